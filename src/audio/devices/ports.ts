@@ -1,0 +1,50 @@
+// What the box sees of sound cards and pipes. Samples are mono, from -1 to 1.
+
+export type Backend = 'portaudio' | 'alsa';
+
+export interface DeviceSettings {
+  backend: Backend;
+  /** Every sound card is opened at this rate, and alerts are made at it. */
+  rate: number;
+  /** Frames a buffer. Larger rides out more scheduling trouble and adds delay. */
+  bufferFrames: number;
+}
+
+/** One channel of a named device, counted from 1, or a command that writes signed 16-bit mono to its standard output. */
+export type InputSource = { device: string; channel: number } | { command: string[]; rate: number };
+
+export interface OutputSettings {
+  device: string;
+  /** Loop-through: passed to the output whenever no alert holds the air. */
+  programme?: { device: string; delayMs: number };
+}
+
+export interface InputListener {
+  samples(samples: Float32Array, rate: number): void;
+  /** Audio started to flow, at first or again. */
+  up(): void;
+  /** Missing, dead or hung. Called once for each outage. */
+  down(reason: string): void;
+  /** The device reported an overflow. */
+  lostSamples(): void;
+}
+
+export interface OutputListener {
+  up(): void;
+  /** Whatever was queued is lost. Called once for each outage. */
+  down(reason: string): void;
+  programmeUp(): void;
+  programmeDown(reason: string): void;
+}
+
+/** The way to air, on a sound card or in a rehearsal. */
+export interface Air {
+  /** Queues audio for every channel. The first call fades the programme out; it stays out, over silence, until `release`. */
+  play(samples: Float32Array): void;
+  /** Drops what is queued and has not yet been played. */
+  discard(): void;
+  /** Brings the programme back once the queue has been played. */
+  release(): void;
+  /** Queued audio that has not yet left the device. Exactly 0 once all of it has. */
+  readonly queuedSeconds: number;
+}

@@ -1,0 +1,48 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from 'commander';
+import { messageOf, UsageError } from '../same/errors.js';
+
+interface CommandFile {
+  register(program: Command): void;
+}
+
+// Only the command that was asked for is loaded, so that `endec decode` starts at once.
+const COMMANDS: string[] = [
+  // Files
+
+  // Setting up
+
+  // Sound cards
+
+  // Running
+
+  // Records
+
+  // CAP
+
+  // Console
+];
+
+const program = new Command('endec')
+  .description('Encodes, decodes and relays Emergency Alert System messages. Its audio triggers real decoders.')
+  .showSuggestionAfterError()
+  .exitOverride();
+
+// `endec decode ... | head` is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+  process.exit();
+});
+
+try {
+  const asked = COMMANDS.filter((name) => name === process.argv[2]);
+  for (const name of asked.length > 0 ? asked : COMMANDS) ((await import(`./${name}.js`)) as CommandFile).register(program);
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else {
+    console.error(`endec: ${messageOf(error)}`);
+    process.exitCode = error instanceof UsageError ? 2 : 1;
+  }
+}

@@ -1,0 +1,127 @@
+// Everything that a station logs. The journal stores these, `monitor --json` prints them, and a restart replays them.
+import type { AttentionKind, Validation } from '../same/validation.js';
+
+/** A header heard on an input. `alert` is the id that ties together all entries about this copy. */
+export interface HeaderEntry {
+  type: 'header';
+  alert: string;
+  input: string;
+  header: string;
+  validation: Validation;
+  problems: string[];
+  confidence?: number;
+  /** Seconds into the input's audio. */
+  at: number;
+  levelDbfs: number;
+  snrDb: number;
+}
+
+export interface AttentionEntry {
+  type: 'attention';
+  alert?: string;
+  input: string;
+  kind: AttentionKind;
+  at: number;
+  seconds: number;
+}
+
+export interface EomEntry {
+  type: 'eom';
+  alert?: string;
+  input: string;
+  at: number;
+}
+
+/** A CAP document from the feed named by `input`. */
+export interface CapEntry {
+  type: 'cap';
+  alert: string;
+  input: string;
+  result: 'accepted' | 'ignored' | 'rejected';
+  reason: string;
+  signature: 'trusted' | 'untrusted' | 'unsigned' | 'invalid';
+  /** `sender,identifier,sent`, as a later Update or Cancel refers to it. */
+  reference?: string;
+  header?: string;
+  text?: string;
+  expires?: string;
+}
+
+/** What is to become of an alert. A held one gets a second decision when it is sent, dropped or expires. */
+export interface DecisionEntry {
+  type: 'decision';
+  alert: string;
+  /** Absent when the alert is our own. */
+  input?: string;
+  header: string;
+  action: 'relay' | 'hold' | 'log';
+  reason: string;
+  /** When a held alert will air by itself. Absent if it waits for a person. */
+  airsAt?: string;
+  /** Who sent or dropped it, if a person did. */
+  who?: string;
+}
+
+export interface TransmitEntry {
+  type: 'transmit';
+  phase: 'start' | 'end';
+  alert: string;
+  /** As we sent it. */
+  header: string;
+  /** Where a relayed alert came from. Absent when it is our own. */
+  input?: string;
+  /** The visual message of §11.51(d). */
+  text: string;
+  /** At the end: whether it ran whole. An EOM closes it either way. */
+  outcome?: 'complete' | 'aborted' | 'interrupted';
+  /** At the end: whether an attention signal and message went out. */
+  voice?: boolean;
+  reason?: string;
+}
+
+export interface AlarmEntry {
+  type: 'alarm';
+  /** Listed in docs/alarms.md. */
+  kind: string;
+  state: 'raised' | 'cleared';
+  /** The input, feed or alert that it is about. One alarm is one kind and subject. */
+  subject?: string;
+  reason: string;
+}
+
+/** Something a person or a token did. */
+export interface OperatorEntry {
+  type: 'operator';
+  who: string;
+  action: string;
+  alert?: string;
+  /** The agency that authorised a live code. */
+  agency?: string;
+  /** The caller's own id for an order, so that a retry is carried out once. */
+  requestId?: string;
+  reason: string;
+}
+
+/** An engineer's explanation (§11.35(a)), about a source's week, an alert, or nothing in particular. */
+export interface NoteEntry {
+  type: 'note';
+  who: string;
+  text: string;
+  alert?: string;
+  input?: string;
+  /** The week's Sunday in the station's time zone, as YYYY-MM-DD. */
+  week?: string;
+}
+
+/** The box itself: `start`, `stop`, `reload`, `clock-step`, `equipment-failure` and the like. */
+export interface SystemEntry {
+  type: 'system';
+  what: string;
+  alert?: string;
+  reason: string;
+}
+
+export type EntryBody = HeaderEntry | AttentionEntry | EomEntry | CapEntry | DecisionEntry | TransmitEntry | AlarmEntry | OperatorEntry | NoteEntry | SystemEntry;
+
+/** `time` is ISO 8601 in UTC with milliseconds. */
+export type Entry = EntryBody & { time: string };

@@ -1,0 +1,54 @@
+// A station's configuration with its plan folded in, as the decisions need it. Places are six-digit codes.
+
+export type RuleAction = 'auto' | 'timed' | 'manual' | 'log';
+
+/** An absent list matches anything, but for `places`, which is then the station's area. */
+export interface Rule {
+  events?: string[];
+  originators?: string[];
+  places?: string[];
+  inputs?: string[];
+  action: RuleAction;
+  /** The countdown of a `timed` rule. */
+  holdMs: number;
+  /** False relays header and EOM alone (§11.51(b)). */
+  voice: boolean;
+  /** For reasons: "rule 2", "the idaho plan's rule 3". */
+  label: string;
+}
+
+export interface StationSettings {
+  /** As typed: up to eight characters, not padded. */
+  id: string;
+  timezone: string;
+  /** The first is the county of licence. */
+  area: string[];
+  /** Local names for parts of counties, by code. */
+  partNames: Record<string, string>;
+  rules: Rule[];
+  unattended: boolean;
+  /** Treat `recovered` headers as the rules treat `valid` ones. */
+  relayRecovered: boolean;
+  /** Airs voice without codes or attention signal, and sends no tests (§11.11(b)). */
+  decoderOnly: boolean;
+  /** A message with no EOM is closed after this much voice (§11.33(a)(9)). */
+  voiceLimitMs: number;
+  /** An EAN whose every source is dead or silent is closed after this long. */
+  eanLostMs: number;
+}
+
+/** What the rules say of one header on one input, before time and duplicates are looked at. */
+export interface Verdict {
+  action: RuleAction;
+  /** The countdown of a `timed` verdict. */
+  holdMs: number;
+  /** The longest that an automatic relay may wait after receipt (§11.51(n)), or the plan's shorter limit. */
+  limitMs: number;
+  voice: boolean;
+  /** Higher airs first. EAN is highest, then NPT. */
+  priority: number;
+  /** EAN, or an NPT or RMT for our area (§11.51(m)). */
+  mandatory: boolean;
+  /** "rule 1 relays TOR for Ada County, ID automatically". */
+  reason: string;
+}
