@@ -1,0 +1,13 @@
+import type { Samples } from './pcm.js';
+
+/** A file's path, its bytes, or a stream of its bytes. */
+export type AudioSource = string | Uint8Array | AsyncIterable<Uint8Array>;
+
+/** Audio as one format's reader gives it. */
+export interface Sound {
+  format: 'wav' | 'raw' | 'mp3' | 'ffmpeg';
+  rate: number;
+  channels: number;
+  /** One array a channel. An Int16Array may be a view of the read buffer: use or copy it before taking the next block. */
+  blocks: AsyncIterable<Samples[]>;
+}

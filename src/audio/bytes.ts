@@ -1,0 +1,100 @@
+import { open } from 'node:fs/promises';
+import type { AudioSource } from './audio.js';
+
+const CHUNK_BYTES = 1 << 18;
+const CAUSES: Record<string, string> = {
+  ENOENT: 'no such file',
+  ENOTDIR: 'no such file',
+  EACCES: 'permission denied',
+  EISDIR: 'this is a folder; name the files in it',
+};
+
+/** Reads forward through a source with look-ahead. What it returns may be overwritten by the next call. */
+export class ByteReader {
+  /** How many bytes have been consumed. */
+  position = 0;
+  /** Known for a regular file and for bytes in memory. */
+  size?: number;
+  private readonly chunks: AsyncGenerator<Uint8Array>;
+  private held: Buffer = Buffer.alloc(0);
+
+  constructor(readonly source: AudioSource) {
+    this.chunks = typeof source === 'string' ? this.fileChunks(source) : this.slices(source instanceof Uint8Array ? [source] : source);
+    if (source instanceof Uint8Array) this.size = source.length;
+  }
+
+  /** The next `count` bytes, without consuming them. Fewer only at the end. */
+  async peek(count: number): Promise<Buffer> {
+    if (this.held.length === 0) await this.refill();
+    if (this.held.length < count) {
+      const joined = Buffer.alloc(count);
+      let length = this.held.copy(joined);
+      while (length < count && (await this.refill())) {
+        const copied = this.held.copy(joined, length);
+        length += copied;
+        this.held = this.held.subarray(copied);
+      }
+      this.held = Buffer.concat([joined.subarray(0, length), this.held]);
+    }
+    return this.held.subarray(0, count);
+  }
+
+  /** Consumes up to `count` bytes, giving them as they arrive. */
+  async *take(count = Infinity): AsyncGenerator<Buffer> {
+    while (count > 0 && (this.held.length > 0 || (await this.refill()))) {
+      const piece = this.held.subarray(0, Math.min(count, this.held.length));
+      this.held = this.held.subarray(piece.length);
+      this.position += piece.length;
+      count -= piece.length;
+      yield piece;
+    }
+  }
+
+  async skip(count: number): Promise<void> {
+    const pieces = this.take(count);
+    while (!(await pieces.next()).done);
+  }
+
+  async close(): Promise<void> {
+    await this.chunks.return(undefined);
+  }
+
+  private async refill(): Promise<boolean> {
+    const next = await this.chunks.next();
+    this.held = next.done ? Buffer.alloc(0) : Buffer.from(next.value.buffer, next.value.byteOffset, next.value.length);
+    return !next.done;
+  }
+
+  private async *slices(chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+    for await (const chunk of chunks) {
+      if (!(chunk instanceof Uint8Array)) throw new Error('the stream must give bytes, not text or objects');
+      for (let start = 0; start < chunk.length; start += CHUNK_BYTES) yield chunk.subarray(start, start + CHUNK_BYTES);
+    }
+  }
+
+  private async *fileChunks(path: string): AsyncGenerator<Uint8Array> {
+    let file;
+    try {
+      file = await open(path);
+      const stats = await file.stat();
+      if (stats.isFile()) this.size = stats.size;
+      const buffer = new Uint8Array(CHUNK_BYTES);
+      for (let length; (length = (await file.read(buffer, 0, CHUNK_BYTES, null)).bytesRead) > 0; ) yield buffer.subarray(0, length);
+    } catch (error) {
+      const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ''];
+      throw cause ? new Error(cause, { cause: error }) : error;
+    } finally {
+      await file?.close();
+    }
+  }
+}
+
+/** Skips an ID3v2 tag if one comes next. Taggers put them before and after files of any format. */
+export async function skipId3(reader: ByteReader): Promise<boolean> {
+  const head = await reader.peek(10);
+  const sizeDigits = [...head.subarray(6)];
+  if (head.length < 10 || head.toString('latin1', 0, 3) !== 'ID3' || head[3] > 4 || sizeDigits.some((digit) => digit > 127)) return false;
+  const footerBytes = head[5] & 0x10 ? 10 : 0;
+  await reader.skip(10 + sizeDigits.reduce((size, digit) => size * 128 + digit) + footerBytes);
+  return true;
+}

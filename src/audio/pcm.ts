@@ -1,0 +1,29 @@
+/** Mono samples: floats from -1 to 1, or signed 16-bit. */
+export type Samples = Float32Array | Int16Array;
+
+const FULL_SCALE = 32768;
+
+/** Floats come back as they are, not copied. */
+export function toFloat(samples: Samples): Float32Array {
+  if (samples instanceof Float32Array) return samples;
+  const floats = new Float32Array(samples.length);
+  for (let i = 0; i < samples.length; i++) floats[i] = samples[i] / FULL_SCALE;
+  return floats;
+}
+
+/** Rounds, and clips what is beyond full scale. */
+export function toInt16(samples: Float32Array): Int16Array {
+  const integers = new Int16Array(samples.length);
+  for (let i = 0; i < samples.length; i++) integers[i] = Math.max(-FULL_SCALE, Math.min(FULL_SCALE - 1, Math.round(samples[i] * FULL_SCALE)));
+  return integers;
+}
+
+export function concat(parts: readonly Float32Array[]): Float32Array {
+  const whole = new Float32Array(parts.reduce((length, part) => length + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+  }
+  return whole;
+}

@@ -1,0 +1,119 @@
+// Opens audio of any format, told from its content. Errors give the cause; the caller knows the name.
+import type { AudioSource, Sound } from './audio.js';
+import { ByteReader, skipId3 } from './bytes.js';
+import { Downmix } from './downmix.js';
+import { frameBlocks } from './frames.js';
+import { isMpeg, openMpeg } from './mpeg.js';
+import { concat, type Samples } from './pcm.js';
+import { Resampler } from './resample.js';
+import { isWave, readWave, rewrap } from './riff.js';
+
+const MAX_CHANNELS = 256;
+const MIN_RATE = 4000;
+const MAX_RATE = 768_000;
+/** Formats that must not be taken for raw samples, nor for the MP3 frames that they may contain. */
+const SIGNATURES: [RegExp, string][] = [
+  [/^fLaC/, 'FLAC'],
+  [/^OggS/, 'Ogg'],
+  [/^....ftyp/s, 'MP4'],
+  [/^FORM....AIF/s, 'AIFF'],
+  [/^RIFF....AVI /s, 'AVI'],
+  [/^riff\.\x91/, 'Wave64'],
+  [/^\.snd/, 'AU'],
+  [/^caff/, 'CAF'],
+  [/^wvpk/, 'WavPack'],
+  [/^#!AMR/, 'AMR'],
+  [/^.E\xdf\xa3/s, 'Matroska'],
+  [/^0&\xb2u/, 'Windows Media'],
+];
+
+export interface Audio extends Sound {
+  /** The part of the source read so far, from 0 to 1, where its size is known. */
+  progress(): number | undefined;
+  /** Needed only if `blocks` is never iterated. */
+  close(): Promise<void>;
+}
+
+type Follow = (source: AsyncIterable<Uint8Array>) => ByteReader;
+
+async function openWithFfmpeg(reader: ByteReader, kind: string | undefined, follow: Follow): Promise<Sound> {
+  const { convertToWav } = await import('./ffmpeg.js');
+  return { ...(await openWave(follow(convertToWav(reader, kind)), follow)), format: 'ffmpeg' };
+}
+
+async function openWave(reader: ByteReader, follow: Follow): Promise<Sound> {
+  const wave = await readWave(reader);
+  const { rate, channels, content, data } = wave;
+  if (channels > MAX_CHANNELS) throw new Error(`it declares ${channels} channels; the limit is ${MAX_CHANNELS}`);
+  if (content === 'mpeg') return openMpeg(follow(data));
+  if (content === 'other') return openWithFfmpeg(follow(rewrap(wave)), 'compressed WAV', follow);
+  return { format: 'wav', rate, channels, blocks: frameBlocks(data, content) };
+}
+
+async function openSound(reader: ByteReader, rate: number | undefined, follow: Follow): Promise<Sound> {
+  if ((await reader.peek(1)).length === 0) throw new Error('it is empty');
+  while (await skipId3(reader));
+  const head = await reader.peek(12);
+  if (isWave(head)) {
+    const sound = await openWave(reader, follow);
+    return sound.format === 'wav' ? { ...sound, rate: rate ?? sound.rate } : sound;
+  }
+  const kind = SIGNATURES.find(([signature]) => signature.test(head.toString('latin1')))?.[1];
+  if (!kind && (await isMpeg(reader, rate === undefined))) return openMpeg(reader);
+  if (kind || rate === undefined) return openWithFfmpeg(reader, kind, follow);
+  return { format: 'raw', rate, channels: 1, blocks: frameBlocks(reader.take(), { coding: 'integer', sampleBytes: 2, channels: 1, littleEndian: true }) };
+}
+
+/** `rate` is the rate of raw signed 16-bit mono, and overrides the label of an uncompressed WAV. */
+export async function openAudio(source: AudioSource, { rate }: { rate?: number } = {}): Promise<Audio> {
+  const reader = new ByteReader(source);
+  const followers: ByteReader[] = [];
+  const close = async (): Promise<void> => {
+    for (const follower of followers) await follower.close();
+    // ffmpeg's feeder may be waiting on a stream that has stalled, and closing queues behind it.
+    const closed = reader.close().catch(() => {});
+    if (followers.length === 0) await closed;
+  };
+  async function* closing(blocks: Sound['blocks']): AsyncGenerator<Samples[]> {
+    try {
+      yield* blocks;
+    } finally {
+      await close();
+    }
+  }
+  try {
+    const sound = await openSound(reader, rate, (stream) => followers[followers.push(new ByteReader(stream)) - 1]);
+    if (sound.rate < MIN_RATE || sound.rate > MAX_RATE) {
+      throw new Error(`its rate is labelled ${sound.rate} Hz, outside ${MIN_RATE} to ${MAX_RATE}. If the label is wrong, give the true rate with --rate`);
+    }
+    const progress = (): number | undefined => (reader.size && sound.format !== 'ffmpeg' ? reader.position / reader.size : undefined);
+    return { ...sound, blocks: closing(sound.blocks), progress, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+/** Mono at `rate`, as it arrives. */
+export async function* streamMessage(source: AudioSource, rate: number): AsyncGenerator<Float32Array> {
+  const audio = await openAudio(source);
+  const downmix = new Downmix();
+  const resampler = new Resampler(audio.rate, rate);
+  for await (const block of audio.blocks) yield resampler.push(downmix.push(block));
+  yield resampler.flush();
+}
+
+/** Mono at `rate`. Reading stops at `maxSeconds`, and `cut` says whether there was more. */
+export async function readMessage(
+  source: AudioSource,
+  { rate, maxSeconds }: { rate: number; maxSeconds: number },
+): Promise<{ samples: Float32Array; cut: boolean }> {
+  const parts: Float32Array[] = [];
+  let room = Math.round(maxSeconds * rate);
+  for await (const samples of streamMessage(source, rate)) {
+    parts.push(samples.subarray(0, room));
+    room -= samples.length;
+    if (room < 0) break;
+  }
+  return { samples: concat(parts), cut: room < 0 };
+}

@@ -1,0 +1,121 @@
+// Walks the chunks of a WAV file (RIFF, RIFX, RF64 or BW64) as a stream, and trusts no declared size:
+// - after the declared end of the data, whatever does not look like a chunk is more audio, because recorders that
+//   crash, write to a pipe or pass 4 GB leave a size that is too small;
+// - a size that is too large ends with the file.
+import { type ByteReader, skipId3 } from './bytes.js';
+import { type FrameLayout, isReadable } from './frames.js';
+
+const EXTENSIBLE = 0xfffe;
+const CODINGS: Record<number, FrameLayout['coding'] | undefined> = { 1: 'integer', 3: 'float', 6: 'a-law', 7: 'mu-law' };
+const MPEG_TAGS = [0x50, 0x55];
+const UNKNOWN_SIZE = 0xffffffff;
+const MAX_FORMAT_BYTES = 1024;
+const MAX_CHUNKS = 10_000;
+/** Audio that happens to spell a chunk's name is told from a real chunk by the size that would follow. */
+const MAX_TRAILING_CHUNK_BYTES = 1 << 24;
+const ID3V1_BYTES = 128;
+
+export interface Wave {
+  rate: number;
+  channels: number;
+  /** How to read `data`: as plain frames, as MPEG audio, or by another program, which needs `fmt` ahead of it. */
+  content: FrameLayout | 'mpeg' | 'other';
+  fmt: Buffer;
+  data: AsyncIterable<Uint8Array>;
+}
+
+interface Preface {
+  fmt: Buffer;
+  littleEndian: boolean;
+  dataBytes: number;
+}
+
+export function isWave(head: Buffer): boolean {
+  return /^(RIFF|RIFX|RF64|BW64)....WAVE/s.test(head.toString('latin1', 0, 12));
+}
+
+function numberAt(bytes: Buffer, offset: number, length: number, littleEndian: boolean): number {
+  return littleEndian ? bytes.readUIntLE(offset, length) : bytes.readUIntBE(offset, length);
+}
+
+/** A chunk of odd size is followed by a zero byte, which some writers leave out. */
+async function skipPad(reader: ByteReader, size: number): Promise<void> {
+  if (size % 2 === 1 && !/^\w[\w ]{3}/.test((await reader.peek(4)).toString('latin1'))) await reader.skip(1);
+}
+
+/** Reads up to the first byte of audio. */
+async function readPreface(reader: ByteReader): Promise<Preface> {
+  const littleEndian = (await reader.peek(4)).toString('latin1') !== 'RIFX';
+  await reader.skip(12);
+  let fmt: Buffer | undefined;
+  let longSize = Infinity;
+  for (let count = 0; count < MAX_CHUNKS; count++) {
+    const head = await reader.peek(8);
+    if (head.length < 8) throw new Error('the WAV file ends before its audio begins; it was cut short or its header is damaged');
+    const id = head.toString('latin1', 0, 4);
+    const size = numberAt(head, 4, 4, littleEndian);
+    await reader.skip(8);
+    if (id === 'data') {
+      if (!fmt) throw new Error('the WAV file has no "fmt " chunk before its audio, so its rate and sample format are unknown');
+      return { fmt, littleEndian, dataBytes: size === UNKNOWN_SIZE ? longSize : size };
+    }
+    const body = await reader.peek(Math.min(size, MAX_FORMAT_BYTES));
+    if (id === 'fmt ') fmt = Buffer.from(body);
+    if (id === 'ds64' && body.length >= 16) longSize = Number(body.readBigUInt64LE(8));
+    await reader.skip(size);
+    await skipPad(reader, size);
+  }
+  throw new Error(`the WAV header is damaged: no audio in its first ${MAX_CHUNKS} chunks`);
+}
+
+async function* dataOf(reader: ByteReader, { fmt, littleEndian, dataBytes }: Preface): AsyncGenerator<Uint8Array> {
+  yield* reader.take(dataBytes);
+  await skipPad(reader, dataBytes);
+  for (let count = 0; count < MAX_CHUNKS; count++) {
+    if (await skipId3(reader)) continue;
+    const head = await reader.peek(12);
+    const id = head.toString('latin1', 0, 4);
+    if (head.length < 8) return;
+    const size = numberAt(head, 4, 4, littleEndian);
+    if (isWave(head)) {
+      const next = await readPreface(reader);
+      if (!next.fmt.equals(fmt)) throw new Error('a WAV file of another format is joined on to it; give the files one by one');
+      yield* reader.take(next.dataBytes);
+      await skipPad(reader, next.dataBytes);
+    } else if (id.startsWith('TAG') && (await reader.peek(ID3V1_BYTES + 1)).length === ID3V1_BYTES) {
+      return;
+    } else if (/^\w[\w ]{3}$/.test(id) && size < MAX_TRAILING_CHUNK_BYTES) {
+      await reader.skip(8 + size);
+      await skipPad(reader, size);
+    } else {
+      yield* reader.take();
+    }
+  }
+}
+
+export async function readWave(reader: ByteReader): Promise<Wave> {
+  const preface = await readPreface(reader);
+  const { fmt, littleEndian } = preface;
+  if (fmt.length < 14) throw new Error('the WAV header is damaged: its "fmt " chunk is too short');
+  const field = (offset: number, length: number): number => numberAt(fmt, offset, length, littleEndian);
+  const tag = field(0, 2) === EXTENSIBLE && fmt.length >= 26 ? field(24, 2) : field(0, 2);
+  const channels = field(2, 2);
+  if (channels === 0) throw new Error('the WAV header is damaged: it declares no channels');
+
+  // The frame size tells 24 bits stored in 4 bytes from 24 bits in 3. Where it is impossible, the bit count decides.
+  const bitsBytes = fmt.length >= 16 ? Math.ceil(field(14, 2) / 8) : 0;
+  const slotBytes = field(12, 2) / channels;
+  const sampleBytes = bitsBytes === 0 || (bitsBytes === 3 && slotBytes === 4) ? slotBytes : bitsBytes;
+  const coding = CODINGS[tag];
+  const layout = coding && { coding, sampleBytes, channels, littleEndian };
+  const content = layout && isReadable(layout) ? layout : MPEG_TAGS.includes(tag) ? 'mpeg' : 'other';
+  return { rate: field(4, 4), channels, content, fmt, data: dataOf(reader, preface) };
+}
+
+/** The same audio as a WAV stream again, for a program that knows its coding. */
+export async function* rewrap({ fmt, data }: Wave): AsyncGenerator<Uint8Array> {
+  const header = Buffer.from('RIFF\xff\xff\xff\xffWAVEfmt ....', 'latin1');
+  header.writeUInt32LE(fmt.length, 16);
+  yield Buffer.concat([header, fmt, Buffer.alloc(fmt.length % 2), Buffer.from('data\xff\xff\xff\xff', 'latin1')]);
+  yield* data;
+}
