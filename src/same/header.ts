@@ -1,0 +1,104 @@
+// The header as text: ZCZC-ORG-EEE-PSSCCC+TTTT-JJJHHMM-LLLLLLLL- (§11.31(c)).
+import { ORIGINATORS } from './codes.js';
+import { UsageError } from './errors.js';
+import { durationCode, periodMs, stampOffsetMs } from './time.js';
+
+/** Each field as it was written, or empty if it is absent. */
+export interface Header {
+  originator: string;
+  event: string;
+  locations: string[];
+  /** TTTT: the valid period as HHMM. */
+  duration: string;
+  /** JJJHHMM: day of the year and UTC time. */
+  issued: string;
+  /** Without its padding. */
+  sender: string;
+}
+
+export interface ParsedHeader extends Header {
+  /** Departures from the format, each naming its field. */
+  problems: string[];
+  /** A field that a relay must pass on unchanged is unusable. */
+  damaged: boolean;
+}
+
+export const MAX_LOCATIONS = 31;
+const SENDER_LENGTH = 8;
+const SENDER_CHARACTERS = /^[ -*,.-~]*$/;
+
+function split(text: string): Header & { start: string; closed: boolean } {
+  const plus = text.includes('+') ? text.indexOf('+') : text.length;
+  const [start, originator = '', event = '', ...locations] = text.slice(0, plus).split('-');
+  const closed = text.endsWith('-');
+  const [duration, ...rest] = text.slice(plus + 1, closed ? -1 : undefined).split('-');
+  const issued = rest.length > 1 || /^\d{6,7}$/.test(rest[0] ?? '') ? rest.shift() ?? '' : '';
+  return { start, originator, event, locations, duration, issued, sender: rest.join('-'), closed };
+}
+
+function damageIn({ start, originator, event, locations, duration, issued }: ReturnType<typeof split>): string[] {
+  const checks: [boolean, string][] = [
+    [start === 'ZCZC', 'the header does not start with "ZCZC-"'],
+    [/^[A-Z]{3}$/.test(originator), `originator "${originator}" is not three capital letters`],
+    [/^[A-Z]{3}$/.test(event), `event "${event}" is not three capital letters`],
+    [locations.length > 0 && locations.length <= MAX_LOCATIONS, `there are ${locations.length} locations, not 1 to ${MAX_LOCATIONS}`],
+    ...locations.slice(0, MAX_LOCATIONS).map((code): [boolean, string] => [/^\d{6}$/.test(code), `location "${code}" is not six digits`]),
+    [periodMs(duration) !== undefined, duration ? `duration "${duration}" is not a valid period (HHMM, above zero)` : 'the duration (+TTTT) is missing'],
+    [stampOffsetMs(issued) !== undefined, issued ? `issue time "${issued}" is not a day and time (JJJHHMM)` : 'the issue time (JJJHHMM) is missing'],
+  ];
+  return checks.filter(([sound]) => !sound).map(([, problem]) => problem);
+}
+
+/** Departures that do not stop a relay, which mends them or passes them on. */
+function blemishesIn({ originator, duration, sender, closed }: ReturnType<typeof split>): string[] {
+  const period = periodMs(duration);
+  const checks: [boolean, string][] = [
+    [!/^[A-Z]{3}$/.test(originator) || ORIGINATORS.get(originator)?.status === 'current', `originator "${originator}" is not EAS, CIV, WXR or PEP`],
+    [period === undefined || durationCode(period) === duration, `duration "${duration}" is off the steps of 15 minutes up to an hour, then 30`],
+    [sender.length === SENDER_LENGTH, `sender "${sender}" has ${sender.length} characters, not ${SENDER_LENGTH}`],
+    [SENDER_CHARACTERS.test(sender), `sender "${sender}" has a dash, a plus or a character that is not printable ASCII`],
+    [!/[a-z]/.test(sender), `sender "${sender}" has lower case letters`],
+    [closed, 'the final dash is missing'],
+  ];
+  return checks.filter(([sound]) => !sound).map(([, problem]) => problem);
+}
+
+/** Reads whatever it is given, and never throws. */
+export function parseHeader(text: string): ParsedHeader {
+  const fields = split(text);
+  const { originator, event, locations, duration, issued, sender } = fields;
+  const damage = damageIn(fields);
+  return { originator, event, locations, duration, issued, sender: sender.trimEnd(), problems: [...damage, ...blemishesIn(fields)], damaged: damage.length > 0 };
+}
+
+/** All but the sender. Two headers with the same identity are duplicates (§11.33(a)(10)). */
+export function headerIdentity({ originator, event, locations, duration, issued }: Header): string {
+  return `${['ZCZC', originator, event, ...locations].join('-')}+${duration}-${issued && `${issued}-`}`;
+}
+
+export function formatHeader(header: Header): string {
+  return `${headerIdentity(header)}${header.sender.padEnd(SENDER_LENGTH)}-`;
+}
+
+/** Only the sender changes on relay (§11.51(m)). */
+export function relayHeader(text: string, sender: string): string {
+  return formatHeader({ ...parseHeader(text), sender });
+}
+
+/** Undoes what copying and pasting does: quotes, a decoder's "EAS: " prefix, lost padding, typographic dashes. */
+export function tidyHeader(pasted: string): string {
+  const plain = pasted.replace(/[\u2010-\u2015\u2212]/g, '-').replace(/\u00a0/g, ' ');
+  const start = plain.search(/ZCZC/i);
+  const text = plain.slice(Math.max(start, 0)).replace(/(?<![\s"'`‘’“”])[\s"'`‘’“”]+$/, '');
+  const cased = text.startsWith('zczc') ? text.toUpperCase() : text;
+  const [, front, sender, dash] = /^([^+]*\+\d{4}-\d{7}-)([^-]{1,7})(-?)$/.exec(cased) ?? [];
+  return front ? front + sender.padEnd(SENDER_LENGTH) + dash : cased;
+}
+
+/** A station's ID as it is sent: in capitals, with `/` for a dash (§11.31(b)). */
+export function senderId(typed: string): string {
+  const id = typed.trim().toUpperCase().replaceAll('-', '/');
+  if (id.length === 0 || id.length > SENDER_LENGTH) throw new UsageError(`sender "${typed}" has ${id.length} characters; it takes 1 to ${SENDER_LENGTH}, such as KXXX/FM`);
+  if (!SENDER_CHARACTERS.test(id)) throw new UsageError(`sender "${typed}" may hold only printable ASCII, and no "+"`);
+  return id;
+}
