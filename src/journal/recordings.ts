@@ -1,0 +1,102 @@
+// Each alert's audio, as 16-bit mono WAV files in a folder beside the entries.
+import { closeSync, constants, existsSync, fstatSync, fsync, mkdirSync, openSync, readdirSync, readSync } from 'node:fs';
+import { rmSync, statfsSync, statSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
+
+export type AudioKind = 'heard' | 'voice' | 'aired';
+
+export interface Recording {
+  /** Throws if the disk refuses. What was written before stays playable. */
+  write(samples: Float32Array): void;
+  close(): void;
+}
+
+const NAME = /^[a-z0-9-]{1,64}-(heard|voice|aired)\.wav$/;
+const HEAD_BYTES = 44;
+const RATE_OFFSET = 24;
+const MAX_DATA_BYTES = 2 ** 32 - HEAD_BYTES;
+/** Audio stops short of filling the disk, which leaves room for months of entries. */
+const RESERVE_BYTES = 16e6;
+const ROOM_CHECK_BYTES = 1e6;
+
+/** Names come from requests, so anything but an alert's id and a kind has no path. */
+export function recordingPath(folder: string, alert: string, kind: AudioKind): string | undefined {
+  const name = `${alert}-${kind}.wav`;
+  return NAME.test(name) ? join(folder, name) : undefined;
+}
+
+function wavHead(rate: number, dataBytes: number): Buffer {
+  const head = Buffer.from('RIFF....WAVEfmt \x10\0\0\0\x01\0\x01\0........\x02\0\x10\0data....', 'latin1');
+  const size = Math.min(dataBytes, MAX_DATA_BYTES);
+  head.writeUInt32LE(size + HEAD_BYTES - 8, 4);
+  head.writeUInt32LE(rate, RATE_OFFSET);
+  head.writeUInt32LE(rate * 2, RATE_OFFSET + 4);
+  head.writeUInt32LE(size, HEAD_BYTES - 4);
+  return head;
+}
+
+function writeAt(file: number, bytes: Uint8Array, position: number): void {
+  for (let done = 0; done < bytes.length; ) done += writeSync(file, bytes, done, bytes.length - done, position + done);
+}
+
+function checkRoom(folder: string): void {
+  const { bavail, bsize, blocks } = statfsSync(folder);
+  if (blocks > 0 && bavail * bsize < RESERVE_BYTES) {
+    throw new Error(`no room for audio in ${folder}: the last ${RESERVE_BYTES / 1e6} MB of the disk are kept for entries. Free some space.`);
+  }
+}
+
+/** The bytes of audio already in a file, which is given its head if it is new. */
+function resume(file: number, path: string, rate: number): number {
+  const head = Buffer.alloc(HEAD_BYTES);
+  if (readSync(file, head, 0, HEAD_BYTES, 0) < HEAD_BYTES) writeAt(file, wavHead(rate, 0), 0);
+  else if (head.readUInt32LE(RATE_OFFSET) !== rate) throw new Error(`cannot add to ${path}: it was begun at another rate than ${rate} Hz.`);
+  return 2 * Math.floor((fstatSync(file).size - HEAD_BYTES) / 2);
+}
+
+/** Adds to the alert's file. The head is brought up to date after every write, so the file plays after a crash. */
+export function record(folder: string, alert: string, kind: AudioKind, rate: number): Recording {
+  const path = recordingPath(folder, alert, kind);
+  if (!path) throw new Error(`"${alert}" is not an alert's id.`);
+  mkdirSync(folder, { recursive: true });
+  checkRoom(folder);
+  const file = openSync(path, constants.O_RDWR | constants.O_CREAT);
+  let dataBytes: number;
+  let uncheckedBytes = 0;
+  let open = true;
+  try {
+    dataBytes = resume(file, path, rate);
+  } catch (error) {
+    closeSync(file);
+    throw error;
+  }
+  return {
+    write(samples) {
+      if (!open) throw new Error(`${path} is closed.`);
+      const pcm = new Int16Array(samples.length);
+      for (let i = 0; i < pcm.length; i++) pcm[i] = Math.max(-32768, Math.min(32767, Math.round(samples[i] * 32768)));
+      uncheckedBytes += pcm.byteLength;
+      if (uncheckedBytes > ROOM_CHECK_BYTES) {
+        checkRoom(folder);
+        uncheckedBytes = 0;
+      }
+      writeAt(file, new Uint8Array(pcm.buffer), HEAD_BYTES + dataBytes);
+      dataBytes += pcm.byteLength;
+      writeAt(file, wavHead(rate, dataBytes), 0);
+    },
+    close() {
+      // Flushing megabytes to an SD card takes too long for the box's loop.
+      if (open) fsync(file, () => closeSync(file));
+      open = false;
+    },
+  };
+}
+
+/** Deletes the recordings last written before a time, and nothing else in the folder. */
+export function pruneRecordings(folder: string, beforeMs: number): void {
+  if (!existsSync(folder)) return;
+  for (const name of readdirSync(folder).filter((name) => NAME.test(name))) {
+    const path = join(folder, name);
+    if ((statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Infinity) < beforeMs) rmSync(path, { force: true });
+  }
+}

@@ -1,0 +1,157 @@
+// One SQLite database of entries, on disk or in memory.
+import { existsSync, statSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import Database from 'libsql';
+import type { Entry } from '../station/entries.js';
+import { JournalRefused, migrate, MIGRATIONS, transaction, versionOf } from './schema.js';
+import { eventOf, type Filter, type IdRange, selection, type StoredEntry, wordsOf } from './search.js';
+
+type Value = string | number | null;
+type Row = { id: number; body: string };
+
+const PAGE_ENTRIES = 2000;
+/** A write waits on the box's own loop, so it gives up soon and is retried. */
+const WRITE_WAIT_MS = 100;
+const READ_WAIT_MS = 2000;
+
+const toEntry = ({ id, body }: Row): StoredEntry => ({ id, ...(JSON.parse(body) as Entry) });
+
+export class Store {
+  private readonly statements = new Map<string, Database.Statement>();
+
+  private constructor(private readonly db: Database.Database) {}
+
+  static memory(): Store {
+    return Store.connect(':memory:', (db) => migrate(db, 'memory'));
+  }
+
+  static write(path: string): Store {
+    return Store.connect(path, (db) => {
+      db.exec(`PRAGMA busy_timeout = ${WRITE_WAIT_MS}`);
+      versionOf(db, path);
+      // WAL, so that no reader holds up the box. FULL flushes every commit to the medium; macOS needs fullfsync for that.
+      db.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA journal_size_limit = 8000000');
+      migrate(db, path);
+    });
+  }
+
+  static read(path: string): Store {
+    const check = (db: Database.Database): void => {
+      db.exec(`PRAGMA busy_timeout = ${READ_WAIT_MS}`);
+      const version = versionOf(db, path);
+      if (version === 0) throw new Error('it is empty');
+      if (version < MIGRATIONS.length) throw new Error('it is from an older soft-endec. Run "endec monitor" once to bring it up to date');
+    };
+    try {
+      return Store.connect(`${pathToFileURL(path).href}?mode=ro`, check);
+    } catch (error) {
+      // Even a reader needs a side file, which a full or read-only disk denies. With no log to replay, the main file is whole.
+      if (error instanceof JournalRefused || (existsSync(`${path}-wal`) && statSync(`${path}-wal`).size > 0)) throw error;
+      return Store.connect(`${pathToFileURL(path).href}?immutable=1`, check);
+    }
+  }
+
+  private static connect(name: string, prepare: (db: Database.Database) => void): Store {
+    const db = new Database(name);
+    try {
+      prepare(db);
+    } catch (error) {
+      db.close();
+      throw error;
+    }
+    return new Store(db);
+  }
+
+  /** The stored seed, if there is one. */
+  seed(): string | undefined {
+    return this.all<{ value: string }>("SELECT value FROM meta WHERE key = 'seed'")[0]?.value;
+  }
+
+  keepSeed(seed: string): void {
+    if (this.seed() === undefined) this.run("INSERT INTO meta VALUES ('seed', ?)", seed);
+  }
+
+  lastId(): number {
+    return this.all<{ id: number | null }>('SELECT max(id) AS id FROM entries')[0].id ?? 0;
+  }
+
+  /** All of them or none. Their ids follow `afterId` and every id here. */
+  insert(entries: Iterable<Entry>, afterId = 0): void {
+    transaction(this.db, () => {
+      let id = Math.max(afterId, this.lastId());
+      for (const entry of entries) this.insertOne(++id, entry);
+    });
+  }
+
+  private insertOne(id: number, entry: Entry): void {
+    const subject = entry.type === 'alarm' ? entry.subject : undefined;
+    const named = 'alert' in entry ? entry.alert : subject;
+    const [known] = named ? this.all<{ event: string | null }>('SELECT event FROM entries WHERE alert = ? ORDER BY id DESC LIMIT 1', named) : [];
+    // An alarm's subject is an alert if we know one by that name, and otherwise an input or a feed.
+    const alert = subject && !known ? undefined : named;
+    const input = 'input' in entry ? entry.input : known ? undefined : subject;
+    const event = eventOf(entry) ?? known?.event ?? null;
+
+    const values = [id, Date.parse(entry.time), entry.type, alert ?? null, input ?? null, event, JSON.stringify(entry)];
+    this.run('INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?)', ...values);
+    this.run('INSERT INTO words (rowid, text) VALUES (CAST(? AS INTEGER), ?)', id, wordsOf(entry));
+    // An operator's order is logged before the header that it leads to.
+    if (alert && event && known?.event === null) this.run('UPDATE entries SET event = ? WHERE alert = ? AND event IS NULL', event, alert);
+    if (entry.type !== 'alarm') return;
+    if (entry.state === 'raised') this.run('INSERT OR REPLACE INTO open_alarms VALUES (?, ?, ?)', entry.kind, subject ?? '', id);
+    else this.run('DELETE FROM open_alarms WHERE kind = ? AND subject = ?', entry.kind, subject ?? '');
+  }
+
+  /** Reads a page at a time, so that a slow consumer neither fills memory nor keeps a transaction open. */
+  *scan(filter: Filter): Generator<StoredEntry> {
+    const range = this.idRange(filter);
+    for (let left = filter.limit ?? Infinity; left > 0 && range.low <= range.high; left -= PAGE_ENTRIES) {
+      const { sql, values } = selection(filter, range, Math.min(left, PAGE_ENTRIES));
+      const rows = this.all<Row>(sql, ...values);
+      for (const row of rows) yield toEntry(row);
+      if (rows.length < PAGE_ENTRIES) return;
+      const { id } = rows[rows.length - 1];
+      Object.assign(range, filter.newestFirst ? { high: id - 1 } : { low: id + 1 });
+    }
+  }
+
+  private idRange({ from, to, before = Infinity }: Filter): IdRange {
+    const high = Math.min(this.lastId(), before - 1);
+    if (from === undefined && to === undefined) return { low: 1, high };
+    const [span] = this.all<{ low: number | null; high: number | null }>(
+      'SELECT min(id) AS low, max(id) AS high FROM entries INDEXED BY by_time WHERE time >= ? AND time < ?',
+      from ?? Number.MIN_SAFE_INTEGER,
+      to ?? Number.MAX_SAFE_INTEGER,
+    );
+    return { low: span.low ?? 1, high: Math.min(high, span.high ?? 0) };
+  }
+
+  openAlarms(): StoredEntry[] {
+    return this.all<Row>('SELECT id, body FROM open_alarms CROSS JOIN entries ON id = entry ORDER BY entry').map(toEntry);
+  }
+
+  /** Moves the write-ahead log into the main file, so that a copy of that one file is the whole journal. */
+  checkpoint(): void {
+    this.db.exec('PRAGMA wal_checkpoint(TRUNCATE)');
+  }
+
+  close(): void {
+    this.statements.clear();
+    this.db.close();
+  }
+
+  private all<T>(sql: string, ...values: Value[]): T[] {
+    return this.execute(sql, (statement) => statement.all(values) as T[]);
+  }
+
+  private run(sql: string, ...values: Value[]): void {
+    this.execute(sql, (statement) => statement.run(values));
+  }
+
+  /** Statements are kept, since libsql frees one only when the garbage collector finds it. */
+  private execute<T>(sql: string, use: (statement: Database.Statement) => T): T {
+    const statement = this.statements.get(sql) ?? this.db.prepare(sql);
+    this.statements.set(sql, statement);
+    return use(statement);
+  }
+}

@@ -1,0 +1,95 @@
+// Entries as people read them: one line each, in the station's time.
+import { describeHeader } from '../same/describe.js';
+import { parseHeader } from '../same/header.js';
+import { printable } from '../same/text.js';
+import type { CapEntry, DecisionEntry, Entry, HeaderEntry, TransmitEntry } from '../station/entries.js';
+
+type PartNames = Record<string, string>;
+
+const LABEL_WIDTH = 8;
+const formats = new Map<string, Intl.DateTimeFormat>();
+
+/** `2026-03-04 10:30:02 MST`. The zone tells apart the hour that comes twice each autumn. */
+export function localTime(time: string, timeZone: string): string {
+  const two = '2-digit';
+  const format =
+    formats.get(timeZone) ??
+    new Intl.DateTimeFormat('en-US', {
+      timeZone, year: 'numeric', month: two, day: two, hour: two, minute: two, second: two, hourCycle: 'h23', timeZoneName: 'short',
+    });
+  formats.set(timeZone, format);
+  return format.format(new Date(time)).replace(/^(\d\d)\/(\d\d)\/(\d+),\s/, '$3-$1-$2 ');
+}
+
+const prefixed = (prefix: string, text: string | undefined): string => (text ? prefix + text : '');
+const bracketed = (...parts: (string | undefined)[]): string => (parts.some(Boolean) ? ` (${parts.filter(Boolean).join(', ')})` : '');
+
+function alertName({ header, input }: DecisionEntry | TransmitEntry): string {
+  const event = parseHeader(header).event || 'alert';
+  return input ? `${event} from ${input}` : `our ${event}`;
+}
+
+function heard(entry: HeaderEntry & Entry, timezone: string, partNames?: PartNames): string {
+  const sentence = describeHeader(entry.header, { now: Date.parse(entry.time), timezone, partNames });
+  const signal = `${entry.validation}, ${Math.round(entry.levelDbfs)} dBFS, SNR ${Math.round(entry.snrDb)} dB`;
+  return `${entry.input}: ${sentence} ${entry.header} (${signal}${prefixed('; ', entry.problems.join('; '))})`;
+}
+
+function fetched({ input, result, reason, signature, header, text }: CapEntry): string {
+  return `${input}: ${result}${prefixed(': ', reason)} (signature: ${signature})${prefixed(' ', text)}${prefixed(' ', header)}`;
+}
+
+function decided(entry: DecisionEntry, timezone: string): string {
+  const wait = entry.airsAt ? `airs at ${localTime(entry.airsAt, timezone).split(' ')[1]}` : 'waits for an operator';
+  // An operator sends or drops a held alert by its id.
+  const held = entry.action === 'hold' ? [wait, `alert ${entry.alert}`] : [];
+  return `${alertName(entry)}: ${entry.reason}${bracketed(...held, prefixed('by ', entry.who))}`;
+}
+
+function aired(entry: TransmitEntry): string {
+  if (entry.phase === 'start') return `${alertName(entry)}: ${entry.header}${bracketed(entry.reason)}`;
+  const voice = entry.voice === undefined ? '' : entry.voice ? ', with a message' : ', without a message';
+  return `${alertName(entry)}: ${entry.outcome ?? 'ended'}${voice}${bracketed(entry.reason)}`;
+}
+
+function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label: string, text: string] {
+  switch (entry.type) {
+    case 'header':
+      return ['heard', heard(entry, timezone, partNames)];
+    case 'attention':
+      return ['tone', `${entry.input}: ${entry.kind === 'nws' ? '1050 Hz warning tone' : 'attention signal'}, ${entry.seconds.toFixed(1)} s`];
+    case 'eom':
+      return ['EOM', `${entry.input}: end of message`];
+    case 'cap':
+      return ['CAP', fetched(entry)];
+    case 'decision':
+      return [entry.action === 'log' ? 'log only' : entry.action, decided(entry, timezone)];
+    case 'transmit':
+      return [entry.phase === 'start' ? 'ON AIR' : 'off air', aired(entry)];
+    case 'alarm':
+      return [entry.state === 'raised' ? 'ALARM' : 'cleared', `${entry.kind}${bracketed(entry.subject)}${prefixed(': ', entry.reason)}`];
+    case 'operator': {
+      const about = bracketed(prefixed('alert ', entry.alert), prefixed('authorised by ', entry.agency));
+      return ['operator', `${entry.who}, ${entry.action}${prefixed(': ', entry.reason)}${about}`];
+    }
+    case 'note':
+      return ['note', `${entry.who}${bracketed(entry.input, prefixed('week of ', entry.week), prefixed('alert ', entry.alert))}: ${entry.text}`];
+    case 'system':
+      return ['system', `${entry.what}${prefixed(': ', entry.reason)}${bracketed(prefixed('alert ', entry.alert))}`];
+    default:
+      // Written by a later release that needed no new schema.
+      return ['entry', JSON.stringify(entry)];
+  }
+}
+
+/** What happened, in a word or two and in a sentence, both safe for a terminal. */
+export function summariseEntry(entry: Entry, timezone: string, partNames?: PartNames): { label: string; text: string } {
+  const [label, text] = labelled(entry, timezone, partNames);
+  return { label, text: printable(text) };
+}
+
+/** `2026-03-04 10:30:02 MST  relay     RMT from lp1: ...` */
+export function describeEntry(entry: Entry, timezone: string, partNames?: PartNames): string {
+  const { label, text } = summariseEntry(entry, timezone, partNames);
+  return `${localTime(entry.time, timezone)}  ${label.padEnd(LABEL_WIDTH)}  ${text}`;
+}
