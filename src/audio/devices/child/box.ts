@@ -1,0 +1,15 @@
+// A device process's line to the box, which may stall for any length of time.
+import type { Report } from '../messages.js';
+
+let unsent = 0;
+
+/** Drops the report, and returns false, if `limit` others are still waiting for the box to read them. */
+export function tell(report: Report, limit = Infinity): boolean {
+  if (unsent >= limit) return false;
+  unsent++;
+  process.send?.(report, () => unsent--);
+  return true;
+}
+
+/** Such a device, like ALSA's "null", would take a whole core and swallow alerts. */
+export const NO_CLOCK = 'it runs faster than real time, so it is not a sound card';

@@ -1,0 +1,137 @@
+// Carries stereo programme from one card's clock to another's at a steady delay.
+//
+// 1. The level is the median of how much is held, over a second. Blocks come and go unevenly, so no one reading means much.
+// 2. Near its target, samples pass bit for bit.
+// 3. Off by over half a block, as when clocks drift, it reads 1/2048 (488 ppm, under one cent) fast or slow until back on target.
+// 4. Off by over a block, as after a stall, it jumps to the target with a crossfade.
+// 5. When it runs dry it fades out, and fades in again once it holds the target.
+
+const PHASES = 2048;
+const TAPS = 32;
+const FADE_SECONDS = 0.005;
+const SLACK_SECONDS = 0.004;
+const SPARE_SECONDS = 1;
+
+/** For each fraction of a frame, a sinc under a Blackman window. */
+function interpolators(): Float32Array {
+  const table = new Float32Array(PHASES * TAPS);
+  for (let index = TAPS; index < table.length; index++) {
+    const x = Math.PI * ((index % TAPS) - (TAPS / 2 - 1) - Math.floor(index / TAPS) / PHASES);
+    table[index] = (Math.sin(x) / x) * (0.42 + 0.5 * Math.cos((2 * x) / TAPS) + 0.08 * Math.cos((4 * x) / TAPS));
+  }
+  return table;
+}
+
+export class ElasticBuffer {
+  private readonly table = interpolators();
+  private readonly ring: Int16Array;
+  private readonly fadeFrames: number;
+  private readonly faded: Float32Array;
+  private targetFrames = 0;
+  private written = 0;
+  /** The next frame to play is `read + phase / PHASES`. */
+  private read = 0;
+  private phase = 0;
+  private slew = 0;
+  private playing = false;
+  private levels: number[] = [];
+
+  constructor(private readonly rate: number, private readonly blockFrames: number, private readonly delayFrames: number) {
+    this.fadeFrames = Math.min(blockFrames, Math.round(FADE_SECONDS * rate));
+    this.faded = new Float32Array(2 * this.fadeFrames);
+    this.ring = new Int16Array(2 * 2 ** Math.ceil(Math.log2(delayFrames + 4 * blockFrames + SPARE_SECONDS * rate)));
+    this.allowFor(0);
+  }
+
+  /** Holds that much less, because so many frames of the delay arise elsewhere; but never too little to ride out a late block. */
+  allowFor(frames: number): void {
+    this.targetFrames = Math.max(this.delayFrames - frames, 2 * this.blockFrames + this.fadeFrames + TAPS + this.blockFrames / 2);
+  }
+
+  push(stereo: Int16Array): void {
+    const { ring } = this;
+    const mask = ring.length - 1;
+    const start = (2 * this.written) % ring.length;
+    for (let index = 0; index < stereo.length; index++) ring[(start + index) & mask] = stereo[index];
+    this.written += stereo.length / 2;
+  }
+
+  /** Fills one block of interleaved stereo, on the scale of 16-bit samples. */
+  pull(block: Float32Array): void {
+    const held = this.written - this.read;
+    if (held > this.ring.length / 2 - TAPS) this.playing = false;
+    if (!this.playing) {
+      if (held < this.targetFrames) block.fill(0);
+      else this.jump(block, held - this.targetFrames);
+    } else if (held < this.blockFrames + this.fadeFrames + TAPS) {
+      this.runDry(block);
+    } else {
+      const excess = this.steer(held);
+      if (excess === 0) this.render(block);
+      else this.jump(block, Math.min(excess, held - this.blockFrames - this.fadeFrames - TAPS));
+    }
+  }
+
+  /** Sets the slew, and returns how many frames to jump, if any. */
+  private steer(held: number): number {
+    if (this.levels.push(held) * this.blockFrames < this.rate) return 0;
+    const error = this.levels.sort((a, b) => a - b)[this.levels.length >> 1] - this.targetFrames;
+    this.levels = [];
+    const slack = SLACK_SECONDS * this.rate;
+    if (Math.abs(error) > this.blockFrames + slack) return error;
+    if (Math.abs(error) > this.blockFrames / 2 + slack / 2) this.slew = Math.sign(error);
+    else if (Math.sign(error) !== this.slew) this.slew = 0;
+    return 0;
+  }
+
+  private jump(block: Float32Array, frames: number): void {
+    const { faded, fadeFrames } = this;
+    const from = this.read;
+    if (this.playing) this.render(faded);
+    else faded.fill(0);
+    this.read = Math.round(from + frames);
+    this.phase = this.slew = 0;
+    this.levels = [];
+    this.playing = true;
+    this.render(block);
+    for (let index = 0; index < faded.length; index++) block[index] += (faded[index] - block[index]) * (1 - (index >> 1) / fadeFrames);
+  }
+
+  private runDry(block: Float32Array): void {
+    const { faded, fadeFrames } = this;
+    this.render(faded);
+    block.fill(0);
+    for (let index = 0; index < faded.length; index++) block[index] = faded[index] * (1 - (index >> 1) / fadeFrames);
+    this.playing = false;
+  }
+
+  private render(out: Float32Array): void {
+    const { ring, table, slew } = this;
+    const mask = ring.length - 1;
+    const start = (2 * this.read) % ring.length;
+    let at = start;
+    let phase = this.phase;
+    for (let index = 0; index < out.length; index += 2) {
+      let left = 0;
+      let right = 0;
+      if (phase === 0) {
+        left = ring[at & mask];
+        right = ring[(at + 1) & mask];
+      } else {
+        for (let tap = 0, from = at - (TAPS - 2); tap < TAPS; tap++, from += 2) {
+          const weight = table[phase * TAPS + tap];
+          left += weight * ring[from & mask];
+          right += weight * ring[(from + 1) & mask];
+        }
+      }
+      out[index] = left;
+      out[index + 1] = right;
+      // When a slew ends between two frames, go on to the nearer one.
+      phase += slew || (phase === 0 ? 0 : phase < PHASES / 2 ? -1 : 1);
+      at += phase === PHASES ? 4 : phase < 0 ? 0 : 2;
+      phase &= PHASES - 1;
+    }
+    this.read += (at - start) / 2;
+    this.phase = phase;
+  }
+}

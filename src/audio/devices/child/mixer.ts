@@ -1,0 +1,62 @@
+// Chooses between programme and alert, block by block. The two never overlap: an alert starts once the programme has faded out.
+import type { Order } from '../messages.js';
+
+const FADE_SECONDS = 0.05;
+
+export class Mixer {
+  /** Alert frames that have been mixed or discarded. */
+  takenFrames = 0;
+  private queue: Int16Array[] = [];
+  private held = false;
+  private readonly fadeFrames: number;
+  /** How far the programme is faded in, from 0 to `fadeFrames`. */
+  private fade = 0;
+
+  constructor(rate: number, private readonly channels: number) {
+    this.fadeFrames = Math.round(FADE_SECONDS * rate);
+  }
+
+  obey(order: Order): void {
+    if (order.type === 'discard') {
+      for (const pcm of this.queue.splice(0)) this.takenFrames += pcm.length;
+    } else {
+      this.held = order.type === 'play';
+      if (order.type === 'play' && order.pcm.length > 0) this.queue.push(order.pcm);
+    }
+  }
+
+  /** `programme` is interleaved stereo on the scale of 16-bit samples. */
+  mix(block: Int16Array, programme?: Float32Array): void {
+    const { channels, fadeFrames, queue } = this;
+    const frames = block.length / channels;
+    block.fill(0);
+    for (let frame = 0; frame < frames; ) {
+      if (this.fade === 0 && queue.length > 0) {
+        frame += this.mixAlert(block, frame, frames - frame);
+        continue;
+      }
+      const wanted = !this.held && queue.length === 0;
+      if (!programme || (this.fade === 0 && !wanted)) return;
+      this.fade = wanted ? Math.min(fadeFrames, this.fade + 1) : this.fade - 1;
+      const gain = this.fade / fadeFrames;
+      for (let channel = 0; channel < channels; channel++) {
+        const sample = channels === 1 ? (programme[2 * frame] + programme[2 * frame + 1]) / 2 : programme[2 * frame + (channel & 1)];
+        block[frame * channels + channel] = Math.max(-32768, Math.min(32767, Math.round(gain * sample)));
+      }
+      frame++;
+    }
+  }
+
+  private mixAlert(block: Int16Array, firstFrame: number, room: number): number {
+    const { channels, queue } = this;
+    const pcm = queue[0];
+    const frames = Math.min(room, pcm.length);
+    for (let frame = 0, at = firstFrame * channels; frame < frames; frame++) {
+      for (let channel = 0; channel < channels; channel++) block[at++] = pcm[frame];
+    }
+    if (frames === pcm.length) queue.shift();
+    else queue[0] = pcm.subarray(frames);
+    this.takenFrames += frames;
+    return frames;
+  }
+}

@@ -1,0 +1,51 @@
+// Feeds a device without pause, at the device's own pace, and tells the box how much of its audio has left.
+import { receiveProgramme } from '../link.js';
+import type { Order, PlaybackJob } from '../messages.js';
+import { paceKeeper } from '../stream.js';
+import { NO_CLOCK, tell } from './box.js';
+import type { Driver } from './driver.js';
+import { ElasticBuffer } from './elastic.js';
+import { Mixer } from './mixer.js';
+
+const HEARTBEAT_SECONDS = 0.2;
+
+export async function play(driver: Driver, { settings: { rate, bufferFrames }, device, programme }: PlaybackJob): Promise<never> {
+  const elastic = programme && new ElasticBuffer(rate, bufferFrames, Math.round((programme.delayMs * rate) / 1000));
+  let linkFault: string | undefined;
+  if (programme) {
+    receiveProgramme(programme.link, (stereo) => elastic?.push(stereo), (error) => {
+      linkFault = `the programme's socket could not be made (${error.message}); set TMPDIR to a folder that can be written`;
+    });
+  }
+
+  const player = driver.play({ device, rate, blockFrames: bufferFrames });
+  const mixer = new Mixer(rate, player.channels);
+  process.on('message', (order: Order) => mixer.obey(order));
+  const block = new Int16Array(bufferFrames * player.channels);
+  const stereo = elastic && new Float32Array(2 * bufferFrames);
+  const aheadMs = paceKeeper(rate);
+  // For each block that may still be in the device, the alert frames taken up to its end.
+  const inDevice: number[] = [];
+  let toldFrames = 0;
+  let sinceToldFrames = Infinity;
+
+  for (;;) {
+    // A captured frame waits half a block on average before we have it.
+    elastic?.allowFor(player.usualLatencyFrames + bufferFrames / 2);
+    if (stereo) elastic?.pull(stereo);
+    mixer.mix(block, stereo);
+    inDevice.push(mixer.takenFrames);
+    await player.write(block);
+    if (aheadMs(bufferFrames) > 0) throw new Error(NO_CLOCK);
+
+    // Buffers fill even in a dead device, so the box hears nothing from us until a first block has come out of them.
+    if ((inDevice.length - 1) * bufferFrames < player.latencyFrames) continue;
+    const doneFrames = inDevice.shift() ?? 0;
+    sinceToldFrames += bufferFrames;
+    if (doneFrames === toldFrames && sinceToldFrames < HEARTBEAT_SECONDS * rate) continue;
+    if (tell({ type: 'progress', doneFrames, latencyFrames: player.latencyFrames + bufferFrames, linkFault }, 1)) {
+      toldFrames = doneFrames;
+      sinceToldFrames = 0;
+    }
+  }
+}

@@ -1,0 +1,73 @@
+// Opens every input and the output, each in a supervised process.
+import { type CaptureUsers, openCapture } from './capture.js';
+import { openCommand } from './command.js';
+import type { Closable } from './device.js';
+import { newLink, removeLink } from './link.js';
+import { openOutput } from './output.js';
+import type { Air, DeviceSettings, InputListener, InputSource, OutputListener, OutputSettings } from './ports.js';
+
+export { checkBackend, listDevices } from './list.js';
+
+interface ChainOptions {
+  settings: DeviceSettings;
+  inputs: { source: InputSource; listener: InputListener }[];
+  output?: OutputSettings & { listener: OutputListener };
+}
+
+const NO_AIR: Air = { play() {}, discard() {}, release() {}, queuedSeconds: 0 };
+
+/** Never throws for a device's sake: listeners hear of each as it comes up or fails. Audio played while the output is not up is dropped. */
+export function openAudioChain({ settings, inputs, output }: ChainOptions): Closable & { air: Air } {
+  const parts: Closable[] = [];
+  const devices = new Map<string, CaptureUsers>();
+  function usersOf(device: string): CaptureUsers {
+    const users = devices.get(device) ?? { inputs: [] };
+    devices.set(device, users);
+    return users;
+  }
+
+  for (const { source, listener } of inputs) {
+    if ('command' in source) parts.push(openCommand(source, listener));
+    else usersOf(source.device).inputs.push({ channel: source.channel, listener });
+  }
+
+  let air = NO_AIR;
+  const programme = output?.programme && { ...output.programme, link: newLink() };
+  if (output) {
+    const state = programmeState(output.listener);
+    if (programme) usersOf(programme.device).programme = { link: programme.link, state: state.input };
+    const opened = openOutput({ type: 'playback', settings, device: output.device, programme }, {
+      up: () => output.listener.up(),
+      down: (reason) => output.listener.down(reason),
+      link: state.link,
+    });
+    parts.push(opened);
+    air = opened.air;
+  }
+  for (const [device, users] of devices) parts.push(openCapture(settings, device, users));
+
+  return {
+    air,
+    async close() {
+      await Promise.all(parts.map((part) => part.close()));
+      if (programme) removeLink(programme.link);
+    },
+  };
+}
+
+/** The programme is up while its input flows and the output's process can take it. Each is told its fault, or none. */
+function programmeState(listener: OutputListener): Record<'input' | 'link', (fault?: string) => void> {
+  const faults: { input?: string; link?: string } = {};
+  let inputKnown = false;
+  let isUp: boolean | undefined;
+  function update(part: 'input' | 'link', partFault?: string): void {
+    faults[part] = partFault;
+    inputKnown ||= part === 'input';
+    const fault = faults.input ?? faults.link;
+    if (!inputKnown || isUp === (fault === undefined)) return;
+    isUp = fault === undefined;
+    if (fault === undefined) listener.programmeUp();
+    else listener.programmeDown(fault);
+  }
+  return { input: (fault) => update('input', fault), link: (fault) => update('link', fault) };
+}

@@ -1,0 +1,58 @@
+// The programme's way from its input's process straight to the output's, around the box: stereo frames on a local socket.
+import { randomBytes } from 'node:crypto';
+import { mkdirSync, rmSync, statSync } from 'node:fs';
+import { connect, createServer, type Socket } from 'node:net';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { frameReader } from './stream.js';
+
+const NAMED_PIPES = process.platform === 'win32';
+const RECONNECT_MS = 100;
+/** The least of the systems' limits on a socket's path. A longer one would be cut short without a word. */
+const PATH_BYTES = 103;
+
+export function newLink(): string {
+  const name = `endec-${randomBytes(8).toString('hex')}`;
+  if (NAMED_PIPES) return `\\\\.\\pipe\\${name}`;
+  const path = join(tmpdir(), name, 'programme');
+  return Buffer.byteLength(path) <= PATH_BYTES ? path : join('/tmp', name, 'programme');
+}
+
+export function removeLink(link: string): void {
+  try {
+    if (!NAMED_PIPES) rmSync(dirname(link), { recursive: true });
+  } catch {
+    // It was never made, or another of our processes was first.
+  }
+}
+
+/** Whoever can write to the socket is on air, so it lies in a folder that only our user can enter. */
+export function receiveProgramme(link: string, receive: (stereo: Int16Array) => void, failed: (error: Error) => void): void {
+  try {
+    if (!NAMED_PIPES) {
+      mkdirSync(dirname(link), { recursive: true, mode: 0o700 });
+      if (statSync(dirname(link)).uid !== process.getuid?.()) throw new Error(`${dirname(link)} belongs to another user`);
+      rmSync(link, { force: true });
+    }
+    const server = createServer((socket) => {
+      const frames = frameReader(2);
+      socket.on('data', (bytes) => receive(frames(bytes))).on('error', () => socket.destroy());
+    });
+    server.on('error', failed).listen(link);
+  } catch (error) {
+    failed(error as Error);
+  }
+}
+
+/** Returns a function that sends frames, or drops them while the output is not taking any. */
+export function sendProgramme(link: string): (stereo: Int16Array) => void {
+  let socket: Socket;
+  function open(): void {
+    socket = connect(link).on('error', () => {}).on('close', () => setTimeout(open, RECONNECT_MS));
+  }
+  open();
+  return (stereo) => {
+    if (socket.readyState !== 'open' || socket.writableLength > 0) return;
+    socket.write(new Uint8Array(stereo.buffer, stereo.byteOffset, stereo.byteLength));
+  };
+}

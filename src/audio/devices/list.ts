@@ -1,0 +1,33 @@
+// Questions to a backend. They too are asked in a child: the box never loads a sound driver.
+import type { DeviceInfo, Report } from './messages.js';
+import type { Backend } from './ports.js';
+import { ending, killGroup, spawnJob } from './processes.js';
+
+const ANSWER_MS = 15_000;
+
+async function ask(type: 'list' | 'check', backend: Backend): Promise<DeviceInfo[]> {
+  const child = spawnJob({ type, settings: { backend } });
+  let answer: DeviceInfo[] | string | undefined;
+  function settle(value: DeviceInfo[] | string): void {
+    answer ??= value;
+    killGroup(child);
+  }
+  const timer = setTimeout(settle, ANSWER_MS, 'a sound card or sound server does not answer; reconnect or restart it');
+  child.on('message', (report: Report) => {
+    if (report.type === 'devices') settle(report.devices);
+    if (report.type === 'failed') settle(report.reason);
+  });
+  const ended = await ending(child, `the ${backend} backend`);
+  clearTimeout(timer);
+  if (typeof answer !== 'object') throw new Error(answer ?? ended);
+  return answer;
+}
+
+export function listDevices(backend: Backend): Promise<DeviceInfo[]> {
+  return ask('list', backend);
+}
+
+/** Rejects, saying what to install, if the backend cannot work on this machine. Touches no device. */
+export async function checkBackend(backend: Backend): Promise<void> {
+  await ask('check', backend);
+}
