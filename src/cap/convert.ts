@@ -1,0 +1,190 @@
+// A CAP document to an EAS alert (§11.56, ECIG 3 and 6).
+import type { X509Certificate } from 'node:crypto';
+import type { Element } from '@xmldom/xmldom';
+import { visualMessage } from '../same/describe.js';
+import { messageOf } from '../same/errors.js';
+import { formatHeader, type Header } from '../same/header.js';
+import { printable } from '../same/text.js';
+import { durationCode, MINUTE_MS, parseInstant, stampOf } from '../same/time.js';
+import { audioResource, type AudioResource, blocksEas, chooseInfo, DEFAULT_LANGUAGE, geocodes, languageOf, named, sameWord } from './info.js';
+import { type Signature, verifySignature } from './signature.js';
+import { alertText } from './text.js';
+import { children, childText, decodeXml, MAX_DOCUMENT_BYTES, parseXml, quoted } from './xml.js';
+
+export interface ConvertOptions {
+  /** The station's own ID, as `senderId` gives it. */
+  sender: string;
+  /** Absent: the alert and its certificates are judged as at the moment it was sent. */
+  now?: number;
+  timezone: string;
+  language?: string;
+  roots?: X509Certificate[];
+  /** Convert an alert even though it blocks the EAS channel. */
+  ignoreBlock?: boolean;
+  partNames?: Record<string, string>;
+}
+
+export interface CapAlert {
+  /** Only `accepted` may air, and it always has `header`, `text` and `expires`. A Cancel is `ignored`. */
+  result: 'accepted' | 'ignored' | 'rejected';
+  reason: string;
+  signature: Signature['signature'];
+  header?: string;
+  text?: string;
+  /** The language of `text`, apart from its first sentence, which is English. */
+  language?: string;
+  msgType?: (typeof MESSAGE_TYPES)[number];
+  /** `sender,identifier,sent`, with the time in UTC so that equal messages have equal strings. */
+  reference?: string;
+  /** What a public, actual Update or Cancel withdraws, in the same form. Empty for anything else, and for anything rejected. */
+  references: string[];
+  /** Milliseconds since 1970. Rounding may put the header's own expiry later. */
+  expires?: number;
+  /** For the log alone: §11.56(a)(2) forbids obeying it. */
+  mustCarry: boolean;
+  /** Only on an accepted alert. */
+  audio?: AudioResource;
+}
+
+const CAP_1_2 = 'urn:oasis:names:tc:emergency:cap:1.2';
+const CAP_1_1 = 'urn:oasis:names:tc:emergency:cap:1.1';
+const MESSAGE_TYPES = ['Alert', 'Update', 'Cancel', 'Ack', 'Error'] as const;
+const STATUSES = ['Actual', 'Exercise', 'System', 'Test', 'Draft'] as const;
+const SCOPES = ['Public', 'Restricted', 'Private'] as const;
+const ORIGINATORS = ['EAS', 'CIV', 'WXR', 'PEP'] as const;
+const NO_EAS_CODE = ['NWS', 'OTH'];
+const MAX_LOCATIONS = 31;
+const MAX_NAME_LENGTH = 1000;
+const MAX_REFERENCES_LENGTH = 100_000;
+/** §11.33(a)(10). */
+const MAX_EARLY_MS = 15 * MINUTE_MS;
+
+function required(parent: Element, name: string): string {
+  const text = childText(parent, name);
+  if (!text) throw new Error(`<${name}> is missing`);
+  if (text.length > MAX_NAME_LENGTH) throw new Error(`<${name}> is longer than ${MAX_NAME_LENGTH} characters`);
+  return text;
+}
+
+function oneOf<T extends string>(name: string, text: string, allowed: readonly T[]): T {
+  const found = allowed.find((word) => sameWord(word, text));
+  if (!found) throw new Error(`${name} ${quoted(text)} is not one of ${allowed.join(', ')}`);
+  return found;
+}
+
+/** A time with no offset could be hours out, so it is not read at all. */
+function instant(text: string): number | undefined {
+  try {
+    return text.length < 40 && /:\d\d(\.\d+)?(Z|[+-]\d\d:?\d\d)$/i.test(text) ? parseInstant(text) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function time(parent: Element, name: string): number {
+  const text = required(parent, name);
+  const ms = instant(text);
+  if (ms === undefined) throw new Error(`<${name}> ${quoted(text)} is not a time with a zone offset, such as 2026-03-04T10:30:00-07:00`);
+  return ms;
+}
+
+const utc = (ms: number): string => `${new Date(ms).toISOString().slice(0, -5)}-00:00`;
+const referenceTo = (sender: string, identifier: string, sent: number): string => printable(`${sender},${identifier},${utc(sent)}`);
+
+/** Triples are told apart by the time that ends each, since real senders' names hold spaces and commas. */
+function referencesIn(text: string): string[] {
+  const pieces = text.slice(0, MAX_REFERENCES_LENGTH).split(/,\s?(\d{4}-\d\d-\d\dT[\d:.Z+-]{8,30})/);
+  return pieces.flatMap((piece, index) => {
+    const sent = index % 2 === 0 ? instant(pieces[index + 1] ?? '') : undefined;
+    const comma = piece.lastIndexOf(',');
+    return sent === undefined || comma < 0 ? [] : [referenceTo(piece.slice(0, comma).trim(), piece.slice(comma + 1).trim(), sent)];
+  });
+}
+
+/** The header without a sender (ECIG 3.4.1), or what is lacking for one. Throws at a malformed field. */
+function headerOf(info: Element, infos: Element[], sent: number, expires: number | undefined): Header | string {
+  // CAP from before IPAWS names no originator, and may call its geocodes FIPS6 (ECIG 3.10).
+  const old = info.namespaceURI === CAP_1_1;
+  const event = named(info, 'eventCode', 'SAME').at(0);
+  const locations = [...new Set(old ? geocodes(info, 'SAME', 'FIPS6') : geocodes(info, 'SAME'))].slice(0, MAX_LOCATIONS);
+  const given = [info, ...infos].flatMap((block) => named(block, 'parameter', 'EAS-ORG')).at(0) ?? (old ? 'CIV' : undefined);
+  const originator = given === undefined ? undefined : oneOf('EAS-ORG', given, ORIGINATORS);
+  const malformed = locations.find((code) => !/^\d{6}$/.test(code));
+  if (event !== undefined && !/^[A-Z]{3}$/.test(event)) throw new Error(`SAME event code ${quoted(event)} is not three capital letters`);
+  if (malformed !== undefined) throw new Error(`SAME geocode ${quoted(malformed)} is not six digits`);
+  if (!event) return 'it has no SAME event code';
+  if (NO_EAS_CODE.includes(event)) return `its SAME event code, ${event}, marks a product that is not for EAS`;
+  if (locations.length === 0) return 'it has no SAME geocode';
+  if (!originator) return 'it has no EAS-ORG parameter';
+  if (expires === undefined) return 'it has no <expires>';
+  if (expires <= sent) return 'it expires no later than it was sent';
+  return { originator, event, locations, duration: durationCode(expires - sent), issued: stampOf(sent), sender: '' };
+}
+
+/** Fills in `alert` as far as the document allows. Gives the reason to ignore it, if any, and throws the reason to reject it. */
+function read(root: Element, alert: CapAlert, options: ConvertOptions): string | undefined {
+  const sent = time(root, 'sent');
+  alert.reference = referenceTo(required(root, 'sender'), required(root, 'identifier'), sent);
+  const msgType = (alert.msgType = oneOf('<msgType>', required(root, 'msgType'), MESSAGE_TYPES));
+  const status = oneOf('<status>', required(root, 'status'), STATUSES);
+  const scope = oneOf('<scope>', required(root, 'scope'), SCOPES);
+  const infos = children(root, 'info');
+  const info = chooseInfo(infos, options.language ?? DEFAULT_LANGUAGE);
+
+  let header: Header | string = 'it has no <info>';
+  try {
+    if (info && childText(info, 'expires')) alert.expires = time(info, 'expires');
+    if (info) header = headerOf(info, infos, sent, alert.expires);
+  } catch (error) {
+    // A Cancel needs no info, so a fault there must not leave the cancelled alert to air.
+    if (msgType !== 'Cancel') throw error;
+  }
+  if (info && typeof header !== 'string') {
+    alert.header = formatHeader({ ...header, sender: options.sender });
+    alert.text = alertText(visualMessage(formatHeader(header), { ...options, now: sent }), info);
+    alert.language = languageOf(info);
+    alert.audio = audioResource(info);
+  }
+  alert.mustCarry = sameWord(named(info, 'parameter', 'EAS-Must-Carry').at(0) ?? '', 'True');
+
+  if (status !== 'Actual') return `its status is ${status}, not Actual`;
+  if (scope !== 'Public') return `its scope is ${scope}, not Public`;
+  if (msgType === 'Update' || msgType === 'Cancel') alert.references = referencesIn(childText(root, 'references'));
+  if (msgType !== 'Alert' && msgType !== 'Update') return `a message of type ${msgType} never airs`;
+  // Senders put the block in the first info and do not always repeat it in a translation.
+  if (info && !options.ignoreBlock && (blocksEas(info) || blocksEas(infos[0]))) return 'it blocks the EAS channel (BLOCKCHANNEL)';
+  if (typeof header === 'string') return header;
+  if (root.namespaceURI === CAP_1_2 && !children(root, 'code').some((code) => sameWord(code.textContent?.trim() ?? '', 'IPAWSv1.0'))) {
+    return 'it lacks the code IPAWSv1.0';
+  }
+  const now = options.now ?? sent;
+  if (alert.expires !== undefined && now >= alert.expires) return `it expired at ${utc(alert.expires)}`;
+  if (sent > now + MAX_EARLY_MS) return `it is dated ${utc(sent)}, more than 15 minutes ahead of the clock`;
+  return undefined;
+}
+
+function parseAlert(bytes: Uint8Array): Element {
+  if (bytes.length > MAX_DOCUMENT_BYTES) throw new Error(`it is larger than ${MAX_DOCUMENT_BYTES / 2 ** 20} MiB`);
+  const root = parseXml(decodeXml(bytes));
+  if (root.localName === 'alert' && [CAP_1_2, CAP_1_1].includes(root.namespaceURI ?? '')) return root;
+  throw new Error(`it is not CAP: its root is ${quoted(root.tagName)} in namespace ${quoted(root.namespaceURI ?? '')}, not "alert" in "${CAP_1_2}"`);
+}
+
+/** Never throws: whatever is wrong with the document is the result's `reason`. */
+export function convertCap(bytes: Uint8Array, options: ConvertOptions): CapAlert {
+  const alert: CapAlert = { result: 'rejected', reason: '', signature: 'unsigned', references: [], mustCarry: false };
+  let note = '';
+  try {
+    const root = parseAlert(bytes);
+    const { signature, signatureNote } = verifySignature(root, options.roots ?? [], options.now ?? instant(childText(root, 'sent')) ?? NaN);
+    [alert.signature, note] = [signature, signatureNote];
+    const ignored = read(root, alert, options);
+    alert.result = ignored ? 'ignored' : 'accepted';
+    alert.reason = ignored ?? `it is a valid ${alert.msgType}`;
+  } catch (error) {
+    alert.reason = messageOf(error);
+  }
+  if (alert.signature === 'invalid') return { ...alert, result: 'rejected', reason: note, references: [], audio: undefined };
+  const reason = [alert.reason, note, alert.mustCarry && 'its must-carry flag is not obeyed (§11.56(a)(2))'].filter(Boolean).join('; ');
+  return { ...alert, reason, audio: alert.result === 'accepted' ? alert.audio : undefined };
+}

@@ -1,0 +1,189 @@
+// Polls one Atom feed of CAP alerts (§11.52(d)(2)).
+// 1. The index is polled on time whatever its entries do, so a stuck entry delays no later alert.
+// 2. A document is delivered once, however many entries or polls name it.
+// 3. A poll delivers oldest first, so that an alert precedes its Cancel, but waits only briefly for a slow one.
+// 4. An entry that fails is tried at every poll for as long as the feed lists it.
+import { createHash } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../same/errors.js';
+import { MINUTE_MS, SECOND_MS } from '../same/time.js';
+import { type Index, MAX_INDEX_BYTES, readIndex } from './atom.js';
+import { deadline, expectOk, get, readBody, type Reply } from './http.js';
+import { decodeXml, MAX_DOCUMENT_BYTES, quoted } from './xml.js';
+
+export interface FeedOptions {
+  url: string;
+  intervalMs: number;
+  /** Follow links to private addresses on other servers too. The feed's own server is always allowed. */
+  allowPrivate?: boolean;
+  /** For one whole request. */
+  timeoutMs?: number;
+}
+
+export interface FeedListener {
+  /** Unchecked bytes, for `convertCap`. If this throws, the document comes again at the next poll. */
+  document(bytes: Uint8Array, url: string): void;
+  /** The first good poll, and the first after `down`. */
+  up(): void;
+  /** Three polls in a row have failed. Once an outage. */
+  down(reason: string): void;
+  /** One entry cannot be had. Once an entry. */
+  entryFailed?(reason: string): void;
+}
+
+type Entry = Index['entries'][number];
+
+const TIMEOUT_MS = 30 * SECOND_MS;
+const FAILURES_UNTIL_DOWN = 3;
+const MAX_BACKOFF_MS = 2 * MINUTE_MS;
+const MAX_RETRY_AFTER_MS = 10 * MINUTE_MS;
+const ORDER_WAIT_MS = 2 * SECOND_MS;
+const PARALLEL_FETCHES = 6;
+const REMEMBERED_DOCUMENTS = 20_000;
+
+/** Doubles with each failure, and obeys a server's Retry-After within reason. */
+export function nextPollMs(intervalMs: number, failures: number, retryAfter = ''): number {
+  const askedMs = /^\d+$/.test(retryAfter) ? Number(retryAfter) * SECOND_MS : Date.parse(retryAfter) - Date.now() || 0;
+  return Math.max(intervalMs, Math.min(intervalMs * 2 ** failures, MAX_BACKOFF_MS), Math.min(askedMs, MAX_RETRY_AFTER_MS));
+}
+
+/** Starts polling when it is made. */
+export class Feed {
+  private readonly closing = new AbortController();
+  private timer?: NodeJS.Timeout;
+  private failures = 0;
+  private state?: 'up' | 'down';
+  private latest: { index: Index; conditions: Record<string, string> } = { index: { entries: [], faults: [] }, conditions: {} };
+  /** By key, for the entries that the feed lists now. */
+  private progress = new Map<string, Promise<void> | 'new' | 'failed' | 'done'>();
+  private readonly delivered = new Set<string>();
+
+  constructor(private readonly options: FeedOptions, private readonly listener: FeedListener) {
+    setMaxListeners(0, this.closing.signal);
+    this.schedule(0);
+  }
+
+  /** Starts a poll at once, even during back-off or another poll. Resolves when its documents are delivered or it has failed. */
+  async pollNow(): Promise<void> {
+    clearTimeout(this.timer);
+    let retryAfter: string | undefined;
+    try {
+      await this.fetch(this.options.url, { accept: 'application/atom+xml, application/xml;q=0.9, */*;q=0.1', ...this.latest.conditions }, (reply) => {
+        if (reply.status === 429 || reply.status === 503) retryAfter = reply.headers['retry-after'];
+        return this.takeIndex(reply);
+      });
+    } catch (error) {
+      this.schedule(nextPollMs(this.options.intervalMs, ++this.failures, retryAfter));
+      if (this.failures >= FAILURES_UNTIL_DOWN) this.become('down', () => this.listener.down(messageOf(error)));
+      return;
+    }
+    this.failures = 0;
+    this.schedule(this.options.intervalMs);
+    this.become('up', () => this.listener.up());
+    await this.fetchEntries();
+  }
+
+  /** Nothing reaches the listener after this. */
+  close(): void {
+    clearTimeout(this.timer);
+    this.closing.abort();
+  }
+
+  private get open(): boolean {
+    return !this.closing.signal.aborted;
+  }
+
+  private schedule(ms: number): void {
+    clearTimeout(this.timer);
+    if (this.open) this.timer = setTimeout(() => void this.pollNow(), ms);
+  }
+
+  private become(state: 'up' | 'down', tell: () => void): void {
+    if (this.state !== state && this.told(tell)) this.state = state;
+  }
+
+  /** A listener that fails, as on a full disk, must not stop the polling. */
+  private told(tell: () => void): boolean {
+    try {
+      if (this.open) tell();
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  private async fetch<T>(url: string, headers: Record<string, string>, read: (reply: Reply) => Promise<T>): Promise<T> {
+    const { signal, end } = deadline(this.options.timeoutMs ?? TIMEOUT_MS, this.closing.signal);
+    const mayBePrivate = ({ origin }: URL): boolean => this.options.allowPrivate || origin === new URL(this.options.url).origin;
+    try {
+      return await read(await get(url, { headers, signal, mayBePrivate }));
+    } finally {
+      end();
+    }
+  }
+
+  private async takeIndex(reply: Reply): Promise<void> {
+    if (reply.status === 304 && Object.keys(this.latest.conditions).length > 0) return;
+    expectOk(reply);
+    const index = await readIndex(await readBody(reply, MAX_INDEX_BYTES), reply.url);
+    const { etag, 'last-modified': modified, date } = reply.headers;
+    const conditions: Record<string, string> = etag ? { 'if-none-match': etag } : {};
+    // Last-Modified counts whole seconds, so it would hide an alert added in the second of this reply.
+    if (modified && Date.parse(modified) < Date.parse(date ?? '')) conditions['if-modified-since'] = modified;
+    const known = new Set(this.latest.index.faults);
+    this.latest = { index, conditions };
+    this.progress = new Map(index.entries.map(({ key }) => [key, this.progress.get(key) ?? 'new']));
+    for (const fault of index.faults) if (!known.has(fault)) this.told(() => this.listener.entryFailed?.(fault));
+  }
+
+  private async fetchEntries(): Promise<void> {
+    // Each lane fetches one entry after another. Those that failed before go last, where they hold up nothing new.
+    const lanes: Promise<void>[] = [];
+    let previous = Promise.resolve();
+    let count = 0;
+    for (const state of ['new', 'failed']) {
+      for (const entry of this.latest.index.entries) {
+        if (this.progress.get(entry.key) !== state) continue;
+        const lane = count++ % PARALLEL_FETCHES;
+        previous = lanes[lane] = this.fetchEntry(entry, state === 'failed', lanes.at(lane), previous);
+        this.progress.set(entry.key, previous);
+      }
+    }
+    await Promise.all([...this.progress.values()]);
+  }
+
+  private async fetchEntry({ key, url }: Entry, retry: boolean, lane: Promise<void> | undefined, previous: Promise<void>): Promise<void> {
+    await lane;
+    if (!this.progress.has(key)) return;
+    let outcome: 'done' | 'failed' = 'done';
+    try {
+      const bytes = await this.fetch(url, { accept: 'application/cap+xml, application/xml;q=0.9, */*;q=0.1' }, documentIn);
+      await Promise.race([previous, sleep(ORDER_WAIT_MS, undefined, { ref: false })]);
+      if (bytes) this.deliver(bytes, url);
+      // An error page or half a document is logged as rejected, but the alert behind it may still come.
+      if (bytes && !/<\/([^<>]*:)?alert\s*>/.test(decodeXml(bytes).slice(-1000))) outcome = 'failed';
+    } catch (error) {
+      outcome = 'failed';
+      if (!retry) this.told(() => this.listener.entryFailed?.(`entry ${quoted(url)} will be tried again: ${messageOf(error)}`));
+    }
+    if (this.progress.has(key)) this.progress.set(key, outcome);
+  }
+
+  private deliver(bytes: Uint8Array, url: string): void {
+    const digest = createHash('sha256').update(bytes).digest('base64');
+    if (this.delivered.has(digest) || !this.open) return;
+    this.listener.document(bytes, url);
+    this.delivered.add(digest);
+    const [oldest] = this.delivered;
+    if (this.delivered.size > REMEMBERED_DOCUMENTS) this.delivered.delete(oldest);
+  }
+}
+
+/** Nothing if the alert has expired, which IPAWS says with a 403. Any other 403 may be a firewall's, and may pass. */
+async function documentIn(reply: Reply): Promise<Buffer | undefined> {
+  const bytes = await readBody(reply, MAX_DOCUMENT_BYTES);
+  if (reply.status === 410 || (reply.status === 403 && /expire/i.test(bytes.toString('latin1', 0, 4096)))) return undefined;
+  expectOk(reply);
+  return bytes;
+}
