@@ -31,8 +31,8 @@ export interface CapAlert {
   signature: Signature['signature'];
   header?: string;
   text?: string;
-  /** The language of `text`, apart from its first sentence, which is English. */
-  language?: string;
+  /** `text` by language: the sentence that the FCC requires is English whatever follows it. */
+  script?: { text: string; language: string }[];
   msgType?: (typeof MESSAGE_TYPES)[number];
   /** `sender,identifier,sent`, with the time in UTC so that equal messages have equal strings. */
   reference?: string;
@@ -141,8 +141,12 @@ function read(root: Element, alert: CapAlert, options: ConvertOptions): string |
   }
   if (info && typeof header !== 'string') {
     alert.header = formatHeader({ ...header, sender: options.sender });
-    alert.text = alertText(visualMessage(formatHeader(header), { ...options, now: sent }), info);
-    alert.language = languageOf(info);
+    const sentence = visualMessage(formatHeader(header), { ...options, now: sent });
+    const [text, language] = [alertText(sentence, info), languageOf(info)];
+    alert.text = text;
+    alert.script = /^en\b/i.test(language)
+      ? [{ text, language: DEFAULT_LANGUAGE }]
+      : [{ text: text.slice(0, sentence.length), language: DEFAULT_LANGUAGE }, { text: text.slice(sentence.length + 1), language }];
     alert.audio = audioResource(info);
   }
   alert.mustCarry = sameWord(named(info, 'parameter', 'EAS-Must-Carry').at(0) ?? '', 'True');

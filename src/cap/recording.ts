@@ -1,0 +1,35 @@
+// The bytes of an alert's own recording (ECIG 3.5).
+import { setImmediate as breathe } from 'node:timers/promises';
+import { expectOk, get, readBody } from './http.js';
+import type { AudioResource } from './info.js';
+
+/** Holds two minutes of 48 kHz 24-bit stereo. */
+const MAX_RECORDING_BYTES = 40 * 2 ** 20;
+const PIECE_BYTES = 16 * 1024;
+
+export interface RecordingOptions {
+  allowPrivate?: boolean;
+  /** Pass the bytes on as they come, with no limit on their number. */
+  live: boolean;
+  /** Must abort in the end, which is what closes the connection. */
+  signal: AbortSignal;
+}
+
+/** Comes in small pieces with the event loop turning between them, so that decoding starves no input or output. */
+export async function* recordingBytes({ url = '', base64 }: AudioResource, { allowPrivate = false, live, signal }: RecordingOptions): AsyncGenerator<Uint8Array> {
+  let source: AsyncIterable<Uint8Array> | Uint8Array[];
+  if (base64) {
+    source = [Buffer.from(base64, 'base64')];
+  } else {
+    const reply = await get(url, { signal, mayBePrivate: () => allowPrivate });
+    expectOk(reply);
+    source = live ? reply.body : [await readBody(reply, MAX_RECORDING_BYTES)];
+  }
+  for await (const bytes of source) {
+    for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
+      await breathe();
+      signal.throwIfAborted();
+      yield bytes.subarray(start, start + PIECE_BYTES);
+    }
+  }
+}
