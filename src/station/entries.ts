@@ -42,6 +42,11 @@ export interface CapEntry {
   signature: 'trusted' | 'untrusted' | 'unsigned' | 'invalid';
   /** `sender,identifier,sent`, as a later Update or Cancel refers to it. */
   reference?: string;
+  /** The earlier messages that this one cancels, or that it updates. */
+  cancels?: string[];
+  updates?: string[];
+  /** Whether its signature, or the feed's configuration, lets it act without a person. */
+  vouched?: boolean;
   header?: string;
   text?: string;
   expires?: string;
@@ -99,6 +104,8 @@ export interface OperatorEntry {
   agency?: string;
   /** The caller's own id for an order, so that a retry is carried out once. */
   requestId?: string;
+  /** With the action `mode`: where the attended switch now stands. `configured` follows station.yaml. */
+  mode?: 'attended' | 'unattended' | 'configured';
   reason: string;
 }
 
