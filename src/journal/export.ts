@@ -1,0 +1,41 @@
+// Entries as a file or a terminal takes them.
+import { printable } from '../same/text.js';
+import { eventOf, type StoredEntry } from './search.js';
+import { describeEntry, localTime, summariseEntry } from './wording.js';
+
+export type ExportFormat = 'text' | 'json' | 'csv';
+
+const COLUMNS = ['id', 'time', 'local_time', 'type', 'alert', 'input', 'event', 'header', 'what', 'description'];
+const CHUNK_CHARACTERS = 64_000;
+
+/**
+ * A spreadsheet runs a cell that starts with one of these signs, quoted or not, and in some locales it starts a new cell
+ * at a semicolon. An apostrophe in front makes it text.
+ */
+function cell(value: string | number | undefined): string {
+  const text = printable(String(value ?? '')).replace(/(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g, "$1'");
+  return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}
+
+function csvRow(entry: StoredEntry, timezone: string, partNames?: Record<string, string>): string {
+  const { alert, input, header } = entry as { alert?: string; input?: string; header?: string };
+  const { label, text } = summariseEntry(entry, timezone, partNames);
+  return [entry.id, entry.time, localTime(entry.time, timezone), entry.type, alert, input, eventOf(entry), header, label, text].map(cell).join();
+}
+
+/** The export in pieces of whole lines, made as they are asked for. */
+export function* exportEntries(
+  entries: Iterable<StoredEntry>,
+  format: ExportFormat,
+  { timezone, partNames }: { timezone: string; partNames?: Record<string, string> },
+): Generator<string> {
+  let chunk = format === 'csv' ? `${COLUMNS.join()}\r\n` : '';
+  for (const entry of entries) {
+    if (format === 'csv') chunk += `${csvRow(entry, timezone, partNames)}\r\n`;
+    else chunk += `${format === 'json' ? JSON.stringify(entry) : describeEntry(entry, timezone, partNames)}\n`;
+    if (chunk.length < CHUNK_CHARACTERS) continue;
+    yield chunk;
+    chunk = '';
+  }
+  if (chunk) yield chunk;
+}

@@ -1,0 +1,94 @@
+// A compliance report as a page of plain text, to print and sign (§73.1870(c)(3)).
+import { parseHeader } from '../same/header.js';
+import { printable } from '../same/text.js';
+import { formatDuration } from '../same/time.js';
+import type { Note, Receipt, Report, RequiredRelay, Sent, SourceWeek, Transmission } from '../station/compliance.js';
+import { localTime } from './wording.js';
+
+/** A line's indent or label, and the text that is wrapped after it. */
+type Line = [lead: string, text: string];
+type Clock = (time: string) => string;
+
+const PAGE_COLUMNS = 80;
+const STATUS_COLUMNS = 14;
+const MAX_LEAD_COLUMNS = 40;
+const STATUS: Record<(SourceWeek | Sent | RequiredRelay)['status'], string> = {
+  received: 'received',
+  sent: 'sent',
+  relayed: 'relayed',
+  originated: 'originated',
+  missed: 'MISSED',
+  late: 'LATE',
+  'not-relayed': 'NOT RELAYED',
+  pending: 'not yet',
+  'no-log': 'no full log',
+  'not-required': 'not required',
+};
+
+function wrap([lead, text]: Line): string {
+  const indent = Math.min(lead.length, MAX_LEAD_COLUMNS);
+  const width = PAGE_COLUMNS - indent;
+  const lines = printable(text).match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S{${width}}`, 'gu')) ?? [];
+  return (printable(lead) + lines.map((line) => line.trimEnd()).join(`\n${' '.repeat(indent)}`)).trimEnd();
+}
+
+const heading = (text: string): Line[] => [['', ''], ['', text]];
+const section = (title: string, lines: Line[]): Line[] => [...heading(title), ...(lines.length > 0 ? lines : [['  ', 'None.'] as Line])];
+
+function received({ event, time, header }: Receipt, at: Clock): string {
+  return `${event} ${at(time)} from ${parseHeader(header).sender || 'no sender'}`;
+}
+
+function sent({ event, time, input, outcome }: Transmission, at: Clock): string {
+  return `${event} ${at(time)}${input ? ` from ${input}` : ''}${outcome === 'complete' ? '' : `, ${outcome.toUpperCase()}`}`;
+}
+
+function weekLines({ week, sources, ownTest }: Report['weeks'][number], at: Clock): Line[] {
+  const width = Math.max('Our test'.length, ...sources.map(({ input }) => input.length)) + 2;
+  const lead = (name: string, status: keyof typeof STATUS): string => `  ${name.padEnd(width)}${STATUS[status].padEnd(STATUS_COLUMNS)}`;
+  const rows = sources.map(({ input, status, receipt, notes }): Line => {
+    const reasons = notes.map(({ who, text }) => `${text} (${who})`);
+    const owed = status === 'missed' && notes.length === 0 ? ['No reason is logged.'] : [];
+    return [lead(input, status), [...(receipt ? [received(receipt, at)] : []), ...reasons, ...owed].join('; ')];
+  });
+  const own: Line = [lead('Our test', ownTest.status), ownTest.transmission ? sent(ownTest.transmission, at) : ''];
+  return section(`Week of Sunday ${week}`, [...rows, own]);
+}
+
+function relayLines({ event, header, status, receipts, transmission, delayMs, reason }: RequiredRelay, at: Clock): Line[] {
+  const lines: Line[] = [[`  ${event} ${STATUS[status]}: `, header]];
+  for (const { time, input } of receipts) lines.push(['    Received  ', `${at(time)} on ${input}`]);
+  if (transmission) {
+    const delay = delayMs === undefined ? '' : `, ${formatDuration(delayMs)} after receipt`;
+    lines.push(['    Aired     ', at(transmission.time) + (transmission.outcome === 'complete' ? delay : `, ${transmission.outcome}`)]);
+  }
+  if (reason) lines.push(['    Decision  ', reason]);
+  return lines;
+}
+
+function noteLine({ time, who, text, input, week, alert }: Note, at: Clock): Line {
+  const about = [input, week && `week of ${week}`, alert && `alert ${alert}`].filter(Boolean).join(', ');
+  return [`  ${at(time)}  `, `${who}${about && ` (${about})`}: ${text}`];
+}
+
+export function reportText(report: Report): string {
+  const { station, timezone, period, made, weeks, monthlyTest, required, transmissions, alarms, notes } = report;
+  const at: Clock = (time) => localTime(time, timezone);
+  const day = (ms: number): string => at(new Date(ms).toISOString()).split(' ')[0];
+  const monthly = monthlyTest?.transmission ? sent(monthlyTest.transmission, at) : '';
+  const lines: Line[] = [
+    ['', `${station}: ${period.kind}ly EAS report, ${day(period.from)} to ${day(period.to - 1)}`],
+    ['', `Made ${at(made)}${Date.parse(made) < period.to ? `, before the ${period.kind} was over` : ''}. Times are ${timezone}.`],
+    ...weeks.flatMap((week) => weekLines(week, at)),
+    ...(monthlyTest ? section("The month's test on our air", [[`  ${STATUS[monthlyTest.status]}  `, monthly]]) : []),
+    ...section('Monthly tests and national alerts', required.flatMap((relay) => relayLines(relay, at))),
+    ...section('Everything aired', transmissions.flatMap((aired): Line[] => [['  ', sent(aired, at)], ['    ', aired.header]])),
+    ...section('Alarms', alarms.map(({ kind, subject, count, first, reason }): Line => {
+      return [`  ${at(first)}  `, `${kind}${subject ? ` (${subject})` : ''}${count > 1 ? `, first of ${count}` : ''}: ${reason}`];
+    })),
+    ...section("Engineer's notes", notes.map((note) => noteLine(note, at))),
+    ['', ''],
+    ...heading(`Chief operator ${'_'.repeat(40)}   Date ${'_'.repeat(16)}`),
+  ];
+  return `${lines.map(wrap).join('\n')}\n`;
+}

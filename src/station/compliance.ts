@@ -1,0 +1,229 @@
+// What the log shows of a station's duties: tests received from each source (§11.35(a)), sent and relayed (§11.61(a)).
+import { isLiveEvent } from '../same/codes.js';
+import { headerIdentity, parseHeader } from '../same/header.js';
+import type { Entry, NoteEntry, TransmitEntry } from './entries.js';
+import { lastPeriod, type Period, weeksOf } from './periods.js';
+
+export type Note = NoteEntry & { time: string };
+
+export interface Receipt {
+  time: string;
+  input: string;
+  event: string;
+  header: string;
+}
+
+export interface Transmission {
+  time: string;
+  event: string;
+  header: string;
+  /** Absent when the alert was our own. */
+  input?: string;
+  /** `unfinished` if the log has no end for it. */
+  outcome: NonNullable<TransmitEntry['outcome']> | 'unfinished';
+  voice: boolean;
+}
+
+/** Why nothing is not a miss: the period is not over, or the journal began after it did. */
+export type Shortfall = 'missed' | 'pending' | 'no-log';
+
+export interface SourceWeek {
+  input: string;
+  status: 'received' | Shortfall;
+  /** The week's first test, or failing that its first real alert. */
+  receipt?: Receipt;
+  notes: Note[];
+}
+
+export interface Sent {
+  status: 'sent' | 'not-required' | Shortfall;
+  /** The test, or what took its place. */
+  transmission?: Transmission;
+}
+
+/** An RMT, NPT or EAN, with all its copies. */
+export interface RequiredRelay {
+  event: string;
+  header: string;
+  receipts: Receipt[];
+  transmission?: Transmission;
+  /** From the first receipt to the start of the relay. */
+  delayMs?: number;
+  status: 'relayed' | 'late' | 'originated' | 'not-relayed' | 'pending' | 'not-required';
+  /** The last thing decided about one that did not air. */
+  reason?: string;
+}
+
+export interface Report {
+  station: string;
+  timezone: string;
+  period: Period;
+  made: string;
+  weeks: { week: string; sources: SourceWeek[]; ownTest: Sent }[];
+  /** In a month's report. */
+  monthlyTest?: Sent;
+  required: RequiredRelay[];
+  /** Everything that aired in the period. */
+  transmissions: Transmission[];
+  alarms: { kind: string; subject?: string; count: number; first: string; reason: string }[];
+  notes: Note[];
+}
+
+export interface ReportScope {
+  station: { id: string; timezone: string; decoderOnly: boolean };
+  /** The names of the monitored inputs and the CAP feeds. */
+  sources: string[];
+  period: Period;
+  /** The time of the journal's first entry. */
+  began: number;
+  now: number;
+  /** When the relay of a header received then must have begun; undefined if it need not be relayed. */
+  deadline(receipt: Receipt): number | undefined;
+}
+
+const TESTS = ['RWT', 'RMT', 'NPT'];
+const REQUIRED = ['RMT', 'NPT', 'EAN'];
+
+const within = ({ from, to }: Period) => ({ time }: { time: string }): boolean => Date.parse(time) >= from && Date.parse(time) < to;
+const isNote = (entry: Entry): entry is Note => entry.type === 'note';
+
+/** A CAP copy and an off-air one may differ in their valid period (§11.55(c)(2)(iii)). */
+const identity = (header: string): string => headerIdentity({ ...parseHeader(header), duration: '' });
+
+function shortfall(period: Period, began: number, now: number): Shortfall {
+  return began > period.from ? 'no-log' : now < period.to ? 'pending' : 'missed';
+}
+
+/** A lone burst or a rejected document shows nothing about a source. */
+function receiptsIn(entries: Entry[]): Receipt[] {
+  return entries.flatMap((entry) => {
+    const sound = (entry.type === 'header' && entry.validation !== 'unverified') || (entry.type === 'cap' && entry.result !== 'rejected');
+    return sound && entry.header ? { time: entry.time, input: entry.input, event: parseHeader(entry.header).event, header: entry.header } : [];
+  });
+}
+
+function transmissionsIn(entries: Entry[]): Transmission[] {
+  const all: Transmission[] = [];
+  const open = new Map<string, Transmission>();
+  for (const entry of entries) {
+    if (entry.type !== 'transmit') continue;
+    const { time, header, input, alert } = entry;
+    if (entry.phase === 'start') {
+      const transmission: Transmission = { time, event: parseHeader(header).event, header, input, outcome: 'unfinished', voice: false };
+      all.push(transmission);
+      open.set(alert, transmission);
+    } else {
+      Object.assign(open.get(alert) ?? {}, { outcome: entry.outcome ?? 'complete', voice: entry.voice ?? false });
+      open.delete(alert);
+    }
+  }
+  return all;
+}
+
+/** A real activation takes the place of a source's weekly test (§11.61(a)(4)); a DMO does not. */
+function sourceWeeks(entries: Entry[], sources: string[], week: Period, otherwise: Shortfall): SourceWeek[] {
+  const receipts = receiptsIn(entries.filter(within(week)));
+  const notes = entries.filter(isNote).filter((note) => note.week === week.name);
+  return sources.map((input) => {
+    const own = receipts.filter((receipt) => receipt.input === input);
+    const receipt = own.find(({ event }) => TESTS.includes(event)) ?? own.find(({ event }) => isLiveEvent(event));
+    return { input, status: receipt ? 'received' : otherwise, receipt, notes: notes.filter((note) => note.input === input) };
+  });
+}
+
+/**
+ * The sources that carried nothing in the last whole week and have no note about it. The journal is taken to begin
+ * with the earliest of `entries`, and a week that it does not wholly cover accuses nobody.
+ */
+export function silentSources(entries: Entry[], sources: string[], timezone: string, now: number): { input: string; week: string }[] {
+  const week = lastPeriod('week', now, timezone);
+  const began = entries.reduce((first, { time }) => Math.min(first, Date.parse(time)), Infinity);
+  return sourceWeeks(entries, sources, week, shortfall(week, began, now))
+    .filter(({ status, notes }) => status === 'missed' && notes.length === 0)
+    .map(({ input }) => ({ input, week: week.name }));
+}
+
+/** The RMT and NPT replace the RWT, and the NPT the RMT. A real activation replaces either, the RMT only if it had a message. */
+function testSent(transmissions: Transmission[], period: Period, otherwise: Sent['status']): Sent {
+  const whole = transmissions.filter(within(period)).filter(({ outcome }) => outcome === 'complete');
+  const weekly = period.kind === 'week';
+  const transmission =
+    whole.find(({ event }) => event === (weekly ? 'RWT' : 'RMT')) ??
+    whole.find(({ event }) => event === 'RMT' || event === 'NPT') ??
+    whole.find(({ event, voice }) => isLiveEvent(event) && (weekly || voice));
+  return { status: transmission ? 'sent' : otherwise, transmission };
+}
+
+function requiredRelays(entries: Entry[], transmissions: Transmission[], { period, now, deadline }: ReportScope): RequiredRelay[] {
+  const copies = new Map<string, { receipts: Receipt[]; aired: Transmission[]; reason?: string; alert?: string }>();
+  for (const item of [...receiptsIn(entries), ...transmissions].filter(({ event }) => REQUIRED.includes(event))) {
+    const key = identity(item.header);
+    const copy = copies.get(key) ?? { receipts: [], aired: [] };
+    copies.set(key, copy);
+    if ('outcome' in item) copy.aired.push(item);
+    else copy.receipts.push(item);
+  }
+  for (const entry of entries) {
+    if (entry.type !== 'decision') continue;
+    const copy = copies.get(identity(entry.header));
+    // A later copy's "duplicate" must not hide what became of the one that was to air.
+    if (copy && (copy.alert === undefined || copy.alert === entry.alert || entry.action !== 'log')) {
+      Object.assign(copy, { alert: entry.alert, reason: entry.reason });
+    }
+  }
+
+  return [...copies.values()].flatMap(({ receipts, aired, reason }): RequiredRelay[] => {
+    const transmission = aired.find(({ outcome }) => outcome === 'complete') ?? aired.at(-1);
+    const own = aired.find(({ input }) => input === undefined);
+    const first = own ?? receipts[0] ?? aired[0];
+    if (!within(period)(first)) return [];
+    const common = { event: first.event, header: first.header, receipts, transmission };
+    const due = own || receipts.length === 0 ? Infinity : deadline(receipts[0]);
+    if (transmission?.outcome !== 'complete') {
+      const open = transmission?.outcome === 'unfinished' || (!transmission && now < (due ?? 0));
+      return [{ ...common, status: due === undefined ? 'not-required' : open ? 'pending' : 'not-relayed', reason }];
+    }
+    if (own) return [{ ...common, status: 'originated' }];
+    const start = Date.parse(transmission.time);
+    return [{ ...common, status: start > (due ?? Infinity) ? 'late' : 'relayed', delayMs: start - Date.parse(first.time) }];
+  });
+}
+
+function alarmsIn(entries: Entry[]): Report['alarms'] {
+  const alarms = new Map<string, Report['alarms'][number]>();
+  for (const entry of entries) {
+    if (entry.type !== 'alarm' || entry.state !== 'raised') continue;
+    const { kind, subject, time, reason } = entry;
+    const key = JSON.stringify([kind, subject]);
+    const known = alarms.get(key) ?? { kind, subject, count: 0, first: time, reason };
+    alarms.set(key, { ...known, count: known.count + 1 });
+  }
+  return [...alarms.values()];
+}
+
+/** `entries` are, in order: those of the period's weeks and a day either side, and every note. */
+export function buildReport(entries: Entry[], scope: ReportScope): Report {
+  const { station, sources, period, began, now } = scope;
+  const transmissions = transmissionsIn(entries);
+  const inPeriod = entries.filter(within(period));
+  const alerts = new Set(inPeriod.map((entry) => ('alert' in entry ? entry.alert : undefined)));
+  const weeks = weeksOf(period, station.timezone).map((week) => ({
+    week: week.name,
+    sources: sourceWeeks(entries, sources, week, shortfall(week, began, now)),
+    ownTest: testSent(transmissions, week, station.decoderOnly ? 'not-required' : shortfall(week, began, now)),
+  }));
+  const belongs = (note: Note): boolean =>
+    note.week ? weeks.some(({ week }) => week === note.week) : within(period)(note) || (note.alert !== undefined && alerts.has(note.alert));
+  return {
+    station: station.id,
+    timezone: station.timezone,
+    period,
+    made: new Date(now).toISOString(),
+    weeks,
+    monthlyTest: period.kind === 'month' ? testSent(transmissions, period, shortfall(period, began, now)) : undefined,
+    required: requiredRelays(entries, transmissions, scope),
+    transmissions: transmissions.filter(within(period)),
+    alarms: alarmsIn(inPeriod),
+    notes: entries.filter(isNote).filter(belongs),
+  };
+}
