@@ -17,6 +17,8 @@ export interface FeedOptions {
   intervalMs: number;
   /** Follow links to private addresses on other servers too. The feed's own server is always allowed. */
   allowPrivate?: boolean;
+  /** Goes in the User-Agent, as the National Weather Service asks. */
+  contact?: string;
   /** For one whole request. */
   timeoutMs?: number;
 }
@@ -117,7 +119,7 @@ export class Feed {
     const { signal, end } = deadline(this.options.timeoutMs ?? TIMEOUT_MS, this.closing.signal);
     const mayBePrivate = ({ origin }: URL): boolean => this.options.allowPrivate || origin === new URL(this.options.url).origin;
     try {
-      return await read(await get(url, { headers, signal, mayBePrivate }));
+      return await read(await get(url, { headers, signal, mayBePrivate, contact: this.options.contact }));
     } finally {
       end();
     }

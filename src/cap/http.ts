@@ -7,7 +7,6 @@ import { formatDuration, SECOND_MS } from '../same/time.js';
 import { isPublicAddress, publicLookup, refusal } from './address.js';
 import { quoted } from './xml.js';
 
-const USER_AGENT = 'soft-endec (EAS decoder)';
 const MAX_REDIRECTS = 5;
 const REDIRECTS = [301, 302, 303, 307, 308];
 const SILENCE_MS = 10 * SECOND_MS;
@@ -16,6 +15,7 @@ export interface Request {
   /** Whether this link, or one that it redirects to, may lead to a private address. */
   mayBePrivate(url: URL): boolean;
   headers?: Record<string, string>;
+  contact?: string;
   /** Ends the request, and its body, with the signal's reason. */
   signal: AbortSignal;
 }
@@ -88,8 +88,9 @@ function send(url: URL, request: Request): Promise<IncomingMessage> {
   const guarded = !request.mayBePrivate(url);
   const host = url.hostname.replace(/^\[|\]$/g, '');
   if (guarded && isIP(host) && !isPublicAddress(host)) throw refusal(host);
+  const headers = { 'user-agent': `soft-endec (${request.contact ?? 'EAS decoder'})`, ...request.headers };
   // No shared agent: a pooled socket would skip the lookup.
-  const options = { agent: false, signal, lookup: guarded ? publicLookup : undefined, headers: { 'user-agent': USER_AGENT, ...request.headers } };
+  const options = { agent: false, signal, lookup: guarded ? publicLookup : undefined, headers };
   const sent = (url.protocol === 'https:' ? getHttps : getHttp)(url, options);
   return heard(new Promise((resolve, reject) => sent.on('response', resolve).on('error', reject)), signal, (error) => sent.destroy(error));
 }
