@@ -1,9 +1,10 @@
 // An alert's `info` blocks: which one a station uses, and what it holds.
 import type { Element } from '@xmldom/xmldom';
-import { children, childText } from './xml.js';
+import { UsageError } from '../same/errors.js';
+import { children, childText, quoted } from './xml.js';
 
 export const DEFAULT_LANGUAGE = 'en-US';
-export const LANGUAGE_TAG = /^[a-z]{2,3}(-[a-z\d]{1,8}){0,3}$/i;
+const LANGUAGE_TAG = /^[a-z]{2,3}(-[a-z\d]{1,8}){0,3}$/i;
 
 /** The sender's own recording: a link, base64 in the alert itself, or both. */
 export interface AudioResource {
@@ -27,6 +28,12 @@ export function geocodes(info: Element, ...names: string[]): string[] {
 
 export function blocksEas(info: Element): boolean {
   return named(info, 'parameter', 'BLOCKCHANNEL').some((channels) => /\bEAS\b/i.test(channels));
+}
+
+export function checkLanguage(typed: string): string {
+  const language = typed.trim().replace('_', '-');
+  if (!LANGUAGE_TAG.test(language)) throw new UsageError(`language ${quoted(typed)} cannot be read. Write it like en-US or es`);
+  return language;
 }
 
 export function languageOf(info: Element): string {

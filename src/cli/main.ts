@@ -19,6 +19,7 @@ const COMMANDS: string[] = [
   // Records
 
   // CAP
+  'cap',
 
   // Console
 ];

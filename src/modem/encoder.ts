@@ -3,7 +3,7 @@ import type { AttentionKind } from '../same/validation.js';
 import { amplitudeOf, matchLevel } from './level.js';
 import { ATTENTION_HZ, BAUD, BURSTS, EOM_TEXT, MARK_HZ, MAX_RATE, MIN_RATE, PAUSE_SECONDS, PREAMBLE_BYTE, PREAMBLE_BYTES, SPACE_HZ } from './signal.js';
 
-const DEFAULT_LEVEL_DBFS = -6;
+export const DEFAULT_LEVEL_DBFS = -6;
 const MIN_LEVEL_DBFS = -60;
 /** §11.31(a)(2) */
 export const ATTENTION_SECONDS = { min: 8, max: 25 };

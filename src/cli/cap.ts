@@ -1,0 +1,52 @@
+import type { Command } from 'commander';
+import { senderId } from '../same/header.js';
+import { checkTimezone, parseInstant } from '../same/time.js';
+
+interface Options {
+  sender: string;
+  now?: number;
+  roots?: string[];
+  language?: string;
+  timezone?: string;
+  ignoreBlock?: boolean;
+  allowPrivate?: boolean;
+  output?: string;
+  json?: boolean;
+}
+
+async function run(file: string, options: Options): Promise<void> {
+  const [{ convertFile, writeAlertAudio }, { checkLanguage }, { readRoots }] =
+    await Promise.all([import('../box/cap-file.js'), import('../cap/info.js'), import('../cap/trust.js')]);
+  const alert = await convertFile(file, {
+    ...options,
+    roots: readRoots(options.roots ?? []),
+    language: options.language && checkLanguage(options.language),
+    timezone: options.timezone ?? Intl.DateTimeFormat().resolvedOptions().timeZone ?? 'UTC',
+  });
+  const { result, reason, signature, header, text, expires = Infinity } = alert;
+  const lines = options.json
+    ? [JSON.stringify({ type: 'cap', result, reason, signature, header, text })]
+    : [`${result}: ${reason}`, `signature: ${signature}`, header, text];
+  (options.output === '-' ? console.error : console.log)(lines.filter(Boolean).join('\n'));
+  if (result === 'accepted' && options.now === undefined && expires <= Date.now()) {
+    console.error('This alert has since expired. It was judged as at the time it was sent; --now sets another time.');
+  }
+  if (options.output !== undefined) console.error(`Audio: ${await writeAlertAudio(alert, options.output, options.allowPrivate)}.`);
+}
+
+export function register(program: Command): void {
+  program
+    .command('cap')
+    .description('convert a CAP alert to its EAS header, text and audio')
+    .argument('<file>', 'a CAP document, or - for standard input')
+    .requiredOption('--sender <id>', 'the station ID for the header, such as KXXX/FM', senderId)
+    .option('--now <iso>', 'judge the alert and its certificates at this time (default: when it was sent)', parseInstant)
+    .option('--roots <file>', 'trusted certificates, PEM or DER; may be repeated', (file: string, files: string[] = []) => [...files, file])
+    .option('--language <tag>', 'the language to choose among the info blocks (default: en-US)')
+    .option('--timezone <zone>', "for the times in the text (default: this machine's)", checkTimezone)
+    .option('--ignore-block', 'convert an alert even if it blocks the EAS channel')
+    .option('--allow-private', 'fetch its recording even from a loopback or private address')
+    .option('-o, --output <file>', 'write the EAS audio as WAV, or - for standard output; fetches a linked recording')
+    .option('--json', 'print one JSON object')
+    .action(run);
+}
