@@ -17,6 +17,39 @@ export interface Rule {
   label: string;
 }
 
+/** Minutes after midnight on the station's clock, or a time given by the sun. */
+export type TimeOfDay = number | 'sunrise' | 'sunset';
+
+/** May run through midnight. */
+export interface Hours {
+  from: TimeOfDay;
+  to: TimeOfDay;
+}
+
+/** Days of a month. Weekdays count from Sunday, 0; `nth` from 1, and -1 is the last. A date is YYYY-MM-DD. */
+export type MonthDays = 'any' | 'first full week' | { nth: number; weekday: number } | { date: string; minute?: number };
+
+export interface TestMessage {
+  locations: string[];
+  /** TTTT. */
+  duration: string;
+  originator: string;
+  script?: { file: string } | { say: string };
+}
+
+export interface WeeklyTest {
+  weekdays: number[];
+  hours: Hours;
+  message: TestMessage;
+}
+
+export interface MonthlyTest {
+  days: MonthDays[];
+  oddMonths: Hours;
+  evenMonths: Hours;
+  message: TestMessage;
+}
+
 export interface StationSettings {
   /** As typed: up to eight characters, not padded. */
   id: string;
@@ -35,6 +68,16 @@ export interface StationSettings {
   voiceLimitMs: number;
   /** An EAN whose every source is dead or silent is closed after this long. */
   eanLostMs: number;
+  /** The longest that an RMT may wait after receipt. */
+  rmtWithinMs: number;
+  /** The same for one that waited for sign-on, counted from then. */
+  rmtAfterSignOnMs: number;
+  /** Present whenever some hours name sunrise or sunset. */
+  coordinates?: { latitude: number; longitude: number };
+  /** When a daytime station is on air: one entry, or one for each month. */
+  daytime?: Hours[];
+  weeklyTest?: WeeklyTest;
+  monthlyTest?: MonthlyTest;
 }
 
 /** What the rules say of one header on one input, before time and duplicates are looked at. */

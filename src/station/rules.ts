@@ -1,0 +1,89 @@
+// What the rules say of a header. In order:
+//  1. EAN relays whatever its locations. RWT and EAT are only logged.
+//  2. NPT and RMT relay if they cover the area (§11.51(m)). A rule can only set an RMT's countdown.
+//  3. The first rule that matches decides, and what matches none is logged.
+import { eventClass } from '../same/codes.js';
+import type { Header } from '../same/header.js';
+import { NATIONWIDE, overlaps, placeName } from '../same/places.js';
+import { formatDuration, MINUTE_MS } from '../same/time.js';
+import type { Rule, RuleAction, StationSettings, Verdict } from './settings.js';
+
+export const DEFAULT_HOLD_MS = 5 * MINUTE_MS;
+/** §11.51(n). */
+export const RELAY_LIMIT_MS = 15 * MINUTE_MS;
+
+/** Lowest first. The three scopes are Iowa's order, and LAE below other emergencies is Montana's. */
+const RANKS = [
+  'practice', 'RMT',
+  ...['national', 'state', 'local'].flatMap((scope) => [`${scope} notice`, `${scope} LAE`, `${scope} danger`]),
+  'NPT', 'EAN',
+];
+
+function within(places: string[], { locations }: Header): string[] {
+  return locations.filter((code) => places.some((place) => overlaps(place, code)));
+}
+
+function scopeOf({ area }: StationSettings, header: Header): string {
+  const ours = within(area, header);
+  const places = ours.length > 0 ? ours : header.locations;
+  if (header.event === 'NIC' || places.every((code) => code === NATIONWIDE)) return 'national';
+  return places.every((code) => code.endsWith('000')) ? 'state' : 'local';
+}
+
+function rankOf(settings: StationSettings, header: Header): string {
+  const { event } = header;
+  const kind = eventClass(event);
+  if (['EAN', 'NPT', 'RMT'].includes(event)) return event;
+  if (kind === 'test') return 'practice';
+  return `${scopeOf(settings, header)} ${event === 'LAE' ? event : kind === 'warning' || kind === 'emergency' ? 'danger' : 'notice'}`;
+}
+
+function matches({ area }: StationSettings, rule: Rule, header: Header, input: string): boolean {
+  const allows = (list: string[] | undefined, value: string): boolean => list?.includes(value) ?? true;
+  return allows(rule.events, header.event) && allows(rule.originators, header.originator) && allows(rule.inputs, input) &&
+    within(rule.places ?? area, header).length > 0;
+}
+
+function reasonFor({ area, partNames }: StationSettings, rule: Rule, header: Header): string {
+  const subject = `${header.event} for ${placeName(within(rule.places ?? area, header)[0], partNames)}`;
+  const deeds: Record<RuleAction, string> = {
+    auto: `relays ${subject} automatically`,
+    timed: `relays ${subject} after a countdown of ${formatDuration(rule.holdMs)}`,
+    manual: `leaves ${subject} to the operator`,
+    log: `only logs ${subject}`,
+  };
+  return `${rule.label} ${deeds[rule.action]}${rule.voice ? '' : ', as header and EOM alone'}`;
+}
+
+type Ruling = Pick<Verdict, 'action' | 'reason'> & Partial<Verdict>;
+
+function monthlyTest(settings: StationSettings, header: Header, input: string): Ruling {
+  const rule = settings.rules.find((rule) => ['auto', 'timed'].includes(rule.action) && matches(settings, rule, header, input));
+  const limitMs = settings.rmtWithinMs;
+  const holdMs = rule?.action === 'auto' ? 0 : Math.min(rule?.holdMs ?? DEFAULT_HOLD_MS, limitMs);
+  const reason = `an RMT for our area must be relayed within ${formatDuration(limitMs)}`;
+  if (!rule) return { action: 'timed', holdMs, limitMs, mandatory: true, reason: `${reason}, and by default it counts down ${formatDuration(holdMs)}` };
+  const deed = rule.action === 'auto' ? 'relays it automatically' : `counts down ${formatDuration(holdMs)}`;
+  return { action: rule.action, holdMs, limitMs, mandatory: true, reason: `${reason}, and ${rule.label} ${deed}` };
+}
+
+function ruling(settings: StationSettings, header: Header, input: string): Ruling {
+  const { event } = header;
+  if (event === 'EAN') return { action: 'auto', limitMs: 0, mandatory: true, reason: 'an EAN must be relayed at once, whatever its locations' };
+  if (event === 'RWT') return { action: 'log', reason: 'a received RWT is only logged' };
+  if (event === 'EAT') return { action: 'log', reason: 'an EAT ends an EAN, and is itself only logged' };
+
+  const coversArea = within(settings.area, header).length > 0;
+  const outside: Ruling = { action: 'log', reason: `this ${event} is for places outside our area` };
+  if (event === 'NPT') return coversArea ? { action: 'auto', limitMs: 0, mandatory: true, reason: 'an NPT for our area must be relayed at once' } : outside;
+  if (event === 'RMT') return coversArea ? monthlyTest(settings, header, input) : outside;
+
+  const rule = settings.rules.find((rule) => matches(settings, rule, header, input));
+  if (!rule) return coversArea ? { action: 'log', reason: `no rule matches this ${event}` } : outside;
+  return { action: rule.action, holdMs: rule.action === 'timed' ? rule.holdMs : 0, voice: rule.voice, reason: reasonFor(settings, rule, header) };
+}
+
+export function verdictFor(settings: StationSettings, header: Header, input: string): Verdict {
+  const priority = RANKS.indexOf(rankOf(settings, header));
+  return { holdMs: 0, limitMs: RELAY_LIMIT_MS, voice: true, mandatory: false, priority, ...ruling(settings, header, input) };
+}
