@@ -1,0 +1,109 @@
+// One copy of an alert, from its arrival until it has aired or been set aside.
+import { visualMessage } from '../same/describe.js';
+import { parseHeader, type ParsedHeader } from '../same/header.js';
+import { headerWindow, HOUR_MS, MINUTE_MS } from '../same/time.js';
+import type { Validation } from '../same/validation.js';
+import { signOnAfter } from './daytime.js';
+import type { CapEntry, HeaderEntry } from './entries.js';
+import { verdictFor } from './rules.js';
+import type { StationSettings, Verdict } from './settings.js';
+
+/** How far ahead of our clock an issue time may be (§11.33(a)(10)). */
+const EARLY_MS = 15 * MINUTE_MS;
+/** How long a header with no usable time is offered to the operator. */
+const TIMELESS_MS = HOUR_MS;
+
+export interface Alert {
+  id: string;
+  source: 'same' | 'cap' | 'own';
+  input?: string;
+  /** As it arrived. */
+  header: string;
+  fields: ParsedHeader;
+  text: string;
+  validation: Validation;
+  /** Why it cannot be taken on trust. Only copies without a doubt make later ones duplicates. */
+  doubt?: string;
+  verdict: Verdict;
+  received: number;
+  /** The validity window. */
+  opens: number;
+  expires: number;
+  /** Later than `received` only for a night RMT at a daytime station. */
+  signOn: number;
+  /** A CAP message's `sender,identifier,sent`. */
+  reference?: string;
+
+  state: 'held' | 'queued' | 'air';
+  reason: string;
+  /** When a held alert's countdown ends. Without one it waits for a person. */
+  airsAt?: number;
+  /** The person who sent it. */
+  who?: string;
+  /** The look for a CAP twin (§11.55(c)(2)), while that is outstanding. */
+  poll?: { at: number; asked: boolean };
+  /** `lacking`: a CAP alert whose own audio could not be had. */
+  audio: 'wanted' | 'fetching' | 'ready' | 'lacking';
+  /** Known once the whole message is in. */
+  voiceMs?: number;
+  /** Later copies, whose voice can stand in if this one's input fails. */
+  standbys: string[];
+}
+
+type Origin = Pick<Alert, 'id' | 'source' | 'header'> & Partial<Pick<Alert, 'input' | 'text' | 'validation' | 'doubt' | 'reference' | 'audio'>>;
+
+export function newAlert(settings: StationSettings, origin: Origin, now: number): Alert {
+  const fields = parseHeader(origin.header);
+  const window = headerWindow(fields, now);
+  const waitsForDay = fields.event === 'RMT' && origin.source !== 'own';
+  return {
+    validation: 'valid',
+    audio: 'ready',
+    ...origin,
+    text: origin.text ?? visualMessage(origin.header, { now, ...settings }),
+    fields,
+    verdict: verdictFor(settings, { ...fields, event: fields.event.toUpperCase() }, origin.input ?? ''),
+    received: now,
+    opens: window ? window.issued - EARLY_MS : now,
+    expires: window?.expires ?? now + TIMELESS_MS,
+    signOn: waitsForDay ? signOnAfter(settings, now) : now,
+    state: 'held',
+    reason: '',
+    standbys: [],
+  };
+}
+
+const DOUBTS: Record<Validation, string | undefined> = {
+  valid: undefined,
+  recovered: 'no two bursts matched, and the header was recovered by combining them',
+  unverified: 'no two bursts matched, and the header is unverified',
+};
+
+export function heardAlert(settings: StationSettings, entry: HeaderEntry, now: number): Alert {
+  const { alert: id, input, header, validation } = entry;
+  const alert = newAlert(settings, { id, source: 'same', input, header, validation }, now);
+  const { damaged, problems } = alert.fields;
+  return { ...alert, doubt: damaged && validation !== 'unverified' ? `the header is damaged (${problems[0]})` : DOUBTS[validation] };
+}
+
+export function capAlert(settings: StationSettings, entry: CapEntry, now: number): Alert | undefined {
+  const { alert: id, input, header, text, reference } = entry;
+  if (entry.result !== 'accepted' || entry.cancels || header === undefined) return undefined;
+  const doubt = entry.vouched ? undefined : `the CAP message is ${entry.signature === 'unsigned' ? 'unsigned' : 'not signed under a trusted root'}`;
+  const alert = newAlert(settings, { id, source: 'cap', input, header, text, reference, doubt, audio: 'wanted' }, now);
+  // The header's period is rounded up, so the message itself can expire first.
+  return { ...alert, expires: Math.min(alert.expires, entry.expires ? Date.parse(entry.expires) : Infinity) };
+}
+
+export function isTimely(alert: Alert, now: number): boolean {
+  return alert.opens <= now && now < alert.expires;
+}
+
+export function isEan(alert: Alert): boolean {
+  return alert.fields.event === 'EAN';
+}
+
+/** "TOR from nwr", for reasons. */
+export function nameOf(alert: Alert): string {
+  return alert.input ? `${alert.fields.event} from ${alert.input}` : `our own ${alert.fields.event}`;
+}

@@ -1,0 +1,125 @@
+// The first decision on each header. In order, and the first that applies settles it:
+//  1. An unverified header never airs.
+//  2. Nor does one outside its validity window, an EAN included (§11.33(a)(10)).
+//  3. Nor does a duplicate. A copy that is still waiting gives way to a better one.
+//  4. The rules say whether it is wanted.
+//  5. A doubtful header waits for a person.
+//  6. A wanted one airs now, or after its countdown, sign-on, or the look for a CAP twin.
+import { formatDuration, SECOND_MS } from '../same/time.js';
+import { isEan, isTimely, nameOf, type Alert } from './alert.js';
+import { countdownEnd, waitsForSignOn } from './countdown.js';
+import { outranks, sameAlert, type Seen } from './duplicates.js';
+import type { CapEntry } from './entries.js';
+import type { Lineup } from './lineup.js';
+
+/** §11.55(c)(2): a poll sooner than this after the header does not count. */
+const POLL_AFTER_MS = 10 * SECOND_MS;
+
+function refuseUntimely(lineup: Lineup, alert: Alert, now: number): void {
+  const reason = now < alert.opens
+    ? `it is dated ${formatDuration(alert.opens - now)} beyond the 15 minutes that it may be ahead of our clock`
+    : `it expired ${formatDuration(now - alert.expires)} ago by our clock`;
+  lineup.setAside(alert, reason, now);
+  if (!alert.doubt || alert.verdict.mandatory) {
+    lineup.alarms.raise('untimely', alert.input, `${nameOf(alert)} was refused: ${reason}. It is an old recording, or a clock is wrong`, now);
+  }
+}
+
+function duplicateReason({ alert, standing }: Seen): string {
+  if (standing === 'sent') return `duplicate: we have already sent this ${alert.fields.event}`;
+  return `duplicate of the ${nameOf(alert)}${standing === 'refused' ? ', which was dropped or cancelled' : ''}`;
+}
+
+/** With its event or a place unreadable, no rule can say that it is not for us. */
+function isUnreadable({ fields: { event, locations } }: Alert): boolean {
+  return event.toUpperCase() !== 'RWT' && (!/^[A-Z]{3}$/i.test(event) || locations.length === 0 || locations.some((code) => !/^\d{6}$/.test(code)));
+}
+
+/** Returns whether the new copy goes on to be judged. */
+function survivesEarlierCopies(lineup: Lineup, alert: Alert, now: number): boolean {
+  const copies = lineup.alerts.filter((other) => sameAlert(other, alert));
+  const seen = lineup.duplicates.find(alert);
+  const open = copies.length === 1 && copies[0].state !== 'air' && !copies[0].who && copies[0].source !== 'own' && seen?.standing !== 'sent';
+
+  if (open && !alert.doubt && alert.verdict.action !== 'log') {
+    const [waiting] = copies;
+    if (waiting.doubt || outranks(alert.verdict.action, waiting.verdict.action)) {
+      lineup.setAside(waiting, `replaced by the ${waiting.doubt ? 'validated' : 'more urgent'} copy from ${alert.input}`, now);
+      return true;
+    }
+    // Both stay until it is known whether the CAP audio can be had.
+    if (waiting.source !== alert.source && waiting.verdict.action === alert.verdict.action) return true;
+  }
+
+  const blocker = seen && !outranks(alert.verdict.action, seen.standing) ? seen : copies.map((copy): Seen => ({ alert: copy, standing: copy.verdict.action })).at(0);
+  if (!blocker) return true;
+  // Our own relay heard back is no standby: switching to it would loop the air into itself.
+  if (alert.source === 'same' && !alert.doubt && alert.fields.sender !== lineup.settings.id) {
+    for (const copy of copies) copy.standbys = [...copy.standbys, alert.id].slice(-8);
+  }
+  lineup.setAside(alert, duplicateReason(blocker), now);
+  return false;
+}
+
+function isOptedIn({ settings }: Lineup, alert: Alert): boolean {
+  return settings.relayRecovered && alert.validation === 'recovered' && !alert.fields.damaged;
+}
+
+function schedule(lineup: Lineup, alert: Alert, now: number): void {
+  const { action, reason } = alert.verdict;
+  if (lineup.plant.hasFeeds && alert.source === 'same' && !['EAN', 'NPT'].includes(alert.fields.event)) {
+    alert.poll = { at: now + POLL_AFTER_MS, asked: false };
+  }
+  if (waitsForSignOn(alert)) return lineup.countDown(alert, alert.signOn, `${reason}; it waits for sign-on`, now);
+  const counts = action === 'timed' && !lineup.unattended;
+  const end = counts ? countdownEnd(lineup, alert, now) : now;
+  if (end > now) return lineup.countDown(alert, Math.max(end, alert.poll?.at ?? 0), `${reason}; it airs in ${formatDuration(end - now)}`, now);
+  const why = action === 'timed' ? `${reason}, but ${counts ? 'no time is left to wait' : 'the station is unattended'}` : reason;
+  if (alert.poll) return lineup.countDown(alert, alert.poll.at, `${why}; first the feeds are polled for a CAP copy`, now);
+  lineup.relay(alert, why, now);
+}
+
+export function admit(lineup: Lineup, alert: Alert, now: number): void {
+  const { verdict, doubt } = alert;
+  if (alert.validation === 'unverified') {
+    const missed = verdict.mandatory && !lineup.duplicates.find(alert) && !lineup.alerts.some((other) => sameAlert(other, alert));
+    return missed ? lineup.miss(alert, `${doubt}`, now) : lineup.setAside(alert, `${doubt}`, now);
+  }
+  if (!isTimely(alert, now)) return refuseUntimely(lineup, alert, now);
+  if (!doubt) lineup.alarms.clear('untimely', alert.input, 'a timely header has arrived since', now);
+  const withdrawnBy = lineup.duplicates.withdrawnBy(alert);
+  if (withdrawnBy) return lineup.setAside(alert, `a CAP ${withdrawnBy} has already withdrawn it`, now);
+
+  const survives = survivesEarlierCopies(lineup, alert, now);
+  lineup.duplicates.note(alert, verdict.action, now);
+  if (!survives) return;
+
+  const trusted = !doubt || isOptedIn(lineup, alert);
+  if (alert.fields.event === 'EAT' && trusted) for (const ean of lineup.alerts.filter(isEan)) lineup.actions.push({ type: 'finish', alert: ean.id });
+  if (verdict.action === 'log' && !isUnreadable(alert)) return lineup.setAside(alert, verdict.reason, now);
+  if (!lineup.plant.hasOutput) {
+    const reason = `${verdict.reason}, but no output is configured`;
+    return verdict.mandatory ? lineup.miss(alert, reason, now) : lineup.setAside(alert, reason, now);
+  }
+  if (!trusted) return lineup.offer(alert, `${doubt}`, now);
+  if (verdict.action === 'manual') return lineup.offer(alert, verdict.reason, now);
+  schedule(lineup, alert, now);
+}
+
+/** An Update or Cancel takes what it names off the queue. What is already on air runs to its EOM. */
+export function withdraw(lineup: Lineup, entry: CapEntry, now: number): void {
+  const references = entry.cancels ?? entry.updates;
+  if (!references) return;
+  const by = entry.cancels ? 'Cancel' : 'Update';
+  // Anybody can write an unsigned Cancel, so it has power only over its own kind.
+  const named = lineup.alerts.filter((alert) => references.includes(alert.reference ?? '') && (entry.vouched || (alert.doubt && alert.input === entry.input)));
+  const twins = entry.vouched ? lineup.alerts.filter((alert) => named.some((other) => sameAlert(other, alert))) : named;
+  if (entry.vouched) lineup.duplicates.withdraw(references, by, now);
+  for (const alert of twins.filter(({ state }) => state !== 'air')) {
+    const reason = `withdrawn by a CAP ${by} from ${entry.input}`;
+    if (entry.vouched && by === 'Cancel') lineup.duplicates.note(alert, 'refused', now);
+    if (entry.vouched && by === 'Update') lineup.duplicates.forget(alert);
+    if (alert.verdict.mandatory && by === 'Cancel') lineup.miss(alert, reason, now);
+    else lineup.setAside(alert, reason, now);
+  }
+}

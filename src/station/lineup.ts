@@ -1,0 +1,110 @@
+// The station's state, and the three decisions that change it: relay, hold and log.
+import type { Action } from './actions.js';
+import { Alarms } from './alarms.js';
+import { nameOf, type Alert } from './alert.js';
+import { Duplicates } from './duplicates.js';
+import type { DecisionEntry, EntryBody } from './entries.js';
+import type { StationSettings } from './settings.js';
+
+/** Why an alert was cut short, and what becomes of it once its EOM is out. */
+export interface Cut {
+  outcome: 'aborted' | 'interrupted';
+  reason: string;
+  then: 'again' | 'offer' | 'nothing';
+}
+
+/** An alert's turn on air: `lead` before its header, `open` until its EOM is out, `closed` after. */
+export interface Turn {
+  alert: Alert;
+  phase: 'lead' | 'open' | 'closed';
+  since: number;
+  /** The header as we sent it. */
+  header: string;
+  cut?: Cut;
+  /** Left open with nothing playing. Its EOM goes first when the output is up. */
+  stranded?: boolean;
+}
+
+export class Lineup {
+  /** Held, queued and on air, in order of arrival. */
+  alerts: Alert[] = [];
+  turn?: Turn;
+  outputUp = false;
+  stopping = false;
+  /** The operator's switch, while it differs from the configuration. */
+  override?: boolean;
+  readonly duplicates = new Duplicates();
+  readonly alarms = new Alarms((entry, now) => this.log(entry, now));
+  actions: Action[] = [];
+
+  constructor(public settings: StationSettings, public plant: Plant) {}
+
+  get unattended(): boolean {
+    return this.override ?? this.settings.unattended;
+  }
+
+  find(id: string): Alert | undefined {
+    return this.alerts.find((alert) => alert.id === id);
+  }
+
+  /** By priority, then by arrival (the sort is stable). */
+  queue(): Alert[] {
+    return this.alerts.filter(({ state }) => state === 'queued').sort((a, b) => b.verdict.priority - a.verdict.priority);
+  }
+
+  log(entry: EntryBody, now: number): void {
+    this.actions.push({ type: 'log', entry: { ...entry, time: new Date(now).toISOString() } });
+  }
+
+  relay(alert: Alert, reason: string, now: number, who?: string): void {
+    this.keep(alert, { state: 'queued', reason, airsAt: undefined, who: who ?? alert.who, poll: undefined });
+    this.decide(alert, { action: 'relay', reason, who: alert.who }, now);
+  }
+
+  countDown(alert: Alert, airsAt: number, reason: string, now: number): void {
+    this.keep(alert, { state: 'held', reason, airsAt });
+    this.decide(alert, { action: 'hold', reason, airsAt: new Date(airsAt).toISOString() }, now);
+  }
+
+  /** Waits for a person, if there is one. */
+  offer(alert: Alert, reason: string, now: number): void {
+    if (this.unattended) return this.miss(alert, `${reason}; it needs an operator, and the station is unattended`, now);
+    this.keep(alert, { state: 'held', reason, airsAt: undefined, who: undefined, poll: undefined });
+    this.decide(alert, { action: 'hold', reason }, now);
+  }
+
+  setAside(alert: Alert, reason: string, now: number, who?: string): void {
+    this.remove(alert);
+    this.decide(alert, { action: 'log', reason, who }, now);
+  }
+
+  /** Sets aside an alert that somebody may have wanted on air. */
+  miss(alert: Alert, reason: string, now: number, who?: string): void {
+    this.setAside(alert, reason, now, who);
+    this.alarms.raise('not-aired', alert.id, `${nameOf(alert)} did not air: ${reason}`, now);
+  }
+
+  keep(alert: Alert, change: Partial<Alert>): void {
+    Object.assign(alert, change);
+    if (!this.alerts.includes(alert)) this.alerts = [...this.alerts, alert].sort((a, b) => a.received - b.received);
+  }
+
+  remove(alert: Alert): void {
+    this.alerts = this.alerts.filter((other) => other !== alert);
+  }
+
+  private decide({ id, input, header }: Alert, decision: Pick<DecisionEntry, 'action' | 'reason' | 'airsAt' | 'who'>, now: number): void {
+    this.log({ type: 'decision', alert: id, input, header, ...decision }, now);
+  }
+}
+
+/** What the decisions need to know of the box around them. */
+export interface Plant {
+  hasOutput: boolean;
+  hasFeeds: boolean;
+  /** From taking the air to the first preamble: the hooks' lead time and the announcement. */
+  leadMs: number;
+  attentionMs: number;
+  /** The announcement after the EOM. */
+  tailMs: number;
+}

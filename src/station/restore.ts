@@ -1,0 +1,58 @@
+// Rebuilds the lineup from the journal after a restart. It repeats no decision; it only reads what was decided.
+import { DAY_MS } from '../same/time.js';
+import { isNotice, type Alarm } from './alarms.js';
+import { capAlert, heardAlert, isTimely, newAlert, type Alert } from './alert.js';
+import type { DecisionEntry, Entry, TransmitEntry } from './entries.js';
+import type { Lineup } from './lineup.js';
+
+/** Longer than the longest valid period, 99 h 30 min. */
+export const RESTORE_SPAN_MS = 5 * DAY_MS;
+
+function replayDecision(lineup: Lineup, alert: Alert, { action, reason, airsAt, who }: DecisionEntry, time: number): void {
+  if (action === 'log') {
+    lineup.remove(alert);
+    if (who) lineup.duplicates.note(alert, 'refused', time);
+  } else {
+    lineup.keep(alert, { state: action === 'relay' ? 'queued' : 'held', reason, who, airsAt: airsAt ? Date.parse(airsAt) : undefined });
+  }
+}
+
+function replayTransmit(lineup: Lineup, alert: Alert, { phase, header }: TransmitEntry, time: number): void {
+  if (phase === 'end') {
+    lineup.remove(alert);
+    lineup.turn = undefined;
+    return;
+  }
+  lineup.keep(alert, { state: 'air' });
+  lineup.duplicates.note(alert, 'sent', time);
+  const cut = { outcome: 'interrupted', reason: 'the box stopped without warning', then: 'offer' } as const;
+  lineup.turn = { alert, phase: 'open', since: time, header, cut, stranded: true };
+}
+
+/** `entries` are oldest first. */
+export function restore(lineup: Lineup, entries: Entry[], alarms: Alarm[], now: number): void {
+  const { settings, duplicates } = lineup;
+  const known = new Map<string, Alert>();
+  for (const entry of entries) {
+    const time = Date.parse(entry.time);
+    if (entry.type === 'header' || entry.type === 'cap') {
+      const references = entry.type === 'cap' && entry.vouched ? entry.cancels ?? entry.updates : undefined;
+      if (references) duplicates.withdraw(references, 'cancels' in entry && entry.cancels ? 'Cancel' : 'Update', time);
+      const alert = entry.type === 'header' ? heardAlert(settings, entry, time) : capAlert(settings, entry, time);
+      if (alert) known.set(alert.id, alert);
+      if (alert && isTimely(alert, time)) duplicates.note(alert, alert.verdict.action, time);
+    } else if (entry.type === 'decision' || entry.type === 'transmit') {
+      const { alert: id, input, header } = entry;
+      const alert = known.get(id) ?? newAlert(settings, { id, input, header, source: input ? 'same' : 'own' }, time);
+      known.set(id, alert);
+      if (entry.type === 'decision') replayDecision(lineup, alert, entry, time);
+      else replayTransmit(lineup, alert, entry, time);
+    } else if (entry.type === 'operator' && entry.mode) {
+      lineup.override = entry.mode === 'configured' ? undefined : entry.mode === 'unattended';
+    }
+  }
+  lineup.alarms.standing = alarms;
+  for (const { kind, subject } of alarms) {
+    if (!isNotice(kind) && kind !== 'missed-test') lineup.alarms.clear(kind, subject, 'the box has restarted, and will raise it again if the fault remains', now);
+  }
+}

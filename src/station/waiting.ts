@@ -1,0 +1,88 @@
+// What time does to held and queued alerts: expiry, polls, CAP twins, the ends of countdowns, and sign-on.
+import { formatHeader } from '../same/header.js';
+import { SECOND_MS, stampOf } from '../same/time.js';
+import { newAlert, type Alert } from './alert.js';
+import { isPressed, latestStart, waitsForSignOn } from './countdown.js';
+import { sameAlert } from './duplicates.js';
+import type { Lineup } from './lineup.js';
+
+// §11.55(c)(2) allows "a reasonable time" and puts no number on it.
+const POLL_WAIT_MS = 5 * SECOND_MS;
+const TWIN_AUDIO_WAIT_MS = 15 * SECOND_MS;
+
+function expire(lineup: Lineup, alert: Alert, now: number): void {
+  if (alert.state === 'held' && alert.airsAt === undefined && !alert.verdict.mandatory) return lineup.setAside(alert, 'it expired while waiting for the operator', now);
+  lineup.miss(alert, `it expired before it could air${lineup.outputUp ? '' : ', with the output down'}`, now);
+}
+
+function replaceWithWeeklyTest(lineup: Lineup, alert: Alert, now: number): void {
+  const { settings } = lineup;
+  const reason = 'it expired before sign-on';
+  if (settings.decoderOnly) return lineup.miss(alert, reason, now);
+  lineup.miss(alert, `${reason}, so an RWT goes in its place`, now);
+  const header = formatHeader({ originator: 'EAS', event: 'RWT', locations: settings.area.slice(0, 1), duration: '0015', issued: stampOf(now), sender: settings.id });
+  const test = { ...newAlert(settings, { id: `${alert.id}-rwt`, source: 'own', header }, now), voiceMs: 0 };
+  if (!lineup.alerts.some((other) => sameAlert(other, test))) lineup.relay(test, 'in place of an RMT that expired before sign-on', now);
+}
+
+function followPoll(lineup: Lineup, alert: Alert, now: number): void {
+  const { poll } = alert;
+  if (!poll || now < poll.at) return;
+  if (!poll.asked) lineup.actions.push({ type: 'poll', alert: alert.id });
+  poll.asked = true;
+  if (now >= poll.at + POLL_WAIT_MS) alert.poll = undefined;
+}
+
+/** CAP goes first if its audio can be had in time. Returns whether the off-air copy must wait to see. */
+function awaitsTwin(lineup: Lineup, offAir: Alert, now: number): boolean {
+  const twin = lineup.alerts.find((other) => other.source === 'cap' && other.state !== 'air' && sameAlert(other, offAir));
+  if (!twin) return false;
+  if (twin.audio === 'ready' && !offAir.who) {
+    lineup.setAside(offAir, `duplicate: it gives way to its CAP twin from ${twin.input}`, now);
+    // The clock of §11.51(n) started with the first copy.
+    twin.received = Math.min(twin.received, offAir.received);
+    if (!waitsForSignOn(offAir)) twin.signOn = twin.received;
+    if (twin.airsAt !== undefined) twin.airsAt = Math.min(twin.airsAt, offAir.airsAt ?? now);
+    return true;
+  }
+  if (twin.audio === 'lacking' && !twin.who) {
+    lineup.setAside(twin, `duplicate: its audio could not be had, so the copy from ${offAir.input} is used`, now);
+    return false;
+  }
+  return now < twin.received + TWIN_AUDIO_WAIT_MS && now < latestStart(lineup, offAir);
+}
+
+function followCountdown(lineup: Lineup, alert: Alert, airsAt: number, now: number): void {
+  const pressed = isPressed(lineup, alert, now);
+  if (alert.poll && now < latestStart(lineup, alert)) return;
+  if (now >= airsAt) {
+    const waitedFor = waitsForSignOn(alert) ? 'the station has signed on' : alert.verdict.action === 'auto' ? 'no CAP copy could be had' : 'its countdown has ended';
+    return lineup.relay(alert, `${alert.verdict.reason}; ${waitedFor}`, now);
+  }
+  if (lineup.unattended) return lineup.relay(alert, `${alert.verdict.reason}, but the station is unattended`, now);
+  if (pressed) lineup.relay(alert, `${alert.verdict.reason}; its countdown ends early so that it airs in time`, now);
+}
+
+export function advanceWaiting(lineup: Lineup, now: number): void {
+  for (const alert of lineup.alerts) {
+    if (alert.state === 'air' || !lineup.alerts.includes(alert)) continue;
+    const deferred = waitsForSignOn(alert) && alert.airsAt !== undefined;
+    if (deferred && now >= alert.signOn && now >= latestStart(lineup, alert) && now >= alert.expires - 60 * SECOND_MS) {
+      replaceWithWeeklyTest(lineup, alert, now);
+      continue;
+    }
+    if (now >= alert.expires && !deferred) {
+      expire(lineup, alert, now);
+      continue;
+    }
+    if (alert.audio === 'wanted' && (!alert.doubt || alert.state === 'queued')) {
+      alert.audio = alert.verdict.voice ? 'fetching' : 'ready';
+      if (alert.verdict.voice) lineup.actions.push({ type: 'fetch', alert: alert.id });
+    }
+    followPoll(lineup, alert, now);
+    if (alert.source === 'same' && awaitsTwin(lineup, alert, now)) continue;
+    if (alert.state !== 'held' || now < alert.signOn) continue;
+    if (alert.airsAt !== undefined) followCountdown(lineup, alert, alert.airsAt, now);
+    else if (lineup.unattended) lineup.offer(alert, alert.reason, now);
+  }
+}
