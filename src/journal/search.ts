@@ -6,6 +6,8 @@ import type { Entry } from '../station/entries.js';
 
 export type StoredEntry = Entry & { id: number };
 
+export const ENTRY_TYPES: readonly Entry['type'][] = ['header', 'attention', 'eom', 'cap', 'decision', 'transmit', 'alarm', 'operator', 'note', 'system'];
+
 /** All that is given must hold. Entries come in the order they were written, whatever the clock did meanwhile. */
 export interface Filter {
   /** Epoch milliseconds: `from` is included, `to` is not. */

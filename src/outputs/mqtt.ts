@@ -1,0 +1,124 @@
+// Publishes entries and a retained status to an MQTT broker, which marks the box offline if it vanishes.
+import { createHash } from 'node:crypto';
+import type { MqttClient } from 'mqtt';
+import { DAY_MS, MINUTE_MS, SECOND_MS } from '../same/time.js';
+import type { Entry } from '../station/entries.js';
+import { Failures, isFailureReport } from './failures.js';
+import { causeOf, CLOSE_GRACE_MS, Lane, waitAtMost } from './lane.js';
+import type { Context, MqttSettings, Output } from './settings.js';
+
+const TIMEOUT_MS = 10 * SECOND_MS;
+const RECONNECT_MS = 2 * SECOND_MS;
+const KEEPALIVE_SECONDS = 30;
+const LIMITS = { jobs: 1000, timeoutMs: TIMEOUT_MS, retryForMs: DAY_MS };
+
+/** The box's status. What is not named here is passed on as it is. */
+export interface Status {
+  time: string;
+  inputs: { name: string; up: boolean; lastTest?: string }[];
+}
+
+export class Mqtt implements Output {
+  private readonly topic: string;
+  private readonly failures: Failures;
+  private readonly lane: Lane;
+  private readonly loaded: Promise<void>;
+  private readonly refresh = setInterval(() => this.sendStatus(), MINUTE_MS).unref();
+  private client?: MqttClient;
+  private status = {};
+  private statusTime?: string;
+  private outage = false;
+
+  constructor(
+    { url, topic }: MqttSettings,
+    private readonly context: Context,
+  ) {
+    const broker = new URL(url);
+    this.topic = topic ?? `endec/${context.station.replace(/[^A-Za-z0-9]+/g, '-')}`;
+    this.failures = new Failures(`MQTT (${broker.host})`, context.failed);
+    this.lane = new Lane(this.failures, LIMITS);
+    this.lane.hold(true);
+    this.loaded = this.connect(broker).catch((error) => this.lost(causeOf(error)));
+  }
+
+  publish(entry: Entry): void {
+    const [topic, body] = [`${this.topic}/events/${entry.type}`, JSON.stringify({ station: this.context.station, ...entry })];
+    this.lane.add({ what: `the ${entry.type} entry of ${entry.time}`, quiet: isFailureReport(entry), run: (signal) => this.send(topic, body, signal) });
+  }
+
+  /** Meters and lamps are left out, since they change all the time. */
+  setStatus({ time, inputs, ...rest }: Status): void {
+    const status = { ...rest, inputs: inputs.map(({ name, up, lastTest }) => ({ name, up, lastTest })) };
+    const changed = JSON.stringify(status) !== JSON.stringify(this.status);
+    [this.status, this.statusTime] = [status, time];
+    if (changed) this.sendStatus();
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.refresh);
+    await this.loaded;
+    await this.lane.close();
+    const { client } = this;
+    this.client = undefined;
+    if (!client) return;
+    if (client.connected) client.publish(`${this.topic}/status`, this.offline('stopped'), { retain: true });
+    await waitAtMost(CLOSE_GRACE_MS, client.endAsync(!client.connected).catch(() => {}));
+    client.stream.destroy();
+  }
+
+  private async connect(broker: URL): Promise<void> {
+    const { connect } = await import('mqtt');
+    const client = (this.client = connect({
+      protocol: broker.protocol === 'mqtts:' ? 'mqtts' : 'mqtt',
+      host: broker.hostname.replace(/^\[|\]$/g, ''),
+      port: Number(broker.port) || (broker.protocol === 'mqtts:' ? 8883 : 1883),
+      username: decodeURIComponent(broker.username) || undefined,
+      password: decodeURIComponent(broker.password) || undefined,
+      // The same at every start, so that the broker drops a dead connection now, and does not act on its will a minute later.
+      clientId: `endec${createHash('sha256').update(this.topic).digest('hex').slice(0, 18)}`,
+      will: { topic: `${this.topic}/status`, payload: this.offline('lost'), qos: 1, retain: true },
+      keepalive: KEEPALIVE_SECONDS,
+      connectTimeout: TIMEOUT_MS,
+      reconnectPeriod: RECONNECT_MS,
+      reconnectOnConnackError: true,
+      queueQoSZero: false,
+    }));
+    client.on('connect', () => {
+      this.outage = false;
+      this.sendStatus();
+      this.lane.hold(false);
+    });
+    client.on('error', (error) => this.lost(causeOf(error)));
+    client.on('close', () => {
+      this.lane.hold(true);
+      if (this.client) this.lost('the connection was closed');
+    });
+  }
+
+  private lost(cause: string): void {
+    if (!this.outage) this.failures.report(`the broker is out of reach, and will be tried again: ${cause}`);
+    this.outage = true;
+  }
+
+  private offline(reason: 'stopped' | 'lost'): string {
+    return JSON.stringify({ station: this.context.station, online: false, reason });
+  }
+
+  /** Needs no acknowledgement: it is sent again on every connection, and every minute. */
+  private sendStatus(): void {
+    const status = { station: this.context.station, online: true, time: this.statusTime, ...this.status };
+    if (this.client?.connected) this.client.publish(`${this.topic}/status`, JSON.stringify(status), { retain: true });
+  }
+
+  private send(topic: string, body: string, signal: AbortSignal): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const client = this.client?.publish(topic, body, { qos: 1 }, (error) => (error ? reject(error) : resolve()));
+      const id = client?.getLastMessageId();
+      signal.addEventListener('abort', () => {
+        reject(signal.reason);
+        // The lane retries; the client's own store would grow without bound.
+        if (id) client?.removeOutgoingMessage(id);
+      });
+    });
+  }
+}

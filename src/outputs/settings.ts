@@ -1,0 +1,56 @@
+// The other equipment that a station has, and what each piece of it is told.
+import type { Entry, TransmitEntry } from '../station/entries.js';
+
+export type Transmit = TransmitEntry & { time?: string };
+
+/** Each command is a program and its arguments. */
+export interface CommandSettings {
+  pending?: string[];
+  airStart?: string[];
+  airEnd?: string[];
+  alarm?: string[];
+  healthy?: string[];
+  /** From air start to the first sound. */
+  leadMs: number;
+  timeoutMs: number;
+  folder: string;
+}
+
+export const TEXT_FORMATS = ['news-feed', 'character-generator'] as const;
+
+export interface TextSettings {
+  format: (typeof TEXT_FORMATS)[number];
+  to: { path: string; baud: number } | { host: string; port: number };
+}
+
+export interface WebhookSettings {
+  url: string;
+  /** Every type, if absent. */
+  types?: Entry['type'][];
+}
+
+export interface MqttSettings {
+  url: string;
+  topic?: string;
+}
+
+export interface EquipmentSettings {
+  commands?: CommandSettings;
+  text: TextSettings[];
+  webhooks: WebhookSettings[];
+  mqtt?: MqttSettings;
+}
+
+export interface Context {
+  /** The station's ID. */
+  station: string;
+  timezone: string;
+  partNames?: Record<string, string>;
+  /** For the journal, as a system entry whose `what` is `equipment-failure`. */
+  failed(reason: string): void;
+}
+
+export interface Output {
+  publish(entry: Entry): void;
+  close(): Promise<void>;
+}

@@ -1,0 +1,39 @@
+// Posts entries to a URL as JSON.
+import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { type IncomingMessage, request as requestHttp } from 'node:http';
+import { request as requestHttps } from 'node:https';
+import { HOUR_MS, SECOND_MS } from '../same/time.js';
+import { Failures, isFailureReport } from './failures.js';
+import { Lane, Refused } from './lane.js';
+import type { Context, Output, WebhookSettings } from './settings.js';
+
+const LIMITS = { jobs: 1000, timeoutMs: 10 * SECOND_MS, retryForMs: HOUR_MS };
+
+/** A redirect is not followed: it would hand the entry, and perhaps a password, to a server that nobody configured. */
+async function post(url: URL, body: string, key: string, signal: AbortSignal): Promise<void> {
+  const headers = { 'content-type': 'application/json', 'user-agent': 'soft-endec', 'idempotency-key': key };
+  const request = (url.protocol === 'https:' ? requestHttps : requestHttp)(url, { method: 'POST', headers, agent: false });
+  try {
+    const [{ statusCode: status = 0 }] = (await once(request.on('error', () => {}).end(body), 'response', { signal })) as [IncomingMessage];
+    if (status >= 200 && status < 300) return;
+    const passing = status >= 500 || status === 408 || status === 429;
+    throw new (passing ? Error : Refused)(`the server answered ${status}`);
+  } finally {
+    request.destroy();
+  }
+}
+
+/** `number` counts from 1, and tells apart in the log two webhooks on one host. */
+export function openWebhook({ url, types }: WebhookSettings, number: number, { station, failed }: Context): Output {
+  const target = new URL(url);
+  const lane = new Lane(new Failures(`webhook ${number} (${target.host})`, failed), LIMITS);
+  return {
+    publish(entry) {
+      if (types && !types.includes(entry.type)) return;
+      const [body, key] = [JSON.stringify({ station, ...entry }), randomUUID()];
+      lane.add({ what: `the ${entry.type} entry of ${entry.time}`, quiet: isFailureReport(entry), run: (signal) => post(target, body, key, signal) });
+    },
+    close: () => lane.close(),
+  };
+}
