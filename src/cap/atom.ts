@@ -46,7 +46,8 @@ export async function readIndex(bytes: Uint8Array, base: URL): Promise<Index> {
       if (entry.length > MAX_ENTRY_LENGTH) throw new Error(`it is longer than ${MAX_ENTRY_LENGTH} characters`);
       index.entries.push(entryOf(parseXml(root.opening + entry + root.closing), base));
     } catch (error) {
-      index.faults.push(`entry ${quoted(/[<:]id>([^<]*)/.exec(entry)?.[1] ?? entry)} cannot be read: ${messageOf(error)}`);
+      // An id is often the link itself, whose query may hold the feed's PIN.
+      index.faults.push(`entry ${quoted(/[<:]id>([^<?]*)/.exec(entry)?.[1] ?? '')} cannot be read: ${messageOf(error)}`);
     }
   };
 

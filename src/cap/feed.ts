@@ -25,7 +25,7 @@ export interface FeedOptions {
 
 export interface FeedListener {
   /** Unchecked bytes, for `convertCap`. If this throws, the document comes again at the next poll. */
-  document(bytes: Uint8Array, url: string): void;
+  document(bytes: Uint8Array): void;
   /** The first good poll, and the first after `down`. */
   up(): void;
   /** Three polls in a row have failed. Once an outage. */
@@ -40,7 +40,7 @@ const TIMEOUT_MS = 30 * SECOND_MS;
 const FAILURES_UNTIL_DOWN = 3;
 const MAX_BACKOFF_MS = 2 * MINUTE_MS;
 const MAX_RETRY_AFTER_MS = 10 * MINUTE_MS;
-const ORDER_WAIT_MS = 2 * SECOND_MS;
+const SLOW_ENTRY_MS = 2 * SECOND_MS;
 const PARALLEL_FETCHES = 6;
 const REMEMBERED_DOCUMENTS = 20_000;
 
@@ -49,6 +49,11 @@ export function nextPollMs(intervalMs: number, failures: number, retryAfter = ''
   const askedMs = /^\d+$/.test(retryAfter) ? Number(retryAfter) * SECOND_MS : Date.parse(retryAfter) - Date.now() || 0;
   return Math.max(intervalMs, Math.min(intervalMs * 2 ** failures, MAX_BACKOFF_MS), Math.min(askedMs, MAX_RETRY_AFTER_MS));
 }
+
+const briefly = (work: Promise<void>): Promise<void> => Promise.race([work, sleep(SLOW_ENTRY_MS, undefined, { ref: false })]);
+
+/** A link's query and user name may hold the feed's PIN or password. */
+const withoutSecrets = (url: string): string => url.replace(/[?#].*/, '').replace(/\/\/[^/]*@/, '//');
 
 /** Starts polling when it is made. */
 export class Feed {
@@ -140,42 +145,43 @@ export class Feed {
   }
 
   private async fetchEntries(): Promise<void> {
-    // Each lane fetches one entry after another. Those that failed before go last, where they hold up nothing new.
-    const lanes: Promise<void>[] = [];
+    // Each lane fetches one entry after another, and passes one that is stuck. Those that failed before go last.
+    const lanes = Array<Promise<void>>(PARALLEL_FETCHES).fill(Promise.resolve());
     let previous = Promise.resolve();
     let count = 0;
     for (const state of ['new', 'failed']) {
       for (const entry of this.latest.index.entries) {
         if (this.progress.get(entry.key) !== state) continue;
         const lane = count++ % PARALLEL_FETCHES;
-        previous = lanes[lane] = this.fetchEntry(entry, state === 'failed', lanes.at(lane), previous);
-        this.progress.set(entry.key, previous);
+        const fetched = (previous = this.fetchEntry(entry, state === 'failed', lanes[lane], previous));
+        lanes[lane] = lanes[lane].then(() => briefly(fetched));
+        this.progress.set(entry.key, fetched);
       }
     }
     await Promise.all([...this.progress.values()]);
   }
 
-  private async fetchEntry({ key, url }: Entry, retry: boolean, lane: Promise<void> | undefined, previous: Promise<void>): Promise<void> {
+  private async fetchEntry({ key, url }: Entry, retry: boolean, lane: Promise<void>, previous: Promise<void>): Promise<void> {
     await lane;
     if (!this.progress.has(key)) return;
     let outcome: 'done' | 'failed' = 'done';
     try {
       const bytes = await this.fetch(url, { accept: 'application/cap+xml, application/xml;q=0.9, */*;q=0.1' }, documentIn);
-      await Promise.race([previous, sleep(ORDER_WAIT_MS, undefined, { ref: false })]);
-      if (bytes) this.deliver(bytes, url);
+      await briefly(previous);
+      if (bytes) this.deliver(bytes);
       // An error page or half a document is logged as rejected, but the alert behind it may still come.
       if (bytes && !/<\/([^<>]*:)?alert\s*>/.test(decodeXml(bytes).slice(-1000))) outcome = 'failed';
     } catch (error) {
       outcome = 'failed';
-      if (!retry) this.told(() => this.listener.entryFailed?.(`entry ${quoted(url)} will be tried again: ${messageOf(error)}`));
+      if (!retry) this.told(() => this.listener.entryFailed?.(`entry ${quoted(withoutSecrets(url))} will be tried again: ${messageOf(error)}`));
     }
     if (this.progress.has(key)) this.progress.set(key, outcome);
   }
 
-  private deliver(bytes: Uint8Array, url: string): void {
+  private deliver(bytes: Uint8Array): void {
     const digest = createHash('sha256').update(bytes).digest('base64');
     if (this.delivered.has(digest) || !this.open) return;
-    this.listener.document(bytes, url);
+    this.listener.document(bytes);
     this.delivered.add(digest);
     const [oldest] = this.delivered;
     if (this.delivered.size > REMEMBERED_DOCUMENTS) this.delivered.delete(oldest);

@@ -6,6 +6,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { SignedXml } from 'xml-crypto';
+import { convertCap } from '../../src/cap/convert.js';
 import { scratch } from './cli.js';
 
 const keys = new Map();
@@ -96,6 +97,11 @@ export function capXml(fields = {}) {
   return ['<alert xmlns="urn:oasis:names:tc:emergency:cap:1.2">', ...head, ...all.infos.map((info) => infoXml({ ...all, ...info })), '</alert>'].join('\n');
 }
 
+/** Text or bytes, as station KXXX/FM in Boise reads them. */
+export function convert(xml, options = {}) {
+  return convertCap(Buffer.from(xml), { sender: 'KXXX/FM', timezone: 'America/Boise', ...options });
+}
+
 /** What a later Update or Cancel puts in `references` to name this alert. */
 export function referenceOf(xml) {
   return ['sender', 'identifier', 'sent'].map((name) => new RegExp(`<${name}>([^<]*)`).exec(xml)[1]).join(',');
@@ -106,6 +112,23 @@ export function toneFile(extension, { seconds = 2, hz = 440, gainDb = -20, rate 
   const path = join(scratch(), `tone.${extension}`);
   execFileSync('sox', ['-n', '-r', `${rate}`, '-c', '1', '-b', '16', path, 'synth', `${seconds}`, 'sine', `${hz}`, 'gain', `${gainDb}`], { stdio: 'pipe' });
   return readFileSync(path);
+}
+
+/** For how long a tone of `hz` is most of what is heard. */
+export function toneSeconds(samples, rate, hz) {
+  const length = Math.round(rate / 20);
+  let frames = 0;
+  for (let start = 0; start + length <= samples.length; start += length) {
+    let [real, imaginary, power] = [0, 0, 0];
+    for (let i = 0; i < length; i++) {
+      const [sample, phase] = [samples[start + i], (2 * Math.PI * hz * i) / rate];
+      real += sample * Math.cos(phase);
+      imaginary += sample * Math.sin(phase);
+      power += sample ** 2;
+    }
+    if ((2 * (real ** 2 + imaginary ** 2)) / length > 0.7 * power) frames++;
+  }
+  return (frames * length) / rate;
 }
 
 /** An Atom feed in the shape of IPAWS's, on 127.0.0.1 until the test ends. Its audio needs the feed's `allowPrivate`. */

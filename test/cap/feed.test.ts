@@ -1,0 +1,204 @@
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { readIndex } from '../../src/cap/atom.js';
+import { Feed, nextPollMs } from '../../src/cap/feed.js';
+import { capXml, feedServer } from '../support/cap.js';
+import { until } from '../support/rig.js';
+
+/** Polls only when told to, unless given an interval. */
+function watch(server, options = {}, listener = {}) {
+  const seen = { documents: [], states: [], faults: [] };
+  const feed = new Feed({ url: server.url, intervalMs: 600_000, ...options }, {
+    document: (bytes) => seen.documents.push(Buffer.from(bytes).toString()),
+    up: () => seen.states.push('up'),
+    down: (reason) => seen.states.push(`down: ${reason}`),
+    entryFailed: (reason) => seen.faults.push(reason),
+    ...listener,
+  });
+  onTestFinished(() => feed.close());
+  const poll = async (times = 1) => {
+    while (times-- > 0) await feed.pollNow();
+  };
+  return { ...seen, feed, poll };
+}
+
+const answer = (status, body = '', headers = {}) => (_, response) => response.writeHead(status, headers).end(body);
+const endless = (_, response) => {
+  const more = () => response.write(Buffer.alloc(2 ** 20, ' '), (error) => error || more());
+  more();
+};
+const asked = (server, path) => server.requests.filter((request) => request.path === path);
+const atom = (entries) => `<feed xmlns="http://www.w3.org/2005/Atom">${entries}</feed>`;
+
+test('polls by itself, names itself, asks conditionally and fetches each entry once', async () => {
+  const server = await feedServer();
+  const alerts = [capXml(), capXml()];
+  const first = server.publish(alerts[0]);
+  const { documents, states } = watch(server, { intervalMs: 20, contact: 'engineer@example.org' });
+  await until(() => documents.length === 1 && asked(server, '/feed').length > 2);
+  expect(asked(server, '/feed').slice(0, 2).map(({ headers }) => headers['if-none-match'])).toEqual([undefined, '"1"']);
+  server.publish(alerts[1]);
+  await until(() => documents.length === 2);
+  expect({ documents, states }).toEqual({ documents: alerts, states: ['up'] });
+  expect(asked(server, first)).toHaveLength(1);
+  expect(new Set(server.requests.map(({ headers }) => headers['user-agent']))).toEqual(new Set(['soft-endec (engineer@example.org)']));
+});
+
+test('sends If-Modified-Since only for a time that is past, lest it hide an alert of the same second', async () => {
+  const server = await feedServer();
+  const { poll } = watch(server);
+  const modified = 'Wed, 04 Mar 2026 17:30:00 GMT';
+  for (const [date, expected] of [[modified, undefined], ['Wed, 04 Mar 2026 17:30:01 GMT', modified]]) {
+    server.serve('/feed', answer(200, atom(''), { 'last-modified': modified, date }));
+    await poll(2);
+    expect(server.requests.at(-1).headers['if-modified-since']).toBe(expected);
+  }
+});
+
+test('delivers oldest first though the later entry arrives sooner, and a document listed twice once', async () => {
+  const server = await feedServer();
+  const [alert, cancel] = [capXml(), capXml({ msgType: 'Cancel' })];
+  server.publish((_, response) => until(() => asked(server, '/eas/3').length).then(() => response.end(alert)));
+  server.publish(cancel);
+  server.publish(cancel);
+  const { poll, documents } = watch(server);
+  await poll();
+  expect(documents).toEqual([alert, cancel]);
+});
+
+test('takes the 403 of an expired entry for no failure, and does not ask again', async () => {
+  const server = await feedServer();
+  const path = server.publish(answer(403, '{"message":"Alert has expired"}'));
+  const { poll, ...seen } = watch(server);
+  await poll(4);
+  expect(seen).toMatchObject({ documents: [], faults: [], states: ['up'] });
+  expect(asked(server, path)).toHaveLength(1);
+});
+
+test.for(Object.entries({
+  'HTTP 500': answer(500),
+  'larger than 8 MiB': endless,
+  'redirects more than 5 times': (request, response) => answer(302, '', { location: request.url })(request, response),
+  'broke off': (_, response) => response.writeHead(200, { 'content-length': 1000 }).write('<alert', () => response.destroy()),
+}))('reports an entry once ("%s"), loses no other, and has it when it mends', async ([reason, handler]) => {
+  const server = await feedServer();
+  const [late, good] = [capXml(), capXml()];
+  const path = server.publish(handler);
+  server.publish(good);
+  const { poll, ...seen } = watch(server);
+  await poll(3);
+  server.serve(path, late);
+  await poll();
+  expect(seen).toMatchObject({ documents: [good, late], faults: [expect.stringContaining(reason)], states: ['up'] });
+});
+
+test('delivers a later alert while a hanging entry fills every lane', async () => {
+  const server = await feedServer();
+  for (let i = 0; i < 6; i++) server.publish(() => {});
+  server.publish(capXml());
+  const { documents, faults } = watch(server);
+  await until(() => documents.length);
+  expect(faults).toEqual([]);
+});
+
+test('offers a document again if it could not be recorded', async () => {
+  const server = await feedServer();
+  server.publish(capXml());
+  let offers = 0;
+  const document = () => {
+    if (++offers === 1) throw new Error('disk full');
+  };
+  await watch(server, {}, { document }).poll(3);
+  expect(offers).toBe(2);
+});
+
+test.for(Object.entries({
+  'HTTP 503': answer(503),
+  'HTTP 403': answer(403),
+  'web page': answer(200, '<!DOCTYPE html><html>Sign in</html>'),
+  'DTD': answer(200, `<!DOCTYPE feed [<!ENTITY a "b">]>${atom('')}`),
+  'cut short': answer(200, atom('').replace('</feed>', '')),
+  'larger than 16 MiB': endless,
+}))('is down after three failed polls ("%s"), says so once, and comes up again', async ([reason, handler]) => {
+  const server = await feedServer();
+  const { poll, states } = watch(server);
+  await poll();
+  server.serve('/feed', handler);
+  await poll(2);
+  expect(states).toEqual(['up']);
+  await poll(2);
+  server.serve('/feed', server.index);
+  await poll();
+  expect(states).toEqual(['up', expect.stringMatching(new RegExp(`^down: .*${reason}`)), 'up']);
+});
+
+test('gives up on a server that never answers', async () => {
+  const server = await feedServer();
+  server.serve('/feed', () => {});
+  const { poll, states } = watch(server, { timeoutMs: 30 });
+  await poll(3);
+  expect(states).toEqual(['down: it took longer than 30ms']);
+});
+
+test('backs off to two minutes, and obeys Retry-After up to ten', () => {
+  expect([0, 1, 2, 3, 5000].map((failures) => nextPollMs(20_000, failures))).toEqual([20_000, 40_000, 80_000, 120_000, 120_000]);
+  expect(['300', '86400', '1', 'soon'].map((retryAfter) => nextPollMs(20_000, 1, retryAfter))).toEqual([300_000, 600_000, 40_000, 40_000]);
+});
+
+test('follows a link or a redirect to another private server only if that is allowed', async () => {
+  const [server, other] = [await feedServer(), await feedServer()];
+  const urls = [1, 2, 3].map((n) => other.serve(`/${n}`, capXml()));
+  server.list(urls[0]);
+  server.list(urls[1].replace('127.0.0.1', 'localhost'));
+  server.publish(answer(302, '', { location: urls[2] }));
+  const guarded = watch(server);
+  await guarded.poll();
+  expect(guarded.faults).toEqual(Array(3).fill(expect.stringContaining('is not a public address')));
+  expect(other.requests).toEqual([]);
+  const allowed = watch(server, { allowPrivate: true });
+  await allowed.poll();
+  expect(allowed.documents).toHaveLength(3);
+});
+
+test('keeps the PIN in a link out of what it reports', async () => {
+  const server = await feedServer();
+  server.list(server.serve('/eas/1?pin=hush', answer(500)).replace('//', '//user:hush@'));
+  server.list('/eas/2?pin=hush&broken');
+  const { poll, faults } = watch(server);
+  await poll();
+  expect(faults).toEqual([expect.stringContaining('/eas/2'), expect.stringContaining('/eas/1')]);
+  expect(faults.join()).not.toContain('hush');
+});
+
+test('says nothing after it is closed', async () => {
+  const server = await feedServer();
+  const path = server.publish(() => {});
+  const { feed, documents, faults } = watch(server);
+  const polled = feed.pollNow();
+  await until(() => asked(server, path).length);
+  feed.close();
+  await polled;
+  expect([...documents, ...faults]).toEqual([]);
+});
+
+describe('an index', () => {
+  const read = (text) => readIndex(Buffer.from(text), new URL('http://feed.invalid/rest/feed'));
+  const entry = (n, links = `<link href="eas/${n}"/>`) => `<entry><id>${n}</id><updated>2026-03-04T00:00:0${n}Z</updated>${links}</entry>`;
+
+  test('gives the CAP link of each entry, oldest first, whatever its prefix and encoding', async () => {
+    const text = atom(entry(2, '<link href="/page"/><link type="application/cap+xml" href="/2.cap?a=1&amp;b=2"/>') + entry(1) + entry(3));
+    const prefixed = text.replace(/<(\/?)/g, '<$1a:').replace('xmlns=', 'xmlns:a=');
+    for (const saved of [text, prefixed, Buffer.from(`\ufeff${text}`, 'utf16le')]) {
+      expect((await read(saved)).entries.map(({ url }) => url.replace('http://feed.invalid', ''))).toEqual(['/rest/eas/1', '/2.cap?a=1&b=2', '/rest/eas/3']);
+    }
+  });
+
+  test('loses only the entries that are malformed', async () => {
+    const { entries, faults } = await read(atom(entry(1, '<title>a & <b</title>') + entry(2, '') + entry(3).replace('</entry>', '') + entry(4, '<a>'.repeat(40)) + entry(5)));
+    expect(entries.map(({ url }) => url.at(-1))).toEqual(['5']);
+    expect(faults).toHaveLength(4);
+  });
+
+  test('is refused past 5,000 entries', async () => {
+    await expect(read(atom(entry(1).repeat(5001)))).rejects.toThrow('more than 5000 entries');
+  });
+});
