@@ -1,6 +1,6 @@
 // Virtual sound cards: null sinks of private PulseAudio servers, which PortAudio and arecord see as named ALSA devices.
 // What is played to a card comes back on its input, so each card is also a cable from its output to its input.
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -8,7 +8,7 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
 /** For `needs(context, ...RIG_NEEDS)`. Add 'naudiodon', or 'arecord' and 'aplay'. */
-export const RIG_NEEDS = ['pulseaudio', 'pacat', 'setpriv'];
+export const RIG_NEEDS = ['pulseaudio', 'pacat', 'pactl', 'setpriv'];
 export const RIG_RATE = 48000;
 const POSITIONS = ['front-left', 'front-right', 'rear-left', 'rear-right', 'front-center', 'lfe', 'side-left', 'side-right'];
 
@@ -117,6 +117,11 @@ export async function startRig(cards = ['rx1', 'rx2', 'air']) {
         get seconds() {
           return length / 2 / count / RIG_RATE;
         },
+        /** The newest sample of the first channel. */
+        get latest() {
+          const chunk = chunks.at(-1);
+          return chunk.readInt16LE(chunk.length - (length % (2 * count)) - 2 * count) / 32768;
+        },
         samples(channel = 1) {
           const pcm = new Int16Array(new Uint8Array(Buffer.concat(chunks)).buffer, 0, length >> 1);
           return new Float32Array(Math.floor(pcm.length / count)).map((_, frame) => pcm[frame * count + channel - 1] / 32768);
@@ -125,6 +130,9 @@ export async function startRig(cards = ['rx1', 'rx2', 'air']) {
       };
       return recording;
     },
+
+    /** How many streams record a card. */
+    streams: (card) => execFileSync('pactl', [`--server=unix:${socket(card)}`, 'list', 'short', 'source-outputs'], { env, encoding: 'utf8' }).split('\n').length - 1,
 
     /** Unplugs a card. What was playing to it or recording it ends. */
     kill: (card) => end(servers.get(card)),

@@ -5,6 +5,7 @@ import type { Closable } from './device.js';
 import { newLink, removeLink } from './link.js';
 import { openOutput } from './output.js';
 import type { Air, DeviceSettings, InputListener, InputSource, OutputListener, OutputSettings } from './ports.js';
+import { watchShortfall } from './shortfall.js';
 
 export { checkBackend, listDevices } from './list.js';
 
@@ -26,7 +27,8 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
     return users;
   }
 
-  for (const { source, listener } of inputs) {
+  for (const { source, listener: own } of inputs) {
+    const listener = watchShortfall(own);
     if ('command' in source) parts.push(openCommand(source, listener));
     else usersOf(source.device).inputs.push({ channel: source.channel, listener });
   }

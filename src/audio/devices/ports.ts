@@ -25,7 +25,7 @@ export interface InputListener {
   up(): void;
   /** Missing, dead or hung. Called once for each outage. */
   down(reason: string): void;
-  /** The device reported an overflow. */
+  /** The device reported an overflow, or audio fell behind the clock for good. */
   lostSamples(): void;
 }
 

@@ -10,6 +10,3 @@ export function tell(report: Report, limit = Infinity): boolean {
   process.send?.(report, () => unsent--);
   return true;
 }
-
-/** Such a device, like ALSA's "null", would take a whole core and swallow alerts. */
-export const NO_CLOCK = 'it runs faster than real time, so it is not a sound card';

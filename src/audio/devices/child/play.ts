@@ -1,8 +1,8 @@
 // Feeds a device without pause, at the device's own pace, and tells the box how much of its audio has left.
 import { receiveProgramme } from '../link.js';
 import type { Order, PlaybackJob } from '../messages.js';
-import { paceKeeper } from '../stream.js';
-import { NO_CLOCK, tell } from './box.js';
+import { tell } from './box.js';
+import { clockCheck } from './clock.js';
 import type { Driver } from './driver.js';
 import { ElasticBuffer } from './elastic.js';
 import { Mixer } from './mixer.js';
@@ -23,7 +23,7 @@ export async function play(driver: Driver, { settings: { rate, bufferFrames }, d
   process.on('message', (order: Order) => mixer.obey(order));
   const block = new Int16Array(bufferFrames * player.channels);
   const stereo = elastic && new Float32Array(2 * bufferFrames);
-  const aheadMs = paceKeeper(rate);
+  const keepsTime = clockCheck(rate);
   // For each block that may still be in the device, the alert frames taken up to its end.
   const inDevice: number[] = [];
   let toldFrames = 0;
@@ -36,13 +36,13 @@ export async function play(driver: Driver, { settings: { rate, bufferFrames }, d
     mixer.mix(block, stereo);
     inDevice.push(mixer.takenFrames);
     await player.write(block);
-    if (aheadMs(bufferFrames) > 0) throw new Error(NO_CLOCK);
+    const isCard = keepsTime(bufferFrames, player.latencyFrames);
 
     // Buffers fill even in a dead device, so the box hears nothing from us until a first block has come out of them.
     if ((inDevice.length - 1) * bufferFrames < player.latencyFrames) continue;
     const doneFrames = inDevice.shift() ?? 0;
     sinceToldFrames += bufferFrames;
-    if (doneFrames === toldFrames && sinceToldFrames < HEARTBEAT_SECONDS * rate) continue;
+    if (!isCard || (doneFrames === toldFrames && sinceToldFrames < HEARTBEAT_SECONDS * rate)) continue;
     if (tell({ type: 'progress', doneFrames, latencyFrames: player.latencyFrames + bufferFrames, linkFault }, 1)) {
       toldFrames = doneFrames;
       sinceToldFrames = 0;

@@ -1,8 +1,8 @@
 // Reads a device, sending the monitored channels to the box and the programme to the output.
 import { sendProgramme } from '../link.js';
 import type { CaptureJob } from '../messages.js';
-import { paceKeeper } from '../stream.js';
-import { NO_CLOCK, tell } from './box.js';
+import { tell } from './box.js';
+import { clockCheck } from './clock.js';
 import type { Driver } from './driver.js';
 
 /** Waking a process costs more than the samples do, and the decoder is in no such hurry as the programme. */
@@ -27,7 +27,7 @@ export async function record(driver: Driver, { settings: { rate, bufferFrames },
   const pairs = Math.ceil(Math.max(2, ...wanted) / 2);
   const { channels, blocks } = driver.record({ device, rate, blockFrames: link ? bufferFrames : batchFrames }, 2 * pairs);
   const toOutput = link === undefined ? undefined : sendProgramme(link);
-  const aheadMs = paceKeeper(rate);
+  const keepsTime = clockCheck(rate);
   let batch: Int16Array[] = [];
   let frames = 0;
   let lostBefore = false;
@@ -38,11 +38,11 @@ export async function record(driver: Driver, { settings: { rate, bufferFrames },
       continue;
     }
     const blockFrames = block.length / channels;
-    if (aheadMs(blockFrames) > 0) throw new Error(NO_CLOCK);
+    const isCard = keepsTime(blockFrames, batchFrames);
     toOutput?.(channels === 2 ? block : pick([block], blockFrames, channels, [0, Math.min(1, channels - 1)]));
     batch.push(block);
     frames += blockFrames;
-    if (frames < batchFrames) continue;
+    if (!isCard || frames < batchFrames) continue;
     const picked = wanted.map((channel) => (channel <= channels ? pick(batch, frames, channels, [channel - 1]) : undefined));
     lostBefore = !tell({ type: 'samples', channels: picked, lostBefore }, (BACKLOG_SECONDS * rate) / batchFrames);
     batch = [];

@@ -1,0 +1,25 @@
+// A device with no clock, like ALSA's "null", would take a whole core and swallow alerts.
+import { paceKeeper } from '../stream.js';
+
+const PROOF_MS = 200;
+const HIGHEST_SPEED = 1.5;
+
+/**
+ * Returns a function that is told of frames as they pass, and of how many the device may rightly be ahead by.
+ * It answers whether the device has yet kept to real time, and throws once it plainly does not.
+ */
+export function clockCheck(rate: number): (frames: number, bufferedFrames: number) => boolean {
+  const aheadMs = paceKeeper(rate);
+  let startMs: number | undefined;
+  let passedFrames = 0;
+  let proven = false;
+  return (frames, bufferedFrames) => {
+    if (aheadMs(frames) > 0) throw new Error('it runs faster than real time, so it is not a sound card');
+    if (proven) return true;
+    startMs ??= performance.now();
+    const elapsedMs = performance.now() - startMs;
+    passedFrames += frames;
+    proven = elapsedMs >= PROOF_MS && passedFrames <= 2 * bufferedFrames + (HIGHEST_SPEED * elapsedMs * rate) / 1000;
+    return proven;
+  };
+}
