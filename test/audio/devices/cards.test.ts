@@ -125,12 +125,12 @@ describe.for(BACKENDS)('sound cards through %s', { concurrent: true }, (backend)
     chain.host.kill('SIGSTOP');
     const before = air.latest;
     await until(() => air.latest > before + 2000 / FULL_SCALE);
-    chain.host.kill('SIGCONT');
 
     chain.signalChildren('SIGSTOP');
+    await until(() => air.latest === 0);
     await sleep(700);
     chain.signalChildren('SIGCONT');
-    await until(() => air.latest > studio.latest - 2000 / FULL_SCALE);
+    chain.host.kill('SIGCONT');
     await usual();
     expect(chain.calls('output', 'programmeDown')).toEqual([]);
 
