@@ -92,6 +92,21 @@ export function record(folder: string, alert: string, kind: AudioKind, rate: num
   };
 }
 
+/** The start of a file that `record` wrote. */
+export function readRecording(path: string, maxSeconds: number): { samples: Int16Array; rate: number } | undefined {
+  const file = openSync(path, 'r');
+  try {
+    const head = Buffer.alloc(HEAD_BYTES);
+    const rate = readSync(file, head) === HEAD_BYTES ? head.readUInt32LE(RATE_OFFSET) : 0;
+    if (rate === 0) return undefined;
+    const samples = new Int16Array(Math.min(maxSeconds * rate, Math.floor((fstatSync(file).size - HEAD_BYTES) / 2)));
+    readSync(file, samples);
+    return { samples, rate };
+  } finally {
+    closeSync(file);
+  }
+}
+
 /** Deletes the recordings last written before a time, and nothing else in the folder. */
 export function pruneRecordings(folder: string, beforeMs: number): void {
   if (!existsSync(folder)) return;
