@@ -52,14 +52,17 @@ export function burstSamples(text: string, rate: number, levelDbfs: number): Flo
 }
 
 /** The tones share `levelDbfs` equally. */
-export function attentionSamples(kind: AttentionKind, seconds: number, rate: number, levelDbfs: number): Float32Array {
-  const tones = ATTENTION_HZ[kind];
+export function toneSamples(tones: readonly number[], seconds: number, rate: number, levelDbfs: number): Float32Array {
   const amplitude = amplitudeOf(levelDbfs) / tones.length;
   return render(seconds, rate, TONE_FADE_SECONDS, (time) => {
     let sum = 0;
     for (const hz of tones) sum += Math.sin(2 * Math.PI * hz * time);
     return amplitude * sum;
   });
+}
+
+export function attentionSamples(kind: AttentionKind, seconds: number, rate: number, levelDbfs: number): Float32Array {
+  return toneSamples(ATTENTION_HZ[kind], seconds, rate, levelDbfs);
 }
 
 function checkRange(name: string, value: number, min: number, max: number, unit: string): void {
