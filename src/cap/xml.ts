@@ -10,6 +10,9 @@ const MAX_TAGS = 20_000;
 const MAX_TAG_LENGTH = 4096;
 const MAX_ATTRIBUTES = 1000;
 const MAX_ESCAPES = 200_000;
+/** The canonical form repeats a namespace on every element that uses it. */
+const MAX_NAMESPACE_LENGTH = 200;
+const LONG_NAMESPACE = new RegExp(`\\sxmlns[^=\\s]*\\s*=\\s*("[^"]{${MAX_NAMESPACE_LENGTH + 1}}|'[^']{${MAX_NAMESPACE_LENGTH + 1}})`);
 
 export interface Tag {
   /** `other` is a comment, a CDATA section or a processing instruction. */
@@ -68,7 +71,9 @@ function checkLimits(text: string): void {
     if (kind === 'other') continue;
     depth += { open: 1, close: -1, empty: 0 }[kind];
     if (depth > MAX_DEPTH) throw new Error(`its elements are nested more than ${MAX_DEPTH} deep`);
-    attributes += text.slice(start, end).split('=').length - 1;
+    const tag = text.slice(start, end);
+    if (LONG_NAMESPACE.test(tag)) throw new Error(`it has a namespace longer than ${MAX_NAMESPACE_LENGTH} characters`);
+    attributes += tag.split('=').length - 1;
     if (attributes > MAX_ATTRIBUTES) throw new Error(`it has more than ${MAX_ATTRIBUTES} attributes`);
   }
   for (const escape = /[&<>\r]/g; escape.test(text);) {

@@ -3,6 +3,16 @@
 // Node 20's TextDecoder reads Windows-1252 as Latin-1 in some releases, so its 0x80 to 0x9F are mapped here.
 const WINDOWS_1252 = '€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ';
 
+/** One stray byte in UTF-8 must not garble every accent, and a code page's accents almost never read as UTF-8. */
+function isMostlyWhole(text: string): boolean {
+  let balance = 0;
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code > 0x7f) balance += code === 0xfffd ? -1 : 1;
+  }
+  return balance > 0;
+}
+
 /** Reads UTF-8 or UTF-16, with or without a byte-order mark, and failing those Windows-1252. */
 export function decodeText(bytes: Uint8Array): string {
   const [first, second] = bytes;
@@ -11,7 +21,9 @@ export function decodeText(bytes: Uint8Array): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    return new TextDecoder('latin1').decode(bytes).replace(/[\u0080-\u009f]/g, (character) => WINDOWS_1252[character.charCodeAt(0) - 0x80]);
+    const text = new TextDecoder('utf-8').decode(bytes);
+    if (isMostlyWhole(text)) return text;
+    return new TextDecoder('utf-16le').decode(new Uint16Array(bytes).map((byte) => WINDOWS_1252.charCodeAt(byte - 0x80) || byte));
   }
 }
 

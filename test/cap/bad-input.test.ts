@@ -35,6 +35,10 @@ describe('a file reads like the clean one', () => {
     expect(convert(Buffer.from(declared('ISO-8859-2', capXml({ description: '\xa3\xf3d\xbc' })), 'latin1')).text).toContain('Łódź');
   });
 
+  test('but for the one character, where UTF-8 has a stray byte', () => {
+    expect(convert(Buffer.from(CLEAN.replace('prueba', 'pr#eba')).map((byte) => (byte === 0x23 ? 0xfa : byte))).text).toContain('Señal de pr\ufffdeba: “sólo” €5.');
+  });
+
   test('and keeps its signature', (context) => {
     needs(context, 'openssl');
     const { sign, roots } = testAuthority();
@@ -60,6 +64,7 @@ test.for([
   ['too many tags', inside('<a/>'.repeat(20_000)), 'more than 20000 tags'],
   ['too many attributes', inside('<a b="1"/>'.repeat(1000)), 'more than 1000 attributes'],
   ['too long a tag', inside(`<a b="${'c'.repeat(4096)}"/>`), 'within 4096 characters'],
+  ['too long a namespace', inside(`<a xmlns:b="${'c'.repeat(201)}"/>`), 'namespace longer than 200'],
   ['too many escapes', inside('&amp;'.repeat(200_000)), 'more than 200000 escapes'],
   ['too long an identifier', capXml({ identifier: 'x'.repeat(1001) }), 'longer than 1000 characters'],
 ].map(([name, xml, reason]) => ({ name, xml, reason })))('refuses $name, and says why', ({ xml, reason }) => {

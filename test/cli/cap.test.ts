@@ -42,6 +42,11 @@ test('refuses an endless file without reading it all', () => {
   expect({ status, events }).toMatchObject({ status: 0, events: [{ result: 'rejected', reason: 'it is larger than 8 MiB' }] });
 });
 
+test('reads the largest document in a Windows code page within a heap of 128 MB', () => {
+  const xml = Buffer.from(capXml({ description: '\x93'.repeat(8 * 2 ** 20 - 2000) }), 'latin1');
+  expect(cap(xml, ['--json'], { env: { NODE_OPTIONS: '--max-old-space-size=128' } }).events).toMatchObject([{ result: 'accepted', text: expect.stringContaining('“““***') }]);
+});
+
 test('names a missing file and a wrong option', () => {
   expect(endec(['cap', 'absent.xml', '--sender', 'KXXX/FM'])).toMatchObject({ status: 1, stderr: 'endec: absent.xml: no such file\n' });
   expect(cap('', ['--language', 'spanish'])).toMatchObject({ status: 2, stderr: expect.stringContaining('en-US') });
