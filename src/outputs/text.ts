@@ -47,8 +47,7 @@ function serialLine({ path, baud }: { path: string; baud: number }): Line {
       const current = port?.isOpen ? port : new serial.SerialPort({ path, baudRate: baud }).on('error', () => {});
       try {
         if (current !== port) await once(current, 'open', { signal });
-        // Reading is how an unplugged adapter is noticed.
-        port = current.resume();
+        port = current;
         await new Promise<void>((resolve, reject) => {
           signal.addEventListener('abort', () => reject(signal.reason));
           if (frame.length === 0) resolve();

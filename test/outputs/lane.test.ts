@@ -1,0 +1,58 @@
+// Hours of broken equipment, on a simulated clock.
+import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { Failures } from '../../src/outputs/failures.js';
+import { Lane } from '../../src/outputs/lane.js';
+
+const HOUR = 3_600_000;
+beforeEach(() => void vi.useFakeTimers());
+afterEach(() => void vi.useRealTimers());
+
+function broken(limits) {
+  const state = { up: false, tries: 0, done: [], said: [] };
+  const lane = new Lane(new Failures('thing', (reason) => state.said.push(reason)), { timeoutMs: 10_000, ...limits });
+  const add = (what) => lane.add({
+    what,
+    run: (signal) => new Promise((resolve, reject) => {
+      state.tries++;
+      if (state.up) resolve(state.done.push(what));
+      signal.addEventListener('abort', reject);
+    }),
+  });
+  return { state, lane, add };
+}
+
+test('a day of failures, one a minute, makes at most six entries an hour and counts the rest', async () => {
+  const { state, lane, add } = broken({ jobs: 10 });
+  for (let minute = 0; minute < 24 * 60; minute++) {
+    add('job');
+    await vi.advanceTimersByTimeAsync(60_000);
+  }
+  await lane.close();
+  expect(state.said.length).toBeLessThanOrEqual(6 * 24);
+  expect(state.said.reduce((sum, line) => sum + Number(/(\d+) more failed/.exec(line)?.[1] ?? 1), 0)).toBe(24 * 60);
+});
+
+test('after an outage the job in hand and the newest that fit the queue arrive, in order', async () => {
+  const { state, add } = broken({ jobs: 3, retryForMs: HOUR });
+  for (const what of 'abcdef') {
+    add(what);
+    await vi.advanceTimersByTimeAsync(5 * 60_000);
+  }
+  expect(state.tries).toBeLessThan(60);
+  state.up = true;
+  await vi.advanceTimersByTimeAsync(41_000);
+  expect(state.done.join('')).toBe('adef');
+  expect(state.said).toEqual([
+    'thing: a failed, and will be tried again: it took longer than 10s', ...['b', 'c'].map((what) => `thing: ${what} was dropped: 3 newer ones are waiting`),
+  ]);
+});
+
+test('a job that has grown too old is dropped, not sent late', async () => {
+  const { state, add } = broken({ jobs: 3, retryForMs: 30_000 });
+  add('a');
+  add('b');
+  await vi.advanceTimersByTimeAsync(31_000);
+  state.up = true;
+  await vi.advanceTimersByTimeAsync(HOUR);
+  expect([state.done, state.said.filter((line) => line.includes('dropped after 30s')).length]).toEqual([[], 2]);
+});

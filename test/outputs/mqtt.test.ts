@@ -1,0 +1,112 @@
+import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { userInfo } from 'node:os';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { connectAsync } from 'mqtt';
+import { expect, onTestFinished, test } from 'vitest';
+import { scratch } from '../support/cli.js';
+import { note } from '../support/entries.js';
+import { closedPort, equip, helperProcess, listen, until } from '../support/equipment.js';
+import { findProgram, needs, ROOT } from '../support/needs.js';
+
+const T = '2026-03-04T17:30:00.000Z';
+const STATUS = 'endec/KXXX-FM/status';
+const status = (levelDbfs, up = true) => ({ time: T, held: [], inputs: [{ name: 'lp1', up, levelDbfs }] });
+
+async function broker(context) {
+  needs(context, 'mosquitto', 'mosquitto_passwd');
+  const [folder, port] = [scratch(), await closedPort()];
+  execFileSync(findProgram('mosquitto_passwd'), ['-c', '-b', 'users', 'box', 's3cret:@/'], { cwd: folder });
+  const lines = [`listener ${port} 127.0.0.1`, `user ${userInfo().username}`, 'password_file users', 'persistence true'];
+  writeFileSync(join(folder, 'mosquitto.conf'), `${lines.join('\n')}\n`);
+  const url = `mqtt://box:s3cret%3A%40%2F@127.0.0.1:${port}`;
+  async function start() {
+    const running = helperProcess(findProgram('mosquitto'), ['-c', 'mosquitto.conf'], { cwd: folder, stdio: ['ignore', 'ignore', 'pipe'] });
+    let said = '';
+    running.child.stderr.on('data', (text) => (said += text));
+    await until(() => said.includes(' running'));
+    return running;
+  }
+  /** Its session outlasts a restart of the broker. */
+  async function watch(clientId) {
+    const client = await connectAsync({ host: '127.0.0.1', port, username: 'box', password: 's3cret:@/', clientId, clean: false, reconnectPeriod: 100 });
+    onTestFinished(() => client.endAsync(true));
+    const seen = [];
+    client.on('error', () => {}).on('message', (topic, body, { retain }) => seen.push({ topic, retain, ...JSON.parse(body) }));
+    await client.subscribeAsync('#', { qos: 1 });
+    return seen;
+  }
+  return { url, start, watch };
+}
+
+test('the status is retained, sent when it changes and not when a meter moves, and says when the box has stopped', async (context) => {
+  const { url, start, watch } = await broker(context);
+  await start();
+  const seen = await watch('early');
+  const { equipment, failures } = equip({ mqtt: url });
+  equipment.setStatus(status(-10));
+  equipment.publish(note(T, 'one'));
+  await until(() => seen.length === 2);
+  equipment.setStatus(status(-20));
+  equipment.setStatus(status(-20, false));
+  await until(() => seen.length === 3);
+  const common = { topic: STATUS, retain: false, station: 'KXXX/FM', online: true, time: T, held: [] };
+  expect(seen).toEqual([
+    { ...common, inputs: [{ name: 'lp1', up: true }] },
+    { topic: 'endec/KXXX-FM/events/note', retain: false, station: 'KXXX/FM', ...note(T, 'one') },
+    { ...common, inputs: [{ name: 'lp1', up: false }] },
+  ]);
+  const late = await watch('late');
+  await equipment.close();
+  await until(() => late.length === 2);
+  expect(late).toMatchObject([{ retain: true, online: true }, { online: false, reason: 'stopped' }]);
+  expect(failures).toEqual([]);
+});
+
+test('the last will marks a killed box offline', async (context) => {
+  const { url, start, watch } = await broker(context);
+  await start();
+  const seen = await watch('early');
+  const box = helperProcess(process.execPath, ['--input-type=module', '-e', `
+    import { openEquipment } from '${pathToFileURL(join(ROOT, 'dist/outputs/index.js'))}';
+    openEquipment({ mqtt: { url: '${url}', topic: 'eas/kxxx' }, text: [], webhooks: [] }, { station: 'KXXX/FM', timezone: 'UTC', failed() {} });`]);
+  await until(() => seen.length === 1);
+  await box.stop('SIGKILL');
+  await until(() => seen.length === 2);
+  const late = await watch('late');
+  expect(await until(() => late[0])).toEqual({ topic: 'eas/kxxx/status', retain: true, station: 'KXXX/FM', online: false, reason: 'lost' });
+});
+
+test('entries wait out a restart of the broker, which is logged once', async (context) => {
+  const { url, start, watch } = await broker(context);
+  const first = await start();
+  const seen = await watch('durable');
+  const { equipment, failures } = equip({ mqtt: url });
+  await until(() => seen.length === 1);
+  await first.stop('SIGTERM');
+  await until(() => failures.length > 0);
+  for (const text of ['one', 'two']) equipment.publish(note(T, text));
+  await start();
+  await until(() => seen.some(({ text }) => text === 'two'));
+  expect(seen.filter(({ type }) => type).map(({ text, what }) => text ?? what)).toEqual(['equipment-failure', 'one', 'two']);
+  expect(failures).toEqual([expect.stringMatching(/^MQTT \(127.0.0.1:\d+\): the broker is out of reach/)]);
+});
+
+test('a wrong password is logged as such, and not repeated in the log', async (context) => {
+  const { url, start } = await broker(context);
+  await start();
+  const { failures } = equip({ mqtt: url.replace('s3cret', 'wr0ng') });
+  expect(await until(() => failures[0])).toMatch(/^(?!.*wr0ng).*Not authorized$/);
+});
+
+test('a broker that accepts the connection and then acknowledges nothing does not keep the box from stopping', async () => {
+  let bytes = '';
+  const mute = createServer({ allowHalfOpen: true }, (socket) => socket.on('data', (data) => (bytes += data)).write(Buffer.from([0x20, 2, 0, 0])));
+  const { equipment, failures } = equip({ mqtt: `mqtt://127.0.0.1:${await listen(mute)}` });
+  equipment.publish(note(T, 'one'));
+  await until(() => bytes.includes('events/note'));
+  await equipment.close();
+  expect(failures).toEqual([expect.stringContaining('was dropped as the box stopped')]);
+});

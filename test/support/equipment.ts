@@ -1,0 +1,86 @@
+// Stand-ins for a station's other equipment, on loopback and in scratch folders.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { createServer as createHttpServer } from 'node:http';
+import { createServer } from 'node:net';
+import { join } from 'node:path';
+import { onTestFinished, vi } from 'vitest';
+import { relativeTo } from '../../src/box/config/fields.js';
+import { equipment as schema } from '../../src/box/config/equipment.js';
+import { openEquipment } from '../../src/outputs/index.js';
+
+export const until = (condition) => vi.waitUntil(condition, { timeout: 40_000, interval: 20 });
+
+/** Opens equipment from its section of station.yaml. Like the box, it publishes each failure as an entry. */
+export function equip(section, folder = '.') {
+  const failures = [];
+  const equipment = openEquipment(relativeTo(folder, () => schema.parse(section)), {
+    station: 'KXXX/FM',
+    timezone: 'America/Boise',
+    failed(reason) {
+      failures.push(reason);
+      equipment.publish({ type: 'system', time: new Date().toISOString(), what: 'equipment-failure', reason });
+    },
+  });
+  onTestFinished(() => equipment.close());
+  return { equipment, failures };
+}
+
+/** Writes an executable shell script, and returns its path relative to the folder. */
+export function script(folder, name, body) {
+  writeFileSync(join(folder, name), `#!/bin/sh\n${body}\n`, { mode: 0o755 });
+  return `./${name}`;
+}
+
+export function linesOf(folder, name) {
+  return existsSync(join(folder, name)) ? readFileSync(join(folder, name), 'utf8').split('\n').slice(0, -1) : [];
+}
+
+/** A process that has ended and that nobody has reaped counts as gone. */
+export function alive(pid) {
+  try {
+    process.kill(Number(pid), 0);
+    return process.platform !== 'linux' || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  } catch {
+    return false;
+  }
+}
+
+export function helperProcess(program, args, options = {}) {
+  const child = spawn(program, args, { stdio: 'ignore', ...options });
+  const ended = once(child, 'exit');
+  const stop = (signal = 'SIGKILL') => (child.kill(signal), ended);
+  onTestFinished(() => stop());
+  return { child, ended, stop };
+}
+
+export async function listen(server, port = 0) {
+  const sockets = new Set();
+  server.on('connection', (socket) => sockets.add(socket.on('error', () => {})));
+  onTestFinished(() => {
+    server.close();
+    for (const socket of sockets) socket.destroy();
+  });
+  await once(server.listen(port, '127.0.0.1'), 'listening');
+  return server.address().port;
+}
+
+/** A port that was ours a moment ago, and on which nothing listens now. */
+export async function closedPort() {
+  const server = createServer();
+  const port = await listen(server);
+  await once(server.close(), 'close');
+  return port;
+}
+
+/** `answer` gives each request's status, or nothing to leave it hanging. */
+export async function webServer(answer = () => 204, port = 0) {
+  const requests = [];
+  const server = createHttpServer(async (request, response) => {
+    requests.push({ url: request.url, headers: request.headers, body: JSON.parse(Buffer.concat(await request.toArray())) });
+    const status = answer(requests.length);
+    if (status) response.writeHead(status, { location: '/elsewhere' }).end();
+  });
+  return { requests, host: `127.0.0.1:${await listen(server, port)}` };
+}
