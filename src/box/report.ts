@@ -1,6 +1,6 @@
 // Draws a compliance report from the journal.
 import type { Journal } from '../journal/journal.js';
-import { DAY_MS, HOUR_MS } from '../same/time.js';
+import { DAY_MS } from '../same/time.js';
 import { buildReport, type Report } from '../station/compliance.js';
 import { type Period, weeksOf } from '../station/periods.js';
 import type { StationSettings } from '../station/settings.js';
@@ -33,6 +33,5 @@ export function stationReport(journal: Journal, config: Reported, period: Period
     period,
     began: first ? Date.parse(first.time) : Infinity,
     now,
-    deadline: ({ time }) => Date.parse(time) + HOUR_MS,
   });
 }

@@ -20,7 +20,8 @@ export interface Filter {
   event?: string;
   /** Words, or their beginnings, in any order and letter case. */
   text?: string;
-  /** Only entries with a lower id, for paging. */
+  /** Only entries with a higher or a lower id, for paging. */
+  after?: number;
   before?: number;
   limit?: number;
   newestFirst?: boolean;

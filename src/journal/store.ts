@@ -115,15 +115,15 @@ export class Store {
     }
   }
 
-  private idRange({ from, to, before = Infinity }: Filter): IdRange {
+  private idRange({ from, to, after = 0, before = Infinity }: Filter): IdRange {
     const high = Math.min(this.lastId(), before - 1);
-    if (from === undefined && to === undefined) return { low: 1, high };
+    if (from === undefined && to === undefined) return { low: after + 1, high };
     const [span] = this.all<{ low: number | null; high: number | null }>(
       'SELECT min(id) AS low, max(id) AS high FROM entries INDEXED BY by_time WHERE time >= ? AND time < ?',
       from ?? Number.MIN_SAFE_INTEGER,
       to ?? Number.MAX_SAFE_INTEGER,
     );
-    return { low: span.low ?? 1, high: Math.min(high, span.high ?? 0) };
+    return { low: Math.max(after + 1, span.low ?? 0), high: Math.min(high, span.high ?? 0) };
   }
 
   openAlarms(): StoredEntry[] {

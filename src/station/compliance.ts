@@ -1,8 +1,12 @@
 // What the log shows of a station's duties: tests received from each source (§11.35(a)), sent and relayed (§11.61(a)).
 import { isLiveEvent } from '../same/codes.js';
 import { headerIdentity, parseHeader } from '../same/header.js';
+import { MINUTE_MS } from '../same/time.js';
+import { signOnAfter } from './daytime.js';
 import type { Entry, NoteEntry, TransmitEntry } from './entries.js';
 import { lastPeriod, type Period, weeksOf } from './periods.js';
+import { verdictFor } from './rules.js';
+import type { StationSettings } from './settings.js';
 
 export type Note = NoteEntry & { time: string };
 
@@ -70,19 +74,19 @@ export interface Report {
 }
 
 export interface ReportScope {
-  station: { id: string; timezone: string; decoderOnly: boolean };
+  station: StationSettings;
   /** The names of the monitored inputs and the CAP feeds. */
   sources: string[];
   period: Period;
   /** The time of the journal's first entry. */
   began: number;
   now: number;
-  /** When the relay of a header received then must have begun; undefined if it need not be relayed. */
-  deadline(receipt: Receipt): number | undefined;
 }
 
 const TESTS = ['RWT', 'RMT', 'NPT'];
 const REQUIRED = ['RMT', 'NPT', 'EAN'];
+/** Part 11 gives no figure for "immediately". */
+const AT_ONCE_MS = MINUTE_MS;
 
 const within = ({ from, to }: Period) => ({ time }: { time: string }): boolean => Date.parse(time) >= from && Date.parse(time) < to;
 const isNote = (entry: Entry): entry is Note => entry.type === 'note';
@@ -154,7 +158,16 @@ function testSent(transmissions: Transmission[], period: Period, otherwise: Sent
   return { status: transmission ? 'sent' : otherwise, transmission };
 }
 
-function requiredRelays(entries: Entry[], transmissions: Transmission[], { period, now, deadline }: ReportScope): RequiredRelay[] {
+/** When the relay must have begun; undefined if there need be none. */
+function deadline(station: StationSettings, { time, header, input }: Receipt): number | undefined {
+  const { mandatory, limitMs } = verdictFor(station, parseHeader(header), input);
+  if (!mandatory) return undefined;
+  const received = Date.parse(time);
+  const signOn = signOnAfter(station, received);
+  return signOn > received ? signOn + station.rmtAfterSignOnMs : received + Math.max(limitMs, AT_ONCE_MS);
+}
+
+function requiredRelays(entries: Entry[], transmissions: Transmission[], { station, period, now }: ReportScope): RequiredRelay[] {
   const copies = new Map<string, { receipts: Receipt[]; aired: Transmission[]; reason?: string; alert?: string }>();
   for (const item of [...receiptsIn(entries), ...transmissions].filter(({ event }) => REQUIRED.includes(event))) {
     const key = identity(item.header);
@@ -178,7 +191,7 @@ function requiredRelays(entries: Entry[], transmissions: Transmission[], { perio
     const first = own ?? receipts[0] ?? aired[0];
     if (!within(period)(first)) return [];
     const common = { event: first.event, header: first.header, receipts, transmission };
-    const due = own || receipts.length === 0 ? Infinity : deadline(receipts[0]);
+    const due = own || receipts.length === 0 ? Infinity : deadline(station, receipts[0]);
     if (transmission?.outcome !== 'complete') {
       const open = transmission?.outcome === 'unfinished' || (!transmission && now < (due ?? 0));
       return [{ ...common, status: due === undefined ? 'not-required' : open ? 'pending' : 'not-relayed', reason }];
