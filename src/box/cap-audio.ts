@@ -127,7 +127,7 @@ async function downloaded(resource: AudioResource, options: CapAudioOptions): Pr
   return { source: 'recording', reason: `the alert's own recording${cut ? CUT_NOTE : ''}`, samples: blocksOf(matchLevel(samples, levelDbfs), rate, options.signal) };
 }
 
-async function spoken({ script = [] }: CapAlert, maxSeconds: number, why: string, options: CapAudioOptions): Promise<CapAudio> {
+async function spoken({ script = [] }: Pick<CapAlert, 'script'>, maxSeconds: number, why: string, options: CapAudioOptions): Promise<CapAudio> {
   const { rate, levelDbfs, speech: command, signal } = options;
   const parts: Float32Array[] = [];
   for (const { text, language } of script) parts.push(await speak(text, { rate, language, command, signal }));
@@ -138,7 +138,7 @@ async function spoken({ script = [] }: CapAlert, maxSeconds: number, why: string
 }
 
 /** Call it only for an alert that is to air, since it follows the alert's link. Rejects only when aborted. */
-export async function capAudio(alert: CapAlert, options: CapAudioOptions): Promise<CapAudio> {
+export async function capAudio(alert: Pick<CapAlert, 'header' | 'script' | 'audio'>, options: CapAudioOptions): Promise<CapAudio> {
   const { audio } = alert;
   const maxSeconds = parseHeader(alert.header ?? '').event === 'EAN' ? Infinity : MAX_SECONDS;
   let why = 'the alert has no recording';
