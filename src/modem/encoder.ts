@@ -4,7 +4,7 @@ import { amplitudeOf, matchLevel } from './level.js';
 import { ATTENTION_HZ, BAUD, BURSTS, EOM_TEXT, MARK_HZ, MAX_RATE, MIN_RATE, PAUSE_SECONDS, PREAMBLE_BYTE, PREAMBLE_BYTES, SPACE_HZ } from './signal.js';
 
 export const DEFAULT_LEVEL_DBFS = -6;
-const MIN_LEVEL_DBFS = -60;
+export const MIN_LEVEL_DBFS = -60;
 /** §11.31(a)(2) */
 export const ATTENTION_SECONDS = { min: 8, max: 25 };
 

@@ -30,7 +30,7 @@ export function checkHeader(text: string): void {
   if (sender === '') throw new UsageError('illegal header: the sender is blank');
 }
 
-function legalDuration(typed: string): string {
+export function legalDuration(typed: string): string {
   const ms = parseDuration(typed);
   const code = durationCode(ms);
   const legalMs = periodMs(code) ?? 0;

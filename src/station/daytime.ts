@@ -1,16 +1,21 @@
-import { firstWithin, localDay, spansOn } from './hours.js';
+// Stations that sign off at night.
+import type { DateTime } from 'luxon';
+import { firstWithin, localDay, spansOn, type Span } from './hours.js';
 import type { StationSettings } from './settings.js';
 
 /** Through a polar night there is no sign-on to wait for. */
 const DAYS_AHEAD = 3;
 
+/** Nothing for a station that never signs off. */
+export function onAirSpans(settings: StationSettings, day: DateTime): Span[] | undefined {
+  const { daytime } = settings;
+  return daytime && spansOn(settings, day, daytime[(day.month - 1) % daytime.length]);
+}
+
 /** When a daytime station is next on air: `ms` itself if it is on air then, or never signs off. */
 export function signOnAfter(settings: StationSettings, ms: number): number {
-  const { daytime } = settings;
-  if (!daytime) return ms;
-  for (let days = 0; days < DAYS_AHEAD; days++) {
-    const day = localDay(settings, ms).plus({ days });
-    const signOn = firstWithin(spansOn(settings, day, daytime[(day.month - 1) % daytime.length]), ms);
+  for (let days = 0; settings.daytime && days < DAYS_AHEAD; days++) {
+    const signOn = firstWithin(onAirSpans(settings, localDay(settings, ms).plus({ days })) ?? [], ms);
     if (signOn !== undefined) return signOn;
   }
   return ms;

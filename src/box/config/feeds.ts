@@ -5,7 +5,7 @@ import type { FeedOptions } from '../../cap/feed.js';
 import { readRoots } from '../../cap/trust.js';
 import { UsageError } from '../../same/errors.js';
 import { MINUTE_MS, SECOND_MS } from '../../same/time.js';
-import { durationWithin, filePath, flag, list, oneOf, parsedBy, section, text } from './fields.js';
+import { durationWithin, filePath, flag, list, oneOf, parsedBy, section, sourceName, text } from './fields.js';
 
 const DEFAULT_INTERVAL_MS = 30 * SECOND_MS;
 const MAX_FEEDS = 64;
@@ -29,7 +29,7 @@ const url = parsedBy((typed) => {
 const certificates = filePath.pipe(parsedBy((path) => readRoots([path])) as z.ZodType<X509Certificate[], string>);
 
 const feed = section({
-  name: text.regex(/^[\p{L}\p{N}][\p{L}\p{N} ._-]{0,31}$/u, 'takes up to 32 letters, digits, spaces, dots and dashes, such as ipaws.'),
+  name: sourceName,
   url,
   roots: list(certificates).default([]),
   accept: list(oneOf(['untrusted', 'unsigned'])).default([]),

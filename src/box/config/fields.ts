@@ -1,21 +1,24 @@
 // The pieces that the schema of station.yaml is made of. Every scalar arrives as the text that was typed, and an empty one as ''.
 // Keys are written in snake_case. A message is printed after the file, the line and the key.
+import { existsSync, statSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import { z } from 'zod';
 import { UsageError } from '../../same/errors.js';
 import { closest } from '../../same/suggest.js';
 import { formatDuration, parseDuration } from '../../same/time.js';
 
-let folderOfFile = '.';
+export const MAX_FAULTS = 10;
+
+let current: { folder: string; faults: number } | undefined;
 
 /** Runs a synchronous parse in which paths are relative to `folder`. */
 export function relativeTo<T>(folder: string, parse: () => T): T {
-  const outer = folderOfFile;
-  folderOfFile = folder;
+  const outer = current;
+  current = { folder, faults: 0 };
   try {
     return parse();
   } finally {
-    folderOfFile = outer;
+    current = outer;
   }
 }
 
@@ -35,13 +38,19 @@ export const text = z
   .trim()
   .min(1, 'has no value. Give it one, or take it out.');
 
+/** Of an input or a feed. */
+export const sourceName = text.regex(/^[\p{L}\p{N}][\p{L}\p{N} ._-]{0,31}$/u, 'takes up to 32 letters, digits, spaces, dots and dashes, such as lp1.');
+
 /** A value read by a function that throws `UsageError` when it is wrong. */
 export function parsedBy<T>(parse: (typed: string) => T): z.ZodType<T> {
   return text.transform((typed, context) => {
     try {
+      // Finding a suggestion is slow, and no more faults than this are shown.
+      if (current && current.faults >= MAX_FAULTS) throw new UsageError('was not checked. Mend the other faults first.');
       return parse(typed);
     } catch (error) {
       if (!(error instanceof UsageError)) throw error;
+      if (current) current.faults++;
       context.addIssue(error.message);
       return z.NEVER;
     }
@@ -81,14 +90,24 @@ export function oneOf<const T extends string>(choices: readonly T[]): z.ZodType<
   });
 }
 
+export const version = text.regex(/^1(\.0)?$/, 'must be 1, the only form that this release reads. Correct it, or install a later release.');
+
 function absolute(path: string): string {
   if (path.includes('\0')) throw new UsageError('a path cannot hold a NUL character. Type it again.');
   if (/^~[/\\]/.test(path)) throw new UsageError(`"~" is not expanded in "${path}". Write the folder out in full.`);
-  return resolve(folderOfFile, path);
+  return resolve(current?.folder ?? '.', path);
 }
 
 /** Comes out absolute. */
 export const filePath = parsedBy(absolute);
+
+export function findFile(typed: string): string {
+  const path = absolute(typed);
+  if (!existsSync(path) || !statSync(path).isFile()) throw new UsageError(`there is no file ${path}. A path is relative to the file that names it.`);
+  return path;
+}
+
+export const existingFile = parsedBy(findFile);
 
 /** A lone value stands for a list of one, and nothing for an empty list. */
 export function list<T extends z.ZodType>(item: T, min = 0, max = 1000): z.ZodType<z.output<T>[]> {
@@ -120,7 +139,7 @@ export const commandLine: z.ZodType<string[]> = z.unknown().transform((value, co
     return z.NEVER;
   }
   const [program, ...rest] = words;
-  return [/[/\\]/.test(program) && !isAbsolute(program) ? resolve(folderOfFile, program) : program, ...rest];
+  return [/[/\\]/.test(program) && !isAbsolute(program) ? resolve(current?.folder ?? '.', program) : program, ...rest];
 });
 
 /** Named keys. Any other is an error, with a suggestion. */
