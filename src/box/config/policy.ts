@@ -65,4 +65,4 @@ function switchable<T>(keys: z.ZodType<T>): z.ZodType<T | undefined> {
   }, keys.optional()).optional();
 }
 
-export const tests = section({ weekly: switchable(weekly), monthly: switchable(monthly) }).default({});
+export const tests = section({ weekly: switchable(weekly), monthly: switchable(monthly) }).prefault({});
