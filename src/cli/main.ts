@@ -17,6 +17,8 @@ const COMMANDS: string[] = [
   // Running
 
   // Records
+  'log',
+  'report',
 
   // CAP
   'cap',

@@ -1,16 +1,19 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, test } from 'vitest';
 import { scratch } from '../support/cli.js';
 import { aired, alarm, decided, heard } from '../support/entries.js';
-import { alive, equip, helperProcess, linesOf, script, until } from '../support/equipment.js';
-import { ROOT } from '../support/needs.js';
+import { equip, helperProcess, linesOf, script, until } from '../support/equipment.js';
+import { needs, ROOT } from '../support/needs.js';
+import { isRunning } from '../support/processes.js';
 
 const T = '2026-03-04T17:30:00.000Z';
 const demo = heard(T, 'a1', 'lp1', 'DMO');
 const [start, end] = aired(T, demo);
 const LINGER = 'sleep 600 & echo "$$\n$!" >> pids; wait';
+
+beforeEach((context) => needs(context, '/proc/self'));
 
 describe('hooks', () => {
   test('each gets its details in the environment, and received text is never run', async () => {
@@ -55,7 +58,7 @@ describe('hooks', () => {
     const { equipment, failures } = equip({ commands }, folder);
     equipment.airStart(start);
     equipment.airEnd(end);
-    await until(() => linesOf(folder, 'ended').length === 1 && !linesOf(folder, 'pids').some(alive));
+    await until(() => linesOf(folder, 'ended').length === 1 && !linesOf(folder, 'pids').some(isRunning));
     expect([linesOf(folder, 'pids').length, failures[0]]).toEqual([2, 'command: air_start for alert a1 failed: it took longer than 1s']);
   });
 
@@ -70,7 +73,7 @@ describe('hooks', () => {
     await until(() => linesOf(folder, 'pids').length === 2);
     await equipment.close();
     expect(linesOf(folder, 'ended')).toEqual(['a100']);
-    await until(() => !linesOf(folder, 'pids').some(alive));
+    await until(() => !linesOf(folder, 'pids').some(isRunning));
     expect([failures.length, failures[0], failures[5]]).toEqual([6, expect.stringContaining('32 newer ones'), expect.stringContaining('194 more failed')]);
   });
 
@@ -90,7 +93,7 @@ describe('hooks', () => {
     const folder = scratch();
     const { equipment, failures } = equip({ commands: { alarm: script(folder, 'alarm', 'sleep 600 & echo $! > pids') } }, folder);
     equipment.publish(alarm(T, 'silence', 'raised'));
-    await until(() => linesOf(folder, 'pids').length === 1 && !linesOf(folder, 'pids').some(alive));
+    await until(() => linesOf(folder, 'pids').length === 1 && !linesOf(folder, 'pids').some(isRunning));
     expect(failures).toEqual([]);
   });
 });
@@ -112,7 +115,7 @@ describe('the healthy command', () => {
     await started(3);
     await equipment.close();
     equipment.setHealthy(true);
-    await until(() => !linesOf(folder, 'pids').some(alive));
+    await until(() => !linesOf(folder, 'pids').some(isRunning));
     expect(linesOf(folder, 'relay')).toEqual(['held', 'dropped', 'held', 'held', 'dropped']);
     expect(failures).toEqual(['command: healthy stopped, and will be started again: hold ended with SIGKILL']);
   });
@@ -136,7 +139,7 @@ describe('the healthy command', () => {
   test('it and a running hook end when the box is killed', async () => {
     const folder = scratch();
     await (await box(folder)).stop('SIGKILL');
-    await until(() => !linesOf(folder, 'pids').some(alive));
+    await until(() => !linesOf(folder, 'pids').some(isRunning));
     expect(linesOf(folder, 'relay')).toEqual(['held', 'dropped']);
   });
 

@@ -37,16 +37,6 @@ export function linesOf(folder, name) {
   return existsSync(join(folder, name)) ? readFileSync(join(folder, name), 'utf8').split('\n').slice(0, -1) : [];
 }
 
-/** A process that has ended and that nobody has reaped counts as gone. */
-export function alive(pid) {
-  try {
-    process.kill(Number(pid), 0);
-    return process.platform !== 'linux' || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
-  } catch {
-    return false;
-  }
-}
-
 export function helperProcess(program, args, options = {}) {
   const child = spawn(program, args, { stdio: 'ignore', ...options });
   const ended = once(child, 'exit');

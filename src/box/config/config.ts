@@ -1,10 +1,12 @@
 // station.yaml as a whole. docs/configuration.md lists the keys.
 import { resolve } from 'node:path';
 import type { DeviceSettings, OutputSettings } from '../../audio/devices/ports.js';
+import type { EquipmentSettings } from '../../outputs/settings.js';
 import { DAY_MS } from '../../same/time.js';
 import type { Rule, StationSettings } from '../../station/settings.js';
 import { DEFAULT_AIR, devices, inputs, output, type AirSettings, type InputConfig } from './audio.js';
 import { YamlFile } from './document.js';
+import { equipment } from './equipment.js';
 import { feeds, type FeedConfig } from './feeds.js';
 import { advice, commandLine, durationWithin, filePath, fold, section, version } from './fields.js';
 import { loadPlan, type Plan } from './plan.js';
@@ -25,6 +27,7 @@ export interface Config {
   data: string;
   keepAudioMs: number;
   feeds: FeedConfig[];
+  equipment: EquipmentSettings;
 }
 
 const schema = section({
@@ -37,6 +40,7 @@ const schema = section({
   data: filePath.prefault('data'),
   keep_audio: durationWithin(DAY_MS, 36_500 * DAY_MS).default(90 * DAY_MS),
   feeds,
+  equipment,
 });
 
 function sourceNames({ inputs, feeds }: Pick<Config, 'inputs' | 'feeds'>, file: YamlFile): string[] {
@@ -80,5 +84,6 @@ export function parseConfig(source: string | Uint8Array, path: string): Config {
     data: typed.data,
     keepAudioMs: typed.keep_audio,
     feeds: typed.feeds,
+    equipment: typed.equipment,
   };
 }

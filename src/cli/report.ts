@@ -1,0 +1,32 @@
+import { type Command, Option } from 'commander';
+
+interface Options {
+  config: string;
+  week?: string;
+  month?: string;
+  json?: boolean;
+}
+
+async function run({ config: file, week, month, json }: Options): Promise<void> {
+  const [{ loadConfig }, { stationReport }, { Journal }, { reportText }, { parsePeriod }] = await Promise.all([
+    import('../box/config/load.js'), import('../box/report.js'), import('../journal/journal.js'), import('../journal/printout.js'), import('../station/periods.js'),
+  ]);
+  const config = loadConfig(file);
+  const now = Date.now();
+  const period = parsePeriod(month === undefined ? 'week' : 'month', month ?? week ?? 'this', now, config.station.timezone);
+  const journal = Journal.read(config.data);
+  const report = stationReport(journal, config, period, now);
+  journal.close();
+  process.stdout.write(json ? `${JSON.stringify({ type: 'report', ...report })}\n` : reportText(report));
+}
+
+export function register(program: Command): void {
+  program
+    .command('report')
+    .description('print the tests received, sent and relayed in a week or a month, to sign (default: this week)')
+    .option('-c, --config <file>', "the station's configuration", 'station.yaml')
+    .addOption(new Option('--week [date]', 'Sunday to Saturday: this, last, or any day of it').preset('this'))
+    .addOption(new Option('--month [date]', 'this, last, or a month such as 2026-03').preset('this').conflicts('week'))
+    .option('--json', 'print one JSON object')
+    .action(run);
+}

@@ -1,0 +1,82 @@
+// How long the journal takes to answer with 20 years of a busy station in it. Run: npx tsx test/bench/journal.ts [years]
+import { mkdtempSync, rmSync, statSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseConfig } from '../../src/box/config/load.js';
+import { stationReport } from '../../src/box/report.js';
+import { exportEntries } from '../../src/journal/export.js';
+import { Journal } from '../../src/journal/journal.js';
+import { DAY_MS, HOUR_MS } from '../../src/same/time.js';
+import { periodAt } from '../../src/station/periods.js';
+import { RESTORE_SPAN_MS } from '../../src/station/restore.js';
+import { aired, alarm, decided, heard, note } from '../support/entries.js';
+
+const DAYS = Math.round(Number(process.argv[2] ?? 20) * 365.25);
+const START = Date.parse('2026-01-01T00:00Z');
+const END = START + DAYS * DAY_MS;
+const MIDDLE = START + Math.floor(DAYS / 2) * DAY_MS;
+const INPUTS = ['lp1', 'lp2', 'nwr', 'state', 'pep', 'spare'];
+const RUNS = 5;
+
+/** An alert heard every hour, one in six of them relayed, and two alarms. */
+function day(n) {
+  const start = START + n * DAY_MS;
+  const entries = Array.from({ length: 24 }, (_, hour) => {
+    const time = start + hour * HOUR_MS;
+    const event = n % 30 === 0 && hour === 0 ? 'RMT' : hour % 6 === 0 ? 'DMO' : 'RWT';
+    const header = heard(time, `a${n}-${hour}`, INPUTS[(n + hour) % INPUTS.length], event);
+    const about = { time: header.time, alert: header.alert, input: header.input, at: 0 };
+    const fate = event === 'RWT' ? [decided(header, 'log', 'a received RWT is only logged')] : [decided(header, 'relay', 'rule 1 relays it automatically'), ...aired(time, header)];
+    return [header, ...fate, { ...about, type: 'attention', kind: 'two-tone', seconds: 8 }, { ...about, type: 'eom' }];
+  }).flat();
+  const late = start + DAY_MS - 1;
+  entries.push(...['raised', 'cleared', 'raised', 'cleared'].map((state) => alarm(late, 'silence', state, 'nwr')));
+  return n % 7 === 0 ? [...entries, note(late, n === 0 ? 'Lightning struck the tower' : 'Receivers checked')] : entries;
+}
+
+function time(name, work, runs = RUNS) {
+  const times = Array.from({ length: runs }, () => {
+    const began = performance.now();
+    work();
+    return performance.now() - began;
+  }).sort((a, b) => a - b);
+  console.log(`| ${name} | ${times[runs >> 1].toFixed(1)} |`);
+}
+
+const folder = mkdtempSync(join(tmpdir(), 'endec-bench-'));
+try {
+  let journal = Journal.open(folder);
+  for (let n = 0; n < DAYS; n += 50) journal.append(Array.from({ length: Math.min(50, DAYS - n) }, (_, i) => day(n + i)).flat());
+  const entries = journal.last().id;
+  journal.close();
+  console.log(`${entries} entries, ${Math.round(statSync(join(folder, 'journal.db')).size / 1e6)} MB; ${cpus()[0].model}, Node ${process.version}\n`);
+  console.log('| Work | Median ms |\n|---|---|');
+
+  const config = parseConfig(JSON.stringify({
+    version: 1, station: { id: 'KXXX/FM', timezone: 'America/Boise', area: '016001' }, inputs: INPUTS.map((name) => ({ name, device: name })),
+  }), 'station.yaml');
+  time('Open, and read back what a restart needs', () => {
+    journal.close();
+    journal = Journal.open(folder);
+    journal.query({ from: END - RESTORE_SPAN_MS });
+    journal.openAlarms();
+  });
+  time('Append an entry, flushed to the disk', () => journal.append([note(END, 'Receivers checked')]));
+  const page = (filter) => () => journal.query({ ...filter, newestFirst: true, limit: 50 });
+  time('Newest 50', page({}));
+  time('One alert', () => journal.query({ alert: 'a1-0' }));
+  time('One week, from the middle', () => journal.query({ from: MIDDLE, to: MIDDLE + 7 * DAY_MS }));
+  time('Every entry about an RMT', () => journal.query({ event: 'RMT' }));
+  time('Newest 50 before the middle', page({ to: MIDDLE }));
+  time('Search for a word that occurs once', page({ text: 'lightning' }));
+  time('Search for common words, newest 50', page({ text: 'weekly ada' }));
+  time('Two common filters that never meet', page({ event: 'RWT', types: ['transmit'] }));
+  time('A common word and a filter that never meet', page({ text: 'weekly', types: ['note'] }));
+  for (const kind of ['week', 'month']) time(`Report on a ${kind}`, () => stationReport(journal, config, periodAt(kind, MIDDLE, 'America/Boise'), END));
+  time('Everything as CSV', () => {
+    for (const piece of exportEntries(journal.scan(), 'csv', config.station)) Buffer.from(piece);
+  }, 1);
+  journal.close();
+} finally {
+  rmSync(folder, { recursive: true, force: true });
+}
