@@ -40,7 +40,7 @@ describe("a source's week", () => {
     ['a lone burst', heard(at(2), 'a1', 'lp1', 'RWT', { validation: 'unverified' }), 'missed'],
     ['a DMO', heard(at(2), 'a1', 'lp1', 'DMO'), 'missed'],
     ['a rejected CAP test', cap(at(2), 'RWT', { input: 'lp1', result: 'rejected' }), 'missed'],
-  ])('%s: %#', (_, entry, status) => {
+  ])('%s counts, or not, alike in the report and for the alarm', (_, entry, status) => {
     expect(statuses([entry])[0]).toBe(`lp1 ${status}`);
     expect(silentSources([BEGAN, entry], ['lp1'], ZONE, at(8, '00:01'))).toEqual(status === 'missed' ? [{ input: 'lp1', week: '2026-02-01' }] : []);
   });
@@ -127,5 +127,4 @@ test('the page fits 80 columns, holds no control character, and ends with a line
     /silence \(nwr\), first of 2/,
     /Chief operator _+ +Date _+\n$/,
   ]) expect(page).toMatch(expected);
-  console.log(page);
 });
