@@ -82,4 +82,9 @@ export const devices = section({
   backend: oneOf(['portaudio', 'alsa']).default('portaudio'),
   rate: rate.default(48_000),
   buffer: count(64, 16_384).default(960),
-}).transform(({ buffer, ...rest }): DeviceSettings => ({ ...rest, bufferFrames: buffer })).prefault({});
+}).transform(({ buffer, ...rest }, context): DeviceSettings => {
+  // With longer buffers a working card would be taken for hung.
+  const most = Math.floor(rest.rate / 8);
+  if (buffer > most) context.addIssue({ code: 'custom', path: ['buffer'], message: `is over an eighth of a second. Use at most ${most} at this rate.` });
+  return { ...rest, bufferFrames: buffer };
+}).prefault({});
