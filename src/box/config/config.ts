@@ -5,6 +5,7 @@ import type { EquipmentSettings } from '../../outputs/settings.js';
 import { DAY_MS } from '../../same/time.js';
 import type { Rule, StationSettings } from '../../station/settings.js';
 import { DEFAULT_AIR, devices, inputs, output, type AirSettings, type InputConfig } from './audio.js';
+import { consoleSection, type ConsoleSettings } from './console.js';
 import { YamlFile } from './document.js';
 import { equipment } from './equipment.js';
 import { feeds, type FeedConfig } from './feeds.js';
@@ -27,6 +28,7 @@ export interface Config {
   data: string;
   keepAudioMs: number;
   feeds: FeedConfig[];
+  console?: ConsoleSettings;
   equipment: EquipmentSettings;
 }
 
@@ -40,6 +42,7 @@ const schema = section({
   data: filePath.prefault('data'),
   keep_audio: durationWithin(DAY_MS, 36_500 * DAY_MS).default(90 * DAY_MS),
   feeds,
+  console: consoleSection.optional(),
   equipment,
 });
 
@@ -84,6 +87,7 @@ export function parseConfig(source: string | Uint8Array, path: string): Config {
     data: typed.data,
     keepAudioMs: typed.keep_audio,
     feeds: typed.feeds,
+    console: typed.console,
     equipment: typed.equipment,
   };
 }
