@@ -6,14 +6,14 @@ const HEADER_BYTES = 44;
 /** Readers take the largest size to mean "to the end of the file". */
 const UNKNOWN_SIZE = 0xffffffff;
 
-function wavHeader(rate: number, dataBytes: number): Buffer {
+export function wavHeader(rate: number, dataBytes: number): Buffer {
   const header = new wav.Writer({ channels: 1, sampleRate: rate, bitDepth: 16 }).read(HEADER_BYTES) as Buffer;
   header.writeUInt32LE(Math.min(UNKNOWN_SIZE, dataBytes + HEADER_BYTES - 8), 4);
   header.writeUInt32LE(Math.min(UNKNOWN_SIZE, dataBytes), HEADER_BYTES - 4);
   return header;
 }
 
-function pcmBytes(samples: Samples): Uint8Array {
+export function pcmBytes(samples: Samples): Uint8Array {
   const integers = samples instanceof Int16Array ? samples.slice() : toInt16(samples);
   return new Uint8Array(integers.buffer);
 }
