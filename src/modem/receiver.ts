@@ -1,0 +1,79 @@
+// Samples to events. The stages are in stages/, and docs/receiver.md walks through them.
+import { checkRate } from './encoder.js';
+import { type ReceiverEvent, SPAN_LAG_SECONDS, type SpanEvent } from './events.js';
+import { MARK_HZ } from './signal.js';
+import { Assembler } from './stages/assembler.js';
+import { AttentionDetector } from './stages/attention.js';
+import type { Burst } from './stages/burst.js';
+import { Follower } from './stages/follower.js';
+import { FrontEnd } from './stages/front-end.js';
+import { BLOCK_SAMPLES, BLOCK_SECONDS, INNER_RATE, secondsAt } from './stages/units.js';
+
+/** The stages run at fixed positions in the audio and see nothing later, so how it is cut into chunks changes nothing. */
+const STEP_BLOCKS = 4;
+/** A block is finished a little after its last sample came in. */
+const MAX_EDGE_AGE_SAMPLES = (SPAN_LAG_SECONDS - 0.005) * INNER_RATE;
+/** Enough silence to end any burst or tone. */
+const FLUSH_SECONDS = 1.2;
+
+/** Decodes one channel of audio as it comes, in constant memory. */
+export class Receiver {
+  private readonly front: FrontEnd;
+  private readonly follower: Follower;
+  private readonly attention: AttentionDetector;
+  private readonly assembler = new Assembler((event) => this.events.push(event));
+  private events: ReceiverEvent[] = [];
+  private blocks = 0;
+  private now = 0;
+
+  constructor(private readonly rate: number) {
+    checkRate(rate);
+    this.front = new FrontEnd(rate);
+    this.follower = new Follower(this.front, {
+      span: (edge, sample) => this.span('burst', edge, sample),
+      burst: (burst) => this.burst(burst),
+    });
+    this.attention = new AttentionDetector(this.front, {
+      start: (kind, sample) => this.span(kind, 'start', sample),
+      end: (kind, start, end, signal) => {
+        this.span(kind, 'end', end);
+        if (!signal) return;
+        this.assembler.finishBefore(secondsAt(start));
+        this.events.push({ type: 'attention', kind, at: secondsAt(start), seconds: secondsAt(end - start) });
+      },
+    });
+  }
+
+  /** Floats have a full scale of 1. Any that is not finite counts as silence. */
+  push(samples: Float32Array | Int16Array): ReceiverEvent[] {
+    const { pieceSamples } = this.front;
+    for (let at = 0; at < samples.length; at += pieceSamples) {
+      this.blocks += this.front.take(samples.length <= pieceSamples ? samples : samples.subarray(at, at + pieceSamples));
+      while (this.now + STEP_BLOCKS <= this.blocks) {
+        this.now += STEP_BLOCKS;
+        this.follower.advance(this.now);
+        this.attention.advance(this.now);
+        this.assembler.advance(this.follower.settled * BLOCK_SECONDS);
+      }
+    }
+    return this.events.splice(0);
+  }
+
+  /** Ends the input, and reports whatever was still open. */
+  flush(): ReceiverEvent[] {
+    const events = this.push(new Int16Array(Math.ceil(FLUSH_SECONDS * this.rate)));
+    this.assembler.finish();
+    return [...events, ...this.events.splice(0)];
+  }
+
+  private span(kind: SpanEvent['kind'], edge: SpanEvent['edge'], sample: number): void {
+    this.events.push({ type: 'span', kind, edge, at: secondsAt(Math.max(sample, this.now * BLOCK_SAMPLES - MAX_EDGE_AGE_SAMPLES)) });
+  }
+
+  private burst(burst: Burst): void {
+    const { kind, at, seconds, markHz } = burst.event;
+    if (kind === 'header') this.attention.expect((at + seconds) / BLOCK_SECONDS, markHz / MARK_HZ);
+    this.events.push(burst.event);
+    this.assembler.add(burst);
+  }
+}

@@ -1,0 +1,116 @@
+// Makes one event of the bursts of a transmission.
+// 1. Two bursts that match exactly, beyond doubt, are `valid` at once (§11.33(a)(10)). A third belongs to them.
+// 2. Otherwise bursts wait until there are three, or an EOM or an attention signal comes, or no more can come. Then they are combined.
+// 3. Bursts that are plainly two different headers are never combined.
+// 4. An EOM is reported on its first burst. Those that follow closely are its repeats.
+import { parseHeader } from '../../same/header.js';
+import type { Validation } from '../../same/validation.js';
+import type { DecoderEvent } from '../events.js';
+import { BURSTS } from '../signal.js';
+import type { Burst } from './burst.js';
+import { areTwoAlerts, beyondDoubt, combine } from './combiner.js';
+import { rounded } from './units.js';
+
+/** The rule says 1 s, and equipment takes up to 2. */
+const MAX_PAUSE_SECONDS = 2.5;
+const MIN_CONFIDENCE = 0.995;
+/** A combined reading that breaks the format is this much more likely to be wrong than its soft bits say. */
+const PROBLEM_DOUBT = 20;
+const MAX_CONFIDENCE = 0.999_999;
+
+function endOf({ event }: Burst): number {
+  return event.at + event.seconds;
+}
+
+/** The latest that another burst can start, if the one between is lost. */
+function deadlineAfter(burst: Burst): number {
+  return endOf(burst) + burst.event.seconds + 2 * MAX_PAUSE_SECONDS;
+}
+
+export class Assembler {
+  private waiting: Burst[] = [];
+  /** The last header that was valid, while more of its bursts may come. */
+  private validated?: { burst: Burst; count: number };
+  /** Taken for a damaged third burst of that header. It may yet prove to be the first of the next, by matching. */
+  private spare?: Burst;
+  private deadline = Infinity;
+  private eomDeadline = -Infinity;
+
+  constructor(private readonly emit: (event: DecoderEvent) => void) {}
+
+  add(burst: Burst): void {
+    this.advance(burst.event.at);
+    if (burst.event.kind === 'header') return this.addHeader(burst);
+    this.finish();
+    if (burst.event.at > this.eomDeadline) this.emit({ type: 'eom', at: burst.event.at });
+    this.eomDeadline = deadlineAfter(burst);
+  }
+
+  /** No burst that starts before `seconds` is still to come. */
+  advance(seconds: number): void {
+    if (seconds > this.deadline) this.finish();
+  }
+
+  /** An attention signal began at `seconds`. One that began before the last burst was only a sound under it. */
+  finishBefore(seconds: number): void {
+    if (this.waiting.every((burst) => burst.event.at < seconds)) this.finish();
+  }
+
+  /** The headers are over. */
+  finish(): void {
+    while (this.waiting.length > 0) this.settleOldest();
+    this.validated = this.spare = undefined;
+    this.deadline = Infinity;
+  }
+
+  private addHeader(burst: Burst): void {
+    this.eomDeadline = -Infinity;
+    const { validated, spare } = this;
+    this.spare = undefined;
+    if (validated && validated.count < BURSTS && this.waiting.length === 0 && !areTwoAlerts(validated.burst, burst)) {
+      validated.count++;
+      if (burst.text !== validated.burst.text) this.spare = burst;
+      this.deadline = endOf(burst) + MAX_PAUSE_SECONDS;
+      return;
+    }
+    if (spare?.text === burst.text) this.waiting.push(spare);
+    this.waiting.push(burst);
+    if (!this.validate(burst) && this.waiting.length === BURSTS) this.settleOldest();
+    this.deadline = this.waiting.length === 1 ? deadlineAfter(burst) : endOf(burst) + MAX_PAUSE_SECONDS;
+  }
+
+  private validate(burst: Burst): boolean {
+    const matching = this.waiting.filter(({ text }) => text === burst.text);
+    if (matching.length < 2 || burst.text !== burst.event.text || !burst.text.includes('+')) return false;
+    const others = this.waiting.filter((other) => !matching.includes(other));
+    if (!beyondDoubt(matching, others)) return false;
+    const earlier = others.filter((other) => other === this.waiting[0] && areTwoAlerts(other, burst));
+    if (earlier.length > 0) this.settle(earlier);
+    const own = this.waiting.slice(earlier.length);
+    this.report(burst.text, 'valid', own[0].event.at, matching);
+    this.validated = { burst, count: own.length };
+    this.waiting = [];
+    return true;
+  }
+
+  private settleOldest(): void {
+    const other = this.waiting.findIndex((burst, at) => this.waiting.slice(0, at).some((earlier) => areTwoAlerts(earlier, burst)));
+    this.settle(this.waiting.splice(0, other < 0 ? BURSTS : other));
+  }
+
+  private settle(bursts: Burst[]): void {
+    const [first] = bursts;
+    // One burst more than the rule asks for is not a transmission.
+    if (bursts.length === 1 && this.validated && !areTwoAlerts(this.validated.burst, first)) return;
+    const combined = combine(bursts);
+    if (!combined) return this.report(first.event.text, 'unverified', first.event.at, bursts);
+    const doubt = (1 - combined.probability) * (parseHeader(combined.text).problems.length > 0 ? PROBLEM_DOUBT : 1);
+    if (bursts.length === 1 || 1 - doubt < MIN_CONFIDENCE) return this.report(combined.text, 'unverified', first.event.at, bursts);
+    this.report(combined.text, 'recovered', first.event.at, bursts, { confidence: rounded(Math.min(1 - doubt, MAX_CONFIDENCE), 6) });
+  }
+
+  private report(header: string, validation: Validation, at: number, bursts: Burst[], more?: { confidence: number }): void {
+    const mean = (field: 'levelDbfs' | 'snrDb'): number => rounded(bursts.reduce((sum, { event }) => sum + event[field], 0) / bursts.length, 1);
+    this.emit({ type: 'header', header, validation, problems: parseHeader(header).problems, at, ...more, levelDbfs: mean('levelDbfs'), snrDb: mean('snrDb') });
+  }
+}

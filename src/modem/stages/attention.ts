@@ -1,0 +1,168 @@
+// Finds attention signals. Music has notes at the same pitches, so a tone must be steady in level and phase, and stand nearly alone.
+// Just after a header a tone is expected, and less is asked of it.
+import type { AttentionKind } from '../../same/validation.js';
+import { ATTENTION_HZ } from '../signal.js';
+import { amplitudes, runningSums } from './correlator.js';
+import { type FrontEnd, slot } from './front-end.js';
+import { peak, powers, powerSpectrum, tapered } from './spectrum.js';
+import { BLOCK_SAMPLES, blocksIn, type Complexes, INNER_RATE, quantile } from './units.js';
+
+/** Measured in groups of blocks, over which the beat of the two tones evens out. */
+const GROUP_BLOCKS = 4;
+const SPECTRUM_BLOCKS = 32;
+const TERMS = {
+  expected: { groups: 8, bandShare: 0.2, bandRange: 4, purity: 0.3, steadiness: 0.8, tolerance: 0.015, minSeconds: { 'two-tone': 0, nws: 0 } },
+  unexpected: { groups: 11, bandShare: 0.4, bandRange: 1.8, purity: 0.85, steadiness: 0.985, tolerance: 0.012, minSeconds: { 'two-tone': 0, nws: 2 } },
+};
+/** Weather Radio waits up to 3 s; the third header burst may have been lost. */
+const EXPECT_BLOCKS = blocksIn(9);
+/** Two tones in the right ratio are proof enough, even from a source whose clock is this far out. */
+const TWO_TONE_TOLERANCE = 0.04;
+const RATIO_TOLERANCE = 0.006;
+const MAX_IMBALANCE = 12;
+/** A tone is there while its power is within these multiples of the usual. */
+const LOW_RATIO = 0.3;
+const HIGH_RATIO = 3;
+const END_BLOCKS = blocksIn(0.45);
+const LOOK_BACK_BLOCKS = blocksIn(3);
+
+type Terms = typeof TERMS.expected;
+
+export interface AttentionSink {
+  start(kind: AttentionKind, sample: number): void;
+  /** `signal` is false for what was too short to be told from a note. */
+  end(kind: AttentionKind, start: number, end: number, signal: boolean): void;
+}
+
+/** Frequencies are in cycles a sample, positions in blocks. */
+interface Tone {
+  kind: AttentionKind;
+  frequencies: number[];
+  power: number;
+  minBlocks: number;
+  start: number;
+  end: number;
+  watched: number;
+  lead: number;
+}
+
+function blockAmplitudes(samples: Complexes, frequency: number, blocks = 1): Complexes {
+  const step = blocks * BLOCK_SAMPLES;
+  return amplitudes(runningSums(samples, frequency), { start: 0, step, count: Math.floor(samples.length / 2 / step) });
+}
+
+/** The share of the power at one frequency that keeps one level and phase, allowing for the noise. */
+function steadiness(series: Complexes, noise: number): number {
+  const count = series.length / 2;
+  let x = 0, y = 0, power = 0;
+  for (let i = 0; i < series.length; i += 2) {
+    x += series[i] / count;
+    y += series[i + 1] / count;
+    power += (series[i] ** 2 + series[i + 1] ** 2) / count;
+  }
+  return (x * x + y * y + Math.min(1.5 * noise, power / 4)) / power;
+}
+
+export class AttentionDetector {
+  private tone?: Tone;
+  private expectedUntil = -Infinity;
+  private clock = 1;
+  private notBefore = 0;
+  private quietUntil = 0;
+
+  constructor(private readonly front: FrontEnd, private readonly sink: AttentionSink) {}
+
+  /** A header burst has ended at `block`, with its tones at `clock` times nominal. */
+  expect(block: number, clock: number): void {
+    this.expectedUntil = block + EXPECT_BLOCKS;
+    this.clock = clock;
+  }
+
+  advance(now: number): void {
+    if (this.tone) return this.follow(this.tone, now);
+    const expected = now < this.expectedUntil;
+    const terms = expected ? TERMS.expected : TERMS.unexpected;
+    if (now < this.quietUntil || !this.bandIsSteady(now, terms)) return;
+    this.tone = this.identify(now, terms, expected ? this.clock : 1);
+    if (this.tone) this.sink.start(this.tone.kind, this.tone.start * BLOCK_SAMPLES);
+    else this.quietUntil = now + 2 * GROUP_BLOCKS;
+  }
+
+  private bandIsSteady(now: number, { groups, bandShare, bandRange }: Terms): boolean {
+    const { attentionPower, totalPower } = this.front;
+    let least = Infinity, most = 0;
+    for (let group = 0; group < groups; group++) {
+      let band = 0, total = 0;
+      for (let i = 1; i <= GROUP_BLOCKS; i++) {
+        band += attentionPower[slot(now - group * GROUP_BLOCKS - i)];
+        total += totalPower[slot(now - group * GROUP_BLOCKS - i)];
+      }
+      least = Math.min(least, band);
+      most = Math.max(most, band);
+      if (band <= bandShare * total || most > bandRange * least) return false;
+    }
+    return true;
+  }
+
+  private identify(now: number, terms: Terms, clock: number): Tone | undefined {
+    const samples = this.front.samples(now - terms.groups * GROUP_BLOCKS, now);
+    const size = SPECTRUM_BLOCKS * BLOCK_SAMPLES;
+    const spectrum = powerSpectrum(tapered(samples.subarray(-2 * size)), size);
+    const near = (hz: number, tolerance: number): ReturnType<typeof peak> =>
+      peak(spectrum, (hz * (Math.min(1, clock) - tolerance)) / INNER_RATE, (hz * (Math.max(1, clock) + tolerance)) / INNER_RATE);
+    const [lowHz, highHz] = ATTENTION_HZ['two-tone'];
+    const low = near(lowHz, TWO_TONE_TOLERANCE), high = near(highHz, TWO_TONE_TOLERANCE), single = near(ATTENTION_HZ.nws[0], terms.tolerance);
+    const paired = Math.abs((high.frequency / low.frequency) * (lowHz / highHz) - 1) < RATIO_TOLERANCE
+      && Math.max(low.power / high.power, high.power / low.power) < MAX_IMBALANCE;
+    const kind = paired && low.power + high.power > single.power ? 'two-tone' : 'nws';
+    const lines = kind === 'nws' ? [single] : [low, high];
+
+    // Hiss does not count against a tone. Other lines do.
+    const hiss = quantile(spectrum.subarray(size / 8, (5 * size) / 8).filter((_, bin) => bin % 8 === 0), 0.5) / Math.LN2;
+    let inLines = 0, inAll = 0;
+    for (let bin = 0; bin < size; bin++) {
+      if (spectrum[bin] < 6 * hiss) continue;
+      inAll += spectrum[bin];
+      for (const { frequency } of lines) if (Math.abs(bin - frequency * size) < 2.5) inLines += spectrum[bin];
+    }
+    if (!(inLines > terms.purity * inAll) || lines.some(({ power }) => power < 30 * hiss)) return undefined;
+    const frequencies = lines.map(({ frequency }) => frequency);
+    const groupNoise = hiss / (0.375 * size * GROUP_BLOCKS * BLOCK_SAMPLES);
+    if (frequencies.some((frequency) => steadiness(blockAmplitudes(samples, frequency, GROUP_BLOCKS), groupNoise) < terms.steadiness)) return undefined;
+
+    const history = this.tonePowers(frequencies, Math.max(this.notBefore, now - LOOK_BACK_BLOCKS), now).reverse();
+    const power = quantile(history.subarray(0, SPECTRUM_BLOCKS), 0.5);
+    const tone: Tone = { kind, frequencies, power, minBlocks: blocksIn(terms.minSeconds[kind]), start: now, end: now, watched: now, lead: 0 };
+    for (let back = 0, lead = 0; back < history.length && lead > -END_BLOCKS; back++) {
+      lead += isThere(history[back], power) ? 1 : -2;
+      if (lead > 0 || back < SPECTRUM_BLOCKS / 2) [tone.start, lead] = [now - back - 1, 0];
+    }
+    return tone;
+  }
+
+  private tonePowers(frequencies: number[], from: number, to: number): Float64Array {
+    const samples = this.front.samples(from, to);
+    const [first, second] = frequencies.map((frequency) => powers(blockAmplitudes(samples, frequency)));
+    return second ? first.map((power, block) => Math.sqrt(power * second[block])) : first;
+  }
+
+  private follow(tone: Tone, now: number): void {
+    if (now - tone.watched < 4 * GROUP_BLOCKS) return;
+    for (const power of this.tonePowers(tone.frequencies, tone.watched, now)) {
+      tone.watched++;
+      const there = isThere(power, tone.power);
+      if (there) tone.power += (power - tone.power) / 16;
+      tone.lead += there ? 1 : -1.5;
+      if (tone.lead > 0 || (there && tone.lead > -2)) [tone.end, tone.lead] = [tone.watched, 0];
+    }
+    if (now - tone.end < END_BLOCKS) return;
+    this.tone = undefined;
+    this.notBefore = tone.end;
+    this.quietUntil = tone.end + SPECTRUM_BLOCKS;
+    this.sink.end(tone.kind, tone.start * BLOCK_SAMPLES, tone.end * BLOCK_SAMPLES, tone.end - tone.start >= tone.minBlocks);
+  }
+}
+
+function isThere(power: number, usual: number): boolean {
+  return power > LOW_RATIO * usual && power < HIGH_RATIO * usual;
+}

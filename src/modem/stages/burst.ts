@@ -1,0 +1,107 @@
+// Reads one burst from its soft bits: its kind and text, where it starts and ends, and its measurements.
+import type { BurstEvent } from '../events.js';
+import { BAUD, EOM_TEXT, PREAMBLE_BYTES } from '../signal.js';
+import type { SoftBits } from './demodulator.js';
+import { characters, findFrame, type Frame, headerIn, preambleSign } from './framing.js';
+import { Presence } from './presence.js';
+import { decibels, INNER_RATE, rounded, secondsAt } from './units.js';
+
+const SNR_BANDWIDTH_HZ = 3000;
+/** Above this Eb/N0 the edges between bits outweigh the noise, which is then measured within runs of one tone. */
+const CLEAN_EB_N0 = 60;
+const MAX_SNR_DB = 60;
+
+export interface Burst {
+  /** What is reported. Its text has `?` for a character that cannot be printed. */
+  event: BurstEvent;
+  /** The hard decisions. */
+  text: string;
+  /** Soft bits from the first of the text to the end of the signal, and their sizes without noise. */
+  llr: Float64Array;
+  strength: Float64Array;
+}
+
+/** Positions are in samples. */
+export interface Reading {
+  start: number;
+  end: number;
+  /** The text has come to its proper end, at this position. */
+  textEnd?: number;
+  /** Absent when the signal is not SAME, or too damaged to tell. */
+  burst?: Burst;
+}
+
+function measure({ llr, heard, expected, noise, grid, hz }: SoftBits, from: number, to: number): Omit<BurstEvent, 'type' | 'kind' | 'text' | 'at' | 'seconds' | 'preambleBytes'> {
+  let markSum = 1e-15, spaceSum = 1e-15, marks = 0, runNoise = 0, runBits = 0;
+  for (let i = from; i < to; i++) {
+    const isMark = llr[i] > 0;
+    const tone = isMark ? expected.mark : expected.space;
+    const size = Math.sqrt(tone[2 * i] ** 2 + tone[2 * i + 1] ** 2);
+    if (isMark) { markSum += size; marks++; } else spaceSum += size;
+    if (isMark !== llr[i - 1] > 0 || isMark !== llr[i + 1] > 0) continue;
+    const other = isMark ? heard.space : heard.mark;
+    runNoise += other[2 * i] ** 2 + other[2 * i + 1] ** 2;
+    runBits++;
+  }
+  const markPower = (markSum / (marks || 1)) ** 2, spacePower = (spaceSum / (to - from - marks || 1)) ** 2;
+  const power = (markPower + spacePower) / 2;
+  const ebN0 = power / (power > CLEAN_EB_N0 * noise && runBits > 0 ? Math.min(noise, runNoise / runBits) : noise);
+  return {
+    levelDbfs: rounded(decibels(power), 1),
+    snrDb: rounded(Math.min(MAX_SNR_DB, decibels((ebN0 * BAUD) / SNR_BANDWIDTH_HZ)), 1),
+    baud: rounded(INNER_RATE / grid.step, 2),
+    markHz: rounded(hz.mark, 1),
+    spaceHz: rounded(hz.space, 1),
+    twistDb: rounded(decibels(markPower / spacePower), 1),
+  };
+}
+
+/** The whole bytes before the text that best pass for preamble. */
+function countPreamble({ llr }: SoftBits, presence: Presence, textStart: number): number {
+  let bytes = 0, score = 0, best = 0;
+  for (let start = textStart - 8; start > -4; start -= 8) {
+    let wrong = 0;
+    for (let i = Math.max(0, -start); i < 8; i++) if (llr[start + i] * preambleSign(i) <= 0) wrong++;
+    const count = (textStart - start) / 8;
+    score += presence.isSilent(start) ? -1.5 : Math.max(-1.5, (count > PREAMBLE_BYTES ? 0.5 : 2.5) - wrong);
+    if (score > best) [bytes, best] = [count, score];
+  }
+  return bytes;
+}
+
+/** The soft bits from the start of the text to the last byte that has any signal. A byte without signal says nothing. */
+function textBits({ llr, strength }: SoftBits, presence: Presence, start: number): Pick<Burst, 'llr' | 'strength'> & { heard: string } {
+  let end = start + 8 * Math.floor((llr.length - start + 1) / 8);
+  while (end > start && presence.isSilent(end - 8)) end -= 8;
+  const bits = { llr: llr.slice(start, end), strength: strength.slice(start, end) };
+  for (let i = 0; i < end - start; i++) if (presence.isDropout(start + i)) bits.llr[i] = bits.strength[i] = 0;
+  return { ...bits, heard: characters(bits.llr) };
+}
+
+function readFrame(bits: SoftBits, presence: Presence, { kind, start }: Frame, origin: number): Reading {
+  const position = (bit: number): number => origin + bits.grid.start + bit * bits.grid.step;
+  const { heard, ...soft } = textBits(bits, presence, start);
+  const { text, complete } = kind === 'header' ? headerIn(heard) : { text: heard.slice(0, EOM_TEXT.length), complete: true };
+  const preambleBytes = countPreamble(bits, presence, start);
+  const first = start - 8 * preambleBytes, last = start + 8 * text.length;
+  const [from, to] = [position(presence.reachBack(first)), position(complete ? presence.reachOn(last) : Math.max(start, presence.lastFit()))];
+  const event: BurstEvent = {
+    type: 'burst',
+    kind,
+    text: text.replace(/[^ -~]/g, '?'),
+    at: secondsAt(position(first)),
+    seconds: secondsAt((complete ? position(last) : to) - position(first)),
+    ...measure(bits, Math.max(first, 0), Math.min(last, bits.llr.length)),
+    preambleBytes,
+  };
+  return { start: from, end: to, textEnd: complete ? position(last) : undefined, burst: { event, text, ...soft } };
+}
+
+/** `origin` is the position of the first sample that was demodulated. Undefined when there is no data signal at all. */
+export function readBurst(bits: SoftBits, origin: number): Reading | undefined {
+  const presence = new Presence(bits);
+  const frame = findFrame(bits.llr);
+  if (frame) return readFrame(bits, presence, frame, origin);
+  const run = presence.plainData();
+  return run && { start: origin + bits.grid.start + run.from * bits.grid.step, end: origin + bits.grid.start + run.to * bits.grid.step };
+}

@@ -1,0 +1,113 @@
+// Weighs the soft bits of several bursts of one header. SAME has no checksum, so this is all that stands against a wrong one.
+import { parseHeader } from '../../same/header.js';
+import type { Burst } from './burst.js';
+import { CODES, likeliestHeader } from './grammar.js';
+
+/** The chance that a character of one burst is wrong however sure it seems. It caps what one burst can prove. */
+const OUTLIER = 1e-4;
+/** The likelihood of a character where no burst has any signal. */
+const UNHEARD = 1e-6;
+/** The most doubt left in matching bursts. A shared wrong bit usually breaks the format, so such a text must be surer. */
+const MAX_DOUBT = 1e-5;
+const MAX_DOUBT_WITH_PROBLEMS = 1e-8;
+/** A burst that does not match weighs no more than this against one bit. */
+const MAX_DISSENT = 12;
+/** Two bursts are at odds over a character when each is this sure of a bit, and are two alerts when so many are. */
+const CONFLICT_LLR = 8;
+const CONFLICTS_OF_TWO_ALERTS = 3;
+
+/** How far the bursts' errors are the same, from 0 to 1. An echo or a codec damages each burst alike, and that is no new evidence. */
+function sharedError(bursts: Burst[], text: string): number {
+  let shared = 0, own = 1e-9;
+  for (let bit = 0; bit < 8 * text.length; bit++) {
+    if ((bit & 7) === 7) continue;
+    const sign = (text.charCodeAt(bit >> 3) >> (bit & 7)) & 1 ? 1 : -1;
+    let sum = 0, squares = 0, count = 0;
+    for (const { llr, strength } of bursts) {
+      if (!(strength[bit] > 0)) continue;
+      const error = Math.max(-4, Math.min(4, (sign * llr[bit] - strength[bit]) / Math.sqrt(2 * strength[bit])));
+      sum += error;
+      squares += error * error;
+      count++;
+    }
+    shared += sum * sum - squares;
+    own += (count - 1) * squares;
+  }
+  // Less what chance alone gives.
+  return Math.max(0, shared / own - 1.5 / Math.sqrt(7 * text.length));
+}
+
+function discount(bursts: Burst[], text: string): number {
+  return 1 / (1 + (bursts.length - 1) * sharedError(bursts, text));
+}
+
+/** Whether bursts that match exactly leave no real doubt. `others` can only add to it. */
+export function beyondDoubt(matching: Burst[], others: Burst[]): boolean {
+  const { text } = matching[0];
+  const scale = discount(matching, text);
+  let doubt = 0;
+  for (let bit = 0; bit < 8 * text.length; bit++) {
+    if ((bit & 7) === 7) continue;
+    const sign = Math.sign(matching[0].llr[bit]);
+    let evidence = 0;
+    for (const { llr } of matching) evidence += scale * Math.abs(llr[bit]);
+    for (const { llr } of others) if (sign * llr[bit] < 0) evidence -= Math.min(MAX_DISSENT, Math.abs(llr[bit]));
+    if (evidence < 40) doubt += Math.exp(-evidence);
+  }
+  return doubt < (parseHeader(text).problems.length > 0 ? MAX_DOUBT_WITH_PROBLEMS : MAX_DOUBT);
+}
+
+/** Multiplies `likelihoods` by what one burst says of the character at `at`. */
+function weighCharacter(likelihoods: Float64Array, llr: Float64Array, at: number, scale: number, outlier: number): void {
+  const chances = new Float64Array(CODES);
+  chances[0] = CODES * (1 - outlier);
+  for (let bit = 0; bit < 7; bit++) {
+    const one = 1 / (1 + Math.exp(-scale * llr[8 * at + bit]));
+    for (let code = 0; code < 1 << bit; code++) {
+      chances[code | (1 << bit)] = chances[code] * one;
+      chances[code] *= 1 - one;
+    }
+  }
+  for (let code = 0; code < CODES; code++) likelihoods[code] *= chances[code] + outlier;
+}
+
+function likelihoodsOf(bursts: Burst[], scale: number, outlier: (burst: Burst, at: number) => number): Float64Array[] {
+  const length = Math.max(...bursts.map(({ llr }) => (llr.length + 1) >> 3));
+  return Array.from({ length: length + 1 }, (_, at) => {
+    const heard = bursts.filter(({ llr }) => 8 * at + 7 <= llr.length);
+    const likelihoods = new Float64Array(CODES).fill(heard.length > 0 ? 1 : UNHEARD);
+    for (const burst of heard) weighCharacter(likelihoods, burst.llr, at, scale, outlier(burst, at));
+    // Agreement between bursts says which character it is, but not that it is text: they share their trailing bytes too.
+    const mean = likelihoods.reduce((sum, likelihood) => sum + likelihood, 0) / CODES;
+    return heard.length > 0 ? likelihoods.map((likelihood) => likelihood / mean) : likelihoods;
+  });
+}
+
+/** Whether the burst is sure of a bit that the character at `at` of `text` does not have. */
+function contradicts({ llr }: Burst, text: string, at: number): boolean {
+  for (let bit = 0; bit < 7; bit++) if (((text.charCodeAt(at) >> bit) & 1 ? -1 : 1) * llr[8 * at + bit] > CONFLICT_LLR) return true;
+  return false;
+}
+
+/** The likeliest reading of the bursts together, and the probability that it is right. */
+export function combine(bursts: Burst[]): { text: string; probability: number } | undefined {
+  const first = likeliestHeader(likelihoodsOf(bursts, 1, () => OUTLIER));
+  if (!first || bursts.length === 1) return first;
+  // A burst that has slipped is sure and wrong from there on, so it is not trusted near where it contradicts the rest.
+  const outlier = (burst: Burst, at: number): number => {
+    let conflicts = 0;
+    for (let near = Math.max(0, at - 3); near <= at + 3 && near < first.text.length; near++) if (near !== at && contradicts(burst, first.text, near)) conflicts++;
+    return conflicts > 1 ? 0.5 : conflicts > 0 ? 0.01 : OUTLIER;
+  };
+  return likeliestHeader(likelihoodsOf(bursts, discount(bursts, first.text), outlier));
+}
+
+/** Whether two bursts are two different headers, and not one header damaged. */
+export function areTwoAlerts(a: Burst, b: Burst): boolean {
+  let conflicts = 0;
+  for (let at = 0; at < Math.min(a.text.length, b.text.length); at++) if (contradicts(a, b.text, at) && contradicts(b, a.text, at)) conflicts++;
+  return conflicts >= CONFLICTS_OF_TWO_ALERTS && [a, b].every((burst) => {
+    const text = combine([burst])?.text;
+    return text !== undefined && !parseHeader(text).damaged && ![...text].some((_, at) => contradicts(burst, text, at));
+  });
+}

@@ -1,0 +1,166 @@
+// Follows bursts as they come in, and decides when to read them.
+// 1. A preamble, or the steady two-tone power of data that has lost its preamble, opens a candidate.
+// 2. Power alone is watched, which costs nothing. The candidate is read when the power has changed, or another preamble shows.
+// 3. Only a reading can confirm a burst or end one. It ends at once when its text is complete; otherwise the signal has
+//    PATIENCE to come back, for a dropout is not an end.
+// 4. The search goes on from the end of the text, in what is stored, so a false candidate hides nothing.
+import { SPAN_LAG_SECONDS } from '../events.js';
+import { MAX_HEADER_CHARACTERS } from '../signal.js';
+import { type Burst, readBurst, type Reading } from './burst.js';
+import { demodulate } from './demodulator.js';
+import { type FrontEnd, measurements, type Sighting, slot } from './front-end.js';
+import { BLOCK_SAMPLES, blocksIn, quantile } from './units.js';
+
+const LONGEST_PREAMBLE_BLOCKS = 24;
+const LONGEST_BLOCKS = Math.ceil(1.06 * (LONGEST_PREAMBLE_BLOCKS + MAX_HEADER_CHARACTERS + 4));
+/** A preamble is at its best this long after it first shows. */
+const SIGHTING_BLOCKS = 12;
+/** The power must be changed for this long before a reading, and a reading must show as much after the end. */
+const CHANGE_BLOCKS = 8;
+const AFTER_END_BLOCKS = 3;
+const PATIENCE_BLOCKS = blocksIn(0.65);
+/** A candidate is confirmed or dropped by this age, in time for its span. */
+const CONFIRM_BLOCKS = blocksIn(SPAN_LAG_SECONDS - 0.2);
+const MARGIN_BLOCKS = 2;
+const PAUSE_BLOCKS = 16;
+/** The burst's power is taken to be there from this share of the way up from the pause's, to this multiple of itself. */
+const LOW_SHARE = 0.4;
+const HIGH_RATIO = 2.5;
+/** Data without a preamble: this many blocks in a row, with this share of the power, and the discriminator swinging. */
+const PLAIN_BLOCKS = 8;
+const PLAIN_SHARE = 0.62;
+const PLAIN_SWING = 0.2;
+
+export interface FollowerSink {
+  span(edge: 'start' | 'end', sample: number): void;
+  burst(burst: Burst): void;
+}
+
+/** Positions are in blocks. */
+interface Candidate {
+  sighting?: Sighting;
+  from: number;
+  low: number;
+  high: number;
+  /** The power has been watched up to here. It was last the burst's at `steadyTo`, and has since been otherwise by `changed`. */
+  watched: number;
+  steadyTo: number;
+  changed: number;
+  loud: boolean;
+  readTo: number;
+  confirmed: boolean;
+  reading?: Reading;
+}
+
+export class Follower {
+  private searched = 0;
+  private plainRun = 0;
+  /** No burst can start before this block, for another was there. */
+  private free = -MARGIN_BLOCKS;
+  private candidate?: Candidate;
+
+  constructor(private readonly front: FrontEnd, private readonly sink: FollowerSink) {}
+
+  /** The block before which every burst has been given to the sink. */
+  get settled(): number {
+    return this.candidate?.from ?? this.searched - LONGEST_PREAMBLE_BLOCKS;
+  }
+
+  advance(now: number): void {
+    do this.candidate ??= this.search(now);
+    while (this.candidate && this.follow(this.candidate, now));
+  }
+
+  private search(now: number): Candidate | undefined {
+    const { preambleScore, dataPower, totalPower, swing } = this.front;
+    for (; this.searched < now - SIGHTING_BLOCKS; this.searched++) {
+      const at = slot(this.searched);
+      this.plainRun = dataPower[at] > PLAIN_SHARE * totalPower[at] && swing[at] > PLAIN_SWING ? this.plainRun + 1 : 0;
+      if (preambleScore[at] > 0 || this.plainRun >= PLAIN_BLOCKS) return this.open(this.searched);
+    }
+    return undefined;
+  }
+
+  private open(block: number): Candidate {
+    const { preambleScore, dataPower } = this.front;
+    let best = block;
+    for (let i = block; i <= block + SIGHTING_BLOCKS; i++) if (preambleScore[slot(i)] > preambleScore[slot(best)]) best = i;
+    const sighting = preambleScore[slot(best)] > 0 ? this.front.sighting(best) : undefined;
+    const first = Math.max(best + 1 - (sighting?.blocks ?? PLAIN_BLOCKS), Math.min(this.free, best));
+    const level = quantile(measurements(dataPower, first, best + 1), 0.5);
+    const pauseTo = best - LONGEST_PREAMBLE_BLOCKS;
+    const pause = Math.min(quantile(measurements(dataPower, pauseTo - PAUSE_BLOCKS, pauseTo), 0.4), 0.7 * level);
+    const low = pause + LOW_SHARE * (level - pause);
+    let from = first;
+    for (let i = first - 1, lead = 0; i >= Math.max(this.free, pauseTo) && lead > -3; i--) {
+      lead += dataPower[slot(i)] > low ? 1 : -1;
+      if (lead >= 0 && dataPower[slot(i)] > low) [from, lead] = [i, 0];
+    }
+    from -= MARGIN_BLOCKS;
+    return { sighting, from, low, high: HIGH_RATIO * level, watched: best + 1, steadyTo: best + 1, changed: 0, loud: false, readTo: 0, confirmed: false };
+  }
+
+  /** Returns whether the candidate is done with. */
+  private follow(candidate: Candidate, now: number): boolean {
+    const interrupted = this.watch(candidate, now);
+    const { from, steadyTo, changed, loud, readTo, confirmed, watched } = candidate;
+    const tooLong = watched - from >= LONGEST_BLOCKS;
+    const to = changed >= CHANGE_BLOCKS && !loud ? steadyTo + MARGIN_BLOCKS : watched;
+    const due = changed >= CHANGE_BLOCKS ? to >= readTo + (loud ? CHANGE_BLOCKS : 1) : !confirmed && watched - from >= CONFIRM_BLOCKS;
+    if (due || ((interrupted || tooLong) && to > readTo)) this.read(candidate, to);
+    if (candidate.readTo === 0) return false;
+
+    const { reading } = candidate;
+    if (reading) {
+      const stopped = candidate.readTo < watched ? changed >= CHANGE_BLOCKS : false;
+      const since = (stopped ? watched : candidate.readTo) - reading.end / BLOCK_SAMPLES;
+      const complete = reading.textEnd !== undefined;
+      const over = complete ? since >= AFTER_END_BLOCKS || interrupted : since >= PATIENCE_BLOCKS || (interrupted && since >= CHANGE_BLOCKS);
+      if (!over && !tooLong) return false;
+    }
+    this.close(candidate, interrupted);
+    return true;
+  }
+
+  /** Returns whether another preamble has begun. */
+  private watch(candidate: Candidate, now: number): boolean {
+    const { dataPower, preambleScore } = this.front;
+    while (candidate.watched < now) {
+      const block = candidate.watched++;
+      const power = dataPower[slot(block)];
+      if (power > candidate.high) candidate.loud = true;
+      const steady = power >= candidate.low && power <= candidate.high;
+      candidate.changed = Math.max(0, Math.min(CHANGE_BLOCKS + 3, candidate.changed + (steady ? -1 : 1)));
+      if (candidate.changed === 0) [candidate.steadyTo, candidate.loud] = [block + 1, false];
+      const fresh = preambleScore[slot(block)] > 0 && preambleScore[slot(block - 1)] === 0;
+      if (fresh && block > candidate.from + LONGEST_PREAMBLE_BLOCKS && this.front.sighting(block).score > 0) return true;
+      if (candidate.watched - candidate.from >= LONGEST_BLOCKS) break;
+    }
+    return false;
+  }
+
+  private read(candidate: Candidate, to: number): void {
+    const origin = candidate.from * BLOCK_SAMPLES;
+    const sighting = candidate.sighting && { ...candidate.sighting, edge: candidate.sighting.edge - origin };
+    const reading = readBurst(demodulate(this.front.samples(candidate.from, to), sighting), origin);
+    candidate.readTo = to;
+    candidate.reading = reading ?? candidate.reading;
+    if (!reading || candidate.confirmed) return;
+    candidate.confirmed = true;
+    this.sink.span('start', reading.start);
+  }
+
+  private close({ reading, readTo }: Candidate, interrupted: boolean): void {
+    this.candidate = undefined;
+    this.plainRun = 0;
+    if (!reading) {
+      this.searched = Math.max(this.searched + SIGHTING_BLOCKS + 1, Math.min(readTo, this.searched + LONGEST_PREAMBLE_BLOCKS) - SIGHTING_BLOCKS);
+      return;
+    }
+    const end = interrupted ? Math.min(reading.textEnd ?? Infinity, reading.end) : reading.end;
+    this.free = Math.ceil(end / BLOCK_SAMPLES);
+    this.searched = Math.max(this.searched + 1, this.free + 3);
+    this.sink.span('end', end);
+    if (reading.burst) this.sink.burst(reading.burst);
+  }
+}

@@ -1,0 +1,94 @@
+// Where among a burst's bits the signal really is: from how much of what was heard the decisions explain.
+import type { SoftBits } from './demodulator.js';
+import { type Complexes, quantile } from './units.js';
+
+/** Below this share of the usual power there is no signal, however well the gain has followed it down. */
+const FADED = 0.01;
+/** A byte fits when this share of the usual part of its power is explained. */
+const FIT_SHARE = 0.65;
+/** Without a text to prove it, data must be this long, this well explained, and change tone this often. */
+const PLAIN_BITS = 64;
+const PLAIN_EXPLAINED = 0.8;
+const PLAIN_CHANGES = 0.2;
+
+/** Running sums over the bits of the real part of a times the conjugate of b, on both tones. */
+function productSums(aMark: Complexes, bMark: Complexes, aSpace: Complexes, bSpace: Complexes): Float64Array {
+  const sums = new Float64Array(aMark.length / 2 + 1);
+  for (let i = 0; i < aMark.length; i += 2) {
+    sums[i / 2 + 1] = sums[i / 2] + aMark[i] * bMark[i] + aMark[i + 1] * bMark[i + 1] + aSpace[i] * bSpace[i] + aSpace[i + 1] * bSpace[i + 1];
+  }
+  return sums;
+}
+
+function between(sums: Float64Array, from: number, to: number): number {
+  const last = sums.length - 1;
+  return sums[Math.max(0, Math.min(to, last))] - sums[Math.max(0, Math.min(from, last))];
+}
+
+/** Positions are in bits. A byte is named by its first bit. */
+export class Presence {
+  private readonly llr: Float64Array;
+  private readonly heard: Float64Array;
+  private readonly expected: Float64Array;
+  private readonly shared: Float64Array;
+  private readonly usualPower: number;
+  private readonly usualExplained: number;
+
+  constructor({ heard, expected, llr }: SoftBits) {
+    this.llr = llr;
+    this.heard = productSums(heard.mark, heard.mark, heard.space, heard.space);
+    this.expected = productSums(expected.mark, expected.mark, expected.space, expected.space);
+    this.shared = productSums(heard.mark, expected.mark, heard.space, expected.space);
+    const bytes = new Float64Array(Math.ceil(llr.length / 8));
+    this.usualPower = quantile(bytes.map((_, byte) => between(this.expected, 8 * byte, 8 * byte + 8)), 0.75);
+    this.usualExplained = quantile(bytes.map((_, byte) => this.explained(8 * byte)), 0.7);
+  }
+
+  private explained(byte: number): number {
+    return (2 * between(this.shared, byte, byte + 8) - between(this.expected, byte, byte + 8)) / (between(this.heard, byte, byte + 8) + 1e-30);
+  }
+
+  isSilent(byte: number): boolean {
+    const shared = between(this.shared, byte, byte + 8);
+    return shared <= between(this.expected, byte, byte + 8) / 2 || shared < FADED * this.usualPower;
+  }
+
+  /** Far less was heard around this bit than the signal alone would give. */
+  isDropout(bit: number): boolean {
+    return between(this.heard, bit - 1, bit + 2) <= between(this.expected, bit - 1, bit + 2) / 8;
+  }
+
+  private fits(byte: number): boolean {
+    return !this.isSilent(byte) && this.explained(byte) > FIT_SHARE * this.usualExplained;
+  }
+
+  /** Where the signal starts, given that it is there at `bit`. */
+  reachBack(bit: number): number {
+    while (this.fits(bit - 8)) bit -= 8;
+    return bit;
+  }
+
+  /** Where the signal ends, given that it is there until `bit`. */
+  reachOn(bit: number): number {
+    while (this.fits(bit)) bit += 8;
+    return Math.min(bit, this.llr.length);
+  }
+
+  /** The end of the last three bytes in a row that fit. */
+  lastFit(): number {
+    let end = this.llr.length;
+    while (end > 0 && !(this.fits(end - 8) && this.fits(end - 16) && this.fits(end - 24))) end -= 2;
+    return end;
+  }
+
+  /** The stretch that is beyond doubt keyed between the two tones, whatever it says. */
+  plainData(): { from: number; to: number } | undefined {
+    for (let from = 0, to = 0; from < this.llr.length; from = to + 2) {
+      for (to = from; !this.isSilent(to) && this.explained(to) > PLAIN_EXPLAINED;) to += 8;
+      let changes = 0;
+      for (let i = from + 1; i < to; i++) if (this.llr[i] > 0 !== this.llr[i - 1] > 0) changes++;
+      if (to - from >= PLAIN_BITS && changes > PLAIN_CHANGES * (to - from)) return { from: this.reachBack(from), to: this.lastFit() };
+    }
+    return undefined;
+  }
+}

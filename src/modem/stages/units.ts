@@ -1,0 +1,40 @@
+// The inner rate. Positions are counted in its samples, or in blocks, from the start of the input.
+import { BAUD } from '../signal.js';
+
+export const BIT_SAMPLES = 8;
+export const INNER_RATE = BIT_SAMPLES * BAUD;
+/** A block is as long as one byte: 15.36 ms. */
+export const BLOCK_SAMPLES = 8 * BIT_SAMPLES;
+export const BLOCK_SECONDS = BLOCK_SAMPLES / INNER_RATE;
+export const TURN = 2 * Math.PI;
+
+/** Complex numbers: real and imaginary parts in turn. */
+export type Complexes = Float64Array;
+
+/** One of something for each tone. */
+export interface Pair<T> {
+  mark: T;
+  space: T;
+}
+
+export function blocksIn(seconds: number): number {
+  return Math.round(seconds / BLOCK_SECONDS);
+}
+
+export function decibels(powerRatio: number): number {
+  return 10 * Math.log10(powerRatio);
+}
+
+export function rounded(value: number, decimals: number): number {
+  return Math.round(value * 10 ** decimals) / 10 ** decimals + 0;
+}
+
+/** A position in samples as an event's time. */
+export function secondsAt(sample: number): number {
+  return rounded(Math.max(0, sample) / INNER_RATE, 3);
+}
+
+/** The value that `share` of `values` lie below. */
+export function quantile(values: Float64Array, share: number): number {
+  return values.toSorted()[Math.floor(share * (values.length - 1))];
+}
