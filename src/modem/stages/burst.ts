@@ -69,12 +69,11 @@ function countPreamble({ llr }: SoftBits, presence: Presence, textStart: number)
   return bytes;
 }
 
-/** The soft bits from the start of the text to the last byte that has any signal. A byte without signal says nothing. */
+/** The soft bits from the start of the text to the last byte that has any signal. */
 function textBits({ llr, strength }: SoftBits, presence: Presence, start: number): Pick<Burst, 'llr' | 'strength'> & { heard: string } {
   let end = start + 8 * Math.floor((llr.length - start + 1) / 8);
   while (end > start && presence.isSilent(end - 8)) end -= 8;
   const bits = { llr: llr.slice(start, end), strength: strength.slice(start, end) };
-  for (let i = 0; i < end - start; i++) if (presence.isDropout(start + i)) bits.llr[i] = bits.strength[i] = 0;
   return { ...bits, heard: characters(bits.llr) };
 }
 

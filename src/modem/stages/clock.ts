@@ -25,7 +25,7 @@ function baudLine(sums: Pair<Complexes>): Complexes {
     for (let i = 32 * block; i < 32 * block + 32; i += 4) {
       x += Math.abs(mark[i + 2] - space[i + 2]) - Math.abs(mark[i] - space[i]);
       y += Math.abs(mark[i + 1] - space[i + 1]) - Math.abs(mark[i + 3] - space[i + 3]);
-      power += mark[i] + space[i] + mark[i + 2] + space[i + 2];
+      power += mark[i] + space[i] + mark[i + 1] + space[i + 1] + mark[i + 2] + space[i + 2] + mark[i + 3] + space[i + 3];
     }
     line[2 * block] = x / power;
     line[2 * block + 1] = y / power;

@@ -1,11 +1,11 @@
 // Coherent detection. Each tone keeps a steady phase through a burst, so its complex amplitude is taken from the neighbouring
 // bits, weighted by soft decisions, and the decisions are made again. Treating the tones apart absorbs twist and free oscillators.
 import { powers } from './spectrum.js';
-import { localGain, localNoise, steadyNoise } from './tracking.js';
+import { findSilence, localGain, localNoise, steadyNoise } from './tracking.js';
 import type { Complexes, Pair } from './units.js';
 
 /** Half-widths in bits of the windows for the gain: the widest is best in noise, the others follow fading and wandering phase. */
-const REACHES = [96, 24, 6];
+const REACHES = [100, 20, 5];
 /** A narrower window must lower the noise to this share to be chosen. */
 const NARROWER_GAIN = 0.95;
 /** With every bit surer than this, there is nothing to gain from more work. */
@@ -20,6 +20,8 @@ export interface Detection {
   strength: Float64Array;
   /** Power of what the decisions leave unexplained, on each tone. */
   noise: number;
+  /** The same at each bit. It is huge where there is no signal. */
+  local: Pair<Float64Array>;
 }
 
 /** The chance that a bit is a mark. */
@@ -74,16 +76,13 @@ export function firstNoise(heard: Pair<Complexes>): Float64Array {
   return both;
 }
 
-interface Round extends Detection {
-  local: Pair<Float64Array>;
-}
-
-function refine(heard: Pair<Complexes>, off: Pair<Float64Array>, { llr: before, local: noiseBefore }: Pick<Round, 'llr' | 'local'>, reach: number): Round {
+function refine(heard: Pair<Complexes>, off: Pair<Float64Array>, { llr: before, local: noiseBefore }: Pick<Detection, 'llr' | 'local'>, reach: number): Detection {
   const marks = weighted(heard.mark, before, 1, noiseBefore.mark), spaces = weighted(heard.space, before, -1, noiseBefore.space);
   const mark = localGain(marks.products, marks.weights, reach), space = localGain(spaces.products, spaces.weights, reach);
   const onMark = misses(heard.mark, mark), onSpace = misses(heard.space, space);
   const markPower = powers(mark), spacePower = powers(space);
   const residual = { mark: residuals(onMark, off.mark, before, 1), space: residuals(onSpace, off.space, before, -1) };
+  const silent = findSilence(residual, off);
   const steady = { mark: steadyNoise(residual.mark), space: steadyNoise(residual.space) };
   const count = before.length;
   let signalPower = 0;
@@ -94,8 +93,11 @@ function refine(heard: Pair<Complexes>, off: Pair<Float64Array>, { llr: before, 
   for (let i = 0; i < count; i++) {
     llr[i] = (off.mark[i] - onMark[i]) / local.mark[i] - (off.space[i] - onSpace[i]) / local.space[i];
     strength[i] = markPower[i] / local.mark[i] + spacePower[i] / local.space[i];
-    const silent = llr[i] > 0 ? space : mark;
-    silent[2 * i] = silent[2 * i + 1] = 0;
+    const unsent = llr[i] > 0 ? space : mark;
+    unsent[2 * i] = unsent[2 * i + 1] = 0;
+    if (!silent[i]) continue;
+    llr[i] = strength[i] = 0;
+    local.mark[i] = local.space[i] = 1e6 * signalPower + 1e-30;
   }
   return { llr, expected: { mark, space }, strength, noise: (steady.mark + steady.space) / 2, local };
 }

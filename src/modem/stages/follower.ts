@@ -10,6 +10,7 @@ import { type Burst, readBurst, type Reading } from './burst.js';
 import { demodulate } from './demodulator.js';
 import { type FrontEnd, measurements, type Sighting, slot } from './front-end.js';
 import { BLOCK_SAMPLES, blocksIn, quantile } from './units.js';
+import { removeWhistles } from './whistles.js';
 
 const LONGEST_PREAMBLE_BLOCKS = 24;
 const LONGEST_BLOCKS = Math.ceil(1.06 * (LONGEST_PREAMBLE_BLOCKS + MAX_HEADER_CHARACTERS + 4));
@@ -23,6 +24,7 @@ const PATIENCE_BLOCKS = blocksIn(0.65);
 const CONFIRM_BLOCKS = blocksIn(SPAN_LAG_SECONDS - 0.2);
 const MARGIN_BLOCKS = 2;
 const PAUSE_BLOCKS = 16;
+const WHISTLE_SHARE = 0.03;
 /** The burst's power is taken to be there from this share of the way up from the pause's, to this multiple of itself. */
 const LOW_SHARE = 0.4;
 const HIGH_RATIO = 2.5;
@@ -40,6 +42,8 @@ export interface FollowerSink {
 interface Candidate {
   sighting?: Sighting;
   from: number;
+  /** The pause before it is loud enough to hold a whistle that matters. */
+  noisy: boolean;
   low: number;
   high: number;
   /** The power has been watched up to here. It was last the burst's at `steadyTo`, and has since been otherwise by `changed`. */
@@ -97,7 +101,8 @@ export class Follower {
       if (lead >= 0 && dataPower[slot(i)] > low) [from, lead] = [i, 0];
     }
     from -= MARGIN_BLOCKS;
-    return { sighting, from, low, high: HIGH_RATIO * level, watched: best + 1, steadyTo: best + 1, changed: 0, loud: false, readTo: 0, confirmed: false };
+    const noisy = pause > WHISTLE_SHARE * level;
+    return { sighting, from, noisy, low, high: HIGH_RATIO * level, watched: best + 1, steadyTo: best + 1, changed: 0, loud: false, readTo: 0, confirmed: false };
   }
 
   /** Returns whether the candidate is done with. */
@@ -142,7 +147,9 @@ export class Follower {
   private read(candidate: Candidate, to: number): void {
     const origin = candidate.from * BLOCK_SAMPLES;
     const sighting = candidate.sighting && { ...candidate.sighting, edge: candidate.sighting.edge - origin };
-    const reading = readBurst(demodulate(this.front.samples(candidate.from, to), sighting), origin);
+    const samples = this.front.samples(candidate.from, to);
+    if (candidate.noisy) removeWhistles(samples, this.front.samples(candidate.from - PAUSE_BLOCKS, candidate.from));
+    const reading = readBurst(demodulate(samples, sighting), origin);
     candidate.readTo = to;
     candidate.reading = reading ?? candidate.reading;
     if (!reading || candidate.confirmed) return;

@@ -53,11 +53,6 @@ export class Presence {
     return shared <= between(this.expected, byte, byte + 8) / 2 || shared < FADED * this.usualPower;
   }
 
-  /** Far less was heard around this bit than the signal alone would give. */
-  isDropout(bit: number): boolean {
-    return between(this.heard, bit - 1, bit + 2) <= between(this.expected, bit - 1, bit + 2) / 8;
-  }
-
   private fits(byte: number): boolean {
     return !this.isSilent(byte) && this.explained(byte) > FIT_SHARE * this.usualExplained;
   }
@@ -83,7 +78,7 @@ export class Presence {
 
   /** The stretch that is beyond doubt keyed between the two tones, whatever it says. */
   plainData(): { from: number; to: number } | undefined {
-    for (let from = 0, to = 0; from < this.llr.length; from = to + 2) {
+    for (let from = 0, to; from < this.llr.length; from = to + 2) {
       for (to = from; !this.isSilent(to) && this.explained(to) > PLAIN_EXPLAINED;) to += 8;
       let changes = 0;
       for (let i = from + 1; i < to; i++) if (this.llr[i] > 0 !== this.llr[i - 1] > 0) changes++;

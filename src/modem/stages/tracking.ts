@@ -9,6 +9,7 @@ const SYLLABLE_BITS = 6;
 /** Steady noise seldom passes these multiples of its mean in such windows. */
 const CRASH_RATIO = 2.2;
 const SYLLABLE_RATIO = 1.8;
+const SILENT_BITS = 4;
 
 /** The mean of the values within `reach` of each. */
 export function smoothed(values: Float64Array, reach: number): Float64Array {
@@ -24,24 +25,49 @@ export function smoothed(values: Float64Array, reach: number): Float64Array {
 }
 
 /**
- * The gain at each bit: the sum of `products` (heard times expected) over the sum of `weights` (expected squared), within `reach`.
- * The bit itself is left out, or a wrong decision would confirm itself.
+ * The gain at each bit: the sum of `products` (heard times expected) over the sum of `weights` (expected squared), in a window
+ * that dies away over `reach` to each side. The bit itself is left out, or a wrong decision would confirm itself.
  */
 export function localGain(products: Complexes, weights: Float64Array, reach: number): Complexes {
-  const count = weights.length;
-  const gain = new Float64Array(2 * count);
-  let x = 0, y = 0, weight = 0, least = 1e-30;
-  for (let i = 0; i < count; i++) least += (0.02 * weights[i]) / count;
-  for (let i = -reach; i < count; i++) {
-    const entering = i + reach, leaving = i - reach - 1;
-    if (entering < count) { x += products[2 * entering]; y += products[2 * entering + 1]; weight += weights[entering]; }
-    if (leaving >= 0) { x -= products[2 * leaving]; y -= products[2 * leaving + 1]; weight -= weights[leaving]; }
-    if (i < 0) continue;
-    const scale = 1 / (Math.abs(weight - weights[i]) + least);
-    gain[2 * i] = (x - products[2 * i]) * scale;
-    gain[2 * i + 1] = (y - products[2 * i + 1]) * scale;
+  const count = weights.length, keep = 1 - 1 / reach;
+  const gain = new Float64Array(2 * count), earlier = new Float64Array(count);
+  for (let i = 1; i < count; i++) {
+    gain[2 * i] = keep * gain[2 * i - 2] + products[2 * i - 2];
+    gain[2 * i + 1] = keep * gain[2 * i - 1] + products[2 * i - 1];
+    earlier[i] = keep * earlier[i - 1] + weights[i - 1];
+  }
+  for (let i = count - 1, x = 0, y = 0, later = 0; i >= 0; i--) {
+    const scale = 1 / (earlier[i] + later + 1e-200);
+    gain[2 * i] = (gain[2 * i] + x) * scale;
+    gain[2 * i + 1] = (gain[2 * i + 1] + y) * scale;
+    x = keep * x + products[2 * i];
+    y = keep * y + products[2 * i + 1];
+    later = keep * later + weights[i];
   }
   return gain;
+}
+
+/**
+ * Finds the bits where there is no signal: those better explained by nothing, in a run that is so too. Their residual becomes
+ * what was `heard`, so that the pause beside a burst, or a dropout in it, does not pass for noise on its neighbours.
+ */
+export function findSilence(residual: Pair<Float64Array>, heard: Pair<Float64Array>): Uint8Array {
+  const count = residual.mark.length;
+  const silent = new Uint8Array(count), excess = new Float64Array(count + 2 * SILENT_BITS);
+  for (let i = 0; i < count; i++) excess[i + SILENT_BITS] = residual.mark[i] + residual.space[i] - heard.mark[i] - heard.space[i];
+  for (let i = 0; i < count; i++) {
+    if (excess[i + SILENT_BITS] < 0) continue;
+    let before = 0, after = 0;
+    for (let j = 0; j < SILENT_BITS; j++) {
+      before += excess[i + j];
+      after += excess[i + SILENT_BITS + 1 + j];
+    }
+    if (before < 0 && after < 0) continue;
+    silent[i] = 1;
+    residual.mark[i] = heard.mark[i];
+    residual.space[i] = heard.space[i];
+  }
+  return silent;
 }
 
 /** The mean of the residuals, without the stretches that a crash or a dropout raises. */
