@@ -1,11 +1,10 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { scratch } from '../support/cli.js';
 import { aired, alarm, decided, heard } from '../support/entries.js';
-import { equip, helperProcess, linesOf, script, until } from '../support/equipment.js';
-import { needs, ROOT } from '../support/needs.js';
+import { equip, equipApart, linesOf, script, until } from '../support/equipment.js';
+import { needs } from '../support/needs.js';
 import { isRunning } from '../support/processes.js';
 
 const T = '2026-03-04T17:30:00.000Z';
@@ -123,14 +122,12 @@ describe('the healthy command', () => {
   /** The built outputs in a process whose loop hangs at SIGUSR2, until a byte comes on its input. */
   async function box(folder) {
     const commands = { healthy: [script(folder, 'hold', RELAY)], airStart: [script(folder, 'start', `trap '' TERM; ${LINGER}`)], timeoutMs: 60_000, folder };
-    const running = helperProcess(process.execPath, ['--input-type=module', '-e', `
+    const running = equipApart({ commands }, `
       import { readSync } from 'node:fs';
-      import { openEquipment } from '${pathToFileURL(join(ROOT, 'dist/outputs/index.js'))}';
-      const equipment = openEquipment(${JSON.stringify({ commands, text: [], webhooks: [] })}, { station: 'KXXX/FM', timezone: 'UTC', failed() {} });
       process.on('SIGUSR2', () => readSync(0, Buffer.alloc(1)));
       equipment.setHealthy(true);
       equipment.airStart(${JSON.stringify(start)});
-      setImmediate(() => console.log('guarded'));`], { stdio: ['pipe', 'pipe', 'inherit'] });
+      setImmediate(() => console.log('guarded'));`, { stdio: ['pipe', 'pipe', 'inherit'] });
     await until(() => running.child.stdout.read());
     await until(() => linesOf(folder, 'pids').length === 4);
     return running;

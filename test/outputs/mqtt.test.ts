@@ -3,23 +3,22 @@ import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { connectAsync } from 'mqtt';
 import { expect, onTestFinished, test } from 'vitest';
 import { scratch } from '../support/cli.js';
 import { note } from '../support/entries.js';
-import { closedPort, equip, helperProcess, listen, until } from '../support/equipment.js';
-import { findProgram, needs, ROOT } from '../support/needs.js';
+import { closedPort, equip, equipApart, helperProcess, listen, selfSign, until } from '../support/equipment.js';
+import { findProgram, needs } from '../support/needs.js';
 
 const T = '2026-03-04T17:30:00.000Z';
 const STATUS = 'endec/KXXX-FM/status';
 const status = (levelDbfs, up = true) => ({ time: T, held: [], inputs: [{ name: 'lp1', up, levelDbfs }] });
 
-async function broker(context) {
+async function broker(context, folder = scratch(), more = []) {
   needs(context, 'mosquitto', 'mosquitto_passwd');
-  const [folder, port] = [scratch(), await closedPort()];
+  const port = await closedPort();
   execFileSync(findProgram('mosquitto_passwd'), ['-c', '-b', 'users', 'box', 's3cret:@/'], { cwd: folder });
-  const lines = [`listener ${port} 127.0.0.1`, `user ${userInfo().username}`, 'password_file users', 'persistence true'];
+  const lines = [`listener ${port} 127.0.0.1`, `user ${userInfo().username}`, 'password_file users', 'persistence true', ...more];
   writeFileSync(join(folder, 'mosquitto.conf'), `${lines.join('\n')}\n`);
   const url = `mqtt://box:s3cret%3A%40%2F@127.0.0.1:${port}`;
   async function start() {
@@ -69,9 +68,7 @@ test('the last will marks a killed box offline', async (context) => {
   const { url, start, watch } = await broker(context);
   await start();
   const seen = await watch('early');
-  const box = helperProcess(process.execPath, ['--input-type=module', '-e', `
-    import { openEquipment } from '${pathToFileURL(join(ROOT, 'dist/outputs/index.js'))}';
-    openEquipment({ mqtt: { url: '${url}', topic: 'eas/kxxx' }, text: [], webhooks: [] }, { station: 'KXXX/FM', timezone: 'UTC', failed() {} });`]);
+  const box = equipApart({ mqtt: { url, topic: 'eas/kxxx' } });
   await until(() => seen.length === 1);
   await box.stop('SIGKILL');
   await until(() => seen.length === 2);
@@ -99,6 +96,20 @@ test('a wrong password is logged as such, and not repeated in the log', async (c
   await start();
   const { failures } = equip({ mqtt: url.replace('s3cret', 'wr0ng') });
   expect(await until(() => failures[0])).toMatch(/^(?!.*wr0ng).*Not authorized$/);
+});
+
+test('over TLS, the broker is used only once its certificate is trusted', async (context) => {
+  needs(context, 'openssl');
+  const [folder, port] = [scratch(), await closedPort()];
+  const trusting = selfSign(folder);
+  const { url, start, watch } = await broker(context, folder, [`listener ${port} 127.0.0.1`, 'certfile cert.pem', 'keyfile key.pem']);
+  await start();
+  const seen = await watch('early');
+  const mqtt = { url: url.replace('mqtt', 'mqtts').replace(/\d+$/, port), topic: 'secure' };
+  const { failures } = equip({ mqtt });
+  expect([await until(() => failures[0]), seen]).toEqual([expect.stringContaining('self-signed certificate'), []]);
+  equipApart({ mqtt }, '', trusting);
+  expect(await until(() => seen[0])).toMatchObject({ topic: 'secure/status', online: true });
 });
 
 test('a broker that accepts the connection and then acknowledges nothing does not keep the box from stopping', async () => {

@@ -1,6 +1,11 @@
+import { readFileSync } from 'node:fs';
+import { createServer } from 'node:https';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { scratch } from '../support/cli.js';
 import { alarm, note } from '../support/entries.js';
-import { closedPort, equip, until, webServer } from '../support/equipment.js';
+import { closedPort, equip, equipApart, listen, selfSign, until, webServer } from '../support/equipment.js';
+import { needs } from '../support/needs.js';
 
 const T = '2026-03-04T17:30:00.000Z';
 
@@ -41,4 +46,18 @@ test('a hung server and a dead one hold up neither a third nor the stop', async 
   await until(() => good.requests.length === 2 && hung.requests.length === 1);
   await equipment.close();
   expect(failures.filter((line) => line.includes('dropped')).map((line) => line.slice(0, 9)).sort()).toEqual(['webhook 1', 'webhook 1', 'webhook 2', 'webhook 2']);
+});
+
+test('over TLS, a server is used only once its certificate is trusted', async (context) => {
+  needs(context, 'openssl');
+  const folder = scratch();
+  const trusting = selfSign(folder);
+  const [key, cert] = ['key.pem', 'cert.pem'].map((name) => readFileSync(join(folder, name)));
+  const paths = [];
+  const url = `https://127.0.0.1:${await listen(createServer({ key, cert }, (request, response) => response.end(void paths.push(request.url))))}`;
+  const { equipment, failures } = equip({ webhooks: `${url}/untrusted` });
+  equipment.publish(note(T, 'one'));
+  expect(await until(() => failures[0])).toContain('self-signed certificate');
+  await equipApart({ webhooks: [{ url: `${url}/trusted` }] }, `equipment.publish(${JSON.stringify(note(T, 'one'))})`, trusting).ended;
+  expect(paths).toEqual(['/trusted']);
 });

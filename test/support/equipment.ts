@@ -1,14 +1,16 @@
 // Stand-ins for a station's other equipment, on loopback and in scratch folders.
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer as createHttpServer } from 'node:http';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { onTestFinished, vi } from 'vitest';
 import { relativeTo } from '../../src/box/config/fields.js';
 import { equipment as schema } from '../../src/box/config/equipment.js';
 import { openEquipment } from '../../src/outputs/index.js';
+import { ROOT } from './needs.js';
 
 export const until = (condition) => vi.waitUntil(condition, { timeout: 40_000, interval: 20 });
 
@@ -43,6 +45,21 @@ export function helperProcess(program, args, options = {}) {
   const stop = (signal = 'SIGKILL') => (child.kill(signal), ended);
   onTestFinished(() => stop());
   return { child, ended, stop };
+}
+
+/** The built outputs in a process of their own, which then runs `code`. */
+export function equipApart(settings, code = '', options = {}) {
+  return helperProcess(process.execPath, ['--input-type=module', '-e', `
+    import { openEquipment } from '${pathToFileURL(join(ROOT, 'dist/outputs/index.js'))}';
+    const equipment = openEquipment(${JSON.stringify({ text: [], webhooks: [], ...settings })}, { station: 'KXXX/FM', timezone: 'UTC', failed() {} });
+    ${code}`], options);
+}
+
+/** Writes key.pem and cert.pem for 127.0.0.1, and returns the options of a process that trusts them. */
+export function selfSign(cwd) {
+  const args = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem';
+  execFileSync('openssl', args.split(' '), { cwd, stdio: 'ignore' });
+  return { env: { ...process.env, NODE_EXTRA_CA_CERTS: join(cwd, 'cert.pem') } };
 }
 
 export async function listen(server, port = 0) {
