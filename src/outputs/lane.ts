@@ -75,8 +75,8 @@ export class Lane {
     this.closing = true;
     this.wake?.();
     if (this.working) await waitAtMost(CLOSE_GRACE_MS, this.working);
-    this.trimTo(finishLast ? 1 : 0, 'the box is stopping');
-    if (!finishLast || this.queue.length > 0) this.attempt?.abort(new Error('the box is stopping'));
+    this.trimTo(finishLast ? 1 : 0, 'the box stopped first');
+    if (!finishLast || this.queue.length > 0) this.attempt?.abort(new Error('it had not finished when the box stopped'));
     await this.working;
     this.failures.flush();
   }
@@ -99,7 +99,7 @@ export class Lane {
         cause = causeOf(error);
         if (error instanceof Refused || job.once || this.limits.retryForMs === undefined) return this.report(job, `failed: ${cause}`);
       }
-      if (this.closing) return this.report(job, `was dropped as the box stopped: ${cause}`);
+      if (this.closing) return this.report(job, `was dropped at the stop: ${cause}`);
       if (!this.outage) this.report(job, `failed, and will be tried again: ${cause}`);
       this.outage ||= !job.quiet;
       await waitAtMost(pauseMs, new Promise<void>((resolve) => (this.wake = resolve)));

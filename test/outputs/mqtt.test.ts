@@ -119,5 +119,5 @@ test('a broker that accepts the connection and then acknowledges nothing does no
   equipment.publish(note(T, 'one'));
   await until(() => bytes.includes('events/note'));
   await equipment.close();
-  expect(failures).toEqual([expect.stringContaining('was dropped as the box stopped')]);
+  expect(failures).toEqual([expect.stringContaining('was dropped at the stop')]);
 });

@@ -54,7 +54,7 @@ test('a serial line that nobody reads does not keep the box from stopping', asyn
   const { equipment, failures } = equip({ text: { format: 'news-feed', serial } });
   await until(() => (equipment.publish({ ...start, text: 'x'.repeat(2000) }), failures.length > 0));
   await equipment.close();
-  expect(failures.at(-1)).toContain('the box is stopping');
+  expect(failures.at(-1)).toContain('had not finished when the box stopped');
 });
 
 test('TCP gets the same frames, from a server that comes up late, talks back and never hangs up', async () => {
