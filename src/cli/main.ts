@@ -15,6 +15,7 @@ const COMMANDS: string[] = [
   // Sound cards
 
   // Running
+  'demo', 'rehearse', 'monitor', 'status', 'send', 'drop', 'abort', 'originate', 'mode', 'acknowledge', 'note',
 
   // Records
   'log',

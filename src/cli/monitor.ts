@@ -1,0 +1,13 @@
+import type { Command } from 'commander';
+
+export function register(program: Command): void {
+  program
+    .command('monitor')
+    .description('listen to the inputs and relay alerts, until stopped; SIGHUP reloads the rules')
+    .option('-c, --config <file>', "the station's configuration", 'station.yaml')
+    .option('--json', 'print one JSON object a line')
+    .action(async ({ config, json }: { config: string; json?: boolean }) => {
+      const [{ loadConfig }, { runBox }] = await Promise.all([import('../box/config/load.js'), import('./run-box.js')]);
+      await runBox(loadConfig(config), { json });
+    });
+}

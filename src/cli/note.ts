@@ -1,0 +1,15 @@
+import type { Command } from 'commander';
+import { boxCommand, type BoxOptions, operator, printReceipt } from './order.js';
+
+export function register(program: Command): void {
+  boxCommand(program, 'note', 'add an explanation to the log, whether or not the box is running')
+    .argument('<text...>', 'what happened, and why')
+    .option('--input <name>', 'the input or feed that missed a test')
+    .option('--week <date>', 'a day of the week that it is about (default with --input: last week)')
+    .option('--alert <id>', 'the alert that it is about')
+    .action(async (words: string[], options: BoxOptions & { input?: string; week?: string; alert?: string }) => {
+      const [{ loadConfig }, { addNote }] = await Promise.all([import('../box/config/load.js'), import('../box/notes.js')]);
+      const { input, week, alert } = options;
+      printReceipt(await addNote({ action: 'note', text: words.join(' '), input, week, alert }, operator(), loadConfig(options.config)), options);
+    });
+}

@@ -1,0 +1,38 @@
+// What the commands that speak to a running box share.
+import { userInfo } from 'node:os';
+import type { Command } from 'commander';
+import type { Order, Receipt } from '../box/panel.js';
+
+export interface BoxOptions {
+  config: string;
+  json?: boolean;
+}
+
+export function boxCommand(program: Command, name: string, description: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .option('-c, --config <file>', "the running box's configuration", 'station.yaml')
+    .option('--json', 'print one JSON object');
+}
+
+export function operator(): string {
+  try {
+    return process.env.SUDO_USER ?? userInfo().username;
+  } catch {
+    return `user ${process.getuid?.()}`;
+  }
+}
+
+export async function dataFolder({ config }: BoxOptions): Promise<string> {
+  return (await import('../box/config/data.js')).dataFolderOf(config);
+}
+
+export function printReceipt(receipt: Receipt, { json }: BoxOptions): void {
+  console.log(json ? JSON.stringify({ type: 'receipt', ...receipt }) : [receipt.message, receipt.header].filter(Boolean).join('\n'));
+}
+
+export async function order(given: Order, options: BoxOptions): Promise<void> {
+  const { giveOrder } = await import('../box/control.js');
+  printReceipt(await giveOrder(await dataFolder(options), given, operator()), options);
+}

@@ -1,0 +1,35 @@
+import { readFileSync, statSync } from 'node:fs';
+import { type Command, Option } from 'commander';
+import type { Origination } from '../box/panel.js';
+import { messageOf, UsageError } from '../same/errors.js';
+import { boxCommand, type BoxOptions, order } from './order.js';
+
+const MAX_AUDIO_BYTES = 64e6;
+
+type Options = BoxOptions & Omit<Origination, 'action' | 'event' | 'locations'> & { locations?: string[] };
+
+function audioOf(path: string): string {
+  try {
+    const { size } = statSync(path);
+    if (size === 0 || size > MAX_AUDIO_BYTES) throw new Error(size === 0 ? 'it is empty' : `it is larger than ${MAX_AUDIO_BYTES / 1e6} MB`);
+    return readFileSync(path, 'base64');
+  } catch (error) {
+    throw new UsageError(`cannot use ${path}: ${messageOf(error)}`);
+  }
+}
+
+export function register(program: Command): void {
+  boxCommand(program, 'originate', 'send a test or an alert of our own, such as "endec originate RWT"')
+    .argument('<event>', 'RWT, RMT, DMO, or a live code')
+    .option('--locations <places...>', 'codes or names, such as 016001 "Canyon, ID" (default: the county of licence)')
+    .option('--duration <duration>', 'the valid period (default: 15m, and 1h for an RMT)')
+    .option('--originator <code>', 'EAS, CIV, WXR or PEP (default: EAS)')
+    .option('--audio <file>', 'the message, up to two minutes')
+    .addOption(new Option('--say <text>', 'the message, to be spoken').conflicts('audio'))
+    .option('--confirm <event>', 'for a live code: the code again')
+    .option('--agency <name>', 'for a live code: the agency that authorised it')
+    .action((event: string, options: Options) => {
+      const { locations, duration, originator, audio, say, confirm, agency } = options;
+      return order({ action: 'originate', event, locations, duration, originator, audio: audio && audioOf(audio), say, confirm, agency }, options);
+    });
+}

@@ -1,0 +1,48 @@
+// Runs a box as a process: its output, its signals and its console.
+import { createWriteStream } from 'node:fs';
+import type { Config } from '../box/config/config.js';
+import { Live, type OpenChain } from '../box/live.js';
+import { messageOf } from '../same/errors.js';
+import { entryLine } from './print.js';
+
+/** Lines that nobody reads are dropped past this. The journal has them all. */
+const MAX_UNREAD_BYTES = 4e6;
+
+/** Neither a reader that has gone nor a terminal that is paused may stop the box. */
+function printer(): (line: string) => void {
+  process.stdout.removeAllListeners('error');
+  const out = process.stdout.isTTY ? createWriteStream('', { fd: process.stdout.fd, autoClose: false }) : process.stdout;
+  for (const stream of [out, process.stderr] as NodeJS.EventEmitter[]) stream.on('error', () => {});
+  return (line) => {
+    if (out.writable && out.writableLength < MAX_UNREAD_BYTES) out.write(`${line}\n`);
+  };
+}
+
+function stopRequest(): Promise<string> {
+  return new Promise((resolve) => {
+    for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => resolve(`stopped by ${signal}`));
+    // Even a fault of our own must leave no alert without its EOM.
+    process.on('uncaughtException', (error) => {
+      console.error(error);
+      process.exitCode = 1;
+      resolve(`stopped by an internal error: ${messageOf(error)}`);
+    });
+  });
+}
+
+/** Resolves when it has been stopped. With `simulated` it is the demonstration. */
+export async function runBox(config: Config, { json, simulated }: { json?: boolean; simulated?: OpenChain }): Promise<void> {
+  const print = printer();
+  const stopping = stopRequest();
+  const starting = Live.start(config, (entry) => print(entryLine(entry, config, json)), simulated);
+  if (!simulated) process.on('SIGHUP', () => void starting.then((live) => live.reload(), () => {}));
+  const live = await starting;
+  const stopped = stopping.then((reason) => live.stop(reason));
+  try {
+    await live.ready();
+    const names = [...config.inputs, ...config.feeds].map(({ name }) => name).join(', ');
+    print(json ? JSON.stringify({ type: 'ready' }) : `Listening to ${names}. Ctrl-C stops.`);
+  } finally {
+    await stopped;
+  }
+}
