@@ -8,6 +8,8 @@ export interface Sound {
   format: 'wav' | 'raw' | 'mp3' | 'ffmpeg';
   rate: number;
   channels: number;
+  /** Once `blocks` has ended: whether the file stopped before the length it declared. */
+  cutShort?(): boolean;
   /** One array a channel. An Int16Array may be a view of the read buffer: use or copy it before taking the next block. */
   blocks: AsyncIterable<Samples[]>;
 }

@@ -6,7 +6,7 @@ const CAUSES: Record<string, string> = {
   ENOENT: 'no such file',
   ENOTDIR: 'no such file',
   EACCES: 'permission denied',
-  EISDIR: 'this is a folder; name the files in it',
+  EISDIR: 'this is a folder; name the files in it, as in folder/*',
 };
 
 /** Reads forward through a source with look-ahead. What it returns may be overwritten by the next call. */

@@ -43,11 +43,11 @@ async function openWithFfmpeg(reader: ByteReader, kind: string | undefined, foll
 
 async function openWave(reader: ByteReader, follow: Follow): Promise<Sound> {
   const wave = await readWave(reader);
-  const { rate, channels, content, data } = wave;
+  const { rate, channels, content, data, cutShort } = wave;
   if (channels > MAX_CHANNELS) throw new Error(`it declares ${channels} channels; the limit is ${MAX_CHANNELS}`);
   if (content === 'mpeg') return openMpeg(follow(data));
   if (content === 'other') return openWithFfmpeg(follow(rewrap(wave)), 'compressed WAV', follow);
-  return { format: 'wav', rate, channels, blocks: frameBlocks(data, content) };
+  return { format: 'wav', rate, channels, cutShort, blocks: frameBlocks(data, content) };
 }
 
 async function openSound(reader: ByteReader, rate: number | undefined, follow: Follow): Promise<Sound> {

@@ -9,6 +9,8 @@ const EXTENSIBLE = 0xfffe;
 const CODINGS: Record<number, FrameLayout['coding'] | undefined> = { 1: 'integer', 3: 'float', 6: 'a-law', 7: 'mu-law' };
 const MPEG_TAGS = [0x50, 0x55];
 const UNKNOWN_SIZE = 0xffffffff;
+/** Programs that write to a pipe declare a size of about 2 GB, or more. */
+const PLACEHOLDER_SIZE = 0x7f000000;
 const MAX_FORMAT_BYTES = 1024;
 const MAX_CHUNKS = 10_000;
 /** Audio that happens to spell a chunk's name is told from a real chunk by the size that would follow. */
@@ -22,6 +24,7 @@ export interface Wave {
   content: FrameLayout | 'mpeg' | 'other';
   fmt: Buffer;
   data: AsyncIterable<Uint8Array>;
+  cutShort(this: void): boolean;
 }
 
 interface Preface {
@@ -109,7 +112,9 @@ export async function readWave(reader: ByteReader): Promise<Wave> {
   const coding = CODINGS[tag];
   const layout = coding && { coding, sampleBytes, channels, littleEndian };
   const content = layout && isReadable(layout) ? layout : MPEG_TAGS.includes(tag) ? 'mpeg' : 'other';
-  return { rate: field(4, 4), channels, content, fmt, data: dataOf(reader, preface) };
+  const declaredEnd = reader.position + preface.dataBytes;
+  const cutShort = (): boolean => preface.dataBytes < PLACEHOLDER_SIZE && reader.position < declaredEnd;
+  return { rate: field(4, 4), channels, content, fmt, data: dataOf(reader, preface), cutShort };
 }
 
 /** The same audio as a WAV stream again, for a program that knows its coding. */

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { messageOf, UsageError } from '../same/errors.js';
 
@@ -9,6 +10,9 @@ interface CommandFile {
 // Only the command that was asked for is loaded, so that `endec decode` starts at once.
 const COMMANDS: string[] = [
   // Files
+  'decode',
+  'encode',
+  'explain',
 
   // Setting up
 
@@ -27,8 +31,10 @@ const COMMANDS: string[] = [
   // Console
 ];
 
+const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as { version: string };
 const program = new Command('endec')
   .description('Encodes, decodes and relays Emergency Alert System messages. Its audio triggers real decoders.')
+  .version(version)
   .showSuggestionAfterError()
   .exitOverride();
 

@@ -21,5 +21,10 @@ export const PAUSE_SECONDS = 1;
 
 export const ATTENTION_HZ: Readonly<Record<AttentionKind, readonly number[]>> = { 'two-tone': [853, 960], nws: [1050] };
 
+/** A decoder may give up on any message but an EAN after this long (§11.33(a)(9)). */
+export const RESET_SECONDS = 120;
+/** Below this SNR in 3 kHz, bursts often differ by a bit, and their ends cannot be placed exactly. */
+export const WEAK_SNR_DB = 5;
+
 export const MIN_RATE = 8000;
 export const MAX_RATE = 192_000;

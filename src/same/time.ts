@@ -105,3 +105,9 @@ export function checkTimezone(typed: string): string {
     throw new UsageError(`unknown time zone "${typed}". ${near ? `Did you mean ${near}?` : 'Write it like America/Boise.'}`);
   }
 }
+
+/** This computer's time zone, or UTC where TZ names none. */
+export function localTimezone(): string {
+  const { timeZone } = new Intl.DateTimeFormat().resolvedOptions();
+  return timeZone && timeZone !== 'Etc/Unknown' ? timeZone : 'UTC';
+}

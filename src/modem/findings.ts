@@ -1,0 +1,124 @@
+// Says in words how a transmission departs from Part 11, and what else would keep a decoder from reading it.
+import type { AttentionEvent, BurstEvent, EomEvent, HeaderEvent } from './events.js';
+import { ATTENTION_SECONDS } from './encoder.js';
+import { ATTENTION_HZ, BAUD, BURSTS, MARK_HZ, PAUSE_SECONDS, PREAMBLE_BYTES, RESET_SECONDS, SPACE_HZ, WEAK_SNR_DB } from './signal.js';
+
+// Part 11 gives the bursts no tolerances. These are wide enough that an error of measurement is not called a departure.
+const SPEED_TOLERANCE = 0.005;
+const PAUSE_TOLERANCE_SECONDS = 0.15;
+const PREAMBLE_TOLERANCE_BYTES = 1;
+const TONE_TOLERANCE_SECONDS = 0.25;
+const TWIST_TOLERANCE_DB = 4;
+/** §11.32(a)(9)(i) for the two tones; 0.3% for Weather Radio's. */
+const TONE_TOLERANCE_HZ = { 'two-tone': 0.5, nws: 3.15 };
+/** A longer wait between header and EOM than any encoder's pause. */
+const MESSAGE_GAP_SECONDS = 6;
+
+/** What one channel heard from a header to its EOM. Any part may be missing. */
+export interface Heard {
+  header?: HeaderEvent;
+  /** `hz` are the tones as measured. */
+  attention?: AttentionEvent & { hz?: number[] };
+  eom?: EomEvent;
+  bursts: BurstEvent[];
+}
+
+function median(bursts: BurstEvent[], measure: (burst: BurstEvent) => number): number {
+  return bursts.map(measure).sort((a, b) => a - b)[Math.floor(bursts.length / 2)];
+}
+
+function percent(ratio: number, above: string, below: string): string {
+  return `${(100 * Math.abs(ratio - 1)).toFixed(1)}% ${ratio > 1 ? above : below}`;
+}
+
+/** The places, counted from 0, at which a burst differs from the header that was reported. */
+export function disagreements(burst: BurstEvent, header: string): number[] {
+  return Array.from({ length: Math.max(burst.text.length, header.length) }, (_, i) => i).filter((i) => burst.text[i] !== header[i]);
+}
+
+/** How many times too fast the bursts run, if bit rate and tones agree on it, as they do when a sample rate is wrong. */
+function speedOf(bursts: BurstEvent[]): number | undefined {
+  const speed = median(bursts, ({ baud }) => baud / BAUD);
+  const tones = [median(bursts, ({ markHz }) => markHz / MARK_HZ), median(bursts, ({ spaceHz }) => spaceHz / SPACE_HZ)];
+  return tones.every((ratio) => Math.abs(ratio - speed) < SPEED_TOLERANCE / 2) ? speed : undefined;
+}
+
+function* headerFindings({ header }: Heard, bursts: BurstEvent[]): Generator<string> {
+  if (!header) return yield 'No header was read.';
+  if (bursts.length < BURSTS) yield `Only ${bursts.length} of the ${BURSTS} header bursts ${bursts.length === 1 ? 'was' : 'were'} heard (§11.31(c)).`;
+  const places = new Set(bursts.flatMap((burst) => disagreements(burst, header.header))).size;
+  if (places > 0 && bursts.length > 1) yield `The header bursts disagree on ${places} character${places === 1 ? '' : 's'}.`;
+}
+
+function* signalFindings(bursts: BurstEvent[]): Generator<string> {
+  if (bursts.length === 0) return;
+  const speed = speedOf(bursts);
+  const isOff = (ratio: number): boolean => Math.abs(ratio - 1) > SPEED_TOLERANCE;
+  if (speed !== undefined && isOff(speed)) {
+    yield `Bit rate and tones are all ${percent(speed, 'fast', 'slow')}: the clock of the encoder or of the recording is off (§11.31(a)(1)).`;
+  } else {
+    const measures = [['bit rate', 'baud', BAUD, 'baud'], ['mark tone', 'markHz', MARK_HZ, 'Hz'], ['space tone', 'spaceHz', SPACE_HZ, 'Hz']] as const;
+    for (const [name, field, nominal, unit] of measures) {
+      const value = median(bursts, (burst) => burst[field]);
+      if (isOff(value / nominal)) {
+        yield `The ${name} is ${value.toFixed(1)} ${unit}, ${percent(value / nominal, 'above', 'below')} ${nominal.toFixed(1)} (§11.31(a)(1)).`;
+      }
+    }
+  }
+  const twistDb = median(bursts, (burst) => burst.twistDb);
+  if (Math.abs(twistDb) > TWIST_TOLERANCE_DB) {
+    yield `The mark tone is ${Math.abs(twistDb).toFixed(0)} dB ${twistDb > 0 ? 'louder' : 'weaker'} than the space tone: the audio path is not flat.`;
+  }
+  const snrDb = median(bursts, (burst) => burst.snrDb);
+  if (snrDb < WEAK_SNR_DB) return yield `The signal is weak or distorted: SNR ${snrDb.toFixed(0)} dB, where bursts need about ${WEAK_SNR_DB} dB to match reliably.`;
+  const preamble = median(bursts, (burst) => burst.preambleBytes);
+  if (Math.abs(preamble - PREAMBLE_BYTES) > PREAMBLE_TOLERANCE_BYTES) yield `The preamble has ${preamble} bytes, not ${PREAMBLE_BYTES} (§11.31(c)).`;
+}
+
+function* pauseFindings(bursts: BurstEvent[], name: string): Generator<string> {
+  // With a burst missing, a long pause may be only the place where it was.
+  if (bursts.length !== BURSTS || median(bursts, (burst) => burst.snrDb) < WEAK_SNR_DB) return;
+  const pauses = bursts.slice(1).map((burst, i) => burst.at - bursts[i].at - bursts[i].seconds);
+  if (pauses.some((pause) => Math.abs(pause - PAUSE_SECONDS) > PAUSE_TOLERANCE_SECONDS)) {
+    yield `The pauses between the ${name} bursts last ${pauses.map((pause) => pause.toFixed(2)).join(' and ')} s, not ${PAUSE_SECONDS} s (§11.31(c)).`;
+  }
+}
+
+function* attentionFindings({ kind, seconds, hz }: NonNullable<Heard['attention']>): Generator<string> {
+  const { min, max } = ATTENTION_SECONDS;
+  if (seconds < min - TONE_TOLERANCE_SECONDS || seconds > max + TONE_TOLERANCE_SECONDS) {
+    yield `The attention signal is too ${seconds < min ? 'short' : 'long'}: ${seconds.toFixed(1)} s, not ${min} to ${max} s (§11.31(a)(2)).`;
+  }
+  if (hz?.some((measured, i) => Math.abs(measured - ATTENTION_HZ[kind][i]) > TONE_TOLERANCE_HZ[kind])) {
+    const rule = kind === 'two-tone' ? ' (§11.32(a)(9))' : '';
+    yield `The attention signal is off frequency: ${hz.map((tone) => tone.toFixed(1)).join(' and ')} Hz, not ${ATTENTION_HZ[kind].join(' and ')}${rule}.`;
+  }
+}
+
+function* messageFindings({ header, attention, eom }: Heard, headerBursts: BurstEvent[]): Generator<string> {
+  const before = attention ?? headerBursts.at(-1);
+  if (!header || !eom || !before) return;
+  const seconds = eom.at - before.at - before.seconds;
+  if (!attention && headerBursts.length === BURSTS && seconds > MESSAGE_GAP_SECONDS) {
+    yield `No attention signal was heard in the ${seconds.toFixed(0)} s between header and EOM; a message needs one (§11.51(a)).`;
+  }
+  if (seconds > RESET_SECONDS + MESSAGE_GAP_SECONDS && !header.header.includes('-EAN-')) {
+    yield `The message lasts ${seconds.toFixed(0)} s; a decoder may cut it off after ${RESET_SECONDS} s (§11.33(a)(9)).`;
+  }
+}
+
+export function findingsOf(heard: Heard): string[] {
+  const headerBursts = heard.bursts.filter(({ kind }) => kind === 'header');
+  const eomBursts = heard.bursts.filter(({ kind }) => kind === 'eom');
+  const findings = [
+    ...headerFindings(heard, headerBursts),
+    ...signalFindings(headerBursts.length > 0 ? headerBursts : eomBursts),
+    ...pauseFindings(headerBursts, 'header'),
+    ...(heard.attention ? attentionFindings(heard.attention) : []),
+    ...messageFindings(heard, headerBursts),
+    ...pauseFindings(eomBursts, 'EOM'),
+  ];
+  if (!heard.eom) findings.push('No EOM was heard (§11.31(c)).');
+  else if (eomBursts.length < BURSTS) findings.push(`Only ${eomBursts.length} of the ${BURSTS} EOM bursts ${eomBursts.length === 1 ? 'was' : 'were'} heard (§11.31(c)).`);
+  return findings;
+}
