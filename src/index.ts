@@ -135,6 +135,7 @@ export class Decoder {
   readonly #receiver: ChannelReceiver;
 
   constructor(rate: number) {
+    checkRate(rate);
     this.#receiver = new ChannelReceiver(rate, 1);
   }
 
