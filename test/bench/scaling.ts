@@ -1,0 +1,90 @@
+// `npm run scaling`: how the file commands grow at ten times the usual size, and how they refuse what is over a limit.
+// Needs ffmpeg and 2 GB of temporary space. Exits with 1 if growth is faster than linear or a refusal fails.
+import { spawnSync } from 'node:child_process';
+import { appendFileSync, mkdtempSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { wavBytes } from '../../src/audio/write.js';
+import { encodeAlert } from '../../src/modem/encoder.js';
+import { chunk, ffmpeg, formatChunk, riff, sine } from '../support/audio.js';
+
+const MAIN = resolve(import.meta.dirname, '../../dist/cli/main.js');
+const HEADER = 'ZCZC-EAS-DMO-016001+0015-0631730-KXXX/FM -';
+const RATE = 22050;
+const CAP_MB = 512;
+const CAP_SECONDS = 60;
+/** Ten times the input may cost this much more, which leaves room for a busy machine. */
+const LINEAR = 12;
+const REPORT = `data:text/javascript,import { writeSync } from 'node:fs'; process.on('exit', () => writeSync(3, JSON.stringify(process.resourceUsage())))`;
+
+function measure(args, capMb?) {
+  const command = [`ulimit -d ${capMb ? capMb * 1024 : 'unlimited'}; exec "$@"`, 'sh', process.execPath, '--import', REPORT, MAIN, ...args];
+  const { status, output } = spawnSync('sh', ['-c', ...command], { stdio: ['ignore', 'pipe', 'pipe', 'pipe'], encoding: 'utf8', timeout: capMb && CAP_SECONDS * 1000 });
+  const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(output[3] || '{}');
+  const [seconds, mb] = [(userCPUTime + systemCPUTime) / 1e6, maxRSS / 1024];
+  return { status, stdout: output[1], stderr: output[2], seconds, mb, cost: `${seconds.toFixed(2)} s, ${mb.toFixed(0)} MB` };
+}
+
+function check(name, passed, detail) {
+  if (passed) return;
+  console.error(`FAILED: ${name}: ${detail}`);
+  process.exitCode = 1;
+}
+
+/** Noise with an alert every six minutes. */
+function recording(minutes) {
+  let seed = 1;
+  const piece = Float32Array.from({ length: 360 * RATE }, () => 0.1 * ((seed = (seed * 48271) % 2147483647) / 2147483647 - 0.5));
+  encodeAlert(HEADER, { rate: RATE, message: sine(300, 30, RATE) }).forEach((sample, i) => (piece[10 * RATE + i] += sample));
+  const pcm = wavBytes(piece, RATE).subarray(44);
+  writeFileSync('in.wav', riff(formatChunk({ rate: RATE }), chunk('data', Buffer.alloc(0), { size: 0xffffffff })));
+  for (let done = 0; done < minutes; done += 6) appendFileSync('in.wav', pcm);
+  return 'in.wav';
+}
+
+function converted(minutes, ...options) {
+  ffmpeg(['-i', recording(minutes), ...options]);
+  return options.at(-1);
+}
+
+function saved(bytes, size = bytes.length) {
+  writeFileSync('in.wav', bytes);
+  truncateSync('in.wav', size);
+  return 'in.wav';
+}
+
+const encoding = (message) => ['encode', '--header', HEADER, '--audio', message, '-o', 'out.wav'];
+const GROWTH = [
+  ['`decode`, 16-bit WAV at 22,050 Hz', 60, (minutes) => ['decode', recording(minutes)]],
+  ['`decode`, 24-bit stereo WAV at 48,000 Hz', 6, (minutes) => ['decode', converted(minutes, '-ar', '48000', '-ac', '2', '-c:a', 'pcm_s24le', 'stereo.wav')]],
+  ['`decode`, MP3', 6, (minutes) => ['decode', converted(minutes, '-compression_level', '9', 'in.mp3')]],
+  ['`decode --bursts --extract --plot`', 60, (minutes) => ['decode', recording(minutes), '--bursts', '--extract', 'alerts', '--plot', 'plot.png']],
+  ['`encode --audio`', 1, (minutes) => encoding(saved(wavBytes(sine(300, 60 * minutes - 1, 44100), 44100)))],
+];
+const REFUSALS = [
+  ['A message of 10 hours', /limit of 10 minutes/, () => encoding(saved(wavBytes(new Int16Array(1), 44100), 36000 * 88200))],
+  ['A WAV of 65,535 channels', /limit is 256/, () => ['decode', saved(riff(formatChunk({ channels: 65535 }), chunk('data', Buffer.alloc(0))), 2 ** 30)]],
+  ['A WAV labelled 4 GHz', /outside/, () => ['decode', saved(riff(formatChunk({ rate: 4e9 }), chunk('data', Buffer.alloc(0))), 2 ** 30)]],
+  ['A WAV of 1 GB of empty chunks', /10000 chunks/, () => ['decode', saved(riff(), 2 ** 30)]],
+  ['A pasted header of 100 kB', /limit is 1000/, () => ['explain', 'ZCZC-'.repeat(20_000)]],
+];
+
+const folder = mkdtempSync(join(tmpdir(), 'endec-scaling-'));
+process.chdir(folder);
+try {
+  console.log('| Command | Usual size | CPU, peak memory | At ten times the size |\n|---|---|---|---|');
+  for (const [name, minutes, args] of GROWTH) {
+    const [usual, large] = [minutes, 10 * minutes].map((length) => measure(args(length)));
+    console.log(`| ${name} | ${minutes} min | ${usual.cost} | ${large.cost} |`);
+    check(name, usual.status === 0 && large.status === 0 && large.stdout.includes(HEADER), usual.stderr + large.stderr);
+    check(name, large.seconds < LINEAR * usual.seconds && large.mb < LINEAR * usual.mb, 'grows faster than its input');
+  }
+  console.log(`\n| Refused under a cap of ${CAP_MB} MB | CPU, peak memory |\n|---|---|`);
+  for (const [name, message, args] of REFUSALS) {
+    const { status, stderr, cost } = measure(args(), CAP_MB);
+    console.log(`| ${name} | ${cost} |`);
+    check(name, status > 0 && message.test(stderr), stderr);
+  }
+} finally {
+  rmSync(folder, { recursive: true });
+}
