@@ -43,14 +43,14 @@ function speedOf(bursts: BurstEvent[]): number | undefined {
   return tones.every((ratio) => Math.abs(ratio - speed) < SPEED_TOLERANCE / 2) ? speed : undefined;
 }
 
-function* headerFindings({ header }: Heard, bursts: BurstEvent[]): Generator<string> {
+function* headerFindings({ header }: Heard, bursts: BurstEvent[]): Generator<string, void, void> {
   if (!header) return yield 'No header was read.';
   if (bursts.length < BURSTS) yield `Only ${bursts.length} of the ${BURSTS} header bursts ${bursts.length === 1 ? 'was' : 'were'} heard (§11.31(c)).`;
   const places = new Set(bursts.flatMap((burst) => disagreements(burst, header.header))).size;
   if (places > 0 && bursts.length > 1) yield `The header bursts disagree on ${places} character${places === 1 ? '' : 's'}.`;
 }
 
-function* signalFindings(bursts: BurstEvent[]): Generator<string> {
+function* signalFindings(bursts: BurstEvent[]): Generator<string, void, void> {
   if (bursts.length === 0) return;
   const speed = speedOf(bursts);
   const isOff = (ratio: number): boolean => Math.abs(ratio - 1) > SPEED_TOLERANCE;
@@ -75,7 +75,7 @@ function* signalFindings(bursts: BurstEvent[]): Generator<string> {
   if (Math.abs(preamble - PREAMBLE_BYTES) > PREAMBLE_TOLERANCE_BYTES) yield `The preamble has ${preamble} bytes, not ${PREAMBLE_BYTES} (§11.31(c)).`;
 }
 
-function* pauseFindings(bursts: BurstEvent[], name: string): Generator<string> {
+function* pauseFindings(bursts: BurstEvent[], name: string): Generator<string, void, void> {
   // With a burst missing, a long pause may be only the place where it was.
   if (bursts.length !== BURSTS || median(bursts, (burst) => burst.snrDb) < WEAK_SNR_DB) return;
   const pauses = bursts.slice(1).map((burst, i) => burst.at - bursts[i].at - bursts[i].seconds);
@@ -84,7 +84,7 @@ function* pauseFindings(bursts: BurstEvent[], name: string): Generator<string> {
   }
 }
 
-function* attentionFindings({ kind, seconds, hz }: NonNullable<Heard['attention']>): Generator<string> {
+function* attentionFindings({ kind, seconds, hz }: NonNullable<Heard['attention']>): Generator<string, void, void> {
   const { min, max } = ATTENTION_SECONDS;
   if (seconds < min - TONE_TOLERANCE_SECONDS || seconds > max + TONE_TOLERANCE_SECONDS) {
     yield `The attention signal is too ${seconds < min ? 'short' : 'long'}: ${seconds.toFixed(1)} s, not ${min} to ${max} s (§11.31(a)(2)).`;
@@ -95,7 +95,7 @@ function* attentionFindings({ kind, seconds, hz }: NonNullable<Heard['attention'
   }
 }
 
-function* messageFindings({ header, attention, eom }: Heard, headerBursts: BurstEvent[]): Generator<string> {
+function* messageFindings({ header, attention, eom }: Heard, headerBursts: BurstEvent[]): Generator<string, void, void> {
   const before = attention ?? headerBursts.at(-1);
   if (!header || !eom || !before) return;
   const seconds = eom.at - before.at - before.seconds;
