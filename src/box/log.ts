@@ -35,7 +35,7 @@ function sourceName(typed: string, { inputs, feeds }: Config, journal: Journal):
   return name ?? typed;
 }
 
-function filterOf(query: LogQuery, config: Config, journal: Journal, now: number): Filter {
+export function filterOf(query: LogQuery, config: Config, journal: Journal, now: number): Filter {
   const span = (typed?: string): { from?: number; to?: number } => (typed === undefined ? {} : parseSpan(typed, now, config.station.timezone));
   const filter: Filter = {
     from: span(query.from).from,

@@ -29,6 +29,8 @@ const COMMANDS: string[] = [
   'cap',
 
   // Console
+  'password',
+  'token',
 ];
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as { version: string };

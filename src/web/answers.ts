@@ -1,0 +1,50 @@
+// The shapes of the API's answers and the limits on its uploads, which the server and the console share.
+import type { AudioKind, Entry, Place, StoredEntry } from '../box/for-web.js';
+import type { Status } from '../box/panel.js';
+
+/** Two minutes of 16-bit stereo at 48 kHz take 23 MB. */
+export const MESSAGE_BYTES = 24 * 2 ** 20;
+export const RECORDING_BYTES = 512 * 2 ** 20;
+
+export type Role = 'read-only' | 'operator';
+
+export interface Identity {
+  name: string;
+  role: Role;
+}
+
+export interface Choices {
+  demo: boolean;
+  events: { code: string; name: string; live: boolean; sendable: boolean }[];
+  originators: { code: string; name: string }[];
+  area: Place[];
+}
+
+export interface Meter {
+  input: string;
+  levelDbfs: number;
+  /** In dBFS, from 0 to 4 kHz in equal bands. */
+  spectrum: number[];
+}
+
+export interface StreamEvents {
+  status: Status;
+  entry: Entry;
+  meters: Meter[];
+  /** The last event of a stream that has given way to a newer one. */
+  replaced: object;
+}
+
+export type LogRow = StoredEntry & { summary: { label: string; text: string } };
+
+export interface LogPage {
+  entries: LogRow[];
+  /** The `before` of the next page, if there is one. */
+  older?: number;
+}
+
+export interface Story {
+  entries: LogRow[];
+  audio: AudioKind[];
+}
+

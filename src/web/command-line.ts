@@ -1,0 +1,47 @@
+// What `endec password` and `endec token` need: a station's credentials, who is asking, and a password from the keyboard or a pipe.
+import { randomBytes } from 'node:crypto';
+import { userInfo } from 'node:os';
+import { createInterface } from 'node:readline';
+import { loadConfig } from '../box/config/load.js';
+import { decodeText, UsageError } from '../box/for-web.js';
+import { Credentials } from './credentials.js';
+
+const MOST_PIPED_BYTES = 4096;
+
+export const credentialsOf = (configFile: string): Credentials => new Credentials(loadConfig(configFile).data);
+export const shellUser = (): string => `${userInfo().username} (command line)`;
+/** 96 random bits, in groups that can be read out. */
+export const newPassword = (): string => randomBytes(12).toString('hex').replace(/.{4}(?!$)/g, '$&-');
+
+async function typed(): Promise<string> {
+  // With no output, nothing is echoed.
+  const keyboard = createInterface({ input: process.stdin, terminal: true, historySize: 0 });
+  const lines = keyboard[Symbol.asyncIterator]();
+  async function ask(prompt: string): Promise<string> {
+    process.stderr.write(prompt);
+    const line = await lines.next();
+    process.stderr.write('\n');
+    if (line.done) throw new UsageError('cancelled. The password is unchanged.');
+    return line.value;
+  }
+  try {
+    const password = await ask('New password: ');
+    if ((await ask('Once more: ')) !== password) throw new UsageError('the two differ. The password is unchanged.');
+    return password;
+  } finally {
+    keyboard.close();
+  }
+}
+
+async function piped(): Promise<string> {
+  let bytes = Buffer.alloc(0);
+  for await (const chunk of process.stdin) {
+    bytes = Buffer.concat([bytes, chunk as Buffer]);
+    if (bytes.length > MOST_PIPED_BYTES) break;
+  }
+  return decodeText(bytes).split(/[\r\n]/)[0];
+}
+
+export function readPassword(): Promise<string> {
+  return process.stdin.isTTY ? typed() : piped();
+}

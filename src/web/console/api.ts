@@ -1,0 +1,47 @@
+// Calls to the box.
+const PATIENCE_MS = 20_000;
+const UPLOAD_PATIENCE_MS = 600_000;
+
+export class ApiError extends Error {
+  /** `status` is 0 when no answer came, and then an order may or may not have been carried out. */
+  constructor(
+    readonly status: number,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+type Query = Record<string, string | number | string[] | undefined>;
+
+export function url(path: string, query: Query = {}): string {
+  const pairs = Object.entries(query).flatMap(([key, value]) => [value ?? []].flat().map((one) => [key, String(one)]));
+  const search = new URLSearchParams(pairs.filter(([, value]) => value !== '')).toString();
+  return `/api/${path}${search && `?${search}`}`;
+}
+
+async function call<T>(address: string, init: RequestInit, patienceMs: number): Promise<T> {
+  const response = await fetch(address, { ...init, signal: AbortSignal.timeout(patienceMs) }).catch(() => undefined);
+  const answer: unknown = await response?.json().catch(() => undefined);
+  if (!response || answer === undefined) throw new ApiError(0, 'The box did not answer.');
+  if (!response.ok) throw new ApiError(response.status, (answer as { error: string }).error);
+  return answer as T;
+}
+
+export const get = <T>(address: string): Promise<T> => call(address, {}, PATIENCE_MS);
+
+export function post<T>(path: string, body: object = {}): Promise<T> {
+  const init = { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) };
+  return call(url(path), init, init.body.length > 100_000 ? UPLOAD_PATIENCE_MS : PATIENCE_MS);
+}
+
+export function upload<T>(address: string, file: Blob): Promise<T> {
+  return call(address, { method: 'POST', headers: { 'content-type': 'application/octet-stream' }, body: file }, UPLOAD_PATIENCE_MS);
+}
+
+export const alertPath = (alert: string, ...rest: string[]): string => ['alerts', encodeURIComponent(alert), ...rest].join('/');
+
+export function sentenceOf(error: unknown): string {
+  const text = error instanceof Error ? error.message : String(error);
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}

@@ -1,0 +1,50 @@
+// The box as the pages see it: its latest status, whether that can be believed, and what it reports as it goes.
+import { useEffect, useState } from 'preact/hooks';
+import type { Status } from '../../box/panel.js';
+import type { Meter, StreamEvents } from '../answers.js';
+import { url } from './api.js';
+import { follow } from './events.js';
+
+export type Link = 'live' | 'lost' | 'replaced';
+
+class Channel<T> {
+  private readonly listeners = new Set<(value: T) => void>();
+
+  readonly emit = (value: T): void => this.listeners.forEach((listener) => listener(value));
+
+  listen(listener: (value: T) => void): () => void {
+    this.listeners.add(listener);
+    return () => void this.listeners.delete(listener);
+  }
+}
+
+export const meters = new Channel<Meter[]>();
+const entries = new Channel<StreamEvents['entry']>();
+
+/** Rises with each new entry, so that a page knows to look again. */
+export function useEntryCount(type?: StreamEvents['entry']['type']): number {
+  const [count, setCount] = useState(0);
+  useEffect(() => entries.listen((entry) => (!type || entry.type === type) && setCount((last) => last + 1)), [type]);
+  return count;
+}
+
+export function useBox(signedOut: () => void): { status?: Status; link: Link } {
+  const [status, setStatus] = useState<Status>();
+  const [link, setLink] = useState<Link>('live');
+  useEffect(
+    () =>
+      follow(url('events', { meters: 'true' }), {
+        status(latest) {
+          setStatus(latest);
+          setLink('live');
+        },
+        meters: meters.emit,
+        entry: entries.emit,
+        replaced: () => setLink('replaced'),
+        lost: () => setLink('lost'),
+        refused: signedOut,
+      }),
+    [],
+  );
+  return { status, link };
+}

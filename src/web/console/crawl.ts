@@ -1,0 +1,72 @@
+// The visual message of §11.51(d), for a keyer. Each message crosses the screen whole at least once, and again while its
+// audio lasts. Only two things cut a pass short: an operator's abort, and an EAN. Nothing else is ever drawn, since this is on air.
+import { follow } from './events.js';
+
+/** About 150 words a minute. */
+const CHARACTERS_A_SECOND = 14;
+
+interface Message {
+  alert: string;
+  text: string;
+  national: boolean;
+}
+
+const band = document.getElementById('band') as HTMLElement;
+const line = document.getElementById('message') as HTMLElement;
+let waiting: Message[] = [];
+let onAir: Message | undefined;
+let showing: { message: Message; pass: Animation } | undefined;
+
+function showNext(): void {
+  showing?.pass.cancel();
+  showing = undefined;
+  const message = waiting.shift() ?? onAir;
+  band.hidden = !message;
+  line.textContent = message?.text ?? '';
+  if (!message) return;
+  const pixelsASecond = (line.offsetWidth / message.text.length) * CHARACTERS_A_SECOND;
+  const seconds = (band.offsetWidth + line.offsetWidth) / pixelsASecond || 1;
+  const pass = line.animate({ transform: ['translateX(100vw)', 'translateX(-100%)'] }, 1000 * seconds);
+  pass.onfinish = showNext;
+  showing = { message, pass };
+}
+
+function start({ alert, text, header }: { alert: string; text: string; header: string }): void {
+  if (onAir?.alert === alert) return;
+  onAir = { alert, text, national: /^ZCZC-...-EAN/.test(header) };
+  if (onAir.national) waiting = [onAir];
+  else if (showing?.message.alert !== alert) waiting.push(onAir);
+  if (!showing || onAir.national) showNext();
+}
+
+function withdraw(alert: string): void {
+  waiting = waiting.filter((message) => message.alert !== alert);
+  if (showing?.message.alert === alert) showNext();
+}
+
+let aborted: string | undefined;
+const token = new URLSearchParams(location.hash.slice(1)).get('token') ?? undefined;
+
+follow(
+  '/api/events',
+  {
+    status(status) {
+      document.title = 'Crawl: connected';
+      if (status.onAir && status.onAir.alert !== aborted) start(status.onAir);
+      else onAir = undefined;
+    },
+    entry(entry) {
+      if (entry.type !== 'transmit') return;
+      if (entry.phase === 'start') return start(entry);
+      onAir = undefined;
+      if (entry.outcome === 'aborted') withdraw((aborted = entry.alert));
+    },
+    lost() {
+      onAir = undefined;
+      if (document.title === 'Crawl: connected') document.title = 'Crawl: no connection';
+    },
+    refused: () => (document.title = 'Crawl: token refused'),
+    replaced: () => setTimeout(() => location.reload(), 5000),
+  },
+  token,
+);

@@ -1,0 +1,55 @@
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { get, sentenceOf } from './api.js';
+
+interface Answer<T> {
+  value?: T;
+  error?: string;
+  /** False while `value` still belongs to an earlier address. */
+  current: boolean;
+}
+
+/** GETs `address` when it or `version` changes. An answer that has been overtaken is dropped. */
+export function useAnswer<T>(address: string | undefined, { delayMs = 0, version = 0 } = {}): Answer<T> {
+  const [answer, setAnswer] = useState<{ address?: string; value?: T; error?: string }>({});
+  useEffect(() => {
+    if (address === undefined) return setAnswer({});
+    let wanted = true;
+    const timer = setTimeout(() => {
+      get<T>(address).then(
+        (value) => wanted && setAnswer({ address, value }),
+        (error) => wanted && setAnswer({ address, error: sentenceOf(error) }),
+      );
+    }, delayMs);
+    return () => {
+      wanted = false;
+      clearTimeout(timer);
+    };
+  }, [address, version]);
+  return { value: answer.value, error: answer.error, current: answer.address === address };
+}
+
+export interface Action {
+  busy: boolean;
+  error?: string;
+  /** Does nothing while an earlier run is under way. */
+  run(work: () => Promise<unknown>): void;
+}
+
+export function useAction(): Action {
+  const running = useRef(false);
+  const [state, setState] = useState<{ busy: boolean; error?: string }>({ busy: false });
+  return {
+    ...state,
+    run(work) {
+      if (running.current) return;
+      running.current = true;
+      setState({ busy: true });
+      void work()
+        .then(() => undefined, sentenceOf)
+        .then((error) => {
+          running.current = false;
+          setState({ busy: false, error });
+        });
+    },
+  };
+}

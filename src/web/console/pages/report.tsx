@@ -1,0 +1,156 @@
+// The compliance report: a grid of weeks by source, to print and sign.
+import type { ComponentChildren, JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Report as Compliance } from '../../../box/for-web.js';
+import { url } from '../api.js';
+import { useEntryCount } from '../box.js';
+import { useAnswer } from '../hooks.js';
+import { Button, Problem } from '../parts/controls.js';
+import { Note, type Subject } from '../parts/note.js';
+import { between, dayAndTime, longDate, monthAndYear, shortDate } from '../time.js';
+
+type Week = Compliance['weeks'][number];
+type Outcome = (Week['sources'][number] | Week['ownTest'] | Compliance['required'][number])['status'];
+
+const OUTCOMES: Record<Outcome, [tone: string, words: string]> = {
+  received: ['met', '✓ Received'],
+  sent: ['met', '✓ Sent'],
+  relayed: ['met', '✓ Relayed'],
+  originated: ['met', '✓ Originated'],
+  missed: ['unmet', '✗ Missed'],
+  late: ['unmet', '✗ Late'],
+  'not-relayed': ['unmet', '✗ Not relayed'],
+  pending: ['dim', 'Not yet'],
+  'no-log': ['dim', 'No full log'],
+  'not-required': ['dim', 'Not required'],
+};
+
+function Mark({ outcome, by, timezone }: { outcome: Outcome; by?: { event: string; time: string }; timezone: string }): JSX.Element {
+  const [tone, words] = OUTCOMES[outcome];
+  return (
+    <>
+      <strong class={tone}>{words}</strong>
+      {by && <small class="dim">{by.event}, {dayAndTime(by.time, timezone)}</small>}
+    </>
+  );
+}
+
+function Table({ title, columns, children }: { title: string; columns: string[]; children: ComponentChildren[] }): JSX.Element {
+  return (
+    <section class="card sheet">
+      <h2>{title}</h2>
+      {children.length === 0 ? <p class="dim">None.</p> : (
+        <div class="scrolls" tabIndex={0} role="group" aria-label={title}>
+          <table>
+            <thead><tr>{columns.map((name) => <th scope="col">{name}</th>)}</tr></thead>
+            <tbody>{children}</tbody>
+          </table>
+        </div>
+      )}
+    </section>
+  );
+}
+
+function Grid({ report: { weeks, timezone }, explain }: { report: Compliance; explain: (subject: Subject) => void }): JSX.Element {
+  const cell = ({ input, status, receipt, notes }: Week['sources'][number], week: string): JSX.Element => (
+    <td>
+      <Mark outcome={status} by={receipt} timezone={timezone} />
+      {notes.map(({ text, who }) => <small>{text} <span class="dim">{who}</span></small>)}
+      {status === 'missed' && notes.length === 0 && (
+        <Button label={`Explain ${input}, week of ${shortDate(week)}`} onPress={() => explain({ title: `Why did ${input} miss the week of ${shortDate(week)}?`, about: { input, week } })}>
+          Explain
+        </Button>
+      )}
+    </td>
+  );
+  return (
+    <Table title="Weekly tests" columns={['Week of', ...weeks[0].sources.map(({ input }) => input), 'Our own test']}>
+      {weeks.map(({ week, sources, ownTest }) => (
+        <tr key={week}>
+          <th scope="row">{shortDate(week)}</th>
+          {sources.map((source) => cell(source, week))}
+          <td><Mark outcome={ownTest.status} by={ownTest.transmission} timezone={timezone} /></td>
+        </tr>
+      ))}
+    </Table>
+  );
+}
+
+function Sheets({ report, explain }: { report: Compliance; explain: (subject: Subject) => void }): JSX.Element {
+  const { timezone, monthlyTest, required, transmissions, alarms, notes } = report;
+  const at = (time: string): string => dayAndTime(time, timezone);
+  return (
+    <>
+      <Grid report={report} explain={explain} />
+      {monthlyTest && (
+        <section class="card sheet monthly">
+          <h2>The month’s test on our air</h2>
+          <Mark outcome={monthlyTest.status} by={monthlyTest.transmission} timezone={timezone} />
+        </section>
+      )}
+      <Table title="Monthly tests and national alerts" columns={['Event', 'Received', 'Aired', 'Result']}>
+        {required.map(({ event, receipts, transmission, status, reason }) => (
+          <tr>
+            <th scope="row">{event}</th>
+            <td>{receipts.map(({ time, input }) => <p>{at(time)} on {input}</p>)}</td>
+            <td>
+              {transmission && at(transmission.time)}
+              {transmission && receipts[0] && <small class="dim">{between(receipts[0].time, transmission.time)} after receipt</small>}
+            </td>
+            <td><Mark outcome={status} timezone={timezone} />{reason && <small>{reason}</small>}</td>
+          </tr>
+        ))}
+      </Table>
+      <Table title="Everything aired" columns={['Time', 'Event', 'From', 'Outcome']}>
+        {transmissions.map(({ time, event, input, outcome }) => <tr><td>{at(time)}</td><td>{event}</td><td>{input ?? 'our own'}</td><td>{outcome}</td></tr>)}
+      </Table>
+      <Table title="Alarms" columns={['First raised', 'Times', 'Cause']}>
+        {alarms.map(({ first, count, reason, kind, subject }) => (
+          <tr><td>{at(first)}</td><td>{count}</td><td>{reason}<small class="dim">{kind} {subject}</small></td></tr>
+        ))}
+      </Table>
+      <Table title="Notes" columns={['Time', 'Note']}>
+        {notes.map(({ time, who, text }) => <tr><td>{at(time)}</td><td>{text}<small class="dim">{who}</small></td></tr>)}
+      </Table>
+      <p class="printed signature"><span>Chief operator</span><span>Date</span></p>
+    </>
+  );
+}
+
+/** A date in the period before or after. */
+function neighbour({ kind, name }: Compliance['period'], step: number): string {
+  const date = new Date(name);
+  if (kind === 'week') date.setUTCDate(date.getUTCDate() + 7 * step);
+  else date.setUTCMonth(date.getUTCMonth() + step);
+  return date.toISOString().slice(0, 10);
+}
+
+export function Report(): JSX.Element {
+  const [query, setQuery] = useState({ period: 'month', date: 'this' });
+  const [subject, setSubject] = useState<Subject>();
+  const { value: report, error } = useAnswer<Compliance>(url('report', query), { version: useEntryCount('note') });
+  const over = report !== undefined && report.period.to <= Date.parse(report.made);
+  const move = (step: number) => (): void => report && setQuery({ ...query, date: neighbour(report.period, step) });
+  return (
+    <div class="stack">
+      <header class="heading">
+        <div>
+          <h1>{!report ? 'Report' : report.period.kind === 'week' ? `Week of ${longDate(report.period.name)}` : monthAndYear(report.period.name)}</h1>
+          {report && <p class="dim">{report.station} EAS report{over ? '' : ' so far'}, made {dayAndTime(report.made, report.timezone)}. Times are {report.timezone}.</p>}
+        </div>
+        <div class="buttons">
+          <div class="switch" role="group" aria-label="Period">
+            <Button pressed={query.period === 'week'} onPress={() => setQuery({ ...query, period: 'week' })}>Week</Button>
+            <Button pressed={query.period === 'month'} onPress={() => setQuery({ ...query, period: 'month' })}>Month</Button>
+          </div>
+          <Button label="Earlier" onPress={move(-1)}>‹</Button>
+          <Button label="Later" disabled={!over} onPress={move(1)}>›</Button>
+          <Button onPress={() => print()}>Print</Button>
+        </div>
+      </header>
+      <Problem text={error} />
+      {report && <Sheets report={report} explain={setSubject} />}
+      {subject && <Note subject={subject} close={() => setSubject(undefined)} />}
+    </div>
+  );
+}

@@ -1,0 +1,150 @@
+// The password and tokens, as files under the data folder. The command line writes them and the box reads them for each
+// request, so a change holds at once. One file a thing, each put in place by a rename, so that nobody needs a lock.
+import { createHash, randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
+import { chown, mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { z } from 'zod';
+import { closest, UsageError } from '../box/for-web.js';
+import type { Role } from './answers.js';
+
+/** §11.35(d). */
+const SHORTEST_PASSWORD = 15;
+export const LONGEST_PASSWORD = 256;
+/** 32 MB of memory, three times over. */
+const COST = { N: 2 ** 15, r: 8, p: 3 };
+const TOKEN_NAME = /^[\p{L}\p{N}][\p{L}\p{N} ._-]{0,39}$/u;
+
+const Password = z.object({ scrypt: z.object({ N: z.int(), r: z.int(), p: z.int() }), salt: z.string(), hash: z.base64().length(44) });
+const Token = z.object({ name: z.string(), role: z.enum(['read-only', 'operator']), created: z.string() });
+const Change = z.object({ who: z.string(), action: z.string(), reason: z.string() });
+
+type Token = z.infer<typeof Token>;
+type Change = z.infer<typeof Change>;
+
+export const newSecret = (): string => randomBytes(32).toString('base64url');
+/** A secret of 256 random bits needs no slow hash. */
+export const digest = (secret: string): string => createHash('sha256').update(secret).digest('hex');
+
+function stretch(password: string, salt: string, cost: typeof COST): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    scrypt(password.normalize('NFKC'), salt, 32, { ...cost, maxmem: 2 ** 27 }, (error, key) => (error ? reject(error) : resolve(key)));
+  });
+}
+
+export class Credentials {
+  private readonly folder: string;
+  private readonly reported = new Set<string>();
+
+  constructor(private readonly data: string) {
+    this.folder = join(data, 'console');
+  }
+
+  async setPassword(password: string, who: string): Promise<void> {
+    const length = [...password.normalize('NFC')].length;
+    if (length < SHORTEST_PASSWORD || password.length > LONGEST_PASSWORD) {
+      throw new UsageError(
+        `that password has ${length} characters. It needs ${SHORTEST_PASSWORD} to ${LONGEST_PASSWORD} (47 CFR 11.35(d)); --generate makes one.`,
+      );
+    }
+    const salt = newSecret();
+    const hash = (await stretch(password, salt, COST)).toString('base64');
+    await this.noteChange(who, 'password', 'set the console password');
+    await this.write('password.json', { scrypt: COST, salt, hash });
+  }
+
+  /** Changes whenever the password is set. Undefined while there is none. */
+  async passwordStamp(): Promise<string | undefined> {
+    return (await this.read('password.json', Password))?.salt;
+  }
+
+  /** The password's stamp, if this is the password. */
+  async checkPassword(password: string): Promise<string | undefined> {
+    const stored = await this.read('password.json', Password);
+    if (!stored) return undefined;
+    return timingSafeEqual(await stretch(password, stored.salt, stored.scrypt), Buffer.from(stored.hash, 'base64')) ? stored.salt : undefined;
+  }
+
+  /** Returns the secret, which is stored nowhere. */
+  async addToken(name: string, role: Role, who: string): Promise<string> {
+    if (!TOKEN_NAME.test(name)) throw new UsageError('name a token with 1 to 40 letters, digits, spaces, dots or dashes, such as "automation".');
+    if ((await this.tokensNamed(name)).length > 0) throw new UsageError(`there is already a token "${name}". Revoke it, or choose another name.`);
+    const secret = `endec_${newSecret()}`;
+    await this.noteChange(who, 'token', `added the ${role} token "${name}"`);
+    await this.write(`token-${digest(secret)}.json`, { name, role, created: new Date().toISOString() });
+    return secret;
+  }
+
+  async revokeToken(name: string, who: string): Promise<void> {
+    const found = await this.tokensNamed(name);
+    if (found.length === 0) {
+      const near = closest(name, (await this.tokens()).map((token) => token.name));
+      throw new UsageError(`there is no token "${name}". ${near ? `Did you mean "${near}"?` : '"endec token list" shows them.'}`);
+    }
+    // Removed before it is noted, so that a full disk cannot keep a token alive.
+    for (const { file } of found) await rm(join(this.folder, file));
+    await this.noteChange(who, 'token', `revoked the token "${found[0].name}"`);
+  }
+
+  findToken(secret: string): Promise<Token | undefined> {
+    return this.read(`token-${digest(secret)}.json`, Token);
+  }
+
+  async tokens(): Promise<(Token & { file: string })[]> {
+    return (await this.readAll('token-', Token)).sort((a, b) => a.created.localeCompare(b.created));
+  }
+
+  /** Hands over each change made on the command line, oldest first, and then forgets it. */
+  async reportChanges(report: (change: Change) => void): Promise<void> {
+    for (const change of await this.readAll('change-', Change)) {
+      if (this.reported.has(change.file)) continue;
+      report(change);
+      this.reported.add(change.file);
+      await rm(join(this.folder, change.file), { force: true });
+    }
+  }
+
+  /** A file that is missing, unreadable or damaged lets nobody in. */
+  async read<T>(file: string, shape: z.ZodType<T>): Promise<T | undefined> {
+    try {
+      return shape.parse(JSON.parse(await readFile(join(this.folder, file), 'utf8')));
+    } catch {
+      return undefined;
+    }
+  }
+
+  async write(file: string, value: unknown): Promise<void> {
+    await mkdir(dirname(this.folder), { recursive: true });
+    await mkdir(this.folder, { recursive: true, mode: 0o700 });
+    const draft = join(this.folder, `.${randomBytes(8).toString('hex')}`);
+    try {
+      await writeFile(draft, `${JSON.stringify(value)}\n`, { mode: 0o600, flush: true });
+      // After `sudo endec password`, the box's own user must still be able to read it.
+      if (process.getuid?.() === 0) {
+        const { uid, gid } = await stat(this.data);
+        for (const path of [this.folder, draft]) await chown(path, uid, gid);
+      }
+      await rename(draft, join(this.folder, file));
+    } finally {
+      await rm(draft, { force: true });
+    }
+  }
+
+  private async tokensNamed(name: string): Promise<(Token & { file: string })[]> {
+    return (await this.tokens()).filter((token) => token.name.toLowerCase() === name.toLowerCase());
+  }
+
+  private noteChange(who: string, action: string, what: string): Promise<void> {
+    const now = new Date();
+    return this.write(`change-${now.getTime()}-${randomBytes(4).toString('hex')}.json`, { who, action, reason: `${what} at ${now.toISOString()}` });
+  }
+
+  private async readAll<T>(prefix: string, shape: z.ZodType<T>): Promise<(T & { file: string })[]> {
+    const files = await readdir(this.folder).catch((error: NodeJS.ErrnoException) => (error.code === 'ENOENT' ? [] : Promise.reject(error)));
+    const found = [];
+    for (const file of files.filter((name) => name.startsWith(prefix)).sort()) {
+      const value = await this.read(file, shape);
+      if (value) found.push({ ...value, file });
+    }
+    return found;
+  }
+}

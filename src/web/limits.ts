@@ -1,0 +1,51 @@
+// Bounds on what clients can make the box hold at one time.
+import type { Server, Socket } from 'node:net';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { Refusal } from './refusal.js';
+
+export const BODY_BYTES = 64 * 1024;
+const CONNECTIONS = 400;
+/** So that one machine cannot use them all up. */
+const CONNECTIONS_AN_ADDRESS = 100;
+
+/** Returns the connections that are open, kept up to date. */
+export function limitConnections(server: Server): Set<Socket> {
+  const sockets = new Set<Socket>();
+  server.maxConnections = CONNECTIONS;
+  server.on('connection', (socket: Socket) => {
+    if ([...sockets].filter((other) => other.remoteAddress === socket.remoteAddress).length >= CONNECTIONS_AN_ADDRESS) return void socket.destroy();
+    sockets.add(socket);
+    socket.once('close', () => sockets.delete(socket));
+  });
+  return sockets;
+}
+
+/** Calls `tidy` once, when the answer is out or the client has gone. */
+export function whenOver({ socket }: FastifyRequest, { raw: response }: FastifyReply, tidy: () => void): void {
+  // The client may have gone while its credentials were being read. An answer queued behind another has no `close` of its own.
+  if (socket.destroyed) return queueMicrotask(tidy);
+  let open = true;
+  const over = (): void => {
+    socket.off('close', over);
+    if (open) tidy();
+    open = false;
+  };
+  socket.once('close', over);
+  response.once('close', over);
+}
+
+/** A hook that lets through `most` requests at a time for each key, and every request that has none. */
+export function fewAtOnce(
+  most: number,
+  busy: string,
+  keyOf: (request: FastifyRequest) => string | undefined,
+): (request: FastifyRequest, reply: FastifyReply) => Promise<void> {
+  const running: string[] = [];
+  return async (request, reply) => {
+    const key = keyOf(request);
+    if (key === undefined) return;
+    if (running.filter((other) => other === key).length >= most) throw new Refusal(429, `${busy} Try again in a moment.`, { 'retry-after': '2' });
+    running.push(key);
+    whenOver(request, reply, () => running.splice(running.indexOf(key), 1));
+  };
+}

@@ -1,0 +1,101 @@
+// The journal: entries, exports, an alert's story and audio, and the compliance report.
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { Readable } from 'node:stream';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import type { Config } from '../box/config/config.js';
+import { exportEntries, type Journal, parsePeriod, reportText, type StoredEntry, summariseEntry } from '../box/for-web.js';
+import { filterOf } from '../box/log.js';
+import type { Panel } from '../box/panel.js';
+import { stationReport } from '../box/report.js';
+import type { LogPage, LogRow, Story } from './answers.js';
+import { fewAtOnce } from './limits.js';
+import { checked, oneOrMore, Refusal, word } from './refusal.js';
+
+const PAGE_ENTRIES = 50;
+const MOST_ENTRIES = 500;
+const DOWNLOADS_A_CALLER = 4;
+const EXPORTS = { csv: ['text/csv', 'csv'], json: ['application/x-ndjson', 'jsonl'], text: ['text/plain', 'txt'] };
+
+const Search = z.strictObject({
+  search: word.optional(),
+  type: oneOrMore(word).optional(),
+  input: word.optional(),
+  event: word.optional(),
+  alert: word.optional(),
+  from: word.optional(),
+  to: word.optional(),
+});
+const Paged = Search.extend({ before: z.coerce.number().int().min(1).optional(), limit: z.coerce.number().int().min(1).max(MOST_ENTRIES).default(PAGE_ENTRIES) });
+const Export = Search.extend({ format: z.enum(['csv', 'json', 'text']).default('csv') });
+const ReportQuery = z.strictObject({
+  period: z.enum(['week', 'month']).default('week'),
+  date: word.default('this'),
+  format: z.enum(['json', 'text']).default('json'),
+});
+
+/** Gives the box's loop a turn after each piece, however fast the client reads. */
+async function* unhurried(pieces: Iterable<string>): AsyncGenerator<string> {
+  for (const piece of pieces) {
+    yield piece;
+    await nextTurn();
+  }
+}
+
+/** Browsers seek by ranges, and Safari plays nothing without them. */
+function sendWav(request: FastifyRequest, reply: FastifyReply, size: number, read: (start: number, end: number) => Buffer | Readable): FastifyReply {
+  const [, first, last] = /^bytes=(\d+)-(\d*)$/.exec(request.headers.range ?? '') ?? [];
+  const start = Number(first ?? 0);
+  const end = Math.min(size - 1, last ? Number(last) : Infinity);
+  if (start > end) throw new Refusal(416, 'That range is outside the audio.', { 'content-range': `bytes */${size}` });
+  if (first !== undefined) void reply.code(206).header('content-range', `bytes ${start}-${end}/${size}`);
+  return reply.type('audio/wav').headers({ 'accept-ranges': 'bytes', 'content-length': end - start + 1 }).send(read(start, end));
+}
+
+export function logRoutes(app: FastifyInstance, panel: Panel, journal: Journal, config: Config): void {
+  const now = (): number => Date.parse(panel.status().time);
+  const row = (entry: StoredEntry): LogRow => ({ ...entry, summary: summariseEntry(entry, config.station.timezone, config.station.partNames) });
+  const download = { onRequest: fewAtOnce(DOWNLOADS_A_CALLER, 'Too many of your downloads are under way.', ({ caller }) => caller.key) };
+
+  app.get('/api/log', (request): LogPage => {
+    const { before, limit, ...search } = checked(Paged, request.query);
+    const found = journal.query({ ...filterOf(search, config, journal, now()), before, limit: limit + 1, newestFirst: true });
+    return { entries: found.slice(0, limit).map(row), older: found.length > limit ? found[limit - 1].id : undefined };
+  });
+
+  app.get('/api/log/export', download, (request, reply) => {
+    const { format, ...search } = checked(Export, request.query);
+    const [type, extension] = EXPORTS[format];
+    const pieces = exportEntries(journal.scan(filterOf(search, config, journal, now())), format, config.station);
+    void reply.type(`${type}; charset=utf-8`).header('content-disposition', `attachment; filename="endec-log.${extension}"`);
+    return reply.send(Readable.from(unhurried(pieces), { objectMode: false }));
+  });
+
+  app.get<{ Params: { alert: string } }>('/api/alerts/:alert', ({ params: { alert } }): Story => {
+    const entries = alert ? journal.query({ alert, limit: MOST_ENTRIES }).map(row) : [];
+    if (entries.length === 0) throw new Refusal(404, 'The log has no such alert.');
+    return { entries, audio: (['heard', 'aired'] as const).filter((kind) => journal.audioPath(alert, kind)) };
+  });
+
+  app.get<{ Params: { alert: string } }>('/api/alerts/:alert/audio/preview', download, (request, reply) => {
+    const wav = panel.heldAudio(request.params.alert);
+    if (!wav) throw new Refusal(404, 'That alert is not waiting, or has no message audio so far.');
+    return sendWav(request, reply, wav.length, (start, end) => wav.subarray(start, end + 1));
+  });
+
+  for (const kind of ['heard', 'aired'] as const) {
+    app.get<{ Params: { alert: string } }>(`/api/alerts/:alert/audio/${kind}`, download, async (request, reply) => {
+      const path = journal.audioPath(request.params.alert, kind);
+      if (!path) throw new Refusal(404, 'No such audio was kept, or it has been pruned.');
+      return sendWav(request, reply, (await stat(path)).size, (start, end) => createReadStream(path, { start, end }));
+    });
+  }
+
+  app.get('/api/report', (request, reply) => {
+    const { period, date, format } = checked(ReportQuery, request.query);
+    const report = stationReport(journal, config, parsePeriod(period, date, now(), config.station.timezone), now());
+    return format === 'json' ? report : reply.type('text/plain; charset=utf-8').send(reportText(report));
+  });
+}

@@ -1,0 +1,86 @@
+// Each input's level and spectrum, worked out once for all watchers and only while there is one.
+import FFT from 'fft.js';
+import type { Panel } from '../box/panel.js';
+import type { Meter } from './answers.js';
+
+const FRAME_MS = 100;
+const TOP_HZ = 4000;
+const BANDS = 128;
+const FLOOR_DBFS = -100;
+const FFT_SIZE = 2048;
+/** Resolves the attention signal's 853 and 960 Hz. */
+const WINDOW_SECONDS = 0.04;
+
+const fft = new FFT(FFT_SIZE);
+const windowed = new Float64Array(FFT_SIZE);
+const bins = new Float64Array(2 * FFT_SIZE);
+const toDbfs = (amplitude: number): number => Math.max(FLOOR_DBFS, 20 * Math.log10(amplitude));
+
+/** The latest samples of one input. */
+export class Tap {
+  private readonly recent = new Float32Array(FFT_SIZE);
+  private rate = 0;
+  private peak = 0;
+
+  push(samples: Float32Array, rate: number): void {
+    const fresh = samples.subarray(-FFT_SIZE);
+    this.recent.copyWithin(0, fresh.length).set(fresh, FFT_SIZE - fresh.length);
+    for (let i = 0; i < samples.length; i++) this.peak = Math.max(this.peak, Math.abs(samples[i]));
+    this.rate = rate;
+  }
+
+  /** Undefined if nothing came since the last reading. */
+  read(): Omit<Meter, 'input'> | undefined {
+    if (this.rate === 0) return undefined;
+    const size = Math.min(FFT_SIZE, Math.round(this.rate * WINDOW_SECONDS));
+    windowed.fill(0);
+    for (let i = 0; i < size; i++) windowed[i] = this.recent[FFT_SIZE - size + i] * Math.sin((Math.PI * i) / size) ** 2;
+    fft.realTransform(bins, windowed);
+
+    const binsABand = (TOP_HZ / BANDS / this.rate) * FFT_SIZE;
+    const spectrum = Array.from({ length: BANDS }, (_, band) => {
+      let strongest = 0;
+      const last = Math.min(FFT_SIZE / 2, Math.round((band + 1) * binsABand));
+      for (let bin = Math.round(band * binsABand); bin <= last; bin++) strongest = Math.max(strongest, Math.hypot(bins[2 * bin], bins[2 * bin + 1]));
+      // Under a Hann window a full-scale sine comes to a quarter of the window's length.
+      return Math.round(toDbfs((4 * strongest) / size));
+    });
+    const levelDbfs = Math.round(toDbfs(this.peak));
+    this.rate = this.peak = 0;
+    return { levelDbfs, spectrum };
+  }
+}
+
+export class Meters {
+  private readonly watchers = new Set<(meters: Meter[]) => void>();
+  private stop?: () => void;
+
+  constructor(private readonly panel: Panel) {}
+
+  /** Returns the function that ends it. */
+  watch(watcher: (meters: Meter[]) => void): () => void {
+    if (this.watchers.size === 0) this.start();
+    this.watchers.add(watcher);
+    return () => {
+      if (this.watchers.delete(watcher) && this.watchers.size === 0) this.stop?.();
+    };
+  }
+
+  private start(): void {
+    const taps = this.panel.status().inputs.map(({ name }) => {
+      const tap = new Tap();
+      return { name, tap, end: this.panel.onAudio(name, (samples, rate) => tap.push(samples, rate)) };
+    });
+    const timer = setInterval(() => {
+      const meters = taps.flatMap(({ name, tap }) => {
+        const reading = tap.read();
+        return reading ? [{ input: name, ...reading }] : [];
+      });
+      for (const watcher of this.watchers) watcher(meters);
+    }, FRAME_MS);
+    this.stop = () => {
+      clearInterval(timer);
+      for (const { end } of taps) end();
+    };
+  }
+}

@@ -1,0 +1,80 @@
+// The box's state for Prometheus. Counters start from 0 with the box.
+import type { FastifyInstance } from 'fastify';
+import { Counter, Gauge, Registry } from 'prom-client';
+import type { Panel, Status } from '../box/panel.js';
+import type { Streams } from './streams.js';
+
+type Reading = [labels: Record<string, string>, value: number | boolean];
+
+interface Measure {
+  help: string;
+  labelNames?: string[];
+  read(status: Status): Reading[] | number | boolean;
+}
+
+const GAUGES: Record<string, Measure> = {
+  on_air: { help: '1 while an alert is on air.', read: ({ onAir }) => onAir !== undefined },
+  unattended: { help: '1 in unattended mode.', read: ({ unattended }) => unattended },
+  output_up: { help: '1 while the output works.', read: ({ outputUp }) => outputUp },
+  alerts_held: { help: 'Alerts that wait for a person or a countdown.', read: ({ held }) => held.length },
+  alerts_queued: { help: 'Alerts that wait for their turn on air.', read: ({ queued }) => queued.length },
+  alarms: { help: 'Alarms that are raised.', read: ({ alarms }) => alarms.length },
+  alarm: {
+    help: 'Alarms of a kind that are raised.',
+    labelNames: ['kind'],
+    read: ({ alarms }) => alarms.map(({ kind }) => [{ kind }, alarms.filter((other) => other.kind === kind).length]),
+  },
+  source_up: {
+    help: '1 while an input or feed works.',
+    labelNames: ['source'],
+    read: ({ inputs, feeds }) => [...inputs, ...feeds].map(({ name, up }) => [{ source: name }, up]),
+  },
+  source_last_test_timestamp_seconds: {
+    help: 'When an input or feed last carried a test; 0 if never.',
+    labelNames: ['source'],
+    read: ({ inputs, feeds }) => [...inputs, ...feeds].map(({ name, lastTest }) => [{ source: name }, lastTest ? Date.parse(lastTest) / 1000 : 0]),
+  },
+  input_level_dbfs: {
+    help: "An input's peak level.",
+    labelNames: ['source'],
+    read: ({ inputs }) => inputs.map(({ name, levelDbfs }) => [{ source: name }, levelDbfs]),
+  },
+};
+
+export function metricsRoute(app: FastifyInstance, panel: Panel, streams: Streams): void {
+  const registry = new Registry();
+  const registers = [registry];
+  const measures: Record<string, Measure> = {
+    ...GAUGES,
+    streams: { help: 'Open event and audio streams.', read: () => streams.count },
+    resident_memory_bytes: { help: "Memory of the box's main process.", read: () => process.memoryUsage.rss() },
+  };
+  const gauges = Object.entries(measures).map(([name, { help, labelNames = [], read }]) => ({ gauge: new Gauge({ name: `endec_${name}`, help, labelNames, registers }), read }));
+
+  const counter = (name: string, help: string, ...labelNames: string[]): Counter => new Counter({ name: `endec_${name}_total`, help, labelNames, registers });
+  const headers = counter('headers', 'Headers heard.', 'source', 'validation');
+  const documents = counter('cap_alerts', 'CAP alerts fetched.', 'source', 'result');
+  const decisions = counter('decisions', 'Decisions made.', 'action');
+  const transmissions = counter('transmissions', 'Transmissions ended.', 'outcome');
+  // A series that first appears at 1 shows no increase.
+  for (const action of ['relay', 'hold', 'log']) decisions.inc({ action }, 0);
+  for (const outcome of ['complete', 'aborted', 'interrupted']) transmissions.inc({ outcome }, 0);
+
+  const stop = panel.onEntry((entry) => {
+    if (entry.type === 'header') headers.inc({ source: entry.input, validation: entry.validation });
+    else if (entry.type === 'cap') documents.inc({ source: entry.input, result: entry.result });
+    else if (entry.type === 'decision') decisions.inc({ action: entry.action });
+    else if (entry.type === 'transmit' && entry.outcome) transmissions.inc({ outcome: entry.outcome });
+  });
+  app.addHook('onClose', async () => stop());
+
+  app.get('/api/metrics', async (_, reply) => {
+    const status = panel.status();
+    for (const { gauge, read } of gauges) {
+      const readings = read(status);
+      gauge.reset();
+      for (const [labels, value] of Array.isArray(readings) ? readings : [[{}, readings] as Reading]) gauge.set(labels, Number(value));
+    }
+    return reply.type(registry.contentType).send(await registry.metrics());
+  });
+}

@@ -1,0 +1,66 @@
+// What an operator can tell the box to do, and the look-ups that go into a draft. The box itself judges and journals each order.
+import type { FastifyInstance } from 'fastify';
+import { z } from 'zod';
+import { EVENTS, isLiveEvent, ORIGINATORS, type Place, placeName, searchPlaces } from '../box/for-web.js';
+import type { Config } from '../box/config/config.js';
+import type { Order, Panel } from '../box/panel.js';
+import { type Choices, MESSAGE_BYTES } from './answers.js';
+import { BODY_BYTES, fewAtOnce } from './limits.js';
+import { checked, oneOrMore, Refusal, word } from './refusal.js';
+
+const UPLOADS_AT_ONCE = 2;
+const PLACES_OFFERED = 12;
+
+const Draft = z.strictObject({
+  event: word,
+  locations: oneOrMore(word).optional(),
+  duration: word.optional(),
+  originator: word.optional(),
+});
+const Origination = Draft.extend({
+  say: z.string().max(4000).optional(),
+  audio: z.string().optional(),
+  confirm: word.optional(),
+  agency: word.optional(),
+  requestId: word.min(1).optional(),
+});
+const Note = z.strictObject({ text: z.string().max(4000), alert: word.optional(), input: word.optional(), week: z.iso.date().optional() });
+const Nothing = z.strictObject({});
+
+export function orderRoutes(app: FastifyInstance, panel: Panel, config: Config, demo: boolean): void {
+  function route<T>(path: string, shape: z.ZodType<T>, toOrder: (body: T, alert: string) => Order): void {
+    app.post<{ Params: { alert: string } }>(path, (request) => panel.order(toOrder(checked(shape, request.body), request.params.alert), request.caller.who));
+  }
+
+  route('/api/alerts/:alert/send', Nothing, (_, alert) => ({ action: 'send', alert }));
+  route('/api/alerts/:alert/drop', Nothing, (_, alert) => ({ action: 'drop', alert }));
+  route('/api/mode', z.strictObject({ unattended: z.boolean() }), (body) => ({ action: 'mode', ...body }));
+  route('/api/alarms/acknowledge', z.strictObject({ kind: word, subject: word.optional() }), (body) => ({ action: 'acknowledge', ...body }));
+  route('/api/notes', Note, (body) => ({ action: 'note', ...body }));
+  route('/api/abort', z.strictObject({ alert: word.optional() }), ({ alert }) => {
+    // A late or repeated click must not cut off the alert that followed.
+    if (alert !== undefined && alert !== panel.status().onAir?.alert) throw new Refusal(409, 'That alert is no longer on air.');
+    return { action: 'abort' };
+  });
+
+  const bodyLimit = Math.ceil(MESSAGE_BYTES / 3) * 4 + BODY_BYTES;
+  // An order without audio never waits behind large ones.
+  const onRequest = fewAtOnce(UPLOADS_AT_ONCE, 'Other audio is being uploaded.', ({ headers }) => (Number(headers['content-length']) <= BODY_BYTES ? undefined : ''));
+  app.post('/api/alerts', { bodyLimit, onRequest }, (request) =>
+    panel.order({ action: 'originate', ...checked(Origination, request.body) }, request.caller.who),
+  );
+
+  app.get('/api/preview', (request) => panel.preview(checked(Draft, request.query)));
+
+  app.get('/api/places', (request): Place[] => searchPlaces(checked(z.strictObject({ text: word }), request.query).text, PLACES_OFFERED));
+
+  app.get('/api/choices', (): Choices => {
+    const { area, partNames } = config.station;
+    return {
+      demo,
+      events: [...EVENTS].map(([code, { name, status }]) => ({ code, name, live: isLiveEvent(code), sendable: status === 'current' })),
+      originators: [...ORIGINATORS].filter(([, { status }]) => status === 'current').map(([code, { name }]) => ({ code, name })),
+      area: area.map((code) => ({ code, name: placeName(code, partNames) })),
+    };
+  });
+}

@@ -1,0 +1,115 @@
+// Signing in and out, and the limits on guessing.
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { z } from 'zod';
+import type { Panel } from '../box/panel.js';
+import type { Identity } from './answers.js';
+import { type Credentials, digest, LONGEST_PASSWORD } from './credentials.js';
+import { addressOf, cookieName, personAt } from './guard.js';
+import { checked, Refusal } from './refusal.js';
+import type { Sessions } from './sessions.js';
+
+const TRIES = 5;
+const TRY_WINDOW_MS = 60_000;
+/** scrypt runs one at a time, so that it leaves the other cores and Node's file threads to the box. */
+const MOST_WAITING = 8;
+/** The journal is kept for years, and strangers must not be able to fill it. */
+const LOGGED_FAILURES = 20;
+const LOG_WINDOW_MS = 3_600_000;
+
+const SignIn = z.strictObject({
+  name: z.string().trim().regex(/^[\p{L}\p{M}\p{N} .,'’_-]{0,40}$/u, 'use up to 40 letters, digits, spaces and dashes').optional(),
+  password: z.string().max(LONGEST_PASSWORD).optional(),
+  link: z.string().max(100).optional(),
+});
+
+/** Allows each key so many uses in a window that opens with its first. */
+export class Allowance {
+  private readonly windows = new Map<string, { uses: number; endsMs: number }>();
+
+  constructor(
+    private readonly uses: number,
+    private readonly windowMs: number,
+  ) {}
+
+  /** Takes one use and returns 0, or returns how long to wait. */
+  take(key: string, nowMs = performance.now()): number {
+    for (const [other, { endsMs }] of this.windows) {
+      if (endsMs > nowMs) break;
+      this.windows.delete(other);
+    }
+    const window = this.windows.get(key) ?? { uses: 0, endsMs: nowMs + this.windowMs };
+    this.windows.set(key, window);
+    return ++window.uses > this.uses ? window.endsMs - nowMs : 0;
+  }
+
+  forgive(key: string): void {
+    this.windows.delete(key);
+  }
+}
+
+interface Parts {
+  panel: Panel;
+  credentials: Credentials;
+  sessions: Sessions;
+  /** The demo's one-time secret. */
+  link?: string;
+}
+
+export function signInRoutes(app: FastifyInstance, { panel, credentials, sessions, link }: Parts): void {
+  const tries = new Allowance(TRIES, TRY_WINDOW_MS);
+  const loggedFailures = new Allowance(LOGGED_FAILURES, LOG_WINDOW_MS);
+  let unusedLink = link && digest(link);
+  let waiting = 0;
+  let lastCheck: Promise<unknown> = Promise.resolve();
+
+  async function checkInTurn(password: string): Promise<string | undefined> {
+    waiting++;
+    const check = lastCheck.then(() => credentials.checkPassword(password));
+    lastCheck = check.catch(() => undefined).finally(() => waiting--);
+    return check;
+  }
+
+  app.post('/api/sign-in', { config: { open: true }, bodyLimit: 4096 }, async (request, reply): Promise<Identity> => {
+    const body = checked(SignIn, request.body);
+    const name = body.name || 'operator';
+    const address = addressOf(request);
+    // A try is counted before it is checked, so that many at once gain nothing.
+    const waitSeconds = Math.ceil((waiting >= MOST_WAITING ? 2000 : tries.take(address)) / 1000);
+    if (waitSeconds > 0) throw new Refusal(429, `Too many tries. Wait ${waitSeconds} s.`, { 'retry-after': String(waitSeconds) });
+
+    let stamp: string | undefined;
+    if (body.link !== undefined) {
+      if (digest(body.link) !== unusedLink) throw new Refusal(401, 'That link has been used, or is from another run. Start the demo again for a new one.');
+      unusedLink = undefined;
+      stamp = await credentials.passwordStamp();
+    } else {
+      stamp = await checkInTurn(body.password ?? '');
+      if (stamp === undefined) {
+        if (!(await credentials.passwordStamp())) throw new Refusal(401, 'No password is set, so nobody can sign in. Run "endec password" on the box.');
+        if (loggedFailures.take('') === 0) panel.witness(`someone at ${address}`, 'sign-in-refused', 'gave a wrong password');
+        throw new Refusal(401, 'That is not the password.');
+      }
+    }
+    tries.forgive(address);
+    setCookie(request, reply, await sessions.open(name, stamp));
+    panel.witness(personAt(name, request), 'sign-in', 'signed in');
+    return { name, role: 'operator' };
+  });
+
+  app.post('/api/sign-out', async (request, reply) => {
+    const { session, who } = request.caller;
+    if (!session) throw new Refusal(400, 'A token does not sign out. End it with "endec token revoke".');
+    await sessions.close(session);
+    setCookie(request, reply, '; Max-Age=0');
+    panel.witness(who, 'sign-out', 'signed out');
+    return { message: 'Signed out.' };
+  });
+
+  app.get('/api/me', ({ caller: { name, role } }): Identity => ({ name, role }));
+}
+
+function setCookie(request: FastifyRequest, reply: FastifyReply, value: string): void {
+  // Behind a proxy that holds the certificate, only the page's origin tells of TLS.
+  const secure = request.protocol === 'https' || request.headers.origin?.startsWith('https:');
+  void reply.header('set-cookie', `${cookieName(request)}=${value}; Path=/api; HttpOnly; SameSite=Strict${secure ? '; Secure' : ''}`);
+}
