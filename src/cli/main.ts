@@ -17,6 +17,9 @@ const COMMANDS: string[] = [
   // Setting up
 
   // Sound cards
+  'devices',
+  'calibrate',
+  'selftest',
 
   // Running
   'demo', 'rehearse', 'monitor', 'status', 'send', 'drop', 'abort', 'originate', 'mode', 'acknowledge', 'note',
