@@ -7,10 +7,10 @@ import { MAIN } from './cli.js';
 import { until } from './rig.js';
 
 /**
- * Starts `endec ARGS --json` and resolves at its `ready` event. It is killed when the test ends.
+ * Starts `endec ARGS --json` and resolves at its `ready` event. It is killed when the test ends; a concurrent test passes its own `onEnd`.
  * `event({ type: 'transmit', phase: 'end' })` waits for the first event with those fields, and `event(fields, 2)` for the second.
  */
-export async function startBox(args: string[], { env = process.env, node = [], ...options } = {}) {
+export async function startBox(args: string[], { env = process.env, node = [], onEnd = onTestFinished, ...options } = {}) {
   const child = spawn(process.execPath, [...node, MAIN, ...args, '--json'], { env, stdio: ['ignore', 'pipe', 'pipe'], ...options });
   const ended = once(child, 'close').then(([status]) => status);
   const events = [];
@@ -38,7 +38,7 @@ export async function startBox(args: string[], { env = process.env, node = [], .
       return ended;
     },
   };
-  onTestFinished(() => box.stop('SIGKILL'));
+  onEnd(() => box.stop('SIGKILL'));
   await box.event({ type: 'ready' });
   return box;
 }
