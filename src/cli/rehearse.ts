@@ -24,7 +24,7 @@ export function register(program: Command): void {
     .description('try a configuration on recordings and a simulated clock; touches no device, network or journal')
     .option('-c, --config <file>', "the station's configuration", 'station.yaml')
     .option('--start <iso>', 'when the rehearsal begins; UTC unless it has an offset (default: now)', parseInstant)
-    .option('--play <input=file[@time]...>', 'a recording for an input, or a CAP file for a feed, such as lp1=rmt.wav@30s')
+    .option('--play <cue...>', 'a recording for an input, or a CAP file for a feed, such as lp1=rmt.wav@30s; may be repeated')
     .requiredOption('--for <duration>', 'how long it lasts, such as 10m or 30d', parseDuration)
     .option('-o, --output <file>', 'write what would have aired as WAV, or - for standard output')
     .option('--json', 'print one JSON object a line')

@@ -1,0 +1,131 @@
+// The built command in real time, on virtual sound cards and through PortAudio.
+import { mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { endec, scratch } from '../support/cli.js';
+import { startBox, startMonitor } from '../support/monitor.js';
+import { needs } from '../support/needs.js';
+import { direwolf } from '../support/outside.js';
+import { header, stationYaml, studio } from '../support/rehearsal.js';
+import { RIG_NEEDS, RIG_RATE, startRig, until } from '../support/rig.js';
+import { allWords, said, timeline } from '../support/words.js';
+
+const { alert, pause, join: joined } = studio(RIG_RATE);
+const EOMS = ['NNNN', 'NNNN', 'NNNN'];
+const dmo = (sender = 'KYYY/AM') => header('DMO', { issued: Date.now(), sender });
+const ours = (text) => text.replace('KYYY/AM', 'KXXX/FM');
+
+async function station(context, changes = {}) {
+  needs(context, ...RIG_NEEDS, 'naudiodon', 'atest', 'sox');
+  const rig = await startRig();
+  onTestFinished(() => rig.stop());
+  const file = join(scratch(), 'station.yaml');
+  const inputs = [{ name: 'lp1', device: 'rx1' }, { name: 'nwr', device: 'rx2', channel: 2 }];
+  writeFileSync(file, stationYaml({ inputs, devices: { buffer: 2400 }, ...changes }));
+  const air = await rig.record('air');
+  const stopAir = async () => {
+    const end = air.seconds + 0.5;
+    await until(() => air.seconds > end);
+    return { samples: await air.stop(), rate: RIG_RATE };
+  };
+  return { rig, file, air, stopAir, start: () => startMonitor(file, { env: rig.env }) };
+}
+
+/** A station whose one input is a command that carries nothing, so that it needs no sound card. */
+function cardless(folder, changes = {}) {
+  const file = join(folder, 'station.yaml');
+  const command = [process.execPath, '-e', 'setInterval(() => process.stdout.write(Buffer.alloc(1600)), 100)'];
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(file, stationYaml({ inputs: [{ name: 'lp1', command, rate: 8000 }], output: undefined, ...changes }));
+  return file;
+}
+
+test('an alert heard on two sound cards is relayed once, with its voice intact', async (context) => {
+  const { rig, stopAir, start } = await station(context);
+  const box = await start();
+  const text = dmo();
+  void rig.play('rx1', alert(text, { seconds: 5 }));
+  void rig.play('rx2', [undefined, joined(pause(1.5), alert(text.replace('KYYY/AM ', 'KZZZ/NWS'), { seconds: 5 }))]);
+  await box.event({ type: 'transmit', phase: 'end', outcome: 'complete' });
+  const aired = await stopAir();
+  expect(direwolf(aired)).toEqual([ours(text), ours(text), ours(text), ...EOMS]);
+  expect(said(timeline(aired.samples, RIG_RATE), 1)).toEqual(allWords(5));
+  expect(box.all({ type: 'decision' }).map(({ action }) => action)).toEqual(['relay', 'log']);
+  expect(await box.stop()).toBe(0);
+});
+
+test('an alert on air gets its EOM at a stop, and at the next start after kill -9', async (context) => {
+  const { rig, file, air, stopAir, start } = await station(context, { rules: [{ events: ['DMO'], action: 'auto' }] });
+  const text = dmo();
+  const onAir = async (box) => {
+    await box.event({ type: 'transmit', phase: 'start' });
+    const end = air.seconds + 6.5;
+    await until(() => air.seconds > end);
+  };
+  const first = await start();
+  void rig.play('rx1', alert(text, { seconds: 2 }));
+  await onAir(first);
+  await first.stop('SIGKILL');
+
+  const second = await start();
+  const { alert: id } = await second.event({ type: 'decision', action: 'hold' });
+  expect(endec(['status', '-c', file]).stdout).toMatch(new RegExp(`held +${id} +waits for you`));
+  expect(endec(['send', id, '-c', file]).status).toBe(0);
+  await onAir(second);
+  expect(await second.stop('SIGINT')).toBe(0);
+  const once = [ours(text), ours(text), ours(text), ...EOMS];
+  expect(direwolf(await stopAir())).toEqual([...once, ...once]);
+  expect(second.all({ phase: 'end' }).map(({ outcome }) => outcome)).toEqual(['interrupted', 'interrupted']);
+});
+
+test('SIGHUP reloads the rules, and a bad file leaves the old ones in force and the box within reach', async () => {
+  const folder = scratch();
+  const file = cardless(folder);
+  const box = await startMonitor(file);
+  const unattended = () => endec(['status', '-c', file, '--json']).events[0].unattended;
+  cardless(folder, { station: { unattended: true } });
+  box.child.kill('SIGHUP');
+  expect((await box.event({ what: 'reload' })).reason).toBe('the new rules are in force');
+  expect(unattended()).toBe(true);
+
+  cardless(folder, { rules: [{ events: ['TOW'], action: 'auto' }] });
+  box.child.kill('SIGHUP');
+  expect((await box.event({ kind: 'configuration', state: 'raised' })).reason).toContain('TOW');
+  expect(unattended()).toBe(true);
+
+  cardless(folder, { devices: { rate: 44100 } });
+  box.child.kill('SIGHUP');
+  await box.event({ kind: 'configuration', state: 'cleared' });
+  expect(box.all({ what: 'reload' })[2].reason).toContain('changes to devices wait for a restart');
+  expect(box.all({ kind: 'input-down' })).toEqual([]);
+});
+
+test('the control channel is private and works from a deep folder, and a second box is refused', async () => {
+  const file = cardless(join(scratch(), 'deep folder é'.repeat(10)));
+  expect(endec(['status', '-c', file])).toMatchObject({ status: 1, stderr: expect.stringContaining('no box is running') });
+  expect(endec(['note', 'out', 'of', 'service', '-c', file]).status).toBe(0);
+  const box = await startMonitor(file);
+  expect(statSync(join(dirname(file), 'data/control')).mode & 0o777).toBe(0o700);
+  expect(endec(['monitor', '-c', file], { timeout: 30_000 })).toMatchObject({ status: 1, stderr: expect.stringMatching(/another/) });
+  expect(endec(['note', 'back in service', '-c', file]).status).toBe(0);
+  expect(endec(['abort', '-c', file])).toMatchObject({ status: 2, stderr: 'endec: nothing is on air\n' });
+  expect(endec(['originate', 'TOR', '-c', file])).toMatchObject({ status: 2, stderr: expect.stringContaining('live code') });
+  expect(await box.stop()).toBe(0);
+  expect(endec(['log', '-c', file, '--json']).events.filter(({ type }) => type === 'note').map(({ text }) => text)).toEqual(['out of service', 'back in service']);
+});
+
+test('the box goes on when the reader of its output has gone', async () => {
+  const file = cardless(scratch());
+  const box = await startMonitor(file);
+  box.child.stdout.destroy();
+  for (const mode of ['unattended', 'attended', 'unattended']) expect(endec(['mode', mode, '-c', file]).status).toBe(0);
+  expect(await box.stop()).toBe(0);
+});
+
+test('the demonstration logs an RWT and relays a DMO', async () => {
+  const box = await startBox(['demo']);
+  expect((await box.event({ type: 'transmit', phase: 'start' })).header).toMatch(/-DMO-.*-KXXX\/FM -$/);
+  expect(box.all({ type: 'header' }).map(({ validation }) => validation)).toEqual(['valid', 'valid']);
+  expect(box.all({ type: 'decision' })).toMatchObject([{ action: 'log', header: expect.stringContaining('-RWT-') }, { action: 'relay' }]);
+  expect(await box.stop('SIGINT')).toBe(0);
+});
