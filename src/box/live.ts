@@ -42,6 +42,7 @@ export class Live {
     this.equipment = openEquipment(config.equipment, {
       station: config.station.id,
       timezone: config.station.timezone,
+      partNames: config.station.partNames,
       failed: (reason) => queueMicrotask(() => this.box.core.log({ type: 'system', what: 'equipment-failure', reason })),
     });
     // The chain needs the box's listeners, and the box the chain's output.

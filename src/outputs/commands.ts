@@ -29,6 +29,8 @@ export class Commands implements Output {
   private readonly air: Lane;
   private readonly pending: Lane;
   private readonly alarm: Lane;
+  /** The end that was journalled since the last air start. With none, the alert was cut off or never began. */
+  private ended?: Transmit;
 
   constructor(
     private readonly settings: CommandSettings,
@@ -43,6 +45,8 @@ export class Commands implements Output {
     if (entry.type === 'alarm') {
       const { time, kind, state, subject, reason } = entry;
       this.run(this.alarm, 'alarm', this.settings.alarm, { time, alarm: kind, state, subject, reason });
+    } else if (entry.type === 'transmit' && entry.phase === 'end') {
+      this.ended = entry;
     } else if (entry.type === 'decision' && entry.action === 'hold') {
       const text = describeHeader(entry.header, { ...this.context, now: Date.parse(entry.time) });
       this.run(this.pending, 'pending', this.settings.pending, { ...about(entry, text), airs_at: entry.airsAt });
@@ -50,12 +54,13 @@ export class Commands implements Output {
   }
 
   airStart(entry: Transmit): void {
+    this.ended = undefined;
     this.run(this.air, 'air_start', this.settings.airStart, about(entry, entry.text));
   }
 
   airEnd(entry?: Transmit): void {
-    const outcome = entry?.phase === 'end' ? (entry.outcome ?? 'complete') : 'interrupted';
-    this.run(this.air, 'air_end', this.settings.airEnd, { ...(entry && about(entry, entry.text)), outcome });
+    const { outcome = 'interrupted', reason } = this.ended ?? {};
+    this.run(this.air, 'air_end', this.settings.airEnd, { ...(entry && about(entry, entry.text)), outcome, reason });
   }
 
   async close(): Promise<void> {

@@ -23,7 +23,8 @@ describe('hooks', () => {
     equipment.publish(decided({ ...demo, alert: 'other' }, 'log', 'a duplicate'));
     equipment.publish(alarm(T, 'silence', 'cleared', 'nwr'));
     equipment.airStart({ ...start, text: `$(touch run) \`touch run\`\n\0${'x'.repeat(1e6)}` });
-    equipment.airEnd({ ...end, outcome: 'aborted' });
+    equipment.publish({ ...end, outcome: 'aborted', reason: 'aborted by engineer' });
+    equipment.airEnd(start);
     const env = (name) => Object.fromEntries(linesOf(folder, name).map((line) => /^ENDEC_(\w+)=(.*)/.exec(line).slice(1)));
     await until(() => ['pending', 'air_end', 'alarm'].every((name) => env(name).HOOK));
     await equipment.close();
@@ -33,7 +34,7 @@ describe('hooks', () => {
       EVENT_NAME: 'Practice/Demo Warning', LOCATIONS: '016001', REASON: 'counts down', AIRS_AT: T, TEXT: expect.stringContaining('Ada County, ID, from 10:30 AM'),
     });
     expect(env('air_start').TEXT).toBe('$(touch run) `touch run` ?'.padEnd(4000, 'x'));
-    expect(env('air_end')).toMatchObject({ OUTCOME: 'aborted', HEADER: end.header });
+    expect(env('air_end')).toMatchObject({ OUTCOME: 'aborted', REASON: 'aborted by engineer', HEADER: end.header });
     expect(env('alarm')).toMatchObject({ ALARM: 'silence', STATE: 'cleared', SUBJECT: 'nwr' });
     expect([linesOf(folder, 'argument')[0], existsSync(join(folder, 'run')), failures, equipment.leadMs]).toEqual(['$ENDEC_TEXT; touch run', false, [], 300]);
   });
@@ -44,6 +45,7 @@ describe('hooks', () => {
     const { equipment } = equip({ commands: { air_start: script(folder, 'start', `sleep 0.2; ${say}`), air_end: script(folder, 'end', say) } }, folder);
     equipment.airEnd();
     equipment.airStart(start);
+    equipment.publish(end);
     equipment.airEnd(end);
     equipment.airStart(start);
     equipment.airEnd(start);
