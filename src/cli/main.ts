@@ -15,6 +15,8 @@ const COMMANDS: string[] = [
   'explain',
 
   // Setting up
+  'init',
+  'check',
 
   // Sound cards
   'devices',

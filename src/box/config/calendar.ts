@@ -6,8 +6,8 @@ import type { Hours, MonthDays, TimeOfDay } from '../../station/settings.js';
 import { listOf } from './codes.js';
 import { advice, list, parsedBy } from './fields.js';
 
-const WEEKDAYS = ['sunday', 'monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday'];
-const ORDINALS: Record<string, number> = { first: 1, '1st': 1, second: 2, '2nd': 2, third: 3, '3rd': 3, fourth: 4, '4th': 4, last: -1 };
+export const WEEKDAYS = ['sunday', 'monday', 'tuesday', 'wednesday', 'thursday', 'friday', 'saturday'];
+export const ORDINALS: Record<string, number> = { first: 1, '1st': 1, second: 2, '2nd': 2, third: 3, '3rd': 3, fourth: 4, '4th': 4, last: -1 };
 const RANGE = /[-–—]| to /;
 export const ALL_DAY: Hours = { from: 0, to: 24 * 60 };
 export const EVERY_DAY = [...WEEKDAYS.keys()];

@@ -2,9 +2,9 @@
 import { z } from 'zod';
 import { findEvent, findOriginator } from '../../same/codes.js';
 import { UsageError } from '../../same/errors.js';
-import { findPlace, placeName, searchPlaces } from '../../same/places.js';
+import { findPlace, searchPlaces } from '../../same/places.js';
 import { STATES } from '../../same/states.js';
-import { fold, list, parsedBy } from './fields.js';
+import { checked, fold, list, parsedBy, text } from './fields.js';
 
 /** Texas has 254 counties. */
 const MAX_CODES = 300;
@@ -30,52 +30,54 @@ function isState(text: string): boolean {
   return STATE_NAMES.has(fold(text.replaceAll('.', '')));
 }
 
-/** Without quotes, YAML reads [Ada, ID] as two places, the second of them all of Idaho. */
-function rejoined(items: unknown[]): unknown[] {
-  const joined: unknown[] = [];
-  for (const item of items) {
-    const last = joined.at(-1);
-    const splitOff = typeof item === 'string' && typeof last === 'string' && isState(item) && isBareCounty(last);
-    if (splitOff) joined[joined.length - 1] = `${last}, ${item}`;
-    else joined.push(item);
-  }
-  return joined;
+function isPostalCode(text: string): boolean {
+  return fold(text.replaceAll('.', '')).length === 2;
 }
 
-function isBareCounty(name: string): boolean {
+/** Whether `name` is a county that needs the `state` after it. */
+function needsState(name: string, state: string): boolean {
+  if (isState(name)) return !isPostalCode(name) && isPostalCode(state);
   const words = name.trim().split(/\s+/);
-  const hasState = name.includes(',') || [1, 2].some((count) => isState(words.slice(-count).join(' ')));
-  return !hasState && !/^[\d\s]*$/.test(name) && !/^(us|usa|united states|nationwide)$/i.test(name.trim());
+  const hasState = name.includes(',') || (!/ Co\.?$/.test(name) && [1, 2].some((count) => isState(words.slice(-count).join(' '))));
+  return !hasState && !/^([\d\s]*|usa?|united states|nationwide)$/i.test(name.trim());
+}
+
+/** "Washington, Idaho" is a county, and "Idaho, Washington" is not. */
+function countyNamedLikeState(name: string, state: string): string | undefined {
+  return isState(name) && !isPostalCode(name) && isState(state) ? searchPlaces(`${name} County ${state}`, 1).at(0)?.name : undefined;
+}
+
+/** Without quotes, YAML reads [Ada, ID] as two places, the second of them all of Idaho. */
+function rejoined(items: string[]): string[] {
+  const joined: string[] = [];
+  for (const item of items) {
+    const last = joined.at(-1);
+    if (last !== undefined && isState(item) && needsState(last, item)) {
+      joined[joined.length - 1] = `${last}, ${item}`;
+      continue;
+    }
+    const county = last && countyNamedLikeState(last, item);
+    if (county) throw new UsageError(`${last}, ${item} may be one county or two states. Write "${county}", or "all of ${last}".`);
+    joined.push(item);
+  }
+  return joined;
 }
 
 /** Reads `016001 016027`, `Ada, ID` and `Ada, ID, Canyon, ID`. */
 export function findPlaces(typed: string): string[] {
   if (/^[\d\s,;-]+$/.test(typed)) return pieces(typed, /[\s,;-]/).map(findPlace);
   const names = pieces(typed, /[,;]/);
-  // "Washington, Idaho" is a county, and "Idaho, Washington" two states.
-  if (names.length === 2 && names.every(isState) && countyNamed(names[0], names[1])) return [findPlace(typed)];
-  return (rejoined(names) as string[]).map(findPlace);
-}
-
-function countyNamed(name: string, state: string): string | undefined {
-  const code = searchPlaces(`${name} ${state}`, 1).at(0)?.code;
-  return code?.slice(1, 3) === findPlace(state).slice(1, 3) && fold(name).length > 2 ? code : undefined;
+  return (names.length === 2 && countyNamedLikeState(names[0], names[1]) ? [typed] : rejoined(names)).map(findPlace);
 }
 
 export const places: z.ZodType<string[]> = z.preprocess((value, context): unknown => {
-  if (!Array.isArray(value) || value.length > MAX_CODES) return value;
-  const items = value as unknown[];
-  items.forEach((name, index) => {
-    const state = items[index + 1];
-    const code = typeof name === 'string' && typeof state === 'string' && isState(name) && isState(state) && countyNamed(name, state);
-    if (code) context.addIssue(`${name}, ${state} may be one county or two states. Write "${placeName(code)}" in quotes, or "all of ${name}".`);
-  });
-  return rejoined(items);
+  const items = z.array(z.string()).max(2 * MAX_CODES).safeParse(value).data;
+  return items ? checked(context, () => rejoined(items)) : value;
 }, listOf(findPlaces));
 
 /** Local names for parts of counties, by code. */
 export const partNames: z.ZodType<Record<string, string>> = z
-  .preprocess((value) => (value === '' ? {} : value), z.record(z.string(), parsedBy((name) => name), 'takes pairs such as 353005: section 3 of Benton County.'))
+  .preprocess((value) => (value === '' ? {} : value), z.record(z.string(), text, 'takes pairs such as 353005: section 3 of Benton County.'))
   .check(({ value, issues }) => {
     const wrong = Object.keys(value).find((code) => !/^[1-9]\d{5}$/.test(code) || searchPlaces(code, 1).length === 0);
     if (wrong !== undefined) issues.push({ code: 'custom', input: wrong, path: [wrong], message: 'is no part of a known county. Use six digits, the first from 1 to 9.' });

@@ -83,7 +83,7 @@ export function parseConfig(source: string | Uint8Array, path: string): Config {
     air: DEFAULT_AIR,
     ...typed.output,
     speech: typed.speech,
-    language: typed.station.language.replaceAll('_', '-'),
+    language: typed.station.language,
     data: typed.data,
     keepAudioMs: typed.keep_audio,
     feeds: typed.feeds,

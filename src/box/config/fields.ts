@@ -41,20 +41,23 @@ export const text = z
 /** Of an input or a feed. */
 export const sourceName = text.regex(/^[\p{L}\p{N}][\p{L}\p{N} ._-]{0,31}$/u, 'takes up to 32 letters, digits, spaces, dots and dashes, such as lp1.');
 
+/** Turns the `UsageError` that `read` may throw into a fault of the value. */
+export function checked<T>(context: z.RefinementCtx, read: () => T): T {
+  try {
+    // Finding a suggestion is slow, and no more faults than this are shown.
+    if (current && current.faults >= MAX_FAULTS) throw new UsageError('was not checked. Mend the other faults first.');
+    return read();
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    if (current) current.faults++;
+    context.addIssue(error.message);
+    return z.NEVER;
+  }
+}
+
 /** A value read by a function that throws `UsageError` when it is wrong. */
 export function parsedBy<T>(parse: (typed: string) => T): z.ZodType<T> {
-  return text.transform((typed, context) => {
-    try {
-      // Finding a suggestion is slow, and no more faults than this are shown.
-      if (current && current.faults >= MAX_FAULTS) throw new UsageError('was not checked. Mend the other faults first.');
-      return parse(typed);
-    } catch (error) {
-      if (!(error instanceof UsageError)) throw error;
-      if (current) current.faults++;
-      context.addIssue(error.message);
-      return z.NEVER;
-    }
-  });
+  return text.transform((typed, context) => checked(context, () => parse(typed)));
 }
 
 /** In milliseconds. */

@@ -7,7 +7,7 @@ import { UsageError } from '../../same/errors.js';
 import type { Rule } from '../../station/settings.js';
 import { partNames, places } from './codes.js';
 import { readLimited, YamlFile } from './document.js';
-import { advice, findFile, flag, fold, parsedBy, section, text, version } from './fields.js';
+import { advice, findFile, flag, fold, section, text, version } from './fields.js';
 import { rmtKeys, ruleFrom, ruleKeys, ruleList, tests } from './policy.js';
 
 const PRESETS = new URL('plans/', import.meta.url);
@@ -28,7 +28,7 @@ export interface Plan extends Omit<z.output<typeof schema>, 'rules'> {
   rules: Rule[];
 }
 
-export function presetNames(): string[] {
+function presetNames(): string[] {
   return readdirSync(PRESETS).map((file) => parse(file).name).sort();
 }
 
@@ -38,8 +38,14 @@ function presetFile(typed: string): string {
   return fileURLToPath(new URL(`${name}.yaml`, PRESETS));
 }
 
+export function isPlanFile(typed: string): boolean {
+  return /[./\\]/.test(typed);
+}
+
 /** The path of a preset, or of a file. */
-export const planFile = parsedBy((typed) => (/[./\\]/.test(typed) ? findFile(typed) : presetFile(typed)));
+export function findPlan(typed: string): string {
+  return isPlanFile(typed) ? findFile(typed) : presetFile(typed);
+}
 
 export function loadPlan(file: string): Plan {
   const { name } = parse(file);

@@ -1,6 +1,7 @@
 // The keys of station.yaml that steer decisions, and how they combine with the plan's.
 import { IANAZone } from 'luxon';
 import type { z } from 'zod';
+import { checkLanguage, DEFAULT_LANGUAGE } from '../../cap/info.js';
 import { MAX_LOCATIONS, senderId } from '../../same/header.js';
 import { checkTimezone, DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../../same/time.js';
 import type { Hours, MonthlyTest, StationSettings, WeeklyTest } from '../../station/settings.js';
@@ -8,7 +9,7 @@ import { ALL_DAY, coordinates, daytime, EVERY_DAY } from './calendar.js';
 import { partNames, places } from './codes.js';
 import type { YamlFile } from './document.js';
 import { durationWithin, flag, list, parsedBy, section, text } from './fields.js';
-import { planFile, type Plan } from './plan.js';
+import { findPlan, type Plan } from './plan.js';
 import { rmtKeys, ruleFrom, ruleKeys, ruleList, tests } from './policy.js';
 
 /** §11.61(a)(1). */
@@ -22,9 +23,9 @@ export const stationKeys = {
     id: parsedBy(senderId),
     timezone: parsedBy(checkTimezone),
     area: places,
-    plan: planFile.optional(),
+    plan: parsedBy(findPlan).optional(),
     part_names: partNames.default({}),
-    language: text.regex(/^[a-z]{2,3}([-_][a-z0-9]{2,8}){0,3}$/i, 'is no language tag. Write it like en-US or es.').default('en-US'),
+    language: parsedBy(checkLanguage).default(DEFAULT_LANGUAGE),
     unattended: flag.default(false),
     decoder_only: flag.default(false),
     daytime: daytime.optional(),

@@ -1,0 +1,25 @@
+import type { Command } from 'commander';
+import type { NewStation } from '../box/config/init.js';
+import { senderId } from '../same/header.js';
+import { printable } from '../same/text.js';
+import { checkTimezone } from '../same/time.js';
+
+async function run({ config: path, ...station }: NewStation & { config: string }): Promise<void> {
+  const [{ writeFirstConfig }, { summary }, { cautions }] =
+    await Promise.all([import('../box/config/init.js'), import('../box/config/check.js'), import('../box/config/cautions.js')]);
+  const config = writeFirstConfig(station, path);
+  console.log([`Wrote ${path}.`, ...summary(config), 'Next, put in your own devices ("endec devices" lists them) and run "endec check".'].map(printable).join('\n'));
+  for (const warning of cautions(config, Date.now())) console.error(printable(`Warning: ${warning}.`));
+}
+
+export function register(program: Command): void {
+  program
+    .command('init')
+    .description('write a commented station.yaml')
+    .requiredOption('--id <id>', "the station's ID, such as KXXX/FM", senderId)
+    .requiredOption('--area <places...>', 'its counties, the county of licence first, such as 016001 "Canyon, ID"')
+    .option('--plan <plan>', 'idaho, columbia-basin, montana, south-dakota, iowa, or a file')
+    .option('--timezone <zone>', "the station's time zone", checkTimezone, Intl.DateTimeFormat().resolvedOptions().timeZone ?? 'UTC')
+    .option('-c, --config <file>', 'the file to write, which must not exist', 'station.yaml')
+    .action(run);
+}
