@@ -145,6 +145,12 @@ export const commandLine: z.ZodType<string[]> = z.unknown().transform((value, co
   return [/[/\\]/.test(program) && !isAbsolute(program) ? resolve(current?.folder ?? '.', program) : program, ...rest];
 });
 
+function keyAdvice(typed: string, value: unknown, keys: string[]): string {
+  if (/:\S/.test(typed)) return 'Put a space after the colon.';
+  // Between braces, the comma in hw:1,0 starts a new key.
+  return value === '' && !closest(typed, keys) ? 'If it belongs to the value before it, put that whole value in quotes.' : advice(typed, keys);
+}
+
 /** Named keys. Any other is an error, with a suggestion. */
 export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.output<z.ZodObject<Shape>>> {
   const keys = Object.keys(shape);
@@ -162,8 +168,7 @@ export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.
         named[key] = inner;
         continue;
       }
-      const way = /:\S/.test(typed) ? 'Put a space after the colon.' : advice(typed, keys);
-      const message = key === undefined ? `unknown key "${typed}". ${way}` : `"${key}" is given twice. Keep one.`;
+      const message = key === undefined ? `unknown key "${typed}". ${keyAdvice(typed, inner, keys)}` : `"${key}" is given twice. Keep one.`;
       context.addIssue({ code: 'custom', message, path: [typed], params: { aboutKey: true } });
     }
     return named;
