@@ -75,7 +75,9 @@ function whileOnAir(settings: StationSettings, day: DateTime, spans: Span[]): Sp
 
 function weekSpans(settings: StationSettings, test: WeeklyTest, week: Period): Pick<Slot, 'spans' | 'spare'> {
   const byWeekday = daysOf(settings, week).map((day) => whileOnAir(settings, day, spansOn(settings, day, test.hours)));
-  return { spans: byWeekday.filter((_, weekday) => test.weekdays.includes(weekday)).flat(), spare: byWeekday.flat() };
+  const [chosen, spare] = [byWeekday.filter((_, weekday) => test.weekdays.includes(weekday)).flat(), byWeekday.flat()];
+  // The change to daylight time takes an hour out of a Sunday, which may be the only one chosen.
+  return { spans: chosen.length > 0 ? chosen : spare, spare };
 }
 
 function includes(days: MonthDays, day: DateTime): boolean {

@@ -65,7 +65,7 @@ test.each([
   [{}, 'rules: [{ action: manual }, { events: RMT, action: auto }, { events: TOR, action: auto }]', /rule 3 is never reached: rule 1/],
   [{ unattended: true }, 'rules: { action: manual }', /unattended/],
   [{ plan: 'iowa' }, '', /Ada County, ID is outside the area of the iowa plan/],
-  [{ daytime: '06:00-18:00' }, 'tests: { weekly: { hours: 20:00-22:00 } }', /no weekly test can be sent/],
+  [{ daytime: '06:00-18:00' }, 'tests: { weekly: { hours: 20:00-22:00 } }', /off air in the hours of its weekly test/],
   [{}, 'tests: { monthly: { days: 2026-01-12 10:15, say: A test. } }', /no monthly test/],
 ])('check warns of %j %s', (station, rest, warning) => {
   expect(cautions(parseConfig(stationYaml(station, rest), 'station.yaml'), NOW)).toEqual([expect.stringMatching(warning)]);

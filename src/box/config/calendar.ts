@@ -73,7 +73,7 @@ function degrees(typed: string, limit: number, hemispheres: string): number {
   return value;
 }
 
-export const coordinates = z.preprocess((value) => (Array.isArray(value) ? value.join(',') : value), parsedBy((typed) => {
+export const coordinates = z.preprocess((value) => z.array(z.string()).safeParse(value).data?.join(',') ?? value, parsedBy((typed) => {
   const [latitude, ...rest] = typed.split(',');
   return { latitude: degrees(latitude, 90, 'NS'), longitude: degrees(rest.join(','), 180, 'EW') };
 }));

@@ -40,7 +40,7 @@ export function cautions({ station, plan, inputs, output }: Config, now: number)
     [inputs.filter(({ monitored }) => monitored).length < 2, 'a station must monitor two sources (47 CFR 11.52(d)), and fewer are listed'],
     [plan && !plan.area.some((code) => overlaps(code, station.area[0])), `${placeName(station.area[0])} is outside the area of the ${plan?.name} plan`],
     [station.unattended && own.some(({ action }) => action === 'manual'), 'the station is unattended, so what a manual rule matches will not air'],
-    [station.weeklyTest && neverDue('monthlyTest'), 'no weekly test can be sent: the station is off air in its hours'],
+    [station.weeklyTest && neverDue('monthlyTest'), 'the station is off air in the hours of its weekly test'],
     [station.monthlyTest && neverDue('weeklyTest'), 'no monthly test falls in the next twelve months: look at its days and hours'],
   ];
   return [...checks.filter(([applies]) => applies).map(([, caution]) => caution), ...own.flatMap((rule, index) => aboutRule(rule, own.slice(0, index), station))];

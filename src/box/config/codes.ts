@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { findEvent, findOriginator } from '../../same/codes.js';
 import { UsageError } from '../../same/errors.js';
-import { findPlace, searchPlaces } from '../../same/places.js';
+import { findPlace, overlaps, placeName, searchPlaces, type Place } from '../../same/places.js';
 import { STATES } from '../../same/states.js';
 import { checked, fold, list, parsedBy, text } from './fields.js';
 
@@ -42,9 +42,15 @@ function needsState(name: string, state: string): boolean {
   return !hasState && !/^([\d\s]*|usa?|united states|nationwide)$/i.test(name.trim());
 }
 
+const namesakes = new Map<string, Place[]>();
+
 /** "Washington, Idaho" is a county, and "Idaho, Washington" is not. */
 function countyNamedLikeState(name: string, state: string): string | undefined {
-  return isState(name) && !isPostalCode(name) && isState(state) ? searchPlaces(`${name} County ${state}`, 1).at(0)?.name : undefined;
+  if (!isState(name) || isPostalCode(name) || !isState(state)) return undefined;
+  const counties = namesakes.get(fold(name)) ?? searchPlaces(`${name} County`, STATES.size);
+  namesakes.set(fold(name), counties);
+  const stateCode = findPlace(state);
+  return counties.find(({ code }) => overlaps(code, stateCode))?.name;
 }
 
 /** Without quotes, YAML reads [Ada, ID] as two places, the second of them all of Idaho. */
@@ -79,6 +85,6 @@ export const places: z.ZodType<string[]> = z.preprocess((value, context): unknow
 export const partNames: z.ZodType<Record<string, string>> = z
   .preprocess((value) => (value === '' ? {} : value), z.record(z.string(), text, 'takes pairs such as 353005: section 3 of Benton County.'))
   .check(({ value, issues }) => {
-    const wrong = Object.keys(value).find((code) => !/^[1-9]\d{5}$/.test(code) || searchPlaces(code, 1).length === 0);
+    const wrong = Object.keys(value).find((code) => !/^[1-9]\d{5}$/.test(code) || placeName(code).startsWith('unknown'));
     if (wrong !== undefined) issues.push({ code: 'custom', input: wrong, path: [wrong], message: 'is no part of a known county. Use six digits, the first from 1 to 9.' });
   });

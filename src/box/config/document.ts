@@ -8,10 +8,10 @@ import { decodeText, printable } from '../../same/text.js';
 import { fold, MAX_FAULTS, relativeTo } from './fields.js';
 
 const MAX_KIB = 128;
-const MAX_VALUES = 10_000;
 const MAX_DEPTH = 10;
 const MAX_MESSAGE_LENGTH = 400;
 
+const TOO_DEEP = `this is nested more than ${MAX_DEPTH} deep. Check the brackets.`;
 const QUOTE_IT = 'Put the value in quotes.';
 const LINE_IT_UP = 'Line it up with its neighbours, put a space after each colon, and put quotes around a value that holds ": ".';
 const SYNTAX_ADVICE: Partial<Record<YAMLError['code'], string>> = {
@@ -47,16 +47,18 @@ function tidy(source: string | Uint8Array): string {
   return (typeof source === 'string' ? source : decodeText(source))
     .replace(/[\ufeff\u200b]/g, '')
     .replace(/[\u00a0\u2007\u202f]/g, ' ')
-    .split(/\r+\n|[\r\n]/)
+    .split(/\r{0,2}\n|\r/)
     .map((line) => (/["']/.test(line) ? line : line.replace(/(?<=[:,[{-] {0,8})[“‘]([^“‘”]{0,200}?)[”’](?= {0,8}([,\]}#]|$))/g, '"$1"')).trimEnd())
-    .join('\n');
+    .join('\n')
+    .replace(/^```\w*$/gm, '');
 }
 
 export class YamlFile {
   private readonly lines = new LineCounter();
   private readonly root: Node | null;
-  private readonly anchors = new Map<string, { value: unknown; count: number }>();
-  private valueCount = 0;
+  private readonly anchors = new Map<string, { value: unknown; size: number }>();
+  /** Characters read so far, with each alias written out. */
+  private size = 0;
 
   constructor(source: string | Uint8Array, private readonly path: string) {
     if (source.length > MAX_KIB * 1024) throw new UsageError(`${printable(path)}: it is over ${MAX_KIB} KiB, the limit for a configuration. Is it the right file?`);
@@ -66,6 +68,7 @@ export class YamlFile {
     const { contents, errors } = parseDocument(text, { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter: this.lines });
     const [error] = errors;
     if (error?.code === 'MULTIPLE_DOCS') throw this.faultAt(error.pos[0], 'a second document starts here. Take out the "---".');
+    if (error?.code === 'RESOURCE_EXHAUSTION') throw this.faultAt(error.pos[0], TOO_DEEP);
     if (error) throw this.faultAt(error.pos[0], `${error.message}. ${SYNTAX_ADVICE[error.code] ?? QUOTE_IT}`);
     this.root = contents;
   }
@@ -113,10 +116,10 @@ export class YamlFile {
     const offset = node.range?.[0] ?? 0;
     const anchored = isAlias(node) ? this.anchors.get(node.source) : undefined;
     if (isAlias(node) && !anchored) throw this.faultAt(offset, `*${node.source} names no anchor. ${QUOTE_IT}`);
-    const countBefore = this.valueCount;
-    this.valueCount += anchored?.count ?? 1;
-    if (this.valueCount > MAX_VALUES) throw this.faultAt(offset, `the file holds more than ${MAX_VALUES} values, which is the limit.`);
-    if (depth > MAX_DEPTH) throw this.faultAt(offset, `this is nested more than ${MAX_DEPTH} deep. Check the brackets.`);
+    const sizeBefore = this.size;
+    this.size += anchored?.size ?? 1 + (isScalar(node) ? String(node.value).length : 0);
+    if (anchored && this.size > MAX_KIB * 1024) throw this.faultAt(offset, `with its anchors written out, the file is over ${MAX_KIB} KiB, which is the limit.`);
+    if (depth > MAX_DEPTH) throw this.faultAt(offset, TOO_DEEP);
     if (anchored) return anchored.value;
     if (node.tag && !node.tag.endsWith(':str')) throw this.faultAt(offset, `a value cannot start with "!". ${QUOTE_IT}`);
 
@@ -133,7 +136,7 @@ export class YamlFile {
       }
       value = Object.fromEntries(entries);
     }
-    if (node.anchor) this.anchors.set(node.anchor, { value, count: this.valueCount - countBefore });
+    if (node.anchor) this.anchors.set(node.anchor, { value, size: this.size - sizeBefore });
     return value;
   }
 }
