@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { concat } from '../../src/audio/pcm.js';
 import { capAudio } from '../../src/box/cap-audio.js';
-import { capXml, convert, feedServer, toneFile, toneSeconds } from '../support/cap.js';
+import { capXml, convert, feedServer, humming, toneFile, toneSeconds } from '../support/cap.js';
 import { scratch } from '../support/cli.js';
 import { needs } from '../support/needs.js';
 import { until } from '../support/rig.js';
@@ -13,8 +13,6 @@ beforeEach((context) => needs(context, 'sox'));
 
 const RATE = 8000;
 const STREAM = 'audio/x-ipaws-streaming-audio-mp3';
-/** A speech engine whose every text is a 700 Hz tone. */
-const humming = (seconds = 1) => ['sh', '-c', `cat >/dev/null; sox -n -r ${RATE} -b 16 -t wav - synth ${seconds} sine 700`];
 const start = (fields, options = {}) => capAudio(convert(capXml(fields), options), { rate: RATE, levelDbfs: -6, allowPrivate: true, speech: humming(), ...options });
 
 async function whole(audio) {

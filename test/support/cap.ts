@@ -114,6 +114,9 @@ export function toneFile(extension, { seconds = 2, hz = 440, gainDb = -20, rate 
   return readFileSync(path);
 }
 
+/** A speech command that makes a 700 Hz tone of every text. Needs sox. */
+export const humming = (seconds = 1) => ['sh', '-c', `cat >/dev/null; sox -n -r 8000 -b 16 -t wav - synth ${seconds} sine 700`];
+
 /** For how long a tone of `hz` is most of what is heard. */
 export function toneSeconds(samples, rate, hz) {
   const length = Math.round(rate / 20);
