@@ -12,6 +12,7 @@ export { messageOf, UsageError } from '../same/errors.js';
 export { type Place, placeName, searchPlaces } from '../same/places.js';
 export { closest } from '../same/suggest.js';
 export { decodeText, printable } from '../same/text.js';
+export { NOTICES } from '../station/alarms.js';
 export type { Report } from '../station/compliance.js';
 export type { Entry } from '../station/entries.js';
 export { parsePeriod } from '../station/periods.js';

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { type BoxOptions, dataFolder, operator } from './order.js';
 
 export function register(program: Command): void {
   program
@@ -6,12 +7,12 @@ export function register(program: Command): void {
     .description("set the console's password, and sign everyone out. It is asked for, or read from standard input")
     .option('-c, --config <file>', "the station's configuration", 'station.yaml')
     .option('--generate', 'make a random password and print it')
-    .action(async ({ config, generate }: { config: string; generate?: boolean }) => {
-      const { credentialsOf, newPassword, readPassword, shellUser } = await import('../web/command-line.js');
-      const credentials = credentialsOf(config);
-      const password = generate ? newPassword() : await readPassword();
-      await credentials.setPassword(password, shellUser());
-      if (generate) console.log(password);
+    .action(async (options: BoxOptions & { generate?: boolean }) => {
+      const [{ Credentials }, { randomPassword, readPassword }] = await Promise.all([import('../web/credentials.js'), import('../web/new-password.js')]);
+      const credentials = new Credentials(await dataFolder(options));
+      const password = options.generate ? randomPassword() : await readPassword();
+      await credentials.setPassword(password, operator());
+      if (options.generate) console.log(password);
       console.error('The password is set, and any earlier sign-in has ended.');
     });
 }

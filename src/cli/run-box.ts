@@ -3,6 +3,7 @@ import { createWriteStream } from 'node:fs';
 import type { Config } from '../box/config/config.js';
 import { Live, type OpenChain } from '../box/live.js';
 import { messageOf } from '../same/errors.js';
+import type { Listening } from '../web/serve.js';
 import { entryLine } from './print.js';
 
 /** Lines that nobody reads are dropped past this. The journal has them all. */
@@ -30,18 +31,37 @@ function stopRequest(): Promise<string> {
   });
 }
 
+/** A console that cannot start never keeps the box from relaying. */
+async function openConsole(live: Live, demo: boolean): Promise<Listening | undefined> {
+  const { core, panel } = live.box;
+  try {
+    const { serve } = await import('../web/serve.js');
+    return await serve({ panel, journal: live.journal, demo, get config() { return core.config; } });
+  } catch (error) {
+    const reason = `the console is off until the next start: ${messageOf(error)}`;
+    core.log({ type: 'system', what: 'console', reason });
+    console.error(`endec: ${reason}`);
+  }
+}
+
 /** Resolves when it has been stopped. With `simulated` it is the demonstration. */
 export async function runBox(config: Config, { json, simulated }: { json?: boolean; simulated?: OpenChain }): Promise<void> {
+  const hasConsole = Boolean(simulated ?? config.console);
+  // Loading the server stalls the loop, so it is done before any audio flows. `openConsole` reports a failure.
+  if (hasConsole) await import('../web/serve.js').catch(() => undefined);
   const print = printer();
   const stopping = stopRequest();
   const starting = Live.start(config, (entry) => print(entryLine(entry, config, json)), simulated);
   if (!simulated) process.on('SIGHUP', () => void starting.then((live) => live.reload(), () => {}));
   const live = await starting;
-  const stopped = stopping.then((reason) => live.stop(reason));
+  const opening = hasConsole ? openConsole(live, simulated !== undefined) : undefined;
+  const stopped = stopping.then((reason) => Promise.all([live.stop(reason), opening?.then((listening) => listening?.close())]));
   try {
+    const { url, signInUrl } = (await opening) ?? {};
     await live.ready();
     const names = [...config.inputs, ...config.feeds].map(({ name }) => name).join(', ');
-    print(json ? JSON.stringify({ type: 'ready' }) : `Listening to ${names}. Ctrl-C stops.`);
+    print(json ? JSON.stringify({ type: 'ready', console: signInUrl ?? url }) : `Listening to ${names}. Ctrl-C stops.`);
+    if (url && !json) print(signInUrl ? `Open the console with this link, which signs you in once: ${signInUrl}` : `The console is at ${url}`);
   } finally {
     await stopped;
   }

@@ -1,4 +1,5 @@
 // The shapes of the API's answers and the limits on its uploads, which the server and the console share.
+import type { Analysis } from '../box/analysis/analyse.js';
 import type { AudioKind, Entry, Place, StoredEntry } from '../box/for-web.js';
 import type { Status } from '../box/panel.js';
 
@@ -18,6 +19,8 @@ export interface Choices {
   events: { code: string; name: string; live: boolean; sendable: boolean }[];
   originators: { code: string; name: string }[];
   area: Place[];
+  /** The kinds of alarm that a person clears by acknowledging them. */
+  notices: readonly string[];
 }
 
 export interface Meter {
@@ -48,3 +51,10 @@ export interface Story {
   audio: AudioKind[];
 }
 
+export interface Decoded extends Omit<Analysis, 'png' | 'events' | 'transmissions'> {
+  transmissions: (Analysis['transmissions'][number] & { text?: string })[];
+  /** How many transmissions came after those that are listed. */
+  omitted: number;
+  /** A PNG, as a `data:` URL. */
+  spectrogram: string;
+}

@@ -5,14 +5,13 @@ import { Readable } from 'node:stream';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import type { Config } from '../box/config/config.js';
-import { exportEntries, type Journal, parsePeriod, reportText, type StoredEntry, summariseEntry } from '../box/for-web.js';
+import { exportEntries, parsePeriod, reportText, type StoredEntry, summariseEntry } from '../box/for-web.js';
 import { filterOf } from '../box/log.js';
-import type { Panel } from '../box/panel.js';
 import { stationReport } from '../box/report.js';
 import type { LogPage, LogRow, Story } from './answers.js';
 import { fewAtOnce } from './limits.js';
 import { checked, oneOrMore, Refusal, word } from './refusal.js';
+import type { Served } from './served.js';
 
 const PAGE_ENTRIES = 50;
 const MOST_ENTRIES = 500;
@@ -54,21 +53,22 @@ function sendWav(request: FastifyRequest, reply: FastifyReply, size: number, rea
   return reply.type('audio/wav').headers({ 'accept-ranges': 'bytes', 'content-length': end - start + 1 }).send(read(start, end));
 }
 
-export function logRoutes(app: FastifyInstance, panel: Panel, journal: Journal, config: Config): void {
+export function logRoutes(app: FastifyInstance, box: Served): void {
+  const { panel, journal } = box;
   const now = (): number => Date.parse(panel.status().time);
-  const row = (entry: StoredEntry): LogRow => ({ ...entry, summary: summariseEntry(entry, config.station.timezone, config.station.partNames) });
+  const row = (entry: StoredEntry): LogRow => ({ ...entry, summary: summariseEntry(entry, box.config.station.timezone, box.config.station.partNames) });
   const download = { onRequest: fewAtOnce(DOWNLOADS_A_CALLER, 'Too many of your downloads are under way.', ({ caller }) => caller.key) };
 
   app.get('/api/log', (request): LogPage => {
     const { before, limit, ...search } = checked(Paged, request.query);
-    const found = journal.query({ ...filterOf(search, config, journal, now()), before, limit: limit + 1, newestFirst: true });
+    const found = journal.query({ ...filterOf(search, box.config, journal, now()), before, limit: limit + 1, newestFirst: true });
     return { entries: found.slice(0, limit).map(row), older: found.length > limit ? found[limit - 1].id : undefined };
   });
 
   app.get('/api/log/export', download, (request, reply) => {
     const { format, ...search } = checked(Export, request.query);
     const [type, extension] = EXPORTS[format];
-    const pieces = exportEntries(journal.scan(filterOf(search, config, journal, now())), format, config.station);
+    const pieces = exportEntries(journal.scan(filterOf(search, box.config, journal, now())), format, box.config.station);
     void reply.type(`${type}; charset=utf-8`).header('content-disposition', `attachment; filename="endec-log.${extension}"`);
     return reply.send(Readable.from(unhurried(pieces), { objectMode: false }));
   });
@@ -95,7 +95,7 @@ export function logRoutes(app: FastifyInstance, panel: Panel, journal: Journal, 
 
   app.get('/api/report', (request, reply) => {
     const { period, date, format } = checked(ReportQuery, request.query);
-    const report = stationReport(journal, config, parsePeriod(period, date, now(), config.station.timezone), now());
+    const report = stationReport(journal, box.config, parsePeriod(period, date, now(), box.config.station.timezone), now());
     return format === 'json' ? report : reply.type('text/plain; charset=utf-8').send(reportText(report));
   });
 }

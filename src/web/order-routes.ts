@@ -1,12 +1,12 @@
 // What an operator can tell the box to do, and the look-ups that go into a draft. The box itself judges and journals each order.
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import { EVENTS, isLiveEvent, ORIGINATORS, type Place, placeName, searchPlaces } from '../box/for-web.js';
-import type { Config } from '../box/config/config.js';
-import type { Order, Panel } from '../box/panel.js';
+import { EVENTS, isLiveEvent, NOTICES, ORIGINATORS, type Place, placeName, searchPlaces } from '../box/for-web.js';
+import type { Order } from '../box/panel.js';
 import { type Choices, MESSAGE_BYTES } from './answers.js';
 import { BODY_BYTES, fewAtOnce } from './limits.js';
 import { checked, oneOrMore, Refusal, word } from './refusal.js';
+import type { Served } from './served.js';
 
 const UPLOADS_AT_ONCE = 2;
 const PLACES_OFFERED = 12;
@@ -27,7 +27,9 @@ const Origination = Draft.extend({
 const Note = z.strictObject({ text: z.string().max(4000), alert: word.optional(), input: word.optional(), week: z.iso.date().optional() });
 const Nothing = z.strictObject({});
 
-export function orderRoutes(app: FastifyInstance, panel: Panel, config: Config, demo: boolean): void {
+export function orderRoutes(app: FastifyInstance, box: Served): void {
+  const { panel, demo = false } = box;
+
   function route<T>(path: string, shape: z.ZodType<T>, toOrder: (body: T, alert: string) => Order): void {
     app.post<{ Params: { alert: string } }>(path, (request) => panel.order(toOrder(checked(shape, request.body), request.params.alert), request.caller.who));
   }
@@ -55,12 +57,13 @@ export function orderRoutes(app: FastifyInstance, panel: Panel, config: Config, 
   app.get('/api/places', (request): Place[] => searchPlaces(checked(z.strictObject({ text: word }), request.query).text, PLACES_OFFERED));
 
   app.get('/api/choices', (): Choices => {
-    const { area, partNames } = config.station;
+    const { area, partNames } = box.config.station;
     return {
       demo,
       events: [...EVENTS].map(([code, { name, status }]) => ({ code, name, live: isLiveEvent(code), sendable: status === 'current' })),
       originators: [...ORIGINATORS].filter(([, { status }]) => status === 'current').map(([code, { name }]) => ({ code, name })),
       area: area.map((code) => ({ code, name: placeName(code, partNames) })),
+      notices: NOTICES,
     };
   });
 }

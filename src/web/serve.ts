@@ -3,11 +3,10 @@ import { readFile } from 'node:fs/promises';
 import type { AddressInfo, Socket } from 'node:net';
 import { createSecureContext } from 'node:tls';
 import Fastify, { type FastifyInstance } from 'fastify';
-import type { Config } from '../box/config/config.js';
 import { type ConsoleSettings, DEFAULT_CONSOLE } from '../box/config/console.js';
-import { type Journal, messageOf } from '../box/for-web.js';
-import type { Panel } from '../box/panel.js';
+import { messageOf } from '../box/for-web.js';
 import { Credentials, newSecret } from './credentials.js';
+import { decodeRoute } from './decode-route.js';
 import { Guard } from './guard.js';
 import { BODY_BYTES, limitConnections } from './limits.js';
 import { liveRoutes } from './live-routes.js';
@@ -16,6 +15,7 @@ import { metricsRoute } from './metrics.js';
 import { orderRoutes } from './order-routes.js';
 import { pageRoutes } from './page-routes.js';
 import { answerFailure, Refusal } from './refusal.js';
+import type { Served } from './served.js';
 import { Sessions } from './sessions.js';
 import { signInRoutes } from './sign-in.js';
 import { Streams } from './streams.js';
@@ -24,15 +24,7 @@ const IDLE_MS = 30_000;
 const REQUEST_MS = 600_000;
 const CHANGES_EVERY_MS = 1000;
 
-export interface Station {
-  panel: Panel;
-  journal: Journal;
-  config: Config;
-  /** The simulated station: it listens on loopback, on any port that is free, and has a one-time sign-in link. */
-  demo?: boolean;
-}
-
-export interface Served {
+export interface Listening {
   url: string;
   signInUrl?: string;
   close(): Promise<void>;
@@ -48,9 +40,8 @@ async function certificate({ cert, key }: NonNullable<ConsoleSettings['tls']>): 
   }
 }
 
-/** Everything but listening. `watch` sees the application before it has any route. */
-export async function buildApp(station: Station, settings: ConsoleSettings, link?: string, watch?: (app: FastifyInstance) => void): Promise<FastifyInstance> {
-  const { panel, journal, config, demo = false } = station;
+async function buildApp(box: Served, settings: ConsoleSettings, link?: string): Promise<FastifyInstance> {
+  const { panel, config } = box;
   const app: FastifyInstance = Fastify({
     https: settings.tls ? { ...(await certificate(settings.tls)), handshakeTimeout: IDLE_MS } : null,
     bodyLimit: BODY_BYTES,
@@ -60,7 +51,6 @@ export async function buildApp(station: Station, settings: ConsoleSettings, link
     exposeHeadRoutes: false,
     frameworkErrors: answerFailure,
   });
-  watch?.(app);
   app.server.headersTimeout = IDLE_MS;
   // Any site's form can post plain text without asking first.
   app.removeContentTypeParser('text/plain');
@@ -75,8 +65,9 @@ export async function buildApp(station: Station, settings: ConsoleSettings, link
   await pageRoutes(app);
   signInRoutes(app, { panel, credentials, sessions, link });
   liveRoutes(app, panel, streams);
-  orderRoutes(app, panel, config, demo);
-  logRoutes(app, panel, journal, config);
+  orderRoutes(app, box);
+  logRoutes(app, box);
+  decodeRoute(app, box);
   metricsRoute(app, panel, streams);
 
   const logChanges = (): Promise<void> => credentials.reportChanges(({ who, action, reason }) => panel.witness(who, action, reason)).catch(() => undefined);
@@ -102,12 +93,12 @@ async function listen(app: FastifyInstance, { host, port }: ConsoleSettings, any
   }
 }
 
-export async function serve(station: Station): Promise<Served> {
-  const { config, demo = false } = station;
+export async function serve(box: Served): Promise<Listening> {
+  const { config, demo = false } = box;
   const configured = config.console ?? DEFAULT_CONSOLE;
   const settings = demo ? { ...DEFAULT_CONSOLE, port: configured.port } : configured;
   const link = demo ? newSecret() : undefined;
-  const app = await buildApp(station, settings, link);
+  const app = await buildApp(box, settings, link);
   const sockets = limitConnections(app.server);
 
   async function close(): Promise<void> {

@@ -6,6 +6,7 @@ import type { Choices, Identity } from '../answers.js';
 import { post, url } from './api.js';
 import { type Link, useBox } from './box.js';
 import { useAction, useAnswer } from './hooks.js';
+import { Decode } from './pages/decode.js';
 import { Live } from './pages/live.js';
 import { Log } from './pages/log.js';
 import { Report } from './pages/report.js';
@@ -21,7 +22,7 @@ export interface PageProps {
   connected: boolean;
 }
 
-const PAGES = { Live, Send, Log, Report };
+const PAGES = { Live, Send, Log, Report, Decode };
 type PageName = keyof typeof PAGES;
 const NAMES = Object.keys(PAGES) as PageName[];
 const addressOf = (name: PageName): string => `#${name.toLowerCase()}`;

@@ -8,6 +8,7 @@ import { useAction } from '../hooks.js';
 import { WaitingAlert } from '../parts/alert.js';
 import { Button, Problem } from '../parts/controls.js';
 import { Input, Lamp, lastTest } from '../parts/input.js';
+import { Note } from '../parts/note.js';
 import { dayAndTime } from '../time.js';
 
 function summary({ onAir, held, queued, inputs, outputUp }: Status): [string, string] {
@@ -42,8 +43,11 @@ function State({ status, connected }: { status: Status; connected: boolean }): J
   );
 }
 
-function Alarm({ alarm: { kind, subject, reason, time }, timezone }: { alarm: Status['alarms'][number]; timezone: string }): JSX.Element {
+/** A notice is acknowledged and a missed test explained. Any other alarm clears when its fault is mended. */
+function Alarm({ alarm, timezone, notice }: { alarm: Status['alarms'][number]; timezone: string; notice: boolean }): JSX.Element {
+  const { kind, subject, reason, time } = alarm;
   const action = useAction();
+  const [explaining, setExplaining] = useState(false);
   return (
     <li>
       <span class="tag fault">Alarm</span>
@@ -52,7 +56,9 @@ function Alarm({ alarm: { kind, subject, reason, time }, timezone }: { alarm: St
         <small class="dim">{[kind, subject, `since ${dayAndTime(time, timezone)}`].filter(Boolean).join(' · ')}</small>
         <Problem text={action.error} />
       </div>
-      <Button disabled={action.busy} onPress={() => action.run(() => post('alarms/acknowledge', { kind, subject }))}>Acknowledge</Button>
+      {notice && <Button disabled={action.busy} onPress={() => action.run(() => post('alarms/acknowledge', { kind, subject }))}>Acknowledge</Button>}
+      {kind === 'missed-test' && <Button onPress={() => setExplaining(true)}>Explain</Button>}
+      {explaining && <Note subject={{ title: `Why did ${subject} miss last week?`, about: { input: subject } }} close={() => setExplaining(false)} />}
     </li>
   );
 }
@@ -67,7 +73,7 @@ export function Live({ status, choices, connected }: PageProps): JSX.Element {
       {status.queued.map((alert) => <WaitingAlert key={alert.alert} alert={alert} status={status} choices={choices} queued />)}
       {status.alarms.length > 0 && (
         <ul class="card alarms" aria-label="Alarms">
-          {status.alarms.map((alarm) => <Alarm key={`${alarm.kind} ${alarm.subject}`} alarm={alarm} timezone={timezone} />)}
+          {status.alarms.map((alarm) => <Alarm key={`${alarm.kind} ${alarm.subject}`} alarm={alarm} timezone={timezone} notice={choices.notices.includes(alarm.kind)} />)}
         </ul>
       )}
       <section class="inputs" aria-label="Inputs">

@@ -38,6 +38,7 @@ function Compose({ choices, review }: { choices: Choices; review: (outgoing: Out
   const sendable = choices.events.filter(({ sendable }) => sendable);
   const lacking =
     (places.length === 0 && 'Add a county.') ||
+    (event === 'RMT' && message === 'none' && 'A monthly test needs its script, spoken or from a file.') ||
     (message === 'say' && !say.trim() && 'Type the text to be spoken.') ||
     (message === 'file' && !file && 'Choose an audio file.');
   const tooLarge = message === 'file' && file && file.size > MESSAGE_BYTES && `${file.name} is over ${MESSAGE_BYTES / 2 ** 20} MB. Save it as mono or MP3.`;
@@ -48,12 +49,18 @@ function Compose({ choices, review }: { choices: Choices; review: (outgoing: Out
     file: message === 'file' ? file : undefined,
   };
 
+  function chooseEvent(code: string): void {
+    setEvent(code);
+    // Other stations have an hour to relay a monthly test.
+    if (code === 'RMT' && duration === DURATIONS[0]) setDuration('1h');
+  }
+
   return (
     <section class="card compose" aria-label="Another alert">
       <div class="stack">
         <h2>Another alert</h2>
         <Field label="Event">
-          <select {...bound(event, setEvent)}>
+          <select {...bound(event, chooseEvent)}>
             <Events label="Tests" events={sendable.filter(({ live }) => !live)} />
             <Events label="Live codes" events={sendable.filter(({ live }) => live)} />
           </select>

@@ -1,17 +1,12 @@
-// What `endec password` and `endec token` need: a station's credentials, who is asking, and a password from the keyboard or a pipe.
+// Where a new password comes from: the keyboard, a pipe or chance.
 import { randomBytes } from 'node:crypto';
-import { userInfo } from 'node:os';
 import { createInterface } from 'node:readline';
-import { loadConfig } from '../box/config/load.js';
 import { decodeText, UsageError } from '../box/for-web.js';
-import { Credentials } from './credentials.js';
 
 const MOST_PIPED_BYTES = 4096;
 
-export const credentialsOf = (configFile: string): Credentials => new Credentials(loadConfig(configFile).data);
-export const shellUser = (): string => `${userInfo().username} (command line)`;
 /** 96 random bits, in groups that can be read out. */
-export const newPassword = (): string => randomBytes(12).toString('hex').replace(/.{4}(?!$)/g, '$&-');
+export const randomPassword = (): string => randomBytes(12).toString('hex').replace(/.{4}(?!$)/g, '$&-');
 
 async function typed(): Promise<string> {
   // With no output, nothing is echoed.

@@ -1,0 +1,43 @@
+// The process behind POST /api/decode. It reads a recording and prints the answer, or prints why not and exits with 2.
+import { analyseAudio } from '../box/analysis/analyse.js';
+import { describeHeader, messageOf } from '../box/for-web.js';
+import type { Decoded } from './answers.js';
+
+const MOST_TRANSMISSIONS = 50;
+
+export interface DecodeJob {
+  rate?: number;
+  timezone: string;
+  partNames: Record<string, string>;
+}
+
+async function decoded({ timezone, partNames, ...options }: DecodeJob): Promise<Decoded> {
+  const { format, rate, channels, seconds, heard, hints, transmissions, png } = await analyseAudio(process.stdin, options);
+  const listed = transmissions.slice(0, MOST_TRANSMISSIONS).map((transmission) => ({
+    ...transmission,
+    text: transmission.header && describeHeader(transmission.header.header, { now: Date.now(), timezone, partNames }),
+  }));
+  return {
+    format,
+    rate,
+    channels,
+    seconds,
+    heard,
+    hints: hints.map(withoutFlags),
+    transmissions: listed,
+    omitted: transmissions.length - listed.length,
+    spectrogram: `data:image/png;base64,${Buffer.from(png).toString('base64')}`,
+  };
+}
+
+/** Advice is worded for the command line. */
+function withoutFlags(advice: string): string {
+  return advice.replace(/ with --rate\b(?! \d)/g, '').replace(/--rate (\d+)/g, 'a sample rate of $1');
+}
+
+const [status, answer] = await decoded(JSON.parse(process.argv[2]) as DecodeJob).then(
+  (result) => [0, JSON.stringify(result)] as const,
+  (error: unknown) => [2, withoutFlags(messageOf(error))] as const,
+);
+// The upload may still be arriving, and would keep the process alive.
+process.stdout.write(answer, () => process.exit(status));

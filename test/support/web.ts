@@ -1,0 +1,58 @@
+// The console's server on the real box, whose clock the test moves.
+import { request as httpRequest } from 'node:http';
+import { request as httpsRequest } from 'node:https';
+import { buffer } from 'node:stream/consumers';
+import { onTestFinished } from 'vitest';
+import { Credentials } from '../../src/web/credentials.js';
+import { serve } from '../../src/web/serve.js';
+import { stage } from './rehearsal.js';
+
+export const PASSWORD = 'the long wave is quiet';
+export const PATIENTLY = { timeout: 60_000, interval: 20 };
+const RULES = [{ events: ['DMO'], inputs: ['nwr'], action: 'auto' }, { events: ['DMO'], action: 'manual' }];
+
+/** Resolves with the answer unread. Unlike `fetch`, it lets a test set Host and Origin. */
+export function open(url, { method = 'GET', token, headers = {}, json, body = json && JSON.stringify(json), ...options } = {}) {
+  const all = { ...(token && { authorization: `Bearer ${token}` }), ...(json && { 'content-type': 'application/json' }), ...headers };
+  return new Promise((resolve, reject) => {
+    const send = url.startsWith('https') ? httpsRequest : httpRequest;
+    const request = send(url, { method, headers: all, agent: false, ...options }, (response) => resolve(response.on('error', () => {})));
+    request.on('error', reject).end(body);
+    onTestFinished(() => void request.destroy());
+  });
+}
+
+export async function ask(url, options = {}) {
+  const response = await open(url, options);
+  const bytes = await buffer(response);
+  const json = response.headers['content-type']?.startsWith('application/json') ? JSON.parse(bytes) : undefined;
+  return { status: response.statusCode, headers: response.headers, bytes, text: bytes.toString(), json };
+}
+
+/** `stage`'s options. A DMO airs at once from `nwr`, and is held from any other input. */
+export async function serveStage({ config = {}, password = false, ...options } = {}) {
+  const scene = await stage({ disk: true, config: { rules: RULES, ...config, console: { port: 0, ...config.console } }, ...options });
+  const credentials = new Credentials(scene.config.data);
+  if (password) await credentials.setPassword(PASSWORD, 'engineer');
+  const operator = await credentials.addToken('automation', 'operator', 'engineer');
+  const reader = await credentials.addToken('keyer', 'read-only', 'engineer');
+  const start = (settings) => serve({ panel: scene.box.panel, journal: scene.journal, config: { ...scene.config, console: settings } });
+  let server = await start(scene.config.console);
+  onTestFinished(() => server.close());
+  const { url } = server;
+
+  return {
+    scene,
+    credentials,
+    operator,
+    reader,
+    url,
+    close: () => server.close(),
+    reopen: async () => (server = await start({ ...scene.config.console, port: Number(new URL(url).port) })),
+    get: (path, options = {}) => ask(`${url}api/${path}`, { token: reader, ...options }),
+    post: (path, json = {}, options = {}) => ask(`${url}api/${path}`, { method: 'POST', token: operator, json, ...options }),
+    signIn: (json = { name: 'Sam', password: PASSWORD }, options = {}) => ask(`${url}api/sign-in`, { method: 'POST', json, ...options }),
+  };
+}
+
+export const cookieOf = ({ headers }) => headers['set-cookie'][0].split(';')[0];

@@ -1,0 +1,121 @@
+import { spawn } from 'node:child_process';
+import { scryptSync } from 'node:crypto';
+import { once } from 'node:events';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test, vi } from 'vitest';
+import { parseConfig } from '../../src/box/config/config.js';
+import { Credentials } from '../../src/web/credentials.js';
+import { Sessions } from '../../src/web/sessions.js';
+import { Allowance } from '../../src/web/sign-in.js';
+import { endec, MAIN, scratch } from '../support/cli.js';
+import { needs } from '../support/needs.js';
+
+const PASSWORD = 'a café on the long wave';
+const STATION = 'version: 1\nstation: { id: KXXX/FM, timezone: America/Boise, area: [016001] }\ninputs: [{ name: lp1, device: rx1 }]\noutput: { device: air }\ndata: ./data\n';
+
+function station() {
+  const cwd = scratch();
+  writeFileSync(join(cwd, 'station.yaml'), STATION);
+  const folder = join(cwd, 'data/console');
+  const stored = () => readdirSync(folder).map((file) => readFileSync(join(folder, file), 'utf8')).join();
+  return { cwd, folder, stored, credentials: new Credentials(join(cwd, 'data')), run: (args, input?) => endec(args, { cwd, input }) };
+}
+
+test('a piped password is stored only as a scrypt hash, however the pipe encodes it', async () => {
+  const { run, folder, stored, credentials } = station();
+  expect(run(['password'], Buffer.from(`\ufeff${PASSWORD}\r\n`, 'utf16le'))).toMatchObject({ status: 0, stdout: '' });
+
+  const file = join(folder, 'password.json');
+  const { scrypt, salt, hash } = JSON.parse(readFileSync(file, 'utf8'));
+  expect(scryptSync(PASSWORD, salt, 32, { ...scrypt, maxmem: 2 ** 27 }).toString('base64')).toBe(hash);
+  expect(stored()).not.toContain('long wave');
+  expect([folder, file].map((path) => statSync(path).mode & 0o077)).toEqual([0, 0]);
+  expect(await credentials.checkPassword(PASSWORD.normalize('NFD'))).toBeDefined();
+});
+
+test('a password of 14 characters is refused, and a generated one is taken', async () => {
+  const { run, credentials } = station();
+  expect(run(['password'], 'fourteen chars\n')).toMatchObject({ status: 2, stderr: expect.stringMatching(/14 characters.*15 to 256/) });
+  expect(await credentials.passwordStamp()).toBeUndefined();
+  expect(await credentials.checkPassword(run(['password', '--generate']).stdout.trim())).toBeDefined();
+});
+
+test('at a terminal the password is asked for twice and not echoed', async (context) => {
+  needs(context, 'socat');
+  const { cwd, credentials } = station();
+  const terminal = spawn('socat', ['-', `EXEC:${process.execPath} ${MAIN} password,pty,stderr,setsid,ctty`], { cwd });
+  context.onTestFinished(() => void terminal.kill());
+  const closed = once(terminal, 'close');
+  let screen = '';
+  terminal.stdout.on('data', (text) => (screen += text));
+  for (const prompt of ['New password: ', 'Once more: ']) {
+    await expect.poll(() => screen, { timeout: 60_000 }).toContain(prompt);
+    terminal.stdin.write(`${PASSWORD}\r`);
+  }
+  await closed;
+  expect(screen).not.toContain('long wave');
+  expect(await credentials.checkPassword(PASSWORD)).toBeDefined();
+});
+
+test('a token is shown once, listed without its secret, and revoked by name', async () => {
+  const { run, stored, credentials } = station();
+  const secret = run(['token', 'add', 'automation', '--operator']).stdout.trim();
+  expect(await credentials.findToken(secret)).toMatchObject({ name: 'automation', role: 'operator' });
+  expect(stored()).not.toContain(secret);
+  run(['token', 'add', 'keyer']);
+  expect(run(['token', 'list', '--json']).events).toEqual([
+    { type: 'token', name: 'automation', role: 'operator', created: expect.any(String) },
+    { type: 'token', name: 'keyer', role: 'read-only', created: expect.any(String) },
+  ]);
+  await expect(credentials.addToken('Keyer', 'operator', 'me')).rejects.toThrow('already a token');
+  await expect(credentials.addToken('a\u001b[2J', 'operator', 'me')).rejects.toThrow('name a token with');
+  await expect(credentials.revokeToken('automaton', 'me')).rejects.toThrow('Did you mean "automation"?');
+  expect(run(['token', 'revoke', 'automation']).status).toBe(0);
+  expect(await credentials.findToken(secret)).toBeUndefined();
+});
+
+test('a damaged password file lets nobody in', async () => {
+  const { credentials, folder } = station();
+  await credentials.write('password.json', { scrypt: { N: 2, r: 1, p: 1 }, salt: '', hash: '' });
+  expect(await credentials.checkPassword('')).toBeUndefined();
+  writeFileSync(join(folder, 'password.json'), '{');
+  expect(await credentials.checkPassword('')).toBeUndefined();
+});
+
+test('a session outlasts a restart, but not 12 idle hours or a new password', async (context) => {
+  const { credentials } = station();
+  await credentials.setPassword(PASSWORD, 'me');
+  const secret = await (await Sessions.load(credentials)).open('Sam', await credentials.passwordStamp());
+  const restarted = await Sessions.load(credentials);
+  expect(await restarted.nameOf(secret)).toBe('Sam');
+
+  context.onTestFinished(() => void vi.useRealTimers());
+  vi.setSystemTime(Date.now() + 12.1 * 3_600_000);
+  expect(await restarted.nameOf(secret)).toBeUndefined();
+  vi.useRealTimers();
+
+  await credentials.setPassword(PASSWORD, 'me');
+  expect(await restarted.nameOf(secret)).toBeUndefined();
+});
+
+test('an allowance is kept for each key, and returns when its window ends', () => {
+  const allowance = new Allowance(2, 60_000);
+  expect([0, 1000, 2000].map((now) => allowance.take('a', now))).toEqual([0, 0, 58_000]);
+  expect(allowance.take('b', 2000)).toBe(0);
+  expect(allowance.take('a', 60_000)).toBe(0);
+});
+
+test('the console is off unless configured, and then listens on loopback', () => {
+  const settings = (yaml) => parseConfig(STATION + yaml, '/etc/endec/station.yaml').console;
+  expect(settings('')).toBeUndefined();
+  expect(settings('console: { port: 8081 }')).toEqual({ port: 8081, host: '127.0.0.1', names: [] });
+  expect(settings('console: { names: Endec.Example.org., tls: { cert: a.crt, key: a.key } }')).toMatchObject({
+    names: ['endec.example.org'],
+    tls: { cert: '/etc/endec/a.crt', key: '/etc/endec/a.key' },
+  });
+  expect(() => settings('console: { host: endec.example.org }')).toThrow(/station.yaml:6.*not an address/);
+  expect(() => settings('console: { names: ["https://endec.example.org"] }')).toThrow('not a host name');
+  expect(() => settings('console: { port: 80800 }')).toThrow('0 to 65535');
+  expect(() => settings('console: { tls: { cert: a.crt } }')).toThrow(/key.*missing/);
+});
