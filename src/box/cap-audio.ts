@@ -26,8 +26,8 @@ export interface CapAudioOptions {
   waitMs?: number;
   /** Rejects the call, or ends `samples`. It is also how to let go of a stream that will not be read. */
   signal?: AbortSignal;
-  /** A stream has ended early. `samples` then simply ends, so that the EOM follows. */
-  onBreak?(reason: string): void;
+  /** A stream has `failed`, or reached its limit. `samples` then simply ends, so that the EOM follows. */
+  onBreak?(reason: string, failed: boolean): void;
 }
 
 export interface CapAudio {
@@ -76,7 +76,7 @@ async function* rest(first: Float32Array, blocks: AsyncGenerator<Float32Array>, 
   try {
     for (let block = first; !limit.signal.aborted;) {
       if (block.length > 0) yield level(block.subarray(0, Math.min(room, block.length)));
-      if (block.length > room) throw new Error('it was cut at two minutes');
+      if (block.length > room) return options.onBreak?.('the audio stream was cut at two minutes', false);
       room -= block.length;
       const asked = performance.now();
       const timer = setTimeout(limit.end, MAX_LAG_MS - lagMs);
@@ -88,7 +88,7 @@ async function* rest(first: Float32Array, blocks: AsyncGenerator<Float32Array>, 
     limit.signal.throwIfAborted();
   } catch (error) {
     const cause = limit.signal.aborted ? `it fell ${formatDuration(MAX_LAG_MS)} behind` : messageOf(error);
-    if (!options.signal?.aborted) options.onBreak?.(`the audio stream ended early: ${printable(cause)}`);
+    if (!options.signal?.aborted) options.onBreak?.(`the audio stream ended early: ${printable(cause)}`, true);
   } finally {
     limit.end();
     await blocks.return(undefined);

@@ -18,8 +18,8 @@ interface Fetching {
   reading: boolean;
 }
 
-function gist({ input, reference, result, signature, header, text }: Omit<CapEntry, 'alert'>): string {
-  return JSON.stringify([input, reference, result, signature, header, text]);
+function gist({ input, reference, result, signature, vouched, header, text }: Omit<CapEntry, 'alert'>): string {
+  return JSON.stringify([input, reference, result, signature, vouched, header, text]);
 }
 
 export class CapDesk {
@@ -82,6 +82,13 @@ export class CapDesk {
     this.core.log({ type: 'system', what: 'cap-audio', alert, reason });
   }
 
+  /** A copy heard off the air takes over, if there is one. */
+  private lose(id: string, { stream }: Fetching, cause: string): void {
+    if (stream) stream.voice.broken = true;
+    stream?.voice.finish('lost');
+    this.core.setAlarm('interrupted', id, cause);
+  }
+
   private async begin(id: string, fetching: Fetching): Promise<void> {
     const { config, station, records, rate } = this.core;
     const { header, text = '', input } = station.view.find(id) ?? {};
@@ -97,7 +104,7 @@ export class CapDesk {
       speech: config.speech,
       allowPrivate: config.feeds.find(({ name }) => name === input)?.allowPrivate,
       signal: fetching.stop.signal,
-      onBreak: (cause) => this.note(id, cause),
+      onBreak: (cause, failed) => (failed ? this.lose(id, fetching, cause) : this.note(id, cause)),
     });
     fetching.stop.signal.throwIfAborted();
     this.note(id, `its message is ${reason}`);

@@ -3,6 +3,7 @@ import { findEvent, isLiveEvent } from '../same/codes.js';
 import { visualMessage } from '../same/describe.js';
 import { UsageError } from '../same/errors.js';
 import { buildHeader } from '../same/originate.js';
+import { splitPlaces } from '../same/place-list.js';
 import { SECOND_MS } from '../same/time.js';
 import { nameOf } from '../station/alert.js';
 import type { Entry } from '../station/entries.js';
@@ -30,7 +31,7 @@ export class Orders {
     const code = findEvent(event);
     const header = buildHeader({
       event: code,
-      locations: locations?.length ? locations : station.area.slice(0, 1),
+      locations: locations?.length ? locations.flatMap(splitPlaces) : station.area.slice(0, 1),
       // Other stations have an hour to relay a monthly test.
       duration: duration ?? (code === 'RMT' ? '1h' : '15m'),
       originator,

@@ -9,8 +9,8 @@ import { formatDuration, SECOND_MS } from '../same/time.js';
 import { isEan, isTimely, nameOf, type Alert } from './alert.js';
 import { countdownEnd, waitsForSignOn } from './countdown.js';
 import { outranks, sameAlert, type Seen } from './duplicates.js';
-import type { CapEntry } from './entries.js';
 import type { Lineup } from './lineup.js';
+import { refuseWithdrawn } from './withdrawal.js';
 
 /** §11.55(c)(2): a poll sooner than this after the header does not count. */
 const POLL_AFTER_MS = 10 * SECOND_MS;
@@ -87,8 +87,7 @@ export function admit(lineup: Lineup, alert: Alert, now: number): void {
   }
   if (!isTimely(alert, now)) return refuseUntimely(lineup, alert, now);
   if (!doubt) lineup.alarms.clear('untimely', alert.input, 'a timely header has arrived since', now);
-  const withdrawnBy = lineup.duplicates.withdrawnBy(alert);
-  if (withdrawnBy) return lineup.setAside(alert, `a CAP ${withdrawnBy} has already withdrawn it`, now);
+  if (lineup.duplicates.withdrawnBy(alert)) return refuseWithdrawn(lineup, alert, now);
 
   const survives = survivesEarlierCopies(lineup, alert, now);
   lineup.duplicates.note(alert, verdict.action, now);
@@ -104,22 +103,4 @@ export function admit(lineup: Lineup, alert: Alert, now: number): void {
   if (!trusted) return lineup.offer(alert, `${doubt}`, now);
   if (verdict.action === 'manual') return lineup.offer(alert, verdict.reason, now);
   schedule(lineup, alert, now);
-}
-
-/** An Update or Cancel takes what it names off the queue. What is already on air runs to its EOM. */
-export function withdraw(lineup: Lineup, entry: CapEntry, now: number): void {
-  const references = entry.cancels ?? entry.updates;
-  if (!references) return;
-  const by = entry.cancels ? 'Cancel' : 'Update';
-  // Anybody can write an unsigned Cancel, so it has power only over its own kind.
-  const named = lineup.alerts.filter((alert) => references.includes(alert.reference ?? '') && (entry.vouched || (alert.doubt && alert.input === entry.input)));
-  const twins = entry.vouched ? lineup.alerts.filter((alert) => named.some((other) => sameAlert(other, alert))) : named;
-  if (entry.vouched) lineup.duplicates.withdraw(references, by, now);
-  for (const alert of twins.filter(({ state }) => state !== 'air')) {
-    const reason = `withdrawn by a CAP ${by} from ${entry.input}`;
-    if (entry.vouched && by === 'Cancel') lineup.duplicates.note(alert, 'refused', now);
-    if (entry.vouched && by === 'Update') lineup.duplicates.forget(alert);
-    if (alert.verdict.mandatory && by === 'Cancel') lineup.miss(alert, reason, now);
-    else lineup.setAside(alert, reason, now);
-  }
 }

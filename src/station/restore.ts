@@ -40,7 +40,8 @@ export function restore(lineup: Lineup, entries: Entry[], alarms: Alarm[], now: 
       if (references) duplicates.withdraw(references, 'cancels' in entry && entry.cancels ? 'Cancel' : 'Update', time);
       const alert = entry.type === 'header' ? heardAlert(settings, entry, time) : capAlert(settings, entry, time);
       if (alert) known.set(alert.id, alert);
-      if (alert && isTimely(alert, time)) duplicates.note(alert, alert.verdict.action, time);
+      const withdrawnBy = alert && duplicates.withdrawnBy(alert);
+      if (alert && isTimely(alert, time) && withdrawnBy !== 'Update') duplicates.note(alert, withdrawnBy ? 'refused' : alert.verdict.action, time);
     } else if (entry.type === 'decision' || entry.type === 'transmit') {
       const { alert: id, input, header } = entry;
       const alert = known.get(id) ?? newAlert(settings, { id, input, header, source: input ? 'same' : 'own' }, time);

@@ -5,12 +5,13 @@ import { isNotice, type Alarm, type Alarms } from './alarms.js';
 import { capAlert, heardAlert, isTimely, nameOf, newAlert, type Alert } from './alert.js';
 import { sameAlert } from './duplicates.js';
 import type { CapEntry, Entry, EntryBody, HeaderEntry, OperatorEntry } from './entries.js';
-import { admit, withdraw } from './intake.js';
+import { admit } from './intake.js';
 import { Lineup, type Plant } from './lineup.js';
 import { restore } from './restore.js';
 import type { StationSettings } from './settings.js';
 import { advanceTurn, closeTurn, cutTurn, freeTurn, loseOutput, openTurn } from './turn.js';
 import { advanceWaiting } from './waiting.js';
+import { withdraw } from './withdrawal.js';
 
 export interface OwnAlert {
   id: string;

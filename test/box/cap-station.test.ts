@@ -45,7 +45,7 @@ describe('a CAP alert', () => {
     const caps = [unsigned('EAN'), signAlert(unsigned('DMO'), certificate('Stranger')), signed('FFW').replace('FFW', 'TOR')];
     const scene = await rehearse(30, { config: withFeed(), caps: caps.map((xml) => ['ipaws', xml, 1]) });
     expect(scene.decisions()).toEqual(['EAN hold', 'DMO hold']);
-    await scene.order({ type: 'send', alert: scene.all({ type: 'decision', event: 'DMO' })[0].alert });
+    await scene.order({ action: 'send', alert: scene.all({ type: 'decision', event: 'DMO' })[0].alert });
     expect((await scene.until(60)).aired()).toEqual(['DMO', 'EOM']);
   });
 
@@ -119,6 +119,19 @@ describe('a Cancel', () => {
     expect(starts(scene)).toEqual([]);
   });
 
+  test('that came ahead of its alert still stops the off-air twin after a restart', async () => {
+    const xml = signed('DMO');
+    const scene = await rehearse(5, { config: withFeed(), caps: [['ipaws', signed('DMO', cancel(xml))], ['ipaws', xml, 1]], plays: [['lp1', offAir('DMO'), 10]] });
+    scene.crash();
+    expect((await scene.until(60)).decisions()).toEqual(['DMO log', 'DMO log']);
+  });
+
+  test.for([0, 9])('is not led to another alert by a forgery at %i s that borrows the reference', async (at) => {
+    const forged = unsigned('SVR');
+    const caps = [['ipaws', forged, at], ['ipaws', signed('FFW', cancel(forged)), 8]];
+    expect(starts(await rehearse(400, { config: withFeed(), caps, plays: [['lp1', offAir('SVR'), 1]], record: false }))).toMatchObject([{ input: 'lp1' }]);
+  });
+
   test('that anybody could have written stops no trusted alert', async () => {
     const xml = signed('SVR');
     const caps = [xml, unsigned('SVR', cancel(xml)), signed('SVR', cancel(xml)).replace('Public', 'public')].map((document, at) => ['ipaws', document, at]);
@@ -128,7 +141,7 @@ describe('a Cancel', () => {
 
 describe('an off-air alert', () => {
   test.for([['waits for the poll', 9], ['has already aired', 0]])('gives way to a CAP twin that comes while it %s', async ([, at]) => {
-    const scene = await rehearse(90, { config: withFeed(), plays: [['lp1', offAir('RMT', { duration: '0045' }), 1]], caps: [['ipaws', signed('RMT'), at]] });
+    const scene = await rehearse(90, { config: withFeed({}, { rules: [{ events: 'RMT', action: 'auto' }] }), plays: [['lp1', offAir('RMT', { duration: '0045' }), 1]], caps: [['ipaws', signed('RMT'), at]] });
     expect(scene.aired()).toEqual(['RMT', 'EOM']);
     expect(starts(scene)).toMatchObject([{ input: 'ipaws' }]);
     expect(toneSeconds(scene.air, RATE, RECORDING_HZ)).toBeCloseTo(2, 0);
@@ -277,5 +290,14 @@ describe('with a network', () => {
     await box.wait({ kind: 'interrupted' });
     expect((await box.runTo({ phase: 'end' })).second).toBeGreaterThan(55);
     expect(box.find({ what: 'source-changed' }).reason).toContain('lp1');
+  });
+
+  test('a streamed EAN is closed when the off-air copy that took over falls silent', async () => {
+    const box = await streamedEan(alert(header('EAN'), { seconds: 20, eom: false }));
+    await box.runTo({ type: 'attention' });
+    box.response.destroy();
+    await box.wait({ kind: 'interrupted' });
+    await box.runTo({ phase: 'end' });
+    expect(box.find({ kind: 'ean-source', state: 'raised' })).toBeDefined();
   });
 });

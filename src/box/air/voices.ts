@@ -84,7 +84,7 @@ export class Voices {
     for (const [id, kept] of this.kept) {
       const alert = wanted.get(id);
       kept.voice.endless = alert !== undefined && isEan(alert);
-      if (alert?.id === id && isEan(alert) && kept.input) this.watchEan(alert, kept);
+      if (alert?.id === id && isEan(alert)) this.watchEan(alert, kept);
       if (!kept.voice.ending) continue;
       if (kept.close) this.saved(id, kept);
       const spare = this.kept.size > MAX_IN_MEMORY && alert?.state === 'held' && kept.voice.ending === 'eom' && !kept.voice.endless &&
