@@ -46,7 +46,7 @@ export function filterOf(query: LogQuery, config: Config, journal: Journal, now:
     alert: query.alert?.trim().toLowerCase(),
     text: query.search,
   };
-  if ((filter.from ?? -Infinity) >= (filter.to ?? Infinity)) throw new UsageError(`--from ${query.from} is not before --to ${query.to}. Swap them.`);
+  if ((filter.from ?? -Infinity) >= (filter.to ?? Infinity)) throw new UsageError(`the start, ${query.from}, is not before the end, ${query.to}. Swap them.`);
   if (query.last === undefined) return filter;
   if (!/^0*[1-9]\d{0,14}$/.test(query.last.trim())) throw new UsageError(`--last takes a number of entries, such as 20, not "${query.last}". For a time, use --from.`);
 

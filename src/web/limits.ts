@@ -1,12 +1,13 @@
 // Bounds on what clients can make the box hold at one time.
 import type { Server, Socket } from 'node:net';
-import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { Refusal } from './refusal.js';
 
 export const BODY_BYTES = 64 * 1024;
 const CONNECTIONS = 400;
 /** So that one machine cannot use them all up. */
 const CONNECTIONS_AN_ADDRESS = 100;
+const UNANSWERED_A_CONNECTION = 8;
 
 /** Returns the connections that are open, kept up to date. */
 export function limitConnections(server: Server): Set<Socket> {
@@ -18,6 +19,17 @@ export function limitConnections(server: Server): Set<Socket> {
     socket.once('close', () => sockets.delete(socket));
   });
   return sockets;
+}
+
+/** One packet can hold a thousand requests, and Node would work out and keep every answer for a client that reads none. */
+export function limitPipelining(app: FastifyInstance): void {
+  const unanswered = new WeakMap<Socket, number>();
+  app.addHook('onRequest', ({ socket }, reply, proceed) => {
+    const count = (step: number): number => unanswered.set(socket, (unanswered.get(socket) ?? 0) + step).get(socket) ?? 0;
+    if (count(1) > UNANSWERED_A_CONNECTION) return void socket.destroy();
+    reply.raw.once('finish', () => count(-1));
+    proceed();
+  });
 }
 
 /** Calls `tidy` once, when the answer is out or the client has gone. */

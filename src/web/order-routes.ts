@@ -27,6 +27,8 @@ const Origination = Draft.extend({
 const Note = z.strictObject({ text: z.string().max(4000), alert: word.optional(), input: word.optional(), week: z.iso.date().optional() });
 const Nothing = z.strictObject({});
 
+const stateOf = (location: string): string => location.slice(1, 3);
+
 export function orderRoutes(app: FastifyInstance, box: Served): void {
   const { panel, demo = false } = box;
 
@@ -54,7 +56,12 @@ export function orderRoutes(app: FastifyInstance, box: Served): void {
 
   app.get('/api/preview', (request) => panel.preview(checked(Draft, request.query)));
 
-  app.get('/api/places', (request): Place[] => searchPlaces(checked(z.strictObject({ text: word }), request.query).text, PLACES_OFFERED));
+  app.get('/api/places', (request): Place[] => {
+    const { text } = checked(z.strictObject({ text: word }), request.query);
+    // Thirty states have a Washington County, and the operator means ours.
+    const isNear = ({ code }: Place): number => Number(box.config.station.area.some((ours) => stateOf(ours) === stateOf(code)));
+    return searchPlaces(text, Infinity).sort((a, b) => isNear(b) - isNear(a)).slice(0, PLACES_OFFERED);
+  });
 
   app.get('/api/choices', (): Choices => {
     const { area, partNames } = box.config.station;

@@ -8,7 +8,7 @@ import { messageOf } from '../box/for-web.js';
 import { Credentials, newSecret } from './credentials.js';
 import { decodeRoute } from './decode-route.js';
 import { Guard } from './guard.js';
-import { BODY_BYTES, limitConnections } from './limits.js';
+import { BODY_BYTES, limitConnections, limitPipelining } from './limits.js';
 import { liveRoutes } from './live-routes.js';
 import { logRoutes } from './log-routes.js';
 import { metricsRoute } from './metrics.js';
@@ -40,6 +40,13 @@ async function certificate({ cert, key }: NonNullable<ConsoleSettings['tls']>): 
   }
 }
 
+/** Any site's form can post plain text without asking first. Many clients label even an empty body as JSON. */
+function takeOnlyJson(app: FastifyInstance): void {
+  const parse = app.getDefaultJsonParser('error', 'error');
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('application/json', { parseAs: 'string' }, (request, text: string, done) => void (text ? parse(request, text, done) : done(null)));
+}
+
 async function buildApp(box: Served, settings: ConsoleSettings, link?: string): Promise<FastifyInstance> {
   const { panel, config } = box;
   const app: FastifyInstance = Fastify({
@@ -52,8 +59,8 @@ async function buildApp(box: Served, settings: ConsoleSettings, link?: string): 
     frameworkErrors: answerFailure,
   });
   app.server.headersTimeout = IDLE_MS;
-  // Any site's form can post plain text without asking first.
-  app.removeContentTypeParser('text/plain');
+  takeOnlyJson(app);
+  limitPipelining(app);
   app.setErrorHandler(answerFailure);
   app.setNotFoundHandler(() => Promise.reject(new Refusal(404, 'There is no such route. They are listed in docs/api.md.')));
 

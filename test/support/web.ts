@@ -2,10 +2,10 @@
 import { request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { buffer } from 'node:stream/consumers';
-import { onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { Credentials } from '../../src/web/credentials.js';
 import { serve } from '../../src/web/serve.js';
-import { stage } from './rehearsal.js';
+import { alert, header, stage } from './rehearsal.js';
 
 export const PASSWORD = 'the long wave is quiet';
 export const PATIENTLY = { timeout: 60_000, interval: 20 };
@@ -51,8 +51,31 @@ export async function serveStage({ config = {}, password = false, ...options } =
     reopen: async () => (server = await start({ ...scene.config.console, port: Number(new URL(url).port) })),
     get: (path, options = {}) => ask(`${url}api/${path}`, { token: reader, ...options }),
     post: (path, json = {}, options = {}) => ask(`${url}api/${path}`, { method: 'POST', token: operator, json, ...options }),
+    metric: async (name) => Number((await ask(`${url}api/metrics`, { token: reader })).text.split('\n').find((line) => line.startsWith(`endec_${name} `))?.split(' ').at(-1)),
     signIn: (json = { name: 'Sam', password: PASSWORD }, options = {}) => ask(`${url}api/sign-in`, { method: 'POST', json, ...options }),
   };
 }
 
+/** A DMO with two seconds of voice has come in on `lp1`, and is held. Its id is `held`. */
+export async function serveHeld(options = {}) {
+  const web = await serveStage({ plays: [['lp1', alert(header('DMO'), { seconds: 2 })]], ...options });
+  await web.scene.until(25);
+  return { ...web, held: web.scene.status().held[0].alert };
+}
+
+/** Reads an event stream as it comes. `events` grows, and `closed` resolves at its end. */
+export async function follow(url, options) {
+  const response = await open(url, options);
+  const events = [];
+  let rest = '';
+  response.setEncoding('utf8').on('data', (text) => {
+    const blocks = (rest + text).split('\n\n');
+    rest = blocks.pop();
+    for (const [name, data] of blocks.map((block) => block.split('\n'))) events.push({ name: name.slice('event: '.length), data: JSON.parse(data.slice('data: '.length)) });
+  });
+  const all = (wanted) => events.filter(({ name }) => name === wanted).map(({ data }) => data);
+  return { response, events, all, closed: new Promise((resolve) => response.on('close', resolve)) };
+}
+
+export const eventually = (read) => expect.poll(read, PATIENTLY);
 export const cookieOf = ({ headers }) => headers['set-cookie'][0].split(';')[0];

@@ -3,7 +3,7 @@ const PATIENCE_MS = 20_000;
 const UPLOAD_PATIENCE_MS = 600_000;
 
 export class ApiError extends Error {
-  /** `status` is 0 when no answer came, and then an order may or may not have been carried out. */
+  /** `status` is 0 when no answer came. */
   constructor(
     readonly status: number,
     message: string,
@@ -11,6 +11,9 @@ export class ApiError extends Error {
     super(message);
   }
 }
+
+/** If so, an order may or may not have been carried out. */
+export const wentUnanswered = (error: unknown): boolean => error instanceof ApiError && error.status === 0;
 
 type Query = Record<string, string | number | string[] | undefined>;
 

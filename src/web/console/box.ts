@@ -1,7 +1,7 @@
 // The box as the pages see it: its latest status, whether that can be believed, and what it reports as it goes.
 import { useEffect, useState } from 'preact/hooks';
 import type { Status } from '../../box/panel.js';
-import type { Meter, StreamEvents } from '../answers.js';
+import type { Meter } from '../answers.js';
 import { url } from './api.js';
 import { follow } from './events.js';
 
@@ -19,13 +19,13 @@ class Channel<T> {
 }
 
 export const meters = new Channel<Meter[]>();
-const entries = new Channel<StreamEvents['entry']>();
+const logChanges = new Channel<void>();
 
-/** Rises with each new entry, so that a page knows to look again. */
-export function useEntryCount(type?: StreamEvents['entry']['type']): number {
-  const [count, setCount] = useState(0);
-  useEffect(() => entries.listen((entry) => (!type || entry.type === type) && setCount((last) => last + 1)), [type]);
-  return count;
+/** Rises whenever the log may have grown, so that a page knows to look again. */
+export function useLogVersion(): number {
+  const [version, setVersion] = useState(0);
+  useEffect(() => logChanges.listen(() => setVersion((last) => last + 1)), []);
+  return version;
 }
 
 export function useBox(signedOut: () => void): { status?: Status; link: Link } {
@@ -39,12 +39,14 @@ export function useBox(signedOut: () => void): { status?: Status; link: Link } {
           setLink('live');
         },
         meters: meters.emit,
-        entry: entries.emit,
+        entry: () => logChanges.emit(),
         replaced: () => setLink('replaced'),
         lost: () => setLink('lost'),
         refused: signedOut,
       }),
     [],
   );
+  // Entries made while the line was down are not sent again.
+  useEffect(() => void (link === 'live' && logChanges.emit()), [link]);
   return { status, link };
 }

@@ -34,4 +34,12 @@ function Console(): JSX.Element | null {
   return <Frame identity={visit.identity} signedOut={() => setVisit({ notice: 'You are signed out. This screen shows no alerts until you sign in.' })} />;
 }
 
+// A browser would leave the console for a recording that is dropped on it, and play its codes aloud.
+for (const type of ['dragover', 'drop'] as const) {
+  addEventListener(type, (event) => {
+    const onFileField = event.target instanceof HTMLInputElement && event.target.type === 'file';
+    if (event.dataTransfer?.types.includes('Files') && !onFileField) event.preventDefault();
+  });
+}
+
 render(<Console />, document.getElementById('console') as HTMLElement);

@@ -45,20 +45,19 @@ function titleOf(page: PageName, link: Link, status?: Status): string {
 export function Frame({ identity, signedOut }: { identity: Identity; signedOut: () => void }): JSX.Element {
   const { status, link } = useBox(signedOut);
   const connected = link === 'live';
-  const choices = useAnswer<Choices>(url('choices'), { version: Number(connected) });
-  const [known, setKnown] = useState<Choices>();
+  // The box may come back with another configuration.
+  const { value: choices } = useAnswer<Choices>(url('choices'), { version: Number(connected) });
   const page = usePage();
   const signOut = useAction();
   const soundAllowed = useSoundAllowed();
   const Page = PAGES[page];
-  useEffect(() => setKnown(choices.value ?? known), [choices.value]);
   useEffect(() => void (document.title = titleOf(page, link, status)));
 
   return (
     <>
       <header class="top">
         <strong class="station">{status?.station ?? 'soft-endec'}</strong>
-        {known?.demo && <span class="tag">Simulated</span>}
+        {choices?.demo && <span class="tag">Simulated</span>}
         <nav aria-label="Pages">
           {NAMES.map((name) => (
             <a href={addressOf(name)} aria-current={name === page ? 'page' : undefined}>
@@ -73,12 +72,12 @@ export function Frame({ identity, signedOut }: { identity: Identity; signedOut: 
       </header>
       <div class="banners">
         {!connected && <Lost link={link} status={status} />}
-        {connected && status?.onAir && known && <OnAir key={status.onAir.alert} alert={status.onAir} status={status} choices={known} />}
+        {connected && status?.onAir && choices && <OnAir key={status.onAir.alert} alert={status.onAir} status={status} choices={choices} />}
         {connected && status && <Waiting status={status} elsewhere={page !== 'Live'} />}
       </div>
       <main>
         <Problem text={signOut.error} />
-        {status && known && <Page status={status} choices={known} connected={connected} />}
+        {status && choices && <Page status={status} choices={choices} connected={connected} />}
       </main>
       {!soundAllowed && <Button kind="muted">Sound is off. Turn it on to hear held alerts</Button>}
     </>

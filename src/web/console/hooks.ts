@@ -1,5 +1,7 @@
 import { useEffect, useRef, useState } from 'preact/hooks';
-import { get, sentenceOf } from './api.js';
+import { get, sentenceOf, wentUnanswered } from './api.js';
+
+const RETRY_MS = 1000;
 
 interface Answer<T> {
   value?: T;
@@ -8,18 +10,19 @@ interface Answer<T> {
   current: boolean;
 }
 
-/** GETs `address` when it or `version` changes. An answer that has been overtaken is dropped. */
+/** GETs `address` when it or `version` changes, and goes on asking until the box answers. An answer that has been overtaken is dropped. */
 export function useAnswer<T>(address: string | undefined, { delayMs = 0, version = 0 } = {}): Answer<T> {
   const [answer, setAnswer] = useState<{ address?: string; value?: T; error?: string }>({});
   useEffect(() => {
     if (address === undefined) return setAnswer({});
     let wanted = true;
-    const timer = setTimeout(() => {
-      get<T>(address).then(
-        (value) => wanted && setAnswer({ address, value }),
-        (error) => wanted && setAnswer({ address, error: sentenceOf(error) }),
-      );
-    }, delayMs);
+    const fail = (error: unknown): void => {
+      const unanswered = wentUnanswered(error);
+      setAnswer((last) => ({ address, value: unanswered && last.address === address ? last.value : undefined, error: sentenceOf(error) }));
+      if (unanswered) timer = setTimeout(ask, RETRY_MS);
+    };
+    const ask = (): void => void get<T>(address).then((value) => wanted && setAnswer({ address, value }), (error) => wanted && fail(error));
+    let timer = setTimeout(ask, delayMs);
     return () => {
       wanted = false;
       clearTimeout(timer);

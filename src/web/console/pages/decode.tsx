@@ -1,6 +1,6 @@
 // Why a recording does or does not read: its spectrogram, its bursts and the findings.
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import { type Decoded, RECORDING_BYTES } from '../../answers.js';
 import { upload, url } from '../api.js';
 import { useAction } from '../hooks.js';
@@ -101,11 +101,15 @@ export function Decode(): JSX.Element {
     });
   }
 
-  function onDrag(event: DragEvent): void {
-    event.preventDefault();
-    setOver(event.type === 'dragover');
-    if (event.type === 'drop' && event.dataTransfer?.files[0]) decode(event.dataTransfer.files[0]);
-  }
+  useLayoutEffect(() => {
+    const listening = new AbortController();
+    const onDrag = ({ type, dataTransfer }: DragEvent): void => {
+      setOver(type === 'dragover');
+      if (type === 'drop' && dataTransfer?.files[0]) decode(dataTransfer.files[0]);
+    };
+    for (const type of ['dragover', 'dragleave', 'drop'] as const) addEventListener(type, onDrag, { signal: listening.signal });
+    return () => listening.abort();
+  });
 
   function onChoice({ currentTarget }: { currentTarget: HTMLInputElement }): void {
     decode(currentTarget.files?.[0]);
@@ -114,7 +118,7 @@ export function Decode(): JSX.Element {
   }
 
   return (
-    <div class="stack" onDragOver={onDrag} onDragLeave={onDrag} onDrop={onDrag}>
+    <div class="stack">
       <h1>Decode</h1>
       <section class={`drop ${over ? 'over' : ''}`}>
         <div>

@@ -52,7 +52,7 @@ function Alarm({ alarm, timezone, notice }: { alarm: Status['alarms'][number]; t
     <li>
       <span class="tag fault">Alarm</span>
       <div>
-        <p>{sentenceOf(reason)}</p>
+        <p>{subject && reason.startsWith(subject) ? reason : sentenceOf(reason)}</p>
         <small class="dim">{[kind, subject, `since ${dayAndTime(time, timezone)}`].filter(Boolean).join(' · ')}</small>
         <Problem text={action.error} />
       </div>
@@ -67,7 +67,7 @@ export function Live({ status, choices, connected }: PageProps): JSX.Element {
   const [listeningTo, setListeningTo] = useState<string>();
   const { timezone } = status;
   return (
-    <fieldset class="stack" disabled={!connected}>
+    <div class="stack" inert={!connected}>
       <State status={status} connected={connected} />
       {status.held.map((alert) => <WaitingAlert key={alert.alert} alert={alert} status={status} choices={choices} />)}
       {status.queued.map((alert) => <WaitingAlert key={alert.alert} alert={alert} status={status} choices={choices} queued />)}
@@ -94,6 +94,6 @@ export function Live({ status, choices, connected }: PageProps): JSX.Element {
           <Lamp name={feed.up ? 'Reachable' : 'Not reachable'} lit={feed.up} />
         </article>
       ))}
-    </fieldset>
+    </div>
   );
 }

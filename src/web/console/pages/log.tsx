@@ -3,7 +3,7 @@ import { Fragment, type JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { LogPage, LogRow, Story } from '../../answers.js';
 import { alertPath, url } from '../api.js';
-import { useEntryCount } from '../box.js';
+import { useLogVersion } from '../box.js';
 import type { PageProps } from '../frame.js';
 import { useAnswer } from '../hooks.js';
 import { bound, Button, Field, Player, Problem } from '../parts/controls.js';
@@ -66,7 +66,7 @@ export function Log({ status: { timezone, inputs, feeds } }: PageProps): JSX.Ele
   const [pages, setPages] = useState<number[]>([]);
   const [opened, setOpened] = useState<number>();
   const [subject, setSubject] = useState<Subject>();
-  const version = useEntryCount();
+  const version = useLogVersion();
   const { kind, ...rest } = search;
   const query = { ...rest, type: KINDS[kind] };
   const { value: page, error } = useAnswer<LogPage>(url('log', { ...query, before: pages.at(-1) }), { delayMs: 150, version });

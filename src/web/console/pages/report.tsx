@@ -3,7 +3,7 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Report as Compliance } from '../../../box/for-web.js';
 import { url } from '../api.js';
-import { useEntryCount } from '../box.js';
+import { useLogVersion } from '../box.js';
 import { useAnswer } from '../hooks.js';
 import { Button, Problem } from '../parts/controls.js';
 import { Note, type Subject } from '../parts/note.js';
@@ -35,15 +35,23 @@ function Mark({ outcome, by, timezone }: { outcome: Outcome; by?: { event: strin
   );
 }
 
-function Table({ title, columns, children }: { title: string; columns: string[]; children: ComponentChildren[] }): JSX.Element {
+/** The first cell of a row is its heading. */
+function Table({ title, columns, rows }: { title: string; columns: string[]; rows: ComponentChildren[][] }): JSX.Element {
   return (
     <section class="card sheet">
       <h2>{title}</h2>
-      {children.length === 0 ? <p class="dim">None.</p> : (
+      {rows.length === 0 ? <p class="dim">None.</p> : (
         <div class="scrolls" tabIndex={0} role="group" aria-label={title}>
-          <table>
+          <table class="rows">
             <thead><tr>{columns.map((name) => <th scope="col">{name}</th>)}</tr></thead>
-            <tbody>{children}</tbody>
+            <tbody>
+              {rows.map(([heading, ...cells]) => (
+                <tr>
+                  <th scope="row" data-column={columns[0]}>{heading}</th>
+                  {cells.map((cell, index) => <td data-column={columns[index + 1]}><div>{cell}</div></td>)}
+                </tr>
+              ))}
+            </tbody>
           </table>
         </div>
       )}
@@ -53,7 +61,7 @@ function Table({ title, columns, children }: { title: string; columns: string[];
 
 function Grid({ report: { weeks, timezone }, explain }: { report: Compliance; explain: (subject: Subject) => void }): JSX.Element {
   const cell = ({ input, status, receipt, notes }: Week['sources'][number], week: string): JSX.Element => (
-    <td>
+    <>
       <Mark outcome={status} by={receipt} timezone={timezone} />
       {notes.map(({ text, who }) => <small>{text} <span class="dim">{who}</span></small>)}
       {status === 'missed' && notes.length === 0 && (
@@ -61,24 +69,25 @@ function Grid({ report: { weeks, timezone }, explain }: { report: Compliance; ex
           Explain
         </Button>
       )}
-    </td>
+    </>
   );
   return (
-    <Table title="Weekly tests" columns={['Week of', ...weeks[0].sources.map(({ input }) => input), 'Our own test']}>
-      {weeks.map(({ week, sources, ownTest }) => (
-        <tr key={week}>
-          <th scope="row">{shortDate(week)}</th>
-          {sources.map((source) => cell(source, week))}
-          <td><Mark outcome={ownTest.status} by={ownTest.transmission} timezone={timezone} /></td>
-        </tr>
-      ))}
-    </Table>
+    <Table
+      title="Weekly tests"
+      columns={['Week of', ...weeks[0].sources.map(({ input }) => input), 'Our own test']}
+      rows={weeks.map(({ week, sources, ownTest }) => [
+        shortDate(week),
+        ...sources.map((source) => cell(source, week)),
+        <Mark outcome={ownTest.status} by={ownTest.transmission} timezone={timezone} />,
+      ])}
+    />
   );
 }
 
 function Sheets({ report, explain }: { report: Compliance; explain: (subject: Subject) => void }): JSX.Element {
   const { timezone, monthlyTest, required, transmissions, alarms, notes } = report;
   const at = (time: string): string => dayAndTime(time, timezone);
+  const captioned = (text: string, caption?: string): JSX.Element => <>{text}<small class="dim">{caption}</small></>;
   return (
     <>
       <Grid report={report} explain={explain} />
@@ -88,30 +97,19 @@ function Sheets({ report, explain }: { report: Compliance; explain: (subject: Su
           <Mark outcome={monthlyTest.status} by={monthlyTest.transmission} timezone={timezone} />
         </section>
       )}
-      <Table title="Monthly tests and national alerts" columns={['Event', 'Received', 'Aired', 'Result']}>
-        {required.map(({ event, receipts, transmission, status, reason }) => (
-          <tr>
-            <th scope="row">{event}</th>
-            <td>{receipts.map(({ time, input }) => <p>{at(time)} on {input}</p>)}</td>
-            <td>
-              {transmission && at(transmission.time)}
-              {transmission && receipts[0] && <small class="dim">{between(receipts[0].time, transmission.time)} after receipt</small>}
-            </td>
-            <td><Mark outcome={status} timezone={timezone} />{reason && <small>{reason}</small>}</td>
-          </tr>
-        ))}
-      </Table>
-      <Table title="Everything aired" columns={['Time', 'Event', 'From', 'Outcome']}>
-        {transmissions.map(({ time, event, input, outcome }) => <tr><td>{at(time)}</td><td>{event}</td><td>{input ?? 'our own'}</td><td>{outcome}</td></tr>)}
-      </Table>
-      <Table title="Alarms" columns={['First raised', 'Times', 'Cause']}>
-        {alarms.map(({ first, count, reason, kind, subject }) => (
-          <tr><td>{at(first)}</td><td>{count}</td><td>{reason}<small class="dim">{kind} {subject}</small></td></tr>
-        ))}
-      </Table>
-      <Table title="Notes" columns={['Time', 'Note']}>
-        {notes.map(({ time, who, text }) => <tr><td>{at(time)}</td><td>{text}<small class="dim">{who}</small></td></tr>)}
-      </Table>
+      <Table
+        title="Monthly tests and national alerts"
+        columns={['Event', 'Received', 'Aired', 'Result']}
+        rows={required.map(({ event, receipts, transmission, status, reason }) => [
+          event,
+          receipts.map(({ time, input }) => <p>{at(time)} on {input}</p>),
+          transmission && captioned(at(transmission.time), receipts[0] && `${between(receipts[0].time, transmission.time)} after receipt`),
+          <><Mark outcome={status} timezone={timezone} /><small>{reason}</small></>,
+        ])}
+      />
+      <Table title="Everything aired" columns={['Aired', 'Event', 'From', 'Outcome']} rows={transmissions.map(({ time, event, input, outcome }) => [at(time), event, input ?? 'our own', outcome])} />
+      <Table title="Alarms" columns={['First raised', 'Times', 'Cause']} rows={alarms.map(({ first, count, reason, kind, subject = '' }) => [at(first), count, captioned(reason, `${kind} ${subject}`)])} />
+      <Table title="Notes" columns={['Written', 'Note']} rows={notes.map(({ time, who, text }) => [at(time), captioned(text, who)])} />
       <p class="printed signature"><span>Chief operator</span><span>Date</span></p>
     </>
   );
@@ -128,9 +126,9 @@ function neighbour({ kind, name }: Compliance['period'], step: number): string {
 export function Report(): JSX.Element {
   const [query, setQuery] = useState({ period: 'month', date: 'this' });
   const [subject, setSubject] = useState<Subject>();
-  const { value: report, error } = useAnswer<Compliance>(url('report', query), { version: useEntryCount('note') });
+  const { value: report, error, current } = useAnswer<Compliance>(url('report', query), { delayMs: 150, version: useLogVersion() });
   const over = report !== undefined && report.period.to <= Date.parse(report.made);
-  const move = (step: number) => (): void => report && setQuery({ ...query, date: neighbour(report.period, step) });
+  const move = (step: number) => (): void => void (report && current && setQuery({ ...query, date: neighbour(report.period, step) }));
   return (
     <div class="stack">
       <header class="heading">
@@ -143,8 +141,8 @@ export function Report(): JSX.Element {
             <Button pressed={query.period === 'week'} onPress={() => setQuery({ ...query, period: 'week' })}>Week</Button>
             <Button pressed={query.period === 'month'} onPress={() => setQuery({ ...query, period: 'month' })}>Month</Button>
           </div>
-          <Button label="Earlier" onPress={move(-1)}>‹</Button>
-          <Button label="Later" disabled={!over} onPress={move(1)}>›</Button>
+          <Button label="Earlier" repeats onPress={move(-1)}>‹</Button>
+          <Button label="Later" repeats disabled={!over} onPress={move(1)}>›</Button>
           <Button onPress={() => print()}>Print</Button>
         </div>
       </header>

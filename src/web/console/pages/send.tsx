@@ -106,20 +106,18 @@ export function Send({ choices, connected }: PageProps): JSX.Element {
   }
 
   return (
-    <>
-      <fieldset class="stack" disabled={!connected}>
-        <h1>Send</h1>
-        {receipt && <p class="done" role="status">{sentenceOf(receipt.message)}</p>}
-        <section class="card weekly">
-          <div>
-            <h2>Required Weekly Test</h2>
-            <p class="dim">Header and EOM for {choices.area[0].name}.</p>
-          </div>
-          <Button kind="primary" onPress={() => review(WEEKLY_TEST)}>Send weekly test</Button>
-        </section>
-        <Compose choices={choices} review={review} />
-      </fieldset>
+    <div class="stack" inert={!connected}>
+      <h1>Send</h1>
+      {receipt && <p class="done" role="status">{sentenceOf(receipt.message)}</p>}
+      <section class="card weekly">
+        <div>
+          <h2>Required Weekly Test</h2>
+          <p class="dim">Header and EOM for {choices.area[0].name}.</p>
+        </div>
+        <Button kind="primary" onPress={() => review(WEEKLY_TEST)}>Send weekly test</Button>
+      </section>
+      <Compose choices={choices} review={review} />
       {outgoing && <Originate outgoing={outgoing} sent={setReceipt} close={() => setOutgoing(undefined)} />}
-    </>
+    </div>
   );
 }

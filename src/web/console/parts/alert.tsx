@@ -1,6 +1,6 @@
 // An alert that waits: for a person, for its countdown, or for its turn.
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import type { AlertStatus, Status } from '../../../box/panel.js';
 import type { Choices } from '../../answers.js';
 import { alertPath, post, sentenceOf, url } from '../api.js';
@@ -8,6 +8,7 @@ import { useAction } from '../hooks.js';
 import { between } from '../time.js';
 import { Button, Confirm, Problem } from './controls.js';
 
+const SETTLE_MS = 600;
 const DOUBTS = {
   recovered: 'No two of its bursts matched. The header was pieced together from all of them.',
   unverified: 'Its header could not be verified, and may be wrong.',
@@ -48,6 +49,16 @@ function Preview({ alert }: { alert: string }): JSX.Element {
   );
 }
 
+/** False for a moment after a card takes a new place, when a click on it was aimed at what was there before. */
+function useSettled(place: number): boolean {
+  const [settledAt, setSettledAt] = useState<number>();
+  useEffect(() => {
+    const timer = setTimeout(() => setSettledAt(place), SETTLE_MS);
+    return () => clearTimeout(timer);
+  }, [place]);
+  return settledAt === place;
+}
+
 interface Props {
   alert: AlertStatus;
   queued?: boolean;
@@ -58,7 +69,10 @@ interface Props {
 export function WaitingAlert({ alert, queued, status, choices }: Props): JSX.Element {
   const [asking, setAsking] = useState<'send' | 'drop'>();
   const action = useAction();
+  const settled = useSettled(status.held.indexOf(alert));
   const name = eventOf(alert.header, choices);
+  // The wait that was logged would contradict the countdown.
+  const reason = alert.reason.replace(/; it airs in .*/, '');
   const doubt = alert.validation === 'valid' ? undefined : DOUBTS[alert.validation];
   const order = (verb: string) => (): Promise<unknown> => post(alertPath(alert.alert, verb));
   const close = (): void => setAsking(undefined);
@@ -72,7 +86,7 @@ export function WaitingAlert({ alert, queued, status, choices }: Props): JSX.Ele
         <p class="sentence">{alert.text}</p>
         {doubt && <p class="caution">{doubt}</p>}
         <p class="dim">
-          {alert.input ? `From ${alert.input}` : 'Our own'}. {sentenceOf(alert.reason)}
+          {alert.input ? `From ${alert.input}` : 'Our own'}. {sentenceOf(reason)}.
         </p>
         <code class="dim">{alert.header}</code>
         <div class="buttons">
@@ -83,7 +97,7 @@ export function WaitingAlert({ alert, queued, status, choices }: Props): JSX.Ele
         {!queued && <Countdown alert={alert} now={status.time} />}
         <div class="buttons">
           {!queued && (
-            <Button kind="primary" disabled={action.busy} onPress={() => (doubt ? setAsking('send') : action.run(order('send')))}>
+            <Button kind="primary" disabled={action.busy || !settled} onPress={() => (doubt ? setAsking('send') : action.run(order('send')))}>
               Send
             </Button>
           )}

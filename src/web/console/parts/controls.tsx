@@ -9,13 +9,15 @@ interface ButtonProps {
   disabled?: boolean;
   pressed?: boolean;
   expanded?: boolean;
+  /** It is meant to be clicked in quick succession. */
+  repeats?: boolean;
   label?: string;
   title?: string;
   children: ComponentChildren;
 }
 
 /** Ignores the second half of a double click, which may land on whatever the first half has moved under the pointer. */
-export function Button({ kind, onPress, disabled, pressed, expanded, label, title, children }: ButtonProps): JSX.Element {
+export function Button({ kind, onPress, disabled, pressed, expanded, repeats, label, title, children }: ButtonProps): JSX.Element {
   return (
     <button
       type="button"
@@ -25,7 +27,7 @@ export function Button({ kind, onPress, disabled, pressed, expanded, label, titl
       aria-expanded={expanded}
       aria-label={label}
       title={title}
-      onClick={(event) => event.detail < 2 && onPress?.()}
+      onClick={(event) => (repeats || event.detail < 2) && onPress?.()}
     >
       {children}
     </button>
@@ -77,7 +79,7 @@ export function Confirm({ title, verb, kind = 'primary', ready = true, work, clo
       {children}
       <Problem text={action.error} />
       <div class="buttons">
-        <Button onPress={finish}>Cancel</Button>
+        <Button onPress={finish}>{action.busy ? 'Close' : 'Cancel'}</Button>
         <Button kind={kind} disabled={action.busy || !ready} onPress={() => action.run(() => work().then(finish))}>
           {verb}
         </Button>

@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Draft, Panel, Receipt } from '../../../box/panel.js';
-import { ApiError, post, url } from '../api.js';
+import { post, url, wentUnanswered } from '../api.js';
 import { useAnswer } from '../hooks.js';
 import { bound, Confirm, Field, Problem } from './controls.js';
 
@@ -15,11 +15,19 @@ export interface Outgoing {
   file?: File;
 }
 
-/** An order that got no answer keeps its id, even if the dialog is closed and opened again, so that a retry cannot air twice. */
-const unanswered = new Map<string, string>();
+/** After this, the same order is a new one: next week's test must not be taken for a retry of this week's. */
+const RETRY_WITHIN_MS = 3_600_000;
 
-// crypto.randomUUID exists only under TLS or on loopback.
-const newId = (): string => crypto.getRandomValues(new Uint32Array(4)).join('-');
+/** An order keeps its id until it is answered, even if the dialog is closed and opened again, so that a retry cannot air twice. */
+const unanswered = new Map<string, { id: string; triedMs: number }>();
+
+function requestIdOf(content: string): string {
+  const earlier = unanswered.get(content);
+  // crypto.randomUUID exists only under TLS or on loopback.
+  const id = earlier && Date.now() - earlier.triedMs < RETRY_WITHIN_MS ? earlier.id : crypto.getRandomValues(new Uint32Array(4)).join('-');
+  unanswered.set(content, { id, triedMs: Date.now() });
+  return id;
+}
 
 function base64Of(file: File): Promise<string> {
   return new Promise((resolve, reject) => {
@@ -49,16 +57,14 @@ export function Originate({ outgoing, sent, close }: { outgoing: Outgoing; sent:
 
   async function send(): Promise<void> {
     const content = JSON.stringify([draft, say, file?.name]);
-    const requestId = unanswered.get(content) ?? newId();
     const authority = preview?.live ? { confirm: draft.event, agency } : {};
-    const order = { ...draft, ...authority, say, audio: file && (await base64Of(file)), requestId };
-    unanswered.delete(content);
+    const order = { ...draft, ...authority, say, audio: file && (await base64Of(file)), requestId: requestIdOf(content) };
     try {
       sent(await post<Receipt>('alerts', order));
+      unanswered.delete(content);
     } catch (failure) {
-      if (!(failure instanceof ApiError && failure.status === 0)) throw failure;
-      unanswered.set(content, requestId);
-      throw new Error('The box did not answer, so this may or may not have gone. It is safe to send again: it will air only once.', { cause: failure });
+      if (!wentUnanswered(failure)) throw failure;
+      throw new Error('The box did not answer, so this may or may not have gone. Send it again: within the hour, it will air only once.', { cause: failure });
     }
   }
 
