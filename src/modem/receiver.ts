@@ -8,6 +8,7 @@ import type { Burst } from './stages/burst.js';
 import { Follower } from './stages/follower.js';
 import { FrontEnd } from './stages/front-end.js';
 import { BLOCK_SAMPLES, BLOCK_SECONDS, INNER_RATE, secondsAt } from './stages/units.js';
+import { WhistleFilter } from './stages/whistles.js';
 
 /** The stages run at fixed positions in the audio and see nothing later, so how it is cut into chunks changes nothing. */
 const STEP_BLOCKS = 4;
@@ -19,16 +20,17 @@ const FLUSH_SECONDS = 1.2;
 /** Decodes one channel of audio as it comes, in constant memory. */
 export class Receiver {
   private readonly front: FrontEnd;
+  private readonly whistles: WhistleFilter;
   private readonly follower: Follower;
   private readonly attention: AttentionDetector;
   private readonly assembler = new Assembler((event) => this.events.push(event));
   private events: ReceiverEvent[] = [];
-  private blocks = 0;
   private now = 0;
 
   constructor(private readonly rate: number) {
     checkRate(rate);
     this.front = new FrontEnd(rate);
+    this.whistles = new WhistleFilter(this.front);
     this.follower = new Follower(this.front, {
       span: (edge, sample) => this.span('burst', edge, sample),
       burst: (burst) => this.burst(burst),
@@ -48,13 +50,8 @@ export class Receiver {
   push(samples: Float32Array | Int16Array): ReceiverEvent[] {
     const { pieceSamples } = this.front;
     for (let at = 0; at < samples.length; at += pieceSamples) {
-      this.blocks += this.front.take(samples.length <= pieceSamples ? samples : samples.subarray(at, at + pieceSamples));
-      while (this.now + STEP_BLOCKS <= this.blocks) {
-        this.now += STEP_BLOCKS;
-        this.follower.advance(this.now);
-        this.attention.advance(this.now);
-        this.assembler.advance(this.follower.settled * BLOCK_SECONDS);
-      }
+      this.front.take(samples.length <= pieceSamples ? samples : samples.subarray(at, at + pieceSamples));
+      while (this.front.filter(this.now, STEP_BLOCKS)) this.step();
     }
     return this.events.splice(0);
   }
@@ -64,6 +61,16 @@ export class Receiver {
     const events = this.push(new Int16Array(Math.ceil(FLUSH_SECONDS * this.rate)));
     this.assembler.finish();
     return [...events, ...this.events.splice(0)];
+  }
+
+  private step(): void {
+    this.whistles.cancel(this.now, this.now + STEP_BLOCKS);
+    this.front.measure(this.now, STEP_BLOCKS);
+    this.now += STEP_BLOCKS;
+    this.follower.advance(this.now);
+    this.attention.advance(this.now);
+    this.assembler.advance(this.follower.settled * BLOCK_SECONDS);
+    this.whistles.search(this.now, this.follower.quietSince);
   }
 
   private span(kind: SpanEvent['kind'], edge: SpanEvent['edge'], sample: number): void {

@@ -2,17 +2,17 @@
 // Just after a header a tone is expected, and less is asked of it.
 import type { AttentionKind } from '../../same/validation.js';
 import { ATTENTION_HZ } from '../signal.js';
-import { amplitudes, runningSums } from './correlator.js';
+import { toneAmplitudes } from './back-end.js';
 import { type FrontEnd, slot } from './front-end.js';
-import { peak, powers, powerSpectrum, tapered } from './spectrum.js';
-import { BLOCK_SAMPLES, blocksIn, type Complexes, INNER_RATE, quantile } from './units.js';
+import { type Line, Spectrum, SPECTRUM_BLOCKS } from './lines.js';
+import { BLOCK_SAMPLES, blocksIn, quantile } from './units.js';
 
 /** Measured in groups of blocks, over which the beat of the two tones evens out. */
 const GROUP_BLOCKS = 4;
-const SPECTRUM_BLOCKS = 32;
+/** A tone that fades or wavers passes if it is purer than `unsteadyPurity`. */
 const TERMS = {
-  expected: { groups: 8, bandShare: 0.2, bandRange: 4, purity: 0.3, steadiness: 0.8, tolerance: 0.015, minSeconds: { 'two-tone': 0, nws: 0 } },
-  unexpected: { groups: 11, bandShare: 0.4, bandRange: 1.8, purity: 0.85, steadiness: 0.985, tolerance: 0.012, minSeconds: { 'two-tone': 0, nws: 2 } },
+  expected: { groups: 8, bandShare: 0.2, bandRange: 4, purity: 0.3, steadiness: 0.8, unsteadyPurity: 0.8, tolerance: 0.015, minSeconds: { 'two-tone': 0, nws: 0 } },
+  unexpected: { groups: 11, bandShare: 0.4, bandRange: 1.8, purity: 0.85, steadiness: 0.985, unsteadyPurity: Infinity, tolerance: 0.012, minSeconds: { 'two-tone': 0, nws: 2 } },
 };
 /** Weather Radio waits up to 3 s; the third header burst may have been lost. */
 const EXPECT_BLOCKS = blocksIn(9);
@@ -46,21 +46,27 @@ interface Tone {
   lead: number;
 }
 
-function blockAmplitudes(samples: Complexes, frequency: number, blocks = 1): Complexes {
-  const step = blocks * BLOCK_SAMPLES;
-  return amplitudes(runningSums(samples, frequency), { start: 0, step, count: Math.floor(samples.length / 2 / step) });
-}
-
-/** The share of the power at one frequency that keeps one level and phase, allowing for the noise. */
-function steadiness(series: Complexes, noise: number): number {
-  const count = series.length / 2;
+/** The share of the power of one of the two tones in `amplitudes` that keeps one level and phase, allowing for the noise. */
+function steadiness(amplitudes: Float32Array, tone: number, noise: number): number {
+  const count = amplitudes.length / 4;
   let x = 0, y = 0, power = 0;
-  for (let i = 0; i < series.length; i += 2) {
-    x += series[i] / count;
-    y += series[i + 1] / count;
-    power += (series[i] ** 2 + series[i + 1] ** 2) / count;
+  for (let i = 2 * tone; i < amplitudes.length; i += 4) {
+    x += amplitudes[i] / count;
+    y += amplitudes[i + 1] / count;
+    power += (amplitudes[i] ** 2 + amplitudes[i + 1] ** 2) / count;
   }
   return (x * x + y * y + Math.min(1.5 * noise, power / 4)) / power;
+}
+
+/** The share of the lines in all that stands out of the hiss. Hiss does not count against a tone, but other lines do. */
+function purityOf(lines: Line[], spectrum: Spectrum): number {
+  const floor = 6 * spectrum.hiss;
+  const above = (bins: Float32Array): number => {
+    let sum = 0;
+    for (let i = 0; i < bins.length; i++) if (bins[i] >= floor) sum += bins[i];
+    return sum;
+  };
+  return lines.reduce((sum, line) => sum + above(spectrum.around(line)), 0) / above(spectrum.bins);
 }
 
 export class AttentionDetector {
@@ -105,11 +111,8 @@ export class AttentionDetector {
   }
 
   private identify(now: number, terms: Terms, clock: number): Tone | undefined {
-    const samples = this.front.samples(now - terms.groups * GROUP_BLOCKS, now);
-    const size = SPECTRUM_BLOCKS * BLOCK_SAMPLES;
-    const spectrum = powerSpectrum(tapered(samples.subarray(-2 * size)), size);
-    const near = (hz: number, tolerance: number): ReturnType<typeof peak> =>
-      peak(spectrum, (hz * (Math.min(1, clock) - tolerance)) / INNER_RATE, (hz * (Math.max(1, clock) + tolerance)) / INNER_RATE);
+    const spectrum = new Spectrum(this.front, now);
+    const near = (hz: number, tolerance: number): Line => spectrum.peak(hz * (Math.min(1, clock) - tolerance), hz * (Math.max(1, clock) + tolerance));
     const [lowHz, highHz] = ATTENTION_HZ['two-tone'];
     const low = near(lowHz, TWO_TONE_TOLERANCE), high = near(highHz, TWO_TONE_TOLERANCE), single = near(ATTENTION_HZ.nws[0], terms.tolerance);
     const paired = Math.abs((high.frequency / low.frequency) * (lowHz / highHz) - 1) < RATIO_TOLERANCE
@@ -117,18 +120,13 @@ export class AttentionDetector {
     const kind = paired && low.power + high.power > single.power ? 'two-tone' : 'nws';
     const lines = kind === 'nws' ? [single] : [low, high];
 
-    // Hiss does not count against a tone. Other lines do.
-    const hiss = quantile(spectrum.subarray(size / 8, (5 * size) / 8).filter((_, bin) => bin % 8 === 0), 0.5) / Math.LN2;
-    let inLines = 0, inAll = 0;
-    for (let bin = 0; bin < size; bin++) {
-      if (spectrum[bin] < 6 * hiss) continue;
-      inAll += spectrum[bin];
-      for (const { frequency } of lines) if (Math.abs(bin - frequency * size) < 2.5) inLines += spectrum[bin];
-    }
-    if (!(inLines > terms.purity * inAll) || lines.some(({ power }) => power < 30 * hiss)) return undefined;
+    if (lines.some(({ power }) => power < 30 * spectrum.hiss)) return undefined;
+    const purity = purityOf(lines, spectrum);
+    if (!(purity > terms.purity)) return undefined;
     const frequencies = lines.map(({ frequency }) => frequency);
-    const groupNoise = hiss / (0.375 * size * GROUP_BLOCKS * BLOCK_SAMPLES);
-    if (frequencies.some((frequency) => steadiness(blockAmplitudes(samples, frequency, GROUP_BLOCKS), groupNoise) < terms.steadiness)) return undefined;
+    const amplitudes = toneAmplitudes(this.front, now - terms.groups * GROUP_BLOCKS, now, frequencies, GROUP_BLOCKS);
+    const groupNoise = spectrum.hiss / (0.375 * spectrum.bins.length * GROUP_BLOCKS * BLOCK_SAMPLES);
+    if (purity < terms.unsteadyPurity && lines.some((_, tone) => steadiness(amplitudes, tone, groupNoise) < terms.steadiness)) return undefined;
 
     const history = this.tonePowers(frequencies, Math.max(this.notBefore, now - LOOK_BACK_BLOCKS), now).reverse();
     const power = quantile(history.subarray(0, SPECTRUM_BLOCKS), 0.5);
@@ -140,10 +138,11 @@ export class AttentionDetector {
     return tone;
   }
 
-  private tonePowers(frequencies: number[], from: number, to: number): Float64Array {
-    const samples = this.front.samples(from, to);
-    const [first, second] = frequencies.map((frequency) => powers(blockAmplitudes(samples, frequency)));
-    return second ? first.map((power, block) => Math.sqrt(power * second[block])) : first;
+  /** For each block, the geometric mean of the tones' powers. */
+  private tonePowers(frequencies: number[], from: number, to: number): Float32Array {
+    const parts = toneAmplitudes(this.front, from, to, frequencies), powers = new Float32Array(to - from);
+    for (let i = 0; i < parts.length; i += 4) powers[i / 4] = Math.sqrt((parts[i] ** 2 + parts[i + 1] ** 2) * (parts[i + 2] ** 2 + parts[i + 3] ** 2));
+    return powers;
   }
 
   private follow(tone: Tone, now: number): void {

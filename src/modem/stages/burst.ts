@@ -1,14 +1,12 @@
 // Reads one burst from its soft bits: its kind and text, where it starts and ends, and its measurements.
 import type { BurstEvent } from '../events.js';
 import { BAUD, EOM_TEXT, PREAMBLE_BYTES } from '../signal.js';
-import type { SoftBits } from './demodulator.js';
-import { characters, findFrame, type Frame, headerIn, preambleSign } from './framing.js';
+import type { Frame, SoftBits } from './back-end.js';
+import { characters, headerIn, preambleSign } from './framing.js';
 import { Presence } from './presence.js';
 import { decibels, INNER_RATE, rounded, secondsAt } from './units.js';
 
 const SNR_BANDWIDTH_HZ = 3000;
-/** Above this Eb/N0 the edges between bits outweigh the noise, which is then measured within runs of one tone. */
-const CLEAN_EB_N0 = 60;
 const MAX_SNR_DB = 60;
 
 export interface Burst {
@@ -17,8 +15,8 @@ export interface Burst {
   /** The hard decisions. */
   text: string;
   /** Soft bits from the first of the text to the end of the signal, and their sizes without noise. */
-  llr: Float64Array;
-  strength: Float64Array;
+  llr: Float32Array;
+  strength: Float32Array;
 }
 
 /** Positions are in samples. */
@@ -31,28 +29,15 @@ export interface Reading {
   burst?: Burst;
 }
 
-function measure({ llr, heard, expected, noise, grid, hz }: SoftBits, from: number, to: number): Omit<BurstEvent, 'type' | 'kind' | 'text' | 'at' | 'seconds' | 'preambleBytes'> {
-  let markSum = 1e-15, spaceSum = 1e-15, marks = 0, runNoise = 0, runBits = 0;
-  for (let i = from; i < to; i++) {
-    const isMark = llr[i] > 0;
-    const tone = isMark ? expected.mark : expected.space;
-    const size = Math.sqrt(tone[2 * i] ** 2 + tone[2 * i + 1] ** 2);
-    if (isMark) { markSum += size; marks++; } else spaceSum += size;
-    if (isMark !== llr[i - 1] > 0 || isMark !== llr[i + 1] > 0) continue;
-    const other = isMark ? heard.space : heard.mark;
-    runNoise += other[2 * i] ** 2 + other[2 * i + 1] ** 2;
-    runBits++;
-  }
-  const markPower = (markSum / (marks || 1)) ** 2, spacePower = (spaceSum / (to - from - marks || 1)) ** 2;
-  const power = (markPower + spacePower) / 2;
-  const ebN0 = power / (power > CLEAN_EB_N0 * noise && runBits > 0 ? Math.min(noise, runNoise / runBits) : noise);
+function measure({ power: { mark, space, noise }, step, hz }: SoftBits): Omit<BurstEvent, 'type' | 'kind' | 'text' | 'at' | 'seconds' | 'preambleBytes'> {
+  const power = (mark + space) / 2;
   return {
     levelDbfs: rounded(decibels(power), 1),
-    snrDb: rounded(Math.min(MAX_SNR_DB, decibels((ebN0 * BAUD) / SNR_BANDWIDTH_HZ)), 1),
-    baud: rounded(INNER_RATE / grid.step, 2),
+    snrDb: rounded(Math.min(MAX_SNR_DB, decibels((power / noise) * (BAUD / SNR_BANDWIDTH_HZ))), 1),
+    baud: rounded(INNER_RATE / step, 2),
     markHz: rounded(hz.mark, 1),
     spaceHz: rounded(hz.space, 1),
-    twistDb: rounded(decibels(markPower / spacePower), 1),
+    twistDb: rounded(decibels(mark / space), 1),
   };
 }
 
@@ -77,8 +62,8 @@ function textBits({ llr, strength }: SoftBits, presence: Presence, start: number
   return { ...bits, heard: characters(bits.llr) };
 }
 
-function readFrame(bits: SoftBits, presence: Presence, { kind, start }: Frame, origin: number): Reading {
-  const position = (bit: number): number => origin + bits.grid.start + bit * bits.grid.step;
+function readFrame(bits: SoftBits, presence: Presence, { kind, start }: Frame): Reading {
+  const position = (bit: number): number => bits.start + bit * bits.step;
   const { heard, ...soft } = textBits(bits, presence, start);
   const { text, complete } = kind === 'header' ? headerIn(heard) : { text: heard.slice(0, EOM_TEXT.length), complete: true };
   const preambleBytes = countPreamble(bits, presence, start);
@@ -90,17 +75,16 @@ function readFrame(bits: SoftBits, presence: Presence, { kind, start }: Frame, o
     text: text.replace(/[^ -~]/g, '?'),
     at: secondsAt(position(first)),
     seconds: secondsAt((complete ? position(last) : to) - position(first)),
-    ...measure(bits, Math.max(first, 0), Math.min(last, bits.llr.length)),
+    ...measure(bits),
     preambleBytes,
   };
   return { start: from, end: to, textEnd: complete ? position(last) : undefined, burst: { event, text, ...soft } };
 }
 
-/** `origin` is the position of the first sample that was demodulated. Undefined when there is no data signal at all. */
-export function readBurst(bits: SoftBits, origin: number): Reading | undefined {
+/** Undefined when there is no data signal at all. */
+export function readBurst(bits: SoftBits): Reading | undefined {
   const presence = new Presence(bits);
-  const frame = findFrame(bits.llr);
-  if (frame) return readFrame(bits, presence, frame, origin);
+  if (bits.frame) return readFrame(bits, presence, bits.frame);
   const run = presence.plainData();
-  return run && { start: origin + bits.grid.start + run.from * bits.grid.step, end: origin + bits.grid.start + run.to * bits.grid.step };
+  return run && { start: bits.start + run.from * bits.step, end: bits.start + run.to * bits.step };
 }

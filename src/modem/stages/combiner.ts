@@ -58,7 +58,7 @@ export function beyondDoubt(matching: Burst[], others: Burst[]): boolean {
 }
 
 /** Multiplies `likelihoods` by what one burst says of the character at `at`. */
-function weighCharacter(likelihoods: Float64Array, llr: Float64Array, at: number, scale: number, outlier: number): void {
+function weighCharacter(likelihoods: Float64Array, llr: Float32Array, at: number, scale: number, outlier: number): void {
   const chances = new Float64Array(CODES);
   chances[0] = CODES * (1 - outlier);
   for (let bit = 0; bit < 7; bit++) {

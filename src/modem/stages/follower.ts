@@ -6,11 +6,10 @@
 // 4. The search goes on from the end of the text, in what is stored, so a false candidate hides nothing.
 import { SPAN_LAG_SECONDS } from '../events.js';
 import { MAX_HEADER_CHARACTERS } from '../signal.js';
+import { demodulate } from './back-end.js';
 import { type Burst, readBurst, type Reading } from './burst.js';
-import { demodulate } from './demodulator.js';
 import { type FrontEnd, measurements, type Sighting, slot } from './front-end.js';
 import { BLOCK_SAMPLES, blocksIn, quantile } from './units.js';
-import { removeWhistles } from './whistles.js';
 
 const LONGEST_PREAMBLE_BLOCKS = 24;
 const LONGEST_BLOCKS = Math.ceil(1.06 * (LONGEST_PREAMBLE_BLOCKS + MAX_HEADER_CHARACTERS + 4));
@@ -24,7 +23,6 @@ const PATIENCE_BLOCKS = blocksIn(0.65);
 const CONFIRM_BLOCKS = blocksIn(SPAN_LAG_SECONDS - 0.2);
 const MARGIN_BLOCKS = 2;
 const PAUSE_BLOCKS = 16;
-const WHISTLE_SHARE = 0.03;
 /** The burst's power is taken to be there from this share of the way up from the pause's, to this multiple of itself. */
 const LOW_SHARE = 0.4;
 const HIGH_RATIO = 2.5;
@@ -42,8 +40,6 @@ export interface FollowerSink {
 interface Candidate {
   sighting?: Sighting;
   from: number;
-  /** The pause before it is loud enough to hold a whistle that matters. */
-  noisy: boolean;
   low: number;
   high: number;
   /** The power has been watched up to here. It was last the burst's at `steadyTo`, and has since been otherwise by `changed`. */
@@ -68,6 +64,11 @@ export class Follower {
   /** The block before which every burst has been given to the sink. */
   get settled(): number {
     return this.candidate?.from ?? this.searched - LONGEST_PREAMBLE_BLOCKS;
+  }
+
+  /** The block since which nothing has looked like a burst. */
+  get quietSince(): number {
+    return this.candidate?.sighting || this.candidate?.confirmed ? Infinity : this.free;
   }
 
   advance(now: number): void {
@@ -101,8 +102,7 @@ export class Follower {
       if (lead >= 0 && dataPower[slot(i)] > low) [from, lead] = [i, 0];
     }
     from -= MARGIN_BLOCKS;
-    const noisy = pause > WHISTLE_SHARE * level;
-    return { sighting, from, noisy, low, high: HIGH_RATIO * level, watched: best + 1, steadyTo: best + 1, changed: 0, loud: false, readTo: 0, confirmed: false };
+    return { sighting, from, low, high: HIGH_RATIO * level, watched: best + 1, steadyTo: best + 1, changed: 0, loud: false, readTo: 0, confirmed: false };
   }
 
   /** Returns whether the candidate is done with. */
@@ -110,15 +110,17 @@ export class Follower {
     const interrupted = this.watch(candidate, now);
     const { from, steadyTo, changed, loud, readTo, confirmed, watched } = candidate;
     const tooLong = watched - from >= LONGEST_BLOCKS;
-    const to = changed >= CHANGE_BLOCKS && !loud ? steadyTo + MARGIN_BLOCKS : watched;
-    const due = changed >= CHANGE_BLOCKS ? to >= readTo + (loud ? CHANGE_BLOCKS : 1) : !confirmed && watched - from >= CONFIRM_BLOCKS;
+    // The first reading after the power has fallen stops where it fell. If its text is not closed, the signal may only have faded.
+    const fallen = changed >= CHANGE_BLOCKS && !loud, justFallen = fallen && readTo < steadyTo + MARGIN_BLOCKS;
+    const to = justFallen ? steadyTo + MARGIN_BLOCKS : watched;
+    const due = changed >= CHANGE_BLOCKS ? justFallen || to >= readTo + CHANGE_BLOCKS : !confirmed && watched - from >= CONFIRM_BLOCKS;
     if (due || ((interrupted || tooLong) && to > readTo)) this.read(candidate, to);
     if (candidate.readTo === 0) return false;
 
     const { reading } = candidate;
     if (reading) {
-      const stopped = candidate.readTo < watched ? changed >= CHANGE_BLOCKS : false;
-      const since = (stopped ? watched : candidate.readTo) - reading.end / BLOCK_SAMPLES;
+      const closed = reading.burst?.event.kind === 'eom' || reading.burst?.text.endsWith('-');
+      const since = (fallen && closed && reading.textEnd ? watched : candidate.readTo) - reading.end / BLOCK_SAMPLES;
       const complete = reading.textEnd !== undefined;
       const over = complete ? since >= AFTER_END_BLOCKS || interrupted : since >= PATIENCE_BLOCKS || (interrupted && since >= CHANGE_BLOCKS);
       if (!over && !tooLong) return false;
@@ -145,14 +147,13 @@ export class Follower {
   }
 
   private read(candidate: Candidate, to: number): void {
-    const origin = candidate.from * BLOCK_SAMPLES;
-    const sighting = candidate.sighting && { ...candidate.sighting, edge: candidate.sighting.edge - origin };
-    const samples = this.front.samples(candidate.from, to);
-    if (candidate.noisy) removeWhistles(samples, this.front.samples(candidate.from - PAUSE_BLOCKS, candidate.from));
-    const reading = readBurst(demodulate(samples, sighting), origin);
+    const reading = readBurst(demodulate(this.front, candidate.from, to, candidate.sighting));
     candidate.readTo = to;
-    candidate.reading = reading ?? candidate.reading;
-    if (!reading || candidate.confirmed) return;
+    if (!reading) return;
+    // A reading that takes in more of the pause is no better, unless it finds more of the burst.
+    const { end = -Infinity, textEnd } = candidate.reading ?? {};
+    if (reading.end > end + BLOCK_SAMPLES || (reading.textEnd ?? 0) > (textEnd ?? 0) + BLOCK_SAMPLES / 2) candidate.reading = reading;
+    if (candidate.confirmed) return;
     candidate.confirmed = true;
     this.sink.span('start', reading.start);
   }

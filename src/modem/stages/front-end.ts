@@ -1,24 +1,21 @@
 // Takes any input rate to eight complex samples a bit, and keeps the last 7.8 s with a few measurements of each block.
-// The work is done in ../kernel.
+// The work is done in ../kernel/front-end.
 import { designBandPass } from './band-pass.js';
-import { KERNEL_BASE64 } from './kernel.generated.js';
-import { BLOCK_SAMPLES, type Complexes } from './units.js';
+import { FRONT_END } from './kernel.generated.js';
+import { BLOCK_SAMPLES } from './units.js';
+import { type Exports, instantiate } from './wasm.js';
 
 const RING_BLOCKS = 512;
 const RING_SAMPLES = RING_BLOCKS * BLOCK_SAMPLES;
 
 type Ring = 'real' | 'imaginary' | 'totalPower' | 'dataPower' | 'attentionPower' | 'swing' | `preamble${'Score' | 'Blocks' | 'Clock' | 'Edge'}`;
-interface Kernel extends Record<Ring | 'piece' | 'PIECE_SAMPLES', { value: number }> {
-  memory: { buffer: ArrayBuffer };
+interface Kernel extends Exports, Record<Ring | 'piece' | 'PIECE_SAMPLES', { value: number }> {
   configure(rate: number, taps: number, phaseBits: number): number;
   takeIntegers(count: number): void;
   takeFloats(count: number): void;
-  run(): number;
+  filter(first: number, count: number): number;
+  measure(first: number, count: number): void;
 }
-// TypeScript has these only in its library for browsers.
-declare const WebAssembly: { Module: new (bytes: Uint8Array) => object; Instance: new (module: object) => { exports: Kernel } };
-
-let compiled: object | undefined;
 
 /** What looks like a preamble, in a window that ends with some block. */
 export interface Sighting {
@@ -38,6 +35,8 @@ export function slot(block: number): number {
 export class FrontEnd {
   /** The most that `take` accepts. */
   readonly pieceSamples: number;
+  readonly real: Float32Array;
+  readonly imaginary: Float32Array;
   /** Mean power of each block: in all, around the two data tones, and around the attention tones. */
   readonly totalPower: Float32Array;
   readonly dataPower: Float32Array;
@@ -46,15 +45,12 @@ export class FrontEnd {
   readonly swing: Float32Array;
   readonly preambleScore: Float32Array;
   private readonly preamble: Record<'blocks' | 'clock' | 'edge', Float32Array>;
-  private readonly real: Float32Array;
-  private readonly imaginary: Float32Array;
   private readonly integers: Int16Array;
   private readonly floats: Float32Array;
   private readonly kernel: Kernel;
 
   constructor(rate: number) {
-    compiled ??= new WebAssembly.Module(Buffer.from(KERNEL_BASE64, 'base64'));
-    const kernel = (this.kernel = new WebAssembly.Instance(compiled).exports);
+    const kernel = (this.kernel = instantiate<Kernel>(FRONT_END));
     const { taps, phaseBits, coefficients } = designBandPass(rate);
     const coefficientsAt = kernel.configure(rate, taps, phaseBits);
     const { buffer } = kernel.memory;
@@ -73,8 +69,7 @@ export class FrontEnd {
     this.preamble = { blocks: ring('preambleBlocks'), clock: ring('preambleClock'), edge: ring('preambleEdge') };
   }
 
-  /** Returns how many blocks the piece completes. */
-  take(piece: Float32Array | Int16Array): number {
+  take(piece: Float32Array | Int16Array): void {
     if (piece instanceof Int16Array) {
       this.integers.set(piece);
       this.kernel.takeIntegers(piece.length);
@@ -82,7 +77,15 @@ export class FrontEnd {
       this.floats.set(piece);
       this.kernel.takeFloats(piece.length);
     }
-    return this.kernel.run();
+  }
+
+  /** Makes the samples of the next blocks, at most four. False when that needs more input. */
+  filter(first: number, count: number): boolean {
+    return this.kernel.filter(slot(first), count) !== 0;
+  }
+
+  measure(first: number, count: number): void {
+    this.kernel.measure(slot(first), count);
   }
 
   sighting(block: number): Sighting {
@@ -91,21 +94,19 @@ export class FrontEnd {
     return { score: this.preambleScore[at], blocks: blocks[at], clock: clock[at], edge: block * BLOCK_SAMPLES + edge[at] };
   }
 
-  /** A copy of the samples from one block up to another. */
-  samples(fromBlock: number, toBlock: number): Complexes {
-    const { real, imaginary } = this;
-    const copy = new Float64Array(2 * (toBlock - fromBlock) * BLOCK_SAMPLES);
-    for (let i = 0, at = slot(fromBlock) * BLOCK_SAMPLES; i < copy.length; i += 2, at = (at + 1) & (RING_SAMPLES - 1)) {
-      copy[i] = real[at];
-      copy[i + 1] = imaginary[at];
+  /** Fills the arrays with the samples from a block on. */
+  copy(fromBlock: number, real: Float32Array, imaginary: Float32Array): void {
+    const start = slot(fromBlock) * BLOCK_SAMPLES, beforeWrap = Math.min(real.length, RING_SAMPLES - start);
+    for (const [ring, copy] of [[this.real, real], [this.imaginary, imaginary]]) {
+      copy.set(ring.subarray(start, start + beforeWrap));
+      copy.set(ring.subarray(0, copy.length - beforeWrap), beforeWrap);
     }
-    return copy;
   }
 }
 
 /** A copy of one measurement from one block up to another. */
-export function measurements(ring: Float32Array, fromBlock: number, toBlock: number): Float64Array {
-  const copy = new Float64Array(toBlock - fromBlock);
+export function measurements(ring: Float32Array, fromBlock: number, toBlock: number): Float32Array {
+  const copy = new Float32Array(toBlock - fromBlock);
   for (let i = 0; i < copy.length; i++) copy[i] = ring[slot(fromBlock + i)];
   return copy;
 }

@@ -1,6 +1,6 @@
 // Where among a burst's bits the signal really is: from how much of what was heard the decisions explain.
-import type { SoftBits } from './demodulator.js';
-import { type Complexes, quantile } from './units.js';
+import type { SoftBits } from './back-end.js';
+import { quantile } from './units.js';
 
 /** Below this share of the usual power there is no signal, however well the gain has followed it down. */
 const FADED = 0.01;
@@ -11,15 +11,6 @@ const PLAIN_BITS = 64;
 const PLAIN_EXPLAINED = 0.8;
 const PLAIN_CHANGES = 0.2;
 
-/** Running sums over the bits of the real part of a times the conjugate of b, on both tones. */
-function productSums(aMark: Complexes, bMark: Complexes, aSpace: Complexes, bSpace: Complexes): Float64Array {
-  const sums = new Float64Array(aMark.length / 2 + 1);
-  for (let i = 0; i < aMark.length; i += 2) {
-    sums[i / 2 + 1] = sums[i / 2] + aMark[i] * bMark[i] + aMark[i + 1] * bMark[i + 1] + aSpace[i] * bSpace[i] + aSpace[i + 1] * bSpace[i + 1];
-  }
-  return sums;
-}
-
 function between(sums: Float64Array, from: number, to: number): number {
   const last = sums.length - 1;
   return sums[Math.max(0, Math.min(to, last))] - sums[Math.max(0, Math.min(from, last))];
@@ -27,19 +18,17 @@ function between(sums: Float64Array, from: number, to: number): number {
 
 /** Positions are in bits. A byte is named by its first bit. */
 export class Presence {
-  private readonly llr: Float64Array;
+  private readonly llr: Float32Array;
   private readonly heard: Float64Array;
   private readonly expected: Float64Array;
   private readonly shared: Float64Array;
   private readonly usualPower: number;
   private readonly usualExplained: number;
 
-  constructor({ heard, expected, llr }: SoftBits) {
+  constructor({ sums, llr }: SoftBits) {
     this.llr = llr;
-    this.heard = productSums(heard.mark, heard.mark, heard.space, heard.space);
-    this.expected = productSums(expected.mark, expected.mark, expected.space, expected.space);
-    this.shared = productSums(heard.mark, expected.mark, heard.space, expected.space);
-    const bytes = new Float64Array(Math.ceil(llr.length / 8));
+    ({ heard: this.heard, expected: this.expected, shared: this.shared } = sums);
+    const bytes = new Float32Array(Math.ceil(llr.length / 8));
     this.usualPower = quantile(bytes.map((_, byte) => between(this.expected, 8 * byte, 8 * byte + 8)), 0.75);
     this.usualExplained = quantile(bytes.map((_, byte) => this.explained(8 * byte)), 0.7);
   }

@@ -8,15 +8,6 @@ export const BLOCK_SAMPLES = 8 * BIT_SAMPLES;
 export const BLOCK_SECONDS = BLOCK_SAMPLES / INNER_RATE;
 export const TURN = 2 * Math.PI;
 
-/** Complex numbers: real and imaginary parts in turn. */
-export type Complexes = Float64Array;
-
-/** One of something for each tone. */
-export interface Pair<T> {
-  mark: T;
-  space: T;
-}
-
 export function blocksIn(seconds: number): number {
   return Math.round(seconds / BLOCK_SECONDS);
 }
@@ -35,6 +26,6 @@ export function secondsAt(sample: number): number {
 }
 
 /** The value that `share` of `values` lie below. */
-export function quantile(values: Float64Array, share: number): number {
+export function quantile(values: Float32Array, share: number): number {
   return values.toSorted()[Math.floor(share * (values.length - 1))];
 }

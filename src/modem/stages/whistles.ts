@@ -1,45 +1,106 @@
-// Removes steady tones, such as the beat of another station's carrier. The pause before a burst shows them alone.
-import { amplitudes, runningSums } from './correlator.js';
-import { peak, powers, powerSpectrum, tapered } from './spectrum.js';
-import { localGain } from './tracking.js';
-import { BLOCK_SAMPLES, type Complexes, INNER_RATE, quantile, TURN } from './units.js';
+// Cancels steady tones, such as the beat of another station's carrier, before anything else listens.
+// 1. Whistles are looked for when the power has been steady for half a second and no burst is being followed, as in a pause.
+// 2. Each is then followed in amplitude and phase and subtracted, through bursts too. That is a notch a few hertz wide.
+// 3. One that has stopped is let go.
+import { type FrontEnd, slot } from './front-end.js';
+import { type Line, Spectrum, SPECTRUM_BLOCKS } from './lines.js';
+import { BLOCK_SAMPLES, blocksIn, TURN } from './units.js';
 
-const LOW_HZ = 700;
+/** Above the attention tones, which must be heard. */
+const LOW_HZ = 1100;
 const HIGH_HZ = 3000;
 const MAX_WHISTLES = 4;
-/** A line is this far above the median of the spectrum, and not this far below the strongest. */
-const OVER_MEDIAN = 30;
-const UNDER_STRONGEST = 300;
-/** The whistle's amplitude is followed over this many blocks, which makes a notch about 3 Hz wide. */
-const REACH_BLOCKS = 8;
+/** A whistle's line is this far above the hiss, and holds this share of the power in the data's band or more. */
+const OVER_HISS = 60;
+const MIN_SHARE = 0.05;
+const STEADY_RATIO = 2;
+/** After a search, the next waits for a change of level, or this long. */
+const SEARCH_BLOCKS = blocksIn(8);
+/** The share of its error by which the estimate moves in a block: alone, and under something much louder. */
+const GAIN = 0.25;
+const LEAST_GAIN = 0.06;
+/** It has stopped when its power has fallen to this share of what it was. */
+const GONE = 0.05;
 
-function subtract(samples: Complexes, frequency: number, blockAmplitudes: Complexes): void {
-  const stepCos = Math.cos(TURN * frequency), stepSin = Math.sin(TURN * frequency);
-  for (let i = 0, cos = 1, sin = 0; i < samples.length; i += 2) {
-    const block = 2 * Math.floor(i / (2 * BLOCK_SAMPLES));
-    samples[i] -= blockAmplitudes[block] * cos - blockAmplitudes[block + 1] * sin;
-    samples[i + 1] -= blockAmplitudes[block] * sin + blockAmplitudes[block + 1] * cos;
-    const next = cos * stepCos - sin * stepSin;
-    sin = sin * stepCos + cos * stepSin;
-    cos = next;
+class Whistle {
+  /** The complex amplitude at the start of the next block. Zero until the first block has been measured. */
+  private x = 0;
+  private y = 0;
+  private firstPower = 0;
+
+  constructor(public frequency: number) {}
+
+  get gone(): boolean {
+    return this.x ** 2 + this.y ** 2 <= GONE * this.firstPower;
+  }
+
+  /** Subtracts it from one block. */
+  cancel(real: Float32Array, imaginary: Float32Array, start: number): void {
+    const stepCos = Math.cos(TURN * this.frequency), stepSin = Math.sin(TURN * this.frequency);
+    let { x, y } = this, cos = 1, sin = 0, errorX = 0, errorY = 0, left = 1e-30;
+    for (let i = start; i < start + BLOCK_SAMPLES; i++) {
+      const restX = (real[i] -= x * cos - y * sin), restY = (imaginary[i] -= x * sin + y * cos);
+      errorX += (restX * cos + restY * sin) / BLOCK_SAMPLES;
+      errorY += (restY * cos - restX * sin) / BLOCK_SAMPLES;
+      left += (restX * restX + restY * restY) / BLOCK_SAMPLES;
+      const next = cos * stepCos - sin * stepSin;
+      sin = sin * stepCos + cos * stepSin;
+      cos = next;
+    }
+    const power = x * x + y * y;
+    const gain = power === 0 ? 1 : Math.max(LEAST_GAIN, GAIN * Math.min(1, (0.5 * power) / left));
+    // A phase that runs ahead means a higher frequency.
+    this.frequency += (((gain * gain) / 2) * Math.atan2(x * errorY - y * errorX, power)) / (TURN * BLOCK_SAMPLES);
+    x += gain * errorX;
+    y += gain * errorY;
+    this.x = x * cos - y * sin;
+    this.y = x * sin + y * cos;
+    this.firstPower ||= x * x + y * y;
   }
 }
 
-/** Changes `samples`. The length of `pause` is a power of two. */
-export function removeWhistles(samples: Complexes, pause: Complexes): void {
-  const size = pause.length / 2;
-  const spectrum = powerSpectrum(tapered(pause), size);
-  const band = spectrum.subarray((size * LOW_HZ) / INNER_RATE, (size * HIGH_HZ) / INNER_RATE);
-  let threshold = OVER_MEDIAN * quantile(Float64Array.from({ length: band.length >> 4 }, (_, i) => band[i << 4]), 0.5);
-  const grid = { start: 0, step: BLOCK_SAMPLES, count: samples.length / (2 * BLOCK_SAMPLES) };
-  for (let found = 0; found < MAX_WHISTLES; found++) {
-    const { frequency, power } = peak(spectrum, LOW_HZ / INNER_RATE, HIGH_HZ / INNER_RATE);
-    if (power <= threshold) return;
-    threshold = Math.max(threshold, power / UNDER_STRONGEST);
-    spectrum.fill(0, Math.round(frequency * size) - 3, Math.round(frequency * size) + 4);
-    const whistle = localGain(amplitudes(runningSums(samples, frequency), grid), new Float64Array(grid.count).fill(1), REACH_BLOCKS);
-    // A note or a vowel has stopped or moved by now.
-    const ratio = quantile(powers(whistle), 0.3) / (power / (size / 2) ** 2);
-    if (ratio > 0.3) subtract(samples, frequency, whistle);
+export class WhistleFilter {
+  private whistles: Whistle[] = [];
+  private searchedAt = 0;
+  private searchedLevel = 0;
+
+  constructor(private readonly front: FrontEnd) {}
+
+  /** Changes the samples of the blocks from one up to another. */
+  cancel(from: number, to: number): void {
+    if (this.whistles.length === 0) return;
+    const { real, imaginary } = this.front;
+    for (let block = from; block < to; block++) for (const whistle of this.whistles) whistle.cancel(real, imaginary, slot(block) * BLOCK_SAMPLES);
+    this.whistles = this.whistles.filter(({ gone }) => !gone);
+  }
+
+  /** No burst has been heard since the block `quietSince`. */
+  search(now: number, quietSince: number): void {
+    if (now - Math.max(quietSince, this.searchedAt) < SPECTRUM_BLOCKS) return;
+    const level = this.steadyLevel(now);
+    const changed = level > STEADY_RATIO * this.searchedLevel || STEADY_RATIO * level < this.searchedLevel;
+    if (level === 0 || !(changed || now - this.searchedAt >= SEARCH_BLOCKS)) return;
+    [this.searchedAt, this.searchedLevel] = [now, level];
+
+    const spectrum = new Spectrum(this.front, now);
+    // Under a Hann window, a tone's bin is its amplitude times half the number of samples.
+    const threshold = Math.max(OVER_HISS * spectrum.hiss, MIN_SHARE * level * (spectrum.bins.length / 2) ** 2);
+    for (let line: Line; this.whistles.length < MAX_WHISTLES && (line = spectrum.peak(LOW_HZ, HIGH_HZ)).power > threshold; ) {
+      spectrum.around(line).fill(0);
+      if (this.whistles.every(({ frequency }) => Math.abs(frequency - line.frequency) > 3 / spectrum.bins.length)) this.whistles.push(new Whistle(line.frequency));
+    }
+  }
+
+  /** The power in the data's band, or 0 if it has not been steady. */
+  private steadyLevel(now: number): number {
+    const { dataPower } = this.front;
+    let least = Infinity, most = 0;
+    for (let block = now - SPECTRUM_BLOCKS; block < now; block += 4) {
+      const power = (dataPower[slot(block)] + dataPower[slot(block + 1)] + dataPower[slot(block + 2)] + dataPower[slot(block + 3)]) / 4;
+      least = Math.min(least, power);
+      most = Math.max(most, power);
+      if (most > STEADY_RATIO * least) return 0;
+    }
+    return (least + most) / 2;
   }
 }

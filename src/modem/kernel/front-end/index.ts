@@ -1,6 +1,5 @@
 // The work that is done on every sample, in AssemblyScript with SIMD. stages/front-end.ts is its only caller.
-import { filterBlock, hasBlock } from './filter';
-import { RING_BLOCKS } from './memory';
+import { filterBlock, hasBlocks } from './filter';
 import { measureBlock } from './powers';
 import { seekPreamble } from './preamble';
 
@@ -9,16 +8,16 @@ export {
   attentionPower, dataPower, imaginary, preambleBlocks, preambleClock, preambleEdge, preambleScore, real, swing, totalPower,
 } from './memory';
 
-let block = 0;
+/** Filters the next `count` blocks, if the input taken so far holds them all. */
+export function filter(first: i32, count: i32): bool {
+  if (!hasBlocks(count)) return false;
+  for (let block = first; block < first + count; block++) filterBlock(block);
+  return true;
+}
 
-/** Works through every whole block of the input taken so far, and returns how many there were. */
-export function run(): i32 {
-  let count = 0;
-  for (; hasBlock(); count++) {
-    filterBlock(block);
+export function measure(first: i32, count: i32): void {
+  for (let block = first; block < first + count; block++) {
     measureBlock(block);
     seekPreamble(block);
-    block = (block + 1) & (RING_BLOCKS - 1);
   }
-  return count;
 }

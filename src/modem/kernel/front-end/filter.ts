@@ -1,9 +1,9 @@
 // A complex polyphase band-pass filter from the input rate to eight samples a bit.
 import { BLOCK_SAMPLES, floats, imaginary, real, RING_BLOCKS } from './memory';
 
-export const PIECE_SAMPLES = 8192;
-/** Room for what is left over from the last piece: less than one block and one filter, at the highest rate. */
-const LEFTOVER_SAMPLES = 4096;
+export const PIECE_SAMPLES = 16384;
+/** Room for what is left over from the last piece: less than four blocks and one filter, at the highest rate. */
+const LEFTOVER_SAMPLES = 12288;
 /** The inner rate is 25000/6 Hz, so positions counted in 1/25000 of an input sample are exact for ever. */
 const TICKS = 25000;
 const FRACTION_BITS = 20;
@@ -63,8 +63,8 @@ export function takeFloats(count: i32): void {
   filled += count;
 }
 
-export function hasBlock(): bool {
-  return (positionTicks + BLOCK_SAMPLES * stepTicks) / TICKS + taps < filled;
+export function hasBlocks(count: i32): bool {
+  return (positionTicks + count * BLOCK_SAMPLES * stepTicks) / TICKS + taps < filled;
 }
 
 function addProduct(sum: v128, a: v128, b: v128): v128 {

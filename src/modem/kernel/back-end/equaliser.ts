@@ -1,0 +1,68 @@
+// Reads a burst through echo, reverberation or a narrow filter: fit the channel to the decisions, decide again through it, repeat.
+import { findEchoes, fitChannel, PAD, respond } from './channel';
+import { Detection, markChance } from './detector';
+import { add, all, conjugate, div, power, powers, Quads, quads, reals, scaled, sub, sumOf, times } from './quads';
+import { findSilence, localGain, Noise } from './tracking';
+import { NEAR_LAGS, nearLags, searchTrellis } from './trellis';
+
+const MAX_ROUNDS = 7;
+/** The channel must lower the noise to this share to be believed, and each round to this share to be worth another. */
+const WORTHWHILE: f32 = 0.88;
+const PROGRESS: f32 = 0.97;
+const GAIN_REACH_BITS: f32 = 40;
+
+/** Fading and drift: the gain that takes the channel's `response` to what was heard. */
+function drift(heard: Quads, response: Quads, noise: Quads): Quads {
+  const products = quads(heard.length), weights = quads(heard.length);
+  for (let i = 0; i < heard.length; i++) {
+    products[i] = div(times(heard[i], conjugate(response[i])), noise[i]);
+    weights[i] = div(power(response[i]), noise[i]);
+  }
+  return localGain(products, weights, GAIN_REACH_BITS);
+}
+
+/** `plain` itself, when no channel explains what was heard much better. */
+export function equalise(plain: Detection): Detection {
+  const heard = plain.heard, count = heard.length, heardPower = powers(heard);
+  const bits = reals(count + 2 * PAD), weights = reals(count), residual = quads(count), levelled = heard.slice<Quads>(), levelledNoise = quads(count);
+  let best = plain, lags = nearLags();
+  for (let round = 0; round < MAX_ROUNDS; round++) {
+    for (let i = 0; i < count; i++) {
+      bits[PAD + i] = 2 * markChance(best.llr[i]) - 1;
+      weights[i] = best.noise / sumOf(best.local[i]);
+    }
+    let channel = fitChannel(levelled, bits, weights, lags), expected = respond(channel, bits);
+    const echoes = findEchoes(levelled, expected, bits, weights, lags);
+    if (echoes.length > 0) {
+      lags = lags.concat(echoes);
+      channel = fitChannel(levelled, bits, weights, lags);
+      expected = respond(channel, bits);
+    }
+
+    const gain = drift(heard, expected, best.local);
+    for (let i = 0; i < count; i++) {
+      expected[i] = times(expected[i], gain[i]);
+      residual[i] = power(sub(heard[i], expected[i]));
+    }
+    const silent = findSilence(residual, heardPower);
+    // A fit to the very bits that it is judged on looks better than it is, and a soft decision hides part of its error.
+    const optimism = <f32>(count + lags.length) / <f32>max(1, count - lags.length), own = power(channel.taps[1]);
+    for (let i = 0; i < count; i++) if (!silent[i]) residual[i] = add(scaled(residual[i], optimism), scaled(own, 1 - bits[PAD + i] * bits[PAD + i]));
+    const noise = new Noise(residual, silent, 2 * sumOf(own));
+    if (round === 0 && echoes.length === 0 && noise.steady > WORTHWHILE * plain.noise) return plain;
+
+    const settled = round > 0 && noise.steady > PROGRESS * best.noise;
+    best = new Detection(heard, expected, noise.steady, noise.local);
+    let loneBit = all(0);
+    for (let tap = 0; tap < NEAR_LAGS; tap++) loneBit = add(loneBit, scaled(power(channel.taps[tap]), 4));
+    for (let i = 0; i < count; i++) {
+      const gainPower = add(power(gain[i]), all(1e-9));
+      levelled[i] = div(times(heard[i], conjugate(gain[i])), gainPower);
+      levelledNoise[i] = div(noise.local[i], gainPower);
+      best.strength[i] = sumOf(div(loneBit, levelledNoise[i]));
+    }
+    searchTrellis(levelled, levelledNoise, channel, bits, best.llr);
+    if (settled) break;
+  }
+  return best.noise < WORTHWHILE * plain.noise ? best : plain;
+}

@@ -1,0 +1,74 @@
+// Finds the bytes in a burst's bits. The preamble repeats every byte, so only what follows it can say where the text starts.
+import { Reals, reals } from './quads';
+
+const PREAMBLE_BYTE = 0xab;
+/** `a` stands for any capital and `9` for any digit. */
+const HEADER = 'ZCZC-aaa-aaa-999999';
+const EOM = 'NNNN';
+/** No one bit counts for more than this, so a damaged character cannot hide a burst. */
+const MAX_BIT_COST: f32 = 5;
+/** The text starts within this many bits of the first one looked at. */
+const SEARCH_BITS = 8 * 44;
+/** The share of the known bits' weight that may disagree. */
+const MAX_HEADER_MISMATCH: f32 = 0.11;
+const MAX_EOM_MISMATCH: f32 = 0.13;
+/** The least weight of known bits that must agree: two clean characters' worth. */
+const MIN_AGREEMENT: f32 = 60;
+
+export class Frame {
+  /** `start` is the first bit of the text. `evidence` is the log of how much likelier its known bits are than random ones. */
+  constructor(public isHeader: bool, public start: i32, public evidence: f32) {}
+}
+
+/** For each bit: 1 for a mark, -1 for a space, 0 for either. */
+function signsOf(text: string): Reals {
+  const signs = reals(8 * text.length);
+  for (let i = 0; i < signs.length; i++) {
+    const code = text.charCodeAt(i >> 3), isCapital = code === 0x61, isDigit = code === 0x39;
+    const value = isCapital ? 0x40 : isDigit ? 0x30 : code, known = isCapital ? 0x60 : isDigit ? 0x70 : 0x7f;
+    signs[i] = <f32>(((known >> (i & 7)) & 1) * (2 * ((value >> (i & 7)) & 1) - 1));
+  }
+  return signs;
+}
+
+function agrees(soft: Reals, start: i32, signs: Reals, maxMismatch: f32): bool {
+  let agreeing: f32 = 0, opposed: f32 = 0;
+  for (let i = 0; i < min(signs.length, soft.length - start); i++) {
+    agreeing += max<f32>(0, signs[i] * soft[start + i]);
+    opposed += max<f32>(0, -signs[i] * soft[start + i]);
+  }
+  return agreeing >= MIN_AGREEMENT && opposed <= maxMismatch * (agreeing + opposed);
+}
+
+export function findFrame(llr: Reals): Frame | null {
+  const header = signsOf(HEADER), eom = signsOf(EOM);
+  const soft = llr.slice<Reals>(0, SEARCH_BITS + header.length);
+  // The evidence for a known bit, as against a random one, is base + sign × soft / 2. It is at most log 2.
+  const base = reals(soft.length);
+  for (let i = 0; i < soft.length; i++) {
+    const sure = abs(soft[i]) >= MAX_BIT_COST;
+    if (sure) soft[i] = copysign(MAX_BIT_COST, soft[i]);
+    base[i] = Mathf.LN2 - abs(soft[i]) / 2 - (sure ? 0 : Mathf.log1p(Mathf.exp(-abs(soft[i]))));
+  }
+  const preamble = reals(max(0, min(SEARCH_BITS, soft.length - 16)));
+  for (let start = 8; start < preamble.length; start++) {
+    let evidence = preamble[start - 8];
+    for (let i = 0; i < 8; i++) evidence += base[start - 8 + i] + (<f32>((PREAMBLE_BYTE >> i) & 1) - 0.5) * soft[start - 8 + i];
+    if (evidence > 0) preamble[start] = evidence;
+  }
+
+  const best = new Frame(false, 0, 0);
+  for (let kind = 0; kind < 2; kind++) {
+    const signs = kind === 0 ? eom : header;
+    for (let start = 0; start < preamble.length; start++) {
+      const length = min(signs.length, soft.length - start);
+      let evidence = preamble[start], i = 0;
+      for (; i < length && evidence + Mathf.LN2 * <f32>(length - i) > best.evidence; i++) evidence += abs(signs[i]) * base[start + i] + (signs[i] * soft[start + i]) / 2;
+      if (i < length || evidence <= best.evidence) continue;
+      best.isHeader = kind === 1;
+      best.start = start;
+      best.evidence = evidence;
+    }
+  }
+  return best.evidence > 0 && agrees(soft, best.start, best.isHeader ? header : eom, best.isHeader ? MAX_HEADER_MISMATCH : MAX_EOM_MISMATCH) ? best : null;
+}

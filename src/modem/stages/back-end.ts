@@ -1,0 +1,78 @@
+// Examines a stretch of the front end's samples, from one block up to another. The work is done in ../kernel/back-end.
+import type { FrontEnd, Sighting } from './front-end.js';
+import { BACK_END } from './kernel.generated.js';
+import { BLOCK_SAMPLES, INNER_RATE } from './units.js';
+import { type Exports, instantiate } from './wasm.js';
+
+interface Kernel extends Exports, Record<'real' | 'imaginary', { value: number }> {
+  readBits(samples: number, sightingBlocks: number, sightingClock: number, sightingEdge: number): number;
+  toneAmplitudes(samples: number, first: number, second: number, windowSamples: number): number;
+  spectrum(samples: number): number;
+}
+
+export interface Frame {
+  kind: 'header' | 'eom';
+  /** The first bit of the text. */
+  start: number;
+  /** Log of how much likelier the preamble and the known bits of the text are than random ones. */
+  evidence: number;
+}
+
+export interface SoftBits {
+  /** Log of the odds that each bit is a mark, and what its size would be without noise. */
+  llr: Float32Array;
+  strength: Float32Array;
+  /** Running sums over the bits: the power heard, the power that the decisions expect, and the product of the two amplitudes. */
+  sums: Record<'heard' | 'expected' | 'shared', Float64Array>;
+  /** The position of the first bit, and the length of each, in samples. */
+  start: number;
+  step: number;
+  hz: Record<'mark' | 'space', number>;
+  power: Record<'mark' | 'space' | 'noise', number>;
+  frame?: Frame;
+}
+
+/** It keeps no state, so all receivers share one. */
+let kernel: Kernel | undefined;
+
+function load(front: FrontEnd, from: number, to: number): [Kernel, number] {
+  kernel ??= instantiate<Kernel>(BACK_END);
+  const count = (to - from) * BLOCK_SAMPLES;
+  front.copy(from, new Float32Array(kernel.memory.buffer, kernel.real.value, count), new Float32Array(kernel.memory.buffer, kernel.imaginary.value, count));
+  return [kernel, count];
+}
+
+function floatsAt({ memory }: Kernel, address: number, count: number): Float32Array {
+  return new Float32Array(memory.buffer, address, count).slice();
+}
+
+/** Without a sighting of the preamble, every likely clock is tried. */
+export function demodulate(front: FrontEnd, from: number, to: number, sighting?: Sighting): SoftBits {
+  const [kernel, samples] = load(front, from, to);
+  const origin = from * BLOCK_SAMPLES;
+  const results = kernel.readBits(samples, sighting?.blocks ?? 0, sighting?.clock ?? 1, (sighting?.edge ?? origin) - origin);
+  const doubles = (address: number, length: number): Float64Array => new Float64Array(kernel.memory.buffer, address, length).slice();
+  const [count, start, step, markCycles, spaceCycles, textStart, isHeader, evidence, mark, space, noise, llr, strength, heard, expected, shared] = doubles(results, 16);
+  return {
+    llr: floatsAt(kernel, llr, count),
+    strength: floatsAt(kernel, strength, count),
+    sums: { heard: doubles(heard, count + 1), expected: doubles(expected, count + 1), shared: doubles(shared, count + 1) },
+    start: origin + start,
+    step,
+    hz: { mark: markCycles * INNER_RATE, space: spaceCycles * INNER_RATE },
+    power: { mark, space, noise },
+    frame: textStart < 0 ? undefined : { kind: isHeader ? 'header' : 'eom', start: textStart, evidence },
+  };
+}
+
+/** For each window of `windowBlocks`, four numbers: the complex amplitudes at two frequencies, given in cycles a sample. */
+export function toneAmplitudes(front: FrontEnd, from: number, to: number, [first, second = first]: number[], windowBlocks = 1): Float32Array {
+  const [kernel, samples] = load(front, from, to);
+  return floatsAt(kernel, kernel.toneAmplitudes(samples, first, second, windowBlocks * BLOCK_SAMPLES), 4 * Math.floor((to - from) / windowBlocks));
+}
+
+/** The power in each bin, under a Hann window. The number of blocks is a power of two. */
+export function powerSpectrum(front: FrontEnd, from: number, to: number): Float32Array {
+  const [kernel, samples] = load(front, from, to);
+  return floatsAt(kernel, kernel.spectrum(samples), samples);
+}
