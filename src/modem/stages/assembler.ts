@@ -53,7 +53,7 @@ export class Assembler {
 
   /** An attention signal began at `seconds`. One that began before the last burst was only a sound under it. */
   finishBefore(seconds: number): void {
-    if (this.waiting.every((burst) => burst.event.at < seconds)) this.finish();
+    if (this.waiting.length > 0 && this.waiting.every((burst) => burst.event.at < seconds)) this.finish();
   }
 
   /** The headers are over. */

@@ -14,8 +14,6 @@ export interface Frame {
   kind: 'header' | 'eom';
   /** The first bit of the text. */
   start: number;
-  /** Log of how much likelier the preamble and the known bits of the text are than random ones. */
-  evidence: number;
 }
 
 export interface SoftBits {
@@ -52,7 +50,7 @@ export function demodulate(front: FrontEnd, from: number, to: number, sighting?:
   const origin = from * BLOCK_SAMPLES;
   const results = kernel.readBits(samples, sighting?.blocks ?? 0, sighting?.clock ?? 1, (sighting?.edge ?? origin) - origin);
   const doubles = (address: number, length: number): Float64Array => new Float64Array(kernel.memory.buffer, address, length).slice();
-  const [count, start, step, markCycles, spaceCycles, textStart, isHeader, evidence, mark, space, noise, llr, strength, heard, expected, shared] = doubles(results, 16);
+  const [count, start, step, markCycles, spaceCycles, textStart, isHeader, mark, space, noise, llr, strength, heard, expected, shared] = doubles(results, 15);
   return {
     llr: floatsAt(kernel, llr, count),
     strength: floatsAt(kernel, strength, count),
@@ -61,7 +59,7 @@ export function demodulate(front: FrontEnd, from: number, to: number, sighting?:
     step,
     hz: { mark: markCycles * INNER_RATE, space: spaceCycles * INNER_RATE },
     power: { mark, space, noise },
-    frame: textStart < 0 ? undefined : { kind: isHeader ? 'header' : 'eom', start: textStart, evidence },
+    frame: textStart < 0 ? undefined : { kind: isHeader ? 'header' : 'eom', start: textStart },
   };
 }
 

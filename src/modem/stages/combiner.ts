@@ -105,7 +105,10 @@ export function combine(bursts: Burst[]): { text: string; probability: number } 
 /** Whether two bursts are two different headers, and not one header damaged. */
 export function areTwoAlerts(a: Burst, b: Burst): boolean {
   let conflicts = 0;
-  for (let at = 0; at < Math.min(a.text.length, b.text.length); at++) if (contradicts(a, b.text, at) && contradicts(b, a.text, at)) conflicts++;
+  for (let at = 0; at < Math.min(a.text.length, b.text.length); at++) {
+    const atOdds = (bit: number): boolean => a.llr[bit] * b.llr[bit] < 0 && Math.min(Math.abs(a.llr[bit]), Math.abs(b.llr[bit])) > CONFLICT_LLR;
+    if (a.text[at] !== b.text[at] && [0, 1, 2, 3, 4, 5, 6].some((bit) => atOdds(8 * at + bit))) conflicts++;
+  }
   return conflicts >= CONFLICTS_OF_TWO_ALERTS && [a, b].every((burst) => {
     const text = combine([burst])?.text;
     return text !== undefined && !parseHeader(text).damaged && ![...text].some((_, at) => contradicts(burst, text, at));

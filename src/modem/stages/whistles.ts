@@ -16,7 +16,7 @@ const MIN_SHARE = 0.05;
 const STEADY_RATIO = 2;
 /** After a search, the next waits for a change of level, or this long. */
 const SEARCH_BLOCKS = blocksIn(8);
-/** The share of its error by which the estimate moves in a block: alone, and under something much louder. */
+/** The share of its error by which the estimate moves in a block: as a rule, and under something much louder. */
 const GAIN = 0.25;
 const LEAST_GAIN = 0.06;
 /** It has stopped when its power has fallen to this share of what it was. */
@@ -48,7 +48,7 @@ class Whistle {
       cos = next;
     }
     const power = x * x + y * y;
-    const gain = power === 0 ? 1 : Math.max(LEAST_GAIN, GAIN * Math.min(1, (0.5 * power) / left));
+    const gain = power === 0 ? 1 : Math.max(LEAST_GAIN, GAIN * Math.min(1, (4 * power) / left));
     // A phase that runs ahead means a higher frequency.
     this.frequency += (((gain * gain) / 2) * Math.atan2(x * errorY - y * errorX, power)) / (TURN * BLOCK_SAMPLES);
     x += gain * errorX;

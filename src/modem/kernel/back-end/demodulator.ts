@@ -3,6 +3,7 @@ import { Clock, Sighting } from './clock';
 import { amplitudes, meanPower, runningSums } from './correlator';
 import { detect, Detection, Evidence, guess } from './detector';
 import { equalise } from './equaliser';
+import { findFrame } from './frame';
 import { BIT_SAMPLES, mul, power, Quads, quads } from './quads';
 import { powerSpectrum, strongestLine } from './spectrum';
 
@@ -11,8 +12,8 @@ const MARK = 4.0 / BIT_SAMPLES;
 const SPACE = 3.0 / BIT_SAMPLES;
 /** How far a tone may be from nominal, in cycles a bit: 125 Hz. */
 const MAX_TONE_ERROR = 0.24;
-/** A wandering clock must lower the noise to this share to be believed. */
-const WANDER_GAIN: f32 = 0.85;
+/** A wandering clock must lower the misfit to this share to be believed. */
+const WANDER_GAIN: f32 = 0.9;
 /** Dropping the phase lowers the residual even of white noise, so it must do much better than that. */
 const ENERGY_GAIN: f32 = 0.4;
 
@@ -27,9 +28,14 @@ function bestDetection(sums: Quads, clock: Clock): Detection {
   let plain = detect(amplitudes(sums, clock.edges()));
   if (plain.isSure()) return plain;
   const wandering = detect(amplitudes(sums, clock.wanderingEdges()));
-  if (wandering.noise < WANDER_GAIN * plain.noise) plain = wandering;
+  if (wandering.misfit() < WANDER_GAIN * plain.misfit()) plain = wandering;
   const coherent = equalise(plain), byEnergy = detect(magnitudes(plain.heard));
-  return byEnergy.noise < ENERGY_GAIN * coherent.noise ? byEnergy : coherent;
+  const best = byEnergy.noise < ENERGY_GAIN * coherent.noise ? byEnergy : coherent;
+  if (findFrame(best.llr)) return best;
+  // An EOM is nearly all one repeated byte, so under a strong echo a wrong byte can explain it well. Energy is a second start.
+  plain.llr = guess(plain.heard).llr;
+  const again = equalise(plain);
+  return again !== plain && findFrame(again.llr) ? again : best;
 }
 
 export class Demodulation {

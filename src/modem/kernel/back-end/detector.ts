@@ -31,6 +31,13 @@ export class Detection {
     this.strength = reals(heard.length);
   }
 
+  /** The mean size of what is left unexplained. Unlike `noise`, it counts the stretches that fit badly too. */
+  misfit(): f32 {
+    let sum: f32 = 0;
+    for (let i = 0; i < this.heard.length; i++) sum += sqrt(sumOf(power(sub(this.heard[i], this.expected[i]))));
+    return sum / <f32>this.heard.length;
+  }
+
   /** Whether the bits are beyond doubt, apart from the margins, which may lie outside the burst. */
   isSure(): bool {
     for (let i = MARGIN_BITS; i < this.llr.length - MARGIN_BITS; i++) if (abs(this.llr[i]) < SURE_LLR) return false;

@@ -14,6 +14,8 @@ const MAX_HEADER_MISMATCH: f32 = 0.11;
 const MAX_EOM_MISMATCH: f32 = 0.13;
 /** The least weight of known bits that must agree: two clean characters' worth. */
 const MIN_AGREEMENT: f32 = 60;
+/** A clean EOM with two bytes of preamble has this much, a weak one with all of it has 60, and music has reached 13. */
+const MIN_EVIDENCE: f32 = 28;
 
 export class Frame {
   /** `start` is the first bit of the text. `evidence` is the log of how much likelier its known bits are than random ones. */
@@ -57,7 +59,7 @@ export function findFrame(llr: Reals): Frame | null {
     if (evidence > 0) preamble[start] = evidence;
   }
 
-  const best = new Frame(false, 0, 0);
+  const best = new Frame(false, 0, MIN_EVIDENCE);
   for (let kind = 0; kind < 2; kind++) {
     const signs = kind === 0 ? eom : header;
     for (let start = 0; start < preamble.length; start++) {
@@ -70,5 +72,5 @@ export function findFrame(llr: Reals): Frame | null {
       best.evidence = evidence;
     }
   }
-  return best.evidence > 0 && agrees(soft, best.start, best.isHeader ? header : eom, best.isHeader ? MAX_HEADER_MISMATCH : MAX_EOM_MISMATCH) ? best : null;
+  return best.evidence > MIN_EVIDENCE && agrees(soft, best.start, best.isHeader ? header : eom, best.isHeader ? MAX_HEADER_MISMATCH : MAX_EOM_MISMATCH) ? best : null;
 }

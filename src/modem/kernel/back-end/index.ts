@@ -35,7 +35,7 @@ export function readBits(samples: i32, sightingBlocks: i32, sightingClock: f64, 
   const levels = new Levels(detection, start - PREAMBLE_BITS, start + (isHeader ? HEADER_BITS : EOM_BITS)), scale = <f64>result.gain * result.gain;
   return [
     clock.count, clock.start, clock.step, result.mark, result.space,
-    start, <f64>isHeader, frame ? frame.evidence : 0, levels.mark / scale, levels.space / scale, levels.noise / scale,
+    start, <f64>isHeader, levels.mark / scale, levels.space / scale, levels.noise / scale,
     address(detection.llr), address(detection.strength),
     address(productSums(detection.heard, detection.heard)), address(productSums(detection.expected, detection.expected)), address(productSums(detection.heard, detection.expected)),
   ];
