@@ -13,7 +13,9 @@ import { rounded } from './units.js';
 
 /** The rule says 1 s, and equipment takes up to 2. */
 const MAX_PAUSE_SECONDS = 2.5;
-const MIN_CONFIDENCE = 0.995;
+/** A header is `recovered` when its reading is this probable, and still this probable after allowing for damage that is not noise. */
+const MIN_PROBABILITY = 0.995;
+const MIN_CONFIDENCE = 0.93;
 /** A combined reading that breaks the format is this much more likely to be wrong than its soft bits say. */
 const PROBLEM_DOUBT = 20;
 const MAX_CONFIDENCE = 0.999_999;
@@ -84,7 +86,8 @@ export class Assembler {
     if (matching.length < 2 || burst.text !== burst.event.text || !burst.text.includes('+')) return false;
     const others = this.waiting.filter((other) => !matching.includes(other));
     if (!beyondDoubt(matching, others)) return false;
-    const earlier = others.filter((other) => other === this.waiting[0] && areTwoAlerts(other, burst));
+    const earliest = matching[0].event.at - 2 * (burst.event.seconds + MAX_PAUSE_SECONDS);
+    const earlier = others.filter((other) => other === this.waiting[0] && (other.event.at < earliest || areTwoAlerts(other, burst)));
     if (earlier.length > 0) this.settle(earlier);
     const own = this.waiting.slice(earlier.length);
     this.report(burst.text, 'valid', own[0].event.at, matching);
@@ -104,9 +107,10 @@ export class Assembler {
     if (bursts.length === 1 && this.validated && !areTwoAlerts(this.validated.burst, first)) return;
     const combined = combine(bursts);
     if (!combined) return this.report(first.event.text, 'unverified', first.event.at, bursts);
-    const doubt = (1 - combined.probability) * (parseHeader(combined.text).problems.length > 0 ? PROBLEM_DOUBT : 1);
-    if (bursts.length === 1 || 1 - doubt < MIN_CONFIDENCE) return this.report(combined.text, 'unverified', first.event.at, bursts);
-    this.report(combined.text, 'recovered', first.event.at, bursts, { confidence: rounded(Math.min(1 - doubt, MAX_CONFIDENCE), 6) });
+    const weight = parseHeader(combined.text).problems.length > 0 ? PROBLEM_DOUBT : 1;
+    const [probability, confidence] = [combined.probability, combined.cautious].map((chance) => 1 - weight * (1 - chance));
+    if (bursts.length === 1 || probability < MIN_PROBABILITY || confidence < MIN_CONFIDENCE) return this.report(combined.text, 'unverified', first.event.at, bursts);
+    this.report(combined.text, 'recovered', first.event.at, bursts, { confidence: rounded(Math.min(confidence, MAX_CONFIDENCE), 6) });
   }
 
   private report(header: string, validation: Validation, at: number, bursts: Burst[], more?: { confidence: number }): void {

@@ -1,4 +1,5 @@
 // Examines a stretch of the front end's samples, from one block up to another. The work is done in ../kernel/back-end.
+// The arrays that come back are views of its memory, good until the next call.
 import type { FrontEnd, Sighting } from './front-end.js';
 import { BACK_END } from './kernel.generated.js';
 import { BLOCK_SAMPLES, INNER_RATE } from './units.js';
@@ -41,7 +42,7 @@ function load(front: FrontEnd, from: number, to: number): [Kernel, number] {
 }
 
 function floatsAt({ memory }: Kernel, address: number, count: number): Float32Array {
-  return new Float32Array(memory.buffer, address, count).slice();
+  return new Float32Array(memory.buffer, address, count);
 }
 
 /** Without a sighting of the preamble, every likely clock is tried. */
@@ -49,7 +50,7 @@ export function demodulate(front: FrontEnd, from: number, to: number, sighting?:
   const [kernel, samples] = load(front, from, to);
   const origin = from * BLOCK_SAMPLES;
   const results = kernel.readBits(samples, sighting?.blocks ?? 0, sighting?.clock ?? 1, (sighting?.edge ?? origin) - origin);
-  const doubles = (address: number, length: number): Float64Array => new Float64Array(kernel.memory.buffer, address, length).slice();
+  const doubles = (address: number, length: number): Float64Array => new Float64Array(kernel.memory.buffer, address, length);
   const [count, start, step, markCycles, spaceCycles, textStart, isHeader, mark, space, noise, llr, strength, heard, expected, shared] = doubles(results, 15);
   return {
     llr: floatsAt(kernel, llr, count),

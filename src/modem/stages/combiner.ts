@@ -12,46 +12,52 @@ const MAX_DOUBT = 1e-5;
 const MAX_DOUBT_WITH_PROBLEMS = 1e-8;
 /** A burst that does not match weighs no more than this against one bit. */
 const MAX_DISSENT = 12;
+/** Errors that scatter more widely than noise would also have heavier tails. Fitted to white noise, and to MP3 at 16 kbit/s. */
+const NOISE_VARIANCE = 1.1;
+const TAIL_EXPONENT = 2.7;
 /** Two bursts are at odds over a character when each is this sure of a bit, and are two alerts when so many are. */
 const CONFLICT_LLR = 8;
 const CONFLICTS_OF_TWO_ALERTS = 3;
+/** Each must also read this surely by itself. */
+const PLAIN_PROBABILITY = 0.9;
 
-/** How far the bursts' errors are the same, from 0 to 1. An echo or a codec damages each burst alike, and that is no new evidence. */
-function sharedError(bursts: Burst[], text: string): number {
-  let shared = 0, own = 1e-9;
+/** What the soft bits must be multiplied by, given how they scatter about the reading `text`. */
+function discounts(bursts: Burst[], text: string): { forRepeats: number; forTails: number } {
+  let shared = 0, pairs = 1e-9, variance = 0, errors = 1e-9;
   for (let bit = 0; bit < 8 * text.length; bit++) {
     if ((bit & 7) === 7) continue;
     const sign = (text.charCodeAt(bit >> 3) >> (bit & 7)) & 1 ? 1 : -1;
     let sum = 0, squares = 0, count = 0;
-    for (const { llr, strength } of bursts) {
-      if (!(strength[bit] > 0)) continue;
-      const error = Math.max(-4, Math.min(4, (sign * llr[bit] - strength[bit]) / Math.sqrt(2 * strength[bit])));
-      sum += error;
-      squares += error * error;
+    for (let i = 0; i < bursts.length; i++) {
+      const { llr, strength } = bursts[i];
+      if (bit >= llr.length || strength[bit] <= 0) continue;
+      // In Gaussian noise this has a variance of 1, and is independent from burst to burst.
+      const error = (sign * llr[bit] - strength[bit]) / Math.sqrt(2 * strength[bit]);
+      const limited = error > 4 ? 4 : error < -4 ? -4 : error;
+      sum += limited;
+      squares += limited * limited;
       count++;
     }
     shared += sum * sum - squares;
-    own += (count - 1) * squares;
+    pairs += (count - 1) * squares;
+    variance += squares;
+    errors += count;
   }
-  // Less what chance alone gives.
-  return Math.max(0, shared / own - 1.5 / Math.sqrt(7 * text.length));
-}
-
-function discount(bursts: Burst[], text: string): number {
-  return 1 / (1 + (bursts.length - 1) * sharedError(bursts, text));
+  // An echo or a codec damages each burst alike, and that is no new evidence. Chance alone gives some correlation.
+  const correlation = Math.max(0, shared / pairs - 1.5 / Math.sqrt(7 * text.length));
+  return { forRepeats: 1 / (1 + (bursts.length - 1) * correlation), forTails: Math.max(1, variance / errors / NOISE_VARIANCE) ** -TAIL_EXPONENT };
 }
 
 /** Whether bursts that match exactly leave no real doubt. `others` can only add to it. */
 export function beyondDoubt(matching: Burst[], others: Burst[]): boolean {
   const { text } = matching[0];
-  const scale = discount(matching, text);
+  const { forRepeats, forTails } = discounts(matching, text);
   let doubt = 0;
   for (let bit = 0; bit < 8 * text.length; bit++) {
     if ((bit & 7) === 7) continue;
-    const sign = Math.sign(matching[0].llr[bit]);
     let evidence = 0;
-    for (const { llr } of matching) evidence += scale * Math.abs(llr[bit]);
-    for (const { llr } of others) if (sign * llr[bit] < 0) evidence -= Math.min(MAX_DISSENT, Math.abs(llr[bit]));
+    for (let i = 0; i < matching.length; i++) evidence += forRepeats * forTails * Math.abs(matching[i].llr[bit]);
+    for (let i = 0; i < others.length; i++) if (matching[0].llr[bit] * others[i].llr[bit] < 0) evidence -= Math.min(MAX_DISSENT, Math.abs(others[i].llr[bit]));
     if (evidence < 40) doubt += Math.exp(-evidence);
   }
   return doubt < (parseHeader(text).problems.length > 0 ? MAX_DOUBT_WITH_PROBLEMS : MAX_DOUBT);
@@ -89,17 +95,26 @@ function contradicts({ llr }: Burst, text: string, at: number): boolean {
   return false;
 }
 
-/** The likeliest reading of the bursts together, and the probability that it is right. */
-export function combine(bursts: Burst[]): { text: string; probability: number } | undefined {
+export interface Combined {
+  text: string;
+  /** That the text is right: if the damage is like noise, and allowing for how unlike noise it was found to be. */
+  probability: number;
+  cautious: number;
+}
+
+/** The likeliest reading of the bursts together. */
+export function combine(bursts: Burst[]): Combined | undefined {
   const first = likeliestHeader(likelihoodsOf(bursts, 1, () => OUTLIER));
-  if (!first || bursts.length === 1) return first;
+  if (!first || bursts.length === 1) return first && { ...first, cautious: first.probability };
   // A burst that has slipped is sure and wrong from there on, so it is not trusted near where it contradicts the rest.
   const outlier = (burst: Burst, at: number): number => {
     let conflicts = 0;
     for (let near = Math.max(0, at - 3); near <= at + 3 && near < first.text.length; near++) if (near !== at && contradicts(burst, first.text, near)) conflicts++;
     return conflicts > 1 ? 0.5 : conflicts > 0 ? 0.01 : OUTLIER;
   };
-  return likeliestHeader(likelihoodsOf(bursts, discount(bursts, first.text), outlier));
+  const { forRepeats, forTails } = discounts(bursts, first.text);
+  const [best, wary] = [forRepeats, forRepeats * forTails].map((scale) => likeliestHeader(likelihoodsOf(bursts, scale, outlier)));
+  return best && { ...best, cautious: wary?.text === best.text ? Math.min(best.probability, wary.probability) : 0 };
 }
 
 /** Whether two bursts are two different headers, and not one header damaged. */
@@ -110,7 +125,7 @@ export function areTwoAlerts(a: Burst, b: Burst): boolean {
     if (a.text[at] !== b.text[at] && [0, 1, 2, 3, 4, 5, 6].some((bit) => atOdds(8 * at + bit))) conflicts++;
   }
   return conflicts >= CONFLICTS_OF_TWO_ALERTS && [a, b].every((burst) => {
-    const text = combine([burst])?.text;
-    return text !== undefined && !parseHeader(text).damaged && ![...text].some((_, at) => contradicts(burst, text, at));
+    const { text = '', probability = 0 } = combine([burst]) ?? {};
+    return probability > PLAIN_PROBABILITY && !parseHeader(text).damaged && ![...text].some((_, at) => contradicts(burst, text, at));
   });
 }

@@ -6,9 +6,9 @@ const NOISE_FLOOR: f32 = 1.0 / 400;
 /** Half-widths in bits of the windows that see a crash on both tones, and a syllable on one. */
 const CRASH_BITS = 1;
 const SYLLABLE_BITS = 6;
-/** Steady noise seldom passes these multiples of its mean in such windows. */
-const CRASH_RATIO: f32 = 2.2;
-const SYLLABLE_RATIO: f32 = 1.8;
+/** Steady noise does not pass these multiples of its mean in such windows. Lower ones would erase the bits that a codec has only dented. */
+const CRASH_RATIO: f32 = 4;
+const SYLLABLE_RATIO: f32 = 3;
 const SILENT_BITS = 4;
 
 /** The mean of the values within `reach` of each. It is summed afresh each time, since a running sum would remember a loud crash. */
