@@ -129,7 +129,7 @@ export class AttentionDetector {
     if (purity < terms.unsteadyPurity && lines.some((_, tone) => steadiness(amplitudes, tone, groupNoise) < terms.steadiness)) return undefined;
 
     const history = this.tonePowers(frequencies, Math.max(this.notBefore, now - LOOK_BACK_BLOCKS), now).reverse();
-    const power = quantile(history.subarray(0, SPECTRUM_BLOCKS), 0.5);
+    const power = quantile(history.slice(0, SPECTRUM_BLOCKS), 0.5);
     const tone: Tone = { kind, frequencies, power, minBlocks: blocksIn(terms.minSeconds[kind]), start: now, end: now, watched: now, lead: 0 };
     for (let back = 0, lead = 0; back < history.length && lead > -END_BLOCKS; back++) {
       lead += isThere(history[back], power) ? 1 : -2;

@@ -25,7 +25,7 @@ export function secondsAt(sample: number): number {
   return rounded(Math.max(0, sample) / INNER_RATE, 3);
 }
 
-/** The value that `share` of `values` lie below. */
+/** The value that `share` of `values` lie below. Reorders them. */
 export function quantile(values: Float32Array, share: number): number {
-  return values.toSorted()[Math.floor(share * (values.length - 1))];
+  return values.sort()[Math.floor(share * (values.length - 1))];
 }

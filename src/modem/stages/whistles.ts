@@ -80,7 +80,8 @@ export class WhistleFilter {
     const level = this.steadyLevel(now);
     const changed = level > STEADY_RATIO * this.searchedLevel || STEADY_RATIO * level < this.searchedLevel;
     if (level === 0 || !(changed || now - this.searchedAt >= SEARCH_BLOCKS)) return;
-    [this.searchedAt, this.searchedLevel] = [now, level];
+    this.searchedAt = now;
+    this.searchedLevel = level;
 
     const spectrum = new Spectrum(this.front, now);
     // Under a Hann window, a tone's bin is its amplitude times half the number of samples.

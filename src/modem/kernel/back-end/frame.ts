@@ -61,13 +61,14 @@ export function findFrame(llr: Reals): Frame | null {
 
   const best = new Frame(false, 0, MIN_EVIDENCE);
   for (let kind = 0; kind < 2; kind++) {
-    const signs = kind === 0 ? eom : header;
+    const signs = kind === 0 ? header : eom, mostToCome = reals(signs.length + 1);
+    for (let i = signs.length - 1; i >= 0; i--) mostToCome[i] = mostToCome[i + 1] + Mathf.LN2 * abs(signs[i]);
     for (let start = 0; start < preamble.length; start++) {
       const length = min(signs.length, soft.length - start);
       let evidence = preamble[start], i = 0;
-      for (; i < length && evidence + Mathf.LN2 * <f32>(length - i) > best.evidence; i++) evidence += abs(signs[i]) * base[start + i] + (signs[i] * soft[start + i]) / 2;
+      for (; i < length && evidence + mostToCome[i] > best.evidence; i++) evidence += abs(signs[i]) * base[start + i] + (signs[i] * soft[start + i]) / 2;
       if (i < length || evidence <= best.evidence) continue;
-      best.isHeader = kind === 1;
+      best.isHeader = kind === 0;
       best.start = start;
       best.evidence = evidence;
     }

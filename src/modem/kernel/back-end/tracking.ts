@@ -11,13 +11,19 @@ const CRASH_RATIO: f32 = 4;
 const SYLLABLE_RATIO: f32 = 3;
 const SILENT_BITS = 4;
 
-/** The mean of the values within `reach` of each. It is summed afresh each time, since a running sum would remember a loud crash. */
+/** The mean of the values within `reach` of each. */
 function smoothed(values: Quads, reach: i32): Quads {
   const count = values.length, result = quads(count);
+  let sum = all(0);
   for (let i = 0; i < count; i++) {
     const from = max(0, i - reach), to = min(count, i + reach + 1);
-    let sum = all(0);
-    for (let j = from; j < to; j++) sum = add(sum, values[j]);
+    if (i % 16 === 0 || to - from <= 2 * reach || from === 0) {
+      // A running sum alone would keep the rounding error of a loud crash for good.
+      sum = all(0);
+      for (let j = from; j < to; j++) sum = add(sum, values[j]);
+    } else {
+      sum = add(sum, sub(values[to - 1], values[from - 1]));
+    }
     result[i] = scaled(sum, 1 / <f32>(to - from));
   }
   return result;

@@ -19,27 +19,35 @@ const MIN_ODD_BIT: f32 = 0.35;
 const TURN: f32 = 2 * Mathf.PI;
 
 const folded = floats(8);
-const turns = floats(2 * (2 * CLOCK_STEPS + 1));
-for (let i = 0; i <= 2 * CLOCK_STEPS; i++) {
+/** For each clock, the turn of the line from one block to the next. They are tried four at a time. */
+const CLOCKS = 2 * CLOCK_STEPS + 2;
+const turnCos = floats(CLOCKS), turnSin = floats(CLOCKS);
+for (let i = 0; i < CLOCKS; i++) {
   const angle = TURN * 4 * CLOCK_STEP * <f32>(i - CLOCK_STEPS);
-  set(turns, 2 * i, Mathf.cos(angle));
-  set(turns, 2 * i + 1, Mathf.sin(angle));
+  set(turnCos, i, Mathf.cos(angle));
+  set(turnSin, i, Mathf.sin(angle));
 }
+const lineX = floats(CLOCKS), lineY = floats(CLOCKS);
 
 let clock: f32 = 1;
 /** Half bits from the start of the newest block to the middle of a mark. */
 let markAt: f32 = 0;
 
 function fitLine(block: i32, blocks: i32): void {
+  for (let at: usize = 0; at < <usize>(4 * CLOCKS); at += 16) {
+    const cos = v128.load(turnCos + at), sin = v128.load(turnSin + at);
+    let xs = f32x4.splat(0), ys = xs;
+    for (let back = blocks - 1; back >= 0; back--) {
+      const turned = f32x4.sub(f32x4.mul(xs, cos), f32x4.mul(ys, sin));
+      ys = f32x4.add(f32x4.add(f32x4.mul(xs, sin), f32x4.mul(ys, cos)), f32x4.splat(get(lineImaginary, block - back)));
+      xs = f32x4.add(turned, f32x4.splat(get(lineReal, block - back)));
+    }
+    v128.store(lineX + at, xs);
+    v128.store(lineY + at, ys);
+  }
   let best: f32 = -1, bestX: f32 = 0, bestY: f32 = 0;
   for (let i = 0; i <= 2 * CLOCK_STEPS; i++) {
-    const cos = get(turns, 2 * i), sin = get(turns, 2 * i + 1);
-    let x: f32 = 0, y: f32 = 0;
-    for (let back = blocks - 1; back >= 0; back--) {
-      const turned = x * cos - y * sin;
-      y = x * sin + y * cos + get(lineImaginary, block - back);
-      x = turned + get(lineReal, block - back);
-    }
+    const x = get(lineX, i), y = get(lineY, i);
     if (x * x + y * y <= best) continue;
     best = x * x + y * y;
     bestX = x;
