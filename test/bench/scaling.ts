@@ -1,28 +1,23 @@
 // `npm run scaling`: how the file commands grow at ten times the usual size, and how they refuse what is over a limit.
-// Needs ffmpeg and 2 GB of temporary space. Exits with 1 if growth is faster than linear or a refusal fails.
-import { spawnSync } from 'node:child_process';
+// Needs ffmpeg, GNU time and 2 GB of temporary space. Exits with 1 if growth is faster than linear or a refusal fails.
 import { appendFileSync, mkdtempSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join, resolve } from 'node:path';
+import { join } from 'node:path';
 import { wavBytes } from '../../src/audio/write.js';
 import { encodeAlert } from '../../src/modem/encoder.js';
+import { MAIN, usage } from './usage.js';
 import { chunk, ffmpeg, formatChunk, riff, sine } from '../support/audio.js';
 
-const MAIN = resolve(import.meta.dirname, '../../dist/cli/main.js');
 const HEADER = 'ZCZC-EAS-DMO-016001+0015-0631730-KXXX/FM -';
 const RATE = 22050;
 const CAP_MB = 512;
 const CAP_SECONDS = 60;
 /** Ten times the input may cost this much more, which leaves room for a busy machine. */
 const LINEAR = 12;
-const REPORT = `data:text/javascript,import { writeSync } from 'node:fs'; process.on('exit', () => writeSync(3, JSON.stringify(process.resourceUsage())))`;
 
 function measure(args, capMb?) {
-  const command = [`ulimit -d ${capMb ? capMb * 1024 : 'unlimited'}; exec "$@"`, 'sh', process.execPath, '--import', REPORT, MAIN, ...args];
-  const { status, output } = spawnSync('sh', ['-c', ...command], { stdio: ['ignore', 'pipe', 'pipe', 'pipe'], encoding: 'utf8', timeout: capMb && CAP_SECONDS * 1000 });
-  const { userCPUTime, systemCPUTime, maxRSS } = JSON.parse(output[3] || '{}');
-  const [seconds, mb] = [(userCPUTime + systemCPUTime) / 1e6, maxRSS / 1024];
-  return { status, stdout: output[1], stderr: output[2], seconds, mb, cost: `${seconds.toFixed(2)} s, ${mb.toFixed(0)} MB` };
+  const result = usage(['sh', '-c', `ulimit -d ${capMb ? capMb * 1024 : 'unlimited'}; exec "$@"`, 'sh', process.execPath, MAIN, ...args], capMb && CAP_SECONDS * 1000);
+  return { ...result, cost: `${result.seconds.toFixed(2)} s, ${result.mb.toFixed(0)} MB` };
 }
 
 function check(name, passed, detail) {

@@ -108,9 +108,10 @@ test("other people's recordings read as expected through the command", (context)
   for (const [rate, files] of new Map(expected.map(({ rate }) => [rate, expected.filter((other) => other.rate === rate)]))) {
     const { status, events } = endec(['decode', '--json', ...(rate ? ['--rate', `${rate}`] : []), ...files.map(({ file }) => file)], { cwd });
     expect(status).toBe(0);
-    for (const { file, headers, headerBursts, eomBursts } of files) {
+    for (const { file, headers, headerBursts, eomBursts, conformant } of files) {
       const heard = (type) => events.filter((event) => event.file === file && event.type === type);
       expect(heard('header'), file).toMatchObject(headers.map((text) => ({ header: text, validation: headerBursts > 1 ? 'valid' : 'unverified' })));
+      if (conformant === false) expect(heard('header')[0].problems, file).not.toEqual([]);
       expect(heard('eom').length, file).toBe(Math.min(1, eomBursts));
     }
   }

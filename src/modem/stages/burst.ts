@@ -25,6 +25,8 @@ export interface Reading {
   end: number;
   /** The text has come to its proper end, at this position. */
   textEnd?: number;
+  /** Where a header of the usual form would end, by its `+`. */
+  dueEnd?: number;
   /** Absent when the signal is not SAME, or too damaged to tell. */
   burst?: Burst;
 }
@@ -78,7 +80,8 @@ function readFrame(bits: SoftBits, presence: Presence, { kind, start }: Frame): 
     ...measure(bits),
     preambleBytes,
   };
-  return { start: from, end: to, textEnd: complete ? position(last) : undefined, burst: { event, text, ...soft } };
+  const plus = text.search(/\+\d{4}-\d{7}/), dueEnd = plus < 0 ? undefined : position(start + 8 * (plus + '+TTTT-JJJHHMM-LLLLLLLL-'.length));
+  return { start: from, end: to, textEnd: complete ? position(last) : undefined, dueEnd, burst: { event, text, ...soft } };
 }
 
 /** Undefined when there is no data signal at all. */

@@ -1,6 +1,6 @@
 // Follows bursts as they come in, and decides when to read them.
 // 1. A preamble, or the steady two-tone power of data that has lost its preamble, opens a candidate.
-// 2. Power alone is watched, which costs nothing. The candidate is read when the power has changed, or another preamble shows.
+// 2. Power alone is watched, which costs nothing. The candidate is read when the power has changed, another preamble shows, or some time has passed.
 // 3. Only a reading can confirm a burst or end one. It ends at once when its text is complete; otherwise the signal has
 //    PATIENCE to come back, for a dropout is not an end.
 // 4. The search goes on from the end of the text, in what is stored, so a false candidate hides nothing.
@@ -9,7 +9,7 @@ import { MAX_HEADER_CHARACTERS } from '../signal.js';
 import { demodulate } from './back-end.js';
 import { type Burst, readBurst, type Reading } from './burst.js';
 import { type FrontEnd, measurements, type Sighting, slot } from './front-end.js';
-import { BLOCK_SAMPLES, blocksIn, quantile } from './units.js';
+import { BLOCK_SAMPLES, BLOCK_SECONDS, blocksIn, quantile } from './units.js';
 
 const LONGEST_PREAMBLE_BLOCKS = 24;
 const LONGEST_BLOCKS = Math.ceil(1.06 * (LONGEST_PREAMBLE_BLOCKS + MAX_HEADER_CHARACTERS + 4));
@@ -21,11 +21,16 @@ const AFTER_END_BLOCKS = 3;
 const PATIENCE_BLOCKS = blocksIn(0.65);
 /** A candidate is confirmed or dropped by this age, in time for its span. */
 const CONFIRM_BLOCKS = blocksIn(SPAN_LAG_SECONDS - 0.2);
+/** What follows a burst may be as loud as it was, so it is read this often even while the power holds. */
+const STEADY_BLOCKS = blocksIn(0.6);
 const MARGIN_BLOCKS = 2;
 const PAUSE_BLOCKS = 16;
 /** The burst's power is taken to be there from this share of the way up from the pause's, to this multiple of itself. */
 const LOW_SHARE = 0.4;
 const HIGH_RATIO = 2.5;
+/** Nothing is there to read below this multiple of the pause's power, or this share of the burst's, whichever is less. */
+const EMPTY_RATIO = 1.5;
+const EMPTY_SHARE = { most: 0.03, least: 0.001 };
 /** Data without a preamble: this many blocks in a row, with this share of the power, and the discriminator swinging. */
 const PLAIN_BLOCKS = 8;
 const PLAIN_SHARE = 0.62;
@@ -40,6 +45,8 @@ export interface FollowerSink {
 interface Candidate {
   sighting?: Sighting;
   from: number;
+  /** Bounds on the power. */
+  empty: number;
   low: number;
   high: number;
   /** The power has been watched up to here. It was last the burst's at `steadyTo`, and has since been otherwise by `changed`. */
@@ -50,6 +57,11 @@ interface Candidate {
   readTo: number;
   confirmed: boolean;
   reading?: Reading;
+}
+
+function nextSteadyRead({ reading, readTo }: Candidate): number {
+  const afterHeader = (reading?.dueEnd ?? 0) / BLOCK_SAMPLES + CHANGE_BLOCKS + 2 * MARGIN_BLOCKS;
+  return Math.min(readTo + STEADY_BLOCKS, afterHeader > readTo ? afterHeader : Infinity);
 }
 
 export class Follower {
@@ -102,7 +114,8 @@ export class Follower {
       if (lead >= 0 && dataPower[slot(i)] > low) [from, lead] = [i, 0];
     }
     from -= MARGIN_BLOCKS;
-    return { sighting, from, low, high: HIGH_RATIO * level, watched: best + 1, steadyTo: best + 1, changed: 0, loud: false, readTo: 0, confirmed: false };
+    const empty = Math.max(EMPTY_SHARE.least * level, Math.min(EMPTY_RATIO * pause, EMPTY_SHARE.most * level));
+    return { sighting, from, empty, low, high: HIGH_RATIO * level, watched: best + 1, steadyTo: best + 1, changed: 0, loud: false, readTo: 0, confirmed: false };
   }
 
   /** Returns whether the candidate is done with. */
@@ -113,7 +126,7 @@ export class Follower {
     // The first reading after the power has fallen stops where it fell. If its text is not closed, the signal may only have faded.
     const fallen = changed >= CHANGE_BLOCKS && !loud, justFallen = fallen && readTo < steadyTo + MARGIN_BLOCKS;
     const to = justFallen ? steadyTo + MARGIN_BLOCKS : watched;
-    const due = changed >= CHANGE_BLOCKS ? justFallen || to >= readTo + CHANGE_BLOCKS : !confirmed && watched - from >= CONFIRM_BLOCKS;
+    const due = changed >= CHANGE_BLOCKS ? justFallen || to >= readTo + CHANGE_BLOCKS : watched >= (confirmed ? nextSteadyRead(candidate) : from + CONFIRM_BLOCKS);
     if (due || ((interrupted || tooLong) && to > readTo)) this.read(candidate, to);
     if (candidate.readTo === 0) return false;
 
@@ -147,15 +160,29 @@ export class Follower {
   }
 
   private read(candidate: Candidate, to: number): void {
-    const reading = readBurst(demodulate(this.front, candidate.from, to, candidate.sighting));
+    const { from, readTo, empty, sighting } = candidate;
     candidate.readTo = to;
-    if (!reading) return;
+    // A reading that is mostly silence would take the burst for a crash in it.
+    if (candidate.reading && quantile(measurements(this.front.dataPower, readTo, to), 0.75) < empty && candidate.reading.end < (readTo - 1) * BLOCK_SAMPLES) return;
+    const untrimmed = readBurst(demodulate(this.front, from, to, sighting));
+    if (!untrimmed) return;
+    const reading = this.trimmed(untrimmed, candidate);
     // A reading that takes in more of the pause is no better, unless it finds more of the burst.
     const { end = -Infinity, textEnd } = candidate.reading ?? {};
     if (reading.end > end + BLOCK_SAMPLES || (reading.textEnd ?? 0) > (textEnd ?? 0) + BLOCK_SAMPLES / 2) candidate.reading = reading;
     if (candidate.confirmed) return;
     candidate.confirmed = true;
     this.sink.span('start', reading.start);
+  }
+
+  /** What adjoins a header, such as a plain mark tone in another phase, upsets its first and last bits. They are read again without it. */
+  private trimmed(reading: Reading, { from, readTo, sighting }: Candidate): Reading {
+    if (reading.dueEnd === undefined || !reading.burst) return reading;
+    const [first, last] = [Math.floor(reading.burst.event.at / BLOCK_SECONDS), Math.ceil(reading.dueEnd / BLOCK_SAMPLES)];
+    if (readTo < last || (first - from < CHANGE_BLOCKS && readTo - last < CHANGE_BLOCKS)) return reading;
+    const again = readBurst(demodulate(this.front, Math.max(from, first - 1), Math.min(readTo, last + 1), sighting));
+    const whole = again?.textEnd !== undefined && Math.abs(again.textEnd - reading.dueEnd) < BLOCK_SAMPLES / 2;
+    return whole ? { ...again, start: reading.start, end: Math.max(reading.end, again.end) } : reading;
   }
 
   private close({ reading, readTo }: Candidate, interrupted: boolean): void {

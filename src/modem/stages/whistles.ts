@@ -2,14 +2,17 @@
 // 1. Whistles are looked for when the power has been steady for half a second and no burst is being followed, as in a pause.
 // 2. Each is then followed in amplitude and phase and subtracted, through bursts too. That is a notch a few hertz wide.
 // 3. One that has stopped is let go.
+import { MARK_HZ } from '../signal.js';
 import { type FrontEnd, slot } from './front-end.js';
 import { type Line, Spectrum, SPECTRUM_BLOCKS } from './lines.js';
-import { BLOCK_SAMPLES, blocksIn, TURN } from './units.js';
+import { BLOCK_SAMPLES, blocksIn, INNER_RATE, TURN } from './units.js';
 
 /** Above the attention tones, which must be heard. */
 const LOW_HZ = 1100;
 const HIGH_HZ = 3000;
 const MAX_WHISTLES = 4;
+/** From each other, and from the mark tone, which some encoders send alone before a burst. */
+const APART_HZ = 8;
 /** A whistle's line is this far above the hiss, and holds this share of the power in the data's band or more. */
 const OVER_HISS = 60;
 const MIN_SHARE = 0.05;
@@ -88,7 +91,8 @@ export class WhistleFilter {
     const threshold = Math.max(OVER_HISS * spectrum.hiss, MIN_SHARE * level * (spectrum.bins.length / 2) ** 2);
     for (let line: Line; this.whistles.length < MAX_WHISTLES && (line = spectrum.peak(LOW_HZ, HIGH_HZ)).power > threshold; ) {
       spectrum.around(line).fill(0);
-      if (this.whistles.every(({ frequency }) => Math.abs(frequency - line.frequency) > 3 / spectrum.bins.length)) this.whistles.push(new Whistle(line.frequency));
+      const taken = [MARK_HZ / INNER_RATE, ...this.whistles.map(({ frequency }) => frequency)];
+      if (taken.every((frequency) => Math.abs(frequency - line.frequency) * INNER_RATE > APART_HZ)) this.whistles.push(new Whistle(line.frequency));
     }
   }
 

@@ -25,3 +25,15 @@ export function score({ sent, samples }) {
   });
   return tally;
 }
+
+/** For each `valid` event, the seconds of audio that had gone in since the end of the last burst. */
+export function latencies(samples) {
+  const receiver = new Receiver(RATE), waits = [];
+  for (let at = 0, burstEnd; at < samples.length; at += 100) {
+    for (const event of receiver.push(samples.subarray(at, at + 100))) {
+      if (event.type === 'burst') burstEnd = event.at + event.seconds;
+      if (event.type === 'header' && event.validation === 'valid') waits.push((at + 100) / RATE - burstEnd);
+    }
+  }
+  return waits;
+}
