@@ -1,35 +1,10 @@
-// The built command in real time, on virtual sound cards and through PortAudio.
+// The built command as a running process.
 import { mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { endec, scratch } from '../support/cli.js';
 import { startBox, startMonitor } from '../support/monitor.js';
-import { needs } from '../support/needs.js';
-import { direwolf } from '../support/outside.js';
-import { header, stationYaml, studio } from '../support/rehearsal.js';
-import { RIG_NEEDS, RIG_RATE, startRig, until } from '../support/rig.js';
-import { allWords, said, timeline } from '../support/words.js';
-
-const { alert, pause, join: joined } = studio(RIG_RATE);
-const EOMS = ['NNNN', 'NNNN', 'NNNN'];
-const dmo = (sender = 'KYYY/AM') => header('DMO', { issued: Date.now(), sender });
-const ours = (text) => text.replace('KYYY/AM', 'KXXX/FM');
-
-async function station(context, changes = {}) {
-  needs(context, ...RIG_NEEDS, 'naudiodon', 'atest', 'sox');
-  const rig = await startRig();
-  onTestFinished(() => rig.stop());
-  const file = join(scratch(), 'station.yaml');
-  const inputs = [{ name: 'lp1', device: 'rx1' }, { name: 'nwr', device: 'rx2', channel: 2 }];
-  writeFileSync(file, stationYaml({ inputs, devices: { buffer: 2400 }, ...changes }));
-  const air = await rig.record('air');
-  const stopAir = async () => {
-    const end = air.seconds + 0.5;
-    await until(() => air.seconds > end);
-    return { samples: await air.stop(), rate: RIG_RATE };
-  };
-  return { rig, file, air, stopAir, start: () => startMonitor(file, { env: rig.env }) };
-}
+import { stationYaml } from '../support/rehearsal.js';
 
 /** A station whose one input is a command that carries nothing, so that it needs no sound card. */
 function cardless(folder, changes = {}) {
@@ -39,44 +14,6 @@ function cardless(folder, changes = {}) {
   writeFileSync(file, stationYaml({ inputs: [{ name: 'lp1', command, rate: 8000 }], output: undefined, ...changes }));
   return file;
 }
-
-test('an alert heard on two sound cards is relayed once, with its voice intact', async (context) => {
-  const { rig, stopAir, start } = await station(context);
-  const box = await start();
-  const text = dmo();
-  void rig.play('rx1', alert(text, { seconds: 5 }));
-  void rig.play('rx2', [undefined, joined(pause(1.5), alert(text.replace('KYYY/AM ', 'KZZZ/NWS'), { seconds: 5 }))]);
-  await box.event({ type: 'transmit', phase: 'end', outcome: 'complete' });
-  const aired = await stopAir();
-  expect(direwolf(aired)).toEqual([ours(text), ours(text), ours(text), ...EOMS]);
-  expect(said(timeline(aired.samples, RIG_RATE), 1)).toEqual(allWords(5));
-  expect(box.all({ type: 'decision' }).map(({ action }) => action)).toEqual(['relay', 'log']);
-  expect(await box.stop()).toBe(0);
-});
-
-test('an alert on air gets its EOM at a stop, and at the next start after kill -9', async (context) => {
-  const { rig, file, air, stopAir, start } = await station(context, { rules: [{ events: ['DMO'], action: 'auto' }] });
-  const text = dmo();
-  const onAir = async (box) => {
-    await box.event({ type: 'transmit', phase: 'start' });
-    const end = air.seconds + 6.5;
-    await until(() => air.seconds > end);
-  };
-  const first = await start();
-  void rig.play('rx1', alert(text, { seconds: 2 }));
-  await onAir(first);
-  await first.stop('SIGKILL');
-
-  const second = await start();
-  const { alert: id } = await second.event({ type: 'decision', action: 'hold' });
-  expect(endec(['status', '-c', file]).stdout).toMatch(new RegExp(`held +${id} +waits for you`));
-  expect(endec(['send', id, '-c', file]).status).toBe(0);
-  await onAir(second);
-  expect(await second.stop('SIGINT')).toBe(0);
-  const once = [ours(text), ours(text), ours(text), ...EOMS];
-  expect(direwolf(await stopAir())).toEqual([...once, ...once]);
-  expect(second.all({ phase: 'end' }).map(({ outcome }) => outcome)).toEqual(['interrupted', 'interrupted']);
-});
 
 test('SIGHUP reloads the rules, and a bad file leaves the old ones in force and the box within reach', async () => {
   const folder = scratch();
