@@ -6,7 +6,7 @@ import { SPAN_LAG_SECONDS } from '../../src/modem/events.js';
 import { Receiver } from '../../src/modem/receiver.js';
 import { sine } from '../support/audio.js';
 import { CHANNELS, record } from '../support/simulator/channels.js';
-import { hiss, whistle } from '../support/simulator/damage.js';
+import { fading, hiss, whistle } from '../support/simulator/damage.js';
 import { Dice } from '../support/simulator/dice.js';
 import { latencies, receive } from '../support/simulator/score.js';
 import { alert, burst, RATE, silence, thrice, tones } from '../support/simulator/sender.js';
@@ -25,6 +25,12 @@ const legalHeader = fc.tuple(
 ).map(([originator, event, places, period, time, sender]) => `ZCZC-${originator}-${event}-${places.join('-')}+${period}-${time.join('')}-${sender}-`);
 const chunkSizes = fc.array(fc.oneof(fc.integer({ min: 1, max: 300 }), fc.integer({ min: 300, max: 70_000 })), { minLength: 1, maxLength: 6 });
 
+/** One burst with `share` of another text mixed in, which leaves doubt only where they differ. */
+function blend(text, other, share) {
+  const samples = burst(other, new Dice(2));
+  return burst(text, new Dice(2)).map((sample, i) => (1 - share) * sample + share * samples[i]);
+}
+
 function inChunks(samples, rate, sizes) {
   const receiver = new Receiver(rate), events = [];
   for (let at = 0, turn = 0; at < samples.length; turn++) events.push(...receiver.push(samples.subarray(at, (at += sizes[turn % sizes.length]))));
@@ -37,6 +43,7 @@ test('any legal header survives encode then decode, at any rate and chunking', (
     const events = inChunks(encodeAlert(header, { rate }), rate, sizes);
     expect(ofType(events, 'header')).toMatchObject([{ header, validation: 'valid' }]);
     expect(ofType(events, 'eom')).toHaveLength(1);
+    expect(ofType(events, 'burst').map(({ text }) => text)).toEqual([header, header, header, 'NNNN', 'NNNN', 'NNNN']);
   }), { numRuns: 40 });
 });
 
@@ -102,8 +109,8 @@ test('bursts that are each wrong in another place are recovered, and never valid
 test('two bursts that share a doubtful bit are not valid', () => {
   // The bit is nearly half one tone and half the other, the wrong one a little louder.
   const wrong = HEADER.replace('016001', '016003'), dice = new Dice(1);
-  const blend = () => ((a, b) => a.map((sample, i) => 0.48 * sample + 0.52 * b[i]))(burst(HEADER, new Dice(2)), burst(wrong, new Dice(2)));
-  const events = receive(hiss(concat([silence(1), blend(), silence(1), blend(), silence(1)]), 45, dice));
+  const doubtful = blend(HEADER, wrong, 0.52);
+  const events = receive(hiss(concat([silence(1), doubtful, silence(1), doubtful, silence(1)]), 45, dice));
   expect(ofType(events, 'burst').map(({ text }) => text)).toEqual([wrong, wrong]);
   expect(ofType(events, 'header')).toMatchObject([{ validation: 'unverified' }]);
 });
@@ -114,6 +121,26 @@ test.each([
 ])('a header is not cut short when %s', (_, sender) => {
   const dice = new Dice(1);
   expect(ofType(receive(hiss(alert(HEADER, dice, sender), 30, dice)), 'header')).toMatchObject([{ header: HEADER, validation: 'valid' }]);
+});
+
+test.each(['STATEEOC', 'UUUUUUUU', 'WWWWWWWW', 'KUWUEWUU'])('the sender %s, which looks like a preamble, is read to its end wherever the burst starts', (sender) => {
+  const header = `ZCZC-CIV-DMO-016027+0015-3551027-${sender}-`, dice = new Dice(1);
+  const samples = concat(Array.from({ length: 12 }, () => [silence(dice.between(1, 1.1)), burst(header, dice)]).flat());
+  expect(ofType(receive(hiss(samples, 30, dice)), 'burst').map(({ text }) => text)).toEqual(Array(12).fill(header));
+});
+
+test.each([[['doubtful', 'doubtful']], [['whole', 'spoilt', 'spoilt']]])('bursts whose final dashes are %j are not valid without one', (dashes) => {
+  const dice = new Dice(1), spoilt = `${HEADER.slice(0, -1)}\r`;
+  const share = { whole: 0, doubtful: 0.52, spoilt: 1 };
+  const events = receive(hiss(concat(dashes.flatMap((dash) => [silence(1), blend(HEADER, spoilt, share[dash])])), 45, dice));
+  expect(ofType(events, 'burst').filter(({ text }) => `${text}-` === HEADER)).toHaveLength(2);
+  expect(ofType(events, 'header').map(({ validation }) => validation)).not.toContain('valid');
+});
+
+test('an attention signal that fades is still one signal', () => {
+  const dice = new Dice(1);
+  const samples = hiss(fading(concat([silence(1), thrice(HEADER, dice), tones([853, 960], 8), silence(1)]), 1.5, 15, dice), 25, dice);
+  expect(ofType(receive(samples), 'attention')).toMatchObject([{ kind: 'two-tone', seconds: expect.closeTo(8, 0) }]);
 });
 
 test('samples that are no sound do not deafen it', () => {

@@ -11,7 +11,7 @@ import { BLOCK_SAMPLES, blocksIn, quantile } from './units.js';
 const GROUP_BLOCKS = 4;
 /** A tone that fades or wavers passes if it is purer than `unsteadyPurity`. */
 const TERMS = {
-  expected: { groups: 8, bandShare: 0.2, bandRange: 4, purity: 0.3, steadiness: 0.8, unsteadyPurity: 0.8, tolerance: 0.015, minSeconds: { 'two-tone': 0, nws: 0 } },
+  expected: { groups: 8, bandShare: 0.2, bandRange: 40, purity: 0.3, steadiness: 0.8, unsteadyPurity: 0.8, tolerance: 0.015, minSeconds: { 'two-tone': 0, nws: 0 } },
   unexpected: { groups: 11, bandShare: 0.4, bandRange: 1.8, purity: 0.85, steadiness: 0.985, unsteadyPurity: Infinity, tolerance: 0.012, minSeconds: { 'two-tone': 0, nws: 2 } },
 };
 /** Weather Radio waits up to 3 s; the third header burst may have been lost. */
@@ -20,9 +20,9 @@ const EXPECT_BLOCKS = blocksIn(9);
 const TWO_TONE_TOLERANCE = 0.04;
 const RATIO_TOLERANCE = 0.006;
 const MAX_IMBALANCE = 12;
-/** A tone is there while its power is within these multiples of the usual. */
-const LOW_RATIO = 0.3;
-const HIGH_RATIO = 3;
+/** A tone is there while its power is within this factor of the usual, and over the noise. Speech can pass for one fading tone, but not for two. */
+const RANGE = { steady: 3.2, fading: 30 };
+const OVER_NOISE = 4;
 const END_BLOCKS = blocksIn(0.45);
 const LOOK_BACK_BLOCKS = blocksIn(3);
 
@@ -39,6 +39,8 @@ interface Tone {
   kind: AttentionKind;
   frequencies: number[];
   power: number;
+  range: number;
+  floor: number;
   minBlocks: number;
   start: number;
   end: number;
@@ -130,9 +132,11 @@ export class AttentionDetector {
 
     const history = this.tonePowers(frequencies, Math.max(this.notBefore, now - LOOK_BACK_BLOCKS), now).reverse();
     const power = quantile(history.slice(0, SPECTRUM_BLOCKS), 0.5);
-    const tone: Tone = { kind, frequencies, power, minBlocks: blocksIn(terms.minSeconds[kind]), start: now, end: now, watched: now, lead: 0 };
+    const floor = Math.min(power / RANGE.steady, Math.max(power / RANGE.fading, OVER_NOISE * GROUP_BLOCKS * groupNoise));
+    const range = kind === 'two-tone' && purity >= terms.unsteadyPurity ? RANGE.fading : RANGE.steady;
+    const tone: Tone = { kind, frequencies, power, range, floor: range === RANGE.fading ? floor : 0, minBlocks: blocksIn(terms.minSeconds[kind]), start: now, end: now, watched: now, lead: 0 };
     for (let back = 0, lead = 0; back < history.length && lead > -END_BLOCKS; back++) {
-      lead += isThere(history[back], power) ? 1 : -2;
+      lead += isThere(history[back], tone) ? 1 : -2;
       if (lead > 0 || back < SPECTRUM_BLOCKS / 2) [tone.start, lead] = [now - back - 1, 0];
     }
     return tone;
@@ -149,7 +153,7 @@ export class AttentionDetector {
     if (now - tone.watched < 4 * GROUP_BLOCKS) return;
     for (const power of this.tonePowers(tone.frequencies, tone.watched, now)) {
       tone.watched++;
-      const there = isThere(power, tone.power);
+      const there = isThere(power, tone);
       if (there) tone.power += (power - tone.power) / 16;
       tone.lead += there ? 1 : -1.5;
       if (tone.lead > 0 || (there && tone.lead > -2)) [tone.end, tone.lead] = [tone.watched, 0];
@@ -162,6 +166,6 @@ export class AttentionDetector {
   }
 }
 
-function isThere(power: number, usual: number): boolean {
-  return power > LOW_RATIO * usual && power < HIGH_RATIO * usual;
+function isThere(power: number, { power: usual, range, floor }: Tone): boolean {
+  return power > Math.max(floor, usual / range) && power < usual * range;
 }

@@ -3,6 +3,7 @@ import { parseHeader } from '../../same/header.js';
 import type { Burst } from './burst.js';
 import { CODES, likeliestHeader } from './grammar.js';
 
+const DASH = 0x2d;
 /** The chance that a character of one burst is wrong however sure it seems. It caps what one burst can prove. */
 const OUTLIER = 1e-4;
 /** The likelihood of a character where no burst has any signal. */
@@ -48,11 +49,23 @@ function discounts(bursts: Burst[], text: string): { forRepeats: number; forTail
   return { forRepeats: 1 / (1 + (bursts.length - 1) * correlation), forTails: Math.max(1, variance / errors / NOISE_VARIANCE) ** -TAIL_EXPONENT };
 }
 
+/** The evidence against a dash at `at`. Where the signal has stopped there is none to doubt. */
+function againstDash({ llr }: Burst, at: number): number {
+  let evidence = 0;
+  for (let bit = 0; bit < 7; bit++) evidence += Math.max(0, ((DASH >> bit) & 1 ? -1 : 1) * (llr[8 * at + bit] ?? 0));
+  return 8 * at + 7 > llr.length ? Infinity : evidence;
+}
+
 /** Whether bursts that match exactly leave no real doubt. `others` can only add to it. */
 export function beyondDoubt(matching: Burst[], others: Burst[]): boolean {
   const { text } = matching[0];
   const { forRepeats, forTails } = discounts(matching, text);
   let doubt = 0;
+  // A final dash that noise has spoilt is cut off as a stray byte, and two bursts may then match without it.
+  if (!text.endsWith('-')) {
+    if (others.some((other) => other.text.startsWith(text) && other.text.endsWith('-'))) return false;
+    doubt += Math.exp(-matching.reduce((sum, burst) => sum + againstDash(burst, text.length), 0));
+  }
   for (let bit = 0; bit < 8 * text.length; bit++) {
     if ((bit & 7) === 7) continue;
     let evidence = 0;

@@ -134,8 +134,10 @@ export class Follower {
     if (reading) {
       const closed = reading.burst?.event.kind === 'eom' || reading.burst?.text.endsWith('-');
       const since = (fallen && closed && reading.textEnd ? watched : candidate.readTo) - reading.end / BLOCK_SAMPLES;
-      const complete = reading.textEnd !== undefined;
-      const over = complete ? since >= AFTER_END_BLOCKS || interrupted : since >= PATIENCE_BLOCKS || (interrupted && since >= CHANGE_BLOCKS);
+      // Some text looks like a preamble, so one that shows before the text has ended proves nothing.
+      const over = reading.textEnd === undefined
+        ? since >= PATIENCE_BLOCKS || (interrupted && since >= CHANGE_BLOCKS)
+        : since >= AFTER_END_BLOCKS || (interrupted && candidate.readTo - reading.textEnd / BLOCK_SAMPLES >= AFTER_END_BLOCKS);
       if (!over && !tooLong) return false;
     }
     this.close(candidate, interrupted);
