@@ -3,7 +3,7 @@ import type { X509Certificate } from 'node:crypto';
 import type { Element } from '@xmldom/xmldom';
 import { visualMessage } from '../same/describe.js';
 import { messageOf } from '../same/errors.js';
-import { formatHeader, type Header } from '../same/header.js';
+import { formatHeader, MAX_LOCATIONS, type Header } from '../same/header.js';
 import { printable } from '../same/text.js';
 import { durationCode, MINUTE_MS, parseInstant, stampOf } from '../same/time.js';
 import { audioResource, type AudioResource, blocksEas, chooseInfo, DEFAULT_LANGUAGE, geocodes, languageOf, named, sameWord } from './info.js';
@@ -53,7 +53,6 @@ const STATUSES = ['Actual', 'Exercise', 'System', 'Test', 'Draft'] as const;
 const SCOPES = ['Public', 'Restricted', 'Private'] as const;
 const ORIGINATORS = ['EAS', 'CIV', 'WXR', 'PEP'] as const;
 const NO_EAS_CODE = ['NWS', 'OTH'];
-const MAX_LOCATIONS = 31;
 const MAX_NAME_LENGTH = 1000;
 const MAX_REFERENCES_LENGTH = 100_000;
 /** §11.33(a)(10). */

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { senderId } from '../same/header.js';
-import { checkTimezone, parseInstant } from '../same/time.js';
+import { checkTimezone, localTimezone, parseInstant } from '../same/time.js';
 
 interface Options {
   sender: string;
@@ -21,7 +21,7 @@ async function run(file: string, options: Options): Promise<void> {
     ...options,
     roots: readRoots(options.roots ?? []),
     language: options.language && checkLanguage(options.language),
-    timezone: options.timezone ?? Intl.DateTimeFormat().resolvedOptions().timeZone ?? 'UTC',
+    timezone: options.timezone ?? localTimezone(),
   });
   const { result, reason, signature, header, text, expires = Infinity } = alert;
   const lines = options.json

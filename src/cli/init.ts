@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { NewStation } from '../box/config/init.js';
 import { senderId } from '../same/header.js';
 import { printable } from '../same/text.js';
-import { checkTimezone } from '../same/time.js';
+import { checkTimezone, localTimezone } from '../same/time.js';
 
 async function run({ config: path, ...station }: NewStation & { config: string }): Promise<void> {
   const [{ writeFirstConfig }, { summary }, { cautions }] =
@@ -19,7 +19,7 @@ export function register(program: Command): void {
     .requiredOption('--id <id>', "the station's ID, such as KXXX/FM", senderId)
     .requiredOption('--area <places...>', 'its counties, the county of licence first, such as 016001 "Canyon, ID"')
     .option('--plan <plan>', 'idaho, columbia-basin, montana, south-dakota, iowa, or a file')
-    .option('--timezone <zone>', "the station's time zone", checkTimezone, Intl.DateTimeFormat().resolvedOptions().timeZone ?? 'UTC')
+    .option('--timezone <zone>', "the station's time zone", checkTimezone, localTimezone())
     .option('-c, --config <file>', 'the file to write, which must not exist', 'station.yaml')
     .action(run);
 }

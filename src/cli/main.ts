@@ -8,34 +8,10 @@ interface CommandFile {
 }
 
 // Only the command that was asked for is loaded, so that `endec decode` starts at once.
-const COMMANDS: string[] = [
-  // Files
-  'decode',
-  'encode',
-  'explain',
-
-  // Setting up
-  'init',
-  'check',
-
-  // Sound cards
-  'devices',
-  'calibrate',
-  'selftest',
-
-  // Running
-  'demo', 'rehearse', 'monitor', 'status', 'send', 'drop', 'abort', 'originate', 'mode', 'acknowledge', 'note',
-
-  // Records
-  'log',
-  'report',
-
-  // CAP
-  'cap',
-
-  // Console
-  'password',
-  'token',
+const COMMANDS = [
+  'decode', 'encode', 'explain', 'cap',
+  'init', 'check', 'devices', 'calibrate', 'selftest', 'password', 'token',
+  'demo', 'rehearse', 'monitor', 'status', 'send', 'drop', 'abort', 'originate', 'mode', 'acknowledge', 'note', 'log', 'report',
 ];
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as { version: string };

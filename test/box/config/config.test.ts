@@ -10,7 +10,7 @@ import { scratch } from '../../support/cli.js';
 import { settingsOf, stationYaml } from '../../support/config.js';
 import { ROOT } from '../../support/needs.js';
 
-const FIXTURE = join(ROOT, 'fixtures/station.yaml');
+const FIXTURE = join(ROOT, 'fixtures/stored/v1/station.yaml');
 const FULL = readFileSync(FIXTURE, 'utf8');
 const parse = (source) => parseConfig(source, 'station.yaml');
 const MINUTE = 60_000;
@@ -54,7 +54,7 @@ test('reads the configuration that version 0.1 left in fixtures/', () => {
     air: { levelDbfs: -9, attention: 'nws', attentionSeconds: 10 },
     devices: { backend: 'alsa', rate: 44100, bufferFrames: 1024 },
     speech: ['piper', '--output_file', '-'],
-    data: join(ROOT, 'fixtures/data'),
+    data: join(ROOT, 'fixtures/stored/v1/data'),
     keepAudioMs: 30 * 24 * 60 * MINUTE,
   });
   expect(config.station.rules.slice(0, 4)).toMatchObject([

@@ -1,7 +1,7 @@
 // The matched filters. With running sums of the samples times each tone, a window of any start and length costs one subtraction.
 import { add, BLOCK_SAMPLES, mul, pair, Quads, quads, Reals, reals, scaled, sub, times, timesI, turned } from './quads';
 
-export const MAX_SAMPLES = 512 * BLOCK_SAMPLES;
+const MAX_SAMPLES = 512 * BLOCK_SAMPLES;
 /** The caller writes the samples here. */
 export const real = memory.data(4 * MAX_SAMPLES, 16);
 export const imaginary = memory.data(4 * MAX_SAMPLES, 16);
