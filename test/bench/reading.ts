@@ -42,7 +42,7 @@ export function confidence(seed) {
   const sets = { 'White noise, 5.5 to 7.5 dB': [5.5, 6, 6.5, 7, 7.5].flatMap((ebN0) => recovered({ ebN0 }, 8)), 'MP3 at 16 kbit/s': recovered(CHANNELS['MP3 at 16 kbit/s'], 3) };
   head('Audio', '`confidence`', 'Headers', 'Wrong, as it predicts', 'Wrong');
   for (const [name, headers] of Object.entries(sets)) {
-    for (const [low, high] of [[0.93, 0.99], [0.99, 0.999], [0.999, 1]]) {
+    for (const [low, high] of [[0, 0.95], [0.95, 0.99], [0.99, 0.999], [0.999, 1]]) {
       const bin = headers.filter(({ confidence }) => confidence >= low && confidence < high);
       row(name, `${low} to ${high}`, bin.length, bin.reduce((sum, { confidence }) => sum + 1 - confidence, 0).toFixed(1), bin.filter(({ right }) => !right).length);
     }

@@ -62,8 +62,8 @@ test('receivers that run side by side do not affect each other', () => {
 });
 
 test.each([11, 30])('a header is valid within 0.3 s of the end of the burst that makes it so, at %i dB', (ebN0) => {
-  const waits = latencies(record({ ebN0 }, 12, 1).samples);
-  expect(waits.length).toBeGreaterThan(9);
+  const waits = latencies(record({ ebN0 }, 60, 1).samples);
+  expect(waits.length).toBeGreaterThan(50);
   expect(Math.max(...waits)).toBeLessThan(0.3);
 });
 

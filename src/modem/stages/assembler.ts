@@ -15,7 +15,7 @@ import { rounded } from './units.js';
 const MAX_PAUSE_SECONDS = 2.5;
 /** A header is `recovered` when its reading is this probable, and still this probable after allowing for damage that is not noise. */
 const MIN_PROBABILITY = 0.995;
-const MIN_CONFIDENCE = 0.93;
+const MIN_CAUTIOUS = 0.93;
 /** A combined reading that breaks the format is this much more likely to be wrong than its soft bits say. */
 const PROBLEM_DOUBT = 20;
 const MAX_CONFIDENCE = 0.999_999;
@@ -108,9 +108,9 @@ export class Assembler {
     const combined = combine(bursts);
     if (!combined) return this.report(first.event.text, 'unverified', first.event.at, bursts);
     const weight = parseHeader(combined.text).problems.length > 0 ? PROBLEM_DOUBT : 1;
-    const [probability, confidence] = [combined.probability, combined.cautious].map((chance) => 1 - weight * (1 - chance));
-    if (bursts.length === 1 || probability < MIN_PROBABILITY || confidence < MIN_CONFIDENCE) return this.report(combined.text, 'unverified', first.event.at, bursts);
-    this.report(combined.text, 'recovered', first.event.at, bursts, { confidence: rounded(Math.min(confidence, MAX_CONFIDENCE), 6) });
+    const [probability, cautious] = [combined.probability, combined.cautious].map((chance) => 1 - weight * (1 - chance));
+    if (bursts.length === 1 || probability < MIN_PROBABILITY || cautious < MIN_CAUTIOUS) return this.report(combined.text, 'unverified', first.event.at, bursts);
+    this.report(combined.text, 'recovered', first.event.at, bursts, { confidence: rounded(Math.min(1 - (1 - cautious) ** combined.doubtExponent, MAX_CONFIDENCE), 6) });
   }
 
   private report(header: string, validation: Validation, at: number, bursts: Burst[], more?: { confidence: number }): void {

@@ -80,7 +80,7 @@ function readFrame(bits: SoftBits, presence: Presence, { kind, start }: Frame): 
     ...measure(bits),
     preambleBytes,
   };
-  const plus = text.search(/\+\d{4}-\d{7}/), dueEnd = plus < 0 ? undefined : position(start + 8 * (plus + '+TTTT-JJJHHMM-LLLLLLLL-'.length));
+  const plus = text.search(/\+\d{4}-/), dueEnd = plus < 0 ? undefined : position(start + 8 * (plus + '+TTTT-JJJHHMM-LLLLLLLL-'.length));
   return { start: from, end: to, textEnd: complete ? position(last) : undefined, dueEnd, burst: { event, text, ...soft } };
 }
 

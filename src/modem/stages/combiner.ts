@@ -113,12 +113,14 @@ export interface Combined {
   /** That the text is right: if the damage is like noise, and allowing for how unlike noise it was found to be. */
   probability: number;
   cautious: number;
+  /** From 0.5 to 1. The errors that matter lie further out in the tails than those that were measured, so a doubt is raised to this power. */
+  doubtExponent: number;
 }
 
 /** The likeliest reading of the bursts together. */
 export function combine(bursts: Burst[]): Combined | undefined {
   const first = likeliestHeader(likelihoodsOf(bursts, 1, () => OUTLIER));
-  if (!first || bursts.length === 1) return first && { ...first, cautious: first.probability };
+  if (!first || bursts.length === 1) return first && { ...first, cautious: first.probability, doubtExponent: 1 };
   // A burst that has slipped is sure and wrong from there on, so it is not trusted near where it contradicts the rest.
   const outlier = (burst: Burst, at: number): number => {
     let conflicts = 0;
@@ -127,7 +129,7 @@ export function combine(bursts: Burst[]): Combined | undefined {
   };
   const { forRepeats, forTails } = discounts(bursts, first.text);
   const [best, wary] = [forRepeats, forRepeats * forTails].map((scale) => likeliestHeader(likelihoodsOf(bursts, scale, outlier)));
-  return best && { ...best, cautious: wary?.text === best.text ? Math.min(best.probability, wary.probability) : 0 };
+  return best && { ...best, cautious: wary?.text === best.text ? Math.min(best.probability, wary.probability) : 0, doubtExponent: (1 + forTails) / 2 };
 }
 
 /** Whether two bursts are two different headers, and not one header damaged. */

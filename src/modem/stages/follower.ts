@@ -21,8 +21,9 @@ const AFTER_END_BLOCKS = 3;
 const PATIENCE_BLOCKS = blocksIn(0.65);
 /** A candidate is confirmed or dropped by this age, in time for its span. */
 const CONFIRM_BLOCKS = blocksIn(SPAN_LAG_SECONDS - 0.2);
-/** What follows a burst may be as loud as it was, so it is read this often even while the power holds. */
-const STEADY_BLOCKS = blocksIn(0.6);
+/** What follows a burst may be as loud as it was, so it is read this often even while the power holds. In noise the fall may be missed too. */
+const STEADY_BLOCKS = { clear: blocksIn(0.6), noisy: blocksIn(0.4) };
+const NOISY_SHARE = 0.06;
 const MARGIN_BLOCKS = 2;
 const PAUSE_BLOCKS = 16;
 /** The burst's power is taken to be there from this share of the way up from the pause's, to this multiple of itself. */
@@ -45,6 +46,7 @@ export interface FollowerSink {
 interface Candidate {
   sighting?: Sighting;
   from: number;
+  steadyBlocks: number;
   /** Bounds on the power. */
   empty: number;
   low: number;
@@ -59,9 +61,9 @@ interface Candidate {
   reading?: Reading;
 }
 
-function nextSteadyRead({ reading, readTo }: Candidate): number {
+function nextSteadyRead({ reading, readTo, steadyBlocks }: Candidate): number {
   const afterHeader = (reading?.dueEnd ?? 0) / BLOCK_SAMPLES + CHANGE_BLOCKS + 2 * MARGIN_BLOCKS;
-  return Math.min(readTo + STEADY_BLOCKS, afterHeader > readTo ? afterHeader : Infinity);
+  return Math.min(readTo + steadyBlocks, afterHeader > readTo ? afterHeader : Infinity);
 }
 
 export class Follower {
@@ -115,7 +117,8 @@ export class Follower {
     }
     from -= MARGIN_BLOCKS;
     const empty = Math.max(EMPTY_SHARE.least * level, Math.min(EMPTY_RATIO * pause, EMPTY_SHARE.most * level));
-    return { sighting, from, empty, low, high: HIGH_RATIO * level, watched: best + 1, steadyTo: best + 1, changed: 0, loud: false, readTo: 0, confirmed: false };
+    const steadyBlocks = pause > NOISY_SHARE * level ? STEADY_BLOCKS.noisy : STEADY_BLOCKS.clear;
+    return { sighting, from, steadyBlocks, empty, low, high: HIGH_RATIO * level, watched: best + 1, steadyTo: best + 1, changed: 0, loud: false, readTo: 0, confirmed: false };
   }
 
   /** Returns whether the candidate is done with. */
