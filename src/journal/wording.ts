@@ -43,7 +43,7 @@ function decided(entry: DecisionEntry, timezone: string): string {
   const wait = entry.airsAt ? `airs at ${localTime(entry.airsAt, timezone).split(' ')[1]}` : 'waits for an operator';
   // An operator sends or drops a held alert by its id.
   const held = entry.action === 'hold' ? [wait, `alert ${entry.alert}`] : [];
-  return `${alertName(entry)}: ${entry.reason}${bracketed(...held, prefixed('by ', entry.who))}`;
+  return `${alertName(entry)}: ${entry.reason}${bracketed(...held, entry.who && !entry.reason.includes(entry.who) ? `by ${entry.who}` : undefined)}`;
 }
 
 function aired(entry: TransmitEntry): string {

@@ -31,3 +31,9 @@ test('text keeps an entry to one line without control characters, and JSON keeps
     expect(JSON.parse(exported([entry], 'json'))).toEqual({ id: 1, ...entry });
   }));
 });
+
+test('a decision names the person behind it once', () => {
+  const decision = (reason) => ({ id: 1, type: 'decision', time: '2026-03-04T17:30:00.000Z', alert: 'a', header: 'ZCZC-EAS-DMO-016001+0015-0631730-KXXX/FM -', action: 'relay', reason, who: 'engineer' });
+  const lines = [...exportEntries(['sent by engineer', 'an EAN cut in, so it airs again'].map(decision), 'text', { timezone: 'UTC' })].join('').trim().split('\n');
+  expect(lines.map((line) => line.match(/engineer/g).length)).toEqual([1, 1]);
+});
