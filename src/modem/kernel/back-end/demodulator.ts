@@ -13,7 +13,7 @@ const SPACE = 3.0 / BIT_SAMPLES;
 /** How far a tone may be from nominal, in cycles a bit: 125 Hz. */
 const MAX_TONE_ERROR = 0.24;
 /** A wandering clock must lower the misfit to this share to be believed. */
-const WANDER_GAIN: f32 = 0.9;
+const WANDER_GAIN: f32 = 0.97;
 /** Dropping the phase lowers the residual even of white noise, so it must do much better than that. */
 const ENERGY_GAIN: f32 = 0.4;
 
