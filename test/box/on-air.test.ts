@@ -6,7 +6,7 @@ import { capXml, feedServer, testAuthority, toneFile, toneSeconds } from '../sup
 import { endec, scratch } from '../support/cli.js';
 import { startMonitor } from '../support/monitor.js';
 import { needs } from '../support/needs.js';
-import { direwolf, multimon } from '../support/outside.js';
+import { direwolf } from '../support/outside.js';
 import { header, stationYaml, studio } from '../support/rehearsal.js';
 import { RIG_NEEDS, RIG_RATE, startRig, until } from '../support/rig.js';
 import { allWords, said, timeline } from '../support/words.js';
@@ -18,7 +18,7 @@ const ours = (text) => text.replace('KYYY/AM', 'KXXX/FM');
 const whole = (text) => [ours(text), ours(text), ours(text), ...EOMS];
 
 async function station(context, changes = {}) {
-  needs(context, ...RIG_NEEDS, 'naudiodon', 'atest', 'multimon-ng', 'sox');
+  needs(context, ...RIG_NEEDS, 'naudiodon', 'atest', 'sox');
   const rig = await startRig();
   onTestFinished(() => rig.stop());
   const file = join(scratch(), 'station.yaml');
@@ -113,7 +113,7 @@ test('a signed alert from a feed airs with its MP3', async (context) => {
   await box.event({ type: 'cap', result: 'accepted', signature: 'trusted' });
   await box.event({ type: 'transmit', phase: 'end', outcome: 'complete' });
   const aired = await stopAir();
-  expect(multimon(aired)).toEqual([ours(dmo({ issued: sent })), ...EOMS]);
+  expect(direwolf(aired)).toEqual(whole(dmo({ issued: sent })));
   expect(toneSeconds(aired.samples, RIG_RATE, 440)).toBeCloseTo(2, 0);
 });
 

@@ -7,7 +7,7 @@ import { endec, scratch } from '../support/cli.js';
 import { closedPort, linesOf, script, until, webServer } from '../support/equipment.js';
 import { startMonitor } from '../support/monitor.js';
 import { needs } from '../support/needs.js';
-import { multimon } from '../support/outside.js';
+import { direwolf } from '../support/outside.js';
 import { isRunning } from '../support/processes.js';
 import { header, stationYaml, studio } from '../support/rehearsal.js';
 import { RIG_NEEDS, RIG_RATE, startRig } from '../support/rig.js';
@@ -16,7 +16,7 @@ const LEAD_MS = 800;
 const RECORD = 'echo "$ENDEC_HOOK $ENDEC_EVENT$ENDEC_ALARM $ENDEC_OUTCOME$ENDEC_STATE,$ENDEC_TIME,$$" >> hooks';
 
 async function plant(context, equipmentIn) {
-  needs(context, ...RIG_NEEDS, 'naudiodon', 'multimon-ng', 'sox');
+  needs(context, ...RIG_NEEDS, 'naudiodon', 'atest', 'sox');
   const [cwd, rig] = [scratch(), await startRig(['rx1', 'air'])];
   onTestFinished(() => rig.stop());
   writeFileSync(join(cwd, 'station.yaml'), stationYaml({
@@ -53,7 +53,7 @@ test('an alert airs whole after its lead while its hooks hang, its webhooks are 
   intruder.exec('ROLLBACK');
   await until(() => hooks(/^alarm journal/).length === 2);
   expect(await box.stop()).toBe(0);
-  expect(multimon({ samples: await air.stop(), rate: RIG_RATE })).toEqual([sent.replace('KYYY/AM', 'KXXX/FM'), 'NNNN', 'NNNN', 'NNNN']);
+  expect(direwolf({ samples: await air.stop(), rate: RIG_RATE })).toEqual([...Array(3).fill(sent.replace('KYYY/AM', 'KXXX/FM')), 'NNNN', 'NNNN', 'NNNN']);
   expect(hooks(/^(air|alarm journal)/).map(({ what }) => what)).toEqual(['alarm journal raised', 'air_start DMO', 'alarm journal cleared', 'air_end DMO complete']);
   expect([pending.pid, keyed.pid].some(isRunning)).toBe(false);
   const { stdout: log } = endec(['log'], { cwd });

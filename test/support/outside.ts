@@ -20,7 +20,8 @@ function messages(output: Buffer) {
   return output.toString('latin1').match(/ZCZC-[ -~]*|NNNN/g) ?? [];
 }
 
-/** A header once two of its bursts match (the same header twice running is given once), and `NNNN` for each EOM burst. Needs multimon-ng and sox. */
+/** A header once two of its bursts match (the same header twice running is given once), and `NNNN` for each EOM burst. Needs multimon-ng and sox.
+ * It misses a clean burst now and then, by where the burst falls among the samples, so count bursts in live audio with `direwolf`. */
 export function multimon(audio: Audio): string[] {
   return messages(run('multimon-ng', ['-q', '-a', 'EAS', '-t', 'raw', '-'], viaSox(audio, ['-r', '22050', '-t', 'raw', '-'])));
 }
