@@ -28,4 +28,5 @@ process.on('message', (orders) => {
     else chain.air[order](argument);
     watchQueue();
   }
+  tell('air', 'obeyed');
 });
