@@ -99,6 +99,8 @@ describe.for(BACKENDS)('sound cards through %s', { concurrent: true }, (backend)
     await rig.kill('air');
     await chain.heard('air', 'empty', 2);
     chain.order(['play', steady(60, 0.25)]);
+    // So large an order is slow to arrive, and must do so while the card is still away.
+    await chain.heard('air', 'obeyed', 4);
     await rig.restart('air');
     const again = await rig.record('air');
     await chain.heard('output', 'up', 2);
@@ -106,7 +108,10 @@ describe.for(BACKENDS)('sound cards through %s', { concurrent: true }, (backend)
     await until(() => again.samples().includes(0.5));
     expect(again.samples().includes(0.25)).toBe(false);
   });
+});
 
+// One at a time: the delay is read in this process, which the tests above keep busy.
+describe.for(BACKENDS)('loop-through with %s', (backend) => {
   it('loops the programme through in under 250 ms, past a stalled box, after a stall of its own, and after either card returns', async (context) => {
     const rig = await rigFor(context, backend, ['studio', 'air']);
     const chain = startChain(context, rig.env, { backend, output: { device: 'air', programme: { device: 'studio', delayMs: 200 } } });
