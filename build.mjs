@@ -15,7 +15,10 @@ const TO_STDERR = { stdio: ['ignore', 2, 2] };
 if (process.env.ENDEC_INSTALLING) process.exit(0);
 if (!existsSync(COMPILER)) {
   console.error('Installing dependencies...');
-  execSync('npm install --no-save --include=dev --global=false --prefix .', { ...TO_STDERR, env: { ...process.env, ENDEC_INSTALLING: '1' } });
+  execSync('npm install --no-save --include=dev --global=false --prefix .', {
+    ...TO_STDERR,
+    env: { ...process.env, ENDEC_INSTALLING: '1' },
+  });
 }
 
 const sources = readdirSync('src', { recursive: true })

@@ -19,13 +19,33 @@ const PURE = ['same', 'modem', 'station'];
 function layer([name, { imports = [], types = [] }]) {
   const patterns = [...Object.keys(LAYERS), 'cli']
     .filter((other) => other !== name && !imports.includes(other))
-    .map((other) => ({ regex: `^(\\.\\./)+${other}/`, allowTypeImports: types.includes(other), message: `${name}/ may not import ${other}/.` }));
+    .map((other) => ({
+      regex: `^(\\.\\./)+${other}/`,
+      allowTypeImports: types.includes(other),
+      message: `${name}/ may not import ${other}/.`,
+    }));
   const rules = { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] };
   if (PURE.includes(name)) {
     patterns.push({ regex: '^node:', message: `${name}/ does no I/O.` });
-    rules['no-restricted-globals'] = ['error', 'process', 'performance', 'setTimeout', 'setInterval', 'fetch', 'console'];
-    rules['no-restricted-properties'] = ['error', { object: 'Date', property: 'now' }, { object: 'DateTime', property: 'now' }, { object: 'Math', property: 'random' }];
-    rules['no-restricted-syntax'] = ['error', { selector: 'NewExpression[callee.name="Date"][arguments.length=0]', message: `${name}/ reads no clock.` }];
+    rules['no-restricted-globals'] = [
+      'error',
+      'process',
+      'performance',
+      'setTimeout',
+      'setInterval',
+      'fetch',
+      'console',
+    ];
+    rules['no-restricted-properties'] = [
+      'error',
+      { object: 'Date', property: 'now' },
+      { object: 'DateTime', property: 'now' },
+      { object: 'Math', property: 'random' },
+    ];
+    rules['no-restricted-syntax'] = [
+      'error',
+      { selector: 'NewExpression[callee.name="Date"][arguments.length=0]', message: `${name}/ reads no clock.` },
+    ];
   }
   return { files: [`src/${name}/**/*.{ts,tsx}`], rules };
 }
@@ -53,7 +73,17 @@ export default ts.config(
   {
     files: ['src/index.ts'],
     rules: {
-      '@typescript-eslint/no-restricted-imports': ['error', { patterns: [{ regex: '^\\./(?!same/|modem/|audio/(?!devices/))', message: 'The library is same/, modem/ and audio files.' }] }],
+      '@typescript-eslint/no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            {
+              regex: '^\\./(?!same/|modem/|audio/(?!devices/))',
+              message: 'The library is same/, modem/ and audio files.',
+            },
+          ],
+        },
+      ],
     },
   },
 );

@@ -71,7 +71,9 @@ function instantOf(name: string, date = new Date()): number {
 
 function legalHeader(header: string | Fields): string {
   if (typeof header !== 'string') {
-    const missing = (['event', 'locations', 'duration', 'sender'] as const).filter((field) => header[field] === undefined);
+    const missing = (['event', 'locations', 'duration', 'sender'] as const).filter(
+      (field) => header[field] === undefined,
+    );
     if (missing.length > 0) throw new UsageError(`the header lacks its ${missing.join(', ')}`);
     return buildHeader({ ...header, issued: instantOf('issued', header.issued) });
   }
@@ -115,9 +117,12 @@ export async function encode(header: string | Fields, options: EncodeOptions = {
 
   const { event } = parseHeader(text);
   const warnings: string[] = [];
-  if (isLiveEvent(event)) warnings.push(`${event} (${eventName(event)}) is a live code: this audio triggers real decoders (47 CFR 11.45)`);
-  if (!message && attention !== 'none' && (attention ?? attentionSeconds)) warnings.push('there is no message, so there is no attention signal');
-  if (message && message.length > RESET_SECONDS * rate && event !== 'EAN') warnings.push(`decoders may cut the message off after ${RESET_SECONDS} s`);
+  if (isLiveEvent(event))
+    warnings.push(`${event} (${eventName(event)}) is a live code: this audio triggers real decoders (47 CFR 11.45)`);
+  if (!message && attention !== 'none' && (attention ?? attentionSeconds))
+    warnings.push('there is no message, so there is no attention signal');
+  if (message && message.length > RESET_SECONDS * rate && event !== 'EAN')
+    warnings.push(`decoders may cut the message off after ${RESET_SECONDS} s`);
   return { header: text, samples: encodeAlert(text, { rate, message, attention, attentionSeconds }), rate, warnings };
 }
 
@@ -127,7 +132,9 @@ export function toWav({ samples, rate }: Clip): Uint8Array {
 }
 
 function reported(events: ChannelEvent[]): DecodedEvent[] {
-  return events.flatMap(({ event, channel, repeat }) => (isDecoderEvent(event) && !repeat ? [{ ...event, channel }] : []));
+  return events.flatMap(({ event, channel, repeat }) =>
+    isDecoderEvent(event) && !repeat ? [{ ...event, channel }] : [],
+  );
 }
 
 /** Decodes mono samples that come piece by piece, as from a sound card or a software radio. */
@@ -140,7 +147,8 @@ export class Decoder {
   }
 
   push(samples: Samples): DecodedEvent[] {
-    if (!(samples instanceof Float32Array || samples instanceof Int16Array)) throw new UsageError('samples must be a Float32Array or an Int16Array');
+    if (!(samples instanceof Float32Array || samples instanceof Int16Array))
+      throw new UsageError('samples must be a Float32Array or an Int16Array');
     return reported(this.#receiver.push([samples]));
   }
 
@@ -151,7 +159,10 @@ export class Decoder {
 }
 
 /** Gives each event as soon as it is known. `rate` is that of raw 16-bit mono bytes, and overrides a WAV's label. */
-export async function* decode(input: Input, options: { rate?: number; channel?: number } = {}): AsyncGenerator<DecodedEvent, void, undefined> {
+export async function* decode(
+  input: Input,
+  options: { rate?: number; channel?: number } = {},
+): AsyncGenerator<DecodedEvent, void, undefined> {
   if (isClip(input)) {
     const decoder = new Decoder(input.rate);
     return yield* [...decoder.push(input.samples), ...decoder.flush()];
@@ -174,5 +185,8 @@ export function parse(header: string): ParsedHeader {
 
 /** One English sentence. A header has no year, so the one nearest to `now` is taken. */
 export function describe(header: string, { now, timezone }: { now?: Date; timezone?: string } = {}): string {
-  return describeHeader(tidyHeader(header), { now: instantOf('now', now), timezone: checkTimezone(timezone ?? localTimezone()) });
+  return describeHeader(tidyHeader(header), {
+    now: instantOf('now', now),
+    timezone: checkTimezone(timezone ?? localTimezone()),
+  });
 }

@@ -9,7 +9,11 @@ test('an alert with a message survives the round trip as samples', async () => {
   const alert = await encode(FIELDS, { audio: clip(1), rate: 11025 });
   const events = [];
   for await (const event of decode(alert)) events.push(event);
-  expect(events).toMatchObject([{ header: alert.header, validation: 'valid', channel: 1 }, { kind: 'two-tone' }, { type: 'eom' }]);
+  expect(events).toMatchObject([
+    { header: alert.header, validation: 'valid', channel: 1 },
+    { kind: 'two-tone' },
+    { type: 'eom' },
+  ]);
   expect(alert.warnings).toEqual([]);
 });
 
@@ -27,7 +31,10 @@ test.each([
 
 test('encode warns of a live code, a tone without a message, and a message that decoders may cut off', async () => {
   const warnings = async (fields, options) => (await encode(fields, { rate: 8000, ...options })).warnings;
-  expect(await warnings({ ...FIELDS, event: 'ADR' }, { attention: 'nws' })).toEqual([expect.stringMatching(/live code/), expect.stringMatching(/no attention signal/)]);
+  expect(await warnings({ ...FIELDS, event: 'ADR' }, { attention: 'nws' })).toEqual([
+    expect.stringMatching(/live code/),
+    expect.stringMatching(/no attention signal/),
+  ]);
   expect(await warnings(FIELDS, { audio: clip(121) })).toEqual([expect.stringMatching(/after 120 s/)]);
 });
 

@@ -16,12 +16,24 @@ function node(...args) {
   return stdout;
 }
 
-const tsc = (...args) => node(join(ROOT, 'node_modules/typescript/bin/tsc'), '--strict', '--module', 'nodenext', '--target', 'es2022', '--lib', 'es2022', ...args);
+const tsc = (...args) =>
+  node(
+    join(ROOT, 'node_modules/typescript/bin/tsc'),
+    '--strict',
+    '--module',
+    'nodenext',
+    '--target',
+    'es2022',
+    '--lib',
+    'es2022',
+    ...args,
+  );
 
 beforeAll(() => {
   // Packed from a copy, because packing runs the build, which would pull dist/ from under the other tests.
   const copy = join(project, 'copy');
-  for (const name of manifest.files.filter((name) => existsSync(join(ROOT, name)))) cpSync(join(ROOT, name), join(copy, name), { recursive: true });
+  for (const name of manifest.files.filter((name) => existsSync(join(ROOT, name))))
+    cpSync(join(ROOT, name), join(copy, name), { recursive: true });
   writeFileSync(join(copy, 'package.json'), JSON.stringify({ ...manifest, scripts: {} }));
   const tarball = execFileSync('npm', ['pack', '--silent'], { cwd: copy, encoding: 'utf8' }).trim();
   mkdirSync(installed, { recursive: true });
@@ -43,11 +55,14 @@ test('the command works without optional and development dependencies', () => {
 });
 
 test("the types check in a strict project without Node's types, and catch a mistake", () => {
-  writeFileSync(join(project, 'bare.ts'), `
+  writeFileSync(
+    join(project, 'bare.ts'),
+    `
     import { encode, parse } from 'soft-endec';
     export const locations: string[] = parse('').locations;
     // @ts-expect-error: there is no such attention signal
-    await encode('', { attention: 'siren' });`);
+    await encode('', { attention: 'siren' });`,
+  );
   tsc('--noEmit', 'bare.ts');
 });
 
@@ -55,15 +70,26 @@ test('the library has these exports, and works with native code forbidden', () =
   const script = `const endec = await import('soft-endec');
     for await (const event of endec.decode('fixtures/rmt.mp3')) console.log(event.type);
     console.log(...Object.keys(endec));`;
-  expect(node('--no-addons', '--input-type=module', '-e', script)).toBe('header\nattention\neom\nDecoder UsageError decode describe encode parse toWav\n');
+  expect(node('--no-addons', '--input-type=module', '-e', script)).toBe(
+    'header\nattention\neom\nDecoder UsageError decode describe encode parse toWav\n',
+  );
 });
 
 test('the TypeScript examples of the README and the manual compile, run and print what their `// →` comments say', () => {
   const pages = ['README.md', 'docs/library.md'].map((page) => join(ROOT, page)).filter(existsSync);
-  const examples = pages.flatMap((page) => [...readFileSync(page, 'utf8').matchAll(/^```(?:ts|typescript)\n(.*?)^```/gms)].map(([, code]) => code));
+  const examples = pages.flatMap((page) =>
+    [...readFileSync(page, 'utf8').matchAll(/^```(?:ts|typescript)\n(.*?)^```/gms)].map(([, code]) => code),
+  );
   expect(examples.length).toBeGreaterThan(2);
   examples.forEach((code, i) => writeFileSync(join(project, `example${i}.ts`), code));
-  tsc('--skipLibCheck', '--types', 'node', '--typeRoots', join(ROOT, 'node_modules/@types'), ...examples.map((_, i) => `example${i}.ts`));
+  tsc(
+    '--skipLibCheck',
+    '--types',
+    'node',
+    '--typeRoots',
+    join(ROOT, 'node_modules/@types'),
+    ...examples.map((_, i) => `example${i}.ts`),
+  );
   examples.forEach((code, i) => {
     const printed = node(`example${i}.js`);
     for (const [, line] of code.matchAll(/\/\/ → (.*)/g)) expect(printed).toContain(line);

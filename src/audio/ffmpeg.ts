@@ -22,10 +22,29 @@ async function inputArguments(reader: ByteReader): Promise<{ args: string[]; pip
 export async function* convertToWav(reader: ByteReader, kind?: string): AsyncGenerator<Uint8Array> {
   const { args, piped } = await inputArguments(reader);
   yield* programOutput({
-    command: ['ffmpeg', '-nostdin', '-v', 'error', '-format_whitelist', CONTAINERS, ...args, '-map', '0:a:0', '-c:a', 'pcm_f32le', '-f', 'wav', 'pipe:1'],
+    command: [
+      'ffmpeg',
+      '-nostdin',
+      '-v',
+      'error',
+      '-format_whitelist',
+      CONTAINERS,
+      ...args,
+      '-map',
+      '0:a:0',
+      '-c:a',
+      'pcm_f32le',
+      '-f',
+      'wav',
+      'pipe:1',
+    ],
     input: piped ? reader.take() : undefined,
-    whenMissing: kind ? `reading ${kind} needs ffmpeg; install it` : `it is neither WAV nor MP3. ${UNKNOWN_ADVICE}; for other formats install ffmpeg`,
+    whenMissing: kind
+      ? `reading ${kind} needs ffmpeg; install it`
+      : `it is neither WAV nor MP3. ${UNKNOWN_ADVICE}; for other formats install ffmpeg`,
     whenFailed: (complaint) =>
-      kind ? `ffmpeg cannot read this ${kind}: ${complaint.replace(/^(file|pipe|cache):.*: /, '')}` : `it is not audio in any known format. ${UNKNOWN_ADVICE}`,
+      kind
+        ? `ffmpeg cannot read this ${kind}: ${complaint.replace(/^(file|pipe|cache):.*: /, '')}`
+        : `it is not audio in any known format. ${UNKNOWN_ADVICE}`,
   });
 }

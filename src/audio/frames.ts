@@ -31,7 +31,8 @@ function aLaw(byte: number): number {
 const READERS: Record<string, SampleReader | undefined> = {
   'integer 1': (view, at) => (view.getUint8(at) - 128) / 128,
   'integer 2': (view, at, little) => view.getInt16(at, little) / 2 ** 15,
-  'integer 3': (view, at, little) => (view.getInt16(little ? at + 1 : at, little) * 256 + view.getUint8(little ? at : at + 2)) / 2 ** 23,
+  'integer 3': (view, at, little) =>
+    (view.getInt16(little ? at + 1 : at, little) * 256 + view.getUint8(little ? at : at + 2)) / 2 ** 23,
   'integer 4': (view, at, little) => view.getInt32(at, little) / 2 ** 31,
   'float 4': (view, at, little) => tame(view.getFloat32(at, little)),
   'float 8': (view, at, little) => tame(view.getFloat64(at, little)),
@@ -66,7 +67,8 @@ function split(bytes: Uint8Array, layout: FrameLayout): Samples[] {
   const frameBytes = sampleBytes * channels;
   return Array.from({ length: channels }, (_, channel) => {
     const samples = new Float32Array(bytes.length / frameBytes);
-    for (let i = 0, at = channel * sampleBytes; i < samples.length; i++, at += frameBytes) samples[i] = read(view, at, littleEndian);
+    for (let i = 0, at = channel * sampleBytes; i < samples.length; i++, at += frameBytes)
+      samples[i] = read(view, at, littleEndian);
     return samples;
   });
 }

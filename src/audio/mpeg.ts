@@ -30,7 +30,11 @@ function frameAt(bytes: Uint8Array, at: number): Frame | undefined {
   const rate = RATES[(bytes[at + 2] >> 2) & 3] / divisor;
   if ((layer !== 2 && layer !== 3) || !kbits || !Number.isFinite(rate)) return undefined;
   const samples = layer === 3 && divisor > 1 ? 576 : 1152;
-  return { bytes: Math.floor((samples * kbits * 125) / rate) + ((bytes[at + 2] >> 1) & 1), rate, channels: bytes[at + 3] >> 6 === 3 ? 1 : 2 };
+  return {
+    bytes: Math.floor((samples * kbits * 125) / rate) + ((bytes[at + 2] >> 1) & 1),
+    rate,
+    channels: bytes[at + 3] >> 6 === 3 ? 1 : 2,
+  };
 }
 
 function chainAt(bytes: Uint8Array, at: number): boolean {
@@ -97,6 +101,8 @@ export async function openMpeg(reader: ByteReader): Promise<Sound> {
   if (!first) throw new Error('it holds no MP3 audio');
   const { MPEGDecoder } = await import('mpg123-decoder');
   // Gapless decoding would stop at the length in the first frame's tag, and lose whatever was appended.
-  const blocks = { [Symbol.asyncIterator]: () => decodeFrames(reader, first, new MPEGDecoder({ enableGapless: false })) };
+  const blocks = {
+    [Symbol.asyncIterator]: () => decodeFrames(reader, first, new MPEGDecoder({ enableGapless: false })),
+  };
   return { format: 'mp3', rate: first.rate, channels: first.channels, blocks };
 }

@@ -15,7 +15,14 @@ export interface ProgramRun {
 }
 
 /** What a program writes to its standard output. The program is stopped when the reader stops. */
-export async function* programOutput({ command, input = [], env, signal, whenMissing, whenFailed }: ProgramRun): AsyncGenerator<Uint8Array> {
+export async function* programOutput({
+  command,
+  input = [],
+  env,
+  signal,
+  whenMissing,
+  whenFailed,
+}: ProgramRun): AsyncGenerator<Uint8Array> {
   signal?.throwIfAborted();
   const child = spawn(command[0], command.slice(1), { env: { ...process.env, ...env } });
   let failure: Error | undefined;
@@ -30,7 +37,9 @@ export async function* programOutput({ command, input = [], env, signal, whenMis
   child.on('error', (error: NodeJS.ErrnoException) => stop(error.code === 'ENOENT' ? new Error(whenMissing) : error));
   const closed = new Promise<number | null>((resolve) => child.on('close', resolve));
   let complaint = '';
-  child.stderr.setEncoding('utf8').on('data', (text: string) => (complaint = (complaint + text).slice(-KEPT_ERROR_CHARACTERS)));
+  child.stderr
+    .setEncoding('utf8')
+    .on('data', (text: string) => (complaint = (complaint + text).slice(-KEPT_ERROR_CHARACTERS)));
 
   // A program may close its input early; only a failure of the source itself counts. Chunks are copied because their buffer is reused.
   async function* copies(): AsyncGenerator<Buffer> {
@@ -45,7 +54,15 @@ export async function* programOutput({ command, input = [], env, signal, whenMis
   try {
     yield* child.stdout;
     const status = await closed;
-    if (status !== 0) throw new Error(whenFailed(complaint.trim().split(/[\r\n]+/).pop() || `it ended with ${child.signalCode ?? `status ${status}`}`));
+    if (status !== 0)
+      throw new Error(
+        whenFailed(
+          complaint
+            .trim()
+            .split(/[\r\n]+/)
+            .pop() || `it ended with ${child.signalCode ?? `status ${status}`}`,
+        ),
+      );
   } catch (error) {
     throw failure ?? error;
   } finally {

@@ -61,7 +61,12 @@ async function openSound(reader: ByteReader, rate: number | undefined, follow: F
   const kind = SIGNATURES.find(([signature]) => signature.test(head.toString('latin1')))?.[1];
   if (!kind && (await isMpeg(reader, rate === undefined))) return openMpeg(reader);
   if (kind || rate === undefined) return openWithFfmpeg(reader, kind, follow);
-  return { format: 'raw', rate, channels: 1, blocks: frameBlocks(reader.take(), { coding: 'integer', sampleBytes: 2, channels: 1, littleEndian: true }) };
+  return {
+    format: 'raw',
+    rate,
+    channels: 1,
+    blocks: frameBlocks(reader.take(), { coding: 'integer', sampleBytes: 2, channels: 1, littleEndian: true }),
+  };
 }
 
 /** `rate` is the rate of raw signed 16-bit mono, and overrides the label of an uncompressed WAV. */
@@ -84,9 +89,12 @@ export async function openAudio(source: AudioSource, { rate }: { rate?: number }
   try {
     const sound = await openSound(reader, rate, (stream) => followers[followers.push(new ByteReader(stream)) - 1]);
     if (sound.rate < MIN_RATE || sound.rate > MAX_RATE) {
-      throw new Error(`its rate is labelled ${sound.rate} Hz, outside ${MIN_RATE} to ${MAX_RATE}. If the label is wrong, give the true rate with --rate`);
+      throw new Error(
+        `its rate is labelled ${sound.rate} Hz, outside ${MIN_RATE} to ${MAX_RATE}. If the label is wrong, give the true rate with --rate`,
+      );
     }
-    const progress = (): number | undefined => (reader.size && sound.format !== 'ffmpeg' ? reader.position / reader.size : undefined);
+    const progress = (): number | undefined =>
+      reader.size && sound.format !== 'ffmpeg' ? reader.position / reader.size : undefined;
     return { ...sound, blocks: closing(sound.blocks), progress, close };
   } catch (error) {
     await close();

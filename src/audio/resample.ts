@@ -29,12 +29,18 @@ export class Resampler {
   /** Where the next output sample falls in `pending`, in steps of 1/toRate of an input sample. */
   private position = 0;
 
-  constructor(private readonly fromRate: number, private readonly toRate: number) {
+  constructor(
+    private readonly fromRate: number,
+    private readonly toRate: number,
+  ) {
     if (![fromRate, toRate].every((rate) => Number.isInteger(rate) && rate > 0)) {
       throw new Error(`cannot resample from ${fromRate} to ${toRate} Hz: rates are whole numbers above 0`);
     }
     this.half = Math.ceil(HALF_WIDTH_SAMPLES * Math.max(1, fromRate / toRate));
-    this.phaseCount = Math.min(toRate / gcd(fromRate, toRate), Math.ceil((MAX_PHASES * HALF_WIDTH_SAMPLES) / this.half));
+    this.phaseCount = Math.min(
+      toRate / gcd(fromRate, toRate),
+      Math.ceil((MAX_PHASES * HALF_WIDTH_SAMPLES) / this.half),
+    );
     this.phases = new Array<undefined>(this.phaseCount + 1).fill(undefined);
     this.pending = new Float32Array(this.half - 1);
   }
@@ -43,7 +49,9 @@ export class Resampler {
     const { fromRate, toRate, half, phaseCount } = this;
     if (fromRate === toRate) return samples;
     const input = concat([this.pending, samples]);
-    const output = new Float32Array(Math.max(0, Math.ceil(((input.length - 2 * half + 1) * toRate - this.position) / fromRate)));
+    const output = new Float32Array(
+      Math.max(0, Math.ceil(((input.length - 2 * half + 1) * toRate - this.position) / fromRate)),
+    );
     const cutoff = CUTOFF * Math.min(1, toRate / fromRate);
     let position = this.position;
     for (let i = 0; i < output.length; i++, position += fromRate) {

@@ -20,7 +20,8 @@ export interface SpeechOptions {
 function espeakCommand(language: string): string[] {
   const tag = language.toLowerCase();
   // The voice's name is also looked up as a path.
-  if (!/^[a-z]{2,3}(-[a-z0-9]+)*$/.test(tag)) throw new Error(`cannot speak "${language}": a language is written like en-US or es`);
+  if (!/^[a-z]{2,3}(-[a-z0-9]+)*$/.test(tag))
+    throw new Error(`cannot speak "${language}": a language is written like en-US or es`);
   const voice = tag === 'en' ? 'en-us' : tag === 'es-us' ? 'es-419' : tag;
   return ['espeak-ng', '-v', voice, '-b', '1', '--stdin', '--stdout'];
 }
@@ -31,7 +32,10 @@ function plainText(text: string): string {
 }
 
 /** Speech as mono samples, at the engine's own level, and cut off at ten minutes. */
-export async function speak(text: string, { rate, language = 'en-US', command, signal }: SpeechOptions): Promise<Float32Array> {
+export async function speak(
+  text: string,
+  { rate, language = 'en-US', command, signal }: SpeechOptions,
+): Promise<Float32Array> {
   const program = command ?? espeakCommand(language);
   const deadline = AbortSignal.timeout(TIMEOUT_MS);
   const parts: Float32Array[] = [];
@@ -43,12 +47,16 @@ export async function speak(text: string, { rate, language = 'en-US', command, s
       input: [Buffer.from(`${piece}\n`)],
       env: { ENDEC_LANGUAGE: language },
       signal: AbortSignal.any(signal ? [signal, deadline] : [deadline]),
-      whenMissing: command ? `${program[0]} was not found; install it or correct the speech command` : 'install espeak-ng (apt install espeak-ng)',
+      whenMissing: command
+        ? `${program[0]} was not found; install it or correct the speech command`
+        : 'install espeak-ng (apt install espeak-ng)',
       whenFailed: (complaint) => complaint,
     });
     const { samples } = await readMessage(output, { rate, maxSeconds: secondsLeft }).catch((error: Error) => {
       signal?.throwIfAborted();
-      throw new Error(`no speech from ${program[0]}: ${deadline.aborted ? `it took over ${TIMEOUT_MS / 1000} s` : error.message}`);
+      throw new Error(
+        `no speech from ${program[0]}: ${deadline.aborted ? `it took over ${TIMEOUT_MS / 1000} s` : error.message}`,
+      );
     });
     if (parts.length > 0) parts.push(new Float32Array(PAUSE_SECONDS * rate));
     parts.push(samples);

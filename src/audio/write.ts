@@ -29,7 +29,10 @@ export class WavFile {
   private written: Promise<void> = Promise.resolve();
   private dataBytes = 0;
 
-  constructor(path: string, private readonly rate: number) {
+  constructor(
+    path: string,
+    private readonly rate: number,
+  ) {
     this.file = open(path, 'w');
     // A failure to open is reported by the first write or by close.
     this.file.catch(() => {});

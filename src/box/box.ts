@@ -48,8 +48,14 @@ export class Box {
   private retriedMs = 0;
 
   /** Picks up from the journal. Nothing is published or aired before the first `tick`. */
-  constructor(config: Config, sounds: Sounds, private readonly around: Surroundings) {
-    const core = (this.core = new Core(config, this.plantOf(config, sounds), around.journal, around.clock, (deed) => this.perform(deed)));
+  constructor(
+    config: Config,
+    sounds: Sounds,
+    private readonly around: Surroundings,
+  ) {
+    const core = (this.core = new Core(config, this.plantOf(config, sounds), around.journal, around.clock, (deed) =>
+      this.perform(deed),
+    ));
     const recent = core.records.recent(core.now());
     this.voices = new Voices(core);
     const orders = new Orders(core, this.voices, recent);
@@ -66,13 +72,26 @@ export class Box {
 
     const lastRun = recent.findLast((entry) => entry.type === 'system' && ['start', 'stop'].includes(entry.what));
     const crashed = recent.length > 0 && !(lastRun?.type === 'system' && lastRun.what === 'stop');
-    core.log({ type: 'system', what: 'start', reason: `${config.station.id} has started${crashed ? ', after stopping without warning' : ''}` });
-    core.station.restore(recent, core.records.read((journal) => journal.openAlarms(), []), core.now());
+    core.log({
+      type: 'system',
+      what: 'start',
+      reason: `${config.station.id} has started${crashed ? ', after stopping without warning' : ''}`,
+    });
+    core.station.restore(
+      recent,
+      core.records.read((journal) => journal.openAlarms(), []),
+      core.now(),
+    );
     const open = recent.findLast((entry) => entry.type === 'transmit');
     if (crashed) around.equipment.airEnd(open?.phase === 'start' ? open : undefined);
     this.lastLogged = Date.parse(recent.at(-1)?.time ?? '');
     const behindMs = this.lastLogged - core.now();
-    if (behindMs > CLOCK_SLACK_MS) core.setAlarm('clock', undefined, `the clock is ${formatDuration(behindMs)} behind the journal's last entry, so alerts may be refused as untimely`);
+    if (behindMs > CLOCK_SLACK_MS)
+      core.setAlarm(
+        'clock',
+        undefined,
+        `the clock is ${formatDuration(behindMs)} behind the journal's last entry, so alerts may be refused as untimely`,
+      );
   }
 
   get isOnAir(): boolean {
@@ -113,7 +132,8 @@ export class Box {
   tick(): void {
     const { core } = this;
     core.followClock();
-    if (core.now() >= this.lastLogged) core.setAlarm('clock', undefined, undefined, 'the clock has passed the last entry of the journal');
+    if (core.now() >= this.lastLogged)
+      core.setAlarm('clock', undefined, undefined, 'the clock has passed the last entry of the journal');
     if (core.steadyMs() >= this.retriedMs + JOURNAL_RETRY_MS) {
       this.retriedMs = core.steadyMs();
       core.records.retry();
@@ -132,7 +152,8 @@ export class Box {
     this.core.config = config;
     this.playout.sounds = sounds;
     this.core.station.configure(config.station, this.plantOf(config, sounds), this.core.now());
-    for (const input of this.inputs) input.watch.silenceMs = config.inputs.find(({ name }) => name === input.name)?.silenceMs ?? 0;
+    for (const input of this.inputs)
+      input.watch.silenceMs = config.inputs.find(({ name }) => name === input.name)?.silenceMs ?? 0;
   }
 
   /** Starts nothing more, and closes what is on air. Tick on while `isOnAir`, then call `close`. */
@@ -152,7 +173,13 @@ export class Box {
 
   private plantOf({ output, feeds }: Config, { before, after, rate, attentionSeconds }: Sounds): Plant {
     const [beforeMs, tailMs] = [before, after].map((samples) => ((samples?.length ?? 0) / rate) * SECOND_MS);
-    return { hasOutput: output !== undefined, hasFeeds: feeds.length > 0, leadMs: this.around.equipment.leadMs + beforeMs, attentionMs: attentionSeconds * SECOND_MS, tailMs };
+    return {
+      hasOutput: output !== undefined,
+      hasFeeds: feeds.length > 0,
+      leadMs: this.around.equipment.leadMs + beforeMs,
+      attentionMs: attentionSeconds * SECOND_MS,
+      tailMs,
+    };
   }
 
   private perform(deed: Deed): void {
@@ -174,7 +201,10 @@ export class Box {
   }
 
   private key(airing: Airing): number {
-    const { core, around: { equipment } } = this;
+    const {
+      core,
+      around: { equipment },
+    } = this;
     this.keyed = airing;
     this.aircheck.record(core.records.recording(airing.entry.alert, 'aired', core.rate));
     equipment.airStart({ ...airing.entry, time: new Date(core.now()).toISOString() });
@@ -183,7 +213,12 @@ export class Box {
 
   private unkey(then: () => void): void {
     this.aircheck.stop();
-    if (this.keyed) this.around.equipment.airEnd({ ...this.keyed.entry, phase: 'end', time: new Date(this.core.now()).toISOString() });
+    if (this.keyed)
+      this.around.equipment.airEnd({
+        ...this.keyed.entry,
+        phase: 'end',
+        time: new Date(this.core.now()).toISOString(),
+      });
     this.keyed = undefined;
     then();
   }

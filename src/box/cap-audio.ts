@@ -48,7 +48,8 @@ const LIVE_RELEASE_DB_PER_SECOND = 3;
 const CUT_NOTE = ', cut at two minutes';
 
 async function* blocksOf(samples: Float32Array, rate: number, signal?: AbortSignal): AsyncGenerator<Float32Array> {
-  for (let start = 0; start < samples.length && !signal?.aborted; start += rate) yield samples.subarray(start, start + rate);
+  for (let start = 0; start < samples.length && !signal?.aborted; start += rate)
+    yield samples.subarray(start, start + rate);
 }
 
 /** Told by content. Bytes from the internet get no further than the two formats that ECIG names. */
@@ -63,13 +64,20 @@ async function* mp3OrWav(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8
 function liveLevel({ rate, levelDbfs }: CapAudioOptions): (block: Float32Array) => Float32Array {
   const [ceiling, floor, release] = [levelDbfs, LIVE_FLOOR_DBFS, -LIVE_RELEASE_DB_PER_SECOND / rate].map(amplitudeOf);
   let peak = floor;
-  return (block) => block.map((sample) => {
-    peak = Math.max(Math.abs(sample), peak * release, floor);
-    return (sample * ceiling) / peak;
-  });
+  return (block) =>
+    block.map((sample) => {
+      peak = Math.max(Math.abs(sample), peak * release, floor);
+      return (sample * ceiling) / peak;
+    });
 }
 
-async function* rest(first: Float32Array, blocks: AsyncGenerator<Float32Array>, maxSeconds: number, limit: Deadline, options: CapAudioOptions): AsyncGenerator<Float32Array> {
+async function* rest(
+  first: Float32Array,
+  blocks: AsyncGenerator<Float32Array>,
+  maxSeconds: number,
+  limit: Deadline,
+  options: CapAudioOptions,
+): AsyncGenerator<Float32Array> {
   const level = liveLevel(options);
   let room = maxSeconds * options.rate;
   let lagMs = 0;
@@ -98,7 +106,10 @@ async function* rest(first: Float32Array, blocks: AsyncGenerator<Float32Array>, 
 /** Answers once a second of the stream has been decoded, which shows that it can be played. */
 async function streamed(resource: AudioResource, maxSeconds: number, options: CapAudioOptions): Promise<CapAudio> {
   const limit = deadline(options.waitMs ?? STREAM_START_MS, options.signal);
-  const blocks = streamMessage(mp3OrWav(recordingBytes(resource, { ...options, live: true, signal: limit.signal })), options.rate);
+  const blocks = streamMessage(
+    mp3OrWav(recordingBytes(resource, { ...options, live: true, signal: limit.signal })),
+    options.rate,
+  );
   const first: Float32Array[] = [];
   try {
     for (let length = 0; length < options.rate;) {
@@ -114,7 +125,11 @@ async function streamed(resource: AudioResource, maxSeconds: number, options: Ca
   }
   limit.lift();
   limit.signal.addEventListener('abort', () => void blocks.return(undefined).catch(() => {}));
-  return { source: 'recording', reason: "the alert's own audio, streamed", samples: rest(concat(first), blocks, maxSeconds, limit, options) };
+  return {
+    source: 'recording',
+    reason: "the alert's own audio, streamed",
+    samples: rest(concat(first), blocks, maxSeconds, limit, options),
+  };
 }
 
 async function downloaded(resource: AudioResource, options: CapAudioOptions): Promise<CapAudio> {
@@ -124,21 +139,37 @@ async function downloaded(resource: AudioResource, options: CapAudioOptions): Pr
   const { samples, cut } = await readMessage(bytes, { rate, maxSeconds: MAX_SECONDS }).finally(end);
   const audible = amplitudeOf(SILENCE_DBFS);
   if (!samples.some((sample) => Math.abs(sample) > audible)) throw new Error('it is silent');
-  return { source: 'recording', reason: `the alert's own recording${cut ? CUT_NOTE : ''}`, samples: blocksOf(matchLevel(samples, levelDbfs), rate, options.signal) };
+  return {
+    source: 'recording',
+    reason: `the alert's own recording${cut ? CUT_NOTE : ''}`,
+    samples: blocksOf(matchLevel(samples, levelDbfs), rate, options.signal),
+  };
 }
 
-async function spoken({ script = [] }: Pick<CapAlert, 'script'>, maxSeconds: number, why: string, options: CapAudioOptions): Promise<CapAudio> {
+async function spoken(
+  { script = [] }: Pick<CapAlert, 'script'>,
+  maxSeconds: number,
+  why: string,
+  options: CapAudioOptions,
+): Promise<CapAudio> {
   const { rate, levelDbfs, speech: command, signal } = options;
   const parts: Float32Array[] = [];
   for (const { text, language } of script) parts.push(await speak(text, { rate, language, command, signal }));
   const whole = concat(parts);
   if (whole.length === 0) throw new Error('the speech engine gave no sound');
   const samples = matchLevel(whole.subarray(0, Math.min(whole.length, maxSeconds * rate)), levelDbfs);
-  return { source: 'speech', reason: `speech${samples.length < whole.length ? CUT_NOTE : ''}, since ${why}`, samples: blocksOf(samples, rate, signal) };
+  return {
+    source: 'speech',
+    reason: `speech${samples.length < whole.length ? CUT_NOTE : ''}, since ${why}`,
+    samples: blocksOf(samples, rate, signal),
+  };
 }
 
 /** Call it only for an alert that is to air, since it follows the alert's link. Rejects only when aborted. */
-export async function capAudio(alert: Pick<CapAlert, 'header' | 'script' | 'audio'>, options: CapAudioOptions): Promise<CapAudio> {
+export async function capAudio(
+  alert: Pick<CapAlert, 'header' | 'script' | 'audio'>,
+  options: CapAudioOptions,
+): Promise<CapAudio> {
   const { audio } = alert;
   const maxSeconds = parseHeader(alert.header ?? '').event === 'EAN' ? Infinity : MAX_SECONDS;
   let why = 'the alert has no recording';
@@ -147,7 +178,9 @@ export async function capAudio(alert: Pick<CapAlert, 'header' | 'script' | 'audi
   for (const resource of tries) {
     if (!resource) continue;
     try {
-      return await (resource.streaming || maxSeconds === Infinity ? streamed(resource, maxSeconds, options) : downloaded(resource, options));
+      return await (resource.streaming || maxSeconds === Infinity
+        ? streamed(resource, maxSeconds, options)
+        : downloaded(resource, options));
     } catch (error) {
       options.signal?.throwIfAborted();
       why = `its recording cannot be used: ${printable(messageOf(error))}`;

@@ -29,8 +29,15 @@ export class CapDesk {
   private readonly logged: Map<string, string>;
 
   /** A rehearsal follows no link, and lets speech stand in for the recording. */
-  constructor(private readonly core: Core, private readonly voices: Voices, recent: Entry[], private readonly followsLinks: boolean) {
-    this.logged = new Map(recent.flatMap((entry) => (entry.type === 'cap' && entry.reference ? [[gist(entry), entry.alert]] : [])));
+  constructor(
+    private readonly core: Core,
+    private readonly voices: Voices,
+    recent: Entry[],
+    private readonly followsLinks: boolean,
+  ) {
+    this.logged = new Map(
+      recent.flatMap((entry) => (entry.type === 'cap' && entry.reference ? [[gist(entry), entry.alert]] : [])),
+    );
   }
 
   document(bytes: Uint8Array, feed: FeedConfig): void {
@@ -71,11 +78,16 @@ export class CapDesk {
 
   private run(id: string, fetching: Fetching, work: Promise<void>): void {
     fetching.reading = true;
-    void this.core.track(work.then(() => void (fetching.reading = false), (error) => {
-      if (!fetching.stop.signal.aborted) this.note(id, `its audio failed: ${messageOf(error)}`);
-      this.end(id, fetching);
-      if (!fetching.stream) this.core.station.fetched(id, false);
-    }));
+    void this.core.track(
+      work.then(
+        () => void (fetching.reading = false),
+        (error) => {
+          if (!fetching.stop.signal.aborted) this.note(id, `its audio failed: ${messageOf(error)}`);
+          this.end(id, fetching);
+          if (!fetching.stream) this.core.station.fetched(id, false);
+        },
+      ),
+    );
   }
 
   private note(alert: string, reason: string): void {
@@ -97,7 +109,10 @@ export class CapDesk {
       return station.fetched(id, true);
     }
     // A restart keeps the text, but not the link.
-    const alert: Pick<CapAlert, 'header' | 'script' | 'audio'> = this.documents.get(id) ?? { header, script: [{ text, language: config.language }] };
+    const alert: Pick<CapAlert, 'header' | 'script' | 'audio'> = this.documents.get(id) ?? {
+      header,
+      script: [{ text, language: config.language }],
+    };
     const { source, reason, samples } = await capAudio(alert, {
       rate,
       levelDbfs: config.air.levelDbfs,
@@ -115,7 +130,11 @@ export class CapDesk {
   }
 
   private async fill(id: string, { stream }: Fetching): Promise<void> {
-    while (stream && !stream.voice.ending && !(stream.voice.endless && this.voices.backlogSeconds(id) > MAX_BACKLOG_SECONDS)) {
+    while (
+      stream &&
+      !stream.voice.ending &&
+      !(stream.voice.endless && this.voices.backlogSeconds(id) > MAX_BACKLOG_SECONDS)
+    ) {
       const next = await stream.blocks.next();
       if (next.done) stream.voice.finish('eom');
       else stream.voice.append(next.value, true);

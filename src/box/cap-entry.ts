@@ -13,10 +13,25 @@ export function readCap(
   now: number,
 ): { entry: Omit<CapEntry, 'alert'>; alert: CapAlert } {
   const { timezone, partNames } = station;
-  const alert = convertCap(bytes, { sender: senderId(station.id), now, timezone, partNames, language, roots: feed.roots, ignoreBlock: feed.ignoreBlock });
+  const alert = convertCap(bytes, {
+    sender: senderId(station.id),
+    now,
+    timezone,
+    partNames,
+    language,
+    roots: feed.roots,
+    ignoreBlock: feed.ignoreBlock,
+  });
   const { result, reason, signature, reference, references, header, text, expires } = alert;
   const entry: Omit<CapEntry, 'alert'> = {
-    type: 'cap', input: feed.name, result, reason, signature, reference, header, text,
+    type: 'cap',
+    input: feed.name,
+    result,
+    reason,
+    signature,
+    reference,
+    header,
+    text,
     vouched: signature === 'trusted' || feed.accept.some((kind) => kind === signature),
     expires: expires === undefined ? undefined : new Date(expires).toISOString(),
   };

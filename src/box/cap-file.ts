@@ -29,9 +29,15 @@ export async function convertFile(path: string, options: ConvertOptions): Promis
 
 /** Writes an accepted alert as a WAV file, or to standard output for `-`. Gives a clause that says what its message is. */
 export async function writeAlertAudio(alert: CapAlert, path: string, allowPrivate = false): Promise<string> {
-  if (alert.result !== 'accepted' || !alert.header) throw new Error(`no audio was written, since the alert is ${alert.result}`);
+  if (alert.result !== 'accepted' || !alert.header)
+    throw new Error(`no audio was written, since the alert is ${alert.result}`);
   const notes: string[] = [];
-  const { reason, samples } = await capAudio(alert, { rate: RATE, levelDbfs: DEFAULT_LEVEL_DBFS, allowPrivate, onBreak: (cause) => notes.push(cause) });
+  const { reason, samples } = await capAudio(alert, {
+    rate: RATE,
+    levelDbfs: DEFAULT_LEVEL_DBFS,
+    allowPrivate,
+    onBreak: (cause) => notes.push(cause),
+  });
   const blocks: Float32Array[] = [];
   let room = MAX_MINUTES * 60 * RATE;
   for await (const block of samples ?? []) {

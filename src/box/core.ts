@@ -30,7 +30,13 @@ export class Core {
   private offsetMs: number;
   private settling = false;
 
-  constructor(public config: Config, plant: Plant, journal: Journal, private readonly clock: Clock, private readonly perform: (deed: Deed) => void) {
+  constructor(
+    public config: Config,
+    plant: Plant,
+    journal: Journal,
+    private readonly clock: Clock,
+    private readonly perform: (deed: Deed) => void,
+  ) {
     this.station = new Station(config.station, plant);
     this.records = new Records(journal, (kind, subject, reason) => this.setAlarm(kind, subject, reason));
     this.rate = config.devices.rate;
@@ -54,7 +60,11 @@ export class Core {
     if (Math.abs(stepMs) < CLOCK_STEP_MS) return;
     this.offsetMs += stepMs;
     this.station.clockStepped(Math.round(stepMs), this.now());
-    this.log({ type: 'system', what: 'clock-step', reason: `the system clock was set ${stepMs > 0 ? 'ahead' : 'back'} by ${formatDuration(Math.abs(stepMs))}` });
+    this.log({
+      type: 'system',
+      what: 'clock-step',
+      reason: `the system clock was set ${stepMs > 0 ? 'ahead' : 'back'} by ${formatDuration(Math.abs(stepMs))}`,
+    });
   }
 
   log(entry: EntryBody): void {

@@ -42,14 +42,25 @@ export function demoConfig(folder: string): Config {
 
 /** For a machine with no speech engine. */
 function chime(): Float32Array {
-  return concat([523, 659, 784, 659, 523].map((hz) => Float32Array.from({ length: 0.6 * RATE }, (_, i) => Math.sin((2 * Math.PI * hz * i) / RATE) * Math.exp((-6 * i) / RATE))));
+  return concat(
+    [523, 659, 784, 659, 523].map((hz) =>
+      Float32Array.from(
+        { length: 0.6 * RATE },
+        (_, i) => Math.sin((2 * Math.PI * hz * i) / RATE) * Math.exp((-6 * i) / RATE),
+      ),
+    ),
+  );
 }
 
 export async function demoChain(): Promise<OpenChain> {
   const message = await speak(SCRIPT, { rate: RATE }).catch(chime);
   return ({ settings, inputs, output }) => {
     const air = new SimulatedAir(settings.rate);
-    const receivers = inputs.map(({ listener }, index) => ({ listener, signal: new SimulatedAir(RATE), ...BROADCASTS[index] }));
+    const receivers = inputs.map(({ listener }, index) => ({
+      listener,
+      signal: new SimulatedAir(RATE),
+      ...BROADCASTS[index],
+    }));
     const startMs = performance.now();
     let playedMs = 0;
 
@@ -58,9 +69,16 @@ export async function demoChain(): Promise<OpenChain> {
         if (playedMs === 0) listener.up();
         if (playedMs % (ROUND_SECONDS * SECOND_MS) === at * SECOND_MS) {
           const header = buildHeader({ ...fields, duration: '15m', issued: Date.now() });
-          signal.play(encodeAlert(header, { rate: RATE, levelDbfs: -12, message: fields.event === 'DMO' ? message : undefined }));
+          signal.play(
+            encodeAlert(header, { rate: RATE, levelDbfs: -12, message: fields.event === 'DMO' ? message : undefined }),
+          );
         }
-        listener.samples(signal.pull((RATE * STEP_MS) / SECOND_MS).map((sample) => sample + NOISE_AMPLITUDE * (Math.random() - Math.random())), RATE);
+        listener.samples(
+          signal
+            .pull((RATE * STEP_MS) / SECOND_MS)
+            .map((sample) => sample + NOISE_AMPLITUDE * (Math.random() - Math.random())),
+          RATE,
+        );
       }
       if (playedMs === 0) output?.listener.up();
       air.pull((settings.rate * STEP_MS) / SECOND_MS);

@@ -17,23 +17,56 @@ const TESTS_LOOKED_AT = 50;
 const iso = (time: number): string => new Date(time).toISOString();
 
 function isTest(entry: Entry): entry is Entry & { input: string } {
-  const sound = (entry.type === 'header' && entry.validation !== 'unverified') || (entry.type === 'cap' && entry.result !== 'rejected');
+  const sound =
+    (entry.type === 'header' && entry.validation !== 'unverified') ||
+    (entry.type === 'cap' && entry.result !== 'rejected');
   return sound && TESTS.includes(parseHeader(entry.header ?? '').event);
 }
 
-function alertStatus({ id, header, text, input, validation, reason, received, airsAt, expires }: Alert, since = received): AlertStatus {
-  return { alert: id, header, text, input, validation, reason, since: iso(since), airsAt: airsAt === undefined ? undefined : iso(airsAt), expires: iso(expires) };
+function alertStatus(
+  { id, header, text, input, validation, reason, received, airsAt, expires }: Alert,
+  since = received,
+): AlertStatus {
+  return {
+    alert: id,
+    header,
+    text,
+    input,
+    validation,
+    reason,
+    since: iso(since),
+    airsAt: airsAt === undefined ? undefined : iso(airsAt),
+    expires: iso(expires),
+  };
 }
 
 export class Front implements Panel {
   readonly feedsUp = new Set<string>();
   private readonly lastTests = new Map<string, string>();
 
-  constructor(private readonly core: Core, private readonly inputs: Input[], private readonly voices: Voices, private readonly orders: Orders) {
+  constructor(
+    private readonly core: Core,
+    private readonly inputs: Input[],
+    private readonly voices: Voices,
+    private readonly orders: Orders,
+  ) {
     const note = (entry: Entry): void => {
-      if (isTest(entry) && entry.time > (this.lastTests.get(entry.input) ?? '')) this.lastTests.set(entry.input, entry.time);
+      if (isTest(entry) && entry.time > (this.lastTests.get(entry.input) ?? ''))
+        this.lastTests.set(entry.input, entry.time);
     };
-    for (const event of TESTS) core.records.read((journal) => journal.query({ event, types: ['header', 'cap'], newestFirst: true, limit: TESTS_LOOKED_AT * inputs.length + 1 }), []).forEach(note);
+    for (const event of TESTS)
+      core.records
+        .read(
+          (journal) =>
+            journal.query({
+              event,
+              types: ['header', 'cap'],
+              newestFirst: true,
+              limit: TESTS_LOOKED_AT * inputs.length + 1,
+            }),
+          [],
+        )
+        .forEach(note);
     core.listeners.add(note);
   }
 

@@ -26,7 +26,15 @@ export type OpenChain = typeof openAudioChain;
 /** What is opened once, at the start. */
 function wiringOf({ inputs, devices, output, data, feeds, equipment, console }: Config): Record<string, unknown> {
   const polled = feeds.map((feed) => ({ ...feed, roots: feed.roots.map(String) }));
-  return { inputs: inputs.map(({ name, source }) => ({ name, source })), devices, output, data, feeds: polled, equipment, console };
+  return {
+    inputs: inputs.map(({ name, source }) => ({ name, source })),
+    devices,
+    output,
+    data,
+    feeds: polled,
+    equipment,
+    console,
+  };
 }
 
 export class Live {
@@ -38,12 +46,19 @@ export class Live {
   private control?: { close(): void };
   private stopped?: Promise<void>;
 
-  private constructor(config: Config, sounds: Sounds, readonly journal: Journal, onEntry: (entry: Entry) => void, openChain: OpenChain) {
+  private constructor(
+    config: Config,
+    sounds: Sounds,
+    readonly journal: Journal,
+    onEntry: (entry: Entry) => void,
+    openChain: OpenChain,
+  ) {
     this.equipment = openEquipment(config.equipment, {
       station: config.station.id,
       timezone: config.station.timezone,
       partNames: config.station.partNames,
-      failed: (reason) => queueMicrotask(() => this.box.core.log({ type: 'system', what: 'equipment-failure', reason })),
+      failed: (reason) =>
+        queueMicrotask(() => this.box.core.log({ type: 'system', what: 'equipment-failure', reason })),
     });
     // The chain needs the box's listeners, and the box the chain's output.
     const output = (): Air => this.chain.air;
@@ -66,7 +81,10 @@ export class Live {
       output: config.output && { ...config.output, listener: box.output },
     });
     this.feeds = config.feeds.map((feed) => new Feed(feed, box.feed(feed)));
-    this.timers = [setInterval(() => this.tick(), TICK_MS), setInterval(() => this.equipment.setStatus(box.panel.status()), STATUS_MS)];
+    this.timers = [
+      setInterval(() => this.tick(), TICK_MS),
+      setInterval(() => this.equipment.setStatus(box.panel.status()), STATUS_MS),
+    ];
   }
 
   /** With `simulated`, no sound card is touched. */
@@ -77,17 +95,26 @@ export class Live {
     try {
       live.control = await openControl(config.data, live.box.panel);
     } catch (error) {
-      live.box.core.log({ type: 'system', what: 'control', reason: `commands cannot reach the box: ${messageOf(error)}` });
+      live.box.core.log({
+        type: 'system',
+        what: 'control',
+        reason: `commands cannot reach the box: ${messageOf(error)}`,
+      });
     }
     return live;
   }
 
   /** Resolves once every device either works or has its alarm. */
   async ready(): Promise<void> {
-    const { core: { station, config }, inputs } = this.box;
-    const known = (): boolean => inputs.every(({ isUp, name }) => isUp || station.alarms.find('input-down', name)) &&
+    const {
+      core: { station, config },
+      inputs,
+    } = this.box;
+    const known = (): boolean =>
+      inputs.every(({ isUp, name }) => isUp || station.alarms.find('input-down', name)) &&
       (!config.output || station.view.outputUp || station.alarms.find('output-down') !== undefined);
-    for (const deadline = performance.now() + READY_WAIT_MS; !known() && !this.stopped && performance.now() < deadline;) await sleep(TICK_MS / 5);
+    for (const deadline = performance.now() + READY_WAIT_MS; !known() && !this.stopped && performance.now() < deadline;)
+      await sleep(TICK_MS / 5);
     this.box.core.settle();
   }
 
@@ -98,15 +125,34 @@ export class Live {
       const [was, is] = [old, read].map(wiringOf);
       const unchanged = Object.keys(was).filter((key) => !isDeepStrictEqual(was[key], is[key]));
       const { devices, output, data, feeds, equipment, console } = old;
-      const config = { ...read, inputs: unchanged.includes('inputs') ? old.inputs : read.inputs, devices, output, data, feeds, equipment, console };
-      const stray = config.station.rules.flatMap((rule) => rule.inputs ?? []).find((name) => ![...config.inputs, ...feeds].some((source) => source.name === name));
+      const config = {
+        ...read,
+        inputs: unchanged.includes('inputs') ? old.inputs : read.inputs,
+        devices,
+        output,
+        data,
+        feeds,
+        equipment,
+        console,
+      };
+      const stray = config.station.rules
+        .flatMap((rule) => rule.inputs ?? [])
+        .find((name) => ![...config.inputs, ...feeds].some((source) => source.name === name));
       if (stray) throw new Error(`a rule names the input "${stray}", which needs a restart`);
       this.box.configure(config, await loadSounds(config));
-      core.log({ type: 'system', what: 'reload', reason: `the new rules are in force${unchanged.length > 0 ? `; changes to ${unchanged.join(', ')} wait for a restart` : ''}` });
+      core.log({
+        type: 'system',
+        what: 'reload',
+        reason: `the new rules are in force${unchanged.length > 0 ? `; changes to ${unchanged.join(', ')} wait for a restart` : ''}`,
+      });
       core.setAlarm('configuration', undefined, undefined, 'the file is good again');
     } catch (error) {
       core.log({ type: 'system', what: 'reload', reason: `the old rules stay in force: ${messageOf(error)}` });
-      core.setAlarm('configuration', undefined, `${core.config.file} was refused, and would stop the next start: ${messageOf(error)}`);
+      core.setAlarm(
+        'configuration',
+        undefined,
+        `${core.config.file} was refused, and would stop the next start: ${messageOf(error)}`,
+      );
     }
   }
 
@@ -125,7 +171,8 @@ export class Live {
     this.control?.close();
     for (const feed of this.feeds) feed.close();
     this.box.stop();
-    for (const deadline = performance.now() + STOP_WAIT_MS; this.box.isOnAir && performance.now() < deadline;) await sleep(TICK_MS);
+    for (const deadline = performance.now() + STOP_WAIT_MS; this.box.isOnAir && performance.now() < deadline;)
+      await sleep(TICK_MS);
     for (const timer of this.timers) clearInterval(timer);
     this.equipment.setHealthy(false);
     await this.chain.close();

@@ -13,14 +13,25 @@ export const NOTED: Receipt = { message: 'The note is in the log.' };
 type Note = Extract<Order, { action: 'note' }>;
 
 /** A note on a source is about the last whole week, unless it names another. */
-export function noteEntry({ text, alert, input, week }: Note, who: string, config: Config, journal: Journal, now: number): NoteEntry {
+export function noteEntry(
+  { text, alert, input, week }: Note,
+  who: string,
+  config: Config,
+  journal: Journal,
+  now: number,
+): NoteEntry {
   const { timezone } = config.station;
   const sources = [...config.inputs, ...config.feeds].map(({ name }) => name);
   const source = sources.find((name) => name.toLowerCase() === input?.trim().toLowerCase());
-  if (text.trim() === '' || text.length > MAX_CHARACTERS) throw new UsageError(`a note takes 1 to ${MAX_CHARACTERS} characters`);
+  if (text.trim() === '' || text.length > MAX_CHARACTERS)
+    throw new UsageError(`a note takes 1 to ${MAX_CHARACTERS} characters`);
   if (input && !source) throw new UsageError(`no input or feed is named "${input}". There are: ${sources.join(', ')}`);
   if (alert && journal.query({ alert, limit: 1 }).length === 0) throw new UsageError(`the log has no alert "${alert}"`);
-  const period = week ? parsePeriod('week', week, now, timezone) : source ? lastPeriod('week', now, timezone) : undefined;
+  const period = week
+    ? parsePeriod('week', week, now, timezone)
+    : source
+      ? lastPeriod('week', now, timezone)
+      : undefined;
   return { type: 'note', who, text: text.trim(), alert, input: source, week: period?.name };
 }
 

@@ -19,9 +19,17 @@ const REMEMBERED_REQUESTS = 1000;
 export class Orders {
   private readonly requests = new Map<string, Promise<Receipt>>();
 
-  constructor(private readonly core: Core, private readonly voices: Voices, recent: Entry[]) {
+  constructor(
+    private readonly core: Core,
+    private readonly voices: Voices,
+    recent: Entry[],
+  ) {
     for (const entry of recent) {
-      if (entry.type === 'operator' && entry.requestId) this.requests.set(entry.requestId, Promise.resolve({ message: 'This request was already carried out.', alert: entry.alert }));
+      if (entry.type === 'operator' && entry.requestId)
+        this.requests.set(
+          entry.requestId,
+          Promise.resolve({ message: 'This request was already carried out.', alert: entry.alert }),
+        );
     }
   }
 
@@ -66,7 +74,11 @@ export class Orders {
       case 'send':
       case 'drop': {
         const alert = station[order.action](order.alert, who, now);
-        return { message: `The ${nameOf(alert)} is ${order.action === 'send' ? 'queued for air' : 'dropped'}.`, alert: alert.id, header: alert.header };
+        return {
+          message: `The ${nameOf(alert)} is ${order.action === 'send' ? 'queued for air' : 'dropped'}.`,
+          alert: alert.id,
+          header: alert.header,
+        };
       }
       case 'abort': {
         const alert = station.abort(who, now);
@@ -101,11 +113,15 @@ export class Orders {
     const { live } = this.preview(order);
     const event = findEvent(order.event);
     const agency = order.agency?.trim() || undefined;
-    if (live && confirm?.trim().toUpperCase() !== event) throw new UsageError(`${event} is a live code that takes over other stations. To confirm it, type ${event} again`);
+    if (live && confirm?.trim().toUpperCase() !== event)
+      throw new UsageError(
+        `${event} is a live code that takes over other stations. To confirm it, type ${event} again`,
+      );
     if (live && !agency) throw new UsageError(`${event} is a live code. Name the agency that authorised it`);
     if (say && audio) throw new UsageError('give either audio or words to say, not both');
     const script = audio ? { file: Buffer.from(audio, 'base64') } : say?.trim() ? { say } : undefined;
-    if (event === 'RMT' && !script) throw new UsageError('an RMT needs its script (§11.61(a)(1)). Give audio or words to say');
+    if (event === 'RMT' && !script)
+      throw new UsageError('an RMT needs its script (§11.61(a)(1)). Give audio or words to say');
     const voice = script ? await ownMessage(script, this.core.config) : new Float32Array();
     const reason = `${event} sent by ${who}${live ? `, confirmed by typing ${event}, on the authority of ${agency}` : ''}`;
     return this.send(order, voice, { reason, order: { who, agency, requestId } });

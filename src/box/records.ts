@@ -19,7 +19,10 @@ export type SetAlarm = (kind: AlarmKind, subject: string | undefined, reason?: s
 export class Records {
   private lastId = { day: '', number: 0 };
 
-  constructor(readonly journal: Journal, private readonly setAlarm: SetAlarm) {}
+  constructor(
+    readonly journal: Journal,
+    private readonly setAlarm: SetAlarm,
+  ) {}
 
   /** The day in UTC and a count, such as `20260304-7`: short enough to type. */
   newId(now: number): string {
@@ -53,8 +56,11 @@ export class Records {
   recent(now: number): Entry[] {
     return this.read((journal) => {
       const from = Math.min(now, Date.parse(journal.last()?.time ?? '') || now) - RESTORE_SPAN_MS;
-      const older = journal.query({ types: ['transmit'], newestFirst: true, limit: 1 }).filter((entry) => entry.type === 'transmit' && entry.phase === 'start');
-      for (const entry of journal.scan({ types: ['operator'], newestFirst: true })) if (entry.type === 'operator' && entry.mode && older.push(entry)) break;
+      const older = journal
+        .query({ types: ['transmit'], newestFirst: true, limit: 1 })
+        .filter((entry) => entry.type === 'transmit' && entry.phase === 'start');
+      for (const entry of journal.scan({ types: ['operator'], newestFirst: true }))
+        if (entry.type === 'operator' && entry.mode && older.push(entry)) break;
       return [...older.filter(({ time }) => Date.parse(time) < from), ...journal.query({ from })];
     }, []);
   }

@@ -21,7 +21,10 @@ export class Routine {
   private reviewedHour?: number;
   private triedMs = -Infinity;
 
-  constructor(private readonly core: Core, private readonly orders: Orders) {
+  constructor(
+    private readonly core: Core,
+    private readonly orders: Orders,
+  ) {
     core.listeners.add((entry) => this.saw(entry));
   }
 
@@ -41,7 +44,11 @@ export class Routine {
     }
     if (!this.test || this.test.at > core.now() || core.steadyMs() < this.triedMs + RETRY_MS) return;
     // What is waiting may yet take the test's place, and a warning must not queue behind it.
-    if (!core.station.view.outputUp || core.station.alerts.some(({ state, airsAt }) => state !== 'held' || airsAt !== undefined)) return;
+    if (
+      !core.station.view.outputUp ||
+      core.station.alerts.some(({ state, airsAt }) => state !== 'held' || airsAt !== undefined)
+    )
+      return;
     // Its hours may have passed while it waited.
     this.test = this.findTest();
     if (!this.test || this.test.at > core.now()) return;
@@ -50,20 +57,25 @@ export class Routine {
   }
 
   private saw(entry: Entry): void {
-    if (entry.type === 'transmit' || entry.type === 'note' || (entry.type === 'system' && entry.what === 'reload')) this.reviewedHour = undefined;
+    if (entry.type === 'transmit' || entry.type === 'note' || (entry.type === 'system' && entry.what === 'reload'))
+      this.reviewedHour = undefined;
   }
 
   private findTest(): ScheduledTest | undefined {
     const { config, records } = this.core;
     const now = this.core.now();
     if (!config.station.weeklyTest && !config.station.monthlyTest) return undefined;
-    const aired = records.read((journal) => journal.query({ types: ['transmit'], from: now - TEST_HISTORY_MS }), []).filter((entry) => entry.type === 'transmit');
-    const history = aired.filter(({ phase }) => phase === 'start').map(({ alert, header, time, input }) => ({
-      event: parseHeader(header).event,
-      time: Date.parse(time),
-      own: input === undefined,
-      voice: aired.some((entry) => entry.alert === alert && entry.voice),
-    }));
+    const aired = records
+      .read((journal) => journal.query({ types: ['transmit'], from: now - TEST_HISTORY_MS }), [])
+      .filter((entry) => entry.type === 'transmit');
+    const history = aired
+      .filter(({ phase }) => phase === 'start')
+      .map(({ alert, header, time, input }) => ({
+        event: parseHeader(header).event,
+        time: Date.parse(time),
+        own: input === undefined,
+        voice: aired.some((entry) => entry.alert === alert && entry.voice),
+      }));
     return nextTest(config.station, history, records.journal.seed, now);
   }
 
@@ -79,16 +91,31 @@ export class Routine {
   private checkSources(): void {
     const { core } = this;
     const now = core.now();
-    const entries = core.records.read((journal) => [...journal.query({ limit: 1 }), ...journal.query({ from: now - SOURCE_HISTORY_MS, types: ['header', 'cap', 'note'] })], []);
+    const entries = core.records.read(
+      (journal) => [
+        ...journal.query({ limit: 1 }),
+        ...journal.query({ from: now - SOURCE_HISTORY_MS, types: ['header', 'cap', 'note'] }),
+      ],
+      [],
+    );
     const sources = monitoredSources(core.config);
     const silent = silentSources(entries, sources, core.config.station.timezone, now);
     for (const { input, week } of silent) {
-      core.setAlarm('missed-test', input, `${input} carried no test in the week of ${week}. Find out why, and add a note to the log (§11.35(a))`);
+      core.setAlarm(
+        'missed-test',
+        input,
+        `${input} carried no test in the week of ${week}. Find out why, and add a note to the log (§11.35(a))`,
+      );
     }
     for (const { kind, subject = '', time } of core.station.alarms.standing) {
       if (kind !== 'missed-test' || silent.some(({ input }) => input === subject)) continue;
-      const explained = core.records.read((journal) => journal.query({ types: ['note'], input: subject, from: Date.parse(time), limit: 1 }), []).length > 0;
-      if (explained || !sources.includes(subject)) core.setAlarm(kind, subject, undefined, explained ? 'a note explains it' : 'it is no longer monitored');
+      const explained =
+        core.records.read(
+          (journal) => journal.query({ types: ['note'], input: subject, from: Date.parse(time), limit: 1 }),
+          [],
+        ).length > 0;
+      if (explained || !sources.includes(subject))
+        core.setAlarm(kind, subject, undefined, explained ? 'a note explains it' : 'it is no longer monitored');
     }
   }
 

@@ -21,13 +21,19 @@ export interface Index {
 function entryOf(feed: Element, base: URL): Index['entries'][number] {
   const entry = children(feed, 'entry').at(0);
   const links = children(entry, 'link');
-  const link = links.find((each) => /cap\+xml/i.test(each.getAttribute('type') ?? '')) ??
-    links.find((each) => (each.getAttribute('rel') ?? 'alternate') === 'alternate') ?? links.at(0);
+  const link =
+    links.find((each) => /cap\+xml/i.test(each.getAttribute('type') ?? '')) ??
+    links.find((each) => (each.getAttribute('rel') ?? 'alternate') === 'alternate') ??
+    links.at(0);
   const href = link?.getAttribute('href')?.trim();
   if (!href || !URL.canParse(href, base.href)) throw new Error('it has no usable link');
   const url = new URL(href, base).href;
   const updated = childText(entry, 'updated').slice(0, 40);
-  return { key: `${updated} ${childText(entry, 'id').slice(0, MAX_KEY_LENGTH)} ${url}`, url, updated: Date.parse(updated) || 0 };
+  return {
+    key: `${updated} ${childText(entry, 'id').slice(0, MAX_KEY_LENGTH)} ${url}`,
+    url,
+    updated: Date.parse(updated) || 0,
+  };
 }
 
 export async function readIndex(bytes: Uint8Array, base: URL): Promise<Index> {
@@ -39,7 +45,8 @@ export async function readIndex(bytes: Uint8Array, base: URL): Promise<Index> {
 
   const finishEntry = (end: number): void => {
     if (entryStart === undefined || !root) return;
-    if (index.entries.length + index.faults.length >= MAX_ENTRIES) throw new Error(`it has more than ${MAX_ENTRIES} entries`);
+    if (index.entries.length + index.faults.length >= MAX_ENTRIES)
+      throw new Error(`it has more than ${MAX_ENTRIES} entries`);
     const entry = text.slice(entryStart, end);
     entryStart = undefined;
     try {
@@ -47,7 +54,9 @@ export async function readIndex(bytes: Uint8Array, base: URL): Promise<Index> {
       index.entries.push(entryOf(parseXml(root.opening + entry + root.closing), base));
     } catch (error) {
       // An id is often the link itself, whose query may hold the feed's PIN.
-      index.faults.push(`entry ${quoted(/[<:]id>([^<?]*)/.exec(entry)?.[1] ?? '')} cannot be read: ${messageOf(error)}`);
+      index.faults.push(
+        `entry ${quoted(/[<:]id>([^<?]*)/.exec(entry)?.[1] ?? '')} cannot be read: ${messageOf(error)}`,
+      );
     }
   };
 

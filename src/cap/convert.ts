@@ -6,7 +6,17 @@ import { messageOf } from '../same/errors.js';
 import { formatHeader, MAX_LOCATIONS, type Header } from '../same/header.js';
 import { printable } from '../same/text.js';
 import { durationCode, MINUTE_MS, parseInstant, stampOf } from '../same/time.js';
-import { audioResource, type AudioResource, blocksEas, chooseInfo, DEFAULT_LANGUAGE, geocodes, languageOf, named, sameWord } from './info.js';
+import {
+  audioResource,
+  type AudioResource,
+  blocksEas,
+  chooseInfo,
+  DEFAULT_LANGUAGE,
+  geocodes,
+  languageOf,
+  named,
+  sameWord,
+} from './info.js';
 import { type Signature, verifySignature } from './signature.js';
 import { alertText } from './text.js';
 import { children, childText, decodeXml, MAX_DOCUMENT_BYTES, parseXml, quoted } from './xml.js';
@@ -83,12 +93,14 @@ function instant(text: string): number | undefined {
 function time(parent: Element, name: string): number {
   const text = required(parent, name);
   const ms = instant(text);
-  if (ms === undefined) throw new Error(`<${name}> ${quoted(text)} is not a time with a zone offset, such as 2026-03-04T10:30:00-07:00`);
+  if (ms === undefined)
+    throw new Error(`<${name}> ${quoted(text)} is not a time with a zone offset, such as 2026-03-04T10:30:00-07:00`);
   return ms;
 }
 
 const utc = (ms: number): string => `${new Date(ms).toISOString().slice(0, -5)}-00:00`;
-const referenceTo = (sender: string, identifier: string, sent: number): string => printable(`${sender},${identifier},${utc(sent)}`);
+const referenceTo = (sender: string, identifier: string, sent: number): string =>
+  printable(`${sender},${identifier},${utc(sent)}`);
 
 /** Triples are told apart by the time that ends each, since real senders' names hold spaces and commas. */
 function referencesIn(text: string): string[] {
@@ -96,7 +108,9 @@ function referencesIn(text: string): string[] {
   return pieces.flatMap((piece, index) => {
     const sent = index % 2 === 0 ? instant(pieces[index + 1] ?? '') : undefined;
     const comma = piece.lastIndexOf(',');
-    return sent === undefined || comma < 0 ? [] : [referenceTo(piece.slice(0, comma).trim(), piece.slice(comma + 1).trim(), sent)];
+    return sent === undefined || comma < 0
+      ? []
+      : [referenceTo(piece.slice(0, comma).trim(), piece.slice(comma + 1).trim(), sent)];
   });
 }
 
@@ -105,11 +119,16 @@ function headerOf(info: Element, infos: Element[], sent: number, expires: number
   // CAP from before IPAWS names no originator, and may call its geocodes FIPS6 (ECIG 3.10).
   const old = info.namespaceURI === CAP_1_1;
   const event = named(info, 'eventCode', 'SAME').at(0);
-  const locations = [...new Set(old ? geocodes(info, 'SAME', 'FIPS6') : geocodes(info, 'SAME'))].slice(0, MAX_LOCATIONS);
-  const given = [info, ...infos].flatMap((block) => named(block, 'parameter', 'EAS-ORG')).at(0) ?? (old ? 'CIV' : undefined);
+  const locations = [...new Set(old ? geocodes(info, 'SAME', 'FIPS6') : geocodes(info, 'SAME'))].slice(
+    0,
+    MAX_LOCATIONS,
+  );
+  const given =
+    [info, ...infos].flatMap((block) => named(block, 'parameter', 'EAS-ORG')).at(0) ?? (old ? 'CIV' : undefined);
   const originator = given === undefined ? undefined : oneOf('EAS-ORG', given, ORIGINATORS);
   const malformed = locations.find((code) => !/^\d{6}$/.test(code));
-  if (event !== undefined && !/^[A-Z]{3}$/.test(event)) throw new Error(`SAME event code ${quoted(event)} is not three capital letters`);
+  if (event !== undefined && !/^[A-Z]{3}$/.test(event))
+    throw new Error(`SAME event code ${quoted(event)} is not three capital letters`);
   if (malformed !== undefined) throw new Error(`SAME geocode ${quoted(malformed)} is not six digits`);
   if (!event) return 'it has no SAME event code';
   if (NO_EAS_CODE.includes(event)) return `its SAME event code, ${event}, marks a product that is not for EAS`;
@@ -145,7 +164,10 @@ function read(root: Element, alert: CapAlert, options: ConvertOptions): string |
     alert.text = text;
     alert.script = /^en\b/i.test(language)
       ? [{ text, language: DEFAULT_LANGUAGE }]
-      : [{ text: text.slice(0, sentence.length), language: DEFAULT_LANGUAGE }, { text: text.slice(sentence.length + 1), language }];
+      : [
+          { text: text.slice(0, sentence.length), language: DEFAULT_LANGUAGE },
+          { text: text.slice(sentence.length + 1), language },
+        ];
     alert.audio = audioResource(info);
   }
   alert.mustCarry = sameWord(named(info, 'parameter', 'EAS-Must-Carry').at(0) ?? '', 'True');
@@ -155,9 +177,13 @@ function read(root: Element, alert: CapAlert, options: ConvertOptions): string |
   if (msgType === 'Update' || msgType === 'Cancel') alert.references = referencesIn(childText(root, 'references'));
   if (msgType !== 'Alert' && msgType !== 'Update') return `a message of type ${msgType} never airs`;
   // Senders put the block in the first info and do not always repeat it in a translation.
-  if (info && !options.ignoreBlock && (blocksEas(info) || blocksEas(infos[0]))) return 'it blocks the EAS channel (BLOCKCHANNEL)';
+  if (info && !options.ignoreBlock && (blocksEas(info) || blocksEas(infos[0])))
+    return 'it blocks the EAS channel (BLOCKCHANNEL)';
   if (typeof header === 'string') return header;
-  if (root.namespaceURI === CAP_1_2 && !children(root, 'code').some((code) => sameWord(code.textContent?.trim() ?? '', 'IPAWSv1.0'))) {
+  if (
+    root.namespaceURI === CAP_1_2 &&
+    !children(root, 'code').some((code) => sameWord(code.textContent?.trim() ?? '', 'IPAWSv1.0'))
+  ) {
     return 'it lacks the code IPAWSv1.0';
   }
   const now = options.now ?? sent;
@@ -170,7 +196,9 @@ function parseAlert(bytes: Uint8Array): Element {
   if (bytes.length > MAX_DOCUMENT_BYTES) throw new Error(`it is larger than ${MAX_DOCUMENT_BYTES / 2 ** 20} MiB`);
   const root = parseXml(decodeXml(bytes));
   if (root.localName === 'alert' && [CAP_1_2, CAP_1_1].includes(root.namespaceURI ?? '')) return root;
-  throw new Error(`it is not CAP: its root is ${quoted(root.tagName)} in namespace ${quoted(root.namespaceURI ?? '')}, not "alert" in "${CAP_1_2}"`);
+  throw new Error(
+    `it is not CAP: its root is ${quoted(root.tagName)} in namespace ${quoted(root.namespaceURI ?? '')}, not "alert" in "${CAP_1_2}"`,
+  );
 }
 
 /** Never throws: whatever is wrong with the document is the result's `reason`. */
@@ -179,7 +207,11 @@ export function convertCap(bytes: Uint8Array, options: ConvertOptions): CapAlert
   let note = '';
   try {
     const root = parseAlert(bytes);
-    const { signature, signatureNote } = verifySignature(root, options.roots ?? [], options.now ?? instant(childText(root, 'sent')) ?? NaN);
+    const { signature, signatureNote } = verifySignature(
+      root,
+      options.roots ?? [],
+      options.now ?? instant(childText(root, 'sent')) ?? NaN,
+    );
     [alert.signature, note] = [signature, signatureNote];
     const ignored = read(root, alert, options);
     alert.result = ignored ? 'ignored' : 'accepted';
@@ -187,7 +219,10 @@ export function convertCap(bytes: Uint8Array, options: ConvertOptions): CapAlert
   } catch (error) {
     alert.reason = messageOf(error);
   }
-  if (alert.signature === 'invalid') return { ...alert, result: 'rejected', reason: note, references: [], audio: undefined };
-  const reason = [alert.reason, note, alert.mustCarry && 'its must-carry flag is not obeyed (§11.56(a)(2))'].filter(Boolean).join('; ');
+  if (alert.signature === 'invalid')
+    return { ...alert, result: 'rejected', reason: note, references: [], audio: undefined };
+  const reason = [alert.reason, note, alert.mustCarry && 'its must-carry flag is not obeyed (§11.56(a)(2))']
+    .filter(Boolean)
+    .join('; ');
   return { ...alert, reason, audio: alert.result === 'accepted' ? alert.audio : undefined };
 }

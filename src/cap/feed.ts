@@ -47,10 +47,15 @@ const REMEMBERED_DOCUMENTS = 20_000;
 /** Doubles with each failure, and obeys a server's Retry-After within reason. */
 export function nextPollMs(intervalMs: number, failures: number, retryAfter = ''): number {
   const askedMs = /^\d+$/.test(retryAfter) ? Number(retryAfter) * SECOND_MS : Date.parse(retryAfter) - Date.now() || 0;
-  return Math.max(intervalMs, Math.min(intervalMs * 2 ** failures, MAX_BACKOFF_MS), Math.min(askedMs, MAX_RETRY_AFTER_MS));
+  return Math.max(
+    intervalMs,
+    Math.min(intervalMs * 2 ** failures, MAX_BACKOFF_MS),
+    Math.min(askedMs, MAX_RETRY_AFTER_MS),
+  );
 }
 
-const briefly = (work: Promise<void>): Promise<void> => Promise.race([work, sleep(SLOW_ENTRY_MS, undefined, { ref: false })]);
+const briefly = (work: Promise<void>): Promise<void> =>
+  Promise.race([work, sleep(SLOW_ENTRY_MS, undefined, { ref: false })]);
 
 /** A link's query and user name may hold the feed's PIN or password. */
 const withoutSecrets = (url: string): string => url.replace(/[?#].*/, '').replace(/\/\/[^/]*@/, '//');
@@ -61,12 +66,18 @@ export class Feed {
   private timer?: NodeJS.Timeout;
   private failures = 0;
   private state?: 'up' | 'down';
-  private latest: { index: Index; conditions: Record<string, string> } = { index: { entries: [], faults: [] }, conditions: {} };
+  private latest: { index: Index; conditions: Record<string, string> } = {
+    index: { entries: [], faults: [] },
+    conditions: {},
+  };
   /** By key, for the entries that the feed lists now. */
   private progress = new Map<string, Promise<void> | 'new' | 'failed' | 'done'>();
   private readonly delivered = new Set<string>();
 
-  constructor(private readonly options: FeedOptions, private readonly listener: FeedListener) {
+  constructor(
+    private readonly options: FeedOptions,
+    private readonly listener: FeedListener,
+  ) {
     setMaxListeners(0, this.closing.signal);
     this.schedule(0);
   }
@@ -76,10 +87,14 @@ export class Feed {
     clearTimeout(this.timer);
     let retryAfter: string | undefined;
     try {
-      await this.fetch(this.options.url, { accept: 'application/atom+xml, application/xml;q=0.9, */*;q=0.1', ...this.latest.conditions }, (reply) => {
-        if (reply.status === 429 || reply.status === 503) retryAfter = reply.headers['retry-after'];
-        return this.takeIndex(reply);
-      });
+      await this.fetch(
+        this.options.url,
+        { accept: 'application/atom+xml, application/xml;q=0.9, */*;q=0.1', ...this.latest.conditions },
+        (reply) => {
+          if (reply.status === 429 || reply.status === 503) retryAfter = reply.headers['retry-after'];
+          return this.takeIndex(reply);
+        },
+      );
     } catch (error) {
       this.schedule(nextPollMs(this.options.intervalMs, ++this.failures, retryAfter));
       if (this.failures >= FAILURES_UNTIL_DOWN) this.become('down', () => this.listener.down(messageOf(error)));
@@ -122,7 +137,8 @@ export class Feed {
 
   private async fetch<T>(url: string, headers: Record<string, string>, read: (reply: Reply) => Promise<T>): Promise<T> {
     const { signal, end } = deadline(this.options.timeoutMs ?? TIMEOUT_MS, this.closing.signal);
-    const mayBePrivate = ({ origin }: URL): boolean => this.options.allowPrivate || origin === new URL(this.options.url).origin;
+    const mayBePrivate = ({ origin }: URL): boolean =>
+      this.options.allowPrivate || origin === new URL(this.options.url).origin;
     try {
       return await read(await get(url, { headers, signal, mayBePrivate, contact: this.options.contact }));
     } finally {
@@ -161,19 +177,31 @@ export class Feed {
     await Promise.all([...this.progress.values()]);
   }
 
-  private async fetchEntry({ key, url }: Entry, retry: boolean, lane: Promise<void>, previous: Promise<void>): Promise<void> {
+  private async fetchEntry(
+    { key, url }: Entry,
+    retry: boolean,
+    lane: Promise<void>,
+    previous: Promise<void>,
+  ): Promise<void> {
     await lane;
     if (!this.progress.has(key)) return;
     let outcome: 'done' | 'failed' = 'done';
     try {
-      const bytes = await this.fetch(url, { accept: 'application/cap+xml, application/xml;q=0.9, */*;q=0.1' }, documentIn);
+      const bytes = await this.fetch(
+        url,
+        { accept: 'application/cap+xml, application/xml;q=0.9, */*;q=0.1' },
+        documentIn,
+      );
       await briefly(previous);
       if (bytes) this.deliver(bytes);
       // An error page or half a document is logged as rejected, but the alert behind it may still come.
       if (bytes && !/<\/([^<>]*:)?alert\s*>/.test(decodeXml(bytes).slice(-1000))) outcome = 'failed';
     } catch (error) {
       outcome = 'failed';
-      if (!retry) this.told(() => this.listener.entryFailed?.(`entry ${quoted(withoutSecrets(url))} will be tried again: ${messageOf(error)}`));
+      if (!retry)
+        this.told(() =>
+          this.listener.entryFailed?.(`entry ${quoted(withoutSecrets(url))} will be tried again: ${messageOf(error)}`),
+        );
     }
     if (this.progress.has(key)) this.progress.set(key, outcome);
   }
@@ -191,7 +219,8 @@ export class Feed {
 /** Nothing if the alert has expired, which IPAWS says with a 403. Any other 403 may be a firewall's, and may pass. */
 async function documentIn(reply: Reply): Promise<Buffer | undefined> {
   const bytes = await readBody(reply, MAX_DOCUMENT_BYTES);
-  if (reply.status === 410 || (reply.status === 403 && /expire/i.test(bytes.toString('latin1', 0, 4096)))) return undefined;
+  if (reply.status === 410 || (reply.status === 403 && /expire/i.test(bytes.toString('latin1', 0, 4096))))
+    return undefined;
   expectOk(reply);
   return bytes;
 }

@@ -53,7 +53,10 @@ export function deadline(ms: number, parent?: AbortSignal): Deadline {
 
 /** Times the server only while we wait for it, so that a slow reader is not taken for a dead stream. */
 async function heard<T>(answer: Promise<T>, signal: AbortSignal, hangUp: (error: Error) => void): Promise<T> {
-  const timer = setTimeout(() => hangUp(new Error(`the server was silent for ${formatDuration(SILENCE_MS)}`)), SILENCE_MS);
+  const timer = setTimeout(
+    () => hangUp(new Error(`the server was silent for ${formatDuration(SILENCE_MS)}`)),
+    SILENCE_MS,
+  );
   try {
     return await answer;
   } catch (error) {
@@ -84,7 +87,8 @@ async function* chunks(response: IncomingMessage, signal: AbortSignal): AsyncGen
 function send(url: URL, request: Request): Promise<IncomingMessage> {
   const { signal } = request;
   signal.throwIfAborted();
-  if (url.protocol !== 'http:' && url.protocol !== 'https:') throw new Error(`only http and https links are followed, not ${quoted(url.protocol)}`);
+  if (url.protocol !== 'http:' && url.protocol !== 'https:')
+    throw new Error(`only http and https links are followed, not ${quoted(url.protocol)}`);
   const guarded = !request.mayBePrivate(url);
   const host = url.hostname.replace(/^\[|\]$/g, '');
   if (guarded && isIP(host) && !isPublicAddress(host)) throw refusal(host);
@@ -92,7 +96,9 @@ function send(url: URL, request: Request): Promise<IncomingMessage> {
   // No shared agent: a pooled socket would skip the lookup.
   const options = { agent: false, signal, lookup: guarded ? publicLookup : undefined, headers };
   const sent = (url.protocol === 'https:' ? getHttps : getHttp)(url, options);
-  return heard(new Promise((resolve, reject) => sent.on('response', resolve).on('error', reject)), signal, (error) => sent.destroy(error));
+  return heard(new Promise((resolve, reject) => sent.on('response', resolve).on('error', reject)), signal, (error) =>
+    sent.destroy(error),
+  );
 }
 
 /** The connection stays open until the body is read or the signal aborts. */
@@ -103,7 +109,8 @@ export async function get(link: string, request: Request): Promise<Reply> {
     const url = new URL(link, from);
     const response = await send(url, request);
     const { statusCode: status = 0, headers } = response;
-    if (!REDIRECTS.includes(status) || !headers.location) return { url, status, headers, body: chunks(response, request.signal) };
+    if (!REDIRECTS.includes(status) || !headers.location)
+      return { url, status, headers, body: chunks(response, request.signal) };
     response.destroy();
     [link, from] = [headers.location, url];
   }

@@ -32,7 +32,8 @@ export function blocksEas(info: Element): boolean {
 
 export function checkLanguage(typed: string): string {
   const language = typed.trim().replace('_', '-');
-  if (!LANGUAGE_TAG.test(language)) throw new UsageError(`language ${quoted(typed)} cannot be read. Write it like en-US or es`);
+  if (!LANGUAGE_TAG.test(language))
+    throw new UsageError(`language ${quoted(typed)} cannot be read. Write it like en-US or es`);
   return language;
 }
 
@@ -46,16 +47,28 @@ export function languageOf(info: Element): string {
  * A translation that is not meant for EAS gives way to a block that is, so that the choice of language never loses an alert.
  */
 export function chooseInfo(infos: Element[], language: string): Element | undefined {
-  const coded = infos.filter((info) => named(info, 'eventCode', 'SAME').length > 0 && geocodes(info, 'SAME', 'FIPS6').length > 0);
+  const coded = infos.filter(
+    (info) => named(info, 'eventCode', 'SAME').length > 0 && geocodes(info, 'SAME', 'FIPS6').length > 0,
+  );
   const usable = [coded.filter((info) => !blocksEas(info)), coded].find((blocks) => blocks.length > 0) ?? infos;
-  const spoken = (wanted: string): Element | undefined => usable.find((info) => sameWord(languageOf(info).split('-')[0], wanted.split('-')[0]));
-  return usable.find((info) => sameWord(languageOf(info), language)) ?? spoken(language) ?? spoken(DEFAULT_LANGUAGE) ?? usable.at(0);
+  const spoken = (wanted: string): Element | undefined =>
+    usable.find((info) => sameWord(languageOf(info).split('-')[0], wanted.split('-')[0]));
+  return (
+    usable.find((info) => sameWord(languageOf(info), language)) ??
+    spoken(language) ??
+    spoken(DEFAULT_LANGUAGE) ??
+    usable.at(0)
+  );
 }
 
 /** The audio described as "EAS Broadcast Content" (ECIG 3.5.1). A faulty resource costs the recording, never the alert. */
 export function audioResource(info: Element): AudioResource | undefined {
   return children(info, 'resource')
-    .filter((resource) => sameWord(childText(resource, 'resourceDesc'), 'EAS Broadcast Content') && /^audio\//i.test(childText(resource, 'mimeType')))
+    .filter(
+      (resource) =>
+        sameWord(childText(resource, 'resourceDesc'), 'EAS Broadcast Content') &&
+        /^audio\//i.test(childText(resource, 'mimeType')),
+    )
     .map((resource) => ({
       url: childText(resource, 'uri') || undefined,
       base64: childText(resource, 'derefUri') || undefined,

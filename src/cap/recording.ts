@@ -16,7 +16,10 @@ export interface RecordingOptions {
 }
 
 /** Comes in small pieces with the event loop turning between them, so that decoding starves no input or output. */
-export async function* recordingBytes({ url = '', base64 }: AudioResource, { allowPrivate = false, live, signal }: RecordingOptions): AsyncGenerator<Uint8Array> {
+export async function* recordingBytes(
+  { url = '', base64 }: AudioResource,
+  { allowPrivate = false, live, signal }: RecordingOptions,
+): AsyncGenerator<Uint8Array> {
   let source: AsyncIterable<Uint8Array> | Uint8Array[];
   if (base64) {
     source = [Buffer.from(base64, 'base64')];

@@ -3,7 +3,12 @@
 // converted, with the signature cut out, so nothing unsigned can be read. xml-crypto's own verifier would parse the text again.
 import { createHash, verify, X509Certificate } from 'node:crypto';
 import type { Element, Node } from '@xmldom/xmldom';
-import { C14nCanonicalization, C14nCanonicalizationWithComments, ExclusiveCanonicalization, ExclusiveCanonicalizationWithComments } from 'xml-crypto';
+import {
+  C14nCanonicalization,
+  C14nCanonicalizationWithComments,
+  ExclusiveCanonicalization,
+  ExclusiveCanonicalizationWithComments,
+} from 'xml-crypto';
 import { messageOf } from '../same/errors.js';
 import { chainFault, commonName } from './trust.js';
 import { children, childText, quoted } from './xml.js';
@@ -21,8 +26,18 @@ const INCLUSIVE = 'http://www.w3.org/TR/2001/REC-xml-c14n-20010315';
 const EXCLUSIVE = 'http://www.w3.org/2001/10/xml-exc-c14n#';
 const MAX_CERTIFICATES = 8;
 
-const DIGESTS = new Map([[`${DSIG}sha1`, 'sha1'], [`${XMLENC}sha256`, 'sha256'], [`${MORE}sha384`, 'sha384'], [`${XMLENC}sha512`, 'sha512']]);
-const SIGNATURES = new Map([[`${DSIG}rsa-sha1`, 'sha1'], [`${MORE}rsa-sha256`, 'sha256'], [`${MORE}rsa-sha384`, 'sha384'], [`${MORE}rsa-sha512`, 'sha512']]);
+const DIGESTS = new Map([
+  [`${DSIG}sha1`, 'sha1'],
+  [`${XMLENC}sha256`, 'sha256'],
+  [`${MORE}sha384`, 'sha384'],
+  [`${XMLENC}sha512`, 'sha512'],
+]);
+const SIGNATURES = new Map([
+  [`${DSIG}rsa-sha1`, 'sha1'],
+  [`${MORE}rsa-sha256`, 'sha256'],
+  [`${MORE}rsa-sha384`, 'sha384'],
+  [`${MORE}rsa-sha512`, 'sha512'],
+]);
 const FORMS = new Map<string, new () => C14nCanonicalization | ExclusiveCanonicalization>([
   [INCLUSIVE, C14nCanonicalization],
   [`${INCLUSIVE}#WithComments`, C14nCanonicalizationWithComments],
@@ -54,17 +69,26 @@ function inherited(node: Node): { prefix: string; namespaceURI: string }[] {
     }
   }
   nearest.delete(node.prefix ?? '');
-  return [...nearest].filter(([, namespaceURI]) => namespaceURI).map(([prefix, namespaceURI]) => ({ prefix, namespaceURI }));
+  return [...nearest]
+    .filter(([, namespaceURI]) => namespaceURI)
+    .map(([prefix, namespaceURI]) => ({ prefix, namespaceURI }));
 }
 
 function canonical(node: Node, algorithm: string, method?: Element): Buffer {
-  const prefixes = method?.getElementsByTagNameNS(EXCLUSIVE, 'InclusiveNamespaces').item(0)?.getAttribute('PrefixList')?.match(/\S+/g) ?? [];
+  const prefixes =
+    method
+      ?.getElementsByTagNameNS(EXCLUSIVE, 'InclusiveNamespaces')
+      .item(0)
+      ?.getAttribute('PrefixList')
+      ?.match(/\S+/g) ?? [];
   const options = { ancestorNamespaces: inherited(node), inclusiveNamespacesPrefixList: [...prefixes] };
   return Buffer.from(new (known(FORMS, algorithm))().process(node as never, options));
 }
 
 function enclosedCertificates(signature: Element): X509Certificate[] {
-  const elements = children(signature, 'KeyInfo').flatMap((info) => children(info, 'X509Data')).flatMap((data) => children(data, 'X509Certificate'));
+  const elements = children(signature, 'KeyInfo')
+    .flatMap((info) => children(info, 'X509Data'))
+    .flatMap((data) => children(data, 'X509Certificate'));
   if (elements.length > MAX_CERTIFICATES) throw new Error(`it encloses more than ${MAX_CERTIFICATES} certificates`);
   try {
     return elements.map((element) => new X509Certificate(Buffer.from(element.textContent ?? '', 'base64')));
@@ -77,7 +101,12 @@ function check(alert: Element, signature: Element, roots: X509Certificate[], now
   const signedInfo = only(signature, 'SignedInfo');
   const reference = only(signedInfo, 'Reference');
   const [enveloped, form, ...further] = children(only(reference, 'Transforms'), 'Transform') as (Element | undefined)[];
-  if (reference.getAttribute('URI') !== '' || !enveloped || algorithmOf(enveloped) !== `${DSIG}enveloped-signature` || further.length > 0) {
+  if (
+    reference.getAttribute('URI') !== '' ||
+    !enveloped ||
+    algorithmOf(enveloped) !== `${DSIG}enveloped-signature` ||
+    further.length > 0
+  ) {
     throw new Error('it does not cover the whole alert');
   }
 
@@ -86,14 +115,32 @@ function check(alert: Element, signature: Element, roots: X509Certificate[], now
   const hash = known(SIGNATURES, algorithmOf(only(signedInfo, 'SignatureMethod')));
   const value = Buffer.from(childText(signature, 'SignatureValue'), 'base64');
   const enclosed = enclosedCertificates(signature);
-  const signer = [...enclosed, ...roots].find(({ publicKey }) => publicKey.asymmetricKeyType === 'rsa' && verify(hash, signed, publicKey, value));
-  if (!signer) throw new Error(enclosed.length > 0 ? 'its value does not match its certificate' : 'it encloses no certificate to check it with');
+  const signer = [...enclosed, ...roots].find(
+    ({ publicKey }) => publicKey.asymmetricKeyType === 'rsa' && verify(hash, signed, publicKey, value),
+  );
+  if (!signer)
+    throw new Error(
+      enclosed.length > 0 ? 'its value does not match its certificate' : 'it encloses no certificate to check it with',
+    );
 
   alert.removeChild(signature);
   // A reference to the whole document leaves comments out, whichever form it names.
-  const content = canonical(alert.parentNode ?? alert, form ? algorithmOf(form).replace(/(?<=#)WithComments$/, '').replace(`${INCLUSIVE}#`, INCLUSIVE) : INCLUSIVE, form);
+  const content = canonical(
+    alert.parentNode ?? alert,
+    form
+      ? algorithmOf(form)
+          .replace(/(?<=#)WithComments$/, '')
+          .replace(`${INCLUSIVE}#`, INCLUSIVE)
+      : INCLUSIVE,
+    form,
+  );
   const digest = known(DIGESTS, algorithmOf(only(reference, 'DigestMethod')));
-  if (!createHash(digest).update(content).digest().equals(Buffer.from(childText(reference, 'DigestValue'), 'base64'))) {
+  if (
+    !createHash(digest)
+      .update(content)
+      .digest()
+      .equals(Buffer.from(childText(reference, 'DigestValue'), 'base64'))
+  ) {
     throw new Error('the alert was altered or reformatted after it was signed');
   }
 
@@ -107,7 +154,8 @@ export function verifySignature(alert: Element, roots: X509Certificate[], now: n
   const signatures = [...alert.getElementsByTagNameNS(DSIG, 'Signature')];
   if (signatures.length === 0) return { signature: 'unsigned', signatureNote: 'unsigned' };
   try {
-    if (signatures.length > 1 || signatures[0].parentNode !== alert) throw new Error('there must be one, directly inside <alert>');
+    if (signatures.length > 1 || signatures[0].parentNode !== alert)
+      throw new Error('there must be one, directly inside <alert>');
     return check(alert, signatures[0], roots, now);
   } catch (error) {
     return { signature: 'invalid', signatureNote: `the signature is invalid: ${messageOf(error)}` };

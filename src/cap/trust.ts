@@ -14,13 +14,19 @@ export function readRoots(paths: string[]): X509Certificate[] {
     try {
       bytes = readFileSync(path);
     } catch (error) {
-      throw new UsageError(`trust roots ${path} cannot be read (${messageOf(error)}). docs/cap.md says where to get them`);
+      throw new UsageError(
+        `trust roots ${path} cannot be read (${messageOf(error)}). docs/cap.md says where to get them`,
+      );
     }
     try {
       const blocks = [...decodeText(bytes).matchAll(/-----BEGIN CERTIFICATE-----([^-]*)-----END CERTIFICATE-----/g)];
-      return (blocks.length > 0 ? blocks.map(([, body]) => Buffer.from(body, 'base64')) : [bytes]).map((der) => new X509Certificate(der));
+      return (blocks.length > 0 ? blocks.map(([, body]) => Buffer.from(body, 'base64')) : [bytes]).map(
+        (der) => new X509Certificate(der),
+      );
     } catch {
-      throw new UsageError(`${path} is not a PEM or DER certificate. Convert a .p7c or .p7b bundle with: openssl pkcs7 -inform DER -print_certs -in FILE -out roots.pem`);
+      throw new UsageError(
+        `${path} is not a PEM or DER certificate. Convert a .p7c or .p7b bundle with: openssl pkcs7 -inform DER -print_certs -in FILE -out roots.pem`,
+      );
     }
   });
 }
@@ -41,14 +47,20 @@ function faultOf(certificate: X509Certificate, height: number, now: number): str
   const name = `the certificate of ${commonName(certificate.subject)}`;
   if (!(now >= Date.parse(certificate.validFrom))) return `${name} is not valid until ${certificate.validFrom}`;
   if (!(now <= Date.parse(certificate.validTo))) return `${name} expired on ${certificate.validTo}`;
-  if ((certificate.publicKey.asymmetricKeyDetails?.modulusLength ?? Infinity) < MIN_RSA_BITS) return `${name} has a key shorter than ${MIN_RSA_BITS} bits`;
+  if ((certificate.publicKey.asymmetricKeyDetails?.modulusLength ?? Infinity) < MIN_RSA_BITS)
+    return `${name} has a key shorter than ${MIN_RSA_BITS} bits`;
   if (height > 0 && !certificate.ca) return `${name} is not that of a certificate authority`;
   if (height - 1 > pathLimit(certificate)) return `${name} allows no chain this long`;
   return undefined;
 }
 
 /** Why no chain leads from the signer, through certificates that came with the alert, to a configured one. Nothing if one does. */
-export function chainFault(signer: X509Certificate, enclosed: X509Certificate[], roots: X509Certificate[], now: number): string | undefined {
+export function chainFault(
+  signer: X509Certificate,
+  enclosed: X509Certificate[],
+  roots: X509Certificate[],
+  now: number,
+): string | undefined {
   if (roots.length === 0) return 'no trust roots are configured';
   const unvisited = new Set([...roots, ...enclosed.filter((certificate) => certificate !== signer)]);
   let fault: string | undefined;

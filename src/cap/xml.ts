@@ -12,7 +12,9 @@ const MAX_ATTRIBUTES = 1000;
 const MAX_ESCAPES = 200_000;
 /** The canonical form repeats a namespace on every element that uses it. */
 const MAX_NAMESPACE_LENGTH = 200;
-const LONG_NAMESPACE = new RegExp(`\\sxmlns[^=\\s]*\\s*=\\s*("[^"]{${MAX_NAMESPACE_LENGTH + 1}}|'[^']{${MAX_NAMESPACE_LENGTH + 1}})`);
+const LONG_NAMESPACE = new RegExp(
+  `\\sxmlns[^=\\s]*\\s*=\\s*("[^"]{${MAX_NAMESPACE_LENGTH + 1}}|'[^']{${MAX_NAMESPACE_LENGTH + 1}})`,
+);
 
 export interface Tag {
   /** `other` is a comment, a CDATA section or a processing instruction. */
@@ -23,7 +25,9 @@ export interface Tag {
 
 /** The bytes outrank the declaration, which editors leave behind when they save in another encoding. */
 export function decodeXml(bytes: Uint8Array): string {
-  const declared = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)/.exec(Buffer.from(bytes.subarray(0, 200)).toString('latin1'))?.[1];
+  const declared = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)/.exec(
+    Buffer.from(bytes.subarray(0, 200)).toString('latin1'),
+  )?.[1];
   return (inCodePage(bytes, declared) ?? decodeText(bytes)).trim();
 }
 
@@ -36,7 +40,11 @@ function inCodePage(bytes: Uint8Array, label = 'utf-8'): string | undefined {
   }
 }
 
-const SECTIONS = [['<!--', '-->'], ['<![CDATA[', ']]>'], ['<?', '?>']];
+const SECTIONS = [
+  ['<!--', '-->'],
+  ['<![CDATA[', ']]>'],
+  ['<?', '?>'],
+];
 const TAG = /^<(?:[^<>"']|"[^<"]*"|'[^<']*')*>/;
 
 /** Finds the markup in one pass, building nothing. A `<` that starts no tag is an `other` of one character. */
@@ -55,7 +63,11 @@ function tagAt(text: string, start: number): Tag {
     return { kind: 'other', start, end: closing < 0 ? text.length : closing + section[1].length };
   }
   if (/^<!(DOCTYPE|ENTITY)/i.test(text.slice(start, start + 9))) {
-    throw new Error(/^<!DOCTYPE html/i.test(text.slice(start, start + 14)) ? 'it is a web page with a DTD' : 'it has a DTD, and DTDs and entities are refused');
+    throw new Error(
+      /^<!DOCTYPE html/i.test(text.slice(start, start + 14))
+        ? 'it is a web page with a DTD'
+        : 'it has a DTD, and DTDs and entities are refused',
+    );
   }
   const tag = TAG.exec(text.slice(start, start + MAX_TAG_LENGTH))?.[0];
   if (!tag) return { kind: 'other', start, end: start + 1 };
@@ -66,7 +78,10 @@ function tagAt(text: string, start: number): Tag {
 function checkLimits(text: string): void {
   let [count, depth, attributes, escapes] = [0, 0, 0, 0];
   for (const { kind, start, end } of tags(text)) {
-    if (end === start + 1) throw new Error(`it is not well-formed XML: the tag at ${quoted(text.slice(start, start + 30))} does not end within ${MAX_TAG_LENGTH} characters`);
+    if (end === start + 1)
+      throw new Error(
+        `it is not well-formed XML: the tag at ${quoted(text.slice(start, start + 30))} does not end within ${MAX_TAG_LENGTH} characters`,
+      );
     if (++count > MAX_TAGS) throw new Error(`it has more than ${MAX_TAGS} tags`);
     if (kind === 'other') continue;
     depth += { open: 1, close: -1, empty: 0 }[kind];
@@ -77,13 +92,15 @@ function checkLimits(text: string): void {
     if (attributes > MAX_ATTRIBUTES) throw new Error(`it has more than ${MAX_ATTRIBUTES} attributes`);
   }
   for (const escape = /[&<>\r]/g; escape.test(text);) {
-    if (++escapes > MAX_ESCAPES) throw new Error(`it has more than ${MAX_ESCAPES} escapes, brackets and carriage returns`);
+    if (++escapes > MAX_ESCAPES)
+      throw new Error(`it has more than ${MAX_ESCAPES} escapes, brackets and carriage returns`);
   }
 }
 
 /** The root element. Throws a clause that says what is wrong: "it has a DTD...". */
 export function parseXml(text: string): Element {
-  if (!text.startsWith('<')) throw new Error(text ? `it is not XML: it starts with ${quoted(text.slice(0, 30))}` : 'it is empty');
+  if (!text.startsWith('<'))
+    throw new Error(text ? `it is not XML: it starts with ${quoted(text.slice(0, 30))}` : 'it is empty');
   checkLimits(text);
   let fault = 'no root element';
   const parser = new DOMParser({

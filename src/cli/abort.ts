@@ -2,5 +2,7 @@ import type { Command } from 'commander';
 import { boxCommand, type BoxOptions, order } from './order.js';
 
 export function register(program: Command): void {
-  boxCommand(program, 'abort', 'end what is on air now, with its EOM').action((options: BoxOptions) => order({ action: 'abort' }, options));
+  boxCommand(program, 'abort', 'end what is on air now, with its EOM').action((options: BoxOptions) =>
+    order({ action: 'abort' }, options),
+  );
 }

@@ -5,5 +5,7 @@ export function register(program: Command): void {
   boxCommand(program, 'acknowledge', 'clear an alarm about something that has happened')
     .argument('<kind>', 'such as not-aired, from "endec status"')
     .argument('[subject]', 'the input or alert (default: all of that kind)')
-    .action((kind: string, subject: string | undefined, options: BoxOptions) => order({ action: 'acknowledge', kind, subject }, options));
+    .action((kind: string, subject: string | undefined, options: BoxOptions) =>
+      order({ action: 'acknowledge', kind, subject }, options),
+    );
 }

@@ -15,8 +15,11 @@ interface Options {
 }
 
 async function run(file: string, options: Options): Promise<void> {
-  const [{ convertFile, writeAlertAudio }, { checkLanguage }, { readRoots }] =
-    await Promise.all([import('../box/cap-file.js'), import('../cap/info.js'), import('../cap/trust.js')]);
+  const [{ convertFile, writeAlertAudio }, { checkLanguage }, { readRoots }] = await Promise.all([
+    import('../box/cap-file.js'),
+    import('../cap/info.js'),
+    import('../cap/trust.js'),
+  ]);
   const alert = await convertFile(file, {
     ...options,
     roots: readRoots(options.roots ?? []),
@@ -31,7 +34,8 @@ async function run(file: string, options: Options): Promise<void> {
   if (result === 'accepted' && options.now === undefined && expires <= Date.now()) {
     console.error('This alert has since expired. It was judged as at the time it was sent; --now sets another time.');
   }
-  if (options.output !== undefined) console.error(`Audio: ${await writeAlertAudio(alert, options.output, options.allowPrivate)}.`);
+  if (options.output !== undefined)
+    console.error(`Audio: ${await writeAlertAudio(alert, options.output, options.allowPrivate)}.`);
 }
 
 export function register(program: Command): void {
@@ -40,8 +44,16 @@ export function register(program: Command): void {
     .description('convert a CAP alert to its EAS header, text and audio')
     .argument('<file>', 'a CAP document, or - for standard input')
     .requiredOption('--sender <id>', 'the station ID for the header, such as KXXX/FM', senderId)
-    .option('--now <iso>', 'judge the alert and its certificates at this time (default: when it was sent)', parseInstant)
-    .option('--roots <file>', 'trusted certificates, PEM or DER; may be repeated', (file: string, files: string[] = []) => [...files, file])
+    .option(
+      '--now <iso>',
+      'judge the alert and its certificates at this time (default: when it was sent)',
+      parseInstant,
+    )
+    .option(
+      '--roots <file>',
+      'trusted certificates, PEM or DER; may be repeated',
+      (file: string, files: string[] = []) => [...files, file],
+    )
     .option('--language <tag>', 'the language to choose among the info blocks (default: en-US)')
     .option('--timezone <zone>', "for the times in the text (default: this machine's)", checkTimezone)
     .option('--ignore-block', 'convert an alert even if it blocks the EAS channel')

@@ -2,18 +2,23 @@ import type { Command } from 'commander';
 import { printable } from '../same/text.js';
 
 async function run(header: string | undefined, options: { config: string; json?: boolean }): Promise<void> {
-  const [{ loadConfig }, { summary, tryHeader }, { cautions }] =
-    await Promise.all([import('../box/config/load.js'), import('../box/config/check.js'), import('../box/config/cautions.js')]);
+  const [{ loadConfig }, { summary, tryHeader }, { cautions }] = await Promise.all([
+    import('../box/config/load.js'),
+    import('../box/config/check.js'),
+    import('../box/config/cautions.js'),
+  ]);
   const config = loadConfig(options.config);
   const warnings = cautions(config, Date.now());
   const trials = header === undefined ? [] : tryHeader(config, header, Date.now());
   if (options.json) {
-    for (const event of [{ type: 'config', file: config.file, warnings }, ...trials]) console.log(JSON.stringify(event));
+    for (const event of [{ type: 'config', file: config.file, warnings }, ...trials])
+      console.log(JSON.stringify(event));
     return;
   }
-  const lines = header === undefined
-    ? [`${options.config} is valid.`, ...summary(config)]
-    : [trials[0].text, ...trials.map(({ input, action, reason }) => `${input}: ${action}: ${reason}`)];
+  const lines =
+    header === undefined
+      ? [`${options.config} is valid.`, ...summary(config)]
+      : [trials[0].text, ...trials.map(({ input, action, reason }) => `${input}: ${action}: ${reason}`)];
   console.log(lines.map(printable).join('\n'));
   for (const warning of warnings) console.error(printable(`Warning: ${warning}.`));
 }

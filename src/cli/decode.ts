@@ -9,7 +9,9 @@ export function register(program: Command): void {
     .description('find the alerts in recordings, or in audio on a pipe')
     .argument('<file...>', 'WAV, MP3, raw samples or whatever ffmpeg reads; - is standard input')
     .option('--json', 'print one JSON object a line')
-    .addOption(new Option('--plain', 'print bare ZCZC and NNNN lines, for valid headers only').conflicts(['json', 'bursts']))
+    .addOption(
+      new Option('--plain', 'print bare ZCZC and NNNN lines, for valid headers only').conflicts(['json', 'bursts']),
+    )
     .option('--bursts', 'show each burst with its measurements')
     .option('--rate <hz>', "the rate of raw signed 16-bit mono; overrides a WAV's label", sampleRate)
     .option('--channel <n>', 'only this channel, counted from 1 (default: each, apart)', channelNumber)

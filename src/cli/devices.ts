@@ -11,13 +11,18 @@ async function run({ backend }: { backend: Backend }): Promise<void> {
   for (const { inputs, outputs, name, description } of devices) {
     console.log(printable(`${cell(inputs)}  ${cell(outputs)}  ${name}${description ? `    # ${description}` : ''}`));
   }
-  if (devices.length === 0) console.error('No sound card was found. One that is in use may not be listed, and on Linux the user must be in the "audio" group.');
+  if (devices.length === 0)
+    console.error(
+      'No sound card was found. One that is in use may not be listed, and on Linux the user must be in the "audio" group.',
+    );
 }
 
 export function register(program: Command): void {
   program
     .command('devices')
     .description('list sound cards, by the names that station.yaml takes')
-    .addOption(new Option('--backend <name>', 'alsa asks arecord and aplay').choices(['portaudio', 'alsa']).default('portaudio'))
+    .addOption(
+      new Option('--backend <name>', 'alsa asks arecord and aplay').choices(['portaudio', 'alsa']).default('portaudio'),
+    )
     .action(run);
 }

@@ -9,10 +9,15 @@ export function register(program: Command): void {
     .option('--timezone <zone>', "such as America/Boise (default: this computer's)", checkTimezone)
     .option('--now <iso>', 'settles the year, which a header lacks (default: now)', parseInstant)
     .option('--json', 'print one JSON object')
-    .action(async (words: string[], { json, now = Date.now(), timezone = localTimezone() }: { json?: boolean; now?: number; timezone?: string }) => {
-      const { explain, explanationText } = await import('../box/analysis/explain.js');
-      // Unquoted, a header reaches us in pieces, cut at the sender's padding.
-      const explanation = explain(words.join(' '), { now, timezone });
-      console.log(json ? JSON.stringify(explanation) : explanationText(explanation));
-    });
+    .action(
+      async (
+        words: string[],
+        { json, now = Date.now(), timezone = localTimezone() }: { json?: boolean; now?: number; timezone?: string },
+      ) => {
+        const { explain, explanationText } = await import('../box/analysis/explain.js');
+        // Unquoted, a header reaches us in pieces, cut at the sender's padding.
+        const explanation = explain(words.join(' '), { now, timezone });
+        console.log(json ? JSON.stringify(explanation) : explanationText(explanation));
+      },
+    );
 }

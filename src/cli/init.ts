@@ -5,10 +5,21 @@ import { printable } from '../same/text.js';
 import { checkTimezone, localTimezone } from '../same/time.js';
 
 async function run({ config: path, ...station }: NewStation & { config: string }): Promise<void> {
-  const [{ writeFirstConfig }, { summary }, { cautions }] =
-    await Promise.all([import('../box/config/init.js'), import('../box/config/check.js'), import('../box/config/cautions.js')]);
+  const [{ writeFirstConfig }, { summary }, { cautions }] = await Promise.all([
+    import('../box/config/init.js'),
+    import('../box/config/check.js'),
+    import('../box/config/cautions.js'),
+  ]);
   const config = writeFirstConfig(station, path);
-  console.log([`Wrote ${path}.`, ...summary(config), 'Next, put in your own devices ("endec devices" lists them) and run "endec check".'].map(printable).join('\n'));
+  console.log(
+    [
+      `Wrote ${path}.`,
+      ...summary(config),
+      'Next, put in your own devices ("endec devices" lists them) and run "endec check".',
+    ]
+      .map(printable)
+      .join('\n'),
+  );
   for (const warning of cautions(config, Date.now())) console.error(printable(`Warning: ${warning}.`));
 }
 

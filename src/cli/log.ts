@@ -11,7 +11,12 @@ interface Options extends LogQuery {
 async function run(options: Options): Promise<void> {
   const [{ loadConfig }, { logText }] = await Promise.all([import('../box/config/load.js'), import('../box/log.js')]);
   let empty = true;
-  for (const piece of logText(loadConfig(options.config), options, options.json ? 'json' : options.csv ? 'csv' : 'text', Date.now())) {
+  for (const piece of logText(
+    loadConfig(options.config),
+    options,
+    options.json ? 'json' : options.csv ? 'csv' : 'text',
+    Date.now(),
+  )) {
     empty = false;
     if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
   }
@@ -25,7 +30,11 @@ export function register(program: Command): void {
     .option('-c, --config <file>', "the station's configuration", 'station.yaml')
     .option('--from <date>', 'from this day or time, in the station\'s zone: 2026-03-04, "2026-03-04 10:30", today')
     .option('--to <date>', 'to the end of this day, or until this time')
-    .option('--type <types>', 'header, attention, eom, cap, decision, transmit, alarm, operator, note or system', (list: string, lists: string[] = []) => [...lists, list])
+    .option(
+      '--type <types>',
+      'header, attention, eom, cap, decision, transmit, alarm, operator, note or system',
+      (list: string, lists: string[] = []) => [...lists, list],
+    )
     .option('--input <name>', 'about this input or CAP feed')
     .option('--event <code>', 'about alerts with this event, such as RMT')
     .option('--alert <id>', 'about this one alert')

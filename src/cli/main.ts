@@ -9,12 +9,35 @@ interface CommandFile {
 
 // Only the command that was asked for is loaded, so that `endec decode` starts at once.
 const COMMANDS = [
-  'decode', 'encode', 'explain', 'cap',
-  'init', 'check', 'devices', 'calibrate', 'selftest', 'password', 'token',
-  'demo', 'rehearse', 'monitor', 'status', 'send', 'drop', 'abort', 'originate', 'mode', 'acknowledge', 'note', 'log', 'report',
+  'decode',
+  'encode',
+  'explain',
+  'cap',
+  'init',
+  'check',
+  'devices',
+  'calibrate',
+  'selftest',
+  'password',
+  'token',
+  'demo',
+  'rehearse',
+  'monitor',
+  'status',
+  'send',
+  'drop',
+  'abort',
+  'originate',
+  'mode',
+  'acknowledge',
+  'note',
+  'log',
+  'report',
 ];
 
-const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as { version: string };
+const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
+  version: string;
+};
 const program = new Command('endec')
   .description('Encodes, decodes and relays Emergency Alert System messages. Its audio triggers real decoders.')
   .version(version)
@@ -29,7 +52,8 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 
 try {
   const asked = COMMANDS.filter((name) => name === process.argv[2]);
-  for (const name of asked.length > 0 ? asked : COMMANDS) ((await import(`./${name}.js`)) as CommandFile).register(program);
+  for (const name of asked.length > 0 ? asked : COMMANDS)
+    ((await import(`./${name}.js`)) as CommandFile).register(program);
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) {

@@ -8,8 +8,18 @@ export function register(program: Command): void {
     .option('--week <date>', 'a day of the week that it is about (default with --input: last week)')
     .option('--alert <id>', 'the alert that it is about')
     .action(async (words: string[], options: BoxOptions & { input?: string; week?: string; alert?: string }) => {
-      const [{ loadConfig }, { addNote }] = await Promise.all([import('../box/config/load.js'), import('../box/notes.js')]);
+      const [{ loadConfig }, { addNote }] = await Promise.all([
+        import('../box/config/load.js'),
+        import('../box/notes.js'),
+      ]);
       const { input, week, alert } = options;
-      printReceipt(await addNote({ action: 'note', text: words.join(' '), input, week, alert }, operator(), loadConfig(options.config)), options);
+      printReceipt(
+        await addNote(
+          { action: 'note', text: words.join(' '), input, week, alert },
+          operator(),
+          loadConfig(options.config),
+        ),
+        options,
+      );
     });
 }

@@ -29,7 +29,11 @@ export async function dataFolder({ config }: BoxOptions): Promise<string> {
 }
 
 export function printReceipt(receipt: Receipt, { json }: BoxOptions): void {
-  console.log(json ? JSON.stringify({ type: 'receipt', ...receipt }) : [receipt.message, receipt.header].filter(Boolean).join('\n'));
+  console.log(
+    json
+      ? JSON.stringify({ type: 'receipt', ...receipt })
+      : [receipt.message, receipt.header].filter(Boolean).join('\n'),
+  );
 }
 
 export async function order(given: Order, options: BoxOptions): Promise<void> {

@@ -11,7 +11,8 @@ type Options = BoxOptions & Omit<Origination, 'action' | 'event' | 'locations'> 
 function audioOf(path: string): string {
   try {
     const { size } = statSync(path);
-    if (size === 0 || size > MAX_AUDIO_BYTES) throw new Error(size === 0 ? 'it is empty' : `it is larger than ${MAX_AUDIO_BYTES / 1e6} MB`);
+    if (size === 0 || size > MAX_AUDIO_BYTES)
+      throw new Error(size === 0 ? 'it is empty' : `it is larger than ${MAX_AUDIO_BYTES / 1e6} MB`);
     return readFileSync(path, 'base64');
   } catch (error) {
     throw new UsageError(`cannot use ${path}: ${messageOf(error)}`);
@@ -30,6 +31,19 @@ export function register(program: Command): void {
     .option('--agency <name>', 'for a live code: the agency that authorised it')
     .action((event: string, options: Options) => {
       const { locations, duration, originator, audio, say, confirm, agency } = options;
-      return order({ action: 'originate', event, locations, duration, originator, audio: audio && audioOf(audio), say, confirm, agency }, options);
+      return order(
+        {
+          action: 'originate',
+          event,
+          locations,
+          duration,
+          originator,
+          audio: audio && audioOf(audio),
+          say,
+          confirm,
+          agency,
+        },
+        options,
+      );
     });
 }

@@ -8,7 +8,10 @@ export function register(program: Command): void {
     .option('-c, --config <file>', "the station's configuration", 'station.yaml')
     .option('--generate', 'make a random password and print it')
     .action(async (options: BoxOptions & { generate?: boolean }) => {
-      const [{ Credentials }, { randomPassword, readPassword }] = await Promise.all([import('../web/credentials.js'), import('../web/new-password.js')]);
+      const [{ Credentials }, { randomPassword, readPassword }] = await Promise.all([
+        import('../web/credentials.js'),
+        import('../web/new-password.js'),
+      ]);
       const credentials = new Credentials(await dataFolder(options));
       const password = options.generate ? randomPassword() : await readPassword();
       await credentials.setPassword(password, operator());

@@ -10,12 +10,26 @@ interface Options {
   json?: boolean;
 }
 
-async function run({ config: path, start = Date.now(), play: plays = [], for: lengthMs, output, json }: Options): Promise<void> {
-  const [{ loadConfig }, { rehearse }, { entryLine }] = await Promise.all([import('../box/config/load.js'), import('../box/rehearsal/run.js'), import('./print.js')]);
+async function run({
+  config: path,
+  start = Date.now(),
+  play: plays = [],
+  for: lengthMs,
+  output,
+  json,
+}: Options): Promise<void> {
+  const [{ loadConfig }, { rehearse }, { entryLine }] = await Promise.all([
+    import('../box/config/load.js'),
+    import('../box/rehearsal/run.js'),
+    import('./print.js'),
+  ]);
   const config = loadConfig(path);
   const print = output === '-' ? console.error : console.log;
-  const unfinished = await rehearse(config, { start, plays, lengthMs, output }, (entry) => print(entryLine(entry, config, json)));
-  if (unfinished.length > 0) console.error(`The rehearsal ended with ${unfinished.join(', ')}. A longer --for shows the rest.`);
+  const unfinished = await rehearse(config, { start, plays, lengthMs, output }, (entry) =>
+    print(entryLine(entry, config, json)),
+  );
+  if (unfinished.length > 0)
+    console.error(`The rehearsal ended with ${unfinished.join(', ')}. A longer --for shows the rest.`);
 }
 
 export function register(program: Command): void {
@@ -24,7 +38,10 @@ export function register(program: Command): void {
     .description('try a configuration on recordings and a simulated clock; touches no device, network or journal')
     .option('-c, --config <file>', "the station's configuration", 'station.yaml')
     .option('--start <iso>', 'when the rehearsal begins; UTC unless it has an offset (default: now)', parseInstant)
-    .option('--play <cue...>', 'a recording for an input, or a CAP file for a feed, such as lp1=rmt.wav@30s; may be repeated')
+    .option(
+      '--play <cue...>',
+      'a recording for an input, or a CAP file for a feed, such as lp1=rmt.wav@30s; may be repeated',
+    )
     .requiredOption('--for <duration>', 'how long it lasts, such as 10m or 30d', parseDuration)
     .option('-o, --output <file>', 'write what would have aired as WAV, or - for standard output')
     .option('--json', 'print one JSON object a line')

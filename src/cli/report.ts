@@ -9,11 +9,20 @@ interface Options {
 
 async function run({ config: file, week, month, json }: Options): Promise<void> {
   const [{ loadConfig }, { stationReport }, { Journal }, { reportText }, { parsePeriod }] = await Promise.all([
-    import('../box/config/load.js'), import('../box/report.js'), import('../journal/journal.js'), import('../journal/printout.js'), import('../station/periods.js'),
+    import('../box/config/load.js'),
+    import('../box/report.js'),
+    import('../journal/journal.js'),
+    import('../journal/printout.js'),
+    import('../station/periods.js'),
   ]);
   const config = loadConfig(file);
   const now = Date.now();
-  const period = parsePeriod(month === undefined ? 'week' : 'month', month ?? week ?? 'this', now, config.station.timezone);
+  const period = parsePeriod(
+    month === undefined ? 'week' : 'month',
+    month ?? week ?? 'this',
+    now,
+    config.station.timezone,
+  );
   const journal = Journal.read(config.data);
   const report = stationReport(journal, config, period, now);
   journal.close();

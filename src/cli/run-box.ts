@@ -12,7 +12,9 @@ const MAX_UNREAD_BYTES = 4e6;
 /** Neither a reader that has gone nor a terminal that is paused may stop the box. */
 function printer(): (line: string) => void {
   process.stdout.removeAllListeners('error');
-  const out = process.stdout.isTTY ? createWriteStream('', { fd: process.stdout.fd, autoClose: false }) : process.stdout;
+  const out = process.stdout.isTTY
+    ? createWriteStream('', { fd: process.stdout.fd, autoClose: false })
+    : process.stdout;
   for (const stream of [out, process.stderr] as NodeJS.EventEmitter[]) stream.on('error', () => {});
   return (line) => {
     if (out.writable && out.writableLength < MAX_UNREAD_BYTES) out.write(`${line}\n`);
@@ -36,7 +38,14 @@ async function openConsole(live: Live, demo: boolean): Promise<Listening | undef
   const { core, panel } = live.box;
   try {
     const { serve } = await import('../web/serve.js');
-    return await serve({ panel, journal: live.journal, demo, get config() { return core.config; } });
+    return await serve({
+      panel,
+      journal: live.journal,
+      demo,
+      get config() {
+        return core.config;
+      },
+    });
   } catch (error) {
     const reason = `the console is off until the next start: ${messageOf(error)}`;
     core.log({ type: 'system', what: 'console', reason });
@@ -45,23 +54,41 @@ async function openConsole(live: Live, demo: boolean): Promise<Listening | undef
 }
 
 /** Resolves when it has been stopped. With `simulated` it is the demonstration. */
-export async function runBox(config: Config, { json, simulated }: { json?: boolean; simulated?: OpenChain }): Promise<void> {
+export async function runBox(
+  config: Config,
+  { json, simulated }: { json?: boolean; simulated?: OpenChain },
+): Promise<void> {
   const hasConsole = Boolean(simulated ?? config.console);
   // Loading the server stalls the loop, so it is done before any audio flows. `openConsole` reports a failure.
   if (hasConsole) await import('../web/serve.js').catch(() => undefined);
   const print = printer();
   const stopping = stopRequest();
   const starting = Live.start(config, (entry) => print(entryLine(entry, config, json)), simulated);
-  if (!simulated) process.on('SIGHUP', () => void starting.then((live) => live.reload(), () => {}));
+  if (!simulated)
+    process.on(
+      'SIGHUP',
+      () =>
+        void starting.then(
+          (live) => live.reload(),
+          () => {},
+        ),
+    );
   const live = await starting;
   const opening = hasConsole ? openConsole(live, simulated !== undefined) : undefined;
-  const stopped = stopping.then((reason) => Promise.all([live.stop(reason), opening?.then((listening) => listening?.close())]));
+  const stopped = stopping.then((reason) =>
+    Promise.all([live.stop(reason), opening?.then((listening) => listening?.close())]),
+  );
   try {
     const { url, signInUrl } = (await opening) ?? {};
     await live.ready();
     const names = [...config.inputs, ...config.feeds].map(({ name }) => name).join(', ');
     print(json ? JSON.stringify({ type: 'ready', console: signInUrl ?? url }) : `Listening to ${names}. Ctrl-C stops.`);
-    if (url && !json) print(signInUrl ? `Open the console with this link, which signs you in once: ${signInUrl}` : `The console is at ${url}`);
+    if (url && !json)
+      print(
+        signInUrl
+          ? `Open the console with this link, which signs you in once: ${signInUrl}`
+          : `The console is at ${url}`,
+      );
   } finally {
     await stopped;
   }

@@ -3,13 +3,18 @@ import type { Command } from 'commander';
 const dbfs = (level: number): string => `${level.toFixed(1)} dBFS`.padStart(11);
 
 async function run(input: string, options: { config: string }): Promise<void> {
-  const [{ loadConfig }, { selftest }] = await Promise.all([import('../box/config/load.js'), import('../box/lineup/selftest.js')]);
+  const [{ loadConfig }, { selftest }] = await Promise.all([
+    import('../box/config/load.js'),
+    import('../box/lineup/selftest.js'),
+  ]);
   const { header, heard, problems } = await selftest(loadConfig(options.config), input);
   console.log(`Sent   ${header}`);
   if (heard) {
     console.log(`Delay  ${heard.delayMs.toFixed(0)} ms\n\nTone    Level out     Level in  Distortion`);
     for (const { name, levelDbfs, reading } of heard.tones) {
-      console.log(`${name.padEnd(5)} ${dbfs(levelDbfs)}  ${dbfs(reading.levelDbfs)}  ${(100 * reading.distortion).toFixed(2).padStart(9)}%`);
+      console.log(
+        `${name.padEnd(5)} ${dbfs(levelDbfs)}  ${dbfs(reading.levelDbfs)}  ${(100 * reading.distortion).toFixed(2).padStart(9)}%`,
+      );
     }
   }
   if (problems.length > 0) throw new Error(`the self-test failed: ${problems.join('; ')}.`);
@@ -19,7 +24,9 @@ async function run(input: string, options: { config: string }): Promise<void> {
 export function register(program: Command): void {
   program
     .command('selftest')
-    .description("send a DMO down a cable from the station's output to an input, and report level, distortion and delay (about 17 s)")
+    .description(
+      "send a DMO down a cable from the station's output to an input, and report level, distortion and delay (about 17 s)",
+    )
     .argument('<input>', 'the name of the input that the cable goes to')
     .option('-c, --config <file>', "the station's configuration", 'station.yaml')
     .action(run);

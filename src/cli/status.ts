@@ -4,8 +4,20 @@ import { printable } from '../same/text.js';
 import { formatDuration } from '../same/time.js';
 import { boxCommand, type BoxOptions, dataFolder } from './order.js';
 
-function statusLines({ station, time, unattended, outputUp, onAir, queued, held, inputs, feeds, alarms }: Status): string[] {
-  const wait = ({ airsAt }: AlertStatus): string => (airsAt ? `airs in ${formatDuration(Math.max(0, Date.parse(airsAt) - Date.parse(time)))}` : 'waits for you');
+function statusLines({
+  station,
+  time,
+  unattended,
+  outputUp,
+  onAir,
+  queued,
+  held,
+  inputs,
+  feeds,
+  alarms,
+}: Status): string[] {
+  const wait = ({ airsAt }: AlertStatus): string =>
+    airsAt ? `airs in ${formatDuration(Math.max(0, Date.parse(airsAt) - Date.parse(time)))}` : 'waits for you';
   const rows = [
     ...(onAir ? [['ON AIR', `${onAir.alert}  ${onAir.text}`]] : []),
     ...queued.map(({ alert, text }) => ['queued', `${alert}  ${text}`]),
@@ -14,12 +26,17 @@ function statusLines({ station, time, unattended, outputUp, onAir, queued, held,
     ...inputs.map(({ name, up, levelDbfs }) => ['input', `${name}: ${up ? `${Math.round(levelDbfs)} dBFS` : 'down'}`]),
     ...feeds.map(({ name, up }) => ['feed', `${name}: ${up ? 'up' : 'down'}`]),
   ];
-  return [`${station}: ${unattended ? 'unattended' : 'attended'}, ${outputUp ? 'output up' : 'no output'}`, ...rows.map(([label, text]) => `${label.padEnd(8)}${printable(text)}`)];
+  return [
+    `${station}: ${unattended ? 'unattended' : 'attended'}, ${outputUp ? 'output up' : 'no output'}`,
+    ...rows.map(([label, text]) => `${label.padEnd(8)}${printable(text)}`),
+  ];
 }
 
 export function register(program: Command): void {
-  boxCommand(program, 'status', 'show what the running box holds and airs, its inputs and its alarms').action(async (options: BoxOptions) => {
-    const status = await (await import('../box/control.js')).askStatus(await dataFolder(options));
-    console.log(options.json ? JSON.stringify({ type: 'status', ...status }) : statusLines(status).join('\n'));
-  });
+  boxCommand(program, 'status', 'show what the running box holds and airs, its inputs and its alarms').action(
+    async (options: BoxOptions) => {
+      const status = await (await import('../box/control.js')).askStatus(await dataFolder(options));
+      console.log(options.json ? JSON.stringify({ type: 'status', ...status }) : statusLines(status).join('\n'));
+    },
+  );
 }

@@ -9,7 +9,10 @@ async function credentialsOf(options: BoxOptions): Promise<Credentials> {
 export function register(program: Command): void {
   const token = program.command('token').description('add, list and revoke tokens for the API and the crawl');
   const command = (usage: string, description: string): Command =>
-    token.command(usage).description(description).option('-c, --config <file>', "the station's configuration", 'station.yaml');
+    token
+      .command(usage)
+      .description(description)
+      .option('-c, --config <file>', "the station's configuration", 'station.yaml');
 
   command('add <name>', 'make a token and print it, once')
     .option('--operator', 'let it send, drop and abort alerts; otherwise it is read-only')
@@ -24,7 +27,11 @@ export function register(program: Command): void {
     .action(async (options: BoxOptions) => {
       const tokens = await (await credentialsOf(options)).tokens();
       for (const { name, role, created } of tokens) {
-        console.log(options.json ? JSON.stringify({ type: 'token', name, role, created }) : `${created.slice(0, 10)}  ${role.padEnd(9)}  ${name}`);
+        console.log(
+          options.json
+            ? JSON.stringify({ type: 'token', name, role, created })
+            : `${created.slice(0, 10)}  ${role.padEnd(9)}  ${name}`,
+        );
       }
       if (tokens.length === 0) console.error('There are no tokens. "endec token add NAME" makes one.');
     });

@@ -20,7 +20,20 @@ function cell(value: string | number | undefined): string {
 function csvRow(entry: StoredEntry, timezone: string, partNames?: Record<string, string>): string {
   const { alert, input, header } = entry as { alert?: string; input?: string; header?: string };
   const { label, text } = summariseEntry(entry, timezone, partNames);
-  return [entry.id, entry.time, localTime(entry.time, timezone), entry.type, alert, input, eventOf(entry), header, label, text].map(cell).join();
+  return [
+    entry.id,
+    entry.time,
+    localTime(entry.time, timezone),
+    entry.type,
+    alert,
+    input,
+    eventOf(entry),
+    header,
+    label,
+    text,
+  ]
+    .map(cell)
+    .join();
 }
 
 /** The export in pieces of whole lines, made as they are asked for. */

@@ -78,7 +78,9 @@ export class Journal {
   static read(folder: string): Journal {
     const journal = new Journal('read', resolve(folder));
     if (!existsSync(journal.path)) {
-      throw new Error(`there is no journal in ${journal.folder}, or this user may not read it. "endec monitor" begins one.`);
+      throw new Error(
+        `there is no journal in ${journal.folder}, or this user may not read it. "endec monitor" begins one.`,
+      );
     }
     try {
       journal.adopt(Store.read(journal.path));

@@ -16,7 +16,9 @@ export function lockFolder(folder: string): () => void {
   } catch (error) {
     db.close();
     if ((error as { code?: string }).code !== 'SQLITE_BUSY') throw error;
-    throw new JournalRefused(`another box is already running on ${folder}. Stop it first, or set "data" to another folder.`);
+    throw new JournalRefused(
+      `another box is already running on ${folder}. Stop it first, or set "data" to another folder.`,
+    );
   }
   return () => db.close();
 }

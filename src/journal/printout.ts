@@ -32,8 +32,14 @@ function wrap([lead, text]: Line): string {
   return (printable(lead) + lines.map((line) => line.trimEnd()).join(`\n${' '.repeat(indent)}`)).trimEnd();
 }
 
-const heading = (text: string): Line[] => [['', ''], ['', text]];
-const section = (title: string, lines: Line[]): Line[] => [...heading(title), ...(lines.length > 0 ? lines : [['  ', 'None.'] as Line])];
+const heading = (text: string): Line[] => [
+  ['', ''],
+  ['', text],
+];
+const section = (title: string, lines: Line[]): Line[] => [
+  ...heading(title),
+  ...(lines.length > 0 ? lines : [['  ', 'None.'] as Line]),
+];
 
 function received({ event, time, header }: Receipt, at: Clock): string {
   return `${event} ${at(time)} from ${parseHeader(header).sender || 'no sender'}`;
@@ -45,7 +51,8 @@ function sent({ event, time, input, outcome }: Transmission, at: Clock): string 
 
 function weekLines({ week, sources, ownTest }: Report['weeks'][number], at: Clock): Line[] {
   const width = Math.max('Our test'.length, ...sources.map(({ input }) => input.length)) + 2;
-  const lead = (name: string, status: keyof typeof STATUS): string => `  ${name.padEnd(width)}${STATUS[status].padEnd(STATUS_COLUMNS)}`;
+  const lead = (name: string, status: keyof typeof STATUS): string =>
+    `  ${name.padEnd(width)}${STATUS[status].padEnd(STATUS_COLUMNS)}`;
   const rows = sources.map(({ input, status, receipt, notes }): Line => {
     const reasons = notes.map(({ who, text }) => `${text} (${who})`);
     const owed = status === 'missed' && notes.length === 0 ? ['No reason is logged.'] : [];
@@ -55,12 +62,18 @@ function weekLines({ week, sources, ownTest }: Report['weeks'][number], at: Cloc
   return section(`Week of Sunday ${week}`, [...rows, own]);
 }
 
-function relayLines({ event, header, status, receipts, transmission, delayMs, reason }: RequiredRelay, at: Clock): Line[] {
+function relayLines(
+  { event, header, status, receipts, transmission, delayMs, reason }: RequiredRelay,
+  at: Clock,
+): Line[] {
   const lines: Line[] = [[`  ${event} ${STATUS[status]}: `, header]];
   for (const { time, input } of receipts) lines.push(['    Received  ', `${at(time)} on ${input}`]);
   if (transmission) {
     const delay = delayMs === undefined ? '' : `, ${formatDuration(delayMs)} after receipt`;
-    lines.push(['    Aired     ', at(transmission.time) + (transmission.outcome === 'complete' ? delay : `, ${transmission.outcome}`)]);
+    lines.push([
+      '    Aired     ',
+      at(transmission.time) + (transmission.outcome === 'complete' ? delay : `, ${transmission.outcome}`),
+    ]);
   }
   if (reason) lines.push(['    Decision  ', reason]);
   return lines;
@@ -78,15 +91,36 @@ export function reportText(report: Report): string {
   const monthly = monthlyTest?.transmission ? sent(monthlyTest.transmission, at) : '';
   const lines: Line[] = [
     ['', `${station}: ${period.kind}ly EAS report, ${day(period.from)} to ${day(period.to - 1)}`],
-    ['', `Made ${at(made)}${Date.parse(made) < period.to ? `, before the ${period.kind} was over` : ''}. Times are ${timezone}.`],
+    [
+      '',
+      `Made ${at(made)}${Date.parse(made) < period.to ? `, before the ${period.kind} was over` : ''}. Times are ${timezone}.`,
+    ],
     ...weeks.flatMap((week) => weekLines(week, at)),
     ...(monthlyTest ? section("The month's test on our air", [[`  ${STATUS[monthlyTest.status]}  `, monthly]]) : []),
-    ...section('Monthly tests and national alerts', required.flatMap((relay) => relayLines(relay, at))),
-    ...section('Everything aired', transmissions.flatMap((aired): Line[] => [['  ', sent(aired, at)], ['    ', aired.header]])),
-    ...section('Alarms', alarms.map(({ kind, subject, count, first, reason }): Line => {
-      return [`  ${at(first)}  `, `${kind}${subject ? ` (${subject})` : ''}${count > 1 ? `, first of ${count}` : ''}: ${reason}`];
-    })),
-    ...section("Engineer's notes", notes.map((note) => noteLine(note, at))),
+    ...section(
+      'Monthly tests and national alerts',
+      required.flatMap((relay) => relayLines(relay, at)),
+    ),
+    ...section(
+      'Everything aired',
+      transmissions.flatMap((aired): Line[] => [
+        ['  ', sent(aired, at)],
+        ['    ', aired.header],
+      ]),
+    ),
+    ...section(
+      'Alarms',
+      alarms.map(({ kind, subject, count, first, reason }): Line => {
+        return [
+          `  ${at(first)}  `,
+          `${kind}${subject ? ` (${subject})` : ''}${count > 1 ? `, first of ${count}` : ''}: ${reason}`,
+        ];
+      }),
+    ),
+    ...section(
+      "Engineer's notes",
+      notes.map((note) => noteLine(note, at)),
+    ),
     ['', ''],
     ...heading(`Chief operator ${'_'.repeat(40)}   Date ${'_'.repeat(16)}`),
   ];

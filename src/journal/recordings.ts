@@ -1,5 +1,15 @@
 // Each alert's audio, as 16-bit mono WAV files in a folder beside the entries.
-import { closeSync, constants, existsSync, fstatSync, fsync, mkdirSync, openSync, readdirSync, readSync } from 'node:fs';
+import {
+  closeSync,
+  constants,
+  existsSync,
+  fstatSync,
+  fsync,
+  mkdirSync,
+  openSync,
+  readdirSync,
+  readSync,
+} from 'node:fs';
 import { rmSync, statfsSync, statSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 
@@ -36,13 +46,15 @@ function wavHead(rate: number, dataBytes: number): Buffer {
 }
 
 function writeAt(file: number, bytes: Uint8Array, position: number): void {
-  for (let done = 0; done < bytes.length; ) done += writeSync(file, bytes, done, bytes.length - done, position + done);
+  for (let done = 0; done < bytes.length;) done += writeSync(file, bytes, done, bytes.length - done, position + done);
 }
 
 function checkRoom(folder: string): void {
   const { bavail, bsize, blocks } = statfsSync(folder);
   if (blocks > 0 && bavail * bsize < RESERVE_BYTES) {
-    throw new Error(`no room for audio in ${folder}: the last ${RESERVE_BYTES / 1e6} MB of the disk are kept for entries. Free some space.`);
+    throw new Error(
+      `no room for audio in ${folder}: the last ${RESERVE_BYTES / 1e6} MB of the disk are kept for entries. Free some space.`,
+    );
   }
 }
 
@@ -50,7 +62,8 @@ function checkRoom(folder: string): void {
 function resume(file: number, path: string, rate: number): number {
   const head = Buffer.alloc(HEAD_BYTES);
   if (readSync(file, head, 0, HEAD_BYTES, 0) < HEAD_BYTES) writeAt(file, wavHead(rate, 0), 0);
-  else if (head.readUInt32LE(RATE_OFFSET) !== rate) throw new Error(`cannot add to ${path}: it was begun at another rate than ${rate} Hz.`);
+  else if (head.readUInt32LE(RATE_OFFSET) !== rate)
+    throw new Error(`cannot add to ${path}: it was begun at another rate than ${rate} Hz.`);
   return 2 * Math.floor((fstatSync(file).size - HEAD_BYTES) / 2);
 }
 

@@ -6,7 +6,18 @@ import type { Entry } from '../station/entries.js';
 
 export type StoredEntry = Entry & { id: number };
 
-export const ENTRY_TYPES: readonly Entry['type'][] = ['header', 'attention', 'eom', 'cap', 'decision', 'transmit', 'alarm', 'operator', 'note', 'system'];
+export const ENTRY_TYPES: readonly Entry['type'][] = [
+  'header',
+  'attention',
+  'eom',
+  'cap',
+  'decision',
+  'transmit',
+  'alarm',
+  'operator',
+  'note',
+  'system',
+];
 
 /** All that is given must hold. Entries come in the order they were written, whatever the clock did meanwhile. */
 export interface Filter {
@@ -46,10 +57,17 @@ export function wordsOf(entry: Entry): string {
     const { event, locations } = parseHeader(entry.header);
     words.push(eventName(event), ...locations.map((code) => placeName(code)));
   }
-  return words.filter((word) => typeof word === 'string').join(' ').replaceAll('\0', ' ');
+  return words
+    .filter((word) => typeof word === 'string')
+    .join(' ')
+    .replaceAll('\0', ' ');
 }
 
-export function selection(filter: Filter, { low, high }: IdRange, limit: number): { sql: string; values: (string | number)[] } {
+export function selection(
+  filter: Filter,
+  { low, high }: IdRange,
+  limit: number,
+): { sql: string; values: (string | number)[] } {
   const { from, to, types, alert, input, event, text } = filter;
   const conditions: string[] = [];
   const values: (string | number)[] = [];
@@ -62,7 +80,9 @@ export function selection(filter: Filter, { low, high }: IdRange, limit: number)
   // Each source yields rows in id order, so a page costs the same however old the journal is. The narrowest is named outright.
   const index = alert ? 'by_alert' : event ? 'by_event' : types?.length ? 'by_type' : input ? 'by_input' : undefined;
   const words = text?.trim() ? (text.match(/[\p{L}\p{N}]+/gu) ?? ['']).slice(0, MAX_SEARCH_WORDS) : undefined;
-  const source = words ? 'words CROSS JOIN entries ON id = words.rowid' : `entries ${index ? `INDEXED BY ${index}` : 'NOT INDEXED'}`;
+  const source = words
+    ? 'words CROSS JOIN entries ON id = words.rowid'
+    : `entries ${index ? `INDEXED BY ${index}` : 'NOT INDEXED'}`;
   const id = words ? 'words.rowid' : 'id';
 
   // libsql binds every number as a float, which the word index would not use as a bound.
@@ -80,5 +100,8 @@ export function selection(filter: Filter, { low, high }: IdRange, limit: number)
     values.push(...distinct);
   }
   const order = `${id} ${filter.newestFirst ? 'DESC' : 'ASC'}`;
-  return { sql: `SELECT id, body FROM ${source} WHERE ${conditions.join(' AND ')} ORDER BY ${order} LIMIT ?`, values: [...values, limit] };
+  return {
+    sql: `SELECT id, body FROM ${source} WHERE ${conditions.join(' AND ')} ORDER BY ${order} LIMIT ?`,
+    values: [...values, limit],
+  };
 }

@@ -30,7 +30,9 @@ export class Store {
       db.exec(`PRAGMA busy_timeout = ${WRITE_WAIT_MS}`);
       versionOf(db, path);
       // WAL, so that no reader holds up the box. FULL flushes every commit to the medium; macOS needs fullfsync for that.
-      db.exec('PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA journal_size_limit = 8000000');
+      db.exec(
+        'PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA journal_size_limit = 8000000',
+      );
       migrate(db, path);
     });
   }
@@ -40,13 +42,15 @@ export class Store {
       db.exec(`PRAGMA busy_timeout = ${READ_WAIT_MS}`);
       const version = versionOf(db, path);
       if (version === 0) throw new Error('it is empty');
-      if (version < MIGRATIONS.length) throw new Error('it is from an older soft-endec. Run "endec monitor" once to bring it up to date');
+      if (version < MIGRATIONS.length)
+        throw new Error('it is from an older soft-endec. Run "endec monitor" once to bring it up to date');
     };
     try {
       return Store.connect(`${pathToFileURL(path).href}?mode=ro`, check);
     } catch (error) {
       // Even a reader needs a side file, which a full or read-only disk denies. With no log to replay, the main file is whole.
-      if (error instanceof JournalRefused || (existsSync(`${path}-wal`) && statSync(`${path}-wal`).size > 0)) throw error;
+      if (error instanceof JournalRefused || (existsSync(`${path}-wal`) && statSync(`${path}-wal`).size > 0))
+        throw error;
       return Store.connect(`${pathToFileURL(path).href}?immutable=1`, check);
     }
   }
@@ -86,7 +90,9 @@ export class Store {
   private insertOne(id: number, entry: Entry): void {
     const subject = entry.type === 'alarm' ? entry.subject : undefined;
     const named = 'alert' in entry ? entry.alert : subject;
-    const [known] = named ? this.all<{ event: string | null }>('SELECT event FROM entries WHERE alert = ? ORDER BY id DESC LIMIT 1', named) : [];
+    const [known] = named
+      ? this.all<{ event: string | null }>('SELECT event FROM entries WHERE alert = ? ORDER BY id DESC LIMIT 1', named)
+      : [];
     // An alarm's subject is an alert if we know one by that name, and otherwise an input or a feed.
     const alert = subject && !known ? undefined : named;
     const input = 'input' in entry ? entry.input : known ? undefined : subject;
@@ -96,9 +102,11 @@ export class Store {
     this.run('INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?)', ...values);
     this.run('INSERT INTO words (rowid, text) VALUES (CAST(? AS INTEGER), ?)', id, wordsOf(entry));
     // An operator's order is logged before the header that it leads to.
-    if (alert && event && known?.event === null) this.run('UPDATE entries SET event = ? WHERE alert = ? AND event IS NULL', event, alert);
+    if (alert && event && known?.event === null)
+      this.run('UPDATE entries SET event = ? WHERE alert = ? AND event IS NULL', event, alert);
     if (entry.type !== 'alarm') return;
-    if (entry.state === 'raised') this.run('INSERT OR REPLACE INTO open_alarms VALUES (?, ?, ?)', entry.kind, subject ?? '', id);
+    if (entry.state === 'raised')
+      this.run('INSERT OR REPLACE INTO open_alarms VALUES (?, ?, ?)', entry.kind, subject ?? '', id);
     else this.run('DELETE FROM open_alarms WHERE kind = ? AND subject = ?', entry.kind, subject ?? '');
   }
 
@@ -127,7 +135,9 @@ export class Store {
   }
 
   openAlarms(): StoredEntry[] {
-    return this.all<Row>('SELECT id, body FROM open_alarms CROSS JOIN entries ON id = entry ORDER BY entry').map(toEntry);
+    return this.all<Row>('SELECT id, body FROM open_alarms CROSS JOIN entries ON id = entry ORDER BY entry').map(
+      toEntry,
+    );
   }
 
   /** Moves the write-ahead log into the main file, so that a copy of that one file is the whole journal. */

@@ -15,14 +15,23 @@ export function localTime(time: string, timeZone: string): string {
   const format =
     formats.get(timeZone) ??
     new Intl.DateTimeFormat('en-US', {
-      timeZone, year: 'numeric', month: two, day: two, hour: two, minute: two, second: two, hourCycle: 'h23', timeZoneName: 'short',
+      timeZone,
+      year: 'numeric',
+      month: two,
+      day: two,
+      hour: two,
+      minute: two,
+      second: two,
+      hourCycle: 'h23',
+      timeZoneName: 'short',
     });
   formats.set(timeZone, format);
   return format.format(new Date(time)).replace(/^(\d\d)\/(\d\d)\/(\d+),\s/, '$3-$1-$2 ');
 }
 
 const prefixed = (prefix: string, text: string | undefined): string => (text ? prefix + text : '');
-const bracketed = (...parts: (string | undefined)[]): string => (parts.some(Boolean) ? ` (${parts.filter(Boolean).join(', ')})` : '');
+const bracketed = (...parts: (string | undefined)[]): string =>
+  parts.some(Boolean) ? ` (${parts.filter(Boolean).join(', ')})` : '';
 
 function alertName({ header, input }: DecisionEntry | TransmitEntry): string {
   const event = parseHeader(header).event || 'alert';
@@ -57,7 +66,10 @@ function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label
     case 'header':
       return ['heard', heard(entry, timezone, partNames)];
     case 'attention':
-      return ['tone', `${entry.input}: ${entry.kind === 'nws' ? '1050 Hz warning tone' : 'attention signal'}, ${entry.seconds.toFixed(1)} s`];
+      return [
+        'tone',
+        `${entry.input}: ${entry.kind === 'nws' ? '1050 Hz warning tone' : 'attention signal'}, ${entry.seconds.toFixed(1)} s`,
+      ];
     case 'eom':
       return ['EOM', `${entry.input}: end of message`];
     case 'cap':
@@ -67,13 +79,19 @@ function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label
     case 'transmit':
       return [entry.phase === 'start' ? 'ON AIR' : 'off air', aired(entry)];
     case 'alarm':
-      return [entry.state === 'raised' ? 'ALARM' : 'cleared', `${entry.kind}${bracketed(entry.subject)}${prefixed(': ', entry.reason)}`];
+      return [
+        entry.state === 'raised' ? 'ALARM' : 'cleared',
+        `${entry.kind}${bracketed(entry.subject)}${prefixed(': ', entry.reason)}`,
+      ];
     case 'operator': {
       const about = bracketed(prefixed('alert ', entry.alert), prefixed('authorised by ', entry.agency));
       return ['operator', `${entry.who}, ${entry.action}${prefixed(': ', entry.reason)}${about}`];
     }
     case 'note':
-      return ['note', `${entry.who}${bracketed(entry.input, prefixed('week of ', entry.week), prefixed('alert ', entry.alert))}: ${entry.text}`];
+      return [
+        'note',
+        `${entry.who}${bracketed(entry.input, prefixed('week of ', entry.week), prefixed('alert ', entry.alert))}: ${entry.text}`,
+      ];
     case 'system':
       return ['system', `${entry.what}${prefixed(': ', entry.reason)}${bracketed(prefixed('alert ', entry.alert))}`];
     default:

@@ -46,15 +46,20 @@ function isSame(earlier: Entry, later: Entry): boolean {
   const [a, b] = [earlier.event, later.event];
   const apart = Math.abs(a.at - b.at);
   if (a.type === 'header' && b.type === 'header') {
-    return apart < Math.max(headerSeconds(a), headerSeconds(b)) && (a.header === b.header || isGarbledCopy(a, b) || isGarbledCopy(b, a));
+    return (
+      apart < Math.max(headerSeconds(a), headerSeconds(b)) &&
+      (a.header === b.header || isGarbledCopy(a, b) || isGarbledCopy(b, a))
+    );
   }
   if (a.type !== b.type || (earlier.alert && later.alert && earlier.alert !== later.alert)) return false;
-  if (a.type === 'attention' && b.type === 'attention') return a.kind === b.kind && apart < Math.max(a.seconds, b.seconds);
+  if (a.type === 'attention' && b.type === 'attention')
+    return a.kind === b.kind && apart < Math.max(a.seconds, b.seconds);
   return apart < EOM_SPREAD_SECONDS || (earlier.alert !== undefined && earlier.alert === later.alert);
 }
 
 function isBetter(a: ReceiverEvent, b: ReceiverEvent): boolean {
-  if (a.type === 'header' && b.type === 'header') return (RANKS[a.validation] - RANKS[b.validation] || a.snrDb - b.snrDb) > 0;
+  if (a.type === 'header' && b.type === 'header')
+    return (RANKS[a.validation] - RANKS[b.validation] || a.snrDb - b.snrDb) > 0;
   return a.type === 'attention' && b.type === 'attention' ? a.seconds > b.seconds : a.at < b.at;
 }
 
@@ -73,11 +78,19 @@ export class ChannelReceiver {
   private recent: Entry[] = [];
   private position = 0;
 
-  constructor(private readonly rate: number, channels: number, only?: number) {
+  constructor(
+    private readonly rate: number,
+    channels: number,
+    only?: number,
+  ) {
     if (!(rate >= MIN_RATE && rate <= MAX_RATE)) {
-      throw new Error(`its rate is ${rate} Hz, outside ${MIN_RATE} to ${MAX_RATE}. Resample it, or if its label is wrong give the true rate with --rate`);
+      throw new Error(
+        `its rate is ${rate} Hz, outside ${MIN_RATE} to ${MAX_RATE}. Resample it, or if its label is wrong give the true rate with --rate`,
+      );
     }
-    this.numbers = Array.from({ length: channels }, (_, index) => index + 1).filter((number) => number === (only ?? number));
+    this.numbers = Array.from({ length: channels }, (_, index) => index + 1).filter(
+      (number) => number === (only ?? number),
+    );
     if (this.numbers.length === 0) throw new Error(`it has no channel ${only}, only ${channels}`);
     this.receivers = this.numbers.map(() => new Receiver(rate));
     this.unsorted = this.receivers.map(() => []);
@@ -97,9 +110,11 @@ export class ChannelReceiver {
       return this.receivers[0].push(block[0]).map((event) => ({ event, channel: this.numbers[0], repeat: false }));
     }
     const output: ChannelEvent[] = [];
-    for (let start = 0; start < block[0].length; ) {
+    for (let start = 0; start < block[0].length;) {
       const end = Math.min(block[0].length, start + this.stepSamples - (this.position % this.stepSamples));
-      this.receivers.forEach((receiver, index) => this.unsorted[index].push(...receiver.push(block[index].subarray(start, end))));
+      this.receivers.forEach((receiver, index) =>
+        this.unsorted[index].push(...receiver.push(block[index].subarray(start, end))),
+      );
       this.position += end - start;
       start = end;
       if (this.position % this.stepSamples === 0) output.push(...this.step(this.position / this.rate));
@@ -115,16 +130,25 @@ export class ChannelReceiver {
   private step(until: number): ChannelEvent[] {
     const now = this.position / this.rate;
     const output: ChannelEvent[] = [];
-    if (this.recent[0]?.arrival < now - MEMORY_SECONDS) this.recent = this.recent.filter(({ arrival }) => arrival >= now - MEMORY_SECONDS);
+    if (this.recent[0]?.arrival < now - MEMORY_SECONDS)
+      this.recent = this.recent.filter(({ arrival }) => arrival >= now - MEMORY_SECONDS);
     this.unsorted.forEach((events, index) => {
       for (const event of events.splice(0)) {
         const channel = this.numbers[index];
-        const entry: Entry = { event, channel, repeat: false, arrival: now, release: now, alert: this.alerts[channel - 1] };
+        const entry: Entry = {
+          event,
+          channel,
+          repeat: false,
+          arrival: now,
+          release: now,
+          alert: this.alerts[channel - 1],
+        };
         if (isDecoderEvent(event)) this.compare(entry);
         (event.type === 'span' ? output : this.queue).push(entry);
       }
     });
-    while (this.queue.length > 0 && (this.queue[0].repeat || this.queue[0].release <= until)) output.push(this.queue.shift()!);
+    while (this.queue.length > 0 && (this.queue[0].repeat || this.queue[0].release <= until))
+      output.push(this.queue.shift()!);
     return output;
   }
 
@@ -136,7 +160,8 @@ export class ChannelReceiver {
       entry.alert = this.alerts[channel - 1] = rival?.alert ?? {};
       if (event.validation !== 'valid') entry.release = event.at + headerSeconds(event) + VERDICT_SECONDS;
       // However late it comes, a better validation is never hidden behind a worse one.
-      if (rival?.event.type === 'header' && RANKS[event.validation] > RANKS[rival.event.validation]) entry.repeat = false;
+      if (rival?.event.type === 'header' && RANKS[event.validation] > RANKS[rival.event.validation])
+        entry.repeat = false;
     }
     if (event.type === 'eom') this.alerts[channel - 1] = undefined;
     this.recent.push(entry);

@@ -1,7 +1,19 @@
 import { UsageError } from '../same/errors.js';
 import type { AttentionKind } from '../same/validation.js';
 import { amplitudeOf, matchLevel } from './level.js';
-import { ATTENTION_HZ, BAUD, BURSTS, EOM_TEXT, MARK_HZ, MAX_RATE, MIN_RATE, PAUSE_SECONDS, PREAMBLE_BYTE, PREAMBLE_BYTES, SPACE_HZ } from './signal.js';
+import {
+  ATTENTION_HZ,
+  BAUD,
+  BURSTS,
+  EOM_TEXT,
+  MARK_HZ,
+  MAX_RATE,
+  MIN_RATE,
+  PAUSE_SECONDS,
+  PREAMBLE_BYTE,
+  PREAMBLE_BYTES,
+  SPACE_HZ,
+} from './signal.js';
 
 export const DEFAULT_LEVEL_DBFS = -6;
 export const MIN_LEVEL_DBFS = -60;
@@ -37,8 +49,13 @@ function render(seconds: number, rate: number, fadeSeconds: number, wave: (time:
 
 /** One burst: the preamble and `text`. Each sample is computed from its own time, so no bit is rounded to whole samples. */
 export function burstSamples(text: string, rate: number, levelDbfs: number): Float32Array {
-  const bytes = [...Array<number>(PREAMBLE_BYTES).fill(PREAMBLE_BYTE), ...Array.from(text, (character) => character.charCodeAt(0) & 0x7f)];
-  const cycles = bytes.flatMap((byte) => Array.from({ length: 8 }, (_, bit) => ((byte >> bit) & 1 ? MARK_HZ : SPACE_HZ) / BAUD));
+  const bytes = [
+    ...Array<number>(PREAMBLE_BYTES).fill(PREAMBLE_BYTE),
+    ...Array.from(text, (character) => character.charCodeAt(0) & 0x7f),
+  ];
+  const cycles = bytes.flatMap((byte) =>
+    Array.from({ length: 8 }, (_, bit) => ((byte >> bit) & 1 ? MARK_HZ : SPACE_HZ) / BAUD),
+  );
   const amplitude = amplitudeOf(levelDbfs);
   return render(cycles.length / BAUD, rate, BURST_FADE_SECONDS, (time) => {
     const position = time * BAUD;
@@ -66,7 +83,8 @@ export function attentionSamples(kind: AttentionKind, seconds: number, rate: num
 }
 
 function checkRange(name: string, value: number, min: number, max: number, unit: string): void {
-  if (!(value >= min && value <= max)) throw new UsageError(`${name} must be from ${min} to ${max} ${unit}, not ${value}`);
+  if (!(value >= min && value <= max))
+    throw new UsageError(`${name} must be from ${min} to ${max} ${unit}, not ${value}`);
 }
 
 export function checkRate(rate: number): void {
@@ -76,7 +94,13 @@ export function checkRate(rate: number): void {
 
 /** A whole transmission in the order of §11.31(c), with a pause after every part. The header is sent as it is given. */
 export function encodeAlert(header: string, options: AlertOptions): Float32Array {
-  const { rate, message, attention = 'two-tone', attentionSeconds = ATTENTION_SECONDS.min, levelDbfs = DEFAULT_LEVEL_DBFS } = options;
+  const {
+    rate,
+    message,
+    attention = 'two-tone',
+    attentionSeconds = ATTENTION_SECONDS.min,
+    levelDbfs = DEFAULT_LEVEL_DBFS,
+  } = options;
   checkRate(rate);
   checkRange('the attention signal', attentionSeconds, ATTENTION_SECONDS.min, ATTENTION_SECONDS.max, 'seconds');
   checkRange('the level', levelDbfs, MIN_LEVEL_DBFS, 0, 'dBFS');
@@ -84,7 +108,8 @@ export function encodeAlert(header: string, options: AlertOptions): Float32Array
     throw new UsageError(`the attention signal must be two-tone, nws or none, not "${attention}"`);
   }
 
-  const bursts = (text: string): Float32Array[] => Array<Float32Array>(BURSTS).fill(burstSamples(text, rate, levelDbfs));
+  const bursts = (text: string): Float32Array[] =>
+    Array<Float32Array>(BURSTS).fill(burstSamples(text, rate, levelDbfs));
   const parts = bursts(header);
   if (message?.length) {
     if (attention !== 'none') parts.push(attentionSamples(attention, attentionSeconds, rate, levelDbfs));

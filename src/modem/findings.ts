@@ -1,7 +1,17 @@
 // Says in words how a transmission departs from Part 11, and what else would keep a decoder from reading it.
 import type { AttentionEvent, BurstEvent, EomEvent, HeaderEvent } from './events.js';
 import { ATTENTION_SECONDS } from './encoder.js';
-import { ATTENTION_HZ, BAUD, BURSTS, MARK_HZ, PAUSE_SECONDS, PREAMBLE_BYTES, RESET_SECONDS, SPACE_HZ, WEAK_SNR_DB } from './signal.js';
+import {
+  ATTENTION_HZ,
+  BAUD,
+  BURSTS,
+  MARK_HZ,
+  PAUSE_SECONDS,
+  PREAMBLE_BYTES,
+  RESET_SECONDS,
+  SPACE_HZ,
+  WEAK_SNR_DB,
+} from './signal.js';
 
 // Part 11 gives the bursts no tolerances. These are wide enough that an error of measurement is not called a departure.
 const SPEED_TOLERANCE = 0.005;
@@ -33,7 +43,9 @@ function percent(ratio: number, above: string, below: string): string {
 
 /** The places, counted from 0, at which a burst differs from the header that was reported. */
 export function disagreements(burst: BurstEvent, header: string): number[] {
-  return Array.from({ length: Math.max(burst.text.length, header.length) }, (_, i) => i).filter((i) => burst.text[i] !== header[i]);
+  return Array.from({ length: Math.max(burst.text.length, header.length) }, (_, i) => i).filter(
+    (i) => burst.text[i] !== header[i],
+  );
 }
 
 /** How many times too fast the bursts run, if bit rate and tones agree on it, as they do when a sample rate is wrong. */
@@ -45,9 +57,11 @@ function speedOf(bursts: BurstEvent[]): number | undefined {
 
 function* headerFindings({ header }: Heard, bursts: BurstEvent[]): Generator<string, void, void> {
   if (!header) return yield 'No header was read.';
-  if (bursts.length < BURSTS) yield `Only ${bursts.length} of the ${BURSTS} header bursts ${bursts.length === 1 ? 'was' : 'were'} heard (§11.31(c)).`;
+  if (bursts.length < BURSTS)
+    yield `Only ${bursts.length} of the ${BURSTS} header bursts ${bursts.length === 1 ? 'was' : 'were'} heard (§11.31(c)).`;
   const places = new Set(bursts.flatMap((burst) => disagreements(burst, header.header))).size;
-  if (places > 0 && bursts.length > 1) yield `The header bursts disagree on ${places} character${places === 1 ? '' : 's'}.`;
+  if (places > 0 && bursts.length > 1)
+    yield `The header bursts disagree on ${places} character${places === 1 ? '' : 's'}.`;
 }
 
 function* signalFindings(bursts: BurstEvent[]): Generator<string, void, void> {
@@ -57,7 +71,11 @@ function* signalFindings(bursts: BurstEvent[]): Generator<string, void, void> {
   if (speed !== undefined && isOff(speed)) {
     yield `Bit rate and tones are all ${percent(speed, 'fast', 'slow')}: the clock of the encoder or of the recording is off (§11.31(a)(1)).`;
   } else {
-    const measures = [['bit rate', 'baud', BAUD, 'baud'], ['mark tone', 'markHz', MARK_HZ, 'Hz'], ['space tone', 'spaceHz', SPACE_HZ, 'Hz']] as const;
+    const measures = [
+      ['bit rate', 'baud', BAUD, 'baud'],
+      ['mark tone', 'markHz', MARK_HZ, 'Hz'],
+      ['space tone', 'spaceHz', SPACE_HZ, 'Hz'],
+    ] as const;
     for (const [name, field, nominal, unit] of measures) {
       const value = median(bursts, (burst) => burst[field]);
       if (isOff(value / nominal)) {
@@ -70,9 +88,11 @@ function* signalFindings(bursts: BurstEvent[]): Generator<string, void, void> {
     yield `The mark tone is ${Math.abs(twistDb).toFixed(0)} dB ${twistDb > 0 ? 'louder' : 'weaker'} than the space tone: the audio path is not flat.`;
   }
   const snrDb = median(bursts, (burst) => burst.snrDb);
-  if (snrDb < WEAK_SNR_DB) return yield `The signal is weak or distorted: SNR ${snrDb.toFixed(0)} dB, where bursts need about ${WEAK_SNR_DB} dB to match reliably.`;
+  if (snrDb < WEAK_SNR_DB)
+    return yield `The signal is weak or distorted: SNR ${snrDb.toFixed(0)} dB, where bursts need about ${WEAK_SNR_DB} dB to match reliably.`;
   const preamble = median(bursts, (burst) => burst.preambleBytes);
-  if (Math.abs(preamble - PREAMBLE_BYTES) > PREAMBLE_TOLERANCE_BYTES) yield `The preamble has ${preamble} bytes, not ${PREAMBLE_BYTES} (§11.31(c)).`;
+  if (Math.abs(preamble - PREAMBLE_BYTES) > PREAMBLE_TOLERANCE_BYTES)
+    yield `The preamble has ${preamble} bytes, not ${PREAMBLE_BYTES} (§11.31(c)).`;
 }
 
 function* pauseFindings(bursts: BurstEvent[], name: string): Generator<string, void, void> {
@@ -95,7 +115,10 @@ function* attentionFindings({ kind, seconds, hz }: NonNullable<Heard['attention'
   }
 }
 
-function* messageFindings({ header, attention, eom }: Heard, headerBursts: BurstEvent[]): Generator<string, void, void> {
+function* messageFindings(
+  { header, attention, eom }: Heard,
+  headerBursts: BurstEvent[],
+): Generator<string, void, void> {
   const before = attention ?? headerBursts.at(-1);
   if (!header || !eom || !before) return;
   const seconds = eom.at - before.at - before.seconds;
@@ -119,6 +142,9 @@ export function findingsOf(heard: Heard): string[] {
     ...pauseFindings(eomBursts, 'EOM'),
   ];
   if (!heard.eom) findings.push('No EOM was heard (§11.31(c)).');
-  else if (eomBursts.length < BURSTS) findings.push(`Only ${eomBursts.length} of the ${BURSTS} EOM bursts ${eomBursts.length === 1 ? 'was' : 'were'} heard (§11.31(c)).`);
+  else if (eomBursts.length < BURSTS)
+    findings.push(
+      `Only ${eomBursts.length} of the ${BURSTS} EOM bursts ${eomBursts.length === 1 ? 'was' : 'were'} heard (§11.31(c)).`,
+    );
   return findings;
 }

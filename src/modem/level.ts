@@ -40,7 +40,9 @@ export function matchLevel(message: Float32Array, levelDbfs: number): Float32Arr
   const gain = Math.min(amplitudeOf(MAX_GAIN_DB), ceiling / usualPeak(peaks));
 
   // The gain at each edge between frames suits both neighbours, so the line from edge to edge never lets a sample pass.
-  const edges = Array.from({ length: peaks.length + 1 }, (_, i) => Math.min(gain, ceiling / Math.max(peaks[i - 1] ?? 0, peaks[i] ?? 0)));
+  const edges = Array.from({ length: peaks.length + 1 }, (_, i) =>
+    Math.min(gain, ceiling / Math.max(peaks[i - 1] ?? 0, peaks[i] ?? 0)),
+  );
   for (let i = 1; i < edges.length; i++) edges[i] = Math.min(edges[i], edges[i - 1] * RELEASE_RATIO);
   for (let i = edges.length - 2; i >= 0; i--) edges[i] = Math.min(edges[i], edges[i + 1] * ATTACK_RATIO);
   return message.map((sample, i) => {

@@ -74,7 +74,12 @@ export class Receiver {
   }
 
   private span(kind: SpanEvent['kind'], edge: SpanEvent['edge'], sample: number): void {
-    this.events.push({ type: 'span', kind, edge, at: secondsAt(Math.max(sample, this.now * BLOCK_SAMPLES - MAX_EDGE_AGE_SAMPLES)) });
+    this.events.push({
+      type: 'span',
+      kind,
+      edge,
+      at: secondsAt(Math.max(sample, this.now * BLOCK_SAMPLES - MAX_EDGE_AGE_SAMPLES)),
+    });
   }
 
   private burst(burst: Burst): void {

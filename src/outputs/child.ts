@@ -58,12 +58,29 @@ function guard(child: ChildProcess, watchdog: boolean): () => void {
 }
 
 /** Settles when the command has ended, and rejects unless its status was 0. Whatever it left running is ended too. */
-export function runCommand([program, ...args]: string[], { env, folder, signal, watchdog = false }: Run): Promise<void> {
+export function runCommand(
+  [program, ...args]: string[],
+  { env, folder, signal, watchdog = false }: Run,
+): Promise<void> {
   return new Promise((resolve, reject) => {
     const name = basename(program);
-    const child = spawn(program, args, { cwd: folder, env: { ...process.env, ...env }, detached: GUARDED, stdio: ['ignore', 'ignore', 'pipe'], windowsHide: true });
+    const child = spawn(program, args, {
+      cwd: folder,
+      env: { ...process.env, ...env },
+      detached: GUARDED,
+      stdio: ['ignore', 'ignore', 'pipe'],
+      windowsHide: true,
+    });
     child.on('error', ({ code }: NodeJS.ErrnoException) => {
-      reject(new Error(code === 'ENOENT' ? `${program} was not found` : code === 'EACCES' ? `${program} is not executable by this user` : `${name} could not start (${code})`));
+      reject(
+        new Error(
+          code === 'ENOENT'
+            ? `${program} was not found`
+            : code === 'EACCES'
+              ? `${program} is not executable by this user`
+              : `${name} could not start (${code})`,
+        ),
+      );
     });
     if (child.pid === undefined) return;
 
@@ -77,9 +94,17 @@ export function runCommand([program, ...args]: string[], { env, folder, signal, 
       dismiss?.();
       child.removeAllListeners('exit').removeAllListeners('close').unref();
       child.stderr.destroy();
-      const lastLine = complaint.trim().split(/[\r\n]+/).at(-1);
+      const lastLine = complaint
+        .trim()
+        .split(/[\r\n]+/)
+        .at(-1);
       if (child.exitCode === 0 && !signal.aborted) resolve();
-      else reject(new Error(`${name} ended with ${child.signalCode ?? `status ${child.exitCode}`}${lastLine ? `: ${lastLine}` : ''}`));
+      else
+        reject(
+          new Error(
+            `${name} ended with ${child.signalCode ?? `status ${child.exitCode}`}${lastLine ? `: ${lastLine}` : ''}`,
+          ),
+        );
     };
     const stop = (): void => {
       signalAll(child, 'SIGTERM');

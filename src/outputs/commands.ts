@@ -16,12 +16,27 @@ const MAX_VALUE_CHARACTERS = 4000;
 
 function about({ alert, header, input, reason, time }: Transmit | (DecisionEntry & Entry), text: string): Details {
   const { originator, event, locations } = parseHeader(header);
-  return { time, alert, input, header, originator, event, event_name: eventName(event), locations: locations.join(' '), text, reason };
+  return {
+    time,
+    alert,
+    input,
+    header,
+    originator,
+    event,
+    event_name: eventName(event),
+    locations: locations.join(' '),
+    text,
+    reason,
+  };
 }
 
 export function environment(hook: string, { station }: Context, details: Details = {}): Record<string, string> {
   const given = Object.entries({ ...details, hook, station });
-  return Object.fromEntries(given.flatMap(([key, value]) => (value ? [[`ENDEC_${key.toUpperCase()}`, printable(value).slice(0, MAX_VALUE_CHARACTERS)]] : [])));
+  return Object.fromEntries(
+    given.flatMap(([key, value]) =>
+      value ? [[`ENDEC_${key.toUpperCase()}`, printable(value).slice(0, MAX_VALUE_CHARACTERS)]] : [],
+    ),
+  );
 }
 
 export class Commands implements Output {
@@ -65,7 +80,11 @@ export class Commands implements Output {
 
   async close(): Promise<void> {
     // The last air end is what unkeys the transmitter.
-    await Promise.all([this.air.close({ finishLast: this.settings.airEnd !== undefined }), this.pending.close(), this.alarm.close()]);
+    await Promise.all([
+      this.air.close({ finishLast: this.settings.airEnd !== undefined }),
+      this.pending.close(),
+      this.alarm.close(),
+    ]);
   }
 
   private run(lane: Lane, hook: string, command: string[] | undefined, details: Details): void {

@@ -34,7 +34,8 @@ export class Failures {
   }
 
   flush(): void {
-    if (this.count > REPORTS_AN_HOUR) this.say(`${this.count - REPORTS_AN_HOUR} more failed within the hour. The last: ${this.last}`);
+    if (this.count > REPORTS_AN_HOUR)
+      this.say(`${this.count - REPORTS_AN_HOUR} more failed within the hour. The last: ${this.last}`);
     clearTimeout(this.hour);
     this.hour = undefined;
     this.count = 0;
@@ -43,6 +44,8 @@ export class Failures {
   private say(reason: string): void {
     const line = printable(withoutSecrets(`${this.name}: ${reason}`)).slice(0, MAX_REASON_CHARACTERS);
     // Never from within the box's own call to us, which may be halfway through a batch of entries.
-    Promise.resolve(line).then(this.failed).catch(() => {});
+    Promise.resolve(line)
+      .then(this.failed)
+      .catch(() => {});
   }
 }

@@ -47,7 +47,10 @@ export class HealthyCommand {
     // The pauses grow, so that a command that fails at once does not make the relay chatter.
     for (let pauseMs = FIRST_PAUSE_MS; !signal.aborted; pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
       const started = performance.now();
-      const cause = await runCommand(this.command, run).then(() => 'it ended by itself, and must keep running', messageOf);
+      const cause = await runCommand(this.command, run).then(
+        () => 'it ended by itself, and must keep running',
+        messageOf,
+      );
       if (signal.aborted) return;
       if (performance.now() - started > LONGEST_PAUSE_MS) pauseMs = FIRST_PAUSE_MS;
       this.failures.report(`healthy stopped, and will be started again: ${cause}`);

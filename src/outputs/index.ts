@@ -26,7 +26,8 @@ export interface Equipment {
 
 export function openEquipment(settings: EquipmentSettings, context: Context): Equipment {
   const commands = settings.commands && new Commands(settings.commands, context);
-  const healthy = settings.commands?.healthy && new HealthyCommand(settings.commands.healthy, settings.commands.folder, context);
+  const healthy =
+    settings.commands?.healthy && new HealthyCommand(settings.commands.healthy, settings.commands.folder, context);
   const mqtt = settings.mqtt && new Mqtt(settings.mqtt, context);
   const outputs: Output[] = [
     ...[commands, mqtt].filter((output) => output !== undefined),

@@ -33,7 +33,9 @@ interface Limits {
 
 export async function waitAtMost(ms: number, work: Promise<unknown>): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
-  await Promise.race([work, new Promise((resolve) => (timer = setTimeout(resolve, ms)))]).finally(() => clearTimeout(timer));
+  await Promise.race([work, new Promise((resolve) => (timer = setTimeout(resolve, ms)))]).finally(() =>
+    clearTimeout(timer),
+  );
 }
 
 /** A host with several addresses fails with one error for each, and no message of its own. */
@@ -76,7 +78,8 @@ export class Lane {
     this.wake?.();
     if (this.working) await waitAtMost(CLOSE_GRACE_MS, this.working);
     this.trimTo(finishLast ? 1 : 0, 'the box stopped first');
-    if (!finishLast || this.queue.length > 0) this.attempt?.abort(new Error('it had not finished when the box stopped'));
+    if (!finishLast || this.queue.length > 0)
+      this.attempt?.abort(new Error('it had not finished when the box stopped'));
     await this.working;
     this.failures.flush();
   }
@@ -86,7 +89,8 @@ export class Lane {
   }
 
   private async work(): Promise<void> {
-    for (let job; !this.held && (job = this.queue.shift()); ) await this.deliver(job, job.added + (this.limits.retryForMs ?? Infinity));
+    for (let job; !this.held && (job = this.queue.shift());)
+      await this.deliver(job, job.added + (this.limits.retryForMs ?? Infinity));
     this.working = undefined;
   }
 
@@ -97,7 +101,8 @@ export class Lane {
         if (!this.held) return await this.tryOnce(job);
       } catch (error) {
         cause = causeOf(error);
-        if (error instanceof Refused || job.once || this.limits.retryForMs === undefined) return this.report(job, `failed: ${cause}`);
+        if (error instanceof Refused || job.once || this.limits.retryForMs === undefined)
+          return this.report(job, `failed: ${cause}`);
       }
       if (this.closing) return this.report(job, `was dropped at the stop: ${cause}`);
       if (!this.outage) this.report(job, `failed, and will be tried again: ${cause}`);
@@ -110,7 +115,10 @@ export class Lane {
   private async tryOnce(job: Job): Promise<void> {
     const attempt = (this.attempt = new AbortController());
     const { timeoutMs } = this.limits;
-    const timer = setTimeout(() => attempt.abort(new Error(`it took longer than ${formatDuration(timeoutMs)}`)), timeoutMs);
+    const timer = setTimeout(
+      () => attempt.abort(new Error(`it took longer than ${formatDuration(timeoutMs)}`)),
+      timeoutMs,
+    );
     try {
       await job.run(attempt.signal);
       this.outage = false;
@@ -123,7 +131,8 @@ export class Lane {
   }
 
   private trimTo(jobs: number, why: string): void {
-    for (const job of this.queue.splice(0, Math.max(0, this.queue.length - jobs))) this.report(job, `was dropped: ${why}`);
+    for (const job of this.queue.splice(0, Math.max(0, this.queue.length - jobs)))
+      this.report(job, `was dropped: ${why}`);
   }
 
   private report({ what, quiet }: Job, fate: string): void {

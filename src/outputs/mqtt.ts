@@ -42,8 +42,15 @@ export class Mqtt implements Output {
   }
 
   publish(entry: Entry): void {
-    const [topic, body] = [`${this.topic}/events/${entry.type}`, JSON.stringify({ station: this.context.station, ...entry })];
-    this.lane.add({ what: `the ${entry.type} entry of ${entry.time}`, quiet: isFailureReport(entry), run: (signal) => this.send(topic, body, signal) });
+    const [topic, body] = [
+      `${this.topic}/events/${entry.type}`,
+      JSON.stringify({ station: this.context.station, ...entry }),
+    ];
+    this.lane.add({
+      what: `the ${entry.type} entry of ${entry.time}`,
+      quiet: isFailureReport(entry),
+      run: (signal) => this.send(topic, body, signal),
+    });
   }
 
   /** Meters and lamps are left out, since they change all the time. */
@@ -62,7 +69,10 @@ export class Mqtt implements Output {
     this.client = undefined;
     if (!client) return;
     if (client.connected) client.publish(`${this.topic}/status`, this.offline('stopped'), { retain: true });
-    await waitAtMost(CLOSE_GRACE_MS, client.endAsync(!client.connected).catch(() => {}));
+    await waitAtMost(
+      CLOSE_GRACE_MS,
+      client.endAsync(!client.connected).catch(() => {}),
+    );
     client.stream.destroy();
   }
 

@@ -6,12 +6,29 @@ import type { TextSettings } from './settings.js';
 
 const MAX_TEXT_BYTES = 2000;
 const [STX, ETX] = ['\x02', '\x03'];
-const SEVERITY: Record<EventClass, number> = { warning: 1, emergency: 1, watch: 2, unknown: 2, statement: 3, message: 3, test: 3 };
-const STAND_INS: [RegExp, string][] = [[/[\p{M}¿¡]/gu, ''], [/[‘’]/g, "'"], [/[“”«»]/g, '"'], [/\p{Pd}/gu, '-'], [/[^ -~]/gu, '?']];
+const SEVERITY: Record<EventClass, number> = {
+  warning: 1,
+  emergency: 1,
+  watch: 2,
+  unknown: 2,
+  statement: 3,
+  message: 3,
+  test: 3,
+};
+const STAND_INS: [RegExp, string][] = [
+  [/[\p{M}¿¡]/gu, ''],
+  [/[‘’]/g, "'"],
+  [/[“”«»]/g, '"'],
+  [/\p{Pd}/gu, '-'],
+  [/[^ -~]/gu, '?'],
+];
 
 /** One line of printable ASCII, which holds no byte that a reader could take for framing. */
 function ascii(text: string): string {
-  return STAND_INS.reduce((plain, [odd, standIn]) => plain.replace(odd, standIn), printable(text).normalize('NFKD')).slice(0, MAX_TEXT_BYTES);
+  return STAND_INS.reduce(
+    (plain, [odd, standIn]) => plain.replace(odd, standIn),
+    printable(text).normalize('NFKD'),
+  ).slice(0, MAX_TEXT_BYTES);
 }
 
 /** `MM/DD/YY HH:MM:SS` */
@@ -21,9 +38,18 @@ function stamp(time: string, timeZone: string): string {
   return new Date(time).toLocaleString('en-US', { ...fields, timeZone, hourCycle: 'h23' }).replace(/,\s/, ' ');
 }
 
-export function sageFrame(format: TextSettings['format'], { time, header, text }: { time: string; header: string; text: string }, timezone: string): Buffer {
-  if (format === 'character-generator') return Buffer.from(`${STX}${SEVERITY[eventClass(parseHeader(header).event)]}${ascii(text)}${ETX}`);
+export function sageFrame(
+  format: TextSettings['format'],
+  { time, header, text }: { time: string; header: string; text: string },
+  timezone: string,
+): Buffer {
+  if (format === 'character-generator')
+    return Buffer.from(`${STX}${SEVERITY[eventClass(parseHeader(header).event)]}${ascii(text)}${ETX}`);
   // Readers look for the markers and for ZCZC anywhere in a line, so a space is put into any that the text holds.
-  const inner = [ascii(text).replace(/ZC(?=ZC)/gi, '$& '), ascii(header)].map((line) => line.replace(/ENDEC(?=START|END)/gi, '$& '));
-  return Buffer.from(['<ENDECSTART>', `Local Alert sent at ${stamp(time, timezone)}`, ...inner, '<ENDECEND>', ''].join('\r\n'));
+  const inner = [ascii(text).replace(/ZC(?=ZC)/gi, '$& '), ascii(header)].map((line) =>
+    line.replace(/ENDEC(?=START|END)/gi, '$& '),
+  );
+  return Buffer.from(
+    ['<ENDECSTART>', `Local Alert sent at ${stamp(time, timezone)}`, ...inner, '<ENDECEND>', ''].join('\r\n'),
+  );
 }

@@ -37,12 +37,15 @@ function tcpLine({ host, port }: { host: string; port: number }): Line {
 /** The port stays open, because each opening toggles DTR. After any trouble it is opened afresh by its path. */
 function serialLine({ path, baud }: { path: string; baud: number }): Line {
   let port: SerialPort | undefined;
-  const shut = (old: SerialPort | undefined): Promise<void> => new Promise((resolve) => (old?.isOpen ? old.close(() => resolve()) : resolve()));
+  const shut = (old: SerialPort | undefined): Promise<void> =>
+    new Promise((resolve) => (old?.isOpen ? old.close(() => resolve()) : resolve()));
   return {
     name: path,
     async send(frame, signal) {
       const serial = await import('serialport').catch(() => {
-        throw new Refused('the optional package serialport is not installed. Install soft-endec again with its optional packages');
+        throw new Refused(
+          'the optional package serialport is not installed. Install soft-endec again with its optional packages',
+        );
       });
       const current = port?.isOpen ? port : new serial.SerialPort({ path, baudRate: baud }).on('error', () => {});
       try {
@@ -71,7 +74,10 @@ export function openText({ format, to }: TextSettings, { timezone, failed }: Con
   return {
     publish(entry) {
       if (entry.type !== 'transmit' || entry.phase !== 'start') return;
-      lane.add({ what: `the text of alert ${entry.alert}`, run: (signal) => line.send(sageFrame(format, entry, timezone), signal) });
+      lane.add({
+        what: `the text of alert ${entry.alert}`,
+        run: (signal) => line.send(sageFrame(format, entry, timezone), signal),
+      });
     },
     async close() {
       await lane.close();

@@ -21,4 +21,7 @@ function suffix(state, county) {
 const rows = [...geometries.map(({ id, properties }) => [id, properties.name]), ...Object.entries(NOT_IN_ATLAS)]
   .map(([id, name]) => `${id}|${name}|${suffix(id.slice(0, 2), id.slice(2))}`)
   .sort();
-writeFileSync(new URL('counties.generated.ts', import.meta.url), `export const COUNTY_ROWS: string = ${JSON.stringify(rows.join('\n'))};\n`);
+writeFileSync(
+  new URL('counties.generated.ts', import.meta.url),
+  `export const COUNTY_ROWS: string = ${JSON.stringify(rows.join('\n'))};\n`,
+);

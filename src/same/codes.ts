@@ -12,8 +12,13 @@ export interface Code {
 }
 
 function table(rows: Partial<Record<CodeStatus, string>>): ReadonlyMap<string, Code> {
-  return new Map(Object.entries(rows).flatMap(([status, list]) =>
-    list.split(/[|\n]\s*/).map((row): [string, Code] => [row.slice(0, 3), { name: row.slice(4), status: status as CodeStatus }])));
+  return new Map(
+    Object.entries(rows).flatMap(([status, list]) =>
+      list
+        .split(/[|\n]\s*/)
+        .map((row): [string, Code] => [row.slice(0, 3), { name: row.slice(4), status: status as CodeStatus }]),
+    ),
+  );
 }
 
 export const ORIGINATORS = table({
@@ -47,7 +52,14 @@ export const EVENTS = table({
     WFA Wild Fire Watch|WFW Wild Fire Warning`,
 });
 
-const CLASS_BY_LAST_LETTER: Record<string, EventClass> = { W: 'warning', A: 'watch', E: 'emergency', S: 'statement', T: 'test', M: 'message' };
+const CLASS_BY_LAST_LETTER: Record<string, EventClass> = {
+  W: 'warning',
+  A: 'watch',
+  E: 'emergency',
+  S: 'statement',
+  T: 'test',
+  M: 'message',
+};
 const IRREGULAR_CLASSES: [EventClass, string][] = [
   ['warning', 'TOR SVR'],
   ['emergency', 'EAN EVI CEM BLU MEP STA LAA IAA'],
@@ -59,7 +71,11 @@ const IRREGULAR_CLASSES: [EventClass, string][] = [
 const MISPRINTS: Record<string, string> = { NWS: 'WXR', TOW: 'TOR', SVW: 'SVR', AVE: 'AVW', HUR: 'HUW' };
 
 export function eventClass(code: string): EventClass {
-  return IRREGULAR_CLASSES.find(([, codes]) => codes.split(' ').includes(code))?.[0] ?? CLASS_BY_LAST_LETTER[code.charAt(2)] ?? 'unknown';
+  return (
+    IRREGULAR_CLASSES.find(([, codes]) => codes.split(' ').includes(code))?.[0] ??
+    CLASS_BY_LAST_LETTER[code.charAt(2)] ??
+    'unknown'
+  );
 }
 
 export function eventName(code: string): string {
@@ -81,8 +97,12 @@ function find(what: string, codes: ReadonlyMap<string, Code>, typed: string): st
   const byName = new Map([...codes].map(([code, { name }]) => [name.toUpperCase(), code]));
   const found = codes.has(text) ? text : byName.get(text);
   if (found) return found;
-  const near = codes.has(MISPRINTS[text]) ? MISPRINTS[text] : closest(text, codes.keys()) ?? byName.get(closest(text, byName.keys()) ?? '');
-  throw new UsageError(`unknown ${what} "${typed.trim()}".${near ? ` Did you mean ${near} (${codes.get(near)?.name})?` : ''}`);
+  const near = codes.has(MISPRINTS[text])
+    ? MISPRINTS[text]
+    : (closest(text, codes.keys()) ?? byName.get(closest(text, byName.keys()) ?? ''));
+  throw new UsageError(
+    `unknown ${what} "${typed.trim()}".${near ? ` Did you mean ${near} (${codes.get(near)?.name})?` : ''}`,
+  );
 }
 
 export function findEvent(typed: string): string {

@@ -15,16 +15,30 @@ export interface DescribeOptions {
 const formats = new Map<string, Intl.DateTimeFormat>();
 
 function local(instant: number, timeZone: string): { time: string; zone: string; date: string } {
-  const format = formats.get(timeZone) ??
-    new Intl.DateTimeFormat('en-US', { timeZone, year: 'numeric', month: 'long', day: 'numeric', hour: 'numeric', minute: '2-digit', timeZoneName: 'short' });
+  const format =
+    formats.get(timeZone) ??
+    new Intl.DateTimeFormat('en-US', {
+      timeZone,
+      year: 'numeric',
+      month: 'long',
+      day: 'numeric',
+      hour: 'numeric',
+      minute: '2-digit',
+      timeZoneName: 'short',
+    });
   formats.set(timeZone, format);
   const part = Object.fromEntries(format.formatToParts(instant).map(({ type, value }) => [type, value]));
-  return { time: `${part.hour}:${part.minute} ${part.dayPeriod}`, zone: part.timeZoneName, date: `${part.month} ${part.day}, ${part.year}` };
+  return {
+    time: `${part.hour}:${part.minute} ${part.dayPeriod}`,
+    zone: part.timeZoneName,
+    date: `${part.month} ${part.day}, ${part.year}`,
+  };
 }
 
 function period({ issued, expires }: Window, timezone: string): string {
   const [from, to] = [local(issued, timezone), local(expires, timezone)];
-  const start = from.date === to.date && from.zone === to.zone ? from.time : `${from.time} ${from.zone} on ${from.date}`;
+  const start =
+    from.date === to.date && from.zone === to.zone ? from.time : `${from.time} ${from.zone} on ${from.date}`;
   return `from ${start} until ${to.time} ${to.zone} on ${to.date}`;
 }
 
@@ -49,7 +63,9 @@ export function describeHeader(text: string, { now, timezone, partNames }: Descr
   const event = withArticle(eventName(header.event)) + (header.event === 'MEP' ? ' alert' : '');
   const places = list(header.locations.map((code) => placeName(code, partNames)));
   const when = window ? period(window, timezone) : 'with no usable time';
-  return printable(`${subject(header.originator)} issued ${event} for ${places}, ${when}${header.sender && ` (sent by ${header.sender})`}.`);
+  return printable(
+    `${subject(header.originator)} issued ${event} for ${places}, ${when}${header.sender && ` (sent by ${header.sender})`}.`,
+  );
 }
 
 /** What a screen shows for a header that arrived as SAME. §11.51(d)(3)(iii) prescribes the words for a nationwide test. */
@@ -57,6 +73,8 @@ export function visualMessage(text: string, options: DescribeOptions): string {
   const header = parseHeader(text);
   const window = headerWindow(header, options.now);
   if (header.event !== 'NPT' || !header.locations.includes(NATIONWIDE) || !window) return describeHeader(text, options);
-  return 'This is a nationwide test of the Emergency Alert System, issued by the Federal Emergency Management Agency, ' +
-    `covering the United States ${period(window, options.timezone)}. This is only a test. No action is required by the public.`;
+  return (
+    'This is a nationwide test of the Emergency Alert System, issued by the Federal Emergency Management Agency, ' +
+    `covering the United States ${period(window, options.timezone)}. This is only a test. No action is required by the public.`
+  );
 }

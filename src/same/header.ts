@@ -32,7 +32,7 @@ function split(text: string): Header & { start: string; closed: boolean } {
   const [start, originator = '', event = '', ...locations] = text.slice(0, plus).split('-');
   const closed = text.endsWith('-');
   const [duration, ...rest] = text.slice(plus + 1, closed ? -1 : undefined).split('-');
-  const issued = rest.length > 1 || /^\d{6,7}$/.test(rest[0] ?? '') ? rest.shift() ?? '' : '';
+  const issued = rest.length > 1 || /^\d{6,7}$/.test(rest[0] ?? '') ? (rest.shift() ?? '') : '';
   return { start, originator, event, locations, duration, issued, sender: rest.join('-'), closed };
 }
 
@@ -41,10 +41,21 @@ function damageIn({ start, originator, event, locations, duration, issued }: Ret
     [start === 'ZCZC', 'the header does not start with "ZCZC-"'],
     [/^[A-Z]{3}$/.test(originator), `originator "${originator}" is not three capital letters`],
     [/^[A-Z]{3}$/.test(event), `event "${event}" is not three capital letters`],
-    [locations.length > 0 && locations.length <= MAX_LOCATIONS, `there are ${locations.length} locations, not 1 to ${MAX_LOCATIONS}`],
-    ...locations.slice(0, MAX_LOCATIONS).map((code): [boolean, string] => [/^\d{6}$/.test(code), `location "${code}" is not six digits`]),
-    [periodMs(duration) !== undefined, duration ? `duration "${duration}" is not a valid period (HHMM, above zero)` : 'the duration (+TTTT) is missing'],
-    [stampOffsetMs(issued) !== undefined, issued ? `issue time "${issued}" is not a day and time (JJJHHMM)` : 'the issue time (JJJHHMM) is missing'],
+    [
+      locations.length > 0 && locations.length <= MAX_LOCATIONS,
+      `there are ${locations.length} locations, not 1 to ${MAX_LOCATIONS}`,
+    ],
+    ...locations
+      .slice(0, MAX_LOCATIONS)
+      .map((code): [boolean, string] => [/^\d{6}$/.test(code), `location "${code}" is not six digits`]),
+    [
+      periodMs(duration) !== undefined,
+      duration ? `duration "${duration}" is not a valid period (HHMM, above zero)` : 'the duration (+TTTT) is missing',
+    ],
+    [
+      stampOffsetMs(issued) !== undefined,
+      issued ? `issue time "${issued}" is not a day and time (JJJHHMM)` : 'the issue time (JJJHHMM) is missing',
+    ],
   ];
   return checks.filter(([sound]) => !sound).map(([, problem]) => problem);
 }
@@ -53,10 +64,19 @@ function damageIn({ start, originator, event, locations, duration, issued }: Ret
 function blemishesIn({ originator, duration, sender, closed }: ReturnType<typeof split>): string[] {
   const period = periodMs(duration);
   const checks: [boolean, string][] = [
-    [!/^[A-Z]{3}$/.test(originator) || ORIGINATORS.get(originator)?.status === 'current', `originator "${originator}" is not EAS, CIV, WXR or PEP`],
-    [period === undefined || durationCode(period) === duration, `duration "${duration}" is off the steps of 15 minutes up to an hour, then 30`],
+    [
+      !/^[A-Z]{3}$/.test(originator) || ORIGINATORS.get(originator)?.status === 'current',
+      `originator "${originator}" is not EAS, CIV, WXR or PEP`,
+    ],
+    [
+      period === undefined || durationCode(period) === duration,
+      `duration "${duration}" is off the steps of 15 minutes up to an hour, then 30`,
+    ],
     [sender.length === SENDER_LENGTH, `sender "${sender}" has ${sender.length} characters, not ${SENDER_LENGTH}`],
-    [SENDER_CHARACTERS.test(sender), `sender "${sender}" has a dash, a plus or a character that is not printable ASCII`],
+    [
+      SENDER_CHARACTERS.test(sender),
+      `sender "${sender}" has a dash, a plus or a character that is not printable ASCII`,
+    ],
     [!/[a-z]/.test(sender), `sender "${sender}" has lower case letters`],
     [closed, 'the final dash is missing'],
   ];
@@ -68,7 +88,16 @@ export function parseHeader(text: string): ParsedHeader {
   const fields = split(text);
   const { originator, event, locations, duration, issued, sender } = fields;
   const damage = damageIn(fields);
-  return { originator, event, locations, duration, issued, sender: sender.trimEnd(), problems: [...damage, ...blemishesIn(fields)], damaged: damage.length > 0 };
+  return {
+    originator,
+    event,
+    locations,
+    duration,
+    issued,
+    sender: sender.trimEnd(),
+    problems: [...damage, ...blemishesIn(fields)],
+    damaged: damage.length > 0,
+  };
 }
 
 /** All but the sender. Two headers with the same identity are duplicates (§11.33(a)(10)). */
@@ -98,7 +127,10 @@ export function tidyHeader(pasted: string): string {
 /** A station's ID as it is sent: in capitals, with `/` for a dash (§11.31(b)). */
 export function senderId(typed: string): string {
   const id = typed.trim().toUpperCase().replaceAll('-', '/');
-  if (id.length === 0 || id.length > SENDER_LENGTH) throw new UsageError(`sender "${typed}" has ${id.length} characters; it takes 1 to ${SENDER_LENGTH}, such as KXXX/FM`);
+  if (id.length === 0 || id.length > SENDER_LENGTH)
+    throw new UsageError(
+      `sender "${typed}" has ${id.length} characters; it takes 1 to ${SENDER_LENGTH}, such as KXXX/FM`,
+    );
   if (!SENDER_CHARACTERS.test(id)) throw new UsageError(`sender "${typed}" may hold only printable ASCII, and no "+"`);
   return id;
 }

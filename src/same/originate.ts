@@ -24,7 +24,10 @@ export function checkHeader(text: string): void {
   const illegal = problems.filter((problem) => !problem.endsWith('lower case letters'));
   if (illegal.length > 0) throw new UsageError(`illegal header: ${illegal.join('; ')}`);
   const code = EVENTS.get(findEvent(event));
-  if (code?.status !== 'current') throw new UsageError(`event ${event} (${code?.name}) is not in the FCC's current table, so it may be relayed but not originated`);
+  if (code?.status !== 'current')
+    throw new UsageError(
+      `event ${event} (${code?.name}) is not in the FCC's current table, so it may be relayed but not originated`,
+    );
   const lost = locations.find((place) => !hasKnownState(place));
   if (lost) throw new UsageError(`illegal header: location "${lost}" is in no state or marine area`);
   if (sender === '') throw new UsageError('illegal header: the sender is blank');
@@ -35,7 +38,9 @@ export function legalDuration(typed: string): string {
   const code = durationCode(ms);
   const legalMs = periodMs(code) ?? 0;
   if (legalMs === ms) return code;
-  throw new UsageError(`duration "${typed}" is not a legal valid period: steps of 15 minutes up to an hour, then of 30, up to 99h30m. Try ${formatDuration(legalMs)}`);
+  throw new UsageError(
+    `duration "${typed}" is not a legal valid period: steps of 15 minutes up to an hour, then of 30, up to 99h30m. Try ${formatDuration(legalMs)}`,
+  );
 }
 
 export function buildHeader({ event, locations, duration, sender, originator = 'EAS', issued }: HeaderFields): string {

@@ -3,7 +3,9 @@ import { STATES } from './states.js';
 
 function isState(text: string): boolean {
   const key = text.replaceAll('.', '').toLowerCase();
-  return [...STATES.values()].some(({ postal, name }) => key === postal.toLowerCase() || key === name.replaceAll('.', '').toLowerCase());
+  return [...STATES.values()].some(
+    ({ postal, name }) => key === postal.toLowerCase() || key === name.replaceAll('.', '').toLowerCase(),
+  );
 }
 
 function isPlace(text: string): boolean {
@@ -23,8 +25,12 @@ function belongsTo(name: string, next: string): boolean {
 export function splitPlaces(typed: string): string[] {
   const places: string[] = [];
   for (const group of typed.split(/[;\n]|(?<=\d)[ -]+(?=\d)/)) {
-    const pieces = group.split(',').map((piece) => piece.replace(/["“”]/g, '').trim()).filter(Boolean);
-    for (let i = 0; i < pieces.length; i++) places.push(belongsTo(pieces[i], pieces[i + 1] ?? '') ? `${pieces[i]}, ${pieces[++i]}` : pieces[i]);
+    const pieces = group
+      .split(',')
+      .map((piece) => piece.replace(/["“”]/g, '').trim())
+      .filter(Boolean);
+    for (let i = 0; i < pieces.length; i++)
+      places.push(belongsTo(pieces[i], pieces[i + 1] ?? '') ? `${pieces[i]}, ${pieces[++i]}` : pieces[i]);
   }
   return places;
 }

@@ -16,10 +16,12 @@ const PARTS = ['', 'northwest', 'north', 'northeast', 'west', 'central', 'east',
 let countyTable: Map<string, { bare: string; full: string }> | undefined;
 
 function counties(): NonNullable<typeof countyTable> {
-  return (countyTable ??= new Map(COUNTY_ROWS.split('\n').map((row) => {
-    const [id, bare, suffix] = row.split('|');
-    return [id, { bare, full: `${bare} ${suffix}`.trim() }];
-  })));
+  return (countyTable ??= new Map(
+    COUNTY_ROWS.split('\n').map((row) => {
+      const [id, bare, suffix] = row.split('|');
+      return [id, { bare, full: `${bare} ${suffix}`.trim() }];
+    }),
+  ));
 }
 
 function wholeName(state: string, county: string): string | undefined {
@@ -45,7 +47,9 @@ export function placeName(code: string, partNames: Record<string, string> = {}):
     const whole = wholeName(state, code.slice(3));
     const county = counties().get(code.slice(1))?.bare;
     if (!whole) return partNames[code];
-    return county && partNames[code].includes(`${county} County`) ? `${partNames[code]}, ${STATES.get(state)?.postal}` : `${partNames[code]} in ${whole}`;
+    return county && partNames[code].includes(`${county} County`)
+      ? `${partNames[code]}, ${STATES.get(state)?.postal}`
+      : `${partNames[code]} in ${whole}`;
   }
   const within = /^\d{6}$/.test(code) ? STATES.get(state)?.name : undefined;
   return knownName(code) ?? `unknown place ${code}${within ? ` in ${within}` : ''}`;
@@ -65,8 +69,13 @@ export function overlaps(a: string, b: string): boolean {
 
 /** One spelling for "Saint Mary's", "St. Marys" and "ST MARY'S". */
 function fold(text: string): string {
-  return text.normalize('NFD').toLowerCase()
-    .replace(/^\s*the\s/, '').replace(/\bsaint(e?)\b/g, 'st$1').replace(/\bco\b\.?(?=\s*,)/, 'county').replace(/[^a-z0-9]/g, '');
+  return text
+    .normalize('NFD')
+    .toLowerCase()
+    .replace(/^\s*the\s/, '')
+    .replace(/\bsaint(e?)\b/g, 'st$1')
+    .replace(/\bco\b\.?(?=\s*,)/, 'county')
+    .replace(/[^a-z0-9]/g, '');
 }
 
 interface Spellings extends Place {
@@ -78,17 +87,31 @@ interface Spellings extends Place {
 let spellingTable: Spellings[] | undefined;
 
 function spellings(): Spellings[] {
-  const row = (code: string, exact: string[], loose: string[] = []): Spellings =>
-    ({ code, name: placeName(code), exact: exact.map(fold), loose: loose.map(fold) });
+  const row = (code: string, exact: string[], loose: string[] = []): Spellings => ({
+    code,
+    name: placeName(code),
+    exact: exact.map(fold),
+    loose: loose.map(fold),
+  });
   const inState = (name: string, state: State): string[] => [`${name} ${state.postal}`, `${name} ${state.name}`];
   return (spellingTable ??= [
     row(NATIONWIDE, ['United States', 'US', 'USA', 'nationwide']),
-    ...[...STATES].map(([ss, { name, postal }]) => row(`0${ss}000`, [name, postal, `all of ${name}`, `state of ${name}`], [name.replace('U.S. ', '')])),
+    ...[...STATES].map(([ss, { name, postal }]) =>
+      row(`0${ss}000`, [name, postal, `all of ${name}`, `state of ${name}`], [name.replace('U.S. ', '')]),
+    ),
     ...[...MARINE_AREAS].map(([ss, name]) => row(`0${ss}000`, [name])),
     ...[...counties()].flatMap(([id, { bare, full }]) => {
       const state = STATES.get(id.slice(0, 2));
       const names = full.endsWith(' city') ? [full, `city of ${bare}`] : [full];
-      return state ? [row(`0${id}`, names.flatMap((name) => inState(name, state)), [bare, ...names, ...inState(bare, state)])] : [];
+      return state
+        ? [
+            row(
+              `0${id}`,
+              names.flatMap((name) => inState(name, state)),
+              [bare, ...names, ...inState(bare, state)],
+            ),
+          ]
+        : [];
     }),
   ]);
 }
@@ -103,27 +126,41 @@ function namedPart(text: string): Place[] {
   const [, direction = '', rest = ''] = /^([a-z]+?)(?:ern)?\s+(.*)$/i.exec(text) ?? [];
   const part = PARTS.indexOf(direction.toLowerCase());
   if (part < 1) return [];
-  return named(rest).filter(({ code }) => !code.endsWith('000')).map(({ code }) => `${part}${code.slice(1)}`).map((code) => ({ code, name: placeName(code) }));
+  return named(rest)
+    .filter(({ code }) => !code.endsWith('000'))
+    .map(({ code }) => `${part}${code.slice(1)}`)
+    .map((code) => ({ code, name: placeName(code) }));
 }
 
 /** The code for `016001`, `16001`, `Ada County, Idaho`, `ada, id`, `northwest Ada, ID` or `Idaho`. */
 export function findPlace(typed: string): string {
   const text = typed.trim();
   if (/^\d+$/.test(text)) {
-    if (text.length !== 5 && text.length !== 6) throw new UsageError(`location "${text}" needs six digits (PSSCCC), or the five of a county`);
+    if (text.length !== 5 && text.length !== 6)
+      throw new UsageError(`location "${text}" needs six digits (PSSCCC), or the five of a county`);
     const code = text.padStart(6, '0');
     // The freely associated states have no county table here.
     if (knownName(code) || ['64', '68', '70', '74'].includes(code.slice(1, 3))) return code;
-    throw new UsageError(`unknown location "${text}": no ${hasKnownState(code) ? 'county of that state' : 'state or marine area'} has that number`);
+    throw new UsageError(
+      `unknown location "${text}": no ${hasKnownState(code) ? 'county of that state' : 'state or marine area'} has that number`,
+    );
   }
   const whole = named(text);
   const found = whole.length > 0 ? whole : namedPart(text);
   if (found.length === 1) return found[0].code;
   if (found.length > 1) {
-    const some = found.slice(0, 6).map(({ name, code }) => `"${name}" (${code})`).join(', ');
-    throw new UsageError(`location "${text}" is ambiguous. Write one of ${some}${found.length > 6 ? ` or ${found.length - 6} more` : ''}`);
+    const some = found
+      .slice(0, 6)
+      .map(({ name, code }) => `"${name}" (${code})`)
+      .join(', ');
+    throw new UsageError(
+      `location "${text}" is ambiguous. Write one of ${some}${found.length > 6 ? ` or ${found.length - 6} more` : ''}`,
+    );
   }
-  const near = closest(fold(text), spellings().flatMap((place) => [...place.exact, ...place.loose]));
+  const near = closest(
+    fold(text),
+    spellings().flatMap((place) => [...place.exact, ...place.loose]),
+  );
   const hint = near ? `Did you mean "${named(near)[0].name}"?` : 'Write a county as "Ada, ID" or 016001.';
   throw new UsageError(`unknown location "${text}". ${hint}`);
 }
@@ -132,7 +169,10 @@ export function findPlace(typed: string): string {
 export function searchPlaces(text: string, limit: number): Place[] {
   const key = fold(text);
   if (!key) return [];
-  const starting = spellings().filter((place) => [place.code, place.code.slice(1), ...place.exact, ...place.loose].some((name) => name.startsWith(key)));
-  const part = /^[1-9]\d{5}$/.test(key) && knownName(key) ? [{ code: key, name: placeName(key) }] : namedPart(text.trim());
+  const starting = spellings().filter((place) =>
+    [place.code, place.code.slice(1), ...place.exact, ...place.loose].some((name) => name.startsWith(key)),
+  );
+  const part =
+    /^[1-9]\d{5}$/.test(key) && knownName(key) ? [{ code: key, name: placeName(key) }] : namedPart(text.trim());
   return [...new Set([...named(text), ...starting, ...part])].slice(0, limit).map(({ code, name }) => ({ code, name }));
 }

@@ -66,12 +66,22 @@ const UNITS: [RegExp, number][] = [
 
 /** Reads `15m`, `1h30`, `1:30`, `90 seconds`, `250ms`, `30d`, and a header's own `0015`. */
 export function parseDuration(typed: string): number {
-  const text = typed.toLowerCase().replace(/\s/g, '').replace(/^\+?(\d\d)([0-5]\d)$/, '$1h$2').replace(/^(\d{1,2}):([0-5]\d)$/, '$1h$2').replace(/(h\d{1,2})$/, '$1m');
+  const text = typed
+    .toLowerCase()
+    .replace(/\s/g, '')
+    .replace(/^\+?(\d\d)([0-5]\d)$/, '$1h$2')
+    .replace(/^(\d{1,2}):([0-5]\d)$/, '$1h$2')
+    .replace(/(h\d{1,2})$/, '$1m');
   if (text === '0') return 0;
-  if (/^\d+$/.test(text)) throw new UsageError(`duration "${typed}" has no unit. Write ${text}m for minutes or ${text}s for seconds`);
+  if (/^\d+$/.test(text))
+    throw new UsageError(`duration "${typed}" has no unit. Write ${text}m for minutes or ${text}s for seconds`);
   const parts = /^(\d{1,9}(\.\d{1,9})?[a-z]{1,7}){1,4}$/.test(text) ? [...text.matchAll(/([\d.]+)([a-z]+)/g)] : [];
-  const ms = parts.reduce((sum, [, amount, unit]) => sum + Number(amount) * (UNITS.find(([name]) => name.test(unit))?.[1] ?? NaN), 0);
-  if (parts.length === 0 || Number.isNaN(ms)) throw new UsageError(`duration "${typed}" cannot be read. Write it like 30s, 15m, 1h30 or 0015`);
+  const ms = parts.reduce(
+    (sum, [, amount, unit]) => sum + Number(amount) * (UNITS.find(([name]) => name.test(unit))?.[1] ?? NaN),
+    0,
+  );
+  if (parts.length === 0 || Number.isNaN(ms))
+    throw new UsageError(`duration "${typed}" cannot be read. Write it like 30s, 15m, 1h30 or 0015`);
   return Math.round(ms);
 }
 
@@ -79,13 +89,25 @@ export function parseDuration(typed: string): number {
 export function formatDuration(ms: number): string {
   if (ms > 0 && ms < SECOND_MS) return `${Math.round(ms)}ms`;
   const seconds = Math.round(ms / SECOND_MS);
-  const parts = { d: Math.floor(seconds / 86400), h: Math.floor(seconds / 3600) % 24, m: Math.floor(seconds / 60) % 60, s: seconds % 60 };
-  return Object.entries(parts).map(([unit, amount]) => (amount > 0 ? `${amount}${unit}` : '')).join('') || '0s';
+  const parts = {
+    d: Math.floor(seconds / 86400),
+    h: Math.floor(seconds / 3600) % 24,
+    m: Math.floor(seconds / 60) % 60,
+    s: seconds % 60,
+  };
+  return (
+    Object.entries(parts)
+      .map(([unit, amount]) => (amount > 0 ? `${amount}${unit}` : ''))
+      .join('') || '0s'
+  );
 }
 
 /** Reads ISO 8601. With no offset the time is UTC, as a header's is, so that it means the same on every machine. */
 export function parseInstant(typed: string): number {
-  const [, date, time = '00:00', zone = 'Z'] = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/.exec(typed.trim().toUpperCase()) ?? [];
+  const [, date, time = '00:00', zone = 'Z'] =
+    /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/.exec(
+      typed.trim().toUpperCase(),
+    ) ?? [];
   const instant = Date.parse(`${date}T${time}${zone}`);
   // Date.parse rolls 30 February over into March.
   if (Number.isNaN(instant) || !new Date(`${date}T00:00Z`).toISOString().startsWith(date)) {
@@ -102,7 +124,9 @@ export function checkTimezone(typed: string): string {
   } catch {
     const zones = Intl.supportedValuesOf('timeZone');
     const near = closest(name, zones) ?? zones.find((zone) => zone.toLowerCase().endsWith(`/${name.toLowerCase()}`));
-    throw new UsageError(`unknown time zone "${typed}". ${near ? `Did you mean ${near}?` : 'Write it like America/Boise.'}`);
+    throw new UsageError(
+      `unknown time zone "${typed}". ${near ? `Did you mean ${near}?` : 'Write it like America/Boise.'}`,
+    );
   }
 }
 

@@ -6,8 +6,21 @@ import type { AlarmEntry } from './entries.js';
 export const NOTICES = ['untimely', 'not-aired', 'late', 'interrupted'] as const;
 
 /** The rest say that something is wrong now, and clear when it is mended. */
-export type AlarmKind = (typeof NOTICES)[number] | 'missed-test' | 'ean-source' | 'input-down' | 'silence' | 'clipping' | 'lost-samples' |
-  'output-down' | 'programme-down' | 'feed-down' | 'journal' | 'recording' | 'clock' | 'configuration';
+export type AlarmKind =
+  | (typeof NOTICES)[number]
+  | 'missed-test'
+  | 'ean-source'
+  | 'input-down'
+  | 'silence'
+  | 'clipping'
+  | 'lost-samples'
+  | 'output-down'
+  | 'programme-down'
+  | 'feed-down'
+  | 'journal'
+  | 'recording'
+  | 'clock'
+  | 'configuration';
 
 export type Alarm = AlarmEntry & { time: string };
 
@@ -29,7 +42,10 @@ export class Alarms {
     // A new occurrence of a notice is news, even while the last one stands.
     if (earlier && !isNotice(kind)) return;
     const entry: AlarmEntry = { type: 'alarm', kind, state: 'raised', subject, reason };
-    this.standing = [...this.standing.filter((alarm) => alarm !== earlier), { ...entry, time: new Date(now).toISOString() }];
+    this.standing = [
+      ...this.standing.filter((alarm) => alarm !== earlier),
+      { ...entry, time: new Date(now).toISOString() },
+    ];
     this.log(entry, now);
   }
 

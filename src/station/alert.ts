@@ -50,7 +50,8 @@ export interface Alert {
   standbys: string[];
 }
 
-type Origin = Pick<Alert, 'id' | 'source' | 'header'> & Partial<Pick<Alert, 'input' | 'text' | 'validation' | 'doubt' | 'reference' | 'audio'>>;
+type Origin = Pick<Alert, 'id' | 'source' | 'header'> &
+  Partial<Pick<Alert, 'input' | 'text' | 'validation' | 'doubt' | 'reference' | 'audio'>>;
 
 export function newAlert(settings: StationSettings, origin: Origin, now: number): Alert {
   const fields = parseHeader(origin.header);
@@ -83,13 +84,18 @@ export function heardAlert(settings: StationSettings, entry: HeaderEntry, now: n
   const { alert: id, input, header, validation } = entry;
   const alert = newAlert(settings, { id, source: 'same', input, header, validation }, now);
   const { damaged, problems } = alert.fields;
-  return { ...alert, doubt: damaged && validation !== 'unverified' ? `the header is damaged (${problems[0]})` : DOUBTS[validation] };
+  return {
+    ...alert,
+    doubt: damaged && validation !== 'unverified' ? `the header is damaged (${problems[0]})` : DOUBTS[validation],
+  };
 }
 
 export function capAlert(settings: StationSettings, entry: CapEntry, now: number): Alert | undefined {
   const { alert: id, input, header, text, reference } = entry;
   if (entry.result !== 'accepted' || entry.cancels || header === undefined) return undefined;
-  const doubt = entry.vouched ? undefined : `the CAP message is ${entry.signature === 'unsigned' ? 'unsigned' : 'not signed under a trusted root'}`;
+  const doubt = entry.vouched
+    ? undefined
+    : `the CAP message is ${entry.signature === 'unsigned' ? 'unsigned' : 'not signed under a trusted root'}`;
   const alert = newAlert(settings, { id, source: 'cap', input, header, text, reference, doubt, audio: 'wanted' }, now);
   // The header's period is rounded up, so the message itself can expire first.
   return { ...alert, expires: Math.min(alert.expires, entry.expires ? Date.parse(entry.expires) : Infinity) };

@@ -88,7 +88,10 @@ const REQUIRED = ['RMT', 'NPT', 'EAN'];
 /** Part 11 gives no figure for "immediately". */
 const AT_ONCE_MS = MINUTE_MS;
 
-const within = ({ from, to }: Period) => ({ time }: { time: string }): boolean => Date.parse(time) >= from && Date.parse(time) < to;
+const within =
+  ({ from, to }: Period) =>
+  ({ time }: { time: string }): boolean =>
+    Date.parse(time) >= from && Date.parse(time) < to;
 const isNote = (entry: Entry): entry is Note => entry.type === 'note';
 
 /** A CAP copy and an off-air one may differ in their valid period (§11.55(c)(2)(iii)). */
@@ -101,8 +104,12 @@ function shortfall(period: Period, began: number, now: number): Shortfall {
 /** A lone burst or a rejected document shows nothing about a source. */
 function receiptsIn(entries: Entry[]): Receipt[] {
   return entries.flatMap((entry) => {
-    const sound = (entry.type === 'header' && entry.validation !== 'unverified') || (entry.type === 'cap' && entry.result !== 'rejected');
-    return sound && entry.header ? { time: entry.time, input: entry.input, event: parseHeader(entry.header).event, header: entry.header } : [];
+    const sound =
+      (entry.type === 'header' && entry.validation !== 'unverified') ||
+      (entry.type === 'cap' && entry.result !== 'rejected');
+    return sound && entry.header
+      ? { time: entry.time, input: entry.input, event: parseHeader(entry.header).event, header: entry.header }
+      : [];
   });
 }
 
@@ -113,7 +120,14 @@ function transmissionsIn(entries: Entry[]): Transmission[] {
     if (entry.type !== 'transmit') continue;
     const { time, header, input, alert } = entry;
     if (entry.phase === 'start') {
-      const transmission: Transmission = { time, event: parseHeader(header).event, header, input, outcome: 'unfinished', voice: false };
+      const transmission: Transmission = {
+        time,
+        event: parseHeader(header).event,
+        header,
+        input,
+        outcome: 'unfinished',
+        voice: false,
+      };
       all.push(transmission);
       open.set(alert, transmission);
     } else {
@@ -131,7 +145,12 @@ function sourceWeeks(entries: Entry[], sources: string[], week: Period, otherwis
   return sources.map((input) => {
     const own = receipts.filter((receipt) => receipt.input === input);
     const receipt = own.find(({ event }) => TESTS.includes(event)) ?? own.find(({ event }) => isLiveEvent(event));
-    return { input, status: receipt ? 'received' : otherwise, receipt, notes: notes.filter((note) => note.input === input) };
+    return {
+      input,
+      status: receipt ? 'received' : otherwise,
+      receipt,
+      notes: notes.filter((note) => note.input === input),
+    };
   });
 }
 
@@ -139,7 +158,12 @@ function sourceWeeks(entries: Entry[], sources: string[], week: Period, otherwis
  * The sources that carried nothing in the last whole week and have no note about it. The journal is taken to begin
  * with the earliest of `entries`, and a week that it does not wholly cover accuses nobody.
  */
-export function silentSources(entries: Entry[], sources: string[], timezone: string, now: number): { input: string; week: string }[] {
+export function silentSources(
+  entries: Entry[],
+  sources: string[],
+  timezone: string,
+  now: number,
+): { input: string; week: string }[] {
   const week = lastPeriod('week', now, timezone);
   const began = entries.reduce((first, { time }) => Math.min(first, Date.parse(time)), Infinity);
   return sourceWeeks(entries, sources, week, shortfall(week, began, now))
@@ -167,7 +191,11 @@ function deadline(station: StationSettings, { time, header, input }: Receipt): n
   return signOn > received ? signOn + station.rmtAfterSignOnMs : received + Math.max(limitMs, AT_ONCE_MS);
 }
 
-function requiredRelays(entries: Entry[], transmissions: Transmission[], { station, period, now }: ReportScope): RequiredRelay[] {
+function requiredRelays(
+  entries: Entry[],
+  transmissions: Transmission[],
+  { station, period, now }: ReportScope,
+): RequiredRelay[] {
   const copies = new Map<string, { receipts: Receipt[]; aired: Transmission[]; reason?: string; alert?: string }>();
   for (const item of [...receiptsIn(entries), ...transmissions].filter(({ event }) => REQUIRED.includes(event))) {
     const key = identity(item.header);
@@ -198,7 +226,9 @@ function requiredRelays(entries: Entry[], transmissions: Transmission[], { stati
     }
     if (own) return [{ ...common, status: 'originated' }];
     const start = Date.parse(transmission.time);
-    return [{ ...common, status: start > (due ?? Infinity) ? 'late' : 'relayed', delayMs: start - Date.parse(first.time) }];
+    return [
+      { ...common, status: start > (due ?? Infinity) ? 'late' : 'relayed', delayMs: start - Date.parse(first.time) },
+    ];
   });
 }
 
@@ -226,7 +256,9 @@ export function buildReport(entries: Entry[], scope: ReportScope): Report {
     ownTest: testSent(transmissions, week, station.decoderOnly ? 'not-required' : shortfall(week, began, now)),
   }));
   const belongs = (note: Note): boolean =>
-    note.week ? weeks.some(({ week }) => week === note.week) : within(period)(note) || (note.alert !== undefined && alerts.has(note.alert));
+    note.week
+      ? weeks.some(({ week }) => week === note.week)
+      : within(period)(note) || (note.alert !== undefined && alerts.has(note.alert));
   return {
     station: station.id,
     timezone: station.timezone,

@@ -20,8 +20,13 @@ function openingMs({ plant }: Lineup, alert: Alert): number {
 }
 
 function airtimeMs(lineup: Lineup, alert: Alert): number {
-  const voiceMs = alert.verdict.voice ? alert.voiceMs ?? lineup.settings.voiceLimitMs : 0;
-  return openingMs(lineup, alert) + (voiceMs > 0 ? lineup.plant.attentionMs + voiceMs : 0) + threeBurstsMs(4) + lineup.plant.tailMs;
+  const voiceMs = alert.verdict.voice ? (alert.voiceMs ?? lineup.settings.voiceLimitMs) : 0;
+  return (
+    openingMs(lineup, alert) +
+    (voiceMs > 0 ? lineup.plant.attentionMs + voiceMs : 0) +
+    threeBurstsMs(4) +
+    lineup.plant.tailMs
+  );
 }
 
 export function waitsForSignOn(alert: Alert): boolean {
@@ -50,6 +55,9 @@ export function isPressed(lineup: Lineup, alert: Alert, now: number): boolean {
   const latest = latestStart(lineup, alert);
   const { turn } = lineup;
   const airFreeAt = turn ? Math.max(now, turn.since + airtimeMs(lineup, turn.alert)) : now;
-  const ahead = lineup.alerts.filter((other) => other !== alert && (other.state === 'queued' || (other.airsAt ?? Infinity) <= latest + airtimeMs(lineup, alert)));
+  const ahead = lineup.alerts.filter(
+    (other) =>
+      other !== alert && (other.state === 'queued' || (other.airsAt ?? Infinity) <= latest + airtimeMs(lineup, alert)),
+  );
   return ahead.reduce((time, other) => time + airtimeMs(lineup, other), airFreeAt) >= latest;
 }

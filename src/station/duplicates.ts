@@ -23,7 +23,9 @@ export function outranks(a: Standing, b: Standing): boolean {
 export function sameAlert(a: Alert, b: Alert): boolean {
   if ((a.source === 'cap') === (b.source === 'cap')) return headerIdentity(a.fields) === headerIdentity(b.fields);
   const apartMs = Math.abs((periodMs(a.fields.duration) ?? NaN) - (periodMs(b.fields.duration) ?? NaN));
-  const [first, second] = [a, b].map(({ fields }) => headerIdentity({ ...fields, duration: '', locations: fields.locations.toSorted() }));
+  const [first, second] = [a, b].map(({ fields }) =>
+    headerIdentity({ ...fields, duration: '', locations: fields.locations.toSorted() }),
+  );
   return first === second && apartMs <= TWIN_PERIOD_MS;
 }
 
@@ -58,7 +60,9 @@ export class Duplicates {
   withdraw(references: string[], by: 'Cancel' | 'Update', now: number): void {
     for (const [reference, { time }] of this.withdrawn) if (now > time + 5 * DAY_MS) this.withdrawn.delete(reference);
     for (const reference of references) this.withdrawn.set(reference, { by, time: now });
-    const named = this.seen.filter(({ alert, standing }) => standing !== 'sent' && references.includes(alert.reference ?? ''));
+    const named = this.seen.filter(
+      ({ alert, standing }) => standing !== 'sent' && references.includes(alert.reference ?? ''),
+    );
     this.seen = this.seen.filter((seen) => !named.includes(seen));
     if (by === 'Cancel') for (const { alert } of named) this.note(alert, 'refused', now);
   }

@@ -128,7 +128,17 @@ export interface SystemEntry {
   reason: string;
 }
 
-export type EntryBody = HeaderEntry | AttentionEntry | EomEntry | CapEntry | DecisionEntry | TransmitEntry | AlarmEntry | OperatorEntry | NoteEntry | SystemEntry;
+export type EntryBody =
+  | HeaderEntry
+  | AttentionEntry
+  | EomEntry
+  | CapEntry
+  | DecisionEntry
+  | TransmitEntry
+  | AlarmEntry
+  | OperatorEntry
+  | NoteEntry
+  | SystemEntry;
 
 /** `time` is ISO 8601 in UTC with milliseconds. */
 export type Entry = EntryBody & { time: string };

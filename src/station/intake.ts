@@ -16,12 +16,18 @@ import { refuseWithdrawn } from './withdrawal.js';
 const POLL_AFTER_MS = 10 * SECOND_MS;
 
 function refuseUntimely(lineup: Lineup, alert: Alert, now: number): void {
-  const reason = now < alert.opens
-    ? `it is dated ${formatDuration(alert.opens - now)} beyond the 15 minutes that it may be ahead of our clock`
-    : `it expired ${formatDuration(now - alert.expires)} ago by our clock`;
+  const reason =
+    now < alert.opens
+      ? `it is dated ${formatDuration(alert.opens - now)} beyond the 15 minutes that it may be ahead of our clock`
+      : `it expired ${formatDuration(now - alert.expires)} ago by our clock`;
   lineup.setAside(alert, reason, now);
   if (!alert.doubt || alert.verdict.mandatory) {
-    lineup.alarms.raise('untimely', alert.input, `${nameOf(alert)} was refused: ${reason}. It is an old recording, or a clock is wrong`, now);
+    lineup.alarms.raise(
+      'untimely',
+      alert.input,
+      `${nameOf(alert)} was refused: ${reason}. It is an old recording, or a clock is wrong`,
+      now,
+    );
   }
 }
 
@@ -32,26 +38,41 @@ function duplicateReason({ alert, standing }: Seen): string {
 
 /** With its event or a place unreadable, no rule can say that it is not for us. */
 function isUnreadable({ fields: { event, locations } }: Alert): boolean {
-  return event.toUpperCase() !== 'RWT' && (!/^[A-Z]{3}$/i.test(event) || locations.length === 0 || locations.some((code) => !/^\d{6}$/.test(code)));
+  return (
+    event.toUpperCase() !== 'RWT' &&
+    (!/^[A-Z]{3}$/i.test(event) || locations.length === 0 || locations.some((code) => !/^\d{6}$/.test(code)))
+  );
 }
 
 /** Returns whether the new copy goes on to be judged. */
 function survivesEarlierCopies(lineup: Lineup, alert: Alert, now: number): boolean {
   const copies = lineup.alerts.filter((other) => sameAlert(other, alert));
   const seen = lineup.duplicates.find(alert);
-  const open = copies.length === 1 && copies[0].state !== 'air' && !copies[0].who && copies[0].source !== 'own' && seen?.standing !== 'sent';
+  const open =
+    copies.length === 1 &&
+    copies[0].state !== 'air' &&
+    !copies[0].who &&
+    copies[0].source !== 'own' &&
+    seen?.standing !== 'sent';
 
   if (open && !alert.doubt && alert.verdict.action !== 'log') {
     const [waiting] = copies;
     if (waiting.doubt || outranks(alert.verdict.action, waiting.verdict.action)) {
-      lineup.setAside(waiting, `replaced by the ${waiting.doubt ? 'validated' : 'more urgent'} copy from ${alert.input}`, now);
+      lineup.setAside(
+        waiting,
+        `replaced by the ${waiting.doubt ? 'validated' : 'more urgent'} copy from ${alert.input}`,
+        now,
+      );
       return true;
     }
     // Both stay until it is known whether the CAP audio can be had.
     if (waiting.source !== alert.source && waiting.verdict.action === alert.verdict.action) return true;
   }
 
-  const blocker = seen && !outranks(alert.verdict.action, seen.standing) ? seen : copies.map((copy): Seen => ({ alert: copy, standing: copy.verdict.action })).at(0);
+  const blocker =
+    seen && !outranks(alert.verdict.action, seen.standing)
+      ? seen
+      : copies.map((copy): Seen => ({ alert: copy, standing: copy.verdict.action })).at(0);
   if (!blocker) return true;
   // Our own relay heard back is no standby: switching to it would loop the air into itself.
   if (alert.source === 'same' && !alert.doubt && alert.fields.sender !== lineup.settings.id) {
@@ -73,16 +94,25 @@ function schedule(lineup: Lineup, alert: Alert, now: number): void {
   if (waitsForSignOn(alert)) return lineup.countDown(alert, alert.signOn, `${reason}; it waits for sign-on`, now);
   const counts = action === 'timed' && !lineup.unattended;
   const end = counts ? countdownEnd(lineup, alert, now) : now;
-  if (end > now) return lineup.countDown(alert, Math.max(end, alert.poll?.at ?? 0), `${reason}; it airs in ${formatDuration(end - now)}`, now);
-  const why = action === 'timed' ? `${reason}, but ${counts ? 'no time is left to wait' : 'the station is unattended'}` : reason;
-  if (alert.poll) return lineup.countDown(alert, alert.poll.at, `${why}; first the feeds are polled for a CAP copy`, now);
+  if (end > now)
+    return lineup.countDown(
+      alert,
+      Math.max(end, alert.poll?.at ?? 0),
+      `${reason}; it airs in ${formatDuration(end - now)}`,
+      now,
+    );
+  const why =
+    action === 'timed' ? `${reason}, but ${counts ? 'no time is left to wait' : 'the station is unattended'}` : reason;
+  if (alert.poll)
+    return lineup.countDown(alert, alert.poll.at, `${why}; first the feeds are polled for a CAP copy`, now);
   lineup.relay(alert, why, now);
 }
 
 export function admit(lineup: Lineup, alert: Alert, now: number): void {
   const { verdict, doubt } = alert;
   if (alert.validation === 'unverified') {
-    const missed = verdict.mandatory && !lineup.duplicates.find(alert) && !lineup.alerts.some((other) => sameAlert(other, alert));
+    const missed =
+      verdict.mandatory && !lineup.duplicates.find(alert) && !lineup.alerts.some((other) => sameAlert(other, alert));
     return missed ? lineup.miss(alert, `${doubt}`, now) : lineup.setAside(alert, `${doubt}`, now);
   }
   if (!isTimely(alert, now)) return refuseUntimely(lineup, alert, now);
@@ -94,7 +124,8 @@ export function admit(lineup: Lineup, alert: Alert, now: number): void {
   if (!survives) return;
 
   const trusted = !doubt || isOptedIn(lineup, alert);
-  if (alert.fields.event === 'EAT' && trusted) for (const ean of lineup.alerts.filter(isEan)) lineup.actions.push({ type: 'finish', alert: ean.id });
+  if (alert.fields.event === 'EAT' && trusted)
+    for (const ean of lineup.alerts.filter(isEan)) lineup.actions.push({ type: 'finish', alert: ean.id });
   if (verdict.action === 'log' && !isUnreadable(alert)) return lineup.setAside(alert, verdict.reason, now);
   if (!lineup.plant.hasOutput) {
     const reason = `${verdict.reason}, but no output is configured`;

@@ -37,7 +37,10 @@ export class Lineup {
   readonly alarms = new Alarms((entry, now) => this.log(entry, now));
   actions: Action[] = [];
 
-  constructor(public settings: StationSettings, public plant: Plant) {}
+  constructor(
+    public settings: StationSettings,
+    public plant: Plant,
+  ) {}
 
   get unattended(): boolean {
     return this.override ?? this.settings.unattended;
@@ -49,7 +52,9 @@ export class Lineup {
 
   /** By priority, then by arrival (the sort is stable). */
   queue(): Alert[] {
-    return this.alerts.filter(({ state }) => state === 'queued').sort((a, b) => b.verdict.priority - a.verdict.priority);
+    return this.alerts
+      .filter(({ state }) => state === 'queued')
+      .sort((a, b) => b.verdict.priority - a.verdict.priority);
   }
 
   log(entry: EntryBody, now: number): void {
@@ -93,7 +98,11 @@ export class Lineup {
     this.alerts = this.alerts.filter((other) => other !== alert);
   }
 
-  private decide({ id, input, header }: Alert, decision: Pick<DecisionEntry, 'action' | 'reason' | 'airsAt' | 'who'>, now: number): void {
+  private decide(
+    { id, input, header }: Alert,
+    decision: Pick<DecisionEntry, 'action' | 'reason' | 'airsAt' | 'who'>,
+    now: number,
+  ): void {
     this.log({ type: 'decision', alert: id, input, header, ...decision }, now);
   }
 }

@@ -15,7 +15,12 @@ export function periodAt(kind: Period['kind'], time: number, timezone: string): 
   const local = DateTime.fromMillis(time, { zone: timezone, locale: 'en-US' });
   const start = kind === 'week' ? local.minus({ days: local.weekday % 7 }).startOf('day') : local.startOf('month');
   const end = start.plus({ [kind]: 1 }).startOf('day');
-  return { kind, name: start.toFormat(kind === 'week' ? 'yyyy-MM-dd' : 'yyyy-MM'), from: start.toMillis(), to: end.toMillis() };
+  return {
+    kind,
+    name: start.toFormat(kind === 'week' ? 'yyyy-MM-dd' : 'yyyy-MM'),
+    from: start.toMillis(),
+    to: end.toMillis(),
+  };
 }
 
 /** The latest one that is over. */
@@ -39,9 +44,16 @@ export function parseSpan(typed: string, now: number, timezone: string): { from:
     .replace(/\s+/, 'T')
     .replace(/(?<=^\d{4}-|^\d{4}-\d\d?-|\dT)(\d)(?!\d)/g, '0$1');
   const today = DateTime.fromMillis(now, { zone: timezone }).startOf('day');
-  const start = text === 'TODAY' ? today : text === 'YESTERDAY' ? today.minus({ days: 1 }) : DateTime.fromISO(text, { zone: timezone });
+  const start =
+    text === 'TODAY'
+      ? today
+      : text === 'YESTERDAY'
+        ? today.minus({ days: 1 })
+        : DateTime.fromISO(text, { zone: timezone });
   if (!start.isValid || !/^(\d{4}-\d\d(-|$)|TODAY|YESTERDAY)/.test(text)) {
-    throw new UsageError(`date "${typed}" cannot be read. Write it like 2026-03-04, 2026-03, "2026-03-04 10:30", today or yesterday`);
+    throw new UsageError(
+      `date "${typed}" cannot be read. Write it like 2026-03-04, 2026-03, "2026-03-04 10:30", today or yesterday`,
+    );
   }
   const length = text.includes(':') || /\dT/.test(text) ? {} : /^\d{4}-\d\d$/.test(text) ? { months: 1 } : { days: 1 };
   return { from: start.toMillis(), to: start.plus(length).toMillis() };
@@ -51,8 +63,10 @@ export function parseSpan(typed: string, now: number, timezone: string): { from:
 export function parsePeriod(kind: Period['kind'], typed: string, now: number, timezone: string): Period {
   const word = typed.trim().toLowerCase();
   if (word === 'last') return lastPeriod(kind, now, timezone);
-  if (kind === 'week' && /^\d{4}-\d\d?$/.test(word)) throw new UsageError(`"${typed}" is a month. Name a day of the week, such as ${word}-15`);
+  if (kind === 'week' && /^\d{4}-\d\d?$/.test(word))
+    throw new UsageError(`"${typed}" is a month. Name a day of the week, such as ${word}-15`);
   const period = periodAt(kind, word === 'this' ? now : parseSpan(typed, now, timezone).from, timezone);
-  if (period.from > now) throw new UsageError(`the ${kind} of ${period.name} has not begun. Name an earlier one, or check the clock`);
+  if (period.from > now)
+    throw new UsageError(`the ${kind} of ${period.name} has not begun. Name an earlier one, or check the clock`);
   return period;
 }

@@ -8,12 +8,22 @@ import type { Lineup } from './lineup.js';
 /** Longer than the longest valid period, 99 h 30 min. */
 export const RESTORE_SPAN_MS = 5 * DAY_MS;
 
-function replayDecision(lineup: Lineup, alert: Alert, { action, reason, airsAt, who }: DecisionEntry, time: number): void {
+function replayDecision(
+  lineup: Lineup,
+  alert: Alert,
+  { action, reason, airsAt, who }: DecisionEntry,
+  time: number,
+): void {
   if (action === 'log') {
     lineup.remove(alert);
     if (who) lineup.duplicates.note(alert, 'refused', time);
   } else {
-    lineup.keep(alert, { state: action === 'relay' ? 'queued' : 'held', reason, who, airsAt: airsAt ? Date.parse(airsAt) : undefined });
+    lineup.keep(alert, {
+      state: action === 'relay' ? 'queued' : 'held',
+      reason,
+      who,
+      airsAt: airsAt ? Date.parse(airsAt) : undefined,
+    });
   }
 }
 
@@ -36,12 +46,13 @@ export function restore(lineup: Lineup, entries: Entry[], alarms: Alarm[], now: 
   for (const entry of entries) {
     const time = Date.parse(entry.time);
     if (entry.type === 'header' || entry.type === 'cap') {
-      const references = entry.type === 'cap' && entry.vouched ? entry.cancels ?? entry.updates : undefined;
+      const references = entry.type === 'cap' && entry.vouched ? (entry.cancels ?? entry.updates) : undefined;
       if (references) duplicates.withdraw(references, 'cancels' in entry && entry.cancels ? 'Cancel' : 'Update', time);
       const alert = entry.type === 'header' ? heardAlert(settings, entry, time) : capAlert(settings, entry, time);
       if (alert) known.set(alert.id, alert);
       const withdrawnBy = alert && duplicates.withdrawnBy(alert);
-      if (alert && isTimely(alert, time) && withdrawnBy !== 'Update') duplicates.note(alert, withdrawnBy ? 'refused' : alert.verdict.action, time);
+      if (alert && isTimely(alert, time) && withdrawnBy !== 'Update')
+        duplicates.note(alert, withdrawnBy ? 'refused' : alert.verdict.action, time);
     } else if (entry.type === 'decision' || entry.type === 'transmit') {
       const { alert: id, input, header } = entry;
       const alert = known.get(id) ?? newAlert(settings, { id, input, header, source: input ? 'same' : 'own' }, time);
@@ -54,6 +65,7 @@ export function restore(lineup: Lineup, entries: Entry[], alarms: Alarm[], now: 
   }
   lineup.alarms.standing = alarms;
   for (const { kind, subject } of alarms) {
-    if (!isNotice(kind) && kind !== 'missed-test') lineup.alarms.clear(kind, subject, 'the box has restarted, and will raise it again if the fault remains', now);
+    if (!isNotice(kind) && kind !== 'missed-test')
+      lineup.alarms.clear(kind, subject, 'the box has restarted, and will raise it again if the fault remains', now);
   }
 }

@@ -14,9 +14,11 @@ export const RELAY_LIMIT_MS = 15 * MINUTE_MS;
 
 /** Lowest first. The three scopes are Iowa's order, and LAE below other emergencies is Montana's. */
 const RANKS = [
-  'practice', 'RMT',
+  'practice',
+  'RMT',
   ...['national', 'state', 'local'].flatMap((scope) => [`${scope} notice`, `${scope} LAE`, `${scope} danger`]),
-  'NPT', 'EAN',
+  'NPT',
+  'EAN',
 ];
 
 function within(places: string[], { locations }: Header): string[] {
@@ -40,8 +42,12 @@ function rankOf(settings: StationSettings, header: Header): string {
 
 function matches({ area }: StationSettings, rule: Rule, header: Header, input: string): boolean {
   const allows = (list: string[] | undefined, value: string): boolean => list?.includes(value) ?? true;
-  return allows(rule.events, header.event) && allows(rule.originators, header.originator) && allows(rule.inputs, input) &&
-    within(rule.places ?? area, header).length > 0;
+  return (
+    allows(rule.events, header.event) &&
+    allows(rule.originators, header.originator) &&
+    allows(rule.inputs, input) &&
+    within(rule.places ?? area, header).length > 0
+  );
 }
 
 function reasonFor({ area, partNames }: StationSettings, rule: Rule, header: Header): string {
@@ -58,32 +64,62 @@ function reasonFor({ area, partNames }: StationSettings, rule: Rule, header: Hea
 type Ruling = Pick<Verdict, 'action' | 'reason'> & Partial<Verdict>;
 
 function monthlyTest(settings: StationSettings, header: Header, input: string): Ruling {
-  const rule = settings.rules.find((rule) => ['auto', 'timed'].includes(rule.action) && matches(settings, rule, header, input));
+  const rule = settings.rules.find(
+    (rule) => ['auto', 'timed'].includes(rule.action) && matches(settings, rule, header, input),
+  );
   const limitMs = settings.rmtWithinMs;
   const holdMs = rule?.action === 'auto' ? 0 : Math.min(rule?.holdMs ?? DEFAULT_HOLD_MS, limitMs);
   const reason = `an RMT for our area must be relayed within ${formatDuration(limitMs)}`;
-  if (!rule) return { action: 'timed', holdMs, limitMs, mandatory: true, reason: `${reason}, and by default it counts down ${formatDuration(holdMs)}` };
+  if (!rule)
+    return {
+      action: 'timed',
+      holdMs,
+      limitMs,
+      mandatory: true,
+      reason: `${reason}, and by default it counts down ${formatDuration(holdMs)}`,
+    };
   const deed = rule.action === 'auto' ? 'relays it automatically' : `counts down ${formatDuration(holdMs)}`;
   return { action: rule.action, holdMs, limitMs, mandatory: true, reason: `${reason}, and ${rule.label} ${deed}` };
 }
 
 function ruling(settings: StationSettings, header: Header, input: string): Ruling {
   const { event } = header;
-  if (event === 'EAN') return { action: 'auto', limitMs: 0, mandatory: true, reason: 'an EAN must be relayed at once, whatever its locations' };
+  if (event === 'EAN')
+    return {
+      action: 'auto',
+      limitMs: 0,
+      mandatory: true,
+      reason: 'an EAN must be relayed at once, whatever its locations',
+    };
   if (event === 'RWT') return { action: 'log', reason: 'a received RWT is only logged' };
   if (event === 'EAT') return { action: 'log', reason: 'an EAT ends an EAN, and is itself only logged' };
 
   const coversArea = within(settings.area, header).length > 0;
   const outside: Ruling = { action: 'log', reason: `this ${event} is for places outside our area` };
-  if (event === 'NPT') return coversArea ? { action: 'auto', limitMs: 0, mandatory: true, reason: 'an NPT for our area must be relayed at once' } : outside;
+  if (event === 'NPT')
+    return coversArea
+      ? { action: 'auto', limitMs: 0, mandatory: true, reason: 'an NPT for our area must be relayed at once' }
+      : outside;
   if (event === 'RMT') return coversArea ? monthlyTest(settings, header, input) : outside;
 
   const rule = settings.rules.find((rule) => matches(settings, rule, header, input));
   if (!rule) return coversArea ? { action: 'log', reason: `no rule matches this ${event}` } : outside;
-  return { action: rule.action, holdMs: rule.action === 'timed' ? rule.holdMs : 0, voice: rule.voice, reason: reasonFor(settings, rule, header) };
+  return {
+    action: rule.action,
+    holdMs: rule.action === 'timed' ? rule.holdMs : 0,
+    voice: rule.voice,
+    reason: reasonFor(settings, rule, header),
+  };
 }
 
 export function verdictFor(settings: StationSettings, header: Header, input: string): Verdict {
   const priority = RANKS.indexOf(rankOf(settings, header));
-  return { holdMs: 0, limitMs: RELAY_LIMIT_MS, voice: true, mandatory: false, priority, ...ruling(settings, header, input) };
+  return {
+    holdMs: 0,
+    limitMs: RELAY_LIMIT_MS,
+    voice: true,
+    mandatory: false,
+    priority,
+    ...ruling(settings, header, input),
+  };
 }

@@ -61,7 +61,8 @@ function draw(spans: Span[], key: string): number | undefined {
 
 function daysOf(settings: StationSettings, { from, to }: Period): DateTime[] {
   const days = [];
-  for (let day = localDay(settings, from); day.toMillis() < to; day = day.plus({ days: 1 }).startOf('day')) days.push(day);
+  for (let day = localDay(settings, from); day.toMillis() < to; day = day.plus({ days: 1 }).startOf('day'))
+    days.push(day);
   return days;
 }
 
@@ -69,7 +70,9 @@ function whileOnAir(settings: StationSettings, day: DateTime, spans: Span[]): Sp
   const onAir = onAirSpans(settings, day);
   if (!onAir) return spans;
   return spans
-    .flatMap((span) => onAir.map(({ start, end }) => ({ start: Math.max(start, span.start), end: Math.min(end, span.end) })))
+    .flatMap((span) =>
+      onAir.map(({ start, end }) => ({ start: Math.max(start, span.start), end: Math.min(end, span.end) })),
+    )
     .filter(({ start, end }) => start < end);
 }
 
@@ -85,14 +88,18 @@ function includes(days: MonthDays, day: DateTime): boolean {
   const weekday = day.weekday % 7;
   if (days === 'first full week') return day.day - weekday >= 1 && day.day - weekday <= 7;
   if ('date' in days) return days.date === day.toISODate();
-  return days.weekday === weekday && (days.nth < 0 ? day.plus({ days: 7 }).month !== day.month : Math.ceil(day.day / 7) === days.nth);
+  return (
+    days.weekday === weekday &&
+    (days.nth < 0 ? day.plus({ days: 7 }).month !== day.month : Math.ceil(day.day / 7) === days.nth)
+  );
 }
 
 function monthSpans(settings: StationSettings, test: MonthlyTest, month: Period): Pick<Slot, 'spans' | 'spare'> {
   const spans = daysOf(settings, month).flatMap((day) => {
     const days = test.days.find((days) => includes(days, day));
     if (!days) return [];
-    const setTime = typeof days === 'object' && 'date' in days && days.minute !== undefined && clockTime(day, days.minute);
+    const setTime =
+      typeof days === 'object' && 'date' in days && days.minute !== undefined && clockTime(day, days.minute);
     if (setTime) return [{ start: setTime, end: setTime + MARGIN_MS }];
     return whileOnAir(settings, day, spansOn(settings, day, day.month % 2 === 1 ? test.oddMonths : test.evenMonths));
   });
@@ -122,11 +129,18 @@ function during({ period }: Slot, history: Aired[]): Aired[] {
   return history.filter(({ time }) => period.from <= time && time < period.to);
 }
 
-function nextMonthly(settings: StationSettings, history: Aired[], seed: string, now: number): ScheduledTest | undefined {
+function nextMonthly(
+  settings: StationSettings,
+  history: Aired[],
+  seed: string,
+  now: number,
+): ScheduledTest | undefined {
   const test = settings.monthlyTest;
   for (let months = 0, time = now; test && months < MONTHS_AHEAD; months++) {
     const month = slotAt(settings, test, seed, time);
-    const met = during(month, history).some(({ event, own, voice }) => ['RMT', 'NPT'].includes(event) && (own || voice));
+    const met = during(month, history).some(
+      ({ event, own, voice }) => ['RMT', 'NPT'].includes(event) && (own || voice),
+    );
     const at = met ? undefined : dueAt(month, now);
     if (at !== undefined) return { event: 'RMT', at, ...test.message };
     time = month.period.to;
@@ -134,13 +148,24 @@ function nextMonthly(settings: StationSettings, history: Aired[], seed: string, 
   return undefined;
 }
 
-function nextWeekly(settings: StationSettings, history: Aired[], seed: string, now: number, rmtAt = Infinity): ScheduledTest | undefined {
+function nextWeekly(
+  settings: StationSettings,
+  history: Aired[],
+  seed: string,
+  now: number,
+  rmtAt = Infinity,
+): ScheduledTest | undefined {
   const test = settings.weeklyTest;
   for (let weeks = 0, time = now; test && weeks < 2; weeks++) {
     const week = slotAt(settings, test, seed, time);
-    const met = rmtAt < week.period.to || during(week, history).some(({ event }) => event === 'RWT' || event === 'RMT' || isLiveEvent(event));
-    const lastResort = history.length > 0 && now >= week.period.from ? firstWithin(week.spare, now) ?? signOnAfter(settings, now) : undefined;
-    const at = met ? undefined : dueAt(week, now) ?? lastResort;
+    const met =
+      rmtAt < week.period.to ||
+      during(week, history).some(({ event }) => event === 'RWT' || event === 'RMT' || isLiveEvent(event));
+    const lastResort =
+      history.length > 0 && now >= week.period.from
+        ? (firstWithin(week.spare, now) ?? signOnAfter(settings, now))
+        : undefined;
+    const at = met ? undefined : (dueAt(week, now) ?? lastResort);
     if (at !== undefined && at < week.period.to) return { event: 'RWT', at, ...test.message };
     time = week.period.to;
   }
@@ -148,7 +173,12 @@ function nextWeekly(settings: StationSettings, history: Aired[], seed: string, n
 }
 
 /** The next test of our own, which is due once `at <= now`. `history` covers at least the current week and month. */
-export function nextTest(settings: StationSettings, history: Aired[], seed: string, now: number): ScheduledTest | undefined {
+export function nextTest(
+  settings: StationSettings,
+  history: Aired[],
+  seed: string,
+  now: number,
+): ScheduledTest | undefined {
   const monthly = nextMonthly(settings, history, seed, now);
   return nextWeekly(settings, history, seed, now, monthly?.at) ?? monthly;
 }

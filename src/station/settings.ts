@@ -27,7 +27,8 @@ export interface Hours {
 }
 
 /** Days of a month. Weekdays count from Sunday, 0; `nth` from 1, and -1 is the last. A date is YYYY-MM-DD. */
-export type MonthDays = 'any' | 'first full week' | { nth: number; weekday: number } | { date: string; minute?: number };
+export type MonthDays =
+  'any' | 'first full week' | { nth: number; weekday: number } | { date: string; minute?: number };
 
 export interface TestMessage {
   locations: string[];

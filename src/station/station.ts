@@ -136,7 +136,9 @@ export class Station {
     if (!lineup.plant.hasOutput) throw new UsageError('no output is configured');
     const alert = { ...newAlert(lineup.settings, { id, source: 'own', header }, now), voiceMs };
     if (lineup.duplicates.find(alert)?.standing === 'sent' || lineup.alerts.some((other) => sameAlert(other, alert))) {
-      throw new UsageError(`this ${alert.fields.event} has already been sent this minute. A repeat must wait for the next (§11.44)`);
+      throw new UsageError(
+        `this ${alert.fields.event} has already been sent this minute. A repeat must wait for the next (§11.44)`,
+      );
     }
     if (order) this.log({ type: 'operator', action: 'originate', alert: id, reason, ...order }, now);
     lineup.relay(alert, reason, now, order?.who);
@@ -162,9 +164,13 @@ export class Station {
     const { turn } = this.lineup;
     if (!turn) throw new UsageError('nothing is on air');
     const reason = `aborted by ${who}`;
-    this.log({ type: 'operator', who, action: 'abort', alert: turn.alert.id, reason: `aborted the ${nameOf(turn.alert)}` }, now);
+    this.log(
+      { type: 'operator', who, action: 'abort', alert: turn.alert.id, reason: `aborted the ${nameOf(turn.alert)}` },
+      now,
+    );
     cutTurn(this.lineup, { outcome: 'aborted', reason, then: 'nothing' });
-    if (turn.phase === 'lead' && this.lineup.find(turn.alert.id)) this.refuse(turn.alert, `${reason} before its header`, who, now);
+    if (turn.phase === 'lead' && this.lineup.find(turn.alert.id))
+      this.refuse(turn.alert, `${reason} before its header`, who, now);
     return turn.alert;
   }
 
@@ -172,13 +178,25 @@ export class Station {
     const word = unattended ? 'unattended' : 'attended';
     const configured = unattended === this.lineup.settings.unattended;
     this.lineup.override = configured ? undefined : unattended;
-    this.log({ type: 'operator', who, action: 'mode', mode: configured ? 'configured' : word, reason: `the station is now ${word}` }, now);
+    this.log(
+      {
+        type: 'operator',
+        who,
+        action: 'mode',
+        mode: configured ? 'configured' : word,
+        reason: `the station is now ${word}`,
+      },
+      now,
+    );
   }
 
   acknowledge(kind: string, subject: string | undefined, who: string, now: number): void {
-    const alarms = this.alarms.standing.filter((alarm) => alarm.kind === kind && (subject === undefined || alarm.subject === subject));
+    const alarms = this.alarms.standing.filter(
+      (alarm) => alarm.kind === kind && (subject === undefined || alarm.subject === subject),
+    );
     if (alarms.length === 0) throw new UsageError(`no ${kind} alarm is raised${subject ? ` for ${subject}` : ''}`);
-    if (kind === 'missed-test') throw new UsageError('a missed-test alarm clears when a note on that source explains it');
+    if (kind === 'missed-test')
+      throw new UsageError('a missed-test alarm clears when a note on that source explains it');
     if (!isNotice(kind)) throw new UsageError(`the ${kind} alarm clears by itself when the fault is mended`);
     this.log({ type: 'operator', who, action: 'acknowledge', reason: `acknowledged the ${kind} alarm` }, now);
     for (const alarm of alarms) this.alarms.clear(kind, alarm.subject, `acknowledged by ${who}`, now);
@@ -193,7 +211,9 @@ export class Station {
 
   /** A person's no covers every copy, or a twin would air in its place. */
   private refuse(alert: Alert, reason: string, who: string, now: number): void {
-    for (const copy of this.lineup.alerts.filter((other) => other === alert || (other.state !== 'air' && sameAlert(other, alert)))) {
+    for (const copy of this.lineup.alerts.filter(
+      (other) => other === alert || (other.state !== 'air' && sameAlert(other, alert)),
+    )) {
       this.lineup.duplicates.note(copy, 'refused', now);
       if (copy.verdict.mandatory) this.lineup.miss(copy, reason, now, who);
       else this.lineup.setAside(copy, reason, now, who);

@@ -19,7 +19,12 @@ function transmitEntry({ alert, header }: Turn, phase: 'start' | 'end'): Transmi
 
 function airingOf({ settings }: Lineup, turn: Turn): Airing {
   const { alert } = turn;
-  return { entry: transmitEntry(turn, 'start'), codes: !settings.decoderOnly, voice: alert.source === 'own' || alert.verdict.voice, urgent: isEan(alert) };
+  return {
+    entry: transmitEntry(turn, 'start'),
+    codes: !settings.decoderOnly,
+    voice: alert.source === 'own' || alert.verdict.voice,
+    urgent: isEan(alert),
+  };
 }
 
 export function cutTurn(lineup: Lineup, cut: Cut): void {
@@ -37,14 +42,22 @@ export function advanceTurn(lineup: Lineup, now: number): void {
     turn.stranded = false;
     lineup.actions.push({ type: 'close', airing: airingOf(lineup, turn) });
   }
-  const next = lineup.queue().find((alert) => isTimely(alert, now) && (alert.audio === 'ready' || alert.audio === 'lacking'));
+  const next = lineup
+    .queue()
+    .find((alert) => isTimely(alert, now) && (alert.audio === 'ready' || alert.audio === 'lacking'));
   if (!next || lineup.stopping) return;
   if (turn) {
-    if (isEan(next) && !isEan(turn.alert)) cutTurn(lineup, { outcome: 'interrupted', reason: 'an EAN cut in', then: 'again' });
+    if (isEan(next) && !isEan(turn.alert))
+      cutTurn(lineup, { outcome: 'interrupted', reason: 'an EAN cut in', then: 'again' });
     return;
   }
   next.state = 'air';
-  lineup.turn = { alert: next, phase: 'lead', since: now, header: next.source === 'own' ? next.header : relayHeader(next.header, lineup.settings.id) };
+  lineup.turn = {
+    alert: next,
+    phase: 'lead',
+    since: now,
+    header: next.source === 'own' ? next.header : relayHeader(next.header, lineup.settings.id),
+  };
   lineup.actions.push({ type: 'air', airing: airingOf(lineup, lineup.turn) });
 }
 
@@ -54,7 +67,8 @@ export function openTurn(lineup: Lineup, now: number): boolean {
   if (!turn || turn.cut || !isTimely(turn.alert, now)) return false;
   const { alert } = turn;
   turn.phase = 'open';
-  const lateMs = alert.who || alert.source === 'own' || alert.verdict.limitMs === 0 ? 0 : now - legalLimit(lineup, alert);
+  const lateMs =
+    alert.who || alert.source === 'own' || alert.verdict.limitMs === 0 ? 0 : now - legalLimit(lineup, alert);
   const late = lateMs > 0 ? `${formatDuration(lateMs)} past its limit` : undefined;
   lineup.log({ ...transmitEntry(turn, 'start'), reason: late }, now);
   if (late) lineup.alarms.raise('late', alert.id, `${nameOf(alert)} aired ${late}`, now);

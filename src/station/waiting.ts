@@ -11,7 +11,8 @@ const POLL_WAIT_MS = 5 * SECOND_MS;
 const TWIN_AUDIO_WAIT_MS = 15 * SECOND_MS;
 
 function expire(lineup: Lineup, alert: Alert, now: number): void {
-  if (alert.state === 'held' && alert.airsAt === undefined && !alert.verdict.mandatory) return lineup.setAside(alert, 'it expired while waiting for the operator', now);
+  if (alert.state === 'held' && alert.airsAt === undefined && !alert.verdict.mandatory)
+    return lineup.setAside(alert, 'it expired while waiting for the operator', now);
   lineup.miss(alert, `it expired before it could air${lineup.outputUp ? '' : ', with the output down'}`, now);
 }
 
@@ -20,9 +21,17 @@ function replaceWithWeeklyTest(lineup: Lineup, alert: Alert, now: number): void 
   const reason = 'it expired before sign-on';
   if (settings.decoderOnly) return lineup.miss(alert, reason, now);
   lineup.miss(alert, `${reason}, so an RWT goes in its place`, now);
-  const header = formatHeader({ originator: 'EAS', event: 'RWT', locations: settings.area.slice(0, 1), duration: '0015', issued: stampOf(now), sender: settings.id });
+  const header = formatHeader({
+    originator: 'EAS',
+    event: 'RWT',
+    locations: settings.area.slice(0, 1),
+    duration: '0015',
+    issued: stampOf(now),
+    sender: settings.id,
+  });
   const test = { ...newAlert(settings, { id: `${alert.id}-rwt`, source: 'own', header }, now), voiceMs: 0 };
-  if (!lineup.alerts.some((other) => sameAlert(other, test))) lineup.relay(test, 'in place of an RMT that expired before sign-on', now);
+  if (!lineup.alerts.some((other) => sameAlert(other, test)))
+    lineup.relay(test, 'in place of an RMT that expired before sign-on', now);
 }
 
 function followPoll(lineup: Lineup, alert: Alert, now: number): void {
@@ -35,7 +44,9 @@ function followPoll(lineup: Lineup, alert: Alert, now: number): void {
 
 /** CAP goes first if its audio can be had in time. Returns whether the off-air copy must wait to see. */
 function awaitsTwin(lineup: Lineup, offAir: Alert, now: number): boolean {
-  const twin = lineup.alerts.find((other) => other.source === 'cap' && other.state !== 'air' && sameAlert(other, offAir));
+  const twin = lineup.alerts.find(
+    (other) => other.source === 'cap' && other.state !== 'air' && sameAlert(other, offAir),
+  );
   if (!twin) return false;
   if (twin.audio === 'ready' && !offAir.who) {
     lineup.setAside(offAir, `duplicate: it gives way to its CAP twin from ${twin.input}`, now);
@@ -56,7 +67,11 @@ function followCountdown(lineup: Lineup, alert: Alert, airsAt: number, now: numb
   const pressed = isPressed(lineup, alert, now);
   if (alert.poll && now < latestStart(lineup, alert)) return;
   if (now >= airsAt) {
-    const waitedFor = waitsForSignOn(alert) ? 'the station has signed on' : alert.verdict.action === 'auto' ? 'no CAP copy could be had' : 'its countdown has ended';
+    const waitedFor = waitsForSignOn(alert)
+      ? 'the station has signed on'
+      : alert.verdict.action === 'auto'
+        ? 'no CAP copy could be had'
+        : 'its countdown has ended';
     return lineup.relay(alert, `${alert.verdict.reason}; ${waitedFor}`, now);
   }
   if (lineup.unattended) return lineup.relay(alert, `${alert.verdict.reason}, but the station is unattended`, now);

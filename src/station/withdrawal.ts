@@ -22,9 +22,14 @@ export function withdraw(lineup: Lineup, entry: CapEntry, now: number): void {
   if (!references) return;
   const by = entry.cancels ? 'Cancel' : 'Update';
   // Anybody can write an unsigned Cancel, so it has power only over its own kind.
-  const named = lineup.alerts.filter((alert) => references.includes(alert.reference ?? '') && (entry.vouched || (alert.doubt && alert.input === entry.input)));
+  const named = lineup.alerts.filter(
+    (alert) =>
+      references.includes(alert.reference ?? '') && (entry.vouched || (alert.doubt && alert.input === entry.input)),
+  );
   // Nor can a forged alert that borrows a real one's reference lead its Cancel to other alerts.
-  const copies = unsent(lineup).filter((alert) => named.some((other) => other === alert || (!other.doubt && sameAlert(other, alert))));
+  const copies = unsent(lineup).filter((alert) =>
+    named.some((other) => other === alert || (!other.doubt && sameAlert(other, alert))),
+  );
   if (entry.vouched) lineup.duplicates.withdraw(references, by, now);
   for (const alert of entry.vouched ? copies : []) {
     if (by === 'Cancel') lineup.duplicates.note(alert, 'refused', now);
@@ -39,5 +44,11 @@ export function refuseWithdrawn(lineup: Lineup, alert: Alert, now: number): void
   lineup.setAside(alert, `a CAP ${by} has already withdrawn it`, now);
   if (by !== 'Cancel' || alert.doubt) return;
   lineup.duplicates.note(alert, 'refused', now);
-  takeOff(lineup, unsent(lineup).filter((other) => sameAlert(other, alert)), true, `withdrawn by a CAP Cancel from ${alert.input}`, now);
+  takeOff(
+    lineup,
+    unsent(lineup).filter((other) => sameAlert(other, alert)),
+    true,
+    `withdrawn by a CAP Cancel from ${alert.input}`,
+    now,
+  );
 }

@@ -14,7 +14,11 @@ export const LONGEST_PASSWORD = 256;
 const COST = { N: 2 ** 15, r: 8, p: 3 };
 const TOKEN_NAME = /^[\p{L}\p{N}][\p{L}\p{N} ._-]{0,39}$/u;
 
-const Password = z.object({ scrypt: z.object({ N: z.int(), r: z.int(), p: z.int() }), salt: z.string(), hash: z.base64().length(44) });
+const Password = z.object({
+  scrypt: z.object({ N: z.int(), r: z.int(), p: z.int() }),
+  salt: z.string(),
+  hash: z.base64().length(44),
+});
 const Token = z.object({ name: z.string(), role: z.enum(['read-only', 'operator']), created: z.string() });
 const Change = z.object({ who: z.string(), action: z.string(), reason: z.string() });
 
@@ -27,7 +31,9 @@ export const digest = (secret: string): string => createHash('sha256').update(se
 
 function stretch(password: string, salt: string, cost: typeof COST): Promise<Buffer> {
   return new Promise((resolve, reject) => {
-    scrypt(password.normalize('NFKC'), salt, 32, { ...cost, maxmem: 2 ** 27 }, (error, key) => (error ? reject(error) : resolve(key)));
+    scrypt(password.normalize('NFKC'), salt, 32, { ...cost, maxmem: 2 ** 27 }, (error, key) =>
+      error ? reject(error) : resolve(key),
+    );
   });
 }
 
@@ -61,13 +67,17 @@ export class Credentials {
   async checkPassword(password: string): Promise<string | undefined> {
     const stored = await this.read('password.json', Password);
     if (!stored) return undefined;
-    return timingSafeEqual(await stretch(password, stored.salt, stored.scrypt), Buffer.from(stored.hash, 'base64')) ? stored.salt : undefined;
+    return timingSafeEqual(await stretch(password, stored.salt, stored.scrypt), Buffer.from(stored.hash, 'base64'))
+      ? stored.salt
+      : undefined;
   }
 
   /** Returns the secret, which is stored nowhere. */
   async addToken(name: string, role: Role, who: string): Promise<string> {
-    if (!TOKEN_NAME.test(name)) throw new UsageError('name a token with 1 to 40 letters, digits, spaces, dots or dashes, such as "automation".');
-    if ((await this.tokensNamed(name)).length > 0) throw new UsageError(`there is already a token "${name}". Revoke it, or choose another name.`);
+    if (!TOKEN_NAME.test(name))
+      throw new UsageError('name a token with 1 to 40 letters, digits, spaces, dots or dashes, such as "automation".');
+    if ((await this.tokensNamed(name)).length > 0)
+      throw new UsageError(`there is already a token "${name}". Revoke it, or choose another name.`);
     const secret = `endec_${newSecret()}`;
     await this.noteChange(who, 'token', `added the ${role} token "${name}"`);
     await this.write(`token-${digest(secret)}.json`, { name, role, created: new Date().toISOString() });
@@ -77,8 +87,13 @@ export class Credentials {
   async revokeToken(name: string, who: string): Promise<void> {
     const found = await this.tokensNamed(name);
     if (found.length === 0) {
-      const near = closest(name, (await this.tokens()).map((token) => token.name));
-      throw new UsageError(`there is no token "${name}". ${near ? `Did you mean "${near}"?` : '"endec token list" shows them.'}`);
+      const near = closest(
+        name,
+        (await this.tokens()).map((token) => token.name),
+      );
+      throw new UsageError(
+        `there is no token "${name}". ${near ? `Did you mean "${near}"?` : '"endec token list" shows them.'}`,
+      );
     }
     // Removed before it is noted, so that a full disk cannot keep a token alive.
     for (const { file } of found) await rm(join(this.folder, file));
@@ -135,11 +150,17 @@ export class Credentials {
 
   private noteChange(who: string, action: string, what: string): Promise<void> {
     const now = new Date();
-    return this.write(`change-${now.getTime()}-${randomBytes(4).toString('hex')}.json`, { who, action, reason: `${what} at ${now.toISOString()}` });
+    return this.write(`change-${now.getTime()}-${randomBytes(4).toString('hex')}.json`, {
+      who,
+      action,
+      reason: `${what} at ${now.toISOString()}`,
+    });
   }
 
   private async readAll<T>(prefix: string, shape: z.ZodType<T>): Promise<(T & { file: string })[]> {
-    const files = await readdir(this.folder).catch((error: NodeJS.ErrnoException) => (error.code === 'ENOENT' ? [] : Promise.reject(error)));
+    const files = await readdir(this.folder).catch((error: NodeJS.ErrnoException) =>
+      error.code === 'ENOENT' ? [] : Promise.reject(error),
+    );
     const found = [];
     for (const file of files.filter((name) => name.startsWith(prefix)).sort()) {
       const value = await this.read(file, shape);

@@ -12,7 +12,10 @@ export interface DecodeJob {
 }
 
 async function decoded({ timezone, partNames, ...options }: DecodeJob): Promise<Decoded> {
-  const { format, rate, channels, seconds, heard, hints, transmissions, png } = await analyseAudio(process.stdin, options);
+  const { format, rate, channels, seconds, heard, hints, transmissions, png } = await analyseAudio(
+    process.stdin,
+    options,
+  );
   const listed = transmissions.slice(0, MOST_TRANSMISSIONS).map((transmission) => ({
     ...transmission,
     text: transmission.header && describeHeader(transmission.header.header, { now: Date.now(), timezone, partNames }),

@@ -52,7 +52,8 @@ const HEADERS = {
 
 /** Cookies ignore ports, so two boxes on one machine need two names. */
 export const cookieName = (request: FastifyRequest): string => `endec-${request.socket.localPort}`;
-export const addressOf = (request: FastifyRequest): string => (request.ip ?? 'a closed connection').replace(/^::ffff:/, '');
+export const addressOf = (request: FastifyRequest): string =>
+  (request.ip ?? 'a closed connection').replace(/^::ffff:/, '');
 export const personAt = (name: string, request: FastifyRequest): string => `${name} (console, ${addressOf(request)})`;
 
 export class Guard {
@@ -67,12 +68,18 @@ export class Guard {
     app.addHook('onRequest', async (request, reply) => {
       void reply.headers(HEADERS);
       if (!this.isOurHost(request.headers.host)) {
-        throw new Refusal(403, 'This box does not answer to that name. Use its address, or add the name to console.names in its configuration.');
+        throw new Refusal(
+          403,
+          'This box does not answer to that name. Use its address, or add the name to console.names in its configuration.',
+        );
       }
       const open = request.routeOptions.config.open === true;
       if (!open) {
         const caller = await this.identify(request);
-        if (!caller) throw new Refusal(401, 'Sign in, or send a token as "Authorization: Bearer TOKEN".', { 'www-authenticate': 'Bearer' });
+        if (!caller)
+          throw new Refusal(401, 'Sign in, or send a token as "Authorization: Bearer TOKEN".', {
+            'www-authenticate': 'Bearer',
+          });
         request.caller = caller;
       }
       const reads = request.method === 'GET' || request.method === 'HEAD';
@@ -87,7 +94,14 @@ export class Guard {
     if (authorization !== undefined) {
       const secret = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
       const token = secret && (await this.credentials.findToken(secret));
-      return token ? { name: token.name, role: token.role, who: `${token.name} (token, ${addressOf(request)})`, key: digest(secret) } : undefined;
+      return token
+        ? {
+            name: token.name,
+            role: token.role,
+            who: `${token.name} (token, ${addressOf(request)})`,
+            key: digest(secret),
+          }
+        : undefined;
     }
     const session = new RegExp(`(?:^|; *)${cookieName(request)}=([\\w-]+)`).exec(cookie)?.[1];
     const name = session && (await this.sessions.nameOf(session));

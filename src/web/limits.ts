@@ -14,7 +14,8 @@ export function limitConnections(server: Server): Set<Socket> {
   const sockets = new Set<Socket>();
   server.maxConnections = CONNECTIONS;
   server.on('connection', (socket: Socket) => {
-    if ([...sockets].filter((other) => other.remoteAddress === socket.remoteAddress).length >= CONNECTIONS_AN_ADDRESS) return void socket.destroy();
+    if ([...sockets].filter((other) => other.remoteAddress === socket.remoteAddress).length >= CONNECTIONS_AN_ADDRESS)
+      return void socket.destroy();
     sockets.add(socket);
     socket.once('close', () => sockets.delete(socket));
   });
@@ -25,7 +26,8 @@ export function limitConnections(server: Server): Set<Socket> {
 export function limitPipelining(app: FastifyInstance): void {
   const unanswered = new WeakMap<Socket, number>();
   app.addHook('onRequest', ({ socket }, reply, proceed) => {
-    const count = (step: number): number => unanswered.set(socket, (unanswered.get(socket) ?? 0) + step).get(socket) ?? 0;
+    const count = (step: number): number =>
+      unanswered.set(socket, (unanswered.get(socket) ?? 0) + step).get(socket) ?? 0;
     if (count(1) > UNANSWERED_A_CONNECTION) return void socket.destroy();
     reply.raw.once('finish', () => count(-1));
     proceed();
@@ -56,7 +58,8 @@ export function fewAtOnce(
   return async (request, reply) => {
     const key = keyOf(request);
     if (key === undefined) return;
-    if (running.filter((other) => other === key).length >= most) throw new Refusal(429, `${busy} Try again in a moment.`, { 'retry-after': '2' });
+    if (running.filter((other) => other === key).length >= most)
+      throw new Refusal(429, `${busy} Try again in a moment.`, { 'retry-after': '2' });
     running.push(key);
     whenOver(request, reply, () => running.splice(running.indexOf(key), 1));
   };

@@ -11,7 +11,8 @@ import type { Streams } from './streams.js';
 const STATUS_EVERY_MS = 1000;
 
 const EventsQuery = z.strictObject({ meters: z.stringbool().optional() });
-const frame = <Name extends keyof StreamEvents>(name: Name, data: StreamEvents[Name]): string => `event: ${name}\ndata: ${JSON.stringify(data)}\n\n`;
+const frame = <Name extends keyof StreamEvents>(name: Name, data: StreamEvents[Name]): string =>
+  `event: ${name}\ndata: ${JSON.stringify(data)}\n\n`;
 
 export function liveRoutes(app: FastifyInstance, panel: Panel, streams: Streams): void {
   const meters = new Meters(panel);
@@ -44,7 +45,8 @@ export function liveRoutes(app: FastifyInstance, panel: Panel, streams: Streams)
 
   app.get<{ Params: { input: string } }>('/api/inputs/:input/audio', (request, reply) => {
     const { input } = request.params;
-    if (!panel.status().inputs.some(({ name }) => name === input)) throw new Refusal(404, 'There is no input of that name.');
+    if (!panel.status().inputs.some(({ name }) => name === input))
+      throw new Refusal(404, 'There is no input of that name.');
     const stream = streams.open(request, reply, 'audio/wav');
     let begun = false;
     stream.onClose(

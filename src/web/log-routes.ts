@@ -27,7 +27,10 @@ const Search = z.strictObject({
   from: word.optional(),
   to: word.optional(),
 });
-const Paged = Search.extend({ before: z.coerce.number().int().min(1).optional(), limit: z.coerce.number().int().min(1).max(MOST_ENTRIES).default(PAGE_ENTRIES) });
+const Paged = Search.extend({
+  before: z.coerce.number().int().min(1).optional(),
+  limit: z.coerce.number().int().min(1).max(MOST_ENTRIES).default(PAGE_ENTRIES),
+});
 const Export = Search.extend({ format: z.enum(['csv', 'json', 'text']).default('csv') });
 const ReportQuery = z.strictObject({
   period: z.enum(['week', 'month']).default('week'),
@@ -44,32 +47,56 @@ async function* unhurried(pieces: Iterable<string>): AsyncGenerator<string> {
 }
 
 /** Browsers seek by ranges, and Safari plays nothing without them. */
-function sendWav(request: FastifyRequest, reply: FastifyReply, size: number, read: (start: number, end: number) => Buffer | Readable): FastifyReply {
+function sendWav(
+  request: FastifyRequest,
+  reply: FastifyReply,
+  size: number,
+  read: (start: number, end: number) => Buffer | Readable,
+): FastifyReply {
   const [, first, last] = /^bytes=(\d+)-(\d*)$/.exec(request.headers.range ?? '') ?? [];
   const start = Number(first ?? 0);
   const end = Math.min(size - 1, last ? Number(last) : Infinity);
   if (start > end) throw new Refusal(416, 'That range is outside the audio.', { 'content-range': `bytes */${size}` });
   if (first !== undefined) void reply.code(206).header('content-range', `bytes ${start}-${end}/${size}`);
-  return reply.type('audio/wav').headers({ 'accept-ranges': 'bytes', 'content-length': end - start + 1 }).send(read(start, end));
+  return reply
+    .type('audio/wav')
+    .headers({ 'accept-ranges': 'bytes', 'content-length': end - start + 1 })
+    .send(read(start, end));
 }
 
 export function logRoutes(app: FastifyInstance, box: Served): void {
   const { panel, journal } = box;
   const now = (): number => Date.parse(panel.status().time);
-  const row = (entry: StoredEntry): LogRow => ({ ...entry, summary: summariseEntry(entry, box.config.station.timezone, box.config.station.partNames) });
-  const download = { onRequest: fewAtOnce(DOWNLOADS_A_CALLER, 'Too many of your downloads are under way.', ({ caller }) => caller.key) };
+  const row = (entry: StoredEntry): LogRow => ({
+    ...entry,
+    summary: summariseEntry(entry, box.config.station.timezone, box.config.station.partNames),
+  });
+  const download = {
+    onRequest: fewAtOnce(DOWNLOADS_A_CALLER, 'Too many of your downloads are under way.', ({ caller }) => caller.key),
+  };
 
   app.get('/api/log', (request): LogPage => {
     const { before, limit, ...search } = checked(Paged, request.query);
-    const found = journal.query({ ...filterOf(search, box.config, journal, now()), before, limit: limit + 1, newestFirst: true });
+    const found = journal.query({
+      ...filterOf(search, box.config, journal, now()),
+      before,
+      limit: limit + 1,
+      newestFirst: true,
+    });
     return { entries: found.slice(0, limit).map(row), older: found.length > limit ? found[limit - 1].id : undefined };
   });
 
   app.get('/api/log/export', download, (request, reply) => {
     const { format, ...search } = checked(Export, request.query);
     const [type, extension] = EXPORTS[format];
-    const pieces = exportEntries(journal.scan(filterOf(search, box.config, journal, now())), format, box.config.station);
-    void reply.type(`${type}; charset=utf-8`).header('content-disposition', `attachment; filename="endec-log.${extension}"`);
+    const pieces = exportEntries(
+      journal.scan(filterOf(search, box.config, journal, now())),
+      format,
+      box.config.station,
+    );
+    void reply
+      .type(`${type}; charset=utf-8`)
+      .header('content-disposition', `attachment; filename="endec-log.${extension}"`);
     return reply.send(Readable.from(unhurried(pieces), { objectMode: false }));
   });
 
@@ -95,7 +122,12 @@ export function logRoutes(app: FastifyInstance, box: Served): void {
 
   app.get('/api/report', (request, reply) => {
     const { period, date, format } = checked(ReportQuery, request.query);
-    const report = stationReport(journal, box.config, parsePeriod(period, date, now(), box.config.station.timezone), now());
+    const report = stationReport(
+      journal,
+      box.config,
+      parsePeriod(period, date, now(), box.config.station.timezone),
+      now(),
+    );
     return format === 'json' ? report : reply.type('text/plain; charset=utf-8').send(reportText(report));
   });
 }

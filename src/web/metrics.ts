@@ -32,7 +32,8 @@ const GAUGES: Record<string, Measure> = {
   source_last_test_timestamp_seconds: {
     help: 'When an input or feed last carried a test; 0 if never.',
     labelNames: ['source'],
-    read: ({ inputs, feeds }) => [...inputs, ...feeds].map(({ name, lastTest }) => [{ source: name }, lastTest ? Date.parse(lastTest) / 1000 : 0]),
+    read: ({ inputs, feeds }) =>
+      [...inputs, ...feeds].map(({ name, lastTest }) => [{ source: name }, lastTest ? Date.parse(lastTest) / 1000 : 0]),
   },
   input_level_dbfs: {
     help: "An input's peak level.",
@@ -49,9 +50,13 @@ export function metricsRoute(app: FastifyInstance, panel: Panel, streams: Stream
     streams: { help: 'Open event and audio streams.', read: () => streams.count },
     resident_memory_bytes: { help: "Memory of the box's main process.", read: () => process.memoryUsage.rss() },
   };
-  const gauges = Object.entries(measures).map(([name, { help, labelNames = [], read }]) => ({ gauge: new Gauge({ name: `endec_${name}`, help, labelNames, registers }), read }));
+  const gauges = Object.entries(measures).map(([name, { help, labelNames = [], read }]) => ({
+    gauge: new Gauge({ name: `endec_${name}`, help, labelNames, registers }),
+    read,
+  }));
 
-  const counter = (name: string, help: string, ...labelNames: string[]): Counter => new Counter({ name: `endec_${name}_total`, help, labelNames, registers });
+  const counter = (name: string, help: string, ...labelNames: string[]): Counter =>
+    new Counter({ name: `endec_${name}_total`, help, labelNames, registers });
   const headers = counter('headers', 'Headers heard.', 'source', 'validation');
   const documents = counter('cap_alerts', 'CAP alerts fetched.', 'source', 'result');
   const decisions = counter('decisions', 'Decisions made.', 'action');
@@ -73,7 +78,8 @@ export function metricsRoute(app: FastifyInstance, panel: Panel, streams: Stream
     for (const { gauge, read } of gauges) {
       const readings = read(status);
       gauge.reset();
-      for (const [labels, value] of Array.isArray(readings) ? readings : [[{}, readings] as Reading]) gauge.set(labels, Number(value));
+      for (const [labels, value] of Array.isArray(readings) ? readings : [[{}, readings] as Reading])
+        gauge.set(labels, Number(value));
     }
     return reply.type(registry.contentType).send(await registry.metrics());
   });

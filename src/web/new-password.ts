@@ -6,7 +6,10 @@ import { decodeText, UsageError } from '../box/for-web.js';
 const MOST_PIPED_BYTES = 4096;
 
 /** 96 random bits, in groups that can be read out. */
-export const randomPassword = (): string => randomBytes(12).toString('hex').replace(/.{4}(?!$)/g, '$&-');
+export const randomPassword = (): string =>
+  randomBytes(12)
+    .toString('hex')
+    .replace(/.{4}(?!$)/g, '$&-');
 
 async function typed(): Promise<string> {
   // With no output, nothing is echoed.

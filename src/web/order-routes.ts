@@ -24,7 +24,12 @@ const Origination = Draft.extend({
   agency: word.optional(),
   requestId: word.min(1).optional(),
 });
-const Note = z.strictObject({ text: z.string().max(4000), alert: word.optional(), input: word.optional(), week: z.iso.date().optional() });
+const Note = z.strictObject({
+  text: z.string().max(4000),
+  alert: word.optional(),
+  input: word.optional(),
+  week: z.iso.date().optional(),
+});
 const Nothing = z.strictObject({});
 
 const stateOf = (location: string): string => location.slice(1, 3);
@@ -33,23 +38,31 @@ export function orderRoutes(app: FastifyInstance, box: Served): void {
   const { panel, demo = false } = box;
 
   function route<T>(path: string, shape: z.ZodType<T>, toOrder: (body: T, alert: string) => Order): void {
-    app.post<{ Params: { alert: string } }>(path, (request) => panel.order(toOrder(checked(shape, request.body), request.params.alert), request.caller.who));
+    app.post<{ Params: { alert: string } }>(path, (request) =>
+      panel.order(toOrder(checked(shape, request.body), request.params.alert), request.caller.who),
+    );
   }
 
   route('/api/alerts/:alert/send', Nothing, (_, alert) => ({ action: 'send', alert }));
   route('/api/alerts/:alert/drop', Nothing, (_, alert) => ({ action: 'drop', alert }));
   route('/api/mode', z.strictObject({ unattended: z.boolean() }), (body) => ({ action: 'mode', ...body }));
-  route('/api/alarms/acknowledge', z.strictObject({ kind: word, subject: word.optional() }), (body) => ({ action: 'acknowledge', ...body }));
+  route('/api/alarms/acknowledge', z.strictObject({ kind: word, subject: word.optional() }), (body) => ({
+    action: 'acknowledge',
+    ...body,
+  }));
   route('/api/notes', Note, (body) => ({ action: 'note', ...body }));
   route('/api/abort', z.strictObject({ alert: word.optional() }), ({ alert }) => {
     // A late or repeated click must not cut off the alert that followed.
-    if (alert !== undefined && alert !== panel.status().onAir?.alert) throw new Refusal(409, 'That alert is no longer on air.');
+    if (alert !== undefined && alert !== panel.status().onAir?.alert)
+      throw new Refusal(409, 'That alert is no longer on air.');
     return { action: 'abort' };
   });
 
   const bodyLimit = Math.ceil(MESSAGE_BYTES / 3) * 4 + BODY_BYTES;
   // An order without audio never waits behind large ones.
-  const onRequest = fewAtOnce(UPLOADS_AT_ONCE, 'Other audio is being uploaded.', ({ headers }) => (Number(headers['content-length']) <= BODY_BYTES ? undefined : ''));
+  const onRequest = fewAtOnce(UPLOADS_AT_ONCE, 'Other audio is being uploaded.', ({ headers }) =>
+    Number(headers['content-length']) <= BODY_BYTES ? undefined : '',
+  );
   app.post('/api/alerts', { bodyLimit, onRequest }, (request) =>
     panel.order({ action: 'originate', ...checked(Origination, request.body) }, request.caller.who),
   );
@@ -59,16 +72,26 @@ export function orderRoutes(app: FastifyInstance, box: Served): void {
   app.get('/api/places', (request): Place[] => {
     const { text } = checked(z.strictObject({ text: word }), request.query);
     // Thirty states have a Washington County, and the operator means ours.
-    const isNear = ({ code }: Place): number => Number(box.config.station.area.some((ours) => stateOf(ours) === stateOf(code)));
-    return searchPlaces(text, Infinity).sort((a, b) => isNear(b) - isNear(a)).slice(0, PLACES_OFFERED);
+    const isNear = ({ code }: Place): number =>
+      Number(box.config.station.area.some((ours) => stateOf(ours) === stateOf(code)));
+    return searchPlaces(text, Infinity)
+      .sort((a, b) => isNear(b) - isNear(a))
+      .slice(0, PLACES_OFFERED);
   });
 
   app.get('/api/choices', (): Choices => {
     const { area, partNames } = box.config.station;
     return {
       demo,
-      events: [...EVENTS].map(([code, { name, status }]) => ({ code, name, live: isLiveEvent(code), sendable: status === 'current' })),
-      originators: [...ORIGINATORS].filter(([, { status }]) => status === 'current').map(([code, { name }]) => ({ code, name })),
+      events: [...EVENTS].map(([code, { name, status }]) => ({
+        code,
+        name,
+        live: isLiveEvent(code),
+        sendable: status === 'current',
+      })),
+      originators: [...ORIGINATORS]
+        .filter(([, { status }]) => status === 'current')
+        .map(([code, { name }]) => ({ code, name })),
       area: area.map((code) => ({ code, name: placeName(code, partNames) })),
       notices: NOTICES,
     };

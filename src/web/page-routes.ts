@@ -7,11 +7,18 @@ import type { FastifyInstance } from 'fastify';
 const BUNDLE = new URL('../../dist/web/console/', import.meta.url);
 const PAGES = { '/': 'console.html', '/crawl': 'crawl.html' };
 const PARTS = ['console.js', 'console.css', 'crawl.js', 'crawl.css', 'icon.svg'];
-const TYPES: Record<string, string> = { '.html': 'text/html', '.js': 'text/javascript', '.css': 'text/css', '.svg': 'image/svg+xml' };
+const TYPES: Record<string, string> = {
+  '.html': 'text/html',
+  '.js': 'text/javascript',
+  '.css': 'text/css',
+  '.svg': 'image/svg+xml',
+};
 
 export async function pageRoutes(app: FastifyInstance): Promise<void> {
   for (const [path, file] of [...Object.entries(PAGES), ...PARTS.map((part) => [`/${part}`, part])]) {
     const bytes = await readFile(new URL(file, BUNDLE));
-    app.get(path, { config: { open: true }, exposeHeadRoute: true }, (_, reply) => reply.type(`${TYPES[extname(file)]}; charset=utf-8`).send(bytes));
+    app.get(path, { config: { open: true }, exposeHeadRoute: true }, (_, reply) =>
+      reply.type(`${TYPES[extname(file)]}; charset=utf-8`).send(bytes),
+    );
   }
 }

@@ -36,7 +36,10 @@ async function certificate({ cert, key }: NonNullable<ConsoleSettings['tls']>): 
     createSecureContext(pair);
     return pair;
   } catch (error) {
-    throw new Error(`cannot use ${cert} and ${key} for TLS: ${messageOf(error)}. Both must be PEM, and the key must have no passphrase`, { cause: error });
+    throw new Error(
+      `cannot use ${cert} and ${key} for TLS: ${messageOf(error)}. Both must be PEM, and the key must have no passphrase`,
+      { cause: error },
+    );
   }
 }
 
@@ -44,7 +47,11 @@ async function certificate({ cert, key }: NonNullable<ConsoleSettings['tls']>): 
 function takeOnlyJson(app: FastifyInstance): void {
   const parse = app.getDefaultJsonParser('error', 'error');
   app.removeAllContentTypeParsers();
-  app.addContentTypeParser('application/json', { parseAs: 'string' }, (request, text: string, done) => void (text ? parse(request, text, done) : done(null)));
+  app.addContentTypeParser(
+    'application/json',
+    { parseAs: 'string' },
+    (request, text: string, done) => void (text ? parse(request, text, done) : done(null)),
+  );
 }
 
 async function buildApp(box: Served, settings: ConsoleSettings, link?: string): Promise<FastifyInstance> {
@@ -62,7 +69,9 @@ async function buildApp(box: Served, settings: ConsoleSettings, link?: string): 
   takeOnlyJson(app);
   limitPipelining(app);
   app.setErrorHandler(answerFailure);
-  app.setNotFoundHandler(() => Promise.reject(new Refusal(404, 'There is no such route. They are listed in docs/api.md.')));
+  app.setNotFoundHandler(() =>
+    Promise.reject(new Refusal(404, 'There is no such route. They are listed in docs/api.md.')),
+  );
 
   const credentials = new Credentials(config.data);
   const sessions = await Sessions.load(credentials);
@@ -77,7 +86,8 @@ async function buildApp(box: Served, settings: ConsoleSettings, link?: string): 
   decodeRoute(app, box);
   metricsRoute(app, panel, streams);
 
-  const logChanges = (): Promise<void> => credentials.reportChanges(({ who, action, reason }) => panel.witness(who, action, reason)).catch(() => undefined);
+  const logChanges = (): Promise<void> =>
+    credentials.reportChanges(({ who, action, reason }) => panel.witness(who, action, reason)).catch(() => undefined);
   const timer = setInterval(() => void logChanges(), CHANGES_EVERY_MS).unref();
   app.addHook('onClose', async () => {
     clearInterval(timer);

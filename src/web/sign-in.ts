@@ -17,7 +17,11 @@ const LOGGED_FAILURES = 20;
 const LOG_WINDOW_MS = 3_600_000;
 
 const SignIn = z.strictObject({
-  name: z.string().trim().regex(/^[\p{L}\p{M}\p{N} .,'’_-]{0,40}$/u, 'use up to 40 letters, digits, spaces and dashes').optional(),
+  name: z
+    .string()
+    .trim()
+    .regex(/^[\p{L}\p{M}\p{N} .,'’_-]{0,40}$/u, 'use up to 40 letters, digits, spaces and dashes')
+    .optional(),
   password: z.string().max(LONGEST_PASSWORD).optional(),
   link: z.string().max(100).optional(),
 });
@@ -75,18 +79,22 @@ export function signInRoutes(app: FastifyInstance, { panel, credentials, session
     const address = addressOf(request);
     // A try is counted before it is checked, so that many at once gain nothing.
     const waitSeconds = Math.ceil((waiting >= MOST_WAITING ? 2000 : tries.take(address)) / 1000);
-    if (waitSeconds > 0) throw new Refusal(429, `Too many tries. Wait ${waitSeconds} s.`, { 'retry-after': String(waitSeconds) });
+    if (waitSeconds > 0)
+      throw new Refusal(429, `Too many tries. Wait ${waitSeconds} s.`, { 'retry-after': String(waitSeconds) });
 
     let stamp: string | undefined;
     if (body.link !== undefined) {
-      if (digest(body.link) !== unusedLink) throw new Refusal(401, 'That link has been used, or is from another run. Start the demo again for a new one.');
+      if (digest(body.link) !== unusedLink)
+        throw new Refusal(401, 'That link has been used, or is from another run. Start the demo again for a new one.');
       unusedLink = undefined;
       stamp = await credentials.passwordStamp();
     } else {
       stamp = await checkInTurn(body.password ?? '');
       if (stamp === undefined) {
-        if (!(await credentials.passwordStamp())) throw new Refusal(401, 'No password is set, so nobody can sign in. Run "endec password" on the box.');
-        if (loggedFailures.take('') === 0) panel.witness(`someone at ${address}`, 'sign-in-refused', 'gave a wrong password');
+        if (!(await credentials.passwordStamp()))
+          throw new Refusal(401, 'No password is set, so nobody can sign in. Run "endec password" on the box.');
+        if (loggedFailures.take('') === 0)
+          panel.witness(`someone at ${address}`, 'sign-in-refused', 'gave a wrong password');
         throw new Refusal(401, 'That is not the password.');
       }
     }
@@ -111,5 +119,8 @@ export function signInRoutes(app: FastifyInstance, { panel, credentials, session
 function setCookie(request: FastifyRequest, reply: FastifyReply, value: string): void {
   // Behind a proxy that holds the certificate, only the page's origin tells of TLS.
   const secure = request.protocol === 'https' || request.headers.origin?.startsWith('https:');
-  void reply.header('set-cookie', `${cookieName(request)}=${value}; Path=/api; HttpOnly; SameSite=Strict${secure ? '; Secure' : ''}`);
+  void reply.header(
+    'set-cookie',
+    `${cookieName(request)}=${value}; Path=/api; HttpOnly; SameSite=Strict${secure ? '; Secure' : ''}`,
+  );
 }

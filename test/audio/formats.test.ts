@@ -16,8 +16,17 @@ function paths(channels = 2) {
 }
 
 test.for([
-  ['-b 8 -e unsigned', 1], ['-b 16', 1], ['-b 16', 3], ['-b 16 -B', 2], ['-b 24', 2], ['-b 24 -B', 1], ['-b 32 -e signed', 2],
-  ['-b 32 -e float', 3], ['-b 64 -e float', 2], ['-e mu-law', 2], ['-e a-law', 1],
+  ['-b 8 -e unsigned', 1],
+  ['-b 16', 1],
+  ['-b 16', 3],
+  ['-b 16 -B', 2],
+  ['-b 24', 2],
+  ['-b 24 -B', 1],
+  ['-b 32 -e signed', 2],
+  ['-b 32 -e float', 3],
+  ['-b 64 -e float', 2],
+  ['-e mu-law', 2],
+  ['-e a-law', 1],
 ])('reads a WAV of sox (%s, %i channels) to the same samples as sox does', async ([options, channels], context) => {
   needs(context, 'sox');
   const [input, path] = paths(channels);
@@ -25,33 +34,47 @@ test.for([
   const { format, rate, samples } = await readAll(path);
   expect([format, rate, samples.length]).toEqual(['wav', RATE, channels]);
   samples.forEach((ours, channel) => {
-    const theirs = new Float32Array(new Uint8Array(sox(['-t', 'wav', path, '-t', 'f32', '-L', '-', 'remix', `${channel + 1}`])).buffer);
+    const theirs = new Float32Array(
+      new Uint8Array(sox(['-t', 'wav', path, '-t', 'f32', '-L', '-', 'remix', `${channel + 1}`])).buffer,
+    );
     expect(ours.length).toBe(RATE);
     expect(largestDifference(ours, theirs)).toBeLessThan(1e-6);
   });
 });
 
-test.for(['-rf64 always', '-write_bext 1 -metadata title=odd -c:a pcm_s24le', '-write_peak on'])('reads a WAV of ffmpeg (%s)', async (options, context) => {
-  needs(context, 'ffmpeg');
-  const [input, path] = paths();
-  ffmpeg(['-i', input, ...options.split(' '), '-f', 'wav', path]);
-  const { format, samples, cutShort } = await readAll(path);
-  expect([format, samples[1].length, cutShort]).toEqual(['wav', RATE, false]);
-  expect(largestDifference(samples[1], CHANNELS[1])).toBeLessThan(1e-4);
-});
+test.for(['-rf64 always', '-write_bext 1 -metadata title=odd -c:a pcm_s24le', '-write_peak on'])(
+  'reads a WAV of ffmpeg (%s)',
+  async (options, context) => {
+    needs(context, 'ffmpeg');
+    const [input, path] = paths();
+    ffmpeg(['-i', input, ...options.split(' '), '-f', 'wav', path]);
+    const { format, samples, cutShort } = await readAll(path);
+    expect([format, samples[1].length, cutShort]).toEqual(['wav', RATE, false]);
+    expect(largestDifference(samples[1], CHANNELS[1])).toBeLessThan(1e-4);
+  },
+);
 
 test('reads the WAV that sox and ffmpeg write to a pipe, whose length is a placeholder', async (context) => {
   needs(context, 'sox', 'ffmpeg');
   const [input] = paths();
-  for (const bytes of [ffmpeg(['-i', input, '-f', 'wav', '-']), sox([input, '-t', 'wav', '-', 'tempo', '1', 'trim', '0', '1'])]) {
+  for (const bytes of [
+    ffmpeg(['-i', input, '-f', 'wav', '-']),
+    sox([input, '-t', 'wav', '-', 'tempo', '1', 'trim', '0', '1']),
+  ]) {
     const { samples, cutShort } = await readAll(inPieces(bytes, 333));
     expect([samples[0].length, cutShort]).toEqual([RATE, false]);
   }
 });
 
 test.for([
-  ['-f mp3', 'mp3'], ['-f mp2', 'mp3'], ['-c:a libmp3lame -f wav', 'mp3'], ['-f flac', 'ffmpeg'], ['-c:a libvorbis -f ogg', 'ffmpeg'],
-  ['-f aiff', 'ffmpeg'], ['-f mp4', 'ffmpeg'], ['-c:a adpcm_ms -f wav', 'ffmpeg'],
+  ['-f mp3', 'mp3'],
+  ['-f mp2', 'mp3'],
+  ['-c:a libmp3lame -f wav', 'mp3'],
+  ['-f flac', 'ffmpeg'],
+  ['-c:a libvorbis -f ogg', 'ffmpeg'],
+  ['-f aiff', 'ffmpeg'],
+  ['-f mp4', 'ffmpeg'],
+  ['-c:a adpcm_ms -f wav', 'ffmpeg'],
 ])('reads %s from a file and from a pipe', async ([options, format], context) => {
   needs(context, 'ffmpeg');
   const [input, path] = paths();
@@ -59,7 +82,9 @@ test.for([
   for (const source of [path, inPieces(readFileSync(path), 1000)]) {
     const audio = await readAll(source);
     expect([audio.format, audio.rate]).toEqual([format, RATE]);
-    audio.samples.forEach((samples, channel) => expect(rms(samples.subarray(4000, 15000)) / rms(CHANNELS[channel])).toBeCloseTo(1, 0.7));
+    audio.samples.forEach((samples, channel) =>
+      expect(rms(samples.subarray(4000, 15000)) / rms(CHANNELS[channel])).toBeCloseTo(1, 0.7),
+    );
   }
 });
 

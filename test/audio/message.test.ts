@@ -13,10 +13,17 @@ import { needs } from '../support/needs.js';
 
 const middle = (samples) => samples.subarray(samples.length / 4, (3 * samples.length) / 4);
 
-test.each([[8000, 48000], [44100, 8000], [192000, 22050], [43750, 44101]])('resampling from %i to %i Hz keeps a tone in level and time', (from, to) => {
+test.each([
+  [8000, 48000],
+  [44100, 8000],
+  [192000, 22050],
+  [43750, 44101],
+])('resampling from %i to %i Hz keeps a tone in level and time', (from, to) => {
   const samples = resample(sine(3000, 0.2, from), from, to);
   expect(Math.abs(samples.length - 0.2 * to)).toBeLessThanOrEqual(1);
-  expect(largestDifference(middle(samples.subarray(0, 1600)), middle(sine(3000, 0.2, to).subarray(0, 1600)))).toBeLessThan(1e-3);
+  expect(
+    largestDifference(middle(samples.subarray(0, 1600)), middle(sine(3000, 0.2, to).subarray(0, 1600))),
+  ).toBeLessThan(1e-3);
 });
 
 test('resampling takes what the new rate cannot hold down by 70 dB', () => {
@@ -25,17 +32,29 @@ test('resampling takes what the new rate cannot hold down by 70 dB', () => {
 
 test('resampling does not depend on how the input is cut up', () => {
   const [input, rates] = [sine(700, 0.1, 8000), fc.integer({ min: 8000, max: 48000 })];
-  fc.assert(fc.property(rates, rates, fc.integer({ min: 1, max: 300 }), (from, to, size) => {
-    const resampler = new Resampler(from, to);
-    const parts = Array.from({ length: Math.ceil(input.length / size) }, (_, i) => resampler.push(input.subarray(i * size, (i + 1) * size)));
-    expect(concat([...parts, resampler.flush()])).toEqual(resample(input, from, to));
-  }), { numRuns: 8 });
+  fc.assert(
+    fc.property(rates, rates, fc.integer({ min: 1, max: 300 }), (from, to, size) => {
+      const resampler = new Resampler(from, to);
+      const parts = Array.from({ length: Math.ceil(input.length / size) }, (_, i) =>
+        resampler.push(input.subarray(i * size, (i + 1) * size)),
+      );
+      expect(concat([...parts, resampler.flush()])).toEqual(resample(input, from, to));
+    }),
+    { numRuns: 8 },
+  );
 });
 
-test.each([['the same', 1], ['silent', 0], ['reversed', -1]])('a stereo message keeps its level when one leg is %s', async (_, gain) => {
+test.each([
+  ['the same', 1],
+  ['silent', 0],
+  ['reversed', -1],
+])('a stereo message keeps its level when one leg is %s', async (_, gain) => {
   const legs = [sine(500, 0.5, 8000), sine(500, 0.5, 8000, 0.5 * gain)];
   for (const channels of [legs, legs.toReversed()]) {
-    expect(rms((await readMessage(floatWav(channels, 8000), { rate: 8000, maxSeconds: 1 })).samples)).toBeCloseTo(rms(legs[0]), 3);
+    expect(rms((await readMessage(floatWav(channels, 8000), { rate: 8000, maxSeconds: 1 })).samples)).toBeCloseTo(
+      rms(legs[0]),
+      3,
+    );
   }
 });
 
@@ -73,6 +92,10 @@ test('text that looks like an option or a command is only spoken', async (contex
 });
 
 test('a speech command that is missing or fails is named', async () => {
-  await expect(speak('test', { rate: 8000, command: ['no-such-speaker'] })).rejects.toThrow(/no-such-speaker was not found/);
-  await expect(speak('test', { rate: 8000, command: ['sh', '-c', 'echo no voice >&2; exit 3'] })).rejects.toThrow(/no speech from sh: no voice/);
+  await expect(speak('test', { rate: 8000, command: ['no-such-speaker'] })).rejects.toThrow(
+    /no-such-speaker was not found/,
+  );
+  await expect(speak('test', { rate: 8000, command: ['sh', '-c', 'echo no voice >&2; exit 3'] })).rejects.toThrow(
+    /no speech from sh: no voice/,
+  );
 });

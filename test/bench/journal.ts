@@ -26,7 +26,10 @@ function day(n) {
     const event = n % 30 === 0 && hour === 0 ? 'RMT' : hour % 6 === 0 ? 'DMO' : 'RWT';
     const header = heard(time, `a${n}-${hour}`, INPUTS[(n + hour) % INPUTS.length], event);
     const about = { time: header.time, alert: header.alert, input: header.input, at: 0 };
-    const fate = event === 'RWT' ? [decided(header, 'log', 'a received RWT is only logged')] : [decided(header, 'relay', 'rule 1 relays it automatically'), ...aired(time, header)];
+    const fate =
+      event === 'RWT'
+        ? [decided(header, 'log', 'a received RWT is only logged')]
+        : [decided(header, 'relay', 'rule 1 relays it automatically'), ...aired(time, header)];
     return [header, ...fate, { ...about, type: 'attention', kind: 'two-tone', seconds: 8 }, { ...about, type: 'eom' }];
   }).flat();
   const late = start + DAY_MS - 1;
@@ -46,15 +49,23 @@ function time(name, work, runs = RUNS) {
 const folder = mkdtempSync(join(tmpdir(), 'endec-bench-'));
 try {
   let journal = Journal.open(folder);
-  for (let n = 0; n < DAYS; n += 50) journal.append(Array.from({ length: Math.min(50, DAYS - n) }, (_, i) => day(n + i)).flat());
+  for (let n = 0; n < DAYS; n += 50)
+    journal.append(Array.from({ length: Math.min(50, DAYS - n) }, (_, i) => day(n + i)).flat());
   const entries = journal.last().id;
   journal.close();
-  console.log(`${entries} entries, ${Math.round(statSync(join(folder, 'journal.db')).size / 1e6)} MB; ${cpus()[0].model}, Node ${process.version}\n`);
+  console.log(
+    `${entries} entries, ${Math.round(statSync(join(folder, 'journal.db')).size / 1e6)} MB; ${cpus()[0].model}, Node ${process.version}\n`,
+  );
   console.log('| Work | Median ms |\n|---|---|');
 
-  const config = parseConfig(JSON.stringify({
-    version: 1, station: { id: 'KXXX/FM', timezone: 'America/Boise', area: '016001' }, inputs: INPUTS.map((name) => ({ name, device: name })),
-  }), 'station.yaml');
+  const config = parseConfig(
+    JSON.stringify({
+      version: 1,
+      station: { id: 'KXXX/FM', timezone: 'America/Boise', area: '016001' },
+      inputs: INPUTS.map((name) => ({ name, device: name })),
+    }),
+    'station.yaml',
+  );
   time('Open, and read back what a restart needs', () => {
     journal.close();
     journal = Journal.open(folder);
@@ -72,10 +83,15 @@ try {
   time('Search for common words, newest 50', page({ text: 'weekly ada' }));
   time('Two common filters that never meet', page({ event: 'RWT', types: ['transmit'] }));
   time('A common word and a filter that never meet', page({ text: 'weekly', types: ['note'] }));
-  for (const kind of ['week', 'month']) time(`Report on a ${kind}`, () => stationReport(journal, config, periodAt(kind, MIDDLE, 'America/Boise'), END));
-  time('Everything as CSV', () => {
-    for (const piece of exportEntries(journal.scan(), 'csv', config.station)) Buffer.from(piece);
-  }, 1);
+  for (const kind of ['week', 'month'])
+    time(`Report on a ${kind}`, () => stationReport(journal, config, periodAt(kind, MIDDLE, 'America/Boise'), END));
+  time(
+    'Everything as CSV',
+    () => {
+      for (const piece of exportEntries(journal.scan(), 'csv', config.station)) Buffer.from(piece);
+    },
+    1,
+  );
   journal.close();
 } finally {
   rmSync(folder, { recursive: true, force: true });

@@ -12,7 +12,11 @@ const PARTS = { noise, channels, confidence, silence, latency, speed };
 const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 const missing = lacking('multimon-ng', 'atest', 'sox', 'ffmpeg', 'time', MUSIC, SPEECH);
 if (missing.length > 0 || asked.some((name) => !(name in PARTS))) {
-  console.error(missing.length > 0 ? `The benchmark needs ${missing.join(', ')}.` : `The parts are ${Object.keys(PARTS).join(', ')}.`);
+  console.error(
+    missing.length > 0
+      ? `The benchmark needs ${missing.join(', ')}.`
+      : `The parts are ${Object.keys(PARTS).join(', ')}.`,
+  );
   process.exit(2);
 }
 

@@ -13,14 +13,16 @@ export function save(samples) {
   writeFileSync('audio.raw', wav.subarray(44));
 }
 
-const headersFrom = (command) => usage(command).stdout.match(/ZCZC(-[A-Z]{3}){2}(-\d{6})+\+\d{4}-\d{7}-[ -~]{8}-/g) ?? [];
+const headersFrom = (command) =>
+  usage(command).stdout.match(/ZCZC(-[A-Z]{3}){2}(-\d{6})+\+\d{4}-\d{7}-[ -~]{8}-/g) ?? [];
 
 /** How many headers multimon-ng and Dire Wolf read rightly and wrongly. Dire Wolf prints every burst, so two must match. */
 export function peerScores({ sent, samples }) {
   save(samples);
   const bursts = headersFrom(DIREWOLF);
   return [headersFrom(MULTIMON), bursts.filter((text, at) => bursts.indexOf(text) < at)].map((headers) => {
-    const given = new Set(headers), right = sent.filter(({ header }) => given.has(header)).length;
+    const given = new Set(headers),
+      right = sent.filter(({ header }) => given.has(header)).length;
     return { right, wrong: given.size - right };
   });
 }

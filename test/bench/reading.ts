@@ -18,8 +18,13 @@ const head = (...cells) => console.log(`| ${cells.join(' | ')} |\n|${'---|'.repe
 function compare(title, cases, count, seed) {
   head(`${title}: read of ${count} (wrong)`, ...DECODERS, 'Read, but no EOM');
   return cases.map(([name, channel]) => {
-    const recording = record(channel, count, `${seed} ${name}`), ours = score(recording);
-    const scores = [{ right: ours.valid, wrong: ours.wrongValid }, { right: ours.read, wrong: ours.wrongValid + ours.wrongRecovered }, ...peerScores(recording)];
+    const recording = record(channel, count, `${seed} ${name}`),
+      ours = score(recording);
+    const scores = [
+      { right: ours.valid, wrong: ours.wrongValid },
+      { right: ours.read, wrong: ours.wrongValid + ours.wrongRecovered },
+      ...peerScores(recording),
+    ];
     row(name, ...scores.map(({ right, wrong }) => (wrong > 0 ? `${right} (${wrong})` : right)), ours.noEom);
     return scores.map(({ right }) => right / count);
   });
@@ -28,30 +33,63 @@ function compare(title, cases, count, seed) {
 /** With the default seed, also redraws the plot in docs/. */
 export function noise(seed) {
   const levels = [3, 4, 5, 6, 7, 7.5, 8, 9, 10, 10.5, 11, 12, 13, 14, 15, 16];
-  const shares = compare('Eb/N0', levels.map((ebN0) => [`${ebN0} dB`, { ebN0 }]), 200, seed);
-  const lines = DECODERS.map((name, column) => ({ name: name.replaceAll('`', ''), shares: shares.map((all) => all[column]) }));
+  const shares = compare(
+    'Eb/N0',
+    levels.map((ebN0) => [`${ebN0} dB`, { ebN0 }]),
+    200,
+    seed,
+  );
+  const lines = DECODERS.map((name, column) => ({
+    name: name.replaceAll('`', ''),
+    shares: shares.map((all) => all[column]),
+  }));
   if (seed === '1') writeFileSync(join(ROOT, 'docs/sensitivity.svg'), chart(levels, lines));
 }
 
 export function channels(seed) {
-  compare('Damage', Object.entries(CHANNELS).map(([name, channel]) => [`${name} (${channel.ebN0} dB)`, channel]), 40, seed);
+  compare(
+    'Damage',
+    Object.entries(CHANNELS).map(([name, channel]) => [`${name} (${channel.ebN0} dB)`, channel]),
+    40,
+    seed,
+  );
 }
 
 export function confidence(seed) {
-  const recovered = (channel, batches) => Array.from({ length: batches }, (_, batch) => score(record(channel, 200, `${seed} ${channel.ebN0} ${batch}`)).recovered).flat();
-  const sets = { 'White noise, 5.5 to 7.5 dB': [5.5, 6, 6.5, 7, 7.5].flatMap((ebN0) => recovered({ ebN0 }, 8)), 'MP3 at 16 kbit/s': recovered(CHANNELS['MP3 at 16 kbit/s'], 3) };
+  const recovered = (channel, batches) =>
+    Array.from(
+      { length: batches },
+      (_, batch) => score(record(channel, 200, `${seed} ${channel.ebN0} ${batch}`)).recovered,
+    ).flat();
+  const sets = {
+    'White noise, 5.5 to 7.5 dB': [5.5, 6, 6.5, 7, 7.5].flatMap((ebN0) => recovered({ ebN0 }, 8)),
+    'MP3 at 16 kbit/s': recovered(CHANNELS['MP3 at 16 kbit/s'], 3),
+  };
   head('Audio', '`confidence`', 'Headers', 'Wrong, as it predicts', 'Wrong');
   for (const [name, headers] of Object.entries(sets)) {
-    for (const [low, high] of [[0, 0.95], [0.95, 0.99], [0.99, 0.999], [0.999, 1]]) {
+    for (const [low, high] of [
+      [0, 0.95],
+      [0.95, 0.99],
+      [0.99, 0.999],
+      [0.999, 1],
+    ]) {
       const bin = headers.filter(({ confidence }) => confidence >= low && confidence < high);
-      row(name, `${low} to ${high}`, bin.length, bin.reduce((sum, { confidence }) => sum + 1 - confidence, 0).toFixed(1), bin.filter(({ right }) => !right).length);
+      row(
+        name,
+        `${low} to ${high}`,
+        bin.length,
+        bin.reduce((sum, { confidence }) => sum + 1 - confidence, 0).toFixed(1),
+        bin.filter(({ right }) => !right).length,
+      );
     }
   }
 }
 
 export function silence(seed) {
-  const dice = new Dice(seed), events = [];
-  for (let hour = 0; hour < 10; hour++) events.push(...receive(concat(Array.from({ length: 30 }, () => noAlert(dice)))));
+  const dice = new Dice(seed),
+    events = [];
+  for (let hour = 0; hour < 10; hour++)
+    events.push(...receive(concat(Array.from({ length: 30 }, () => noAlert(dice)))));
   const count = (type) => events.filter((event) => event.type === type && event.edge !== 'end').length;
   head('In 10 hours without an alert', 'Headers', 'EOMs', 'Attention signals', 'Stretches that a relay would cut');
   row('Reported', ...['header', 'eom', 'attention', 'span'].map(count));

@@ -16,7 +16,10 @@ const CAP_SECONDS = 60;
 const LINEAR = 12;
 
 function measure(args, capMb?) {
-  const result = usage(['sh', '-c', `ulimit -d ${capMb ? capMb * 1024 : 'unlimited'}; exec "$@"`, 'sh', process.execPath, MAIN, ...args], capMb && CAP_SECONDS * 1000);
+  const result = usage(
+    ['sh', '-c', `ulimit -d ${capMb ? capMb * 1024 : 'unlimited'}; exec "$@"`, 'sh', process.execPath, MAIN, ...args],
+    capMb && CAP_SECONDS * 1000,
+  );
   return { ...result, cost: `${result.seconds.toFixed(2)} s, ${result.mb.toFixed(0)} MB` };
 }
 
@@ -29,8 +32,13 @@ function check(name, passed, detail) {
 /** Noise with an alert every six minutes. */
 function recording(minutes) {
   let seed = 1;
-  const piece = Float32Array.from({ length: 360 * RATE }, () => 0.1 * ((seed = (seed * 48271) % 2147483647) / 2147483647 - 0.5));
-  encodeAlert(HEADER, { rate: RATE, message: sine(300, 30, RATE) }).forEach((sample, i) => (piece[10 * RATE + i] += sample));
+  const piece = Float32Array.from(
+    { length: 360 * RATE },
+    () => 0.1 * ((seed = (seed * 48271) % 2147483647) / 2147483647 - 0.5),
+  );
+  encodeAlert(HEADER, { rate: RATE, message: sine(300, 30, RATE) }).forEach(
+    (sample, i) => (piece[10 * RATE + i] += sample),
+  );
   const pcm = wavBytes(piece, RATE).subarray(44);
   writeFileSync('in.wav', riff(formatChunk({ rate: RATE }), chunk('data', Buffer.alloc(0), { size: 0xffffffff })));
   for (let done = 0; done < minutes; done += 6) appendFileSync('in.wav', pcm);
@@ -51,15 +59,35 @@ function saved(bytes, size = bytes.length) {
 const encoding = (message) => ['encode', '--header', HEADER, '--audio', message, '-o', 'out.wav'];
 const GROWTH = [
   ['`decode`, 16-bit WAV at 22,050 Hz', 60, (minutes) => ['decode', recording(minutes)]],
-  ['`decode`, 24-bit stereo WAV at 48,000 Hz', 6, (minutes) => ['decode', converted(minutes, '-ar', '48000', '-ac', '2', '-c:a', 'pcm_s24le', 'stereo.wav')]],
+  [
+    '`decode`, 24-bit stereo WAV at 48,000 Hz',
+    6,
+    (minutes) => ['decode', converted(minutes, '-ar', '48000', '-ac', '2', '-c:a', 'pcm_s24le', 'stereo.wav')],
+  ],
   ['`decode`, MP3', 6, (minutes) => ['decode', converted(minutes, '-compression_level', '9', 'in.mp3')]],
-  ['`decode --bursts --extract --plot`', 60, (minutes) => ['decode', recording(minutes), '--bursts', '--extract', 'alerts', '--plot', 'plot.png']],
+  [
+    '`decode --bursts --extract --plot`',
+    60,
+    (minutes) => ['decode', recording(minutes), '--bursts', '--extract', 'alerts', '--plot', 'plot.png'],
+  ],
   ['`encode --audio`', 1, (minutes) => encoding(saved(wavBytes(sine(300, 60 * minutes - 1, 44100), 44100)))],
 ];
 const REFUSALS = [
-  ['A message of 10 hours', /limit of 10 minutes/, () => encoding(saved(wavBytes(new Int16Array(1), 44100), 36000 * 88200))],
-  ['A WAV of 65,535 channels', /limit is 256/, () => ['decode', saved(riff(formatChunk({ channels: 65535 }), chunk('data', Buffer.alloc(0))), 2 ** 30)]],
-  ['A WAV labelled 4 GHz', /outside/, () => ['decode', saved(riff(formatChunk({ rate: 4e9 }), chunk('data', Buffer.alloc(0))), 2 ** 30)]],
+  [
+    'A message of 10 hours',
+    /limit of 10 minutes/,
+    () => encoding(saved(wavBytes(new Int16Array(1), 44100), 36000 * 88200)),
+  ],
+  [
+    'A WAV of 65,535 channels',
+    /limit is 256/,
+    () => ['decode', saved(riff(formatChunk({ channels: 65535 }), chunk('data', Buffer.alloc(0))), 2 ** 30)],
+  ],
+  [
+    'A WAV labelled 4 GHz',
+    /outside/,
+    () => ['decode', saved(riff(formatChunk({ rate: 4e9 }), chunk('data', Buffer.alloc(0))), 2 ** 30)],
+  ],
   ['A WAV of 1 GB of empty chunks', /10000 chunks/, () => ['decode', saved(riff(), 2 ** 30)]],
   ['A pasted header of 100 kB', /limit is 1000/, () => ['explain', 'ZCZC-'.repeat(20_000)]],
 ];

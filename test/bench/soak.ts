@@ -26,16 +26,25 @@ const MOST_GROWTH = 1.1;
 const [length = '30m', backend = 'portaudio'] = process.argv.slice(2);
 const minutes = Math.ceil(parseDuration(length) / MINUTE_MS);
 const missing = lacking(...RIG_NEEDS, 'sox', 'multimon-ng', MUSIC, VOICE, backend === 'alsa' ? 'aplay' : 'naudiodon');
-if (missing.length > 0) throw new Error(`the soak test needs ${missing.join(', ')}. .ci/run lists the Debian packages.`);
+if (missing.length > 0)
+  throw new Error(`the soak test needs ${missing.join(', ')}. .ci/run lists the Debian packages.`);
 
 function read(path, ...effects) {
-  const bytes = execFileSync('sox', ['-R', path, '-r', String(RIG_RATE), '-c', '1', '-b', '16', '-t', 'raw', '-', ...effects, 'norm', '-9'], { maxBuffer: 2 ** 28 });
+  const bytes = execFileSync(
+    'sox',
+    ['-R', path, '-r', String(RIG_RATE), '-c', '1', '-b', '16', '-t', 'raw', '-', ...effects, 'norm', '-9'],
+    { maxBuffer: 2 ** 28 },
+  );
   return toFloat(new Int16Array(new Uint8Array(bytes).buffer));
 }
 
-const tunes = readdirSync(MUSIC).filter((name) => name.endsWith('.wav')).map((name) => read(join(MUSIC, name), 'trim', '0', String(PLAYED_SECONDS)));
+const tunes = readdirSync(MUSIC)
+  .filter((name) => name.endsWith('.wav'))
+  .map((name) => read(join(MUSIC, name), 'trim', '0', String(PLAYED_SECONDS)));
 const message = read(VOICE);
-const inputs = RECEIVERS.flatMap((device) => [1, 2].map((channel) => ({ name: `${device}-${channel}`, device, channel })));
+const inputs = RECEIVERS.flatMap((device) =>
+  [1, 2].map((channel) => ({ name: `${device}-${channel}`, device, channel })),
+);
 const config = `version: 1
 station: { id: KXXX/FM, timezone: America/Boise, area: [016001] }
 inputs: ${JSON.stringify(inputs)}
@@ -47,7 +56,10 @@ rules: [{ events: [DMO], action: auto }]
 const rig = await startRig([...RECEIVERS, 'studio', 'air']);
 const folder = mkdtempSync(join(tmpdir(), 'endec-soak-'));
 writeFileSync(join(folder, 'station.yaml'), config);
-const box = await startMonitor(join(folder, 'station.yaml'), { env: rig.env, onEnd: (kill) => process.once('exit', kill) });
+const box = await startMonitor(join(folder, 'station.yaml'), {
+  env: rig.env,
+  onEnd: (kill) => process.once('exit', kill),
+});
 const total = (measure) => [box.child.pid, ...descendants(box.child.pid)].reduce((sum, pid) => sum + measure(pid), 0);
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
@@ -55,7 +67,13 @@ const percent = (share) => `${(100 * share).toFixed(1)}%`;
 /** Music on every input, broken on two of different cards by one alert. At most one card is killed, so the alert always has a way through. */
 async function runMinute(minute, start) {
   const at = (ms) => sleep(Math.max(0, start + ms - performance.now()));
-  const header = buildHeader({ event: 'DMO', locations: ['016001'], duration: minute % 2 ? '30m' : '15m', sender: 'KAAA/FM', issued: Date.now() });
+  const header = buildHeader({
+    event: 'DMO',
+    locations: ['016001'],
+    duration: minute % 2 ? '30m' : '15m',
+    sender: 'KAAA/FM',
+    issued: Date.now(),
+  });
   const alert = encodeAlert(header, { rate: RIG_RATE, message });
   const audio = inputs.map((_, index) => tunes[(index + minute) % tunes.length].slice());
   for (const index of [minute, minute + 3]) audio[index % inputs.length].set(alert, 2 * RIG_RATE);
@@ -74,7 +92,11 @@ async function runMinute(minute, start) {
 
   await at(55_000);
   const memory = total(memoryMb);
-  const looped = recordings.at(-1).samples().subarray(-2 * RIG_RATE).some((sample) => sample !== 0);
+  const looped = recordings
+    .at(-1)
+    .samples()
+    .subarray(-2 * RIG_RATE)
+    .some((sample) => sample !== 0);
   await at(1000 * PLAYED_SECONDS);
   const parts = await Promise.all(recordings.map((recording) => recording.stop()));
   const heard = parts.flatMap((samples) => multimon({ samples, rate: RIG_RATE }));
@@ -93,7 +115,15 @@ try {
     const eoms = result.heard.filter((text) => text === 'NNNN').length;
     results.push({ ...result, eoms });
     const share = (1000 * (total(cpuSeconds) - cpuBefore)) / (performance.now() - before);
-    const cells = [minute + 1, result.victim, result.heard.length - eoms, eoms, result.looped ? 'on air' : 'SILENT', `${result.memory.toFixed(0)} MB`, percent(share)];
+    const cells = [
+      minute + 1,
+      result.victim,
+      result.heard.length - eoms,
+      eoms,
+      result.looped ? 'on air' : 'SILENT',
+      `${result.memory.toFixed(0)} MB`,
+      percent(share),
+    ];
     console.log(cells.map((cell, index) => String(cell).padEnd([8, 8, 8, 12, 11, 9, 0][index])).join(''));
   }
   cpu = (1000 * (total(cpuSeconds) - cpuAtStart)) / (performance.now() - start);
@@ -111,10 +141,19 @@ const faults = {
   'without an EOM': results.filter((result) => timesHeard(result) > 0 && result.eoms === 0).length,
   'not followed by programme': results.filter(({ looped }) => !looped).length,
 };
-const quarter = (index) => mean(results.slice(Math.floor((index * minutes) / 4), Math.ceil(((index + 1) * minutes) / 4)).map(({ memory }) => memory));
+const quarter = (index) =>
+  mean(
+    results
+      .slice(Math.floor((index * minutes) / 4), Math.ceil(((index + 1) * minutes) / 4))
+      .map(({ memory }) => memory),
+  );
 const [early, late] = [quarter(1), quarter(3)];
 const passed = Object.values(faults).every((count) => count === 0) && late <= MOST_GROWTH * early && cpu < MOST_CPU;
-console.log(`\n${minutes} alerts through ${backend}: ${Object.entries(faults).map(([fault, count]) => `${count} ${fault}`).join(', ')}`);
+console.log(
+  `\n${minutes} alerts through ${backend}: ${Object.entries(faults)
+    .map(([fault, count]) => `${count} ${fault}`)
+    .join(', ')}`,
+);
 console.log(`Memory: ${early.toFixed(0)} MB in the second quarter, ${late.toFixed(0)} MB in the last`);
 console.log(`CPU: ${percent(cpu)} of one core, all processes together`);
 if (!passed) console.error(box.events.map((event) => JSON.stringify(event)).join('\n'), box.stderr);

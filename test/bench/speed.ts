@@ -17,11 +17,15 @@ function measure(name, alerts, rounds, withDirewolf = true) {
   const median = (program, field) => runs.map((run) => run[program][field]).sort((a, b) => a - b)[rounds >> 1];
   const [ours, theirs] = [median(0, 'seconds'), median(1, 'seconds')];
   const direwolf = withDirewolf ? `${usage(DIREWOLF).seconds.toFixed(1)} s` : '';
-  console.log(`| ${name} | ${ours.toFixed(2)} s | ${theirs.toFixed(2)} s | ${(ours / theirs).toFixed(2)} | ${direwolf} | ${median(0, 'mb').toFixed(0)} MB |`);
+  console.log(
+    `| ${name} | ${ours.toFixed(2)} s | ${theirs.toFixed(2)} s | ${(ours / theirs).toFixed(2)} | ${direwolf} | ${median(0, 'mb').toFixed(0)} MB |`,
+  );
 }
 
 export function speed(seed) {
-  console.log('| Audio | `endec decode --json` | multimon-ng | Ratio | Dire Wolf | Our peak memory |\n|---|---|---|---|---|---|');
+  console.log(
+    '| Audio | `endec decode --json` | multimon-ng | Ratio | Dire Wolf | Our peak memory |\n|---|---|---|---|---|---|',
+  );
   save(record({ ebN0: 25 }, 170, seed).samples);
   measure('170 alerts end to end, 42 minutes', 170, 9);
   save(programmeHour(seed));

@@ -5,7 +5,11 @@ export const MAIN = resolve(import.meta.dirname, '../../dist/cli/main.js');
 
 /** Runs a command under GNU time. `seconds` is user and system time on all its threads, and `mb` its peak resident memory. */
 export function usage(command: string[], timeout?: number) {
-  const { status, stdout, stderr, error } = spawnSync('time', ['-q', '-f', '%U %S %M', ...command], { encoding: 'latin1', maxBuffer: 2 ** 28, timeout });
+  const { status, stdout, stderr, error } = spawnSync('time', ['-q', '-f', '%U %S %M', ...command], {
+    encoding: 'latin1',
+    maxBuffer: 2 ** 28,
+    timeout,
+  });
   if (error) throw new Error(`GNU time could not run ${command[0]}: ${error.message}`);
   const lines = stderr.trimEnd().split('\n');
   const [user, system, kilobytes] = lines.pop().split(' ').map(Number);

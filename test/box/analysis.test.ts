@@ -18,7 +18,9 @@ const WHOLE = spaced([H, H, H, TONE, VOICE, E, E, E]);
 
 async function examined(source) {
   const transmissions = [];
-  const { hints } = await decodeAudio(source, { onTransmission: ({ transmission }) => void transmissions.push(transmission) });
+  const { hints } = await decodeAudio(source, {
+    onTransmission: ({ transmission }) => void transmissions.push(transmission),
+  });
   return { hints, transmissions };
 }
 
@@ -36,22 +38,39 @@ test.each([
   ['an overlong message', spaced([H, H, H, TONE, silence(130), E, E, E]), [/message lasts 13\d s/]],
   ['long pauses', spaced([H, H, H, E, E, E], 1.5), [/header bursts last 1\.[45]\d and 1\.[45]\d s/, /EOM bursts last/]],
   ['a fast clock', resample(spaced([H, H, H, E, E, E]), 8160, RATE), [/all (1\.9|2\.[01])% fast/]],
-  ['a short preamble', spaced([...Array(3).fill(H.subarray(Math.round(8 * 8 * 0.00192 * RATE))), E, E, E]), [/preamble has [789] bytes/]],
+  [
+    'a short preamble',
+    spaced([...Array(3).fill(H.subarray(Math.round(8 * 8 * 0.00192 * RATE))), E, E, E]),
+    [/preamble has [789] bytes/],
+  ],
 ])('finds %s', async (_, samples, findings) => {
   const { transmissions, hints } = await examined(wavBytes(samples, RATE));
-  expect(transmissions.map((transmission) => transmission.findings)).toEqual([findings.map((text) => expect.stringMatching(text))]);
+  expect(transmissions.map((transmission) => transmission.findings)).toEqual([
+    findings.map((text) => expect.stringMatching(text)),
+  ]);
   expect(hints).toEqual([]);
 });
 
 test('an alert without an EOM ends where the next begins, however the input is cut up', async () => {
   const bytes = wavBytes(concat([spaced([H, H, H, TONE, VOICE]), silence(20), WHOLE]), RATE);
   const { transmissions } = await examined(bytes);
-  expect(transmissions.map(({ findings, bursts }) => [findings.length, bursts.length])).toEqual([[1, 3], [0, 6]]);
+  expect(transmissions.map(({ findings, bursts }) => [findings.length, bursts.length])).toEqual([
+    [1, 3],
+    [0, 6],
+  ]);
   expect((await examined(inPieces(bytes, 999))).transmissions).toEqual(transmissions);
 });
 
-test.each([[8000, 48000], [48000, 8000], [44100, 48000], [48000, 44100], [22050, 24000]])('hints at the true rate of %i Hz under a label of %i', async (rate, label) => {
-  expect((await examined(wavBytes(encodeAlert(HEADER, { rate }), label))).hints).toEqual([expect.stringContaining(`--rate ${rate}.`)]);
+test.each([
+  [8000, 48000],
+  [48000, 8000],
+  [44100, 48000],
+  [48000, 44100],
+  [22050, 24000],
+])('hints at the true rate of %i Hz under a label of %i', async (rate, label) => {
+  expect((await examined(wavBytes(encodeAlert(HEADER, { rate }), label))).hints).toEqual([
+    expect.stringContaining(`--rate ${rate}.`),
+  ]);
 });
 
 test.each([
@@ -65,13 +84,18 @@ test.each([
 test('the analysis of a stereo recording is one transmission with its voice, as data that can cross to another thread', async () => {
   const analysis = structuredClone(await analyseAudio(floatWav([WHOLE, WHOLE], RATE)));
   expect(analysis.events.map(({ type }) => type)).toEqual(['header', 'attention', 'eom']);
-  expect(analysis.transmissions).toMatchObject([{ voice: { at: expect.closeTo((3 * H.length) / RATE + 12, 0), seconds: expect.closeTo(3, 0) }, findings: [] }]);
+  expect(analysis.transmissions).toMatchObject([
+    { voice: { at: expect.closeTo((3 * H.length) / RATE + 12, 0), seconds: expect.closeTo(3, 0) }, findings: [] },
+  ]);
 });
 
 test('the plot shows the voice at its time and frequency, under its mark', async () => {
   const { width, data } = PNG.sync.read(Buffer.from((await analyseAudio(wavBytes(WHOLE, RATE))).png));
-  const pixel = (seconds, y) => [...data.subarray(4 * (y * width + Math.round(100 + (1320 * seconds * RATE) / WHOLE.length))).subarray(0, 3)];
-  const brightness = (seconds, hz) => pixel(seconds, 299 - Math.floor((hz / 4000) * 240)).reduce((sum, part) => sum + part);
+  const pixel = (seconds, y) => [
+    ...data.subarray(4 * (y * width + Math.round(100 + (1320 * seconds * RATE) / WHOLE.length))).subarray(0, 3),
+  ];
+  const brightness = (seconds, hz) =>
+    pixel(seconds, 299 - Math.floor((hz / 4000) * 240)).reduce((sum, part) => sum + part);
   expect(brightness(16, 300)).toBeGreaterThan(600);
   expect([brightness(16, 960), brightness(10, 300)]).toEqual([6, 6]);
   expect(pixel(16, 37)).toEqual([110, 175, 255]);

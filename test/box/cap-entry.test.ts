@@ -10,13 +10,18 @@ import { needs } from '../support/needs.js';
 const FEED = 'name: ipaws, url: "https://feed.invalid/feed"';
 
 function configure(feed, folder = scratch()) {
-  return parseConfig(`version: 1\nstation: { id: KXXX/FM, timezone: America/Boise, area: 016001, language: es }\nfeeds: { ${feed} }`, join(folder, 'station.yaml'));
+  return parseConfig(
+    `version: 1\nstation: { id: KXXX/FM, timezone: America/Boise, area: 016001, language: es }\nfeeds: { ${feed} }`,
+    join(folder, 'station.yaml'),
+  );
 }
 
 const entryOf = (xml, config) => readCap(Buffer.from(xml), config.feeds[0], config, Date.now()).entry;
 
 test('a feed trusts nothing and reaches nothing private unless told to', () => {
-  expect(configure(FEED).feeds).toMatchObject([{ roots: [], accept: [], intervalMs: 30_000, ignoreBlock: false, allowPrivate: false }]);
+  expect(configure(FEED).feeds).toMatchObject([
+    { roots: [], accept: [], intervalMs: 30_000, ignoreBlock: false, allowPrivate: false },
+  ]);
 });
 
 test.for([
@@ -38,16 +43,28 @@ test.for([
   const { root, sign } = testAuthority();
   writeFileSync(join(folder, 'roots.pem'), root.pem);
   const config = configure(`${FEED}, roots: roots.pem, accept: [${accept}]`, folder);
-  const entries = [sign(capXml()), signAlert(capXml(), certificate('Stranger')), capXml(), sign(capXml()).replace('DMO', 'RWT')].map((xml) => entryOf(xml, config));
+  const entries = [
+    sign(capXml()),
+    signAlert(capXml(), certificate('Stranger')),
+    capXml(),
+    sign(capXml()).replace('DMO', 'RWT'),
+  ].map((xml) => entryOf(xml, config));
   expect(entries.filter(({ vouched }) => vouched).map(({ signature }) => signature)).toEqual(kinds);
 });
 
 test("an entry is in the station's language, follows its feed's setting on blocks, and names what it withdraws", () => {
-  const alert = capXml({ parameters: { BLOCKCHANNEL: 'EAS' }, infos: [{}, { language: 'es-US', description: 'Prueba.' }] });
+  const alert = capXml({
+    parameters: { BLOCKCHANNEL: 'EAS' },
+    infos: [{}, { language: 'es-US', description: 'Prueba.' }],
+  });
   const config = configure(`${FEED}, ignore_block: yes`);
   const entry = entryOf(alert, config);
   expect(entry).toMatchObject({ input: 'ipaws', result: 'accepted', text: expect.stringMatching(/Prueba\.$/) });
   expect(entryOf(alert, configure(FEED)).result).toBe('ignored');
-  expect(entryOf(capXml({ msgType: 'Cancel', references: referenceOf(alert) }), config).cancels).toEqual([entry.reference]);
-  expect(entryOf(capXml({ msgType: 'Update', references: referenceOf(alert) }), config).updates).toEqual([entry.reference]);
+  expect(entryOf(capXml({ msgType: 'Cancel', references: referenceOf(alert) }), config).cancels).toEqual([
+    entry.reference,
+  ]);
+  expect(entryOf(capXml({ msgType: 'Update', references: referenceOf(alert) }), config).updates).toEqual([
+    entry.reference,
+  ]);
 });

@@ -2,16 +2,24 @@ import { resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { parseConfig } from '../../src/box/config/load.js';
 
-const BASE = 'version: 1\nstation: { id: KXXX/FM, timezone: America/Boise, area: 016001 }\ninputs: [{ name: lp1, device: rx1 }]\n';
+const BASE =
+  'version: 1\nstation: { id: KXXX/FM, timezone: America/Boise, area: 016001 }\ninputs: [{ name: lp1, device: rx1 }]\n';
 const read = (yaml) => parseConfig(`${BASE}equipment:\n  ${yaml}`, 'site/station.yaml').equipment;
 
-test('there is no equipment unless it is configured', () => expect(parseConfig(BASE, 'station.yaml').equipment).toEqual({ text: [], webhooks: [] }));
+test('there is no equipment unless it is configured', () =>
+  expect(parseConfig(BASE, 'station.yaml').equipment).toEqual({ text: [], webhooks: [] }));
 
 test.each([
-  ['commands: { air-start: ./key on, lead: 250ms }', { commands: { airStart: [resolve('site/key'), 'on'], leadMs: 250, timeoutMs: 10_000, folder: resolve('site') } }],
+  [
+    'commands: { air-start: ./key on, lead: 250ms }',
+    { commands: { airStart: [resolve('site/key'), 'on'], leadMs: 250, timeoutMs: 10_000, folder: resolve('site') } },
+  ],
   ['text: { format: News Feed, serial: COM3 }', { text: [{ format: 'news-feed', to: { path: 'COM3', baud: 9600 } }] }],
   ['text: { format: news-feed, tcp: "[::1]:4001" }', { text: [{ to: { host: '::1', port: 4001 } }] }],
-  ['webhooks: [https://example.org/a, { url: https://example.org/b, types: Alarm }]', { webhooks: [{ url: 'https://example.org/a' }, { types: ['alarm'] }] }],
+  [
+    'webhooks: [https://example.org/a, { url: https://example.org/b, types: Alarm }]',
+    { webhooks: [{ url: 'https://example.org/a' }, { types: ['alarm'] }] },
+  ],
   ['mqtt: { url: mqtts://example.org, topic: eas/kxxx/ }', { mqtt: { topic: 'eas/kxxx' } }],
 ])('%s is read', (yaml, expected) => expect(read(yaml)).toMatchObject(expected));
 

@@ -22,7 +22,10 @@ async function station(context, changes = {}) {
   const rig = await startRig();
   onTestFinished(() => rig.stop());
   const file = join(scratch(), 'station.yaml');
-  const inputs = [{ name: 'lp1', device: 'rx1' }, { name: 'nwr', device: 'rx2', channel: 2 }];
+  const inputs = [
+    { name: 'lp1', device: 'rx1' },
+    { name: 'nwr', device: 'rx2', channel: 2 },
+  ];
   writeFileSync(file, stationYaml({ inputs, devices: { buffer: 2400 }, ...changes }));
   let air = await rig.record('air');
   const wait = async (seconds) => {
@@ -42,11 +45,17 @@ async function station(context, changes = {}) {
 /** A station with a feed, and a way to publish a signed DMO there whose recording is an MP3 of two seconds at 440 Hz. */
 async function stationWithFeed(context, interval) {
   needs(context, 'openssl', 'sox');
-  const feed = await feedServer(), roots = join(scratch(), 'roots.pem');
+  const feed = await feedServer(),
+    roots = join(scratch(), 'roots.pem');
   writeFileSync(roots, testAuthority().root.pem);
   const audio = { url: feed.serve('/message.mp3', toneFile('mp3')) };
-  const publish = (sent) => feed.publish(testAuthority().sign(capXml({ originator: 'WXR', sent, expires: sent + 3_600_000, audio })));
-  return { feed, publish, ...(await station(context, { feeds: [{ name: 'ipaws', url: feed.url, roots, interval, allow_private: true }] })) };
+  const publish = (sent) =>
+    feed.publish(testAuthority().sign(capXml({ originator: 'WXR', sent, expires: sent + 3_600_000, audio })));
+  return {
+    feed,
+    publish,
+    ...(await station(context, { feeds: [{ name: 'ipaws', url: feed.url, roots, interval, allow_private: true }] })),
+  };
 }
 
 test('an alert heard on two sound cards is relayed once, with its voice intact', async (context) => {
@@ -121,7 +130,8 @@ test('an alert that comes both off air and by CAP airs once, with the CAP audio'
   const { rig, feed, publish, stopAir, start } = await stationWithFeed(context, '5m');
   const box = await start();
   await until(() => feed.requests.length > 0);
-  const sent = Date.now(), text = dmo({ issued: sent });
+  const sent = Date.now(),
+    text = dmo({ issued: sent });
   publish(sent);
   const played = rig.play('rx1', alert(text, { seconds: 3 }));
   await box.event({ type: 'transmit', phase: 'end', outcome: 'complete' });

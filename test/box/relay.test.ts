@@ -10,19 +10,26 @@ const OURS = TOR.replace('KYYY/AM ', 'KXXX/FM ');
 const EOM = bursts('NNNN');
 const BURST_SECONDS = ((16 + TOR.length) * 8 * 6) / 3125;
 
-const relay = (samples, seconds = samples.length / RATE + 20, config = {}) => rehearse(seconds, { config, plays: [['lp1', samples]] });
+const relay = (samples, seconds = samples.length / RATE + 20, config = {}) =>
+  rehearse(seconds, { config, plays: [['lp1', samples]] });
 const ofKind = (parts, kind) => parts.filter((part) => part.kind === kind && part.seconds > 0.1);
 
 function inNoise(samples, amplitude) {
   let state = 1;
   const uniform = () => (state = (state * 48271) % 2147483647) / 2147483647;
-  return samples.map((sample) => sample + amplitude * Math.SQRT2 * (uniform() + uniform() + uniform() + uniform() + uniform() + uniform() - 3));
+  return samples.map(
+    (sample) =>
+      sample + amplitude * Math.SQRT2 * (uniform() + uniform() + uniform() + uniform() + uniform() + uniform() - 3),
+  );
 }
 
 describe('an automatic relay', () => {
   test('is read by outside decoders as three headers with only the sender changed, and three EOMs', async (context) => {
     needs(context, 'multimon-ng', 'atest', 'sox');
-    const { air, rate } = await rehearse(45, { config: { devices: { rate: 48000 } }, plays: [['lp1', studio(22050).alert(TOR, { seconds: 5 }), 0, 22050]] });
+    const { air, rate } = await rehearse(45, {
+      config: { devices: { rate: 48000 } },
+      plays: [['lp1', studio(22050).alert(TOR, { seconds: 5 }), 0, 22050]],
+    });
     expect(direwolf({ samples: air, rate })).toEqual([OURS, OURS, OURS, 'NNNN', 'NNNN', 'NNNN']);
     expect(multimon({ samples: air, rate })).toEqual([OURS, 'NNNN', 'NNNN', 'NNNN']);
   });
@@ -42,7 +49,10 @@ describe('an automatic relay', () => {
     expect(speech.words).toEqual(allWords(20));
     expect(eom.at - speech.to).toBeGreaterThan(0.95);
     expect(eom.at - speech.to).toBeLessThan(1.6);
-    expect(scene.all({ type: 'transmit' })).toMatchObject([{ phase: 'start', header: OURS }, { phase: 'end', outcome: 'complete', voice: true }]);
+    expect(scene.all({ type: 'transmit' })).toMatchObject([
+      { phase: 'start', header: OURS },
+      { phase: 'end', outcome: 'complete', voice: true },
+    ]);
   });
 
   test("waits out Weather Radio's pauses, and replaces its tone", async () => {
@@ -82,7 +92,21 @@ describe('an automatic relay', () => {
   test('cuts a stray burst and a tone out of the voice, and takes no silence for an EOM', async (context) => {
     needs(context, 'atest', 'sox');
     const stray = bursts(header('RWT'), 1);
-    const scene = await relay(join(bursts(TOR), tone(), voice(4, 1), stray, voice(12, 2), tone('nws', 8), voice(4, 3), pause(20), voice(4, 4), pause(), EOM));
+    const scene = await relay(
+      join(
+        bursts(TOR),
+        tone(),
+        voice(4, 1),
+        stray,
+        voice(12, 2),
+        tone('nws', 8),
+        voice(4, 3),
+        pause(20),
+        voice(4, 4),
+        pause(),
+        EOM,
+      ),
+    );
     const parts = scene.timeline();
     expect([1, 2, 3, 4].map((speaker) => said(parts, speaker))).toEqual([4, 12, 4, 4].map(allWords));
     expect(parts.filter(({ kind }) => kind === 'nws')).toEqual([]);
@@ -103,7 +127,11 @@ describe('an automatic relay', () => {
   });
 
   test('brings a quiet source with a DC offset up to our level', async () => {
-    const scene = await relay(studio(RATE, -30).alert(TOR, { seconds: 5 }).map((sample) => sample + 0.1));
+    const scene = await relay(
+      studio(RATE, -30)
+        .alert(TOR, { seconds: 5 })
+        .map((sample) => sample + 0.1),
+    );
     const [{ from, to }] = ofKind(scene.timeline(), 'speaker 1');
     const speech = scene.air.subarray((from + 0.1) * RATE, (to - 0.1) * RATE);
     expect(speech.reduce((a, b) => Math.max(a, b))).toBeCloseTo(0.5, 1);
@@ -138,7 +166,10 @@ describe('a message with no EOM', () => {
   });
 
   test('is closed by a new header on its input, and both air', async () => {
-    const scene = await relay(join(alert(TOR, { seconds: 5, eom: false }), alert(header('FFW'), { seconds: 5, speaker: 2 })), 80);
+    const scene = await relay(
+      join(alert(TOR, { seconds: 5, eom: false }), alert(header('FFW'), { seconds: 5, speaker: 2 })),
+      80,
+    );
     expect(scene.aired()).toEqual(['TOR', 'EOM', 'FFW', 'EOM']);
     expect([1, 2].map((speaker) => said(scene.timeline(), speaker))).toEqual([allWords(5), allWords(5)]);
   });
@@ -157,7 +188,12 @@ describe('an input that fails during a message', () => {
   });
 
   test('is replaced by another that carries the same alert', async () => {
-    const scene = await rehearse(70, { plays: [['lp1', cutShort], ['nwr', alert(TOR, { seconds: 20, speaker: 2 }), 2]] });
+    const scene = await rehearse(70, {
+      plays: [
+        ['lp1', cutShort],
+        ['nwr', alert(TOR, { seconds: 20, speaker: 2 }), 2],
+      ],
+    });
     const parts = scene.timeline();
     expect(scene.aired()).toEqual(['TOR', 'EOM']);
     expect([...new Set([...said(parts, 1), ...said(parts, 2)])]).toEqual(allWords(20));
@@ -166,7 +202,9 @@ describe('an input that fails during a message', () => {
 
 describe('other ways to relay', () => {
   test('header and EOM alone', async () => {
-    const scene = await relay(alert(TOR, { seconds: 5 }), 40, { rules: [{ events: ['TOR'], action: 'auto', voice: false }] });
+    const scene = await relay(alert(TOR, { seconds: 5 }), 40, {
+      rules: [{ events: ['TOR'], action: 'auto', voice: false }],
+    });
     expect(scene.aired()).toEqual(['TOR', 'EOM']);
     expect(new Set(scene.timeline().map(({ kind }) => kind))).toEqual(new Set(['silence', 'other']));
   });
@@ -179,7 +217,9 @@ describe('other ways to relay', () => {
   });
 
   test('the level, the tone and its length can be set', async () => {
-    const scene = await relay(alert(TOR, { seconds: 5 }), 50, { output: { level: -12, attention: 'nws', attention_length: '10s' } });
+    const scene = await relay(alert(TOR, { seconds: 5 }), 50, {
+      output: { level: -12, attention: 'nws', attention_length: '10s' },
+    });
     expect(ofKind(scene.timeline(), 'nws').map(({ seconds }) => Math.round(seconds))).toEqual([10]);
     expect(scene.air.reduce((a, b) => Math.max(a, b))).toBeCloseTo(0.25, 1);
   });

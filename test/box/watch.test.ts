@@ -8,7 +8,9 @@ const listen = (samples) => rehearse(samples.length / RATE, { config, plays: [['
 const repeated = (count, ...parts) => join(...Array(count).fill(parts).flat());
 
 test('silence raises one alarm, which clicks do not clear and programme does', async () => {
-  const scene = await listen(join(voice(5), pause(15), voice(5), repeated(3, pause(25), voice(0.2)), pause(5), voice(5)));
+  const scene = await listen(
+    join(voice(5), pause(15), voice(5), repeated(3, pause(25), voice(0.2)), pause(5), voice(5)),
+  );
   expect(alarmsOf(scene)).toEqual(['silence raised', 'silence cleared']);
   expect(scene.all({ type: 'alarm' })[0].second).toBeCloseTo(45, -0.5);
   expect(scene.all({ type: 'alarm' })[1].second).toBeGreaterThan(105);
@@ -21,7 +23,10 @@ test('a dead line at a steady voltage is silent', async () => {
 test('clipping that comes and goes raises one alarm, and one crash raises none', async () => {
   const clipped = voice(1).map((sample) => 4 * sample);
   expect(alarmsOf(await listen(join(voice(5), clipped, voice(5))))).toEqual([]);
-  expect(alarmsOf(await listen(join(repeated(8, clipped, voice(10)), voice(30))))).toEqual(['clipping raised', 'clipping cleared']);
+  expect(alarmsOf(await listen(join(repeated(8, clipped, voice(10)), voice(30))))).toEqual([
+    'clipping raised',
+    'clipping cleared',
+  ]);
 });
 
 test('lost samples raise one alarm, which clears when they stop', async () => {

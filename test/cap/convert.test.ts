@@ -9,11 +9,27 @@ const SENTENCE = read({ senderName: null, description: null }).text;
 
 describe('the header', () => {
   test('is that of the worked example in ECIG 5.1', () => {
-    const alert = read({ event: 'HMW', locations: ['011001'], sent: '2009-03-11T17:34:00-06:00', expires: '2009-03-11T18:34:00-06:00' });
-    expect(alert).toMatchObject({ result: 'accepted', header: 'ZCZC-CIV-HMW-011001+0100-0702334-KXXX/FM -', signature: 'unsigned' });
+    const alert = read({
+      event: 'HMW',
+      locations: ['011001'],
+      sent: '2009-03-11T17:34:00-06:00',
+      expires: '2009-03-11T18:34:00-06:00',
+    });
+    expect(alert).toMatchObject({
+      result: 'accepted',
+      header: 'ZCZC-CIV-HMW-011001+0100-0702334-KXXX/FM -',
+      signature: 'unsigned',
+    });
   });
 
-  test.for([[1, '0015'], [15, '0015'], [16, '0030'], [46, '0100'], [61, '0130'], [200 * 60, '9930']])('rounds %i minutes up to %s', ([minutes, code]) => {
+  test.for([
+    [1, '0015'],
+    [15, '0015'],
+    [16, '0030'],
+    [46, '0100'],
+    [61, '0130'],
+    [200 * 60, '9930'],
+  ])('rounds %i minutes up to %s', ([minutes, code]) => {
     expect(read({ expires: SENT + minutes * MINUTE }).header).toContain(`+${code}-0631730-`);
   });
 
@@ -23,7 +39,10 @@ describe('the header', () => {
 
   test('takes the first 31 places in document order, from every area, each once', () => {
     const codes = Array.from({ length: 40 }, (_, i) => `0160${String(81 - 2 * i).padStart(2, '0')}`);
-    const xml = capXml({ sent: SENT, locations: [codes[0], ...codes] }).replace('</geocode><geocode>', '</geocode></area><area><geocode>');
+    const xml = capXml({ sent: SENT, locations: [codes[0], ...codes] }).replace(
+      '</geocode><geocode>',
+      '</geocode></area><area><geocode>',
+    );
     expect(convert(xml).header).toContain(`-DMO-${codes.slice(0, 31).join('-')}+`);
   });
 
@@ -32,14 +51,20 @@ describe('the header', () => {
   });
 
   test('is made from CAP 1.1 with no originator and FIPS6 geocodes', () => {
-    const xml = capXml({ originator: null, code: null }).replace('cap:1.2', 'cap:1.1').replace('<geocode><valueName>SAME', '<geocode><valueName>FIPS6');
+    const xml = capXml({ originator: null, code: null })
+      .replace('cap:1.2', 'cap:1.1')
+      .replace('<geocode><valueName>SAME', '<geocode><valueName>FIPS6');
     expect(convert(xml)).toMatchObject({ result: 'accepted', header: expect.stringMatching(/^ZCZC-CIV-DMO-016001\+/) });
   });
 });
 
 describe('the result', () => {
   test.for([
-    ...['identifier', 'sender', 'sent', 'status', 'msgType', 'scope'].map((name) => [{ [name]: null }, 'rejected', `<${name}> is missing`]),
+    ...['identifier', 'sender', 'sent', 'status', 'msgType', 'scope'].map((name) => [
+      { [name]: null },
+      'rejected',
+      `<${name}> is missing`,
+    ]),
     [{ sent: '2026-03-04T10:30:00' }, 'rejected', 'zone offset'],
     [{ expires: '2026-02-30T10:30:00-07:00' }, 'rejected', '<expires>'],
     [{ event: 'dmo' }, 'rejected', 'three capital letters'],
@@ -68,7 +93,12 @@ describe('the result', () => {
   test('of a blocked alert keeps its header and text, and is accepted where the block is disregarded', () => {
     const fields = { parameters: { BLOCKCHANNEL: 'EAS' }, audio: { bytes: Buffer.from('x') } };
     const [blocked, converted] = [read(fields), read(fields, { ignoreBlock: true })];
-    expect(converted).toMatchObject({ result: 'accepted', header: blocked.header, text: blocked.text, audio: { base64: 'eA==' } });
+    expect(converted).toMatchObject({
+      result: 'accepted',
+      header: blocked.header,
+      text: blocked.text,
+      audio: { base64: 'eA==' },
+    });
     expect(blocked.audio).toBeUndefined();
   });
 
@@ -79,72 +109,117 @@ describe('the result', () => {
 
   test('names must-carry and is not changed by it', () => {
     const parameters = { 'EAS-Must-Carry': 'True' };
-    expect(read({ parameters })).toMatchObject({ result: 'accepted', reason: expect.stringContaining('must-carry flag is not obeyed') });
+    expect(read({ parameters })).toMatchObject({
+      result: 'accepted',
+      reason: expect.stringContaining('must-carry flag is not obeyed'),
+    });
     expect(read({ parameters, status: 'Test' }).result).toBe('ignored');
   });
 });
 
 describe('references', () => {
-  const originals = [capXml({ sender: 'County of Ada, Idaho', sent: '2026-03-04T10:00:00-07:00' }), capXml({ sent: SENT })];
+  const originals = [
+    capXml({ sender: 'County of Ada, Idaho', sent: '2026-03-04T10:00:00-07:00' }),
+    capXml({ sent: SENT }),
+  ];
   const references = originals.map(referenceOf).join(' ');
   const expected = originals.map((xml) => convert(xml).reference);
 
-  test.for([{ msgType: 'Update' }, { msgType: 'Cancel' }, { msgType: 'Cancel', infos: [] }, { msgType: 'Cancel', event: 'bad' }])('of %j name earlier alerts', (fields) => {
+  test.for([
+    { msgType: 'Update' },
+    { msgType: 'Cancel' },
+    { msgType: 'Cancel', infos: [] },
+    { msgType: 'Cancel', event: 'bad' },
+  ])('of %j name earlier alerts', (fields) => {
     expect(read({ ...fields, references }).references).toEqual(expected);
   });
 
   test('match whatever offset the time is written in', () => {
-    expect(read({ msgType: 'Cancel', references: references.replace('10:00:00-07:00', '17:00:00+00:00') }).references).toEqual(expected);
+    expect(
+      read({ msgType: 'Cancel', references: references.replace('10:00:00-07:00', '17:00:00+00:00') }).references,
+    ).toEqual(expected);
   });
 
-  test.for([{ msgType: 'Alert' }, { msgType: 'Cancel', status: 'Test' }, { msgType: 'Update', event: 'bad' }])('of %j withdraw nothing', (fields) => {
-    expect(read({ ...fields, references }).references).toEqual([]);
-  });
+  test.for([{ msgType: 'Alert' }, { msgType: 'Cancel', status: 'Test' }, { msgType: 'Update', event: 'bad' }])(
+    'of %j withdraw nothing',
+    (fields) => {
+      expect(read({ ...fields, references }).references).toEqual([]);
+    },
+  );
 });
 
 describe('the text', () => {
   test('is the required sentence in local time, then the sender, description and instruction with single spaces', () => {
-    expect(SENTENCE).toMatch(/^Civil authorities have issued .* for Ada County, ID, from 10:30 AM until 11:30 AM MST on March 4, 2026\.$/);
-    expect(read({ description: '\n One\t two.\n', instruction: 'Three\u009b\u202e four.' }).text).toBe(`${SENTENCE} Message from Test Agency. One two. Three four.`);
+    expect(SENTENCE).toMatch(
+      /^Civil authorities have issued .* for Ada County, ID, from 10:30 AM until 11:30 AM MST on March 4, 2026\.$/,
+    );
+    expect(read({ description: '\n One\t two.\n', instruction: 'Three\u009b\u202e four.' }).text).toBe(
+      `${SENTENCE} Message from Test Agency. One two. Three four.`,
+    );
   });
 
   test('is the required sentence and EASText alone where that is given', () => {
-    expect(read({ parameters: { EASText: 'Only this.' }, instruction: 'Not this.' }).text).toBe(`${SENTENCE} Only this.`);
+    expect(read({ parameters: { EASText: 'Only this.' }, instruction: 'Not this.' }).text).toBe(
+      `${SENTENCE} Only this.`,
+    );
     expect(read({ parameters: { EASText: 'é'.repeat(3000) } }).text).toBe(`${`${SENTENCE} `.padEnd(1797, 'é')}***`);
   });
 
   test('shares 1,800 characters between description and instruction, and marks each cut', () => {
     const length = fc.oneof(fc.integer({ min: 1, max: 2500 }), fc.integer({ min: 800, max: 850 }));
-    fc.assert(fc.property(length, length, (a, b) => {
-      const { text } = read({ senderName: null, description: '#'.repeat(a), instruction: '%'.repeat(b) });
-      const room = 1800 - SENTENCE.length - 2;
-      expect(text).toHaveLength(Math.min(1800, 1800 - room + a + b));
-      text.slice(SENTENCE.length + 1).split(' ').forEach((piece, index) => {
-        const whole = [a, b][index];
-        expect(piece.endsWith('***')).toBe(piece.length < whole);
-        expect(piece.length).toBeGreaterThanOrEqual(Math.min(whole, Math.floor(room / 2)));
-      });
-    }));
+    fc.assert(
+      fc.property(length, length, (a, b) => {
+        const { text } = read({ senderName: null, description: '#'.repeat(a), instruction: '%'.repeat(b) });
+        const room = 1800 - SENTENCE.length - 2;
+        expect(text).toHaveLength(Math.min(1800, 1800 - room + a + b));
+        text
+          .slice(SENTENCE.length + 1)
+          .split(' ')
+          .forEach((piece, index) => {
+            const whole = [a, b][index];
+            expect(piece.endsWith('***')).toBe(piece.length < whole);
+            expect(piece.length).toBeGreaterThanOrEqual(Math.min(whole, Math.floor(room / 2)));
+          });
+      }),
+    );
   });
 
   test('is never cut inside a character', () => {
-    for (const start of ['', 'x']) expect(read({ description: start + '🌪'.repeat(2000) }).text.isWellFormed()).toBe(true);
+    for (const start of ['', 'x'])
+      expect(read({ description: start + '🌪'.repeat(2000) }).text.isWellFormed()).toBe(true);
   });
 });
 
 describe('the language', () => {
-  const infos = [{ language: 'fr-CA', description: 'Un.' }, { language: null, description: 'One.' }, { language: 'es-US', description: 'Uno.' }, { language: 'es-US', description: 'Dos.' }];
+  const infos = [
+    { language: 'fr-CA', description: 'Un.' },
+    { language: null, description: 'One.' },
+    { language: 'es-US', description: 'Uno.' },
+    { language: 'es-US', description: 'Dos.' },
+  ];
 
-  test.for([[undefined, 'One.'], ['es-US', 'Uno.'], ['ES', 'Uno.'], ['es-MX', 'Uno.'], ['fr-ca', 'Un.'], ['de', 'One.']])('%s chooses "%s"', ([language, description]) => {
+  test.for([
+    [undefined, 'One.'],
+    ['es-US', 'Uno.'],
+    ['ES', 'Uno.'],
+    ['es-MX', 'Uno.'],
+    ['fr-ca', 'Un.'],
+    ['de', 'One.'],
+  ])('%s chooses "%s"', ([language, description]) => {
     expect(read({ infos }, { language }).text.slice(-description.length)).toBe(description);
   });
 
   test('leaves the required sentence to be spoken in English', () => {
-    expect(read({ infos, senderName: null }, { language: 'es' }).script).toEqual([{ text: SENTENCE, language: 'en-US' }, { text: 'Uno.', language: 'es-US' }]);
+    expect(read({ infos, senderName: null }, { language: 'es' }).script).toEqual([
+      { text: SENTENCE, language: 'en-US' },
+      { text: 'Uno.', language: 'es-US' },
+    ]);
   });
 
   test('neither loses an alert nor lifts its block', () => {
     expect(read({ infos: [{}, { language: 'es-US', event: null }] }, { language: 'es' }).result).toBe('accepted');
-    expect(read({ infos: [{ parameters: { BLOCKCHANNEL: 'EAS' } }, { language: 'es-US' }] }, { language: 'es' }).result).toBe('ignored');
+    expect(
+      read({ infos: [{ parameters: { BLOCKCHANNEL: 'EAS' } }, { language: 'es-US' }] }, { language: 'es' }).result,
+    ).toBe('ignored');
   });
 });

@@ -7,13 +7,16 @@ import { until } from '../support/rig.js';
 /** Polls only when told to, unless given an interval. */
 function watch(server, options = {}, listener = {}) {
   const seen = { documents: [], states: [], faults: [] };
-  const feed = new Feed({ url: server.url, intervalMs: 600_000, ...options }, {
-    document: (bytes) => seen.documents.push(Buffer.from(bytes).toString()),
-    up: () => seen.states.push('up'),
-    down: (reason) => seen.states.push(`down: ${reason}`),
-    entryFailed: (reason) => seen.faults.push(reason),
-    ...listener,
-  });
+  const feed = new Feed(
+    { url: server.url, intervalMs: 600_000, ...options },
+    {
+      document: (bytes) => seen.documents.push(Buffer.from(bytes).toString()),
+      up: () => seen.states.push('up'),
+      down: (reason) => seen.states.push(`down: ${reason}`),
+      entryFailed: (reason) => seen.faults.push(reason),
+      ...listener,
+    },
+  );
   onTestFinished(() => feed.close());
   const poll = async (times = 1) => {
     while (times-- > 0) await feed.pollNow();
@@ -21,7 +24,10 @@ function watch(server, options = {}, listener = {}) {
   return { ...seen, feed, poll };
 }
 
-const answer = (status, body = '', headers = {}) => (_, response) => response.writeHead(status, headers).end(body);
+const answer =
+  (status, body = '', headers = {}) =>
+  (_, response) =>
+    response.writeHead(status, headers).end(body);
 const endless = (_, response) => {
   const more = () => response.write(Buffer.alloc(2 ** 20, ' '), (error) => error || more());
   more();
@@ -35,19 +41,28 @@ test('polls by itself, names itself, asks conditionally and fetches each entry o
   const first = server.publish(alerts[0]);
   const { documents, states } = watch(server, { intervalMs: 20, contact: 'engineer@example.org' });
   await until(() => documents.length === 1 && asked(server, '/feed').length > 2);
-  expect(asked(server, '/feed').slice(0, 2).map(({ headers }) => headers['if-none-match'])).toEqual([undefined, '"1"']);
+  expect(
+    asked(server, '/feed')
+      .slice(0, 2)
+      .map(({ headers }) => headers['if-none-match']),
+  ).toEqual([undefined, '"1"']);
   server.publish(alerts[1]);
   await until(() => documents.length === 2);
   expect({ documents, states }).toEqual({ documents: alerts, states: ['up'] });
   expect(asked(server, first)).toHaveLength(1);
-  expect(new Set(server.requests.map(({ headers }) => headers['user-agent']))).toEqual(new Set(['soft-endec (engineer@example.org)']));
+  expect(new Set(server.requests.map(({ headers }) => headers['user-agent']))).toEqual(
+    new Set(['soft-endec (engineer@example.org)']),
+  );
 });
 
 test('sends If-Modified-Since only for a time that is past, lest it hide an alert of the same second', async () => {
   const server = await feedServer();
   const { poll } = watch(server);
   const modified = 'Wed, 04 Mar 2026 17:30:00 GMT';
-  for (const [date, expected] of [[modified, undefined], ['Wed, 04 Mar 2026 17:30:01 GMT', modified]]) {
+  for (const [date, expected] of [
+    [modified, undefined],
+    ['Wed, 04 Mar 2026 17:30:01 GMT', modified],
+  ]) {
     server.serve('/feed', answer(200, atom(''), { 'last-modified': modified, date }));
     await poll(2);
     expect(server.requests.at(-1).headers['if-modified-since']).toBe(expected);
@@ -74,12 +89,15 @@ test('takes the 403 of an expired entry for no failure, and does not ask again',
   expect(asked(server, path)).toHaveLength(1);
 });
 
-test.for(Object.entries({
-  'HTTP 500': answer(500),
-  'larger than 8 MiB': endless,
-  'redirects more than 5 times': (request, response) => answer(302, '', { location: request.url })(request, response),
-  'broke off': (_, response) => response.writeHead(200, { 'content-length': 1000 }).write('<alert', () => response.destroy()),
-}))('reports an entry once ("%s"), loses no other, and has it when it mends', async ([reason, handler]) => {
+test.for(
+  Object.entries({
+    'HTTP 500': answer(500),
+    'larger than 8 MiB': endless,
+    'redirects more than 5 times': (request, response) => answer(302, '', { location: request.url })(request, response),
+    'broke off': (_, response) =>
+      response.writeHead(200, { 'content-length': 1000 }).write('<alert', () => response.destroy()),
+  }),
+)('reports an entry once ("%s"), loses no other, and has it when it mends', async ([reason, handler]) => {
   const server = await feedServer();
   const [late, good] = [capXml(), capXml()];
   const path = server.publish(handler);
@@ -111,14 +129,16 @@ test('offers a document again if it could not be recorded', async () => {
   expect(offers).toBe(2);
 });
 
-test.for(Object.entries({
-  'HTTP 503': answer(503),
-  'HTTP 403': answer(403),
-  'web page': answer(200, '<!DOCTYPE html><html>Sign in</html>'),
-  'DTD': answer(200, `<!DOCTYPE feed [<!ENTITY a "b">]>${atom('')}`),
-  'cut short': answer(200, atom('').replace('</feed>', '')),
-  'larger than 16 MiB': endless,
-}))('is down after three failed polls ("%s"), says so once, and comes up again', async ([reason, handler]) => {
+test.for(
+  Object.entries({
+    'HTTP 503': answer(503),
+    'HTTP 403': answer(403),
+    'web page': answer(200, '<!DOCTYPE html><html>Sign in</html>'),
+    DTD: answer(200, `<!DOCTYPE feed [<!ENTITY a "b">]>${atom('')}`),
+    'cut short': answer(200, atom('').replace('</feed>', '')),
+    'larger than 16 MiB': endless,
+  }),
+)('is down after three failed polls ("%s"), says so once, and comes up again', async ([reason, handler]) => {
   const server = await feedServer();
   const { poll, states } = watch(server);
   await poll();
@@ -140,8 +160,12 @@ test('gives up on a server that never answers', async () => {
 });
 
 test('backs off to two minutes, and obeys Retry-After up to ten', () => {
-  expect([0, 1, 2, 3, 5000].map((failures) => nextPollMs(20_000, failures))).toEqual([20_000, 40_000, 80_000, 120_000, 120_000]);
-  expect(['300', '86400', '1', 'soon'].map((retryAfter) => nextPollMs(20_000, 1, retryAfter))).toEqual([300_000, 600_000, 40_000, 40_000]);
+  expect([0, 1, 2, 3, 5000].map((failures) => nextPollMs(20_000, failures))).toEqual([
+    20_000, 40_000, 80_000, 120_000, 120_000,
+  ]);
+  expect(['300', '86400', '1', 'soon'].map((retryAfter) => nextPollMs(20_000, 1, retryAfter))).toEqual([
+    300_000, 600_000, 40_000, 40_000,
+  ]);
 });
 
 test('follows a link or a redirect to another private server only if that is allowed', async () => {
@@ -182,18 +206,35 @@ test('says nothing after it is closed', async () => {
 
 describe('an index', () => {
   const read = (text) => readIndex(Buffer.from(text), new URL('http://feed.invalid/rest/feed'));
-  const entry = (n, links = `<link href="eas/${n}"/>`) => `<entry><id>${n}</id><updated>2026-03-04T00:00:0${n}Z</updated>${links}</entry>`;
+  const entry = (n, links = `<link href="eas/${n}"/>`) =>
+    `<entry><id>${n}</id><updated>2026-03-04T00:00:0${n}Z</updated>${links}</entry>`;
 
   test('gives the CAP link of each entry, oldest first, whatever its prefix and encoding', async () => {
-    const text = atom(entry(2, '<link href="/page"/><link type="application/cap+xml" href="/2.cap?a=1&amp;b=2"/>') + entry(1) + entry(3));
+    const text = atom(
+      entry(2, '<link href="/page"/><link type="application/cap+xml" href="/2.cap?a=1&amp;b=2"/>') +
+        entry(1) +
+        entry(3),
+    );
     const prefixed = text.replace(/<(\/?)/g, '<$1a:').replace('xmlns=', 'xmlns:a=');
     for (const saved of [text, prefixed, Buffer.from(`\ufeff${text}`, 'utf16le')]) {
-      expect((await read(saved)).entries.map(({ url }) => url.replace('http://feed.invalid', ''))).toEqual(['/rest/eas/1', '/2.cap?a=1&b=2', '/rest/eas/3']);
+      expect((await read(saved)).entries.map(({ url }) => url.replace('http://feed.invalid', ''))).toEqual([
+        '/rest/eas/1',
+        '/2.cap?a=1&b=2',
+        '/rest/eas/3',
+      ]);
     }
   });
 
   test('loses only the entries that are malformed', async () => {
-    const { entries, faults } = await read(atom(entry(1, '<title>a & <b</title>') + entry(2, '') + entry(3).replace('</entry>', '') + entry(4, '<a>'.repeat(40)) + entry(5)));
+    const { entries, faults } = await read(
+      atom(
+        entry(1, '<title>a & <b</title>') +
+          entry(2, '') +
+          entry(3).replace('</entry>', '') +
+          entry(4, '<a>'.repeat(40)) +
+          entry(5),
+      ),
+    );
     expect(entries.map(({ url }) => url.at(-1))).toEqual(['5']);
     expect(faults).toHaveLength(4);
   });

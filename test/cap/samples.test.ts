@@ -17,7 +17,11 @@ test('every real alert gives its expected header and result, with its signature 
   for (const { file, xml, sent, msgType, header, blocksEas } of samples) {
     const now = Date.parse(sent) + 60_000;
     const alert = convert(xml, { now });
-    expect(alert, file).toMatchObject({ msgType, signature: 'untrusted', result: header && !blocksEas ? 'accepted' : 'ignored' });
+    expect(alert, file).toMatchObject({
+      msgType,
+      signature: 'untrusted',
+      result: header && !blocksEas ? 'accepted' : 'ignored',
+    });
     expect(alert.header, file).toBe(header);
     expect(alert.text?.length ?? 0, file).toBeLessThanOrEqual(1800);
     expect(alert.references.length > 0, file).toBe(msgType !== 'Alert');
@@ -26,9 +30,14 @@ test('every real alert gives its expected header and result, with its signature 
 });
 
 test('every real alert is rejected once a character is changed', () => {
-  for (const { file, xml } of samples) expect(convert(xml.replace('identifier>', 'identifier>x')), file).toMatchObject({ result: 'rejected', signature: 'invalid' });
+  for (const { file, xml } of samples)
+    expect(convert(xml.replace('identifier>', 'identifier>x')), file).toMatchObject({
+      result: 'rejected',
+      signature: 'invalid',
+    });
 });
 
 test('every real alert reads the same in UTF-16 with CRLF', () => {
-  for (const { file, xml } of samples) expect(convert(Buffer.from(`\ufeff${xml.replace(/\r?\n/g, '\r\n')}`, 'utf16le')), file).toEqual(convert(xml));
+  for (const { file, xml } of samples)
+    expect(convert(Buffer.from(`\ufeff${xml.replace(/\r?\n/g, '\r\n')}`, 'utf16le')), file).toEqual(convert(xml));
 });

@@ -21,10 +21,18 @@ const issued = (name, options) => certificate(name, { keyName: options.ca ? 'aut
 
 test('tells apart trusted, of unknown origin, unsigned and invalid', () => {
   const signed = testAuthority().sign(capXml());
-  expect(checked(signed)).toMatchObject({ result: 'accepted', signature: 'trusted', reason: expect.stringContaining('Test Signer') });
+  expect(checked(signed)).toMatchObject({
+    result: 'accepted',
+    signature: 'trusted',
+    reason: expect.stringContaining('Test Signer'),
+  });
   expect(checked(signed, [])).toMatchObject(unknown('no trust roots'));
   expect(checked(capXml())).toMatchObject({ result: 'accepted', signature: 'unsigned' });
-  expect(checked(signed.replace('016001', '016027'))).toMatchObject({ result: 'rejected', signature: 'invalid', reason: expect.stringContaining('altered') });
+  expect(checked(signed.replace('016001', '016027'))).toMatchObject({
+    result: 'rejected',
+    signature: 'invalid',
+    reason: expect.stringContaining('altered'),
+  });
 });
 
 describe('a chain', () => {
@@ -52,15 +60,24 @@ describe('a chain', () => {
 
   test('does not run through a certificate that may not issue others', () => {
     const { root, signer } = testAuthority();
-    expect(checked(signAlert(capXml(), issued('Agency', { issuer: signer }), [signer]))).toMatchObject(unknown('not that of a certificate authority'));
+    expect(checked(signAlert(capXml(), issued('Agency', { issuer: signer }), [signer]))).toMatchObject(
+      unknown('not that of a certificate authority'),
+    );
     const upper = issued('Upper', { issuer: root, ca: true, pathLength: 0 });
     const lower = issued('Lower', { issuer: upper, ca: true });
-    expect(checked(signAlert(capXml(), issued('Agency', { issuer: lower }), [lower, upper]))).toMatchObject(unknown('allows no chain this long'));
+    expect(checked(signAlert(capXml(), issued('Agency', { issuer: lower }), [lower, upper]))).toMatchObject(
+      unknown('allows no chain this long'),
+    );
   });
 
-  test.for([[{ to: Date.UTC(2021, 0) }, 'expired'], [{ from: Date.UTC(2089, 0) }, 'not valid until'], [{ bits: 1024, keyName: 'short' }, 'shorter than 2048']])(
-    'is broken by a certificate with %j',
-    ([options, why]) => expect(checked(signAlert(capXml(), issued('Agency', { issuer: testAuthority().root, ...options })))).toMatchObject(unknown(why)),
+  test.for([
+    [{ to: Date.UTC(2021, 0) }, 'expired'],
+    [{ from: Date.UTC(2089, 0) }, 'not valid until'],
+    [{ bits: 1024, keyName: 'short' }, 'shorter than 2048'],
+  ])('is broken by a certificate with %j', ([options, why]) =>
+    expect(checked(signAlert(capXml(), issued('Agency', { issuer: testAuthority().root, ...options })))).toMatchObject(
+      unknown(why),
+    ),
   );
 
   test('is judged by the clock, not by the date that the alert claims', () => {
@@ -74,31 +91,56 @@ describe('content that the signature does not cover', () => {
   const other = capXml({ event: 'RWT' });
   const otherInfo = /<info>.*<\/info>/s.exec(other)[0];
 
-  test.for(Object.entries({
-    'a changed word': (xml) => xml.replace('demonstration', 'catastrophe'),
-    'an info put first': (xml) => xml.replace('<info>', `${otherInfo}<info>`),
-    'an info after the signature': (xml) => xml.replace('</alert>', `${otherInfo}</alert>`),
-    'the signed alert wrapped in another': (xml) => other.replace('</alert>', `<note>${xml}</note></alert>`),
-    'the signed alert inside its own signature': (xml) => other.replace('</alert>', `${signatureIn(xml).replace('</Signature>', `<Object>${xml.replace(signatureIn(xml), '')}</Object></Signature>`)}</alert>`),
-    'a signature moved to another alert': (xml) => other.replace('</alert>', `${signatureIn(xml)}</alert>`),
-    'a second signature': (xml) => xml.replace('</alert>', `${signatureIn(xml)}</alert>`),
-    'a second SignedInfo': (xml) => xml.replace(/<SignedInfo>.*<\/SignedInfo>/s, '$&$&'),
-    'words hidden in a processing instruction': (xml) => xml.replace('a demonstration', '<?x a demonstration?>'),
-    'words hidden in a comment': (xml) => xml.replace('a demonstration', '<!--a demonstration-->'),
-    'a changed signature value': (xml) => xml.replace(/(?<=<SignatureValue>).{8}/, 'AAAAAAAA'),
-    'an empty signature value': (xml) => xml.replace(/(?<=<SignatureValue>)[^<]*/, ''),
-    'a damaged certificate': (xml) => xml.replace(/(?<=<X509Certificate>).{8}/, 'AAAAAAAA'),
-    'an empty signature': (xml) => xml.replace(signatureIn(xml), `<Signature xmlns="${DSIG}"/>`),
-  }))('rejects the alert: %s', ([, alter]) => {
-    const alert = checked(alter(testAuthority().sign(capXml({ msgType: 'Update', references: 'a,b,2026-03-04T10:00:00-07:00', audio: { bytes: Buffer.from('x') } }))));
+  test.for(
+    Object.entries({
+      'a changed word': (xml) => xml.replace('demonstration', 'catastrophe'),
+      'an info put first': (xml) => xml.replace('<info>', `${otherInfo}<info>`),
+      'an info after the signature': (xml) => xml.replace('</alert>', `${otherInfo}</alert>`),
+      'the signed alert wrapped in another': (xml) => other.replace('</alert>', `<note>${xml}</note></alert>`),
+      'the signed alert inside its own signature': (xml) =>
+        other.replace(
+          '</alert>',
+          `${signatureIn(xml).replace('</Signature>', `<Object>${xml.replace(signatureIn(xml), '')}</Object></Signature>`)}</alert>`,
+        ),
+      'a signature moved to another alert': (xml) => other.replace('</alert>', `${signatureIn(xml)}</alert>`),
+      'a second signature': (xml) => xml.replace('</alert>', `${signatureIn(xml)}</alert>`),
+      'a second SignedInfo': (xml) => xml.replace(/<SignedInfo>.*<\/SignedInfo>/s, '$&$&'),
+      'words hidden in a processing instruction': (xml) => xml.replace('a demonstration', '<?x a demonstration?>'),
+      'words hidden in a comment': (xml) => xml.replace('a demonstration', '<!--a demonstration-->'),
+      'a changed signature value': (xml) => xml.replace(/(?<=<SignatureValue>).{8}/, 'AAAAAAAA'),
+      'an empty signature value': (xml) => xml.replace(/(?<=<SignatureValue>)[^<]*/, ''),
+      'a damaged certificate': (xml) => xml.replace(/(?<=<X509Certificate>).{8}/, 'AAAAAAAA'),
+      'an empty signature': (xml) => xml.replace(signatureIn(xml), `<Signature xmlns="${DSIG}"/>`),
+    }),
+  )('rejects the alert: %s', ([, alter]) => {
+    const alert = checked(
+      alter(
+        testAuthority().sign(
+          capXml({
+            msgType: 'Update',
+            references: 'a,b,2026-03-04T10:00:00-07:00',
+            audio: { bytes: Buffer.from('x') },
+          }),
+        ),
+      ),
+    );
     expect(alert).toMatchObject({ result: 'rejected', signature: 'invalid', references: [], audio: undefined });
   });
 
-  test.for(Object.entries({
-    'an info inside the signature': (xml) => xml.replace('</Signature>', `<Object><alert xmlns="urn:oasis:names:tc:emergency:cap:1.2">${otherInfo}</alert></Object></Signature>`),
-    'a comment that splits a value': (xml) => xml.replace('a demonstration', 'a<!-- real emergency, not a --> demonstration').replace('016001', '016<!---->001'),
-    'CDATA that splits a value': (xml) => xml.replace('a demonstration', '<![CDATA[a demon]]>stration'),
-  }))('is not read: %s', ([, alter]) => {
+  test.for(
+    Object.entries({
+      'an info inside the signature': (xml) =>
+        xml.replace(
+          '</Signature>',
+          `<Object><alert xmlns="urn:oasis:names:tc:emergency:cap:1.2">${otherInfo}</alert></Object></Signature>`,
+        ),
+      'a comment that splits a value': (xml) =>
+        xml
+          .replace('a demonstration', 'a<!-- real emergency, not a --> demonstration')
+          .replace('016001', '016<!---->001'),
+      'CDATA that splits a value': (xml) => xml.replace('a demonstration', '<![CDATA[a demon]]>stration'),
+    }),
+  )('is not read: %s', ([, alter]) => {
     const signed = testAuthority().sign(capXml());
     expect(checked(alter(signed))).toEqual(checked(signed));
   });
@@ -108,11 +150,16 @@ describe('a signature made by xmlsec1', () => {
   function outsideSigned({ form = EXCLUSIVE, transform = undefined, hash = SHA256, uri = '' }) {
     const folder = scratch();
     const { signer } = testAuthority();
-    const transforms = [`${DSIG}enveloped-signature`, transform].filter(Boolean).map((name) => `<ds:Transform Algorithm="${name}"/>`).join('');
+    const transforms = [`${DSIG}enveloped-signature`, transform]
+      .filter(Boolean)
+      .map((name) => `<ds:Transform Algorithm="${name}"/>`)
+      .join('');
     const template = `<ds:Signature xmlns:ds="${DSIG}"><ds:SignedInfo><ds:CanonicalizationMethod Algorithm="${form}"/><ds:SignatureMethod Algorithm="${hash[0]}"/>
       <ds:Reference URI="${uri}"><ds:Transforms>${transforms}</ds:Transforms><ds:DigestMethod Algorithm="${hash[1]}"/><ds:DigestValue/></ds:Reference></ds:SignedInfo>
       <ds:SignatureValue/><ds:KeyInfo><ds:X509Data/></ds:KeyInfo></ds:Signature>`;
-    const xml = capXml({ description: 'Señal & <prueba>\u2028\u0085 fin' }).replace('<alert ', '<alert xmlns:spare="urn:spare" ').replace('<info>', '<!-- note --><info xml:id="part">');
+    const xml = capXml({ description: 'Señal & <prueba>\u2028\u0085 fin' })
+      .replace('<alert ', '<alert xmlns:spare="urn:spare" ')
+      .replace('<info>', '<!-- note --><info xml:id="part">');
     const files = { key: signer.key, pem: signer.pem, xml: xml.replace('</alert>', `${template}\n</alert>`) };
     for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
     return execFileSync('xmlsec1', ['--sign', '--privkey-pem', 'key,pem', 'xml'], { cwd: folder, stdio: 'pipe' });
@@ -124,7 +171,10 @@ describe('a signature made by xmlsec1', () => {
     [{ transform: EXCLUSIVE }, 'trusted'],
     [{ form: `${EXCLUSIVE}WithComments`, transform: `${EXCLUSIVE}WithComments` }, 'trusted'],
     [{ form: `${INCLUSIVE}#WithComments`, transform: `${INCLUSIVE}#WithComments` }, 'trusted'],
-    [{ hash: ['http://www.w3.org/2001/04/xmldsig-more#rsa-sha512', 'http://www.w3.org/2001/04/xmlenc#sha512'] }, 'trusted'],
+    [
+      { hash: ['http://www.w3.org/2001/04/xmldsig-more#rsa-sha512', 'http://www.w3.org/2001/04/xmlenc#sha512'] },
+      'trusted',
+    ],
     [{ hash: [`${DSIG}rsa-sha1`, `${DSIG}sha1`] }, 'untrusted'],
     [{ uri: '#part' }, 'invalid'],
   ])('with %j is %s', ([options, signature], context) => {
@@ -142,7 +192,9 @@ test('reads roots as PEM, a PEM bundle saved on Windows, or DER, and names a fil
   };
   const subjects = (content) => readRoots(saved(content)).map(({ subject }) => subject);
   expect(subjects(root.x509.raw)).toEqual(['CN=Test Root']);
-  expect(subjects(Buffer.from(`\ufeffsubject=x\n${root.pem}\n${signer.pem}`.replaceAll('\n', '\r\n'), 'utf16le'))).toEqual(['CN=Test Root', 'CN=Test Signer']);
+  expect(
+    subjects(Buffer.from(`\ufeffsubject=x\n${root.pem}\n${signer.pem}`.replaceAll('\n', '\r\n'), 'utf16le')),
+  ).toEqual(['CN=Test Root', 'CN=Test Signer']);
   expect(() => subjects('<html>')).toThrow(/roots is not a PEM or DER certificate/);
   expect(() => subjects(Buffer.alloc(5 * 2 ** 20))).toThrow(/roots is not a PEM or DER certificate/);
   expect(() => readRoots([join(scratch(), 'absent.pem')])).toThrow(/absent.pem cannot be read/);

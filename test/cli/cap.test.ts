@@ -11,7 +11,8 @@ import { multimon } from '../support/outside.js';
 
 const SENT = Date.parse('2026-03-04T17:30Z');
 const HEADER = 'ZCZC-CIV-DMO-016001+0100-0631730-KXXX/FM -';
-const cap = (xml, args = [], options = {}) => endec(['cap', '-', '--sender', 'kxxx-fm', ...args], { input: xml, ...options });
+const cap = (xml, args = [], options = {}) =>
+  endec(['cap', '-', '--sender', 'kxxx-fm', ...args], { input: xml, ...options });
 
 function saved(name, content) {
   const path = join(scratch(), name);
@@ -22,33 +23,73 @@ function saved(name, content) {
 test('prints one event, with the roots, language and time zone that it is given', (context) => {
   needs(context, 'openssl');
   const { root, sign } = testAuthority();
-  const file = saved('señal 1.xml', sign(capXml({ sent: SENT, parameters: { BLOCKCHANNEL: 'EAS' }, infos: [{}, { language: 'es-US', description: 'Prueba.' }] })));
-  const options = ['--roots', saved('roots.pem', root.pem), '--language', 'es', '--timezone', 'america/boise', '--ignore-block', '--now', '2026-03-04T17:45Z'];
+  const file = saved(
+    'señal 1.xml',
+    sign(
+      capXml({
+        sent: SENT,
+        parameters: { BLOCKCHANNEL: 'EAS' },
+        infos: [{}, { language: 'es-US', description: 'Prueba.' }],
+      }),
+    ),
+  );
+  const options = [
+    '--roots',
+    saved('roots.pem', root.pem),
+    '--language',
+    'es',
+    '--timezone',
+    'america/boise',
+    '--ignore-block',
+    '--now',
+    '2026-03-04T17:45Z',
+  ];
   expect(endec(['cap', file, '--sender', 'KXXX/FM', '--json', ...options])).toMatchObject({
     status: 0,
     stderr: '',
-    events: [{ type: 'cap', result: 'accepted', reason: expect.stringContaining('Test Signer'), signature: 'trusted', header: HEADER, text: expect.stringMatching(/10:30 AM.*Prueba\.$/) }],
+    events: [
+      {
+        type: 'cap',
+        result: 'accepted',
+        reason: expect.stringContaining('Test Signer'),
+        signature: 'trusted',
+        header: HEADER,
+        text: expect.stringMatching(/10:30 AM.*Prueba\.$/),
+      },
+    ],
   });
 });
 
 test('judges an old alert as at its own time and says so, or at --now', () => {
   const xml = capXml({ sent: Date.UTC(2021, 0) });
-  expect(cap(xml)).toMatchObject({ status: 0, stdout: expect.stringMatching(/^accepted: .*\nsignature: unsigned\nZCZC-.*\nCivil/), stderr: expect.stringContaining('since expired') });
+  expect(cap(xml)).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/^accepted: .*\nsignature: unsigned\nZCZC-.*\nCivil/),
+    stderr: expect.stringContaining('since expired'),
+  });
   expect(cap(xml, ['--now', '2022-01-01']).stdout).toMatch(/^ignored: it expired/);
 });
 
 test('refuses an endless file without reading it all', () => {
   const { status, events } = endec(['cap', '/dev/zero', '--sender', 'KXXX/FM', '--json']);
-  expect({ status, events }).toMatchObject({ status: 0, events: [{ result: 'rejected', reason: 'it is larger than 8 MiB' }] });
+  expect({ status, events }).toMatchObject({
+    status: 0,
+    events: [{ result: 'rejected', reason: 'it is larger than 8 MiB' }],
+  });
 });
 
 test('reads the largest document in a Windows code page within a heap of 128 MB', () => {
   const xml = Buffer.from(capXml({ description: '\x93'.repeat(8 * 2 ** 20 - 2000) }), 'latin1');
-  expect(cap(xml, ['--json'], { env: { NODE_OPTIONS: '--max-old-space-size=128' } }).events).toMatchObject([{ result: 'accepted', text: expect.stringContaining('“““***') }]);
+  expect(cap(xml, ['--json'], { env: { NODE_OPTIONS: '--max-old-space-size=128' } }).events).toMatchObject([
+    { result: 'accepted', text: expect.stringContaining('“““***') },
+  ]);
 });
 
 test('names a missing file and a wrong option', () => {
-  expect(endec(['cap', 'absent.xml', '--sender', 'KXXX/FM'])).toMatchObject({ status: 1, stderr: 'endec: absent.xml: no such file\n' });
+  expect(endec(['cap', 'absent.xml', '--sender', 'KXXX/FM'])).toMatchObject({
+    status: 1,
+    stderr: 'endec: absent.xml: no such file\n',
+  });
   expect(cap('', ['--language', 'spanish'])).toMatchObject({ status: 2, stderr: expect.stringContaining('en-US') });
 });
 
@@ -73,9 +114,20 @@ test('fetches a recording only to write an accepted alert, and from a private ad
   const server = await feedServer();
   const audio = { url: server.serve('/audio', toneFile('wav')) };
   const output = join(scratch(), 'alert.wav');
-  const run = (fields, ...args) => promisify(execFile)(process.execPath, [MAIN, 'cap', saved('a.xml', capXml({ audio, ...fields })), '--sender', 'KXXX/FM', ...args]);
+  const run = (fields, ...args) =>
+    promisify(execFile)(process.execPath, [
+      MAIN,
+      'cap',
+      saved('a.xml', capXml({ audio, ...fields })),
+      '--sender',
+      'KXXX/FM',
+      ...args,
+    ]);
   await run({}, '--allow-private');
-  await expect(run({ status: 'Test' }, '--allow-private', '-o', output)).rejects.toMatchObject({ code: 1, stderr: expect.stringContaining('no audio was written') });
+  await expect(run({ status: 'Test' }, '--allow-private', '-o', output)).rejects.toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('no audio was written'),
+  });
   expect(existsSync(output)).toBe(false);
   expect((await run({}, '-o', output)).stderr).toContain('not a public address');
   expect(server.requests).toEqual([]);

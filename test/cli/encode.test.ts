@@ -7,8 +7,15 @@ import { needs } from '../support/needs.js';
 import { multimon } from '../support/outside.js';
 
 const HEADER = 'ZCZC-EAS-DMO-016001-016027+0130-0631730-KXXX/FM -';
-const FIELDS = { event: 'DMO', locations: '016001,016027', duration: '0130', sender: 'KXXX/FM', issued: '2026-03-04T17:30Z' };
-const flags = (values) => Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : [`--${name}`, value]));
+const FIELDS = {
+  event: 'DMO',
+  locations: '016001,016027',
+  duration: '0130',
+  sender: 'KXXX/FM',
+  issued: '2026-03-04T17:30Z',
+};
+const flags = (values) =>
+  Object.entries(values).flatMap(([name, value]) => (value === undefined ? [] : [`--${name}`, value]));
 
 function encode(values, options?) {
   const path = join(scratch(), 'out.wav');
@@ -18,9 +25,18 @@ function encode(values, options?) {
 test('fields as people type them, and a pasted header, give the same bytes as clean fields', () => {
   const clean = encode(FIELDS);
   expect([clean.status, clean.stdout.split('\n')[0], clean.stderr]).toEqual([0, HEADER, '']);
-  const typed = { event: 'dmo', locations: 'Ada County, Idaho, canyon, id', duration: '1h30', sender: 'kxxx-fm', issued: '2026-03-04 10:30-07:00', rate: '8k' };
+  const typed = {
+    event: 'dmo',
+    locations: 'Ada County, Idaho, canyon, id',
+    duration: '1h30',
+    sender: 'kxxx-fm',
+    issued: '2026-03-04 10:30-07:00',
+    rate: '8k',
+  };
   expect(readFileSync(encode(typed).path).equals(readFileSync(clean.path))).toBe(true);
-  const piped = endec(['encode', '--header', `"EAS: ${HEADER.replace(' ', '')}"`, '--rate', '8000', '-o', '-'], { encoding: 'buffer' });
+  const piped = endec(['encode', '--header', `"EAS: ${HEADER.replace(' ', '')}"`, '--rate', '8000', '-o', '-'], {
+    encoding: 'buffer',
+  });
   expect(piped.stdout.equals(readFileSync(clean.path))).toBe(true);
 });
 
@@ -35,7 +51,12 @@ test('a quiet stereo message at another rate goes out after the chosen tone, at 
 
 test('an outside decoder reads a spoken alert at the default rate', (context) => {
   needs(context, 'espeak-ng', 'sox', 'multimon-ng');
-  expect(multimon(encode({ ...FIELDS, say: 'This is a test.', rate: undefined }).path)).toEqual([HEADER, 'NNNN', 'NNNN', 'NNNN']);
+  expect(multimon(encode({ ...FIELDS, say: 'This is a test.', rate: undefined }).path)).toEqual([
+    HEADER,
+    'NNNN',
+    'NNNN',
+    'NNNN',
+  ]);
 });
 
 test.each([

@@ -19,11 +19,20 @@ async function plant(context, equipmentIn) {
   needs(context, ...RIG_NEEDS, 'naudiodon', 'atest', 'sox');
   const [cwd, rig] = [scratch(), await startRig(['rx1', 'air'])];
   onTestFinished(() => rig.stop());
-  writeFileSync(join(cwd, 'station.yaml'), stationYaml({
-    inputs: [{ name: 'lp1', device: 'rx1' }], devices: { rate: RIG_RATE }, rules: [{ events: 'DMO', action: 'timed', hold: '1s' }], equipment: equipmentIn(cwd),
-  }));
-  const hooks = (pattern) => linesOf(cwd, 'hooks').map((line) => line.split(',')).map(([what, time, pid]) => ({ what: what.trim(), ms: Date.parse(time), pid }))
-    .filter(({ what }) => pattern.test(what));
+  writeFileSync(
+    join(cwd, 'station.yaml'),
+    stationYaml({
+      inputs: [{ name: 'lp1', device: 'rx1' }],
+      devices: { rate: RIG_RATE },
+      rules: [{ events: 'DMO', action: 'timed', hold: '1s' }],
+      equipment: equipmentIn(cwd),
+    }),
+  );
+  const hooks = (pattern) =>
+    linesOf(cwd, 'hooks')
+      .map((line) => line.split(','))
+      .map(([what, time, pid]) => ({ what: what.trim(), ms: Date.parse(time), pid }))
+      .filter(({ what }) => pattern.test(what));
   return { cwd, rig, hooks, start: () => startMonitor(join(cwd, 'station.yaml'), { env: rig.env }) };
 }
 
@@ -32,7 +41,17 @@ test('an alert airs whole after its lead while its hooks hang, its webhooks are 
   const webhooks = [`http://${hung.host}/secret`, `http://127.0.0.1:${await closedPort()}/secret`];
   const { cwd, rig, hooks, start } = await plant(context, (folder) => {
     const [quick, hanging] = [script(folder, 'quick', RECORD), script(folder, 'hanging', `${RECORD}; sleep 600`)];
-    return { webhooks, commands: { pending: hanging, air_start: hanging, air_end: quick, alarm: quick, lead: `${LEAD_MS}ms`, timeout: '1m' } };
+    return {
+      webhooks,
+      commands: {
+        pending: hanging,
+        air_start: hanging,
+        air_end: quick,
+        alarm: quick,
+        lead: `${LEAD_MS}ms`,
+        timeout: '1m',
+      },
+    };
   });
   const box = await start();
   const air = await rig.record('air');
@@ -46,18 +65,37 @@ test('an alert airs whole after its lead while its hooks hang, its webhooks are 
   const firstSoundMs = Date.now();
   expect(await box.event({ type: 'transmit', phase: 'end' })).toMatchObject({ outcome: 'complete' });
   const [pending, keyed] = hooks(/^(pending|air)/);
-  expect([pending, keyed].map(({ what, pid }) => [what, isRunning(pid)])).toEqual([['pending DMO', true], ['air_start DMO', true]]);
+  expect([pending, keyed].map(({ what, pid }) => [what, isRunning(pid)])).toEqual([
+    ['pending DMO', true],
+    ['air_start DMO', true],
+  ]);
   expect(firstSoundMs - keyed.ms).toBeGreaterThanOrEqual(LEAD_MS);
   expect([hung.requests.length > 0, endec(['log', '--type', 'transmit'], { cwd }).stdout]).toEqual([true, '']);
 
   intruder.exec('ROLLBACK');
   await until(() => hooks(/^alarm journal/).length === 2);
   expect(await box.stop()).toBe(0);
-  expect(direwolf({ samples: await air.stop(), rate: RIG_RATE })).toEqual([...Array(3).fill(sent.replace('KYYY/AM', 'KXXX/FM')), 'NNNN', 'NNNN', 'NNNN']);
-  expect(hooks(/^(air|alarm journal)/).map(({ what }) => what)).toEqual(['alarm journal raised', 'air_start DMO', 'alarm journal cleared', 'air_end DMO complete']);
+  expect(direwolf({ samples: await air.stop(), rate: RIG_RATE })).toEqual([
+    ...Array(3).fill(sent.replace('KYYY/AM', 'KXXX/FM')),
+    'NNNN',
+    'NNNN',
+    'NNNN',
+  ]);
+  expect(hooks(/^(air|alarm journal)/).map(({ what }) => what)).toEqual([
+    'alarm journal raised',
+    'air_start DMO',
+    'alarm journal cleared',
+    'air_end DMO complete',
+  ]);
   expect([pending.pid, keyed.pid].some(isRunning)).toBe(false);
   const { stdout: log } = endec(['log'], { cwd });
-  for (const line of [/ALARM +journal/, /ON AIR +DMO/, /webhook 2 .*ECONNREFUSED/, /air_start for alert .* had not finished/]) expect(log).toMatch(line);
+  for (const line of [
+    /ALARM +journal/,
+    /ON AIR +DMO/,
+    /webhook 2 .*ECONNREFUSED/,
+    /air_start for alert .* had not finished/,
+  ])
+    expect(log).toMatch(line);
   expect(log).not.toContain('secret');
 });
 
@@ -78,6 +116,11 @@ test('after kill -9 on air the bypass relay drops, and air end runs first at the
   await start();
   await until(() => hooks(/^air/).length === 4);
   // The second keying carries the EOM that the crash left owing.
-  expect(hooks(/^air/).map(({ what }) => what)).toEqual(['air_start RWT', 'air_end RWT interrupted', 'air_start RWT', 'air_end RWT interrupted']);
+  expect(hooks(/^air/).map(({ what }) => what)).toEqual([
+    'air_start RWT',
+    'air_end RWT interrupted',
+    'air_start RWT',
+    'air_end RWT interrupted',
+  ]);
   expect(endec(['report'], { cwd }).stdout).toMatch(/Everything aired\n +RWT .*INTERRUPTED/);
 });

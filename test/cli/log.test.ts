@@ -10,13 +10,24 @@ import { aired, decided, heard, note, system } from '../support/entries.js';
 
 function station({ journal = true } = {}) {
   const cwd = scratch();
-  writeFileSync(join(cwd, 'station.yaml'), 'version: 1\nstation: { id: KXXX/FM, timezone: America/Boise, area: 016001 }\ninputs: [{ name: lp1, device: rx1 }]\n');
+  writeFileSync(
+    join(cwd, 'station.yaml'),
+    'version: 1\nstation: { id: KXXX/FM, timezone: America/Boise, area: 016001 }\ninputs: [{ name: lp1, device: rx1 }]\n',
+  );
   if (!journal) return cwd;
   const writer = Journal.open(join(cwd, 'data'));
   onTestFinished(() => writer.close());
   const rmt = heard('2026-02-03T23:30-07:00', 'a1', 'lp1', 'RMT');
-  writer.append([system('2026-01-01T00:00Z', 'start'), rmt, decided(rmt, 'relay', 'it must air'), ...aired('2026-02-04T00:00-07:00', rmt)]);
-  writer.append([heard('2026-02-05T12:00Z', 'a2', 'retired', 'RWT'), note('2026-02-06T12:00Z', 'Antenna iced', { who: '=1+1' })]);
+  writer.append([
+    system('2026-01-01T00:00Z', 'start'),
+    rmt,
+    decided(rmt, 'relay', 'it must air'),
+    ...aired('2026-02-04T00:00-07:00', rmt),
+  ]);
+  writer.append([
+    heard('2026-02-05T12:00Z', 'a2', 'retired', 'RWT'),
+    note('2026-02-06T12:00Z', 'Antenna iced', { who: '=1+1' }),
+  ]);
   return cwd;
 }
 
@@ -47,19 +58,34 @@ test.each([
 
 test('the log prints as text, JSON or CSV', () => {
   const cwd = station();
-  expect(endec(['log', '--type', 'decision'], { cwd }).stdout).toBe('2026-02-03 23:30:00 MST  relay     RMT from lp1: it must air\n');
+  expect(endec(['log', '--type', 'decision'], { cwd }).stdout).toBe(
+    '2026-02-03 23:30:00 MST  relay     RMT from lp1: it must air\n',
+  );
   expect(endec(['log', '--json'], { cwd }).events).toHaveLength(7);
-  expect(endec(['log', '--csv', '--last', '1'], { cwd }).stdout).toMatch(/^id,time,.*\r\n7,.*,note,'=1\+1: Antenna iced\r\n$/);
+  expect(endec(['log', '--csv', '--last', '1'], { cwd }).stdout).toMatch(
+    /^id,time,.*\r\n7,.*,note,'=1\+1: Antenna iced\r\n$/,
+  );
 });
 
 test('the report prints for a week or a month', () => {
   const cwd = station();
-  expect(endec(['report', '--week', '2026-02-04'], { cwd }).stdout).toMatch(/lp1 +received[^]*30m after receipt[^]*Antenna iced/);
-  expect(endec(['report', '--month', '2026-02', '--json'], { cwd }).events).toMatchObject([{ type: 'report', monthlyTest: { status: 'sent' }, weeks: { length: 4 } }]);
+  expect(endec(['report', '--week', '2026-02-04'], { cwd }).stdout).toMatch(
+    /lp1 +received[^]*30m after receipt[^]*Antenna iced/,
+  );
+  expect(endec(['report', '--month', '2026-02', '--json'], { cwd }).events).toMatchObject([
+    { type: 'report', monthlyTest: { status: 'sent' }, weeks: { length: 4 } },
+  ]);
 });
 
 test('a wrong date is wrong usage, and a missing journal a failure', () => {
   const cwd = station({ journal: false });
-  expect(endec(['report', '--month', 'soon'], { cwd })).toMatchObject({ status: 2, stderr: expect.stringContaining('"soon" cannot be read') });
-  expect(endec(['log'], { cwd })).toMatchObject({ status: 1, stdout: '', stderr: expect.stringContaining('there is no journal in') });
+  expect(endec(['report', '--month', 'soon'], { cwd })).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('"soon" cannot be read'),
+  });
+  expect(endec(['log'], { cwd })).toMatchObject({
+    status: 1,
+    stdout: '',
+    stderr: expect.stringContaining('there is no journal in'),
+  });
 });

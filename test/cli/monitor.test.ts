@@ -39,16 +39,29 @@ test('SIGHUP reloads the rules, and a bad file leaves the old ones in force and 
 
 test('the control channel is private and works from a deep folder, and a second box is refused', async () => {
   const file = cardless(join(scratch(), 'deep folder é'.repeat(10)));
-  expect(endec(['status', '-c', file])).toMatchObject({ status: 1, stderr: expect.stringContaining('no box is running') });
+  expect(endec(['status', '-c', file])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining('no box is running'),
+  });
   expect(endec(['note', 'out', 'of', 'service', '-c', file]).status).toBe(0);
   const box = await startMonitor(file);
   expect(statSync(join(dirname(file), 'data/control')).mode & 0o777).toBe(0o700);
-  expect(endec(['monitor', '-c', file], { timeout: 30_000 })).toMatchObject({ status: 1, stderr: expect.stringMatching(/another/) });
+  expect(endec(['monitor', '-c', file], { timeout: 30_000 })).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/another/),
+  });
   expect(endec(['note', 'back in service', '-c', file]).status).toBe(0);
   expect(endec(['abort', '-c', file])).toMatchObject({ status: 2, stderr: 'endec: nothing is on air\n' });
-  expect(endec(['originate', 'TOR', '-c', file])).toMatchObject({ status: 2, stderr: expect.stringContaining('live code') });
+  expect(endec(['originate', 'TOR', '-c', file])).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('live code'),
+  });
   expect(await box.stop()).toBe(0);
-  expect(endec(['log', '-c', file, '--json']).events.filter(({ type }) => type === 'note').map(({ text }) => text)).toEqual(['out of service', 'back in service']);
+  expect(
+    endec(['log', '-c', file, '--json'])
+      .events.filter(({ type }) => type === 'note')
+      .map(({ text }) => text),
+  ).toEqual(['out of service', 'back in service']);
 });
 
 test('the box goes on when the reader of its output has gone', async () => {
@@ -63,6 +76,9 @@ test('the demonstration logs an RWT and relays a DMO', async () => {
   const box = await startBox(['demo']);
   expect((await box.event({ type: 'transmit', phase: 'start' })).header).toMatch(/-DMO-.*-KXXX\/FM -$/);
   expect(box.all({ type: 'header' }).map(({ validation }) => validation)).toEqual(['valid', 'valid']);
-  expect(box.all({ type: 'decision' })).toMatchObject([{ action: 'log', header: expect.stringContaining('-RWT-') }, { action: 'relay' }]);
+  expect(box.all({ type: 'decision' })).toMatchObject([
+    { action: 'log', header: expect.stringContaining('-RWT-') },
+    { action: 'relay' },
+  ]);
   expect(await box.stop('SIGINT')).toBe(0);
 });

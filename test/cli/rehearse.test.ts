@@ -16,7 +16,17 @@ function rehearse(...args) {
 
 test('prints its decisions, writes the whole of --for, and leaves no journal', (context) => {
   needs(context, 'multimon-ng', 'sox');
-  const { status, events, cwd } = rehearse('--play', 'lp1=démo @home.wav@30s', '--play', 'NWR=démo @home.wav@1m', '--for', '90s', '-o', 'air.wav', '--json');
+  const { status, events, cwd } = rehearse(
+    '--play',
+    'lp1=démo @home.wav@30s',
+    '--play',
+    'NWR=démo @home.wav@1m',
+    '--for',
+    '90s',
+    '-o',
+    'air.wav',
+    '--json',
+  );
   expect(status).toBe(0);
   expect(events.filter(({ type }) => type === 'header').map(({ at }) => Math.round(at))).toEqual([30, 60]);
   expect(events.filter(({ type }) => type === 'decision').map(({ action }) => action)).toEqual(['relay', 'log']);
@@ -39,5 +49,9 @@ test.for([
   [['--play', 'lp1=missing.wav'], 1, 'missing.wav'],
   [['--for', '30d', '-o', 'air.wav'], 2, 'limited'],
 ])('refuses %j', ([args, status, cause]) => {
-  expect(rehearse('--for', '1m', ...args)).toMatchObject({ status, stdout: '', stderr: expect.stringContaining(cause) });
+  expect(rehearse('--for', '1m', ...args)).toMatchObject({
+    status,
+    stdout: '',
+    stderr: expect.stringContaining(cause),
+  });
 });

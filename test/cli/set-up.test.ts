@@ -10,35 +10,59 @@ import { endec, scratch } from '../support/cli.js';
 import { stationYaml } from '../support/config.js';
 
 const NOW = Date.parse('2027-01-01');
-const INIT = ['init', '--id', 'kxxx-fm', '--timezone', 'america/boise', '--area', 'ada, id', '16027', '--plan', 'Idaho'];
+const INIT = [
+  'init',
+  '--id',
+  'kxxx-fm',
+  '--timezone',
+  'america/boise',
+  '--area',
+  'ada, id',
+  '16027',
+  '--plan',
+  'Idaho',
+];
 
 test('init writes a file that check accepts, and never overwrites', () => {
   const cwd = scratch();
   expect(endec(INIT, { cwd })).toMatchObject({ status: 0, stderr: '' });
   const { status, stdout, stderr } = endec(['check'], { cwd });
   expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
-  expect(stdout).toMatch(/KXXX\/FM, America\/Boise[^]*Ada County, ID \(016001\); Canyon[^]*idaho, edition of 2012[^]*\(our reading\)/);
+  expect(stdout).toMatch(
+    /KXXX\/FM, America\/Boise[^]*Ada County, ID \(016001\); Canyon[^]*idaho, edition of 2012[^]*\(our reading\)/,
+  );
   writeFileSync(join(cwd, 'station.yaml'), 'mine');
   expect(endec(INIT, { cwd })).toMatchObject({ status: 2, stderr: expect.stringContaining('exists already') });
   expect(readFileSync(join(cwd, 'station.yaml'), 'utf8')).toBe('mine');
 });
 
-test.each([[undefined, 'Ada, ID'], ['columbia-basin', '353005'], ['montana', 'Gallatin, MT'], ['south-dakota', 'Meade, SD'], ['iowa', 'Polk, IA']])(
-  'init for the plan %s earns no warning, and its commented examples work',
-  (plan, county) => {
-    const path = join(scratch(), 'new folder', 'station.yaml');
-    writeFirstConfig({ id: '#1 "FM"', timezone: 'America/Denver', area: [county], plan }, path);
-    expect(cautions(loadConfig(path), NOW)).toEqual([]);
-    const uncommented = readFileSync(path, 'utf8').replace(/^( *)# ?(?= *- \{| *(plan|coordinates|programme|tests|weekly|console):)/gm, '$1');
-    expect(parseConfig(uncommented, path)).toMatchObject({ station: { id: '#1 "FM"', weeklyTest: { weekdays: [1, 2, 3, 4, 5] } }, console: { port: 8080 } });
-  },
-);
+test.each([
+  [undefined, 'Ada, ID'],
+  ['columbia-basin', '353005'],
+  ['montana', 'Gallatin, MT'],
+  ['south-dakota', 'Meade, SD'],
+  ['iowa', 'Polk, IA'],
+])('init for the plan %s earns no warning, and its commented examples work', (plan, county) => {
+  const path = join(scratch(), 'new folder', 'station.yaml');
+  writeFirstConfig({ id: '#1 "FM"', timezone: 'America/Denver', area: [county], plan }, path);
+  expect(cautions(loadConfig(path), NOW)).toEqual([]);
+  const uncommented = readFileSync(path, 'utf8').replace(
+    /^( *)# ?(?= *- \{| *(plan|coordinates|programme|tests|weekly|console):)/gm,
+    '$1',
+  );
+  expect(parseConfig(uncommented, path)).toMatchObject({
+    station: { id: '#1 "FM"', weeklyTest: { weekdays: [1, 2, 3, 4, 5] } },
+    console: { port: 8080 },
+  });
+});
 
 test("init names a plan's file relative to the new configuration, and writes nothing for a wrong county", () => {
   const folder = scratch();
   const [plan, path] = [join(folder, 'my plan.yaml'), join(folder, 'etc', 'station.yaml')];
   copyFileSync(findPlan('idaho'), plan);
-  expect(() => writeFirstConfig({ id: 'KXXX', timezone: 'UTC', area: ['Adda, ID'], plan }, path)).toThrow(/Did you mean "Ada County, ID"/);
+  expect(() => writeFirstConfig({ id: 'KXXX', timezone: 'UTC', area: ['Adda, ID'], plan }, path)).toThrow(
+    /Did you mean "Ada County, ID"/,
+  );
   expect(existsSync(path)).toBe(false);
   writeFirstConfig({ id: 'KXXX', timezone: 'UTC', area: ['Ada,', 'ID'], plan }, path);
   expect(readFileSync(path, 'utf8')).toContain('plan: "../my plan.yaml"');
@@ -46,15 +70,33 @@ test("init names a plan's file relative to the new configuration, and writes not
 
 test('check shows the rule that a pasted header meets on each input, and exits 2 for a wrong header or file', () => {
   const cwd = scratch();
-  writeFileSync(join(cwd, 'station.yaml'), stationYaml({ plan: 'columbia-basin', area: '053005' }, 'rules: { events: DMO, inputs: nwr, action: timed, hold: 1m }'));
+  writeFileSync(
+    join(cwd, 'station.yaml'),
+    stationYaml(
+      { plan: 'columbia-basin', area: '053005' },
+      'rules: { events: DMO, inputs: nwr, action: timed, hold: 1m }',
+    ),
+  );
   expect(endec(['check', '--json', '"EAS: ZCZC-EAS-DMO-353005+0015-0011200-KYYY-"'], { cwd }).events).toMatchObject([
     { type: 'config', warnings: [] },
-    { type: 'verdict', input: 'lp1', action: 'log', reason: "the columbia-basin plan's rule 4 (our reading) only logs DMO for section 3 of Benton County, WA" },
+    {
+      type: 'verdict',
+      input: 'lp1',
+      action: 'log',
+      reason: "the columbia-basin plan's rule 4 (our reading) only logs DMO for section 3 of Benton County, WA",
+    },
     { type: 'verdict', input: 'nwr', action: 'timed', holdSeconds: 60, reason: expect.stringMatching(/^rule 1 /) },
   ]);
-  expect(endec(['check', 'TOR'], { cwd })).toMatchObject({ status: 2, stderr: expect.stringContaining('does not start with "ZCZC-"') });
+  expect(endec(['check', 'TOR'], { cwd })).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('does not start with "ZCZC-"'),
+  });
   writeFileSync(join(cwd, 'station.yaml'), stationYaml({}, 'rules: { events: TOW, action: auto }'));
-  expect(endec(['check'], { cwd })).toMatchObject({ status: 2, stdout: '', stderr: expect.stringMatching(/station.yaml:10: .*Did you mean TOR/) });
+  expect(endec(['check'], { cwd })).toMatchObject({
+    status: 2,
+    stdout: '',
+    stderr: expect.stringMatching(/station.yaml:10: .*Did you mean TOR/),
+  });
 });
 
 test.each([
@@ -62,11 +104,17 @@ test.each([
   [{}, 'rules: { events: [RWT, TOR], action: auto }', /no effect on RWT/],
   [{}, 'rules: { events: EAN, action: timed }', /no effect on EAN/],
   [{}, 'rules: { events: SVR, action: timed, hold: 20m }', /limit of 15m/],
-  [{}, 'rules: [{ action: manual }, { events: RMT, action: auto }, { events: TOR, action: auto }]', /rule 3 is never reached: rule 1/],
+  [
+    {},
+    'rules: [{ action: manual }, { events: RMT, action: auto }, { events: TOR, action: auto }]',
+    /rule 3 is never reached: rule 1/,
+  ],
   [{ unattended: true }, 'rules: { action: manual }', /unattended/],
   [{ plan: 'iowa' }, '', /Ada County, ID is outside the area of the iowa plan/],
   [{ daytime: '06:00-18:00' }, 'tests: { weekly: { hours: 20:00-22:00 } }', /off air in the hours of its weekly test/],
   [{}, 'tests: { monthly: { days: 2026-01-12 10:15, say: A test. } }', /no monthly test/],
 ])('check warns of %j %s', (station, rest, warning) => {
-  expect(cautions(parseConfig(stationYaml(station, rest), 'station.yaml'), NOW)).toEqual([expect.stringMatching(warning)]);
+  expect(cautions(parseConfig(stationYaml(station, rest), 'station.yaml'), NOW)).toEqual([
+    expect.stringMatching(warning),
+  ]);
 });

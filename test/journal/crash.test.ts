@@ -29,25 +29,30 @@ function box(folder, script, wrapper = []) {
 test('kill -9 at any moment loses nothing acknowledged, splits no batch, frees the lock and leaves playable audio', async () => {
   const folder = scratch();
   for (const acknowledgements of [1, 7, 40]) {
-    const { child, ended, next } = box(folder, `
+    const { child, ended, next } = box(
+      folder,
+      `
       const audio = journal.recordAudio('a${acknowledgements}', 'heard', 8000);
       for (let n = (journal.last()?.id ?? 0) + 2; ; n += 2) {
         audio.write(new Float32Array(100));
         journal.append([note(n - 1), note(n)]);
         say(n);
-      }`);
+      }`,
+    );
     let acknowledged;
     for (let i = 0; i < acknowledgements; i++) acknowledged = await next();
     if (acknowledgements === 7) expect(() => Journal.open(folder)).toThrow(/another box is already running/);
     child.kill('SIGKILL');
-    for (let n; (n = await next()); ) acknowledged = n;
+    for (let n; (n = await next());) acknowledged = n;
     await ended;
 
     const journal = Journal.open(folder);
     const texts = journal.query().map((entry) => Number(entry.text));
     expect([acknowledged, acknowledged + 2]).toContain(texts.length);
     expect(texts).toEqual(texts.map((_, i) => i + 1));
-    expect(readFileSync(journal.audioPath(`a${acknowledgements}`, 'heard')).readUInt32LE(40)).toBeGreaterThanOrEqual(200 * acknowledgements);
+    expect(readFileSync(journal.audioPath(`a${acknowledgements}`, 'heard')).readUInt32LE(40)).toBeGreaterThanOrEqual(
+      200 * acknowledgements,
+    );
     journal.close();
   }
 });
@@ -55,34 +60,50 @@ test('kill -9 at any moment loses nothing acknowledged, splits no batch, frees t
 test('entries that the disk refuses midway are written in order once it has room', async (context) => {
   needs(context, 'prlimit');
   const folder = scratch();
-  const { child, ended, next } = box(folder, `
+  const { child, ended, next } = box(
+    folder,
+    `
     let [n, failures] = [0, 0];
     while (failures < 5) try { journal.append([note(++n)]); } catch { failures++; }
     say({ n, fault: journal.fault, found: journal.query().length });
     pause();
-    journal.retry();`, ['prlimit', '--fsize=300000:unlimited']);
+    journal.retry();`,
+    ['prlimit', '--fsize=300000:unlimited'],
+  );
   const { n, fault, found } = await next();
   expect(fault).toMatch(/cannot write .*journal.db: (disk I\/O error|database or disk is full)/);
   expect([found, Journal.read(folder).query().length]).toEqual([n, n - 5]);
   execFileSync('prlimit', ['--pid', String(child.pid), '--fsize=unlimited']);
   child.stdin.end('x');
   await ended;
-  expect(Journal.read(folder).query().map((entry) => Number(entry.text))).toEqual(Array.from({ length: n }, (_, i) => i + 1));
+  expect(
+    Journal.read(folder)
+      .query()
+      .map((entry) => Number(entry.text)),
+  ).toEqual(Array.from({ length: n }, (_, i) => i + 1));
 });
 
 test('a box that starts on a full disk still knows its past and still keeps out a second box', async (context) => {
   needs(context, 'prlimit');
   const folder = scratch();
   await box(folder, 'journal.append([note("before")]); journal.close();').ended;
-  const { child, ended, next } = box(folder, `
+  const { child, ended, next } = box(
+    folder,
+    `
     try { journal.append([note('during')]); } catch {}
     say({ fault: journal.fault, texts: journal.query().map((entry) => entry.text) });
     pause();
-    journal.retry();`, ['prlimit', '--fsize=0:unlimited']);
+    journal.retry();`,
+    ['prlimit', '--fsize=0:unlimited'],
+  );
   expect(await next()).toEqual({ fault: expect.stringContaining('cannot write'), texts: ['before', 'during'] });
   expect(() => Journal.open(folder)).toThrow(/another box/);
   execFileSync('prlimit', ['--pid', String(child.pid), '--fsize=unlimited']);
   child.stdin.end('x');
   await ended;
-  expect(Journal.read(folder).query().map((entry) => entry.text)).toEqual(['before', 'during']);
+  expect(
+    Journal.read(folder)
+      .query()
+      .map((entry) => entry.text),
+  ).toEqual(['before', 'during']);
 });

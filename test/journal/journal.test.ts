@@ -24,7 +24,16 @@ function sample() {
   journal.append([monthly, decided(monthly, 'hold', 'counts down')]);
   journal.append([{ type: 'eom', time: new Date(T + 1000).toISOString(), alert: 'a1', input: 'lp1', at: 1 }]);
   journal.append([weekly, alarm(T + 3000, 'silence', 'raised', 'nwr'), alarm(T + 4000, 'not-aired', 'raised', 'a1')]);
-  journal.append([{ type: 'operator', time: new Date(T + 5000).toISOString(), who: 'engineer', action: 'originate', alert: 'a3', reason: '' }]);
+  journal.append([
+    {
+      type: 'operator',
+      time: new Date(T + 5000).toISOString(),
+      who: 'engineer',
+      action: 'originate',
+      alert: 'a3',
+      reason: '',
+    },
+  ]);
   journal.append(aired(T + 6000, { ...weekly, alert: 'a3', input: undefined }));
   journal.append([note(T - 9000, 'Antenna iced, 100% "down"; café closed', { alert: 'a1' })]);
   return journal;
@@ -51,11 +60,13 @@ describe('queries', () => {
 
   test('any text is stored as it came, and can be searched for', () => {
     const journal = Journal.memory();
-    fc.assert(fc.property(fc.string({ unit: 'binary' }), (text) => {
-      journal.append([note(T, `${text}\0\ud800`)]);
-      expect(journal.last().text).toBe(`${text}\0\ud800`);
-      journal.query({ text });
-    }));
+    fc.assert(
+      fc.property(fc.string({ unit: 'binary' }), (text) => {
+        journal.append([note(T, `${text}\0\ud800`)]);
+        expect(journal.last().text).toBe(`${text}\0\ud800`);
+        journal.query({ text });
+      }),
+    );
   });
 
   test('a long answer is whole in both directions', () => {
@@ -68,9 +79,16 @@ describe('queries', () => {
 
   test('an alarm is open until the same kind and subject is cleared', () => {
     const journal = Journal.memory();
-    journal.append([alarm(T, 'silence', 'raised', 'lp1'), alarm(T, 'silence', 'raised', 'nwr'), alarm(T, 'clock', 'raised')]);
+    journal.append([
+      alarm(T, 'silence', 'raised', 'lp1'),
+      alarm(T, 'silence', 'raised', 'nwr'),
+      alarm(T, 'clock', 'raised'),
+    ]);
     journal.append([alarm(T, 'silence', 'cleared', 'lp1')]);
-    expect(journal.openAlarms().map(({ kind, subject }) => [kind, subject])).toEqual([['silence', 'nwr'], ['clock', undefined]]);
+    expect(journal.openAlarms().map(({ kind, subject }) => [kind, subject])).toEqual([
+      ['silence', 'nwr'],
+      ['clock', undefined],
+    ]);
   });
 });
 
@@ -109,7 +127,13 @@ describe('on disk', () => {
     journal.append([note(T, 'one')]);
     renameSync(join(folder, 'journal.db'), join(elsewhere, 'journal.db'));
     journal.append([note(T, 'two')]);
-    expect([elsewhere, folder].map((place) => Journal.read(place).query().map((entry) => entry.text))).toEqual([['one'], ['two']]);
+    expect(
+      [elsewhere, folder].map((place) =>
+        Journal.read(place)
+          .query()
+          .map((entry) => entry.text),
+      ),
+    ).toEqual([['one'], ['two']]);
   });
 });
 
@@ -124,7 +148,8 @@ describe('versions', () => {
     const db = new Database(join(folder, 'journal.db'));
     migrate(db, 'test', [...MIGRATIONS, step]);
     expect(db.prepare('SELECT count(*) AS n FROM entries LEFT JOIN added').all()).toEqual([{ n: 1 }]);
-    for (const way of [Journal.open, Journal.open, Journal.read]) expect(() => way(folder)).toThrow(/newer soft-endec.*Upgrade/);
+    for (const way of [Journal.open, Journal.open, Journal.read])
+      expect(() => way(folder)).toThrow(/newer soft-endec.*Upgrade/);
   });
 
   test('a migration that fails leaves the old version whole', () => {
@@ -146,7 +171,10 @@ describe('versions', () => {
 });
 
 describe('when the disk refuses', () => {
-  test.each([['data', 'room'], ['journal.db', 'Move the file away']])('a box starts with a bad %s, and its entries wait for a retry', (name, advice) => {
+  test.each([
+    ['data', 'room'],
+    ['journal.db', 'Move the file away'],
+  ])('a box starts with a bad %s, and its entries wait for a retry', (name, advice) => {
     const root = scratch();
     const folder = name === 'data' ? join(root, name) : root;
     writeFileSync(join(root, name), 'neither a folder nor a database. '.repeat(100));
@@ -171,7 +199,9 @@ describe('when the disk refuses', () => {
     other.exec('BEGIN IMMEDIATE');
     expect(() => journal.append([alarm(T, 'silence', 'cleared', 'lp1'), note(T, 'two')])).toThrow('Close the program');
     const meanwhile = journal.query();
-    expect([ids(journal.query({ limit: 2 })), ids(journal.query({ newestFirst: true })), journal.openAlarms()]).toEqual([[1, 2], [3, 2, 1], []]);
+    expect([ids(journal.query({ limit: 2 })), ids(journal.query({ newestFirst: true })), journal.openAlarms()]).toEqual(
+      [[1, 2], [3, 2, 1], []],
+    );
     other.exec('ROLLBACK');
     journal.append([note(T, 'three')]);
     expect(Journal.read(folder).query({ before: 4 })).toEqual(meanwhile);
@@ -184,6 +214,10 @@ describe('when the disk refuses', () => {
     for (let i = 0; i < 20; i++) expect(() => journal.append([note(T + i, '.'.repeat(1e6))])).toThrow();
     rmSync(folder);
     journal.retry();
-    expect(journal.last()).toMatchObject({ id: 16, what: 'entries-lost', reason: expect.stringMatching(/^5 entries from .*00.015Z to .*00.019Z/) });
+    expect(journal.last()).toMatchObject({
+      id: 16,
+      what: 'entries-lost',
+      reason: expect.stringMatching(/^5 entries from .*00.015Z to .*00.019Z/),
+    });
   });
 });

@@ -28,7 +28,10 @@ describe.for(readdirSync(STORED))('the data of %s', (version) => {
 
   test('brings back its alarm and its held alert, which airs with its voice', async () => {
     const { scene } = await started();
-    const { held: [{ alert }], alarms } = (await scene.until(1)).status();
+    const {
+      held: [{ alert }],
+      alarms,
+    } = (await scene.until(1)).status();
     expect(alarms).toMatchObject([{ kind: 'untimely', subject: 'nwr' }]);
     await scene.order({ action: 'send', alert });
     expect((await scene.until(30)).aired()).toEqual(['DMO', 'EOM']);

@@ -23,16 +23,34 @@ test.each([
   ['late by half a second', after(0.5, DMO)],
   ['down to one garbled burst', burstSamples(header('DMO').replace('016001', '016801'), RATE, -6)],
 ])('one transmission is one set of events when the other leg is %s', async (_, other) => {
-  for (const channels of [[DMO, other], [other, DMO]]) {
-    expect(await heard(channels)).toMatchObject([{ header: header('DMO'), validation: 'valid' }, { type: 'attention' }, { type: 'eom' }]);
+  for (const channels of [
+    [DMO, other],
+    [other, DMO],
+  ]) {
+    expect(await heard(channels)).toMatchObject([
+      { header: header('DMO'), validation: 'valid' },
+      { type: 'attention' },
+      { type: 'eom' },
+    ]);
   }
 });
 
-test.each([header('RMT'), header('DMO', 'KYYY/AM ')])('two receivers in one file are told apart, the second carrying %s', async (text) => {
-  const events = await heard([DMO, alert(text)]);
-  expect(events.filter(({ channel }) => channel === 1)).toMatchObject([{ header: header('DMO') }, { type: 'attention' }, { type: 'eom' }]);
-  expect(events.filter(({ channel }) => channel === 2)).toMatchObject([{ header: text }, { type: 'attention' }, { type: 'eom' }]);
-});
+test.each([header('RMT'), header('DMO', 'KYYY/AM ')])(
+  'two receivers in one file are told apart, the second carrying %s',
+  async (text) => {
+    const events = await heard([DMO, alert(text)]);
+    expect(events.filter(({ channel }) => channel === 1)).toMatchObject([
+      { header: header('DMO') },
+      { type: 'attention' },
+      { type: 'eom' },
+    ]);
+    expect(events.filter(({ channel }) => channel === 2)).toMatchObject([
+      { header: text },
+      { type: 'attention' },
+      { type: 'eom' },
+    ]);
+  },
+);
 
 test('the same header on another channel a minute later is another transmission', async () => {
   expect((await heard([DMO, after(60, DMO)])).map(({ channel }) => channel)).toEqual([1, 1, 1, 2, 2, 2]);

@@ -46,7 +46,12 @@ describe.each(RATES)('at %i Hz', (rate) => {
   });
 
   test('energy outside 200 to 4000 Hz is over 46 dB down', () => {
-    const signals = [burstSamples(HEADER, rate, -6), burstSamples('NNNN', rate, -6), attentionSamples('two-tone', 1, rate, -6), attentionSamples('nws', 1, rate, -6)];
+    const signals = [
+      burstSamples(HEADER, rate, -6),
+      burstSamples('NNNN', rate, -6),
+      attentionSamples('two-tone', 1, rate, -6),
+      attentionSamples('nws', 1, rate, -6),
+    ];
     for (const samples of signals) expect(shareOutsideDb(samples, rate, 200, 4000)).toBeLessThan(-46);
   });
 
@@ -77,7 +82,8 @@ test('the attention signal is sent only with a message', () => {
 
 test('bursts, tones and message all peak at -6 dBFS', () => {
   const alert = encodeAlert(HEADER, { rate: 16000, message: voice(16000) });
-  for (const second of [0.2, 8, 15.3]) expect(peak(alert.subarray(second * 16000, (second + 0.5) * 16000))).toBeCloseTo(0.501, 2);
+  for (const second of [0.2, 8, 15.3])
+    expect(peak(alert.subarray(second * 16000, (second + 0.5) * 16000))).toBeCloseTo(0.501, 2);
 });
 
 test.each([

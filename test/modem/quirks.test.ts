@@ -15,7 +15,8 @@ const MARK_HZ = 2083.3;
 function heard(make: (dice: Dice) => Float32Array[]) {
   const dice = new Dice(1);
   return receive(hiss(concat(make(dice)), 25, dice)).flatMap((event) => {
-    if (event.type === 'header') return `${event.validation} ${event.header}${event.problems.length > 0 ? ' (problems)' : ''}`;
+    if (event.type === 'header')
+      return `${event.validation} ${event.header}${event.problems.length > 0 ? ' (problems)' : ''}`;
     return event.type === 'attention' ? event.kind : event.type === 'eom' ? 'eom' : [];
   });
 }
@@ -46,7 +47,12 @@ test.each([0.1, 0.4, 0.9, 2])('reads bursts with %f s of plain mark tone before 
 });
 
 test('reads bursts with sound in their pauses', () => {
-  expect(heard((dice) => [silence(1), ...[0, 1, 2].flatMap(() => [burst(HEADER, dice), mix(tones([440, 1320, 2200], 1), dice.noise(RATE, 0.08))])])).toEqual([`valid ${HEADER}`]);
+  expect(
+    heard((dice) => [
+      silence(1),
+      ...[0, 1, 2].flatMap(() => [burst(HEADER, dice), mix(tones([440, 1320, 2200], 1), dice.noise(RATE, 0.08))]),
+    ]),
+  ).toEqual([`valid ${HEADER}`]);
 });
 
 test('one burst alone is unverified, however clean', () => {
@@ -63,7 +69,10 @@ test.each([
 });
 
 test('never votes across kinds of burst or across alerts', () => {
-  const spaced = (...texts) => (dice) => texts.flatMap((text) => [silence(1), burst(text, dice)]);
+  const spaced =
+    (...texts) =>
+    (dice) =>
+      texts.flatMap((text) => [silence(1), burst(text, dice)]);
   expect(heard(spaced('NNNN', 'NNNN', HEADER, HEADER, HEADER))).toEqual(['eom', `valid ${HEADER}`]);
   expect(heard(spaced(OTHER, OTHER, OTHER, HEADER, HEADER, HEADER))).toEqual([`valid ${OTHER}`, `valid ${HEADER}`]);
   expect(heard(spaced(OTHER, HEADER, HEADER))).toEqual([`unverified ${OTHER}`, `valid ${HEADER}`]);
@@ -101,11 +110,22 @@ test.each([
   ['start and stop bits', (byte) => [0, ...lowBitFirst(byte), 1]],
   ['the most significant bit first', (byte) => lowBitFirst(byte).reverse()],
 ])('the right tones with %s are no header', (_, bitsOf) => {
-  expect(heard((dice) => [silence(1), thrice('\xab'.repeat(16) + HEADER, dice, { bitsOf, preambleBytes: 0 })])).toEqual([]);
+  expect(heard((dice) => [silence(1), thrice('\xab'.repeat(16) + HEADER, dice, { bitsOf, preambleBytes: 0 })])).toEqual(
+    [],
+  );
   expect(heard((dice) => [silence(1), thrice(HEADER, dice, { bitsOf })])).toEqual([]);
 });
 
 test('a note at 1050 Hz between the bursts does not make the third a header of its own', () => {
-  const found = heard((dice) => [silence(1), burst(HEADER, dice), silence(1), burst(HEADER, dice), tones([1050], 1), silence(0.6), burst(HEADER, dice), silence(1)]);
+  const found = heard((dice) => [
+    silence(1),
+    burst(HEADER, dice),
+    silence(1),
+    burst(HEADER, dice),
+    tones([1050], 1),
+    silence(0.6),
+    burst(HEADER, dice),
+    silence(1),
+  ]);
   expect(found.filter((line) => line.includes('ZCZC'))).toEqual([`valid ${HEADER}`]);
 });

@@ -11,7 +11,10 @@ import { receive, score } from '../support/simulator/score.js';
 const NEVER_WRONG = { wrongValid: 0, wrongRecovered: 0, noEom: 0 };
 const BY_SPECIAL_TOOLS = /MP3|AAC|Opus|GSM|Speech|Music|Low-pass/;
 
-test.each([[11, 'valid'], [7.5, 'read']])('at Eb/N0 %f dB, nine headers in ten are %s', (ebN0, column) => {
+test.each([
+  [11, 'valid'],
+  [7.5, 'read'],
+])('at Eb/N0 %f dB, nine headers in ten are %s', (ebN0, column) => {
   const result = score(record({ ebN0 }, 60, 1));
   expect(result).toMatchObject(NEVER_WRONG);
   expect(result[column]).toBeGreaterThanOrEqual(54);
@@ -25,10 +28,13 @@ test.each(Object.keys(CHANNELS).filter((name) => !BY_SPECIAL_TOOLS.test(name)))(
   expect(score(record(CHANNELS[name], 4, 1))).toMatchObject({ ...NEVER_WRONG, read: 4 });
 });
 
-test.for(['Speech as loud as the bursts', 'Music as loud as the bursts', 'Low-pass at 1.9 kHz', 'MP3 at 24 kbit/s'])('reads through this: %s', (name, context) => {
-  needs(context, 'sox', 'ffmpeg', MUSIC, SPEECH);
-  expect(score(record(CHANNELS[name], 4, 1))).toMatchObject({ ...NEVER_WRONG, read: 4 });
-});
+test.for(['Speech as loud as the bursts', 'Music as loud as the bursts', 'Low-pass at 1.9 kHz', 'MP3 at 24 kbit/s'])(
+  'reads through this: %s',
+  (name, context) => {
+    needs(context, 'sox', 'ffmpeg', MUSIC, SPEECH);
+    expect(score(record(CHANNELS[name], 4, 1))).toMatchObject({ ...NEVER_WRONG, read: 4 });
+  },
+);
 
 test('reads half the headers of an MP3 at 16 kbit/s, and calls none of them certain', (context) => {
   needs(context, 'ffmpeg');
@@ -41,5 +47,7 @@ test('reads half the headers of an MP3 at 16 kbit/s, and calls none of them cert
 test('hears nothing in twenty minutes of music, speech and noise', (context) => {
   needs(context, 'sox', MUSIC, SPEECH);
   const dice = new Dice(1);
-  expect(receive(concat(Array.from({ length: 10 }, () => noAlert(dice)))).filter(({ type }) => type !== 'span')).toEqual([]);
+  expect(
+    receive(concat(Array.from({ length: 10 }, () => noAlert(dice)))).filter(({ type }) => type !== 'span'),
+  ).toEqual([]);
 });

@@ -17,32 +17,58 @@ beforeEach((context) => needs(context, '/proc/self'));
 describe('hooks', () => {
   test('each gets its details in the environment, and received text is never run', async () => {
     const folder = scratch();
-    const hook = [script(folder, 'a hook', 'env | grep ^ENDEC_ > "$ENDEC_HOOK"; echo "$1" > argument'), '$ENDEC_TEXT; touch run'];
-    const { equipment, failures } = equip({ commands: { pending: hook, air_start: hook, air_end: hook, alarm: hook, lead: '300ms' } }, folder);
+    const hook = [
+      script(folder, 'a hook', 'env | grep ^ENDEC_ > "$ENDEC_HOOK"; echo "$1" > argument'),
+      '$ENDEC_TEXT; touch run',
+    ];
+    const { equipment, failures } = equip(
+      { commands: { pending: hook, air_start: hook, air_end: hook, alarm: hook, lead: '300ms' } },
+      folder,
+    );
     equipment.publish(decided(demo, 'hold', 'counts down', { airsAt: T }));
     equipment.publish(decided({ ...demo, alert: 'other' }, 'log', 'a duplicate'));
     equipment.publish(alarm(T, 'silence', 'cleared', 'nwr'));
     equipment.airStart({ ...start, text: `$(touch run) \`touch run\`\n\0${'x'.repeat(1e6)}` });
     equipment.publish({ ...end, outcome: 'aborted', reason: 'aborted by engineer' });
     equipment.airEnd(start);
-    const env = (name) => Object.fromEntries(linesOf(folder, name).map((line) => /^ENDEC_(\w+)=(.*)/.exec(line).slice(1)));
+    const env = (name) =>
+      Object.fromEntries(linesOf(folder, name).map((line) => /^ENDEC_(\w+)=(.*)/.exec(line).slice(1)));
     await until(() => ['pending', 'air_end', 'alarm'].every((name) => env(name).HOOK));
     await equipment.close();
 
     expect(env('pending')).toEqual({
-      HOOK: 'pending', STATION: 'KXXX/FM', TIME: T, ALERT: 'a1', INPUT: 'lp1', HEADER: demo.header, ORIGINATOR: 'EAS', EVENT: 'DMO',
-      EVENT_NAME: 'Practice/Demo Warning', LOCATIONS: '016001', REASON: 'counts down', AIRS_AT: T, TEXT: expect.stringContaining('Ada County, ID, from 10:30 AM'),
+      HOOK: 'pending',
+      STATION: 'KXXX/FM',
+      TIME: T,
+      ALERT: 'a1',
+      INPUT: 'lp1',
+      HEADER: demo.header,
+      ORIGINATOR: 'EAS',
+      EVENT: 'DMO',
+      EVENT_NAME: 'Practice/Demo Warning',
+      LOCATIONS: '016001',
+      REASON: 'counts down',
+      AIRS_AT: T,
+      TEXT: expect.stringContaining('Ada County, ID, from 10:30 AM'),
     });
     expect(env('air_start').TEXT).toBe('$(touch run) `touch run` ?'.padEnd(4000, 'x'));
     expect(env('air_end')).toMatchObject({ OUTCOME: 'aborted', REASON: 'aborted by engineer', HEADER: end.header });
     expect(env('alarm')).toMatchObject({ ALARM: 'silence', STATE: 'cleared', SUBJECT: 'nwr' });
-    expect([linesOf(folder, 'argument')[0], existsSync(join(folder, 'run')), failures, equipment.leadMs]).toEqual(['$ENDEC_TEXT; touch run', false, [], 300]);
+    expect([linesOf(folder, 'argument')[0], existsSync(join(folder, 'run')), failures, equipment.leadMs]).toEqual([
+      '$ENDEC_TEXT; touch run',
+      false,
+      [],
+      300,
+    ]);
   });
 
   test('a quick air end never overtakes a slow air start, and an end after a crash is "interrupted"', async () => {
     const folder = scratch();
     const say = 'echo $ENDEC_HOOK $ENDEC_ALERT $ENDEC_OUTCOME >> order';
-    const { equipment } = equip({ commands: { air_start: script(folder, 'start', `sleep 0.2; ${say}`), air_end: script(folder, 'end', say) } }, folder);
+    const { equipment } = equip(
+      { commands: { air_start: script(folder, 'start', `sleep 0.2; ${say}`), air_end: script(folder, 'end', say) } },
+      folder,
+    );
     equipment.airEnd();
     equipment.airStart(start);
     equipment.publish(end);
@@ -50,22 +76,39 @@ describe('hooks', () => {
     equipment.airStart(start);
     equipment.airEnd(start);
     await until(() => linesOf(folder, 'order').length === 5);
-    expect(linesOf(folder, 'order')).toEqual(['air_end interrupted', 'air_start a1', 'air_end a1 complete', 'air_start a1', 'air_end a1 interrupted']);
+    expect(linesOf(folder, 'order')).toEqual([
+      'air_end interrupted',
+      'air_start a1',
+      'air_end a1 complete',
+      'air_start a1',
+      'air_end a1 interrupted',
+    ]);
   });
 
   test('one that hangs and ignores TERM is ended with its children, and the next then runs', async () => {
     const folder = scratch();
-    const commands = { air_start: script(folder, 'start', `trap '' TERM; ${LINGER}`), air_end: script(folder, 'end', 'echo >> ended'), timeout: '1s' };
+    const commands = {
+      air_start: script(folder, 'start', `trap '' TERM; ${LINGER}`),
+      air_end: script(folder, 'end', 'echo >> ended'),
+      timeout: '1s',
+    };
     const { equipment, failures } = equip({ commands }, folder);
     equipment.airStart(start);
     equipment.airEnd(end);
     await until(() => linesOf(folder, 'ended').length === 1 && !linesOf(folder, 'pids').some(isRunning));
-    expect([linesOf(folder, 'pids').length, failures[0]]).toEqual([2, 'command: air_start for alert a1 failed: it took longer than 1s']);
+    expect([linesOf(folder, 'pids').length, failures[0]]).toEqual([
+      2,
+      'command: air_start for alert a1 failed: it took longer than 1s',
+    ]);
   });
 
   test('on stopping, a hung air start is cut short and the last air end still runs', async () => {
     const folder = scratch();
-    const commands = { air_start: script(folder, 'start', LINGER), air_end: script(folder, 'end', 'echo $ENDEC_ALERT >> ended'), timeout: '1m' };
+    const commands = {
+      air_start: script(folder, 'start', LINGER),
+      air_end: script(folder, 'end', 'echo $ENDEC_ALERT >> ended'),
+      timeout: '1m',
+    };
     const { equipment, failures } = equip({ commands }, folder);
     for (let n = 1; n <= 100; n++) {
       equipment.airStart({ ...start, alert: `a${n}` });
@@ -75,7 +118,11 @@ describe('hooks', () => {
     await equipment.close();
     expect(linesOf(folder, 'ended')).toEqual(['a100']);
     await until(() => !linesOf(folder, 'pids').some(isRunning));
-    expect([failures.length, failures[0], failures[5]]).toEqual([6, expect.stringContaining('32 newer ones'), expect.stringContaining('194 more failed')]);
+    expect([failures.length, failures[0], failures[5]]).toEqual([
+      6,
+      expect.stringContaining('32 newer ones'),
+      expect.stringContaining('194 more failed'),
+    ]);
   });
 
   test.each([
@@ -84,7 +131,11 @@ describe('hooks', () => {
     ['./failing', /^command: alarm failed: failing ended with status 3: no answer from https:\/\/example.org$/],
   ])('the failure of %s is logged with its cause', async (program, expected) => {
     const folder = scratch();
-    script(folder, 'failing', 'head -c 3000000 /dev/zero; yes | head -c 3000000 >&2; echo "no answer from https://me:secret@example.org/secret" >&2; exit 3');
+    script(
+      folder,
+      'failing',
+      'head -c 3000000 /dev/zero; yes | head -c 3000000 >&2; echo "no answer from https://me:secret@example.org/secret" >&2; exit 3',
+    );
     const { equipment, failures } = equip({ commands: { alarm: [program, 'secret'] } }, folder);
     equipment.publish(alarm(T, 'silence', 'raised'));
     expect(await until(() => failures[0])).toMatch(expected);
@@ -92,7 +143,10 @@ describe('hooks', () => {
 
   test('what a hook leaves running ends with it', async () => {
     const folder = scratch();
-    const { equipment, failures } = equip({ commands: { alarm: script(folder, 'alarm', 'sleep 600 & echo $! > pids') } }, folder);
+    const { equipment, failures } = equip(
+      { commands: { alarm: script(folder, 'alarm', 'sleep 600 & echo $! > pids') } },
+      folder,
+    );
     equipment.publish(alarm(T, 'silence', 'raised'));
     await until(() => linesOf(folder, 'pids').length === 1 && !linesOf(folder, 'pids').some(isRunning));
     expect(failures).toEqual([]);
@@ -123,13 +177,22 @@ describe('the healthy command', () => {
 
   /** The built outputs in a process whose loop hangs at SIGUSR2, until a byte comes on its input. */
   async function box(folder) {
-    const commands = { healthy: [script(folder, 'hold', RELAY)], airStart: [script(folder, 'start', `trap '' TERM; ${LINGER}`)], timeoutMs: 60_000, folder };
-    const running = equipApart({ commands }, `
+    const commands = {
+      healthy: [script(folder, 'hold', RELAY)],
+      airStart: [script(folder, 'start', `trap '' TERM; ${LINGER}`)],
+      timeoutMs: 60_000,
+      folder,
+    };
+    const running = equipApart(
+      { commands },
+      `
       import { readSync } from 'node:fs';
       process.on('SIGUSR2', () => readSync(0, Buffer.alloc(1)));
       equipment.setHealthy(true);
       equipment.airStart(${JSON.stringify(start)});
-      setImmediate(() => console.log('guarded'));`, { stdio: ['pipe', 'pipe', 'inherit'] });
+      setImmediate(() => console.log('guarded'));`,
+      { stdio: ['pipe', 'pipe', 'inherit'] },
+    );
     await until(() => running.child.stdout.read());
     await until(() => linesOf(folder, 'pids').length === 4);
     return running;

@@ -10,14 +10,16 @@ afterEach(() => void vi.useRealTimers());
 function broken(limits) {
   const state = { up: false, tries: 0, done: [], said: [] };
   const lane = new Lane(new Failures('thing', (reason) => state.said.push(reason)), { timeoutMs: 10_000, ...limits });
-  const add = (what) => lane.add({
-    what,
-    run: (signal) => new Promise((resolve, reject) => {
-      state.tries++;
-      if (state.up) resolve(state.done.push(what));
-      signal.addEventListener('abort', reject);
-    }),
-  });
+  const add = (what) =>
+    lane.add({
+      what,
+      run: (signal) =>
+        new Promise((resolve, reject) => {
+          state.tries++;
+          if (state.up) resolve(state.done.push(what));
+          signal.addEventListener('abort', reject);
+        }),
+    });
   return { state, lane, add };
 }
 
@@ -43,7 +45,8 @@ test('after an outage the job in hand and the newest that fit the queue arrive, 
   await vi.advanceTimersByTimeAsync(41_000);
   expect(state.done.join('')).toBe('adef');
   expect(state.said).toEqual([
-    'thing: a failed, and will be tried again: it took longer than 10s', ...['b', 'c'].map((what) => `thing: ${what} was dropped: 3 newer ones are waiting`),
+    'thing: a failed, and will be tried again: it took longer than 10s',
+    ...['b', 'c'].map((what) => `thing: ${what} was dropped: 3 newer ones are waiting`),
   ]);
 });
 

@@ -18,11 +18,20 @@ async function broker(context, folder = scratch(), more = []) {
   needs(context, 'mosquitto', 'mosquitto_passwd');
   const port = await closedPort();
   execFileSync(findProgram('mosquitto_passwd'), ['-c', '-b', 'users', 'box', 's3cret:@/'], { cwd: folder });
-  const lines = [`listener ${port} 127.0.0.1`, `user ${userInfo().username}`, 'password_file users', 'persistence true', ...more];
+  const lines = [
+    `listener ${port} 127.0.0.1`,
+    `user ${userInfo().username}`,
+    'password_file users',
+    'persistence true',
+    ...more,
+  ];
   writeFileSync(join(folder, 'mosquitto.conf'), `${lines.join('\n')}\n`);
   const url = `mqtt://box:s3cret%3A%40%2F@127.0.0.1:${port}`;
   async function start() {
-    const running = helperProcess(findProgram('mosquitto'), ['-c', 'mosquitto.conf'], { cwd: folder, stdio: ['ignore', 'ignore', 'pipe'] });
+    const running = helperProcess(findProgram('mosquitto'), ['-c', 'mosquitto.conf'], {
+      cwd: folder,
+      stdio: ['ignore', 'ignore', 'pipe'],
+    });
     let said = '';
     running.child.stderr.on('data', (text) => (said += text));
     await until(() => said.includes(' running'));
@@ -30,10 +39,20 @@ async function broker(context, folder = scratch(), more = []) {
   }
   /** Its session outlasts a restart of the broker. */
   async function watch(clientId) {
-    const client = await connectAsync({ host: '127.0.0.1', port, username: 'box', password: 's3cret:@/', clientId, clean: false, reconnectPeriod: 100 });
+    const client = await connectAsync({
+      host: '127.0.0.1',
+      port,
+      username: 'box',
+      password: 's3cret:@/',
+      clientId,
+      clean: false,
+      reconnectPeriod: 100,
+    });
     onTestFinished(() => client.endAsync(true));
     const seen = [];
-    client.on('error', () => {}).on('message', (topic, body, { retain }) => seen.push({ topic, retain, ...JSON.parse(body) }));
+    client
+      .on('error', () => {})
+      .on('message', (topic, body, { retain }) => seen.push({ topic, retain, ...JSON.parse(body) }));
     await client.subscribeAsync('#', { qos: 1 });
     return seen;
   }
@@ -60,7 +79,10 @@ test('the status is retained, sent when it changes and not when a meter moves, a
   const late = await watch('late');
   await equipment.close();
   await until(() => late.length === 2);
-  expect(late).toMatchObject([{ retain: true, online: true }, { online: false, reason: 'stopped' }]);
+  expect(late).toMatchObject([
+    { retain: true, online: true },
+    { online: false, reason: 'stopped' },
+  ]);
   expect(failures).toEqual([]);
 });
 
@@ -73,7 +95,13 @@ test('the last will marks a killed box offline', async (context) => {
   await box.stop('SIGKILL');
   await until(() => seen.length === 2);
   const late = await watch('late');
-  expect(await until(() => late[0])).toEqual({ topic: 'eas/kxxx/status', retain: true, station: 'KXXX/FM', online: false, reason: 'lost' });
+  expect(await until(() => late[0])).toEqual({
+    topic: 'eas/kxxx/status',
+    retain: true,
+    station: 'KXXX/FM',
+    online: false,
+    reason: 'lost',
+  });
 });
 
 test('entries wait out a restart of the broker, which is logged once', async (context) => {
@@ -87,7 +115,11 @@ test('entries wait out a restart of the broker, which is logged once', async (co
   for (const text of ['one', 'two']) equipment.publish(note(T, text));
   await start();
   await until(() => seen.some(({ text }) => text === 'two'));
-  expect(seen.filter(({ type }) => type).map(({ text, what }) => text ?? what)).toEqual(['equipment-failure', 'one', 'two']);
+  expect(seen.filter(({ type }) => type).map(({ text, what }) => text ?? what)).toEqual([
+    'equipment-failure',
+    'one',
+    'two',
+  ]);
   expect(failures).toEqual([expect.stringMatching(/^MQTT \(127.0.0.1:\d+\): the broker is out of reach/)]);
 });
 
@@ -102,7 +134,11 @@ test('over TLS, the broker is used only once its certificate is trusted', async 
   needs(context, 'openssl');
   const [folder, port] = [scratch(), await closedPort()];
   const trusting = selfSign(folder);
-  const { url, start, watch } = await broker(context, folder, [`listener ${port} 127.0.0.1`, 'certfile cert.pem', 'keyfile key.pem']);
+  const { url, start, watch } = await broker(context, folder, [
+    `listener ${port} 127.0.0.1`,
+    'certfile cert.pem',
+    'keyfile key.pem',
+  ]);
   await start();
   const seen = await watch('early');
   const mqtt = { url: url.replace('mqtt', 'mqtts').replace(/\d+$/, port), topic: 'secure' };
@@ -114,7 +150,9 @@ test('over TLS, the broker is used only once its certificate is trusted', async 
 
 test('a broker that accepts the connection and then acknowledges nothing does not keep the box from stopping', async () => {
   let bytes = '';
-  const mute = createServer({ allowHalfOpen: true }, (socket) => socket.on('data', (data) => (bytes += data)).write(Buffer.from([0x20, 2, 0, 0])));
+  const mute = createServer({ allowHalfOpen: true }, (socket) =>
+    socket.on('data', (data) => (bytes += data)).write(Buffer.from([0x20, 2, 0, 0])),
+  );
   const { equipment, failures } = equip({ mqtt: `mqtt://127.0.0.1:${await listen(mute)}` });
   equipment.publish(note(T, 'one'));
   await until(() => bytes.includes('events/note'));

@@ -11,19 +11,25 @@ import { needs } from '../support/needs.js';
 
 const T = '2026-03-04T07:05:09.000Z';
 const [start, end] = aired(T, heard(T, 'a1', 'lp1', 'DMO'));
-const NEWS = '<ENDECSTART>\r\nLocal Alert sent at 03/04/26 00:05:09\r\nThis is a test.\r\nZCZC-EAS-DMO-016001+0100-0630705-KXXX/FM -\r\n<ENDECEND>\r\n';
+const NEWS =
+  '<ENDECSTART>\r\nLocal Alert sent at 03/04/26 00:05:09\r\nThis is a test.\r\nZCZC-EAS-DMO-016001+0100-0630705-KXXX/FM -\r\n<ENDECEND>\r\n';
 const CRAWL = '\x023This is a test.\x03';
 const frame = (format, more) => sageFrame(format, { ...start, ...more }, 'UTC').toString('latin1');
 
 async function terminal(path) {
-  const { child, stop } = helperProcess('socat', ['-u', `pty,raw,echo=0,link=${path}`, '-'], { stdio: ['ignore', 'pipe', 'inherit'] });
+  const { child, stop } = helperProcess('socat', ['-u', `pty,raw,echo=0,link=${path}`, '-'], {
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
   const line = { received: '', stop };
   child.stdout.on('data', (bytes) => (line.received += bytes.toString('latin1')));
   await until(() => existsSync(path));
   return line;
 }
 
-test.for([['news-feed', NEWS], ['character-generator', CRAWL]])('%s goes down a serial line once for each alert that airs', async ([format, expected], context) => {
+test.for([
+  ['news-feed', NEWS],
+  ['character-generator', CRAWL],
+])('%s goes down a serial line once for each alert that airs', async ([format, expected], context) => {
   needs(context, 'socat');
   const serial = join(scratch(), 'tty');
   const line = await terminal(serial);
@@ -59,33 +65,85 @@ test('a serial line that nobody reads does not keep the box from stopping', asyn
 
 test('TCP gets the same frames, from a server that comes up late, talks back and never hangs up', async () => {
   const port = await closedPort();
-  const { equipment, failures } = equip({ text: ['news-feed', 'character-generator'].map((format) => ({ format, tcp: `127.0.0.1:${port}` })) });
+  const { equipment, failures } = equip({
+    text: ['news-feed', 'character-generator'].map((format) => ({ format, tcp: `127.0.0.1:${port}` })),
+  });
   equipment.publish(start);
   await until(() => failures.length === 2);
   const received = [];
-  await listen(createServer({ allowHalfOpen: true }, (socket) => socket.on('data', (bytes) => received.push(String(bytes))).write('hello')), port);
+  await listen(
+    createServer({ allowHalfOpen: true }, (socket) =>
+      socket.on('data', (bytes) => received.push(String(bytes))).write('hello'),
+    ),
+    port,
+  );
   await until(() => received.length === 2);
   await equipment.close();
   expect(received.sort()).toEqual([CRAWL, NEWS]);
-  expect(failures).toEqual(Array(2).fill(expect.stringMatching(/the text of alert a1 failed, and will be tried again: .*ECONNREFUSED/)));
+  expect(failures).toEqual(
+    Array(2).fill(expect.stringMatching(/the text of alert a1 failed, and will be tried again: .*ECONNREFUSED/)),
+  );
 });
 
-test.each([['EAN', 1], ['TOR', 1], ['CAE', 1], ['TOA', 2], ['XYZ', 2], ['SVS', 3], ['RWT', 3], ['NPT', 3]])('%s has severity %i', (event, digit) => {
+test.each([
+  ['EAN', 1],
+  ['TOR', 1],
+  ['CAE', 1],
+  ['TOA', 2],
+  ['XYZ', 2],
+  ['SVS', 3],
+  ['RWT', 3],
+  ['NPT', 3],
+])('%s has severity %i', (event, digit) => {
   expect(frame('character-generator', { header: headerAt(T, event) })[1]).toBe(String(digit));
 });
 
 test('accents and typographic marks become their nearest ASCII', () => {
-  expect(frame('character-generator', { text: '¡Evacúe “Doña Ana” – ya…\r\n🌪' })).toBe('\x023Evacue "Dona Ana" - ya... ?\x03');
+  expect(frame('character-generator', { text: '¡Evacúe “Doña Ana” – ya…\r\n🌪' })).toBe(
+    '\x023Evacue "Dona Ana" - ya... ?\x03',
+  );
 });
 
 test('no text can break the framing or pass for the header', () => {
-  const pieces = ['\x02', '\x03', '\r', '\n', '\x85', '\u2028', '<', '>', 'ENDEC', 'END', 'START', '＜ＥＮＤＥＣＥＮＤ＞', 'ZC', 'ZCZC-', '\u0301', '¡', 'ă', 'x'.repeat(1990)];
-  const texts = fc.array(fc.oneof(fc.constantFrom(...pieces), fc.constantFrom(...pieces), fc.string({ unit: 'binary', maxLength: 3 })), { size: 'medium' });
-  fc.assert(fc.property(texts.map((parts) => parts.join('')), (text) => {
-    const crawl = frame('character-generator', { text });
-    expect([crawl.slice(0, 2), crawl.slice(2, -1), crawl.at(-1)]).toEqual(['\x023', expect.stringMatching(/^[ -~]{0,2000}$/), '\x03']);
-    const news = frame('news-feed', { text });
-    expect(news).toMatch(/^([ -~]*\r\n){5}$/);
-    expect(news.match(/ENDECSTART|ENDECEND|ZCZC/gi)).toEqual(['ENDECSTART', 'ZCZC', 'ENDECEND']);
-  }), { numRuns: 500 });
+  const pieces = [
+    '\x02',
+    '\x03',
+    '\r',
+    '\n',
+    '\x85',
+    '\u2028',
+    '<',
+    '>',
+    'ENDEC',
+    'END',
+    'START',
+    '＜ＥＮＤＥＣＥＮＤ＞',
+    'ZC',
+    'ZCZC-',
+    '\u0301',
+    '¡',
+    'ă',
+    'x'.repeat(1990),
+  ];
+  const texts = fc.array(
+    fc.oneof(fc.constantFrom(...pieces), fc.constantFrom(...pieces), fc.string({ unit: 'binary', maxLength: 3 })),
+    { size: 'medium' },
+  );
+  fc.assert(
+    fc.property(
+      texts.map((parts) => parts.join('')),
+      (text) => {
+        const crawl = frame('character-generator', { text });
+        expect([crawl.slice(0, 2), crawl.slice(2, -1), crawl.at(-1)]).toEqual([
+          '\x023',
+          expect.stringMatching(/^[ -~]{0,2000}$/),
+          '\x03',
+        ]);
+        const news = frame('news-feed', { text });
+        expect(news).toMatch(/^([ -~]*\r\n){5}$/);
+        expect(news.match(/ENDECSTART|ENDECEND|ZCZC/gi)).toEqual(['ENDECSTART', 'ZCZC', 'ENDECEND']);
+      },
+    ),
+    { numRuns: 500 },
+  );
 });

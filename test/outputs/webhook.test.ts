@@ -14,8 +14,13 @@ test('entries of the chosen types are posted in order, with the credentials in t
   const { equipment, failures } = equip({ webhooks: { url: `http://me:p%40ss@${host}/eas?key=1`, types: 'note' } });
   for (const entry of [note(T, 'one'), alarm(T, 'silence', 'raised'), note(T, 'dós')]) equipment.publish(entry);
   await until(() => requests.length === 2);
-  expect(requests.map(({ body }) => body)).toEqual([note(T, 'one'), note(T, 'dós')].map((entry) => ({ station: 'KXXX/FM', ...entry })));
-  expect(requests[0]).toMatchObject({ url: '/eas?key=1', headers: { 'content-type': 'application/json', authorization: `Basic ${btoa('me:p@ss')}` } });
+  expect(requests.map(({ body }) => body)).toEqual(
+    [note(T, 'one'), note(T, 'dós')].map((entry) => ({ station: 'KXXX/FM', ...entry })),
+  );
+  expect(requests[0]).toMatchObject({
+    url: '/eas?key=1',
+    headers: { 'content-type': 'application/json', authorization: `Basic ${btoa('me:p@ss')}` },
+  });
   expect(failures).toEqual([]);
 });
 
@@ -25,11 +30,18 @@ test('a passing failure is retried under the same key, and logged once without t
   equipment.publish(note(T, 'one'));
   await until(() => requests.length === 4);
   expect(requests.map(({ body }) => body.type)).toEqual(['note', 'note', 'note', 'system']);
-  expect(requests.map(({ headers }) => headers['idempotency-key'] === requests[0].headers['idempotency-key'])).toEqual([true, true, true, false]);
-  expect(failures).toEqual([`webhook 1 (${host}): the note entry of ${T} failed, and will be tried again: the server answered 503`]);
+  expect(requests.map(({ headers }) => headers['idempotency-key'] === requests[0].headers['idempotency-key'])).toEqual([
+    true,
+    true,
+    true,
+    false,
+  ]);
+  expect(failures).toEqual([
+    `webhook 1 (${host}): the note entry of ${T} failed, and will be tried again: the server answered 503`,
+  ]);
 });
 
-test.each([404, 307])('%i is final, and two such webhooks do not feed on each other\'s failures', async (status) => {
+test.each([404, 307])("%i is final, and two such webhooks do not feed on each other's failures", async (status) => {
   const { host, requests } = await webServer(() => status);
   const { equipment, failures } = equip({ webhooks: [`http://${host}/1`, `http://${host}/2`] });
   equipment.publish(note(T, 'one'));
@@ -45,7 +57,12 @@ test('a hung server and a dead one hold up neither a third nor the stop', async 
   for (const text of ['one', 'two']) equipment.publish(note(T, text));
   await until(() => good.requests.length === 2 && hung.requests.length === 1);
   await equipment.close();
-  expect(failures.filter((line) => line.includes('dropped')).map((line) => line.slice(0, 9)).sort()).toEqual(['webhook 1', 'webhook 1', 'webhook 2', 'webhook 2']);
+  expect(
+    failures
+      .filter((line) => line.includes('dropped'))
+      .map((line) => line.slice(0, 9))
+      .sort(),
+  ).toEqual(['webhook 1', 'webhook 1', 'webhook 2', 'webhook 2']);
 });
 
 test('over TLS, a server is used only once its certificate is trusted', async (context) => {
@@ -58,6 +75,10 @@ test('over TLS, a server is used only once its certificate is trusted', async (c
   const { equipment, failures } = equip({ webhooks: `${url}/untrusted` });
   equipment.publish(note(T, 'one'));
   expect(await until(() => failures[0])).toContain('self-signed certificate');
-  await equipApart({ webhooks: [{ url: `${url}/trusted` }] }, `equipment.publish(${JSON.stringify(note(T, 'one'))})`, trusting).ended;
+  await equipApart(
+    { webhooks: [{ url: `${url}/trusted` }] },
+    `equipment.publish(${JSON.stringify(note(T, 'one'))})`,
+    trusting,
+  ).ended;
   expect(paths).toEqual(['/trusted']);
 });

@@ -13,7 +13,14 @@ describe('parsing', () => {
   it('gives each field, and formats them back', () => {
     const header = parseHeader(CLEAN);
     expect(header).toEqual({
-      originator: 'WXR', event: 'RWT', locations: ['016001', '016027'], duration: '0030', issued: '0631730', sender: 'KBOI/NWS', problems: [], damaged: false,
+      originator: 'WXR',
+      event: 'RWT',
+      locations: ['016001', '016027'],
+      duration: '0030',
+      issued: '0631730',
+      sender: 'KBOI/NWS',
+      problems: [],
+      damaged: false,
     });
     expect(formatHeader(header)).toBe(CLEAN);
   });
@@ -37,23 +44,43 @@ describe('parsing', () => {
   });
 
   it('survives any mutation, and a relay of an undamaged result differs only in its sender', () => {
-    const edit = fc.tuple(fc.nat(CLEAN.length), fc.nat(9), fc.string({ unit: fc.constantFrom(...'+-0A z\0\x7fé'), maxLength: 4 }));
-    fc.assert(fc.property(fc.array(edit, { maxLength: 3 }), (edits) => {
-      const text = edits.reduce((so, [at, cut, put]) => so.slice(0, at) + put + so.slice(at + cut), CLEAN);
-      expect(describeHeader(tidyHeader(text), BOISE)).toMatch(/^\P{Cc}+$/u);
-      if (parseHeader(text).damaged) return;
-      const relayed = relayHeader(text, 'KXXX/FM');
-      expect(relayed).toMatch(/^ZCZC(-[A-Z]{3}){2}(-\d{6})+\+\d{4}-\d{7}-KXXX\/FM -$/);
-      expect(text.startsWith(relayed.slice(0, -10))).toBe(true);
-    }), { numRuns: 3000 });
+    const edit = fc.tuple(
+      fc.nat(CLEAN.length),
+      fc.nat(9),
+      fc.string({ unit: fc.constantFrom(...'+-0A z\0\x7fé'), maxLength: 4 }),
+    );
+    fc.assert(
+      fc.property(fc.array(edit, { maxLength: 3 }), (edits) => {
+        const text = edits.reduce((so, [at, cut, put]) => so.slice(0, at) + put + so.slice(at + cut), CLEAN);
+        expect(describeHeader(tidyHeader(text), BOISE)).toMatch(/^\P{Cc}+$/u);
+        if (parseHeader(text).damaged) return;
+        const relayed = relayHeader(text, 'KXXX/FM');
+        expect(relayed).toMatch(/^ZCZC(-[A-Z]{3}){2}(-\d{6})+\+\d{4}-\d{7}-KXXX\/FM -$/);
+        expect(text.startsWith(relayed.slice(0, -10))).toBe(true);
+      }),
+      { numRuns: 3000 },
+    );
   });
 
-  it.each([`"${PADDED}"`, `EAS: ${PADDED}\r\n`, `“${PADDED}”`, PADDED.replace('    ', ' '), PADDED.replace('    ', ''), PADDED.toLowerCase(), PADDED.replaceAll('-', '–')])(
-    'tidies the pasted %j', (pasted) => expect(tidyHeader(pasted)).toBe(PADDED));
+  it.each([
+    `"${PADDED}"`,
+    `EAS: ${PADDED}\r\n`,
+    `“${PADDED}”`,
+    PADDED.replace('    ', ' '),
+    PADDED.replace('    ', ''),
+    PADDED.toLowerCase(),
+    PADDED.replaceAll('-', '–'),
+  ])('tidies the pasted %j', (pasted) => expect(tidyHeader(pasted)).toBe(PADDED));
 });
 
 describe('originating', () => {
-  const fields = { event: 'dmo', locations: ['Ada, ID'], duration: '15m', sender: 'kxxx', issued: Date.parse('2026-03-04T17:30:59Z') };
+  const fields = {
+    event: 'dmo',
+    locations: ['Ada, ID'],
+    duration: '15m',
+    sender: 'kxxx',
+    issued: Date.parse('2026-03-04T17:30:59Z'),
+  };
 
   it('builds a header from typed fields', () => expect(buildHeader(fields)).toBe(PADDED));
   it('sends a dash in a call sign as a slash', () => expect(senderId('C0-0138')).toBe('C0/0138'));
@@ -72,7 +99,8 @@ describe('originating', () => {
     [{ sender: 'K+' }, /sender/],
   ])('refuses %j', (change, message) => expect(() => buildHeader({ ...fields, ...change })).toThrow(message));
 
-  it('refuses a location in no state', () => expect(() => checkHeader(PADDED.replace('016001', '003001'))).toThrow(/location "003001"/));
+  it('refuses a location in no state', () =>
+    expect(() => checkHeader(PADDED.replace('016001', '003001'))).toThrow(/location "003001"/));
 });
 
 describe('codes', () => {
@@ -81,31 +109,45 @@ describe('codes', () => {
   });
 
   it('classes irregular and unlisted codes', () => {
-    expect(['TOR', 'CEM', 'DMO', 'SVA', 'STA', 'QQW', 'QQQ'].map(eventClass)).toEqual(['warning', 'emergency', 'test', 'watch', 'emergency', 'warning', 'unknown']);
+    expect(['TOR', 'CEM', 'DMO', 'SVA', 'STA', 'QQW', 'QQQ'].map(eventClass)).toEqual([
+      'warning',
+      'emergency',
+      'test',
+      'watch',
+      'emergency',
+      'warning',
+      'unknown',
+    ]);
     expect(eventName('QQW')).toBe('unknown warning "QQW"');
   });
 
-  it('finds a code by its name', () => expect([findEvent(' tornado warning'), findOriginator('civ')]).toEqual(['TOR', 'CIV']));
+  it('finds a code by its name', () =>
+    expect([findEvent(' tornado warning'), findOriginator('civ')]).toEqual(['TOR', 'CIV']));
 });
 
 describe('wording', () => {
   it('gives local time', () => {
-    expect(describeHeader(CLEAN, BOISE)).toBe('The National Weather Service has issued a Required Weekly Test for Ada County, ID and Canyon County, ID, ' +
-      'from 10:30 AM until 11:00 AM MST on March 4, 2026 (sent by KBOI/NWS).');
+    expect(describeHeader(CLEAN, BOISE)).toBe(
+      'The National Weather Service has issued a Required Weekly Test for Ada County, ID and Canyon County, ID, ' +
+        'from 10:30 AM until 11:00 AM MST on March 4, 2026 (sent by KBOI/NWS).',
+    );
   });
 
   it('gives both dates across midnight', () => {
-    expect(describeHeader(CLEAN.replace('0631730', '0010645'), { ...BOISE, now: Date.parse('2027-01-01T06:50Z') }))
-      .toContain('from 11:45 PM MST on December 31, 2026 until 12:15 AM MST on January 1, 2027');
+    expect(
+      describeHeader(CLEAN.replace('0631730', '0010645'), { ...BOISE, now: Date.parse('2027-01-01T06:50Z') }),
+    ).toContain('from 11:45 PM MST on December 31, 2026 until 12:15 AM MST on January 1, 2027');
   });
 
   it('says what is unknown', () => {
-    expect(describeHeader('ZCZC-XYZ-QQQ-016999+0000-0631730-K-', BOISE))
-      .toBe('An unknown originator "XYZ" has issued an unknown event "QQQ" for unknown place 016999 in Idaho, with no usable time (sent by K).');
+    expect(describeHeader('ZCZC-XYZ-QQQ-016999+0000-0631730-K-', BOISE)).toBe(
+      'An unknown originator "XYZ" has issued an unknown event "QQQ" for unknown place 016999 in Idaho, with no usable time (sent by K).',
+    );
   });
 
   it('shows the prescribed words for a nationwide test', () => {
-    expect(visualMessage('ZCZC-PEP-NPT-000000+0030-0631730-WHITEHSE-', BOISE))
-      .toMatch(/^This is a nationwide test .* covering the United States from 10:30 AM until 11:00 AM .* No action is required by the public\.$/);
+    expect(visualMessage('ZCZC-PEP-NPT-000000+0030-0631730-WHITEHSE-', BOISE)).toMatch(
+      /^This is a nationwide test .* covering the United States from 10:30 AM until 11:00 AM .* No action is required by the public\.$/,
+    );
   });
 });

@@ -17,11 +17,17 @@ test('the weekly test airs once within its hours, through restarts before and af
     await scene.until(60 * minute);
     if (!scene.status().onAir) scene.crash();
   }
-  expect(scene.heard()).toMatchObject([{ header: expect.stringMatching(/^ZCZC-EAS-RWT-016001\+0015-063170[2-8]-KXXX\/FM -$/) }, { type: 'eom' }]);
+  expect(scene.heard()).toMatchObject([
+    { header: expect.stringMatching(/^ZCZC-EAS-RWT-016001\+0015-063170[2-8]-KXXX\/FM -$/) },
+    { type: 'eom' },
+  ]);
 });
 
 test('a week with a real activation has no weekly test', async () => {
-  expect((await rehearse(600, { config: { tests: WEEKLY }, plays: [['lp1', alert(header('TOR'))]] })).aired()).toEqual(['TOR', 'EOM']);
+  expect((await rehearse(600, { config: { tests: WEEKLY }, plays: [['lp1', alert(header('TOR'))]] })).aired()).toEqual([
+    'TOR',
+    'EOM',
+  ]);
 });
 
 test('every week has one weekly test at its local hour, across the change to daylight time', async () => {
@@ -32,15 +38,27 @@ test('every week has one weekly test at its local hour, across the change to day
 test("a primary airs its monthly test with its script on its plan's day, and no weekly test beside it", async () => {
   const folder = scratch();
   writeFileSync(join(folder, 'script.wav'), wavBytes(studio().voice(5), RATE));
-  const config = { station: { plan: 'iowa', timezone: 'America/Chicago', area: ['019153', '019049'] }, tests: { weekly: { days: 'wed', hours: '08:50-08:53' }, monthly: { audio: 'script.wav' } } };
+  const config = {
+    station: { plan: 'iowa', timezone: 'America/Chicago', area: ['019153', '019049'] },
+    tests: { weekly: { days: 'wed', hours: '08:50-08:53' }, monthly: { audio: 'script.wav' } },
+  };
   const scene = await rehearse(660, { config, folder, start: Date.parse('2026-03-04T08:50-06:00') });
-  expect(scene.heard()).toMatchObject([{ header: expect.stringMatching(/^ZCZC-EAS-RMT-019153-019049\+0100-063145[4-9]-/) }, { type: 'eom' }]);
+  expect(scene.heard()).toMatchObject([
+    { header: expect.stringMatching(/^ZCZC-EAS-RMT-019153-019049\+0100-063145[4-9]-/) },
+    { type: 'eom' },
+  ]);
   expect(said(scene.timeline(), 1)).toEqual(allWords(5));
 });
 
-test.for([['0100', 'RMT'], ['0015', 'RWT']])('at a daytime station, a night RMT that is valid for %s airs after sign-on as an %s', async ([duration, event]) => {
+test.for([
+  ['0100', 'RMT'],
+  ['0015', 'RWT'],
+])('at a daytime station, a night RMT that is valid for %s airs after sign-on as an %s', async ([duration, event]) => {
   const config = { station: { daytime: '10:20-18:00', unattended: true } };
-  const scene = await rehearse(27 * 60, { config, plays: [['lp1', alert(header('RMT', { duration }), { seconds: 3 })]] });
+  const scene = await rehearse(27 * 60, {
+    config,
+    plays: [['lp1', alert(header('RMT', { duration }), { seconds: 3 })]],
+  });
   expect(scene.aired()).toEqual([event, 'EOM']);
   expect(scene.heard()[0].at).toBeGreaterThanOrEqual(20 * 60);
   expect(said(scene.timeline(), 1)).toEqual(event === 'RMT' ? allWords(3) : []);

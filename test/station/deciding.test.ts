@@ -13,7 +13,8 @@ const hear = (text, seconds = 30, config = {}) => rehearse(seconds, { config, pl
 
 /** No two bursts match, and each character is right in two of the three. */
 function garbled(text) {
-  const spoil = (index) => `${text.slice(0, index)}${String.fromCharCode(text.charCodeAt(index) ^ 1)}${text.slice(index + 1)}`;
+  const spoil = (index) =>
+    `${text.slice(0, index)}${String.fromCharCode(text.charCodeAt(index) ^ 1)}${text.slice(index + 1)}`;
   return join(...[15, 27, 34].map((index) => bursts(spoil(index), 1)), bursts('NNNN'));
 }
 
@@ -40,7 +41,11 @@ describe('rules', () => {
 
   test('can tell inputs and originators apart, and a copy that is only logged does not silence one that is wanted', async () => {
     const rules = [{ inputs: ['nwr'], originators: ['WXR'], action: 'auto' }];
-    const plays = [['lp1', alert(header('TOR'))], ['nwr', alert(header('TOR')), 15], ['nwr', alert(header('FFW', { originator: 'CIV' })), 40]];
+    const plays = [
+      ['lp1', alert(header('TOR'))],
+      ['nwr', alert(header('TOR')), 15],
+      ['nwr', alert(header('FFW', { originator: 'CIV' })), 40],
+    ];
     const scene = await rehearse(70, { config: { rules }, plays });
     expect(scene.decisions()).toEqual(['TOR log', 'TOR relay', 'FFW log']);
     expect(scene.aired()).toEqual(['TOR', 'EOM']);
@@ -48,7 +53,14 @@ describe('rules', () => {
 
   test('cannot stop an EAN, an NPT or an RMT, nor relay an RWT', async () => {
     const plays = ['EAN', 'NPT', 'RMT'].map((event, index) => ['lp1', alert(header(event)), 20 * index]);
-    expect((await rehearse(380, { config: { rules: [{ action: 'log' }] }, plays })).aired()).toEqual(['EAN', 'EOM', 'NPT', 'EOM', 'RMT', 'EOM']);
+    expect((await rehearse(380, { config: { rules: [{ action: 'log' }] }, plays })).aired()).toEqual([
+      'EAN',
+      'EOM',
+      'NPT',
+      'EOM',
+      'RMT',
+      'EOM',
+    ]);
     expect((await hear(header('RWT'), 30, { rules: [{ action: 'auto' }] })).aired()).toEqual([]);
   });
 
@@ -58,7 +70,12 @@ describe('rules', () => {
 });
 
 describe('the validity window', () => {
-  test.for([['TOR', -61], ['TOR', 16], ['EAN', -24 * 60], ['EAN', 60]])('keeps a %s issued %i minutes from now off the air, with an alarm', async ([event, minutes]) => {
+  test.for([
+    ['TOR', -61],
+    ['TOR', 16],
+    ['EAN', -24 * 60],
+    ['EAN', 60],
+  ])('keeps a %s issued %i minutes from now off the air, with an alarm', async ([event, minutes]) => {
     const scene = await hear(header(event, { issued: START + minutes * MINUTE }));
     expect([scene.aired(), scene.decisions(), scene.alarms()]).toEqual([[], [`${event} log`], ['untimely']]);
   });
@@ -69,12 +86,17 @@ describe('the validity window', () => {
 
   test('spans New Year', async () => {
     const start = Date.parse('2027-01-01T00:10:00Z');
-    expect((await rehearse(30, { start, plays: [['lp1', alert(header('TOR', { issued: start - 20 * MINUTE }))]] })).aired()).toEqual(['TOR', 'EOM']);
+    expect(
+      (await rehearse(30, { start, plays: [['lp1', alert(header('TOR', { issued: start - 20 * MINUTE }))]] })).aired(),
+    ).toEqual(['TOR', 'EOM']);
   });
 
   test('lets what has started run past its expiry, and starts nothing after it', async () => {
     const issued = START - 59 * MINUTE;
-    const plays = [['lp1', alert(header('TOR', { issued }), { seconds: 60 })], ['nwr', alert(header('FFW', { issued })), 5]];
+    const plays = [
+      ['lp1', alert(header('TOR', { issued }), { seconds: 60 })],
+      ['nwr', alert(header('FFW', { issued })), 5],
+    ];
     const scene = await rehearse(110, { plays });
     expect([scene.aired(), scene.alarms()]).toEqual([['TOR', 'EOM'], ['not-aired']]);
     expect(said(scene.timeline(), 1)).toEqual(allWords(60));
@@ -83,20 +105,35 @@ describe('the validity window', () => {
 
 describe('duplicates', () => {
   test('air once, from whatever input or sender, our own relay included', async () => {
-    const plays = [['lp1', 'KYYY/AM', 0], ['nwr', 'KZZZ/NWS', 0], ['state', 'KXXX/FM', 4], ['lp1', 'KYYY/AM', 60]].map(([input, sender, at]) => [input, alert(header('TOR', { sender })), at]);
+    const plays = [
+      ['lp1', 'KYYY/AM', 0],
+      ['nwr', 'KZZZ/NWS', 0],
+      ['state', 'KXXX/FM', 4],
+      ['lp1', 'KYYY/AM', 60],
+    ].map(([input, sender, at]) => [input, alert(header('TOR', { sender })), at]);
     const scene = await rehearse(90, { plays });
     expect(scene.decisions()).toEqual(['TOR relay', 'TOR log', 'TOR log', 'TOR log']);
     expect(scene.aired()).toEqual(['TOR', 'EOM']);
   });
 
   test('do not include a reissue a minute later', async () => {
-    const scene = await rehearse(90, { plays: [['lp1', alert(header('TOR'))], ['lp1', alert(header('TOR', { issued: START + MINUTE })), 60]] });
+    const scene = await rehearse(90, {
+      plays: [
+        ['lp1', alert(header('TOR'))],
+        ['lp1', alert(header('TOR', { issued: START + MINUTE })), 60],
+      ],
+    });
     expect(scene.aired()).toEqual(['TOR', 'EOM', 'TOR', 'EOM']);
   });
 
   test('are not made by a lone burst, nor by a header that came too early', async () => {
     const early = header('FFW', { issued: START + 16 * MINUTE });
-    const plays = [['lp1', bursts(header('TOR'), 1)], ['nwr', alert(header('TOR')), 20], ['state', alert(early)], ['state', alert(early), 70]];
+    const plays = [
+      ['lp1', bursts(header('TOR'), 1)],
+      ['nwr', alert(header('TOR')), 20],
+      ['state', alert(early)],
+      ['state', alert(early), 70],
+    ];
     const scene = await rehearse(100, { plays });
     expect(scene.aired()).toEqual(['TOR', 'EOM', 'FFW', 'EOM']);
     expect(scene.heard()[0].at).toBeGreaterThan(20);
@@ -134,11 +171,17 @@ describe('countdowns', () => {
 
   test('run their time, and the voice then airs whole with no wait before it', async () => {
     const { pause, tone } = studio();
-    const scene = await rehearse(345, { plays: [['nwr', join(bursts(header('SVR')), pause(2), tone('nws', 10), pause(5), voice(10), pause(3), bursts('NNNN'))]] });
+    const scene = await rehearse(345, {
+      plays: [
+        ['nwr', join(bursts(header('SVR')), pause(2), tone('nws', 10), pause(5), voice(10), pause(3), bursts('NNNN'))],
+      ],
+    });
     const parts = scene.timeline();
     expect(startOf(scene)).toBeCloseTo(303.5, -0.5);
     expect(said(parts, 1)).toEqual(allWords(10));
-    expect(parts.find(({ kind }) => kind === 'speaker 1').from - parts.findLast(({ kind }) => kind === 'two-tone').to).toBeLessThan(0.7);
+    expect(
+      parts.find(({ kind }) => kind === 'speaker 1').from - parts.findLast(({ kind }) => kind === 'two-tone').to,
+    ).toBeLessThan(0.7);
   });
 
   test('last 5 minutes for an RMT with no plan or rule', async () => {
@@ -152,7 +195,10 @@ describe('countdowns', () => {
   });
 
   test('keep within 15 minutes, allowing for what is ahead', async () => {
-    const plays = ['SVR', 'SVS', 'WSW'].map((event, index) => [['lp1', 'nwr', 'state'][index], alert(header(event), { seconds: 60 })]);
+    const plays = ['SVR', 'SVS', 'WSW'].map((event, index) => [
+      ['lp1', 'nwr', 'state'][index],
+      alert(header(event), { seconds: 60 }),
+    ]);
     const scene = await rehearse(1000, { plays, config: { rules: [{ action: 'timed', hold: '15m' }] } });
     expect(scene.aired()).toHaveLength(6);
     expect(startOf(scene)).toBeGreaterThan(600);
@@ -182,12 +228,27 @@ describe('an unattended station', () => {
   });
 
   test('logs what would wait for a person, with an alarm', async () => {
-    const scene = await rehearse(40, { config: unattended, plays: [['lp1', alert(header('SVA'))], ['nwr', garbled(header('TOR'))]] });
-    expect([scene.decisions(), scene.alarms(), scene.aired()]).toEqual([['SVA log', 'TOR log'], ['not-aired', 'not-aired'], []]);
+    const scene = await rehearse(40, {
+      config: unattended,
+      plays: [
+        ['lp1', alert(header('SVA'))],
+        ['nwr', garbled(header('TOR'))],
+      ],
+    });
+    expect([scene.decisions(), scene.alarms(), scene.aired()]).toEqual([
+      ['SVA log', 'TOR log'],
+      ['not-aired', 'not-aired'],
+      [],
+    ]);
   });
 
   test('deals with what is held when the switch is thrown', async () => {
-    const scene = await rehearse(30, { plays: [['lp1', alert(header('SVA'))], ['nwr', alert(header('SVR'))]] });
+    const scene = await rehearse(30, {
+      plays: [
+        ['lp1', alert(header('SVA'))],
+        ['nwr', alert(header('SVR'))],
+      ],
+    });
     await scene.order({ action: 'mode', unattended: true });
     await scene.until(50);
     expect([scene.aired(), scene.alarms(), scene.status().held]).toEqual([['SVR', 'EOM'], ['not-aired'], []]);
@@ -197,7 +258,11 @@ describe('an unattended station', () => {
 describe('alerts that overlap', () => {
   test('are all recorded whole, and air by priority and then by arrival', async () => {
     const inputs = ['a', 'b', 'c', 'd', 'e'].map((name) => ({ name, device: name }));
-    const plays = ['TOR', 'DMO', 'FFW', 'EVI', 'NPT'].map((event, index) => [inputs[index].name, alert(header(event), { seconds: 6, speaker: index + 1 }), index]);
+    const plays = ['TOR', 'DMO', 'FFW', 'EVI', 'NPT'].map((event, index) => [
+      inputs[index].name,
+      alert(header(event), { seconds: 6, speaker: index + 1 }),
+      index,
+    ]);
     const scene = await rehearse(160, { config: { inputs, rules: [{ action: 'auto' }] }, plays });
     const parts = scene.timeline();
     expect(scene.aired()).toEqual(['TOR', 'NPT', 'FFW', 'EVI', 'DMO'].flatMap((event) => [event, 'EOM']));
@@ -205,7 +270,11 @@ describe('alerts that overlap', () => {
   });
 
   test('more than memory keeps are read back from the disk', async () => {
-    const plays = Array.from({ length: 14 }, (_, index) => ['lp1', alert(header('SVA', { issued: START - index * MINUTE }), { seconds: 2 }), 25 * index]);
+    const plays = Array.from({ length: 14 }, (_, index) => [
+      'lp1',
+      alert(header('SVA', { issued: START - index * MINUTE }), { seconds: 2 }),
+      25 * index,
+    ]);
     const scene = await rehearse(360, { plays, disk: true });
     await scene.order({ action: 'send', alert: scene.status().held[0].alert });
     expect(said((await scene.until(390)).timeline(), 1)).toEqual(allWords(2));
@@ -215,16 +284,36 @@ describe('alerts that overlap', () => {
 test('announcements go before the header and after the EOM, but none delays an EAN', async () => {
   const folder = scratch();
   for (const speaker of [7, 8]) writeFileSync(joinPath(folder, `${speaker}.wav`), wavBytes(voice(2, speaker), RATE));
-  const plays = [['lp1', alert(header('TOR'))], ['lp1', alert(header('EAN')), 40]];
-  const scene = await (await stage({ folder, config: { output: { before: '7.wav', after: '8.wav' } }, plays })).until(70);
-  const sounds = scene.timeline().filter(({ kind }) => kind.startsWith('speaker')).map(({ kind, from }) => ({ name: kind, at: from }));
+  const plays = [
+    ['lp1', alert(header('TOR'))],
+    ['lp1', alert(header('EAN')), 40],
+  ];
+  const scene = await (
+    await stage({ folder, config: { output: { before: '7.wav', after: '8.wav' } }, plays })
+  ).until(70);
+  const sounds = scene
+    .timeline()
+    .filter(({ kind }) => kind.startsWith('speaker'))
+    .map(({ kind, from }) => ({ name: kind, at: from }));
   const codes = scene.heard().map(({ type, at }) => ({ name: type, at }));
-  expect([...sounds, ...codes].sort((a, b) => a.at - b.at).map(({ name }) => name)).toEqual(['speaker 7', 'header', 'eom', 'speaker 8', 'header', 'eom', 'speaker 8']);
+  expect([...sounds, ...codes].sort((a, b) => a.at - b.at).map(({ name }) => name)).toEqual([
+    'speaker 7',
+    'header',
+    'eom',
+    'speaker 8',
+    'header',
+    'eom',
+    'speaker 8',
+  ]);
 });
 
 test('a source that is silent for a calendar week raises an alarm until a note explains it', async () => {
   const day = 86_400;
-  const plays = ['lp1', 'nwr'].map((input) => [input, alert(header('RWT', { issued: START + 6 * day * 1000, sender: input.toUpperCase() })), 6 * day]);
+  const plays = ['lp1', 'nwr'].map((input) => [
+    input,
+    alert(header('RWT', { issued: START + 6 * day * 1000, sender: input.toUpperCase() })),
+    6 * day,
+  ]);
   const scene = await rehearse(12 * day, { plays, record: false });
   expect(scene.status().alarms).toMatchObject([{ kind: 'missed-test', subject: 'state' }]);
   await scene.order({ action: 'note', input: 'state', text: 'The receiver had lost power.' });

@@ -4,7 +4,13 @@ import { alert, header, RATE, rehearse, studio } from '../support/rehearsal.js';
 import { allWords, said } from '../support/words.js';
 
 const audio = wavBytes(studio().voice(4, 3), RATE).toString('base64');
-const holding = (event) => rehearse(30, { plays: [['lp1', alert(header(event), { seconds: 5 })], ['nwr', alert(header(event)), 60]] });
+const holding = (event) =>
+  rehearse(30, {
+    plays: [
+      ['lp1', alert(header(event), { seconds: 5 })],
+      ['nwr', alert(header(event)), 60],
+    ],
+  });
 
 describe('a held alert', () => {
   test('can be heard and sent, and the log says who did it', async () => {
@@ -57,20 +63,32 @@ describe('an alert of our own', () => {
     const scene = await rehearse(1, { plays: [['lp1', alert('ZCZC-EAS-DMO-016001+0015-0631700-KYYY/AM -'), 30]] });
     await scene.order({ action: 'originate', event: 'DMO', audio });
     await scene.until(60);
-    expect([scene.aired(), scene.decisions()]).toEqual([['DMO', 'EOM'], ['DMO relay', 'DMO log']]);
+    expect([scene.aired(), scene.decisions()]).toEqual([
+      ['DMO', 'EOM'],
+      ['DMO relay', 'DMO log'],
+    ]);
     expect(said(scene.timeline(), 3)).toEqual(allWords(4));
   });
 
   test('with a live code needs confirmation and an agency, and both are logged', async () => {
     const scene = await rehearse(1, {});
-    const order = { action: 'originate', event: 'CEM', originator: 'CIV', locations: ['canyon, id'], duration: '1h30', audio };
+    const order = {
+      action: 'originate',
+      event: 'CEM',
+      originator: 'CIV',
+      locations: ['canyon, id'],
+      duration: '1h30',
+      audio,
+    };
     await expect(scene.order({ ...order, agency: 'County EOC' })).rejects.toThrow('type CEM again');
     await expect(scene.order({ ...order, confirm: 'yes', agency: 'County EOC' })).rejects.toThrow('type CEM again');
     await expect(scene.order({ ...order, confirm: 'CEM', agency: ' ' })).rejects.toThrow('Name the agency');
     expect((await scene.until(20)).aired()).toEqual([]);
     await scene.order({ ...order, confirm: 'CEM', agency: 'County EOC' });
     expect((await scene.until(50)).heard()[0].header).toBe('ZCZC-CIV-CEM-016027+0130-0631700-KXXX/FM -');
-    expect(scene.all({ type: 'operator' })).toMatchObject([{ agency: 'County EOC', reason: expect.stringContaining('confirmed') }]);
+    expect(scene.all({ type: 'operator' })).toMatchObject([
+      { agency: 'County EOC', reason: expect.stringContaining('confirmed') },
+    ]);
   });
 
   test('is sent once however often its request is repeated, even across a restart', async () => {

@@ -32,8 +32,14 @@ test.each([
 });
 
 test('a month has every week that touches it', () => {
-  const weeks = (month) => weeksOf(parsePeriod('month', month, NOW, ZONE), ZONE).map(({ name }) => name.slice(5)).join(' ');
-  expect([weeks('2026-02'), weeks('2026-05')]).toEqual(['02-01 02-08 02-15 02-22', '04-26 05-03 05-10 05-17 05-24 05-31']);
+  const weeks = (month) =>
+    weeksOf(parsePeriod('month', month, NOW, ZONE), ZONE)
+      .map(({ name }) => name.slice(5))
+      .join(' ');
+  expect([weeks('2026-02'), weeks('2026-05')]).toEqual([
+    '02-01 02-08 02-15 02-22',
+    '04-26 05-03 05-10 05-17 05-24 05-31',
+  ]);
 });
 
 test('a week named by a month, or one still to come, is refused', () => {

@@ -5,7 +5,8 @@ import { readMessage } from '../../src/audio/read.js';
 import { alert, decodeAir, header, RATE, rehearse, START } from '../support/rehearsal.js';
 import { allWords, said, timeline } from '../support/words.js';
 
-const hearing = (event, seconds, more = {}) => rehearse(seconds, { disk: true, plays: [['lp1', alert(header(event), { seconds: 6 })]], ...more });
+const hearing = (event, seconds, more = {}) =>
+  rehearse(seconds, { disk: true, plays: [['lp1', alert(header(event), { seconds: 6 })]], ...more });
 
 describe('after a power cut', () => {
   test('a countdown resumes, and the voice comes from the disk', async () => {
@@ -25,13 +26,22 @@ describe('after a power cut', () => {
   });
 
   test('duplicates are still known', async () => {
-    const scene = await rehearse(30, { disk: true, plays: [['lp1', alert(header('TOR'))], ['nwr', alert(header('TOR')), 60]] });
+    const scene = await rehearse(30, {
+      disk: true,
+      plays: [
+        ['lp1', alert(header('TOR'))],
+        ['nwr', alert(header('TOR')), 60],
+      ],
+    });
     scene.crash(10);
     expect((await scene.until(90)).aired()).toEqual(['TOR', 'EOM']);
   });
 
   test('an alert left open is closed before anything else, and then offered', async () => {
-    const plays = [['lp1', alert(header('TOR'), { seconds: 6 })], ['nwr', alert(header('FFW')), 2]];
+    const plays = [
+      ['lp1', alert(header('TOR'), { seconds: 6 })],
+      ['nwr', alert(header('FFW')), 2],
+    ];
     const scene = await rehearse(22, { disk: true, plays });
     scene.crash();
     await scene.until(60);
@@ -42,13 +52,19 @@ describe('after a power cut', () => {
   });
 
   test('the EOM is still owed after a second cut, and after a week', async () => {
-    const scene = await hearing('TOR', 30, { record: false, plays: [['lp1', alert(header('TOR'), { seconds: 12, eom: false })]] });
+    const scene = await hearing('TOR', 30, {
+      record: false,
+      plays: [['lp1', alert(header('TOR'), { seconds: 12, eom: false })]],
+    });
     for (const offSeconds of [7 * 86_400, 1]) {
       scene.crash(offSeconds);
       await scene.until(scene.rehearsal.elapsedMs / 1000 + 0.5);
     }
     await scene.until(scene.rehearsal.elapsedMs / 1000 + 10);
-    expect(scene.all({ type: 'transmit' })).toMatchObject([{ phase: 'start' }, { phase: 'end', outcome: 'interrupted' }]);
+    expect(scene.all({ type: 'transmit' })).toMatchObject([
+      { phase: 'start' },
+      { phase: 'end', outcome: 'interrupted' },
+    ]);
   });
 
   test('the attended switch stays where the operator put it', async () => {
@@ -72,19 +88,30 @@ describe('after a power cut', () => {
 
 describe('when the output is down', () => {
   test('an alert waits, and airs if it is still valid', async () => {
-    const plays = [['lp1', alert(header('TOR'), { seconds: 6 }), 2], ['nwr', alert(header('FFW', { issued: START - 59 * 60_000 })), 2]];
+    const plays = [
+      ['lp1', alert(header('TOR'), { seconds: 6 }), 2],
+      ['nwr', alert(header('FFW', { issued: START - 59 * 60_000 })), 2],
+    ];
     const scene = await rehearse(1, { plays });
     scene.box.output.down('unplugged');
     await scene.until(70);
     scene.box.output.up();
     await scene.until(110);
-    expect([scene.aired(), scene.alarms()]).toEqual([['TOR', 'EOM'], ['output-down', 'not-aired']]);
+    expect([scene.aired(), scene.alarms()]).toEqual([
+      ['TOR', 'EOM'],
+      ['output-down', 'not-aired'],
+    ]);
     expect(said(scene.timeline(), 1)).toEqual(allWords(6));
   });
 });
 
 test('a stop closes what is on air with its EOM, and starts nothing more', async () => {
-  const scene = await rehearse(12, { plays: [['lp1', alert(header('TOR'), { seconds: 6 })], ['nwr', alert(header('FFW')), 2]] });
+  const scene = await rehearse(12, {
+    plays: [
+      ['lp1', alert(header('TOR'), { seconds: 6 })],
+      ['nwr', alert(header('FFW')), 2],
+    ],
+  });
   scene.box.stop();
   await scene.until(40);
   expect(scene.aired()).toEqual(['TOR', 'EOM']);
@@ -95,15 +122,27 @@ test('a stop closes what is on air with its EOM, and starts nothing more', async
 
 test('what was heard and what aired are kept beside the journal', async () => {
   const scene = await hearing('TOR', 40);
-  for (const [kind, sender] of [['heard', 'KYYY/AM'], ['aired', 'KXXX/FM']]) {
-    const { samples } = await readMessage(scene.journal.audioPath(scene.entries.find(({ type }) => type === 'header').alert, kind), { rate: RATE, maxSeconds: 60 });
+  for (const [kind, sender] of [
+    ['heard', 'KYYY/AM'],
+    ['aired', 'KXXX/FM'],
+  ]) {
+    const { samples } = await readMessage(
+      scene.journal.audioPath(scene.entries.find(({ type }) => type === 'header').alert, kind),
+      { rate: RATE, maxSeconds: 60 },
+    );
     expect(decodeAir(samples, RATE)).toMatchObject([{ header: header('TOR', { sender }) }, { type: 'eom' }]);
     expect(said(timeline(samples, RATE), 1)).toEqual(allWords(6));
   }
 });
 
 test('audio that cannot be kept raises an alarm, and the alert airs whole', async () => {
-  const scene = await rehearse(1, { disk: true, plays: [['lp1', alert(header('TOR'), { seconds: 6 }), 2], ['lp1', alert(header('RWT')), 50]] });
+  const scene = await rehearse(1, {
+    disk: true,
+    plays: [
+      ['lp1', alert(header('TOR'), { seconds: 6 }), 2],
+      ['lp1', alert(header('RWT')), 50],
+    ],
+  });
   writeFileSync(join(scene.config.data, 'audio'), 'a file where the folder should be');
   await scene.until(45);
   expect([scene.aired(), scene.alarms()]).toEqual([['TOR', 'EOM'], ['recording']]);

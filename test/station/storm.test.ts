@@ -35,7 +35,11 @@ function playsOf(broadcasts) {
   const free = Object.fromEntries(INPUTS.map((input) => [input, 0]));
   return broadcasts.map(({ input, gap, event, minutesOld, headers, seconds, eom }) => {
     const text = header(event, { issued: START - minutesOld * 60_000, duration: '0015', sender: input.toUpperCase() });
-    const samples = join(bursts(text, headers), ...(seconds ? [TONE, voice(seconds), pause()] : []), ...(eom ? [bursts('NNNN')] : [pause(8)]));
+    const samples = join(
+      bursts(text, headers),
+      ...(seconds ? [TONE, voice(seconds), pause()] : []),
+      ...(eom ? [bursts('NNNN')] : [pause(8)]),
+    );
     const at = free[input] + gap;
     free[input] = Math.ceil(at + samples.length / RATE);
     return Object.assign([input, samples, at], { header: text, validated: headers > 1 });
@@ -60,18 +64,29 @@ async function suffer(scene, what) {
     if (what === 'output') await later(3);
     return part.up();
   }
-  await scene.order({ action: what, alert, event: 'RWT', unattended: !unattended }).catch((error) => expect(error.name).toBe('UsageError'));
+  await scene
+    .order({ action: what, alert, event: 'RWT', unattended: !unattended })
+    .catch((error) => expect(error.name).toBe('UsageError'));
 }
 
 function everyHeaderIsClosed(scene) {
   const heard = scene.heard();
-  heard.forEach((event, index) => event.type === 'header' && expect(heard[index + 1]?.type, `after ${event.header} at ${event.at}`).toBe('eom'));
+  heard.forEach(
+    (event, index) =>
+      event.type === 'header' && expect(heard[index + 1]?.type, `after ${event.header} at ${event.at}`).toBe('eom'),
+  );
   const logged = scene.all({ type: 'transmit' });
   expect(logged.map(({ phase }) => phase).join()).toMatch(/^(start,end,?)*$/);
   for (const event of heard.filter(({ validation }) => validation === 'valid')) {
-    expect(logged.some((entry) => entry.phase === 'start' && entry.header === event.header && Math.abs(entry.second - event.at) < 1), `${event.header} is logged`).toBe(true);
+    expect(
+      logged.some(
+        (entry) => entry.phase === 'start' && entry.header === event.header && Math.abs(entry.second - event.at) < 1,
+      ),
+      `${event.header} is logged`,
+    ).toBe(true);
   }
-  for (const end of logged.filter(({ outcome }) => outcome === 'complete')) expect(heard.some((event) => event.header === end.header && event.validation === 'valid')).toBe(true);
+  for (const end of logged.filter(({ outcome }) => outcome === 'complete'))
+    expect(heard.some((event) => event.header === end.header && event.validation === 'valid')).toBe(true);
 }
 
 function nothingWrongAirsByItself(scene, plays) {
@@ -80,40 +95,68 @@ function nothingWrongAirsByItself(scene, plays) {
     const [time, before] = [Date.parse(entry.time), scene.entries.slice(0, index)];
     expect(time).toBeLessThan(headerWindow(parseHeader(entry.header), time).expires);
     if (!entry.input) return;
-    expect(plays.some((play) => play.validated && play[0] === entry.input && identity(play) === identity(entry))).toBe(true);
+    expect(plays.some((play) => play.validated && play[0] === entry.input && identity(play) === identity(entry))).toBe(
+      true,
+    );
     const earlier = before.findLast((other) => other.phase === 'end' && identity(other) === identity(entry));
-    const sent = before.slice(before.indexOf(earlier) + 1).some((other) => other.action === 'send' && other.alert === entry.alert);
+    const sent = before
+      .slice(before.indexOf(earlier) + 1)
+      .some((other) => other.action === 'send' && other.alert === entry.alert);
     if (sent) return;
     expect(parseHeader(entry.header).event).not.toMatch(earlier ? /RWT|EAT/ : /SVA|RWT|EAT/);
-    if (earlier) expect([earlier.alert, earlier.reason]).toEqual([entry.alert, expect.stringMatching(entry.header.includes('-EAN-') ? /output/ : /an EAN cut in/)]);
+    if (earlier)
+      expect([earlier.alert, earlier.reason]).toEqual([
+        entry.alert,
+        expect.stringMatching(entry.header.includes('-EAN-') ? /output/ : /an EAN cut in/),
+      ]);
   });
 }
 
 function noMandatoryAlertIsLostQuietly(scene) {
-  expect(scene.status()).toMatchObject({ held: expect.toSatisfy((held) => held.every(({ input }) => !input)), queued: [], onAir: undefined });
+  expect(scene.status()).toMatchObject({
+    held: expect.toSatisfy((held) => held.every(({ input }) => !input)),
+    queued: [],
+    onAir: undefined,
+  });
   const headers = scene.all({ type: 'header' });
   for (const copy of headers) expect(scene.all({ type: 'decision', alert: copy.alert })[0]?.reason).toBeTruthy();
   for (const copy of headers.filter((entry) => MANDATORY.includes(parseHeader(entry.header).event))) {
     const copies = headers.filter((other) => identity(other) === identity(copy));
     const aired = copies.some(({ alert }) => scene.all({ alert, outcome: 'complete' }).length > 0);
-    const alarmed = copies.some(({ alert, input, second }) =>
-      scene.all({ state: 'raised', subject: alert }).length + scene.all({ kind: 'untimely', state: 'raised', subject: input, second }).length > 0);
+    const alarmed = copies.some(
+      ({ alert, input, second }) =>
+        scene.all({ state: 'raised', subject: alert }).length +
+          scene.all({ kind: 'untimely', state: 'raised', subject: input, second }).length >
+        0,
+    );
     expect(aired || alarmed, `${copy.header} aired or raised an alarm`).toBe(true);
   }
 }
 
-test('in any storm, every header is closed, nothing wrong airs by itself, and no mandatory alert is lost quietly', { timeout: 3_600_000 }, async () => {
-  let transmissions = 0;
-  const storms = Number(process.env.STORMS ?? 20);
-  await fc.assert(fc.asyncProperty(fc.array(broadcast, { minLength: 3, maxLength: 9, size: 'max' }), fc.array(mishap, { maxLength: 8, size: 'max' }), async (broadcasts, mishaps) => {
-    const plays = playsOf(broadcasts);
-    const scene = await stage({ plays, config: { relay: { ean_lost: '20s' } } });
-    for (const { tenths, what } of mishaps.toSorted((a, b) => a.tenths - b.tenths)) await suffer(await scene.until(tenths / 10), what);
-    await scene.until(END_SECONDS);
-    everyHeaderIsClosed(scene);
-    nothingWrongAirsByItself(scene, plays);
-    noMandatoryAlertIsLostQuietly(scene);
-    transmissions += scene.all({ phase: 'start' }).length;
-  }), { numRuns: storms });
-  expect(transmissions).toBeGreaterThan(storms);
-});
+test(
+  'in any storm, every header is closed, nothing wrong airs by itself, and no mandatory alert is lost quietly',
+  { timeout: 3_600_000 },
+  async () => {
+    let transmissions = 0;
+    const storms = Number(process.env.STORMS ?? 20);
+    await fc.assert(
+      fc.asyncProperty(
+        fc.array(broadcast, { minLength: 3, maxLength: 9, size: 'max' }),
+        fc.array(mishap, { maxLength: 8, size: 'max' }),
+        async (broadcasts, mishaps) => {
+          const plays = playsOf(broadcasts);
+          const scene = await stage({ plays, config: { relay: { ean_lost: '20s' } } });
+          for (const { tenths, what } of mishaps.toSorted((a, b) => a.tenths - b.tenths))
+            await suffer(await scene.until(tenths / 10), what);
+          await scene.until(END_SECONDS);
+          everyHeaderIsClosed(scene);
+          nothingWrongAirsByItself(scene, plays);
+          noMandatoryAlertIsLostQuietly(scene);
+          transmissions += scene.all({ phase: 'start' }).length;
+        },
+      ),
+      { numRuns: storms },
+    );
+    expect(transmissions).toBeGreaterThan(storms);
+  },
+);

@@ -8,7 +8,10 @@ export const sox = (args, input?) => run('sox', ['-R', ...args], input);
 export const ffmpeg = (args, input?) => run('ffmpeg', ['-v', 'error', '-y', ...args], input);
 
 export function sine(hz, seconds, rate, amplitude = 0.5) {
-  return Float32Array.from({ length: Math.round(seconds * rate) }, (_, i) => amplitude * Math.sin((2 * Math.PI * hz * i) / rate));
+  return Float32Array.from(
+    { length: Math.round(seconds * rate) },
+    (_, i) => amplitude * Math.sin((2 * Math.PI * hz * i) / rate),
+  );
 }
 
 export function rms(samples) {
@@ -35,8 +38,13 @@ export async function readAll(source, options?) {
 /** A 32-bit float WAV with one array a channel; the shorter ones end in silence. */
 export function floatWav(channels, rate) {
   const frames = new Float32Array(channels.length * Math.max(...channels.map(({ length }) => length)));
-  channels.forEach((samples, channel) => samples.forEach((sample, i) => (frames[i * channels.length + channel] = sample)));
-  return riff(formatChunk({ tag: 3, channels: channels.length, rate, bits: 32 }), chunk('data', Buffer.from(frames.buffer)));
+  channels.forEach((samples, channel) =>
+    samples.forEach((sample, i) => (frames[i * channels.length + channel] = sample)),
+  );
+  return riff(
+    formatChunk({ tag: 3, channels: channels.length, rate, bits: 32 }),
+    chunk('data', Buffer.from(frames.buffer)),
+  );
 }
 
 export function chunk(id, body, { size = body.length, pad = true } = {}) {
@@ -48,7 +56,9 @@ export function chunk(id, body, { size = body.length, pad = true } = {}) {
 export function formatChunk({ tag = 1, channels = 1, rate = 8000, bits = 16 } = {}) {
   const body = Buffer.alloc(16);
   const frameBytes = (channels * bits) / 8;
-  [tag, channels, rate, rate >>> 16, rate * frameBytes, (rate * frameBytes) >>> 16, frameBytes, bits].forEach((word, i) => body.writeUInt16LE(word & 0xffff, 2 * i));
+  [tag, channels, rate, rate >>> 16, rate * frameBytes, (rate * frameBytes) >>> 16, frameBytes, bits].forEach(
+    (word, i) => body.writeUInt16LE(word & 0xffff, 2 * i),
+  );
   return chunk('fmt ', body);
 }
 
@@ -57,5 +67,8 @@ export function riff(...chunks) {
 }
 
 export function id3(size) {
-  return Buffer.concat([Buffer.from([0x49, 0x44, 0x33, 3, 0, 0, 0, (size >> 14) & 127, (size >> 7) & 127, size & 127]), Buffer.alloc(size, 0xff)]);
+  return Buffer.concat([
+    Buffer.from([0x49, 0x44, 0x33, 3, 0, 0, 0, (size >> 14) & 127, (size >> 7) & 127, size & 127]),
+    Buffer.alloc(size, 0xff),
+  ]);
 }

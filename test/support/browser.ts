@@ -5,7 +5,12 @@ import { findProgram, needs } from './needs.js';
 import { PASSWORD, PATIENTLY } from './web.js';
 
 const OFFLINE = [
-  '--disable-gpu', '--disable-quic', '--no-first-run', '--disable-background-networking', '--disable-component-update', '--disable-sync',
+  '--disable-gpu',
+  '--disable-quic',
+  '--no-first-run',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
   '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
 ];
 
@@ -16,12 +21,17 @@ afterAll(async () => (await browser)?.close());
 export async function openPage(context, url, options = {}) {
   needs(context, 'chromium');
   browser ??= chromium.launch({ executablePath: findProgram('chromium'), args: OFFLINE });
-  const profile = await (await browser).newContext({ viewport: { width: 1200, height: 800 }, timezoneId: 'Asia/Tokyo', ...options });
+  const profile = await (
+    await browser
+  ).newContext({ viewport: { width: 1200, height: 800 }, timezoneId: 'Asia/Tokyo', ...options });
   profile.setDefaultTimeout(PATIENTLY.timeout);
   const page = await profile.newPage();
   const faults = [];
   page.on('pageerror', (error) => faults.push(error.message));
-  page.on('console', (message) => /Content.Security.Policy|Trusted/i.test(message.text()) && faults.push(message.text()));
+  page.on(
+    'console',
+    (message) => /Content.Security.Policy|Trusted/i.test(message.text()) && faults.push(message.text()),
+  );
   context.onTestFinished(async () => {
     await profile.close();
     expect(faults).toEqual([]);

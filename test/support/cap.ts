@@ -13,14 +13,29 @@ const keys = new Map();
 
 /** Making a key is slow, so holders of one name share one. */
 function keyOf(name, bits) {
-  if (!keys.has(name)) keys.set(name, generateKeyPairSync('rsa', { modulusLength: bits }).privateKey.export({ type: 'pkcs8', format: 'pem' }));
+  if (!keys.has(name))
+    keys.set(
+      name,
+      generateKeyPairSync('rsa', { modulusLength: bits }).privateKey.export({ type: 'pkcs8', format: 'pem' }),
+    );
   return keys.get(name);
 }
 
 const opensslTime = (ms) => `${new Date(ms).toISOString().replace(/\D/g, '').slice(0, 14)}Z`;
 
 /** A key and certificate, self-signed unless `issuer` is given, and valid from 2020 to 2090. Needs openssl. Call it inside a test. */
-export function certificate(name, { issuer = undefined, ca = false, pathLength = undefined, from = Date.UTC(2020, 0), to = Date.UTC(2090, 0), bits = 2048, keyName = name } = {}) {
+export function certificate(
+  name,
+  {
+    issuer = undefined,
+    ca = false,
+    pathLength = undefined,
+    from = Date.UTC(2020, 0),
+    to = Date.UTC(2090, 0),
+    bits = 2048,
+    keyName = name,
+  } = {},
+) {
   const folder = scratch();
   const key = keyOf(keyName, bits);
   const settings = `[ca]\ndefault_ca=own\n[own]\ndatabase=index\nserial=serial\nnew_certs_dir=.\ndefault_md=sha256\npolicy=any\nx509_extensions=extensions
@@ -29,8 +44,25 @@ export function certificate(name, { issuer = undefined, ca = false, pathLength =
   for (const [file, text] of Object.entries(files)) writeFileSync(join(folder, file), text);
   const openssl = (...args) => execFileSync('openssl', args, { cwd: folder, stdio: 'pipe' });
   openssl('req', '-new', '-key', 'key', '-subj', `/CN=${name}`, '-out', 'request');
-  openssl('ca', '-batch', '-notext', '-rand_serial', '-config', 'settings', '-in', 'request', '-out', 'own.pem', '-keyfile', 'issuer.key',
-    ...(issuer ? ['-cert', 'issuer.pem'] : ['-selfsign']), '-startdate', opensslTime(from), '-enddate', opensslTime(to));
+  openssl(
+    'ca',
+    '-batch',
+    '-notext',
+    '-rand_serial',
+    '-config',
+    'settings',
+    '-in',
+    'request',
+    '-out',
+    'own.pem',
+    '-keyfile',
+    'issuer.key',
+    ...(issuer ? ['-cert', 'issuer.pem'] : ['-selfsign']),
+    '-startdate',
+    opensslTime(from),
+    '-enddate',
+    opensslTime(to),
+  );
   const pem = readFileSync(join(folder, 'own.pem'), 'utf8');
   return { key, pem, x509: new X509Certificate(pem) };
 }
@@ -67,18 +99,45 @@ export function signAlert(xml, signer, enclosed = []) {
 
 const escaped = (text) => String(text).replaceAll('&', '&amp;').replaceAll('<', '&lt;');
 const element = (name, text) => (text === null || text === undefined ? '' : `<${name}>${escaped(text)}</${name}>`);
-const pairs = (name, valueName, values) => [values ?? []].flat().map((value) => `<${name}>${element('valueName', valueName)}${element('value', value)}</${name}>`).join('');
+const pairs = (name, valueName, values) =>
+  [values ?? []]
+    .flat()
+    .map((value) => `<${name}>${element('valueName', valueName)}${element('value', value)}</${name}>`)
+    .join('');
 const capTime = (time) => (typeof time === 'number' ? `${new Date(time).toISOString().slice(0, 19)}-00:00` : time);
 
-function infoXml({ language, event, expires, senderName, description, instruction, originator, parameters, audio, locations }) {
-  const resource = audio && `<resource>${element('resourceDesc', audio.description ?? 'EAS Broadcast Content')}` +
-    `${element('mimeType', audio.mimeType ?? 'audio/x-ipaws-audio-mp3')}${element('uri', audio.url)}${element('derefUri', audio.bytes?.toString('base64'))}</resource>`;
+function infoXml({
+  language,
+  event,
+  expires,
+  senderName,
+  description,
+  instruction,
+  originator,
+  parameters,
+  audio,
+  locations,
+}) {
+  const resource =
+    audio &&
+    `<resource>${element('resourceDesc', audio.description ?? 'EAS Broadcast Content')}` +
+      `${element('mimeType', audio.mimeType ?? 'audio/x-ipaws-audio-mp3')}${element('uri', audio.url)}${element('derefUri', audio.bytes?.toString('base64'))}</resource>`;
   return [
-    '<info>', element('language', language), '<category>Other</category><event>Test</event>',
-    '<urgency>Unknown</urgency><severity>Unknown</severity><certainty>Unknown</certainty>', pairs('eventCode', 'SAME', event),
-    element('expires', capTime(expires)), element('senderName', senderName), element('description', description), element('instruction', instruction),
-    ...Object.entries({ 'EAS-ORG': originator, ...parameters }).map(([name, values]) => pairs('parameter', name, values)),
-    resource ?? '', `<area><areaDesc>Test area</areaDesc>${pairs('geocode', 'SAME', locations)}</area>`, '</info>',
+    '<info>',
+    element('language', language),
+    '<category>Other</category><event>Test</event>',
+    '<urgency>Unknown</urgency><severity>Unknown</severity><certainty>Unknown</certainty>',
+    pairs('eventCode', 'SAME', event),
+    element('expires', capTime(expires)),
+    element('senderName', senderName),
+    element('description', description),
+    element('instruction', instruction),
+    ...Object.entries({ 'EAS-ORG': originator, ...parameters }).map(([name, values]) =>
+      pairs('parameter', name, values),
+    ),
+    resource ?? '',
+    `<area><areaDesc>Test area</areaDesc>${pairs('geocode', 'SAME', locations)}</area>`,
+    '</info>',
   ].join('\n');
 }
 
@@ -89,12 +148,32 @@ function infoXml({ language, event, expires, senderName, description, instructio
 export function capXml(fields = {}) {
   const sent = 'sent' in fields ? fields.sent : Date.now();
   const all = {
-    identifier: randomUUID(), sender: 'tests@example.org', status: 'Actual', msgType: 'Alert', scope: 'Public', code: 'IPAWSv1.0',
-    language: 'en-US', event: 'DMO', originator: 'CIV', locations: ['016001'], expires: (new Date(sent).getTime() || 0) + 3_600_000,
-    senderName: 'Test Agency', description: 'This is a demonstration.', infos: [{}], ...fields, sent: capTime(sent),
+    identifier: randomUUID(),
+    sender: 'tests@example.org',
+    status: 'Actual',
+    msgType: 'Alert',
+    scope: 'Public',
+    code: 'IPAWSv1.0',
+    language: 'en-US',
+    event: 'DMO',
+    originator: 'CIV',
+    locations: ['016001'],
+    expires: (new Date(sent).getTime() || 0) + 3_600_000,
+    senderName: 'Test Agency',
+    description: 'This is a demonstration.',
+    infos: [{}],
+    ...fields,
+    sent: capTime(sent),
   };
-  const head = ['identifier', 'sender', 'sent', 'status', 'msgType', 'scope', 'code', 'references'].map((name) => element(name, all[name]));
-  return ['<alert xmlns="urn:oasis:names:tc:emergency:cap:1.2">', ...head, ...all.infos.map((info) => infoXml({ ...all, ...info })), '</alert>'].join('\n');
+  const head = ['identifier', 'sender', 'sent', 'status', 'msgType', 'scope', 'code', 'references'].map((name) =>
+    element(name, all[name]),
+  );
+  return [
+    '<alert xmlns="urn:oasis:names:tc:emergency:cap:1.2">',
+    ...head,
+    ...all.infos.map((info) => infoXml({ ...all, ...info })),
+    '</alert>',
+  ].join('\n');
 }
 
 /** Text or bytes, as station KXXX/FM in Boise reads them. */
@@ -110,12 +189,20 @@ export function referenceOf(xml) {
 /** A tone in the format of `extension` (mp3, wav, flac...), to stand for an alert's recording. Needs sox. */
 export function toneFile(extension, { seconds = 2, hz = 440, gainDb = -20, rate = 22050 } = {}) {
   const path = join(scratch(), `tone.${extension}`);
-  execFileSync('sox', ['-n', '-r', `${rate}`, '-c', '1', '-b', '16', path, 'synth', `${seconds}`, 'sine', `${hz}`, 'gain', `${gainDb}`], { stdio: 'pipe' });
+  execFileSync(
+    'sox',
+    ['-n', '-r', `${rate}`, '-c', '1', '-b', '16', path, 'synth', `${seconds}`, 'sine', `${hz}`, 'gain', `${gainDb}`],
+    { stdio: 'pipe' },
+  );
   return readFileSync(path);
 }
 
 /** A speech command that makes a 700 Hz tone of every text. Needs sox. */
-export const humming = (seconds = 1) => ['sh', '-c', `cat >/dev/null; sox -n -r 8000 -b 16 -t wav - synth ${seconds} sine 700`];
+export const humming = (seconds = 1) => [
+  'sh',
+  '-c',
+  `cat >/dev/null; sox -n -r 8000 -b 16 -t wav - synth ${seconds} sine 700`,
+];
 
 /** For how long a tone of `hz` is most of what is heard. */
 export function toneSeconds(samples, rate, hz) {
@@ -164,13 +251,18 @@ export async function feedServer() {
       return path;
     },
     list(url) {
-      entries.unshift(`<entry><title>DMO</title><link href="${url}"/><id>${url}</id><updated>${new Date().toISOString()}</updated></entry>`);
+      entries.unshift(
+        `<entry><title>DMO</title><link href="${url}"/><id>${url}</id><updated>${new Date().toISOString()}</updated></entry>`,
+      );
     },
     /** The handler that `/feed` starts with. */
     index(request, response) {
       const etag = `"${entries.length}"`;
       if (request.headers['if-none-match'] === etag) response.writeHead(304).end();
-      else response.writeHead(200, { etag }).end(`<feed xmlns="http://www.w3.org/2005/Atom"><title>TEST FEED</title>${entries.join('')}</feed>`);
+      else
+        response
+          .writeHead(200, { etag })
+          .end(`<feed xmlns="http://www.w3.org/2005/Atom"><title>TEST FEED</title>${entries.join('')}</feed>`);
     },
     close() {
       server.close();

@@ -21,7 +21,11 @@ export async function rigFor(context, backend, cards) {
 }
 
 /** `inputs` maps names to sources. The output's calls come under the name `output`, and its queue's under `air`. */
-export function startChain(context, env, { backend = 'portaudio', bufferFrames = 960, inputs = {}, output = undefined }) {
+export function startChain(
+  context,
+  env,
+  { backend = 'portaudio', bufferFrames = 960, inputs = {}, output = undefined },
+) {
   const job = JSON.stringify({ settings: { backend, rate: RIG_RATE, bufferFrames }, inputs, output });
   const host = fork(join(ROOT, 'test/audio/devices/host.mjs'), [job], { env, execArgv: [], serialization: 'advanced' });
   const ended = once(host, 'exit');

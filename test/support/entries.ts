@@ -7,12 +7,28 @@ export const headerAt = (time, event, { place = '016001', sender = 'KBOI/AM ' } 
   `ZCZC-EAS-${event}-${place}+0100-${stampOf(new Date(time).getTime())}-${sender}-`;
 
 export const heard = (time, alert, input, event, more = {}) => ({
-  type: 'header', time: iso(time), alert, input, header: headerAt(time, event), validation: 'valid', problems: [], at: 0, levelDbfs: -12, snrDb: 30,
+  type: 'header',
+  time: iso(time),
+  alert,
+  input,
+  header: headerAt(time, event),
+  validation: 'valid',
+  problems: [],
+  at: 0,
+  levelDbfs: -12,
+  snrDb: 30,
   ...more,
 });
 
 export const decided = ({ time, alert, input, header }, action, reason, more = {}) => ({
-  type: 'decision', time, alert, input, header, action, reason, ...more,
+  type: 'decision',
+  time,
+  alert,
+  input,
+  header,
+  action,
+  reason,
+  ...more,
 });
 
 /** The start and the end of a transmission. */
@@ -24,6 +40,13 @@ export function aired(time, { alert, input, header }, end = {}) {
   ];
 }
 
-export const alarm = (time, kind, state, subject?) => ({ type: 'alarm', time: iso(time), kind, state, subject, reason: `it was ${state}` });
+export const alarm = (time, kind, state, subject?) => ({
+  type: 'alarm',
+  time: iso(time),
+  kind,
+  state,
+  subject,
+  reason: `it was ${state}`,
+});
 export const note = (time, text, more = {}) => ({ type: 'note', time: iso(time), who: 'engineer', text, ...more });
 export const system = (time, what, reason = '') => ({ type: 'system', time: iso(time), what, reason });

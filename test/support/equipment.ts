@@ -17,14 +17,17 @@ export const until = (condition) => vi.waitUntil(condition, { timeout: 40_000, i
 /** Opens equipment from its section of station.yaml. Like the box, it publishes each failure as an entry. */
 export function equip(section, folder = '.') {
   const failures = [];
-  const equipment = openEquipment(relativeTo(folder, () => schema.parse(section)), {
-    station: 'KXXX/FM',
-    timezone: 'America/Boise',
-    failed(reason) {
-      failures.push(reason);
-      equipment.publish({ type: 'system', time: new Date().toISOString(), what: 'equipment-failure', reason });
+  const equipment = openEquipment(
+    relativeTo(folder, () => schema.parse(section)),
+    {
+      station: 'KXXX/FM',
+      timezone: 'America/Boise',
+      failed(reason) {
+        failures.push(reason);
+        equipment.publish({ type: 'system', time: new Date().toISOString(), what: 'equipment-failure', reason });
+      },
     },
-  });
+  );
   onTestFinished(() => equipment.close());
   return { equipment, failures };
 }
@@ -49,15 +52,24 @@ export function helperProcess(program, args, options = {}) {
 
 /** The built outputs in a process of their own, which then runs `code`. */
 export function equipApart(settings, code = '', options = {}) {
-  return helperProcess(process.execPath, ['--input-type=module', '-e', `
+  return helperProcess(
+    process.execPath,
+    [
+      '--input-type=module',
+      '-e',
+      `
     import { openEquipment } from '${pathToFileURL(join(ROOT, 'dist/outputs/index.js'))}';
     const equipment = openEquipment(${JSON.stringify({ text: [], webhooks: [], ...settings })}, { station: 'KXXX/FM', timezone: 'UTC', failed() {} });
-    ${code}`], options);
+    ${code}`,
+    ],
+    options,
+  );
 }
 
 /** Writes key.pem and cert.pem for 127.0.0.1, and returns the options of a process that trusts them. */
 export function selfSign(cwd) {
-  const args = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem';
+  const args =
+    'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out cert.pem';
   execFileSync('openssl', args.split(' '), { cwd, stdio: 'ignore' });
   return { env: { ...process.env, NODE_EXTRA_CA_CERTS: join(cwd, 'cert.pem') } };
 }
@@ -85,7 +97,11 @@ export async function closedPort() {
 export async function webServer(answer = () => 204, port = 0) {
   const requests = [];
   const server = createHttpServer(async (request, response) => {
-    requests.push({ url: request.url, headers: request.headers, body: JSON.parse(Buffer.concat(await request.toArray())) });
+    requests.push({
+      url: request.url,
+      headers: request.headers,
+      body: JSON.parse(Buffer.concat(await request.toArray())),
+    });
     const status = answer(requests.length);
     if (status) response.writeHead(status, { location: '/elsewhere' }).end();
   });

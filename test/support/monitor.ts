@@ -10,8 +10,15 @@ import { until } from './rig.js';
  * Starts `endec ARGS --json` and resolves at its `ready` event. It is killed when the test ends; a concurrent test passes its own `onEnd`.
  * `event({ type: 'transmit', phase: 'end' })` waits for the first event with those fields, and `event(fields, 2)` for the second.
  */
-export async function startBox(args: string[], { env = process.env, node = [], onEnd = onTestFinished, ...options } = {}) {
-  const child = spawn(process.execPath, [...node, MAIN, ...args, '--json'], { env, stdio: ['ignore', 'pipe', 'pipe'], ...options });
+export async function startBox(
+  args: string[],
+  { env = process.env, node = [], onEnd = onTestFinished, ...options } = {},
+) {
+  const child = spawn(process.execPath, [...node, MAIN, ...args, '--json'], {
+    env,
+    stdio: ['ignore', 'pipe', 'pipe'],
+    ...options,
+  });
   const ended = once(child, 'close').then(([status]) => status);
   const events = [];
   let stderr = '';
@@ -25,13 +32,16 @@ export async function startBox(args: string[], { env = process.env, node = [], o
       return stderr;
     },
     all: (fields) => events.filter((event) => Object.entries(fields).every(([key, value]) => event[key] === value)),
-    event: (fields, nth = 1, timeoutMs = 90_000) => until(() => {
-      const found = box.all(fields)[nth - 1];
-      if (!found && child.exitCode !== null && child.stdout.readableEnded) throw new Error('it has ended');
-      return found;
-    }, timeoutMs).catch((error) => {
-      throw new Error(`no ${JSON.stringify(fields)}: ${error.message.slice(0, 30)}\n${events.map((event) => JSON.stringify(event)).join('\n')}\n${stderr}`);
-    }),
+    event: (fields, nth = 1, timeoutMs = 90_000) =>
+      until(() => {
+        const found = box.all(fields)[nth - 1];
+        if (!found && child.exitCode !== null && child.stdout.readableEnded) throw new Error('it has ended');
+        return found;
+      }, timeoutMs).catch((error) => {
+        throw new Error(
+          `no ${JSON.stringify(fields)}: ${error.message.slice(0, 30)}\n${events.map((event) => JSON.stringify(event)).join('\n')}\n${stderr}`,
+        );
+      }),
     /** Resolves with the exit status. */
     stop(signal: NodeJS.Signals = 'SIGTERM') {
       child.kill(signal);

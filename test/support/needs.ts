@@ -11,12 +11,18 @@ const FILES = {
 };
 
 export function findProgram(name) {
-  return (process.env.PATH ?? '').split(delimiter).concat('/usr/sbin').map((folder) => join(folder, name)).find(existsSync);
+  return (process.env.PATH ?? '')
+    .split(delimiter)
+    .concat('/usr/sbin')
+    .map((folder) => join(folder, name))
+    .find(existsSync);
 }
 
 /** Those of `things` that this machine lacks: programs, absolute paths, `../shared` or `naudiodon`. */
 export function lacking(...things) {
-  return things.filter((thing) => !(thing.startsWith('/') || thing in FILES ? existsSync(FILES[thing] ?? thing) : findProgram(thing)));
+  return things.filter(
+    (thing) => !(thing.startsWith('/') || thing in FILES ? existsSync(FILES[thing] ?? thing) : findProgram(thing)),
+  );
 }
 
 /** Call first in a test. Skips it if something is lacking, or fails it with CI=true. */

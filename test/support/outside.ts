@@ -12,7 +12,8 @@ const run = (program, args, input?) => execFileSync(program, args, { input, maxB
 
 /** First channel, 16-bit, with a second of silence after it so that a burst at the very end is finished. */
 function viaSox(audio: Audio, output: string[]) {
-  const [source, input] = typeof audio === 'string' ? [[audio]] : [['-t', 'wav', '-'], wavBytes(audio.samples, audio.rate)];
+  const [source, input] =
+    typeof audio === 'string' ? [[audio]] : [['-t', 'wav', '-'], wavBytes(audio.samples, audio.rate)];
   return run('sox', ['-R', ...source, '-e', 'signed', '-b', '16', ...output, 'remix', '1', 'pad', '0', '1'], input);
 }
 
@@ -23,12 +24,17 @@ function messages(output: Buffer) {
 /** A header once two of its bursts match (the same header twice running is given once), and `NNNN` for each EOM burst. Needs multimon-ng and sox.
  * It misses a clean burst now and then, by where the burst falls among the samples, so count bursts in live audio with `direwolf`. */
 export function multimon(audio: Audio): string[] {
-  return messages(run('multimon-ng', ['-q', '-a', 'EAS', '-t', 'raw', '-'], viaSox(audio, ['-r', '22050', '-t', 'raw', '-'])));
+  return messages(
+    run('multimon-ng', ['-q', '-a', 'EAS', '-t', 'raw', '-'], viaSox(audio, ['-r', '22050', '-t', 'raw', '-'])),
+  );
 }
 
 /** The text of every burst, header or EOM. Needs atest (from direwolf) and sox. */
 export function direwolf(audio: Audio): string[] {
   const path = join(scratch(), 'direwolf.wav');
-  writeFileSync(path, wavBytes(new Int16Array(new Uint8Array(viaSox(audio, ['-r', '44100', '-t', 'raw', '-'])).buffer), 44100));
+  writeFileSync(
+    path,
+    wavBytes(new Int16Array(new Uint8Array(viaSox(audio, ['-r', '44100', '-t', 'raw', '-'])).buffer), 44100),
+  );
   return messages(run('atest', ['-B', 'EAS', path]));
 }

@@ -24,7 +24,11 @@ const STATION = {
   inputs: ['lp1', 'nwr', 'state'].map((name) => ({ name, device: name })),
   output: { device: 'air' },
   devices: { rate: RATE },
-  rules: [{ events: ['TOR', 'FFW', 'DMO'], action: 'auto' }, { events: ['SVR'], action: 'timed', hold: '5m' }, { events: ['SVA'], action: 'manual' }],
+  rules: [
+    { events: ['TOR', 'FFW', 'DMO'], action: 'auto' },
+    { events: ['SVR'], action: 'timed', hold: '5m' },
+    { events: ['SVA'], action: 'manual' },
+  ],
 };
 
 /** The station above as YAML, with some keys replaced. `station` and `output` are merged. */
@@ -34,18 +38,31 @@ export function stationYaml(changes = {}) {
 }
 
 export function header(event: string, { issued = START, ...fields } = {}) {
-  return formatHeader({ originator: 'WXR', event, locations: ['016001'], duration: '0100', sender: 'KYYY/AM', ...fields, issued: stampOf(issued) });
+  return formatHeader({
+    originator: 'WXR',
+    event,
+    locations: ['016001'],
+    duration: '0100',
+    sender: 'KYYY/AM',
+    ...fields,
+    issued: stampOf(issued),
+  });
 }
 
 /** The pieces of a broadcast at one rate. */
 export function studio(rate = RATE, levelDbfs = -6) {
   const pause = (seconds = 1) => new Float32Array(Math.round(seconds * rate));
-  const bursts = (text, count = 3) => concat(Array.from({ length: count }, () => [burstSamples(text, rate, levelDbfs), pause()]).flat());
+  const bursts = (text, count = 3) =>
+    concat(Array.from({ length: count }, () => [burstSamples(text, rate, levelDbfs), pause()]).flat());
   const tone = (kind = 'two-tone', seconds = 8) => attentionSamples(kind, seconds, rate, levelDbfs);
   const voice = (seconds, speaker = 1) => words(speaker, seconds, rate, 10 ** (levelDbfs / 20) / 2);
   /** With no `seconds` of voice it is header and EOM alone. */
   const alert = (text, { seconds = 0, speaker = 1, eom = true } = {}) =>
-    concat([bursts(text), ...(seconds > 0 ? [tone(), pause(), voice(seconds, speaker), pause()] : []), ...(eom ? [bursts('NNNN')] : [])]);
+    concat([
+      bursts(text),
+      ...(seconds > 0 ? [tone(), pause(), voice(seconds, speaker), pause()] : []),
+      ...(eom ? [bursts('NNNN')] : []),
+    ]);
   return { pause, bursts, tone, voice, alert, join: (...parts) => concat(parts) };
 }
 
@@ -61,19 +78,35 @@ export function decodeAir(samples, rate) {
  * `config`: changes for `stationYaml`, or whole YAML. `plays`: `[input, samples, at, rate]`. `caps`: `[feed, xml, at]`.
  * `disk` keeps a real journal, which `crash` needs. `record: false` keeps no audio, for days and weeks.
  */
-export async function stage({ config = {}, start = START, plays = [], caps = [], disk = false, record = true, folder = scratch() } = {}) {
+export async function stage({
+  config = {},
+  start = START,
+  plays = [],
+  caps = [],
+  disk = false,
+  record = true,
+  folder = scratch(),
+} = {}) {
   const settings = parseConfig(typeof config === 'string' ? config : stationYaml(config), join(folder, 'station.yaml'));
   const { rate } = settings.devices;
   const entries = [];
   const chunks = [];
   let journal = disk ? Journal.open(settings.data) : Journal.memory();
-  const rehearsal = await Rehearsal.open(settings, {
-    start,
-    recordings: plays.map(([input, samples, at = 0, ownRate = RATE]) => ({ input, source: wavBytes(samples, ownRate), atMs: at * 1000 })),
-    documents: caps.map(([feed, xml, at = 0]) => ({ feed, bytes: Buffer.from(xml), atMs: at * 1000 })),
-    onEntry: (entry) => entries.push({ ...entry, second: rehearsal.elapsedMs / 1000 }),
-    onAir: record ? (samples) => void chunks.push(samples) : undefined,
-  }, journal);
+  const rehearsal = await Rehearsal.open(
+    settings,
+    {
+      start,
+      recordings: plays.map(([input, samples, at = 0, ownRate = RATE]) => ({
+        input,
+        source: wavBytes(samples, ownRate),
+        atMs: at * 1000,
+      })),
+      documents: caps.map(([feed, xml, at = 0]) => ({ feed, bytes: Buffer.from(xml), atMs: at * 1000 })),
+      onEntry: (entry) => entries.push({ ...entry, second: rehearsal.elapsedMs / 1000 }),
+      onAir: record ? (samples) => void chunks.push(samples) : undefined,
+    },
+    journal,
+  );
   onTestFinished(() => journal.close());
 
   const scene = {
@@ -95,10 +128,15 @@ export async function stage({ config = {}, start = START, plays = [], caps = [],
     order: (order) => rehearsal.box.panel.order(order, 'tester'),
     status: () => rehearsal.box.panel.status(),
     /** Entries with these fields. `event` is matched against the header's. */
-    all: ({ event, ...fields }) => entries.filter((entry) =>
-      (!event || parseHeader(entry.header ?? '').event === event) && Object.entries(fields).every(([key, value]) => entry[key] === value)),
+    all: ({ event, ...fields }) =>
+      entries.filter(
+        (entry) =>
+          (!event || parseHeader(entry.header ?? '').event === event) &&
+          Object.entries(fields).every(([key, value]) => entry[key] === value),
+      ),
     /** Such as `['TOR relay', 'RWT log']`. */
-    decisions: () => scene.all({ type: 'decision' }).map((entry) => `${parseHeader(entry.header).event} ${entry.action}`),
+    decisions: () =>
+      scene.all({ type: 'decision' }).map((entry) => `${parseHeader(entry.header).event} ${entry.action}`),
     alarms: () => scene.all({ type: 'alarm', state: 'raised' }).map(({ kind }) => kind),
     heard: () => decodeAir(scene.air, rate),
     /** What a receiver makes of the output, such as `['TOR', 'EOM']`. */

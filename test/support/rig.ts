@@ -10,7 +10,16 @@ import { setTimeout as sleep } from 'node:timers/promises';
 /** For `needs(context, ...RIG_NEEDS)`. Add 'naudiodon', or 'arecord' and 'aplay'. */
 export const RIG_NEEDS = ['pulseaudio', 'pacat', 'pactl', 'setpriv'];
 export const RIG_RATE = 48000;
-const POSITIONS = ['front-left', 'front-right', 'rear-left', 'rear-right', 'front-center', 'lfe', 'side-left', 'side-right'];
+const POSITIONS = [
+  'front-left',
+  'front-right',
+  'rear-left',
+  'rear-right',
+  'front-center',
+  'lfe',
+  'side-left',
+  'side-right',
+];
 
 /** Resolves with the first truthy value of `condition`. */
 export async function until(condition, timeoutMs = 20_000) {
@@ -60,8 +69,17 @@ export async function startRig(cards = ['rx1', 'rx2', 'air']) {
   }
 
   function client(card, mode, device, latencyMs, stdio) {
-    const format = ['--raw', '--format=s16le', `--rate=${RIG_RATE}`, `--channels=${channelsOf[card]}`, `--channel-map=${layout(card)}`];
-    return launch(['pacat', mode, `--server=unix:${socket(card)}`, `--device=${device}`, `--latency-msec=${latencyMs}`, ...format], { env, stdio });
+    const format = [
+      '--raw',
+      '--format=s16le',
+      `--rate=${RIG_RATE}`,
+      `--channels=${channelsOf[card]}`,
+      `--channel-map=${layout(card)}`,
+    ];
+    return launch(
+      ['pacat', mode, `--server=unix:${socket(card)}`, `--device=${device}`, `--latency-msec=${latencyMs}`, ...format],
+      { env, stdio },
+    );
   }
 
   async function end(child) {
@@ -77,12 +95,23 @@ export async function startRig(cards = ['rx1', 'rx2', 'air']) {
       `module-null-sink sink_name=card format=s16le rate=${RIG_RATE} channels=${channelsOf[card]} channel_map=${layout(card)} norewinds=1`,
       `module-native-protocol-unix socket=${socket(card)} auth-anonymous=1 auth-cookie-enabled=0`,
     ];
-    const options = ['-n', '--daemonize=no', '--use-pid-file=no', '--exit-idle-time=-1', '--disable-shm=yes', '--realtime=no', '--high-priority=no'];
+    const options = [
+      '-n',
+      '--daemonize=no',
+      '--use-pid-file=no',
+      '--exit-idle-time=-1',
+      '--disable-shm=yes',
+      '--realtime=no',
+      '--high-priority=no',
+    ];
     const own = { HOME: home, XDG_CONFIG_HOME: home, PULSE_STATE_PATH: home, PULSE_RUNTIME_PATH: join(home, 'run') };
-    servers.set(card, launch(['pulseaudio', ...options, ...modules.map((module) => `--load=${module}`)], {
-      env: { ...env, ...own, PULSE_CONFIG: join(folder, 'daemon.conf'), DBUS_SESSION_BUS_ADDRESS: 'disabled:' },
-      stdio: 'ignore',
-    }));
+    servers.set(
+      card,
+      launch(['pulseaudio', ...options, ...modules.map((module) => `--load=${module}`)], {
+        env: { ...env, ...own, PULSE_CONFIG: join(folder, 'daemon.conf'), DBUS_SESSION_BUS_ADDRESS: 'disabled:' },
+        stdio: 'ignore',
+      }),
+    );
     await until(() => existsSync(socket(card)));
   }
 
@@ -95,7 +124,10 @@ export async function startRig(cards = ['rx1', 'rx2', 'air']) {
       const channels = Array.isArray(audio) ? audio : Array(count).fill(audio);
       const pcm = new Int16Array(count * Math.max(...channels.map((samples) => samples?.length ?? 0)));
       channels.forEach((samples, channel) => {
-        samples?.forEach((sample, frame) => (pcm[frame * count + channel] = Math.max(-32768, Math.min(32767, Math.round(sample * 32768)))));
+        samples?.forEach(
+          (sample, frame) =>
+            (pcm[frame * count + channel] = Math.max(-32768, Math.min(32767, Math.round(sample * 32768)))),
+        );
       });
       const player = client(card, '--playback', 'card', 500, ['pipe', 'ignore', 'ignore']);
       player.stdin.on('error', () => {}).end(new Uint8Array(pcm.buffer));
@@ -124,7 +156,9 @@ export async function startRig(cards = ['rx1', 'rx2', 'air']) {
         },
         samples(channel = 1) {
           const pcm = new Int16Array(new Uint8Array(Buffer.concat(chunks)).buffer, 0, length >> 1);
-          return new Float32Array(Math.floor(pcm.length / count)).map((_, frame) => pcm[frame * count + channel - 1] / 32768);
+          return new Float32Array(Math.floor(pcm.length / count)).map(
+            (_, frame) => pcm[frame * count + channel - 1] / 32768,
+          );
         },
         stop: (channel = 1) => end(recorder).then(() => recording.samples(channel)),
       };
@@ -132,7 +166,11 @@ export async function startRig(cards = ['rx1', 'rx2', 'air']) {
     },
 
     /** How many streams record a card. */
-    streams: (card) => execFileSync('pactl', [`--server=unix:${socket(card)}`, 'list', 'short', 'source-outputs'], { env, encoding: 'utf8' }).split('\n').length - 1,
+    streams: (card) =>
+      execFileSync('pactl', [`--server=unix:${socket(card)}`, 'list', 'short', 'source-outputs'], {
+        env,
+        encoding: 'utf8',
+      }).split('\n').length - 1,
 
     /** Unplugs a card. What was playing to it or recording it ends. */
     kill: (card) => end(servers.get(card)),

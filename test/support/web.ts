@@ -9,14 +9,26 @@ import { alert, header, stage } from './rehearsal.js';
 
 export const PASSWORD = 'the long wave is quiet';
 export const PATIENTLY = { timeout: 60_000, interval: 20 };
-const RULES = [{ events: ['DMO'], inputs: ['nwr'], action: 'auto' }, { events: ['DMO'], action: 'manual' }];
+const RULES = [
+  { events: ['DMO'], inputs: ['nwr'], action: 'auto' },
+  { events: ['DMO'], action: 'manual' },
+];
 
 /** Resolves with the answer unread. Unlike `fetch`, it lets a test set Host and Origin. */
-export function open(url, { method = 'GET', token, headers = {}, json, body = json && JSON.stringify(json), ...options } = {}) {
-  const all = { ...(token && { authorization: `Bearer ${token}` }), ...(json && { 'content-type': 'application/json' }), ...headers };
+export function open(
+  url,
+  { method = 'GET', token, headers = {}, json, body = json && JSON.stringify(json), ...options } = {},
+) {
+  const all = {
+    ...(token && { authorization: `Bearer ${token}` }),
+    ...(json && { 'content-type': 'application/json' }),
+    ...headers,
+  };
   return new Promise((resolve, reject) => {
     const send = url.startsWith('https') ? httpsRequest : httpRequest;
-    const request = send(url, { method, headers: all, agent: false, ...options }, (response) => resolve(response.on('error', () => {})));
+    const request = send(url, { method, headers: all, agent: false, ...options }, (response) =>
+      resolve(response.on('error', () => {})),
+    );
     request.on('error', reject).end(body);
     onTestFinished(() => void request.destroy());
   });
@@ -31,12 +43,17 @@ export async function ask(url, options = {}) {
 
 /** `stage`'s options. A DMO airs at once from `nwr`, and is held from any other input. */
 export async function serveStage({ config = {}, password = false, ...options } = {}) {
-  const scene = await stage({ disk: true, config: { rules: RULES, ...config, console: { port: 0, ...config.console } }, ...options });
+  const scene = await stage({
+    disk: true,
+    config: { rules: RULES, ...config, console: { port: 0, ...config.console } },
+    ...options,
+  });
   const credentials = new Credentials(scene.config.data);
   if (password) await credentials.setPassword(PASSWORD, 'engineer');
   const operator = await credentials.addToken('automation', 'operator', 'engineer');
   const reader = await credentials.addToken('keyer', 'read-only', 'engineer');
-  const start = (settings) => serve({ panel: scene.box.panel, journal: scene.journal, config: { ...scene.config, console: settings } });
+  const start = (settings) =>
+    serve({ panel: scene.box.panel, journal: scene.journal, config: { ...scene.config, console: settings } });
   let server = await start(scene.config.console);
   onTestFinished(() => server.close());
   const { url } = server;
@@ -50,9 +67,18 @@ export async function serveStage({ config = {}, password = false, ...options } =
     close: () => server.close(),
     reopen: async () => (server = await start({ ...scene.config.console, port: Number(new URL(url).port) })),
     get: (path, options = {}) => ask(`${url}api/${path}`, { token: reader, ...options }),
-    post: (path, json = {}, options = {}) => ask(`${url}api/${path}`, { method: 'POST', token: operator, json, ...options }),
-    metric: async (name) => Number((await ask(`${url}api/metrics`, { token: reader })).text.split('\n').find((line) => line.startsWith(`endec_${name} `))?.split(' ').at(-1)),
-    signIn: (json = { name: 'Sam', password: PASSWORD }, options = {}) => ask(`${url}api/sign-in`, { method: 'POST', json, ...options }),
+    post: (path, json = {}, options = {}) =>
+      ask(`${url}api/${path}`, { method: 'POST', token: operator, json, ...options }),
+    metric: async (name) =>
+      Number(
+        (await ask(`${url}api/metrics`, { token: reader })).text
+          .split('\n')
+          .find((line) => line.startsWith(`endec_${name} `))
+          ?.split(' ')
+          .at(-1),
+      ),
+    signIn: (json = { name: 'Sam', password: PASSWORD }, options = {}) =>
+      ask(`${url}api/sign-in`, { method: 'POST', json, ...options }),
   };
 }
 
@@ -71,7 +97,8 @@ export async function follow(url, options) {
   response.setEncoding('utf8').on('data', (text) => {
     const blocks = (rest + text).split('\n\n');
     rest = blocks.pop();
-    for (const [name, data] of blocks.map((block) => block.split('\n'))) events.push({ name: name.slice('event: '.length), data: JSON.parse(data.slice('data: '.length)) });
+    for (const [name, data] of blocks.map((block) => block.split('\n')))
+      events.push({ name: name.slice('event: '.length), data: JSON.parse(data.slice('data: '.length)) });
   });
   const all = (wanted) => events.filter(({ name }) => name === wanted).map(({ data }) => data);
   return { response, events, all, closed: new Promise((resolve) => response.on('close', resolve)) };

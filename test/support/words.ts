@@ -10,7 +10,8 @@ export function words(speaker: number, seconds: number, rate: number, amplitude 
   const samples = new Float32Array(Math.round(seconds * rate));
   for (let i = 0; i < samples.length; i++) {
     const turn = (2 * Math.PI * i) / rate;
-    samples[i] = amplitude * (Math.sin(turn * speakerHz(speaker)) + Math.sin(turn * wordHz(Math.floor(i / rate / WORD_SECONDS))));
+    samples[i] =
+      amplitude * (Math.sin(turn * speakerHz(speaker)) + Math.sin(turn * wordHz(Math.floor(i / rate / WORD_SECONDS))));
   }
   return samples;
 }
@@ -36,7 +37,10 @@ function classify(window, rate) {
   if (at(1050) > 0.5) return { kind: 'nws' };
   const speaker = [1, 2, 3, 4, 5, 6, 7, 8].find((candidate) => at(speakerHz(candidate)) > 0.25);
   if (!speaker) return { kind: 'other' };
-  return { kind: `speaker ${speaker}`, word: Array.from({ length: COUNTED }, (_, index) => index).find((index) => at(wordHz(index)) > 0.3) };
+  return {
+    kind: `speaker ${speaker}`,
+    word: Array.from({ length: COUNTED }, (_, index) => index).find((index) => at(wordHz(index)) > 0.3),
+  };
 }
 
 /** What sounds when: `silence`, `two-tone`, `nws`, `speaker N` with the `words` that were said, or `other` (bursts and noise). */
@@ -55,7 +59,10 @@ export function timeline(samples: Float32Array, rate: number) {
 
 /** The words of one speaker, in the order in which they aired. */
 export function said(parts, speaker: number) {
-  return parts.filter(({ kind }) => kind === `speaker ${speaker}`).flatMap((part) => part.words).filter((word, index, all) => word !== all[index - 1]);
+  return parts
+    .filter(({ kind }) => kind === `speaker ${speaker}`)
+    .flatMap((part) => part.words)
+    .filter((word, index, all) => word !== all[index - 1]);
 }
 
 /** What `said` gives for a voice that aired whole. */

@@ -14,13 +14,36 @@ const deeds = ({ scene }) => scene.entries.filter(({ who }) => who && who !== 'e
 /** Fastify announces each new server, which lets a test hear of every route that is added to it. */
 async function serveWithRoutes() {
   const routes = [];
-  const watch = ({ fastify }) => fastify.addHook('onRoute', ({ method, url }) => void routes.push(...[method].flat().map((one) => ({ method: one, path: url, name: `${one} ${url}` }))));
+  const watch = ({ fastify }) =>
+    fastify.addHook(
+      'onRoute',
+      ({ method, url }) =>
+        void routes.push(...[method].flat().map((one) => ({ method: one, path: url, name: `${one} ${url}` }))),
+    );
   subscribe('fastify.initialization', watch);
   const web = await serveHeld().finally(() => unsubscribe('fastify.initialization', watch));
-  const statuses = async (chosen, options = {}) => Object.fromEntries(await Promise.all(chosen.map(async ({ method, path, name }) =>
-    [name, (await open(new URL(path.replace(':alert', web.held).replace(':input', 'lp1'), web.url).href, { method, ...options })).statusCode])));
+  const statuses = async (chosen, options = {}) =>
+    Object.fromEntries(
+      await Promise.all(
+        chosen.map(async ({ method, path, name }) => [
+          name,
+          (
+            await open(new URL(path.replace(':alert', web.held).replace(':input', 'lp1'), web.url).href, {
+              method,
+              ...options,
+            })
+          ).statusCode,
+        ]),
+      ),
+    );
   const api = routes.filter(({ path }) => path.startsWith('/api/'));
-  return { web, statuses, api, guarded: api.filter(({ name }) => !OPEN.includes(name)), pages: routes.filter((route) => !api.includes(route)) };
+  return {
+    web,
+    statuses,
+    api,
+    guarded: api.filter(({ name }) => !OPEN.includes(name)),
+    pages: routes.filter((route) => !api.includes(route)),
+  };
 }
 
 const each = (routes, status) => Object.fromEntries(routes.map(({ name }) => [name, status]));
@@ -34,9 +57,17 @@ describe('every route', () => {
 
   test('but sign-in and health answers 401 without good credentials', async () => {
     const { web, statuses, guarded } = await serveWithRoutes();
-    const routes = [...guarded, ...['/api/nothing', '/%61pi/status'].map((path) => ({ method: 'GET', path, name: path }))];
+    const routes = [
+      ...guarded,
+      ...['/api/nothing', '/%61pi/status'].map((path) => ({ method: 'GET', path, name: path })),
+    ];
     const cookie = `endec-${new URL(web.url).port}=${web.operator}`;
-    for (const options of [{}, { token: 'endec_made-up' }, { headers: { cookie } }, { headers: { authorization: `Basic ${web.operator}` } }]) {
+    for (const options of [
+      {},
+      { token: 'endec_made-up' },
+      { headers: { cookie } },
+      { headers: { authorization: `Basic ${web.operator}` } },
+    ]) {
       expect(await statuses(routes, options)).toEqual(each(routes, 401));
     }
     expect(deeds(web)).toEqual([]);
@@ -44,12 +75,19 @@ describe('every route', () => {
 
   test('lets a read-only token read, and change nothing', async () => {
     const { web, statuses, guarded } = await serveWithRoutes();
-    const [reads, orders] = [true, false].map((reading) => guarded.filter(({ method }) => (method === 'GET') === reading));
+    const [reads, orders] = [true, false].map((reading) =>
+      guarded.filter(({ method }) => (method === 'GET') === reading),
+    );
     expect(await statuses(orders, { token: web.reader })).toEqual(each(orders, 403));
     const answers = {};
     for (const route of reads) Object.assign(answers, await statuses([route], { token: web.reader }));
     // Two need a query, and the alert has not aired.
-    expect(answers).toEqual({ ...each(reads, 200), 'GET /api/preview': 400, 'GET /api/places': 400, 'GET /api/alerts/:alert/audio/aired': 404 });
+    expect(answers).toEqual({
+      ...each(reads, 200),
+      'GET /api/preview': 400,
+      'GET /api/places': 400,
+      'GET /api/alerts/:alert/audio/aired': 404,
+    });
     expect(deeds(web)).toEqual([]);
     expect(web.scene.status().held).toHaveLength(1);
   });
@@ -57,7 +95,12 @@ describe('every route', () => {
   test("but health refuses another site's page, even with credentials", async () => {
     const { web, statuses, api } = await serveWithRoutes();
     const routes = api.filter(({ path }) => path !== '/api/health');
-    for (const headers of [{ origin: 'http://other.invalid' }, { origin: 'http://127.0.0.1:1' }, { origin: 'null' }, { 'sec-fetch-site': 'same-site' }]) {
+    for (const headers of [
+      { origin: 'http://other.invalid' },
+      { origin: 'http://127.0.0.1:1' },
+      { origin: 'null' },
+      { 'sec-fetch-site': 'same-site' },
+    ]) {
       expect(await statuses(routes, { token: web.operator, headers })).toEqual(each(routes, 403));
     }
     expect(deeds(web)).toEqual([]);
@@ -66,7 +109,9 @@ describe('every route', () => {
   test('refuses a host name that is not listed', async () => {
     const { web, statuses, api, pages } = await serveWithRoutes();
     const routes = [...api, ...pages];
-    expect(await statuses(routes, { token: web.operator, headers: { host: 'rebound.invalid' } })).toEqual(each(routes, 403));
+    expect(await statuses(routes, { token: web.operator, headers: { host: 'rebound.invalid' } })).toEqual(
+      each(routes, 403),
+    );
   });
 
   test('that serves a page needs no credentials, tells nothing of the station, and allows only its own script', async () => {
@@ -76,7 +121,9 @@ describe('every route', () => {
       const { status, headers, text } = await ask(new URL(path, web.url).href, { method });
       expect(status).toBe(200);
       expect(text).not.toContain('KXXX');
-      expect(headers['content-security-policy'].split('; ')).toEqual(expect.arrayContaining(["default-src 'none'", "script-src 'self'", "frame-ancestors 'none'"]));
+      expect(headers['content-security-policy'].split('; ')).toEqual(
+        expect.arrayContaining(["default-src 'none'", "script-src 'self'", "frame-ancestors 'none'"]),
+      );
       expect(headers['content-security-policy']).not.toMatch(/unsafe|\*|http/);
       expect(headers['x-content-type-options']).toBe('nosniff');
     }
@@ -86,8 +133,10 @@ describe('every route', () => {
 test('addresses, localhost and listed names are answered, and names that only resemble them are not', async () => {
   const web = await serveStage({ config: { console: { names: ['endec.example.org'] } } });
   const statusOf = async (host) => (await web.get('health', { headers: { host } })).status;
-  for (const host of ['localhost:80', '[::1]:8080', '127.0.0.1', 'ENDEC.example.org.:8443']) expect(await statusOf(host), host).toBe(200);
-  for (const host of ['localhost.invalid', '127.0.0.1.invalid', 'x.endec.example.org', 'a@localhost']) expect(await statusOf(host), host).toBe(403);
+  for (const host of ['localhost:80', '[::1]:8080', '127.0.0.1', 'ENDEC.example.org.:8443'])
+    expect(await statusOf(host), host).toBe(200);
+  for (const host of ['localhost.invalid', '127.0.0.1.invalid', 'x.endec.example.org', 'a@localhost'])
+    expect(await statusOf(host), host).toBe(403);
 });
 
 test('the bodies that a form on another site can post are refused', async () => {
@@ -101,7 +150,11 @@ test('the bodies that a form on another site can post are refused', async () => 
 describe('signing in', () => {
   test('is impossible until a password is set', async () => {
     const web = await serveStage();
-    for (const body of [{}, { password: '' }, { password: PASSWORD }]) expect(await web.signIn(body)).toMatchObject({ status: 401, json: { error: expect.stringContaining('endec password') } });
+    for (const body of [{}, { password: '' }, { password: PASSWORD }])
+      expect(await web.signIn(body)).toMatchObject({
+        status: 401,
+        json: { error: expect.stringContaining('endec password') },
+      });
     expect((await web.signIn({ link: '' })).status).toBe(401);
   });
 
@@ -113,14 +166,21 @@ describe('signing in', () => {
     expect((await web.get('me', session)).json).toEqual({ name: 'Sam', role: 'operator' });
     await web.post('sign-out', {}, session);
     expect((await web.get('me', session)).status).toBe(401);
-    expect(deeds(web)).toMatchObject(['sign-in', 'sign-out'].map((action) => ({ action, who: 'Sam (console, 127.0.0.1)' })));
+    expect(deeds(web)).toMatchObject(
+      ['sign-in', 'sign-out'].map((action) => ({ action, who: 'Sam (console, 127.0.0.1)' })),
+    );
   });
 
   test('is allowed five tries, even all at once, and then not with the right password', async () => {
     const web = await serveStage({ password: true });
-    const answers = await Promise.all(Array.from({ length: 7 }, () => web.signIn({ password: 'not the right password' })));
+    const answers = await Promise.all(
+      Array.from({ length: 7 }, () => web.signIn({ password: 'not the right password' })),
+    );
     expect(answers.map(({ status }) => status).sort()).toEqual([401, 401, 401, 401, 401, 429, 429]);
-    expect(await web.signIn()).toMatchObject({ status: 429, headers: { 'retry-after': expect.stringMatching(/^\d+$/) } });
+    expect(await web.signIn()).toMatchObject({
+      status: 429,
+      headers: { 'retry-after': expect.stringMatching(/^\d+$/) },
+    });
     expect(deeds(web)).toMatchObject(Array(5).fill({ action: 'sign-in-refused', who: 'someone at 127.0.0.1' }));
     expect((await web.get('status')).status).toBe(200);
   });
@@ -147,10 +207,29 @@ test('with a certificate it speaks only TLS and marks its cookie Secure, and a b
   needs(context, 'openssl');
   const [cert, key] = ['endec.crt', 'endec.key'].map((name) => join(scratch(), name));
   const subject = ['-subj', '/CN=endec', '-addext', 'subjectAltName=IP:127.0.0.1'];
-  execFileSync('openssl', ['req', '-x509', '-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:P-256', '-nodes', ...subject, '-keyout', key, '-out', cert], { stdio: 'ignore' });
+  execFileSync(
+    'openssl',
+    [
+      'req',
+      '-x509',
+      '-newkey',
+      'ec',
+      '-pkeyopt',
+      'ec_paramgen_curve:P-256',
+      '-nodes',
+      ...subject,
+      '-keyout',
+      key,
+      '-out',
+      cert,
+    ],
+    { stdio: 'ignore' },
+  );
   const web = await serveStage({ password: true, config: { console: { tls: { cert, key } } } });
   expect(web.url).toMatch(/^https:/);
   expect((await web.signIn(undefined, { ca: readFileSync(cert) })).headers['set-cookie'][0]).toMatch(/; Secure$/);
   await expect(ask(`${web.url.replace('https', 'http')}api/health`)).rejects.toThrow();
-  await expect(serveStage({ config: { console: { tls: { cert: key, key } } } })).rejects.toThrow(/cannot use .*endec.key.* for TLS/);
+  await expect(serveStage({ config: { console: { tls: { cert: key, key } } } })).rejects.toThrow(
+    /cannot use .*endec.key.* for TLS/,
+  );
 });

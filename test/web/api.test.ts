@@ -20,33 +20,71 @@ test('automation learns of a held alert from the stream, and sends it once howev
 
   // Many clients label even an empty body as JSON.
   expect((await web.post(`alerts/${id}/send`, {}, { body: '' })).status).toBe(200);
-  expect(await web.post(`alerts/${id}/send`, null, { body: '' })).toMatchObject({ status: 400, json: { error: expect.stringContaining('already on air') } });
+  expect(await web.post(`alerts/${id}/send`, null, { body: '' })).toMatchObject({
+    status: 400,
+    json: { error: expect.stringContaining('already on air') },
+  });
   await web.scene.until(60);
-  expect(await web.post(`alerts/${id}/send`)).toMatchObject({ status: 400, json: { error: expect.stringContaining('may have aired') } });
+  expect(await web.post(`alerts/${id}/send`)).toMatchObject({
+    status: 400,
+    json: { error: expect.stringContaining('may have aired') },
+  });
   expect((await web.scene.until(90)).aired()).toEqual(['DMO', 'EOM']);
-  await eventually(() => stream.all('entry').filter(({ type }) => type === 'transmit').map(({ phase }) => phase)).toEqual(['start', 'end']);
+  await eventually(() =>
+    stream
+      .all('entry')
+      .filter(({ type }) => type === 'transmit')
+      .map(({ phase }) => phase),
+  ).toEqual(['start', 'end']);
 });
 
 test('every kind of order is journalled with who gave it', async () => {
   const stale = dmo('016001', START - 86_400_000);
-  const web = await serveStage({ plays: [['lp1', dmo('016001')], ['state', dmo('016027')], ['nwr', stale]] });
+  const web = await serveStage({
+    plays: [
+      ['lp1', dmo('016001')],
+      ['state', dmo('016027')],
+      ['nwr', stale],
+    ],
+  });
   const [first, second] = (await web.scene.until(25)).status().held.map(({ alert: id }) => id);
   const orders = [
-    [`alerts/${first}/drop`], [`alerts/${second}/send`], ['abort'], ['mode', { unattended: true }], ['alarms/acknowledge', { kind: 'untimely' }],
-    ['notes', { text: 'Checked the aerial.' }], ['alerts', { event: 'RWT' }],
+    [`alerts/${first}/drop`],
+    [`alerts/${second}/send`],
+    ['abort'],
+    ['mode', { unattended: true }],
+    ['alarms/acknowledge', { kind: 'untimely' }],
+    ['notes', { text: 'Checked the aerial.' }],
+    ['alerts', { event: 'RWT' }],
   ];
-  for (const [path, body] of orders) expect(await web.post(path, body), path).toMatchObject({ status: 200, json: { message: expect.any(String) } });
+  for (const [path, body] of orders)
+    expect(await web.post(path, body), path).toMatchObject({ status: 200, json: { message: expect.any(String) } });
   const logged = web.scene.journal.query({ types: ['operator', 'note'] }).filter(({ who }) => who === WHO);
-  expect(logged.map(({ action, type }) => action ?? type)).toEqual(['drop', 'send', 'abort', 'mode', 'acknowledge', 'note', 'originate']);
+  expect(logged.map(({ action, type }) => action ?? type)).toEqual([
+    'drop',
+    'send',
+    'abort',
+    'mode',
+    'acknowledge',
+    'note',
+    'originate',
+  ]);
 });
 
 test('a retried order airs once, even a minute later', async () => {
   const web = await serveStage();
-  const order = { event: 'DMO', locations: ['Canyon, ID'], audio: wavBytes(studio().voice(2), RATE).toString('base64'), requestId: 'break-7' };
+  const order = {
+    event: 'DMO',
+    locations: ['Canyon, ID'],
+    audio: wavBytes(studio().voice(2), RATE).toString('base64'),
+    requestId: 'break-7',
+  };
   const answers = await Promise.all([web.post('alerts', order), web.post('alerts', order)]);
   await web.scene.until(70);
   answers.push(await web.post('alerts', order));
-  expect(answers.map(({ json }) => json)).toEqual(Array(3).fill({ ...answers[0].json, header: 'ZCZC-EAS-DMO-016027+0015-0631700-KXXX/FM -' }));
+  expect(answers.map(({ json }) => json)).toEqual(
+    Array(3).fill({ ...answers[0].json, header: 'ZCZC-EAS-DMO-016027+0015-0631700-KXXX/FM -' }),
+  );
   expect((await web.scene.until(100)).aired()).toEqual(['DMO', 'EOM']);
   expect(web.scene.all({ type: 'transmit', phase: 'end' })).toMatchObject([{ voice: true }]);
 });
@@ -62,8 +100,15 @@ test('a wrong order is refused with a sentence, and airs nothing', async () => {
     [{ event: 'DMO', audio: 'bm90IGF1ZGlv' }, 'cannot use the message'],
     [{ event: 7 }, 'event'],
   ];
-  for (const [order, words] of refusals) expect(await web.post('alerts', order)).toMatchObject({ status: 400, json: { error: expect.stringContaining(words) } });
-  expect(await web.post('alerts', {}, { body: '{' })).toMatchObject({ status: 400, json: { error: expect.stringContaining('JSON') } });
+  for (const [order, words] of refusals)
+    expect(await web.post('alerts', order)).toMatchObject({
+      status: 400,
+      json: { error: expect.stringContaining(words) },
+    });
+  expect(await web.post('alerts', {}, { body: '{' })).toMatchObject({
+    status: 400,
+    json: { error: expect.stringContaining('JSON') },
+  });
   expect((await web.scene.until(10)).aired()).toEqual([]);
 });
 
@@ -73,7 +118,10 @@ test('a late abort does not cut off the alert that followed', async () => {
   for (const event of ['RWT', 'DMO']) ids.push((await web.post('alerts', { event })).json.alert);
   for (let second = 1; web.scene.status().onAir?.alert !== ids[1]; second++) await web.scene.until(second);
   expect((await web.post('abort', { alert: ids[0] })).status).toBe(409);
-  expect((await web.scene.until(60)).all({ type: 'transmit', phase: 'end' }).map(({ outcome }) => outcome)).toEqual(['complete', 'complete']);
+  expect((await web.scene.until(60)).all({ type: 'transmit', phase: 'end' }).map(({ outcome }) => outcome)).toEqual([
+    'complete',
+    'complete',
+  ]);
 });
 
 test("counties of the station's own state are offered first", async () => {
@@ -88,9 +136,16 @@ test('the log is paged, filtered and exported', async () => {
   for (const text of ['aerial one', 'mast two', 'aerial three']) await web.post('notes', { text });
   const { json: page } = await web.get('log?type=note&limit=2');
   expect(page.entries.map(({ text }) => text)).toEqual(['aerial three', 'mast two']);
-  expect((await web.get(`log?type=note&limit=2&before=${page.older}`)).json).toEqual({ entries: [expect.objectContaining({ text: 'aerial one' })] });
-  expect(jsonLines((await web.get('log/export?format=json&search=aerial')).text).map(({ text }) => text)).toEqual(['aerial one', 'aerial three']);
-  expect((await web.get('log?from=2026-03-05&to=2026-03-04')).json.error).toMatch(/^the start, 2026-03-05, is not before/);
+  expect((await web.get(`log?type=note&limit=2&before=${page.older}`)).json).toEqual({
+    entries: [expect.objectContaining({ text: 'aerial one' })],
+  });
+  expect(jsonLines((await web.get('log/export?format=json&search=aerial')).text).map(({ text }) => text)).toEqual([
+    'aerial one',
+    'aerial three',
+  ]);
+  expect((await web.get('log?from=2026-03-05&to=2026-03-04')).json.error).toMatch(
+    /^the start, 2026-03-05, is not before/,
+  );
   expect((await web.get('log?limit=501')).status).toBe(400);
   expect((await web.get('report?format=text')).text).toContain('aerial three');
 });
@@ -120,15 +175,25 @@ test('an input is streamed as it is heard', async () => {
 test('metrics follow the box and are those of docs/api.md, and health reveals nothing', async () => {
   const web = await serveHeld();
   const read = (...names) => Promise.all(names.map(web.metric));
-  expect(await read('alerts_held', 'on_air', 'headers_total{source="lp1",validation="valid"}', 'source_up{source="nwr"}')).toEqual([1, 0, 1, 1]);
+  expect(
+    await read('alerts_held', 'on_air', 'headers_total{source="lp1",validation="valid"}', 'source_up{source="nwr"}'),
+  ).toEqual([1, 0, 1, 1]);
   await web.post(`alerts/${web.held}/send`);
   web.scene.box.inputs[1].down('unplugged');
   await web.scene.until(26);
-  expect(await read('alerts_held', 'on_air', 'alarm{kind="input-down"}', 'source_up{source="nwr"}')).toEqual([0, 1, 1, 0]);
+  expect(await read('alerts_held', 'on_air', 'alarm{kind="input-down"}', 'source_up{source="nwr"}')).toEqual([
+    0, 1, 1, 0,
+  ]);
   await web.scene.until(60);
-  expect(await read('on_air', 'transmissions_total{outcome="complete"}', 'transmissions_total{outcome="aborted"}')).toEqual([0, 1, 0]);
+  expect(
+    await read('on_air', 'transmissions_total{outcome="complete"}', 'transmissions_total{outcome="aborted"}'),
+  ).toEqual([0, 1, 0]);
 
   const served = (await web.get('metrics')).text.match(/(?<=^# TYPE )\w+/gm);
-  expect(served.sort()).toEqual(readFileSync(join(ROOT, 'docs/api.md'), 'utf8').match(/(?<=`)endec_\w+/g).sort());
+  expect(served.sort()).toEqual(
+    readFileSync(join(ROOT, 'docs/api.md'), 'utf8')
+      .match(/(?<=`)endec_\w+/g)
+      .sort(),
+  );
   expect(await web.get('health', { token: undefined })).toMatchObject({ status: 200, text: '{"ok":true}' });
 });

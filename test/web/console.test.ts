@@ -11,7 +11,11 @@ import { eventually, serveHeld, serveStage } from '../support/web.js';
 
 const DMO = header('DMO');
 const HOSTILE = '<img src=x onerror=alert(1)>';
-const operated = (web) => web.scene.journal.query({ types: ['operator'] }).filter(({ who }) => who.startsWith('Sam')).map(({ action }) => action);
+const operated = (web) =>
+  web.scene.journal
+    .query({ types: ['operator'] })
+    .filter(({ who }) => who.startsWith('Sam'))
+    .map(({ action }) => action);
 const signedIn = async (context, web, options?) => signIn(await openPage(context, web.url, options));
 
 test('an operator signs in, sees an alert arrive, sends it, and finds it in the log', async (context) => {
@@ -37,9 +41,16 @@ test('an operator signs in, sees an alert arrive, sends it, and finds it in the 
   const story = page.getByRole('region', { name: 'This alert from start to finish' });
   await eventually(() => story.innerText()).toMatch(/KYYY\/AM[^]*rule 2[^]*Sam \(console[^]*KXXX\/FM/);
   for (const label of ['As heard', 'As aired']) {
-    const seconds = await story.getByLabel(label).evaluate((audio) => new Promise((resolve, reject) => {
-      Object.assign(audio, { preload: 'metadata', onloadedmetadata: () => resolve(audio.duration), onerror: reject }).load();
-    }));
+    const seconds = await story.getByLabel(label).evaluate(
+      (audio) =>
+        new Promise((resolve, reject) => {
+          Object.assign(audio, {
+            preload: 'metadata',
+            onloadedmetadata: () => resolve(audio.duration),
+            onerror: reject,
+          }).load();
+        }),
+    );
     expect(seconds, label).toBeGreaterThan(15);
   }
 });
@@ -66,7 +77,13 @@ test('a live code needs its letters typed and an agency, and can be aborted', as
   await page.getByRole('combobox', { name: 'Counties' }).fill('cany');
   await page.getByRole('option', { name: /Canyon County, ID/ }).click();
   await button(page, 'Audio file').click();
-  await page.getByLabel('Message audio').setInputFiles({ name: 'message.wav', mimeType: 'audio/wav', buffer: Buffer.from(wavBytes(studio().voice(30), RATE)) });
+  await page
+    .getByLabel('Message audio')
+    .setInputFiles({
+      name: 'message.wav',
+      mimeType: 'audio/wav',
+      buffer: Buffer.from(wavBytes(studio().voice(30), RATE)),
+    });
   await page.getByText('ZCZC-EAS-CEM-016001-016027+0015-').waitFor();
   await button(page, 'Review and send').click();
   await page.getByLabel('Type CEM to confirm').fill('cem');
@@ -102,15 +119,22 @@ test('a dropped recording shows its spectrogram, where its bursts disagree, and 
   const page = await signedIn(context, await serveStage({ password: true }));
   await goTo(page, 'Decode');
   await page.getByText('Drop a recording here').waitFor();
-  const dataTransfer = await page.evaluateHandle((base64) => {
-    const transfer = new globalThis.DataTransfer();
-    transfer.items.add(new File([Uint8Array.from(atob(base64), (character) => character.charCodeAt(0))], 'faulty.wav'));
-    return transfer;
-  }, readFileSync(join(ROOT, 'fixtures/dmo-faulty.wav'), 'base64'));
+  const dataTransfer = await page.evaluateHandle(
+    (base64) => {
+      const transfer = new globalThis.DataTransfer();
+      transfer.items.add(
+        new File([Uint8Array.from(atob(base64), (character) => character.charCodeAt(0))], 'faulty.wav'),
+      );
+      return transfer;
+    },
+    readFileSync(join(ROOT, 'fixtures/dmo-faulty.wav'), 'base64'),
+  );
   await page.dispatchEvent('main', 'drop', { dataTransfer });
   expect(await page.getByRole('list', { name: 'Findings' }).innerText()).toMatch(/EOM/);
   expect(await page.getByRole('group', { name: 'Header bursts' }).locator('mark').count()).toBeGreaterThan(0);
-  await eventually(() => page.getByAltText(/^Spectrogram/).evaluate((image) => image.naturalWidth)).toBeGreaterThan(500);
+  await eventually(() => page.getByAltText(/^Spectrogram/).evaluate((image) => image.naturalWidth)).toBeGreaterThan(
+    500,
+  );
 });
 
 test('the crawl shows the whole message at the top, even when the audio ends first', async (context) => {
@@ -119,7 +143,9 @@ test('the crawl shows the whole message at the top, even when the audio ends fir
   await eventually(() => page.title()).toBe('Crawl: connected');
   expect(await page.locator('#band').isVisible()).toBe(false);
   await web.scene.until(30);
-  await eventually(() => page.locator('#message').innerText()).toMatch(/^The National Weather Service has issued .* Ada County, ID, from 10:00 AM until 11:00 AM/);
+  await eventually(() => page.locator('#message').innerText()).toMatch(
+    /^The National Weather Service has issued .* Ada County, ID, from 10:00 AM until 11:00 AM/,
+  );
   expect(web.scene.status().onAir).toBeUndefined();
   expect((await page.locator('#band').boundingBox()).y).toBeLessThan(80);
   const offScreenAtEnd = await page.locator('#message').evaluate((line) => {
@@ -132,7 +158,13 @@ test('the crawl shows the whole message at the top, even when the audio ends fir
 
 test('no page is wider than a phone', async (context) => {
   const page = await signedIn(context, await serveHeld({ password: true }), { viewport: { width: 360, height: 740 } });
-  for (const [name, sign] of [['Live', 'Preview audio'], ['Send', 'ZCZC-EAS-DMO'], ['Log', 'Details'], ['Report', 'Print'], ['Decode', 'Choose a file']]) {
+  for (const [name, sign] of [
+    ['Live', 'Preview audio'],
+    ['Send', 'ZCZC-EAS-DMO'],
+    ['Log', 'Details'],
+    ['Report', 'Print'],
+    ['Decode', 'Choose a file'],
+  ]) {
     await goTo(page, name);
     await page.getByText(sign).first().waitFor({ state: 'attached' });
     expect(await page.locator('html').evaluate((html) => html.scrollWidth), name).toBeLessThanOrEqual(360);

@@ -12,14 +12,24 @@ import { endec, MAIN, scratch } from '../support/cli.js';
 import { needs } from '../support/needs.js';
 
 const PASSWORD = 'a café on the long wave';
-const STATION = 'version: 1\nstation: { id: KXXX/FM, timezone: America/Boise, area: [016001] }\ninputs: [{ name: lp1, device: rx1 }]\noutput: { device: air }\ndata: ./data\n';
+const STATION =
+  'version: 1\nstation: { id: KXXX/FM, timezone: America/Boise, area: [016001] }\ninputs: [{ name: lp1, device: rx1 }]\noutput: { device: air }\ndata: ./data\n';
 
 function station() {
   const cwd = scratch();
   writeFileSync(join(cwd, 'station.yaml'), STATION);
   const folder = join(cwd, 'data/console');
-  const stored = () => readdirSync(folder).map((file) => readFileSync(join(folder, file), 'utf8')).join();
-  return { cwd, folder, stored, credentials: new Credentials(join(cwd, 'data')), run: (args, input?) => endec(args, { cwd, input }) };
+  const stored = () =>
+    readdirSync(folder)
+      .map((file) => readFileSync(join(folder, file), 'utf8'))
+      .join();
+  return {
+    cwd,
+    folder,
+    stored,
+    credentials: new Credentials(join(cwd, 'data')),
+    run: (args, input?) => endec(args, { cwd, input }),
+  };
 }
 
 test('a piped password is stored only as a scrypt hash, however the pipe encodes it', async () => {
@@ -36,7 +46,10 @@ test('a piped password is stored only as a scrypt hash, however the pipe encodes
 
 test('a password of 14 characters is refused, and a generated one is taken', async () => {
   const { run, credentials } = station();
-  expect(run(['password'], 'fourteen chars\n')).toMatchObject({ status: 2, stderr: expect.stringMatching(/14 characters.*15 to 256/) });
+  expect(run(['password'], 'fourteen chars\n')).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/14 characters.*15 to 256/),
+  });
   expect(await credentials.passwordStamp()).toBeUndefined();
   expect(await credentials.checkPassword(run(['password', '--generate']).stdout.trim())).toBeDefined();
 });

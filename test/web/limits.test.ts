@@ -23,7 +23,11 @@ async function connectTo({ url }) {
 
 /** Promises a body of `bytes`, and sends only its start. */
 function beginUpload(web, path, bytes) {
-  const headers = { authorization: `Bearer ${web.operator}`, 'content-type': 'application/json', 'content-length': bytes };
+  const headers = {
+    authorization: `Bearer ${web.operator}`,
+    'content-type': 'application/json',
+    'content-length': bytes,
+  };
   const upload = request(`${web.url}api/${path}`, { method: 'POST', headers, agent: false }).on('error', () => {});
   onTestFinished(() => void upload.destroy());
   upload.write('{');
@@ -32,10 +36,19 @@ function beginUpload(web, path, bytes) {
 
 test('a body past its limit is refused before it is read', async () => {
   const web = await serveStage();
-  const limits = { 'sign-in': 4096, notes: 64 * 1024, alerts: (MESSAGE_BYTES / 3) * 4 + 64 * 1024, decode: RECORDING_BYTES };
-  for (const [path, bytes] of Object.entries(limits)) expect(await beginUpload(web, path, bytes + 1).status, path).toBe(413);
+  const limits = {
+    'sign-in': 4096,
+    notes: 64 * 1024,
+    alerts: (MESSAGE_BYTES / 3) * 4 + 64 * 1024,
+    decode: RECORDING_BYTES,
+  };
+  for (const [path, bytes] of Object.entries(limits))
+    expect(await beginUpload(web, path, bytes + 1).status, path).toBe(413);
   const chunked = { headers: { 'transfer-encoding': 'chunked' } };
-  expect(await web.post('sign-in', { password: 'x'.repeat(5000) }, chunked)).toMatchObject({ status: 413, json: { error: expect.stringContaining('4 kB') } });
+  expect(await web.post('sign-in', { password: 'x'.repeat(5000) }, chunked)).toMatchObject({
+    status: 413,
+    json: { error: expect.stringContaining('4 kB') },
+  });
   expect((await web.post('decode', {}, chunked)).status).toBe(411);
 });
 
@@ -58,37 +71,48 @@ test('a recording is decoded in a process of the lowest priority, one at a time,
   upload.destroy();
   await eventually(() => isRunning(pid)).toBe(false);
   const { json } = await web.post('decode', null, { body: readFileSync(join(ROOT, 'fixtures/rwt.wav')) });
-  expect(json).toMatchObject({ rate: 8000, omitted: 0, hints: [], transmissions: [{ header: { validation: 'valid' }, text: expect.stringContaining('Weekly Test') }] });
+  expect(json).toMatchObject({
+    rate: 8000,
+    omitted: 0,
+    hints: [],
+    transmissions: [{ header: { validation: 'valid' }, text: expect.stringContaining('Weekly Test') }],
+  });
   expect(web.scene.all({ action: 'decode' })).toMatchObject(Array(2).fill({ who: 'automation (token, 127.0.0.1)' }));
 });
 
-test.for(['events', 'inputs/lp1/audio'])('a client that stops reading %s is cut off, and one that reads is not', async (path) => {
-  const web = await serveStage();
-  const listenersAtStart = web.scene.box.core.listeners.size;
-  const [stuck, reading] = await Promise.all([1, 2].map(() => open(`${web.url}api/${path}`, { token: web.reader })));
-  let read = 0;
-  reading.on('data', (chunk) => (read += chunk.length));
-  const { core, inputs: [input] } = web.scene.box;
-  const pieceBytes = 100_000;
-  const publish = () => {
-    for (const listener of core.listeners) listener({ type: 'note', text: 'x'.repeat(pieceBytes) });
-    for (const tap of input.taps) tap(new Float32Array(pieceBytes / 2), RATE);
-  };
+test.for(['events', 'inputs/lp1/audio'])(
+  'a client that stops reading %s is cut off, and one that reads is not',
+  async (path) => {
+    const web = await serveStage();
+    const listenersAtStart = web.scene.box.core.listeners.size;
+    const [stuck, reading] = await Promise.all([1, 2].map(() => open(`${web.url}api/${path}`, { token: web.reader })));
+    let read = 0;
+    reading.on('data', (chunk) => (read += chunk.length));
+    const {
+      core,
+      inputs: [input],
+    } = web.scene.box;
+    const pieceBytes = 100_000;
+    const publish = () => {
+      for (const listener of core.listeners) listener({ type: 'note', text: 'x'.repeat(pieceBytes) });
+      for (const tap of input.taps) tap(new Float32Array(pieceBytes / 2), RATE);
+    };
 
-  // The system's own buffers take some megabytes first.
-  let sent = 0;
-  while ((await web.metric('streams')) === 2) {
-    expect(sent).toBeLessThan(64e6);
-    publish();
-    sent += pieceBytes;
-    while (read < sent) await nextTurn();
-  }
-  expect(await web.metric('streams')).toBe(1);
-  expect(reading.destroyed).toBe(false);
-  await new Promise((resolve) => stuck.resume().on('close', resolve));
-  reading.destroy();
-  await eventually(() => [input.taps.size, core.listeners.size]).toEqual([0, listenersAtStart]);
-});
+    // The system's own buffers take some megabytes first.
+    let sent = 0;
+    while ((await web.metric('streams')) === 2) {
+      expect(sent).toBeLessThan(64e6);
+      publish();
+      sent += pieceBytes;
+      while (read < sent) await nextTurn();
+    }
+    expect(await web.metric('streams')).toBe(1);
+    expect(reading.destroyed).toBe(false);
+    await new Promise((resolve) => stuck.resume().on('close', resolve));
+    reading.destroy();
+    await eventually(() => [input.taps.size, core.listeners.size]).toEqual([0, listenersAtStart]);
+  },
+);
 
 test("a token's seventeenth stream replaces its first", async () => {
   const web = await serveStage();

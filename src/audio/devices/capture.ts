@@ -18,22 +18,25 @@ export function openCapture(settings: DeviceSettings, device: string, { inputs, 
   }
 
   const channels = inputs.map(({ channel }) => channel);
-  return superviseDevice({ type: 'capture', settings, device, channels, link: programme?.link }, {
-    up: () => programme?.state(),
-    down(reason) {
-      inputs.forEach((_, index) => down(index, reason));
-      programme?.state(reason);
+  return superviseDevice(
+    { type: 'capture', settings, device, channels, link: programme?.link },
+    {
+      up: () => programme?.state(),
+      down(reason) {
+        inputs.forEach((_, index) => down(index, reason));
+        programme?.state(reason);
+      },
+      report(report) {
+        if (report.type !== 'samples') return;
+        inputs.forEach(({ channel, listener }, index) => {
+          const pcm = report.channels[index];
+          if (!pcm) return down(index, `device "${device}" has no channel ${channel}`);
+          if (!isUp[index]) listener.up();
+          isUp[index] = true;
+          if (report.lostBefore) listener.lostSamples();
+          listener.samples(toFloat(pcm), settings.rate);
+        });
+      },
     },
-    report(report) {
-      if (report.type !== 'samples') return;
-      inputs.forEach(({ channel, listener }, index) => {
-        const pcm = report.channels[index];
-        if (!pcm) return down(index, `device "${device}" has no channel ${channel}`);
-        if (!isUp[index]) listener.up();
-        isUp[index] = true;
-        if (report.lostBefore) listener.lostSamples();
-        listener.samples(toFloat(pcm), settings.rate);
-      });
-    },
-  });
+  );
 }

@@ -15,7 +15,10 @@ interface DeviceListener {
   report(report: Report): void;
 }
 
-export function superviseDevice(job: CaptureJob | PlaybackJob, listener: DeviceListener): Closable & { send(order: Order): void } {
+export function superviseDevice(
+  job: CaptureJob | PlaybackJob,
+  listener: DeviceListener,
+): Closable & { send(order: Order): void } {
   let send: (order: Order) => void = () => {};
   const supervisor = new Supervisor({
     name: `device "${job.device}"`,

@@ -38,11 +38,14 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
   if (output) {
     const state = programmeState(output.listener);
     if (programme) usersOf(programme.device).programme = { link: programme.link, state: state.input };
-    const opened = openOutput({ type: 'playback', settings, device: output.device, programme }, {
-      up: () => output.listener.up(),
-      down: (reason) => output.listener.down(reason),
-      link: state.link,
-    });
+    const opened = openOutput(
+      { type: 'playback', settings, device: output.device, programme },
+      {
+        up: () => output.listener.up(),
+        down: (reason) => output.listener.down(reason),
+        link: state.link,
+      },
+    );
     parts.push(opened);
     air = opened.air;
   }

@@ -27,11 +27,16 @@ export function removeLink(link: string): void {
 }
 
 /** Whoever can write to the socket is on air, so it lies in a folder that only our user can enter. */
-export function receiveProgramme(link: string, receive: (stereo: Int16Array) => void, failed: (error: Error) => void): void {
+export function receiveProgramme(
+  link: string,
+  receive: (stereo: Int16Array) => void,
+  failed: (error: Error) => void,
+): void {
   try {
     if (!NAMED_PIPES) {
       mkdirSync(dirname(link), { recursive: true, mode: 0o700 });
-      if (statSync(dirname(link)).uid !== process.getuid?.()) throw new Error(`${dirname(link)} belongs to another user`);
+      if (statSync(dirname(link)).uid !== process.getuid?.())
+        throw new Error(`${dirname(link)} belongs to another user`);
       rmSync(link, { force: true });
     }
     const server = createServer((socket) => {
@@ -48,7 +53,9 @@ export function receiveProgramme(link: string, receive: (stereo: Int16Array) => 
 export function sendProgramme(link: string): (stereo: Int16Array) => void {
   let socket: Socket;
   function open(): void {
-    socket = connect(link).on('error', () => {}).on('close', () => setTimeout(open, RECONNECT_MS));
+    socket = connect(link)
+      .on('error', () => {})
+      .on('close', () => setTimeout(open, RECONNECT_MS));
   }
   open();
   return (stereo) => {

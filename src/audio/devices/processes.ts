@@ -27,7 +27,10 @@ function sweep({ pid }: ChildProcess): void {
 export function spawnGuarded([program, ...args]: string[], options: SpawnOptions): ChildProcess {
   const child = spawn(program, args, { ...options, detached: GROUPS, windowsHide: true });
   if (GROUPS && child.pid !== undefined) {
-    const guard = spawn('/bin/sh', ['-c', GUARD, 'endec-guard', String(child.pid)], { detached: true, stdio: ['pipe', 'ignore', 'ignore'] });
+    const guard = spawn('/bin/sh', ['-c', GUARD, 'endec-guard', String(child.pid)], {
+      detached: true,
+      stdio: ['pipe', 'ignore', 'ignore'],
+    });
     guard.on('error', () => killGroup(child));
     child.once('exit', () => {
       sweep(child);
@@ -52,11 +55,20 @@ export function ending(child: ChildProcess, name: string): Promise<string> {
   child.stderr?.setEncoding('utf8').on('data', (text: string) => (said = (said + text).slice(-KEPT_CHARACTERS)));
   return new Promise((resolve) => {
     child.on('error', (error: NodeJS.ErrnoException) => {
-      if (child.pid === undefined) resolve(error.code === 'ENOENT' ? `${name} was not found` : `${name} could not start (${error.code})`);
+      if (child.pid === undefined)
+        resolve(error.code === 'ENOENT' ? `${name} was not found` : `${name} could not start (${error.code})`);
     });
     child.once('close', (status, signal) => {
-      const lastLine = said.trim().split(/[\r\n]+/).at(-1)?.replace(/\p{Cc}/gu, ' ');
-      resolve(signal ? `${name} was ended by ${signal}` : `${name} ended with status ${status}${lastLine ? `: ${lastLine}` : ''}`);
+      const lastLine = said
+        .trim()
+        .split(/[\r\n]+/)
+        .at(-1)
+        ?.replace(/\p{Cc}/gu, ' ');
+      resolve(
+        signal
+          ? `${name} was ended by ${signal}`
+          : `${name} ended with status ${status}${lastLine ? `: ${lastLine}` : ''}`,
+      );
     });
   });
 }

@@ -9,7 +9,10 @@ export class Aircheck implements Air {
   private recording?: Recording;
   private lastMs?: number;
 
-  constructor(private readonly air: Air, private readonly rate: number) {
+  constructor(
+    private readonly air: Air,
+    private readonly rate: number,
+  ) {
     this.shadow = new SimulatedAir(rate);
   }
 

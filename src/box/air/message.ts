@@ -13,7 +13,11 @@ const OVERLAP_SECONDS = 0.5;
 export class Message {
   private cursor = 0;
 
-  constructor(private voice: Voice, private readonly standbys: () => Voice[] = () => [], private readonly switched?: (to: Voice) => void) {}
+  constructor(
+    private voice: Voice,
+    private readonly standbys: () => Voice[] = () => [],
+    private readonly switched?: (to: Voice) => void,
+  ) {}
 
   get source(): Voice {
     return this.voice;
@@ -59,7 +63,12 @@ export class Message {
 
   private failOver(): void {
     const { voice } = this;
-    if (voice.ending === 'eom' || this.position < voice.soundEnd || !(voice.broken || voice.idleSeconds >= STALL_SECONDS)) return;
+    if (
+      voice.ending === 'eom' ||
+      this.position < voice.soundEnd ||
+      !(voice.broken || voice.idleSeconds >= STALL_SECONDS)
+    )
+      return;
     const better = this.standbys().find((other) => {
       const aheadSeconds = other.spokenSeconds - voice.spokenSeconds;
       if (other === voice || aheadSeconds > MISALIGNMENT_SECONDS) return other !== voice;

@@ -33,7 +33,11 @@ export class Playout {
   private wasCut = false;
   private steadyMs = 0;
 
-  constructor(private readonly air: Air, public sounds: Sounds, private readonly cues: Cues) {}
+  constructor(
+    private readonly air: Air,
+    public sounds: Sounds,
+    private readonly cues: Cues,
+  ) {}
 
   get busy(): boolean {
     return this.steps !== undefined;
@@ -86,7 +90,13 @@ export class Playout {
     if (codes) air.play(this.bursts(entry.header));
     yield* this.until(() => !wantsVoice || message.shape !== undefined);
     const voice = wantsVoice && !this.wasCut && message.shape === 'voice';
-    if (voice && codes) air.play(concat([attentionSamples(sounds.attention, sounds.attentionSeconds, sounds.rate, sounds.levelDbfs), this.silence(BREATH_SECONDS)]));
+    if (voice && codes)
+      air.play(
+        concat([
+          attentionSamples(sounds.attention, sounds.attentionSeconds, sounds.rate, sounds.levelDbfs),
+          this.silence(BREATH_SECONDS),
+        ]),
+      );
     if (voice) yield* this.speak(message);
     const pauseSeconds = voice && codes ? Math.max(0, PAUSE_SECONDS - message.overrunSeconds) : 0;
     if (pauseSeconds > 0) air.play(this.silence(pauseSeconds));
@@ -113,7 +123,8 @@ export class Playout {
     for (; !this.wasCut; yield) {
       const { queuedSeconds } = this.air;
       const starved = queuedSeconds < LOW_SECONDS && message.readySeconds < CUSHION_SECONDS && !message.complete;
-      if (!starved && message.readySeconds > 0 && queuedSeconds < AHEAD_SECONDS) this.air.play(message.take(AHEAD_SECONDS));
+      if (!starved && message.readySeconds > 0 && queuedSeconds < AHEAD_SECONDS)
+        this.air.play(message.take(AHEAD_SECONDS));
       if (message.readySeconds === 0 && message.complete) return;
     }
   }

@@ -22,14 +22,23 @@ export interface Sounds {
 export type Script = { file: AudioSource } | { say: string };
 
 async function prepare(script: Script, config: Config, name: string, maxSeconds: number): Promise<Float32Array> {
-  const { devices: { rate }, language, speech: command } = config;
+  const {
+    devices: { rate },
+    language,
+    speech: command,
+  } = config;
   try {
-    const samples = 'say' in script ? await speak(script.say, { rate, language, command }) : (await readMessage(script.file, { rate, maxSeconds: maxSeconds + 1 })).samples;
+    const samples =
+      'say' in script
+        ? await speak(script.say, { rate, language, command })
+        : (await readMessage(script.file, { rate, maxSeconds: maxSeconds + 1 })).samples;
     if (samples.length > maxSeconds * rate) throw new Error(`it is longer than ${maxSeconds} s`);
     if (samples.every((sample) => sample === samples[0])) throw new Error('it is silent');
     return matchLevel(samples, config.air.levelDbfs);
   } catch (error) {
-    throw new UsageError(`cannot use ${name}${'file' in script && typeof script.file === 'string' ? ` ${script.file}` : ''}: ${messageOf(error)}`);
+    throw new UsageError(
+      `cannot use ${name}${'file' in script && typeof script.file === 'string' ? ` ${script.file}` : ''}: ${messageOf(error)}`,
+    );
   }
 }
 
@@ -38,7 +47,10 @@ export function ownMessage(script: Script, config: Config): Promise<Float32Array
 }
 
 export async function loadSounds(config: Config): Promise<Sounds> {
-  const [before, after] = await Promise.all([config.air.before, config.air.after].map(async (file) =>
-    (file === undefined ? undefined : prepare({ file }, config, 'the announcement', MAX_ANNOUNCEMENT_SECONDS))));
+  const [before, after] = await Promise.all(
+    [config.air.before, config.air.after].map(async (file) =>
+      file === undefined ? undefined : prepare({ file }, config, 'the announcement', MAX_ANNOUNCEMENT_SECONDS),
+    ),
+  );
   return { ...config.air, rate: config.devices.rate, before, after };
 }

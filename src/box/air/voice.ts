@@ -46,7 +46,9 @@ export class Voice {
   append(samples: Float32Array, sounds: boolean): void {
     if (this.ending || samples.length === 0) return;
     const pcm = toInt16(samples);
-    this.eachPiece(this.end, pcm.length, (block, offset, done, count) => block.set(pcm.subarray(done, done + count), offset));
+    this.eachPiece(this.end, pcm.length, (block, offset, done, count) =>
+      block.set(pcm.subarray(done, done + count), offset),
+    );
     this.end += pcm.length;
     this.announced = true;
     if (sounds) this.soundEnd = this.end;
@@ -63,7 +65,10 @@ export class Voice {
   finish(ending: Ending, keepSeconds = Infinity): void {
     if (this.ending) return;
     this.ending = ending;
-    this.end = Math.min(this.end, this.soundEnd + (this.spokenSeconds > 0 || keepSeconds === Infinity ? Math.round(keepSeconds * this.rate) : 0));
+    this.end = Math.min(
+      this.end,
+      this.soundEnd + (this.spokenSeconds > 0 || keepSeconds === Infinity ? Math.round(keepSeconds * this.rate) : 0),
+    );
   }
 
   read(from: number, length: number): Float32Array {
@@ -72,7 +77,11 @@ export class Voice {
     return toFloat(pcm);
   }
 
-  private eachPiece(from: number, length: number, visit: (block: Int16Array, offset: number, done: number, count: number) => void): void {
+  private eachPiece(
+    from: number,
+    length: number,
+    visit: (block: Int16Array, offset: number, done: number, count: number) => void,
+  ): void {
     for (let done = 0; done < length;) {
       const [number, offset] = [Math.floor((from + done) / this.rate), (from + done) % this.rate];
       const block = this.blocks.get(number) ?? new Int16Array(this.rate);

@@ -37,7 +37,8 @@ export class Voices {
     voice.tap = recording?.write;
     this.kept.set(id, { voice, input, close: recording?.close });
     if (voice.endless && input) {
-      for (const other of this.kept.values()) if (other.input === input && other.voice !== voice && !alert?.doubt) other.voice.finish('closed');
+      for (const other of this.kept.values())
+        if (other.input === input && other.voice !== voice && !alert?.doubt) other.voice.finish('closed');
     }
     return voice;
   }
@@ -53,10 +54,17 @@ export class Voices {
   forAir(id: string): Message {
     const kept = this.kept.get(id);
     if (kept?.live) kept.live.rewind(RESUME_SECONDS);
-    const message = kept?.live ?? this.message(id, (to) => {
-      const input = [...this.kept.values()].find(({ voice }) => voice === to)?.input;
-      this.core.log({ type: 'system', what: 'source-changed', alert: id, reason: `its input failed, so the message goes on from ${input}` });
-    });
+    const message =
+      kept?.live ??
+      this.message(id, (to) => {
+        const input = [...this.kept.values()].find(({ voice }) => voice === to)?.input;
+        this.core.log({
+          type: 'system',
+          what: 'source-changed',
+          alert: id,
+          reason: `its input failed, so the message goes on from ${input}`,
+        });
+      });
     if (kept?.voice.endless) kept.live = message;
     return message;
   }
@@ -87,12 +95,18 @@ export class Voices {
       if (alert?.id === id && isEan(alert)) this.watchEan(alert, kept);
       if (!kept.voice.ending) continue;
       if (kept.close) this.saved(id, kept);
-      const spare = this.kept.size > MAX_IN_MEMORY && alert?.state === 'held' && kept.voice.ending === 'eom' && !kept.voice.endless &&
-        !station.alarms.find('recording') && records.journal.audioPath(id, 'voice');
+      const spare =
+        this.kept.size > MAX_IN_MEMORY &&
+        alert?.state === 'held' &&
+        kept.voice.ending === 'eom' &&
+        !kept.voice.endless &&
+        !station.alarms.find('recording') &&
+        records.journal.audioPath(id, 'voice');
       if (!alert || spare) this.kept.delete(id);
     }
     for (const { kind, subject = '' } of station.alarms.standing) {
-      if (kind === 'ean-source' && !wanted.has(subject)) this.core.setAlarm(kind, subject, undefined, 'the EAN is over');
+      if (kind === 'ean-source' && !wanted.has(subject))
+        this.core.setAlarm(kind, subject, undefined, 'the EAN is over');
     }
   }
 
@@ -112,7 +126,12 @@ export class Voices {
     this.core.station.measured(id, ((voice.end - voice.start) / voice.rate) * SECOND_MS);
     if (voice.ending === 'eom' || !input) return;
     const cause = voice.ending === 'lost' ? 'the input failed' : 'another header came, or the time limit';
-    this.core.log({ type: 'system', what: 'no-eom', alert: id, reason: `the message on ${input} was closed without its EOM: ${cause}` });
+    this.core.log({
+      type: 'system',
+      what: 'no-eom',
+      alert: id,
+      reason: `the message on ${input} was closed without its EOM: ${cause}`,
+    });
   }
 
   private watchEan(alert: Alert, kept: Kept): void {
@@ -125,14 +144,31 @@ export class Voices {
     const idleSeconds = Math.min(...working.map((voice) => voice.idleSeconds));
     if (idleSeconds < EAN_ALARM_SECONDS) {
       kept.idleSince = undefined;
-      const overrun = voices.some(({ ending, spokenSeconds }) => ending === 'eom' && spokenSeconds > 0 && source.spokenSeconds > spokenSeconds + EAN_ALARM_SECONDS);
-      return core.setAlarm('ean-source', alert.id, overrun ? `the ${nameOf(alert)} goes on, though another input has had its EOM. Listen, and abort it if it is over` : undefined);
+      const overrun = voices.some(
+        ({ ending, spokenSeconds }) =>
+          ending === 'eom' && spokenSeconds > 0 && source.spokenSeconds > spokenSeconds + EAN_ALARM_SECONDS,
+      );
+      return core.setAlarm(
+        'ean-source',
+        alert.id,
+        overrun
+          ? `the ${nameOf(alert)} goes on, though another input has had its EOM. Listen, and abort it if it is over`
+          : undefined,
+      );
     }
     const { eanLostMs } = core.config.station;
     kept.idleSince ??= core.steadyMs() - (working.length > 0 ? idleSeconds * SECOND_MS : 0);
-    core.setAlarm('ean-source', alert.id, `every source of the ${nameOf(alert)} is dead or silent. It is closed if that lasts ${formatDuration(eanLostMs)}`);
+    core.setAlarm(
+      'ean-source',
+      alert.id,
+      `every source of the ${nameOf(alert)} is dead or silent. It is closed if that lasts ${formatDuration(eanLostMs)}`,
+    );
     if (core.steadyMs() - kept.idleSince < eanLostMs) return;
     this.finish(alert.id);
-    core.setAlarm('interrupted', alert.id, `the ${nameOf(alert)} was closed without its EOM: every source was dead or silent for ${formatDuration(eanLostMs)}`);
+    core.setAlarm(
+      'interrupted',
+      alert.id,
+      `the ${nameOf(alert)} was closed without its EOM: every source was dead or silent for ${formatDuration(eanLostMs)}`,
+    );
   }
 }

@@ -12,7 +12,10 @@ export interface Analysis extends Summary {
 }
 
 /** All that can be said of a recording, as plain data that can cross to another thread. It keeps a core busy while it runs. */
-export async function analyseAudio(source: AudioSource, options: Pick<DecodeOptions, 'rate' | 'channel'> = {}): Promise<Analysis> {
+export async function analyseAudio(
+  source: AudioSource,
+  options: Pick<DecodeOptions, 'rate' | 'channel'> = {},
+): Promise<Analysis> {
   const events: Analysis['events'] = [];
   const transmissions: Transmission[] = [];
   const summary = await decodeAudio(source, {

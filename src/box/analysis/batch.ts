@@ -24,19 +24,23 @@ export interface BatchOptions {
 }
 
 function checkUsage(files: string[], { plot }: BatchOptions): void {
-  if (files.includes('-') && process.stdin.isTTY) throw new UsageError('- reads audio from a pipe, but standard input is the terminal');
+  if (files.includes('-') && process.stdin.isTTY)
+    throw new UsageError('- reads audio from a pipe, but standard input is the terminal');
   if (files.indexOf('-') !== files.lastIndexOf('-')) throw new UsageError('standard input (-) can be read only once');
   if (plot === undefined) return;
   if (files.length > 1) throw new UsageError(`--plot draws one recording, and ${files.length} were given`);
   // `--plot a.wav b.wav` must not write over a recording.
-  if (!/\.png$/i.test(plot)) throw new UsageError(`--plot writes a PNG file, so its name must end in .png, and "${plot}" does not`);
+  if (!/\.png$/i.test(plot))
+    throw new UsageError(`--plot writes a PNG file, so its name must end in .png, and "${plot}" does not`);
 }
 
 function makeFolder(flag: string, path: string): void {
   try {
     mkdirSync(path, { recursive: true });
   } catch (error) {
-    throw new Error(`${flag}: cannot make the folder ${path} (${(error as NodeJS.ErrnoException).code})`, { cause: error });
+    throw new Error(`${flag}: cannot make the folder ${path} (${(error as NodeJS.ErrnoException).code})`, {
+      cause: error,
+    });
   }
 }
 
@@ -46,7 +50,10 @@ class Batch {
   private readonly forPeople: boolean;
   private timezone?: string;
 
-  constructor(private readonly options: BatchOptions, private readonly several: boolean) {
+  constructor(
+    private readonly options: BatchOptions,
+    private readonly several: boolean,
+  ) {
     const { json, plain, bursts = false } = options;
     this.forPeople = !json && !plain;
     this.format = plain ? plainFormat() : json ? jsonFormat(bursts) : proseFormat(bursts);
@@ -80,8 +87,12 @@ class Batch {
         onTransmission: format.transmission || options.extract !== undefined ? onTransmission : undefined,
         onProgress: (secondsRead, fraction) => this.progress.show(printable(name), secondsRead, fraction),
       });
-      if (heard === 0 && forPeople) print([`${this.several ? '  ' : ''}No header, attention signal or EOM in ${clockText(seconds)} of audio.`]);
-      this.write(process.stderr, hints.map((hint) => `${name}: ${hint}`));
+      if (heard === 0 && forPeople)
+        print([`${this.several ? '  ' : ''}No header, attention signal or EOM in ${clockText(seconds)} of audio.`]);
+      this.write(
+        process.stderr,
+        hints.map((hint) => `${name}: ${hint}`),
+      );
       if (png && options.plot) writeFileSync(options.plot, png);
       return true;
     } catch (error) {
@@ -92,20 +103,26 @@ class Batch {
 
   private write(stream: NodeJS.WriteStream, lines: string[]): void {
     this.progress.clear();
-    if (lines.length > 0) stream.write(`${(this.options.json && stream === process.stdout ? lines : lines.map(printable)).join('\n')}\n`);
+    if (lines.length > 0)
+      stream.write(`${(this.options.json && stream === process.stdout ? lines : lines.map(printable)).join('\n')}\n`);
   }
 
   /** The tables of places and time zones are loaded only once a header has been heard. */
   private async sentence(header: string): Promise<string> {
     const { describeHeader } = await import('../../same/describe.js');
-    return describeHeader(header, { now: this.options.now ?? Date.now(), timezone: (this.timezone ??= localTimezone()) });
+    return describeHeader(header, {
+      now: this.options.now ?? Date.now(),
+      timezone: (this.timezone ??= localTimezone()),
+    });
   }
 
   private async extract(examined: Examined, file: string): Promise<void> {
     const { header } = examined.transmission;
     if (this.options.extract === undefined || !header) return;
     const { extractAlert } = await import('./extract.js');
-    this.write(process.stderr, [`Saved ${extractAlert(this.options.extract, examined, { ...header, file, text: await this.sentence(header.header) })}`]);
+    this.write(process.stderr, [
+      `Saved ${extractAlert(this.options.extract, examined, { ...header, file, text: await this.sentence(header.header) })}`,
+    ]);
   }
 }
 

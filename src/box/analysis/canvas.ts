@@ -4,11 +4,50 @@ export type Colour = readonly number[];
 
 /** Seven rows of five dots, each row a base-32 digit. With its own letters the picture needs no fonts installed. */
 const GLYPHS: Record<string, string | undefined> = {
-  A: 'ehhvhhh', B: 'uhhuhhu', C: 'ehggghe', D: 'uhhhhhu', E: 'vgguggv', F: 'vgguggg', G: 'ehgnhhe', H: 'hhhvhhh', I: 'e44444e',
-  J: '1111hhe', K: 'hikokih', L: 'ggggggv', M: 'hrllhhh', N: 'hpljhhh', O: 'ehhhhhe', P: 'uhhuggg', Q: 'ehhhlid', R: 'uhhukih',
-  S: 'fgge11u', T: 'v444444', U: 'hhhhhhe', V: 'hhhhaa4', W: 'hhhllrh', X: 'hha4ahh', Y: 'hha4444', Z: 'v1248gv', 0: 'ehjlphe',
-  1: '4c4444e', 2: 'eh168gv', 3: 'u11e11u', 4: '26aiv22', 5: 'vgu11he', 6: 'egguhhe', 7: 'v124488', 8: 'ehhehhe', 9: 'ehhf11e',
-  ' ': '0000000', '-': '000e000', '+': '044v440', '/': '11248gg', ':': '0440440', '.': '00000cc', ',': '0000c48', '?': 'eh16404',
+  A: 'ehhvhhh',
+  B: 'uhhuhhu',
+  C: 'ehggghe',
+  D: 'uhhhhhu',
+  E: 'vgguggv',
+  F: 'vgguggg',
+  G: 'ehgnhhe',
+  H: 'hhhvhhh',
+  I: 'e44444e',
+  J: '1111hhe',
+  K: 'hikokih',
+  L: 'ggggggv',
+  M: 'hrllhhh',
+  N: 'hpljhhh',
+  O: 'ehhhhhe',
+  P: 'uhhuggg',
+  Q: 'ehhhlid',
+  R: 'uhhukih',
+  S: 'fgge11u',
+  T: 'v444444',
+  U: 'hhhhhhe',
+  V: 'hhhhaa4',
+  W: 'hhhllrh',
+  X: 'hha4ahh',
+  Y: 'hha4444',
+  Z: 'v1248gv',
+  0: 'ehjlphe',
+  1: '4c4444e',
+  2: 'eh168gv',
+  3: 'u11e11u',
+  4: '26aiv22',
+  5: 'vgu11he',
+  6: 'egguhhe',
+  7: 'v124488',
+  8: 'ehhehhe',
+  9: 'ehhf11e',
+  ' ': '0000000',
+  '-': '000e000',
+  '+': '044v440',
+  '/': '11248gg',
+  ':': '0440440',
+  '.': '00000cc',
+  ',': '0000c48',
+  '?': 'eh16404',
 };
 const DOT = 2;
 export const LETTER_WIDTH = 6 * DOT;
@@ -26,9 +65,13 @@ export class Canvas {
   fill(left: number, top: number, width: number, height: number, colour: Colour): void {
     const { image } = this;
     const pixel = (colour[0] << 24) | (colour[1] << 16) | (colour[2] << 8) | 255;
-    const [right, bottom] = [Math.min(image.width, Math.round(left + width)), Math.min(image.height, Math.round(top + height))];
+    const [right, bottom] = [
+      Math.min(image.width, Math.round(left + width)),
+      Math.min(image.height, Math.round(top + height)),
+    ];
     for (let y = Math.max(0, Math.round(top)); y < bottom; y++) {
-      for (let x = Math.max(0, Math.round(left)); x < right; x++) image.data.writeInt32BE(pixel, 4 * (y * image.width + x));
+      for (let x = Math.max(0, Math.round(left)); x < right; x++)
+        image.data.writeInt32BE(pixel, 4 * (y * image.width + x));
     }
   }
 
@@ -37,7 +80,8 @@ export class Canvas {
     [...text.toUpperCase()].forEach((character, place) => {
       [...(GLYPHS[character] ?? GLYPHS['?']!)].forEach((digit, row) => {
         for (let dot = 0; dot < 5; dot++) {
-          if (parseInt(digit, 32) & (16 >> dot)) this.fill(Math.round(left) + place * LETTER_WIDTH + dot * DOT, top + row * DOT, DOT, DOT, colour);
+          if (parseInt(digit, 32) & (16 >> dot))
+            this.fill(Math.round(left) + place * LETTER_WIDTH + dot * DOT, top + row * DOT, DOT, DOT, colour);
         }
       });
     });

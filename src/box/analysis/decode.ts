@@ -46,7 +46,10 @@ class Pass {
   private clearestBurst?: BurstEvent;
   private unreadSpans = 0;
 
-  constructor(private readonly audio: Audio, private readonly options: DecodeOptions) {
+  constructor(
+    private readonly audio: Audio,
+    private readonly options: DecodeOptions,
+  ) {
     this.receiver = new ChannelReceiver(audio.rate, audio.channels, options.channel);
     this.secondLook = new SecondLook(audio);
   }
@@ -57,7 +60,8 @@ class Pass {
     const { format, rate, channels } = audio;
     if (options.onTransmission || options.plot) {
       const { Examiner } = await import('./examiner.js');
-      for (const number of numbers) this.examiners.set(number, new Examiner(rate, number, Boolean(options.plot || options.keepAudio)));
+      for (const number of numbers)
+        this.examiners.set(number, new Examiner(rate, number, Boolean(options.plot || options.keepAudio)));
     }
     if (options.plot) this.plot = new (await import('./plot.js')).Plot(rate, numbers);
 
@@ -75,7 +79,15 @@ class Pass {
       // Also when the source fails part way, so that what was heard up to there is not lost.
       await this.handle(receiver.flush(), Infinity);
     }
-    return { format, rate, channels, seconds: this.frames / rate, heard: this.heard, hints: [this.hint() ?? [], audio.cutShort?.() ? CUT_SHORT : []].flat(), png: this.plot?.png() };
+    return {
+      format,
+      rate,
+      channels,
+      seconds: this.frames / rate,
+      heard: this.heard,
+      hints: [this.hint() ?? [], audio.cutShort?.() ? CUT_SHORT : []].flat(),
+      png: this.plot?.png(),
+    };
   }
 
   private async handle(events: ChannelEvent[], settledSeconds: number): Promise<void> {
@@ -107,7 +119,8 @@ class Pass {
 
   private hint(): string | undefined {
     if (this.clearestBurst) return hintFromBurst(this.audio, this.clearestBurst);
-    const unread = 'It holds bursts of the SAME tones, but none reads as a header or an EOM: they are too damaged, or framed in another way.';
+    const unread =
+      'It holds bursts of the SAME tones, but none reads as a header or an EOM: they are too damaged, or framed in another way.';
     return this.secondLook.hint() ?? (this.unreadSpans > 0 ? unread : undefined);
   }
 }

@@ -53,13 +53,21 @@ export class Examiner {
   private readonly tape: Tape;
 
   /** Without `keepAudio` only a few seconds are held, so transmissions come without audio and `voice`. */
-  constructor(private readonly rate: number, private readonly channel: number, private readonly keepAudio: boolean) {
+  constructor(
+    private readonly rate: number,
+    private readonly channel: number,
+    private readonly keepAudio: boolean,
+  ) {
     this.tape = new Tape(rate);
   }
 
   /** `now` is the time up to which events have been added. Audio that no transmission can need any more is dropped. */
   hear(samples: Samples, now: number): void {
-    this.tape.forgetBefore(this.keepAudio ? Math.min(now - LOOK_BACK_SECONDS, this.gatherer.openSince - MARGIN_SECONDS) : now - TONE_LOOK_BACK_SECONDS);
+    this.tape.forgetBefore(
+      this.keepAudio
+        ? Math.min(now - LOOK_BACK_SECONDS, this.gatherer.openSince - MARGIN_SECONDS)
+        : now - TONE_LOOK_BACK_SECONDS,
+    );
     this.tape.push(samples);
   }
 
@@ -75,7 +83,9 @@ export class Examiner {
   private measured(tone: AttentionEvent): NonNullable<Heard['attention']> {
     const end = endOf(tone) - TONE_EDGE_SECONDS;
     const samples = this.tape.cut(Math.max(tone.at, end - TONE_SAMPLE_SECONDS), end);
-    return samples.length < this.rate ? tone : { ...tone, hz: ATTENTION_HZ[tone.kind].map((hz) => toneHz(samples, this.rate, hz)) };
+    return samples.length < this.rate
+      ? tone
+      : { ...tone, hz: ATTENTION_HZ[tone.kind].map((hz) => toneHz(samples, this.rate, hz)) };
   }
 
   private examine(gathered: Gathered): Examined {
@@ -84,7 +94,10 @@ export class Examiner {
     const end = header && !eom ? Math.min(gathered.limit, Math.max(gathered.end, at + UNENDED_SECONDS)) : gathered.end;
 
     const before = attention ?? gathered.bursts.findLast(({ kind }) => kind === 'header');
-    const voice = this.keepAudio && header && before ? voiceIn(tape.cut(endOf(before), eom?.at ?? end), endOf(before), rate, header) : undefined;
+    const voice =
+      this.keepAudio && header && before
+        ? voiceIn(tape.cut(endOf(before), eom?.at ?? end), endOf(before), rate, header)
+        : undefined;
 
     const heard = { header, attention, voice, eom, bursts: annotate(gathered) };
     const seconds = Math.max(gathered.end, voice ? voice.at + voice.seconds : 0) - at;

@@ -22,20 +22,52 @@ export interface Explanation extends Header {
 }
 
 export function explain(pasted: string, options: DescribeOptions): Explanation {
-  if (pasted.length > MAX_PASTED_CHARACTERS) throw new UsageError(`that is ${pasted.length} characters; the limit is ${MAX_PASTED_CHARACTERS}`);
+  if (pasted.length > MAX_PASTED_CHARACTERS)
+    throw new UsageError(`that is ${pasted.length} characters; the limit is ${MAX_PASTED_CHARACTERS}`);
   const header = tidyHeader(pasted);
-  if (/\bNNNN$/i.test(header) && !header.startsWith('ZCZC')) throw new UsageError('NNNN is the end of a message (EOM), and has no fields to explain');
+  if (/\bNNNN$/i.test(header) && !header.startsWith('ZCZC'))
+    throw new UsageError('NNNN is the end of a message (EOM), and has no fields to explain');
   const { originator, event, locations, duration, issued, sender, problems } = parseHeader(header);
   if (!header.startsWith('ZCZC-') || locations.length === 0) {
-    throw new UsageError(`"${printable(pasted)}" is not a header. One looks like "ZCZC-EAS-DMO-016001+0015-0631730-KXXX/FM -"`);
+    throw new UsageError(
+      `"${printable(pasted)}" is not a header. One looks like "ZCZC-EAS-DMO-016001+0015-0631730-KXXX/FM -"`,
+    );
   }
   const window = headerWindow({ issued, duration }, options.now);
-  const period = window && { starts: new Date(window.issued).toISOString(), expires: new Date(window.expires).toISOString() };
+  const period = window && {
+    starts: new Date(window.issued).toISOString(),
+    expires: new Date(window.expires).toISOString(),
+  };
   const places = locations.map((code) => placeName(code));
-  return { type: 'explanation', header, text: describeHeader(header, options), originator, event, locations, places, duration, issued, sender, ...period, problems };
+  return {
+    type: 'explanation',
+    header,
+    text: describeHeader(header, options),
+    originator,
+    event,
+    locations,
+    places,
+    duration,
+    issued,
+    sender,
+    ...period,
+    problems,
+  };
 }
 
-export function explanationText({ text, originator, event, locations, places, duration, issued, sender, starts, expires, problems }: Explanation): string {
+export function explanationText({
+  text,
+  originator,
+  event,
+  locations,
+  places,
+  duration,
+  issued,
+  sender,
+  starts,
+  expires,
+  problems,
+}: Explanation): string {
   const rows = [
     ['Originator', originator, originatorName(originator)],
     ['Event', event, eventName(event)],
@@ -45,5 +77,9 @@ export function explanationText({ text, originator, event, locations, places, du
     ['Sender', sender, ''],
     ...problems.map((problem) => ['Problem', problem, '']),
   ];
-  return [text, '', ...rows.map(([name, code, meaning]) => printable(`${name.padEnd(12)}${code.padEnd(8)} ${meaning}`).trimEnd())].join('\n');
+  return [
+    text,
+    '',
+    ...rows.map(([name, code, meaning]) => printable(`${name.padEnd(12)}${code.padEnd(8)} ${meaning}`).trimEnd()),
+  ].join('\n');
 }

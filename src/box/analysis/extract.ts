@@ -8,7 +8,11 @@ import type { Examined } from './examiner.js';
 import { toJson } from './formats.js';
 
 /** Saves an alert's audio, and beside it as JSON all that is known of it. Nothing is overwritten. Returns the path of the WAV. */
-export function extractAlert(folder: string, { transmission, audio }: Examined, header: HeaderEvent & { file: string; text: string }): string {
+export function extractAlert(
+  folder: string,
+  { transmission, audio }: Examined,
+  header: HeaderEvent & { file: string; text: string },
+): string {
   const source = header.file === '-' ? 'stdin' : parse(header.file).name.slice(0, 60);
   const event = parseHeader(header.header).event.replace(/\W/g, '').slice(0, 3);
   const name = join(folder, `${source}_${clockText(Math.floor(transmission.at), 0).replaceAll(':', '-')}_${event}`);
@@ -18,6 +22,9 @@ export function extractAlert(folder: string, { transmission, audio }: Examined, 
   const { samples, rate, at } = audio();
   const { channel, seconds, attention, voice, eom, bursts, findings } = transmission;
   writeFileSync(`${stem}.wav`, wavBytes(samples, rate));
-  writeFileSync(`${stem}.json`, `${toJson({ ...header, channel, seconds, audioAt: at, attention, voice, eom, findings, bursts }, 2)}\n`);
+  writeFileSync(
+    `${stem}.json`,
+    `${toJson({ ...header, channel, seconds, audioAt: at, attention, voice, eom, findings, bursts }, 2)}\n`,
+  );
   return `${stem}.wav`;
 }

@@ -18,13 +18,23 @@ export interface Format {
 
 /** Measurements to the thousandth, but a confidence whole: what matters in it is the distance from 1. */
 export function toJson(value: object, indent?: number): string {
-  return JSON.stringify(value, (key, field: unknown) => (typeof field === 'number' && key !== 'confidence' ? Math.round(field * 1000) / 1000 : field), indent);
+  return JSON.stringify(
+    value,
+    (key, field: unknown) =>
+      typeof field === 'number' && key !== 'confidence' ? Math.round(field * 1000) / 1000 : field,
+    indent,
+  );
 }
 
 export function jsonFormat(withBursts: boolean): Format {
   const transmission: Format['transmission'] = ({ bursts, findings, at }, origin) =>
-    [...bursts, ...findings.map((text) => ({ type: 'finding', text, at }))].map((line) => toJson({ ...line, ...origin }));
-  return { event: (event, origin, text) => [toJson({ ...event, text, ...origin })], transmission: withBursts ? transmission : undefined };
+    [...bursts, ...findings.map((text) => ({ type: 'finding', text, at }))].map((line) =>
+      toJson({ ...line, ...origin }),
+    );
+  return {
+    event: (event, origin, text) => [toJson({ ...event, text, ...origin })],
+    transmission: withBursts ? transmission : undefined,
+  };
 }
 
 export function plainFormat(): Format {

@@ -36,7 +36,12 @@ export function toneHz(samples: Float32Array, rate: number, nominalHz: number): 
 }
 
 /** From the first sound to the last in `gap`, which starts `at` seconds into the recording and holds no burst or tone. */
-export function voiceIn(gap: Float32Array, at: number, rate: number, bursts: { levelDbfs: number; snrDb: number }): Stretch | undefined {
+export function voiceIn(
+  gap: Float32Array,
+  at: number,
+  rate: number,
+  bursts: { levelDbfs: number; snrDb: number },
+): Stretch | undefined {
   const floor = amplitudeOf(bursts.levelDbfs - Math.min(VOICE_RANGE_DB, bursts.snrDb - OVER_NOISE_DB)) ** 2 / 2;
   const [frame, guard] = [FRAME_SECONDS, GUARD_SECONDS].map((seconds) => Math.round(seconds * rate));
   const sounding: number[] = [];
@@ -48,5 +53,7 @@ export function voiceIn(gap: Float32Array, at: number, rate: number, bursts: { l
     }
     if (energy / frame - (sum / frame) ** 2 > floor) sounding.push(start / rate);
   }
-  return sounding.length * FRAME_SECONDS < GUARD_SECONDS ? undefined : { at: at + sounding[0], seconds: sounding.at(-1)! - sounding[0] + FRAME_SECONDS };
+  return sounding.length * FRAME_SECONDS < GUARD_SECONDS
+    ? undefined
+    : { at: at + sounding[0], seconds: sounding.at(-1)! - sounding[0] + FRAME_SECONDS };
 }

@@ -25,7 +25,13 @@ const MAX_TICKS = 11;
 const BACKGROUND = [18, 20, 26];
 const INK = [225, 228, 235];
 const FAINT = [150, 156, 170];
-const HEAT = [[0, 0, 6], [45, 18, 100], [150, 40, 115], [240, 105, 50], [252, 245, 170]];
+const HEAT = [
+  [0, 0, 6],
+  [45, 18, 100],
+  [150, 40, 115],
+  [240, 105, 50],
+  [252, 245, 170],
+];
 const MARKS = {
   'header burst': [90, 205, 130],
   'burst that differs': [255, 105, 105],
@@ -63,7 +69,10 @@ function drawAxes(canvas: Canvas, top: number, { spectrogram: { seconds }, at }:
     canvas.fill(LEFT - 6, yOf(hz), 6, 1, FAINT);
     canvas.text(LEFT - 10 - 7 * LETTER_WIDTH, yOf(hz) - LETTER_HEIGHT / 2, `${hz} Hz`, FAINT);
   }
-  for (const [name, hz] of [['mark', MARK_HZ], ['space', SPACE_HZ]] as const) {
+  for (const [name, hz] of [
+    ['mark', MARK_HZ],
+    ['space', SPACE_HZ],
+  ] as const) {
     canvas.fill(LEFT + WIDTH, yOf(hz), 6, 1, FAINT);
     canvas.text(LEFT + WIDTH + 10, yOf(hz) - LETTER_HEIGHT / 2, name, FAINT);
   }
@@ -82,11 +91,17 @@ function drawMarks(canvas: Canvas, top: number, { spectrogram: { seconds }, at, 
     const width = Math.max(2, (WIDTH * stretch.seconds) / seconds);
     canvas.fill(x, top, width, MARKS_HEIGHT, MARKS[kind]);
     const label = labels.find((text) => text.length * LETTER_WIDTH + 2 <= width) ?? '';
-    canvas.text(x + 1 + (width - label.length * LETTER_WIDTH) / 2, top + (MARKS_HEIGHT - LETTER_HEIGHT) / 2, label, BACKGROUND);
+    canvas.text(
+      x + 1 + (width - label.length * LETTER_WIDTH) / 2,
+      top + (MARKS_HEIGHT - LETTER_HEIGHT) / 2,
+      label,
+      BACKGROUND,
+    );
   };
   for (const { bursts, attention, voice } of transmissions) {
     if (voice) mark(voice, 'voice', ['voice', 'V']);
-    if (attention) mark(attention, 'attention signal', [`${attention.kind} ${attention.seconds.toFixed(1)} s`, 'tone', 'T']);
+    if (attention)
+      mark(attention, 'attention signal', [`${attention.kind} ${attention.seconds.toFixed(1)} s`, 'tone', 'T']);
     for (const burst of bursts) {
       if (burst.kind === 'eom') mark(burst, 'EOM burst', ['EOM', 'E']);
       else mark(burst, burst.disagreements.length > 0 ? 'burst that differs' : 'header burst', ['header', 'H']);
@@ -96,7 +111,8 @@ function drawMarks(canvas: Canvas, top: number, { spectrogram: { seconds }, at, 
 
 function titleOf({ title, transmissions }: Panel): string {
   const headers = transmissions.flatMap(({ header }) => (header ? [header] : []));
-  const heard = headers.length === 1 ? `${headers[0].validation}  ${headers[0].header}` : `${headers.length || 'no'} headers`;
+  const heard =
+    headers.length === 1 ? `${headers[0].validation}  ${headers[0].header}` : `${headers.length || 'no'} headers`;
   const text = `${title}: ${heard}`;
   const room = Math.floor(WIDTH / LETTER_WIDTH);
   return text.length <= room ? text : `${text.slice(0, room - 30)}...${text.slice(-27)}`;
@@ -107,8 +123,16 @@ export class Plot {
   private readonly closeUps: Panel[] = [];
 
   /** `channels` are the numbers of the channels that `hear` is given. */
-  constructor(rate: number, private readonly channels: number[]) {
-    const panel = (channel: number): Panel => ({ title: `channel ${channel}`, spectrogram: new Spectrogram(rate), at: 0, transmissions: [] });
+  constructor(
+    rate: number,
+    private readonly channels: number[],
+  ) {
+    const panel = (channel: number): Panel => ({
+      title: `channel ${channel}`,
+      spectrogram: new Spectrogram(rate),
+      at: 0,
+      transmissions: [],
+    });
     this.overviews = channels.slice(0, MAX_CHANNELS).map(panel);
   }
 
@@ -122,13 +146,24 @@ export class Plot {
     const { samples, rate, at } = audio();
     const spectrogram = new Spectrogram(rate);
     spectrogram.push(samples.subarray(0, Math.round((transmission.seconds + 1) * rate)));
-    this.closeUps.push({ title: `channel ${transmission.channel} at ${clockText(transmission.at)}`, spectrogram, at, transmissions: [transmission] });
+    this.closeUps.push({
+      title: `channel ${transmission.channel} at ${clockText(transmission.at)}`,
+      spectrogram,
+      at,
+      transmissions: [transmission],
+    });
   }
 
   png(): Uint8Array {
     const { seconds } = this.overviews[0].spectrogram;
-    const panels = [...this.overviews, ...this.closeUps.filter(({ spectrogram }) => spectrogram.seconds < CLOSE_UP_SHARE * seconds)];
-    const topPower = Math.max(LEAST_TOP_POWER, ...panels.map(({ spectrogram }) => Math.max(...spectrogram.between(0, spectrogram.seconds))));
+    const panels = [
+      ...this.overviews,
+      ...this.closeUps.filter(({ spectrogram }) => spectrogram.seconds < CLOSE_UP_SHARE * seconds),
+    ];
+    const topPower = Math.max(
+      LEAST_TOP_POWER,
+      ...panels.map(({ spectrogram }) => Math.max(...spectrogram.between(0, spectrogram.seconds))),
+    );
     const canvas = new Canvas(LEFT + WIDTH + RIGHT, panels.length * PANEL_HEIGHT + LEGEND_HEIGHT, BACKGROUND);
     panels.forEach((panel, index) => {
       const top = index * PANEL_HEIGHT;

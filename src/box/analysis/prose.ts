@@ -17,7 +17,9 @@ function validationText({ validation, confidence = 0 }: HeaderEvent): string {
 function eventLines(event: DecoderEvent, text = ''): string[] {
   if (event.type === 'eom') return ['End of message (EOM).'];
   if (event.type === 'attention') {
-    return [`${event.kind === 'nws' ? 'Weather Radio tone' : 'Attention signal'}, ${ATTENTION_HZ[event.kind].join(' + ')} Hz, ${event.seconds.toFixed(1)} s.`];
+    return [
+      `${event.kind === 'nws' ? 'Weather Radio tone' : 'Attention signal'}, ${ATTENTION_HZ[event.kind].join(' + ')} Hz, ${event.seconds.toFixed(1)} s.`,
+    ];
   }
   const quality = event.snrDb >= GOOD_SNR_DB ? 'good' : event.snrDb >= WEAK_SNR_DB ? 'fair' : 'poor';
   return [
@@ -45,7 +47,9 @@ function burstLines(bursts: Burst[]): string[] {
   const heading = COLUMNS.map(([name, width]) => name.padStart(width)).join('  ');
   const rows = bursts.flatMap((burst) => {
     const cells = COLUMNS.map(([, width, cell]) => cell(burst).padStart(width)).join('  ');
-    const carets = Array.from({ length: (burst.disagreements.at(-1) ?? -1) + 1 }, (_, i) => (burst.disagreements.includes(i) ? '^' : ' ')).join('');
+    const carets = Array.from({ length: (burst.disagreements.at(-1) ?? -1) + 1 }, (_, i) =>
+      burst.disagreements.includes(i) ? '^' : ' ',
+    ).join('');
     // One sign for each character, so that the carets stay under the right ones.
     const row = `${cells}  ${burst.text.replace(/[^ -~]/g, '?')}`;
     return carets ? [row, `${' '.repeat(cells.length)}  ${carets}`] : [row];
@@ -57,7 +61,10 @@ export function proseFormat(withBursts: boolean): Format {
   return {
     event(event, { channel }, text) {
       const [first, ...rest] = eventLines(event, text);
-      return [`${clockText(event.at).padStart(INDENT.length - 2)}  ${channel ? `[channel ${channel}] ` : ''}${first}`, ...rest.map((line) => INDENT + line)];
+      return [
+        `${clockText(event.at).padStart(INDENT.length - 2)}  ${channel ? `[channel ${channel}] ` : ''}${first}`,
+        ...rest.map((line) => INDENT + line),
+      ];
     },
     transmission: ({ bursts, findings }, { channel }) => [
       ...findings.map((finding) => `${INDENT}! ${channel ? `[channel ${channel}] ` : ''}${finding}`),

@@ -44,7 +44,11 @@ export class SecondLook {
 
   hint(): string | undefined {
     if (this.blocks.length === 0) return 'It holds no samples.';
-    if (this.whole && this.blocks.flat().every((samples) => toFloat(samples).every((sample) => Math.abs(sample) < SILENCE))) return 'It is silent.';
+    if (
+      this.whole &&
+      this.blocks.flat().every((samples) => toFloat(samples).every((sample) => Math.abs(sample) < SILENCE))
+    )
+      return 'It is silent.';
     if (!canRelabel(this.sound)) return undefined;
     for (const rate of USUAL_RATES.filter((usual) => usual !== this.sound.rate)) {
       for (let channel = 0; channel < this.blocks[0].length; channel++) {

@@ -43,17 +43,20 @@ export class Spectrogram {
     const scale = samples instanceof Int16Array ? 2 ** -15 : 1;
     const start = this.position;
     this.position += samples.length;
-    for (let read = start; read < this.position; ) {
+    for (let read = start; read < this.position;) {
       const frameEnd = this.nextCentre + (latest.length >> 1);
       const stop = Math.min(frameEnd, this.position);
-      for (read = Math.max(read, stop - latest.length); read < stop; read++) latest[read % latest.length] = samples[read - start] * scale;
+      for (read = Math.max(read, stop - latest.length); read < stop; read++)
+        latest[read % latest.length] = samples[read - start] * scale;
       if (stop === frameEnd) this.addFrame(frameEnd);
     }
   }
 
   /** The greatest power in each row, lowest frequency first, between two times. */
   between(fromSeconds: number, toSeconds: number): Float32Array {
-    const [first, last] = [fromSeconds, toSeconds].map((seconds) => Math.round((seconds * this.rate) / this.columnSamples));
+    const [first, last] = [fromSeconds, toSeconds].map((seconds) =>
+      Math.round((seconds * this.rate) / this.columnSamples),
+    );
     return this.columns.slice(first, Math.max(last, first + 1)).reduce(greater, new Float32Array(ROWS));
   }
 
@@ -63,7 +66,9 @@ export class Spectrogram {
     fft.realTransform(spectrum, frame);
 
     if (this.nextCentre >= MAX_COLUMNS * this.columnSamples) {
-      this.columns = this.columns.flatMap((column, i, all) => (i % 2 === 0 ? [greater(column, all[i + 1] ?? column)] : []));
+      this.columns = this.columns.flatMap((column, i, all) =>
+        i % 2 === 0 ? [greater(column, all[i + 1] ?? column)] : [],
+      );
       this.columnSamples *= 2;
     }
     const column = (this.columns[Math.floor(this.nextCentre / this.columnSamples)] ??= new Float32Array(ROWS));

@@ -12,7 +12,8 @@ export class Tape {
   }
 
   forgetBefore(seconds: number): void {
-    while (this.blocks.length > 0 && this.firstSample + this.blocks[0].length <= seconds * this.rate) this.firstSample += this.blocks.shift()!.length;
+    while (this.blocks.length > 0 && this.firstSample + this.blocks[0].length <= seconds * this.rate)
+      this.firstSample += this.blocks.shift()!.length;
   }
 
   /** As much of that stretch as is held. */
@@ -20,7 +21,9 @@ export class Tape {
     const parts: Float32Array[] = [];
     let start = this.firstSample;
     for (const block of this.blocks) {
-      const [from, to] = [fromSeconds, toSeconds].map((seconds) => Math.max(0, Math.round(seconds * this.rate) - start));
+      const [from, to] = [fromSeconds, toSeconds].map((seconds) =>
+        Math.max(0, Math.round(seconds * this.rate) - start),
+      );
       parts.push(toFloat(block.subarray(from, to)));
       start += block.length;
     }

@@ -46,7 +46,7 @@ export class Gatherer {
 
   /** The transmissions that are over by `now`, without those that another channel heard better. */
   *takeEnded(now: number): Generator<Gathered> {
-    for (let count; this.parts.length > 0 && (count = this.endedCount(now)) > 0; ) {
+    for (let count; this.parts.length > 0 && (count = this.endedCount(now)) > 0;) {
       const parts = this.parts.splice(0, count);
       const events = parts.map(({ event }) => event);
       const lead = parts.find(({ event }) => event.type !== 'burst');
@@ -70,7 +70,8 @@ export class Gatherer {
     let eomBursts = 0;
     for (const [index, { event }] of this.parts.entries()) {
       const isEom = event.type === 'eom' || (event.type === 'burst' && event.kind === 'eom');
-      const follows = eomAt === undefined ? event.type === 'header' || event.at > deadline : !isEom || event.at > eomAt + EOM_SECONDS;
+      const follows =
+        eomAt === undefined ? event.type === 'header' || event.at > deadline : !isEom || event.at > eomAt + EOM_SECONDS;
       if (index > 0 && follows) return index;
       if (isEom) eomAt ??= event.at;
       if (isEom && event.type === 'burst' && ++eomBursts === BURSTS) return index + 1;

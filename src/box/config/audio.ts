@@ -6,7 +6,19 @@ import { MAX_RATE, MIN_RATE } from '../../modem/signal.js';
 import { UsageError } from '../../same/errors.js';
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../../same/time.js';
 import type { AttentionKind } from '../../same/validation.js';
-import { commandLine, count, durationWithin, existingFile, flag, list, oneOf, parsedBy, section, sourceName, text } from './fields.js';
+import {
+  commandLine,
+  count,
+  durationWithin,
+  existingFile,
+  flag,
+  list,
+  oneOf,
+  parsedBy,
+  section,
+  sourceName,
+  text,
+} from './fields.js';
 
 const MAX_INPUTS = 64;
 const DEFAULT_DELAY_MS = 200;
@@ -29,7 +41,11 @@ export interface AirSettings {
   after?: string;
 }
 
-export const DEFAULT_AIR: AirSettings = { levelDbfs: DEFAULT_LEVEL_DBFS, attention: 'two-tone', attentionSeconds: ATTENTION_SECONDS.min };
+export const DEFAULT_AIR: AirSettings = {
+  levelDbfs: DEFAULT_LEVEL_DBFS,
+  attention: 'two-tone',
+  attentionSeconds: ATTENTION_SECONDS.min,
+};
 
 const rate = count(MIN_RATE, MAX_RATE);
 
@@ -50,17 +66,22 @@ const input = section({
   if (command) {
     if (device) return refuse('an input has a device or a command, not both. Take one out.', 'command');
     if (channel) return refuse('a command gives one channel. Take this out.', 'channel');
-    return rate ? { ...common, source: { command, rate } } : refuse("is missing. Add the rate of the command's samples, such as 22050.", 'rate');
+    return rate
+      ? { ...common, source: { command, rate } }
+      : refuse("is missing. Add the rate of the command's samples, such as 22050.", 'rate');
   }
   if (!device) return refuse(`"${name}" needs a device or a command. "endec devices" lists the devices.`);
-  return rate ? refuse('is only for a command. Sound cards run at devices.rate.', 'rate') : { ...common, source: { device, channel: channel ?? 1 } };
+  return rate
+    ? refuse('is only for a command. Sound cards run at devices.rate.', 'rate')
+    : { ...common, source: { device, channel: channel ?? 1 } };
 });
 
 export const inputs = list(input, 0, MAX_INPUTS).default([]);
 
 const level = parsedBy((typed) => {
   const dbfs = Number(/^(-?\d+(\.\d+)?)(db|dbfs)?$/i.exec(typed.replace(/[−–]/, '-').replace(/\s/g, ''))?.[1]);
-  if (!(dbfs >= MIN_LEVEL_DBFS && dbfs <= 0)) throw new UsageError(`"${typed}" will not do. Give the peak in dBFS, from ${MIN_LEVEL_DBFS} to 0.`);
+  if (!(dbfs >= MIN_LEVEL_DBFS && dbfs <= 0))
+    throw new UsageError(`"${typed}" will not do. Give the peak in dBFS, from ${MIN_LEVEL_DBFS} to 0.`);
   return dbfs;
 });
 
@@ -70,21 +91,32 @@ export const output = section({
   delay: durationWithin(20, 5 * SECOND_MS).default(DEFAULT_DELAY_MS),
   level: level.default(DEFAULT_AIR.levelDbfs),
   attention: oneOf(['two-tone', 'nws']).default(DEFAULT_AIR.attention),
-  attention_length: durationWithin(ATTENTION_SECONDS.min * SECOND_MS, ATTENTION_SECONDS.max * SECOND_MS).default(DEFAULT_AIR.attentionSeconds * SECOND_MS),
+  attention_length: durationWithin(ATTENTION_SECONDS.min * SECOND_MS, ATTENTION_SECONDS.max * SECOND_MS).default(
+    DEFAULT_AIR.attentionSeconds * SECOND_MS,
+  ),
   before: existingFile.optional(),
   after: existingFile.optional(),
-}).transform(({ device, programme, delay, level, attention_length, ...air }): { output: OutputSettings; air: AirSettings } => ({
-  output: { device, ...(programme && { programme: { device: programme, delayMs: delay } }) },
-  air: { ...air, levelDbfs: level, attentionSeconds: attention_length / SECOND_MS },
-}));
+}).transform(
+  ({ device, programme, delay, level, attention_length, ...air }): { output: OutputSettings; air: AirSettings } => ({
+    output: { device, ...(programme && { programme: { device: programme, delayMs: delay } }) },
+    air: { ...air, levelDbfs: level, attentionSeconds: attention_length / SECOND_MS },
+  }),
+);
 
 export const devices = section({
   backend: oneOf(['portaudio', 'alsa']).default('portaudio'),
   rate: rate.default(48_000),
   buffer: count(64, 16_384).default(960),
-}).transform(({ buffer, ...rest }, context): DeviceSettings => {
-  // With longer buffers a working card would be taken for hung.
-  const most = Math.floor(rest.rate / 8);
-  if (buffer > most) context.addIssue({ code: 'custom', path: ['buffer'], message: `is over an eighth of a second. Use at most ${most} at this rate.` });
-  return { ...rest, bufferFrames: buffer };
-}).prefault({});
+})
+  .transform(({ buffer, ...rest }, context): DeviceSettings => {
+    // With longer buffers a working card would be taken for hung.
+    const most = Math.floor(rest.rate / 8);
+    if (buffer > most)
+      context.addIssue({
+        code: 'custom',
+        path: ['buffer'],
+        message: `is over an eighth of a second. Use at most ${most} at this rate.`,
+      });
+    return { ...rest, bufferFrames: buffer };
+  })
+  .prefault({});

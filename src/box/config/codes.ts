@@ -11,8 +11,12 @@ const MAX_CODES = 300;
 const STATE_NAMES = new Set([...STATES.values()].flatMap(({ name, postal }) => [fold(name), fold(postal)]));
 
 function pieces(typed: string, separator: RegExp): string[] {
-  const found = typed.split(separator).map((piece) => piece.trim()).filter(Boolean);
-  if (found.length === 0 || found.length > MAX_CODES) throw new UsageError(`lists ${found.length} items. List 1 to ${MAX_CODES}.`);
+  const found = typed
+    .split(separator)
+    .map((piece) => piece.trim())
+    .filter(Boolean);
+  if (found.length === 0 || found.length > MAX_CODES)
+    throw new UsageError(`lists ${found.length} items. List 1 to ${MAX_CODES}.`);
   return found;
 }
 
@@ -38,7 +42,8 @@ function isPostalCode(text: string): boolean {
 function needsState(name: string, state: string): boolean {
   if (isState(name)) return !isPostalCode(name) && isPostalCode(state);
   const words = name.trim().split(/\s+/);
-  const hasState = name.includes(',') || (!/ Co\.?$/.test(name) && [1, 2].some((count) => isState(words.slice(-count).join(' '))));
+  const hasState =
+    name.includes(',') || (!/ Co\.?$/.test(name) && [1, 2].some((count) => isState(words.slice(-count).join(' '))));
   return !hasState && !/^([\d\s]*|usa?|united states|nationwide)$/i.test(name.trim());
 }
 
@@ -63,7 +68,8 @@ function rejoined(items: string[]): string[] {
       continue;
     }
     const county = last && countyNamedLikeState(last, item);
-    if (county) throw new UsageError(`${last}, ${item} may be one county or two states. Write "${county}", or "all of ${last}".`);
+    if (county)
+      throw new UsageError(`${last}, ${item} may be one county or two states. Write "${county}", or "all of ${last}".`);
     joined.push(item);
   }
   return joined;
@@ -77,14 +83,28 @@ export function findPlaces(typed: string): string[] {
 }
 
 export const places: z.ZodType<string[]> = z.preprocess((value, context): unknown => {
-  const items = z.array(z.string()).max(2 * MAX_CODES).safeParse(value).data;
+  const items = z
+    .array(z.string())
+    .max(2 * MAX_CODES)
+    .safeParse(value).data;
   return items ? checked(context, () => rejoined(items)) : value;
 }, listOf(findPlaces));
 
 /** Local names for parts of counties, by code. */
 export const partNames: z.ZodType<Record<string, string>> = z
-  .preprocess((value) => (value === '' ? {} : value), z.record(z.string(), text, 'takes pairs such as 353005: section 3 of Benton County.'))
+  .preprocess(
+    (value) => (value === '' ? {} : value),
+    z.record(z.string(), text, 'takes pairs such as 353005: section 3 of Benton County.'),
+  )
   .check(({ value, issues }) => {
-    const wrong = Object.keys(value).find((code) => !/^[1-9]\d{5}$/.test(code) || placeName(code).startsWith('unknown'));
-    if (wrong !== undefined) issues.push({ code: 'custom', input: wrong, path: [wrong], message: 'is no part of a known county. Use six digits, the first from 1 to 9.' });
+    const wrong = Object.keys(value).find(
+      (code) => !/^[1-9]\d{5}$/.test(code) || placeName(code).startsWith('unknown'),
+    );
+    if (wrong !== undefined)
+      issues.push({
+        code: 'custom',
+        input: wrong,
+        path: [wrong],
+        message: 'is no part of a known county. Use six digits, the first from 1 to 9.',
+      });
   });

@@ -13,7 +13,8 @@ const MAX_MESSAGE_LENGTH = 400;
 
 const TOO_DEEP = `this is nested more than ${MAX_DEPTH} deep. Check the brackets.`;
 const QUOTE_IT = 'Put the value in quotes.';
-const LINE_IT_UP = 'Line it up with its neighbours, put a space after each colon, and put quotes around a value that holds ": ".';
+const LINE_IT_UP =
+  'Line it up with its neighbours, put a space after each colon, and put quotes around a value that holds ": ".';
 const SYNTAX_ADVICE: Partial<Record<YAMLError['code'], string>> = {
   BAD_DQ_ESCAPE: 'Put a Windows path in single quotes.',
   BAD_INDENT: 'Check the indentation, and that every [ and { is closed.',
@@ -32,10 +33,18 @@ export function readLimited(path: string): Uint8Array {
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, 'r');
-    for (let read = 1; read > 0 && length < bytes.length; length += read) read = readSync(descriptor, bytes, length, bytes.length - length, null);
+    for (let read = 1; read > 0 && length < bytes.length; length += read)
+      read = readSync(descriptor, bytes, length, bytes.length - length, null);
   } catch (error) {
-    const causes: Record<string, string> = { ENOENT: 'there is no such file', EISDIR: 'it is a folder', EACCES: 'permission is denied' };
-    throw new UsageError(`cannot read ${printable(path)}: ${causes[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)}.`, { cause: error });
+    const causes: Record<string, string> = {
+      ENOENT: 'there is no such file',
+      EISDIR: 'it is a folder',
+      EACCES: 'permission is denied',
+    };
+    throw new UsageError(
+      `cannot read ${printable(path)}: ${causes[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)}.`,
+      { cause: error },
+    );
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
@@ -48,7 +57,12 @@ function tidy(source: string | Uint8Array): string {
     .replace(/[\ufeff\u200b]/g, '')
     .replace(/[\u00a0\u2007\u202f]/g, ' ')
     .split(/\r{0,2}\n|\r/)
-    .map((line) => (/["']/.test(line) ? line : line.replace(/(?<=[:,[{-] {0,8})[“‘]([^“‘”]{0,200}?)[”’](?= {0,8}([,\]}#]|$))/g, '"$1"')).trimEnd())
+    .map((line) =>
+      (/["']/.test(line)
+        ? line
+        : line.replace(/(?<=[:,[{-] {0,8})[“‘]([^“‘”]{0,200}?)[”’](?= {0,8}([,\]}#]|$))/g, '"$1"')
+      ).trimEnd(),
+    )
     .join('\n')
     .replace(/^```\w*$/gm, '');
 }
@@ -60,14 +74,27 @@ export class YamlFile {
   /** Characters read so far, with each alias written out. */
   private size = 0;
 
-  constructor(source: string | Uint8Array, private readonly path: string) {
-    if (source.length > MAX_KIB * 1024) throw new UsageError(`${printable(path)}: it is over ${MAX_KIB} KiB, the limit for a configuration. Is it the right file?`);
+  constructor(
+    source: string | Uint8Array,
+    private readonly path: string,
+  ) {
+    if (source.length > MAX_KIB * 1024)
+      throw new UsageError(
+        `${printable(path)}: it is over ${MAX_KIB} KiB, the limit for a configuration. Is it the right file?`,
+      );
     const text = tidy(source);
-    if (text.includes('\0') || text.startsWith('{\\rtf')) throw new UsageError(`${printable(path)}: it is not plain text. Save it as plain text, in UTF-8.`);
+    if (text.includes('\0') || text.startsWith('{\\rtf'))
+      throw new UsageError(`${printable(path)}: it is not plain text. Save it as plain text, in UTF-8.`);
     // The failsafe schema leaves every scalar as text, so 016001 keeps its zero.
-    const { contents, errors } = parseDocument(text, { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter: this.lines });
+    const { contents, errors } = parseDocument(text, {
+      schema: 'failsafe',
+      uniqueKeys: false,
+      prettyErrors: false,
+      lineCounter: this.lines,
+    });
     const [error] = errors;
-    if (error?.code === 'MULTIPLE_DOCS') throw this.faultAt(error.pos[0], 'a second document starts here. Take out the "---".');
+    if (error?.code === 'MULTIPLE_DOCS')
+      throw this.faultAt(error.pos[0], 'a second document starts here. Take out the "---".');
     if (error?.code === 'RESOURCE_EXHAUSTION') throw this.faultAt(error.pos[0], TOO_DEEP);
     if (error) throw this.faultAt(error.pos[0], `${error.message}. ${SYNTAX_ADVICE[error.code] ?? QUOTE_IT}`);
     this.root = contents;
@@ -82,7 +109,12 @@ export class YamlFile {
       const aboutKey = issue.code === 'custom' && issue.params?.aboutKey === true;
       return { offset: this.offsetOf(path), text: about(aboutKey ? path.slice(0, -1) : path, message) };
     });
-    throw new UsageError(faults.sort((a, b) => a.offset - b.offset).map(({ offset, text }) => this.faultAt(offset, text).message).join('\n'));
+    throw new UsageError(
+      faults
+        .sort((a, b) => a.offset - b.offset)
+        .map(({ offset, text }) => this.faultAt(offset, text).message)
+        .join('\n'),
+    );
   }
 
   /** For what only shows once the whole file is read. */
@@ -103,7 +135,9 @@ export class YamlFile {
     for (const key of keys) {
       // A lone value stands for a list of one.
       if (typeof key === 'number' && !isSeq(node)) continue;
-      const pair = isMap(node) ? node.items.findLast((item) => fold(String(item.key)) === fold(String(key))) : undefined;
+      const pair = isMap(node)
+        ? node.items.findLast((item) => fold(String(item.key)) === fold(String(key)))
+        : undefined;
       node = isSeq(node) ? node.items[Number(key)] : pair?.value;
       const mark = pair?.key ?? node;
       if (isNode(mark)) offset = mark.range?.[0] ?? offset;
@@ -118,10 +152,12 @@ export class YamlFile {
     if (isAlias(node) && !anchored) throw this.faultAt(offset, `*${node.source} names no anchor. ${QUOTE_IT}`);
     const sizeBefore = this.size;
     this.size += anchored?.size ?? 1 + (isScalar(node) ? String(node.value).length : 0);
-    if (anchored && this.size > MAX_KIB * 1024) throw this.faultAt(offset, `with its anchors written out, the file is over ${MAX_KIB} KiB, which is the limit.`);
+    if (anchored && this.size > MAX_KIB * 1024)
+      throw this.faultAt(offset, `with its anchors written out, the file is over ${MAX_KIB} KiB, which is the limit.`);
     if (depth > MAX_DEPTH) throw this.faultAt(offset, TOO_DEEP);
     if (anchored) return anchored.value;
-    if (node.tag && !node.tag.endsWith(':str')) throw this.faultAt(offset, `a value cannot start with "!". ${QUOTE_IT}`);
+    if (node.tag && !node.tag.endsWith(':str'))
+      throw this.faultAt(offset, `a value cannot start with "!". ${QUOTE_IT}`);
 
     let value: unknown = isScalar(node) ? String(node.value ?? '') : '';
     if (isSeq(node)) value = node.items.map((item) => this.valueOf(item, depth + 1));

@@ -22,7 +22,8 @@ export interface FeedConfig extends FeedOptions {
 
 // The message leaves the URL out, since it may hold a PIN or a password.
 const url = parsedBy((typed) => {
-  if (!/^https?:\/\//i.test(typed) || !URL.canParse(typed)) throw new UsageError('is not a web address. Start it with https:// or http://.');
+  if (!/^https?:\/\//i.test(typed) || !URL.canParse(typed))
+    throw new UsageError('is not a web address. Start it with https:// or http://.');
   return new URL(typed).href;
 });
 
@@ -37,8 +38,12 @@ const feed = section({
   ignore_block: flag.default(false),
   allow_private: flag.default(false),
   contact: text.regex(/^[ -~]{1,200}$/, 'takes up to 200 ASCII characters, such as an email address.').optional(),
-}).transform(({ roots, interval, ignore_block, allow_private, ...rest }): FeedConfig => (
-  { ...rest, roots: roots.flat(), intervalMs: interval, ignoreBlock: ignore_block, allowPrivate: allow_private }
-));
+}).transform(({ roots, interval, ignore_block, allow_private, ...rest }): FeedConfig => ({
+  ...rest,
+  roots: roots.flat(),
+  intervalMs: interval,
+  ignoreBlock: ignore_block,
+  allowPrivate: allow_private,
+}));
 
 export const feeds: z.ZodType<FeedConfig[]> = list(feed, 0, MAX_FEEDS).default([]);

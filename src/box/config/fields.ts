@@ -34,12 +34,20 @@ export function advice(typed: string, known: readonly string[]): string {
 }
 
 export const text = z
-  .string({ error: ({ input }) => (input === undefined ? 'is missing. Add it.' : 'takes one value, not a list or keys. Put it in quotes if it is text.') })
+  .string({
+    error: ({ input }) =>
+      input === undefined
+        ? 'is missing. Add it.'
+        : 'takes one value, not a list or keys. Put it in quotes if it is text.',
+  })
   .trim()
   .min(1, 'has no value. Give it one, or take it out.');
 
 /** Of an input or a feed. */
-export const sourceName = text.regex(/^[\p{L}\p{N}][\p{L}\p{N} ._-]{0,31}$/u, 'takes up to 32 letters, digits, spaces, dots and dashes, such as lp1.');
+export const sourceName = text.regex(
+  /^[\p{L}\p{N}][\p{L}\p{N} ._-]{0,31}$/u,
+  'takes up to 32 letters, digits, spaces, dots and dashes, such as lp1.',
+);
 
 /** Turns the `UsageError` that `read` may throw into a fault of the value. */
 export function checked<T>(context: z.RefinementCtx, read: () => T): T {
@@ -66,7 +74,8 @@ export const duration = parsedBy(parseDuration);
 export function durationWithin(minMs: number, maxMs: number): z.ZodType<number> {
   return parsedBy((typed) => {
     const ms = parseDuration(typed);
-    if (ms < minMs || ms > maxMs) throw new UsageError(`${typed} is out of range. Use ${formatDuration(minMs)} to ${formatDuration(maxMs)}.`);
+    if (ms < minMs || ms > maxMs)
+      throw new UsageError(`${typed} is out of range. Use ${formatDuration(minMs)} to ${formatDuration(maxMs)}.`);
     return ms;
   });
 }
@@ -74,7 +83,8 @@ export function durationWithin(minMs: number, maxMs: number): z.ZodType<number> 
 export function count(min: number, max: number): z.ZodType<number> {
   return parsedBy((typed) => {
     const value = /^\d+$/.test(typed) ? Number(typed) : NaN;
-    if (!(value >= min && value <= max)) throw new UsageError(`"${typed}" will not do. Use a whole number from ${min} to ${max}.`);
+    if (!(value >= min && value <= max))
+      throw new UsageError(`"${typed}" will not do. Use a whole number from ${min} to ${max}.`);
     return value;
   });
 }
@@ -93,7 +103,10 @@ export function oneOf<const T extends string>(choices: readonly T[]): z.ZodType<
   });
 }
 
-export const version = text.regex(/^1(\.0)?$/, 'must be 1, the only form that this release reads. Correct it, or install a later release.');
+export const version = text.regex(
+  /^1(\.0)?$/,
+  'must be 1, the only form that this release reads. Correct it, or install a later release.',
+);
 
 function absolute(path: string): string {
   if (path.includes('\0')) throw new UsageError('a path cannot hold a NUL character. Type it again.');
@@ -106,7 +119,8 @@ export const filePath = parsedBy(absolute);
 
 export function findFile(typed: string): string {
   const path = absolute(typed);
-  if (!existsSync(path) || !statSync(path).isFile()) throw new UsageError(`there is no file ${path}. A path is relative to the file that names it.`);
+  if (!existsSync(path) || !statSync(path).isFile())
+    throw new UsageError(`there is no file ${path}. A path is relative to the file that names it.`);
   return path;
 }
 
@@ -118,16 +132,23 @@ export function list<T extends z.ZodType>(item: T, min = 0, max = 1000): z.ZodTy
     .array(item, 'is missing. Add it.')
     .min(min, `is empty. List at least ${min}.`)
     .max(max, `is too long. List at most ${max}.`);
-  return z.preprocess((value): unknown => (value === '' ? [] : value === undefined || Array.isArray(value) ? value : [value]), items);
+  return z.preprocess(
+    (value): unknown => (value === '' ? [] : value === undefined || Array.isArray(value) ? value : [value]),
+    items,
+  );
 }
 
 const WORD = /(?:"[^"]*"|'[^']*'|[^\s"'])+/g;
 
 function splitWords(line: string): string[] {
-  if (line.replace(WORD, '').trim() !== '') throw new UsageError('has a quote that is never closed. Close it, or write the command as a list.');
+  if (line.replace(WORD, '').trim() !== '')
+    throw new UsageError('has a quote that is never closed. Close it, or write the command as a list.');
   const words = line.match(WORD) ?? [];
   const operator = words.find((word) => /^(\|\|?|&&?|;|<|\d?>.*)$/.test(word));
-  if (operator) throw new UsageError(`runs without a shell, so "${operator}" would not work. Put the line in a script, and name that.`);
+  if (operator)
+    throw new UsageError(
+      `runs without a shell, so "${operator}" would not work. Put the line in a script, and name that.`,
+    );
   return words.map((word) => word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
 }
 
@@ -148,7 +169,9 @@ export const commandLine: z.ZodType<string[]> = z.unknown().transform((value, co
 function keyAdvice(typed: string, value: unknown, keys: string[]): string {
   if (/:\S/.test(typed)) return 'Put a space after the colon.';
   // Between braces, the comma in hw:1,0 starts a new key.
-  return value === '' && !closest(typed, keys) ? 'If it belongs to the value before it, put that whole value in quotes.' : advice(typed, keys);
+  return value === '' && !closest(typed, keys)
+    ? 'If it belongs to the value before it, put that whole value in quotes.'
+    : advice(typed, keys);
 }
 
 /** Named keys. Any other is an error, with a suggestion. */
@@ -157,7 +180,10 @@ export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.
   return z.preprocess((value, context): unknown => {
     if (value === '') return {};
     if (typeof value !== 'object' || value === null || Array.isArray(value)) {
-      const cause = value === undefined ? 'is missing. Add it, with' : 'needs "key: value" pairs, with a space after each colon. It takes';
+      const cause =
+        value === undefined
+          ? 'is missing. Add it, with'
+          : 'needs "key: value" pairs, with a space after each colon. It takes';
       context.addIssue(`${cause} the keys ${keys.join(', ')}.`);
       return value;
     }
@@ -168,7 +194,10 @@ export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.
         named[key] = inner;
         continue;
       }
-      const message = key === undefined ? `unknown key "${typed}". ${keyAdvice(typed, inner, keys)}` : `"${key}" is given twice. Keep one.`;
+      const message =
+        key === undefined
+          ? `unknown key "${typed}". ${keyAdvice(typed, inner, keys)}`
+          : `"${key}" is given twice. Keep one.`;
       context.addIssue({ code: 'custom', message, path: [typed], params: { aboutKey: true } });
     }
     return named;

@@ -33,8 +33,14 @@ function quoted(text: string): string {
 
 function template({ id, timezone, area, plan: typedPlan }: NewStation, path: string): string {
   const plan = typedPlan === undefined ? undefined : loadPlan(findPlan(typedPlan));
-  const planName = plan && (isPlanFile(typedPlan ?? '') ? relative(dirname(resolve(path)), plan.file).replace(/^(?!\.\.[/\\])/, './') : plan.name);
-  const places = [...new Set(findPlaces(area.join(',')))].map((code) => `    - ${code}    # ${placeName(code, plan?.part_names)}`);
+  const planName =
+    plan &&
+    (isPlanFile(typedPlan ?? '')
+      ? relative(dirname(resolve(path)), plan.file).replace(/^(?!\.\.[/\\])/, './')
+      : plan.name);
+  const places = [...new Set(findPlaces(area.join(',')))].map(
+    (code) => `    - ${code}    # ${placeName(code, plan?.part_names)}`,
+  );
   return `# Check this file with "endec check", and try it with "endec rehearse". docs/configuration.md explains every key.
 # Paths are relative to this file.
 version: 1

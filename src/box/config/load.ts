@@ -7,6 +7,9 @@ import { readLimited } from './document.js';
 export { parseConfig };
 
 export function loadConfig(path: string): Config {
-  if (!existsSync(path)) throw new UsageError(`there is no file ${printable(path)}. Name the configuration with -c, or write one with "endec init".`);
+  if (!existsSync(path))
+    throw new UsageError(
+      `there is no file ${printable(path)}. Name the configuration with -c, or write one with "endec init".`,
+    );
   return parseConfig(readLimited(path), path);
 }

@@ -29,12 +29,17 @@ export interface Plan extends Omit<z.output<typeof schema>, 'rules'> {
 }
 
 function presetNames(): string[] {
-  return readdirSync(PRESETS).map((file) => parse(file).name).sort();
+  return readdirSync(PRESETS)
+    .map((file) => parse(file).name)
+    .sort();
 }
 
 function presetFile(typed: string): string {
   const name = presetNames().find((known) => fold(known) === fold(typed));
-  if (!name) throw new UsageError(`unknown plan "${typed}". ${advice(typed, presetNames())} A plan of your own is named by its file, such as ./oregon.yaml.`);
+  if (!name)
+    throw new UsageError(
+      `unknown plan "${typed}". ${advice(typed, presetNames())} A plan of your own is named by its file, such as ./oregon.yaml.`,
+    );
   return fileURLToPath(new URL(`${name}.yaml`, PRESETS));
 }
 
@@ -50,6 +55,8 @@ export function findPlan(typed: string): string {
 export function loadPlan(file: string): Plan {
   const { name } = parse(file);
   const plan = new YamlFile(readLimited(file), file).parse(schema);
-  const rules = plan.rules.map((rule, index) => ruleFrom(rule, `the ${name} plan's rule ${index + 1}${rule.reading ? ' (our reading)' : ''}`));
+  const rules = plan.rules.map((rule, index) =>
+    ruleFrom(rule, `the ${name} plan's rule ${index + 1}${rule.reading ? ' (our reading)' : ''}`),
+  );
   return { ...plan, name, file, rules };
 }

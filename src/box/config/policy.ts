@@ -41,7 +41,12 @@ export const rmtKeys = {
 };
 
 const messageKeys = {
-  places: places.refine(({ length }) => length <= MAX_LOCATIONS, `a header holds ${MAX_LOCATIONS} places at most. Use the state's code.`).optional(),
+  places: places
+    .refine(
+      ({ length }) => length <= MAX_LOCATIONS,
+      `a header holds ${MAX_LOCATIONS} places at most. Use the state's code.`,
+    )
+    .optional(),
   duration: parsedBy(legalDuration).optional(),
 };
 
@@ -52,17 +57,25 @@ const monthly = section({
   odd_months: hours.optional(),
   even_months: hours.optional(),
   ...messageKeys,
-  originator: parsedBy(findOriginator).refine((code) => code !== 'EAN', 'is retired. Use EAS or CIV.').optional(),
+  originator: parsedBy(findOriginator)
+    .refine((code) => code !== 'EAN', 'is retired. Use EAS or CIV.')
+    .optional(),
   audio: existingFile.optional(),
   say: text.max(1800, 'is too long. A script takes 1,800 characters at most.').optional(),
-}).refine(({ audio, say }) => !(audio && say), { path: ['say'], message: 'there is already an audio script. Keep one of the two.' });
+}).refine(({ audio, say }) => !(audio && say), {
+  path: ['say'],
+  message: 'there is already an audio script. Keep one of the two.',
+});
 
 /** `true` turns a test on with the plan's settings. */
 function switchable<T>(keys: z.ZodType<T>): z.ZodType<T | undefined> {
-  return z.preprocess((value) => {
-    const { data: on } = typeof value === 'string' && /^[a-z]{2,5}$/i.test(value) ? flag.safeParse(value) : { data: undefined };
-    return on === undefined ? value : on ? {} : undefined;
-  }, keys.optional()).optional();
+  return z
+    .preprocess((value) => {
+      const { data: on } =
+        typeof value === 'string' && /^[a-z]{2,5}$/i.test(value) ? flag.safeParse(value) : { data: undefined };
+      return on === undefined ? value : on ? {} : undefined;
+    }, keys.optional())
+    .optional();
 }
 
 export const tests = section({ weekly: switchable(weekly), monthly: switchable(monthly) }).prefault({});

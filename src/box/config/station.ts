@@ -45,48 +45,76 @@ type Typed = z.output<z.ZodObject<typeof stationKeys>>;
 
 function weeklyTest({ station, tests }: Typed, plan?: Plan): WeeklyTest | undefined {
   if (!tests.weekly) return undefined;
-  const { days = EVERY_DAY, hours = ALL_DAY, places = station.area.slice(0, 1), duration = '0015' } = { ...plan?.tests.weekly, ...tests.weekly };
+  const {
+    days = EVERY_DAY,
+    hours = ALL_DAY,
+    places = station.area.slice(0, 1),
+    duration = '0015',
+  } = { ...plan?.tests.weekly, ...tests.weekly };
   return { weekdays: days, hours, message: { locations: places, duration, originator: 'EAS' } };
 }
 
 function monthlyTest({ station, tests }: Typed, file: YamlFile, plan?: Plan): MonthlyTest | undefined {
   if (!tests.monthly) return undefined;
   const refuse = (message: string): Error => file.fault(['tests', 'monthly'], message);
-  const { days, odd_months = RMT_BY_DAY, even_months = RMT_BY_NIGHT, places = station.area, duration = '0100', originator = 'EAS' } = { ...plan?.tests.monthly, ...tests.monthly };
-  const { audio, say } = tests.monthly.audio || tests.monthly.say ? tests.monthly : plan?.tests.monthly ?? {};
+  const {
+    days,
+    odd_months = RMT_BY_DAY,
+    even_months = RMT_BY_NIGHT,
+    places = station.area,
+    duration = '0100',
+    originator = 'EAS',
+  } = { ...plan?.tests.monthly, ...tests.monthly };
+  const { audio, say } = tests.monthly.audio || tests.monthly.say ? tests.monthly : (plan?.tests.monthly ?? {});
   const script = audio ? { file: audio } : say ? { say } : undefined;
   if (!script) throw refuse('an RMT needs a script. Add audio: with a recording, or say: with its words.');
   if (!days) throw refuse('no plan gives its calendar. Add days:, such as "first wednesday" or a list of dates.');
-  if (places.length > MAX_LOCATIONS) throw refuse(`the area has more than the ${MAX_LOCATIONS} places that a header holds. Add places:.`);
-  return { days, oddMonths: odd_months, evenMonths: even_months, message: { locations: places, duration, originator, script } };
+  if (places.length > MAX_LOCATIONS)
+    throw refuse(`the area has more than the ${MAX_LOCATIONS} places that a header holds. Add places:.`);
+  return {
+    days,
+    oddMonths: odd_months,
+    evenMonths: even_months,
+    message: { locations: places, duration, originator, script },
+  };
 }
 
-function checkSun({ coordinates, timezone, daytime = [], weeklyTest, monthlyTest }: StationSettings, file: YamlFile): void {
+function checkSun(
+  { coordinates, timezone, daytime = [], weeklyTest, monthlyTest }: StationSettings,
+  file: YamlFile,
+): void {
   if (coordinates) {
     const hoursApart = Math.abs(IANAZone.create(timezone).offset(Date.UTC(2026, 0)) / 60 - coordinates.longitude / 15);
     if (hoursApart <= MAX_HOURS_FROM_SUN) return;
-    throw file.fault(['station', 'coordinates'], `longitude ${coordinates.longitude} is far from the time zone ${timezone}. West is negative: [43.6, -116.2].`);
+    throw file.fault(
+      ['station', 'coordinates'],
+      `longitude ${coordinates.longitude} is far from the time zone ${timezone}. West is negative: [43.6, -116.2].`,
+    );
   }
-  const hasSetTimes = monthlyTest?.days.every((days) => typeof days === 'object' && 'date' in days && days.minute !== undefined);
+  const hasSetTimes = monthlyTest?.days.every(
+    (days) => typeof days === 'object' && 'date' in days && days.minute !== undefined,
+  );
   const users: [string[], Hours[]][] = [
     [['station', 'daytime'], daytime],
     [['tests', 'weekly'], weeklyTest ? [weeklyTest.hours] : []],
     [['tests', 'monthly'], monthlyTest && !hasSetTimes ? [monthlyTest.oddMonths, monthlyTest.evenMonths] : []],
   ];
-  const [keys] = users.find(([, hours]) => hours.some(({ from, to }) => typeof from === 'string' || typeof to === 'string')) ?? [];
+  const [keys] =
+    users.find(([, hours]) => hours.some(({ from, to }) => typeof from === 'string' || typeof to === 'string')) ?? [];
   if (keys) throw file.fault(keys, 'its hours depend on the sun. Add station.coordinates, such as [43.6, -116.2].');
 }
 
 export function stationSettings(typed: Typed, file: YamlFile, plan?: Plan): StationSettings {
   const { station, relay, tests } = typed;
-  if (station.decoder_only && (tests.weekly || tests.monthly)) throw file.fault(['tests'], 'a decoder-only station sends no tests. Take this out.');
+  if (station.decoder_only && (tests.weekly || tests.monthly))
+    throw file.fault(['tests'], 'a decoder-only station sends no tests. Take this out.');
   const rmtWithinMs = relay.rmt_within ?? plan?.relay.rmt_within ?? HOUR_MS;
   const settings: StationSettings = {
     id: station.id,
     timezone: station.timezone,
     area: station.area,
     partNames: { ...plan?.part_names, ...station.part_names },
-    rules: [...typed.rules.map((rule, index) => ruleFrom(rule, `rule ${index + 1}`)), ...plan?.rules ?? []],
+    rules: [...typed.rules.map((rule, index) => ruleFrom(rule, `rule ${index + 1}`)), ...(plan?.rules ?? [])],
     unattended: station.unattended,
     relayRecovered: relay.recovered,
     decoderOnly: station.decoder_only,

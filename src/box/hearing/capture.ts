@@ -53,7 +53,12 @@ export class Capture {
   private readonly leveller: Leveller;
   private readonly resampler: Resampler;
 
-  constructor(private readonly header: HeaderEvent, private readonly history: History, readonly voice: Voice, private readonly settings: CaptureSettings) {
+  constructor(
+    private readonly header: HeaderEvent,
+    private readonly history: History,
+    readonly voice: Voice,
+    private readonly settings: CaptureSettings,
+  ) {
     this.leveller = new Leveller(header.levelDbfs, settings.levelDbfs);
     this.resampler = new Resampler(history.rate, voice.rate);
   }
@@ -70,7 +75,8 @@ export class Capture {
     while (reading && !voice.ending && this.cursor + FRAME_SECONDS <= until) {
       this.takeFrame(reading);
       const elapsed = this.cursor - reading.headersEnd - (voice.announced ? OVERHEAD_SECONDS : 0);
-      if (!voice.endless && Math.max(elapsed, (voice.end - voice.start) / voice.rate) >= settings.limitSeconds) this.finish('closed');
+      if (!voice.endless && Math.max(elapsed, (voice.end - voice.start) / voice.rate) >= settings.limitSeconds)
+        this.finish('closed');
     }
     if (this.closing && known >= this.closing.at) this.finish(this.closing.ending);
   }
@@ -94,14 +100,20 @@ export class Capture {
     const spans = history.spansIn(header.at + GUARD_SECONDS, until);
     const tone = spans.find(({ kind, from }) => kind !== 'burst' && from > header.at);
     const lastStart = Math.min(tone?.from ?? Infinity, header.at + (BURSTS - 1) * (burstSeconds + MAX_PAUSE_SECONDS));
-    const bursts = spans.filter(({ kind, from, to }) => kind === 'burst' && from < lastStart && to - from > SHORTEST_HEADER_SECONDS).slice(0, BURSTS);
-    const headersEnd = Math.min(tone?.from ?? Infinity, Math.max(header.at + burstSeconds, ...bursts.map(({ to }) => to)));
+    const bursts = spans
+      .filter(({ kind, from, to }) => kind === 'burst' && from < lastStart && to - from > SHORTEST_HEADER_SECONDS)
+      .slice(0, BURSTS);
+    const headersEnd = Math.min(
+      tone?.from ?? Infinity,
+      Math.max(header.at + burstSeconds, ...bursts.map(({ to }) => to)),
+    );
     if (!tone && until < headersEnd + MAX_PAUSE_SECONDS) return undefined;
 
     const whole = history.read(header.at, headersEnd);
     const offset = whole.reduce((sum, sample) => sum + sample, 0) / (whole.length || 1);
     const pauses: Float32Array[] = [];
-    for (let at = header.at + burstSeconds; at < headersEnd; at += FRAME_SECONDS) if (this.spansAt(at).length === 0) pauses.push(this.frameAt(at, offset));
+    for (let at = header.at + burstSeconds; at < headersEnd; at += FRAME_SECONDS)
+      if (this.spansAt(at).length === 0) pauses.push(this.frameAt(at, offset));
     this.cursor = headersEnd;
     this.search = { from: headersEnd, afterTone: false, run: 0 };
     return { meter: new SoundMeter(history.rate, header, pauses), offset, headersEnd };

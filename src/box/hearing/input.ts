@@ -20,7 +20,12 @@ export class Input implements InputListener {
   /** Silence that was passed over without being decoded. */
   private skippedSeconds = 0;
 
-  constructor(readonly name: string, silenceMs: number, private readonly core: Core, private readonly voices: Voices) {
+  constructor(
+    readonly name: string,
+    silenceMs: number,
+    private readonly core: Core,
+    private readonly voices: Voices,
+  ) {
     this.watch = new LevelWatch(silenceMs, (fault, reason) => core.setAlarm(fault, name, reason));
   }
 
@@ -83,6 +88,12 @@ export class Input implements InputListener {
     const voice = this.voices.open(alert, input);
     core.settle();
     const { air, station } = core.config;
-    return { alert, voice, heard: core.records.recording(alert, 'heard', rate), levelDbfs: air.levelDbfs, limitSeconds: station.voiceLimitMs / SECOND_MS };
+    return {
+      alert,
+      voice,
+      heard: core.records.recording(alert, 'heard', rate),
+      levelDbfs: air.levelDbfs,
+      limitSeconds: station.voiceLimitMs / SECOND_MS,
+    };
   }
 }

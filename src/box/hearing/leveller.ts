@@ -28,6 +28,10 @@ export class Leveller {
     const limit = frame ? Math.min(this.gain, this.ceiling / peakOf(frame)) : 0;
     const endGain = held ? Math.min(limit, held.limit, held.startGain * RELEASE_RATIO || Infinity) : 0;
     this.held = frame && { frame, startGain: endGain, limit };
-    return held?.frame.map((sample, i) => sample * (held.startGain + ((endGain - held.startGain) * i) / held.frame.length)) ?? new Float32Array();
+    return (
+      held?.frame.map(
+        (sample, i) => sample * (held.startGain + ((endGain - held.startGain) * i) / held.frame.length),
+      ) ?? new Float32Array()
+    );
   }
 }

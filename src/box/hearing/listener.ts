@@ -1,6 +1,12 @@
 // Decodes one input, and follows each message on it from header to EOM.
 import type { Recording } from '../../journal/journal.js';
-import { SPAN_LAG_SECONDS, type AttentionEvent, type EomEvent, type HeaderEvent, type ReceiverEvent } from '../../modem/events.js';
+import {
+  SPAN_LAG_SECONDS,
+  type AttentionEvent,
+  type EomEvent,
+  type HeaderEvent,
+  type ReceiverEvent,
+} from '../../modem/events.js';
 import { Receiver } from '../../modem/receiver.js';
 import type { Voice } from '../air/voice.js';
 import { Capture, type CaptureSettings } from './capture.js';
@@ -36,7 +42,10 @@ export class Listener {
   private origin = 0;
   private following: Following[] = [];
 
-  constructor(readonly rate: number, private readonly host: ListenerHost) {
+  constructor(
+    readonly rate: number,
+    private readonly host: ListenerHost,
+  ) {
     this.history = new History(rate);
     this.receiver = new Receiver(rate);
   }
@@ -46,7 +55,10 @@ export class Listener {
   }
 
   get lamps(): { header: boolean; tone: boolean } {
-    return { header: this.open.length > 0, tone: this.history.spans.some(({ kind, to }) => kind !== 'burst' && to === Infinity) };
+    return {
+      header: this.open.length > 0,
+      tone: this.history.spans.some(({ kind, to }) => kind !== 'burst' && to === Infinity),
+    };
   }
 
   push(samples: Float32Array): void {
@@ -91,7 +103,11 @@ export class Listener {
     // A lone burst may be crosstalk. It is cut out of an open message, which goes on.
     const closes = event.validation === 'unverified' ? [] : this.open.filter(({ voice }) => !voice.endless);
     for (const { capture } of closes) capture.closeAt(event.at, 'closed');
-    this.following.push({ ...opened, capture: new Capture(event, this.history, opened.voice, opened), recordedTo: event.at - BEFORE_SECONDS });
+    this.following.push({
+      ...opened,
+      capture: new Capture(event, this.history, opened.voice, opened),
+      recordedTo: event.at - BEFORE_SECONDS,
+    });
   }
 
   private follow(): void {

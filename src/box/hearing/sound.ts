@@ -40,7 +40,10 @@ export class SoundMeter {
   }
 
   private power(frame: Float32Array): number {
-    const { poles, smoothing: [low, high] } = this;
+    const {
+      poles,
+      smoothing: [low, high],
+    } = this;
     let sum = 0;
     for (const sample of frame) {
       const once = sample - (poles[0] += low * (sample - poles[0]));

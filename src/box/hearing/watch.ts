@@ -24,7 +24,10 @@ export class LevelWatch {
   private sinceLost = Infinity;
 
   /** `tell` gets the reason while a fault holds and nothing once it is over, and may get either many times. */
-  constructor(public silenceMs: number, private readonly tell: (fault: LevelFault, reason?: string) => void) {}
+  constructor(
+    public silenceMs: number,
+    private readonly tell: (fault: LevelFault, reason?: string) => void,
+  ) {}
 
   get levelDbfs(): number {
     return Math.max(NO_LEVEL_DBFS, 20 * Math.log10(Math.max(this.lastPeak, this.peak)));
@@ -69,7 +72,10 @@ export class LevelWatch {
     this.quietSeconds = sounds ? 0 : this.quietSeconds + 1;
     this.soundSeconds = this.quietSeconds >= SOUND_SECONDS ? 0 : this.soundSeconds + Number(sounds);
     if (this.silenceMs > 0 && this.quietSeconds * SECOND_MS >= this.silenceMs) {
-      this.tell('silence', `it has been below ${SILENCE_DBFS} dBFS for ${formatDuration(this.silenceMs)}. Check the receiver and its cable`);
+      this.tell(
+        'silence',
+        `it has been below ${SILENCE_DBFS} dBFS for ${formatDuration(this.silenceMs)}. Check the receiver and its cable`,
+      );
     } else if (this.soundSeconds >= SOUND_SECONDS) this.tell('silence');
 
     const clips = clipped > count * CLIPPED_SHARE;

@@ -8,8 +8,16 @@ import { alertTones, type Tone } from './tones.js';
 const LONGEST_MS = 5 * MINUTE_MS;
 
 /** Plays the named tones in turn, or all of them if none is named. */
-export async function calibrate(config: Config, names: string[], eachMs: number, starting: (tone: Tone) => void): Promise<void> {
-  if (!(eachMs > 0 && eachMs <= LONGEST_MS)) throw new UsageError(`a tone may last more than 0 and up to ${formatDuration(LONGEST_MS)}, not ${formatDuration(eachMs)}`);
+export async function calibrate(
+  config: Config,
+  names: string[],
+  eachMs: number,
+  starting: (tone: Tone) => void,
+): Promise<void> {
+  if (!(eachMs > 0 && eachMs <= LONGEST_MS))
+    throw new UsageError(
+      `a tone may last more than 0 and up to ${formatDuration(LONGEST_MS)}, not ${formatDuration(eachMs)}`,
+    );
   const all = alertTones(config.air.levelDbfs);
   const chosen = names.map((typed) => {
     const tone = all.find(({ name }) => name === typed.toLowerCase().replace(/\s|hz$/g, ''));

@@ -16,9 +16,14 @@ export interface ToneReading {
 
 function read(samples: Float32Array, rate: number, hz: number): ToneReading {
   const size = samples.length;
-  const weights = Array.from(samples, (_, i) => WINDOW_TERMS.reduce((sum, term, order) => sum + term * Math.cos((2 * Math.PI * order * i) / size), 0));
+  const weights = Array.from(samples, (_, i) =>
+    WINDOW_TERMS.reduce((sum, term, order) => sum + term * Math.cos((2 * Math.PI * order * i) / size), 0),
+  );
   const spectrum = new Float64Array(2 * size);
-  new FFT(size).realTransform(spectrum, weights.map((weight, i) => weight * samples[i]));
+  new FFT(size).realTransform(
+    spectrum,
+    weights.map((weight, i) => weight * samples[i]),
+  );
   let tone = 0;
   let rest = 0;
   // The lowest bins hold the card's DC offset, which is no sound.

@@ -8,8 +8,8 @@ export interface Tone {
 }
 
 export function alertTones(levelDbfs: number): Tone[] {
-  const attention = Object.values(ATTENTION_HZ).flatMap((together) => (
-    together.map((hz) => ({ name: String(hz), hz, levelDbfs: levelDbfs - 20 * Math.log10(together.length) }))
-  ));
+  const attention = Object.values(ATTENTION_HZ).flatMap((together) =>
+    together.map((hz) => ({ name: String(hz), hz, levelDbfs: levelDbfs - 20 * Math.log10(together.length) })),
+  );
   return [{ name: 'mark', hz: MARK_HZ, levelDbfs }, { name: 'space', hz: SPACE_HZ, levelDbfs }, ...attention];
 }

@@ -27,7 +27,13 @@ export class Rehearsal {
   readonly air: SimulatedAir;
   private readonly documents: Script['documents'];
 
-  private constructor(private readonly config: Config, private readonly sounds: Sounds, private readonly tracks: Track[], private readonly script: Script, journal: Journal) {
+  private constructor(
+    private readonly config: Config,
+    private readonly sounds: Sounds,
+    private readonly tracks: Track[],
+    private readonly script: Script,
+    journal: Journal,
+  ) {
     this.start = script.start;
     this.air = new SimulatedAir(sounds.rate);
     this.documents = script.documents.toSorted((a, b) => a.atMs - b.atMs);
@@ -36,7 +42,8 @@ export class Rehearsal {
 
   static async open(config: Config, script: Script, journal = Journal.memory()): Promise<Rehearsal> {
     const tracks: Track[] = [];
-    for (const { name } of config.inputs) tracks.push(await Track.open(script.recordings.filter(({ input }) => input === name)));
+    for (const { name } of config.inputs)
+      tracks.push(await Track.open(script.recordings.filter(({ input }) => input === name)));
     return new Rehearsal(config, await loadSounds(config), tracks, script, journal);
   }
 
@@ -88,10 +95,17 @@ export class Rehearsal {
   private nextMs(): number {
     const { box, tracks, elapsedMs } = this;
     const { alerts } = box.core.station;
-    const sounding = box.isOnAir || tracks.some(({ isPlaying, nextMs }) => isPlaying || nextMs <= elapsedMs) || box.inputs.some(({ isBusy }) => isBusy) ||
+    const sounding =
+      box.isOnAir ||
+      tracks.some(({ isPlaying, nextMs }) => isPlaying || nextMs <= elapsedMs) ||
+      box.inputs.some(({ isBusy }) => isBusy) ||
       alerts.some(({ state }) => state === 'queued');
     const strideMs = sounding ? STEP_MS : alerts.length > 0 ? SECOND_MS : MINUTE_MS;
-    const due = [...tracks.map(({ nextMs }) => nextMs), this.documents.at(0)?.atMs ?? Infinity, (box.routine.dueAt ?? Infinity) - this.start];
+    const due = [
+      ...tracks.map(({ nextMs }) => nextMs),
+      this.documents.at(0)?.atMs ?? Infinity,
+      (box.routine.dueAt ?? Infinity) - this.start,
+    ];
     return Math.min(elapsedMs + strideMs, ...due.filter((ms) => ms > elapsedMs));
   }
 }

@@ -19,20 +19,30 @@ export interface Plan {
   output?: string;
 }
 
-function readPlay(typed: string, { inputs, feeds }: Config, lengthMs: number): { name: string; path: string; atMs: number } {
+function readPlay(
+  typed: string,
+  { inputs, feeds }: Config,
+  lengthMs: number,
+): { name: string; path: string; atMs: number } {
   const [, source, path, at] = /^([^=]+)=(.+?)(?:@(\d[\d. ]*[a-z]*(?:[\d. ]+[a-z]*)*))?$/is.exec(typed) ?? [];
-  if (!source) throw new UsageError(`--play "${typed}" cannot be read. Write it like lp1=alert.wav, or lp1=alert.wav@30s`);
+  if (!source)
+    throw new UsageError(`--play "${typed}" cannot be read. Write it like lp1=alert.wav, or lp1=alert.wav@30s`);
   const names = [...inputs, ...feeds].map(({ name }) => name);
   const name = names.find((known) => known.toLowerCase() === source.trim().toLowerCase());
-  if (!name) throw new UsageError(`--play names "${source}", which is no input or feed. There are: ${names.join(', ')}`);
+  if (!name)
+    throw new UsageError(`--play names "${source}", which is no input or feed. There are: ${names.join(', ')}`);
   const atMs = at === undefined || Number(at) === 0 ? 0 : parseDuration(at);
-  if (atMs >= lengthMs) throw new UsageError(`--play "${typed}" begins after the rehearsal has ended. Make --for longer than ${formatDuration(atMs)}`);
+  if (atMs >= lengthMs)
+    throw new UsageError(
+      `--play "${typed}" begins after the rehearsal has ended. Make --for longer than ${formatDuration(atMs)}`,
+    );
   return { name, path, atMs };
 }
 
 async function readDocument(path: string): Promise<Buffer> {
   try {
-    if ((await stat(path)).size > MAX_DOCUMENT_BYTES) throw new Error(`it is larger than ${MAX_DOCUMENT_BYTES / 2 ** 20} MiB`);
+    if ((await stat(path)).size > MAX_DOCUMENT_BYTES)
+      throw new Error(`it is larger than ${MAX_DOCUMENT_BYTES / 2 ** 20} MiB`);
     return await readFile(path);
   } catch (error) {
     throw new Error(`cannot play ${path}: ${messageOf(error)}`, { cause: error });
@@ -41,18 +51,30 @@ async function readDocument(path: string): Promise<Buffer> {
 
 function piped(rate: number, lengthMs: number): Pick<WavFile, 'write' | 'close'> {
   process.stdout.write(wavHeader(rate, 2 * Math.round((lengthMs / SECOND_MS) * rate)));
-  return { write: (samples) => new Promise((done) => process.stdout.write(pcmBytes(samples), () => done())), close: async () => {} };
+  return {
+    write: (samples) => new Promise((done) => process.stdout.write(pcmBytes(samples), () => done())),
+    close: async () => {},
+  };
 }
 
 /** Gives what is still held, queued or on air at the end. */
-export async function rehearse(config: Config, { start, plays, lengthMs, output }: Plan, onEntry: (entry: Entry) => void): Promise<string[]> {
+export async function rehearse(
+  config: Config,
+  { start, plays, lengthMs, output }: Plan,
+  onEntry: (entry: Entry) => void,
+): Promise<string[]> {
   const { rate } = config.devices;
   const maxMs = output === undefined ? MAX_LENGTH_MS : (MAX_WAV_BYTES / 2 / rate) * SECOND_MS;
-  if (lengthMs > maxMs) throw new UsageError(`--for is limited to ${formatDuration(maxMs)}${output === undefined ? '' : ' with -o, which is all that a WAV file holds'}`);
+  if (lengthMs > maxMs)
+    throw new UsageError(
+      `--for is limited to ${formatDuration(maxMs)}${output === undefined ? '' : ' with -o, which is all that a WAV file holds'}`,
+    );
   const script: Script = { start, recordings: [], documents: [], onEntry };
   for (const { name, path, atMs } of plays.map((play) => readPlay(play, config, lengthMs))) {
-    if (output !== undefined && resolve(path) === resolve(output)) throw new UsageError(`-o would overwrite ${path}, which is to be played. Name another file`);
-    if (config.feeds.some((feed) => feed.name === name)) script.documents.push({ feed: name, bytes: await readDocument(path), atMs });
+    if (output !== undefined && resolve(path) === resolve(output))
+      throw new UsageError(`-o would overwrite ${path}, which is to be played. Name another file`);
+    if (config.feeds.some((feed) => feed.name === name))
+      script.documents.push({ feed: name, bytes: await readDocument(path), atMs });
     else script.recordings.push({ input: name, source: path, atMs });
   }
 
@@ -65,5 +87,7 @@ export async function rehearse(config: Config, { start, plays, lengthMs, output 
     await rehearsal.close();
     await file?.close();
   }
-  return rehearsal.box.core.station.alerts.map(({ fields, state }) => `${fields.event} ${state === 'air' ? 'on air' : state}`);
+  return rehearsal.box.core.station.alerts.map(
+    ({ fields, state }) => `${fields.event} ${state === 'air' ? 'on air' : state}`,
+  );
 }

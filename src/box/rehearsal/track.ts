@@ -22,14 +22,19 @@ async function naming<T>(source: AudioSource, work: Promise<T>): Promise<T> {
   try {
     return await work;
   } catch (error) {
-    throw new Error(`cannot play ${typeof source === 'string' ? source : 'a recording'}: ${messageOf(error)}`, { cause: error });
+    throw new Error(`cannot play ${typeof source === 'string' ? source : 'a recording'}: ${messageOf(error)}`, {
+      cause: error,
+    });
   }
 }
 
 export class Track {
   private playing: Playing[] = [];
 
-  private constructor(private readonly waiting: Cue[], private readonly rate: number) {}
+  private constructor(
+    private readonly waiting: Cue[],
+    private readonly rate: number,
+  ) {}
 
   /** Opens every recording once, so that a bad one is refused before the rehearsal begins. */
   static async open(cues: Cue[]): Promise<Track> {
@@ -39,7 +44,10 @@ export class Track {
       await audio.close();
       rate = Math.min(MAX_RATE, Math.max(rate, audio.rate));
     }
-    return new Track(cues.toSorted((a, b) => a.atMs - b.atMs), rate);
+    return new Track(
+      cues.toSorted((a, b) => a.atMs - b.atMs),
+      rate,
+    );
   }
 
   get isPlaying(): boolean {

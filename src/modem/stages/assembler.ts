@@ -87,7 +87,9 @@ export class Assembler {
     const others = this.waiting.filter((other) => !matching.includes(other));
     if (!beyondDoubt(matching, others)) return false;
     const earliest = matching[0].event.at - 2 * (burst.event.seconds + MAX_PAUSE_SECONDS);
-    const earlier = others.filter((other) => other === this.waiting[0] && (other.event.at < earliest || areTwoAlerts(other, burst)));
+    const earlier = others.filter(
+      (other) => other === this.waiting[0] && (other.event.at < earliest || areTwoAlerts(other, burst)),
+    );
     if (earlier.length > 0) this.settle(earlier);
     const own = this.waiting.slice(earlier.length);
     this.report(burst.text, 'valid', own[0].event.at, matching);
@@ -97,7 +99,9 @@ export class Assembler {
   }
 
   private settleOldest(): void {
-    const other = this.waiting.findIndex((burst, at) => this.waiting.slice(0, at).some((earlier) => areTwoAlerts(earlier, burst)));
+    const other = this.waiting.findIndex((burst, at) =>
+      this.waiting.slice(0, at).some((earlier) => areTwoAlerts(earlier, burst)),
+    );
     this.settle(this.waiting.splice(0, other < 0 ? BURSTS : other));
   }
 
@@ -108,13 +112,34 @@ export class Assembler {
     const combined = combine(bursts);
     if (!combined) return this.report(first.event.text, 'unverified', first.event.at, bursts);
     const weight = parseHeader(combined.text).problems.length > 0 ? PROBLEM_DOUBT : 1;
-    const [probability, cautious] = [combined.probability, combined.cautious].map((chance) => 1 - weight * (1 - chance));
-    if (bursts.length === 1 || probability < MIN_PROBABILITY || cautious < MIN_CAUTIOUS) return this.report(combined.text, 'unverified', first.event.at, bursts);
-    this.report(combined.text, 'recovered', first.event.at, bursts, { confidence: rounded(Math.min(1 - (1 - cautious) ** combined.doubtExponent, MAX_CONFIDENCE), 6) });
+    const [probability, cautious] = [combined.probability, combined.cautious].map(
+      (chance) => 1 - weight * (1 - chance),
+    );
+    if (bursts.length === 1 || probability < MIN_PROBABILITY || cautious < MIN_CAUTIOUS)
+      return this.report(combined.text, 'unverified', first.event.at, bursts);
+    this.report(combined.text, 'recovered', first.event.at, bursts, {
+      confidence: rounded(Math.min(1 - (1 - cautious) ** combined.doubtExponent, MAX_CONFIDENCE), 6),
+    });
   }
 
-  private report(header: string, validation: Validation, at: number, bursts: Burst[], more?: { confidence: number }): void {
-    const mean = (field: 'levelDbfs' | 'snrDb'): number => rounded(bursts.reduce((sum, { event }) => sum + event[field], 0) / bursts.length, 1);
-    this.emit({ type: 'header', header, validation, problems: parseHeader(header).problems, at, ...more, levelDbfs: mean('levelDbfs'), snrDb: mean('snrDb') });
+  private report(
+    header: string,
+    validation: Validation,
+    at: number,
+    bursts: Burst[],
+    more?: { confidence: number },
+  ): void {
+    const mean = (field: 'levelDbfs' | 'snrDb'): number =>
+      rounded(bursts.reduce((sum, { event }) => sum + event[field], 0) / bursts.length, 1);
+    this.emit({
+      type: 'header',
+      header,
+      validation,
+      problems: parseHeader(header).problems,
+      at,
+      ...more,
+      levelDbfs: mean('levelDbfs'),
+      snrDb: mean('snrDb'),
+    });
   }
 }

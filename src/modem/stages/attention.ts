@@ -11,8 +11,26 @@ import { BLOCK_SAMPLES, blocksIn, quantile } from './units.js';
 const GROUP_BLOCKS = 4;
 /** A tone that fades or wavers passes if it is purer than `unsteadyPurity`. */
 const TERMS = {
-  expected: { groups: 8, bandShare: 0.2, bandRange: 40, purity: 0.3, steadiness: 0.8, unsteadyPurity: 0.8, tolerance: 0.015, minSeconds: { 'two-tone': 0, nws: 0 } },
-  unexpected: { groups: 11, bandShare: 0.4, bandRange: 1.8, purity: 0.85, steadiness: 0.985, unsteadyPurity: Infinity, tolerance: 0.012, minSeconds: { 'two-tone': 0, nws: 2 } },
+  expected: {
+    groups: 8,
+    bandShare: 0.2,
+    bandRange: 40,
+    purity: 0.3,
+    steadiness: 0.8,
+    unsteadyPurity: 0.8,
+    tolerance: 0.015,
+    minSeconds: { 'two-tone': 0, nws: 0 },
+  },
+  unexpected: {
+    groups: 11,
+    bandShare: 0.4,
+    bandRange: 1.8,
+    purity: 0.85,
+    steadiness: 0.985,
+    unsteadyPurity: Infinity,
+    tolerance: 0.012,
+    minSeconds: { 'two-tone': 0, nws: 2 },
+  },
 };
 /** Weather Radio waits up to 3 s; the third header burst may have been lost. */
 const EXPECT_BLOCKS = blocksIn(9);
@@ -51,7 +69,9 @@ interface Tone {
 /** The share of the power of one of the two tones in `amplitudes` that keeps one level and phase, allowing for the noise. */
 function steadiness(amplitudes: Float32Array, tone: number, noise: number): number {
   const count = amplitudes.length / 4;
-  let x = 0, y = 0, power = 0;
+  let x = 0,
+    y = 0,
+    power = 0;
   for (let i = 2 * tone; i < amplitudes.length; i += 4) {
     x += amplitudes[i] / count;
     y += amplitudes[i + 1] / count;
@@ -78,7 +98,10 @@ export class AttentionDetector {
   private notBefore = 0;
   private quietUntil = 0;
 
-  constructor(private readonly front: FrontEnd, private readonly sink: AttentionSink) {}
+  constructor(
+    private readonly front: FrontEnd,
+    private readonly sink: AttentionSink,
+  ) {}
 
   /** A header burst has ended at `block`, with its tones at `clock` times nominal. */
   expect(block: number, clock: number): void {
@@ -98,9 +121,11 @@ export class AttentionDetector {
 
   private bandIsSteady(now: number, { groups, bandShare, bandRange }: Terms): boolean {
     const { attentionPower, totalPower } = this.front;
-    let least = Infinity, most = 0;
+    let least = Infinity,
+      most = 0;
     for (let group = 0; group < groups; group++) {
-      let band = 0, total = 0;
+      let band = 0,
+        total = 0;
       for (let i = 1; i <= GROUP_BLOCKS; i++) {
         band += attentionPower[slot(now - group * GROUP_BLOCKS - i)];
         total += totalPower[slot(now - group * GROUP_BLOCKS - i)];
@@ -114,11 +139,15 @@ export class AttentionDetector {
 
   private identify(now: number, terms: Terms, clock: number): Tone | undefined {
     const spectrum = new Spectrum(this.front, now);
-    const near = (hz: number, tolerance: number): Line => spectrum.peak(hz * (Math.min(1, clock) - tolerance), hz * (Math.max(1, clock) + tolerance));
+    const near = (hz: number, tolerance: number): Line =>
+      spectrum.peak(hz * (Math.min(1, clock) - tolerance), hz * (Math.max(1, clock) + tolerance));
     const [lowHz, highHz] = ATTENTION_HZ['two-tone'];
-    const low = near(lowHz, TWO_TONE_TOLERANCE), high = near(highHz, TWO_TONE_TOLERANCE), single = near(ATTENTION_HZ.nws[0], terms.tolerance);
-    const paired = Math.abs((high.frequency / low.frequency) * (lowHz / highHz) - 1) < RATIO_TOLERANCE
-      && Math.max(low.power / high.power, high.power / low.power) < MAX_IMBALANCE;
+    const low = near(lowHz, TWO_TONE_TOLERANCE),
+      high = near(highHz, TWO_TONE_TOLERANCE),
+      single = near(ATTENTION_HZ.nws[0], terms.tolerance);
+    const paired =
+      Math.abs((high.frequency / low.frequency) * (lowHz / highHz) - 1) < RATIO_TOLERANCE &&
+      Math.max(low.power / high.power, high.power / low.power) < MAX_IMBALANCE;
     const kind = paired && low.power + high.power > single.power ? 'two-tone' : 'nws';
     const lines = kind === 'nws' ? [single] : [low, high];
 
@@ -128,13 +157,31 @@ export class AttentionDetector {
     const frequencies = lines.map(({ frequency }) => frequency);
     const amplitudes = toneAmplitudes(this.front, now - terms.groups * GROUP_BLOCKS, now, frequencies, GROUP_BLOCKS);
     const groupNoise = spectrum.hiss / (0.375 * spectrum.bins.length * GROUP_BLOCKS * BLOCK_SAMPLES);
-    if (purity < terms.unsteadyPurity && lines.some((_, tone) => steadiness(amplitudes, tone, groupNoise) < terms.steadiness)) return undefined;
+    if (
+      purity < terms.unsteadyPurity &&
+      lines.some((_, tone) => steadiness(amplitudes, tone, groupNoise) < terms.steadiness)
+    )
+      return undefined;
 
     const history = this.tonePowers(frequencies, Math.max(this.notBefore, now - LOOK_BACK_BLOCKS), now).reverse();
     const power = quantile(history.slice(0, SPECTRUM_BLOCKS), 0.5);
-    const floor = Math.min(power / RANGE.steady, Math.max(power / RANGE.fading, OVER_NOISE * GROUP_BLOCKS * groupNoise));
+    const floor = Math.min(
+      power / RANGE.steady,
+      Math.max(power / RANGE.fading, OVER_NOISE * GROUP_BLOCKS * groupNoise),
+    );
     const range = kind === 'two-tone' && purity >= terms.unsteadyPurity ? RANGE.fading : RANGE.steady;
-    const tone: Tone = { kind, frequencies, power, range, floor: range === RANGE.fading ? floor : 0, minBlocks: blocksIn(terms.minSeconds[kind]), start: now, end: now, watched: now, lead: 0 };
+    const tone: Tone = {
+      kind,
+      frequencies,
+      power,
+      range,
+      floor: range === RANGE.fading ? floor : 0,
+      minBlocks: blocksIn(terms.minSeconds[kind]),
+      start: now,
+      end: now,
+      watched: now,
+      lead: 0,
+    };
     for (let back = 0, lead = 0; back < history.length && lead > -END_BLOCKS; back++) {
       lead += isThere(history[back], tone) ? 1 : -2;
       if (lead > 0 || back < SPECTRUM_BLOCKS / 2) [tone.start, lead] = [now - back - 1, 0];
@@ -144,8 +191,10 @@ export class AttentionDetector {
 
   /** For each block, the geometric mean of the tones' powers. */
   private tonePowers(frequencies: number[], from: number, to: number): Float32Array {
-    const parts = toneAmplitudes(this.front, from, to, frequencies), powers = new Float32Array(to - from);
-    for (let i = 0; i < parts.length; i += 4) powers[i / 4] = Math.sqrt((parts[i] ** 2 + parts[i + 1] ** 2) * (parts[i + 2] ** 2 + parts[i + 3] ** 2));
+    const parts = toneAmplitudes(this.front, from, to, frequencies),
+      powers = new Float32Array(to - from);
+    for (let i = 0; i < parts.length; i += 4)
+      powers[i / 4] = Math.sqrt((parts[i] ** 2 + parts[i + 1] ** 2) * (parts[i + 2] ** 2 + parts[i + 3] ** 2));
     return powers;
   }
 
@@ -162,7 +211,12 @@ export class AttentionDetector {
     this.tone = undefined;
     this.notBefore = tone.end;
     this.quietUntil = tone.end + SPECTRUM_BLOCKS;
-    this.sink.end(tone.kind, tone.start * BLOCK_SAMPLES, tone.end * BLOCK_SAMPLES, tone.end - tone.start >= tone.minBlocks);
+    this.sink.end(
+      tone.kind,
+      tone.start * BLOCK_SAMPLES,
+      tone.end * BLOCK_SAMPLES,
+      tone.end - tone.start >= tone.minBlocks,
+    );
   }
 }
 

@@ -37,7 +37,11 @@ let kernel: Kernel | undefined;
 function load(front: FrontEnd, from: number, to: number): [Kernel, number] {
   kernel ??= instantiate<Kernel>(BACK_END);
   const count = (to - from) * BLOCK_SAMPLES;
-  front.copy(from, new Float32Array(kernel.memory.buffer, kernel.real.value, count), new Float32Array(kernel.memory.buffer, kernel.imaginary.value, count));
+  front.copy(
+    from,
+    new Float32Array(kernel.memory.buffer, kernel.real.value, count),
+    new Float32Array(kernel.memory.buffer, kernel.imaginary.value, count),
+  );
   return [kernel, count];
 }
 
@@ -49,13 +53,39 @@ function floatsAt({ memory }: Kernel, address: number, count: number): Float32Ar
 export function demodulate(front: FrontEnd, from: number, to: number, sighting?: Sighting): SoftBits {
   const [kernel, samples] = load(front, from, to);
   const origin = from * BLOCK_SAMPLES;
-  const results = kernel.readBits(samples, sighting?.blocks ?? 0, sighting?.clock ?? 1, (sighting?.edge ?? origin) - origin);
-  const doubles = (address: number, length: number): Float64Array => new Float64Array(kernel.memory.buffer, address, length);
-  const [count, start, step, markCycles, spaceCycles, textStart, isHeader, mark, space, noise, llr, strength, heard, expected, shared] = doubles(results, 15);
+  const results = kernel.readBits(
+    samples,
+    sighting?.blocks ?? 0,
+    sighting?.clock ?? 1,
+    (sighting?.edge ?? origin) - origin,
+  );
+  const doubles = (address: number, length: number): Float64Array =>
+    new Float64Array(kernel.memory.buffer, address, length);
+  const [
+    count,
+    start,
+    step,
+    markCycles,
+    spaceCycles,
+    textStart,
+    isHeader,
+    mark,
+    space,
+    noise,
+    llr,
+    strength,
+    heard,
+    expected,
+    shared,
+  ] = doubles(results, 15);
   return {
     llr: floatsAt(kernel, llr, count),
     strength: floatsAt(kernel, strength, count),
-    sums: { heard: doubles(heard, count + 1), expected: doubles(expected, count + 1), shared: doubles(shared, count + 1) },
+    sums: {
+      heard: doubles(heard, count + 1),
+      expected: doubles(expected, count + 1),
+      shared: doubles(shared, count + 1),
+    },
     start: origin + start,
     step,
     hz: { mark: markCycles * INNER_RATE, space: spaceCycles * INNER_RATE },
@@ -65,9 +95,19 @@ export function demodulate(front: FrontEnd, from: number, to: number, sighting?:
 }
 
 /** For each window of `windowBlocks`, four numbers: the complex amplitudes at two frequencies, given in cycles a sample. */
-export function toneAmplitudes(front: FrontEnd, from: number, to: number, [first, second = first]: number[], windowBlocks = 1): Float32Array {
+export function toneAmplitudes(
+  front: FrontEnd,
+  from: number,
+  to: number,
+  [first, second = first]: number[],
+  windowBlocks = 1,
+): Float32Array {
   const [kernel, samples] = load(front, from, to);
-  return floatsAt(kernel, kernel.toneAmplitudes(samples, first, second, windowBlocks * BLOCK_SAMPLES), 4 * Math.floor((to - from) / windowBlocks));
+  return floatsAt(
+    kernel,
+    kernel.toneAmplitudes(samples, first, second, windowBlocks * BLOCK_SAMPLES),
+    4 * Math.floor((to - from) / windowBlocks),
+  );
 }
 
 /** The power in each bin, under a Hann window. The number of blocks is a power of two. */

@@ -31,7 +31,11 @@ export interface Reading {
   burst?: Burst;
 }
 
-function measure({ power: { mark, space, noise }, step, hz }: SoftBits): Omit<BurstEvent, 'type' | 'kind' | 'text' | 'at' | 'seconds' | 'preambleBytes'> {
+function measure({
+  power: { mark, space, noise },
+  step,
+  hz,
+}: SoftBits): Omit<BurstEvent, 'type' | 'kind' | 'text' | 'at' | 'seconds' | 'preambleBytes'> {
   const power = (mark + space) / 2;
   return {
     levelDbfs: rounded(decibels(power), 1),
@@ -45,7 +49,9 @@ function measure({ power: { mark, space, noise }, step, hz }: SoftBits): Omit<Bu
 
 /** The whole bytes before the text that best pass for preamble. */
 function countPreamble({ llr }: SoftBits, presence: Presence, textStart: number): number {
-  let bytes = 0, score = 0, best = 0;
+  let bytes = 0,
+    score = 0,
+    best = 0;
   for (let start = textStart - 8; start > -4; start -= 8) {
     let wrong = 0;
     for (let i = Math.max(0, -start); i < 8; i++) if (llr[start + i] * preambleSign(i) <= 0) wrong++;
@@ -57,7 +63,11 @@ function countPreamble({ llr }: SoftBits, presence: Presence, textStart: number)
 }
 
 /** The soft bits from the start of the text to the last byte that has any signal. */
-function textBits({ llr, strength }: SoftBits, presence: Presence, start: number): Pick<Burst, 'llr' | 'strength'> & { heard: string } {
+function textBits(
+  { llr, strength }: SoftBits,
+  presence: Presence,
+  start: number,
+): Pick<Burst, 'llr' | 'strength'> & { heard: string } {
   let end = start + 8 * Math.floor((llr.length - start + 1) / 8);
   while (end > start && presence.isSilent(end - 8)) end -= 8;
   const bits = { llr: llr.slice(start, end), strength: strength.slice(start, end) };
@@ -67,10 +77,15 @@ function textBits({ llr, strength }: SoftBits, presence: Presence, start: number
 function readFrame(bits: SoftBits, presence: Presence, { kind, start }: Frame): Reading {
   const position = (bit: number): number => bits.start + bit * bits.step;
   const { heard, ...soft } = textBits(bits, presence, start);
-  const { text, complete } = kind === 'header' ? headerIn(heard) : { text: heard.slice(0, EOM_TEXT.length), complete: true };
+  const { text, complete } =
+    kind === 'header' ? headerIn(heard) : { text: heard.slice(0, EOM_TEXT.length), complete: true };
   const preambleBytes = countPreamble(bits, presence, start);
-  const first = start - 8 * preambleBytes, last = start + 8 * text.length;
-  const [from, to] = [position(presence.reachBack(first)), position(complete ? presence.reachOn(last) : Math.max(start, presence.lastFit()))];
+  const first = start - 8 * preambleBytes,
+    last = start + 8 * text.length;
+  const [from, to] = [
+    position(presence.reachBack(first)),
+    position(complete ? presence.reachOn(last) : Math.max(start, presence.lastFit())),
+  ];
   const event: BurstEvent = {
     type: 'burst',
     kind,
@@ -80,8 +95,15 @@ function readFrame(bits: SoftBits, presence: Presence, { kind, start }: Frame): 
     ...measure(bits),
     preambleBytes,
   };
-  const plus = text.search(/\+\d{4}-/), dueEnd = plus < 0 ? undefined : position(start + 8 * (plus + '+TTTT-JJJHHMM-LLLLLLLL-'.length));
-  return { start: from, end: to, textEnd: complete ? position(last) : undefined, dueEnd, burst: { event, text, ...soft } };
+  const plus = text.search(/\+\d{4}-/),
+    dueEnd = plus < 0 ? undefined : position(start + 8 * (plus + '+TTTT-JJJHHMM-LLLLLLLL-'.length));
+  return {
+    start: from,
+    end: to,
+    textEnd: complete ? position(last) : undefined,
+    dueEnd,
+    burst: { event, text, ...soft },
+  };
 }
 
 /** Undefined when there is no data signal at all. */

@@ -24,11 +24,16 @@ const PLAIN_PROBABILITY = 0.9;
 
 /** What the soft bits must be multiplied by, given how they scatter about the reading `text`. */
 function discounts(bursts: Burst[], text: string): { forRepeats: number; forTails: number } {
-  let shared = 0, pairs = 1e-9, variance = 0, errors = 1e-9;
+  let shared = 0,
+    pairs = 1e-9,
+    variance = 0,
+    errors = 1e-9;
   for (let bit = 0; bit < 8 * text.length; bit++) {
     if ((bit & 7) === 7) continue;
     const sign = (text.charCodeAt(bit >> 3) >> (bit & 7)) & 1 ? 1 : -1;
-    let sum = 0, squares = 0, count = 0;
+    let sum = 0,
+      squares = 0,
+      count = 0;
     for (let i = 0; i < bursts.length; i++) {
       const { llr, strength } = bursts[i];
       if (bit >= llr.length || strength[bit] <= 0) continue;
@@ -46,7 +51,10 @@ function discounts(bursts: Burst[], text: string): { forRepeats: number; forTail
   }
   // An echo or a codec damages each burst alike, and that is no new evidence. Chance alone gives some correlation.
   const correlation = Math.max(0, shared / pairs - 1.5 / Math.sqrt(7 * text.length));
-  return { forRepeats: 1 / (1 + (bursts.length - 1) * correlation), forTails: Math.max(1, variance / errors / NOISE_VARIANCE) ** -TAIL_EXPONENT };
+  return {
+    forRepeats: 1 / (1 + (bursts.length - 1) * correlation),
+    forTails: Math.max(1, variance / errors / NOISE_VARIANCE) ** -TAIL_EXPONENT,
+  };
 }
 
 /** The evidence against a dash at `at`. Where the signal has stopped there is none to doubt. */
@@ -70,14 +78,22 @@ export function beyondDoubt(matching: Burst[], others: Burst[]): boolean {
     if ((bit & 7) === 7) continue;
     let evidence = 0;
     for (let i = 0; i < matching.length; i++) evidence += forRepeats * forTails * Math.abs(matching[i].llr[bit]);
-    for (let i = 0; i < others.length; i++) if (matching[0].llr[bit] * others[i].llr[bit] < 0) evidence -= Math.min(MAX_DISSENT, Math.abs(others[i].llr[bit]));
+    for (let i = 0; i < others.length; i++)
+      if (matching[0].llr[bit] * others[i].llr[bit] < 0)
+        evidence -= Math.min(MAX_DISSENT, Math.abs(others[i].llr[bit]));
     if (evidence < 40) doubt += Math.exp(-evidence);
   }
   return doubt < (parseHeader(text).problems.length > 0 ? MAX_DOUBT_WITH_PROBLEMS : MAX_DOUBT);
 }
 
 /** Multiplies `likelihoods` by what one burst says of the character at `at`. */
-function weighCharacter(likelihoods: Float64Array, llr: Float32Array, at: number, scale: number, outlier: number): void {
+function weighCharacter(
+  likelihoods: Float64Array,
+  llr: Float32Array,
+  at: number,
+  scale: number,
+  outlier: number,
+): void {
   const chances = new Float64Array(CODES);
   chances[0] = CODES * (1 - outlier);
   for (let bit = 0; bit < 7; bit++) {
@@ -104,7 +120,8 @@ function likelihoodsOf(bursts: Burst[], scale: number, outlier: (burst: Burst, a
 
 /** Whether the burst is sure of a bit that the character at `at` of `text` does not have. */
 function contradicts({ llr }: Burst, text: string, at: number): boolean {
-  for (let bit = 0; bit < 7; bit++) if (((text.charCodeAt(at) >> bit) & 1 ? -1 : 1) * llr[8 * at + bit] > CONFLICT_LLR) return true;
+  for (let bit = 0; bit < 7; bit++)
+    if (((text.charCodeAt(at) >> bit) & 1 ? -1 : 1) * llr[8 * at + bit] > CONFLICT_LLR) return true;
   return false;
 }
 
@@ -124,23 +141,40 @@ export function combine(bursts: Burst[]): Combined | undefined {
   // A burst that has slipped is sure and wrong from there on, so it is not trusted near where it contradicts the rest.
   const outlier = (burst: Burst, at: number): number => {
     let conflicts = 0;
-    for (let near = Math.max(0, at - 3); near <= at + 3 && near < first.text.length; near++) if (near !== at && contradicts(burst, first.text, near)) conflicts++;
+    for (let near = Math.max(0, at - 3); near <= at + 3 && near < first.text.length; near++)
+      if (near !== at && contradicts(burst, first.text, near)) conflicts++;
     return conflicts > 1 ? 0.5 : conflicts > 0 ? 0.01 : OUTLIER;
   };
   const { forRepeats, forTails } = discounts(bursts, first.text);
-  const [best, wary] = [forRepeats, forRepeats * forTails].map((scale) => likeliestHeader(likelihoodsOf(bursts, scale, outlier)));
-  return best && { ...best, cautious: wary?.text === best.text ? Math.min(best.probability, wary.probability) : 0, doubtExponent: (1 + forTails) / 2 };
+  const [best, wary] = [forRepeats, forRepeats * forTails].map((scale) =>
+    likeliestHeader(likelihoodsOf(bursts, scale, outlier)),
+  );
+  return (
+    best && {
+      ...best,
+      cautious: wary?.text === best.text ? Math.min(best.probability, wary.probability) : 0,
+      doubtExponent: (1 + forTails) / 2,
+    }
+  );
 }
 
 /** Whether two bursts are two different headers, and not one header damaged. */
 export function areTwoAlerts(a: Burst, b: Burst): boolean {
   let conflicts = 0;
   for (let at = 0; at < Math.min(a.text.length, b.text.length); at++) {
-    const atOdds = (bit: number): boolean => a.llr[bit] * b.llr[bit] < 0 && Math.min(Math.abs(a.llr[bit]), Math.abs(b.llr[bit])) > CONFLICT_LLR;
+    const atOdds = (bit: number): boolean =>
+      a.llr[bit] * b.llr[bit] < 0 && Math.min(Math.abs(a.llr[bit]), Math.abs(b.llr[bit])) > CONFLICT_LLR;
     if (a.text[at] !== b.text[at] && [0, 1, 2, 3, 4, 5, 6].some((bit) => atOdds(8 * at + bit))) conflicts++;
   }
-  return conflicts >= CONFLICTS_OF_TWO_ALERTS && [a, b].every((burst) => {
-    const { text = '', probability = 0 } = combine([burst]) ?? {};
-    return probability > PLAIN_PROBABILITY && !parseHeader(text).damaged && ![...text].some((_, at) => contradicts(burst, text, at));
-  });
+  return (
+    conflicts >= CONFLICTS_OF_TWO_ALERTS &&
+    [a, b].every((burst) => {
+      const { text = '', probability = 0 } = combine([burst]) ?? {};
+      return (
+        probability > PLAIN_PROBABILITY &&
+        !parseHeader(text).damaged &&
+        ![...text].some((_, at) => contradicts(burst, text, at))
+      );
+    })
+  );
 }

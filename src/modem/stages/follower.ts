@@ -73,7 +73,10 @@ export class Follower {
   private free = -MARGIN_BLOCKS;
   private candidate?: Candidate;
 
-  constructor(private readonly front: FrontEnd, private readonly sink: FollowerSink) {}
+  constructor(
+    private readonly front: FrontEnd,
+    private readonly sink: FollowerSink,
+  ) {}
 
   /** The block before which every burst has been given to the sink. */
   get settled(): number {
@@ -103,7 +106,8 @@ export class Follower {
   private open(block: number): Candidate {
     const { preambleScore, dataPower } = this.front;
     let best = block;
-    for (let i = block; i <= block + SIGHTING_BLOCKS; i++) if (preambleScore[slot(i)] > preambleScore[slot(best)]) best = i;
+    for (let i = block; i <= block + SIGHTING_BLOCKS; i++)
+      if (preambleScore[slot(i)] > preambleScore[slot(best)]) best = i;
     const sighting = preambleScore[slot(best)] > 0 ? this.front.sighting(best) : undefined;
     const first = Math.max(best + 1 - (sighting?.blocks ?? PLAIN_BLOCKS), Math.min(this.free, best));
     const level = quantile(measurements(dataPower, first, best + 1), 0.5);
@@ -118,7 +122,20 @@ export class Follower {
     from -= MARGIN_BLOCKS;
     const empty = Math.max(EMPTY_SHARE.least * level, Math.min(EMPTY_RATIO * pause, EMPTY_SHARE.most * level));
     const steadyBlocks = pause > NOISY_SHARE * level ? STEADY_BLOCKS.noisy : STEADY_BLOCKS.clear;
-    return { sighting, from, steadyBlocks, empty, low, high: HIGH_RATIO * level, watched: best + 1, steadyTo: best + 1, changed: 0, loud: false, readTo: 0, confirmed: false };
+    return {
+      sighting,
+      from,
+      steadyBlocks,
+      empty,
+      low,
+      high: HIGH_RATIO * level,
+      watched: best + 1,
+      steadyTo: best + 1,
+      changed: 0,
+      loud: false,
+      readTo: 0,
+      confirmed: false,
+    };
   }
 
   /** Returns whether the candidate is done with. */
@@ -127,9 +144,13 @@ export class Follower {
     const { from, steadyTo, changed, loud, readTo, confirmed, watched } = candidate;
     const tooLong = watched - from >= LONGEST_BLOCKS;
     // The first reading after the power has fallen stops where it fell. If its text is not closed, the signal may only have faded.
-    const fallen = changed >= CHANGE_BLOCKS && !loud, justFallen = fallen && readTo < steadyTo + MARGIN_BLOCKS;
+    const fallen = changed >= CHANGE_BLOCKS && !loud,
+      justFallen = fallen && readTo < steadyTo + MARGIN_BLOCKS;
     const to = justFallen ? steadyTo + MARGIN_BLOCKS : watched;
-    const due = changed >= CHANGE_BLOCKS ? justFallen || to >= readTo + CHANGE_BLOCKS : watched >= (confirmed ? nextSteadyRead(candidate) : from + CONFIRM_BLOCKS);
+    const due =
+      changed >= CHANGE_BLOCKS
+        ? justFallen || to >= readTo + CHANGE_BLOCKS
+        : watched >= (confirmed ? nextSteadyRead(candidate) : from + CONFIRM_BLOCKS);
     if (due || ((interrupted || tooLong) && to > readTo)) this.read(candidate, to);
     if (candidate.readTo === 0) return false;
 
@@ -138,9 +159,11 @@ export class Follower {
       const closed = reading.burst?.event.kind === 'eom' || reading.burst?.text.endsWith('-');
       const since = (fallen && closed && reading.textEnd ? watched : candidate.readTo) - reading.end / BLOCK_SAMPLES;
       // Some text looks like a preamble, so one that shows before the text has ended proves nothing.
-      const over = reading.textEnd === undefined
-        ? since >= PATIENCE_BLOCKS || (interrupted && since >= CHANGE_BLOCKS)
-        : since >= AFTER_END_BLOCKS || (interrupted && candidate.readTo - reading.textEnd / BLOCK_SAMPLES >= AFTER_END_BLOCKS);
+      const over =
+        reading.textEnd === undefined
+          ? since >= PATIENCE_BLOCKS || (interrupted && since >= CHANGE_BLOCKS)
+          : since >= AFTER_END_BLOCKS ||
+            (interrupted && candidate.readTo - reading.textEnd / BLOCK_SAMPLES >= AFTER_END_BLOCKS);
       if (!over && !tooLong) return false;
     }
     this.close(candidate, interrupted);
@@ -158,7 +181,8 @@ export class Follower {
       candidate.changed = Math.max(0, Math.min(CHANGE_BLOCKS + 3, candidate.changed + (steady ? -1 : 1)));
       if (candidate.changed === 0) [candidate.steadyTo, candidate.loud] = [block + 1, false];
       const fresh = preambleScore[slot(block)] > 0 && preambleScore[slot(block - 1)] === 0;
-      if (fresh && block > candidate.from + LONGEST_PREAMBLE_BLOCKS && this.front.sighting(block).score > 0) return true;
+      if (fresh && block > candidate.from + LONGEST_PREAMBLE_BLOCKS && this.front.sighting(block).score > 0)
+        return true;
       if (candidate.watched - candidate.from >= LONGEST_BLOCKS) break;
     }
     return false;
@@ -168,13 +192,19 @@ export class Follower {
     const { from, readTo, empty, sighting } = candidate;
     candidate.readTo = to;
     // A reading that is mostly silence would take the burst for a crash in it.
-    if (candidate.reading && quantile(measurements(this.front.dataPower, readTo, to), 0.75) < empty && candidate.reading.end < (readTo - 1) * BLOCK_SAMPLES) return;
+    if (
+      candidate.reading &&
+      quantile(measurements(this.front.dataPower, readTo, to), 0.75) < empty &&
+      candidate.reading.end < (readTo - 1) * BLOCK_SAMPLES
+    )
+      return;
     const untrimmed = readBurst(demodulate(this.front, from, to, sighting));
     if (!untrimmed) return;
     const reading = this.trimmed(untrimmed, candidate);
     // A reading that takes in more of the pause is no better, unless it finds more of the burst.
     const { end = -Infinity, textEnd } = candidate.reading ?? {};
-    if (reading.end > end + BLOCK_SAMPLES || (reading.textEnd ?? 0) > (textEnd ?? 0) + BLOCK_SAMPLES / 2) candidate.reading = reading;
+    if (reading.end > end + BLOCK_SAMPLES || (reading.textEnd ?? 0) > (textEnd ?? 0) + BLOCK_SAMPLES / 2)
+      candidate.reading = reading;
     if (candidate.confirmed) return;
     candidate.confirmed = true;
     this.sink.span('start', reading.start);
@@ -183,7 +213,10 @@ export class Follower {
   /** What adjoins a header, such as a plain mark tone in another phase, upsets its first and last bits. They are read again without it. */
   private trimmed(reading: Reading, { from, readTo, sighting }: Candidate): Reading {
     if (reading.dueEnd === undefined || !reading.burst) return reading;
-    const [first, last] = [Math.floor(reading.burst.event.at / BLOCK_SECONDS), Math.ceil(reading.dueEnd / BLOCK_SAMPLES)];
+    const [first, last] = [
+      Math.floor(reading.burst.event.at / BLOCK_SECONDS),
+      Math.ceil(reading.dueEnd / BLOCK_SAMPLES),
+    ];
     if (readTo < last || (first - from < CHANGE_BLOCKS && readTo - last < CHANGE_BLOCKS)) return reading;
     const again = readBurst(demodulate(this.front, Math.max(from, first - 1), Math.min(readTo, last + 1), sighting));
     const whole = again?.textEnd !== undefined && Math.abs(again.textEnd - reading.dueEnd) < BLOCK_SAMPLES / 2;
@@ -194,7 +227,10 @@ export class Follower {
     this.candidate = undefined;
     this.plainRun = 0;
     if (!reading) {
-      this.searched = Math.max(this.searched + SIGHTING_BLOCKS + 1, Math.min(readTo, this.searched + LONGEST_PREAMBLE_BLOCKS) - SIGHTING_BLOCKS);
+      this.searched = Math.max(
+        this.searched + SIGHTING_BLOCKS + 1,
+        Math.min(readTo, this.searched + LONGEST_PREAMBLE_BLOCKS) - SIGHTING_BLOCKS,
+      );
       return;
     }
     const end = interrupted ? Math.min(reading.textEnd ?? Infinity, reading.end) : reading.end;

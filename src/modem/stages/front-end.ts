@@ -8,7 +8,14 @@ import { type Exports, instantiate } from './wasm.js';
 const RING_BLOCKS = 512;
 const RING_SAMPLES = RING_BLOCKS * BLOCK_SAMPLES;
 
-type Ring = 'real' | 'imaginary' | 'totalPower' | 'dataPower' | 'attentionPower' | 'swing' | `preamble${'Score' | 'Blocks' | 'Clock' | 'Edge'}`;
+type Ring =
+  | 'real'
+  | 'imaginary'
+  | 'totalPower'
+  | 'dataPower'
+  | 'attentionPower'
+  | 'swing'
+  | `preamble${'Score' | 'Blocks' | 'Clock' | 'Edge'}`;
 interface Kernel extends Exports, Record<Ring | 'piece' | 'PIECE_SAMPLES', { value: number }> {
   configure(rate: number, taps: number, phaseBits: number): number;
   takeIntegers(count: number): void;
@@ -55,7 +62,8 @@ export class FrontEnd {
     const coefficientsAt = kernel.configure(rate, taps, phaseBits);
     const { buffer } = kernel.memory;
     new Float32Array(buffer, coefficientsAt).set(coefficients);
-    const ring = (name: Ring, length = RING_BLOCKS): Float32Array => new Float32Array(buffer, kernel[name].value, length);
+    const ring = (name: Ring, length = RING_BLOCKS): Float32Array =>
+      new Float32Array(buffer, kernel[name].value, length);
     this.pieceSamples = kernel.PIECE_SAMPLES.value;
     this.integers = new Int16Array(buffer, kernel.piece.value, this.pieceSamples);
     this.floats = new Float32Array(buffer, kernel.piece.value, this.pieceSamples);
@@ -91,13 +99,22 @@ export class FrontEnd {
   sighting(block: number): Sighting {
     const { blocks, clock, edge } = this.preamble;
     const at = slot(block);
-    return { score: this.preambleScore[at], blocks: blocks[at], clock: clock[at], edge: block * BLOCK_SAMPLES + edge[at] };
+    return {
+      score: this.preambleScore[at],
+      blocks: blocks[at],
+      clock: clock[at],
+      edge: block * BLOCK_SAMPLES + edge[at],
+    };
   }
 
   /** Fills the arrays with the samples from a block on. */
   copy(fromBlock: number, real: Float32Array, imaginary: Float32Array): void {
-    const start = slot(fromBlock) * BLOCK_SAMPLES, beforeWrap = Math.min(real.length, RING_SAMPLES - start);
-    for (const [ring, copy] of [[this.real, real], [this.imaginary, imaginary]]) {
+    const start = slot(fromBlock) * BLOCK_SAMPLES,
+      beforeWrap = Math.min(real.length, RING_SAMPLES - start);
+    for (const [ring, copy] of [
+      [this.real, real],
+      [this.imaginary, imaginary],
+    ]) {
       copy.set(ring.subarray(start, start + beforeWrap));
       copy.set(ring.subarray(0, copy.length - beforeWrap), beforeWrap);
     }

@@ -29,12 +29,21 @@ export class Presence {
     this.llr = llr;
     ({ heard: this.heard, expected: this.expected, shared: this.shared } = sums);
     const bytes = new Float32Array(Math.ceil(llr.length / 8));
-    this.usualPower = quantile(bytes.map((_, byte) => between(this.expected, 8 * byte, 8 * byte + 8)), 0.75);
-    this.usualExplained = quantile(bytes.map((_, byte) => this.explained(8 * byte)), 0.7);
+    this.usualPower = quantile(
+      bytes.map((_, byte) => between(this.expected, 8 * byte, 8 * byte + 8)),
+      0.75,
+    );
+    this.usualExplained = quantile(
+      bytes.map((_, byte) => this.explained(8 * byte)),
+      0.7,
+    );
   }
 
   private explained(byte: number): number {
-    return (2 * between(this.shared, byte, byte + 8) - between(this.expected, byte, byte + 8)) / (between(this.heard, byte, byte + 8) + 1e-30);
+    return (
+      (2 * between(this.shared, byte, byte + 8) - between(this.expected, byte, byte + 8)) /
+      (between(this.heard, byte, byte + 8) + 1e-30)
+    );
   }
 
   isSilent(byte: number): boolean {
@@ -71,7 +80,8 @@ export class Presence {
       for (to = from; !this.isSilent(to) && this.explained(to) > PLAIN_EXPLAINED;) to += 8;
       let changes = 0;
       for (let i = from + 1; i < to; i++) if (this.llr[i] > 0 !== this.llr[i - 1] > 0) changes++;
-      if (to - from >= PLAIN_BITS && changes > PLAIN_CHANGES * (to - from)) return { from: this.reachBack(from), to: this.lastFit() };
+      if (to - from >= PLAIN_BITS && changes > PLAIN_CHANGES * (to - from))
+        return { from: this.reachBack(from), to: this.lastFit() };
     }
     return undefined;
   }

@@ -1,5 +1,8 @@
 // TypeScript has these only in its library for browsers.
-declare const WebAssembly: { Module: new (bytes: Uint8Array) => object; Instance: new (module: object) => { exports: unknown } };
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object;
+  Instance: new (module: object) => { exports: unknown };
+};
 
 const compiled = new Map<string, object>();
 

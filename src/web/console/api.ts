@@ -39,10 +39,15 @@ export function post<T>(path: string, body: object = {}): Promise<T> {
 }
 
 export function upload<T>(address: string, file: Blob): Promise<T> {
-  return call(address, { method: 'POST', headers: { 'content-type': 'application/octet-stream' }, body: file }, UPLOAD_PATIENCE_MS);
+  return call(
+    address,
+    { method: 'POST', headers: { 'content-type': 'application/octet-stream' }, body: file },
+    UPLOAD_PATIENCE_MS,
+  );
 }
 
-export const alertPath = (alert: string, ...rest: string[]): string => ['alerts', encodeURIComponent(alert), ...rest].join('/');
+export const alertPath = (alert: string, ...rest: string[]): string =>
+  ['alerts', encodeURIComponent(alert), ...rest].join('/');
 
 export function sentenceOf(error: unknown): string {
   const text = error instanceof Error ? error.message : String(error);

@@ -4,7 +4,15 @@ import { build } from 'esbuild';
 
 await build({
   absWorkingDir: import.meta.dirname,
-  entryPoints: ['console.tsx', 'crawl.ts', 'styles/console.css', 'styles/crawl.css', 'console.html', 'crawl.html', 'icon.svg'],
+  entryPoints: [
+    'console.tsx',
+    'crawl.ts',
+    'styles/console.css',
+    'styles/crawl.css',
+    'console.html',
+    'crawl.html',
+    'icon.svg',
+  ],
   entryNames: '[name]',
   outdir: join(import.meta.dirname, '../../../dist/web/console'),
   loader: { '.html': 'copy', '.svg': 'copy' },

@@ -31,7 +31,12 @@ function Console(): JSX.Element | null {
   }, []);
   if (!visit) return null;
   if (!visit.identity) return <SignIn notice={visit.notice} signedIn={(identity) => setVisit({ identity })} />;
-  return <Frame identity={visit.identity} signedOut={() => setVisit({ notice: 'You are signed out. This screen shows no alerts until you sign in.' })} />;
+  return (
+    <Frame
+      identity={visit.identity}
+      signedOut={() => setVisit({ notice: 'You are signed out. This screen shows no alerts until you sign in.' })}
+    />
+  );
 }
 
 // A browser would leave the console for a recording that is dropped on it, and play its codes aloud.

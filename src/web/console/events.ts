@@ -23,7 +23,10 @@ export function follow(address: string, handlers: Handlers, token?: string): () 
   }
 
   async function read(feedWatchdog: () => void): Promise<void> {
-    const response = await fetch(address, { signal: attempt.signal, headers: token ? { authorization: `Bearer ${token}` } : {} });
+    const response = await fetch(address, {
+      signal: attempt.signal,
+      headers: token ? { authorization: `Bearer ${token}` } : {},
+    });
     if (response.status === 401) handlers.refused();
     if (!response.ok || !response.body) return;
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();

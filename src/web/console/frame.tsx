@@ -38,7 +38,14 @@ function usePage(): PageName {
 }
 
 function titleOf(page: PageName, link: Link, status?: Status): string {
-  const urgent = link !== 'live' ? 'NO CONNECTION' : status?.onAir ? 'ON AIR' : status?.held.length ? `${status.held.length} HELD` : page;
+  const urgent =
+    link !== 'live'
+      ? 'NO CONNECTION'
+      : status?.onAir
+        ? 'ON AIR'
+        : status?.held.length
+          ? `${status.held.length} HELD`
+          : page;
   return `${urgent} · ${status?.station ?? 'soft-endec'}`;
 }
 
@@ -66,13 +73,19 @@ export function Frame({ identity, signedOut }: { identity: Identity; signedOut: 
           ))}
         </nav>
         <time class="clock">{status && connected && clockAndZone(status.time, status.timezone)}</time>
-        <Button kind="quiet" title={`Signed in as ${identity.name}`} onPress={() => signOut.run(() => post('sign-out').then(signedOut))}>
+        <Button
+          kind="quiet"
+          title={`Signed in as ${identity.name}`}
+          onPress={() => signOut.run(() => post('sign-out').then(signedOut))}
+        >
           Sign out
         </Button>
       </header>
       <div class="banners">
         {!connected && <Lost link={link} status={status} />}
-        {connected && status?.onAir && choices && <OnAir key={status.onAir.alert} alert={status.onAir} status={status} choices={choices} />}
+        {connected && status?.onAir && choices && (
+          <OnAir key={status.onAir.alert} alert={status.onAir} status={status} choices={choices} />
+        )}
         {connected && status && <Waiting status={status} elsewhere={page !== 'Live'} />}
       </div>
       <main>

@@ -18,10 +18,18 @@ export function useAnswer<T>(address: string | undefined, { delayMs = 0, version
     let wanted = true;
     const fail = (error: unknown): void => {
       const unanswered = wentUnanswered(error);
-      setAnswer((last) => ({ address, value: unanswered && last.address === address ? last.value : undefined, error: sentenceOf(error) }));
+      setAnswer((last) => ({
+        address,
+        value: unanswered && last.address === address ? last.value : undefined,
+        error: sentenceOf(error),
+      }));
       if (unanswered) timer = setTimeout(ask, RETRY_MS);
     };
-    const ask = (): void => void get<T>(address).then((value) => wanted && setAnswer({ address, value }), (error) => wanted && fail(error));
+    const ask = (): void =>
+      void get<T>(address).then(
+        (value) => wanted && setAnswer({ address, value }),
+        (error) => wanted && fail(error),
+      );
     let timer = setTimeout(ask, delayMs);
     return () => {
       wanted = false;

@@ -69,7 +69,10 @@ export async function listen(input: string, signal: AbortSignal): Promise<void> 
 
 function play(samples: Int16Array, sampleRate: number, start: number): number {
   const buffer = new AudioBuffer({ length: samples.length, sampleRate });
-  buffer.copyToChannel(Float32Array.from(samples, (sample) => sample / 32768), 0);
+  buffer.copyToChannel(
+    Float32Array.from(samples, (sample) => sample / 32768),
+    0,
+  );
   const source = new AudioBufferSourceNode(context, { buffer });
   source.connect(context.destination);
   source.start(start);

@@ -21,7 +21,8 @@ export const shortDate = (date: string): string => format(date, { timeZone: 'UTC
 export const longDate = (date: string): string => format(date, { timeZone: 'UTC', dateStyle: 'long' });
 export const monthAndYear = (date: string): string => format(date, { timeZone: 'UTC', month: 'long', year: 'numeric' });
 
-export const between = (from: string, to: string): string => minutesAndSeconds((Date.parse(to) - Date.parse(from)) / 1000);
+export const between = (from: string, to: string): string =>
+  minutesAndSeconds((Date.parse(to) - Date.parse(from)) / 1000);
 
 /** `4:07` or `1:04:07`, and never below nothing. */
 export function minutesAndSeconds(exactSeconds: number): string {

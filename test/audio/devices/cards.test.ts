@@ -19,7 +19,11 @@ const same = (a, b) => a.length === b.length && a.every((sample, i) => sample ==
 describe.for(BACKENDS)('sound cards through %s', { concurrent: true }, (backend) => {
   it('gives each input its own channel of a shared stream, bit for bit, even across a stall of the box', async (context) => {
     const rig = await rigFor(context, backend, ['rx', { name: 'six', channels: 6 }]);
-    const inputs = { left: { device: 'rx', channel: 1 }, right: { device: 'rx', channel: 2 }, sixth: { device: 'six', channel: 6 } };
+    const inputs = {
+      left: { device: 'rx', channel: 1 },
+      right: { device: 'rx', channel: 2 },
+      sixth: { device: 'six', channel: 6 },
+    };
     const chain = startChain(context, rig.env, { backend, inputs });
     await Promise.all(Object.keys(inputs).map((name) => chain.heard(name, 'up')));
     expect(rig.streams('rx')).toBe(1);
@@ -54,7 +58,11 @@ describe.for(BACKENDS)('sound cards through %s', { concurrent: true }, (backend)
     await expectBoth('up', 2, 5000, () => rig.restart('bad').then(now));
     await expectBoth('down', 3, 2000, () => (rig.hang('bad'), now()));
     await expectBoth('up', 3, 5000, () => (rig.resume('bad'), now()));
-    expect([chain.calls('good', 'down'), chain.calls('bad', 'down').length, chain.calls('output', 'down').length]).toEqual([[], 3, 3]);
+    expect([
+      chain.calls('good', 'down'),
+      chain.calls('bad', 'down').length,
+      chain.calls('output', 'down').length,
+    ]).toEqual([[], 3, 3]);
 
     chain.order(['play', steady(0.2, 0.5)]);
     await until(() => chain.samples('bad').includes(0.5));
@@ -75,7 +83,8 @@ describe.for(BACKENDS)('sound cards through %s', { concurrent: true }, (backend)
     const counts = queued.map(({ detail }) => detail);
     expect(counts.slice(0, 2)).toEqual([0.25, 1]);
     expect(counts.slice(1)).toEqual(counts.slice(1).toSorted((a, b) => b - a));
-    for (const { at, detail } of [...queued.slice(1), empty]) expect(detail).toBeGreaterThanOrEqual(1 - (at - queued[0].at) / 1000);
+    for (const { at, detail } of [...queued.slice(1), empty])
+      expect(detail).toBeGreaterThanOrEqual(1 - (at - queued[0].at) / 1000);
     await until(() => sounding(recording.samples()).length >= alert.length);
     for (const channel of [1, 2]) expect(same(sounding(recording.samples(channel)), alert)).toBe(true);
   });
@@ -89,7 +98,10 @@ describe.for(BACKENDS)('sound cards through %s', { concurrent: true }, (backend)
     await until(() => recording.samples().includes(0.25));
     chain.order(['discard'], ['play', steady(0.5, 0.5)]);
     await chain.heard('air', 'empty');
-    const afterDiscard = chain.calls('air', 'queued').map(({ detail }) => detail).filter((seconds) => seconds < 30);
+    const afterDiscard = chain
+      .calls('air', 'queued')
+      .map(({ detail }) => detail)
+      .filter((seconds) => seconds < 30);
     expect(Math.max(...afterDiscard)).toBeGreaterThan(0.5);
     expect(Math.max(...afterDiscard)).toBeLessThan(0.8);
     await until(() => recording.samples().filter((sample) => sample === 0.5).length === RIG_RATE / 2);
@@ -114,14 +126,18 @@ describe.for(BACKENDS)('sound cards through %s', { concurrent: true }, (backend)
 describe.for(BACKENDS)('loop-through with %s', (backend) => {
   it('loops the programme through in under 250 ms, past a stalled box, after a stall of its own, and after either card returns', async (context) => {
     const rig = await rigFor(context, backend, ['studio', 'air']);
-    const chain = startChain(context, rig.env, { backend, output: { device: 'air', programme: { device: 'studio', delayMs: 200 } } });
+    const chain = startChain(context, rig.env, {
+      backend,
+      output: { device: 'air', programme: { device: 'studio', delayMs: 200 } },
+    });
     await Promise.all([chain.heard('output', 'up'), chain.heard('output', 'programmeUp')]);
     const [studio, air] = await Promise.all([rig.record('studio'), rig.record('air')]);
     void rig.play('studio', clock(32));
     /** The median of nine readings, since the two recordings do not arrive in step. */
     async function delayMs() {
       const readings = [];
-      for (; readings.length < 9; await sleep(30)) readings.push(air.latest ? (studio.latest - air.latest) * FULL_SCALE : Infinity);
+      for (; readings.length < 9; await sleep(30))
+        readings.push(air.latest ? (studio.latest - air.latest) * FULL_SCALE : Infinity);
       return readings.sort((a, b) => a - b)[4];
     }
     const usual = () => until(() => delayMs().then((ms) => ms > 100 && ms < 250), 5000);

@@ -14,14 +14,18 @@ function simulate({ seconds, ppm = 0, hz = 1000, stalled = () => false }) {
   const elastic = new ElasticBuffer(RATE, BLOCK, HELD);
   const step = (2 * Math.PI * hz) / RATE;
   const twiceCosine = 2 * Math.cos(step);
-  const period = Int16Array.from({ length: 2 * BLOCK }, (_, i) => Math.round(PEAK * Math.sin(step * (i >> 1))) * (i & 1 ? -1 : 1));
+  const period = Int16Array.from(
+    { length: 2 * BLOCK },
+    (_, i) => Math.round(PEAK * Math.sin(step * (i >> 1))) * (i & 1 ? -1 : 1),
+  );
   const block = new Float32Array(2 * BLOCK);
   const result = { errors: [], peaks: [], heldMs: [], block, period };
   let [pushed, before, last] = [0, 0, 0];
   for (let pulls = 0; pulls * BLOCK < seconds * RATE; pulls++) {
     const time = (pulls * BLOCK) / RATE;
     const lateness = () => 0.015 * ((pushed * 0.618) % 1);
-    for (; !stalled('input', time) && (pushed * BLOCK) / RATE / (1 + ppm / 1e6) + lateness() <= time; pushed++) elastic.push(period);
+    for (; !stalled('input', time) && (pushed * BLOCK) / RATE / (1 + ppm / 1e6) + lateness() <= time; pushed++)
+      elastic.push(period);
     if (stalled('output', time)) continue;
     elastic.pull(block);
     let [error, peak] = [0, 0];
@@ -49,7 +53,12 @@ describe('loop-through between two clocks', () => {
   });
 
   // Left alone, five minutes of this drift would add or take 60 ms.
-  it.for([[200, 1000], [-200, 1000], [200, 15000], [-200, 15000]])('absorbs %i ppm for five minutes with no click in a tone of %i Hz', ([ppm, hz]) => {
+  it.for([
+    [200, 1000],
+    [-200, 1000],
+    [200, 15000],
+    [-200, 15000],
+  ])('absorbs %i ppm for five minutes with no click in a tone of %i Hz', ([ppm, hz]) => {
     const { errors, peaks, heldMs } = simulate({ seconds: 300, ppm, hz });
     // Reading 488 ppm fast changes the pitch by itself, which shows here in proportion to frequency.
     expect(most(errors.slice(SETTLED))).toBeLessThan(hz === 1000 ? 0.0003 : 0.003);
@@ -58,7 +67,13 @@ describe('loop-through between two clocks', () => {
     expect(least(heldMs.slice(SETTLED))).toBeGreaterThan(30);
   });
 
-  it.for([['input', 0.5], ['output', 0.1], ['output', 0.5], ['output', 3], ['both', 8]])('is back at its delay within 5 s of a stall of %s for %f s, without a click', ([side, length]) => {
+  it.for([
+    ['input', 0.5],
+    ['output', 0.1],
+    ['output', 0.5],
+    ['output', 3],
+    ['both', 8],
+  ])('is back at its delay within 5 s of a stall of %s for %f s, without a click', ([side, length]) => {
     const stalled = (which, time) => (side === 'both' || which === side) && time >= 4 && time < 4 + length;
     const { errors, peaks, heldMs } = simulate({ seconds: 4 + length + 6, stalled });
     expect(most(heldMs.slice(-50))).toBeLessThan(100);

@@ -17,8 +17,10 @@ const TICKING = 'setInterval(() => process.stdout.write(Buffer.alloc(800)), 50)'
 describe('a backend', () => {
   it('says what to install when naudiodon is absent', () => {
     const folder = scratch();
-    for (const part of ['package.json', 'dist/audio']) cpSync(join(ROOT, part), join(folder, part), { recursive: true });
-    const script = "import('./dist/audio/devices/index.js').then((devices) => devices.checkBackend('portaudio')).catch((error) => console.log(error.message))";
+    for (const part of ['package.json', 'dist/audio'])
+      cpSync(join(ROOT, part), join(folder, part), { recursive: true });
+    const script =
+      "import('./dist/audio/devices/index.js').then((devices) => devices.checkBackend('portaudio')).catch((error) => console.log(error.message))";
     const said = execFileSync(process.execPath, ['-e', script], { cwd: folder, encoding: 'utf8', env: {} });
     expect(said).toMatch(/naudiodon.*apt install build-essential.*alsa-utils/);
   });
@@ -28,14 +30,22 @@ describe('a backend', () => {
     const folder = scratch();
     const script = `#!/bin/sh\necho 'overrun!!! (at least 12.345 ms long)' >&2\nexec ${findProgram('arecord')} "$@"\n`;
     writeFileSync(join(folder, 'arecord'), script, { mode: 0o755 });
-    const chain = startChain(context, { ...rig.env, PATH: folder + delimiter + process.env.PATH }, { backend: 'alsa', inputs: RX });
+    const chain = startChain(
+      context,
+      { ...rig.env, PATH: folder + delimiter + process.env.PATH },
+      { backend: 'alsa', inputs: RX },
+    );
     await chain.heard('rx', 'samples', 8);
     expect([chain.calls('rx', 'lostSamples').length, chain.calls('rx', 'down')]).toEqual([1, []]);
   });
 
   it('finds a card whose number has changed, unless two have its name', () => {
-    const cards = ['CODEC: USB Audio (hw:2,0)', 'Twin: USB Audio (hw:3,0)', 'Twin: USB Audio (hw:4,0)'].map((name) => ({ name }));
-    const found = ['CODEC: USB Audio', 'Twin: USB Audio', 'Twin: USB Audio (hw:4,0)', 'CODEC'].map((name) => chooseDevice(cards, name));
+    const cards = ['CODEC: USB Audio (hw:2,0)', 'Twin: USB Audio (hw:3,0)', 'Twin: USB Audio (hw:4,0)'].map((name) => ({
+      name,
+    }));
+    const found = ['CODEC: USB Audio', 'Twin: USB Audio', 'Twin: USB Audio (hw:4,0)', 'CODEC'].map((name) =>
+      chooseDevice(cards, name),
+    );
     expect(found).toEqual([cards[0], undefined, cards[2], undefined]);
   });
 });
@@ -43,12 +53,16 @@ describe('a backend', () => {
 describe.concurrent('a device', () => {
   it('reports an overflow in PortAudio, and goes on', async (context) => {
     const rig = await rigFor(context, 'portaudio', ['rx']);
-    const chain = startChain(context, { ...rig.env, NODE_OPTIONS: `--require "${join(import.meta.dirname, 'overflow.cjs')}"` }, { inputs: RX });
+    const chain = startChain(
+      context,
+      { ...rig.env, NODE_OPTIONS: `--require "${join(import.meta.dirname, 'overflow.cjs')}"` },
+      { inputs: RX },
+    );
     await chain.heard('rx', 'samples', 8);
     expect([chain.calls('rx', 'lostSamples').length, chain.calls('rx', 'down')]).toEqual([1, []]);
   });
 
-  it('that lacks one input\'s channel still serves the others', async (context) => {
+  it("that lacks one input's channel still serves the others", async (context) => {
     const rig = await rigFor(context, 'portaudio', ['rx']);
     const chain = startChain(context, rig.env, { inputs: { ...RX, far: { device: 'rx', channel: 33 } } });
     expect((await chain.heard('far', 'down')).detail).toBe('device "rx" has no channel 33');
@@ -66,7 +80,11 @@ describe.concurrent('a device', () => {
     needs(context, 'arecord', 'aplay');
     const config = join(import.meta.dirname, 'null.conf');
     const inputs = { rx: { device: 'nowhere', channel: 1 } };
-    const chain = startChain(context, { ...process.env, ALSA_CONFIG_PATH: config }, { backend: 'alsa', inputs, output: { device: 'nowhere' } });
+    const chain = startChain(
+      context,
+      { ...process.env, ALSA_CONFIG_PATH: config },
+      { backend: 'alsa', inputs, output: { device: 'nowhere' } },
+    );
     for (const who of ['rx', 'output']) {
       expect((await chain.heard(who, 'down')).detail).toContain('faster than real time');
       expect(chain.calls(who, 'up')).toEqual([]);
@@ -76,7 +94,9 @@ describe.concurrent('a device', () => {
 
 describe.concurrent('a command input', () => {
   it('gives whole samples however its writes are cut, and is started again when it ends', async (context) => {
-    const chain = startChain(context, process.env, { inputs: { sdr: shell("printf '\\000'; sleep 0.1; printf '\\100\\000\\300'; echo 'no tuner' >&2; exit 3") } });
+    const chain = startChain(context, process.env, {
+      inputs: { sdr: shell("printf '\\000'; sleep 0.1; printf '\\100\\000\\300'; echo 'no tuner' >&2; exit 3") },
+    });
     expect((await chain.heard('sdr', 'down')).detail).toBe('command "sh" ended with status 3: no tuner');
     await chain.heard('sdr', 'down', 2);
     expect([...chain.samples('sdr').subarray(0, 4)]).toEqual([0.5, -0.5, 0.5, -0.5]);
@@ -88,7 +108,9 @@ describe.concurrent('a command input', () => {
   });
 
   it('is reported within 2 s when it hangs, and replaced with all that it started', async (context) => {
-    const chain = startChain(context, process.env, { inputs: { sdr: shell('sleep 600 & head -c 1600 /dev/zero; wait') } });
+    const chain = startChain(context, process.env, {
+      inputs: { sdr: shell('sleep 600 & head -c 1600 /dev/zero; wait') },
+    });
     const up = await chain.heard('sdr', 'up');
     const first = descendants(chain.host.pid);
     expect((await chain.heard('sdr', 'down')).at - up.at).toBeLessThan(2000);

@@ -7,13 +7,17 @@ const listener = (who, calls) => Object.fromEntries(calls.map((what) => [what, (
 
 const chain = openAudioChain({
   settings,
-  inputs: Object.entries(inputs).map(([name, source]) => ({ source, listener: listener(name, ['up', 'down', 'samples', 'lostSamples']) })),
+  inputs: Object.entries(inputs).map(([name, source]) => ({
+    source,
+    listener: listener(name, ['up', 'down', 'samples', 'lostSamples']),
+  })),
   output: output && { ...output, listener: listener('output', ['up', 'down', 'programmeUp', 'programmeDown']) },
 });
 
 let queued = 0;
 function watchQueue() {
-  if (chain.air.queuedSeconds !== queued) tell('air', (queued = chain.air.queuedSeconds) === 0 ? 'empty' : 'queued', queued);
+  if (chain.air.queuedSeconds !== queued)
+    tell('air', (queued = chain.air.queuedSeconds) === 0 ? 'empty' : 'queued', queued);
 }
 setInterval(watchQueue, 10).unref();
 

@@ -8,7 +8,10 @@ const play = (frames, value = -7) => ({ type: 'play', pcm: new Int16Array(frames
 /** Each channel's next `frames`, over a programme of 1000 on the left and 3000 on the right. */
 function mixed(mixer, frames, channels = 2) {
   const block = new Int16Array(frames * channels);
-  mixer.mix(block, Float32Array.from({ length: 2 * frames }, (_, i) => (i & 1 ? 3000 : 1000)));
+  mixer.mix(
+    block,
+    Float32Array.from({ length: 2 * frames }, (_, i) => (i & 1 ? 3000 : 1000)),
+  );
   return Array.from({ length: channels }, (_, channel) => [...block.filter((_, i) => i % channels === channel)]);
 }
 

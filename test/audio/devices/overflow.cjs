@@ -8,7 +8,8 @@ process.dlopen = (module, ...rest) => {
     create(options) {
       const stream = create(options);
       let reads = 0;
-      const read = (bytes) => stream.read(bytes).then((block) => (++reads === 5 ? { err: 'portAudio status - input overflow ' } : block));
+      const read = (bytes) =>
+        stream.read(bytes).then((block) => (++reads === 5 ? { err: 'portAudio status - input overflow ' } : block));
       return { start: () => stream.start(), read };
     },
   };

@@ -28,10 +28,22 @@ function refusal(source) {
 test('gives every setting that is left out a safe default', () => {
   expect(parseConfig(stationYaml(), '/etc/endec/station.yaml')).toMatchObject({
     station: {
-      id: 'KXXX/FM', area: ['016001', '016027'], rules: [], unattended: false, relayRecovered: false, decoderOnly: false,
-      voiceLimitMs: 2 * MINUTE, rmtWithinMs: 60 * MINUTE, weeklyTest: undefined, monthlyTest: undefined, daytime: undefined,
+      id: 'KXXX/FM',
+      area: ['016001', '016027'],
+      rules: [],
+      unattended: false,
+      relayRecovered: false,
+      decoderOnly: false,
+      voiceLimitMs: 2 * MINUTE,
+      rmtWithinMs: 60 * MINUTE,
+      weeklyTest: undefined,
+      monthlyTest: undefined,
+      daytime: undefined,
     },
-    inputs: [{ name: 'lp1', source: { device: 'rx1', channel: 1 }, monitored: true }, { name: 'nwr', source: { device: 'rx2', channel: 2 } }],
+    inputs: [
+      { name: 'lp1', source: { device: 'rx1', channel: 1 }, monitored: true },
+      { name: 'nwr', source: { device: 'rx2', channel: 2 } },
+    ],
     devices: { backend: 'portaudio' },
     air: { levelDbfs: -6, attention: 'two-tone', attentionSeconds: 8 },
     data: '/etc/endec/data',
@@ -43,13 +55,34 @@ test('reads the configuration that version 0.1 left in fixtures/', () => {
   const config = loadConfig(FIXTURE);
   expect(config).toMatchObject({
     station: {
-      partNames: { 116001: 'Star' }, relayRecovered: true, voiceLimitMs: 3 * MINUTE, eanLostMs: 5 * MINUTE, rmtWithinMs: 30 * MINUTE, rmtAfterSignOnMs: 10 * MINUTE,
+      partNames: { 116001: 'Star' },
+      relayRecovered: true,
+      voiceLimitMs: 3 * MINUTE,
+      eanLostMs: 5 * MINUTE,
+      rmtWithinMs: 30 * MINUTE,
+      rmtAfterSignOnMs: 10 * MINUTE,
       daytime: [{ from: 360, to: 'sunset' }],
       coordinates: { latitude: 43.6, longitude: -116.2 },
-      weeklyTest: { weekdays: [1, 2, 3, 4, 5], hours: { from: 540, to: 960 }, message: { locations: ['016001'], duration: '0015' } },
-      monthlyTest: { days: [{ nth: 1, weekday: 3 }], message: { locations: ['016001', '016027'], duration: '0200', originator: 'CIV', script: { say: 'This is a test.' } } },
+      weeklyTest: {
+        weekdays: [1, 2, 3, 4, 5],
+        hours: { from: 540, to: 960 },
+        message: { locations: ['016001'], duration: '0015' },
+      },
+      monthlyTest: {
+        days: [{ nth: 1, weekday: 3 }],
+        message: {
+          locations: ['016001', '016027'],
+          duration: '0200',
+          originator: 'CIV',
+          script: { say: 'This is a test.' },
+        },
+      },
     },
-    inputs: [{}, { silenceMs: 30_000 }, { source: { command: ['rtl_fm', '-f', '162.55M', '-s', '22050'], rate: 22050 }, monitored: false }],
+    inputs: [
+      {},
+      { silenceMs: 30_000 },
+      { source: { command: ['rtl_fm', '-f', '162.55M', '-s', '22050'], rate: 22050 }, monitored: false },
+    ],
     output: { device: 'air', programme: { device: 'studio', delayMs: 300 } },
     air: { levelDbfs: -9, attention: 'nws', attentionSeconds: 10 },
     devices: { backend: 'alsa', rate: 44100, bufferFrames: 1024 },
@@ -81,23 +114,49 @@ describe('as people save it', () => {
     ['with decomposed accents', FULL.normalize('NFD')],
     ['with keys in capitals', FULL.replace(/\b[a-z_]+: ?/g, (key) => key.toUpperCase())],
     ['with dashes in keys', FULL.replace(/\b[a-z_]+:/g, (key) => key.replaceAll('_', '-'))],
-    ['with codes in lower case', FULL.replace(/KXXX|America\/Boise|TOR|FFW|WXR|CIV|Canyon, ID/g, (code) => code.toLowerCase())],
-    ['with choices in capitals', FULL.replace(/idaho|auto|timed|alsa|false|mon-fri|sunset|first wednesday|\[nwr\]|30m/g, (word) => word.toUpperCase())],
+    [
+      'with codes in lower case',
+      FULL.replace(/KXXX|America\/Boise|TOR|FFW|WXR|CIV|Canyon, ID/g, (code) => code.toLowerCase()),
+    ],
+    [
+      'with choices in capitals',
+      FULL.replace(/idaho|auto|timed|alsa|false|mon-fri|sunset|first wednesday|\[nwr\]|30m/g, (word) =>
+        word.toUpperCase(),
+      ),
+    ],
   ])('%s', (_, source) => expect(parse(source)).toEqual(parse(FULL)));
 });
 
 describe('as people type it', () => {
   test.each([
-    '[16001, 16027]', '016001, 016027', '016001 016027', '016001-016027', '["Ada County, Idaho", "canyon, id"]', '[Ada, ID, Canyon, ID]',
-    '[Ada Co., Idaho, Canyon]', 'Ada, ID; Canyon, ID', '[ada id, 016027, 16001]', '\n    - Ada, ID\n    - Canyon County, Idaho',
+    '[16001, 16027]',
+    '016001, 016027',
+    '016001 016027',
+    '016001-016027',
+    '["Ada County, Idaho", "canyon, id"]',
+    '[Ada, ID, Canyon, ID]',
+    '[Ada Co., Idaho, Canyon]',
+    'Ada, ID; Canyon, ID',
+    '[ada id, 016027, 16001]',
+    '\n    - Ada, ID\n    - Canyon County, Idaho',
   ])('area: %s', (area) => expect(settingsOf({ area }).area).toEqual(['016001', '016027']));
 
   test.each([
-    ['[000000]', ['000000']], ['[Idaho, Washington]', ['016000', '053000']], ['[Washington, ID]', ['016087']], ['"Washington, Idaho"', ['016087']],
-    ['[Washington Co, ID]', ['016087']], ['["Ada, ID", Idaho]', ['016001', '016000']], ['[016001, Oregon]', ['016001', '041000']],
+    ['[000000]', ['000000']],
+    ['[Idaho, Washington]', ['016000', '053000']],
+    ['[Washington, ID]', ['016087']],
+    ['"Washington, Idaho"', ['016087']],
+    ['[Washington Co, ID]', ['016087']],
+    ['["Ada, ID", Idaho]', ['016001', '016000']],
+    ['[016001, Oregon]', ['016001', '041000']],
   ])('tells a county from a state in %s', (area, codes) => expect(settingsOf({ area }).area).toEqual(codes));
 
-  test.each([['15m', 15], ['0015', 15], ['1h30', 90], ['90 seconds', 1.5]])('hold: %s', (hold, minutes) => {
+  test.each([
+    ['15m', 15],
+    ['0015', 15],
+    ['1h30', 90],
+    ['90 seconds', 1.5],
+  ])('hold: %s', (hold, minutes) => {
     expect(settingsOf({}, `rules: { action: timed, hold: ${hold} }`).rules[0].holdMs).toBe(minutes * MINUTE);
   });
 
@@ -105,16 +164,29 @@ describe('as people type it', () => {
     expect(settingsOf({}, `rules:\n  - events: ${events}\n    action: auto`).rules[0].events).toEqual(['TOR', 'FFW']);
   });
 
-  test.each([['Mon-Wed', '9am-5pm'], ['[monday, Tues, wed]', '0900 to 1700'], ['mon – wed', '9:00 a.m. – 17:00']])('days: %s, hours: %s', (days, hours) => {
-    expect(settingsOf({}, `tests: { weekly: { days: ${days}, hours: ${hours} } }`).weeklyTest).toMatchObject({ weekdays: [1, 2, 3], hours: { from: 540, to: 1020 } });
+  test.each([
+    ['Mon-Wed', '9am-5pm'],
+    ['[monday, Tues, wed]', '0900 to 1700'],
+    ['mon – wed', '9:00 a.m. – 17:00'],
+  ])('days: %s, hours: %s', (days, hours) => {
+    expect(settingsOf({}, `tests: { weekly: { days: ${days}, hours: ${hours} } }`).weeklyTest).toMatchObject({
+      weekdays: [1, 2, 3],
+      hours: { from: 540, to: 1020 },
+    });
   });
 
   test('turns a test on and off with true and false', () => {
-    expect(settingsOf({}, 'tests: { weekly: yes, monthly: off }')).toMatchObject({ weeklyTest: { weekdays: [0, 1, 2, 3, 4, 5, 6] }, monthlyTest: undefined });
+    expect(settingsOf({}, 'tests: { weekly: yes, monthly: off }')).toMatchObject({
+      weeklyTest: { weekdays: [0, 1, 2, 3, 4, 5, 6] },
+      monthlyTest: undefined,
+    });
   });
 
   test('follows anchors', () => {
-    expect(settingsOf({}, 'rules: [{ events: &bad [TOR], inputs: nwr, action: auto }, { events: *bad, action: manual }]').rules[1].events).toEqual(['TOR']);
+    expect(
+      settingsOf({}, 'rules: [{ events: &bad [TOR], inputs: nwr, action: auto }, { events: *bad, action: manual }]')
+        .rules[1].events,
+    ).toEqual(['TOR']);
   });
 });
 
@@ -164,7 +236,10 @@ describe('names the file, the line, the cause and the way out', () => {
   ])('%j as %j', (right, wrong, message) => expect(refusal(FULL.replace(right, wrong))).toMatch(message));
 
   test('for several faults at once, in the order of the file', () => {
-    expect(refusal(FULL.replace('[TOR,', '[TOW,').replace('channel: 2', 'channel: x')).match(/:\d+:/g)).toEqual([':16:', ':21:']);
+    expect(refusal(FULL.replace('[TOR,', '[TOW,').replace('channel: 2', 'channel: x')).match(/:\d+:/g)).toEqual([
+      ':16:',
+      ':21:',
+    ]);
   });
 
   test("in a plan's own file, which is found beside the configuration", () => {
@@ -172,7 +247,10 @@ describe('names the file, the line, the cause and the way out', () => {
     const [plan, file] = [join(folder, 'oregon.yaml'), join(folder, 'station.yaml')];
     writeFileSync(file, stationYaml({ plan: 'oregon.yaml' }));
     copyFileSync(findPlan('iowa'), plan);
-    expect(loadConfig(file).station).toMatchObject({ rmtWithinMs: 15 * MINUTE, rules: expect.arrayContaining([expect.objectContaining({ label: "the oregon plan's rule 1" })]) });
+    expect(loadConfig(file).station).toMatchObject({
+      rmtWithinMs: 15 * MINUTE,
+      rules: expect.arrayContaining([expect.objectContaining({ label: "the oregon plan's rule 1" })]),
+    });
     writeFileSync(plan, 'version: 1\nedition: 2026\narea: Oregon\nrules:\n  - { events: SVW, action: auto }');
     expect(() => loadConfig(file)).toThrow(/oregon.yaml:5: .*Did you mean SVR/);
   });
@@ -189,12 +267,20 @@ describe('limits', () => {
     ['a file that is too long', FULL + '#'.repeat(128 * 1024), /over 128 KiB/],
     ['audio', Buffer.from('RIFF\x24\0\0\0WAVE'), /not plain text/],
     ['anchors that multiply', `a0: &a0 x\n${laughs}`, /anchors written out.* over 128 KiB/],
-    ['one long value used many times', stationYaml({ area: `[&a "${'Ada;'.repeat(300)}"${', *a'.repeat(299)}]` }), /anchors written out/],
+    [
+      'one long value used many times',
+      stationYaml({ area: `[&a "${'Ada;'.repeat(300)}"${', *a'.repeat(299)}]` }),
+      /anchors written out/,
+    ],
     ['nothing but carriage returns', '\r'.repeat(130_000), /empty/],
     ['an anchor inside itself', 'rules: &a [*a]', /names no anchor/],
     ['deep nesting', `rules: ${'['.repeat(20_000)}${']'.repeat(20_000)}`, /nested more than 10 deep/],
     ['too many rules', stationYaml({}, `rules: [${'{ action: log },'.repeat(501)}]`), /at most 500/],
-    ['a station with nothing to listen to', 'version: 1\nstation: { id: A, timezone: UTC, area: 16001 }', /nothing to listen to/],
+    [
+      'a station with nothing to listen to',
+      'version: 1\nstation: { id: A, timezone: UTC, area: 16001 }',
+      /nothing to listen to/,
+    ],
   ])('refuses %s', (_, source, message) => expect(refusal(source)).toMatch(message));
 
   test('shows ten faults at most', () => {
@@ -209,17 +295,56 @@ describe('limits', () => {
 });
 
 test('reads a mutated file or refuses it with its name, and never crashes', () => {
-  const scraps = ['', '\n', ' ', ': ', '- ', ',', '"', "'", '[', ']', '{', '}', '&a ', '*a', '!', '? ', '|', '#', '\\', '\0', '---\n', '9'.repeat(30), '[]', '{}', '[[a]]', '{ a: b }', 'toString', '"\\0"', 'ID', '\ud800'];
-  const edit = fc.record({ at: fc.noBias(fc.nat(2000)), scrap: fc.oneof(fc.constantFrom(...scraps), fc.string({ unit: 'binary', maxLength: 3 })), whole: fc.boolean() });
-  fc.assert(fc.property(fc.array(edit, { minLength: 1, maxLength: 3 }), (edits) => {
-    const words = FULL.replace(/^#.*\n/, '').split(/(: |, |\n *|[[\]{}])/);
-    for (const { at, scrap, whole } of edits) words[at % words.length] = whole ? scrap : words[at % words.length] + scrap;
-    try {
-      parse(words.join(''));
-    } catch (error) {
-      if (!(error instanceof UsageError)) throw error;
-      for (const line of error.message.split('\n')) expect(line).toMatch(/^station\.yaml:(\d+:)? \S.{0,450}$/);
-      expect(error.message).not.toMatch(/Invalid input|undefined|\[object/);
-    }
-  }), { numRuns: Number(process.env.FUZZ_RUNS ?? 400) });
+  const scraps = [
+    '',
+    '\n',
+    ' ',
+    ': ',
+    '- ',
+    ',',
+    '"',
+    "'",
+    '[',
+    ']',
+    '{',
+    '}',
+    '&a ',
+    '*a',
+    '!',
+    '? ',
+    '|',
+    '#',
+    '\\',
+    '\0',
+    '---\n',
+    '9'.repeat(30),
+    '[]',
+    '{}',
+    '[[a]]',
+    '{ a: b }',
+    'toString',
+    '"\\0"',
+    'ID',
+    '\ud800',
+  ];
+  const edit = fc.record({
+    at: fc.noBias(fc.nat(2000)),
+    scrap: fc.oneof(fc.constantFrom(...scraps), fc.string({ unit: 'binary', maxLength: 3 })),
+    whole: fc.boolean(),
+  });
+  fc.assert(
+    fc.property(fc.array(edit, { minLength: 1, maxLength: 3 }), (edits) => {
+      const words = FULL.replace(/^#.*\n/, '').split(/(: |, |\n *|[[\]{}])/);
+      for (const { at, scrap, whole } of edits)
+        words[at % words.length] = whole ? scrap : words[at % words.length] + scrap;
+      try {
+        parse(words.join(''));
+      } catch (error) {
+        if (!(error instanceof UsageError)) throw error;
+        for (const line of error.message.split('\n')) expect(line).toMatch(/^station\.yaml:(\d+:)? \S.{0,450}$/);
+        expect(error.message).not.toMatch(/Invalid input|undefined|\[object/);
+      }
+    }),
+    { numRuns: Number(process.env.FUZZ_RUNS ?? 400) },
+  );
 }, 600_000);

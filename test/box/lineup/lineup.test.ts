@@ -25,26 +25,39 @@ function station(context, more) {
   return folder;
 }
 
-const run = (args, options) => new Promise((resolve) => {
-  execFile(process.execPath, [MAIN, ...args], options, (error, stdout, stderr) => resolve({ status: error?.code ?? 0, stdout, stderr }));
-});
+const run = (args, options) =>
+  new Promise((resolve) => {
+    execFile(process.execPath, [MAIN, ...args], options, (error, stdout, stderr) =>
+      resolve({ status: error?.code ?? 0, stdout, stderr }),
+    );
+  });
 
 describe('measuring a tone', () => {
-  it.for([8000, 44100, 192_000])('finds its level and a 3%% harmonic at %i Hz, whatever the offset and the clock', (rate) => {
-    const phase = (i) => (2 * Math.PI * 853 * 1.0005 * i) / rate;
-    const samples = new Float32Array(0.6 * rate).map((_, i) => 0.1 + 0.5 * Math.sin(phase(i)) + 0.015 * Math.sin(3 * phase(i)));
-    const { levelDbfs, distortion } = measureTone(samples, rate, 853);
-    expect(levelDbfs).toBeCloseTo(-6.02, 1);
-    expect(distortion).toBeCloseTo(0.03, 3);
-  });
+  it.for([8000, 44100, 192_000])(
+    'finds its level and a 3%% harmonic at %i Hz, whatever the offset and the clock',
+    (rate) => {
+      const phase = (i) => (2 * Math.PI * 853 * 1.0005 * i) / rate;
+      const samples = new Float32Array(0.6 * rate).map(
+        (_, i) => 0.1 + 0.5 * Math.sin(phase(i)) + 0.015 * Math.sin(3 * phase(i)),
+      );
+      const { levelDbfs, distortion } = measureTone(samples, rate, 853);
+      expect(levelDbfs).toBeCloseTo(-6.02, 1);
+      expect(distortion).toBeCloseTo(0.03, 3);
+    },
+  );
 });
 
 describe('the self-test', () => {
   const rate = 22050;
   const header = 'ZCZC-EAS-DMO-016001+0015-0011200-KXXX/FM -';
   const tones = alertTones(-6);
-  const sent = concat([new Float32Array(rate), encodeAlert(header, { rate }), ...tones.map(({ hz, levelDbfs }) => toneSamples([hz], 1, rate, levelDbfs))]);
-  const through = (cable) => judge(header, tones, { samples: sent.map(cable), rate, sentAtSeconds: 0.7, lostSamples: false });
+  const sent = concat([
+    new Float32Array(rate),
+    encodeAlert(header, { rate }),
+    ...tones.map(({ hz, levelDbfs }) => toneSamples([hz], 1, rate, levelDbfs)),
+  ]);
+  const through = (cable) =>
+    judge(header, tones, { samples: sent.map(cable), rate, sentAtSeconds: 0.7, lostSamples: false });
 
   it('measures the loss and delay of a good cable', () => {
     const { heard, problems } = through((sample) => sample / 10);
@@ -63,19 +76,24 @@ describe('the self-test', () => {
 });
 
 describe.concurrent('on virtual cards', () => {
-  it.for(BACKENDS)('endec devices lists them through %s, and nothing else on standard output', async (backend, context) => {
-    const { env } = await rigFor(context, backend, ['rx', 'air']);
-    const { status, stdout } = await run(['devices', '--backend', backend], { env });
-    expect(status).toBe(0);
-    expect(stdout).toMatch(/^ IN {2}OUT {2}NAME\n( *\w+ +\w+ {2}(rx|air|default)\b.*\n){2,3}$/);
-  });
+  it.for(BACKENDS)(
+    'endec devices lists them through %s, and nothing else on standard output',
+    async (backend, context) => {
+      const { env } = await rigFor(context, backend, ['rx', 'air']);
+      const { status, stdout } = await run(['devices', '--backend', backend], { env });
+      expect(status).toBe(0);
+      expect(stdout).toMatch(/^ IN {2}OUT {2}NAME\n( *\w+ +\w+ {2}(rx|air|default)\b.*\n){2,3}$/);
+    },
+  );
 
   it('endec selftest passes on a cable', async (context) => {
     const { env } = await rigFor(context, 'portaudio', ['air']);
     const cwd = station(context, 'output: { device: air, level: -10 }\ndevices: { buffer: 4800 }');
     const { status, stdout, stderr } = await run(['selftest', 'Cable'], { env, cwd });
     expect([status, stderr]).toEqual([0, '']);
-    expect(stdout).toMatch(/ZCZC-EAS-DMO-016001\+0015.*mark +-10.0 dBFS +-10.0 dBFS +0.0\d%.*853 +-16.0 dBFS +-16.0 dBFS +0.0\d%.*Passed/s);
+    expect(stdout).toMatch(
+      /ZCZC-EAS-DMO-016001\+0015.*mark +-10.0 dBFS +-10.0 dBFS +0.0\d%.*853 +-16.0 dBFS +-16.0 dBFS +0.0\d%.*Passed/s,
+    );
     const delayMs = Number(/Delay +(\d+) ms/.exec(stdout)[1]);
     expect(delayMs).toBeGreaterThan(200);
     expect(delayMs).toBeLessThan(1500);
@@ -88,8 +106,18 @@ describe.concurrent('on virtual cards', () => {
     expect((await run(['calibrate', '--for', '500ms'], { env: rig.env, cwd })).status).toBe(0);
     await until(() => recording.latest === 0);
     const sound = recording.samples().filter((_, i, all) => all[i - 1] || all[i + 1]);
-    [[2083.3, -3], [1562.5, -3], [853, -9], [960, -9], [1050, -3]].forEach(([hz, level], index) => {
-      const { levelDbfs, distortion } = measureTone(sound.subarray((index / 2 + 0.05) * RIG_RATE, (index / 2 + 0.45) * RIG_RATE), RIG_RATE, hz);
+    [
+      [2083.3, -3],
+      [1562.5, -3],
+      [853, -9],
+      [960, -9],
+      [1050, -3],
+    ].forEach(([hz, level], index) => {
+      const { levelDbfs, distortion } = measureTone(
+        sound.subarray((index / 2 + 0.05) * RIG_RATE, (index / 2 + 0.45) * RIG_RATE),
+        RIG_RATE,
+        hz,
+      );
       expect(levelDbfs).toBeCloseTo(level, 1);
       expect(distortion).toBeLessThan(0.001);
     });
@@ -99,11 +127,15 @@ describe.concurrent('on virtual cards', () => {
     const { env } = await rigFor(context, 'portaudio', ['rx']);
     const cwd = station(context, 'output: { device: air }');
     const refusal = (status, text) => ({ status, stdout: '', stderr: expect.stringContaining(text) });
-    expect(await run(['calibrate', 'hum'], { env, cwd })).toEqual(refusal(2, 'unknown tone "hum". Choose from mark, space, 853, 960, 1050'));
+    expect(await run(['calibrate', 'hum'], { env, cwd })).toEqual(
+      refusal(2, 'unknown tone "hum". Choose from mark, space, 853, 960, 1050'),
+    );
     expect(await run(['calibrate', '--for', '1h'], { env, cwd })).toEqual(refusal(2, 'up to 5m'));
     expect(await run(['selftest', 'cabel'], { env, cwd })).toEqual(refusal(2, 'Did you mean cable?'));
     expect(await run(['calibrate'], { env, cwd: station(context, '') })).toEqual(refusal(2, 'has no output'));
-    expect(await run(['calibrate'], { env, cwd: station(context, 'devices: { rate: 8000, buffer: 4800 }') })).toEqual(refusal(2, 'at most 1000'));
+    expect(await run(['calibrate'], { env, cwd: station(context, 'devices: { rate: 8000, buffer: 4800 }') })).toEqual(
+      refusal(2, 'at most 1000'),
+    );
     expect(await run(['selftest', 'other'], { env, cwd })).toEqual(refusal(1, 'device "air": not found'));
     mkdirSync(join(cwd, 'data'));
     context.onTestFinished(lockFolder(join(cwd, 'data')));

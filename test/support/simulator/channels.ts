@@ -1,6 +1,19 @@
 // The kinds of damage that the receiver is scored on. Each message throws its own details, so nothing can be tuned to one case.
 import { concat } from '../../../src/audio/pcm.js';
-import { compressed, crashes, echo, fading, filtered, hiss, MUSIC, room, SPEECH, under, whistle, wow } from './damage.js';
+import {
+  compressed,
+  crashes,
+  echo,
+  fading,
+  filtered,
+  hiss,
+  MUSIC,
+  room,
+  SPEECH,
+  under,
+  whistle,
+  wow,
+} from './damage.js';
 import { Dice } from './dice.js';
 import { alert, anyHeader, lowBitFirst, RATE, type Sender } from './sender.js';
 
@@ -29,28 +42,69 @@ export const CHANNELS: Record<string, Channel> = {
   '31 locations': { ebN0: 14, locations: 31 },
   'Level −65 dBFS': { ebN0: 20, recorder: (samples) => samples.map((sample) => sample / 180) },
   'Clipped hard': { ebN0: 16, recorder: (samples) => samples.map((sample) => 0.9 * Math.sign(sample)) },
-  'Hum 12 dB over, and DC': { ebN0: 16, path: (samples) => whistle(whistle(samples, 60, 12), 180, 0).map((sample) => sample + 0.15) },
-  'Clock off by up to 4%': { ebN0: 14, sender: (dice) => ((clock) => ({ baud: clock, pitch: clock }))(within(dice, 0.04)) },
-  'Baud and tones off apart, up to 2.5%': { ebN0: 14, sender: (dice) => ({ baud: within(dice, 0.025), pitch: within(dice, 0.025) }) },
-  'Phase not continuous': { ebN0: 14, sender: (dice) => ({ keying: dice.oneOf(['restart', 'switched']), baud: within(dice, 0.01) }) },
+  'Hum 12 dB over, and DC': {
+    ebN0: 16,
+    path: (samples) => whistle(whistle(samples, 60, 12), 180, 0).map((sample) => sample + 0.15),
+  },
+  'Clock off by up to 4%': {
+    ebN0: 14,
+    sender: (dice) => ((clock) => ({ baud: clock, pitch: clock }))(within(dice, 0.04)),
+  },
+  'Baud and tones off apart, up to 2.5%': {
+    ebN0: 14,
+    sender: (dice) => ({ baud: within(dice, 0.025), pitch: within(dice, 0.025) }),
+  },
+  'Phase not continuous': {
+    ebN0: 14,
+    sender: (dice) => ({ keying: dice.oneOf(['restart', 'switched']), baud: within(dice, 0.01) }),
+  },
   'Twist up to 12 dB': { ebN0: 18, sender: (dice) => ({ twistDb: dice.between(-12, 12) }) },
   'Preamble of 4 to 21 bytes': { ebN0: 16, sender: (dice) => ({ preambleBytes: 4 + dice.below(18) }) },
-  'Stray bytes, eighth bit set': { ebN0: 16, sender: (dice) => ({ before: [dice.below(256), 0], after: [dice.oneOf([0, 10, 13, 255]), 255], bitsOf: (byte) => lowBitFirst(byte | 128) }) },
+  'Stray bytes, eighth bit set': {
+    ebN0: 16,
+    sender: (dice) => ({
+      before: [dice.below(256), 0],
+      after: [dice.oneOf([0, 10, 13, 255]), 255],
+      bitsOf: (byte) => lowBitFirst(byte | 128),
+    }),
+  },
   'Pauses of 0.3 to 2.2 s': { ebN0: 16, sender: (dice) => ({ pause: dice.between(0.3, 2.2) }) },
-  'One burst lost': { ebN0: 16, sender: (dice) => ((lost) => ({ spoil: (burst, index) => (index === lost ? burst.fill(0) : burst) }))(dice.below(3)) },
+  'One burst lost': {
+    ebN0: 16,
+    sender: (dice) =>
+      ((lost) => ({ spoil: (burst, index) => (index === lost ? burst.fill(0) : burst) }))(dice.below(3)),
+  },
   'A dropout in each burst': { ebN0: 18, sender: (dice) => ({ spoil: dropout(dice) }) },
   'Samples lost in one burst': { ebN0: 18, sender: (dice) => ({ spoil: slip(dice, dice.below(3)) }) },
   'Static crashes, 4 a second': { ebN0: 18, path: (samples, dice) => crashes(samples, 4, dice) },
-  'Echo of 0.5 to 10 ms, up to 0.7': { ebN0: 20, path: (samples, dice) => echo(samples, dice.between(0.5, 10), dice.between(0.4, 0.7)) },
-  'Echo of 10 to 150 ms, up to 0.6': { ebN0: 20, path: (samples, dice) => echo(samples, dice.between(10, 150), dice.between(0.3, 0.6)) },
+  'Echo of 0.5 to 10 ms, up to 0.7': {
+    ebN0: 20,
+    path: (samples, dice) => echo(samples, dice.between(0.5, 10), dice.between(0.4, 0.7)),
+  },
+  'Echo of 10 to 150 ms, up to 0.6': {
+    ebN0: 20,
+    path: (samples, dice) => echo(samples, dice.between(10, 150), dice.between(0.3, 0.6)),
+  },
   'Reverberation 6 dB down': { ebN0: 22, path: (samples, dice) => room(samples, dice.between(0.15, 0.5), -6, dice) },
-  'Fading by 15 dB, 0.2 to 3 Hz': { ebN0: 18, path: (samples, dice) => fading(samples, dice.between(0.2, 3), 15, dice) },
+  'Fading by 15 dB, 0.2 to 3 Hz': {
+    ebN0: 18,
+    path: (samples, dice) => fading(samples, dice.between(0.2, 3), 15, dice),
+  },
   'Tape wow of 0.3%': { ebN0: 20, path: (samples, dice) => wow(samples, dice.between(0.5, 4), 0.003) },
-  'Whistle, 1 to 2.6 kHz, −3 to +10 dB': { ebN0: 18, path: (samples, dice) => whistle(samples, dice.between(1000, 2600), dice.between(-3, 10)) },
-  'Two drifting whistles at 0 dB': { ebN0: 18, path: (samples, dice) => [1, 2].reduce((sum) => whistle(sum, dice.between(1200, 2400), 0, 2), samples) },
+  'Whistle, 1 to 2.6 kHz, −3 to +10 dB': {
+    ebN0: 18,
+    path: (samples, dice) => whistle(samples, dice.between(1000, 2600), dice.between(-3, 10)),
+  },
+  'Two drifting whistles at 0 dB': {
+    ebN0: 18,
+    path: (samples, dice) => [1, 2].reduce((sum) => whistle(sum, dice.between(1200, 2400), 0, 2), samples),
+  },
   'Speech as loud as the bursts': { ebN0: 22, path: (samples, dice) => under(samples, SPEECH, 0, dice) },
   'Music as loud as the bursts': { ebN0: 22, path: (samples, dice) => under(samples, MUSIC, 0, dice) },
-  'Low-pass at 1.9 kHz': { ebN0: 16, recorder: (samples) => filtered(samples, 'highpass 400 lowpass 1900 lowpass 1900') },
+  'Low-pass at 1.9 kHz': {
+    ebN0: 16,
+    recorder: (samples) => filtered(samples, 'highpass 400 lowpass 1900 lowpass 1900'),
+  },
   'MP3 at 16 kbit/s': { ebN0: 18, recorder: (samples) => compressed(samples, '-b:a 16k -f mp3') },
   'MP3 at 24 kbit/s': { ebN0: 18, recorder: (samples) => compressed(samples, '-b:a 24k -f mp3') },
   'AAC at 16 kbit/s': { ebN0: 18, recorder: (samples) => compressed(samples, '-c:a aac -b:a 16k -f adts') },
@@ -59,9 +113,14 @@ export const CHANNELS: Record<string, Channel> = {
 };
 
 /** `count` alerts in one recording, and the header of each with the second at which its stretch of the audio starts. */
-export function record({ ebN0, locations, sender, path = (samples) => samples, recorder = (samples) => samples }: Channel, count: number, seed: string | number) {
+export function record(
+  { ebN0, locations, sender, path = (samples) => samples, recorder = (samples) => samples }: Channel,
+  count: number,
+  seed: string | number,
+) {
   const dice = new Dice(seed);
-  const sent = [], parts = [];
+  const sent = [],
+    parts = [];
   for (let length = 0; sent.length < count; length += parts.at(-1).length) {
     const header = anyHeader(dice, locations);
     sent.push({ header, from: length / RATE });

@@ -31,7 +31,10 @@ export function echo(samples, ms, gain) {
 
 /** Forty reflections that die away by 60 dB in `seconds`, together `db` relative to the direct sound. */
 export function room(samples, seconds, db, dice: Dice) {
-  const paths = Array.from({ length: 40 }, () => dice.between(0.002, seconds / 2)).map((delay) => ({ delay, gain: dice.oneOf([-1, 1]) * ratio((-60 * delay) / seconds) }));
+  const paths = Array.from({ length: 40 }, () => dice.between(0.002, seconds / 2)).map((delay) => ({
+    delay,
+    gain: dice.oneOf([-1, 1]) * ratio((-60 * delay) / seconds),
+  }));
   const scale = ratio(db) / Math.hypot(...paths.map(({ gain }) => gain));
   return paths.reduce((sum, { delay, gain }) => mix(sum, samples, scale * gain, Math.round(delay * RATE)), samples);
 }
@@ -39,7 +42,11 @@ export function room(samples, seconds, db, dice: Dice) {
 /** A tone `db` relative to a burst's, which wanders by `driftHz` to each side every ten seconds. */
 export function whistle(samples, hz, db, driftHz = 0) {
   const peak = PEAK * ratio(db);
-  return samples.map((sample, i) => sample + peak * Math.sin((2 * Math.PI * hz * i) / RATE + 10 * driftHz * Math.sin((2 * Math.PI * i) / (10 * RATE))));
+  return samples.map(
+    (sample, i) =>
+      sample +
+      peak * Math.sin((2 * Math.PI * hz * i) / RATE + 10 * driftHz * Math.sin((2 * Math.PI * i) / (10 * RATE))),
+  );
 }
 
 /** The level swings by `depthDb` from top to bottom, about its usual value. */
@@ -51,7 +58,8 @@ export function fading(samples, hz, depthDb, dice: Dice) {
 /** A tape's speed, off by up to `depth`. */
 export function wow(samples, hz, depth) {
   return samples.map((_, i) => {
-    const at = i + ((depth * RATE) / (2 * Math.PI * hz)) * Math.sin((2 * Math.PI * hz * i) / RATE), whole = Math.floor(at);
+    const at = i + ((depth * RATE) / (2 * Math.PI * hz)) * Math.sin((2 * Math.PI * hz * i) / RATE),
+      whole = Math.floor(at);
     return (samples[whole] ?? 0) * (1 - at + whole) + (samples[whole + 1] ?? 0) * (at - whole);
   });
 }
@@ -59,8 +67,11 @@ export function wow(samples, hz, depth) {
 /** Lightning on AM: bangs of 2 to 12 ms, 6 to 20 dB over a burst. */
 export function crashes(samples, perSecond, dice: Dice) {
   const struck = samples.slice();
-  for (let at = 0; (at -= Math.round((Math.log(dice.between()) * RATE) / perSecond)) < struck.length; ) {
-    const bang = dice.noise(Math.min(struck.length - at, Math.round(dice.between(0.002, 0.012) * RATE)), PEAK * ratio(dice.between(6, 20)));
+  for (let at = 0; (at -= Math.round((Math.log(dice.between()) * RATE) / perSecond)) < struck.length;) {
+    const bang = dice.noise(
+      Math.min(struck.length - at, Math.round(dice.between(0.002, 0.012) * RATE)),
+      PEAK * ratio(dice.between(6, 20)),
+    );
     bang.forEach((sample, i) => (struck[at + i] += sample * (1 - i / bang.length) ** 2));
   }
   return struck;
@@ -80,11 +91,16 @@ const programmes = new Map();
 /** Every recording in MUSIC or SPEECH, end to end, as loud on average as a burst. */
 export function programme(folder: string): Float32Array {
   if (!programmes.has(folder)) {
-    const files = readdirSync(folder).filter((name) => name.endsWith('.wav')).sort();
+    const files = readdirSync(folder)
+      .filter((name) => name.endsWith('.wav'))
+      .sort();
     const joined = concat(files.map((name) => fromRaw(readFileSync(join(folder, name)).subarray(44))));
     const samples = fromRaw(sox(['-t', 'wav', '-', ...RAW, '-', 'gain', '-6'], wavBytes(joined, 8000)));
     const gain = PEAK / Math.SQRT2 / rms(samples);
-    programmes.set(folder, samples.map((sample) => gain * sample));
+    programmes.set(
+      folder,
+      samples.map((sample) => gain * sample),
+    );
   }
   return programmes.get(folder);
 }

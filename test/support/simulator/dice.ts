@@ -26,8 +26,10 @@ export class Dice {
   /** Gaussian samples, by the polar method. */
   noise(length: number, deviation = 1) {
     const samples = new Float32Array(length + 1);
-    for (let i = 0; i < length; ) {
-      const x = this.between(-1, 1), y = this.between(-1, 1), square = x * x + y * y;
+    for (let i = 0; i < length;) {
+      const x = this.between(-1, 1),
+        y = this.between(-1, 1),
+        square = x * x + y * y;
       if (square >= 1) continue;
       const scale = deviation * Math.sqrt((-2 * Math.log(square)) / square);
       samples[i++] = x * scale;

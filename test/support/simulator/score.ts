@@ -20,7 +20,8 @@ export function score({ sent, samples }) {
     if (right.length > 0 && !own.some(({ type }) => type === 'eom')) tally.noEom++;
     for (const event of given) {
       if (event.header !== header) tally[event.validation === 'valid' ? 'wrongValid' : 'wrongRecovered']++;
-      if (event.validation === 'recovered') tally.recovered.push({ confidence: event.confidence, right: event.header === header });
+      if (event.validation === 'recovered')
+        tally.recovered.push({ confidence: event.confidence, right: event.header === header });
     }
   });
   return tally;
@@ -28,7 +29,8 @@ export function score({ sent, samples }) {
 
 /** For each `valid` event, the seconds of audio that had gone in since the end of the last burst. */
 export function latencies(samples) {
-  const receiver = new Receiver(RATE), waits = [];
+  const receiver = new Receiver(RATE),
+    waits = [];
   for (let at = 0, burstEnd; at < samples.length; at += 100) {
     for (const event of receiver.push(samples.subarray(at, at + 100))) {
       if (event.type === 'burst') burstEnd = event.at + event.seconds;

@@ -14,26 +14,46 @@ const OUTPUT_CHANNELS = 2;
 
 function run(tool: Tool, option: string): string {
   const { error, stdout } = spawnSync(tool, [option], { env: ENVIRONMENT, encoding: 'utf8' });
-  if (error) throw new Error(`the alsa backend needs ${tool}, which did not run (${error.message}). Install it (Debian: apt install alsa-utils).`);
+  if (error)
+    throw new Error(
+      `the alsa backend needs ${tool}, which did not run (${error.message}). Install it (Debian: apt install alsa-utils).`,
+    );
   return stdout;
 }
 
 /** Names stand at the margin, with their descriptions indented below. */
 function names(tool: Tool): Map<string, string> {
-  const entries = run(tool, '--list-pcms').split(/\n(?=\S)/).map((entry) => entry.trim().split(/\s*\n\s*/));
-  return new Map(entries.filter(([name]) => name && name !== 'null').map(([name, ...lines]) => [name, lines.join('; ')]));
+  const entries = run(tool, '--list-pcms')
+    .split(/\n(?=\S)/)
+    .map((entry) => entry.trim().split(/\s*\n\s*/));
+  return new Map(
+    entries.filter(([name]) => name && name !== 'null').map(([name, ...lines]) => [name, lines.join('; ')]),
+  );
 }
 
 /** Runs until the tool ends, which is always a failure: `fail` is told why. */
-function start(tool: Tool, format: StreamFormat, options: string[], hear: (line: string) => void, fail: (error: Error) => void): ChildProcessWithoutNullStreams {
+function start(
+  tool: Tool,
+  format: StreamFormat,
+  options: string[],
+  hear: (line: string) => void,
+  fail: (error: Error) => void,
+): ChildProcessWithoutNullStreams {
   const { device, rate, blockFrames } = format;
-  const common = [`--device=${device}`, '--file-type=raw', '--format=S16_LE', `--rate=${rate}`, `--period-size=${blockFrames}`];
+  const common = [
+    `--device=${device}`,
+    '--file-type=raw',
+    '--format=S16_LE',
+    `--rate=${rate}`,
+    `--period-size=${blockFrames}`,
+  ];
   const child = spawn(tool, [...common, ...options], { env: ENVIRONMENT });
   let complaint = 'no reason given';
   // Older versions of aplay print their meter on standard output.
   for (const input of tool === 'aplay' ? [child.stderr, child.stdout] : [child.stderr]) {
     createInterface({ input }).on('line', (line) => {
-      if (line.includes('rate is not accurate')) fail(new Error(`it cannot run at ${rate} Hz. Choose another rate, or its plughw: name`));
+      if (line.includes('rate is not accurate'))
+        fail(new Error(`it cannot run at ${rate} Hz. Choose another rate, or its plughw: name`));
       if (line.startsWith(`${tool}: `)) complaint = line.replace(/^\w+: (\w+:\d+: )?/, '');
       hear(line);
     });
@@ -51,9 +71,12 @@ export const alsa: Driver = {
 
   list() {
     const [inputs, outputs] = [names('arecord'), names('aplay')];
-    return [...new Map([...inputs, ...outputs])].map(([name, description]) => (
-      { name, inputs: inputs.has(name), outputs: outputs.has(name), description: description || undefined }
-    ));
+    return [...new Map([...inputs, ...outputs])].map(([name, description]) => ({
+      name,
+      inputs: inputs.has(name),
+      outputs: outputs.has(name),
+      description: description || undefined,
+    }));
   },
 
   record(format, channels) {

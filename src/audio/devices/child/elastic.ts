@@ -36,7 +36,11 @@ export class ElasticBuffer {
   private playing = false;
   private levels: number[] = [];
 
-  constructor(private readonly rate: number, private readonly blockFrames: number, private readonly delayFrames: number) {
+  constructor(
+    private readonly rate: number,
+    private readonly blockFrames: number,
+    private readonly delayFrames: number,
+  ) {
     this.fadeFrames = Math.min(blockFrames, Math.round(FADE_SECONDS * rate));
     this.faded = new Float32Array(2 * this.fadeFrames);
     this.ring = new Int16Array(2 * 2 ** Math.ceil(Math.log2(delayFrames + 4 * blockFrames + SPARE_SECONDS * rate)));
@@ -45,7 +49,10 @@ export class ElasticBuffer {
 
   /** Holds that much less, because so many frames of the delay arise elsewhere; but never too little to ride out a late block. */
   allowFor(frames: number): void {
-    this.targetFrames = Math.max(this.delayFrames - frames, 2 * this.blockFrames + this.fadeFrames + TAPS + this.blockFrames / 2);
+    this.targetFrames = Math.max(
+      this.delayFrames - frames,
+      2 * this.blockFrames + this.fadeFrames + TAPS + this.blockFrames / 2,
+    );
   }
 
   push(stereo: Int16Array): void {
@@ -94,7 +101,8 @@ export class ElasticBuffer {
     this.levels = [];
     this.playing = true;
     this.render(block);
-    for (let index = 0; index < faded.length; index++) block[index] += (faded[index] - block[index]) * (1 - (index >> 1) / fadeFrames);
+    for (let index = 0; index < faded.length; index++)
+      block[index] += (faded[index] - block[index]) * (1 - (index >> 1) / fadeFrames);
   }
 
   private runDry(block: Float32Array): void {

@@ -12,7 +12,10 @@ export class Mixer {
   /** How far the programme is faded in, from 0 to `fadeFrames`. */
   private fade = 0;
 
-  constructor(rate: number, private readonly channels: number) {
+  constructor(
+    rate: number,
+    private readonly channels: number,
+  ) {
     this.fadeFrames = Math.round(FADE_SECONDS * rate);
   }
 
@@ -30,7 +33,7 @@ export class Mixer {
     const { channels, fadeFrames, queue } = this;
     const frames = block.length / channels;
     block.fill(0);
-    for (let frame = 0; frame < frames; ) {
+    for (let frame = 0; frame < frames;) {
       if (this.fade === 0 && queue.length > 0) {
         frame += this.mixAlert(block, frame, frames - frame);
         continue;
@@ -40,7 +43,8 @@ export class Mixer {
       this.fade = wanted ? Math.min(fadeFrames, this.fade + 1) : this.fade - 1;
       const gain = this.fade / fadeFrames;
       for (let channel = 0; channel < channels; channel++) {
-        const sample = channels === 1 ? (programme[2 * frame] + programme[2 * frame + 1]) / 2 : programme[2 * frame + (channel & 1)];
+        const sample =
+          channels === 1 ? (programme[2 * frame] + programme[2 * frame + 1]) / 2 : programme[2 * frame + (channel & 1)];
         block[frame * channels + channel] = Math.max(-32768, Math.min(32767, Math.round(gain * sample)));
       }
       frame++;

@@ -9,13 +9,20 @@ import { Mixer } from './mixer.js';
 
 const HEARTBEAT_SECONDS = 0.2;
 
-export async function play(driver: Driver, { settings: { rate, bufferFrames }, device, programme }: PlaybackJob): Promise<never> {
+export async function play(
+  driver: Driver,
+  { settings: { rate, bufferFrames }, device, programme }: PlaybackJob,
+): Promise<never> {
   const elastic = programme && new ElasticBuffer(rate, bufferFrames, Math.round((programme.delayMs * rate) / 1000));
   let linkFault: string | undefined;
   if (programme) {
-    receiveProgramme(programme.link, (stereo) => elastic?.push(stereo), (error) => {
-      linkFault = `the programme's socket could not be made (${error.message}); set TMPDIR to a folder that can be written`;
-    });
+    receiveProgramme(
+      programme.link,
+      (stereo) => elastic?.push(stereo),
+      (error) => {
+        linkFault = `the programme's socket could not be made (${error.message}); set TMPDIR to a folder that can be written`;
+      },
+    );
   }
 
   const player = driver.play({ device, rate, blockFrames: bufferFrames });

@@ -50,22 +50,39 @@ export function chooseDevice<T extends { name: string }>(devices: T[], name: str
 
 function find(name: string, direction: 'maxInputChannels' | 'maxOutputChannels'): Device {
   for (let look = 1; ; look++) {
-    const devices = binding().getDevices().filter((device) => device[direction] > 0);
+    const devices = binding()
+      .getDevices()
+      .filter((device) => device[direction] > 0);
     const found = chooseDevice(devices, name);
     if (found) return found;
     if (look === LOOKS) {
       const kind = direction === 'maxInputChannels' ? 'inputs' : 'outputs';
-      throw new Error(`not found, or in use by another program. Free ${kind}: ${devices.map((device) => device.name).join(', ') || 'none'}`);
+      throw new Error(
+        `not found, or in use by another program. Free ${kind}: ${devices.map((device) => device.name).join(', ') || 'none'}`,
+      );
     }
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, Math.random() * LOOK_PAUSE_MS);
   }
 }
 
-function open(side: 'inOptions' | 'outOptions', device: Device, format: StreamFormat, channelCount: number, maxQueue: number): Stream {
+function open(
+  side: 'inOptions' | 'outOptions',
+  device: Device,
+  format: StreamFormat,
+  channelCount: number,
+  maxQueue: number,
+): Stream {
   // Despite its name, closeOnError only makes the binding return overflows instead of printing them.
   const fixed = { sampleFormat: 16, closeOnError: true };
   const stream = binding().create({
-    [side]: { ...fixed, deviceId: device.id, sampleRate: format.rate, framesPerBuffer: format.blockFrames, channelCount, maxQueue },
+    [side]: {
+      ...fixed,
+      deviceId: device.id,
+      sampleRate: format.rate,
+      framesPerBuffer: format.blockFrames,
+      channelCount,
+      maxQueue,
+    },
   });
   stream.start();
   return stream;
@@ -74,7 +91,10 @@ function open(side: 'inOptions' | 'outOptions', device: Device, format: StreamFo
 export const portaudio: Driver = {
   check: () => void binding(),
 
-  list: () => binding().getDevices().map((device) => ({ name: device.name, inputs: device.maxInputChannels, outputs: device.maxOutputChannels })),
+  list: () =>
+    binding()
+      .getDevices()
+      .map((device) => ({ name: device.name, inputs: device.maxInputChannels, outputs: device.maxOutputChannels })),
 
   record(format, wanted) {
     const device = find(format.device, 'maxInputChannels');

@@ -21,11 +21,17 @@ function pick(blocks: Int16Array[], frames: number, channels: number, wanted: nu
   return picked;
 }
 
-export async function record(driver: Driver, { settings: { rate, bufferFrames }, device, channels: wanted, link }: CaptureJob): Promise<never> {
+export async function record(
+  driver: Driver,
+  { settings: { rate, bufferFrames }, device, channels: wanted, link }: CaptureJob,
+): Promise<never> {
   const batchFrames = Math.max(bufferFrames, Math.round(BATCH_SECONDS * rate));
   // Always whole pairs: asked for one channel, a driver mixes both into it.
   const pairs = Math.ceil(Math.max(2, ...wanted) / 2);
-  const { channels, blocks } = driver.record({ device, rate, blockFrames: link ? bufferFrames : batchFrames }, 2 * pairs);
+  const { channels, blocks } = driver.record(
+    { device, rate, blockFrames: link ? bufferFrames : batchFrames },
+    2 * pairs,
+  );
   const toOutput = link === undefined ? undefined : sendProgramme(link);
   const keepsTime = clockCheck(rate);
   let batch: Int16Array[] = [];
@@ -43,7 +49,9 @@ export async function record(driver: Driver, { settings: { rate, bufferFrames },
     batch.push(block);
     frames += blockFrames;
     if (!isCard || frames < batchFrames) continue;
-    const picked = wanted.map((channel) => (channel <= channels ? pick(batch, frames, channels, [channel - 1]) : undefined));
+    const picked = wanted.map((channel) =>
+      channel <= channels ? pick(batch, frames, channels, [channel - 1]) : undefined,
+    );
     lostBefore = !tell({ type: 'samples', channels: picked, lostBefore }, (BACKLOG_SECONDS * rate) / batchFrames);
     batch = [];
     frames = 0;

@@ -3,7 +3,7 @@
 # "reading: true" marks a rule where the plan gives no mode, so the choice is ours.
 version: 1
 edition: 2014
-area: ["Benton, WA", "Franklin, WA", "Walla Walla, WA"]
+area: ['Benton, WA', 'Franklin, WA', 'Walla Walla, WA']
 # The first digit is a numbered section, bounded by roads and rivers, and not a compass point.
 part_names:
   153005: section 1 of Benton County
@@ -40,7 +40,35 @@ tests:
   monthly: { duration: 30m }
 rules:
   # Warnings.
-  - events: [AVW, BZW, CDW, CFW, DSW, EQW, EWW, FFW, FLW, FRW, HMW, HUW, HWW, LEW, NUW, RHW, SMW, SPW, SQW, SSW, SVR, TOR, TRW, TSW, VOW, WSW]
+  - events:
+      [
+        AVW,
+        BZW,
+        CDW,
+        CFW,
+        DSW,
+        EQW,
+        EWW,
+        FFW,
+        FLW,
+        FRW,
+        HMW,
+        HUW,
+        HWW,
+        LEW,
+        NUW,
+        RHW,
+        SMW,
+        SPW,
+        SQW,
+        SSW,
+        SVR,
+        TOR,
+        TRW,
+        TSW,
+        VOW,
+        WSW,
+      ]
     action: auto
     reading: true
   # Civil emergencies.

@@ -10,7 +10,8 @@ tests:
   monthly: { days: any }
 rules:
   # The events that the plan asks stations to rebroadcast.
-  - events: [AVW, BZW, CAE, CDW, CEM, EQW, EVI, FFA, FFW, FRW, HMW, LAE, LEW, NUW, RHW, SPW, SVA, SVR, TOA, TOE, TOR, VOW]
+  - events:
+      [AVW, BZW, CAE, CDW, CEM, EQW, EVI, FFA, FFW, FRW, HMW, LAE, LEW, NUW, RHW, SPW, SVA, SVR, TOA, TOE, TOR, VOW]
     action: auto
     reading: true
   - { events: [RMT], action: timed, hold: 60m, reading: true }

@@ -1,7 +1,26 @@
 // Fits one start and one bit length to a whole burst. The discriminator is largest when its window holds exactly one bit,
 // so its square has a spectral line at the baud rate.
 import { evenEdges } from './correlator';
-import { add, all, BIT_SAMPLES, BLOCK_SAMPLES, markOf, power, Quads, quads, Reals, reals, scaled, spaceOf, sub, sumOf, times, TINY, TURN, turned } from './quads';
+import {
+  add,
+  all,
+  BIT_SAMPLES,
+  BLOCK_SAMPLES,
+  markOf,
+  power,
+  Quads,
+  quads,
+  Reals,
+  reals,
+  scaled,
+  spaceOf,
+  sub,
+  sumOf,
+  times,
+  TINY,
+  TURN,
+  turned,
+} from './quads';
 import { vertex } from './spectrum';
 import { localGain } from './tracking';
 
@@ -16,7 +35,11 @@ const WANDER_REACH_BLOCKS = 3;
 
 /** The preamble as the front end saw it. With no `blocks`, none was seen. */
 export class Sighting {
-  constructor(public blocks: i32, public clock: f64, public edge: f64) {}
+  constructor(
+    public blocks: i32,
+    public clock: f64,
+    public edge: f64,
+  ) {}
 }
 
 function angleOf(line: v128): f64 {
@@ -35,9 +58,14 @@ function contrast(both: v128): f32 {
 function baudLine(sums: Quads): Quads {
   const line = quads((sums.length - 2) / BLOCK_SAMPLES);
   for (let block = 0; block < line.length; block++) {
-    let x: f32 = 0, y: f32 = 0, total = all(TINY);
+    let x: f32 = 0,
+      y: f32 = 0,
+      total = all(TINY);
     for (let at = block * BLOCK_SAMPLES; at < (block + 1) * BLOCK_SAMPLES; at += BIT_SAMPLES) {
-      const across = windowPower(sums, at - 4), early = windowPower(sums, at - 2), aligned = windowPower(sums, at), late = windowPower(sums, at + 2);
+      const across = windowPower(sums, at - 4),
+        early = windowPower(sums, at - 2),
+        aligned = windowPower(sums, at),
+        late = windowPower(sums, at + 2);
       x += contrast(aligned) - contrast(across);
       y += contrast(early) - contrast(late);
       total = add(total, add(add(across, early), add(aligned, late)));
@@ -56,14 +84,19 @@ export class Clock {
   private noise: f64 = TINY;
   private spread: f64;
 
-  constructor(sums: Quads, private sighting: Sighting) {
+  constructor(
+    sums: Quads,
+    private sighting: Sighting,
+  ) {
     this.line = baudLine(sums);
     this.spread = sighting.blocks > 0 ? SIGHTING_CLOCK_ERROR / sighting.blocks : MAX_CLOCK_ERROR;
     const blocks = this.line.length;
     for (let i = 0; i < blocks; i++) this.noise += markOf(power(this.line[i]));
 
-    const step = SEARCH_STEP_BITS / (8 * blocks), range = min(4 * this.spread, MAX_CLOCK_ERROR);
-    let clock = sighting.clock, best = -Infinity;
+    const step = SEARCH_STEP_BITS / (8 * blocks),
+      range = min(4 * this.spread, MAX_CLOCK_ERROR);
+    let clock = sighting.clock,
+      best = -Infinity;
     for (let tried = sighting.clock - range; tried <= sighting.clock + range; tried += step) {
       const fit = this.fit(tried);
       if (fit <= best) continue;
@@ -83,13 +116,15 @@ export class Clock {
   /** Edges that follow the line's phase from block to block, for a tape that does not run evenly. */
   wanderingEdges(): Reals {
     const blocks = this.line.length;
-    const errors = quads(blocks), weights = quads(blocks);
+    const errors = quads(blocks),
+      weights = quads(blocks);
     for (let block = 0; block < blocks; block++) {
       const expected = (this.start - (block + 0.5) * BLOCK_SAMPLES) / this.step;
       errors[block] = times(this.line[block], turned(expected, expected));
       weights[block] = all(1);
     }
-    const local = localGain(errors, weights, <f32>WANDER_REACH_BLOCKS), earlyBits = reals(blocks);
+    const local = localGain(errors, weights, <f32>WANDER_REACH_BLOCKS),
+      earlyBits = reals(blocks);
     for (let block = 0, before = 0.0; block < blocks; block++) {
       const angle = angleOf(add(local[block], scaled(errors[block], 0.5 / <f32>WANDER_REACH_BLOCKS)));
       before = angle - Math.round(angle - before);
@@ -97,7 +132,9 @@ export class Clock {
     }
     const edges = this.edges();
     for (let i = 0; i < edges.length; i++) {
-      const at = max<f32>(0, edges[i] / <f32>BLOCK_SAMPLES - 0.5), block = min(<i32>at, blocks - 1), next = min(block + 1, blocks - 1);
+      const at = max<f32>(0, edges[i] / <f32>BLOCK_SAMPLES - 0.5),
+        block = min(<i32>at, blocks - 1),
+        next = min(block + 1, blocks - 1);
       edges[i] -= <f32>this.step * (earlyBits[block] + (at - <f32>block) * (earlyBits[next] - earlyBits[block]));
     }
     return edges;
@@ -105,7 +142,8 @@ export class Clock {
 
   /** The whole line summed as it would stand at the middle of the last block, if the baud rate is `clock` times nominal. */
   private lineAtEnd(clock: f64): v128 {
-    const line = this.line, turn = turned(8 * clock, 0);
+    const line = this.line,
+      turn = turned(8 * clock, 0);
     let sum = all(0);
     for (let i = 0; i < line.length; i++) sum = add(times(sum, turn), line[i]);
     if (this.sighting.blocks === 0) return sum;

@@ -13,10 +13,17 @@ export function sampleAt(index: i32): v128 {
 export function meanPower(count: i32): f32 {
   let sum = f32x4.splat(0);
   for (let at: usize = 0; at < <usize>(4 * count); at += 16) {
-    const x = v128.load(real + at), y = v128.load(imaginary + at);
+    const x = v128.load(real + at),
+      y = v128.load(imaginary + at);
     sum = add(sum, add(mul(x, x), mul(y, y)));
   }
-  return (f32x4.extract_lane(sum, 0) + f32x4.extract_lane(sum, 1) + f32x4.extract_lane(sum, 2) + f32x4.extract_lane(sum, 3)) / <f32>count;
+  return (
+    (f32x4.extract_lane(sum, 0) +
+      f32x4.extract_lane(sum, 1) +
+      f32x4.extract_lane(sum, 2) +
+      f32x4.extract_lane(sum, 3)) /
+    <f32>count
+  );
 }
 
 /** Entry i is the sum of the first i samples times `gain`, each turned back by a tone. Frequencies are in cycles a sample. */
@@ -24,11 +31,19 @@ export function runningSums(count: i32, mark: f64, space: f64, gain: f32): Quads
   const sums = quads(count + 2);
   // Two oscillators, a sample apart, halve the wait for each multiplication.
   const step = turned(-2 * mark, -2 * space);
-  let even = scaled(turned(0, 0), gain), odd = scaled(turned(-mark, -space), gain), sum = pair(0, 0);
+  let even = scaled(turned(0, 0), gain),
+    odd = scaled(turned(-mark, -space), gain),
+    sum = pair(0, 0);
   for (let i = 0; i < count; i += 2) {
-    sum = add(sum, add(mul(even, v128.load32_splat(real + 4 * i)), mul(timesI(even), v128.load32_splat(imaginary + 4 * i))));
+    sum = add(
+      sum,
+      add(mul(even, v128.load32_splat(real + 4 * i)), mul(timesI(even), v128.load32_splat(imaginary + 4 * i))),
+    );
     sums[i + 1] = sum;
-    sum = add(sum, add(mul(odd, v128.load32_splat(real + 4 * i, 4)), mul(timesI(odd), v128.load32_splat(imaginary + 4 * i, 4))));
+    sum = add(
+      sum,
+      add(mul(odd, v128.load32_splat(real + 4 * i, 4)), mul(timesI(odd), v128.load32_splat(imaginary + 4 * i, 4))),
+    );
     sums[i + 2] = sum;
     even = times(even, step);
     odd = times(odd, step);

@@ -13,18 +13,26 @@ export class Levels {
 
   constructor(detection: Detection, from: i32, to: i32) {
     const llr = detection.llr;
-    let sizes = all(TINY), counts = all(TINY), runNoise: f32 = 0, runBits: f32 = 0;
+    let sizes = all(TINY),
+      counts = all(TINY),
+      runNoise: f32 = 0,
+      runBits: f32 = 0;
     for (let i = max(from, 1); i < min(to, llr.length - 1); i++) {
-      const isMark = llr[i] > 0, sent = pair(<f32>isMark, <f32>!isMark);
+      const isMark = llr[i] > 0,
+        sent = pair(<f32>isMark, <f32>!isMark);
       sizes = add(sizes, mul(sent, f32x4.sqrt(power(detection.expected[i]))));
       counts = add(counts, sent);
       if (isMark !== llr[i - 1] > 0 || isMark !== llr[i + 1] > 0) continue;
       runNoise += sumOf(mul(pair(<f32>!isMark, <f32>isMark), power(detection.heard[i])));
       runBits++;
     }
-    const mean = div(sizes, counts), tones = mul(mean, mean);
+    const mean = div(sizes, counts),
+      tones = mul(mean, mean);
     this.mark = markOf(tones);
     this.space = spaceOf(tones);
-    this.noise = sumOf(tones) / 2 > CLEAN_EB_N0 * detection.noise && runBits > 0 ? min(detection.noise, runNoise / runBits) : detection.noise;
+    this.noise =
+      sumOf(tones) / 2 > CLEAN_EB_N0 * detection.noise && runBits > 0
+        ? min(detection.noise, runNoise / runBits)
+        : detection.noise;
   }
 }

@@ -86,12 +86,20 @@ export function timesI(a: v128): v128 {
 
 /** The complex product. */
 export function times(a: v128, b: v128): v128 {
-  return add(mul(a, v128.shuffle<f32>(b, b, 0, 0, 2, 2)), mul(swapParts(a), mul(v128.shuffle<f32>(b, b, 1, 1, 3, 3), f32x4(-1, 1, -1, 1))));
+  return add(
+    mul(a, v128.shuffle<f32>(b, b, 0, 0, 2, 2)),
+    mul(swapParts(a), mul(v128.shuffle<f32>(b, b, 1, 1, 3, 3), f32x4(-1, 1, -1, 1))),
+  );
 }
 
 /** Unit numbers at these angles, in cycles. */
 export function turned(mark: f64, space: f64): v128 {
-  return f32x4(<f32>Math.cos(TURN * mark), <f32>Math.sin(TURN * mark), <f32>Math.cos(TURN * space), <f32>Math.sin(TURN * space));
+  return f32x4(
+    <f32>Math.cos(TURN * mark),
+    <f32>Math.sin(TURN * mark),
+    <f32>Math.cos(TURN * space),
+    <f32>Math.sin(TURN * space),
+  );
 }
 
 export function powers(series: Quads): Quads {

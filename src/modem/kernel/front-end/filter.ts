@@ -26,7 +26,7 @@ export function configure(rate: i32, tapCount: i32, bits: i32): usize {
   taps = tapCount;
   phaseBits = bits;
   stepTicks = rate * 6;
-  stepFixed = <u32>((<u64>stepTicks << FRACTION_BITS) / TICKS);
+  stepFixed = <u32>(((<u64>stepTicks) << FRACTION_BITS) / TICKS);
   filled = taps / 2 - 1;
   coefficients = floats((2 * taps) << bits);
   return coefficients;
@@ -80,7 +80,7 @@ export function filterBlock(block: i32): void {
   const phaseShift = FRACTION_BITS - phaseBits;
   const phaseMask = (1 << phaseBits) - 1;
   const bytes = taps << 2;
-  let position = <u32>((<u64>(positionTicks % TICKS) << FRACTION_BITS) / TICKS) + (1 << (phaseShift - 1));
+  let position = <u32>(((<u64>(positionTicks % TICKS)) << FRACTION_BITS) / TICKS) + (1 << (phaseShift - 1));
   const start = (block & (RING_BLOCKS - 1)) * BLOCK_SAMPLES * 4;
   for (let out = start; out < start + BLOCK_SAMPLES * 4; out += 8) {
     let a = first + ((position >> FRACTION_BITS) << 2);
@@ -89,15 +89,38 @@ export function filterBlock(block: i32): void {
     let b = first + ((position >> FRACTION_BITS) << 2);
     let weightsB = coefficients + ((position >> phaseShift) & phaseMask) * bytes * 2;
     position += stepFixed;
-    let realA = f32x4.splat(0), imaginaryA = realA, realB = realA, imaginaryB = realA;
+    let realA = f32x4.splat(0),
+      imaginaryA = realA,
+      realB = realA,
+      imaginaryB = realA;
     const end = a + bytes;
     do {
-      const a0 = v128.load(a), a1 = v128.load(a, 16), a2 = v128.load(a, 32);
-      realA = addProduct(addProduct(addProduct(realA, a0, v128.load(weightsA)), a1, v128.load(weightsA, 32)), a2, v128.load(weightsA, 64));
-      imaginaryA = addProduct(addProduct(addProduct(imaginaryA, a0, v128.load(weightsA, 16)), a1, v128.load(weightsA, 48)), a2, v128.load(weightsA, 80));
-      const b0 = v128.load(b), b1 = v128.load(b, 16), b2 = v128.load(b, 32);
-      realB = addProduct(addProduct(addProduct(realB, b0, v128.load(weightsB)), b1, v128.load(weightsB, 32)), b2, v128.load(weightsB, 64));
-      imaginaryB = addProduct(addProduct(addProduct(imaginaryB, b0, v128.load(weightsB, 16)), b1, v128.load(weightsB, 48)), b2, v128.load(weightsB, 80));
+      const a0 = v128.load(a),
+        a1 = v128.load(a, 16),
+        a2 = v128.load(a, 32);
+      realA = addProduct(
+        addProduct(addProduct(realA, a0, v128.load(weightsA)), a1, v128.load(weightsA, 32)),
+        a2,
+        v128.load(weightsA, 64),
+      );
+      imaginaryA = addProduct(
+        addProduct(addProduct(imaginaryA, a0, v128.load(weightsA, 16)), a1, v128.load(weightsA, 48)),
+        a2,
+        v128.load(weightsA, 80),
+      );
+      const b0 = v128.load(b),
+        b1 = v128.load(b, 16),
+        b2 = v128.load(b, 32);
+      realB = addProduct(
+        addProduct(addProduct(realB, b0, v128.load(weightsB)), b1, v128.load(weightsB, 32)),
+        b2,
+        v128.load(weightsB, 64),
+      );
+      imaginaryB = addProduct(
+        addProduct(addProduct(imaginaryB, b0, v128.load(weightsB, 16)), b1, v128.load(weightsB, 48)),
+        b2,
+        v128.load(weightsB, 80),
+      );
       a += 48;
       b += 48;
       weightsA += 96;

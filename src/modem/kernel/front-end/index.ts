@@ -5,7 +5,16 @@ import { seekPreamble } from './preamble';
 
 export { configure, piece, PIECE_SAMPLES, takeFloats, takeIntegers } from './filter';
 export {
-  attentionPower, dataPower, imaginary, preambleBlocks, preambleClock, preambleEdge, preambleScore, real, swing, totalPower,
+  attentionPower,
+  dataPower,
+  imaginary,
+  preambleBlocks,
+  preambleClock,
+  preambleEdge,
+  preambleScore,
+  real,
+  swing,
+  totalPower,
 } from './memory';
 
 /** Filters the next `count` blocks, if the input taken so far holds them all. */

@@ -1,14 +1,32 @@
 // What each block holds. Over one bit, mark is bin 4 of an 8-point DFT, space is bin 3, and the attention tones are near bin 2.
 // Each lane of a vector is half a bit.
 import {
-  attentionPower, BLOCK_HALVES, BLOCK_SAMPLES, dataPower, discriminator, floats, imaginary, lineImaginary, lineReal, real, RING_BLOCKS, set, swing, totalPower,
+  attentionPower,
+  BLOCK_HALVES,
+  BLOCK_SAMPLES,
+  dataPower,
+  discriminator,
+  floats,
+  imaginary,
+  lineImaginary,
+  lineReal,
+  real,
+  RING_BLOCKS,
+  set,
+  swing,
+  totalPower,
 } from './memory';
 
 /** The last half-bit sums of each bin, real and imaginary. */
 const previous = floats(6 * 4);
 
 function total(lanes: v128): f32 {
-  return f32x4.extract_lane(lanes, 0) + f32x4.extract_lane(lanes, 1) + f32x4.extract_lane(lanes, 2) + f32x4.extract_lane(lanes, 3);
+  return (
+    f32x4.extract_lane(lanes, 0) +
+    f32x4.extract_lane(lanes, 1) +
+    f32x4.extract_lane(lanes, 2) +
+    f32x4.extract_lane(lanes, 3)
+  );
 }
 
 function power(x: v128, y: v128): v128 {
@@ -33,21 +51,36 @@ function odds(a: v128, b: v128): v128 {
 export function measureBlock(block: i32): void {
   const slot = block & (RING_BLOCKS - 1);
   const root = f32x4.splat(Mathf.SQRT1_2);
-  let all = f32x4.splat(0), data = all, attention = all, sum = all, squares = all;
+  let all = f32x4.splat(0),
+    data = all,
+    attention = all,
+    sum = all,
+    squares = all;
   for (let part = 0; part < 4; part++) {
     const x = real + slot * BLOCK_SAMPLES * 4 + part * 64;
     const y = imaginary + slot * BLOCK_SAMPLES * 4 + part * 64;
-    const xa = evens(v128.load(x), v128.load(x, 16)), xb = evens(v128.load(x, 32), v128.load(x, 48));
-    const xc = odds(v128.load(x), v128.load(x, 16)), xd = odds(v128.load(x, 32), v128.load(x, 48));
-    const ya = evens(v128.load(y), v128.load(y, 16)), yb = evens(v128.load(y, 32), v128.load(y, 48));
-    const yc = odds(v128.load(y), v128.load(y, 16)), yd = odds(v128.load(y, 32), v128.load(y, 48));
-    const x0 = evens(xa, xb), x1 = evens(xc, xd), x2 = odds(xa, xb), x3 = odds(xc, xd);
-    const y0 = evens(ya, yb), y1 = evens(yc, yd), y2 = odds(ya, yb), y3 = odds(yc, yd);
+    const xa = evens(v128.load(x), v128.load(x, 16)),
+      xb = evens(v128.load(x, 32), v128.load(x, 48));
+    const xc = odds(v128.load(x), v128.load(x, 16)),
+      xd = odds(v128.load(x, 32), v128.load(x, 48));
+    const ya = evens(v128.load(y), v128.load(y, 16)),
+      yb = evens(v128.load(y, 32), v128.load(y, 48));
+    const yc = odds(v128.load(y), v128.load(y, 16)),
+      yd = odds(v128.load(y, 32), v128.load(y, 48));
+    const x0 = evens(xa, xb),
+      x1 = evens(xc, xd),
+      x2 = odds(xa, xb),
+      x3 = odds(xc, xd);
+    const y0 = evens(ya, yb),
+      y1 = evens(yc, yd),
+      y2 = odds(ya, yb),
+      y3 = odds(yc, yd);
     all = f32x4.add(all, f32x4.add(f32x4.add(power(x0, y0), power(x1, y1)), f32x4.add(power(x2, y2), power(x3, y3))));
 
     const markX = f32x4.sub(f32x4.add(x0, x2), f32x4.add(x1, x3));
     const markY = f32x4.sub(f32x4.add(y0, y2), f32x4.add(y1, y3));
-    const oddX = f32x4.sub(x1, y3), oddY = f32x4.add(y1, x3);
+    const oddX = f32x4.sub(x1, y3),
+      oddY = f32x4.add(y1, x3);
     const spaceX = f32x4.add(f32x4.sub(x0, y2), f32x4.mul(root, f32x4.sub(oddY, oddX)));
     const spaceY = f32x4.sub(f32x4.add(y0, x2), f32x4.mul(root, f32x4.add(oddX, oddY)));
     const toneX = f32x4.add(f32x4.sub(x0, x2), f32x4.sub(y1, y3));
@@ -55,8 +88,14 @@ export function measureBlock(block: i32): void {
 
     // Space turns one and a half times in half a bit, so its halves are subtracted.
     const mark = power(f32x4.add(markX, earlier(previous, markX)), f32x4.add(markY, earlier(previous + 16, markY)));
-    const space = power(f32x4.sub(spaceX, earlier(previous + 32, spaceX)), f32x4.sub(spaceY, earlier(previous + 48, spaceY)));
-    attention = f32x4.add(attention, power(f32x4.add(toneX, earlier(previous + 64, toneX)), f32x4.add(toneY, earlier(previous + 80, toneY))));
+    const space = power(
+      f32x4.sub(spaceX, earlier(previous + 32, spaceX)),
+      f32x4.sub(spaceY, earlier(previous + 48, spaceY)),
+    );
+    attention = f32x4.add(
+      attention,
+      power(f32x4.add(toneX, earlier(previous + 64, toneX)), f32x4.add(toneY, earlier(previous + 80, toneY))),
+    );
     const both = f32x4.add(mark, space);
     const balance = f32x4.div(f32x4.sub(mark, space), f32x4.add(both, f32x4.splat(1e-24)));
     v128.store(discriminator + slot * BLOCK_HALVES * 4 + part * 16, balance);

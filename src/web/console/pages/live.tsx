@@ -14,7 +14,10 @@ import { dayAndTime } from '../time.js';
 function summary({ onAir, held, queued, inputs, outputUp }: Status): [string, string] {
   const heard = inputs.filter((input) => input.header).map((input) => input.name);
   const up = inputs.filter((input) => input.up).length;
-  const listening = up === inputs.length ? `Listening to ${up === 1 ? '1 input' : `${up} inputs`}.` : `Only ${up} of ${inputs.length} inputs working.`;
+  const listening =
+    up === inputs.length
+      ? `Listening to ${up === 1 ? '1 input' : `${up} inputs`}.`
+      : `Only ${up} of ${inputs.length} inputs working.`;
   if (!outputUp) return ['No output', `Nothing can air. ${listening}`];
   if (onAir) return ['Sending', onAir.input ? `Relaying from ${onAir.input}.` : 'Our own alert.'];
   if (heard.length > 0) return ['Receiving', `An alert is coming in on ${heard.join(' and ')}.`];
@@ -24,7 +27,8 @@ function summary({ onAir, held, queued, inputs, outputUp }: Status): [string, st
 function State({ status, connected }: { status: Status; connected: boolean }): JSX.Element {
   const action = useAction();
   const [title, detail] = connected ? summary(status) : ['State unknown', 'The box may still be running and relaying.'];
-  const choose = (unattended: boolean) => (): void => void (unattended !== status.unattended && action.run(() => post('mode', { unattended })));
+  const choose = (unattended: boolean) => (): void =>
+    void (unattended !== status.unattended && action.run(() => post('mode', { unattended })));
   return (
     <section class="state">
       <div>
@@ -33,10 +37,16 @@ function State({ status, connected }: { status: Status; connected: boolean }): J
       </div>
       <div class="mode">
         <div class="switch" role="group" aria-label="Mode">
-          <Button pressed={!status.unattended} onPress={choose(false)}>Attended</Button>
-          <Button pressed={status.unattended} onPress={choose(true)}>Unattended</Button>
+          <Button pressed={!status.unattended} onPress={choose(false)}>
+            Attended
+          </Button>
+          <Button pressed={status.unattended} onPress={choose(true)}>
+            Unattended
+          </Button>
         </div>
-        <small class="dim">{status.unattended ? 'Alerts do not wait for a person.' : 'Alerts may be held for you.'}</small>
+        <small class="dim">
+          {status.unattended ? 'Alerts do not wait for a person.' : 'Alerts may be held for you.'}
+        </small>
         <Problem text={action.error} />
       </div>
     </section>
@@ -44,7 +54,15 @@ function State({ status, connected }: { status: Status; connected: boolean }): J
 }
 
 /** A notice is acknowledged and a missed test explained. Any other alarm clears when its fault is mended. */
-function Alarm({ alarm, timezone, notice }: { alarm: Status['alarms'][number]; timezone: string; notice: boolean }): JSX.Element {
+function Alarm({
+  alarm,
+  timezone,
+  notice,
+}: {
+  alarm: Status['alarms'][number];
+  timezone: string;
+  notice: boolean;
+}): JSX.Element {
   const { kind, subject, reason, time } = alarm;
   const action = useAction();
   const [explaining, setExplaining] = useState(false);
@@ -56,9 +74,18 @@ function Alarm({ alarm, timezone, notice }: { alarm: Status['alarms'][number]; t
         <small class="dim">{[kind, subject, `since ${dayAndTime(time, timezone)}`].filter(Boolean).join(' · ')}</small>
         <Problem text={action.error} />
       </div>
-      {notice && <Button disabled={action.busy} onPress={() => action.run(() => post('alarms/acknowledge', { kind, subject }))}>Acknowledge</Button>}
+      {notice && (
+        <Button disabled={action.busy} onPress={() => action.run(() => post('alarms/acknowledge', { kind, subject }))}>
+          Acknowledge
+        </Button>
+      )}
       {kind === 'missed-test' && <Button onPress={() => setExplaining(true)}>Explain</Button>}
-      {explaining && <Note subject={{ title: `Why did ${subject} miss last week?`, about: { input: subject } }} close={() => setExplaining(false)} />}
+      {explaining && (
+        <Note
+          subject={{ title: `Why did ${subject} miss last week?`, about: { input: subject } }}
+          close={() => setExplaining(false)}
+        />
+      )}
     </li>
   );
 }
@@ -69,11 +96,22 @@ export function Live({ status, choices, connected }: PageProps): JSX.Element {
   return (
     <div class="stack" inert={!connected}>
       <State status={status} connected={connected} />
-      {status.held.map((alert) => <WaitingAlert key={alert.alert} alert={alert} status={status} choices={choices} />)}
-      {status.queued.map((alert) => <WaitingAlert key={alert.alert} alert={alert} status={status} choices={choices} queued />)}
+      {status.held.map((alert) => (
+        <WaitingAlert key={alert.alert} alert={alert} status={status} choices={choices} />
+      ))}
+      {status.queued.map((alert) => (
+        <WaitingAlert key={alert.alert} alert={alert} status={status} choices={choices} queued />
+      ))}
       {status.alarms.length > 0 && (
         <ul class="card alarms" aria-label="Alarms">
-          {status.alarms.map((alarm) => <Alarm key={`${alarm.kind} ${alarm.subject}`} alarm={alarm} timezone={timezone} notice={choices.notices.includes(alarm.kind)} />)}
+          {status.alarms.map((alarm) => (
+            <Alarm
+              key={`${alarm.kind} ${alarm.subject}`}
+              alarm={alarm}
+              timezone={timezone}
+              notice={choices.notices.includes(alarm.kind)}
+            />
+          ))}
         </ul>
       )}
       <section class="inputs" aria-label="Inputs">

@@ -34,19 +34,45 @@ function Line({ entry, timezone }: { entry: LogRow; timezone: string }): JSX.Ele
   const [before, after] = header ? entry.summary.text.split(header) : [];
   return (
     <>
-      <time class="dim" dateTime={entry.time}>{clock(entry.time, timezone)}</time>
+      <time class="dim" dateTime={entry.time}>
+        {clock(entry.time, timezone)}
+      </time>
       <span class={`tag ${toneOf(entry)}`}>{entry.summary.label}</span>
-      <p>{after === undefined ? entry.summary.text : [before, <code class="dim">{header}</code>, entry.summary.text.slice(before.length + (header?.length ?? 0))]}</p>
+      <p>
+        {after === undefined
+          ? entry.summary.text
+          : [
+              before,
+              <code class="dim">{header}</code>,
+              entry.summary.text.slice(before.length + (header?.length ?? 0)),
+            ]}
+      </p>
     </>
   );
 }
 
-function AlertStory({ alert, timezone, version, explain }: { alert: string; timezone: string; version: number; explain: () => void }): JSX.Element {
+function AlertStory({
+  alert,
+  timezone,
+  version,
+  explain,
+}: {
+  alert: string;
+  timezone: string;
+  version: number;
+  explain: () => void;
+}): JSX.Element {
   const { value: story, error } = useAnswer<Story>(url(alertPath(alert)), { version });
   return (
     <section class="story" aria-label="This alert from start to finish">
       <Problem text={error} />
-      <ol>{story?.entries.map((entry) => <li key={entry.id} class="line"><Line entry={entry} timezone={timezone} /></li>)}</ol>
+      <ol>
+        {story?.entries.map((entry) => (
+          <li key={entry.id} class="line">
+            <Line entry={entry} timezone={timezone} />
+          </li>
+        ))}
+      </ol>
       <div class="players">
         {story?.audio.map((kind) => (
           <div key={kind} class="field">
@@ -56,7 +82,13 @@ function AlertStory({ alert, timezone, version, explain }: { alert: string; time
         ))}
         <Button onPress={explain}>Add an explanation</Button>
       </div>
-      {story && <small class="dim">{story.audio.length > 0 ? 'This audio holds real EAS codes. Keep it away from open microphones.' : 'No audio is kept for this alert.'}</small>}
+      {story && (
+        <small class="dim">
+          {story.audio.length > 0
+            ? 'This audio holds real EAS codes. Keep it away from open microphones.'
+            : 'No audio is kept for this alert.'}
+        </small>
+      )}
     </section>
   );
 }
@@ -69,7 +101,10 @@ export function Log({ status: { timezone, inputs, feeds } }: PageProps): JSX.Ele
   const version = useLogVersion();
   const { kind, ...rest } = search;
   const query = { ...rest, type: KINDS[kind] };
-  const { value: page, error } = useAnswer<LogPage>(url('log', { ...query, before: pages.at(-1) }), { delayMs: 150, version });
+  const { value: page, error } = useAnswer<LogPage>(url('log', { ...query, before: pages.at(-1) }), {
+    delayMs: 150,
+    version,
+  });
 
   const field = (key: keyof typeof search): ReturnType<typeof bound> =>
     bound(search[key], (value) => {
@@ -90,8 +125,19 @@ export function Log({ status: { timezone, inputs, feeds } }: PageProps): JSX.Ele
         {(index === 0 || date !== day(all[index - 1].time, timezone)) && <li class="day">{date}</li>}
         <li class="line">
           <Line entry={entry} timezone={timezone} />
-          {alert && <Button kind="quiet" expanded={open} onPress={() => setOpened(open ? undefined : entry.id)}>{open ? 'Close' : 'Details'}</Button>}
-          {alert && open && <AlertStory alert={alert} timezone={timezone} version={version} explain={() => setSubject({ title: 'Explain this alert', about: { alert } })} />}
+          {alert && (
+            <Button kind="quiet" expanded={open} onPress={() => setOpened(open ? undefined : entry.id)}>
+              {open ? 'Close' : 'Details'}
+            </Button>
+          )}
+          {alert && open && (
+            <AlertStory
+              alert={alert}
+              timezone={timezone}
+              version={version}
+              explain={() => setSubject({ title: 'Explain this alert', about: { alert } })}
+            />
+          )}
         </li>
       </Fragment>
     );
@@ -102,7 +148,12 @@ export function Log({ status: { timezone, inputs, feeds } }: PageProps): JSX.Ele
       <header class="heading">
         <h1>Log</h1>
         <span class="exports dim">
-          Export {Object.entries(FORMATS).map(([format, name]) => <a href={url('log/export', { ...query, format })} download>{name}</a>)}
+          Export{' '}
+          {Object.entries(FORMATS).map(([format, name]) => (
+            <a href={url('log/export', { ...query, format })} download>
+              {name}
+            </a>
+          ))}
         </span>
         <Button onPress={() => setSubject({ title: 'Add a note' })}>Add a note</Button>
       </header>
@@ -111,19 +162,33 @@ export function Log({ status: { timezone, inputs, feeds } }: PageProps): JSX.Ele
           <input {...field('search')} type="search" placeholder="Event, county, name or any word" maxLength={200} />
         </Field>
         <Field label="Show">
-          <select {...field('kind')}>{Object.keys(KINDS).map((name) => <option>{name}</option>)}</select>
+          <select {...field('kind')}>
+            {Object.keys(KINDS).map((name) => (
+              <option>{name}</option>
+            ))}
+          </select>
         </Field>
         <Field label="Source">
           <select {...field('input')}>
             <option value="">All</option>
-            {[...inputs, ...feeds].map(({ name }) => <option>{name}</option>)}
+            {[...inputs, ...feeds].map(({ name }) => (
+              <option>{name}</option>
+            ))}
           </select>
         </Field>
-        <Field label="From"><input {...field('from')} type="date" /></Field>
-        <Field label="To"><input {...field('to')} type="date" /></Field>
+        <Field label="From">
+          <input {...field('from')} type="date" />
+        </Field>
+        <Field label="To">
+          <input {...field('to')} type="date" />
+        </Field>
       </div>
       <Problem text={error} />
-      {page && <ol class="card log" aria-label="Entries">{page.entries.length > 0 ? page.entries.map(row) : <li class="dim">Nothing in the log matches.</li>}</ol>}
+      {page && (
+        <ol class="card log" aria-label="Entries">
+          {page.entries.length > 0 ? page.entries.map(row) : <li class="dim">Nothing in the log matches.</li>}
+        </ol>
+      )}
       <div class="buttons">
         {pages.length > 0 && <Button onPress={() => turnTo(pages.slice(0, -1))}>Newer</Button>}
         {page?.older !== undefined && <Button onPress={() => turnTo([...pages, page.older ?? 0])}>Older</Button>}

@@ -29,7 +29,9 @@ export function SignIn({ notice, signedIn }: { notice?: string; signedIn: (ident
           <input {...bound(password, setPassword)} type="password" autocomplete="current-password" required />
         </Field>
         <Problem text={action.error ?? notice} />
-        <button class="primary" disabled={action.busy}>Sign in</button>
+        <button class="primary" disabled={action.busy}>
+          Sign in
+        </button>
       </form>
     </main>
   );

@@ -39,12 +39,25 @@ function Preview({ alert }: { alert: string }): JSX.Element {
   };
   if (state === 'playing') {
     const source = url(alertPath(alert, 'audio', 'preview'), { hearing });
-    return <audio controls autoplay src={source} aria-label="Its message" onEnded={() => setState('idle')} onError={() => setState('none')} />;
+    return (
+      <audio
+        controls
+        autoplay
+        src={source}
+        aria-label="Its message"
+        onEnded={() => setState('idle')}
+        onError={() => setState('none')}
+      />
+    );
   }
   return (
     <>
       <Button onPress={start}>Preview audio</Button>
-      {state === 'none' && <span class="dim" role="status">No message audio so far.</span>}
+      {state === 'none' && (
+        <span class="dim" role="status">
+          No message audio so far.
+        </span>
+      )}
     </>
   );
 }
@@ -97,7 +110,11 @@ export function WaitingAlert({ alert, queued, status, choices }: Props): JSX.Ele
         {!queued && <Countdown alert={alert} now={status.time} />}
         <div class="buttons">
           {!queued && (
-            <Button kind="primary" disabled={action.busy || !settled} onPress={() => (doubt ? setAsking('send') : action.run(order('send')))}>
+            <Button
+              kind="primary"
+              disabled={action.busy || !settled}
+              onPress={() => (doubt ? setAsking('send') : action.run(order('send')))}
+            >
               Send
             </Button>
           )}

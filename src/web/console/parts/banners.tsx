@@ -18,29 +18,50 @@ export function Lost({ link, status }: { link: Link; status?: Status }): JSX.Ele
     <section class="banner lost" role="alert">
       <strong class="sign">No connection</strong>
       <p>
-        {link === 'replaced' ? 'The console is open in too many tabs, so this one has stopped.' : 'This screen has lost the box and is trying again.'}
-        {status && ` What it shows is from ${clock(status.time, status.timezone)}${status.onAir ? ', when an alert was on air' : ''}.`}
+        {link === 'replaced'
+          ? 'The console is open in too many tabs, so this one has stopped.'
+          : 'This screen has lost the box and is trying again.'}
+        {status &&
+          ` What it shows is from ${clock(status.time, status.timezone)}${status.onAir ? ', when an alert was on air' : ''}.`}
       </p>
       {link === 'replaced' && <Button onPress={() => location.reload()}>Use this tab</Button>}
     </section>
   );
 }
 
-export function OnAir({ alert, status, choices }: { alert: AlertStatus; status: Status; choices: Choices }): JSX.Element {
+export function OnAir({
+  alert,
+  status,
+  choices,
+}: {
+  alert: AlertStatus;
+  status: Status;
+  choices: Choices;
+}): JSX.Element {
   const [asking, setAsking] = useState(false);
   const name = eventOf(alert.header, choices);
   return (
     <section class="banner on-air" aria-label="On air">
-      <strong class="sign" role="alert">ON AIR</strong>
+      <strong class="sign" role="alert">
+        ON AIR
+      </strong>
       <div class="what">
         <h2>
           {name} <span class="elapsed">{between(alert.since, status.time)}</span>
         </h2>
         <p>{alert.text}</p>
       </div>
-      <Button kind="abort" onPress={() => setAsking(true)}>Abort</Button>
+      <Button kind="abort" onPress={() => setAsking(true)}>
+        Abort
+      </Button>
       {asking && (
-        <Confirm title={`Abort the ${name}?`} verb="Abort now" kind="danger" work={() => post('abort', { alert: alert.alert })} close={() => setAsking(false)}>
+        <Confirm
+          title={`Abort the ${name}?`}
+          verb="Abort now"
+          kind="danger"
+          work={() => post('abort', { alert: alert.alert })}
+          close={() => setAsking(false)}
+        >
           <p>The message stops, its EOM is sent, and the programme returns.</p>
         </Confirm>
       )}
@@ -49,7 +70,13 @@ export function OnAir({ alert, status, choices }: { alert: AlertStatus; status: 
 }
 
 /** Chimes for a held alert until someone deals with it or silences it. Away from the Live page, it points there. */
-export function Waiting({ status: { held, alarms }, elsewhere }: { status: Status; elsewhere: boolean }): JSX.Element | null {
+export function Waiting({
+  status: { held, alarms },
+  elsewhere,
+}: {
+  status: Status;
+  elsewhere: boolean;
+}): JSX.Element | null {
   const [silenced, setSilenced] = useState<string[]>([]);
   const ringing = held.map(({ alert }) => alert).filter((alert) => !silenced.includes(alert));
   useEffect(() => {
@@ -68,7 +95,11 @@ export function Waiting({ status: { held, alarms }, elsewhere }: { status: Statu
     <section class={`banner waiting ${held.length > 0 ? 'urgent' : ''}`}>
       <strong role="alert">{news.filter(Boolean).join(' · ')}</strong>
       {elsewhere && <a href="#live">Go to Live</a>}
-      {ringing.length > 0 && <Button kind="quiet" onPress={() => setSilenced(held.map(({ alert }) => alert))}>Silence</Button>}
+      {ringing.length > 0 && (
+        <Button kind="quiet" onPress={() => setSilenced(held.map(({ alert }) => alert))}>
+          Silence
+        </Button>
+      )}
     </section>
   );
 }

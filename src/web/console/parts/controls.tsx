@@ -17,7 +17,17 @@ interface ButtonProps {
 }
 
 /** Ignores the second half of a double click, which may land on whatever the first half has moved under the pointer. */
-export function Button({ kind, onPress, disabled, pressed, expanded, repeats, label, title, children }: ButtonProps): JSX.Element {
+export function Button({
+  kind,
+  onPress,
+  disabled,
+  pressed,
+  expanded,
+  repeats,
+  label,
+  title,
+  children,
+}: ButtonProps): JSX.Element {
   return (
     <button
       type="button"
@@ -35,10 +45,22 @@ export function Button({ kind, onPress, disabled, pressed, expanded, repeats, la
 }
 
 export function Problem({ text }: { text?: string }): JSX.Element | null {
-  return text ? <p class="problem" role="alert">{text}</p> : null;
+  return text ? (
+    <p class="problem" role="alert">
+      {text}
+    </p>
+  ) : null;
 }
 
-export function Field({ label, hint, children }: { label: string; hint?: string; children: ComponentChildren }): JSX.Element {
+export function Field({
+  label,
+  hint,
+  children,
+}: {
+  label: string;
+  hint?: string;
+  children: ComponentChildren;
+}): JSX.Element {
   return (
     <label class="field">
       <span>{label}</span>
@@ -68,7 +90,15 @@ interface ConfirmProps {
 }
 
 /** A last look before something that cannot be undone. Focus starts on a field or on Cancel, so a held-down Enter does no harm. */
-export function Confirm({ title, verb, kind = 'primary', ready = true, work, close, children }: ConfirmProps): JSX.Element {
+export function Confirm({
+  title,
+  verb,
+  kind = 'primary',
+  ready = true,
+  work,
+  close,
+  children,
+}: ConfirmProps): JSX.Element {
   const dialog = useRef<HTMLDialogElement>(null);
   const action = useAction();
   useLayoutEffect(() => dialog.current?.showModal(), []);

@@ -15,10 +15,17 @@ const COLUMNS = 300;
 const BANDS = 128;
 const DARKEST_DBFS = -80;
 const BRIGHTEST_DBFS = -10;
-const SHADES = [[11, 15, 21], [20, 42, 72], [28, 104, 132], [98, 196, 178], [250, 246, 204]];
+const SHADES = [
+  [11, 15, 21],
+  [20, 42, 72],
+  [28, 104, 132],
+  [98, 196, 178],
+  [250, 246, 204],
+];
 
 function shade(dbfs: number): number[] {
-  const place = Math.min(0.999, Math.max(0, (dbfs - DARKEST_DBFS) / (BRIGHTEST_DBFS - DARKEST_DBFS))) * (SHADES.length - 1);
+  const place =
+    Math.min(0.999, Math.max(0, (dbfs - DARKEST_DBFS) / (BRIGHTEST_DBFS - DARKEST_DBFS))) * (SHADES.length - 1);
   const [from, to] = SHADES.slice(Math.floor(place));
   return [...from.map((value, index) => value + (to[index] - value) * (place % 1)), 255];
 }
@@ -28,7 +35,8 @@ const histories = new Map<string, HTMLCanvasElement>();
 
 meters.listen((readings) => {
   for (const { input, spectrum } of readings) {
-    const history = histories.get(input) ?? Object.assign(document.createElement('canvas'), { width: COLUMNS, height: BANDS });
+    const history =
+      histories.get(input) ?? Object.assign(document.createElement('canvas'), { width: COLUMNS, height: BANDS });
     histories.set(input, history);
     const pen = history.getContext('2d');
     pen?.drawImage(history, -1, 0);
@@ -54,7 +62,13 @@ function Signal({ name, up }: { name: string; up: boolean }): JSX.Element {
   return (
     <>
       <div class="waterfall">
-        <canvas ref={canvas} width={COLUMNS} height={BANDS} role="img" aria-label={`Spectrum of ${name} over the last 30 seconds`} />
+        <canvas
+          ref={canvas}
+          width={COLUMNS}
+          height={BANDS}
+          role="img"
+          aria-label={`Spectrum of ${name} over the last 30 seconds`}
+        />
         <div class="scale" aria-hidden="true">
           <span>3 kHz</span>
           <span>2</span>
@@ -63,7 +77,14 @@ function Signal({ name, up }: { name: string; up: boolean }): JSX.Element {
         {!up && <strong class="down">Input down</strong>}
       </div>
       <div class="level">
-        <div class="meter" role="meter" aria-label={`Level of ${name}`} aria-valuemin={METER_FLOOR_DBFS} aria-valuemax={0} aria-valuenow={level}>
+        <div
+          class="meter"
+          role="meter"
+          aria-label={`Level of ${name}`}
+          aria-valuemin={METER_FLOOR_DBFS}
+          aria-valuemax={0}
+          aria-valuenow={level}
+        >
           <div class={clipping ? 'clipping' : ''} style={{ width: `${100 * (1 - level / METER_FLOOR_DBFS)}%` }} />
         </div>
         <span>{clipping ? 'Clipping' : level > METER_FLOOR_DBFS ? `−${-level} dBFS` : 'Silent'}</span>
@@ -73,7 +94,15 @@ function Signal({ name, up }: { name: string; up: boolean }): JSX.Element {
 }
 
 /** A lit lamp is filled and an unlit one hollow, so that neither depends on its colour. */
-export function Lamp({ name, lit, kind = 'good' }: { name: string; lit: boolean; kind?: 'good' | 'busy' }): JSX.Element {
+export function Lamp({
+  name,
+  lit,
+  kind = 'good',
+}: {
+  name: string;
+  lit: boolean;
+  kind?: 'good' | 'busy';
+}): JSX.Element {
   return (
     <span class={`lamp ${lit ? `lit ${kind}` : ''}`} role="img" aria-label={`${name}: ${lit ? 'on' : 'off'}`}>
       {name}

@@ -12,7 +12,13 @@ export interface Subject {
 export function Note({ subject: { title, about }, close }: { subject: Subject; close: () => void }): JSX.Element {
   const [text, setText] = useState('');
   return (
-    <Confirm title={title} verb="Add to the log" ready={text.trim() !== ''} work={() => post('notes', { ...about, text })} close={close}>
+    <Confirm
+      title={title}
+      verb="Add to the log"
+      ready={text.trim() !== ''}
+      work={() => post('notes', { ...about, text })}
+      close={close}
+    >
       <Field label="Explanation" hint="It is kept with your name, and cannot be changed or removed.">
         <textarea {...bound(text, setText)} rows={4} maxLength={2000} />
       </Field>

@@ -24,7 +24,10 @@ const unanswered = new Map<string, { id: string; triedMs: number }>();
 function requestIdOf(content: string): string {
   const earlier = unanswered.get(content);
   // crypto.randomUUID exists only under TLS or on loopback.
-  const id = earlier && Date.now() - earlier.triedMs < RETRY_WITHIN_MS ? earlier.id : crypto.getRandomValues(new Uint32Array(4)).join('-');
+  const id =
+    earlier && Date.now() - earlier.triedMs < RETRY_WITHIN_MS
+      ? earlier.id
+      : crypto.getRandomValues(new Uint32Array(4)).join('-');
   unanswered.set(content, { id, triedMs: Date.now() });
   return id;
 }
@@ -48,7 +51,15 @@ export function PreviewText({ preview }: { preview?: Preview }): JSX.Element | n
   );
 }
 
-export function Originate({ outgoing, sent, close }: { outgoing: Outgoing; sent: (receipt: Receipt) => void; close: () => void }): JSX.Element {
+export function Originate({
+  outgoing,
+  sent,
+  close,
+}: {
+  outgoing: Outgoing;
+  sent: (receipt: Receipt) => void;
+  close: () => void;
+}): JSX.Element {
   const { name, draft, say, file } = outgoing;
   const [confirm, setConfirm] = useState('');
   const [agency, setAgency] = useState('');
@@ -58,13 +69,22 @@ export function Originate({ outgoing, sent, close }: { outgoing: Outgoing; sent:
   async function send(): Promise<void> {
     const content = JSON.stringify([draft, say, file?.name]);
     const authority = preview?.live ? { confirm: draft.event, agency } : {};
-    const order = { ...draft, ...authority, say, audio: file && (await base64Of(file)), requestId: requestIdOf(content) };
+    const order = {
+      ...draft,
+      ...authority,
+      say,
+      audio: file && (await base64Of(file)),
+      requestId: requestIdOf(content),
+    };
     try {
       sent(await post<Receipt>('alerts', order));
       unanswered.delete(content);
     } catch (failure) {
       if (!wentUnanswered(failure)) throw failure;
-      throw new Error('The box did not answer, so this may or may not have gone. Send it again: within the hour, it will air only once.', { cause: failure });
+      throw new Error(
+        'The box did not answer, so this may or may not have gone. Send it again: within the hour, it will air only once.',
+        { cause: failure },
+      );
     }
   }
 
@@ -79,7 +99,13 @@ export function Originate({ outgoing, sent, close }: { outgoing: Outgoing; sent:
     >
       <PreviewText preview={preview} />
       <Problem text={error} />
-      <p class="dim">{file ? `With the audio of ${file.name}.` : say ? 'With your text, spoken.' : 'Header and EOM only, with no message.'}</p>
+      <p class="dim">
+        {file
+          ? `With the audio of ${file.name}.`
+          : say
+            ? 'With your text, spoken.'
+            : 'Header and EOM only, with no message.'}
+      </p>
       {preview?.live && (
         <>
           <p class="caution">This is a live code. The public and other stations will act on it.</p>

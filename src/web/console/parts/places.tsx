@@ -6,13 +6,23 @@ import { url } from '../api.js';
 import { useAnswer } from '../hooks.js';
 import { bound, Button } from './controls.js';
 
-export function Places({ chosen, area, setChosen }: { chosen: Place[]; area: Place[]; setChosen: (places: Place[]) => void }): JSX.Element {
+export function Places({
+  chosen,
+  area,
+  setChosen,
+}: {
+  chosen: Place[];
+  area: Place[];
+  setChosen: (places: Place[]) => void;
+}): JSX.Element {
   const [text, setText] = useState('');
   const [focused, setFocused] = useState(false);
   const [active, setActive] = useState(0);
   const typed = text.trim();
   const found = useAnswer<Place[]>(typed ? url('places', { text: typed }) : undefined, { delayMs: 120 });
-  const offered = (typed ? (found.value ?? []) : area).filter(({ code }) => !chosen.some((place) => place.code === code));
+  const offered = (typed ? (found.value ?? []) : area).filter(
+    ({ code }) => !chosen.some((place) => place.code === code),
+  );
   const open = focused && offered.length > 0;
 
   function type(value: string): void {
@@ -42,7 +52,13 @@ export function Places({ chosen, area, setChosen }: { chosen: Place[]; area: Pla
         {chosen.map((place) => (
           <li key={place.code}>
             {place.name}
-            <Button kind="quiet" label={`Remove ${place.name}`} onPress={() => setChosen(chosen.filter((other) => other !== place))}>×</Button>
+            <Button
+              kind="quiet"
+              label={`Remove ${place.name}`}
+              onPress={() => setChosen(chosen.filter((other) => other !== place))}
+            >
+              ×
+            </Button>
           </li>
         ))}
       </ul>
@@ -59,14 +75,28 @@ export function Places({ chosen, area, setChosen }: { chosen: Place[]; area: Pla
         onFocus={() => setFocused(true)}
         onBlur={() => setFocused(false)}
       />
-      <ul id="offered" role="listbox" aria-label="Matching places" hidden={!open} onMouseDown={(event) => event.preventDefault()}>
+      <ul
+        id="offered"
+        role="listbox"
+        aria-label="Matching places"
+        hidden={!open}
+        onMouseDown={(event) => event.preventDefault()}
+      >
         {offered.map((place, index) => (
-          <li key={place.code} id={`offered-${index}`} role="option" aria-selected={index === active} onClick={() => add(place)}>
+          <li
+            key={place.code}
+            id={`offered-${index}`}
+            role="option"
+            aria-selected={index === active}
+            onClick={() => add(place)}
+          >
             {place.name} <code class="dim">{place.code}</code>
           </li>
         ))}
       </ul>
-      {typed && found.current && found.value?.length === 0 && <small role="status">No place starts with that. Try “Ada, ID” or 016001.</small>}
+      {typed && found.current && found.value?.length === 0 && (
+        <small role="status">No place starts with that. Try “Ada, ID” or 016001.</small>
+      )}
     </div>
   );
 }
