@@ -2,28 +2,62 @@ import js from '@eslint/js';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-// The layers of docs/architecture.md: what each folder under src/ may import, and what it may take types from.
+// The layers of docs/architecture.md: what each folder under src/ may import, and what it may take only types from.
+// A name with a slash is one file of a folder.
+const BELOW_CONFIG = [
+  'same',
+  'audio',
+  'modem',
+  'devices',
+  'speech',
+  'cap',
+  'station',
+  'message',
+  'journal',
+  'outputs',
+  'analysis',
+];
 const LAYERS = {
   same: {},
-  modem: { imports: ['same'] },
   audio: {},
+  modem: { imports: ['same'] },
+  devices: { imports: ['audio'] },
+  speech: { imports: ['same', 'audio'] },
   cap: { imports: ['same'] },
   station: { imports: ['same'] },
+  message: { imports: ['same', 'modem', 'audio/pcm', 'audio/resample'] },
   journal: { imports: ['same'], types: ['station'] },
   outputs: { imports: ['same'], types: ['station'] },
-  box: { imports: ['same', 'modem', 'audio', 'cap', 'station', 'journal', 'outputs'] },
-  web: { imports: ['box'] },
+  analysis: { imports: ['same', 'audio', 'modem'] },
+  config: { imports: BELOW_CONFIG },
+  box: { imports: [...BELOW_CONFIG, 'config'] },
+  web: { imports: [...BELOW_CONFIG, 'config', 'box/records'], types: ['box/operator'] },
+  console: { imports: ['web/answers'], types: ['box/operator', 'station', 'same'] },
 };
-const PURE = ['same', 'modem', 'station'];
+const PURE = ['same', 'modem', 'station', 'message'];
 
-function layer([name, { imports = [], types = [] }]) {
-  const patterns = [...Object.keys(LAYERS), 'cli']
-    .filter((other) => other !== name && !imports.includes(other))
-    .map((other) => ({
-      regex: `^(\\.\\./)+${other}/`,
-      allowTypeImports: types.includes(other),
-      message: `${name}/ may not import ${other}/.`,
-    }));
+/** Forbids every other part of src/. `up` matches the start of a path that leads there. */
+function importPatterns(name, up, { imports = [], types = [] }) {
+  const folders = [...Object.keys(LAYERS), 'cli'].join('|');
+  const anyOf = (parts) => `(${parts.join('|')})[/.]`;
+  const allowed = [name, ...imports, ...types];
+  const patterns = [
+    {
+      regex: `^${up}(?!${anyOf(allowed)})(${folders})[/.]`,
+      message: `${name} may not import this. See docs/architecture.md.`,
+    },
+  ];
+  if (types.length > 0)
+    patterns.push({
+      regex: `^${up}${anyOf(types)}`,
+      allowTypeImports: true,
+      message: `${name} may take only types from this.`,
+    });
+  return patterns;
+}
+
+function layer([name, allowed]) {
+  const patterns = importPatterns(name, '(\\.\\./)+', allowed);
   const rules = { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] };
   if (PURE.includes(name)) {
     patterns.push({ regex: '^node:', message: `${name}/ does no I/O.` });
@@ -75,14 +109,7 @@ export default ts.config(
     rules: {
       '@typescript-eslint/no-restricted-imports': [
         'error',
-        {
-          patterns: [
-            {
-              regex: '^\\./(?!same/|modem/|audio/(?!devices/))',
-              message: 'The library is same/, modem/ and audio files.',
-            },
-          ],
-        },
+        { patterns: importPatterns('index', '\\./', { imports: ['same', 'modem', 'audio', 'speech'] }) },
       ],
     },
   },

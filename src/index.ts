@@ -3,7 +3,7 @@ import type { AudioSource } from './audio/audio.js';
 import { type Samples, toFloat } from './audio/pcm.js';
 import { openAudio, readMessage } from './audio/read.js';
 import { resample } from './audio/resample.js';
-import { speak } from './audio/speech.js';
+import { speak } from './speech/speak.js';
 import { wavBytes } from './audio/write.js';
 import { type ChannelEvent, ChannelReceiver, isDecoderEvent } from './modem/channels.js';
 import { checkRate, encodeAlert } from './modem/encoder.js';

@@ -1,23 +1,23 @@
 // The unit itself, wired together. `monitor` gives it devices and the wall clock; `rehearse`, files and a sample count.
-import type { Air, OutputListener } from '../audio/devices/ports.js';
+import type { Air, OutputListener } from '../devices/ports.js';
 import type { FeedListener } from '../cap/feed.js';
 import type { Journal } from '../journal/journal.js';
 import type { Equipment } from '../outputs/index.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
 import type { Airing } from '../station/actions.js';
-import type { Plant } from '../station/lineup.js';
+import type { Plant } from '../station/state.js';
 import { Aircheck } from './air/aircheck.js';
 import { Playout } from './air/playout.js';
-import type { Sounds } from './air/sounds.js';
-import { Voices } from './air/voices.js';
-import { CapDesk } from './cap-desk.js';
-import type { Config } from './config/config.js';
-import type { FeedConfig } from './config/feeds.js';
-import { type Clock, Core, type Deed } from './core.js';
-import { Front } from './front.js';
-import { Input } from './hearing/input.js';
-import { Orders } from './orders.js';
-import { Routine } from './routine.js';
+import type { Sounds } from './air/station-audio.js';
+import { Voices } from './air/voice-store.js';
+import { CapDesk } from './cap/inbox.js';
+import type { Config } from '../config/config.js';
+import type { FeedConfig } from '../config/feeds.js';
+import { type Clock, Core, type Deed } from './dispatcher.js';
+import { Front } from './operator/front-panel.js';
+import { Input } from './inputs/monitored-input.js';
+import { Orders } from './operator/orders.js';
+import { Routine } from './scheduled-duties.js';
 
 const JOURNAL_RETRY_MS = 5 * SECOND_MS;
 /** The clock may be this far behind the journal without an alarm, as after a small correction. */

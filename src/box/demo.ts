@@ -1,14 +1,14 @@
 // A station with no hardware: three simulated receivers that carry practice messages in noise.
 import { join } from 'node:path';
 import { concat } from '../audio/pcm.js';
-import { speak } from '../audio/speech.js';
+import { speak } from '../speech/speak.js';
 import { encodeAlert } from '../modem/encoder.js';
 import { buildHeader } from '../same/originate.js';
 import { SECOND_MS } from '../same/time.js';
 import { SimulatedAir } from './air/simulated.js';
-import type { Config } from './config/config.js';
-import { parseConfig } from './config/load.js';
-import type { OpenChain } from './live.js';
+import type { Config } from '../config/config.js';
+import { parseConfig } from '../config/load.js';
+import type { OpenChain } from './live-box.js';
 
 const RATE = 16_000;
 const STEP_MS = 50;

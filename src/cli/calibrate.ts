@@ -3,8 +3,8 @@ import { parseDuration } from '../same/time.js';
 
 async function run(tones: string[], options: { config: string; for: string }): Promise<void> {
   const [{ loadConfig }, { calibrate }] = await Promise.all([
-    import('../box/config/load.js'),
-    import('../box/lineup/calibrate.js'),
+    import('../config/load.js'),
+    import('../box/calibration/calibrate.js'),
   ]);
   await calibrate(loadConfig(options.config), tones, parseDuration(options.for), ({ name, hz, levelDbfs }) => {
     console.log(`${name.padEnd(5)}  ${hz.toFixed(1).padStart(6)} Hz  ${levelDbfs.toFixed(1)} dBFS`);

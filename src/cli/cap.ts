@@ -16,7 +16,7 @@ interface Options {
 
 async function run(file: string, options: Options): Promise<void> {
   const [{ convertFile, writeAlertAudio }, { checkLanguage }, { readRoots }] = await Promise.all([
-    import('../box/cap-file.js'),
+    import('../box/cap/file.js'),
     import('../cap/info.js'),
     import('../cap/trust.js'),
   ]);

@@ -3,9 +3,9 @@ import { printable } from '../same/text.js';
 
 async function run(header: string | undefined, options: { config: string; json?: boolean }): Promise<void> {
   const [{ loadConfig }, { summary, tryHeader }, { cautions }] = await Promise.all([
-    import('../box/config/load.js'),
-    import('../box/config/check.js'),
-    import('../box/config/cautions.js'),
+    import('../config/load.js'),
+    import('../config/check.js'),
+    import('../config/cautions.js'),
   ]);
   const config = loadConfig(options.config);
   const warnings = cautions(config, Date.now());

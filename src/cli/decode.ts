@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { BatchOptions } from '../box/analysis/batch.js';
+import type { BatchOptions } from '../analysis/batch.js';
 import { checkTimezone, parseInstant } from '../same/time.js';
 import { channelNumber, sampleRate } from './values.js';
 
@@ -20,7 +20,7 @@ export function register(program: Command): void {
     .option('--extract <dir>', 'save each alert there as a WAV with its JSON')
     .option('--plot <file>', 'draw a spectrogram as a PNG')
     .action(async (files: string[], options: BatchOptions) => {
-      const { decodeFiles } = await import('../box/analysis/batch.js');
+      const { decodeFiles } = await import('../analysis/batch.js');
       if (!(await decodeFiles(files, options))) process.exitCode = 1;
     });
 }

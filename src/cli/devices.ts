@@ -1,11 +1,11 @@
 import { type Command, Option } from 'commander';
-import type { Backend } from '../audio/devices/ports.js';
+import type { Backend } from '../devices/ports.js';
 import { printable } from '../same/text.js';
 
 const cell = (channels: number | boolean): string => (channels === true ? 'yes' : String(channels || '-')).padStart(3);
 
 async function run({ backend }: { backend: Backend }): Promise<void> {
-  const { listDevices } = await import('../audio/devices/index.js');
+  const { listDevices } = await import('../devices/index.js');
   const devices = await listDevices(backend);
   if (devices.length > 0) console.log(' IN  OUT  NAME');
   for (const { inputs, outputs, name, description } of devices) {

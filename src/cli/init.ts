@@ -1,14 +1,14 @@
 import type { Command } from 'commander';
-import type { NewStation } from '../box/config/init.js';
+import type { NewStation } from '../config/init.js';
 import { senderId } from '../same/header.js';
 import { printable } from '../same/text.js';
 import { checkTimezone, localTimezone } from '../same/time.js';
 
 async function run({ config: path, ...station }: NewStation & { config: string }): Promise<void> {
   const [{ writeFirstConfig }, { summary }, { cautions }] = await Promise.all([
-    import('../box/config/init.js'),
-    import('../box/config/check.js'),
-    import('../box/config/cautions.js'),
+    import('../config/init.js'),
+    import('../config/check.js'),
+    import('../config/cautions.js'),
   ]);
   const config = writeFirstConfig(station, path);
   console.log(

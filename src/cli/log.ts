@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { type Command, Option } from 'commander';
-import type { LogQuery } from '../box/log.js';
+import type { LogQuery } from '../box/records/log.js';
 
 interface Options extends LogQuery {
   config: string;
@@ -9,7 +9,10 @@ interface Options extends LogQuery {
 }
 
 async function run(options: Options): Promise<void> {
-  const [{ loadConfig }, { logText }] = await Promise.all([import('../box/config/load.js'), import('../box/log.js')]);
+  const [{ loadConfig }, { logText }] = await Promise.all([
+    import('../config/load.js'),
+    import('../box/records/log.js'),
+  ]);
   let empty = true;
   for (const piece of logText(
     loadConfig(options.config),

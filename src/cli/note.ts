@@ -9,8 +9,8 @@ export function register(program: Command): void {
     .option('--alert <id>', 'the alert that it is about')
     .action(async (words: string[], options: BoxOptions & { input?: string; week?: string; alert?: string }) => {
       const [{ loadConfig }, { addNote }] = await Promise.all([
-        import('../box/config/load.js'),
-        import('../box/notes.js'),
+        import('../config/load.js'),
+        import('../box/operator/notes.js'),
       ]);
       const { input, week, alert } = options;
       printReceipt(

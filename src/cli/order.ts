@@ -1,7 +1,7 @@
 // What the commands that speak to a running box share.
 import { userInfo } from 'node:os';
 import type { Command } from 'commander';
-import type { Order, Receipt } from '../box/panel.js';
+import type { Order, Receipt } from '../box/operator/messages.js';
 
 export interface BoxOptions {
   config: string;
@@ -25,7 +25,7 @@ export function operator(): string {
 }
 
 export async function dataFolder({ config }: BoxOptions): Promise<string> {
-  return (await import('../box/config/data.js')).dataFolderOf(config);
+  return (await import('../config/data.js')).dataFolderOf(config);
 }
 
 export function printReceipt(receipt: Receipt, { json }: BoxOptions): void {
@@ -37,6 +37,6 @@ export function printReceipt(receipt: Receipt, { json }: BoxOptions): void {
 }
 
 export async function order(given: Order, options: BoxOptions): Promise<void> {
-  const { giveOrder } = await import('../box/control.js');
+  const { giveOrder } = await import('../box/operator/control-socket.js');
   printReceipt(await giveOrder(await dataFolder(options), given, operator()), options);
 }

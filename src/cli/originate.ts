@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
-import type { Origination } from '../box/panel.js';
+import type { Origination } from '../box/operator/messages.js';
 import { messageOf, UsageError } from '../same/errors.js';
 import { boxCommand, type BoxOptions, order } from './order.js';
 

@@ -1,4 +1,4 @@
-import type { Config } from '../box/config/config.js';
+import type { Config } from '../config/config.js';
 import { describeEntry } from '../journal/wording.js';
 import type { Entry } from '../station/entries.js';
 

@@ -19,7 +19,7 @@ async function run({
   json,
 }: Options): Promise<void> {
   const [{ loadConfig }, { rehearse }, { entryLine }] = await Promise.all([
-    import('../box/config/load.js'),
+    import('../config/load.js'),
     import('../box/rehearsal/run.js'),
     import('./print.js'),
   ]);

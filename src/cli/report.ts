@@ -9,8 +9,8 @@ interface Options {
 
 async function run({ config: file, week, month, json }: Options): Promise<void> {
   const [{ loadConfig }, { stationReport }, { Journal }, { reportText }, { parsePeriod }] = await Promise.all([
-    import('../box/config/load.js'),
-    import('../box/report.js'),
+    import('../config/load.js'),
+    import('../box/records/report.js'),
     import('../journal/journal.js'),
     import('../journal/printout.js'),
     import('../station/periods.js'),

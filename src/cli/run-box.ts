@@ -1,7 +1,7 @@
 // Runs a box as a process: its output, its signals and its console.
 import { createWriteStream } from 'node:fs';
-import type { Config } from '../box/config/config.js';
-import { Live, type OpenChain } from '../box/live.js';
+import type { Config } from '../config/config.js';
+import { Live, type OpenChain } from '../box/live-box.js';
 import { messageOf } from '../same/errors.js';
 import type { Listening } from '../web/serve.js';
 import { entryLine } from './print.js';

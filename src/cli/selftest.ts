@@ -4,8 +4,8 @@ const dbfs = (level: number): string => `${level.toFixed(1)} dBFS`.padStart(11);
 
 async function run(input: string, options: { config: string }): Promise<void> {
   const [{ loadConfig }, { selftest }] = await Promise.all([
-    import('../box/config/load.js'),
-    import('../box/lineup/selftest.js'),
+    import('../config/load.js'),
+    import('../box/calibration/selftest.js'),
   ]);
   const { header, heard, problems } = await selftest(loadConfig(options.config), input);
   console.log(`Sent   ${header}`);

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { AlertStatus, Status } from '../box/panel.js';
+import type { AlertStatus, Status } from '../box/operator/messages.js';
 import { printable } from '../same/text.js';
 import { formatDuration } from '../same/time.js';
 import { boxCommand, type BoxOptions, dataFolder } from './order.js';
@@ -35,7 +35,7 @@ function statusLines({
 export function register(program: Command): void {
   boxCommand(program, 'status', 'show what the running box holds and airs, its inputs and its alarms').action(
     async (options: BoxOptions) => {
-      const status = await (await import('../box/control.js')).askStatus(await dataFolder(options));
+      const status = await (await import('../box/operator/control-socket.js')).askStatus(await dataFolder(options));
       console.log(options.json ? JSON.stringify({ type: 'status', ...status }) : statusLines(status).join('\n'));
     },
   );

@@ -2,7 +2,7 @@
 import { MINUTE_MS, SECOND_MS } from '../same/time.js';
 import type { Alert } from './alert.js';
 import { signOnAfter } from './daytime.js';
-import type { Lineup } from './lineup.js';
+import type { Lineup } from './state.js';
 
 const BYTE_MS = 8 * 1.92;
 const PREAMBLE_BYTES = 16;

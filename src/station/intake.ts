@@ -9,7 +9,7 @@ import { formatDuration, SECOND_MS } from '../same/time.js';
 import { isEan, isTimely, nameOf, type Alert } from './alert.js';
 import { countdownEnd, waitsForSignOn } from './countdown.js';
 import { outranks, sameAlert, type Seen } from './duplicates.js';
-import type { Lineup } from './lineup.js';
+import type { Lineup } from './state.js';
 import { refuseWithdrawn } from './withdrawal.js';
 
 /** §11.55(c)(2): a poll sooner than this after the header does not count. */

@@ -3,7 +3,7 @@ import { DAY_MS } from '../same/time.js';
 import { isNotice, type Alarm } from './alarms.js';
 import { capAlert, heardAlert, isTimely, newAlert, type Alert } from './alert.js';
 import type { DecisionEntry, Entry, TransmitEntry } from './entries.js';
-import type { Lineup } from './lineup.js';
+import type { Lineup } from './state.js';
 
 /** Longer than the longest valid period, 99 h 30 min. */
 export const RESTORE_SPAN_MS = 5 * DAY_MS;

@@ -6,10 +6,10 @@ import { capAlert, heardAlert, isTimely, nameOf, newAlert, type Alert } from './
 import { sameAlert } from './duplicates.js';
 import type { CapEntry, Entry, EntryBody, HeaderEntry, OperatorEntry } from './entries.js';
 import { admit } from './intake.js';
-import { Lineup, type Plant } from './lineup.js';
+import { Lineup, type Plant } from './state.js';
 import { restore } from './restore.js';
 import type { StationSettings } from './settings.js';
-import { advanceTurn, closeTurn, cutTurn, freeTurn, loseOutput, openTurn } from './turn.js';
+import { advanceTurn, closeTurn, cutTurn, freeTurn, loseOutput, openTurn } from './on-air.js';
 import { advanceWaiting } from './waiting.js';
 import { withdraw } from './withdrawal.js';
 

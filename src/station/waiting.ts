@@ -4,7 +4,7 @@ import { SECOND_MS, stampOf } from '../same/time.js';
 import { newAlert, type Alert } from './alert.js';
 import { isPressed, latestStart, waitsForSignOn } from './countdown.js';
 import { sameAlert } from './duplicates.js';
-import type { Lineup } from './lineup.js';
+import type { Lineup } from './state.js';
 
 // §11.55(c)(2) allows "a reasonable time" and puts no number on it.
 const POLL_WAIT_MS = 5 * SECOND_MS;

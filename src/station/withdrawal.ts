@@ -2,8 +2,8 @@
 import type { Alert } from './alert.js';
 import { sameAlert } from './duplicates.js';
 import type { CapEntry } from './entries.js';
-import type { Lineup } from './lineup.js';
-import { cutTurn } from './turn.js';
+import type { Lineup } from './state.js';
+import { cutTurn } from './on-air.js';
 
 function takeOff(lineup: Lineup, alerts: Alert[], cancelled: boolean, reason: string, now: number): void {
   for (const alert of alerts) {

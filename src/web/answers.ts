@@ -1,7 +1,9 @@
 // The shapes of the API's answers and the limits on its uploads, which the server and the console share.
-import type { Analysis } from '../box/analysis/analyse.js';
-import type { AudioKind, Entry, Place, StoredEntry } from '../box/for-web.js';
-import type { Status } from '../box/panel.js';
+import type { Analysis } from '../analysis/analyse.js';
+import type { AudioKind, StoredEntry } from '../journal/journal.js';
+import type { Entry } from '../station/entries.js';
+import type { Place } from '../same/places.js';
+import type { Status } from '../box/operator/messages.js';
 
 /** Two minutes of 16-bit stereo at 48 kHz take 23 MB. */
 export const MESSAGE_BYTES = 24 * 2 ** 20;

@@ -4,7 +4,8 @@ import { createHash, randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
 import { chown, mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
-import { closest, UsageError } from '../box/for-web.js';
+import { closest } from '../same/suggest.js';
+import { UsageError } from '../same/errors.js';
 import type { Role } from './answers.js';
 
 /** §11.35(d). */

@@ -1,6 +1,7 @@
 // The process behind POST /api/decode. It reads a recording and prints the answer, or prints why not and exits with 2.
-import { analyseAudio } from '../box/analysis/analyse.js';
-import { describeHeader, messageOf } from '../box/for-web.js';
+import { analyseAudio } from '../analysis/analyse.js';
+import { describeHeader } from '../same/describe.js';
+import { messageOf } from '../same/errors.js';
 import type { Decoded } from './answers.js';
 
 const MOST_TRANSMISSIONS = 50;

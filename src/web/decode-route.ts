@@ -4,7 +4,7 @@ import { buffer } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { ending, killGroup, spawnGuarded } from '../box/for-web.js';
+import { ending, killGroup, spawnGuarded } from '../devices/processes.js';
 import { RECORDING_BYTES } from './answers.js';
 import type { DecodeJob } from './decode-child.js';
 import { fewAtOnce, whenOver } from './limits.js';

@@ -1,8 +1,9 @@
 // The box as it is now: its status, its event stream and its inputs' sound.
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import { toInt16, wavHeader } from '../box/for-web.js';
-import type { Panel } from '../box/panel.js';
+import { toInt16 } from '../audio/pcm.js';
+import { wavHeader } from '../audio/write.js';
+import type { Panel } from '../box/operator/messages.js';
 import type { StreamEvents } from './answers.js';
 import { Meters } from './meters.js';
 import { checked, Refusal } from './refusal.js';

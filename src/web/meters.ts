@@ -1,6 +1,6 @@
 // Each input's level and spectrum, worked out once for all watchers and only while there is one.
 import FFT from 'fft.js';
-import type { Panel } from '../box/panel.js';
+import type { Panel } from '../box/operator/messages.js';
 import type { Meter } from './answers.js';
 
 const FRAME_MS = 100;

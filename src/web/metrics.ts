@@ -1,7 +1,7 @@
 // The box's state for Prometheus. Counters start from 0 with the box.
 import type { FastifyInstance } from 'fastify';
 import { Counter, Gauge, Registry } from 'prom-client';
-import type { Panel, Status } from '../box/panel.js';
+import type { Panel, Status } from '../box/operator/messages.js';
 import type { Streams } from './streams.js';
 
 type Reading = [labels: Record<string, string>, value: number | boolean];

@@ -1,7 +1,8 @@
 // Where a new password comes from: the keyboard, a pipe or chance.
 import { randomBytes } from 'node:crypto';
 import { createInterface } from 'node:readline';
-import { decodeText, UsageError } from '../box/for-web.js';
+import { decodeText } from '../same/text.js';
+import { UsageError } from '../same/errors.js';
 
 const MOST_PIPED_BYTES = 4096;
 

@@ -1,8 +1,10 @@
 // What an operator can tell the box to do, and the look-ups that go into a draft. The box itself judges and journals each order.
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
-import { EVENTS, isLiveEvent, NOTICES, ORIGINATORS, type Place, placeName, searchPlaces } from '../box/for-web.js';
-import type { Order } from '../box/panel.js';
+import { EVENTS, isLiveEvent, ORIGINATORS } from '../same/codes.js';
+import { NOTICES } from '../station/alarms.js';
+import { type Place, placeName, searchPlaces } from '../same/places.js';
+import type { Order } from '../box/operator/messages.js';
 import { type Choices, MESSAGE_BYTES } from './answers.js';
 import { BODY_BYTES, fewAtOnce } from './limits.js';
 import { checked, oneOrMore, Refusal, word } from './refusal.js';

@@ -4,7 +4,7 @@ import { extname } from 'node:path';
 import type { FastifyInstance } from 'fastify';
 
 // By way of the package's root, so that it is found from src/ too.
-const BUNDLE = new URL('../../dist/web/console/', import.meta.url);
+const BUNDLE = new URL('../../dist/console/', import.meta.url);
 const PAGES = { '/': 'console.html', '/crawl': 'crawl.html' };
 const PARTS = ['console.js', 'console.css', 'crawl.js', 'crawl.css', 'icon.svg'];
 const TYPES: Record<string, string> = {

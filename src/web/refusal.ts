@@ -1,7 +1,8 @@
 // Every failure reaches the caller as `{ "error": "a sentence" }`.
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import { messageOf, printable, UsageError } from '../box/for-web.js';
+import { messageOf, UsageError } from '../same/errors.js';
+import { printable } from '../same/text.js';
 
 export class Refusal extends Error {
   constructor(

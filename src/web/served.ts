@@ -1,6 +1,6 @@
-import type { Config } from '../box/config/config.js';
-import type { Journal } from '../box/for-web.js';
-import type { Panel } from '../box/panel.js';
+import type { Config } from '../config/config.js';
+import type { Journal } from '../journal/journal.js';
+import type { Panel } from '../box/operator/messages.js';
 
 /** The box that a console serves. */
 export interface Served {

@@ -4,12 +4,10 @@ import { expect, test } from 'vitest';
 import { concat } from '../../src/audio/pcm.js';
 import { readMessage } from '../../src/audio/read.js';
 import { resample, Resampler } from '../../src/audio/resample.js';
-import { speak } from '../../src/audio/speech.js';
 import { wavBytes, WavFile } from '../../src/audio/write.js';
 import { matchLevel } from '../../src/modem/level.js';
 import { floatWav, largestDifference, readAll, rms, sine } from '../support/audio.js';
 import { scratch } from '../support/cli.js';
-import { needs } from '../support/needs.js';
 
 const middle = (samples) => samples.subarray(samples.length / 4, (3 * samples.length) / 4);
 
@@ -84,18 +82,4 @@ test('a WAV written piece by piece can be read before it is closed, and after', 
   void file.write(samples);
   await file.close();
   expect(await readAll(path)).toEqual(await readAll(wavBytes(concat([samples, samples]), 8000)));
-});
-
-test('text that looks like an option or a command is only spoken', async (context) => {
-  needs(context, 'espeak-ng');
-  expect((await speak('--version [[ $(true)', { rate: 8000 })).length).toBeGreaterThan(4000);
-});
-
-test('a speech command that is missing or fails is named', async () => {
-  await expect(speak('test', { rate: 8000, command: ['no-such-speaker'] })).rejects.toThrow(
-    /no-such-speaker was not found/,
-  );
-  await expect(speak('test', { rate: 8000, command: ['sh', '-c', 'echo no voice >&2; exit 3'] })).rejects.toThrow(
-    /no speech from sh: no voice/,
-  );
 });

@@ -2,8 +2,8 @@
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { parseConfig } from '../../src/box/config/load.js';
-import { stationReport } from '../../src/box/report.js';
+import { parseConfig } from '../../src/config/load.js';
+import { stationReport } from '../../src/box/records/report.js';
 import { exportEntries } from '../../src/journal/export.js';
 import { Journal } from '../../src/journal/journal.js';
 import { DAY_MS, HOUR_MS } from '../../src/same/time.js';

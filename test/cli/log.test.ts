@@ -2,8 +2,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { loadConfig } from '../../src/box/config/load.js';
-import { logText } from '../../src/box/log.js';
+import { loadConfig } from '../../src/config/load.js';
+import { logText } from '../../src/box/records/log.js';
 import { Journal } from '../../src/journal/journal.js';
 import { endec, jsonLines, scratch } from '../support/cli.js';
 import { aired, decided, heard, note, system } from '../support/entries.js';

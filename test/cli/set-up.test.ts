@@ -1,11 +1,11 @@
 import { copyFileSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { cautions } from '../../src/box/config/cautions.js';
-import { parseConfig } from '../../src/box/config/config.js';
-import { writeFirstConfig } from '../../src/box/config/init.js';
-import { loadConfig } from '../../src/box/config/load.js';
-import { findPlan } from '../../src/box/config/plan.js';
+import { cautions } from '../../src/config/cautions.js';
+import { parseConfig } from '../../src/config/config.js';
+import { writeFirstConfig } from '../../src/config/init.js';
+import { loadConfig } from '../../src/config/load.js';
+import { findPlan } from '../../src/config/plan.js';
 import { endec, scratch } from '../support/cli.js';
 import { stationYaml } from '../support/config.js';
 

@@ -27,7 +27,7 @@ export function startChain(
   { backend = 'portaudio', bufferFrames = 960, inputs = {}, output = undefined },
 ) {
   const job = JSON.stringify({ settings: { backend, rate: RIG_RATE, bufferFrames }, inputs, output });
-  const host = fork(join(ROOT, 'test/audio/devices/host.mjs'), [job], { env, execArgv: [], serialization: 'advanced' });
+  const host = fork(join(ROOT, 'test/devices/host.mjs'), [job], { env, execArgv: [], serialization: 'advanced' });
   const ended = once(host, 'exit');
   context.onTestFinished(() => void host.kill('SIGKILL'));
   const all = [];

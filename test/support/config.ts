@@ -1,4 +1,4 @@
-import { parseConfig } from '../../src/box/config/config.js';
+import { parseConfig } from '../../src/config/config.js';
 
 /** The smallest useful station.yaml. `station` adds or replaces keys of that section, and `rest` is added at the end. */
 export function stationYaml(station = {}, rest = '') {

@@ -7,8 +7,8 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { onTestFinished, vi } from 'vitest';
-import { relativeTo } from '../../src/box/config/fields.js';
-import { equipment as schema } from '../../src/box/config/equipment.js';
+import { relativeTo } from '../../src/config/fields.js';
+import { equipment as schema } from '../../src/config/equipment.js';
 import { openEquipment } from '../../src/outputs/index.js';
 import { ROOT } from './needs.js';
 

@@ -4,7 +4,7 @@ import { onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { concat } from '../../src/audio/pcm.js';
 import { wavBytes } from '../../src/audio/write.js';
-import { parseConfig } from '../../src/box/config/load.js';
+import { parseConfig } from '../../src/config/load.js';
 import { Rehearsal } from '../../src/box/rehearsal/rehearsal.js';
 import { Journal } from '../../src/journal/journal.js';
 import { attentionSamples, burstSamples } from '../../src/modem/encoder.js';

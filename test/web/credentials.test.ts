@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { parseConfig } from '../../src/box/config/config.js';
+import { parseConfig } from '../../src/config/config.js';
 import { Credentials } from '../../src/web/credentials.js';
 import { Sessions } from '../../src/web/sessions.js';
 import { Allowance } from '../../src/web/sign-in.js';

@@ -1,5 +1,5 @@
 // Passes audio to the output, and records it as it leaves the device: without what was cut, and with the waits.
-import type { Air } from '../../audio/devices/ports.js';
+import type { Air } from '../../devices/ports.js';
 import type { Recording } from '../../journal/journal.js';
 import { SECOND_MS } from '../../same/time.js';
 import { SimulatedAir } from './simulated.js';

@@ -2,13 +2,13 @@
 //  1. `opened` is asked before the first preamble, and `closed` is told only when the last EOM has left the device.
 //  2. After the headers it waits for the source to show whether a message follows, so it never gets ahead of it.
 //  3. A cut drops whatever is queued, but never an EOM.
-import type { Air } from '../../audio/devices/ports.js';
+import type { Air } from '../../devices/ports.js';
 import { concat } from '../../audio/pcm.js';
 import { attentionSamples, burstSamples } from '../../modem/encoder.js';
 import { BURSTS, EOM_TEXT, PAUSE_SECONDS } from '../../modem/signal.js';
 import type { Airing } from '../../station/actions.js';
-import type { Message } from './message.js';
-import type { Sounds } from './sounds.js';
+import type { Message } from '../../message/copy-selector.js';
+import type { Sounds } from './station-audio.js';
 
 /** Voice is queued this far ahead, which rides out a stall of the box's loop. */
 const AHEAD_SECONDS = 3;

@@ -1,5 +1,5 @@
 // An output with no device behind it: whoever owns the clock pulls the audio off it.
-import type { Air } from '../../audio/devices/ports.js';
+import type { Air } from '../../devices/ports.js';
 
 export class SimulatedAir implements Air {
   private queue: Float32Array[] = [];

@@ -3,10 +3,10 @@ import { Journal } from '../../journal/journal.js';
 import { MINUTE_MS, SECOND_MS } from '../../same/time.js';
 import type { Entry } from '../../station/entries.js';
 import { SimulatedAir } from '../air/simulated.js';
-import { loadSounds, type Sounds } from '../air/sounds.js';
+import { loadSounds, type Sounds } from '../air/station-audio.js';
 import { Box } from '../box.js';
-import type { Config } from '../config/config.js';
-import { type Cue, Track } from './track.js';
+import type { Config } from '../../config/config.js';
+import { type Cue, Track } from './recording-player.js';
 
 const STEP_MS = 100;
 

@@ -6,7 +6,7 @@ import { MAX_DOCUMENT_BYTES } from '../../cap/xml.js';
 import { messageOf, UsageError } from '../../same/errors.js';
 import { DAY_MS, formatDuration, parseDuration, SECOND_MS } from '../../same/time.js';
 import type { Entry } from '../../station/entries.js';
-import type { Config } from '../config/config.js';
+import type { Config } from '../../config/config.js';
 import { Rehearsal, type Script } from './rehearsal.js';
 
 const MAX_LENGTH_MS = 800 * DAY_MS;

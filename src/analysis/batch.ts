@@ -1,0 +1,138 @@
+// `endec decode`: each file in turn, printing as it goes.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { messageOf, UsageError } from '../same/errors.js';
+import { printable } from '../same/text.js';
+import { localTimezone } from '../same/time.js';
+import { clockText } from './clock.js';
+import { decodeAudio } from './decode.js';
+import type { Examined } from './examiner.js';
+import { type Format, jsonFormat, plainFormat } from './formats.js';
+import { Progress } from './progress.js';
+import { proseFormat } from './prose.js';
+
+export interface BatchOptions {
+  json?: boolean;
+  plain?: boolean;
+  bursts?: boolean;
+  rate?: number;
+  channel?: number;
+  now?: number;
+  timezone?: string;
+  extract?: string;
+  plot?: string;
+}
+
+function checkUsage(files: string[], { plot }: BatchOptions): void {
+  if (files.includes('-') && process.stdin.isTTY)
+    throw new UsageError('- reads audio from a pipe, but standard input is the terminal');
+  if (files.indexOf('-') !== files.lastIndexOf('-')) throw new UsageError('standard input (-) can be read only once');
+  if (plot === undefined) return;
+  if (files.length > 1) throw new UsageError(`--plot draws one recording, and ${files.length} were given`);
+  // `--plot a.wav b.wav` must not write over a recording.
+  if (!/\.png$/i.test(plot))
+    throw new UsageError(`--plot writes a PNG file, so its name must end in .png, and "${plot}" does not`);
+}
+
+function makeFolder(flag: string, path: string): void {
+  try {
+    mkdirSync(path, { recursive: true });
+  } catch (error) {
+    throw new Error(`${flag}: cannot make the folder ${path} (${(error as NodeJS.ErrnoException).code})`, {
+      cause: error,
+    });
+  }
+}
+
+class Batch {
+  private readonly progress = new Progress();
+  private readonly format: Format;
+  private readonly forPeople: boolean;
+  private timezone?: string;
+
+  constructor(
+    private readonly options: BatchOptions,
+    private readonly several: boolean,
+  ) {
+    const { json, plain, bursts = false } = options;
+    this.forPeople = !json && !plain;
+    this.format = plain ? plainFormat() : json ? jsonFormat(bursts) : proseFormat(bursts);
+    this.timezone = options.timezone;
+  }
+
+  /** False if it could not be read to its end. */
+  async decode(file: string): Promise<boolean> {
+    const { options, format, forPeople } = this;
+    const name = file === '-' ? 'standard input' : file;
+    let heading = forPeople && this.several ? [name] : [];
+    const print = (lines: string[]): void => {
+      if (lines.length === 0) return;
+      this.write(process.stdout, [...heading, ...lines]);
+      heading = [];
+    };
+    const onTransmission = async (examined: Examined, channel?: number): Promise<void> => {
+      print(format.transmission?.(examined.transmission, { file, channel }) ?? []);
+      await this.extract(examined, file);
+    };
+    try {
+      const { heard, seconds, hints, png } = await decodeAudio(file === '-' ? process.stdin : file, {
+        rate: options.rate,
+        channel: options.channel,
+        plot: options.plot !== undefined,
+        keepAudio: options.extract !== undefined,
+        onEvent: async (event, channel) => {
+          const text = event.type === 'header' && !options.plain ? await this.sentence(event.header) : undefined;
+          print(format.event(event, { file, channel }, text));
+        },
+        onTransmission: format.transmission || options.extract !== undefined ? onTransmission : undefined,
+        onProgress: (secondsRead, fraction) => this.progress.show(printable(name), secondsRead, fraction),
+      });
+      if (heard === 0 && forPeople)
+        print([`${this.several ? '  ' : ''}No header, attention signal or EOM in ${clockText(seconds)} of audio.`]);
+      this.write(
+        process.stderr,
+        hints.map((hint) => `${name}: ${hint}`),
+      );
+      if (png && options.plot) writeFileSync(options.plot, png);
+      return true;
+    } catch (error) {
+      this.write(process.stderr, [`endec: ${name}: ${messageOf(error)}`]);
+      return false;
+    }
+  }
+
+  private write(stream: NodeJS.WriteStream, lines: string[]): void {
+    this.progress.clear();
+    if (lines.length > 0)
+      stream.write(`${(this.options.json && stream === process.stdout ? lines : lines.map(printable)).join('\n')}\n`);
+  }
+
+  /** The tables of places and time zones are loaded only once a header has been heard. */
+  private async sentence(header: string): Promise<string> {
+    const { describeHeader } = await import('../same/describe.js');
+    return describeHeader(header, {
+      now: this.options.now ?? Date.now(),
+      timezone: (this.timezone ??= localTimezone()),
+    });
+  }
+
+  private async extract(examined: Examined, file: string): Promise<void> {
+    const { header } = examined.transmission;
+    if (this.options.extract === undefined || !header) return;
+    const { extractAlert } = await import('./extract.js');
+    this.write(process.stderr, [
+      `Saved ${extractAlert(this.options.extract, examined, { ...header, file, text: await this.sentence(header.header) })}`,
+    ]);
+  }
+}
+
+/** False if any file could not be read; the others are still decoded. */
+export async function decodeFiles(files: string[], options: BatchOptions): Promise<boolean> {
+  checkUsage(files, options);
+  if (options.extract !== undefined) makeFolder('--extract', options.extract);
+  if (options.plot !== undefined) makeFolder('--plot', dirname(options.plot));
+  const batch = new Batch(options, files.length > 1);
+  let allRead = true;
+  for (const file of files) allRead = (await batch.decode(file)) && allRead;
+  return allRead;
+}

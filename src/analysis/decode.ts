@@ -1,0 +1,136 @@
+import type { AudioSource, Sound } from '../audio/audio.js';
+import { type Audio, openAudio } from '../audio/read.js';
+import { type ChannelEvent, ChannelReceiver, isDecoderEvent } from '../modem/channels.js';
+import type { BurstEvent, DecoderEvent } from '../modem/events.js';
+import type { Examined, Examiner } from './examiner.js';
+import type { Plot } from './plot.js';
+import { hintFromBurst, SecondLook } from './second-look.js';
+
+const CUT_SHORT = 'It holds less audio than its WAV header declares, so it may have been cut short.';
+
+export interface DecodeOptions {
+  /** The rate of raw samples, or the true rate of a WAV. */
+  rate?: number;
+  /** Only this channel, counted from 1. */
+  channel?: number;
+  /** Whether to draw the spectrogram. */
+  plot?: boolean;
+  /** Whether `onTransmission` will ask for the audio. */
+  keepAudio?: boolean;
+  /** Each event as soon as it is known. `channel` is absent for mono audio. */
+  onEvent?(event: DecoderEvent, channel?: number): void | Promise<void>;
+  /** Each transmission once it has ended. Its audio can be had until this returns. */
+  onTransmission?(examined: Examined, channel?: number): void | Promise<void>;
+  /** `fraction` is absent where the length is unknown. */
+  onProgress?(seconds: number, fraction?: number): void;
+}
+
+export interface Summary extends Pick<Sound, 'format' | 'rate' | 'channels'> {
+  seconds: number;
+  /** How many events were reported. */
+  heard: number;
+  /** Likely reasons why the recording did not read as it should, as sentences. */
+  hints: string[];
+  /** The spectrogram, if asked for. */
+  png?: Uint8Array;
+}
+
+/** One pass over one recording. What costs time is loaded and run only if the options need it. */
+class Pass {
+  private readonly receiver: ChannelReceiver;
+  private readonly secondLook: SecondLook;
+  private readonly examiners = new Map<number, Examiner>();
+  private plot?: Plot;
+  private frames = 0;
+  private heard = 0;
+  private clearestBurst?: BurstEvent;
+  private unreadSpans = 0;
+
+  constructor(
+    private readonly audio: Audio,
+    private readonly options: DecodeOptions,
+  ) {
+    this.receiver = new ChannelReceiver(audio.rate, audio.channels, options.channel);
+    this.secondLook = new SecondLook(audio);
+  }
+
+  async run(): Promise<Summary> {
+    const { audio, options, receiver } = this;
+    const { numbers } = receiver;
+    const { format, rate, channels } = audio;
+    if (options.onTransmission || options.plot) {
+      const { Examiner } = await import('./examiner.js');
+      for (const number of numbers)
+        this.examiners.set(number, new Examiner(rate, number, Boolean(options.plot || options.keepAudio)));
+    }
+    if (options.plot) this.plot = new (await import('./plot.js')).Plot(rate, numbers);
+
+    try {
+      for await (const all of audio.blocks) {
+        const block = numbers.map((number) => all[number - 1]);
+        this.frames += block[0].length;
+        this.examiners.forEach((examiner, number) => examiner.hear(all[number - 1], receiver.settledSeconds));
+        this.plot?.hear(block);
+        if (!this.clearestBurst) this.secondLook.keep(block);
+        await this.handle(receiver.push(all), receiver.settledSeconds);
+        options.onProgress?.(this.frames / rate, audio.progress());
+      }
+    } finally {
+      // Also when the source fails part way, so that what was heard up to there is not lost.
+      await this.handle(receiver.flush(), Infinity);
+    }
+    return {
+      format,
+      rate,
+      channels,
+      seconds: this.frames / rate,
+      heard: this.heard,
+      hints: [this.hint() ?? [], audio.cutShort?.() ? CUT_SHORT : []].flat(),
+      png: this.plot?.png(),
+    };
+  }
+
+  private async handle(events: ChannelEvent[], settledSeconds: number): Promise<void> {
+    for (const { event, channel, repeat } of events) {
+      if (event.type === 'span') {
+        if (event.kind === 'burst' && event.edge === 'start') this.unreadSpans++;
+        continue;
+      }
+      if (event.type === 'burst' && event.snrDb > (this.clearestBurst?.snrDb ?? -Infinity)) this.clearestBurst = event;
+      this.examiners.get(channel)?.add({ event, repeat });
+      if (!isDecoderEvent(event) || repeat) continue;
+      await this.closeTransmissions(event.at + (event.type === 'attention' ? event.seconds : 0));
+      this.heard++;
+      await this.options.onEvent?.(event, this.shown(channel));
+    }
+    await this.closeTransmissions(settledSeconds);
+  }
+
+  private async closeTransmissions(now: number): Promise<void> {
+    for (const examined of [...this.examiners.values()].flatMap((examiner) => examiner.takeEnded(now))) {
+      this.plot?.mark(examined);
+      await this.options.onTransmission?.(examined, this.shown(examined.transmission.channel));
+    }
+  }
+
+  private shown(channel: number): number | undefined {
+    return this.audio.channels > 1 ? channel : undefined;
+  }
+
+  private hint(): string | undefined {
+    if (this.clearestBurst) return hintFromBurst(this.audio, this.clearestBurst);
+    const unread =
+      'It holds bursts of the SAME tones, but none reads as a header or an EOM: they are too damaged, or framed in another way.';
+    return this.secondLook.hint() ?? (this.unreadSpans > 0 ? unread : undefined);
+  }
+}
+
+/** Decodes a whole recording as a stream, in constant memory. Throws the cause if it cannot be read. */
+export async function decodeAudio(source: AudioSource, options: DecodeOptions = {}): Promise<Summary> {
+  const audio = await openAudio(source, options);
+  try {
+    return await new Pass(audio, options).run();
+  } finally {
+    await audio.close();
+  }
+}

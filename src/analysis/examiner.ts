@@ -1,0 +1,110 @@
+import type { Samples } from '../audio/pcm.js';
+import type { AttentionEvent, BurstEvent } from '../modem/events.js';
+import { disagreements, findingsOf, type Heard } from '../modem/findings.js';
+import { ATTENTION_HZ } from '../modem/signal.js';
+import { type Stretch, toneHz, voiceIn } from './measure.js';
+import { Tape } from './tape.js';
+import { endOf, type Gathered, Gatherer, type Part } from './transmissions.js';
+
+/** No event is reported later than this after it began. */
+const LOOK_BACK_SECONDS = 60;
+/** Enough to measure the end of a tone when it is reported. */
+const TONE_LOOK_BACK_SECONDS = 5;
+const MARGIN_SECONDS = 0.5;
+/** The audio kept of an alert with no EOM: the longest header, attention signal and message. */
+const UNENDED_SECONDS = 180;
+const TONE_SAMPLE_SECONDS = 2;
+const TONE_EDGE_SECONDS = 0.25;
+
+export interface Burst extends BurstEvent {
+  /** The silence since the burst before it, if that was of the same kind. */
+  pauseSeconds?: number;
+  /** The places in `text`, from 0, at which it differs from the header. */
+  disagreements: number[];
+}
+
+export interface Transmission extends Heard, Stretch {
+  type: 'transmission';
+  /** Counted from 1. */
+  channel: number;
+  bursts: Burst[];
+  voice?: Stretch;
+  /** Departures from Part 11 and faults of the signal, as sentences. */
+  findings: string[];
+}
+
+/** A transmission with its audio, which starts `at` seconds into the recording. */
+export interface Examined {
+  transmission: Transmission;
+  audio(): { samples: Float32Array; rate: number; at: number };
+}
+
+function annotate({ bursts, header }: Heard): Burst[] {
+  return bursts.map((burst, i) => ({
+    ...burst,
+    pauseSeconds: bursts[i - 1]?.kind === burst.kind ? burst.at - endOf(bursts[i - 1]) : undefined,
+    disagreements: burst.kind === 'header' && header ? disagreements(burst, header.header) : [],
+  }));
+}
+
+/** Follows one channel, and describes each transmission on it once that has ended. */
+export class Examiner {
+  private readonly gatherer = new Gatherer();
+  private readonly tape: Tape;
+
+  /** Without `keepAudio` only a few seconds are held, so transmissions come without audio and `voice`. */
+  constructor(
+    private readonly rate: number,
+    private readonly channel: number,
+    private readonly keepAudio: boolean,
+  ) {
+    this.tape = new Tape(rate);
+  }
+
+  /** `now` is the time up to which events have been added. Audio that no transmission can need any more is dropped. */
+  hear(samples: Samples, now: number): void {
+    this.tape.forgetBefore(
+      this.keepAudio
+        ? Math.min(now - LOOK_BACK_SECONDS, this.gatherer.openSince - MARGIN_SECONDS)
+        : now - TONE_LOOK_BACK_SECONDS,
+    );
+    this.tape.push(samples);
+  }
+
+  add({ event, repeat }: Part): void {
+    this.gatherer.add({ event: event.type === 'attention' ? this.measured(event) : event, repeat });
+  }
+
+  /** Their audio can be had until `hear` is next called. */
+  takeEnded(now: number): Examined[] {
+    return [...this.gatherer.takeEnded(now)].map((gathered) => this.examine(gathered));
+  }
+
+  private measured(tone: AttentionEvent): NonNullable<Heard['attention']> {
+    const end = endOf(tone) - TONE_EDGE_SECONDS;
+    const samples = this.tape.cut(Math.max(tone.at, end - TONE_SAMPLE_SECONDS), end);
+    return samples.length < this.rate
+      ? tone
+      : { ...tone, hz: ATTENTION_HZ[tone.kind].map((hz) => toneHz(samples, this.rate, hz)) };
+  }
+
+  private examine(gathered: Gathered): Examined {
+    const { rate, tape, channel } = this;
+    const { at, header, attention, eom } = gathered;
+    const end = header && !eom ? Math.min(gathered.limit, Math.max(gathered.end, at + UNENDED_SECONDS)) : gathered.end;
+
+    const before = attention ?? gathered.bursts.findLast(({ kind }) => kind === 'header');
+    const voice =
+      this.keepAudio && header && before
+        ? voiceIn(tape.cut(endOf(before), eom?.at ?? end), endOf(before), rate, header)
+        : undefined;
+
+    const heard = { header, attention, voice, eom, bursts: annotate(gathered) };
+    const seconds = Math.max(gathered.end, voice ? voice.at + voice.seconds : 0) - at;
+    const from = Math.max(0, at - MARGIN_SECONDS);
+    return {
+      transmission: { type: 'transmission', channel, at, seconds, ...heard, findings: findingsOf(heard) },
+      audio: () => ({ samples: tape.cut(from, Math.min(gathered.limit, end + MARGIN_SECONDS)), rate, at: from }),
+    };
+  }
+}

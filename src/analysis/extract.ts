@@ -1,0 +1,30 @@
+import { existsSync, writeFileSync } from 'node:fs';
+import { join, parse } from 'node:path';
+import { wavBytes } from '../audio/write.js';
+import type { HeaderEvent } from '../modem/events.js';
+import { parseHeader } from '../same/header.js';
+import { clockText } from './clock.js';
+import type { Examined } from './examiner.js';
+import { toJson } from './formats.js';
+
+/** Saves an alert's audio, and beside it as JSON all that is known of it. Nothing is overwritten. Returns the path of the WAV. */
+export function extractAlert(
+  folder: string,
+  { transmission, audio }: Examined,
+  header: HeaderEvent & { file: string; text: string },
+): string {
+  const source = header.file === '-' ? 'stdin' : parse(header.file).name.slice(0, 60);
+  const event = parseHeader(header.header).event.replace(/\W/g, '').slice(0, 3);
+  const name = join(folder, `${source}_${clockText(Math.floor(transmission.at), 0).replaceAll(':', '-')}_${event}`);
+  let stem = name;
+  for (let copy = 2; existsSync(`${stem}.wav`) || existsSync(`${stem}.json`); copy++) stem = `${name}_${copy}`;
+
+  const { samples, rate, at } = audio();
+  const { channel, seconds, attention, voice, eom, bursts, findings } = transmission;
+  writeFileSync(`${stem}.wav`, wavBytes(samples, rate));
+  writeFileSync(
+    `${stem}.json`,
+    `${toJson({ ...header, channel, seconds, audioAt: at, attention, voice, eom, findings, bursts }, 2)}\n`,
+  );
+  return `${stem}.wav`;
+}

@@ -1,0 +1,47 @@
+// The three ways in which `endec decode` prints what it hears. Each method gives lines.
+import type { DecoderEvent } from '../modem/events.js';
+import { EOM_TEXT } from '../modem/signal.js';
+import type { Transmission } from './examiner.js';
+
+export interface Origin {
+  file: string;
+  /** Absent for mono audio. */
+  channel?: number;
+}
+
+export interface Format {
+  /** `text` is a header's sentence. */
+  event(event: DecoderEvent, origin: Origin, text?: string): string[];
+  /** Absent where nothing is said of whole transmissions, which saves examining them. */
+  transmission?(transmission: Transmission, origin: Origin): string[];
+}
+
+/** Measurements to the thousandth, but a confidence whole: what matters in it is the distance from 1. */
+export function toJson(value: object, indent?: number): string {
+  return JSON.stringify(
+    value,
+    (key, field: unknown) =>
+      typeof field === 'number' && key !== 'confidence' ? Math.round(field * 1000) / 1000 : field,
+    indent,
+  );
+}
+
+export function jsonFormat(withBursts: boolean): Format {
+  const transmission: Format['transmission'] = ({ bursts, findings, at }, origin) =>
+    [...bursts, ...findings.map((text) => ({ type: 'finding', text, at }))].map((line) =>
+      toJson({ ...line, ...origin }),
+    );
+  return {
+    event: (event, origin, text) => [toJson({ ...event, text, ...origin })],
+    transmission: withBursts ? transmission : undefined,
+  };
+}
+
+export function plainFormat(): Format {
+  return {
+    event(event) {
+      if (event.type === 'header') return event.validation === 'valid' ? [event.header] : [];
+      return event.type === 'eom' ? [EOM_TEXT] : [];
+    },
+  };
+}

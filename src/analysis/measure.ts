@@ -1,0 +1,59 @@
+// Measurements of a transmission that the receiver does not make.
+import FFT from 'fft.js';
+import { amplitudeOf } from '../modem/level.js';
+
+const BASEBAND_RATE = 200;
+const FFT_SIZE = 4096;
+const SEARCH_HZ = 45;
+const FRAME_SECONDS = 0.05;
+/** Voice is sound within this much of the bursts' level, and this much above the noise that was measured under them. */
+const VOICE_RANGE_DB = 36;
+const OVER_NOISE_DB = 3;
+/** Skipped after a tone or burst and ahead of the EOM, where stray bytes and echoes are. */
+const GUARD_SECONDS = 0.3;
+
+export interface Stretch {
+  at: number;
+  seconds: number;
+}
+
+/** The frequency, to 0.05 Hz, of the strongest tone near `nominalHz` in a few seconds of audio. */
+export function toneHz(samples: Float32Array, rate: number, nominalHz: number): number {
+  const baseband = new Float64Array(2 * FFT_SIZE);
+  for (let i = 0; i < samples.length; i++) {
+    const bin = 2 * Math.floor((i * BASEBAND_RATE) / rate);
+    const phase = (2 * Math.PI * nominalHz * i) / rate;
+    baseband[bin] += samples[i] * Math.cos(phase);
+    baseband[bin + 1] -= samples[i] * Math.sin(phase);
+  }
+  const spectrum = new Float64Array(2 * FFT_SIZE);
+  new FFT(FFT_SIZE).transform(spectrum, baseband);
+  const magnitude = (bin: number): number => Math.hypot(spectrum.at(2 * bin)!, spectrum.at(2 * bin + 1)!);
+  const reach = Math.floor((SEARCH_HZ * FFT_SIZE) / BASEBAND_RATE);
+  let best = 0;
+  for (let bin = -reach; bin <= reach; bin++) if (magnitude(bin) > magnitude(best)) best = bin;
+  return nominalHz + (best * BASEBAND_RATE) / FFT_SIZE;
+}
+
+/** From the first sound to the last in `gap`, which starts `at` seconds into the recording and holds no burst or tone. */
+export function voiceIn(
+  gap: Float32Array,
+  at: number,
+  rate: number,
+  bursts: { levelDbfs: number; snrDb: number },
+): Stretch | undefined {
+  const floor = amplitudeOf(bursts.levelDbfs - Math.min(VOICE_RANGE_DB, bursts.snrDb - OVER_NOISE_DB)) ** 2 / 2;
+  const [frame, guard] = [FRAME_SECONDS, GUARD_SECONDS].map((seconds) => Math.round(seconds * rate));
+  const sounding: number[] = [];
+  for (let start = guard; start + frame + guard <= gap.length; start += frame) {
+    let [sum, energy] = [0, 0];
+    for (let i = start; i < start + frame; i++) {
+      sum += gap[i];
+      energy += gap[i] * gap[i];
+    }
+    if (energy / frame - (sum / frame) ** 2 > floor) sounding.push(start / rate);
+  }
+  return sounding.length * FRAME_SECONDS < GUARD_SECONDS
+    ? undefined
+    : { at: at + sounding[0], seconds: sounding.at(-1)! - sounding[0] + FRAME_SECONDS };
+}

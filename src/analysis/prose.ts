@@ -1,0 +1,74 @@
+// What `endec decode` prints for people.
+import type { DecoderEvent, HeaderEvent } from '../modem/events.js';
+import { ATTENTION_HZ, WEAK_SNR_DB } from '../modem/signal.js';
+import { clockText } from './clock.js';
+import type { Burst } from './examiner.js';
+import type { Format } from './formats.js';
+
+const INDENT = ' '.repeat(11);
+const GOOD_SNR_DB = 15;
+
+function validationText({ validation, confidence = 0 }: HeaderEvent): string {
+  if (validation === 'valid') return 'Valid: two bursts match.';
+  if (validation === 'unverified') return 'Unverified: a single burst or a best guess, so it may be wrong.';
+  return `Recovered: no two bursts match, but combined they give this with ${Math.min(99.99, Math.floor(confidence * 1e4) / 100)}% confidence.`;
+}
+
+function eventLines(event: DecoderEvent, text = ''): string[] {
+  if (event.type === 'eom') return ['End of message (EOM).'];
+  if (event.type === 'attention') {
+    return [
+      `${event.kind === 'nws' ? 'Weather Radio tone' : 'Attention signal'}, ${ATTENTION_HZ[event.kind].join(' + ')} Hz, ${event.seconds.toFixed(1)} s.`,
+    ];
+  }
+  const quality = event.snrDb >= GOOD_SNR_DB ? 'good' : event.snrDb >= WEAK_SNR_DB ? 'fair' : 'poor';
+  return [
+    text,
+    event.header,
+    `${validationText(event)} Level ${Math.round(event.levelDbfs)} dBFS, SNR ${Math.round(event.snrDb)} dB (${quality}).`,
+    ...event.problems.map((problem) => `! Header format: ${problem}.`),
+  ];
+}
+
+const COLUMNS: [string, number, (burst: Burst) => string][] = [
+  ['burst at', 10, ({ at }) => clockText(at, 2)],
+  ['dBFS', 5, ({ levelDbfs }) => levelDbfs.toFixed(1)],
+  ['SNR dB', 6, ({ snrDb }) => snrDb.toFixed(1)],
+  ['baud', 5, ({ baud }) => baud.toFixed(1)],
+  ['mark Hz', 7, ({ markHz }) => markHz.toFixed(1)],
+  ['space Hz', 8, ({ spaceHz }) => spaceHz.toFixed(1)],
+  ['twist dB', 8, ({ twistDb }) => twistDb.toFixed(1).replace('-0.0', '0.0')],
+  ['preamble', 8, ({ preambleBytes }) => String(preambleBytes)],
+  ['pause s', 7, ({ pauseSeconds }) => pauseSeconds?.toFixed(2) ?? '-'],
+];
+
+function burstLines(bursts: Burst[]): string[] {
+  if (bursts.length === 0) return [];
+  const heading = COLUMNS.map(([name, width]) => name.padStart(width)).join('  ');
+  const rows = bursts.flatMap((burst) => {
+    const cells = COLUMNS.map(([, width, cell]) => cell(burst).padStart(width)).join('  ');
+    const carets = Array.from({ length: (burst.disagreements.at(-1) ?? -1) + 1 }, (_, i) =>
+      burst.disagreements.includes(i) ? '^' : ' ',
+    ).join('');
+    // One sign for each character, so that the carets stay under the right ones.
+    const row = `${cells}  ${burst.text.replace(/[^ -~]/g, '?')}`;
+    return carets ? [row, `${' '.repeat(cells.length)}  ${carets}`] : [row];
+  });
+  return [`${heading}  text`, ...rows];
+}
+
+export function proseFormat(withBursts: boolean): Format {
+  return {
+    event(event, { channel }, text) {
+      const [first, ...rest] = eventLines(event, text);
+      return [
+        `${clockText(event.at).padStart(INDENT.length - 2)}  ${channel ? `[channel ${channel}] ` : ''}${first}`,
+        ...rest.map((line) => INDENT + line),
+      ];
+    },
+    transmission: ({ bursts, findings }, { channel }) => [
+      ...findings.map((finding) => `${INDENT}! ${channel ? `[channel ${channel}] ` : ''}${finding}`),
+      ...burstLines(withBursts ? bursts : []),
+    ],
+  };
+}

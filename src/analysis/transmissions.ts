@@ -1,0 +1,81 @@
+// Gathers one channel's events into transmissions. A transmission ends
+// 1. where the next header begins,
+// 2. with its third EOM burst, or when no more EOM bursts can come, or
+// 3. at MAX_TRANSMISSION_SECONDS.
+import type { BurstEvent, DecoderEvent } from '../modem/events.js';
+import type { Heard } from '../modem/findings.js';
+import { BURSTS } from '../modem/signal.js';
+
+const MAX_TRANSMISSION_SECONDS = 600;
+/** From the first EOM burst to the start of the last, with the longest pauses. */
+const EOM_SECONDS = 6;
+const EOM_REPORT_SECONDS = 1.5;
+/** A header and its first burst are timed apart, and may differ by this much. */
+const SLACK_SECONDS = 0.25;
+
+export interface Gathered extends Heard {
+  at: number;
+  /** Where its last event ends. */
+  end: number;
+  /** Where whatever follows it may begin. */
+  limit: number;
+}
+
+export interface Part {
+  event: DecoderEvent | BurstEvent;
+  /** Another channel gave this event, as well or better. */
+  repeat: boolean;
+}
+
+export function endOf(event: DecoderEvent | BurstEvent): number {
+  return event.at + ('seconds' in event ? event.seconds : 0);
+}
+
+export class Gatherer {
+  private parts: Part[] = [];
+
+  /** Where the transmission that is still open began. */
+  get openSince(): number {
+    return this.parts[0]?.event.at ?? Infinity;
+  }
+
+  add(part: Part): void {
+    const place = ({ event }: Part): number => event.at - (event.type === 'header' ? SLACK_SECONDS : 0);
+    this.parts.splice(this.parts.findLastIndex((other) => place(other) <= place(part)) + 1, 0, part);
+  }
+
+  /** The transmissions that are over by `now`, without those that another channel heard better. */
+  *takeEnded(now: number): Generator<Gathered> {
+    for (let count; this.parts.length > 0 && (count = this.endedCount(now)) > 0;) {
+      const parts = this.parts.splice(0, count);
+      const events = parts.map(({ event }) => event);
+      const lead = parts.find(({ event }) => event.type !== 'burst');
+      if (!lead || lead.repeat) continue;
+      yield {
+        at: events[0].at,
+        end: Math.max(...events.map(endOf)),
+        limit: this.openSince,
+        header: events.find((event) => event.type === 'header'),
+        attention: events.filter((event) => event.type === 'attention').sort((a, b) => b.seconds - a.seconds)[0],
+        eom: events.find((event) => event.type === 'eom'),
+        bursts: events.filter((event) => event.type === 'burst'),
+      };
+    }
+  }
+
+  /** How many parts the first transmission has, or 0 while it is open. */
+  private endedCount(now: number): number {
+    const deadline = this.openSince + MAX_TRANSMISSION_SECONDS;
+    let eomAt: number | undefined;
+    let eomBursts = 0;
+    for (const [index, { event }] of this.parts.entries()) {
+      const isEom = event.type === 'eom' || (event.type === 'burst' && event.kind === 'eom');
+      const follows =
+        eomAt === undefined ? event.type === 'header' || event.at > deadline : !isEom || event.at > eomAt + EOM_SECONDS;
+      if (index > 0 && follows) return index;
+      if (isEom) eomAt ??= event.at;
+      if (isEom && event.type === 'burst' && ++eomBursts === BURSTS) return index + 1;
+    }
+    return now > (eomAt === undefined ? deadline : eomAt + EOM_SECONDS + EOM_REPORT_SECONDS) ? this.parts.length : 0;
+  }
+}

@@ -1,0 +1,56 @@
+// What the box puts on air of its own: the settings of its signal, its announcements, and its own messages.
+import type { AudioSource } from '../../audio/audio.js';
+import { readMessage } from '../../audio/read.js';
+import { speak } from '../../speech/speak.js';
+import { matchLevel } from '../../modem/level.js';
+import { messageOf, UsageError } from '../../same/errors.js';
+import type { AttentionKind } from '../../same/validation.js';
+import type { Config } from '../../config/config.js';
+
+const MAX_MESSAGE_SECONDS = 120;
+const MAX_ANNOUNCEMENT_SECONDS = 30;
+
+export interface Sounds {
+  rate: number;
+  levelDbfs: number;
+  attention: AttentionKind;
+  attentionSeconds: number;
+  before?: Float32Array;
+  after?: Float32Array;
+}
+
+export type Script = { file: AudioSource } | { say: string };
+
+async function prepare(script: Script, config: Config, name: string, maxSeconds: number): Promise<Float32Array> {
+  const {
+    devices: { rate },
+    language,
+    speech: command,
+  } = config;
+  try {
+    const samples =
+      'say' in script
+        ? await speak(script.say, { rate, language, command })
+        : (await readMessage(script.file, { rate, maxSeconds: maxSeconds + 1 })).samples;
+    if (samples.length > maxSeconds * rate) throw new Error(`it is longer than ${maxSeconds} s`);
+    if (samples.every((sample) => sample === samples[0])) throw new Error('it is silent');
+    return matchLevel(samples, config.air.levelDbfs);
+  } catch (error) {
+    throw new UsageError(
+      `cannot use ${name}${'file' in script && typeof script.file === 'string' ? ` ${script.file}` : ''}: ${messageOf(error)}`,
+    );
+  }
+}
+
+export function ownMessage(script: Script, config: Config): Promise<Float32Array> {
+  return prepare(script, config, 'the message', MAX_MESSAGE_SECONDS);
+}
+
+export async function loadSounds(config: Config): Promise<Sounds> {
+  const [before, after] = await Promise.all(
+    [config.air.before, config.air.after].map(async (file) =>
+      file === undefined ? undefined : prepare({ file }, config, 'the announcement', MAX_ANNOUNCEMENT_SECONDS),
+    ),
+  );
+  return { ...config.air, rate: config.devices.rate, before, after };
+}

@@ -1,4 +1,0 @@
-// The plan presets ship as they are written, comments and all, for people to copy.
-import { cpSync } from 'node:fs';
-
-cpSync('src/box/config/plans', 'dist/box/config/plans', { recursive: true });

@@ -1,0 +1,185 @@
+// The box in real time: on sound cards, the wall clock, the journal on disk, the feeds and other equipment.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { checkBackend, openAudioChain } from '../devices/index.js';
+import type { Air } from '../devices/ports.js';
+import { Feed } from '../cap/feed.js';
+import { Journal } from '../journal/journal.js';
+import { openEquipment, type Equipment } from '../outputs/index.js';
+import { messageOf } from '../same/errors.js';
+import { SECOND_MS } from '../same/time.js';
+import type { Entry } from '../station/entries.js';
+import { loadSounds, type Sounds } from './air/station-audio.js';
+import { Box } from './box.js';
+import type { Config } from '../config/config.js';
+import { loadConfig } from '../config/load.js';
+import { openControl } from './operator/control-socket.js';
+
+const TICK_MS = 50;
+const STATUS_MS = SECOND_MS;
+/** Enough for the pause and three EOMs, with a slow output. */
+const STOP_WAIT_MS = 10 * SECOND_MS;
+const READY_WAIT_MS = 10 * SECOND_MS;
+
+export type OpenChain = typeof openAudioChain;
+
+/** What is opened once, at the start. */
+function wiringOf({ inputs, devices, output, data, feeds, equipment, console }: Config): Record<string, unknown> {
+  const polled = feeds.map((feed) => ({ ...feed, roots: feed.roots.map(String) }));
+  return {
+    inputs: inputs.map(({ name, source }) => ({ name, source })),
+    devices,
+    output,
+    data,
+    feeds: polled,
+    equipment,
+    console,
+  };
+}
+
+export class Live {
+  readonly box: Box;
+  private readonly equipment: Equipment;
+  private readonly feeds: Feed[];
+  private readonly chain: ReturnType<OpenChain>;
+  private readonly timers: NodeJS.Timeout[];
+  private control?: { close(): void };
+  private stopped?: Promise<void>;
+
+  private constructor(
+    config: Config,
+    sounds: Sounds,
+    readonly journal: Journal,
+    onEntry: (entry: Entry) => void,
+    openChain: OpenChain,
+  ) {
+    this.equipment = openEquipment(config.equipment, {
+      station: config.station.id,
+      timezone: config.station.timezone,
+      partNames: config.station.partNames,
+      failed: (reason) =>
+        queueMicrotask(() => this.box.core.log({ type: 'system', what: 'equipment-failure', reason })),
+    });
+    // The chain needs the box's listeners, and the box the chain's output.
+    const output = (): Air => this.chain.air;
+    const air: Air = {
+      play: (samples) => output().play(samples),
+      discard: () => output().discard(),
+      release: () => output().release(),
+      get queuedSeconds() {
+        return output().queuedSeconds;
+      },
+    };
+    const clock = { wallMs: () => Date.now(), steadyMs: () => performance.now() };
+    const poll = (): Promise<unknown> => Promise.allSettled(this.feeds.map((feed) => feed.pollNow()));
+    const box = (this.box = new Box(config, sounds, { clock, journal, air, equipment: this.equipment, poll }));
+    box.panel.onEntry(onEntry);
+    box.panel.onEntry((entry) => this.equipment.publish(entry));
+    this.chain = openChain({
+      settings: config.devices,
+      inputs: config.inputs.map(({ source }, index) => ({ source, listener: box.inputs[index] })),
+      output: config.output && { ...config.output, listener: box.output },
+    });
+    this.feeds = config.feeds.map((feed) => new Feed(feed, box.feed(feed)));
+    this.timers = [
+      setInterval(() => this.tick(), TICK_MS),
+      setInterval(() => this.equipment.setStatus(box.panel.status()), STATUS_MS),
+    ];
+  }
+
+  /** With `simulated`, no sound card is touched. */
+  static async start(config: Config, onEntry: (entry: Entry) => void, simulated?: OpenChain): Promise<Live> {
+    const usesCards = !simulated && (config.output || config.inputs.some(({ source }) => 'device' in source));
+    const [sounds] = await Promise.all([loadSounds(config), usesCards && checkBackend(config.devices.backend)]);
+    const live = new Live(config, sounds, Journal.open(config.data), onEntry, simulated ?? openAudioChain);
+    try {
+      live.control = await openControl(config.data, live.box.panel);
+    } catch (error) {
+      live.box.core.log({
+        type: 'system',
+        what: 'control',
+        reason: `commands cannot reach the box: ${messageOf(error)}`,
+      });
+    }
+    return live;
+  }
+
+  /** Resolves once every device either works or has its alarm. */
+  async ready(): Promise<void> {
+    const {
+      core: { station, config },
+      inputs,
+    } = this.box;
+    const known = (): boolean =>
+      inputs.every(({ isUp, name }) => isUp || station.alarms.find('input-down', name)) &&
+      (!config.output || station.view.outputUp || station.alarms.find('output-down') !== undefined);
+    for (const deadline = performance.now() + READY_WAIT_MS; !known() && !this.stopped && performance.now() < deadline;)
+      await sleep(TICK_MS / 5);
+    this.box.core.settle();
+  }
+
+  async reload(): Promise<void> {
+    const { core } = this.box;
+    try {
+      const [old, read] = [core.config, loadConfig(core.config.file)];
+      const [was, is] = [old, read].map(wiringOf);
+      const unchanged = Object.keys(was).filter((key) => !isDeepStrictEqual(was[key], is[key]));
+      const { devices, output, data, feeds, equipment, console } = old;
+      const config = {
+        ...read,
+        inputs: unchanged.includes('inputs') ? old.inputs : read.inputs,
+        devices,
+        output,
+        data,
+        feeds,
+        equipment,
+        console,
+      };
+      const stray = config.station.rules
+        .flatMap((rule) => rule.inputs ?? [])
+        .find((name) => ![...config.inputs, ...feeds].some((source) => source.name === name));
+      if (stray) throw new Error(`a rule names the input "${stray}", which needs a restart`);
+      this.box.configure(config, await loadSounds(config));
+      core.log({
+        type: 'system',
+        what: 'reload',
+        reason: `the new rules are in force${unchanged.length > 0 ? `; changes to ${unchanged.join(', ')} wait for a restart` : ''}`,
+      });
+      core.setAlarm('configuration', undefined, undefined, 'the file is good again');
+    } catch (error) {
+      core.log({ type: 'system', what: 'reload', reason: `the old rules stay in force: ${messageOf(error)}` });
+      core.setAlarm(
+        'configuration',
+        undefined,
+        `${core.config.file} was refused, and would stop the next start: ${messageOf(error)}`,
+      );
+    }
+  }
+
+  /** Closes what is on air with its EOM first. */
+  stop(reason: string): Promise<void> {
+    return (this.stopped ??= this.shutDown(reason));
+  }
+
+  private tick(): void {
+    const { station, config } = this.box.core;
+    this.box.tick();
+    this.equipment.setHealthy((!config.output || station.view.outputUp) && !station.alarms.find('programme-down'));
+  }
+
+  private async shutDown(reason: string): Promise<void> {
+    this.control?.close();
+    for (const feed of this.feeds) feed.close();
+    this.box.stop();
+    for (const deadline = performance.now() + STOP_WAIT_MS; this.box.isOnAir && performance.now() < deadline;)
+      await sleep(TICK_MS);
+    for (const timer of this.timers) clearInterval(timer);
+    this.equipment.setHealthy(false);
+    await this.chain.close();
+    this.box.close(reason);
+    await this.equipment.close();
+    this.box.core.settle();
+    this.journal.close();
+    if (this.journal.fault) throw new Error(`entries were lost: ${this.journal.fault}`);
+  }
+}

@@ -1,0 +1,103 @@
+// How the command line reaches the running box: a socket in a folder that only the box's own user may enter.
+// Each connection carries one line of JSON each way.
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { chmodSync, mkdirSync, rmSync } from 'node:fs';
+import { connect, createServer, type Socket } from 'node:net';
+import { join } from 'node:path';
+import { messageOf, UsageError } from '../../same/errors.js';
+import type { Order, Panel, Receipt, Status } from './messages.js';
+
+const FOLDER = 'control';
+const SOCKET = 'endec.sock';
+/** The shortest limit among Unix systems. */
+const MAX_PATH_BYTES = 103;
+const MAX_LINE_BYTES = 100e6;
+const ANSWER_MS = 150_000;
+
+type Request = { order: Order; who: string } | { order?: undefined };
+type Answer = { result: Receipt | Status } | { error: string; usage: boolean };
+
+export class NotRunning extends Error {}
+
+/** `use` must bind or connect before it returns. */
+function atSocket<T>(data: string, use: (path: string) => T): T {
+  if (process.platform === 'win32')
+    return use(`\\\\.\\pipe\\endec-${createHash('sha256').update(data.toLowerCase()).digest('hex')}`);
+  const path = join(data, FOLDER, SOCKET);
+  if (Buffer.byteLength(path) <= MAX_PATH_BYTES) return use(path);
+  const cwd = process.cwd();
+  process.chdir(join(data, FOLDER));
+  try {
+    return use(SOCKET);
+  } finally {
+    process.chdir(cwd);
+  }
+}
+
+async function readLine(socket: Socket): Promise<unknown> {
+  const chunks: Buffer[] = [];
+  let bytes = 0;
+  for await (const chunk of socket.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+    chunks.push(chunk);
+    if ((bytes += chunk.length) > MAX_LINE_BYTES)
+      throw new UsageError(`the order is larger than ${MAX_LINE_BYTES / 1e6} MB`);
+    if (chunk.includes('\n')) return JSON.parse(Buffer.concat(chunks).toString());
+  }
+  throw new Error('the box closed the connection without an answer. Look in its log for what became of the order');
+}
+
+async function answer(socket: Socket, panel: Panel): Promise<Answer> {
+  try {
+    const request = (await readLine(socket)) as Request;
+    return { result: request.order ? await panel.order(request.order, request.who) : panel.status() };
+  } catch (error) {
+    return { error: messageOf(error), usage: error instanceof UsageError };
+  }
+}
+
+/** The caller holds the data folder's lock, so a socket that is there was left by a crash. */
+export async function openControl(data: string, panel: Panel): Promise<{ close(): void }> {
+  const folder = join(data, FOLDER);
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  chmodSync(folder, 0o700);
+  rmSync(join(folder, SOCKET), { force: true });
+  const server = createServer((socket) => {
+    socket
+      .unref()
+      .on('error', () => {})
+      .setTimeout(ANSWER_MS, () => socket.destroy());
+    void answer(socket, panel).then((result) => socket.end(`${JSON.stringify(result)}\n`));
+  });
+  await once(
+    atSocket(data, (path) => server.listen(path)),
+    'listening',
+  );
+  return { close: () => void server.close() };
+}
+
+async function ask(data: string, request: Request): Promise<Receipt | Status> {
+  let socket: Socket;
+  try {
+    socket = atSocket(data, (path) => connect(path));
+    await once(socket, 'connect');
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'EACCES')
+      throw new Error(`only the user that runs the box may give it orders. Use sudo -u with the owner of ${data}`, {
+        cause: error,
+      });
+    throw new NotRunning(`no box is running on ${data}. Start one with "endec monitor"`);
+  }
+  socket.setTimeout(ANSWER_MS, () => socket.destroy()).write(`${JSON.stringify(request)}\n`);
+  const reply = (await readLine(socket).finally(() => socket.destroy())) as Answer;
+  if ('error' in reply) throw reply.usage ? new UsageError(reply.error) : new Error(reply.error);
+  return reply.result;
+}
+
+export async function askStatus(data: string): Promise<Status> {
+  return (await ask(data, {})) as Status;
+}
+
+export async function giveOrder(data: string, order: Order, who: string): Promise<Receipt> {
+  return (await ask(data, { order, who })) as Receipt;
+}

@@ -1,0 +1,120 @@
+// The box as its operators see it.
+import { wavBytes } from '../../audio/write.js';
+import { UsageError } from '../../same/errors.js';
+import { parseHeader } from '../../same/header.js';
+import type { Alert } from '../../station/alert.js';
+import type { Entry } from '../../station/entries.js';
+import type { Voices } from '../air/voice-store.js';
+import type { Core } from '../dispatcher.js';
+import type { Input } from '../inputs/monitored-input.js';
+import type { Orders } from './orders.js';
+import type { AlertStatus, Draft, Order, Panel, Receipt, Status } from './messages.js';
+
+const TESTS = ['RWT', 'RMT', 'NPT'];
+const PREVIEW_SECONDS = 180;
+const TESTS_LOOKED_AT = 50;
+
+const iso = (time: number): string => new Date(time).toISOString();
+
+function isTest(entry: Entry): entry is Entry & { input: string } {
+  const sound =
+    (entry.type === 'header' && entry.validation !== 'unverified') ||
+    (entry.type === 'cap' && entry.result !== 'rejected');
+  return sound && TESTS.includes(parseHeader(entry.header ?? '').event);
+}
+
+function alertStatus(
+  { id, header, text, input, validation, reason, received, airsAt, expires }: Alert,
+  since = received,
+): AlertStatus {
+  return {
+    alert: id,
+    header,
+    text,
+    input,
+    validation,
+    reason,
+    since: iso(since),
+    airsAt: airsAt === undefined ? undefined : iso(airsAt),
+    expires: iso(expires),
+  };
+}
+
+export class Front implements Panel {
+  readonly feedsUp = new Set<string>();
+  private readonly lastTests = new Map<string, string>();
+
+  constructor(
+    private readonly core: Core,
+    private readonly inputs: Input[],
+    private readonly voices: Voices,
+    private readonly orders: Orders,
+  ) {
+    const note = (entry: Entry): void => {
+      if (isTest(entry) && entry.time > (this.lastTests.get(entry.input) ?? ''))
+        this.lastTests.set(entry.input, entry.time);
+    };
+    for (const event of TESTS)
+      core.records
+        .read(
+          (journal) =>
+            journal.query({
+              event,
+              types: ['header', 'cap'],
+              newestFirst: true,
+              limit: TESTS_LOOKED_AT * inputs.length + 1,
+            }),
+          [],
+        )
+        .forEach(note);
+    core.listeners.add(note);
+  }
+
+  status(): Status {
+    const { station, config } = this.core;
+    const { turn, unattended, outputUp } = station.view;
+    return {
+      station: config.station.id,
+      timezone: config.station.timezone,
+      time: iso(this.core.now()),
+      unattended,
+      outputUp,
+      onAir: turn && { ...alertStatus(turn.alert, turn.since), header: turn.header },
+      queued: station.view.queue().map((alert) => alertStatus(alert)),
+      held: station.alerts.filter(({ state }) => state === 'held').map((alert) => alertStatus(alert)),
+      inputs: this.inputs.map(({ status }) => ({ ...status, lastTest: this.lastTests.get(status.name) })),
+      feeds: config.feeds.map(({ name }) => ({ name, up: this.feedsUp.has(name), lastTest: this.lastTests.get(name) })),
+      alarms: station.alarms.standing,
+    };
+  }
+
+  order(order: Order, who: string): Promise<Receipt> {
+    return this.orders.carryOut(order, who);
+  }
+
+  preview(draft: Draft): ReturnType<Panel['preview']> {
+    return this.orders.preview(draft);
+  }
+
+  witness(who: string, action: string, reason: string): void {
+    this.core.log({ type: 'operator', who, action, reason });
+    this.core.settle();
+  }
+
+  heldAudio(alert: string): Buffer | undefined {
+    const samples = this.core.station.view.find(alert) && this.voices.message(alert).take(PREVIEW_SECONDS);
+    return samples?.length ? wavBytes(samples, this.core.rate) : undefined;
+  }
+
+  onEntry(listener: (entry: Entry) => void): () => void {
+    this.core.listeners.add(listener);
+    return () => this.core.listeners.delete(listener);
+  }
+
+  onAudio(name: string, listener: (samples: Float32Array, rate: number) => void): () => void {
+    const input = this.inputs.find((candidate) => candidate.name === name);
+    if (!input) throw new UsageError(`no input is named "${name}"`);
+    input.taps.add(listener);
+    return () => input.taps.delete(listener);
+  }
+}

@@ -1,0 +1,52 @@
+// An engineer's explanation (§11.35(a)). The journal cannot be corrected, so it is checked before it goes in.
+import { Journal } from '../../journal/journal.js';
+import { UsageError } from '../../same/errors.js';
+import type { NoteEntry } from '../../station/entries.js';
+import { lastPeriod, parsePeriod } from '../../station/periods.js';
+import type { Config } from '../../config/config.js';
+import { giveOrder, NotRunning } from './control-socket.js';
+import type { Order, Receipt } from './messages.js';
+
+const MAX_CHARACTERS = 2000;
+export const NOTED: Receipt = { message: 'The note is in the log.' };
+
+type Note = Extract<Order, { action: 'note' }>;
+
+/** A note on a source is about the last whole week, unless it names another. */
+export function noteEntry(
+  { text, alert, input, week }: Note,
+  who: string,
+  config: Config,
+  journal: Journal,
+  now: number,
+): NoteEntry {
+  const { timezone } = config.station;
+  const sources = [...config.inputs, ...config.feeds].map(({ name }) => name);
+  const source = sources.find((name) => name.toLowerCase() === input?.trim().toLowerCase());
+  if (text.trim() === '' || text.length > MAX_CHARACTERS)
+    throw new UsageError(`a note takes 1 to ${MAX_CHARACTERS} characters`);
+  if (input && !source) throw new UsageError(`no input or feed is named "${input}". There are: ${sources.join(', ')}`);
+  if (alert && journal.query({ alert, limit: 1 }).length === 0) throw new UsageError(`the log has no alert "${alert}"`);
+  const period = week
+    ? parsePeriod('week', week, now, timezone)
+    : source
+      ? lastPeriod('week', now, timezone)
+      : undefined;
+  return { type: 'note', who, text: text.trim(), alert, input: source, week: period?.name };
+}
+
+/** Through the box, or straight to the journal while the box is out of service. */
+export async function addNote(note: Note, who: string, config: Config): Promise<Receipt> {
+  try {
+    return await giveOrder(config.data, note, who);
+  } catch (error) {
+    if (!(error instanceof NotRunning)) throw error;
+  }
+  const journal = Journal.open(config.data);
+  try {
+    journal.append([{ ...noteEntry(note, who, config, journal, Date.now()), time: new Date().toISOString() }]);
+    return NOTED;
+  } finally {
+    journal.close();
+  }
+}

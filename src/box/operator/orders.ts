@@ -1,0 +1,129 @@
+// Carries out what an operator asks, from whichever panel.
+import { findEvent, isLiveEvent } from '../../same/codes.js';
+import { visualMessage } from '../../same/describe.js';
+import { UsageError } from '../../same/errors.js';
+import { buildHeader } from '../../same/originate.js';
+import { splitPlaces } from '../../same/place-list.js';
+import { SECOND_MS } from '../../same/time.js';
+import { nameOf } from '../../station/alert.js';
+import type { Entry } from '../../station/entries.js';
+import type { OwnAlert } from '../../station/station.js';
+import { ownMessage } from '../air/station-audio.js';
+import type { Voices } from '../air/voice-store.js';
+import type { Core } from '../dispatcher.js';
+import { NOTED, noteEntry } from './notes.js';
+import type { Draft, Order, Origination, Receipt } from './messages.js';
+
+const REMEMBERED_REQUESTS = 1000;
+
+export class Orders {
+  private readonly requests = new Map<string, Promise<Receipt>>();
+
+  constructor(
+    private readonly core: Core,
+    private readonly voices: Voices,
+    recent: Entry[],
+  ) {
+    for (const entry of recent) {
+      if (entry.type === 'operator' && entry.requestId)
+        this.requests.set(
+          entry.requestId,
+          Promise.resolve({ message: 'This request was already carried out.', alert: entry.alert }),
+        );
+    }
+  }
+
+  preview({ event, locations, duration, originator }: Draft): { header: string; text: string; live: boolean } {
+    const { station } = this.core.config;
+    const now = this.core.now();
+    const code = findEvent(event);
+    const header = buildHeader({
+      event: code,
+      locations: locations?.length ? locations.flatMap(splitPlaces) : station.area.slice(0, 1),
+      // Other stations have an hour to relay a monthly test.
+      duration: duration ?? (code === 'RMT' ? '1h' : '15m'),
+      originator,
+      sender: station.id,
+      issued: now,
+    });
+    return { header, text: visualMessage(header, { now, ...station }), live: isLiveEvent(code) };
+  }
+
+  async carryOut(order: Order, who: string): Promise<Receipt> {
+    try {
+      return order.action === 'originate' ? await this.originateOnce(order, who) : this.act(order, who);
+    } finally {
+      this.core.settle();
+    }
+  }
+
+  /** Queues an alert of our own. */
+  send(draft: Draft, voice: Float32Array, why: Pick<OwnAlert, 'reason' | 'order'>): Receipt {
+    const { core } = this;
+    const { header } = this.preview(draft);
+    const id = core.records.newId(core.now());
+    core.station.originate({ id, header, voiceMs: (voice.length / core.rate) * SECOND_MS, ...why }, core.now());
+    this.voices.addWhole(id, voice);
+    return { message: `Our ${findEvent(draft.event)} is queued for air.`, alert: id, header };
+  }
+
+  private act(order: Exclude<Order, Origination>, who: string): Receipt {
+    const { station, config } = this.core;
+    const now = this.core.now();
+    switch (order.action) {
+      case 'send':
+      case 'drop': {
+        const alert = station[order.action](order.alert, who, now);
+        return {
+          message: `The ${nameOf(alert)} is ${order.action === 'send' ? 'queued for air' : 'dropped'}.`,
+          alert: alert.id,
+          header: alert.header,
+        };
+      }
+      case 'abort': {
+        const alert = station.abort(who, now);
+        return { message: `Aborted: ${nameOf(alert)}. An EOM closes whatever of it has gone out.`, alert: alert.id };
+      }
+      case 'mode':
+        station.setUnattended(order.unattended, who, now);
+        return { message: `The station is ${order.unattended ? 'unattended' : 'attended'}.` };
+      case 'acknowledge':
+        station.acknowledge(order.kind, order.subject, who, now);
+        return { message: `The ${order.kind} alarm is cleared.` };
+      case 'note':
+        this.core.log(noteEntry(order, who, config, this.core.records.journal, now));
+        return NOTED;
+    }
+  }
+
+  private originateOnce(order: Origination, who: string): Promise<Receipt> {
+    const { requests } = this;
+    const { requestId } = order;
+    if (!requestId) return this.core.track(this.originate(order, who));
+    const receipt = requests.get(requestId) ?? this.core.track(this.originate(order, who));
+    requests.set(requestId, receipt);
+    receipt.catch(() => requests.delete(requestId));
+    const [oldest] = requests.keys();
+    if (requests.size > REMEMBERED_REQUESTS) requests.delete(oldest);
+    return receipt;
+  }
+
+  private async originate(order: Origination, who: string): Promise<Receipt> {
+    const { say, audio, confirm, requestId } = order;
+    const { live } = this.preview(order);
+    const event = findEvent(order.event);
+    const agency = order.agency?.trim() || undefined;
+    if (live && confirm?.trim().toUpperCase() !== event)
+      throw new UsageError(
+        `${event} is a live code that takes over other stations. To confirm it, type ${event} again`,
+      );
+    if (live && !agency) throw new UsageError(`${event} is a live code. Name the agency that authorised it`);
+    if (say && audio) throw new UsageError('give either audio or words to say, not both');
+    const script = audio ? { file: Buffer.from(audio, 'base64') } : say?.trim() ? { say } : undefined;
+    if (event === 'RMT' && !script)
+      throw new UsageError('an RMT needs its script (§11.61(a)(1)). Give audio or words to say');
+    const voice = script ? await ownMessage(script, this.core.config) : new Float32Array();
+    const reason = `${event} sent by ${who}${live ? `, confirmed by typing ${event}, on the authority of ${agency}` : ''}`;
+    return this.send(order, voice, { reason, order: { who, agency, requestId } });
+  }
+}

@@ -1,0 +1,37 @@
+// Draws a compliance report from the journal.
+import type { Journal } from '../../journal/journal.js';
+import { DAY_MS } from '../../same/time.js';
+import { buildReport, type Report } from '../../station/compliance.js';
+import { type Period, weeksOf } from '../../station/periods.js';
+import type { StationSettings } from '../../station/settings.js';
+
+interface Reported {
+  station: StationSettings;
+  inputs: { name: string; monitored: boolean }[];
+  feeds: { name: string }[];
+}
+
+/** Those that owe a test every week. */
+export function monitoredSources({ inputs, feeds }: Reported): string[] {
+  return [...inputs.filter(({ monitored }) => monitored), ...feeds].map(({ name }) => name);
+}
+
+export function stationReport(journal: Journal, config: Reported, period: Period, now: number): Report {
+  const { station } = config;
+  const weeks = weeksOf(period, station.timezone);
+  // An alert's receipt and its relay may lie either side of midnight, and an explanation may come months later.
+  const around = journal.query({
+    from: weeks[0].from - DAY_MS,
+    to: weeks[weeks.length - 1].to + DAY_MS,
+    types: ['header', 'cap', 'decision', 'transmit', 'alarm'],
+  });
+  const notes = journal.query({ types: ['note'] });
+  const [first] = journal.query({ limit: 1 });
+  return buildReport([...around, ...notes], {
+    station,
+    sources: monitoredSources(config),
+    period,
+    began: first ? Date.parse(first.time) : Infinity,
+    now,
+  });
+}

@@ -1,0 +1,122 @@
+// The `inputs`, `output` and `devices` keys of station.yaml.
+import { z } from 'zod';
+import type { DeviceSettings, InputSource, OutputSettings } from '../devices/ports.js';
+import { ATTENTION_SECONDS, DEFAULT_LEVEL_DBFS, MIN_LEVEL_DBFS } from '../modem/encoder.js';
+import { MAX_RATE, MIN_RATE } from '../modem/signal.js';
+import { UsageError } from '../same/errors.js';
+import { DAY_MS, MINUTE_MS, SECOND_MS } from '../same/time.js';
+import type { AttentionKind } from '../same/validation.js';
+import {
+  commandLine,
+  count,
+  durationWithin,
+  existingFile,
+  flag,
+  list,
+  oneOf,
+  parsedBy,
+  section,
+  sourceName,
+  text,
+} from './fields.js';
+
+const MAX_INPUTS = 64;
+const DEFAULT_DELAY_MS = 200;
+
+export interface InputConfig {
+  name: string;
+  source: InputSource;
+  /** Silence for this long raises an alarm. */
+  silenceMs: number;
+  /** An assigned source, which owes us a test each week. */
+  monitored: boolean;
+}
+
+/** How our alerts sound. `before` and `after` are audio files. */
+export interface AirSettings {
+  levelDbfs: number;
+  attention: AttentionKind;
+  attentionSeconds: number;
+  before?: string;
+  after?: string;
+}
+
+export const DEFAULT_AIR: AirSettings = {
+  levelDbfs: DEFAULT_LEVEL_DBFS,
+  attention: 'two-tone',
+  attentionSeconds: ATTENTION_SECONDS.min,
+};
+
+const rate = count(MIN_RATE, MAX_RATE);
+
+const input = section({
+  name: sourceName,
+  device: text.optional(),
+  channel: count(1, 64).optional(),
+  command: commandLine.optional(),
+  rate: rate.optional(),
+  silence: durationWithin(SECOND_MS, 30 * DAY_MS).default(2 * MINUTE_MS),
+  monitored: flag.default(true),
+}).transform(({ name, device, channel, command, rate, silence, monitored }, context): InputConfig => {
+  const refuse = (message: string, ...path: string[]): never => {
+    context.addIssue({ code: 'custom', message, path });
+    return z.NEVER;
+  };
+  const common = { name, silenceMs: silence, monitored };
+  if (command) {
+    if (device) return refuse('an input has a device or a command, not both. Take one out.', 'command');
+    if (channel) return refuse('a command gives one channel. Take this out.', 'channel');
+    return rate
+      ? { ...common, source: { command, rate } }
+      : refuse("is missing. Add the rate of the command's samples, such as 22050.", 'rate');
+  }
+  if (!device) return refuse(`"${name}" needs a device or a command. "endec devices" lists the devices.`);
+  return rate
+    ? refuse('is only for a command. Sound cards run at devices.rate.', 'rate')
+    : { ...common, source: { device, channel: channel ?? 1 } };
+});
+
+export const inputs = list(input, 0, MAX_INPUTS).default([]);
+
+const level = parsedBy((typed) => {
+  const dbfs = Number(/^(-?\d+(\.\d+)?)(db|dbfs)?$/i.exec(typed.replace(/[−–]/, '-').replace(/\s/g, ''))?.[1]);
+  if (!(dbfs >= MIN_LEVEL_DBFS && dbfs <= 0))
+    throw new UsageError(`"${typed}" will not do. Give the peak in dBFS, from ${MIN_LEVEL_DBFS} to 0.`);
+  return dbfs;
+});
+
+export const output = section({
+  device: text,
+  programme: text.optional(),
+  delay: durationWithin(20, 5 * SECOND_MS).default(DEFAULT_DELAY_MS),
+  level: level.default(DEFAULT_AIR.levelDbfs),
+  attention: oneOf(['two-tone', 'nws']).default(DEFAULT_AIR.attention),
+  attention_length: durationWithin(ATTENTION_SECONDS.min * SECOND_MS, ATTENTION_SECONDS.max * SECOND_MS).default(
+    DEFAULT_AIR.attentionSeconds * SECOND_MS,
+  ),
+  before: existingFile.optional(),
+  after: existingFile.optional(),
+}).transform(
+  ({ device, programme, delay, level, attention_length, ...air }): { output: OutputSettings; air: AirSettings } => ({
+    output: { device, ...(programme && { programme: { device: programme, delayMs: delay } }) },
+    air: { ...air, levelDbfs: level, attentionSeconds: attention_length / SECOND_MS },
+  }),
+);
+
+export const devices = section({
+  backend: oneOf(['portaudio', 'alsa']).default('portaudio'),
+  rate: rate.default(48_000),
+  buffer: count(64, 16_384).default(960),
+})
+  .transform(({ buffer, ...rest }, context): DeviceSettings => {
+    // With longer buffers a working card would be taken for hung.
+    const most = Math.floor(rest.rate / 8);
+    if (buffer > most)
+      context.addIssue({
+        code: 'custom',
+        path: ['buffer'],
+        message: `is over an eighth of a second. Use at most ${most} at this rate.`,
+      });
+    return { ...rest, bufferFrames: buffer };
+  })
+  .prefault({});

@@ -1,0 +1,84 @@
+// What is allowed in a configuration, and probably not meant.
+import { overlaps, placeName } from '../same/places.js';
+import { formatDuration } from '../same/time.js';
+import { RELAY_LIMIT_MS } from '../station/rules.js';
+import { nextTest } from '../station/schedule.js';
+import type { Rule, StationSettings } from '../station/settings.js';
+import type { Config } from './config.js';
+
+const ALWAYS_RELAYED = 'it relays at once whatever the rules say';
+const BEYOND_RULES: Record<string, string> = {
+  EAN: ALWAYS_RELAYED,
+  NPT: ALWAYS_RELAYED,
+  RWT: 'a received one is only logged',
+  EAT: 'it is only logged',
+};
+
+function isIgnoredFor({ action }: Rule, event: string): boolean {
+  if (event === 'RMT') return action === 'manual' || action === 'log';
+  return event in BEYOND_RULES && action !== (BEYOND_RULES[event] === ALWAYS_RELAYED ? 'auto' : 'log');
+}
+
+/** Whether `earlier` takes every header that `rule` would. An RMT passes over rules that would stop it. */
+function shadows(earlier: Rule, rule: Rule): boolean {
+  const covers = (key: 'events' | 'originators' | 'inputs'): boolean =>
+    !earlier[key] || (rule[key]?.every((item) => earlier[key]?.includes(item)) ?? false);
+  const letsRmtBy =
+    isIgnoredFor(earlier, 'RMT') && !isIgnoredFor(rule, 'RMT') && (rule.events?.includes('RMT') ?? true);
+  return (
+    covers('events') &&
+    covers('originators') &&
+    covers('inputs') &&
+    String(earlier.places) === String(rule.places) &&
+    !letsRmtBy
+  );
+}
+
+function aboutRule(rule: Rule, earlier: Rule[], { rmtWithinMs }: StationSettings): string[] {
+  const limitMs = String(rule.events) === 'RMT' ? rmtWithinMs : RELAY_LIMIT_MS;
+  const shadow = earlier.find((other) => shadows(other, rule));
+  return [
+    ...(rule.events ?? [])
+      .filter((event) => isIgnoredFor(rule, event))
+      .map(
+        (event) =>
+          `${rule.label} has no effect on ${event}: ${BEYOND_RULES[event] ?? 'one for our area must be relayed'}`,
+      ),
+    ...(rule.action === 'timed' && rule.holdMs > limitMs
+      ? [
+          `${rule.label} holds for ${formatDuration(rule.holdMs)}, but its countdown ends within the limit of ${formatDuration(limitMs)}`,
+        ]
+      : []),
+    ...(shadow ? [`${rule.label} is never reached: ${shadow.label} matches first`] : []),
+  ];
+}
+
+export function cautions({ station, plan, inputs, output }: Config, now: number): string[] {
+  const own = station.rules.slice(0, station.rules.length - (plan?.rules.length ?? 0));
+  const neverDue = (other: 'weeklyTest' | 'monthlyTest'): boolean =>
+    !nextTest({ ...station, [other]: undefined }, [], '', now);
+  const checks: [unknown, string][] = [
+    [!output, 'there is no output, so nothing will air'],
+    [
+      inputs.filter(({ monitored }) => monitored).length < 2,
+      'a station must monitor two sources (47 CFR 11.52(d)), and fewer are listed',
+    ],
+    [
+      plan && !plan.area.some((code) => overlaps(code, station.area[0])),
+      `${placeName(station.area[0])} is outside the area of the ${plan?.name} plan`,
+    ],
+    [
+      station.unattended && own.some(({ action }) => action === 'manual'),
+      'the station is unattended, so what a manual rule matches will not air',
+    ],
+    [station.weeklyTest && neverDue('monthlyTest'), 'the station is off air in the hours of its weekly test'],
+    [
+      station.monthlyTest && neverDue('weeklyTest'),
+      'no monthly test falls in the next twelve months: look at its days and hours',
+    ],
+  ];
+  return [
+    ...checks.filter(([applies]) => applies).map(([, caution]) => caution),
+    ...own.flatMap((rule, index) => aboutRule(rule, own.slice(0, index), station)),
+  ];
+}

@@ -1,0 +1,113 @@
+// What a configuration means, in words, and what it would do with a header.
+import { describeHeader } from '../same/describe.js';
+import { UsageError } from '../same/errors.js';
+import { parseHeader, tidyHeader } from '../same/header.js';
+import { placeName } from '../same/places.js';
+import { formatDuration } from '../same/time.js';
+import { verdictFor } from '../station/rules.js';
+import type { Hours, MonthDays, Rule, RuleAction, StationSettings, TimeOfDay } from '../station/settings.js';
+import type { InputConfig } from './audio.js';
+import { ORDINALS, WEEKDAYS } from './calendar.js';
+import type { Config } from './config.js';
+
+export interface Trial {
+  type: 'verdict';
+  header: string;
+  text: string;
+  input: string;
+  action: RuleAction;
+  holdSeconds: number;
+  reason: string;
+}
+
+function timeText(time: TimeOfDay): string {
+  return typeof time === 'string'
+    ? time
+    : [Math.floor(time / 60), time % 60].map((part) => String(part).padStart(2, '0')).join(':');
+}
+
+function hoursText({ from, to }: Hours): string {
+  return `${timeText(from)}-${timeText(to)}`;
+}
+
+function daysText(days: MonthDays): string {
+  if (typeof days === 'string') return days === 'any' ? 'any day' : days;
+  if ('date' in days) return days.minute === undefined ? days.date : `${days.date} ${timeText(days.minute)}`;
+  return `${Object.keys(ORDINALS).find((word) => ORDINALS[word] === days.nth)} ${WEEKDAYS[days.weekday]}`;
+}
+
+function placesText(codes: string[], { partNames }: StationSettings): string {
+  return codes.map((code) => `${placeName(code, partNames)} (${code})`).join('; ');
+}
+
+function inputText({ name, source }: InputConfig): string {
+  // A command's arguments may hold a stream's password.
+  return 'device' in source
+    ? `${name}: ${source.device}, channel ${source.channel}`
+    : `${name}: the output of ${source.command[0]}, at ${source.rate} Hz`;
+}
+
+function ruleText(
+  { label, action, holdMs, voice, events, originators, places, inputs }: Rule,
+  station: StationSettings,
+): string {
+  const what = [
+    events?.join(' ') ?? 'any event',
+    originators && `from ${originators.join(' ')}`,
+    places && `for ${placesText(places, station)}`,
+    inputs && `on ${inputs.join(', ')}`,
+  ];
+  return `${label}: ${action}${action === 'timed' ? ` ${formatDuration(holdMs)}` : ''}${voice ? '' : ', without voice,'} for ${what.filter(Boolean).join(' ')}`;
+}
+
+function testsText({ weeklyTest: weekly, monthlyTest: monthly }: StationSettings): string[] {
+  const lines = [
+    weekly &&
+      `RWT: ${weekly.weekdays.length === 7 ? 'any day' : weekly.weekdays.map((day) => WEEKDAYS[day]).join(', ')}, ${hoursText(weekly.hours)}`,
+    monthly &&
+      `RMT: ${monthly.days.map(daysText).join(', ')}; odd months ${hoursText(monthly.oddMonths)}, even months ${hoursText(monthly.evenMonths)}`,
+  ].filter((line) => line !== undefined);
+  return lines.length > 0 ? lines : ['none scheduled'];
+}
+
+export function summary({ station, plan, inputs, feeds, output, data }: Config): string[] {
+  const modes = [
+    station.unattended ? 'unattended' : 'attended',
+    station.decoderOnly && 'decoder only',
+    station.daytime && `on air ${station.daytime.map(hoursText).join(', ')}`,
+  ];
+  const rows: Record<string, string[]> = {
+    Station: [[station.id, station.timezone, ...modes].filter(Boolean).join(', ')],
+    Area: [placesText(station.area, station)],
+    Plan: plan ? [`${plan.name}, edition of ${plan.edition}`, plan.file] : [],
+    Inputs: inputs.map(inputText),
+    Feeds: feeds.map(({ name }) => name),
+    Output: output
+      ? [output.device + (output.programme ? `, passing the programme from ${output.programme.device}` : '')]
+      : [],
+    Rules: [
+      `EAN and NPT relay at once, and RMT within ${formatDuration(station.rmtWithinMs)}`,
+      ...station.rules.map((rule) => ruleText(rule, station)),
+    ],
+    Tests: testsText(station),
+    Data: [data],
+  };
+  return Object.entries(rows).flatMap(([title, lines]) =>
+    lines.map((line, index) => (index === 0 ? title : '').padEnd(9) + line),
+  );
+}
+
+/** What the rules say of a header on each input and feed. Its time is not looked at, so that an old one can be tried. */
+export function tryHeader({ station, inputs, feeds }: Config, pasted: string, now: number): Trial[] {
+  const header = tidyHeader(pasted);
+  const fields = parseHeader(header);
+  if (fields.damaged)
+    throw new UsageError(
+      `the rules cannot be tried on this header: ${fields.problems[0]}. Write it like ZCZC-EAS-DMO-016001+0015-0011200-KXXX/FM -`,
+    );
+  const text = describeHeader(header, { now, ...station });
+  return [...inputs, ...feeds].map(({ name }) => {
+    const { action, holdMs, reason } = verdictFor(station, fields, name);
+    return { type: 'verdict', header, text, input: name, action, holdSeconds: holdMs / 1000, reason };
+  });
+}

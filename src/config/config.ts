@@ -1,0 +1,99 @@
+// station.yaml as a whole. docs/configuration.md lists the keys.
+import { resolve } from 'node:path';
+import type { DeviceSettings, OutputSettings } from '../devices/ports.js';
+import type { EquipmentSettings } from '../outputs/settings.js';
+import { DAY_MS } from '../same/time.js';
+import type { Rule, StationSettings } from '../station/settings.js';
+import { DEFAULT_AIR, devices, inputs, output, type AirSettings, type InputConfig } from './audio.js';
+import { consoleSection, type ConsoleSettings } from './console.js';
+import { YamlFile } from './document.js';
+import { equipment } from './equipment.js';
+import { feeds, type FeedConfig } from './feeds.js';
+import { advice, commandLine, durationWithin, filePath, fold, section, version } from './fields.js';
+import { loadPlan, type Plan } from './plan.js';
+import { stationKeys, stationSettings } from './station.js';
+
+/** Paths are absolute. */
+export interface Config {
+  file: string;
+  station: StationSettings;
+  /** Already folded into `station`. */
+  plan?: Plan;
+  inputs: InputConfig[];
+  devices: DeviceSettings;
+  output?: OutputSettings;
+  air: AirSettings;
+  speech?: string[];
+  language: string;
+  data: string;
+  keepAudioMs: number;
+  feeds: FeedConfig[];
+  console?: ConsoleSettings;
+  equipment: EquipmentSettings;
+}
+
+const schema = section({
+  version,
+  ...stationKeys,
+  inputs,
+  output: output.optional(),
+  devices,
+  speech: commandLine.optional(),
+  data: filePath.prefault('data'),
+  keep_audio: durationWithin(DAY_MS, 36_500 * DAY_MS).default(90 * DAY_MS),
+  feeds,
+  console: consoleSection.optional(),
+  equipment,
+});
+
+function sourceNames({ inputs, feeds }: Pick<Config, 'inputs' | 'feeds'>, file: YamlFile): string[] {
+  const names: string[] = [];
+  for (const [key, sources] of Object.entries({ inputs, feeds })) {
+    sources.forEach(({ name }, index) => {
+      if (names.some((other) => fold(other) === fold(name)))
+        throw file.fault([key, index, 'name'], `"${name}" is taken. Give each input and feed its own name.`);
+      names.push(name);
+    });
+  }
+  if (names.length === 0)
+    throw file.fault(
+      ['inputs'],
+      'there is nothing to listen to. Add an input, such as "- { name: lp1, device: rx1 }".',
+    );
+  return names;
+}
+
+/** A rule may name an input in any letter case. */
+function spellInputs(rules: Pick<Rule, 'inputs'>[], names: string[], file: YamlFile): void {
+  rules.forEach((rule, index) => {
+    rule.inputs &&= rule.inputs.map((typed, position) => {
+      const name = names.find((known) => fold(known) === fold(typed));
+      if (name === undefined)
+        throw file.fault(['rules', index, 'inputs', position], `unknown input "${typed}". ${advice(typed, names)}`);
+      return name;
+    });
+  });
+}
+
+export function parseConfig(source: string | Uint8Array, path: string): Config {
+  const file = new YamlFile(source, path);
+  const typed = file.parse(schema);
+  spellInputs(typed.rules, sourceNames(typed, file), file);
+  const plan = typed.station.plan === undefined ? undefined : loadPlan(typed.station.plan);
+  return {
+    file: resolve(path),
+    station: stationSettings(typed, file, plan),
+    plan,
+    inputs: typed.inputs,
+    devices: typed.devices,
+    air: DEFAULT_AIR,
+    ...typed.output,
+    speech: typed.speech,
+    language: typed.station.language,
+    data: typed.data,
+    keepAudioMs: typed.keep_audio,
+    feeds: typed.feeds,
+    console: typed.console,
+    equipment: typed.equipment,
+  };
+}

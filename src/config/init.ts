@@ -1,0 +1,94 @@
+// A first station.yaml, with comments.
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, relative, resolve } from 'node:path';
+import { UsageError } from '../same/errors.js';
+import { placeName } from '../same/places.js';
+import { findPlaces } from './codes.js';
+import { parseConfig, type Config } from './config.js';
+import { findPlan, isPlanFile, loadPlan } from './plan.js';
+
+export interface NewStation {
+  id: string;
+  timezone: string;
+  /** As typed. The first is the county of licence. */
+  area: string[];
+  /** A preset's name, or a file. */
+  plan?: string;
+}
+
+const OWN_RULES = `rules:
+  - { events: [TOR, FFW, CAE, CDW, CEM, EVI], action: auto }
+  - { events: [SVR], action: timed, hold: 5m }
+  - { events: [DMO], action: log }
+  - { action: manual }    # any other alert for the area`;
+
+const RULES_BEFORE_PLAN = `# These come before the plan's. "endec check" lists them all.
+rules:
+#  - { events: [TOR], action: auto }
+#  - { events: [SVR], action: timed, hold: 2m, inputs: [nwr] }`;
+
+function quoted(text: string): string {
+  return /^[A-Za-z][\w/.()-]*$/.test(text) ? text : JSON.stringify(text);
+}
+
+function template({ id, timezone, area, plan: typedPlan }: NewStation, path: string): string {
+  const plan = typedPlan === undefined ? undefined : loadPlan(findPlan(typedPlan));
+  const planName =
+    plan &&
+    (isPlanFile(typedPlan ?? '')
+      ? relative(dirname(resolve(path)), plan.file).replace(/^(?!\.\.[/\\])/, './')
+      : plan.name);
+  const places = [...new Set(findPlaces(area.join(',')))].map(
+    (code) => `    - ${code}    # ${placeName(code, plan?.part_names)}`,
+  );
+  return `# Check this file with "endec check", and try it with "endec rehearse". docs/configuration.md explains every key.
+# Paths are relative to this file.
+version: 1
+
+station:
+  id: ${quoted(id)}    # the sender in each header that we send
+  timezone: ${quoted(timezone)}
+  area:    # the first is the county of licence
+${places.join('\n')}
+  ${planName ? `plan: ${quoted(planName)}` : '# plan: idaho    # a state plan brings its own rules: see docs/plans.md'}
+  unattended: false    # if true, countdowns are skipped, and what needs a person does not air
+  # coordinates: [43.6, -116.2]    # latitude and longitude, for hours that name sunrise or sunset
+
+# Put in your own devices: "endec devices" lists them. Your plan assigns the first two sources.
+inputs:
+  - { name: lp1, device: rx1, channel: 1 }
+  - { name: lp2, device: rx1, channel: 2 }
+  - { name: nwr, device: rx2, channel: 1 }
+
+output:
+  device: air
+  # programme: studio    # a device whose audio passes through until an alert interrupts it
+
+# The first rule that matches decides, and what matches none is logged. EAN, NPT and RMT relay without one.
+# auto airs at once, timed after a countdown, and manual when the operator sends it; log does not air.
+${plan ? RULES_BEFORE_PLAN : OWN_RULES}
+
+# The box sends no weekly test by itself until this is turned on.
+# tests:
+#   weekly: { days: mon-fri, hours: 09:00-16:00 }
+
+# The operator's console, on this machine only. Set its password with "endec password".
+# console: { port: 8080 }
+
+data: ./data    # the journal, and the audio of alerts
+`;
+}
+
+/** Never overwrites. */
+export function writeFirstConfig(station: NewStation, path: string): Config {
+  const text = template(station, path);
+  const config = parseConfig(text, path);
+  mkdirSync(dirname(path), { recursive: true });
+  try {
+    writeFileSync(path, text, { flag: 'wx' });
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+    throw new UsageError(`${path} exists already, and was left as it is. Name another file with -c.`);
+  }
+  return config;
+}

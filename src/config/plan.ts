@@ -1,0 +1,62 @@
+// A state plan: a preset that ships in the package, or a file of the same form.
+import { readdirSync } from 'node:fs';
+import { parse } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { z } from 'zod';
+import { UsageError } from '../same/errors.js';
+import type { Rule } from '../station/settings.js';
+import { partNames, places } from './codes.js';
+import { readLimited, YamlFile } from './document.js';
+import { advice, findFile, flag, fold, section, text, version } from './fields.js';
+import { rmtKeys, ruleFrom, ruleKeys, ruleList, tests } from './policy.js';
+
+const PRESETS = new URL('plans/', import.meta.url);
+
+const schema = section({
+  version,
+  edition: text,
+  area: places,
+  part_names: partNames.default({}),
+  relay: section(rmtKeys).default({}),
+  tests,
+  rules: ruleList(section({ ...ruleKeys, reading: flag.default(false) })),
+});
+
+export interface Plan extends Omit<z.output<typeof schema>, 'rules'> {
+  name: string;
+  file: string;
+  rules: Rule[];
+}
+
+function presetNames(): string[] {
+  return readdirSync(PRESETS)
+    .map((file) => parse(file).name)
+    .sort();
+}
+
+function presetFile(typed: string): string {
+  const name = presetNames().find((known) => fold(known) === fold(typed));
+  if (!name)
+    throw new UsageError(
+      `unknown plan "${typed}". ${advice(typed, presetNames())} A plan of your own is named by its file, such as ./oregon.yaml.`,
+    );
+  return fileURLToPath(new URL(`${name}.yaml`, PRESETS));
+}
+
+export function isPlanFile(typed: string): boolean {
+  return /[./\\]/.test(typed);
+}
+
+/** The path of a preset, or of a file. */
+export function findPlan(typed: string): string {
+  return isPlanFile(typed) ? findFile(typed) : presetFile(typed);
+}
+
+export function loadPlan(file: string): Plan {
+  const { name } = parse(file);
+  const plan = new YamlFile(readLimited(file), file).parse(schema);
+  const rules = plan.rules.map((rule, index) =>
+    ruleFrom(rule, `the ${name} plan's rule ${index + 1}${rule.reading ? ' (our reading)' : ''}`),
+  );
+  return { ...plan, name, file, rules };
+}

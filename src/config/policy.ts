@@ -1,0 +1,81 @@
+// The keys that station.yaml and a plan share: rules, relay limits and tests.
+import { z } from 'zod';
+import { findOriginator } from '../same/codes.js';
+import { MAX_LOCATIONS } from '../same/header.js';
+import { legalDuration } from '../same/originate.js';
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../same/time.js';
+import { DEFAULT_HOLD_MS } from '../station/rules.js';
+import type { Rule } from '../station/settings.js';
+import { hours, monthDays, weekdays } from './calendar.js';
+import { events, originators, places } from './codes.js';
+import { durationWithin, existingFile, flag, list, oneOf, parsedBy, section, text } from './fields.js';
+
+const MAX_RULES = 500;
+
+export const ruleKeys = {
+  events: events.optional(),
+  originators: originators.optional(),
+  places: places.optional(),
+  action: oneOf(['auto', 'timed', 'manual', 'log']),
+  hold: durationWithin(0, DAY_MS).optional(),
+  voice: flag.default(true),
+};
+
+type TypedRule = z.output<z.ZodObject<typeof ruleKeys>> & { inputs?: string[] };
+
+export function ruleList<T extends TypedRule>(rule: z.ZodType<T>): z.ZodType<T[]> {
+  const checked = rule.refine(({ action, hold }) => action === 'timed' || hold === undefined, {
+    path: ['hold'],
+    message: 'only a timed rule counts down. Take this out, or write action: timed.',
+  });
+  return list(checked, 0, MAX_RULES).default([]);
+}
+
+export function ruleFrom({ events, originators, places, inputs, action, hold, voice }: TypedRule, label: string): Rule {
+  return { events, originators, places, inputs, action, holdMs: hold ?? DEFAULT_HOLD_MS, voice, label };
+}
+
+export const rmtKeys = {
+  rmt_within: durationWithin(MINUTE_MS, HOUR_MS).optional(),
+  rmt_after_sign_on: durationWithin(MINUTE_MS, HOUR_MS).optional(),
+};
+
+const messageKeys = {
+  places: places
+    .refine(
+      ({ length }) => length <= MAX_LOCATIONS,
+      `a header holds ${MAX_LOCATIONS} places at most. Use the state's code.`,
+    )
+    .optional(),
+  duration: parsedBy(legalDuration).optional(),
+};
+
+const weekly = section({ days: weekdays.optional(), hours: hours.optional(), ...messageKeys });
+
+const monthly = section({
+  days: monthDays.optional(),
+  odd_months: hours.optional(),
+  even_months: hours.optional(),
+  ...messageKeys,
+  originator: parsedBy(findOriginator)
+    .refine((code) => code !== 'EAN', 'is retired. Use EAS or CIV.')
+    .optional(),
+  audio: existingFile.optional(),
+  say: text.max(1800, 'is too long. A script takes 1,800 characters at most.').optional(),
+}).refine(({ audio, say }) => !(audio && say), {
+  path: ['say'],
+  message: 'there is already an audio script. Keep one of the two.',
+});
+
+/** `true` turns a test on with the plan's settings. */
+function switchable<T>(keys: z.ZodType<T>): z.ZodType<T | undefined> {
+  return z
+    .preprocess((value) => {
+      const { data: on } =
+        typeof value === 'string' && /^[a-z]{2,5}$/i.test(value) ? flag.safeParse(value) : { data: undefined };
+      return on === undefined ? value : on ? {} : undefined;
+    }, keys.optional())
+    .optional();
+}
+
+export const tests = section({ weekly: switchable(weekly), monthly: switchable(monthly) }).prefault({});

@@ -1,0 +1,98 @@
+// What surrounds every page: the way between them, and whatever the operator must see wherever they are.
+import type { JSX } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import type { Status } from '../box/operator/messages.js';
+import type { Choices, Identity } from '../web/answers.js';
+import { post, url } from './api.js';
+import { type Link, useBox } from './box.js';
+import { useAction, useAnswer } from './hooks.js';
+import { Decode } from './pages/decode.js';
+import { Live } from './pages/live.js';
+import { Log } from './pages/log.js';
+import { Report } from './pages/report.js';
+import { Send } from './pages/send.js';
+import { Lost, OnAir, Waiting } from './parts/banners.js';
+import { Button, Problem } from './parts/controls.js';
+import { useSoundAllowed } from './sound.js';
+import { clockAndZone } from './time.js';
+
+export interface PageProps {
+  status: Status;
+  choices: Choices;
+  connected: boolean;
+}
+
+const PAGES = { Live, Send, Log, Report, Decode };
+type PageName = keyof typeof PAGES;
+const NAMES = Object.keys(PAGES) as PageName[];
+const addressOf = (name: PageName): string => `#${name.toLowerCase()}`;
+
+function usePage(): PageName {
+  const [hash, setHash] = useState(location.hash);
+  useEffect(() => {
+    const update = (): void => setHash(location.hash);
+    addEventListener('hashchange', update);
+    return () => removeEventListener('hashchange', update);
+  }, []);
+  return NAMES.find((name) => addressOf(name) === hash) ?? 'Live';
+}
+
+function titleOf(page: PageName, link: Link, status?: Status): string {
+  const urgent =
+    link !== 'live'
+      ? 'NO CONNECTION'
+      : status?.onAir
+        ? 'ON AIR'
+        : status?.held.length
+          ? `${status.held.length} HELD`
+          : page;
+  return `${urgent} · ${status?.station ?? 'soft-endec'}`;
+}
+
+export function Frame({ identity, signedOut }: { identity: Identity; signedOut: () => void }): JSX.Element {
+  const { status, link } = useBox(signedOut);
+  const connected = link === 'live';
+  // The box may come back with another configuration.
+  const { value: choices } = useAnswer<Choices>(url('choices'), { version: Number(connected) });
+  const page = usePage();
+  const signOut = useAction();
+  const soundAllowed = useSoundAllowed();
+  const Page = PAGES[page];
+  useEffect(() => void (document.title = titleOf(page, link, status)));
+
+  return (
+    <>
+      <header class="top">
+        <strong class="station">{status?.station ?? 'soft-endec'}</strong>
+        {choices?.demo && <span class="tag">Simulated</span>}
+        <nav aria-label="Pages">
+          {NAMES.map((name) => (
+            <a href={addressOf(name)} aria-current={name === page ? 'page' : undefined}>
+              {name}
+            </a>
+          ))}
+        </nav>
+        <time class="clock">{status && connected && clockAndZone(status.time, status.timezone)}</time>
+        <Button
+          kind="quiet"
+          title={`Signed in as ${identity.name}`}
+          onPress={() => signOut.run(() => post('sign-out').then(signedOut))}
+        >
+          Sign out
+        </Button>
+      </header>
+      <div class="banners">
+        {!connected && <Lost link={link} status={status} />}
+        {connected && status?.onAir && choices && (
+          <OnAir key={status.onAir.alert} alert={status.onAir} status={status} choices={choices} />
+        )}
+        {connected && status && <Waiting status={status} elsewhere={page !== 'Live'} />}
+      </div>
+      <main>
+        <Problem text={signOut.error} />
+        {status && choices && <Page status={status} choices={choices} connected={connected} />}
+      </main>
+      {!soundAllowed && <Button kind="muted">Sound is off. Turn it on to hear held alerts</Button>}
+    </>
+  );
+}

@@ -1,0 +1,195 @@
+// Why a recording does or does not read: its spectrogram, its bursts and the findings.
+import type { JSX } from 'preact';
+import { useLayoutEffect, useState } from 'preact/hooks';
+import { type Decoded, RECORDING_BYTES } from '../../web/answers.js';
+import { upload, url } from '../api.js';
+import { useAction } from '../hooks.js';
+import { bound, Field, Problem } from '../parts/controls.js';
+import { minutesAndSeconds } from '../time.js';
+
+type Transmission = Decoded['transmissions'][number];
+type Burst = Transmission['bursts'][number];
+
+const MEASURES: Record<string, (burst: Burst) => string | undefined> = {
+  'At, s': ({ at }) => at.toFixed(2),
+  'Level, dBFS': ({ levelDbfs }) => levelDbfs.toFixed(0),
+  'SNR, dB': ({ snrDb }) => snrDb.toFixed(0),
+  Baud: ({ baud }) => baud.toFixed(1),
+  'Mark, Hz': ({ markHz }) => markHz.toFixed(1),
+  'Space, Hz': ({ spaceHz }) => spaceHz.toFixed(1),
+  'Twist, dB': ({ twistDb }) => twistDb.toFixed(1),
+  Preamble: ({ preambleBytes }) => String(preambleBytes),
+  'Pause, s': ({ pauseSeconds }) => pauseSeconds?.toFixed(2),
+};
+
+/** Every character takes one column, so that the bursts line up. */
+function BurstText({ burst: { text, disagreements } }: { burst: Burst }): JSX.Element {
+  const shown = text.replace(/[^ -~]/g, '·').padEnd(Math.max(-1, ...disagreements) + 1);
+  return (
+    <code>
+      {[...shown].map((character, place) => (disagreements.includes(place) ? <mark>{character}</mark> : character))}
+    </code>
+  );
+}
+
+function Heard({ transmission, channels }: { transmission: Transmission; channels: number }): JSX.Element {
+  const { at, channel, header, text, bursts, attention, voice, findings } = transmission;
+  const headers = bursts.filter(({ kind }) => kind === 'header');
+  const nameOf = (burst: Burst): string =>
+    `${burst.kind === 'eom' ? 'EOM' : 'Header'} ${bursts.filter(({ kind }) => kind === burst.kind).indexOf(burst) + 1}`;
+  const parts = [
+    attention && `${attention.kind === 'nws' ? '1050 Hz tone' : 'Attention signal'} ${attention.seconds.toFixed(1)} s.`,
+    voice && `Voice ${voice.seconds.toFixed(1)} s.`,
+  ];
+  return (
+    <article class="card stack sheet">
+      <h2>
+        At {minutesAndSeconds(at)}
+        {channels > 1 && `, channel ${channel}`}{' '}
+        <span class={`tag ${header?.validation === 'valid' ? 'fine' : 'wait'}`}>
+          {header?.validation ?? 'No header'}
+        </span>
+      </h2>
+      {text && (
+        <p class="sentence">
+          {text} <span class="dim">{parts.filter(Boolean).join(' ')}</span>
+        </p>
+      )}
+      {findings.length === 0 ? (
+        <p class="done">No departure from Part 11 was found.</p>
+      ) : (
+        <ul class="caution" aria-label="Findings">
+          {findings.map((finding) => (
+            <li>{finding}</li>
+          ))}
+        </ul>
+      )}
+      {header && (
+        <div class="scrolls" tabIndex={0} role="group" aria-label="Header bursts">
+          <table class="bursts">
+            {headers.map((burst) => (
+              <tr>
+                <th scope="row">{nameOf(burst)}</th>
+                <td>
+                  <BurstText burst={burst} />
+                </td>
+              </tr>
+            ))}
+            <tr>
+              <th scope="row">Read as</th>
+              <td>
+                <code>{header.header}</code>
+              </td>
+            </tr>
+          </table>
+        </div>
+      )}
+      {bursts.length > 0 && (
+        <div class="scrolls" tabIndex={0} role="group" aria-label="Measurements">
+          <table class="measures">
+            <tr>
+              <th scope="col">Burst</th>
+              {Object.keys(MEASURES).map((name) => (
+                <th scope="col">{name}</th>
+              ))}
+            </tr>
+            {bursts.map((burst) => (
+              <tr>
+                <th scope="row">{nameOf(burst)}</th>
+                {Object.values(MEASURES).map((measure) => (
+                  <td>{measure(burst)}</td>
+                ))}
+              </tr>
+            ))}
+          </table>
+        </div>
+      )}
+    </article>
+  );
+}
+
+function Result({ name, decoded }: { name: string; decoded: Decoded }): JSX.Element {
+  const { seconds, rate, channels, transmissions, omitted, hints, spectrogram } = decoded;
+  const count = transmissions.length + omitted;
+  return (
+    <>
+      <section class="card stack">
+        <div role="status">
+          <h2>{name}</h2>
+          <p class="dim">
+            {minutesAndSeconds(seconds)} at {rate} Hz, {channels === 1 ? 'mono' : `${channels} channels`}.{' '}
+            {count || 'No'} EAS transmission{count === 1 ? '' : 's'}.
+          </p>
+        </div>
+        {hints.map((hint) => (
+          <p key={hint} class="caution">
+            {hint}
+          </p>
+        ))}
+        <div class="scrolls" tabIndex={0} role="group" aria-label="Spectrogram">
+          <img class="spectrogram" src={spectrogram} alt="Spectrogram with bursts, tones and voice marked" />
+        </div>
+      </section>
+      {transmissions.map((transmission) => (
+        <Heard transmission={transmission} channels={channels} />
+      ))}
+      {omitted > 0 && <p class="dim">{omitted} more are not shown. “endec decode” lists them all.</p>}
+    </>
+  );
+}
+
+export function Decode(): JSX.Element {
+  const [rate, setRate] = useState('');
+  const [file, setFile] = useState<File>();
+  const [decoded, setDecoded] = useState<Decoded>();
+  const [over, setOver] = useState(false);
+  const action = useAction();
+
+  function decode(next = file): void {
+    if (!next) return;
+    action.run(async () => {
+      setFile(next);
+      setDecoded(undefined);
+      if (next.size > RECORDING_BYTES)
+        throw new Error(`That file is over ${RECORDING_BYTES / 2 ** 20} MB. Use “endec decode” for it.`);
+      setDecoded(await upload<Decoded>(url('decode', { rate }), next));
+    });
+  }
+
+  useLayoutEffect(() => {
+    const listening = new AbortController();
+    const onDrag = ({ type, dataTransfer }: DragEvent): void => {
+      setOver(type === 'dragover');
+      if (type === 'drop' && dataTransfer?.files[0]) decode(dataTransfer.files[0]);
+    };
+    for (const type of ['dragover', 'dragleave', 'drop'] as const)
+      addEventListener(type, onDrag, { signal: listening.signal });
+    return () => listening.abort();
+  });
+
+  function onChoice({ currentTarget }: { currentTarget: HTMLInputElement }): void {
+    decode(currentTarget.files?.[0]);
+    // So that the same file can be chosen again.
+    currentTarget.value = '';
+  }
+
+  return (
+    <div class="stack">
+      <h1>Decode</h1>
+      <section class={`drop ${over ? 'over' : ''}`}>
+        <div>
+          <h2 aria-live="polite">{action.busy ? `Decoding ${file?.name}…` : 'Drop a recording here'}</h2>
+          <p class="dim">WAV, MP3 and most other formats. It is only examined, and cannot air.</p>
+        </div>
+        <Field label="Sample rate, Hz">
+          <input {...bound(rate, setRate)} inputMode="numeric" placeholder="As labelled" onChange={() => decode()} />
+        </Field>
+        <label class="button">
+          Choose a file <input type="file" class="unseen" disabled={action.busy} onChange={onChoice} />
+        </label>
+      </section>
+      <Problem text={action.error} />
+      {file && decoded && <Result name={file.name} decoded={decoded} />}
+    </div>
+  );
+}

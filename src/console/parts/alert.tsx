@@ -1,0 +1,138 @@
+// An alert that waits: for a person, for its countdown, or for its turn.
+import type { JSX } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import type { AlertStatus, Status } from '../../box/operator/messages.js';
+import type { Choices } from '../../web/answers.js';
+import { alertPath, post, sentenceOf, url } from '../api.js';
+import { useAction } from '../hooks.js';
+import { between } from '../time.js';
+import { Button, Confirm, Problem } from './controls.js';
+
+const SETTLE_MS = 600;
+const DOUBTS = {
+  recovered: 'No two of its bursts matched. The header was pieced together from all of them.',
+  unverified: 'Its header could not be verified, and may be wrong.',
+};
+
+export function eventOf(header: string, { events }: Choices): string {
+  const code = header.split('-')[2] ?? '';
+  return events.find((event) => event.code === code)?.name ?? `Unknown event ${code}`;
+}
+
+function Countdown({ alert: { airsAt, expires }, now }: { alert: AlertStatus; now: string }): JSX.Element | null {
+  const end = airsAt ?? expires;
+  if (!end) return null;
+  return (
+    <p class="countdown" role="timer">
+      <span>{airsAt ? 'Airs by itself in' : 'Expires unsent in'}</span> <strong>{between(now, end)}</strong>
+    </p>
+  );
+}
+
+/** Fetched afresh for each hearing, since the message may still be coming in. */
+function Preview({ alert }: { alert: string }): JSX.Element {
+  const [state, setState] = useState<'idle' | 'playing' | 'none'>('idle');
+  const [hearing, setHearing] = useState(0);
+  const start = (): void => {
+    setHearing(hearing + 1);
+    setState('playing');
+  };
+  if (state === 'playing') {
+    const source = url(alertPath(alert, 'audio', 'preview'), { hearing });
+    return (
+      <audio
+        controls
+        autoplay
+        src={source}
+        aria-label="Its message"
+        onEnded={() => setState('idle')}
+        onError={() => setState('none')}
+      />
+    );
+  }
+  return (
+    <>
+      <Button onPress={start}>Preview audio</Button>
+      {state === 'none' && (
+        <span class="dim" role="status">
+          No message audio so far.
+        </span>
+      )}
+    </>
+  );
+}
+
+/** False for a moment after a card takes a new place, when a click on it was aimed at what was there before. */
+function useSettled(place: number): boolean {
+  const [settledAt, setSettledAt] = useState<number>();
+  useEffect(() => {
+    const timer = setTimeout(() => setSettledAt(place), SETTLE_MS);
+    return () => clearTimeout(timer);
+  }, [place]);
+  return settledAt === place;
+}
+
+interface Props {
+  alert: AlertStatus;
+  queued?: boolean;
+  status: Status;
+  choices: Choices;
+}
+
+export function WaitingAlert({ alert, queued, status, choices }: Props): JSX.Element {
+  const [asking, setAsking] = useState<'send' | 'drop'>();
+  const action = useAction();
+  const settled = useSettled(status.held.indexOf(alert));
+  const name = eventOf(alert.header, choices);
+  // The wait that was logged would contradict the countdown.
+  const reason = alert.reason.replace(/; it airs in .*/, '');
+  const doubt = alert.validation === 'valid' ? undefined : DOUBTS[alert.validation];
+  const order = (verb: string) => (): Promise<unknown> => post(alertPath(alert.alert, verb));
+  const close = (): void => setAsking(undefined);
+
+  return (
+    <article class={`card alert ${queued ? 'queued' : 'held'}`} aria-label={`${queued ? 'Queued' : 'Held'}: ${name}`}>
+      <div class="words">
+        <h2>
+          <span class={queued ? 'tag' : 'tag wait'}>{queued ? 'Queued' : 'Held'}</span> {name}
+        </h2>
+        <p class="sentence">{alert.text}</p>
+        {doubt && <p class="caution">{doubt}</p>}
+        <p class="dim">
+          {alert.input ? `From ${alert.input}` : 'Our own'}. {sentenceOf(reason)}.
+        </p>
+        <code class="dim">{alert.header}</code>
+        <div class="buttons">
+          <Preview alert={alert.alert} />
+        </div>
+      </div>
+      <div class="decide">
+        {!queued && <Countdown alert={alert} now={status.time} />}
+        <div class="buttons">
+          {!queued && (
+            <Button
+              kind="primary"
+              disabled={action.busy || !settled}
+              onPress={() => (doubt ? setAsking('send') : action.run(order('send')))}
+            >
+              Send
+            </Button>
+          )}
+          <Button onPress={() => setAsking('drop')}>Drop</Button>
+        </div>
+        <Problem text={action.error} />
+      </div>
+      {asking === 'send' && (
+        <Confirm title={`Send the ${name}?`} verb="Send anyway" work={order('send')} close={close}>
+          <p class="caution">{doubt}</p>
+          <p>{alert.text}</p>
+        </Confirm>
+      )}
+      {asking === 'drop' && (
+        <Confirm title={`Drop the ${name}?`} verb="Drop it" kind="danger" work={order('drop')} close={close}>
+          <p>It will not air. The log keeps it, with your name.</p>
+        </Confirm>
+      )}
+    </article>
+  );
+}

@@ -1,0 +1,48 @@
+// An input that is a command's standard output.
+import { toFloat } from '../audio/pcm.js';
+import type { Closable } from './device.js';
+import type { InputListener } from './ports.js';
+import { spawnGuarded } from './processes.js';
+import { frameReader, paceKeeper } from './stream.js';
+import { Supervisor } from './supervisor.js';
+
+/** A network stream may buffer for a long time before its first sample. */
+const OPEN_MS = 15_000;
+/** Short enough that a command which we hold back is never taken for hung. */
+const PIECE_SECONDS = 0.5;
+
+export function openCommand({ command, rate }: { command: string[]; rate: number }, listener: InputListener): Closable {
+  const aheadMs = paceKeeper(rate);
+  const pieceBytes = 2 * Math.ceil(PIECE_SECONDS * rate);
+  return new Supervisor({
+    name: `command "${command[0]}"`,
+    openMs: OPEN_MS,
+    up: () => listener.up(),
+    down: (reason) => listener.down(reason),
+    start(run) {
+      const child = spawnGuarded(command, { stdio: ['ignore', 'pipe', 'pipe'] });
+      const frames = frameReader(1);
+      let held = false;
+      // A command that writes as fast as it can is held back, or it would take the whole of the box's loop.
+      function read(): void {
+        while (!held && child.stdout) {
+          const bytes = child.stdout.read(
+            Math.min(pieceBytes, child.stdout.readableLength) || undefined,
+          ) as Buffer | null;
+          if (!bytes || !run.flowing()) return;
+          const pcm = frames(bytes);
+          if (pcm.length > 0) listener.samples(toFloat(pcm), rate);
+          const waitMs = aheadMs(pcm.length);
+          held = waitMs > 0;
+          if (held) setTimeout(resume, waitMs).unref();
+        }
+      }
+      function resume(): void {
+        held = false;
+        read();
+      }
+      child.once('spawn', run.opening).stdout?.on('readable', read);
+      return child;
+    },
+  });
+}

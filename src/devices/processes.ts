@@ -1,0 +1,74 @@
+// Starts processes that a signal to the box's process group does not reach, and that still cannot outlive the box.
+import { type ChildProcess, spawn, type SpawnOptions } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import type { Job } from './messages.js';
+
+// By way of the package's root, so that it is found from src/ too.
+const CHILD = fileURLToPath(new URL('../../dist/devices/child/main.js', import.meta.url));
+// Windows has no process groups, and ends a process's children with it unasked.
+const GROUPS = process.platform !== 'win32';
+// The guard's input closes however the box ends. A child stuck inside a driver could not notice that for itself.
+const GUARD = 'trap "" INT TERM HUP; read _; kill -s KILL -- "-$1"';
+const KEPT_CHARACTERS = 1000;
+
+/** Ends a process together with all that it started. */
+export function killGroup(child: ChildProcess): void {
+  if (child.exitCode === null && child.signalCode === null) sweep(child);
+}
+
+function sweep({ pid }: ChildProcess): void {
+  try {
+    if (pid !== undefined) process.kill(GROUPS ? -pid : pid, 'SIGKILL');
+  } catch {
+    // The group is empty already.
+  }
+}
+
+export function spawnGuarded([program, ...args]: string[], options: SpawnOptions): ChildProcess {
+  const child = spawn(program, args, { ...options, detached: GROUPS, windowsHide: true });
+  if (GROUPS && child.pid !== undefined) {
+    const guard = spawn('/bin/sh', ['-c', GUARD, 'endec-guard', String(child.pid)], {
+      detached: true,
+      stdio: ['pipe', 'ignore', 'ignore'],
+    });
+    guard.on('error', () => killGroup(child));
+    child.once('exit', () => {
+      sweep(child);
+      guard.kill('SIGKILL');
+    });
+  }
+  return child;
+}
+
+export function spawnJob(job: Job): ChildProcess {
+  // A small young generation keeps both the memory and the collector's pauses small. PortAudio prints on standard output.
+  return spawnGuarded([process.execPath, '--max-semi-space-size=1', CHILD, JSON.stringify(job)], {
+    stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+    serialization: 'advanced',
+    env: { ...process.env, UV_THREADPOOL_SIZE: '1', JACK_NO_START_SERVER: '1' },
+  });
+}
+
+/** Resolves once the process has ended and its output has been read, with a sentence on how it ended. */
+export function ending(child: ChildProcess, name: string): Promise<string> {
+  let said = '';
+  child.stderr?.setEncoding('utf8').on('data', (text: string) => (said = (said + text).slice(-KEPT_CHARACTERS)));
+  return new Promise((resolve) => {
+    child.on('error', (error: NodeJS.ErrnoException) => {
+      if (child.pid === undefined)
+        resolve(error.code === 'ENOENT' ? `${name} was not found` : `${name} could not start (${error.code})`);
+    });
+    child.once('close', (status, signal) => {
+      const lastLine = said
+        .trim()
+        .split(/[\r\n]+/)
+        .at(-1)
+        ?.replace(/\p{Cc}/gu, ' ');
+      resolve(
+        signal
+          ? `${name} was ended by ${signal}`
+          : `${name} ended with status ${status}${lastLine ? `: ${lastLine}` : ''}`,
+      );
+    });
+  });
+}

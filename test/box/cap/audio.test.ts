@@ -1,0 +1,156 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { beforeEach, describe, expect, test } from 'vitest';
+import { concat } from '../../../src/audio/pcm.js';
+import { capAudio } from '../../../src/box/cap/audio.js';
+import { capXml, convert, feedServer, humming, toneFile, toneSeconds } from '../../support/cap.js';
+import { scratch } from '../../support/cli.js';
+import { needs } from '../../support/needs.js';
+import { until } from '../../support/rig.js';
+
+beforeEach((context) => needs(context, 'sox'));
+
+const RATE = 8000;
+const STREAM = 'audio/x-ipaws-streaming-audio-mp3';
+const start = (fields, options = {}) =>
+  capAudio(convert(capXml(fields), options), {
+    rate: RATE,
+    levelDbfs: -6,
+    allowPrivate: true,
+    speech: humming(),
+    ...options,
+  });
+
+async function whole(audio) {
+  const blocks = [];
+  for await (const block of audio.samples ?? []) blocks.push(block);
+  const samples = concat(blocks);
+  return { source: audio.source, reason: audio.reason, samples, seconds: samples.length / RATE };
+}
+
+const heard = async (fields, options?) => whole(await start(fields, options));
+
+test.for([
+  ['mp3', 'linked'],
+  ['wav', 'linked'],
+  ['mp3', 'inline'],
+  ['wav', 'inline'],
+])('plays a recording that is %s and %s, at the level of the bursts', async ([format, place]) => {
+  const bytes = toneFile(format);
+  const { source, samples } = await heard({
+    audio: place === 'inline' ? { bytes } : { url: (await feedServer()).serve('/no-extension', bytes) },
+  });
+  expect(source).toBe('recording');
+  expect(toneSeconds(samples, RATE, 440)).toBeCloseTo(2, 0);
+  expect(samples.reduce((peak, sample) => Math.max(peak, sample))).toBeCloseTo(0.5, 1);
+});
+
+test('tries the link when the inline copy is broken', async () => {
+  const url = (await feedServer()).serve('/audio', toneFile('mp3'));
+  expect((await heard({ audio: { bytes: Buffer.from('broken'), url } })).source).toBe('recording');
+});
+
+test.for(
+  Object.entries({
+    'HTTP 404': () => (_, response) => response.writeHead(404).end(),
+    'neither MP3 nor WAV': () => toneFile('flac'),
+    'it is silent': () => toneFile('wav', { gainDb: -120 }),
+    'larger than 40 MiB': () => (_, response) =>
+      response.writeHead(200, { 'content-length': 41 * 2 ** 20 }).flushHeaders(),
+  }),
+)('speaks in place of a recording that fails: %s', async ([why, content]) => {
+  const { source, reason, samples } = await heard({ audio: { url: (await feedServer()).serve('/audio', content()) } });
+  expect({ source, reason }).toEqual({ source: 'speech', reason: expect.stringContaining(why) });
+  expect(toneSeconds(samples, RATE, 700)).toBeCloseTo(1, 0);
+});
+
+test.for(['RMT', 'EAN'])('speaks an %s whose recording does not come in time', async (event) => {
+  const url = (await feedServer()).serve('/audio', (_, response) => response.flushHeaders());
+  expect(await heard({ event, audio: { url } }, { waitMs: 50 })).toMatchObject({
+    source: 'speech',
+    reason: expect.stringContaining('took longer'),
+  });
+});
+
+test('fetches nothing from a private address, by number or name, nor by another scheme, nor what is not for broadcast', async () => {
+  const server = await feedServer();
+  const bytes = toneFile('wav');
+  const url = server.serve('/audio', bytes);
+  const path = join(scratch(), 'tone.wav');
+  writeFileSync(path, bytes);
+  for (const host of ['127.0.0.1', 'localhost', '2130706433', '[::ffff:127.0.0.1]']) {
+    expect((await heard({ audio: { url: url.replace('127.0.0.1', host) } }, { allowPrivate: false })).reason).toContain(
+      'not a public address',
+    );
+  }
+  expect((await heard({ audio: { url: pathToFileURL(path).href } })).reason).toContain('only http and https');
+  expect((await heard({ audio: { url, description: 'A map' } })).reason).toContain('has no recording');
+  expect(server.requests).toEqual([]);
+});
+
+test('speaks with espeak-ng, in two languages', async (context) => {
+  needs(context, 'espeak-ng');
+  const { source, seconds } = await heard(
+    { infos: [{ language: 'es-US', description: 'Esto es una prueba.' }] },
+    { speech: undefined },
+  );
+  expect(source).toBe('speech');
+  expect(seconds).toBeGreaterThan(10);
+});
+
+test('gives no message when there is no speech engine', async () => {
+  expect(await heard({}, { speech: [join(scratch(), 'absent')] })).toMatchObject({
+    source: 'none',
+    seconds: 0,
+    reason: expect.stringContaining('header and EOM alone'),
+  });
+});
+
+test('cuts a recording, a stream and speech at two minutes, but not those of an EAN', async () => {
+  const url = (await feedServer()).serve('/audio', toneFile('wav', { seconds: 125, rate: RATE }));
+  for (const audio of [{ url }, { url, mimeType: STREAM }, null]) {
+    for (const [event, seconds] of [
+      ['RMT', 120],
+      ['EAN', 125],
+    ])
+      expect((await heard({ event, audio }, { speech: humming(125) })).seconds).toBe(seconds);
+  }
+});
+
+describe('the live stream of an EAN', () => {
+  async function live(options = {}) {
+    const server = await feedServer();
+    const bytes = toneFile('mp3', { seconds: 6 });
+    let response;
+    const url = server.serve('/live', (_, opened) => (response = opened).write(bytes));
+    const breaks = [];
+    const audio = await start(
+      { event: 'EAN', audio: { url, mimeType: STREAM } },
+      { onBreak: (reason) => breaks.push(reason), ...options },
+    );
+    return { audio, response, bytes, breaks };
+  }
+
+  test('starts before its end has been sent, and runs to that end', async () => {
+    const { audio, response, bytes, breaks } = await live();
+    response.end(bytes);
+    expect(toneSeconds((await whole(audio)).samples, RATE, 440)).toBeCloseTo(12, 0);
+    expect(breaks).toEqual([]);
+  });
+
+  test('ends without an error when it breaks off, so that the EOM follows', async () => {
+    const { audio, response, breaks } = await live();
+    response.destroy();
+    expect((await whole(audio)).seconds).toBeGreaterThanOrEqual(1);
+    expect(breaks).toEqual([expect.stringContaining('broke off')]);
+  });
+
+  test('is hung up on when it is no longer wanted', async () => {
+    const wanted = new AbortController();
+    const { response, breaks } = await live({ signal: wanted.signal });
+    wanted.abort();
+    await until(() => response.closed);
+    expect(breaks).toEqual([]);
+  });
+});

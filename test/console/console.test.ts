@@ -1,0 +1,179 @@
+// The console in a real browser.
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { wavBytes } from '../../src/audio/write.js';
+import { button, goTo, openPage, signIn } from '../support/browser.js';
+import { startBox } from '../support/monitor.js';
+import { needs, ROOT } from '../support/needs.js';
+import { alert, header, RATE, studio } from '../support/rehearsal.js';
+import { eventually, serveHeld, serveStage } from '../support/web.js';
+
+const DMO = header('DMO');
+const HOSTILE = '<img src=x onerror=alert(1)>';
+const operated = (web) =>
+  web.scene.journal
+    .query({ types: ['operator'] })
+    .filter(({ who }) => who.startsWith('Sam'))
+    .map(({ action }) => action);
+const signedIn = async (context, web, options?) => signIn(await openPage(context, web.url, options));
+
+test('an operator signs in, sees an alert arrive, sends it, and finds it in the log', async (context) => {
+  const web = await serveStage({ password: true, plays: [['lp1', alert(DMO, { seconds: 2 }), 1]] });
+  const page = await signedIn(context, web);
+  await page.getByRole('heading', { name: 'Standing by' }).waitFor();
+
+  await web.scene.until(25);
+  const held = page.getByRole('article', { name: /^Held/ });
+  expect(await held.innerText()).toContain('for Ada County, ID, from 10:00 AM until 11:00 AM MST');
+  await eventually(() => page.title()).toBe('1 HELD · KXXX/FM');
+  await button(held, 'Send').dblclick();
+  await eventually(() => operated(web)).toEqual(['sign-in', 'send']);
+  await web.scene.until(30);
+  await page.getByRole('region', { name: 'On air' }).waitFor();
+  expect((await web.scene.until(60)).aired()).toEqual(['DMO', 'EOM']);
+  await page.getByRole('heading', { name: 'Standing by' }).waitFor();
+
+  await goTo(page, 'Log');
+  await page.getByLabel('Show').selectOption('Aired');
+  await eventually(() => button(page, 'Details').count()).toBe(2);
+  await button(page, 'Details').first().click();
+  const story = page.getByRole('region', { name: 'This alert from start to finish' });
+  await eventually(() => story.innerText()).toMatch(/KYYY\/AM[^]*rule 2[^]*Sam \(console[^]*KXXX\/FM/);
+  for (const label of ['As heard', 'As aired']) {
+    const seconds = await story.getByLabel(label).evaluate(
+      (audio) =>
+        new Promise((resolve, reject) => {
+          Object.assign(audio, {
+            preload: 'metadata',
+            onloadedmetadata: () => resolve(audio.duration),
+            onerror: reject,
+          }).load();
+        }),
+    );
+    expect(seconds, label).toBeGreaterThan(15);
+  }
+});
+
+test('a weekly test takes two clicks, and airs once though the first answer is lost', async (context) => {
+  const web = await serveStage({ password: true });
+  const page = await signedIn(context, web);
+  await goTo(page, 'Send');
+  await page.route('**/api/alerts', async (route) => route.fetch().then(() => route.abort()), { times: 1 });
+  await button(page, 'Send weekly test').click();
+  await button(page, 'Send now').click();
+  await page.getByText('may or may not have gone').waitFor();
+  await web.scene.until(70);
+  await button(page, 'Send now').click();
+  await page.getByRole('status').waitFor();
+  expect((await web.scene.until(100)).aired()).toEqual(['RWT', 'EOM']);
+});
+
+test('a live code needs its letters typed and an agency, and can be aborted', async (context) => {
+  const web = await serveStage({ password: true });
+  const page = await signedIn(context, web);
+  await goTo(page, 'Send');
+  await page.getByLabel('Event').selectOption('CEM');
+  await page.getByRole('combobox', { name: 'Counties' }).fill('cany');
+  await page.getByRole('option', { name: /Canyon County, ID/ }).click();
+  await button(page, 'Audio file').click();
+  await page.getByLabel('Message audio').setInputFiles({
+    name: 'message.wav',
+    mimeType: 'audio/wav',
+    buffer: Buffer.from(wavBytes(studio().voice(30), RATE)),
+  });
+  await page.getByText('ZCZC-EAS-CEM-016001-016027+0015-').waitFor();
+  await button(page, 'Review and send').click();
+  await page.getByLabel('Type CEM to confirm').fill('cem');
+  expect(await button(page, 'Send live alert').isDisabled()).toBe(true);
+  await page.getByLabel('Authorising agency').fill(HOSTILE);
+  await button(page, 'Send live alert').click();
+  await page.getByRole('status').waitFor();
+
+  await web.scene.until(20);
+  await button(page, 'Abort').click();
+  await button(page, 'Abort now').click();
+  await eventually(() => operated(web)).toContain('abort');
+  expect((await web.scene.until(30)).aired()).toEqual(['CEM', 'EOM']);
+  await goTo(page, 'Log');
+  await page.getByText(HOSTILE).first().waitFor();
+  expect(await page.locator('main img').count()).toBe(0);
+});
+
+test('it says when it has lost the box, offers no order meanwhile, and comes back by itself', async (context) => {
+  const web = await serveHeld({ password: true });
+  const page = await signedIn(context, web);
+  await web.close();
+  await page.getByRole('alert').filter({ hasText: 'No connection' }).waitFor();
+  expect(await page.locator('main > [inert]').count()).toBe(1);
+  await web.reopen();
+  await eventually(() => page.title()).toBe('1 HELD · KXXX/FM');
+  await button(page, 'Drop').click();
+  await button(page, 'Drop it').click();
+  await eventually(() => web.scene.status().held).toEqual([]);
+});
+
+test('a dropped recording shows its spectrogram, where its bursts disagree, and the findings', async (context) => {
+  const page = await signedIn(context, await serveStage({ password: true }));
+  await goTo(page, 'Decode');
+  await page.getByText('Drop a recording here').waitFor();
+  const dataTransfer = await page.evaluateHandle(
+    (base64) => {
+      const transfer = new globalThis.DataTransfer();
+      transfer.items.add(
+        new File([Uint8Array.from(atob(base64), (character) => character.charCodeAt(0))], 'faulty.wav'),
+      );
+      return transfer;
+    },
+    readFileSync(join(ROOT, 'fixtures/dmo-faulty.wav'), 'base64'),
+  );
+  await page.dispatchEvent('main', 'drop', { dataTransfer });
+  expect(await page.getByRole('list', { name: 'Findings' }).innerText()).toMatch(/EOM/);
+  expect(await page.getByRole('group', { name: 'Header bursts' }).locator('mark').count()).toBeGreaterThan(0);
+  await eventually(() => page.getByAltText(/^Spectrogram/).evaluate((image) => image.naturalWidth)).toBeGreaterThan(
+    500,
+  );
+});
+
+test('the crawl shows the whole message at the top, even when the audio ends first', async (context) => {
+  const web = await serveStage({ plays: [['nwr', alert(DMO), 1]] });
+  const page = await openPage(context, `${web.url}crawl#token=${web.reader}`);
+  await eventually(() => page.title()).toBe('Crawl: connected');
+  expect(await page.locator('#band').isVisible()).toBe(false);
+  await web.scene.until(30);
+  await eventually(() => page.locator('#message').innerText()).toMatch(
+    /^The National Weather Service has issued .* Ada County, ID, from 10:00 AM until 11:00 AM/,
+  );
+  expect(web.scene.status().onAir).toBeUndefined();
+  expect((await page.locator('#band').boundingBox()).y).toBeLessThan(80);
+  const offScreenAtEnd = await page.locator('#message').evaluate((line) => {
+    line.getAnimations()[0].currentTime = line.getAnimations()[0].effect.getTiming().duration - 1;
+    return line.getBoundingClientRect().right < 5;
+  });
+  expect(offScreenAtEnd).toBe(true);
+  await page.locator('#band').waitFor({ state: 'hidden' });
+});
+
+test('no page is wider than a phone', async (context) => {
+  const page = await signedIn(context, await serveHeld({ password: true }), { viewport: { width: 360, height: 740 } });
+  for (const [name, sign] of [
+    ['Live', 'Preview audio'],
+    ['Send', 'ZCZC-EAS-DMO'],
+    ['Log', 'Details'],
+    ['Report', 'Print'],
+    ['Decode', 'Choose a file'],
+  ]) {
+    await goTo(page, name);
+    await page.getByText(sign).first().waitFor({ state: 'attached' });
+    expect(await page.locator('html').evaluate((html) => html.scrollWidth), name).toBeLessThanOrEqual(360);
+  }
+});
+
+test("the demonstration's link signs in once", async (context) => {
+  needs(context, 'chromium');
+  const box = await startBox(['demo']);
+  const { console: link } = await box.event({ type: 'ready' });
+  await (await openPage(context, link)).getByText('Simulated', { exact: true }).waitFor();
+  await (await openPage(context, link)).getByText('That link has been used').waitFor();
+  await box.stop();
+});

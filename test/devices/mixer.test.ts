@@ -1,0 +1,53 @@
+import { describe, expect, it } from 'vitest';
+import { Mixer } from '../../src/devices/child/mixer.js';
+
+const RATE = 1000;
+const FADE_FRAMES = 50;
+const play = (frames, value = -7) => ({ type: 'play', pcm: new Int16Array(frames).fill(value) });
+
+/** Each channel's next `frames`, over a programme of 1000 on the left and 3000 on the right. */
+function mixed(mixer, frames, channels = 2) {
+  const block = new Int16Array(frames * channels);
+  mixer.mix(
+    block,
+    Float32Array.from({ length: 2 * frames }, (_, i) => (i & 1 ? 3000 : 1000)),
+  );
+  return Array.from({ length: channels }, (_, channel) => [...block.filter((_, i) => i % channels === channel)]);
+}
+
+function onProgramme(channels = 2) {
+  const mixer = new Mixer(RATE, channels);
+  mixed(mixer, FADE_FRAMES, channels);
+  return mixer;
+}
+
+describe('the mixer', () => {
+  it('fades the programme out before the first sample of an alert, and holds silence after it', () => {
+    const mixer = onProgramme();
+    mixer.obey(play(10));
+    const fade = Array.from({ length: FADE_FRAMES }, (_, i) => 980 - 20 * i);
+    expect(mixed(mixer, 100)[0]).toEqual([...fade, ...Array(10).fill(-7), ...Array(40).fill(0)]);
+  });
+
+  it('brings the programme back only when the queue has been played', () => {
+    const mixer = onProgramme();
+    mixer.obey(play(100));
+    mixer.obey({ type: 'release' });
+    const [left, right] = mixed(mixer, 250);
+    expect([left[149], right[149], left[150], left[249], right[249]]).toEqual([-7, -7, 20, 1000, 3000]);
+  });
+
+  it('plays what follows a discard, and counts what was dropped', () => {
+    const mixer = new Mixer(RATE, 2);
+    [play(500), { type: 'discard' }, play(2, 9)].forEach((order) => mixer.obey(order));
+    expect(mixed(mixer, 3)[1]).toEqual([9, 9, 0]);
+    expect(mixer.takenFrames).toBe(502);
+  });
+
+  it('gives a mono card both legs of the programme, and a larger card the alert on every channel', () => {
+    expect(mixed(onProgramme(1), 1, 1)).toEqual([[2000]]);
+    const mixer = new Mixer(RATE, 6);
+    mixer.obey(play(1));
+    expect(mixed(mixer, 1, 6).flat()).toEqual(Array(6).fill(-7));
+  });
+});
