@@ -5,25 +5,25 @@ import type { Journal } from '../journal/journal.js';
 import type { Equipment } from '../outputs/index.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
 import type { Airing } from '../station/actions.js';
-import type { Plant } from '../station/state.js';
+import type { Installation } from '../station/state.js';
 import { Aircheck } from './air/aircheck.js';
 import { Playout } from './air/playout.js';
-import type { Sounds } from './air/station-audio.js';
-import { Voices } from './air/voice-store.js';
-import { CapDesk } from './cap/inbox.js';
+import type { StationAudio } from './air/station-audio.js';
+import { VoiceStore } from './air/voice-store.js';
+import { CapInbox } from './cap/inbox.js';
 import type { Config } from '../config/config.js';
 import type { FeedConfig } from '../config/feeds.js';
-import { type Clock, Core, type Deed } from './dispatcher.js';
-import { Front } from './operator/front-panel.js';
-import { Input } from './inputs/monitored-input.js';
+import { type Clock, Dispatcher, type BoxAction } from './dispatcher.js';
+import { FrontPanel } from './operator/front-panel.js';
+import { MonitoredInput } from './inputs/monitored-input.js';
 import { Orders } from './operator/orders.js';
-import { Routine } from './scheduled-duties.js';
+import { ScheduledDuties } from './scheduled-duties.js';
 
 const JOURNAL_RETRY_MS = 5 * SECOND_MS;
 /** The clock may be this far behind the journal without an alarm, as after a small correction. */
 const CLOCK_SLACK_MS = 5 * SECOND_MS;
 
-export interface Surroundings {
+export interface BoxConnections {
   clock: Clock;
   journal: Journal;
   air: Air;
@@ -33,12 +33,12 @@ export interface Surroundings {
 }
 
 export class Box {
-  readonly core: Core;
-  readonly panel: Front;
-  readonly inputs: Input[];
-  readonly routine: Routine;
-  private readonly voices: Voices;
-  private readonly desk: CapDesk;
+  readonly dispatcher: Dispatcher;
+  readonly panel: FrontPanel;
+  readonly inputs: MonitoredInput[];
+  readonly duties: ScheduledDuties;
+  private readonly voices: VoiceStore;
+  private readonly capInbox: CapInbox;
   private readonly aircheck: Aircheck;
   private readonly playout: Playout;
   /** What other equipment has been switched for. */
@@ -50,44 +50,50 @@ export class Box {
   /** Picks up from the journal. Nothing is published or aired before the first `tick`. */
   constructor(
     config: Config,
-    sounds: Sounds,
-    private readonly around: Surroundings,
+    stationAudio: StationAudio,
+    private readonly connections: BoxConnections,
   ) {
-    const core = (this.core = new Core(config, this.plantOf(config, sounds), around.journal, around.clock, (deed) =>
-      this.perform(deed),
+    const dispatcher = (this.dispatcher = new Dispatcher(
+      config,
+      this.installationOf(config, stationAudio),
+      connections.journal,
+      connections.clock,
+      (action) => this.perform(action),
     ));
-    const recent = core.records.recent(core.now());
-    this.voices = new Voices(core);
-    const orders = new Orders(core, this.voices, recent);
-    this.inputs = config.inputs.map(({ name, silenceMs }) => new Input(name, silenceMs, core, this.voices));
-    this.desk = new CapDesk(core, this.voices, recent, around.poll !== undefined);
-    this.routine = new Routine(core, orders);
-    this.panel = new Front(core, this.inputs, this.voices, orders);
-    this.aircheck = new Aircheck(around.air, core.rate);
-    this.playout = new Playout(this.aircheck, sounds, {
-      opened: () => this.settled(core.station.opened(core.now())),
-      closed: (result) => this.settled(core.station.closed(result, core.now())),
-      freed: () => this.settled(this.unkey(() => core.station.freed())),
+    const recent = dispatcher.records.recent(dispatcher.now());
+    this.voices = new VoiceStore(dispatcher);
+    const orders = new Orders(dispatcher, this.voices, recent);
+    this.inputs = config.inputs.map(
+      ({ name, silenceMs }) => new MonitoredInput(name, silenceMs, dispatcher, this.voices),
+    );
+    this.capInbox = new CapInbox(dispatcher, this.voices, recent, connections.poll !== undefined);
+    this.duties = new ScheduledDuties(dispatcher, orders);
+    this.panel = new FrontPanel(dispatcher, this.inputs, this.voices, orders);
+    this.aircheck = new Aircheck(connections.air, dispatcher.rate);
+    this.playout = new Playout(this.aircheck, stationAudio, {
+      opened: () => this.settled(dispatcher.station.opened(dispatcher.now())),
+      closed: (result) => this.settled(dispatcher.station.closed(result, dispatcher.now())),
+      freed: () => this.settled(this.unkey(() => dispatcher.station.freed())),
     });
 
     const lastRun = recent.findLast((entry) => entry.type === 'system' && ['start', 'stop'].includes(entry.what));
     const crashed = recent.length > 0 && !(lastRun?.type === 'system' && lastRun.what === 'stop');
-    core.log({
+    dispatcher.log({
       type: 'system',
       what: 'start',
       reason: `${config.station.id} has started${crashed ? ', after stopping without warning' : ''}`,
     });
-    core.station.restore(
+    dispatcher.station.restore(
       recent,
-      core.records.read((journal) => journal.openAlarms(), []),
-      core.now(),
+      dispatcher.records.read((journal) => journal.openAlarms(), []),
+      dispatcher.now(),
     );
     const open = recent.findLast((entry) => entry.type === 'transmit');
-    if (crashed) around.equipment.airEnd(open?.phase === 'start' ? open : undefined);
+    if (crashed) connections.equipment.airEnd(open?.phase === 'start' ? open : undefined);
     this.lastLogged = Date.parse(recent.at(-1)?.time ?? '');
-    const behindMs = this.lastLogged - core.now();
+    const behindMs = this.lastLogged - dispatcher.now();
     if (behindMs > CLOCK_SLACK_MS)
-      core.setAlarm(
+      dispatcher.setAlarm(
         'clock',
         undefined,
         `the clock is ${formatDuration(behindMs)} behind the journal's last entry, so alerts may be refused as untimely`,
@@ -100,124 +106,130 @@ export class Box {
 
   readonly output: OutputListener = {
     up: () => {
-      this.core.station.output(true);
-      this.core.setAlarm('output-down', undefined, undefined, 'the output is playing again');
+      this.dispatcher.station.output(true);
+      this.dispatcher.setAlarm('output-down', undefined, undefined, 'the output is playing again');
     },
     down: (reason) => {
-      this.core.setAlarm('output-down', undefined, reason);
+      this.dispatcher.setAlarm('output-down', undefined, reason);
       this.playout.abandon();
-      this.unkey(() => this.core.station.output(false));
+      this.unkey(() => this.dispatcher.station.output(false));
     },
-    programmeUp: () => this.core.setAlarm('programme-down', undefined, undefined, 'programme is flowing again'),
-    programmeDown: (reason) => this.core.setAlarm('programme-down', undefined, reason),
+    programmeUp: () => this.dispatcher.setAlarm('programme-down', undefined, undefined, 'programme is flowing again'),
+    programmeDown: (reason) => this.dispatcher.setAlarm('programme-down', undefined, reason),
   };
 
   feed(feed: FeedConfig): FeedListener {
-    const { core, panel } = this;
+    const { dispatcher, panel } = this;
     return {
-      document: (bytes) => this.desk.document(bytes, feed),
+      document: (bytes) => this.capInbox.document(bytes, feed),
       up() {
         panel.feedsUp.add(feed.name);
-        core.setAlarm('feed-down', feed.name, undefined, 'the feed answers again');
+        dispatcher.setAlarm('feed-down', feed.name, undefined, 'the feed answers again');
       },
       down(reason) {
         panel.feedsUp.delete(feed.name);
-        core.setAlarm('feed-down', feed.name, reason);
+        dispatcher.setAlarm('feed-down', feed.name, reason);
       },
-      entryFailed: (reason) => core.log({ type: 'system', what: 'feed-entry', reason: `${feed.name}: ${reason}` }),
+      entryFailed: (reason) =>
+        dispatcher.log({ type: 'system', what: 'feed-entry', reason: `${feed.name}: ${reason}` }),
     };
   }
 
   /** At least ten times a second while anything is on air. */
   tick(): void {
-    const { core } = this;
-    core.followClock();
-    if (core.now() >= this.lastLogged)
-      core.setAlarm('clock', undefined, undefined, 'the clock has passed the last entry of the journal');
-    if (core.steadyMs() >= this.retriedMs + JOURNAL_RETRY_MS) {
-      this.retriedMs = core.steadyMs();
-      core.records.retry();
+    const { dispatcher } = this;
+    dispatcher.followClock();
+    if (dispatcher.now() >= this.lastLogged)
+      dispatcher.setAlarm('clock', undefined, undefined, 'the clock has passed the last entry of the journal');
+    if (dispatcher.steadyMs() >= this.retriedMs + JOURNAL_RETRY_MS) {
+      this.retriedMs = dispatcher.steadyMs();
+      dispatcher.records.retry();
     }
     this.voices.tidy();
-    core.settle();
-    this.aircheck.tick(core.steadyMs());
-    this.playout.tick(core.steadyMs());
-    this.desk.tick();
-    this.routine.tick();
-    core.settle();
+    dispatcher.settle();
+    this.aircheck.tick(dispatcher.steadyMs());
+    this.playout.tick(dispatcher.steadyMs());
+    this.capInbox.tick();
+    this.duties.tick();
+    dispatcher.settle();
   }
 
   /** Takes the rules and the sounds. Devices, feeds and other equipment stay as they were opened. */
-  configure(config: Config, sounds: Sounds): void {
-    this.core.config = config;
-    this.playout.sounds = sounds;
-    this.core.station.configure(config.station, this.plantOf(config, sounds), this.core.now());
+  configure(config: Config, stationAudio: StationAudio): void {
+    this.dispatcher.config = config;
+    this.playout.stationAudio = stationAudio;
+    this.dispatcher.station.configure(config.station, this.installationOf(config, stationAudio), this.dispatcher.now());
     for (const input of this.inputs)
       input.watch.silenceMs = config.inputs.find(({ name }) => name === input.name)?.silenceMs ?? 0;
   }
 
   /** Starts nothing more, and closes what is on air. Tick on while `isOnAir`, then call `close`. */
   stop(): void {
-    this.core.station.stop();
-    this.core.settle();
+    this.dispatcher.station.stop();
+    this.dispatcher.settle();
   }
 
   close(reason: string): void {
     for (const input of this.inputs) input.interrupt();
-    this.desk.close();
+    this.capInbox.close();
     this.voices.close();
     this.unkey(() => this.playout.abandon());
-    this.core.log({ type: 'system', what: 'stop', reason });
-    this.core.settle();
+    this.dispatcher.log({ type: 'system', what: 'stop', reason });
+    this.dispatcher.settle();
   }
 
-  private plantOf({ output, feeds }: Config, { before, after, rate, attentionSeconds }: Sounds): Plant {
+  private installationOf(
+    { output, feeds }: Config,
+    { before, after, rate, attentionSeconds }: StationAudio,
+  ): Installation {
     const [beforeMs, tailMs] = [before, after].map((samples) => ((samples?.length ?? 0) / rate) * SECOND_MS);
     return {
       hasOutput: output !== undefined,
       hasFeeds: feeds.length > 0,
-      leadMs: this.around.equipment.leadMs + beforeMs,
+      leadMs: this.connections.equipment.leadMs + beforeMs,
       attentionMs: attentionSeconds * SECOND_MS,
       tailMs,
     };
   }
 
-  private perform(deed: Deed): void {
-    const { core, playout, voices } = this;
-    switch (deed.type) {
+  private perform(action: BoxAction): void {
+    const { dispatcher, playout, voices } = this;
+    switch (action.type) {
       case 'air':
-        return playout.start(deed.airing, voices.forAir(deed.airing.entry.alert), () => this.key(deed.airing));
+        return playout.start(action.airing, voices.forAir(action.airing.entry.alert), () => this.key(action.airing));
       case 'close':
-        return playout.close(deed.airing, () => this.key(deed.airing));
+        return playout.close(action.airing, () => this.key(action.airing));
       case 'cut':
         return playout.cut();
       case 'finish':
-        return voices.finish(deed.alert);
+        return voices.finish(action.alert);
       case 'fetch':
-        return this.desk.fetch(deed.alert);
+        return this.capInbox.fetch(action.alert);
       case 'poll':
-        return void core.track((this.around.poll?.() ?? Promise.resolve()).then(() => core.station.polled(deed.alert)));
+        return void dispatcher.track(
+          (this.connections.poll?.() ?? Promise.resolve()).then(() => dispatcher.station.polled(action.alert)),
+        );
     }
   }
 
   private key(airing: Airing): number {
     const {
-      core,
-      around: { equipment },
+      dispatcher,
+      connections: { equipment },
     } = this;
     this.keyed = airing;
-    this.aircheck.record(core.records.recording(airing.entry.alert, 'aired', core.rate));
-    equipment.airStart({ ...airing.entry, time: new Date(core.now()).toISOString() });
+    this.aircheck.record(dispatcher.records.recording(airing.entry.alert, 'aired', dispatcher.rate));
+    equipment.airStart({ ...airing.entry, time: new Date(dispatcher.now()).toISOString() });
     return equipment.leadMs;
   }
 
   private unkey(then: () => void): void {
     this.aircheck.stop();
     if (this.keyed)
-      this.around.equipment.airEnd({
+      this.connections.equipment.airEnd({
         ...this.keyed.entry,
         phase: 'end',
-        time: new Date(this.core.now()).toISOString(),
+        time: new Date(this.dispatcher.now()).toISOString(),
       });
     this.keyed = undefined;
     then();
@@ -225,7 +237,7 @@ export class Box {
 
   /** Whatever the playout reports is in the journal before it goes on. */
   private settled<T>(result: T): T {
-    this.core.settle();
+    this.dispatcher.settle();
     return result;
   }
 }

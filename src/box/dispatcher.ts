@@ -4,10 +4,10 @@ import { formatDuration, SECOND_MS } from '../same/time.js';
 import type { Action } from '../station/actions.js';
 import type { AlarmKind } from '../station/alarms.js';
 import type { Entry, EntryBody } from '../station/entries.js';
-import type { Plant } from '../station/state.js';
+import type { Installation } from '../station/state.js';
 import { Station } from '../station/station.js';
 import type { Config } from '../config/config.js';
-import { Records } from './records/record-keeper.js';
+import { RecordKeeper } from './records/record-keeper.js';
 
 const CLOCK_STEP_MS = 2 * SECOND_MS;
 
@@ -18,11 +18,11 @@ export interface Clock {
   steadyMs(): number;
 }
 
-export type Deed = Exclude<Action, { type: 'log' }>;
+export type BoxAction = Exclude<Action, { type: 'log' }>;
 
-export class Core {
+export class Dispatcher {
   readonly station: Station;
-  readonly records: Records;
+  readonly records: RecordKeeper;
   readonly rate: number;
   readonly listeners = new Set<(entry: Entry) => void>();
   /** Work that is not yet done, such as speech. A rehearsal's clock stands still for it. */
@@ -32,13 +32,13 @@ export class Core {
 
   constructor(
     public config: Config,
-    plant: Plant,
+    installation: Installation,
     journal: Journal,
     private readonly clock: Clock,
-    private readonly perform: (deed: Deed) => void,
+    private readonly perform: (action: BoxAction) => void,
   ) {
-    this.station = new Station(config.station, plant);
-    this.records = new Records(journal, (kind, subject, reason) => this.setAlarm(kind, subject, reason));
+    this.station = new Station(config.station, installation);
+    this.records = new RecordKeeper(journal, (kind, subject, reason) => this.setAlarm(kind, subject, reason));
     this.rate = config.devices.rate;
     this.offsetMs = clock.wallMs() - clock.steadyMs();
   }

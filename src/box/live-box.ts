@@ -9,7 +9,7 @@ import { openEquipment, type Equipment } from '../outputs/index.js';
 import { messageOf } from '../same/errors.js';
 import { SECOND_MS } from '../same/time.js';
 import type { Entry } from '../station/entries.js';
-import { loadSounds, type Sounds } from './air/station-audio.js';
+import { loadStationAudio, type StationAudio } from './air/station-audio.js';
 import { Box } from './box.js';
 import type { Config } from '../config/config.js';
 import { loadConfig } from '../config/load.js';
@@ -37,7 +37,7 @@ function wiringOf({ inputs, devices, output, data, feeds, equipment, console }: 
   };
 }
 
-export class Live {
+export class LiveBox {
   readonly box: Box;
   private readonly equipment: Equipment;
   private readonly feeds: Feed[];
@@ -48,7 +48,7 @@ export class Live {
 
   private constructor(
     config: Config,
-    sounds: Sounds,
+    stationAudio: StationAudio,
     readonly journal: Journal,
     onEntry: (entry: Entry) => void,
     openChain: OpenChain,
@@ -58,7 +58,7 @@ export class Live {
       timezone: config.station.timezone,
       partNames: config.station.partNames,
       failed: (reason) =>
-        queueMicrotask(() => this.box.core.log({ type: 'system', what: 'equipment-failure', reason })),
+        queueMicrotask(() => this.box.dispatcher.log({ type: 'system', what: 'equipment-failure', reason })),
     });
     // The chain needs the box's listeners, and the box the chain's output.
     const output = (): Air => this.chain.air;
@@ -72,7 +72,7 @@ export class Live {
     };
     const clock = { wallMs: () => Date.now(), steadyMs: () => performance.now() };
     const poll = (): Promise<unknown> => Promise.allSettled(this.feeds.map((feed) => feed.pollNow()));
-    const box = (this.box = new Box(config, sounds, { clock, journal, air, equipment: this.equipment, poll }));
+    const box = (this.box = new Box(config, stationAudio, { clock, journal, air, equipment: this.equipment, poll }));
     box.panel.onEntry(onEntry);
     box.panel.onEntry((entry) => this.equipment.publish(entry));
     this.chain = openChain({
@@ -88,14 +88,17 @@ export class Live {
   }
 
   /** With `simulated`, no sound card is touched. */
-  static async start(config: Config, onEntry: (entry: Entry) => void, simulated?: OpenChain): Promise<Live> {
+  static async start(config: Config, onEntry: (entry: Entry) => void, simulated?: OpenChain): Promise<LiveBox> {
     const usesCards = !simulated && (config.output || config.inputs.some(({ source }) => 'device' in source));
-    const [sounds] = await Promise.all([loadSounds(config), usesCards && checkBackend(config.devices.backend)]);
-    const live = new Live(config, sounds, Journal.open(config.data), onEntry, simulated ?? openAudioChain);
+    const [stationAudio] = await Promise.all([
+      loadStationAudio(config),
+      usesCards && checkBackend(config.devices.backend),
+    ]);
+    const live = new LiveBox(config, stationAudio, Journal.open(config.data), onEntry, simulated ?? openAudioChain);
     try {
       live.control = await openControl(config.data, live.box.panel);
     } catch (error) {
-      live.box.core.log({
+      live.box.dispatcher.log({
         type: 'system',
         what: 'control',
         reason: `commands cannot reach the box: ${messageOf(error)}`,
@@ -107,7 +110,7 @@ export class Live {
   /** Resolves once every device either works or has its alarm. */
   async ready(): Promise<void> {
     const {
-      core: { station, config },
+      dispatcher: { station, config },
       inputs,
     } = this.box;
     const known = (): boolean =>
@@ -115,13 +118,13 @@ export class Live {
       (!config.output || station.view.outputUp || station.alarms.find('output-down') !== undefined);
     for (const deadline = performance.now() + READY_WAIT_MS; !known() && !this.stopped && performance.now() < deadline;)
       await sleep(TICK_MS / 5);
-    this.box.core.settle();
+    this.box.dispatcher.settle();
   }
 
   async reload(): Promise<void> {
-    const { core } = this.box;
+    const { dispatcher } = this.box;
     try {
-      const [old, read] = [core.config, loadConfig(core.config.file)];
+      const [old, read] = [dispatcher.config, loadConfig(dispatcher.config.file)];
       const [was, is] = [old, read].map(wiringOf);
       const unchanged = Object.keys(was).filter((key) => !isDeepStrictEqual(was[key], is[key]));
       const { devices, output, data, feeds, equipment, console } = old;
@@ -139,19 +142,19 @@ export class Live {
         .flatMap((rule) => rule.inputs ?? [])
         .find((name) => ![...config.inputs, ...feeds].some((source) => source.name === name));
       if (stray) throw new Error(`a rule names the input "${stray}", which needs a restart`);
-      this.box.configure(config, await loadSounds(config));
-      core.log({
+      this.box.configure(config, await loadStationAudio(config));
+      dispatcher.log({
         type: 'system',
         what: 'reload',
         reason: `the new rules are in force${unchanged.length > 0 ? `; changes to ${unchanged.join(', ')} wait for a restart` : ''}`,
       });
-      core.setAlarm('configuration', undefined, undefined, 'the file is good again');
+      dispatcher.setAlarm('configuration', undefined, undefined, 'the file is good again');
     } catch (error) {
-      core.log({ type: 'system', what: 'reload', reason: `the old rules stay in force: ${messageOf(error)}` });
-      core.setAlarm(
+      dispatcher.log({ type: 'system', what: 'reload', reason: `the old rules stay in force: ${messageOf(error)}` });
+      dispatcher.setAlarm(
         'configuration',
         undefined,
-        `${core.config.file} was refused, and would stop the next start: ${messageOf(error)}`,
+        `${dispatcher.config.file} was refused, and would stop the next start: ${messageOf(error)}`,
       );
     }
   }
@@ -162,7 +165,7 @@ export class Live {
   }
 
   private tick(): void {
-    const { station, config } = this.box.core;
+    const { station, config } = this.box.dispatcher;
     this.box.tick();
     this.equipment.setHealthy((!config.output || station.view.outputUp) && !station.alarms.find('programme-down'));
   }
@@ -178,7 +181,7 @@ export class Live {
     await this.chain.close();
     this.box.close(reason);
     await this.equipment.close();
-    this.box.core.settle();
+    this.box.dispatcher.settle();
     this.journal.close();
     if (this.journal.fault) throw new Error(`entries were lost: ${this.journal.fault}`);
   }

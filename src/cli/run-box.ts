@@ -1,7 +1,7 @@
 // Runs a box as a process: its output, its signals and its console.
 import { createWriteStream } from 'node:fs';
 import type { Config } from '../config/config.js';
-import { Live, type OpenChain } from '../box/live-box.js';
+import { LiveBox, type OpenChain } from '../box/live-box.js';
 import { messageOf } from '../same/errors.js';
 import type { Listening } from '../web/serve.js';
 import { entryLine } from './print.js';
@@ -34,8 +34,8 @@ function stopRequest(): Promise<string> {
 }
 
 /** A console that cannot start never keeps the box from relaying. */
-async function openConsole(live: Live, demo: boolean): Promise<Listening | undefined> {
-  const { core, panel } = live.box;
+async function openConsole(live: LiveBox, demo: boolean): Promise<Listening | undefined> {
+  const { dispatcher, panel } = live.box;
   try {
     const { serve } = await import('../web/serve.js');
     return await serve({
@@ -43,12 +43,12 @@ async function openConsole(live: Live, demo: boolean): Promise<Listening | undef
       journal: live.journal,
       demo,
       get config() {
-        return core.config;
+        return dispatcher.config;
       },
     });
   } catch (error) {
     const reason = `the console is off until the next start: ${messageOf(error)}`;
-    core.log({ type: 'system', what: 'console', reason });
+    dispatcher.log({ type: 'system', what: 'console', reason });
     console.error(`endec: ${reason}`);
   }
 }
@@ -63,7 +63,7 @@ export async function runBox(
   if (hasConsole) await import('../web/serve.js').catch(() => undefined);
   const print = printer();
   const stopping = stopRequest();
-  const starting = Live.start(config, (entry) => print(entryLine(entry, config, json)), simulated);
+  const starting = LiveBox.start(config, (entry) => print(entryLine(entry, config, json)), simulated);
   if (!simulated)
     process.on(
       'SIGHUP',

@@ -2,7 +2,15 @@
 import { parseHeader } from '../same/header.js';
 import { printable } from '../same/text.js';
 import { formatDuration } from '../same/time.js';
-import type { Note, Receipt, Report, RequiredRelay, Sent, SourceWeek, Transmission } from '../station/compliance.js';
+import type {
+  Note,
+  Reception,
+  Report,
+  RequiredRelay,
+  OwnTest,
+  SourceWeek,
+  LoggedTransmission,
+} from '../station/compliance.js';
 import { localTime } from './wording.js';
 
 /** A line's indent or label, and the text that is wrapped after it. */
@@ -12,7 +20,7 @@ type Clock = (time: string) => string;
 const PAGE_COLUMNS = 80;
 const STATUS_COLUMNS = 14;
 const MAX_LEAD_COLUMNS = 40;
-const STATUS: Record<(SourceWeek | Sent | RequiredRelay)['status'], string> = {
+const STATUS: Record<(SourceWeek | OwnTest | RequiredRelay)['status'], string> = {
   received: 'received',
   sent: 'sent',
   relayed: 'relayed',
@@ -41,11 +49,11 @@ const section = (title: string, lines: Line[]): Line[] => [
   ...(lines.length > 0 ? lines : [['  ', 'None.'] as Line]),
 ];
 
-function received({ event, time, header }: Receipt, at: Clock): string {
+function received({ event, time, header }: Reception, at: Clock): string {
   return `${event} ${at(time)} from ${parseHeader(header).sender || 'no sender'}`;
 }
 
-function sent({ event, time, input, outcome }: Transmission, at: Clock): string {
+function sent({ event, time, input, outcome }: LoggedTransmission, at: Clock): string {
   return `${event} ${at(time)}${input ? ` from ${input}` : ''}${outcome === 'complete' ? '' : `, ${outcome.toUpperCase()}`}`;
 }
 

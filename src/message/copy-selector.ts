@@ -1,5 +1,5 @@
 // The voice as it goes to air: from the copy that was decided on, and from another input's copy if that one fails.
-import type { Voice } from './voice-track.js';
+import type { VoiceTrack } from './voice-track.js';
 
 /** Silence this long is a failure, if another copy has gone on speaking. */
 const STALL_SECONDS = 5;
@@ -10,16 +10,16 @@ const MISALIGNMENT_SECONDS = 2;
 /** Repeated at a change of source, so that no word is lost. */
 const OVERLAP_SECONDS = 0.5;
 
-export class Message {
+export class CopySelector {
   private cursor = 0;
 
   constructor(
-    private voice: Voice,
-    private readonly standbys: () => Voice[] = () => [],
-    private readonly switched?: (to: Voice) => void,
+    private voice: VoiceTrack,
+    private readonly standbys: () => VoiceTrack[] = () => [],
+    private readonly switched?: (to: VoiceTrack) => void,
   ) {}
 
-  get source(): Voice {
+  get source(): VoiceTrack {
     return this.voice;
   }
 

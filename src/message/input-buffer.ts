@@ -4,15 +4,15 @@ import type { SpanEvent } from '../modem/events.js';
 /** From the first burst of the longest header until it can be reported as recovered, with room to spare. */
 const KEEP_SECONDS = 40;
 
-export interface Span {
+export interface SignalSpan {
   kind: SpanEvent['kind'];
   from: number;
   /** Infinity while it lasts. */
   to: number;
 }
 
-export class History {
-  spans: Span[] = [];
+export class InputBuffer {
+  spans: SignalSpan[] = [];
   private readonly ring: Float32Array;
   private length = 0;
 
@@ -49,7 +49,7 @@ export class History {
   }
 
   /** Those that touch a stretch of time. */
-  spansIn(from: number, to: number): Span[] {
+  spansIn(from: number, to: number): SignalSpan[] {
     return this.spans.filter((span) => span.from < to && span.to > from);
   }
 }

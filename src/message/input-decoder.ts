@@ -7,9 +7,9 @@ import {
   type ReceiverEvent,
 } from '../modem/events.js';
 import { Receiver } from '../modem/receiver.js';
-import type { Voice } from './voice-track.js';
-import { Capture, type CaptureSettings } from './voice-extractor.js';
-import { History } from './input-buffer.js';
+import type { VoiceTrack } from './voice-track.js';
+import { VoiceExtractor, type VoiceSettings } from './voice-extractor.js';
+import { InputBuffer } from './input-buffer.js';
 
 /** Voice is taken this far behind capture, so that a burst or tone is known before it could air. */
 const LAG_SECONDS = SPAN_LAG_SECONDS + 0.15;
@@ -17,36 +17,36 @@ const LAG_SECONDS = SPAN_LAG_SECONDS + 0.15;
 const BEFORE_SECONDS = 0.5;
 const AFTER_SECONDS = 3.5;
 
-export interface Opened extends CaptureSettings {
+export interface OpenedMessage extends VoiceSettings {
   alert: string;
-  voice: Voice;
+  voice: VoiceTrack;
   /** Takes the input's audio as it was heard. */
   heard: { write(samples: Float32Array): void; close(): void };
 }
 
-export interface ListenerHost {
-  header(event: HeaderEvent): Opened;
+export interface InputDecoderHost {
+  header(event: HeaderEvent): OpenedMessage;
   signal(event: AttentionEvent | EomEvent, alert?: string): void;
 }
 
-interface Following extends Opened {
-  capture: Capture;
+interface FollowedMessage extends OpenedMessage {
+  extractor: VoiceExtractor;
   recordedTo: number;
   recordUntil?: number;
 }
 
-export class Listener {
-  private readonly history: History;
+export class InputDecoder {
+  private readonly buffer: InputBuffer;
   private receiver: Receiver;
   /** When the present receiver was started. */
   private origin = 0;
-  private following: Following[] = [];
+  private following: FollowedMessage[] = [];
 
   constructor(
     readonly rate: number,
-    private readonly host: ListenerHost,
+    private readonly host: InputDecoderHost,
   ) {
-    this.history = new History(rate);
+    this.buffer = new InputBuffer(rate);
     this.receiver = new Receiver(rate);
   }
 
@@ -57,14 +57,14 @@ export class Listener {
   get lamps(): { header: boolean; tone: boolean } {
     return {
       header: this.open.length > 0,
-      tone: this.history.spans.some(({ kind, to }) => kind !== 'burst' && to === Infinity),
+      tone: this.buffer.spans.some(({ kind, to }) => kind !== 'burst' && to === Infinity),
     };
   }
 
   push(samples: Float32Array): void {
     for (let start = 0; start < samples.length; start += this.rate) {
       const piece = samples.subarray(start, start + this.rate);
-      this.history.push(piece);
+      this.buffer.push(piece);
       for (const event of this.receiver.push(piece)) this.take(event);
       this.follow();
     }
@@ -72,29 +72,29 @@ export class Listener {
 
   /** The input has stopped. An EAN stays open for its return; any other message ends, since its EOM could pass unheard. */
   interrupt(): void {
-    const { seconds } = this.history;
+    const { seconds } = this.buffer;
     for (const event of this.receiver.flush()) this.take(event);
     this.receiver = new Receiver(this.rate);
     this.origin = seconds;
     for (const item of this.following) {
-      if (!item.voice.endless) item.capture.closeAt(seconds, 'lost');
-      item.capture.advance(seconds);
-      item.capture.skipTo(seconds);
+      if (!item.voice.endless) item.extractor.closeAt(seconds, 'lost');
+      item.extractor.advance(seconds);
+      item.extractor.skipTo(seconds);
       item.voice.broken = item.voice.ending !== 'eom';
       if (item.voice.ending) item.recordUntil = seconds;
     }
     this.follow();
   }
 
-  private get open(): Following[] {
+  private get open(): FollowedMessage[] {
     return this.following.filter(({ voice }) => !voice.ending);
   }
 
   private take(relative: ReceiverEvent): void {
     const event = { ...relative, at: relative.at + this.origin };
-    if (event.type === 'span') this.history.mark(event);
+    if (event.type === 'span') this.buffer.mark(event);
     if (event.type === 'attention' || event.type === 'eom') this.host.signal(event, this.open.at(-1)?.alert);
-    if (event.type === 'eom') for (const { capture } of this.open) capture.closeAt(event.at, 'eom');
+    if (event.type === 'eom') for (const { extractor } of this.open) extractor.closeAt(event.at, 'eom');
     if (event.type === 'header') this.begin(event);
   }
 
@@ -102,20 +102,20 @@ export class Listener {
     const opened = this.host.header(event);
     // A lone burst may be crosstalk. It is cut out of an open message, which goes on.
     const closes = event.validation === 'unverified' ? [] : this.open.filter(({ voice }) => !voice.endless);
-    for (const { capture } of closes) capture.closeAt(event.at, 'closed');
+    for (const { extractor } of closes) extractor.closeAt(event.at, 'closed');
     this.following.push({
       ...opened,
-      capture: new Capture(event, this.history, opened.voice, opened),
+      extractor: new VoiceExtractor(event, this.buffer, opened.voice, opened),
       recordedTo: event.at - BEFORE_SECONDS,
     });
   }
 
   private follow(): void {
-    const { seconds } = this.history;
+    const { seconds } = this.buffer;
     for (const item of this.following) {
       if (seconds > this.origin && !item.voice.ending) item.voice.broken = false;
-      item.capture.advance(seconds - LAG_SECONDS);
-      item.heard.write(this.history.read(item.recordedTo, seconds));
+      item.extractor.advance(seconds - LAG_SECONDS);
+      item.heard.write(this.buffer.read(item.recordedTo, seconds));
       item.recordedTo = seconds;
       if (item.voice.ending) item.recordUntil ??= seconds + (item.voice.ending === 'eom' ? AFTER_SECONDS : 0);
       if (seconds < (item.recordUntil ?? Infinity)) continue;

@@ -6,8 +6,8 @@
 import { Resampler } from '../audio/resample.js';
 import type { HeaderEvent } from '../modem/events.js';
 import { BAUD, BURSTS, PREAMBLE_BYTES } from '../modem/signal.js';
-import type { Ending, Voice } from './voice-track.js';
-import type { History } from './input-buffer.js';
+import type { Ending, VoiceTrack } from './voice-track.js';
+import type { InputBuffer } from './input-buffer.js';
 import { Leveller } from './leveller.js';
 import { FRAME_SECONDS, SoundMeter } from './sound-meter.js';
 
@@ -29,20 +29,20 @@ const OVERHEAD_SECONDS = 35;
 const KEEP_START_SNR_DB = 15;
 const KEEP_END_SNR_DB = 30;
 
-export interface CaptureSettings {
+export interface VoiceSettings {
   levelDbfs: number;
   limitSeconds: number;
 }
 
-interface Reading {
+interface Baseline {
   meter: SoundMeter;
   /** The input's DC offset. */
   offset: number;
   headersEnd: number;
 }
 
-export class Capture {
-  private reading?: Reading;
+export class VoiceExtractor {
+  private baseline?: Baseline;
   private cursor = 0;
   private closing?: { at: number; ending: Ending };
   /** While looking for the start of the voice: from where, and how many frames in a row have sounded. */
@@ -55,12 +55,12 @@ export class Capture {
 
   constructor(
     private readonly header: HeaderEvent,
-    private readonly history: History,
-    readonly voice: Voice,
-    private readonly settings: CaptureSettings,
+    private readonly buffer: InputBuffer,
+    readonly voice: VoiceTrack,
+    private readonly settings: VoiceSettings,
   ) {
     this.leveller = new Leveller(header.levelDbfs, settings.levelDbfs);
-    this.resampler = new Resampler(history.rate, voice.rate);
+    this.resampler = new Resampler(buffer.rate, voice.rate);
   }
 
   closeAt(at: number, ending: Ending): void {
@@ -71,10 +71,10 @@ export class Capture {
   advance(known: number): void {
     const { voice, settings } = this;
     const until = Math.min(known, this.closing?.at ?? Infinity);
-    const reading = (this.reading ??= this.afterHeaders(until));
-    while (reading && !voice.ending && this.cursor + FRAME_SECONDS <= until) {
-      this.takeFrame(reading);
-      const elapsed = this.cursor - reading.headersEnd - (voice.announced ? OVERHEAD_SECONDS : 0);
+    const baseline = (this.baseline ??= this.afterHeaders(until));
+    while (baseline && !voice.ending && this.cursor + FRAME_SECONDS <= until) {
+      this.takeFrame(baseline);
+      const elapsed = this.cursor - baseline.headersEnd - (voice.announced ? OVERHEAD_SECONDS : 0);
       if (!voice.endless && Math.max(elapsed, (voice.end - voice.start) / voice.rate) >= settings.limitSeconds)
         this.finish('closed');
     }
@@ -89,15 +89,15 @@ export class Capture {
 
   private finish(ending: Ending): void {
     this.emit();
-    const trims = !this.buried && (this.reading?.meter.snrDb ?? Infinity) >= KEEP_END_SNR_DB;
+    const trims = !this.buried && (this.baseline?.meter.snrDb ?? Infinity) >= KEEP_END_SNR_DB;
     this.voice.finish(ending, trims ? HANG_SECONDS : Infinity);
   }
 
   /** Nothing until it is sure that neither another header burst nor the EOM follows directly. */
-  private afterHeaders(until: number): Reading | undefined {
-    const { header, history } = this;
+  private afterHeaders(until: number): Baseline | undefined {
+    const { header, buffer } = this;
     const burstSeconds = (8 * (PREAMBLE_BYTES + header.header.length)) / BAUD;
-    const spans = history.spansIn(header.at + GUARD_SECONDS, until);
+    const spans = buffer.spansIn(header.at + GUARD_SECONDS, until);
     const tone = spans.find(({ kind, from }) => kind !== 'burst' && from > header.at);
     const lastStart = Math.min(tone?.from ?? Infinity, header.at + (BURSTS - 1) * (burstSeconds + MAX_PAUSE_SECONDS));
     const bursts = spans
@@ -109,17 +109,17 @@ export class Capture {
     );
     if (!tone && until < headersEnd + MAX_PAUSE_SECONDS) return undefined;
 
-    const whole = history.read(header.at, headersEnd);
+    const whole = buffer.read(header.at, headersEnd);
     const offset = whole.reduce((sum, sample) => sum + sample, 0) / (whole.length || 1);
     const pauses: Float32Array[] = [];
     for (let at = header.at + burstSeconds; at < headersEnd; at += FRAME_SECONDS)
       if (this.spansAt(at).length === 0) pauses.push(this.frameAt(at, offset));
     this.cursor = headersEnd;
     this.search = { from: headersEnd, afterTone: false, run: 0 };
-    return { meter: new SoundMeter(history.rate, header, pauses), offset, headersEnd };
+    return { meter: new SoundMeter(buffer.rate, header, pauses), offset, headersEnd };
   }
 
-  private takeFrame({ meter, offset }: Reading): void {
+  private takeFrame({ meter, offset }: Baseline): void {
     const at = this.cursor;
     this.cursor += FRAME_SECONDS;
     const spans = this.spansAt(at);
@@ -145,7 +145,7 @@ export class Capture {
   }
 
   /** Once the voice is found, steps back to take it from its start. */
-  private look(search: NonNullable<Capture['search']>, sounds: boolean, meter: SoundMeter): void {
+  private look(search: NonNullable<VoiceExtractor['search']>, sounds: boolean, meter: SoundMeter): void {
     search.run = sounds ? search.run + 1 : 0;
     const noisy = meter.snrDb < KEEP_START_SNR_DB;
     const overdue = this.cursor - search.from > MAX_WAIT_AFTER_TONE_SECONDS && !meter.isClean;
@@ -163,11 +163,11 @@ export class Capture {
     this.heldSounds = sounds;
   }
 
-  private spansAt(at: number): History['spans'] {
-    return this.history.spansIn(at - GUARD_SECONDS, at + FRAME_SECONDS + GUARD_SECONDS);
+  private spansAt(at: number): InputBuffer['spans'] {
+    return this.buffer.spansIn(at - GUARD_SECONDS, at + FRAME_SECONDS + GUARD_SECONDS);
   }
 
   private frameAt(at: number, offset: number): Float32Array {
-    return this.history.read(at, at + FRAME_SECONDS).map((sample) => (Number.isFinite(sample) ? sample - offset : 0));
+    return this.buffer.read(at, at + FRAME_SECONDS).map((sample) => (Number.isFinite(sample) ? sample - offset : 0));
   }
 }

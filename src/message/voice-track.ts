@@ -7,7 +7,7 @@ const ENDLESS_KEEP_SECONDS = 180;
 /** `eom`: its source closed it. `lost`: its input failed. `closed`: we stopped waiting for its EOM. */
 export type Ending = 'eom' | 'lost' | 'closed';
 
-export class Voice {
+export class VoiceTrack {
   /** A tone or some other sound has shown that a message follows the header. */
   announced = false;
   ending?: Ending;
@@ -28,8 +28,8 @@ export class Voice {
 
   constructor(readonly rate: number) {}
 
-  static whole(samples: Float32Array, rate: number): Voice {
-    const voice = new Voice(rate);
+  static whole(samples: Float32Array, rate: number): VoiceTrack {
+    const voice = new VoiceTrack(rate);
     voice.append(samples, true);
     voice.finish('eom');
     return voice;

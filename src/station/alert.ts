@@ -50,10 +50,10 @@ export interface Alert {
   standbys: string[];
 }
 
-type Origin = Pick<Alert, 'id' | 'source' | 'header'> &
+type AlertOrigin = Pick<Alert, 'id' | 'source' | 'header'> &
   Partial<Pick<Alert, 'input' | 'text' | 'validation' | 'doubt' | 'reference' | 'audio'>>;
 
-export function newAlert(settings: StationSettings, origin: Origin, now: number): Alert {
+export function newAlert(settings: StationSettings, origin: AlertOrigin, now: number): Alert {
   const fields = parseHeader(origin.header);
   const window = headerWindow(fields, now);
   const waitsForDay = fields.event === 'RMT' && origin.source !== 'own';

@@ -10,14 +10,14 @@ import type { StationSettings } from './settings.js';
 
 export type Note = NoteEntry & { time: string };
 
-export interface Receipt {
+export interface Reception {
   time: string;
   input: string;
   event: string;
   header: string;
 }
 
-export interface Transmission {
+export interface LoggedTransmission {
   time: string;
   event: string;
   header: string;
@@ -35,22 +35,22 @@ export interface SourceWeek {
   input: string;
   status: 'received' | Shortfall;
   /** The week's first test, or failing that its first real alert. */
-  receipt?: Receipt;
+  receipt?: Reception;
   notes: Note[];
 }
 
-export interface Sent {
+export interface OwnTest {
   status: 'sent' | 'not-required' | Shortfall;
   /** The test, or what took its place. */
-  transmission?: Transmission;
+  transmission?: LoggedTransmission;
 }
 
 /** An RMT, NPT or EAN, with all its copies. */
 export interface RequiredRelay {
   event: string;
   header: string;
-  receipts: Receipt[];
-  transmission?: Transmission;
+  receipts: Reception[];
+  transmission?: LoggedTransmission;
   /** From the first receipt to the start of the relay. */
   delayMs?: number;
   status: 'relayed' | 'late' | 'originated' | 'not-relayed' | 'pending' | 'not-required';
@@ -63,12 +63,12 @@ export interface Report {
   timezone: string;
   period: Period;
   made: string;
-  weeks: { week: string; sources: SourceWeek[]; ownTest: Sent }[];
+  weeks: { week: string; sources: SourceWeek[]; ownTest: OwnTest }[];
   /** In a month's report. */
-  monthlyTest?: Sent;
+  monthlyTest?: OwnTest;
   required: RequiredRelay[];
   /** Everything that aired in the period. */
-  transmissions: Transmission[];
+  transmissions: LoggedTransmission[];
   alarms: { kind: string; subject?: string; count: number; first: string; reason: string }[];
   notes: Note[];
 }
@@ -102,7 +102,7 @@ function shortfall(period: Period, began: number, now: number): Shortfall {
 }
 
 /** A lone burst or a rejected document shows nothing about a source. */
-function receiptsIn(entries: Entry[]): Receipt[] {
+function receiptsIn(entries: Entry[]): Reception[] {
   return entries.flatMap((entry) => {
     const sound =
       (entry.type === 'header' && entry.validation !== 'unverified') ||
@@ -113,14 +113,14 @@ function receiptsIn(entries: Entry[]): Receipt[] {
   });
 }
 
-function transmissionsIn(entries: Entry[]): Transmission[] {
-  const all: Transmission[] = [];
-  const open = new Map<string, Transmission>();
+function transmissionsIn(entries: Entry[]): LoggedTransmission[] {
+  const all: LoggedTransmission[] = [];
+  const open = new Map<string, LoggedTransmission>();
   for (const entry of entries) {
     if (entry.type !== 'transmit') continue;
     const { time, header, input, alert } = entry;
     if (entry.phase === 'start') {
-      const transmission: Transmission = {
+      const transmission: LoggedTransmission = {
         time,
         event: parseHeader(header).event,
         header,
@@ -172,7 +172,7 @@ export function silentSources(
 }
 
 /** The RMT and NPT replace the RWT, and the NPT the RMT. A real activation replaces either, the RMT only if it had a message. */
-function testSent(transmissions: Transmission[], period: Period, otherwise: Sent['status']): Sent {
+function testSent(transmissions: LoggedTransmission[], period: Period, otherwise: OwnTest['status']): OwnTest {
   const whole = transmissions.filter(within(period)).filter(({ outcome }) => outcome === 'complete');
   const weekly = period.kind === 'week';
   const transmission =
@@ -183,7 +183,7 @@ function testSent(transmissions: Transmission[], period: Period, otherwise: Sent
 }
 
 /** When the relay must have begun; undefined if there need be none. */
-function deadline(station: StationSettings, { time, header, input }: Receipt): number | undefined {
+function deadline(station: StationSettings, { time, header, input }: Reception): number | undefined {
   const { mandatory, limitMs } = verdictFor(station, parseHeader(header), input);
   if (!mandatory) return undefined;
   const received = Date.parse(time);
@@ -193,10 +193,13 @@ function deadline(station: StationSettings, { time, header, input }: Receipt): n
 
 function requiredRelays(
   entries: Entry[],
-  transmissions: Transmission[],
+  transmissions: LoggedTransmission[],
   { station, period, now }: ReportScope,
 ): RequiredRelay[] {
-  const copies = new Map<string, { receipts: Receipt[]; aired: Transmission[]; reason?: string; alert?: string }>();
+  const copies = new Map<
+    string,
+    { receipts: Reception[]; aired: LoggedTransmission[]; reason?: string; alert?: string }
+  >();
   for (const item of [...receiptsIn(entries), ...transmissions].filter(({ event }) => REQUIRED.includes(event))) {
     const key = identity(item.header);
     const copy = copies.get(key) ?? { receipts: [], aired: [] };

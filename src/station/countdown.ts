@@ -2,7 +2,7 @@
 import { MINUTE_MS, SECOND_MS } from '../same/time.js';
 import type { Alert } from './alert.js';
 import { signOnAfter } from './daytime.js';
-import type { Lineup } from './state.js';
+import type { StationState } from './state.js';
 
 const BYTE_MS = 8 * 1.92;
 const PREAMBLE_BYTES = 16;
@@ -15,17 +15,17 @@ function threeBurstsMs(characters: number): number {
   return 3 * ((PREAMBLE_BYTES + characters) * BYTE_MS + SECOND_MS);
 }
 
-function openingMs({ plant }: Lineup, alert: Alert): number {
-  return plant.leadMs + threeBurstsMs(alert.header.length) + SLACK_MS;
+function openingMs({ installation }: StationState, alert: Alert): number {
+  return installation.leadMs + threeBurstsMs(alert.header.length) + SLACK_MS;
 }
 
-function airtimeMs(lineup: Lineup, alert: Alert): number {
-  const voiceMs = alert.verdict.voice ? (alert.voiceMs ?? lineup.settings.voiceLimitMs) : 0;
+function airtimeMs(station: StationState, alert: Alert): number {
+  const voiceMs = alert.verdict.voice ? (alert.voiceMs ?? station.settings.voiceLimitMs) : 0;
   return (
-    openingMs(lineup, alert) +
-    (voiceMs > 0 ? lineup.plant.attentionMs + voiceMs : 0) +
+    openingMs(station, alert) +
+    (voiceMs > 0 ? station.installation.attentionMs + voiceMs : 0) +
     threeBurstsMs(4) +
-    lineup.plant.tailMs
+    station.installation.tailMs
   );
 }
 
@@ -33,31 +33,31 @@ export function waitsForSignOn(alert: Alert): boolean {
   return alert.signOn > alert.received;
 }
 
-export function legalLimit({ settings }: Lineup, alert: Alert): number {
+export function legalLimit({ settings }: StationState, alert: Alert): number {
   return waitsForSignOn(alert) ? alert.signOn + settings.rmtAfterSignOnMs : alert.received + alert.verdict.limitMs;
 }
 
-export function latestStart(lineup: Lineup, alert: Alert): number {
-  return Math.min(alert.expires - EXPIRY_MARGIN_MS, legalLimit(lineup, alert)) - openingMs(lineup, alert);
+export function latestStart(station: StationState, alert: Alert): number {
+  return Math.min(alert.expires - EXPIRY_MARGIN_MS, legalLimit(station, alert)) - openingMs(station, alert);
 }
 
 /** The end of a countdown that starts now, on a clear air. */
-export function countdownEnd(lineup: Lineup, alert: Alert, now: number): number {
-  let end = Math.min(now + alert.verdict.holdMs, latestStart(lineup, alert));
-  const onAirAt = (time: number): boolean => signOnAfter(lineup.settings, time) === time;
+export function countdownEnd(station: StationState, alert: Alert, now: number): number {
+  let end = Math.min(now + alert.verdict.holdMs, latestStart(station, alert));
+  const onAirAt = (time: number): boolean => signOnAfter(station.settings, time) === time;
   // A daytime station must finish before it signs off.
-  while (end > now && onAirAt(now) && !onAirAt(end + airtimeMs(lineup, alert))) end -= MINUTE_MS;
+  while (end > now && onAirAt(now) && !onAirAt(end + airtimeMs(station, alert))) end -= MINUTE_MS;
   return Math.max(now, Math.round(end));
 }
 
 /** Whether a held alert must join the queue now, so as not to start too late behind the others. */
-export function isPressed(lineup: Lineup, alert: Alert, now: number): boolean {
-  const latest = latestStart(lineup, alert);
-  const { turn } = lineup;
-  const airFreeAt = turn ? Math.max(now, turn.since + airtimeMs(lineup, turn.alert)) : now;
-  const ahead = lineup.alerts.filter(
+export function isPressed(station: StationState, alert: Alert, now: number): boolean {
+  const latest = latestStart(station, alert);
+  const { onAir } = station;
+  const airFreeAt = onAir ? Math.max(now, onAir.since + airtimeMs(station, onAir.alert)) : now;
+  const ahead = station.alerts.filter(
     (other) =>
-      other !== alert && (other.state === 'queued' || (other.airsAt ?? Infinity) <= latest + airtimeMs(lineup, alert)),
+      other !== alert && (other.state === 'queued' || (other.airsAt ?? Infinity) <= latest + airtimeMs(station, alert)),
   );
-  return ahead.reduce((time, other) => time + airtimeMs(lineup, other), airFreeAt) >= latest;
+  return ahead.reduce((time, other) => time + airtimeMs(station, other), airFreeAt) >= latest;
 }

@@ -1,13 +1,13 @@
 // Stations that sign off at night.
 import type { DateTime } from 'luxon';
-import { firstWithin, localDay, spansOn, type Span } from './hours.js';
+import { firstWithin, localDay, spansOn, type TimeSpan } from './hours.js';
 import type { StationSettings } from './settings.js';
 
 /** Through a polar night there is no sign-on to wait for. */
 const DAYS_AHEAD = 3;
 
 /** Nothing for a station that never signs off. */
-export function onAirSpans(settings: StationSettings, day: DateTime): Span[] | undefined {
+export function onAirSpans(settings: StationSettings, day: DateTime): TimeSpan[] | undefined {
   const { daytime } = settings;
   return daytime && spansOn(settings, day, daytime[(day.month - 1) % daytime.length]);
 }

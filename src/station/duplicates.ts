@@ -13,10 +13,10 @@ const KEEP_MS = DAY_MS;
  * How firmly a copy was dealt with. It blocks later copies of the same standing or lower, so that a copy which a rule
  * only logs on one input does not silence the input that another rule relays.
  */
-export type Standing = RuleAction | 'refused' | 'sent';
-const STANDINGS: Standing[] = ['log', 'manual', 'timed', 'auto', 'refused', 'sent'];
+export type DuplicateRank = RuleAction | 'refused' | 'sent';
+const STANDINGS: DuplicateRank[] = ['log', 'manual', 'timed', 'auto', 'refused', 'sent'];
 
-export function outranks(a: Standing, b: Standing): boolean {
+export function outranks(a: DuplicateRank, b: DuplicateRank): boolean {
   return STANDINGS.indexOf(a) > STANDINGS.indexOf(b);
 }
 
@@ -29,23 +29,23 @@ export function sameAlert(a: Alert, b: Alert): boolean {
   return first === second && apartMs <= TWIN_PERIOD_MS;
 }
 
-export interface Seen {
+export interface EarlierCopy {
   alert: Alert;
-  standing: Standing;
+  standing: DuplicateRank;
 }
 
 export class Duplicates {
-  private seen: Seen[] = [];
+  private seen: EarlierCopy[] = [];
   private readonly withdrawn = new Map<string, { by: string; time: number }>();
 
   /** The earlier copy of highest standing. */
-  find(alert: Alert): Seen | undefined {
+  find(alert: Alert): EarlierCopy | undefined {
     const copies = this.seen.filter((seen) => sameAlert(seen.alert, alert));
     return copies.find((copy) => !copies.some((other) => outranks(other.standing, copy.standing)));
   }
 
   /** A doubtful copy counts only once we have sent it. */
-  note(alert: Alert, standing: Standing, now: number): void {
+  note(alert: Alert, standing: DuplicateRank, now: number): void {
     if (alert.doubt && standing !== 'sent') return;
     this.seen = this.seen.filter((seen) => now < seen.alert.expires + KEEP_MS);
     const earlier = this.find(alert);

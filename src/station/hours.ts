@@ -8,7 +8,7 @@ const NOON = 12 * 60;
 export type Site = Pick<StationSettings, 'timezone' | 'coordinates'>;
 
 /** From `start` up to `end`. */
-export interface Span {
+export interface TimeSpan {
   start: number;
   end: number;
 }
@@ -40,7 +40,7 @@ function passesMidnight({ from, to }: Hours): boolean {
 }
 
 /** The parts of one calendar day that lie within the hours: two, if they run through midnight. */
-export function spansOn(site: Site, day: DateTime, hours: Hours): Span[] {
+export function spansOn(site: Site, day: DateTime, hours: Hours): TimeSpan[] {
   const [dayStart, dayEnd] = [day.toMillis(), day.plus({ days: 1 }).toMillis()];
   return [day.minus({ days: 1 }), day]
     .map((first) => ({
@@ -51,7 +51,7 @@ export function spansOn(site: Site, day: DateTime, hours: Hours): Span[] {
 }
 
 /** The first instant from `ms` on that lies in one of the spans, which are in order. */
-export function firstWithin(spans: Span[], ms: number): number | undefined {
+export function firstWithin(spans: TimeSpan[], ms: number): number | undefined {
   const span = spans.find(({ end }) => ms < end);
   return span && Math.max(ms, span.start);
 }

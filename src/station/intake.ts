@@ -8,21 +8,21 @@
 import { formatDuration, SECOND_MS } from '../same/time.js';
 import { isEan, isTimely, nameOf, type Alert } from './alert.js';
 import { countdownEnd, waitsForSignOn } from './countdown.js';
-import { outranks, sameAlert, type Seen } from './duplicates.js';
-import type { Lineup } from './state.js';
+import { outranks, sameAlert, type EarlierCopy } from './duplicates.js';
+import type { StationState } from './state.js';
 import { refuseWithdrawn } from './withdrawal.js';
 
 /** §11.55(c)(2): a poll sooner than this after the header does not count. */
 const POLL_AFTER_MS = 10 * SECOND_MS;
 
-function refuseUntimely(lineup: Lineup, alert: Alert, now: number): void {
+function refuseUntimely(station: StationState, alert: Alert, now: number): void {
   const reason =
     now < alert.opens
       ? `it is dated ${formatDuration(alert.opens - now)} beyond the 15 minutes that it may be ahead of our clock`
       : `it expired ${formatDuration(now - alert.expires)} ago by our clock`;
-  lineup.setAside(alert, reason, now);
+  station.setAside(alert, reason, now);
   if (!alert.doubt || alert.verdict.mandatory) {
-    lineup.alarms.raise(
+    station.alarms.raise(
       'untimely',
       alert.input,
       `${nameOf(alert)} was refused: ${reason}. It is an old recording, or a clock is wrong`,
@@ -31,7 +31,7 @@ function refuseUntimely(lineup: Lineup, alert: Alert, now: number): void {
   }
 }
 
-function duplicateReason({ alert, standing }: Seen): string {
+function duplicateReason({ alert, standing }: EarlierCopy): string {
   if (standing === 'sent') return `duplicate: we have already sent this ${alert.fields.event}`;
   return `duplicate of the ${nameOf(alert)}${standing === 'refused' ? ', which was dropped or cancelled' : ''}`;
 }
@@ -45,9 +45,9 @@ function isUnreadable({ fields: { event, locations } }: Alert): boolean {
 }
 
 /** Returns whether the new copy goes on to be judged. */
-function survivesEarlierCopies(lineup: Lineup, alert: Alert, now: number): boolean {
-  const copies = lineup.alerts.filter((other) => sameAlert(other, alert));
-  const seen = lineup.duplicates.find(alert);
+function survivesEarlierCopies(station: StationState, alert: Alert, now: number): boolean {
+  const copies = station.alerts.filter((other) => sameAlert(other, alert));
+  const seen = station.duplicates.find(alert);
   const open =
     copies.length === 1 &&
     copies[0].state !== 'air' &&
@@ -58,7 +58,7 @@ function survivesEarlierCopies(lineup: Lineup, alert: Alert, now: number): boole
   if (open && !alert.doubt && alert.verdict.action !== 'log') {
     const [waiting] = copies;
     if (waiting.doubt || outranks(alert.verdict.action, waiting.verdict.action)) {
-      lineup.setAside(
+      station.setAside(
         waiting,
         `replaced by the ${waiting.doubt ? 'validated' : 'more urgent'} copy from ${alert.input}`,
         now,
@@ -72,30 +72,30 @@ function survivesEarlierCopies(lineup: Lineup, alert: Alert, now: number): boole
   const blocker =
     seen && !outranks(alert.verdict.action, seen.standing)
       ? seen
-      : copies.map((copy): Seen => ({ alert: copy, standing: copy.verdict.action })).at(0);
+      : copies.map((copy): EarlierCopy => ({ alert: copy, standing: copy.verdict.action })).at(0);
   if (!blocker) return true;
   // Our own relay heard back is no standby: switching to it would loop the air into itself.
-  if (alert.source === 'same' && !alert.doubt && alert.fields.sender !== lineup.settings.id) {
+  if (alert.source === 'same' && !alert.doubt && alert.fields.sender !== station.settings.id) {
     for (const copy of copies) copy.standbys = [...copy.standbys, alert.id].slice(-8);
   }
-  lineup.setAside(alert, duplicateReason(blocker), now);
+  station.setAside(alert, duplicateReason(blocker), now);
   return false;
 }
 
-function isOptedIn({ settings }: Lineup, alert: Alert): boolean {
+function isOptedIn({ settings }: StationState, alert: Alert): boolean {
   return settings.relayRecovered && alert.validation === 'recovered' && !alert.fields.damaged;
 }
 
-function schedule(lineup: Lineup, alert: Alert, now: number): void {
+function schedule(station: StationState, alert: Alert, now: number): void {
   const { action, reason } = alert.verdict;
-  if (lineup.plant.hasFeeds && alert.source === 'same' && !['EAN', 'NPT'].includes(alert.fields.event)) {
+  if (station.installation.hasFeeds && alert.source === 'same' && !['EAN', 'NPT'].includes(alert.fields.event)) {
     alert.poll = { at: now + POLL_AFTER_MS, asked: false };
   }
-  if (waitsForSignOn(alert)) return lineup.countDown(alert, alert.signOn, `${reason}; it waits for sign-on`, now);
-  const counts = action === 'timed' && !lineup.unattended;
-  const end = counts ? countdownEnd(lineup, alert, now) : now;
+  if (waitsForSignOn(alert)) return station.countDown(alert, alert.signOn, `${reason}; it waits for sign-on`, now);
+  const counts = action === 'timed' && !station.unattended;
+  const end = counts ? countdownEnd(station, alert, now) : now;
   if (end > now)
-    return lineup.countDown(
+    return station.countDown(
       alert,
       Math.max(end, alert.poll?.at ?? 0),
       `${reason}; it airs in ${formatDuration(end - now)}`,
@@ -104,34 +104,34 @@ function schedule(lineup: Lineup, alert: Alert, now: number): void {
   const why =
     action === 'timed' ? `${reason}, but ${counts ? 'no time is left to wait' : 'the station is unattended'}` : reason;
   if (alert.poll)
-    return lineup.countDown(alert, alert.poll.at, `${why}; first the feeds are polled for a CAP copy`, now);
-  lineup.relay(alert, why, now);
+    return station.countDown(alert, alert.poll.at, `${why}; first the feeds are polled for a CAP copy`, now);
+  station.relay(alert, why, now);
 }
 
-export function admit(lineup: Lineup, alert: Alert, now: number): void {
+export function admit(station: StationState, alert: Alert, now: number): void {
   const { verdict, doubt } = alert;
   if (alert.validation === 'unverified') {
     const missed =
-      verdict.mandatory && !lineup.duplicates.find(alert) && !lineup.alerts.some((other) => sameAlert(other, alert));
-    return missed ? lineup.miss(alert, `${doubt}`, now) : lineup.setAside(alert, `${doubt}`, now);
+      verdict.mandatory && !station.duplicates.find(alert) && !station.alerts.some((other) => sameAlert(other, alert));
+    return missed ? station.miss(alert, `${doubt}`, now) : station.setAside(alert, `${doubt}`, now);
   }
-  if (!isTimely(alert, now)) return refuseUntimely(lineup, alert, now);
-  if (!doubt) lineup.alarms.clear('untimely', alert.input, 'a timely header has arrived since', now);
-  if (lineup.duplicates.withdrawnBy(alert)) return refuseWithdrawn(lineup, alert, now);
+  if (!isTimely(alert, now)) return refuseUntimely(station, alert, now);
+  if (!doubt) station.alarms.clear('untimely', alert.input, 'a timely header has arrived since', now);
+  if (station.duplicates.withdrawnBy(alert)) return refuseWithdrawn(station, alert, now);
 
-  const survives = survivesEarlierCopies(lineup, alert, now);
-  lineup.duplicates.note(alert, verdict.action, now);
+  const survives = survivesEarlierCopies(station, alert, now);
+  station.duplicates.note(alert, verdict.action, now);
   if (!survives) return;
 
-  const trusted = !doubt || isOptedIn(lineup, alert);
+  const trusted = !doubt || isOptedIn(station, alert);
   if (alert.fields.event === 'EAT' && trusted)
-    for (const ean of lineup.alerts.filter(isEan)) lineup.actions.push({ type: 'finish', alert: ean.id });
-  if (verdict.action === 'log' && !isUnreadable(alert)) return lineup.setAside(alert, verdict.reason, now);
-  if (!lineup.plant.hasOutput) {
+    for (const ean of station.alerts.filter(isEan)) station.actions.push({ type: 'finish', alert: ean.id });
+  if (verdict.action === 'log' && !isUnreadable(alert)) return station.setAside(alert, verdict.reason, now);
+  if (!station.installation.hasOutput) {
     const reason = `${verdict.reason}, but no output is configured`;
-    return verdict.mandatory ? lineup.miss(alert, reason, now) : lineup.setAside(alert, reason, now);
+    return verdict.mandatory ? station.miss(alert, reason, now) : station.setAside(alert, reason, now);
   }
-  if (!trusted) return lineup.offer(alert, `${doubt}`, now);
-  if (verdict.action === 'manual') return lineup.offer(alert, verdict.reason, now);
-  schedule(lineup, alert, now);
+  if (!trusted) return station.offer(alert, `${doubt}`, now);
+  if (verdict.action === 'manual') return station.offer(alert, verdict.reason, now);
+  schedule(station, alert, now);
 }

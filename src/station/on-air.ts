@@ -11,107 +11,111 @@ import { isEan, isTimely, nameOf } from './alert.js';
 import { legalLimit } from './countdown.js';
 import { sameAlert } from './duplicates.js';
 import type { TransmitEntry } from './entries.js';
-import type { Cut, Lineup, Turn } from './state.js';
+import type { Cut, StationState, OnAir } from './state.js';
 
-function transmitEntry({ alert, header }: Turn, phase: 'start' | 'end'): TransmitEntry {
+function transmitEntry({ alert, header }: OnAir, phase: 'start' | 'end'): TransmitEntry {
   return { type: 'transmit', phase, alert: alert.id, header, input: alert.input, text: alert.text };
 }
 
-function airingOf({ settings }: Lineup, turn: Turn): Airing {
-  const { alert } = turn;
+function airingOf({ settings }: StationState, onAir: OnAir): Airing {
+  const { alert } = onAir;
   return {
-    entry: transmitEntry(turn, 'start'),
+    entry: transmitEntry(onAir, 'start'),
     codes: !settings.decoderOnly,
     voice: alert.source === 'own' || alert.verdict.voice,
     urgent: isEan(alert),
   };
 }
 
-export function cutTurn(lineup: Lineup, cut: Cut): void {
-  const { turn } = lineup;
+export function cutOnAir(station: StationState, cut: Cut): void {
+  const { onAir } = station;
   // An abort overrides an earlier cut, or the alert would come back.
-  if (!turn || (turn.cut && cut.then !== 'nothing')) return;
-  if (!turn.cut) lineup.actions.push({ type: 'cut' });
-  turn.cut = cut;
+  if (!onAir || (onAir.cut && cut.then !== 'nothing')) return;
+  if (!onAir.cut) station.actions.push({ type: 'cut' });
+  onAir.cut = cut;
 }
 
-export function advanceTurn(lineup: Lineup, now: number): void {
-  const { turn } = lineup;
-  if (!lineup.outputUp) return;
-  if (turn?.stranded) {
-    turn.stranded = false;
-    lineup.actions.push({ type: 'close', airing: airingOf(lineup, turn) });
+export function takeAir(station: StationState, now: number): void {
+  const { onAir } = station;
+  if (!station.outputUp) return;
+  if (onAir?.stranded) {
+    onAir.stranded = false;
+    station.actions.push({ type: 'close', airing: airingOf(station, onAir) });
   }
-  const next = lineup
+  const next = station
     .queue()
     .find((alert) => isTimely(alert, now) && (alert.audio === 'ready' || alert.audio === 'lacking'));
-  if (!next || lineup.stopping) return;
-  if (turn) {
-    if (isEan(next) && !isEan(turn.alert))
-      cutTurn(lineup, { outcome: 'interrupted', reason: 'an EAN cut in', then: 'again' });
+  if (!next || station.stopping) return;
+  if (onAir) {
+    if (isEan(next) && !isEan(onAir.alert))
+      cutOnAir(station, { outcome: 'interrupted', reason: 'an EAN cut in', then: 'again' });
     return;
   }
   next.state = 'air';
-  lineup.turn = {
+  station.onAir = {
     alert: next,
     phase: 'lead',
     since: now,
-    header: next.source === 'own' ? next.header : relayHeader(next.header, lineup.settings.id),
+    header: next.source === 'own' ? next.header : relayHeader(next.header, station.settings.id),
   };
-  lineup.actions.push({ type: 'air', airing: airingOf(lineup, lineup.turn) });
+  station.actions.push({ type: 'air', airing: airingOf(station, station.onAir) });
 }
 
 /** The header is about to go out. Returns false if it must not, since the alert expired during the lead. */
-export function openTurn(lineup: Lineup, now: number): boolean {
-  const { turn } = lineup;
-  if (!turn || turn.cut || !isTimely(turn.alert, now)) return false;
-  const { alert } = turn;
-  turn.phase = 'open';
+export function startHeader(station: StationState, now: number): boolean {
+  const { onAir } = station;
+  if (!onAir || onAir.cut || !isTimely(onAir.alert, now)) return false;
+  const { alert } = onAir;
+  onAir.phase = 'open';
   const lateMs =
-    alert.who || alert.source === 'own' || alert.verdict.limitMs === 0 ? 0 : now - legalLimit(lineup, alert);
+    alert.who || alert.source === 'own' || alert.verdict.limitMs === 0 ? 0 : now - legalLimit(station, alert);
   const late = lateMs > 0 ? `${formatDuration(lateMs)} past its limit` : undefined;
-  lineup.log({ ...transmitEntry(turn, 'start'), reason: late }, now);
-  if (late) lineup.alarms.raise('late', alert.id, `${nameOf(alert)} aired ${late}`, now);
-  lineup.duplicates.note(alert, 'sent', now);
-  for (const copy of lineup.alerts.filter((other) => other !== alert && sameAlert(other, alert))) {
-    lineup.setAside(copy, `duplicate: the ${nameOf(alert)} is on air`, now);
+  station.log({ ...transmitEntry(onAir, 'start'), reason: late }, now);
+  if (late) station.alarms.raise('late', alert.id, `${nameOf(alert)} aired ${late}`, now);
+  station.duplicates.note(alert, 'sent', now);
+  for (const copy of station.alerts.filter((other) => other !== alert && sameAlert(other, alert))) {
+    station.setAside(copy, `duplicate: the ${nameOf(alert)} is on air`, now);
   }
   return true;
 }
 
 /** The EOM is out. `whole` says that the message had ended before any cut. */
-export function closeTurn(lineup: Lineup, { voice, whole }: { voice: boolean; whole: boolean }, now: number): void {
-  const { turn } = lineup;
-  if (turn?.phase !== 'open') return;
-  const { alert } = turn;
-  const cut = whole ? undefined : turn.cut;
-  turn.phase = 'closed';
-  lineup.remove(alert);
-  lineup.log({ ...transmitEntry(turn, 'end'), outcome: cut?.outcome ?? 'complete', voice, reason: cut?.reason }, now);
+export function endTransmission(
+  station: StationState,
+  { voice, whole }: { voice: boolean; whole: boolean },
+  now: number,
+): void {
+  const { onAir } = station;
+  if (onAir?.phase !== 'open') return;
+  const { alert } = onAir;
+  const cut = whole ? undefined : onAir.cut;
+  onAir.phase = 'closed';
+  station.remove(alert);
+  station.log({ ...transmitEntry(onAir, 'end'), outcome: cut?.outcome ?? 'complete', voice, reason: cut?.reason }, now);
   if (!cut) return;
   if (cut.then === 'offer' || (cut.then === 'nothing' && alert.verdict.mandatory)) {
-    lineup.alarms.raise('interrupted', alert.id, `${nameOf(alert)} was cut short: ${cut.reason}`, now);
+    station.alarms.raise('interrupted', alert.id, `${nameOf(alert)} was cut short: ${cut.reason}`, now);
   }
   if (cut.then === 'nothing') return;
-  const withdrawnBy = lineup.duplicates.withdrawnBy(alert);
-  if (withdrawnBy) lineup.setAside(alert, `${cut.reason}, and a CAP ${withdrawnBy} has since withdrawn it`, now);
-  else if (now >= alert.expires) lineup.miss(alert, `${cut.reason}, and it has expired since`, now);
-  else if (cut.then === 'again') lineup.relay(alert, `${cut.reason}, so it airs again`, now);
-  else lineup.offer(alert, `it was cut short: ${cut.reason}`, now);
+  const withdrawnBy = station.duplicates.withdrawnBy(alert);
+  if (withdrawnBy) station.setAside(alert, `${cut.reason}, and a CAP ${withdrawnBy} has since withdrawn it`, now);
+  else if (now >= alert.expires) station.miss(alert, `${cut.reason}, and it has expired since`, now);
+  else if (cut.then === 'again') station.relay(alert, `${cut.reason}, so it airs again`, now);
+  else station.offer(alert, `it was cut short: ${cut.reason}`, now);
 }
 
 /** The air is free. An alert whose header never went out is still queued, unless it was aborted. */
-export function freeTurn(lineup: Lineup): void {
-  const { turn } = lineup;
-  if (turn?.phase === 'lead') turn.alert.state = 'queued';
-  lineup.turn = undefined;
+export function releaseAir(station: StationState): void {
+  const { onAir } = station;
+  if (onAir?.phase === 'lead') onAir.alert.state = 'queued';
+  station.onAir = undefined;
 }
 
-export function loseOutput(lineup: Lineup): void {
-  const { turn } = lineup;
-  lineup.outputUp = false;
-  if (turn?.phase !== 'open') return freeTurn(lineup);
-  turn.stranded = true;
+export function loseOutput(station: StationState): void {
+  const { onAir } = station;
+  station.outputUp = false;
+  if (onAir?.phase !== 'open') return releaseAir(station);
+  onAir.stranded = true;
   // The President may still be speaking, and no new header will come to bring us back.
-  turn.cut ??= { outcome: 'interrupted', reason: 'the output failed', then: isEan(turn.alert) ? 'again' : 'offer' };
+  onAir.cut ??= { outcome: 'interrupted', reason: 'the output failed', then: isEan(onAir.alert) ? 'again' : 'offer' };
 }

@@ -3,22 +3,22 @@ import { DAY_MS } from '../same/time.js';
 import { isNotice, type Alarm } from './alarms.js';
 import { capAlert, heardAlert, isTimely, newAlert, type Alert } from './alert.js';
 import type { DecisionEntry, Entry, TransmitEntry } from './entries.js';
-import type { Lineup } from './state.js';
+import type { StationState } from './state.js';
 
 /** Longer than the longest valid period, 99 h 30 min. */
 export const RESTORE_SPAN_MS = 5 * DAY_MS;
 
 function replayDecision(
-  lineup: Lineup,
+  station: StationState,
   alert: Alert,
   { action, reason, airsAt, who }: DecisionEntry,
   time: number,
 ): void {
   if (action === 'log') {
-    lineup.remove(alert);
-    if (who) lineup.duplicates.note(alert, 'refused', time);
+    station.remove(alert);
+    if (who) station.duplicates.note(alert, 'refused', time);
   } else {
-    lineup.keep(alert, {
+    station.keep(alert, {
       state: action === 'relay' ? 'queued' : 'held',
       reason,
       who,
@@ -27,21 +27,21 @@ function replayDecision(
   }
 }
 
-function replayTransmit(lineup: Lineup, alert: Alert, { phase, header }: TransmitEntry, time: number): void {
+function replayTransmit(station: StationState, alert: Alert, { phase, header }: TransmitEntry, time: number): void {
   if (phase === 'end') {
-    lineup.remove(alert);
-    lineup.turn = undefined;
+    station.remove(alert);
+    station.onAir = undefined;
     return;
   }
-  lineup.keep(alert, { state: 'air' });
-  lineup.duplicates.note(alert, 'sent', time);
+  station.keep(alert, { state: 'air' });
+  station.duplicates.note(alert, 'sent', time);
   const cut = { outcome: 'interrupted', reason: 'the box stopped without warning', then: 'offer' } as const;
-  lineup.turn = { alert, phase: 'open', since: time, header, cut, stranded: true };
+  station.onAir = { alert, phase: 'open', since: time, header, cut, stranded: true };
 }
 
 /** `entries` are oldest first. */
-export function restore(lineup: Lineup, entries: Entry[], alarms: Alarm[], now: number): void {
-  const { settings, duplicates } = lineup;
+export function restore(station: StationState, entries: Entry[], alarms: Alarm[], now: number): void {
+  const { settings, duplicates } = station;
   const known = new Map<string, Alert>();
   for (const entry of entries) {
     const time = Date.parse(entry.time);
@@ -57,15 +57,15 @@ export function restore(lineup: Lineup, entries: Entry[], alarms: Alarm[], now: 
       const { alert: id, input, header } = entry;
       const alert = known.get(id) ?? newAlert(settings, { id, input, header, source: input ? 'same' : 'own' }, time);
       known.set(id, alert);
-      if (entry.type === 'decision') replayDecision(lineup, alert, entry, time);
-      else replayTransmit(lineup, alert, entry, time);
+      if (entry.type === 'decision') replayDecision(station, alert, entry, time);
+      else replayTransmit(station, alert, entry, time);
     } else if (entry.type === 'operator' && entry.mode) {
-      lineup.override = entry.mode === 'configured' ? undefined : entry.mode === 'unattended';
+      station.override = entry.mode === 'configured' ? undefined : entry.mode === 'unattended';
     }
   }
-  lineup.alarms.standing = alarms;
+  station.alarms.standing = alarms;
   for (const { kind, subject } of alarms) {
     if (!isNotice(kind) && kind !== 'missed-test')
-      lineup.alarms.clear(kind, subject, 'the box has restarted, and will raise it again if the fault remains', now);
+      station.alarms.clear(kind, subject, 'the box has restarted, and will raise it again if the fault remains', now);
   }
 }

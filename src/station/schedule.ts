@@ -8,7 +8,7 @@ import type { DateTime } from 'luxon';
 import { isLiveEvent } from '../same/codes.js';
 import { MINUTE_MS, SECOND_MS } from '../same/time.js';
 import { onAirSpans, signOnAfter } from './daytime.js';
-import { clockTime, firstWithin, localDay, spansOn, type Span } from './hours.js';
+import { clockTime, firstWithin, localDay, spansOn, type TimeSpan } from './hours.js';
 import { periodAt, type Period } from './periods.js';
 import type { MonthDays, MonthlyTest, StationSettings, TestMessage, WeeklyTest } from './settings.js';
 
@@ -20,7 +20,7 @@ const MARGIN_MS = MINUTE_MS;
 const MONTHS_AHEAD = 13;
 
 /** A message that aired or is queued. */
-export interface Aired {
+export interface AiredMessage {
   event: string;
   time: number;
   own: boolean;
@@ -32,11 +32,11 @@ export interface ScheduledTest extends TestMessage {
   at: number;
 }
 
-interface Slot {
+interface TestWindow {
   period: Period;
-  spans: Span[];
+  spans: TimeSpan[];
   /** The chosen hours on every day of a week. */
-  spare: Span[];
+  spare: TimeSpan[];
   drawn?: number;
 }
 
@@ -49,8 +49,8 @@ function chance(key: string): number {
   return ((hash ^ (hash >>> 16)) >>> 0) / 2 ** 32;
 }
 
-function draw(spans: Span[], key: string): number | undefined {
-  const room = ({ start, end }: Span): number => Math.max(1, end - MARGIN_MS - start);
+function draw(spans: TimeSpan[], key: string): number | undefined {
+  const room = ({ start, end }: TimeSpan): number => Math.max(1, end - MARGIN_MS - start);
   let offset = chance(key) * spans.reduce((sum, span) => sum + room(span), 0);
   for (const span of spans) {
     if (offset < room(span)) return span.start + Math.floor(offset / SECOND_MS) * SECOND_MS;
@@ -66,7 +66,7 @@ function daysOf(settings: StationSettings, { from, to }: Period): DateTime[] {
   return days;
 }
 
-function whileOnAir(settings: StationSettings, day: DateTime, spans: Span[]): Span[] {
+function whileOnAir(settings: StationSettings, day: DateTime, spans: TimeSpan[]): TimeSpan[] {
   const onAir = onAirSpans(settings, day);
   if (!onAir) return spans;
   return spans
@@ -76,7 +76,7 @@ function whileOnAir(settings: StationSettings, day: DateTime, spans: Span[]): Sp
     .filter(({ start, end }) => start < end);
 }
 
-function weekSpans(settings: StationSettings, test: WeeklyTest, week: Period): Pick<Slot, 'spans' | 'spare'> {
+function weekSpans(settings: StationSettings, test: WeeklyTest, week: Period): Pick<TestWindow, 'spans' | 'spare'> {
   const byWeekday = daysOf(settings, week).map((day) => whileOnAir(settings, day, spansOn(settings, day, test.hours)));
   const [chosen, spare] = [byWeekday.filter((_, weekday) => test.weekdays.includes(weekday)).flat(), byWeekday.flat()];
   // The change to daylight time takes an hour out of a Sunday, which may be the only one chosen.
@@ -94,7 +94,7 @@ function includes(days: MonthDays, day: DateTime): boolean {
   );
 }
 
-function monthSpans(settings: StationSettings, test: MonthlyTest, month: Period): Pick<Slot, 'spans' | 'spare'> {
+function monthSpans(settings: StationSettings, test: MonthlyTest, month: Period): Pick<TestWindow, 'spans' | 'spare'> {
   const spans = daysOf(settings, month).flatMap((day) => {
     const days = test.days.find((days) => includes(days, day));
     if (!days) return [];
@@ -107,9 +107,9 @@ function monthSpans(settings: StationSettings, test: MonthlyTest, month: Period)
 }
 
 // Working out a period takes milliseconds, and a rehearsal asks thousands of times.
-const remembered = new WeakMap<WeeklyTest | MonthlyTest, { seed: string; slots: Slot[] }>();
+const remembered = new WeakMap<WeeklyTest | MonthlyTest, { seed: string; slots: TestWindow[] }>();
 
-function slotAt(settings: StationSettings, test: WeeklyTest | MonthlyTest, seed: string, time: number): Slot {
+function slotAt(settings: StationSettings, test: WeeklyTest | MonthlyTest, seed: string, time: number): TestWindow {
   const memory = remembered.get(test);
   const slots = memory?.seed === seed ? memory.slots : [];
   const known = slots.find(({ period }) => period.from <= time && time < period.to);
@@ -121,17 +121,17 @@ function slotAt(settings: StationSettings, test: WeeklyTest | MonthlyTest, seed:
   return slot;
 }
 
-function dueAt({ drawn, spans }: Slot, now: number): number | undefined {
+function dueAt({ drawn, spans }: TestWindow, now: number): number | undefined {
   return drawn !== undefined && now < drawn + GRACE_MS ? drawn : firstWithin(spans, now);
 }
 
-function during({ period }: Slot, history: Aired[]): Aired[] {
+function during({ period }: TestWindow, history: AiredMessage[]): AiredMessage[] {
   return history.filter(({ time }) => period.from <= time && time < period.to);
 }
 
 function nextMonthly(
   settings: StationSettings,
-  history: Aired[],
+  history: AiredMessage[],
   seed: string,
   now: number,
 ): ScheduledTest | undefined {
@@ -150,7 +150,7 @@ function nextMonthly(
 
 function nextWeekly(
   settings: StationSettings,
-  history: Aired[],
+  history: AiredMessage[],
   seed: string,
   now: number,
   rmtAt = Infinity,
@@ -175,7 +175,7 @@ function nextWeekly(
 /** The next test of our own, which is due once `at <= now`. `history` covers at least the current week and month. */
 export function nextTest(
   settings: StationSettings,
-  history: Aired[],
+  history: AiredMessage[],
   seed: string,
   now: number,
 ): ScheduledTest | undefined {

@@ -14,7 +14,7 @@ export interface Cut {
 }
 
 /** An alert's turn on air: `lead` before its header, `open` until its EOM is out, `closed` after. */
-export interface Turn {
+export interface OnAir {
   alert: Alert;
   phase: 'lead' | 'open' | 'closed';
   since: number;
@@ -25,10 +25,10 @@ export interface Turn {
   stranded?: boolean;
 }
 
-export class Lineup {
+export class StationState {
   /** Held, queued and on air, in order of arrival. */
   alerts: Alert[] = [];
-  turn?: Turn;
+  onAir?: OnAir;
   outputUp = false;
   stopping = false;
   /** The operator's switch, while it differs from the configuration. */
@@ -39,7 +39,7 @@ export class Lineup {
 
   constructor(
     public settings: StationSettings,
-    public plant: Plant,
+    public installation: Installation,
   ) {}
 
   get unattended(): boolean {
@@ -108,7 +108,7 @@ export class Lineup {
 }
 
 /** What the decisions need to know of the box around them. */
-export interface Plant {
+export interface Installation {
   hasOutput: boolean;
   hasFeeds: boolean;
   /** From taking the air to the first preamble: the hooks' lead time and the announcement. */

@@ -6,10 +6,10 @@ import { capAlert, heardAlert, isTimely, nameOf, newAlert, type Alert } from './
 import { sameAlert } from './duplicates.js';
 import type { CapEntry, Entry, EntryBody, HeaderEntry, OperatorEntry } from './entries.js';
 import { admit } from './intake.js';
-import { Lineup, type Plant } from './state.js';
+import { StationState, type Installation } from './state.js';
 import { restore } from './restore.js';
 import type { StationSettings } from './settings.js';
-import { advanceTurn, closeTurn, cutTurn, freeTurn, loseOutput, openTurn } from './on-air.js';
+import { takeAir, endTransmission, cutOnAir, releaseAir, loseOutput, startHeader } from './on-air.js';
 import { advanceWaiting } from './waiting.js';
 import { withdraw } from './withdrawal.js';
 
@@ -23,101 +23,101 @@ export interface OwnAlert {
 }
 
 export class Station {
-  private readonly lineup: Lineup;
+  private readonly state: StationState;
 
-  constructor(settings: StationSettings, plant: Plant) {
-    this.lineup = new Lineup(settings, plant);
+  constructor(settings: StationSettings, installation: Installation) {
+    this.state = new StationState(settings, installation);
   }
 
   get alarms(): Alarms {
-    return this.lineup.alarms;
+    return this.state.alarms;
   }
 
   /** Held, queued and on air. */
   get alerts(): readonly Alert[] {
-    return this.lineup.alerts;
+    return this.state.alerts;
   }
 
-  get view(): Readonly<Pick<Lineup, 'turn' | 'unattended' | 'outputUp' | 'queue' | 'find'>> {
-    return this.lineup;
+  get view(): Readonly<Pick<StationState, 'onAir' | 'unattended' | 'outputUp' | 'queue' | 'find'>> {
+    return this.state;
   }
 
   /** Call after every event, and as time passes. */
   advance(now: number): Action[] {
-    this.lineup.alarms.lapse(now);
-    advanceWaiting(this.lineup, now);
-    advanceTurn(this.lineup, now);
-    return this.lineup.actions.splice(0);
+    this.state.alarms.lapse(now);
+    advanceWaiting(this.state, now);
+    takeAir(this.state, now);
+    return this.state.actions.splice(0);
   }
 
   restore(entries: Entry[], alarms: Alarm[], now: number): void {
-    restore(this.lineup, entries, alarms, now);
-    this.configure(this.lineup.settings, this.lineup.plant, now);
+    restore(this.state, entries, alarms, now);
+    this.configure(this.state.settings, this.state.installation, now);
   }
 
   /** Alerts that have been judged keep their verdicts. */
-  configure(settings: StationSettings, plant: Plant, now: number): void {
-    Object.assign(this.lineup, { settings, plant });
-    if (this.lineup.override === settings.unattended) this.setUnattended(settings.unattended, 'the configuration', now);
+  configure(settings: StationSettings, installation: Installation, now: number): void {
+    Object.assign(this.state, { settings, installation });
+    if (this.state.override === settings.unattended) this.setUnattended(settings.unattended, 'the configuration', now);
   }
 
   log(entry: EntryBody, now: number): void {
-    this.lineup.log(entry, now);
+    this.state.log(entry, now);
   }
 
   heard(entry: HeaderEntry, now: number): void {
     this.log(entry, now);
-    admit(this.lineup, heardAlert(this.lineup.settings, entry, now), now);
+    admit(this.state, heardAlert(this.state.settings, entry, now), now);
   }
 
   cap(entry: CapEntry, now: number): void {
     this.log(entry, now);
-    withdraw(this.lineup, entry, now);
-    const alert = capAlert(this.lineup.settings, entry, now);
-    if (alert) admit(this.lineup, alert, now);
+    withdraw(this.state, entry, now);
+    const alert = capAlert(this.state.settings, entry, now);
+    if (alert) admit(this.state, alert, now);
   }
 
   polled(id: string): void {
-    const alert = this.lineup.find(id);
+    const alert = this.state.find(id);
     if (alert) alert.poll = undefined;
   }
 
   fetched(id: string, whole: boolean): void {
-    const alert = this.lineup.find(id);
+    const alert = this.state.find(id);
     if (alert) alert.audio = whole ? 'ready' : 'lacking';
   }
 
   measured(id: string, voiceMs: number): void {
-    const alert = this.lineup.find(id);
+    const alert = this.state.find(id);
     if (alert) alert.voiceMs = voiceMs;
   }
 
   output(up: boolean): void {
-    if (up) this.lineup.outputUp = true;
-    else loseOutput(this.lineup);
+    if (up) this.state.outputUp = true;
+    else loseOutput(this.state);
   }
 
   opened(now: number): boolean {
-    return openTurn(this.lineup, now);
+    return startHeader(this.state, now);
   }
 
   closed(result: { voice: boolean; whole: boolean }, now: number): void {
-    closeTurn(this.lineup, result, now);
+    endTransmission(this.state, result, now);
   }
 
   freed(): void {
-    freeTurn(this.lineup);
+    releaseAir(this.state);
   }
 
   stop(): void {
-    this.lineup.stopping = true;
-    cutTurn(this.lineup, { outcome: 'interrupted', reason: 'the box was stopped', then: 'offer' });
+    this.state.stopping = true;
+    cutOnAir(this.state, { outcome: 'interrupted', reason: 'the box was stopped', then: 'offer' });
   }
 
   /** Countdowns keep their length. A header's validity can shrink with the step, and never grows. */
   clockStepped(stepMs: number, now: number): void {
     // Alerts restored under a clock that was behind already carry true times.
-    for (const alert of this.lineup.alerts.filter(({ received }) => received <= now - stepMs)) {
+    for (const alert of this.state.alerts.filter(({ received }) => received <= now - stepMs)) {
       alert.received += stepMs;
       alert.signOn += stepMs;
       alert.opens = Math.min(alert.opens, now);
@@ -125,23 +125,23 @@ export class Station {
       if (alert.airsAt !== undefined) alert.airsAt += stepMs;
       if (alert.poll) alert.poll.at += stepMs;
     }
-    if (this.lineup.turn) this.lineup.turn.since += stepMs;
+    if (this.state.onAir) this.state.onAir.since += stepMs;
   }
 
   // An operator's orders. Each throws a UsageError, and changes nothing, if it cannot be carried out.
 
   originate({ id, header, voiceMs, reason, order }: OwnAlert, now: number): void {
-    const { lineup } = this;
-    if (lineup.settings.decoderOnly) throw new UsageError('a decoder-only station sends no alerts of its own');
-    if (!lineup.plant.hasOutput) throw new UsageError('no output is configured');
-    const alert = { ...newAlert(lineup.settings, { id, source: 'own', header }, now), voiceMs };
-    if (lineup.duplicates.find(alert)?.standing === 'sent' || lineup.alerts.some((other) => sameAlert(other, alert))) {
+    const { state } = this;
+    if (state.settings.decoderOnly) throw new UsageError('a decoder-only station sends no alerts of its own');
+    if (!state.installation.hasOutput) throw new UsageError('no output is configured');
+    const alert = { ...newAlert(state.settings, { id, source: 'own', header }, now), voiceMs };
+    if (state.duplicates.find(alert)?.standing === 'sent' || state.alerts.some((other) => sameAlert(other, alert))) {
       throw new UsageError(
         `this ${alert.fields.event} has already been sent this minute. A repeat must wait for the next (§11.44)`,
       );
     }
     if (order) this.log({ type: 'operator', action: 'originate', alert: id, reason, ...order }, now);
-    lineup.relay(alert, reason, now, order?.who);
+    state.relay(alert, reason, now, order?.who);
   }
 
   send(id: string, who: string, now: number): Alert {
@@ -149,7 +149,7 @@ export class Station {
     if (!isTimely(alert, now)) throw new UsageError(`the ${nameOf(alert)} is outside its valid period`);
     if (alert.state === 'queued') return alert;
     this.log({ type: 'operator', who, action: 'send', alert: id, reason: `sent the ${nameOf(alert)}` }, now);
-    this.lineup.relay(alert, `sent by ${who}`, now, who);
+    this.state.relay(alert, `sent by ${who}`, now, who);
     return alert;
   }
 
@@ -161,23 +161,23 @@ export class Station {
   }
 
   abort(who: string, now: number): Alert {
-    const { turn } = this.lineup;
-    if (!turn) throw new UsageError('nothing is on air');
+    const { onAir } = this.state;
+    if (!onAir) throw new UsageError('nothing is on air');
     const reason = `aborted by ${who}`;
     this.log(
-      { type: 'operator', who, action: 'abort', alert: turn.alert.id, reason: `aborted the ${nameOf(turn.alert)}` },
+      { type: 'operator', who, action: 'abort', alert: onAir.alert.id, reason: `aborted the ${nameOf(onAir.alert)}` },
       now,
     );
-    cutTurn(this.lineup, { outcome: 'aborted', reason, then: 'nothing' });
-    if (turn.phase === 'lead' && this.lineup.find(turn.alert.id))
-      this.refuse(turn.alert, `${reason} before its header`, who, now);
-    return turn.alert;
+    cutOnAir(this.state, { outcome: 'aborted', reason, then: 'nothing' });
+    if (onAir.phase === 'lead' && this.state.find(onAir.alert.id))
+      this.refuse(onAir.alert, `${reason} before its header`, who, now);
+    return onAir.alert;
   }
 
   setUnattended(unattended: boolean, who: string, now: number): void {
     const word = unattended ? 'unattended' : 'attended';
-    const configured = unattended === this.lineup.settings.unattended;
-    this.lineup.override = configured ? undefined : unattended;
+    const configured = unattended === this.state.settings.unattended;
+    this.state.override = configured ? undefined : unattended;
     this.log(
       {
         type: 'operator',
@@ -203,7 +203,7 @@ export class Station {
   }
 
   private waiting(id: string): Alert {
-    const alert = this.lineup.find(id);
+    const alert = this.state.find(id);
     if (!alert) throw new UsageError(`no alert "${id}" is held or queued. It may have aired or expired`);
     if (alert.state === 'air') throw new UsageError(`the ${nameOf(alert)} is already on air`);
     return alert;
@@ -211,12 +211,12 @@ export class Station {
 
   /** A person's no covers every copy, or a twin would air in its place. */
   private refuse(alert: Alert, reason: string, who: string, now: number): void {
-    for (const copy of this.lineup.alerts.filter(
+    for (const copy of this.state.alerts.filter(
       (other) => other === alert || (other.state !== 'air' && sameAlert(other, alert)),
     )) {
-      this.lineup.duplicates.note(copy, 'refused', now);
-      if (copy.verdict.mandatory) this.lineup.miss(copy, reason, now, who);
-      else this.lineup.setAside(copy, reason, now, who);
+      this.state.duplicates.note(copy, 'refused', now);
+      if (copy.verdict.mandatory) this.state.miss(copy, reason, now, who);
+      else this.state.setAside(copy, reason, now, who);
     }
   }
 }

@@ -4,23 +4,23 @@ import { SECOND_MS, stampOf } from '../same/time.js';
 import { newAlert, type Alert } from './alert.js';
 import { isPressed, latestStart, waitsForSignOn } from './countdown.js';
 import { sameAlert } from './duplicates.js';
-import type { Lineup } from './state.js';
+import type { StationState } from './state.js';
 
 // §11.55(c)(2) allows "a reasonable time" and puts no number on it.
 const POLL_WAIT_MS = 5 * SECOND_MS;
 const TWIN_AUDIO_WAIT_MS = 15 * SECOND_MS;
 
-function expire(lineup: Lineup, alert: Alert, now: number): void {
+function expire(station: StationState, alert: Alert, now: number): void {
   if (alert.state === 'held' && alert.airsAt === undefined && !alert.verdict.mandatory)
-    return lineup.setAside(alert, 'it expired while waiting for the operator', now);
-  lineup.miss(alert, `it expired before it could air${lineup.outputUp ? '' : ', with the output down'}`, now);
+    return station.setAside(alert, 'it expired while waiting for the operator', now);
+  station.miss(alert, `it expired before it could air${station.outputUp ? '' : ', with the output down'}`, now);
 }
 
-function replaceWithWeeklyTest(lineup: Lineup, alert: Alert, now: number): void {
-  const { settings } = lineup;
+function replaceWithWeeklyTest(station: StationState, alert: Alert, now: number): void {
+  const { settings } = station;
   const reason = 'it expired before sign-on';
-  if (settings.decoderOnly) return lineup.miss(alert, reason, now);
-  lineup.miss(alert, `${reason}, so an RWT goes in its place`, now);
+  if (settings.decoderOnly) return station.miss(alert, reason, now);
+  station.miss(alert, `${reason}, so an RWT goes in its place`, now);
   const header = formatHeader({
     originator: 'EAS',
     event: 'RWT',
@@ -30,26 +30,26 @@ function replaceWithWeeklyTest(lineup: Lineup, alert: Alert, now: number): void 
     sender: settings.id,
   });
   const test = { ...newAlert(settings, { id: `${alert.id}-rwt`, source: 'own', header }, now), voiceMs: 0 };
-  if (!lineup.alerts.some((other) => sameAlert(other, test)))
-    lineup.relay(test, 'in place of an RMT that expired before sign-on', now);
+  if (!station.alerts.some((other) => sameAlert(other, test)))
+    station.relay(test, 'in place of an RMT that expired before sign-on', now);
 }
 
-function followPoll(lineup: Lineup, alert: Alert, now: number): void {
+function followPoll(station: StationState, alert: Alert, now: number): void {
   const { poll } = alert;
   if (!poll || now < poll.at) return;
-  if (!poll.asked) lineup.actions.push({ type: 'poll', alert: alert.id });
+  if (!poll.asked) station.actions.push({ type: 'poll', alert: alert.id });
   poll.asked = true;
   if (now >= poll.at + POLL_WAIT_MS) alert.poll = undefined;
 }
 
 /** CAP goes first if its audio can be had in time. Returns whether the off-air copy must wait to see. */
-function awaitsTwin(lineup: Lineup, offAir: Alert, now: number): boolean {
-  const twin = lineup.alerts.find(
+function awaitsTwin(station: StationState, offAir: Alert, now: number): boolean {
+  const twin = station.alerts.find(
     (other) => other.source === 'cap' && other.state !== 'air' && sameAlert(other, offAir),
   );
   if (!twin) return false;
   if (twin.audio === 'ready' && !offAir.who) {
-    lineup.setAside(offAir, `duplicate: it gives way to its CAP twin from ${twin.input}`, now);
+    station.setAside(offAir, `duplicate: it gives way to its CAP twin from ${twin.input}`, now);
     // The clock of §11.51(n) started with the first copy.
     twin.received = Math.min(twin.received, offAir.received);
     if (!waitsForSignOn(offAir)) twin.signOn = twin.received;
@@ -57,47 +57,52 @@ function awaitsTwin(lineup: Lineup, offAir: Alert, now: number): boolean {
     return true;
   }
   if (twin.audio === 'lacking' && !twin.who) {
-    lineup.setAside(twin, `duplicate: its audio could not be had, so the copy from ${offAir.input} is used`, now);
+    station.setAside(twin, `duplicate: its audio could not be had, so the copy from ${offAir.input} is used`, now);
     return false;
   }
-  return now < twin.received + TWIN_AUDIO_WAIT_MS && now < latestStart(lineup, offAir);
+  return now < twin.received + TWIN_AUDIO_WAIT_MS && now < latestStart(station, offAir);
 }
 
-function followCountdown(lineup: Lineup, alert: Alert, airsAt: number, now: number): void {
-  const pressed = isPressed(lineup, alert, now);
-  if (alert.poll && now < latestStart(lineup, alert)) return;
+function followCountdown(station: StationState, alert: Alert, airsAt: number, now: number): void {
+  const pressed = isPressed(station, alert, now);
+  if (alert.poll && now < latestStart(station, alert)) return;
   if (now >= airsAt) {
     const waitedFor = waitsForSignOn(alert)
       ? 'the station has signed on'
       : alert.verdict.action === 'auto'
         ? 'no CAP copy could be had'
         : 'its countdown has ended';
-    return lineup.relay(alert, `${alert.verdict.reason}; ${waitedFor}`, now);
+    return station.relay(alert, `${alert.verdict.reason}; ${waitedFor}`, now);
   }
-  if (lineup.unattended) return lineup.relay(alert, `${alert.verdict.reason}, but the station is unattended`, now);
-  if (pressed) lineup.relay(alert, `${alert.verdict.reason}; its countdown ends early so that it airs in time`, now);
+  if (station.unattended) return station.relay(alert, `${alert.verdict.reason}, but the station is unattended`, now);
+  if (pressed) station.relay(alert, `${alert.verdict.reason}; its countdown ends early so that it airs in time`, now);
 }
 
-export function advanceWaiting(lineup: Lineup, now: number): void {
-  for (const alert of lineup.alerts) {
-    if (alert.state === 'air' || !lineup.alerts.includes(alert)) continue;
+export function advanceWaiting(station: StationState, now: number): void {
+  for (const alert of station.alerts) {
+    if (alert.state === 'air' || !station.alerts.includes(alert)) continue;
     const deferred = waitsForSignOn(alert) && alert.airsAt !== undefined;
-    if (deferred && now >= alert.signOn && now >= latestStart(lineup, alert) && now >= alert.expires - 60 * SECOND_MS) {
-      replaceWithWeeklyTest(lineup, alert, now);
+    if (
+      deferred &&
+      now >= alert.signOn &&
+      now >= latestStart(station, alert) &&
+      now >= alert.expires - 60 * SECOND_MS
+    ) {
+      replaceWithWeeklyTest(station, alert, now);
       continue;
     }
     if (now >= alert.expires && !deferred) {
-      expire(lineup, alert, now);
+      expire(station, alert, now);
       continue;
     }
     if (alert.audio === 'wanted' && (!alert.doubt || alert.state === 'queued')) {
       alert.audio = alert.verdict.voice ? 'fetching' : 'ready';
-      if (alert.verdict.voice) lineup.actions.push({ type: 'fetch', alert: alert.id });
+      if (alert.verdict.voice) station.actions.push({ type: 'fetch', alert: alert.id });
     }
-    followPoll(lineup, alert, now);
-    if (alert.source === 'same' && awaitsTwin(lineup, alert, now)) continue;
+    followPoll(station, alert, now);
+    if (alert.source === 'same' && awaitsTwin(station, alert, now)) continue;
     if (alert.state !== 'held' || now < alert.signOn) continue;
-    if (alert.airsAt !== undefined) followCountdown(lineup, alert, alert.airsAt, now);
-    else if (lineup.unattended) lineup.offer(alert, alert.reason, now);
+    if (alert.airsAt !== undefined) followCountdown(station, alert, alert.airsAt, now);
+    else if (station.unattended) station.offer(alert, alert.reason, now);
   }
 }

@@ -3,7 +3,7 @@ import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import { toInt16 } from '../audio/pcm.js';
 import { wavHeader } from '../audio/write.js';
-import type { Panel } from '../box/operator/messages.js';
+import type { FrontPanel } from '../box/operator/front-panel.js';
 import type { StreamEvents } from './answers.js';
 import { Meters } from './meters.js';
 import { checked, Refusal } from './refusal.js';
@@ -15,7 +15,7 @@ const EventsQuery = z.strictObject({ meters: z.stringbool().optional() });
 const frame = <Name extends keyof StreamEvents>(name: Name, data: StreamEvents[Name]): string =>
   `event: ${name}\ndata: ${JSON.stringify(data)}\n\n`;
 
-export function liveRoutes(app: FastifyInstance, panel: Panel, streams: Streams): void {
+export function liveRoutes(app: FastifyInstance, panel: FrontPanel, streams: Streams): void {
   const meters = new Meters(panel);
 
   app.get('/api/health', { config: { open: true }, exposeHeadRoute: true }, () => ({ ok: true }));

@@ -1,6 +1,6 @@
 // Each input's level and spectrum, worked out once for all watchers and only while there is one.
 import FFT from 'fft.js';
-import type { Panel } from '../box/operator/messages.js';
+import type { FrontPanel } from '../box/operator/front-panel.js';
 import type { Meter } from './answers.js';
 
 const FRAME_MS = 100;
@@ -56,7 +56,7 @@ export class Meters {
   private readonly watchers = new Set<(meters: Meter[]) => void>();
   private stop?: () => void;
 
-  constructor(private readonly panel: Panel) {}
+  constructor(private readonly panel: FrontPanel) {}
 
   /** Returns the function that ends it. */
   watch(watcher: (meters: Meter[]) => void): () => void {

@@ -1,7 +1,8 @@
 // The box's state for Prometheus. Counters start from 0 with the box.
 import type { FastifyInstance } from 'fastify';
 import { Counter, Gauge, Registry } from 'prom-client';
-import type { Panel, Status } from '../box/operator/messages.js';
+import type { FrontPanel } from '../box/operator/front-panel.js';
+import type { Status } from '../box/operator/messages.js';
 import type { Streams } from './streams.js';
 
 type Reading = [labels: Record<string, string>, value: number | boolean];
@@ -42,7 +43,7 @@ const GAUGES: Record<string, Measure> = {
   },
 };
 
-export function metricsRoute(app: FastifyInstance, panel: Panel, streams: Streams): void {
+export function metricsRoute(app: FastifyInstance, panel: FrontPanel, streams: Streams): void {
   const registry = new Registry();
   const registers = [registry];
   const measures: Record<string, Measure> = {

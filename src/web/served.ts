@@ -1,10 +1,10 @@
 import type { Config } from '../config/config.js';
 import type { Journal } from '../journal/journal.js';
-import type { Panel } from '../box/operator/messages.js';
+import type { FrontPanel } from '../box/operator/front-panel.js';
 
 /** The box that a console serves. */
 export interface Served {
-  panel: Panel;
+  panel: FrontPanel;
   journal: Journal;
   /** Read for each request, so that a getter follows a reload. */
   readonly config: Config;

@@ -1,7 +1,7 @@
 // Signing in and out, and the limits on guessing.
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
-import type { Panel } from '../box/operator/messages.js';
+import type { FrontPanel } from '../box/operator/front-panel.js';
 import type { Identity } from './answers.js';
 import { type Credentials, digest, LONGEST_PASSWORD } from './credentials.js';
 import { addressOf, cookieName, personAt } from './guard.js';
@@ -52,7 +52,7 @@ export class Allowance {
 }
 
 interface Parts {
-  panel: Panel;
+  panel: FrontPanel;
   credentials: Credentials;
   sessions: Sessions;
   /** The demo's one-time secret. */

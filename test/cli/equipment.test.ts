@@ -15,7 +15,7 @@ import { RIG_NEEDS, RIG_RATE, startRig } from '../support/rig.js';
 const LEAD_MS = 800;
 const RECORD = 'echo "$ENDEC_HOOK $ENDEC_EVENT$ENDEC_ALARM $ENDEC_OUTCOME$ENDEC_STATE,$ENDEC_TIME,$$" >> hooks';
 
-async function plant(context, equipmentIn) {
+async function installation(context, equipmentIn) {
   needs(context, ...RIG_NEEDS, 'naudiodon', 'atest', 'sox');
   const [cwd, rig] = [scratch(), await startRig(['rx1', 'air'])];
   onTestFinished(() => rig.stop());
@@ -39,7 +39,7 @@ async function plant(context, equipmentIn) {
 test('an alert airs whole after its lead while its hooks hang, its webhooks are dead and the journal cannot be written', async (context) => {
   const hung = await webServer(() => undefined);
   const webhooks = [`http://${hung.host}/secret`, `http://127.0.0.1:${await closedPort()}/secret`];
-  const { cwd, rig, hooks, start } = await plant(context, (folder) => {
+  const { cwd, rig, hooks, start } = await installation(context, (folder) => {
     const [quick, hanging] = [script(folder, 'quick', RECORD), script(folder, 'hanging', `${RECORD}; sleep 600`)];
     return {
       webhooks,
@@ -100,7 +100,7 @@ test('an alert airs whole after its lead while its hooks hang, its webhooks are 
 });
 
 test('after kill -9 on air the bypass relay drops, and air end runs first at the next start', async (context) => {
-  const { cwd, hooks, start } = await plant(context, (folder) => {
+  const { cwd, hooks, start } = await installation(context, (folder) => {
     const quick = script(folder, 'quick', RECORD);
     return { commands: { air_start: quick, air_end: quick, healthy: script(folder, 'hold', `${RECORD}; sleep 600`) } };
   });

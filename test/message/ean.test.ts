@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Voice } from '../../src/message/voice-track.js';
+import { VoiceTrack } from '../../src/message/voice-track.js';
 import { alert, header, RATE, rehearse, stage, START } from '../support/rehearsal.js';
 import { allWords, said } from '../support/words.js';
 
@@ -39,7 +39,7 @@ test('is relayed live, with no limit on its length', async () => {
 });
 
 test('keeps only its last three minutes in memory', () => {
-  const voice = Object.assign(new Voice(100), { endless: true });
+  const voice = Object.assign(new VoiceTrack(100), { endless: true });
   for (let second = 0; second < 3600; second++) voice.append(new Float32Array(100), true);
   expect((voice.end - voice.oldest) / 100).toBe(180);
 });

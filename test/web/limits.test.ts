@@ -84,17 +84,17 @@ test.for(['events', 'inputs/lp1/audio'])(
   'a client that stops reading %s is cut off, and one that reads is not',
   async (path) => {
     const web = await serveStage();
-    const listenersAtStart = web.scene.box.core.listeners.size;
+    const listenersAtStart = web.scene.box.dispatcher.listeners.size;
     const [stuck, reading] = await Promise.all([1, 2].map(() => open(`${web.url}api/${path}`, { token: web.reader })));
     let read = 0;
     reading.on('data', (chunk) => (read += chunk.length));
     const {
-      core,
+      dispatcher,
       inputs: [input],
     } = web.scene.box;
     const pieceBytes = 100_000;
     const publish = () => {
-      for (const listener of core.listeners) listener({ type: 'note', text: 'x'.repeat(pieceBytes) });
+      for (const listener of dispatcher.listeners) listener({ type: 'note', text: 'x'.repeat(pieceBytes) });
       for (const tap of input.taps) tap(new Float32Array(pieceBytes / 2), RATE);
     };
 
@@ -110,7 +110,7 @@ test.for(['events', 'inputs/lp1/audio'])(
     expect(reading.destroyed).toBe(false);
     await new Promise((resolve) => stuck.resume().on('close', resolve));
     reading.destroy();
-    await eventually(() => [input.taps.size, core.listeners.size]).toEqual([0, listenersAtStart]);
+    await eventually(() => [input.taps.size, dispatcher.listeners.size]).toEqual([0, listenersAtStart]);
   },
 );
 

@@ -7,8 +7,8 @@ import { concat } from '../../audio/pcm.js';
 import { attentionSamples, burstSamples } from '../../modem/encoder.js';
 import { BURSTS, EOM_TEXT, PAUSE_SECONDS } from '../../modem/signal.js';
 import type { Airing } from '../../station/actions.js';
-import type { Message } from '../../message/copy-selector.js';
-import type { Sounds } from './station-audio.js';
+import type { CopySelector } from '../../message/copy-selector.js';
+import type { StationAudio } from './station-audio.js';
 
 /** Voice is queued this far ahead, which rides out a stall of the box's loop. */
 const AHEAD_SECONDS = 3;
@@ -18,7 +18,7 @@ const LOW_SECONDS = 0.25;
 const CUSHION_SECONDS = 0.5;
 const BREATH_SECONDS = 0.2;
 
-export interface Cues {
+export interface PlayoutListener {
   /** Whether the header may go out. */
   opened(): boolean;
   closed(result: { voice: boolean; whole: boolean }): void;
@@ -35,8 +35,8 @@ export class Playout {
 
   constructor(
     private readonly air: Air,
-    public sounds: Sounds,
-    private readonly cues: Cues,
+    public stationAudio: StationAudio,
+    private readonly listener: PlayoutListener,
   ) {}
 
   get busy(): boolean {
@@ -44,7 +44,7 @@ export class Playout {
   }
 
   /** `key` tells other equipment to switch to us, and gives the milliseconds that it needs. */
-  start(airing: Airing, message: Message, key: () => number): void {
+  start(airing: Airing, message: CopySelector, key: () => number): void {
     this.begin(this.alert(airing, message, key));
   }
 
@@ -67,7 +67,7 @@ export class Playout {
     while (this.steps?.next().done) {
       this.steps = undefined;
       this.air.release();
-      this.cues.freed();
+      this.listener.freed();
     }
   }
 
@@ -76,16 +76,16 @@ export class Playout {
     this.steps = steps;
   }
 
-  private *alert({ entry, codes, voice: wantsVoice, urgent }: Airing, message: Message, key: () => number): Steps {
-    const { sounds, air } = this;
+  private *alert({ entry, codes, voice: wantsVoice, urgent }: Airing, message: CopySelector, key: () => number): Steps {
+    const { stationAudio, air } = this;
     if (!codes && wantsVoice) yield* this.until(() => message.readySeconds > 0 || message.complete);
     const leadEnd = this.steadyMs + key();
     yield* this.until(() => this.steadyMs >= leadEnd);
-    if (sounds.before && !urgent && !this.wasCut) {
-      air.play(concat([sounds.before, this.silence(BREATH_SECONDS)]));
+    if (stationAudio.before && !urgent && !this.wasCut) {
+      air.play(concat([stationAudio.before, this.silence(BREATH_SECONDS)]));
       yield* this.until(() => air.queuedSeconds < LOW_SECONDS);
     }
-    if (this.wasCut || !this.cues.opened()) return air.discard();
+    if (this.wasCut || !this.listener.opened()) return air.discard();
 
     if (codes) air.play(this.bursts(entry.header));
     yield* this.until(() => !wantsVoice || message.shape !== undefined);
@@ -93,7 +93,12 @@ export class Playout {
     if (voice && codes)
       air.play(
         concat([
-          attentionSamples(sounds.attention, sounds.attentionSeconds, sounds.rate, sounds.levelDbfs),
+          attentionSamples(
+            stationAudio.attention,
+            stationAudio.attentionSeconds,
+            stationAudio.rate,
+            stationAudio.levelDbfs,
+          ),
           this.silence(BREATH_SECONDS),
         ]),
       );
@@ -105,9 +110,9 @@ export class Playout {
     const whole = !this.wasCut;
     if (!whole) air.discard();
     yield* this.endOfMessage(codes, whole ? 0 : PAUSE_SECONDS);
-    this.cues.closed({ voice, whole });
-    if (!sounds.after || this.wasCut) return;
-    air.play(sounds.after);
+    this.listener.closed({ voice, whole });
+    if (!stationAudio.after || this.wasCut) return;
+    air.play(stationAudio.after);
     yield* this.until(() => air.queuedSeconds === 0);
     air.discard();
   }
@@ -116,10 +121,10 @@ export class Playout {
     const leadEnd = this.steadyMs + key();
     while (this.steadyMs < leadEnd) yield;
     yield* this.endOfMessage(codes, PAUSE_SECONDS);
-    this.cues.closed({ voice: false, whole: false });
+    this.listener.closed({ voice: false, whole: false });
   }
 
-  private *speak(message: Message): Steps {
+  private *speak(message: CopySelector): Steps {
     for (; !this.wasCut; yield) {
       const { queuedSeconds } = this.air;
       const starved = queuedSeconds < LOW_SECONDS && message.readySeconds < CUSHION_SECONDS && !message.complete;
@@ -140,11 +145,14 @@ export class Playout {
   }
 
   private bursts(text: string): Float32Array {
-    const withPause = [burstSamples(text, this.sounds.rate, this.sounds.levelDbfs), this.silence(PAUSE_SECONDS)];
+    const withPause = [
+      burstSamples(text, this.stationAudio.rate, this.stationAudio.levelDbfs),
+      this.silence(PAUSE_SECONDS),
+    ];
     return concat(Array.from({ length: BURSTS }, () => withPause).flat());
   }
 
   private silence(seconds: number): Float32Array {
-    return new Float32Array(Math.round(seconds * this.sounds.rate));
+    return new Float32Array(Math.round(seconds * this.stationAudio.rate));
   }
 }

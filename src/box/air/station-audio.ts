@@ -10,7 +10,7 @@ import type { Config } from '../../config/config.js';
 const MAX_MESSAGE_SECONDS = 120;
 const MAX_ANNOUNCEMENT_SECONDS = 30;
 
-export interface Sounds {
+export interface StationAudio {
   rate: number;
   levelDbfs: number;
   attention: AttentionKind;
@@ -19,9 +19,9 @@ export interface Sounds {
   after?: Float32Array;
 }
 
-export type Script = { file: AudioSource } | { say: string };
+export type MessageScript = { file: AudioSource } | { say: string };
 
-async function prepare(script: Script, config: Config, name: string, maxSeconds: number): Promise<Float32Array> {
+async function prepare(script: MessageScript, config: Config, name: string, maxSeconds: number): Promise<Float32Array> {
   const {
     devices: { rate },
     language,
@@ -42,11 +42,11 @@ async function prepare(script: Script, config: Config, name: string, maxSeconds:
   }
 }
 
-export function ownMessage(script: Script, config: Config): Promise<Float32Array> {
+export function ownMessage(script: MessageScript, config: Config): Promise<Float32Array> {
   return prepare(script, config, 'the message', MAX_MESSAGE_SECONDS);
 }
 
-export async function loadSounds(config: Config): Promise<Sounds> {
+export async function loadStationAudio(config: Config): Promise<StationAudio> {
   const [before, after] = await Promise.all(
     [config.air.before, config.air.after].map(async (file) =>
       file === undefined ? undefined : prepare({ file }, config, 'the announcement', MAX_ANNOUNCEMENT_SECONDS),

@@ -1,9 +1,9 @@
 // The voices of the alerts that are held, queued or on air, and of the copies that stand by for them.
 import { formatDuration, SECOND_MS } from '../../same/time.js';
 import { isEan, nameOf, type Alert } from '../../station/alert.js';
-import type { Core } from '../dispatcher.js';
-import { Message } from '../../message/copy-selector.js';
-import { Voice } from '../../message/voice-track.js';
+import type { Dispatcher } from '../dispatcher.js';
+import { CopySelector } from '../../message/copy-selector.js';
+import { VoiceTrack } from '../../message/voice-track.js';
 
 /** More waiting voices than this are read back from the disk when their turn comes. */
 const MAX_IN_MEMORY = 12;
@@ -11,26 +11,26 @@ const EAN_ALARM_SECONDS = 15;
 /** Repeated when an EAN goes back on air, to cover what was queued when the output failed. */
 const RESUME_SECONDS = 6;
 
-interface Kept {
-  voice: Voice;
+interface StoredVoice {
+  voice: VoiceTrack;
   input?: string;
   /** Ends the saving of it. */
   close?: () => void;
   /** An EAN's place, kept from one turn on air to the next. */
-  live?: Message;
+  live?: CopySelector;
   /** Since when no source of an EAN has had sound. */
   idleSince?: number;
 }
 
-export class Voices {
-  private readonly kept = new Map<string, Kept>();
+export class VoiceStore {
+  private readonly kept = new Map<string, StoredVoice>();
 
-  constructor(private readonly core: Core) {}
+  constructor(private readonly dispatcher: Dispatcher) {}
 
   /** Call once the station has judged the alert. Only the voice of one that may air is saved. */
-  open(id: string, input?: string): Voice {
-    const { records, station, rate } = this.core;
-    const voice = new Voice(rate);
+  open(id: string, input?: string): VoiceTrack {
+    const { records, station, rate } = this.dispatcher;
+    const voice = new VoiceTrack(rate);
     const alert = station.view.find(id);
     const recording = alert && records.recording(id, 'voice', rate);
     voice.endless = alert !== undefined && isEan(alert);
@@ -51,14 +51,14 @@ export class Voices {
   }
 
   /** For airing. A message starts from its beginning each time, but an EAN goes on from where it was. */
-  forAir(id: string): Message {
+  forAir(id: string): CopySelector {
     const kept = this.kept.get(id);
     if (kept?.live) kept.live.rewind(RESUME_SECONDS);
     const message =
       kept?.live ??
       this.message(id, (to) => {
         const input = [...this.kept.values()].find(({ voice }) => voice === to)?.input;
-        this.core.log({
+        this.dispatcher.log({
           type: 'system',
           what: 'source-changed',
           alert: id,
@@ -69,10 +69,11 @@ export class Voices {
     return message;
   }
 
-  message(id: string, switched?: (to: Voice) => void): Message {
-    const { records, rate } = this.core;
-    const voice = this.kept.get(id)?.voice ?? Voice.whole(records.savedVoice(id, rate) ?? new Float32Array(), rate);
-    return new Message(voice, () => this.copies(id).map((copy) => copy.voice), switched);
+  message(id: string, switched?: (to: VoiceTrack) => void): CopySelector {
+    const { records, rate } = this.dispatcher;
+    const voice =
+      this.kept.get(id)?.voice ?? VoiceTrack.whole(records.savedVoice(id, rate) ?? new Float32Array(), rate);
+    return new CopySelector(voice, () => this.copies(id).map((copy) => copy.voice), switched);
   }
 
   /** How much of an EAN has come in and not yet aired. */
@@ -87,7 +88,7 @@ export class Voices {
 
   /** Call as time passes. */
   tidy(): void {
-    const { station, records } = this.core;
+    const { station, records } = this.dispatcher;
     const wanted = new Map(station.alerts.flatMap((alert) => [alert.id, ...alert.standbys].map((id) => [id, alert])));
     for (const [id, kept] of this.kept) {
       const alert = wanted.get(id);
@@ -106,7 +107,7 @@ export class Voices {
     }
     for (const { kind, subject = '' } of station.alarms.standing) {
       if (kind === 'ean-source' && !wanted.has(subject))
-        this.core.setAlarm(kind, subject, undefined, 'the EAN is over');
+        this.dispatcher.setAlarm(kind, subject, undefined, 'the EAN is over');
     }
   }
 
@@ -115,18 +116,20 @@ export class Voices {
     for (const kept of this.kept.values()) kept.close?.();
   }
 
-  private copies(id: string): Kept[] {
-    return [id, ...(this.core.station.view.find(id)?.standbys ?? [])].flatMap((copy) => this.kept.get(copy) ?? []);
+  private copies(id: string): StoredVoice[] {
+    return [id, ...(this.dispatcher.station.view.find(id)?.standbys ?? [])].flatMap(
+      (copy) => this.kept.get(copy) ?? [],
+    );
   }
 
-  private saved(id: string, kept: Kept): void {
+  private saved(id: string, kept: StoredVoice): void {
     const { voice, input } = kept;
     kept.close?.();
     kept.close = undefined;
-    this.core.station.measured(id, ((voice.end - voice.start) / voice.rate) * SECOND_MS);
+    this.dispatcher.station.measured(id, ((voice.end - voice.start) / voice.rate) * SECOND_MS);
     if (voice.ending === 'eom' || !input) return;
     const cause = voice.ending === 'lost' ? 'the input failed' : 'another header came, or the time limit';
-    this.core.log({
+    this.dispatcher.log({
       type: 'system',
       what: 'no-eom',
       alert: id,
@@ -134,8 +137,8 @@ export class Voices {
     });
   }
 
-  private watchEan(alert: Alert, kept: Kept): void {
-    const { core } = this;
+  private watchEan(alert: Alert, kept: StoredVoice): void {
+    const { dispatcher } = this;
     const source = kept.live?.source ?? kept.voice;
     const voices = this.copies(alert.id).map(({ voice }) => voice);
     const open = voices.filter(({ ending }) => !ending);
@@ -148,7 +151,7 @@ export class Voices {
         ({ ending, spokenSeconds }) =>
           ending === 'eom' && spokenSeconds > 0 && source.spokenSeconds > spokenSeconds + EAN_ALARM_SECONDS,
       );
-      return core.setAlarm(
+      return dispatcher.setAlarm(
         'ean-source',
         alert.id,
         overrun
@@ -156,16 +159,16 @@ export class Voices {
           : undefined,
       );
     }
-    const { eanLostMs } = core.config.station;
-    kept.idleSince ??= core.steadyMs() - (working.length > 0 ? idleSeconds * SECOND_MS : 0);
-    core.setAlarm(
+    const { eanLostMs } = dispatcher.config.station;
+    kept.idleSince ??= dispatcher.steadyMs() - (working.length > 0 ? idleSeconds * SECOND_MS : 0);
+    dispatcher.setAlarm(
       'ean-source',
       alert.id,
       `every source of the ${nameOf(alert)} is dead or silent. It is closed if that lasts ${formatDuration(eanLostMs)}`,
     );
-    if (core.steadyMs() - kept.idleSince < eanLostMs) return;
+    if (dispatcher.steadyMs() - kept.idleSince < eanLostMs) return;
     this.finish(alert.id);
-    core.setAlarm(
+    dispatcher.setAlarm(
       'interrupted',
       alert.id,
       `the ${nameOf(alert)} was closed without its EOM: every source was dead or silent for ${formatDuration(eanLostMs)}`,

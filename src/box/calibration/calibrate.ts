@@ -3,7 +3,7 @@ import { UsageError } from '../../same/errors.js';
 import { formatDuration, MINUTE_MS, SECOND_MS } from '../../same/time.js';
 import type { Config } from '../../config/config.js';
 import { withCards } from './cards.js';
-import { alertTones, type Tone } from '../../modem/alert-tones.js';
+import { alertTones, type AlertTone } from '../../modem/alert-tones.js';
 
 const LONGEST_MS = 5 * MINUTE_MS;
 
@@ -12,7 +12,7 @@ export async function calibrate(
   config: Config,
   names: string[],
   eachMs: number,
-  starting: (tone: Tone) => void,
+  starting: (tone: AlertTone) => void,
 ): Promise<void> {
   if (!(eachMs > 0 && eachMs <= LONGEST_MS))
     throw new UsageError(

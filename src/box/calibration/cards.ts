@@ -15,7 +15,7 @@ export interface Cards {
   play(samples: Float32Array): Promise<void>;
 }
 
-type Input = { source: InputSource } & Pick<InputListener, 'samples' | 'lostSamples'>;
+type LoopbackInput = { source: InputSource } & Pick<InputListener, 'samples' | 'lostSamples'>;
 
 /** A card behind a sound server could be opened twice, and our tones would be mixed into what the box has on air. */
 function checkStopped(data: string): void {
@@ -30,7 +30,7 @@ function checkStopped(data: string): void {
 
 export async function withCards<T>(
   config: Config,
-  input: Input | undefined,
+  input: LoopbackInput | undefined,
   job: (cards: Cards) => Promise<T>,
 ): Promise<T> {
   if (!config.output)

@@ -10,7 +10,7 @@ import type { Config } from '../../config/config.js';
 import { advice, fold } from '../../config/fields.js';
 import { withCards } from './cards.js';
 import { measureTone, type ToneReading } from '../../analysis/distortion.js';
-import { alertTones, type Tone } from '../../modem/alert-tones.js';
+import { alertTones, type AlertTone } from '../../modem/alert-tones.js';
 
 const TONE_SECONDS = 1;
 /** Left out at either end of a tone, since a busy machine may have put a gap before it. */
@@ -23,12 +23,12 @@ const CLIPPED = 0.999;
 export interface SelftestResult {
   header: string;
   /** Only if the header came back. `delayMs` runs from queueing audio for the output until the input has it. */
-  heard?: { delayMs: number; tones: (Tone & { reading: ToneReading })[] };
+  heard?: { delayMs: number; tones: (AlertTone & { reading: ToneReading })[] };
   /** Empty if the test passed. */
   problems: string[];
 }
 
-interface Capture {
+interface LoopbackRecording {
   samples: Float32Array;
   rate: number;
   /** Where in `samples` the audio was queued. */
@@ -38,8 +38,8 @@ interface Capture {
 
 export function judge(
   header: string,
-  tones: Tone[],
-  { samples, rate, sentAtSeconds, lostSamples }: Capture,
+  tones: AlertTone[],
+  { samples, rate, sentAtSeconds, lostSamples }: LoopbackRecording,
 ): SelftestResult {
   const receiver = new Receiver(rate);
   const events = [...receiver.push(samples), ...receiver.flush()];

@@ -2,19 +2,19 @@
 import type { CapAlert } from '../../cap/convert.js';
 import { messageOf } from '../../same/errors.js';
 import type { CapEntry, Entry } from '../../station/entries.js';
-import type { Voice } from '../../message/voice-track.js';
-import type { Voices } from '../air/voice-store.js';
+import type { VoiceTrack } from '../../message/voice-track.js';
+import type { VoiceStore } from '../air/voice-store.js';
 import { capAudio } from './audio.js';
 import { readCap } from './entry.js';
 import type { FeedConfig } from '../../config/feeds.js';
-import type { Core } from '../dispatcher.js';
+import type { Dispatcher } from '../dispatcher.js';
 
 /** An EAN's audio is read no further ahead of the air than this. */
 const MAX_BACKLOG_SECONDS = 60;
 
-interface Fetching {
+interface AudioFetch {
   stop: AbortController;
-  stream?: { voice: Voice; blocks: AsyncIterator<Float32Array> };
+  stream?: { voice: VoiceTrack; blocks: AsyncIterator<Float32Array> };
   reading: boolean;
 }
 
@@ -22,16 +22,16 @@ function gist({ input, reference, result, signature, vouched, header, text }: Om
   return JSON.stringify([input, reference, result, signature, vouched, header, text]);
 }
 
-export class CapDesk {
+export class CapInbox {
   private readonly documents = new Map<string, CapAlert>();
-  private readonly fetching = new Map<string, Fetching>();
+  private readonly fetching = new Map<string, AudioFetch>();
   /** What was logged before a restart, which the feeds will deliver again. */
   private readonly logged: Map<string, string>;
 
   /** A rehearsal follows no link, and lets speech stand in for the recording. */
   constructor(
-    private readonly core: Core,
-    private readonly voices: Voices,
+    private readonly dispatcher: Dispatcher,
+    private readonly voices: VoiceStore,
     recent: Entry[],
     private readonly followsLinks: boolean,
   ) {
@@ -41,24 +41,24 @@ export class CapDesk {
   }
 
   document(bytes: Uint8Array, feed: FeedConfig): void {
-    const { core } = this;
-    const { entry, alert } = readCap(bytes, feed, core.config, core.now());
+    const { dispatcher } = this;
+    const { entry, alert } = readCap(bytes, feed, dispatcher.config, dispatcher.now());
     if (!this.followsLinks) alert.audio = alert.audio?.base64 ? { ...alert.audio, url: undefined } : undefined;
     const earlier = this.logged.get(gist(entry));
-    const id = earlier ?? core.records.newId(core.now());
+    const id = earlier ?? dispatcher.records.newId(dispatcher.now());
     this.documents.set(id, alert);
-    if (!earlier) core.station.cap({ ...entry, alert: id }, core.now());
-    core.settle();
+    if (!earlier) dispatcher.station.cap({ ...entry, alert: id }, dispatcher.now());
+    dispatcher.settle();
   }
 
   fetch(id: string): void {
-    const fetching: Fetching = { stop: new AbortController(), reading: true };
+    const fetching: AudioFetch = { stop: new AbortController(), reading: true };
     this.fetching.set(id, fetching);
     this.run(id, fetching, this.begin(id, fetching));
   }
 
   tick(): void {
-    const isWanted = (id: string): boolean => this.core.station.view.find(id) !== undefined;
+    const isWanted = (id: string): boolean => this.dispatcher.station.view.find(id) !== undefined;
     for (const id of this.documents.keys()) if (!isWanted(id)) this.documents.delete(id);
     for (const [id, fetching] of this.fetching) {
       if (!isWanted(id) || fetching.stream?.voice.ending) this.end(id, fetching);
@@ -70,39 +70,39 @@ export class CapDesk {
     for (const [id, fetching] of this.fetching) this.end(id, fetching);
   }
 
-  private end(id: string, { stop, stream }: Fetching): void {
+  private end(id: string, { stop, stream }: AudioFetch): void {
     stop.abort();
     stream?.voice.finish('eom');
     this.fetching.delete(id);
   }
 
-  private run(id: string, fetching: Fetching, work: Promise<void>): void {
+  private run(id: string, fetching: AudioFetch, work: Promise<void>): void {
     fetching.reading = true;
-    void this.core.track(
+    void this.dispatcher.track(
       work.then(
         () => void (fetching.reading = false),
         (error) => {
           if (!fetching.stop.signal.aborted) this.note(id, `its audio failed: ${messageOf(error)}`);
           this.end(id, fetching);
-          if (!fetching.stream) this.core.station.fetched(id, false);
+          if (!fetching.stream) this.dispatcher.station.fetched(id, false);
         },
       ),
     );
   }
 
   private note(alert: string, reason: string): void {
-    this.core.log({ type: 'system', what: 'cap-audio', alert, reason });
+    this.dispatcher.log({ type: 'system', what: 'cap-audio', alert, reason });
   }
 
   /** A copy heard off the air takes over, if there is one. */
-  private lose(id: string, { stream }: Fetching, cause: string): void {
+  private lose(id: string, { stream }: AudioFetch, cause: string): void {
     if (stream) stream.voice.broken = true;
     stream?.voice.finish('lost');
-    this.core.setAlarm('interrupted', id, cause);
+    this.dispatcher.setAlarm('interrupted', id, cause);
   }
 
-  private async begin(id: string, fetching: Fetching): Promise<void> {
-    const { config, station, records, rate } = this.core;
+  private async begin(id: string, fetching: AudioFetch): Promise<void> {
+    const { config, station, records, rate } = this.dispatcher;
     const { header, text = '', input } = station.view.find(id) ?? {};
     if (records.journal.audioPath(id, 'voice')) {
       this.fetching.delete(id);
@@ -129,7 +129,7 @@ export class CapDesk {
     await this.fill(id, fetching);
   }
 
-  private async fill(id: string, { stream }: Fetching): Promise<void> {
+  private async fill(id: string, { stream }: AudioFetch): Promise<void> {
     while (
       stream &&
       !stream.voice.ending &&

@@ -6,7 +6,8 @@ import { chmodSync, mkdirSync, rmSync } from 'node:fs';
 import { connect, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { messageOf, UsageError } from '../../same/errors.js';
-import type { Order, Panel, Receipt, Status } from './messages.js';
+import type { FrontPanel } from './front-panel.js';
+import type { Order, Receipt, Status } from './messages.js';
 
 const FOLDER = 'control';
 const SOCKET = 'endec.sock';
@@ -15,8 +16,8 @@ const MAX_PATH_BYTES = 103;
 const MAX_LINE_BYTES = 100e6;
 const ANSWER_MS = 150_000;
 
-type Request = { order: Order; who: string } | { order?: undefined };
-type Answer = { result: Receipt | Status } | { error: string; usage: boolean };
+type ControlRequest = { order: Order; who: string } | { order?: undefined };
+type ControlAnswer = { result: Receipt | Status } | { error: string; usage: boolean };
 
 export class NotRunning extends Error {}
 
@@ -47,9 +48,9 @@ async function readLine(socket: Socket): Promise<unknown> {
   throw new Error('the box closed the connection without an answer. Look in its log for what became of the order');
 }
 
-async function answer(socket: Socket, panel: Panel): Promise<Answer> {
+async function answer(socket: Socket, panel: FrontPanel): Promise<ControlAnswer> {
   try {
-    const request = (await readLine(socket)) as Request;
+    const request = (await readLine(socket)) as ControlRequest;
     return { result: request.order ? await panel.order(request.order, request.who) : panel.status() };
   } catch (error) {
     return { error: messageOf(error), usage: error instanceof UsageError };
@@ -57,7 +58,7 @@ async function answer(socket: Socket, panel: Panel): Promise<Answer> {
 }
 
 /** The caller holds the data folder's lock, so a socket that is there was left by a crash. */
-export async function openControl(data: string, panel: Panel): Promise<{ close(): void }> {
+export async function openControl(data: string, panel: FrontPanel): Promise<{ close(): void }> {
   const folder = join(data, FOLDER);
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   chmodSync(folder, 0o700);
@@ -76,7 +77,7 @@ export async function openControl(data: string, panel: Panel): Promise<{ close()
   return { close: () => void server.close() };
 }
 
-async function ask(data: string, request: Request): Promise<Receipt | Status> {
+async function ask(data: string, request: ControlRequest): Promise<Receipt | Status> {
   let socket: Socket;
   try {
     socket = atSocket(data, (path) => connect(path));
@@ -89,7 +90,7 @@ async function ask(data: string, request: Request): Promise<Receipt | Status> {
     throw new NotRunning(`no box is running on ${data}. Start one with "endec monitor"`);
   }
   socket.setTimeout(ANSWER_MS, () => socket.destroy()).write(`${JSON.stringify(request)}\n`);
-  const reply = (await readLine(socket).finally(() => socket.destroy())) as Answer;
+  const reply = (await readLine(socket).finally(() => socket.destroy())) as ControlAnswer;
   if ('error' in reply) throw reply.usage ? new UsageError(reply.error) : new Error(reply.error);
   return reply.result;
 }

@@ -4,11 +4,11 @@ import { UsageError } from '../../same/errors.js';
 import { parseHeader } from '../../same/header.js';
 import type { Alert } from '../../station/alert.js';
 import type { Entry } from '../../station/entries.js';
-import type { Voices } from '../air/voice-store.js';
-import type { Core } from '../dispatcher.js';
-import type { Input } from '../inputs/monitored-input.js';
+import type { VoiceStore } from '../air/voice-store.js';
+import type { Dispatcher } from '../dispatcher.js';
+import type { MonitoredInput } from '../inputs/monitored-input.js';
 import type { Orders } from './orders.js';
-import type { AlertStatus, Draft, Order, Panel, Receipt, Status } from './messages.js';
+import type { AlertStatus, Draft, Order, Preview, Receipt, Status } from './messages.js';
 
 const TESTS = ['RWT', 'RMT', 'NPT'];
 const PREVIEW_SECONDS = 180;
@@ -40,14 +40,14 @@ function alertStatus(
   };
 }
 
-export class Front implements Panel {
+export class FrontPanel {
   readonly feedsUp = new Set<string>();
   private readonly lastTests = new Map<string, string>();
 
   constructor(
-    private readonly core: Core,
-    private readonly inputs: Input[],
-    private readonly voices: Voices,
+    private readonly dispatcher: Dispatcher,
+    private readonly inputs: MonitoredInput[],
+    private readonly voices: VoiceStore,
     private readonly orders: Orders,
   ) {
     const note = (entry: Entry): void => {
@@ -55,7 +55,7 @@ export class Front implements Panel {
         this.lastTests.set(entry.input, entry.time);
     };
     for (const event of TESTS)
-      core.records
+      dispatcher.records
         .read(
           (journal) =>
             journal.query({
@@ -67,19 +67,19 @@ export class Front implements Panel {
           [],
         )
         .forEach(note);
-    core.listeners.add(note);
+    dispatcher.listeners.add(note);
   }
 
   status(): Status {
-    const { station, config } = this.core;
-    const { turn, unattended, outputUp } = station.view;
+    const { station, config } = this.dispatcher;
+    const { onAir, unattended, outputUp } = station.view;
     return {
       station: config.station.id,
       timezone: config.station.timezone,
-      time: iso(this.core.now()),
+      time: iso(this.dispatcher.now()),
       unattended,
       outputUp,
-      onAir: turn && { ...alertStatus(turn.alert, turn.since), header: turn.header },
+      onAir: onAir && { ...alertStatus(onAir.alert, onAir.since), header: onAir.header },
       queued: station.view.queue().map((alert) => alertStatus(alert)),
       held: station.alerts.filter(({ state }) => state === 'held').map((alert) => alertStatus(alert)),
       inputs: this.inputs.map(({ status }) => ({ ...status, lastTest: this.lastTests.get(status.name) })),
@@ -88,27 +88,32 @@ export class Front implements Panel {
     };
   }
 
+  /** Journals the order under `who` and carries it out. Rejects with a UsageError that says why not. */
   order(order: Order, who: string): Promise<Receipt> {
     return this.orders.carryOut(order, who);
   }
 
-  preview(draft: Draft): ReturnType<Panel['preview']> {
+  /** Throws a UsageError that names the field. */
+  preview(draft: Draft): Preview {
     return this.orders.preview(draft);
   }
 
+  /** Journals something that a person did outside the box, such as signing in. */
   witness(who: string, action: string, reason: string): void {
-    this.core.log({ type: 'operator', who, action, reason });
-    this.core.settle();
+    this.dispatcher.log({ type: 'operator', who, action, reason });
+    this.dispatcher.settle();
   }
 
+  /** A WAV of the voice that a held or queued alert would air. */
   heldAudio(alert: string): Buffer | undefined {
-    const samples = this.core.station.view.find(alert) && this.voices.message(alert).take(PREVIEW_SECONDS);
-    return samples?.length ? wavBytes(samples, this.core.rate) : undefined;
+    const samples = this.dispatcher.station.view.find(alert) && this.voices.message(alert).take(PREVIEW_SECONDS);
+    return samples?.length ? wavBytes(samples, this.dispatcher.rate) : undefined;
   }
 
+  /** This and `onAudio` return the function that ends them. Listeners run on the box's loop and must not block. */
   onEntry(listener: (entry: Entry) => void): () => void {
-    this.core.listeners.add(listener);
-    return () => this.core.listeners.delete(listener);
+    this.dispatcher.listeners.add(listener);
+    return () => this.dispatcher.listeners.delete(listener);
   }
 
   onAudio(name: string, listener: (samples: Float32Array, rate: number) => void): () => void {

@@ -1,5 +1,5 @@
-// The running box as its operators see it: from the command line, the console or the API.
-import type { AlarmEntry, Entry } from '../../station/entries.js';
+// What passes between the running box and its operators, by the command line, the console or the API.
+import type { AlarmEntry } from '../../station/entries.js';
 import type { Validation } from '../../same/validation.js';
 
 export interface InputStatus {
@@ -52,6 +52,13 @@ export interface Draft {
   originator?: string;
 }
 
+/** What a draft would send now. */
+export interface Preview {
+  header: string;
+  text: string;
+  live: boolean;
+}
+
 export interface Origination extends Draft {
   action: 'originate';
   say?: string;
@@ -76,19 +83,4 @@ export interface Receipt {
   message: string;
   alert?: string;
   header?: string;
-}
-
-export interface Panel {
-  status(): Status;
-  /** Journals the order under `who` and carries it out. Rejects with a UsageError that says why not. */
-  order(order: Order, who: string): Promise<Receipt>;
-  /** What a draft would send now. Throws a UsageError that names the field. */
-  preview(draft: Draft): { header: string; text: string; live: boolean };
-  /** Journals something that a person did outside the box, such as signing in. */
-  witness(who: string, action: string, reason: string): void;
-  /** A WAV of the voice that a held or queued alert would air. */
-  heldAudio(alert: string): Buffer | undefined;
-  /** Each returns the function that ends it. Listeners run on the box's loop and must not block. */
-  onEntry(listener: (entry: Entry) => void): () => void;
-  onAudio(input: string, listener: (samples: Float32Array, rate: number) => void): () => void;
 }

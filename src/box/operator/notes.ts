@@ -10,11 +10,11 @@ import type { Order, Receipt } from './messages.js';
 const MAX_CHARACTERS = 2000;
 export const NOTED: Receipt = { message: 'The note is in the log.' };
 
-type Note = Extract<Order, { action: 'note' }>;
+type NoteOrder = Extract<Order, { action: 'note' }>;
 
 /** A note on a source is about the last whole week, unless it names another. */
 export function noteEntry(
-  { text, alert, input, week }: Note,
+  { text, alert, input, week }: NoteOrder,
   who: string,
   config: Config,
   journal: Journal,
@@ -36,7 +36,7 @@ export function noteEntry(
 }
 
 /** Through the box, or straight to the journal while the box is out of service. */
-export async function addNote(note: Note, who: string, config: Config): Promise<Receipt> {
+export async function addNote(note: NoteOrder, who: string, config: Config): Promise<Receipt> {
   try {
     return await giveOrder(config.data, note, who);
   } catch (error) {

@@ -9,10 +9,10 @@ import { nameOf } from '../../station/alert.js';
 import type { Entry } from '../../station/entries.js';
 import type { OwnAlert } from '../../station/station.js';
 import { ownMessage } from '../air/station-audio.js';
-import type { Voices } from '../air/voice-store.js';
-import type { Core } from '../dispatcher.js';
+import type { VoiceStore } from '../air/voice-store.js';
+import type { Dispatcher } from '../dispatcher.js';
 import { NOTED, noteEntry } from './notes.js';
-import type { Draft, Order, Origination, Receipt } from './messages.js';
+import type { Draft, Order, Origination, Preview, Receipt } from './messages.js';
 
 const REMEMBERED_REQUESTS = 1000;
 
@@ -20,8 +20,8 @@ export class Orders {
   private readonly requests = new Map<string, Promise<Receipt>>();
 
   constructor(
-    private readonly core: Core,
-    private readonly voices: Voices,
+    private readonly dispatcher: Dispatcher,
+    private readonly voices: VoiceStore,
     recent: Entry[],
   ) {
     for (const entry of recent) {
@@ -33,9 +33,9 @@ export class Orders {
     }
   }
 
-  preview({ event, locations, duration, originator }: Draft): { header: string; text: string; live: boolean } {
-    const { station } = this.core.config;
-    const now = this.core.now();
+  preview({ event, locations, duration, originator }: Draft): Preview {
+    const { station } = this.dispatcher.config;
+    const now = this.dispatcher.now();
     const code = findEvent(event);
     const header = buildHeader({
       event: code,
@@ -53,23 +53,26 @@ export class Orders {
     try {
       return order.action === 'originate' ? await this.originateOnce(order, who) : this.act(order, who);
     } finally {
-      this.core.settle();
+      this.dispatcher.settle();
     }
   }
 
   /** Queues an alert of our own. */
   send(draft: Draft, voice: Float32Array, why: Pick<OwnAlert, 'reason' | 'order'>): Receipt {
-    const { core } = this;
+    const { dispatcher } = this;
     const { header } = this.preview(draft);
-    const id = core.records.newId(core.now());
-    core.station.originate({ id, header, voiceMs: (voice.length / core.rate) * SECOND_MS, ...why }, core.now());
+    const id = dispatcher.records.newId(dispatcher.now());
+    dispatcher.station.originate(
+      { id, header, voiceMs: (voice.length / dispatcher.rate) * SECOND_MS, ...why },
+      dispatcher.now(),
+    );
     this.voices.addWhole(id, voice);
     return { message: `Our ${findEvent(draft.event)} is queued for air.`, alert: id, header };
   }
 
   private act(order: Exclude<Order, Origination>, who: string): Receipt {
-    const { station, config } = this.core;
-    const now = this.core.now();
+    const { station, config } = this.dispatcher;
+    const now = this.dispatcher.now();
     switch (order.action) {
       case 'send':
       case 'drop': {
@@ -91,7 +94,7 @@ export class Orders {
         station.acknowledge(order.kind, order.subject, who, now);
         return { message: `The ${order.kind} alarm is cleared.` };
       case 'note':
-        this.core.log(noteEntry(order, who, config, this.core.records.journal, now));
+        this.dispatcher.log(noteEntry(order, who, config, this.dispatcher.records.journal, now));
         return NOTED;
     }
   }
@@ -99,8 +102,8 @@ export class Orders {
   private originateOnce(order: Origination, who: string): Promise<Receipt> {
     const { requests } = this;
     const { requestId } = order;
-    if (!requestId) return this.core.track(this.originate(order, who));
-    const receipt = requests.get(requestId) ?? this.core.track(this.originate(order, who));
+    if (!requestId) return this.dispatcher.track(this.originate(order, who));
+    const receipt = requests.get(requestId) ?? this.dispatcher.track(this.originate(order, who));
     requests.set(requestId, receipt);
     receipt.catch(() => requests.delete(requestId));
     const [oldest] = requests.keys();
@@ -122,7 +125,7 @@ export class Orders {
     const script = audio ? { file: Buffer.from(audio, 'base64') } : say?.trim() ? { say } : undefined;
     if (event === 'RMT' && !script)
       throw new UsageError('an RMT needs its script (§11.61(a)(1)). Give audio or words to say');
-    const voice = script ? await ownMessage(script, this.core.config) : new Float32Array();
+    const voice = script ? await ownMessage(script, this.dispatcher.config) : new Float32Array();
     const reason = `${event} sent by ${who}${live ? `, confirmed by typing ${event}, on the authority of ${agency}` : ''}`;
     return this.send(order, voice, { reason, order: { who, agency, requestId } });
   }

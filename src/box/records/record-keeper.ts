@@ -16,7 +16,7 @@ const MAX_SAVED_SECONDS = 600;
 /** With a reason it raises the alarm, and with none it clears it. */
 export type SetAlarm = (kind: AlarmKind, subject: string | undefined, reason?: string) => void;
 
-export class Records {
+export class RecordKeeper {
   private lastId = { day: '', number: 0 };
 
   constructor(

@@ -5,18 +5,18 @@ import { buildReport, type Report } from '../../station/compliance.js';
 import { type Period, weeksOf } from '../../station/periods.js';
 import type { StationSettings } from '../../station/settings.js';
 
-interface Reported {
+interface ReportSettings {
   station: StationSettings;
   inputs: { name: string; monitored: boolean }[];
   feeds: { name: string }[];
 }
 
 /** Those that owe a test every week. */
-export function monitoredSources({ inputs, feeds }: Reported): string[] {
+export function monitoredSources({ inputs, feeds }: ReportSettings): string[] {
   return [...inputs.filter(({ monitored }) => monitored), ...feeds].map(({ name }) => name);
 }
 
-export function stationReport(journal: Journal, config: Reported, period: Period, now: number): Report {
+export function stationReport(journal: Journal, config: ReportSettings, period: Period, now: number): Report {
   const { station } = config;
   const weeks = weeksOf(period, station.timezone);
   // An alert's receipt and its relay may lie either side of midnight, and an explanation may come months later.

@@ -5,14 +5,14 @@ import { openAudio, streamMessage } from '../../audio/read.js';
 import { MAX_RATE, MIN_RATE } from '../../modem/signal.js';
 import { messageOf } from '../../same/errors.js';
 import { SECOND_MS } from '../../same/time.js';
-import type { Input } from '../inputs/monitored-input.js';
+import type { MonitoredInput } from '../inputs/monitored-input.js';
 
-export interface Cue {
+export interface TimedRecording {
   source: AudioSource;
   atMs: number;
 }
 
-interface Playing {
+interface PlayingRecording {
   source: AudioSource;
   blocks: AsyncGenerator<Float32Array>;
   inHand: Float32Array;
@@ -28,24 +28,24 @@ async function naming<T>(source: AudioSource, work: Promise<T>): Promise<T> {
   }
 }
 
-export class Track {
-  private playing: Playing[] = [];
+export class RecordingPlayer {
+  private playing: PlayingRecording[] = [];
 
   private constructor(
-    private readonly waiting: Cue[],
+    private readonly waiting: TimedRecording[],
     private readonly rate: number,
   ) {}
 
   /** Opens every recording once, so that a bad one is refused before the rehearsal begins. */
-  static async open(cues: Cue[]): Promise<Track> {
+  static async open(listener: TimedRecording[]): Promise<RecordingPlayer> {
     let rate = MIN_RATE;
-    for (const { source } of cues) {
+    for (const { source } of listener) {
       const audio = await naming(source, openAudio(source));
       await audio.close();
       rate = Math.min(MAX_RATE, Math.max(rate, audio.rate));
     }
-    return new Track(
-      cues.toSorted((a, b) => a.atMs - b.atMs),
+    return new RecordingPlayer(
+      listener.toSorted((a, b) => a.atMs - b.atMs),
       rate,
     );
   }
@@ -59,7 +59,7 @@ export class Track {
   }
 
   /** Gives `input` the stretch between two times. A recording must not be due strictly inside it. */
-  async play(input: Input, fromMs: number, toMs: number): Promise<void> {
+  async play(input: MonitoredInput, fromMs: number, toMs: number): Promise<void> {
     while (this.nextMs <= fromMs) {
       const [{ source }] = this.waiting.splice(0, 1);
       this.playing.push({ source, blocks: streamMessage(source, this.rate), inHand: new Float32Array() });

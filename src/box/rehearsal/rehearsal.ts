@@ -3,16 +3,16 @@ import { Journal } from '../../journal/journal.js';
 import { MINUTE_MS, SECOND_MS } from '../../same/time.js';
 import type { Entry } from '../../station/entries.js';
 import { SimulatedAir } from '../air/simulated.js';
-import { loadSounds, type Sounds } from '../air/station-audio.js';
+import { loadStationAudio, type StationAudio } from '../air/station-audio.js';
 import { Box } from '../box.js';
 import type { Config } from '../../config/config.js';
-import { type Cue, Track } from './recording-player.js';
+import { type TimedRecording, RecordingPlayer } from './recording-player.js';
 
 const STEP_MS = 100;
 
-export interface Script {
+export interface RehearsalScript {
   start: number;
-  recordings: (Cue & { input: string })[];
+  recordings: (TimedRecording & { input: string })[];
   documents: { feed: string; bytes: Uint8Array; atMs: number }[];
   onEntry(entry: Entry): void;
   /** Gets the output, with no gaps. */
@@ -25,26 +25,26 @@ export class Rehearsal {
   /** What the wall clock reads when `elapsedMs` is 0. */
   start: number;
   readonly air: SimulatedAir;
-  private readonly documents: Script['documents'];
+  private readonly documents: RehearsalScript['documents'];
 
   private constructor(
     private readonly config: Config,
-    private readonly sounds: Sounds,
-    private readonly tracks: Track[],
-    private readonly script: Script,
+    private readonly stationAudio: StationAudio,
+    private readonly players: RecordingPlayer[],
+    private readonly script: RehearsalScript,
     journal: Journal,
   ) {
     this.start = script.start;
-    this.air = new SimulatedAir(sounds.rate);
+    this.air = new SimulatedAir(stationAudio.rate);
     this.documents = script.documents.toSorted((a, b) => a.atMs - b.atMs);
     this.box = this.boot(journal);
   }
 
-  static async open(config: Config, script: Script, journal = Journal.memory()): Promise<Rehearsal> {
-    const tracks: Track[] = [];
+  static async open(config: Config, script: RehearsalScript, journal = Journal.memory()): Promise<Rehearsal> {
+    const players: RecordingPlayer[] = [];
     for (const { name } of config.inputs)
-      tracks.push(await Track.open(script.recordings.filter(({ input }) => input === name)));
-    return new Rehearsal(config, await loadSounds(config), tracks, script, journal);
+      players.push(await RecordingPlayer.open(script.recordings.filter(({ input }) => input === name)));
+    return new Rehearsal(config, await loadStationAudio(config), players, script, journal);
   }
 
   /** Switches a box on, in the place of any that was running. */
@@ -52,7 +52,7 @@ export class Rehearsal {
     const clock = { wallMs: () => this.start + this.elapsedMs, steadyMs: () => this.elapsedMs };
     const equipment = { leadMs: this.config.equipment.commands?.leadMs ?? 0, airStart() {}, airEnd() {} };
     this.air.discard();
-    this.box = new Box(this.config, this.sounds, { clock, journal, air: this.air, equipment });
+    this.box = new Box(this.config, this.stationAudio, { clock, journal, air: this.air, equipment });
     this.box.panel.onEntry((entry) => this.script.onEntry(entry));
     for (const input of this.box.inputs) {
       input.up();
@@ -65,18 +65,18 @@ export class Rehearsal {
   async runUntil(endMs: number): Promise<void> {
     for (await this.act(); this.elapsedMs < endMs; await this.act()) {
       const [fromMs, toMs] = [this.elapsedMs, Math.min(endMs, this.nextMs())];
-      const [from, to] = [fromMs, toMs].map((ms) => Math.round((ms / SECOND_MS) * this.sounds.rate));
+      const [from, to] = [fromMs, toMs].map((ms) => Math.round((ms / SECOND_MS) * this.stationAudio.rate));
       if (this.script.onAir || this.air.queuedSeconds > 0) {
         const aired = this.air.pull(to - from);
         await this.script.onAir?.(aired);
       }
       this.elapsedMs = toMs;
-      for (const [index, track] of this.tracks.entries()) await track.play(this.box.inputs[index], fromMs, toMs);
+      for (const [index, player] of this.players.entries()) await player.play(this.box.inputs[index], fromMs, toMs);
     }
   }
 
   async close(): Promise<void> {
-    for (const track of this.tracks) await track.close();
+    for (const player of this.players) await player.close();
   }
 
   private async act(): Promise<void> {
@@ -86,25 +86,25 @@ export class Rehearsal {
       const [{ feed: name, bytes }] = documents.splice(0, 1);
       for (const feed of this.config.feeds) if (feed.name === name) box.feed(feed).document(bytes);
     }
-    while (box.core.pending.size > 0) {
-      await Promise.allSettled(box.core.pending);
+    while (box.dispatcher.pending.size > 0) {
+      await Promise.allSettled(box.dispatcher.pending);
       box.tick();
     }
   }
 
   private nextMs(): number {
-    const { box, tracks, elapsedMs } = this;
-    const { alerts } = box.core.station;
+    const { box, players, elapsedMs } = this;
+    const { alerts } = box.dispatcher.station;
     const sounding =
       box.isOnAir ||
-      tracks.some(({ isPlaying, nextMs }) => isPlaying || nextMs <= elapsedMs) ||
+      players.some(({ isPlaying, nextMs }) => isPlaying || nextMs <= elapsedMs) ||
       box.inputs.some(({ isBusy }) => isBusy) ||
       alerts.some(({ state }) => state === 'queued');
     const strideMs = sounding ? STEP_MS : alerts.length > 0 ? SECOND_MS : MINUTE_MS;
     const due = [
-      ...tracks.map(({ nextMs }) => nextMs),
+      ...players.map(({ nextMs }) => nextMs),
       this.documents.at(0)?.atMs ?? Infinity,
-      (box.routine.dueAt ?? Infinity) - this.start,
+      (box.duties.dueAt ?? Infinity) - this.start,
     ];
     return Math.min(elapsedMs + strideMs, ...due.filter((ms) => ms > elapsedMs));
   }

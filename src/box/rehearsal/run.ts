@@ -7,12 +7,12 @@ import { messageOf, UsageError } from '../../same/errors.js';
 import { DAY_MS, formatDuration, parseDuration, SECOND_MS } from '../../same/time.js';
 import type { Entry } from '../../station/entries.js';
 import type { Config } from '../../config/config.js';
-import { Rehearsal, type Script } from './rehearsal.js';
+import { Rehearsal, type RehearsalScript } from './rehearsal.js';
 
 const MAX_LENGTH_MS = 800 * DAY_MS;
 const MAX_WAV_BYTES = 2 ** 32 - 44;
 
-export interface Plan {
+export interface RehearsalRequest {
   start: number;
   plays: string[];
   lengthMs: number;
@@ -60,7 +60,7 @@ function piped(rate: number, lengthMs: number): Pick<WavFile, 'write' | 'close'>
 /** Gives what is still held, queued or on air at the end. */
 export async function rehearse(
   config: Config,
-  { start, plays, lengthMs, output }: Plan,
+  { start, plays, lengthMs, output }: RehearsalRequest,
   onEntry: (entry: Entry) => void,
 ): Promise<string[]> {
   const { rate } = config.devices;
@@ -69,7 +69,7 @@ export async function rehearse(
     throw new UsageError(
       `--for is limited to ${formatDuration(maxMs)}${output === undefined ? '' : ' with -o, which is all that a WAV file holds'}`,
     );
-  const script: Script = { start, recordings: [], documents: [], onEntry };
+  const script: RehearsalScript = { start, recordings: [], documents: [], onEntry };
   for (const { name, path, atMs } of plays.map((play) => readPlay(play, config, lengthMs))) {
     if (output !== undefined && resolve(path) === resolve(output))
       throw new UsageError(`-o would overwrite ${path}, which is to be played. Name another file`);
@@ -87,7 +87,7 @@ export async function rehearse(
     await rehearsal.close();
     await file?.close();
   }
-  return rehearsal.box.core.station.alerts.map(
+  return rehearsal.box.dispatcher.station.alerts.map(
     ({ fields, state }) => `${fields.event} ${state === 'air' ? 'on air' : state}`,
   );
 }

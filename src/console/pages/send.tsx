@@ -1,13 +1,13 @@
 // Alerts of our own: the weekly test, and a form for anything else.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Receipt } from '../../box/operator/messages.js';
+import type { Preview, Receipt } from '../../box/operator/messages.js';
 import { type Choices, MESSAGE_BYTES } from '../../web/answers.js';
 import { sentenceOf, url } from '../api.js';
 import type { PageProps } from '../frame.js';
 import { useAnswer } from '../hooks.js';
 import { bound, Button, Field, Problem } from '../parts/controls.js';
-import { Originate, type Outgoing, type Preview, PreviewText } from '../parts/originate.js';
+import { Originate, type Outgoing, PreviewText } from '../parts/originate.js';
 import { Places } from '../parts/places.js';
 
 const DURATIONS = ['15m', '30m', '45m', '1h', '1h30', '2h', '3h', '4h', '5h', '6h'];

@@ -1,12 +1,10 @@
 // The last step of sending an alert of our own.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Draft, Panel, Receipt } from '../../box/operator/messages.js';
+import type { Draft, Preview, Receipt } from '../../box/operator/messages.js';
 import { post, url, wentUnanswered } from '../api.js';
 import { useAnswer } from '../hooks.js';
 import { bound, Confirm, Field, Problem } from './controls.js';
-
-export type Preview = ReturnType<Panel['preview']>;
 
 export interface Outgoing {
   name: string;

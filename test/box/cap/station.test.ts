@@ -5,7 +5,7 @@ import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { concat } from '../../../src/audio/pcm.js';
 import { wavBytes } from '../../../src/audio/write.js';
 import { SimulatedAir } from '../../../src/box/air/simulated.js';
-import { loadSounds } from '../../../src/box/air/station-audio.js';
+import { loadStationAudio } from '../../../src/box/air/station-audio.js';
 import { Box } from '../../../src/box/box.js';
 import { parseConfig } from '../../../src/config/load.js';
 import { Journal } from '../../../src/journal/journal.js';
@@ -336,7 +336,7 @@ describe('with a network', () => {
     const config = parseConfig(stationYaml(withFeed({ allow_private: true })), join(scratch(), 'station.yaml'));
     const [air, journal, entries, chunks] = [new SimulatedAir(RATE), Journal.memory(), [], []];
     const clock = { steadyMs: () => chunks.length * 100, wallMs: () => START + clock.steadyMs() };
-    const box = new Box(config, await loadSounds(config), {
+    const box = new Box(config, await loadStationAudio(config), {
       clock,
       journal,
       air,
