@@ -103,6 +103,18 @@ export default ts.config(
       '@typescript-eslint/no-unsafe-return': 'error',
     },
   },
+  {
+    // One step to a line.
+    files: ['src/**/*.{ts,tsx}'],
+    rules: {
+      'one-var': ['error', 'never'],
+      'no-cond-assign': ['error', 'always'],
+      'no-multi-assign': 'error',
+      'no-nested-ternary': 'error',
+      'no-sequences': ['error', { allowInParentheses: false }],
+      curly: ['error', 'multi-line'],
+    },
+  },
   Object.entries(LAYERS).map(layer),
   {
     files: ['src/index.ts'],

@@ -117,12 +117,15 @@ export async function encode(header: string | Fields, options: EncodeOptions = {
 
   const { event } = parseHeader(text);
   const warnings: string[] = [];
-  if (isLiveEvent(event))
+  if (isLiveEvent(event)) {
     warnings.push(`${event} (${eventName(event)}) is a live code: this audio triggers real decoders (47 CFR 11.45)`);
-  if (!message && attention !== 'none' && (attention ?? attentionSeconds))
+  }
+  if (!message && attention !== 'none' && (attention ?? attentionSeconds)) {
     warnings.push('there is no message, so there is no attention signal');
-  if (message && message.length > RESET_SECONDS * rate && event !== 'EAN')
+  }
+  if (message && message.length > RESET_SECONDS * rate && event !== 'EAN') {
     warnings.push(`decoders may cut the message off after ${RESET_SECONDS} s`);
+  }
   return { header: text, samples: encodeAlert(text, { rate, message, attention, attentionSeconds }), rate, warnings };
 }
 
@@ -147,8 +150,9 @@ export class Decoder {
   }
 
   push(samples: Samples): DecodedEvent[] {
-    if (!(samples instanceof Float32Array || samples instanceof Int16Array))
+    if (!(samples instanceof Float32Array || samples instanceof Int16Array)) {
       throw new UsageError('samples must be a Float32Array or an Int16Array');
+    }
     return reported(this.#receiver.push([samples]));
   }
 

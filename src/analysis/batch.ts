@@ -24,14 +24,16 @@ export interface BatchOptions {
 }
 
 function checkUsage(files: string[], { plot }: BatchOptions): void {
-  if (files.includes('-') && process.stdin.isTTY)
+  if (files.includes('-') && process.stdin.isTTY) {
     throw new UsageError('- reads audio from a pipe, but standard input is the terminal');
+  }
   if (files.indexOf('-') !== files.lastIndexOf('-')) throw new UsageError('standard input (-) can be read only once');
   if (plot === undefined) return;
   if (files.length > 1) throw new UsageError(`--plot draws one recording, and ${files.length} were given`);
   // `--plot a.wav b.wav` must not write over a recording.
-  if (!/\.png$/i.test(plot))
+  if (!/\.png$/i.test(plot)) {
     throw new UsageError(`--plot writes a PNG file, so its name must end in .png, and "${plot}" does not`);
+  }
 }
 
 function makeFolder(flag: string, path: string): void {
@@ -87,8 +89,9 @@ class Batch {
         onTransmission: format.transmission || options.extract !== undefined ? onTransmission : undefined,
         onProgress: (secondsRead, fraction) => this.progress.show(printable(name), secondsRead, fraction),
       });
-      if (heard === 0 && forPeople)
+      if (heard === 0 && forPeople) {
         print([`${this.several ? '  ' : ''}No header, attention signal or EOM in ${clockText(seconds)} of audio.`]);
+      }
       this.write(
         process.stderr,
         hints.map((hint) => `${name}: ${hint}`),
@@ -103,8 +106,9 @@ class Batch {
 
   private write(stream: NodeJS.WriteStream, lines: string[]): void {
     this.progress.clear();
-    if (lines.length > 0)
+    if (lines.length > 0) {
       stream.write(`${(this.options.json && stream === process.stdout ? lines : lines.map(printable)).join('\n')}\n`);
+    }
   }
 
   /** The tables of places and time zones are loaded only once a header has been heard. */

@@ -70,8 +70,9 @@ export class Canvas {
       Math.min(image.height, Math.round(top + height)),
     ];
     for (let y = Math.max(0, Math.round(top)); y < bottom; y++) {
-      for (let x = Math.max(0, Math.round(left)); x < right; x++)
+      for (let x = Math.max(0, Math.round(left)); x < right; x++) {
         image.data.writeInt32BE(pixel, 4 * (y * image.width + x));
+      }
     }
   }
 
@@ -80,8 +81,9 @@ export class Canvas {
     [...text.toUpperCase()].forEach((character, place) => {
       [...(GLYPHS[character] ?? GLYPHS['?']!)].forEach((digit, row) => {
         for (let dot = 0; dot < 5; dot++) {
-          if (parseInt(digit, 32) & (16 >> dot))
+          if (parseInt(digit, 32) & (16 >> dot)) {
             this.fill(Math.round(left) + place * LETTER_WIDTH + dot * DOT, top + row * DOT, DOT, DOT, colour);
+          }
         }
       });
     });

@@ -60,8 +60,9 @@ class Pass {
     const { format, rate, channels } = audio;
     if (options.onTransmission || options.plot) {
       const { Examiner } = await import('./examiner.js');
-      for (const number of numbers)
+      for (const number of numbers) {
         this.examiners.set(number, new Examiner(rate, number, Boolean(options.plot || options.keepAudio)));
+      }
     }
     if (options.plot) this.plot = new (await import('./plot.js')).Plot(rate, numbers);
 

@@ -22,11 +22,13 @@ export interface Explanation extends Header {
 }
 
 export function explain(pasted: string, options: DescribeOptions): Explanation {
-  if (pasted.length > MAX_PASTED_CHARACTERS)
+  if (pasted.length > MAX_PASTED_CHARACTERS) {
     throw new UsageError(`that is ${pasted.length} characters; the limit is ${MAX_PASTED_CHARACTERS}`);
+  }
   const header = tidyHeader(pasted);
-  if (/\bNNNN$/i.test(header) && !header.startsWith('ZCZC'))
+  if (/\bNNNN$/i.test(header) && !header.startsWith('ZCZC')) {
     throw new UsageError('NNNN is the end of a message (EOM), and has no fields to explain');
+  }
   const { originator, event, locations, duration, issued, sender, problems } = parseHeader(header);
   if (!header.startsWith('ZCZC-') || locations.length === 0) {
     throw new UsageError(

@@ -100,8 +100,9 @@ function drawMarks(canvas: Canvas, top: number, { spectrogram: { seconds }, at, 
   };
   for (const { bursts, attention, voice } of transmissions) {
     if (voice) mark(voice, 'voice', ['voice', 'V']);
-    if (attention)
+    if (attention) {
       mark(attention, 'attention signal', [`${attention.kind} ${attention.seconds.toFixed(1)} s`, 'tone', 'T']);
+    }
     for (const burst of bursts) {
       if (burst.kind === 'eom') mark(burst, 'EOM burst', ['EOM', 'E']);
       else mark(burst, burst.disagreements.length > 0 ? 'burst that differs' : 'header burst', ['header', 'H']);

@@ -47,8 +47,9 @@ export class SecondLook {
     if (
       this.whole &&
       this.blocks.flat().every((samples) => toFloat(samples).every((sample) => Math.abs(sample) < SILENCE))
-    )
+    ) {
       return 'It is silent.';
+    }
     if (!canRelabel(this.sound)) return undefined;
     for (const rate of USUAL_RATES.filter((usual) => usual !== this.sound.rate)) {
       for (let channel = 0; channel < this.blocks[0].length; channel++) {

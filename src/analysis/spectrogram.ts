@@ -46,8 +46,9 @@ export class Spectrogram {
     for (let read = start; read < this.position;) {
       const frameEnd = this.nextCentre + (latest.length >> 1);
       const stop = Math.min(frameEnd, this.position);
-      for (read = Math.max(read, stop - latest.length); read < stop; read++)
+      for (read = Math.max(read, stop - latest.length); read < stop; read++) {
         latest[read % latest.length] = samples[read - start] * scale;
+      }
       if (stop === frameEnd) this.addFrame(frameEnd);
     }
   }

@@ -12,8 +12,9 @@ export class Tape {
   }
 
   forgetBefore(seconds: number): void {
-    while (this.blocks.length > 0 && this.firstSample + this.blocks[0].length <= seconds * this.rate)
+    while (this.blocks.length > 0 && this.firstSample + this.blocks[0].length <= seconds * this.rate) {
       this.firstSample += this.blocks.shift()!.length;
+    }
   }
 
   /** As much of that stretch as is held. */

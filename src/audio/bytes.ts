@@ -82,8 +82,9 @@ export class ByteReader {
       const stats = await file.stat();
       if (stats.isFile()) this.size = stats.size;
       const buffer = new Uint8Array(CHUNK_BYTES);
-      for (let length; (length = (await file.read(buffer, 0, CHUNK_BYTES, null)).bytesRead) > 0;)
+      for (let length; (length = (await file.read(buffer, 0, CHUNK_BYTES, null)).bytesRead) > 0;) {
         yield buffer.subarray(0, length);
+      }
     } catch (error) {
       const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ''];
       throw cause ? new Error(cause, { cause: error }) : error;
@@ -102,8 +103,9 @@ export async function skipId3(reader: ByteReader): Promise<boolean> {
     head.toString('latin1', 0, 3) !== 'ID3' ||
     head[3] > 4 ||
     sizeDigits.some((digit) => digit > 127)
-  )
+  ) {
     return false;
+  }
   const footerBytes = head[5] & 0x10 ? 10 : 0;
   await reader.skip(10 + sizeDigits.reduce((size, digit) => size * 128 + digit) + footerBytes);
   return true;

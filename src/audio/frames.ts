@@ -67,8 +67,9 @@ function split(bytes: Uint8Array, layout: FrameLayout): Samples[] {
   const frameBytes = sampleBytes * channels;
   return Array.from({ length: channels }, (_, channel) => {
     const samples = new Float32Array(bytes.length / frameBytes);
-    for (let i = 0, at = channel * sampleBytes; i < samples.length; i++, at += frameBytes)
+    for (let i = 0, at = channel * sampleBytes; i < samples.length; i++, at += frameBytes) {
       samples[i] = read(view, at, littleEndian);
+    }
     return samples;
   });
 }

@@ -14,8 +14,9 @@ export function toFloat(samples: Samples): Float32Array {
 /** Rounds, and clips what is beyond full scale. */
 export function toInt16(samples: Float32Array): Int16Array {
   const integers = new Int16Array(samples.length);
-  for (let i = 0; i < samples.length; i++)
+  for (let i = 0; i < samples.length; i++) {
     integers[i] = Math.max(-FULL_SCALE, Math.min(FULL_SCALE - 1, Math.round(samples[i] * FULL_SCALE)));
+  }
   return integers;
 }
 

@@ -54,7 +54,7 @@ export async function* programOutput({
   try {
     yield* child.stdout;
     const status = await closed;
-    if (status !== 0)
+    if (status !== 0) {
       throw new Error(
         whenFailed(
           complaint
@@ -63,6 +63,7 @@ export async function* programOutput({
             .pop() || `it ended with ${child.signalCode ?? `status ${status}`}`,
         ),
       );
+    }
   } catch (error) {
     throw failure ?? error;
   } finally {

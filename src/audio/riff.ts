@@ -59,14 +59,16 @@ async function readPreface(reader: ByteReader): Promise<Preface> {
   let longSize = Infinity;
   for (let count = 0; count < MAX_CHUNKS; count++) {
     const head = await reader.peek(8);
-    if (head.length < 8)
+    if (head.length < 8) {
       throw new Error('the WAV file ends before its audio begins; it was cut short or its header is damaged');
+    }
     const id = head.toString('latin1', 0, 4);
     const size = numberAt(head, 4, 4, littleEndian);
     await reader.skip(8);
     if (id === 'data') {
-      if (!fmt)
+      if (!fmt) {
         throw new Error('the WAV file has no "fmt " chunk before its audio, so its rate and sample format are unknown');
+      }
       return { fmt, littleEndian, dataBytes: size === UNKNOWN_SIZE ? longSize : size };
     }
     const body = await reader.peek(Math.min(size, MAX_FORMAT_BYTES));
@@ -89,8 +91,9 @@ async function* dataOf(reader: ByteReader, { fmt, littleEndian, dataBytes }: Pre
     const size = numberAt(head, 4, 4, littleEndian);
     if (isWave(head)) {
       const next = await readPreface(reader);
-      if (!next.fmt.equals(fmt))
+      if (!next.fmt.equals(fmt)) {
         throw new Error('a WAV file of another format is joined on to it; give the files one by one');
+      }
       yield* reader.take(next.dataBytes);
       await skipPad(reader, next.dataBytes);
     } else if (id.startsWith('TAG') && (await reader.peek(ID3V1_BYTES + 1)).length === ID3V1_BYTES) {

@@ -92,12 +92,13 @@ export class Box {
     if (crashed) connections.equipment.airEnd(open?.phase === 'start' ? open : undefined);
     this.lastLogged = Date.parse(recent.at(-1)?.time ?? '');
     const behindMs = this.lastLogged - dispatcher.now();
-    if (behindMs > CLOCK_SLACK_MS)
+    if (behindMs > CLOCK_SLACK_MS) {
       dispatcher.setAlarm(
         'clock',
         undefined,
         `the clock is ${formatDuration(behindMs)} behind the journal's last entry, so alerts may be refused as untimely`,
       );
+    }
   }
 
   get isOnAir(): boolean {
@@ -139,8 +140,9 @@ export class Box {
   tick(): void {
     const { dispatcher } = this;
     dispatcher.followClock();
-    if (dispatcher.now() >= this.lastLogged)
+    if (dispatcher.now() >= this.lastLogged) {
       dispatcher.setAlarm('clock', undefined, undefined, 'the clock has passed the last entry of the journal');
+    }
     if (dispatcher.steadyMs() >= this.retriedMs + JOURNAL_RETRY_MS) {
       this.retriedMs = dispatcher.steadyMs();
       dispatcher.records.retry();
@@ -159,8 +161,9 @@ export class Box {
     this.dispatcher.config = config;
     this.playout.stationAudio = stationAudio;
     this.dispatcher.station.configure(config.station, this.installationOf(config, stationAudio), this.dispatcher.now());
-    for (const input of this.inputs)
+    for (const input of this.inputs) {
       input.watch.silenceMs = config.inputs.find(({ name }) => name === input.name)?.silenceMs ?? 0;
+    }
   }
 
   /** Starts nothing more, and closes what is on air. Tick on while `isOnAir`, then call `close`. */
@@ -225,12 +228,13 @@ export class Box {
 
   private unkey(then: () => void): void {
     this.aircheck.stop();
-    if (this.keyed)
+    if (this.keyed) {
       this.connections.equipment.airEnd({
         ...this.keyed.entry,
         phase: 'end',
         time: new Date(this.dispatcher.now()).toISOString(),
       });
+    }
     this.keyed = undefined;
     then();
   }

@@ -116,8 +116,12 @@ export class LiveBox {
     const known = (): boolean =>
       inputs.every(({ isUp, name }) => isUp || station.alarms.find('input-down', name)) &&
       (!config.output || station.view.outputUp || station.alarms.find('output-down') !== undefined);
-    for (const deadline = performance.now() + READY_WAIT_MS; !known() && !this.stopped && performance.now() < deadline;)
+    for (
+      const deadline = performance.now() + READY_WAIT_MS;
+      !known() && !this.stopped && performance.now() < deadline;
+    ) {
       await sleep(TICK_MS / 5);
+    }
     this.box.dispatcher.settle();
   }
 
@@ -174,8 +178,9 @@ export class LiveBox {
     this.control?.close();
     for (const feed of this.feeds) feed.close();
     this.box.stop();
-    for (const deadline = performance.now() + STOP_WAIT_MS; this.box.isOnAir && performance.now() < deadline;)
+    for (const deadline = performance.now() + STOP_WAIT_MS; this.box.isOnAir && performance.now() < deadline;) {
       await sleep(TICK_MS);
+    }
     for (const timer of this.timers) clearInterval(timer);
     this.equipment.setHealthy(false);
     await this.chain.close();

@@ -47,8 +47,9 @@ export class ScheduledDuties {
     if (
       !dispatcher.station.view.outputUp ||
       dispatcher.station.alerts.some(({ state, airsAt }) => state !== 'held' || airsAt !== undefined)
-    )
+    ) {
       return;
+    }
     // Its hours may have passed while it waited.
     this.test = this.findTest();
     if (!this.test || this.test.at > dispatcher.now()) return;
@@ -57,8 +58,9 @@ export class ScheduledDuties {
   }
 
   private saw(entry: Entry): void {
-    if (entry.type === 'transmit' || entry.type === 'note' || (entry.type === 'system' && entry.what === 'reload'))
+    if (entry.type === 'transmit' || entry.type === 'note' || (entry.type === 'system' && entry.what === 'reload')) {
       this.reviewedHour = undefined;
+    }
   }
 
   private findTest(): ScheduledTest | undefined {
@@ -114,8 +116,9 @@ export class ScheduledDuties {
           (journal) => journal.query({ types: ['note'], input: subject, from: Date.parse(time), limit: 1 }),
           [],
         ).length > 0;
-      if (explained || !sources.includes(subject))
+      if (explained || !sources.includes(subject)) {
         dispatcher.setAlarm(kind, subject, undefined, explained ? 'a note explains it' : 'it is no longer monitored');
+      }
     }
   }
 
@@ -123,8 +126,9 @@ export class ScheduledDuties {
     const { dispatcher } = this;
     try {
       // A clock that has jumped ahead must not take the voice of an alert that is still waiting.
-      if (dispatcher.station.alerts.length === 0)
+      if (dispatcher.station.alerts.length === 0) {
         dispatcher.records.journal.pruneAudio(dispatcher.now() - dispatcher.config.keepAudioMs);
+      }
     } catch (error) {
       dispatcher.setAlarm('recording', undefined, `old audio cannot be removed: ${messageOf(error)}`);
     }

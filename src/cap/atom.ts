@@ -45,8 +45,9 @@ export async function readIndex(bytes: Uint8Array, base: URL): Promise<Index> {
 
   const finishEntry = (end: number): void => {
     if (entryStart === undefined || !root) return;
-    if (index.entries.length + index.faults.length >= MAX_ENTRIES)
+    if (index.entries.length + index.faults.length >= MAX_ENTRIES) {
       throw new Error(`it has more than ${MAX_ENTRIES} entries`);
+    }
     const entry = text.slice(entryStart, end);
     entryStart = undefined;
     try {

@@ -93,8 +93,9 @@ function instant(text: string): number | undefined {
 function time(parent: Element, name: string): number {
   const text = required(parent, name);
   const ms = instant(text);
-  if (ms === undefined)
+  if (ms === undefined) {
     throw new Error(`<${name}> ${quoted(text)} is not a time with a zone offset, such as 2026-03-04T10:30:00-07:00`);
+  }
   return ms;
 }
 
@@ -127,8 +128,9 @@ function headerOf(info: Element, infos: Element[], sent: number, expires: number
     [info, ...infos].flatMap((block) => named(block, 'parameter', 'EAS-ORG')).at(0) ?? (old ? 'CIV' : undefined);
   const originator = given === undefined ? undefined : oneOf('EAS-ORG', given, ORIGINATORS);
   const malformed = locations.find((code) => !/^\d{6}$/.test(code));
-  if (event !== undefined && !/^[A-Z]{3}$/.test(event))
+  if (event !== undefined && !/^[A-Z]{3}$/.test(event)) {
     throw new Error(`SAME event code ${quoted(event)} is not three capital letters`);
+  }
   if (malformed !== undefined) throw new Error(`SAME geocode ${quoted(malformed)} is not six digits`);
   if (!event) return 'it has no SAME event code';
   if (NO_EAS_CODE.includes(event)) return `its SAME event code, ${event}, marks a product that is not for EAS`;
@@ -177,8 +179,9 @@ function read(root: Element, alert: CapAlert, options: ConvertOptions): string |
   if (msgType === 'Update' || msgType === 'Cancel') alert.references = referencesIn(childText(root, 'references'));
   if (msgType !== 'Alert' && msgType !== 'Update') return `a message of type ${msgType} never airs`;
   // Senders put the block in the first info and do not always repeat it in a translation.
-  if (info && !options.ignoreBlock && (blocksEas(info) || blocksEas(infos[0])))
+  if (info && !options.ignoreBlock && (blocksEas(info) || blocksEas(infos[0]))) {
     return 'it blocks the EAS channel (BLOCKCHANNEL)';
+  }
   if (typeof header === 'string') return header;
   if (
     root.namespaceURI === CAP_1_2 &&
@@ -219,8 +222,9 @@ export function convertCap(bytes: Uint8Array, options: ConvertOptions): CapAlert
   } catch (error) {
     alert.reason = messageOf(error);
   }
-  if (alert.signature === 'invalid')
+  if (alert.signature === 'invalid') {
     return { ...alert, result: 'rejected', reason: note, references: [], audio: undefined };
+  }
   const reason = [alert.reason, note, alert.mustCarry && 'its must-carry flag is not obeyed (§11.56(a)(2))']
     .filter(Boolean)
     .join('; ');

@@ -198,10 +198,11 @@ export class Feed {
       if (bytes && !/<\/([^<>]*:)?alert\s*>/.test(decodeXml(bytes).slice(-1000))) outcome = 'failed';
     } catch (error) {
       outcome = 'failed';
-      if (!retry)
+      if (!retry) {
         this.told(() =>
           this.listener.entryFailed?.(`entry ${quoted(withoutSecrets(url))} will be tried again: ${messageOf(error)}`),
         );
+      }
     }
     if (this.progress.has(key)) this.progress.set(key, outcome);
   }
@@ -219,8 +220,9 @@ export class Feed {
 /** Nothing if the alert has expired, which IPAWS says with a 403. Any other 403 may be a firewall's, and may pass. */
 async function documentIn(reply: Reply): Promise<Buffer | undefined> {
   const bytes = await readBody(reply, MAX_DOCUMENT_BYTES);
-  if (reply.status === 410 || (reply.status === 403 && /expire/i.test(bytes.toString('latin1', 0, 4096))))
+  if (reply.status === 410 || (reply.status === 403 && /expire/i.test(bytes.toString('latin1', 0, 4096)))) {
     return undefined;
+  }
   expectOk(reply);
   return bytes;
 }

@@ -87,8 +87,9 @@ async function* chunks(response: IncomingMessage, signal: AbortSignal): AsyncGen
 function send(url: URL, request: Request): Promise<IncomingMessage> {
   const { signal } = request;
   signal.throwIfAborted();
-  if (url.protocol !== 'http:' && url.protocol !== 'https:')
+  if (url.protocol !== 'http:' && url.protocol !== 'https:') {
     throw new Error(`only http and https links are followed, not ${quoted(url.protocol)}`);
+  }
   const guarded = !request.mayBePrivate(url);
   const host = url.hostname.replace(/^\[|\]$/g, '');
   if (guarded && isIP(host) && !isPublicAddress(host)) throw refusal(host);
@@ -109,8 +110,9 @@ export async function get(link: string, request: Request): Promise<Reply> {
     const url = new URL(link, from);
     const response = await send(url, request);
     const { statusCode: status = 0, headers } = response;
-    if (!REDIRECTS.includes(status) || !headers.location)
+    if (!REDIRECTS.includes(status) || !headers.location) {
       return { url, status, headers, body: chunks(response, request.signal) };
+    }
     response.destroy();
     [link, from] = [headers.location, url];
   }

@@ -32,8 +32,9 @@ export function blocksEas(info: Element): boolean {
 
 export function checkLanguage(typed: string): string {
   const language = typed.trim().replace('_', '-');
-  if (!LANGUAGE_TAG.test(language))
+  if (!LANGUAGE_TAG.test(language)) {
     throw new UsageError(`language ${quoted(typed)} cannot be read. Write it like en-US or es`);
+  }
   return language;
 }
 

@@ -118,10 +118,11 @@ function check(alert: Element, signature: Element, roots: X509Certificate[], now
   const signer = [...enclosed, ...roots].find(
     ({ publicKey }) => publicKey.asymmetricKeyType === 'rsa' && verify(hash, signed, publicKey, value),
   );
-  if (!signer)
+  if (!signer) {
     throw new Error(
       enclosed.length > 0 ? 'its value does not match its certificate' : 'it encloses no certificate to check it with',
     );
+  }
 
   alert.removeChild(signature);
   // A reference to the whole document leaves comments out, whichever form it names.
@@ -154,8 +155,9 @@ export function verifySignature(alert: Element, roots: X509Certificate[], now: n
   const signatures = [...alert.getElementsByTagNameNS(DSIG, 'Signature')];
   if (signatures.length === 0) return { signature: 'unsigned', signatureNote: 'unsigned' };
   try {
-    if (signatures.length > 1 || signatures[0].parentNode !== alert)
+    if (signatures.length > 1 || signatures[0].parentNode !== alert) {
       throw new Error('there must be one, directly inside <alert>');
+    }
     return check(alert, signatures[0], roots, now);
   } catch (error) {
     return { signature: 'invalid', signatureNote: `the signature is invalid: ${messageOf(error)}` };

@@ -47,8 +47,9 @@ function faultOf(certificate: X509Certificate, height: number, now: number): str
   const name = `the certificate of ${commonName(certificate.subject)}`;
   if (!(now >= Date.parse(certificate.validFrom))) return `${name} is not valid until ${certificate.validFrom}`;
   if (!(now <= Date.parse(certificate.validTo))) return `${name} expired on ${certificate.validTo}`;
-  if ((certificate.publicKey.asymmetricKeyDetails?.modulusLength ?? Infinity) < MIN_RSA_BITS)
+  if ((certificate.publicKey.asymmetricKeyDetails?.modulusLength ?? Infinity) < MIN_RSA_BITS) {
     return `${name} has a key shorter than ${MIN_RSA_BITS} bits`;
+  }
   if (height > 0 && !certificate.ca) return `${name} is not that of a certificate authority`;
   if (height - 1 > pathLimit(certificate)) return `${name} allows no chain this long`;
   return undefined;

@@ -78,10 +78,11 @@ function tagAt(text: string, start: number): Tag {
 function checkLimits(text: string): void {
   let [count, depth, attributes, escapes] = [0, 0, 0, 0];
   for (const { kind, start, end } of tags(text)) {
-    if (end === start + 1)
+    if (end === start + 1) {
       throw new Error(
         `it is not well-formed XML: the tag at ${quoted(text.slice(start, start + 30))} does not end within ${MAX_TAG_LENGTH} characters`,
       );
+    }
     if (++count > MAX_TAGS) throw new Error(`it has more than ${MAX_TAGS} tags`);
     if (kind === 'other') continue;
     depth += { open: 1, close: -1, empty: 0 }[kind];
@@ -92,15 +93,17 @@ function checkLimits(text: string): void {
     if (attributes > MAX_ATTRIBUTES) throw new Error(`it has more than ${MAX_ATTRIBUTES} attributes`);
   }
   for (const escape = /[&<>\r]/g; escape.test(text);) {
-    if (++escapes > MAX_ESCAPES)
+    if (++escapes > MAX_ESCAPES) {
       throw new Error(`it has more than ${MAX_ESCAPES} escapes, brackets and carriage returns`);
+    }
   }
 }
 
 /** The root element. Throws a clause that says what is wrong: "it has a DTD...". */
 export function parseXml(text: string): Element {
-  if (!text.startsWith('<'))
+  if (!text.startsWith('<')) {
     throw new Error(text ? `it is not XML: it starts with ${quoted(text.slice(0, 30))}` : 'it is empty');
+  }
   checkLimits(text);
   let fault = 'no root element';
   const parser = new DOMParser({

@@ -34,8 +34,9 @@ async function run(file: string, options: Options): Promise<void> {
   if (result === 'accepted' && options.now === undefined && expires <= Date.now()) {
     console.error('This alert has since expired. It was judged as at the time it was sent; --now sets another time.');
   }
-  if (options.output !== undefined)
+  if (options.output !== undefined) {
     console.error(`Audio: ${await writeAlertAudio(alert, options.output, options.allowPrivate)}.`);
+  }
 }
 
 export function register(program: Command): void {

@@ -11,8 +11,9 @@ async function run(header: string | undefined, options: { config: string; json?:
   const warnings = cautions(config, Date.now());
   const trials = header === undefined ? [] : tryHeader(config, header, Date.now());
   if (options.json) {
-    for (const event of [{ type: 'config', file: config.file, warnings }, ...trials])
+    for (const event of [{ type: 'config', file: config.file, warnings }, ...trials]) {
       console.log(JSON.stringify(event));
+    }
     return;
   }
   const lines =

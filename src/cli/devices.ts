@@ -11,10 +11,11 @@ async function run({ backend }: { backend: Backend }): Promise<void> {
   for (const { inputs, outputs, name, description } of devices) {
     console.log(printable(`${cell(inputs)}  ${cell(outputs)}  ${name}${description ? `    # ${description}` : ''}`));
   }
-  if (devices.length === 0)
+  if (devices.length === 0) {
     console.error(
       'No sound card was found. One that is in use may not be listed, and on Linux the user must be in the "audio" group.',
     );
+  }
 }
 
 export function register(program: Command): void {

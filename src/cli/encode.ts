@@ -33,8 +33,9 @@ async function fieldsOf(flags: Flags): Promise<Fields> {
 
 async function run(flags: Flags): Promise<void> {
   const { output, audio } = flags;
-  if (output === '-' && process.stdout.isTTY)
+  if (output === '-' && process.stdout.isTTY) {
     throw new UsageError('-o - would write audio to the terminal; pipe it to a program or name a file');
+  }
   const { describe, encode, toWav } = await import('../index.js');
   const alert = await encode(flags.header ?? (await fieldsOf(flags)), {
     ...flags,
@@ -46,8 +47,9 @@ async function run(flags: Flags): Promise<void> {
   const now = new Date(flags.issued ?? Date.now());
   (output === '-' ? console.error : console.log)(`${alert.header}\n${describe(alert.header, { now })}`);
   for (const warning of alert.warnings) console.error(`Note: ${warning}.`);
-  if (/\.(mp3|ogg|flac|m4a|aac|opus|raw)$/i.test(output))
+  if (/\.(mp3|ogg|flac|m4a|aac|opus|raw)$/i.test(output)) {
     console.error(`Note: ${output} is a WAV file, whatever its name.`);
+  }
 }
 
 export function register(program: Command): void {

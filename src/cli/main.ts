@@ -52,8 +52,9 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 
 try {
   const asked = COMMANDS.filter((name) => name === process.argv[2]);
-  for (const name of asked.length > 0 ? asked : COMMANDS)
+  for (const name of asked.length > 0 ? asked : COMMANDS) {
     ((await import(`./${name}.js`)) as CommandFile).register(program);
+  }
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) {

@@ -11,8 +11,9 @@ type Options = BoxOptions & Omit<Origination, 'action' | 'event' | 'locations'> 
 function audioOf(path: string): string {
   try {
     const { size } = statSync(path);
-    if (size === 0 || size > MAX_AUDIO_BYTES)
+    if (size === 0 || size > MAX_AUDIO_BYTES) {
       throw new Error(size === 0 ? 'it is empty' : `it is larger than ${MAX_AUDIO_BYTES / 1e6} MB`);
+    }
     return readFileSync(path, 'base64');
   } catch (error) {
     throw new UsageError(`cannot use ${path}: ${messageOf(error)}`);

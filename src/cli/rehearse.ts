@@ -28,8 +28,9 @@ async function run({
   const unfinished = await rehearse(config, { start, plays, lengthMs, output }, (entry) =>
     print(entryLine(entry, config, json)),
   );
-  if (unfinished.length > 0)
+  if (unfinished.length > 0) {
     console.error(`The rehearsal ended with ${unfinished.join(', ')}. A longer --for shows the rest.`);
+  }
 }
 
 export function register(program: Command): void {

@@ -64,7 +64,7 @@ export async function runBox(
   const print = printer();
   const stopping = stopRequest();
   const starting = LiveBox.start(config, (entry) => print(entryLine(entry, config, json)), simulated);
-  if (!simulated)
+  if (!simulated) {
     process.on(
       'SIGHUP',
       () =>
@@ -73,6 +73,7 @@ export async function runBox(
           () => {},
         ),
     );
+  }
   const live = await starting;
   const opening = hasConsole ? openConsole(live, simulated !== undefined) : undefined;
   const stopped = stopping.then((reason) =>
@@ -83,12 +84,13 @@ export async function runBox(
     await live.ready();
     const names = [...config.inputs, ...config.feeds].map(({ name }) => name).join(', ');
     print(json ? JSON.stringify({ type: 'ready', console: signInUrl ?? url }) : `Listening to ${names}. Ctrl-C stops.`);
-    if (url && !json)
+    if (url && !json) {
       print(
         signInUrl
           ? `Open the console with this link, which signs you in once: ${signInUrl}`
           : `The console is at ${url}`,
       );
+    }
   } finally {
     await stopped;
   }

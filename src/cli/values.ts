@@ -16,7 +16,8 @@ export function channelNumber(typed: string): number {
 export function sampleRate(typed: string): number {
   const [, digits, kilo] = /^(\d+(?:\.\d+)?) ?(k)?(?:hz)?$/i.exec(typed.trim()) ?? [];
   const rate = Number(`${digits}e${kilo ? 3 : 0}`);
-  if (!Number.isInteger(rate) || rate < MIN_RATE || rate > MAX_RATE)
+  if (!Number.isInteger(rate) || rate < MIN_RATE || rate > MAX_RATE) {
     throw new InvalidArgumentError(`It must be a whole number from ${MIN_RATE} to ${MAX_RATE}.`);
+  }
   return rate;
 }

@@ -80,8 +80,9 @@ export const inputs = list(input, 0, MAX_INPUTS).default([]);
 
 const level = parsedBy((typed) => {
   const dbfs = Number(/^(-?\d+(\.\d+)?)(db|dbfs)?$/i.exec(typed.replace(/[−–]/, '-').replace(/\s/g, ''))?.[1]);
-  if (!(dbfs >= MIN_LEVEL_DBFS && dbfs <= 0))
+  if (!(dbfs >= MIN_LEVEL_DBFS && dbfs <= 0)) {
     throw new UsageError(`"${typed}" will not do. Give the peak in dBFS, from ${MIN_LEVEL_DBFS} to 0.`);
+  }
   return dbfs;
 });
 
@@ -111,12 +112,13 @@ export const devices = section({
   .transform(({ buffer, ...rest }, context): DeviceSettings => {
     // With longer buffers a working card would be taken for hung.
     const most = Math.floor(rest.rate / 8);
-    if (buffer > most)
+    if (buffer > most) {
       context.addIssue({
         code: 'custom',
         path: ['buffer'],
         message: `is over an eighth of a second. Use at most ${most} at this rate.`,
       });
+    }
     return { ...rest, bufferFrames: buffer };
   })
   .prefault({});

@@ -26,8 +26,9 @@ function clockMinutes(typed: string): number {
   const [, hour, minute = '0', half] =
     /^(\d\d?)(?:[:.]?([0-5]\d))?(?:([ap])\.?m\.?)?$/.exec(typed.replace(/\s/g, '')) ?? [];
   const minutes = (half ? (Number(hour) % 12) + (half === 'p' ? 12 : 0) : Number(hour)) * 60 + Number(minute);
-  if (!(minutes <= 24 * 60) || (half && Number(hour) > 12))
+  if (!(minutes <= 24 * 60) || (half && Number(hour) > 12)) {
     throw new UsageError(`time "${typed}" cannot be read. Write it like 08:30, 17:00 or 5pm.`);
+  }
   return minutes;
 }
 
@@ -42,8 +43,9 @@ export const hours: z.ZodType<Hours> = parsedBy((typed) => {
     .toLowerCase()
     .split(RANGE)
     .map((end) => end.trim());
-  if (ends.length !== 2)
+  if (ends.length !== 2) {
     throw new UsageError(`hours "${typed}" cannot be read. Write them like 09:00-17:00 or 08:30-sunset.`);
+  }
   const [from, to] = ends.map(timeOfDay);
   if (from === to) throw new UsageError(`hours "${typed}" end as they start. Write "any" for the whole day.`);
   if (
@@ -75,8 +77,9 @@ function weekday(typed: string): number {
 function weekdayRange(typed: string): number[] {
   const named: Record<string, string> = { any: 'sun-sat', weekdays: 'mon-fri', weekends: 'sat-sun' };
   const [first, last = first, extra] = (Object.hasOwn(named, typed) ? named[typed] : typed).split(RANGE).map(weekday);
-  if (extra !== undefined)
+  if (extra !== undefined) {
     throw new UsageError(`days "${typed}" cannot be read. Write them like mon-fri or [mon, wed, fri].`);
+  }
   return Array.from({ length: ((last - first + 7) % 7) + 1 }, (_, step) => (first + step) % 7);
 }
 
@@ -91,8 +94,9 @@ function readMonthDays(typed: string): MonthDays {
   const text = typed.toLowerCase().replace(/\s+/g, ' ');
   if (text === 'any' || text === 'first full week') return text;
   const [ordinal, ...rest] = text.split(' ');
-  if (Object.hasOwn(ORDINALS, ordinal) && rest.length === 1)
+  if (Object.hasOwn(ORDINALS, ordinal) && rest.length === 1) {
     return { nth: ORDINALS[ordinal], weekday: weekday(rest[0]) };
+  }
   const [, date = '', time] = /^(\d{4}-\d\d-\d\d)(?:[ t](.+))?$/.exec(text) ?? [];
   if (DateTime.fromISO(date).isValid) return { date, minute: time ? clockMinutes(time) : undefined };
   throw new UsageError(
@@ -108,8 +112,9 @@ function degrees(typed: string, limit: number, hemispheres: string): number {
       typed.replace('−', '-').replace(/\s/g, '').toUpperCase(),
     ) ?? [];
   const value = letter === hemispheres[1] ? -Math.abs(Number(amount)) : Number(amount);
-  if (!(Math.abs(value) <= limit))
+  if (!(Math.abs(value) <= limit)) {
     throw new UsageError(`"${typed.trim()}" will not do. Give latitude, then longitude, in degrees: [43.6, -116.2].`);
+  }
   return value;
 }
 

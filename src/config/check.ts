@@ -101,10 +101,11 @@ export function summary({ station, plan, inputs, feeds, output, data }: Config):
 export function tryHeader({ station, inputs, feeds }: Config, pasted: string, now: number): Trial[] {
   const header = tidyHeader(pasted);
   const fields = parseHeader(header);
-  if (fields.damaged)
+  if (fields.damaged) {
     throw new UsageError(
       `the rules cannot be tried on this header: ${fields.problems[0]}. Write it like ZCZC-EAS-DMO-016001+0015-0011200-KXXX/FM -`,
     );
+  }
   const text = describeHeader(header, { now, ...station });
   return [...inputs, ...feeds].map(({ name }) => {
     const { action, holdMs, reason } = verdictFor(station, fields, name);

@@ -15,8 +15,9 @@ function pieces(typed: string, separator: RegExp): string[] {
     .split(separator)
     .map((piece) => piece.trim())
     .filter(Boolean);
-  if (found.length === 0 || found.length > MAX_CODES)
+  if (found.length === 0 || found.length > MAX_CODES) {
     throw new UsageError(`lists ${found.length} items. List 1 to ${MAX_CODES}.`);
+  }
   return found;
 }
 
@@ -68,8 +69,9 @@ function rejoined(items: string[]): string[] {
       continue;
     }
     const county = last && countyNamedLikeState(last, item);
-    if (county)
+    if (county) {
       throw new UsageError(`${last}, ${item} may be one county or two states. Write "${county}", or "all of ${last}".`);
+    }
     joined.push(item);
   }
   return joined;
@@ -100,11 +102,12 @@ export const partNames: z.ZodType<Record<string, string>> = z
     const wrong = Object.keys(value).find(
       (code) => !/^[1-9]\d{5}$/.test(code) || placeName(code).startsWith('unknown'),
     );
-    if (wrong !== undefined)
+    if (wrong !== undefined) {
       issues.push({
         code: 'custom',
         input: wrong,
         path: [wrong],
         message: 'is no part of a known county. Use six digits, the first from 1 to 9.',
       });
+    }
   });

@@ -50,16 +50,18 @@ function sourceNames({ inputs, feeds }: Pick<Config, 'inputs' | 'feeds'>, file: 
   const names: string[] = [];
   for (const [key, sources] of Object.entries({ inputs, feeds })) {
     sources.forEach(({ name }, index) => {
-      if (names.some((other) => fold(other) === fold(name)))
+      if (names.some((other) => fold(other) === fold(name))) {
         throw file.fault([key, index, 'name'], `"${name}" is taken. Give each input and feed its own name.`);
+      }
       names.push(name);
     });
   }
-  if (names.length === 0)
+  if (names.length === 0) {
     throw file.fault(
       ['inputs'],
       'there is nothing to listen to. Add an input, such as "- { name: lp1, device: rx1 }".',
     );
+  }
   return names;
 }
 
@@ -68,8 +70,9 @@ function spellInputs(rules: Pick<Rule, 'inputs'>[], names: string[], file: YamlF
   rules.forEach((rule, index) => {
     rule.inputs &&= rule.inputs.map((typed, position) => {
       const name = names.find((known) => fold(known) === fold(typed));
-      if (name === undefined)
+      if (name === undefined) {
         throw file.fault(['rules', index, 'inputs', position], `unknown input "${typed}". ${advice(typed, names)}`);
+      }
       return name;
     });
   });

@@ -18,18 +18,20 @@ export const DEFAULT_CONSOLE: ConsoleSettings = { port: 8080, host: '127.0.0.1',
 
 const address = parsedBy((typed) => {
   const host = typed.toLowerCase() === 'localhost' ? DEFAULT_CONSOLE.host : typed;
-  if (!isIP(host))
+  if (!isIP(host)) {
     throw new UsageError(
       `"${typed}" is not an address. Use one of this machine's, or 0.0.0.0 for all of them. A name goes under "names".`,
     );
+  }
   return host;
 });
 
 const hostName = parsedBy((typed) => {
-  if (!/^[\w-]+(\.[\w-]+)*\.?$/.test(typed))
+  if (!/^[\w-]+(\.[\w-]+)*\.?$/.test(typed)) {
     throw new UsageError(
       `"${typed}" is not a host name. Write it like endec.example.org, with no scheme, port or "*".`,
     );
+  }
   return typed.toLowerCase().replace(/\.$/, '');
 });
 

@@ -33,8 +33,9 @@ export function readLimited(path: string): Uint8Array {
   let descriptor: number | undefined;
   try {
     descriptor = openSync(path, 'r');
-    for (let read = 1; read > 0 && length < bytes.length; length += read)
+    for (let read = 1; read > 0 && length < bytes.length; length += read) {
       read = readSync(descriptor, bytes, length, bytes.length - length, null);
+    }
   } catch (error) {
     const causes: Record<string, string> = {
       ENOENT: 'there is no such file',
@@ -78,13 +79,15 @@ export class YamlFile {
     source: string | Uint8Array,
     private readonly path: string,
   ) {
-    if (source.length > MAX_KIB * 1024)
+    if (source.length > MAX_KIB * 1024) {
       throw new UsageError(
         `${printable(path)}: it is over ${MAX_KIB} KiB, the limit for a configuration. Is it the right file?`,
       );
+    }
     const text = tidy(source);
-    if (text.includes('\0') || text.startsWith('{\\rtf'))
+    if (text.includes('\0') || text.startsWith('{\\rtf')) {
       throw new UsageError(`${printable(path)}: it is not plain text. Save it as plain text, in UTF-8.`);
+    }
     // The failsafe schema leaves every scalar as text, so 016001 keeps its zero.
     const { contents, errors } = parseDocument(text, {
       schema: 'failsafe',
@@ -93,8 +96,9 @@ export class YamlFile {
       lineCounter: this.lines,
     });
     const [error] = errors;
-    if (error?.code === 'MULTIPLE_DOCS')
+    if (error?.code === 'MULTIPLE_DOCS') {
       throw this.faultAt(error.pos[0], 'a second document starts here. Take out the "---".');
+    }
     if (error?.code === 'RESOURCE_EXHAUSTION') throw this.faultAt(error.pos[0], TOO_DEEP);
     if (error) throw this.faultAt(error.pos[0], `${error.message}. ${SYNTAX_ADVICE[error.code] ?? QUOTE_IT}`);
     this.root = contents;
@@ -152,12 +156,14 @@ export class YamlFile {
     if (isAlias(node) && !anchored) throw this.faultAt(offset, `*${node.source} names no anchor. ${QUOTE_IT}`);
     const sizeBefore = this.size;
     this.size += anchored?.size ?? 1 + (isScalar(node) ? String(node.value).length : 0);
-    if (anchored && this.size > MAX_KIB * 1024)
+    if (anchored && this.size > MAX_KIB * 1024) {
       throw this.faultAt(offset, `with its anchors written out, the file is over ${MAX_KIB} KiB, which is the limit.`);
+    }
     if (depth > MAX_DEPTH) throw this.faultAt(offset, TOO_DEEP);
     if (anchored) return anchored.value;
-    if (node.tag && !node.tag.endsWith(':str'))
+    if (node.tag && !node.tag.endsWith(':str')) {
       throw this.faultAt(offset, `a value cannot start with "!". ${QUOTE_IT}`);
+    }
 
     let value: unknown = isScalar(node) ? String(node.value ?? '') : '';
     if (isSeq(node)) value = node.items.map((item) => this.valueOf(item, depth + 1));

@@ -39,19 +39,21 @@ const commands = section({
   lead: durationWithin(0, 5 * SECOND_MS).default(0),
   timeout: durationWithin(100, MINUTE_MS).default(10 * SECOND_MS),
 }).transform(({ air_start: airStart, air_end: airEnd, lead, timeout, ...rest }, context): CommandSettings => {
-  if (lead > 0 && !airStart)
+  if (lead > 0 && !airStart) {
     context.addIssue({
       code: 'custom',
       path: ['lead'],
       message: 'would delay every alert for nothing. Add air_start, or take it out.',
     });
+  }
   return { ...rest, airStart, airEnd, leadMs: lead, timeoutMs: timeout, folder: filePath.parse('.') };
 });
 
 const hostAndPort = parsedBy((typed) => {
   const [, bracketed, plain, port] = /^(?:\[([\da-f:.]+)\]|([\w.-]+)):(\d{1,5})$/i.exec(typed) ?? [];
-  if (!(Number(port) >= 1 && Number(port) <= 65535))
+  if (!(Number(port) >= 1 && Number(port) <= 65535)) {
     throw new UsageError(`"${typed}" is not a host and a port. Write it like 192.0.2.10:4001.`);
+  }
   return { host: bracketed ?? plain, port: Number(port) };
 });
 

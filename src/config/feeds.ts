@@ -22,8 +22,9 @@ export interface FeedConfig extends FeedOptions {
 
 // The message leaves the URL out, since it may hold a PIN or a password.
 const url = parsedBy((typed) => {
-  if (!/^https?:\/\//i.test(typed) || !URL.canParse(typed))
+  if (!/^https?:\/\//i.test(typed) || !URL.canParse(typed)) {
     throw new UsageError('is not a web address. Start it with https:// or http://.');
+  }
   return new URL(typed).href;
 });
 

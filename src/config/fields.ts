@@ -74,8 +74,9 @@ export const duration = parsedBy(parseDuration);
 export function durationWithin(minMs: number, maxMs: number): z.ZodType<number> {
   return parsedBy((typed) => {
     const ms = parseDuration(typed);
-    if (ms < minMs || ms > maxMs)
+    if (ms < minMs || ms > maxMs) {
       throw new UsageError(`${typed} is out of range. Use ${formatDuration(minMs)} to ${formatDuration(maxMs)}.`);
+    }
     return ms;
   });
 }
@@ -83,8 +84,9 @@ export function durationWithin(minMs: number, maxMs: number): z.ZodType<number> 
 export function count(min: number, max: number): z.ZodType<number> {
   return parsedBy((typed) => {
     const value = /^\d+$/.test(typed) ? Number(typed) : NaN;
-    if (!(value >= min && value <= max))
+    if (!(value >= min && value <= max)) {
       throw new UsageError(`"${typed}" will not do. Use a whole number from ${min} to ${max}.`);
+    }
     return value;
   });
 }
@@ -119,8 +121,9 @@ export const filePath = parsedBy(absolute);
 
 export function findFile(typed: string): string {
   const path = absolute(typed);
-  if (!existsSync(path) || !statSync(path).isFile())
+  if (!existsSync(path) || !statSync(path).isFile()) {
     throw new UsageError(`there is no file ${path}. A path is relative to the file that names it.`);
+  }
   return path;
 }
 
@@ -141,14 +144,16 @@ export function list<T extends z.ZodType>(item: T, min = 0, max = 1000): z.ZodTy
 const WORD = /(?:"[^"]*"|'[^']*'|[^\s"'])+/g;
 
 function splitWords(line: string): string[] {
-  if (line.replace(WORD, '').trim() !== '')
+  if (line.replace(WORD, '').trim() !== '') {
     throw new UsageError('has a quote that is never closed. Close it, or write the command as a list.');
+  }
   const words = line.match(WORD) ?? [];
   const operator = words.find((word) => /^(\|\|?|&&?|;|<|\d?>.*)$/.test(word));
-  if (operator)
+  if (operator) {
     throw new UsageError(
       `runs without a shell, so "${operator}" would not work. Put the line in a script, and name that.`,
     );
+  }
   return words.map((word) => word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
 }
 

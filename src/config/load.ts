@@ -7,9 +7,10 @@ import { readLimited } from './document.js';
 export { parseConfig };
 
 export function loadConfig(path: string): Config {
-  if (!existsSync(path))
+  if (!existsSync(path)) {
     throw new UsageError(
       `there is no file ${printable(path)}. Name the configuration with -c, or write one with "endec init".`,
     );
+  }
   return parseConfig(readLimited(path), path);
 }

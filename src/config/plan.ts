@@ -36,10 +36,11 @@ function presetNames(): string[] {
 
 function presetFile(typed: string): string {
   const name = presetNames().find((known) => fold(known) === fold(typed));
-  if (!name)
+  if (!name) {
     throw new UsageError(
       `unknown plan "${typed}". ${advice(typed, presetNames())} A plan of your own is named by its file, such as ./oregon.yaml.`,
     );
+  }
   return fileURLToPath(new URL(`${name}.yaml`, PRESETS));
 }
 

@@ -69,8 +69,9 @@ function monthlyTest({ station, tests }: Typed, file: YamlFile, plan?: Plan): Mo
   const script = audio ? { file: audio } : say ? { say } : undefined;
   if (!script) throw refuse('an RMT needs a script. Add audio: with a recording, or say: with its words.');
   if (!days) throw refuse('no plan gives its calendar. Add days:, such as "first wednesday" or a list of dates.');
-  if (places.length > MAX_LOCATIONS)
+  if (places.length > MAX_LOCATIONS) {
     throw refuse(`the area has more than the ${MAX_LOCATIONS} places that a header holds. Add places:.`);
+  }
   return {
     days,
     oddMonths: odd_months,
@@ -106,8 +107,9 @@ function checkSun(
 
 export function stationSettings(typed: Typed, file: YamlFile, plan?: Plan): StationSettings {
   const { station, relay, tests } = typed;
-  if (station.decoder_only && (tests.weekly || tests.monthly))
+  if (station.decoder_only && (tests.weekly || tests.monthly)) {
     throw file.fault(['tests'], 'a decoder-only station sends no tests. Take this out.');
+  }
   const rmtWithinMs = relay.rmt_within ?? plan?.relay.rmt_within ?? HOUR_MS;
   const settings: StationSettings = {
     id: station.id,

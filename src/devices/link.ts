@@ -35,8 +35,9 @@ export function receiveProgramme(
   try {
     if (!NAMED_PIPES) {
       mkdirSync(dirname(link), { recursive: true, mode: 0o700 });
-      if (statSync(dirname(link)).uid !== process.getuid?.())
+      if (statSync(dirname(link)).uid !== process.getuid?.()) {
         throw new Error(`${dirname(link)} belongs to another user`);
+      }
       rmSync(link, { force: true });
     }
     const server = createServer((socket) => {

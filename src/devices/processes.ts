@@ -55,8 +55,9 @@ export function ending(child: ChildProcess, name: string): Promise<string> {
   child.stderr?.setEncoding('utf8').on('data', (text: string) => (said = (said + text).slice(-KEPT_CHARACTERS)));
   return new Promise((resolve) => {
     child.on('error', (error: NodeJS.ErrnoException) => {
-      if (child.pid === undefined)
+      if (child.pid === undefined) {
         resolve(error.code === 'ENOENT' ? `${name} was not found` : `${name} could not start (${error.code})`);
+      }
     });
     child.once('close', (status, signal) => {
       const lastLine = said

@@ -62,8 +62,9 @@ function checkRoom(folder: string): void {
 function resume(file: number, path: string, rate: number): number {
   const head = Buffer.alloc(HEAD_BYTES);
   if (readSync(file, head, 0, HEAD_BYTES, 0) < HEAD_BYTES) writeAt(file, wavHead(rate, 0), 0);
-  else if (head.readUInt32LE(RATE_OFFSET) !== rate)
+  else if (head.readUInt32LE(RATE_OFFSET) !== rate) {
     throw new Error(`cannot add to ${path}: it was begun at another rate than ${rate} Hz.`);
+  }
   return 2 * Math.floor((fstatSync(file).size - HEAD_BYTES) / 2);
 }
 

@@ -42,15 +42,17 @@ export class Store {
       db.exec(`PRAGMA busy_timeout = ${READ_WAIT_MS}`);
       const version = versionOf(db, path);
       if (version === 0) throw new Error('it is empty');
-      if (version < MIGRATIONS.length)
+      if (version < MIGRATIONS.length) {
         throw new Error('it is from an older soft-endec. Run "endec monitor" once to bring it up to date');
+      }
     };
     try {
       return Store.connect(`${pathToFileURL(path).href}?mode=ro`, check);
     } catch (error) {
       // Even a reader needs a side file, which a full or read-only disk denies. With no log to replay, the main file is whole.
-      if (error instanceof JournalRefused || (existsSync(`${path}-wal`) && statSync(`${path}-wal`).size > 0))
+      if (error instanceof JournalRefused || (existsSync(`${path}-wal`) && statSync(`${path}-wal`).size > 0)) {
         throw error;
+      }
       return Store.connect(`${pathToFileURL(path).href}?immutable=1`, check);
     }
   }
@@ -102,12 +104,13 @@ export class Store {
     this.run('INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?)', ...values);
     this.run('INSERT INTO words (rowid, text) VALUES (CAST(? AS INTEGER), ?)', id, wordsOf(entry));
     // An operator's order is logged before the header that it leads to.
-    if (alert && event && known?.event === null)
+    if (alert && event && known?.event === null) {
       this.run('UPDATE entries SET event = ? WHERE alert = ? AND event IS NULL', event, alert);
+    }
     if (entry.type !== 'alarm') return;
-    if (entry.state === 'raised')
+    if (entry.state === 'raised') {
       this.run('INSERT OR REPLACE INTO open_alarms VALUES (?, ?, ?)', entry.kind, subject ?? '', id);
-    else this.run('DELETE FROM open_alarms WHERE kind = ? AND subject = ?', entry.kind, subject ?? '');
+    } else this.run('DELETE FROM open_alarms WHERE kind = ? AND subject = ?', entry.kind, subject ?? '');
   }
 
   /** Reads a page at a time, so that a slow consumer neither fills memory nor keeps a transaction open. */

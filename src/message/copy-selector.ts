@@ -67,8 +67,9 @@ export class CopySelector {
       voice.ending === 'eom' ||
       this.position < voice.soundEnd ||
       !(voice.broken || voice.idleSeconds >= STALL_SECONDS)
-    )
+    ) {
       return;
+    }
     const better = this.standbys().find((other) => {
       const aheadSeconds = other.spokenSeconds - voice.spokenSeconds;
       if (other === voice || aheadSeconds > MISALIGNMENT_SECONDS) return other !== voice;

@@ -36,8 +36,9 @@ export class InputBuffer {
   read(from: number, to: number): Float32Array {
     const [first, last] = [from, to].map((seconds) => Math.round(seconds * this.rate));
     const samples = new Float32Array(Math.max(0, last - first));
-    for (let i = Math.max(first, 0, this.length - this.ring.length); i < Math.min(last, this.length); i++)
+    for (let i = Math.max(first, 0, this.length - this.ring.length); i < Math.min(last, this.length); i++) {
       samples[i - first] = this.ring[i % this.ring.length];
+    }
     return samples;
   }
 

@@ -75,8 +75,9 @@ export class VoiceExtractor {
     while (baseline && !voice.ending && this.cursor + FRAME_SECONDS <= until) {
       this.takeFrame(baseline);
       const elapsed = this.cursor - baseline.headersEnd - (voice.announced ? OVERHEAD_SECONDS : 0);
-      if (!voice.endless && Math.max(elapsed, (voice.end - voice.start) / voice.rate) >= settings.limitSeconds)
+      if (!voice.endless && Math.max(elapsed, (voice.end - voice.start) / voice.rate) >= settings.limitSeconds) {
         this.finish('closed');
+      }
     }
     if (this.closing && known >= this.closing.at) this.finish(this.closing.ending);
   }
@@ -112,8 +113,9 @@ export class VoiceExtractor {
     const whole = buffer.read(header.at, headersEnd);
     const offset = whole.reduce((sum, sample) => sum + sample, 0) / (whole.length || 1);
     const pauses: Float32Array[] = [];
-    for (let at = header.at + burstSeconds; at < headersEnd; at += FRAME_SECONDS)
+    for (let at = header.at + burstSeconds; at < headersEnd; at += FRAME_SECONDS) {
       if (this.spansAt(at).length === 0) pauses.push(this.frameAt(at, offset));
+    }
     this.cursor = headersEnd;
     this.search = { from: headersEnd, afterTone: false, run: 0 };
     return { meter: new SoundMeter(buffer.rate, header, pauses), offset, headersEnd };

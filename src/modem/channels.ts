@@ -52,14 +52,16 @@ function isSame(earlier: Entry, later: Entry): boolean {
     );
   }
   if (a.type !== b.type || (earlier.alert && later.alert && earlier.alert !== later.alert)) return false;
-  if (a.type === 'attention' && b.type === 'attention')
+  if (a.type === 'attention' && b.type === 'attention') {
     return a.kind === b.kind && apart < Math.max(a.seconds, b.seconds);
+  }
   return apart < EOM_SPREAD_SECONDS || (earlier.alert !== undefined && earlier.alert === later.alert);
 }
 
 function isBetter(a: ReceiverEvent, b: ReceiverEvent): boolean {
-  if (a.type === 'header' && b.type === 'header')
+  if (a.type === 'header' && b.type === 'header') {
     return (RANKS[a.validation] - RANKS[b.validation] || a.snrDb - b.snrDb) > 0;
+  }
   return a.type === 'attention' && b.type === 'attention' ? a.seconds > b.seconds : a.at < b.at;
 }
 
@@ -130,8 +132,9 @@ export class ChannelReceiver {
   private step(until: number): ChannelEvent[] {
     const now = this.position / this.rate;
     const output: ChannelEvent[] = [];
-    if (this.recent[0]?.arrival < now - MEMORY_SECONDS)
+    if (this.recent[0]?.arrival < now - MEMORY_SECONDS) {
       this.recent = this.recent.filter(({ arrival }) => arrival >= now - MEMORY_SECONDS);
+    }
     this.unsorted.forEach((events, index) => {
       for (const event of events.splice(0)) {
         const channel = this.numbers[index];
@@ -147,8 +150,9 @@ export class ChannelReceiver {
         (event.type === 'span' ? output : this.queue).push(entry);
       }
     });
-    while (this.queue.length > 0 && (this.queue[0].repeat || this.queue[0].release <= until))
+    while (this.queue.length > 0 && (this.queue[0].repeat || this.queue[0].release <= until)) {
       output.push(this.queue.shift()!);
+    }
     return output;
   }
 
@@ -160,8 +164,9 @@ export class ChannelReceiver {
       entry.alert = this.alerts[channel - 1] = rival?.alert ?? {};
       if (event.validation !== 'valid') entry.release = event.at + headerSeconds(event) + VERDICT_SECONDS;
       // However late it comes, a better validation is never hidden behind a worse one.
-      if (rival?.event.type === 'header' && RANKS[event.validation] > RANKS[rival.event.validation])
+      if (rival?.event.type === 'header' && RANKS[event.validation] > RANKS[rival.event.validation]) {
         entry.repeat = false;
+      }
     }
     if (event.type === 'eom') this.alerts[channel - 1] = undefined;
     this.recent.push(entry);

@@ -83,8 +83,9 @@ export function attentionSamples(kind: AttentionKind, seconds: number, rate: num
 }
 
 function checkRange(name: string, value: number, min: number, max: number, unit: string): void {
-  if (!(value >= min && value <= max))
+  if (!(value >= min && value <= max)) {
     throw new UsageError(`${name} must be from ${min} to ${max} ${unit}, not ${value}`);
+  }
 }
 
 export function checkRate(rate: number): void {

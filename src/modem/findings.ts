@@ -57,11 +57,13 @@ function speedOf(bursts: BurstEvent[]): number | undefined {
 
 function* headerFindings({ header }: Heard, bursts: BurstEvent[]): Generator<string, void, void> {
   if (!header) return yield 'No header was read.';
-  if (bursts.length < BURSTS)
+  if (bursts.length < BURSTS) {
     yield `Only ${bursts.length} of the ${BURSTS} header bursts ${bursts.length === 1 ? 'was' : 'were'} heard (§11.31(c)).`;
+  }
   const places = new Set(bursts.flatMap((burst) => disagreements(burst, header.header))).size;
-  if (places > 0 && bursts.length > 1)
+  if (places > 0 && bursts.length > 1) {
     yield `The header bursts disagree on ${places} character${places === 1 ? '' : 's'}.`;
+  }
 }
 
 function* signalFindings(bursts: BurstEvent[]): Generator<string, void, void> {
@@ -88,11 +90,13 @@ function* signalFindings(bursts: BurstEvent[]): Generator<string, void, void> {
     yield `The mark tone is ${Math.abs(twistDb).toFixed(0)} dB ${twistDb > 0 ? 'louder' : 'weaker'} than the space tone: the audio path is not flat.`;
   }
   const snrDb = median(bursts, (burst) => burst.snrDb);
-  if (snrDb < WEAK_SNR_DB)
+  if (snrDb < WEAK_SNR_DB) {
     return yield `The signal is weak or distorted: SNR ${snrDb.toFixed(0)} dB, where bursts need about ${WEAK_SNR_DB} dB to match reliably.`;
+  }
   const preamble = median(bursts, (burst) => burst.preambleBytes);
-  if (Math.abs(preamble - PREAMBLE_BYTES) > PREAMBLE_TOLERANCE_BYTES)
+  if (Math.abs(preamble - PREAMBLE_BYTES) > PREAMBLE_TOLERANCE_BYTES) {
     yield `The preamble has ${preamble} bytes, not ${PREAMBLE_BYTES} (§11.31(c)).`;
+  }
 }
 
 function* pauseFindings(bursts: BurstEvent[], name: string): Generator<string, void, void> {
@@ -142,9 +146,10 @@ export function findingsOf(heard: Heard): string[] {
     ...pauseFindings(eomBursts, 'EOM'),
   ];
   if (!heard.eom) findings.push('No EOM was heard (§11.31(c)).');
-  else if (eomBursts.length < BURSTS)
+  else if (eomBursts.length < BURSTS) {
     findings.push(
       `Only ${eomBursts.length} of the ${BURSTS} EOM bursts ${eomBursts.length === 1 ? 'was' : 'were'} heard (§11.31(c)).`,
     );
+  }
   return findings;
 }

@@ -99,12 +99,13 @@ export function runCommand(
         .split(/[\r\n]+/)
         .at(-1);
       if (child.exitCode === 0 && !signal.aborted) resolve();
-      else
+      else {
         reject(
           new Error(
             `${name} ended with ${child.signalCode ?? `status ${child.exitCode}`}${lastLine ? `: ${lastLine}` : ''}`,
           ),
         );
+      }
     };
     const stop = (): void => {
       signalAll(child, 'SIGTERM');

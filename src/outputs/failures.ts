@@ -34,8 +34,9 @@ export class Failures {
   }
 
   flush(): void {
-    if (this.count > REPORTS_AN_HOUR)
+    if (this.count > REPORTS_AN_HOUR) {
       this.say(`${this.count - REPORTS_AN_HOUR} more failed within the hour. The last: ${this.last}`);
+    }
     clearTimeout(this.hour);
     this.hour = undefined;
     this.count = 0;

@@ -78,8 +78,9 @@ export class Lane {
     this.wake?.();
     if (this.working) await waitAtMost(CLOSE_GRACE_MS, this.working);
     this.trimTo(finishLast ? 1 : 0, 'the box stopped first');
-    if (!finishLast || this.queue.length > 0)
+    if (!finishLast || this.queue.length > 0) {
       this.attempt?.abort(new Error('it had not finished when the box stopped'));
+    }
     await this.working;
     this.failures.flush();
   }
@@ -89,8 +90,9 @@ export class Lane {
   }
 
   private async work(): Promise<void> {
-    for (let job; !this.held && (job = this.queue.shift());)
+    for (let job; !this.held && (job = this.queue.shift());) {
       await this.deliver(job, job.added + (this.limits.retryForMs ?? Infinity));
+    }
     this.working = undefined;
   }
 
@@ -101,8 +103,9 @@ export class Lane {
         if (!this.held) return await this.tryOnce(job);
       } catch (error) {
         cause = causeOf(error);
-        if (error instanceof Refused || job.once || this.limits.retryForMs === undefined)
+        if (error instanceof Refused || job.once || this.limits.retryForMs === undefined) {
           return this.report(job, `failed: ${cause}`);
+        }
       }
       if (this.closing) return this.report(job, `was dropped at the stop: ${cause}`);
       if (!this.outage) this.report(job, `failed, and will be tried again: ${cause}`);
@@ -131,8 +134,9 @@ export class Lane {
   }
 
   private trimTo(jobs: number, why: string): void {
-    for (const job of this.queue.splice(0, Math.max(0, this.queue.length - jobs)))
+    for (const job of this.queue.splice(0, Math.max(0, this.queue.length - jobs))) {
       this.report(job, `was dropped: ${why}`);
+    }
   }
 
   private report({ what, quiet }: Job, fate: string): void {

@@ -43,8 +43,9 @@ export function sageFrame(
   { time, header, text }: { time: string; header: string; text: string },
   timezone: string,
 ): Buffer {
-  if (format === 'character-generator')
+  if (format === 'character-generator') {
     return Buffer.from(`${STX}${SEVERITY[eventClass(parseHeader(header).event)]}${ascii(text)}${ETX}`);
+  }
   // Readers look for the markers and for ZCZC anywhere in a line, so a space is put into any that the text holds.
   const inner = [ascii(text).replace(/ZC(?=ZC)/gi, '$& '), ascii(header)].map((line) =>
     line.replace(/ENDEC(?=START|END)/gi, '$& '),

@@ -127,10 +127,11 @@ export function tidyHeader(pasted: string): string {
 /** A station's ID as it is sent: in capitals, with `/` for a dash (§11.31(b)). */
 export function senderId(typed: string): string {
   const id = typed.trim().toUpperCase().replaceAll('-', '/');
-  if (id.length === 0 || id.length > SENDER_LENGTH)
+  if (id.length === 0 || id.length > SENDER_LENGTH) {
     throw new UsageError(
       `sender "${typed}" has ${id.length} characters; it takes 1 to ${SENDER_LENGTH}, such as KXXX/FM`,
     );
+  }
   if (!SENDER_CHARACTERS.test(id)) throw new UsageError(`sender "${typed}" may hold only printable ASCII, and no "+"`);
   return id;
 }

@@ -24,10 +24,11 @@ export function checkHeader(text: string): void {
   const illegal = problems.filter((problem) => !problem.endsWith('lower case letters'));
   if (illegal.length > 0) throw new UsageError(`illegal header: ${illegal.join('; ')}`);
   const code = EVENTS.get(findEvent(event));
-  if (code?.status !== 'current')
+  if (code?.status !== 'current') {
     throw new UsageError(
       `event ${event} (${code?.name}) is not in the FCC's current table, so it may be relayed but not originated`,
     );
+  }
   const lost = locations.find((place) => !hasKnownState(place));
   if (lost) throw new UsageError(`illegal header: location "${lost}" is in no state or marine area`);
   if (sender === '') throw new UsageError('illegal header: the sender is blank');

@@ -29,8 +29,9 @@ export function splitPlaces(typed: string): string[] {
       .split(',')
       .map((piece) => piece.replace(/["“”]/g, '').trim())
       .filter(Boolean);
-    for (let i = 0; i < pieces.length; i++)
+    for (let i = 0; i < pieces.length; i++) {
       places.push(belongsTo(pieces[i], pieces[i + 1] ?? '') ? `${pieces[i]}, ${pieces[++i]}` : pieces[i]);
+    }
   }
   return places;
 }

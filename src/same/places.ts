@@ -136,8 +136,9 @@ function namedPart(text: string): Place[] {
 export function findPlace(typed: string): string {
   const text = typed.trim();
   if (/^\d+$/.test(text)) {
-    if (text.length !== 5 && text.length !== 6)
+    if (text.length !== 5 && text.length !== 6) {
       throw new UsageError(`location "${text}" needs six digits (PSSCCC), or the five of a county`);
+    }
     const code = text.padStart(6, '0');
     // The freely associated states have no county table here.
     if (knownName(code) || ['64', '68', '70', '74'].includes(code.slice(1, 3))) return code;

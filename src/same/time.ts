@@ -73,15 +73,17 @@ export function parseDuration(typed: string): number {
     .replace(/^(\d{1,2}):([0-5]\d)$/, '$1h$2')
     .replace(/(h\d{1,2})$/, '$1m');
   if (text === '0') return 0;
-  if (/^\d+$/.test(text))
+  if (/^\d+$/.test(text)) {
     throw new UsageError(`duration "${typed}" has no unit. Write ${text}m for minutes or ${text}s for seconds`);
+  }
   const parts = /^(\d{1,9}(\.\d{1,9})?[a-z]{1,7}){1,4}$/.test(text) ? [...text.matchAll(/([\d.]+)([a-z]+)/g)] : [];
   const ms = parts.reduce(
     (sum, [, amount, unit]) => sum + Number(amount) * (UNITS.find(([name]) => name.test(unit))?.[1] ?? NaN),
     0,
   );
-  if (parts.length === 0 || Number.isNaN(ms))
+  if (parts.length === 0 || Number.isNaN(ms)) {
     throw new UsageError(`duration "${typed}" cannot be read. Write it like 30s, 15m, 1h30 or 0015`);
+  }
   return Math.round(ms);
 }
 

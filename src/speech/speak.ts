@@ -20,8 +20,9 @@ export interface SpeechOptions {
 function espeakCommand(language: string): string[] {
   const tag = language.toLowerCase();
   // The voice's name is also looked up as a path.
-  if (!/^[a-z]{2,3}(-[a-z0-9]+)*$/.test(tag))
+  if (!/^[a-z]{2,3}(-[a-z0-9]+)*$/.test(tag)) {
     throw new Error(`cannot speak "${language}": a language is written like en-US or es`);
+  }
   const voice = tag === 'en' ? 'en-us' : tag === 'es-us' ? 'es-419' : tag;
   return ['espeak-ng', '-v', voice, '-b', '1', '--stdin', '--stdout'];
 }

@@ -94,17 +94,19 @@ function schedule(station: StationState, alert: Alert, now: number): void {
   if (waitsForSignOn(alert)) return station.countDown(alert, alert.signOn, `${reason}; it waits for sign-on`, now);
   const counts = action === 'timed' && !station.unattended;
   const end = counts ? countdownEnd(station, alert, now) : now;
-  if (end > now)
+  if (end > now) {
     return station.countDown(
       alert,
       Math.max(end, alert.poll?.at ?? 0),
       `${reason}; it airs in ${formatDuration(end - now)}`,
       now,
     );
+  }
   const why =
     action === 'timed' ? `${reason}, but ${counts ? 'no time is left to wait' : 'the station is unattended'}` : reason;
-  if (alert.poll)
+  if (alert.poll) {
     return station.countDown(alert, alert.poll.at, `${why}; first the feeds are polled for a CAP copy`, now);
+  }
   station.relay(alert, why, now);
 }
 
@@ -124,8 +126,9 @@ export function admit(station: StationState, alert: Alert, now: number): void {
   if (!survives) return;
 
   const trusted = !doubt || isOptedIn(station, alert);
-  if (alert.fields.event === 'EAT' && trusted)
+  if (alert.fields.event === 'EAT' && trusted) {
     for (const ean of station.alerts.filter(isEan)) station.actions.push({ type: 'finish', alert: ean.id });
+  }
   if (verdict.action === 'log' && !isUnreadable(alert)) return station.setAside(alert, verdict.reason, now);
   if (!station.installation.hasOutput) {
     const reason = `${verdict.reason}, but no output is configured`;

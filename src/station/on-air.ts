@@ -47,8 +47,9 @@ export function takeAir(station: StationState, now: number): void {
     .find((alert) => isTimely(alert, now) && (alert.audio === 'ready' || alert.audio === 'lacking'));
   if (!next || station.stopping) return;
   if (onAir) {
-    if (isEan(next) && !isEan(onAir.alert))
+    if (isEan(next) && !isEan(onAir.alert)) {
       cutOnAir(station, { outcome: 'interrupted', reason: 'an EAN cut in', then: 'again' });
+    }
     return;
   }
   next.state = 'air';

@@ -63,10 +63,12 @@ export function parseSpan(typed: string, now: number, timezone: string): { from:
 export function parsePeriod(kind: Period['kind'], typed: string, now: number, timezone: string): Period {
   const word = typed.trim().toLowerCase();
   if (word === 'last') return lastPeriod(kind, now, timezone);
-  if (kind === 'week' && /^\d{4}-\d\d?$/.test(word))
+  if (kind === 'week' && /^\d{4}-\d\d?$/.test(word)) {
     throw new UsageError(`"${typed}" is a month. Name a day of the week, such as ${word}-15`);
+  }
   const period = periodAt(kind, word === 'this' ? now : parseSpan(typed, now, timezone).from, timezone);
-  if (period.from > now)
+  if (period.from > now) {
     throw new UsageError(`the ${kind} of ${period.name} has not begun. Name an earlier one, or check the clock`);
+  }
   return period;
 }

@@ -51,8 +51,9 @@ export function restore(station: StationState, entries: Entry[], alarms: Alarm[]
       const alert = entry.type === 'header' ? heardAlert(settings, entry, time) : capAlert(settings, entry, time);
       if (alert) known.set(alert.id, alert);
       const withdrawnBy = alert && duplicates.withdrawnBy(alert);
-      if (alert && isTimely(alert, time) && withdrawnBy !== 'Update')
+      if (alert && isTimely(alert, time) && withdrawnBy !== 'Update') {
         duplicates.note(alert, withdrawnBy ? 'refused' : alert.verdict.action, time);
+      }
     } else if (entry.type === 'decision' || entry.type === 'transmit') {
       const { alert: id, input, header } = entry;
       const alert = known.get(id) ?? newAlert(settings, { id, input, header, source: input ? 'same' : 'own' }, time);
@@ -65,7 +66,8 @@ export function restore(station: StationState, entries: Entry[], alarms: Alarm[]
   }
   station.alarms.standing = alarms;
   for (const { kind, subject } of alarms) {
-    if (!isNotice(kind) && kind !== 'missed-test')
+    if (!isNotice(kind) && kind !== 'missed-test') {
       station.alarms.clear(kind, subject, 'the box has restarted, and will raise it again if the fault remains', now);
+    }
   }
 }

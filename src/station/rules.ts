@@ -70,7 +70,7 @@ function monthlyTest(settings: StationSettings, header: Header, input: string): 
   const limitMs = settings.rmtWithinMs;
   const holdMs = rule?.action === 'auto' ? 0 : Math.min(rule?.holdMs ?? DEFAULT_HOLD_MS, limitMs);
   const reason = `an RMT for our area must be relayed within ${formatDuration(limitMs)}`;
-  if (!rule)
+  if (!rule) {
     return {
       action: 'timed',
       holdMs,
@@ -78,28 +78,31 @@ function monthlyTest(settings: StationSettings, header: Header, input: string): 
       mandatory: true,
       reason: `${reason}, and by default it counts down ${formatDuration(holdMs)}`,
     };
+  }
   const deed = rule.action === 'auto' ? 'relays it automatically' : `counts down ${formatDuration(holdMs)}`;
   return { action: rule.action, holdMs, limitMs, mandatory: true, reason: `${reason}, and ${rule.label} ${deed}` };
 }
 
 function ruling(settings: StationSettings, header: Header, input: string): Ruling {
   const { event } = header;
-  if (event === 'EAN')
+  if (event === 'EAN') {
     return {
       action: 'auto',
       limitMs: 0,
       mandatory: true,
       reason: 'an EAN must be relayed at once, whatever its locations',
     };
+  }
   if (event === 'RWT') return { action: 'log', reason: 'a received RWT is only logged' };
   if (event === 'EAT') return { action: 'log', reason: 'an EAT ends an EAN, and is itself only logged' };
 
   const coversArea = within(settings.area, header).length > 0;
   const outside: Ruling = { action: 'log', reason: `this ${event} is for places outside our area` };
-  if (event === 'NPT')
+  if (event === 'NPT') {
     return coversArea
       ? { action: 'auto', limitMs: 0, mandatory: true, reason: 'an NPT for our area must be relayed at once' }
       : outside;
+  }
   if (event === 'RMT') return coversArea ? monthlyTest(settings, header, input) : outside;
 
   const rule = settings.rules.find((rule) => matches(settings, rule, header, input));

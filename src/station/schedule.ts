@@ -61,8 +61,9 @@ function draw(spans: TimeSpan[], key: string): number | undefined {
 
 function daysOf(settings: StationSettings, { from, to }: Period): DateTime[] {
   const days = [];
-  for (let day = localDay(settings, from); day.toMillis() < to; day = day.plus({ days: 1 }).startOf('day'))
+  for (let day = localDay(settings, from); day.toMillis() < to; day = day.plus({ days: 1 }).startOf('day')) {
     days.push(day);
+  }
   return days;
 }
 

@@ -169,8 +169,9 @@ export class Station {
       now,
     );
     cutOnAir(this.state, { outcome: 'aborted', reason, then: 'nothing' });
-    if (onAir.phase === 'lead' && this.state.find(onAir.alert.id))
+    if (onAir.phase === 'lead' && this.state.find(onAir.alert.id)) {
       this.refuse(onAir.alert, `${reason} before its header`, who, now);
+    }
     return onAir.alert;
   }
 
@@ -195,8 +196,9 @@ export class Station {
       (alarm) => alarm.kind === kind && (subject === undefined || alarm.subject === subject),
     );
     if (alarms.length === 0) throw new UsageError(`no ${kind} alarm is raised${subject ? ` for ${subject}` : ''}`);
-    if (kind === 'missed-test')
+    if (kind === 'missed-test') {
       throw new UsageError('a missed-test alarm clears when a note on that source explains it');
+    }
     if (!isNotice(kind)) throw new UsageError(`the ${kind} alarm clears by itself when the fault is mended`);
     this.log({ type: 'operator', who, action: 'acknowledge', reason: `acknowledged the ${kind} alarm` }, now);
     for (const alarm of alarms) this.alarms.clear(kind, alarm.subject, `acknowledged by ${who}`, now);

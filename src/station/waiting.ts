@@ -11,8 +11,9 @@ const POLL_WAIT_MS = 5 * SECOND_MS;
 const TWIN_AUDIO_WAIT_MS = 15 * SECOND_MS;
 
 function expire(station: StationState, alert: Alert, now: number): void {
-  if (alert.state === 'held' && alert.airsAt === undefined && !alert.verdict.mandatory)
+  if (alert.state === 'held' && alert.airsAt === undefined && !alert.verdict.mandatory) {
     return station.setAside(alert, 'it expired while waiting for the operator', now);
+  }
   station.miss(alert, `it expired before it could air${station.outputUp ? '' : ', with the output down'}`, now);
 }
 
@@ -30,8 +31,9 @@ function replaceWithWeeklyTest(station: StationState, alert: Alert, now: number)
     sender: settings.id,
   });
   const test = { ...newAlert(settings, { id: `${alert.id}-rwt`, source: 'own', header }, now), voiceMs: 0 };
-  if (!station.alerts.some((other) => sameAlert(other, test)))
+  if (!station.alerts.some((other) => sameAlert(other, test))) {
     station.relay(test, 'in place of an RMT that expired before sign-on', now);
+  }
 }
 
 function followPoll(station: StationState, alert: Alert, now: number): void {

@@ -75,10 +75,12 @@ export class Credentials {
 
   /** Returns the secret, which is stored nowhere. */
   async addToken(name: string, role: Role, who: string): Promise<string> {
-    if (!TOKEN_NAME.test(name))
+    if (!TOKEN_NAME.test(name)) {
       throw new UsageError('name a token with 1 to 40 letters, digits, spaces, dots or dashes, such as "automation".');
-    if ((await this.tokensNamed(name)).length > 0)
+    }
+    if ((await this.tokensNamed(name)).length > 0) {
       throw new UsageError(`there is already a token "${name}". Revoke it, or choose another name.`);
+    }
     const secret = `endec_${newSecret()}`;
     await this.noteChange(who, 'token', `added the ${role} token "${name}"`);
     await this.write(`token-${digest(secret)}.json`, { name, role, created: new Date().toISOString() });

@@ -37,8 +37,9 @@ async function decode(request: FastifyRequest, reply: FastifyReply, job: DecodeJ
   request.raw.pipe(stdin);
   const [answer, how] = await Promise.all([buffer(stdout), ended]).finally(() => clearTimeout(timer));
 
-  if (late)
+  if (late) {
     throw new Refusal(408, `That took more than ${LONGEST_MINUTES} minutes. Use "endec decode" for long recordings.`);
+  }
   if (child.exitCode === 2) throw new Refusal(400, `The recording cannot be read: ${answer.toString()}.`);
   if (child.exitCode !== 0) throw new Refusal(500, `The recording could not be decoded: ${how}.`);
   return reply.type('application/json').send(answer);

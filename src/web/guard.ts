@@ -76,10 +76,11 @@ export class Guard {
       const open = request.routeOptions.config.open === true;
       if (!open) {
         const caller = await this.identify(request);
-        if (!caller)
+        if (!caller) {
           throw new Refusal(401, 'Sign in, or send a token as "Authorization: Bearer TOKEN".', {
             'www-authenticate': 'Bearer',
           });
+        }
         request.caller = caller;
       }
       const reads = request.method === 'GET' || request.method === 'HEAD';

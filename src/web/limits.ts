@@ -14,8 +14,9 @@ export function limitConnections(server: Server): Set<Socket> {
   const sockets = new Set<Socket>();
   server.maxConnections = CONNECTIONS;
   server.on('connection', (socket: Socket) => {
-    if ([...sockets].filter((other) => other.remoteAddress === socket.remoteAddress).length >= CONNECTIONS_AN_ADDRESS)
+    if ([...sockets].filter((other) => other.remoteAddress === socket.remoteAddress).length >= CONNECTIONS_AN_ADDRESS) {
       return void socket.destroy();
+    }
     sockets.add(socket);
     socket.once('close', () => sockets.delete(socket));
   });
@@ -58,8 +59,9 @@ export function fewAtOnce(
   return async (request, reply) => {
     const key = keyOf(request);
     if (key === undefined) return;
-    if (running.filter((other) => other === key).length >= most)
+    if (running.filter((other) => other === key).length >= most) {
       throw new Refusal(429, `${busy} Try again in a moment.`, { 'retry-after': '2' });
+    }
     running.push(key);
     whenOver(request, reply, () => running.splice(running.indexOf(key), 1));
   };

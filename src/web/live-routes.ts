@@ -46,8 +46,9 @@ export function liveRoutes(app: FastifyInstance, panel: FrontPanel, streams: Str
 
   app.get<{ Params: { input: string } }>('/api/inputs/:input/audio', (request, reply) => {
     const { input } = request.params;
-    if (!panel.status().inputs.some(({ name }) => name === input))
+    if (!panel.status().inputs.some(({ name }) => name === input)) {
       throw new Refusal(404, 'There is no input of that name.');
+    }
     const stream = streams.open(request, reply, 'audio/wav');
     let begun = false;
     stream.onClose(

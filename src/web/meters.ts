@@ -41,8 +41,9 @@ export class Tap {
     const spectrum = Array.from({ length: BANDS }, (_, band) => {
       let strongest = 0;
       const last = Math.min(FFT_SIZE / 2, Math.round((band + 1) * binsABand));
-      for (let bin = Math.round(band * binsABand); bin <= last; bin++)
+      for (let bin = Math.round(band * binsABand); bin <= last; bin++) {
         strongest = Math.max(strongest, Math.hypot(bins[2 * bin], bins[2 * bin + 1]));
+      }
       // Under a Hann window a full-scale sine comes to a quarter of the window's length.
       return Math.round(toDbfs((4 * strongest) / size));
     });

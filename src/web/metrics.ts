@@ -79,8 +79,9 @@ export function metricsRoute(app: FastifyInstance, panel: FrontPanel, streams: S
     for (const { gauge, read } of gauges) {
       const readings = read(status);
       gauge.reset();
-      for (const [labels, value] of Array.isArray(readings) ? readings : [[{}, readings] as Reading])
+      for (const [labels, value] of Array.isArray(readings) ? readings : [[{}, readings] as Reading]) {
         gauge.set(labels, Number(value));
+      }
     }
     return reply.type(registry.contentType).send(await registry.metrics());
   });

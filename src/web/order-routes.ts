@@ -55,8 +55,9 @@ export function orderRoutes(app: FastifyInstance, box: Served): void {
   route('/api/notes', Note, (body) => ({ action: 'note', ...body }));
   route('/api/abort', z.strictObject({ alert: word.optional() }), ({ alert }) => {
     // A late or repeated click must not cut off the alert that followed.
-    if (alert !== undefined && alert !== panel.status().onAir?.alert)
+    if (alert !== undefined && alert !== panel.status().onAir?.alert) {
       throw new Refusal(409, 'That alert is no longer on air.');
+    }
     return { action: 'abort' };
   });
 

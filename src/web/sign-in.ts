@@ -79,22 +79,26 @@ export function signInRoutes(app: FastifyInstance, { panel, credentials, session
     const address = addressOf(request);
     // A try is counted before it is checked, so that many at once gain nothing.
     const waitSeconds = Math.ceil((waiting >= MOST_WAITING ? 2000 : tries.take(address)) / 1000);
-    if (waitSeconds > 0)
+    if (waitSeconds > 0) {
       throw new Refusal(429, `Too many tries. Wait ${waitSeconds} s.`, { 'retry-after': String(waitSeconds) });
+    }
 
     let stamp: string | undefined;
     if (body.link !== undefined) {
-      if (digest(body.link) !== unusedLink)
+      if (digest(body.link) !== unusedLink) {
         throw new Refusal(401, 'That link has been used, or is from another run. Start the demo again for a new one.');
+      }
       unusedLink = undefined;
       stamp = await credentials.passwordStamp();
     } else {
       stamp = await checkInTurn(body.password ?? '');
       if (stamp === undefined) {
-        if (!(await credentials.passwordStamp()))
+        if (!(await credentials.passwordStamp())) {
           throw new Refusal(401, 'No password is set, so nobody can sign in. Run "endec password" on the box.');
-        if (loggedFailures.take('') === 0)
+        }
+        if (loggedFailures.take('') === 0) {
           panel.witness(`someone at ${address}`, 'sign-in-refused', 'gave a wrong password');
+        }
         throw new Refusal(401, 'That is not the password.');
       }
     }

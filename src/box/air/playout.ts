@@ -90,7 +90,7 @@ export class Playout {
     if (codes) air.play(this.bursts(entry.header));
     yield* this.until(() => !wantsVoice || message.shape !== undefined);
     const voice = wantsVoice && !this.wasCut && message.shape === 'voice';
-    if (voice && codes)
+    if (voice && codes) {
       air.play(
         concat([
           attentionSamples(
@@ -102,6 +102,7 @@ export class Playout {
           this.silence(BREATH_SECONDS),
         ]),
       );
+    }
     if (voice) yield* this.speak(message);
     const pauseSeconds = voice && codes ? Math.max(0, PAUSE_SECONDS - message.overrunSeconds) : 0;
     if (pauseSeconds > 0) air.play(this.silence(pauseSeconds));
@@ -128,8 +129,9 @@ export class Playout {
     for (; !this.wasCut; yield) {
       const { queuedSeconds } = this.air;
       const starved = queuedSeconds < LOW_SECONDS && message.readySeconds < CUSHION_SECONDS && !message.complete;
-      if (!starved && message.readySeconds > 0 && queuedSeconds < AHEAD_SECONDS)
+      if (!starved && message.readySeconds > 0 && queuedSeconds < AHEAD_SECONDS) {
         this.air.play(message.take(AHEAD_SECONDS));
+      }
       if (message.readySeconds === 0 && message.complete) return;
     }
   }

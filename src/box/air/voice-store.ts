@@ -37,8 +37,9 @@ export class VoiceStore {
     voice.tap = recording?.write;
     this.kept.set(id, { voice, input, close: recording?.close });
     if (voice.endless && input) {
-      for (const other of this.kept.values())
+      for (const other of this.kept.values()) {
         if (other.input === input && other.voice !== voice && !alert?.doubt) other.voice.finish('closed');
+      }
     }
     return voice;
   }
@@ -106,8 +107,9 @@ export class VoiceStore {
       if (!alert || spare) this.kept.delete(id);
     }
     for (const { kind, subject = '' } of station.alarms.standing) {
-      if (kind === 'ean-source' && !wanted.has(subject))
+      if (kind === 'ean-source' && !wanted.has(subject)) {
         this.dispatcher.setAlarm(kind, subject, undefined, 'the EAN is over');
+      }
     }
   }
 

@@ -14,10 +14,11 @@ export async function calibrate(
   eachMs: number,
   starting: (tone: AlertTone) => void,
 ): Promise<void> {
-  if (!(eachMs > 0 && eachMs <= LONGEST_MS))
+  if (!(eachMs > 0 && eachMs <= LONGEST_MS)) {
     throw new UsageError(
       `a tone may last more than 0 and up to ${formatDuration(LONGEST_MS)}, not ${formatDuration(eachMs)}`,
     );
+  }
   const all = alertTones(config.air.levelDbfs);
   const chosen = names.map((typed) => {
     const tone = all.find(({ name }) => name === typed.toLowerCase().replace(/\s|hz$/g, ''));

@@ -22,8 +22,9 @@ function checkStopped(data: string): void {
   try {
     if (existsSync(data)) lockFolder(data)();
   } catch (error) {
-    if (error instanceof JournalRefused)
+    if (error instanceof JournalRefused) {
       throw new Error(`the box is running on ${data}, so its output may be on air. Stop it first.`, { cause: error });
+    }
     // A folder that this user cannot write to tells us nothing.
   }
 }
@@ -33,10 +34,11 @@ export async function withCards<T>(
   input: LoopbackInput | undefined,
   job: (cards: Cards) => Promise<T>,
 ): Promise<T> {
-  if (!config.output)
+  if (!config.output) {
     throw new UsageError(
       `${config.file} has no output. Add one, such as "output: { device: air }"; "endec devices" lists the names.`,
     );
+  }
   checkStopped(config.data);
   await checkBackend(config.devices.backend);
 

@@ -81,7 +81,7 @@ export function judge(
 export async function selftest(config: Config, inputName: string): Promise<SelftestResult> {
   const { station, devices, air, inputs } = config;
   const input = inputs.find(({ name }) => fold(name) === fold(inputName));
-  if (!input)
+  if (!input) {
     throw new UsageError(
       `unknown input "${inputName}". ${
         inputs.length > 0
@@ -92,6 +92,7 @@ export async function selftest(config: Config, inputName: string): Promise<Selft
           : 'The station has none.'
       }`,
     );
+  }
   const header = buildHeader({
     event: 'DMO',
     locations: station.area.slice(0, 1),

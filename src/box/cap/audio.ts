@@ -48,8 +48,9 @@ const LIVE_RELEASE_DB_PER_SECOND = 3;
 const CUT_NOTE = ', cut at two minutes';
 
 async function* blocksOf(samples: Float32Array, rate: number, signal?: AbortSignal): AsyncGenerator<Float32Array> {
-  for (let start = 0; start < samples.length && !signal?.aborted; start += rate)
+  for (let start = 0; start < samples.length && !signal?.aborted; start += rate) {
     yield samples.subarray(start, start + rate);
+  }
 }
 
 /** Told by content. Bytes from the internet get no further than the two formats that ECIG names. */

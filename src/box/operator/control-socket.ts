@@ -23,8 +23,9 @@ export class NotRunning extends Error {}
 
 /** `use` must bind or connect before it returns. */
 function atSocket<T>(data: string, use: (path: string) => T): T {
-  if (process.platform === 'win32')
+  if (process.platform === 'win32') {
     return use(`\\\\.\\pipe\\endec-${createHash('sha256').update(data.toLowerCase()).digest('hex')}`);
+  }
   const path = join(data, FOLDER, SOCKET);
   if (Buffer.byteLength(path) <= MAX_PATH_BYTES) return use(path);
   const cwd = process.cwd();
@@ -41,8 +42,9 @@ async function readLine(socket: Socket): Promise<unknown> {
   let bytes = 0;
   for await (const chunk of socket.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
     chunks.push(chunk);
-    if ((bytes += chunk.length) > MAX_LINE_BYTES)
+    if ((bytes += chunk.length) > MAX_LINE_BYTES) {
       throw new UsageError(`the order is larger than ${MAX_LINE_BYTES / 1e6} MB`);
+    }
     if (chunk.includes('\n')) return JSON.parse(Buffer.concat(chunks).toString());
   }
   throw new Error('the box closed the connection without an answer. Look in its log for what became of the order');
@@ -83,10 +85,11 @@ async function ask(data: string, request: ControlRequest): Promise<Receipt | Sta
     socket = atSocket(data, (path) => connect(path));
     await once(socket, 'connect');
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'EACCES')
+    if ((error as NodeJS.ErrnoException).code === 'EACCES') {
       throw new Error(`only the user that runs the box may give it orders. Use sudo -u with the owner of ${data}`, {
         cause: error,
       });
+    }
     throw new NotRunning(`no box is running on ${data}. Start one with "endec monitor"`);
   }
   socket.setTimeout(ANSWER_MS, () => socket.destroy()).write(`${JSON.stringify(request)}\n`);

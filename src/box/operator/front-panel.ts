@@ -51,10 +51,11 @@ export class FrontPanel {
     private readonly orders: Orders,
   ) {
     const note = (entry: Entry): void => {
-      if (isTest(entry) && entry.time > (this.lastTests.get(entry.input) ?? ''))
+      if (isTest(entry) && entry.time > (this.lastTests.get(entry.input) ?? '')) {
         this.lastTests.set(entry.input, entry.time);
+      }
     };
-    for (const event of TESTS)
+    for (const event of TESTS) {
       dispatcher.records
         .read(
           (journal) =>
@@ -67,6 +68,7 @@ export class FrontPanel {
           [],
         )
         .forEach(note);
+    }
     dispatcher.listeners.add(note);
   }
 

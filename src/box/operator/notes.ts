@@ -23,8 +23,9 @@ export function noteEntry(
   const { timezone } = config.station;
   const sources = [...config.inputs, ...config.feeds].map(({ name }) => name);
   const source = sources.find((name) => name.toLowerCase() === input?.trim().toLowerCase());
-  if (text.trim() === '' || text.length > MAX_CHARACTERS)
+  if (text.trim() === '' || text.length > MAX_CHARACTERS) {
     throw new UsageError(`a note takes 1 to ${MAX_CHARACTERS} characters`);
+  }
   if (input && !source) throw new UsageError(`no input or feed is named "${input}". There are: ${sources.join(', ')}`);
   if (alert && journal.query({ alert, limit: 1 }).length === 0) throw new UsageError(`the log has no alert "${alert}"`);
   const period = week

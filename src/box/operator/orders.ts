@@ -25,11 +25,12 @@ export class Orders {
     recent: Entry[],
   ) {
     for (const entry of recent) {
-      if (entry.type === 'operator' && entry.requestId)
+      if (entry.type === 'operator' && entry.requestId) {
         this.requests.set(
           entry.requestId,
           Promise.resolve({ message: 'This request was already carried out.', alert: entry.alert }),
         );
+      }
     }
   }
 
@@ -116,15 +117,17 @@ export class Orders {
     const { live } = this.preview(order);
     const event = findEvent(order.event);
     const agency = order.agency?.trim() || undefined;
-    if (live && confirm?.trim().toUpperCase() !== event)
+    if (live && confirm?.trim().toUpperCase() !== event) {
       throw new UsageError(
         `${event} is a live code that takes over other stations. To confirm it, type ${event} again`,
       );
+    }
     if (live && !agency) throw new UsageError(`${event} is a live code. Name the agency that authorised it`);
     if (say && audio) throw new UsageError('give either audio or words to say, not both');
     const script = audio ? { file: Buffer.from(audio, 'base64') } : say?.trim() ? { say } : undefined;
-    if (event === 'RMT' && !script)
+    if (event === 'RMT' && !script) {
       throw new UsageError('an RMT needs its script (§11.61(a)(1)). Give audio or words to say');
+    }
     const voice = script ? await ownMessage(script, this.dispatcher.config) : new Float32Array();
     const reason = `${event} sent by ${who}${live ? `, confirmed by typing ${event}, on the authority of ${agency}` : ''}`;
     return this.send(order, voice, { reason, order: { who, agency, requestId } });

@@ -31,8 +31,9 @@ function entryType(typed: string): Entry['type'] {
 function sourceName(typed: string, { inputs, feeds }: Config, journal: Journal): string {
   const names = [...inputs, ...feeds].map(({ name }) => name);
   const name = names.find((known) => fold(known) === fold(typed));
-  if (name === undefined && journal.query({ input: typed, limit: 1 }).length === 0)
+  if (name === undefined && journal.query({ input: typed, limit: 1 }).length === 0) {
     throw new UsageError(`unknown input "${typed}". ${advice(typed, names)}`);
+  }
   return name ?? typed;
 }
 
@@ -48,16 +49,19 @@ export function filterOf(query: LogQuery, config: Config, journal: Journal, now:
     alert: query.alert?.trim().toLowerCase(),
     text: query.search,
   };
-  if ((filter.from ?? -Infinity) >= (filter.to ?? Infinity))
+  if ((filter.from ?? -Infinity) >= (filter.to ?? Infinity)) {
     throw new UsageError(`the start, ${query.from}, is not before the end, ${query.to}. Swap them.`);
+  }
   if (query.last === undefined) return filter;
-  if (!/^0*[1-9]\d{0,14}$/.test(query.last.trim()))
+  if (!/^0*[1-9]\d{0,14}$/.test(query.last.trim())) {
     throw new UsageError(`--last takes a number of entries, such as 20, not "${query.last}". For a time, use --from.`);
+  }
 
   // Two passes, so that the entries come oldest first without being held in memory.
   let [oldest, newest] = [0, 0];
-  for (const { id } of journal.scan({ ...filter, newestFirst: true, limit: Number(query.last) }))
+  for (const { id } of journal.scan({ ...filter, newestFirst: true, limit: Number(query.last) })) {
     [oldest, newest] = [id, newest || id];
+  }
   return { ...filter, after: oldest - 1, before: newest + 1 };
 }
 

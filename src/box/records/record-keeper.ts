@@ -59,8 +59,9 @@ export class RecordKeeper {
       const older = journal
         .query({ types: ['transmit'], newestFirst: true, limit: 1 })
         .filter((entry) => entry.type === 'transmit' && entry.phase === 'start');
-      for (const entry of journal.scan({ types: ['operator'], newestFirst: true }))
+      for (const entry of journal.scan({ types: ['operator'], newestFirst: true })) {
         if (entry.type === 'operator' && entry.mode && older.push(entry)) break;
+      }
       return [...older.filter(({ time }) => Date.parse(time) < from), ...journal.query({ from })];
     }, []);
   }

@@ -42,8 +42,9 @@ export class Rehearsal {
 
   static async open(config: Config, script: RehearsalScript, journal = Journal.memory()): Promise<Rehearsal> {
     const players: RecordingPlayer[] = [];
-    for (const { name } of config.inputs)
+    for (const { name } of config.inputs) {
       players.push(await RecordingPlayer.open(script.recordings.filter(({ input }) => input === name)));
+    }
     return new Rehearsal(config, await loadStationAudio(config), players, script, journal);
   }
 

@@ -25,24 +25,28 @@ function readPlay(
   lengthMs: number,
 ): { name: string; path: string; atMs: number } {
   const [, source, path, at] = /^([^=]+)=(.+?)(?:@(\d[\d. ]*[a-z]*(?:[\d. ]+[a-z]*)*))?$/is.exec(typed) ?? [];
-  if (!source)
+  if (!source) {
     throw new UsageError(`--play "${typed}" cannot be read. Write it like lp1=alert.wav, or lp1=alert.wav@30s`);
+  }
   const names = [...inputs, ...feeds].map(({ name }) => name);
   const name = names.find((known) => known.toLowerCase() === source.trim().toLowerCase());
-  if (!name)
+  if (!name) {
     throw new UsageError(`--play names "${source}", which is no input or feed. There are: ${names.join(', ')}`);
+  }
   const atMs = at === undefined || Number(at) === 0 ? 0 : parseDuration(at);
-  if (atMs >= lengthMs)
+  if (atMs >= lengthMs) {
     throw new UsageError(
       `--play "${typed}" begins after the rehearsal has ended. Make --for longer than ${formatDuration(atMs)}`,
     );
+  }
   return { name, path, atMs };
 }
 
 async function readDocument(path: string): Promise<Buffer> {
   try {
-    if ((await stat(path)).size > MAX_DOCUMENT_BYTES)
+    if ((await stat(path)).size > MAX_DOCUMENT_BYTES) {
       throw new Error(`it is larger than ${MAX_DOCUMENT_BYTES / 2 ** 20} MiB`);
+    }
     return await readFile(path);
   } catch (error) {
     throw new Error(`cannot play ${path}: ${messageOf(error)}`, { cause: error });
@@ -65,17 +69,19 @@ export async function rehearse(
 ): Promise<string[]> {
   const { rate } = config.devices;
   const maxMs = output === undefined ? MAX_LENGTH_MS : (MAX_WAV_BYTES / 2 / rate) * SECOND_MS;
-  if (lengthMs > maxMs)
+  if (lengthMs > maxMs) {
     throw new UsageError(
       `--for is limited to ${formatDuration(maxMs)}${output === undefined ? '' : ' with -o, which is all that a WAV file holds'}`,
     );
+  }
   const script: RehearsalScript = { start, recordings: [], documents: [], onEntry };
   for (const { name, path, atMs } of plays.map((play) => readPlay(play, config, lengthMs))) {
-    if (output !== undefined && resolve(path) === resolve(output))
+    if (output !== undefined && resolve(path) === resolve(output)) {
       throw new UsageError(`-o would overwrite ${path}, which is to be played. Name another file`);
-    if (config.feeds.some((feed) => feed.name === name))
+    }
+    if (config.feeds.some((feed) => feed.name === name)) {
       script.documents.push({ feed: name, bytes: await readDocument(path), atMs });
-    else script.recordings.push({ input: name, source: path, atMs });
+    } else script.recordings.push({ input: name, source: path, atMs });
   }
 
   const rehearsal = await Rehearsal.open(config, script);

@@ -150,8 +150,9 @@ export function Decode(): JSX.Element {
     action.run(async () => {
       setFile(next);
       setDecoded(undefined);
-      if (next.size > RECORDING_BYTES)
+      if (next.size > RECORDING_BYTES) {
         throw new Error(`That file is over ${RECORDING_BYTES / 2 ** 20} MB. Use “endec decode” for it.`);
+      }
       setDecoded(await upload<Decoded>(url('decode', { rate }), next));
     });
   }
@@ -162,8 +163,9 @@ export function Decode(): JSX.Element {
       setOver(type === 'dragover');
       if (type === 'drop' && dataTransfer?.files[0]) decode(dataTransfer.files[0]);
     };
-    for (const type of ['dragover', 'dragleave', 'drop'] as const)
+    for (const type of ['dragover', 'dragleave', 'drop'] as const) {
       addEventListener(type, onDrag, { signal: listening.signal });
+    }
     return () => listening.abort();
   });
 

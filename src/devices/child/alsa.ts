@@ -14,10 +14,11 @@ const OUTPUT_CHANNELS = 2;
 
 function run(tool: Tool, option: string): string {
   const { error, stdout } = spawnSync(tool, [option], { env: ENVIRONMENT, encoding: 'utf8' });
-  if (error)
+  if (error) {
     throw new Error(
       `the alsa backend needs ${tool}, which did not run (${error.message}). Install it (Debian: apt install alsa-utils).`,
     );
+  }
   return stdout;
 }
 
@@ -52,8 +53,9 @@ function start(
   // Older versions of aplay print their meter on standard output.
   for (const input of tool === 'aplay' ? [child.stderr, child.stdout] : [child.stderr]) {
     createInterface({ input }).on('line', (line) => {
-      if (line.includes('rate is not accurate'))
+      if (line.includes('rate is not accurate')) {
         fail(new Error(`it cannot run at ${rate} Hz. Choose another rate, or its plughw: name`));
+      }
       if (line.startsWith(`${tool}: `)) complaint = line.replace(/^\w+: (\w+:\d+: )?/, '');
       hear(line);
     });

@@ -101,8 +101,9 @@ export class ElasticBuffer {
     this.levels = [];
     this.playing = true;
     this.render(block);
-    for (let index = 0; index < faded.length; index++)
+    for (let index = 0; index < faded.length; index++) {
       block[index] += (faded[index] - block[index]) * (1 - (index >> 1) / fadeFrames);
+    }
   }
 
   private runDry(block: Float32Array): void {

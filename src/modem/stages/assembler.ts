@@ -115,8 +115,9 @@ export class Assembler {
     const [probability, cautious] = [combined.probability, combined.cautious].map(
       (chance) => 1 - weight * (1 - chance),
     );
-    if (bursts.length === 1 || probability < MIN_PROBABILITY || cautious < MIN_CAUTIOUS)
+    if (bursts.length === 1 || probability < MIN_PROBABILITY || cautious < MIN_CAUTIOUS) {
       return this.report(combined.text, 'unverified', first.event.at, bursts);
+    }
     this.report(combined.text, 'recovered', first.event.at, bursts, {
       confidence: rounded(Math.min(1 - (1 - cautious) ** combined.doubtExponent, MAX_CONFIDENCE), 6),
     });

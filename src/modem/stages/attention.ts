@@ -69,9 +69,9 @@ interface Tone {
 /** The share of the power of one of the two tones in `amplitudes` that keeps one level and phase, allowing for the noise. */
 function steadiness(amplitudes: Float32Array, tone: number, noise: number): number {
   const count = amplitudes.length / 4;
-  let x = 0,
-    y = 0,
-    power = 0;
+  let x = 0;
+  let y = 0;
+  let power = 0;
   for (let i = 2 * tone; i < amplitudes.length; i += 4) {
     x += amplitudes[i] / count;
     y += amplitudes[i + 1] / count;
@@ -121,11 +121,11 @@ export class AttentionDetector {
 
   private bandIsSteady(now: number, { groups, bandShare, bandRange }: Terms): boolean {
     const { attentionPower, totalPower } = this.front;
-    let least = Infinity,
-      most = 0;
+    let least = Infinity;
+    let most = 0;
     for (let group = 0; group < groups; group++) {
-      let band = 0,
-        total = 0;
+      let band = 0;
+      let total = 0;
       for (let i = 1; i <= GROUP_BLOCKS; i++) {
         band += attentionPower[slot(now - group * GROUP_BLOCKS - i)];
         total += totalPower[slot(now - group * GROUP_BLOCKS - i)];
@@ -142,9 +142,9 @@ export class AttentionDetector {
     const near = (hz: number, tolerance: number): Line =>
       spectrum.peak(hz * (Math.min(1, clock) - tolerance), hz * (Math.max(1, clock) + tolerance));
     const [lowHz, highHz] = ATTENTION_HZ['two-tone'];
-    const low = near(lowHz, TWO_TONE_TOLERANCE),
-      high = near(highHz, TWO_TONE_TOLERANCE),
-      single = near(ATTENTION_HZ.nws[0], terms.tolerance);
+    const low = near(lowHz, TWO_TONE_TOLERANCE);
+    const high = near(highHz, TWO_TONE_TOLERANCE);
+    const single = near(ATTENTION_HZ.nws[0], terms.tolerance);
     const paired =
       Math.abs((high.frequency / low.frequency) * (lowHz / highHz) - 1) < RATIO_TOLERANCE &&
       Math.max(low.power / high.power, high.power / low.power) < MAX_IMBALANCE;
@@ -160,8 +160,9 @@ export class AttentionDetector {
     if (
       purity < terms.unsteadyPurity &&
       lines.some((_, tone) => steadiness(amplitudes, tone, groupNoise) < terms.steadiness)
-    )
+    ) {
       return undefined;
+    }
 
     const history = this.tonePowers(frequencies, Math.max(this.notBefore, now - LOOK_BACK_BLOCKS), now).reverse();
     const power = quantile(history.slice(0, SPECTRUM_BLOCKS), 0.5);
@@ -191,10 +192,11 @@ export class AttentionDetector {
 
   /** For each block, the geometric mean of the tones' powers. */
   private tonePowers(frequencies: number[], from: number, to: number): Float32Array {
-    const parts = toneAmplitudes(this.front, from, to, frequencies),
-      powers = new Float32Array(to - from);
-    for (let i = 0; i < parts.length; i += 4)
+    const parts = toneAmplitudes(this.front, from, to, frequencies);
+    const powers = new Float32Array(to - from);
+    for (let i = 0; i < parts.length; i += 4) {
       powers[i / 4] = Math.sqrt((parts[i] ** 2 + parts[i + 1] ** 2) * (parts[i + 2] ** 2 + parts[i + 3] ** 2));
+    }
     return powers;
   }
 

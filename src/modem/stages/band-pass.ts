@@ -24,10 +24,10 @@ export function designBandPass(rate: number): BandPass {
   const window = new Float64Array(taps);
   for (let phase = 0; phase < 1 << phaseBits; phase++) {
     const row = coefficients.subarray(2 * taps * phase);
-    let gain = 0,
-      windowSum = 0,
-      dcReal = 0,
-      dcImaginary = 0;
+    let gain = 0;
+    let windowSum = 0;
+    let dcReal = 0;
+    let dcImaginary = 0;
     for (let tap = 0; tap < taps; tap++) {
       const age = (taps / 2 - 1 + phase / (1 << phaseBits) - tap) / rate;
       const angle = TURN * CUTOFF_HZ * age;

@@ -49,9 +49,9 @@ function measure({
 
 /** The whole bytes before the text that best pass for preamble. */
 function countPreamble({ llr }: SoftBits, presence: Presence, textStart: number): number {
-  let bytes = 0,
-    score = 0,
-    best = 0;
+  let bytes = 0;
+  let score = 0;
+  let best = 0;
   for (let start = textStart - 8; start > -4; start -= 8) {
     let wrong = 0;
     for (let i = Math.max(0, -start); i < 8; i++) if (llr[start + i] * preambleSign(i) <= 0) wrong++;
@@ -80,8 +80,8 @@ function readFrame(bits: SoftBits, presence: Presence, { kind, start }: Frame): 
   const { text, complete } =
     kind === 'header' ? headerIn(heard) : { text: heard.slice(0, EOM_TEXT.length), complete: true };
   const preambleBytes = countPreamble(bits, presence, start);
-  const first = start - 8 * preambleBytes,
-    last = start + 8 * text.length;
+  const first = start - 8 * preambleBytes;
+  const last = start + 8 * text.length;
   const [from, to] = [
     position(presence.reachBack(first)),
     position(complete ? presence.reachOn(last) : Math.max(start, presence.lastFit())),
@@ -95,8 +95,8 @@ function readFrame(bits: SoftBits, presence: Presence, { kind, start }: Frame): 
     ...measure(bits),
     preambleBytes,
   };
-  const plus = text.search(/\+\d{4}-/),
-    dueEnd = plus < 0 ? undefined : position(start + 8 * (plus + '+TTTT-JJJHHMM-LLLLLLLL-'.length));
+  const plus = text.search(/\+\d{4}-/);
+  const dueEnd = plus < 0 ? undefined : position(start + 8 * (plus + '+TTTT-JJJHHMM-LLLLLLLL-'.length));
   return {
     start: from,
     end: to,

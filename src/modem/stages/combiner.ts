@@ -24,16 +24,16 @@ const PLAIN_PROBABILITY = 0.9;
 
 /** What the soft bits must be multiplied by, given how they scatter about the reading `text`. */
 function discounts(bursts: Burst[], text: string): { forRepeats: number; forTails: number } {
-  let shared = 0,
-    pairs = 1e-9,
-    variance = 0,
-    errors = 1e-9;
+  let shared = 0;
+  let pairs = 1e-9;
+  let variance = 0;
+  let errors = 1e-9;
   for (let bit = 0; bit < 8 * text.length; bit++) {
     if ((bit & 7) === 7) continue;
     const sign = (text.charCodeAt(bit >> 3) >> (bit & 7)) & 1 ? 1 : -1;
-    let sum = 0,
-      squares = 0,
-      count = 0;
+    let sum = 0;
+    let squares = 0;
+    let count = 0;
     for (let i = 0; i < bursts.length; i++) {
       const { llr, strength } = bursts[i];
       if (bit >= llr.length || strength[bit] <= 0) continue;
@@ -78,9 +78,11 @@ export function beyondDoubt(matching: Burst[], others: Burst[]): boolean {
     if ((bit & 7) === 7) continue;
     let evidence = 0;
     for (let i = 0; i < matching.length; i++) evidence += forRepeats * forTails * Math.abs(matching[i].llr[bit]);
-    for (let i = 0; i < others.length; i++)
-      if (matching[0].llr[bit] * others[i].llr[bit] < 0)
+    for (let i = 0; i < others.length; i++) {
+      if (matching[0].llr[bit] * others[i].llr[bit] < 0) {
         evidence -= Math.min(MAX_DISSENT, Math.abs(others[i].llr[bit]));
+      }
+    }
     if (evidence < 40) doubt += Math.exp(-evidence);
   }
   return doubt < (parseHeader(text).problems.length > 0 ? MAX_DOUBT_WITH_PROBLEMS : MAX_DOUBT);
@@ -120,8 +122,9 @@ function likelihoodsOf(bursts: Burst[], scale: number, outlier: (burst: Burst, a
 
 /** Whether the burst is sure of a bit that the character at `at` of `text` does not have. */
 function contradicts({ llr }: Burst, text: string, at: number): boolean {
-  for (let bit = 0; bit < 7; bit++)
+  for (let bit = 0; bit < 7; bit++) {
     if (((text.charCodeAt(at) >> bit) & 1 ? -1 : 1) * llr[8 * at + bit] > CONFLICT_LLR) return true;
+  }
   return false;
 }
 
@@ -141,8 +144,9 @@ export function combine(bursts: Burst[]): Combined | undefined {
   // A burst that has slipped is sure and wrong from there on, so it is not trusted near where it contradicts the rest.
   const outlier = (burst: Burst, at: number): number => {
     let conflicts = 0;
-    for (let near = Math.max(0, at - 3); near <= at + 3 && near < first.text.length; near++)
+    for (let near = Math.max(0, at - 3); near <= at + 3 && near < first.text.length; near++) {
       if (near !== at && contradicts(burst, first.text, near)) conflicts++;
+    }
     return conflicts > 1 ? 0.5 : conflicts > 0 ? 0.01 : OUTLIER;
   };
   const { forRepeats, forTails } = discounts(bursts, first.text);

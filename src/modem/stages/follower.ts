@@ -106,8 +106,9 @@ export class Follower {
   private open(block: number): Candidate {
     const { preambleScore, dataPower } = this.front;
     let best = block;
-    for (let i = block; i <= block + SIGHTING_BLOCKS; i++)
+    for (let i = block; i <= block + SIGHTING_BLOCKS; i++) {
       if (preambleScore[slot(i)] > preambleScore[slot(best)]) best = i;
+    }
     const sighting = preambleScore[slot(best)] > 0 ? this.front.sighting(best) : undefined;
     const first = Math.max(best + 1 - (sighting?.blocks ?? PLAIN_BLOCKS), Math.min(this.free, best));
     const level = quantile(measurements(dataPower, first, best + 1), 0.5);
@@ -144,8 +145,8 @@ export class Follower {
     const { from, steadyTo, changed, loud, readTo, confirmed, watched } = candidate;
     const tooLong = watched - from >= LONGEST_BLOCKS;
     // The first reading after the power has fallen stops where it fell. If its text is not closed, the signal may only have faded.
-    const fallen = changed >= CHANGE_BLOCKS && !loud,
-      justFallen = fallen && readTo < steadyTo + MARGIN_BLOCKS;
+    const fallen = changed >= CHANGE_BLOCKS && !loud;
+    const justFallen = fallen && readTo < steadyTo + MARGIN_BLOCKS;
     const to = justFallen ? steadyTo + MARGIN_BLOCKS : watched;
     const due =
       changed >= CHANGE_BLOCKS
@@ -181,8 +182,9 @@ export class Follower {
       candidate.changed = Math.max(0, Math.min(CHANGE_BLOCKS + 3, candidate.changed + (steady ? -1 : 1)));
       if (candidate.changed === 0) [candidate.steadyTo, candidate.loud] = [block + 1, false];
       const fresh = preambleScore[slot(block)] > 0 && preambleScore[slot(block - 1)] === 0;
-      if (fresh && block > candidate.from + LONGEST_PREAMBLE_BLOCKS && this.front.sighting(block).score > 0)
+      if (fresh && block > candidate.from + LONGEST_PREAMBLE_BLOCKS && this.front.sighting(block).score > 0) {
         return true;
+      }
       if (candidate.watched - candidate.from >= LONGEST_BLOCKS) break;
     }
     return false;
@@ -196,15 +198,17 @@ export class Follower {
       candidate.reading &&
       quantile(measurements(this.front.dataPower, readTo, to), 0.75) < empty &&
       candidate.reading.end < (readTo - 1) * BLOCK_SAMPLES
-    )
+    ) {
       return;
+    }
     const untrimmed = readBurst(demodulate(this.front, from, to, sighting));
     if (!untrimmed) return;
     const reading = this.trimmed(untrimmed, candidate);
     // A reading that takes in more of the pause is no better, unless it finds more of the burst.
     const { end = -Infinity, textEnd } = candidate.reading ?? {};
-    if (reading.end > end + BLOCK_SAMPLES || (reading.textEnd ?? 0) > (textEnd ?? 0) + BLOCK_SAMPLES / 2)
+    if (reading.end > end + BLOCK_SAMPLES || (reading.textEnd ?? 0) > (textEnd ?? 0) + BLOCK_SAMPLES / 2) {
       candidate.reading = reading;
+    }
     if (candidate.confirmed) return;
     candidate.confirmed = true;
     this.sink.span('start', reading.start);

@@ -109,8 +109,8 @@ export class FrontEnd {
 
   /** Fills the arrays with the samples from a block on. */
   copy(fromBlock: number, real: Float32Array, imaginary: Float32Array): void {
-    const start = slot(fromBlock) * BLOCK_SAMPLES,
-      beforeWrap = Math.min(real.length, RING_SAMPLES - start);
+    const start = slot(fromBlock) * BLOCK_SAMPLES;
+    const beforeWrap = Math.min(real.length, RING_SAMPLES - start);
     for (const [ring, copy] of [
       [this.real, real],
       [this.imaginary, imaginary],

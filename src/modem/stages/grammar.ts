@@ -15,8 +15,9 @@ const CAPITALS = 'ABCDEFGHIJKLMNOPQRSTUVWXYZ';
 /** Each group of characters with its share of the chance. */
 function alphabet(...groups: [string, number][]): Float64Array {
   const chances = new Float64Array(CODES).fill(STRAY / CODES, 0x20, 0x7f);
-  for (const [characters, share] of groups)
+  for (const [characters, share] of groups) {
     for (const character of characters) chances[character.charCodeAt(0)] += share / characters.length;
+  }
   return chances;
 }
 
@@ -46,10 +47,10 @@ function build(): { alphabets: Float64Array[]; states: State[] } {
     alphabet: symbols.indexOf(symbol),
     next: [{ state: at + 1, chance: 1 }],
   }));
-  const plus = template.indexOf('+'),
-    time = plus + 6,
-    sender = template.indexOf('s'),
-    end = template.length;
+  const plus = template.indexOf('+');
+  const time = plus + 6;
+  const sender = template.indexOf('s');
+  const end = template.length;
   const branch = (from: number, state: number, chance: number): number => states[from].next.push({ state, chance });
   states[plus - 1].next[0].chance = LAST_LOCATION;
   branch(plus - 1, plus - 7, 1 - LAST_LOCATION);
@@ -64,9 +65,9 @@ function build(): { alphabets: Float64Array[]; states: State[] } {
 let grammar: ReturnType<typeof build> | undefined;
 
 function weigh(chances: Float64Array, likelihoods: Float64Array): { sum: number; best: number; code: number } {
-  let sum = 0,
-    best = 0,
-    code = 0x3f;
+  let sum = 0;
+  let best = 0;
+  let code = 0x3f;
   for (let i = 0x20; i < 0x7f; i++) {
     const chance = chances[i] * likelihoods[i];
     sum += chance;
@@ -86,15 +87,15 @@ export function likeliestHeader(likelihoods: Float64Array[]): { text: string; pr
   const { alphabets, states } = (grammar ??= build());
   const end = states.length;
   // For each state about to be entered: the chance of all paths to it, of the best, and the best one's text.
-  let all = new Float64Array(end + 1),
-    best = new Float64Array(end + 1),
-    texts = Array<string>(end + 1).fill('');
+  let all = new Float64Array(end + 1);
+  let best = new Float64Array(end + 1);
+  let texts = Array<string>(end + 1).fill('');
   all[0] = best[0] = 1;
   for (const position of likelihoods) {
     const weights = alphabets.map((chances) => weigh(chances, position));
-    const nextAll = new Float64Array(end + 1),
-      nextBest = new Float64Array(end + 1),
-      nextTexts = texts.slice();
+    const nextAll = new Float64Array(end + 1);
+    const nextBest = new Float64Array(end + 1);
+    const nextTexts = texts.slice();
     const scale = 1 / all.reduce((sum, chance) => sum + chance, 1e-300);
     nextAll[end] = all[end] * scale;
     nextBest[end] = best[end] * scale;

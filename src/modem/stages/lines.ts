@@ -26,10 +26,11 @@ export class Spectrum {
   peak(lowHz: number, highHz: number): Line {
     const { bins } = this;
     let best = Math.round((lowHz / INNER_RATE) * bins.length);
-    for (let bin = best + 1, last = (highHz / INNER_RATE) * bins.length; bin <= last; bin++)
+    for (let bin = best + 1, last = (highHz / INNER_RATE) * bins.length; bin <= last; bin++) {
       if (bins[bin] > bins[best]) best = bin;
-    const below = Math.log(bins[best - 1] / bins[best]),
-      above = Math.log(bins[best + 1] / bins[best]);
+    }
+    const below = Math.log(bins[best - 1] / bins[best]);
+    const above = Math.log(bins[best + 1] / bins[best]);
     const shift = below < 0 && above < 0 ? (below - above) / (2 * (below + above)) : 0;
     return { frequency: (best + (shift || 0)) / bins.length, power: bins[best] };
   }

@@ -80,8 +80,9 @@ export class Presence {
       for (to = from; !this.isSilent(to) && this.explained(to) > PLAIN_EXPLAINED;) to += 8;
       let changes = 0;
       for (let i = from + 1; i < to; i++) if (this.llr[i] > 0 !== this.llr[i - 1] > 0) changes++;
-      if (to - from >= PLAIN_BITS && changes > PLAIN_CHANGES * (to - from))
+      if (to - from >= PLAIN_BITS && changes > PLAIN_CHANGES * (to - from)) {
         return { from: this.reachBack(from), to: this.lastFit() };
+      }
     }
     return undefined;
   }

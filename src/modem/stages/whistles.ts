@@ -39,17 +39,17 @@ class Whistle {
 
   /** Subtracts it from one block. */
   cancel(real: Float32Array, imaginary: Float32Array, start: number): void {
-    const stepCos = Math.cos(TURN * this.frequency),
-      stepSin = Math.sin(TURN * this.frequency);
-    let { x, y } = this,
-      cos = 1,
-      sin = 0,
-      errorX = 0,
-      errorY = 0,
-      left = 1e-30;
+    const stepCos = Math.cos(TURN * this.frequency);
+    const stepSin = Math.sin(TURN * this.frequency);
+    let { x, y } = this;
+    let cos = 1;
+    let sin = 0;
+    let errorX = 0;
+    let errorY = 0;
+    let left = 1e-30;
     for (let i = start; i < start + BLOCK_SAMPLES; i++) {
-      const restX = (real[i] -= x * cos - y * sin),
-        restY = (imaginary[i] -= x * sin + y * cos);
+      const restX = (real[i] -= x * cos - y * sin);
+      const restY = (imaginary[i] -= x * sin + y * cos);
       errorX += (restX * cos + restY * sin) / BLOCK_SAMPLES;
       errorY += (restY * cos - restX * sin) / BLOCK_SAMPLES;
       left += (restX * restX + restY * restY) / BLOCK_SAMPLES;
@@ -80,8 +80,9 @@ export class WhistleFilter {
   cancel(from: number, to: number): void {
     if (this.whistles.length === 0) return;
     const { real, imaginary } = this.front;
-    for (let block = from; block < to; block++)
+    for (let block = from; block < to; block++) {
       for (const whistle of this.whistles) whistle.cancel(real, imaginary, slot(block) * BLOCK_SAMPLES);
+    }
     this.whistles = this.whistles.filter(({ gone }) => !gone);
   }
 
@@ -103,16 +104,17 @@ export class WhistleFilter {
     ) {
       spectrum.around(line).fill(0);
       const taken = [MARK_HZ / INNER_RATE, ...this.whistles.map(({ frequency }) => frequency)];
-      if (taken.every((frequency) => Math.abs(frequency - line.frequency) * INNER_RATE > APART_HZ))
+      if (taken.every((frequency) => Math.abs(frequency - line.frequency) * INNER_RATE > APART_HZ)) {
         this.whistles.push(new Whistle(line.frequency));
+      }
     }
   }
 
   /** The power in the data's band, or 0 if it has not been steady. */
   private steadyLevel(now: number): number {
     const { dataPower } = this.front;
-    let least = Infinity,
-      most = 0;
+    let least = Infinity;
+    let most = 0;
     for (let block = now - SPECTRUM_BLOCKS; block < now; block += 4) {
       const power =
         (dataPower[slot(block)] +

@@ -22,8 +22,9 @@ export class Channel {
 
 function dot(a: Reals, b: Reals, bFrom: i32, count: i32): f32 {
   let sum = all(0);
-  for (let i = 0; i < count; i += 4)
+  for (let i = 0; i < count; i += 4) {
     sum = add(sum, mul(v128.load(changetype<usize>(a) + 4 * i), v128.load(changetype<usize>(b) + 4 * (bFrom + i))));
+  }
   return sumOf(sum) + f32x4.extract_lane(sum, 1) + f32x4.extract_lane(sum, 3);
 }
 
@@ -51,12 +52,12 @@ function solve(matrix: Reals, sides: Quads): void {
 
 /** `bits` are from -1 to 1, and padded. */
 export function fitChannel(heard: Quads, bits: Reals, weights: Reals, lags: i32[]): Channel {
-  const count = heard.length,
-    size = lags.length + 1;
-  const matrix = reals(size * size),
-    taps = quads(size),
-    column = reals(count + 4),
-    ones = reals(count + 4).fill(1);
+  const count = heard.length;
+  const size = lags.length + 1;
+  const matrix = reals(size * size);
+  const taps = quads(size);
+  const column = reals(count + 4);
+  const ones = reals(count + 4).fill(1);
   for (let row = 0; row < size; row++) {
     for (let i = 0; i < count; i++) column[i] = weights[i] * (row < lags.length ? bits[PAD + i - lags[row]] : 1);
     taps[row] = correlate(heard, column, 0);
@@ -72,8 +73,8 @@ export function fitChannel(heard: Quads, bits: Reals, weights: Reals, lags: i32[
 
 /** What the channel makes of the bits. */
 export function respond(channel: Channel, bits: Reals): Quads {
-  const lags = channel.lags,
-    response = quads(bits.length - 2 * PAD);
+  const lags = channel.lags;
+  const response = quads(bits.length - 2 * PAD);
   for (let i = 0; i < response.length; i++) {
     let sum = channel.taps[lags.length];
     for (let tap = 0; tap < lags.length; tap++) sum = add(sum, scaled(channel.taps[tap], bits[PAD + i - lags[tap]]));
@@ -84,8 +85,8 @@ export function respond(channel: Channel, bits: Reals): Quads {
 
 /** The further lags at which the bits show most plainly in what the channel leaves unexplained. */
 export function findEchoes(heard: Quads, response: Quads, bits: Reals, weights: Reals, known: i32[]): i32[] {
-  const errors = quads(heard.length),
-    strengths = reals(LATEST_LAG - EARLIEST_LAG + 1);
+  const errors = quads(heard.length);
+  const strengths = reals(LATEST_LAG - EARLIEST_LAG + 1);
   let chance: f32 = 0;
   for (let i = 0; i < errors.length; i++) {
     errors[i] = scaled(sub(heard[i], response[i]), weights[i]);

@@ -58,14 +58,14 @@ function contrast(both: v128): f32 {
 function baudLine(sums: Quads): Quads {
   const line = quads((sums.length - 2) / BLOCK_SAMPLES);
   for (let block = 0; block < line.length; block++) {
-    let x: f32 = 0,
-      y: f32 = 0,
-      total = all(TINY);
+    let x: f32 = 0;
+    let y: f32 = 0;
+    let total = all(TINY);
     for (let at = block * BLOCK_SAMPLES; at < (block + 1) * BLOCK_SAMPLES; at += BIT_SAMPLES) {
-      const across = windowPower(sums, at - 4),
-        early = windowPower(sums, at - 2),
-        aligned = windowPower(sums, at),
-        late = windowPower(sums, at + 2);
+      const across = windowPower(sums, at - 4);
+      const early = windowPower(sums, at - 2);
+      const aligned = windowPower(sums, at);
+      const late = windowPower(sums, at + 2);
       x += contrast(aligned) - contrast(across);
       y += contrast(early) - contrast(late);
       total = add(total, add(add(across, early), add(aligned, late)));
@@ -93,10 +93,10 @@ export class Clock {
     const blocks = this.line.length;
     for (let i = 0; i < blocks; i++) this.noise += markOf(power(this.line[i]));
 
-    const step = SEARCH_STEP_BITS / (8 * blocks),
-      range = min(4 * this.spread, MAX_CLOCK_ERROR);
-    let clock = sighting.clock,
-      best = -Infinity;
+    const step = SEARCH_STEP_BITS / (8 * blocks);
+    const range = min(4 * this.spread, MAX_CLOCK_ERROR);
+    let clock = sighting.clock;
+    let best = -Infinity;
     for (let tried = sighting.clock - range; tried <= sighting.clock + range; tried += step) {
       const fit = this.fit(tried);
       if (fit <= best) continue;
@@ -116,15 +116,15 @@ export class Clock {
   /** Edges that follow the line's phase from block to block, for a tape that does not run evenly. */
   wanderingEdges(): Reals {
     const blocks = this.line.length;
-    const errors = quads(blocks),
-      weights = quads(blocks);
+    const errors = quads(blocks);
+    const weights = quads(blocks);
     for (let block = 0; block < blocks; block++) {
       const expected = (this.start - (block + 0.5) * BLOCK_SAMPLES) / this.step;
       errors[block] = times(this.line[block], turned(expected, expected));
       weights[block] = all(1);
     }
-    const local = localGain(errors, weights, <f32>WANDER_REACH_BLOCKS),
-      earlyBits = reals(blocks);
+    const local = localGain(errors, weights, <f32>WANDER_REACH_BLOCKS);
+    const earlyBits = reals(blocks);
     for (let block = 0, before = 0.0; block < blocks; block++) {
       const angle = angleOf(add(local[block], scaled(errors[block], 0.5 / <f32>WANDER_REACH_BLOCKS)));
       before = angle - Math.round(angle - before);
@@ -132,9 +132,9 @@ export class Clock {
     }
     const edges = this.edges();
     for (let i = 0; i < edges.length; i++) {
-      const at = max<f32>(0, edges[i] / <f32>BLOCK_SAMPLES - 0.5),
-        block = min(<i32>at, blocks - 1),
-        next = min(block + 1, blocks - 1);
+      const at = max<f32>(0, edges[i] / <f32>BLOCK_SAMPLES - 0.5);
+      const block = min(<i32>at, blocks - 1);
+      const next = min(block + 1, blocks - 1);
       edges[i] -= <f32>this.step * (earlyBits[block] + (at - <f32>block) * (earlyBits[next] - earlyBits[block]));
     }
     return edges;
@@ -142,8 +142,8 @@ export class Clock {
 
   /** The whole line summed as it would stand at the middle of the last block, if the baud rate is `clock` times nominal. */
   private lineAtEnd(clock: f64): v128 {
-    const line = this.line,
-      turn = turned(8 * clock, 0);
+    const line = this.line;
+    const turn = turned(8 * clock, 0);
     let sum = all(0);
     for (let i = 0; i < line.length; i++) sum = add(times(sum, turn), line[i]);
     if (this.sighting.blocks === 0) return sum;

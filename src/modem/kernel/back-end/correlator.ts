@@ -13,8 +13,8 @@ export function sampleAt(index: i32): v128 {
 export function meanPower(count: i32): f32 {
   let sum = f32x4.splat(0);
   for (let at: usize = 0; at < <usize>(4 * count); at += 16) {
-    const x = v128.load(real + at),
-      y = v128.load(imaginary + at);
+    const x = v128.load(real + at);
+    const y = v128.load(imaginary + at);
     sum = add(sum, add(mul(x, x), mul(y, y)));
   }
   return (
@@ -31,9 +31,9 @@ export function runningSums(count: i32, mark: f64, space: f64, gain: f32): Quads
   const sums = quads(count + 2);
   // Two oscillators, a sample apart, halve the wait for each multiplication.
   const step = turned(-2 * mark, -2 * space);
-  let even = scaled(turned(0, 0), gain),
-    odd = scaled(turned(-mark, -space), gain),
-    sum = pair(0, 0);
+  let even = scaled(turned(0, 0), gain);
+  let odd = scaled(turned(-mark, -space), gain);
+  let sum = pair(0, 0);
   for (let i = 0; i < count; i += 2) {
     sum = add(
       sum,

@@ -29,8 +29,8 @@ function bestDetection(sums: Quads, clock: Clock): Detection {
   if (plain.isSure()) return plain;
   const wandering = detect(amplitudes(sums, clock.wanderingEdges()));
   if (wandering.misfit() < WANDER_GAIN * plain.misfit()) plain = wandering;
-  const coherent = equalise(plain),
-    byEnergy = detect(magnitudes(plain.heard));
+  const coherent = equalise(plain);
+  const byEnergy = detect(magnitudes(plain.heard));
   const best = byEnergy.noise < ENERGY_GAIN * coherent.noise ? byEnergy : coherent;
   if (findFrame(best.llr)) return best;
   // An EOM is nearly all one repeated byte, so under a strong echo a wrong byte can explain it well. Energy is a second start.
@@ -52,8 +52,8 @@ export class Demodulation {
 
 export function demodulate(samples: i32, sighting: Sighting): Demodulation {
   const gain: f32 = 1 / sqrt(meanPower(samples) + 1e-24);
-  const nominal = runningSums(samples, MARK, SPACE, gain),
-    clock = new Clock(nominal, sighting);
+  const nominal = runningSums(samples, MARK, SPACE, gain);
+  const clock = new Clock(nominal, sighting);
   const products = new Evidence(guess(amplitudes(nominal, clock.edges()))).products;
   const spectrum = powerSpectrum(products, 1 << (32 - clz(max(63, (3 * products.length) / 2))));
   const mark = MARK + strongestLine(spectrum, MAX_TONE_ERROR, true) / clock.step;

@@ -76,9 +76,9 @@ export class Evidence {
 
   constructor(decided: Detection) {
     const count = decided.llr.length;
-    const chances = (this.chances = quads(count)),
-      weights = (this.weights = quads(count)),
-      products = (this.products = quads(count));
+    const chances = (this.chances = quads(count));
+    const weights = (this.weights = quads(count));
+    const products = (this.products = quads(count));
     for (let i = 0; i < count; i++) {
       const chance = markChance(decided.llr[i]);
       chances[i] = pair(chance, 1 - chance);
@@ -90,19 +90,19 @@ export class Evidence {
 
 /** First decisions, by energy alone. Until the noise is known, a bit far louder than the rest is trusted less. */
 export function guess(heard: Quads): Detection {
-  const each = powers(heard),
-    sizes = quads(heard.length);
+  const each = powers(heard);
+  const sizes = quads(heard.length);
   let shares = all(TINY);
   for (let i = 0; i < heard.length; i++) {
     sizes[i] = f32x4.sqrt(all(sumOf(each[i]) + TINY));
     shares = add(shares, div(each[i], sizes[i]));
   }
-  const twist = markOf(shares) / spaceOf(shares),
-    usual = markOf(usualValue(sizes));
+  const twist = markOf(shares) / spaceOf(shares);
+  const usual = markOf(usualValue(sizes));
   const result = new Detection(heard, heard, 0, sizes);
   for (let i = 0; i < heard.length; i++) {
-    const mark = markOf(each[i]),
-      space = twist * spaceOf(each[i]);
+    const mark = markOf(each[i]);
+    const space = twist * spaceOf(each[i]);
     result.llr[i] = (6 * (mark - space)) / (mark + space + TINY);
     result.local[i] = f32x4.pmax(all(sumOf(each[i])), all(2.5 * usual * usual));
   }
@@ -110,10 +110,10 @@ export function guess(heard: Quads): Detection {
 }
 
 function refine(heard: Quads, off: Quads, evidence: Evidence, reach: f32): Detection {
-  const count = heard.length,
-    gain = localGain(evidence.products, evidence.weights, reach);
-  const better = quads(count),
-    residual = quads(count);
+  const count = heard.length;
+  const gain = localGain(evidence.products, evidence.weights, reach);
+  const better = quads(count);
+  const residual = quads(count);
   let gainPower = all(0);
   for (let i = 0; i < count; i++) {
     // How much less is left unexplained if the tone is on than if it is off.
@@ -125,9 +125,9 @@ function refine(heard: Quads, off: Quads, evidence: Evidence, reach: f32): Detec
   const noise = new Noise(residual, silent, sumOf(gainPower) / 2 / <f32>count);
   const result = new Detection(heard, gain, noise.steady, noise.local);
   for (let i = 0; i < count; i++) {
-    const weight = div(all(1), noise.local[i]),
-      support = mul(better[i], weight),
-      llr = markOf(support) - spaceOf(support);
+    const weight = div(all(1), noise.local[i]);
+    const support = mul(better[i], weight);
+    const llr = markOf(support) - spaceOf(support);
     if (!silent[i]) {
       result.llr[i] = llr;
       result.strength[i] = sumOf(mul(power(gain[i]), weight));
@@ -139,14 +139,14 @@ function refine(heard: Quads, off: Quads, evidence: Evidence, reach: f32): Detec
 
 export function detect(heard: Quads): Detection {
   const off = powers(heard);
-  const first = refine(heard, off, new Evidence(guess(heard)), MIDDLE_BITS),
-    evidence = new Evidence(first);
-  let best = refine(heard, off, evidence, WIDE_BITS),
-    reach = WIDE_BITS;
+  const first = refine(heard, off, new Evidence(guess(heard)), MIDDLE_BITS);
+  const evidence = new Evidence(first);
+  let best = refine(heard, off, evidence, WIDE_BITS);
+  let reach = WIDE_BITS;
   if (best.isSure() && best.noise < first.noise / NARROWER_GAIN) return best;
   while (reach > NARROW_BITS) {
-    const narrower = reach === WIDE_BITS ? MIDDLE_BITS : NARROW_BITS,
-      tried = refine(heard, off, evidence, narrower);
+    const narrower = reach === WIDE_BITS ? MIDDLE_BITS : NARROW_BITS;
+    const tried = refine(heard, off, evidence, narrower);
     if (tried.noise > NARROWER_GAIN * best.noise) break;
     best = tried;
     reach = narrower;

@@ -13,8 +13,8 @@ const GAIN_REACH_BITS: f32 = 40;
 
 /** Fading and drift: the gain that takes the channel's `response` to what was heard. */
 function drift(heard: Quads, response: Quads, noise: Quads): Quads {
-  const products = quads(heard.length),
-    weights = quads(heard.length);
+  const products = quads(heard.length);
+  const weights = quads(heard.length);
   for (let i = 0; i < heard.length; i++) {
     products[i] = div(times(heard[i], conjugate(response[i])), noise[i]);
     weights[i] = div(power(response[i]), noise[i]);
@@ -24,23 +24,23 @@ function drift(heard: Quads, response: Quads, noise: Quads): Quads {
 
 /** `plain` itself, when no channel explains what was heard much better. */
 export function equalise(plain: Detection): Detection {
-  const heard = plain.heard,
-    count = heard.length,
-    heardPower = powers(heard);
-  const bits = reals(count + 2 * PAD),
-    weights = reals(count),
-    residual = quads(count),
-    levelled = heard.slice<Quads>(),
-    levelledNoise = quads(count);
-  let best = plain,
-    lags = nearLags();
+  const heard = plain.heard;
+  const count = heard.length;
+  const heardPower = powers(heard);
+  const bits = reals(count + 2 * PAD);
+  const weights = reals(count);
+  const residual = quads(count);
+  const levelled = heard.slice<Quads>();
+  const levelledNoise = quads(count);
+  let best = plain;
+  let lags = nearLags();
   for (let round = 0; round < MAX_ROUNDS; round++) {
     for (let i = 0; i < count; i++) {
       bits[PAD + i] = 2 * markChance(best.llr[i]) - 1;
       weights[i] = best.noise / sumOf(best.local[i]);
     }
-    let channel = fitChannel(levelled, bits, weights, lags),
-      expected = respond(channel, bits);
+    let channel = fitChannel(levelled, bits, weights, lags);
+    let expected = respond(channel, bits);
     const echoes = findEchoes(levelled, expected, bits, weights, lags);
     if (echoes.length > 0) {
       lags = lags.concat(echoes);
@@ -55,10 +55,11 @@ export function equalise(plain: Detection): Detection {
     }
     const silent = findSilence(residual, heardPower);
     // A fit to the very bits that it is judged on looks better than it is, and a soft decision hides part of its error.
-    const optimism = <f32>(count + lags.length) / <f32>max(1, count - lags.length),
-      own = power(channel.taps[1]);
-    for (let i = 0; i < count; i++)
+    const optimism = <f32>(count + lags.length) / <f32>max(1, count - lags.length);
+    const own = power(channel.taps[1]);
+    for (let i = 0; i < count; i++) {
       if (!silent[i]) residual[i] = add(scaled(residual[i], optimism), scaled(own, 1 - bits[PAD + i] * bits[PAD + i]));
+    }
     const noise = new Noise(residual, silent, 2 * sumOf(own));
     if (round === 0 && echoes.length === 0 && noise.steady > WORTHWHILE * plain.noise) return plain;
 

@@ -30,19 +30,19 @@ export class Frame {
 function signsOf(text: string): Reals {
   const signs = reals(8 * text.length);
   for (let i = 0; i < signs.length; i++) {
-    const code = text.charCodeAt(i >> 3),
-      isCapital = code === 0x61,
-      isDigit = code === 0x39;
-    const value = isCapital ? 0x40 : isDigit ? 0x30 : code,
-      known = isCapital ? 0x60 : isDigit ? 0x70 : 0x7f;
+    const code = text.charCodeAt(i >> 3);
+    const isCapital = code === 0x61;
+    const isDigit = code === 0x39;
+    const value = isCapital ? 0x40 : isDigit ? 0x30 : code;
+    const known = isCapital ? 0x60 : isDigit ? 0x70 : 0x7f;
     signs[i] = <f32>(((known >> (i & 7)) & 1) * (2 * ((value >> (i & 7)) & 1) - 1));
   }
   return signs;
 }
 
 function agrees(soft: Reals, start: i32, signs: Reals, maxMismatch: f32): bool {
-  let agreeing: f32 = 0,
-    opposed: f32 = 0;
+  let agreeing: f32 = 0;
+  let opposed: f32 = 0;
   for (let i = 0; i < min(signs.length, soft.length - start); i++) {
     agreeing += max<f32>(0, signs[i] * soft[start + i]);
     opposed += max<f32>(0, -signs[i] * soft[start + i]);
@@ -51,8 +51,8 @@ function agrees(soft: Reals, start: i32, signs: Reals, maxMismatch: f32): bool {
 }
 
 export function findFrame(llr: Reals): Frame | null {
-  const header = signsOf(HEADER),
-    eom = signsOf(EOM);
+  const header = signsOf(HEADER);
+  const eom = signsOf(EOM);
   const soft = llr.slice<Reals>(0, SEARCH_BITS + header.length);
   // The evidence for a known bit, as against a random one, is base + sign × soft / 2. It is at most log 2.
   const base = reals(soft.length);
@@ -64,22 +64,24 @@ export function findFrame(llr: Reals): Frame | null {
   const preamble = reals(max(0, min(SEARCH_BITS, soft.length - 16)));
   for (let start = 8; start < preamble.length; start++) {
     let evidence = preamble[start - 8];
-    for (let i = 0; i < 8; i++)
+    for (let i = 0; i < 8; i++) {
       evidence += base[start - 8 + i] + (<f32>((PREAMBLE_BYTE >> i) & 1) - 0.5) * soft[start - 8 + i];
+    }
     if (evidence > 0) preamble[start] = evidence;
   }
 
   const best = new Frame(false, 0, MIN_EVIDENCE);
   for (let kind = 0; kind < 2; kind++) {
-    const signs = kind === 0 ? header : eom,
-      mostToCome = reals(signs.length + 1);
+    const signs = kind === 0 ? header : eom;
+    const mostToCome = reals(signs.length + 1);
     for (let i = signs.length - 1; i >= 0; i--) mostToCome[i] = mostToCome[i + 1] + Mathf.LN2 * abs(signs[i]);
     for (let start = 0; start < preamble.length; start++) {
       const length = min(signs.length, soft.length - start);
-      let evidence = preamble[start],
-        i = 0;
-      for (; i < length && evidence + mostToCome[i] > best.evidence; i++)
+      let evidence = preamble[start];
+      let i = 0;
+      for (; i < length && evidence + mostToCome[i] > best.evidence; i++) {
         evidence += abs(signs[i]) * base[start + i] + (signs[i] * soft[start + i]) / 2;
+      }
       if (i < length || evidence <= best.evidence) continue;
       best.isHeader = kind === 0;
       best.start = start;

@@ -30,13 +30,13 @@ function address<T>(array: T): f64 {
 export function readBits(samples: i32, sightingBlocks: i32, sightingClock: f64, sightingEdge: f64): StaticArray<f64> {
   heap.reset();
   const result = demodulate(samples, new Sighting(sightingBlocks, sightingClock, sightingEdge));
-  const detection = result.detection,
-    clock = result.clock,
-    frame = findFrame(detection.llr);
-  const start = frame ? frame.start : -1,
-    isHeader = frame ? frame.isHeader : false;
-  const levels = new Levels(detection, start - PREAMBLE_BITS, start + (isHeader ? HEADER_BITS : EOM_BITS)),
-    scale = <f64>result.gain * result.gain;
+  const detection = result.detection;
+  const clock = result.clock;
+  const frame = findFrame(detection.llr);
+  const start = frame ? frame.start : -1;
+  const isHeader = frame ? frame.isHeader : false;
+  const levels = new Levels(detection, start - PREAMBLE_BITS, start + (isHeader ? HEADER_BITS : EOM_BITS));
+  const scale = <f64>result.gain * result.gain;
   return [
     clock.count,
     clock.start,
@@ -65,12 +65,13 @@ export function toneAmplitudes(samples: i32, first: f64, second: f64, windowSamp
 /** The power in each bin, under a Hann window. The number of samples is a power of two. */
 export function spectrum(samples: i32): Reals {
   heap.reset();
-  const tapered = quads(samples),
-    step = turned(1.0 / samples, 0);
-  for (let i = 0, turn = turned(0, 0); i < samples; i++, turn = times(turn, step))
+  const tapered = quads(samples);
+  const step = turned(1.0 / samples, 0);
+  for (let i = 0, turn = turned(0, 0); i < samples; i++, turn = times(turn, step)) {
     tapered[i] = scaled(sampleAt(i), (1 - markOf(turn)) / 2);
-  const bins = powerSpectrum(tapered, samples),
-    result = reals(samples);
+  }
+  const bins = powerSpectrum(tapered, samples);
+  const result = reals(samples);
   for (let i = 0; i < samples; i++) result[i] = markOf(bins[i]);
   return result;
 }

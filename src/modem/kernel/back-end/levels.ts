@@ -13,21 +13,21 @@ export class Levels {
 
   constructor(detection: Detection, from: i32, to: i32) {
     const llr = detection.llr;
-    let sizes = all(TINY),
-      counts = all(TINY),
-      runNoise: f32 = 0,
-      runBits: f32 = 0;
+    let sizes = all(TINY);
+    let counts = all(TINY);
+    let runNoise: f32 = 0;
+    let runBits: f32 = 0;
     for (let i = max(from, 1); i < min(to, llr.length - 1); i++) {
-      const isMark = llr[i] > 0,
-        sent = pair(<f32>isMark, <f32>!isMark);
+      const isMark = llr[i] > 0;
+      const sent = pair(<f32>isMark, <f32>!isMark);
       sizes = add(sizes, mul(sent, f32x4.sqrt(power(detection.expected[i]))));
       counts = add(counts, sent);
       if (isMark !== llr[i - 1] > 0 || isMark !== llr[i + 1] > 0) continue;
       runNoise += sumOf(mul(pair(<f32>!isMark, <f32>isMark), power(detection.heard[i])));
       runBits++;
     }
-    const mean = div(sizes, counts),
-      tones = mul(mean, mean);
+    const mean = div(sizes, counts);
+    const tones = mul(mean, mean);
     this.mark = markOf(tones);
     this.space = spaceOf(tones);
     this.noise =

@@ -3,8 +3,8 @@ import { add, markOf, powers, Quads, quads, spaceOf, sub, times, turned } from '
 
 /** The power in each of `size` bins, a power of two, by a radix-2 FFT. The series is padded with zeros. */
 export function powerSpectrum(series: Quads, size: i32): Quads {
-  const bins = quads(size),
-    twiddles = quads(size / 2);
+  const bins = quads(size);
+  const twiddles = quads(size / 2);
   for (let i = 0, reversed = 0; i < series.length; i++) {
     bins[reversed] = series[i];
     let bit = size >> 1;
@@ -17,8 +17,8 @@ export function powerSpectrum(series: Quads, size: i32): Quads {
   for (let half = 1, stride = size / 2; half < size; half *= 2, stride /= 2) {
     for (let first = 0; first < size; first += 2 * half) {
       for (let i = 0; i < half; i++) {
-        const even = bins[first + i],
-          odd = times(bins[first + half + i], twiddles[i * stride]);
+        const even = bins[first + i];
+        const odd = times(bins[first + half + i], twiddles[i * stride]);
         bins[first + i] = add(even, odd);
         bins[first + half + i] = sub(even, odd);
       }
@@ -36,11 +36,12 @@ function binPower(spectrum: Quads, bin: i32, ofMark: bool): f32 {
 export function strongestLine(spectrum: Quads, range: f64, ofMark: bool): f64 {
   const limit = <i32>(range * spectrum.length);
   let best = 0;
-  for (let bin = -limit; bin <= limit; bin++)
+  for (let bin = -limit; bin <= limit; bin++) {
     if (binPower(spectrum, bin, ofMark) > binPower(spectrum, best, ofMark)) best = bin;
+  }
   const top = binPower(spectrum, best, ofMark);
-  const below = Math.log(binPower(spectrum, best - 1, ofMark) / top),
-    above = Math.log(binPower(spectrum, best + 1, ofMark) / top);
+  const below = Math.log(binPower(spectrum, best - 1, ofMark) / top);
+  const above = Math.log(binPower(spectrum, best + 1, ofMark) / top);
   return (best + vertex(below, above)) / spectrum.length;
 }
 

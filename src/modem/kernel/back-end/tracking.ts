@@ -30,12 +30,12 @@ const SILENT_BITS = 4;
 
 /** The mean of the values within `reach` of each. */
 function smoothed(values: Quads, reach: i32): Quads {
-  const count = values.length,
-    result = quads(count);
+  const count = values.length;
+  const result = quads(count);
   let sum = all(0);
   for (let i = 0; i < count; i++) {
-    const from = max(0, i - reach),
-      to = min(count, i + reach + 1);
+    const from = max(0, i - reach);
+    const to = min(count, i + reach + 1);
     if (i % 16 === 0 || to - from <= 2 * reach || from === 0) {
       // A running sum alone would keep the rounding error of a loud crash for good.
       sum = all(0);
@@ -53,8 +53,8 @@ function quantile(values: Reals, share: f32): f32 {
   const rank = <i32>(share * <f32>(values.length - 1));
   for (let low = 0, high = values.length - 1; low < high;) {
     const pivot = values[rank];
-    let i = low,
-      j = high;
+    let i = low;
+    let j = high;
     while (i <= j) {
       while (values[i] < pivot) i++;
       while (values[j] > pivot) j--;
@@ -75,13 +75,13 @@ function quantile(values: Reals, share: f32): f32 {
  */
 export function localGain(products: Quads, weights: Quads, reach: f32): Quads {
   // The trace that is added keeps the sums from decaying into denormal numbers, which are slow.
-  const count = weights.length,
-    keep = all(1 - 1 / reach),
-    trace = all(TINY * TINY);
-  const gain = quads(count),
-    earlier = quads(count);
-  let product = all(0),
-    weight = all(0);
+  const count = weights.length;
+  const keep = all(1 - 1 / reach);
+  const trace = all(TINY * TINY);
+  const gain = quads(count);
+  const earlier = quads(count);
+  let product = all(0);
+  let weight = all(0);
   for (let i = 0; i < count; i++) {
     gain[i] = product;
     earlier[i] = weight;
@@ -104,13 +104,13 @@ export function localGain(products: Quads, weights: Quads, reach: f32): Quads {
  */
 export function findSilence(residual: Quads, heard: Quads): StaticArray<bool> {
   const count = residual.length;
-  const silent = new StaticArray<bool>(count),
-    excess = reals(count + 2 * SILENT_BITS);
+  const silent = new StaticArray<bool>(count);
+  const excess = reals(count + 2 * SILENT_BITS);
   for (let i = 0; i < count; i++) excess[i + SILENT_BITS] = sumOf(sub(residual[i], heard[i]));
   for (let i = 0; i < count; i++) {
     if (excess[i + SILENT_BITS] < 0) continue;
-    let before: f32 = 0,
-      after: f32 = 0;
+    let before: f32 = 0;
+    let after: f32 = 0;
     for (let j = 0; j < SILENT_BITS; j++) {
       before += excess[i + j];
       after += excess[i + SILENT_BITS + 1 + j];
@@ -123,15 +123,15 @@ export function findSilence(residual: Quads, heard: Quads): StaticArray<bool> {
 }
 
 function steadyMean(values: Quads, local: Quads): v128 {
-  const marks = reals((local.length + 7) / 8),
-    spaces = reals(marks.length);
+  const marks = reals((local.length + 7) / 8);
+  const spaces = reals(marks.length);
   for (let i = 0; i < marks.length; i++) {
     marks[i] = markOf(local[8 * i]);
     spaces[i] = spaceOf(local[8 * i]);
   }
   const limit = scaled(pair(quantile(marks, 0.4), quantile(spaces, 0.4)), 2.5);
-  let sum = all(TINY),
-    count = all(TINY);
+  let sum = all(TINY);
+  let count = all(TINY);
   for (let i = 0; i < local.length; i++) {
     const steady = f32x4.le(local[i], limit);
     sum = add(sum, v128.and(steady, values[i]));
@@ -152,10 +152,10 @@ export class Noise {
   local: Quads;
 
   constructor(residual: Quads, silent: StaticArray<bool>, signalPower: f32) {
-    const local = (this.local = smoothed(residual, SYLLABLE_BITS)),
-      near = smoothed(residual, CRASH_BITS);
-    const steady = steadyMean(residual, local),
-      usual = larger(steady, all(NOISE_FLOOR * signalPower));
+    const local = (this.local = smoothed(residual, SYLLABLE_BITS));
+    const near = smoothed(residual, CRASH_BITS);
+    const steady = steadyMean(residual, local);
+    const usual = larger(steady, all(NOISE_FLOOR * signalPower));
     this.steady = sumOf(steady) / 2;
     for (let i = 0; i < local.length; i++) {
       const syllable = v128.and(f32x4.gt(local[i], scaled(usual, SYLLABLE_RATIO)), local[i]);

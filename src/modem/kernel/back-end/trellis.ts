@@ -28,22 +28,24 @@ function lower(a: f32, b: f32): f32 {
 
 /** `bits` are the last round's decisions, padded. Writes the log of the odds that each bit is a mark into `llr`. */
 export function searchTrellis(heard: Quads, noise: Quads, channel: Channel, bits: Reals, llr: Reals): void {
-  const count = heard.length,
-    lags = channel.lags,
-    means = branchMeans(channel.taps),
-    decided = bits.slice<Reals>();
-  const costs = reals(count * BRANCHES),
-    forward = reals((count + 1) * STATES);
+  const count = heard.length;
+  const lags = channel.lags;
+  const means = branchMeans(channel.taps);
+  const decided = bits.slice<Reals>();
+  const costs = reals(count * BRANCHES);
+  const forward = reals((count + 1) * STATES);
   for (let i = 0, floor: f32 = 0; i < count; i++) {
     let near = heard[i];
-    for (let tap = NEAR_LAGS; tap < lags.length; tap++)
+    for (let tap = NEAR_LAGS; tap < lags.length; tap++) {
       near = sub(near, scaled(channel.taps[tap], decided[PAD + i - lags[tap]]));
+    }
     const weight = div(all(1), noise[i]);
     // Costs count from the best path so far, or their sum would outgrow the precision.
-    for (let branch = 0; branch < BRANCHES; branch++)
+    for (let branch = 0; branch < BRANCHES; branch++) {
       costs[i * BRANCHES + branch] = sumOf(mul(weight, power(sub(near, means[branch])))) - floor;
-    let ifSpace = f32.MAX_VALUE,
-      ifMark = f32.MAX_VALUE;
+    }
+    let ifSpace = f32.MAX_VALUE;
+    let ifMark = f32.MAX_VALUE;
     for (let state = 0; state < STATES; state++) {
       const afterSpace = forward[i * STATES + (state >> 1)] + costs[i * BRANCHES + state];
       const afterMark = forward[i * STATES + ((STATES + state) >> 1)] + costs[i * BRANCHES + STATES + state];
@@ -57,11 +59,11 @@ export function searchTrellis(heard: Quads, noise: Quads, channel: Channel, bits
 
   const backward = reals((count + 1) * STATES);
   for (let i = count - 1; i >= 0; i--) {
-    let ifSpace = f32.MAX_VALUE,
-      ifMark = f32.MAX_VALUE;
+    let ifSpace = f32.MAX_VALUE;
+    let ifMark = f32.MAX_VALUE;
     for (let state = 0; state < STATES; state++) {
-      const branch = i * BRANCHES + 2 * state,
-        next = (i + 1) * STATES + ((2 * state) & (STATES - 1));
+      const branch = i * BRANCHES + 2 * state;
+      const next = (i + 1) * STATES + ((2 * state) & (STATES - 1));
       const rest = lower(costs[branch] + backward[next], costs[branch + 1] + backward[next + 1]);
       backward[i * STATES + state] = rest;
       if (state & 1) ifMark = lower(ifMark, forward[i * STATES + state] + rest);

@@ -89,15 +89,15 @@ export function filterBlock(block: i32): void {
     let b = first + ((position >> FRACTION_BITS) << 2);
     let weightsB = coefficients + ((position >> phaseShift) & phaseMask) * bytes * 2;
     position += stepFixed;
-    let realA = f32x4.splat(0),
-      imaginaryA = realA,
-      realB = realA,
-      imaginaryB = realA;
+    let realA = f32x4.splat(0);
+    let imaginaryA = realA;
+    let realB = realA;
+    let imaginaryB = realA;
     const end = a + bytes;
     do {
-      const a0 = v128.load(a),
-        a1 = v128.load(a, 16),
-        a2 = v128.load(a, 32);
+      const a0 = v128.load(a);
+      const a1 = v128.load(a, 16);
+      const a2 = v128.load(a, 32);
       realA = addProduct(
         addProduct(addProduct(realA, a0, v128.load(weightsA)), a1, v128.load(weightsA, 32)),
         a2,
@@ -108,9 +108,9 @@ export function filterBlock(block: i32): void {
         a2,
         v128.load(weightsA, 80),
       );
-      const b0 = v128.load(b),
-        b1 = v128.load(b, 16),
-        b2 = v128.load(b, 32);
+      const b0 = v128.load(b);
+      const b1 = v128.load(b, 16);
+      const b2 = v128.load(b, 32);
       realB = addProduct(
         addProduct(addProduct(realB, b0, v128.load(weightsB)), b1, v128.load(weightsB, 32)),
         b2,

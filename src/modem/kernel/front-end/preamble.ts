@@ -33,15 +33,15 @@ const TURN: f32 = 2 * Mathf.PI;
 const folded = floats(8);
 /** For each clock, the turn of the line from one block to the next. They are tried four at a time. */
 const CLOCKS = 2 * CLOCK_STEPS + 2;
-const turnCos = floats(CLOCKS),
-  turnSin = floats(CLOCKS);
+const turnCos = floats(CLOCKS);
+const turnSin = floats(CLOCKS);
 for (let i = 0; i < CLOCKS; i++) {
   const angle = TURN * 4 * CLOCK_STEP * <f32>(i - CLOCK_STEPS);
   set(turnCos, i, Mathf.cos(angle));
   set(turnSin, i, Mathf.sin(angle));
 }
-const lineX = floats(CLOCKS),
-  lineY = floats(CLOCKS);
+const lineX = floats(CLOCKS);
+const lineY = floats(CLOCKS);
 
 let clock: f32 = 1;
 /** Half bits from the start of the newest block to the middle of a mark. */
@@ -49,10 +49,10 @@ let markAt: f32 = 0;
 
 function fitLine(block: i32, blocks: i32): void {
   for (let at: usize = 0; at < <usize>(4 * CLOCKS); at += 16) {
-    const cos = v128.load(turnCos + at),
-      sin = v128.load(turnSin + at);
-    let xs = f32x4.splat(0),
-      ys = xs;
+    const cos = v128.load(turnCos + at);
+    const sin = v128.load(turnSin + at);
+    let xs = f32x4.splat(0);
+    let ys = xs;
     for (let back = blocks - 1; back >= 0; back--) {
       const turned = f32x4.sub(f32x4.mul(xs, cos), f32x4.mul(ys, sin));
       ys = f32x4.add(f32x4.add(f32x4.mul(xs, sin), f32x4.mul(ys, cos)), f32x4.splat(get(lineImaginary, block - back)));
@@ -61,12 +61,12 @@ function fitLine(block: i32, blocks: i32): void {
     v128.store(lineX + at, xs);
     v128.store(lineY + at, ys);
   }
-  let best: f32 = -1,
-    bestX: f32 = 0,
-    bestY: f32 = 0;
+  let best: f32 = -1;
+  let bestX: f32 = 0;
+  let bestY: f32 = 0;
   for (let i = 0; i <= 2 * CLOCK_STEPS; i++) {
-    const x = get(lineX, i),
-      y = get(lineY, i);
+    const x = get(lineX, i);
+    const y = get(lineY, i);
     if (x * x + y * y <= best) continue;
     best = x * x + y * y;
     bestX = x;
@@ -88,8 +88,8 @@ function compareBits(block: i32, blocks: i32): void {
   fitLine(block, blocks);
   const bitHalves = <f32>2 / clock;
   const bits = <f32>(blocks * 8);
-  let sum: f32 = 0,
-    squares: f32 = 0;
+  let sum: f32 = 0;
+  let squares: f32 = 0;
   // Even slots are the marks of the alternation.
   for (let slot = 0; slot < 8; slot++) {
     let slotSum: f32 = 0;
@@ -102,8 +102,8 @@ function compareBits(block: i32, blocks: i32): void {
     sum += slotSum;
   }
   const marks = get(folded, 0) + get(folded, 2) + get(folded, 4) + get(folded, 6);
-  let odd: f32 = -bits,
-    runnerUp: f32 = -bits;
+  let odd: f32 = -bits;
+  let runnerUp: f32 = -bits;
   for (let slot = 1; slot < 8; slot += 2) {
     runnerUp = max(runnerUp, min(odd, get(folded, slot)));
     odd = max(odd, get(folded, slot));
@@ -125,21 +125,22 @@ function compareBits(block: i32, blocks: i32): void {
 
 export function seekPreamble(block: i32): void {
   set(preambleScore, block, 0);
-  let x: f32 = 0,
-    y: f32 = 0,
-    variance = get(swing, block);
-  let laterX = get(lineReal, block),
-    laterY = get(lineImaginary, block);
+  let x: f32 = 0;
+  let y: f32 = 0;
+  let variance = get(swing, block);
+  let laterX = get(lineReal, block);
+  let laterY = get(lineImaginary, block);
   for (let blocks = 2; blocks <= LONG_BLOCKS; blocks++) {
-    const earlierX = get(lineReal, block + 1 - blocks),
-      earlierY = get(lineImaginary, block + 1 - blocks);
+    const earlierX = get(lineReal, block + 1 - blocks);
+    const earlierY = get(lineImaginary, block + 1 - blocks);
     x += laterX * earlierX + laterY * earlierY;
     y += laterY * earlierX - laterX * earlierY;
     variance += get(swing, block + 1 - blocks);
     laterX = earlierX;
     laterY = earlierY;
     if (blocks !== SHORT_BLOCKS && blocks !== MIDDLE_BLOCKS && blocks !== LONG_BLOCKS) continue;
-    if (x > 0 && (x * x + y * y) * <f32>blocks > LINE_GATE * LINE_GATE * variance * variance)
+    if (x > 0 && (x * x + y * y) * <f32>blocks > LINE_GATE * LINE_GATE * variance * variance) {
       compareBits(block, blocks);
+    }
   }
 }
