@@ -5,6 +5,7 @@ import type { Journal } from '../journal/journal.js';
 import type { Equipment } from '../outputs/index.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
 import type { Airing } from '../station/actions.js';
+import type { Entry } from '../station/entries.js';
 import type { Installation } from '../station/state.js';
 import { Aircheck } from './air/aircheck.js';
 import { Playout } from './air/playout.js';
@@ -53,13 +54,10 @@ export class Box {
     stationAudio: StationAudio,
     private readonly connections: BoxConnections,
   ) {
-    const dispatcher = (this.dispatcher = new Dispatcher(
-      config,
-      this.installationOf(config, stationAudio),
-      connections.journal,
-      connections.clock,
-      (action) => this.perform(action),
-    ));
+    const installation = this.installationOf(config, stationAudio);
+    const { journal, clock } = connections;
+    const dispatcher = new Dispatcher(config, installation, journal, clock, (action) => this.perform(action));
+    this.dispatcher = dispatcher;
     const recent = dispatcher.records.recent(dispatcher.now());
     this.voices = new VoiceStore(dispatcher);
     const orders = new Orders(dispatcher, this.voices, recent);
@@ -76,29 +74,9 @@ export class Box {
       freed: () => this.settled(this.unkey(() => dispatcher.station.freed())),
     });
 
-    const lastRun = recent.findLast((entry) => entry.type === 'system' && ['start', 'stop'].includes(entry.what));
-    const crashed = recent.length > 0 && !(lastRun?.type === 'system' && lastRun.what === 'stop');
-    dispatcher.log({
-      type: 'system',
-      what: 'start',
-      reason: `${config.station.id} has started${crashed ? ', after stopping without warning' : ''}`,
-    });
-    dispatcher.station.restore(
-      recent,
-      dispatcher.records.read((journal) => journal.openAlarms(), []),
-      dispatcher.now(),
-    );
-    const open = recent.findLast((entry) => entry.type === 'transmit');
-    if (crashed) connections.equipment.airEnd(open?.phase === 'start' ? open : undefined);
-    this.lastLogged = Date.parse(recent.at(-1)?.time ?? '');
-    const behindMs = this.lastLogged - dispatcher.now();
-    if (behindMs > CLOCK_SLACK_MS) {
-      dispatcher.setAlarm(
-        'clock',
-        undefined,
-        `the clock is ${formatDuration(behindMs)} behind the journal's last entry, so alerts may be refused as untimely`,
-      );
-    }
+    const last = recent.at(-1);
+    this.lastLogged = last ? Date.parse(last.time) : -Infinity;
+    this.resume(recent);
   }
 
   get isOnAir(): boolean {
@@ -181,6 +159,24 @@ export class Box {
     this.dispatcher.settle();
   }
 
+  private resume(recent: Entry[]): void {
+    const { dispatcher } = this;
+    const lastRun = recent.findLast((entry) => entry.type === 'system' && ['start', 'stop'].includes(entry.what));
+    const stoppedInOrder = lastRun?.type === 'system' && lastRun.what === 'stop';
+    const crashed = recent.length > 0 && !stoppedInOrder;
+    const reason = `${dispatcher.config.station.id} has started${crashed ? ', after stopping without warning' : ''}`;
+    dispatcher.log({ type: 'system', what: 'start', reason });
+    const alarms = dispatcher.records.read((journal) => journal.openAlarms(), []);
+    dispatcher.station.restore(recent, alarms, dispatcher.now());
+
+    const lastTransmit = recent.findLast((entry) => entry.type === 'transmit');
+    if (crashed) this.connections.equipment.airEnd(lastTransmit?.phase === 'start' ? lastTransmit : undefined);
+    const behindMs = this.lastLogged - dispatcher.now();
+    if (behindMs <= CLOCK_SLACK_MS) return;
+    const fault = `the clock is ${formatDuration(behindMs)} behind the journal's last entry`;
+    dispatcher.setAlarm('clock', undefined, `${fault}, so alerts may be refused as untimely`);
+  }
+
   private installationOf(
     { output, feeds }: Config,
     { before, after, rate, attentionSeconds }: StationAudio,
@@ -209,17 +205,18 @@ export class Box {
       case 'fetch':
         return this.capInbox.fetch(action.alert);
       case 'poll':
-        return void dispatcher.track(
-          (this.connections.poll?.() ?? Promise.resolve()).then(() => dispatcher.station.polled(action.alert)),
-        );
+        return void dispatcher.track(this.pollFeeds(action.alert));
     }
   }
 
+  private async pollFeeds(alert: string): Promise<void> {
+    await this.connections.poll?.();
+    this.dispatcher.station.polled(alert);
+  }
+
   private key(airing: Airing): number {
-    const {
-      dispatcher,
-      connections: { equipment },
-    } = this;
+    const { dispatcher } = this;
+    const { equipment } = this.connections;
     this.keyed = airing;
     this.aircheck.record(dispatcher.records.recording(airing.entry.alert, 'aired', dispatcher.rate));
     equipment.airStart({ ...airing.entry, time: new Date(dispatcher.now()).toISOString() });
@@ -228,13 +225,8 @@ export class Box {
 
   private unkey(then: () => void): void {
     this.aircheck.stop();
-    if (this.keyed) {
-      this.connections.equipment.airEnd({
-        ...this.keyed.entry,
-        phase: 'end',
-        time: new Date(this.dispatcher.now()).toISOString(),
-      });
-    }
+    const time = new Date(this.dispatcher.now()).toISOString();
+    if (this.keyed) this.connections.equipment.airEnd({ ...this.keyed.entry, phase: 'end', time });
     this.keyed = undefined;
     then();
   }

@@ -53,7 +53,9 @@ export class Dispatcher {
   }
 
   followClock(): void {
-    const [before, wallMs, after] = [this.clock.steadyMs(), this.clock.wallMs(), this.clock.steadyMs()];
+    const before = this.clock.steadyMs();
+    const wallMs = this.clock.wallMs();
+    const after = this.clock.steadyMs();
     // A stall between the readings would look like a step.
     if (after - before > 1) return;
     const stepMs = wallMs - after - this.offsetMs;
@@ -89,7 +91,9 @@ export class Dispatcher {
     if (this.settling) return;
     this.settling = true;
     try {
-      for (let actions; (actions = this.station.advance(this.now())).length > 0;) {
+      for (;;) {
+        const actions = this.station.advance(this.now());
+        if (actions.length === 0) return;
         const entries = actions.flatMap((action) => (action.type === 'log' ? action.entry : []));
         this.records.append(entries);
         for (const entry of entries) this.publish(entry);

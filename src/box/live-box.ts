@@ -37,6 +37,23 @@ function wiringOf({ inputs, devices, output, data, feeds, equipment, console }: 
   };
 }
 
+async function waitUntil(condition: () => boolean, limitMs: number): Promise<void> {
+  const deadline = performance.now() + limitMs;
+  while (!condition() && performance.now() < deadline) await sleep(TICK_MS / 5);
+}
+
+/** What a running box can take of a new configuration, and the keys whose changes must wait for a restart. */
+function reloadable(running: Config, read: Config): { config: Config; deferred: string[] } {
+  const [was, is] = [running, read].map(wiringOf);
+  const deferred = Object.keys(was).filter((key) => !isDeepStrictEqual(was[key], is[key]));
+  const { devices, output, data, feeds, equipment, console } = running;
+  const inputs = deferred.includes('inputs') ? running.inputs : read.inputs;
+  const sources = [...inputs, ...feeds].map(({ name }) => name);
+  const stray = read.station.rules.flatMap((rule) => rule.inputs ?? []).find((name) => !sources.includes(name));
+  if (stray) throw new Error(`a rule names the input "${stray}", which needs a restart`);
+  return { config: { ...read, inputs, devices, output, data, feeds, equipment, console }, deferred };
+}
+
 export class LiveBox {
   readonly box: Box;
   private readonly equipment: Equipment;
@@ -72,7 +89,8 @@ export class LiveBox {
     };
     const clock = { wallMs: () => Date.now(), steadyMs: () => performance.now() };
     const poll = (): Promise<unknown> => Promise.allSettled(this.feeds.map((feed) => feed.pollNow()));
-    const box = (this.box = new Box(config, stationAudio, { clock, journal, air, equipment: this.equipment, poll }));
+    const box = new Box(config, stationAudio, { clock, journal, air, equipment: this.equipment, poll });
+    this.box = box;
     box.panel.onEntry(onEntry);
     box.panel.onEntry((entry) => this.equipment.publish(entry));
     this.chain = openChain({
@@ -109,49 +127,22 @@ export class LiveBox {
 
   /** Resolves once every device either works or has its alarm. */
   async ready(): Promise<void> {
-    const {
-      dispatcher: { station, config },
-      inputs,
-    } = this.box;
-    const known = (): boolean =>
-      inputs.every(({ isUp, name }) => isUp || station.alarms.find('input-down', name)) &&
-      (!config.output || station.view.outputUp || station.alarms.find('output-down') !== undefined);
-    for (
-      const deadline = performance.now() + READY_WAIT_MS;
-      !known() && !this.stopped && performance.now() < deadline;
-    ) {
-      await sleep(TICK_MS / 5);
-    }
+    const { station, config } = this.box.dispatcher;
+    const inputsKnown = (): boolean =>
+      this.box.inputs.every(({ isUp, name }) => isUp || station.alarms.find('input-down', name));
+    const outputKnown = (): boolean =>
+      !config.output || station.view.outputUp || station.alarms.find('output-down') !== undefined;
+    await waitUntil(() => this.stopped !== undefined || (inputsKnown() && outputKnown()), READY_WAIT_MS);
     this.box.dispatcher.settle();
   }
 
   async reload(): Promise<void> {
     const { dispatcher } = this.box;
     try {
-      const [old, read] = [dispatcher.config, loadConfig(dispatcher.config.file)];
-      const [was, is] = [old, read].map(wiringOf);
-      const unchanged = Object.keys(was).filter((key) => !isDeepStrictEqual(was[key], is[key]));
-      const { devices, output, data, feeds, equipment, console } = old;
-      const config = {
-        ...read,
-        inputs: unchanged.includes('inputs') ? old.inputs : read.inputs,
-        devices,
-        output,
-        data,
-        feeds,
-        equipment,
-        console,
-      };
-      const stray = config.station.rules
-        .flatMap((rule) => rule.inputs ?? [])
-        .find((name) => ![...config.inputs, ...feeds].some((source) => source.name === name));
-      if (stray) throw new Error(`a rule names the input "${stray}", which needs a restart`);
+      const { config, deferred } = reloadable(dispatcher.config, loadConfig(dispatcher.config.file));
       this.box.configure(config, await loadStationAudio(config));
-      dispatcher.log({
-        type: 'system',
-        what: 'reload',
-        reason: `the new rules are in force${unchanged.length > 0 ? `; changes to ${unchanged.join(', ')} wait for a restart` : ''}`,
-      });
+      const waiting = deferred.length > 0 ? `; changes to ${deferred.join(', ')} wait for a restart` : '';
+      dispatcher.log({ type: 'system', what: 'reload', reason: `the new rules are in force${waiting}` });
       dispatcher.setAlarm('configuration', undefined, undefined, 'the file is good again');
     } catch (error) {
       dispatcher.log({ type: 'system', what: 'reload', reason: `the old rules stay in force: ${messageOf(error)}` });
@@ -165,22 +156,22 @@ export class LiveBox {
 
   /** Closes what is on air with its EOM first. */
   stop(reason: string): Promise<void> {
-    return (this.stopped ??= this.shutDown(reason));
+    this.stopped ??= this.shutDown(reason);
+    return this.stopped;
   }
 
   private tick(): void {
     const { station, config } = this.box.dispatcher;
     this.box.tick();
-    this.equipment.setHealthy((!config.output || station.view.outputUp) && !station.alarms.find('programme-down'));
+    const outputWorks = !config.output || station.view.outputUp;
+    this.equipment.setHealthy(outputWorks && !station.alarms.find('programme-down'));
   }
 
   private async shutDown(reason: string): Promise<void> {
     this.control?.close();
     for (const feed of this.feeds) feed.close();
     this.box.stop();
-    for (const deadline = performance.now() + STOP_WAIT_MS; this.box.isOnAir && performance.now() < deadline;) {
-      await sleep(TICK_MS);
-    }
+    await waitUntil(() => !this.box.isOnAir, STOP_WAIT_MS);
     for (const timer of this.timers) clearInterval(timer);
     this.equipment.setHealthy(false);
     await this.chain.close();

@@ -1,4 +1,5 @@
 // What the calendar asks of the box: its scheduled tests, the alarm for a source that sent none, and pruning.
+import type { Filter } from '../journal/journal.js';
 import { messageOf } from '../same/errors.js';
 import { parseHeader } from '../same/header.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../same/time.js';
@@ -44,12 +45,8 @@ export class ScheduledDuties {
     }
     if (!this.test || this.test.at > dispatcher.now() || dispatcher.steadyMs() < this.triedMs + RETRY_MS) return;
     // What is waiting may yet take the test's place, and a warning must not queue behind it.
-    if (
-      !dispatcher.station.view.outputUp ||
-      dispatcher.station.alerts.some(({ state, airsAt }) => state !== 'held' || airsAt !== undefined)
-    ) {
-      return;
-    }
+    const isAirWanted = dispatcher.station.alerts.some(({ state, airsAt }) => state !== 'held' || airsAt !== undefined);
+    if (isAirWanted || !dispatcher.station.view.outputUp) return;
     // Its hours may have passed while it waited.
     this.test = this.findTest();
     if (!this.test || this.test.at > dispatcher.now()) return;
@@ -58,9 +55,8 @@ export class ScheduledDuties {
   }
 
   private saw(entry: Entry): void {
-    if (entry.type === 'transmit' || entry.type === 'note' || (entry.type === 'system' && entry.what === 'reload')) {
-      this.reviewedHour = undefined;
-    }
+    const isReload = entry.type === 'system' && entry.what === 'reload';
+    if (isReload || entry.type === 'transmit' || entry.type === 'note') this.reviewedHour = undefined;
   }
 
   private findTest(): ScheduledTest | undefined {
@@ -111,14 +107,10 @@ export class ScheduledDuties {
     }
     for (const { kind, subject = '', time } of dispatcher.station.alarms.standing) {
       if (kind !== 'missed-test' || silent.some(({ input }) => input === subject)) continue;
-      const explained =
-        dispatcher.records.read(
-          (journal) => journal.query({ types: ['note'], input: subject, from: Date.parse(time), limit: 1 }),
-          [],
-        ).length > 0;
-      if (explained || !sources.includes(subject)) {
-        dispatcher.setAlarm(kind, subject, undefined, explained ? 'a note explains it' : 'it is no longer monitored');
-      }
+      const filter: Filter = { types: ['note'], input: subject, from: Date.parse(time), limit: 1 };
+      const notes = dispatcher.records.read((journal) => journal.query(filter), []);
+      if (notes.length > 0) dispatcher.setAlarm(kind, subject, undefined, 'a note explains it');
+      else if (!sources.includes(subject)) dispatcher.setAlarm(kind, subject, undefined, 'it is no longer monitored');
     }
   }
 

@@ -71,7 +71,8 @@ export class VoiceExtractor {
   advance(known: number): void {
     const { voice, settings } = this;
     const until = Math.min(known, this.closing?.at ?? Infinity);
-    const baseline = (this.baseline ??= this.afterHeaders(until));
+    this.baseline ??= this.afterHeaders(until);
+    const { baseline } = this;
     while (baseline && !voice.ending && this.cursor + FRAME_SECONDS <= until) {
       this.takeFrame(baseline);
       const elapsed = this.cursor - baseline.headersEnd - (voice.announced ? OVERHEAD_SECONDS : 0);

@@ -58,7 +58,8 @@ export class VoiceTrack {
 
   /** What came so far was not the message after all. */
   restart(): void {
-    this.start = this.soundEnd = this.end;
+    this.start = this.end;
+    this.soundEnd = this.end;
   }
 
   /** `keepSeconds` is how much to keep of the silence at the end. */

@@ -83,7 +83,7 @@ export interface ReportScope {
   now: number;
 }
 
-const TESTS = ['RWT', 'RMT', 'NPT'];
+export const TEST_EVENTS = ['RWT', 'RMT', 'NPT'];
 const REQUIRED = ['RMT', 'NPT', 'EAN'];
 /** Part 11 gives no figure for "immediately". */
 const AT_ONCE_MS = MINUTE_MS;
@@ -98,19 +98,20 @@ const isNote = (entry: Entry): entry is Note => entry.type === 'note';
 const identity = (header: string): string => headerIdentity({ ...parseHeader(header), duration: '' });
 
 function shortfall(period: Period, began: number, now: number): Shortfall {
-  return began > period.from ? 'no-log' : now < period.to ? 'pending' : 'missed';
+  if (began > period.from) return 'no-log';
+  return now < period.to ? 'pending' : 'missed';
 }
 
 /** A lone burst or a rejected document shows nothing about a source. */
-function receiptsIn(entries: Entry[]): Reception[] {
-  return entries.flatMap((entry) => {
-    const sound =
-      (entry.type === 'header' && entry.validation !== 'unverified') ||
-      (entry.type === 'cap' && entry.result !== 'rejected');
-    return sound && entry.header
-      ? { time: entry.time, input: entry.input, event: parseHeader(entry.header).event, header: entry.header }
-      : [];
-  });
+export function isReception(entry: Entry): entry is Entry & { input: string; header: string } {
+  if (entry.type === 'header') return entry.validation !== 'unverified';
+  return entry.type === 'cap' && entry.result !== 'rejected' && entry.header !== undefined;
+}
+
+function receptionsIn(entries: Entry[]): Reception[] {
+  return entries
+    .filter(isReception)
+    .map(({ time, input, header }) => ({ time, input, event: parseHeader(header).event, header }));
 }
 
 function transmissionsIn(entries: Entry[]): LoggedTransmission[] {
@@ -140,11 +141,11 @@ function transmissionsIn(entries: Entry[]): LoggedTransmission[] {
 
 /** A real activation takes the place of a source's weekly test (§11.61(a)(4)); a DMO does not. */
 function sourceWeeks(entries: Entry[], sources: string[], week: Period, otherwise: Shortfall): SourceWeek[] {
-  const receipts = receiptsIn(entries.filter(within(week)));
+  const receipts = receptionsIn(entries.filter(within(week)));
   const notes = entries.filter(isNote).filter((note) => note.week === week.name);
   return sources.map((input) => {
     const own = receipts.filter((receipt) => receipt.input === input);
-    const receipt = own.find(({ event }) => TESTS.includes(event)) ?? own.find(({ event }) => isLiveEvent(event));
+    const receipt = own.find(({ event }) => TEST_EVENTS.includes(event)) ?? own.find(({ event }) => isLiveEvent(event));
     return {
       input,
       status: receipt ? 'received' : otherwise,
@@ -200,7 +201,7 @@ function requiredRelays(
     string,
     { receipts: Reception[]; aired: LoggedTransmission[]; reason?: string; alert?: string }
   >();
-  for (const item of [...receiptsIn(entries), ...transmissions].filter(({ event }) => REQUIRED.includes(event))) {
+  for (const item of [...receptionsIn(entries), ...transmissions].filter(({ event }) => REQUIRED.includes(event))) {
     const key = identity(item.header);
     const copy = copies.get(key) ?? { receipts: [], aired: [] };
     copies.set(key, copy);
@@ -211,7 +212,8 @@ function requiredRelays(
     if (entry.type !== 'decision') continue;
     const copy = copies.get(identity(entry.header));
     // A later copy's "duplicate" must not hide what became of the one that was to air.
-    if (copy && (copy.alert === undefined || copy.alert === entry.alert || entry.action !== 'log')) {
+    const isFirstOrSame = copy?.alert === undefined || copy.alert === entry.alert;
+    if (copy && (isFirstOrSame || entry.action !== 'log')) {
       Object.assign(copy, { alert: entry.alert, reason: entry.reason });
     }
   }
@@ -225,7 +227,8 @@ function requiredRelays(
     const due = own || receipts.length === 0 ? Infinity : deadline(station, receipts[0]);
     if (transmission?.outcome !== 'complete') {
       const open = transmission?.outcome === 'unfinished' || (!transmission && now < (due ?? 0));
-      return [{ ...common, status: due === undefined ? 'not-required' : open ? 'pending' : 'not-relayed', reason }];
+      if (due === undefined) return [{ ...common, status: 'not-required', reason }];
+      return [{ ...common, status: open ? 'pending' : 'not-relayed', reason }];
     }
     if (own) return [{ ...common, status: 'originated' }];
     const start = Date.parse(transmission.time);

@@ -21,12 +21,9 @@ function openingMs({ installation }: StationState, alert: Alert): number {
 
 function airtimeMs(station: StationState, alert: Alert): number {
   const voiceMs = alert.verdict.voice ? (alert.voiceMs ?? station.settings.voiceLimitMs) : 0;
-  return (
-    openingMs(station, alert) +
-    (voiceMs > 0 ? station.installation.attentionMs + voiceMs : 0) +
-    threeBurstsMs(4) +
-    station.installation.tailMs
-  );
+  const { attentionMs, tailMs } = station.installation;
+  const messageMs = voiceMs > 0 ? attentionMs + voiceMs : 0;
+  return openingMs(station, alert) + messageMs + threeBurstsMs('NNNN'.length) + tailMs;
 }
 
 export function waitsForSignOn(alert: Alert): boolean {
@@ -55,9 +52,8 @@ export function isPressed(station: StationState, alert: Alert, now: number): boo
   const latest = latestStart(station, alert);
   const { onAir } = station;
   const airFreeAt = onAir ? Math.max(now, onAir.since + airtimeMs(station, onAir.alert)) : now;
-  const ahead = station.alerts.filter(
-    (other) =>
-      other !== alert && (other.state === 'queued' || (other.airsAt ?? Infinity) <= latest + airtimeMs(station, alert)),
-  );
+  const endsAt = latest + airtimeMs(station, alert);
+  const isAhead = ({ state, airsAt = Infinity }: Alert): boolean => state === 'queued' || airsAt <= endsAt;
+  const ahead = station.alerts.filter((other) => other !== alert && isAhead(other));
   return ahead.reduce((time, other) => time + airtimeMs(station, other), airFreeAt) >= latest;
 }

@@ -41,7 +41,8 @@ function passesMidnight({ from, to }: Hours): boolean {
 
 /** The parts of one calendar day that lie within the hours: two, if they run through midnight. */
 export function spansOn(site: Site, day: DateTime, hours: Hours): TimeSpan[] {
-  const [dayStart, dayEnd] = [day.toMillis(), day.plus({ days: 1 }).toMillis()];
+  const dayStart = day.toMillis();
+  const dayEnd = day.plus({ days: 1 }).toMillis();
   return [day.minus({ days: 1 }), day]
     .map((first) => ({
       start: Math.max(dayStart, instantOf(site, first, hours.from)),

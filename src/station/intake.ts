@@ -38,24 +38,24 @@ function duplicateReason({ alert, standing }: EarlierCopy): string {
 
 /** With its event or a place unreadable, no rule can say that it is not for us. */
 function isUnreadable({ fields: { event, locations } }: Alert): boolean {
-  return (
-    event.toUpperCase() !== 'RWT' &&
-    (!/^[A-Z]{3}$/i.test(event) || locations.length === 0 || locations.some((code) => !/^\d{6}$/.test(code)))
-  );
+  const hasEvent = /^[A-Z]{3}$/i.test(event);
+  const hasPlaces = locations.length > 0 && locations.every((code) => /^\d{6}$/.test(code));
+  return event.toUpperCase() !== 'RWT' && !(hasEvent && hasPlaces);
+}
+
+/** It is not on air, and no person has chosen it. */
+function isUncommitted({ state, who, source }: Alert): boolean {
+  return state !== 'air' && !who && source !== 'own';
 }
 
 /** Returns whether the new copy goes on to be judged. */
 function survivesEarlierCopies(station: StationState, alert: Alert, now: number): boolean {
   const copies = station.alerts.filter((other) => sameAlert(other, alert));
   const seen = station.duplicates.find(alert);
-  const open =
-    copies.length === 1 &&
-    copies[0].state !== 'air' &&
-    !copies[0].who &&
-    copies[0].source !== 'own' &&
-    seen?.standing !== 'sent';
+  const canGiveWay = copies.length === 1 && isUncommitted(copies[0]) && seen?.standing !== 'sent';
+  const isWanted = !alert.doubt && alert.verdict.action !== 'log';
 
-  if (open && !alert.doubt && alert.verdict.action !== 'log') {
+  if (canGiveWay && isWanted) {
     const [waiting] = copies;
     if (waiting.doubt || outranks(alert.verdict.action, waiting.verdict.action)) {
       station.setAside(

@@ -1,4 +1,4 @@
-// One alert's turn on air. Its rules:
+// One alert's time on air. Its rules:
 //  1. Nothing starts outside its validity window, and what has started runs to its end unless it is cut.
 //  2. `transmit start` is logged before the header goes out, and `transmit end` only once the EOM has.
 //     So a journal that ends between the two always means that an EOM is owed.
@@ -68,8 +68,8 @@ export function startHeader(station: StationState, now: number): boolean {
   if (!onAir || onAir.cut || !isTimely(onAir.alert, now)) return false;
   const { alert } = onAir;
   onAir.phase = 'open';
-  const lateMs =
-    alert.who || alert.source === 'own' || alert.verdict.limitMs === 0 ? 0 : now - legalLimit(station, alert);
+  const hasLimit = !alert.who && alert.source !== 'own' && alert.verdict.limitMs > 0;
+  const lateMs = hasLimit ? now - legalLimit(station, alert) : 0;
   const late = lateMs > 0 ? `${formatDuration(lateMs)} past its limit` : undefined;
   station.log({ ...transmitEntry(onAir, 'start'), reason: late }, now);
   if (late) station.alarms.raise('late', alert.id, `${nameOf(alert)} aired ${late}`, now);

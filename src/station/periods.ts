@@ -44,19 +44,18 @@ export function parseSpan(typed: string, now: number, timezone: string): { from:
     .replace(/\s+/, 'T')
     .replace(/(?<=^\d{4}-|^\d{4}-\d\d?-|\dT)(\d)(?!\d)/g, '0$1');
   const today = DateTime.fromMillis(now, { zone: timezone }).startOf('day');
-  const start =
-    text === 'TODAY'
-      ? today
-      : text === 'YESTERDAY'
-        ? today.minus({ days: 1 })
-        : DateTime.fromISO(text, { zone: timezone });
+  const named: Record<string, DateTime> = { TODAY: today, YESTERDAY: today.minus({ days: 1 }) };
+  const start = named[text] ?? DateTime.fromISO(text, { zone: timezone });
   if (!start.isValid || !/^(\d{4}-\d\d(-|$)|TODAY|YESTERDAY)/.test(text)) {
     throw new UsageError(
       `date "${typed}" cannot be read. Write it like 2026-03-04, 2026-03, "2026-03-04 10:30", today or yesterday`,
     );
   }
-  const length = text.includes(':') || /\dT/.test(text) ? {} : /^\d{4}-\d\d$/.test(text) ? { months: 1 } : { days: 1 };
-  return { from: start.toMillis(), to: start.plus(length).toMillis() };
+  const from = start.toMillis();
+  const isInstant = text.includes(':') || /\dT/.test(text);
+  if (isInstant) return { from, to: from };
+  const isMonth = /^\d{4}-\d\d$/.test(text);
+  return { from, to: start.plus(isMonth ? { months: 1 } : { days: 1 }).toMillis() };
 }
 
 /** `last`, `this`, or a date within the week or month. */

@@ -37,28 +37,28 @@ function rankOf(settings: StationSettings, header: Header): string {
   const kind = eventClass(event);
   if (['EAN', 'NPT', 'RMT'].includes(event)) return event;
   if (kind === 'test') return 'practice';
-  return `${scopeOf(settings, header)} ${event === 'LAE' ? event : kind === 'warning' || kind === 'emergency' ? 'danger' : 'notice'}`;
+  const scope = scopeOf(settings, header);
+  if (event === 'LAE') return `${scope} LAE`;
+  const isDanger = kind === 'warning' || kind === 'emergency';
+  return `${scope} ${isDanger ? 'danger' : 'notice'}`;
 }
 
 function matches({ area }: StationSettings, rule: Rule, header: Header, input: string): boolean {
   const allows = (list: string[] | undefined, value: string): boolean => list?.includes(value) ?? true;
-  return (
-    allows(rule.events, header.event) &&
-    allows(rule.originators, header.originator) &&
-    allows(rule.inputs, input) &&
-    within(rule.places ?? area, header).length > 0
-  );
+  const hasCodes = allows(rule.events, header.event) && allows(rule.originators, header.originator);
+  const hasPlace = within(rule.places ?? area, header).length > 0;
+  return hasCodes && hasPlace && allows(rule.inputs, input);
 }
 
 function reasonFor({ area, partNames }: StationSettings, rule: Rule, header: Header): string {
   const subject = `${header.event} for ${placeName(within(rule.places ?? area, header)[0], partNames)}`;
-  const deeds: Record<RuleAction, string> = {
+  const effects: Record<RuleAction, string> = {
     auto: `relays ${subject} automatically`,
     timed: `relays ${subject} after a countdown of ${formatDuration(rule.holdMs)}`,
     manual: `leaves ${subject} to the operator`,
     log: `only logs ${subject}`,
   };
-  return `${rule.label} ${deeds[rule.action]}${rule.voice ? '' : ', as header and EOM alone'}`;
+  return `${rule.label} ${effects[rule.action]}${rule.voice ? '' : ', as header and EOM alone'}`;
 }
 
 type Ruling = Pick<Verdict, 'action' | 'reason'> & Partial<Verdict>;
@@ -79,8 +79,8 @@ function monthlyTest(settings: StationSettings, header: Header, input: string): 
       reason: `${reason}, and by default it counts down ${formatDuration(holdMs)}`,
     };
   }
-  const deed = rule.action === 'auto' ? 'relays it automatically' : `counts down ${formatDuration(holdMs)}`;
-  return { action: rule.action, holdMs, limitMs, mandatory: true, reason: `${reason}, and ${rule.label} ${deed}` };
+  const effect = rule.action === 'auto' ? 'relays it automatically' : `counts down ${formatDuration(holdMs)}`;
+  return { action: rule.action, holdMs, limitMs, mandatory: true, reason: `${reason}, and ${rule.label} ${effect}` };
 }
 
 function ruling(settings: StationSettings, header: Header, input: string): Ruling {

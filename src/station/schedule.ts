@@ -79,7 +79,8 @@ function whileOnAir(settings: StationSettings, day: DateTime, spans: TimeSpan[])
 
 function weekSpans(settings: StationSettings, test: WeeklyTest, week: Period): Pick<TestWindow, 'spans' | 'spare'> {
   const byWeekday = daysOf(settings, week).map((day) => whileOnAir(settings, day, spansOn(settings, day, test.hours)));
-  const [chosen, spare] = [byWeekday.filter((_, weekday) => test.weekdays.includes(weekday)).flat(), byWeekday.flat()];
+  const chosen = byWeekday.filter((_, weekday) => test.weekdays.includes(weekday)).flat();
+  const spare = byWeekday.flat();
   // The change to daylight time takes an hour out of a Sunday, which may be the only one chosen.
   return { spans: chosen.length > 0 ? chosen : spare, spare };
 }
@@ -89,10 +90,9 @@ function includes(days: MonthDays, day: DateTime): boolean {
   const weekday = day.weekday % 7;
   if (days === 'first full week') return day.day - weekday >= 1 && day.day - weekday <= 7;
   if ('date' in days) return days.date === day.toISODate();
-  return (
-    days.weekday === weekday &&
-    (days.nth < 0 ? day.plus({ days: 7 }).month !== day.month : Math.ceil(day.day / 7) === days.nth)
-  );
+  const isLast = day.plus({ days: 7 }).month !== day.month;
+  const isNth = days.nth < 0 ? isLast : Math.ceil(day.day / 7) === days.nth;
+  return days.weekday === weekday && isNth;
 }
 
 function monthSpans(settings: StationSettings, test: MonthlyTest, month: Period): Pick<TestWindow, 'spans' | 'spare'> {
@@ -159,13 +159,12 @@ function nextWeekly(
   const test = settings.weeklyTest;
   for (let weeks = 0, time = now; test && weeks < 2; weeks++) {
     const week = slotAt(settings, test, seed, time);
-    const met =
-      rmtAt < week.period.to ||
-      during(week, history).some(({ event }) => event === 'RWT' || event === 'RMT' || isLiveEvent(event));
-    const lastResort =
-      history.length > 0 && now >= week.period.from
-        ? (firstWithin(week.spare, now) ?? signOnAfter(settings, now))
-        : undefined;
+    const hasAired = during(week, history).some(
+      ({ event }) => event === 'RWT' || event === 'RMT' || isLiveEvent(event),
+    );
+    const met = hasAired || rmtAt < week.period.to;
+    const isOwed = history.length > 0 && now >= week.period.from;
+    const lastResort = isOwed ? (firstWithin(week.spare, now) ?? signOnAfter(settings, now)) : undefined;
     const at = met ? undefined : (dueAt(week, now) ?? lastResort);
     if (at !== undefined && at < week.period.to) return { event: 'RWT', at, ...test.message };
     time = week.period.to;

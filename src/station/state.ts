@@ -13,7 +13,7 @@ export interface Cut {
   then: 'again' | 'offer' | 'nothing';
 }
 
-/** An alert's turn on air: `lead` before its header, `open` until its EOM is out, `closed` after. */
+/** An alert's time on air: `lead` before its header, `open` until its EOM is out, `closed` after. */
 export interface OnAir {
   alert: Alert;
   phase: 'lead' | 'open' | 'closed';

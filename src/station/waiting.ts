@@ -65,31 +65,31 @@ function awaitsTwin(station: StationState, offAir: Alert, now: number): boolean 
   return now < twin.received + TWIN_AUDIO_WAIT_MS && now < latestStart(station, offAir);
 }
 
+function whyWaitIsOver(alert: Alert): string {
+  if (waitsForSignOn(alert)) return 'the station has signed on';
+  return alert.verdict.action === 'auto' ? 'no CAP copy could be had' : 'its countdown has ended';
+}
+
 function followCountdown(station: StationState, alert: Alert, airsAt: number, now: number): void {
   const pressed = isPressed(station, alert, now);
   if (alert.poll && now < latestStart(station, alert)) return;
   if (now >= airsAt) {
-    const waitedFor = waitsForSignOn(alert)
-      ? 'the station has signed on'
-      : alert.verdict.action === 'auto'
-        ? 'no CAP copy could be had'
-        : 'its countdown has ended';
-    return station.relay(alert, `${alert.verdict.reason}; ${waitedFor}`, now);
+    return station.relay(alert, `${alert.verdict.reason}; ${whyWaitIsOver(alert)}`, now);
   }
   if (station.unattended) return station.relay(alert, `${alert.verdict.reason}, but the station is unattended`, now);
   if (pressed) station.relay(alert, `${alert.verdict.reason}; its countdown ends early so that it airs in time`, now);
+}
+
+function isTooLateAtSignOn(station: StationState, alert: Alert, now: number): boolean {
+  const isExpiring = now >= alert.expires - 60 * SECOND_MS;
+  return now >= alert.signOn && now >= latestStart(station, alert) && isExpiring;
 }
 
 export function advanceWaiting(station: StationState, now: number): void {
   for (const alert of station.alerts) {
     if (alert.state === 'air' || !station.alerts.includes(alert)) continue;
     const deferred = waitsForSignOn(alert) && alert.airsAt !== undefined;
-    if (
-      deferred &&
-      now >= alert.signOn &&
-      now >= latestStart(station, alert) &&
-      now >= alert.expires - 60 * SECOND_MS
-    ) {
+    if (deferred && isTooLateAtSignOn(station, alert, now)) {
       replaceWithWeeklyTest(station, alert, now);
       continue;
     }

@@ -40,7 +40,8 @@ export class Aircheck implements Air {
 
   stop(): void {
     this.recording?.close();
-    this.recording = this.lastMs = undefined;
+    this.recording = undefined;
+    this.lastMs = undefined;
     this.shadow.discard();
   }
 

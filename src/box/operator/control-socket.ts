@@ -42,7 +42,8 @@ async function readLine(socket: Socket): Promise<unknown> {
   let bytes = 0;
   for await (const chunk of socket.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
     chunks.push(chunk);
-    if ((bytes += chunk.length) > MAX_LINE_BYTES) {
+    bytes += chunk.length;
+    if (bytes > MAX_LINE_BYTES) {
       throw new UsageError(`the order is larger than ${MAX_LINE_BYTES / 1e6} MB`);
     }
     if (chunk.includes('\n')) return JSON.parse(Buffer.concat(chunks).toString());

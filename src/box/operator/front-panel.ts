@@ -1,8 +1,10 @@
 // The box as its operators see it.
 import { wavBytes } from '../../audio/write.js';
+import type { Filter } from '../../journal/journal.js';
 import { UsageError } from '../../same/errors.js';
 import { parseHeader } from '../../same/header.js';
 import type { Alert } from '../../station/alert.js';
+import { isReception, TEST_EVENTS } from '../../station/compliance.js';
 import type { Entry } from '../../station/entries.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import type { Dispatcher } from '../dispatcher.js';
@@ -10,17 +12,13 @@ import type { MonitoredInput } from '../inputs/monitored-input.js';
 import type { Orders } from './orders.js';
 import type { AlertStatus, Draft, Order, Preview, Receipt, Status } from './messages.js';
 
-const TESTS = ['RWT', 'RMT', 'NPT'];
 const PREVIEW_SECONDS = 180;
 const TESTS_LOOKED_AT = 50;
 
 const iso = (time: number): string => new Date(time).toISOString();
 
 function isTest(entry: Entry): entry is Entry & { input: string } {
-  const sound =
-    (entry.type === 'header' && entry.validation !== 'unverified') ||
-    (entry.type === 'cap' && entry.result !== 'rejected');
-  return sound && TESTS.includes(parseHeader(entry.header ?? '').event);
+  return isReception(entry) && TEST_EVENTS.includes(parseHeader(entry.header).event);
 }
 
 function alertStatus(
@@ -55,19 +53,10 @@ export class FrontPanel {
         this.lastTests.set(entry.input, entry.time);
       }
     };
-    for (const event of TESTS) {
-      dispatcher.records
-        .read(
-          (journal) =>
-            journal.query({
-              event,
-              types: ['header', 'cap'],
-              newestFirst: true,
-              limit: TESTS_LOOKED_AT * inputs.length + 1,
-            }),
-          [],
-        )
-        .forEach(note);
+    const limit = TESTS_LOOKED_AT * inputs.length + 1;
+    for (const event of TEST_EVENTS) {
+      const filter: Filter = { event, types: ['header', 'cap'], newestFirst: true, limit };
+      dispatcher.records.read((journal) => journal.query(filter), []).forEach(note);
     }
     dispatcher.listeners.add(note);
   }

@@ -28,11 +28,8 @@ export function noteEntry(
   }
   if (input && !source) throw new UsageError(`no input or feed is named "${input}". There are: ${sources.join(', ')}`);
   if (alert && journal.query({ alert, limit: 1 }).length === 0) throw new UsageError(`the log has no alert "${alert}"`);
-  const period = week
-    ? parsePeriod('week', week, now, timezone)
-    : source
-      ? lastPeriod('week', now, timezone)
-      : undefined;
+  const impliedWeek = source ? lastPeriod('week', now, timezone) : undefined;
+  const period = week ? parsePeriod('week', week, now, timezone) : impliedWeek;
   return { type: 'note', who, text: text.trim(), alert, input: source, week: period?.name };
 }
 

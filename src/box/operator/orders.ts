@@ -124,12 +124,14 @@ export class Orders {
     }
     if (live && !agency) throw new UsageError(`${event} is a live code. Name the agency that authorised it`);
     if (say && audio) throw new UsageError('give either audio or words to say, not both');
-    const script = audio ? { file: Buffer.from(audio, 'base64') } : say?.trim() ? { say } : undefined;
+    const spoken = say?.trim() ? { say } : undefined;
+    const script = audio ? { file: Buffer.from(audio, 'base64') } : spoken;
     if (event === 'RMT' && !script) {
       throw new UsageError('an RMT needs its script (§11.61(a)(1)). Give audio or words to say');
     }
     const voice = script ? await ownMessage(script, this.dispatcher.config) : new Float32Array();
-    const reason = `${event} sent by ${who}${live ? `, confirmed by typing ${event}, on the authority of ${agency}` : ''}`;
+    const authority = live ? `, confirmed by typing ${event}, on the authority of ${agency}` : '';
+    const reason = `${event} sent by ${who}${authority}`;
     return this.send(order, voice, { reason, order: { who, agency, requestId } });
   }
 }

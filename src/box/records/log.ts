@@ -58,9 +58,11 @@ export function filterOf(query: LogQuery, config: Config, journal: Journal, now:
   }
 
   // Two passes, so that the entries come oldest first without being held in memory.
-  let [oldest, newest] = [0, 0];
+  let oldest = 0;
+  let newest = 0;
   for (const { id } of journal.scan({ ...filter, newestFirst: true, limit: Number(query.last) })) {
-    [oldest, newest] = [id, newest || id];
+    oldest = id;
+    newest ||= id;
   }
   return { ...filter, after: oldest - 1, before: newest + 1 };
 }

@@ -16,6 +16,18 @@ const MAX_SAVED_SECONDS = 600;
 /** With a reason it raises the alarm, and with none it clears it. */
 export type SetAlarm = (kind: AlarmKind, subject: string | undefined, reason?: string) => void;
 
+function unfinishedTransmission(journal: Journal): Entry[] {
+  const last = journal.query({ types: ['transmit'], newestFirst: true, limit: 1 });
+  return last.filter((entry) => entry.type === 'transmit' && entry.phase === 'start');
+}
+
+function lastModeOrder(journal: Journal): Entry[] {
+  for (const entry of journal.scan({ types: ['operator'], newestFirst: true })) {
+    if (entry.type === 'operator' && entry.mode) return [entry];
+  }
+  return [];
+}
+
 export class RecordKeeper {
   private lastId = { day: '', number: 0 };
 
@@ -30,8 +42,9 @@ export class RecordKeeper {
     if (day !== this.lastId.day) this.lastId = { day, number: 0 };
     for (;;) {
       const alert = `${day}-${++this.lastId.number}`;
-      const used = this.read((journal) => journal.query({ alert, limit: 1 }).length > 0, false);
-      if (!used && !this.journal.audioPath(alert, 'heard') && !this.journal.audioPath(alert, 'voice')) return alert;
+      const isLogged = this.read((journal) => journal.query({ alert, limit: 1 }).length > 0, false);
+      const isUsed = isLogged || this.journal.audioPath(alert, 'heard') || this.journal.audioPath(alert, 'voice');
+      if (!isUsed) return alert;
     }
   }
 
@@ -55,14 +68,10 @@ export class RecordKeeper {
   /** All that a restart must replay, oldest first, however long the box was off and whatever its clock says. */
   recent(now: number): Entry[] {
     return this.read((journal) => {
-      const from = Math.min(now, Date.parse(journal.last()?.time ?? '') || now) - RESTORE_SPAN_MS;
-      const older = journal
-        .query({ types: ['transmit'], newestFirst: true, limit: 1 })
-        .filter((entry) => entry.type === 'transmit' && entry.phase === 'start');
-      for (const entry of journal.scan({ types: ['operator'], newestFirst: true })) {
-        if (entry.type === 'operator' && entry.mode && older.push(entry)) break;
-      }
-      return [...older.filter(({ time }) => Date.parse(time) < from), ...journal.query({ from })];
+      const lastLogged = Date.parse(journal.last()?.time ?? '') || now;
+      const from = Math.min(now, lastLogged) - RESTORE_SPAN_MS;
+      const stillInForce = [...unfinishedTransmission(journal), ...lastModeOrder(journal)];
+      return [...stillInForce.filter(({ time }) => Date.parse(time) < from), ...journal.query({ from })];
     }, []);
   }
 
@@ -73,12 +82,16 @@ export class RecordKeeper {
     let failed = false;
     const flush = (): void => {
       try {
-        if (!failed && length > 0) (file ??= this.journal.recordAudio(alert, kind, rate)).write(concat(batch));
+        if (!failed && length > 0) {
+          file ??= this.journal.recordAudio(alert, kind, rate);
+          file.write(concat(batch));
+        }
       } catch (error) {
         failed = true;
         this.setAlarm('recording', undefined, `audio cannot be kept: ${messageOf(error)}`);
       }
-      [batch, length] = [[], 0];
+      batch = [];
+      length = 0;
     };
     return {
       write(samples) {

@@ -64,8 +64,10 @@ export class Rehearsal {
   }
 
   async runUntil(endMs: number): Promise<void> {
-    for (await this.act(); this.elapsedMs < endMs; await this.act()) {
-      const [fromMs, toMs] = [this.elapsedMs, Math.min(endMs, this.nextMs())];
+    await this.act();
+    while (this.elapsedMs < endMs) {
+      const fromMs = this.elapsedMs;
+      const toMs = Math.min(endMs, this.nextMs());
       const [from, to] = [fromMs, toMs].map((ms) => Math.round((ms / SECOND_MS) * this.stationAudio.rate));
       if (this.script.onAir || this.air.queuedSeconds > 0) {
         const aired = this.air.pull(to - from);
@@ -73,6 +75,7 @@ export class Rehearsal {
       }
       this.elapsedMs = toMs;
       for (const [index, player] of this.players.entries()) await player.play(this.box.inputs[index], fromMs, toMs);
+      await this.act();
     }
   }
 
@@ -96,17 +99,14 @@ export class Rehearsal {
   private nextMs(): number {
     const { box, players, elapsedMs } = this;
     const { alerts } = box.dispatcher.station;
-    const sounding =
-      box.isOnAir ||
-      players.some(({ isPlaying, nextMs }) => isPlaying || nextMs <= elapsedMs) ||
-      box.inputs.some(({ isBusy }) => isBusy) ||
-      alerts.some(({ state }) => state === 'queued');
-    const strideMs = sounding ? STEP_MS : alerts.length > 0 ? SECOND_MS : MINUTE_MS;
-    const due = [
-      ...players.map(({ nextMs }) => nextMs),
-      this.documents.at(0)?.atMs ?? Infinity,
-      (box.duties.dueAt ?? Infinity) - this.start,
-    ];
+    const isPlaying = players.some((player) => player.isPlaying || player.nextMs <= elapsedMs);
+    const isHearing = box.inputs.some(({ isBusy }) => isBusy);
+    const isAiring = box.isOnAir || alerts.some(({ state }) => state === 'queued');
+    const quietStrideMs = alerts.length > 0 ? SECOND_MS : MINUTE_MS;
+    const strideMs = isPlaying || isHearing || isAiring ? STEP_MS : quietStrideMs;
+    const nextDocumentMs = this.documents.at(0)?.atMs ?? Infinity;
+    const nextTestMs = (box.duties.dueAt ?? Infinity) - this.start;
+    const due = [...players.map(({ nextMs }) => nextMs), nextDocumentMs, nextTestMs];
     return Math.min(elapsedMs + strideMs, ...due.filter((ms) => ms > elapsedMs));
   }
 }

@@ -53,7 +53,8 @@ async function readDocument(path: string): Promise<Buffer> {
   }
 }
 
-function piped(rate: number, lengthMs: number): Pick<WavFile, 'write' | 'close'> {
+function openOutput(path: string, rate: number, lengthMs: number): Pick<WavFile, 'write' | 'close'> {
+  if (path !== '-') return new WavFile(path, rate);
   process.stdout.write(wavHeader(rate, 2 * Math.round((lengthMs / SECOND_MS) * rate)));
   return {
     write: (samples) => new Promise((done) => process.stdout.write(pcmBytes(samples), () => done())),
@@ -85,7 +86,7 @@ export async function rehearse(
   }
 
   const rehearsal = await Rehearsal.open(config, script);
-  const file = output === undefined ? undefined : output === '-' ? piped(rate, lengthMs) : new WavFile(output, rate);
+  const file = output === undefined ? undefined : openOutput(output, rate, lengthMs);
   if (file) script.onAir = (samples) => file.write(samples);
   try {
     await rehearsal.runUntil(lengthMs);
