@@ -1,5 +1,5 @@
 // The public library, described in docs/library.md. Its types must not need Node's.
-import type { AudioSource } from './audio/audio.js';
+import type { AudioSource } from './audio/source.js';
 import { type Samples, toFloat } from './audio/pcm.js';
 import { openAudio, readMessage } from './audio/read.js';
 import { resample } from './audio/resample.js';

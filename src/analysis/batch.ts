@@ -4,11 +4,11 @@ import { dirname } from 'node:path';
 import { messageOf, UsageError } from '../same/errors.js';
 import { printable } from '../same/text.js';
 import { localTimezone } from '../same/time.js';
-import { clockText } from './clock.js';
-import { decodeAudio } from './decode.js';
-import type { Examined } from './examiner.js';
-import { type Format, jsonFormat, plainFormat } from './formats.js';
-import { Progress } from './progress.js';
+import { timecode } from './timecode.js';
+import { decodeAudio } from './decode-pass.js';
+import type { TransmissionWithAudio } from './transmission-analyser.js';
+import { type PrintFormat, jsonFormat, plainFormat } from './print-formats.js';
+import { ProgressLine } from './progress.js';
 import { proseFormat } from './prose.js';
 
 export interface BatchOptions {
@@ -46,9 +46,9 @@ function makeFolder(flag: string, path: string): void {
   }
 }
 
-class Batch {
-  private readonly progress = new Progress();
-  private readonly format: Format;
+class BatchDecoder {
+  private readonly progress = new ProgressLine();
+  private readonly format: PrintFormat;
   private readonly forPeople: boolean;
   private timezone?: string;
 
@@ -72,9 +72,9 @@ class Batch {
       this.write(process.stdout, [...heading, ...lines]);
       heading = [];
     };
-    const onTransmission = async (examined: Examined, channel?: number): Promise<void> => {
-      print(format.transmission?.(examined.transmission, { file, channel }) ?? []);
-      await this.extract(examined, file);
+    const onTransmission = async (analysed: TransmissionWithAudio, channel?: number): Promise<void> => {
+      print(format.transmission?.(analysed.transmission, { file, channel }) ?? []);
+      await this.extract(analysed, file);
     };
     try {
       const { heard, seconds, hints, png } = await decodeAudio(file === '-' ? process.stdin : file, {
@@ -90,7 +90,7 @@ class Batch {
         onProgress: (secondsRead, fraction) => this.progress.show(printable(name), secondsRead, fraction),
       });
       if (heard === 0 && forPeople) {
-        print([`${this.several ? '  ' : ''}No header, attention signal or EOM in ${clockText(seconds)} of audio.`]);
+        print([`${this.several ? '  ' : ''}No header, attention signal or EOM in ${timecode(seconds)} of audio.`]);
       }
       this.write(
         process.stderr,
@@ -120,12 +120,12 @@ class Batch {
     });
   }
 
-  private async extract(examined: Examined, file: string): Promise<void> {
-    const { header } = examined.transmission;
+  private async extract(analysed: TransmissionWithAudio, file: string): Promise<void> {
+    const { header } = analysed.transmission;
     if (this.options.extract === undefined || !header) return;
     const { extractAlert } = await import('./extract.js');
     this.write(process.stderr, [
-      `Saved ${extractAlert(this.options.extract, examined, { ...header, file, text: await this.sentence(header.header) })}`,
+      `Saved ${extractAlert(this.options.extract, analysed, { ...header, file, text: await this.sentence(header.header) })}`,
     ]);
   }
 }
@@ -135,7 +135,7 @@ export async function decodeFiles(files: string[], options: BatchOptions): Promi
   checkUsage(files, options);
   if (options.extract !== undefined) makeFolder('--extract', options.extract);
   if (options.plot !== undefined) makeFolder('--plot', dirname(options.plot));
-  const batch = new Batch(options, files.length > 1);
+  const batch = new BatchDecoder(options, files.length > 1);
   let allRead = true;
   for (const file of files) allRead = (await batch.decode(file)) && allRead;
   return allRead;

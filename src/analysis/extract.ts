@@ -3,19 +3,19 @@ import { join, parse } from 'node:path';
 import { wavBytes } from '../audio/write.js';
 import type { HeaderEvent } from '../modem/events.js';
 import { parseHeader } from '../same/header.js';
-import { clockText } from './clock.js';
-import type { Examined } from './examiner.js';
-import { toJson } from './formats.js';
+import { timecode } from './timecode.js';
+import type { TransmissionWithAudio } from './transmission-analyser.js';
+import { toJson } from './print-formats.js';
 
 /** Saves an alert's audio, and beside it as JSON all that is known of it. Nothing is overwritten. Returns the path of the WAV. */
 export function extractAlert(
   folder: string,
-  { transmission, audio }: Examined,
+  { transmission, audio }: TransmissionWithAudio,
   header: HeaderEvent & { file: string; text: string },
 ): string {
   const source = header.file === '-' ? 'stdin' : parse(header.file).name.slice(0, 60);
   const event = parseHeader(header.header).event.replace(/\W/g, '').slice(0, 3);
-  const name = join(folder, `${source}_${clockText(Math.floor(transmission.at), 0).replaceAll(':', '-')}_${event}`);
+  const name = join(folder, `${source}_${timecode(Math.floor(transmission.at), 0).replaceAll(':', '-')}_${event}`);
   let stem = name;
   for (let copy = 2; existsSync(`${stem}.wav`) || existsSync(`${stem}.json`); copy++) stem = `${name}_${copy}`;
 

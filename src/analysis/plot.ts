@@ -2,8 +2,8 @@
 import type { Samples } from '../audio/pcm.js';
 import { MARK_HZ, SPACE_HZ } from '../modem/signal.js';
 import { Canvas, type Colour, LETTER_HEIGHT, LETTER_WIDTH } from './canvas.js';
-import { clockText } from './clock.js';
-import type { Examined, Transmission } from './examiner.js';
+import { timecode } from './timecode.js';
+import type { TransmissionWithAudio, AnalysedTransmission } from './transmission-analyser.js';
 import type { Stretch } from './measure.js';
 import { ROWS, Spectrogram, TOP_HZ } from './spectrogram.js';
 
@@ -40,12 +40,12 @@ const MARKS = {
   'EOM burst': [205, 150, 255],
 };
 
-interface Panel {
+interface PlotPanel {
   title: string;
   spectrogram: Spectrogram;
   /** Where the panel starts in the recording. */
   at: number;
-  transmissions: Transmission[];
+  transmissions: AnalysedTransmission[];
 }
 
 function heat(share: number): Colour {
@@ -54,7 +54,7 @@ function heat(share: number): Colour {
   return HEAT[step].map((low, part) => low + (HEAT[step + 1][part] - low) * (place - step));
 }
 
-function drawPower(canvas: Canvas, top: number, { spectrogram }: Panel, topPower: number): void {
+function drawPower(canvas: Canvas, top: number, { spectrogram }: PlotPanel, topPower: number): void {
   const pixelSeconds = spectrogram.seconds / WIDTH;
   for (let x = 0; x < WIDTH; x++) {
     spectrogram.between(x * pixelSeconds, (x + 1) * pixelSeconds).forEach((power, row) => {
@@ -63,7 +63,7 @@ function drawPower(canvas: Canvas, top: number, { spectrogram }: Panel, topPower
   }
 }
 
-function drawAxes(canvas: Canvas, top: number, { spectrogram: { seconds }, at }: Panel): void {
+function drawAxes(canvas: Canvas, top: number, { spectrogram: { seconds }, at }: PlotPanel): void {
   const yOf = (hz: number): number => Math.round(top + ROWS * (1 - hz / TOP_HZ));
   for (let hz = 1000; hz <= TOP_HZ; hz += 1000) {
     canvas.fill(LEFT - 6, yOf(hz), 6, 1, FAINT);
@@ -79,13 +79,13 @@ function drawAxes(canvas: Canvas, top: number, { spectrogram: { seconds }, at }:
   const step = TICK_SECONDS.find((tick) => seconds / tick <= MAX_TICKS) ?? seconds / MAX_TICKS;
   for (let tick = Math.ceil(at / step); tick * step < at + seconds; tick++) {
     const x = LEFT + (WIDTH * (tick * step - at)) / seconds;
-    const label = clockText(tick * step, step < 1 ? 1 : 0);
+    const label = timecode(tick * step, step < 1 ? 1 : 0);
     canvas.fill(x, top + ROWS, 1, 6, FAINT);
     canvas.text(x - (label.length * LETTER_WIDTH) / 2, top + ROWS + 10, label, FAINT);
   }
 }
 
-function drawMarks(canvas: Canvas, top: number, { spectrogram: { seconds }, at, transmissions }: Panel): void {
+function drawMarks(canvas: Canvas, top: number, { spectrogram: { seconds }, at, transmissions }: PlotPanel): void {
   const mark = (stretch: Stretch, kind: keyof typeof MARKS, labels: string[]): void => {
     const x = LEFT + (WIDTH * (stretch.at - at)) / seconds;
     const width = Math.max(2, (WIDTH * stretch.seconds) / seconds);
@@ -110,7 +110,7 @@ function drawMarks(canvas: Canvas, top: number, { spectrogram: { seconds }, at, 
   }
 }
 
-function titleOf({ title, transmissions }: Panel): string {
+function titleOf({ title, transmissions }: PlotPanel): string {
   const headers = transmissions.flatMap(({ header }) => (header ? [header] : []));
   const heard =
     headers.length === 1 ? `${headers[0].validation}  ${headers[0].header}` : `${headers.length || 'no'} headers`;
@@ -120,15 +120,15 @@ function titleOf({ title, transmissions }: Panel): string {
 }
 
 export class Plot {
-  private readonly overviews: Panel[];
-  private readonly closeUps: Panel[] = [];
+  private readonly overviews: PlotPanel[];
+  private readonly closeUps: PlotPanel[] = [];
 
   /** `channels` are the numbers of the channels that `hear` is given. */
   constructor(
     rate: number,
     private readonly channels: number[],
   ) {
-    const panel = (channel: number): Panel => ({
+    const panel = (channel: number): PlotPanel => ({
       title: `channel ${channel}`,
       spectrogram: new Spectrogram(rate),
       at: 0,
@@ -141,14 +141,14 @@ export class Plot {
     this.overviews.forEach(({ spectrogram }, index) => spectrogram.push(block[index]));
   }
 
-  mark({ transmission, audio }: Examined): void {
+  mark({ transmission, audio }: TransmissionWithAudio): void {
     this.overviews[this.channels.indexOf(transmission.channel)]?.transmissions.push(transmission);
     if (this.closeUps.length === MAX_CLOSE_UPS) return;
     const { samples, rate, at } = audio();
     const spectrogram = new Spectrogram(rate);
     spectrogram.push(samples.subarray(0, Math.round((transmission.seconds + 1) * rate)));
     this.closeUps.push({
-      title: `channel ${transmission.channel} at ${clockText(transmission.at)}`,
+      title: `channel ${transmission.channel} at ${timecode(transmission.at)}`,
       spectrogram,
       at,
       transmissions: [transmission],

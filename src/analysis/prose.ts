@@ -1,9 +1,9 @@
 // What `endec decode` prints for people.
 import type { DecoderEvent, HeaderEvent } from '../modem/events.js';
 import { ATTENTION_HZ, WEAK_SNR_DB } from '../modem/signal.js';
-import { clockText } from './clock.js';
-import type { Burst } from './examiner.js';
-import type { Format } from './formats.js';
+import { timecode } from './timecode.js';
+import type { AnnotatedBurst } from './transmission-analyser.js';
+import type { PrintFormat } from './print-formats.js';
 
 const INDENT = ' '.repeat(11);
 const GOOD_SNR_DB = 15;
@@ -30,8 +30,8 @@ function eventLines(event: DecoderEvent, text = ''): string[] {
   ];
 }
 
-const COLUMNS: [string, number, (burst: Burst) => string][] = [
-  ['burst at', 10, ({ at }) => clockText(at, 2)],
+const COLUMNS: [string, number, (burst: AnnotatedBurst) => string][] = [
+  ['burst at', 10, ({ at }) => timecode(at, 2)],
   ['dBFS', 5, ({ levelDbfs }) => levelDbfs.toFixed(1)],
   ['SNR dB', 6, ({ snrDb }) => snrDb.toFixed(1)],
   ['baud', 5, ({ baud }) => baud.toFixed(1)],
@@ -42,7 +42,7 @@ const COLUMNS: [string, number, (burst: Burst) => string][] = [
   ['pause s', 7, ({ pauseSeconds }) => pauseSeconds?.toFixed(2) ?? '-'],
 ];
 
-function burstLines(bursts: Burst[]): string[] {
+function burstLines(bursts: AnnotatedBurst[]): string[] {
   if (bursts.length === 0) return [];
   const heading = COLUMNS.map(([name, width]) => name.padStart(width)).join('  ');
   const rows = bursts.flatMap((burst) => {
@@ -57,12 +57,12 @@ function burstLines(bursts: Burst[]): string[] {
   return [`${heading}  text`, ...rows];
 }
 
-export function proseFormat(withBursts: boolean): Format {
+export function proseFormat(withBursts: boolean): PrintFormat {
   return {
     event(event, { channel }, text) {
       const [first, ...rest] = eventLines(event, text);
       return [
-        `${clockText(event.at).padStart(INDENT.length - 2)}  ${channel ? `[channel ${channel}] ` : ''}${first}`,
+        `${timecode(event.at).padStart(INDENT.length - 2)}  ${channel ? `[channel ${channel}] ` : ''}${first}`,
         ...rest.map((line) => INDENT + line),
       ];
     },

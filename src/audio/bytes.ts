@@ -1,5 +1,5 @@
 import { open } from 'node:fs/promises';
-import type { AudioSource } from './audio.js';
+import type { AudioSource } from './source.js';
 
 const CHUNK_BYTES = 1 << 18;
 const CAUSES: Record<string, string> = {

@@ -1,6 +1,6 @@
 // MPEG audio, layers II and III. Frames are found here and decoded by mpg123, which is never shown tags or rubbish.
 import type { MPEGDecoder } from 'mpg123-decoder';
-import type { Sound } from './audio.js';
+import type { AudioStream } from './source.js';
 import { type ByteReader, skipId3 } from './bytes.js';
 import { Resampler } from './resample.js';
 
@@ -16,13 +16,13 @@ const RATE_DIVISORS = [4, 0, 2, 1];
 const CHAIN_FRAMES = 3;
 const CHAIN_BYTES = 6144;
 
-interface Frame {
+interface MpegFrame {
   bytes: number;
   rate: number;
   channels: number;
 }
 
-function frameAt(bytes: Uint8Array, at: number): Frame | undefined {
+function frameAt(bytes: Uint8Array, at: number): MpegFrame | undefined {
   if (at + 4 > bytes.length || bytes[at] !== 0xff || bytes[at + 1] < 0xe0) return undefined;
   const divisor = RATE_DIVISORS[(bytes[at + 1] >> 3) & 3];
   const layer = 4 - ((bytes[at + 1] >> 1) & 3);
@@ -63,7 +63,7 @@ export async function isMpeg(reader: ByteReader, search: boolean): Promise<boole
 }
 
 /** Moves to the next frame, which is taken on trust only if it continues `last`. */
-async function nextFrame(reader: ByteReader, last?: Frame): Promise<Frame | undefined> {
+async function nextFrame(reader: ByteReader, last?: MpegFrame): Promise<MpegFrame | undefined> {
   const next = frameAt(await reader.peek(4), 0);
   if (next && next.rate === last?.rate) return next;
   while ((await reader.peek(4)).length === 4) {
@@ -75,12 +75,16 @@ async function nextFrame(reader: ByteReader, last?: Frame): Promise<Frame | unde
   return undefined;
 }
 
-async function* decodeFrames(reader: ByteReader, first: Frame, decoder: MPEGDecoder): AsyncGenerator<Float32Array[]> {
+async function* decodeFrames(
+  reader: ByteReader,
+  first: MpegFrame,
+  decoder: MPEGDecoder,
+): AsyncGenerator<Float32Array[]> {
   await decoder.ready;
   try {
     let rate = 0;
     let resamplers: Resampler[] = [];
-    for (let frame: Frame | undefined = first; frame; frame = await nextFrame(reader, frame)) {
+    for (let frame: MpegFrame | undefined = first; frame; frame = await nextFrame(reader, frame)) {
       // Files joined end to end may change rate. The stream keeps the first.
       if (frame.rate !== rate) {
         if (rate !== 0) await decoder.reset();
@@ -96,7 +100,7 @@ async function* decodeFrames(reader: ByteReader, first: Frame, decoder: MPEGDeco
   }
 }
 
-export async function openMpeg(reader: ByteReader): Promise<Sound> {
+export async function openMpeg(reader: ByteReader): Promise<AudioStream> {
   const first = await nextFrame(reader);
   if (!first) throw new Error('it holds no MP3 audio');
   const { MPEGDecoder } = await import('mpg123-decoder');

@@ -1,5 +1,5 @@
 // Opens audio of any format, told from its content. Errors give the cause; the caller knows the name.
-import type { AudioSource, Sound } from './audio.js';
+import type { AudioSource, AudioStream } from './source.js';
 import { ByteReader, skipId3 } from './bytes.js';
 import { Downmix } from './downmix.js';
 import { frameBlocks } from './frames.js';
@@ -27,40 +27,40 @@ const SIGNATURES: [RegExp, string][] = [
   [/^0&\xb2u/, 'Windows Media'],
 ];
 
-export interface Audio extends Sound {
+export interface OpenedAudio extends AudioStream {
   /** The part of the source read so far, from 0 to 1, where its size is known. */
   progress(): number | undefined;
   /** Needed only if `blocks` is never iterated. */
   close(): Promise<void>;
 }
 
-type Follow = (source: AsyncIterable<Uint8Array>) => ByteReader;
+type NestReader = (source: AsyncIterable<Uint8Array>) => ByteReader;
 
-async function openWithFfmpeg(reader: ByteReader, kind: string | undefined, follow: Follow): Promise<Sound> {
+async function openWithFfmpeg(reader: ByteReader, kind: string | undefined, nest: NestReader): Promise<AudioStream> {
   const { convertToWav } = await import('./ffmpeg.js');
-  return { ...(await openWave(follow(convertToWav(reader, kind)), follow)), format: 'ffmpeg' };
+  return { ...(await openWave(nest(convertToWav(reader, kind)), nest)), format: 'ffmpeg' };
 }
 
-async function openWave(reader: ByteReader, follow: Follow): Promise<Sound> {
+async function openWave(reader: ByteReader, nest: NestReader): Promise<AudioStream> {
   const wave = await readWave(reader);
   const { rate, channels, content, data, cutShort } = wave;
   if (channels > MAX_CHANNELS) throw new Error(`it declares ${channels} channels; the limit is ${MAX_CHANNELS}`);
-  if (content === 'mpeg') return openMpeg(follow(data));
-  if (content === 'other') return openWithFfmpeg(follow(rewrap(wave)), 'compressed WAV', follow);
+  if (content === 'mpeg') return openMpeg(nest(data));
+  if (content === 'other') return openWithFfmpeg(nest(rewrap(wave)), 'compressed WAV', nest);
   return { format: 'wav', rate, channels, cutShort, blocks: frameBlocks(data, content) };
 }
 
-async function openSound(reader: ByteReader, rate: number | undefined, follow: Follow): Promise<Sound> {
+async function openStream(reader: ByteReader, rate: number | undefined, nest: NestReader): Promise<AudioStream> {
   if ((await reader.peek(1)).length === 0) throw new Error('it is empty');
   while (await skipId3(reader));
   const head = await reader.peek(12);
   if (isWave(head)) {
-    const sound = await openWave(reader, follow);
-    return sound.format === 'wav' ? { ...sound, rate: rate ?? sound.rate } : sound;
+    const audio = await openWave(reader, nest);
+    return audio.format === 'wav' ? { ...audio, rate: rate ?? audio.rate } : audio;
   }
   const kind = SIGNATURES.find(([signature]) => signature.test(head.toString('latin1')))?.[1];
   if (!kind && (await isMpeg(reader, rate === undefined))) return openMpeg(reader);
-  if (kind || rate === undefined) return openWithFfmpeg(reader, kind, follow);
+  if (kind || rate === undefined) return openWithFfmpeg(reader, kind, nest);
   return {
     format: 'raw',
     rate,
@@ -70,16 +70,16 @@ async function openSound(reader: ByteReader, rate: number | undefined, follow: F
 }
 
 /** `rate` is the rate of raw signed 16-bit mono, and overrides the label of an uncompressed WAV. */
-export async function openAudio(source: AudioSource, { rate }: { rate?: number } = {}): Promise<Audio> {
+export async function openAudio(source: AudioSource, { rate }: { rate?: number } = {}): Promise<OpenedAudio> {
   const reader = new ByteReader(source);
-  const followers: ByteReader[] = [];
+  const nested: ByteReader[] = [];
   const close = async (): Promise<void> => {
-    for (const follower of followers) await follower.close();
+    for (const inner of nested) await inner.close();
     // ffmpeg's feeder may be waiting on a stream that has stalled, and closing queues behind it.
     const closed = reader.close().catch(() => {});
-    if (followers.length === 0) await closed;
+    if (nested.length === 0) await closed;
   };
-  async function* closing(blocks: Sound['blocks']): AsyncGenerator<Samples[]> {
+  async function* closing(blocks: AudioStream['blocks']): AsyncGenerator<Samples[]> {
     try {
       yield* blocks;
     } finally {
@@ -87,15 +87,15 @@ export async function openAudio(source: AudioSource, { rate }: { rate?: number }
     }
   }
   try {
-    const sound = await openSound(reader, rate, (stream) => followers[followers.push(new ByteReader(stream)) - 1]);
-    if (sound.rate < MIN_RATE || sound.rate > MAX_RATE) {
+    const audio = await openStream(reader, rate, (stream) => nested[nested.push(new ByteReader(stream)) - 1]);
+    if (audio.rate < MIN_RATE || audio.rate > MAX_RATE) {
       throw new Error(
-        `its rate is labelled ${sound.rate} Hz, outside ${MIN_RATE} to ${MAX_RATE}. If the label is wrong, give the true rate with --rate`,
+        `its rate is labelled ${audio.rate} Hz, outside ${MIN_RATE} to ${MAX_RATE}. If the label is wrong, give the true rate with --rate`,
       );
     }
     const progress = (): number | undefined =>
-      reader.size && sound.format !== 'ffmpeg' ? reader.position / reader.size : undefined;
-    return { ...sound, blocks: closing(sound.blocks), progress, close };
+      reader.size && audio.format !== 'ffmpeg' ? reader.position / reader.size : undefined;
+    return { ...audio, blocks: closing(audio.blocks), progress, close };
   } catch (error) {
     await close();
     throw error;

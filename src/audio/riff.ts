@@ -32,7 +32,7 @@ export interface Wave {
   cutShort(this: void): boolean;
 }
 
-interface Preface {
+interface WaveHeader {
   fmt: Buffer;
   littleEndian: boolean;
   dataBytes: number;
@@ -52,7 +52,7 @@ async function skipPad(reader: ByteReader, size: number): Promise<void> {
 }
 
 /** Reads up to the first byte of audio. */
-async function readPreface(reader: ByteReader): Promise<Preface> {
+async function readHeader(reader: ByteReader): Promise<WaveHeader> {
   const littleEndian = (await reader.peek(4)).toString('latin1') !== 'RIFX';
   await reader.skip(12);
   let fmt: Buffer | undefined;
@@ -80,7 +80,7 @@ async function readPreface(reader: ByteReader): Promise<Preface> {
   throw new Error(`the WAV header is damaged: no audio in its first ${MAX_CHUNKS} chunks`);
 }
 
-async function* dataOf(reader: ByteReader, { fmt, littleEndian, dataBytes }: Preface): AsyncGenerator<Uint8Array> {
+async function* dataOf(reader: ByteReader, { fmt, littleEndian, dataBytes }: WaveHeader): AsyncGenerator<Uint8Array> {
   yield* reader.take(dataBytes);
   await skipPad(reader, dataBytes);
   for (let count = 0; count < MAX_CHUNKS; count++) {
@@ -90,7 +90,7 @@ async function* dataOf(reader: ByteReader, { fmt, littleEndian, dataBytes }: Pre
     if (head.length < 8) return;
     const size = numberAt(head, 4, 4, littleEndian);
     if (isWave(head)) {
-      const next = await readPreface(reader);
+      const next = await readHeader(reader);
       if (!next.fmt.equals(fmt)) {
         throw new Error('a WAV file of another format is joined on to it; give the files one by one');
       }
@@ -108,8 +108,8 @@ async function* dataOf(reader: ByteReader, { fmt, littleEndian, dataBytes }: Pre
 }
 
 export async function readWave(reader: ByteReader): Promise<Wave> {
-  const preface = await readPreface(reader);
-  const { fmt, littleEndian } = preface;
+  const header = await readHeader(reader);
+  const { fmt, littleEndian } = header;
   if (fmt.length < 14) throw new Error('the WAV header is damaged: its "fmt " chunk is too short');
   const field = (offset: number, length: number): number => numberAt(fmt, offset, length, littleEndian);
   const tag = field(0, 2) === EXTENSIBLE && fmt.length >= 26 ? field(24, 2) : field(0, 2);
@@ -123,9 +123,9 @@ export async function readWave(reader: ByteReader): Promise<Wave> {
   const coding = CODINGS[tag];
   const layout = coding && { coding, sampleBytes, channels, littleEndian };
   const content = layout && isReadable(layout) ? layout : MPEG_TAGS.includes(tag) ? 'mpeg' : 'other';
-  const declaredEnd = reader.position + preface.dataBytes;
-  const cutShort = (): boolean => preface.dataBytes < PLACEHOLDER_SIZE && reader.position < declaredEnd;
-  return { rate: field(4, 4), channels, content, fmt, data: dataOf(reader, preface), cutShort };
+  const declaredEnd = reader.position + header.dataBytes;
+  const cutShort = (): boolean => header.dataBytes < PLACEHOLDER_SIZE && reader.position < declaredEnd;
+  return { rate: field(4, 4), channels, content, fmt, data: dataOf(reader, header), cutShort };
 }
 
 /** The same audio as a WAV stream again, for a program that knows its coding. */

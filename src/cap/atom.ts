@@ -11,14 +11,14 @@ const MAX_INDEX_TAGS = 1_000_000;
 const MAX_KEY_LENGTH = 2000;
 const BREATHE_EVERY_MS = 10;
 
-export interface Index {
+export interface FeedIndex {
   /** Oldest first. `key` changes when the entry is updated. */
   entries: { key: string; url: string; updated: number }[];
   /** What is wrong with each entry that could not be read. */
   faults: string[];
 }
 
-function entryOf(feed: Element, base: URL): Index['entries'][number] {
+function entryOf(feed: Element, base: URL): FeedIndex['entries'][number] {
   const entry = children(feed, 'entry').at(0);
   const links = children(entry, 'link');
   const link =
@@ -36,9 +36,9 @@ function entryOf(feed: Element, base: URL): Index['entries'][number] {
   };
 }
 
-export async function readIndex(bytes: Uint8Array, base: URL): Promise<Index> {
+export async function readIndex(bytes: Uint8Array, base: URL): Promise<FeedIndex> {
   const text = decodeXml(bytes);
-  const index: Index = { entries: [], faults: [] };
+  const index: FeedIndex = { entries: [], faults: [] };
   let root: { opening: string; closing: string } | undefined;
   let entryStart: number | undefined;
   let [count, breathed] = [0, performance.now()];

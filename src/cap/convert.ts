@@ -17,8 +17,8 @@ import {
   named,
   sameWord,
 } from './info.js';
-import { type Signature, verifySignature } from './signature.js';
-import { alertText } from './text.js';
+import { type SignatureCheck, verifySignature } from './signature.js';
+import { alertText } from './alert-text.js';
 import { children, childText, decodeXml, MAX_DOCUMENT_BYTES, parseXml, quoted } from './xml.js';
 
 export interface ConvertOptions {
@@ -38,7 +38,7 @@ export interface CapAlert {
   /** Only `accepted` may air, and it always has `header`, `text` and `expires`. A Cancel is `ignored`. */
   result: 'accepted' | 'ignored' | 'rejected';
   reason: string;
-  signature: Signature['signature'];
+  signature: SignatureCheck['signature'];
   header?: string;
   text?: string;
   /** `text` by language: the sentence that the FCC requires is English whatever follows it. */

@@ -8,8 +8,8 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../same/errors.js';
 import { MINUTE_MS, SECOND_MS } from '../same/time.js';
-import { type Index, MAX_INDEX_BYTES, readIndex } from './atom.js';
-import { deadline, expectOk, get, readBody, type Reply } from './http.js';
+import { type FeedIndex, MAX_INDEX_BYTES, readIndex } from './atom.js';
+import { deadline, expectOk, get, readBody, type HttpReply } from './http.js';
 import { decodeXml, MAX_DOCUMENT_BYTES, quoted } from './xml.js';
 
 export interface FeedOptions {
@@ -34,7 +34,7 @@ export interface FeedListener {
   entryFailed?(reason: string): void;
 }
 
-type Entry = Index['entries'][number];
+type FeedEntry = FeedIndex['entries'][number];
 
 const TIMEOUT_MS = 30 * SECOND_MS;
 const FAILURES_UNTIL_DOWN = 3;
@@ -66,7 +66,7 @@ export class Feed {
   private timer?: NodeJS.Timeout;
   private failures = 0;
   private state?: 'up' | 'down';
-  private latest: { index: Index; conditions: Record<string, string> } = {
+  private latest: { index: FeedIndex; conditions: Record<string, string> } = {
     index: { entries: [], faults: [] },
     conditions: {},
   };
@@ -135,7 +135,11 @@ export class Feed {
     }
   }
 
-  private async fetch<T>(url: string, headers: Record<string, string>, read: (reply: Reply) => Promise<T>): Promise<T> {
+  private async fetch<T>(
+    url: string,
+    headers: Record<string, string>,
+    read: (reply: HttpReply) => Promise<T>,
+  ): Promise<T> {
     const { signal, end } = deadline(this.options.timeoutMs ?? TIMEOUT_MS, this.closing.signal);
     const mayBePrivate = ({ origin }: URL): boolean =>
       this.options.allowPrivate || origin === new URL(this.options.url).origin;
@@ -146,7 +150,7 @@ export class Feed {
     }
   }
 
-  private async takeIndex(reply: Reply): Promise<void> {
+  private async takeIndex(reply: HttpReply): Promise<void> {
     if (reply.status === 304 && Object.keys(this.latest.conditions).length > 0) return;
     expectOk(reply);
     const index = await readIndex(await readBody(reply, MAX_INDEX_BYTES), reply.url);
@@ -178,7 +182,7 @@ export class Feed {
   }
 
   private async fetchEntry(
-    { key, url }: Entry,
+    { key, url }: FeedEntry,
     retry: boolean,
     lane: Promise<void>,
     previous: Promise<void>,
@@ -218,7 +222,7 @@ export class Feed {
 }
 
 /** Nothing if the alert has expired, which IPAWS says with a 403. Any other 403 may be a firewall's, and may pass. */
-async function documentIn(reply: Reply): Promise<Buffer | undefined> {
+async function documentIn(reply: HttpReply): Promise<Buffer | undefined> {
   const bytes = await readBody(reply, MAX_DOCUMENT_BYTES);
   if (reply.status === 410 || (reply.status === 403 && /expire/i.test(bytes.toString('latin1', 0, 4096)))) {
     return undefined;

@@ -11,7 +11,7 @@ const MAX_REDIRECTS = 5;
 const REDIRECTS = [301, 302, 303, 307, 308];
 const SILENCE_MS = 10 * SECOND_MS;
 
-export interface Request {
+export interface HttpRequest {
   /** Whether this link, or one that it redirects to, may lead to a private address. */
   mayBePrivate(url: URL): boolean;
   headers?: Record<string, string>;
@@ -20,7 +20,7 @@ export interface Request {
   signal: AbortSignal;
 }
 
-export interface Reply {
+export interface HttpReply {
   /** After redirects. */
   url: URL;
   status: number;
@@ -84,7 +84,7 @@ async function* chunks(response: IncomingMessage, signal: AbortSignal): AsyncGen
   }
 }
 
-function send(url: URL, request: Request): Promise<IncomingMessage> {
+function send(url: URL, request: HttpRequest): Promise<IncomingMessage> {
   const { signal } = request;
   signal.throwIfAborted();
   if (url.protocol !== 'http:' && url.protocol !== 'https:') {
@@ -103,7 +103,7 @@ function send(url: URL, request: Request): Promise<IncomingMessage> {
 }
 
 /** The connection stays open until the body is read or the signal aborts. */
-export async function get(link: string, request: Request): Promise<Reply> {
+export async function get(link: string, request: HttpRequest): Promise<HttpReply> {
   let from: URL | undefined;
   for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
     if (!URL.canParse(link, from?.href)) throw new Error(`${quoted(link)} is not a URL`);
@@ -119,11 +119,11 @@ export async function get(link: string, request: Request): Promise<Reply> {
   throw new Error(`it redirects more than ${MAX_REDIRECTS} times`);
 }
 
-export function expectOk({ status }: Reply): void {
+export function expectOk({ status }: HttpReply): void {
   if (status !== 200) throw new Error(`the server answered HTTP ${status}`);
 }
 
-export async function readBody({ headers, body }: Reply, maxBytes: number): Promise<Buffer> {
+export async function readBody({ headers, body }: HttpReply, maxBytes: number): Promise<Buffer> {
   const tooLarge = (): Error => new Error(`it is larger than ${maxBytes / 2 ** 20} MiB`);
   if (Number(headers['content-length']) > maxBytes) throw tooLarge();
   const parts: Uint8Array[] = [];

@@ -13,7 +13,7 @@ import { messageOf } from '../same/errors.js';
 import { chainFault, commonName } from './trust.js';
 import { children, childText, quoted } from './xml.js';
 
-export interface Signature {
+export interface SignatureCheck {
   signature: 'trusted' | 'untrusted' | 'unsigned' | 'invalid';
   /** A clause for the log: who signed, or what is wrong. */
   signatureNote: string;
@@ -97,7 +97,7 @@ function enclosedCertificates(signature: Element): X509Certificate[] {
   }
 }
 
-function check(alert: Element, signature: Element, roots: X509Certificate[], now: number): Signature {
+function check(alert: Element, signature: Element, roots: X509Certificate[], now: number): SignatureCheck {
   const signedInfo = only(signature, 'SignedInfo');
   const reference = only(signedInfo, 'Reference');
   const [enveloped, form, ...further] = children(only(reference, 'Transforms'), 'Transform') as (Element | undefined)[];
@@ -151,7 +151,7 @@ function check(alert: Element, signature: Element, roots: X509Certificate[], now
   return { signature: 'trusted', signatureNote: `${signedBy}, chained to a trust root` };
 }
 
-export function verifySignature(alert: Element, roots: X509Certificate[], now: number): Signature {
+export function verifySignature(alert: Element, roots: X509Certificate[], now: number): SignatureCheck {
   const signatures = [...alert.getElementsByTagNameNS(DSIG, 'Signature')];
   if (signatures.length === 0) return { signature: 'unsigned', signatureNote: 'unsigned' };
   try {

@@ -16,7 +16,7 @@ const LONG_NAMESPACE = new RegExp(
   `\\sxmlns[^=\\s]*\\s*=\\s*("[^"]{${MAX_NAMESPACE_LENGTH + 1}}|'[^']{${MAX_NAMESPACE_LENGTH + 1}})`,
 );
 
-export interface Tag {
+export interface XmlTag {
   /** `other` is a comment, a CDATA section or a processing instruction. */
   kind: 'open' | 'close' | 'empty' | 'other';
   start: number;
@@ -48,7 +48,7 @@ const SECTIONS = [
 const TAG = /^<(?:[^<>"']|"[^<"]*"|'[^<']*')*>/;
 
 /** Finds the markup in one pass, building nothing. A `<` that starts no tag is an `other` of one character. */
-export function* tags(text: string): Generator<Tag> {
+export function* tags(text: string): Generator<XmlTag> {
   for (let start = text.indexOf('<'); start >= 0;) {
     const tag = tagAt(text, start);
     yield tag;
@@ -56,7 +56,7 @@ export function* tags(text: string): Generator<Tag> {
   }
 }
 
-function tagAt(text: string, start: number): Tag {
+function tagAt(text: string, start: number): XmlTag {
   const section = SECTIONS.find(([opening]) => text.startsWith(opening, start));
   if (section) {
     const closing = text.indexOf(section[1], start + section[0].length);

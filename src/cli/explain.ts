@@ -14,7 +14,7 @@ export function register(program: Command): void {
         words: string[],
         { json, now = Date.now(), timezone = localTimezone() }: { json?: boolean; now?: number; timezone?: string },
       ) => {
-        const { explain, explanationText } = await import('../analysis/explain.js');
+        const { explain, explanationText } = await import('../analysis/explanation.js');
         // Unquoted, a header reaches us in pieces, cut at the sender's padding.
         const explanation = explain(words.join(' '), { now, timezone });
         console.log(json ? JSON.stringify(explanation) : explanationText(explanation));

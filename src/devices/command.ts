@@ -3,7 +3,7 @@ import { toFloat } from '../audio/pcm.js';
 import type { Closable } from './device.js';
 import type { InputListener } from './ports.js';
 import { spawnGuarded } from './processes.js';
-import { frameReader, paceKeeper } from './stream.js';
+import { frameReader, paceKeeper } from './raw-stream.js';
 import { Supervisor } from './supervisor.js';
 
 /** A network stream may buffer for a long time before its first sample. */
@@ -19,7 +19,7 @@ export function openCommand({ command, rate }: { command: string[]; rate: number
     openMs: OPEN_MS,
     up: () => listener.up(),
     down: (reason) => listener.down(reason),
-    start(run) {
+    start(events) {
       const child = spawnGuarded(command, { stdio: ['ignore', 'pipe', 'pipe'] });
       const frames = frameReader(1);
       let held = false;
@@ -29,7 +29,7 @@ export function openCommand({ command, rate }: { command: string[]; rate: number
           const bytes = child.stdout.read(
             Math.min(pieceBytes, child.stdout.readableLength) || undefined,
           ) as Buffer | null;
-          if (!bytes || !run.flowing()) return;
+          if (!bytes || !events.flowing()) return;
           const pcm = frames(bytes);
           if (pcm.length > 0) listener.samples(toFloat(pcm), rate);
           const waitMs = aheadMs(pcm.length);
@@ -41,7 +41,7 @@ export function openCommand({ command, rate }: { command: string[]; rate: number
         held = false;
         read();
       }
-      child.once('spawn', run.opening).stdout?.on('readable', read);
+      child.once('spawn', events.opening).stdout?.on('readable', read);
       return child;
     },
   });

@@ -1,5 +1,5 @@
 // One supervised process for one direction of one sound card.
-import type { CaptureJob, Order, PlaybackJob, Report } from './messages.js';
+import type { CaptureJob, PlaybackOrder, PlaybackJob, DeviceReport } from './protocol.js';
 import { spawnJob } from './processes.js';
 import { Supervisor } from './supervisor.js';
 
@@ -12,27 +12,27 @@ export interface Closable {
 interface DeviceListener {
   up(): void;
   down(reason: string): void;
-  report(report: Report): void;
+  report(report: DeviceReport): void;
 }
 
 export function superviseDevice(
   job: CaptureJob | PlaybackJob,
   listener: DeviceListener,
-): Closable & { send(order: Order): void } {
-  let send: (order: Order) => void = () => {};
+): Closable & { send(order: PlaybackOrder): void } {
+  let send: (order: PlaybackOrder) => void = () => {};
   const supervisor = new Supervisor({
     name: `device "${job.device}"`,
     openMs: OPEN_MS,
     up: () => listener.up(),
     down: (reason) => listener.down(reason),
-    start(run) {
+    start(events) {
       const child = spawnJob(job);
       // An order fails only when the process has gone, which the supervisor reports.
       send = (order) => child.send(order, () => {});
-      child.on('message', (report: Report) => {
-        if (report.type === 'opening') run.opening();
-        else if (report.type === 'failed') run.failed(`device "${job.device}": ${report.reason}`);
-        else if (run.flowing()) listener.report(report);
+      child.on('message', (report: DeviceReport) => {
+        if (report.type === 'opening') events.opening();
+        else if (report.type === 'failed') events.failed(`device "${job.device}": ${report.reason}`);
+        else if (events.flowing()) listener.report(report);
       });
       return child;
     },

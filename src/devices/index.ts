@@ -2,7 +2,7 @@
 import { type CaptureUsers, openCapture } from './capture.js';
 import { openCommand } from './command.js';
 import type { Closable } from './device.js';
-import { newLink, removeLink } from './link.js';
+import { newLink, removeLink } from './programme-link.js';
 import { openOutput } from './output.js';
 import type { Air, DeviceSettings, InputListener, InputSource, OutputListener, OutputSettings } from './ports.js';
 import { watchShortfall } from './shortfall.js';

@@ -1,5 +1,5 @@
 // Questions to a backend. They too are asked in a child: the box never loads a sound driver.
-import type { DeviceInfo, Report } from './messages.js';
+import type { DeviceInfo, DeviceReport } from './protocol.js';
 import type { Backend } from './ports.js';
 import { ending, killGroup, spawnJob } from './processes.js';
 
@@ -13,7 +13,7 @@ async function ask(type: 'list' | 'check', backend: Backend): Promise<DeviceInfo
     killGroup(child);
   }
   const timer = setTimeout(settle, ANSWER_MS, 'a sound card or sound server does not answer; reconnect or restart it');
-  child.on('message', (report: Report) => {
+  child.on('message', (report: DeviceReport) => {
     if (report.type === 'devices') settle(report.devices);
     if (report.type === 'failed') settle(report.reason);
   });

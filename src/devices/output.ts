@@ -1,12 +1,12 @@
 // The box's end of the output. The queue itself is in the device's process; this keeps count of it.
 import { toInt16 } from '../audio/pcm.js';
 import { type Closable, superviseDevice } from './device.js';
-import type { PlaybackJob } from './messages.js';
+import type { PlaybackJob } from './protocol.js';
 import type { Air, OutputListener } from './ports.js';
 
-type Listener = Pick<OutputListener, 'up' | 'down'> & { link(fault?: string): void };
+type PlaybackListener = Pick<OutputListener, 'up' | 'down'> & { link(fault?: string): void };
 
-export function openOutput(job: PlaybackJob, listener: Listener): Closable & { air: Air } {
+export function openOutput(job: PlaybackJob, listener: PlaybackListener): Closable & { air: Air } {
   // Frames since the device last came up. Until the process confirms a discard, what it may have handed on still counts.
   let count: { sent: number; done: number; latency: number; discardedTo: number; keptAtDiscard: number } | undefined;
 

@@ -1,7 +1,7 @@
 // Starts processes that a signal to the box's process group does not reach, and that still cannot outlive the box.
 import { type ChildProcess, spawn, type SpawnOptions } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
-import type { Job } from './messages.js';
+import type { DeviceJob } from './protocol.js';
 
 // By way of the package's root, so that it is found from src/ too.
 const CHILD = fileURLToPath(new URL('../../dist/devices/child/main.js', import.meta.url));
@@ -40,7 +40,7 @@ export function spawnGuarded([program, ...args]: string[], options: SpawnOptions
   return child;
 }
 
-export function spawnJob(job: Job): ChildProcess {
+export function spawnJob(job: DeviceJob): ChildProcess {
   // A small young generation keeps both the memory and the collector's pauses small. PortAudio prints on standard output.
   return spawnGuarded([process.execPath, '--max-semi-space-size=1', CHILD, JSON.stringify(job)], {
     stdio: ['ignore', 'ignore', 'pipe', 'ipc'],

@@ -17,19 +17,19 @@ const SLOWEST_RETRY_MS = 2000;
 const CLOSE_MS = 1000;
 
 /** What a running process tells its supervisor. Each is ignored once that process has been given up. */
-export interface Run {
+export interface ProcessEvents {
   opening(): void;
   /** Audio moved. False if it comes too late to be used. */
   flowing(): boolean;
   failed(reason: string): void;
 }
 
-export interface Supervised {
+export interface SupervisedProcess {
   /** As it is called in reasons. */
   name: string;
   /** How long it may take from `opening` to its first audio. */
   openMs: number;
-  start(run: Run): ChildProcess;
+  start(events: ProcessEvents): ChildProcess;
   up(): void;
   down(reason: string): void;
 }
@@ -44,7 +44,7 @@ export class Supervisor {
   private retryMs = 0;
   private readonly ticker = setInterval(() => this.tick(), TICK_MS);
 
-  constructor(private readonly subject: Supervised) {
+  constructor(private readonly subject: SupervisedProcess) {
     // Listeners are never called before whoever made us has returned.
     queueMicrotask(() => this.phase === 'waiting' && this.start());
   }
@@ -60,7 +60,7 @@ export class Supervisor {
     this.sinceStartMs = 0;
     this.retryMs = Math.min(SLOWEST_RETRY_MS, Math.max(FIRST_RETRY_MS, 2 * this.retryMs));
     let child: ChildProcess | undefined;
-    const run: Run = {
+    const events: ProcessEvents = {
       opening: () => void (child === this.child && this.enter('opening')),
       failed: (reason) => void (child === this.child && this.fail(reason)),
       flowing: () => {
@@ -71,8 +71,8 @@ export class Supervisor {
       },
     };
     try {
-      this.child = child = this.subject.start(run);
-      this.ended = ending(child, this.subject.name).then(run.failed);
+      this.child = child = this.subject.start(events);
+      this.ended = ending(child, this.subject.name).then(events.failed);
     } catch (error) {
       this.fail(`${this.subject.name} could not start: ${(error as Error).message}`);
     }

@@ -1,7 +1,7 @@
 // Location codes, PSSCCC (§11.31(c), (f)): their names, look-up by name, and overlap.
 import { COUNTY_ROWS } from './counties.generated.js';
 import { UsageError } from './errors.js';
-import { MARINE_AREAS, STATES, type State } from './states.js';
+import { MARINE_AREAS, STATES, type UsState } from './states.js';
 import { closest } from './suggest.js';
 
 export interface Place {
@@ -93,7 +93,7 @@ function spellings(): Spellings[] {
     exact: exact.map(fold),
     loose: loose.map(fold),
   });
-  const inState = (name: string, state: State): string[] => [`${name} ${state.postal}`, `${name} ${state.name}`];
+  const inState = (name: string, state: UsState): string[] => [`${name} ${state.postal}`, `${name} ${state.name}`];
   return (spellingTable ??= [
     row(NATIONWIDE, ['United States', 'US', 'USA', 'nationwide']),
     ...[...STATES].map(([ss, { name, postal }]) =>

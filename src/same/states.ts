@@ -1,6 +1,6 @@
 // The SS part of a location code (§11.31(f)).
 
-export interface State {
+export interface UsState {
   postal: string;
   name: string;
 }
@@ -15,7 +15,7 @@ const ROWS = `01 AL Alabama|02 AK Alaska|04 AZ Arizona|05 AR Arkansas|06 CA Cali
 60 AS American Samoa|64 FM Federated States of Micronesia|66 GU Guam|68 MH Marshall Islands|69 MP Northern Mariana Islands
 70 PW Palau|72 PR Puerto Rico|74 UM U.S. Minor Outlying Islands|78 VI U.S. Virgin Islands`;
 
-export const STATES: ReadonlyMap<string, State> = new Map(
+export const STATES: ReadonlyMap<string, UsState> = new Map(
   ROWS.split(/[|\n]/).map((row) => [row.slice(0, 2), { postal: row.slice(3, 5), name: row.slice(6) }]),
 );
 

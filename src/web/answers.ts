@@ -1,5 +1,5 @@
 // The shapes of the API's answers and the limits on its uploads, which the server and the console share.
-import type { Analysis } from '../analysis/analyse.js';
+import type { Analysis } from '../analysis/full-analysis.js';
 import type { AudioKind, StoredEntry } from '../journal/journal.js';
 import type { Entry } from '../station/entries.js';
 import type { Place } from '../same/places.js';

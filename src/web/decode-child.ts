@@ -1,5 +1,5 @@
 // The process behind POST /api/decode. It reads a recording and prints the answer, or prints why not and exits with 2.
-import { analyseAudio } from '../analysis/analyse.js';
+import { analyseAudio } from '../analysis/full-analysis.js';
 import { describeHeader } from '../same/describe.js';
 import { messageOf } from '../same/errors.js';
 import type { Decoded } from './answers.js';

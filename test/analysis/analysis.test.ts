@@ -3,8 +3,8 @@ import { expect, test } from 'vitest';
 import { concat } from '../../src/audio/pcm.js';
 import { resample } from '../../src/audio/resample.js';
 import { wavBytes } from '../../src/audio/write.js';
-import { analyseAudio } from '../../src/analysis/analyse.js';
-import { decodeAudio } from '../../src/analysis/decode.js';
+import { analyseAudio } from '../../src/analysis/full-analysis.js';
+import { decodeAudio } from '../../src/analysis/decode-pass.js';
 import { attentionSamples, burstSamples, encodeAlert } from '../../src/modem/encoder.js';
 import { floatWav, inPieces, sine } from '../support/audio.js';
 

@@ -1,5 +1,5 @@
 // What the box puts on air of its own: the settings of its signal, its announcements, and its own messages.
-import type { AudioSource } from '../../audio/audio.js';
+import type { AudioSource } from '../../audio/source.js';
 import { readMessage } from '../../audio/read.js';
 import { speak } from '../../speech/speak.js';
 import { matchLevel } from '../../modem/level.js';

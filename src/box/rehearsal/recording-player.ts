@@ -1,5 +1,5 @@
 // What one input hears in a rehearsal: recordings that begin at set times, mixed where they overlap.
-import type { AudioSource } from '../../audio/audio.js';
+import type { AudioSource } from '../../audio/source.js';
 import { concat } from '../../audio/pcm.js';
 import { openAudio, streamMessage } from '../../audio/read.js';
 import { MAX_RATE, MIN_RATE } from '../../modem/signal.js';

@@ -1,10 +1,10 @@
 // ALSA through arecord and aplay, for machines where naudiodon cannot be built.
 import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from 'node:child_process';
 import { createInterface } from 'node:readline';
-import { frameReader } from '../stream.js';
+import { frameReader } from '../raw-stream.js';
 import { type Driver, type StreamFormat, UNSEEN_LATENCY_SECONDS } from './driver.js';
 
-type Tool = 'arecord' | 'aplay';
+type AlsaTool = 'arecord' | 'aplay';
 
 // We read what they print, so it must not be translated.
 const ENVIRONMENT = { ...process.env, LC_ALL: 'C' };
@@ -12,7 +12,7 @@ const CAPTURE_BLOCKS = 8;
 const DEVICE_BLOCKS = 4;
 const OUTPUT_CHANNELS = 2;
 
-function run(tool: Tool, option: string): string {
+function run(tool: AlsaTool, option: string): string {
   const { error, stdout } = spawnSync(tool, [option], { env: ENVIRONMENT, encoding: 'utf8' });
   if (error) {
     throw new Error(
@@ -23,7 +23,7 @@ function run(tool: Tool, option: string): string {
 }
 
 /** Names stand at the margin, with their descriptions indented below. */
-function names(tool: Tool): Map<string, string> {
+function names(tool: AlsaTool): Map<string, string> {
   const entries = run(tool, '--list-pcms')
     .split(/\n(?=\S)/)
     .map((entry) => entry.trim().split(/\s*\n\s*/));
@@ -34,7 +34,7 @@ function names(tool: Tool): Map<string, string> {
 
 /** Runs until the tool ends, which is always a failure: `fail` is told why. */
 function start(
-  tool: Tool,
+  tool: AlsaTool,
   format: StreamFormat,
   options: string[],
   hear: (line: string) => void,

@@ -1,5 +1,5 @@
 // What a backend must do. Samples are interleaved, signed 16-bit.
-import type { DeviceInfo } from '../messages.js';
+import type { DeviceInfo } from '../protocol.js';
 
 export interface StreamFormat {
   device: string;

@@ -1,16 +1,16 @@
 // A device process. It never exits by itself, since Node hangs in exit while a driver call is stuck: it is always killed.
 import { setPriority } from 'node:os';
-import { removeLink } from '../link.js';
-import type { Job } from '../messages.js';
+import { removeLink } from '../programme-link.js';
+import type { DeviceJob } from '../protocol.js';
 import { alsa } from './alsa.js';
-import { tell } from './box.js';
+import { tell } from './tell-box.js';
 import { play } from './play.js';
 import { portaudio } from './portaudio.js';
 import { record } from './record.js';
 
 const NICENESS = -10;
 
-const job = JSON.parse(process.argv[2]) as Job;
+const job = JSON.parse(process.argv[2]) as DeviceJob;
 const driver = { portaudio, alsa }[job.settings.backend];
 
 function fail(error: unknown): void {

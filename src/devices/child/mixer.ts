@@ -1,5 +1,5 @@
 // Chooses between programme and alert, block by block. The two never overlap: an alert starts once the programme has faded out.
-import type { Order } from '../messages.js';
+import type { PlaybackOrder } from '../protocol.js';
 
 const FADE_SECONDS = 0.05;
 
@@ -19,7 +19,7 @@ export class Mixer {
     this.fadeFrames = Math.round(FADE_SECONDS * rate);
   }
 
-  obey(order: Order): void {
+  obey(order: PlaybackOrder): void {
     if (order.type === 'discard') {
       for (const pcm of this.queue.splice(0)) this.takenFrames += pcm.length;
     } else {

@@ -1,8 +1,8 @@
 // Feeds a device without pause, at the device's own pace, and tells the box how much of its audio has left.
-import { receiveProgramme } from '../link.js';
-import type { Order, PlaybackJob } from '../messages.js';
-import { tell } from './box.js';
-import { clockCheck } from './clock.js';
+import { receiveProgramme } from '../programme-link.js';
+import type { PlaybackOrder, PlaybackJob } from '../protocol.js';
+import { tell } from './tell-box.js';
+import { realTimeCheck } from './real-time-check.js';
 import type { Driver } from './driver.js';
 import { ElasticBuffer } from './elastic.js';
 import { Mixer } from './mixer.js';
@@ -27,10 +27,10 @@ export async function play(
 
   const player = driver.play({ device, rate, blockFrames: bufferFrames });
   const mixer = new Mixer(rate, player.channels);
-  process.on('message', (order: Order) => mixer.obey(order));
+  process.on('message', (order: PlaybackOrder) => mixer.obey(order));
   const block = new Int16Array(bufferFrames * player.channels);
   const stereo = elastic && new Float32Array(2 * bufferFrames);
-  const keepsTime = clockCheck(rate);
+  const keepsTime = realTimeCheck(rate);
   // For each block that may still be in the device, the alert frames taken up to its end.
   const inDevice: number[] = [];
   let toldFrames = 0;

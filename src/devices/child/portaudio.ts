@@ -2,22 +2,22 @@
 import { createRequire } from 'node:module';
 import { type Driver, type StreamFormat, UNSEEN_LATENCY_SECONDS } from './driver.js';
 
-interface Device {
+interface PortAudioDevice {
   id: number;
   name: string;
   maxInputChannels: number;
   maxOutputChannels: number;
 }
 
-interface Stream {
+interface PortAudioStream {
   start(): void;
   read(bytes: number): Promise<{ buf?: Buffer; err?: string; finished?: boolean }>;
   write(bytes: Buffer): Promise<string | undefined>;
 }
 
-interface Binding {
-  getDevices(): Device[];
-  create(options: Partial<Record<'inOptions' | 'outOptions', object>>): Stream;
+interface PortAudioBinding {
+  getDevices(): PortAudioDevice[];
+  create(options: Partial<Record<'inOptions' | 'outOptions', object>>): PortAudioStream;
 }
 
 const INPUT_QUEUE_BLOCKS = 100;
@@ -29,9 +29,9 @@ const CLAIMED_CHANNELS = 32;
 const LOOKS = 3;
 const LOOK_PAUSE_MS = 100;
 
-function binding(): Binding {
+function binding(): PortAudioBinding {
   try {
-    return createRequire(import.meta.url)('naudiodon/build/Release/naudiodon.node') as Binding;
+    return createRequire(import.meta.url)('naudiodon/build/Release/naudiodon.node') as PortAudioBinding;
   } catch (error) {
     throw new Error(
       `sound cards need the naudiodon package, which did not load (${(error as Error).message.split('\n')[0]}). ` +
@@ -48,7 +48,7 @@ export function chooseDevice<T extends { name: string }>(devices: T[], name: str
   return devices.find((device) => device.name === name) ?? (alike.length === 1 ? alike[0] : undefined);
 }
 
-function find(name: string, direction: 'maxInputChannels' | 'maxOutputChannels'): Device {
+function find(name: string, direction: 'maxInputChannels' | 'maxOutputChannels'): PortAudioDevice {
   for (let look = 1; ; look++) {
     const devices = binding()
       .getDevices()
@@ -67,11 +67,11 @@ function find(name: string, direction: 'maxInputChannels' | 'maxOutputChannels')
 
 function open(
   side: 'inOptions' | 'outOptions',
-  device: Device,
+  device: PortAudioDevice,
   format: StreamFormat,
   channelCount: number,
   maxQueue: number,
-): Stream {
+): PortAudioStream {
   // Despite its name, closeOnError only makes the binding return overflows instead of printing them.
   const fixed = { sampleFormat: 16, closeOnError: true };
   const stream = binding().create({

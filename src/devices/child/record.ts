@@ -1,8 +1,8 @@
 // Reads a device, sending the monitored channels to the box and the programme to the output.
-import { sendProgramme } from '../link.js';
-import type { CaptureJob } from '../messages.js';
-import { tell } from './box.js';
-import { clockCheck } from './clock.js';
+import { sendProgramme } from '../programme-link.js';
+import type { CaptureJob } from '../protocol.js';
+import { tell } from './tell-box.js';
+import { realTimeCheck } from './real-time-check.js';
 import type { Driver } from './driver.js';
 
 /** Waking a process costs more than the samples do, and the decoder is in no such hurry as the programme. */
@@ -33,7 +33,7 @@ export async function record(
     2 * pairs,
   );
   const toOutput = link === undefined ? undefined : sendProgramme(link);
-  const keepsTime = clockCheck(rate);
+  const keepsTime = realTimeCheck(rate);
   let batch: Int16Array[] = [];
   let frames = 0;
   let lostBefore = false;

@@ -4,7 +4,7 @@ import type { Samples } from './pcm.js';
 export type AudioSource = string | Uint8Array | AsyncIterable<Uint8Array>;
 
 /** Audio as one format's reader gives it. */
-export interface Sound {
+export interface AudioStream {
   format: 'wav' | 'raw' | 'mp3' | 'ffmpeg';
   rate: number;
   channels: number;

@@ -1,19 +1,19 @@
 // The three ways in which `endec decode` prints what it hears. Each method gives lines.
 import type { DecoderEvent } from '../modem/events.js';
 import { EOM_TEXT } from '../modem/signal.js';
-import type { Transmission } from './examiner.js';
+import type { AnalysedTransmission } from './transmission-analyser.js';
 
-export interface Origin {
+export interface FileAndChannel {
   file: string;
   /** Absent for mono audio. */
   channel?: number;
 }
 
-export interface Format {
+export interface PrintFormat {
   /** `text` is a header's sentence. */
-  event(event: DecoderEvent, origin: Origin, text?: string): string[];
+  event(event: DecoderEvent, origin: FileAndChannel, text?: string): string[];
   /** Absent where nothing is said of whole transmissions, which saves examining them. */
-  transmission?(transmission: Transmission, origin: Origin): string[];
+  transmission?(transmission: AnalysedTransmission, origin: FileAndChannel): string[];
 }
 
 /** Measurements to the thousandth, but a confidence whole: what matters in it is the distance from 1. */
@@ -26,8 +26,8 @@ export function toJson(value: object, indent?: number): string {
   );
 }
 
-export function jsonFormat(withBursts: boolean): Format {
-  const transmission: Format['transmission'] = ({ bursts, findings, at }, origin) =>
+export function jsonFormat(withBursts: boolean): PrintFormat {
+  const transmission: PrintFormat['transmission'] = ({ bursts, findings, at }, origin) =>
     [...bursts, ...findings.map((text) => ({ type: 'finding', text, at }))].map((line) =>
       toJson({ ...line, ...origin }),
     );
@@ -37,7 +37,7 @@ export function jsonFormat(withBursts: boolean): Format {
   };
 }
 
-export function plainFormat(): Format {
+export function plainFormat(): PrintFormat {
   return {
     event(event) {
       if (event.type === 'header') return event.validation === 'valid' ? [event.header] : [];

@@ -1,10 +1,10 @@
-import type { AudioSource, Sound } from '../audio/audio.js';
-import { type Audio, openAudio } from '../audio/read.js';
+import type { AudioSource, AudioStream } from '../audio/source.js';
+import { type OpenedAudio, openAudio } from '../audio/read.js';
 import { type ChannelEvent, ChannelReceiver, isDecoderEvent } from '../modem/channels.js';
 import type { BurstEvent, DecoderEvent } from '../modem/events.js';
-import type { Examined, Examiner } from './examiner.js';
+import type { TransmissionWithAudio, TransmissionAnalyser } from './transmission-analyser.js';
 import type { Plot } from './plot.js';
-import { hintFromBurst, SecondLook } from './second-look.js';
+import { hintFromBurst, NoBurstDiagnosis } from './hints.js';
 
 const CUT_SHORT = 'It holds less audio than its WAV header declares, so it may have been cut short.';
 
@@ -20,12 +20,12 @@ export interface DecodeOptions {
   /** Each event as soon as it is known. `channel` is absent for mono audio. */
   onEvent?(event: DecoderEvent, channel?: number): void | Promise<void>;
   /** Each transmission once it has ended. Its audio can be had until this returns. */
-  onTransmission?(examined: Examined, channel?: number): void | Promise<void>;
+  onTransmission?(analysed: TransmissionWithAudio, channel?: number): void | Promise<void>;
   /** `fraction` is absent where the length is unknown. */
   onProgress?(seconds: number, fraction?: number): void;
 }
 
-export interface Summary extends Pick<Sound, 'format' | 'rate' | 'channels'> {
+export interface DecodeSummary extends Pick<AudioStream, 'format' | 'rate' | 'channels'> {
   seconds: number;
   /** How many events were reported. */
   heard: number;
@@ -36,10 +36,10 @@ export interface Summary extends Pick<Sound, 'format' | 'rate' | 'channels'> {
 }
 
 /** One pass over one recording. What costs time is loaded and run only if the options need it. */
-class Pass {
+class DecodePass {
   private readonly receiver: ChannelReceiver;
-  private readonly secondLook: SecondLook;
-  private readonly examiners = new Map<number, Examiner>();
+  private readonly diagnosis: NoBurstDiagnosis;
+  private readonly analysers = new Map<number, TransmissionAnalyser>();
   private plot?: Plot;
   private frames = 0;
   private heard = 0;
@@ -47,21 +47,21 @@ class Pass {
   private unreadSpans = 0;
 
   constructor(
-    private readonly audio: Audio,
+    private readonly audio: OpenedAudio,
     private readonly options: DecodeOptions,
   ) {
     this.receiver = new ChannelReceiver(audio.rate, audio.channels, options.channel);
-    this.secondLook = new SecondLook(audio);
+    this.diagnosis = new NoBurstDiagnosis(audio);
   }
 
-  async run(): Promise<Summary> {
+  async run(): Promise<DecodeSummary> {
     const { audio, options, receiver } = this;
     const { numbers } = receiver;
     const { format, rate, channels } = audio;
     if (options.onTransmission || options.plot) {
-      const { Examiner } = await import('./examiner.js');
+      const { TransmissionAnalyser } = await import('./transmission-analyser.js');
       for (const number of numbers) {
-        this.examiners.set(number, new Examiner(rate, number, Boolean(options.plot || options.keepAudio)));
+        this.analysers.set(number, new TransmissionAnalyser(rate, number, Boolean(options.plot || options.keepAudio)));
       }
     }
     if (options.plot) this.plot = new (await import('./plot.js')).Plot(rate, numbers);
@@ -70,9 +70,9 @@ class Pass {
       for await (const all of audio.blocks) {
         const block = numbers.map((number) => all[number - 1]);
         this.frames += block[0].length;
-        this.examiners.forEach((examiner, number) => examiner.hear(all[number - 1], receiver.settledSeconds));
+        this.analysers.forEach((analyser, number) => analyser.hear(all[number - 1], receiver.settledSeconds));
         this.plot?.hear(block);
-        if (!this.clearestBurst) this.secondLook.keep(block);
+        if (!this.clearestBurst) this.diagnosis.keep(block);
         await this.handle(receiver.push(all), receiver.settledSeconds);
         options.onProgress?.(this.frames / rate, audio.progress());
       }
@@ -98,7 +98,7 @@ class Pass {
         continue;
       }
       if (event.type === 'burst' && event.snrDb > (this.clearestBurst?.snrDb ?? -Infinity)) this.clearestBurst = event;
-      this.examiners.get(channel)?.add({ event, repeat });
+      this.analysers.get(channel)?.add({ event, repeat });
       if (!isDecoderEvent(event) || repeat) continue;
       await this.closeTransmissions(event.at + (event.type === 'attention' ? event.seconds : 0));
       this.heard++;
@@ -108,9 +108,9 @@ class Pass {
   }
 
   private async closeTransmissions(now: number): Promise<void> {
-    for (const examined of [...this.examiners.values()].flatMap((examiner) => examiner.takeEnded(now))) {
-      this.plot?.mark(examined);
-      await this.options.onTransmission?.(examined, this.shown(examined.transmission.channel));
+    for (const analysed of [...this.analysers.values()].flatMap((analyser) => analyser.takeEnded(now))) {
+      this.plot?.mark(analysed);
+      await this.options.onTransmission?.(analysed, this.shown(analysed.transmission.channel));
     }
   }
 
@@ -122,15 +122,15 @@ class Pass {
     if (this.clearestBurst) return hintFromBurst(this.audio, this.clearestBurst);
     const unread =
       'It holds bursts of the SAME tones, but none reads as a header or an EOM: they are too damaged, or framed in another way.';
-    return this.secondLook.hint() ?? (this.unreadSpans > 0 ? unread : undefined);
+    return this.diagnosis.hint() ?? (this.unreadSpans > 0 ? unread : undefined);
   }
 }
 
 /** Decodes a whole recording as a stream, in constant memory. Throws the cause if it cannot be read. */
-export async function decodeAudio(source: AudioSource, options: DecodeOptions = {}): Promise<Summary> {
+export async function decodeAudio(source: AudioSource, options: DecodeOptions = {}): Promise<DecodeSummary> {
   const audio = await openAudio(source, options);
   try {
-    return await new Pass(audio, options).run();
+    return await new DecodePass(audio, options).run();
   } finally {
     await audio.close();
   }

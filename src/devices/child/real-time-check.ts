@@ -1,5 +1,5 @@
 // A device with no clock, like ALSA's "null", would take a whole core and swallow alerts.
-import { paceKeeper } from '../stream.js';
+import { paceKeeper } from '../raw-stream.js';
 
 const PROOF_MS = 200;
 const HIGHEST_SPEED = 1.5;
@@ -8,7 +8,7 @@ const HIGHEST_SPEED = 1.5;
  * Returns a function that is told of frames as they pass, and of how many the device may rightly be ahead by.
  * It answers whether the device has yet kept to real time, and throws once it plainly does not.
  */
-export function clockCheck(rate: number): (frames: number, bufferedFrames: number) => boolean {
+export function realTimeCheck(rate: number): (frames: number, bufferedFrames: number) => boolean {
   const aheadMs = paceKeeper(rate);
   let startMs: number | undefined;
   let passedFrames = 0;

@@ -4,7 +4,7 @@ import { mkdirSync, rmSync, statSync } from 'node:fs';
 import { connect, createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { frameReader } from './stream.js';
+import { frameReader } from './raw-stream.js';
 
 const NAMED_PIPES = process.platform === 'win32';
 const RECONNECT_MS = 100;

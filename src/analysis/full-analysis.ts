@@ -1,13 +1,13 @@
-import type { AudioSource } from '../audio/audio.js';
+import type { AudioSource } from '../audio/source.js';
 import type { DecoderEvent } from '../modem/events.js';
-import { decodeAudio, type DecodeOptions, type Summary } from './decode.js';
-import type { Transmission } from './examiner.js';
+import { decodeAudio, type DecodeOptions, type DecodeSummary } from './decode-pass.js';
+import type { AnalysedTransmission } from './transmission-analyser.js';
 
-export interface Analysis extends Summary {
+export interface Analysis extends DecodeSummary {
   /** `channel` is absent for mono audio. */
   events: (DecoderEvent & { channel?: number })[];
   /** The same events gathered from header to EOM, with their bursts and findings. */
-  transmissions: Transmission[];
+  transmissions: AnalysedTransmission[];
   png: Uint8Array;
 }
 
@@ -17,7 +17,7 @@ export async function analyseAudio(
   options: Pick<DecodeOptions, 'rate' | 'channel'> = {},
 ): Promise<Analysis> {
   const events: Analysis['events'] = [];
-  const transmissions: Transmission[] = [];
+  const transmissions: AnalysedTransmission[] = [];
   const summary = await decodeAudio(source, {
     ...options,
     plot: true,

@@ -13,7 +13,7 @@ const EOM_REPORT_SECONDS = 1.5;
 /** A header and its first burst are timed apart, and may differ by this much. */
 const SLACK_SECONDS = 0.25;
 
-export interface Gathered extends Heard {
+export interface EventGroup extends Heard {
   at: number;
   /** Where its last event ends. */
   end: number;
@@ -21,7 +21,7 @@ export interface Gathered extends Heard {
   limit: number;
 }
 
-export interface Part {
+export interface GroupMember {
   event: DecoderEvent | BurstEvent;
   /** Another channel gave this event, as well or better. */
   repeat: boolean;
@@ -31,25 +31,25 @@ export function endOf(event: DecoderEvent | BurstEvent): number {
   return event.at + ('seconds' in event ? event.seconds : 0);
 }
 
-export class Gatherer {
-  private parts: Part[] = [];
+export class EventGrouper {
+  private members: GroupMember[] = [];
 
   /** Where the transmission that is still open began. */
   get openSince(): number {
-    return this.parts[0]?.event.at ?? Infinity;
+    return this.members[0]?.event.at ?? Infinity;
   }
 
-  add(part: Part): void {
-    const place = ({ event }: Part): number => event.at - (event.type === 'header' ? SLACK_SECONDS : 0);
-    this.parts.splice(this.parts.findLastIndex((other) => place(other) <= place(part)) + 1, 0, part);
+  add(member: GroupMember): void {
+    const place = ({ event }: GroupMember): number => event.at - (event.type === 'header' ? SLACK_SECONDS : 0);
+    this.members.splice(this.members.findLastIndex((other) => place(other) <= place(member)) + 1, 0, member);
   }
 
   /** The transmissions that are over by `now`, without those that another channel heard better. */
-  *takeEnded(now: number): Generator<Gathered> {
-    for (let count; this.parts.length > 0 && (count = this.endedCount(now)) > 0;) {
-      const parts = this.parts.splice(0, count);
-      const events = parts.map(({ event }) => event);
-      const lead = parts.find(({ event }) => event.type !== 'burst');
+  *takeEnded(now: number): Generator<EventGroup> {
+    for (let count; this.members.length > 0 && (count = this.endedCount(now)) > 0;) {
+      const members = this.members.splice(0, count);
+      const events = members.map(({ event }) => event);
+      const lead = members.find(({ event }) => event.type !== 'burst');
       if (!lead || lead.repeat) continue;
       yield {
         at: events[0].at,
@@ -63,12 +63,12 @@ export class Gatherer {
     }
   }
 
-  /** How many parts the first transmission has, or 0 while it is open. */
+  /** How many members the first transmission has, or 0 while it is open. */
   private endedCount(now: number): number {
     const deadline = this.openSince + MAX_TRANSMISSION_SECONDS;
     let eomAt: number | undefined;
     let eomBursts = 0;
-    for (const [index, { event }] of this.parts.entries()) {
+    for (const [index, { event }] of this.members.entries()) {
       const isEom = event.type === 'eom' || (event.type === 'burst' && event.kind === 'eom');
       const follows =
         eomAt === undefined ? event.type === 'header' || event.at > deadline : !isEom || event.at > eomAt + EOM_SECONDS;
@@ -76,6 +76,6 @@ export class Gatherer {
       if (isEom) eomAt ??= event.at;
       if (isEom && event.type === 'burst' && ++eomBursts === BURSTS) return index + 1;
     }
-    return now > (eomAt === undefined ? deadline : eomAt + EOM_SECONDS + EOM_REPORT_SECONDS) ? this.parts.length : 0;
+    return now > (eomAt === undefined ? deadline : eomAt + EOM_SECONDS + EOM_REPORT_SECONDS) ? this.members.length : 0;
   }
 }

@@ -27,11 +27,11 @@ export interface PlaybackJob {
 }
 
 /** A device process's one argument, as JSON. */
-export type Job = CaptureJob | PlaybackJob | { type: 'list' | 'check'; settings: { backend: Backend } };
+export type DeviceJob = CaptureJob | PlaybackJob | { type: 'list' | 'check'; settings: { backend: Backend } };
 
-export type Order = { type: 'play'; pcm: Int16Array } | { type: 'discard' } | { type: 'release' };
+export type PlaybackOrder = { type: 'play'; pcm: Int16Array } | { type: 'discard' } | { type: 'release' };
 
-export type Report =
+export type DeviceReport =
   /** Node has started; from here on any wait is the device's doing. */
   | { type: 'opening' }
   | { type: 'failed'; reason: string }

@@ -1,7 +1,7 @@
 import { concat, type Samples, toFloat } from '../audio/pcm.js';
 
 /** Keeps a channel's recent audio, addressed by seconds from the start of the recording. */
-export class Tape {
+export class AudioHistory {
   private readonly blocks: Samples[] = [];
   private firstSample = 0;
 

@@ -3,8 +3,8 @@ import type { AttentionEvent, BurstEvent } from '../modem/events.js';
 import { disagreements, findingsOf, type Heard } from '../modem/findings.js';
 import { ATTENTION_HZ } from '../modem/signal.js';
 import { type Stretch, toneHz, voiceIn } from './measure.js';
-import { Tape } from './tape.js';
-import { endOf, type Gathered, Gatherer, type Part } from './transmissions.js';
+import { AudioHistory } from './audio-history.js';
+import { endOf, type EventGroup, EventGrouper, type GroupMember } from './event-grouper.js';
 
 /** No event is reported later than this after it began. */
 const LOOK_BACK_SECONDS = 60;
@@ -16,30 +16,30 @@ const UNENDED_SECONDS = 180;
 const TONE_SAMPLE_SECONDS = 2;
 const TONE_EDGE_SECONDS = 0.25;
 
-export interface Burst extends BurstEvent {
+export interface AnnotatedBurst extends BurstEvent {
   /** The silence since the burst before it, if that was of the same kind. */
   pauseSeconds?: number;
   /** The places in `text`, from 0, at which it differs from the header. */
   disagreements: number[];
 }
 
-export interface Transmission extends Heard, Stretch {
+export interface AnalysedTransmission extends Heard, Stretch {
   type: 'transmission';
   /** Counted from 1. */
   channel: number;
-  bursts: Burst[];
+  bursts: AnnotatedBurst[];
   voice?: Stretch;
   /** Departures from Part 11 and faults of the signal, as sentences. */
   findings: string[];
 }
 
 /** A transmission with its audio, which starts `at` seconds into the recording. */
-export interface Examined {
-  transmission: Transmission;
+export interface TransmissionWithAudio {
+  transmission: AnalysedTransmission;
   audio(): { samples: Float32Array; rate: number; at: number };
 }
 
-function annotate({ bursts, header }: Heard): Burst[] {
+function annotate({ bursts, header }: Heard): AnnotatedBurst[] {
   return bursts.map((burst, i) => ({
     ...burst,
     pauseSeconds: bursts[i - 1]?.kind === burst.kind ? burst.at - endOf(bursts[i - 1]) : undefined,
@@ -48,9 +48,9 @@ function annotate({ bursts, header }: Heard): Burst[] {
 }
 
 /** Follows one channel, and describes each transmission on it once that has ended. */
-export class Examiner {
-  private readonly gatherer = new Gatherer();
-  private readonly tape: Tape;
+export class TransmissionAnalyser {
+  private readonly grouper = new EventGrouper();
+  private readonly history: AudioHistory;
 
   /** Without `keepAudio` only a few seconds are held, so transmissions come without audio and `voice`. */
   constructor(
@@ -58,53 +58,53 @@ export class Examiner {
     private readonly channel: number,
     private readonly keepAudio: boolean,
   ) {
-    this.tape = new Tape(rate);
+    this.history = new AudioHistory(rate);
   }
 
   /** `now` is the time up to which events have been added. Audio that no transmission can need any more is dropped. */
   hear(samples: Samples, now: number): void {
-    this.tape.forgetBefore(
+    this.history.forgetBefore(
       this.keepAudio
-        ? Math.min(now - LOOK_BACK_SECONDS, this.gatherer.openSince - MARGIN_SECONDS)
+        ? Math.min(now - LOOK_BACK_SECONDS, this.grouper.openSince - MARGIN_SECONDS)
         : now - TONE_LOOK_BACK_SECONDS,
     );
-    this.tape.push(samples);
+    this.history.push(samples);
   }
 
-  add({ event, repeat }: Part): void {
-    this.gatherer.add({ event: event.type === 'attention' ? this.measured(event) : event, repeat });
+  add({ event, repeat }: GroupMember): void {
+    this.grouper.add({ event: event.type === 'attention' ? this.measured(event) : event, repeat });
   }
 
   /** Their audio can be had until `hear` is next called. */
-  takeEnded(now: number): Examined[] {
-    return [...this.gatherer.takeEnded(now)].map((gathered) => this.examine(gathered));
+  takeEnded(now: number): TransmissionWithAudio[] {
+    return [...this.grouper.takeEnded(now)].map((group) => this.analyse(group));
   }
 
   private measured(tone: AttentionEvent): NonNullable<Heard['attention']> {
     const end = endOf(tone) - TONE_EDGE_SECONDS;
-    const samples = this.tape.cut(Math.max(tone.at, end - TONE_SAMPLE_SECONDS), end);
+    const samples = this.history.cut(Math.max(tone.at, end - TONE_SAMPLE_SECONDS), end);
     return samples.length < this.rate
       ? tone
       : { ...tone, hz: ATTENTION_HZ[tone.kind].map((hz) => toneHz(samples, this.rate, hz)) };
   }
 
-  private examine(gathered: Gathered): Examined {
-    const { rate, tape, channel } = this;
-    const { at, header, attention, eom } = gathered;
-    const end = header && !eom ? Math.min(gathered.limit, Math.max(gathered.end, at + UNENDED_SECONDS)) : gathered.end;
+  private analyse(group: EventGroup): TransmissionWithAudio {
+    const { rate, history, channel } = this;
+    const { at, header, attention, eom } = group;
+    const end = header && !eom ? Math.min(group.limit, Math.max(group.end, at + UNENDED_SECONDS)) : group.end;
 
-    const before = attention ?? gathered.bursts.findLast(({ kind }) => kind === 'header');
+    const before = attention ?? group.bursts.findLast(({ kind }) => kind === 'header');
     const voice =
       this.keepAudio && header && before
-        ? voiceIn(tape.cut(endOf(before), eom?.at ?? end), endOf(before), rate, header)
+        ? voiceIn(history.cut(endOf(before), eom?.at ?? end), endOf(before), rate, header)
         : undefined;
 
-    const heard = { header, attention, voice, eom, bursts: annotate(gathered) };
-    const seconds = Math.max(gathered.end, voice ? voice.at + voice.seconds : 0) - at;
+    const heard = { header, attention, voice, eom, bursts: annotate(group) };
+    const seconds = Math.max(group.end, voice ? voice.at + voice.seconds : 0) - at;
     const from = Math.max(0, at - MARGIN_SECONDS);
     return {
       transmission: { type: 'transmission', channel, at, seconds, ...heard, findings: findingsOf(heard) },
-      audio: () => ({ samples: tape.cut(from, Math.min(gathered.limit, end + MARGIN_SECONDS)), rate, at: from }),
+      audio: () => ({ samples: history.cut(from, Math.min(group.limit, end + MARGIN_SECONDS)), rate, at: from }),
     };
   }
 }

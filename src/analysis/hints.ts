@@ -1,5 +1,5 @@
 // When a recording gives no burst at all, its opening is looked at again for the reason.
-import type { Sound } from '../audio/audio.js';
+import type { AudioStream } from '../audio/source.js';
 import { type Samples, toFloat } from '../audio/pcm.js';
 import type { BurstEvent } from '../modem/events.js';
 import { Receiver } from '../modem/receiver.js';
@@ -11,28 +11,28 @@ const USUAL_RATES = [8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 4800
 const RATE_TOLERANCE = 0.015;
 const SILENCE = 1e-4;
 
-function rateHint({ format, rate }: Sound, trueRate: number): string {
+function rateHint({ format, rate }: AudioStream, trueRate: number): string {
   const claim = format === 'raw' ? `It was read at ${rate} Hz` : `Its label says ${rate} Hz`;
   return `${claim}, but it holds SAME bursts that are right at ${trueRate} Hz. Try --rate ${trueRate}.`;
 }
 
-function canRelabel({ format }: Sound): boolean {
+function canRelabel({ format }: AudioStream): boolean {
   return format === 'wav' || format === 'raw';
 }
 
 /** A hint if `burst`, though it was read, runs as it would with the wrong one of the usual rates. */
-export function hintFromBurst(sound: Sound, burst: BurstEvent, readAtRate = sound.rate): string | undefined {
+export function hintFromBurst(audio: AudioStream, burst: BurstEvent, readAtRate = audio.rate): string | undefined {
   const trueRate = USUAL_RATES.find((rate) => Math.abs((rate * burst.baud) / (readAtRate * BAUD) - 1) < RATE_TOLERANCE);
-  const isOff = trueRate !== undefined && Math.abs(trueRate / sound.rate - 1) > 3 * RATE_TOLERANCE;
-  return isOff && canRelabel(sound) ? rateHint(sound, trueRate) : undefined;
+  const isOff = trueRate !== undefined && Math.abs(trueRate / audio.rate - 1) > 3 * RATE_TOLERANCE;
+  return isOff && canRelabel(audio) ? rateHint(audio, trueRate) : undefined;
 }
 
-export class SecondLook {
+export class NoBurstDiagnosis {
   private readonly blocks: Samples[][] = [];
   private room = KEPT_SAMPLES;
   private whole = true;
 
-  constructor(private readonly sound: Sound) {}
+  constructor(private readonly audio: AudioStream) {}
 
   keep(block: Samples[]): void {
     const length = Math.floor(this.room / block.length);
@@ -50,13 +50,13 @@ export class SecondLook {
     ) {
       return 'It is silent.';
     }
-    if (!canRelabel(this.sound)) return undefined;
-    for (const rate of USUAL_RATES.filter((usual) => usual !== this.sound.rate)) {
+    if (!canRelabel(this.audio)) return undefined;
+    for (const rate of USUAL_RATES.filter((usual) => usual !== this.audio.rate)) {
       for (let channel = 0; channel < this.blocks[0].length; channel++) {
         const receiver = new Receiver(rate);
         const events = [...this.blocks.flatMap((block) => receiver.push(block[channel])), ...receiver.flush()];
         const burst = events.find((event) => event.type === 'burst');
-        const hint = burst && hintFromBurst(this.sound, burst, rate);
+        const hint = burst && hintFromBurst(this.audio, burst, rate);
         if (hint) return hint;
       }
     }
