@@ -71,9 +71,8 @@ function instantOf(name: string, date = new Date()): number {
 
 function legalHeader(header: string | Fields): string {
   if (typeof header !== 'string') {
-    const missing = (['event', 'locations', 'duration', 'sender'] as const).filter(
-      (field) => header[field] === undefined,
-    );
+    const required = ['event', 'locations', 'duration', 'sender'] as const;
+    const missing = required.filter((field) => header[field] === undefined);
     if (missing.length > 0) throw new UsageError(`the header lacks its ${missing.join(', ')}`);
     return buildHeader({ ...header, issued: instantOf('issued', header.issued) });
   }
@@ -120,7 +119,8 @@ export async function encode(header: string | Fields, options: EncodeOptions = {
   if (isLiveEvent(event)) {
     warnings.push(`${event} (${eventName(event)}) is a live code: this audio triggers real decoders (47 CFR 11.45)`);
   }
-  if (!message && attention !== 'none' && (attention ?? attentionSeconds)) {
+  const wantsAttention = attention !== 'none' && (attention ?? attentionSeconds);
+  if (wantsAttention && !message) {
     warnings.push('there is no message, so there is no attention signal');
   }
   if (message && message.length > RESET_SECONDS * rate && event !== 'EAN') {

@@ -22,9 +22,8 @@ export class AudioHistory {
     const parts: Float32Array[] = [];
     let start = this.firstSample;
     for (const block of this.blocks) {
-      const [from, to] = [fromSeconds, toSeconds].map((seconds) =>
-        Math.max(0, Math.round(seconds * this.rate) - start),
-      );
+      const from = Math.max(0, Math.round(fromSeconds * this.rate) - start);
+      const to = Math.max(0, Math.round(toSeconds * this.rate) - start);
       parts.push(toFloat(block.subarray(from, to)));
       start += block.length;
     }

@@ -46,6 +46,11 @@ function makeFolder(flag: string, path: string): void {
   }
 }
 
+function formatFor({ json, plain, bursts = false }: BatchOptions): PrintFormat {
+  if (plain) return plainFormat();
+  return json ? jsonFormat(bursts) : proseFormat(bursts);
+}
+
 class BatchDecoder {
   private readonly progress = new ProgressLine();
   private readonly format: PrintFormat;
@@ -56,9 +61,8 @@ class BatchDecoder {
     private readonly options: BatchOptions,
     private readonly several: boolean,
   ) {
-    const { json, plain, bursts = false } = options;
-    this.forPeople = !json && !plain;
-    this.format = plain ? plainFormat() : json ? jsonFormat(bursts) : proseFormat(bursts);
+    this.forPeople = !options.json && !options.plain;
+    this.format = formatFor(options);
     this.timezone = options.timezone;
   }
 
@@ -92,10 +96,8 @@ class BatchDecoder {
       if (heard === 0 && forPeople) {
         print([`${this.several ? '  ' : ''}No header, attention signal or EOM in ${timecode(seconds)} of audio.`]);
       }
-      this.write(
-        process.stderr,
-        hints.map((hint) => `${name}: ${hint}`),
-      );
+      const hintLines = hints.map((hint) => `${name}: ${hint}`);
+      this.write(process.stderr, hintLines);
       if (png && options.plot) writeFileSync(options.plot, png);
       return true;
     } catch (error) {
@@ -106,27 +108,26 @@ class BatchDecoder {
 
   private write(stream: NodeJS.WriteStream, lines: string[]): void {
     this.progress.clear();
-    if (lines.length > 0) {
-      stream.write(`${(this.options.json && stream === process.stdout ? lines : lines.map(printable)).join('\n')}\n`);
-    }
+    if (lines.length === 0) return;
+    const isJson = this.options.json && stream === process.stdout;
+    const shown = isJson ? lines : lines.map(printable);
+    stream.write(`${shown.join('\n')}\n`);
   }
 
   /** The tables of places and time zones are loaded only once a header has been heard. */
   private async sentence(header: string): Promise<string> {
     const { describeHeader } = await import('../same/describe.js');
-    return describeHeader(header, {
-      now: this.options.now ?? Date.now(),
-      timezone: (this.timezone ??= localTimezone()),
-    });
+    this.timezone ??= localTimezone();
+    return describeHeader(header, { now: this.options.now ?? Date.now(), timezone: this.timezone });
   }
 
   private async extract(analysed: TransmissionWithAudio, file: string): Promise<void> {
     const { header } = analysed.transmission;
     if (this.options.extract === undefined || !header) return;
     const { extractAlert } = await import('./extract.js');
-    this.write(process.stderr, [
-      `Saved ${extractAlert(this.options.extract, analysed, { ...header, file, text: await this.sentence(header.header) })}`,
-    ]);
+    const text = await this.sentence(header.header);
+    const path = extractAlert(this.options.extract, analysed, { ...header, file, text });
+    this.write(process.stderr, [`Saved ${path}`]);
   }
 }
 
@@ -137,6 +138,9 @@ export async function decodeFiles(files: string[], options: BatchOptions): Promi
   if (options.plot !== undefined) makeFolder('--plot', dirname(options.plot));
   const batch = new BatchDecoder(options, files.length > 1);
   let allRead = true;
-  for (const file of files) allRead = (await batch.decode(file)) && allRead;
+  for (const file of files) {
+    const wasRead = await batch.decode(file);
+    if (!wasRead) allRead = false;
+  }
   return allRead;
 }

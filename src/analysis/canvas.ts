@@ -65,10 +65,8 @@ export class Canvas {
   fill(left: number, top: number, width: number, height: number, colour: Colour): void {
     const { image } = this;
     const pixel = (colour[0] << 24) | (colour[1] << 16) | (colour[2] << 8) | 255;
-    const [right, bottom] = [
-      Math.min(image.width, Math.round(left + width)),
-      Math.min(image.height, Math.round(top + height)),
-    ];
+    const right = Math.min(image.width, Math.round(left + width));
+    const bottom = Math.min(image.height, Math.round(top + height));
     for (let y = Math.max(0, Math.round(top)); y < bottom; y++) {
       for (let x = Math.max(0, Math.round(left)); x < right; x++) {
         image.data.writeInt32BE(pixel, 4 * (y * image.width + x));

@@ -60,11 +60,13 @@ class DecodePass {
     const { format, rate, channels } = audio;
     if (options.onTransmission || options.plot) {
       const { TransmissionAnalyser } = await import('./transmission-analyser.js');
-      for (const number of numbers) {
-        this.analysers.set(number, new TransmissionAnalyser(rate, number, Boolean(options.plot || options.keepAudio)));
-      }
+      const keepAudio = Boolean(options.plot || options.keepAudio);
+      for (const number of numbers) this.analysers.set(number, new TransmissionAnalyser(rate, number, keepAudio));
     }
-    if (options.plot) this.plot = new (await import('./plot.js')).Plot(rate, numbers);
+    if (options.plot) {
+      const { Plot } = await import('./plot.js');
+      this.plot = new Plot(rate, numbers);
+    }
 
     try {
       for await (const all of audio.blocks) {

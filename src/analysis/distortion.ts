@@ -20,10 +20,8 @@ function read(samples: Float32Array, rate: number, hz: number): ToneReading {
     WINDOW_TERMS.reduce((sum, term, order) => sum + term * Math.cos((2 * Math.PI * order * i) / size), 0),
   );
   const spectrum = new Float64Array(2 * size);
-  new FFT(size).realTransform(
-    spectrum,
-    weights.map((weight, i) => weight * samples[i]),
-  );
+  const windowed = weights.map((weight, i) => weight * samples[i]);
+  new FFT(size).realTransform(spectrum, windowed);
   let tone = 0;
   let rest = 0;
   // The lowest bins hold the card's DC offset, which is no sound.

@@ -41,12 +41,15 @@ export class EventGrouper {
 
   add(member: GroupMember): void {
     const place = ({ event }: GroupMember): number => event.at - (event.type === 'header' ? SLACK_SECONDS : 0);
-    this.members.splice(this.members.findLastIndex((other) => place(other) <= place(member)) + 1, 0, member);
+    const before = this.members.findLastIndex((other) => place(other) <= place(member));
+    this.members.splice(before + 1, 0, member);
   }
 
   /** The transmissions that are over by `now`, without those that another channel heard better. */
   *takeEnded(now: number): Generator<EventGroup> {
-    for (let count; this.members.length > 0 && (count = this.endedCount(now)) > 0;) {
+    while (this.members.length > 0) {
+      const count = this.endedCount(now);
+      if (count === 0) return;
       const members = this.members.splice(0, count);
       const events = members.map(({ event }) => event);
       const lead = members.find(({ event }) => event.type !== 'burst');
@@ -70,12 +73,14 @@ export class EventGrouper {
     let eomBursts = 0;
     for (const [index, { event }] of this.members.entries()) {
       const isEom = event.type === 'eom' || (event.type === 'burst' && event.kind === 'eom');
-      const follows =
-        eomAt === undefined ? event.type === 'header' || event.at > deadline : !isEom || event.at > eomAt + EOM_SECONDS;
-      if (index > 0 && follows) return index;
+      const endsMessage = eomAt === undefined && (event.type === 'header' || event.at > deadline);
+      const followsEom = eomAt !== undefined && (!isEom || event.at > eomAt + EOM_SECONDS);
+      if (index > 0 && (endsMessage || followsEom)) return index;
       if (isEom) eomAt ??= event.at;
-      if (isEom && event.type === 'burst' && ++eomBursts === BURSTS) return index + 1;
+      if (isEom && event.type === 'burst') eomBursts++;
+      if (eomBursts === BURSTS) return index + 1;
     }
-    return now > (eomAt === undefined ? deadline : eomAt + EOM_SECONDS + EOM_REPORT_SECONDS) ? this.members.length : 0;
+    const overAt = eomAt === undefined ? deadline : eomAt + EOM_SECONDS + EOM_REPORT_SECONDS;
+    return now > overAt ? this.members.length : 0;
   }
 }

@@ -57,19 +57,9 @@ export function explain(pasted: string, options: DescribeOptions): Explanation {
   };
 }
 
-export function explanationText({
-  text,
-  originator,
-  event,
-  locations,
-  places,
-  duration,
-  issued,
-  sender,
-  starts,
-  expires,
-  problems,
-}: Explanation): string {
+export function explanationText(explanation: Explanation): string {
+  const { text, originator, event, locations, places, duration, issued, sender } = explanation;
+  const { starts, expires, problems } = explanation;
   const rows = [
     ['Originator', originator, originatorName(originator)],
     ['Event', event, eventName(event)],
@@ -79,9 +69,6 @@ export function explanationText({
     ['Sender', sender, ''],
     ...problems.map((problem) => ['Problem', problem, '']),
   ];
-  return [
-    text,
-    '',
-    ...rows.map(([name, code, meaning]) => printable(`${name.padEnd(12)}${code.padEnd(8)} ${meaning}`).trimEnd()),
-  ].join('\n');
+  const lines = rows.map(([name, code, meaning]) => `${name.padEnd(12)}${code.padEnd(8)} ${meaning}`);
+  return [text, '', ...lines.map((line) => printable(line).trimEnd())].join('\n');
 }

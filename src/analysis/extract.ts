@@ -15,16 +15,15 @@ export function extractAlert(
 ): string {
   const source = header.file === '-' ? 'stdin' : parse(header.file).name.slice(0, 60);
   const event = parseHeader(header.header).event.replace(/\W/g, '').slice(0, 3);
-  const name = join(folder, `${source}_${timecode(Math.floor(transmission.at), 0).replaceAll(':', '-')}_${event}`);
+  const time = timecode(Math.floor(transmission.at), 0).replaceAll(':', '-');
+  const name = join(folder, `${source}_${time}_${event}`);
   let stem = name;
   for (let copy = 2; existsSync(`${stem}.wav`) || existsSync(`${stem}.json`); copy++) stem = `${name}_${copy}`;
 
   const { samples, rate, at } = audio();
   const { channel, seconds, attention, voice, eom, bursts, findings } = transmission;
   writeFileSync(`${stem}.wav`, wavBytes(samples, rate));
-  writeFileSync(
-    `${stem}.json`,
-    `${toJson({ ...header, channel, seconds, audioAt: at, attention, voice, eom, findings, bursts }, 2)}\n`,
-  );
+  const details = { ...header, channel, seconds, audioAt: at, attention, voice, eom, findings, bursts };
+  writeFileSync(`${stem}.json`, `${toJson(details, 2)}\n`);
   return `${stem}.wav`;
 }

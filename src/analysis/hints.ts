@@ -1,4 +1,4 @@
-// When a recording gives no burst at all, its opening is looked at again for the reason.
+// Likely reasons why a recording did not read as it should: it is empty, silent, or labelled with the wrong rate.
 import type { AudioStream } from '../audio/source.js';
 import { type Samples, toFloat } from '../audio/pcm.js';
 import type { BurstEvent } from '../modem/events.js';
@@ -27,6 +27,11 @@ export function hintFromBurst(audio: AudioStream, burst: BurstEvent, readAtRate 
   return isOff && canRelabel(audio) ? rateHint(audio, trueRate) : undefined;
 }
 
+function isSilent(samples: Samples): boolean {
+  return toFloat(samples).every((sample) => Math.abs(sample) < SILENCE);
+}
+
+/** Keeps the opening of a recording, to look at it again if the whole gives no burst. */
 export class NoBurstDiagnosis {
   private readonly blocks: Samples[][] = [];
   private room = KEPT_SAMPLES;
@@ -44,12 +49,7 @@ export class NoBurstDiagnosis {
 
   hint(): string | undefined {
     if (this.blocks.length === 0) return 'It holds no samples.';
-    if (
-      this.whole &&
-      this.blocks.flat().every((samples) => toFloat(samples).every((sample) => Math.abs(sample) < SILENCE))
-    ) {
-      return 'It is silent.';
-    }
+    if (this.whole && this.blocks.flat().every(isSilent)) return 'It is silent.';
     if (!canRelabel(this.audio)) return undefined;
     for (const rate of USUAL_RATES.filter((usual) => usual !== this.audio.rate)) {
       for (let channel = 0; channel < this.blocks[0].length; channel++) {

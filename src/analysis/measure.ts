@@ -43,17 +43,18 @@ export function voiceIn(
   bursts: { levelDbfs: number; snrDb: number },
 ): Stretch | undefined {
   const floor = amplitudeOf(bursts.levelDbfs - Math.min(VOICE_RANGE_DB, bursts.snrDb - OVER_NOISE_DB)) ** 2 / 2;
-  const [frame, guard] = [FRAME_SECONDS, GUARD_SECONDS].map((seconds) => Math.round(seconds * rate));
+  const frame = Math.round(FRAME_SECONDS * rate);
+  const guard = Math.round(GUARD_SECONDS * rate);
   const sounding: number[] = [];
   for (let start = guard; start + frame + guard <= gap.length; start += frame) {
-    let [sum, energy] = [0, 0];
+    let sum = 0;
+    let energy = 0;
     for (let i = start; i < start + frame; i++) {
       sum += gap[i];
       energy += gap[i] * gap[i];
     }
     if (energy / frame - (sum / frame) ** 2 > floor) sounding.push(start / rate);
   }
-  return sounding.length * FRAME_SECONDS < GUARD_SECONDS
-    ? undefined
-    : { at: at + sounding[0], seconds: sounding.at(-1)! - sounding[0] + FRAME_SECONDS };
+  if (sounding.length * FRAME_SECONDS < GUARD_SECONDS) return undefined;
+  return { at: at + sounding[0], seconds: sounding.at(-1)! - sounding[0] + FRAME_SECONDS };
 }

@@ -15,8 +15,13 @@ const RANGE_DB = 70;
 /** Keeps a silent recording dark. */
 const LEAST_TOP_POWER = 1e-7;
 
-const [LEFT, WIDTH, RIGHT] = [100, 1320, 84];
-const [TITLE_TOP, MARKS_TOP, MARKS_HEIGHT, PICTURE_TOP] = [12, 36, 20, 60];
+const LEFT = 100;
+const WIDTH = 1320;
+const RIGHT = 84;
+const TITLE_TOP = 12;
+const MARKS_TOP = 36;
+const MARKS_HEIGHT = 20;
+const PICTURE_TOP = 60;
 const PANEL_HEIGHT = PICTURE_TOP + ROWS + 40;
 const LEGEND_HEIGHT = 32;
 const TICK_SECONDS = [0.1, 0.2, 0.5, 1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400];
@@ -69,10 +74,7 @@ function drawAxes(canvas: Canvas, top: number, { spectrogram: { seconds }, at }:
     canvas.fill(LEFT - 6, yOf(hz), 6, 1, FAINT);
     canvas.text(LEFT - 10 - 7 * LETTER_WIDTH, yOf(hz) - LETTER_HEIGHT / 2, `${hz} Hz`, FAINT);
   }
-  for (const [name, hz] of [
-    ['mark', MARK_HZ],
-    ['space', SPACE_HZ],
-  ] as const) {
+  for (const [name, hz] of Object.entries({ mark: MARK_HZ, space: SPACE_HZ })) {
     canvas.fill(LEFT + WIDTH, yOf(hz), 6, 1, FAINT);
     canvas.text(LEFT + WIDTH + 10, yOf(hz) - LETTER_HEIGHT / 2, name, FAINT);
   }
@@ -91,12 +93,9 @@ function drawMarks(canvas: Canvas, top: number, { spectrogram: { seconds }, at, 
     const width = Math.max(2, (WIDTH * stretch.seconds) / seconds);
     canvas.fill(x, top, width, MARKS_HEIGHT, MARKS[kind]);
     const label = labels.find((text) => text.length * LETTER_WIDTH + 2 <= width) ?? '';
-    canvas.text(
-      x + 1 + (width - label.length * LETTER_WIDTH) / 2,
-      top + (MARKS_HEIGHT - LETTER_HEIGHT) / 2,
-      label,
-      BACKGROUND,
-    );
+    const labelLeft = x + 1 + (width - label.length * LETTER_WIDTH) / 2;
+    const labelTop = top + (MARKS_HEIGHT - LETTER_HEIGHT) / 2;
+    canvas.text(labelLeft, labelTop, label, BACKGROUND);
   };
   for (const { bursts, attention, voice } of transmissions) {
     if (voice) mark(voice, 'voice', ['voice', 'V']);
@@ -157,14 +156,10 @@ export class Plot {
 
   png(): Uint8Array {
     const { seconds } = this.overviews[0].spectrogram;
-    const panels = [
-      ...this.overviews,
-      ...this.closeUps.filter(({ spectrogram }) => spectrogram.seconds < CLOSE_UP_SHARE * seconds),
-    ];
-    const topPower = Math.max(
-      LEAST_TOP_POWER,
-      ...panels.map(({ spectrogram }) => Math.max(...spectrogram.between(0, spectrogram.seconds))),
-    );
+    const closeUps = this.closeUps.filter(({ spectrogram }) => spectrogram.seconds < CLOSE_UP_SHARE * seconds);
+    const panels = [...this.overviews, ...closeUps];
+    const peaks = panels.map(({ spectrogram }) => Math.max(...spectrogram.between(0, spectrogram.seconds)));
+    const topPower = Math.max(LEAST_TOP_POWER, ...peaks);
     const canvas = new Canvas(LEFT + WIDTH + RIGHT, panels.length * PANEL_HEIGHT + LEGEND_HEIGHT, BACKGROUND);
     panels.forEach((panel, index) => {
       const top = index * PANEL_HEIGHT;

@@ -18,19 +18,16 @@ export interface PrintFormat {
 
 /** Measurements to the thousandth, but a confidence whole: what matters in it is the distance from 1. */
 export function toJson(value: object, indent?: number): string {
-  return JSON.stringify(
-    value,
-    (key, field: unknown) =>
-      typeof field === 'number' && key !== 'confidence' ? Math.round(field * 1000) / 1000 : field,
-    indent,
-  );
+  const rounded = (key: string, field: unknown): unknown =>
+    typeof field === 'number' && key !== 'confidence' ? Math.round(field * 1000) / 1000 : field;
+  return JSON.stringify(value, rounded, indent);
 }
 
 export function jsonFormat(withBursts: boolean): PrintFormat {
-  const transmission: PrintFormat['transmission'] = ({ bursts, findings, at }, origin) =>
-    [...bursts, ...findings.map((text) => ({ type: 'finding', text, at }))].map((line) =>
-      toJson({ ...line, ...origin }),
-    );
+  const transmission: PrintFormat['transmission'] = ({ bursts, findings, at }, origin) => {
+    const findingLines = findings.map((text) => ({ type: 'finding', text, at }));
+    return [...bursts, ...findingLines].map((line) => toJson({ ...line, ...origin }));
+  };
   return {
     event: (event, origin, text) => [toJson({ ...event, text, ...origin })],
     transmission: withBursts ? transmission : undefined,

@@ -11,7 +11,8 @@ export class ProgressLine {
 
   show(name: string, seconds: number, fraction?: number): void {
     if (!process.stderr.isTTY || Date.now() < this.due) return;
-    const line = `${fraction === undefined ? '' : `${Math.floor(100 * fraction)}%  `}${timecode(seconds, 0)}  ${name}`;
+    const percent = fraction === undefined ? '' : `${Math.floor(100 * fraction)}%  `;
+    const line = `${percent}${timecode(seconds, 0)}  ${name}`;
     process.stderr.write(ERASE_LINE + line.slice(0, (process.stderr.columns || 80) - 1));
     this.due = Date.now() + INTERVAL_MS;
     this.shown = true;

@@ -11,21 +11,27 @@ const GOOD_SNR_DB = 15;
 function validationText({ validation, confidence = 0 }: HeaderEvent): string {
   if (validation === 'valid') return 'Valid: two bursts match.';
   if (validation === 'unverified') return 'Unverified: a single burst or a best guess, so it may be wrong.';
-  return `Recovered: no two bursts match, but combined they give this with ${Math.min(99.99, Math.floor(confidence * 1e4) / 100)}% confidence.`;
+  const percent = Math.min(99.99, Math.floor(confidence * 1e4) / 100);
+  return `Recovered: no two bursts match, but combined they give this with ${percent}% confidence.`;
+}
+
+function qualityOf(snrDb: number): string {
+  if (snrDb >= GOOD_SNR_DB) return 'good';
+  return snrDb >= WEAK_SNR_DB ? 'fair' : 'poor';
 }
 
 function eventLines(event: DecoderEvent, text = ''): string[] {
   if (event.type === 'eom') return ['End of message (EOM).'];
   if (event.type === 'attention') {
-    return [
-      `${event.kind === 'nws' ? 'Weather Radio tone' : 'Attention signal'}, ${ATTENTION_HZ[event.kind].join(' + ')} Hz, ${event.seconds.toFixed(1)} s.`,
-    ];
+    const name = event.kind === 'nws' ? 'Weather Radio tone' : 'Attention signal';
+    return [`${name}, ${ATTENTION_HZ[event.kind].join(' + ')} Hz, ${event.seconds.toFixed(1)} s.`];
   }
-  const quality = event.snrDb >= GOOD_SNR_DB ? 'good' : event.snrDb >= WEAK_SNR_DB ? 'fair' : 'poor';
+  const level = `Level ${Math.round(event.levelDbfs)} dBFS`;
+  const snr = `SNR ${Math.round(event.snrDb)} dB (${qualityOf(event.snrDb)})`;
   return [
     text,
     event.header,
-    `${validationText(event)} Level ${Math.round(event.levelDbfs)} dBFS, SNR ${Math.round(event.snrDb)} dB (${quality}).`,
+    `${validationText(event)} ${level}, ${snr}.`,
     ...event.problems.map((problem) => `! Header format: ${problem}.`),
   ];
 }
@@ -47,9 +53,8 @@ function burstLines(bursts: AnnotatedBurst[]): string[] {
   const heading = COLUMNS.map(([name, width]) => name.padStart(width)).join('  ');
   const rows = bursts.flatMap((burst) => {
     const cells = COLUMNS.map(([, width, cell]) => cell(burst).padStart(width)).join('  ');
-    const carets = Array.from({ length: (burst.disagreements.at(-1) ?? -1) + 1 }, (_, i) =>
-      burst.disagreements.includes(i) ? '^' : ' ',
-    ).join('');
+    const length = (burst.disagreements.at(-1) ?? -1) + 1;
+    const carets = Array.from({ length }, (_, i) => (burst.disagreements.includes(i) ? '^' : ' ')).join('');
     // One sign for each character, so that the carets stay under the right ones.
     const row = `${cells}  ${burst.text.replace(/[^ -~]/g, '?')}`;
     return carets ? [row, `${' '.repeat(cells.length)}  ${carets}`] : [row];

@@ -55,9 +55,8 @@ export class Spectrogram {
 
   /** The greatest power in each row, lowest frequency first, between two times. */
   between(fromSeconds: number, toSeconds: number): Float32Array {
-    const [first, last] = [fromSeconds, toSeconds].map((seconds) =>
-      Math.round((seconds * this.rate) / this.columnSamples),
-    );
+    const first = Math.round((fromSeconds * this.rate) / this.columnSamples);
+    const last = Math.round((toSeconds * this.rate) / this.columnSamples);
     return this.columns.slice(first, Math.max(last, first + 1)).reduce(greater, new Float32Array(ROWS));
   }
 
@@ -72,7 +71,9 @@ export class Spectrogram {
       );
       this.columnSamples *= 2;
     }
-    const column = (this.columns[Math.floor(this.nextCentre / this.columnSamples)] ??= new Float32Array(ROWS));
+    const index = Math.floor(this.nextCentre / this.columnSamples);
+    this.columns[index] ??= new Float32Array(ROWS);
+    const column = this.columns[index];
     for (let row = 0; row < ROWS; row++) {
       const bin = 2 * Math.round((((row + 0.5) / ROWS) * TOP_HZ * fft.size) / this.rate);
       column[row] = Math.max(column[row], spectrum[bin] ** 2 + spectrum[bin + 1] ** 2);

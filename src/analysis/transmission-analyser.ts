@@ -63,11 +63,8 @@ export class TransmissionAnalyser {
 
   /** `now` is the time up to which events have been added. Audio that no transmission can need any more is dropped. */
   hear(samples: Samples, now: number): void {
-    this.history.forgetBefore(
-      this.keepAudio
-        ? Math.min(now - LOOK_BACK_SECONDS, this.grouper.openSince - MARGIN_SECONDS)
-        : now - TONE_LOOK_BACK_SECONDS,
-    );
+    const transmissionsFrom = Math.min(now - LOOK_BACK_SECONDS, this.grouper.openSince - MARGIN_SECONDS);
+    this.history.forgetBefore(this.keepAudio ? transmissionsFrom : now - TONE_LOOK_BACK_SECONDS);
     this.history.push(samples);
   }
 
@@ -83,9 +80,8 @@ export class TransmissionAnalyser {
   private measured(tone: AttentionEvent): NonNullable<Heard['attention']> {
     const end = endOf(tone) - TONE_EDGE_SECONDS;
     const samples = this.history.cut(Math.max(tone.at, end - TONE_SAMPLE_SECONDS), end);
-    return samples.length < this.rate
-      ? tone
-      : { ...tone, hz: ATTENTION_HZ[tone.kind].map((hz) => toneHz(samples, this.rate, hz)) };
+    if (samples.length < this.rate) return tone;
+    return { ...tone, hz: ATTENTION_HZ[tone.kind].map((hz) => toneHz(samples, this.rate, hz)) };
   }
 
   private analyse(group: EventGroup): TransmissionWithAudio {

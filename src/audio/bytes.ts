@@ -19,10 +19,8 @@ export class ByteReader {
   private held: Buffer = Buffer.alloc(0);
 
   constructor(readonly source: AudioSource) {
-    this.chunks =
-      typeof source === 'string'
-        ? this.fileChunks(source)
-        : this.slices(source instanceof Uint8Array ? [source] : source);
+    if (typeof source === 'string') this.chunks = this.fileChunks(source);
+    else this.chunks = this.slices(source instanceof Uint8Array ? [source] : source);
     if (source instanceof Uint8Array) this.size = source.length;
   }
 
@@ -82,8 +80,10 @@ export class ByteReader {
       const stats = await file.stat();
       if (stats.isFile()) this.size = stats.size;
       const buffer = new Uint8Array(CHUNK_BYTES);
-      for (let length; (length = (await file.read(buffer, 0, CHUNK_BYTES, null)).bytesRead) > 0;) {
-        yield buffer.subarray(0, length);
+      for (;;) {
+        const { bytesRead } = await file.read(buffer, 0, CHUNK_BYTES, null);
+        if (bytesRead === 0) break;
+        yield buffer.subarray(0, bytesRead);
       }
     } catch (error) {
       const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ''];
@@ -98,14 +98,9 @@ export class ByteReader {
 export async function skipId3(reader: ByteReader): Promise<boolean> {
   const head = await reader.peek(10);
   const sizeDigits = [...head.subarray(6)];
-  if (
-    head.length < 10 ||
-    head.toString('latin1', 0, 3) !== 'ID3' ||
-    head[3] > 4 ||
-    sizeDigits.some((digit) => digit > 127)
-  ) {
-    return false;
-  }
+  const hasMarker = head.length >= 10 && head.toString('latin1', 0, 3) === 'ID3';
+  const isTag = hasMarker && head[3] <= 4 && sizeDigits.every((digit) => digit <= 127);
+  if (!isTag) return false;
   const footerBytes = head[5] & 0x10 ? 10 : 0;
   await reader.skip(10 + sizeDigits.reduce((size, digit) => size * 128 + digit) + footerBytes);
   return true;

@@ -28,8 +28,8 @@ export class Downmix {
     const liveCount = energies.filter((energy) => energy >= floor).length;
     const mono = new Float32Array(channels[0].length);
     channels.forEach((samples, channel) => {
-      const reversed =
-        energies[0] >= floor && products[channel] < REVERSED_CORRELATION * Math.sqrt(energies[0] * energies[channel]);
+      const opposesFirst = products[channel] < REVERSED_CORRELATION * Math.sqrt(energies[0] * energies[channel]);
+      const reversed = energies[0] >= floor && opposesFirst;
       const gain = (reversed ? -1 : 1) / liveCount;
       for (let i = 0; i < mono.length; i++) mono[i] += gain * samples[i];
     });

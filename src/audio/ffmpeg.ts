@@ -21,23 +21,10 @@ async function inputArguments(reader: ByteReader): Promise<{ args: string[]; pip
 /** The first audio track as a WAV stream. `kind` is what the content seems to be, if anything. */
 export async function* convertToWav(reader: ByteReader, kind?: string): AsyncGenerator<Uint8Array> {
   const { args, piped } = await inputArguments(reader);
+  const general = ['-nostdin', '-v', 'error', '-format_whitelist', CONTAINERS];
+  const output = ['-map', '0:a:0', '-c:a', 'pcm_f32le', '-f', 'wav', 'pipe:1'];
   yield* programOutput({
-    command: [
-      'ffmpeg',
-      '-nostdin',
-      '-v',
-      'error',
-      '-format_whitelist',
-      CONTAINERS,
-      ...args,
-      '-map',
-      '0:a:0',
-      '-c:a',
-      'pcm_f32le',
-      '-f',
-      'wav',
-      'pipe:1',
-    ],
+    command: ['ffmpeg', ...general, ...args, ...output],
     input: piped ? reader.take() : undefined,
     whenMissing: kind
       ? `reading ${kind} needs ffmpeg; install it`

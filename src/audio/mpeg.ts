@@ -22,13 +22,19 @@ interface MpegFrame {
   channels: number;
 }
 
+function bitRates(layer: number, rateDivisor: number): number[] {
+  if (rateDivisor > 1) return KBITS.lowRates;
+  return layer === 2 ? KBITS.layer2 : KBITS.layer3;
+}
+
 function frameAt(bytes: Uint8Array, at: number): MpegFrame | undefined {
   if (at + 4 > bytes.length || bytes[at] !== 0xff || bytes[at + 1] < 0xe0) return undefined;
   const divisor = RATE_DIVISORS[(bytes[at + 1] >> 3) & 3];
   const layer = 4 - ((bytes[at + 1] >> 1) & 3);
-  const kbits = (divisor > 1 ? KBITS.lowRates : layer === 2 ? KBITS.layer2 : KBITS.layer3)[bytes[at + 2] >> 4];
+  const kbits = bitRates(layer, divisor)[bytes[at + 2] >> 4];
   const rate = RATES[(bytes[at + 2] >> 2) & 3] / divisor;
-  if ((layer !== 2 && layer !== 3) || !kbits || !Number.isFinite(rate)) return undefined;
+  const isKnownLayer = layer === 2 || layer === 3;
+  if (!isKnownLayer || !kbits || !Number.isFinite(rate)) return undefined;
   const samples = layer === 3 && divisor > 1 ? 576 : 1152;
   return {
     bytes: Math.floor((samples * kbits * 125) / rate) + ((bytes[at + 2] >> 1) & 1),

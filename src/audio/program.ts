@@ -37,9 +37,9 @@ export async function* programOutput({
   child.on('error', (error: NodeJS.ErrnoException) => stop(error.code === 'ENOENT' ? new Error(whenMissing) : error));
   const closed = new Promise<number | null>((resolve) => child.on('close', resolve));
   let complaint = '';
-  child.stderr
-    .setEncoding('utf8')
-    .on('data', (text: string) => (complaint = (complaint + text).slice(-KEPT_ERROR_CHARACTERS)));
+  child.stderr.setEncoding('utf8').on('data', (text: string) => {
+    complaint = (complaint + text).slice(-KEPT_ERROR_CHARACTERS);
+  });
 
   // A program may close its input early; only a failure of the source itself counts. Chunks are copied because their buffer is reused.
   async function* copies(): AsyncGenerator<Buffer> {
@@ -55,14 +55,9 @@ export async function* programOutput({
     yield* child.stdout;
     const status = await closed;
     if (status !== 0) {
-      throw new Error(
-        whenFailed(
-          complaint
-            .trim()
-            .split(/[\r\n]+/)
-            .pop() || `it ended with ${child.signalCode ?? `status ${status}`}`,
-        ),
-      );
+      const lines = complaint.trim().split(/[\r\n]+/);
+      const ending = child.signalCode ?? `status ${status}`;
+      throw new Error(whenFailed(lines.at(-1) || `it ended with ${ending}`));
     }
   } catch (error) {
     throw failure ?? error;

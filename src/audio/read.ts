@@ -34,11 +34,13 @@ export interface OpenedAudio extends AudioStream {
   close(): Promise<void>;
 }
 
+/** Makes a reader for a stream that comes out of the source, such as ffmpeg's output. It is closed with the source. */
 type NestReader = (source: AsyncIterable<Uint8Array>) => ByteReader;
 
 async function openWithFfmpeg(reader: ByteReader, kind: string | undefined, nest: NestReader): Promise<AudioStream> {
   const { convertToWav } = await import('./ffmpeg.js');
-  return { ...(await openWave(nest(convertToWav(reader, kind)), nest)), format: 'ffmpeg' };
+  const converted = await openWave(nest(convertToWav(reader, kind)), nest);
+  return { ...converted, format: 'ffmpeg' };
 }
 
 async function openWave(reader: ByteReader, nest: NestReader): Promise<AudioStream> {
@@ -73,6 +75,11 @@ async function openStream(reader: ByteReader, rate: number | undefined, nest: Ne
 export async function openAudio(source: AudioSource, { rate }: { rate?: number } = {}): Promise<OpenedAudio> {
   const reader = new ByteReader(source);
   const nested: ByteReader[] = [];
+  const nest: NestReader = (stream) => {
+    const inner = new ByteReader(stream);
+    nested.push(inner);
+    return inner;
+  };
   const close = async (): Promise<void> => {
     for (const inner of nested) await inner.close();
     // ffmpeg's feeder may be waiting on a stream that has stalled, and closing queues behind it.
@@ -87,7 +94,7 @@ export async function openAudio(source: AudioSource, { rate }: { rate?: number }
     }
   }
   try {
-    const audio = await openStream(reader, rate, (stream) => nested[nested.push(new ByteReader(stream)) - 1]);
+    const audio = await openStream(reader, rate, nest);
     if (audio.rate < MIN_RATE || audio.rate > MAX_RATE) {
       throw new Error(
         `its rate is labelled ${audio.rate} Hz, outside ${MIN_RATE} to ${MAX_RATE}. If the label is wrong, give the true rate with --rate`,

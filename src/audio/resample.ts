@@ -37,10 +37,9 @@ export class Resampler {
       throw new Error(`cannot resample from ${fromRate} to ${toRate} Hz: rates are whole numbers above 0`);
     }
     this.half = Math.ceil(HALF_WIDTH_SAMPLES * Math.max(1, fromRate / toRate));
-    this.phaseCount = Math.min(
-      toRate / gcd(fromRate, toRate),
-      Math.ceil((MAX_PHASES * HALF_WIDTH_SAMPLES) / this.half),
-    );
+    const exactPhases = toRate / gcd(fromRate, toRate);
+    const mostPhases = Math.ceil((MAX_PHASES * HALF_WIDTH_SAMPLES) / this.half);
+    this.phaseCount = Math.min(exactPhases, mostPhases);
     this.phases = new Array<undefined>(this.phaseCount + 1).fill(undefined);
     this.pending = new Float32Array(this.half - 1);
   }
@@ -49,15 +48,15 @@ export class Resampler {
     const { fromRate, toRate, half, phaseCount } = this;
     if (fromRate === toRate) return samples;
     const input = concat([this.pending, samples]);
-    const output = new Float32Array(
-      Math.max(0, Math.ceil(((input.length - 2 * half + 1) * toRate - this.position) / fromRate)),
-    );
+    const endPosition = (input.length - 2 * half + 1) * toRate;
+    const output = new Float32Array(Math.max(0, Math.ceil((endPosition - this.position) / fromRate)));
     const cutoff = CUTOFF * Math.min(1, toRate / fromRate);
     let position = this.position;
     for (let i = 0; i < output.length; i++, position += fromRate) {
       const first = Math.floor(position / toRate) | 0;
       const phase = Math.round(((position - first * toRate) * phaseCount) / toRate);
-      const taps = (this.phases[phase] ??= filterPhase(half, cutoff, phase / phaseCount));
+      this.phases[phase] ??= filterPhase(half, cutoff, phase / phaseCount);
+      const taps = this.phases[phase]!;
       let even = 0;
       let odd = 0;
       for (let tap = 0; tap < taps.length; tap += 2) {

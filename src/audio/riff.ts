@@ -119,10 +119,12 @@ export async function readWave(reader: ByteReader): Promise<Wave> {
   // The frame size tells 24 bits stored in 4 bytes from 24 bits in 3. Where it is impossible, the bit count decides.
   const bitsBytes = fmt.length >= 16 ? Math.ceil(field(14, 2) / 8) : 0;
   const slotBytes = field(12, 2) / channels;
-  const sampleBytes = bitsBytes === 0 || (bitsBytes === 3 && slotBytes === 4) ? slotBytes : bitsBytes;
+  const isPadded24Bit = bitsBytes === 3 && slotBytes === 4;
+  const sampleBytes = bitsBytes === 0 || isPadded24Bit ? slotBytes : bitsBytes;
   const coding = CODINGS[tag];
   const layout = coding && { coding, sampleBytes, channels, littleEndian };
-  const content = layout && isReadable(layout) ? layout : MPEG_TAGS.includes(tag) ? 'mpeg' : 'other';
+  const compressed = MPEG_TAGS.includes(tag) ? 'mpeg' : 'other';
+  const content = layout && isReadable(layout) ? layout : compressed;
   const declaredEnd = reader.position + header.dataBytes;
   const cutShort = (): boolean => header.dataBytes < PLACEHOLDER_SIZE && reader.position < declaredEnd;
   return { rate: field(4, 4), channels, content, fmt, data: dataOf(reader, header), cutShort };

@@ -55,6 +55,7 @@ export class WavFile {
   }
 
   private append(bytes: Uint8Array): Promise<void> {
-    return (this.written = this.written.then(async () => (await this.file).appendFile(bytes)));
+    this.written = this.written.then(async () => (await this.file).appendFile(bytes));
+    return this.written;
   }
 }

@@ -28,13 +28,11 @@ const joined = (...pieces: string[]): string => pieces.filter(Boolean).join(' ')
 export function alertText(required: string, info: Element): string {
   const own = tidy(named(info, 'parameter', 'EASText').at(0) ?? '');
   if (own) return cut(joined(required, own), MAX_TEXT_LENGTH);
-  const [senderName, description, instruction] = ['senderName', 'description', 'instruction'].map((name) =>
-    tidy(childText(info, name)),
-  );
-  const opening = joined(
-    required,
-    senderName && `Message from ${cut(senderName, MAX_SENDER_NAME_LENGTH).replace(/\.$/, '')}.`,
-  );
+  const senderName = tidy(childText(info, 'senderName'));
+  const description = tidy(childText(info, 'description'));
+  const instruction = tidy(childText(info, 'instruction'));
+  const from = senderName && `Message from ${cut(senderName, MAX_SENDER_NAME_LENGTH).replace(/\.$/, '')}.`;
+  const opening = joined(required, from);
   const room = MAX_TEXT_LENGTH - opening.length - [description, instruction].filter(Boolean).length;
   // Each has half of the room, and whatever the other leaves of its half.
   const first = cut(description, Math.max(Math.ceil(room / 2), room - instruction.length));

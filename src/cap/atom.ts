@@ -11,14 +11,21 @@ const MAX_INDEX_TAGS = 1_000_000;
 const MAX_KEY_LENGTH = 2000;
 const BREATHE_EVERY_MS = 10;
 
+export interface FeedEntry {
+  /** Changes when the entry is updated. */
+  key: string;
+  url: string;
+  updated: number;
+}
+
 export interface FeedIndex {
-  /** Oldest first. `key` changes when the entry is updated. */
-  entries: { key: string; url: string; updated: number }[];
+  /** Oldest first. */
+  entries: FeedEntry[];
   /** What is wrong with each entry that could not be read. */
   faults: string[];
 }
 
-function entryOf(feed: Element, base: URL): FeedIndex['entries'][number] {
+function entryOf(feed: Element, base: URL): FeedEntry {
   const entry = children(feed, 'entry').at(0);
   const links = children(entry, 'link');
   const link =
@@ -41,7 +48,8 @@ export async function readIndex(bytes: Uint8Array, base: URL): Promise<FeedIndex
   const index: FeedIndex = { entries: [], faults: [] };
   let root: { opening: string; closing: string } | undefined;
   let entryStart: number | undefined;
-  let [count, breathed] = [0, performance.now()];
+  let count = 0;
+  let breathed = performance.now();
 
   const finishEntry = (end: number): void => {
     if (entryStart === undefined || !root) return;
@@ -55,15 +63,18 @@ export async function readIndex(bytes: Uint8Array, base: URL): Promise<FeedIndex
       index.entries.push(entryOf(parseXml(root.opening + entry + root.closing), base));
     } catch (error) {
       // An id is often the link itself, whose query may hold the feed's PIN.
-      index.faults.push(
-        `entry ${quoted(/[<:]id>([^<?]*)/.exec(entry)?.[1] ?? '')} cannot be read: ${messageOf(error)}`,
-      );
+      const id = /[<:]id>([^<?]*)/.exec(entry)?.[1] ?? '';
+      index.faults.push(`entry ${quoted(id)} cannot be read: ${messageOf(error)}`);
     }
   };
 
   for (const { kind, start, end } of tags(text)) {
-    if (++count > MAX_INDEX_TAGS) throw new Error(`it has more than ${MAX_INDEX_TAGS} tags`);
-    if (performance.now() - breathed > BREATHE_EVERY_MS) breathed = await breathe().then(() => performance.now());
+    count++;
+    if (count > MAX_INDEX_TAGS) throw new Error(`it has more than ${MAX_INDEX_TAGS} tags`);
+    if (performance.now() - breathed > BREATHE_EVERY_MS) {
+      await breathe();
+      breathed = performance.now();
+    }
     if (kind === 'other') continue;
     const [, name, localName] = /^<\/?((?:[^\s/>:]*:)?([^\s/>]*))/.exec(text.slice(start, end)) ?? [];
     if (!root) {

@@ -109,9 +109,8 @@ function referencesIn(text: string): string[] {
   return pieces.flatMap((piece, index) => {
     const sent = index % 2 === 0 ? instant(pieces[index + 1] ?? '') : undefined;
     const comma = piece.lastIndexOf(',');
-    return sent === undefined || comma < 0
-      ? []
-      : [referenceTo(piece.slice(0, comma).trim(), piece.slice(comma + 1).trim(), sent)];
+    if (sent === undefined || comma < 0) return [];
+    return [referenceTo(piece.slice(0, comma).trim(), piece.slice(comma + 1).trim(), sent)];
   });
 }
 
@@ -120,12 +119,10 @@ function headerOf(info: Element, infos: Element[], sent: number, expires: number
   // CAP from before IPAWS names no originator, and may call its geocodes FIPS6 (ECIG 3.10).
   const old = info.namespaceURI === CAP_1_1;
   const event = named(info, 'eventCode', 'SAME').at(0);
-  const locations = [...new Set(old ? geocodes(info, 'SAME', 'FIPS6') : geocodes(info, 'SAME'))].slice(
-    0,
-    MAX_LOCATIONS,
-  );
-  const given =
-    [info, ...infos].flatMap((block) => named(block, 'parameter', 'EAS-ORG')).at(0) ?? (old ? 'CIV' : undefined);
+  const codes = old ? geocodes(info, 'SAME', 'FIPS6') : geocodes(info, 'SAME');
+  const locations = [...new Set(codes)].slice(0, MAX_LOCATIONS);
+  const stated = [info, ...infos].flatMap((block) => named(block, 'parameter', 'EAS-ORG')).at(0);
+  const given = stated ?? (old ? 'CIV' : undefined);
   const originator = given === undefined ? undefined : oneOf('EAS-ORG', given, ORIGINATORS);
   const malformed = locations.find((code) => !/^\d{6}$/.test(code));
   if (event !== undefined && !/^[A-Z]{3}$/.test(event)) {
@@ -141,11 +138,25 @@ function headerOf(info: Element, infos: Element[], sent: number, expires: number
   return { originator, event, locations, duration: durationCode(expires - sent), issued: stampOf(sent), sender: '' };
 }
 
+/** `text` opens with `sentence`, which is English. */
+function scriptOf(text: string, sentence: string, language: string): CapAlert['script'] {
+  if (/^en\b/i.test(language)) return [{ text, language: DEFAULT_LANGUAGE }];
+  return [
+    { text: text.slice(0, sentence.length), language: DEFAULT_LANGUAGE },
+    { text: text.slice(sentence.length + 1), language },
+  ];
+}
+
+function hasIpawsCode(root: Element): boolean {
+  return children(root, 'code').some((code) => sameWord(code.textContent?.trim() ?? '', 'IPAWSv1.0'));
+}
+
 /** Fills in `alert` as far as the document allows. Gives the reason to ignore it, if any, and throws the reason to reject it. */
 function read(root: Element, alert: CapAlert, options: ConvertOptions): string | undefined {
   const sent = time(root, 'sent');
   alert.reference = referenceTo(required(root, 'sender'), required(root, 'identifier'), sent);
-  const msgType = (alert.msgType = oneOf('<msgType>', required(root, 'msgType'), MESSAGE_TYPES));
+  const msgType = oneOf('<msgType>', required(root, 'msgType'), MESSAGE_TYPES);
+  alert.msgType = msgType;
   const status = oneOf('<status>', required(root, 'status'), STATUSES);
   const scope = oneOf('<scope>', required(root, 'scope'), SCOPES);
   const infos = children(root, 'info');
@@ -162,14 +173,8 @@ function read(root: Element, alert: CapAlert, options: ConvertOptions): string |
   if (info && typeof header !== 'string') {
     alert.header = formatHeader({ ...header, sender: options.sender });
     const sentence = visualMessage(formatHeader(header), { ...options, now: sent });
-    const [text, language] = [alertText(sentence, info), languageOf(info)];
-    alert.text = text;
-    alert.script = /^en\b/i.test(language)
-      ? [{ text, language: DEFAULT_LANGUAGE }]
-      : [
-          { text: text.slice(0, sentence.length), language: DEFAULT_LANGUAGE },
-          { text: text.slice(sentence.length + 1), language },
-        ];
+    alert.text = alertText(sentence, info);
+    alert.script = scriptOf(alert.text, sentence, languageOf(info));
     alert.audio = audioResource(info);
   }
   alert.mustCarry = sameWord(named(info, 'parameter', 'EAS-Must-Carry').at(0) ?? '', 'True');
@@ -179,16 +184,10 @@ function read(root: Element, alert: CapAlert, options: ConvertOptions): string |
   if (msgType === 'Update' || msgType === 'Cancel') alert.references = referencesIn(childText(root, 'references'));
   if (msgType !== 'Alert' && msgType !== 'Update') return `a message of type ${msgType} never airs`;
   // Senders put the block in the first info and do not always repeat it in a translation.
-  if (info && !options.ignoreBlock && (blocksEas(info) || blocksEas(infos[0]))) {
-    return 'it blocks the EAS channel (BLOCKCHANNEL)';
-  }
+  const isBlocked = info && (blocksEas(info) || blocksEas(infos[0]));
+  if (isBlocked && !options.ignoreBlock) return 'it blocks the EAS channel (BLOCKCHANNEL)';
   if (typeof header === 'string') return header;
-  if (
-    root.namespaceURI === CAP_1_2 &&
-    !children(root, 'code').some((code) => sameWord(code.textContent?.trim() ?? '', 'IPAWSv1.0'))
-  ) {
-    return 'it lacks the code IPAWSv1.0';
-  }
+  if (root.namespaceURI === CAP_1_2 && !hasIpawsCode(root)) return 'it lacks the code IPAWSv1.0';
   const now = options.now ?? sent;
   if (alert.expires !== undefined && now >= alert.expires) return `it expired at ${utc(alert.expires)}`;
   if (sent > now + MAX_EARLY_MS) return `it is dated ${utc(sent)}, more than 15 minutes ahead of the clock`;
@@ -210,12 +209,10 @@ export function convertCap(bytes: Uint8Array, options: ConvertOptions): CapAlert
   let note = '';
   try {
     const root = parseAlert(bytes);
-    const { signature, signatureNote } = verifySignature(
-      root,
-      options.roots ?? [],
-      options.now ?? instant(childText(root, 'sent')) ?? NaN,
-    );
-    [alert.signature, note] = [signature, signatureNote];
+    const judgedAt = options.now ?? instant(childText(root, 'sent')) ?? NaN;
+    const { signature, signatureNote } = verifySignature(root, options.roots ?? [], judgedAt);
+    alert.signature = signature;
+    note = signatureNote;
     const ignored = read(root, alert, options);
     alert.result = ignored ? 'ignored' : 'accepted';
     alert.reason = ignored ?? `it is a valid ${alert.msgType}`;
@@ -225,8 +222,7 @@ export function convertCap(bytes: Uint8Array, options: ConvertOptions): CapAlert
   if (alert.signature === 'invalid') {
     return { ...alert, result: 'rejected', reason: note, references: [], audio: undefined };
   }
-  const reason = [alert.reason, note, alert.mustCarry && 'its must-carry flag is not obeyed (§11.56(a)(2))']
-    .filter(Boolean)
-    .join('; ');
+  const mustCarryNote = alert.mustCarry && 'its must-carry flag is not obeyed (§11.56(a)(2))';
+  const reason = [alert.reason, note, mustCarryNote].filter(Boolean).join('; ');
   return { ...alert, reason, audio: alert.result === 'accepted' ? alert.audio : undefined };
 }

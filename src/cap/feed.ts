@@ -8,7 +8,7 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../same/errors.js';
 import { MINUTE_MS, SECOND_MS } from '../same/time.js';
-import { type FeedIndex, MAX_INDEX_BYTES, readIndex } from './atom.js';
+import { type FeedEntry, type FeedIndex, MAX_INDEX_BYTES, readIndex } from './atom.js';
 import { deadline, expectOk, get, readBody, type HttpReply } from './http.js';
 import { decodeXml, MAX_DOCUMENT_BYTES, quoted } from './xml.js';
 
@@ -34,8 +34,8 @@ export interface FeedListener {
   entryFailed?(reason: string): void;
 }
 
-type FeedEntry = FeedIndex['entries'][number];
-
+const INDEX_TYPES = 'application/atom+xml, application/xml;q=0.9, */*;q=0.1';
+const DOCUMENT_TYPES = 'application/cap+xml, application/xml;q=0.9, */*;q=0.1';
 const TIMEOUT_MS = 30 * SECOND_MS;
 const FAILURES_UNTIL_DOWN = 3;
 const MAX_BACKOFF_MS = 2 * MINUTE_MS;
@@ -47,11 +47,8 @@ const REMEMBERED_DOCUMENTS = 20_000;
 /** Doubles with each failure, and obeys a server's Retry-After within reason. */
 export function nextPollMs(intervalMs: number, failures: number, retryAfter = ''): number {
   const askedMs = /^\d+$/.test(retryAfter) ? Number(retryAfter) * SECOND_MS : Date.parse(retryAfter) - Date.now() || 0;
-  return Math.max(
-    intervalMs,
-    Math.min(intervalMs * 2 ** failures, MAX_BACKOFF_MS),
-    Math.min(askedMs, MAX_RETRY_AFTER_MS),
-  );
+  const backoffMs = Math.min(intervalMs * 2 ** failures, MAX_BACKOFF_MS);
+  return Math.max(intervalMs, backoffMs, Math.min(askedMs, MAX_RETRY_AFTER_MS));
 }
 
 const briefly = (work: Promise<void>): Promise<void> =>
@@ -87,16 +84,13 @@ export class Feed {
     clearTimeout(this.timer);
     let retryAfter: string | undefined;
     try {
-      await this.fetch(
-        this.options.url,
-        { accept: 'application/atom+xml, application/xml;q=0.9, */*;q=0.1', ...this.latest.conditions },
-        (reply) => {
-          if (reply.status === 429 || reply.status === 503) retryAfter = reply.headers['retry-after'];
-          return this.takeIndex(reply);
-        },
-      );
+      await this.fetch(this.options.url, { accept: INDEX_TYPES, ...this.latest.conditions }, (reply) => {
+        if (reply.status === 429 || reply.status === 503) retryAfter = reply.headers['retry-after'];
+        return this.takeIndex(reply);
+      });
     } catch (error) {
-      this.schedule(nextPollMs(this.options.intervalMs, ++this.failures, retryAfter));
+      this.failures++;
+      this.schedule(nextPollMs(this.options.intervalMs, this.failures, retryAfter));
       if (this.failures >= FAILURES_UNTIL_DOWN) this.become('down', () => this.listener.down(messageOf(error)));
       return;
     }
@@ -172,8 +166,10 @@ export class Feed {
     for (const state of ['new', 'failed']) {
       for (const entry of this.latest.index.entries) {
         if (this.progress.get(entry.key) !== state) continue;
-        const lane = count++ % PARALLEL_FETCHES;
-        const fetched = (previous = this.fetchEntry(entry, state === 'failed', lanes[lane], previous));
+        const lane = count % PARALLEL_FETCHES;
+        count++;
+        const fetched = this.fetchEntry(entry, state === 'failed', lanes[lane], previous);
+        previous = fetched;
         lanes[lane] = lanes[lane].then(() => briefly(fetched));
         this.progress.set(entry.key, fetched);
       }
@@ -191,21 +187,16 @@ export class Feed {
     if (!this.progress.has(key)) return;
     let outcome: 'done' | 'failed' = 'done';
     try {
-      const bytes = await this.fetch(
-        url,
-        { accept: 'application/cap+xml, application/xml;q=0.9, */*;q=0.1' },
-        documentIn,
-      );
+      const bytes = await this.fetch(url, { accept: DOCUMENT_TYPES }, documentIn);
       await briefly(previous);
       if (bytes) this.deliver(bytes);
       // An error page or half a document is logged as rejected, but the alert behind it may still come.
-      if (bytes && !/<\/([^<>]*:)?alert\s*>/.test(decodeXml(bytes).slice(-1000))) outcome = 'failed';
+      if (bytes && !endsAsAlert(bytes)) outcome = 'failed';
     } catch (error) {
       outcome = 'failed';
       if (!retry) {
-        this.told(() =>
-          this.listener.entryFailed?.(`entry ${quoted(withoutSecrets(url))} will be tried again: ${messageOf(error)}`),
-        );
+        const reason = `entry ${quoted(withoutSecrets(url))} will be tried again: ${messageOf(error)}`;
+        this.told(() => this.listener.entryFailed?.(reason));
       }
     }
     if (this.progress.has(key)) this.progress.set(key, outcome);
@@ -221,12 +212,15 @@ export class Feed {
   }
 }
 
+function endsAsAlert(bytes: Uint8Array): boolean {
+  return /<\/([^<>]*:)?alert\s*>/.test(decodeXml(bytes).slice(-1000));
+}
+
 /** Nothing if the alert has expired, which IPAWS says with a 403. Any other 403 may be a firewall's, and may pass. */
 async function documentIn(reply: HttpReply): Promise<Buffer | undefined> {
   const bytes = await readBody(reply, MAX_DOCUMENT_BYTES);
-  if (reply.status === 410 || (reply.status === 403 && /expire/i.test(bytes.toString('latin1', 0, 4096)))) {
-    return undefined;
-  }
+  const saysExpired = reply.status === 403 && /expire/i.test(bytes.toString('latin1', 0, 4096));
+  if (reply.status === 410 || saysExpired) return undefined;
   expectOk(reply);
   return bytes;
 }

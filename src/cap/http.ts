@@ -53,10 +53,8 @@ export function deadline(ms: number, parent?: AbortSignal): Deadline {
 
 /** Times the server only while we wait for it, so that a slow reader is not taken for a dead stream. */
 async function heard<T>(answer: Promise<T>, signal: AbortSignal, hangUp: (error: Error) => void): Promise<T> {
-  const timer = setTimeout(
-    () => hangUp(new Error(`the server was silent for ${formatDuration(SILENCE_MS)}`)),
-    SILENCE_MS,
-  );
+  const giveUp = (): void => hangUp(new Error(`the server was silent for ${formatDuration(SILENCE_MS)}`));
+  const timer = setTimeout(giveUp, SILENCE_MS);
   try {
     return await answer;
   } catch (error) {
@@ -97,9 +95,8 @@ function send(url: URL, request: HttpRequest): Promise<IncomingMessage> {
   // No shared agent: a pooled socket would skip the lookup.
   const options = { agent: false, signal, lookup: guarded ? publicLookup : undefined, headers };
   const sent = (url.protocol === 'https:' ? getHttps : getHttp)(url, options);
-  return heard(new Promise((resolve, reject) => sent.on('response', resolve).on('error', reject)), signal, (error) =>
-    sent.destroy(error),
-  );
+  const response = new Promise<IncomingMessage>((resolve, reject) => sent.on('response', resolve).on('error', reject));
+  return heard(response, signal, (error) => sent.destroy(error));
 }
 
 /** The connection stays open until the body is read or the signal aborts. */
@@ -114,7 +111,8 @@ export async function get(link: string, request: HttpRequest): Promise<HttpReply
       return { url, status, headers, body: chunks(response, request.signal) };
     }
     response.destroy();
-    [link, from] = [headers.location, url];
+    link = headers.location;
+    from = url;
   }
   throw new Error(`it redirects more than ${MAX_REDIRECTS} times`);
 }

@@ -54,22 +54,19 @@ export function chooseInfo(infos: Element[], language: string): Element | undefi
   const usable = [coded.filter((info) => !blocksEas(info)), coded].find((blocks) => blocks.length > 0) ?? infos;
   const spoken = (wanted: string): Element | undefined =>
     usable.find((info) => sameWord(languageOf(info).split('-')[0], wanted.split('-')[0]));
-  return (
-    usable.find((info) => sameWord(languageOf(info), language)) ??
-    spoken(language) ??
-    spoken(DEFAULT_LANGUAGE) ??
-    usable.at(0)
-  );
+  const exact = usable.find((info) => sameWord(languageOf(info), language));
+  return exact ?? spoken(language) ?? spoken(DEFAULT_LANGUAGE) ?? usable.at(0);
+}
+
+function isBroadcastAudio(resource: Element): boolean {
+  const isForEas = sameWord(childText(resource, 'resourceDesc'), 'EAS Broadcast Content');
+  return isForEas && /^audio\//i.test(childText(resource, 'mimeType'));
 }
 
 /** The audio described as "EAS Broadcast Content" (ECIG 3.5.1). A faulty resource costs the recording, never the alert. */
 export function audioResource(info: Element): AudioResource | undefined {
   return children(info, 'resource')
-    .filter(
-      (resource) =>
-        sameWord(childText(resource, 'resourceDesc'), 'EAS Broadcast Content') &&
-        /^audio\//i.test(childText(resource, 'mimeType')),
-    )
+    .filter(isBroadcastAudio)
     .map((resource) => ({
       url: childText(resource, 'uri') || undefined,
       base64: childText(resource, 'derefUri') || undefined,

@@ -75,14 +75,15 @@ function inherited(node: Node): { prefix: string; namespaceURI: string }[] {
 }
 
 function canonical(node: Node, algorithm: string, method?: Element): Buffer {
-  const prefixes =
-    method
-      ?.getElementsByTagNameNS(EXCLUSIVE, 'InclusiveNamespaces')
-      .item(0)
-      ?.getAttribute('PrefixList')
-      ?.match(/\S+/g) ?? [];
+  const inclusive = method?.getElementsByTagNameNS(EXCLUSIVE, 'InclusiveNamespaces').item(0);
+  const prefixes = inclusive?.getAttribute('PrefixList')?.match(/\S+/g) ?? [];
   const options = { ancestorNamespaces: inherited(node), inclusiveNamespacesPrefixList: [...prefixes] };
-  return Buffer.from(new (known(FORMS, algorithm))().process(node as never, options));
+  const Canonicalization = known(FORMS, algorithm);
+  return Buffer.from(new Canonicalization().process(node as never, options));
+}
+
+function withoutComments(algorithm: string): string {
+  return algorithm.replace(/(?<=#)WithComments$/, '').replace(`${INCLUSIVE}#`, INCLUSIVE);
 }
 
 function enclosedCertificates(signature: Element): X509Certificate[] {
@@ -101,14 +102,9 @@ function check(alert: Element, signature: Element, roots: X509Certificate[], now
   const signedInfo = only(signature, 'SignedInfo');
   const reference = only(signedInfo, 'Reference');
   const [enveloped, form, ...further] = children(only(reference, 'Transforms'), 'Transform') as (Element | undefined)[];
-  if (
-    reference.getAttribute('URI') !== '' ||
-    !enveloped ||
-    algorithmOf(enveloped) !== `${DSIG}enveloped-signature` ||
-    further.length > 0
-  ) {
-    throw new Error('it does not cover the whole alert');
-  }
+  const isEnveloped = enveloped !== undefined && algorithmOf(enveloped) === `${DSIG}enveloped-signature`;
+  const coversWholeAlert = reference.getAttribute('URI') === '' && isEnveloped && further.length === 0;
+  if (!coversWholeAlert) throw new Error('it does not cover the whole alert');
 
   const method = only(signedInfo, 'CanonicalizationMethod');
   const signed = canonical(signedInfo, algorithmOf(method), method);
@@ -126,24 +122,12 @@ function check(alert: Element, signature: Element, roots: X509Certificate[], now
 
   alert.removeChild(signature);
   // A reference to the whole document leaves comments out, whichever form it names.
-  const content = canonical(
-    alert.parentNode ?? alert,
-    form
-      ? algorithmOf(form)
-          .replace(/(?<=#)WithComments$/, '')
-          .replace(`${INCLUSIVE}#`, INCLUSIVE)
-      : INCLUSIVE,
-    form,
-  );
+  const algorithm = form ? withoutComments(algorithmOf(form)) : INCLUSIVE;
+  const content = canonical(alert.parentNode ?? alert, algorithm, form);
   const digest = known(DIGESTS, algorithmOf(only(reference, 'DigestMethod')));
-  if (
-    !createHash(digest)
-      .update(content)
-      .digest()
-      .equals(Buffer.from(childText(reference, 'DigestValue'), 'base64'))
-  ) {
-    throw new Error('the alert was altered or reformatted after it was signed');
-  }
+  const actual = createHash(digest).update(content).digest();
+  const declared = Buffer.from(childText(reference, 'DigestValue'), 'base64');
+  if (!actual.equals(declared)) throw new Error('the alert was altered or reformatted after it was signed');
 
   const fault = hash === 'sha1' || digest === 'sha1' ? 'SHA-1 can be forged' : chainFault(signer, enclosed, roots, now);
   const signedBy = `signed by ${commonName(signer.subject)}`;

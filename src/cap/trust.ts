@@ -20,9 +20,8 @@ export function readRoots(paths: string[]): X509Certificate[] {
     }
     try {
       const blocks = [...decodeText(bytes).matchAll(/-----BEGIN CERTIFICATE-----([^-]*)-----END CERTIFICATE-----/g)];
-      return (blocks.length > 0 ? blocks.map(([, body]) => Buffer.from(body, 'base64')) : [bytes]).map(
-        (der) => new X509Certificate(der),
-      );
+      const encoded = blocks.length > 0 ? blocks.map(([, body]) => Buffer.from(body, 'base64')) : [bytes];
+      return encoded.map((der) => new X509Certificate(der));
     } catch {
       throw new UsageError(
         `${path} is not a PEM or DER certificate. Convert a .p7c or .p7b bundle with: openssl pkcs7 -inform DER -print_certs -in FILE -out roots.pem`,
@@ -66,7 +65,8 @@ export function chainFault(
   const unvisited = new Set([...roots, ...enclosed.filter((certificate) => certificate !== signer)]);
   let fault: string | undefined;
   let issuer = signer.issuer;
-  for (let level = [signer], height = 0; level.length > 0 && height < MAX_CHAIN_LENGTH; height++) {
+  let level = [signer];
+  for (let height = 0; level.length > 0 && height < MAX_CHAIN_LENGTH; height++) {
     const above: X509Certificate[] = [];
     for (const certificate of level) {
       const own = faultOf(certificate, height, now);

@@ -25,9 +25,8 @@ export interface XmlTag {
 
 /** The bytes outrank the declaration, which editors leave behind when they save in another encoding. */
 export function decodeXml(bytes: Uint8Array): string {
-  const declared = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)/.exec(
-    Buffer.from(bytes.subarray(0, 200)).toString('latin1'),
-  )?.[1];
+  const opening = Buffer.from(bytes.subarray(0, 200)).toString('latin1');
+  const declared = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)/.exec(opening)?.[1];
   return (inCodePage(bytes, declared) ?? decodeText(bytes)).trim();
 }
 
@@ -63,27 +62,30 @@ function tagAt(text: string, start: number): XmlTag {
     return { kind: 'other', start, end: closing < 0 ? text.length : closing + section[1].length };
   }
   if (/^<!(DOCTYPE|ENTITY)/i.test(text.slice(start, start + 9))) {
-    throw new Error(
-      /^<!DOCTYPE html/i.test(text.slice(start, start + 14))
-        ? 'it is a web page with a DTD'
-        : 'it has a DTD, and DTDs and entities are refused',
-    );
+    const isWebPage = /^<!DOCTYPE html/i.test(text.slice(start, start + 14));
+    throw new Error(isWebPage ? 'it is a web page with a DTD' : 'it has a DTD, and DTDs and entities are refused');
   }
   const tag = TAG.exec(text.slice(start, start + MAX_TAG_LENGTH))?.[0];
   if (!tag) return { kind: 'other', start, end: start + 1 };
-  return { kind: tag[1] === '/' ? 'close' : tag.endsWith('/>') ? 'empty' : 'open', start, end: start + tag.length };
+  const end = start + tag.length;
+  if (tag[1] === '/') return { kind: 'close', start, end };
+  return { kind: tag.endsWith('/>') ? 'empty' : 'open', start, end };
 }
 
 /** These bound the time that parsing and canonicalizing take, during which nothing else runs. */
 function checkLimits(text: string): void {
-  let [count, depth, attributes, escapes] = [0, 0, 0, 0];
+  let count = 0;
+  let depth = 0;
+  let attributes = 0;
+  let escapes = 0;
   for (const { kind, start, end } of tags(text)) {
     if (end === start + 1) {
       throw new Error(
         `it is not well-formed XML: the tag at ${quoted(text.slice(start, start + 30))} does not end within ${MAX_TAG_LENGTH} characters`,
       );
     }
-    if (++count > MAX_TAGS) throw new Error(`it has more than ${MAX_TAGS} tags`);
+    count++;
+    if (count > MAX_TAGS) throw new Error(`it has more than ${MAX_TAGS} tags`);
     if (kind === 'other') continue;
     depth += { open: 1, close: -1, empty: 0 }[kind];
     if (depth > MAX_DEPTH) throw new Error(`its elements are nested more than ${MAX_DEPTH} deep`);
@@ -93,7 +95,8 @@ function checkLimits(text: string): void {
     if (attributes > MAX_ATTRIBUTES) throw new Error(`it has more than ${MAX_ATTRIBUTES} attributes`);
   }
   for (const escape = /[&<>\r]/g; escape.test(text);) {
-    if (++escapes > MAX_ESCAPES) {
+    escapes++;
+    if (escapes > MAX_ESCAPES) {
       throw new Error(`it has more than ${MAX_ESCAPES} escapes, brackets and carriage returns`);
     }
   }

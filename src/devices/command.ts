@@ -26,9 +26,8 @@ export function openCommand({ command, rate }: { command: string[]; rate: number
       // A command that writes as fast as it can is held back, or it would take the whole of the box's loop.
       function read(): void {
         while (!held && child.stdout) {
-          const bytes = child.stdout.read(
-            Math.min(pieceBytes, child.stdout.readableLength) || undefined,
-          ) as Buffer | null;
+          const size = Math.min(pieceBytes, child.stdout.readableLength) || undefined;
+          const bytes = child.stdout.read(size) as Buffer | null;
           if (!bytes || !events.flowing()) return;
           const pcm = frames(bytes);
           if (pcm.length > 0) listener.samples(toFloat(pcm), rate);

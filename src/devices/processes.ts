@@ -52,7 +52,9 @@ export function spawnJob(job: DeviceJob): ChildProcess {
 /** Resolves once the process has ended and its output has been read, with a sentence on how it ended. */
 export function ending(child: ChildProcess, name: string): Promise<string> {
   let said = '';
-  child.stderr?.setEncoding('utf8').on('data', (text: string) => (said = (said + text).slice(-KEPT_CHARACTERS)));
+  child.stderr?.setEncoding('utf8').on('data', (text: string) => {
+    said = (said + text).slice(-KEPT_CHARACTERS);
+  });
   return new Promise((resolve) => {
     child.on('error', (error: NodeJS.ErrnoException) => {
       if (child.pid === undefined) {
@@ -60,16 +62,10 @@ export function ending(child: ChildProcess, name: string): Promise<string> {
       }
     });
     child.once('close', (status, signal) => {
-      const lastLine = said
-        .trim()
-        .split(/[\r\n]+/)
-        .at(-1)
-        ?.replace(/\p{Cc}/gu, ' ');
-      resolve(
-        signal
-          ? `${name} was ended by ${signal}`
-          : `${name} ended with status ${status}${lastLine ? `: ${lastLine}` : ''}`,
-      );
+      if (signal) return resolve(`${name} was ended by ${signal}`);
+      const lines = said.trim().split(/[\r\n]+/);
+      const lastLine = lines.at(-1)?.replace(/\p{Cc}/gu, ' ');
+      resolve(`${name} ended with status ${status}${lastLine ? `: ${lastLine}` : ''}`);
     });
   });
 }

@@ -13,7 +13,8 @@ export function watchShortfall(listener: InputListener, now: () => number = () =
   return {
     up() {
       windowEnd = undefined;
-      leastLagMs = earlierLagMs = Infinity;
+      leastLagMs = Infinity;
+      earlierLagMs = Infinity;
       listener.up();
     },
     down: (reason) => listener.down(reason),

@@ -46,7 +46,9 @@ export class Supervisor {
 
   constructor(private readonly subject: SupervisedProcess) {
     // Listeners are never called before whoever made us has returned.
-    queueMicrotask(() => this.phase === 'waiting' && this.start());
+    queueMicrotask(() => {
+      if (this.phase === 'waiting') this.start();
+    });
   }
 
   async close(): Promise<void> {
@@ -61,8 +63,12 @@ export class Supervisor {
     this.retryMs = Math.min(SLOWEST_RETRY_MS, Math.max(FIRST_RETRY_MS, 2 * this.retryMs));
     let child: ChildProcess | undefined;
     const events: ProcessEvents = {
-      opening: () => void (child === this.child && this.enter('opening')),
-      failed: (reason) => void (child === this.child && this.fail(reason)),
+      opening: () => {
+        if (child === this.child) this.enter('opening');
+      },
+      failed: (reason) => {
+        if (child === this.child) this.fail(reason);
+      },
       flowing: () => {
         if (child !== this.child) return false;
         this.enter('flowing');
@@ -71,7 +77,8 @@ export class Supervisor {
       },
     };
     try {
-      this.child = child = this.subject.start(events);
+      child = this.subject.start(events);
+      this.child = child;
       this.ended = ending(child, this.subject.name).then(events.failed);
     } catch (error) {
       this.fail(`${this.subject.name} could not start: ${(error as Error).message}`);

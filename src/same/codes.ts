@@ -71,11 +71,8 @@ const IRREGULAR_CLASSES: [EventClass, string][] = [
 const MISPRINTS: Record<string, string> = { NWS: 'WXR', TOW: 'TOR', SVW: 'SVR', AVE: 'AVW', HUR: 'HUW' };
 
 export function eventClass(code: string): EventClass {
-  return (
-    IRREGULAR_CLASSES.find(([, codes]) => codes.split(' ').includes(code))?.[0] ??
-    CLASS_BY_LAST_LETTER[code.charAt(2)] ??
-    'unknown'
-  );
+  const irregular = IRREGULAR_CLASSES.find(([, codes]) => codes.split(' ').includes(code));
+  return irregular?.[0] ?? CLASS_BY_LAST_LETTER[code.charAt(2)] ?? 'unknown';
 }
 
 export function eventName(code: string): string {
@@ -100,9 +97,8 @@ function find(what: string, codes: ReadonlyMap<string, Code>, typed: string): st
   const near = codes.has(MISPRINTS[text])
     ? MISPRINTS[text]
     : (closest(text, codes.keys()) ?? byName.get(closest(text, byName.keys()) ?? ''));
-  throw new UsageError(
-    `unknown ${what} "${typed.trim()}".${near ? ` Did you mean ${near} (${codes.get(near)?.name})?` : ''}`,
-  );
+  const hint = near ? ` Did you mean ${near} (${codes.get(near)?.name})?` : '';
+  throw new UsageError(`unknown ${what} "${typed.trim()}".${hint}`);
 }
 
 export function findEvent(typed: string): string {

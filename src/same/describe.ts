@@ -36,9 +36,10 @@ function local(instant: number, timeZone: string): { time: string; zone: string;
 }
 
 function period({ issued, expires }: Window, timezone: string): string {
-  const [from, to] = [local(issued, timezone), local(expires, timezone)];
-  const start =
-    from.date === to.date && from.zone === to.zone ? from.time : `${from.time} ${from.zone} on ${from.date}`;
+  const from = local(issued, timezone);
+  const to = local(expires, timezone);
+  const sameDayAndZone = from.date === to.date && from.zone === to.zone;
+  const start = sameDayAndZone ? from.time : `${from.time} ${from.zone} on ${from.date}`;
   return `from ${start} until ${to.time} ${to.zone} on ${to.date}`;
 }
 
@@ -63,9 +64,8 @@ export function describeHeader(text: string, { now, timezone, partNames }: Descr
   const event = withArticle(eventName(header.event)) + (header.event === 'MEP' ? ' alert' : '');
   const places = list(header.locations.map((code) => placeName(code, partNames)));
   const when = window ? period(window, timezone) : 'with no usable time';
-  return printable(
-    `${subject(header.originator)} issued ${event} for ${places}, ${when}${header.sender && ` (sent by ${header.sender})`}.`,
-  );
+  const sentBy = header.sender && ` (sent by ${header.sender})`;
+  return printable(`${subject(header.originator)} issued ${event} for ${places}, ${when}${sentBy}.`);
 }
 
 /** What a screen shows for a header that arrived as SAME. §11.51(d)(3)(iii) prescribes the words for a nationwide test. */

@@ -32,7 +32,8 @@ function split(text: string): Header & { start: string; closed: boolean } {
   const [start, originator = '', event = '', ...locations] = text.slice(0, plus).split('-');
   const closed = text.endsWith('-');
   const [duration, ...rest] = text.slice(plus + 1, closed ? -1 : undefined).split('-');
-  const issued = rest.length > 1 || /^\d{6,7}$/.test(rest[0] ?? '') ? (rest.shift() ?? '') : '';
+  const hasIssued = rest.length > 1 || /^\d{6,7}$/.test(rest[0] ?? '');
+  const issued = hasIssued ? (rest.shift() ?? '') : '';
   return { start, originator, event, locations, duration, issued, sender: rest.join('-'), closed };
 }
 

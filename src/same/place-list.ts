@@ -18,7 +18,8 @@ function isPlace(text: string): boolean {
 
 /** "Ada, OR" stays together, to be refused: apart it would widen the alert to a whole state. "Idaho, Oregon" is two states. */
 function belongsTo(name: string, next: string): boolean {
-  return isState(next) && !/^\d+$/.test(name) && (!isState(name) || isPlace(`${name}, ${next}`));
+  if (!isState(next) || /^\d+$/.test(name)) return false;
+  return !isState(name) || isPlace(`${name}, ${next}`);
 }
 
 /** Parts a typed list, in which a comma may also stand before a county's state: `016001,016027` or `Ada, ID, Canyon, ID`. */
@@ -30,7 +31,9 @@ export function splitPlaces(typed: string): string[] {
       .map((piece) => piece.replace(/["“”]/g, '').trim())
       .filter(Boolean);
     for (let i = 0; i < pieces.length; i++) {
-      places.push(belongsTo(pieces[i], pieces[i + 1] ?? '') ? `${pieces[i]}, ${pieces[++i]}` : pieces[i]);
+      const hasState = belongsTo(pieces[i], pieces[i + 1] ?? '');
+      places.push(hasState ? `${pieces[i]}, ${pieces[i + 1]}` : pieces[i]);
+      if (hasState) i++;
     }
   }
   return places;

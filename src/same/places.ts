@@ -16,12 +16,13 @@ const PARTS = ['', 'northwest', 'north', 'northeast', 'west', 'central', 'east',
 let countyTable: Map<string, { bare: string; full: string }> | undefined;
 
 function counties(): NonNullable<typeof countyTable> {
-  return (countyTable ??= new Map(
+  countyTable ??= new Map(
     COUNTY_ROWS.split('\n').map((row) => {
       const [id, bare, suffix] = row.split('|');
       return [id, { bare, full: `${bare} ${suffix}`.trim() }];
     }),
-  ));
+  );
+  return countyTable;
 }
 
 function wholeName(state: string, county: string): string | undefined {
@@ -57,14 +58,17 @@ export function placeName(code: string, partNames: Record<string, string> = {}):
 
 /** Whether SS is assigned. Counties come and go, so an unlisted one is no reason to refuse a header. */
 export function hasKnownState(code: string): boolean {
-  return code === NATIONWIDE || code === NWS_DEMO || STATES.has(code.slice(1, 3)) || MARINE_AREAS.has(code.slice(1, 3));
+  if (code === NATIONWIDE || code === NWS_DEMO) return true;
+  const state = code.slice(1, 3);
+  return STATES.has(state) || MARINE_AREAS.has(state);
 }
 
 export function overlaps(a: string, b: string): boolean {
   if (a === NATIONWIDE || b === NATIONWIDE) return true;
   if (a.slice(1, 3) !== b.slice(1, 3)) return false;
   if (a.slice(3) === '000' || b.slice(3) === '000') return true;
-  return a.slice(3) === b.slice(3) && (a[0] === b[0] || a[0] === '0' || b[0] === '0');
+  const partsOverlap = a[0] === b[0] || a[0] === '0' || b[0] === '0';
+  return a.slice(3) === b.slice(3) && partsOverlap;
 }
 
 /** One spelling for "Saint Mary's", "St. Marys" and "ST MARY'S". */
@@ -94,7 +98,7 @@ function spellings(): Spellings[] {
     loose: loose.map(fold),
   });
   const inState = (name: string, state: UsState): string[] => [`${name} ${state.postal}`, `${name} ${state.name}`];
-  return (spellingTable ??= [
+  spellingTable ??= [
     row(NATIONWIDE, ['United States', 'US', 'USA', 'nationwide']),
     ...[...STATES].map(([ss, { name, postal }]) =>
       row(`0${ss}000`, [name, postal, `all of ${name}`, `state of ${name}`], [name.replace('U.S. ', '')]),
@@ -103,17 +107,13 @@ function spellings(): Spellings[] {
     ...[...counties()].flatMap(([id, { bare, full }]) => {
       const state = STATES.get(id.slice(0, 2));
       const names = full.endsWith(' city') ? [full, `city of ${bare}`] : [full];
-      return state
-        ? [
-            row(
-              `0${id}`,
-              names.flatMap((name) => inState(name, state)),
-              [bare, ...names, ...inState(bare, state)],
-            ),
-          ]
-        : [];
+      if (!state) return [];
+      const exact = names.flatMap((name) => inState(name, state));
+      const loose = [bare, ...names, ...inState(bare, state)];
+      return [row(`0${id}`, exact, loose)];
     }),
-  ]);
+  ];
+  return spellingTable;
 }
 
 function named(text: string): Place[] {
@@ -142,9 +142,8 @@ export function findPlace(typed: string): string {
     const code = text.padStart(6, '0');
     // The freely associated states have no county table here.
     if (knownName(code) || ['64', '68', '70', '74'].includes(code.slice(1, 3))) return code;
-    throw new UsageError(
-      `unknown location "${text}": no ${hasKnownState(code) ? 'county of that state' : 'state or marine area'} has that number`,
-    );
+    const kind = hasKnownState(code) ? 'county of that state' : 'state or marine area';
+    throw new UsageError(`unknown location "${text}": no ${kind} has that number`);
   }
   const whole = named(text);
   const found = whole.length > 0 ? whole : namedPart(text);
@@ -154,14 +153,11 @@ export function findPlace(typed: string): string {
       .slice(0, 6)
       .map(({ name, code }) => `"${name}" (${code})`)
       .join(', ');
-    throw new UsageError(
-      `location "${text}" is ambiguous. Write one of ${some}${found.length > 6 ? ` or ${found.length - 6} more` : ''}`,
-    );
+    const more = found.length > 6 ? ` or ${found.length - 6} more` : '';
+    throw new UsageError(`location "${text}" is ambiguous. Write one of ${some}${more}`);
   }
-  const near = closest(
-    fold(text),
-    spellings().flatMap((place) => [...place.exact, ...place.loose]),
-  );
+  const everySpelling = spellings().flatMap((place) => [...place.exact, ...place.loose]);
+  const near = closest(fold(text), everySpelling);
   const hint = near ? `Did you mean "${named(near)[0].name}"?` : 'Write a county as "Ada, ID" or 016001.';
   throw new UsageError(`unknown location "${text}". ${hint}`);
 }
@@ -173,7 +169,7 @@ export function searchPlaces(text: string, limit: number): Place[] {
   const starting = spellings().filter((place) =>
     [place.code, place.code.slice(1), ...place.exact, ...place.loose].some((name) => name.startsWith(key)),
   );
-  const part =
-    /^[1-9]\d{5}$/.test(key) && knownName(key) ? [{ code: key, name: placeName(key) }] : namedPart(text.trim());
+  const isPartCode = /^[1-9]\d{5}$/.test(key) && knownName(key);
+  const part = isPartCode ? [{ code: key, name: placeName(key) }] : namedPart(text.trim());
   return [...new Set([...named(text), ...starting, ...part])].slice(0, limit).map(({ code, name }) => ({ code, name }));
 }

@@ -5,9 +5,8 @@ function distance(a: string, b: string): number {
     const row = [i];
     for (let j = 1; j <= b.length; j++) {
       row[j] = Math.min(row[j - 1] + 1, rows[i - 1][j] + 1, rows[i - 1][j - 1] + (a[i - 1] === b[j - 1] ? 0 : 1));
-      if (i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1]) {
-        row[j] = Math.min(row[j], rows[i - 2][j - 2] + 1);
-      }
+      const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
+      if (swapped) row[j] = Math.min(row[j], rows[i - 2][j - 2] + 1);
     }
     rows.push(row);
   }
@@ -21,7 +20,10 @@ export function closest(typed: string, candidates: Iterable<string>): string | u
   for (const candidate of candidates) {
     if (Math.abs(candidate.length - typed.length) >= toBeat) continue;
     const edits = distance(typed.toLowerCase(), candidate.toLowerCase());
-    if (edits < toBeat) [best, toBeat] = [candidate, edits];
+    if (edits < toBeat) {
+      best = candidate;
+      toBeat = edits;
+    }
   }
   return best;
 }

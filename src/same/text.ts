@@ -16,20 +16,17 @@ function isMostlyWhole(text: string): boolean {
 /** Reads UTF-8 or UTF-16, with or without a byte-order mark, and failing those Windows-1252. */
 export function decodeText(bytes: Uint8Array): string {
   const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) {
-    return new TextDecoder('utf-16le').decode(bytes);
-  }
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) {
-    return new TextDecoder('utf-16be').decode(bytes);
-  }
+  const hasLittleEndianMark = first === 0xff && second === 0xfe;
+  const hasBigEndianMark = first === 0xfe && second === 0xff;
+  if (hasLittleEndianMark || (first > 0 && second === 0)) return new TextDecoder('utf-16le').decode(bytes);
+  if (hasBigEndianMark || (first === 0 && second > 0)) return new TextDecoder('utf-16be').decode(bytes);
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
     const text = new TextDecoder('utf-8').decode(bytes);
     if (isMostlyWhole(text)) return text;
-    return new TextDecoder('utf-16le').decode(
-      new Uint16Array(bytes).map((byte) => WINDOWS_1252.charCodeAt(byte - 0x80) || byte),
-    );
+    const codeUnits = new Uint16Array(bytes).map((byte) => WINDOWS_1252.charCodeAt(byte - 0x80) || byte);
+    return new TextDecoder('utf-16le').decode(codeUnits);
   }
 }
 

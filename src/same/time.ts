@@ -64,6 +64,10 @@ const UNITS: [RegExp, number][] = [
   [/^ms$/, 1],
 ];
 
+function unitMs(unit: string): number {
+  return UNITS.find(([name]) => name.test(unit))?.[1] ?? NaN;
+}
+
 /** Reads `15m`, `1h30`, `1:30`, `90 seconds`, `250ms`, `30d`, and a header's own `0015`. */
 export function parseDuration(typed: string): number {
   const text = typed
@@ -77,10 +81,7 @@ export function parseDuration(typed: string): number {
     throw new UsageError(`duration "${typed}" has no unit. Write ${text}m for minutes or ${text}s for seconds`);
   }
   const parts = /^(\d{1,9}(\.\d{1,9})?[a-z]{1,7}){1,4}$/.test(text) ? [...text.matchAll(/([\d.]+)([a-z]+)/g)] : [];
-  const ms = parts.reduce(
-    (sum, [, amount, unit]) => sum + Number(amount) * (UNITS.find(([name]) => name.test(unit))?.[1] ?? NaN),
-    0,
-  );
+  const ms = parts.reduce((sum, [, amount, unit]) => sum + Number(amount) * unitMs(unit), 0);
   if (parts.length === 0 || Number.isNaN(ms)) {
     throw new UsageError(`duration "${typed}" cannot be read. Write it like 30s, 15m, 1h30 or 0015`);
   }
@@ -97,19 +98,15 @@ export function formatDuration(ms: number): string {
     m: Math.floor(seconds / 60) % 60,
     s: seconds % 60,
   };
-  return (
-    Object.entries(parts)
-      .map(([unit, amount]) => (amount > 0 ? `${amount}${unit}` : ''))
-      .join('') || '0s'
-  );
+  const written = Object.entries(parts).map(([unit, amount]) => (amount > 0 ? `${amount}${unit}` : ''));
+  return written.join('') || '0s';
 }
+
+const ISO_8601 = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/;
 
 /** Reads ISO 8601. With no offset the time is UTC, as a header's is, so that it means the same on every machine. */
 export function parseInstant(typed: string): number {
-  const [, date, time = '00:00', zone = 'Z'] =
-    /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/.exec(
-      typed.trim().toUpperCase(),
-    ) ?? [];
+  const [, date, time = '00:00', zone = 'Z'] = ISO_8601.exec(typed.trim().toUpperCase()) ?? [];
   const instant = Date.parse(`${date}T${time}${zone}`);
   // Date.parse rolls 30 February over into March.
   if (Number.isNaN(instant) || !new Date(`${date}T00:00Z`).toISOString().startsWith(date)) {
@@ -126,9 +123,8 @@ export function checkTimezone(typed: string): string {
   } catch {
     const zones = Intl.supportedValuesOf('timeZone');
     const near = closest(name, zones) ?? zones.find((zone) => zone.toLowerCase().endsWith(`/${name.toLowerCase()}`));
-    throw new UsageError(
-      `unknown time zone "${typed}". ${near ? `Did you mean ${near}?` : 'Write it like America/Boise.'}`,
-    );
+    const hint = near ? `Did you mean ${near}?` : 'Write it like America/Boise.';
+    throw new UsageError(`unknown time zone "${typed}". ${hint}`);
   }
 }
 

@@ -7,6 +7,11 @@ const CUT_MARK = '***';
 const PAUSE_SECONDS = 1;
 const MAX_SECONDS = 600;
 const TIMEOUT_MS = 120_000;
+/** Languages for which espeak-ng's voice goes by another name. */
+const ESPEAK_VOICES = new Map([
+  ['en', 'en-us'],
+  ['es-us', 'es-419'],
+]);
 
 export interface SpeechOptions {
   rate: number;
@@ -23,7 +28,7 @@ function espeakCommand(language: string): string[] {
   if (!/^[a-z]{2,3}(-[a-z0-9]+)*$/.test(tag)) {
     throw new Error(`cannot speak "${language}": a language is written like en-US or es`);
   }
-  const voice = tag === 'en' ? 'en-us' : tag === 'es-us' ? 'es-419' : tag;
+  const voice = ESPEAK_VOICES.get(tag) ?? tag;
   return ['espeak-ng', '-v', voice, '-b', '1', '--stdin', '--stdout'];
 }
 
@@ -55,9 +60,8 @@ export async function speak(
     });
     const { samples } = await readMessage(output, { rate, maxSeconds: secondsLeft }).catch((error: Error) => {
       signal?.throwIfAborted();
-      throw new Error(
-        `no speech from ${program[0]}: ${deadline.aborted ? `it took over ${TIMEOUT_MS / 1000} s` : error.message}`,
-      );
+      const cause = deadline.aborted ? `it took over ${TIMEOUT_MS / 1000} s` : error.message;
+      throw new Error(`no speech from ${program[0]}: ${cause}`);
     });
     if (parts.length > 0) parts.push(new Float32Array(PAUSE_SECONDS * rate));
     parts.push(samples);

@@ -72,7 +72,8 @@ export const alsa: Driver = {
   },
 
   list() {
-    const [inputs, outputs] = [names('arecord'), names('aplay')];
+    const inputs = names('arecord');
+    const outputs = names('aplay');
     return [...new Map([...inputs, ...outputs])].map(([name, description]) => ({
       name,
       inputs: inputs.has(name),
@@ -87,7 +88,10 @@ export const alsa: Driver = {
       let fail: (error: Error) => void = () => {};
       const failure = new Promise<Error>((resolve) => (fail = resolve));
       const options = [`--channels=${channels}`, `--buffer-size=${CAPTURE_BLOCKS * format.blockFrames}`];
-      const child = start('arecord', format, options, (line) => (lost ||= line.startsWith('overrun')), fail);
+      const hear = (line: string): void => {
+        lost ||= line.startsWith('overrun');
+      };
+      const child = start('arecord', format, options, hear, fail);
       void failure.then(() => child.kill('SIGKILL'));
       const frames = frameReader(channels);
       for await (const bytes of child.stdout) {

@@ -49,10 +49,8 @@ export class ElasticBuffer {
 
   /** Holds that much less, because so many frames of the delay arise elsewhere; but never too little to ride out a late block. */
   allowFor(frames: number): void {
-    this.targetFrames = Math.max(
-      this.delayFrames - frames,
-      2 * this.blockFrames + this.fadeFrames + TAPS + this.blockFrames / 2,
-    );
+    const leastFrames = 2 * this.blockFrames + this.fadeFrames + TAPS + this.blockFrames / 2;
+    this.targetFrames = Math.max(this.delayFrames - frames, leastFrames);
   }
 
   push(stereo: Int16Array): void {
@@ -81,8 +79,10 @@ export class ElasticBuffer {
 
   /** Sets the slew, and returns how many frames to jump, if any. */
   private steer(held: number): number {
-    if (this.levels.push(held) * this.blockFrames < this.rate) return 0;
-    const error = this.levels.sort((a, b) => a - b)[this.levels.length >> 1] - this.targetFrames;
+    this.levels.push(held);
+    if (this.levels.length * this.blockFrames < this.rate) return 0;
+    const median = this.levels.sort((a, b) => a - b)[this.levels.length >> 1];
+    const error = median - this.targetFrames;
     this.levels = [];
     const slack = SLACK_SECONDS * this.rate;
     if (Math.abs(error) > this.blockFrames + slack) return error;
@@ -97,7 +97,8 @@ export class ElasticBuffer {
     if (this.playing) this.render(faded);
     else faded.fill(0);
     this.read = Math.round(from + frames);
-    this.phase = this.slew = 0;
+    this.phase = 0;
+    this.slew = 0;
     this.levels = [];
     this.playing = true;
     this.render(block);
@@ -135,9 +136,12 @@ export class ElasticBuffer {
       }
       out[index] = left;
       out[index + 1] = right;
+      if (slew !== 0) phase += slew;
       // When a slew ends between two frames, go on to the nearer one.
-      phase += slew || (phase === 0 ? 0 : phase < PHASES / 2 ? -1 : 1);
-      at += phase === PHASES ? 4 : phase < 0 ? 0 : 2;
+      else if (phase !== 0) phase += phase < PHASES / 2 ? -1 : 1;
+      // A phase that wraps skips a frame, or stays on this one.
+      if (phase === PHASES) at += 4;
+      else if (phase >= 0) at += 2;
       phase &= PHASES - 1;
     }
     this.read += (at - start) / 2;

@@ -49,7 +49,8 @@ export async function play(
     if ((inDevice.length - 1) * bufferFrames < player.latencyFrames) continue;
     const doneFrames = inDevice.shift() ?? 0;
     sinceToldFrames += bufferFrames;
-    if (!isCard || (doneFrames === toldFrames && sinceToldFrames < HEARTBEAT_SECONDS * rate)) continue;
+    const isDue = doneFrames !== toldFrames || sinceToldFrames >= HEARTBEAT_SECONDS * rate;
+    if (!isCard || !isDue) continue;
     if (tell({ type: 'progress', doneFrames, latencyFrames: player.latencyFrames + bufferFrames, linkFault }, 1)) {
       toldFrames = doneFrames;
       sinceToldFrames = 0;

@@ -57,9 +57,8 @@ function find(name: string, direction: 'maxInputChannels' | 'maxOutputChannels')
     if (found) return found;
     if (look === LOOKS) {
       const kind = direction === 'maxInputChannels' ? 'inputs' : 'outputs';
-      throw new Error(
-        `not found, or in use by another program. Free ${kind}: ${devices.map((device) => device.name).join(', ') || 'none'}`,
-      );
+      const free = devices.map((device) => device.name).join(', ') || 'none';
+      throw new Error(`not found, or in use by another program. Free ${kind}: ${free}`);
     }
     Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, Math.random() * LOOK_PAUSE_MS);
   }
@@ -123,7 +122,8 @@ export const portaudio: Driver = {
       usualLatencyFrames,
       latencyFrames: usualLatencyFrames + Math.round(UNSEEN_LATENCY_SECONDS * format.rate),
       async write(block) {
-        const kept = ring[written++ % ring.length];
+        const kept = ring[written % ring.length];
+        written++;
         kept.set(block);
         await stream.write(Buffer.from(kept.buffer));
       },

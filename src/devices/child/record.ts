@@ -28,10 +28,8 @@ export async function record(
   const batchFrames = Math.max(bufferFrames, Math.round(BATCH_SECONDS * rate));
   // Always whole pairs: asked for one channel, a driver mixes both into it.
   const pairs = Math.ceil(Math.max(2, ...wanted) / 2);
-  const { channels, blocks } = driver.record(
-    { device, rate, blockFrames: link ? bufferFrames : batchFrames },
-    2 * pairs,
-  );
+  const format = { device, rate, blockFrames: link ? bufferFrames : batchFrames };
+  const { channels, blocks } = driver.record(format, 2 * pairs);
   const toOutput = link === undefined ? undefined : sendProgramme(link);
   const keepsTime = realTimeCheck(rate);
   let batch: Int16Array[] = [];
@@ -52,7 +50,8 @@ export async function record(
     const picked = wanted.map((channel) =>
       channel <= channels ? pick(batch, frames, channels, [channel - 1]) : undefined,
     );
-    lostBefore = !tell({ type: 'samples', channels: picked, lostBefore }, (BACKLOG_SECONDS * rate) / batchFrames);
+    const sent = tell({ type: 'samples', channels: picked, lostBefore }, (BACKLOG_SECONDS * rate) / batchFrames);
+    lostBefore = !sent;
     batch = [];
     frames = 0;
   }
