@@ -4,7 +4,7 @@ import { useEffect, useState } from 'preact/hooks';
 import type { Status } from '../box/operator/messages.js';
 import type { Choices, Identity } from '../web/answers.js';
 import { post, url } from './api.js';
-import { type Link, useBox } from './box.js';
+import { type Link, useBox } from './live-status.js';
 import { useAction, useAnswer } from './hooks.js';
 import { Decode } from './pages/decode.js';
 import { Live } from './pages/live.js';
@@ -15,12 +15,6 @@ import { Lost, OnAir, Waiting } from './parts/banners.js';
 import { Button, Problem } from './parts/controls.js';
 import { useSoundAllowed } from './sound.js';
 import { clockAndZone } from './time.js';
-
-export interface PageProps {
-  status: Status;
-  choices: Choices;
-  connected: boolean;
-}
 
 const PAGES = { Live, Send, Log, Report, Decode };
 type PageName = keyof typeof PAGES;

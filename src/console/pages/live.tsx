@@ -3,13 +3,13 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Status } from '../../box/operator/messages.js';
 import { post, sentenceOf } from '../api.js';
-import type { PageProps } from '../frame.js';
 import { useAction } from '../hooks.js';
 import { WaitingAlert } from '../parts/alert.js';
 import { Button, Problem } from '../parts/controls.js';
 import { Input, Lamp, lastTest } from '../parts/input.js';
 import { Note } from '../parts/note.js';
 import { dayAndTime } from '../time.js';
+import type { PageProps } from './page-props.js';
 
 function summary({ onAir, held, queued, inputs, outputUp }: Status): [string, string] {
   const heard = inputs.filter((input) => input.header).map((input) => input.name);

@@ -3,12 +3,12 @@ import { Fragment, type JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { LogPage, LogRow, Story } from '../../web/answers.js';
 import { alertPath, url } from '../api.js';
-import { useLogVersion } from '../box.js';
-import type { PageProps } from '../frame.js';
+import { useLogVersion } from '../live-status.js';
 import { useAnswer } from '../hooks.js';
 import { bound, Button, Field, Player, Problem } from '../parts/controls.js';
 import { Note, type Subject } from '../parts/note.js';
 import { clock, day } from '../time.js';
+import type { PageProps } from './page-props.js';
 
 const KINDS: Record<string, LogRow['type'][]> = {
   Everything: [],

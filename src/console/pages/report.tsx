@@ -3,7 +3,7 @@ import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Report as Compliance } from '../../station/compliance.js';
 import { url } from '../api.js';
-import { useLogVersion } from '../box.js';
+import { useLogVersion } from '../live-status.js';
 import { useAnswer } from '../hooks.js';
 import { Button, Problem } from '../parts/controls.js';
 import { Note, type Subject } from '../parts/note.js';

@@ -4,11 +4,11 @@ import { useState } from 'preact/hooks';
 import type { Preview, Receipt } from '../../box/operator/messages.js';
 import { type Choices, MESSAGE_BYTES } from '../../web/answers.js';
 import { sentenceOf, url } from '../api.js';
-import type { PageProps } from '../frame.js';
 import { useAnswer } from '../hooks.js';
 import { bound, Button, Field, Problem } from '../parts/controls.js';
 import { Originate, type Outgoing, PreviewText } from '../parts/originate.js';
 import { Places } from '../parts/places.js';
+import type { PageProps } from './page-props.js';
 
 const DURATIONS = ['15m', '30m', '45m', '1h', '1h30', '2h', '3h', '4h', '5h', '6h'];
 const MESSAGES = { none: 'None', say: 'Spoken text', file: 'Audio file' };

@@ -4,7 +4,7 @@ import { useEffect, useState } from 'preact/hooks';
 import type { AlertStatus, Status } from '../../box/operator/messages.js';
 import type { Choices } from '../../web/answers.js';
 import { post } from '../api.js';
-import type { Link } from '../box.js';
+import type { Link } from '../live-status.js';
 import { chime } from '../sound.js';
 import { between, clock } from '../time.js';
 import { eventOf } from './alert.js';

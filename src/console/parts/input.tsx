@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { InputStatus } from '../../box/operator/messages.js';
-import { meters } from '../box.js';
+import { meters } from '../live-status.js';
 import { listen } from '../sound.js';
 import { dayAndTime } from '../time.js';
 import { Button } from './controls.js';

@@ -1,0 +1,9 @@
+import type { Status } from '../../box/operator/messages.js';
+import type { Choices } from '../../web/answers.js';
+
+/** What the frame hands to whichever page is showing. */
+export interface PageProps {
+  status: Status;
+  choices: Choices;
+  connected: boolean;
+}
