@@ -30,7 +30,8 @@ async function run(file: string, options: Options): Promise<void> {
   const lines = options.json
     ? [JSON.stringify({ type: 'cap', result, reason, signature, header, text })]
     : [`${result}: ${reason}`, `signature: ${signature}`, header, text];
-  (options.output === '-' ? console.error : console.log)(lines.filter(Boolean).join('\n'));
+  const print = options.output === '-' ? console.error : console.log;
+  print(lines.filter(Boolean).join('\n'));
   if (result === 'accepted' && options.now === undefined && expires <= Date.now()) {
     console.error('This alert has since expired. It was judged as at the time it was sent; --now sets another time.');
   }

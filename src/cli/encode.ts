@@ -16,7 +16,8 @@ const REQUIRED_FIELDS = ['event', 'locations', 'duration', 'sender'] as const;
 
 async function fieldsOf(flags: Flags): Promise<Fields> {
   const { event, locations, duration, sender, originator, issued } = flags;
-  if (event === undefined || locations === undefined || duration === undefined || sender === undefined) {
+  const isIncomplete = event === undefined || locations === undefined || duration === undefined || sender === undefined;
+  if (isIncomplete) {
     const missing = REQUIRED_FIELDS.filter((name) => flags[name] === undefined).map((name) => `--${name}`);
     throw new UsageError(`give ${missing.join(', ')}, or the whole header with --header`);
   }
@@ -45,7 +46,8 @@ async function run(flags: Flags): Promise<void> {
   else await writeFile(output, toWav(alert));
 
   const now = new Date(flags.issued ?? Date.now());
-  (output === '-' ? console.error : console.log)(`${alert.header}\n${describe(alert.header, { now })}`);
+  const print = output === '-' ? console.error : console.log;
+  print(`${alert.header}\n${describe(alert.header, { now })}`);
   for (const warning of alert.warnings) console.error(`Note: ${warning}.`);
   if (/\.(mp3|ogg|flac|m4a|aac|opus|raw)$/i.test(output)) {
     console.error(`Note: ${output} is a WAV file, whatever its name.`);

@@ -11,15 +11,9 @@ async function run({ config: path, ...station }: NewStation & { config: string }
     import('../config/cautions.js'),
   ]);
   const config = writeFirstConfig(station, path);
-  console.log(
-    [
-      `Wrote ${path}.`,
-      ...summary(config),
-      'Next, put in your own devices ("endec devices" lists them) and run "endec check".',
-    ]
-      .map(printable)
-      .join('\n'),
-  );
+  const next = 'Next, put in your own devices ("endec devices" lists them) and run "endec check".';
+  const lines = [`Wrote ${path}.`, ...summary(config), next];
+  console.log(lines.map(printable).join('\n'));
   for (const warning of cautions(config, Date.now())) console.error(printable(`Warning: ${warning}.`));
 }
 

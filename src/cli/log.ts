@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { type Command, Option } from 'commander';
 import type { LogQuery } from '../box/records/log.js';
+import type { ExportFormat } from '../journal/export.js';
 
 interface Options extends LogQuery {
   config: string;
@@ -8,18 +9,19 @@ interface Options extends LogQuery {
   csv?: boolean;
 }
 
+function formatOf({ json, csv }: Options): ExportFormat {
+  if (json) return 'json';
+  return csv ? 'csv' : 'text';
+}
+
 async function run(options: Options): Promise<void> {
   const [{ loadConfig }, { logText }] = await Promise.all([
     import('../config/load.js'),
     import('../box/records/log.js'),
   ]);
+  const pieces = logText(loadConfig(options.config), options, formatOf(options), Date.now());
   let empty = true;
-  for (const piece of logText(
-    loadConfig(options.config),
-    options,
-    options.json ? 'json' : options.csv ? 'csv' : 'text',
-    Date.now(),
-  )) {
+  for (const piece of pieces) {
     empty = false;
     if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
   }

@@ -53,7 +53,8 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 try {
   const asked = COMMANDS.filter((name) => name === process.argv[2]);
   for (const name of asked.length > 0 ? asked : COMMANDS) {
-    ((await import(`./${name}.js`)) as CommandFile).register(program);
+    const command = (await import(`./${name}.js`)) as CommandFile;
+    command.register(program);
   }
   await program.parseAsync();
 } catch (error) {

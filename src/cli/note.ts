@@ -13,13 +13,8 @@ export function register(program: Command): void {
         import('../box/operator/notes.js'),
       ]);
       const { input, week, alert } = options;
-      printReceipt(
-        await addNote(
-          { action: 'note', text: words.join(' '), input, week, alert },
-          operator(),
-          loadConfig(options.config),
-        ),
-        options,
-      );
+      const note = { action: 'note', text: words.join(' '), input, week, alert } as const;
+      const receipt = await addNote(note, operator(), loadConfig(options.config));
+      printReceipt(receipt, options);
     });
 }

@@ -17,12 +17,8 @@ async function run({ config: file, week, month, json }: Options): Promise<void> 
   ]);
   const config = loadConfig(file);
   const now = Date.now();
-  const period = parsePeriod(
-    month === undefined ? 'week' : 'month',
-    month ?? week ?? 'this',
-    now,
-    config.station.timezone,
-  );
+  const kind = month === undefined ? 'week' : 'month';
+  const period = parsePeriod(kind, month ?? week ?? 'this', now, config.station.timezone);
   const journal = Journal.read(config.data);
   const report = stationReport(journal, config, period, now);
   journal.close();

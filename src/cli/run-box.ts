@@ -65,14 +65,9 @@ export async function runBox(
   const stopping = stopRequest();
   const starting = LiveBox.start(config, (entry) => print(entryLine(entry, config, json)), simulated);
   if (!simulated) {
-    process.on(
-      'SIGHUP',
-      () =>
-        void starting.then(
-          (live) => live.reload(),
-          () => {},
-        ),
-    );
+    const reload = (live: LiveBox): unknown => live.reload();
+    // A failure to start is reported below.
+    process.on('SIGHUP', () => void starting.then(reload, () => {}));
   }
   const live = await starting;
   const opening = hasConsole ? openConsole(live, simulated !== undefined) : undefined;

@@ -12,9 +12,8 @@ async function run(input: string, options: { config: string }): Promise<void> {
   if (heard) {
     console.log(`Delay  ${heard.delayMs.toFixed(0)} ms\n\nTone    Level out     Level in  Distortion`);
     for (const { name, levelDbfs, reading } of heard.tones) {
-      console.log(
-        `${name.padEnd(5)} ${dbfs(levelDbfs)}  ${dbfs(reading.levelDbfs)}  ${(100 * reading.distortion).toFixed(2).padStart(9)}%`,
-      );
+      const distortion = (100 * reading.distortion).toFixed(2).padStart(9);
+      console.log(`${name.padEnd(5)} ${dbfs(levelDbfs)}  ${dbfs(reading.levelDbfs)}  ${distortion}%`);
     }
   }
   if (problems.length > 0) throw new Error(`the self-test failed: ${problems.join('; ')}.`);

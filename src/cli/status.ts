@@ -35,7 +35,8 @@ function statusLines({
 export function register(program: Command): void {
   boxCommand(program, 'status', 'show what the running box holds and airs, its inputs and its alarms').action(
     async (options: BoxOptions) => {
-      const status = await (await import('../box/operator/control-socket.js')).askStatus(await dataFolder(options));
+      const { askStatus } = await import('../box/operator/control-socket.js');
+      const status = await askStatus(await dataFolder(options));
       console.log(options.json ? JSON.stringify({ type: 'status', ...status }) : statusLines(status).join('\n'));
     },
   );

@@ -3,7 +3,8 @@ import type { Credentials } from '../web/credentials.js';
 import { type BoxOptions, dataFolder, operator } from './order.js';
 
 async function credentialsOf(options: BoxOptions): Promise<Credentials> {
-  return new (await import('../web/credentials.js')).Credentials(await dataFolder(options));
+  const { Credentials } = await import('../web/credentials.js');
+  return new Credentials(await dataFolder(options));
 }
 
 export function register(program: Command): void {
@@ -18,14 +19,16 @@ export function register(program: Command): void {
     .option('--operator', 'let it send, drop and abort alerts; otherwise it is read-only')
     .action(async (name: string, options: BoxOptions & { operator?: boolean }) => {
       const role = options.operator ? 'operator' : 'read-only';
-      console.log(await (await credentialsOf(options)).addToken(name, role, operator()));
+      const credentials = await credentialsOf(options);
+      console.log(await credentials.addToken(name, role, operator()));
       console.error(`That is the ${role} token "${name}". Keep it now: it cannot be shown again.`);
     });
 
   command('list', 'show the name and role of each token')
     .option('--json', 'print one JSON object a line')
     .action(async (options: BoxOptions) => {
-      const tokens = await (await credentialsOf(options)).tokens();
+      const credentials = await credentialsOf(options);
+      const tokens = await credentials.tokens();
       for (const { name, role, created } of tokens) {
         console.log(
           options.json
@@ -37,7 +40,8 @@ export function register(program: Command): void {
     });
 
   command('revoke <name>', 'end a token at once').action(async (name: string, options: BoxOptions) => {
-    await (await credentialsOf(options)).revokeToken(name, operator());
+    const credentials = await credentialsOf(options);
+    await credentials.revokeToken(name, operator());
     console.error(`Revoked "${name}".`);
   });
 }

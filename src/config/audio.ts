@@ -79,7 +79,8 @@ const input = section({
 export const inputs = list(input, 0, MAX_INPUTS).default([]);
 
 const level = parsedBy((typed) => {
-  const dbfs = Number(/^(-?\d+(\.\d+)?)(db|dbfs)?$/i.exec(typed.replace(/[−–]/, '-').replace(/\s/g, ''))?.[1]);
+  const plain = typed.replace(/[−–]/, '-').replace(/\s/g, '');
+  const dbfs = Number(/^(-?\d+(\.\d+)?)(db|dbfs)?$/i.exec(plain)?.[1]);
   if (!(dbfs >= MIN_LEVEL_DBFS && dbfs <= 0)) {
     throw new UsageError(`"${typed}" will not do. Give the peak in dBFS, from ${MIN_LEVEL_DBFS} to 0.`);
   }

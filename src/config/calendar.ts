@@ -23,10 +23,13 @@ export const ALL_DAY: Hours = { from: 0, to: 24 * 60 };
 export const EVERY_DAY = [...WEEKDAYS.keys()];
 
 function clockMinutes(typed: string): number {
-  const [, hour, minute = '0', half] =
-    /^(\d\d?)(?:[:.]?([0-5]\d))?(?:([ap])\.?m\.?)?$/.exec(typed.replace(/\s/g, '')) ?? [];
-  const minutes = (half ? (Number(hour) % 12) + (half === 'p' ? 12 : 0) : Number(hour)) * 60 + Number(minute);
-  if (!(minutes <= 24 * 60) || (half && Number(hour) > 12)) {
+  const plain = typed.replace(/\s/g, '');
+  const [, hour, minute = '0', half] = /^(\d\d?)(?:[:.]?([0-5]\d))?(?:([ap])\.?m\.?)?$/.exec(plain) ?? [];
+  const afternoonHours = half === 'p' ? 12 : 0;
+  const hourOfDay = half ? (Number(hour) % 12) + afternoonHours : Number(hour);
+  const minutes = hourOfDay * 60 + Number(minute);
+  const withinDay = minutes <= 24 * 60;
+  if (!withinDay || (half && Number(hour) > 12)) {
     throw new UsageError(`time "${typed}" cannot be read. Write it like 08:30, 17:00 or 5pm.`);
   }
   return minutes;
@@ -34,7 +37,16 @@ function clockMinutes(typed: string): number {
 
 function timeOfDay(typed: string): TimeOfDay {
   if (typed === 'sunrise' || typed === 'sunset') return typed;
-  return typed === 'noon' ? 12 * 60 : typed === 'midnight' ? 0 : clockMinutes(typed);
+  if (typed === 'noon') return 12 * 60;
+  if (typed === 'midnight') return 0;
+  return clockMinutes(typed);
+}
+
+/** In "9-5", the 5 may be that afternoon or the next morning. */
+function hasAmbiguousEnd({ from, to }: Hours, typedEnd: string): boolean {
+  if (typeof from !== 'number' || typeof to !== 'number') return false;
+  const isBareHour = /^[1-9]([:.]\d\d)?$/.test(typedEnd);
+  return isBareHour && to < from && from < 13 * 60;
 }
 
 export const hours: z.ZodType<Hours> = parsedBy((typed) => {
@@ -48,13 +60,7 @@ export const hours: z.ZodType<Hours> = parsedBy((typed) => {
   }
   const [from, to] = ends.map(timeOfDay);
   if (from === to) throw new UsageError(`hours "${typed}" end as they start. Write "any" for the whole day.`);
-  if (
-    typeof from === 'number' &&
-    typeof to === 'number' &&
-    to < from &&
-    from < 13 * 60 &&
-    /^[1-9]([:.]\d\d)?$/.test(ends[1])
-  ) {
+  if (hasAmbiguousEnd({ from, to }, ends[1])) {
     throw new UsageError(
       `hours "${typed}" may end in the afternoon or the next morning. Add am or pm, or use the 24-hour clock.`,
     );
@@ -76,7 +82,8 @@ function weekday(typed: string): number {
 
 function weekdayRange(typed: string): number[] {
   const named: Record<string, string> = { any: 'sun-sat', weekdays: 'mon-fri', weekends: 'sat-sun' };
-  const [first, last = first, extra] = (Object.hasOwn(named, typed) ? named[typed] : typed).split(RANGE).map(weekday);
+  const range = Object.hasOwn(named, typed) ? named[typed] : typed;
+  const [first, last = first, extra] = range.split(RANGE).map(weekday);
   if (extra !== undefined) {
     throw new UsageError(`days "${typed}" cannot be read. Write them like mon-fri or [mon, wed, fri].`);
   }
@@ -107,10 +114,9 @@ function readMonthDays(typed: string): MonthDays {
 export const monthDays = list(parsedBy(readMonthDays), 1, 120);
 
 function degrees(typed: string, limit: number, hemispheres: string): number {
-  const [, amount, letter] =
-    new RegExp(`^([+-]?\\d{1,3}(?:\\.\\d+)?)°?([${hemispheres}])?$`).exec(
-      typed.replace('−', '-').replace(/\s/g, '').toUpperCase(),
-    ) ?? [];
+  const plain = typed.replace('−', '-').replace(/\s/g, '').toUpperCase();
+  const form = new RegExp(`^([+-]?\\d{1,3}(?:\\.\\d+)?)°?([${hemispheres}])?$`);
+  const [, amount, letter] = form.exec(plain) ?? [];
   const value = letter === hemispheres[1] ? -Math.abs(Number(amount)) : Number(amount);
   if (!(Math.abs(value) <= limit)) {
     throw new UsageError(`"${typed.trim()}" will not do. Give latitude, then longitude, in degrees: [43.6, -116.2].`);

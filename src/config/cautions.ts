@@ -23,34 +23,29 @@ function isIgnoredFor({ action }: Rule, event: string): boolean {
 function shadows(earlier: Rule, rule: Rule): boolean {
   const covers = (key: 'events' | 'originators' | 'inputs'): boolean =>
     !earlier[key] || (rule[key]?.every((item) => earlier[key]?.includes(item)) ?? false);
-  const letsRmtBy =
-    isIgnoredFor(earlier, 'RMT') && !isIgnoredFor(rule, 'RMT') && (rule.events?.includes('RMT') ?? true);
-  return (
-    covers('events') &&
-    covers('originators') &&
-    covers('inputs') &&
-    String(earlier.places) === String(rule.places) &&
-    !letsRmtBy
-  );
+  const samePlaces = String(earlier.places) === String(rule.places);
+  const coversAll = (['events', 'originators', 'inputs'] as const).every(covers);
+  const takesRmt = !isIgnoredFor(rule, 'RMT') && (rule.events?.includes('RMT') ?? true);
+  const letsRmtBy = takesRmt && isIgnoredFor(earlier, 'RMT');
+  return coversAll && samePlaces && !letsRmtBy;
 }
 
 function aboutRule(rule: Rule, earlier: Rule[], { rmtWithinMs }: StationSettings): string[] {
   const limitMs = String(rule.events) === 'RMT' ? rmtWithinMs : RELAY_LIMIT_MS;
   const shadow = earlier.find((other) => shadows(other, rule));
-  return [
-    ...(rule.events ?? [])
-      .filter((event) => isIgnoredFor(rule, event))
-      .map(
-        (event) =>
-          `${rule.label} has no effect on ${event}: ${BEYOND_RULES[event] ?? 'one for our area must be relayed'}`,
-      ),
-    ...(rule.action === 'timed' && rule.holdMs > limitMs
-      ? [
-          `${rule.label} holds for ${formatDuration(rule.holdMs)}, but its countdown ends within the limit of ${formatDuration(limitMs)}`,
-        ]
-      : []),
-    ...(shadow ? [`${rule.label} is never reached: ${shadow.label} matches first`] : []),
-  ];
+  const found: string[] = [];
+  for (const event of rule.events ?? []) {
+    if (!isIgnoredFor(rule, event)) continue;
+    const why = BEYOND_RULES[event] ?? 'one for our area must be relayed';
+    found.push(`${rule.label} has no effect on ${event}: ${why}`);
+  }
+  if (rule.action === 'timed' && rule.holdMs > limitMs) {
+    const hold = formatDuration(rule.holdMs);
+    const limit = formatDuration(limitMs);
+    found.push(`${rule.label} holds for ${hold}, but its countdown ends within the limit of ${limit}`);
+  }
+  if (shadow) found.push(`${rule.label} is never reached: ${shadow.label} matches first`);
+  return found;
 }
 
 export function cautions({ station, plan, inputs, output }: Config, now: number): string[] {

@@ -57,16 +57,23 @@ function ruleText(
     places && `for ${placesText(places, station)}`,
     inputs && `on ${inputs.join(', ')}`,
   ];
-  return `${label}: ${action}${action === 'timed' ? ` ${formatDuration(holdMs)}` : ''}${voice ? '' : ', without voice,'} for ${what.filter(Boolean).join(' ')}`;
+  const hold = action === 'timed' ? ` ${formatDuration(holdMs)}` : '';
+  const voiceless = voice ? '' : ', without voice,';
+  return `${label}: ${action}${hold}${voiceless} for ${what.filter(Boolean).join(' ')}`;
 }
 
 function testsText({ weeklyTest: weekly, monthlyTest: monthly }: StationSettings): string[] {
-  const lines = [
-    weekly &&
-      `RWT: ${weekly.weekdays.length === 7 ? 'any day' : weekly.weekdays.map((day) => WEEKDAYS[day]).join(', ')}, ${hoursText(weekly.hours)}`,
-    monthly &&
-      `RMT: ${monthly.days.map(daysText).join(', ')}; odd months ${hoursText(monthly.oddMonths)}, even months ${hoursText(monthly.evenMonths)}`,
-  ].filter((line) => line !== undefined);
+  const lines: string[] = [];
+  if (weekly) {
+    const days = weekly.weekdays.length === 7 ? 'any day' : weekly.weekdays.map((day) => WEEKDAYS[day]).join(', ');
+    lines.push(`RWT: ${days}, ${hoursText(weekly.hours)}`);
+  }
+  if (monthly) {
+    const days = monthly.days.map(daysText).join(', ');
+    lines.push(
+      `RMT: ${days}; odd months ${hoursText(monthly.oddMonths)}, even months ${hoursText(monthly.evenMonths)}`,
+    );
+  }
   return lines.length > 0 ? lines : ['none scheduled'];
 }
 

@@ -43,9 +43,11 @@ function isPostalCode(text: string): boolean {
 function needsState(name: string, state: string): boolean {
   if (isState(name)) return !isPostalCode(name) && isPostalCode(state);
   const words = name.trim().split(/\s+/);
-  const hasState =
-    name.includes(',') || (!/ Co\.?$/.test(name) && [1, 2].some((count) => isState(words.slice(-count).join(' '))));
-  return !hasState && !/^([\d\s]*|usa?|united states|nationwide)$/i.test(name.trim());
+  const endsInState = [1, 2].some((count) => isState(words.slice(-count).join(' ')));
+  const endsInCounty = / Co\.?$/.test(name);
+  const hasState = name.includes(',') || (endsInState && !endsInCounty);
+  const isCodeOrNation = /^([\d\s]*|usa?|united states|nationwide)$/i.test(name.trim());
+  return !hasState && !isCodeOrNation;
 }
 
 const namesakes = new Map<string, Place[]>();
@@ -81,7 +83,8 @@ function rejoined(items: string[]): string[] {
 export function findPlaces(typed: string): string[] {
   if (/^[\d\s,;-]+$/.test(typed)) return pieces(typed, /[\s,;-]/).map(findPlace);
   const names = pieces(typed, /[,;]/);
-  return (names.length === 2 && countyNamedLikeState(names[0], names[1]) ? [typed] : rejoined(names)).map(findPlace);
+  const isOneCounty = names.length === 2 && countyNamedLikeState(names[0], names[1]);
+  return (isOneCounty ? [typed] : rejoined(names)).map(findPlace);
 }
 
 export const places: z.ZodType<string[]> = z.preprocess((value, context): unknown => {

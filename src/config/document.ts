@@ -42,28 +42,27 @@ export function readLimited(path: string): Uint8Array {
       EISDIR: 'it is a folder',
       EACCES: 'permission is denied',
     };
-    throw new UsageError(
-      `cannot read ${printable(path)}: ${causes[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error)}.`,
-      { cause: error },
-    );
+    const cause = causes[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);
+    throw new UsageError(`cannot read ${printable(path)}: ${cause}.`, { cause: error });
   } finally {
     if (descriptor !== undefined) closeSync(descriptor);
   }
   return bytes.subarray(0, length);
 }
 
-/** Undoes what editors and word processors do. Curly quotes inside straight ones are meant. */
+/** Curly quotes inside straight ones are meant. */
+function straightenQuotes(line: string): string {
+  if (/["']/.test(line)) return line;
+  return line.replace(/(?<=[:,[{-] {0,8})[“‘]([^“‘”]{0,200}?)[”’](?= {0,8}([,\]}#]|$))/g, '"$1"');
+}
+
+/** Undoes what editors and word processors do. */
 function tidy(source: string | Uint8Array): string {
   return (typeof source === 'string' ? source : decodeText(source))
     .replace(/[\ufeff\u200b]/g, '')
     .replace(/[\u00a0\u2007\u202f]/g, ' ')
     .split(/\r{0,2}\n|\r/)
-    .map((line) =>
-      (/["']/.test(line)
-        ? line
-        : line.replace(/(?<=[:,[{-] {0,8})[“‘]([^“‘”]{0,200}?)[”’](?= {0,8}([,\]}#]|$))/g, '"$1"')
-      ).trimEnd(),
-    )
+    .map((line) => straightenQuotes(line).trimEnd())
     .join('\n')
     .replace(/^```\w*$/gm, '');
 }

@@ -135,10 +135,10 @@ export function list<T extends z.ZodType>(item: T, min = 0, max = 1000): z.ZodTy
     .array(item, 'is missing. Add it.')
     .min(min, `is empty. List at least ${min}.`)
     .max(max, `is too long. List at most ${max}.`);
-  return z.preprocess(
-    (value): unknown => (value === '' ? [] : value === undefined || Array.isArray(value) ? value : [value]),
-    items,
-  );
+  return z.preprocess((value): unknown => {
+    if (value === '') return [];
+    return value === undefined || Array.isArray(value) ? value : [value];
+  }, items);
 }
 
 const WORD = /(?:"[^"]*"|'[^']*'|[^\s"'])+/g;
@@ -168,7 +168,8 @@ export const commandLine: z.ZodType<string[]> = z.unknown().transform((value, co
     return z.NEVER;
   }
   const [program, ...rest] = words;
-  return [/[/\\]/.test(program) && !isAbsolute(program) ? resolve(current?.folder ?? '.', program) : program, ...rest];
+  const isRelativePath = /[/\\]/.test(program) && !isAbsolute(program);
+  return [isRelativePath ? resolve(current?.folder ?? '.', program) : program, ...rest];
 });
 
 function keyAdvice(typed: string, value: unknown, keys: string[]): string {

@@ -31,16 +31,16 @@ function quoted(text: string): string {
   return /^[A-Za-z][\w/.()-]*$/.test(text) ? text : JSON.stringify(text);
 }
 
+/** A path that station.yaml, at `configPath`, would not take for a preset's name. */
+function pathFrom(configPath: string, file: string): string {
+  return relative(dirname(resolve(configPath)), file).replace(/^(?!\.\.[/\\])/, './');
+}
+
 function template({ id, timezone, area, plan: typedPlan }: NewStation, path: string): string {
   const plan = typedPlan === undefined ? undefined : loadPlan(findPlan(typedPlan));
-  const planName =
-    plan &&
-    (isPlanFile(typedPlan ?? '')
-      ? relative(dirname(resolve(path)), plan.file).replace(/^(?!\.\.[/\\])/, './')
-      : plan.name);
-  const places = [...new Set(findPlaces(area.join(',')))].map(
-    (code) => `    - ${code}    # ${placeName(code, plan?.part_names)}`,
-  );
+  const planName = plan && (isPlanFile(typedPlan ?? '') ? pathFrom(path, plan.file) : plan.name);
+  const codes = [...new Set(findPlaces(area.join(',')))];
+  const places = codes.map((code) => `    - ${code}    # ${placeName(code, plan?.part_names)}`);
   return `# Check this file with "endec check", and try it with "endec rehearse". docs/configuration.md explains every key.
 # Paths are relative to this file.
 version: 1

@@ -71,9 +71,10 @@ const monthly = section({
 function switchable<T>(keys: z.ZodType<T>): z.ZodType<T | undefined> {
   return z
     .preprocess((value) => {
-      const { data: on } =
-        typeof value === 'string' && /^[a-z]{2,5}$/i.test(value) ? flag.safeParse(value) : { data: undefined };
-      return on === undefined ? value : on ? {} : undefined;
+      const isShortWord = typeof value === 'string' && /^[a-z]{2,5}$/i.test(value);
+      const on = isShortWord ? flag.safeParse(value).data : undefined;
+      if (on === undefined) return value;
+      return on ? {} : undefined;
     }, keys.optional())
     .optional();
 }

@@ -66,7 +66,8 @@ function monthlyTest({ station, tests }: Typed, file: YamlFile, plan?: Plan): Mo
     originator = 'EAS',
   } = { ...plan?.tests.monthly, ...tests.monthly };
   const { audio, say } = tests.monthly.audio || tests.monthly.say ? tests.monthly : (plan?.tests.monthly ?? {});
-  const script = audio ? { file: audio } : say ? { say } : undefined;
+  const spoken = say ? { say } : undefined;
+  const script = audio ? { file: audio } : spoken;
   if (!script) throw refuse('an RMT needs a script. Add audio: with a recording, or say: with its words.');
   if (!days) throw refuse('no plan gives its calendar. Add days:, such as "first wednesday" or a list of dates.');
   if (places.length > MAX_LOCATIONS) {
@@ -100,8 +101,8 @@ function checkSun(
     [['tests', 'weekly'], weeklyTest ? [weeklyTest.hours] : []],
     [['tests', 'monthly'], monthlyTest && !hasSetTimes ? [monthlyTest.oddMonths, monthlyTest.evenMonths] : []],
   ];
-  const [keys] =
-    users.find(([, hours]) => hours.some(({ from, to }) => typeof from === 'string' || typeof to === 'string')) ?? [];
+  const followsSun = ({ from, to }: Hours): boolean => typeof from === 'string' || typeof to === 'string';
+  const [keys] = users.find(([, hours]) => hours.some(followsSun)) ?? [];
   if (keys) throw file.fault(keys, 'its hours depend on the sun. Add station.coordinates, such as [43.6, -116.2].');
 }
 

@@ -4,7 +4,7 @@ import { useEffect, useState } from 'preact/hooks';
 import type { Identity } from '../web/answers.js';
 import { ApiError, get, post, sentenceOf, url } from './api.js';
 import { Frame } from './frame.js';
-import { SignIn } from './pages/sign-in.js';
+import { SignInPage } from './pages/sign-in.js';
 
 type Visit = { identity?: Identity; notice?: string };
 
@@ -30,7 +30,7 @@ function Console(): JSX.Element | null {
     addEventListener('hashchange', () => location.hash.startsWith('#link=') && location.reload());
   }, []);
   if (!visit) return null;
-  if (!visit.identity) return <SignIn notice={visit.notice} signedIn={(identity) => setVisit({ identity })} />;
+  if (!visit.identity) return <SignInPage notice={visit.notice} signedIn={(identity) => setVisit({ identity })} />;
   return (
     <Frame
       identity={visit.identity}

@@ -65,7 +65,9 @@ const handlers: Handlers = {
     else if (entry.type === 'transmit' && entry.phase === 'start') start(entry);
   },
   lost: lose,
-  refused: () => (document.title = 'Crawl: token refused'),
+  refused() {
+    document.title = 'Crawl: token refused';
+  },
   // A reload would cut the pass short, and put the browser's error page on air if the box had gone.
   replaced() {
     lose();

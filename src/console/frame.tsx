@@ -6,17 +6,17 @@ import type { Choices, Identity } from '../web/answers.js';
 import { post, url } from './api.js';
 import { type Link, useBox } from './live-status.js';
 import { useAction, useAnswer } from './hooks.js';
-import { Decode } from './pages/decode.js';
-import { Live } from './pages/live.js';
-import { Log } from './pages/log.js';
-import { Report } from './pages/report.js';
-import { Send } from './pages/send.js';
+import { DecodePage } from './pages/decode.js';
+import { LivePage } from './pages/live.js';
+import { JournalPage } from './pages/log.js';
+import { ReportPage } from './pages/report.js';
+import { SendPage } from './pages/send.js';
 import { Lost, OnAir, Waiting } from './parts/banners.js';
 import { Button, Problem } from './parts/controls.js';
 import { useSoundAllowed } from './sound.js';
 import { clockAndZone } from './time.js';
 
-const PAGES = { Live, Send, Log, Report, Decode };
+const PAGES = { Live: LivePage, Send: SendPage, Log: JournalPage, Report: ReportPage, Decode: DecodePage };
 type PageName = keyof typeof PAGES;
 const NAMES = Object.keys(PAGES) as PageName[];
 const addressOf = (name: PageName): string => `#${name.toLowerCase()}`;
@@ -31,16 +31,14 @@ function usePage(): PageName {
   return NAMES.find((name) => addressOf(name) === hash) ?? 'Live';
 }
 
+function mostUrgent(link: Link, status?: Status): string | undefined {
+  if (link !== 'live') return 'NO CONNECTION';
+  if (status?.onAir) return 'ON AIR';
+  return status?.held.length ? `${status.held.length} HELD` : undefined;
+}
+
 function titleOf(page: PageName, link: Link, status?: Status): string {
-  const urgent =
-    link !== 'live'
-      ? 'NO CONNECTION'
-      : status?.onAir
-        ? 'ON AIR'
-        : status?.held.length
-          ? `${status.held.length} HELD`
-          : page;
-  return `${urgent} · ${status?.station ?? 'soft-endec'}`;
+  return `${mostUrgent(link, status) ?? page} · ${status?.station ?? 'soft-endec'}`;
 }
 
 export function Frame({ identity, signedOut }: { identity: Identity; signedOut: () => void }): JSX.Element {
@@ -52,7 +50,9 @@ export function Frame({ identity, signedOut }: { identity: Identity; signedOut: 
   const signOut = useAction();
   const soundAllowed = useSoundAllowed();
   const Page = PAGES[page];
-  useEffect(() => void (document.title = titleOf(page, link, status)));
+  useEffect(() => {
+    document.title = titleOf(page, link, status);
+  });
 
   return (
     <>

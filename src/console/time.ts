@@ -27,7 +27,8 @@ export const between = (from: string, to: string): string =>
 /** `4:07` or `1:04:07`, and never below nothing. */
 export function minutesAndSeconds(exactSeconds: number): string {
   const seconds = Math.max(0, Math.round(exactSeconds));
-  const [hours, minutes] = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60];
+  const hours = Math.floor(seconds / 3600);
+  const minutes = Math.floor(seconds / 60) % 60;
   const two = (value: number): string => String(value).padStart(2, '0');
   return `${hours > 0 ? `${hours}:${two(minutes)}` : minutes}:${two(seconds % 60)}`;
 }

@@ -176,7 +176,8 @@ export class Journal {
     if (this.writable) attempt(() => this.store?.checkpoint());
     this.store?.close();
     this.waiting?.store.close();
-    this.store = this.waiting = undefined;
+    this.store = undefined;
+    this.waiting = undefined;
     this.unlock?.();
   }
 
@@ -203,7 +204,8 @@ export class Journal {
     attempt(() => this.store?.checkpoint());
     for (const suffix of ['-wal', '-shm']) rmSync(this.path + suffix, { force: true });
     this.unlock?.();
-    this.store = this.unlock = undefined;
+    this.store = undefined;
+    this.unlock = undefined;
     this.writable = false;
   }
 
@@ -219,11 +221,13 @@ export class Journal {
       gap.push({ type: 'system', time: lost.last, what: 'entries-lost', reason });
     }
     this.store?.insert([...waiting, ...gap, ...entries]);
-    this.waiting = this.fault = undefined;
+    this.waiting = undefined;
+    this.fault = undefined;
   }
 
   private keep(entries: Entry[]): void {
-    const waiting = (this.waiting ??= { store: Store.memory(), entries: [], characters: 0 });
+    this.waiting ??= { store: Store.memory(), entries: [], characters: 0 };
+    const { waiting } = this;
     waiting.characters += JSON.stringify(entries).length;
     if (waiting.characters > MAX_WAITING_CHARACTERS) {
       const { count = 0, first = entries[0].time } = waiting.lost ?? {};
@@ -231,7 +235,9 @@ export class Journal {
       return;
     }
     let afterId = 0;
-    attempt(() => (afterId = this.store?.lastId() ?? 0));
+    attempt(() => {
+      afterId = this.store?.lastId() ?? 0;
+    });
     waiting.store.insert(entries, afterId);
     for (const entry of entries) waiting.entries.push(entry);
   }

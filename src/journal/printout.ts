@@ -54,7 +54,9 @@ function received({ event, time, header }: Reception, at: Clock): string {
 }
 
 function sent({ event, time, input, outcome }: LoggedTransmission, at: Clock): string {
-  return `${event} ${at(time)}${input ? ` from ${input}` : ''}${outcome === 'complete' ? '' : `, ${outcome.toUpperCase()}`}`;
+  const source = input ? ` from ${input}` : '';
+  const mishap = outcome === 'complete' ? '' : `, ${outcome.toUpperCase()}`;
+  return `${event} ${at(time)}${source}${mishap}`;
 }
 
 function weekLines({ week, sources, ownTest }: Report['weeks'][number], at: Clock): Line[] {
@@ -78,10 +80,8 @@ function relayLines(
   for (const { time, input } of receipts) lines.push(['    Received  ', `${at(time)} on ${input}`]);
   if (transmission) {
     const delay = delayMs === undefined ? '' : `, ${formatDuration(delayMs)} after receipt`;
-    lines.push([
-      '    Aired     ',
-      at(transmission.time) + (transmission.outcome === 'complete' ? delay : `, ${transmission.outcome}`),
-    ]);
+    const ending = transmission.outcome === 'complete' ? delay : `, ${transmission.outcome}`;
+    lines.push(['    Aired     ', at(transmission.time) + ending]);
   }
   if (reason) lines.push(['    Decision  ', reason]);
   return lines;
@@ -92,17 +92,21 @@ function noteLine({ time, who, text, input, week, alert }: Note, at: Clock): Lin
   return [`  ${at(time)}  `, `${who}${about && ` (${about})`}: ${text}`];
 }
 
+function alarmLine({ kind, subject, count, first, reason }: Report['alarms'][number], at: Clock): Line {
+  const about = subject ? ` (${subject})` : '';
+  const repeats = count > 1 ? `, first of ${count}` : '';
+  return [`  ${at(first)}  `, `${kind}${about}${repeats}: ${reason}`];
+}
+
 export function reportText(report: Report): string {
   const { station, timezone, period, made, weeks, monthlyTest, required, transmissions, alarms, notes } = report;
   const at: Clock = (time) => localTime(time, timezone);
   const day = (ms: number): string => at(new Date(ms).toISOString()).split(' ')[0];
   const monthly = monthlyTest?.transmission ? sent(monthlyTest.transmission, at) : '';
+  const early = Date.parse(made) < period.to ? `, before the ${period.kind} was over` : '';
   const lines: Line[] = [
     ['', `${station}: ${period.kind}ly EAS report, ${day(period.from)} to ${day(period.to - 1)}`],
-    [
-      '',
-      `Made ${at(made)}${Date.parse(made) < period.to ? `, before the ${period.kind} was over` : ''}. Times are ${timezone}.`,
-    ],
+    ['', `Made ${at(made)}${early}. Times are ${timezone}.`],
     ...weeks.flatMap((week) => weekLines(week, at)),
     ...(monthlyTest ? section("The month's test on our air", [[`  ${STATUS[monthlyTest.status]}  `, monthly]]) : []),
     ...section(
@@ -118,12 +122,7 @@ export function reportText(report: Report): string {
     ),
     ...section(
       'Alarms',
-      alarms.map(({ kind, subject, count, first, reason }): Line => {
-        return [
-          `  ${at(first)}  `,
-          `${kind}${subject ? ` (${subject})` : ''}${count > 1 ? `, first of ${count}` : ''}: ${reason}`,
-        ];
-      }),
+      alarms.map((alarm) => alarmLine(alarm, at)),
     ),
     ...section(
       "Engineer's notes",

@@ -9,8 +9,11 @@ import {
   openSync,
   readdirSync,
   readSync,
+  rmSync,
+  statfsSync,
+  statSync,
+  writeSync,
 } from 'node:fs';
-import { rmSync, statfsSync, statSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 
 export type AudioKind = 'heard' | 'voice' | 'aired';
@@ -46,7 +49,8 @@ function wavHead(rate: number, dataBytes: number): Buffer {
 }
 
 function writeAt(file: number, bytes: Uint8Array, position: number): void {
-  for (let done = 0; done < bytes.length;) done += writeSync(file, bytes, done, bytes.length - done, position + done);
+  let done = 0;
+  while (done < bytes.length) done += writeSync(file, bytes, done, bytes.length - done, position + done);
 }
 
 function checkRoom(folder: string): void {

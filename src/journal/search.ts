@@ -47,7 +47,8 @@ export interface IdRange {
 const MAX_SEARCH_WORDS = 32;
 
 export function eventOf(entry: Entry): string | undefined {
-  return ('header' in entry && entry.header && parseHeader(entry.header).event) || undefined;
+  if (!('header' in entry) || !entry.header) return undefined;
+  return parseHeader(entry.header).event || undefined;
 }
 
 /** An entry's own texts, and the names behind its codes, so that "tornado ada" finds a bare header. */
@@ -61,6 +62,13 @@ export function wordsOf(entry: Entry): string {
     .filter((word) => typeof word === 'string')
     .join(' ')
     .replaceAll('\0', ' ');
+}
+
+function narrowestIndex({ alert, event, types, input }: Filter): string | undefined {
+  if (alert) return 'by_alert';
+  if (event) return 'by_event';
+  if (types?.length) return 'by_type';
+  return input ? 'by_input' : undefined;
 }
 
 export function selection(
@@ -78,11 +86,10 @@ export function selection(
   };
 
   // Each source yields rows in id order, so a page costs the same however old the journal is. The narrowest is named outright.
-  const index = alert ? 'by_alert' : event ? 'by_event' : types?.length ? 'by_type' : input ? 'by_input' : undefined;
+  const index = narrowestIndex(filter);
+  const table = index ? `entries INDEXED BY ${index}` : 'entries NOT INDEXED';
   const words = text?.trim() ? (text.match(/[\p{L}\p{N}]+/gu) ?? ['']).slice(0, MAX_SEARCH_WORDS) : undefined;
-  const source = words
-    ? 'words CROSS JOIN entries ON id = words.rowid'
-    : `entries ${index ? `INDEXED BY ${index}` : 'NOT INDEXED'}`;
+  const source = words ? 'words CROSS JOIN entries ON id = words.rowid' : table;
   const id = words ? 'words.rowid' : 'id';
 
   // libsql binds every number as a float, which the word index would not use as a bound.

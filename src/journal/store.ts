@@ -50,9 +50,9 @@ export class Store {
       return Store.connect(`${pathToFileURL(path).href}?mode=ro`, check);
     } catch (error) {
       // Even a reader needs a side file, which a full or read-only disk denies. With no log to replay, the main file is whole.
-      if (error instanceof JournalRefused || (existsSync(`${path}-wal`) && statSync(`${path}-wal`).size > 0)) {
-        throw error;
-      }
+      if (error instanceof JournalRefused) throw error;
+      const hasLogToReplay = existsSync(`${path}-wal`) && statSync(`${path}-wal`).size > 0;
+      if (hasLogToReplay) throw error;
       return Store.connect(`${pathToFileURL(path).href}?immutable=1`, check);
     }
   }
@@ -85,7 +85,10 @@ export class Store {
   insert(entries: Iterable<Entry>, afterId = 0): void {
     transaction(this.db, () => {
       let id = Math.max(afterId, this.lastId());
-      for (const entry of entries) this.insertOne(++id, entry);
+      for (const entry of entries) {
+        id++;
+        this.insertOne(id, entry);
+      }
     });
   }
 
@@ -97,7 +100,8 @@ export class Store {
       : [];
     // An alarm's subject is an alert if we know one by that name, and otherwise an input or a feed.
     const alert = subject && !known ? undefined : named;
-    const input = 'input' in entry ? entry.input : known ? undefined : subject;
+    const subjectAsInput = known ? undefined : subject;
+    const input = 'input' in entry ? entry.input : subjectAsInput;
     const event = eventOf(entry) ?? known?.event ?? null;
 
     const values = [id, Date.parse(entry.time), entry.type, alert ?? null, input ?? null, event, JSON.stringify(entry)];
@@ -122,7 +126,8 @@ export class Store {
       for (const row of rows) yield toEntry(row);
       if (rows.length < PAGE_ENTRIES) return;
       const { id } = rows[rows.length - 1];
-      Object.assign(range, filter.newestFirst ? { high: id - 1 } : { low: id + 1 });
+      if (filter.newestFirst) range.high = id - 1;
+      else range.low = id + 1;
     }
   }
 
@@ -138,9 +143,8 @@ export class Store {
   }
 
   openAlarms(): StoredEntry[] {
-    return this.all<Row>('SELECT id, body FROM open_alarms CROSS JOIN entries ON id = entry ORDER BY entry').map(
-      toEntry,
-    );
+    const rows = this.all<Row>('SELECT id, body FROM open_alarms CROSS JOIN entries ON id = entry ORDER BY entry');
+    return rows.map(toEntry);
   }
 
   /** Moves the write-ahead log into the main file, so that a copy of that one file is the whole journal. */

@@ -52,12 +52,14 @@ function decided(entry: DecisionEntry, timezone: string): string {
   const wait = entry.airsAt ? `airs at ${localTime(entry.airsAt, timezone).split(' ')[1]}` : 'waits for an operator';
   // An operator sends or drops a held alert by its id.
   const held = entry.action === 'hold' ? [wait, `alert ${entry.alert}`] : [];
-  return `${alertName(entry)}: ${entry.reason}${bracketed(...held, entry.who && !entry.reason.includes(entry.who) ? `by ${entry.who}` : undefined)}`;
+  const by = entry.who && !entry.reason.includes(entry.who) ? `by ${entry.who}` : undefined;
+  return `${alertName(entry)}: ${entry.reason}${bracketed(...held, by)}`;
 }
 
 function aired(entry: TransmitEntry): string {
   if (entry.phase === 'start') return `${alertName(entry)}: ${entry.header}${bracketed(entry.reason)}`;
-  const voice = entry.voice === undefined ? '' : entry.voice ? ', with a message' : ', without a message';
+  const message = entry.voice ? ', with a message' : ', without a message';
+  const voice = entry.voice === undefined ? '' : message;
   return `${alertName(entry)}: ${entry.outcome ?? 'ended'}${voice}${bracketed(entry.reason)}`;
 }
 
@@ -65,11 +67,10 @@ function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label
   switch (entry.type) {
     case 'header':
       return ['heard', heard(entry, timezone, partNames)];
-    case 'attention':
-      return [
-        'tone',
-        `${entry.input}: ${entry.kind === 'nws' ? '1050 Hz warning tone' : 'attention signal'}, ${entry.seconds.toFixed(1)} s`,
-      ];
+    case 'attention': {
+      const tone = entry.kind === 'nws' ? '1050 Hz warning tone' : 'attention signal';
+      return ['tone', `${entry.input}: ${tone}, ${entry.seconds.toFixed(1)} s`];
+    }
     case 'eom':
       return ['EOM', `${entry.input}: end of message`];
     case 'cap':
@@ -87,11 +88,10 @@ function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label
       const about = bracketed(prefixed('alert ', entry.alert), prefixed('authorised by ', entry.agency));
       return ['operator', `${entry.who}, ${entry.action}${prefixed(': ', entry.reason)}${about}`];
     }
-    case 'note':
-      return [
-        'note',
-        `${entry.who}${bracketed(entry.input, prefixed('week of ', entry.week), prefixed('alert ', entry.alert))}: ${entry.text}`,
-      ];
+    case 'note': {
+      const about = bracketed(entry.input, prefixed('week of ', entry.week), prefixed('alert ', entry.alert));
+      return ['note', `${entry.who}${about}: ${entry.text}`];
+    }
     case 'system':
       return ['system', `${entry.what}${prefixed(': ', entry.reason)}${bracketed(prefixed('alert ', entry.alert))}`];
     default:

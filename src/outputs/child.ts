@@ -57,13 +57,25 @@ function guard(child: ChildProcess, watchdog: boolean): () => void {
   };
 }
 
+function whyNotStarted(program: string, { code }: NodeJS.ErrnoException): string {
+  if (code === 'ENOENT') return `${program} was not found`;
+  if (code === 'EACCES') return `${program} is not executable by this user`;
+  return `${basename(program)} could not start (${code})`;
+}
+
+function howItEnded(program: string, { signalCode, exitCode }: ChildProcess, complaint: string): string {
+  const ending = signalCode ?? `status ${exitCode}`;
+  const lines = complaint.trim().split(/[\r\n]+/);
+  const lastLine = lines.at(-1);
+  return `${basename(program)} ended with ${ending}${lastLine ? `: ${lastLine}` : ''}`;
+}
+
 /** Settles when the command has ended, and rejects unless its status was 0. Whatever it left running is ended too. */
 export function runCommand(
   [program, ...args]: string[],
   { env, folder, signal, watchdog = false }: Run,
 ): Promise<void> {
   return new Promise((resolve, reject) => {
-    const name = basename(program);
     const child = spawn(program, args, {
       cwd: folder,
       env: { ...process.env, ...env },
@@ -71,17 +83,7 @@ export function runCommand(
       stdio: ['ignore', 'ignore', 'pipe'],
       windowsHide: true,
     });
-    child.on('error', ({ code }: NodeJS.ErrnoException) => {
-      reject(
-        new Error(
-          code === 'ENOENT'
-            ? `${program} was not found`
-            : code === 'EACCES'
-              ? `${program} is not executable by this user`
-              : `${name} could not start (${code})`,
-        ),
-      );
-    });
+    child.on('error', (error) => reject(new Error(whyNotStarted(program, error))));
     if (child.pid === undefined) return;
 
     const dismiss = GUARDED ? guard(child, watchdog) : undefined;
@@ -94,18 +96,8 @@ export function runCommand(
       dismiss?.();
       child.removeAllListeners('exit').removeAllListeners('close').unref();
       child.stderr.destroy();
-      const lastLine = complaint
-        .trim()
-        .split(/[\r\n]+/)
-        .at(-1);
       if (child.exitCode === 0 && !signal.aborted) resolve();
-      else {
-        reject(
-          new Error(
-            `${name} ended with ${child.signalCode ?? `status ${child.exitCode}`}${lastLine ? `: ${lastLine}` : ''}`,
-          ),
-        );
-      }
+      else reject(new Error(howItEnded(program, child, complaint)));
     };
     const stop = (): void => {
       signalAll(child, 'SIGTERM');

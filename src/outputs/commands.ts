@@ -53,7 +53,9 @@ export class Commands implements Output {
   ) {
     const limits = { jobs: WAITING_COMMANDS, timeoutMs: settings.timeoutMs };
     const lane = (): Lane => new Lane(new Failures('command', context.failed), limits);
-    [this.air, this.pending, this.alarm] = [lane(), lane(), lane()];
+    this.air = lane();
+    this.pending = lane();
+    this.alarm = lane();
   }
 
   publish(entry: Entry): void {

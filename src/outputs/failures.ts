@@ -30,7 +30,8 @@ export class Failures {
   report(reason: string): void {
     this.hour ??= setTimeout(() => this.flush(), HOUR_MS).unref();
     this.last = reason;
-    if (++this.count <= REPORTS_AN_HOUR) this.say(reason);
+    this.count++;
+    if (this.count <= REPORTS_AN_HOUR) this.say(reason);
   }
 
   flush(): void {

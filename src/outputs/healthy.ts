@@ -29,7 +29,8 @@ export class HealthyCommand {
       this.spell?.abort();
       this.spell = undefined;
     } else if (!this.spell && !this.closed) {
-      const { signal } = (this.spell = new AbortController());
+      this.spell = new AbortController();
+      const { signal } = this.spell;
       // Only one process at a time can hold a GPIO line.
       this.ended = this.ended.then(() => this.keepRunning(signal));
     }

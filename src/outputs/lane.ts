@@ -33,9 +33,10 @@ interface Limits {
 
 export async function waitAtMost(ms: number, work: Promise<unknown>): Promise<void> {
   let timer: NodeJS.Timeout | undefined;
-  await Promise.race([work, new Promise((resolve) => (timer = setTimeout(resolve, ms)))]).finally(() =>
-    clearTimeout(timer),
-  );
+  const timeUp = new Promise((resolve) => {
+    timer = setTimeout(resolve, ms);
+  });
+  await Promise.race([work, timeUp]).finally(() => clearTimeout(timer));
 }
 
 /** A host with several addresses fails with one error for each, and no message of its own. */
@@ -90,7 +91,9 @@ export class Lane {
   }
 
   private async work(): Promise<void> {
-    for (let job; !this.held && (job = this.queue.shift());) {
+    while (!this.held) {
+      const job = this.queue.shift();
+      if (!job) break;
       await this.deliver(job, job.added + (this.limits.retryForMs ?? Infinity));
     }
     this.working = undefined;
@@ -103,25 +106,26 @@ export class Lane {
         if (!this.held) return await this.tryOnce(job);
       } catch (error) {
         cause = causeOf(error);
-        if (error instanceof Refused || job.once || this.limits.retryForMs === undefined) {
-          return this.report(job, `failed: ${cause}`);
-        }
+        const isLastTry = error instanceof Refused || job.once || this.limits.retryForMs === undefined;
+        if (isLastTry) return this.report(job, `failed: ${cause}`);
       }
       if (this.closing) return this.report(job, `was dropped at the stop: ${cause}`);
       if (!this.outage) this.report(job, `failed, and will be tried again: ${cause}`);
       this.outage ||= !job.quiet;
-      await waitAtMost(pauseMs, new Promise<void>((resolve) => (this.wake = resolve)));
+      const woken = new Promise<void>((resolve) => {
+        this.wake = resolve;
+      });
+      await waitAtMost(pauseMs, woken);
     }
     this.report(job, `was dropped after ${formatDuration(this.limits.retryForMs ?? 0)}: ${cause}`);
   }
 
   private async tryOnce(job: Job): Promise<void> {
-    const attempt = (this.attempt = new AbortController());
+    const attempt = new AbortController();
+    this.attempt = attempt;
     const { timeoutMs } = this.limits;
-    const timer = setTimeout(
-      () => attempt.abort(new Error(`it took longer than ${formatDuration(timeoutMs)}`)),
-      timeoutMs,
-    );
+    const giveUp = (): void => attempt.abort(new Error(`it took longer than ${formatDuration(timeoutMs)}`));
+    const timer = setTimeout(giveUp, timeoutMs);
     try {
       await job.run(attempt.signal);
       this.outage = false;

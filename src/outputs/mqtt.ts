@@ -42,10 +42,8 @@ export class Mqtt implements Output {
   }
 
   publish(entry: Entry): void {
-    const [topic, body] = [
-      `${this.topic}/events/${entry.type}`,
-      JSON.stringify({ station: this.context.station, ...entry }),
-    ];
+    const topic = `${this.topic}/events/${entry.type}`;
+    const body = JSON.stringify({ station: this.context.station, ...entry });
     this.lane.add({
       what: `the ${entry.type} entry of ${entry.time}`,
       quiet: isFailureReport(entry),
@@ -57,7 +55,8 @@ export class Mqtt implements Output {
   setStatus({ time, inputs, ...rest }: Status): void {
     const status = { ...rest, inputs: inputs.map(({ name, up, lastTest }) => ({ name, up, lastTest })) };
     const changed = JSON.stringify(status) !== JSON.stringify(this.status);
-    [this.status, this.statusTime] = [status, time];
+    this.status = status;
+    this.statusTime = time;
     if (changed) this.sendStatus();
   }
 
@@ -69,16 +68,14 @@ export class Mqtt implements Output {
     this.client = undefined;
     if (!client) return;
     if (client.connected) client.publish(`${this.topic}/status`, this.offline('stopped'), { retain: true });
-    await waitAtMost(
-      CLOSE_GRACE_MS,
-      client.endAsync(!client.connected).catch(() => {}),
-    );
+    const ended = client.endAsync(!client.connected).catch(() => {});
+    await waitAtMost(CLOSE_GRACE_MS, ended);
     client.stream.destroy();
   }
 
   private async connect(broker: URL): Promise<void> {
     const { connect } = await import('mqtt');
-    const client = (this.client = connect({
+    const client = connect({
       protocol: broker.protocol === 'mqtts:' ? 'mqtts' : 'mqtt',
       host: broker.hostname.replace(/^\[|\]$/g, ''),
       port: Number(broker.port) || (broker.protocol === 'mqtts:' ? 8883 : 1883),
@@ -92,7 +89,8 @@ export class Mqtt implements Output {
       reconnectPeriod: RECONNECT_MS,
       reconnectOnConnackError: true,
       queueQoSZero: false,
-    }));
+    });
+    this.client = client;
     client.on('connect', () => {
       this.outage = false;
       this.sendStatus();

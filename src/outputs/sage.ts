@@ -5,7 +5,8 @@ import { printable } from '../same/text.js';
 import type { TextSettings } from './settings.js';
 
 const MAX_TEXT_BYTES = 2000;
-const [STX, ETX] = ['\x02', '\x03'];
+const STX = '\x02';
+const ETX = '\x03';
 const SEVERITY: Record<EventClass, number> = {
   warning: 1,
   emergency: 1,
@@ -25,10 +26,9 @@ const STAND_INS: [RegExp, string][] = [
 
 /** One line of printable ASCII, which holds no byte that a reader could take for framing. */
 function ascii(text: string): string {
-  return STAND_INS.reduce(
-    (plain, [odd, standIn]) => plain.replace(odd, standIn),
-    printable(text).normalize('NFKD'),
-  ).slice(0, MAX_TEXT_BYTES);
+  let plain = printable(text).normalize('NFKD');
+  for (const [odd, standIn] of STAND_INS) plain = plain.replace(odd, standIn);
+  return plain.slice(0, MAX_TEXT_BYTES);
 }
 
 /** `MM/DD/YY HH:MM:SS` */

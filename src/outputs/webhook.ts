@@ -13,18 +13,16 @@ const LIMITS = { jobs: 1000, timeoutMs: 10 * SECOND_MS, retryForMs: HOUR_MS };
 /** A redirect is not followed: it would hand the entry, and perhaps a password, to a server that nobody configured. */
 async function post(url: URL, body: string, key: string, signal: AbortSignal): Promise<void> {
   const headers = { 'content-type': 'application/json', 'user-agent': 'soft-endec', 'idempotency-key': key };
-  const request = (url.protocol === 'https:' ? requestHttps : requestHttp)(url, {
-    method: 'POST',
-    headers,
-    agent: false,
-  });
+  const send = url.protocol === 'https:' ? requestHttps : requestHttp;
+  const request = send(url, { method: 'POST', headers, agent: false });
   try {
-    const [{ statusCode: status = 0 }] = (await once(request.on('error', () => {}).end(body), 'response', {
-      signal,
-    })) as [IncomingMessage];
+    request.on('error', () => {}).end(body);
+    const [response] = (await once(request, 'response', { signal })) as [IncomingMessage];
+    const status = response.statusCode ?? 0;
     if (status >= 200 && status < 300) return;
     const passing = status >= 500 || status === 408 || status === 429;
-    throw new (passing ? Error : Refused)(`the server answered ${status}`);
+    const cause = `the server answered ${status}`;
+    throw passing ? new Error(cause) : new Refused(cause);
   } finally {
     request.destroy();
   }
@@ -37,7 +35,8 @@ export function openWebhook({ url, types }: WebhookSettings, number: number, { s
   return {
     publish(entry) {
       if (types && !types.includes(entry.type)) return;
-      const [body, key] = [JSON.stringify({ station, ...entry }), randomUUID()];
+      const body = JSON.stringify({ station, ...entry });
+      const key = randomUUID();
       lane.add({
         what: `the ${entry.type} entry of ${entry.time}`,
         quiet: isFailureReport(entry),

@@ -68,9 +68,8 @@ export class Credentials {
   async checkPassword(password: string): Promise<string | undefined> {
     const stored = await this.read('password.json', Password);
     if (!stored) return undefined;
-    return timingSafeEqual(await stretch(password, stored.salt, stored.scrypt), Buffer.from(stored.hash, 'base64'))
-      ? stored.salt
-      : undefined;
+    const hash = await stretch(password, stored.salt, stored.scrypt);
+    return timingSafeEqual(hash, Buffer.from(stored.hash, 'base64')) ? stored.salt : undefined;
   }
 
   /** Returns the secret, which is stored nowhere. */
@@ -90,10 +89,8 @@ export class Credentials {
   async revokeToken(name: string, who: string): Promise<void> {
     const found = await this.tokensNamed(name);
     if (found.length === 0) {
-      const near = closest(
-        name,
-        (await this.tokens()).map((token) => token.name),
-      );
+      const names = (await this.tokens()).map((token) => token.name);
+      const near = closest(name, names);
       throw new UsageError(
         `there is no token "${name}". ${near ? `Did you mean "${near}"?` : '"endec token list" shows them.'}`,
       );

@@ -95,14 +95,9 @@ export class Guard {
     if (authorization !== undefined) {
       const secret = /^Bearer +(\S+)$/i.exec(authorization)?.[1];
       const token = secret && (await this.credentials.findToken(secret));
-      return token
-        ? {
-            name: token.name,
-            role: token.role,
-            who: `${token.name} (token, ${addressOf(request)})`,
-            key: digest(secret),
-          }
-        : undefined;
+      if (!token) return undefined;
+      const { name, role } = token;
+      return { name, role, who: `${name} (token, ${addressOf(request)})`, key: digest(secret) };
     }
     const session = new RegExp(`(?:^|; *)${cookieName(request)}=([\\w-]+)`).exec(cookie)?.[1];
     const name = session && (await this.sessions.nameOf(session));

@@ -14,9 +14,8 @@ export function limitConnections(server: Server): Set<Socket> {
   const sockets = new Set<Socket>();
   server.maxConnections = CONNECTIONS;
   server.on('connection', (socket: Socket) => {
-    if ([...sockets].filter((other) => other.remoteAddress === socket.remoteAddress).length >= CONNECTIONS_AN_ADDRESS) {
-      return void socket.destroy();
-    }
+    const fromSameAddress = [...sockets].filter((other) => other.remoteAddress === socket.remoteAddress);
+    if (fromSameAddress.length >= CONNECTIONS_AN_ADDRESS) return void socket.destroy();
     sockets.add(socket);
     socket.once('close', () => sockets.delete(socket));
   });
@@ -27,8 +26,11 @@ export function limitConnections(server: Server): Set<Socket> {
 export function limitPipelining(app: FastifyInstance): void {
   const unanswered = new WeakMap<Socket, number>();
   app.addHook('onRequest', ({ socket }, reply, proceed) => {
-    const count = (step: number): number =>
-      unanswered.set(socket, (unanswered.get(socket) ?? 0) + step).get(socket) ?? 0;
+    const count = (step: number): number => {
+      const total = (unanswered.get(socket) ?? 0) + step;
+      unanswered.set(socket, total);
+      return total;
+    };
     if (count(1) > UNANSWERED_A_CONNECTION) return void socket.destroy();
     reply.raw.once('finish', () => count(-1));
     proceed();

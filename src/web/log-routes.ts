@@ -93,11 +93,8 @@ export function logRoutes(app: FastifyInstance, box: Served): void {
   app.get('/api/log/export', download, (request, reply) => {
     const { format, ...search } = checked(Export, request.query);
     const [type, extension] = EXPORTS[format];
-    const pieces = exportEntries(
-      journal.scan(filterOf(search, box.config, journal, now())),
-      format,
-      box.config.station,
-    );
+    const filter = filterOf(search, box.config, journal, now());
+    const pieces = exportEntries(journal.scan(filter), format, box.config.station);
     void reply
       .type(`${type}; charset=utf-8`)
       .header('content-disposition', `attachment; filename="endec-log.${extension}"`);
@@ -126,12 +123,8 @@ export function logRoutes(app: FastifyInstance, box: Served): void {
 
   app.get('/api/report', (request, reply) => {
     const { period, date, format } = checked(ReportQuery, request.query);
-    const report = stationReport(
-      journal,
-      box.config,
-      parsePeriod(period, date, now(), box.config.station.timezone),
-      now(),
-    );
+    const span = parsePeriod(period, date, now(), box.config.station.timezone);
+    const report = stationReport(journal, box.config, span, now());
     return format === 'json' ? report : reply.type('text/plain; charset=utf-8').send(reportText(report));
   });
 }

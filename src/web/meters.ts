@@ -48,7 +48,8 @@ export class Tap {
       return Math.round(toDbfs((4 * strongest) / size));
     });
     const levelDbfs = Math.round(toDbfs(this.peak));
-    this.rate = this.peak = 0;
+    this.rate = 0;
+    this.peak = 0;
     return { levelDbfs, spectrum };
   }
 }

@@ -55,6 +55,7 @@ export class Sessions {
   private save(): Promise<void> {
     // The demo's link opens a session under no password, and that one is never stored.
     const lasting = (): unknown => [...this.byDigest].filter(([, session]) => session.stamp !== undefined);
-    return (this.saved = this.saved.then(() => this.credentials.write(FILE, lasting())).catch(() => undefined));
+    this.saved = this.saved.then(() => this.credentials.write(FILE, lasting())).catch(() => undefined);
+    return this.saved;
   }
 }

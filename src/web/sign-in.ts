@@ -43,7 +43,8 @@ export class Allowance {
     }
     const window = this.windows.get(key) ?? { uses: 0, endsMs: nowMs + this.windowMs };
     this.windows.set(key, window);
-    return ++window.uses > this.uses ? window.endsMs - nowMs : 0;
+    window.uses++;
+    return window.uses > this.uses ? window.endsMs - nowMs : 0;
   }
 
   forgive(key: string): void {

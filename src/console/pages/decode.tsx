@@ -138,7 +138,7 @@ function Result({ name, decoded }: { name: string; decoded: Decoded }): JSX.Elem
   );
 }
 
-export function Decode(): JSX.Element {
+export function DecodePage(): JSX.Element {
   const [rate, setRate] = useState('');
   const [file, setFile] = useState<File>();
   const [decoded, setDecoded] = useState<Decoded>();

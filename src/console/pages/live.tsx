@@ -14,10 +14,9 @@ import type { PageProps } from './page-props.js';
 function summary({ onAir, held, queued, inputs, outputUp }: Status): [string, string] {
   const heard = inputs.filter((input) => input.header).map((input) => input.name);
   const up = inputs.filter((input) => input.up).length;
+  const counted = up === 1 ? '1 input' : `${up} inputs`;
   const listening =
-    up === inputs.length
-      ? `Listening to ${up === 1 ? '1 input' : `${up} inputs`}.`
-      : `Only ${up} of ${inputs.length} inputs working.`;
+    up === inputs.length ? `Listening to ${counted}.` : `Only ${up} of ${inputs.length} inputs working.`;
   if (!outputUp) return ['No output', `Nothing can air. ${listening}`];
   if (onAir) return ['Sending', onAir.input ? `Relaying from ${onAir.input}.` : 'Our own alert.'];
   if (heard.length > 0) return ['Receiving', `An alert is coming in on ${heard.join(' and ')}.`];
@@ -27,8 +26,9 @@ function summary({ onAir, held, queued, inputs, outputUp }: Status): [string, st
 function State({ status, connected }: { status: Status; connected: boolean }): JSX.Element {
   const action = useAction();
   const [title, detail] = connected ? summary(status) : ['State unknown', 'The box may still be running and relaying.'];
-  const choose = (unattended: boolean) => (): void =>
-    void (unattended !== status.unattended && action.run(() => post('mode', { unattended })));
+  const choose = (unattended: boolean) => (): void => {
+    if (unattended !== status.unattended) action.run(() => post('mode', { unattended }));
+  };
   return (
     <section class="state">
       <div>
@@ -90,7 +90,7 @@ function Alarm({
   );
 }
 
-export function Live({ status, choices, connected }: PageProps): JSX.Element {
+export function LivePage({ status, choices, connected }: PageProps): JSX.Element {
   const [listeningTo, setListeningTo] = useState<string>();
   const { timezone } = status;
   return (

@@ -93,7 +93,7 @@ function AlertStory({
   );
 }
 
-export function Log({ status: { timezone, inputs, feeds } }: PageProps): JSX.Element {
+export function JournalPage({ status: { timezone, inputs, feeds } }: PageProps): JSX.Element {
   const [search, setSearch] = useState(NO_SEARCH);
   const [pages, setPages] = useState<number[]>([]);
   const [opened, setOpened] = useState<number>();

@@ -199,6 +199,10 @@ function Sheets({ report, explain }: { report: Compliance; explain: (subject: Su
   );
 }
 
+function titleOf({ kind, name }: Compliance['period']): string {
+  return kind === 'week' ? `Week of ${longDate(name)}` : monthAndYear(name);
+}
+
 /** A date in the period before or after. */
 function neighbour({ kind, name }: Compliance['period'], step: number): string {
   const date = new Date(name);
@@ -207,28 +211,20 @@ function neighbour({ kind, name }: Compliance['period'], step: number): string {
   return date.toISOString().slice(0, 10);
 }
 
-export function Report(): JSX.Element {
+export function ReportPage(): JSX.Element {
   const [query, setQuery] = useState({ period: 'month', date: 'this' });
   const [subject, setSubject] = useState<Subject>();
-  const {
-    value: report,
-    error,
-    current,
-  } = useAnswer<Compliance>(url('report', query), { delayMs: 150, version: useLogVersion() });
+  const version = useLogVersion();
+  const { value: report, error, current } = useAnswer<Compliance>(url('report', query), { delayMs: 150, version });
   const over = report !== undefined && report.period.to <= Date.parse(report.made);
-  const move = (step: number) => (): void =>
-    void (report && current && setQuery({ ...query, date: neighbour(report.period, step) }));
+  const move = (step: number) => (): void => {
+    if (report && current) setQuery({ ...query, date: neighbour(report.period, step) });
+  };
   return (
     <div class="stack">
       <header class="heading">
         <div>
-          <h1>
-            {!report
-              ? 'Report'
-              : report.period.kind === 'week'
-                ? `Week of ${longDate(report.period.name)}`
-                : monthAndYear(report.period.name)}
-          </h1>
+          <h1>{report ? titleOf(report.period) : 'Report'}</h1>
           {report && (
             <p class="dim">
               {report.station} EAS report{over ? '' : ' so far'}, made {dayAndTime(report.made, report.timezone)}. Times

@@ -17,6 +17,11 @@ const WEEKLY_TEST: Outgoing = { name: 'Required Weekly Test', draft: { event: 'R
 const inWords = (duration: string): string =>
   duration.replace(/h(\d*)/, (_, minutes) => ` h ${minutes && `${minutes}m`}`).replace('m', ' min');
 
+function sizeProblem(file?: File): string | undefined {
+  if (!file || file.size <= MESSAGE_BYTES) return undefined;
+  return `${file.name} is over ${MESSAGE_BYTES / 2 ** 20} MB. Save it as mono or MP3.`;
+}
+
 function Events({ label, events }: { label: string; events: Choices['events'] }): JSX.Element {
   return (
     <optgroup label={label}>
@@ -41,22 +46,22 @@ function Compose({ choices, review }: { choices: Choices; review: (outgoing: Out
   const draft = { event, originator, duration, locations: places.map(({ code }) => code) };
   const preview = useAnswer<Preview>(places.length > 0 ? url('preview', draft) : undefined);
   const sendable = choices.events.filter(({ sendable }) => sendable);
-  const lacking =
-    (places.length === 0 && 'Add a county.') ||
-    (event === 'RMT' && message === 'none' && 'A monthly test needs its script, spoken or from a file.') ||
-    (message === 'say' && !say.trim() && 'Type the text to be spoken.') ||
-    (message === 'file' && !file && 'Choose an audio file.');
-  const tooLarge =
-    message === 'file' &&
-    file &&
-    file.size > MESSAGE_BYTES &&
-    `${file.name} is over ${MESSAGE_BYTES / 2 ** 20} MB. Save it as mono or MP3.`;
+  const lacking = whatIsLacking();
+  const tooLarge = message === 'file' ? sizeProblem(file) : undefined;
   const outgoing = {
     name: sendable.find(({ code }) => code === event)?.name ?? event,
     draft,
     say: message === 'say' ? say : undefined,
     file: message === 'file' ? file : undefined,
   };
+
+  function whatIsLacking(): string | undefined {
+    if (places.length === 0) return 'Add a county.';
+    if (event === 'RMT' && message === 'none') return 'A monthly test needs its script, spoken or from a file.';
+    if (message === 'say' && !say.trim()) return 'Type the text to be spoken.';
+    if (message === 'file' && !file) return 'Choose an audio file.';
+    return undefined;
+  }
 
   function chooseEvent(code: string): void {
     setEvent(code);
@@ -114,7 +119,7 @@ function Compose({ choices, review }: { choices: Choices; review: (outgoing: Out
       <div class="stack preview">
         <h3>What will air {preview.value?.live && <span class="tag live">Live code</span>}</h3>
         <PreviewText preview={preview.value} />
-        <Problem text={preview.error || tooLarge || undefined} />
+        <Problem text={preview.error || tooLarge} />
         {lacking && <p class="dim">{lacking}</p>}
         <Button
           kind="primary"
@@ -128,7 +133,7 @@ function Compose({ choices, review }: { choices: Choices; review: (outgoing: Out
   );
 }
 
-export function Send({ choices, connected }: PageProps): JSX.Element {
+export function SendPage({ choices, connected }: PageProps): JSX.Element {
   const [outgoing, setOutgoing] = useState<Outgoing>();
   const [receipt, setReceipt] = useState<Receipt>();
 

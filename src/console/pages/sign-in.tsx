@@ -5,11 +5,19 @@ import { post } from '../api.js';
 import { useAction } from '../hooks.js';
 import { bound, Field, Problem } from '../parts/controls.js';
 
-export function SignIn({ notice, signedIn }: { notice?: string; signedIn: (identity: Identity) => void }): JSX.Element {
+export function SignInPage({
+  notice,
+  signedIn,
+}: {
+  notice?: string;
+  signedIn: (identity: Identity) => void;
+}): JSX.Element {
   const [name, setName] = useState('');
   const [password, setPassword] = useState('');
   const action = useAction();
-  useEffect(() => void (document.title = 'Sign in · soft-endec'), []);
+  useEffect(() => {
+    document.title = 'Sign in · soft-endec';
+  }, []);
 
   function submit(event: Event): void {
     event.preventDefault();

@@ -86,10 +86,11 @@ export function Waiting({
     return () => clearInterval(timer);
   }, [ringing.join()]);
 
-  if (held.length === 0 && !(elsewhere && alarms.length > 0)) return null;
+  const showsAlarms = elsewhere && alarms.length > 0;
+  if (held.length === 0 && !showsAlarms) return null;
   const news = [
     held.length > 0 && (held.length === 1 ? 'An alert is held' : `${held.length} alerts are held`),
-    elsewhere && alarms.length > 0 && (alarms.length === 1 ? '1\u00a0alarm' : `${alarms.length}\u00a0alarms`),
+    showsAlarms && (alarms.length === 1 ? '1\u00a0alarm' : `${alarms.length}\u00a0alarms`),
   ];
   return (
     <section class={`banner waiting ${held.length > 0 ? 'urgent' : ''}`}>

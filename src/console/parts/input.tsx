@@ -24,8 +24,8 @@ const SHADES = [
 ];
 
 function shade(dbfs: number): number[] {
-  const place =
-    Math.min(0.999, Math.max(0, (dbfs - DARKEST_DBFS) / (BRIGHTEST_DBFS - DARKEST_DBFS))) * (SHADES.length - 1);
+  const brightness = (dbfs - DARKEST_DBFS) / (BRIGHTEST_DBFS - DARKEST_DBFS);
+  const place = Math.min(0.999, Math.max(0, brightness)) * (SHADES.length - 1);
   const [from, to] = SHADES.slice(Math.floor(place));
   return [...from.map((value, index) => value + (to[index] - value) * (place % 1)), 255];
 }
@@ -40,7 +40,8 @@ meters.listen((readings) => {
     histories.set(input, history);
     const pen = history.getContext('2d');
     pen?.drawImage(history, -1, 0);
-    pen?.putImageData(new ImageData(Uint8ClampedArray.from([...spectrum].reverse().flatMap(shade)), 1), COLUMNS - 1, 0);
+    const column = Uint8ClampedArray.from([...spectrum].reverse().flatMap(shade));
+    pen?.putImageData(new ImageData(column, 1), COLUMNS - 1, 0);
   }
 });
 
@@ -59,6 +60,7 @@ function Signal({ name, up }: { name: string; up: boolean }): JSX.Element {
   );
   const level = up ? Math.min(0, Math.max(METER_FLOOR_DBFS, peakDbfs)) : METER_FLOOR_DBFS;
   const clipping = level > CLIPPING_DBFS;
+  const levelText = level > METER_FLOOR_DBFS ? `−${-level} dBFS` : 'Silent';
   return (
     <>
       <div class="waterfall">
@@ -87,7 +89,7 @@ function Signal({ name, up }: { name: string; up: boolean }): JSX.Element {
         >
           <div class={clipping ? 'clipping' : ''} style={{ width: `${100 * (1 - level / METER_FLOOR_DBFS)}%` }} />
         </div>
-        <span>{clipping ? 'Clipping' : level > METER_FLOOR_DBFS ? `−${-level} dBFS` : 'Silent'}</span>
+        <span>{clipping ? 'Clipping' : levelText}</span>
       </div>
     </>
   );
@@ -125,7 +127,9 @@ export function Input({ input, timezone, listening, setListening }: Props): JSX.
   useEffect(() => {
     if (!listening) return;
     const stop = new AbortController();
-    const ended = (): void => void (stop.signal.aborted || setListening(false));
+    const ended = (): void => {
+      if (!stop.signal.aborted) setListening(false);
+    };
     listen(input.name, stop.signal).then(ended, ended);
     return () => stop.abort();
   }, [listening]);

@@ -21,11 +21,9 @@ const unanswered = new Map<string, { id: string; triedMs: number }>();
 
 function requestIdOf(content: string): string {
   const earlier = unanswered.get(content);
+  const isRetry = earlier && Date.now() - earlier.triedMs < RETRY_WITHIN_MS;
   // crypto.randomUUID exists only under TLS or on loopback.
-  const id =
-    earlier && Date.now() - earlier.triedMs < RETRY_WITHIN_MS
-      ? earlier.id
-      : crypto.getRandomValues(new Uint32Array(4)).join('-');
+  const id = isRetry ? earlier.id : crypto.getRandomValues(new Uint32Array(4)).join('-');
   unanswered.set(content, { id, triedMs: Date.now() });
   return id;
 }
@@ -37,6 +35,11 @@ function base64Of(file: File): Promise<string> {
     reader.onerror = () => reject(new Error(`${file.name} could not be read. Choose it again.`));
     reader.readAsDataURL(file);
   });
+}
+
+function aboutMessage({ file, say }: Outgoing): string {
+  if (file) return `With the audio of ${file.name}.`;
+  return say ? 'With your text, spoken.' : 'Header and EOM only, with no message.';
 }
 
 export function PreviewText({ preview }: { preview?: Preview }): JSX.Element | null {
@@ -97,13 +100,7 @@ export function Originate({
     >
       <PreviewText preview={preview} />
       <Problem text={error} />
-      <p class="dim">
-        {file
-          ? `With the audio of ${file.name}.`
-          : say
-            ? 'With your text, spoken.'
-            : 'Header and EOM only, with no message.'}
-      </p>
+      <p class="dim">{aboutMessage(outgoing)}</p>
       {preview?.live && (
         <>
           <p class="caution">This is a live code. The public and other stations will act on it.</p>
