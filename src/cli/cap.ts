@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { senderId } from '../same/header.js';
 import { checkTimezone, localTimezone, parseInstant } from '../same/time.js';
 
-interface Options {
+interface CapFlags {
   sender: string;
   now?: number;
   roots?: string[];
@@ -14,7 +14,7 @@ interface Options {
   json?: boolean;
 }
 
-async function run(file: string, options: Options): Promise<void> {
+async function run(file: string, options: CapFlags): Promise<void> {
   const [{ convertFile, writeAlertAudio }, { checkLanguage }, { readRoots }] = await Promise.all([
     import('../box/cap/file.js'),
     import('../cap/info.js'),

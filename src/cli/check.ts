@@ -9,9 +9,9 @@ async function run(header: string | undefined, options: { config: string; json?:
   ]);
   const config = loadConfig(options.config);
   const warnings = cautions(config, Date.now());
-  const trials = header === undefined ? [] : tryHeader(config, header, Date.now());
+  const verdicts = header === undefined ? [] : tryHeader(config, header, Date.now());
   if (options.json) {
-    for (const event of [{ type: 'config', file: config.file, warnings }, ...trials]) {
+    for (const event of [{ type: 'config', file: config.file, warnings }, ...verdicts]) {
       console.log(JSON.stringify(event));
     }
     return;
@@ -19,7 +19,7 @@ async function run(header: string | undefined, options: { config: string; json?:
   const lines =
     header === undefined
       ? [`${options.config} is valid.`, ...summary(config)]
-      : [trials[0].text, ...trials.map(({ input, action, reason }) => `${input}: ${action}: ${reason}`)];
+      : [verdicts[0].text, ...verdicts.map(({ input, action, reason }) => `${input}: ${action}: ${reason}`)];
   console.log(lines.map(printable).join('\n'));
   for (const warning of warnings) console.error(printable(`Warning: ${warning}.`));
 }

@@ -5,7 +5,7 @@ import { UsageError } from '../same/errors.js';
 import { parseInstant } from '../same/time.js';
 import { number, sampleRate } from './values.js';
 
-interface Flags extends Omit<EncodeOptions, 'audio'>, Partial<Omit<Fields, 'issued'>> {
+interface EncodeFlags extends Omit<EncodeOptions, 'audio'>, Partial<Omit<Fields, 'issued'>> {
   header?: string;
   issued?: number;
   audio?: string;
@@ -14,7 +14,7 @@ interface Flags extends Omit<EncodeOptions, 'audio'>, Partial<Omit<Fields, 'issu
 
 const REQUIRED_FIELDS = ['event', 'locations', 'duration', 'sender'] as const;
 
-async function fieldsOf(flags: Flags): Promise<Fields> {
+async function fieldsOf(flags: EncodeFlags): Promise<Fields> {
   const { event, locations, duration, sender, originator, issued } = flags;
   const isIncomplete = event === undefined || locations === undefined || duration === undefined || sender === undefined;
   if (isIncomplete) {
@@ -32,7 +32,7 @@ async function fieldsOf(flags: Flags): Promise<Fields> {
   };
 }
 
-async function run(flags: Flags): Promise<void> {
+async function run(flags: EncodeFlags): Promise<void> {
   const { output, audio } = flags;
   if (output === '-' && process.stdout.isTTY) {
     throw new UsageError('-o - would write audio to the terminal; pipe it to a program or name a file');

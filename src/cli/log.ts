@@ -3,18 +3,18 @@ import { type Command, Option } from 'commander';
 import type { LogQuery } from '../box/records/log.js';
 import type { ExportFormat } from '../journal/export.js';
 
-interface Options extends LogQuery {
+interface LogFlags extends LogQuery {
   config: string;
   json?: boolean;
   csv?: boolean;
 }
 
-function formatOf({ json, csv }: Options): ExportFormat {
+function formatOf({ json, csv }: LogFlags): ExportFormat {
   if (json) return 'json';
   return csv ? 'csv' : 'text';
 }
 
-async function run(options: Options): Promise<void> {
+async function run(options: LogFlags): Promise<void> {
   const [{ loadConfig }, { logText }] = await Promise.all([
     import('../config/load.js'),
     import('../box/records/log.js'),

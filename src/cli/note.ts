@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { boxCommand, type BoxOptions, operator, printReceipt } from './order.js';
+import { boxCommand, type BoxFlags, operator, printReceipt } from './order.js';
 
 export function register(program: Command): void {
   boxCommand(program, 'note', 'add an explanation to the log, whether or not the box is running')
@@ -7,7 +7,7 @@ export function register(program: Command): void {
     .option('--input <name>', 'the input or feed that missed a test')
     .option('--week <date>', 'a day of the week that it is about (default with --input: last week)')
     .option('--alert <id>', 'the alert that it is about')
-    .action(async (words: string[], options: BoxOptions & { input?: string; week?: string; alert?: string }) => {
+    .action(async (words: string[], options: BoxFlags & { input?: string; week?: string; alert?: string }) => {
       const [{ loadConfig }, { addNote }] = await Promise.all([
         import('../config/load.js'),
         import('../box/operator/notes.js'),

@@ -3,7 +3,7 @@ import { userInfo } from 'node:os';
 import type { Command } from 'commander';
 import type { Order, Receipt } from '../box/operator/messages.js';
 
-export interface BoxOptions {
+export interface BoxFlags {
   config: string;
   json?: boolean;
 }
@@ -24,11 +24,11 @@ export function operator(): string {
   }
 }
 
-export async function dataFolder({ config }: BoxOptions): Promise<string> {
-  return (await import('../config/data.js')).dataFolderOf(config);
+export async function dataFolder({ config }: BoxFlags): Promise<string> {
+  return (await import('../config/data-folder.js')).dataFolderOf(config);
 }
 
-export function printReceipt(receipt: Receipt, { json }: BoxOptions): void {
+export function printReceipt(receipt: Receipt, { json }: BoxFlags): void {
   console.log(
     json
       ? JSON.stringify({ type: 'receipt', ...receipt })
@@ -36,7 +36,7 @@ export function printReceipt(receipt: Receipt, { json }: BoxOptions): void {
   );
 }
 
-export async function order(given: Order, options: BoxOptions): Promise<void> {
+export async function order(given: Order, options: BoxFlags): Promise<void> {
   const { giveOrder } = await import('../box/operator/control-socket.js');
   printReceipt(await giveOrder(await dataFolder(options), given, operator()), options);
 }

@@ -2,11 +2,11 @@ import { readFileSync, statSync } from 'node:fs';
 import { type Command, Option } from 'commander';
 import type { Origination } from '../box/operator/messages.js';
 import { messageOf, UsageError } from '../same/errors.js';
-import { boxCommand, type BoxOptions, order } from './order.js';
+import { boxCommand, type BoxFlags, order } from './order.js';
 
 const MAX_AUDIO_BYTES = 64e6;
 
-type Options = BoxOptions & Omit<Origination, 'action' | 'event' | 'locations'> & { locations?: string[] };
+type OriginateFlags = BoxFlags & Omit<Origination, 'action' | 'event' | 'locations'> & { locations?: string[] };
 
 function audioOf(path: string): string {
   try {
@@ -30,7 +30,7 @@ export function register(program: Command): void {
     .addOption(new Option('--say <text>', 'the message, to be spoken').conflicts('audio'))
     .option('--confirm <event>', 'for a live code: the code again')
     .option('--agency <name>', 'for a live code: the agency that authorised it')
-    .action((event: string, options: Options) => {
+    .action((event: string, options: OriginateFlags) => {
       const { locations, duration, originator, audio, say, confirm, agency } = options;
       return order(
         {

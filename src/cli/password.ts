@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { type BoxOptions, dataFolder, operator } from './order.js';
+import { type BoxFlags, dataFolder, operator } from './order.js';
 
 export function register(program: Command): void {
   program
@@ -7,7 +7,7 @@ export function register(program: Command): void {
     .description("set the console's password, and sign everyone out. It is asked for, or read from standard input")
     .option('-c, --config <file>', "the station's configuration", 'station.yaml')
     .option('--generate', 'make a random password and print it')
-    .action(async (options: BoxOptions & { generate?: boolean }) => {
+    .action(async (options: BoxFlags & { generate?: boolean }) => {
       const [{ Credentials }, { randomPassword, readPassword }] = await Promise.all([
         import('../web/credentials.js'),
         import('../web/new-password.js'),

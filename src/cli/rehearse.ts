@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { parseDuration, parseInstant } from '../same/time.js';
 
-interface Options {
+interface RehearseFlags {
   config: string;
   start?: number;
   play?: string[];
@@ -17,7 +17,7 @@ async function run({
   for: lengthMs,
   output,
   json,
-}: Options): Promise<void> {
+}: RehearseFlags): Promise<void> {
   const [{ loadConfig }, { rehearse }, { entryLine }] = await Promise.all([
     import('../config/load.js'),
     import('../box/rehearsal/run.js'),

@@ -1,13 +1,13 @@
 import { type Command, Option } from 'commander';
 
-interface Options {
+interface ReportFlags {
   config: string;
   week?: string;
   month?: string;
   json?: boolean;
 }
 
-async function run({ config: file, week, month, json }: Options): Promise<void> {
+async function run({ config: file, week, month, json }: ReportFlags): Promise<void> {
   const [{ loadConfig }, { stationReport }, { Journal }, { reportText }, { parsePeriod }] = await Promise.all([
     import('../config/load.js'),
     import('../box/records/report.js'),

@@ -3,7 +3,7 @@ import { createWriteStream } from 'node:fs';
 import type { Config } from '../config/config.js';
 import { LiveBox, type OpenChain } from '../box/live-box.js';
 import { messageOf } from '../same/errors.js';
-import type { Listening } from '../web/serve.js';
+import type { ConsoleServer } from '../web/serve.js';
 import { entryLine } from './print.js';
 
 /** Lines that nobody reads are dropped past this. The journal has them all. */
@@ -34,7 +34,7 @@ function stopRequest(): Promise<string> {
 }
 
 /** A console that cannot start never keeps the box from relaying. */
-async function openConsole(live: LiveBox, demo: boolean): Promise<Listening | undefined> {
+async function openConsole(live: LiveBox, demo: boolean): Promise<ConsoleServer | undefined> {
   const { dispatcher, panel } = live.box;
   try {
     const { serve } = await import('../web/serve.js');

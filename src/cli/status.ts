@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { AlertStatus, Status } from '../box/operator/messages.js';
 import { printable } from '../same/text.js';
 import { formatDuration } from '../same/time.js';
-import { boxCommand, type BoxOptions, dataFolder } from './order.js';
+import { boxCommand, type BoxFlags, dataFolder } from './order.js';
 
 function statusLines({
   station,
@@ -34,7 +34,7 @@ function statusLines({
 
 export function register(program: Command): void {
   boxCommand(program, 'status', 'show what the running box holds and airs, its inputs and its alarms').action(
-    async (options: BoxOptions) => {
+    async (options: BoxFlags) => {
       const { askStatus } = await import('../box/operator/control-socket.js');
       const status = await askStatus(await dataFolder(options));
       console.log(options.json ? JSON.stringify({ type: 'status', ...status }) : statusLines(status).join('\n'));

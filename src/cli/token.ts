@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
 import type { Credentials } from '../web/credentials.js';
-import { type BoxOptions, dataFolder, operator } from './order.js';
+import { type BoxFlags, dataFolder, operator } from './order.js';
 
-async function credentialsOf(options: BoxOptions): Promise<Credentials> {
+async function credentialsOf(options: BoxFlags): Promise<Credentials> {
   const { Credentials } = await import('../web/credentials.js');
   return new Credentials(await dataFolder(options));
 }
@@ -17,7 +17,7 @@ export function register(program: Command): void {
 
   command('add <name>', 'make a token and print it, once')
     .option('--operator', 'let it send, drop and abort alerts; otherwise it is read-only')
-    .action(async (name: string, options: BoxOptions & { operator?: boolean }) => {
+    .action(async (name: string, options: BoxFlags & { operator?: boolean }) => {
       const role = options.operator ? 'operator' : 'read-only';
       const credentials = await credentialsOf(options);
       console.log(await credentials.addToken(name, role, operator()));
@@ -26,7 +26,7 @@ export function register(program: Command): void {
 
   command('list', 'show the name and role of each token')
     .option('--json', 'print one JSON object a line')
-    .action(async (options: BoxOptions) => {
+    .action(async (options: BoxFlags) => {
       const credentials = await credentialsOf(options);
       const tokens = await credentials.tokens();
       for (const { name, role, created } of tokens) {
@@ -39,7 +39,7 @@ export function register(program: Command): void {
       if (tokens.length === 0) console.error('There are no tokens. "endec token add NAME" makes one.');
     });
 
-  command('revoke <name>', 'end a token at once').action(async (name: string, options: BoxOptions) => {
+  command('revoke <name>', 'end a token at once').action(async (name: string, options: BoxFlags) => {
     const credentials = await credentialsOf(options);
     await credentials.revokeToken(name, operator());
     console.error(`Revoked "${name}".`);

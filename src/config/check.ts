@@ -10,7 +10,7 @@ import type { InputConfig } from './audio.js';
 import { ORDINALS, WEEKDAYS } from './calendar.js';
 import type { Config } from './config.js';
 
-export interface Trial {
+export interface HeaderVerdict {
   type: 'verdict';
   header: string;
   text: string;
@@ -105,7 +105,7 @@ export function summary({ station, plan, inputs, feeds, output, data }: Config):
 }
 
 /** What the rules say of a header on each input and feed. Its time is not looked at, so that an old one can be tried. */
-export function tryHeader({ station, inputs, feeds }: Config, pasted: string, now: number): Trial[] {
+export function tryHeader({ station, inputs, feeds }: Config, pasted: string, now: number): HeaderVerdict[] {
   const header = tidyHeader(pasted);
   const fields = parseHeader(header);
   if (fields.damaged) {

@@ -6,7 +6,7 @@ import { DAY_MS } from '../same/time.js';
 import type { Rule, StationSettings } from '../station/settings.js';
 import { DEFAULT_AIR, devices, inputs, output, type AirSettings, type InputConfig } from './audio.js';
 import { consoleSection, type ConsoleSettings } from './console.js';
-import { YamlFile } from './document.js';
+import { YamlFile } from './yaml-file.js';
 import { equipment } from './equipment.js';
 import { feeds, type FeedConfig } from './feeds.js';
 import { advice, commandLine, durationWithin, filePath, fold, section, version } from './fields.js';

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { UsageError } from '../same/errors.js';
 import { printable } from '../same/text.js';
 import { parseConfig, type Config } from './config.js';
-import { readLimited } from './document.js';
+import { readLimited } from './yaml-file.js';
 
 export { parseConfig };
 

@@ -6,7 +6,7 @@ import type { z } from 'zod';
 import { UsageError } from '../same/errors.js';
 import type { Rule } from '../station/settings.js';
 import { partNames, places } from './codes.js';
-import { readLimited, YamlFile } from './document.js';
+import { readLimited, YamlFile } from './yaml-file.js';
 import { advice, findFile, flag, fold, section, text, version } from './fields.js';
 import { rmtKeys, ruleFrom, ruleKeys, ruleList, tests } from './policy.js';
 

@@ -7,7 +7,7 @@ import { checkTimezone, DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../same/ti
 import type { Hours, MonthlyTest, StationSettings, WeeklyTest } from '../station/settings.js';
 import { ALL_DAY, coordinates, daytime, EVERY_DAY } from './calendar.js';
 import { partNames, places } from './codes.js';
-import type { YamlFile } from './document.js';
+import type { YamlFile } from './yaml-file.js';
 import { durationWithin, flag, list, parsedBy, section, text } from './fields.js';
 import { findPlan, type Plan } from './plan.js';
 import { rmtKeys, ruleFrom, ruleKeys, ruleList, tests } from './policy.js';
@@ -41,9 +41,9 @@ export const stationKeys = {
   tests,
 };
 
-type Typed = z.output<z.ZodObject<typeof stationKeys>>;
+type StationKeys = z.output<z.ZodObject<typeof stationKeys>>;
 
-function weeklyTest({ station, tests }: Typed, plan?: Plan): WeeklyTest | undefined {
+function weeklyTest({ station, tests }: StationKeys, plan?: Plan): WeeklyTest | undefined {
   if (!tests.weekly) return undefined;
   const {
     days = EVERY_DAY,
@@ -54,7 +54,7 @@ function weeklyTest({ station, tests }: Typed, plan?: Plan): WeeklyTest | undefi
   return { weekdays: days, hours, message: { locations: places, duration, originator: 'EAS' } };
 }
 
-function monthlyTest({ station, tests }: Typed, file: YamlFile, plan?: Plan): MonthlyTest | undefined {
+function monthlyTest({ station, tests }: StationKeys, file: YamlFile, plan?: Plan): MonthlyTest | undefined {
   if (!tests.monthly) return undefined;
   const refuse = (message: string): Error => file.fault(['tests', 'monthly'], message);
   const {
@@ -106,7 +106,7 @@ function checkSun(
   if (keys) throw file.fault(keys, 'its hours depend on the sun. Add station.coordinates, such as [43.6, -116.2].');
 }
 
-export function stationSettings(typed: Typed, file: YamlFile, plan?: Plan): StationSettings {
+export function stationSettings(typed: StationKeys, file: YamlFile, plan?: Plan): StationSettings {
   const { station, relay, tests } = typed;
   if (station.decoder_only && (tests.weekly || tests.monthly)) {
     throw file.fault(['tests'], 'a decoder-only station sends no tests. Take this out.');

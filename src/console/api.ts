@@ -15,9 +15,9 @@ export class ApiError extends Error {
 /** If so, an order may or may not have been carried out. */
 export const wentUnanswered = (error: unknown): boolean => error instanceof ApiError && error.status === 0;
 
-type Query = Record<string, string | number | string[] | undefined>;
+type QueryValues = Record<string, string | number | string[] | undefined>;
 
-export function url(path: string, query: Query = {}): string {
+export function url(path: string, query: QueryValues = {}): string {
   const pairs = Object.entries(query).flatMap(([key, value]) => [value ?? []].flat().map((one) => [key, String(one)]));
   const search = new URLSearchParams(pairs.filter(([, value]) => value !== '')).toString();
   return `/api/${path}${search && `?${search}`}`;

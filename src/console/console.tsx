@@ -3,7 +3,7 @@ import { type JSX, render } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Identity } from '../web/answers.js';
 import { ApiError, get, post, sentenceOf, url } from './api.js';
-import { Frame } from './frame.js';
+import { PageFrame } from './frame.js';
 import { SignInPage } from './pages/sign-in.js';
 
 type Visit = { identity?: Identity; notice?: string };
@@ -32,7 +32,7 @@ function Console(): JSX.Element | null {
   if (!visit) return null;
   if (!visit.identity) return <SignInPage notice={visit.notice} signedIn={(identity) => setVisit({ identity })} />;
   return (
-    <Frame
+    <PageFrame
       identity={visit.identity}
       signedOut={() => setVisit({ notice: 'You are signed out. This screen shows no alerts until you sign in.' })}
     />

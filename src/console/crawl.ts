@@ -6,7 +6,7 @@ import { follow, type Handlers } from './events.js';
 const CHARACTERS_A_SECOND = 14;
 const REJOIN_MS = 5000;
 
-interface Message {
+interface CrawlText {
   alert: string;
   text: string;
   national: boolean;
@@ -14,10 +14,10 @@ interface Message {
 
 const band = document.getElementById('band') as HTMLElement;
 const line = document.getElementById('message') as HTMLElement;
-let waiting: Message[] = [];
-let onAir: Message | undefined;
+let waiting: CrawlText[] = [];
+let onAir: CrawlText | undefined;
 let aborted: string | undefined;
-let showing: { message: Message; pass: Animation } | undefined;
+let showing: { message: CrawlText; pass: Animation } | undefined;
 
 function showNext(): void {
   showing?.pass.cancel();

@@ -4,14 +4,14 @@ import { useEffect, useState } from 'preact/hooks';
 import type { Status } from '../box/operator/messages.js';
 import type { Choices, Identity } from '../web/answers.js';
 import { post, url } from './api.js';
-import { type Link, useBox } from './live-status.js';
-import { useAction, useAnswer } from './hooks.js';
+import { type ConnectionState, useLiveStatus } from './live-status.js';
+import { useTask, useFetched } from './hooks.js';
 import { DecodePage } from './pages/decode.js';
 import { LivePage } from './pages/live.js';
 import { JournalPage } from './pages/log.js';
 import { ReportPage } from './pages/report.js';
 import { SendPage } from './pages/send.js';
-import { Lost, OnAir, Waiting } from './parts/banners.js';
+import { ConnectionBanner, OnAirBanner, WaitingBanner } from './parts/banners.js';
 import { Button, Problem } from './parts/controls.js';
 import { useSoundAllowed } from './sound.js';
 import { clockAndZone } from './time.js';
@@ -31,27 +31,27 @@ function usePage(): PageName {
   return NAMES.find((name) => addressOf(name) === hash) ?? 'Live';
 }
 
-function mostUrgent(link: Link, status?: Status): string | undefined {
-  if (link !== 'live') return 'NO CONNECTION';
+function mostUrgent(connection: ConnectionState, status?: Status): string | undefined {
+  if (connection !== 'live') return 'NO CONNECTION';
   if (status?.onAir) return 'ON AIR';
   return status?.held.length ? `${status.held.length} HELD` : undefined;
 }
 
-function titleOf(page: PageName, link: Link, status?: Status): string {
-  return `${mostUrgent(link, status) ?? page} · ${status?.station ?? 'soft-endec'}`;
+function titleOf(page: PageName, connection: ConnectionState, status?: Status): string {
+  return `${mostUrgent(connection, status) ?? page} · ${status?.station ?? 'soft-endec'}`;
 }
 
-export function Frame({ identity, signedOut }: { identity: Identity; signedOut: () => void }): JSX.Element {
-  const { status, link } = useBox(signedOut);
-  const connected = link === 'live';
+export function PageFrame({ identity, signedOut }: { identity: Identity; signedOut: () => void }): JSX.Element {
+  const { status, connection } = useLiveStatus(signedOut);
+  const connected = connection === 'live';
   // The box may come back with another configuration.
-  const { value: choices } = useAnswer<Choices>(url('choices'), { version: Number(connected) });
+  const { value: choices } = useFetched<Choices>(url('choices'), { version: Number(connected) });
   const page = usePage();
-  const signOut = useAction();
+  const signOut = useTask();
   const soundAllowed = useSoundAllowed();
   const Page = PAGES[page];
   useEffect(() => {
-    document.title = titleOf(page, link, status);
+    document.title = titleOf(page, connection, status);
   });
 
   return (
@@ -76,11 +76,11 @@ export function Frame({ identity, signedOut }: { identity: Identity; signedOut: 
         </Button>
       </header>
       <div class="banners">
-        {!connected && <Lost link={link} status={status} />}
+        {!connected && <ConnectionBanner connection={connection} status={status} />}
         {connected && status?.onAir && choices && (
-          <OnAir key={status.onAir.alert} alert={status.onAir} status={status} choices={choices} />
+          <OnAirBanner key={status.onAir.alert} alert={status.onAir} status={status} choices={choices} />
         )}
-        {connected && status && <Waiting status={status} elsewhere={page !== 'Live'} />}
+        {connected && status && <WaitingBanner status={status} elsewhere={page !== 'Live'} />}
       </div>
       <main>
         <Problem text={signOut.error} />

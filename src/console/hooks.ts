@@ -3,7 +3,7 @@ import { get, sentenceOf, wentUnanswered } from './api.js';
 
 const RETRY_MS = 1000;
 
-interface Answer<T> {
+interface Fetched<T> {
   value?: T;
   error?: string;
   /** False while `value` still belongs to an earlier address. */
@@ -11,7 +11,7 @@ interface Answer<T> {
 }
 
 /** GETs `address` when it or `version` changes, and goes on asking until the box answers. An answer that has been overtaken is dropped. */
-export function useAnswer<T>(address: string | undefined, { delayMs = 0, version = 0 } = {}): Answer<T> {
+export function useFetched<T>(address: string | undefined, { delayMs = 0, version = 0 } = {}): Fetched<T> {
   const [answer, setAnswer] = useState<{ address?: string; value?: T; error?: string }>({});
   useEffect(() => {
     if (address === undefined) return setAnswer({});
@@ -39,14 +39,14 @@ export function useAnswer<T>(address: string | undefined, { delayMs = 0, version
   return { value: answer.value, error: answer.error, current: answer.address === address };
 }
 
-export interface Action {
+export interface Task {
   busy: boolean;
   error?: string;
   /** Does nothing while an earlier run is under way. */
   run(work: () => Promise<unknown>): void;
 }
 
-export function useAction(): Action {
+export function useTask(): Task {
   const running = useRef(false);
   const [state, setState] = useState<{ busy: boolean; error?: string }>({ busy: false });
   return {

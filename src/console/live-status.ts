@@ -5,9 +5,9 @@ import type { Meter } from '../web/answers.js';
 import { url } from './api.js';
 import { follow } from './events.js';
 
-export type Link = 'live' | 'lost' | 'replaced';
+export type ConnectionState = 'live' | 'lost' | 'replaced';
 
-class Channel<T> {
+class Emitter<T> {
   private readonly listeners = new Set<(value: T) => void>();
 
   readonly emit = (value: T): void => this.listeners.forEach((listener) => listener(value));
@@ -18,8 +18,8 @@ class Channel<T> {
   }
 }
 
-export const meters = new Channel<Meter[]>();
-const logChanges = new Channel<void>();
+export const meters = new Emitter<Meter[]>();
+const logChanges = new Emitter<void>();
 
 /** Rises whenever the log may have grown, so that a page knows to look again. */
 export function useLogVersion(): number {
@@ -28,25 +28,25 @@ export function useLogVersion(): number {
   return version;
 }
 
-export function useBox(signedOut: () => void): { status?: Status; link: Link } {
+export function useLiveStatus(signedOut: () => void): { status?: Status; connection: ConnectionState } {
   const [status, setStatus] = useState<Status>();
-  const [link, setLink] = useState<Link>('live');
+  const [connection, setConnection] = useState<ConnectionState>('live');
   useEffect(
     () =>
       follow(url('events', { meters: 'true' }), {
         status(latest) {
           setStatus(latest);
-          setLink('live');
+          setConnection('live');
         },
         meters: meters.emit,
         entry: () => logChanges.emit(),
-        replaced: () => setLink('replaced'),
-        lost: () => setLink('lost'),
+        replaced: () => setConnection('replaced'),
+        lost: () => setConnection('lost'),
         refused: signedOut,
       }),
     [],
   );
   // Entries made while the line was down are not sent again.
-  useEffect(() => void (link === 'live' && logChanges.emit()), [link]);
-  return { status, link };
+  useEffect(() => void (connection === 'live' && logChanges.emit()), [connection]);
+  return { status, connection };
 }

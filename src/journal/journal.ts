@@ -9,7 +9,7 @@ import { lockFolder } from './lock.js';
 import { type AudioKind, pruneRecordings, record, type Recording, recordingPath } from './recordings.js';
 import { JournalRefused } from './schema.js';
 import type { Filter, StoredEntry } from './search.js';
-import { Store } from './store.js';
+import { EntryStore } from './store.js';
 
 export type { AudioKind, Filter, Recording, StoredEntry };
 
@@ -17,8 +17,8 @@ const FILE = 'journal.db';
 const AUDIO = 'audio';
 const MAX_WAITING_CHARACTERS = 16e6;
 
-interface Waiting {
-  store: Store;
+interface Backlog {
+  store: EntryStore;
   entries: Entry[];
   characters: number;
   /** Those that came after memory's share was used up. */
@@ -45,9 +45,9 @@ export class Journal {
   fault?: string;
   /** Random, and made once for each journal. */
   seed = randomBytes(16).toString('hex');
-  private store?: Store;
+  private store?: EntryStore;
   private writable = false;
-  private waiting?: Waiting;
+  private waiting?: Backlog;
   private unlock?: () => void;
 
   private constructor(
@@ -69,7 +69,7 @@ export class Journal {
         throw error;
       }
       journal.fail(error);
-      attempt(() => journal.adopt(Store.read(journal.path)));
+      attempt(() => journal.adopt(EntryStore.read(journal.path)));
     }
     return journal;
   }
@@ -83,7 +83,7 @@ export class Journal {
       );
     }
     try {
-      journal.adopt(Store.read(journal.path));
+      journal.adopt(EntryStore.read(journal.path));
     } catch (error) {
       throw error instanceof JournalRefused ? error : new Error(`cannot read ${journal.path}: ${messageOf(error)}.`);
     }
@@ -93,7 +93,7 @@ export class Journal {
   /** Touches no file, and keeps no audio. */
   static memory(): Journal {
     const journal = new Journal('memory');
-    journal.store = Store.memory();
+    journal.store = EntryStore.memory();
     return journal;
   }
 
@@ -185,7 +185,7 @@ export class Journal {
     return join(this.folder, FILE);
   }
 
-  private adopt(store: Store): void {
+  private adopt(store: EntryStore): void {
     this.seed = store.seed() ?? this.seed;
     this.store = store;
   }
@@ -193,7 +193,7 @@ export class Journal {
   private connect(): void {
     mkdirSync(this.folder, { recursive: true });
     this.unlock ??= lockFolder(this.folder);
-    const store = Store.write(this.path);
+    const store = EntryStore.write(this.path);
     store.keepSeed(this.seed);
     this.adopt(store);
     this.writable = true;
@@ -226,7 +226,7 @@ export class Journal {
   }
 
   private keep(entries: Entry[]): void {
-    this.waiting ??= { store: Store.memory(), entries: [], characters: 0 };
+    this.waiting ??= { store: EntryStore.memory(), entries: [], characters: 0 };
     const { waiting } = this;
     waiting.characters += JSON.stringify(entries).length;
     if (waiting.characters > MAX_WAITING_CHARACTERS) {

@@ -14,8 +14,8 @@ import type {
 import { localTime } from './wording.js';
 
 /** A line's indent or label, and the text that is wrapped after it. */
-type Line = [lead: string, text: string];
-type Clock = (time: string) => string;
+type PrintedLine = [lead: string, text: string];
+type TimeFormat = (time: string) => string;
 
 const PAGE_COLUMNS = 80;
 const STATUS_COLUMNS = 14;
@@ -33,50 +33,53 @@ const STATUS: Record<(SourceWeek | OwnTest | RequiredRelay)['status'], string> =
   'not-required': 'not required',
 };
 
-function wrap([lead, text]: Line): string {
+function wrap([lead, text]: PrintedLine): string {
   const indent = Math.min(lead.length, MAX_LEAD_COLUMNS);
   const width = PAGE_COLUMNS - indent;
   const lines = printable(text).match(new RegExp(`\\S.{0,${width - 1}}(?=\\s|$)|\\S{${width}}`, 'gu')) ?? [];
   return (printable(lead) + lines.map((line) => line.trimEnd()).join(`\n${' '.repeat(indent)}`)).trimEnd();
 }
 
-const heading = (text: string): Line[] => [
+const heading = (text: string): PrintedLine[] => [
   ['', ''],
   ['', text],
 ];
-const section = (title: string, lines: Line[]): Line[] => [
+const section = (title: string, lines: PrintedLine[]): PrintedLine[] => [
   ...heading(title),
-  ...(lines.length > 0 ? lines : [['  ', 'None.'] as Line]),
+  ...(lines.length > 0 ? lines : [['  ', 'None.'] as PrintedLine]),
 ];
 
-function received({ event, time, header }: Reception, at: Clock): string {
+function received({ event, time, header }: Reception, at: TimeFormat): string {
   return `${event} ${at(time)} from ${parseHeader(header).sender || 'no sender'}`;
 }
 
-function sent({ event, time, input, outcome }: LoggedTransmission, at: Clock): string {
+function sent({ event, time, input, outcome }: LoggedTransmission, at: TimeFormat): string {
   const source = input ? ` from ${input}` : '';
   const mishap = outcome === 'complete' ? '' : `, ${outcome.toUpperCase()}`;
   return `${event} ${at(time)}${source}${mishap}`;
 }
 
-function weekLines({ week, sources, ownTest }: Report['weeks'][number], at: Clock): Line[] {
+function weekLines({ week, sources, ownTest }: Report['weeks'][number], at: TimeFormat): PrintedLine[] {
   const width = Math.max('Our test'.length, ...sources.map(({ input }) => input.length)) + 2;
   const lead = (name: string, status: keyof typeof STATUS): string =>
     `  ${name.padEnd(width)}${STATUS[status].padEnd(STATUS_COLUMNS)}`;
-  const rows = sources.map(({ input, status, receipt, notes }): Line => {
+  const rows = sources.map(({ input, status, receipt, notes }): PrintedLine => {
     const reasons = notes.map(({ who, text }) => `${text} (${who})`);
     const owed = status === 'missed' && notes.length === 0 ? ['No reason is logged.'] : [];
     return [lead(input, status), [...(receipt ? [received(receipt, at)] : []), ...reasons, ...owed].join('; ')];
   });
-  const own: Line = [lead('Our test', ownTest.status), ownTest.transmission ? sent(ownTest.transmission, at) : ''];
+  const own: PrintedLine = [
+    lead('Our test', ownTest.status),
+    ownTest.transmission ? sent(ownTest.transmission, at) : '',
+  ];
   return section(`Week of Sunday ${week}`, [...rows, own]);
 }
 
 function relayLines(
   { event, header, status, receipts, transmission, delayMs, reason }: RequiredRelay,
-  at: Clock,
-): Line[] {
-  const lines: Line[] = [[`  ${event} ${STATUS[status]}: `, header]];
+  at: TimeFormat,
+): PrintedLine[] {
+  const lines: PrintedLine[] = [[`  ${event} ${STATUS[status]}: `, header]];
   for (const { time, input } of receipts) lines.push(['    Received  ', `${at(time)} on ${input}`]);
   if (transmission) {
     const delay = delayMs === undefined ? '' : `, ${formatDuration(delayMs)} after receipt`;
@@ -87,12 +90,12 @@ function relayLines(
   return lines;
 }
 
-function noteLine({ time, who, text, input, week, alert }: Note, at: Clock): Line {
+function noteLine({ time, who, text, input, week, alert }: Note, at: TimeFormat): PrintedLine {
   const about = [input, week && `week of ${week}`, alert && `alert ${alert}`].filter(Boolean).join(', ');
   return [`  ${at(time)}  `, `${who}${about && ` (${about})`}: ${text}`];
 }
 
-function alarmLine({ kind, subject, count, first, reason }: Report['alarms'][number], at: Clock): Line {
+function alarmLine({ kind, subject, count, first, reason }: Report['alarms'][number], at: TimeFormat): PrintedLine {
   const about = subject ? ` (${subject})` : '';
   const repeats = count > 1 ? `, first of ${count}` : '';
   return [`  ${at(first)}  `, `${kind}${about}${repeats}: ${reason}`];
@@ -100,11 +103,11 @@ function alarmLine({ kind, subject, count, first, reason }: Report['alarms'][num
 
 export function reportText(report: Report): string {
   const { station, timezone, period, made, weeks, monthlyTest, required, transmissions, alarms, notes } = report;
-  const at: Clock = (time) => localTime(time, timezone);
+  const at: TimeFormat = (time) => localTime(time, timezone);
   const day = (ms: number): string => at(new Date(ms).toISOString()).split(' ')[0];
   const monthly = monthlyTest?.transmission ? sent(monthlyTest.transmission, at) : '';
   const early = Date.parse(made) < period.to ? `, before the ${period.kind} was over` : '';
-  const lines: Line[] = [
+  const lines: PrintedLine[] = [
     ['', `${station}: ${period.kind}ly EAS report, ${day(period.from)} to ${day(period.to - 1)}`],
     ['', `Made ${at(made)}${early}. Times are ${timezone}.`],
     ...weeks.flatMap((week) => weekLines(week, at)),
@@ -115,7 +118,7 @@ export function reportText(report: Report): string {
     ),
     ...section(
       'Everything aired',
-      transmissions.flatMap((aired): Line[] => [
+      transmissions.flatMap((aired): PrintedLine[] => [
         ['  ', sent(aired, at)],
         ['    ', aired.header],
       ]),

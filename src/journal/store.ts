@@ -6,27 +6,27 @@ import type { Entry } from '../station/entries.js';
 import { JournalRefused, migrate, MIGRATIONS, transaction, versionOf } from './schema.js';
 import { eventOf, type Filter, type IdRange, selection, type StoredEntry, wordsOf } from './search.js';
 
-type Value = string | number | null;
-type Row = { id: number; body: string };
+type SqlValue = string | number | null;
+type EntryRow = { id: number; body: string };
 
 const PAGE_ENTRIES = 2000;
 /** A write waits on the box's own loop, so it gives up soon and is retried. */
 const WRITE_WAIT_MS = 100;
 const READ_WAIT_MS = 2000;
 
-const toEntry = ({ id, body }: Row): StoredEntry => ({ id, ...(JSON.parse(body) as Entry) });
+const toEntry = ({ id, body }: EntryRow): StoredEntry => ({ id, ...(JSON.parse(body) as Entry) });
 
-export class Store {
+export class EntryStore {
   private readonly statements = new Map<string, Database.Statement>();
 
   private constructor(private readonly db: Database.Database) {}
 
-  static memory(): Store {
-    return Store.connect(':memory:', (db) => migrate(db, 'memory'));
+  static memory(): EntryStore {
+    return EntryStore.connect(':memory:', (db) => migrate(db, 'memory'));
   }
 
-  static write(path: string): Store {
-    return Store.connect(path, (db) => {
+  static write(path: string): EntryStore {
+    return EntryStore.connect(path, (db) => {
       db.exec(`PRAGMA busy_timeout = ${WRITE_WAIT_MS}`);
       versionOf(db, path);
       // WAL, so that no reader holds up the box. FULL flushes every commit to the medium; macOS needs fullfsync for that.
@@ -37,7 +37,7 @@ export class Store {
     });
   }
 
-  static read(path: string): Store {
+  static read(path: string): EntryStore {
     const check = (db: Database.Database): void => {
       db.exec(`PRAGMA busy_timeout = ${READ_WAIT_MS}`);
       const version = versionOf(db, path);
@@ -47,17 +47,17 @@ export class Store {
       }
     };
     try {
-      return Store.connect(`${pathToFileURL(path).href}?mode=ro`, check);
+      return EntryStore.connect(`${pathToFileURL(path).href}?mode=ro`, check);
     } catch (error) {
       // Even a reader needs a side file, which a full or read-only disk denies. With no log to replay, the main file is whole.
       if (error instanceof JournalRefused) throw error;
       const hasLogToReplay = existsSync(`${path}-wal`) && statSync(`${path}-wal`).size > 0;
       if (hasLogToReplay) throw error;
-      return Store.connect(`${pathToFileURL(path).href}?immutable=1`, check);
+      return EntryStore.connect(`${pathToFileURL(path).href}?immutable=1`, check);
     }
   }
 
-  private static connect(name: string, prepare: (db: Database.Database) => void): Store {
+  private static connect(name: string, prepare: (db: Database.Database) => void): EntryStore {
     const db = new Database(name);
     try {
       prepare(db);
@@ -65,7 +65,7 @@ export class Store {
       db.close();
       throw error;
     }
-    return new Store(db);
+    return new EntryStore(db);
   }
 
   /** The stored seed, if there is one. */
@@ -122,7 +122,7 @@ export class Store {
     const range = this.idRange(filter);
     for (let left = filter.limit ?? Infinity; left > 0 && range.low <= range.high; left -= PAGE_ENTRIES) {
       const { sql, values } = selection(filter, range, Math.min(left, PAGE_ENTRIES));
-      const rows = this.all<Row>(sql, ...values);
+      const rows = this.all<EntryRow>(sql, ...values);
       for (const row of rows) yield toEntry(row);
       if (rows.length < PAGE_ENTRIES) return;
       const { id } = rows[rows.length - 1];
@@ -143,7 +143,7 @@ export class Store {
   }
 
   openAlarms(): StoredEntry[] {
-    const rows = this.all<Row>('SELECT id, body FROM open_alarms CROSS JOIN entries ON id = entry ORDER BY entry');
+    const rows = this.all<EntryRow>('SELECT id, body FROM open_alarms CROSS JOIN entries ON id = entry ORDER BY entry');
     return rows.map(toEntry);
   }
 
@@ -157,11 +157,11 @@ export class Store {
     this.db.close();
   }
 
-  private all<T>(sql: string, ...values: Value[]): T[] {
+  private all<T>(sql: string, ...values: SqlValue[]): T[] {
     return this.execute(sql, (statement) => statement.all(values) as T[]);
   }
 
-  private run(sql: string, ...values: Value[]): void {
+  private run(sql: string, ...values: SqlValue[]): void {
     this.execute(sql, (statement) => statement.run(values));
   }
 

@@ -4,17 +4,20 @@ import { describeHeader } from '../same/describe.js';
 import { parseHeader } from '../same/header.js';
 import { printable } from '../same/text.js';
 import type { DecisionEntry, Entry } from '../station/entries.js';
-import { runCommand } from './child.js';
-import { Failures } from './failures.js';
-import { Lane } from './lane.js';
-import type { CommandSettings, Context, Output, Transmit } from './settings.js';
+import { runCommand } from './run-command.js';
+import { FailureReporter } from './failure-reporter.js';
+import { DeliveryQueue } from './delivery-queue.js';
+import type { CommandSettings, EquipmentContext, Destination, AiringEntry } from './settings.js';
 
-type Details = Record<string, string | undefined>;
+type CommandVariables = Record<string, string | undefined>;
 
 const WAITING_COMMANDS = 32;
 const MAX_VALUE_CHARACTERS = 4000;
 
-function about({ alert, header, input, reason, time }: Transmit | (DecisionEntry & Entry), text: string): Details {
+function about(
+  { alert, header, input, reason, time }: AiringEntry | (DecisionEntry & Entry),
+  text: string,
+): CommandVariables {
   const { originator, event, locations } = parseHeader(header);
   return {
     time,
@@ -30,7 +33,11 @@ function about({ alert, header, input, reason, time }: Transmit | (DecisionEntry
   };
 }
 
-export function environment(hook: string, { station }: Context, details: Details = {}): Record<string, string> {
+export function environment(
+  hook: string,
+  { station }: EquipmentContext,
+  details: CommandVariables = {},
+): Record<string, string> {
   const given = Object.entries({ ...details, hook, station });
   return Object.fromEntries(
     given.flatMap(([key, value]) =>
@@ -39,23 +46,23 @@ export function environment(hook: string, { station }: Context, details: Details
   );
 }
 
-export class Commands implements Output {
-  /** Air start and air end share a lane, so that neither can overtake the other. */
-  private readonly air: Lane;
-  private readonly pending: Lane;
-  private readonly alarm: Lane;
+export class EventCommands implements Destination {
+  /** Air start and air end share a queue, so that neither can overtake the other. */
+  private readonly air: DeliveryQueue;
+  private readonly pending: DeliveryQueue;
+  private readonly alarm: DeliveryQueue;
   /** The end that was journalled since the last air start. With none, the alert was cut off or never began. */
-  private ended?: Transmit;
+  private ended?: AiringEntry;
 
   constructor(
     private readonly settings: CommandSettings,
-    private readonly context: Context,
+    private readonly context: EquipmentContext,
   ) {
-    const limits = { jobs: WAITING_COMMANDS, timeoutMs: settings.timeoutMs };
-    const lane = (): Lane => new Lane(new Failures('command', context.failed), limits);
-    this.air = lane();
-    this.pending = lane();
-    this.alarm = lane();
+    const limits = { capacity: WAITING_COMMANDS, timeoutMs: settings.timeoutMs };
+    const queue = (): DeliveryQueue => new DeliveryQueue(new FailureReporter('command', context.failed), limits);
+    this.air = queue();
+    this.pending = queue();
+    this.alarm = queue();
   }
 
   publish(entry: Entry): void {
@@ -70,12 +77,12 @@ export class Commands implements Output {
     }
   }
 
-  airStart(entry: Transmit): void {
+  airStart(entry: AiringEntry): void {
     this.ended = undefined;
     this.run(this.air, 'air_start', this.settings.airStart, about(entry, entry.text));
   }
 
-  airEnd(entry?: Transmit): void {
+  airEnd(entry?: AiringEntry): void {
     const { outcome = 'interrupted', reason } = this.ended ?? {};
     this.run(this.air, 'air_end', this.settings.airEnd, { ...(entry && about(entry, entry.text)), outcome, reason });
   }
@@ -89,10 +96,10 @@ export class Commands implements Output {
     ]);
   }
 
-  private run(lane: Lane, hook: string, command: string[] | undefined, details: Details): void {
+  private run(queue: DeliveryQueue, hook: string, command: string[] | undefined, details: CommandVariables): void {
     if (!command) return;
     const env = environment(hook, this.context, details);
     const what = details.alert ? `${hook} for alert ${details.alert}` : hook;
-    lane.add({ what, run: (signal) => runCommand(command, { env, folder: this.settings.folder, signal }) });
+    queue.add({ what, run: (signal) => runCommand(command, { env, folder: this.settings.folder, signal }) });
   }
 }

@@ -2,16 +2,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../same/errors.js';
 import { SECOND_MS } from '../same/time.js';
-import { runCommand } from './child.js';
+import { runCommand } from './run-command.js';
 import { environment } from './commands.js';
-import { Failures } from './failures.js';
-import type { Context } from './settings.js';
+import { FailureReporter } from './failure-reporter.js';
+import type { EquipmentContext } from './settings.js';
 
 const FIRST_PAUSE_MS = SECOND_MS;
 const LONGEST_PAUSE_MS = 30 * SECOND_MS;
 
 export class HealthyCommand {
-  private readonly failures: Failures;
+  private readonly failures: FailureReporter;
   private spell?: AbortController;
   private ended = Promise.resolve();
   private closed = false;
@@ -19,9 +19,9 @@ export class HealthyCommand {
   constructor(
     private readonly command: string[],
     private readonly folder: string,
-    private readonly context: Context,
+    private readonly context: EquipmentContext,
   ) {
-    this.failures = new Failures('command', context.failed);
+    this.failures = new FailureReporter('command', context.failed);
   }
 
   set(healthy: boolean): void {

@@ -1,11 +1,11 @@
 // Tells other equipment what the box does. Nothing here throws or makes the box wait.
 import { messageOf } from '../same/errors.js';
 import type { Entry } from '../station/entries.js';
-import { Commands } from './commands.js';
-import { Failures, isFailureReport } from './failures.js';
+import { EventCommands } from './commands.js';
+import { FailureReporter, isFailureReport } from './failure-reporter.js';
 import { HealthyCommand } from './healthy.js';
-import { Mqtt, type Status } from './mqtt.js';
-import type { Context, EquipmentSettings, Output, Transmit } from './settings.js';
+import { MqttPublisher, type PublishedStatus } from './mqtt.js';
+import type { EquipmentContext, EquipmentSettings, Destination, AiringEntry } from './settings.js';
 import { openText } from './text.js';
 import { openWebhook } from './webhook.js';
 
@@ -15,27 +15,27 @@ export interface Equipment {
   /** Takes every entry that the box journals. */
   publish(entry: Entry): void;
   /** May be called as often as is handy. */
-  setStatus(status: Status): void;
-  airStart(entry: Transmit): void;
+  setStatus(status: PublishedStatus): void;
+  airStart(entry: AiringEntry): void;
   /** After a crash, takes the start that was left open, or nothing. */
-  airEnd(entry?: Transmit): void;
+  airEnd(entry?: AiringEntry): void;
   setHealthy(healthy: boolean): void;
   /** Lets what is waiting finish, briefly. Failures are reported until it resolves. */
   close(): Promise<void>;
 }
 
-export function openEquipment(settings: EquipmentSettings, context: Context): Equipment {
-  const commands = settings.commands && new Commands(settings.commands, context);
+export function openEquipment(settings: EquipmentSettings, context: EquipmentContext): Equipment {
+  const commands = settings.commands && new EventCommands(settings.commands, context);
   const healthy =
     settings.commands?.healthy && new HealthyCommand(settings.commands.healthy, settings.commands.folder, context);
-  const mqtt = settings.mqtt && new Mqtt(settings.mqtt, context);
-  const outputs: Output[] = [
+  const mqtt = settings.mqtt && new MqttPublisher(settings.mqtt, context);
+  const outputs: Destination[] = [
     ...[commands, mqtt].filter((output) => output !== undefined),
     ...settings.text.map((text) => openText(text, context)),
     ...settings.webhooks.map((webhook, index) => openWebhook(webhook, index + 1, context)),
   ];
 
-  const faults = new Failures('equipment', context.failed);
+  const faults = new FailureReporter('equipment', context.failed);
   const safely = (work: () => void, quiet = false): void => {
     try {
       work();

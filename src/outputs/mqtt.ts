@@ -3,25 +3,25 @@ import { createHash } from 'node:crypto';
 import type { MqttClient } from 'mqtt';
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../same/time.js';
 import type { Entry } from '../station/entries.js';
-import { Failures, isFailureReport } from './failures.js';
-import { causeOf, CLOSE_GRACE_MS, Lane, waitAtMost } from './lane.js';
-import type { Context, MqttSettings, Output } from './settings.js';
+import { FailureReporter, isFailureReport } from './failure-reporter.js';
+import { causeOf, CLOSE_GRACE_MS, DeliveryQueue, waitAtMost } from './delivery-queue.js';
+import type { EquipmentContext, MqttSettings, Destination } from './settings.js';
 
 const TIMEOUT_MS = 10 * SECOND_MS;
 const RECONNECT_MS = 2 * SECOND_MS;
 const KEEPALIVE_SECONDS = 30;
-const LIMITS = { jobs: 1000, timeoutMs: TIMEOUT_MS, retryForMs: DAY_MS };
+const LIMITS = { capacity: 1000, timeoutMs: TIMEOUT_MS, retryForMs: DAY_MS };
 
 /** The box's status. What is not named here is passed on as it is. */
-export interface Status {
+export interface PublishedStatus {
   time: string;
   inputs: { name: string; up: boolean; lastTest?: string }[];
 }
 
-export class Mqtt implements Output {
+export class MqttPublisher implements Destination {
   private readonly topic: string;
-  private readonly failures: Failures;
-  private readonly lane: Lane;
+  private readonly failures: FailureReporter;
+  private readonly queue: DeliveryQueue;
   private readonly loaded: Promise<void>;
   private readonly refresh = setInterval(() => this.sendStatus(), MINUTE_MS).unref();
   private client?: MqttClient;
@@ -31,20 +31,20 @@ export class Mqtt implements Output {
 
   constructor(
     { url, topic }: MqttSettings,
-    private readonly context: Context,
+    private readonly context: EquipmentContext,
   ) {
     const broker = new URL(url);
     this.topic = topic ?? `endec/${context.station.replace(/[^A-Za-z0-9]+/g, '-')}`;
-    this.failures = new Failures(`MQTT (${broker.host})`, context.failed);
-    this.lane = new Lane(this.failures, LIMITS);
-    this.lane.hold(true);
+    this.failures = new FailureReporter(`MQTT (${broker.host})`, context.failed);
+    this.queue = new DeliveryQueue(this.failures, LIMITS);
+    this.queue.hold(true);
     this.loaded = this.connect(broker).catch((error) => this.lost(causeOf(error)));
   }
 
   publish(entry: Entry): void {
     const topic = `${this.topic}/events/${entry.type}`;
     const body = JSON.stringify({ station: this.context.station, ...entry });
-    this.lane.add({
+    this.queue.add({
       what: `the ${entry.type} entry of ${entry.time}`,
       quiet: isFailureReport(entry),
       run: (signal) => this.send(topic, body, signal),
@@ -52,7 +52,7 @@ export class Mqtt implements Output {
   }
 
   /** Meters and lamps are left out, since they change all the time. */
-  setStatus({ time, inputs, ...rest }: Status): void {
+  setStatus({ time, inputs, ...rest }: PublishedStatus): void {
     const status = { ...rest, inputs: inputs.map(({ name, up, lastTest }) => ({ name, up, lastTest })) };
     const changed = JSON.stringify(status) !== JSON.stringify(this.status);
     this.status = status;
@@ -63,7 +63,7 @@ export class Mqtt implements Output {
   async close(): Promise<void> {
     clearInterval(this.refresh);
     await this.loaded;
-    await this.lane.close();
+    await this.queue.close();
     const { client } = this;
     this.client = undefined;
     if (!client) return;
@@ -94,11 +94,11 @@ export class Mqtt implements Output {
     client.on('connect', () => {
       this.outage = false;
       this.sendStatus();
-      this.lane.hold(false);
+      this.queue.hold(false);
     });
     client.on('error', (error) => this.lost(causeOf(error)));
     client.on('close', () => {
-      this.lane.hold(true);
+      this.queue.hold(true);
       if (this.client) this.lost('the connection was closed');
     });
   }
@@ -124,7 +124,7 @@ export class Mqtt implements Output {
       const id = client?.getLastMessageId();
       signal.addEventListener('abort', () => {
         reject(signal.reason);
-        // The lane retries; the client's own store would grow without bound.
+        // The queue retries; the client's own store would grow without bound.
         if (id) client?.removeOutgoingMessage(id);
       });
     });

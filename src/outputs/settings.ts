@@ -1,7 +1,7 @@
 // The other equipment that a station has, and what each piece of it is told.
 import type { Entry, TransmitEntry } from '../station/entries.js';
 
-export type Transmit = TransmitEntry & { time?: string };
+export type AiringEntry = TransmitEntry & { time?: string };
 
 /** Each command is a program and its arguments. */
 export interface CommandSettings {
@@ -41,7 +41,7 @@ export interface EquipmentSettings {
   mqtt?: MqttSettings;
 }
 
-export interface Context {
+export interface EquipmentContext {
   /** The station's ID. */
   station: string;
   timezone: string;
@@ -50,7 +50,7 @@ export interface Context {
   failed(reason: string): void;
 }
 
-export interface Output {
+export interface Destination {
   publish(entry: Entry): void;
   close(): Promise<void>;
 }

@@ -3,23 +3,23 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import type { SerialPort } from 'serialport';
 import { SECOND_MS } from '../same/time.js';
-import { Failures } from './failures.js';
-import { CLOSE_GRACE_MS, Lane, Refused, waitAtMost } from './lane.js';
+import { FailureReporter } from './failure-reporter.js';
+import { CLOSE_GRACE_MS, DeliveryQueue, PermanentFailure, waitAtMost } from './delivery-queue.js';
 import { sageFrame } from './sage.js';
-import type { Context, Output, TextSettings } from './settings.js';
+import type { EquipmentContext, Destination, TextSettings } from './settings.js';
 
 /** A crawl that comes long after its alert would mislead. */
-const LIMITS = { jobs: 16, timeoutMs: 10 * SECOND_MS, retryForMs: 30 * SECOND_MS };
+const LIMITS = { capacity: 16, timeoutMs: 10 * SECOND_MS, retryForMs: 30 * SECOND_MS };
 const HANG_UP_MS = SECOND_MS;
 
-interface Line {
+interface TextLine {
   name: string;
   send(frame: Buffer, signal: AbortSignal): Promise<void>;
   close?(): Promise<void>;
 }
 
 /** A connection for each frame, because one that has been idle for a week may be dead without either end knowing. */
-function tcpLine({ host, port }: { host: string; port: number }): Line {
+function tcpLine({ host, port }: { host: string; port: number }): TextLine {
   return {
     name: `${host}:${port}`,
     async send(frame, signal) {
@@ -35,7 +35,7 @@ function tcpLine({ host, port }: { host: string; port: number }): Line {
 }
 
 /** The port stays open, because each opening toggles DTR. After any trouble it is opened afresh by its path. */
-function serialLine({ path, baud }: { path: string; baud: number }): Line {
+function serialLine({ path, baud }: { path: string; baud: number }): TextLine {
   let port: SerialPort | undefined;
   const shut = (old: SerialPort | undefined): Promise<void> =>
     new Promise((resolve) => (old?.isOpen ? old.close(() => resolve()) : resolve()));
@@ -43,7 +43,7 @@ function serialLine({ path, baud }: { path: string; baud: number }): Line {
     name: path,
     async send(frame, signal) {
       const serial = await import('serialport').catch(() => {
-        throw new Refused(
+        throw new PermanentFailure(
           'the optional package serialport is not installed. Install soft-endec again with its optional packages',
         );
       });
@@ -66,21 +66,21 @@ function serialLine({ path, baud }: { path: string; baud: number }): Line {
   };
 }
 
-export function openText({ format, to }: TextSettings, { timezone, failed }: Context): Output {
+export function openText({ format, to }: TextSettings, { timezone, failed }: EquipmentContext): Destination {
   const line = 'path' in to ? serialLine(to) : tcpLine(to);
-  const lane = new Lane(new Failures(`${format} on ${line.name}`, failed), LIMITS);
+  const queue = new DeliveryQueue(new FailureReporter(`${format} on ${line.name}`, failed), LIMITS);
   // A wrong path or a missing permission shows when the box starts, and not at the first alert.
-  if ('path' in to) lane.add({ what: 'opening', once: true, run: (signal) => line.send(Buffer.alloc(0), signal) });
+  if ('path' in to) queue.add({ what: 'opening', once: true, run: (signal) => line.send(Buffer.alloc(0), signal) });
   return {
     publish(entry) {
       if (entry.type !== 'transmit' || entry.phase !== 'start') return;
-      lane.add({
+      queue.add({
         what: `the text of alert ${entry.alert}`,
         run: (signal) => line.send(sageFrame(format, entry, timezone), signal),
       });
     },
     async close() {
-      await lane.close();
+      await queue.close();
       await line.close?.();
     },
   };

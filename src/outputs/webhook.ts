@@ -4,11 +4,11 @@ import { once } from 'node:events';
 import { type IncomingMessage, request as requestHttp } from 'node:http';
 import { request as requestHttps } from 'node:https';
 import { HOUR_MS, SECOND_MS } from '../same/time.js';
-import { Failures, isFailureReport } from './failures.js';
-import { Lane, Refused } from './lane.js';
-import type { Context, Output, WebhookSettings } from './settings.js';
+import { FailureReporter, isFailureReport } from './failure-reporter.js';
+import { DeliveryQueue, PermanentFailure } from './delivery-queue.js';
+import type { EquipmentContext, Destination, WebhookSettings } from './settings.js';
 
-const LIMITS = { jobs: 1000, timeoutMs: 10 * SECOND_MS, retryForMs: HOUR_MS };
+const LIMITS = { capacity: 1000, timeoutMs: 10 * SECOND_MS, retryForMs: HOUR_MS };
 
 /** A redirect is not followed: it would hand the entry, and perhaps a password, to a server that nobody configured. */
 async function post(url: URL, body: string, key: string, signal: AbortSignal): Promise<void> {
@@ -22,27 +22,31 @@ async function post(url: URL, body: string, key: string, signal: AbortSignal): P
     if (status >= 200 && status < 300) return;
     const passing = status >= 500 || status === 408 || status === 429;
     const cause = `the server answered ${status}`;
-    throw passing ? new Error(cause) : new Refused(cause);
+    throw passing ? new Error(cause) : new PermanentFailure(cause);
   } finally {
     request.destroy();
   }
 }
 
 /** `number` counts from 1, and tells apart in the log two webhooks on one host. */
-export function openWebhook({ url, types }: WebhookSettings, number: number, { station, failed }: Context): Output {
+export function openWebhook(
+  { url, types }: WebhookSettings,
+  number: number,
+  { station, failed }: EquipmentContext,
+): Destination {
   const target = new URL(url);
-  const lane = new Lane(new Failures(`webhook ${number} (${target.host})`, failed), LIMITS);
+  const queue = new DeliveryQueue(new FailureReporter(`webhook ${number} (${target.host})`, failed), LIMITS);
   return {
     publish(entry) {
       if (types && !types.includes(entry.type)) return;
       const body = JSON.stringify({ station, ...entry });
       const key = randomUUID();
-      lane.add({
+      queue.add({
         what: `the ${entry.type} entry of ${entry.time}`,
         quiet: isFailureReport(entry),
         run: (signal) => post(target, body, key, signal),
       });
     },
-    close: () => lane.close(),
+    close: () => queue.close(),
   };
 }

@@ -21,10 +21,10 @@ const Password = z.object({
   hash: z.base64().length(44),
 });
 const Token = z.object({ name: z.string(), role: z.enum(['read-only', 'operator']), created: z.string() });
-const Change = z.object({ who: z.string(), action: z.string(), reason: z.string() });
+const CredentialChange = z.object({ who: z.string(), action: z.string(), reason: z.string() });
 
 type Token = z.infer<typeof Token>;
-type Change = z.infer<typeof Change>;
+type CredentialChange = z.infer<typeof CredentialChange>;
 
 export const newSecret = (): string => randomBytes(32).toString('base64url');
 /** A secret of 256 random bits needs no slow hash. */
@@ -109,8 +109,8 @@ export class Credentials {
   }
 
   /** Hands over each change made on the command line, oldest first, and then forgets it. */
-  async reportChanges(report: (change: Change) => void): Promise<void> {
-    for (const change of await this.readAll('change-', Change)) {
+  async reportChanges(report: (change: CredentialChange) => void): Promise<void> {
+    for (const change of await this.readAll('change-', CredentialChange)) {
       if (this.reported.has(change.file)) continue;
       report(change);
       this.reported.add(change.file);

@@ -9,14 +9,14 @@ import { RECORDING_BYTES } from './answers.js';
 import type { DecodeJob } from './decode-child.js';
 import { fewAtOnce, whenOver } from './limits.js';
 import { checked, Refusal } from './refusal.js';
-import type { Served } from './served.js';
+import type { ServedBox } from './served-box.js';
 
 // By way of the package's root, so that it is found from src/ too.
 const CHILD = fileURLToPath(new URL('../../dist/web/decode-child.js', import.meta.url));
 const LONGEST_MINUTES = 5;
 const HEAP_MB = 256;
 
-const Query = z.strictObject({ rate: z.coerce.number().int().min(8000).max(192_000).optional() });
+const DecodeQuery = z.strictObject({ rate: z.coerce.number().int().min(8000).max(192_000).optional() });
 
 async function decode(request: FastifyRequest, reply: FastifyReply, job: DecodeJob): Promise<FastifyReply> {
   const child = spawnGuarded([process.execPath, `--max-old-space-size=${HEAP_MB}`, CHILD, JSON.stringify(job)], {});
@@ -45,7 +45,7 @@ async function decode(request: FastifyRequest, reply: FastifyReply, job: DecodeJ
   return reply.type('application/json').send(answer);
 }
 
-export function decodeRoute(app: FastifyInstance, box: Served): void {
+export function decodeRoute(app: FastifyInstance, box: ServedBox): void {
   void app.register(async (scope) => {
     // The body is left unread, whatever its label.
     scope.removeAllContentTypeParsers();
@@ -53,7 +53,7 @@ export function decodeRoute(app: FastifyInstance, box: Served): void {
     const onRequest = fewAtOnce(1, 'Another recording is being decoded.', () => '');
 
     scope.post('/api/decode', { bodyLimit: RECORDING_BYTES, onRequest }, (request, reply) => {
-      const { rate } = checked(Query, request.query);
+      const { rate } = checked(DecodeQuery, request.query);
       const bytes = Number(request.headers['content-length']);
       if (Number.isNaN(bytes)) throw new Refusal(411, 'Send the recording with a Content-Length.');
       if (bytes > RECORDING_BYTES) throw Refusal.tooLarge(request);

@@ -15,7 +15,7 @@ import { stationReport } from '../box/records/report.js';
 import type { LogPage, LogRow, Story } from './answers.js';
 import { fewAtOnce } from './limits.js';
 import { checked, oneOrMore, Refusal, word } from './refusal.js';
-import type { Served } from './served.js';
+import type { ServedBox } from './served-box.js';
 
 const PAGE_ENTRIES = 50;
 const MOST_ENTRIES = 500;
@@ -68,7 +68,7 @@ function sendWav(
     .send(read(start, end));
 }
 
-export function logRoutes(app: FastifyInstance, box: Served): void {
+export function logRoutes(app: FastifyInstance, box: ServedBox): void {
   const { panel, journal } = box;
   const now = (): number => Date.parse(panel.status().time);
   const row = (entry: StoredEntry): LogRow => ({

@@ -17,7 +17,7 @@ const bins = new Float64Array(2 * FFT_SIZE);
 const toDbfs = (amplitude: number): number => Math.max(FLOOR_DBFS, 20 * Math.log10(amplitude));
 
 /** The latest samples of one input. */
-export class Tap {
+export class MeterTap {
   private readonly recent = new Float32Array(FFT_SIZE);
   private rate = 0;
   private peak = 0;
@@ -71,7 +71,7 @@ export class Meters {
 
   private start(): void {
     const taps = this.panel.status().inputs.map(({ name }) => {
-      const tap = new Tap();
+      const tap = new MeterTap();
       return { name, tap, end: this.panel.onAudio(name, (samples, rate) => tap.push(samples, rate)) };
     });
     const timer = setInterval(() => {

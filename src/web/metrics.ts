@@ -5,15 +5,15 @@ import type { FrontPanel } from '../box/operator/front-panel.js';
 import type { Status } from '../box/operator/messages.js';
 import type { Streams } from './streams.js';
 
-type Reading = [labels: Record<string, string>, value: number | boolean];
+type LabelledValue = [labels: Record<string, string>, value: number | boolean];
 
-interface Measure {
+interface GaugeDefinition {
   help: string;
   labelNames?: string[];
-  read(status: Status): Reading[] | number | boolean;
+  read(status: Status): LabelledValue[] | number | boolean;
 }
 
-const GAUGES: Record<string, Measure> = {
+const GAUGES: Record<string, GaugeDefinition> = {
   on_air: { help: '1 while an alert is on air.', read: ({ onAir }) => onAir !== undefined },
   unattended: { help: '1 in unattended mode.', read: ({ unattended }) => unattended },
   output_up: { help: '1 while the output works.', read: ({ outputUp }) => outputUp },
@@ -46,7 +46,7 @@ const GAUGES: Record<string, Measure> = {
 export function metricsRoute(app: FastifyInstance, panel: FrontPanel, streams: Streams): void {
   const registry = new Registry();
   const registers = [registry];
-  const measures: Record<string, Measure> = {
+  const measures: Record<string, GaugeDefinition> = {
     ...GAUGES,
     streams: { help: 'Open event and audio streams.', read: () => streams.count },
     resident_memory_bytes: { help: "Memory of the box's main process.", read: () => process.memoryUsage.rss() },
@@ -79,7 +79,7 @@ export function metricsRoute(app: FastifyInstance, panel: FrontPanel, streams: S
     for (const { gauge, read } of gauges) {
       const readings = read(status);
       gauge.reset();
-      for (const [labels, value] of Array.isArray(readings) ? readings : [[{}, readings] as Reading]) {
+      for (const [labels, value] of Array.isArray(readings) ? readings : [[{}, readings] as LabelledValue]) {
         gauge.set(labels, Number(value));
       }
     }

@@ -8,35 +8,35 @@ import type { Order } from '../box/operator/messages.js';
 import { type Choices, MESSAGE_BYTES } from './answers.js';
 import { BODY_BYTES, fewAtOnce } from './limits.js';
 import { checked, oneOrMore, Refusal, word } from './refusal.js';
-import type { Served } from './served.js';
+import type { ServedBox } from './served-box.js';
 
 const UPLOADS_AT_ONCE = 2;
 const PLACES_OFFERED = 12;
 
-const Draft = z.strictObject({
+const DraftQuery = z.strictObject({
   event: word,
   locations: oneOrMore(word).optional(),
   duration: word.optional(),
   originator: word.optional(),
 });
-const Origination = Draft.extend({
+const OriginationBody = DraftQuery.extend({
   say: z.string().max(4000).optional(),
   audio: z.string().optional(),
   confirm: word.optional(),
   agency: word.optional(),
   requestId: word.min(1).optional(),
 });
-const Note = z.strictObject({
+const NoteBody = z.strictObject({
   text: z.string().max(4000),
   alert: word.optional(),
   input: word.optional(),
   week: z.iso.date().optional(),
 });
-const Nothing = z.strictObject({});
+const EmptyBody = z.strictObject({});
 
 const stateOf = (location: string): string => location.slice(1, 3);
 
-export function orderRoutes(app: FastifyInstance, box: Served): void {
+export function orderRoutes(app: FastifyInstance, box: ServedBox): void {
   const { panel, demo = false } = box;
 
   function route<T>(path: string, shape: z.ZodType<T>, toOrder: (body: T, alert: string) => Order): void {
@@ -45,14 +45,14 @@ export function orderRoutes(app: FastifyInstance, box: Served): void {
     );
   }
 
-  route('/api/alerts/:alert/send', Nothing, (_, alert) => ({ action: 'send', alert }));
-  route('/api/alerts/:alert/drop', Nothing, (_, alert) => ({ action: 'drop', alert }));
+  route('/api/alerts/:alert/send', EmptyBody, (_, alert) => ({ action: 'send', alert }));
+  route('/api/alerts/:alert/drop', EmptyBody, (_, alert) => ({ action: 'drop', alert }));
   route('/api/mode', z.strictObject({ unattended: z.boolean() }), (body) => ({ action: 'mode', ...body }));
   route('/api/alarms/acknowledge', z.strictObject({ kind: word, subject: word.optional() }), (body) => ({
     action: 'acknowledge',
     ...body,
   }));
-  route('/api/notes', Note, (body) => ({ action: 'note', ...body }));
+  route('/api/notes', NoteBody, (body) => ({ action: 'note', ...body }));
   route('/api/abort', z.strictObject({ alert: word.optional() }), ({ alert }) => {
     // A late or repeated click must not cut off the alert that followed.
     if (alert !== undefined && alert !== panel.status().onAir?.alert) {
@@ -67,10 +67,10 @@ export function orderRoutes(app: FastifyInstance, box: Served): void {
     Number(headers['content-length']) <= BODY_BYTES ? undefined : '',
   );
   app.post('/api/alerts', { bodyLimit, onRequest }, (request) =>
-    panel.order({ action: 'originate', ...checked(Origination, request.body) }, request.caller.who),
+    panel.order({ action: 'originate', ...checked(OriginationBody, request.body) }, request.caller.who),
   );
 
-  app.get('/api/preview', (request) => panel.preview(checked(Draft, request.query)));
+  app.get('/api/preview', (request) => panel.preview(checked(DraftQuery, request.query)));
 
   app.get('/api/places', (request): Place[] => {
     const { text } = checked(z.strictObject({ text: word }), request.query);

@@ -15,7 +15,7 @@ import { metricsRoute } from './metrics.js';
 import { orderRoutes } from './order-routes.js';
 import { pageRoutes } from './page-routes.js';
 import { answerFailure, Refusal } from './refusal.js';
-import type { Served } from './served.js';
+import type { ServedBox } from './served-box.js';
 import { Sessions } from './sessions.js';
 import { signInRoutes } from './sign-in.js';
 import { Streams } from './streams.js';
@@ -24,7 +24,7 @@ const IDLE_MS = 30_000;
 const REQUEST_MS = 600_000;
 const CHANGES_EVERY_MS = 1000;
 
-export interface Listening {
+export interface ConsoleServer {
   url: string;
   signInUrl?: string;
   close(): Promise<void>;
@@ -54,7 +54,7 @@ function takeOnlyJson(app: FastifyInstance): void {
   );
 }
 
-async function buildApp(box: Served, settings: ConsoleSettings, link?: string): Promise<FastifyInstance> {
+async function buildApp(box: ServedBox, settings: ConsoleSettings, link?: string): Promise<FastifyInstance> {
   const { panel, config } = box;
   const app: FastifyInstance = Fastify({
     https: settings.tls ? { ...(await certificate(settings.tls)), handshakeTimeout: IDLE_MS } : null,
@@ -110,7 +110,7 @@ async function listen(app: FastifyInstance, { host, port }: ConsoleSettings, any
   }
 }
 
-export async function serve(box: Served): Promise<Listening> {
+export async function serve(box: ServedBox): Promise<ConsoleServer> {
   const { config, demo = false } = box;
   const configured = config.console ?? DEFAULT_CONSOLE;
   const settings = demo ? { ...DEFAULT_CONSOLE, port: configured.port } : configured;

@@ -16,7 +16,7 @@ const MOST_WAITING = 8;
 const LOGGED_FAILURES = 20;
 const LOG_WINDOW_MS = 3_600_000;
 
-const SignIn = z.strictObject({
+const SignInBody = z.strictObject({
   name: z
     .string()
     .trim()
@@ -27,7 +27,7 @@ const SignIn = z.strictObject({
 });
 
 /** Allows each key so many uses in a window that opens with its first. */
-export class Allowance {
+export class RateLimit {
   private readonly windows = new Map<string, { uses: number; endsMs: number }>();
 
   constructor(
@@ -52,7 +52,7 @@ export class Allowance {
   }
 }
 
-interface Parts {
+interface SignInServices {
   panel: FrontPanel;
   credentials: Credentials;
   sessions: Sessions;
@@ -60,9 +60,9 @@ interface Parts {
   link?: string;
 }
 
-export function signInRoutes(app: FastifyInstance, { panel, credentials, sessions, link }: Parts): void {
-  const tries = new Allowance(TRIES, TRY_WINDOW_MS);
-  const loggedFailures = new Allowance(LOGGED_FAILURES, LOG_WINDOW_MS);
+export function signInRoutes(app: FastifyInstance, { panel, credentials, sessions, link }: SignInServices): void {
+  const tries = new RateLimit(TRIES, TRY_WINDOW_MS);
+  const loggedFailures = new RateLimit(LOGGED_FAILURES, LOG_WINDOW_MS);
   let unusedLink = link && digest(link);
   let waiting = 0;
   let lastCheck: Promise<unknown> = Promise.resolve();
@@ -75,7 +75,7 @@ export function signInRoutes(app: FastifyInstance, { panel, credentials, session
   }
 
   app.post('/api/sign-in', { config: { open: true }, bodyLimit: 4096 }, async (request, reply): Promise<Identity> => {
-    const body = checked(SignIn, request.body);
+    const body = checked(SignInBody, request.body);
     const name = body.name || 'operator';
     const address = addressOf(request);
     // A try is counted before it is checked, so that many at once gain nothing.

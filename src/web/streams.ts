@@ -10,12 +10,12 @@ const RECHECK_MS = 1000;
 const STREAMS_A_SESSION = 4;
 const STREAMS_A_TOKEN = 16;
 
-interface Stream {
+interface ClientStream {
   write(data: string | Uint8Array): void;
   onClose(tidy: () => void): void;
 }
 
-interface Open {
+interface OpenResponse {
   key: string;
   response: ServerResponse;
   cut: () => void;
@@ -23,7 +23,7 @@ interface Open {
 }
 
 export class Streams {
-  private readonly all = new Set<Open>();
+  private readonly all = new Set<OpenResponse>();
 
   constructor(private readonly guard: Guard) {}
 
@@ -32,7 +32,7 @@ export class Streams {
   }
 
   /** One stream too many replaces its caller's oldest, which is told so in `lastWords`. */
-  open(request: FastifyRequest, reply: FastifyReply, type: string, lastWords?: string): Stream {
+  open(request: FastifyRequest, reply: FastifyReply, type: string, lastWords?: string): ClientStream {
     const { key, session } = request.caller;
     const siblings = [...this.all].filter((other) => other.key === key);
     if (siblings.length >= (session ? STREAMS_A_SESSION : STREAMS_A_TOKEN)) {
@@ -47,7 +47,7 @@ export class Streams {
     response.writeHead(200, headers as OutgoingHttpHeaders).flushHeaders();
     const tidiers: (() => void)[] = [];
     const cut = (): void => void request.socket.destroy();
-    const stream: Stream = {
+    const stream: ClientStream = {
       write(data) {
         if (response.writableLength > BACKLOG_BYTES) cut();
         else if (!response.writableEnded && !response.destroyed) response.write(data);

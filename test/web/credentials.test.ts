@@ -7,7 +7,7 @@ import { expect, test, vi } from 'vitest';
 import { parseConfig } from '../../src/config/config.js';
 import { Credentials } from '../../src/web/credentials.js';
 import { Sessions } from '../../src/web/sessions.js';
-import { Allowance } from '../../src/web/sign-in.js';
+import { RateLimit } from '../../src/web/sign-in.js';
 import { endec, MAIN, scratch } from '../support/cli.js';
 import { needs } from '../support/needs.js';
 
@@ -113,7 +113,7 @@ test('a session outlasts a restart, but not 12 idle hours or a new password', as
 });
 
 test('an allowance is kept for each key, and returns when its window ends', () => {
-  const allowance = new Allowance(2, 60_000);
+  const allowance = new RateLimit(2, 60_000);
   expect([0, 1000, 2000].map((now) => allowance.take('a', now))).toEqual([0, 0, 58_000]);
   expect(allowance.take('b', 2000)).toBe(0);
   expect(allowance.take('a', 60_000)).toBe(0);

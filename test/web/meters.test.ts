@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { Tap } from '../../src/web/meters.js';
+import { MeterTap } from '../../src/web/meters.js';
 
 test.for([8000, 22050, 48000])('a meter shows a tone at its level and in its band at %i Hz', (rate) => {
-  const tap = new Tap();
+  const tap = new MeterTap();
   const tone = Float32Array.from({ length: rate / 10 }, (_, i) => 0.25 * Math.sin((2 * Math.PI * 1050 * i) / rate));
   for (let at = 0; at < tone.length; at += 100) tap.push(tone.subarray(at, at + 100), rate);
 

@@ -3,14 +3,14 @@ import type { JSX } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 import { type Decoded, RECORDING_BYTES } from '../../web/answers.js';
 import { upload, url } from '../api.js';
-import { useAction } from '../hooks.js';
+import { useTask } from '../hooks.js';
 import { bound, Field, Problem } from '../parts/controls.js';
 import { minutesAndSeconds } from '../time.js';
 
-type Transmission = Decoded['transmissions'][number];
-type Burst = Transmission['bursts'][number];
+type DecodedTransmission = Decoded['transmissions'][number];
+type DecodedBurst = DecodedTransmission['bursts'][number];
 
-const MEASURES: Record<string, (burst: Burst) => string | undefined> = {
+const MEASURES: Record<string, (burst: DecodedBurst) => string | undefined> = {
   'At, s': ({ at }) => at.toFixed(2),
   'Level, dBFS': ({ levelDbfs }) => levelDbfs.toFixed(0),
   'SNR, dB': ({ snrDb }) => snrDb.toFixed(0),
@@ -23,7 +23,7 @@ const MEASURES: Record<string, (burst: Burst) => string | undefined> = {
 };
 
 /** Every character takes one column, so that the bursts line up. */
-function BurstText({ burst: { text, disagreements } }: { burst: Burst }): JSX.Element {
+function BurstText({ burst: { text, disagreements } }: { burst: DecodedBurst }): JSX.Element {
   const shown = text.replace(/[^ -~]/g, '·').padEnd(Math.max(-1, ...disagreements) + 1);
   return (
     <code>
@@ -32,10 +32,16 @@ function BurstText({ burst: { text, disagreements } }: { burst: Burst }): JSX.El
   );
 }
 
-function Heard({ transmission, channels }: { transmission: Transmission; channels: number }): JSX.Element {
+function TransmissionCard({
+  transmission,
+  channels,
+}: {
+  transmission: DecodedTransmission;
+  channels: number;
+}): JSX.Element {
   const { at, channel, header, text, bursts, attention, voice, findings } = transmission;
   const headers = bursts.filter(({ kind }) => kind === 'header');
-  const nameOf = (burst: Burst): string =>
+  const nameOf = (burst: DecodedBurst): string =>
     `${burst.kind === 'eom' ? 'EOM' : 'Header'} ${bursts.filter(({ kind }) => kind === burst.kind).indexOf(burst) + 1}`;
   const parts = [
     attention && `${attention.kind === 'nws' ? '1050 Hz tone' : 'Attention signal'} ${attention.seconds.toFixed(1)} s.`,
@@ -108,7 +114,7 @@ function Heard({ transmission, channels }: { transmission: Transmission; channel
   );
 }
 
-function Result({ name, decoded }: { name: string; decoded: Decoded }): JSX.Element {
+function RecordingResult({ name, decoded }: { name: string; decoded: Decoded }): JSX.Element {
   const { seconds, rate, channels, transmissions, omitted, hints, spectrogram } = decoded;
   const count = transmissions.length + omitted;
   return (
@@ -131,7 +137,7 @@ function Result({ name, decoded }: { name: string; decoded: Decoded }): JSX.Elem
         </div>
       </section>
       {transmissions.map((transmission) => (
-        <Heard transmission={transmission} channels={channels} />
+        <TransmissionCard transmission={transmission} channels={channels} />
       ))}
       {omitted > 0 && <p class="dim">{omitted} more are not shown. “endec decode” lists them all.</p>}
     </>
@@ -143,11 +149,11 @@ export function DecodePage(): JSX.Element {
   const [file, setFile] = useState<File>();
   const [decoded, setDecoded] = useState<Decoded>();
   const [over, setOver] = useState(false);
-  const action = useAction();
+  const task = useTask();
 
   function decode(next = file): void {
     if (!next) return;
-    action.run(async () => {
+    task.run(async () => {
       setFile(next);
       setDecoded(undefined);
       if (next.size > RECORDING_BYTES) {
@@ -180,18 +186,18 @@ export function DecodePage(): JSX.Element {
       <h1>Decode</h1>
       <section class={`drop ${over ? 'over' : ''}`}>
         <div>
-          <h2 aria-live="polite">{action.busy ? `Decoding ${file?.name}…` : 'Drop a recording here'}</h2>
+          <h2 aria-live="polite">{task.busy ? `Decoding ${file?.name}…` : 'Drop a recording here'}</h2>
           <p class="dim">WAV, MP3 and most other formats. It is only examined, and cannot air.</p>
         </div>
         <Field label="Sample rate, Hz">
           <input {...bound(rate, setRate)} inputMode="numeric" placeholder="As labelled" onChange={() => decode()} />
         </Field>
         <label class="button">
-          Choose a file <input type="file" class="unseen" disabled={action.busy} onChange={onChoice} />
+          Choose a file <input type="file" class="unseen" disabled={task.busy} onChange={onChoice} />
         </label>
       </section>
-      <Problem text={action.error} />
-      {file && decoded && <Result name={file.name} decoded={decoded} />}
+      <Problem text={task.error} />
+      {file && decoded && <RecordingResult name={file.name} decoded={decoded} />}
     </div>
   );
 }

@@ -3,11 +3,11 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Status } from '../../box/operator/messages.js';
 import { post, sentenceOf } from '../api.js';
-import { useAction } from '../hooks.js';
-import { WaitingAlert } from '../parts/alert.js';
+import { useTask } from '../hooks.js';
+import { AlertCard } from '../parts/alert.js';
 import { Button, Problem } from '../parts/controls.js';
-import { Input, Lamp, lastTest } from '../parts/input.js';
-import { Note } from '../parts/note.js';
+import { InputCard, Lamp, lastTest } from '../parts/input.js';
+import { NoteDialog } from '../parts/note.js';
 import { dayAndTime } from '../time.js';
 import type { PageProps } from './page-props.js';
 
@@ -23,11 +23,11 @@ function summary({ onAir, held, queued, inputs, outputUp }: Status): [string, st
   return [held.length + queued.length > 0 ? 'Not on air' : 'Standing by', listening];
 }
 
-function State({ status, connected }: { status: Status; connected: boolean }): JSX.Element {
-  const action = useAction();
+function StatePanel({ status, connected }: { status: Status; connected: boolean }): JSX.Element {
+  const task = useTask();
   const [title, detail] = connected ? summary(status) : ['State unknown', 'The box may still be running and relaying.'];
   const choose = (unattended: boolean) => (): void => {
-    if (unattended !== status.unattended) action.run(() => post('mode', { unattended }));
+    if (unattended !== status.unattended) task.run(() => post('mode', { unattended }));
   };
   return (
     <section class="state">
@@ -47,14 +47,14 @@ function State({ status, connected }: { status: Status; connected: boolean }): J
         <small class="dim">
           {status.unattended ? 'Alerts do not wait for a person.' : 'Alerts may be held for you.'}
         </small>
-        <Problem text={action.error} />
+        <Problem text={task.error} />
       </div>
     </section>
   );
 }
 
 /** A notice is acknowledged and a missed test explained. Any other alarm clears when its fault is mended. */
-function Alarm({
+function AlarmRow({
   alarm,
   timezone,
   notice,
@@ -64,7 +64,7 @@ function Alarm({
   notice: boolean;
 }): JSX.Element {
   const { kind, subject, reason, time } = alarm;
-  const action = useAction();
+  const task = useTask();
   const [explaining, setExplaining] = useState(false);
   return (
     <li>
@@ -72,16 +72,16 @@ function Alarm({
       <div>
         <p>{subject && reason.startsWith(subject) ? reason : sentenceOf(reason)}</p>
         <small class="dim">{[kind, subject, `since ${dayAndTime(time, timezone)}`].filter(Boolean).join(' · ')}</small>
-        <Problem text={action.error} />
+        <Problem text={task.error} />
       </div>
       {notice && (
-        <Button disabled={action.busy} onPress={() => action.run(() => post('alarms/acknowledge', { kind, subject }))}>
+        <Button disabled={task.busy} onPress={() => task.run(() => post('alarms/acknowledge', { kind, subject }))}>
           Acknowledge
         </Button>
       )}
       {kind === 'missed-test' && <Button onPress={() => setExplaining(true)}>Explain</Button>}
       {explaining && (
-        <Note
+        <NoteDialog
           subject={{ title: `Why did ${subject} miss last week?`, about: { input: subject } }}
           close={() => setExplaining(false)}
         />
@@ -95,17 +95,17 @@ export function LivePage({ status, choices, connected }: PageProps): JSX.Element
   const { timezone } = status;
   return (
     <div class="stack" inert={!connected}>
-      <State status={status} connected={connected} />
+      <StatePanel status={status} connected={connected} />
       {status.held.map((alert) => (
-        <WaitingAlert key={alert.alert} alert={alert} status={status} choices={choices} />
+        <AlertCard key={alert.alert} alert={alert} status={status} choices={choices} />
       ))}
       {status.queued.map((alert) => (
-        <WaitingAlert key={alert.alert} alert={alert} status={status} choices={choices} queued />
+        <AlertCard key={alert.alert} alert={alert} status={status} choices={choices} queued />
       ))}
       {status.alarms.length > 0 && (
         <ul class="card alarms" aria-label="Alarms">
           {status.alarms.map((alarm) => (
-            <Alarm
+            <AlarmRow
               key={`${alarm.kind} ${alarm.subject}`}
               alarm={alarm}
               timezone={timezone}
@@ -116,7 +116,7 @@ export function LivePage({ status, choices, connected }: PageProps): JSX.Element
       )}
       <section class="inputs" aria-label="Inputs">
         {status.inputs.map((input) => (
-          <Input
+          <InputCard
             key={input.name}
             input={input}
             timezone={timezone}

@@ -4,9 +4,9 @@ import { useState } from 'preact/hooks';
 import type { LogPage, LogRow, Story } from '../../web/answers.js';
 import { alertPath, url } from '../api.js';
 import { useLogVersion } from '../live-status.js';
-import { useAnswer } from '../hooks.js';
-import { bound, Button, Field, Player, Problem } from '../parts/controls.js';
-import { Note, type Subject } from '../parts/note.js';
+import { useFetched } from '../hooks.js';
+import { bound, Button, Field, AudioPlayer, Problem } from '../parts/controls.js';
+import { NoteDialog, type NoteSubject } from '../parts/note.js';
 import { clock, day } from '../time.js';
 import type { PageProps } from './page-props.js';
 
@@ -29,7 +29,7 @@ function toneOf(entry: LogRow): string {
   return entry.type === 'decision' && entry.action === 'hold' ? 'wait' : '';
 }
 
-function Line({ entry, timezone }: { entry: LogRow; timezone: string }): JSX.Element {
+function EntryLine({ entry, timezone }: { entry: LogRow; timezone: string }): JSX.Element {
   const header = 'header' in entry ? entry.header : undefined;
   const [before, after] = header ? entry.summary.text.split(header) : [];
   return (
@@ -62,14 +62,14 @@ function AlertStory({
   version: number;
   explain: () => void;
 }): JSX.Element {
-  const { value: story, error } = useAnswer<Story>(url(alertPath(alert)), { version });
+  const { value: story, error } = useFetched<Story>(url(alertPath(alert)), { version });
   return (
     <section class="story" aria-label="This alert from start to finish">
       <Problem text={error} />
       <ol>
         {story?.entries.map((entry) => (
           <li key={entry.id} class="line">
-            <Line entry={entry} timezone={timezone} />
+            <EntryLine entry={entry} timezone={timezone} />
           </li>
         ))}
       </ol>
@@ -77,7 +77,7 @@ function AlertStory({
         {story?.audio.map((kind) => (
           <div key={kind} class="field">
             <span>{AUDIO[kind]}</span>
-            <Player source={url(alertPath(alert, 'audio', kind))} label={AUDIO[kind]} />
+            <AudioPlayer source={url(alertPath(alert, 'audio', kind))} label={AUDIO[kind]} />
           </div>
         ))}
         <Button onPress={explain}>Add an explanation</Button>
@@ -97,11 +97,11 @@ export function JournalPage({ status: { timezone, inputs, feeds } }: PageProps):
   const [search, setSearch] = useState(NO_SEARCH);
   const [pages, setPages] = useState<number[]>([]);
   const [opened, setOpened] = useState<number>();
-  const [subject, setSubject] = useState<Subject>();
+  const [subject, setSubject] = useState<NoteSubject>();
   const version = useLogVersion();
   const { kind, ...rest } = search;
   const query = { ...rest, type: KINDS[kind] };
-  const { value: page, error } = useAnswer<LogPage>(url('log', { ...query, before: pages.at(-1) }), {
+  const { value: page, error } = useFetched<LogPage>(url('log', { ...query, before: pages.at(-1) }), {
     delayMs: 150,
     version,
   });
@@ -124,7 +124,7 @@ export function JournalPage({ status: { timezone, inputs, feeds } }: PageProps):
       <Fragment key={entry.id}>
         {(index === 0 || date !== day(all[index - 1].time, timezone)) && <li class="day">{date}</li>}
         <li class="line">
-          <Line entry={entry} timezone={timezone} />
+          <EntryLine entry={entry} timezone={timezone} />
           {alert && (
             <Button kind="quiet" expanded={open} onPress={() => setOpened(open ? undefined : entry.id)}>
               {open ? 'Close' : 'Details'}
@@ -193,7 +193,7 @@ export function JournalPage({ status: { timezone, inputs, feeds } }: PageProps):
         {pages.length > 0 && <Button onPress={() => turnTo(pages.slice(0, -1))}>Newer</Button>}
         {page?.older !== undefined && <Button onPress={() => turnTo([...pages, page.older ?? 0])}>Older</Button>}
       </div>
-      {subject && <Note subject={subject} close={() => setSubject(undefined)} />}
+      {subject && <NoteDialog subject={subject} close={() => setSubject(undefined)} />}
     </div>
   );
 }

@@ -1,18 +1,18 @@
 // The compliance report: a grid of weeks by source, to print and sign.
 import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Report as Compliance } from '../../station/compliance.js';
+import type { Report } from '../../station/compliance.js';
 import { url } from '../api.js';
 import { useLogVersion } from '../live-status.js';
-import { useAnswer } from '../hooks.js';
+import { useFetched } from '../hooks.js';
 import { Button, Problem } from '../parts/controls.js';
-import { Note, type Subject } from '../parts/note.js';
+import { NoteDialog, type NoteSubject } from '../parts/note.js';
 import { between, dayAndTime, longDate, monthAndYear, shortDate } from '../time.js';
 
-type Week = Compliance['weeks'][number];
-type Outcome = (Week['sources'][number] | Week['ownTest'] | Compliance['required'][number])['status'];
+type Week = Report['weeks'][number];
+type TestOutcome = (Week['sources'][number] | Week['ownTest'] | Report['required'][number])['status'];
 
-const OUTCOMES: Record<Outcome, [tone: string, words: string]> = {
+const OUTCOMES: Record<TestOutcome, [tone: string, words: string]> = {
   received: ['met', '✓ Received'],
   sent: ['met', '✓ Sent'],
   relayed: ['met', '✓ Relayed'],
@@ -25,12 +25,12 @@ const OUTCOMES: Record<Outcome, [tone: string, words: string]> = {
   'not-required': ['dim', 'Not required'],
 };
 
-function Mark({
+function OutcomeMark({
   outcome,
   by,
   timezone,
 }: {
-  outcome: Outcome;
+  outcome: TestOutcome;
   by?: { event: string; time: string };
   timezone: string;
 }): JSX.Element {
@@ -93,16 +93,16 @@ function Table({
   );
 }
 
-function Grid({
+function WeeklyGrid({
   report: { weeks, timezone },
   explain,
 }: {
-  report: Compliance;
-  explain: (subject: Subject) => void;
+  report: Report;
+  explain: (subject: NoteSubject) => void;
 }): JSX.Element {
   const cell = ({ input, status, receipt, notes }: Week['sources'][number], week: string): JSX.Element => (
     <>
-      <Mark outcome={status} by={receipt} timezone={timezone} />
+      <OutcomeMark outcome={status} by={receipt} timezone={timezone} />
       {notes.map(({ text, who }) => (
         <small>
           {text} <span class="dim">{who}</span>
@@ -127,13 +127,13 @@ function Grid({
       rows={weeks.map(({ week, sources, ownTest }) => [
         shortDate(week),
         ...sources.map((source) => cell(source, week)),
-        <Mark outcome={ownTest.status} by={ownTest.transmission} timezone={timezone} />,
+        <OutcomeMark outcome={ownTest.status} by={ownTest.transmission} timezone={timezone} />,
       ])}
     />
   );
 }
 
-function Sheets({ report, explain }: { report: Compliance; explain: (subject: Subject) => void }): JSX.Element {
+function Sheets({ report, explain }: { report: Report; explain: (subject: NoteSubject) => void }): JSX.Element {
   const { timezone, monthlyTest, required, transmissions, alarms, notes } = report;
   const at = (time: string): string => dayAndTime(time, timezone);
   const captioned = (text: string, caption?: string): JSX.Element => (
@@ -144,11 +144,11 @@ function Sheets({ report, explain }: { report: Compliance; explain: (subject: Su
   );
   return (
     <>
-      <Grid report={report} explain={explain} />
+      <WeeklyGrid report={report} explain={explain} />
       {monthlyTest && (
         <section class="card sheet monthly">
           <h2>The month’s test on our air</h2>
-          <Mark outcome={monthlyTest.status} by={monthlyTest.transmission} timezone={timezone} />
+          <OutcomeMark outcome={monthlyTest.status} by={monthlyTest.transmission} timezone={timezone} />
         </section>
       )}
       <Table
@@ -167,7 +167,7 @@ function Sheets({ report, explain }: { report: Compliance; explain: (subject: Su
               receipts[0] && `${between(receipts[0].time, transmission.time)} after receipt`,
             ),
           <>
-            <Mark outcome={status} timezone={timezone} />
+            <OutcomeMark outcome={status} timezone={timezone} />
             <small>{reason}</small>
           </>,
         ])}
@@ -199,12 +199,12 @@ function Sheets({ report, explain }: { report: Compliance; explain: (subject: Su
   );
 }
 
-function titleOf({ kind, name }: Compliance['period']): string {
+function titleOf({ kind, name }: Report['period']): string {
   return kind === 'week' ? `Week of ${longDate(name)}` : monthAndYear(name);
 }
 
 /** A date in the period before or after. */
-function neighbour({ kind, name }: Compliance['period'], step: number): string {
+function neighbour({ kind, name }: Report['period'], step: number): string {
   const date = new Date(name);
   if (kind === 'week') date.setUTCDate(date.getUTCDate() + 7 * step);
   else date.setUTCMonth(date.getUTCMonth() + step);
@@ -213,9 +213,9 @@ function neighbour({ kind, name }: Compliance['period'], step: number): string {
 
 export function ReportPage(): JSX.Element {
   const [query, setQuery] = useState({ period: 'month', date: 'this' });
-  const [subject, setSubject] = useState<Subject>();
+  const [subject, setSubject] = useState<NoteSubject>();
   const version = useLogVersion();
-  const { value: report, error, current } = useAnswer<Compliance>(url('report', query), { delayMs: 150, version });
+  const { value: report, error, current } = useFetched<Report>(url('report', query), { delayMs: 150, version });
   const over = report !== undefined && report.period.to <= Date.parse(report.made);
   const move = (step: number) => (): void => {
     if (report && current) setQuery({ ...query, date: neighbour(report.period, step) });
@@ -252,7 +252,7 @@ export function ReportPage(): JSX.Element {
       </header>
       <Problem text={error} />
       {report && <Sheets report={report} explain={setSubject} />}
-      {subject && <Note subject={subject} close={() => setSubject(undefined)} />}
+      {subject && <NoteDialog subject={subject} close={() => setSubject(undefined)} />}
     </div>
   );
 }

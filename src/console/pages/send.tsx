@@ -4,10 +4,10 @@ import { useState } from 'preact/hooks';
 import type { Preview, Receipt } from '../../box/operator/messages.js';
 import { type Choices, MESSAGE_BYTES } from '../../web/answers.js';
 import { sentenceOf, url } from '../api.js';
-import { useAnswer } from '../hooks.js';
+import { useFetched } from '../hooks.js';
 import { bound, Button, Field, Problem } from '../parts/controls.js';
-import { Originate, type Outgoing, PreviewText } from '../parts/originate.js';
-import { Places } from '../parts/places.js';
+import { OriginateDialog, type Outgoing, PreviewText } from '../parts/originate.js';
+import { PlacePicker } from '../parts/places.js';
 import type { PageProps } from './page-props.js';
 
 const DURATIONS = ['15m', '30m', '45m', '1h', '1h30', '2h', '3h', '4h', '5h', '6h'];
@@ -44,7 +44,7 @@ function Compose({ choices, review }: { choices: Choices; review: (outgoing: Out
   const [file, setFile] = useState<File>();
 
   const draft = { event, originator, duration, locations: places.map(({ code }) => code) };
-  const preview = useAnswer<Preview>(places.length > 0 ? url('preview', draft) : undefined);
+  const preview = useFetched<Preview>(places.length > 0 ? url('preview', draft) : undefined);
   const sendable = choices.events.filter(({ sendable }) => sendable);
   const lacking = whatIsLacking();
   const tooLarge = message === 'file' ? sizeProblem(file) : undefined;
@@ -79,7 +79,7 @@ function Compose({ choices, review }: { choices: Choices; review: (outgoing: Out
             <Events label="Live codes" events={sendable.filter(({ live }) => live)} />
           </select>
         </Field>
-        <Places chosen={places} area={choices.area} setChosen={setPlaces} />
+        <PlacePicker chosen={places} area={choices.area} setChosen={setPlaces} />
         <div class="fields">
           <Field label="Duration">
             <select {...bound(duration, setDuration)}>
@@ -160,7 +160,7 @@ export function SendPage({ choices, connected }: PageProps): JSX.Element {
         </Button>
       </section>
       <Compose choices={choices} review={review} />
-      {outgoing && <Originate outgoing={outgoing} sent={setReceipt} close={() => setOutgoing(undefined)} />}
+      {outgoing && <OriginateDialog outgoing={outgoing} sent={setReceipt} close={() => setOutgoing(undefined)} />}
     </div>
   );
 }

@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Identity } from '../../web/answers.js';
 import { post } from '../api.js';
-import { useAction } from '../hooks.js';
+import { useTask } from '../hooks.js';
 import { bound, Field, Problem } from '../parts/controls.js';
 
 export function SignInPage({
@@ -14,14 +14,14 @@ export function SignInPage({
 }): JSX.Element {
   const [name, setName] = useState('');
   const [password, setPassword] = useState('');
-  const action = useAction();
+  const task = useTask();
   useEffect(() => {
     document.title = 'Sign in · soft-endec';
   }, []);
 
   function submit(event: Event): void {
     event.preventDefault();
-    action.run(() => post<Identity>('sign-in', { name, password }).then(signedIn));
+    task.run(() => post<Identity>('sign-in', { name, password }).then(signedIn));
   }
 
   return (
@@ -36,8 +36,8 @@ export function SignInPage({
         <Field label="Password">
           <input {...bound(password, setPassword)} type="password" autocomplete="current-password" required />
         </Field>
-        <Problem text={action.error ?? notice} />
-        <button class="primary" disabled={action.busy}>
+        <Problem text={task.error ?? notice} />
+        <button class="primary" disabled={task.busy}>
           Sign in
         </button>
       </form>

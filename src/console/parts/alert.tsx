@@ -4,7 +4,7 @@ import { useEffect, useState } from 'preact/hooks';
 import type { AlertStatus, Status } from '../../box/operator/messages.js';
 import type { Choices } from '../../web/answers.js';
 import { alertPath, post, sentenceOf, url } from '../api.js';
-import { useAction } from '../hooks.js';
+import { useTask } from '../hooks.js';
 import { between } from '../time.js';
 import { Button, Confirm, Problem } from './controls.js';
 
@@ -30,7 +30,7 @@ function Countdown({ alert: { airsAt, expires }, now }: { alert: AlertStatus; no
 }
 
 /** Fetched afresh for each hearing, since the message may still be coming in. */
-function Preview({ alert }: { alert: string }): JSX.Element {
+function PreviewButton({ alert }: { alert: string }): JSX.Element {
   const [state, setState] = useState<'idle' | 'playing' | 'none'>('idle');
   const [hearing, setHearing] = useState(0);
   const start = (): void => {
@@ -72,16 +72,16 @@ function useSettled(place: number): boolean {
   return settledAt === place;
 }
 
-interface Props {
+interface AlertCardProps {
   alert: AlertStatus;
   queued?: boolean;
   status: Status;
   choices: Choices;
 }
 
-export function WaitingAlert({ alert, queued, status, choices }: Props): JSX.Element {
+export function AlertCard({ alert, queued, status, choices }: AlertCardProps): JSX.Element {
   const [asking, setAsking] = useState<'send' | 'drop'>();
-  const action = useAction();
+  const task = useTask();
   const settled = useSettled(status.held.indexOf(alert));
   const name = eventOf(alert.header, choices);
   // The wait that was logged would contradict the countdown.
@@ -103,7 +103,7 @@ export function WaitingAlert({ alert, queued, status, choices }: Props): JSX.Ele
         </p>
         <code class="dim">{alert.header}</code>
         <div class="buttons">
-          <Preview alert={alert.alert} />
+          <PreviewButton alert={alert.alert} />
         </div>
       </div>
       <div class="decide">
@@ -112,15 +112,15 @@ export function WaitingAlert({ alert, queued, status, choices }: Props): JSX.Ele
           {!queued && (
             <Button
               kind="primary"
-              disabled={action.busy || !settled}
-              onPress={() => (doubt ? setAsking('send') : action.run(order('send')))}
+              disabled={task.busy || !settled}
+              onPress={() => (doubt ? setAsking('send') : task.run(order('send')))}
             >
               Send
             </Button>
           )}
           <Button onPress={() => setAsking('drop')}>Drop</Button>
         </div>
-        <Problem text={action.error} />
+        <Problem text={task.error} />
       </div>
       {asking === 'send' && (
         <Confirm title={`Send the ${name}?`} verb="Send anyway" work={order('send')} close={close}>

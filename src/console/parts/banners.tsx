@@ -4,7 +4,7 @@ import { useEffect, useState } from 'preact/hooks';
 import type { AlertStatus, Status } from '../../box/operator/messages.js';
 import type { Choices } from '../../web/answers.js';
 import { post } from '../api.js';
-import type { Link } from '../live-status.js';
+import type { ConnectionState } from '../live-status.js';
 import { chime } from '../sound.js';
 import { between, clock } from '../time.js';
 import { eventOf } from './alert.js';
@@ -12,24 +12,30 @@ import { Button, Confirm } from './controls.js';
 
 const CHIME_EVERY_MS = 8000;
 
-export function Lost({ link, status }: { link: Link; status?: Status }): JSX.Element {
-  useEffect(() => void (link === 'lost' && chime()), [link]);
+export function ConnectionBanner({
+  connection,
+  status,
+}: {
+  connection: ConnectionState;
+  status?: Status;
+}): JSX.Element {
+  useEffect(() => void (connection === 'lost' && chime()), [connection]);
   return (
     <section class="banner lost" role="alert">
       <strong class="sign">No connection</strong>
       <p>
-        {link === 'replaced'
+        {connection === 'replaced'
           ? 'The console is open in too many tabs, so this one has stopped.'
           : 'This screen has lost the box and is trying again.'}
         {status &&
           ` What it shows is from ${clock(status.time, status.timezone)}${status.onAir ? ', when an alert was on air' : ''}.`}
       </p>
-      {link === 'replaced' && <Button onPress={() => location.reload()}>Use this tab</Button>}
+      {connection === 'replaced' && <Button onPress={() => location.reload()}>Use this tab</Button>}
     </section>
   );
 }
 
-export function OnAir({
+export function OnAirBanner({
   alert,
   status,
   choices,
@@ -70,7 +76,7 @@ export function OnAir({
 }
 
 /** Chimes for a held alert until someone deals with it or silences it. Away from the Live page, it points there. */
-export function Waiting({
+export function WaitingBanner({
   status: { held, alarms },
   elsewhere,
 }: {

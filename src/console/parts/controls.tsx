@@ -1,7 +1,7 @@
 // Small pieces that every page uses.
 import type { ComponentChildren, JSX } from 'preact';
 import { useLayoutEffect, useRef } from 'preact/hooks';
-import { useAction } from '../hooks.js';
+import { useTask } from '../hooks.js';
 
 interface ButtonProps {
   kind?: 'primary' | 'danger' | 'quiet' | 'muted' | 'abort';
@@ -75,7 +75,7 @@ export function bound(value: string, set: (value: string) => void): { value: str
   return { value, onInput: (event) => set((event.currentTarget as HTMLInputElement).value) };
 }
 
-export function Player({ source, label }: { source: string; label: string }): JSX.Element {
+export function AudioPlayer({ source, label }: { source: string; label: string }): JSX.Element {
   return <audio controls preload="none" src={source} aria-label={label} />;
 }
 
@@ -100,17 +100,17 @@ export function Confirm({
   children,
 }: ConfirmProps): JSX.Element {
   const dialog = useRef<HTMLDialogElement>(null);
-  const action = useAction();
+  const task = useTask();
   useLayoutEffect(() => dialog.current?.showModal(), []);
   const finish = (): void => dialog.current?.close();
   return (
     <dialog ref={dialog} aria-label={title} onClose={close}>
       <h2>{title}</h2>
       {children}
-      <Problem text={action.error} />
+      <Problem text={task.error} />
       <div class="buttons">
-        <Button onPress={finish}>{action.busy ? 'Close' : 'Cancel'}</Button>
-        <Button kind={kind} disabled={action.busy || !ready} onPress={() => action.run(() => work().then(finish))}>
+        <Button onPress={finish}>{task.busy ? 'Close' : 'Cancel'}</Button>
+        <Button kind={kind} disabled={task.busy || !ready} onPress={() => task.run(() => work().then(finish))}>
           {verb}
         </Button>
       </div>

@@ -45,7 +45,7 @@ meters.listen((readings) => {
   }
 });
 
-function Signal({ name, up }: { name: string; up: boolean }): JSX.Element {
+function SignalMeters({ name, up }: { name: string; up: boolean }): JSX.Element {
   const canvas = useRef<HTMLCanvasElement>(null);
   const [peakDbfs, setPeakDbfs] = useState(-Infinity);
   useEffect(
@@ -116,14 +116,14 @@ export function lastTest(time: string | undefined, timezone: string): string {
   return time ? `Last test ${dayAndTime(time, timezone)}` : 'No test received yet';
 }
 
-interface Props {
+interface InputCardProps {
   input: InputStatus;
   timezone: string;
   listening: boolean;
   setListening: (on: boolean) => void;
 }
 
-export function Input({ input, timezone, listening, setListening }: Props): JSX.Element {
+export function InputCard({ input, timezone, listening, setListening }: InputCardProps): JSX.Element {
   useEffect(() => {
     if (!listening) return;
     const stop = new AbortController();
@@ -142,7 +142,7 @@ export function Input({ input, timezone, listening, setListening }: Props): JSX.
         <Lamp name="Header" lit={input.header} kind="busy" />
         <Lamp name="Tone" lit={input.tone} kind="busy" />
       </header>
-      <Signal name={input.name} up={input.up} />
+      <SignalMeters name={input.name} up={input.up} />
       <footer>
         <span class="dim">{lastTest(input.lastTest, timezone)}</span>
         <Button pressed={listening} label={`Listen to ${input.name}`} onPress={() => setListening(!listening)}>

@@ -4,12 +4,18 @@ import { useState } from 'preact/hooks';
 import { post } from '../api.js';
 import { bound, Confirm, Field } from './controls.js';
 
-export interface Subject {
+export interface NoteSubject {
   title: string;
   about?: { alert?: string; input?: string; week?: string };
 }
 
-export function Note({ subject: { title, about }, close }: { subject: Subject; close: () => void }): JSX.Element {
+export function NoteDialog({
+  subject: { title, about },
+  close,
+}: {
+  subject: NoteSubject;
+  close: () => void;
+}): JSX.Element {
   const [text, setText] = useState('');
   return (
     <Confirm

@@ -3,7 +3,7 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Draft, Preview, Receipt } from '../../box/operator/messages.js';
 import { post, url, wentUnanswered } from '../api.js';
-import { useAnswer } from '../hooks.js';
+import { useFetched } from '../hooks.js';
 import { bound, Confirm, Field, Problem } from './controls.js';
 
 export interface Outgoing {
@@ -52,7 +52,7 @@ export function PreviewText({ preview }: { preview?: Preview }): JSX.Element | n
   );
 }
 
-export function Originate({
+export function OriginateDialog({
   outgoing,
   sent,
   close,
@@ -64,7 +64,7 @@ export function Originate({
   const { name, draft, say, file } = outgoing;
   const [confirm, setConfirm] = useState('');
   const [agency, setAgency] = useState('');
-  const { value: preview, error } = useAnswer<Preview>(url('preview', { ...draft }));
+  const { value: preview, error } = useFetched<Preview>(url('preview', { ...draft }));
   const authorised = confirm.trim().toUpperCase() === draft.event && agency.trim() !== '';
 
   async function send(): Promise<void> {

@@ -3,10 +3,10 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Place } from '../../same/places.js';
 import { url } from '../api.js';
-import { useAnswer } from '../hooks.js';
+import { useFetched } from '../hooks.js';
 import { bound, Button } from './controls.js';
 
-export function Places({
+export function PlacePicker({
   chosen,
   area,
   setChosen,
@@ -19,7 +19,7 @@ export function Places({
   const [focused, setFocused] = useState(false);
   const [active, setActive] = useState(0);
   const typed = text.trim();
-  const found = useAnswer<Place[]>(typed ? url('places', { text: typed }) : undefined, { delayMs: 120 });
+  const found = useFetched<Place[]>(typed ? url('places', { text: typed }) : undefined, { delayMs: 120 });
   const offered = (typed ? (found.value ?? []) : area).filter(
     ({ code }) => !chosen.some((place) => place.code === code),
   );

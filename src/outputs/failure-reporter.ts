@@ -17,7 +17,7 @@ function withoutSecrets(text: string): string {
 }
 
 /** The failures of one piece of equipment. Past a few in an hour they are counted, and reported together at its end. */
-export class Failures {
+export class FailureReporter {
   private count = 0;
   private last = '';
   private hour?: NodeJS.Timeout;

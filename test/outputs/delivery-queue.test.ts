@@ -1,7 +1,7 @@
 // Hours of broken equipment, on a simulated clock.
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { Failures } from '../../src/outputs/failures.js';
-import { Lane } from '../../src/outputs/lane.js';
+import { FailureReporter } from '../../src/outputs/failure-reporter.js';
+import { DeliveryQueue } from '../../src/outputs/delivery-queue.js';
 
 const HOUR = 3_600_000;
 beforeEach(() => void vi.useFakeTimers());
@@ -9,9 +9,12 @@ afterEach(() => void vi.useRealTimers());
 
 function broken(limits) {
   const state = { up: false, tries: 0, done: [], said: [] };
-  const lane = new Lane(new Failures('thing', (reason) => state.said.push(reason)), { timeoutMs: 10_000, ...limits });
+  const queue = new DeliveryQueue(new FailureReporter('thing', (reason) => state.said.push(reason)), {
+    timeoutMs: 10_000,
+    ...limits,
+  });
   const add = (what) =>
-    lane.add({
+    queue.add({
       what,
       run: (signal) =>
         new Promise((resolve, reject) => {
@@ -20,22 +23,22 @@ function broken(limits) {
           signal.addEventListener('abort', reject);
         }),
     });
-  return { state, lane, add };
+  return { state, queue, add };
 }
 
 test('a day of failures, one a minute, makes at most six entries an hour and counts the rest', async () => {
-  const { state, lane, add } = broken({ jobs: 10 });
+  const { state, queue, add } = broken({ capacity: 10 });
   for (let minute = 0; minute < 24 * 60; minute++) {
     add('job');
     await vi.advanceTimersByTimeAsync(60_000);
   }
-  await lane.close();
+  await queue.close();
   expect(state.said.length).toBeLessThanOrEqual(6 * 24);
   expect(state.said.reduce((sum, line) => sum + Number(/(\d+) more failed/.exec(line)?.[1] ?? 1), 0)).toBe(24 * 60);
 });
 
 test('after an outage the job in hand and the newest that fit the queue arrive, in order', async () => {
-  const { state, add } = broken({ jobs: 3, retryForMs: HOUR });
+  const { state, add } = broken({ capacity: 3, retryForMs: HOUR });
   for (const what of 'abcdef') {
     add(what);
     await vi.advanceTimersByTimeAsync(5 * 60_000);
@@ -51,7 +54,7 @@ test('after an outage the job in hand and the newest that fit the queue arrive, 
 });
 
 test('a job that has grown too old is dropped, not sent late', async () => {
-  const { state, add } = broken({ jobs: 3, retryForMs: 30_000 });
+  const { state, add } = broken({ capacity: 3, retryForMs: 30_000 });
   add('a');
   add('b');
   await vi.advanceTimersByTimeAsync(31_000);

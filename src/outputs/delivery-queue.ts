@@ -1,33 +1,33 @@
 // The queue in front of one piece of equipment. Its rules:
-// - Jobs run one at a time, in order, each under a time-out. Adding one never waits.
-// - When the queue is full the oldest job gives way, so the newest state always gets through.
-// - A lane that retries does so with growing pauses until the job is too old, and reports an outage once.
+// - Deliveries run one at a time, in order, each under a time-out. Adding one never waits.
+// - When the queue is full the oldest delivery gives way, so the newest state always gets through.
+// - A queue that retries does so with growing pauses until the delivery is too old, and reports an outage once.
 import { messageOf } from '../same/errors.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
-import type { Failures } from './failures.js';
+import type { FailureReporter } from './failure-reporter.js';
 
 export const CLOSE_GRACE_MS = 2 * SECOND_MS;
 const FIRST_PAUSE_MS = 500;
 const LONGEST_PAUSE_MS = 30 * SECOND_MS;
 
 /** A failure that another try would not mend. */
-export class Refused extends Error {}
+export class PermanentFailure extends Error {}
 
-export interface Job {
+export interface Delivery {
   /** For the log: "the alarm entry", "air start". */
   what: string;
   /** Its failures are not reported. */
   quiet?: boolean;
-  /** It has one try, even in a lane that retries. */
+  /** It has one try, even in a queue that retries. */
   once?: boolean;
   /** Must settle soon after the signal. */
   run(signal: AbortSignal): Promise<void>;
 }
 
-interface Limits {
-  jobs: number;
+interface QueueLimits {
+  capacity: number;
   timeoutMs: number;
-  /** Without it, a job has one try, however long it has waited. */
+  /** Without it, a delivery has one try, however long it has waited. */
   retryForMs?: number;
 }
 
@@ -44,8 +44,8 @@ export function causeOf(error: unknown): string {
   return messageOf(error instanceof AggregateError ? error.errors[0] : error);
 }
 
-export class Lane {
-  private readonly queue: (Job & { added: number })[] = [];
+export class DeliveryQueue {
+  private readonly waiting: (Delivery & { added: number })[] = [];
   private working?: Promise<void>;
   private attempt?: AbortController;
   private wake?: () => void;
@@ -54,18 +54,18 @@ export class Lane {
   private closing = false;
 
   constructor(
-    private readonly failures: Failures,
-    private readonly limits: Limits,
+    private readonly failures: FailureReporter,
+    private readonly limits: QueueLimits,
   ) {}
 
-  add(job: Job): void {
+  add(delivery: Delivery): void {
     if (this.closing) return;
-    this.queue.push({ ...job, added: performance.now() });
-    this.trimTo(this.limits.jobs, `${this.limits.jobs} newer ones are waiting`);
+    this.waiting.push({ ...delivery, added: performance.now() });
+    this.trimTo(this.limits.capacity, `${this.limits.capacity} newer ones are waiting`);
     this.start();
   }
 
-  /** While held, jobs wait and nothing is tried. */
+  /** While held, deliveries wait and nothing is tried. */
   hold(held: boolean): void {
     this.held = held;
     if (held) return;
@@ -73,13 +73,13 @@ export class Lane {
     this.start();
   }
 
-  /** Gives what is waiting one more try, briefly. With `finishLast` the newest job runs regardless, and gets its whole time-out. */
+  /** Gives what is waiting one more try, briefly. With `finishLast` the newest delivery runs regardless, and gets its whole time-out. */
   async close({ finishLast = false } = {}): Promise<void> {
     this.closing = true;
     this.wake?.();
     if (this.working) await waitAtMost(CLOSE_GRACE_MS, this.working);
     this.trimTo(finishLast ? 1 : 0, 'the box stopped first');
-    if (!finishLast || this.queue.length > 0) {
+    if (!finishLast || this.waiting.length > 0) {
       this.attempt?.abort(new Error('it had not finished when the box stopped'));
     }
     await this.working;
@@ -92,42 +92,42 @@ export class Lane {
 
   private async work(): Promise<void> {
     while (!this.held) {
-      const job = this.queue.shift();
-      if (!job) break;
-      await this.deliver(job, job.added + (this.limits.retryForMs ?? Infinity));
+      const delivery = this.waiting.shift();
+      if (!delivery) break;
+      await this.deliver(delivery, delivery.added + (this.limits.retryForMs ?? Infinity));
     }
     this.working = undefined;
   }
 
-  private async deliver(job: Job, staleAt: number): Promise<void> {
+  private async deliver(delivery: Delivery, staleAt: number): Promise<void> {
     let cause = 'the equipment was out of reach';
     for (let pauseMs = FIRST_PAUSE_MS; performance.now() < staleAt; pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
       try {
-        if (!this.held) return await this.tryOnce(job);
+        if (!this.held) return await this.tryOnce(delivery);
       } catch (error) {
         cause = causeOf(error);
-        const isLastTry = error instanceof Refused || job.once || this.limits.retryForMs === undefined;
-        if (isLastTry) return this.report(job, `failed: ${cause}`);
+        const isLastTry = error instanceof PermanentFailure || delivery.once || this.limits.retryForMs === undefined;
+        if (isLastTry) return this.report(delivery, `failed: ${cause}`);
       }
-      if (this.closing) return this.report(job, `was dropped at the stop: ${cause}`);
-      if (!this.outage) this.report(job, `failed, and will be tried again: ${cause}`);
-      this.outage ||= !job.quiet;
+      if (this.closing) return this.report(delivery, `was dropped at the stop: ${cause}`);
+      if (!this.outage) this.report(delivery, `failed, and will be tried again: ${cause}`);
+      this.outage ||= !delivery.quiet;
       const woken = new Promise<void>((resolve) => {
         this.wake = resolve;
       });
       await waitAtMost(pauseMs, woken);
     }
-    this.report(job, `was dropped after ${formatDuration(this.limits.retryForMs ?? 0)}: ${cause}`);
+    this.report(delivery, `was dropped after ${formatDuration(this.limits.retryForMs ?? 0)}: ${cause}`);
   }
 
-  private async tryOnce(job: Job): Promise<void> {
+  private async tryOnce(delivery: Delivery): Promise<void> {
     const attempt = new AbortController();
     this.attempt = attempt;
     const { timeoutMs } = this.limits;
     const giveUp = (): void => attempt.abort(new Error(`it took longer than ${formatDuration(timeoutMs)}`));
     const timer = setTimeout(giveUp, timeoutMs);
     try {
-      await job.run(attempt.signal);
+      await delivery.run(attempt.signal);
       this.outage = false;
     } catch (error) {
       throw attempt.signal.aborted ? attempt.signal.reason : error;
@@ -137,13 +137,13 @@ export class Lane {
     }
   }
 
-  private trimTo(jobs: number, why: string): void {
-    for (const job of this.queue.splice(0, Math.max(0, this.queue.length - jobs))) {
-      this.report(job, `was dropped: ${why}`);
+  private trimTo(capacity: number, why: string): void {
+    for (const delivery of this.waiting.splice(0, Math.max(0, this.waiting.length - capacity))) {
+      this.report(delivery, `was dropped: ${why}`);
     }
   }
 
-  private report({ what, quiet }: Job, fate: string): void {
+  private report({ what, quiet }: Delivery, fate: string): void {
     if (!quiet) this.failures.report(`${what} ${fate}`);
   }
 }

@@ -1,7 +1,7 @@
 import { dirname, resolve } from 'node:path';
 import { parseDocument } from 'yaml';
 import { decodeText } from '../same/text.js';
-import { readLimited } from './document.js';
+import { readLimited } from './yaml-file.js';
 import { loadConfig } from './load.js';
 
 /** Even from a file that is being edited and has a mistake in it, since an operator must still be able to abort. */

@@ -21,7 +21,7 @@ const WATCHDOG = `${PRELUDE}; trap beat=1 USR1; exec 3<&0
 { while read _; do kill -s USR1 $$; done; end; } <&3 &
 beat=1; while [ "$beat" ]; do beat=; sleep 2; done; end`;
 
-export interface Run {
+export interface RunOptions {
   env: Record<string, string>;
   folder: string;
   signal: AbortSignal;
@@ -73,7 +73,7 @@ function howItEnded(program: string, { signalCode, exitCode }: ChildProcess, com
 /** Settles when the command has ended, and rejects unless its status was 0. Whatever it left running is ended too. */
 export function runCommand(
   [program, ...args]: string[],
-  { env, folder, signal, watchdog = false }: Run,
+  { env, folder, signal, watchdog = false }: RunOptions,
 ): Promise<void> {
   return new Promise((resolve, reject) => {
     const child = spawn(program, args, {

@@ -3,7 +3,7 @@ import type { Journal } from '../journal/journal.js';
 import type { FrontPanel } from '../box/operator/front-panel.js';
 
 /** The box that a console serves. */
-export interface Served {
+export interface ServedBox {
   panel: FrontPanel;
   journal: Journal;
   /** Read for each request, so that a getter follows a reload. */
