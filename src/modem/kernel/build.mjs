@@ -1,5 +1,6 @@
 // Compiles the two AssemblyScript kernels into a module of text, so that the modem reads no file.
 import asc from 'assemblyscript/asc';
+import { build } from 'esbuild';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 
@@ -22,6 +23,20 @@ const FLAGS = [
   'abort=',
 ];
 
+/** What the kernels share with the rest of the modem. It is written out for them, since they cannot import TypeScript. */
+const SHARED = `
+  export { EOM_TEXT, HEADER_START, MARK_HZ, PREAMBLE_BYTE, SPACE_HZ } from '../signal.js';
+  export { BIT_SAMPLES, BLOCK_SAMPLES, INNER_RATE, RING_BLOCKS } from '../stages/units.js';
+`;
+
+async function writeSharedConstants() {
+  const stdin = { contents: SHARED, resolveDir: import.meta.dirname };
+  const { outputFiles } = await build({ stdin, bundle: true, format: 'esm', write: false });
+  const constants = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
+  const lines = Object.entries(constants).map(([name, value]) => `export const ${name} = ${JSON.stringify(value)};\n`);
+  writeFileSync(join(import.meta.dirname, 'constants.generated.ts'), lines.join(''));
+}
+
 async function compile(folder) {
   let binary;
   const { error, stderr } = await asc.main([`${folder}/index.ts`, '--baseDir', import.meta.dirname, ...FLAGS], {
@@ -33,5 +48,8 @@ async function compile(folder) {
   return Buffer.from(binary).toString('base64');
 }
 
-const text = `export const FRONT_END: string = '${await compile('front-end')}';\nexport const BACK_END: string = '${await compile('back-end')}';\n`;
+await writeSharedConstants();
+const frontEnd = await compile('front-end');
+const backEnd = await compile('back-end');
+const text = `export const FRONT_END: string = '${frontEnd}';\nexport const BACK_END: string = '${backEnd}';\n`;
 writeFileSync(join(import.meta.dirname, '../stages/kernel.generated.ts'), text);

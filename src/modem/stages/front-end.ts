@@ -2,10 +2,9 @@
 // The work is done in ../kernel/front-end.
 import { designBandPass } from './band-pass.js';
 import { FRONT_END } from './kernel.generated.js';
-import { BLOCK_SAMPLES } from './units.js';
+import { BLOCK_SAMPLES, RING_BLOCKS } from './units.js';
 import { type Exports, instantiate } from './wasm.js';
 
-const RING_BLOCKS = 512;
 const RING_SAMPLES = RING_BLOCKS * BLOCK_SAMPLES;
 
 type Ring =
@@ -57,7 +56,8 @@ export class FrontEnd {
   private readonly kernel: Kernel;
 
   constructor(rate: number) {
-    const kernel = (this.kernel = instantiate<Kernel>(FRONT_END));
+    const kernel = instantiate<Kernel>(FRONT_END);
+    this.kernel = kernel;
     const { taps, phaseBits, coefficients } = designBandPass(rate);
     const coefficientsAt = kernel.configure(rate, taps, phaseBits);
     const { buffer } = kernel.memory;

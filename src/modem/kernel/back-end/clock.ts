@@ -1,11 +1,10 @@
 // Fits one start and one bit length to a whole burst. The discriminator is largest when its window holds exactly one bit,
 // so its square has a spectral line at the baud rate.
+import { BIT_SAMPLES, BLOCK_SAMPLES } from '../constants.generated';
 import { evenEdges } from './correlator';
 import {
   add,
   all,
-  BIT_SAMPLES,
-  BLOCK_SAMPLES,
   markOf,
   power,
   Quads,
@@ -125,7 +124,8 @@ export class Clock {
     }
     const local = localGain(errors, weights, <f32>WANDER_REACH_BLOCKS);
     const earlyBits = reals(blocks);
-    for (let block = 0, before = 0.0; block < blocks; block++) {
+    let before = 0.0;
+    for (let block = 0; block < blocks; block++) {
       const angle = angleOf(add(local[block], scaled(errors[block], 0.5 / <f32>WANDER_REACH_BLOCKS)));
       before = angle - Math.round(angle - before);
       earlyBits[block] = <f32>before;

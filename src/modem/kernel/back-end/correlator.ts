@@ -1,7 +1,8 @@
 // The matched filters. With running sums of the samples times each tone, a window of any start and length costs one subtraction.
-import { add, BLOCK_SAMPLES, mul, pair, Quads, quads, Reals, reals, scaled, sub, times, timesI, turned } from './quads';
+import { BLOCK_SAMPLES, RING_BLOCKS } from '../constants.generated';
+import { add, mul, pair, Quads, quads, Reals, reals, scaled, sub, times, timesI, turned } from './quads';
 
-const MAX_SAMPLES = 512 * BLOCK_SAMPLES;
+const MAX_SAMPLES = RING_BLOCKS * BLOCK_SAMPLES;
 /** The caller writes the samples here. */
 export const real = memory.data(4 * MAX_SAMPLES, 16);
 export const imaginary = memory.data(4 * MAX_SAMPLES, 16);
@@ -26,6 +27,12 @@ export function meanPower(count: i32): f32 {
   );
 }
 
+function timesSample(oscillator: v128, index: i32): v128 {
+  const x = v128.load32_splat(real + 4 * index);
+  const y = v128.load32_splat(imaginary + 4 * index);
+  return add(mul(oscillator, x), mul(timesI(oscillator), y));
+}
+
 /** Entry i is the sum of the first i samples times `gain`, each turned back by a tone. Frequencies are in cycles a sample. */
 export function runningSums(count: i32, mark: f64, space: f64, gain: f32): Quads {
   const sums = quads(count + 2);
@@ -35,15 +42,9 @@ export function runningSums(count: i32, mark: f64, space: f64, gain: f32): Quads
   let odd = scaled(turned(-mark, -space), gain);
   let sum = pair(0, 0);
   for (let i = 0; i < count; i += 2) {
-    sum = add(
-      sum,
-      add(mul(even, v128.load32_splat(real + 4 * i)), mul(timesI(even), v128.load32_splat(imaginary + 4 * i))),
-    );
+    sum = add(sum, timesSample(even, i));
     sums[i + 1] = sum;
-    sum = add(
-      sum,
-      add(mul(odd, v128.load32_splat(real + 4 * i, 4)), mul(timesI(odd), v128.load32_splat(imaginary + 4 * i, 4))),
-    );
+    sum = add(sum, timesSample(odd, i + 1));
     sums[i + 2] = sum;
     even = times(even, step);
     odd = times(odd, step);
@@ -60,7 +61,10 @@ export function evenEdges(start: f64, step: f64, count: i32): Reals {
 }
 
 function sumUpTo(sums: Quads, edge: f32): v128 {
-  const position: f32 = edge < 0 ? 0 : edge > <f32>(sums.length - 2) ? <f32>(sums.length - 2) : edge;
+  const last = <f32>(sums.length - 2);
+  let position = edge;
+  if (edge < 0) position = 0;
+  else if (edge > last) position = last;
   const whole = <i32>position;
   return add(sums[whole], scaled(sub(sums[whole + 1], sums[whole]), position - <f32>whole));
 }

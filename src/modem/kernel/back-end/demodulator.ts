@@ -1,15 +1,16 @@
 // Samples that hold a burst, to soft bits: the clock, each tone's frequency, then detection.
+import { INNER_RATE, MARK_HZ, SPACE_HZ } from '../constants.generated';
 import { Clock, Sighting } from './clock';
 import { amplitudes, meanPower, runningSums } from './correlator';
 import { detect, Detection, Evidence, guess } from './detector';
 import { equalise } from './equaliser';
-import { findFrame } from './frame';
-import { BIT_SAMPLES, mul, power, Quads, quads } from './quads';
+import { findFrame, Frame } from './frame';
+import { mul, power, Quads, quads } from './quads';
 import { powerSpectrum, strongestLine } from './spectrum';
 
 /** In cycles a sample. */
-const MARK = 4.0 / BIT_SAMPLES;
-const SPACE = 3.0 / BIT_SAMPLES;
+const MARK = MARK_HZ / INNER_RATE;
+const SPACE = SPACE_HZ / INNER_RATE;
 /** How far a tone may be from nominal, in cycles a bit: 125 Hz. */
 const MAX_TONE_ERROR = 0.24;
 /** A wandering clock must lower the misfit to this share to be believed. */
@@ -23,20 +24,37 @@ function magnitudes(heard: Quads): Quads {
   return result;
 }
 
+/** Soft bits, and where the text starts in them, if it can be found. */
+class FramedDetection {
+  constructor(
+    public detection: Detection,
+    public frame: Frame | null,
+  ) {}
+}
+
+function framed(detection: Detection): FramedDetection {
+  return new FramedDetection(detection, findFrame(detection.llr));
+}
+
 /** The plain detector's, unless that leaves doubt and a wandering clock, an echo or a phase that does not hold explains more. */
-function bestDetection(sums: Quads, clock: Clock): Detection {
+function bestDetection(sums: Quads, clock: Clock): FramedDetection {
   let plain = detect(amplitudes(sums, clock.edges()));
-  if (plain.isSure()) return plain;
+  if (plain.isSure()) return framed(plain);
   const wandering = detect(amplitudes(sums, clock.wanderingEdges()));
   if (wandering.misfit() < WANDER_GAIN * plain.misfit()) plain = wandering;
   const coherent = equalise(plain);
   const byEnergy = detect(magnitudes(plain.heard));
-  const best = byEnergy.noise < ENERGY_GAIN * coherent.noise ? byEnergy : coherent;
-  if (findFrame(best.llr)) return best;
+  const best = framed(byEnergy.noise < ENERGY_GAIN * coherent.noise ? byEnergy : coherent);
+  if (best.frame) return best;
   // An EOM is nearly all one repeated byte, so under a strong echo a wrong byte can explain it well. Energy is a second start.
   plain.llr = guess(plain.heard).llr;
-  const again = equalise(plain);
-  return again !== plain && findFrame(again.llr) ? again : best;
+  const equalised = equalise(plain);
+  if (equalised !== plain) {
+    const again = framed(equalised);
+    if (again.frame) return again;
+  }
+  // The plain detection now holds the decisions by energy, which have not been searched yet.
+  return best.detection === plain ? framed(plain) : best;
 }
 
 export class Demodulation {
@@ -47,6 +65,7 @@ export class Demodulation {
     public mark: f64,
     public space: f64,
     public detection: Detection,
+    public frame: Frame | null,
   ) {}
 }
 
@@ -55,8 +74,10 @@ export function demodulate(samples: i32, sighting: Sighting): Demodulation {
   const nominal = runningSums(samples, MARK, SPACE, gain);
   const clock = new Clock(nominal, sighting);
   const products = new Evidence(guess(amplitudes(nominal, clock.edges()))).products;
-  const spectrum = powerSpectrum(products, 1 << (32 - clz(max(63, (3 * products.length) / 2))));
+  const bins = 1 << (32 - clz(max(63, (3 * products.length) / 2)));
+  const spectrum = powerSpectrum(products, bins);
   const mark = MARK + strongestLine(spectrum, MAX_TONE_ERROR, true) / clock.step;
   const space = SPACE + strongestLine(spectrum, MAX_TONE_ERROR, false) / clock.step;
-  return new Demodulation(gain, clock, mark, space, bestDetection(runningSums(samples, mark, space, gain), clock));
+  const best = bestDetection(runningSums(samples, mark, space, gain), clock);
+  return new Demodulation(gain, clock, mark, space, best.detection, best.frame);
 }

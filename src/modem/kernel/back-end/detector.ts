@@ -34,7 +34,9 @@ const MARGIN_BITS = 24;
 
 /** The chance that a bit is a mark. */
 export function markChance(llr: f32): f32 {
-  return llr > 12 ? 1 : llr < -12 ? 0 : 1 / (1 + Mathf.exp(-llr));
+  if (llr > 12) return 1;
+  if (llr < -12) return 0;
+  return 1 / (1 + Mathf.exp(-llr));
 }
 
 export class Detection {
@@ -76,15 +78,18 @@ export class Evidence {
 
   constructor(decided: Detection) {
     const count = decided.llr.length;
-    const chances = (this.chances = quads(count));
-    const weights = (this.weights = quads(count));
-    const products = (this.products = quads(count));
+    const chances = quads(count);
+    const weights = quads(count);
+    const products = quads(count);
     for (let i = 0; i < count; i++) {
       const chance = markChance(decided.llr[i]);
       chances[i] = pair(chance, 1 - chance);
       weights[i] = div(chances[i], decided.local[i]);
       products[i] = mul(weights[i], decided.heard[i]);
     }
+    this.chances = chances;
+    this.weights = weights;
+    this.products = products;
   }
 }
 

@@ -61,7 +61,8 @@ export function equalise(plain: Detection): Detection {
       if (!silent[i]) residual[i] = add(scaled(residual[i], optimism), scaled(own, 1 - bits[PAD + i] * bits[PAD + i]));
     }
     const noise = new Noise(residual, silent, 2 * sumOf(own));
-    if (round === 0 && echoes.length === 0 && noise.steady > WORTHWHILE * plain.noise) return plain;
+    const nothingToGain = echoes.length === 0 && noise.steady > WORTHWHILE * plain.noise;
+    if (round === 0 && nothingToGain) return plain;
 
     const settled = round > 0 && noise.steady > PROGRESS * best.noise;
     best = new Detection(heard, expected, noise.steady, noise.local);

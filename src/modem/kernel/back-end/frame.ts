@@ -1,10 +1,9 @@
 // Finds the bytes in a burst's bits. The preamble repeats every byte, so only what follows it can say where the text starts.
+import { EOM_TEXT, HEADER_START, PREAMBLE_BYTE } from '../constants.generated';
 import { Reals, reals } from './quads';
 
-const PREAMBLE_BYTE = 0xab;
-/** `a` stands for any capital and `9` for any digit. */
-const HEADER = 'ZCZC-aaa-aaa-999999';
-const EOM = 'NNNN';
+/** What follows the start of a header. `a` stands for any capital and `9` for any digit. */
+const FIRST_FIELDS = 'aaa-aaa-999999';
 /** No one bit counts for more than this, so a damaged character cannot hide a burst. */
 const MAX_BIT_COST: f32 = 5;
 /** The text starts within this many bits of the first one looked at. */
@@ -30,11 +29,17 @@ export class Frame {
 function signsOf(text: string): Reals {
   const signs = reals(8 * text.length);
   for (let i = 0; i < signs.length; i++) {
-    const code = text.charCodeAt(i >> 3);
-    const isCapital = code === 0x61;
-    const isDigit = code === 0x39;
-    const value = isCapital ? 0x40 : isDigit ? 0x30 : code;
-    const known = isCapital ? 0x60 : isDigit ? 0x70 : 0x7f;
+    let value = text.charCodeAt(i >> 3);
+    let known = 0x7f;
+    const anyCapital = value === 0x61;
+    const anyDigit = value === 0x39;
+    if (anyCapital) {
+      value = 0x40;
+      known = 0x60;
+    } else if (anyDigit) {
+      value = 0x30;
+      known = 0x70;
+    }
     signs[i] = <f32>(((known >> (i & 7)) & 1) * (2 * ((value >> (i & 7)) & 1) - 1));
   }
   return signs;
@@ -51,8 +56,8 @@ function agrees(soft: Reals, start: i32, signs: Reals, maxMismatch: f32): bool {
 }
 
 export function findFrame(llr: Reals): Frame | null {
-  const header = signsOf(HEADER);
-  const eom = signsOf(EOM);
+  const header = signsOf(HEADER_START + FIRST_FIELDS);
+  const eom = signsOf(EOM_TEXT);
   const soft = llr.slice<Reals>(0, SEARCH_BITS + header.length);
   // The evidence for a known bit, as against a random one, is base + sign × soft / 2. It is at most log 2.
   const base = reals(soft.length);
@@ -88,8 +93,8 @@ export function findFrame(llr: Reals): Frame | null {
       best.evidence = evidence;
     }
   }
-  return best.evidence > MIN_EVIDENCE &&
-    agrees(soft, best.start, best.isHeader ? header : eom, best.isHeader ? MAX_HEADER_MISMATCH : MAX_EOM_MISMATCH)
-    ? best
-    : null;
+  if (!(best.evidence > MIN_EVIDENCE)) return null;
+  const bestSigns = best.isHeader ? header : eom;
+  const maxMismatch = best.isHeader ? MAX_HEADER_MISMATCH : MAX_EOM_MISMATCH;
+  return agrees(soft, best.start, bestSigns, maxMismatch) ? best : null;
 }

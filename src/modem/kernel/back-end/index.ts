@@ -3,7 +3,6 @@
 import { Sighting } from './clock';
 import { amplitudes, evenEdges, runningSums, sampleAt } from './correlator';
 import { demodulate } from './demodulator';
-import { findFrame } from './frame';
 import { Levels } from './levels';
 import { along, markOf, Quads, quads, Reals, reals, scaled, sumOf, times, turned } from './quads';
 import { powerSpectrum } from './spectrum';
@@ -32,7 +31,7 @@ export function readBits(samples: i32, sightingBlocks: i32, sightingClock: f64, 
   const result = demodulate(samples, new Sighting(sightingBlocks, sightingClock, sightingEdge));
   const detection = result.detection;
   const clock = result.clock;
-  const frame = findFrame(detection.llr);
+  const frame = result.frame;
   const start = frame ? frame.start : -1;
   const isHeader = frame ? frame.isHeader : false;
   const levels = new Levels(detection, start - PREAMBLE_BITS, start + (isHeader ? HEADER_BITS : EOM_BITS));
@@ -67,8 +66,10 @@ export function spectrum(samples: i32): Reals {
   heap.reset();
   const tapered = quads(samples);
   const step = turned(1.0 / samples, 0);
-  for (let i = 0, turn = turned(0, 0); i < samples; i++, turn = times(turn, step)) {
+  let turn = turned(0, 0);
+  for (let i = 0; i < samples; i++) {
     tapered[i] = scaled(sampleAt(i), (1 - markOf(turn)) / 2);
+    turn = times(turn, step);
   }
   const bins = powerSpectrum(tapered, samples);
   const result = reals(samples);

@@ -22,7 +22,8 @@ export class Levels {
       const sent = pair(<f32>isMark, <f32>!isMark);
       sizes = add(sizes, mul(sent, f32x4.sqrt(power(detection.expected[i]))));
       counts = add(counts, sent);
-      if (isMark !== llr[i - 1] > 0 || isMark !== llr[i + 1] > 0) continue;
+      const withinRun = isMark === llr[i - 1] > 0 && isMark === llr[i + 1] > 0;
+      if (!withinRun) continue;
       runNoise += sumOf(mul(pair(<f32>!isMark, <f32>isMark), power(detection.heard[i])));
       runBits++;
     }
@@ -30,9 +31,7 @@ export class Levels {
     const tones = mul(mean, mean);
     this.mark = markOf(tones);
     this.space = spaceOf(tones);
-    this.noise =
-      sumOf(tones) / 2 > CLEAN_EB_N0 * detection.noise && runBits > 0
-        ? min(detection.noise, runNoise / runBits)
-        : detection.noise;
+    const clean = sumOf(tones) / 2 > CLEAN_EB_N0 * detection.noise;
+    this.noise = clean && runBits > 0 ? min(detection.noise, runNoise / runBits) : detection.noise;
   }
 }

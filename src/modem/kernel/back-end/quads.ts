@@ -5,8 +5,6 @@ export type Quads = StaticArray<v128>;
 export type Reals = StaticArray<f32>;
 
 export const TURN = 2 * Math.PI;
-export const BIT_SAMPLES = 8;
-export const BLOCK_SAMPLES = 64;
 /** Keeps a divisor from zero. The samples are scaled to a power of 1, so it is far below any of them. */
 export const TINY: f32 = 1e-12;
 

@@ -5,7 +5,8 @@ import { add, markOf, powers, Quads, quads, spaceOf, sub, times, turned } from '
 export function powerSpectrum(series: Quads, size: i32): Quads {
   const bins = quads(size);
   const twiddles = quads(size / 2);
-  for (let i = 0, reversed = 0; i < series.length; i++) {
+  let reversed = 0;
+  for (let i = 0; i < series.length; i++) {
     bins[reversed] = series[i];
     let bit = size >> 1;
     for (; reversed & bit; bit >>= 1) reversed ^= bit;

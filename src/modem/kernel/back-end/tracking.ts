@@ -36,7 +36,8 @@ function smoothed(values: Quads, reach: i32): Quads {
   for (let i = 0; i < count; i++) {
     const from = max(0, i - reach);
     const to = min(count, i + reach + 1);
-    if (i % 16 === 0 || to - from <= 2 * reach || from === 0) {
+    const atAnEnd = from === 0 || to - from <= 2 * reach;
+    if (atAnEnd || i % 16 === 0) {
       // A running sum alone would keep the rounding error of a loud crash for good.
       sum = all(0);
       for (let j = from; j < to; j++) sum = add(sum, values[j]);
@@ -51,7 +52,9 @@ function smoothed(values: Quads, reach: i32): Quads {
 /** The value that `share` of `values` lie below, by Hoare's selection. Reorders them. */
 function quantile(values: Reals, share: f32): f32 {
   const rank = <i32>(share * <f32>(values.length - 1));
-  for (let low = 0, high = values.length - 1; low < high;) {
+  let low = 0;
+  let high = values.length - 1;
+  while (low < high) {
     const pivot = values[rank];
     let i = low;
     let j = high;
@@ -60,8 +63,10 @@ function quantile(values: Reals, share: f32): f32 {
       while (values[j] > pivot) j--;
       if (i > j) break;
       const swapped = values[i];
-      values[i++] = values[j];
-      values[j--] = swapped;
+      values[i] = values[j];
+      values[j] = swapped;
+      i++;
+      j--;
     }
     if (j < rank) low = i;
     if (rank < i) high = j;
@@ -152,7 +157,8 @@ export class Noise {
   local: Quads;
 
   constructor(residual: Quads, silent: StaticArray<bool>, signalPower: f32) {
-    const local = (this.local = smoothed(residual, SYLLABLE_BITS));
+    const local = smoothed(residual, SYLLABLE_BITS);
+    this.local = local;
     const near = smoothed(residual, CRASH_BITS);
     const steady = steadyMean(residual, local);
     const usual = larger(steady, all(NOISE_FLOOR * signalPower));

@@ -34,7 +34,8 @@ export function searchTrellis(heard: Quads, noise: Quads, channel: Channel, bits
   const decided = bits.slice<Reals>();
   const costs = reals(count * BRANCHES);
   const forward = reals((count + 1) * STATES);
-  for (let i = 0, floor: f32 = 0; i < count; i++) {
+  let floor: f32 = 0;
+  for (let i = 0; i < count; i++) {
     let near = heard[i];
     for (let tap = NEAR_LAGS; tap < lags.length; tap++) {
       near = sub(near, scaled(channel.taps[tap], decided[PAD + i - lags[tap]]));

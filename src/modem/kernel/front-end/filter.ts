@@ -1,11 +1,13 @@
 // A complex polyphase band-pass filter from the input rate to eight samples a bit.
-import { BLOCK_SAMPLES, floats, imaginary, real, RING_BLOCKS } from './memory';
+import { BLOCK_SAMPLES, INNER_RATE, RING_BLOCKS } from '../constants.generated';
+import { floats, imaginary, real } from './memory';
 
 export const PIECE_SAMPLES = 16384;
 /** Room for what is left over from the last piece: less than four blocks and one filter, at the highest rate. */
 const LEFTOVER_SAMPLES = 12288;
 /** The inner rate is 25000/6 Hz, so positions counted in 1/25000 of an input sample are exact for ever. */
-const TICKS = 25000;
+const RATE_DENOMINATOR = 6;
+const TICKS = <i32>(RATE_DENOMINATOR * INNER_RATE + 0.5);
 const FRACTION_BITS = 20;
 /** Beyond these a sample is no sound: it would overflow, or slow the arithmetic as a denormal. */
 const LOUDEST: f32 = 1e6;
@@ -25,7 +27,7 @@ let positionTicks = 0;
 export function configure(rate: i32, tapCount: i32, bits: i32): usize {
   taps = tapCount;
   phaseBits = bits;
-  stepTicks = rate * 6;
+  stepTicks = rate * RATE_DENOMINATOR;
   stepFixed = <u32>(((<u64>stepTicks) << FRACTION_BITS) / TICKS);
   filled = taps / 2 - 1;
   coefficients = floats((2 * taps) << bits);
@@ -98,29 +100,21 @@ export function filterBlock(block: i32): void {
       const a0 = v128.load(a);
       const a1 = v128.load(a, 16);
       const a2 = v128.load(a, 32);
-      realA = addProduct(
-        addProduct(addProduct(realA, a0, v128.load(weightsA)), a1, v128.load(weightsA, 32)),
-        a2,
-        v128.load(weightsA, 64),
-      );
-      imaginaryA = addProduct(
-        addProduct(addProduct(imaginaryA, a0, v128.load(weightsA, 16)), a1, v128.load(weightsA, 48)),
-        a2,
-        v128.load(weightsA, 80),
-      );
+      realA = addProduct(realA, a0, v128.load(weightsA));
+      realA = addProduct(realA, a1, v128.load(weightsA, 32));
+      realA = addProduct(realA, a2, v128.load(weightsA, 64));
+      imaginaryA = addProduct(imaginaryA, a0, v128.load(weightsA, 16));
+      imaginaryA = addProduct(imaginaryA, a1, v128.load(weightsA, 48));
+      imaginaryA = addProduct(imaginaryA, a2, v128.load(weightsA, 80));
       const b0 = v128.load(b);
       const b1 = v128.load(b, 16);
       const b2 = v128.load(b, 32);
-      realB = addProduct(
-        addProduct(addProduct(realB, b0, v128.load(weightsB)), b1, v128.load(weightsB, 32)),
-        b2,
-        v128.load(weightsB, 64),
-      );
-      imaginaryB = addProduct(
-        addProduct(addProduct(imaginaryB, b0, v128.load(weightsB, 16)), b1, v128.load(weightsB, 48)),
-        b2,
-        v128.load(weightsB, 80),
-      );
+      realB = addProduct(realB, b0, v128.load(weightsB));
+      realB = addProduct(realB, b1, v128.load(weightsB, 32));
+      realB = addProduct(realB, b2, v128.load(weightsB, 64));
+      imaginaryB = addProduct(imaginaryB, b0, v128.load(weightsB, 16));
+      imaginaryB = addProduct(imaginaryB, b1, v128.load(weightsB, 48));
+      imaginaryB = addProduct(imaginaryB, b2, v128.load(weightsB, 80));
       a += 48;
       b += 48;
       weightsA += 96;

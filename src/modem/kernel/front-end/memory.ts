@@ -1,8 +1,6 @@
 // The kernel's rings, which stages/front-end.ts reads in place. All hold 32-bit floats.
+import { BLOCK_SAMPLES, RING_BLOCKS } from '../constants.generated';
 
-/** A block is as long as one byte: eight bits of eight samples. */
-export const BLOCK_SAMPLES = 64;
-export const RING_BLOCKS = 512;
 const RING_SAMPLES = RING_BLOCKS * BLOCK_SAMPLES;
 /** The discriminator is sampled twice a bit. */
 export const BLOCK_HALVES = 16;

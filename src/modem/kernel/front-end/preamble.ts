@@ -1,5 +1,6 @@
 // Finds the preamble, 11010101 over and over, in the discriminator. Most of its power is one spectral line at half the baud rate.
 // That line costs little to watch, and gives the clock; only when it stands out are the bits themselves compared.
+import { RING_BLOCKS } from '../constants.generated';
 import {
   BLOCK_HALVES,
   discriminator,
@@ -11,7 +12,6 @@ import {
   preambleClock,
   preambleEdge,
   preambleScore,
-  RING_BLOCKS,
   set,
   swing,
 } from './memory';
@@ -139,8 +139,7 @@ export function seekPreamble(block: i32): void {
     laterX = earlierX;
     laterY = earlierY;
     if (blocks !== SHORT_BLOCKS && blocks !== MIDDLE_BLOCKS && blocks !== LONG_BLOCKS) continue;
-    if (x > 0 && (x * x + y * y) * <f32>blocks > LINE_GATE * LINE_GATE * variance * variance) {
-      compareBits(block, blocks);
-    }
+    const lineStandsOut = (x * x + y * y) * <f32>blocks > LINE_GATE * LINE_GATE * variance * variance;
+    if (x > 0 && lineStandsOut) compareBits(block, blocks);
   }
 }
