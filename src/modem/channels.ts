@@ -43,26 +43,29 @@ function isGarbledCopy(copy: HeaderEvent, original: HeaderEvent): boolean {
 }
 
 function isSame(earlier: Entry, later: Entry): boolean {
-  const [a, b] = [earlier.event, later.event];
+  const a = earlier.event;
+  const b = later.event;
   const apart = Math.abs(a.at - b.at);
   if (a.type === 'header' && b.type === 'header') {
-    return (
-      apart < Math.max(headerSeconds(a), headerSeconds(b)) &&
-      (a.header === b.header || isGarbledCopy(a, b) || isGarbledCopy(b, a))
-    );
+    const overlap = apart < Math.max(headerSeconds(a), headerSeconds(b));
+    const readAlike = a.header === b.header || isGarbledCopy(a, b) || isGarbledCopy(b, a);
+    return overlap && readAlike;
   }
-  if (a.type !== b.type || (earlier.alert && later.alert && earlier.alert !== later.alert)) return false;
+  const bothHaveHeaders = earlier.alert !== undefined && later.alert !== undefined;
+  const ofTwoAlerts = bothHaveHeaders && earlier.alert !== later.alert;
+  if (a.type !== b.type || ofTwoAlerts) return false;
   if (a.type === 'attention' && b.type === 'attention') {
     return a.kind === b.kind && apart < Math.max(a.seconds, b.seconds);
   }
-  return apart < EOM_SPREAD_SECONDS || (earlier.alert !== undefined && earlier.alert === later.alert);
+  return apart < EOM_SPREAD_SECONDS || bothHaveHeaders;
 }
 
 function isBetter(a: ReceiverEvent, b: ReceiverEvent): boolean {
   if (a.type === 'header' && b.type === 'header') {
     return (RANKS[a.validation] - RANKS[b.validation] || a.snrDb - b.snrDb) > 0;
   }
-  return a.type === 'attention' && b.type === 'attention' ? a.seconds > b.seconds : a.at < b.at;
+  if (a.type === 'attention' && b.type === 'attention') return a.seconds > b.seconds;
+  return a.at < b.at;
 }
 
 export function isDecoderEvent(event: ReceiverEvent): event is DecoderEvent {
@@ -90,9 +93,8 @@ export class ChannelReceiver {
         `its rate is ${rate} Hz, outside ${MIN_RATE} to ${MAX_RATE}. Resample it, or if its label is wrong give the true rate with --rate`,
       );
     }
-    this.numbers = Array.from({ length: channels }, (_, index) => index + 1).filter(
-      (number) => number === (only ?? number),
-    );
+    const all = Array.from({ length: channels }, (_, index) => index + 1);
+    this.numbers = all.filter((number) => number === (only ?? number));
     if (this.numbers.length === 0) throw new Error(`it has no channel ${only}, only ${channels}`);
     this.receivers = this.numbers.map(() => new Receiver(rate));
     this.unsorted = this.receivers.map(() => []);
@@ -147,7 +149,8 @@ export class ChannelReceiver {
           alert: this.alerts[channel - 1],
         };
         if (isDecoderEvent(event)) this.compare(entry);
-        (event.type === 'span' ? output : this.queue).push(entry);
+        if (event.type === 'span') output.push(entry);
+        else this.queue.push(entry);
       }
     });
     while (this.queue.length > 0 && (this.queue[0].repeat || this.queue[0].release <= until)) {
@@ -159,9 +162,14 @@ export class ChannelReceiver {
   private compare(entry: Entry): void {
     const { event, channel } = entry;
     const rival = this.recent.findLast((other) => !other.repeat && other.channel !== channel && isSame(other, entry));
-    if (rival) (this.queue.includes(rival) && isBetter(event, rival.event) ? rival : entry).repeat = true;
+    if (rival) {
+      const displacesRival = this.queue.includes(rival) && isBetter(event, rival.event);
+      if (displacesRival) rival.repeat = true;
+      else entry.repeat = true;
+    }
     if (event.type === 'header') {
-      entry.alert = this.alerts[channel - 1] = rival?.alert ?? {};
+      entry.alert = rival?.alert ?? {};
+      this.alerts[channel - 1] = entry.alert;
       if (event.validation !== 'valid') entry.release = event.at + headerSeconds(event) + VERDICT_SECONDS;
       // However late it comes, a better validation is never hidden behind a worse one.
       if (rival?.event.type === 'header' && RANKS[event.validation] > RANKS[rival.event.validation]) {

@@ -42,7 +42,8 @@ function render(seconds: number, rate: number, fadeSeconds: number, wave: (time:
   for (let i = 0; i < samples.length; i++) {
     const time = i / rate;
     const fromEnd = Math.min(time, seconds - time);
-    samples[i] = wave(time) * (fromEnd < fadeSeconds ? Math.sin((Math.PI / 2) * (fromEnd / fadeSeconds)) ** 2 : 1);
+    const fade = fromEnd < fadeSeconds ? Math.sin((Math.PI / 2) * (fromEnd / fadeSeconds)) ** 2 : 1;
+    samples[i] = wave(time) * fade;
   }
   return samples;
 }

@@ -43,9 +43,8 @@ function percent(ratio: number, above: string, below: string): string {
 
 /** The places, counted from 0, at which a burst differs from the header that was reported. */
 export function disagreements(burst: BurstEvent, header: string): number[] {
-  return Array.from({ length: Math.max(burst.text.length, header.length) }, (_, i) => i).filter(
-    (i) => burst.text[i] !== header[i],
-  );
+  const places = Array.from({ length: Math.max(burst.text.length, header.length) }, (_, i) => i);
+  return places.filter((i) => burst.text[i] !== header[i]);
 }
 
 /** How many times too fast the bursts run, if bit rate and tones agree on it, as they do when a sample rate is wrong. */

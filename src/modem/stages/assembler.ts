@@ -61,7 +61,8 @@ export class Assembler {
   /** The headers are over. */
   finish(): void {
     while (this.waiting.length > 0) this.settleOldest();
-    this.validated = this.spare = undefined;
+    this.validated = undefined;
+    this.spare = undefined;
     this.deadline = Infinity;
   }
 
@@ -69,7 +70,8 @@ export class Assembler {
     this.eomDeadline = -Infinity;
     const { validated, spare } = this;
     this.spare = undefined;
-    if (validated && validated.count < BURSTS && this.waiting.length === 0 && !areTwoAlerts(validated.burst, burst)) {
+    const repeatIsDue = validated !== undefined && validated.count < BURSTS && this.waiting.length === 0;
+    if (repeatIsDue && !areTwoAlerts(validated.burst, burst)) {
       validated.count++;
       if (burst.text !== validated.burst.text) this.spare = burst;
       this.deadline = endOf(burst) + MAX_PAUSE_SECONDS;
@@ -77,19 +79,20 @@ export class Assembler {
     }
     if (spare?.text === burst.text) this.waiting.push(spare);
     this.waiting.push(burst);
-    if (!this.validate(burst) && this.waiting.length === BURSTS) this.settleOldest();
+    const valid = this.validate(burst);
+    if (!valid && this.waiting.length === BURSTS) this.settleOldest();
     this.deadline = this.waiting.length === 1 ? deadlineAfter(burst) : endOf(burst) + MAX_PAUSE_SECONDS;
   }
 
   private validate(burst: Burst): boolean {
     const matching = this.waiting.filter(({ text }) => text === burst.text);
-    if (matching.length < 2 || burst.text !== burst.event.text || !burst.text.includes('+')) return false;
+    const printable = burst.text === burst.event.text;
+    if (matching.length < 2 || !printable || !burst.text.includes('+')) return false;
     const others = this.waiting.filter((other) => !matching.includes(other));
     if (!beyondDoubt(matching, others)) return false;
     const earliest = matching[0].event.at - 2 * (burst.event.seconds + MAX_PAUSE_SECONDS);
-    const earlier = others.filter(
-      (other) => other === this.waiting[0] && (other.event.at < earliest || areTwoAlerts(other, burst)),
-    );
+    const isOfAnotherAlert = (other: Burst): boolean => other.event.at < earliest || areTwoAlerts(other, burst);
+    const earlier = others.filter((other) => other === this.waiting[0] && isOfAnotherAlert(other));
     if (earlier.length > 0) this.settle(earlier);
     const own = this.waiting.slice(earlier.length);
     this.report(burst.text, 'valid', own[0].event.at, matching);
@@ -112,15 +115,14 @@ export class Assembler {
     const combined = combine(bursts);
     if (!combined) return this.report(first.event.text, 'unverified', first.event.at, bursts);
     const weight = parseHeader(combined.text).problems.length > 0 ? PROBLEM_DOUBT : 1;
-    const [probability, cautious] = [combined.probability, combined.cautious].map(
-      (chance) => 1 - weight * (1 - chance),
-    );
+    const probability = 1 - weight * (1 - combined.probability);
+    const cautious = 1 - weight * (1 - combined.cautious);
     if (bursts.length === 1 || probability < MIN_PROBABILITY || cautious < MIN_CAUTIOUS) {
       return this.report(combined.text, 'unverified', first.event.at, bursts);
     }
-    this.report(combined.text, 'recovered', first.event.at, bursts, {
-      confidence: rounded(Math.min(1 - (1 - cautious) ** combined.doubtExponent, MAX_CONFIDENCE), 6),
-    });
+    const doubt = (1 - cautious) ** combined.doubtExponent;
+    const confidence = rounded(Math.min(1 - doubt, MAX_CONFIDENCE), 6);
+    this.report(combined.text, 'recovered', first.event.at, bursts, { confidence });
   }
 
   private report(

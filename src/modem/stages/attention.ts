@@ -145,9 +145,9 @@ export class AttentionDetector {
     const low = near(lowHz, TWO_TONE_TOLERANCE);
     const high = near(highHz, TWO_TONE_TOLERANCE);
     const single = near(ATTENTION_HZ.nws[0], terms.tolerance);
-    const paired =
-      Math.abs((high.frequency / low.frequency) * (lowHz / highHz) - 1) < RATIO_TOLERANCE &&
-      Math.max(low.power / high.power, high.power / low.power) < MAX_IMBALANCE;
+    const inRatio = Math.abs((high.frequency / low.frequency) * (lowHz / highHz) - 1) < RATIO_TOLERANCE;
+    const balanced = Math.max(low.power / high.power, high.power / low.power) < MAX_IMBALANCE;
+    const paired = inRatio && balanced;
     const kind = paired && low.power + high.power > single.power ? 'two-tone' : 'nws';
     const lines = kind === 'nws' ? [single] : [low, high];
 
@@ -157,19 +157,13 @@ export class AttentionDetector {
     const frequencies = lines.map(({ frequency }) => frequency);
     const amplitudes = toneAmplitudes(this.front, now - terms.groups * GROUP_BLOCKS, now, frequencies, GROUP_BLOCKS);
     const groupNoise = spectrum.hiss / (0.375 * spectrum.bins.length * GROUP_BLOCKS * BLOCK_SAMPLES);
-    if (
-      purity < terms.unsteadyPurity &&
-      lines.some((_, tone) => steadiness(amplitudes, tone, groupNoise) < terms.steadiness)
-    ) {
-      return undefined;
-    }
+    const wavers = (tone: number): boolean => steadiness(amplitudes, tone, groupNoise) < terms.steadiness;
+    if (purity < terms.unsteadyPurity && lines.some((_, tone) => wavers(tone))) return undefined;
 
     const history = this.tonePowers(frequencies, Math.max(this.notBefore, now - LOOK_BACK_BLOCKS), now).reverse();
     const power = quantile(history.slice(0, SPECTRUM_BLOCKS), 0.5);
-    const floor = Math.min(
-      power / RANGE.steady,
-      Math.max(power / RANGE.fading, OVER_NOISE * GROUP_BLOCKS * groupNoise),
-    );
+    const overNoise = OVER_NOISE * GROUP_BLOCKS * groupNoise;
+    const floor = Math.min(power / RANGE.steady, Math.max(power / RANGE.fading, overNoise));
     const range = kind === 'two-tone' && purity >= terms.unsteadyPurity ? RANGE.fading : RANGE.steady;
     const tone: Tone = {
       kind,
@@ -183,9 +177,13 @@ export class AttentionDetector {
       watched: now,
       lead: 0,
     };
-    for (let back = 0, lead = 0; back < history.length && lead > -END_BLOCKS; back++) {
+    let lead = 0;
+    for (let back = 0; back < history.length && lead > -END_BLOCKS; back++) {
       lead += isThere(history[back], tone) ? 1 : -2;
-      if (lead > 0 || back < SPECTRUM_BLOCKS / 2) [tone.start, lead] = [now - back - 1, 0];
+      if (lead > 0 || back < SPECTRUM_BLOCKS / 2) {
+        tone.start = now - back - 1;
+        lead = 0;
+      }
     }
     return tone;
   }
@@ -207,18 +205,17 @@ export class AttentionDetector {
       const there = isThere(power, tone);
       if (there) tone.power += (power - tone.power) / 16;
       tone.lead += there ? 1 : -1.5;
-      if (tone.lead > 0 || (there && tone.lead > -2)) [tone.end, tone.lead] = [tone.watched, 0];
+      if (tone.lead > 0 || (there && tone.lead > -2)) {
+        tone.end = tone.watched;
+        tone.lead = 0;
+      }
     }
     if (now - tone.end < END_BLOCKS) return;
     this.tone = undefined;
     this.notBefore = tone.end;
     this.quietUntil = tone.end + SPECTRUM_BLOCKS;
-    this.sink.end(
-      tone.kind,
-      tone.start * BLOCK_SAMPLES,
-      tone.end * BLOCK_SAMPLES,
-      tone.end - tone.start >= tone.minBlocks,
-    );
+    const longEnough = tone.end - tone.start >= tone.minBlocks;
+    this.sink.end(tone.kind, tone.start * BLOCK_SAMPLES, tone.end * BLOCK_SAMPLES, longEnough);
   }
 }
 

@@ -78,6 +78,7 @@ export function demodulate(front: FrontEnd, from: number, to: number, sighting?:
     expected,
     shared,
   ] = doubles(results, 15);
+  const kind = isHeader ? 'header' : 'eom';
   return {
     llr: floatsAt(kernel, llr, count),
     strength: floatsAt(kernel, strength, count),
@@ -90,7 +91,7 @@ export function demodulate(front: FrontEnd, from: number, to: number, sighting?:
     step,
     hz: { mark: markCycles * INNER_RATE, space: spaceCycles * INNER_RATE },
     power: { mark, space, noise },
-    frame: textStart < 0 ? undefined : { kind: isHeader ? 'header' : 'eom', start: textStart },
+    frame: textStart < 0 ? undefined : { kind, start: textStart },
   };
 }
 
@@ -103,11 +104,9 @@ export function toneAmplitudes(
   windowBlocks = 1,
 ): Float32Array {
   const [kernel, samples] = load(front, from, to);
-  return floatsAt(
-    kernel,
-    kernel.toneAmplitudes(samples, first, second, windowBlocks * BLOCK_SAMPLES),
-    4 * Math.floor((to - from) / windowBlocks),
-  );
+  const address = kernel.toneAmplitudes(samples, first, second, windowBlocks * BLOCK_SAMPLES);
+  const windows = Math.floor((to - from) / windowBlocks);
+  return floatsAt(kernel, address, 4 * windows);
 }
 
 /** The power in each bin, under a Hann window. The number of blocks is a power of two. */

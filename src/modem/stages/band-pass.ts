@@ -34,8 +34,12 @@ export function designBandPass(rate: number): BandPass {
       window[tap] = Math.abs(age) < LENGTH_SECONDS / 2 ? 0.5 + 0.5 * Math.cos((TURN * age) / LENGTH_SECONDS) : 0;
       const weight = window[tap] * (angle === 0 ? 1 : Math.sin(angle) / angle);
       const at = 2 * tap - (tap & 3);
-      dcReal += row[at] = weight * Math.cos(TURN * CENTRE_HZ * age);
-      dcImaginary += row[at + 4] = weight * Math.sin(TURN * CENTRE_HZ * age);
+      const tapReal = weight * Math.cos(TURN * CENTRE_HZ * age);
+      const tapImaginary = weight * Math.sin(TURN * CENTRE_HZ * age);
+      row[at] = tapReal;
+      row[at + 4] = tapImaginary;
+      dcReal += tapReal;
+      dcImaginary += tapImaginary;
       gain += (weight * Math.cos(TURN * (MARK_HZ - CENTRE_HZ) * age)) / 2;
       windowSum += window[tap];
     }

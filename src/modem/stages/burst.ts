@@ -56,8 +56,12 @@ function countPreamble({ llr }: SoftBits, presence: Presence, textStart: number)
     let wrong = 0;
     for (let i = Math.max(0, -start); i < 8; i++) if (llr[start + i] * preambleSign(i) <= 0) wrong++;
     const count = (textStart - start) / 8;
-    score += presence.isSilent(start) ? -1.5 : Math.max(-1.5, (count > PREAMBLE_BYTES ? 0.5 : 2.5) - wrong);
-    if (score > best) [bytes, best] = [count, score];
+    const credit = count > PREAMBLE_BYTES ? 0.5 : 2.5;
+    score += presence.isSilent(start) ? -1.5 : Math.max(-1.5, credit - wrong);
+    if (score > best) {
+      bytes = count;
+      best = score;
+    }
   }
   return bytes;
 }
@@ -82,10 +86,8 @@ function readFrame(bits: SoftBits, presence: Presence, { kind, start }: Frame): 
   const preambleBytes = countPreamble(bits, presence, start);
   const first = start - 8 * preambleBytes;
   const last = start + 8 * text.length;
-  const [from, to] = [
-    position(presence.reachBack(first)),
-    position(complete ? presence.reachOn(last) : Math.max(start, presence.lastFit())),
-  ];
+  const from = position(presence.reachBack(first));
+  const to = position(complete ? presence.reachOn(last) : Math.max(start, presence.lastFit()));
   const event: BurstEvent = {
     type: 'burst',
     kind,

@@ -39,7 +39,7 @@ function discounts(bursts: Burst[], text: string): { forRepeats: number; forTail
       if (bit >= llr.length || strength[bit] <= 0) continue;
       // In Gaussian noise this has a variance of 1, and is independent from burst to burst.
       const error = (sign * llr[bit] - strength[bit]) / Math.sqrt(2 * strength[bit]);
-      const limited = error > 4 ? 4 : error < -4 ? -4 : error;
+      const limited = Math.max(-4, Math.min(4, error));
       sum += limited;
       squares += limited * limited;
       count++;
@@ -140,45 +140,48 @@ export interface Combined {
 /** The likeliest reading of the bursts together. */
 export function combine(bursts: Burst[]): Combined | undefined {
   const first = likeliestHeader(likelihoodsOf(bursts, 1, () => OUTLIER));
-  if (!first || bursts.length === 1) return first && { ...first, cautious: first.probability, doubtExponent: 1 };
+  if (!first) return undefined;
+  if (bursts.length === 1) return { ...first, cautious: first.probability, doubtExponent: 1 };
   // A burst that has slipped is sure and wrong from there on, so it is not trusted near where it contradicts the rest.
   const outlier = (burst: Burst, at: number): number => {
     let conflicts = 0;
     for (let near = Math.max(0, at - 3); near <= at + 3 && near < first.text.length; near++) {
       if (near !== at && contradicts(burst, first.text, near)) conflicts++;
     }
-    return conflicts > 1 ? 0.5 : conflicts > 0 ? 0.01 : OUTLIER;
+    if (conflicts === 0) return OUTLIER;
+    return conflicts === 1 ? 0.01 : 0.5;
   };
   const { forRepeats, forTails } = discounts(bursts, first.text);
-  const [best, wary] = [forRepeats, forRepeats * forTails].map((scale) =>
-    likeliestHeader(likelihoodsOf(bursts, scale, outlier)),
-  );
-  return (
-    best && {
-      ...best,
-      cautious: wary?.text === best.text ? Math.min(best.probability, wary.probability) : 0,
-      doubtExponent: (1 + forTails) / 2,
-    }
-  );
+  const best = likeliestHeader(likelihoodsOf(bursts, forRepeats, outlier));
+  if (!best) return undefined;
+  const wary = forTails === 1 ? best : likeliestHeader(likelihoodsOf(bursts, forRepeats * forTails, outlier));
+  const cautious = wary?.text === best.text ? Math.min(best.probability, wary.probability) : 0;
+  return { ...best, cautious, doubtExponent: (1 + forTails) / 2 };
+}
+
+/** Whether the two bursts read one and the same bit of the character at `at` differently, and both are sure of it. */
+function areAtOdds(a: Burst, b: Burst, at: number): boolean {
+  for (let bit = 8 * at; bit < 8 * at + 7; bit++) {
+    const opposed = a.llr[bit] * b.llr[bit] < 0;
+    const bothSure = Math.min(Math.abs(a.llr[bit]), Math.abs(b.llr[bit])) > CONFLICT_LLR;
+    if (opposed && bothSure) return true;
+  }
+  return false;
+}
+
+/** Whether a burst is by itself a sure and undamaged header. */
+function readsPlainly(burst: Burst): boolean {
+  const { text = '', probability = 0 } = combine([burst]) ?? {};
+  const sure = probability > PLAIN_PROBABILITY;
+  if (!sure || parseHeader(text).damaged) return false;
+  return ![...text].some((_, at) => contradicts(burst, text, at));
 }
 
 /** Whether two bursts are two different headers, and not one header damaged. */
 export function areTwoAlerts(a: Burst, b: Burst): boolean {
   let conflicts = 0;
   for (let at = 0; at < Math.min(a.text.length, b.text.length); at++) {
-    const atOdds = (bit: number): boolean =>
-      a.llr[bit] * b.llr[bit] < 0 && Math.min(Math.abs(a.llr[bit]), Math.abs(b.llr[bit])) > CONFLICT_LLR;
-    if (a.text[at] !== b.text[at] && [0, 1, 2, 3, 4, 5, 6].some((bit) => atOdds(8 * at + bit))) conflicts++;
+    if (a.text[at] !== b.text[at] && areAtOdds(a, b, at)) conflicts++;
   }
-  return (
-    conflicts >= CONFLICTS_OF_TWO_ALERTS &&
-    [a, b].every((burst) => {
-      const { text = '', probability = 0 } = combine([burst]) ?? {};
-      return (
-        probability > PLAIN_PROBABILITY &&
-        !parseHeader(text).damaged &&
-        ![...text].some((_, at) => contradicts(burst, text, at))
-      );
-    })
-  );
+  return conflicts >= CONFLICTS_OF_TWO_ALERTS && readsPlainly(a) && readsPlainly(b);
 }

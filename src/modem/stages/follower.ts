@@ -66,6 +66,34 @@ function nextSteadyRead({ reading, readTo, steadyBlocks }: Candidate): number {
   return Math.min(readTo + steadyBlocks, afterHeader > readTo ? afterHeader : Infinity);
 }
 
+/** Whether it is time to read the candidate, as far as `to`. */
+function isReadDue(candidate: Candidate, to: number, justFallen: boolean): boolean {
+  const { from, changed, readTo, confirmed, watched } = candidate;
+  if (changed >= CHANGE_BLOCKS) return justFallen || to >= readTo + CHANGE_BLOCKS;
+  if (confirmed) return watched >= nextSteadyRead(candidate);
+  return watched >= from + CONFIRM_BLOCKS;
+}
+
+/** Whether enough has been seen after the end of `reading` to be sure that the burst is over. */
+function hasEnded(reading: Reading, { watched, readTo }: Candidate, fallen: boolean, interrupted: boolean): boolean {
+  const { burst, end, textEnd } = reading;
+  const textIsClosed = burst?.event.kind === 'eom' || burst?.text.endsWith('-');
+  const fallProvesEnd = fallen && textIsClosed && Boolean(textEnd);
+  const sinceEnd = (fallProvesEnd ? watched : readTo) - end / BLOCK_SAMPLES;
+  if (textEnd === undefined) return sinceEnd >= (interrupted ? CHANGE_BLOCKS : PATIENCE_BLOCKS);
+  if (sinceEnd >= AFTER_END_BLOCKS) return true;
+  // Some text looks like a preamble, so one that shows before the text has ended proves nothing.
+  const sinceText = readTo - textEnd / BLOCK_SAMPLES;
+  return interrupted && sinceText >= AFTER_END_BLOCKS;
+}
+
+/** A reading that takes in more of the pause is no better, unless it finds more of the burst. */
+function findsMore(reading: Reading, earlier: Reading | undefined): boolean {
+  const moreSignal = reading.end > (earlier?.end ?? -Infinity) + BLOCK_SAMPLES;
+  const moreText = (reading.textEnd ?? 0) > (earlier?.textEnd ?? 0) + BLOCK_SAMPLES / 2;
+  return moreSignal || moreText;
+}
+
 export class Follower {
   private searched = 0;
   private plainRun = 0;
@@ -89,15 +117,17 @@ export class Follower {
   }
 
   advance(now: number): void {
-    do this.candidate ??= this.search(now);
-    while (this.candidate && this.follow(this.candidate, now));
+    do {
+      this.candidate ??= this.search(now);
+    } while (this.candidate && this.follow(this.candidate, now));
   }
 
   private search(now: number): Candidate | undefined {
     const { preambleScore, dataPower, totalPower, swing } = this.front;
     for (; this.searched < now - SIGHTING_BLOCKS; this.searched++) {
       const at = slot(this.searched);
-      this.plainRun = dataPower[at] > PLAIN_SHARE * totalPower[at] && swing[at] > PLAIN_SWING ? this.plainRun + 1 : 0;
+      const looksLikeData = dataPower[at] > PLAIN_SHARE * totalPower[at] && swing[at] > PLAIN_SWING;
+      this.plainRun = looksLikeData ? this.plainRun + 1 : 0;
       if (preambleScore[at] > 0 || this.plainRun >= PLAIN_BLOCKS) return this.open(this.searched);
     }
     return undefined;
@@ -116,9 +146,14 @@ export class Follower {
     const pause = Math.min(quantile(measurements(dataPower, pauseTo - PAUSE_BLOCKS, pauseTo), 0.4), 0.7 * level);
     const low = pause + LOW_SHARE * (level - pause);
     let from = first;
-    for (let i = first - 1, lead = 0; i >= Math.max(this.free, pauseTo) && lead > -3; i--) {
-      lead += dataPower[slot(i)] > low ? 1 : -1;
-      if (lead >= 0 && dataPower[slot(i)] > low) [from, lead] = [i, 0];
+    let lead = 0;
+    for (let i = first - 1; i >= Math.max(this.free, pauseTo) && lead > -3; i--) {
+      const sounding = dataPower[slot(i)] > low;
+      lead += sounding ? 1 : -1;
+      if (sounding && lead >= 0) {
+        from = i;
+        lead = 0;
+      }
     }
     from -= MARGIN_BLOCKS;
     const empty = Math.max(EMPTY_SHARE.least * level, Math.min(EMPTY_RATIO * pause, EMPTY_SHARE.most * level));
@@ -142,31 +177,19 @@ export class Follower {
   /** Returns whether the candidate is done with. */
   private follow(candidate: Candidate, now: number): boolean {
     const interrupted = this.watch(candidate, now);
-    const { from, steadyTo, changed, loud, readTo, confirmed, watched } = candidate;
+    const { from, steadyTo, changed, loud, readTo, watched } = candidate;
     const tooLong = watched - from >= LONGEST_BLOCKS;
     // The first reading after the power has fallen stops where it fell. If its text is not closed, the signal may only have faded.
     const fallen = changed >= CHANGE_BLOCKS && !loud;
     const justFallen = fallen && readTo < steadyTo + MARGIN_BLOCKS;
     const to = justFallen ? steadyTo + MARGIN_BLOCKS : watched;
-    const due =
-      changed >= CHANGE_BLOCKS
-        ? justFallen || to >= readTo + CHANGE_BLOCKS
-        : watched >= (confirmed ? nextSteadyRead(candidate) : from + CONFIRM_BLOCKS);
-    if (due || ((interrupted || tooLong) && to > readTo)) this.read(candidate, to);
+    const lastChance = (interrupted || tooLong) && to > readTo;
+    if (lastChance || isReadDue(candidate, to, justFallen)) this.read(candidate, to);
     if (candidate.readTo === 0) return false;
 
     const { reading } = candidate;
-    if (reading) {
-      const closed = reading.burst?.event.kind === 'eom' || reading.burst?.text.endsWith('-');
-      const since = (fallen && closed && reading.textEnd ? watched : candidate.readTo) - reading.end / BLOCK_SAMPLES;
-      // Some text looks like a preamble, so one that shows before the text has ended proves nothing.
-      const over =
-        reading.textEnd === undefined
-          ? since >= PATIENCE_BLOCKS || (interrupted && since >= CHANGE_BLOCKS)
-          : since >= AFTER_END_BLOCKS ||
-            (interrupted && candidate.readTo - reading.textEnd / BLOCK_SAMPLES >= AFTER_END_BLOCKS);
-      if (!over && !tooLong) return false;
-    }
+    const over = !reading || tooLong || hasEnded(reading, candidate, fallen, interrupted);
+    if (!over) return false;
     this.close(candidate, interrupted);
     return true;
   }
@@ -175,16 +198,19 @@ export class Follower {
   private watch(candidate: Candidate, now: number): boolean {
     const { dataPower, preambleScore } = this.front;
     while (candidate.watched < now) {
-      const block = candidate.watched++;
+      const block = candidate.watched;
+      candidate.watched++;
       const power = dataPower[slot(block)];
       if (power > candidate.high) candidate.loud = true;
       const steady = power >= candidate.low && power <= candidate.high;
       candidate.changed = Math.max(0, Math.min(CHANGE_BLOCKS + 3, candidate.changed + (steady ? -1 : 1)));
-      if (candidate.changed === 0) [candidate.steadyTo, candidate.loud] = [block + 1, false];
-      const fresh = preambleScore[slot(block)] > 0 && preambleScore[slot(block - 1)] === 0;
-      if (fresh && block > candidate.from + LONGEST_PREAMBLE_BLOCKS && this.front.sighting(block).score > 0) {
-        return true;
+      if (candidate.changed === 0) {
+        candidate.steadyTo = block + 1;
+        candidate.loud = false;
       }
+      const fresh = preambleScore[slot(block)] > 0 && preambleScore[slot(block - 1)] === 0;
+      const pastOwnPreamble = block > candidate.from + LONGEST_PREAMBLE_BLOCKS;
+      if (fresh && pastOwnPreamble && this.front.sighting(block).score > 0) return true;
       if (candidate.watched - candidate.from >= LONGEST_BLOCKS) break;
     }
     return false;
@@ -194,21 +220,12 @@ export class Follower {
     const { from, readTo, empty, sighting } = candidate;
     candidate.readTo = to;
     // A reading that is mostly silence would take the burst for a crash in it.
-    if (
-      candidate.reading &&
-      quantile(measurements(this.front.dataPower, readTo, to), 0.75) < empty &&
-      candidate.reading.end < (readTo - 1) * BLOCK_SAMPLES
-    ) {
-      return;
-    }
+    const endedEarlier = candidate.reading !== undefined && candidate.reading.end < (readTo - 1) * BLOCK_SAMPLES;
+    if (endedEarlier && quantile(measurements(this.front.dataPower, readTo, to), 0.75) < empty) return;
     const untrimmed = readBurst(demodulate(this.front, from, to, sighting));
     if (!untrimmed) return;
     const reading = this.trimmed(untrimmed, candidate);
-    // A reading that takes in more of the pause is no better, unless it finds more of the burst.
-    const { end = -Infinity, textEnd } = candidate.reading ?? {};
-    if (reading.end > end + BLOCK_SAMPLES || (reading.textEnd ?? 0) > (textEnd ?? 0) + BLOCK_SAMPLES / 2) {
-      candidate.reading = reading;
-    }
+    if (findsMore(reading, candidate.reading)) candidate.reading = reading;
     if (candidate.confirmed) return;
     candidate.confirmed = true;
     this.sink.span('start', reading.start);
@@ -217,11 +234,10 @@ export class Follower {
   /** What adjoins a header, such as a plain mark tone in another phase, upsets its first and last bits. They are read again without it. */
   private trimmed(reading: Reading, { from, readTo, sighting }: Candidate): Reading {
     if (reading.dueEnd === undefined || !reading.burst) return reading;
-    const [first, last] = [
-      Math.floor(reading.burst.event.at / BLOCK_SECONDS),
-      Math.ceil(reading.dueEnd / BLOCK_SAMPLES),
-    ];
-    if (readTo < last || (first - from < CHANGE_BLOCKS && readTo - last < CHANGE_BLOCKS)) return reading;
+    const first = Math.floor(reading.burst.event.at / BLOCK_SECONDS);
+    const last = Math.ceil(reading.dueEnd / BLOCK_SAMPLES);
+    const littleAdjoins = first - from < CHANGE_BLOCKS && readTo - last < CHANGE_BLOCKS;
+    if (readTo < last || littleAdjoins) return reading;
     const again = readBurst(demodulate(this.front, Math.max(from, first - 1), Math.min(readTo, last + 1), sighting));
     const whole = again?.textEnd !== undefined && Math.abs(again.textEnd - reading.dueEnd) < BLOCK_SAMPLES / 2;
     return whole ? { ...again, start: reading.start, end: Math.max(reading.end, again.end) } : reading;
@@ -231,10 +247,8 @@ export class Follower {
     this.candidate = undefined;
     this.plainRun = 0;
     if (!reading) {
-      this.searched = Math.max(
-        this.searched + SIGHTING_BLOCKS + 1,
-        Math.min(readTo, this.searched + LONGEST_PREAMBLE_BLOCKS) - SIGHTING_BLOCKS,
-      );
+      const examinedTo = Math.min(readTo, this.searched + LONGEST_PREAMBLE_BLOCKS);
+      this.searched = Math.max(this.searched + SIGHTING_BLOCKS + 1, examinedTo - SIGHTING_BLOCKS);
       return;
     }
     const end = interrupted ? Math.min(reading.textEnd ?? Infinity, reading.end) : reading.end;

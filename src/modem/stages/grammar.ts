@@ -84,13 +84,15 @@ function weigh(chances: Float64Array, likelihoods: Float64Array): { sum: number;
  * that of each character, relative to there being no text there. Undefined when no header fits in them.
  */
 export function likeliestHeader(likelihoods: Float64Array[]): { text: string; probability: number } | undefined {
-  const { alphabets, states } = (grammar ??= build());
+  grammar ??= build();
+  const { alphabets, states } = grammar;
   const end = states.length;
   // For each state about to be entered: the chance of all paths to it, of the best, and the best one's text.
   let all = new Float64Array(end + 1);
   let best = new Float64Array(end + 1);
   let texts = Array<string>(end + 1).fill('');
-  all[0] = best[0] = 1;
+  all[0] = 1;
+  best[0] = 1;
   for (const position of likelihoods) {
     const weights = alphabets.map((chances) => weigh(chances, position));
     const nextAll = new Float64Array(end + 1);
@@ -110,7 +112,9 @@ export function likeliestHeader(likelihoods: Float64Array[]): { text: string; pr
         nextTexts[state] = texts[from] + String.fromCharCode(weight.code);
       }
     }
-    [all, best, texts] = [nextAll, nextBest, nextTexts];
+    all = nextAll;
+    best = nextBest;
+    texts = nextTexts;
   }
   // Paths that have not ended stand for a header whose last characters were lost.
   const total = all.reduce((sum, chance, state) => sum + (state === end ? chance : chance * SHORT), 0);

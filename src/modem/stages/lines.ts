@@ -16,7 +16,8 @@ export class Spectrum {
   readonly hiss: number;
 
   constructor(front: FrontEnd, now: number) {
-    const bins = (this.bins = powerSpectrum(front, now - SPECTRUM_BLOCKS, now));
+    const bins = powerSpectrum(front, now - SPECTRUM_BLOCKS, now);
+    this.bins = bins;
     const sample = new Float32Array(bins.length / 32);
     for (let i = 0; i < sample.length; i++) sample[i] = bins[bins.length / 8 + 16 * i];
     this.hiss = quantile(sample, 0.5) / Math.LN2;
@@ -26,7 +27,8 @@ export class Spectrum {
   peak(lowHz: number, highHz: number): Line {
     const { bins } = this;
     let best = Math.round((lowHz / INNER_RATE) * bins.length);
-    for (let bin = best + 1, last = (highHz / INNER_RATE) * bins.length; bin <= last; bin++) {
+    const last = (highHz / INNER_RATE) * bins.length;
+    for (let bin = best + 1; bin <= last; bin++) {
       if (bins[bin] > bins[best]) best = bin;
     }
     const below = Math.log(bins[best - 1] / bins[best]);

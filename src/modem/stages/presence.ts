@@ -27,23 +27,21 @@ export class Presence {
 
   constructor({ sums, llr }: SoftBits) {
     this.llr = llr;
-    ({ heard: this.heard, expected: this.expected, shared: this.shared } = sums);
+    this.heard = sums.heard;
+    this.expected = sums.expected;
+    this.shared = sums.shared;
     const bytes = new Float32Array(Math.ceil(llr.length / 8));
-    this.usualPower = quantile(
-      bytes.map((_, byte) => between(this.expected, 8 * byte, 8 * byte + 8)),
-      0.75,
-    );
-    this.usualExplained = quantile(
-      bytes.map((_, byte) => this.explained(8 * byte)),
-      0.7,
-    );
+    const powers = bytes.map((_, byte) => between(this.expected, 8 * byte, 8 * byte + 8));
+    const explained = bytes.map((_, byte) => this.explained(8 * byte));
+    this.usualPower = quantile(powers, 0.75);
+    this.usualExplained = quantile(explained, 0.7);
   }
 
   private explained(byte: number): number {
-    return (
-      (2 * between(this.shared, byte, byte + 8) - between(this.expected, byte, byte + 8)) /
-      (between(this.heard, byte, byte + 8) + 1e-30)
-    );
+    const shared = between(this.shared, byte, byte + 8);
+    const expected = between(this.expected, byte, byte + 8);
+    const heard = between(this.heard, byte, byte + 8);
+    return (2 * shared - expected) / (heard + 1e-30);
   }
 
   isSilent(byte: number): boolean {
@@ -53,6 +51,10 @@ export class Presence {
 
   private fits(byte: number): boolean {
     return !this.isSilent(byte) && this.explained(byte) > FIT_SHARE * this.usualExplained;
+  }
+
+  private threeFitBefore(bit: number): boolean {
+    return this.fits(bit - 8) && this.fits(bit - 16) && this.fits(bit - 24);
   }
 
   /** Where the signal starts, given that it is there at `bit`. */
@@ -70,19 +72,22 @@ export class Presence {
   /** The end of the last three bytes in a row that fit. */
   lastFit(): number {
     let end = this.llr.length;
-    while (end > 0 && !(this.fits(end - 8) && this.fits(end - 16) && this.fits(end - 24))) end -= 2;
+    while (end > 0 && !this.threeFitBefore(end)) end -= 2;
     return end;
   }
 
   /** The stretch that is beyond doubt keyed between the two tones, whatever it says. */
   plainData(): { from: number; to: number } | undefined {
-    for (let from = 0, to; from < this.llr.length; from = to + 2) {
-      for (to = from; !this.isSilent(to) && this.explained(to) > PLAIN_EXPLAINED;) to += 8;
+    let from = 0;
+    while (from < this.llr.length) {
+      let to = from;
+      while (!this.isSilent(to) && this.explained(to) > PLAIN_EXPLAINED) to += 8;
       let changes = 0;
       for (let i = from + 1; i < to; i++) if (this.llr[i] > 0 !== this.llr[i - 1] > 0) changes++;
       if (to - from >= PLAIN_BITS && changes > PLAIN_CHANGES * (to - from)) {
         return { from: this.reachBack(from), to: this.lastFit() };
       }
+      from = to + 2;
     }
     return undefined;
   }

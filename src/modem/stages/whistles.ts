@@ -4,7 +4,7 @@
 // 3. One that has stopped is let go.
 import { MARK_HZ } from '../signal.js';
 import { type FrontEnd, slot } from './front-end.js';
-import { type Line, Spectrum, SPECTRUM_BLOCKS } from './lines.js';
+import { Spectrum, SPECTRUM_BLOCKS } from './lines.js';
 import { BLOCK_SAMPLES, blocksIn, INNER_RATE, TURN } from './units.js';
 
 /** Above the attention tones, which must be heard. */
@@ -48,8 +48,10 @@ class Whistle {
     let errorY = 0;
     let left = 1e-30;
     for (let i = start; i < start + BLOCK_SAMPLES; i++) {
-      const restX = (real[i] -= x * cos - y * sin);
-      const restY = (imaginary[i] -= x * sin + y * cos);
+      const restX = real[i] - (x * cos - y * sin);
+      const restY = imaginary[i] - (x * sin + y * cos);
+      real[i] = restX;
+      imaginary[i] = restY;
       errorX += (restX * cos + restY * sin) / BLOCK_SAMPLES;
       errorY += (restY * cos - restX * sin) / BLOCK_SAMPLES;
       left += (restX * restX + restY * restY) / BLOCK_SAMPLES;
@@ -91,17 +93,17 @@ export class WhistleFilter {
     if (now - Math.max(quietSince, this.searchedAt) < SPECTRUM_BLOCKS) return;
     const level = this.steadyLevel(now);
     const changed = level > STEADY_RATIO * this.searchedLevel || STEADY_RATIO * level < this.searchedLevel;
-    if (level === 0 || !(changed || now - this.searchedAt >= SEARCH_BLOCKS)) return;
+    const due = changed || now - this.searchedAt >= SEARCH_BLOCKS;
+    if (level === 0 || !due) return;
     this.searchedAt = now;
     this.searchedLevel = level;
 
     const spectrum = new Spectrum(this.front, now);
     // Under a Hann window, a tone's bin is its amplitude times half the number of samples.
     const threshold = Math.max(OVER_HISS * spectrum.hiss, MIN_SHARE * level * (spectrum.bins.length / 2) ** 2);
-    for (
-      let line: Line;
-      this.whistles.length < MAX_WHISTLES && (line = spectrum.peak(LOW_HZ, HIGH_HZ)).power > threshold;
-    ) {
+    while (this.whistles.length < MAX_WHISTLES) {
+      const line = spectrum.peak(LOW_HZ, HIGH_HZ);
+      if (!(line.power > threshold)) break;
       spectrum.around(line).fill(0);
       const taken = [MARK_HZ / INNER_RATE, ...this.whistles.map(({ frequency }) => frequency)];
       if (taken.every((frequency) => Math.abs(frequency - line.frequency) * INNER_RATE > APART_HZ)) {
@@ -116,12 +118,8 @@ export class WhistleFilter {
     let least = Infinity;
     let most = 0;
     for (let block = now - SPECTRUM_BLOCKS; block < now; block += 4) {
-      const power =
-        (dataPower[slot(block)] +
-          dataPower[slot(block + 1)] +
-          dataPower[slot(block + 2)] +
-          dataPower[slot(block + 3)]) /
-        4;
+      let power = 0;
+      for (let i = 0; i < 4; i++) power += dataPower[slot(block + i)] / 4;
       least = Math.min(least, power);
       most = Math.max(most, power);
       if (most > STEADY_RATIO * least) return 0;
