@@ -5,7 +5,7 @@ import { openAudio, readMessage } from './audio/read.js';
 import { resample } from './audio/resample.js';
 import { speak } from './speech/speak.js';
 import { wavBytes } from './audio/write.js';
-import { type ChannelEvent, ChannelReceiver, isDecoderEvent } from './modem/channels.js';
+import { type ChannelEvent, MultichannelReceiver, isDecoderEvent } from './modem/multichannel.js';
 import { checkRate, encodeAlert } from './modem/encoder.js';
 import type { DecoderEvent } from './modem/events.js';
 import { RESET_SECONDS } from './modem/signal.js';
@@ -142,11 +142,11 @@ function reported(events: ChannelEvent[]): DecodedEvent[] {
 
 /** Decodes mono samples that come piece by piece, as from a sound card or a software radio. */
 export class Decoder {
-  readonly #receiver: ChannelReceiver;
+  readonly #receiver: MultichannelReceiver;
 
   constructor(rate: number) {
     checkRate(rate);
-    this.#receiver = new ChannelReceiver(rate, 1);
+    this.#receiver = new MultichannelReceiver(rate, 1);
   }
 
   push(samples: Samples): DecodedEvent[] {
@@ -174,7 +174,7 @@ export async function* decode(
   if (options.rate !== undefined) checkRate(options.rate);
   const audio = await openAudio(input, options);
   try {
-    const receiver = new ChannelReceiver(audio.rate, audio.channels, options.channel);
+    const receiver = new MultichannelReceiver(audio.rate, audio.channels, options.channel);
     for await (const block of audio.blocks) yield* reported(receiver.push(block));
     yield* reported(receiver.flush());
   } finally {

@@ -3,7 +3,7 @@
 // 2. with its third EOM burst, or when no more EOM bursts can come, or
 // 3. at MAX_TRANSMISSION_SECONDS.
 import type { BurstEvent, DecoderEvent } from '../modem/events.js';
-import type { Heard } from '../modem/findings.js';
+import type { HeardTransmission } from '../modem/findings.js';
 import { BURSTS } from '../modem/signal.js';
 
 const MAX_TRANSMISSION_SECONDS = 600;

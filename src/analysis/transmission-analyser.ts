@@ -1,6 +1,6 @@
 import type { Samples } from '../audio/pcm.js';
 import type { AttentionEvent, BurstEvent } from '../modem/events.js';
-import { disagreements, findingsOf, type Heard } from '../modem/findings.js';
+import { disagreements, findingsOf, type HeardTransmission } from '../modem/findings.js';
 import { ATTENTION_HZ } from '../modem/signal.js';
 import { type Stretch, toneHz, voiceIn } from './measure.js';
 import { AudioHistory } from './audio-history.js';
@@ -77,7 +77,7 @@ export class TransmissionAnalyser {
     return [...this.grouper.takeEnded(now)].map((group) => this.analyse(group));
   }
 
-  private measured(tone: AttentionEvent): NonNullable<Heard['attention']> {
+  private measured(tone: AttentionEvent): NonNullable<HeardTransmission['attention']> {
     const end = endOf(tone) - TONE_EDGE_SECONDS;
     const samples = this.history.cut(Math.max(tone.at, end - TONE_SAMPLE_SECONDS), end);
     if (samples.length < this.rate) return tone;

@@ -25,7 +25,7 @@ const TONE_TOLERANCE_HZ = { 'two-tone': 0.5, nws: 3.15 };
 const MESSAGE_GAP_SECONDS = 6;
 
 /** What one channel heard from a header to its EOM. Any part may be missing. */
-export interface Heard {
+export interface HeardTransmission {
   header?: HeaderEvent;
   /** `hz` are the tones as measured. */
   attention?: AttentionEvent & { hz?: number[] };
@@ -54,7 +54,7 @@ function speedOf(bursts: BurstEvent[]): number | undefined {
   return tones.every((ratio) => Math.abs(ratio - speed) < SPEED_TOLERANCE / 2) ? speed : undefined;
 }
 
-function* headerFindings({ header }: Heard, bursts: BurstEvent[]): Generator<string, void, void> {
+function* headerFindings({ header }: HeardTransmission, bursts: BurstEvent[]): Generator<string, void, void> {
   if (!header) return yield 'No header was read.';
   if (bursts.length < BURSTS) {
     yield `Only ${bursts.length} of the ${BURSTS} header bursts ${bursts.length === 1 ? 'was' : 'were'} heard (§11.31(c)).`;
@@ -107,7 +107,11 @@ function* pauseFindings(bursts: BurstEvent[], name: string): Generator<string, v
   }
 }
 
-function* attentionFindings({ kind, seconds, hz }: NonNullable<Heard['attention']>): Generator<string, void, void> {
+function* attentionFindings({
+  kind,
+  seconds,
+  hz,
+}: NonNullable<HeardTransmission['attention']>): Generator<string, void, void> {
   const { min, max } = ATTENTION_SECONDS;
   if (seconds < min - TONE_TOLERANCE_SECONDS || seconds > max + TONE_TOLERANCE_SECONDS) {
     yield `The attention signal is too ${seconds < min ? 'short' : 'long'}: ${seconds.toFixed(1)} s, not ${min} to ${max} s (§11.31(a)(2)).`;
@@ -119,7 +123,7 @@ function* attentionFindings({ kind, seconds, hz }: NonNullable<Heard['attention'
 }
 
 function* messageFindings(
-  { header, attention, eom }: Heard,
+  { header, attention, eom }: HeardTransmission,
   headerBursts: BurstEvent[],
 ): Generator<string, void, void> {
   const before = attention ?? headerBursts.at(-1);
@@ -133,7 +137,7 @@ function* messageFindings(
   }
 }
 
-export function findingsOf(heard: Heard): string[] {
+export function findingsOf(heard: HeardTransmission): string[] {
   const headerBursts = heard.bursts.filter(({ kind }) => kind === 'header');
   const eomBursts = heard.bursts.filter(({ kind }) => kind === 'eom');
   const findings = [

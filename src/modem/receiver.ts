@@ -4,8 +4,8 @@ import { type ReceiverEvent, SPAN_LAG_SECONDS, type SpanEvent } from './events.j
 import { MARK_HZ } from './signal.js';
 import { Assembler } from './stages/assembler.js';
 import { AttentionDetector } from './stages/attention.js';
-import type { Burst } from './stages/burst.js';
-import { Follower } from './stages/follower.js';
+import type { SoftBurst } from './stages/burst.js';
+import { BurstFollower } from './stages/burst-follower.js';
 import { FrontEnd } from './stages/front-end.js';
 import { BLOCK_SAMPLES, BLOCK_SECONDS, INNER_RATE, secondsAt } from './stages/units.js';
 import { WhistleFilter } from './stages/whistles.js';
@@ -21,7 +21,7 @@ const FLUSH_SECONDS = 1.2;
 export class Receiver {
   private readonly front: FrontEnd;
   private readonly whistles: WhistleFilter;
-  private readonly follower: Follower;
+  private readonly follower: BurstFollower;
   private readonly attention: AttentionDetector;
   private readonly assembler = new Assembler((event) => this.events.push(event));
   private events: ReceiverEvent[] = [];
@@ -31,7 +31,7 @@ export class Receiver {
     checkRate(rate);
     this.front = new FrontEnd(rate);
     this.whistles = new WhistleFilter(this.front);
-    this.follower = new Follower(this.front, {
+    this.follower = new BurstFollower(this.front, {
       span: (edge, sample) => this.span('burst', edge, sample),
       burst: (burst) => this.burst(burst),
     });
@@ -82,7 +82,7 @@ export class Receiver {
     });
   }
 
-  private burst(burst: Burst): void {
+  private burst(burst: SoftBurst): void {
     const { kind, at, seconds, markHz } = burst.event;
     if (kind === 'header') this.attention.expect((at + seconds) / BLOCK_SECONDS, markHz / MARK_HZ);
     this.events.push(burst.event);

@@ -7,7 +7,7 @@ import { parseHeader } from '../../same/header.js';
 import type { Validation } from '../../same/validation.js';
 import type { DecoderEvent } from '../events.js';
 import { BURSTS } from '../signal.js';
-import type { Burst } from './burst.js';
+import type { SoftBurst } from './burst.js';
 import { areTwoAlerts, beyondDoubt, combine } from './combiner.js';
 import { rounded } from './units.js';
 
@@ -20,27 +20,27 @@ const MIN_CAUTIOUS = 0.93;
 const PROBLEM_DOUBT = 20;
 const MAX_CONFIDENCE = 0.999_999;
 
-function endOf({ event }: Burst): number {
+function endOf({ event }: SoftBurst): number {
   return event.at + event.seconds;
 }
 
 /** The latest that another burst can start, if the one between is lost. */
-function deadlineAfter(burst: Burst): number {
+function deadlineAfter(burst: SoftBurst): number {
   return endOf(burst) + burst.event.seconds + 2 * MAX_PAUSE_SECONDS;
 }
 
 export class Assembler {
-  private waiting: Burst[] = [];
+  private waiting: SoftBurst[] = [];
   /** The last header that was valid, while more of its bursts may come. */
-  private validated?: { burst: Burst; count: number };
+  private validated?: { burst: SoftBurst; count: number };
   /** Taken for a damaged third burst of that header. It may yet prove to be the first of the next, by matching. */
-  private spare?: Burst;
+  private spare?: SoftBurst;
   private deadline = Infinity;
   private eomDeadline = -Infinity;
 
   constructor(private readonly emit: (event: DecoderEvent) => void) {}
 
-  add(burst: Burst): void {
+  add(burst: SoftBurst): void {
     this.advance(burst.event.at);
     if (burst.event.kind === 'header') return this.addHeader(burst);
     this.finish();
@@ -66,7 +66,7 @@ export class Assembler {
     this.deadline = Infinity;
   }
 
-  private addHeader(burst: Burst): void {
+  private addHeader(burst: SoftBurst): void {
     this.eomDeadline = -Infinity;
     const { validated, spare } = this;
     this.spare = undefined;
@@ -84,14 +84,14 @@ export class Assembler {
     this.deadline = this.waiting.length === 1 ? deadlineAfter(burst) : endOf(burst) + MAX_PAUSE_SECONDS;
   }
 
-  private validate(burst: Burst): boolean {
+  private validate(burst: SoftBurst): boolean {
     const matching = this.waiting.filter(({ text }) => text === burst.text);
     const printable = burst.text === burst.event.text;
     if (matching.length < 2 || !printable || !burst.text.includes('+')) return false;
     const others = this.waiting.filter((other) => !matching.includes(other));
     if (!beyondDoubt(matching, others)) return false;
     const earliest = matching[0].event.at - 2 * (burst.event.seconds + MAX_PAUSE_SECONDS);
-    const isOfAnotherAlert = (other: Burst): boolean => other.event.at < earliest || areTwoAlerts(other, burst);
+    const isOfAnotherAlert = (other: SoftBurst): boolean => other.event.at < earliest || areTwoAlerts(other, burst);
     const earlier = others.filter((other) => other === this.waiting[0] && isOfAnotherAlert(other));
     if (earlier.length > 0) this.settle(earlier);
     const own = this.waiting.slice(earlier.length);
@@ -108,7 +108,7 @@ export class Assembler {
     this.settle(this.waiting.splice(0, other < 0 ? BURSTS : other));
   }
 
-  private settle(bursts: Burst[]): void {
+  private settle(bursts: SoftBurst[]): void {
     const [first] = bursts;
     // One burst more than the rule asks for is not a transmission.
     if (bursts.length === 1 && this.validated && !areTwoAlerts(this.validated.burst, first)) return;
@@ -129,7 +129,7 @@ export class Assembler {
     header: string,
     validation: Validation,
     at: number,
-    bursts: Burst[],
+    bursts: SoftBurst[],
     more?: { confidence: number },
   ): void {
     const mean = (field: 'levelDbfs' | 'snrDb'): number =>

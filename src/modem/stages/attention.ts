@@ -4,13 +4,13 @@ import type { AttentionKind } from '../../same/validation.js';
 import { ATTENTION_HZ } from '../signal.js';
 import { toneAmplitudes } from './back-end.js';
 import { type FrontEnd, slot } from './front-end.js';
-import { type Line, Spectrum, SPECTRUM_BLOCKS } from './lines.js';
+import { type SpectralLine, LineSpectrum, SPECTRUM_BLOCKS } from './spectral-lines.js';
 import { BLOCK_SAMPLES, blocksIn, quantile } from './units.js';
 
 /** Measured in groups of blocks, over which the beat of the two tones evens out. */
 const GROUP_BLOCKS = 4;
 /** A tone that fades or wavers passes if it is purer than `unsteadyPurity`. */
-const TERMS = {
+const CRITERIA = {
   expected: {
     groups: 8,
     bandShare: 0.2,
@@ -44,7 +44,7 @@ const OVER_NOISE = 4;
 const END_BLOCKS = blocksIn(0.45);
 const LOOK_BACK_BLOCKS = blocksIn(3);
 
-type Terms = typeof TERMS.expected;
+type ToneCriteria = typeof CRITERIA.expected;
 
 export interface AttentionSink {
   start(kind: AttentionKind, sample: number): void;
@@ -53,7 +53,7 @@ export interface AttentionSink {
 }
 
 /** Frequencies are in cycles a sample, positions in blocks. */
-interface Tone {
+interface TrackedTone {
   kind: AttentionKind;
   frequencies: number[];
   power: number;
@@ -81,7 +81,7 @@ function steadiness(amplitudes: Float32Array, tone: number, noise: number): numb
 }
 
 /** The share of the lines in all that stands out of the hiss. Hiss does not count against a tone, but other lines do. */
-function purityOf(lines: Line[], spectrum: Spectrum): number {
+function purityOf(lines: SpectralLine[], spectrum: LineSpectrum): number {
   const floor = 6 * spectrum.hiss;
   const above = (bins: Float32Array): number => {
     let sum = 0;
@@ -92,7 +92,7 @@ function purityOf(lines: Line[], spectrum: Spectrum): number {
 }
 
 export class AttentionDetector {
-  private tone?: Tone;
+  private tone?: TrackedTone;
   private expectedUntil = -Infinity;
   private clock = 1;
   private notBefore = 0;
@@ -112,14 +112,14 @@ export class AttentionDetector {
   advance(now: number): void {
     if (this.tone) return this.follow(this.tone, now);
     const expected = now < this.expectedUntil;
-    const terms = expected ? TERMS.expected : TERMS.unexpected;
-    if (now < this.quietUntil || !this.bandIsSteady(now, terms)) return;
-    this.tone = this.identify(now, terms, expected ? this.clock : 1);
+    const criteria = expected ? CRITERIA.expected : CRITERIA.unexpected;
+    if (now < this.quietUntil || !this.bandIsSteady(now, criteria)) return;
+    this.tone = this.identify(now, criteria, expected ? this.clock : 1);
     if (this.tone) this.sink.start(this.tone.kind, this.tone.start * BLOCK_SAMPLES);
     else this.quietUntil = now + 2 * GROUP_BLOCKS;
   }
 
-  private bandIsSteady(now: number, { groups, bandShare, bandRange }: Terms): boolean {
+  private bandIsSteady(now: number, { groups, bandShare, bandRange }: ToneCriteria): boolean {
     const { attentionPower, totalPower } = this.front;
     let least = Infinity;
     let most = 0;
@@ -137,14 +137,14 @@ export class AttentionDetector {
     return true;
   }
 
-  private identify(now: number, terms: Terms, clock: number): Tone | undefined {
-    const spectrum = new Spectrum(this.front, now);
-    const near = (hz: number, tolerance: number): Line =>
+  private identify(now: number, criteria: ToneCriteria, clock: number): TrackedTone | undefined {
+    const spectrum = new LineSpectrum(this.front, now);
+    const near = (hz: number, tolerance: number): SpectralLine =>
       spectrum.peak(hz * (Math.min(1, clock) - tolerance), hz * (Math.max(1, clock) + tolerance));
     const [lowHz, highHz] = ATTENTION_HZ['two-tone'];
     const low = near(lowHz, TWO_TONE_TOLERANCE);
     const high = near(highHz, TWO_TONE_TOLERANCE);
-    const single = near(ATTENTION_HZ.nws[0], terms.tolerance);
+    const single = near(ATTENTION_HZ.nws[0], criteria.tolerance);
     const inRatio = Math.abs((high.frequency / low.frequency) * (lowHz / highHz) - 1) < RATIO_TOLERANCE;
     const balanced = Math.max(low.power / high.power, high.power / low.power) < MAX_IMBALANCE;
     const paired = inRatio && balanced;
@@ -153,25 +153,25 @@ export class AttentionDetector {
 
     if (lines.some(({ power }) => power < 30 * spectrum.hiss)) return undefined;
     const purity = purityOf(lines, spectrum);
-    if (!(purity > terms.purity)) return undefined;
+    if (!(purity > criteria.purity)) return undefined;
     const frequencies = lines.map(({ frequency }) => frequency);
-    const amplitudes = toneAmplitudes(this.front, now - terms.groups * GROUP_BLOCKS, now, frequencies, GROUP_BLOCKS);
+    const amplitudes = toneAmplitudes(this.front, now - criteria.groups * GROUP_BLOCKS, now, frequencies, GROUP_BLOCKS);
     const groupNoise = spectrum.hiss / (0.375 * spectrum.bins.length * GROUP_BLOCKS * BLOCK_SAMPLES);
-    const wavers = (tone: number): boolean => steadiness(amplitudes, tone, groupNoise) < terms.steadiness;
-    if (purity < terms.unsteadyPurity && lines.some((_, tone) => wavers(tone))) return undefined;
+    const wavers = (tone: number): boolean => steadiness(amplitudes, tone, groupNoise) < criteria.steadiness;
+    if (purity < criteria.unsteadyPurity && lines.some((_, tone) => wavers(tone))) return undefined;
 
     const history = this.tonePowers(frequencies, Math.max(this.notBefore, now - LOOK_BACK_BLOCKS), now).reverse();
     const power = quantile(history.slice(0, SPECTRUM_BLOCKS), 0.5);
     const overNoise = OVER_NOISE * GROUP_BLOCKS * groupNoise;
     const floor = Math.min(power / RANGE.steady, Math.max(power / RANGE.fading, overNoise));
-    const range = kind === 'two-tone' && purity >= terms.unsteadyPurity ? RANGE.fading : RANGE.steady;
-    const tone: Tone = {
+    const range = kind === 'two-tone' && purity >= criteria.unsteadyPurity ? RANGE.fading : RANGE.steady;
+    const tone: TrackedTone = {
       kind,
       frequencies,
       power,
       range,
       floor: range === RANGE.fading ? floor : 0,
-      minBlocks: blocksIn(terms.minSeconds[kind]),
+      minBlocks: blocksIn(criteria.minSeconds[kind]),
       start: now,
       end: now,
       watched: now,
@@ -198,7 +198,7 @@ export class AttentionDetector {
     return powers;
   }
 
-  private follow(tone: Tone, now: number): void {
+  private follow(tone: TrackedTone, now: number): void {
     if (now - tone.watched < 4 * GROUP_BLOCKS) return;
     for (const power of this.tonePowers(tone.frequencies, tone.watched, now)) {
       tone.watched++;
@@ -219,6 +219,6 @@ export class AttentionDetector {
   }
 }
 
-function isThere(power: number, { power: usual, range, floor }: Tone): boolean {
+function isThere(power: number, { power: usual, range, floor }: TrackedTone): boolean {
   return power > Math.max(floor, usual / range) && power < usual * range;
 }

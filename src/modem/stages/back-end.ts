@@ -1,17 +1,17 @@
 // Examines a stretch of the front end's samples, from one block up to another. The work is done in ../kernel/back-end.
 // The arrays that come back are views of its memory, good until the next call.
-import type { FrontEnd, Sighting } from './front-end.js';
+import type { FrontEnd, PreambleSighting } from './front-end.js';
 import { BACK_END } from './kernel.generated.js';
 import { BLOCK_SAMPLES, INNER_RATE } from './units.js';
-import { type Exports, instantiate } from './wasm.js';
+import { type KernelExports, instantiate } from './wasm.js';
 
-interface Kernel extends Exports, Record<'real' | 'imaginary', { value: number }> {
+interface BackEndKernel extends KernelExports, Record<'real' | 'imaginary', { value: number }> {
   readBits(samples: number, sightingBlocks: number, sightingClock: number, sightingEdge: number): number;
   toneAmplitudes(samples: number, first: number, second: number, windowSamples: number): number;
   spectrum(samples: number): number;
 }
 
-export interface Frame {
+export interface TextStart {
   kind: 'header' | 'eom';
   /** The first bit of the text. */
   start: number;
@@ -28,14 +28,14 @@ export interface SoftBits {
   step: number;
   hz: Record<'mark' | 'space', number>;
   power: Record<'mark' | 'space' | 'noise', number>;
-  frame?: Frame;
+  frame?: TextStart;
 }
 
 /** It keeps no state, so all receivers share one. */
-let kernel: Kernel | undefined;
+let kernel: BackEndKernel | undefined;
 
-function load(front: FrontEnd, from: number, to: number): [Kernel, number] {
-  kernel ??= instantiate<Kernel>(BACK_END);
+function load(front: FrontEnd, from: number, to: number): [BackEndKernel, number] {
+  kernel ??= instantiate<BackEndKernel>(BACK_END);
   const count = (to - from) * BLOCK_SAMPLES;
   front.copy(
     from,
@@ -45,12 +45,12 @@ function load(front: FrontEnd, from: number, to: number): [Kernel, number] {
   return [kernel, count];
 }
 
-function floatsAt({ memory }: Kernel, address: number, count: number): Float32Array {
+function floatsAt({ memory }: BackEndKernel, address: number, count: number): Float32Array {
   return new Float32Array(memory.buffer, address, count);
 }
 
 /** Without a sighting of the preamble, every likely clock is tried. */
-export function demodulate(front: FrontEnd, from: number, to: number, sighting?: Sighting): SoftBits {
+export function demodulate(front: FrontEnd, from: number, to: number, sighting?: PreambleSighting): SoftBits {
   const [kernel, samples] = load(front, from, to);
   const origin = from * BLOCK_SAMPLES;
   const results = kernel.readBits(

@@ -1,15 +1,15 @@
 // Reads one burst from its soft bits: its kind and text, where it starts and ends, and its measurements.
 import type { BurstEvent } from '../events.js';
 import { BAUD, EOM_TEXT, PREAMBLE_BYTES } from '../signal.js';
-import type { Frame, SoftBits } from './back-end.js';
+import type { TextStart, SoftBits } from './back-end.js';
 import { characters, headerIn, preambleSign } from './framing.js';
-import { Presence } from './presence.js';
+import { SignalPresence } from './presence.js';
 import { decibels, INNER_RATE, rounded, secondsAt } from './units.js';
 
 const SNR_BANDWIDTH_HZ = 3000;
 const MAX_SNR_DB = 60;
 
-export interface Burst {
+export interface SoftBurst {
   /** What is reported. Its text has `?` for a character that cannot be printed. */
   event: BurstEvent;
   /** The hard decisions. */
@@ -20,7 +20,7 @@ export interface Burst {
 }
 
 /** Positions are in samples. */
-export interface Reading {
+export interface BurstReading {
   start: number;
   end: number;
   /** The text has come to its proper end, at this position. */
@@ -28,7 +28,7 @@ export interface Reading {
   /** Where a header of the usual form would end, by its `+`. */
   dueEnd?: number;
   /** Absent when the signal is not SAME, or too damaged to tell. */
-  burst?: Burst;
+  burst?: SoftBurst;
 }
 
 function measure({
@@ -48,7 +48,7 @@ function measure({
 }
 
 /** The whole bytes before the text that best pass for preamble. */
-function countPreamble({ llr }: SoftBits, presence: Presence, textStart: number): number {
+function countPreamble({ llr }: SoftBits, presence: SignalPresence, textStart: number): number {
   let bytes = 0;
   let score = 0;
   let best = 0;
@@ -69,16 +69,16 @@ function countPreamble({ llr }: SoftBits, presence: Presence, textStart: number)
 /** The soft bits from the start of the text to the last byte that has any signal. */
 function textBits(
   { llr, strength }: SoftBits,
-  presence: Presence,
+  presence: SignalPresence,
   start: number,
-): Pick<Burst, 'llr' | 'strength'> & { heard: string } {
+): Pick<SoftBurst, 'llr' | 'strength'> & { heard: string } {
   let end = start + 8 * Math.floor((llr.length - start + 1) / 8);
   while (end > start && presence.isSilent(end - 8)) end -= 8;
   const bits = { llr: llr.slice(start, end), strength: strength.slice(start, end) };
   return { ...bits, heard: characters(bits.llr) };
 }
 
-function readFrame(bits: SoftBits, presence: Presence, { kind, start }: Frame): Reading {
+function readFrame(bits: SoftBits, presence: SignalPresence, { kind, start }: TextStart): BurstReading {
   const position = (bit: number): number => bits.start + bit * bits.step;
   const { heard, ...soft } = textBits(bits, presence, start);
   const { text, complete } =
@@ -109,8 +109,8 @@ function readFrame(bits: SoftBits, presence: Presence, { kind, start }: Frame): 
 }
 
 /** Undefined when there is no data signal at all. */
-export function readBurst(bits: SoftBits): Reading | undefined {
-  const presence = new Presence(bits);
+export function readBurst(bits: SoftBits): BurstReading | undefined {
+  const presence = new SignalPresence(bits);
   if (bits.frame) return readFrame(bits, presence, bits.frame);
   const run = presence.plainData();
   return run && { start: bits.start + run.from * bits.step, end: bits.start + run.to * bits.step };

@@ -1,6 +1,6 @@
 // Weighs the soft bits of several bursts of one header. SAME has no checksum, so this is all that stands against a wrong one.
 import { parseHeader } from '../../same/header.js';
-import type { Burst } from './burst.js';
+import type { SoftBurst } from './burst.js';
 import { CODES, likeliestHeader } from './grammar.js';
 
 const DASH = 0x2d;
@@ -23,7 +23,7 @@ const CONFLICTS_OF_TWO_ALERTS = 3;
 const PLAIN_PROBABILITY = 0.9;
 
 /** What the soft bits must be multiplied by, given how they scatter about the reading `text`. */
-function discounts(bursts: Burst[], text: string): { forRepeats: number; forTails: number } {
+function discounts(bursts: SoftBurst[], text: string): { forRepeats: number; forTails: number } {
   let shared = 0;
   let pairs = 1e-9;
   let variance = 0;
@@ -58,14 +58,14 @@ function discounts(bursts: Burst[], text: string): { forRepeats: number; forTail
 }
 
 /** The evidence against a dash at `at`. Where the signal has stopped there is none to doubt. */
-function againstDash({ llr }: Burst, at: number): number {
+function againstDash({ llr }: SoftBurst, at: number): number {
   let evidence = 0;
   for (let bit = 0; bit < 7; bit++) evidence += Math.max(0, ((DASH >> bit) & 1 ? -1 : 1) * (llr[8 * at + bit] ?? 0));
   return 8 * at + 7 > llr.length ? Infinity : evidence;
 }
 
 /** Whether bursts that match exactly leave no real doubt. `others` can only add to it. */
-export function beyondDoubt(matching: Burst[], others: Burst[]): boolean {
+export function beyondDoubt(matching: SoftBurst[], others: SoftBurst[]): boolean {
   const { text } = matching[0];
   const { forRepeats, forTails } = discounts(matching, text);
   let doubt = 0;
@@ -108,7 +108,11 @@ function weighCharacter(
   for (let code = 0; code < CODES; code++) likelihoods[code] *= chances[code] + outlier;
 }
 
-function likelihoodsOf(bursts: Burst[], scale: number, outlier: (burst: Burst, at: number) => number): Float64Array[] {
+function likelihoodsOf(
+  bursts: SoftBurst[],
+  scale: number,
+  outlier: (burst: SoftBurst, at: number) => number,
+): Float64Array[] {
   const length = Math.max(...bursts.map(({ llr }) => (llr.length + 1) >> 3));
   return Array.from({ length: length + 1 }, (_, at) => {
     const heard = bursts.filter(({ llr }) => 8 * at + 7 <= llr.length);
@@ -121,14 +125,14 @@ function likelihoodsOf(bursts: Burst[], scale: number, outlier: (burst: Burst, a
 }
 
 /** Whether the burst is sure of a bit that the character at `at` of `text` does not have. */
-function contradicts({ llr }: Burst, text: string, at: number): boolean {
+function contradicts({ llr }: SoftBurst, text: string, at: number): boolean {
   for (let bit = 0; bit < 7; bit++) {
     if (((text.charCodeAt(at) >> bit) & 1 ? -1 : 1) * llr[8 * at + bit] > CONFLICT_LLR) return true;
   }
   return false;
 }
 
-export interface Combined {
+export interface CombinedHeader {
   text: string;
   /** That the text is right: if the damage is like noise, and allowing for how unlike noise it was found to be. */
   probability: number;
@@ -138,12 +142,12 @@ export interface Combined {
 }
 
 /** The likeliest reading of the bursts together. */
-export function combine(bursts: Burst[]): Combined | undefined {
+export function combine(bursts: SoftBurst[]): CombinedHeader | undefined {
   const first = likeliestHeader(likelihoodsOf(bursts, 1, () => OUTLIER));
   if (!first) return undefined;
   if (bursts.length === 1) return { ...first, cautious: first.probability, doubtExponent: 1 };
   // A burst that has slipped is sure and wrong from there on, so it is not trusted near where it contradicts the rest.
-  const outlier = (burst: Burst, at: number): number => {
+  const outlier = (burst: SoftBurst, at: number): number => {
     let conflicts = 0;
     for (let near = Math.max(0, at - 3); near <= at + 3 && near < first.text.length; near++) {
       if (near !== at && contradicts(burst, first.text, near)) conflicts++;
@@ -160,7 +164,7 @@ export function combine(bursts: Burst[]): Combined | undefined {
 }
 
 /** Whether the two bursts read one and the same bit of the character at `at` differently, and both are sure of it. */
-function areAtOdds(a: Burst, b: Burst, at: number): boolean {
+function areAtOdds(a: SoftBurst, b: SoftBurst, at: number): boolean {
   for (let bit = 8 * at; bit < 8 * at + 7; bit++) {
     const opposed = a.llr[bit] * b.llr[bit] < 0;
     const bothSure = Math.min(Math.abs(a.llr[bit]), Math.abs(b.llr[bit])) > CONFLICT_LLR;
@@ -170,7 +174,7 @@ function areAtOdds(a: Burst, b: Burst, at: number): boolean {
 }
 
 /** Whether a burst is by itself a sure and undamaged header. */
-function readsPlainly(burst: Burst): boolean {
+function readsPlainly(burst: SoftBurst): boolean {
   const { text = '', probability = 0 } = combine([burst]) ?? {};
   const sure = probability > PLAIN_PROBABILITY;
   if (!sure || parseHeader(text).damaged) return false;
@@ -178,7 +182,7 @@ function readsPlainly(burst: Burst): boolean {
 }
 
 /** Whether two bursts are two different headers, and not one header damaged. */
-export function areTwoAlerts(a: Burst, b: Burst): boolean {
+export function areTwoAlerts(a: SoftBurst, b: SoftBurst): boolean {
   let conflicts = 0;
   for (let at = 0; at < Math.min(a.text.length, b.text.length); at++) {
     if (a.text[at] !== b.text[at] && areAtOdds(a, b, at)) conflicts++;

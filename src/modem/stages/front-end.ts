@@ -3,11 +3,11 @@
 import { designBandPass } from './band-pass.js';
 import { FRONT_END } from './kernel.generated.js';
 import { BLOCK_SAMPLES, RING_BLOCKS } from './units.js';
-import { type Exports, instantiate } from './wasm.js';
+import { type KernelExports, instantiate } from './wasm.js';
 
 const RING_SAMPLES = RING_BLOCKS * BLOCK_SAMPLES;
 
-type Ring =
+type RingName =
   | 'real'
   | 'imaginary'
   | 'totalPower'
@@ -15,7 +15,7 @@ type Ring =
   | 'attentionPower'
   | 'swing'
   | `preamble${'Score' | 'Blocks' | 'Clock' | 'Edge'}`;
-interface Kernel extends Exports, Record<Ring | 'piece' | 'PIECE_SAMPLES', { value: number }> {
+interface FrontEndKernel extends KernelExports, Record<RingName | 'piece' | 'PIECE_SAMPLES', { value: number }> {
   configure(rate: number, taps: number, phaseBits: number): number;
   takeIntegers(count: number): void;
   takeFloats(count: number): void;
@@ -24,7 +24,7 @@ interface Kernel extends Exports, Record<Ring | 'piece' | 'PIECE_SAMPLES', { val
 }
 
 /** What looks like a preamble, in a window that ends with some block. */
-export interface Sighting {
+export interface PreambleSighting {
   score: number;
   blocks: number;
   /** Baud rate over nominal. */
@@ -53,16 +53,16 @@ export class FrontEnd {
   private readonly preamble: Record<'blocks' | 'clock' | 'edge', Float32Array>;
   private readonly integers: Int16Array;
   private readonly floats: Float32Array;
-  private readonly kernel: Kernel;
+  private readonly kernel: FrontEndKernel;
 
   constructor(rate: number) {
-    const kernel = instantiate<Kernel>(FRONT_END);
+    const kernel = instantiate<FrontEndKernel>(FRONT_END);
     this.kernel = kernel;
     const { taps, phaseBits, coefficients } = designBandPass(rate);
     const coefficientsAt = kernel.configure(rate, taps, phaseBits);
     const { buffer } = kernel.memory;
     new Float32Array(buffer, coefficientsAt).set(coefficients);
-    const ring = (name: Ring, length = RING_BLOCKS): Float32Array =>
+    const ring = (name: RingName, length = RING_BLOCKS): Float32Array =>
       new Float32Array(buffer, kernel[name].value, length);
     this.pieceSamples = kernel.PIECE_SAMPLES.value;
     this.integers = new Int16Array(buffer, kernel.piece.value, this.pieceSamples);
@@ -96,7 +96,7 @@ export class FrontEnd {
     this.kernel.measure(slot(first), count);
   }
 
-  sighting(block: number): Sighting {
+  sighting(block: number): PreambleSighting {
     const { blocks, clock, edge } = this.preamble;
     const at = slot(block);
     return {

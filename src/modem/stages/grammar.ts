@@ -21,12 +21,12 @@ function alphabet(...groups: [string, number][]): Float64Array {
   return chances;
 }
 
-interface State {
+interface GrammarState {
   alphabet: number;
   next: { state: number; chance: number }[];
 }
 
-function build(): { alphabets: Float64Array[]; states: State[] } {
+function buildGrammar(): { alphabets: Float64Array[]; states: GrammarState[] } {
   const kinds: Record<string, [string, number][]> = {
     a: [[CAPITALS, 1]],
     9: [[DIGITS, 1]],
@@ -43,7 +43,7 @@ function build(): { alphabets: Float64Array[]; states: State[] } {
   };
   const template = `${HEADER_START}aaa-aaa-999999+9959-3992959-ssssssss-`;
   const symbols = [...new Set(template)];
-  const states = [...template].map((symbol, at): State => ({
+  const states = [...template].map((symbol, at): GrammarState => ({
     alphabet: symbols.indexOf(symbol),
     next: [{ state: at + 1, chance: 1 }],
   }));
@@ -62,7 +62,7 @@ function build(): { alphabets: Float64Array[]; states: State[] } {
   return { alphabets: symbols.map((symbol) => alphabet(...(kinds[symbol] ?? [[symbol, 1]]))), states };
 }
 
-let grammar: ReturnType<typeof build> | undefined;
+let grammar: ReturnType<typeof buildGrammar> | undefined;
 
 function weigh(chances: Float64Array, likelihoods: Float64Array): { sum: number; best: number; code: number } {
   let sum = 0;
@@ -84,7 +84,7 @@ function weigh(chances: Float64Array, likelihoods: Float64Array): { sum: number;
  * that of each character, relative to there being no text there. Undefined when no header fits in them.
  */
 export function likeliestHeader(likelihoods: Float64Array[]): { text: string; probability: number } | undefined {
-  grammar ??= build();
+  grammar ??= buildGrammar();
   const { alphabets, states } = grammar;
   const end = states.length;
   // For each state about to be entered: the chance of all paths to it, of the best, and the best one's text.

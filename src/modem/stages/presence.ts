@@ -17,7 +17,7 @@ function between(sums: Float64Array, from: number, to: number): number {
 }
 
 /** Positions are in bits. A byte is named by its first bit. */
-export class Presence {
+export class SignalPresence {
   private readonly llr: Float32Array;
   private readonly heard: Float64Array;
   private readonly expected: Float64Array;

@@ -6,12 +6,12 @@ declare const WebAssembly: {
 
 const compiled = new Map<string, object>();
 
-export interface Exports {
+export interface KernelExports {
   memory: { buffer: ArrayBuffer };
 }
 
 /** A fresh instance of a kernel, with its own memory. */
-export function instantiate<Kernel extends Exports>(base64: string): Kernel {
+export function instantiate<T extends KernelExports>(base64: string): T {
   if (!compiled.has(base64)) compiled.set(base64, new WebAssembly.Module(Buffer.from(base64, 'base64')));
-  return new WebAssembly.Instance(compiled.get(base64)!).exports as Kernel;
+  return new WebAssembly.Instance(compiled.get(base64)!).exports as T;
 }

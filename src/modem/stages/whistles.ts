@@ -4,7 +4,7 @@
 // 3. One that has stopped is let go.
 import { MARK_HZ } from '../signal.js';
 import { type FrontEnd, slot } from './front-end.js';
-import { Spectrum, SPECTRUM_BLOCKS } from './lines.js';
+import { LineSpectrum, SPECTRUM_BLOCKS } from './spectral-lines.js';
 import { BLOCK_SAMPLES, blocksIn, INNER_RATE, TURN } from './units.js';
 
 /** Above the attention tones, which must be heard. */
@@ -98,7 +98,7 @@ export class WhistleFilter {
     this.searchedAt = now;
     this.searchedLevel = level;
 
-    const spectrum = new Spectrum(this.front, now);
+    const spectrum = new LineSpectrum(this.front, now);
     // Under a Hann window, a tone's bin is its amplitude times half the number of samples.
     const threshold = Math.max(OVER_HISS * spectrum.hiss, MIN_SHARE * level * (spectrum.bins.length / 2) ** 2);
     while (this.whistles.length < MAX_WHISTLES) {

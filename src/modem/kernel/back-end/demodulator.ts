@@ -1,10 +1,10 @@
 // Samples that hold a burst, to soft bits: the clock, each tone's frequency, then detection.
 import { INNER_RATE, MARK_HZ, SPACE_HZ } from '../constants.generated';
-import { Clock, Sighting } from './clock';
+import { BitClock, PreambleTiming } from './bit-clock';
 import { amplitudes, meanPower, runningSums } from './correlator';
-import { detect, Detection, Evidence, guess } from './detector';
+import { detect, Detection, GainEvidence, guess } from './detector';
 import { equalise } from './equaliser';
-import { findFrame, Frame } from './frame';
+import { findFrame, FrameSync } from './frame-sync';
 import { mul, power, Quads, quads } from './quads';
 import { powerSpectrum, strongestLine } from './spectrum';
 
@@ -28,7 +28,7 @@ function magnitudes(heard: Quads): Quads {
 class FramedDetection {
   constructor(
     public detection: Detection,
-    public frame: Frame | null,
+    public frame: FrameSync | null,
   ) {}
 }
 
@@ -37,7 +37,7 @@ function framed(detection: Detection): FramedDetection {
 }
 
 /** The plain detector's, unless that leaves doubt and a wandering clock, an echo or a phase that does not hold explains more. */
-function bestDetection(sums: Quads, clock: Clock): FramedDetection {
+function bestDetection(sums: Quads, clock: BitClock): FramedDetection {
   let plain = detect(amplitudes(sums, clock.edges()));
   if (plain.isSure()) return framed(plain);
   const wandering = detect(amplitudes(sums, clock.wanderingEdges()));
@@ -61,19 +61,19 @@ export class Demodulation {
   /** The samples were multiplied by this. */
   constructor(
     public gain: f32,
-    public clock: Clock,
+    public clock: BitClock,
     public mark: f64,
     public space: f64,
     public detection: Detection,
-    public frame: Frame | null,
+    public frame: FrameSync | null,
   ) {}
 }
 
-export function demodulate(samples: i32, sighting: Sighting): Demodulation {
+export function demodulate(samples: i32, sighting: PreambleTiming): Demodulation {
   const gain: f32 = 1 / sqrt(meanPower(samples) + 1e-24);
   const nominal = runningSums(samples, MARK, SPACE, gain);
-  const clock = new Clock(nominal, sighting);
-  const products = new Evidence(guess(amplitudes(nominal, clock.edges()))).products;
+  const clock = new BitClock(nominal, sighting);
+  const products = new GainEvidence(guess(amplitudes(nominal, clock.edges()))).products;
   const bins = 1 << (32 - clz(max(63, (3 * products.length) / 2)));
   const spectrum = powerSpectrum(products, bins);
   const mark = MARK + strongestLine(spectrum, MAX_TONE_ERROR, true) / clock.step;

@@ -19,7 +19,7 @@ import {
   sumOf,
   TINY,
 } from './quads';
-import { findSilence, localGain, Noise, usualValue } from './tracking';
+import { findSilence, localGain, NoiseEstimate, usualValue } from './tracking';
 
 /** Half-widths in bits of the windows for the gain: the widest is best in noise, the others follow fading and wandering phase. */
 const WIDE_BITS: f32 = 100;
@@ -71,7 +71,7 @@ export class Detection {
 }
 
 /** Each bit's amplitudes times the chance that each tone is on in it, over the noise there. */
-export class Evidence {
+export class GainEvidence {
   chances: Quads;
   weights: Quads;
   products: Quads;
@@ -114,7 +114,7 @@ export function guess(heard: Quads): Detection {
   return result;
 }
 
-function refine(heard: Quads, off: Quads, evidence: Evidence, reach: f32): Detection {
+function refine(heard: Quads, off: Quads, evidence: GainEvidence, reach: f32): Detection {
   const count = heard.length;
   const gain = localGain(evidence.products, evidence.weights, reach);
   const better = quads(count);
@@ -127,7 +127,7 @@ function refine(heard: Quads, off: Quads, evidence: Evidence, reach: f32): Detec
     gainPower = add(gainPower, power(gain[i]));
   }
   const silent = findSilence(residual, off);
-  const noise = new Noise(residual, silent, sumOf(gainPower) / 2 / <f32>count);
+  const noise = new NoiseEstimate(residual, silent, sumOf(gainPower) / 2 / <f32>count);
   const result = new Detection(heard, gain, noise.steady, noise.local);
   for (let i = 0; i < count; i++) {
     const weight = div(all(1), noise.local[i]);
@@ -144,8 +144,8 @@ function refine(heard: Quads, off: Quads, evidence: Evidence, reach: f32): Detec
 
 export function detect(heard: Quads): Detection {
   const off = powers(heard);
-  const first = refine(heard, off, new Evidence(guess(heard)), MIDDLE_BITS);
-  const evidence = new Evidence(first);
+  const first = refine(heard, off, new GainEvidence(guess(heard)), MIDDLE_BITS);
+  const evidence = new GainEvidence(first);
   let best = refine(heard, off, evidence, WIDE_BITS);
   let reach = WIDE_BITS;
   if (best.isSure() && best.noise < first.noise / NARROWER_GAIN) return best;
@@ -156,5 +156,5 @@ export function detect(heard: Quads): Detection {
     best = tried;
     reach = narrower;
   }
-  return refine(heard, off, new Evidence(best), reach);
+  return refine(heard, off, new GainEvidence(best), reach);
 }

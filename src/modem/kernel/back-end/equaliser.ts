@@ -1,8 +1,8 @@
 // Reads a burst through echo, reverberation or a narrow filter: fit the channel to the decisions, decide again through it, repeat.
-import { findEchoes, fitChannel, PAD, respond } from './channel';
+import { findEchoes, fitEchoModel, PAD, respond } from './echo-model';
 import { Detection, markChance } from './detector';
 import { add, all, conjugate, div, power, powers, Quads, quads, reals, scaled, sub, sumOf, times } from './quads';
-import { findSilence, localGain, Noise } from './tracking';
+import { findSilence, localGain, NoiseEstimate } from './tracking';
 import { NEAR_LAGS, nearLags, searchTrellis } from './trellis';
 
 const MAX_ROUNDS = 7;
@@ -39,13 +39,13 @@ export function equalise(plain: Detection): Detection {
       bits[PAD + i] = 2 * markChance(best.llr[i]) - 1;
       weights[i] = best.noise / sumOf(best.local[i]);
     }
-    let channel = fitChannel(levelled, bits, weights, lags);
-    let expected = respond(channel, bits);
+    let model = fitEchoModel(levelled, bits, weights, lags);
+    let expected = respond(model, bits);
     const echoes = findEchoes(levelled, expected, bits, weights, lags);
     if (echoes.length > 0) {
       lags = lags.concat(echoes);
-      channel = fitChannel(levelled, bits, weights, lags);
-      expected = respond(channel, bits);
+      model = fitEchoModel(levelled, bits, weights, lags);
+      expected = respond(model, bits);
     }
 
     const gain = drift(heard, expected, best.local);
@@ -56,25 +56,25 @@ export function equalise(plain: Detection): Detection {
     const silent = findSilence(residual, heardPower);
     // A fit to the very bits that it is judged on looks better than it is, and a soft decision hides part of its error.
     const optimism = <f32>(count + lags.length) / <f32>max(1, count - lags.length);
-    const own = power(channel.taps[1]);
+    const own = power(model.taps[1]);
     for (let i = 0; i < count; i++) {
       if (!silent[i]) residual[i] = add(scaled(residual[i], optimism), scaled(own, 1 - bits[PAD + i] * bits[PAD + i]));
     }
-    const noise = new Noise(residual, silent, 2 * sumOf(own));
+    const noise = new NoiseEstimate(residual, silent, 2 * sumOf(own));
     const nothingToGain = echoes.length === 0 && noise.steady > WORTHWHILE * plain.noise;
     if (round === 0 && nothingToGain) return plain;
 
     const settled = round > 0 && noise.steady > PROGRESS * best.noise;
     best = new Detection(heard, expected, noise.steady, noise.local);
     let loneBit = all(0);
-    for (let tap = 0; tap < NEAR_LAGS; tap++) loneBit = add(loneBit, scaled(power(channel.taps[tap]), 4));
+    for (let tap = 0; tap < NEAR_LAGS; tap++) loneBit = add(loneBit, scaled(power(model.taps[tap]), 4));
     for (let i = 0; i < count; i++) {
       const gainPower = add(power(gain[i]), all(1e-9));
       levelled[i] = div(times(heard[i], conjugate(gain[i])), gainPower);
       levelledNoise[i] = div(noise.local[i], gainPower);
       best.strength[i] = sumOf(div(loneBit, levelledNoise[i]));
     }
-    searchTrellis(levelled, levelledNoise, channel, bits, best.llr);
+    searchTrellis(levelled, levelledNoise, model, bits, best.llr);
     if (settled) break;
   }
   return best.noise < WORTHWHILE * plain.noise ? best : plain;

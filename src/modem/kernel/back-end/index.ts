@@ -1,9 +1,9 @@
 // The work that is done on a stored stretch of samples, in AssemblyScript with SIMD. stages/back-end.ts is its only caller.
 // It keeps no state: each call frees all that the last one returned.
-import { Sighting } from './clock';
+import { PreambleTiming } from './bit-clock';
 import { amplitudes, evenEdges, runningSums, sampleAt } from './correlator';
 import { demodulate } from './demodulator';
-import { Levels } from './levels';
+import { ToneLevels } from './levels';
 import { along, markOf, Quads, quads, Reals, reals, scaled, sumOf, times, turned } from './quads';
 import { powerSpectrum } from './spectrum';
 
@@ -28,13 +28,13 @@ function address<T>(array: T): f64 {
 /** Returns the numbers that stages/back-end.ts names, in its order. */
 export function readBits(samples: i32, sightingBlocks: i32, sightingClock: f64, sightingEdge: f64): StaticArray<f64> {
   heap.reset();
-  const result = demodulate(samples, new Sighting(sightingBlocks, sightingClock, sightingEdge));
+  const result = demodulate(samples, new PreambleTiming(sightingBlocks, sightingClock, sightingEdge));
   const detection = result.detection;
   const clock = result.clock;
   const frame = result.frame;
   const start = frame ? frame.start : -1;
   const isHeader = frame ? frame.isHeader : false;
-  const levels = new Levels(detection, start - PREAMBLE_BITS, start + (isHeader ? HEADER_BITS : EOM_BITS));
+  const levels = new ToneLevels(detection, start - PREAMBLE_BITS, start + (isHeader ? HEADER_BITS : EOM_BITS));
   const scale = <f64>result.gain * result.gain;
   return [
     clock.count,

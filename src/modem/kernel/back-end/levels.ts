@@ -6,7 +6,7 @@ import { add, all, div, markOf, mul, pair, power, spaceOf, sumOf, TINY } from '.
 const CLEAN_EB_N0: f32 = 60;
 
 /** Powers, between two bits. */
-export class Levels {
+export class ToneLevels {
   mark: f32;
   space: f32;
   noise: f32;

@@ -151,7 +151,7 @@ export function usualValue(values: Quads): v128 {
 }
 
 /** The noise power on each tone. At each bit it rises with the residuals, which turns a crash or a syllable into an erasure. */
-export class Noise {
+export class NoiseEstimate {
   steady: f32 = 0;
   /** Huge where there is no signal. */
   local: Quads;

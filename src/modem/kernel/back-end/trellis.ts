@@ -1,6 +1,6 @@
 // Soft decisions through a channel that smears bits together (max-log BCJR). The nearest lags are searched in full;
 // later echoes are cancelled with the decisions just made, as in a decision-feedback equaliser.
-import { Channel, PAD } from './channel';
+import { EchoModel, PAD } from './echo-model';
 import { markChance } from './detector';
 import { add, all, div, mul, power, Quads, quads, Reals, reals, scaled, sub, sumOf } from './quads';
 
@@ -27,10 +27,10 @@ function lower(a: f32, b: f32): f32 {
 }
 
 /** `bits` are the last round's decisions, padded. Writes the log of the odds that each bit is a mark into `llr`. */
-export function searchTrellis(heard: Quads, noise: Quads, channel: Channel, bits: Reals, llr: Reals): void {
+export function searchTrellis(heard: Quads, noise: Quads, model: EchoModel, bits: Reals, llr: Reals): void {
   const count = heard.length;
-  const lags = channel.lags;
-  const means = branchMeans(channel.taps);
+  const lags = model.lags;
+  const means = branchMeans(model.taps);
   const decided = bits.slice<Reals>();
   const costs = reals(count * BRANCHES);
   const forward = reals((count + 1) * STATES);
@@ -38,7 +38,7 @@ export function searchTrellis(heard: Quads, noise: Quads, channel: Channel, bits
   for (let i = 0; i < count; i++) {
     let near = heard[i];
     for (let tap = NEAR_LAGS; tap < lags.length; tap++) {
-      near = sub(near, scaled(channel.taps[tap], decided[PAD + i - lags[tap]]));
+      near = sub(near, scaled(model.taps[tap], decided[PAD + i - lags[tap]]));
     }
     const weight = div(all(1), noise[i]);
     // Costs count from the best path so far, or their sum would outgrow the precision.

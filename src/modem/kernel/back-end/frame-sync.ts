@@ -16,7 +16,7 @@ const MIN_AGREEMENT: f32 = 60;
 /** A clean EOM with two bytes of preamble has this much, a weak one with all of it has 60, and music has reached 13. */
 const MIN_EVIDENCE: f32 = 28;
 
-export class Frame {
+export class FrameSync {
   /** `start` is the first bit of the text. `evidence` is the log of how much likelier its known bits are than random ones. */
   constructor(
     public isHeader: bool,
@@ -55,7 +55,7 @@ function agrees(soft: Reals, start: i32, signs: Reals, maxMismatch: f32): bool {
   return agreeing >= MIN_AGREEMENT && opposed <= maxMismatch * (agreeing + opposed);
 }
 
-export function findFrame(llr: Reals): Frame | null {
+export function findFrame(llr: Reals): FrameSync | null {
   const header = signsOf(HEADER_START + FIRST_FIELDS);
   const eom = signsOf(EOM_TEXT);
   const soft = llr.slice<Reals>(0, SEARCH_BITS + header.length);
@@ -75,7 +75,7 @@ export function findFrame(llr: Reals): Frame | null {
     if (evidence > 0) preamble[start] = evidence;
   }
 
-  const best = new Frame(false, 0, MIN_EVIDENCE);
+  const best = new FrameSync(false, 0, MIN_EVIDENCE);
   for (let kind = 0; kind < 2; kind++) {
     const signs = kind === 0 ? header : eom;
     const mostToCome = reals(signs.length + 1);

@@ -7,8 +7,8 @@
 import { SPAN_LAG_SECONDS } from '../events.js';
 import { MAX_HEADER_CHARACTERS } from '../signal.js';
 import { demodulate } from './back-end.js';
-import { type Burst, readBurst, type Reading } from './burst.js';
-import { type FrontEnd, measurements, type Sighting, slot } from './front-end.js';
+import { type SoftBurst, readBurst, type BurstReading } from './burst.js';
+import { type FrontEnd, measurements, type PreambleSighting, slot } from './front-end.js';
 import { BLOCK_SAMPLES, BLOCK_SECONDS, blocksIn, quantile } from './units.js';
 
 const LONGEST_PREAMBLE_BLOCKS = 24;
@@ -37,14 +37,14 @@ const PLAIN_BLOCKS = 8;
 const PLAIN_SHARE = 0.62;
 const PLAIN_SWING = 0.2;
 
-export interface FollowerSink {
+export interface BurstSink {
   span(edge: 'start' | 'end', sample: number): void;
-  burst(burst: Burst): void;
+  burst(burst: SoftBurst): void;
 }
 
 /** Positions are in blocks. */
-interface Candidate {
-  sighting?: Sighting;
+interface BurstCandidate {
+  sighting?: PreambleSighting;
   from: number;
   steadyBlocks: number;
   /** Bounds on the power. */
@@ -58,16 +58,16 @@ interface Candidate {
   loud: boolean;
   readTo: number;
   confirmed: boolean;
-  reading?: Reading;
+  reading?: BurstReading;
 }
 
-function nextSteadyRead({ reading, readTo, steadyBlocks }: Candidate): number {
+function nextSteadyRead({ reading, readTo, steadyBlocks }: BurstCandidate): number {
   const afterHeader = (reading?.dueEnd ?? 0) / BLOCK_SAMPLES + CHANGE_BLOCKS + 2 * MARGIN_BLOCKS;
   return Math.min(readTo + steadyBlocks, afterHeader > readTo ? afterHeader : Infinity);
 }
 
 /** Whether it is time to read the candidate, as far as `to`. */
-function isReadDue(candidate: Candidate, to: number, justFallen: boolean): boolean {
+function isReadDue(candidate: BurstCandidate, to: number, justFallen: boolean): boolean {
   const { from, changed, readTo, confirmed, watched } = candidate;
   if (changed >= CHANGE_BLOCKS) return justFallen || to >= readTo + CHANGE_BLOCKS;
   if (confirmed) return watched >= nextSteadyRead(candidate);
@@ -75,7 +75,12 @@ function isReadDue(candidate: Candidate, to: number, justFallen: boolean): boole
 }
 
 /** Whether enough has been seen after the end of `reading` to be sure that the burst is over. */
-function hasEnded(reading: Reading, { watched, readTo }: Candidate, fallen: boolean, interrupted: boolean): boolean {
+function hasEnded(
+  reading: BurstReading,
+  { watched, readTo }: BurstCandidate,
+  fallen: boolean,
+  interrupted: boolean,
+): boolean {
   const { burst, end, textEnd } = reading;
   const textIsClosed = burst?.event.kind === 'eom' || burst?.text.endsWith('-');
   const fallProvesEnd = fallen && textIsClosed && Boolean(textEnd);
@@ -88,22 +93,22 @@ function hasEnded(reading: Reading, { watched, readTo }: Candidate, fallen: bool
 }
 
 /** A reading that takes in more of the pause is no better, unless it finds more of the burst. */
-function findsMore(reading: Reading, earlier: Reading | undefined): boolean {
+function findsMore(reading: BurstReading, earlier: BurstReading | undefined): boolean {
   const moreSignal = reading.end > (earlier?.end ?? -Infinity) + BLOCK_SAMPLES;
   const moreText = (reading.textEnd ?? 0) > (earlier?.textEnd ?? 0) + BLOCK_SAMPLES / 2;
   return moreSignal || moreText;
 }
 
-export class Follower {
+export class BurstFollower {
   private searched = 0;
   private plainRun = 0;
   /** No burst can start before this block, for another was there. */
   private free = -MARGIN_BLOCKS;
-  private candidate?: Candidate;
+  private candidate?: BurstCandidate;
 
   constructor(
     private readonly front: FrontEnd,
-    private readonly sink: FollowerSink,
+    private readonly sink: BurstSink,
   ) {}
 
   /** The block before which every burst has been given to the sink. */
@@ -122,7 +127,7 @@ export class Follower {
     } while (this.candidate && this.follow(this.candidate, now));
   }
 
-  private search(now: number): Candidate | undefined {
+  private search(now: number): BurstCandidate | undefined {
     const { preambleScore, dataPower, totalPower, swing } = this.front;
     for (; this.searched < now - SIGHTING_BLOCKS; this.searched++) {
       const at = slot(this.searched);
@@ -133,7 +138,7 @@ export class Follower {
     return undefined;
   }
 
-  private open(block: number): Candidate {
+  private open(block: number): BurstCandidate {
     const { preambleScore, dataPower } = this.front;
     let best = block;
     for (let i = block; i <= block + SIGHTING_BLOCKS; i++) {
@@ -175,7 +180,7 @@ export class Follower {
   }
 
   /** Returns whether the candidate is done with. */
-  private follow(candidate: Candidate, now: number): boolean {
+  private follow(candidate: BurstCandidate, now: number): boolean {
     const interrupted = this.watch(candidate, now);
     const { from, steadyTo, changed, loud, readTo, watched } = candidate;
     const tooLong = watched - from >= LONGEST_BLOCKS;
@@ -195,7 +200,7 @@ export class Follower {
   }
 
   /** Returns whether another preamble has begun. */
-  private watch(candidate: Candidate, now: number): boolean {
+  private watch(candidate: BurstCandidate, now: number): boolean {
     const { dataPower, preambleScore } = this.front;
     while (candidate.watched < now) {
       const block = candidate.watched;
@@ -216,7 +221,7 @@ export class Follower {
     return false;
   }
 
-  private read(candidate: Candidate, to: number): void {
+  private read(candidate: BurstCandidate, to: number): void {
     const { from, readTo, empty, sighting } = candidate;
     candidate.readTo = to;
     // A reading that is mostly silence would take the burst for a crash in it.
@@ -232,7 +237,7 @@ export class Follower {
   }
 
   /** What adjoins a header, such as a plain mark tone in another phase, upsets its first and last bits. They are read again without it. */
-  private trimmed(reading: Reading, { from, readTo, sighting }: Candidate): Reading {
+  private trimmed(reading: BurstReading, { from, readTo, sighting }: BurstCandidate): BurstReading {
     if (reading.dueEnd === undefined || !reading.burst) return reading;
     const first = Math.floor(reading.burst.event.at / BLOCK_SECONDS);
     const last = Math.ceil(reading.dueEnd / BLOCK_SAMPLES);
@@ -243,7 +248,7 @@ export class Follower {
     return whole ? { ...again, start: reading.start, end: Math.max(reading.end, again.end) } : reading;
   }
 
-  private close({ reading, readTo }: Candidate, interrupted: boolean): void {
+  private close({ reading, readTo }: BurstCandidate, interrupted: boolean): void {
     this.candidate = undefined;
     this.plainRun = 0;
     if (!reading) {

@@ -13,7 +13,7 @@ const RIDGE: f32 = 1e-3;
 export const PAD = LATEST_LAG + 4;
 
 /** A tap for each lag, then the constant. */
-export class Channel {
+export class EchoModel {
   constructor(
     public lags: i32[],
     public taps: Quads,
@@ -51,7 +51,7 @@ function solve(matrix: Reals, sides: Quads): void {
 }
 
 /** `bits` are from -1 to 1, and padded. */
-export function fitChannel(heard: Quads, bits: Reals, weights: Reals, lags: i32[]): Channel {
+export function fitEchoModel(heard: Quads, bits: Reals, weights: Reals, lags: i32[]): EchoModel {
   const count = heard.length;
   const size = lags.length + 1;
   const matrix = reals(size * size);
@@ -68,16 +68,16 @@ export function fitChannel(heard: Quads, bits: Reals, weights: Reals, lags: i32[
     }
   }
   solve(matrix, taps);
-  return new Channel(lags, taps);
+  return new EchoModel(lags, taps);
 }
 
 /** What the channel makes of the bits. */
-export function respond(channel: Channel, bits: Reals): Quads {
-  const lags = channel.lags;
+export function respond(model: EchoModel, bits: Reals): Quads {
+  const lags = model.lags;
   const response = quads(bits.length - 2 * PAD);
   for (let i = 0; i < response.length; i++) {
-    let sum = channel.taps[lags.length];
-    for (let tap = 0; tap < lags.length; tap++) sum = add(sum, scaled(channel.taps[tap], bits[PAD + i - lags[tap]]));
+    let sum = model.taps[lags.length];
+    for (let tap = 0; tap < lags.length; tap++) sum = add(sum, scaled(model.taps[tap], bits[PAD + i - lags[tap]]));
     response[i] = sum;
   }
   return response;

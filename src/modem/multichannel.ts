@@ -25,7 +25,7 @@ export interface ChannelEvent {
   repeat: boolean;
 }
 
-interface Entry extends ChannelEvent {
+interface QueuedEvent extends ChannelEvent {
   arrival: number;
   release: number;
   /** Shared by the events of one transmission, on whichever channel. Absent if this channel heard no header. */
@@ -42,7 +42,7 @@ function isGarbledCopy(copy: HeaderEvent, original: HeaderEvent): boolean {
   return copy.problems.length > 0 || wrong <= GARBLED_SHARE * copy.header.length;
 }
 
-function isSame(earlier: Entry, later: Entry): boolean {
+function isSameEvent(earlier: QueuedEvent, later: QueuedEvent): boolean {
   const a = earlier.event;
   const b = later.event;
   const apart = Math.abs(a.at - b.at);
@@ -72,15 +72,15 @@ export function isDecoderEvent(event: ReceiverEvent): event is DecoderEvent {
   return event.type !== 'burst' && event.type !== 'span';
 }
 
-export class ChannelReceiver {
+export class MultichannelReceiver {
   /** The channels that are decoded, counted from 1. */
   readonly numbers: number[];
   private readonly receivers: Receiver[];
   private readonly stepSamples: number;
   private readonly unsorted: ReceiverEvent[][];
   private readonly alerts: (object | undefined)[] = [];
-  private readonly queue: Entry[] = [];
-  private recent: Entry[] = [];
+  private readonly queue: QueuedEvent[] = [];
+  private recent: QueuedEvent[] = [];
   private position = 0;
 
   constructor(
@@ -140,7 +140,7 @@ export class ChannelReceiver {
     this.unsorted.forEach((events, index) => {
       for (const event of events.splice(0)) {
         const channel = this.numbers[index];
-        const entry: Entry = {
+        const entry: QueuedEvent = {
           event,
           channel,
           repeat: false,
@@ -159,9 +159,11 @@ export class ChannelReceiver {
     return output;
   }
 
-  private compare(entry: Entry): void {
+  private compare(entry: QueuedEvent): void {
     const { event, channel } = entry;
-    const rival = this.recent.findLast((other) => !other.repeat && other.channel !== channel && isSame(other, entry));
+    const rival = this.recent.findLast(
+      (other) => !other.repeat && other.channel !== channel && isSameEvent(other, entry),
+    );
     if (rival) {
       const displacesRival = this.queue.includes(rival) && isBetter(event, rival.event);
       if (displacesRival) rival.repeat = true;

@@ -5,12 +5,12 @@ import { INNER_RATE, quantile } from './units.js';
 
 export const SPECTRUM_BLOCKS = 32;
 
-export interface Line {
+export interface SpectralLine {
   frequency: number;
   power: number;
 }
 
-export class Spectrum {
+export class LineSpectrum {
   readonly bins: Float32Array;
   /** The mean power of a bin that holds only noise. */
   readonly hiss: number;
@@ -24,7 +24,7 @@ export class Spectrum {
   }
 
   /** The strongest bin in a band, with its frequency interpolated between its neighbours. */
-  peak(lowHz: number, highHz: number): Line {
+  peak(lowHz: number, highHz: number): SpectralLine {
     const { bins } = this;
     let best = Math.round((lowHz / INNER_RATE) * bins.length);
     const last = (highHz / INNER_RATE) * bins.length;
@@ -38,7 +38,7 @@ export class Spectrum {
   }
 
   /** The bins that a line spreads over. */
-  around({ frequency }: Line): Float32Array {
+  around({ frequency }: SpectralLine): Float32Array {
     const bin = Math.round(frequency * this.bins.length);
     return this.bins.subarray(bin - 2, bin + 3);
   }

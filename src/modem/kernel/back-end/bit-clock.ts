@@ -33,7 +33,7 @@ const SEARCH_STEP_BITS = 0.25;
 const WANDER_REACH_BLOCKS = 3;
 
 /** The preamble as the front end saw it. With no `blocks`, none was seen. */
-export class Sighting {
+export class PreambleTiming {
   constructor(
     public blocks: i32,
     public clock: f64,
@@ -74,7 +74,7 @@ function baudLine(sums: Quads): Quads {
   return line;
 }
 
-export class Clock {
+export class BitClock {
   /** In samples. */
   start: f64 = 0;
   step: f64 = 0;
@@ -85,7 +85,7 @@ export class Clock {
 
   constructor(
     sums: Quads,
-    private sighting: Sighting,
+    private sighting: PreambleTiming,
   ) {
     this.line = baudLine(sums);
     this.spread = sighting.blocks > 0 ? SIGHTING_CLOCK_ERROR / sighting.blocks : MAX_CLOCK_ERROR;
