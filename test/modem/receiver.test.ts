@@ -6,7 +6,7 @@ import { SPAN_LAG_SECONDS } from '../../src/modem/events.js';
 import { Receiver } from '../../src/modem/receiver.js';
 import { sine } from '../support/audio.js';
 import { CHANNELS, record } from '../support/simulator/channels.js';
-import { fading, hiss, whistle } from '../support/simulator/damage.js';
+import { echo, fading, hiss, whistle } from '../support/simulator/damage.js';
 import { Dice } from '../support/simulator/dice.js';
 import { latencies, receive } from '../support/simulator/score.js';
 import { alert, burst, RATE, silence, thrice, tones } from '../support/simulator/sender.js';
@@ -229,4 +229,14 @@ test('samples that are no sound do not deafen it', () => {
   expect(ofType(receive(concat([wild, alert(HEADER, dice)])), 'header')).toMatchObject([
     { header: HEADER, validation: 'valid' },
   ]);
+});
+
+test.each([
+  [5.7, 0.7],
+  [8, 0.8],
+  [3.2, 0.85],
+])('one EOM burst is read under an echo %f ms late and %f as strong, which a wrong byte explains well', (ms, gain) => {
+  const dice = new Dice(1);
+  const clean = concat([silence(1), burst('NNNN', dice), silence(1)]);
+  expect(ofType(receive(hiss(echo(clean, ms, gain), 25, dice)), 'eom')).toHaveLength(1);
 });

@@ -1,0 +1,39 @@
+// Which bursts are taken for one transmission.
+import { expect, test } from 'vitest';
+import { concat } from '../../src/audio/pcm.js';
+import { areTwoAlerts } from '../../src/modem/stages/combiner.js';
+import { hiss } from '../support/simulator/damage.js';
+import { Dice } from '../support/simulator/dice.js';
+import { receive } from '../support/simulator/score.js';
+import { burst, lowBitFirst, RATE, silence, thrice } from '../support/simulator/sender.js';
+
+const HEADER = 'ZCZC-EAS-DMO-016000+0015-0631730-KXXX/FM -';
+
+/** A burst that is sure of every bit but those listed as `[character, bit]`. */
+function softBurst(text, doubtful = []) {
+  const strength = new Float32Array(8 * text.length).fill(40);
+  for (const [character, bit] of doubtful) strength[8 * character + bit] = 6;
+  const bits = [...Buffer.from(text)].flatMap((byte) => lowBitFirst(byte));
+  const llr = strength.map((size, i) => (bits[i] ? size : -size));
+  return { text, llr, strength };
+}
+
+test('a valid header does not take its time from a garbled burst long before it', () => {
+  const dice = new Dice(1);
+  // A long burst is waited on for longer than the bursts of a short header could be apart.
+  const garbled = burst(`ZCZC-EAS-DMO-${'016001-0#x?27-'.repeat(14)}016001+0015-0631730-KXXX/FM -`, dice);
+  const before = concat([silence(1), garbled, silence(5)]);
+  const events = receive(hiss(concat([before, thrice(HEADER, dice)]), 25, dice));
+  expect(events.filter(({ type }) => type === 'header')).toMatchObject([
+    { validation: 'unverified', at: expect.closeTo(1, 1) },
+    { validation: 'valid', header: HEADER, at: expect.closeTo(before.length / RATE, 1) },
+  ]);
+});
+
+test('bursts are two alerts only if both are sure of the same bits that they differ in', () => {
+  // 0 and 3 differ in their two lowest bits.
+  const other = HEADER.replace('016000', '016333');
+  const inEachDigit = (bit) => [16, 17, 18].map((character) => [character, bit]);
+  expect(areTwoAlerts(softBurst(HEADER, inEachDigit(0)), softBurst(other, inEachDigit(0)))).toBe(true);
+  expect(areTwoAlerts(softBurst(HEADER, inEachDigit(0)), softBurst(other, inEachDigit(1)))).toBe(false);
+});
