@@ -54,3 +54,9 @@ test('every kind of alarm is explained', () => {
   const kinds = matches(/NOTICES = [^]*?AlarmKind = [^;]*/.exec(read('src/station/alarms.ts'))[0], /'([a-z-]+)'/g);
   expect(matches(read('docs/alarms.md'), /^\| `([a-z-]+)`/gm).sort()).toEqual(kinds.sort());
 });
+
+test('every source file that the architecture names exists', () => {
+  const named = matches(read('docs/architecture.md'), /`(src\/[^`]+)`/g);
+  expect(named).toContain('src/modem/receiver.ts');
+  expect(named.filter((path) => !existsSync(join(ROOT, path)))).toEqual([]);
+});
