@@ -1,6 +1,6 @@
 import type { AudioSource, AudioStream } from '../audio/source.js';
 import { type OpenedAudio, openAudio } from '../audio/read.js';
-import { type ChannelEvent, ChannelReceiver, isDecoderEvent } from '../modem/channels.js';
+import { type ChannelEvent, MultichannelReceiver, isDecoderEvent } from '../modem/multichannel.js';
 import type { BurstEvent, DecoderEvent } from '../modem/events.js';
 import type { TransmissionWithAudio, TransmissionAnalyser } from './transmission-analyser.js';
 import type { Plot } from './plot.js';
@@ -37,7 +37,7 @@ export interface DecodeSummary extends Pick<AudioStream, 'format' | 'rate' | 'ch
 
 /** One pass over one recording. What costs time is loaded and run only if the options need it. */
 class DecodePass {
-  private readonly receiver: ChannelReceiver;
+  private readonly receiver: MultichannelReceiver;
   private readonly diagnosis: NoBurstDiagnosis;
   private readonly analysers = new Map<number, TransmissionAnalyser>();
   private plot?: Plot;
@@ -50,7 +50,7 @@ class DecodePass {
     private readonly audio: OpenedAudio,
     private readonly options: DecodeOptions,
   ) {
-    this.receiver = new ChannelReceiver(audio.rate, audio.channels, options.channel);
+    this.receiver = new MultichannelReceiver(audio.rate, audio.channels, options.channel);
     this.diagnosis = new NoBurstDiagnosis(audio);
   }
 

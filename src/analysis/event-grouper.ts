@@ -13,7 +13,7 @@ const EOM_REPORT_SECONDS = 1.5;
 /** A header and its first burst are timed apart, and may differ by this much. */
 const SLACK_SECONDS = 0.25;
 
-export interface EventGroup extends Heard {
+export interface EventGroup extends HeardTransmission {
   at: number;
   /** Where its last event ends. */
   end: number;

@@ -23,7 +23,7 @@ export interface AnnotatedBurst extends BurstEvent {
   disagreements: number[];
 }
 
-export interface AnalysedTransmission extends Heard, Stretch {
+export interface AnalysedTransmission extends HeardTransmission, Stretch {
   type: 'transmission';
   /** Counted from 1. */
   channel: number;
@@ -39,7 +39,7 @@ export interface TransmissionWithAudio {
   audio(): { samples: Float32Array; rate: number; at: number };
 }
 
-function annotate({ bursts, header }: Heard): AnnotatedBurst[] {
+function annotate({ bursts, header }: HeardTransmission): AnnotatedBurst[] {
   return bursts.map((burst, i) => ({
     ...burst,
     pauseSeconds: bursts[i - 1]?.kind === burst.kind ? burst.at - endOf(bursts[i - 1]) : undefined,

@@ -10,7 +10,7 @@ export function register(program: Command): void {
     .action(async (words: string[], options: BoxFlags & { input?: string; week?: string; alert?: string }) => {
       const [{ loadConfig }, { addNote }] = await Promise.all([
         import('../config/load.js'),
-        import('../box/operator/notes.js'),
+        import('../box/operator/add-note.js'),
       ]);
       const { input, week, alert } = options;
       const note = { action: 'note', text: words.join(' '), input, week, alert } as const;

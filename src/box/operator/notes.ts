@@ -1,16 +1,15 @@
 // An engineer's explanation (§11.35(a)). The journal cannot be corrected, so it is checked before it goes in.
-import { Journal } from '../../journal/journal.js';
+import type { Journal } from '../../journal/journal.js';
 import { UsageError } from '../../same/errors.js';
 import type { NoteEntry } from '../../station/entries.js';
 import { lastPeriod, parsePeriod } from '../../station/periods.js';
 import type { Config } from '../../config/config.js';
-import { giveOrder, NotRunning } from './control-socket.js';
 import type { Order, Receipt } from './messages.js';
 
 const MAX_CHARACTERS = 2000;
 export const NOTED: Receipt = { message: 'The note is in the log.' };
 
-type NoteOrder = Extract<Order, { action: 'note' }>;
+export type NoteOrder = Extract<Order, { action: 'note' }>;
 
 /** A note on a source is about the last whole week, unless it names another. */
 export function noteEntry(
@@ -31,20 +30,4 @@ export function noteEntry(
   const impliedWeek = source ? lastPeriod('week', now, timezone) : undefined;
   const period = week ? parsePeriod('week', week, now, timezone) : impliedWeek;
   return { type: 'note', who, text: text.trim(), alert, input: source, week: period?.name };
-}
-
-/** Through the box, or straight to the journal while the box is out of service. */
-export async function addNote(note: NoteOrder, who: string, config: Config): Promise<Receipt> {
-  try {
-    return await giveOrder(config.data, note, who);
-  } catch (error) {
-    if (!(error instanceof NotRunning)) throw error;
-  }
-  const journal = Journal.open(config.data);
-  try {
-    journal.append([{ ...noteEntry(note, who, config, journal, Date.now()), time: new Date().toISOString() }]);
-    return NOTED;
-  } finally {
-    journal.close();
-  }
 }
