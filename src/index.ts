@@ -12,7 +12,7 @@ import { RESET_SECONDS } from './modem/signal.js';
 import { eventName, isLiveEvent } from './same/codes.js';
 import { describeHeader } from './same/describe.js';
 import { messageOf, UsageError } from './same/errors.js';
-import { type ParsedHeader, parseHeader, tidyHeader } from './same/header.js';
+import { parseAsWritten, type ParsedHeader, parseHeader, tidyHeader } from './same/header.js';
 import { buildHeader, checkHeader, type HeaderFields } from './same/originate.js';
 import { checkTimezone, localTimezone } from './same/time.js';
 import type { AttentionKind } from './same/validation.js';
@@ -184,7 +184,7 @@ export async function* decode(
 
 /** Takes a header as it was pasted, and never throws: what is wrong with it is in `problems`. */
 export function parse(header: string): ParsedHeader {
-  return parseHeader(tidyHeader(header));
+  return parseAsWritten(tidyHeader(header));
 }
 
 /** One English sentence. A header has no year, so the one nearest to `now` is taken. */

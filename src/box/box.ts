@@ -90,8 +90,8 @@ export class Box {
     },
     down: (reason) => {
       this.dispatcher.setAlarm('output-down', undefined, reason);
-      this.playout.abandon();
-      this.unkey(() => this.dispatcher.station.output(false));
+      const heard = this.playout.abandon();
+      this.unkey(() => this.dispatcher.station.output(false, heard));
     },
     programmeUp: () => this.dispatcher.setAlarm('programme-down', undefined, undefined, 'programme is flowing again'),
     programmeDown: (reason) => this.dispatcher.setAlarm('programme-down', undefined, reason),
@@ -168,6 +168,7 @@ export class Box {
     dispatcher.log({ type: 'system', what: 'start', reason });
     const alarms = dispatcher.records.read((journal) => journal.openAlarms(), []);
     dispatcher.station.restore(recent, alarms, dispatcher.now());
+    this.voices.restore();
 
     const lastTransmit = recent.findLast((entry) => entry.type === 'transmit');
     if (crashed) this.connections.equipment.airEnd(lastTransmit?.phase === 'start' ? lastTransmit : undefined);

@@ -1,10 +1,11 @@
 // What the calendar asks of the box: its scheduled tests, the alarm for a source that sent none, and pruning.
 import type { Filter } from '../journal/journal.js';
 import { messageOf } from '../same/errors.js';
-import { parseHeader } from '../same/header.js';
+
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../same/time.js';
 import { silentSources } from '../station/compliance.js';
 import type { Entry } from '../station/entries.js';
+import { transmissionsIn } from '../station/transmissions.js';
 import { nextTest, type ScheduledTest } from '../station/schedule.js';
 import { ownMessage } from './air/station-audio.js';
 import type { Dispatcher } from './dispatcher.js';
@@ -63,18 +64,8 @@ export class ScheduledDuties {
     const { config, records } = this.dispatcher;
     const now = this.dispatcher.now();
     if (!config.station.weeklyTest && !config.station.monthlyTest) return undefined;
-    const aired = records
-      .read((journal) => journal.query({ types: ['transmit'], from: now - TEST_HISTORY_MS }), [])
-      .filter((entry) => entry.type === 'transmit');
-    const buffer = aired
-      .filter(({ phase }) => phase === 'start')
-      .map(({ alert, header, time, input }) => ({
-        event: parseHeader(header).event,
-        time: Date.parse(time),
-        own: input === undefined,
-        voice: aired.some((entry) => entry.alert === alert && entry.voice),
-      }));
-    return nextTest(config.station, buffer, records.journal.seed, now);
+    const entries = records.read((journal) => journal.query({ types: ['transmit'], from: now - TEST_HISTORY_MS }), []);
+    return nextTest(config.station, transmissionsIn(entries), records.journal.seed, now);
   }
 
   private async send(test: ScheduledTest): Promise<void> {

@@ -48,6 +48,8 @@ export interface CapAlert {
   reference?: string;
   /** What a public, actual Update or Cancel withdraws, in the same form. Empty for anything else, and for anything rejected. */
   references: string[];
+  /** Places that an alert for EAS covers and its header does not. */
+  omitted?: string[];
   /** Milliseconds since 1970. Rounding may put the header's own expiry later. */
   expires?: number;
   /** For the log alone: §11.56(a)(2) forbids obeying it. */
@@ -114,13 +116,26 @@ function referencesIn(text: string): string[] {
   });
 }
 
+/** The first 31 codes of the first area, repeats and all, so that every device builds the same header (ECIG 3.4.1.3, 6.7). */
+function placesOf(info: Element): { locations: string[]; omitted: string[] } {
+  // CAP from before IPAWS may call its geocodes FIPS6 (ECIG 3.10).
+  const areas = info.namespaceURI === CAP_1_1 ? geocodes(info, 'SAME', 'FIPS6') : geocodes(info, 'SAME');
+  const locations = areas.at(0)?.slice(0, MAX_LOCATIONS) ?? [];
+  const others = new Set(areas.flat().filter((code) => /^\d{6}$/.test(code) && !locations.includes(code)));
+  return { locations, omitted: [...others] };
+}
+
+function omissionNote(omitted: string[]): string {
+  const more = omitted.length > MAX_LOCATIONS ? ` and ${omitted.length - MAX_LOCATIONS} more` : '';
+  return `a header takes only the first 31 codes of the first area, which leaves out ${omitted.slice(0, MAX_LOCATIONS).join(' ')}${more}`;
+}
+
 /** The header without a sender (ECIG 3.4.1), or what is lacking for one. Throws at a malformed field. */
 function headerOf(info: Element, infos: Element[], sent: number, expires: number | undefined): Header | string {
-  // CAP from before IPAWS names no originator, and may call its geocodes FIPS6 (ECIG 3.10).
+  // CAP from before IPAWS names no originator (ECIG 3.10).
   const old = info.namespaceURI === CAP_1_1;
   const event = named(info, 'eventCode', 'SAME').at(0);
-  const codes = old ? geocodes(info, 'SAME', 'FIPS6') : geocodes(info, 'SAME');
-  const locations = [...new Set(codes)].slice(0, MAX_LOCATIONS);
+  const { locations, omitted } = placesOf(info);
   const stated = [info, ...infos].flatMap((block) => named(block, 'parameter', 'EAS-ORG')).at(0);
   const given = stated ?? (old ? 'CIV' : undefined);
   const originator = given === undefined ? undefined : oneOf('EAS-ORG', given, ORIGINATORS);
@@ -131,7 +146,7 @@ function headerOf(info: Element, infos: Element[], sent: number, expires: number
   if (malformed !== undefined) throw new Error(`SAME geocode ${quoted(malformed)} is not six digits`);
   if (!event) return 'it has no SAME event code';
   if (NO_EAS_CODE.includes(event)) return `its SAME event code, ${event}, marks a product that is not for EAS`;
-  if (locations.length === 0) return 'it has no SAME geocode';
+  if (locations.length === 0) return `it has no SAME geocode${omitted.length > 0 ? ' in its first area' : ''}`;
   if (!originator) return 'it has no EAS-ORG parameter';
   if (expires === undefined) return 'it has no <expires>';
   if (expires <= sent) return 'it expires no later than it was sent';
@@ -181,15 +196,22 @@ function read(root: Element, alert: CapAlert, options: ConvertOptions): string |
 
   if (status !== 'Actual') return `its status is ${status}, not Actual`;
   if (scope !== 'Public') return `its scope is ${scope}, not Public`;
-  if (msgType === 'Update' || msgType === 'Cancel') alert.references = referencesIn(childText(root, 'references'));
+  const references = referencesIn(childText(root, 'references'));
+  if (msgType === 'Cancel') alert.references = references;
   if (msgType !== 'Alert' && msgType !== 'Update') return `a message of type ${msgType} never airs`;
   // Senders put the block in the first info and do not always repeat it in a translation.
   const isBlocked = info && (blocksEas(info) || blocksEas(infos[0]));
   if (isBlocked && !options.ignoreBlock) return 'it blocks the EAS channel (BLOCKCHANNEL)';
+  // An Update that is not for EAS says nothing about what EAS should air.
+  if (msgType === 'Update') alert.references = references;
+  const now = options.now ?? sent;
+  const hasExpired = now >= (alert.expires ?? Infinity);
+  const places = info && placesOf(info);
+  const hasHeader = typeof header !== 'string' || places?.locations.length === 0;
+  if (places?.omitted.length && hasHeader && !hasExpired) alert.omitted = places.omitted;
   if (typeof header === 'string') return header;
   if (root.namespaceURI === CAP_1_2 && !hasIpawsCode(root)) return 'it lacks the code IPAWSv1.0';
-  const now = options.now ?? sent;
-  if (alert.expires !== undefined && now >= alert.expires) return `it expired at ${utc(alert.expires)}`;
+  if (alert.expires !== undefined && hasExpired) return `it expired at ${utc(alert.expires)}`;
   if (sent > now + MAX_EARLY_MS) return `it is dated ${utc(sent)}, more than 15 minutes ahead of the clock`;
   return undefined;
 }
@@ -223,6 +245,7 @@ export function convertCap(bytes: Uint8Array, options: ConvertOptions): CapAlert
     return { ...alert, result: 'rejected', reason: note, references: [], audio: undefined };
   }
   const mustCarryNote = alert.mustCarry && 'its must-carry flag is not obeyed (§11.56(a)(2))';
-  const reason = [alert.reason, note, mustCarryNote].filter(Boolean).join('; ');
+  const omittedNote = alert.omitted && omissionNote(alert.omitted);
+  const reason = [alert.reason, omittedNote, note, mustCarryNote].filter(Boolean).join('; ');
   return { ...alert, reason, audio: alert.result === 'accepted' ? alert.audio : undefined };
 }

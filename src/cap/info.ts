@@ -22,8 +22,9 @@ export function named(parent: Element | undefined, element: string, ...names: st
     .map((pair) => childText(pair, 'value'));
 }
 
-export function geocodes(info: Element, ...names: string[]): string[] {
-  return children(info, 'area').flatMap((area) => named(area, 'geocode', ...names));
+/** Those of each `area` in turn. */
+export function geocodes(info: Element, ...names: string[]): string[][] {
+  return children(info, 'area').map((area) => named(area, 'geocode', ...names));
 }
 
 export function blocksEas(info: Element): boolean {
@@ -49,7 +50,7 @@ export function languageOf(info: Element): string {
  */
 export function chooseInfo(infos: Element[], language: string): Element | undefined {
   const coded = infos.filter(
-    (info) => named(info, 'eventCode', 'SAME').length > 0 && geocodes(info, 'SAME', 'FIPS6').length > 0,
+    (info) => named(info, 'eventCode', 'SAME').length > 0 && geocodes(info, 'SAME', 'FIPS6').flat().length > 0,
   );
   const usable = [coded.filter((info) => !blocksEas(info)), coded].find((blocks) => blocks.length > 0) ?? infos;
   const spoken = (wanted: string): Element | undefined =>

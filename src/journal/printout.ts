@@ -1,16 +1,10 @@
 // A compliance report as a page of plain text, to print and sign (§73.1870(c)(3)).
 import { parseHeader } from '../same/header.js';
+import { messageHeard } from '../same/message.js';
 import { printable } from '../same/text.js';
 import { formatDuration } from '../same/time.js';
-import type {
-  Note,
-  Reception,
-  Report,
-  RequiredRelay,
-  OwnTest,
-  SourceWeek,
-  LoggedTransmission,
-} from '../station/compliance.js';
+import type { Note, Reception, Report, RequiredRelay, OwnTest, SourceWeek } from '../station/compliance.js';
+import type { LoggedTransmission } from '../station/transmissions.js';
 import { localTime } from './wording.js';
 
 /** A line's indent or label, and the text that is wrapped after it. */
@@ -57,6 +51,11 @@ function sent({ event, time, input, outcome }: LoggedTransmission, at: TimeForma
   const source = input ? ` from ${input}` : '';
   const mishap = outcome === 'complete' ? '' : `, ${outcome.toUpperCase()}`;
   return `${event} ${at(time)}${source}${mishap}`;
+}
+
+function messageLines(aired: LoggedTransmission): PrintedLine[] {
+  if (!aired.voice && !aired.reason) return [];
+  return [['    ', `It went out ${messageHeard(aired)}${aired.reason ? `; ${aired.reason}` : ''}.`]];
 }
 
 function weekLines({ week, sources, ownTest }: Report['weeks'][number], at: TimeFormat): PrintedLine[] {
@@ -121,6 +120,7 @@ export function reportText(report: Report): string {
       transmissions.flatMap((aired): PrintedLine[] => [
         ['  ', sent(aired, at)],
         ['    ', aired.header],
+        ...messageLines(aired),
       ]),
     ),
     ...section(

@@ -1,6 +1,7 @@
 // Entries as people read them: one line each, in the station's time.
 import { describeHeader } from '../same/describe.js';
 import { parseHeader } from '../same/header.js';
+import { messageHeard } from '../same/message.js';
 import { printable } from '../same/text.js';
 import type { CapEntry, DecisionEntry, Entry, HeaderEntry, TransmitEntry } from '../station/entries.js';
 
@@ -58,9 +59,7 @@ function decided(entry: DecisionEntry, timezone: string): string {
 
 function aired(entry: TransmitEntry): string {
   if (entry.phase === 'start') return `${alertName(entry)}: ${entry.header}${bracketed(entry.reason)}`;
-  const message = entry.voice ? ', with a message' : ', without a message';
-  const voice = entry.voice === undefined ? '' : message;
-  return `${alertName(entry)}: ${entry.outcome ?? 'ended'}${voice}${bracketed(entry.reason)}`;
+  return `${alertName(entry)}: ${entry.outcome ?? 'ended'}${prefixed(', ', messageHeard(entry))}${bracketed(entry.reason)}`;
 }
 
 function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label: string, text: string] {

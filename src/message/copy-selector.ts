@@ -1,85 +1,257 @@
-// The voice as it goes to air: from the copy that was decided on, and from another input's copy if that one fails.
-import type { VoiceTrack } from './voice-track.js';
+// Chooses what the listener hears of an alert, from all its copies. Its rules:
+//  1. It starts with the best copy that has a voice, and does not close without one while another may bring it.
+//  2. When the copy on air fails and one that lines up with it has the rest, it goes on from the same word.
+//  3. Copies that do not line up have different announcers, and are never spliced: the other airs from its start.
+//  4. A person replaces a stand-in as soon as there is one.
+//  5. When it cannot be known which copy is right, it goes on. No wait for a copy that is only better is a long one.
+import type { CopyEnding, MessageAccount, MessageEnding } from '../same/message.js';
+import { WINDOW_FRAMES } from './alignment.js';
+import { Comparison, CONTRAST_DROP_DB, FAILED_GAP_FRAMES, isFlat } from './comparison.js';
+import type { Copy } from './copy.js';
+import { FRAME_SECONDS, framesIn } from './frames.js';
+import { bestFirst, isPromising, isStandIn, meritOf, WORTH_WAITING } from './ranking.js';
+import { Tally } from './tally.js';
 
-/** Silence this long is a failure, if another copy has gone on speaking. */
-const STALL_SECONDS = 5;
-/** Silence this long is the end, if another copy has had its EOM. */
-const OVER_SECONDS = 15;
-/** Two copies of one message line up no better than this. */
-const MISALIGNMENT_SECONDS = 2;
-/** Repeated at a change of source, so that no word is lost. */
-const OVERLAP_SECONDS = 0.5;
+/** The longest silence on air for a cleaner copy to begin, or for a later one to confirm the end. */
+const PATIENCE_SECONDS = 10;
+/** Copies are compared this far ahead of the air, and taken no further than the second figure between two looks. */
+const HORIZON_FRAMES = framesIn(12);
+const TAKE_FRAMES = framesIn(4);
+/** Repeated at a change of copy, from the quietest moment in this range, so that no word is lost or split. */
+const OVERLAP_FRAMES = { least: framesIn(0.6), most: framesIn(1.1) };
+/** A copy that has been programme or noise for this long gives way to another announcer. */
+const FLAT_FRAMES = framesIn(5);
+
+/** What follows the frame `at` of the copy on air. With neither a copy nor an ending, that is not yet known. */
+interface Plan {
+  at: number;
+  next?: Copy;
+  /** Absent when `next` airs from its start. */
+  resume?: number;
+  ending?: CopyEnding;
+}
+
+function quietestBefore(copy: Copy, frame: number): number {
+  const from = Math.max(copy.oldest, frame - OVERLAP_FRAMES.most);
+  const levels = copy.framesBetween(from, frame - OVERLAP_FRAMES.least).map(({ levelDb }) => levelDb);
+  return from + Math.max(0, levels.lastIndexOf(Math.min(...levels)));
+}
 
 export class CopySelector {
+  private current?: Copy;
   private cursor = 0;
+  /** The frame from which the copy on air is the only one to have aired. */
+  private since = 0;
+  private plan: Plan = { at: 0 };
+  private comparisons = new Map<Copy, Comparison>();
+  private readonly started = new Set<Copy>();
+  private waitingSince?: number;
+  private tally = new Tally();
 
+  /** `copies` gives those known so far, with the one that was decided on first. */
   constructor(
-    private voice: VoiceTrack,
-    private readonly standbys: () => VoiceTrack[] = () => [],
-    private readonly switched?: (to: VoiceTrack) => void,
+    private readonly copies: () => Copy[],
+    private readonly switched?: (from: Copy, to: Copy, isSplice: boolean) => void,
   ) {}
 
-  get source(): VoiceTrack {
-    return this.voice;
+  get onAir(): Copy | undefined {
+    return this.current;
   }
 
-  /** What follows the header, once the source has shown it. */
+  /** What follows the header, once the copies have shown it. */
   get shape(): 'voice' | 'none' | undefined {
-    this.failOver();
-    const { ending, announced, start, end } = this.voice;
-    if (ending) return end > start ? 'voice' : 'none';
-    return announced ? 'voice' : undefined;
+    const copies = this.copies();
+    const open = copies.filter(({ ending }) => !ending);
+    if (copies.some((copy) => copy.end > copy.start) || open.some(({ announced }) => announced)) return 'voice';
+    const hasHadEom = copies.some(({ ending }) => ending === 'eom');
+    return open.some((copy) => !hasHadEom || isPromising(copy)) ? undefined : 'none';
   }
 
   get readySeconds(): number {
-    this.failOver();
-    return Math.max(0, this.voice.end - this.position) / this.voice.rate;
+    return Math.max(0, Math.min(this.plan.at, this.current?.end ?? 0) - this.cursor) * FRAME_SECONDS;
   }
 
+  /** Nothing will follow what is ready. */
   get complete(): boolean {
-    this.failOver();
-    return this.voice.ending !== undefined;
+    return this.plan.ending !== undefined;
   }
 
-  /** Silence that was taken before it was known to follow the last word. */
-  get overrunSeconds(): number {
-    return Math.max(0, this.cursor - this.voice.end) / this.voice.rate;
+  /** Nothing will follow what is ready, in this copy. */
+  get isDraining(): boolean {
+    return this.plan.at < Infinity;
   }
 
-  take(maxSeconds: number): Float32Array {
-    const length = Math.round(Math.min(maxSeconds, this.readySeconds) * this.voice.rate);
-    const from = this.position;
-    this.cursor = from + length;
-    return this.voice.read(from, length);
+  get silenceSeconds(): number {
+    return this.tally.silenceSeconds;
   }
 
+  /** Looks at what has come in. Call it before asking what is ready. `nowSeconds` may count from any origin. */
+  advance(nowSeconds: number): void {
+    if (!this.current) this.begin(nowSeconds);
+    while (this.current) {
+      this.catchUp(this.current);
+      this.plan = this.planFor(this.current, nowSeconds);
+      const { next, at, resume } = this.plan;
+      if (!next || this.cursor < Math.min(at, this.current.end)) return;
+      this.switched?.(this.current, next, resume !== undefined);
+      this.tally.makeGoodFrom(resume === undefined ? -Infinity : at);
+      this.putOnAir(next, resume);
+    }
+  }
+
+  take(): Float32Array {
+    const { current, cursor } = this;
+    if (!current) return new Float32Array();
+    this.cursor += Math.min(TAKE_FRAMES, framesIn(this.readySeconds));
+    this.tally.count(current, cursor, this.cursor);
+    return current.read(cursor, this.cursor);
+  }
+
+  /** All that could air at once, with no wait for anything that is still to come. */
+  preview(maxSeconds: number): Float32Array[] {
+    const parts: Float32Array[] = [];
+    this.waitingSince = -Infinity;
+    this.advance(0);
+    for (let seconds = 0; seconds < maxSeconds && this.readySeconds > 0; this.advance(0)) {
+      seconds += Math.min(this.readySeconds, TAKE_FRAMES * FRAME_SECONDS);
+      parts.push(this.take());
+    }
+    return parts;
+  }
+
+  /** For a new transmission that goes on where the last one was cut. */
   rewind(seconds: number): void {
-    this.cursor = Math.max(0, this.cursor - Math.round(seconds * this.voice.rate));
+    this.cursor = Math.max(this.current?.oldest ?? 0, this.cursor - framesIn(seconds));
+    this.tally = new Tally();
   }
 
-  private get position(): number {
-    return Math.max(this.cursor, this.voice.oldest);
+  /** `unplayedSeconds` of what was taken never left the output. It is absent unless the transmission was cut. */
+  account(unplayedSeconds?: number): MessageAccount {
+    const copies = this.tally.copies(unplayedSeconds ?? 0);
+    const voiceSeconds = Math.round(10 * copies.reduce((sum, copy) => sum + copy.voiceSeconds, 0)) / 10;
+    return { voiceSeconds, copies, ending: unplayedSeconds === undefined ? this.ending() : 'cut' };
   }
 
-  private failOver(): void {
-    const { voice } = this;
-    if (
-      voice.ending === 'eom' ||
-      this.position < voice.soundEnd ||
-      !(voice.broken || voice.idleSeconds >= STALL_SECONDS)
-    ) {
+  private ending(): MessageEnding {
+    const copies = this.copies();
+    if (this.current?.hasVoice) {
+      const { ending = 'eom' } = this.plan;
+      return ending === 'eom' && this.tally.hasLostWords ? 'words-lost' : ending;
+    }
+    if (copies.some(({ announced }) => announced)) return 'no-voice';
+    const isKnownToBeBare = copies.length === 0 || copies.some(({ ending }) => ending === 'eom');
+    return isKnownToBeBare ? 'no-message' : (copies[0].ending ?? 'time-limit');
+  }
+
+  private begin(nowSeconds: number): void {
+    const all = this.copies();
+    const ranked = bestFirst(all);
+    const ready = ranked.find(({ hasVoice }) => hasVoice) ?? ranked.find((copy) => copy.end > copy.start);
+    if (!ready) {
+      const isOver = all.every(({ ending }) => ending) || this.shape === 'none';
+      this.plan = { at: 0, ending: isOver ? 'eom' : undefined };
       return;
     }
-    const better = this.standbys().find((other) => {
-      const aheadSeconds = other.spokenSeconds - voice.spokenSeconds;
-      if (other === voice || aheadSeconds > MISALIGNMENT_SECONDS) return other !== voice;
-      if (!other.ending) return voice.broken && !other.broken;
-      const hasItAll = other.ending === 'eom' && other.spokenSeconds > 0 && aheadSeconds > -MISALIGNMENT_SECONDS;
-      return hasItAll && (voice.broken || voice.idleSeconds >= OVER_SECONDS);
-    });
-    if (!better) return;
-    this.cursor = better.start + Math.round(Math.max(0, voice.spokenSeconds - OVERLAP_SECONDS) * better.rate);
-    this.voice = better;
-    this.switched?.(better);
+    const isBetter = (copy: Copy): boolean =>
+      !ready.hasVoice || meritOf(copy, all) >= meritOf(ready, all) + WORTH_WAITING;
+    const isBetterToCome = all.some((copy) => copy !== ready && isPromising(copy) && isBetter(copy));
+    if (!isBetterToCome || this.hasWaitedEnough(nowSeconds, PATIENCE_SECONDS)) this.putOnAir(ready);
+  }
+
+  private putOnAir(copy: Copy, resume?: number): void {
+    this.current = copy;
+    this.cursor = resume === undefined ? copy.oldest : quietestBefore(copy, resume);
+    this.since = resume === undefined ? copy.oldest : resume + OVERLAP_FRAMES.least;
+    this.comparisons = new Map();
+    this.waitingSince = undefined;
+    this.started.add(copy);
+  }
+
+  /** A copy drops a click before its tone, and an EAN what it has kept too long. */
+  private catchUp(copy: Copy): void {
+    if (this.cursor < copy.oldest && copy.oldest > copy.start) this.tally.skipped();
+    this.cursor = Math.max(this.cursor, copy.oldest);
+  }
+
+  private hasWaitedEnough(nowSeconds: number, limitSeconds: number): boolean {
+    this.waitingSince ??= nowSeconds;
+    return nowSeconds - this.waitingSince >= limitSeconds;
+  }
+
+  private comparisonWith(current: Copy, other: Copy): Comparison {
+    const comparison =
+      this.comparisons.get(other) ?? new Comparison(current, other, Math.max(this.since, current.oldest));
+    this.comparisons.set(other, comparison);
+    return comparison;
+  }
+
+  private planFor(current: Copy, nowSeconds: number): Plan {
+    const all = this.copies();
+    const others = bestFirst(all).filter((copy) => copy !== current);
+    const [handover] = others
+      .filter(({ hasVoice }) => hasVoice)
+      .flatMap((other): Plan[] => {
+        const found = this.comparisonWith(current, other).handover(this.cursor, this.cursor + HORIZON_FRAMES);
+        if (!found) return [];
+        return [found.resume === undefined ? { at: found.at, ending: 'eom' } : { ...found, next: other }];
+      })
+      .sort((a, b) => a.at - b.at);
+    if (handover) return handover;
+
+    const strangers = others.filter((copy) => !this.comparisons.get(copy)?.hasLinedUp);
+    const replacement = this.replacementFor(current, strangers, all);
+    if (replacement) return replacement;
+    if (!current.ending) return { at: Infinity };
+    const isTooSoonToSay = current.end > this.cursor + HORIZON_FRAMES;
+    const waits = isTooSoonToSay || this.awaitsOthers(current, others, all, nowSeconds);
+    return { at: current.end, ending: waits ? undefined : current.ending };
+  }
+
+  /** Another announcer, from the start. */
+  private replacementFor(current: Copy, strangers: Copy[], all: Copy[]): Plan | undefined {
+    const isSound = (copy: Copy): boolean => copy.hasVoice && (copy.isWhole || isPromising(copy));
+    // One that has aired is tried again only if it has since proved whole, and what replaced it has not.
+    const isFresh = (copy: Copy): boolean => !this.started.has(copy) || (copy.isWhole && current.ending !== 'eom');
+    const candidates = strangers.filter((copy) => isFresh(copy) && isSound(copy));
+    const person = candidates.find((copy) => !isStandIn(copy, all));
+    if (person && isStandIn(current, all)) return { at: this.cursor, next: person };
+    if (person && this.isOutspoken(current, person)) return { at: this.cursor, next: person };
+    const next = current.hasVoice ? candidates[0] : (candidates[0] ?? strangers.find(({ hasVoice }) => hasVoice));
+    if (!next || !this.hasFailed(current, next)) return undefined;
+    return { at: Math.min(current.end, current.isWhole ? Infinity : current.voiceEnd), next };
+  }
+
+  private hasFailed(current: Copy, other: Copy): boolean {
+    if (!current.ending) return current.isDown || framesIn(current.idleSeconds) >= FAILED_GAP_FRAMES;
+    const isTooShortToLineUp = current.measuredEnd - current.start < WINDOW_FRAMES + framesIn(1);
+    const isCutShort = isTooShortToLineUp && current.origin.source === 'radio' && other.voiceFrames > 2 * WINDOW_FRAMES;
+    return !current.isWhole || isCutShort;
+  }
+
+  /** The copy on air has been music or noise for a while, and the other is clear speech. An EAN may hold either. */
+  private isOutspoken(current: Copy, other: Copy): boolean {
+    const to = Math.min(current.measuredEnd, this.cursor + FLAT_FRAMES);
+    const from = to - FLAT_FRAMES;
+    const canCompare = from >= current.oldest && other.voiceEnd - other.oldest >= FLAT_FRAMES;
+    const isInDoubt = !current.endless && current.ending !== 'eom' && (current.isClean || other.isWhole);
+    if (!canCompare || !isInDoubt || this.started.has(other) || !isFlat(current, from, to)) return false;
+    return other.contrastDb(other.oldest, other.voiceEnd) > current.contrastDb(from, to) + CONTRAST_DROP_DB;
+  }
+
+  /** The copy on air has ended. Whether another may yet have more of the message. */
+  private awaitsOthers(current: Copy, others: Copy[], all: Copy[], nowSeconds: number): boolean {
+    const promising = others.filter(isPromising);
+    if (!current.isWhole || isStandIn(current, all)) return promising.some((copy) => this.mayAddTo(current, copy));
+    const isNear = (copy: Copy): boolean =>
+      (this.comparisons.get(copy)?.framesToVerdict ?? Infinity) <= framesIn(PATIENCE_SECONDS);
+    if (!promising.some(isNear)) return false;
+    const verdictSeconds = PATIENCE_SECONDS + 2 * WINDOW_FRAMES * FRAME_SECONDS;
+    return this.cursor < current.end || !this.hasWaitedEnough(nowSeconds, verdictSeconds);
+  }
+
+  private mayAddTo(current: Copy, other: Copy): boolean {
+    const comparison = this.comparisons.get(other);
+    if (!comparison?.hasLinedUp) return !this.started.has(other);
+    return current.ending !== 'eom' || comparison.framesToVerdict !== undefined;
   }
 }

@@ -1,38 +1,53 @@
-// Decodes one input, and follows each message on it from header to EOM.
-import {
-  SPAN_LAG_SECONDS,
-  type AttentionEvent,
-  type EomEvent,
-  type HeaderEvent,
-  type ReceiverEvent,
-} from '../modem/events.js';
+// Decodes one input, and follows each message on it from header to EOM. Each message's header is its yardstick:
+//  1. A header or EOM far below it is another receiver's, and does not end it.
+//  2. The same header again is no new copy. It is cut out, and the message goes on.
+//  3. Any other header ends it, unless the message is an EAN and the header is not. A lone burst may be a stray one,
+//     and counts only if a tone follows it.
+//  4. A message has no voice while a far louder one is open on the same input.
+import type { AttentionEvent, EomEvent, HeaderEvent, ReceiverEvent } from '../modem/events.js';
+import { isFarBelow } from '../modem/level.js';
 import { Receiver } from '../modem/receiver.js';
-import type { VoiceTrack } from './voice-track.js';
-import { VoiceExtractor, type VoiceSettings } from './voice-extractor.js';
+import { headerIdentity, parseHeader } from '../same/header.js';
+import type { Copy } from './copy.js';
 import { InputBuffer } from './input-buffer.js';
+import { LAG_SECONDS, VoiceExtractor, type VoiceSettings } from './voice-extractor.js';
 
-/** Voice is taken this far behind capture, so that a burst or tone is known before it could air. */
-const LAG_SECONDS = SPAN_LAG_SECONDS + 0.15;
 /** What was heard is recorded from just before the header until the last EOM has had time to pass. */
 const BEFORE_SECONDS = 0.5;
 const AFTER_SECONDS = 3.5;
+/** From a header's first burst to its tone, with the other two unheard. */
+const TONE_FOLLOWS_SECONDS = 10;
+/** A louder message that has been idle for this long has lost its EOM, and covers nothing. */
+const LOUDER_IDLE_SECONDS = 5;
 
 export interface OpenedMessage extends VoiceSettings {
-  alert: string;
-  voice: VoiceTrack;
+  copy: Copy;
   /** Takes the input's audio as it was heard. */
   heard: { write(samples: Float32Array): void; close(): void };
 }
 
 export interface InputDecoderHost {
   header(event: HeaderEvent): OpenedMessage;
+  /** A header that repeats that of an open message. */
+  repeat(event: HeaderEvent): void;
   signal(event: AttentionEvent | EomEvent, alert?: string): void;
 }
 
 interface FollowedMessage extends OpenedMessage {
+  header: HeaderEvent;
   extractor: VoiceExtractor;
+  /** Another alert's header has come since its own, so the next EOM may be that one's. */
+  overtaken: boolean;
   recordedTo: number;
   recordUntil?: number;
+}
+
+function identityOf({ header }: HeaderEvent): string {
+  return headerIdentity(parseHeader(header));
+}
+
+function isFarAbove(event: { levelDbfs: number }, { header }: FollowedMessage): boolean {
+  return isFarBelow(header.levelDbfs, event.levelDbfs);
 }
 
 export class InputDecoder {
@@ -55,10 +70,7 @@ export class InputDecoder {
   }
 
   get lamps(): { header: boolean; tone: boolean } {
-    return {
-      header: this.open.length > 0,
-      tone: this.buffer.spans.some(({ kind, to }) => kind !== 'burst' && to === Infinity),
-    };
+    return { header: this.open.length > 0, tone: this.buffer.isToneSounding };
   }
 
   push(samples: Float32Array): void {
@@ -76,51 +88,92 @@ export class InputDecoder {
     for (const event of this.receiver.flush()) this.take(event);
     this.receiver = new Receiver(this.rate);
     this.origin = seconds;
-    for (const item of this.following) {
-      if (!item.voice.endless) item.extractor.closeAt(seconds, 'lost');
-      item.extractor.advance(seconds);
-      item.extractor.skipTo(seconds);
-      item.voice.broken = item.voice.ending !== 'eom';
-      if (item.voice.ending) item.recordUntil = seconds;
+    for (const message of this.following) {
+      const { copy, extractor } = message;
+      if (!copy.endless) extractor.closeAt(seconds, 'input-lost');
+      extractor.advance(seconds);
+      extractor.skipTo(seconds);
+      copy.isDown = !copy.ending;
+      if (copy.ending) message.recordUntil = seconds;
     }
     this.follow();
   }
 
   private get open(): FollowedMessage[] {
-    return this.following.filter(({ voice }) => !voice.ending);
+    return this.following.filter(({ copy }) => !copy.ending);
+  }
+
+  /** The open messages for which the event is no crosstalk. */
+  private within(event: { levelDbfs: number }): FollowedMessage[] {
+    return this.open.filter(({ header }) => !isFarBelow(event.levelDbfs, header.levelDbfs));
   }
 
   private take(relative: ReceiverEvent): void {
     const event = { ...relative, at: relative.at + this.origin };
     if (event.type === 'span') this.buffer.mark(event);
-    if (event.type === 'attention' || event.type === 'eom') this.host.signal(event, this.open.at(-1)?.alert);
-    if (event.type === 'eom') for (const { extractor } of this.open) extractor.closeAt(event.at, 'eom');
     if (event.type === 'header') this.begin(event);
+    if (event.type === 'attention') this.confirmLoneBurst(event);
+    if (event.type !== 'attention' && event.type !== 'eom') return;
+    const messages = this.within(event);
+    const own = messages.filter((message) => !message.overtaken && !isFarAbove(event, message));
+    this.host.signal(event, (own.at(-1) ?? messages.at(-1))?.copy.origin.id);
+    if (event.type !== 'eom') return;
+    for (const message of messages) message.extractor.closeAt(event.at, own.includes(message) ? 'eom' : 'next-alert');
   }
 
   private begin(event: HeaderEvent): void {
+    const isRepeatOf = (message: FollowedMessage): boolean =>
+      identityOf(message.header) === identityOf(event) && !isFarAbove(event, message);
+    const repeated = this.open.find((message) => message.header.validation === 'valid' && isRepeatOf(message));
+    if (repeated) {
+      repeated.overtaken = false;
+      repeated.extractor.restartLimit(event.at);
+      return this.host.repeat(event);
+    }
     const opened = this.host.header(event);
-    // A lone burst may be crosstalk. It is cut out of an open message, which goes on.
-    const closes = event.validation === 'unverified' ? [] : this.open.filter(({ voice }) => !voice.endless);
-    for (const { extractor } of closes) extractor.closeAt(event.at, 'closed');
+    if (event.validation !== 'unverified') this.overtake(this.within(event), event, opened.copy);
+    const extractor = new VoiceExtractor(event, this.buffer, opened.copy, opened);
     this.following.push({
       ...opened,
-      extractor: new VoiceExtractor(event, this.buffer, opened.voice, opened),
+      header: event,
+      extractor,
+      overtaken: false,
       recordedTo: event.at - BEFORE_SECONDS,
     });
   }
 
+  private overtake(messages: FollowedMessage[], header: HeaderEvent, copy: Copy): void {
+    const isEan = copy.endless && header.validation === 'valid';
+    for (const message of messages) {
+      if (isEan || !message.copy.endless) message.extractor.closeAt(header.at, 'next-alert');
+      message.overtaken = true;
+    }
+  }
+
+  private confirmLoneBurst(tone: AttentionEvent): void {
+    const lone = this.open.at(-1);
+    if (lone?.header.validation !== 'unverified' || lone.header.problems.length > 0) return;
+    const speaking = this.within(lone.header).filter((message) => message !== lone && message.copy.hasVoice);
+    if (tone.at - lone.header.at < TONE_FOLLOWS_SECONDS) this.overtake(speaking, lone.header, lone.copy);
+  }
+
+  private isDrowned(message: FollowedMessage): boolean {
+    return this.open.some(({ header, copy }) => isFarAbove(header, message) && copy.idleSeconds < LOUDER_IDLE_SECONDS);
+  }
+
   private follow(): void {
     const { seconds } = this.buffer;
-    for (const item of this.following) {
-      if (seconds > this.origin && !item.voice.ending) item.voice.broken = false;
-      item.extractor.advance(seconds - LAG_SECONDS);
-      item.heard.write(this.buffer.read(item.recordedTo, seconds));
-      item.recordedTo = seconds;
-      if (item.voice.ending) item.recordUntil ??= seconds + (item.voice.ending === 'eom' ? AFTER_SECONDS : 0);
-      if (seconds < (item.recordUntil ?? Infinity)) continue;
-      item.heard.close();
-      this.following = this.following.filter((other) => other !== item);
+    for (const message of this.following) {
+      const { copy, extractor, heard } = message;
+      if (seconds > this.origin) copy.isDown = false;
+      if (this.isDrowned(message)) extractor.drownedUntil = seconds;
+      extractor.advance(seconds - LAG_SECONDS);
+      heard.write(this.buffer.read(message.recordedTo, seconds));
+      message.recordedTo = seconds;
+      if (copy.ending) message.recordUntil ??= seconds + (copy.ending === 'eom' ? AFTER_SECONDS : 0);
+      if (seconds < (message.recordUntil ?? Infinity)) continue;
+      heard.close();
+      this.following = this.following.filter((other) => other !== message);
     }
   }
 }

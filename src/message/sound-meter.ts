@@ -1,56 +1,112 @@
-// Tells sound from a receiver's own noise, by the power in the speech band.
-import { amplitudeOf } from '../modem/level.js';
+// Says what each frame of a message holds, against its header's level and the receiver's own noise.
+import { type Frame, framesIn, percentile, powerOf } from './frames.js';
+import { type Band, binOf, powerIn, SPEECH_BAND, type Spectrogram } from './spectrogram.js';
 
-export const FRAME_SECONDS = 0.02;
-const LOW_HZ = 300;
-const HIGH_HZ = 3400;
-/** Noise in one frame strays by about 0.6 dB. */
+/** Noise in one frame strays by about 0.5 dB. */
 const ABOVE_NOISE_DB = 4;
 /** On a clean line, anything this far below the bursts is silence. */
 const SILENCE_DB = 50;
-/** The quietest pauses give the noise, since some stations have programme under them. */
-const NOISE_PERCENTILE = 0.2;
+/** A harmonic is this many times the bins around it, and a vowel has one for this long. Hiss never does. */
+const HARMONIC_RATIO = 18;
+const NEIGHBOUR_BINS = 40;
+const VOWEL_FRAMES = 4;
+/** The other sounds of a word lie this near to its vowel, in time and in level. */
+const WORD_FRAMES = framesIn(0.3);
+const WORD_RANGE_DB = 25;
+/** Vowels lie about 8 dB below the bursts. This allows for a fade, and not for crosstalk. */
+const FAINT_VOWEL_DB = -32;
+const BAND_EDGES_HZ = [200, 300, 400, 510, 630, 770, 920, 1100, 1320, 1580, 1900, 2300, 2800, 3400];
+const BANDS = BAND_EDGES_HZ.slice(1).map((highHz, i): Band => ({ lowHz: BAND_EDGES_HZ[i], highHz }));
 
-const powerOf = (db: number): number => amplitudeOf(db) ** 2;
+export const BAND_COUNT = BANDS.length;
+
+export function lostFrame(): Frame {
+  return { kind: 'lost', sounds: false, levelDb: -SILENCE_DB, bands: new Float32Array(BAND_COUNT) };
+}
+
+function hasHarmonic(spectrum: Float32Array, ignored: Band[], least: number): boolean {
+  const isIgnored = (bin: number): boolean =>
+    ignored.some((band) => bin >= binOf(band.lowHz) && bin <= binOf(band.highHz));
+  for (let first = binOf(SPEECH_BAND.lowHz); first + NEIGHBOUR_BINS <= spectrum.length; first += NEIGHBOUR_BINS) {
+    const bins = spectrum.subarray(first, first + NEIGHBOUR_BINS);
+    let peak = 0;
+    for (let i = 0; i < bins.length; i++) if (bins[i] > peak && !isIgnored(first + i)) peak = bins[i];
+    if (peak < least) continue;
+    // Both halves are asked, or the edge of a band of noise would pass for a peak.
+    const halves = [bins.subarray(0, NEIGHBOUR_BINS / 2), bins.subarray(NEIGHBOUR_BINS / 2)];
+    if (halves.every((half) => peak > HARMONIC_RATIO * percentile(half, 0.5))) return true;
+  }
+  return false;
+}
 
 export class SoundMeter {
   /** How far the noise lies below the bursts. */
   readonly snrDb: number;
-  private readonly threshold: number;
-  private readonly smoothing: number[];
-  /** Two high-pass poles and two low-pass. */
-  private readonly poles = [0, 0, 0, 0];
+  readonly headerPower: number;
+  /** Anything weaker is the receiver's own noise. */
+  readonly threshold: number;
+  /** The power of each frame near by that has a pitch, or 0. */
+  private readonly pitched = new Map<number, number>();
 
   /** `pauses` are frames from between the header bursts. Without any, the receiver's estimate is used. */
-  constructor(rate: number, header: { levelDbfs: number; snrDb: number }, pauses: Float32Array[]) {
-    this.smoothing = [LOW_HZ, HIGH_HZ].map((hz) => 1 - Math.exp((-2 * Math.PI * hz) / rate));
-    const burstPower = powerOf(header.levelDbfs) / 2;
-    const powers = pauses.map((frame) => this.power(frame)).sort((a, b) => a - b);
-    const noise = powers.at(Math.floor(powers.length * NOISE_PERCENTILE)) ?? burstPower / powerOf(header.snrDb);
-    this.snrDb = 10 * Math.log10(burstPower / noise);
-    this.threshold = Math.max(noise * powerOf(ABOVE_NOISE_DB), burstPower / powerOf(SILENCE_DB));
+  constructor(
+    private readonly spectrogram: Spectrogram,
+    header: { levelDbfs: number; snrDb: number },
+    pauses: number[],
+  ) {
+    this.headerPower = powerOf(header.levelDbfs) / 2;
+    const powers = pauses.map((frame) => powerIn(spectrogram.at(frame), SPEECH_BAND));
+    // The quietest pauses give the noise, since some stations have programme under them.
+    const noise = powers.length > 0 ? percentile(powers, 0.2) : this.headerPower / powerOf(header.snrDb);
+    this.snrDb = 10 * Math.log10(this.headerPower / noise);
+    this.threshold = Math.max(noise * powerOf(ABOVE_NOISE_DB), this.headerPower / powerOf(SILENCE_DB));
   }
 
-  get isClean(): boolean {
+  /** The line has no noise to speak of. */
+  get isSilent(): boolean {
     return this.snrDb >= SILENCE_DB;
   }
 
-  sounds(frame: Float32Array): boolean {
-    return this.power(frame) > this.threshold;
+  /** Measures what is left once the `removed` bands are taken out. */
+  measure(frame: number, removed: Band[]): Frame {
+    const spectrum = this.spectrogram.at(frame).slice();
+    for (const { lowHz, highHz } of removed) spectrum.fill(0, binOf(lowHz), binOf(highHz) + 1);
+    const power = powerIn(spectrum, SPEECH_BAND);
+    const bands = new Float32Array(BANDS.length);
+    // The fourth root of power is near to loudness, and lets weak syllables count beside strong ones.
+    for (let i = 0; i < bands.length; i++)
+      bands[i] = Math.sqrt(Math.sqrt(powerIn(spectrum, BANDS[i]) / this.headerPower));
+    const levelDb = Math.max(-SILENCE_DB, 10 * Math.log10(power / this.headerPower));
+    return { kind: this.kindOf(frame, power, removed), sounds: power > this.threshold, levelDb, bands };
   }
 
-  private power(frame: Float32Array): number {
-    const {
-      poles,
-      smoothing: [low, high],
-    } = this;
-    let sum = 0;
-    for (const sample of frame) {
-      const once = sample - (poles[0] += low * (sample - poles[0]));
-      const twice = once - (poles[1] += low * (once - poles[1]));
-      poles[2] += high * (twice - poles[2]);
-      sum += (poles[3] += high * (poles[2] - poles[3])) ** 2;
+  private kindOf(frame: number, power: number, removed: Band[]): Frame['kind'] {
+    // A word in strong noise may add less to it than counts as a sound, and still shows its harmonics.
+    const vowel = this.loudestVowelNear(frame, removed);
+    if (vowel === 0) return power > this.threshold ? 'hiss' : 'pause';
+    const isInWord = power > this.threshold || this.pitched.get(frame) !== 0;
+    if (!isInWord || power < vowel / powerOf(WORD_RANGE_DB)) return 'pause';
+    return vowel < this.headerPower * powerOf(FAINT_VOWEL_DB) ? 'faint' : 'voice';
+  }
+
+  private loudestVowelNear(frame: number, removed: Band[]): number {
+    for (const old of this.pitched.keys()) if (Math.abs(old - frame) > WORD_FRAMES) this.pitched.delete(old);
+    let loudest = 0;
+    let run = 0;
+    for (let near = frame - WORD_FRAMES; near <= frame + WORD_FRAMES; near++) {
+      const power = this.pitched.get(near) ?? this.pitchedPower(near, removed);
+      this.pitched.set(near, power);
+      run = power > 0 ? run + 1 : 0;
+      if (run >= VOWEL_FRAMES) loudest = Math.max(loudest, power);
     }
-    return sum / frame.length;
+    return loudest;
+  }
+
+  private pitchedPower(frame: number, removed: Band[]): number {
+    const spectrum = this.spectrogram.at(frame);
+    const power = powerIn(spectrum, SPEECH_BAND) - removed.reduce((sum, band) => sum + powerIn(spectrum, band), 0);
+    // Hum is part of the receiver's noise, so a harmonic must add to that.
+    const addsToNoise = power > this.threshold / powerOf(ABOVE_NOISE_DB / 2);
+    return addsToNoise && hasHarmonic(spectrum, removed, power / 100) ? power : 0;
   }
 }

@@ -1,176 +1,225 @@
 // Takes the voice of one message out of an input's audio. Its rules:
-//  1. Voice is whatever follows the header bursts and is neither a burst nor an attention tone.
+//  1. Voice is whatever follows the header bursts and passes the screen against bursts and tones.
 //  2. Sound in the pauses around the headers is not a message.
-//  3. Silence before the voice is dropped, unless the noise is so strong that a word might be dropped with it.
+//  3. Silence before the voice, and after anything cut from it, is dropped, unless a word might be dropped with it.
 //  4. Silence is no EOM. Without one, any message but an EAN is closed at its limit (§11.33(a)(9)).
 import { Resampler } from '../audio/resample.js';
 import type { HeaderEvent } from '../modem/events.js';
+import { isFarBelow } from '../modem/level.js';
 import { BAUD, BURSTS, PREAMBLE_BYTES } from '../modem/signal.js';
-import type { Ending, VoiceTrack } from './voice-track.js';
-import type { InputBuffer } from './input-buffer.js';
+import type { CopyEnding } from '../same/message.js';
+import type { Copy } from './copy.js';
+import { type Frame, FRAME_SECONDS, framesIn } from './frames.js';
+import type { InputBuffer, SignalSpan } from './input-buffer.js';
 import { Leveller } from './leveller.js';
-import { FRAME_SECONDS, SoundMeter } from './sound-meter.js';
+import { burstsAt, SignalScreen } from './signal-screen.js';
+import { lostFrame, SoundMeter } from './sound-meter.js';
+import { type Band, Spectrogram } from './spectrogram.js';
 
+/** Voice is taken this far behind capture, so that a burst or tone is known before it could air. */
+export const LAG_SECONDS = 1.05;
 /** Real encoders pause for up to 2 s between bursts. */
 const MAX_PAUSE_SECONDS = 2.2;
 const SHORTEST_HEADER_SECONDS = 0.55;
-/** Cut on each side of a burst or tone, whose edges are known to about 30 ms. */
-const GUARD_SECONDS = 0.05;
-const ONSET_FRAMES = 3;
-const PREROLL_SECONDS = 0.25;
-const HANG_SECONDS = 0.3;
+const ONSET_FRAMES = 4;
+const PREROLL_FRAMES = framesIn(0.25);
 /** Less sound than this before a tone is a squelch's click. */
-const CLICK_SECONDS = 0.5;
+const CLICK_FRAMES = framesIn(0.5);
 /** Weather Radio may pause 5 s after its tone. */
-const MAX_WAIT_AFTER_TONE_SECONDS = 6;
+const MAX_WAIT_AFTER_TONE_FRAMES = framesIn(6);
 /** The longest attention signal and the pauses around it, which do not count as voice. */
 const OVERHEAD_SECONDS = 35;
-/** Below the first, no silence is dropped before the voice. Below the second, none after it. */
-const KEEP_START_SNR_DB = 15;
-const KEEP_END_SNR_DB = 30;
+/** Marks where an input was down. It is long enough to count as a gap. */
+const OUTAGE_FRAMES = framesIn(1);
 
 export interface VoiceSettings {
+  /** The level of our own bursts. */
   levelDbfs: number;
   limitSeconds: number;
 }
 
-interface Baseline {
+/** What tells voice from the rest, once the headers have shown the level and the noise. */
+interface Instruments {
   meter: SoundMeter;
+  screen: SignalScreen;
   /** The input's DC offset. */
   offset: number;
-  headersEnd: number;
+}
+
+/** The look for the start of the voice: from which frame, and how many in a row have sounded. */
+interface OnsetSearch {
+  from: number;
+  afterTone: boolean;
+  run: number;
 }
 
 export class VoiceExtractor {
-  private baseline?: Baseline;
+  /** Until this time a far louder message is open on the same input. */
+  drownedUntil = -Infinity;
+  private instruments?: Instruments;
   private cursor = 0;
-  private closing?: { at: number; ending: Ending };
-  /** While looking for the start of the voice: from where, and how many frames in a row have sounded. */
-  private search?: { from: number; afterTone: boolean; run: number };
-  private soundSeconds = 0;
-  private buried = false;
-  private heldSounds = false;
+  private headersEnd = 0;
+  private closing?: { at: number; ending: CopyEnding };
+  private search?: OnsetSearch;
+  private soundFrames = 0;
+  private readonly spectrogram: Spectrogram;
   private readonly leveller: Leveller;
   private readonly resampler: Resampler;
 
+  /** Without a `header` the audio is a recording that is at our level already, and its message starts at once. */
   constructor(
-    private readonly header: HeaderEvent,
+    private readonly header: HeaderEvent | undefined,
     private readonly buffer: InputBuffer,
-    readonly voice: VoiceTrack,
+    private readonly copy: Copy,
     private readonly settings: VoiceSettings,
   ) {
-    this.leveller = new Leveller(header.levelDbfs, settings.levelDbfs);
-    this.resampler = new Resampler(buffer.rate, voice.rate);
+    this.spectrogram = new Spectrogram(buffer);
+    this.leveller = new Leveller(this.headerDbfs, settings.levelDbfs);
+    this.resampler = new Resampler(buffer.rate, copy.rate);
   }
 
-  closeAt(at: number, ending: Ending): void {
+  closeAt(at: number, ending: CopyEnding): void {
     if (at < (this.closing?.at ?? Infinity)) this.closing = { at, ending };
   }
 
-  /** Every span up to `known` must have been marked. */
+  /** The same header has come again, and brings its own tone and pauses. */
+  restartLimit(at: number): void {
+    this.headersEnd = Math.max(this.headersEnd, at);
+  }
+
+  /** Every burst up to `known` must have been marked. */
   advance(known: number): void {
-    const { voice, settings } = this;
+    const { copy } = this;
     const until = Math.min(known, this.closing?.at ?? Infinity);
-    this.baseline ??= this.afterHeaders(until);
-    const { baseline } = this;
-    while (baseline && !voice.ending && this.cursor + FRAME_SECONDS <= until) {
-      this.takeFrame(baseline);
-      const elapsed = this.cursor - baseline.headersEnd - (voice.announced ? OVERHEAD_SECONDS : 0);
-      if (!voice.endless && Math.max(elapsed, (voice.end - voice.start) / voice.rate) >= settings.limitSeconds) {
-        this.finish('closed');
-      }
+    this.instruments ??= this.header ? this.afterHeaders(this.header, until) : this.begin([], 0);
+    while (this.instruments && !copy.ending && (this.cursor + 1) * FRAME_SECONDS <= until) {
+      this.takeFrame(this.instruments);
+      if (this.isAtLimit()) this.finish('time-limit');
     }
     if (this.closing && known >= this.closing.at) this.finish(this.closing.ending);
   }
 
-  /** Goes on from `at`, after a gap in the input. */
+  /** The input has stopped at `at`, and what it gives next does not follow on. */
   skipTo(at: number): void {
-    this.emit();
-    this.cursor = Math.max(this.cursor, at);
+    this.cursor = Math.max(this.cursor, framesIn(at));
+    if (!this.copy.hasVoice || this.copy.isDown) return;
+    for (let i = 0; i < OUTAGE_FRAMES; i++) this.emitLost();
   }
 
-  private finish(ending: Ending): void {
+  private get headerDbfs(): number {
+    return this.header?.levelDbfs ?? this.settings.levelDbfs;
+  }
+
+  private isAtLimit(): boolean {
+    const { copy } = this;
+    const elapsed = this.cursor * FRAME_SECONDS - this.headersEnd - (copy.announced ? OVERHEAD_SECONDS : 0);
+    const voiceSeconds = (copy.measuredEnd - copy.start) * FRAME_SECONDS;
+    return !copy.endless && Math.max(elapsed, voiceSeconds) >= this.settings.limitSeconds;
+  }
+
+  private finish(ending: CopyEnding): void {
     this.emit();
-    const trims = !this.buried && (this.baseline?.meter.snrDb ?? Infinity) >= KEEP_END_SNR_DB;
-    this.voice.finish(ending, trims ? HANG_SECONDS : Infinity);
+    this.copy.finish(ending);
   }
 
   /** Nothing until it is sure that neither another header burst nor the EOM follows directly. */
-  private afterHeaders(until: number): Baseline | undefined {
-    const { header, buffer } = this;
+  private afterHeaders(header: HeaderEvent, until: number): Instruments | undefined {
+    const { buffer } = this;
     const burstSeconds = (8 * (PREAMBLE_BYTES + header.header.length)) / BAUD;
-    const spans = buffer.spansIn(header.at + GUARD_SECONDS, until);
-    const tone = spans.find(({ kind, from }) => kind !== 'burst' && from > header.at);
-    const lastStart = Math.min(tone?.from ?? Infinity, header.at + (BURSTS - 1) * (burstSeconds + MAX_PAUSE_SECONDS));
-    const bursts = spans
-      .filter(({ kind, from, to }) => kind === 'burst' && from < lastStart && to - from > SHORTEST_HEADER_SECONDS)
+    const lastStart = header.at + (BURSTS - 1) * (burstSeconds + MAX_PAUSE_SECONDS);
+    const isHeaderBurst = ({ from, to, sameDbfs = header.levelDbfs }: SignalSpan): boolean =>
+      from < lastStart && to - from > SHORTEST_HEADER_SECONDS && !isFarBelow(sameDbfs, header.levelDbfs);
+    const bursts = buffer
+      .burstsIn(header.at + burstSeconds / 2, until)
+      .filter(isHeaderBurst)
       .slice(0, BURSTS);
-    const headersEnd = Math.min(
-      tone?.from ?? Infinity,
-      Math.max(header.at + burstSeconds, ...bursts.map(({ to }) => to)),
-    );
-    if (!tone && until < headersEnd + MAX_PAUSE_SECONDS) return undefined;
+    const headersEnd = Math.max(header.at + burstSeconds, ...bursts.map(({ to }) => to));
+    if (until < headersEnd + MAX_PAUSE_SECONDS) return undefined;
 
     const whole = buffer.read(header.at, headersEnd);
     const offset = whole.reduce((sum, sample) => sum + sample, 0) / (whole.length || 1);
-    const pauses: Float32Array[] = [];
-    for (let at = header.at + burstSeconds; at < headersEnd; at += FRAME_SECONDS) {
-      if (this.spansAt(at).length === 0) pauses.push(this.frameAt(at, offset));
+    const pauses: number[] = [];
+    for (let frame = framesIn(header.at + burstSeconds); frame < framesIn(headersEnd); frame++) {
+      if (burstsAt(buffer, frame).length === 0) pauses.push(frame);
     }
-    this.cursor = headersEnd;
-    this.search = { from: headersEnd, afterTone: false, run: 0 };
-    return { meter: new SoundMeter(buffer.rate, header, pauses), offset, headersEnd };
+    this.headersEnd = headersEnd;
+    this.cursor = framesIn(headersEnd);
+    return this.begin(pauses, offset);
   }
 
-  private takeFrame({ meter, offset }: Baseline): void {
-    const at = this.cursor;
-    this.cursor += FRAME_SECONDS;
-    const spans = this.spansAt(at);
-    if (spans.length > 0) return this.cutFrame(spans.some(({ kind }) => kind !== 'burst'));
-    const frame = this.frameAt(at, offset);
-    const sounds = meter.sounds(frame);
-    this.voice.idleSeconds = sounds ? 0 : this.voice.idleSeconds + FRAME_SECONDS;
-    if (this.search) return this.look(this.search, sounds, meter);
-    if (sounds) this.soundSeconds += FRAME_SECONDS;
-    this.emit(frame, sounds);
+  private begin(pauses: number[], offset: number): Instruments {
+    const { buffer, spectrogram, copy, headerDbfs } = this;
+    const meter = new SoundMeter(spectrogram, { levelDbfs: headerDbfs, snrDb: copy.snrDb }, pauses);
+    copy.snrDb = meter.snrDb;
+    this.search = { from: this.cursor, afterTone: this.header === undefined, run: 0 };
+    return { meter, screen: new SignalScreen(buffer, spectrogram, meter, headerDbfs), offset };
   }
 
-  private cutFrame(isTone: boolean): void {
+  private takeFrame({ meter, screen, offset }: Instruments): void {
+    const { copy } = this;
+    const position = this.cursor++;
+    if (position * FRAME_SECONDS < this.drownedUntil) return this.drownFrame();
+    const { cut, removed } = screen.screen(position);
+    if (cut) return this.cutFrame(cut);
+    const frame = meter.measure(position, removed);
+    copy.idleSeconds = copy.isAlive(frame) ? 0 : copy.idleSeconds + FRAME_SECONDS;
+    if (this.search) return this.look(this.search, frame, meter);
+    if (frame.sounds) this.soundFrames++;
+    copy.addFrame(frame);
+    this.emit(this.samplesAt(position, removed, offset));
+  }
+
+  private drownFrame(): void {
+    this.copy.idleSeconds += FRAME_SECONDS;
+    this.emitLost();
+  }
+
+  private cutFrame(cut: 'burst' | 'tone'): void {
+    const { copy } = this;
     this.emit();
-    if (this.search) this.search = { ...this.search, from: this.cursor, run: 0 };
-    if (!isTone) return;
-    this.voice.announced = true;
-    this.voice.idleSeconds = 0;
-    if (this.soundSeconds >= CLICK_SECONDS) return;
-    this.voice.restart();
-    this.soundSeconds = 0;
-    this.search = { from: this.cursor, afterTone: true, run: 0 };
+    const isOpeningTone = cut === 'tone' && this.soundFrames < CLICK_FRAMES;
+    if (cut === 'tone') {
+      copy.announced = true;
+      copy.idleSeconds = 0;
+    }
+    if (isOpeningTone) {
+      copy.restart();
+      this.soundFrames = 0;
+    }
+    if (!isOpeningTone && !this.search && !copy.isClean) return;
+    this.search = { from: this.cursor, afterTone: isOpeningTone || (this.search?.afterTone ?? false), run: 0 };
   }
 
   /** Once the voice is found, steps back to take it from its start. */
-  private look(search: NonNullable<VoiceExtractor['search']>, sounds: boolean, meter: SoundMeter): void {
-    search.run = sounds ? search.run + 1 : 0;
-    const noisy = meter.snrDb < KEEP_START_SNR_DB;
-    const overdue = this.cursor - search.from > MAX_WAIT_AFTER_TONE_SECONDS && !meter.isClean;
-    this.buried = search.afterTone && (noisy || overdue);
-    if (!this.buried && search.run < ONSET_FRAMES) return;
-    const backSeconds = this.buried || noisy ? MAX_WAIT_AFTER_TONE_SECONDS + 1 : PREROLL_SECONDS;
-    this.cursor = Math.max(search.from, this.cursor - backSeconds);
+  private look(search: OnsetSearch, frame: Frame, meter: SoundMeter): void {
+    const { isBuried } = this.copy;
+    // Crosstalk after a header is no reason to send an attention signal.
+    const counts = frame.sounds && (search.afterTone || frame.kind === 'voice' || frame.kind === 'hiss');
+    search.run = counts ? search.run + 1 : 0;
+    const overdue = this.cursor - search.from > MAX_WAIT_AFTER_TONE_FRAMES && !meter.isSilent;
+    const mayHaveBegun = search.afterTone && (isBuried || overdue);
+    if (!mayHaveBegun && search.run < ONSET_FRAMES) return;
+    const backFrames = mayHaveBegun || isBuried ? MAX_WAIT_AFTER_TONE_FRAMES + framesIn(1) : PREROLL_FRAMES;
+    this.cursor = Math.max(search.from, this.cursor - backFrames);
     this.search = undefined;
   }
 
-  /** With no frame, fades out what the leveller holds. */
-  private emit(frame?: Float32Array, sounds = false): void {
-    const levelled = this.leveller.push(frame);
-    if (levelled.length > 0) this.voice.append(this.resampler.push(levelled), this.heldSounds);
-    this.heldSounds = sounds;
+  private samplesAt(frame: number, removed: Band[], offset: number): Float32Array {
+    if (removed.length > 0) return this.spectrogram.without(frame, removed);
+    return this.buffer.read(frame * FRAME_SECONDS, (frame + 1) * FRAME_SECONDS).map((sample) => sample - offset);
   }
 
-  private spansAt(at: number): InputBuffer['spans'] {
-    return this.buffer.spansIn(at - GUARD_SECONDS, at + FRAME_SECONDS + GUARD_SECONDS);
+  private emitLost(): void {
+    const [from, to] = [0, 1].map((edge) =>
+      Math.round((this.copy.measuredEnd + edge) * FRAME_SECONDS * this.buffer.rate),
+    );
+    this.copy.addFrame(lostFrame());
+    this.emit(new Float32Array(to - from));
   }
 
-  private frameAt(at: number, offset: number): Float32Array {
-    return this.buffer.read(at, at + FRAME_SECONDS).map((sample) => (Number.isFinite(sample) ? sample - offset : 0));
+  /** With no samples, fades out what the leveller holds. */
+  private emit(samples?: Float32Array): void {
+    const levelled = this.leveller.push(samples);
+    if (levelled.length > 0) this.copy.addSamples(this.resampler.push(levelled));
   }
 }

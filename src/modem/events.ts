@@ -25,12 +25,15 @@ export interface AttentionEvent {
   kind: AttentionKind;
   at: number;
   seconds: number;
+  /** Peak level of the tones together. */
+  levelDbfs: number;
 }
 
 /** Once a transmission, on the first EOM burst heard. */
 export interface EomEvent {
   type: 'eom';
   at: number;
+  levelDbfs: number;
 }
 
 export type DecoderEvent = HeaderEvent | AttentionEvent | EomEvent;
@@ -53,7 +56,7 @@ export interface BurstEvent {
 }
 
 /**
- * An edge of something that is not voice: any burst, read or not, or an attention tone. A relay cuts these out.
+ * An edge of something that is not voice: any burst, read or not, or an attention tone.
  * Each `start` gets its `end`, and each edge is reported at most SPAN_LAG_SECONDS of audio after its `at`.
  */
 export interface SpanEvent {
@@ -61,6 +64,8 @@ export interface SpanEvent {
   kind: 'burst' | AttentionKind;
   edge: 'start' | 'end';
   at: number;
+  /** At the start of a burst whose preamble and first letters were read, and which is therefore SAME beyond doubt. */
+  sameDbfs?: number;
 }
 
 export const SPAN_LAG_SECONDS = 0.9;

@@ -132,7 +132,7 @@ function* messageFindings(
   if (!attention && headerBursts.length === BURSTS && seconds > MESSAGE_GAP_SECONDS) {
     yield `No attention signal was heard in the ${seconds.toFixed(0)} s between header and EOM; a message needs one (§11.51(a)).`;
   }
-  if (seconds > RESET_SECONDS + MESSAGE_GAP_SECONDS && !header.header.includes('-EAN-')) {
+  if (seconds > RESET_SECONDS + MESSAGE_GAP_SECONDS && !/-EAN-/i.test(header.header)) {
     yield `The message lasts ${seconds.toFixed(0)} s; a decoder may cut it off after ${RESET_SECONDS} s (§11.33(a)(9)).`;
   }
 }

@@ -11,6 +11,14 @@ const MAX_GAIN_DB = 50;
 const ATTACK_RATIO = 2;
 const RELEASE_RATIO = 1.12;
 
+/** Receivers on one card leak into each other by 30 to 60 dB, while one source may fade by 15. */
+const CROSSTALK_DB = 25;
+
+/** Whether a signal is so far below a message's header that it must be someone else's. */
+export function isFarBelow(levelDbfs: number, headerDbfs: number): boolean {
+  return levelDbfs < headerDbfs - CROSSTALK_DB;
+}
+
 export function amplitudeOf(levelDb: number): number {
   return 10 ** (levelDb / 20);
 }

@@ -2,10 +2,11 @@
 import { checkRate } from './encoder.js';
 import { type ReceiverEvent, SPAN_LAG_SECONDS, type SpanEvent } from './events.js';
 import { MARK_HZ } from './signal.js';
-import { Assembler } from './stages/assembler.js';
+
 import { AttentionDetector } from './stages/attention.js';
 import type { SoftBurst } from './stages/burst.js';
 import { BurstFollower } from './stages/burst-follower.js';
+import { CrosstalkFilter } from './stages/crosstalk.js';
 import { FrontEnd } from './stages/front-end.js';
 import { BLOCK_SAMPLES, BLOCK_SECONDS, INNER_RATE, secondsAt } from './stages/units.js';
 import { WhistleFilter } from './stages/whistles.js';
@@ -23,7 +24,7 @@ export class Receiver {
   private readonly whistles: WhistleFilter;
   private readonly follower: BurstFollower;
   private readonly attention: AttentionDetector;
-  private readonly assembler = new Assembler((event) => this.events.push(event));
+  private readonly crosstalk = new CrosstalkFilter((event) => this.events.push(event));
   private events: ReceiverEvent[] = [];
   private now = 0;
 
@@ -32,16 +33,16 @@ export class Receiver {
     this.front = new FrontEnd(rate);
     this.whistles = new WhistleFilter(this.front);
     this.follower = new BurstFollower(this.front, {
-      span: (edge, sample) => this.span('burst', edge, sample),
+      span: (edge, sample, sameDbfs) => this.span('burst', edge, sample, sameDbfs),
       burst: (burst) => this.burst(burst),
     });
     this.attention = new AttentionDetector(this.front, {
       start: (kind, sample) => this.span(kind, 'start', sample),
-      end: (kind, start, end, signal) => {
+      end: (kind, start, end, levelDbfs) => {
         this.span(kind, 'end', end);
-        if (!signal) return;
-        this.assembler.finishBefore(secondsAt(start));
-        this.events.push({ type: 'attention', kind, at: secondsAt(start), seconds: secondsAt(end - start) });
+        if (levelDbfs === undefined) return;
+        const seconds = secondsAt(end - start);
+        this.crosstalk.attention({ type: 'attention', kind, at: secondsAt(start), seconds, levelDbfs });
       },
     });
   }
@@ -59,7 +60,7 @@ export class Receiver {
   /** Ends the input, and reports whatever was still open. */
   flush(): ReceiverEvent[] {
     const events = this.push(new Int16Array(Math.ceil(FLUSH_SECONDS * this.rate)));
-    this.assembler.finish();
+    this.crosstalk.finish();
     return [...events, ...this.events.splice(0)];
   }
 
@@ -69,23 +70,18 @@ export class Receiver {
     this.now += STEP_BLOCKS;
     this.follower.advance(this.now);
     this.attention.advance(this.now);
-    this.assembler.advance(this.follower.settled * BLOCK_SECONDS);
+    this.crosstalk.advance(this.follower.settled * BLOCK_SECONDS);
     this.whistles.search(this.now, this.follower.quietSince);
   }
 
-  private span(kind: SpanEvent['kind'], edge: SpanEvent['edge'], sample: number): void {
-    this.events.push({
-      type: 'span',
-      kind,
-      edge,
-      at: secondsAt(Math.max(sample, this.now * BLOCK_SAMPLES - MAX_EDGE_AGE_SAMPLES)),
-    });
+  private span(kind: SpanEvent['kind'], edge: SpanEvent['edge'], sample: number, sameDbfs?: number): void {
+    const at = secondsAt(Math.max(sample, this.now * BLOCK_SAMPLES - MAX_EDGE_AGE_SAMPLES));
+    this.events.push({ type: 'span', kind, edge, at, sameDbfs });
   }
 
   private burst(burst: SoftBurst): void {
     const { kind, at, seconds, markHz } = burst.event;
     if (kind === 'header') this.attention.expect((at + seconds) / BLOCK_SECONDS, markHz / MARK_HZ);
-    this.events.push(burst.event);
-    this.assembler.add(burst);
+    this.crosstalk.burst(burst);
   }
 }

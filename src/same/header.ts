@@ -40,8 +40,8 @@ function split(text: string): Header & { start: string; closed: boolean } {
 function damageIn({ start, originator, event, locations, duration, issued }: ReturnType<typeof split>): string[] {
   const checks: [boolean, string][] = [
     [start === 'ZCZC', 'the header does not start with "ZCZC-"'],
-    [/^[A-Z]{3}$/.test(originator), `originator "${originator}" is not three capital letters`],
-    [/^[A-Z]{3}$/.test(event), `event "${event}" is not three capital letters`],
+    [/^[A-Z]{3}$/i.test(originator), `originator "${originator}" is not three capital letters`],
+    [/^[A-Z]{3}$/i.test(event), `event "${event}" is not three capital letters`],
     [
       locations.length > 0 && locations.length <= MAX_LOCATIONS,
       `there are ${locations.length} locations, not 1 to ${MAX_LOCATIONS}`,
@@ -61,10 +61,16 @@ function damageIn({ start, originator, event, locations, duration, issued }: Ret
   return checks.filter(([sound]) => !sound).map(([, problem]) => problem);
 }
 
+function isLowerCaseCode(code: string): boolean {
+  return /^[A-Z]{3}$/i.test(code) && code !== code.toUpperCase();
+}
+
 /** Departures that do not stop a relay, which mends them or passes them on. */
-function blemishesIn({ originator, duration, sender, closed }: ReturnType<typeof split>): string[] {
+function blemishesIn({ originator, event, duration, sender, closed }: ReturnType<typeof split>): string[] {
   const period = periodMs(duration);
   const checks: [boolean, string][] = [
+    [!isLowerCaseCode(originator), `originator "${originator}" is not three capital letters`],
+    [!isLowerCaseCode(event), `event "${event}" is not three capital letters`],
     [
       !/^[A-Z]{3}$/.test(originator) || ORIGINATORS.get(originator)?.status === 'current',
       `originator "${originator}" is not EAS, CIV, WXR or PEP`,
@@ -85,7 +91,7 @@ function blemishesIn({ originator, duration, sender, closed }: ReturnType<typeof
 }
 
 /** Reads whatever it is given, and never throws. */
-export function parseHeader(text: string): ParsedHeader {
+export function parseAsWritten(text: string): ParsedHeader {
   const fields = split(text);
   const { originator, event, locations, duration, issued, sender } = fields;
   const damage = damageIn(fields);
@@ -99,6 +105,13 @@ export function parseHeader(text: string): ParsedHeader {
     problems: [...damage, ...blemishesIn(fields)],
     damaged: damage.length > 0,
   };
+}
+
+/** As `parseAsWritten`, with the codes in capitals, which is how they are judged and relayed. */
+export function parseHeader(text: string): ParsedHeader {
+  const header = parseAsWritten(text);
+  const inCapitals = (code: string): string => (isLowerCaseCode(code) ? code.toUpperCase() : code);
+  return { ...header, originator: inCapitals(header.originator), event: inCapitals(header.event) };
 }
 
 /** All but the sender. Two headers with the same identity are duplicates (§11.33(a)(10)). */

@@ -1,4 +1,5 @@
 // What the station asks of the box. Every `log` of a batch is journalled before the rest is carried out.
+import type { MessageAccount } from '../same/message.js';
 import type { Entry, TransmitEntry } from './entries.js';
 
 export interface Airing {
@@ -9,6 +10,13 @@ export interface Airing {
   voice: boolean;
   /** An EAN: no announcement may delay it. */
   urgent: boolean;
+}
+
+/** What went out. `whole` says that nothing of ours cut it. */
+export interface AirResult {
+  voice: boolean;
+  whole: boolean;
+  message?: MessageAccount;
 }
 
 export type Action =

@@ -1,7 +1,7 @@
 // One copy of an alert, from its arrival until it has aired or been set aside.
 import { visualMessage } from '../same/describe.js';
-import { parseHeader, type ParsedHeader } from '../same/header.js';
-import { headerWindow, HOUR_MS, MINUTE_MS } from '../same/time.js';
+import { headerIdentity, parseHeader, type ParsedHeader } from '../same/header.js';
+import { headerWindow, HOUR_MS, MINUTE_MS, periodMs } from '../same/time.js';
 import type { Validation } from '../same/validation.js';
 import { signOnAfter } from './daytime.js';
 import type { CapEntry, HeaderEntry } from './entries.js';
@@ -12,6 +12,8 @@ import type { StationSettings, Verdict } from './settings.js';
 const EARLY_MS = 15 * MINUTE_MS;
 /** How long a header with no usable time is offered to the operator. */
 const TIMELESS_MS = HOUR_MS;
+/** §11.55(c)(2)(iii) wants valid periods only roughly equal: one step of rounding. */
+const TWIN_PERIOD_MS = 30 * MINUTE_MS;
 
 export interface Alert {
   id: string;
@@ -20,6 +22,9 @@ export interface Alert {
   /** As it arrived. */
   header: string;
   fields: ParsedHeader;
+  /** All but the sender; and the same without what a CAP twin may have otherwise. */
+  identity: string;
+  twinKey: string;
   text: string;
   validation: Validation;
   /** Why it cannot be taken on trust. Only copies without a doubt make later ones duplicates. */
@@ -46,8 +51,10 @@ export interface Alert {
   audio: 'wanted' | 'fetching' | 'ready' | 'lacking';
   /** Known once the whole message is in. */
   voiceMs?: number;
-  /** Later copies, whose voice can stand in if this one's input fails. */
-  standbys: string[];
+  /** Heard on an input from a station other than ours. Our own relay, heard back, must never feed the air. */
+  isOthersBroadcast: boolean;
+  /** It was judged a second time, in the place of a copy that will not air, and was set aside again. */
+  wasRecalled?: boolean;
 }
 
 type AlertOrigin = Pick<Alert, 'id' | 'source' | 'header'> &
@@ -63,14 +70,16 @@ export function newAlert(settings: StationSettings, origin: AlertOrigin, now: nu
     ...origin,
     text: origin.text ?? visualMessage(origin.header, { now, ...settings }),
     fields,
-    verdict: verdictFor(settings, { ...fields, event: fields.event.toUpperCase() }, origin.input ?? ''),
+    identity: headerIdentity(fields),
+    twinKey: headerIdentity({ ...fields, duration: '', locations: [...new Set(fields.locations)].sort() }),
+    verdict: verdictFor(settings, fields, origin.input ?? ''),
     received: now,
     opens: window ? window.issued - EARLY_MS : now,
     expires: window?.expires ?? now + TIMELESS_MS,
     signOn: waitsForDay ? signOnAfter(settings, now) : now,
     state: 'held',
     reason: '',
-    standbys: [],
+    isOthersBroadcast: origin.source === 'same' && fields.sender !== settings.id,
   };
 }
 
@@ -99,6 +108,12 @@ export function capAlert(settings: StationSettings, entry: CapEntry, now: number
   const alert = newAlert(settings, { id, source: 'cap', input, header, text, reference, doubt, audio: 'wanted' }, now);
   // The header's period is rounded up, so the message itself can expire first.
   return { ...alert, expires: Math.min(alert.expires, entry.expires ? Date.parse(entry.expires) : Infinity) };
+}
+
+export function sameAlert(a: Alert, b: Alert): boolean {
+  if ((a.source === 'cap') === (b.source === 'cap')) return a.identity === b.identity;
+  const apartMs = (): number => Math.abs((periodMs(a.fields.duration) ?? NaN) - (periodMs(b.fields.duration) ?? NaN));
+  return a.twinKey === b.twinKey && apartMs() <= TWIN_PERIOD_MS;
 }
 
 export function isTimely(alert: Alert, now: number): boolean {

@@ -3,10 +3,11 @@ import { isLiveEvent } from '../same/codes.js';
 import { headerIdentity, parseHeader } from '../same/header.js';
 import { MINUTE_MS } from '../same/time.js';
 import { signOnAfter } from './daytime.js';
-import type { Entry, NoteEntry, TransmitEntry } from './entries.js';
+import type { Entry, NoteEntry } from './entries.js';
 import { lastPeriod, type Period, weeksOf } from './periods.js';
 import { verdictFor } from './rules.js';
 import type { StationSettings } from './settings.js';
+import { type LoggedTransmission, reachedThePublic, transmissionsIn } from './transmissions.js';
 
 export type Note = NoteEntry & { time: string };
 
@@ -15,17 +16,6 @@ export interface Reception {
   input: string;
   event: string;
   header: string;
-}
-
-export interface LoggedTransmission {
-  time: string;
-  event: string;
-  header: string;
-  /** Absent when the alert was our own. */
-  input?: string;
-  /** `unfinished` if the log has no end for it. */
-  outcome: NonNullable<TransmitEntry['outcome']> | 'unfinished';
-  voice: boolean;
 }
 
 /** Why nothing is not a miss: the period is not over, or the journal began after it did. */
@@ -114,31 +104,6 @@ function receptionsIn(entries: Entry[]): Reception[] {
     .map(({ time, input, header }) => ({ time, input, event: parseHeader(header).event, header }));
 }
 
-function transmissionsIn(entries: Entry[]): LoggedTransmission[] {
-  const all: LoggedTransmission[] = [];
-  const open = new Map<string, LoggedTransmission>();
-  for (const entry of entries) {
-    if (entry.type !== 'transmit') continue;
-    const { time, header, input, alert } = entry;
-    if (entry.phase === 'start') {
-      const transmission: LoggedTransmission = {
-        time,
-        event: parseHeader(header).event,
-        header,
-        input,
-        outcome: 'unfinished',
-        voice: false,
-      };
-      all.push(transmission);
-      open.set(alert, transmission);
-    } else {
-      Object.assign(open.get(alert) ?? {}, { outcome: entry.outcome ?? 'complete', voice: entry.voice ?? false });
-      open.delete(alert);
-    }
-  }
-  return all;
-}
-
 /** A real activation takes the place of a source's weekly test (§11.61(a)(4)); a DMO does not. */
 function sourceWeeks(entries: Entry[], sources: string[], week: Period, otherwise: Shortfall): SourceWeek[] {
   const receipts = receptionsIn(entries.filter(within(week)));
@@ -173,8 +138,8 @@ export function silentSources(
 }
 
 /** The RMT and NPT replace the RWT, and the NPT the RMT. A real activation replaces either, the RMT only if it had a message. */
-function testSent(transmissions: LoggedTransmission[], period: Period, otherwise: OwnTest['status']): OwnTest {
-  const whole = transmissions.filter(within(period)).filter(({ outcome }) => outcome === 'complete');
+function testSent(heard: LoggedTransmission[], period: Period, otherwise: OwnTest['status']): OwnTest {
+  const whole = heard.filter(within(period));
   const weekly = period.kind === 'week';
   const transmission =
     whole.find(({ event }) => event === (weekly ? 'RWT' : 'RMT')) ??
@@ -228,7 +193,7 @@ function requiredRelays(
     if (transmission?.outcome !== 'complete') {
       const open = transmission?.outcome === 'unfinished' || (!transmission && now < (due ?? 0));
       if (due === undefined) return [{ ...common, status: 'not-required', reason }];
-      return [{ ...common, status: open ? 'pending' : 'not-relayed', reason }];
+      return [{ ...common, status: open ? 'pending' : 'not-relayed', reason: transmission?.reason ?? reason }];
     }
     if (own) return [{ ...common, status: 'originated' }];
     const start = Date.parse(transmission.time);
@@ -254,12 +219,13 @@ function alarmsIn(entries: Entry[]): Report['alarms'] {
 export function buildReport(entries: Entry[], scope: ReportScope): Report {
   const { station, sources, period, began, now } = scope;
   const transmissions = transmissionsIn(entries);
+  const heard = transmissions.filter((transmission) => reachedThePublic(station, transmission));
   const inPeriod = entries.filter(within(period));
   const alerts = new Set(inPeriod.map((entry) => ('alert' in entry ? entry.alert : undefined)));
   const weeks = weeksOf(period, station.timezone).map((week) => ({
     week: week.name,
     sources: sourceWeeks(entries, sources, week, shortfall(week, began, now)),
-    ownTest: testSent(transmissions, week, station.decoderOnly ? 'not-required' : shortfall(week, began, now)),
+    ownTest: testSent(heard, week, station.decoderOnly ? 'not-required' : shortfall(week, began, now)),
   }));
   const belongs = (note: Note): boolean =>
     note.week
@@ -271,7 +237,7 @@ export function buildReport(entries: Entry[], scope: ReportScope): Report {
     period,
     made: new Date(now).toISOString(),
     weeks,
-    monthlyTest: period.kind === 'month' ? testSent(transmissions, period, shortfall(period, began, now)) : undefined,
+    monthlyTest: period.kind === 'month' ? testSent(heard, period, shortfall(period, began, now)) : undefined,
     required: requiredRelays(entries, transmissions, scope),
     transmissions: transmissions.filter(within(period)),
     alarms: alarmsIn(inPeriod),

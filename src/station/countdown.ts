@@ -38,9 +38,9 @@ export function latestStart(station: StationState, alert: Alert): number {
   return Math.min(alert.expires - EXPIRY_MARGIN_MS, legalLimit(station, alert)) - openingMs(station, alert);
 }
 
-/** The end of a countdown that starts now, on a clear air. */
+/** The end of the countdown, on a clear air. */
 export function countdownEnd(station: StationState, alert: Alert, now: number): number {
-  let end = Math.min(now + alert.verdict.holdMs, latestStart(station, alert));
+  let end = Math.min(alert.received + alert.verdict.holdMs, latestStart(station, alert));
   const onAirAt = (time: number): boolean => signOnAfter(station.settings, time) === time;
   // A daytime station must finish before it signs off.
   while (end > now && onAirAt(now) && !onAirAt(end + airtimeMs(station, alert))) end -= MINUTE_MS;

@@ -1,4 +1,5 @@
 // Everything that a station logs. The journal stores these, `monitor --json` prints them, and a restart replays them.
+import type { CopySource, MessageAccount } from '../same/message.js';
 import type { AttentionKind, Validation } from '../same/validation.js';
 
 /** A header heard on an input. `alert` is the id that ties together all entries about this copy. */
@@ -23,6 +24,7 @@ export interface AttentionEntry {
   kind: AttentionKind;
   at: number;
   seconds: number;
+  levelDbfs?: number;
 }
 
 export interface EomEntry {
@@ -30,6 +32,7 @@ export interface EomEntry {
   alert?: string;
   input: string;
   at: number;
+  levelDbfs?: number;
 }
 
 /** A CAP document from the feed named by `input`. */
@@ -45,6 +48,8 @@ export interface CapEntry {
   /** The earlier messages that this one cancels, or that it updates. */
   cancels?: string[];
   updates?: string[];
+  /** The places of our area that it covers and its header does not. */
+  omitted?: string[];
   /** Whether its signature, or the feed's configuration, lets it act without a person. */
   vouched?: boolean;
   header?: string;
@@ -67,7 +72,8 @@ export interface DecisionEntry {
   who?: string;
 }
 
-export interface TransmitEntry {
+/** Its end has the message's account, unless a crash lost that. */
+export interface TransmitEntry extends Partial<MessageAccount> {
   type: 'transmit';
   phase: 'start' | 'end';
   alert: string;
@@ -125,6 +131,8 @@ export interface SystemEntry {
   type: 'system';
   what: string;
   alert?: string;
+  /** With `cap-audio`: what the alert's message is. */
+  source?: CopySource;
   reason: string;
 }
 

@@ -1,16 +1,16 @@
 // The first decision on each header. In order, and the first that applies settles it:
 //  1. An unverified header never airs.
 //  2. Nor does one outside its validity window, an EAN included (§11.33(a)(10)).
-//  3. Nor does a duplicate. A copy that is still waiting gives way to a better one.
+//  3. Nor does one that CAP has withdrawn, or a duplicate. A copy that is still waiting gives way to a better one.
 //  4. The rules say whether it is wanted.
 //  5. A doubtful header waits for a person.
 //  6. A wanted one airs now, or after its countdown, sign-on, or the look for a CAP twin.
 import { formatDuration, SECOND_MS } from '../same/time.js';
-import { isEan, isTimely, nameOf, type Alert } from './alert.js';
+import { isEan, isTimely, nameOf, sameAlert, type Alert } from './alert.js';
 import { countdownEnd, waitsForSignOn } from './countdown.js';
-import { outranks, sameAlert, type EarlierCopy } from './duplicates.js';
+import { outranks, type EarlierCopy } from './duplicates.js';
 import type { StationState } from './state.js';
-import { refuseWithdrawn } from './withdrawal.js';
+import { reasonOf, withdrawalOf } from './withdrawal.js';
 
 /** §11.55(c)(2): a poll sooner than this after the header does not count. */
 const POLL_AFTER_MS = 10 * SECOND_MS;
@@ -31,16 +31,16 @@ function refuseUntimely(station: StationState, alert: Alert, now: number): void 
   }
 }
 
-function duplicateReason({ alert, standing }: EarlierCopy): string {
-  if (standing === 'sent') return `duplicate: we have already sent this ${alert.fields.event}`;
-  return `duplicate of the ${nameOf(alert)}${standing === 'refused' ? ', which was dropped or cancelled' : ''}`;
+function duplicateReason({ alert, rank }: EarlierCopy): string {
+  if (rank === 'sent') return `duplicate: we have already sent this ${alert.fields.event}`;
+  return `duplicate of the ${nameOf(alert)}${rank === 'refused' ? ', which was dropped' : ''}`;
 }
 
 /** With its event or a place unreadable, no rule can say that it is not for us. */
 function isUnreadable({ fields: { event, locations } }: Alert): boolean {
-  const hasEvent = /^[A-Z]{3}$/i.test(event);
+  const hasEvent = /^[A-Z]{3}$/.test(event);
   const hasPlaces = locations.length > 0 && locations.every((code) => /^\d{6}$/.test(code));
-  return event.toUpperCase() !== 'RWT' && !(hasEvent && hasPlaces);
+  return event !== 'RWT' && !(hasEvent && hasPlaces);
 }
 
 /** It is not on air, and no person has chosen it. */
@@ -52,7 +52,7 @@ function isUncommitted({ state, who, source }: Alert): boolean {
 function survivesEarlierCopies(station: StationState, alert: Alert, now: number): boolean {
   const copies = station.alerts.filter((other) => sameAlert(other, alert));
   const seen = station.duplicates.find(alert);
-  const canGiveWay = copies.length === 1 && isUncommitted(copies[0]) && seen?.standing !== 'sent';
+  const canGiveWay = copies.length === 1 && isUncommitted(copies[0]) && seen?.rank !== 'sent';
   const isWanted = !alert.doubt && alert.verdict.action !== 'log';
 
   if (canGiveWay && isWanted) {
@@ -70,14 +70,10 @@ function survivesEarlierCopies(station: StationState, alert: Alert, now: number)
   }
 
   const blocker =
-    seen && !outranks(alert.verdict.action, seen.standing)
+    seen && !outranks(alert.verdict.action, seen.rank)
       ? seen
-      : copies.map((copy): EarlierCopy => ({ alert: copy, standing: copy.verdict.action })).at(0);
+      : copies.map((copy): EarlierCopy => ({ alert: copy, rank: copy.verdict.action })).at(0);
   if (!blocker) return true;
-  // Our own relay heard back is no standby: switching to it would loop the air into itself.
-  if (alert.source === 'same' && !alert.doubt && alert.fields.sender !== station.settings.id) {
-    for (const copy of copies) copy.standbys = [...copy.standbys, alert.id].slice(-8);
-  }
   station.setAside(alert, duplicateReason(blocker), now);
   return false;
 }
@@ -89,18 +85,14 @@ function isOptedIn({ settings }: StationState, alert: Alert): boolean {
 function schedule(station: StationState, alert: Alert, now: number): void {
   const { action, reason } = alert.verdict;
   if (station.installation.hasFeeds && alert.source === 'same' && !['EAN', 'NPT'].includes(alert.fields.event)) {
-    alert.poll = { at: now + POLL_AFTER_MS, asked: false };
+    alert.poll = { at: alert.received + POLL_AFTER_MS, asked: false };
   }
   if (waitsForSignOn(alert)) return station.countDown(alert, alert.signOn, `${reason}; it waits for sign-on`, now);
   const counts = action === 'timed' && !station.unattended;
   const end = counts ? countdownEnd(station, alert, now) : now;
   if (end > now) {
-    return station.countDown(
-      alert,
-      Math.max(end, alert.poll?.at ?? 0),
-      `${reason}; it airs in ${formatDuration(end - now)}`,
-      now,
-    );
+    const airsAt = Math.max(end, alert.poll?.at ?? 0);
+    return station.countDown(alert, airsAt, `${reason}; it airs in ${formatDuration(end - now)}`, now);
   }
   const why =
     action === 'timed' ? `${reason}, but ${counts ? 'no time is left to wait' : 'the station is unattended'}` : reason;
@@ -119,7 +111,8 @@ export function admit(station: StationState, alert: Alert, now: number): void {
   }
   if (!isTimely(alert, now)) return refuseUntimely(station, alert, now);
   if (!doubt) station.alarms.clear('untimely', alert.input, 'a timely header has arrived since', now);
-  if (station.duplicates.withdrawnBy(alert)) return refuseWithdrawn(station, alert, now);
+  const withdrawal = withdrawalOf(station, alert);
+  if (withdrawal) return station.setAside(alert, `already ${reasonOf(withdrawal)}`, now);
 
   const survives = survivesEarlierCopies(station, alert, now);
   station.duplicates.note(alert, verdict.action, now);

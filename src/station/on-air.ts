@@ -3,15 +3,22 @@
 //  2. `transmit start` is logged before the header goes out, and `transmit end` only once the EOM has.
 //     So a journal that ends between the two always means that an EOM is owed.
 //  3. An EOM that is owed goes before anything else.
-//  4. An EAN cuts in on anything but another EAN (§11.33(a)(11)).
+//  4. An EAN cuts in on any other alert (§11.33(a)(11)), and replaces an EAN that was issued before it.
+//  5. It is `complete` only if the listener had the whole message.
 import { relayHeader } from '../same/header.js';
-import { formatDuration } from '../same/time.js';
-import type { Airing } from './actions.js';
-import { isEan, isTimely, nameOf } from './alert.js';
+import { MESSAGE_FAULTS } from '../same/message.js';
+import { formatDuration, SECOND_MS } from '../same/time.js';
+import type { Airing, AirResult } from './actions.js';
+import { type Alert, isEan, isTimely, nameOf, sameAlert } from './alert.js';
 import { legalLimit } from './countdown.js';
-import { sameAlert } from './duplicates.js';
+
 import type { TransmitEntry } from './entries.js';
 import type { Cut, StationState, OnAir } from './state.js';
+
+import { reasonOf, withdrawalOf } from './withdrawal.js';
+
+/** The longest that the air is kept clear for a warning in which seconds count, while its CAP copy is sought. */
+const KEEP_CLEAR_MS = 20 * SECOND_MS;
 
 function transmitEntry({ alert, header }: OnAir, phase: 'start' | 'end'): TransmitEntry {
   return { type: 'transmit', phase, alert: alert.id, header, input: alert.input, text: alert.text };
@@ -35,6 +42,20 @@ export function cutOnAir(station: StationState, cut: Cut): void {
   onAir.cut = cut;
 }
 
+function cutIn(station: StationState, next: Alert, onAir: Alert): void {
+  if (!isEan(next)) return;
+  if (!isEan(onAir)) return cutOnAir(station, { outcome: 'interrupted', reason: 'an EAN cut in', then: 'again' });
+  const isNewer = next.opens > onAir.opens && !station.onAir?.cut;
+  if (isNewer) cutOnAir(station, { outcome: 'interrupted', reason: 'a newer EAN replaced it', then: 'nothing' });
+}
+
+function isAboutToGoAhead(alert: Alert, next: Alert, now: number): boolean {
+  const { verdict, state, airsAt = Infinity } = alert;
+  const until = alert.received + KEEP_CLEAR_MS;
+  const isDue = now < until && (state === 'queued' || airsAt < until);
+  return isDue && verdict.secondsCount && verdict.priority > next.verdict.priority;
+}
+
 export function takeAir(station: StationState, now: number): void {
   const { onAir } = station;
   if (!station.outputUp) return;
@@ -46,12 +67,8 @@ export function takeAir(station: StationState, now: number): void {
     .queue()
     .find((alert) => isTimely(alert, now) && (alert.audio === 'ready' || alert.audio === 'lacking'));
   if (!next || station.stopping) return;
-  if (onAir) {
-    if (isEan(next) && !isEan(onAir.alert)) {
-      cutOnAir(station, { outcome: 'interrupted', reason: 'an EAN cut in', then: 'again' });
-    }
-    return;
-  }
+  if (onAir) return cutIn(station, next, onAir.alert);
+  if (station.alerts.some((other) => isAboutToGoAhead(other, next, now))) return;
   next.state = 'air';
   station.onAir = {
     alert: next,
@@ -80,29 +97,50 @@ export function startHeader(station: StationState, now: number): boolean {
   return true;
 }
 
-/** The EOM is out. `whole` says that the message had ended before any cut. */
-export function endTransmission(
-  station: StationState,
-  { voice, whole }: { voice: boolean; whole: boolean },
-  now: number,
-): void {
-  const { onAir } = station;
-  if (onAir?.phase !== 'open') return;
-  const { alert } = onAir;
-  const cut = whole ? undefined : onAir.cut;
-  onAir.phase = 'closed';
+/** Also for a restart. An EAN that had no live voice leaves the way open for a copy that has one. */
+export function noteEnd(station: StationState, alert: Alert, { outcome, copies }: TransmitEntry): void {
   station.remove(alert);
-  station.log({ ...transmitEntry(onAir, 'end'), outcome: cut?.outcome ?? 'complete', voice, reason: cut?.reason }, now);
-  if (!cut) return;
-  if (cut.then === 'offer' || (cut.then === 'nothing' && alert.verdict.mandatory)) {
+  const hadLiveVoice = copies?.some(({ source }) => source === 'radio' || source === 'recording') ?? true;
+  const wasReadOut = isEan(alert) && alert.source === 'cap' && outcome === 'complete' && !hadLiveVoice;
+  if (wasReadOut) station.duplicates.noteWithoutLiveVoice(alert);
+}
+
+function afterCut(station: StationState, alert: Alert, cut: Cut, now: number): void {
+  const isMissed = cut.then === 'nothing' && alert.verdict.mandatory;
+  if (cut.then === 'offer' || isMissed) {
     station.alarms.raise('interrupted', alert.id, `${nameOf(alert)} was cut short: ${cut.reason}`, now);
   }
   if (cut.then === 'nothing') return;
-  const withdrawnBy = station.duplicates.withdrawnBy(alert);
-  if (withdrawnBy) station.setAside(alert, `${cut.reason}, and a CAP ${withdrawnBy} has since withdrawn it`, now);
+  const withdrawal = withdrawalOf(station, alert);
+  if (withdrawal) station.setAside(alert, `${cut.reason}, and it has since been ${reasonOf(withdrawal)}`, now);
   else if (now >= alert.expires) station.miss(alert, `${cut.reason}, and it has expired since`, now);
   else if (cut.then === 'again') station.relay(alert, `${cut.reason}, so it airs again`, now);
   else station.offer(alert, `it was cut short: ${cut.reason}`, now);
+}
+
+/** The EOM is out. */
+export function endTransmission(station: StationState, result: AirResult, now: number): void {
+  const { onAir } = station;
+  if (onAir?.phase !== 'open') return;
+  const { alert } = onAir;
+  const { voice, whole, message } = onAir.heard ?? result;
+  const cut = whole ? undefined : onAir.cut;
+  const fault = message && MESSAGE_FAULTS[message.ending];
+  const outcome = cut?.outcome ?? (fault ? 'interrupted' : 'complete');
+  const entry: TransmitEntry = {
+    ...transmitEntry(onAir, 'end'),
+    outcome,
+    voice,
+    ending: 'cut',
+    ...message,
+    reason: cut?.reason ?? fault,
+  };
+  onAir.phase = 'closed';
+  noteEnd(station, alert, entry);
+  station.log(entry, now);
+  if (cut) afterCut(station, alert, cut, now);
+  else if (fault)
+    station.alarms.raise('interrupted', alert.id, `${nameOf(alert)} may not have aired whole: ${fault}`, now);
 }
 
 /** The air is free. An alert whose header never went out is still queued, unless it was aborted. */
@@ -112,11 +150,12 @@ export function releaseAir(station: StationState): void {
   station.onAir = undefined;
 }
 
-export function loseOutput(station: StationState): void {
+export function loseOutput(station: StationState, heard?: AirResult): void {
   const { onAir } = station;
   station.outputUp = false;
   if (onAir?.phase !== 'open') return releaseAir(station);
   onAir.stranded = true;
+  onAir.heard ??= heard;
   // The President may still be speaking, and no new header will come to bring us back.
   onAir.cut ??= { outcome: 'interrupted', reason: 'the output failed', then: isEan(onAir.alert) ? 'again' : 'offer' };
 }

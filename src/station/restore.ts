@@ -1,9 +1,13 @@
 // Rebuilds the station's state from the journal after a restart. It repeats no decision; it only reads what was decided.
 import { DAY_MS } from '../same/time.js';
 import { isNotice, type Alarm } from './alarms.js';
-import { capAlert, heardAlert, isTimely, newAlert, type Alert } from './alert.js';
+import { heardAlert, isTimely, newAlert, type Alert } from './alert.js';
+import { noteDocument } from './cap-intake.js';
 import type { DecisionEntry, Entry, TransmitEntry } from './entries.js';
+import { noteEnd } from './on-air.js';
+import { dropUselessSpares } from './spares.js';
 import type { StationState } from './state.js';
+import { withdrawalOf } from './withdrawal.js';
 
 /** Longer than the longest valid period, 99 h 30 min. */
 export const RESTORE_SPAN_MS = 5 * DAY_MS;
@@ -15,7 +19,7 @@ function replayDecision(
   time: number,
 ): void {
   if (action === 'log') {
-    station.remove(alert);
+    station.keepAsSpare(alert);
     if (who) station.duplicates.note(alert, 'refused', time);
   } else {
     station.keep(alert, {
@@ -27,9 +31,10 @@ function replayDecision(
   }
 }
 
-function replayTransmit(station: StationState, alert: Alert, { phase, header }: TransmitEntry, time: number): void {
+function replayTransmit(station: StationState, alert: Alert, entry: TransmitEntry, time: number): void {
+  const { phase, header } = entry;
   if (phase === 'end') {
-    station.remove(alert);
+    noteEnd(station, alert, entry);
     station.onAir = undefined;
     return;
   }
@@ -46,14 +51,10 @@ export function restore(station: StationState, entries: Entry[], alarms: Alarm[]
   for (const entry of entries) {
     const time = Date.parse(entry.time);
     if (entry.type === 'header' || entry.type === 'cap') {
-      const references = entry.type === 'cap' && entry.vouched ? (entry.cancels ?? entry.updates) : undefined;
-      if (references) duplicates.withdraw(references, 'cancels' in entry && entry.cancels ? 'Cancel' : 'Update', time);
-      const alert = entry.type === 'header' ? heardAlert(settings, entry, time) : capAlert(settings, entry, time);
-      if (alert) known.set(alert.id, alert);
-      const withdrawnBy = alert && duplicates.withdrawnBy(alert);
-      if (alert && isTimely(alert, time) && withdrawnBy !== 'Update') {
-        duplicates.note(alert, withdrawnBy ? 'refused' : alert.verdict.action, time);
-      }
+      const alert = entry.type === 'header' ? heardAlert(settings, entry, time) : noteDocument(station, entry, time);
+      if (!alert) continue;
+      known.set(alert.id, alert);
+      if (isTimely(alert, time) && !withdrawalOf(station, alert)) duplicates.note(alert, alert.verdict.action, time);
     } else if (entry.type === 'decision' || entry.type === 'transmit') {
       const { alert: id, input, header } = entry;
       const alert = known.get(id) ?? newAlert(settings, { id, input, header, source: input ? 'same' : 'own' }, time);
@@ -64,6 +65,7 @@ export function restore(station: StationState, entries: Entry[], alarms: Alarm[]
       station.override = entry.mode === 'configured' ? undefined : entry.mode === 'unattended';
     }
   }
+  dropUselessSpares(station, now);
   station.alarms.standing = alarms;
   for (const { kind, subject } of alarms) {
     if (!isNotice(kind) && kind !== 'missed-test') {

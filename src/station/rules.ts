@@ -17,9 +17,12 @@ const RANKS = [
   'practice',
   'RMT',
   ...['national', 'state', 'local'].flatMap((scope) => [`${scope} notice`, `${scope} LAE`, `${scope} danger`]),
+  'seconds count',
   'NPT',
   'EAN',
 ];
+/** Warnings that leave people only moments to act. They go before the rest, whatever their scope. */
+const SECONDS_COUNT = 'TOR TSW EWW EVI SPW EQW AVW VOW LSW DBW FRW WFW HMW CHW NUW RHW CDW'.split(' ');
 
 function within(places: string[], { locations }: Header): string[] {
   return locations.filter((code) => places.some((place) => overlaps(place, code)));
@@ -37,6 +40,7 @@ function rankOf(settings: StationSettings, header: Header): string {
   const kind = eventClass(event);
   if (['EAN', 'NPT', 'RMT'].includes(event)) return event;
   if (kind === 'test') return 'practice';
+  if (SECONDS_COUNT.includes(event)) return 'seconds count';
   const scope = scopeOf(settings, header);
   if (event === 'LAE') return `${scope} LAE`;
   const isDanger = kind === 'warning' || kind === 'emergency';
@@ -117,12 +121,14 @@ function ruling(settings: StationSettings, header: Header, input: string): Rulin
 
 export function verdictFor(settings: StationSettings, header: Header, input: string): Verdict {
   const priority = RANKS.indexOf(rankOf(settings, header));
+  const secondsCount = priority >= RANKS.indexOf('seconds count');
   return {
     holdMs: 0,
     limitMs: RELAY_LIMIT_MS,
     voice: true,
     mandatory: false,
     priority,
+    secondsCount,
     ...ruling(settings, header, input),
   };
 }

@@ -11,6 +11,7 @@ import { onAirSpans, signOnAfter } from './daytime.js';
 import { clockTime, firstWithin, localDay, spansOn, type TimeSpan } from './hours.js';
 import { periodAt, type Period } from './periods.js';
 import type { MonthDays, MonthlyTest, StationSettings, TestMessage, WeeklyTest } from './settings.js';
+import { type LoggedTransmission, reachedThePublic } from './transmissions.js';
 
 /** How late a test may go regardless of its hours. The Columbia Basin plan allows this much around a set time. */
 const GRACE_MS = 10 * MINUTE_MS;
@@ -18,14 +19,6 @@ const GRACE_MS = 10 * MINUTE_MS;
 const MARGIN_MS = MINUTE_MS;
 /** A list of dates may skip months. */
 const MONTHS_AHEAD = 13;
-
-/** A message that aired or is queued. */
-export interface AiredMessage {
-  event: string;
-  time: number;
-  own: boolean;
-  voice: boolean;
-}
 
 export interface ScheduledTest extends TestMessage {
   event: 'RWT' | 'RMT';
@@ -126,22 +119,31 @@ function dueAt({ drawn, spans }: TestWindow, now: number): number | undefined {
   return drawn !== undefined && now < drawn + GRACE_MS ? drawn : firstWithin(spans, now);
 }
 
-function during({ period }: TestWindow, history: AiredMessage[]): AiredMessage[] {
-  return history.filter(({ time }) => period.from <= time && time < period.to);
+function during({ period }: TestWindow, history: LoggedTransmission[]): LoggedTransmission[] {
+  return history.filter(({ time }) => period.from <= Date.parse(time) && Date.parse(time) < period.to);
+}
+
+/** An RMT of our own that was cut short is left to the operator, as a missed one is. */
+function standsForMonth(settings: StationSettings, aired: LoggedTransmission): boolean {
+  const isOwn = aired.input === undefined;
+  return ['RMT', 'NPT'].includes(aired.event) && (isOwn || (aired.voice && reachedThePublic(settings, aired)));
+}
+
+function standsForWeek(settings: StationSettings, aired: LoggedTransmission): boolean {
+  const { event } = aired;
+  return (event === 'RWT' || event === 'RMT' || isLiveEvent(event)) && reachedThePublic(settings, aired);
 }
 
 function nextMonthly(
   settings: StationSettings,
-  history: AiredMessage[],
+  history: LoggedTransmission[],
   seed: string,
   now: number,
 ): ScheduledTest | undefined {
   const test = settings.monthlyTest;
   for (let months = 0, time = now; test && months < MONTHS_AHEAD; months++) {
     const month = slotAt(settings, test, seed, time);
-    const met = during(month, history).some(
-      ({ event, own, voice }) => ['RMT', 'NPT'].includes(event) && (own || voice),
-    );
+    const met = during(month, history).some((aired) => standsForMonth(settings, aired));
     const at = met ? undefined : dueAt(month, now);
     if (at !== undefined) return { event: 'RMT', at, ...test.message };
     time = month.period.to;
@@ -151,7 +153,7 @@ function nextMonthly(
 
 function nextWeekly(
   settings: StationSettings,
-  history: AiredMessage[],
+  history: LoggedTransmission[],
   seed: string,
   now: number,
   rmtAt = Infinity,
@@ -159,9 +161,7 @@ function nextWeekly(
   const test = settings.weeklyTest;
   for (let weeks = 0, time = now; test && weeks < 2; weeks++) {
     const week = slotAt(settings, test, seed, time);
-    const hasAired = during(week, history).some(
-      ({ event }) => event === 'RWT' || event === 'RMT' || isLiveEvent(event),
-    );
+    const hasAired = during(week, history).some((aired) => standsForWeek(settings, aired));
     const met = hasAired || rmtAt < week.period.to;
     const isOwed = history.length > 0 && now >= week.period.from;
     const lastResort = isOwed ? (firstWithin(week.spare, now) ?? signOnAfter(settings, now)) : undefined;
@@ -175,7 +175,7 @@ function nextWeekly(
 /** The next test of our own, which is due once `at <= now`. `history` covers at least the current week and month. */
 export function nextTest(
   settings: StationSettings,
-  history: AiredMessage[],
+  history: LoggedTransmission[],
   seed: string,
   now: number,
 ): ScheduledTest | undefined {

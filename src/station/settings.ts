@@ -91,6 +91,8 @@ export interface Verdict {
   voice: boolean;
   /** Higher airs first. EAN is highest, then NPT. */
   priority: number;
+  /** A warning that leaves people only moments to act. */
+  secondsCount: boolean;
   /** EAN, or an NPT or RMT for our area (§11.51(m)). */
   mandatory: boolean;
   /** "rule 1 relays TOR for Ada County, ID automatically". */

@@ -1,7 +1,8 @@
 // The station's state, and the three decisions that change it: relay, hold and log.
-import type { Action } from './actions.js';
+import type { Action, AirResult } from './actions.js';
 import { Alarms } from './alarms.js';
-import { nameOf, type Alert } from './alert.js';
+import { isTimely, nameOf, type Alert } from './alert.js';
+import { CapHistory } from './cap-history.js';
 import { Duplicates } from './duplicates.js';
 import type { DecisionEntry, EntryBody } from './entries.js';
 import type { StationSettings } from './settings.js';
@@ -23,17 +24,22 @@ export interface OnAir {
   cut?: Cut;
   /** Left open with nothing playing. Its EOM goes first when the output is up. */
   stranded?: boolean;
+  /** What had gone out when the output failed. */
+  heard?: AirResult;
 }
 
 export class StationState {
   /** Held, queued and on air, in order of arrival. */
   alerts: Alert[] = [];
+  /** Valid copies that were set aside, oldest first. See spares.ts. */
+  spares: Alert[] = [];
   onAir?: OnAir;
   outputUp = false;
   stopping = false;
   /** The operator's switch, while it differs from the configuration. */
   override?: boolean;
   readonly duplicates = new Duplicates();
+  readonly capHistory = new CapHistory();
   readonly alarms = new Alarms((entry, now) => this.log(entry, now));
   actions: Action[] = [];
 
@@ -79,7 +85,7 @@ export class StationState {
   }
 
   setAside(alert: Alert, reason: string, now: number, who?: string): void {
-    this.remove(alert);
+    this.keepAsSpare(alert);
     this.decide(alert, { action: 'log', reason, who }, now);
   }
 
@@ -91,7 +97,15 @@ export class StationState {
 
   keep(alert: Alert, change: Partial<Alert>): void {
     Object.assign(alert, change);
+    this.spares = this.spares.filter((other) => other !== alert);
     if (!this.alerts.includes(alert)) this.alerts = [...this.alerts, alert].sort((a, b) => a.received - b.received);
+  }
+
+  keepAsSpare(alert: Alert): void {
+    this.remove(alert);
+    const isFit =
+      !alert.doubt && (alert.source === 'cap' || alert.isOthersBroadcast) && isTimely(alert, alert.received);
+    if (isFit && !this.spares.includes(alert)) this.spares = [...this.spares, alert];
   }
 
   remove(alert: Alert): void {

@@ -1,17 +1,17 @@
 // What to do with an alert, and when. Events and the time go in; `advance` gives back the actions that follow.
 import { UsageError } from '../same/errors.js';
-import type { Action } from './actions.js';
+import type { Action, AirResult } from './actions.js';
 import { isNotice, type Alarm, type Alarms } from './alarms.js';
-import { capAlert, heardAlert, isTimely, nameOf, newAlert, type Alert } from './alert.js';
-import { sameAlert } from './duplicates.js';
+import { heardAlert, isTimely, nameOf, newAlert, sameAlert, type Alert } from './alert.js';
+import { admitDocument, takeOffWithdrawn } from './cap-intake.js';
 import type { CapEntry, Entry, EntryBody, HeaderEntry, OperatorEntry } from './entries.js';
 import { admit } from './intake.js';
 import { StationState, type Installation } from './state.js';
 import { restore } from './restore.js';
 import type { StationSettings } from './settings.js';
+import { advanceSpares, copiesOf } from './spares.js';
 import { takeAir, endTransmission, cutOnAir, releaseAir, loseOutput, startHeader } from './on-air.js';
 import { advanceWaiting } from './waiting.js';
-import { withdraw } from './withdrawal.js';
 
 export interface OwnAlert {
   id: string;
@@ -38,13 +38,26 @@ export class Station {
     return this.state.alerts;
   }
 
-  get view(): Readonly<Pick<StationState, 'onAir' | 'unattended' | 'outputUp' | 'queue' | 'find'>> {
+  get view(): Readonly<Pick<StationState, 'onAir' | 'unattended' | 'outputUp' | 'queue' | 'find' | 'spares'>> {
     return this.state;
+  }
+
+  /** An alert that is held, queued or on air, or a spare copy of one. */
+  findCopy(id: string): Alert | undefined {
+    return this.state.find(id) ?? this.state.spares.find((spare) => spare.id === id);
+  }
+
+  /** The copies whose audio may air for an alert that is held, queued or on air. Its own is first. */
+  copiesOf(id: string): Alert[] {
+    const alert = this.state.find(id);
+    return alert ? copiesOf(this.state, alert) : [];
   }
 
   /** Call after every event, and as time passes. */
   advance(now: number): Action[] {
     this.state.alarms.lapse(now);
+    takeOffWithdrawn(this.state, now);
+    advanceSpares(this.state, now);
     advanceWaiting(this.state, now);
     takeAir(this.state, now);
     return this.state.actions.splice(0);
@@ -72,9 +85,7 @@ export class Station {
 
   cap(entry: CapEntry, now: number): void {
     this.log(entry, now);
-    withdraw(this.state, entry, now);
-    const alert = capAlert(this.state.settings, entry, now);
-    if (alert) admit(this.state, alert, now);
+    admitDocument(this.state, entry, now);
   }
 
   polled(id: string): void {
@@ -83,25 +94,26 @@ export class Station {
   }
 
   fetched(id: string, whole: boolean): void {
-    const alert = this.state.find(id);
+    const alert = this.findCopy(id);
     if (alert) alert.audio = whole ? 'ready' : 'lacking';
   }
 
   measured(id: string, voiceMs: number): void {
-    const alert = this.state.find(id);
+    const alert = this.findCopy(id);
     if (alert) alert.voiceMs = voiceMs;
   }
 
-  output(up: boolean): void {
+  /** `heard` is what had gone out of a message when the output failed. */
+  output(up: boolean, heard?: AirResult): void {
     if (up) this.state.outputUp = true;
-    else loseOutput(this.state);
+    else loseOutput(this.state, heard);
   }
 
   opened(now: number): boolean {
     return startHeader(this.state, now);
   }
 
-  closed(result: { voice: boolean; whole: boolean }, now: number): void {
+  closed(result: AirResult, now: number): void {
     endTransmission(this.state, result, now);
   }
 
@@ -135,7 +147,7 @@ export class Station {
     if (state.settings.decoderOnly) throw new UsageError('a decoder-only station sends no alerts of its own');
     if (!state.installation.hasOutput) throw new UsageError('no output is configured');
     const alert = { ...newAlert(state.settings, { id, source: 'own', header }, now), voiceMs };
-    if (state.duplicates.find(alert)?.standing === 'sent' || state.alerts.some((other) => sameAlert(other, alert))) {
+    if (state.duplicates.find(alert)?.rank === 'sent' || state.alerts.some((other) => sameAlert(other, alert))) {
       throw new UsageError(
         `this ${alert.fields.event} has already been sent this minute. A repeat must wait for the next (§11.44)`,
       );
@@ -179,16 +191,8 @@ export class Station {
     const word = unattended ? 'unattended' : 'attended';
     const configured = unattended === this.state.settings.unattended;
     this.state.override = configured ? undefined : unattended;
-    this.log(
-      {
-        type: 'operator',
-        who,
-        action: 'mode',
-        mode: configured ? 'configured' : word,
-        reason: `the station is now ${word}`,
-      },
-      now,
-    );
+    const mode = configured ? 'configured' : word;
+    this.log({ type: 'operator', who, action: 'mode', mode, reason: `the station is now ${word}` }, now);
   }
 
   acknowledge(kind: string, subject: string | undefined, who: string, now: number): void {
@@ -213,9 +217,8 @@ export class Station {
 
   /** A person's no covers every copy, or a twin would air in its place. */
   private refuse(alert: Alert, reason: string, who: string, now: number): void {
-    for (const copy of this.state.alerts.filter(
-      (other) => other === alert || (other.state !== 'air' && sameAlert(other, alert)),
-    )) {
+    const isWaitingCopy = (other: Alert): boolean => other.state !== 'air' && sameAlert(other, alert);
+    for (const copy of this.state.alerts.filter((other) => other === alert || isWaitingCopy(other))) {
       this.state.duplicates.note(copy, 'refused', now);
       if (copy.verdict.mandatory) this.state.miss(copy, reason, now, who);
       else this.state.setAside(copy, reason, now, who);

@@ -1,9 +1,9 @@
 // What time does to held and queued alerts: expiry, polls, CAP twins, the ends of countdowns, and sign-on.
 import { formatHeader } from '../same/header.js';
 import { SECOND_MS, stampOf } from '../same/time.js';
-import { newAlert, type Alert } from './alert.js';
+import { newAlert, sameAlert, type Alert } from './alert.js';
 import { isPressed, latestStart, waitsForSignOn } from './countdown.js';
-import { sameAlert } from './duplicates.js';
+import { copiesOf } from './spares.js';
 import type { StationState } from './state.js';
 
 // §11.55(c)(2) allows "a reasonable time" and puts no number on it.
@@ -85,7 +85,17 @@ function isTooLateAtSignOn(station: StationState, alert: Alert, now: number): bo
   return now >= alert.signOn && now >= latestStart(station, alert) && isExpiring;
 }
 
+/** One CAP copy's audio is enough, and it is fetched even for an alert that airs from the radio, which may yet fail. */
+function fetchAudio(station: StationState, alert: Alert): void {
+  const isTrusted = !alert.doubt || alert.state !== 'held';
+  const copy = copiesOf(station, alert).find(({ source }) => source === 'cap');
+  if (copy?.audio !== 'wanted' || !isTrusted) return;
+  copy.audio = alert.verdict.voice ? 'fetching' : 'ready';
+  if (alert.verdict.voice) station.actions.push({ type: 'fetch', alert: copy.id });
+}
+
 export function advanceWaiting(station: StationState, now: number): void {
+  for (const alert of station.alerts) fetchAudio(station, alert);
   for (const alert of station.alerts) {
     if (alert.state === 'air' || !station.alerts.includes(alert)) continue;
     const deferred = waitsForSignOn(alert) && alert.airsAt !== undefined;
@@ -96,10 +106,6 @@ export function advanceWaiting(station: StationState, now: number): void {
     if (now >= alert.expires && !deferred) {
       expire(station, alert, now);
       continue;
-    }
-    if (alert.audio === 'wanted' && (!alert.doubt || alert.state === 'queued')) {
-      alert.audio = alert.verdict.voice ? 'fetching' : 'ready';
-      if (alert.verdict.voice) station.actions.push({ type: 'fetch', alert: alert.id });
     }
     followPoll(station, alert, now);
     if (alert.source === 'same' && awaitsTwin(station, alert, now)) continue;

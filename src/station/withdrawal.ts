@@ -1,54 +1,32 @@
-// A CAP Update or Cancel takes what it names off the queue, with its off-air twin. A header that has gone out runs to its EOM.
-import type { Alert } from './alert.js';
-import { sameAlert } from './duplicates.js';
-import type { CapEntry } from './entries.js';
+// What a CAP Update or Cancel keeps off the air (ECIG 3.8). A header that has gone out runs to its EOM.
+//  1. No copy of a cancelled alert airs, from any source.
+//  2. The CAP message that an Update names is taken off the queue.
+//  3. Its other copies are kept off the air only while the correction will air, or has. Otherwise the warning is
+//     still in force, and they bring it.
+import { type Alert, sameAlert } from './alert.js';
+import type { Withdrawal } from './cap-history.js';
 import type { StationState } from './state.js';
-import { cutOnAir } from './on-air.js';
 
-function takeOff(station: StationState, alerts: Alert[], cancelled: boolean, reason: string, now: number): void {
-  for (const alert of alerts) {
-    if (alert.state === 'air') cutOnAir(station, { outcome: 'aborted', reason, then: 'nothing' });
-    if (alert.verdict.mandatory && cancelled) station.miss(alert, reason, now);
-    else station.setAside(alert, reason, now);
-  }
+function willAir(station: StationState, correction: Alert): boolean {
+  const isOnItsWay = (alert: Alert): boolean => alert.state !== 'held' || alert.airsAt !== undefined;
+  const isWaiting = station.alerts.some((alert) => sameAlert(alert, correction) && isOnItsWay(alert));
+  return isWaiting || station.duplicates.isSettled(correction);
 }
 
-function unsent({ alerts, onAir }: StationState): Alert[] {
-  return alerts.filter((alert) => alert !== onAir?.alert || onAir.phase !== 'open');
+/** What forbids the alert itself, whichever copy brings it. */
+export function withdrawalOfAlert(station: StationState, alert: Alert): Withdrawal | undefined {
+  const following = alert.source === 'own' ? [] : station.capHistory.following(alert);
+  // An Update may reuse the header, and is then just another copy.
+  const supersedes = ({ correction }: Withdrawal): boolean =>
+    correction !== undefined && !sameAlert(correction, alert) && willAir(station, correction);
+  return following.find(({ by }) => by === 'Cancel') ?? following.find(supersedes);
 }
 
-export function withdraw(station: StationState, entry: CapEntry, now: number): void {
-  const references = entry.cancels ?? entry.updates;
-  if (!references) return;
-  const by = entry.cancels ? 'Cancel' : 'Update';
-  // Anybody can write an unsigned Cancel, so it has power only over its own kind.
-  const named = station.alerts.filter(
-    (alert) =>
-      references.includes(alert.reference ?? '') && (entry.vouched || (alert.doubt && alert.input === entry.input)),
-  );
-  // Nor can a forged alert that borrows a real one's reference lead its Cancel to other alerts.
-  const copies = unsent(station).filter((alert) =>
-    named.some((other) => other === alert || (!other.doubt && sameAlert(other, alert))),
-  );
-  if (entry.vouched) station.duplicates.withdraw(references, by, now);
-  for (const alert of entry.vouched ? copies : []) {
-    if (by === 'Cancel') station.duplicates.note(alert, 'refused', now);
-    else station.duplicates.forget(alert);
-  }
-  takeOff(station, copies, by === 'Cancel', `withdrawn by a CAP ${by} from ${entry.input}`, now);
+/** What forbids this copy to air, if anything does. */
+export function withdrawalOf(station: StationState, alert: Alert): Withdrawal | undefined {
+  return withdrawalOfAlert(station, alert) ?? station.capHistory.naming(alert).at(0);
 }
 
-/** For an alert that arrives after its own Cancel or Update, and so shows only now which header that was about. */
-export function refuseWithdrawn(station: StationState, alert: Alert, now: number): void {
-  const by = station.duplicates.withdrawnBy(alert);
-  station.setAside(alert, `a CAP ${by} has already withdrawn it`, now);
-  if (by !== 'Cancel' || alert.doubt) return;
-  station.duplicates.note(alert, 'refused', now);
-  takeOff(
-    station,
-    unsent(station).filter((other) => sameAlert(other, alert)),
-    true,
-    `withdrawn by a CAP Cancel from ${alert.input}`,
-    now,
-  );
+export function reasonOf({ by, input }: Withdrawal): string {
+  return `withdrawn by a CAP ${by} from ${input}`;
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { VoiceTrack } from '../../src/message/voice-track.js';
+import { Copy } from '../../src/message/copy.js';
 import { alert, header, RATE, rehearse, stage, START } from '../support/rehearsal.js';
 import { allWords, said } from '../support/words.js';
 
@@ -39,9 +39,12 @@ test('is relayed live, with no limit on its length', async () => {
 });
 
 test('keeps only its last three minutes in memory', () => {
-  const voice = Object.assign(new VoiceTrack(100), { endless: true });
-  for (let second = 0; second < 3600; second++) voice.append(new Float32Array(100), true);
-  expect((voice.end - voice.oldest) / 100).toBe(180);
+  const copy = Object.assign(new Copy({ id: 'ean', source: 'radio', snrDb: 50 }, 100), { endless: true });
+  for (let frame = 0; frame < 3600 * 50; frame++) {
+    copy.addFrame({ kind: 'voice', sounds: true });
+    copy.addSamples(new Float32Array(2));
+  }
+  expect([(copy.end - copy.oldest) / 50, copy.blocks.size]).toEqual([180, 180]);
 });
 
 test('is not closed by another header on its input', async () => {

@@ -9,19 +9,28 @@ const ZONE = 'America/Boise';
 const at = (text) => DateTime.fromISO(text, { zone: ZONE }).toMillis();
 const local = (time, format = 'ccc yyyy-MM-dd HH:mm') =>
   DateTime.fromMillis(time, { zone: ZONE, locale: 'en-US' }).toFormat(format);
-const aired = (event, time, own = false) => ({ event, time, own, voice: event !== 'RWT' });
+const aired = (event, time, own = false) => ({
+  event,
+  time: new Date(time).toISOString(),
+  input: own ? undefined : 'lp1',
+  outcome: 'complete',
+  voice: event !== 'RWT',
+});
 const OFFICE = 'tests: { weekly: { days: mon-fri, hours: 09:00-16:00 } }';
 const BOISE = { coordinates: '[43.6, -116.2]' };
 
 /** What a box sends if it asks at `from`, when each test is due, and at the end of each outage. */
 function sent(settings, seed, from, to, { history = [], outages = [] } = {}) {
   const tests = [];
+  const log = [...history];
   for (let now = at(from); ;) {
-    const next = nextTest(settings, [...history, ...tests], seed, now);
+    const next = nextTest(settings, log, seed, now);
     if (!next || Math.max(now, next.at) >= at(to)) return tests;
     const outage = outages.find(([start, end]) => start <= Math.max(now, next.at) && now < end);
     now = outage?.[1] ?? Math.max(now, next.at);
-    if (!outage) tests.push(aired(next.event, now, true));
+    if (outage) continue;
+    tests.push({ event: next.event, time: now });
+    log.push(aired(next.event, now, true));
   }
 }
 

@@ -6,8 +6,10 @@ import type { Air } from '../../devices/ports.js';
 import { concat } from '../../audio/pcm.js';
 import { attentionSamples, burstSamples } from '../../modem/encoder.js';
 import { BURSTS, EOM_TEXT, PAUSE_SECONDS } from '../../modem/signal.js';
-import type { Airing } from '../../station/actions.js';
+import { SECOND_MS } from '../../same/time.js';
+import type { Airing, AirResult } from '../../station/actions.js';
 import type { CopySelector } from '../../message/copy-selector.js';
+import type { MessageAccount } from '../../same/message.js';
 import type { StationAudio } from './station-audio.js';
 
 /** Voice is queued this far ahead, which rides out a stall of the box's loop. */
@@ -17,11 +19,12 @@ const LOW_SECONDS = 0.25;
 /** Live voice that has run dry starts again only with this much in hand, so that it does not stutter. */
 const CUSHION_SECONDS = 0.5;
 const BREATH_SECONDS = 0.2;
+const NO_MESSAGE: MessageAccount = { voiceSeconds: 0, copies: [], ending: 'no-message' };
 
 export interface PlayoutListener {
   /** Whether the header may go out. */
   opened(): boolean;
-  closed(result: { voice: boolean; whole: boolean }): void;
+  closed(result: AirResult): void;
   freed(): void;
 }
 
@@ -32,6 +35,10 @@ export class Playout {
   private steps?: Steps;
   private wasCut = false;
   private steadyMs = 0;
+  /** As of the last tick. */
+  private queuedSeconds = 0;
+  /** The message that follows the headers now on air. */
+  private speaking?: CopySelector;
 
   constructor(
     private readonly air: Air,
@@ -57,18 +64,23 @@ export class Playout {
     this.wasCut = true;
   }
 
-  /** The output has failed, and took its queue with it. */
-  abandon(): void {
+  /** The output has failed, and took its queue with it. Gives what had been heard of a message. */
+  abandon(): AirResult | undefined {
+    const message = this.speaking?.account(this.queuedSeconds);
     this.steps = undefined;
+    this.speaking = undefined;
+    return message && { voice: true, whole: false, message };
   }
 
   tick(steadyMs: number): void {
     this.steadyMs = steadyMs;
     while (this.steps?.next().done) {
       this.steps = undefined;
+      this.speaking = undefined;
       this.air.release();
       this.listener.freed();
     }
+    this.queuedSeconds = this.air.queuedSeconds;
   }
 
   private begin(steps: Steps): void {
@@ -78,7 +90,7 @@ export class Playout {
 
   private *alert({ entry, codes, voice: wantsVoice, urgent }: Airing, message: CopySelector, key: () => number): Steps {
     const { stationAudio, air } = this;
-    if (!codes && wantsVoice) yield* this.until(() => message.readySeconds > 0 || message.complete);
+    if (!codes && wantsVoice) yield* this.until(() => this.hasBegun(message));
     const leadEnd = this.steadyMs + key();
     yield* this.until(() => this.steadyMs >= leadEnd);
     if (stationAudio.before && !urgent && !this.wasCut) {
@@ -90,28 +102,17 @@ export class Playout {
     if (codes) air.play(this.bursts(entry.header));
     yield* this.until(() => !wantsVoice || message.shape !== undefined);
     const voice = wantsVoice && !this.wasCut && message.shape === 'voice';
-    if (voice && codes) {
-      air.play(
-        concat([
-          attentionSamples(
-            stationAudio.attention,
-            stationAudio.attentionSeconds,
-            stationAudio.rate,
-            stationAudio.levelDbfs,
-          ),
-          this.silence(BREATH_SECONDS),
-        ]),
-      );
-    }
+    if (voice && codes) air.play(concat([this.attention(), this.silence(BREATH_SECONDS)]));
     if (voice) yield* this.speak(message);
-    const pauseSeconds = voice && codes ? Math.max(0, PAUSE_SECONDS - message.overrunSeconds) : 0;
+    const pauseSeconds = voice && codes ? Math.max(0, PAUSE_SECONDS - message.silenceSeconds) : 0;
     if (pauseSeconds > 0) air.play(this.silence(pauseSeconds));
     yield* this.until(() => air.queuedSeconds < 2 * LOW_SECONDS);
 
     const whole = !this.wasCut;
+    const account = message.account(whole ? undefined : air.queuedSeconds);
     if (!whole) air.discard();
     yield* this.endOfMessage(codes, whole ? 0 : PAUSE_SECONDS);
-    this.listener.closed({ voice, whole });
+    this.listener.closed({ voice, whole, message: wantsVoice || !whole ? account : NO_MESSAGE });
     if (!stationAudio.after || this.wasCut) return;
     air.play(stationAudio.after);
     yield* this.until(() => air.queuedSeconds === 0);
@@ -125,13 +126,20 @@ export class Playout {
     this.listener.closed({ voice: false, whole: false });
   }
 
+  private hasBegun(message: CopySelector): boolean {
+    message.advance(this.steadyMs / SECOND_MS);
+    return message.readySeconds > 0 || message.complete;
+  }
+
   private *speak(message: CopySelector): Steps {
+    this.speaking = message;
     for (; !this.wasCut; yield) {
       const { queuedSeconds } = this.air;
-      const starved = queuedSeconds < LOW_SECONDS && message.readySeconds < CUSHION_SECONDS && !message.complete;
-      if (!starved && message.readySeconds > 0 && queuedSeconds < AHEAD_SECONDS) {
-        this.air.play(message.take(AHEAD_SECONDS));
-      }
+      // The later the choice, the more is known of the copies.
+      if (queuedSeconds >= AHEAD_SECONDS) continue;
+      message.advance(this.steadyMs / SECOND_MS);
+      const isStarved = queuedSeconds < LOW_SECONDS && message.readySeconds < CUSHION_SECONDS && !message.isDraining;
+      if (!isStarved && message.readySeconds > 0) this.air.play(message.take());
       if (message.readySeconds === 0 && message.complete) return;
     }
   }
@@ -152,6 +160,11 @@ export class Playout {
       this.silence(PAUSE_SECONDS),
     ];
     return concat(Array.from({ length: BURSTS }, () => withPause).flat());
+  }
+
+  private attention(): Float32Array {
+    const { attention, attentionSeconds, rate, levelDbfs } = this.stationAudio;
+    return attentionSamples(attention, attentionSeconds, rate, levelDbfs);
   }
 
   private silence(seconds: number): Float32Array {

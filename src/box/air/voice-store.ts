@@ -1,179 +1,183 @@
-// The voices of the alerts that are held, queued or on air, and of the copies that stand by for them.
-import { formatDuration, SECOND_MS } from '../../same/time.js';
-import { isEan, nameOf, type Alert } from '../../station/alert.js';
-import type { Dispatcher } from '../dispatcher.js';
+// Keeps the audio of every copy that may yet air, in memory and on the disk. Which of it airs is for message/ to say.
+import { Copy, type CopyOrigin } from '../../message/copy.js';
 import { CopySelector } from '../../message/copy-selector.js';
-import { VoiceTrack } from '../../message/voice-track.js';
+import { EanWatch } from '../../message/ean-watch.js';
+import { FRAME_SECONDS } from '../../message/frames.js';
+import { RecordingReader } from '../../message/recording-reader.js';
+import { type CopySource, MESSAGE_FAULTS } from '../../same/message.js';
+import { SECOND_MS } from '../../same/time.js';
+import { type Alert, isEan, nameOf } from '../../station/alert.js';
+import type { Dispatcher } from '../dispatcher.js';
 
-/** More waiting voices than this are read back from the disk when their turn comes. */
+/** More copies than this are read back from the disk when their turn comes. */
 const MAX_IN_MEMORY = 12;
-const EAN_ALARM_SECONDS = 15;
 /** Repeated when an EAN goes back on air, to cover what was queued when the output failed. */
 const RESUME_SECONDS = 6;
+/** A recording is taken to have no noise. */
+const RECORDING_SNR_DB = 60;
 
-interface StoredVoice {
-  voice: VoiceTrack;
-  input?: string;
-  /** Ends the saving of it. */
+interface StoredCopy {
+  copy: Copy;
+  isSaved: boolean;
+  /** Ends the saving of it, and is there until its end has been dealt with. */
   close?: () => void;
-  /** An EAN's place, kept from one turn on air to the next. */
-  live?: CopySelector;
-  /** Since when no source of an EAN has had sound. */
-  idleSince?: number;
 }
 
 export class VoiceStore {
-  private readonly kept = new Map<string, StoredVoice>();
+  private readonly stored = new Map<string, StoredCopy>();
+  /** An EAN keeps its place from one transmission to the next. */
+  private readonly eans = new Map<string, { selector: CopySelector; watch: EanWatch }>();
 
   constructor(private readonly dispatcher: Dispatcher) {}
 
-  /** Call once the station has judged the alert. Only the voice of one that may air is saved. */
-  open(id: string, input?: string): VoiceTrack {
-    const { records, station, rate } = this.dispatcher;
-    const voice = new VoiceTrack(rate);
-    const alert = station.view.find(id);
-    const recording = alert && records.recording(id, 'voice', rate);
-    voice.endless = alert !== undefined && isEan(alert);
-    voice.tap = recording?.write;
-    this.kept.set(id, { voice, input, close: recording?.close });
-    if (voice.endless && input) {
-      for (const other of this.kept.values()) {
-        if (other.input === input && other.voice !== voice && !alert?.doubt) other.voice.finish('closed');
-      }
-    }
-    return voice;
+  has(id: string): boolean {
+    return this.stored.has(id);
   }
 
-  addWhole(id: string, samples: Float32Array): void {
-    const voice = this.open(id);
-    voice.append(samples, true);
-    voice.finish('eom');
+  /** Call once the station has judged the alert. Only a copy that may air is saved. */
+  open(origin: CopyOrigin): Copy {
+    const { records, station, rate } = this.dispatcher;
+    const copy = new Copy(origin, rate);
+    const alert = station.findCopy(origin.id);
+    const mayAir = alert && (alert.verdict.action !== 'log' || this.inUse().has(origin.id));
+    const recording = mayAir ? records.recording(origin.id, 'voice', rate) : undefined;
+    copy.endless = alert !== undefined && isEan(alert);
+    copy.tap = recording?.write;
+    this.stored.set(origin.id, { copy, isSaved: recording !== undefined, close: () => recording?.close() });
+    return copy;
+  }
+
+  openRecording(id: string, source: CopySource, input?: string): RecordingReader {
+    const copy = this.open({ id, input, source, snrDb: RECORDING_SNR_DB });
+    return new RecordingReader(copy, this.dispatcher.config.air.levelDbfs);
+  }
+
+  addOwn(id: string, samples: Float32Array): void {
+    const reader = this.openRecording(id, 'recording');
+    reader.push(samples);
+    reader.finish('eom');
     this.tidy();
   }
 
-  /** For airing. A message starts from its beginning each time, but an EAN goes on from where it was. */
+  /** After a restart, reads back the copies of every alert that is waiting. */
+  restore(): void {
+    const { station, records, rate, config } = this.dispatcher;
+    for (const alert of [...station.alerts, ...station.view.spares]) {
+      const samples = records.savedVoice(alert.id, rate);
+      if (!samples && alert.source === 'cap') continue;
+      const { origin, ending } = records.savedCopy(alert, RECORDING_SNR_DB);
+      const reader = new RecordingReader(new Copy(origin, rate), config.air.levelDbfs);
+      reader.push(samples ?? new Float32Array());
+      reader.finish(ending);
+      this.stored.set(alert.id, { copy: reader.copy, isSaved: false });
+    }
+  }
+
+  /** A message starts from its beginning each time, but an EAN goes on from where it was. */
   forAir(id: string): CopySelector {
-    const kept = this.kept.get(id);
-    if (kept?.live) kept.live.rewind(RESUME_SECONDS);
-    const message =
-      kept?.live ??
-      this.message(id, (to) => {
-        const input = [...this.kept.values()].find(({ voice }) => voice === to)?.input;
-        this.dispatcher.log({
-          type: 'system',
-          what: 'source-changed',
-          alert: id,
-          reason: `its input failed, so the message goes on from ${input}`,
-        });
-      });
-    if (kept?.voice.endless) kept.live = message;
-    return message;
+    const resumed = this.eans.get(id)?.selector;
+    resumed?.rewind(RESUME_SECONDS);
+    return resumed ?? this.selectorFor(id);
   }
 
-  message(id: string, switched?: (to: VoiceTrack) => void): CopySelector {
-    const { records, rate } = this.dispatcher;
-    const voice =
-      this.kept.get(id)?.voice ?? VoiceTrack.whole(records.savedVoice(id, rate) ?? new Float32Array(), rate);
-    return new CopySelector(voice, () => this.copies(id).map((copy) => copy.voice), switched);
+  /** What would air now, up to a length. */
+  preview(id: string, maxSeconds: number): Float32Array[] {
+    return new CopySelector(() => this.copiesOf(id)).preview(maxSeconds);
   }
 
-  /** How much of an EAN has come in and not yet aired. */
-  backlogSeconds(id: string): number {
-    const kept = this.kept.get(id);
-    return kept?.live?.readySeconds ?? kept?.voice.spokenSeconds ?? 0;
+  /** How much of an EAN's stream has come in and not yet aired. */
+  backlogSeconds(copy: Copy): number {
+    const selectors = [...this.eans.values()].map(({ selector }) => selector);
+    const airing = selectors.find(({ onAir }) => onAir === copy);
+    const others = selectors.flatMap(({ onAir }) => (onAir ? onAir.measuredEnd - onAir.start : []));
+    return airing?.readySeconds ?? (copy.measuredEnd - Math.max(0, ...others)) * FRAME_SECONDS;
   }
 
   finish(id: string): void {
-    for (const { voice } of this.copies(id)) voice.finish('eom');
+    for (const copy of this.copiesOf(id)) copy.finish('eom');
   }
 
   /** Call as time passes. */
   tidy(): void {
-    const { station, records } = this.dispatcher;
-    const wanted = new Map(station.alerts.flatMap((alert) => [alert.id, ...alert.standbys].map((id) => [id, alert])));
-    for (const [id, kept] of this.kept) {
-      const alert = wanted.get(id);
-      kept.voice.endless = alert !== undefined && isEan(alert);
-      if (alert?.id === id && isEan(alert)) this.watchEan(alert, kept);
-      if (!kept.voice.ending) continue;
-      if (kept.close) this.saved(id, kept);
-      const spare =
-        this.kept.size > MAX_IN_MEMORY &&
-        alert?.state === 'held' &&
-        kept.voice.ending === 'eom' &&
-        !kept.voice.endless &&
-        !station.alarms.find('recording') &&
-        records.journal.audioPath(id, 'voice');
-      if (!alert || spare) this.kept.delete(id);
+    const { station } = this.dispatcher;
+    for (const alert of station.alerts.filter(isEan)) this.watchEan(alert);
+    for (const [id, stored] of this.stored) {
+      const isKept = station.findCopy(id) !== undefined;
+      stored.copy.endless &&= isKept;
+      if (!stored.copy.ending) continue;
+      if (stored.close) this.ended(stored);
+      if (!isKept) this.stored.delete(id);
     }
+    for (const id of this.eans.keys()) if (!station.view.find(id)) this.eans.delete(id);
+    this.unloadSome();
     for (const { kind, subject = '' } of station.alarms.standing) {
-      if (kind === 'ean-source' && !wanted.has(subject)) {
-        this.dispatcher.setAlarm(kind, subject, undefined, 'the EAN is over');
-      }
+      const isOver = kind === 'ean-source' && !station.view.find(subject);
+      if (isOver) this.dispatcher.setAlarm(kind, subject, undefined, 'the EAN is over');
     }
   }
 
   /** At a stop, so that the disk has all that was heard. */
   close(): void {
-    for (const kept of this.kept.values()) kept.close?.();
+    for (const stored of this.stored.values()) stored.close?.();
   }
 
-  private copies(id: string): StoredVoice[] {
-    return [id, ...(this.dispatcher.station.view.find(id)?.standbys ?? [])].flatMap(
-      (copy) => this.kept.get(copy) ?? [],
-    );
+  private inUse(alerts = this.dispatcher.station.alerts): Set<string> {
+    return new Set(alerts.flatMap(({ id }) => this.dispatcher.station.copiesOf(id)).map(({ id }) => id));
   }
 
-  private saved(id: string, kept: StoredVoice): void {
-    const { voice, input } = kept;
-    kept.close?.();
-    kept.close = undefined;
-    this.dispatcher.station.measured(id, ((voice.end - voice.start) / voice.rate) * SECOND_MS);
-    if (voice.ending === 'eom' || !input) return;
-    const cause = voice.ending === 'lost' ? 'the input failed' : 'another header came, or the time limit';
-    this.dispatcher.log({
-      type: 'system',
-      what: 'no-eom',
-      alert: id,
-      reason: `the message on ${input} was closed without its EOM: ${cause}`,
-    });
+  private copiesOf(id: string): Copy[] {
+    const copies = this.dispatcher.station.copiesOf(id).flatMap((alert) => this.stored.get(alert.id)?.copy ?? []);
+    for (const copy of copies) copy.load();
+    return copies;
   }
 
-  private watchEan(alert: Alert, kept: StoredVoice): void {
-    const { dispatcher } = this;
-    const source = kept.live?.source ?? kept.voice;
-    const voices = this.copies(alert.id).map(({ voice }) => voice);
-    const open = voices.filter(({ ending }) => !ending);
-    if (source.ending) return;
-    const working = open.filter(({ broken }) => !broken);
-    const idleSeconds = Math.min(...working.map((voice) => voice.idleSeconds));
-    if (idleSeconds < EAN_ALARM_SECONDS) {
-      kept.idleSince = undefined;
-      const overrun = voices.some(
-        ({ ending, spokenSeconds }) =>
-          ending === 'eom' && spokenSeconds > 0 && source.spokenSeconds > spokenSeconds + EAN_ALARM_SECONDS,
-      );
-      return dispatcher.setAlarm(
-        'ean-source',
-        alert.id,
-        overrun
-          ? `the ${nameOf(alert)} goes on, though another input has had its EOM. Listen, and abort it if it is over`
-          : undefined,
-      );
+  private selectorFor(id: string): CopySelector {
+    const logChange = (from: Copy, to: Copy, isSplice: boolean): void => {
+      const how = isSplice ? 'goes on from' : 'starts again from';
+      const reason = `the message ${how} ${to.origin.input}, whose copy is better than that from ${from.origin.input}`;
+      this.dispatcher.log({ type: 'system', what: 'source-changed', alert: id, reason });
+    };
+    const selector = new CopySelector(() => this.copiesOf(id), logChange);
+    const alert = this.dispatcher.station.view.find(id);
+    if (alert && isEan(alert)) this.eans.set(id, { selector, watch: new EanWatch() });
+    return selector;
+  }
+
+  private ended(stored: StoredCopy): void {
+    const { origin, ending = 'eom', start, end } = stored.copy;
+    stored.close?.();
+    stored.close = undefined;
+    this.dispatcher.station.measured(origin.id, (end - start) * FRAME_SECONDS * SECOND_MS);
+    if (ending === 'eom') return;
+    const reason = `the message on ${origin.input} was closed: ${MESSAGE_FAULTS[ending]}`;
+    this.dispatcher.log({ type: 'system', what: 'no-eom', alert: origin.id, reason });
+  }
+
+  private unloadSome(): void {
+    const { station, records, rate } = this.dispatcher;
+    const loaded = [...this.stored.values()].filter(({ copy }) => copy.isLoaded);
+    if (loaded.length <= MAX_IN_MEMORY || station.alarms.find('recording')) return;
+    const due = this.inUse(station.alerts.filter(({ state }) => state !== 'held'));
+    for (const { copy, isSaved, close } of loaded.slice(MAX_IN_MEMORY)) {
+      const { id } = copy.origin;
+      const isOnDisk = isSaved && !close && !copy.endless && records.journal.audioPath(id, 'voice');
+      if (isOnDisk && !due.has(id)) copy.unload(() => records.savedVoice(id, rate));
     }
-    const { eanLostMs } = dispatcher.config.station;
-    kept.idleSince ??= dispatcher.steadyMs() - (working.length > 0 ? idleSeconds * SECOND_MS : 0);
-    dispatcher.setAlarm(
-      'ean-source',
-      alert.id,
-      `every source of the ${nameOf(alert)} is dead or silent. It is closed if that lasts ${formatDuration(eanLostMs)}`,
+  }
+
+  private watchEan(alert: Alert): void {
+    const { dispatcher } = this;
+    const { station, config } = dispatcher;
+    const ean = this.eans.get(alert.id);
+    const isHoldingUp = dispatcher.now() >= alert.expires || station.view.queue().some((other) => other !== alert);
+    const onAir = ean?.selector.onAir;
+    const doubt = ean?.watch.check(
+      onAir,
+      this.copiesOf(alert.id),
+      dispatcher.steadyMs(),
+      config.station.eanLostMs,
+      isHoldingUp,
     );
-    if (dispatcher.steadyMs() - kept.idleSince < eanLostMs) return;
-    this.finish(alert.id);
-    dispatcher.setAlarm(
-      'interrupted',
-      alert.id,
-      `the ${nameOf(alert)} was closed without its EOM: every source was dead or silent for ${formatDuration(eanLostMs)}`,
-    );
+    dispatcher.setAlarm('ean-source', alert.id, doubt && `the ${nameOf(alert)} ${doubt}`);
   }
 }

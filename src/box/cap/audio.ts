@@ -33,6 +33,8 @@ export interface CapAudioOptions {
 export interface CapAudio {
   source: 'recording' | 'speech' | 'none';
   reason: string;
+  /** It was longer than two minutes, and its end is missing. */
+  isCut?: boolean;
   /** Read it once. A live stream comes no faster than real time, and an EAN's may never end. */
   samples?: AsyncIterable<Float32Array>;
 }
@@ -143,6 +145,7 @@ async function downloaded(resource: AudioResource, options: CapAudioOptions): Pr
   return {
     source: 'recording',
     reason: `the alert's own recording${cut ? CUT_NOTE : ''}`,
+    isCut: cut,
     samples: blocksOf(matchLevel(samples, levelDbfs), rate, options.signal),
   };
 }
@@ -162,6 +165,7 @@ async function spoken(
   return {
     source: 'speech',
     reason: `speech${samples.length < whole.length ? CUT_NOTE : ''}, since ${why}`,
+    isCut: samples.length < whole.length,
     samples: blocksOf(samples, rate, signal),
   };
 }

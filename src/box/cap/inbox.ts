@@ -1,8 +1,10 @@
 // Takes the feeds' documents to the station, and gets the audio of those that are to air.
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { CapAlert } from '../../cap/convert.js';
 import { messageOf } from '../../same/errors.js';
 import type { CapEntry, Entry } from '../../station/entries.js';
-import type { VoiceTrack } from '../../message/voice-track.js';
+import type { RecordingReader } from '../../message/recording-reader.js';
+import type { CopyEnding, CopySource } from '../../same/message.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import { capAudio } from './audio.js';
 import { readCap } from './entry.js';
@@ -14,7 +16,9 @@ const MAX_BACKLOG_SECONDS = 60;
 
 interface AudioFetch {
   stop: AbortController;
-  stream?: { voice: VoiceTrack; blocks: AsyncIterator<Float32Array> };
+  stream?: { reader: RecordingReader; blocks: AsyncIterator<Float32Array> };
+  /** How it will have ended, once its blocks run out. */
+  ending: CopyEnding;
   reading: boolean;
 }
 
@@ -52,17 +56,17 @@ export class CapInbox {
   }
 
   fetch(id: string): void {
-    const fetching: AudioFetch = { stop: new AbortController(), reading: true };
+    const fetching: AudioFetch = { stop: new AbortController(), ending: 'eom', reading: true };
     this.fetching.set(id, fetching);
     this.run(id, fetching, this.begin(id, fetching));
   }
 
   tick(): void {
-    const isWanted = (id: string): boolean => this.dispatcher.station.view.find(id) !== undefined;
+    const isWanted = (id: string): boolean => this.dispatcher.station.findCopy(id) !== undefined;
     for (const id of this.documents.keys()) if (!isWanted(id)) this.documents.delete(id);
     for (const [id, fetching] of this.fetching) {
-      if (!isWanted(id) || fetching.stream?.voice.ending) this.end(id, fetching);
-      else if (!fetching.reading) this.run(id, fetching, this.fill(id, fetching));
+      if (!isWanted(id) || fetching.stream?.reader.copy.ending) this.end(id, fetching);
+      else if (!fetching.reading) this.run(id, fetching, this.fill(fetching));
     }
   }
 
@@ -72,7 +76,7 @@ export class CapInbox {
 
   private end(id: string, { stop, stream }: AudioFetch): void {
     stop.abort();
-    stream?.voice.finish('eom');
+    stream?.reader.finish('input-lost');
     this.fetching.delete(id);
   }
 
@@ -90,21 +94,14 @@ export class CapInbox {
     );
   }
 
-  private note(alert: string, reason: string): void {
-    this.dispatcher.log({ type: 'system', what: 'cap-audio', alert, reason });
-  }
-
-  /** A copy heard off the air takes over, if there is one. */
-  private lose(id: string, { stream }: AudioFetch, cause: string): void {
-    if (stream) stream.voice.broken = true;
-    stream?.voice.finish('lost');
-    this.dispatcher.setAlarm('interrupted', id, cause);
+  private note(alert: string, reason: string, source?: CopySource): void {
+    this.dispatcher.log({ type: 'system', what: 'cap-audio', alert, reason, source });
   }
 
   private async begin(id: string, fetching: AudioFetch): Promise<void> {
-    const { config, station, records, rate } = this.dispatcher;
-    const { header, text = '', input } = station.view.find(id) ?? {};
-    if (records.journal.audioPath(id, 'voice')) {
+    const { config, station, rate } = this.dispatcher;
+    const { header, text = '', input } = station.findCopy(id) ?? {};
+    if (this.voices.has(id)) {
       this.fetching.delete(id);
       return station.fetched(id, true);
     }
@@ -113,31 +110,42 @@ export class CapInbox {
       header,
       script: [{ text, language: config.language }],
     };
-    const { source, reason, samples } = await capAudio(alert, {
+    const { source, reason, samples, isCut } = await capAudio(alert, {
       rate,
       levelDbfs: config.air.levelDbfs,
       speech: config.speech,
       allowPrivate: config.feeds.find(({ name }) => name === input)?.allowPrivate,
       signal: fetching.stop.signal,
-      onBreak: (cause, failed) => (failed ? this.lose(id, fetching, cause) : this.note(id, cause)),
+      onBreak: (cause, failed) => {
+        fetching.ending = failed ? 'input-lost' : 'time-limit';
+        this.note(id, cause);
+      },
     });
     fetching.stop.signal.throwIfAborted();
-    this.note(id, `its message is ${reason}`);
-    if (samples) fetching.stream = { voice: this.voices.open(id), blocks: samples[Symbol.asyncIterator]() };
-    else this.fetching.delete(id);
-    station.fetched(id, source === 'recording' || (source === 'speech' && !alert.audio));
-    await this.fill(id, fetching);
+    if (isCut) fetching.ending = 'time-limit';
+    if (source === 'none' || !samples) {
+      this.note(id, `its message is ${reason}`);
+      this.fetching.delete(id);
+      return station.fetched(id, false);
+    }
+    const kind = source === 'speech' && alert.audio ? 'stand-in' : source;
+    this.note(id, `its message is ${reason}`, kind);
+    fetching.stream = { reader: this.voices.openRecording(id, kind, input), blocks: samples[Symbol.asyncIterator]() };
+    station.fetched(id, kind !== 'stand-in');
+    await this.fill(fetching);
   }
 
-  private async fill(id: string, { stream }: AudioFetch): Promise<void> {
-    while (
-      stream &&
-      !stream.voice.ending &&
-      !(stream.voice.endless && this.voices.backlogSeconds(id) > MAX_BACKLOG_SECONDS)
-    ) {
-      const next = await stream.blocks.next();
-      if (next.done) stream.voice.finish('eom');
-      else stream.voice.append(next.value, true);
+  private async fill(fetching: AudioFetch): Promise<void> {
+    if (!fetching.stream) return;
+    const { reader, blocks } = fetching.stream;
+    const isFarAhead = (): boolean =>
+      reader.copy.endless && this.voices.backlogSeconds(reader.copy) > MAX_BACKLOG_SECONDS;
+    while (!reader.copy.ending && !isFarAhead()) {
+      const next = await blocks.next();
+      if (next.done) reader.finish(fetching.ending);
+      else reader.push(next.value);
+      // Screening a whole recording at once would stall what is on air.
+      await nextTurn();
     }
   }
 }

@@ -43,7 +43,11 @@ export class MonitoredInput implements InputListener {
   samples(samples: Float32Array, rate: number): void {
     this.quietSeconds = 0;
     this.decoder ??= new InputDecoder(rate, {
-      header: (event) => this.heard(event, rate),
+      header: (event) => this.open(event, rate),
+      repeat: (event) => {
+        this.logHeader(event);
+        this.dispatcher.settle();
+      },
       signal: (event, alert) => this.dispatcher.log({ ...event, at: this.placed(event.at), alert, input: this.name }),
     });
     this.decoder.push(samples);
@@ -81,16 +85,28 @@ export class MonitoredInput implements InputListener {
     return Math.round((at + this.skippedSeconds) * SECOND_MS) / SECOND_MS;
   }
 
-  private heard(event: HeaderEvent, rate: number): OpenedMessage {
+  /** Gives the id of this copy. */
+  private logHeader(event: HeaderEvent): string {
     const { dispatcher, name: input } = this;
     const alert = dispatcher.records.newId(dispatcher.now());
     dispatcher.station.heard({ ...event, at: this.placed(event.at), alert, input }, dispatcher.now());
-    const voice = this.voices.open(alert, input);
+    return alert;
+  }
+
+  private open(event: HeaderEvent, rate: number): OpenedMessage {
+    const { dispatcher, name: input } = this;
+    const alert = this.logHeader(event);
+    const copy = this.voices.open({
+      id: alert,
+      input,
+      source: 'radio',
+      headerDbfs: event.levelDbfs,
+      snrDb: event.snrDb,
+    });
     dispatcher.settle();
     const { air, station } = dispatcher.config;
     return {
-      alert,
-      voice,
+      copy,
       heard: dispatcher.records.recording(alert, 'heard', rate),
       levelDbfs: air.levelDbfs,
       limitSeconds: station.voiceLimitMs / SECOND_MS,

@@ -1,4 +1,5 @@
 // The box as its operators see it.
+import { concat } from '../../audio/pcm.js';
 import { wavBytes } from '../../audio/write.js';
 import type { Filter } from '../../journal/journal.js';
 import { UsageError } from '../../same/errors.js';
@@ -97,8 +98,8 @@ export class FrontPanel {
 
   /** A WAV of the voice that a held or queued alert would air. */
   heldAudio(alert: string): Buffer | undefined {
-    const samples = this.dispatcher.station.view.find(alert) && this.voices.message(alert).take(PREVIEW_SECONDS);
-    return samples?.length ? wavBytes(samples, this.dispatcher.rate) : undefined;
+    const samples = concat(this.voices.preview(alert, PREVIEW_SECONDS));
+    return samples.length > 0 ? wavBytes(samples, this.dispatcher.rate) : undefined;
   }
 
   /** This and `onAudio` return the function that ends them. Listeners run on the box's loop and must not block. */

@@ -67,7 +67,7 @@ export class Orders {
       { id, header, voiceMs: (voice.length / dispatcher.rate) * SECOND_MS, ...why },
       dispatcher.now(),
     );
-    this.voices.addWhole(id, voice);
+    this.voices.addOwn(id, voice);
     return { message: `Our ${findEvent(draft.event)} is queued for air.`, alert: id, header };
   }
 

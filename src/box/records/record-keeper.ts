@@ -3,7 +3,10 @@ import { concat, toFloat } from '../../audio/pcm.js';
 import { resample } from '../../audio/resample.js';
 import type { AudioKind, Journal, Recording } from '../../journal/journal.js';
 import { readRecording } from '../../journal/recordings.js';
+import type { CopyOrigin } from '../../message/copy.js';
 import { messageOf } from '../../same/errors.js';
+import type { CopyEnding } from '../../same/message.js';
+import type { Alert } from '../../station/alert.js';
 import type { AlarmKind } from '../../station/alarms.js';
 import type { Entry } from '../../station/entries.js';
 import { RESTORE_SPAN_MS } from '../../station/restore.js';
@@ -113,6 +116,20 @@ export class RecordKeeper {
       const saved = path === undefined ? undefined : readRecording(path, MAX_SAVED_SECONDS);
       return saved && resample(toFloat(saved.samples), saved.rate, rate);
     }, undefined);
+  }
+
+  /** What the journal knows of a copy that was saved before a restart. One with no EOM there was cut off by the stop. */
+  savedCopy({ id, input, source }: Alert, recordingSnrDb: number): { origin: CopyOrigin; ending: CopyEnding } {
+    const entries = this.read((journal) => journal.query({ alert: id }), []);
+    const header = entries.find((entry) => entry.type === 'header');
+    const isNoted = (what: string): boolean => entries.some((entry) => entry.type === 'system' && entry.what === what);
+    const hadEom = source !== 'same' || entries.some(({ type }) => type === 'eom');
+    const ending = hadEom && !isNoted('no-eom') ? 'eom' : 'input-lost';
+    if (header)
+      return { origin: { id, input, source: 'radio', headerDbfs: header.levelDbfs, snrDb: header.snrDb }, ending };
+    const audio = entries.find((entry) => entry.type === 'system' && entry.source !== undefined);
+    const saved = audio?.type === 'system' ? audio.source : undefined;
+    return { origin: { id, input, source: saved ?? 'recording', snrDb: recordingSnrDb }, ending };
   }
 
   private write(attempt: () => void): void {

@@ -174,8 +174,15 @@ function Sheets({ report, explain }: { report: Report; explain: (subject: NoteSu
       />
       <Table
         title="Everything aired"
-        columns={['Aired', 'Event', 'From', 'Outcome']}
-        rows={transmissions.map(({ time, event, input, outcome }) => [at(time), event, input ?? 'our own', outcome])}
+        columns={['Aired', 'Event', 'From', 'Voice', 'Outcome']}
+        rows={transmissions.map(({ time, event, input, outcome, voiceSeconds, copies = [], reason }) => [
+          at(time),
+          event,
+          input ?? 'our own',
+          voiceSeconds !== undefined &&
+            captioned(`${Math.round(voiceSeconds)} s`, copies.flatMap((copy) => copy.input ?? []).join(', ')),
+          captioned(outcome, reason),
+        ])}
       />
       <Table
         title="Alarms"

@@ -5,7 +5,7 @@ import { ATTENTION_HZ } from '../signal.js';
 import { toneAmplitudes } from './back-end.js';
 import { type FrontEnd, slot } from './front-end.js';
 import { type SpectralLine, LineSpectrum, SPECTRUM_BLOCKS } from './spectral-lines.js';
-import { BLOCK_SAMPLES, blocksIn, quantile } from './units.js';
+import { BLOCK_SAMPLES, blocksIn, decibels, quantile, rounded } from './units.js';
 
 /** Measured in groups of blocks, over which the beat of the two tones evens out. */
 const GROUP_BLOCKS = 4;
@@ -48,8 +48,8 @@ type ToneCriteria = typeof CRITERIA.expected;
 
 export interface AttentionSink {
   start(kind: AttentionKind, sample: number): void;
-  /** `signal` is false for what was too short to be told from a note. */
-  end(kind: AttentionKind, start: number, end: number, signal: boolean): void;
+  /** What was too short to be told from a note has no level. */
+  end(kind: AttentionKind, start: number, end: number, levelDbfs?: number): void;
 }
 
 /** Frequencies are in cycles a sample, positions in blocks. */
@@ -215,7 +215,8 @@ export class AttentionDetector {
     this.notBefore = tone.end;
     this.quietUntil = tone.end + SPECTRUM_BLOCKS;
     const longEnough = tone.end - tone.start >= tone.minBlocks;
-    this.sink.end(tone.kind, tone.start * BLOCK_SAMPLES, tone.end * BLOCK_SAMPLES, longEnough);
+    const levelDbfs = rounded(decibels(tone.power * tone.frequencies.length ** 2), 1);
+    this.sink.end(tone.kind, tone.start * BLOCK_SAMPLES, tone.end * BLOCK_SAMPLES, longEnough ? levelDbfs : undefined);
   }
 }
 

@@ -38,7 +38,8 @@ const PLAIN_SHARE = 0.62;
 const PLAIN_SWING = 0.2;
 
 export interface BurstSink {
-  span(edge: 'start' | 'end', sample: number): void;
+  /** `sameDbfs` is the level of a burst that is plainly SAME. */
+  span(edge: 'start' | 'end', sample: number, sameDbfs?: number): void;
   burst(burst: SoftBurst): void;
 }
 
@@ -233,7 +234,7 @@ export class BurstFollower {
     if (findsMore(reading, candidate.reading)) candidate.reading = reading;
     if (candidate.confirmed) return;
     candidate.confirmed = true;
-    this.sink.span('start', reading.start);
+    this.sink.span('start', reading.start, reading.burst?.event.levelDbfs);
   }
 
   /** What adjoins a header, such as a plain mark tone in another phase, upsets its first and last bits. They are read again without it. */

@@ -1,0 +1,210 @@
+// One copy of an alert's message, without its bursts and tones. It may still be coming in while it airs.
+// Positions are in frames.
+import { toFloat, toInt16 } from '../audio/pcm.js';
+import type { CopyEnding, CopySource } from '../same/message.js';
+import { type Frame, FRAME_SECONDS, framesIn, percentile } from './frames.js';
+
+/** All that is kept of an EAN, which has no length limit. */
+const ENDLESS_KEEP_SECONDS = 180;
+/** Kept after the last sound. */
+export const HANG_FRAMES = framesIn(0.3);
+/** Less than this is a click, not a voice. */
+export const LEAST_VOICE_FRAMES = framesIn(0.2);
+/** Hiss for this long has taken the place of words. */
+export const SPOILING_HISS_FRAMES = framesIn(3);
+/** With less SNR than the first, a word may pass for noise. With less than the second, its last sound may. */
+const BURIED_SNR_DB = 15;
+const CLEAN_SNR_DB = 30;
+
+export interface CopyOrigin {
+  /** The id under which its header or CAP document was logged. */
+  id: string;
+  input?: string;
+  source: CopySource;
+  /** Its header's level, where it had one. */
+  headerDbfs?: number;
+  snrDb: number;
+}
+
+export class Copy {
+  /** A tone or some other sound has shown that a message follows the header. */
+  announced = false;
+  ending?: CopyEnding;
+  isDown = false;
+  endless = false;
+  snrDb: number;
+  /** How long its input has carried nothing that could be part of a message. */
+  idleSeconds = 0;
+  start = 0;
+  /** Just after the last frame of voice. */
+  voiceEnd = 0;
+  voiceFrames = 0;
+  /** Hiss or a louder message has taken the place of some of it. */
+  isSpoilt = false;
+  /** Gets every sample that is added. */
+  tap?: (samples: Float32Array) => void;
+  private frames: Frame[] = [];
+  private forgottenFrames = 0;
+  private soundEnd = 0;
+  private hissRun = 0;
+  private trimmedEnd = Infinity;
+  /** One second each, by their number. */
+  private readonly blocks = new Map<number, Int16Array>();
+  private sampleCount = 0;
+  private reload?: () => Float32Array | undefined;
+
+  constructor(
+    readonly origin: CopyOrigin,
+    readonly rate: number,
+  ) {
+    this.snrDb = origin.snrDb;
+  }
+
+  get oldest(): number {
+    return Math.max(this.start, this.forgottenFrames);
+  }
+
+  /** Where its EOM began, once it has had one. */
+  get measuredEnd(): number {
+    return this.forgottenFrames + this.frames.length;
+  }
+
+  /** Where the audio that is fit to air ends so far. */
+  get end(): number {
+    const sampled = this.ending ? Infinity : Math.floor(this.sampleCount / (FRAME_SECONDS * this.rate));
+    return Math.max(this.start, Math.min(this.measuredEnd, this.trimmedEnd, sampled));
+  }
+
+  get hasVoice(): boolean {
+    return this.voiceFrames >= LEAST_VOICE_FRAMES;
+  }
+
+  get isWhole(): boolean {
+    return this.ending === 'eom' && this.hasVoice && !this.isSpoilt;
+  }
+
+  get isBuried(): boolean {
+    return this.snrDb < BURIED_SNR_DB;
+  }
+
+  get isClean(): boolean {
+    return this.snrDb >= CLEAN_SNR_DB;
+  }
+
+  get isLoaded(): boolean {
+    return this.reload === undefined;
+  }
+
+  frameAt(position: number): Frame | undefined {
+    return position < this.oldest ? undefined : this.frames[position - this.forgottenFrames];
+  }
+
+  framesBetween(from: number, to: number): Frame[] {
+    const [first, last] = [from, to].map((position) => Math.max(position, this.oldest) - this.forgottenFrames);
+    return this.frames.slice(first, last);
+  }
+
+  /** The first frame of voice from a position on. */
+  nextVoice(from: number): number | undefined {
+    for (let at = Math.max(from, this.oldest); at < this.voiceEnd; at++) {
+      if (this.frameAt(at)?.kind === 'voice') return at;
+    }
+    return undefined;
+  }
+
+  /** From its quiet moments to its loud ones: 20 dB or more in clear speech, and less in most music and in noise. */
+  contrastDb(from: number, to: number): number {
+    const levels = this.framesBetween(from, to).map(({ levelDb }) => levelDb);
+    return percentile(levels, 0.9) - percentile(levels, 0.1);
+  }
+
+  /** Whether a frame may hold part of a message. */
+  isAlive({ kind, levelDb }: Frame): boolean {
+    const mayHideWords = this.isBuried && kind === 'pause' && levelDb > -this.snrDb - 6;
+    return kind === 'voice' || kind === 'faint' || mayHideWords;
+  }
+
+  addFrame(frame: Frame): void {
+    if (this.ending) return;
+    this.frames.push(frame);
+    this.announced = true;
+    if (frame.sounds) this.soundEnd = this.measuredEnd;
+    if (frame.kind === 'voice') {
+      this.voiceEnd = this.measuredEnd;
+      this.voiceFrames++;
+    }
+    this.hissRun = frame.kind === 'hiss' ? this.hissRun + 1 : 0;
+    if (frame.kind === 'lost' || this.hissRun >= SPOILING_HISS_FRAMES) this.isSpoilt = true;
+    if (this.endless) this.forgetOldest();
+  }
+
+  addSamples(samples: Float32Array): void {
+    if (this.ending || samples.length === 0) return;
+    this.store(this.sampleCount, samples);
+    this.sampleCount += samples.length;
+    this.tap?.(samples);
+  }
+
+  /** What came so far was not the message after all. */
+  restart(): void {
+    this.start = this.measuredEnd;
+    this.voiceEnd = this.start;
+    this.soundEnd = this.start;
+    this.voiceFrames = 0;
+    this.isSpoilt = false;
+  }
+
+  finish(ending: CopyEnding): void {
+    if (this.ending) return;
+    this.ending = ending;
+    if (!this.isClean) return;
+    const last = this.hissRun >= SPOILING_HISS_FRAMES ? this.soundEnd - this.hissRun : this.soundEnd;
+    this.trimmedEnd = last > this.start ? last + HANG_FRAMES : this.start;
+  }
+
+  /** Frees the samples of a copy that has ended. `reload` gives back all that `tap` was given. */
+  unload(reload: () => Float32Array | undefined): void {
+    this.blocks.clear();
+    this.reload = reload;
+  }
+
+  /** If the samples cannot be had back, the copy has no voice. */
+  load(): void {
+    if (!this.reload) return;
+    const samples = this.reload();
+    this.reload = undefined;
+    if (samples) return this.store(0, samples);
+    this.restart();
+  }
+
+  read(from: number, to: number): Float32Array {
+    const [first, last] = [from, to].map((position) => Math.round(position * FRAME_SECONDS * this.rate));
+    const pcm = new Int16Array(last - first);
+    this.eachPiece(first, pcm.length, (piece, done) => pcm.set(piece, done));
+    return toFloat(pcm);
+  }
+
+  private forgetOldest(): void {
+    if (this.frames.length < framesIn(ENDLESS_KEEP_SECONDS + 1)) return;
+    this.blocks.delete(this.forgottenFrames / framesIn(1));
+    this.frames = this.frames.slice(framesIn(1));
+    this.forgottenFrames += framesIn(1);
+  }
+
+  private store(from: number, samples: Float32Array): void {
+    const pcm = toInt16(samples);
+    this.eachPiece(from, pcm.length, (piece, done) => piece.set(pcm.subarray(done, done + piece.length)));
+  }
+
+  private eachPiece(from: number, length: number, visit: (piece: Int16Array, done: number) => void): void {
+    for (let done = 0; done < length;) {
+      const number = Math.floor((from + done) / this.rate);
+      const offset = (from + done) % this.rate;
+      const block = this.blocks.get(number) ?? new Int16Array(this.rate);
+      const piece = block.subarray(offset, offset + length - done);
+      this.blocks.set(number, block);
+      visit(piece, done);
+      done += piece.length;
+    }
+  }
+}

@@ -1,0 +1,47 @@
+// Makes a copy of a recording or of speech. A recording may hold bursts and tones, which must no more air than a receiver's.
+import type { ReceiverEvent } from '../modem/events.js';
+import { Receiver } from '../modem/receiver.js';
+import type { CopyEnding } from '../same/message.js';
+import type { Copy } from './copy.js';
+import { FRAME_SECONDS } from './frames.js';
+import { InputBuffer } from './input-buffer.js';
+import { LAG_SECONDS, VoiceExtractor } from './voice-extractor.js';
+
+export class RecordingReader {
+  private readonly buffer: InputBuffer;
+  private readonly receiver: Receiver;
+  private readonly extractor: VoiceExtractor;
+
+  /** The samples must be at the copy's rate, and matched to `levelDbfs`. */
+  constructor(
+    readonly copy: Copy,
+    levelDbfs: number,
+  ) {
+    this.buffer = new InputBuffer(copy.rate);
+    this.receiver = new Receiver(copy.rate);
+    this.extractor = new VoiceExtractor(undefined, this.buffer, copy, { levelDbfs, limitSeconds: Infinity });
+  }
+
+  push(samples: Float32Array): void {
+    const { buffer, copy } = this;
+    for (let start = 0; start < samples.length; start += copy.rate) {
+      const piece = samples.subarray(start, start + copy.rate);
+      copy.announced = true;
+      buffer.push(piece);
+      this.mark(this.receiver.push(piece));
+      this.extractor.advance(buffer.seconds - LAG_SECONDS);
+    }
+  }
+
+  finish(ending: CopyEnding): void {
+    if (this.copy.ending) return;
+    const end = this.buffer.seconds + FRAME_SECONDS;
+    this.mark(this.receiver.flush());
+    this.extractor.closeAt(end, ending);
+    this.extractor.advance(end);
+  }
+
+  private mark(events: ReceiverEvent[]): void {
+    for (const event of events) if (event.type === 'span') this.buffer.mark(event);
+  }
+}
