@@ -6,7 +6,7 @@ import { join, resolve } from 'node:path';
 import { messageOf } from '../same/errors.js';
 import type { AlarmEntry, Entry } from '../station/entries.js';
 import { lockFolder } from './lock.js';
-import { type AudioKind, pruneRecordings, record, type Recording, recordingPath } from './recordings.js';
+import { type AudioKind, pruneRecordings, startRecording, type Recording, recordingPath } from './recordings.js';
 import { JournalRefused } from './schema.js';
 import type { Filter, StoredEntry } from './search.js';
 import { EntryStore } from './store.js';
@@ -156,7 +156,7 @@ export class Journal {
 
   recordAudio(alert: string, kind: AudioKind, rate: number): Recording {
     if (this.mode === 'memory') return { write() {}, close() {} };
-    return record(join(this.folder, AUDIO), alert, kind, rate);
+    return startRecording(join(this.folder, AUDIO), alert, kind, rate);
   }
 
   audioPath(alert: string, kind: AudioKind): string | undefined {

@@ -73,7 +73,7 @@ function resume(file: number, path: string, rate: number): number {
 }
 
 /** Adds to the alert's file. The head is brought up to date after every write, so the file plays after a crash. */
-export function record(folder: string, alert: string, kind: AudioKind, rate: number): Recording {
+export function startRecording(folder: string, alert: string, kind: AudioKind, rate: number): Recording {
   const path = recordingPath(folder, alert, kind);
   if (!path) throw new Error(`"${alert}" is not an alert's id.`);
   mkdirSync(folder, { recursive: true });

@@ -3,7 +3,7 @@ import { eventName, originatorName } from './codes.js';
 import { parseHeader } from './header.js';
 import { NATIONWIDE, placeName } from './places.js';
 import { printable } from './text.js';
-import { headerWindow, type Window } from './time.js';
+import { headerWindow, type ValidityWindow } from './time.js';
 
 export interface DescribeOptions {
   /** Settles the year. Milliseconds since 1970. */
@@ -35,7 +35,7 @@ function local(instant: number, timeZone: string): { time: string; zone: string;
   };
 }
 
-function period({ issued, expires }: Window, timezone: string): string {
+function period({ issued, expires }: ValidityWindow, timezone: string): string {
   const from = local(issued, timezone);
   const to = local(expires, timezone);
   const sameDayAndZone = from.date === to.date && from.zone === to.zone;

@@ -8,7 +8,7 @@ export const HOUR_MS = 60 * MINUTE_MS;
 export const DAY_MS = 24 * HOUR_MS;
 const LONGEST_PERIOD_MINUTES = 99 * 60 + 30;
 
-export interface Window {
+export interface ValidityWindow {
   issued: number;
   expires: number;
 }
@@ -29,7 +29,7 @@ export function stampOffsetMs(issued: string): number | undefined {
 }
 
 /** A header has no year, so this takes the one that lands nearest to now. Day 366 can be years away. */
-export function headerWindow(header: { issued: string; duration: string }, now: number): Window | undefined {
+export function headerWindow(header: { issued: string; duration: string }, now: number): ValidityWindow | undefined {
   const offset = stampOffsetMs(header.issued);
   const period = periodMs(header.duration);
   if (offset === undefined || period === undefined) return undefined;

@@ -53,7 +53,7 @@ export interface Story {
   audio: AudioKind[];
 }
 
-export interface Decoded extends Omit<Analysis, 'png' | 'events' | 'transmissions'> {
+export interface DecodedRecording extends Omit<Analysis, 'png' | 'events' | 'transmissions'> {
   transmissions: (Analysis['transmissions'][number] & { text?: string })[];
   /** How many transmissions came after those that are listed. */
   omitted: number;

@@ -2,7 +2,7 @@
 import { analyseAudio } from '../analysis/full-analysis.js';
 import { describeHeader } from '../same/describe.js';
 import { messageOf } from '../same/errors.js';
-import type { Decoded } from './answers.js';
+import type { DecodedRecording } from './answers.js';
 
 const MOST_TRANSMISSIONS = 50;
 
@@ -12,7 +12,7 @@ export interface DecodeJob {
   partNames: Record<string, string>;
 }
 
-async function decoded({ timezone, partNames, ...options }: DecodeJob): Promise<Decoded> {
+async function decoded({ timezone, partNames, ...options }: DecodeJob): Promise<DecodedRecording> {
   const { format, rate, channels, seconds, heard, hints, transmissions, png } = await analyseAudio(
     process.stdin,
     options,

@@ -8,7 +8,7 @@ import { ending, killGroup, spawnGuarded } from '../devices/processes.js';
 import { RECORDING_BYTES } from './answers.js';
 import type { DecodeJob } from './decode-child.js';
 import { fewAtOnce, whenOver } from './limits.js';
-import { checked, Refusal } from './refusal.js';
+import { parseOrRefuse, Refusal } from './refusal.js';
 import type { ServedBox } from './served-box.js';
 
 // By way of the package's root, so that it is found from src/ too.
@@ -53,7 +53,7 @@ export function decodeRoute(app: FastifyInstance, box: ServedBox): void {
     const onRequest = fewAtOnce(1, 'Another recording is being decoded.', () => '');
 
     scope.post('/api/decode', { bodyLimit: RECORDING_BYTES, onRequest }, (request, reply) => {
-      const { rate } = checked(DecodeQuery, request.query);
+      const { rate } = parseOrRefuse(DecodeQuery, request.query);
       const bytes = Number(request.headers['content-length']);
       if (Number.isNaN(bytes)) throw new Refusal(411, 'Send the recording with a Content-Length.');
       if (bytes > RECORDING_BYTES) throw Refusal.tooLarge(request);

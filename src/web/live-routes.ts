@@ -6,7 +6,7 @@ import { wavHeader } from '../audio/write.js';
 import type { FrontPanel } from '../box/operator/front-panel.js';
 import type { StreamEvents } from './answers.js';
 import { Meters } from './meters.js';
-import { checked, Refusal } from './refusal.js';
+import { parseOrRefuse, Refusal } from './refusal.js';
 import type { Streams } from './streams.js';
 
 const STATUS_EVERY_MS = 1000;
@@ -23,7 +23,7 @@ export function liveRoutes(app: FastifyInstance, panel: FrontPanel, streams: Str
   app.get('/api/status', () => panel.status());
 
   app.get('/api/events', (request, reply) => {
-    const query = checked(EventsQuery, request.query);
+    const query = parseOrRefuse(EventsQuery, request.query);
     const stream = streams.open(request, reply, 'text/event-stream', frame('replaced', {}));
     let timer: NodeJS.Timeout;
     const sendStatusIn = (delayMs: number): void => {

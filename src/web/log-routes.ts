@@ -14,7 +14,7 @@ import { filterOf } from '../box/records/log.js';
 import { stationReport } from '../box/records/report.js';
 import type { LogPage, LogRow, Story } from './answers.js';
 import { fewAtOnce } from './limits.js';
-import { checked, oneOrMore, Refusal, word } from './refusal.js';
+import { parseOrRefuse, oneOrMore, Refusal, word } from './refusal.js';
 import type { ServedBox } from './served-box.js';
 
 const PAGE_ENTRIES = 50;
@@ -80,7 +80,7 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
   };
 
   app.get('/api/log', (request): LogPage => {
-    const { before, limit, ...search } = checked(Paged, request.query);
+    const { before, limit, ...search } = parseOrRefuse(Paged, request.query);
     const found = journal.query({
       ...filterOf(search, box.config, journal, now()),
       before,
@@ -91,7 +91,7 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
   });
 
   app.get('/api/log/export', download, (request, reply) => {
-    const { format, ...search } = checked(Export, request.query);
+    const { format, ...search } = parseOrRefuse(Export, request.query);
     const [type, extension] = EXPORTS[format];
     const filter = filterOf(search, box.config, journal, now());
     const pieces = exportEntries(journal.scan(filter), format, box.config.station);
@@ -122,7 +122,7 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
   }
 
   app.get('/api/report', (request, reply) => {
-    const { period, date, format } = checked(ReportQuery, request.query);
+    const { period, date, format } = parseOrRefuse(ReportQuery, request.query);
     const span = parsePeriod(period, date, now(), box.config.station.timezone);
     const report = stationReport(journal, box.config, span, now());
     return format === 'json' ? report : reply.type('text/plain; charset=utf-8').send(reportText(report));

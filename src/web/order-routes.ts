@@ -7,7 +7,7 @@ import { type Place, placeName, searchPlaces } from '../same/places.js';
 import type { Order } from '../box/operator/messages.js';
 import { type Choices, MESSAGE_BYTES } from './answers.js';
 import { BODY_BYTES, fewAtOnce } from './limits.js';
-import { checked, oneOrMore, Refusal, word } from './refusal.js';
+import { parseOrRefuse, oneOrMore, Refusal, word } from './refusal.js';
 import type { ServedBox } from './served-box.js';
 
 const UPLOADS_AT_ONCE = 2;
@@ -41,7 +41,7 @@ export function orderRoutes(app: FastifyInstance, box: ServedBox): void {
 
   function route<T>(path: string, shape: z.ZodType<T>, toOrder: (body: T, alert: string) => Order): void {
     app.post<{ Params: { alert: string } }>(path, (request) =>
-      panel.order(toOrder(checked(shape, request.body), request.params.alert), request.caller.who),
+      panel.order(toOrder(parseOrRefuse(shape, request.body), request.params.alert), request.caller.who),
     );
   }
 
@@ -67,13 +67,13 @@ export function orderRoutes(app: FastifyInstance, box: ServedBox): void {
     Number(headers['content-length']) <= BODY_BYTES ? undefined : '',
   );
   app.post('/api/alerts', { bodyLimit, onRequest }, (request) =>
-    panel.order({ action: 'originate', ...checked(OriginationBody, request.body) }, request.caller.who),
+    panel.order({ action: 'originate', ...parseOrRefuse(OriginationBody, request.body) }, request.caller.who),
   );
 
-  app.get('/api/preview', (request) => panel.preview(checked(DraftQuery, request.query)));
+  app.get('/api/preview', (request) => panel.preview(parseOrRefuse(DraftQuery, request.query)));
 
   app.get('/api/places', (request): Place[] => {
-    const { text } = checked(z.strictObject({ text: word }), request.query);
+    const { text } = parseOrRefuse(z.strictObject({ text: word }), request.query);
     // Thirty states have a Washington County, and the operator means ours.
     const isNear = ({ code }: Place): number =>
       Number(box.config.station.area.some((ours) => stateOf(ours) === stateOf(code)));

@@ -27,7 +27,7 @@ export function oneOrMore<T>(item: z.ZodType<T>): z.ZodType<T[]> {
 }
 
 /** A request's body or query in the shape that its route needs. */
-export function checked<T>(shape: z.ZodType<T>, value: unknown): T {
+export function parseOrRefuse<T>(shape: z.ZodType<T>, value: unknown): T {
   const result = shape.safeParse(value ?? {});
   if (result.success) return result.data;
   const [{ path, message }] = result.error.issues;

@@ -5,7 +5,7 @@ import type { FrontPanel } from '../box/operator/front-panel.js';
 import type { Identity } from './answers.js';
 import { type Credentials, digest, LONGEST_PASSWORD } from './credentials.js';
 import { addressOf, cookieName, personAt } from './guard.js';
-import { checked, Refusal } from './refusal.js';
+import { parseOrRefuse, Refusal } from './refusal.js';
 import type { Sessions } from './sessions.js';
 
 const TRIES = 5;
@@ -75,7 +75,7 @@ export function signInRoutes(app: FastifyInstance, { panel, credentials, session
   }
 
   app.post('/api/sign-in', { config: { open: true }, bodyLimit: 4096 }, async (request, reply): Promise<Identity> => {
-    const body = checked(SignInBody, request.body);
+    const body = parseOrRefuse(SignInBody, request.body);
     const name = body.name || 'operator';
     const address = addressOf(request);
     // A try is counted before it is checked, so that many at once gain nothing.

@@ -1,13 +1,13 @@
 // Why a recording does or does not read: its spectrogram, its bursts and the findings.
 import type { JSX } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
-import { type Decoded, RECORDING_BYTES } from '../../web/answers.js';
+import { type DecodedRecording, RECORDING_BYTES } from '../../web/answers.js';
 import { upload, url } from '../api.js';
 import { useTask } from '../hooks.js';
 import { bound, Field, Problem } from '../parts/controls.js';
 import { minutesAndSeconds } from '../time.js';
 
-type DecodedTransmission = Decoded['transmissions'][number];
+type DecodedTransmission = DecodedRecording['transmissions'][number];
 type DecodedBurst = DecodedTransmission['bursts'][number];
 
 const MEASURES: Record<string, (burst: DecodedBurst) => string | undefined> = {
@@ -114,7 +114,7 @@ function TransmissionCard({
   );
 }
 
-function RecordingResult({ name, decoded }: { name: string; decoded: Decoded }): JSX.Element {
+function RecordingResult({ name, decoded }: { name: string; decoded: DecodedRecording }): JSX.Element {
   const { seconds, rate, channels, transmissions, omitted, hints, spectrogram } = decoded;
   const count = transmissions.length + omitted;
   return (
@@ -147,7 +147,7 @@ function RecordingResult({ name, decoded }: { name: string; decoded: Decoded }):
 export function DecodePage(): JSX.Element {
   const [rate, setRate] = useState('');
   const [file, setFile] = useState<File>();
-  const [decoded, setDecoded] = useState<Decoded>();
+  const [decoded, setDecoded] = useState<DecodedRecording>();
   const [over, setOver] = useState(false);
   const task = useTask();
 
@@ -159,7 +159,7 @@ export function DecodePage(): JSX.Element {
       if (next.size > RECORDING_BYTES) {
         throw new Error(`That file is over ${RECORDING_BYTES / 2 ** 20} MB. Use “endec decode” for it.`);
       }
-      setDecoded(await upload<Decoded>(url('decode', { rate }), next));
+      setDecoded(await upload<DecodedRecording>(url('decode', { rate }), next));
     });
   }
 

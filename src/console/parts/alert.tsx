@@ -14,7 +14,7 @@ const DOUBTS = {
   unverified: 'Its header could not be verified, and may be wrong.',
 };
 
-export function eventOf(header: string, { events }: Choices): string {
+export function eventNameOf(header: string, { events }: Choices): string {
   const code = header.split('-')[2] ?? '';
   return events.find((event) => event.code === code)?.name ?? `Unknown event ${code}`;
 }
@@ -83,7 +83,7 @@ export function AlertCard({ alert, queued, status, choices }: AlertCardProps): J
   const [asking, setAsking] = useState<'send' | 'drop'>();
   const task = useTask();
   const settled = useSettled(status.held.indexOf(alert));
-  const name = eventOf(alert.header, choices);
+  const name = eventNameOf(alert.header, choices);
   // The wait that was logged would contradict the countdown.
   const reason = alert.reason.replace(/; it airs in .*/, '');
   const doubt = alert.validation === 'valid' ? undefined : DOUBTS[alert.validation];

@@ -7,7 +7,7 @@ import { post } from '../api.js';
 import type { ConnectionState } from '../live-status.js';
 import { chime } from '../sound.js';
 import { between, clock } from '../time.js';
-import { eventOf } from './alert.js';
+import { eventNameOf } from './alert.js';
 import { Button, Confirm } from './controls.js';
 
 const CHIME_EVERY_MS = 8000;
@@ -45,7 +45,7 @@ export function OnAirBanner({
   choices: Choices;
 }): JSX.Element {
   const [asking, setAsking] = useState(false);
-  const name = eventOf(alert.header, choices);
+  const name = eventNameOf(alert.header, choices);
   return (
     <section class="banner on-air" aria-label="On air">
       <strong class="sign" role="alert">
