@@ -13,7 +13,8 @@ const CODINGS: Record<number, FrameLayout['coding'] | undefined> = {
   7: 'mu-law',
 };
 const MPEG_TAGS = [0x50, 0x55];
-const UNKNOWN_SIZE = 0xffffffff;
+/** Readers take the largest size to mean "to the end of the file". */
+export const UNKNOWN_SIZE = 0xffffffff;
 /** Programs that write to a pipe declare a size of about 2 GB, or more. */
 const PLACEHOLDER_SIZE = 0x7f000000;
 const MAX_FORMAT_BYTES = 1024;

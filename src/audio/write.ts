@@ -1,10 +1,9 @@
 import { type FileHandle, open } from 'node:fs/promises';
 import wav from 'wav';
 import { type Samples, toInt16 } from './pcm.js';
+import { UNKNOWN_SIZE } from './riff.js';
 
 const HEADER_BYTES = 44;
-/** Readers take the largest size to mean "to the end of the file". */
-const UNKNOWN_SIZE = 0xffffffff;
 
 export function wavHeader(rate: number, dataBytes: number): Buffer {
   const header = new wav.Writer({ channels: 1, sampleRate: rate, bitDepth: 16 }).read(HEADER_BYTES) as Buffer;

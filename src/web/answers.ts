@@ -1,4 +1,4 @@
-// The shapes of the API's answers and the limits on its uploads, which the server and the console share.
+// The shapes of the API's answers and their limits, which the server and the console share.
 import type { Analysis } from '../analysis/full-analysis.js';
 import type { AudioKind, StoredEntry } from '../journal/journal.js';
 import type { Entry } from '../station/entries.js';
@@ -8,6 +8,8 @@ import type { Status } from '../box/operator/messages.js';
 /** Two minutes of 16-bit stereo at 48 kHz take 23 MB. */
 export const MESSAGE_BYTES = 24 * 2 ** 20;
 export const RECORDING_BYTES = 512 * 2 ** 20;
+/** The length of a meter's `spectrum`. */
+export const SPECTRUM_BANDS = 128;
 
 export type Role = 'read-only' | 'operator';
 

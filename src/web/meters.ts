@@ -1,11 +1,10 @@
 // Each input's level and spectrum, worked out once for all watchers and only while there is one.
 import FFT from 'fft.js';
 import type { FrontPanel } from '../box/operator/front-panel.js';
-import type { Meter } from './answers.js';
+import { type Meter, SPECTRUM_BANDS } from './answers.js';
 
 const FRAME_MS = 100;
 const TOP_HZ = 4000;
-const BANDS = 128;
 const FLOOR_DBFS = -100;
 const FFT_SIZE = 2048;
 /** Resolves the attention signal's 853 and 960 Hz. */
@@ -37,8 +36,8 @@ export class MeterTap {
     for (let i = 0; i < size; i++) windowed[i] = this.recent[FFT_SIZE - size + i] * Math.sin((Math.PI * i) / size) ** 2;
     fft.realTransform(bins, windowed);
 
-    const binsABand = (TOP_HZ / BANDS / this.rate) * FFT_SIZE;
-    const spectrum = Array.from({ length: BANDS }, (_, band) => {
+    const binsABand = (TOP_HZ / SPECTRUM_BANDS / this.rate) * FFT_SIZE;
+    const spectrum = Array.from({ length: SPECTRUM_BANDS }, (_, band) => {
       let strongest = 0;
       const last = Math.min(FFT_SIZE / 2, Math.round((band + 1) * binsABand));
       for (let bin = Math.round(band * binsABand); bin <= last; bin++) {

@@ -2,6 +2,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { InputStatus } from '../../box/operator/messages.js';
+import { SPECTRUM_BANDS } from '../../web/answers.js';
 import { meters } from '../live-status.js';
 import { listen } from '../sound.js';
 import { dayAndTime } from '../time.js';
@@ -12,7 +13,6 @@ const CLIPPING_DBFS = -1;
 const METER_FALL_DB = 2;
 /** At ten columns a second, half a minute. */
 const COLUMNS = 300;
-const BANDS = 128;
 const DARKEST_DBFS = -80;
 const BRIGHTEST_DBFS = -10;
 const SHADES = [
@@ -36,7 +36,8 @@ const histories = new Map<string, HTMLCanvasElement>();
 meters.listen((readings) => {
   for (const { input, spectrum } of readings) {
     const history =
-      histories.get(input) ?? Object.assign(document.createElement('canvas'), { width: COLUMNS, height: BANDS });
+      histories.get(input) ??
+      Object.assign(document.createElement('canvas'), { width: COLUMNS, height: SPECTRUM_BANDS });
     histories.set(input, history);
     const pen = history.getContext('2d');
     pen?.drawImage(history, -1, 0);
@@ -67,7 +68,7 @@ function SignalMeters({ name, up }: { name: string; up: boolean }): JSX.Element 
         <canvas
           ref={canvas}
           width={COLUMNS}
-          height={BANDS}
+          height={SPECTRUM_BANDS}
           role="img"
           aria-label={`Spectrum of ${name} over the last 30 seconds`}
         />

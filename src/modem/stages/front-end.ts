@@ -2,10 +2,8 @@
 // The work is done in ../kernel/front-end.
 import { designBandPass } from './band-pass.js';
 import { FRONT_END } from './kernel.generated.js';
-import { BLOCK_SAMPLES, RING_BLOCKS } from './units.js';
+import { BLOCK_SAMPLES, RING_BLOCKS, RING_SAMPLES } from './units.js';
 import { type KernelExports, instantiate } from './wasm.js';
-
-const RING_SAMPLES = RING_BLOCKS * BLOCK_SAMPLES;
 
 type RingName =
   | 'real'

@@ -8,6 +8,7 @@ export const BLOCK_SAMPLES = 8 * BIT_SAMPLES;
 export const BLOCK_SECONDS = BLOCK_SAMPLES / INNER_RATE;
 /** The front end keeps this many blocks, a power of two: 7.8 s. */
 export const RING_BLOCKS = 512;
+export const RING_SAMPLES = RING_BLOCKS * BLOCK_SAMPLES;
 export const TURN = 2 * Math.PI;
 
 export function blocksIn(seconds: number): number {

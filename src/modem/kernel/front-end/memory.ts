@@ -1,7 +1,6 @@
 // The kernel's rings, which stages/front-end.ts reads in place. All hold 32-bit floats.
-import { BLOCK_SAMPLES, RING_BLOCKS } from '../constants.generated';
+import { RING_BLOCKS, RING_SAMPLES } from '../constants.generated';
 
-const RING_SAMPLES = RING_BLOCKS * BLOCK_SAMPLES;
 /** The discriminator is sampled twice a bit. */
 export const BLOCK_HALVES = 16;
 
