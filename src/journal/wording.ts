@@ -46,7 +46,8 @@ function heard(entry: HeaderEntry & Entry, timezone: string, partNames?: PartNam
 }
 
 function fetched({ input, result, reason, signature, header, text }: CapEntry): string {
-  return `${input}: ${result}${prefixed(': ', reason)} (signature: ${signature})${prefixed(' ', text)}${prefixed(' ', header)}`;
+  const outcome = `${result}${prefixed(': ', reason)} (signature: ${signature})`;
+  return `${input}: ${outcome}${prefixed(' ', text)}${prefixed(' ', header)}`;
 }
 
 function decided(entry: DecisionEntry, timezone: string): string {

@@ -70,7 +70,8 @@ function* signalFindings(bursts: BurstEvent[]): Generator<string, void, void> {
   const speed = speedOf(bursts);
   const isOff = (ratio: number): boolean => Math.abs(ratio - 1) > SPEED_TOLERANCE;
   if (speed !== undefined && isOff(speed)) {
-    yield `Bit rate and tones are all ${percent(speed, 'fast', 'slow')}: the clock of the encoder or of the recording is off (§11.31(a)(1)).`;
+    const error = percent(speed, 'fast', 'slow');
+    yield `Bit rate and tones are all ${error}: the clock of the encoder or of the recording is off (§11.31(a)(1)).`;
   } else {
     const measures = [
       ['bit rate', 'baud', BAUD, 'baud'],
@@ -80,13 +81,15 @@ function* signalFindings(bursts: BurstEvent[]): Generator<string, void, void> {
     for (const [name, field, nominal, unit] of measures) {
       const value = median(bursts, (burst) => burst[field]);
       if (isOff(value / nominal)) {
-        yield `The ${name} is ${value.toFixed(1)} ${unit}, ${percent(value / nominal, 'above', 'below')} ${nominal.toFixed(1)} (§11.31(a)(1)).`;
+        const error = percent(value / nominal, 'above', 'below');
+        yield `The ${name} is ${value.toFixed(1)} ${unit}, ${error} ${nominal.toFixed(1)} (§11.31(a)(1)).`;
       }
     }
   }
   const twistDb = median(bursts, (burst) => burst.twistDb);
   if (Math.abs(twistDb) > TWIST_TOLERANCE_DB) {
-    yield `The mark tone is ${Math.abs(twistDb).toFixed(0)} dB ${twistDb > 0 ? 'louder' : 'weaker'} than the space tone: the audio path is not flat.`;
+    const twist = `${Math.abs(twistDb).toFixed(0)} dB ${twistDb > 0 ? 'louder' : 'weaker'}`;
+    yield `The mark tone is ${twist} than the space tone: the audio path is not flat.`;
   }
   const snrDb = median(bursts, (burst) => burst.snrDb);
   if (snrDb < WEAK_SNR_DB) {
@@ -103,7 +106,8 @@ function* pauseFindings(bursts: BurstEvent[], name: string): Generator<string, v
   if (bursts.length !== BURSTS || median(bursts, (burst) => burst.snrDb) < WEAK_SNR_DB) return;
   const pauses = bursts.slice(1).map((burst, i) => burst.at - bursts[i].at - bursts[i].seconds);
   if (pauses.some((pause) => Math.abs(pause - PAUSE_SECONDS) > PAUSE_TOLERANCE_SECONDS)) {
-    yield `The pauses between the ${name} bursts last ${pauses.map((pause) => pause.toFixed(2)).join(' and ')} s, not ${PAUSE_SECONDS} s (§11.31(c)).`;
+    const lengths = pauses.map((pause) => pause.toFixed(2)).join(' and ');
+    yield `The pauses between the ${name} bursts last ${lengths} s, not ${PAUSE_SECONDS} s (§11.31(c)).`;
   }
 }
 
@@ -114,11 +118,14 @@ function* attentionFindings({
 }: NonNullable<HeardTransmission['attention']>): Generator<string, void, void> {
   const { min, max } = ATTENTION_SECONDS;
   if (seconds < min - TONE_TOLERANCE_SECONDS || seconds > max + TONE_TOLERANCE_SECONDS) {
-    yield `The attention signal is too ${seconds < min ? 'short' : 'long'}: ${seconds.toFixed(1)} s, not ${min} to ${max} s (§11.31(a)(2)).`;
+    const fault = seconds < min ? 'too short' : 'too long';
+    yield `The attention signal is ${fault}: ${seconds.toFixed(1)} s, not ${min} to ${max} s (§11.31(a)(2)).`;
   }
   if (hz?.some((measured, i) => Math.abs(measured - ATTENTION_HZ[kind][i]) > TONE_TOLERANCE_HZ[kind])) {
     const rule = kind === 'two-tone' ? ' (§11.32(a)(9))' : '';
-    yield `The attention signal is off frequency: ${hz.map((tone) => tone.toFixed(1)).join(' and ')} Hz, not ${ATTENTION_HZ[kind].join(' and ')}${rule}.`;
+    const heard = hz.map((tone) => tone.toFixed(1)).join(' and ');
+    const nominal = ATTENTION_HZ[kind].join(' and ');
+    yield `The attention signal is off frequency: ${heard} Hz, not ${nominal}${rule}.`;
   }
 }
 
@@ -129,7 +136,8 @@ function* messageFindings(
   const before = attention ?? headerBursts.at(-1);
   if (!header || !eom || !before) return;
   const seconds = eom.at - before.at - before.seconds;
-  if (!attention && headerBursts.length === BURSTS && seconds > MESSAGE_GAP_SECONDS) {
+  const hasMessage = headerBursts.length === BURSTS && seconds > MESSAGE_GAP_SECONDS;
+  if (hasMessage && !attention) {
     yield `No attention signal was heard in the ${seconds.toFixed(0)} s between header and EOM; a message needs one (§11.51(a)).`;
   }
   if (seconds > RESET_SECONDS + MESSAGE_GAP_SECONDS && !/-EAN-/i.test(header.header)) {

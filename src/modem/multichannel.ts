@@ -153,9 +153,8 @@ export class MultichannelReceiver {
         else this.queue.push(entry);
       }
     });
-    while (this.queue.length > 0 && (this.queue[0].repeat || this.queue[0].release <= until)) {
-      output.push(this.queue.shift()!);
-    }
+    const isDue = ({ repeat, release }: QueuedEvent): boolean => repeat || release <= until;
+    while (this.queue.length > 0 && isDue(this.queue[0])) output.push(this.queue.shift()!);
     return output;
   }
 

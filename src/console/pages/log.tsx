@@ -120,9 +120,10 @@ export function JournalPage({ status: { timezone, inputs, feeds } }: PageProps):
     const alert = 'alert' in entry ? entry.alert : undefined;
     const open = opened === entry.id;
     const date = day(entry.time, timezone);
+    const startsDay = index === 0 || date !== day(all[index - 1].time, timezone);
     return (
       <Fragment key={entry.id}>
-        {(index === 0 || date !== day(all[index - 1].time, timezone)) && <li class="day">{date}</li>}
+        {startsDay && <li class="day">{date}</li>}
         <li class="line">
           <EntryLine entry={entry} timezone={timezone} />
           {alert && (

@@ -24,6 +24,7 @@ export function PlacePicker({
     ({ code }) => !chosen.some((place) => place.code === code),
   );
   const open = focused && offered.length > 0;
+  const nothingMatches = typed !== '' && found.current && found.value?.length === 0;
 
   function type(value: string): void {
     setText(value);
@@ -94,9 +95,7 @@ export function PlacePicker({
           </li>
         ))}
       </ul>
-      {typed && found.current && found.value?.length === 0 && (
-        <small role="status">No place starts with that. Try “Ada, ID” or 016001.</small>
-      )}
+      {nothingMatches && <small role="status">No place starts with that. Try “Ada, ID” or 016001.</small>}
     </div>
   );
 }

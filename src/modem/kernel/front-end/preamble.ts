@@ -138,7 +138,8 @@ export function seekPreamble(block: i32): void {
     variance += get(swing, block + 1 - blocks);
     laterX = earlierX;
     laterY = earlierY;
-    if (blocks !== SHORT_BLOCKS && blocks !== MIDDLE_BLOCKS && blocks !== LONG_BLOCKS) continue;
+    const endsWindow = blocks === SHORT_BLOCKS || blocks === MIDDLE_BLOCKS || blocks === LONG_BLOCKS;
+    if (!endsWindow) continue;
     const lineStandsOut = (x * x + y * y) * <f32>blocks > LINE_GATE * LINE_GATE * variance * variance;
     if (x > 0 && lineStandsOut) compareBits(block, blocks);
   }
