@@ -7,7 +7,10 @@ import { timecode } from './timecode.js';
 import type { TransmissionWithAudio } from './transmission-analyser.js';
 import { toJson } from './print-formats.js';
 
-/** Saves an alert's audio, and beside it as JSON all that is known of it. Nothing is overwritten. Returns the path of the WAV. */
+/**
+ * Saves an alert's audio, and beside it as JSON all that is known of it. Nothing is overwritten. Returns the path of
+ * the WAV.
+ */
 export function extractAlert(
   folder: string,
   { transmission, audio }: TransmissionWithAudio,

@@ -11,7 +11,10 @@ export interface Analysis extends DecodeSummary {
   png: Uint8Array;
 }
 
-/** All that can be said of a recording, as plain data that can cross to another thread. It keeps a core busy while it runs. */
+/**
+ * All that can be said of a recording, as plain data that can cross to another thread. It keeps a core busy while it
+ * runs.
+ */
 export async function analyseAudio(
   source: AudioSource,
   options: Pick<DecodeOptions, 'rate' | 'channel'> = {},

@@ -35,7 +35,9 @@ export function toneHz(samples: Float32Array, rate: number, nominalHz: number): 
   return nominalHz + (best * BASEBAND_RATE) / FFT_SIZE;
 }
 
-/** From the first sound to the last in `gap`, which starts `at` seconds into the recording and holds no burst or tone. */
+/**
+ * From the first sound to the last in `gap`, which starts `at` seconds into the recording and holds no burst or tone.
+ */
 export function voiceIn(
   gap: Float32Array,
   at: number,

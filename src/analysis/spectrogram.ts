@@ -10,7 +10,10 @@ const MAX_COLUMNS = 4096;
 /** Wide columns take a spectrum this often, so that no burst falls between two. */
 const LONGEST_HOP_SECONDS = 0.32;
 
-/** Power by time and frequency of a stream of unknown length, in constant memory: when it is full, columns merge in pairs. */
+/**
+ * Power by time and frequency of a stream of unknown length, in constant memory: when it is full, columns merge in
+ * pairs.
+ */
 export class Spectrogram {
   private readonly fft: FFT;
   private readonly window: Float64Array;

@@ -1,7 +1,8 @@
 import type { ByteReader } from './bytes.js';
 import { programOutput } from './program.js';
 
-// Only containers that hold their own audio. Playlists (hls, dash, concat, sdp) would have ffmpeg open other files and URLs.
+// Only containers that hold their own audio. Playlists (hls, dash, concat, sdp) would have ffmpeg open other files and
+// URLs.
 const CONTAINERS = [
   'aac,ac3,aiff,amr,ape,asf,au,avi,caf,dss,dts,eac3,flac,flv,gsm,ircam,loas,matroska,mov,mp3,mpc,mpc8,mpeg,mpegts,mxf',
   'nistsphere,nut,ogg,oma,rm,shn,sox,tak,tta,voc,w64,wav,wtv,wv,xwma',

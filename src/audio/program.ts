@@ -41,7 +41,8 @@ export async function* programOutput({
     complaint = (complaint + text).slice(-KEPT_ERROR_CHARACTERS);
   });
 
-  // A program may close its input early; only a failure of the source itself counts. Chunks are copied because their buffer is reused.
+  // A program may close its input early; only a failure of the source itself counts. Chunks are copied because their
+  // buffer is reused.
   async function* copies(): AsyncGenerator<Buffer> {
     try {
       for await (const chunk of input) yield Buffer.from(chunk);

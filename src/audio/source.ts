@@ -10,6 +10,8 @@ export interface AudioStream {
   channels: number;
   /** Once `blocks` has ended: whether the file stopped before the length it declared. */
   cutShort?(): boolean;
-  /** One array a channel. An Int16Array may be a view of the read buffer: use or copy it before taking the next block. */
+  /**
+   * One array a channel. An Int16Array may be a view of the read buffer: use or copy it before taking the next block.
+   */
   blocks: AsyncIterable<Samples[]>;
 }

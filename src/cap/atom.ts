@@ -1,4 +1,5 @@
-// The index of an Atom feed. Each entry is parsed alone, so a malformed one costs no other and a long feed holds nothing up.
+// The index of an Atom feed. Each entry is parsed alone, so a malformed one costs no other and a long feed holds
+// nothing up.
 import { setImmediate as breathe } from 'node:timers/promises';
 import type { Element } from '@xmldom/xmldom';
 import { messageOf } from '../same/errors.js';

@@ -46,7 +46,10 @@ export interface CapAlert {
   msgType?: (typeof MESSAGE_TYPES)[number];
   /** `sender,identifier,sent`, with the time in UTC so that equal messages have equal strings. */
   reference?: string;
-  /** What a public, actual Update or Cancel withdraws, in the same form. Empty for anything else, and for anything rejected. */
+  /**
+   * What a public, actual Update or Cancel withdraws, in the same form. Empty for anything else, and for anything
+   * rejected.
+   */
   references: string[];
   /** Places that an alert for EAS covers and its header does not. */
   omitted?: string[];
@@ -166,7 +169,10 @@ function hasIpawsCode(root: Element): boolean {
   return children(root, 'code').some((code) => sameWord(code.textContent?.trim() ?? '', 'IPAWSv1.0'));
 }
 
-/** Fills in `alert` as far as the document allows. Gives the reason to ignore it, if any, and throws the reason to reject it. */
+/**
+ * Fills in `alert` as far as the document allows. Gives the reason to ignore it, if any, and throws the reason to
+ * reject it.
+ */
 function read(root: Element, alert: CapAlert, options: ConvertOptions): string | undefined {
   const sent = time(root, 'sent');
   alert.reference = referenceTo(required(root, 'sender'), required(root, 'identifier'), sent);

@@ -79,7 +79,10 @@ export class Feed {
     this.schedule(0);
   }
 
-  /** Starts a poll at once, even during back-off or another poll. Resolves when its documents are delivered or it has failed. */
+  /**
+   * Starts a poll at once, even during back-off or another poll. Resolves when its documents are delivered or it has
+   * failed.
+   */
   async pollNow(): Promise<void> {
     clearTimeout(this.timer);
     let retryAfter: string | undefined;

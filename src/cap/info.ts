@@ -45,8 +45,9 @@ export function languageOf(info: Element): string {
 }
 
 /**
- * The first block in the station's language (ECIG 3.7), else in another region's form of it, else in English, else the first.
- * A translation that is not meant for EAS gives way to a block that is, so that the choice of language never loses an alert.
+ * The first block in the station's language (ECIG 3.7), else in another region's form of it, else in English, else the
+ * first. A translation that is not meant for EAS gives way to a block that is, so that the choice of language never
+ * loses an alert.
  */
 export function chooseInfo(infos: Element[], language: string): Element | undefined {
   const coded = infos.filter(
@@ -64,7 +65,9 @@ function isBroadcastAudio(resource: Element): boolean {
   return isForEas && /^audio\//i.test(childText(resource, 'mimeType'));
 }
 
-/** The audio described as "EAS Broadcast Content" (ECIG 3.5.1). A faulty resource costs the recording, never the alert. */
+/**
+ * The audio described as "EAS Broadcast Content" (ECIG 3.5.1). A faulty resource costs the recording, never the alert.
+ */
 export function audioResource(info: Element): AudioResource | undefined {
   return children(info, 'resource')
     .filter(isBroadcastAudio)

@@ -1,6 +1,7 @@
 // The enveloped XML signature of an alert (§11.56(c)).
-// One form is taken: a single signature over the whole document. The tree that is digested is the very tree that is then
-// converted, with the signature cut out, so nothing unsigned can be read. xml-crypto's own verifier would parse the text again.
+// One form is taken: a single signature over the whole document. The tree that is digested is the very tree that is
+// then converted, with the signature cut out, so nothing unsigned can be read. xml-crypto's own verifier would parse
+// the text again.
 import { createHash, verify, X509Certificate } from 'node:crypto';
 import type { Element, Node } from '@xmldom/xmldom';
 import {

@@ -54,7 +54,10 @@ function faultOf(certificate: X509Certificate, height: number, now: number): str
   return undefined;
 }
 
-/** Why no chain leads from the signer, through certificates that came with the alert, to a configured one. Nothing if one does. */
+/**
+ * Why no chain leads from the signer, through certificates that came with the alert, to a configured one. Nothing if
+ * one does.
+ */
 export function chainFault(
   signer: X509Certificate,
   enclosed: X509Certificate[],

@@ -104,7 +104,9 @@ export function summary({ station, plan, inputs, feeds, output, data }: Config):
   );
 }
 
-/** What the rules say of a header on each input and feed. Its time is not looked at, so that an old one can be tried. */
+/**
+ * What the rules say of a header on each input and feed. Its time is not looked at, so that an old one can be tried.
+ */
 export function tryHeader({ station, inputs, feeds }: Config, pasted: string, now: number): HeaderVerdict[] {
   const header = tidyHeader(pasted);
   const fields = parseHeader(header);

@@ -1,5 +1,5 @@
-// The pieces that the schema of station.yaml is made of. Every scalar arrives as the text that was typed, and an empty one as ''.
-// Keys are written in snake_case. A message is printed after the file, the line and the key.
+// The pieces that the schema of station.yaml is made of. Every scalar arrives as the text that was typed, and an empty
+// one as ''. Keys are written in snake_case. A message is printed after the file, the line and the key.
 import { existsSync, statSync } from 'node:fs';
 import { isAbsolute, resolve } from 'node:path';
 import { z } from 'zod';

@@ -1,5 +1,6 @@
-// The visual message of §11.51(d), for a keyer. Each message crosses the screen whole at least once, and again while its
-// audio lasts. Only two things cut a pass short: an operator's abort, and an EAN. Nothing else is ever drawn, since this is on air.
+// The visual message of §11.51(d), for a keyer. Each message crosses the screen whole at least once, and again while
+// its audio lasts. Only two things cut a pass short: an operator's abort, and an EAN. Nothing else is ever drawn, since
+// this is on air.
 import { follow, type Handlers } from './events.js';
 
 /** About 150 words a minute. */

@@ -1,4 +1,5 @@
-// Follows the box's event stream for good. EventSource will not do: it sends no token, and cannot tell a quiet line from a dead one.
+// Follows the box's event stream for good. EventSource will not do: it sends no token, and cannot tell a quiet line
+// from a dead one.
 import type { StreamEvents } from '../web/answers.js';
 
 /** The box speaks every second. */

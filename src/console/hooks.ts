@@ -10,7 +10,10 @@ interface Fetched<T> {
   current: boolean;
 }
 
-/** GETs `address` when it or `version` changes, and goes on asking until the box answers. An answer that has been overtaken is dropped. */
+/**
+ * GETs `address` when it or `version` changes, and goes on asking until the box answers. An answer that has been
+ * overtaken is dropped.
+ */
 export function useFetched<T>(address: string | undefined, { delayMs = 0, version = 0 } = {}): Fetched<T> {
   const [answer, setAnswer] = useState<{ address?: string; value?: T; error?: string }>({});
   useEffect(() => {

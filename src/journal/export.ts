@@ -9,8 +9,8 @@ const COLUMNS = ['id', 'time', 'local_time', 'type', 'alert', 'input', 'event', 
 const CHUNK_CHARACTERS = 64_000;
 
 /**
- * A spreadsheet runs a cell that starts with one of these signs, quoted or not, and in some locales it starts a new cell
- * at a semicolon. An apostrophe in front makes it text.
+ * A spreadsheet runs a cell that starts with one of these signs, quoted or not, and in some locales it starts a new
+ * cell at a semicolon. An apostrophe in front makes it text.
  */
 function cell(value: string | number | undefined): string {
   const text = printable(String(value ?? '')).replace(/(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g, "$1'");

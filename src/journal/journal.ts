@@ -97,7 +97,9 @@ export class Journal {
     return journal;
   }
 
-  /** Returns once the entries are on the medium. If it throws they wait, and go out with the next `append` or `retry`. */
+  /**
+   * Returns once the entries are on the medium. If it throws they wait, and go out with the next `append` or `retry`.
+   */
   append(entries: Entry[]): void {
     if (this.mode === 'read' || this.mode === 'closed') throw new Error('this journal is not open for writing.');
     const undated = entries.find((entry) => Number.isNaN(Date.parse(entry.time)));

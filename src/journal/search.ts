@@ -85,7 +85,8 @@ export function selection(
     values.push(value);
   };
 
-  // Each source yields rows in id order, so a page costs the same however old the journal is. The narrowest is named outright.
+  // Each source yields rows in id order, so a page costs the same however old the journal is. The narrowest is named
+  // outright.
   const index = narrowestIndex(filter);
   const table = index ? `entries INDEXED BY ${index}` : 'entries NOT INDEXED';
   const words = text?.trim() ? (text.match(/[\p{L}\p{N}]+/gu) ?? ['']).slice(0, MAX_SEARCH_WORDS) : undefined;

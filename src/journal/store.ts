@@ -29,7 +29,8 @@ export class EntryStore {
     return EntryStore.connect(path, (db) => {
       db.exec(`PRAGMA busy_timeout = ${WRITE_WAIT_MS}`);
       versionOf(db, path);
-      // WAL, so that no reader holds up the box. FULL flushes every commit to the medium; macOS needs fullfsync for that.
+      // WAL, so that no reader holds up the box. FULL flushes every commit to the medium; macOS needs fullfsync for
+      // that.
       db.exec(
         'PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA journal_size_limit = 8000000',
       );
@@ -49,7 +50,8 @@ export class EntryStore {
     try {
       return EntryStore.connect(`${pathToFileURL(path).href}?mode=ro`, check);
     } catch (error) {
-      // Even a reader needs a side file, which a full or read-only disk denies. With no log to replay, the main file is whole.
+      // Even a reader needs a side file, which a full or read-only disk denies. With no log to replay, the main file is
+      // whole.
       if (error instanceof JournalRefused) throw error;
       const hasLogToReplay = existsSync(`${path}-wal`) && statSync(`${path}-wal`).size > 0;
       if (hasLogToReplay) throw error;

@@ -48,7 +48,9 @@ function render(seconds: number, rate: number, fadeSeconds: number, wave: (time:
   return samples;
 }
 
-/** One burst: the preamble and `text`. Each sample is computed from its own time, so no bit is rounded to whole samples. */
+/**
+ * One burst: the preamble and `text`. Each sample is computed from its own time, so no bit is rounded to whole samples.
+ */
 export function burstSamples(text: string, rate: number, levelDbfs: number): Float32Array {
   const bytes = [
     ...Array<number>(PREAMBLE_BYTES).fill(PREAMBLE_BYTE),
@@ -61,7 +63,8 @@ export function burstSamples(text: string, rate: number, levelDbfs: number): Flo
   return render(cycles.length / BAUD, rate, BURST_FADE_SECONDS, (time) => {
     const position = time * BAUD;
     const bit = Math.floor(position);
-    // Every bit holds whole cycles, so phase starts afresh with each. A glide centred on the edge leaves it unchanged elsewhere.
+    // Every bit holds whole cycles, so phase starts afresh with each. A glide centred on the edge leaves it unchanged
+    // elsewhere.
     const edge = Math.round(position);
     const step = edge > 0 && edge < cycles.length ? cycles[edge] - cycles[edge - 1] : 0;
     const glide = Math.max(0, GLIDE_BITS / 2 - Math.abs(position - edge)) ** 2 / (2 * GLIDE_BITS);

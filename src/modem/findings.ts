@@ -47,7 +47,9 @@ export function disagreements(burst: BurstEvent, header: string): number[] {
   return places.filter((i) => burst.text[i] !== header[i]);
 }
 
-/** How many times too fast the bursts run, if bit rate and tones agree on it, as they do when a sample rate is wrong. */
+/**
+ * How many times too fast the bursts run, if bit rate and tones agree on it, as they do when a sample rate is wrong.
+ */
 function speedOf(bursts: BurstEvent[]): number | undefined {
   const speed = median(bursts, ({ baud }) => baud / BAUD);
   const tones = [median(bursts, ({ markHz }) => markHz / MARK_HZ), median(bursts, ({ spaceHz }) => spaceHz / SPACE_HZ)];

@@ -1,5 +1,8 @@
 const FRAME_SAMPLES = 256;
-/** This share of the sounding frames may pass the level and be limited, so that a click or one shout does not set the gain. */
+/**
+ * This share of the sounding frames may pass the level and be limited, so that a click or one shout does not set the
+ * gain.
+ */
 const LIMITED_SHARE = 0.05;
 /** Frames this far below the loud ones are pauses. */
 const PAUSE_RATIO = 0.03;
@@ -39,7 +42,10 @@ function usualPeak(peaks: Float32Array): number {
   return falling[Math.floor(soundingCount * LIMITED_SHARE)];
 }
 
-/** Brings a message's usual peaks to `levelDbfs`, the level of the bursts, and limits the few that would pass it. Removes any DC offset. */
+/**
+ * Brings a message's usual peaks to `levelDbfs`, the level of the bursts, and limits the few that would pass it.
+ * Removes any DC offset.
+ */
 export function matchLevel(message: Float32Array, levelDbfs: number): Float32Array {
   if (message.length === 0) return message;
   const ceiling = amplitudeOf(levelDbfs);

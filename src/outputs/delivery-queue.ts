@@ -73,7 +73,10 @@ export class DeliveryQueue {
     this.start();
   }
 
-  /** Gives what is waiting one more try, briefly. With `finishLast` the newest delivery runs regardless, and gets its whole time-out. */
+  /**
+   * Gives what is waiting one more try, briefly. With `finishLast` the newest delivery runs regardless, and gets its
+   * whole time-out.
+   */
   async close({ finishLast = false } = {}): Promise<void> {
     this.closing = true;
     this.wake?.();

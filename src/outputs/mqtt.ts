@@ -81,7 +81,8 @@ export class MqttPublisher implements Destination {
       port: Number(broker.port) || (broker.protocol === 'mqtts:' ? 8883 : 1883),
       username: decodeURIComponent(broker.username) || undefined,
       password: decodeURIComponent(broker.password) || undefined,
-      // The same at every start, so that the broker drops a dead connection now, and does not act on its will a minute later.
+      // The same at every start, so that the broker drops a dead connection now, and does not act on its will a minute
+      // later.
       clientId: `endec${createHash('sha256').update(this.topic).digest('hex').slice(0, 18)}`,
       will: { topic: `${this.topic}/status`, payload: this.offline('lost'), qos: 1, retain: true },
       keepalive: KEEPALIVE_SECONDS,

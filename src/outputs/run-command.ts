@@ -1,6 +1,6 @@
-// Runs a station's command directly, in a process group of its own. Beside it runs a guard that holds a pipe from the box:
-// when the pipe closes, as it does however the box ends, the guard ends the group. The guard is a fixed script, and is
-// told nothing but the group's number.
+// Runs a station's command directly, in a process group of its own. Beside it runs a guard that holds a pipe from the
+// box: when the pipe closes, as it does however the box ends, the guard ends the group. The guard is a fixed script,
+// and is told nothing but the group's number.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { basename } from 'node:path';
 
@@ -16,7 +16,8 @@ end() {
   kill -s KILL -- "$group"; kill -s KILL 0
 }`;
 const GUARD = `${PRELUDE}; read _; end`;
-// Each line on the pipe is a heartbeat, and two whole seconds without one also end the group. POSIX read has no time-out.
+// Each line on the pipe is a heartbeat, and two whole seconds without one also end the group. POSIX read has no
+// time-out.
 const WATCHDOG = `${PRELUDE}; trap beat=1 USR1; exec 3<&0
 { while read _; do kill -s USR1 $$; done; end; } <&3 &
 beat=1; while [ "$beat" ]; do beat=; sleep 2; done; end`;

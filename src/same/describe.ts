@@ -68,7 +68,9 @@ export function describeHeader(text: string, { now, timezone, partNames }: Descr
   return printable(`${subject(header.originator)} issued ${event} for ${places}, ${when}${sentBy}.`);
 }
 
-/** What a screen shows for a header that arrived as SAME. §11.51(d)(3)(iii) prescribes the words for a nationwide test. */
+/**
+ * What a screen shows for a header that arrived as SAME. §11.51(d)(3)(iii) prescribes the words for a nationwide test.
+ */
 export function visualMessage(text: string, options: DescribeOptions): string {
   const header = parseHeader(text);
   const window = headerWindow(header, options.now);

@@ -16,13 +16,19 @@ function isPlace(text: string): boolean {
   }
 }
 
-/** "Ada, OR" stays together, to be refused: apart it would widen the alert to a whole state. "Idaho, Oregon" is two states. */
+/**
+ * "Ada, OR" stays together, to be refused: apart it would widen the alert to a whole state. "Idaho, Oregon" is two
+ * states.
+ */
 function belongsTo(name: string, next: string): boolean {
   if (!isState(next) || /^\d+$/.test(name)) return false;
   return !isState(name) || isPlace(`${name}, ${next}`);
 }
 
-/** Parts a typed list, in which a comma may also stand before a county's state: `016001,016027` or `Ada, ID, Canyon, ID`. */
+/**
+ * Parts a typed list, in which a comma may also stand before a county's state: `016001,016027` or `Ada, ID, Canyon,
+ * ID`.
+ */
 export function splitPlaces(typed: string): string[] {
   const places: string[] = [];
   for (const group of typed.split(/[;\n]|(?<=\d)[ -]+(?=\d)/)) {

@@ -17,7 +17,10 @@ export interface SpeechOptions {
   rate: number;
   /** A language tag such as `es-US`. */
   language?: string;
-  /** In place of espeak-ng: a program that reads text on standard input and writes audio to standard output. It gets ENDEC_LANGUAGE. */
+  /**
+   * In place of espeak-ng: a program that reads text on standard input and writes audio to standard output. It gets
+   * ENDEC_LANGUAGE.
+   */
   command?: string[];
   signal?: AbortSignal;
 }

@@ -32,7 +32,8 @@ async function decode(request: FastifyRequest, reply: FastifyReply, job: DecodeJ
     killGroup(child);
   }, LONGEST_MINUTES * 60_000);
   request.socket.setTimeout(0);
-  // The decoder may give up early. The rest is still taken, since a browser reads no answer until it has sent everything.
+  // The decoder may give up early. The rest is still taken, since a browser reads no answer until it has sent
+  // everything.
   stdin.on('error', () => undefined).on('close', () => request.raw.unpipe().resume());
   request.raw.pipe(stdin);
   const [answer, how] = await Promise.all([buffer(stdout), ended]).finally(() => clearTimeout(timer));

@@ -22,7 +22,9 @@ export function limitConnections(server: Server): Set<Socket> {
   return sockets;
 }
 
-/** One packet can hold a thousand requests, and Node would work out and keep every answer for a client that reads none. */
+/**
+ * One packet can hold a thousand requests, and Node would work out and keep every answer for a client that reads none.
+ */
 export function limitPipelining(app: FastifyInstance): void {
   const unanswered = new WeakMap<Socket, number>();
   app.addHook('onRequest', ({ socket }, reply, proceed) => {
@@ -39,7 +41,8 @@ export function limitPipelining(app: FastifyInstance): void {
 
 /** Calls `tidy` once, when the answer is out or the client has gone. */
 export function whenOver({ socket }: FastifyRequest, { raw: response }: FastifyReply, tidy: () => void): void {
-  // The client may have gone while its credentials were being read. An answer queued behind another has no `close` of its own.
+  // The client may have gone while its credentials were being read. An answer queued behind another has no `close` of
+  // its own.
   if (socket.destroyed) return queueMicrotask(tidy);
   let open = true;
   const over = (): void => {

@@ -1,4 +1,5 @@
-// What an operator can tell the box to do, and the look-ups that go into a draft. The box itself judges and journals each order.
+// What an operator can tell the box to do, and the look-ups that go into a draft. The box itself judges and journals
+// each order.
 import type { FastifyInstance } from 'fastify';
 import { z } from 'zod';
 import { EVENTS, isLiveEvent, ORIGINATORS } from '../same/codes.js';

@@ -1,4 +1,5 @@
-// Answers that do not end. None is ever waited for: a client that falls behind is cut off, and reconnects if it is alive.
+// Answers that do not end. None is ever waited for: a client that falls behind is cut off, and reconnects if it is
+// alive.
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Guard } from './guard.js';

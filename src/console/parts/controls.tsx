@@ -89,7 +89,10 @@ interface ConfirmProps {
   children: ComponentChildren;
 }
 
-/** A last look before something that cannot be undone. Focus starts on a field or on Cancel, so a held-down Enter does no harm. */
+/**
+ * A last look before something that cannot be undone. Focus starts on a field or on Cancel, so a held-down Enter does
+ * no harm.
+ */
 export function Confirm({
   title,
   verb,

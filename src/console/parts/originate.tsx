@@ -16,7 +16,10 @@ export interface Outgoing {
 /** After this, the same order is a new one: next week's test must not be taken for a retry of this week's. */
 const RETRY_WITHIN_MS = 3_600_000;
 
-/** An order keeps its id until it is answered, even if the dialog is closed and opened again, so that a retry cannot air twice. */
+/**
+ * An order keeps its id until it is answered, even if the dialog is closed and opened again, so that a retry cannot air
+ * twice.
+ */
 const unanswered = new Map<string, { id: string; triedMs: number }>();
 
 function requestIdOf(content: string): string {

@@ -23,7 +23,9 @@ const FLAGS = [
   'abort=',
 ];
 
-/** What the kernels share with the rest of the modem. It is written out for them, since they cannot import TypeScript. */
+/**
+ * What the kernels share with the rest of the modem. It is written out for them, since they cannot import TypeScript.
+ */
 const SHARED = `
   export { EOM_TEXT, HEADER_START, MARK_HZ, PREAMBLE_BYTE, SPACE_HZ } from '../signal.js';
   export { BIT_SAMPLES, BLOCK_SAMPLES, INNER_RATE, RING_BLOCKS, RING_SAMPLES } from '../stages/units.js';

@@ -21,7 +21,10 @@ export interface SoftBits {
   /** Log of the odds that each bit is a mark, and what its size would be without noise. */
   llr: Float32Array;
   strength: Float32Array;
-  /** Running sums over the bits: the power heard, the power that the decisions expect, and the product of the two amplitudes. */
+  /**
+   * Running sums over the bits: the power heard, the power that the decisions expect, and the product of the two
+   * amplitudes.
+   */
   sums: Record<'heard' | 'expected' | 'shared', Float64Array>;
   /** The position of the first bit, and the length of each, in samples. */
   start: number;
@@ -95,7 +98,9 @@ export function demodulate(front: FrontEnd, from: number, to: number, sighting?:
   };
 }
 
-/** For each window of `windowBlocks`, four numbers: the complex amplitudes at two frequencies, given in cycles a sample. */
+/**
+ * For each window of `windowBlocks`, four numbers: the complex amplitudes at two frequencies, given in cycles a sample.
+ */
 export function toneAmplitudes(
   front: FrontEnd,
   from: number,

@@ -13,7 +13,10 @@ const PHASE_RATE = 1_200_000;
 export interface BandPass {
   taps: number;
   phaseBits: number;
-  /** For each phase, four real then four imaginary coefficients in turn. A tone of amplitude 1 comes out with magnitude 1. */
+  /**
+   * For each phase, four real then four imaginary coefficients in turn. A tone of amplitude 1 comes out with magnitude
+   * 1.
+   */
   coefficients: Float32Array;
 }
 

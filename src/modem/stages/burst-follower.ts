@@ -1,6 +1,7 @@
 // Follows bursts as they come in, and decides when to read them.
 // 1. A preamble, or the steady two-tone power of data that has lost its preamble, opens a candidate.
-// 2. Power alone is watched, which costs nothing. The candidate is read when the power has changed, another preamble shows, or some time has passed.
+// 2. Power alone is watched, which costs nothing. The candidate is read when the power has changed, another preamble
+//    shows, or some time has passed.
 // 3. Only a reading can confirm a burst or end one. It ends at once when its text is complete; otherwise the signal has
 //    PATIENCE to come back, for a dropout is not an end.
 // 4. The search goes on from the end of the text, in what is stored, so a false candidate hides nothing.
@@ -21,15 +22,22 @@ const AFTER_END_BLOCKS = 3;
 const PATIENCE_BLOCKS = blocksIn(0.65);
 /** A candidate is confirmed or dropped by this age, in time for its span. */
 const CONFIRM_BLOCKS = blocksIn(SPAN_LAG_SECONDS - 0.2);
-/** What follows a burst may be as loud as it was, so it is read this often even while the power holds. In noise the fall may be missed too. */
+/**
+ * What follows a burst may be as loud as it was, so it is read this often even while the power holds. In noise the fall
+ * may be missed too.
+ */
 const STEADY_BLOCKS = { clear: blocksIn(0.6), noisy: blocksIn(0.4) };
 const NOISY_SHARE = 0.06;
 const MARGIN_BLOCKS = 2;
 const PAUSE_BLOCKS = 16;
-/** The burst's power is taken to be there from this share of the way up from the pause's, to this multiple of itself. */
+/**
+ * The burst's power is taken to be there from this share of the way up from the pause's, to this multiple of itself.
+ */
 const LOW_SHARE = 0.4;
 const HIGH_RATIO = 2.5;
-/** Nothing is there to read below this multiple of the pause's power, or this share of the burst's, whichever is less. */
+/**
+ * Nothing is there to read below this multiple of the pause's power, or this share of the burst's, whichever is less.
+ */
 const EMPTY_RATIO = 1.5;
 const EMPTY_SHARE = { most: 0.03, least: 0.001 };
 /** Data without a preamble: this many blocks in a row, with this share of the power, and the discriminator swinging. */
@@ -52,7 +60,10 @@ interface BurstCandidate {
   empty: number;
   low: number;
   high: number;
-  /** The power has been watched up to here. It was last the burst's at `steadyTo`, and has since been otherwise by `changed`. */
+  /**
+   * The power has been watched up to here. It was last the burst's at `steadyTo`, and has since been otherwise by
+   * `changed`.
+   */
   watched: number;
   steadyTo: number;
   changed: number;
@@ -185,7 +196,8 @@ export class BurstFollower {
     const interrupted = this.watch(candidate, now);
     const { from, steadyTo, changed, loud, readTo, watched } = candidate;
     const tooLong = watched - from >= LONGEST_BLOCKS;
-    // The first reading after the power has fallen stops where it fell. If its text is not closed, the signal may only have faded.
+    // The first reading after the power has fallen stops where it fell. If its text is not closed, the signal may only
+    // have faded.
     const fallen = changed >= CHANGE_BLOCKS && !loud;
     const justFallen = fallen && readTo < steadyTo + MARGIN_BLOCKS;
     const to = justFallen ? steadyTo + MARGIN_BLOCKS : watched;
@@ -237,7 +249,10 @@ export class BurstFollower {
     this.sink.span('start', reading.start, reading.burst?.event.levelDbfs);
   }
 
-  /** What adjoins a header, such as a plain mark tone in another phase, upsets its first and last bits. They are read again without it. */
+  /**
+   * What adjoins a header, such as a plain mark tone in another phase, upsets its first and last bits. They are read
+   * again without it.
+   */
   private trimmed(reading: BurstReading, { from, readTo, sighting }: BurstCandidate): BurstReading {
     if (reading.dueEnd === undefined || !reading.burst) return reading;
     const first = Math.floor(reading.burst.event.at / BLOCK_SECONDS);

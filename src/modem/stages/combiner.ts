@@ -1,4 +1,5 @@
-// Weighs the soft bits of several bursts of one header. SAME has no checksum, so this is all that stands against a wrong one.
+// Weighs the soft bits of several bursts of one header. SAME has no checksum, so this is all that stands against a
+// wrong one.
 import { parseHeader } from '../../same/header.js';
 import type { SoftBurst } from './burst.js';
 import { CODES, likeliestHeader } from './grammar.js';
@@ -8,12 +9,17 @@ const DASH = 0x2d;
 const OUTLIER = 1e-4;
 /** The likelihood of a character where no burst has any signal. */
 const UNHEARD = 1e-6;
-/** The most doubt left in matching bursts. A shared wrong bit usually breaks the format, so such a text must be surer. */
+/**
+ * The most doubt left in matching bursts. A shared wrong bit usually breaks the format, so such a text must be surer.
+ */
 const MAX_DOUBT = 1e-5;
 const MAX_DOUBT_WITH_PROBLEMS = 1e-8;
 /** A burst that does not match weighs no more than this against one bit. */
 const MAX_DISSENT = 12;
-/** Errors that scatter more widely than noise would also have heavier tails. Fitted to white noise, and to MP3 at 16 kbit/s. */
+/**
+ * Errors that scatter more widely than noise would also have heavier tails. Fitted to white noise, and to MP3 at 16
+ * kbit/s.
+ */
 const NOISE_VARIANCE = 1.1;
 const TAIL_EXPONENT = 2.7;
 /** Two bursts are at odds over a character when each is this sure of a bit, and are two alerts when so many are. */
@@ -118,7 +124,8 @@ function likelihoodsOf(
     const heard = bursts.filter(({ llr }) => 8 * at + 7 <= llr.length);
     const likelihoods = new Float64Array(CODES).fill(heard.length > 0 ? 1 : UNHEARD);
     for (const burst of heard) weighCharacter(likelihoods, burst.llr, at, scale, outlier(burst, at));
-    // Agreement between bursts says which character it is, but not that it is text: they share their trailing bytes too.
+    // Agreement between bursts says which character it is, but not that it is text: they share their trailing bytes
+    // too.
     const mean = likelihoods.reduce((sum, likelihood) => sum + likelihood, 0) / CODES;
     return heard.length > 0 ? likelihoods.map((likelihood) => likelihood / mean) : likelihoods;
   });
@@ -137,7 +144,10 @@ export interface CombinedHeader {
   /** That the text is right: if the damage is like noise, and allowing for how unlike noise it was found to be. */
   probability: number;
   cautious: number;
-  /** From 0.5 to 1. The errors that matter lie further out in the tails than those that were measured, so a doubt is raised to this power. */
+  /**
+   * From 0.5 to 1. The errors that matter lie further out in the tails than those that were measured, so a doubt is
+   * raised to this power.
+   */
   doubtExponent: number;
 }
 

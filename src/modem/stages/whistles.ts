@@ -1,5 +1,6 @@
 // Cancels steady tones, such as the beat of another station's carrier, before anything else listens.
-// 1. Whistles are looked for when the power has been steady for half a second and no burst is being followed, as in a pause.
+// 1. Whistles are looked for when the power has been steady for half a second and no burst is being followed, as in a
+//    pause.
 // 2. Each is then followed in amplitude and phase and subtracted, through bursts too. That is a notch a few hertz wide.
 // 3. One that has stopped is let go.
 import { MARK_HZ } from '../signal.js';

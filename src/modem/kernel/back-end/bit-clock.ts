@@ -1,5 +1,5 @@
-// Fits one start and one bit length to a whole burst. The discriminator is largest when its window holds exactly one bit,
-// so its square has a spectral line at the baud rate.
+// Fits one start and one bit length to a whole burst. The discriminator is largest when its window holds exactly one
+// bit, so its square has a spectral line at the baud rate.
 import { BIT_SAMPLES, BLOCK_SAMPLES } from '../constants.generated';
 import { evenEdges } from './correlator';
 import {
@@ -140,7 +140,9 @@ export class BitClock {
     return edges;
   }
 
-  /** The whole line summed as it would stand at the middle of the last block, if the baud rate is `clock` times nominal. */
+  /**
+   * The whole line summed as it would stand at the middle of the last block, if the baud rate is `clock` times nominal.
+   */
   private lineAtEnd(clock: f64): v128 {
     const line = this.line;
     const turn = turned(8 * clock, 0);

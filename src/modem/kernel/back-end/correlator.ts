@@ -1,4 +1,5 @@
-// The matched filters. With running sums of the samples times each tone, a window of any start and length costs one subtraction.
+// The matched filters. With running sums of the samples times each tone, a window of any start and length costs one
+// subtraction.
 import { BLOCK_SAMPLES, RING_BLOCKS } from '../constants.generated';
 import { add, mul, pair, Quads, quads, Reals, reals, scaled, sub, times, timesI, turned } from './quads';
 
@@ -33,7 +34,10 @@ function timesSample(oscillator: v128, index: i32): v128 {
   return add(mul(oscillator, x), mul(timesI(oscillator), y));
 }
 
-/** Entry i is the sum of the first i samples times `gain`, each turned back by a tone. Frequencies are in cycles a sample. */
+/**
+ * Entry i is the sum of the first i samples times `gain`, each turned back by a tone. Frequencies are in cycles a
+ * sample.
+ */
 export function runningSums(count: i32, mark: f64, space: f64, gain: f32): Quads {
   const sums = quads(count + 2);
   // Two oscillators, a sample apart, halve the wait for each multiplication.

@@ -36,7 +36,10 @@ function framed(detection: Detection): FramedDetection {
   return new FramedDetection(detection, findFrame(detection.llr));
 }
 
-/** The plain detector's, unless that leaves doubt and a wandering clock, an echo or a phase that does not hold explains more. */
+/**
+ * The plain detector's, unless that leaves doubt and a wandering clock, an echo or a phase that does not hold explains
+ * more.
+ */
 function bestDetection(sums: Quads, clock: BitClock): FramedDetection {
   let plain = detect(amplitudes(sums, clock.edges()));
   if (plain.isSure()) return framed(plain);
@@ -46,7 +49,8 @@ function bestDetection(sums: Quads, clock: BitClock): FramedDetection {
   const byEnergy = detect(magnitudes(plain.heard));
   const best = framed(byEnergy.noise < ENERGY_GAIN * coherent.noise ? byEnergy : coherent);
   if (best.frame) return best;
-  // An EOM is nearly all one repeated byte, so under a strong echo a wrong byte can explain it well. Energy is a second start.
+  // An EOM is nearly all one repeated byte, so under a strong echo a wrong byte can explain it well. Energy is a second
+  // start.
   plain.llr = guess(plain.heard).llr;
   const equalised = equalise(plain);
   if (equalised !== plain) {

@@ -1,5 +1,6 @@
-// Coherent detection. Each tone keeps a steady phase through a burst, so its complex amplitude is taken from the neighbouring
-// bits, weighted by soft decisions, and the decisions are made again. Treating the tones apart absorbs twist and free oscillators.
+// Coherent detection. Each tone keeps a steady phase through a burst, so its complex amplitude is taken from the
+// neighbouring bits, weighted by soft decisions, and the decisions are made again. Treating the tones apart absorbs
+// twist and free oscillators.
 import {
   add,
   all,
@@ -21,7 +22,10 @@ import {
 } from './quads';
 import { findSilence, localGain, NoiseEstimate, usualValue } from './tracking';
 
-/** Half-widths in bits of the windows for the gain: the widest is best in noise, the others follow fading and wandering phase. */
+/**
+ * Half-widths in bits of the windows for the gain: the widest is best in noise, the others follow fading and wandering
+ * phase.
+ */
 const WIDE_BITS: f32 = 100;
 const MIDDLE_BITS: f32 = 20;
 const NARROW_BITS: f32 = 5;
@@ -45,7 +49,10 @@ export class Detection {
   /** What the LLR's size would be at each bit without noise. */
   strength: Reals;
 
-  /** `expected` is what each tone should be at each bit, given the decisions. `noise` is what they leave unexplained, and `local` that at each bit. */
+  /**
+   * `expected` is what each tone should be at each bit, given the decisions. `noise` is what they leave unexplained,
+   * and `local` that at each bit.
+   */
   constructor(
     public heard: Quads,
     public expected: Quads,

@@ -1,5 +1,5 @@
-// What a filter, an echo or a room does to the bits. Mark and space both hold whole cycles a bit, so each tone's amplitude
-// in a bit is a constant plus a weighted sum of the bits around it. The weights are fitted by least squares.
+// What a filter, an echo or a room does to the bits. Mark and space both hold whole cycles a bit, so each tone's
+// amplitude in a bit is a constant plus a weighted sum of the bits around it. The weights are fitted by least squares.
 import { add, all, mul, power, Quads, quads, Reals, reals, scaled, sub, sumOf, TINY } from './quads';
 
 /** Echoes are looked for from this many bits early (a codec's) to this many late: 0.18 s. */

@@ -1,4 +1,5 @@
-// Reads a burst through echo, reverberation or a narrow filter: fit the channel to the decisions, decide again through it, repeat.
+// Reads a burst through echo, reverberation or a narrow filter: fit the channel to the decisions, decide again through
+// it, repeat.
 import { findEchoes, fitEchoModel, PAD, respond } from './echo-model';
 import { Detection, markChance } from './detector';
 import { add, all, conjugate, div, power, powers, Quads, quads, reals, scaled, sub, sumOf, times } from './quads';

@@ -1,4 +1,5 @@
-// Finds the bytes in a burst's bits. The preamble repeats every byte, so only what follows it can say where the text starts.
+// Finds the bytes in a burst's bits. The preamble repeats every byte, so only what follows it can say where the text
+// starts.
 import { EOM_TEXT, HEADER_START, PREAMBLE_BYTE } from '../constants.generated';
 import { Reals, reals } from './quads';
 
@@ -17,7 +18,10 @@ const MIN_AGREEMENT: f32 = 60;
 const MIN_EVIDENCE: f32 = 28;
 
 export class FrameSync {
-  /** `start` is the first bit of the text. `evidence` is the log of how much likelier its known bits are than random ones. */
+  /**
+   * `start` is the first bit of the text. `evidence` is the log of how much likelier its known bits are than random
+   * ones.
+   */
   constructor(
     public isHeader: bool,
     public start: i32,

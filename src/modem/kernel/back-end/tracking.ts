@@ -23,7 +23,10 @@ const NOISE_FLOOR: f32 = 1.0 / 400;
 /** Half-widths in bits of the windows that see a crash on both tones, and a syllable on one. */
 const CRASH_BITS = 1;
 const SYLLABLE_BITS = 6;
-/** Steady noise does not pass these multiples of its mean in such windows. Lower ones would erase the bits that a codec has only dented. */
+/**
+ * Steady noise does not pass these multiples of its mean in such windows. Lower ones would erase the bits that a codec
+ * has only dented.
+ */
 const CRASH_RATIO: f32 = 4;
 const SYLLABLE_RATIO: f32 = 3;
 const SILENT_BITS = 4;
@@ -75,8 +78,9 @@ function quantile(values: Reals, share: f32): f32 {
 }
 
 /**
- * The gain at each bit: the sum of `products` (heard times expected) over the sum of `weights` (expected squared), in a window
- * that dies away over `reach` to each side. The bit itself is left out, or a wrong decision would confirm itself.
+ * The gain at each bit: the sum of `products` (heard times expected) over the sum of `weights` (expected squared), in a
+ * window that dies away over `reach` to each side. The bit itself is left out, or a wrong decision would confirm
+ * itself.
  */
 export function localGain(products: Quads, weights: Quads, reach: f32): Quads {
   // The trace that is added keeps the sums from decaying into denormal numbers, which are slow.
@@ -104,8 +108,9 @@ export function localGain(products: Quads, weights: Quads, reach: f32): Quads {
 }
 
 /**
- * Finds the bits where there is no signal: those better explained by nothing, in a run that is so too. Their residual becomes
- * what was `heard`, so that the pause beside a burst, or a dropout in it, does not pass for noise on its neighbours.
+ * Finds the bits where there is no signal: those better explained by nothing, in a run that is so too. Their residual
+ * becomes what was `heard`, so that the pause beside a burst, or a dropout in it, does not pass for noise on its
+ * neighbours.
  */
 export function findSilence(residual: Quads, heard: Quads): StaticArray<bool> {
   const count = residual.length;
@@ -150,7 +155,10 @@ export function usualValue(values: Quads): v128 {
   return steadyMean(values, smoothed(values, SYLLABLE_BITS));
 }
 
-/** The noise power on each tone. At each bit it rises with the residuals, which turns a crash or a syllable into an erasure. */
+/**
+ * The noise power on each tone. At each bit it rises with the residuals, which turns a crash or a syllable into an
+ * erasure.
+ */
 export class NoiseEstimate {
   steady: f32 = 0;
   /** Huge where there is no signal. */

@@ -1,5 +1,5 @@
-// What each block holds. Over one bit, mark is bin 4 of an 8-point DFT, space is bin 3, and the attention tones are near bin 2.
-// Each lane of a vector is half a bit.
+// What each block holds. Over one bit, mark is bin 4 of an 8-point DFT, space is bin 3, and the attention tones are
+// near bin 2. Each lane of a vector is half a bit.
 import { BLOCK_SAMPLES, RING_BLOCKS } from '../constants.generated';
 import {
   attentionPower,

@@ -1,5 +1,6 @@
-// Finds the preamble, 11010101 over and over, in the discriminator. Most of its power is one spectral line at half the baud rate.
-// That line costs little to watch, and gives the clock; only when it stands out are the bits themselves compared.
+// Finds the preamble, 11010101 over and over, in the discriminator. Most of its power is one spectral line at half the
+// baud rate. That line costs little to watch, and gives the clock; only when it stands out are the bits themselves
+// compared.
 import { RING_BLOCKS } from '../constants.generated';
 import {
   BLOCK_HALVES,
@@ -26,7 +27,10 @@ const CLOCK_STEP: f32 = 0.004;
 const CLOCK_STEPS = 15;
 /** Student's t of the match. Noise passes it a few times an hour. */
 const MIN_SCORE: f32 = 5;
-/** The one bit that breaks the alternation must show this much of the full swing. Middle C has the line, but not that bit. */
+/**
+ * The one bit that breaks the alternation must show this much of the full swing. Middle C has the line, but not that
+ * bit.
+ */
 const MIN_ODD_BIT: f32 = 0.35;
 const TURN: f32 = 2 * Mathf.PI;
 
