@@ -105,8 +105,9 @@ export class Alignment {
 
   /** Compares what has come in, as far as `horizon` in the first copy. */
   update(horizon: number): void {
-    const { first, second } = this;
-    const { last } = this;
+    const { first, second, last } = this;
+    // A copy's start moves on when what seemed its voice turns out to be a click before its tone.
+    if (!last) this.offset = second.start - first.start;
     this.matches = this.matches.filter((match) => match.at >= first.oldest || match === last);
     this.nextInFirst = Math.max(this.nextInFirst, first.oldest);
     this.nextInSecond = Math.max(this.nextInSecond, second.oldest);
@@ -120,12 +121,16 @@ export class Alignment {
     }
   }
 
+  private agreesUpToEndOf(copy: Copy): boolean {
+    return this.upTo(copy === this.first ? copy.measuredEnd : copy.measuredEnd - this.offset) !== undefined;
+  }
+
   private compare(copy: Copy, start: number): void {
     const isFirst = copy === this.first;
     const other = isFirst ? this.second : this.first;
     const expected = isFirst ? start + this.offset : start - this.offset;
     const isKnown = this.matches.some(({ at }) => Math.abs(at - (isFirst ? start : expected)) < STEP_FRAMES / 2);
-    const isYetToCome = this.last !== undefined && expected + WINDOW_FRAMES > other.measuredEnd + SEARCH_FRAMES;
+    const isYetToCome = this.agreesUpToEndOf(other) && expected + WINDOW_FRAMES > other.measuredEnd;
     const frames = copy.framesBetween(start, start + WINDOW_FRAMES);
     if (isKnown || isYetToCome || !frames.some(({ kind }) => kind === 'voice')) return;
     const window = changesOf(copy, start, start + WINDOW_FRAMES);

@@ -26,6 +26,7 @@ const LONGEST_PAUSE_FRAMES = framesIn(3);
 const FLAT_DB = 17;
 export const CONTRAST_DROP_DB = 10;
 const OPENING_FRAMES = framesIn(10);
+export const SHORTEST_COMPARABLE_FRAMES = WINDOW_FRAMES + framesIn(1);
 /** Two copies' EOMs may come this far apart after the same last word. */
 const EOM_SPREAD_FRAMES = framesIn(4);
 
@@ -46,7 +47,8 @@ export function isFlat(copy: Copy, from: number, to: number): boolean {
 
 /** Whether a copy that began as clear speech is something else in this stretch. */
 export function hasTurnedFlat(copy: Copy, from: number, to = from + WINDOW_FRAMES): boolean {
-  const openingDb = copy.contrastDb(copy.oldest, Math.min(from, copy.oldest + OPENING_FRAMES));
+  if (from < copy.oldest + WINDOW_FRAMES) return false;
+  const openingDb = copy.contrastDb(copy.oldest + HANG_FRAMES, Math.min(from, copy.oldest + OPENING_FRAMES));
   return isFlat(copy, from, to) && copy.contrastDb(from, to) < openingDb - CONTRAST_DROP_DB;
 }
 
@@ -105,7 +107,11 @@ export class Comparison {
   get framesToVerdict(): number | undefined {
     const { ours, other } = this;
     const { last } = this.alignment;
-    if (!last || other.ending || !this.agreeSoFar(last)) return undefined;
+    if (other.ending) return undefined;
+    const lengthOf = (copy: Copy): number => copy.measuredEnd - copy.start;
+    const isTooShortToLineUp = other.announced && lengthOf(other) < SHORTEST_COMPARABLE_FRAMES;
+    if (!last) return isTooShortToLineUp ? lengthOf(ours) - lengthOf(other) : undefined;
+    if (!this.agreeSoFar(last)) return undefined;
     const isKnown = speaksThrough(ours, other, last.offset) !== undefined;
     return isKnown ? undefined : ours.voiceEnd + last.offset - other.measuredEnd;
   }

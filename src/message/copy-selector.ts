@@ -6,7 +6,7 @@
 //  5. When it cannot be known which copy is right, it goes on. No wait for a copy that is only better is a long one.
 import type { CopyEnding, MessageAccount, MessageEnding } from '../same/message.js';
 import { WINDOW_FRAMES } from './alignment.js';
-import { Comparison, CONTRAST_DROP_DB, FAILED_GAP_FRAMES, isFlat } from './comparison.js';
+import { Comparison, CONTRAST_DROP_DB, FAILED_GAP_FRAMES, isFlat, SHORTEST_COMPARABLE_FRAMES } from './comparison.js';
 import type { Copy } from './copy.js';
 import { FRAME_SECONDS, framesIn } from './frames.js';
 import { bestFirst, isPromising, isStandIn, meritOf, WORTH_WAITING } from './ranking.js';
@@ -223,7 +223,7 @@ export class CopySelector {
 
   private hasFailed(current: Copy, other: Copy): boolean {
     if (!current.ending) return current.isDown || framesIn(current.idleSeconds) >= FAILED_GAP_FRAMES;
-    const isTooShortToLineUp = current.measuredEnd - current.start < WINDOW_FRAMES + framesIn(1);
+    const isTooShortToLineUp = current.measuredEnd - current.start < SHORTEST_COMPARABLE_FRAMES;
     const isCutShort = isTooShortToLineUp && current.origin.source === 'radio' && other.voiceFrames > 2 * WINDOW_FRAMES;
     return !current.isWhole || isCutShort;
   }
@@ -243,7 +243,7 @@ export class CopySelector {
     const promising = others.filter(isPromising);
     if (!current.isWhole || isStandIn(current, all)) return promising.some((copy) => this.mayAddTo(current, copy));
     const isNear = (copy: Copy): boolean =>
-      (this.comparisons.get(copy)?.framesToVerdict ?? Infinity) <= framesIn(PATIENCE_SECONDS);
+      (this.comparisonWith(current, copy).framesToVerdict ?? Infinity) <= framesIn(PATIENCE_SECONDS);
     if (!promising.some(isNear)) return false;
     const verdictSeconds = PATIENCE_SECONDS + 2 * WINDOW_FRAMES * FRAME_SECONDS;
     return this.cursor < current.end || !this.hasWaitedEnough(nowSeconds, verdictSeconds);

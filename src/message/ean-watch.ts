@@ -24,12 +24,12 @@ export class EanWatch {
     isHoldingUp: boolean,
   ): string | undefined {
     const open = copies.filter(({ ending }) => !ending);
-    if (open.length === 0) return undefined;
+    if (open.length === 0 || onAir?.ending) return undefined;
     const working = open.filter(({ isDown }) => !isDown);
     const idleSeconds = Math.min(...working.map((copy) => copy.idleSeconds));
     if (idleSeconds < DOUBT_SECONDS) {
       this.deadSinceMs = undefined;
-      return onAir && !onAir.ending ? this.doubtAbout(onAir, copies, isHoldingUp) : undefined;
+      return onAir && this.doubtAbout(onAir, copies, isHoldingUp);
     }
     this.deadSinceMs ??= nowMs - (working.length > 0 ? idleSeconds * SECOND_MS : 0);
     if (nowMs - this.deadSinceMs >= lostMs) for (const copy of open) copy.finish('input-lost');

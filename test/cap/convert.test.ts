@@ -37,13 +37,19 @@ describe('the header', () => {
     expect(read({ sent: '2026-12-31T19:05:59-07:00' }).header).toContain('-0010205-');
   });
 
-  test('takes the first 31 places in document order, from every area, each once', () => {
-    const codes = Array.from({ length: 40 }, (_, i) => `0160${String(81 - 2 * i).padStart(2, '0')}`);
-    const xml = capXml({ sent: SENT, locations: [codes[0], ...codes] }).replace(
+  test('takes the first 31 places in document order, repeats and all, and says what that leaves out', () => {
+    const codes = Array.from({ length: 33 }, (_, i) => `0160${String(81 - 2 * i).padStart(2, '0')}`);
+    const { header, omitted, reason } = read({ locations: [codes[0], ...codes] });
+    expect(header).toContain(`-DMO-${[codes[0], ...codes.slice(0, 30)].join('-')}+`);
+    expect([omitted, reason]).toEqual([codes.slice(30), expect.stringContaining(codes.slice(30).join(' '))]);
+  });
+
+  test('takes the first area only', () => {
+    const xml = capXml({ sent: SENT, locations: ['016001', '016027', '016001'] }).replace(
       '</geocode><geocode>',
       '</geocode></area><area><geocode>',
     );
-    expect(convert(xml).header).toContain(`-DMO-${codes.slice(0, 31).join('-')}+`);
+    expect(convert(xml)).toMatchObject({ header: expect.stringContaining('-DMO-016001+'), omitted: ['016027'] });
   });
 
   test('uses the first of a repeated originator', () => {

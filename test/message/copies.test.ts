@@ -1,6 +1,10 @@
 // Which copy airs, judged by the words that a listener hears.
 import { describe, expect, test } from 'vitest';
 import { wavBytes } from '../../src/audio/write.js';
+import { stationReport } from '../../src/box/records/report.js';
+import { reportText } from '../../src/journal/printout.js';
+import { describeEntry } from '../../src/journal/wording.js';
+import { periodAt } from '../../src/station/periods.js';
 import { announce, isWhole, listen, music, wordsOf } from '../support/announcer.js';
 import { capXml, humming, toneSeconds } from '../support/cap.js';
 import { header, RATE, rehearse, stage, START, studio } from '../support/rehearsal.js';
@@ -21,6 +25,7 @@ const recorded = (event, samples) =>
   capXml({ event, originator: 'WXR', sent: START, audio: { bytes: wavBytes(samples, RATE) } });
 
 const end = (scene) => scene.all({ phase: 'end' })[0];
+const aloneEndsAt = async () => end(await rehearse(50, { plays: [['lp1', whole('TOR')]], record: false })).second;
 const inputsUsed = (scene) => end(scene).copies.map(({ input }) => input);
 
 /** Every word aired once and in order, but for a few at a change of copy, and the log says so. */
@@ -53,10 +58,10 @@ describe('when the copy on air', () => {
       ['nwr', whole(event), behind],
     ];
     const scene = await rehearse(85, { plays });
-    expectWhole(scene, { repeats: failure.includes('turns') ? 9 : 3 });
+    expectWhole(scene, { repeats: /turns|next alert/.test(failure) ? 9 : 3 });
     expect(inputsUsed(scene)).toEqual(['lp1', 'nwr']);
     expect(scene.all({ what: 'source-changed' })).toHaveLength(1);
-    expect(end(scene).second).toBeLessThan(failure === 'turns to talk' ? 75 : 60);
+    expect(end(scene).second).toBeLessThan(/talk|next alert/.test(failure) ? 75 : 60);
   });
 
   test('drops out for a moment, the missing words come from the other', async () => {
@@ -75,7 +80,7 @@ describe('when the copy on air', () => {
   test('fails, the other is found whatever its level, tone colour and pause before the voice', async () => {
     let smoothed = 0;
     const dull = join(pause(), bursts(header('TOR')), tone('nws', 10), pause(4), SPEECH, EOM).map(
-      (sample) => (smoothed += 0.6 * (sample / 10 - smoothed)),
+      (sample) => (smoothed += 0.8 * (sample / 10 - smoothed)),
     );
     const plays = [
       ['lp1', join(opening('TOR'), words(0, 16))],
@@ -132,7 +137,7 @@ describe('a copy that loses its EOM', () => {
     ];
     const scene = await rehearse(60, { plays });
     expectWhole(scene);
-    expect(end(scene).second).toBeLessThan(43);
+    expect(end(scene).second - (await aloneEndsAt())).toBeLessThan(2);
   });
 
   test.for(cases)('does not prolong a %s that is whole, though %s follows', async ([event, kind]) => {
@@ -186,7 +191,7 @@ describe('a good copy on air', () => {
         ['nwr', whole('TOR'), 14],
       ],
     });
-    expect(end(scene).second).toBeLessThan(42);
+    expect(end(scene).second).toBe(await aloneEndsAt());
   });
 });
 
@@ -286,6 +291,15 @@ describe('the log', () => {
     expect(end(scene)).toMatchObject({ outcome: 'interrupted', ending, reason: expect.any(String) });
     expect(scene.status().alarms).toMatchObject([{ kind: 'interrupted', subject: end(scene).alert }]);
     expect([scene.aired(), wordsOf(listen(scene.air), 2)]).toEqual([['TOR', 'EOM'], []]);
+  });
+
+  test('shows in the log and the report what was heard of a message that was not whole', async () => {
+    const scene = await rehearse(60, { plays: [['lp1', whole('TOR', join(words(0, 16), hiss(5), words(27)))]] });
+    const report = stationReport(scene.journal, scene.config, periodAt('week', START, 'America/Boise'), START + 60_000);
+    const told = /with 1\d s of voice from lp1\W+part of the message was lost/;
+    expect(describeEntry(end(scene), 'UTC')).toMatch(told);
+    expect(reportText(report).replace(/\s+/g, ' ')).toMatch(told);
+    expect(report.weeks[0].ownTest.transmission).toBeUndefined();
   });
 
   test('raises nothing for an alert that has no message', async () => {

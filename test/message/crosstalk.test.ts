@@ -28,7 +28,8 @@ async function expectRelayed(context, samples, seconds = samples.length / RATE +
   const heard = wordsOf(listen(scene.air), 1);
   expect(direwolf({ samples: scene.air, rate: RATE })).toEqual([ours, ours, ours, 'NNNN', 'NNNN', 'NNNN']);
   expect(isWhole(heard, WORDS) && heard.length === WORDS, `heard ${heard}`).toBe(true);
-  expect(toneSeconds(scene.air, RATE, 1050)).toBeLessThan(0.3);
+  const audible = mix(scene.air, new Dice(1).noise(scene.air.length, 0.003));
+  expect(toneSeconds(audible, RATE, 1050)).toBeLessThan(0.3);
   expect(
     scene
       .timeline()

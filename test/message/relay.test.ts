@@ -184,7 +184,7 @@ describe('an input that fails during a message', () => {
     scene.box.inputs[0].down('unplugged');
     await scene.until(40);
     expect(scene.aired()).toEqual(['TOR', 'EOM']);
-    expect(scene.alarms()).toEqual(['input-down']);
+    expect(scene.alarms()).toEqual(['input-down', 'interrupted']);
   });
 
   test('is replaced by another that carries the same alert', async () => {

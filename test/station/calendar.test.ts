@@ -3,8 +3,10 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { wavBytes } from '../../src/audio/write.js';
+import { stationReport } from '../../src/box/records/report.js';
+import { periodAt } from '../../src/station/periods.js';
 import { scratch } from '../support/cli.js';
-import { alert, header, RATE, rehearse, stage, studio } from '../support/rehearsal.js';
+import { alert, header, RATE, rehearse, stage, START, studio } from '../support/rehearsal.js';
 import { allWords, said } from '../support/words.js';
 
 const WEEKLY = { weekly: { days: 'wed', hours: '10:02-10:08' } };
@@ -29,6 +31,25 @@ test('a week with a real activation has no weekly test', async () => {
     'EOM',
   ]);
 });
+
+test.for(['went out while the station was signed off', 'was aborted'])(
+  'an alert that %s does not stand for the weekly test',
+  async (fate) => {
+    const station = fate.includes('signed off') ? { daytime: '10:01-18:00' } : {};
+    const scene = await rehearse(6, {
+      config: { station, tests: WEEKLY },
+      plays: [['lp1', alert(header('TOR'), { seconds: 3 })]],
+    });
+    if (fate.includes('aborted')) await scene.order({ action: 'abort' });
+    const ownTest = () =>
+      stationReport(scene.journal, scene.config, periodAt('week', START, 'America/Boise'), START + 600_000).weeks[0]
+        .ownTest;
+    await scene.until(100);
+    expect(ownTest().transmission).toBeUndefined();
+    await scene.until(600);
+    expect([scene.aired(), ownTest().transmission.event]).toEqual([['TOR', 'EOM', 'RWT', 'EOM'], 'RWT']);
+  },
+);
 
 test('every week has one weekly test at its local hour, across the change to daylight time', async () => {
   const scene = await rehearse(15 * DAY, { config: { tests: WEEKLY }, record: false });

@@ -265,7 +265,7 @@ describe('alerts that overlap', () => {
     ]);
     const scene = await rehearse(160, { config: { inputs, rules: [{ action: 'auto' }] }, plays });
     const parts = scene.timeline();
-    expect(scene.aired()).toEqual(['TOR', 'NPT', 'FFW', 'EVI', 'DMO'].flatMap((event) => [event, 'EOM']));
+    expect(scene.aired()).toEqual(['TOR', 'NPT', 'EVI', 'FFW', 'DMO'].flatMap((event) => [event, 'EOM']));
     for (const speaker of [1, 2, 3, 4, 5]) expect(said(parts, speaker)).toEqual(allWords(6));
   });
 

@@ -90,6 +90,7 @@ test('ranks national, local and state alerts as the plans do, and tests last', (
   const order = [
     ['EAN', '011001'],
     ['NPT', '000000'],
+    ['TOR', '016000'],
     ['CEM'],
     ['LAE'],
     ['SVA'],
@@ -103,7 +104,8 @@ test('ranks national, local and state alerts as the plans do, and tests last', (
   priorities
     .slice(1)
     .forEach((priority, index) => expect(priority, order[index + 1][0]).toBeLessThan(priorities[index]));
-  expect(verdict(withRules(), 'TOR').priority).toBe(verdict(withRules(), 'SVR').priority);
+  for (const event of ['TSW', 'EWW', 'EVI', 'SPW']) expect(verdict(withRules(), event).priority).toBe(priorities[2]);
+  expect(verdict(withRules(), 'SVR').priority).toBe(priorities[3]);
 });
 
 test('knows when a daytime station is next on air, across a change to daylight time', () => {

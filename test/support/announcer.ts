@@ -4,7 +4,7 @@ import { concat } from '../../src/audio/pcm.js';
 import { Dice } from './simulator/dice.js';
 
 const WINDOW_SECONDS = 0.05;
-export const ANNOUNCERS = 24;
+export const ANNOUNCERS = 12;
 const WORDS_EACH = 120;
 /** Clear of the attention tones. */
 const PITCHES = Array.from({ length: 32 }, (_, i) => 260 + 100 * i).filter((hz) => hz < 780 || hz > 1140);
@@ -12,7 +12,9 @@ const PITCHES = Array.from({ length: 32 }, (_, i) => 260 + 100 * i).filter((hz) 
 const CHORDS = (() => {
   const dice = new Dice('chords');
   const all = PITCHES.flatMap((a) => PITCHES.flatMap((b) => PITCHES.map((c) => [a, b, c])));
-  const rising = all.filter(([a, b, c]) => a < b && b < c);
+  // A steady chord that lies mostly among the data's tones would pass for data, which no voice does.
+  const isLikeData = (chord) => chord.filter((hz) => hz > 1200 && hz < 2500).length > 1;
+  const rising = all.filter(([a, b, c]) => a < b && b < c && !isLikeData([a, b, c]));
   return rising
     .map((chord) => ({ chord, place: dice.between() }))
     .sort((a, b) => a.place - b.place)

@@ -140,7 +140,8 @@ export class Playout {
       message.advance(this.steadyMs / SECOND_MS);
       const isStarved = queuedSeconds < LOW_SECONDS && message.readySeconds < CUSHION_SECONDS && !message.isDraining;
       if (!isStarved && message.readySeconds > 0) this.air.play(message.take());
-      if (message.readySeconds === 0 && message.complete) return;
+      // Until the last words are out, another copy may yet bring more.
+      if (message.readySeconds === 0 && message.complete && this.air.queuedSeconds < 2 * LOW_SECONDS) return;
     }
   }
 

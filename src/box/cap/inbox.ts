@@ -13,6 +13,8 @@ import type { Dispatcher } from '../dispatcher.js';
 
 /** An EAN's audio is read no further ahead of the air than this. */
 const MAX_BACKLOG_SECONDS = 60;
+/** Screening a whole recording at once would stall what is on air. */
+const MAX_TURN_MS = 100;
 
 interface AudioFetch {
   stop: AbortController;
@@ -118,7 +120,8 @@ export class CapInbox {
       signal: fetching.stop.signal,
       onBreak: (cause, failed) => {
         fetching.ending = failed ? 'input-lost' : 'time-limit';
-        this.note(id, cause);
+        if (failed) this.dispatcher.setAlarm('interrupted', id, cause);
+        else this.note(id, cause);
       },
     });
     fetching.stop.signal.throwIfAborted();
@@ -140,12 +143,14 @@ export class CapInbox {
     const { reader, blocks } = fetching.stream;
     const isFarAhead = (): boolean =>
       reader.copy.endless && this.voices.backlogSeconds(reader.copy) > MAX_BACKLOG_SECONDS;
+    let turnStartMs = performance.now();
     while (!reader.copy.ending && !isFarAhead()) {
       const next = await blocks.next();
       if (next.done) reader.finish(fetching.ending);
       else reader.push(next.value);
-      // Screening a whole recording at once would stall what is on air.
+      if (performance.now() < turnStartMs + MAX_TURN_MS) continue;
       await nextTurn();
+      turnStartMs = performance.now();
     }
   }
 }

@@ -41,6 +41,8 @@ const MAX_IMBALANCE = 12;
 /** A tone is there while its power is within this factor of the usual, and over the noise. Speech can pass for one fading tone, but not for two. */
 const RANGE = { steady: 3.2, fading: 30 };
 const OVER_NOISE = 4;
+/** The front end is centred on the data's tones, and passes these a little weaker. */
+const FILTER_LOSS_DB = { 'two-tone': 3.7, nws: 2.7 };
 const END_BLOCKS = blocksIn(0.45);
 const LOOK_BACK_BLOCKS = blocksIn(3);
 
@@ -215,7 +217,7 @@ export class AttentionDetector {
     this.notBefore = tone.end;
     this.quietUntil = tone.end + SPECTRUM_BLOCKS;
     const longEnough = tone.end - tone.start >= tone.minBlocks;
-    const levelDbfs = rounded(decibels(tone.power * tone.frequencies.length ** 2), 1);
+    const levelDbfs = rounded(decibels(tone.power * tone.frequencies.length ** 2) + FILTER_LOSS_DB[tone.kind], 1);
     this.sink.end(tone.kind, tone.start * BLOCK_SAMPLES, tone.end * BLOCK_SAMPLES, longEnough ? levelDbfs : undefined);
   }
 }
