@@ -2,6 +2,7 @@
 import type { Air, OutputListener } from '../devices/ports.js';
 import type { FeedListener } from '../cap/feed.js';
 import type { Journal } from '../journal/journal.js';
+import { BURSTS, burstSeconds, PAUSE_SECONDS } from '../modem/signal.js';
 import type { Equipment } from '../outputs/index.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
 import type { Airing } from '../station/actions.js';
@@ -188,6 +189,7 @@ export class Box {
       hasFeeds: feeds.length > 0,
       leadMs: this.connections.equipment.leadMs + beforeMs,
       attentionMs: attentionSeconds * SECOND_MS,
+      threeBurstsMs: (characters) => BURSTS * (burstSeconds(characters) + PAUSE_SECONDS) * SECOND_MS,
       tailMs,
     };
   }

@@ -1,4 +1,5 @@
-// What every part of the box shares: the station, the clock, the configuration and the journal.
+// Journals the station's decisions, then has the box carry them out. The box's parts reach the station, the clock and
+// the configuration through it.
 import type { Journal } from '../journal/journal.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
 import type { Action } from '../station/actions.js';

@@ -1,5 +1,5 @@
 // What the calendar asks of the box: its scheduled tests, the alarm for a source that sent none, and pruning.
-import type { Filter } from '../journal/journal.js';
+import type { EntryFilter } from '../journal/journal.js';
 import { messageOf } from '../same/errors.js';
 
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../same/time.js';
@@ -44,13 +44,14 @@ export class ScheduledDuties {
       this.checkSources();
       this.prune();
     }
-    if (!this.test || this.test.at > dispatcher.now() || dispatcher.steadyMs() < this.triedMs + RETRY_MS) return;
+    const isDue = (): boolean => (this.test?.at ?? Infinity) <= dispatcher.now();
+    if (!isDue() || dispatcher.steadyMs() < this.triedMs + RETRY_MS) return;
     // What is waiting may yet take the test's place, and a warning must not queue behind it.
     const isAirWanted = dispatcher.station.alerts.some(({ state, airsAt }) => state !== 'held' || airsAt !== undefined);
     if (isAirWanted || !dispatcher.station.view.outputUp) return;
     // Its hours may have passed while it waited.
     this.test = this.findTest();
-    if (!this.test || this.test.at > dispatcher.now()) return;
+    if (!this.test || !isDue()) return;
     this.triedMs = dispatcher.steadyMs();
     void dispatcher.track(this.send(this.test));
   }
@@ -98,7 +99,7 @@ export class ScheduledDuties {
     }
     for (const { kind, subject = '', time } of dispatcher.station.alarms.standing) {
       if (kind !== 'missed-test' || silent.some(({ input }) => input === subject)) continue;
-      const filter: Filter = { types: ['note'], input: subject, from: Date.parse(time), limit: 1 };
+      const filter: EntryFilter = { types: ['note'], input: subject, from: Date.parse(time), limit: 1 };
       const notes = dispatcher.records.read((journal) => journal.query(filter), []);
       if (notes.length > 0) dispatcher.setAlarm(kind, subject, undefined, 'a note explains it');
       else if (!sources.includes(subject)) dispatcher.setAlarm(kind, subject, undefined, 'it is no longer monitored');

@@ -119,7 +119,10 @@ function referencesIn(text: string): string[] {
   });
 }
 
-/** The first 31 codes of the first area, repeats and all, so that every device builds the same header (ECIG 3.4.1.3, 6.7). */
+/**
+ * The first 31 codes of the first area, repeats and all, so that every device builds the same header (ECIG 3.4.1.3,
+ * 6.7).
+ */
 function placesOf(info: Element): { locations: string[]; omitted: string[] } {
   // CAP from before IPAWS may call its geocodes FIPS6 (ECIG 3.10).
   const areas = info.namespaceURI === CAP_1_1 ? geocodes(info, 'SAME', 'FIPS6') : geocodes(info, 'SAME');

@@ -6,12 +6,12 @@ import { join, resolve } from 'node:path';
 import { messageOf } from '../same/errors.js';
 import type { AlarmEntry, Entry } from '../station/entries.js';
 import { lockFolder } from './lock.js';
-import { type AudioKind, pruneRecordings, startRecording, type Recording, recordingPath } from './recordings.js';
+import { type AudioKind, pruneRecordings, startRecording, type RecordingWriter, recordingPath } from './recordings.js';
 import { JournalRefused } from './schema.js';
-import type { Filter, StoredEntry } from './search.js';
+import type { EntryFilter, StoredEntry } from './search.js';
 import { EntryStore } from './store.js';
 
-export type { AudioKind, Filter, Recording, StoredEntry };
+export type { AudioKind, EntryFilter, RecordingWriter, StoredEntry };
 
 const FILE = 'journal.db';
 const AUDIO = 'audio';
@@ -124,12 +124,12 @@ export class Journal {
   }
 
   /** Oldest first, unless `newestFirst`. */
-  query(filter: Filter = {}): StoredEntry[] {
+  query(filter: EntryFilter = {}): StoredEntry[] {
     return [...this.scan(filter)];
   }
 
   /** As `query`, in constant memory. */
-  *scan(filter: Filter = {}): Generator<StoredEntry> {
+  *scan(filter: EntryFilter = {}): Generator<StoredEntry> {
     const stores = [this.store, this.waiting?.store].filter((store) => store !== undefined);
     let limit = filter.limit ?? Infinity;
     for (const store of filter.newestFirst ? stores.reverse() : stores) {
@@ -156,7 +156,7 @@ export class Journal {
     return [...open.values()];
   }
 
-  recordAudio(alert: string, kind: AudioKind, rate: number): Recording {
+  recordAudio(alert: string, kind: AudioKind, rate: number): RecordingWriter {
     if (this.mode === 'memory') return { write() {}, close() {} };
     return startRecording(join(this.folder, AUDIO), alert, kind, rate);
   }

@@ -18,7 +18,7 @@ import { join } from 'node:path';
 
 export type AudioKind = 'heard' | 'voice' | 'aired';
 
-export interface Recording {
+export interface RecordingWriter {
   /** Throws if the disk refuses. What was written before stays playable. */
   write(samples: Float32Array): void;
   close(): void;
@@ -73,7 +73,7 @@ function resume(file: number, path: string, rate: number): number {
 }
 
 /** Adds to the alert's file. The head is brought up to date after every write, so the file plays after a crash. */
-export function startRecording(folder: string, alert: string, kind: AudioKind, rate: number): Recording {
+export function startRecording(folder: string, alert: string, kind: AudioKind, rate: number): RecordingWriter {
   const path = recordingPath(folder, alert, kind);
   if (!path) throw new Error(`"${alert}" is not an alert's id.`);
   mkdirSync(folder, { recursive: true });

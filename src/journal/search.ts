@@ -20,7 +20,7 @@ export const ENTRY_TYPES: readonly Entry['type'][] = [
 ];
 
 /** All that is given must hold. Entries come in the order they were written, whatever the clock did meanwhile. */
-export interface Filter {
+export interface EntryFilter {
   /** Epoch milliseconds: `from` is included, `to` is not. */
   from?: number;
   to?: number;
@@ -64,7 +64,7 @@ export function wordsOf(entry: Entry): string {
     .replaceAll('\0', ' ');
 }
 
-function narrowestIndex({ alert, event, types, input }: Filter): string | undefined {
+function narrowestIndex({ alert, event, types, input }: EntryFilter): string | undefined {
   if (alert) return 'by_alert';
   if (event) return 'by_event';
   if (types?.length) return 'by_type';
@@ -72,7 +72,7 @@ function narrowestIndex({ alert, event, types, input }: Filter): string | undefi
 }
 
 export function selection(
-  filter: Filter,
+  filter: EntryFilter,
   { low, high }: IdRange,
   limit: number,
 ): { sql: string; values: (string | number)[] } {

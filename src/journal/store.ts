@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import Database from 'libsql';
 import type { Entry } from '../station/entries.js';
 import { JournalRefused, migrate, MIGRATIONS, transaction, versionOf } from './schema.js';
-import { eventOf, type Filter, type IdRange, selection, type StoredEntry, wordsOf } from './search.js';
+import { eventOf, type EntryFilter, type IdRange, selection, type StoredEntry, wordsOf } from './search.js';
 
 type SqlValue = string | number | null;
 type EntryRow = { id: number; body: string };
@@ -120,7 +120,7 @@ export class EntryStore {
   }
 
   /** Reads a page at a time, so that a slow consumer neither fills memory nor keeps a transaction open. */
-  *scan(filter: Filter): Generator<StoredEntry> {
+  *scan(filter: EntryFilter): Generator<StoredEntry> {
     const range = this.idRange(filter);
     for (let left = filter.limit ?? Infinity; left > 0 && range.low <= range.high; left -= PAGE_ENTRIES) {
       const { sql, values } = selection(filter, range, Math.min(left, PAGE_ENTRIES));
@@ -133,7 +133,7 @@ export class EntryStore {
     }
   }
 
-  private idRange({ from, to, after = 0, before = Infinity }: Filter): IdRange {
+  private idRange({ from, to, after = 0, before = Infinity }: EntryFilter): IdRange {
     const high = Math.min(this.lastId(), before - 1);
     if (from === undefined && to === undefined) return { low: after + 1, high };
     const [span] = this.all<{ low: number | null; high: number | null }>(

@@ -1,5 +1,6 @@
 // Lines two copies up by their sound. They differ in delay, level, tone colour and noise, so what is compared is how
-// the loudness of each band changes over 3 s. The same words score 0.7 or more in strong noise; other words, under 0.45.
+// the loudness of each band changes over 3 s. The same words score 0.7 or more in strong noise; other words, under
+// 0.45.
 // Each copy's newest stretch is looked for in the other, since either may be the one that is behind.
 import type { Copy } from './copy.js';
 import { framesIn } from './frames.js';

@@ -13,7 +13,9 @@ const GAP_FRAMES = framesIn(0.6);
 const WORD_FRAMES = framesIn(0.35);
 /** How far back a gap is still made good, when the other copy is the later one. */
 const LOOK_BACK_FRAMES = framesIn(30);
-/** A gap this long is a failure if the other speaks through it. One of the second length is, whatever the other does. */
+/**
+ * A gap this long is a failure if the other speaks through it. One of the second length is, whatever the other does.
+ */
 const DOUBTFUL_GAP_FRAMES = framesIn(2);
 export const FAILED_GAP_FRAMES = framesIn(5);
 /** A word must be this far above a copy's noise to be missed in it. */
@@ -30,7 +32,9 @@ export const SHORTEST_COMPARABLE_FRAMES = WINDOW_FRAMES + framesIn(1);
 /** Two copies' EOMs may come this far apart after the same last word. */
 const EOM_SPREAD_FRAMES = framesIn(4);
 
-/** Leave the copy on air at its frame `at`: for the other's frame `resume` or, without one, because the message is over. */
+/**
+ * Leave the copy on air at its frame `at`: for the other's frame `resume` or, without one, because the message is over.
+ */
 export interface Handover {
   at: number;
   resume?: number;
@@ -77,7 +81,9 @@ function finalPause(copy: Copy): Gap {
   return { from, to: Math.max(from + GAP_FRAMES, Math.min(eomAt, voiceEnd + LONGEST_PAUSE_FRAMES)) };
 }
 
-/** Whether `other` goes on with the message where `stopped` has its final pause. Undefined while it is too soon to say. */
+/**
+ * Whether `other` goes on with the message where `stopped` has its final pause. Undefined while it is too soon to say.
+ */
 function speaksThrough(stopped: Copy, other: Copy, offset: number): boolean | undefined {
   const pause = finalPause(stopped);
   const hasReached = (frame: number): boolean => other.ending !== undefined || other.measuredEnd >= frame;

@@ -82,7 +82,9 @@ export class InputDecoder {
     }
   }
 
-  /** The input has stopped. An EAN stays open for its return; any other message ends, since its EOM could pass unheard. */
+  /**
+   * The input has stopped. An EAN stays open for its return; any other message ends, since its EOM could pass unheard.
+   */
   interrupt(): void {
     const { seconds } = this.buffer;
     for (const event of this.receiver.flush()) this.take(event);

@@ -1,4 +1,5 @@
-// Makes a copy of a recording or of speech. A recording may hold bursts and tones, which must no more air than a receiver's.
+// Makes a copy of a recording or of speech. A recording may hold bursts and tones, which must no more air than a
+// receiver's.
 import type { ReceiverEvent } from '../modem/events.js';
 import { Receiver } from '../modem/receiver.js';
 import type { CopyEnding } from '../same/message.js';

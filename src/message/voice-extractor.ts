@@ -6,7 +6,7 @@
 import { Resampler } from '../audio/resample.js';
 import type { HeaderEvent } from '../modem/events.js';
 import { isFarBelow } from '../modem/level.js';
-import { BAUD, BURSTS, PREAMBLE_BYTES } from '../modem/signal.js';
+import { BURSTS, burstSeconds } from '../modem/signal.js';
 import type { CopyEnding } from '../same/message.js';
 import type { Copy } from './copy.js';
 import { type Frame, FRAME_SECONDS, framesIn } from './frames.js';
@@ -125,21 +125,21 @@ export class VoiceExtractor {
   /** Nothing until it is sure that neither another header burst nor the EOM follows directly. */
   private afterHeaders(header: HeaderEvent, until: number): Instruments | undefined {
     const { buffer } = this;
-    const burstSeconds = (8 * (PREAMBLE_BYTES + header.header.length)) / BAUD;
-    const lastStart = header.at + (BURSTS - 1) * (burstSeconds + MAX_PAUSE_SECONDS);
+    const length = burstSeconds(header.header.length);
+    const lastStart = header.at + (BURSTS - 1) * (length + MAX_PAUSE_SECONDS);
     const isHeaderBurst = ({ from, to, sameDbfs = header.levelDbfs }: SignalSpan): boolean =>
       from < lastStart && to - from > SHORTEST_HEADER_SECONDS && !isFarBelow(sameDbfs, header.levelDbfs);
     const bursts = buffer
-      .burstsIn(header.at + burstSeconds / 2, until)
+      .burstsIn(header.at + length / 2, until)
       .filter(isHeaderBurst)
       .slice(0, BURSTS);
-    const headersEnd = Math.max(header.at + burstSeconds, ...bursts.map(({ to }) => to));
+    const headersEnd = Math.max(header.at + length, ...bursts.map(({ to }) => to));
     if (until < headersEnd + MAX_PAUSE_SECONDS) return undefined;
 
     const whole = buffer.read(header.at, headersEnd);
     const offset = whole.reduce((sum, sample) => sum + sample, 0) / (whole.length || 1);
     const pauses: number[] = [];
-    for (let frame = framesIn(header.at + burstSeconds); frame < framesIn(headersEnd); frame++) {
+    for (let frame = framesIn(header.at + length); frame < framesIn(headersEnd); frame++) {
       if (burstsAt(buffer, frame).length === 0) pauses.push(frame);
     }
     this.headersEnd = headersEnd;

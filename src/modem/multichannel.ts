@@ -5,7 +5,7 @@
 // 3. Channels are compared only at fixed steps of audio, so the result does not depend on how the input is cut up.
 import type { DecoderEvent, HeaderEvent, ReceiverEvent } from './events.js';
 import { Receiver } from './receiver.js';
-import { BAUD, BURSTS, MAX_RATE, MIN_RATE, PREAMBLE_BYTES } from './signal.js';
+import { BURSTS, burstSeconds, MAX_RATE, MIN_RATE } from './signal.js';
 
 const STEP_SECONDS = 0.25;
 const LONGEST_PAUSE_SECONDS = 2.5;
@@ -33,7 +33,7 @@ interface QueuedEvent extends ChannelEvent {
 }
 
 function headerSeconds({ header }: HeaderEvent): number {
-  return BURSTS * ((8 * (PREAMBLE_BYTES + header.length)) / BAUD + LONGEST_PAUSE_SECONDS);
+  return BURSTS * (burstSeconds(header.length) + LONGEST_PAUSE_SECONDS);
 }
 
 function isGarbledCopy(copy: HeaderEvent, original: HeaderEvent): boolean {

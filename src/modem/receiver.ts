@@ -11,7 +11,9 @@ import { FrontEnd } from './stages/front-end.js';
 import { BLOCK_SAMPLES, BLOCK_SECONDS, INNER_RATE, secondsAt } from './stages/units.js';
 import { WhistleFilter } from './stages/whistles.js';
 
-/** The stages run at fixed positions in the audio and see nothing later, so how it is cut into chunks changes nothing. */
+/**
+ * The stages run at fixed positions in the audio and see nothing later, so how it is cut into chunks changes nothing.
+ */
 const STEP_BLOCKS = 4;
 /** A block is finished a little after its last sample came in. */
 const MAX_EDGE_AGE_SAMPLES = (SPAN_LAG_SECONDS - 0.005) * INNER_RATE;

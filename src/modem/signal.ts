@@ -19,6 +19,10 @@ export const MAX_HEADER_CHARACTERS = 35 + 7 * 31;
 export const BURSTS = 3;
 export const PAUSE_SECONDS = 1;
 
+export function burstSeconds(characters: number): number {
+  return (8 * (PREAMBLE_BYTES + characters)) / BAUD;
+}
+
 export const ATTENTION_HZ: Readonly<Record<AttentionKind, readonly number[]>> = { 'two-tone': [853, 960], nws: [1050] };
 
 /** A decoder may give up on any message but an EAN after this long (§11.33(a)(9)). */

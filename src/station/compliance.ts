@@ -19,18 +19,18 @@ export interface Reception {
 }
 
 /** Why nothing is not a miss: the period is not over, or the journal began after it did. */
-export type Shortfall = 'missed' | 'pending' | 'no-log';
+export type Absence = 'missed' | 'pending' | 'no-log';
 
 export interface SourceWeek {
   input: string;
-  status: 'received' | Shortfall;
+  status: 'received' | Absence;
   /** The week's first test, or failing that its first real alert. */
   receipt?: Reception;
   notes: Note[];
 }
 
 export interface OwnTest {
-  status: 'sent' | 'not-required' | Shortfall;
+  status: 'sent' | 'not-required' | Absence;
   /** The test, or what took its place. */
   transmission?: LoggedTransmission;
 }
@@ -87,7 +87,7 @@ const isNote = (entry: Entry): entry is Note => entry.type === 'note';
 /** A CAP copy and an off-air one may differ in their valid period (§11.55(c)(2)(iii)). */
 const identity = (header: string): string => headerIdentity({ ...parseHeader(header), duration: '' });
 
-function shortfall(period: Period, began: number, now: number): Shortfall {
+function absenceIn(period: Period, began: number, now: number): Absence {
   if (began > period.from) return 'no-log';
   return now < period.to ? 'pending' : 'missed';
 }
@@ -105,7 +105,7 @@ function receptionsIn(entries: Entry[]): Reception[] {
 }
 
 /** A real activation takes the place of a source's weekly test (§11.61(a)(4)); a DMO does not. */
-function sourceWeeks(entries: Entry[], sources: string[], week: Period, otherwise: Shortfall): SourceWeek[] {
+function sourceWeeks(entries: Entry[], sources: string[], week: Period, otherwise: Absence): SourceWeek[] {
   const receipts = receptionsIn(entries.filter(within(week)));
   const notes = entries.filter(isNote).filter((note) => note.week === week.name);
   return sources.map((input) => {
@@ -132,12 +132,15 @@ export function silentSources(
 ): { input: string; week: string }[] {
   const week = lastPeriod('week', now, timezone);
   const began = entries.reduce((first, { time }) => Math.min(first, Date.parse(time)), Infinity);
-  return sourceWeeks(entries, sources, week, shortfall(week, began, now))
+  return sourceWeeks(entries, sources, week, absenceIn(week, began, now))
     .filter(({ status, notes }) => status === 'missed' && notes.length === 0)
     .map(({ input }) => ({ input, week: week.name }));
 }
 
-/** The RMT and NPT replace the RWT, and the NPT the RMT. A real activation replaces either, the RMT only if it had a message. */
+/**
+ * The RMT and NPT replace the RWT, and the NPT the RMT. A real activation replaces either, the RMT only if it had a
+ * message.
+ */
 function testSent(heard: LoggedTransmission[], period: Period, otherwise: OwnTest['status']): OwnTest {
   const whole = heard.filter(within(period));
   const weekly = period.kind === 'week';
@@ -224,20 +227,19 @@ export function buildReport(entries: Entry[], scope: ReportScope): Report {
   const alerts = new Set(inPeriod.map((entry) => ('alert' in entry ? entry.alert : undefined)));
   const weeks = weeksOf(period, station.timezone).map((week) => ({
     week: week.name,
-    sources: sourceWeeks(entries, sources, week, shortfall(week, began, now)),
-    ownTest: testSent(heard, week, station.decoderOnly ? 'not-required' : shortfall(week, began, now)),
+    sources: sourceWeeks(entries, sources, week, absenceIn(week, began, now)),
+    ownTest: testSent(heard, week, station.decoderOnly ? 'not-required' : absenceIn(week, began, now)),
   }));
+  const isAboutOurAlert = ({ alert }: Note): boolean => alert !== undefined && alerts.has(alert);
   const belongs = (note: Note): boolean =>
-    note.week
-      ? weeks.some(({ week }) => week === note.week)
-      : within(period)(note) || (note.alert !== undefined && alerts.has(note.alert));
+    note.week ? weeks.some(({ week }) => week === note.week) : within(period)(note) || isAboutOurAlert(note);
   return {
     station: station.id,
     timezone: station.timezone,
     period,
     made: new Date(now).toISOString(),
     weeks,
-    monthlyTest: period.kind === 'month' ? testSent(heard, period, shortfall(period, began, now)) : undefined,
+    monthlyTest: period.kind === 'month' ? testSent(heard, period, absenceIn(period, began, now)) : undefined,
     required: requiredRelays(entries, transmissions, scope),
     transmissions: transmissions.filter(within(period)),
     alarms: alarmsIn(inPeriod),

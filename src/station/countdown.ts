@@ -4,24 +4,18 @@ import type { Alert } from './alert.js';
 import { signOnAfter } from './daytime.js';
 import type { StationState } from './state.js';
 
-const BYTE_MS = 8 * 1.92;
-const PREAMBLE_BYTES = 16;
 /** Our headers are out this long before the alert expires, so that stations downstream can still act on them. */
 const EXPIRY_MARGIN_MS = 30 * SECOND_MS;
 /** For the time that the receiver took to validate, and the pauses around a message. */
 const SLACK_MS = 5 * SECOND_MS;
 
-function threeBurstsMs(characters: number): number {
-  return 3 * ((PREAMBLE_BYTES + characters) * BYTE_MS + SECOND_MS);
-}
-
 function openingMs({ installation }: StationState, alert: Alert): number {
-  return installation.leadMs + threeBurstsMs(alert.header.length) + SLACK_MS;
+  return installation.leadMs + installation.threeBurstsMs(alert.header.length) + SLACK_MS;
 }
 
 function airtimeMs(station: StationState, alert: Alert): number {
   const voiceMs = alert.verdict.voice ? (alert.voiceMs ?? station.settings.voiceLimitMs) : 0;
-  const { attentionMs, tailMs } = station.installation;
+  const { attentionMs, tailMs, threeBurstsMs } = station.installation;
   const messageMs = voiceMs > 0 ? attentionMs + voiceMs : 0;
   return openingMs(station, alert) + messageMs + threeBurstsMs('NNNN'.length) + tailMs;
 }

@@ -69,10 +69,9 @@ function survivesEarlierCopies(station: StationState, alert: Alert, now: number)
     if (waiting.source !== alert.source && waiting.verdict.action === alert.verdict.action) return true;
   }
 
-  const blocker =
-    seen && !outranks(alert.verdict.action, seen.rank)
-      ? seen
-      : copies.map((copy): EarlierCopy => ({ alert: copy, rank: copy.verdict.action })).at(0);
+  const isBlockedBySeen = seen !== undefined && !outranks(alert.verdict.action, seen.rank);
+  const waitingCopies = copies.map((copy): EarlierCopy => ({ alert: copy, rank: copy.verdict.action }));
+  const blocker = isBlockedBySeen ? seen : waitingCopies.at(0);
   if (!blocker) return true;
   station.setAside(alert, duplicateReason(blocker), now);
   return false;
@@ -84,7 +83,8 @@ function isOptedIn({ settings }: StationState, alert: Alert): boolean {
 
 function schedule(station: StationState, alert: Alert, now: number): void {
   const { action, reason } = alert.verdict;
-  if (station.installation.hasFeeds && alert.source === 'same' && !['EAN', 'NPT'].includes(alert.fields.event)) {
+  const mayHaveCapTwin = station.installation.hasFeeds && alert.source === 'same';
+  if (mayHaveCapTwin && !['EAN', 'NPT'].includes(alert.fields.event)) {
     alert.poll = { at: alert.received + POLL_AFTER_MS, asked: false };
   }
   if (waitsForSignOn(alert)) return station.countDown(alert, alert.signOn, `${reason}; it waits for sign-on`, now);

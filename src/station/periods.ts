@@ -35,7 +35,9 @@ export function weeksOf({ from, to }: Period, timezone: string): Period[] {
   return weeks;
 }
 
-/** What a typed day or month covers, in the station's time. A time of day is an instant, and may carry its own offset. */
+/**
+ * What a typed day or month covers, in the station's time. A time of day is an instant, and may carry its own offset.
+ */
 export function parseSpan(typed: string, now: number, timezone: string): { from: number; to: number } {
   const text = typed
     .trim()

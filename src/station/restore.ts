@@ -1,4 +1,5 @@
-// Rebuilds the station's state from the journal after a restart. It repeats no decision; it only reads what was decided.
+// Rebuilds the station's state from the journal after a restart. It repeats no decision; it only reads what was
+// decided.
 import { DAY_MS } from '../same/time.js';
 import { isNotice, type Alarm } from './alarms.js';
 import { heardAlert, isTimely, newAlert, type Alert } from './alert.js';

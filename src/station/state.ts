@@ -128,6 +128,8 @@ export interface Installation {
   /** From taking the air to the first preamble: the hooks' lead time and the announcement. */
   leadMs: number;
   attentionMs: number;
+  /** A header or EOM of this many characters, with its repeats and pauses. */
+  threeBurstsMs: (characters: number) => number;
   /** The announcement after the EOM. */
   tailMs: number;
 }

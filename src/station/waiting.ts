@@ -11,7 +11,8 @@ const POLL_WAIT_MS = 5 * SECOND_MS;
 const TWIN_AUDIO_WAIT_MS = 15 * SECOND_MS;
 
 function expire(station: StationState, alert: Alert, now: number): void {
-  if (alert.state === 'held' && alert.airsAt === undefined && !alert.verdict.mandatory) {
+  const waitsForOperator = alert.state === 'held' && alert.airsAt === undefined;
+  if (waitsForOperator && !alert.verdict.mandatory) {
     return station.setAside(alert, 'it expired while waiting for the operator', now);
   }
   station.miss(alert, `it expired before it could air${station.outputUp ? '' : ', with the output down'}`, now);

@@ -1,12 +1,12 @@
 // Passes audio to the output, and records it as it leaves the device: without what was cut, and with the waits.
 import type { Air } from '../../devices/ports.js';
-import type { Recording } from '../../journal/journal.js';
+import type { RecordingWriter } from '../../journal/journal.js';
 import { SECOND_MS } from '../../same/time.js';
 import { SimulatedAir } from './simulated.js';
 
 export class Aircheck implements Air {
   private readonly shadow: SimulatedAir;
-  private recording?: Recording;
+  private recording?: RecordingWriter;
   private lastMs?: number;
 
   constructor(
@@ -34,7 +34,7 @@ export class Aircheck implements Air {
     this.air.release();
   }
 
-  record(recording: Recording): void {
+  record(recording: RecordingWriter): void {
     this.recording = recording;
   }
 

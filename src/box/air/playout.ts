@@ -51,8 +51,8 @@ export class Playout {
   }
 
   /** `key` tells other equipment to switch to us, and gives the milliseconds that it needs. */
-  start(airing: Airing, message: CopySelector, key: () => number): void {
-    this.begin(this.alert(airing, message, key));
+  start(airing: Airing, selector: CopySelector, key: () => number): void {
+    this.begin(this.alert(airing, selector, key));
   }
 
   /** Only the EOM, of an alert that was left open. */
@@ -88,9 +88,13 @@ export class Playout {
     this.steps = steps;
   }
 
-  private *alert({ entry, codes, voice: wantsVoice, urgent }: Airing, message: CopySelector, key: () => number): Steps {
+  private *alert(
+    { entry, codes, voice: wantsVoice, urgent }: Airing,
+    selector: CopySelector,
+    key: () => number,
+  ): Steps {
     const { stationAudio, air } = this;
-    if (!codes && wantsVoice) yield* this.until(() => this.hasBegun(message));
+    if (!codes && wantsVoice) yield* this.until(() => this.hasBegun(selector));
     const leadEnd = this.steadyMs + key();
     yield* this.until(() => this.steadyMs >= leadEnd);
     if (stationAudio.before && !urgent && !this.wasCut) {
@@ -100,16 +104,16 @@ export class Playout {
     if (this.wasCut || !this.listener.opened()) return air.discard();
 
     if (codes) air.play(this.bursts(entry.header));
-    yield* this.until(() => !wantsVoice || message.shape !== undefined);
-    const voice = wantsVoice && !this.wasCut && message.shape === 'voice';
+    yield* this.until(() => !wantsVoice || selector.shape !== undefined);
+    const voice = wantsVoice && !this.wasCut && selector.shape === 'voice';
     if (voice && codes) air.play(concat([this.attention(), this.silence(BREATH_SECONDS)]));
-    if (voice) yield* this.speak(message);
-    const pauseSeconds = voice && codes ? Math.max(0, PAUSE_SECONDS - message.silenceSeconds) : 0;
+    if (voice) yield* this.speak(selector);
+    const pauseSeconds = voice && codes ? Math.max(0, PAUSE_SECONDS - selector.silenceSeconds) : 0;
     if (pauseSeconds > 0) air.play(this.silence(pauseSeconds));
     yield* this.until(() => air.queuedSeconds < 2 * LOW_SECONDS);
 
     const whole = !this.wasCut;
-    const account = message.account(whole ? undefined : air.queuedSeconds);
+    const account = selector.account(whole ? undefined : air.queuedSeconds);
     if (!whole) air.discard();
     yield* this.endOfMessage(codes, whole ? 0 : PAUSE_SECONDS);
     this.listener.closed({ voice, whole, message: wantsVoice || !whole ? account : NO_MESSAGE });
@@ -126,22 +130,22 @@ export class Playout {
     this.listener.closed({ voice: false, whole: false });
   }
 
-  private hasBegun(message: CopySelector): boolean {
-    message.advance(this.steadyMs / SECOND_MS);
-    return message.readySeconds > 0 || message.complete;
+  private hasBegun(selector: CopySelector): boolean {
+    selector.advance(this.steadyMs / SECOND_MS);
+    return selector.readySeconds > 0 || selector.complete;
   }
 
-  private *speak(message: CopySelector): Steps {
-    this.speaking = message;
+  private *speak(selector: CopySelector): Steps {
+    this.speaking = selector;
     for (; !this.wasCut; yield) {
       const { queuedSeconds } = this.air;
       // The later the choice, the more is known of the copies.
       if (queuedSeconds >= AHEAD_SECONDS) continue;
-      message.advance(this.steadyMs / SECOND_MS);
-      const isStarved = queuedSeconds < LOW_SECONDS && message.readySeconds < CUSHION_SECONDS && !message.isDraining;
-      if (!isStarved && message.readySeconds > 0) this.air.play(message.take());
+      selector.advance(this.steadyMs / SECOND_MS);
+      const isStarved = queuedSeconds < LOW_SECONDS && selector.readySeconds < CUSHION_SECONDS && !selector.isDraining;
+      if (!isStarved && selector.readySeconds > 0) this.air.play(selector.take());
       // Until the last words are out, another copy may yet bring more.
-      if (message.readySeconds === 0 && message.complete && this.air.queuedSeconds < 2 * LOW_SECONDS) return;
+      if (selector.readySeconds === 0 && selector.complete && this.air.queuedSeconds < 2 * LOW_SECONDS) return;
     }
   }
 

@@ -27,7 +27,9 @@ export async function convertFile(path: string, options: ConvertOptions): Promis
   }
 }
 
-/** Writes an accepted alert as a WAV file, or to standard output for `-`. Gives a clause that says what its message is. */
+/**
+ * Writes an accepted alert as a WAV file, or to standard output for `-`. Gives a clause that says what its message is.
+ */
 export async function writeAlertAudio(alert: CapAlert, path: string, allowPrivate = false): Promise<string> {
   if (alert.result !== 'accepted' || !alert.header) {
     throw new Error(`no audio was written, since the alert is ${alert.result}`);

@@ -1,7 +1,7 @@
 // The box as its operators see it.
 import { concat } from '../../audio/pcm.js';
 import { wavBytes } from '../../audio/write.js';
-import type { Filter } from '../../journal/journal.js';
+import type { EntryFilter } from '../../journal/journal.js';
 import { UsageError } from '../../same/errors.js';
 import { parseHeader } from '../../same/header.js';
 import type { Alert } from '../../station/alert.js';
@@ -56,7 +56,7 @@ export class FrontPanel {
     };
     const limit = TESTS_LOOKED_AT * inputs.length + 1;
     for (const event of TEST_EVENTS) {
-      const filter: Filter = { event, types: ['header', 'cap'], newestFirst: true, limit };
+      const filter: EntryFilter = { event, types: ['header', 'cap'], newestFirst: true, limit };
       dispatcher.records.read((journal) => journal.query(filter), []).forEach(note);
     }
     dispatcher.listeners.add(note);

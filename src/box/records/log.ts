@@ -1,6 +1,6 @@
 // The journal as `endec log` shows it.
 import { exportEntries, type ExportFormat } from '../../journal/export.js';
-import { type Filter, Journal } from '../../journal/journal.js';
+import { type EntryFilter, Journal } from '../../journal/journal.js';
 import { ENTRY_TYPES } from '../../journal/search.js';
 import { findEvent } from '../../same/codes.js';
 import { UsageError } from '../../same/errors.js';
@@ -37,10 +37,10 @@ function sourceName(typed: string, { inputs, feeds }: Config, journal: Journal):
   return name ?? typed;
 }
 
-export function filterOf(query: LogQuery, config: Config, journal: Journal, now: number): Filter {
+export function filterOf(query: LogQuery, config: Config, journal: Journal, now: number): EntryFilter {
   const span = (typed?: string): { from?: number; to?: number } =>
     typed === undefined ? {} : parseSpan(typed, now, config.station.timezone);
-  const filter: Filter = {
+  const filter: EntryFilter = {
     from: span(query.from).from,
     to: span(query.to).to,
     types: query.type?.flatMap((list) => list.split(',')).map(entryType),

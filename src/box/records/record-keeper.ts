@@ -1,7 +1,7 @@
 // The box's side of the journal. A disk that fails raises an alarm here, and stops nothing else.
 import { concat, toFloat } from '../../audio/pcm.js';
 import { resample } from '../../audio/resample.js';
-import type { AudioKind, Journal, Recording } from '../../journal/journal.js';
+import type { AudioKind, Journal, RecordingWriter } from '../../journal/journal.js';
 import { readRecording } from '../../journal/recordings.js';
 import type { CopyOrigin } from '../../message/copy.js';
 import { messageOf } from '../../same/errors.js';
@@ -78,8 +78,8 @@ export class RecordKeeper {
     }, []);
   }
 
-  recording(alert: string, kind: AudioKind, rate: number): Recording {
-    let file: Recording | undefined;
+  recording(alert: string, kind: AudioKind, rate: number): RecordingWriter {
+    let file: RecordingWriter | undefined;
     let batch: Float32Array[] = [];
     let length = 0;
     let failed = false;
@@ -118,7 +118,9 @@ export class RecordKeeper {
     }, undefined);
   }
 
-  /** What the journal knows of a copy that was saved before a restart. One with no EOM there was cut off by the stop. */
+  /**
+   * What the journal knows of a copy that was saved before a restart. One with no EOM there was cut off by the stop.
+   */
   savedCopy({ id, input, source }: Alert, recordingSnrDb: number): { origin: CopyOrigin; ending: CopyEnding } {
     const entries = this.read((journal) => journal.query({ alert: id }), []);
     const header = entries.find((entry) => entry.type === 'header');

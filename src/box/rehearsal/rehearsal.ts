@@ -1,4 +1,5 @@
-// The real box on recordings and a simulated clock. Time moves in small steps while anything sounds, and in strides otherwise.
+// The real box on recordings and a simulated clock. Time moves in small steps while anything sounds, and in strides
+// otherwise.
 import { Journal } from '../../journal/journal.js';
 import { MINUTE_MS, SECOND_MS } from '../../same/time.js';
 import type { Entry } from '../../station/entries.js';

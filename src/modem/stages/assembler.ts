@@ -1,6 +1,7 @@
 // Makes one event of the bursts of a transmission.
 // 1. Two bursts that match exactly, beyond doubt, are `valid` at once (§11.33(a)(10)). A third belongs to them.
-// 2. Otherwise bursts wait until there are three, or an EOM or an attention signal comes, or no more can come. Then they are combined.
+// 2. Otherwise bursts wait until there are three, or an EOM or an attention signal comes, or no more can come. Then
+//    they are combined.
 // 3. Bursts that are plainly two different headers are never combined.
 // 4. An EOM is reported on its first burst. Those that follow closely are its repeats.
 import { parseHeader } from '../../same/header.js';
@@ -13,7 +14,10 @@ import { rounded } from './units.js';
 
 /** The rule says 1 s, and equipment takes up to 2. */
 const MAX_PAUSE_SECONDS = 2.5;
-/** A header is `recovered` when its reading is this probable, and still this probable after allowing for damage that is not noise. */
+/**
+ * A header is `recovered` when its reading is this probable, and still this probable after allowing for damage that is
+ * not noise.
+ */
 const MIN_PROBABILITY = 0.995;
 const MIN_CAUTIOUS = 0.93;
 /** A combined reading that breaks the format is this much more likely to be wrong than its soft bits say. */

@@ -1,4 +1,5 @@
-// Finds attention signals. Music has notes at the same pitches, so a tone must be steady in level and phase, and stand nearly alone.
+// Finds attention signals. Music has notes at the same pitches, so a tone must be steady in level and phase, and stand
+// nearly alone.
 // Just after a header a tone is expected, and less is asked of it.
 import type { AttentionKind } from '../../same/validation.js';
 import { ATTENTION_HZ } from '../signal.js';
@@ -38,7 +39,10 @@ const EXPECT_BLOCKS = blocksIn(9);
 const TWO_TONE_TOLERANCE = 0.04;
 const RATIO_TOLERANCE = 0.006;
 const MAX_IMBALANCE = 12;
-/** A tone is there while its power is within this factor of the usual, and over the noise. Speech can pass for one fading tone, but not for two. */
+/**
+ * A tone is there while its power is within this factor of the usual, and over the noise. Speech can pass for one
+ * fading tone, but not for two.
+ */
 const RANGE = { steady: 3.2, fading: 30 };
 const OVER_NOISE = 4;
 /** The front end is centred on the data's tones, and passes these a little weaker. */
@@ -68,7 +72,10 @@ interface TrackedTone {
   lead: number;
 }
 
-/** The share of the power of one of the two tones in `amplitudes` that keeps one level and phase, allowing for the noise. */
+/**
+ * The share of the power of one of the two tones in `amplitudes` that keeps one level and phase, allowing for the
+ * noise.
+ */
 function steadiness(amplitudes: Float32Array, tone: number, noise: number): number {
   const count = amplitudes.length / 4;
   let x = 0;
@@ -82,7 +89,9 @@ function steadiness(amplitudes: Float32Array, tone: number, noise: number): numb
   return (x * x + y * y + Math.min(1.5 * noise, power / 4)) / power;
 }
 
-/** The share of the lines in all that stands out of the hiss. Hiss does not count against a tone, but other lines do. */
+/**
+ * The share of the lines in all that stands out of the hiss. Hiss does not count against a tone, but other lines do.
+ */
 function purityOf(lines: SpectralLine[], spectrum: LineSpectrum): number {
   const floor = 6 * spectrum.hiss;
   const above = (bins: Float32Array): number => {
