@@ -27,6 +27,10 @@ export class InputBuffer {
     return this.spans.some(({ kind, to }) => kind !== 'burst' && to === Infinity);
   }
 
+  holds(at: number): boolean {
+    return at > this.seconds - KEEP_SECONDS;
+  }
+
   push(samples: Float32Array): void {
     const offset = this.length % this.ring.length;
     const room = this.ring.length - offset;

@@ -126,7 +126,8 @@ export class InputDecoder {
   private begin(event: HeaderEvent): void {
     const isRepeatOf = (message: FollowedMessage): boolean =>
       identityOf(message.header) === identityOf(event) && !isFarAbove(event, message);
-    const repeated = this.open.find((message) => message.header.validation === 'valid' && isRepeatOf(message));
+    const earlier = this.open.filter(isRepeatOf);
+    const repeated = earlier.find(({ header }) => header.validation === 'valid');
     if (repeated) {
       repeated.overtaken = false;
       repeated.extractor.restartLimit(event.at);
@@ -134,7 +135,11 @@ export class InputDecoder {
     }
     const opened = this.host.header(event);
     if (event.validation !== 'unverified') this.overtake(this.within(event), event, opened.copy);
-    const extractor = new VoiceExtractor(event, this.buffer, opened.copy, opened);
+    // A header that was too weak to be valid may have been followed by the first words.
+    const begun = earlier.find(({ copy }) => copy.hasVoice)?.header ?? event;
+    const isStillBuffered = this.buffer.holds(begun.at);
+    const extractor = new VoiceExtractor(isStillBuffered ? begun : event, this.buffer, opened.copy, opened);
+    if (!isStillBuffered) extractor.markLost();
     this.following.push({
       ...opened,
       header: event,

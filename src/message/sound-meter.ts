@@ -74,8 +74,9 @@ export class SoundMeter {
     const power = powerIn(spectrum, SPEECH_BAND);
     const bands = new Float32Array(BANDS.length);
     // The fourth root of power is near to loudness, and lets weak syllables count beside strong ones.
-    for (let i = 0; i < bands.length; i++)
+    for (let i = 0; i < bands.length; i++) {
       bands[i] = Math.sqrt(Math.sqrt(powerIn(spectrum, BANDS[i]) / this.headerPower));
+    }
     const levelDb = Math.max(-SILENCE_DB, 10 * Math.log10(power / this.headerPower));
     return { kind: this.kindOf(frame, power, removed), sounds: power > this.threshold, levelDb, bands };
   }

@@ -102,7 +102,11 @@ export class VoiceExtractor {
   /** The input has stopped at `at`, and what it gives next does not follow on. */
   skipTo(at: number): void {
     this.cursor = Math.max(this.cursor, framesIn(at));
-    if (!this.copy.hasVoice || this.copy.isDown) return;
+    if (this.copy.hasVoice && !this.copy.isDown) this.markLost();
+  }
+
+  /** Some of the message is missing here. */
+  markLost(): void {
     for (let i = 0; i < OUTAGE_FRAMES; i++) this.emitLost();
   }
 

@@ -32,8 +32,9 @@ export class CapHistory {
     const { input, vouched = false, reference } = entry;
     const references = entry.cancels ?? entry.updates ?? [];
     const by = entry.cancels ? 'Cancel' : 'Update';
-    for (const named of references)
+    for (const named of references) {
       add(this.byReference, named, { by, input, vouched, reference, correction: alert, time });
+    }
     if (!vouched) return [];
     if (alert) add(this.originals, alert.twinKey, alert);
     return [...this.originals.values()].flat().filter((original) => references.includes(original.reference ?? ''));
@@ -59,9 +60,11 @@ export class CapHistory {
   }
 
   private prune(before: number): void {
-    for (const [key, list] of this.byReference)
+    for (const [key, list] of this.byReference) {
       if (list.every(({ time }) => time < before)) this.byReference.delete(key);
-    for (const [key, list] of this.originals)
+    }
+    for (const [key, list] of this.originals) {
       if (list.every(({ received }) => received < before)) this.originals.delete(key);
+    }
   }
 }

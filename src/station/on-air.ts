@@ -139,8 +139,9 @@ export function endTransmission(station: StationState, result: AirResult, now: n
   noteEnd(station, alert, entry);
   station.log(entry, now);
   if (cut) afterCut(station, alert, cut, now);
-  else if (fault)
+  else if (fault) {
     station.alarms.raise('interrupted', alert.id, `${nameOf(alert)} may not have aired whole: ${fault}`, now);
+  }
 }
 
 /** The air is free. An alert whose header never went out is still queued, unless it was aborted. */

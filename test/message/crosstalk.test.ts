@@ -63,6 +63,13 @@ test('a weak source that is alone is no crosstalk', (context) => expectRelayed(c
 test('a source that fades by 15 dB keeps its words and its EOM', (context) =>
   expectRelayed(context, join(bursts(TOR), tone(), pause(), words(0, 12), down(join(words(12), EOM), 15))));
 
+test('a header that is valid only when it comes again keeps the words that came before', (context) =>
+  expectRelayed(
+    context,
+    join(bursts(TOR, 1), tone(), pause(), words(0, 12), pause(0.3), bursts(TOR), words(12), EOM),
+    70,
+  ));
+
 test('lower-case codes relay, in capitals', (context) =>
   expectRelayed(context, message(words(), TOR.replace('WXR-TOR', 'wxr-Tor'))));
 

@@ -1,4 +1,4 @@
-// Random storms through the whole box. STORMS=500 SEED=7 npm test -- storm explores further.
+// Random storms through the whole box. STORMS=500 SEED=7 npm test -- storm explores further, and FROM=n starts at that storm.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { headerIdentity, parseHeader } from '../../src/same/header.js';
@@ -13,7 +13,9 @@ const INPUTS = ['lp1', 'nwr', 'state'];
 const MANDATORY = ['EAN', 'NPT', 'RMT'];
 const STORM_SECONDS = 200;
 /** Every header has expired by then, so nothing can still be waiting. */
-const END_SECONDS = 15 * 60;
+const END_SECONDS = 10 * 60;
+/** Long enough for the last copy to reach its time limit, and air. */
+const AFTER_LAST_SECONDS = 160;
 const TONE = tone();
 
 const WORDS = 20;
@@ -233,7 +235,8 @@ test(
           const scene = await stage({ plays, config: { relay: { ean_lost: '20s' } } });
           for (const { tenths, what } of mishaps.toSorted((a, b) => a.tenths - b.tenths))
             await suffer(await scene.until(tenths / 10), what);
-          await scene.until(END_SECONDS);
+          const lastEnds = Math.max(...plays.map(([, samples, at]) => at + samples.length / RATE));
+          await scene.until(Math.max(END_SECONDS, lastEnds + AFTER_LAST_SECONDS));
           everyHeaderIsClosed(scene);
           nothingWrongAirsByItself(scene, plays);
           noMandatoryAlertIsLostQuietly(scene);
@@ -241,7 +244,7 @@ test(
           transmissions += scene.all({ phase: 'start' }).length;
         },
       ),
-      { numRuns: storms, endOnFailure: true },
+      { numRuns: storms, endOnFailure: true, path: process.env.FROM },
     );
     expect(transmissions).toBeGreaterThan(storms);
   },

@@ -127,8 +127,9 @@ export class RecordKeeper {
     const isNoted = (what: string): boolean => entries.some((entry) => entry.type === 'system' && entry.what === what);
     const hadEom = source !== 'same' || entries.some(({ type }) => type === 'eom');
     const ending = hadEom && !isNoted('no-eom') ? 'eom' : 'input-lost';
-    if (header)
+    if (header) {
       return { origin: { id, input, source: 'radio', headerDbfs: header.levelDbfs, snrDb: header.snrDb }, ending };
+    }
     const audio = entries.find((entry) => entry.type === 'system' && entry.source !== undefined);
     const saved = audio?.type === 'system' ? audio.source : undefined;
     return { origin: { id, input, source: saved ?? 'recording', snrDb: recordingSnrDb }, ending };

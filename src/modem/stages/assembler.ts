@@ -48,8 +48,9 @@ export class Assembler {
     this.advance(burst.event.at);
     if (burst.event.kind === 'header') return this.addHeader(burst);
     this.finish();
-    if (burst.event.at > this.eomDeadline)
+    if (burst.event.at > this.eomDeadline) {
       this.emit({ type: 'eom', at: burst.event.at, levelDbfs: burst.event.levelDbfs });
+    }
     this.eomDeadline = deadlineAfter(burst);
   }
 
