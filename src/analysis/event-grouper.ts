@@ -4,6 +4,7 @@
 // 3. at MAX_TRANSMISSION_SECONDS.
 import type { BurstEvent, DecoderEvent } from '../modem/events.js';
 import type { HeardTransmission } from '../modem/findings.js';
+import { isFarBelow } from '../modem/level.js';
 import { BURSTS } from '../modem/signal.js';
 
 const MAX_TRANSMISSION_SECONDS = 600;
@@ -31,12 +32,20 @@ export function endOf(event: DecoderEvent | BurstEvent): number {
   return event.at + ('seconds' in event ? event.seconds : 0);
 }
 
-export class EventGrouper {
+class GroupSequence {
   private members: GroupMember[] = [];
 
   /** Where the transmission that is still open began. */
   get openSince(): number {
     return this.members[0]?.event.at ?? Infinity;
+  }
+
+  /** The level of the last header, unless its EOM has come. */
+  get headerDbfs(): number {
+    const isHeader = ({ event }: GroupMember): boolean =>
+      event.type === 'header' || (event.type === 'burst' && event.kind === 'header');
+    const last = this.members.findLast((member) => isHeader(member) || member.event.type === 'eom');
+    return last && isHeader(last) ? last.event.levelDbfs : -Infinity;
   }
 
   add(member: GroupMember): void {
@@ -45,7 +54,6 @@ export class EventGrouper {
     this.members.splice(before + 1, 0, member);
   }
 
-  /** The transmissions that are over by `now`, without those that another channel heard better. */
   *takeEnded(now: number): Generator<EventGroup> {
     while (this.members.length > 0) {
       const count = this.endedCount(now);
@@ -82,5 +90,26 @@ export class EventGrouper {
     }
     const overAt = eomAt === undefined ? deadline : eomAt + EOM_SECONDS + EOM_REPORT_SECONDS;
     return now > overAt ? this.members.length : 0;
+  }
+}
+
+/** Keeps another receiver's faint transmission apart from a loud one that is open. */
+export class EventGrouper {
+  private readonly loud = new GroupSequence();
+  private readonly faint = new GroupSequence();
+
+  /** Where the oldest transmission that is still open began. */
+  get openSince(): number {
+    return Math.min(this.loud.openSince, this.faint.openSince);
+  }
+
+  add(member: GroupMember): void {
+    const isCrosstalk = isFarBelow(member.event.levelDbfs, this.loud.headerDbfs);
+    (isCrosstalk ? this.faint : this.loud).add(member);
+  }
+
+  /** The transmissions that are over by `now`, without those that another channel heard better. */
+  takeEnded(now: number): EventGroup[] {
+    return [...this.loud.takeEnded(now), ...this.faint.takeEnded(now)].sort((a, b) => a.at - b.at);
   }
 }

@@ -74,7 +74,7 @@ export class TransmissionAnalyser {
 
   /** Their audio can be had until `hear` is next called. */
   takeEnded(now: number): TransmissionWithAudio[] {
-    return [...this.grouper.takeEnded(now)].map((group) => this.analyse(group));
+    return this.grouper.takeEnded(now).map((group) => this.analyse(group));
   }
 
   private measured(tone: AttentionEvent): NonNullable<HeardTransmission['attention']> {

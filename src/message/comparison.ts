@@ -1,9 +1,10 @@
 // What one other copy shows about the copy that is on air, once the two have lined up.
 //  1. Words that it has where ours has silence or hiss are missing from ours.
 //  2. Where one stops at its EOM: if the other paused there too, or turned to programme, the message is over.
-//     If the other spoke straight through, the first was cut short.
+//     If the other spoke straight through, or went on to an EOM of its own, the first was cut short.
 //  3. If ours turns to music or noise while it goes on speaking, ours has failed.
-//  4. If they parted and it then came to its EOM while ours did not, its rest is owed.
+//  4. If they parted and it then came to its EOM, its rest is owed. So is its start, if ours lacks that.
+import { RESET_SECONDS } from '../modem/signal.js';
 import { Alignment, type Match, WINDOW_FRAMES } from './alignment.js';
 import { type Copy, HANG_FRAMES } from './copy.js';
 import { framesIn } from './frames.js';
@@ -20,10 +21,13 @@ const DOUBTFUL_GAP_FRAMES = framesIn(2);
 export const FAILED_GAP_FRAMES = framesIn(5);
 /** A word must be this far above a copy's noise to be missed in it. */
 const AUDIBLE_DB = 6;
-/** The edges of a pause are this uncertain, and more so in noise. It is judged over 0.6 to 3 s. */
+/** The edges of a pause are this uncertain, and more so in noise. It is judged over 0.6 to 1.3 s. */
 const EDGE_FRAMES = framesIn(0.15);
 const NOISY_EDGE_FRAMES = framesIn(1.5);
-const LONGEST_PAUSE_FRAMES = framesIn(3);
+const EOM_EDGE_FRAMES = framesIn(0.04);
+const LONGEST_PAUSE_FRAMES = framesIn(1.3);
+/** A station that has lost an EOM sends its own after two minutes. One that comes sooner was the message's. */
+const TIMED_OUT_FRAMES = framesIn(RESET_SECONDS - 10);
 /** Programme or noise has less contrast than this, and less by the second figure than the speech before it. */
 const FLAT_DB = 17;
 export const CONTRAST_DROP_DB = 10;
@@ -75,7 +79,7 @@ function voiceFramesIn(copy: Copy, from: number, to: number, leastDb = -Infinity
 /** The pause after a copy's last word, as far as its EOM. */
 function finalPause(copy: Copy): Gap {
   const { voiceEnd } = copy;
-  const eomAt = copy.ending === 'eom' ? copy.measuredEnd - EDGE_FRAMES : Infinity;
+  const eomAt = copy.ending === 'eom' ? copy.measuredEnd - EOM_EDGE_FRAMES : Infinity;
   const latestStart = Math.min(voiceEnd + NOISY_EDGE_FRAMES, eomAt - GAP_FRAMES);
   const from = Math.max(voiceEnd + EDGE_FRAMES, copy.isClean ? 0 : latestStart);
   return { from, to: Math.max(from + GAP_FRAMES, Math.min(eomAt, voiceEnd + LONGEST_PAUSE_FRAMES)) };
@@ -88,7 +92,9 @@ function speaksThrough(stopped: Copy, other: Copy, offset: number): boolean | un
   const pause = finalPause(stopped);
   const hasReached = (frame: number): boolean => other.ending !== undefined || other.measuredEnd >= frame;
   const next = other.nextVoice(pause.from + offset) ?? Infinity;
-  if (next >= pause.to + offset) return hasReached(pause.to + offset) ? false : undefined;
+  const hasKeptItsEom = other.isWhole && (other.endless || other.measuredEnd - other.start < TIMED_OUT_FRAMES);
+  const endsThere = next === Infinity || !hasKeptItsEom;
+  if (next >= pause.to + offset && endsThere) return hasReached(pause.to + offset) ? false : undefined;
   if (!hasReached(next + WINDOW_FRAMES)) return undefined;
   return voiceFramesIn(other, next, next + WINDOW_FRAMES) >= WORD_FRAMES && !hasTurnedFlat(other, next);
 }
@@ -123,13 +129,14 @@ export class Comparison {
   }
 
   /** Looks from a little behind the `cursor` as far as the `horizon`. */
-  handover(cursor: number, horizon: number): Handover | undefined {
+  handover(cursor: number, horizon: number, otherHasAired = false): Handover | undefined {
     this.alignment.update(horizon);
     const { last } = this.alignment;
     if (!last) return undefined;
     const reachesEnd = this.ours.voiceEnd <= horizon;
     const handovers = [
-      this.atOthersEom(last, horizon),
+      otherHasAired ? undefined : this.atOurStart(),
+      this.atOthersEom(last, horizon, otherHasAired),
       this.atGap(Math.max(this.since, cursor - LOOK_BACK_FRAMES), horizon),
       this.atProgramme(last, horizon),
       reachesEnd ? this.atOurLastWord(last) : undefined,
@@ -145,6 +152,13 @@ export class Comparison {
   private atParting({ at, offset }: Match, leaveAt = at + WINDOW_FRAMES): Handover | undefined {
     const resume = Math.min(at + WINDOW_FRAMES / 3, leaveAt);
     return leaveAt > this.since ? { at: leaveAt, resume: resume + offset } : undefined;
+  }
+
+  private atOurStart(): Handover | undefined {
+    const { ours, other } = this;
+    const match = this.since === ours.start ? this.alignment.from(ours.nextVoice(ours.start) ?? 0) : undefined;
+    const missing = match ? voiceFramesIn(other, other.start, ours.start + match.offset) : 0;
+    return missing >= 3 * WORD_FRAMES ? { at: ours.start, resume: other.start } : undefined;
   }
 
   private atGap(from: number, to: number): Handover | undefined {
@@ -196,7 +210,7 @@ export class Comparison {
       : undefined;
   }
 
-  private atOthersEom(last: Match, horizon: number): Handover | undefined {
+  private atOthersEom(last: Match, horizon: number, otherHasAired: boolean): Handover | undefined {
     const { ours, other } = this;
     const lastWord = other.voiceEnd - last.offset;
     if (other.ending !== 'eom' || lastWord > horizon) return undefined;
@@ -206,9 +220,11 @@ export class Comparison {
       const isOver = !oursStoppedSooner && speaksThrough(other, ours, -match.offset) === false;
       return isOver ? { at: finalPause(other).from - match.offset + HANG_FRAMES - EDGE_FRAMES } : undefined;
     }
-    const hasRunPast = ours.ending !== 'eom' && ours.measuredEnd > lastWord + EOM_SPREAD_FRAMES;
-    const otherFailed = other.isSpoilt || hasTurnedFlat(other, last.at + last.offset + WINDOW_FRAMES);
+    const otherFailed = !other.isWhole || hasTurnedFlat(other, last.at + last.offset + WINDOW_FRAMES);
     const partedEarlier = last.at + WINDOW_FRAMES < lastWord;
-    return hasRunPast && partedEarlier && !otherFailed ? this.atParting(last) : undefined;
+    if (otherFailed || !partedEarlier || otherHasAired) return undefined;
+    // When both come to an EOM, either may be the right one, so both air.
+    if (ours.ending === 'eom') return this.atParting(last, ours.end);
+    return ours.measuredEnd > lastWord + EOM_SPREAD_FRAMES ? this.atParting(last) : undefined;
   }
 }

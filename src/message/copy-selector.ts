@@ -5,22 +5,23 @@
 //  4. A person replaces a stand-in as soon as there is one.
 //  5. When it cannot be known which copy is right, it goes on. No wait for a copy that is only better is a long one.
 import type { CopyEnding, MessageAccount, MessageEnding } from '../same/message.js';
-import { WINDOW_FRAMES } from './alignment.js';
-import { Comparison, CONTRAST_DROP_DB, FAILED_GAP_FRAMES, isFlat, SHORTEST_COMPARABLE_FRAMES } from './comparison.js';
-import type { Copy } from './copy.js';
+import type { LastStint } from './afterthought.js';
+import { Comparison } from './comparison.js';
+import { type Copy, LEAST_VOICE_FRAMES } from './copy.js';
 import { FRAME_SECONDS, framesIn } from './frames.js';
+import { hasFailed, isOutspoken } from './other-announcer.js';
 import { bestFirst, isPromising, isStandIn, meritOf, WORTH_WAITING } from './ranking.js';
 import { Tally } from './tally.js';
 
 /** The longest silence on air for a cleaner copy to begin, or for a later one to confirm the end. */
 const PATIENCE_SECONDS = 10;
+/** A copy that seemed near may prove further behind, and is then given this long in all. */
+const VERDICT_SECONDS = 25;
 /** Copies are compared this far ahead of the air, and taken no further than the second figure between two looks. */
 const HORIZON_FRAMES = framesIn(12);
 const TAKE_FRAMES = framesIn(4);
 /** Repeated at a change of copy, from the quietest moment in this range, so that no word is lost or split. */
 const OVERLAP_FRAMES = { least: framesIn(0.6), most: framesIn(1.1) };
-/** A copy that has been programme or noise for this long gives way to another announcer. */
-const FLAT_FRAMES = framesIn(5);
 
 /** What follows the frame `at` of the copy on air. With neither a copy nor an ending, that is not yet known. */
 interface Plan {
@@ -44,7 +45,8 @@ export class CopySelector {
   private since = 0;
   private plan: Plan = { at: 0 };
   private comparisons = new Map<Copy, Comparison>();
-  private readonly started = new Set<Copy>();
+  /** How far each copy that has been on air had got. */
+  private readonly leftAt = new Map<Copy, number>();
   private waitingSince?: number;
   private tally = new Tally();
 
@@ -56,6 +58,10 @@ export class CopySelector {
 
   get onAir(): Copy | undefined {
     return this.current;
+  }
+
+  get lastStint(): LastStint {
+    return { aired: this.current, since: this.since, until: this.cursor };
   }
 
   /** What follows the header, once the copies have shown it. */
@@ -94,7 +100,8 @@ export class CopySelector {
       const { next, at, resume } = this.plan;
       if (!next || this.cursor < Math.min(at, this.current.end)) return;
       this.switched?.(this.current, next, resume !== undefined);
-      this.tally.makeGoodFrom(resume === undefined ? -Infinity : at);
+      this.leftAt.set(this.current, Math.max(this.cursor, this.leftAt.get(this.current) ?? 0));
+      this.tally.makeGoodFrom(resume === undefined || resume <= next.start ? -Infinity : at);
       this.putOnAir(next, resume);
     }
   }
@@ -127,7 +134,7 @@ export class CopySelector {
 
   /** `unplayedSeconds` of what was taken never left the output. It is absent unless the transmission was cut. */
   account(unplayedSeconds?: number): MessageAccount {
-    const copies = this.tally.copies(unplayedSeconds ?? 0);
+    const copies = this.current?.hasVoice || this.leftAt.size > 0 ? this.tally.copies(unplayedSeconds ?? 0) : [];
     const voiceSeconds = Math.round(10 * copies.reduce((sum, copy) => sum + copy.voiceSeconds, 0)) / 10;
     return { voiceSeconds, copies, ending: unplayedSeconds === undefined ? this.ending() : 'cut' };
   }
@@ -136,7 +143,8 @@ export class CopySelector {
     const copies = this.copies();
     if (this.current?.hasVoice) {
       const { ending = 'eom' } = this.plan;
-      return ending === 'eom' && this.tally.hasLostWords ? 'words-lost' : ending;
+      const diedBeforeEom = this.current.diedBeforeEom && this.plan.at === this.current.end;
+      return ending === 'eom' && (this.tally.hasLostWords || diedBeforeEom) ? 'words-lost' : ending;
     }
     if (copies.some(({ announced }) => announced)) return 'no-voice';
     const isKnownToBeBare = copies.length === 0 || copies.some(({ ending }) => ending === 'eom');
@@ -164,7 +172,6 @@ export class CopySelector {
     this.since = resume === undefined ? copy.oldest : resume + OVERLAP_FRAMES.least;
     this.comparisons = new Map();
     this.waitingSince = undefined;
-    this.started.add(copy);
   }
 
   /** A copy drops a click before its tone, and an EAN what it has kept too long. */
@@ -191,9 +198,11 @@ export class CopySelector {
     const [handover] = others
       .filter(({ hasVoice }) => hasVoice)
       .flatMap((other): Plan[] => {
-        const found = this.comparisonWith(current, other).handover(this.cursor, this.cursor + HORIZON_FRAMES);
+        const comparison = this.comparisonWith(current, other);
+        const found = comparison.handover(this.cursor, this.cursor + HORIZON_FRAMES, this.leftAt.has(other));
         if (!found) return [];
-        return [found.resume === undefined ? { at: found.at, ending: 'eom' } : { ...found, next: other }];
+        if (found.resume === undefined) return [{ at: found.at, ending: 'eom' }];
+        return this.hasUnaired(other) ? [{ ...found, next: other }] : [];
       })
       .sort((a, b) => a.at - b.at);
     if (handover) return handover;
@@ -207,51 +216,47 @@ export class CopySelector {
     return { at: current.end, ending: waits ? undefined : current.ending };
   }
 
-  /** Another announcer, from the start. */
+  private hasUnaired(copy: Copy): boolean {
+    return copy.voiceEnd > (this.leftAt.get(copy) ?? -Infinity) + LEAST_VOICE_FRAMES;
+  }
+
+  /** Another announcer: from the start, or from where it was left. */
   private replacementFor(current: Copy, strangers: Copy[], all: Copy[]): Plan | undefined {
-    const isSound = (copy: Copy): boolean => copy.hasVoice && (copy.isWhole || isPromising(copy));
-    // One that has aired is tried again only if it has since proved whole, and what replaced it has not.
-    const isFresh = (copy: Copy): boolean => !this.started.has(copy) || (copy.isWhole && current.ending !== 'eom');
-    const candidates = strangers.filter((copy) => isFresh(copy) && isSound(copy));
-    const person = candidates.find((copy) => !isStandIn(copy, all));
-    if (person && isStandIn(current, all)) return { at: this.cursor, next: person };
-    if (person && this.isOutspoken(current, person)) return { at: this.cursor, next: person };
-    const next = current.hasVoice ? candidates[0] : (candidates[0] ?? strangers.find(({ hasVoice }) => hasVoice));
-    if (!next || !this.hasFailed(current, next)) return undefined;
-    return { at: Math.min(current.end, current.isWhole ? Infinity : current.voiceEnd), next };
-  }
+    const speaking = strangers.filter((copy) => copy.hasVoice && this.hasUnaired(copy));
+    const sound = speaking.filter((copy) => copy.isWhole || isPromising(copy));
+    const planned = (at: number, next: Copy): Plan => {
+      const leftAt = this.leftAt.get(next);
+      return { at, next, resume: leftAt === undefined ? undefined : next.nextVoice(leftAt) };
+    };
+    const person = sound.find((copy) => !isStandIn(copy, all));
+    if (person && isStandIn(current, all)) return planned(this.cursor, person);
+    const isUntried = person !== undefined && !this.leftAt.has(person);
+    if (isUntried && isOutspoken(current, person, this.cursor)) return planned(this.cursor, person);
 
-  private hasFailed(current: Copy, other: Copy): boolean {
-    if (!current.ending) return current.isDown || framesIn(current.idleSeconds) >= FAILED_GAP_FRAMES;
-    const isTooShortToLineUp = current.measuredEnd - current.start < SHORTEST_COMPARABLE_FRAMES;
-    const isCutShort = isTooShortToLineUp && current.origin.source === 'radio' && other.voiceFrames > 2 * WINDOW_FRAMES;
-    return !current.isWhole || isCutShort;
-  }
-
-  /** The copy on air has been music or noise for a while, and the other is clear speech. An EAN may hold either. */
-  private isOutspoken(current: Copy, other: Copy): boolean {
-    const to = Math.min(current.measuredEnd, this.cursor + FLAT_FRAMES);
-    const from = to - FLAT_FRAMES;
-    const canCompare = from >= current.oldest && other.voiceEnd - other.oldest >= FLAT_FRAMES;
-    const isInDoubt = !current.endless && current.ending !== 'eom' && (current.isClean || other.isWhole);
-    if (!canCompare || !isInDoubt || this.started.has(other) || !isFlat(current, from, to)) return false;
-    return other.contrastDb(other.oldest, other.voiceEnd) > current.contrastDb(from, to) + CONTRAST_DROP_DB;
+    const next = (current.hasVoice ? sound : speaking).at(0);
+    // An EAN that was left in a long pause is not over because another copy is.
+    const hasResumed = next !== undefined && current.endless && current.ending !== undefined && this.leftAt.has(next);
+    if (!next || !(hasResumed || hasFailed(current, next, all))) return undefined;
+    return planned(current.isWhole ? current.end : Math.min(current.end, current.voiceEnd), next);
   }
 
   /** The copy on air has ended. Whether another may yet have more of the message. */
   private awaitsOthers(current: Copy, others: Copy[], all: Copy[], nowSeconds: number): boolean {
+    const readsForEan = current.endless && isStandIn(current, all);
+    if (readsForEan) return others.some(({ ending }) => !ending);
     const promising = others.filter(isPromising);
     if (!current.isWhole || isStandIn(current, all)) return promising.some((copy) => this.mayAddTo(current, copy));
+    // Every alert that comes twice pays for this wait, so it is short unless there is cause.
+    const lagSeconds = current.endless || current.endsAbruptly ? PATIENCE_SECONDS : PATIENCE_SECONDS / 2;
     const isNear = (copy: Copy): boolean =>
-      (this.comparisonWith(current, copy).framesToVerdict ?? Infinity) <= framesIn(PATIENCE_SECONDS);
+      (this.comparisonWith(current, copy).framesToVerdict ?? Infinity) <= framesIn(lagSeconds);
     if (!promising.some(isNear)) return false;
-    const verdictSeconds = PATIENCE_SECONDS + 2 * WINDOW_FRAMES * FRAME_SECONDS;
-    return this.cursor < current.end || !this.hasWaitedEnough(nowSeconds, verdictSeconds);
+    return this.cursor < current.end || !this.hasWaitedEnough(nowSeconds, VERDICT_SECONDS);
   }
 
   private mayAddTo(current: Copy, other: Copy): boolean {
     const comparison = this.comparisons.get(other);
-    if (!comparison?.hasLinedUp) return !this.started.has(other);
+    if (!comparison?.hasLinedUp) return !this.leftAt.has(other);
     return current.ending !== 'eom' || comparison.framesToVerdict !== undefined;
   }
 }

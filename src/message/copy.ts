@@ -10,8 +10,13 @@ const ENDLESS_KEEP_SECONDS = 180;
 export const HANG_FRAMES = framesIn(0.3);
 /** Less than this is a click, not a voice. */
 export const LEAST_VOICE_FRAMES = framesIn(0.2);
-/** Hiss for this long has taken the place of words. */
+/** Hiss for this long, and as loud as speech, has taken the place of words. Room tone in a pause is far weaker. */
 export const SPOILING_HISS_FRAMES = framesIn(3);
+const SPOILING_HISS_DB = -20;
+/** No source waits this long to send its EOM, unless it has lost the message itself. */
+const DEAD_END_FRAMES = framesIn(15);
+/** A word that is still within this much of the loud ones, this near to its end, was cut off. */
+const ABRUPT = { withinDb: 15, frames: 4 };
 /** With less SNR than the first, a word may pass for noise. With less than the second, its last sound may. */
 const BURIED_SNR_DB = 15;
 const CLEAN_SNR_DB = 30;
@@ -46,6 +51,7 @@ export class Copy {
   private frames: Frame[] = [];
   private forgottenFrames = 0;
   private soundEnd = 0;
+  private aliveEnd = 0;
   private hissRun = 0;
   private trimmedEnd = Infinity;
   /** One second each, by their number. */
@@ -80,7 +86,20 @@ export class Copy {
   }
 
   get isWhole(): boolean {
-    return this.ending === 'eom' && this.hasVoice && !this.isSpoilt;
+    return this.ending === 'eom' && this.hasVoice && !this.isSpoilt && !this.diedBeforeEom;
+  }
+
+  get diedBeforeEom(): boolean {
+    return this.ending === 'eom' && this.isRadio && this.measuredEnd - this.aliveEnd >= DEAD_END_FRAMES;
+  }
+
+  get endsAbruptly(): boolean {
+    const levels = this.framesBetween(this.voiceEnd - framesIn(5), this.voiceEnd).map(({ levelDb }) => levelDb);
+    return (levels.at(-ABRUPT.frames) ?? 0) > percentile(levels, 0.9) - ABRUPT.withinDb;
+  }
+
+  get isRadio(): boolean {
+    return this.origin.source === 'radio';
   }
 
   get isBuried(): boolean {
@@ -124,6 +143,10 @@ export class Copy {
     return kind === 'voice' || kind === 'faint' || mayHideWords;
   }
 
+  isSpoilingHiss({ kind, levelDb }: Frame): boolean {
+    return this.isRadio && kind === 'hiss' && levelDb > SPOILING_HISS_DB;
+  }
+
   addFrame(frame: Frame): void {
     if (this.ending) return;
     this.frames.push(frame);
@@ -133,7 +156,8 @@ export class Copy {
       this.voiceEnd = this.measuredEnd;
       this.voiceFrames++;
     }
-    this.hissRun = frame.kind === 'hiss' ? this.hissRun + 1 : 0;
+    if (this.isAlive(frame)) this.aliveEnd = this.measuredEnd;
+    this.hissRun = this.isSpoilingHiss(frame) ? this.hissRun + 1 : 0;
     if (frame.kind === 'lost' || this.hissRun >= SPOILING_HISS_FRAMES) this.isSpoilt = true;
     if (this.endless) this.forgetOldest();
   }
@@ -158,7 +182,8 @@ export class Copy {
     if (this.ending) return;
     this.ending = ending;
     if (!this.isClean) return;
-    const last = this.hissRun >= SPOILING_HISS_FRAMES ? this.soundEnd - this.hissRun : this.soundEnd;
+    const endsInNoise = this.isRadio && this.soundEnd - this.aliveEnd >= SPOILING_HISS_FRAMES;
+    const last = endsInNoise ? this.aliveEnd : this.soundEnd;
     this.trimmedEnd = last > this.start ? last + HANG_FRAMES : this.start;
   }
 

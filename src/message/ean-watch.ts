@@ -5,6 +5,7 @@ import { formatDuration, SECOND_MS } from '../same/time.js';
 import { hasTurnedFlat } from './comparison.js';
 import type { Copy } from './copy.js';
 import { FRAME_SECONDS, framesIn } from './frames.js';
+import { isStandIn } from './ranking.js';
 
 const DOUBT_SECONDS = 15;
 const PROGRAMME_FRAMES = framesIn(30);
@@ -24,7 +25,8 @@ export class EanWatch {
     isHoldingUp: boolean,
   ): string | undefined {
     const open = copies.filter(({ ending }) => !ending);
-    if (open.length === 0 || onAir?.ending) return undefined;
+    const isOver = onAir?.ending && !isStandIn(onAir, copies);
+    if (open.length === 0 || isOver) return undefined;
     const working = open.filter(({ isDown }) => !isDown);
     const idleSeconds = Math.min(...working.map((copy) => copy.idleSeconds));
     if (idleSeconds < DOUBT_SECONDS) {
@@ -39,7 +41,7 @@ export class EanWatch {
   private doubtAbout(onAir: Copy, copies: Copy[], isHoldingUp: boolean): string | undefined {
     const secondsOf = (copy: Copy): number => (copy.voiceEnd - copy.start) * FRAME_SECONDS;
     const isOutrun = (copy: Copy): boolean =>
-      copy.origin.source === 'radio' && copy.isWhole && secondsOf(onAir) > secondsOf(copy) + DOUBT_SECONDS;
+      copy.isRadio && copy.isWhole && secondsOf(onAir) > secondsOf(copy) + DOUBT_SECONDS;
     if (copies.some(isOutrun)) return `goes on, though another input has had its EOM. ${ADVICE}`;
     if (hasTurnedFlat(onAir, onAir.measuredEnd - PROGRAMME_FRAMES, onAir.measuredEnd)) this.turned.add(onAir);
     if (this.turned.has(onAir)) return `has stopped sounding like speech, so its EOM may have been lost. ${ADVICE}`;

@@ -36,7 +36,7 @@ export class Tally {
       if (isVoice) stint.voiceFrames += 1 + (this.pauseFrames <= SPOKEN_PAUSE_FRAMES ? this.pauseFrames : 0);
       this.pauseFrames = isVoice ? 0 : this.pauseFrames + 1;
       this.silentFrames = frame.sounds ? 0 : this.silentFrames + 1;
-      this.hissFrames = frame.kind === 'hiss' ? this.hissFrames + 1 : 0;
+      this.hissFrames = copy.isSpoilingHiss(frame) ? this.hissFrames + 1 : 0;
       if (frame.kind === 'lost' || this.hissFrames >= SPOILING_HISS_FRAMES) this.lostAt ??= from + i;
     });
   }

@@ -29,6 +29,8 @@ const CLICK_FRAMES = framesIn(0.5);
 const MAX_WAIT_AFTER_TONE_FRAMES = framesIn(6);
 /** The longest attention signal and the pauses around it, which do not count as voice. */
 const OVERHEAD_SECONDS = 35;
+/** A message may fill the whole limit, and still pause before its EOM. */
+const LAST_PAUSE_FRAMES = framesIn(5);
 /** Marks where an input was down. It is long enough to count as a gap. */
 const OUTAGE_FRAMES = framesIn(1);
 
@@ -117,8 +119,9 @@ export class VoiceExtractor {
   private isAtLimit(): boolean {
     const { copy } = this;
     const elapsed = this.cursor * FRAME_SECONDS - this.headersEnd - (copy.announced ? OVERHEAD_SECONDS : 0);
-    const voiceSeconds = (copy.measuredEnd - copy.start) * FRAME_SECONDS;
-    return !copy.endless && Math.max(elapsed, voiceSeconds) >= this.settings.limitSeconds;
+    const pauseFrames = Math.min(copy.measuredEnd - copy.voiceEnd, LAST_PAUSE_FRAMES);
+    const voiceSeconds = (copy.measuredEnd - pauseFrames - copy.start) * FRAME_SECONDS;
+    return !copy.endless && Math.max(elapsed, voiceSeconds) > this.settings.limitSeconds;
   }
 
   private finish(ending: CopyEnding): void {

@@ -26,6 +26,17 @@ async function examined(source) {
 
 const offTone = sine(858, 8, RATE, 0.25).map((sample, i) => sample + 0.25 * Math.sin((2 * Math.PI * 960 * i) / RATE));
 
+test("a faint header within a message does not take that message's EOM", async () => {
+  const faint = burstSamples('ZCZC-WXR-RWT-041045+0100-0631742-KZZZ/NWS-', RATE, -41);
+  const { transmissions } = await examined(
+    wavBytes(spaced([H, H, H, TONE, VOICE, faint, faint, faint, VOICE, E, E, E]), RATE),
+  );
+  expect(transmissions).toMatchObject([
+    { header: { header: HEADER }, findings: [] },
+    { findings: [expect.stringContaining('No EOM')] },
+  ]);
+});
+
 test.each([
   ['nothing in a lawful alert', WHOLE, []],
   ['nothing in a test without a message', spaced([H, H, H, E, E, E]), []],

@@ -29,12 +29,12 @@ const aloneEndsAt = async () => end(await rehearse(50, { plays: [['lp1', whole('
 const inputsUsed = (scene) => end(scene).copies.map(({ input }) => input);
 
 /** Every word aired once and in order, but for a few at a change of copy, and the log says so. */
-function expectWhole(scene, { repeats = 0, announcer = 1, count = WORDS } = {}) {
+function expectWhole(scene, { repeats = 0, announcer = 1, count = WORDS, alarms = [] } = {}) {
   const heard = wordsOf(listen(scene.air), announcer);
   expect(isWhole(heard, count), `heard ${heard}`).toBe(true);
   expect(heard.length).toBeLessThanOrEqual(count + repeats);
   expect(end(scene)).toMatchObject({ outcome: 'complete', ending: 'eom' });
-  expect(scene.alarms().filter((kind) => kind !== 'silence')).toEqual([]);
+  expect(scene.alarms().filter((kind) => kind !== 'silence')).toEqual(alarms);
 }
 
 const FAILURES = {
@@ -97,6 +97,36 @@ describe('when the copy on air', () => {
     expectWhole(await rehearse(60, { plays }), { announcer: 2, count: 20 });
   });
 
+  test('lacks its first words, the other airs from its start', async () => {
+    expectWhole(
+      await rehearse(60, {
+        plays: [
+          ['lp1', whole('TOR', words(12))],
+          ['nwr', whole('TOR'), 1],
+        ],
+      }),
+      { repeats: 22 },
+    );
+  });
+
+  test('turns to talk and then has an EOM, the rest of the other airs too', async () => {
+    const plays = [
+      ['lp1', whole('TOR', join(words(0, 16), announce(2, 30)))],
+      ['nwr', whole('TOR')],
+    ];
+    expectWhole(await rehearse(65, { plays }), { repeats: 9 });
+  });
+
+  test.for([7, 40])(
+    'is a live EAN that pauses for %i s, its text does not take its place for good',
+    async (seconds) => {
+      const caps = [['ipaws', capXml({ event: 'EAN', originator: 'WXR', sent: START }), 8]];
+      const plays = [['lp1', whole('EAN', join(words(0, 16), pause(seconds), words(16)))]];
+      const scene = await rehearse(55 + seconds, { config: FEED, caps, plays });
+      expectWhole(scene, { repeats: 2, alarms: seconds > 15 ? ['ean-source'] : [] });
+    },
+  );
+
   test('is music from the start, it gives way to a copy that speaks', async () => {
     const scene = await rehearse(60, {
       plays: [
@@ -136,7 +166,8 @@ describe('a copy that loses its EOM', () => {
       ['nwr', whole(event), 1],
     ];
     const scene = await rehearse(60, { plays });
-    expectWhole(scene);
+    // Talk after an EAN might be the rest of it, so somebody is asked to listen.
+    expectWhole(scene, { alarms: event === 'EAN' && kind === 'talk' ? ['interrupted'] : [] });
     expect(end(scene).second - (await aloneEndsAt())).toBeLessThan(2);
   });
 
@@ -150,16 +181,31 @@ describe('a copy that loses its EOM', () => {
     expect(inputsUsed(scene)).toEqual(['lp1']);
   });
 
-  test('airs none of the programme when the alert was held, even if an EOM came at last', async () => {
+  test('ends where the other paused, though that waits longer for its EOM', async () => {
     const plays = [
-      ['lp1', whole('SVA', join(SPEECH, pause(), announce(2, 30)))],
-      ['nwr', whole('SVA'), 5],
+      ['lp1', join(opening('TOR'), SPEECH, pause(1.5), announce(2, 60))],
+      ['nwr', whole('TOR', join(SPEECH, pause(2)))],
     ];
-    const scene = await rehearse(60, { plays });
-    await scene.order({ action: 'send', alert: scene.status().held[0].alert });
-    expectWhole(await scene.until(120));
-    expect(wordsOf(listen(scene.air), 2)).toEqual([]);
+    expectWhole(await rehearse(50, { plays }));
   });
+
+  test.for([
+    ['a second language', announce(2, 20), 20],
+    ["its station's time limit", join(announce(2, 110), announce(2, 110)), 0],
+  ])(
+    'when held, goes on past the other copy to its own EOM only if that ends a message: %s',
+    async ([, rest, count]) => {
+      const scene = await rehearse(145, {
+        plays: [
+          ['lp1', whole('SVA', join(SPEECH, pause(2), rest))],
+          ['nwr', whole('SVA'), 5],
+        ],
+      });
+      await scene.order({ action: 'send', alert: scene.status().held[0].alert });
+      expectWhole(await scene.until(200));
+      expect(wordsOf(listen(scene.air), 2)).toHaveLength(count);
+    },
+  );
 });
 
 describe('a good copy on air', () => {
@@ -182,6 +228,20 @@ describe('a good copy on air', () => {
     });
     expectWhole(scene);
     expect(wordsOf(listen(scene.air), 2)).toEqual([]);
+  });
+
+  test('is not dropped for another announcer because it pauses, or has music under it', async () => {
+    const paused = join(words(0, 16), pause(6), words(16));
+    for (const speech of [paused, mix(SPEECH, music(30, { peak: 0.08 }))]) {
+      expectWhole(
+        await rehearse(55, {
+          plays: [
+            ['lp1', whole('TOR', speech)],
+            ['nwr', whole('TOR', announce(2, 30)), 1],
+          ],
+        }),
+      );
+    }
   });
 
   test('does not wait for a copy that is far behind', async () => {
@@ -228,6 +288,26 @@ describe('the best copy airs:', () => {
     expectWhole(await scene.until(105));
     expect(inputsUsed(scene)).toEqual(['nwr']);
     expect(preview.length / 2 / RATE).toBeCloseTo(SPEECH.length / RATE, -0.3);
+  });
+
+  test('speech rather than music that ends with an EOM, when both are in hand', async () => {
+    const scene = await rehearse(50, {
+      plays: [
+        ['lp1', whole('SVA', music(20))],
+        ['nwr', whole('SVA'), 1],
+      ],
+    });
+    await scene.order({ action: 'send', alert: scene.status().held[0].alert });
+    expectWhole(await scene.until(95));
+  });
+
+  test('a live EAN as well as a recording with other words', async () => {
+    const scene = await rehearse(65, {
+      config: FEED,
+      caps: [['ipaws', recorded('EAN', announce(2, 12))]],
+      plays: [['lp1', whole('EAN'), 2]],
+    });
+    expectWhole(scene);
   });
 
   test('a live EAN rather than speech that has begun', async () => {
@@ -285,6 +365,7 @@ describe('the log', () => {
     ['words-lost', whole('TOR', join(words(0, 16), hiss(5), words(27)))],
     ['next-alert', join(opening('TOR'), words(0, 16), FAILURES['is cut by the next alert'])],
     ['next-alert', join(opening('TOR'), words(0, 16), bursts(header('FFW'), 1), tone(), announce(2, 9), EOM)],
+    ['words-lost', whole('TOR', join(words(0, 8), pause(20)))],
     ['time-limit', join(opening('TOR'), words(0, 16))],
   ])('says %s of the only copy, with an alarm', async ([ending, samples]) => {
     const scene = await rehearse(ending === 'time-limit' ? 150 : 60, { plays: [['lp1', samples]] });
@@ -300,6 +381,48 @@ describe('the log', () => {
     expect(describeEntry(end(scene), 'UTC')).toMatch(told);
     expect(reportText(report).replace(/\s+/g, ' ')).toMatch(told);
     expect(report.weeks[0].ownTest.transmission).toBeUndefined();
+  });
+
+  test.for([
+    ['had no voice', join(pause(), bursts(header('TOR')), bursts('NNNN'))],
+    ['was cut short', whole('TOR', words(0, 26))],
+    ['had a hole', whole('TOR', join(words(0, 16), pause(words(16, 22).length / RATE), words(22)))],
+  ])('raises an alarm when a copy that comes too late shows that ours %s', async ([, first]) => {
+    const scene = await rehearse(85, {
+      plays: [
+        ['lp1', first],
+        ['nwr', whole('TOR'), 45],
+      ],
+      record: false,
+    });
+    expect(scene.status().alarms).toMatchObject([
+      { kind: 'interrupted', subject: end(scene).alert, reason: expect.stringContaining('nwr') },
+    ]);
+  });
+
+  test.for([
+    [
+      'a late copy that is the same, or has its own announcer',
+      [
+        ['lp1', whole('TOR')],
+        ['nwr', whole('TOR'), 30],
+        ['state', whole('TOR', announce(2, 50)), 30],
+      ],
+    ],
+    ['room tone in a pause', [['lp1', whole('TOR', join(words(0, 16), hiss(4, 0.004), words(16)))]]],
+  ])('raises nothing for %s', async ([, plays]) => expectWhole(await rehearse(80, { plays })));
+
+  test('raises nothing for a message that fills its two minutes', async () => {
+    const speech = join(announce(1, 120), announce(2, 120), announce(3, 120)).subarray(0, 119 * RATE);
+    const scene = await rehearse(150, { plays: [['lp1', whole('TOR', join(speech, pause(2)))]], record: false });
+    expect([end(scene).ending, scene.alarms()]).toEqual(['eom', []]);
+  });
+
+  test('does not say that there was no message when its voice was lost in a restart', async () => {
+    const scene = await rehearse(45, { plays: [['lp1', whole('SVA')]], record: false });
+    scene.crash();
+    await scene.order({ action: 'send', alert: (await scene.until(46)).status().held[0].alert });
+    expect(end(await scene.until(70))).toMatchObject({ outcome: 'interrupted', ending: 'no-voice', voiceSeconds: 0 });
   });
 
   test('raises nothing for an alert that has no message', async () => {

@@ -232,7 +232,7 @@ test(
         fc.oneof(fc.constant([]), fc.array(mishap, { maxLength: 8, size: 'max' })),
         async (broadcasts, mishaps) => {
           const plays = playsOf(broadcasts);
-          const scene = await stage({ plays, config: { relay: { ean_lost: '20s' } } });
+          const scene = await stage({ plays, disk: mishaps.length % 2 === 1, config: { relay: { ean_lost: '20s' } } });
           for (const { tenths, what } of mishaps.toSorted((a, b) => a.tenths - b.tenths))
             await suffer(await scene.until(tenths / 10), what);
           const lastEnds = Math.max(...plays.map(([, samples, at]) => at + samples.length / RATE));

@@ -8,6 +8,7 @@ import { type CopySource, MESSAGE_FAULTS } from '../../same/message.js';
 import { SECOND_MS } from '../../same/time.js';
 import { type Alert, isEan, nameOf } from '../../station/alert.js';
 import type { Dispatcher } from '../dispatcher.js';
+import { LateCopies } from './late-copies.js';
 
 /** More copies than this are read back from the disk when their turn comes. */
 const MAX_IN_MEMORY = 12;
@@ -28,7 +29,16 @@ export class VoiceStore {
   /** An EAN keeps its place from one transmission to the next. */
   private readonly eans = new Map<string, { selector: CopySelector; watch: EanWatch }>();
 
-  constructor(private readonly dispatcher: Dispatcher) {}
+  private readonly lateCopies: LateCopies;
+  /** The alert that was last given the air, with its copies as last known. */
+  private airing?: { alert: Alert; selector: CopySelector; copies: Copy[] };
+
+  constructor(private readonly dispatcher: Dispatcher) {
+    this.lateCopies = new LateCopies(dispatcher);
+    dispatcher.listeners.add((entry) => {
+      if (entry.type === 'transmit' && entry.outcome === 'complete') this.aired(entry.alert);
+    });
+  }
 
   has(id: string): boolean {
     return this.stored.has(id);
@@ -43,6 +53,7 @@ export class VoiceStore {
     const recording = mayAir ? records.recording(origin.id, 'voice', rate) : undefined;
     copy.endless = alert !== undefined && isEan(alert);
     copy.tap = recording?.write;
+    if (alert) this.lateCopies.add(alert, copy);
     this.stored.set(origin.id, { copy, isSaved: recording !== undefined, close: () => recording?.close() });
     return copy;
   }
@@ -65,9 +76,10 @@ export class VoiceStore {
     for (const alert of [...station.alerts, ...station.view.spares]) {
       const samples = records.savedVoice(alert.id, rate);
       if (!samples && alert.source === 'cap') continue;
-      const { origin, ending } = records.savedCopy(alert, RECORDING_SNR_DB);
+      const { origin, ending, hadTone } = records.savedCopy(alert, RECORDING_SNR_DB);
       const reader = new RecordingReader(new Copy(origin, rate), config.air.levelDbfs);
       reader.push(samples ?? new Float32Array());
+      reader.copy.announced ||= hadTone;
       reader.finish(ending);
       this.stored.set(alert.id, { copy: reader.copy, isSaved: false });
     }
@@ -77,7 +89,10 @@ export class VoiceStore {
   forAir(id: string): CopySelector {
     const resumed = this.eans.get(id)?.selector;
     resumed?.rewind(RESUME_SECONDS);
-    return resumed ?? this.selectorFor(id);
+    const selector = resumed ?? this.selectorFor(id);
+    const alert = this.dispatcher.station.view.find(id);
+    this.airing = alert?.verdict.voice ? { alert, selector, copies: [] } : undefined;
+    return selector;
   }
 
   /** What would air now, up to a length. */
@@ -101,6 +116,8 @@ export class VoiceStore {
   tidy(): void {
     const { station } = this.dispatcher;
     for (const alert of station.alerts.filter(isEan)) this.watchEan(alert);
+    if (this.airing) this.airing.copies = this.copiesOf(this.airing.alert.id);
+    this.lateCopies.tick();
     for (const [id, stored] of this.stored) {
       const isKept = station.findCopy(id) !== undefined;
       stored.copy.endless &&= isKept;
@@ -119,6 +136,12 @@ export class VoiceStore {
   /** At a stop, so that the disk has all that was heard. */
   close(): void {
     for (const stored of this.stored.values()) stored.close?.();
+  }
+
+  private aired(id: string): void {
+    const { airing } = this;
+    if (airing?.alert.id === id) this.lateCopies.watch(airing.alert, airing.selector.lastStint, airing.copies);
+    this.airing = undefined;
   }
 
   private inUse(alerts = this.dispatcher.station.alerts): Set<string> {

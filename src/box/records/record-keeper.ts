@@ -121,18 +121,26 @@ export class RecordKeeper {
   /**
    * What the journal knows of a copy that was saved before a restart. One with no EOM there was cut off by the stop.
    */
-  savedCopy({ id, input, source }: Alert, recordingSnrDb: number): { origin: CopyOrigin; ending: CopyEnding } {
+  savedCopy(
+    { id, input, source }: Alert,
+    recordingSnrDb: number,
+  ): { origin: CopyOrigin; ending: CopyEnding; hadTone: boolean } {
     const entries = this.read((journal) => journal.query({ alert: id }), []);
     const header = entries.find((entry) => entry.type === 'header');
     const isNoted = (what: string): boolean => entries.some((entry) => entry.type === 'system' && entry.what === what);
+    const hadTone = entries.some(({ type }) => type === 'attention');
     const hadEom = source !== 'same' || entries.some(({ type }) => type === 'eom');
     const ending = hadEom && !isNoted('no-eom') ? 'eom' : 'input-lost';
     if (header) {
-      return { origin: { id, input, source: 'radio', headerDbfs: header.levelDbfs, snrDb: header.snrDb }, ending };
+      return {
+        origin: { id, input, source: 'radio', headerDbfs: header.levelDbfs, snrDb: header.snrDb },
+        ending,
+        hadTone,
+      };
     }
     const audio = entries.find((entry) => entry.type === 'system' && entry.source !== undefined);
     const saved = audio?.type === 'system' ? audio.source : undefined;
-    return { origin: { id, input, source: saved ?? 'recording', snrDb: recordingSnrDb }, ending };
+    return { origin: { id, input, source: saved ?? 'recording', snrDb: recordingSnrDb }, ending, hadTone };
   }
 
   private write(attempt: () => void): void {
