@@ -202,7 +202,7 @@ export class Comparison {
     const isNearParting = from < last.at + WINDOW_FRAMES + OPENING_FRAMES;
     if (!isNearParting || from <= this.since || !hasTurnedFlat(ours, from)) return undefined;
     const theirs = from + last.offset;
-    const speaks = voiceFramesIn(other, theirs, theirs + WINDOW_FRAMES) > WINDOW_FRAMES / 2;
+    const speaks = other.isMostlyVoice(theirs, theirs + WINDOW_FRAMES);
     const isClearer = other.contrastDb(theirs, theirs + WINDOW_FRAMES) > ours.contrastDb(from, to) + CONTRAST_DROP_DB;
     const hadPausedWithUs = other.ending === 'eom' && other.voiceEnd <= theirs + WINDOW_FRAMES / 2;
     return speaks && isClearer && !hadPausedWithUs
@@ -213,7 +213,8 @@ export class Comparison {
   private atOthersEom(last: Match, horizon: number, otherHasAired: boolean): Handover | undefined {
     const { ours, other } = this;
     const lastWord = other.voiceEnd - last.offset;
-    if (other.ending !== 'eom' || lastWord > horizon) return undefined;
+    const isInSight = Math.min(lastWord, ours.ending ? ours.voiceEnd : Infinity) <= horizon;
+    if (other.ending !== 'eom' || !isInSight) return undefined;
     const match = this.alignment.upTo(lastWord);
     if (match) {
       const oursStoppedSooner = ours.voiceEnd < lastWord - WORD_FRAMES;
@@ -224,7 +225,7 @@ export class Comparison {
     const partedEarlier = last.at + WINDOW_FRAMES < lastWord;
     if (otherFailed || !partedEarlier || otherHasAired) return undefined;
     // When both come to an EOM, either may be the right one, so both air.
-    if (ours.ending === 'eom') return this.atParting(last, ours.end);
+    if (ours.ending === 'eom') return this.alignment.upTo(ours.voiceEnd) ? undefined : this.atParting(last, ours.end);
     return ours.measuredEnd > lastWord + EOM_SPREAD_FRAMES ? this.atParting(last) : undefined;
   }
 }

@@ -53,6 +53,7 @@ export class Copy {
   private soundEnd = 0;
   private aliveEnd = 0;
   private hissRun = 0;
+  private hissEnd = 0;
   private trimmedEnd = Infinity;
   /** One second each, by their number. */
   private readonly blocks = new Map<number, Int16Array>();
@@ -90,7 +91,8 @@ export class Copy {
   }
 
   get diedBeforeEom(): boolean {
-    return this.ending === 'eom' && this.isRadio && this.measuredEnd - this.aliveEnd >= DEAD_END_FRAMES;
+    const isDead = this.hissEnd > this.aliveEnd || this.measuredEnd - this.aliveEnd >= DEAD_END_FRAMES;
+    return this.ending === 'eom' && this.isRadio && isDead;
   }
 
   get endsAbruptly(): boolean {
@@ -131,6 +133,10 @@ export class Copy {
     return undefined;
   }
 
+  isMostlyVoice(from: number, to: number): boolean {
+    return this.framesBetween(from, to).filter(({ kind }) => kind === 'voice').length > (to - from) / 2;
+  }
+
   /** From its quiet moments to its loud ones: 20 dB or more in clear speech, and less in most music and in noise. */
   contrastDb(from: number, to: number): number {
     const levels = this.framesBetween(from, to).map(({ levelDb }) => levelDb);
@@ -158,7 +164,8 @@ export class Copy {
     }
     if (this.isAlive(frame)) this.aliveEnd = this.measuredEnd;
     this.hissRun = this.isSpoilingHiss(frame) ? this.hissRun + 1 : 0;
-    if (frame.kind === 'lost' || this.hissRun >= SPOILING_HISS_FRAMES) this.isSpoilt = true;
+    if (this.hissRun >= SPOILING_HISS_FRAMES) this.hissEnd = this.measuredEnd;
+    if (frame.kind === 'lost' || this.hissEnd > this.start) this.isSpoilt = true;
     if (this.endless) this.forgetOldest();
   }
 

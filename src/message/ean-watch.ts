@@ -43,7 +43,9 @@ export class EanWatch {
     const isOutrun = (copy: Copy): boolean =>
       copy.isRadio && copy.isWhole && secondsOf(onAir) > secondsOf(copy) + DOUBT_SECONDS;
     if (copies.some(isOutrun)) return `goes on, though another input has had its EOM. ${ADVICE}`;
-    if (hasTurnedFlat(onAir, onAir.measuredEnd - PROGRAMME_FRAMES, onAir.measuredEnd)) this.turned.add(onAir);
+    const to = onAir.measuredEnd;
+    const from = to - PROGRAMME_FRAMES;
+    if (onAir.isMostlyVoice(from, to) && hasTurnedFlat(onAir, from, to)) this.turned.add(onAir);
     if (this.turned.has(onAir)) return `has stopped sounding like speech, so its EOM may have been lost. ${ADVICE}`;
     const isLong = secondsOf(onAir) > RESET_SECONDS;
     return isLong && isHoldingUp

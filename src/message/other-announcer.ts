@@ -48,8 +48,7 @@ export function isOutspoken(current: Copy, other: Copy, cursor: number): boolean
   const canCompare = from >= current.oldest && lengthOf(other) >= FLAT_FRAMES;
   const isInDoubt = !current.endless && current.ending !== 'eom' && (current.isClean || other.isWhole);
   if (!canCompare || !isInDoubt || !isFlat(current, from, to)) return false;
-  const isPause = current.framesBetween(from, to).filter(({ kind }) => kind === 'voice').length < FLAT_FRAMES / 2;
-  if (isPause) return false;
+  if (!current.isMostlyVoice(from, to)) return false;
   const contrastDb = current.contrastDb(from, to);
   const isNoSpeech = contrastDb < NO_SPEECH_DB || hasTurnedFlat(current, from, to);
   const hasOutlasted = other.isWhole && lengthOf(current) > lengthOf(other) + OUTLASTS_FRAMES;

@@ -385,6 +385,7 @@ describe('the log', () => {
 
   test.for([
     ['had no voice', join(pause(), bursts(header('TOR')), bursts('NNNN'))],
+    ['turned to talk', whole('TOR', join(words(0, 16), announce(2, 10)))],
     ['was cut short', whole('TOR', words(0, 26))],
     ['had a hole', whole('TOR', join(words(0, 16), pause(words(16, 22).length / RATE), words(22)))],
   ])('raises an alarm when a copy that comes too late shows that ours %s', async ([, first]) => {
@@ -447,6 +448,12 @@ describe('the log', () => {
       voice: true,
       voiceSeconds: expect.closeTo(heard.at(-1).at - heard[0].at, -0.3),
     });
+  });
+
+  test('does not call a held copy whole whose last words were lost in hiss', async () => {
+    const scene = await rehearse(40, { plays: [['lp1', whole('SVA', join(words(0, 9), hiss(8)))]], record: false });
+    await scene.order({ action: 'send', alert: scene.status().held[0].alert });
+    expect(end(await scene.until(70))).toMatchObject({ outcome: 'interrupted', ending: 'words-lost' });
   });
 
   test('does not call a copy whole that a power cut broke off', async () => {
