@@ -85,9 +85,9 @@ export class Box {
   }
 
   readonly output: OutputListener = {
-    up: () => {
+    up: (unsteady) => {
       this.dispatcher.station.output(true);
-      this.dispatcher.setAlarm('output-down', undefined, undefined, 'the output is playing again');
+      if (!unsteady) this.dispatcher.setAlarm('output-down', undefined, undefined, 'the output is playing again');
     },
     down: (reason) => {
       this.dispatcher.setAlarm('output-down', undefined, reason);

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { checkBackend, openAudioChain } from '../devices/index.js';
-import type { Air } from '../devices/ports.js';
+import type { Air, OutputListener } from '../devices/ports.js';
 import { Feed } from '../cap/feed.js';
 import { Journal } from '../journal/journal.js';
 import { openEquipment, type Equipment } from '../outputs/index.js';
@@ -19,7 +19,8 @@ const TICK_MS = 50;
 const STATUS_MS = SECOND_MS;
 /** Enough for the pause and three EOMs, with a slow output. */
 const STOP_WAIT_MS = 10 * SECOND_MS;
-const READY_WAIT_MS = 10 * SECOND_MS;
+/** Longer than a slow device is given to start and open. */
+const READY_WAIT_MS = 60 * SECOND_MS;
 
 export type OpenChain = typeof openAudioChain;
 
@@ -61,6 +62,7 @@ export class LiveBox {
   private readonly chain: ReturnType<OpenChain>;
   private readonly timers: NodeJS.Timeout[];
   private control?: { close(): void };
+  private isProgrammeFlowing = false;
   private stopped?: Promise<void>;
 
   private constructor(
@@ -95,8 +97,12 @@ export class LiveBox {
     box.panel.onEntry((entry) => this.equipment.publish(entry));
     this.chain = openChain({
       settings: config.devices,
-      inputs: config.inputs.map(({ source }, index) => ({ source, listener: box.inputs[index] })),
-      output: config.output && { ...config.output, listener: box.output },
+      inputs: config.inputs.map(({ name, source }, index) => ({
+        source,
+        listener: box.inputs[index],
+        wrongRate: (reason) => box.dispatcher.setAlarm('wrong-rate', name, reason, 'it keeps time again'),
+      })),
+      output: config.output && { ...config.output, listener: this.outputListener() },
     });
     this.feeds = config.feeds.map((feed) => new Feed(feed, box.feed(feed)));
     this.timers = [
@@ -160,11 +166,28 @@ export class LiveBox {
     return this.stopped;
   }
 
+  /** The bypass relay follows the programme itself. Its alarm is later to come at the start, and may be later to go. */
+  private outputListener(): OutputListener {
+    const { output } = this.box;
+    return {
+      ...output,
+      programmeUp: (unsteady) => {
+        this.isProgrammeFlowing = true;
+        if (!unsteady) output.programmeUp();
+      },
+      programmeDown: (reason) => {
+        this.isProgrammeFlowing = false;
+        output.programmeDown(reason);
+      },
+    };
+  }
+
   private tick(): void {
     const { station, config } = this.box.dispatcher;
     this.box.tick();
     const outputWorks = !config.output || station.view.outputUp;
-    this.equipment.setHealthy(outputWorks && !station.alarms.find('programme-down'));
+    const programmeWorks = !config.output?.programme || this.isProgrammeFlowing;
+    this.equipment.setHealthy(outputWorks && programmeWorks);
   }
 
   private async shutDown(reason: string): Promise<void> {

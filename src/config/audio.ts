@@ -1,6 +1,6 @@
 // The `inputs`, `output` and `devices` keys of station.yaml.
 import { z } from 'zod';
-import type { DeviceSettings, InputSource, OutputSettings } from '../devices/ports.js';
+import { BACKENDS, type DeviceSettings, type InputSource, type OutputSettings } from '../devices/ports.js';
 import { ATTENTION_SECONDS, DEFAULT_LEVEL_DBFS, MIN_LEVEL_DBFS } from '../modem/encoder.js';
 import { MAX_RATE, MIN_RATE } from '../modem/signal.js';
 import { UsageError } from '../same/errors.js';
@@ -106,7 +106,7 @@ export const output = section({
 );
 
 export const devices = section({
-  backend: oneOf(['portaudio', 'alsa']).default('portaudio'),
+  backend: oneOf(BACKENDS).default(BACKENDS[0]),
   rate: rate.default(48_000),
   buffer: count(64, 16_384).default(960),
 })

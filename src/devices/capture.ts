@@ -1,11 +1,19 @@
 // Shares one device's stream among the inputs that listen to its channels.
-import { toFloat } from '../audio/pcm.js';
 import { type Closable, superviseDevice } from './device.js';
-import type { DeviceSettings, InputListener } from './ports.js';
+import type { DeviceSettings, SourceListener } from './ports.js';
+import { frameReader } from './raw-stream.js';
+
+const FULL_SCALE = 32768;
 
 export interface CaptureUsers {
-  inputs: { channel: number; listener: InputListener }[];
+  inputs: { channel: number; listener: SourceListener }[];
   programme?: { link: string; state(fault?: string): void };
+}
+
+function oneChannel(frames: Int16Array, index: number, channels: number): Float32Array {
+  const samples = new Float32Array(frames.length / channels);
+  for (let frame = 0; frame < samples.length; frame++) samples[frame] = frames[frame * channels + index] / FULL_SCALE;
+  return samples;
 }
 
 export function openCapture(settings: DeviceSettings, device: string, { inputs, programme }: CaptureUsers): Closable {
@@ -17,6 +25,16 @@ export function openCapture(settings: DeviceSettings, device: string, { inputs, 
     inputs[index].listener.down(reason);
   }
 
+  function share(frames: Int16Array, deviceChannels: number): void {
+    if (frames.length === 0) return;
+    inputs.forEach(({ channel, listener }, index) => {
+      if (channel > deviceChannels) return down(index, `device "${device}" has no channel ${channel}`);
+      if (!isUp[index]) listener.up();
+      isUp[index] = true;
+      listener.samples(oneChannel(frames, index, inputs.length), settings.rate);
+    });
+  }
+
   const channels = inputs.map(({ channel }) => channel);
   return superviseDevice(
     { type: 'capture', settings, device, channels, link: programme?.link },
@@ -26,16 +44,13 @@ export function openCapture(settings: DeviceSettings, device: string, { inputs, 
         inputs.forEach((_, index) => down(index, reason));
         programme?.state(reason);
       },
+      opened(deviceChannels) {
+        const frames = frameReader(inputs.length);
+        return (bytes) => share(frames(bytes), deviceChannels);
+      },
       report(report) {
-        if (report.type !== 'samples') return;
-        inputs.forEach(({ channel, listener }, index) => {
-          const pcm = report.channels[index];
-          if (!pcm) return down(index, `device "${device}" has no channel ${channel}`);
-          if (!isUp[index]) listener.up();
-          isUp[index] = true;
-          if (report.lostBefore) listener.lostSamples();
-          listener.samples(toFloat(pcm), settings.rate);
-        });
+        if (report.type !== 'lost') return;
+        for (const [index, { listener }] of inputs.entries()) if (isUp[index]) listener.lostSamples();
       },
     },
   );

@@ -1,22 +1,23 @@
 // An input that is a command's standard output.
 import { toFloat } from '../audio/pcm.js';
 import type { Closable } from './device.js';
-import type { InputListener } from './ports.js';
+import type { SourceListener } from './ports.js';
 import { spawnGuarded } from './processes.js';
 import { frameReader, paceKeeper } from './raw-stream.js';
 import { Supervisor } from './supervisor.js';
 
-/** A network stream may buffer for a long time before its first sample. */
-const OPEN_MS = 15_000;
 /** Short enough that a command which we hold back is never taken for hung. */
 const PIECE_SECONDS = 0.5;
 
-export function openCommand({ command, rate }: { command: string[]; rate: number }, listener: InputListener): Closable {
+export function openCommand(
+  { command, rate }: { command: string[]; rate: number },
+  listener: SourceListener,
+): Closable {
   const aheadMs = paceKeeper(rate);
   const pieceBytes = 2 * Math.ceil(PIECE_SECONDS * rate);
   return new Supervisor({
     name: `command "${command[0]}"`,
-    openMs: OPEN_MS,
+    isQuotable: true,
     up: () => listener.up(),
     down: (reason) => listener.down(reason),
     start(events) {

@@ -1,9 +1,11 @@
 // One supervised process for one direction of one sound card.
-import type { CaptureJob, PlaybackOrder, PlaybackJob, DeviceReport } from './protocol.js';
+import type { ChildProcess } from 'node:child_process';
+import type { Readable } from 'node:stream';
+import type { KnownCard } from './card-names.js';
 import { spawnJob } from './processes.js';
-import { Supervisor } from './supervisor.js';
-
-const OPEN_MS = 3400;
+import { AUDIO_FD, type CaptureJob, type DeviceOrder, type DeviceReport, type PlaybackJob } from './protocol.js';
+import { type ProcessEvents, Supervisor } from './supervisor.js';
+import { takeTurn } from './turns.js';
 
 export interface Closable {
   close(): Promise<void>;
@@ -13,29 +15,69 @@ interface DeviceListener {
   up(): void;
   down(reason: string): void;
   report(report: DeviceReport): void;
+  /** A capture has opened a device of so many channels. Returns what is to take its audio. */
+  opened?(channels: number): (bytes: Buffer) => void;
+}
+
+/** An order fails only when the process has gone, which the supervisor reports. */
+function order(child: ChildProcess | undefined, what: DeviceOrder): void {
+  child?.send(what, () => {});
 }
 
 export function superviseDevice(
   job: CaptureJob | PlaybackJob,
   listener: DeviceListener,
-): Closable & { send(order: PlaybackOrder): void } {
-  let send: (order: PlaybackOrder) => void = () => {};
+): Closable & { send(what: DeviceOrder): void } {
+  const name = `device "${job.device}"`;
+  let latest: ChildProcess | undefined;
+  let known: KnownCard | undefined;
+
+  function start(events: ProcessEvents): ChildProcess {
+    const child = spawnJob({ ...job, known });
+    let isOpen = false;
+    let endTurn = (): void => {};
+    const turnOver = new Promise<void>((resolve) => (endTurn = resolve));
+
+    function beginTurn(): void {
+      events.opening();
+      order(child, { type: 'open' });
+    }
+
+    function opened(channels: number): void {
+      isOpen = true;
+      endTurn();
+      const take = listener.opened?.(channels);
+      (child.stdio[AUDIO_FD] as Readable | null)?.on('data', (bytes: Buffer) => {
+        if (events.flowing()) take?.(bytes);
+      });
+    }
+
+    child.stdio?.[AUDIO_FD]?.on('error', (error) => events.failed(`${name}: ${error.message}`));
+    child.once('exit', endTurn).on('message', (report: DeviceReport) => {
+      switch (report.type) {
+        case 'waiting':
+          events.queued();
+          return takeTurn(beginTurn, turnOver);
+        case 'opened':
+          known = report.known;
+          return opened(report.channels);
+        case 'failed':
+          return events[isOpen ? 'failed' : 'refused'](`${name}: ${report.reason}`);
+        default:
+          if (events.flowing()) listener.report(report);
+      }
+    });
+    latest = child;
+    return child;
+  }
+
   const supervisor = new Supervisor({
-    name: `device "${job.device}"`,
-    openMs: OPEN_MS,
+    name,
+    // ALSA complains of every device that it defines and this machine lacks.
+    isQuotable: false,
     up: () => listener.up(),
     down: (reason) => listener.down(reason),
-    start(events) {
-      const child = spawnJob(job);
-      // An order fails only when the process has gone, which the supervisor reports.
-      send = (order) => child.send(order, () => {});
-      child.on('message', (report: DeviceReport) => {
-        if (report.type === 'opening') events.opening();
-        else if (report.type === 'failed') events.failed(`device "${job.device}": ${report.reason}`);
-        else if (events.flowing()) listener.report(report);
-      });
-      return child;
-    },
+    start,
   });
-  return { send: (order) => send(order), close: () => supervisor.close() };
+  return { send: (what) => order(latest, what), close: () => supervisor.close() };
 }

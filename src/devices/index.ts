@@ -5,13 +5,16 @@ import type { Closable } from './device.js';
 import { newLink, removeLink } from './programme-link.js';
 import { openOutput } from './output.js';
 import type { Air, DeviceSettings, InputListener, InputSource, OutputListener, OutputSettings } from './ports.js';
+import { watchRate } from './rate-watch.js';
+import { RelapseWatch } from './relapse-watch.js';
 import { watchShortfall } from './shortfall.js';
 
-export { checkBackend, listDevices } from './list.js';
+export { checkBackend, listDevices, workingBackend } from './list.js';
 
 interface ChainOptions {
   settings: DeviceSettings;
-  inputs: { source: InputSource; listener: InputListener }[];
+  /** `wrongRate` gets the reason while audio comes too fast or too slowly and nothing while it does not, each many times. */
+  inputs: { source: InputSource; listener: InputListener; wrongRate?(reason?: string): void }[];
   output?: OutputSettings & { listener: OutputListener };
 }
 
@@ -27,8 +30,19 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
     return users;
   }
 
-  for (const { source, listener: own } of inputs) {
-    const listener = watchShortfall(own);
+  function watchRelapses(up: (unsteady: boolean) => void, down: (reason: string) => void): RelapseWatch {
+    const watch = new RelapseWatch(up, down);
+    parts.push(watch);
+    return watch;
+  }
+
+  for (const { source, listener: own, wrongRate = () => {} } of inputs) {
+    const { up, down } = watchRelapses(
+      (unsteady) => own.up(unsteady),
+      (reason) => own.down(reason),
+    );
+    const audio = { samples: own.samples.bind(own), lostSamples: () => own.lostSamples() };
+    const listener = watchShortfall(watchRate({ ...audio, up, down }, wrongRate));
     if ('command' in source) parts.push(openCommand(source, listener));
     else usersOf(source.device).inputs.push({ channel: source.channel, listener });
   }
@@ -36,15 +50,21 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
   let air = NO_AIR;
   const programme = output?.programme && { ...output.programme, link: newLink() };
   if (output) {
-    const state = programmeState(output.listener);
+    const { listener } = output;
+    const { up, down } = watchRelapses(
+      (unsteady) => listener.up(unsteady),
+      (reason) => listener.down(reason),
+    );
+    const state = programmeState(
+      watchRelapses(
+        (unsteady) => listener.programmeUp(unsteady),
+        (reason) => listener.programmeDown(reason),
+      ),
+    );
     if (programme) usersOf(programme.device).programme = { link: programme.link, state: state.input };
     const opened = openOutput(
       { type: 'playback', settings, device: output.device, programme },
-      {
-        up: () => output.listener.up(),
-        down: (reason) => output.listener.down(reason),
-        link: state.link,
-      },
+      { up, down, link: state.link },
     );
     parts.push(opened);
     air = opened.air;
@@ -61,7 +81,7 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
 }
 
 /** The programme is up while its input flows and the output's process can take it. Each is told its fault, or none. */
-function programmeState(listener: OutputListener): Record<'input' | 'link', (fault?: string) => void> {
+function programmeState(programme: RelapseWatch): Record<'input' | 'link', (fault?: string) => void> {
   const faults: { input?: string; link?: string } = {};
   let inputKnown = false;
   let isUp: boolean | undefined;
@@ -71,8 +91,8 @@ function programmeState(listener: OutputListener): Record<'input' | 'link', (fau
     const fault = faults.input ?? faults.link;
     if (!inputKnown || isUp === (fault === undefined)) return;
     isUp = fault === undefined;
-    if (fault === undefined) listener.programmeUp();
-    else listener.programmeDown(fault);
+    if (fault === undefined) programme.up();
+    else programme.down(fault);
   }
   return { input: (fault) => update('input', fault), link: (fault) => update('link', fault) };
 }

@@ -1,6 +1,8 @@
 // What the box sees of sound cards and pipes. Samples are mono, from -1 to 1.
 
-export type Backend = 'portaudio' | 'alsa';
+/** The first is the default. */
+export const BACKENDS = ['portaudio', 'alsa'] as const;
+export type Backend = (typeof BACKENDS)[number];
 
 export interface DeviceSettings {
   backend: Backend;
@@ -21,19 +23,23 @@ export interface OutputSettings {
 
 export interface InputListener {
   samples(samples: Float32Array, rate: number): void;
-  /** Audio started to flow, at first or again. */
-  up(): void;
+  /** Audio started to flow, at first or again. If it is `unsteady` its alarm is to stand, and a second call follows once it is not. */
+  up(unsteady?: boolean): void;
   /** Missing, dead or hung. Called once for each outage. */
   down(reason: string): void;
   /** The device reported an overflow, or audio fell behind the clock for good. */
   lostSamples(): void;
 }
 
+/** What a device or command itself can tell. */
+export type SourceListener = Omit<InputListener, 'up'> & { up(): void };
+
 export interface OutputListener {
-  up(): void;
+  /** As for an input. */
+  up(unsteady?: boolean): void;
   /** Whatever was queued is lost. Called once for each outage. */
   down(reason: string): void;
-  programmeUp(): void;
+  programmeUp(unsteady?: boolean): void;
   programmeDown(reason: string): void;
 }
 

@@ -1,15 +1,17 @@
 // Starts processes that a signal to the box's process group does not reach, and that still cannot outlive the box.
 import { type ChildProcess, spawn, type SpawnOptions } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
+import { lastLineOf, withLastLine } from './last-line.js';
 import type { DeviceJob } from './protocol.js';
 
 // By way of the package's root, so that it is found from src/ too.
 const CHILD = fileURLToPath(new URL('../../dist/devices/child/main.js', import.meta.url));
+// A small young generation keeps both the memory and the collector's pauses small, too small to be worth waking threads for.
+const NODE_OPTIONS = ['--max-semi-space-size=1', '--single-threaded-gc'];
 // Windows has no process groups, and ends a process's children with it unasked.
 const GROUPS = process.platform !== 'win32';
 // The guard's input closes however the box ends. A child stuck inside a driver could not notice that for itself.
 const GUARD = 'trap "" INT TERM HUP; read _; kill -s KILL -- "-$1"';
-const KEPT_CHARACTERS = 1000;
 
 /** Ends a process together with all that it started. */
 export function killGroup(child: ChildProcess): void {
@@ -41,20 +43,16 @@ export function spawnGuarded([program, ...args]: string[], options: SpawnOptions
 }
 
 export function spawnJob(job: DeviceJob): ChildProcess {
-  // A small young generation keeps both the memory and the collector's pauses small. PortAudio prints on standard output.
-  return spawnGuarded([process.execPath, '--max-semi-space-size=1', CHILD, JSON.stringify(job)], {
-    stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
+  // PortAudio prints on standard output.
+  return spawnGuarded([process.execPath, ...NODE_OPTIONS, CHILD, JSON.stringify(job)], {
+    stdio: ['ignore', 'ignore', 'pipe', 'ipc', job.type === 'capture' ? 'pipe' : 'ignore'],
     serialization: 'advanced',
     env: { ...process.env, UV_THREADPOOL_SIZE: '1', JACK_NO_START_SERVER: '1' },
   });
 }
 
 /** Resolves once the process has ended and its output has been read, with a sentence on how it ended. */
-export function ending(child: ChildProcess, name: string): Promise<string> {
-  let said = '';
-  child.stderr?.setEncoding('utf8').on('data', (text: string) => {
-    said = (said + text).slice(-KEPT_CHARACTERS);
-  });
+export function ending(child: ChildProcess, name: string, lastLine = lastLineOf(child.stderr)): Promise<string> {
   return new Promise((resolve) => {
     child.on('error', (error: NodeJS.ErrnoException) => {
       if (child.pid === undefined) {
@@ -62,10 +60,8 @@ export function ending(child: ChildProcess, name: string): Promise<string> {
       }
     });
     child.once('close', (status, signal) => {
-      if (signal) return resolve(`${name} was ended by ${signal}`);
-      const lines = said.trim().split(/[\r\n]+/);
-      const lastLine = lines.at(-1)?.replace(/\p{Cc}/gu, ' ');
-      resolve(`${name} ended with status ${status}${lastLine ? `: ${lastLine}` : ''}`);
+      const how = signal ? `was ended by ${signal}` : `ended with status ${status}`;
+      resolve(withLastLine(`${name} ${how}`, lastLine()));
     });
   });
 }

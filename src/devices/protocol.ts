@@ -1,28 +1,42 @@
 // What the box and its device processes say to each other.
+import type { KnownCard } from './card-names.js';
 import type { Backend, DeviceSettings } from './ports.js';
+
+/** ALSA's converters and sound servers claim at least this many channels, whatever lies behind them. */
+export const CLAIMED_CHANNELS = 32;
+
+/** Captured audio has a pipe of its own. As messages it cost more, and their buffers outlived all but a full collection. */
+export const AUDIO_FD = 4;
 
 export interface DeviceInfo {
   name: string;
-  /** Channels each way. ALSA's list tells only whether a device records and plays. */
+  /** Channels each way. ALSA's and the kernel's lists tell only whether a device records and plays. */
   inputs: number | boolean;
   outputs: number | boolean;
   description?: string;
+  /** One that ALSA makes for itself, as opposed to a card or a name that the station has defined. */
+  isPlugIn?: boolean;
+  /** For a device in the kernel's list. */
+  card?: { id: string; device: number; canSwapName: boolean; inputHolder?: string; outputHolder?: string };
 }
 
-export interface CaptureJob {
-  type: 'capture';
+interface StreamJob {
   settings: DeviceSettings;
   device: string;
-  /** Those to send to the box, counted from 1. */
+  /** The card that the name meant when it was last open. */
+  known?: KnownCard;
+}
+
+export interface CaptureJob extends StreamJob {
+  type: 'capture';
+  /** Those to send to the box, counted from 1. They come interleaved in this order, as silence where the device has too few. */
   channels: number[];
   /** Where to send the first two channels as programme. */
   link?: string;
 }
 
-export interface PlaybackJob {
+export interface PlaybackJob extends StreamJob {
   type: 'playback';
-  settings: DeviceSettings;
-  device: string;
   programme?: { link: string; delayMs: number };
 }
 
@@ -31,12 +45,18 @@ export type DeviceJob = CaptureJob | PlaybackJob | { type: 'list' | 'check'; set
 
 export type PlaybackOrder = { type: 'play'; pcm: Int16Array } | { type: 'discard' } | { type: 'release' };
 
+/** `open` gives a process its turn. */
+export type DeviceOrder = PlaybackOrder | { type: 'open' };
+
 export type DeviceReport =
-  /** Node has started; from here on any wait is the device's doing. */
-  | { type: 'opening' }
+  /** It has found its device, and waits for its turn to open it. */
+  | { type: 'waiting' }
+  /** It is proven to hold the device, which has so many channels. No audio moves before this. */
+  | { type: 'opened'; channels: number; known?: KnownCard }
   | { type: 'failed'; reason: string }
   | { type: 'devices'; devices: DeviceInfo[] }
-  /** One array for each of the job's channels, or none where the device has too few. */
-  | { type: 'samples'; channels: (Int16Array | undefined)[]; lostBefore: boolean }
+  | { type: 'lost' }
+  /** From a capture that has no audio for the box, only programme. */
+  | { type: 'alive' }
   /** `doneFrames` counts all that was ordered played and has since left the device or been discarded. */
   | { type: 'progress'; doneFrames: number; latencyFrames: number; linkFault?: string };

@@ -1,11 +1,11 @@
 // Finds samples that were lost without a word, as by a command or a sound server, by counting them against the clock.
-import type { InputListener } from './ports.js';
+import type { SourceListener } from './ports.js';
 
 const WINDOW_MS = 5000;
 const SHORTFALL_MS = 500;
 
 /** Audio that is merely late catches up, so what counts is the least that it lags in a window, against the window before. */
-export function watchShortfall(listener: InputListener, now: () => number = () => performance.now()): InputListener {
+export function watchShortfall(listener: SourceListener, now: () => number = () => performance.now()): SourceListener {
   let audioMs = 0;
   let windowEnd: number | undefined;
   let leastLagMs = Infinity;

@@ -2,15 +2,16 @@
 //
 // 1. A dead device raises no event, so only the flow of audio counts as life.
 // 2. Time is counted in ticks of our own loop. When that loop stalls no ticks pass, so its stall is never blamed on a device.
-// 3. A process that is slow to open is reported at once but given longer before it is replaced.
+// 3. A process that is slow to open is no fault until its time is up, and a wait for its turn does not count.
 // 4. Retries slow down to one in two seconds, so that a device that returns is open again within five.
 import type { ChildProcess } from 'node:child_process';
+import { lastLineOf, withLastLine } from './last-line.js';
 import { ending, killGroup } from './processes.js';
 
 const TICK_MS = 200;
 const QUIET_MS = 1400;
-/** For Node itself to start on a small, busy machine. */
-const START_MS = 10_000;
+/** For Node to start on a small, busy machine; and again for a card to open, or a network stream to fill its buffer. */
+const OPEN_MS = 15_000;
 const FIRST_RETRY_MS = 200;
 const SLOWEST_RETRY_MS = 2000;
 /** A process stuck in the kernel cannot be killed, and must not hold up the box's own end. */
@@ -18,17 +19,21 @@ const CLOSE_MS = 1000;
 
 /** What a running process tells its supervisor. Each is ignored once that process has been given up. */
 export interface ProcessEvents {
+  /** It waits for its turn. */
+  queued(): void;
   opening(): void;
   /** Audio moved. False if it comes too late to be used. */
   flowing(): boolean;
   failed(reason: string): void;
+  /** It could not open. Another program may only have been looking at the card, so this is reported the second time. */
+  refused(reason: string): void;
 }
 
 export interface SupervisedProcess {
   /** As it is called in reasons. */
   name: string;
-  /** How long it may take from `opening` to its first audio. */
-  openMs: number;
+  /** Whether what it prints on standard error can explain a hang. */
+  isQuotable: boolean;
   start(events: ProcessEvents): ChildProcess;
   up(): void;
   down(reason: string): void;
@@ -37,8 +42,10 @@ export interface SupervisedProcess {
 export class Supervisor {
   private child?: ChildProcess;
   private ended: Promise<unknown> = Promise.resolve();
-  private phase: 'waiting' | 'starting' | 'opening' | 'flowing' | 'closed' = 'waiting';
+  private phase: 'waiting' | 'starting' | 'queued' | 'opening' | 'flowing' | 'closed' = 'waiting';
   private reported?: 'up' | 'down';
+  private lastLine = (): string => '';
+  private wasRefused = false;
   private quietMs = 0;
   private sinceStartMs = 0;
   private retryMs = 0;
@@ -63,15 +70,22 @@ export class Supervisor {
     this.retryMs = Math.min(SLOWEST_RETRY_MS, Math.max(FIRST_RETRY_MS, 2 * this.retryMs));
     let child: ChildProcess | undefined;
     const events: ProcessEvents = {
+      queued: () => {
+        if (child === this.child) this.enter('queued');
+      },
       opening: () => {
         if (child === this.child) this.enter('opening');
       },
       failed: (reason) => {
         if (child === this.child) this.fail(reason);
       },
+      refused: (reason) => {
+        if (child === this.child) this.refuse(reason);
+      },
       flowing: () => {
         if (child !== this.child) return false;
         this.enter('flowing');
+        this.wasRefused = false;
         this.report('up');
         return child === this.child;
       },
@@ -79,7 +93,8 @@ export class Supervisor {
     try {
       child = this.subject.start(events);
       this.child = child;
-      this.ended = ending(child, this.subject.name).then(events.failed);
+      this.lastLine = lastLineOf(child.stderr);
+      this.ended = ending(child, this.subject.name, this.lastLine).then(events.failed);
     } catch (error) {
       this.fail(`${this.subject.name} could not start: ${(error as Error).message}`);
     }
@@ -88,17 +103,25 @@ export class Supervisor {
   private tick(): void {
     this.quietMs += TICK_MS;
     this.sinceStartMs += TICK_MS;
-    const { name, openMs } = this.subject;
+    const { name } = this.subject;
     if (this.phase === 'waiting') {
       if (this.sinceStartMs >= this.retryMs) this.start();
     } else if (this.phase === 'flowing') {
       if (this.sinceStartMs > SLOWEST_RETRY_MS) this.retryMs = 0;
-      if (this.quietMs >= QUIET_MS) this.fail(`audio stopped flowing: ${name} is dead or hung`);
-    } else if (this.quietMs >= (this.phase === 'starting' ? START_MS : openMs)) {
-      this.fail(`${name} does not answer`);
-    } else if (this.phase === 'opening' && this.quietMs > QUIET_MS) {
-      this.report('down', `${name} does not answer`);
+      if (this.quietMs >= QUIET_MS) this.giveUp(`audio stopped flowing: ${name} is dead or hung`);
+    } else if (this.phase !== 'queued' && this.quietMs >= OPEN_MS) {
+      this.giveUp(`${name} does not answer`);
     }
+  }
+
+  private giveUp(reason: string): void {
+    this.fail(withLastLine(reason, this.subject.isQuotable ? this.lastLine() : ''));
+  }
+
+  private refuse(reason: string): void {
+    if (this.wasRefused) return this.fail(reason);
+    this.wasRefused = true;
+    this.stop('waiting');
   }
 
   private enter(phase: Supervisor['phase']): void {
@@ -115,8 +138,7 @@ export class Supervisor {
     if (this.child) {
       killGroup(this.child);
       // A descendant that left the group could hold these open for good.
-      this.child.stdout?.destroy();
-      this.child.stderr?.destroy();
+      for (const pipe of this.child.stdio) pipe?.destroy();
     }
     this.child = undefined;
     this.enter(phase);

@@ -14,6 +14,7 @@ export type AlarmKind =
   | 'silence'
   | 'clipping'
   | 'lost-samples'
+  | 'wrong-rate'
   | 'output-down'
   | 'programme-down'
   | 'feed-down'

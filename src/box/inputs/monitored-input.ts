@@ -62,9 +62,9 @@ export class MonitoredInput implements InputListener {
     this.quietSeconds += seconds;
   }
 
-  up(): void {
+  up(unsteady = false): void {
     this.isUp = true;
-    this.dispatcher.setAlarm('input-down', this.name, undefined, 'audio is flowing again');
+    if (!unsteady) this.dispatcher.setAlarm('input-down', this.name, undefined, 'audio is flowing again');
   }
 
   down(reason: string): void {

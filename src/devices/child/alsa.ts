@@ -1,8 +1,11 @@
 // ALSA through arecord and aplay, for machines where naudiodon cannot be built.
 import { type ChildProcessWithoutNullStreams, spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
 import { createInterface } from 'node:readline';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { frameReader } from '../raw-stream.js';
-import { type Driver, type StreamFormat, UNSEEN_LATENCY_SECONDS } from './driver.js';
+import type { Claim } from './claim.js';
+import { type Driver, refusedRate, type StreamFormat, UNSEEN_LATENCY_SECONDS } from './driver.js';
 
 type AlsaTool = 'arecord' | 'aplay';
 
@@ -11,6 +14,8 @@ const ENVIRONMENT = { ...process.env, LC_ALL: 'C' };
 const CAPTURE_BLOCKS = 8;
 const DEVICE_BLOCKS = 4;
 const OUTPUT_CHANNELS = 2;
+const POLL_MS = 10;
+const REFUSED_FORMAT = /^(Sample format|Channels count) non available/;
 
 function run(tool: AlsaTool, option: string): string {
   const { error, stdout } = spawnSync(tool, [option], { env: ENVIRONMENT, encoding: 'utf8' });
@@ -32,37 +37,50 @@ function names(tool: AlsaTool): Map<string, string> {
   );
 }
 
-/** Runs until the tool ends, which is always a failure: `fail` is told why. */
-function start(
+interface RunningTool {
+  child: ChildProcessWithoutNullStreams;
+  /** Rejects when the tool ends, which is always a failure. */
+  failure: Promise<never>;
+}
+
+function stopped(tool: AlsaTool, complaint: string, channels: number): Error {
+  if (!REFUSED_FORMAT.test(complaint)) return new Error(`${tool} stopped (${complaint})`);
+  return new Error(`it does not take ${channels} channels of 16-bit samples. Write its plughw: name, which converts`);
+}
+
+/** Resolves once the tool is proven to hold the claimed device. */
+async function start(
   tool: AlsaTool,
-  format: StreamFormat,
+  claim: Claim,
+  { rate, blockFrames, channels }: StreamFormat & { channels: number },
   options: string[],
   hear: (line: string) => void,
-  fail: (error: Error) => void,
-): ChildProcessWithoutNullStreams {
-  const { device, rate, blockFrames } = format;
+): Promise<RunningTool> {
   const common = [
-    `--device=${device}`,
+    `--device=${claim.address}`,
     '--file-type=raw',
     '--format=S16_LE',
+    `--channels=${channels}`,
     `--rate=${rate}`,
     `--period-size=${blockFrames}`,
   ];
   const child = spawn(tool, [...common, ...options], { env: ENVIRONMENT });
-  let complaint = 'no reason given';
-  // Older versions of aplay print their meter on standard output.
-  for (const input of tool === 'aplay' ? [child.stderr, child.stdout] : [child.stderr]) {
-    createInterface({ input }).on('line', (line) => {
-      if (line.includes('rate is not accurate')) {
-        fail(new Error(`it cannot run at ${rate} Hz. Choose another rate, or its plughw: name`));
-      }
-      if (line.startsWith(`${tool}: `)) complaint = line.replace(/^\w+: (\w+:\d+: )?/, '');
-      hear(line);
-    });
-  }
+  const failure = new Promise<never>((_, fail) => {
+    let complaint = 'no reason given';
+    // Older versions of aplay print their meter on standard output.
+    for (const input of tool === 'aplay' ? [child.stderr, child.stdout] : [child.stderr]) {
+      createInterface({ input }).on('line', (line) => {
+        if (line.includes('rate is not accurate')) fail(refusedRate(rate));
+        if (line.startsWith(`${tool}: `)) complaint = line.replace(/^\w+: (\w+:\d+: )?/, '');
+        hear(line);
+      });
+    }
+    child.on('error', fail).on('close', (_, signal) => fail(stopped(tool, signal ?? complaint, channels)));
+  });
+  failure.catch(() => child.kill('SIGKILL'));
   child.stdin.on('error', () => {});
-  child.on('error', fail).on('close', (_, signal) => fail(new Error(`${tool} stopped (${signal ?? complaint})`)));
-  return child;
+  while (child.pid === undefined || !claim.isHeldBy(child.pid)) await Promise.race([failure, sleep(POLL_MS)]);
+  return { child, failure };
 }
 
 export const alsa: Driver = {
@@ -82,31 +100,33 @@ export const alsa: Driver = {
     }));
   },
 
-  record(format, channels) {
-    async function* blocks(): AsyncIterable<Int16Array | 'lost'> {
-      let lost = false;
-      let fail: (error: Error) => void = () => {};
-      const failure = new Promise<Error>((resolve) => (fail = resolve));
-      const options = [`--channels=${channels}`, `--buffer-size=${CAPTURE_BLOCKS * format.blockFrames}`];
-      const hear = (line: string): void => {
-        lost ||= line.startsWith('overrun');
-      };
-      const child = start('arecord', format, options, hear, fail);
-      void failure.then(() => child.kill('SIGKILL'));
-      const frames = frameReader(channels);
-      for await (const bytes of child.stdout) {
-        if (lost) yield 'lost';
-        lost = false;
-        yield frames(bytes as Buffer);
-      }
-      throw await failure;
-    }
-    return { channels, blocks: blocks() };
+  async record(claim, format, channels) {
+    let lost = false;
+    const options = [`--buffer-size=${CAPTURE_BLOCKS * format.blockFrames}`];
+    const { child, failure } = await start('arecord', claim, { ...format, channels }, options, (line) => {
+      lost ||= line.startsWith('overrun');
+    });
+    // The card has taken our format only once audio comes. The end of the pipe is readable too.
+    await Promise.race([failure, once(child.stdout, 'readable')]);
+    if (child.stdout.readableLength === 0) await failure;
+    return {
+      channels,
+      run(take) {
+        const frames = frameReader(channels);
+        child.stdout.on('data', (bytes: Buffer) => {
+          if (lost) take('lost');
+          lost = false;
+          take(frames(bytes));
+        });
+        child.stdout.resume();
+        return failure;
+      },
+    };
   },
 
   // A pipe holds a second of audio, so waiting for it to fill would add that much delay. At its third level of verbosity aplay
   // prints a line for every period that the device takes, and we keep only one block ahead of those lines.
-  play(format) {
+  async play(claim, format) {
     const { blockFrames, rate } = format;
     const granted = { period_size: blockFrames, buffer_size: DEVICE_BLOCKS * blockFrames };
     let pipedFrames = 0;
@@ -124,9 +144,10 @@ export const alsa: Driver = {
       const [, key, frames] = /^\s*(\w+_size)\s*: (\d+)/.exec(line) ?? [];
       if (unseen.delete(key)) granted[key as keyof typeof granted] = Number(frames);
     }
-    const options = ['-vvv', `--channels=${OUTPUT_CHANNELS}`, `--buffer-size=${granted.buffer_size}`];
-    const child = start('aplay', format, options, hear, (error) => {
-      failure ??= error;
+    const options = ['-vvv', `--buffer-size=${granted.buffer_size}`];
+    const aplay = await start('aplay', claim, { ...format, channels: OUTPUT_CHANNELS }, options, hear);
+    aplay.failure.catch((error: Error) => {
+      failure = error;
       wake();
     });
     return {
@@ -138,7 +159,7 @@ export const alsa: Driver = {
         return granted.period_size + granted.buffer_size + Math.round(UNSEEN_LATENCY_SECONDS * rate);
       },
       async write(block) {
-        child.stdin.write(new Uint8Array(block.slice().buffer));
+        aplay.child.stdin.write(new Uint8Array(block.slice().buffer));
         pipedFrames += blockFrames;
         while (!failure && pipedFrames > granted.period_size) await new Promise<void>((resolve) => (wake = resolve));
         if (failure) throw failure;

@@ -1,9 +1,11 @@
 // A device process. It never exits by itself, since Node hangs in exit while a driver call is stuck: it is always killed.
 import { setPriority } from 'node:os';
+import { PROCESS_TITLE } from '../kernel-cards.js';
 import { removeLink } from '../programme-link.js';
 import type { DeviceJob } from '../protocol.js';
 import { alsa } from './alsa.js';
-import { tell } from './tell-box.js';
+import { listAll } from './list-all.js';
+import { tell, tellFailure } from './tell-box.js';
 import { play } from './play.js';
 import { portaudio } from './portaudio.js';
 import { record } from './record.js';
@@ -13,9 +15,8 @@ const NICENESS = -10;
 const job = JSON.parse(process.argv[2]) as DeviceJob;
 const driver = { portaudio, alsa }[job.settings.backend];
 
-function fail(error: unknown): void {
-  tell({ type: 'failed', reason: error instanceof Error ? error.message : String(error) });
-}
+// As it shows in ps, and to whoever finds its card busy.
+process.title = `${PROCESS_TITLE} ${job.type} ${'device' in job ? job.device : ''}`;
 
 function die(): void {
   if (job.type === 'playback' && job.programme) removeLink(job.programme.link);
@@ -24,7 +25,7 @@ function die(): void {
 
 // The box needs us for its last EOM, and ends us itself.
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => {});
-process.on('uncaughtException', fail).on('disconnect', die);
+process.on('uncaughtException', tellFailure).on('disconnect', die);
 if (!process.connected) die();
 
 try {
@@ -34,13 +35,13 @@ try {
 }
 
 try {
-  tell({ type: 'opening' });
   if (job.type === 'capture') await record(driver, job);
   else if (job.type === 'playback') await play(driver, job);
+  else if (job.type === 'list') tell({ type: 'devices', devices: listAll(driver) });
   else {
     driver.check();
-    tell({ type: 'devices', devices: job.type === 'list' ? driver.list() : [] });
+    tell({ type: 'devices', devices: [] });
   }
 } catch (error) {
-  fail(error);
+  tellFailure(error);
 }

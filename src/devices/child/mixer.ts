@@ -3,6 +3,16 @@ import type { PlaybackOrder } from '../protocol.js';
 
 const FADE_SECONDS = 0.05;
 
+function clipped(sample: number): number {
+  if (sample > 32767) return 32767;
+  return sample < -32768 ? -32768 : Math.floor(sample + 0.5);
+}
+
+/** What the output does nearly all day. */
+function copyClipped(from: Float32Array, to: Int16Array): void {
+  for (let index = 0; index < to.length; index++) to[index] = clipped(from[index]);
+}
+
 export class Mixer {
   /** Alert frames that have been mixed or discarded. */
   takenFrames = 0;
@@ -32,6 +42,8 @@ export class Mixer {
   mix(block: Int16Array, programme?: Float32Array): void {
     const { channels, fadeFrames, queue } = this;
     const frames = block.length / channels;
+    const passesThrough = this.fade === fadeFrames && !this.held && queue.length === 0;
+    if (programme && passesThrough && channels === 2) return copyClipped(programme, block);
     block.fill(0);
     for (let frame = 0; frame < frames;) {
       if (this.fade === 0 && queue.length > 0) {
@@ -45,7 +57,7 @@ export class Mixer {
       for (let channel = 0; channel < channels; channel++) {
         const sample =
           channels === 1 ? (programme[2 * frame] + programme[2 * frame + 1]) / 2 : programme[2 * frame + (channel & 1)];
-        block[frame * channels + channel] = Math.max(-32768, Math.min(32767, Math.round(gain * sample)));
+        block[frame * channels + channel] = clipped(gain * sample);
       }
       frame++;
     }

@@ -1,18 +1,18 @@
 // Feeds a device without pause, at the device's own pace, and tells the box how much of its audio has left.
 import { receiveProgramme } from '../programme-link.js';
-import type { PlaybackOrder, PlaybackJob } from '../protocol.js';
+import type { DeviceOrder, PlaybackJob } from '../protocol.js';
 import { tell } from './tell-box.js';
 import { realTimeCheck } from './real-time-check.js';
 import type { Driver } from './driver.js';
 import { ElasticBuffer } from './elastic.js';
+import { openInTurn } from './open-in-turn.js';
 import { Mixer } from './mixer.js';
 
 const HEARTBEAT_SECONDS = 0.2;
 
-export async function play(
-  driver: Driver,
-  { settings: { rate, bufferFrames }, device, programme }: PlaybackJob,
-): Promise<never> {
+export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
+  const { programme } = job;
+  const { rate, bufferFrames } = job.settings;
   const elastic = programme && new ElasticBuffer(rate, bufferFrames, Math.round((programme.delayMs * rate) / 1000));
   let linkFault: string | undefined;
   if (programme) {
@@ -25,9 +25,11 @@ export async function play(
     );
   }
 
-  const player = driver.play({ device, rate, blockFrames: bufferFrames });
+  const player = await openInTurn(job, (claim) => driver.play(claim, { rate, blockFrames: bufferFrames }));
   const mixer = new Mixer(rate, player.channels);
-  process.on('message', (order: PlaybackOrder) => mixer.obey(order));
+  process.on('message', (order: DeviceOrder) => {
+    if (order.type !== 'open') mixer.obey(order);
+  });
   const block = new Int16Array(bufferFrames * player.channels);
   const stereo = elastic && new Float32Array(2 * bufferFrames);
   const keepsTime = realTimeCheck(rate);

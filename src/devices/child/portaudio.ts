@@ -1,6 +1,16 @@
 // PortAudio through naudiodon's native binding. Its JavaScript wrapper would take over SIGSEGV and hide overflows.
+//
+// A device is opened by its place in a list that leaves out whatever is busy, and that the binding makes anew for every call.
+// A place that is out of range means the default device. So:
+// 1. The list is frozen before it is read.
+// 2. For a card that the kernel lists, PortAudio is shown that card alone.
+// 3. A stream is started only once both PortAudio and the kernel agree on what it holds.
 import { createRequire } from 'node:module';
-import { type Driver, type StreamFormat, UNSEEN_LATENCY_SECONDS } from './driver.js';
+import { fileURLToPath } from 'node:url';
+import type { Direction } from '../kernel-cards.js';
+import { CLAIMED_CHANNELS } from '../protocol.js';
+import type { Claim } from './claim.js';
+import { type Driver, refusedRate, type StreamFormat, UNSEEN_LATENCY_SECONDS } from './driver.js';
 
 interface PortAudioDevice {
   id: number;
@@ -23,11 +33,11 @@ interface PortAudioBinding {
 const INPUT_QUEUE_BLOCKS = 100;
 const OUTPUT_QUEUE_BLOCKS = 2;
 const DEVICE_BLOCKS = 2;
-/** ALSA's converters and sound servers claim at least this many channels, whatever lies behind them. */
-const CLAIMED_CHANNELS = 32;
-/** PortAudio opens every card to list it, so a card can seem missing while another of our processes is starting. */
-const LOOKS = 3;
-const LOOK_PAUSE_MS = 100;
+const ONE_CARD_CONFIG = fileURLToPath(new URL('one-card.conf', import.meta.url));
+const SIDES = {
+  input: { options: 'inOptions', most: 'maxInputChannels', variable: 'ENDEC_INPUT', maxQueue: INPUT_QUEUE_BLOCKS },
+  output: { options: 'outOptions', most: 'maxOutputChannels', variable: 'ENDEC_OUTPUT', maxQueue: OUTPUT_QUEUE_BLOCKS },
+} as const;
 
 function binding(): PortAudioBinding {
   try {
@@ -42,91 +52,109 @@ function binding(): PortAudioBinding {
   }
 }
 
+/** The binding starts PortAudio before it looks at a request, and does not stop it when it refuses one. */
+function makeRefusedRequest(request: Parameters<PortAudioBinding['create']>[0]): void {
+  const portAudio = binding();
+  try {
+    portAudio.create(request);
+  } catch {
+    // As it should.
+  }
+}
+
+/** PortAudio keeps its list for as long as it runs. */
+function freezeList(): void {
+  makeRefusedRequest({ inOptions: { sampleRate: 1 }, outOptions: { sampleRate: 2 } });
+}
+
 /** By its exact name, or by that name less its "(hw:1,0)", whose number can change at any boot, if only one card has it. */
 export function chooseDevice<T extends { name: string }>(devices: T[], name: string): T | undefined {
   const alike = devices.filter((device) => device.name.replace(/ \(hw:\d+,\d+\)$/, '') === name);
   return devices.find((device) => device.name === name) ?? (alike.length === 1 ? alike[0] : undefined);
 }
 
-function find(name: string, direction: 'maxInputChannels' | 'maxOutputChannels'): PortAudioDevice {
-  for (let look = 1; ; look++) {
-    const devices = binding()
-      .getDevices()
-      .filter((device) => device[direction] > 0);
-    const found = chooseDevice(devices, name);
-    if (found) return found;
-    if (look === LOOKS) {
-      const kind = direction === 'maxInputChannels' ? 'inputs' : 'outputs';
-      const free = devices.map((device) => device.name).join(', ') || 'none';
-      throw new Error(`not found, or in use by another program. Free ${kind}: ${free}`);
-    }
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, Math.random() * LOOK_PAUSE_MS);
+function find(claim: Claim, direction: Direction): PortAudioDevice {
+  const { most, variable } = SIDES[direction];
+  if (claim.isCard) Object.assign(process.env, { ALSA_CONFIG_PATH: ONE_CARD_CONFIG, [variable]: claim.address });
+  freezeList();
+  const devices = binding()
+    .getDevices()
+    .filter((device) => device[most] > 0);
+  const found = chooseDevice(devices, claim.isCard ? 'default' : claim.address);
+  if (found) return found;
+  if (claim.isCard) throw new Error('PortAudio could not open it. It may have been busy; if not, try the alsa backend');
+  const free = devices.map((device) => device.name).join(', ') || 'none';
+  throw new Error(`not found, or busy. Free ${direction}s: ${free}`);
+}
+
+function create(direction: Direction, id: number, format: StreamFormat, channelCount: number): PortAudioStream {
+  const { options, maxQueue } = SIDES[direction];
+  // Despite its name, closeOnError only makes the binding return overflows instead of printing them.
+  const fixed = { sampleFormat: 16, closeOnError: true, maxQueue };
+  try {
+    return binding().create({
+      [options]: { ...fixed, deviceId: id, sampleRate: format.rate, framesPerBuffer: format.blockFrames, channelCount },
+    });
+  } catch (error) {
+    throw (error as Error).message.includes('Invalid sample rate') ? refusedRate(format.rate) : error;
   }
 }
 
 function open(
-  side: 'inOptions' | 'outOptions',
-  device: PortAudioDevice,
+  claim: Claim,
+  direction: Direction,
   format: StreamFormat,
-  channelCount: number,
-  maxQueue: number,
-): PortAudioStream {
-  // Despite its name, closeOnError only makes the binding return overflows instead of printing them.
-  const fixed = { sampleFormat: 16, closeOnError: true };
-  const stream = binding().create({
-    [side]: {
-      ...fixed,
-      deviceId: device.id,
-      sampleRate: format.rate,
-      framesPerBuffer: format.blockFrames,
-      channelCount,
-      maxQueue,
-    },
-  });
-  stream.start();
-  return stream;
+  channelsOf: (most: number) => number,
+): { stream: PortAudioStream; channels: number } {
+  const device = find(claim, direction);
+  const channels = channelsOf(device[SIDES[direction].most]);
+  const stream = create(direction, device.id, format, channels);
+  // While a stream is open, this is the very list that it was opened from.
+  const opened = binding().getDevices()[device.id]?.name ?? 'the default device';
+  if (opened !== device.name) throw new Error(`PortAudio opened ${opened} in its place, which was closed unused`);
+  if (!claim.isHeldBy(process.pid)) throw new Error('the kernel does not show it as open');
+  return { stream, channels };
 }
 
 export const portaudio: Driver = {
-  check: () => void binding(),
+  check() {
+    binding();
+    if (process.platform !== 'linux') return;
+    // A library that loads may still lack a function that opening needs, and then ends this process. No card is in sight.
+    process.env.ALSA_CONFIG_PATH = ONE_CARD_CONFIG;
+    makeRefusedRequest({ inOptions: { channelCount: 0 } });
+  },
 
   list: () =>
     binding()
       .getDevices()
       .map((device) => ({ name: device.name, inputs: device.maxInputChannels, outputs: device.maxOutputChannels })),
 
-  record(format, wanted) {
-    const device = find(format.device, 'maxInputChannels');
-    const channels = Math.min(wanted, device.maxInputChannels);
-    const stream = open('inOptions', device, format, channels, INPUT_QUEUE_BLOCKS);
-    async function* blocks(): AsyncIterable<Int16Array | 'lost'> {
-      for (;;) {
-        const { buf, finished } = await stream.read(2 * channels * format.blockFrames);
-        if (finished) return;
-        yield buf ? new Int16Array(buf.buffer, buf.byteOffset, buf.length / 2) : 'lost';
-      }
-    }
-    return { channels, blocks: blocks() };
+  async record(claim, format, wanted) {
+    const { stream, channels } = open(claim, 'input', format, (most) => Math.min(wanted, most));
+    return {
+      channels,
+      async run(take) {
+        stream.start();
+        for (;;) {
+          const { buf, finished } = await stream.read(2 * channels * format.blockFrames);
+          if (finished) throw new Error('its stream ended');
+          take(buf ? new Int16Array(buf.buffer, buf.byteOffset, buf.length / 2) : 'lost');
+        }
+      },
+    };
   },
 
-  play(format) {
-    const device = find(format.device, 'maxOutputChannels');
-    const channels = device.maxOutputChannels < CLAIMED_CHANNELS ? device.maxOutputChannels : 2;
-    const stream = open('outOptions', device, format, channels, OUTPUT_QUEUE_BLOCKS);
-    // The binding neither copies a block nor keeps it from the collector, so each must stay untouched until it has been played.
-    const ring = Array.from({ length: OUTPUT_QUEUE_BLOCKS + 3 }, () => new Int16Array(channels * format.blockFrames));
-    let written = 0;
+  async play(claim, format) {
+    const { stream, channels } = open(claim, 'output', format, (most) => (most < CLAIMED_CHANNELS ? most : 2));
+    stream.start();
     const usualLatencyFrames = (1 + OUTPUT_QUEUE_BLOCKS + DEVICE_BLOCKS) * format.blockFrames;
     return {
       channels,
       usualLatencyFrames,
       latencyFrames: usualLatencyFrames + Math.round(UNSEEN_LATENCY_SECONDS * format.rate),
-      async write(block) {
-        const kept = ring[written % ring.length];
-        written++;
-        kept.set(block);
-        await stream.write(Buffer.from(kept.buffer));
-      },
+      // The binding copies the block before it returns.
+      write: (block) => stream.write(Buffer.from(block.buffer, block.byteOffset, block.byteLength)),
     };
   },
 };

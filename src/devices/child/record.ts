@@ -1,59 +1,81 @@
 // Reads a device, sending the monitored channels to the box and the programme to the output.
+import { Socket } from 'node:net';
 import { sendProgramme } from '../programme-link.js';
-import type { CaptureJob } from '../protocol.js';
+import { AUDIO_FD, type CaptureJob } from '../protocol.js';
 import { tell } from './tell-box.js';
 import { realTimeCheck } from './real-time-check.js';
 import type { Driver } from './driver.js';
+import { openInTurn } from './open-in-turn.js';
 
 /** Waking a process costs more than the samples do, and the decoder is in no such hurry as the programme. */
-const BATCH_SECONDS = 0.08;
+const BATCH_SECONDS = 0.1;
+const HEARTBEAT_SECONDS = 0.3;
 /** Kept for a box that has stalled. */
 const BACKLOG_SECONDS = 30;
 
-function pick(blocks: Int16Array[], frames: number, channels: number, wanted: number[]): Int16Array {
+/** `wanted` are counted from 1. One that the device lacks is silent. */
+function pick(block: Int16Array, channels: number, wanted: number[]): Int16Array {
+  const isWhole = wanted.length === channels && wanted.every((channel, index) => channel === index + 1);
+  if (isWhole) return block;
+  const frames = block.length / channels;
   const picked = new Int16Array(frames * wanted.length);
-  let at = 0;
-  for (const block of blocks) {
-    for (let start = 0; start < block.length; start += channels) {
-      for (let index = 0; index < wanted.length; index++) picked[at++] = block[start + wanted[index]];
+  for (const [index, channel] of wanted.entries()) {
+    if (channel > channels) continue;
+    for (let frame = 0; frame < frames; frame++) {
+      picked[frame * wanted.length + index] = block[frame * channels + channel - 1];
     }
   }
   return picked;
 }
 
-export async function record(
-  driver: Driver,
-  { settings: { rate, bufferFrames }, device, channels: wanted, link }: CaptureJob,
-): Promise<never> {
-  const batchFrames = Math.max(bufferFrames, Math.round(BATCH_SECONDS * rate));
+export async function record(driver: Driver, job: CaptureJob): Promise<never> {
+  const { channels: wanted, link } = job;
+  const { rate, bufferFrames } = job.settings;
+  const batchSeconds = wanted.length > 0 ? BATCH_SECONDS : HEARTBEAT_SECONDS;
+  const batchFrames = Math.max(bufferFrames, Math.round(batchSeconds * rate));
+  const backlogBytes = 2 * wanted.length * BACKLOG_SECONDS * rate;
   // Always whole pairs: asked for one channel, a driver mixes both into it.
   const pairs = Math.ceil(Math.max(2, ...wanted) / 2);
-  const format = { device, rate, blockFrames: link ? bufferFrames : batchFrames };
-  const { channels, blocks } = driver.record(format, 2 * pairs);
+  const format = { rate, blockFrames: link ? bufferFrames : batchFrames };
+  const { channels, run } = await openInTurn(job, (claim) => driver.record(claim, format, 2 * pairs));
+  const stereo = [1, Math.min(2, channels)];
+  const toBox = new Socket({ fd: AUDIO_FD, readable: false });
   const toOutput = link === undefined ? undefined : sendProgramme(link);
   const keepsTime = realTimeCheck(rate);
-  let batch: Int16Array[] = [];
+  let batch: Uint8Array[] = [];
   let frames = 0;
-  let lostBefore = false;
+  let hasSent = false;
+  let lost = false;
 
-  for await (const block of blocks) {
-    if (block === 'lost') {
-      lostBefore = true;
-      continue;
+  function sendBatch(): void {
+    if (wanted.length === 0) {
+      tell({ type: 'alive' }, 1);
+    } else if (toBox.writableLength > backlogBytes) {
+      lost = true;
+    } else {
+      // An overflow while the stream was starting is no gap in what the box has heard.
+      if (lost && hasSent) tell({ type: 'lost' });
+      lost = false;
+      hasSent = true;
+      toBox.write(batch.length === 1 ? batch[0] : Buffer.concat(batch));
     }
-    const blockFrames = block.length / channels;
-    const isCard = keepsTime(blockFrames, batchFrames);
-    toOutput?.(channels === 2 ? block : pick([block], blockFrames, channels, [0, Math.min(1, channels - 1)]));
-    batch.push(block);
-    frames += blockFrames;
-    if (!isCard || frames < batchFrames) continue;
-    const picked = wanted.map((channel) =>
-      channel <= channels ? pick(batch, frames, channels, [channel - 1]) : undefined,
-    );
-    const sent = tell({ type: 'samples', channels: picked, lostBefore }, (BACKLOG_SECONDS * rate) / batchFrames);
-    lostBefore = !sent;
     batch = [];
     frames = 0;
   }
-  throw new Error('its stream ended');
+
+  return run((block) => {
+    if (block === 'lost') {
+      lost = true;
+      return;
+    }
+    const blockFrames = block.length / channels;
+    const isCard = keepsTime(blockFrames, batchFrames);
+    toOutput?.(pick(block, channels, stereo));
+    if (wanted.length > 0) {
+      const picked = pick(block, channels, wanted);
+      batch.push(new Uint8Array(picked.buffer, picked.byteOffset, picked.byteLength));
+    }
+    frames += blockFrames;
+    if (isCard && frames >= batchFrames) sendBatch();
+  });
 }
