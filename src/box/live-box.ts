@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { checkBackend, openAudioChain } from '../devices/index.js';
+import { collectBuffers } from '../devices/collect-buffers.js';
 import type { Air, OutputListener } from '../devices/ports.js';
 import { Feed } from '../cap/feed.js';
 import { Journal } from '../journal/journal.js';
@@ -16,6 +17,10 @@ import { loadConfig } from '../config/load.js';
 import { openControl } from './operator/control-socket.js';
 
 const TICK_MS = 50;
+/** Waking costs more than a tick does, and an idle box has nothing that cannot wait this long. */
+const IDLE_TICK_MS = 250;
+/** The box is not idle for this long after anything has been logged. */
+const ROUSED_MS = 2 * SECOND_MS;
 const STATUS_MS = SECOND_MS;
 /** Enough for the pause and three EOMs, with a slow output. */
 const STOP_WAIT_MS = 10 * SECOND_MS;
@@ -62,6 +67,8 @@ export class LiveBox {
   private readonly chain: ReturnType<OpenChain>;
   private readonly timers: NodeJS.Timeout[];
   private control?: { close(): void };
+  private ticker?: { timer: NodeJS.Timeout; everyMs: number };
+  private loggedMs = 0;
   private isProgrammeFlowing = false;
   private stopped?: Promise<void>;
 
@@ -94,6 +101,7 @@ export class LiveBox {
     const box = new Box(config, stationAudio, { clock, journal, air, equipment: this.equipment, poll });
     this.box = box;
     box.panel.onEntry(onEntry);
+    box.panel.onEntry(() => this.rouse());
     box.panel.onEntry((entry) => this.equipment.publish(entry));
     this.chain = openChain({
       settings: config.devices,
@@ -104,11 +112,9 @@ export class LiveBox {
       })),
       output: config.output && { ...config.output, listener: this.outputListener() },
     });
+    this.tickEvery(TICK_MS);
     this.feeds = config.feeds.map((feed) => new Feed(feed, box.feed(feed)));
-    this.timers = [
-      setInterval(() => this.tick(), TICK_MS),
-      setInterval(() => this.equipment.setStatus(box.panel.status()), STATUS_MS),
-    ];
+    this.timers = [collectBuffers(), setInterval(() => this.equipment.setStatus(box.panel.status()), STATUS_MS)];
   }
 
   /** With `simulated`, no sound card is touched. */
@@ -182,12 +188,25 @@ export class LiveBox {
     };
   }
 
+  private rouse(): void {
+    this.loggedMs = performance.now();
+    if (this.ticker) this.tickEvery(TICK_MS);
+  }
+
+  private tickEvery(everyMs: number): void {
+    if (everyMs === this.ticker?.everyMs) return;
+    clearInterval(this.ticker?.timer);
+    this.ticker = { timer: setInterval(() => this.tick(), everyMs), everyMs };
+  }
+
   private tick(): void {
     const { station, config } = this.box.dispatcher;
     this.box.tick();
     const outputWorks = !config.output || station.view.outputUp;
     const programmeWorks = !config.output?.programme || this.isProgrammeFlowing;
     this.equipment.setHealthy(outputWorks && programmeWorks);
+    const isIdle = !this.box.isOnAir && performance.now() > this.loggedMs + ROUSED_MS;
+    this.tickEvery(isIdle ? IDLE_TICK_MS : TICK_MS);
   }
 
   private async shutDown(reason: string): Promise<void> {
@@ -195,7 +214,8 @@ export class LiveBox {
     for (const feed of this.feeds) feed.close();
     this.box.stop();
     await waitUntil(() => !this.box.isOnAir, STOP_WAIT_MS);
-    for (const timer of this.timers) clearInterval(timer);
+    for (const timer of [...this.timers, this.ticker?.timer]) clearInterval(timer);
+    this.ticker = undefined;
     this.equipment.setHealthy(false);
     await this.chain.close();
     this.box.close(reason);

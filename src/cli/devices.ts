@@ -1,19 +1,23 @@
-import { type Command, Option } from 'commander';
-import type { Backend } from '../devices/ports.js';
+import type { Command } from 'commander';
+import { type Backend, BACKENDS } from '../devices/ports.js';
 import { printable } from '../same/text.js';
+import { backendOption } from './backend-option.js';
 
-const cell = (channels: number | boolean): string => (channels === true ? 'yes' : String(channels || '-')).padStart(3);
-
-async function run({ backend }: { backend: Backend }): Promise<void> {
-  const { listDevices } = await import('../devices/index.js');
-  const devices = await listDevices(backend);
-  if (devices.length > 0) console.log(' IN  OUT  NAME');
-  for (const { inputs, outputs, name, description } of devices) {
-    console.log(printable(`${cell(inputs)}  ${cell(outputs)}  ${name}${description ? `    # ${description}` : ''}`));
+async function run(options: { backend?: Backend; all?: boolean }): Promise<void> {
+  const [{ listDevices, workingBackend }, { deviceTable }] = await Promise.all([
+    import('../devices/index.js'),
+    import('../devices/listing.js'),
+  ]);
+  const backend = options.backend ?? (await workingBackend());
+  const table = deviceTable(await listDevices(backend), options.all ?? false);
+  for (const line of table) console.log(printable(line));
+  if (table.length === 0) {
+    const plugIns = options.all ? '' : ' --all lists sound servers and other plug-ins too.';
+    console.error(`No sound card was found. Check that it is plugged in and that its driver is loaded.${plugIns}`);
   }
-  if (devices.length === 0) {
+  if (!options.backend && backend !== BACKENDS[0]) {
     console.error(
-      'No sound card was found. One that is in use may not be listed, and on Linux the user must be in the "audio" group.',
+      `The ${BACKENDS[0]} backend does not work here, so station.yaml needs "devices: { backend: ${backend} }".`,
     );
   }
 }
@@ -22,8 +26,7 @@ export function register(program: Command): void {
   program
     .command('devices')
     .description('list sound cards, by the names that station.yaml takes')
-    .addOption(
-      new Option('--backend <name>', 'alsa asks arecord and aplay').choices(['portaudio', 'alsa']).default('portaudio'),
-    )
+    .addOption(backendOption())
+    .option('--all', "give each of a card's devices a line, and list ALSA's plug-ins too")
     .action(run);
 }

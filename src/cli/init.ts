@@ -1,20 +1,29 @@
 import type { Command } from 'commander';
 import type { NewStation } from '../config/init.js';
+import { messageOf } from '../same/errors.js';
 import { senderId } from '../same/header.js';
 import { printable } from '../same/text.js';
 import { checkTimezone, localTimezone } from '../same/time.js';
 
 async function run({ config: path, ...station }: NewStation & { config: string }): Promise<void> {
-  const [{ writeFirstConfig }, { summary }, { cautions }] = await Promise.all([
+  const [{ writeFirstConfig }, { summary }, { cautions }, { workingBackend }] = await Promise.all([
     import('../config/init.js'),
     import('../config/check.js'),
     import('../config/cautions.js'),
+    import('../devices/index.js'),
   ]);
-  const config = writeFirstConfig(station, path);
+  // The file is still of use with no backend: for a rehearsal, or on another machine.
+  const warnings: string[] = [];
+  const backend = await workingBackend().catch((error: unknown) => {
+    warnings.push(`no backend works on this machine: ${messageOf(error).replace(/\.$/, '')}`);
+    return undefined;
+  });
+  const config = writeFirstConfig({ ...station, backend }, path);
+  warnings.push(...cautions(config, Date.now()));
   const next = 'Next, put in your own devices ("endec devices" lists them) and run "endec check".';
   const lines = [`Wrote ${path}.`, ...summary(config), next];
   console.log(lines.map(printable).join('\n'));
-  for (const warning of cautions(config, Date.now())) console.error(printable(`Warning: ${warning}.`));
+  for (const warning of warnings) console.error(printable(`Warning: ${warning}.`));
 }
 
 export function register(program: Command): void {

@@ -16,6 +16,7 @@ const COMMANDS = [
   'init',
   'check',
   'devices',
+  'meter',
   'calibrate',
   'selftest',
   'password',

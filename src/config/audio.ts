@@ -105,10 +105,12 @@ export const output = section({
   }),
 );
 
+export const DEFAULT_DEVICES: DeviceSettings = { backend: BACKENDS[0], rate: 48_000, bufferFrames: 960 };
+
 export const devices = section({
-  backend: oneOf(BACKENDS).default(BACKENDS[0]),
-  rate: rate.default(48_000),
-  buffer: count(64, 16_384).default(960),
+  backend: oneOf(BACKENDS).default(DEFAULT_DEVICES.backend),
+  rate: rate.default(DEFAULT_DEVICES.rate),
+  buffer: count(64, 16_384).default(DEFAULT_DEVICES.bufferFrames),
 })
   .transform(({ buffer, ...rest }, context): DeviceSettings => {
     // With longer buffers a working card would be taken for hung.

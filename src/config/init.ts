@@ -1,8 +1,10 @@
 // A first station.yaml, with comments.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
+import type { Backend } from '../devices/ports.js';
 import { UsageError } from '../same/errors.js';
 import { placeName } from '../same/places.js';
+import { DEFAULT_DEVICES } from './audio.js';
 import { findPlaces } from './codes.js';
 import { parseConfig, type Config } from './config.js';
 import { findPlan, isPlanFile, loadPlan } from './plan.js';
@@ -14,6 +16,8 @@ export interface NewStation {
   area: string[];
   /** A preset's name, or a file. */
   plan?: string;
+  /** One that works on this machine. */
+  backend?: Backend;
 }
 
 const OWN_RULES = `rules:
@@ -36,7 +40,7 @@ function pathFrom(configPath: string, file: string): string {
   return relative(dirname(resolve(configPath)), file).replace(/^(?!\.\.[/\\])/, './');
 }
 
-function template({ id, timezone, area, plan: typedPlan }: NewStation, path: string): string {
+function template({ id, timezone, area, plan: typedPlan, backend }: NewStation, path: string): string {
   const plan = typedPlan === undefined ? undefined : loadPlan(findPlan(typedPlan));
   const planName = plan && (isPlanFile(typedPlan ?? '') ? pathFrom(path, plan.file) : plan.name);
   const codes = [...new Set(findPlaces(area.join(',')))];
@@ -54,7 +58,8 @@ ${places.join('\n')}
   unattended: false    # if true, countdowns are skipped, and what needs a person does not air
   # coordinates: [43.6, -116.2]    # latitude and longitude, for hours that name sunrise or sunset
 
-# Put in your own devices: "endec devices" lists them. Your plan assigns the first two sources.
+# Put in your own devices: "endec devices" lists them, and "endec meter" shows which is which.
+# Your plan assigns the first two sources.
 inputs:
   - { name: lp1, device: rx1, channel: 1 }
   - { name: lp2, device: rx1, channel: 2 }
@@ -63,6 +68,9 @@ inputs:
 output:
   device: air
   # programme: studio    # a device whose audio passes through until an alert interrupts it
+
+devices:
+  backend: ${backend ?? DEFAULT_DEVICES.backend}    # how sound cards are reached: portaudio or alsa
 
 # The first rule that matches decides, and what matches none is logged. EAN, NPT and RMT relay without one.
 # auto airs at once, timed after a countdown, and manual when the operator sends it; log does not air.

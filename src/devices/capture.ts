@@ -1,13 +1,14 @@
 // Shares one device's stream among the inputs that listen to its channels.
 import { type Closable, superviseDevice } from './device.js';
 import type { DeviceSettings, SourceListener } from './ports.js';
+import type { ProgrammeLink } from './protocol.js';
 import { frameReader } from './raw-stream.js';
 
 const FULL_SCALE = 32768;
 
 export interface CaptureUsers {
   inputs: { channel: number; listener: SourceListener }[];
-  programme?: { link: string; state(fault?: string): void };
+  programme?: { link: ProgrammeLink; state(fault?: string): void };
 }
 
 function oneChannel(frames: Int16Array, index: number, channels: number): Float32Array {
@@ -37,7 +38,7 @@ export function openCapture(settings: DeviceSettings, device: string, { inputs, 
 
   const channels = inputs.map(({ channel }) => channel);
   return superviseDevice(
-    { type: 'capture', settings, device, channels, link: programme?.link },
+    { type: 'capture', settings, device, channels, programme: programme?.link },
     {
       up: () => programme?.state(),
       down(reason) {

@@ -48,7 +48,7 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
   }
 
   let air = NO_AIR;
-  const programme = output?.programme && { ...output.programme, link: newLink() };
+  const programme = output?.programme && newLink(settings, output.programme.delayMs);
   if (output) {
     const { listener } = output;
     const { up, down } = watchRelapses(
@@ -61,7 +61,8 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
         (reason) => listener.programmeDown(reason),
       ),
     );
-    if (programme) usersOf(programme.device).programme = { link: programme.link, state: state.input };
+    const source = output.programme?.device;
+    if (programme && source) usersOf(source).programme = { link: programme, state: state.input };
     const opened = openOutput(
       { type: 'playback', settings, device: output.device, programme },
       { up, down, link: state.link },

@@ -1,5 +1,7 @@
 // Questions to a backend. They too are asked in a child: the box never loads a sound driver.
-import type { DeviceInfo, DeviceReport } from './protocol.js';
+import { findCard, nameOf, parseCardName } from './card-names.js';
+import { KernelCards } from './kernel-cards.js';
+import { CLAIMED_CHANNELS, type DeviceInfo, type DeviceReport } from './protocol.js';
 import { type Backend, BACKENDS } from './ports.js';
 import { ending, killGroup, spawnJob } from './processes.js';
 
@@ -44,4 +46,36 @@ export async function workingBackend(): Promise<Backend> {
     }
   }
   throw faults[0];
+}
+
+export interface InputDevice {
+  name: string;
+  /** To ask for. A card says how many it has once it is open. */
+  channels: number;
+}
+
+/** A card's own name converts, so it can be asked for more channels than it has. Behind any other name we assume stereo. */
+function inputDevice(typed: string, claimed: number | boolean = true): InputDevice {
+  const kernel = new KernelCards();
+  const name = kernel.isReadable ? parseCardName(typed) : undefined;
+  if (!name) {
+    const isCounted = typeof claimed === 'number' && claimed < CLAIMED_CHANNELS;
+    return { name: typed, channels: isCounted ? claimed : 2 };
+  }
+  try {
+    return { name: nameOf(findCard(name, 'input', kernel.streams())), channels: CLAIMED_CHANNELS };
+  } catch (error) {
+    throw new Error(`device "${typed}": ${(error as Error).message}`, { cause: error });
+  }
+}
+
+/** Those named, or else all. The station's own names are left out where there are cards, which they would only make busy. */
+export async function inputDevices(backend: Backend, names: string[]): Promise<InputDevice[]> {
+  if (names.length > 0) return names.map((name) => inputDevice(name));
+  const cards = new KernelCards().streams().filter(({ direction }) => direction === 'input');
+  if (cards.length > 0) return cards.map((stream) => inputDevice(nameOf(stream)));
+  const listed = await listDevices(backend);
+  return listed
+    .filter(({ inputs, isPlugIn }) => inputs && !isPlugIn)
+    .map(({ name, inputs }) => inputDevice(name, inputs));
 }

@@ -4,14 +4,23 @@ import { mkdirSync, rmSync, statSync } from 'node:fs';
 import { connect, createServer, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import type { DeviceSettings } from './ports.js';
+import type { ProgrammeLink } from './protocol.js';
 import { frameReader } from './raw-stream.js';
 
 const NAMED_PIPES = process.platform === 'win32';
 const RECONNECT_MS = 100;
 /** The least of the systems' limits on a socket's path. A longer one would be cut short without a word. */
 const PATH_BYTES = 103;
+/** Loop-through needs this many buffers of delay for the programme to be captured two at a time, at half the work. */
+const ROOMY_BUFFERS = 10;
 
-export function newLink(): string {
+export function newLink({ rate, bufferFrames }: DeviceSettings, delayMs: number): ProgrammeLink {
+  const isRoomy = (delayMs * rate) / 1000 >= ROOMY_BUFFERS * bufferFrames;
+  return { link: newPath(), delayMs, blockFrames: isRoomy ? 2 * bufferFrames : bufferFrames };
+}
+
+function newPath(): string {
   const name = `endec-${randomBytes(8).toString('hex')}`;
   if (NAMED_PIPES) return `\\\\.\\pipe\\${name}`;
   const path = join(tmpdir(), name, 'programme');

@@ -20,6 +20,13 @@ export interface DeviceInfo {
   card?: { id: string; device: number; canSwapName: boolean; inputHolder?: string; outputHolder?: string };
 }
 
+export interface ProgrammeLink {
+  link: string;
+  delayMs: number;
+  /** Captured and sent at a time. */
+  blockFrames: number;
+}
+
 interface StreamJob {
   settings: DeviceSettings;
   device: string;
@@ -32,12 +39,12 @@ export interface CaptureJob extends StreamJob {
   /** Those to send to the box, counted from 1. They come interleaved in this order, as silence where the device has too few. */
   channels: number[];
   /** Where to send the first two channels as programme. */
-  link?: string;
+  programme?: ProgrammeLink;
 }
 
 export interface PlaybackJob extends StreamJob {
   type: 'playback';
-  programme?: { link: string; delayMs: number };
+  programme?: ProgrammeLink;
 }
 
 /** A device process's one argument, as JSON. */

@@ -5,10 +5,11 @@ export function frameReader(channels: number): (bytes: Buffer) => Int16Array {
   let rest: Buffer = Buffer.alloc(0);
   return (bytes) => {
     const all = rest.length > 0 ? Buffer.concat([rest, bytes]) : bytes;
-    const pcm = new Int16Array(Math.floor(all.length / (2 * channels)) * channels);
-    all.copy(new Uint8Array(pcm.buffer));
-    rest = all.subarray(pcm.byteLength);
-    return pcm;
+    const samples = Math.floor(all.length / (2 * channels)) * channels;
+    rest = all.subarray(2 * samples);
+    // A view must start on a whole sample.
+    const aligned = all.byteOffset % 2 === 0 ? all : new Uint8Array(all);
+    return new Int16Array(aligned.buffer, aligned.byteOffset, samples);
   };
 }
 

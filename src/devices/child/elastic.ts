@@ -1,6 +1,6 @@
 // Carries stereo programme from one card's clock to another's at a steady delay.
 //
-// 1. The level is the median of how much is held, over a second. Blocks come and go unevenly, so no one reading means much.
+// 1. The level is midway between the quartiles of how much is held, over a second. Blocks come and go unevenly, so no one reading means much.
 // 2. Near its target, samples pass bit for bit.
 // 3. Off by over half a block, as when clocks drift, it reads 1/2048 (488 ppm, under one cent) fast or slow until back on target.
 // 4. Off by over a block, as after a stall, it jumps to the target with a crossfade.
@@ -40,6 +40,8 @@ export class ElasticBuffer {
     private readonly rate: number,
     private readonly blockFrames: number,
     private readonly delayFrames: number,
+    /** How much is pushed at a time. */
+    private readonly pushFrames = blockFrames,
   ) {
     this.fadeFrames = Math.min(blockFrames, Math.round(FADE_SECONDS * rate));
     this.faded = new Float32Array(2 * this.fadeFrames);
@@ -49,16 +51,19 @@ export class ElasticBuffer {
 
   /** Holds that much less, because so many frames of the delay arise elsewhere; but never too little to ride out a late block. */
   allowFor(frames: number): void {
-    const leastFrames = 2 * this.blockFrames + this.fadeFrames + TAPS + this.blockFrames / 2;
+    const leastFrames = 2 * this.blockFrames + this.fadeFrames + TAPS + this.pushFrames / 2;
     this.targetFrames = Math.max(this.delayFrames - frames, leastFrames);
   }
 
   push(stereo: Int16Array): void {
     const { ring } = this;
-    const mask = ring.length - 1;
-    const start = (2 * this.written) % ring.length;
-    for (let index = 0; index < stereo.length; index++) ring[(start + index) & mask] = stereo[index];
-    this.written += stereo.length / 2;
+    for (let done = 0; done < stereo.length;) {
+      const start = (2 * this.written) % ring.length;
+      const piece = stereo.subarray(done, done + ring.length - start);
+      ring.set(piece, start);
+      this.written += piece.length / 2;
+      done += piece.length;
+    }
   }
 
   /** Fills one block of interleaved stereo, on the scale of 16-bit samples. */
@@ -81,8 +86,9 @@ export class ElasticBuffer {
   private steer(held: number): number {
     this.levels.push(held);
     if (this.levels.length * this.blockFrames < this.rate) return 0;
-    const median = this.levels.sort((a, b) => a - b)[this.levels.length >> 1];
-    const error = median - this.targetFrames;
+    const sorted = this.levels.sort((a, b) => a - b);
+    const level = (sorted[sorted.length >> 2] + sorted[(3 * sorted.length) >> 2]) / 2;
+    const error = level - this.targetFrames;
     this.levels = [];
     const slack = SLACK_SECONDS * this.rate;
     if (Math.abs(error) > this.blockFrames + slack) return error;
@@ -119,6 +125,12 @@ export class ElasticBuffer {
     const { ring, table, slew } = this;
     const mask = ring.length - 1;
     const start = (2 * this.read) % ring.length;
+    const isPlainCopy = slew === 0 && this.phase === 0 && start + out.length <= ring.length;
+    if (isPlainCopy) {
+      out.set(ring.subarray(start, start + out.length));
+      this.read += out.length / 2;
+      return;
+    }
     let at = start;
     let phase = this.phase;
     for (let index = 0; index < out.length; index += 2) {

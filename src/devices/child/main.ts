@@ -1,5 +1,6 @@
 // A device process. It never exits by itself, since Node hangs in exit while a driver call is stuck: it is always killed.
 import { setPriority } from 'node:os';
+import { collectBuffers } from '../collect-buffers.js';
 import { PROCESS_TITLE } from '../kernel-cards.js';
 import { removeLink } from '../programme-link.js';
 import type { DeviceJob } from '../protocol.js';
@@ -33,6 +34,8 @@ try {
 } catch {
   // Only a privileged user or LimitNICE allows it, and audio flows without it.
 }
+
+collectBuffers();
 
 try {
   if (job.type === 'capture') await record(driver, job);

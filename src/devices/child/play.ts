@@ -8,12 +8,15 @@ import { ElasticBuffer } from './elastic.js';
 import { openInTurn } from './open-in-turn.js';
 import { Mixer } from './mixer.js';
 
-const HEARTBEAT_SECONDS = 0.2;
+const HEARTBEAT_SECONDS = 0.3;
+/** Between reports while an alert plays. Its end is reported at once. */
+const PROGRESS_SECONDS = 0.06;
 
 export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
   const { programme } = job;
   const { rate, bufferFrames } = job.settings;
-  const elastic = programme && new ElasticBuffer(rate, bufferFrames, Math.round((programme.delayMs * rate) / 1000));
+  const delayFrames = Math.round(((programme?.delayMs ?? 0) * rate) / 1000);
+  const elastic = programme && new ElasticBuffer(rate, bufferFrames, delayFrames, programme.blockFrames);
   let linkFault: string | undefined;
   if (programme) {
     receiveProgramme(
@@ -40,7 +43,7 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
 
   for (;;) {
     // A captured frame waits half a block on average before we have it.
-    elastic?.allowFor(player.usualLatencyFrames + bufferFrames / 2);
+    if (programme) elastic?.allowFor(player.usualLatencyFrames + programme.blockFrames / 2);
     if (stereo) elastic?.pull(stereo);
     mixer.mix(block, stereo);
     inDevice.push(mixer.takenFrames);
@@ -51,7 +54,9 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
     if ((inDevice.length - 1) * bufferFrames < player.latencyFrames) continue;
     const doneFrames = inDevice.shift() ?? 0;
     sinceToldFrames += bufferFrames;
-    const isDue = doneFrames !== toldFrames || sinceToldFrames >= HEARTBEAT_SECONDS * rate;
+    const hasMoved = doneFrames !== toldFrames;
+    const hasEnded = hasMoved && doneFrames === mixer.takenFrames;
+    const isDue = hasEnded || sinceToldFrames >= (hasMoved ? PROGRESS_SECONDS : HEARTBEAT_SECONDS) * rate;
     if (!isCard || !isDue) continue;
     if (tell({ type: 'progress', doneFrames, latencyFrames: player.latencyFrames + bufferFrames, linkFault }, 1)) {
       toldFrames = doneFrames;

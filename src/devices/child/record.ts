@@ -29,18 +29,18 @@ function pick(block: Int16Array, channels: number, wanted: number[]): Int16Array
 }
 
 export async function record(driver: Driver, job: CaptureJob): Promise<never> {
-  const { channels: wanted, link } = job;
+  const { channels: wanted, programme } = job;
   const { rate, bufferFrames } = job.settings;
   const batchSeconds = wanted.length > 0 ? BATCH_SECONDS : HEARTBEAT_SECONDS;
   const batchFrames = Math.max(bufferFrames, Math.round(batchSeconds * rate));
   const backlogBytes = 2 * wanted.length * BACKLOG_SECONDS * rate;
   // Always whole pairs: asked for one channel, a driver mixes both into it.
   const pairs = Math.ceil(Math.max(2, ...wanted) / 2);
-  const format = { rate, blockFrames: link ? bufferFrames : batchFrames };
+  const format = { rate, blockFrames: programme?.blockFrames ?? batchFrames };
   const { channels, run } = await openInTurn(job, (claim) => driver.record(claim, format, 2 * pairs));
   const stereo = [1, Math.min(2, channels)];
   const toBox = new Socket({ fd: AUDIO_FD, readable: false });
-  const toOutput = link === undefined ? undefined : sendProgramme(link);
+  const toOutput = programme && sendProgramme(programme.link);
   const keepsTime = realTimeCheck(rate);
   let batch: Uint8Array[] = [];
   let frames = 0;
