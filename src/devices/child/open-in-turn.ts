@@ -2,10 +2,8 @@
 import { once } from 'node:events';
 import type { CaptureJob, PlaybackJob } from '../protocol.js';
 import { type Claim, claimDevice } from './claim.js';
-import { tell, tellFailure } from './tell-box.js';
-
-/** Soon enough to give the reason before the box takes the silence for a hang. */
-const WATCH_MS = 1000;
+import { watchCard } from './failure.js';
+import { tell } from './tell-box.js';
 
 export async function openInTurn<Stream extends { channels: number }>(
   { type, device, known }: CaptureJob | PlaybackJob,
@@ -18,10 +16,6 @@ export async function openInTurn<Stream extends { channels: number }>(
     throw new Error(claim.explain(error.message), { cause: error });
   });
   tell({ type: 'opened', channels: Math.min(stream.channels, claim.channels), known: claim.known });
-  // PortAudio says nothing when its card goes.
-  setInterval(() => {
-    const fault = claim.fault();
-    if (fault) tellFailure(fault);
-  }, WATCH_MS);
+  watchCard(claim);
   return stream;
 }

@@ -10,7 +10,3 @@ export function tell(report: DeviceReport, limit = Infinity): boolean {
   process.send?.(report, () => unsent--);
   return true;
 }
-
-export function tellFailure(error: unknown): void {
-  tell({ type: 'failed', reason: error instanceof Error ? error.message : String(error) });
-}
