@@ -51,7 +51,7 @@ export function openCapture(settings: DeviceSettings, device: string, { inputs, 
       },
       report(report) {
         if (report.type !== 'lost') return;
-        for (const [index, { listener }] of inputs.entries()) if (isUp[index]) listener.lostSamples();
+        for (const [index, { listener }] of inputs.entries()) if (isUp[index] !== false) listener.lostSamples();
       },
     },
   );

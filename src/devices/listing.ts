@@ -1,20 +1,14 @@
 // The table of "endec devices".
 import type { DeviceInfo } from './protocol.js';
 
-type Card = NonNullable<DeviceInfo['card']>;
-
 const SWAP_WARNING = 'the same model as another, so their names can swap at a boot (see native-notes/alsa.md)';
 
-function cell(channels: number | boolean, card: Card | undefined, holder?: string): string {
-  if (!channels) return '-';
-  if (card) return holder ? 'busy' : 'free';
-  return channels === true ? 'yes' : String(channels);
-}
+const cell = (channels: number | boolean): string => (channels === true ? 'yes' : String(channels || '-')).padStart(3);
 
 function holders({ card }: DeviceInfo): string[] {
   return [
-    ...(card?.inputHolder ? [`input held by ${card.inputHolder}`] : []),
-    ...(card?.outputHolder ? [`output held by ${card.outputHolder}`] : []),
+    ...(card?.inputHolder ? [`input busy: ${card.inputHolder}`] : []),
+    ...(card?.outputHolder ? [`output busy: ${card.outputHolder}`] : []),
   ];
 }
 
@@ -26,10 +20,10 @@ function mention(device: DeviceInfo): string {
 
 function line(device: DeviceInfo, further: DeviceInfo[], nameWidth: number): string {
   const { name, inputs, outputs, description, card } = device;
-  const notes = [description, ...holders(device), ...further.map(mention), card?.canSwapName && SWAP_WARNING];
+  const state = holders(device).join(', ') || (card && 'free');
+  const notes = [description, state, ...further.map(mention), card?.canSwapName && SWAP_WARNING];
   const comment = notes.filter(Boolean).join('; ');
-  const cells = [cell(inputs, card, card?.inputHolder), cell(outputs, card, card?.outputHolder)];
-  return `${cells.map((text) => text.padEnd(6)).join('')}${comment ? `${name.padEnd(nameWidth)}  # ${comment}` : name}`;
+  return `${cell(inputs)}  ${cell(outputs)}  ${comment ? `${name.padEnd(nameWidth)}  # ${comment}` : name}`;
 }
 
 /** A line for each card, and for each name that the station has defined. With `all`, one for every device and plug-in. */
@@ -39,5 +33,5 @@ export function deviceTable(devices: DeviceInfo[], all: boolean): string[] {
   const shown = devices.filter((device) => all || (!device.isPlugIn && onSameCard(device)[0] === device));
   if (shown.length === 0) return [];
   const nameWidth = Math.max(...shown.map(({ name }) => name.length));
-  return ['IN    OUT   NAME', ...shown.map((device) => line(device, onSameCard(device).slice(1), nameWidth))];
+  return [' IN  OUT  NAME', ...shown.map((device) => line(device, onSameCard(device).slice(1), nameWidth))];
 }

@@ -1,7 +1,7 @@
 // npm run soak -- [length] [backend]. docs/audio.md says what it does and when it fails.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { loadavg, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { toFloat } from '../../src/audio/pcm.js';
@@ -11,7 +11,7 @@ import { MINUTE_MS, parseDuration } from '../../src/same/time.js';
 import { startMonitor } from '../support/monitor.js';
 import { lacking } from '../support/needs.js';
 import { multimon } from '../support/outside.js';
-import { cpuSeconds, descendants, memoryMb } from '../support/processes.js';
+import { cpuSeconds, descendants, memoryMb, residentMb } from '../support/processes.js';
 import { RIG_NEEDS, RIG_RATE, startRig } from '../support/rig.js';
 
 const MUSIC = '/usr/share/asterisk/moh';
@@ -20,8 +20,11 @@ const RECEIVERS = ['rx1', 'rx2', 'rx3'];
 const VICTIMS = ['rx1', 'air', 'studio', 'rx2', 'rx3'];
 const PLAYED_SECONDS = 58;
 const OUTAGE_MS = 5000;
-const MOST_CPU = 0.25;
-const MOST_GROWTH = 1.1;
+const REOPEN_MS = 5000;
+const SAMPLE_MS = 2000;
+const MOST_CPU = 0.1;
+const MOST_MB = 250;
+const MOST_SWING = 0.15;
 
 const [length = '30m', backend = 'portaudio'] = process.argv.slice(2);
 const minutes = Math.ceil(parseDuration(length) / MINUTE_MS);
@@ -60,9 +63,19 @@ const box = await startMonitor(join(folder, 'station.yaml'), {
   env: rig.env,
   onEnd: (kill) => process.once('exit', kill),
 });
-const total = (measure) => [box.child.pid, ...descendants(box.child.pid)].reduce((sum, pid) => sum + measure(pid), 0);
+const processes = () => [box.child.pid, ...descendants(box.child.pid)];
+const total = (measure, pids = processes()) => pids.reduce((sum, pid) => sum + measure(pid), 0);
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
+const range = (values) => `${Math.min(...values).toFixed(0)} to ${Math.max(...values).toFixed(0)} MB`;
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
+
+/** `whole` says that every device was running, since a killed one takes its process's memory with it. */
+const readings = [];
+let isWhole = true;
+const sampler = setInterval(() => {
+  const pids = processes();
+  readings.push({ mb: total(memoryMb, pids), residentMb: total(residentMb, pids), whole: isWhole, load: loadavg()[0] });
+}, SAMPLE_MS);
 
 /** Music on every input, broken on two of different cards by one alert. At most one card is killed, so the alert always has a way through. */
 async function runMinute(minute, start) {
@@ -84,14 +97,17 @@ async function runMinute(minute, start) {
   // Inputs die during the alert. The output dies after it, since its recording goes with it.
   const victim = VICTIMS[minute % VICTIMS.length];
   await at(victim === 'air' ? 42_000 : 10_000);
+  isWhole = false;
   await rig.kill(victim);
   await sleep(OUTAGE_MS);
   await rig.restart(victim);
   if (victim === 'air') recordings.push(await rig.record('air'));
   else void rig.play(victim, tunes[0].subarray(0, 40 * RIG_RATE));
 
+  await sleep(REOPEN_MS);
+  isWhole = true;
+
   await at(55_000);
-  const memory = total(memoryMb);
   const looped = recordings
     .at(-1)
     .samples()
@@ -101,19 +117,20 @@ async function runMinute(minute, start) {
   const parts = await Promise.all(recordings.map((recording) => recording.stop()));
   const heard = parts.flatMap((samples) => multimon({ samples, rate: RIG_RATE }));
   await at(MINUTE_MS);
-  return { relay: header.replace('KAAA/FM', 'KXXX/FM'), heard, victim, memory, looped };
+  return { relay: header.replace('KAAA/FM', 'KXXX/FM'), heard, victim, looped };
 }
 
 const results = [];
 let cpu;
 try {
   const [start, cpuAtStart] = [performance.now(), total(cpuSeconds)];
-  console.log('minute  killed  relays  EOM bursts  programme  memory   CPU');
+  console.log('minute  killed  relays  EOM bursts  programme  memory         CPU');
   for (let minute = 0; minute < minutes; minute++) {
     const [before, cpuBefore] = [performance.now(), total(cpuSeconds)];
+    const firstReading = readings.length;
     const result = await runMinute(minute, start + minute * MINUTE_MS);
     const eoms = result.heard.filter((text) => text === 'NNNN').length;
-    results.push({ ...result, eoms });
+    results.push({ ...result, eoms, readings: readings.slice(firstReading) });
     const share = (1000 * (total(cpuSeconds) - cpuBefore)) / (performance.now() - before);
     const cells = [
       minute + 1,
@@ -121,13 +138,14 @@ try {
       result.heard.length - eoms,
       eoms,
       result.looped ? 'on air' : 'SILENT',
-      `${result.memory.toFixed(0)} MB`,
+      range(readings.slice(firstReading).map(({ mb }) => mb)),
       percent(share),
     ];
-    console.log(cells.map((cell, index) => String(cell).padEnd([8, 8, 8, 12, 11, 9, 0][index])).join(''));
+    console.log(cells.map((cell, index) => String(cell).padEnd([8, 8, 8, 12, 11, 15, 0][index])).join(''));
   }
   cpu = (1000 * (total(cpuSeconds) - cpuAtStart)) / (performance.now() - start);
 } finally {
+  clearInterval(sampler);
   await box.stop();
   await rig.stop();
   rmSync(folder, { recursive: true });
@@ -141,21 +159,27 @@ const faults = {
   'without an EOM': results.filter((result) => timesHeard(result) > 0 && result.eoms === 0).length,
   'not followed by programme': results.filter(({ looped }) => !looped).length,
 };
-const quarter = (index) =>
-  mean(
-    results
-      .slice(Math.floor((index * minutes) / 4), Math.ceil(((index + 1) * minutes) / 4))
-      .map(({ memory }) => memory),
-  );
-const [early, late] = [quarter(1), quarter(3)];
-const passed = Object.values(faults).every((count) => count === 0) && late <= MOST_GROWTH * early && cpu < MOST_CPU;
+// The first minute fills each input's buffer, so it counts towards the peak only.
+const settled = results.slice(Math.min(1, minutes - 1)).flatMap((result) => result.readings);
+const steadyMb = settled.filter(({ whole }) => whole).map(({ mb }) => mb);
+const swing = Math.max(...settled.map(({ mb }) => mb)) / Math.min(...steadyMb) - 1;
+const peakMb = Math.max(...readings.map(({ mb }) => mb));
+const isLight = peakMb <= MOST_MB && swing <= MOST_SWING && cpu <= MOST_CPU;
+const isFaultless = Object.values(faults).every((count) => count === 0);
+const passed = isFaultless && isLight;
 console.log(
   `\n${minutes} alerts through ${backend}: ${Object.entries(faults)
     .map(([fault, count]) => `${count} ${fault}`)
     .join(', ')}`,
 );
-console.log(`Memory: ${early.toFixed(0)} MB in the second quarter, ${late.toFixed(0)} MB in the last`);
+console.log(
+  `Memory (PSS): ${peakMb.toFixed(0)} MB at the most; once settled ${range(steadyMb)}, a swing of ${percent(swing)}`,
+);
+console.log(
+  `Memory (RSS, which counts Node's code once for each process): ${range(settled.map((one) => one.residentMb))}`,
+);
 console.log(`CPU: ${percent(cpu)} of one core, all processes together`);
-if (!passed) console.error(box.events.map((event) => JSON.stringify(event)).join('\n'), box.stderr);
+console.log(`Load average: ${mean(readings.map(({ load }) => load)).toFixed(1)}`);
+if (!isFaultless) console.error(box.events.map((event) => JSON.stringify(event)).join('\n'), box.stderr);
 console.log(passed ? 'Passed' : 'FAILED');
 process.exitCode = passed ? 0 : 1;

@@ -7,6 +7,7 @@ import { writeFirstConfig } from '../../src/config/init.js';
 import { loadConfig } from '../../src/config/load.js';
 import { findPlan } from '../../src/config/plan.js';
 import { endec, scratch } from '../support/cli.js';
+import { needs } from '../support/needs.js';
 import { stationYaml } from '../support/config.js';
 
 const NOW = Date.parse('2027-01-01');
@@ -34,6 +35,21 @@ test('init writes a file that check accepts, and never overwrites', () => {
   writeFileSync(join(cwd, 'station.yaml'), 'mine');
   expect(endec(INIT, { cwd })).toMatchObject({ status: 2, stderr: expect.stringContaining('exists already') });
   expect(readFileSync(join(cwd, 'station.yaml'), 'utf8')).toBe('mine');
+});
+
+test('init chooses a backend that works, and says so if none does', (context) => {
+  needs(context, 'naudiodon', 'arecord', 'aplay');
+  const noAddons = { ...process.env, NODE_OPTIONS: '--no-addons' };
+  const [both, alsaOnly, neither] = [process.env, noAddons, { ...noAddons, PATH: '/nowhere' }].map((env) => {
+    const cwd = scratch();
+    const { stderr } = endec(INIT, { cwd, env });
+    return [loadConfig(join(cwd, 'station.yaml')).devices.backend, stderr];
+  });
+  expect([both, alsaOnly]).toEqual([
+    ['portaudio', ''],
+    ['alsa', ''],
+  ]);
+  expect(neither).toEqual(['portaudio', expect.stringMatching(/no backend works.*alsa-utils/)]);
 });
 
 test.each([

@@ -10,8 +10,8 @@ const PEAK = 16000;
  * A tone passes between two cards whose clocks differ by `ppm`. Blocks arrive up to 15 ms late, and `stalled(side, seconds)` halts either card.
  * `errors` holds, for each block, the largest departure from a steady tone: y[n-1] + y[n+1] = 2 cos(w) y[n] holds for any sine.
  */
-function simulate({ seconds, ppm = 0, hz = 1000, stalled = () => false }) {
-  const elastic = new ElasticBuffer(RATE, BLOCK, HELD);
+function simulate({ seconds, ppm = 0, hz = 1000, stalled = () => false, together = 1 }) {
+  const elastic = new ElasticBuffer(RATE, BLOCK, HELD - ((together - 1) * BLOCK) / 2, together * BLOCK);
   const step = (2 * Math.PI * hz) / RATE;
   const twiceCosine = 2 * Math.cos(step);
   const period = Int16Array.from(
@@ -25,7 +25,7 @@ function simulate({ seconds, ppm = 0, hz = 1000, stalled = () => false }) {
     const time = (pulls * BLOCK) / RATE;
     const lateness = () => 0.015 * ((pushed * 0.618) % 1);
     for (; !stalled('input', time) && (pushed * BLOCK) / RATE / (1 + ppm / 1e6) + lateness() <= time; pushed++)
-      elastic.push(period);
+      if ((pushed + 1) % together === 0) for (let count = 0; count < together; count++) elastic.push(period);
     if (stalled('output', time)) continue;
     elastic.pull(block);
     let [error, peak] = [0, 0];
@@ -46,8 +46,14 @@ const least = (values) => values.reduce((a, b) => Math.min(a, b));
 const SETTLED = 150;
 
 describe('loop-through between two clocks', () => {
-  it('passes samples bit for bit when the clocks agree', () => {
-    const { block, period } = simulate({ seconds: 10 });
+  it.for([200, -200])('has no click at %i ppm when blocks come two at a time', (ppm) => {
+    const { errors, peaks } = simulate({ seconds: 300, ppm, together: 2 });
+    expect(most(errors.slice(SETTLED))).toBeLessThan(0.001);
+    expect(least(peaks.slice(SETTLED))).toBeGreaterThan(0.99);
+  });
+
+  it.for([1, 2])('passes samples bit for bit when the clocks agree, and blocks come %i at a time', (together) => {
+    const { block, period } = simulate({ seconds: 10, together });
     const start = period.findIndex((sample, i) => i % 2 === 0 && sample === block[0] && period[i + 2] === block[2]);
     expect(Int16Array.from(block.subarray(0, 960))).toEqual(period.subarray(start, start + 960));
   });

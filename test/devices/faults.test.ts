@@ -39,6 +39,18 @@ describe('a backend', () => {
     expect([chain.calls('rx', 'lostSamples').length, chain.calls('rx', 'down')]).toEqual([1, []]);
   });
 
+  it('that is slow to open a card raises nothing', async (context) => {
+    const rig = await rigFor(context, 'alsa', ['rx']);
+    const folder = scratch();
+    writeFileSync(join(folder, 'arecord'), `#!/bin/sh\nsleep 4\nexec ${findProgram('arecord')} "$@"\n`, {
+      mode: 0o755,
+    });
+    const env = { ...rig.env, PATH: folder + delimiter + process.env.PATH };
+    const chain = startChain(context, env, { backend: 'alsa', inputs: RX });
+    await chain.heard('rx', 'up');
+    expect(chain.calls('rx', 'down')).toEqual([]);
+  });
+
   it('finds a card whose number has changed, unless two have its name', () => {
     const cards = ['CODEC: USB Audio (hw:2,0)', 'Twin: USB Audio (hw:3,0)', 'Twin: USB Audio (hw:4,0)'].map((name) => ({
       name,
@@ -100,6 +112,27 @@ describe.concurrent('a command input', () => {
     expect((await chain.heard('sdr', 'down')).detail).toBe('command "sh" ended with status 3: no tuner');
     await chain.heard('sdr', 'down', 2);
     expect([...chain.samples('sdr').subarray(0, 4)]).toEqual([0.5, -0.5, 0.5, -0.5]);
+  });
+
+  it('that is slow to start raises nothing, and one that is slow to fail gives its last line', async (context) => {
+    const inputs = {
+      slow: shell('sleep 3; cat /dev/zero'),
+      failing: shell("sleep 3; echo 'connection refused' >&2; exit 1"),
+      stuck: shell("echo 'buffering' >&2; head -c 1600 /dev/zero; sleep 600"),
+    };
+    const chain = startChain(context, process.env, { inputs });
+    expect((await chain.heard('failing', 'down')).detail).toBe('command "sh" ended with status 1: connection refused');
+    expect((await chain.heard('stuck', 'down')).detail).toMatch(/dead or hung: buffering$/);
+    await chain.heard('slow', 'up');
+    expect(chain.calls('slow', 'down')).toEqual([]);
+  });
+
+  it('that floods standard error is made to wait, while its audio goes on', async (context) => {
+    // Unhindered, head would be done at once. Held back, it needs minutes.
+    const flood = 'head -c 200000000 /dev/zero >&2; kill $$';
+    const chain = startChain(context, process.env, { inputs: { noisy: shell(`(${flood}) & exec cat /dev/zero`) } });
+    await until(() => chain.samples('noisy').length > 16 * 8000 || chain.calls('noisy', 'down')[0]);
+    expect(chain.calls('noisy', 'down')).toEqual([]);
   });
 
   it('is reported when it does not exist', async (context) => {

@@ -1,9 +1,19 @@
 // Debian's kernel, and a RAM disk with the drivers that the guest needs. Both are kept for the next run.
 import { execFileSync, execSync } from 'node:child_process';
-import { copyFileSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { findProgram } from '../support/needs.js';
+import { findProgram, ROOT } from '../support/needs.js';
 
 const CACHE = join(tmpdir(), `endec-drivers-${process.getuid()}`);
 const AT_BOOT = [
@@ -33,6 +43,16 @@ function unpackKernel() {
   rmSync(join(CACHE, archive));
   renameSync(join(CACHE, 'partial'), unpacked);
   return unpacked;
+}
+
+/** To /app on the RAM disk. Through a shared folder, loading a thousand modules takes the guest minutes. */
+function copyProduct(app) {
+  const { packages } = JSON.parse(readFileSync(join(ROOT, 'package-lock.json'), 'utf8'));
+  const dependencies = Object.keys(packages).filter((path) => path && !packages[path].dev);
+  const filter = (path) => !/\.(map|[cm]?ts|md|o|dll|dylib)$/.test(path);
+  for (const part of ['package.json', 'dist', 'test/drivers/guest', ...dependencies]) {
+    if (existsSync(join(ROOT, part))) cpSync(join(ROOT, part), join(app, part), { recursive: true, filter });
+  }
 }
 
 /** The guest's first program. It sees `shares` where they are on this machine, and the results folder as /results. */
@@ -65,6 +85,7 @@ export function makeImage(folder, shares, command) {
   mkdirSync(join(disk, 'guest/modules'), { recursive: true });
   for (const file of filesOf([...AT_BOOT, ...ON_DEMAND]))
     copyFileSync(file, join(disk, 'guest/modules', basename(file)));
+  copyProduct(join(disk, 'guest/app'));
   copyFileSync(findProgram('busybox'), join(disk, 'busybox'));
   writeFileSync(join(disk, 'init'), init(filesOf(AT_BOOT), shares, command), { mode: 0o755 });
   execSync('find . | cpio --quiet --create --format=newc > ../disk.cpio', { cwd: disk });

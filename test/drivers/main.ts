@@ -7,7 +7,7 @@ import { connect } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { createInterface } from 'node:readline';
-import { lacking, ROOT } from '../support/needs.js';
+import { lacking } from '../support/needs.js';
 import { makeImage } from './image.js';
 
 const LONGEST_MS = 40 * 60_000;
@@ -36,9 +36,8 @@ const folder = mkdtempSync(join(tmpdir(), 'endec-guest-'));
 const results = join(folder, 'results');
 mkdirSync(results);
 writeFileSync(join(results, 'words.json'), JSON.stringify(process.argv.slice(2)));
-const shares = ['/usr', '/etc', ROOT, ...(process.execPath.startsWith('/usr/') ? [] : [dirname(process.execPath)])];
-const guest = join(ROOT, 'test/drivers/guest/main.mjs');
-const { kernel, disk } = makeImage(folder, shares, `'${process.execPath}' '${guest}'`);
+const shares = ['/usr', '/etc', ...(process.execPath.startsWith('/usr/') ? [] : [dirname(process.execPath)])];
+const { kernel, disk } = makeImage(folder, shares, `'${process.execPath}' /app/test/drivers/guest/main.mjs`);
 
 const share = (tag, path, options = '') => [
   '-virtfs',
@@ -47,7 +46,7 @@ const share = (tag, path, options = '') => [
 const qemu = spawn(
   'qemu-system-x86_64',
   [
-    ['-nodefaults', '-no-reboot', '-display', 'none', '-m', '2G', '-smp', '2', '-cpu', 'max'],
+    ['-nodefaults', '-no-reboot', '-display', 'none', '-m', '2G', '-cpu', 'Nehalem'],
     ['-kernel', kernel, '-initrd', disk, '-append', 'console=ttyS0 loglevel=1 mitigations=off panic=-1'],
     ['-serial', 'stdio', '-monitor', `unix:${join(folder, 'monitor')},server=on,wait=off`],
     ['-audiodev', 'none,id=nowhere', '-device', 'intel-hda', '-device', 'hda-duplex,audiodev=nowhere'],
@@ -69,6 +68,6 @@ createInterface({ input: qemu.stdout }).on('line', (line) => {
 });
 await once(qemu, 'close');
 monitor?.destroy();
-if (passed) rmSync(folder, { recursive: true });
-else console.log(`FAILED. What the guest wrote is in ${results}`);
+for (const path of passed ? [folder] : [disk, join(folder, 'disk')]) rmSync(path, { recursive: true });
+if (!passed) console.log(`FAILED. What the guest wrote is in ${results}`);
 process.exitCode = passed ? 0 : 1;

@@ -36,3 +36,6 @@ export const cpuSeconds = (pid) =>
 
 /** Resident memory, with each shared page divided among the processes that map it. */
 export const memoryMb = (pid) => Number(/^Pss:\s+(\d+)/m.exec(read(pid, 'smaps_rollup'))?.[1] ?? 0) / 1024;
+
+/** Resident memory, with shared pages counted in full. */
+export const residentMb = (pid) => Number(/^VmRSS:\s+(\d+)/m.exec(read(pid, 'status'))?.[1] ?? 0) / 1024;

@@ -44,7 +44,6 @@ export async function record(driver: Driver, job: CaptureJob): Promise<never> {
   const keepsTime = realTimeCheck(rate);
   let batch: Uint8Array[] = [];
   let frames = 0;
-  let hasSent = false;
   let lost = false;
 
   function sendBatch(): void {
@@ -53,10 +52,8 @@ export async function record(driver: Driver, job: CaptureJob): Promise<never> {
     } else if (toBox.writableLength > backlogBytes) {
       lost = true;
     } else {
-      // An overflow while the stream was starting is no gap in what the box has heard.
-      if (lost && hasSent) tell({ type: 'lost' });
+      if (lost) tell({ type: 'lost' });
       lost = false;
-      hasSent = true;
       toBox.write(batch.length === 1 ? batch[0] : Buffer.concat(batch));
     }
     batch = [];

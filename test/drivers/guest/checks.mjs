@@ -158,7 +158,7 @@ export const CHECKS = {
       .slice(1)
       .map((line) => line.split(/ +/)[2]);
     assert.deepEqual(names, [...['Intel', 'RX', 'STUDIO', 'AIR'].map((id) => `plughw:CARD=${id},DEV=0`), 'rx1']);
-    assert.match(table, /^free +busy +plughw:CARD=RX,DEV=0 .*output held by aplay/m);
+    assert.match(table, /CARD=RX,DEV=0 .*output busy: aplay/);
     const { stdout } = endec('meter', '--backend', backend, '--for', '4s', 'hw:RX,1', 'hw:Intel');
     const last = stdout.trimEnd().split('\n\n').at(-1);
     console.log(last);

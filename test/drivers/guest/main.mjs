@@ -7,7 +7,7 @@ import { cleanUp, loadDriver, until } from './machine.mjs';
 Object.assign(process.env, {
   HOME: '/tmp',
   PATH: '/usr/bin:/usr/sbin',
-  // naudiodon looks for PortAudio where it was built, which the guest may not see.
+  // naudiodon looks for PortAudio where it was built, and this is a copy.
   LD_LIBRARY_PATH: join(import.meta.dirname, '../../../node_modules/naudiodon/build/Release'),
 });
 writeFileSync(
