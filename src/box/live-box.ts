@@ -144,7 +144,9 @@ export class LiveBox {
       this.box.inputs.every(({ isUp, name }) => isUp || station.alarms.find('input-down', name));
     const outputKnown = (): boolean =>
       !config.output || station.view.outputUp || station.alarms.find('output-down') !== undefined;
-    await waitUntil(() => this.stopped !== undefined || (inputsKnown() && outputKnown()), READY_WAIT_MS);
+    const programmeKnown = (): boolean => this.programmeWorks || station.alarms.find('programme-down') !== undefined;
+    const allKnown = (): boolean => inputsKnown() && outputKnown() && programmeKnown();
+    await waitUntil(() => this.stopped !== undefined || allKnown(), READY_WAIT_MS);
     this.box.dispatcher.settle();
   }
 
@@ -170,6 +172,10 @@ export class LiveBox {
   stop(reason: string): Promise<void> {
     this.stopped ??= this.shutDown(reason);
     return this.stopped;
+  }
+
+  private get programmeWorks(): boolean {
+    return this.isProgrammeFlowing || !this.box.dispatcher.config.output?.programme;
   }
 
   /** The bypass relay follows the programme itself. Its alarm is later to come at the start, and may be later to go. */
@@ -203,8 +209,7 @@ export class LiveBox {
     const { station, config } = this.box.dispatcher;
     this.box.tick();
     const outputWorks = !config.output || station.view.outputUp;
-    const programmeWorks = !config.output?.programme || this.isProgrammeFlowing;
-    this.equipment.setHealthy(outputWorks && programmeWorks);
+    this.equipment.setHealthy(outputWorks && this.programmeWorks);
     const isIdle = !this.box.isOnAir && performance.now() > this.loggedMs + ROUSED_MS;
     this.tickEvery(isIdle ? IDLE_TICK_MS : TICK_MS);
   }

@@ -138,7 +138,7 @@ export class Supervisor {
     if (this.child) {
       killGroup(this.child);
       // A descendant that left the group could hold these open for good.
-      for (const pipe of this.child.stdio) pipe?.destroy();
+      for (const pipe of this.child.stdio ?? []) pipe?.destroy();
     }
     this.child = undefined;
     this.enter(phase);

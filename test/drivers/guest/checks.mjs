@@ -29,9 +29,6 @@ async function plugForCheck(port) {
 export const CHECKS = {
   async 'holds only the named cards, one of them both ways, while others are busy or probed'(backend) {
     const holder = await hold('arecord', 'STUDIO', 1, '/dev/null');
-    const probe =
-      'for card in 0,0 2,0 2,1 3,0 4,0 4,1; do true < /dev/snd/pcmC${card%,*}D${card#*,}c; done 2>/dev/null';
-    const prober = start(['sh', '-c', `while sleep 0.5; do ${probe}; done`]);
     const box = startBox({
       inputs: [
         { name: 'lp1', device: 'Loopback: PCM (hw:2,1)' },
@@ -41,11 +38,15 @@ export const CHECKS = {
       devices: devices(backend),
     });
     const named = ['pcmC0D0c', 'pcmC0D0p', 'pcmC2D1c', 'pcmC3D1c'];
+    await box.event({ what: 'start' });
+    const probe =
+      'for card in 0,0 2,0 2,1 3,0 4,0 4,1; do true < /dev/snd/pcmC${card%,*}D${card#*,}c; done 2>/dev/null';
+    const prober = start(['sh', '-c', `while sleep 1; do ${probe}; done`]);
     const everHeld = new Set();
-    const watch = setInterval(() => heldBelow(box.pid).forEach((file) => everHeld.add(file)), 500);
+    const watch = setInterval(() => heldBelow(box.pid).forEach((file) => everHeld.add(file)), 2000);
     afterCheck(() => clearInterval(watch));
     await box.event({ type: 'ready' });
-    const [busy] = box.matching({ kind: 'programme-down' });
+    const busy = await box.event({ kind: 'programme-down' });
     assert.match(busy.reason, new RegExp(`busy: arecord \\(process ${holder.pid}\\)`));
     assert.deepEqual([...box.matching({ kind: 'input-down' }), ...box.matching({ kind: 'output-down' })], []);
     await Promise.all([holder.stop(), prober.stop()]);

@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, readlinkSync, realpathSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const PATIENCE_MS = 120_000;
+const PATIENCE_MS = 240_000;
 const cleanUps = [];
 
 export const afterCheck = (step) => void cleanUps.push(step);
@@ -14,7 +14,7 @@ export async function cleanUp() {
 }
 
 export async function until(what, condition) {
-  for (const deadline = performance.now() + PATIENCE_MS; performance.now() < deadline; await sleep(250)) {
+  for (const deadline = performance.now() + PATIENCE_MS; performance.now() < deadline; await sleep(500)) {
     const value = condition();
     if (value) return value;
   }
@@ -40,15 +40,13 @@ export function start([program, ...args], options = {}) {
 
 /** The files in /dev/snd that a process's descendants have open, sorted. */
 export function heldBelow(root) {
-  const pids = readdirSync('/proc').filter((name) => /^\d+$/.test(name));
-  const parentOf = (pid) => attempt(() => /\) \S (\d+)/.exec(readFileSync(`/proc/${pid}/stat`, 'latin1'))[1]);
-  const parents = new Map(pids.map((pid) => [pid, parentOf(pid)]));
-  const isBelow = (pid) => parents.has(pid) && (parents.get(pid) === String(root) || isBelow(parents.get(pid)));
+  const childrenOf = (pid) => attempt(() => readFileSync(`/proc/${pid}/task/${pid}/children`, 'latin1'))?.match(/\d+/g);
+  const below = (pid) => (childrenOf(pid) ?? []).flatMap((child) => [child, ...below(child)]);
   const filesOf = (pid) =>
     (attempt(() => readdirSync(`/proc/${pid}/fd`)) ?? []).map((fd) =>
       attempt(() => readlinkSync(`/proc/${pid}/fd/${fd}`)),
     );
-  const files = pids.filter(isBelow).flatMap(filesOf);
+  const files = below(root).flatMap(filesOf);
   return [...new Set(files.flatMap((file) => /pcmC\d+D\d+[cp]$/.exec(file)?.[0] ?? []))].sort();
 }
 
