@@ -10,7 +10,9 @@ import { ending, killGroup } from './processes.js';
 
 const TICK_MS = 200;
 const QUIET_MS = 1400;
-/** For Node to start on a small, busy machine; and again for a card to open, or a network stream to fill its buffer. */
+/** For Node to start on a small, busy machine. No device is to blame, and starting it again would only add to the load. */
+const START_MS = 45_000;
+/** For a card to open, or a network stream to fill its buffer. */
 const OPEN_MS = 15_000;
 const FIRST_RETRY_MS = 200;
 const SLOWEST_RETRY_MS = 2000;
@@ -109,7 +111,7 @@ export class Supervisor {
     } else if (this.phase === 'flowing') {
       if (this.sinceStartMs > SLOWEST_RETRY_MS) this.retryMs = 0;
       if (this.quietMs >= QUIET_MS) this.giveUp(`audio stopped flowing: ${name} is dead or hung`);
-    } else if (this.phase !== 'queued' && this.quietMs >= OPEN_MS) {
+    } else if (this.phase !== 'queued' && this.quietMs >= (this.phase === 'starting' ? START_MS : OPEN_MS)) {
       this.giveUp(`${name} does not answer`);
     }
   }

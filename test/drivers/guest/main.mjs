@@ -22,7 +22,7 @@ const outcomes = [];
 for (const [what, check] of Object.entries(CHECKS)) {
   for (const backend of ['portaudio', 'alsa']) {
     const title = `${backend} ${what}`;
-    if (!words.every((word) => title.includes(word))) continue;
+    if (words.length > 0 && !words.some((word) => title.includes(word))) continue;
     const began = performance.now();
     const fault = await check(backend).catch((error) => error);
     await cleanUp();
@@ -31,5 +31,5 @@ for (const [what, check] of Object.entries(CHECKS)) {
     outcomes.push(!fault);
   }
 }
-if (outcomes.length === 0) console.log(`No check has "${words.join(' ')}" in its title.`);
+if (outcomes.length === 0) console.log(`No check has "${words.join('" or "')}" in its title.`);
 else if (outcomes.every(Boolean)) console.log('Passed');
