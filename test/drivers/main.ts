@@ -47,6 +47,8 @@ const qemu = spawn(
   'qemu-system-x86_64',
   [
     ['-nodefaults', '-no-reboot', '-display', 'none', '-m', '2G', '-cpu', 'Nehalem'],
+    // The guest's clock counts its instructions, so that however slowly it is emulated it loses no samples.
+    ['-icount', 'shift=0,sleep=on'],
     ['-kernel', kernel, '-initrd', disk, '-append', 'console=ttyS0 loglevel=1 mitigations=off panic=-1'],
     ['-serial', 'stdio', '-monitor', `unix:${join(folder, 'monitor')},server=on,wait=off`],
     ['-audiodev', 'none,id=nowhere', '-device', 'intel-hda', '-device', 'hda-duplex,audiodev=nowhere'],

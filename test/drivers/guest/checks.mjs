@@ -7,7 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { afterCheck, heldBelow, loadDriver, plug, start, unplug, until } from './machine.mjs';
 import { endec, startBox, startChain } from './product.mjs';
 
-/** Emulation is slow, so whole boxes run at a low rate with the longest buffers. */
+/** A low rate and long buffers are the least work to emulate. */
 const RATE = 16000;
 const RAW = ['-q', '-t', 'raw', '-f', 'S16_LE', '-c', '2', '-r', String(RATE), '--buffer-time=2000000'];
 const USB_NAMES = { portaudio: 'QEMU USB Audio: - (hw:1,0)', alsa: 'plughw:CARD=Audio,DEV=0' };

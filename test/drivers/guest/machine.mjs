@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, readlinkSync, realpathSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const PATIENCE_MS = 240_000;
+const PATIENCE_MS = 60_000;
 const cleanUps = [];
 
 export const afterCheck = (step) => void cleanUps.push(step);
