@@ -95,6 +95,8 @@ describe.for(BACKENDS)('sound cards through %s', { concurrent: true }, (backend)
     const chain = startChain(context, rig.env, { backend, output: { device: 'air' } });
     await chain.heard('output', 'up');
     chain.order(['play', steady(60, 0.25)]);
+    // Searching the recording would hold up this process while it still has so large an order to send.
+    await chain.heard('air', 'obeyed');
     await until(() => recording.samples().includes(0.25));
     chain.order(['discard'], ['play', steady(0.5, 0.5)]);
     await chain.heard('air', 'empty');
