@@ -21,7 +21,7 @@ import { MonitoredInput } from './inputs/monitored-input.js';
 import { Orders } from './operator/orders.js';
 import { ScheduledDuties } from './scheduled-duties.js';
 
-const JOURNAL_RETRY_MS = 5 * SECOND_MS;
+const JOURNAL_CHECK_MS = 5 * SECOND_MS;
 /** The clock may be this far behind the journal without an alarm, as after a small correction. */
 const CLOCK_SLACK_MS = 5 * SECOND_MS;
 
@@ -47,7 +47,7 @@ export class Box {
   private keyed?: Airing;
   /** The time of the journal's last entry before this start. */
   private readonly lastLogged: number;
-  private retriedMs = 0;
+  private checkedMs = 0;
 
   /** Picks up from the journal. Nothing is published or aired before the first `tick`. */
   constructor(
@@ -122,9 +122,9 @@ export class Box {
     if (dispatcher.now() >= this.lastLogged) {
       dispatcher.setAlarm('clock', undefined, undefined, 'the clock has passed the last entry of the journal');
     }
-    if (dispatcher.steadyMs() >= this.retriedMs + JOURNAL_RETRY_MS) {
-      this.retriedMs = dispatcher.steadyMs();
-      dispatcher.records.retry();
+    if (dispatcher.steadyMs() >= this.checkedMs + JOURNAL_CHECK_MS) {
+      this.checkedMs = dispatcher.steadyMs();
+      dispatcher.records.check();
     }
     this.voices.tidy();
     dispatcher.settle();

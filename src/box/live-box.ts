@@ -125,15 +125,8 @@ export class LiveBox {
       usesCards && checkBackend(config.devices.backend),
     ]);
     const live = new LiveBox(config, stationAudio, Journal.open(config.data), onEntry, simulated ?? openAudioChain);
-    try {
-      live.control = await openControl(config.data, live.box.panel);
-    } catch (error) {
-      live.box.dispatcher.log({
-        type: 'system',
-        what: 'control',
-        reason: `commands cannot reach the box: ${messageOf(error)}`,
-      });
-    }
+    const { panel, dispatcher } = live.box;
+    live.control = await openControl(config.data, panel, (fault) => dispatcher.setAlarm('control', undefined, fault));
     return live;
   }
 

@@ -3,7 +3,7 @@ import { DAY_MS } from '../same/time.js';
 import type { AlarmEntry } from './entries.js';
 
 /** Something happened. It stands until a person acknowledges it, or for a day. */
-export const NOTICES = ['untimely', 'not-aired', 'late', 'interrupted', 'area-omitted'] as const;
+export const NOTICES = ['untimely', 'not-aired', 'late', 'interrupted', 'area-omitted', 'entries-lost'] as const;
 
 /** The rest say that something is wrong now, and clear when it is mended. */
 export type AlarmKind =
@@ -20,6 +20,8 @@ export type AlarmKind =
   | 'feed-down'
   | 'journal'
   | 'recording'
+  | 'disk-space'
+  | 'control'
   | 'clock'
   | 'configuration';
 

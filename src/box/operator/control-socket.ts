@@ -60,8 +60,20 @@ async function answer(socket: Socket, panel: FrontPanel): Promise<ControlAnswer>
   }
 }
 
+/** `tellFault` gets the reason while commands cannot reach the box, and nothing once they can. */
+export async function openControl(
+  data: string,
+  panel: FrontPanel,
+  tellFault: (fault?: string) => void,
+): Promise<{ close(): void }> {
+  return listen(data, panel).catch((error: unknown) => {
+    tellFault(`commands cannot reach the box: ${messageOf(error)}`);
+    return { close() {} };
+  });
+}
+
 /** The caller holds the data folder's lock, so a socket that is there was left by a crash. */
-export async function openControl(data: string, panel: FrontPanel): Promise<{ close(): void }> {
+async function listen(data: string, panel: FrontPanel): Promise<{ close(): void }> {
   const folder = join(data, FOLDER);
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   chmodSync(folder, 0o700);

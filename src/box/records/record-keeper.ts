@@ -55,7 +55,7 @@ export class RecordKeeper {
     if (entries.length > 0) this.write(() => this.journal.append(entries));
   }
 
-  retry(): void {
+  check(): void {
     if (this.journal.fault) this.write(() => this.journal.retry());
   }
 
