@@ -8,10 +8,13 @@ export interface LastStint {
   aired?: Copy;
   since: number;
   until: number;
+  /** Those that had aired to their end before it. */
+  heardOut: Copy[];
 }
 
 /** Whether a copy that has had its EOM has words that did not air. Another announcer's are no loss. */
-export function hasUnairedWords({ aired, since, until }: LastStint, whole: Copy): boolean {
+export function hasUnairedWords({ aired, since, until, heardOut }: LastStint, whole: Copy): boolean {
+  if (heardOut.includes(whole)) return false;
   if (!aired?.hasVoice) return true;
   if (whole === aired) return speaksOn(whole, until);
   const comparison = new Comparison(aired, whole, Math.max(since, aired.oldest));

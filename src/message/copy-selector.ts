@@ -30,6 +30,8 @@ interface Plan {
   /** Absent when `next` airs from its start. */
   resume?: number;
   ending?: CopyEnding;
+  /** The other copy whose EOM ends it. */
+  closedBy?: Copy;
 }
 
 function quietestBefore(copy: Copy, frame: number): number {
@@ -61,7 +63,8 @@ export class CopySelector {
   }
 
   get lastStint(): LastStint {
-    return { aired: this.current, since: this.since, until: this.cursor };
+    const heardOut = [...this.leftAt.keys()].filter((copy) => copy.ending && !this.hasUnaired(copy));
+    return { aired: this.current, since: this.since, until: this.cursor, heardOut };
   }
 
   /** What follows the header, once the copies have shown it. */
@@ -143,12 +146,19 @@ export class CopySelector {
     const copies = this.copies();
     if (this.current?.hasVoice) {
       const { ending = 'eom' } = this.plan;
-      const diedBeforeEom = this.current.diedBeforeEom && this.plan.at === this.current.end;
-      return ending === 'eom' && (this.tally.hasLostWords || diedBeforeEom) ? 'words-lost' : ending;
+      const hasLostWords = this.tally.hasLostWords || this.diedBeforeEom(this.current);
+      return ending === 'eom' && hasLostWords ? 'words-lost' : ending;
     }
     if (copies.some(({ announced }) => announced)) return 'no-voice';
     const isKnownToBeBare = copies.length === 0 || copies.some(({ ending }) => ending === 'eom');
     return isKnownToBeBare ? 'no-message' : (copies[0].ending ?? 'time-limit');
+  }
+
+  /** Whether the EOM that ends the message came only after its source had lost it. */
+  private diedBeforeEom(current: Copy): boolean {
+    const { closedBy, at } = this.plan;
+    if (closedBy) return closedBy.diedBeforeEom && !current.isWhole;
+    return current.diedBeforeEom && at === current.end;
   }
 
   private begin(nowSeconds: number): void {
@@ -201,7 +211,7 @@ export class CopySelector {
         const comparison = this.comparisonWith(current, other);
         const found = comparison.handover(this.cursor, this.cursor + HORIZON_FRAMES, this.leftAt.has(other));
         if (!found) return [];
-        if (found.resume === undefined) return [{ at: found.at, ending: 'eom' }];
+        if (found.resume === undefined) return [{ at: found.at, ending: 'eom', closedBy: other }];
         return this.hasUnaired(other) ? [{ ...found, next: other }] : [];
       })
       .sort((a, b) => a.at - b.at);

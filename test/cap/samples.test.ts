@@ -24,7 +24,8 @@ test('every real alert gives its expected header and result, with its signature 
     });
     expect(alert.header, file).toBe(header);
     expect(alert.text?.length ?? 0, file).toBeLessThanOrEqual(1800);
-    expect(alert.references.length > 0, file).toBe(msgType !== 'Alert');
+    const withdraws = msgType === 'Cancel' || (msgType === 'Update' && !blocksEas);
+    expect(alert.references.length > 0, file).toBe(withdraws);
     expect(convert(xml, { now, ignoreBlock: true }).result, file).toBe(header ? 'accepted' : 'ignored');
   }
 });

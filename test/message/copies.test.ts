@@ -456,6 +456,14 @@ describe('the log', () => {
     expect(end(await scene.until(70))).toMatchObject({ outcome: 'interrupted', ending: 'words-lost' });
   });
 
+  test('does not call a message whole for the EOM of another copy that lost the same words', async () => {
+    const plays = [
+      ['lp1', join(opening('TOR'), words(0, 9))],
+      ['nwr', whole('TOR', join(words(0, 9), hiss(8))), 8],
+    ];
+    expect(end(await rehearse(65, { plays, record: false }))).toMatchObject({ outcome: 'interrupted' });
+  });
+
   test('does not call a copy whole that a power cut broke off', async () => {
     const scene = await stage({ disk: true, plays: [['lp1', whole('SVA')]] });
     (await scene.until(22)).crash();

@@ -39,16 +39,24 @@ const SIDES = {
   output: { options: 'outOptions', most: 'maxOutputChannels', variable: 'ENDEC_OUTPUT', maxQueue: OUTPUT_QUEUE_BLOCKS },
 } as const;
 
+function wayOut(): string {
+  const useAlsa = 'install alsa-utils and choose the alsa backend';
+  if (process.platform === 'linux' && process.arch !== 'x64')
+    return `It cannot be built on ${process.arch}: ${useAlsa}.`;
+  return (
+    'Install a C++ compiler, make and Python (Debian: apt install build-essential python3 libasound2), ' +
+    `then install soft-endec again. On Linux you can instead ${useAlsa}.`
+  );
+}
+
 function binding(): PortAudioBinding {
   try {
     return createRequire(import.meta.url)('naudiodon/build/Release/naudiodon.node') as PortAudioBinding;
   } catch (error) {
-    throw new Error(
-      `sound cards need the naudiodon package, which did not load (${(error as Error).message.split('\n')[0]}). ` +
-        'Install a C++ compiler, make and Python (Debian: apt install build-essential python3 libasound2), then install soft-endec again. ' +
-        'On Linux you can instead install alsa-utils and choose the alsa backend.',
-      { cause: error },
-    );
+    const cause = (error as Error).message.split('\n')[0];
+    throw new Error(`sound cards need the naudiodon package, which did not load (${cause}). ${wayOut()}`, {
+      cause: error,
+    });
   }
 }
 
