@@ -9,8 +9,10 @@ import type { Airing } from '../station/actions.js';
 import type { Entry } from '../station/entries.js';
 import type { Installation } from '../station/state.js';
 import { Aircheck } from './air/aircheck.js';
+import type { EomMark } from './air/eom-mark.js';
+import { OutputWatch } from './air/output-watch.js';
 import { Playout } from './air/playout.js';
-import type { StationAudio } from './air/station-audio.js';
+import { SOUND_FILES, type StationAudio } from './air/station-audio.js';
 import { VoiceStore } from './air/voice-store.js';
 import { CapInbox } from './cap/inbox.js';
 import type { Config } from '../config/config.js';
@@ -28,6 +30,7 @@ const CLOCK_SLACK_MS = 5 * SECOND_MS;
 export interface BoxConnections {
   clock: Clock;
   journal: Journal;
+  eomMark: EomMark;
   air: Air;
   equipment: Pick<Equipment, 'leadMs' | 'airStart' | 'airEnd'>;
   /** Resolves when every feed has answered or failed. Absent in a rehearsal, which reaches no network. */
@@ -43,6 +46,7 @@ export class Box {
   private readonly capInbox: CapInbox;
   private readonly aircheck: Aircheck;
   private readonly playout: Playout;
+  private readonly outputWatch: OutputWatch;
   /** What other equipment has been switched for. */
   private keyed?: Airing;
   /** The time of the journal's last entry before this start. */
@@ -56,7 +60,7 @@ export class Box {
     private readonly connections: BoxConnections,
   ) {
     const installation = this.installationOf(config, stationAudio);
-    const { journal, clock } = connections;
+    const { journal, clock, eomMark } = connections;
     const dispatcher = new Dispatcher(config, installation, journal, clock, (action) => this.perform(action));
     this.dispatcher = dispatcher;
     const recent = dispatcher.records.recent(dispatcher.now());
@@ -67,17 +71,28 @@ export class Box {
     );
     this.capInbox = new CapInbox(dispatcher, this.voices, recent, connections.poll !== undefined);
     this.duties = new ScheduledDuties(dispatcher, orders);
-    this.panel = new FrontPanel(dispatcher, this.inputs, this.voices, orders);
+    this.outputWatch = new OutputWatch(dispatcher);
+    this.panel = new FrontPanel(dispatcher, this.inputs, this.voices, orders, this.outputWatch);
     this.aircheck = new Aircheck(connections.air, dispatcher.rate);
     this.playout = new Playout(this.aircheck, stationAudio, {
       opened: () => this.settled(dispatcher.station.opened(dispatcher.now())),
-      closed: (result) => this.settled(dispatcher.station.closed(result, dispatcher.now())),
-      freed: () => this.settled(this.unkey(() => dispatcher.station.freed())),
+      eomSent(entry, result) {
+        dispatcher.station.eomSent(result);
+        eomMark.set(entry, result);
+      },
+      closed: (result) => {
+        this.settled(dispatcher.station.closed(result, dispatcher.now()));
+        eomMark.clear();
+      },
+      stalled: (stallMs, heard) =>
+        this.settled(this.unkey(() => dispatcher.station.stalled(stallMs, heard, dispatcher.now()))),
+      freed: () => this.settled(this.unkey(() => dispatcher.station.freed(dispatcher.now()))),
     });
 
     const last = recent.at(-1);
     this.lastLogged = last ? Date.parse(last.time) : -Infinity;
     this.resume(recent);
+    this.reportAnnouncements(stationAudio);
   }
 
   get isOnAir(): boolean {
@@ -86,16 +101,18 @@ export class Box {
 
   readonly output: OutputListener = {
     up: (unsteady) => {
-      this.dispatcher.station.output(true);
+      this.dispatcher.station.outputUp();
       if (!unsteady) this.dispatcher.setAlarm('output-down', undefined, undefined, 'the output is playing again');
     },
     down: (reason) => {
       this.dispatcher.setAlarm('output-down', undefined, reason);
       const heard = this.playout.abandon();
-      this.unkey(() => this.dispatcher.station.output(false, heard));
+      this.outputWatch.outputDown();
+      this.unkey(() => this.dispatcher.station.outputDown(heard, this.dispatcher.now()));
     },
     programmeUp: () => this.dispatcher.setAlarm('programme-down', undefined, undefined, 'programme is flowing again'),
     programmeDown: (reason) => this.dispatcher.setAlarm('programme-down', undefined, reason),
+    reading: (reading) => this.outputWatch.reading(reading),
   };
 
   feed(feed: FeedConfig): FeedListener {
@@ -138,7 +155,8 @@ export class Box {
   /** Takes the rules and the sounds. Devices, feeds and other equipment stay as they were opened. */
   configure(config: Config, stationAudio: StationAudio): void {
     this.dispatcher.config = config;
-    this.playout.stationAudio = stationAudio;
+    this.playout.nextStationAudio = stationAudio;
+    this.reportAnnouncements(stationAudio);
     this.dispatcher.station.configure(config.station, this.installationOf(config, stationAudio), this.dispatcher.now());
     for (const input of this.inputs) {
       input.watch.silenceMs = config.inputs.find(({ name }) => name === input.name)?.silenceMs ?? 0;
@@ -155,6 +173,7 @@ export class Box {
     for (const input of this.inputs) input.interrupt();
     this.capInbox.close();
     this.voices.close();
+    this.outputWatch.logGaps();
     this.unkey(() => this.playout.abandon());
     this.dispatcher.log({ type: 'system', what: 'stop', reason });
     this.dispatcher.settle();
@@ -172,11 +191,19 @@ export class Box {
     this.voices.restore();
 
     const lastTransmit = recent.findLast((entry) => entry.type === 'transmit');
-    if (crashed) this.connections.equipment.airEnd(lastTransmit?.phase === 'start' ? lastTransmit : undefined);
+    const leftOpen = lastTransmit?.phase === 'start' ? lastTransmit : undefined;
+    const aired = leftOpen && this.connections.eomMark.resultOf(leftOpen);
+    if (aired) dispatcher.station.eomSent(aired);
+    else this.connections.eomMark.clear();
+    if (crashed) this.connections.equipment.airEnd(leftOpen);
     const behindMs = this.lastLogged - dispatcher.now();
     if (behindMs <= CLOCK_SLACK_MS) return;
     const fault = `the clock is ${formatDuration(behindMs)} behind the journal's last entry`;
     dispatcher.setAlarm('clock', undefined, `${fault}, so alerts may be refused as untimely`);
+  }
+
+  private reportAnnouncements({ faults }: StationAudio): void {
+    for (const key of SOUND_FILES) this.dispatcher.setAlarm('announcement', key, faults[key]);
   }
 
   private installationOf(

@@ -10,9 +10,12 @@ import { openEquipment, type Equipment } from '../outputs/index.js';
 import { messageOf } from '../same/errors.js';
 import { SECOND_MS } from '../same/time.js';
 import type { Entry } from '../station/entries.js';
+import { EomMark } from './air/eom-mark.js';
 import { loadStationAudio, type StationAudio } from './air/station-audio.js';
 import { Box } from './box.js';
+import { watchClock } from './clock-watch.js';
 import type { Config } from '../config/config.js';
+import { despiteMissingSounds } from '../config/fields.js';
 import { loadConfig } from '../config/load.js';
 import { openControl } from './operator/control-socket.js';
 
@@ -66,6 +69,7 @@ export class LiveBox {
   private readonly feeds: Feed[];
   private readonly chain: ReturnType<OpenChain>;
   private readonly timers: NodeJS.Timeout[];
+  private clockWatch?: { close(): void };
   private control?: { close(): void };
   private ticker?: { timer: NodeJS.Timeout; everyMs: number };
   private loggedMs = 0;
@@ -83,14 +87,16 @@ export class LiveBox {
       station: config.station.id,
       timezone: config.station.timezone,
       partNames: config.station.partNames,
-      failed: (reason) =>
-        queueMicrotask(() => this.box.dispatcher.log({ type: 'system', what: 'equipment-failure', reason })),
+      failed: (reason) => this.box.dispatcher.log({ type: 'system', what: 'equipment-failure', reason }),
+      alarm: (name, fault) => this.box.dispatcher.setAlarm('equipment', name, fault, 'it works again'),
+      chainFailed: (...failure) => this.box.dispatcher.station.chainFailed(...failure, this.box.dispatcher.now()),
     });
     // The chain needs the box's listeners, and the box the chain's output.
     const output = (): Air => this.chain.air;
     const air: Air = {
       play: (samples) => output().play(samples),
       discard: () => output().discard(),
+      closeWith: (samples) => output().closeWith(samples),
       release: () => output().release(),
       get queuedSeconds() {
         return output().queuedSeconds;
@@ -98,7 +104,8 @@ export class LiveBox {
     };
     const clock = { wallMs: () => Date.now(), steadyMs: () => performance.now() };
     const poll = (): Promise<unknown> => Promise.allSettled(this.feeds.map((feed) => feed.pollNow()));
-    const box = new Box(config, stationAudio, { clock, journal, air, equipment: this.equipment, poll });
+    const eomMark = new EomMark(config.data);
+    const box = new Box(config, stationAudio, { clock, journal, eomMark, air, equipment: this.equipment, poll });
     this.box = box;
     box.panel.onEntry(onEntry);
     box.panel.onEntry(() => this.rouse());
@@ -127,6 +134,7 @@ export class LiveBox {
     const live = new LiveBox(config, stationAudio, Journal.open(config.data), onEntry, simulated ?? openAudioChain);
     const { panel, dispatcher } = live.box;
     live.control = await openControl(config.data, panel, (fault) => dispatcher.setAlarm('control', undefined, fault));
+    if (!simulated) live.clockWatch = watchClock((fault) => dispatcher.setAlarm('clock', 'synchronisation', fault));
     return live;
   }
 
@@ -146,7 +154,10 @@ export class LiveBox {
   async reload(): Promise<void> {
     const { dispatcher } = this.box;
     try {
-      const { config, deferred } = reloadable(dispatcher.config, loadConfig(dispatcher.config.file));
+      const { config, deferred } = reloadable(
+        dispatcher.config,
+        despiteMissingSounds(() => loadConfig(dispatcher.config.file)),
+      );
       this.box.configure(config, await loadStationAudio(config));
       const waiting = deferred.length > 0 ? `; changes to ${deferred.join(', ')} wait for a restart` : '';
       dispatcher.log({ type: 'system', what: 'reload', reason: `the new rules are in force${waiting}` });
@@ -209,6 +220,7 @@ export class LiveBox {
 
   private async shutDown(reason: string): Promise<void> {
     this.control?.close();
+    this.clockWatch?.close();
     for (const feed of this.feeds) feed.close();
     this.box.stop();
     await waitUntil(() => !this.box.isOnAir, STOP_WAIT_MS);

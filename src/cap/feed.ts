@@ -3,6 +3,7 @@
 // 2. A document is delivered once, however many entries or polls name it.
 // 3. A poll delivers oldest first, so that an alert precedes its Cancel, but waits only briefly for a slow one.
 // 4. An entry that fails is tried at every poll for as long as the feed lists it.
+// 5. A feed is up only if alerts can be had from it. An index alone is not enough.
 import { createHash } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -28,7 +29,7 @@ export interface FeedListener {
   document(bytes: Uint8Array): void;
   /** The first good poll, and the first after `down`. */
   up(): void;
-  /** Three polls in a row have failed. Once an outage. */
+  /** Three polls in a row have failed, or have brought none of the entries listed. Once an outage. */
   down(reason: string): void;
   /** One entry cannot be had. Once an entry. */
   entryFailed?(reason: string): void;
@@ -38,6 +39,8 @@ const INDEX_TYPES = 'application/atom+xml, application/xml;q=0.9, */*;q=0.1';
 const DOCUMENT_TYPES = 'application/cap+xml, application/xml;q=0.9, */*;q=0.1';
 const TIMEOUT_MS = 30 * SECOND_MS;
 const FAILURES_UNTIL_DOWN = 3;
+/** IPAWS answers there with a feed that is always empty. */
+const CHANGE_CHECK_PATH = /\/update\/?$/i;
 const MAX_BACKOFF_MS = 2 * MINUTE_MS;
 const MAX_RETRY_AFTER_MS = 10 * MINUTE_MS;
 const SLOW_ENTRY_MS = 2 * SECOND_MS;
@@ -62,6 +65,8 @@ export class Feed {
   private readonly closing = new AbortController();
   private timer?: NodeJS.Timeout;
   private failures = 0;
+  private barrenPolls = 0;
+  private entryFault = '';
   private state?: 'up' | 'down';
   private latest: { index: FeedIndex; conditions: Record<string, string> } = {
     index: { entries: [], faults: [] },
@@ -99,8 +104,9 @@ export class Feed {
     }
     this.failures = 0;
     this.schedule(this.options.intervalMs);
-    this.become('up', () => this.listener.up());
+    this.judgeIndex();
     await this.fetchEntries();
+    this.judgeEntries();
   }
 
   /** Nothing reaches the listener after this. */
@@ -116,6 +122,30 @@ export class Feed {
   private schedule(ms: number): void {
     clearTimeout(this.timer);
     if (this.open) this.timer = setTimeout(() => void this.pollNow(), ms);
+  }
+
+  private judgeIndex(): void {
+    const isEmpty = this.progress.size + this.latest.index.faults.length === 0;
+    if (isEmpty && CHANGE_CHECK_PATH.test(new URL(this.options.url).pathname)) {
+      const fault = 'its address ends in /update, which gives a time and never an alert. End it in /feed';
+      this.become('down', () => this.listener.down(fault));
+    } else if (isEmpty || [...this.progress.values()].includes('done')) this.works();
+  }
+
+  private works(): void {
+    this.barrenPolls = 0;
+    this.become('up', () => this.listener.up());
+  }
+
+  private judgeEntries(): void {
+    const outcomes = [...this.progress.values()];
+    const { faults } = this.latest.index;
+    const isBarren = outcomes.length + faults.length > 0 && outcomes.every((outcome) => outcome === 'failed');
+    if (!isBarren) return;
+    this.barrenPolls++;
+    if (this.barrenPolls < FAILURES_UNTIL_DOWN) return;
+    const cause = outcomes.length > 0 ? this.entryFault : faults[0];
+    this.become('down', () => this.listener.down(`it answers, but none of its alerts can be had: ${cause}`));
   }
 
   private become(state: 'up' | 'down', tell: () => void): void {
@@ -194,15 +224,20 @@ export class Feed {
       await briefly(previous);
       if (bytes) this.deliver(bytes);
       // An error page or half a document is logged as rejected, but the alert behind it may still come.
-      if (bytes && !endsAsAlert(bytes)) outcome = 'failed';
+      if (bytes && !endsAsAlert(bytes)) {
+        outcome = 'failed';
+        this.entryFault = 'what came is not a whole CAP alert';
+      }
     } catch (error) {
       outcome = 'failed';
+      this.entryFault = messageOf(error);
       if (!retry) {
         const reason = `entry ${quoted(withoutSecrets(url))} will be tried again: ${messageOf(error)}`;
         this.told(() => this.listener.entryFailed?.(reason));
       }
     }
     if (this.progress.has(key)) this.progress.set(key, outcome);
+    if (outcome === 'done') this.works();
   }
 
   private deliver(bytes: Uint8Array): void {

@@ -7,7 +7,14 @@ export function register(program: Command): void {
     .option('-c, --config <file>', "the station's configuration", 'station.yaml')
     .option('--json', 'print one JSON object a line')
     .action(async ({ config, json }: { config: string; json?: boolean }) => {
-      const [{ loadConfig }, { runBox }] = await Promise.all([import('../config/load.js'), import('./run-box.js')]);
-      await runBox(loadConfig(config), { json });
+      const [{ loadConfig }, { despiteMissingSounds }, { runBox }] = await Promise.all([
+        import('../config/load.js'),
+        import('../config/fields.js'),
+        import('./run-box.js'),
+      ]);
+      await runBox(
+        despiteMissingSounds(() => loadConfig(config)),
+        { json },
+      );
     });
 }

@@ -9,6 +9,8 @@ function statusLines({
   time,
   unattended,
   outputUp,
+  outputDbfs,
+  programmeDbfs,
   onAir,
   queued,
   held,
@@ -24,6 +26,9 @@ function statusLines({
     ...held.map((item) => ['held', `${item.alert}  ${wait(item)}  ${item.text}`]),
     ...alarms.map(({ kind, subject, reason }) => ['ALARM', `${kind}${subject ? ` (${subject})` : ''}: ${reason}`]),
     ...inputs.map(({ name, up, levelDbfs }) => ['input', `${name}: ${up ? `${Math.round(levelDbfs)} dBFS` : 'down'}`]),
+    ...Object.entries({ programme: programmeDbfs, output: outputDbfs }).flatMap(([name, dbfs]) =>
+      dbfs === undefined ? [] : [['level', `${name}: ${Math.round(dbfs)} dBFS`]],
+    ),
     ...feeds.map(({ name, up }) => ['feed', `${name}: ${up ? 'up' : 'down'}`]),
   ];
   return [

@@ -10,12 +10,12 @@ import {
   commandLine,
   count,
   durationWithin,
-  existingFile,
   flag,
   list,
   oneOf,
   parsedBy,
   section,
+  soundFile,
   sourceName,
   text,
 } from './fields.js';
@@ -37,6 +37,8 @@ export interface AirSettings {
   levelDbfs: number;
   attention: AttentionKind;
   attentionSeconds: number;
+  /** Silent programme for this long raises an alarm. */
+  deadAirMs: number;
   before?: string;
   after?: string;
 }
@@ -45,6 +47,7 @@ export const DEFAULT_AIR: AirSettings = {
   levelDbfs: DEFAULT_LEVEL_DBFS,
   attention: 'two-tone',
   attentionSeconds: ATTENTION_SECONDS.min,
+  deadAirMs: 30 * SECOND_MS,
 };
 
 const rate = count(MIN_RATE, MAX_RATE);
@@ -96,12 +99,21 @@ export const output = section({
   attention_length: durationWithin(ATTENTION_SECONDS.min * SECOND_MS, ATTENTION_SECONDS.max * SECOND_MS).default(
     DEFAULT_AIR.attentionSeconds * SECOND_MS,
   ),
-  before: existingFile.optional(),
-  after: existingFile.optional(),
+  dead_air: durationWithin(SECOND_MS, DAY_MS).default(DEFAULT_AIR.deadAirMs),
+  before: soundFile.optional(),
+  after: soundFile.optional(),
 }).transform(
-  ({ device, programme, delay, level, attention_length, ...air }): { output: OutputSettings; air: AirSettings } => ({
+  ({
+    device,
+    programme,
+    delay,
+    level,
+    attention_length,
+    dead_air,
+    ...air
+  }): { output: OutputSettings; air: AirSettings } => ({
     output: { device, ...(programme && { programme: { device: programme, delayMs: delay } }) },
-    air: { ...air, levelDbfs: level, attentionSeconds: attention_length / SECOND_MS },
+    air: { ...air, levelDbfs: level, attentionSeconds: attention_length / SECOND_MS, deadAirMs: dead_air },
   }),
 );
 

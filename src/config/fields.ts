@@ -127,7 +127,19 @@ export function findFile(typed: string): string {
   return path;
 }
 
-export const existingFile = parsedBy(findFile);
+let mayLackSounds = false;
+
+/** Runs a synchronous parse for a box that must air alerts whether or not its sound files are there. */
+export function despiteMissingSounds<T>(parse: () => T): T {
+  mayLackSounds = true;
+  try {
+    return parse();
+  } finally {
+    mayLackSounds = false;
+  }
+}
+
+export const soundFile = parsedBy((typed) => (mayLackSounds ? absolute(typed) : findFile(typed)));
 
 /** A lone value stands for a list of one, and nothing for an empty list. */
 export function list<T extends z.ZodType>(item: T, min = 0, max = 1000): z.ZodType<z.output<T>[]> {

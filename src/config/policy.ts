@@ -8,7 +8,7 @@ import { DEFAULT_HOLD_MS } from '../station/rules.js';
 import type { Rule } from '../station/settings.js';
 import { hours, monthDays, weekdays } from './calendar.js';
 import { events, originators, places } from './codes.js';
-import { durationWithin, existingFile, flag, list, oneOf, parsedBy, section, text } from './fields.js';
+import { durationWithin, flag, list, oneOf, parsedBy, section, soundFile, text } from './fields.js';
 
 const MAX_RULES = 500;
 
@@ -60,7 +60,7 @@ const monthly = section({
   originator: parsedBy(findOriginator)
     .refine((code) => code !== 'EAN', 'is retired. Use EAS or CIV.')
     .optional(),
-  audio: existingFile.optional(),
+  audio: soundFile.optional(),
   say: text.max(1800, 'is too long. A script takes 1,800 characters at most.').optional(),
 }).refine(({ audio, say }) => !(audio && say), {
   path: ['say'],

@@ -51,7 +51,9 @@ export function openCapture(settings: DeviceSettings, device: string, { inputs, 
       },
       report(report) {
         if (report.type !== 'lost') return;
-        for (const [index, { listener }] of inputs.entries()) if (isUp[index] !== false) listener.lostSamples();
+        for (const [index, { listener }] of inputs.entries()) {
+          if (isUp[index] !== false) listener.lostSamples(report.isLong);
+        }
       },
     },
   );

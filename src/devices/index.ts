@@ -5,6 +5,7 @@ import type { Closable } from './device.js';
 import { newLink, removeLink } from './programme-link.js';
 import { openOutput } from './output.js';
 import type { Air, DeviceSettings, InputListener, InputSource, OutputListener, OutputSettings } from './ports.js';
+import { ProgrammeState } from './programme-state.js';
 import { watchRate } from './rate-watch.js';
 import { RelapseWatch } from './relapse-watch.js';
 import { watchShortfall } from './shortfall.js';
@@ -18,7 +19,7 @@ interface ChainOptions {
   output?: OutputSettings & { listener: OutputListener };
 }
 
-const NO_AIR: Air = { play() {}, discard() {}, release() {}, queuedSeconds: 0 };
+const NO_AIR: Air = { play() {}, discard() {}, closeWith() {}, release() {}, queuedSeconds: 0 };
 
 /** Never throws for a device's sake: listeners hear of each as it comes up or fails. Audio played while the output is not up is dropped. */
 export function openAudioChain({ settings, inputs, output }: ChainOptions): Closable & { air: Air } {
@@ -41,7 +42,7 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
       (unsteady) => own.up(unsteady),
       (reason) => own.down(reason),
     );
-    const audio = { samples: own.samples.bind(own), lostSamples: () => own.lostSamples() };
+    const audio = { samples: own.samples.bind(own), lostSamples: own.lostSamples.bind(own) };
     const listener = watchShortfall(watchRate({ ...audio, up, down }, wrongRate));
     if ('command' in source) parts.push(openCommand(source, listener));
     else usersOf(source.device).inputs.push({ channel: source.channel, listener });
@@ -55,17 +56,28 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
       (unsteady) => listener.up(unsteady),
       (reason) => listener.down(reason),
     );
-    const state = programmeState(
+    const state = new ProgrammeState(
       watchRelapses(
         (unsteady) => listener.programmeUp(unsteady),
         (reason) => listener.programmeDown(reason),
       ),
+      (programme?.delayMs ?? 0) / 1000,
     );
     const source = output.programme?.device;
-    if (programme && source) usersOf(source).programme = { link: programme, state: state.input };
+    if (programme && source) usersOf(source).programme = { link: programme, state: state.inputState };
     const opened = openOutput(
       { type: 'playback', settings, device: output.device, programme },
-      { up, down, link: state.link },
+      {
+        up,
+        down(reason) {
+          state.outputDown();
+          down(reason);
+        },
+        reading(reading, linkFault) {
+          state.reading(reading, linkFault);
+          listener.reading?.(reading);
+        },
+      },
     );
     parts.push(opened);
     air = opened.air;
@@ -79,21 +91,4 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
       if (programme) removeLink(programme.link);
     },
   };
-}
-
-/** The programme is up while its input flows and the output's process can take it. Each is told its fault, or none. */
-function programmeState(programme: RelapseWatch): Record<'input' | 'link', (fault?: string) => void> {
-  const faults: { input?: string; link?: string } = {};
-  let inputKnown = false;
-  let isUp: boolean | undefined;
-  function update(part: 'input' | 'link', partFault?: string): void {
-    faults[part] = partFault;
-    inputKnown ||= part === 'input';
-    const fault = faults.input ?? faults.link;
-    if (!inputKnown || isUp === (fault === undefined)) return;
-    isUp = fault === undefined;
-    if (fault === undefined) programme.up();
-    else programme.down(fault);
-  }
-  return { input: (fault) => update('input', fault), link: (fault) => update('link', fault) };
 }

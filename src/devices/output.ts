@@ -2,13 +2,24 @@
 import { toInt16 } from '../audio/pcm.js';
 import { type Closable, superviseDevice } from './device.js';
 import type { PlaybackJob } from './protocol.js';
-import type { Air, OutputListener } from './ports.js';
+import type { Air, OutputListener, OutputReading } from './ports.js';
 
-type PlaybackListener = Pick<OutputListener, 'up' | 'down'> & { link(fault?: string): void };
+type PlaybackListener = Pick<OutputListener, 'up' | 'down'> & {
+  reading(reading: OutputReading, linkFault?: string): void;
+};
+
+interface QueueCount {
+  sent: number;
+  done: number;
+  latency: number;
+  discardedTo: number;
+  keptAtDiscard: number;
+  isHeld: boolean;
+}
 
 export function openOutput(job: PlaybackJob, listener: PlaybackListener): Closable & { air: Air } {
   // Frames since the device last came up. Until the process confirms a discard, what it may have handed on still counts.
-  let count: { sent: number; done: number; latency: number; discardedTo: number; keptAtDiscard: number } | undefined;
+  let count: QueueCount | undefined;
 
   function queuedFrames(): number {
     if (!count) return 0;
@@ -18,7 +29,7 @@ export function openOutput(job: PlaybackJob, listener: PlaybackListener): Closab
 
   const device = superviseDevice(job, {
     up() {
-      count = { sent: 0, done: 0, latency: 0, discardedTo: 0, keptAtDiscard: 0 };
+      count = { sent: 0, done: 0, latency: 0, discardedTo: 0, keptAtDiscard: 0, isHeld: false };
       listener.up();
     },
     down(reason) {
@@ -29,7 +40,8 @@ export function openOutput(job: PlaybackJob, listener: PlaybackListener): Closab
       if (report.type !== 'progress' || !count) return;
       count.done = report.doneFrames;
       count.latency = report.latencyFrames;
-      listener.link(report.linkFault);
+      listener.reading(report.reading, report.linkFault);
+      if (count?.isHeld) device.send({ type: 'hold' });
     },
   });
 
@@ -37,6 +49,7 @@ export function openOutput(job: PlaybackJob, listener: PlaybackListener): Closab
     play(samples) {
       if (!count) return;
       count.sent += samples.length;
+      count.isHeld = true;
       device.send({ type: 'play', pcm: toInt16(samples) });
     },
     discard() {
@@ -45,7 +58,12 @@ export function openOutput(job: PlaybackJob, listener: PlaybackListener): Closab
       count.discardedTo = count.sent;
       device.send({ type: 'discard' });
     },
-    release: () => count && device.send({ type: 'release' }),
+    closeWith: (samples) => count && device.send({ type: 'close-with', pcm: toInt16(samples) }),
+    release() {
+      if (!count) return;
+      count.isHeld = false;
+      device.send({ type: 'release' });
+    },
     get queuedSeconds() {
       return queuedFrames() / job.settings.rate;
     },

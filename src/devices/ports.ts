@@ -27,8 +27,8 @@ export interface InputListener {
   up(unsteady?: boolean): void;
   /** Missing, dead or hung. Called once for each outage. */
   down(reason: string): void;
-  /** The device reported an overflow, or audio fell behind the clock for good. */
-  lostSamples(): void;
+  /** The device reported an overflow, or audio fell behind the clock for good. If `isLong`, seconds are missing here. */
+  lostSamples(isLong?: boolean): void;
 }
 
 /** What a device or command itself can tell. */
@@ -41,7 +41,22 @@ export interface OutputListener {
   down(reason: string): void;
   programmeUp(unsteady?: boolean): void;
   programmeDown(reason: string): void;
+  /** Several times a second, while the output is up. */
+  reading?(reading: OutputReading): void;
 }
+
+/** What the output's process has seen since its last reading. Peaks are from 0 to 1. */
+export interface OutputReading {
+  outputPeak: number;
+  /** As it reached the output, before any alert took its place. */
+  programmePeak: number;
+  seconds: number;
+  /** Of those, how many had no programme to play. */
+  dryProgrammeSeconds: number;
+}
+
+/** The output gives the air back to the programme when the box has left it silent for this long, without a word. */
+export const ABANDONED_SECONDS = 5;
 
 /** The way to air, on a sound card or in a rehearsal. */
 export interface Air {
@@ -49,6 +64,8 @@ export interface Air {
   play(samples: Float32Array): void;
   /** Drops what is queued and has not yet been played. */
   discard(): void;
+  /** What the output is to play by itself if the box abandons it. */
+  closeWith(samples: Float32Array): void;
   /** Brings the programme back once the queue has been played. */
   release(): void;
   /** Queued audio that has not yet left the device. Exactly 0 once all of it has. */

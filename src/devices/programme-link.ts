@@ -1,7 +1,7 @@
 // The programme's way from its input's process straight to the output's, around the box: stereo frames on a local socket.
 import { randomBytes } from 'node:crypto';
-import { mkdirSync, rmSync, statSync } from 'node:fs';
-import { connect, createServer, type Socket } from 'node:net';
+import { existsSync, mkdirSync, rmSync, statSync } from 'node:fs';
+import { connect, createServer, type Server, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import type { DeviceSettings } from './ports.js';
@@ -10,6 +10,7 @@ import { frameReader } from './raw-stream.js';
 
 const NAMED_PIPES = process.platform === 'win32';
 const RECONNECT_MS = 100;
+const CHECK_MS = 1000;
 /** The least of the systems' limits on a socket's path. A longer one would be cut short without a word. */
 const PATH_BYTES = 103;
 /** Loop-through needs this many buffers of delay for the programme to be captured two at a time, at half the work. */
@@ -36,27 +37,36 @@ export function removeLink(link: string): void {
 }
 
 /** Whoever can write to the socket is on air, so it lies in a folder that only our user can enter. */
+function makeRoomFor(link: string): void {
+  if (NAMED_PIPES) return;
+  mkdirSync(dirname(link), { recursive: true, mode: 0o700 });
+  if (statSync(dirname(link)).uid !== process.getuid?.()) throw new Error(`${dirname(link)} belongs to another user`);
+  rmSync(link, { force: true });
+}
+
+/** `tell` gets the error while there is no socket, and nothing once there is. */
 export function receiveProgramme(
   link: string,
   receive: (stereo: Int16Array) => void,
-  failed: (error: Error) => void,
+  tell: (error?: Error) => void,
 ): void {
-  try {
-    if (!NAMED_PIPES) {
-      mkdirSync(dirname(link), { recursive: true, mode: 0o700 });
-      if (statSync(dirname(link)).uid !== process.getuid?.()) {
-        throw new Error(`${dirname(link)} belongs to another user`);
-      }
-      rmSync(link, { force: true });
+  let server: Server | undefined;
+  function listen(): void {
+    try {
+      server?.close();
+      makeRoomFor(link);
+      server = createServer((socket) => {
+        const frames = frameReader(2);
+        socket.on('data', (bytes) => receive(frames(bytes))).on('error', () => socket.destroy());
+      });
+      server.on('error', tell).listen(link, () => tell());
+    } catch (error) {
+      tell(error as Error);
     }
-    const server = createServer((socket) => {
-      const frames = frameReader(2);
-      socket.on('data', (bytes) => receive(frames(bytes))).on('error', () => socket.destroy());
-    });
-    server.on('error', failed).listen(link);
-  } catch (error) {
-    failed(error as Error);
   }
+  listen();
+  // Systems clear out their temporary folder.
+  if (!NAMED_PIPES) setInterval(() => existsSync(link) || listen(), CHECK_MS).unref();
 }
 
 /** Returns a function that sends frames, or drops them while the output is not taking any. */

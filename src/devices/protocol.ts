@@ -1,6 +1,6 @@
 // What the box and its device processes say to each other.
 import type { KnownCard } from './card-names.js';
-import type { Backend, DeviceSettings } from './ports.js';
+import type { Backend, DeviceSettings, OutputReading } from './ports.js';
 
 /** ALSA's converters and sound servers claim at least this many channels, whatever lies behind them. */
 export const CLAIMED_CHANNELS = 32;
@@ -50,7 +50,11 @@ export interface PlaybackJob extends StreamJob {
 /** A device process's one argument, as JSON. */
 export type DeviceJob = CaptureJob | PlaybackJob | { type: 'list' | 'check'; settings: { backend: Backend } };
 
-export type PlaybackOrder = { type: 'play'; pcm: Int16Array } | { type: 'discard' } | { type: 'release' };
+export type PlaybackOrder =
+  | { type: 'play' | 'close-with'; pcm: Int16Array }
+  | { type: 'discard' | 'release' }
+  /** The box still holds the air, and has not stalled. */
+  | { type: 'hold' };
 
 /** `open` gives a process its turn. */
 export type DeviceOrder = PlaybackOrder | { type: 'open' };
@@ -62,8 +66,8 @@ export type DeviceReport =
   | { type: 'opened'; channels: number; known?: KnownCard }
   | { type: 'failed'; reason: string }
   | { type: 'devices'; devices: DeviceInfo[] }
-  | { type: 'lost' }
+  | { type: 'lost'; isLong: boolean }
   /** From a capture that has no audio for the box, only programme. */
   | { type: 'alive' }
   /** `doneFrames` counts all that was ordered played and has since left the device or been discarded. */
-  | { type: 'progress'; doneFrames: number; latencyFrames: number; linkFault?: string };
+  | { type: 'progress'; doneFrames: number; latencyFrames: number; reading: OutputReading; linkFault?: string };

@@ -18,7 +18,7 @@ export function watchShortfall(listener: SourceListener, now: () => number = () 
       listener.up();
     },
     down: (reason) => listener.down(reason),
-    lostSamples: () => listener.lostSamples(),
+    lostSamples: (isLong) => listener.lostSamples(isLong),
     samples(samples, rate) {
       const time = now();
       windowEnd ??= time + WINDOW_MS;

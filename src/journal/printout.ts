@@ -21,6 +21,7 @@ const STATUS: Record<(SourceWeek | OwnTest | RequiredRelay)['status'], string> =
   originated: 'originated',
   missed: 'MISSED',
   late: 'LATE',
+  unconfirmed: 'UNCONFIRMED',
   'not-relayed': 'NOT RELAYED',
   pending: 'not yet',
   'no-log': 'no full log',
@@ -54,8 +55,9 @@ function sent({ event, time, input, outcome }: LoggedTransmission, at: TimeForma
 }
 
 function messageLines(aired: LoggedTransmission): PrintedLine[] {
-  if (!aired.voice && !aired.reason) return [];
-  return [['    ', `It went out ${messageHeard(aired)}${aired.reason ? `; ${aired.reason}` : ''}.`]];
+  const faults = [...new Set([aired.reason, aired.chainFault])].filter(Boolean);
+  if (!aired.voice && faults.length === 0) return [];
+  return [['    ', `It went out ${[messageHeard(aired), ...faults].join('; ')}.`]];
 }
 
 function weekLines({ week, sources, ownTest }: Report['weeks'][number], at: TimeFormat): PrintedLine[] {

@@ -38,6 +38,8 @@ export class Copy {
   isDown = false;
   endless = false;
   snrDb: number;
+  /** The level that its samples were matched to. */
+  levelDbfs = 0;
   /** How long its input has carried nothing that could be part of a message. */
   idleSeconds = 0;
   start = 0;
@@ -88,6 +90,12 @@ export class Copy {
 
   get isWhole(): boolean {
     return this.ending === 'eom' && this.hasVoice && !this.isSpoilt && !this.diedBeforeEom;
+  }
+
+  /** It has ended, with less than it announced. */
+  get hasFailed(): boolean {
+    const isBare = this.ending === 'eom' && !this.announced;
+    return this.ending !== undefined && !this.isWhole && !isBare;
   }
 
   get diedBeforeEom(): boolean {

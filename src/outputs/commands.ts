@@ -5,10 +5,11 @@ import { parseHeader } from '../same/header.js';
 import { printable } from '../same/text.js';
 import type { DecisionEntry, Entry } from '../station/entries.js';
 import { runCommand } from './run-command.js';
-import { FailureReporter } from './failure-reporter.js';
+import { afterwards, FailureReporter, forTheLog, isFailureReport } from './failure-reporter.js';
 import { DeliveryQueue } from './delivery-queue.js';
 import type { CommandSettings, EquipmentContext, Destination, AiringEntry } from './settings.js';
 
+type Hook = 'air_start' | 'air_end' | 'pending' | 'alarm';
 type CommandVariables = Record<string, string | undefined>;
 
 const WAITING_COMMANDS = 32;
@@ -51,6 +52,7 @@ export class EventCommands implements Destination {
   private readonly air: DeliveryQueue;
   private readonly pending: DeliveryQueue;
   private readonly alarm: DeliveryQueue;
+
   /** The end that was journalled since the last air start. With none, the alert was cut off or never began. */
   private ended?: AiringEntry;
 
@@ -59,7 +61,8 @@ export class EventCommands implements Destination {
     private readonly context: EquipmentContext,
   ) {
     const limits = { capacity: WAITING_COMMANDS, timeoutMs: settings.timeoutMs };
-    const queue = (): DeliveryQueue => new DeliveryQueue(new FailureReporter('command', context.failed), limits);
+    // None is tried again, so one failure is an outage.
+    const queue = (): DeliveryQueue => new DeliveryQueue(new FailureReporter('command', context, 0), limits);
     this.air = queue();
     this.pending = queue();
     this.alarm = queue();
@@ -68,7 +71,13 @@ export class EventCommands implements Destination {
   publish(entry: Entry): void {
     if (entry.type === 'alarm') {
       const { time, kind, state, subject, reason } = entry;
-      this.run(this.alarm, 'alarm', this.settings.alarm, { time, alarm: kind, state, subject, reason });
+      this.run(
+        this.alarm,
+        'alarm',
+        this.settings.alarm,
+        { time, alarm: kind, state, subject, reason },
+        isFailureReport(entry),
+      );
     } else if (entry.type === 'transmit' && entry.phase === 'end') {
       this.ended = entry;
     } else if (entry.type === 'decision' && entry.action === 'hold') {
@@ -96,10 +105,26 @@ export class EventCommands implements Destination {
     ]);
   }
 
-  private run(queue: DeliveryQueue, hook: string, command: string[] | undefined, details: CommandVariables): void {
+  private run(
+    queue: DeliveryQueue,
+    hook: Hook,
+    command: string[] | undefined,
+    details: CommandVariables,
+    quiet = false,
+  ): void {
     if (!command) return;
-    const env = environment(hook, this.context, details);
-    const what = details.alert ? `${hook} for alert ${details.alert}` : hook;
-    queue.add({ what, run: (signal) => runCommand(command, { env, folder: this.settings.folder, signal }) });
+    const { context } = this;
+    const { alert } = details;
+    const env = environment(hook, context, details);
+    queue.add({
+      what: alert ? `${hook} for alert ${alert}` : hook,
+      quiet,
+      subject: hook,
+      failed: (reason) => {
+        const isAirChain = alert !== undefined && queue === this.air;
+        if (isAirChain) afterwards(() => context.chainFailed(alert, forTheLog(reason), hook === 'air_start'));
+      },
+      run: (signal) => runCommand(command, { env, folder: this.settings.folder, signal }),
+    });
   }
 }

@@ -20,6 +20,9 @@ export interface Delivery {
   quiet?: boolean;
   /** It has one try, even in a queue that retries. */
   once?: boolean;
+  /** Of its alarm, where several things share a queue. */
+  subject?: string;
+  failed?(reason: string): void;
   /** Must settle soon after the signal. */
   run(signal: AbortSignal): Promise<void>;
 }
@@ -132,6 +135,7 @@ export class DeliveryQueue {
     try {
       await delivery.run(attempt.signal);
       this.outage = false;
+      this.failures.works(delivery.subject);
     } catch (error) {
       throw attempt.signal.aborted ? attempt.signal.reason : error;
     } finally {
@@ -146,7 +150,9 @@ export class DeliveryQueue {
     }
   }
 
-  private report({ what, quiet }: Delivery, fate: string): void {
-    if (!quiet) this.failures.report(`${what} ${fate}`);
+  private report({ what, quiet, subject, failed }: Delivery, fate: string): void {
+    if (quiet) return;
+    this.failures.report(`${what} ${fate}`, subject);
+    failed?.(`${what} ${fate}`);
   }
 }

@@ -1,32 +1,59 @@
-// The command that lives only while the box's audio is healthy, and so holds a bypass relay open.
+// The command that lives only while the box's audio is healthy or an alert is on air, and so holds a bypass relay open.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../same/errors.js';
 import { SECOND_MS } from '../same/time.js';
 import { runCommand } from './run-command.js';
 import { environment } from './commands.js';
-import { FailureReporter } from './failure-reporter.js';
+import { afterwards, FailureReporter, forTheLog } from './failure-reporter.js';
 import type { EquipmentContext } from './settings.js';
 
 const FIRST_PAUSE_MS = SECOND_MS;
 const LONGEST_PAUSE_MS = 30 * SECOND_MS;
+/** For the command to start and the relay to move. */
+const SETTLE_MS = 400;
+/** A command that has run this long is taken to work. */
+const PROVEN_MS = 5 * SECOND_MS;
 
 export class HealthyCommand {
   private readonly failures: FailureReporter;
   private spell?: AbortController;
+  /** The wait before it is started again. */
+  private pause?: AbortController;
   private ended = Promise.resolve();
   private closed = false;
+  private startedMs = -Infinity;
+  private onAir?: { alert: string; hasFailed: boolean };
 
   constructor(
     private readonly command: string[],
     private readonly folder: string,
     private readonly context: EquipmentContext,
   ) {
-    this.failures = new FailureReporter('command', context.failed);
+    this.failures = new FailureReporter('command', context, 0);
+  }
+
+  /** How long until the relay has surely moved. */
+  get settlingMs(): number {
+    return Math.max(0, this.startedMs + SETTLE_MS - performance.now());
+  }
+
+  /** The output works, so the relay is held whatever the programme does. */
+  airStart(alert: string): void {
+    this.onAir = { alert, hasFailed: false };
+    if (!this.spell || this.pause) this.startedMs = performance.now();
+    this.pause?.abort();
+    this.set(true);
+  }
+
+  /** The relay stays as it is until the next `set`, so that it does not chatter between two alerts. */
+  airEnd(): void {
+    this.onAir = undefined;
   }
 
   set(healthy: boolean): void {
-    if (!healthy) {
+    if (!healthy && !this.onAir) {
       this.spell?.abort();
+      this.pause?.abort();
       this.spell = undefined;
     } else if (!this.spell && !this.closed) {
       this.spell = new AbortController();
@@ -38,6 +65,7 @@ export class HealthyCommand {
 
   async close(): Promise<void> {
     this.closed = true;
+    this.airEnd();
     this.set(false);
     await this.ended;
     this.failures.flush();
@@ -47,15 +75,28 @@ export class HealthyCommand {
     const run = { env: environment('healthy', this.context), folder: this.folder, signal, watchdog: true };
     // The pauses grow, so that a command that fails at once does not make the relay chatter.
     for (let pauseMs = FIRST_PAUSE_MS; !signal.aborted; pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
-      const started = performance.now();
+      const startedMs = performance.now();
+      this.startedMs = startedMs;
+      const proof = setTimeout(() => this.failures.works('healthy'), PROVEN_MS).unref();
       const cause = await runCommand(this.command, run).then(
         () => 'it ended by itself, and must keep running',
         messageOf,
       );
+      clearTimeout(proof);
       if (signal.aborted) return;
-      if (performance.now() - started > LONGEST_PAUSE_MS) pauseMs = FIRST_PAUSE_MS;
-      this.failures.report(`healthy stopped, and will be started again: ${cause}`);
-      await sleep(pauseMs, undefined, { signal }).catch(() => {});
+      if (performance.now() - startedMs > LONGEST_PAUSE_MS) pauseMs = FIRST_PAUSE_MS;
+      this.report(cause);
+      this.pause = new AbortController();
+      await sleep(pauseMs, undefined, { signal: this.pause.signal }).catch(() => {});
+      this.pause = undefined;
     }
+  }
+
+  private report(cause: string): void {
+    const { onAir } = this;
+    this.failures.report(`healthy stopped, and will be started again: ${cause}`, 'healthy');
+    if (!onAir || onAir.hasFailed) return;
+    onAir.hasFailed = true;
+    afterwards(() => this.context.chainFailed(onAir.alert, forTheLog(`healthy stopped: ${cause}`), true));
   }
 }

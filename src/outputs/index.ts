@@ -35,7 +35,7 @@ export function openEquipment(settings: EquipmentSettings, context: EquipmentCon
     ...settings.webhooks.map((webhook, index) => openWebhook(webhook, index + 1, context)),
   ];
 
-  const faults = new FailureReporter('equipment', context.failed);
+  const faults = new FailureReporter('equipment', context);
   const safely = (work: () => void, quiet = false): void => {
     try {
       work();
@@ -44,11 +44,19 @@ export function openEquipment(settings: EquipmentSettings, context: EquipmentCon
     }
   };
   return {
-    leadMs: settings.commands?.leadMs ?? 0,
+    get leadMs() {
+      return Math.max(settings.commands?.leadMs ?? 0, healthy?.settlingMs ?? 0);
+    },
     publish: (entry) => outputs.forEach((output) => safely(() => output.publish(entry), isFailureReport(entry))),
     setStatus: (status) => safely(() => mqtt?.setStatus(status)),
-    airStart: (entry) => safely(() => commands?.airStart(entry)),
-    airEnd: (entry) => safely(() => commands?.airEnd(entry)),
+    airStart(entry) {
+      healthy?.airStart(entry.alert);
+      safely(() => commands?.airStart(entry));
+    },
+    airEnd(entry) {
+      healthy?.airEnd();
+      safely(() => commands?.airEnd(entry));
+    },
     setHealthy: (state) => healthy?.set(state),
     async close() {
       await Promise.allSettled([healthy?.close(), ...outputs.map((output) => output.close())]);

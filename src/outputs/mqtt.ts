@@ -15,6 +15,8 @@ const LIMITS = { capacity: 1000, timeoutMs: TIMEOUT_MS, retryForMs: DAY_MS };
 /** The box's status. What is not named here is passed on as it is. */
 export interface PublishedStatus {
   time: string;
+  outputDbfs?: number;
+  programmeDbfs?: number;
   inputs: { name: string; up: boolean; lastTest?: string }[];
 }
 
@@ -35,7 +37,7 @@ export class MqttPublisher implements Destination {
   ) {
     const broker = new URL(url);
     this.topic = topic ?? `endec/${context.station.replace(/[^A-Za-z0-9]+/g, '-')}`;
-    this.failures = new FailureReporter(`MQTT (${broker.host})`, context.failed);
+    this.failures = new FailureReporter(`MQTT (${broker.host})`, context);
     this.queue = new DeliveryQueue(this.failures, LIMITS);
     this.queue.hold(true);
     this.loaded = this.connect(broker).catch((error) => this.lost(causeOf(error)));
@@ -53,7 +55,12 @@ export class MqttPublisher implements Destination {
 
   /** Meters and lamps are left out, since they change all the time. */
   setStatus({ time, inputs, ...rest }: PublishedStatus): void {
-    const status = { ...rest, inputs: inputs.map(({ name, up, lastTest }) => ({ name, up, lastTest })) };
+    const status = {
+      ...rest,
+      outputDbfs: undefined,
+      programmeDbfs: undefined,
+      inputs: inputs.map(({ name, up, lastTest }) => ({ name, up, lastTest })),
+    };
     const changed = JSON.stringify(status) !== JSON.stringify(this.status);
     this.status = status;
     this.statusTime = time;
@@ -94,6 +101,7 @@ export class MqttPublisher implements Destination {
     this.client = client;
     client.on('connect', () => {
       this.outage = false;
+      this.failures.works();
       this.sendStatus();
       this.queue.hold(false);
     });

@@ -48,6 +48,10 @@ export interface EquipmentContext {
   partNames?: Record<string, string>;
   /** For the journal, as a system entry whose `what` is `equipment-failure`. */
   failed(reason: string): void;
+  /** Raises the alarm for a piece of equipment, or with no `fault` clears it. */
+  alarm(name: string, fault?: string): void;
+  /** A command that switches the air chain has failed for an alert. */
+  chainFailed(alert: string, reason: string, keepsItOffAir: boolean): void;
 }
 
 export interface Destination {

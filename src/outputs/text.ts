@@ -66,9 +66,9 @@ function serialLine({ path, baud }: { path: string; baud: number }): TextLine {
   };
 }
 
-export function openText({ format, to }: TextSettings, { timezone, failed }: EquipmentContext): Destination {
+export function openText({ format, to }: TextSettings, context: EquipmentContext): Destination {
   const line = 'path' in to ? serialLine(to) : tcpLine(to);
-  const queue = new DeliveryQueue(new FailureReporter(`${format} on ${line.name}`, failed), LIMITS);
+  const queue = new DeliveryQueue(new FailureReporter(`${format} on ${line.name}`, context), LIMITS);
   // A wrong path or a missing permission shows when the box starts, and not at the first alert.
   if ('path' in to) queue.add({ what: 'opening', once: true, run: (signal) => line.send(Buffer.alloc(0), signal) });
   return {
@@ -76,7 +76,7 @@ export function openText({ format, to }: TextSettings, { timezone, failed }: Equ
       if (entry.type !== 'transmit' || entry.phase !== 'start') return;
       queue.add({
         what: `the text of alert ${entry.alert}`,
-        run: (signal) => line.send(sageFrame(format, entry, timezone), signal),
+        run: (signal) => line.send(sageFrame(format, entry, context.timezone), signal),
       });
     },
     async close() {

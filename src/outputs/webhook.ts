@@ -29,17 +29,13 @@ async function post(url: URL, body: string, key: string, signal: AbortSignal): P
 }
 
 /** `number` counts from 1, and tells apart in the log two webhooks on one host. */
-export function openWebhook(
-  { url, types }: WebhookSettings,
-  number: number,
-  { station, failed }: EquipmentContext,
-): Destination {
+export function openWebhook({ url, types }: WebhookSettings, number: number, context: EquipmentContext): Destination {
   const target = new URL(url);
-  const queue = new DeliveryQueue(new FailureReporter(`webhook ${number} (${target.host})`, failed), LIMITS);
+  const queue = new DeliveryQueue(new FailureReporter(`webhook ${number} (${target.host})`, context), LIMITS);
   return {
     publish(entry) {
       if (types && !types.includes(entry.type)) return;
-      const body = JSON.stringify({ station, ...entry });
+      const body = JSON.stringify({ station: context.station, ...entry });
       const key = randomUUID();
       queue.add({
         what: `the ${entry.type} entry of ${entry.time}`,

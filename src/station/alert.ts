@@ -51,6 +51,8 @@ export interface Alert {
   audio: 'wanted' | 'fetching' | 'ready' | 'lacking';
   /** Known once the whole message is in. */
   voiceMs?: number;
+  /** Also known then: whether its message was lost, in whole or in part. */
+  hasFailed?: boolean;
   /** Heard on an input from a station other than ours. Our own relay, heard back, must never feed the air. */
   isOthersBroadcast: boolean;
   /** It was judged a second time, in the place of a copy that will not air, and was set aside again. */
@@ -124,7 +126,12 @@ export function isEan(alert: Alert): boolean {
   return alert.fields.event === 'EAN';
 }
 
-/** "TOR from nwr", for reasons. */
+/** "the TOR from nwr" or "our own DMO", within a sentence. */
+export function theAlert(alert: Alert): string {
+  return alert.input ? `the ${nameOf(alert)}` : nameOf(alert);
+}
+
+/** "TOR from nwr", to begin a reason. */
 export function nameOf(alert: Alert): string {
   return alert.input ? `${alert.fields.event} from ${alert.input}` : `our own ${alert.fields.event}`;
 }

@@ -22,7 +22,7 @@ export function takeOffWithdrawn(station: StationState, now: number): Alert[] {
     const withdrawal = withdrawalOf(station, alert);
     if (!withdrawal) return false;
     const reason = reasonOf(withdrawal);
-    if (alert.state === 'air') cutOnAir(station, { outcome: 'aborted', reason, then: 'nothing' });
+    if (alert.state === 'air') cutOnAir(station, { cause: 'abort', reason });
     if (alert.verdict.mandatory && withdrawal.by === 'Cancel') station.miss(alert, reason, now);
     else station.setAside(alert, reason, now);
     return true;

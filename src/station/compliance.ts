@@ -30,7 +30,7 @@ export interface SourceWeek {
 }
 
 export interface OwnTest {
-  status: 'sent' | 'not-required' | Absence;
+  status: 'sent' | 'unconfirmed' | 'not-required' | Absence;
   /** The test, or what took its place. */
   transmission?: LoggedTransmission;
 }
@@ -43,7 +43,8 @@ export interface RequiredRelay {
   transmission?: LoggedTransmission;
   /** From the first receipt to the start of the relay. */
   delayMs?: number;
-  status: 'relayed' | 'late' | 'originated' | 'not-relayed' | 'pending' | 'not-required';
+  /** `unconfirmed`: it left our output whole, but a command that switches the air chain failed. */
+  status: 'relayed' | 'late' | 'originated' | 'unconfirmed' | 'not-relayed' | 'pending' | 'not-required';
   /** The last thing decided about one that did not air. */
   reason?: string;
 }
@@ -141,14 +142,24 @@ export function silentSources(
  * The RMT and NPT replace the RWT, and the NPT the RMT. A real activation replaces either, the RMT only if it had a
  * message.
  */
-function testSent(heard: LoggedTransmission[], period: Period, otherwise: OwnTest['status']): OwnTest {
-  const whole = heard.filter(within(period));
+function standsForTest(whole: LoggedTransmission[], period: Period): LoggedTransmission | undefined {
   const weekly = period.kind === 'week';
-  const transmission =
+  return (
     whole.find(({ event }) => event === (weekly ? 'RWT' : 'RMT')) ??
     whole.find(({ event }) => event === 'RMT' || event === 'NPT') ??
-    whole.find(({ event, voice }) => isLiveEvent(event) && (weekly || voice));
-  return { status: transmission ? 'sent' : otherwise, transmission };
+    whole.find(({ event, voice }) => isLiveEvent(event) && (weekly || voice))
+  );
+}
+
+function testSent(heard: LoggedTransmission[], period: Period, otherwise: OwnTest['status']): OwnTest {
+  const whole = heard.filter(within(period));
+  const confirmed = standsForTest(
+    whole.filter(({ chainFault }) => !chainFault),
+    period,
+  );
+  if (confirmed) return { status: 'sent', transmission: confirmed };
+  const transmission = standsForTest(whole, period);
+  return { status: transmission ? 'unconfirmed' : otherwise, transmission };
 }
 
 /** When the relay must have begun; undefined if there need be none. */
@@ -198,6 +209,7 @@ function requiredRelays(
       if (due === undefined) return [{ ...common, status: 'not-required', reason }];
       return [{ ...common, status: open ? 'pending' : 'not-relayed', reason: transmission?.reason ?? reason }];
     }
+    if (transmission.chainFault) return [{ ...common, status: 'unconfirmed', reason: transmission.chainFault }];
     if (own) return [{ ...common, status: 'originated' }];
     const start = Date.parse(transmission.time);
     return [

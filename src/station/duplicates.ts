@@ -20,16 +20,27 @@ export function outranks(a: DuplicateRank, b: DuplicateRank): boolean {
 export interface EarlierCopy {
   alert: Alert;
   rank: DuplicateRank;
-  /** An EAN that aired without the President's voice. It does not block a copy that may bring it. */
-  awaitsLiveCopy?: boolean;
+  unfinished?: Unfinished;
+}
+
+/**
+ * It aired, and does not block a copy that may do better: it was `cut-short`, or was an EAN that we `read-out` without
+ * the President's voice.
+ */
+export type Unfinished = 'cut-short' | 'read-out';
+
+function mayFinish(alert: Alert, unfinished?: Unfinished): boolean {
+  if (alert.source === 'cap') return unfinished === 'cut-short';
+  return unfinished !== undefined && alert.isOthersBroadcast;
 }
 
 export class Duplicates {
   private seen: EarlierCopy[] = [];
+  private cuts: { alert: Alert; at: number }[] = [];
 
   /** The earlier copy of highest rank. */
   find(alert: Alert): EarlierCopy | undefined {
-    const copies = this.copiesOf(alert).filter(({ awaitsLiveCopy }) => !(awaitsLiveCopy && alert.isOthersBroadcast));
+    const copies = this.copiesOf(alert).filter(({ unfinished }) => !mayFinish(alert, unfinished));
     return copies.find((copy) => !copies.some((other) => outranks(other.rank, copy.rank)));
   }
 
@@ -38,21 +49,33 @@ export class Duplicates {
     return outranks(this.find(alert)?.rank ?? 'log', 'auto');
   }
 
-  awaitsLiveCopy(alert: Alert): boolean {
-    return this.copiesOf(alert).some(({ awaitsLiveCopy }) => awaitsLiveCopy);
+  unfinished(alert: Alert): Unfinished | undefined {
+    return this.copiesOf(alert).find(({ unfinished }) => unfinished)?.unfinished;
+  }
+
+  /** When each of its transmissions was cut short by a fault. */
+  cutTimes(alert: Alert): number[] {
+    return this.cuts.filter((cut) => sameAlert(cut.alert, alert)).map(({ at }) => at);
   }
 
   /** A doubtful copy counts only once we have sent it. */
   note(alert: Alert, rank: DuplicateRank, now: number): void {
     if (alert.doubt && rank !== 'sent') return;
     this.seen = this.seen.filter((seen) => now < seen.alert.expires + KEEP_MS);
+    if (outranks(rank, 'auto')) {
+      this.seen = this.seen.filter((seen) => !(seen.unfinished && sameAlert(seen.alert, alert)));
+    }
     const earlier = this.find(alert);
     if (!earlier || outranks(rank, earlier.rank)) this.seen.push({ alert, rank });
   }
 
-  noteWithoutLiveVoice(alert: Alert): void {
+  noteUnfinished(alert: Alert, unfinished: Unfinished): void {
     this.seen = this.seen.filter((seen) => !sameAlert(seen.alert, alert));
-    this.seen.push({ alert, rank: 'sent', awaitsLiveCopy: true });
+    this.seen.push({ alert, rank: 'sent', unfinished });
+  }
+
+  noteCut(alert: Alert, now: number): void {
+    this.cuts = [...this.cuts.filter((cut) => now < cut.alert.expires + KEEP_MS), { alert, at: now }];
   }
 
   /** Lets another copy be judged afresh, unless the alert is settled. */

@@ -3,11 +3,12 @@
 //  2. Nor does one outside its validity window, an EAN included (§11.33(a)(10)).
 //  3. Nor does one that CAP has withdrawn, or a duplicate. A copy that is still waiting gives way to a better one.
 //  4. The rules say whether it is wanted.
-//  5. A doubtful header waits for a person.
+//  5. A doubtful header waits for a person, and so may a copy of an alert that was cut short.
 //  6. A wanted one airs now, or after its countdown, sign-on, or the look for a CAP twin.
 import { formatDuration, SECOND_MS } from '../same/time.js';
-import { isEan, isTimely, nameOf, sameAlert, type Alert } from './alert.js';
+import { isEan, isTimely, nameOf, sameAlert, theAlert, type Alert } from './alert.js';
 import { countdownEnd, waitsForSignOn } from './countdown.js';
+import { airsAgainByItself } from './cut-short.js';
 import { outranks, type EarlierCopy } from './duplicates.js';
 import type { StationState } from './state.js';
 import { reasonOf, withdrawalOf } from './withdrawal.js';
@@ -33,7 +34,7 @@ function refuseUntimely(station: StationState, alert: Alert, now: number): void 
 
 function duplicateReason({ alert, rank }: EarlierCopy): string {
   if (rank === 'sent') return `duplicate: we have already sent this ${alert.fields.event}`;
-  return `duplicate of the ${nameOf(alert)}${rank === 'refused' ? ', which was dropped' : ''}`;
+  return `duplicate of ${theAlert(alert)}${rank === 'refused' ? ', which was dropped' : ''}`;
 }
 
 /** With its event or a place unreadable, no rule can say that it is not for us. */
@@ -129,5 +130,9 @@ export function admit(station: StationState, alert: Alert, now: number): void {
   }
   if (!trusted) return station.offer(alert, `${doubt}`, now);
   if (verdict.action === 'manual') return station.offer(alert, verdict.reason, now);
+  const wasCutShort = station.duplicates.unfinished(alert) === 'cut-short';
+  if (wasCutShort && !airsAgainByItself(station, alert)) {
+    return station.offer(alert, 'an earlier copy aired, and was cut short', now);
+  }
   schedule(station, alert, now);
 }

@@ -9,13 +9,12 @@ import { relayHeader } from '../same/header.js';
 import { MESSAGE_FAULTS } from '../same/message.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
 import type { Airing, AirResult } from './actions.js';
-import { type Alert, isEan, isTimely, nameOf, sameAlert } from './alert.js';
+import { type Alert, isEan, isTimely, nameOf, sameAlert, theAlert } from './alert.js';
 import { legalLimit } from './countdown.js';
-
+import { afterCut, awaitsWholeCopy, EAN_CUT_IN, NEWER_EAN, noteIfCutShort } from './cut-short.js';
 import type { TransmitEntry } from './entries.js';
+import { copiesOf } from './spares.js';
 import type { Cut, StationState, OnAir } from './state.js';
-
-import { reasonOf, withdrawalOf } from './withdrawal.js';
 
 /** The longest that the air is kept clear for a warning in which seconds count, while its CAP copy is sought. */
 const KEEP_CLEAR_MS = 20 * SECOND_MS;
@@ -37,16 +36,15 @@ function airingOf({ settings }: StationState, onAir: OnAir): Airing {
 export function cutOnAir(station: StationState, cut: Cut): void {
   const { onAir } = station;
   // An abort overrides an earlier cut, or the alert would come back.
-  if (!onAir || (onAir.cut && cut.then !== 'nothing')) return;
+  if (!onAir || (onAir.cut && cut.cause !== 'abort')) return;
   if (!onAir.cut) station.actions.push({ type: 'cut' });
   onAir.cut = cut;
 }
 
 function cutIn(station: StationState, next: Alert, onAir: Alert): void {
   if (!isEan(next)) return;
-  if (!isEan(onAir)) return cutOnAir(station, { outcome: 'interrupted', reason: 'an EAN cut in', then: 'again' });
-  const isNewer = next.opens > onAir.opens && !station.onAir?.cut;
-  if (isNewer) cutOnAir(station, { outcome: 'interrupted', reason: 'a newer EAN replaced it', then: 'nothing' });
+  if (!isEan(onAir)) return cutOnAir(station, EAN_CUT_IN);
+  if (next.opens > onAir.opens) cutOnAir(station, NEWER_EAN);
 }
 
 function isAboutToGoAhead(alert: Alert, next: Alert, now: number): boolean {
@@ -56,6 +54,11 @@ function isAboutToGoAhead(alert: Alert, next: Alert, now: number): boolean {
   return isDue && verdict.secondsCount && verdict.priority > next.verdict.priority;
 }
 
+function isReady(station: StationState, alert: Alert, now: number): boolean {
+  const hasAudio = alert.audio === 'ready' || alert.audio === 'lacking';
+  return isTimely(alert, now) && hasAudio && !awaitsWholeCopy(station, alert, copiesOf(station, alert), now);
+}
+
 export function takeAir(station: StationState, now: number): void {
   const { onAir } = station;
   if (!station.outputUp) return;
@@ -63,9 +66,7 @@ export function takeAir(station: StationState, now: number): void {
     onAir.stranded = false;
     station.actions.push({ type: 'close', airing: airingOf(station, onAir) });
   }
-  const next = station
-    .queue()
-    .find((alert) => isTimely(alert, now) && (alert.audio === 'ready' || alert.audio === 'lacking'));
+  const next = station.queue().find((alert) => isReady(station, alert, now));
   if (!next || station.stopping) return;
   if (onAir) return cutIn(station, next, onAir.alert);
   if (station.alerts.some((other) => isAboutToGoAhead(other, next, now))) return;
@@ -92,30 +93,24 @@ export function startHeader(station: StationState, now: number): boolean {
   if (late) station.alarms.raise('late', alert.id, `${nameOf(alert)} aired ${late}`, now);
   station.duplicates.note(alert, 'sent', now);
   for (const copy of station.alerts.filter((other) => other !== alert && sameAlert(other, alert))) {
-    station.setAside(copy, `duplicate: the ${nameOf(alert)} is on air`, now);
+    station.setAside(copy, `duplicate: ${theAlert(alert)} is on air`, now);
   }
   return true;
 }
 
 /** Also for a restart. An EAN that had no live voice leaves the way open for a copy that has one. */
-export function noteEnd(station: StationState, alert: Alert, { outcome, copies }: TransmitEntry): void {
+export function noteEnd(station: StationState, alert: Alert, end: TransmitEntry, now: number): void {
+  const { outcome, copies } = end;
   station.remove(alert);
+  noteIfCutShort(station, alert, end, now);
   const hadLiveVoice = copies?.some(({ source }) => source === 'radio' || source === 'recording') ?? true;
   const wasReadOut = isEan(alert) && alert.source === 'cap' && outcome === 'complete' && !hadLiveVoice;
-  if (wasReadOut) station.duplicates.noteWithoutLiveVoice(alert);
+  if (wasReadOut) station.duplicates.noteUnfinished(alert, 'read-out');
 }
 
-function afterCut(station: StationState, alert: Alert, cut: Cut, now: number): void {
-  const isMissed = cut.then === 'nothing' && alert.verdict.mandatory;
-  if (cut.then === 'offer' || isMissed) {
-    station.alarms.raise('interrupted', alert.id, `${nameOf(alert)} was cut short: ${cut.reason}`, now);
-  }
-  if (cut.then === 'nothing') return;
-  const withdrawal = withdrawalOf(station, alert);
-  if (withdrawal) station.setAside(alert, `${cut.reason}, and it has since been ${reasonOf(withdrawal)}`, now);
-  else if (now >= alert.expires) station.miss(alert, `${cut.reason}, and it has expired since`, now);
-  else if (cut.then === 'again') station.relay(alert, `${cut.reason}, so it airs again`, now);
-  else station.offer(alert, `it was cut short: ${cut.reason}`, now);
+function outcomeOf(cut: Cut | undefined, messageFault: string | undefined): TransmitEntry['outcome'] {
+  if (cut?.cause === 'abort') return 'aborted';
+  return cut || messageFault ? 'interrupted' : 'complete';
 }
 
 /** The EOM is out. */
@@ -126,17 +121,16 @@ export function endTransmission(station: StationState, result: AirResult, now: n
   const { voice, whole, message } = onAir.heard ?? result;
   const cut = whole ? undefined : onAir.cut;
   const fault = message && MESSAGE_FAULTS[message.ending];
-  const outcome = cut?.outcome ?? (fault ? 'interrupted' : 'complete');
   const entry: TransmitEntry = {
     ...transmitEntry(onAir, 'end'),
-    outcome,
+    outcome: outcomeOf(cut, fault),
     voice,
     ending: 'cut',
     ...message,
-    reason: cut?.reason ?? fault,
+    reason: cut?.reason ?? fault ?? onAir.chainFault,
   };
   onAir.phase = 'closed';
-  noteEnd(station, alert, entry);
+  noteEnd(station, alert, entry, now);
   station.log(entry, now);
   if (cut) afterCut(station, alert, cut, now);
   else if (fault) {
@@ -144,19 +138,20 @@ export function endTransmission(station: StationState, result: AirResult, now: n
   }
 }
 
-/** The air is free. An alert whose header never went out is still queued, unless it was aborted. */
-export function releaseAir(station: StationState): void {
+/** The air is free. An alert whose header never went out is still queued, unless it was aborted or replaced. */
+export function releaseAir(station: StationState, now: number): void {
   const { onAir } = station;
-  if (onAir?.phase === 'lead') onAir.alert.state = 'queued';
   station.onAir = undefined;
+  if (onAir?.phase !== 'lead') return;
+  onAir.alert.state = 'queued';
+  if (onAir.cut?.cause === 'replaced') station.miss(onAir.alert, onAir.cut.reason, now);
 }
 
-export function loseOutput(station: StationState, heard?: AirResult): void {
+/** Nothing is playing any more. `heard` is what had gone out of a message. */
+export function strand(station: StationState, reason: string, heard: AirResult | undefined, now: number): void {
   const { onAir } = station;
-  station.outputUp = false;
-  if (onAir?.phase !== 'open') return releaseAir(station);
+  if (onAir?.phase !== 'open') return releaseAir(station, now);
   onAir.stranded = true;
   onAir.heard ??= heard;
-  // The President may still be speaking, and no new header will come to bring us back.
-  onAir.cut ??= { outcome: 'interrupted', reason: 'the output failed', then: isEan(onAir.alert) ? 'again' : 'offer' };
+  onAir.cut ??= { cause: 'fault', reason };
 }

@@ -4,10 +4,11 @@ import { DAY_MS } from '../same/time.js';
 import { isNotice, type Alarm } from './alarms.js';
 import { heardAlert, isTimely, newAlert, type Alert } from './alert.js';
 import { noteDocument } from './cap-intake.js';
+import { abortBy } from './cut-short.js';
 import type { DecisionEntry, Entry, TransmitEntry } from './entries.js';
 import { noteEnd } from './on-air.js';
 import { dropUselessSpares } from './spares.js';
-import type { StationState } from './state.js';
+import type { Cut, StationState } from './state.js';
 import { withdrawalOf } from './withdrawal.js';
 
 /** Longer than the longest valid period, 99 h 30 min. */
@@ -35,13 +36,13 @@ function replayDecision(
 function replayTransmit(station: StationState, alert: Alert, entry: TransmitEntry, time: number): void {
   const { phase, header } = entry;
   if (phase === 'end') {
-    noteEnd(station, alert, entry);
+    noteEnd(station, alert, entry, time);
     station.onAir = undefined;
     return;
   }
   station.keep(alert, { state: 'air' });
   station.duplicates.note(alert, 'sent', time);
-  const cut = { outcome: 'interrupted', reason: 'the box stopped without warning', then: 'offer' } as const;
+  const cut: Cut = { cause: 'fault', reason: 'the box stopped without warning' };
   station.onAir = { alert, phase: 'open', since: time, header, cut, stranded: true };
 }
 
@@ -62,6 +63,8 @@ export function restore(station: StationState, entries: Entry[], alarms: Alarm[]
       known.set(id, alert);
       if (entry.type === 'decision') replayDecision(station, alert, entry, time);
       else replayTransmit(station, alert, entry, time);
+    } else if (entry.type === 'operator' && entry.action === 'abort') {
+      if (station.onAir) station.onAir.cut = abortBy(entry.who);
     } else if (entry.type === 'operator' && entry.mode) {
       station.override = entry.mode === 'configured' ? undefined : entry.mode === 'unattended';
     }

@@ -26,7 +26,9 @@ function isOfUse(station: StationState, spare: Alert, now: number): boolean {
 function isCalledFor(station: StationState, spare: Alert): boolean {
   const isCandidate = spare.source === 'same' && spare.verdict.action !== 'log' && !spare.wasRecalled;
   if (!isCandidate || station.alerts.some((alert) => sameAlert(alert, spare))) return false;
-  if (station.duplicates.awaitsLiveCopy(spare)) return spare.voiceMs !== 0;
+  const unfinished = station.duplicates.unfinished(spare);
+  if (unfinished === 'read-out') return spare.voiceMs !== 0;
+  if (unfinished === 'cut-short') return spare.hasFailed === false && spare.voiceMs !== 0;
   return station.capHistory.following(spare).length > 0 && !withdrawalOf(station, spare);
 }
 

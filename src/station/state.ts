@@ -7,11 +7,10 @@ import { Duplicates } from './duplicates.js';
 import type { DecisionEntry, EntryBody } from './entries.js';
 import type { StationSettings } from './settings.js';
 
-/** Why an alert was cut short, and what becomes of it once its EOM is out. */
+/** Why an alert was cut short. cut-short.ts says what follows from each cause. */
 export interface Cut {
-  outcome: 'aborted' | 'interrupted';
+  cause: 'fault' | 'ean' | 'replaced' | 'abort';
   reason: string;
-  then: 'again' | 'offer' | 'nothing';
 }
 
 /** An alert's time on air: `lead` before its header, `open` until its EOM is out, `closed` after. */
@@ -24,8 +23,10 @@ export interface OnAir {
   cut?: Cut;
   /** Left open with nothing playing. Its EOM goes first when the output is up. */
   stranded?: boolean;
-  /** What had gone out when the output failed. */
+  /** What had gone out by its first EOM, or by the fault that stranded it. */
   heard?: AirResult;
+  /** A command that connects us to the transmitter has failed. */
+  chainFault?: string;
 }
 
 export class StationState {

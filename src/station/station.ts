@@ -1,16 +1,19 @@
 // What to do with an alert, and when. Events and the time go in; `advance` gives back the actions that follow.
 import { UsageError } from '../same/errors.js';
+import { formatDuration } from '../same/time.js';
 import type { Action, AirResult } from './actions.js';
 import { isNotice, type Alarm, type Alarms } from './alarms.js';
-import { heardAlert, isTimely, nameOf, newAlert, sameAlert, type Alert } from './alert.js';
+import { heardAlert, isTimely, theAlert, newAlert, sameAlert, type Alert } from './alert.js';
 import { admitDocument, takeOffWithdrawn } from './cap-intake.js';
+import { abortBy } from './cut-short.js';
 import type { CapEntry, Entry, EntryBody, HeaderEntry, OperatorEntry } from './entries.js';
 import { admit } from './intake.js';
 import { StationState, type Installation } from './state.js';
 import { restore } from './restore.js';
 import type { StationSettings } from './settings.js';
 import { advanceSpares, copiesOf } from './spares.js';
-import { takeAir, endTransmission, cutOnAir, releaseAir, loseOutput, startHeader } from './on-air.js';
+import { takeAir, endTransmission, cutOnAir, releaseAir, startHeader, strand } from './on-air.js';
+import { CHAIN_FAULT } from './transmissions.js';
 import { advanceWaiting } from './waiting.js';
 
 export interface OwnAlert {
@@ -98,32 +101,52 @@ export class Station {
     if (alert) alert.audio = whole ? 'ready' : 'lacking';
   }
 
-  measured(id: string, voiceMs: number): void {
+  measured(id: string, voiceMs: number, hasFailed: boolean): void {
     const alert = this.findCopy(id);
-    if (alert) alert.voiceMs = voiceMs;
+    if (alert) Object.assign(alert, { voiceMs, hasFailed });
   }
 
-  /** `heard` is what had gone out of a message when the output failed. */
-  output(up: boolean, heard?: AirResult): void {
-    if (up) this.state.outputUp = true;
-    else loseOutput(this.state, heard);
+  outputUp(): void {
+    this.state.outputUp = true;
+  }
+
+  /** `heard` is what had gone out of a message. */
+  outputDown(heard: AirResult | undefined, now: number): void {
+    this.state.outputUp = false;
+    strand(this.state, 'the output failed', heard, now);
+  }
+
+  stalled(stallMs: number, heard: AirResult | undefined, now: number): void {
+    strand(this.state, `the box stalled for ${formatDuration(stallMs)}`, heard, now);
+  }
+
+  /** A command that switches the air chain has failed for this alert. */
+  chainFailed(alert: string, reason: string, keepsItOffAir: boolean, now: number): void {
+    const { onAir } = this.state;
+    if (keepsItOffAir && onAir?.alert.id === alert) onAir.chainFault ??= reason;
+    this.log({ type: 'system', what: keepsItOffAir ? CHAIN_FAULT : 'equipment-failure', alert, reason }, now);
   }
 
   opened(now: number): boolean {
     return startHeader(this.state, now);
   }
 
+  /** The message and the first EOM are out, so no fault from now on can cut it short. */
+  eomSent(result: AirResult): void {
+    if (this.state.onAir) this.state.onAir.heard ??= result;
+  }
+
   closed(result: AirResult, now: number): void {
     endTransmission(this.state, result, now);
   }
 
-  freed(): void {
-    releaseAir(this.state);
+  freed(now: number): void {
+    releaseAir(this.state, now);
   }
 
   stop(): void {
     this.state.stopping = true;
-    cutOnAir(this.state, { outcome: 'interrupted', reason: 'the box was stopped', then: 'offer' });
+    cutOnAir(this.state, { cause: 'fault', reason: 'the box was stopped' });
   }
 
   /** Countdowns keep their length. A header's validity can shrink with the step, and never grows. */
@@ -158,16 +181,16 @@ export class Station {
 
   send(id: string, who: string, now: number): Alert {
     const alert = this.waiting(id);
-    if (!isTimely(alert, now)) throw new UsageError(`the ${nameOf(alert)} is outside its valid period`);
+    if (!isTimely(alert, now)) throw new UsageError(`${theAlert(alert)} is outside its valid period`);
     if (alert.state === 'queued') return alert;
-    this.log({ type: 'operator', who, action: 'send', alert: id, reason: `sent the ${nameOf(alert)}` }, now);
+    this.log({ type: 'operator', who, action: 'send', alert: id, reason: `sent ${theAlert(alert)}` }, now);
     this.state.relay(alert, `sent by ${who}`, now, who);
     return alert;
   }
 
   drop(id: string, who: string, now: number): Alert {
     const alert = this.waiting(id);
-    this.log({ type: 'operator', who, action: 'drop', alert: id, reason: `dropped the ${nameOf(alert)}` }, now);
+    this.log({ type: 'operator', who, action: 'drop', alert: id, reason: `dropped ${theAlert(alert)}` }, now);
     this.refuse(alert, `dropped by ${who}`, who, now);
     return alert;
   }
@@ -175,15 +198,14 @@ export class Station {
   abort(who: string, now: number): Alert {
     const { onAir } = this.state;
     if (!onAir) throw new UsageError('nothing is on air');
-    const reason = `aborted by ${who}`;
+    const cut = abortBy(who);
     this.log(
-      { type: 'operator', who, action: 'abort', alert: onAir.alert.id, reason: `aborted the ${nameOf(onAir.alert)}` },
+      { type: 'operator', who, action: 'abort', alert: onAir.alert.id, reason: `aborted ${theAlert(onAir.alert)}` },
       now,
     );
-    cutOnAir(this.state, { outcome: 'aborted', reason, then: 'nothing' });
-    if (onAir.phase === 'lead' && this.state.find(onAir.alert.id)) {
-      this.refuse(onAir.alert, `${reason} before its header`, who, now);
-    }
+    cutOnAir(this.state, cut);
+    const isYetToAir = onAir.phase !== 'open' && this.state.find(onAir.alert.id) !== undefined;
+    if (isYetToAir) this.refuse(onAir.alert, `${cut.reason} before its header`, who, now);
     return onAir.alert;
   }
 
@@ -211,7 +233,7 @@ export class Station {
   private waiting(id: string): Alert {
     const alert = this.state.find(id);
     if (!alert) throw new UsageError(`no alert "${id}" is held or queued. It may have aired or expired`);
-    if (alert.state === 'air') throw new UsageError(`the ${nameOf(alert)} is already on air`);
+    if (alert.state === 'air') throw new UsageError(`${theAlert(alert)} is already on air`);
     return alert;
   }
 

@@ -5,6 +5,9 @@ import { signOnAfter } from './daytime.js';
 import type { Entry, TransmitEntry } from './entries.js';
 import type { StationSettings } from './settings.js';
 
+/** The `what` of a system entry which says that an alert may not have got from our output to the transmitter. */
+export const CHAIN_FAULT = 'air-chain';
+
 export interface LoggedTransmission extends Partial<MessageAccount> {
   time: string;
   event: string;
@@ -16,12 +19,22 @@ export interface LoggedTransmission extends Partial<MessageAccount> {
   voice: boolean;
   /** Why it was not complete. */
   reason?: string;
+  /** Why it may not have reached the transmitter. */
+  chainFault?: string;
 }
 
 export function transmissionsIn(entries: Entry[]): LoggedTransmission[] {
   const all: LoggedTransmission[] = [];
   const open = new Map<string, LoggedTransmission>();
+  // A command may fail before the header, or time out after the EOM.
+  const latest = new Map<string, Pick<LoggedTransmission, 'chainFault'>>();
   for (const entry of entries) {
+    if (entry.type === 'decision' && entry.action === 'relay') latest.delete(entry.alert);
+    if (entry.type === 'system' && entry.what === CHAIN_FAULT && entry.alert) {
+      const transmission = latest.get(entry.alert) ?? {};
+      transmission.chainFault ??= entry.reason;
+      latest.set(entry.alert, transmission);
+    }
     if (entry.type !== 'transmit') continue;
     const { time, header, input, alert } = entry;
     if (entry.phase === 'start') {
@@ -32,8 +45,10 @@ export function transmissionsIn(entries: Entry[]): LoggedTransmission[] {
         input,
         outcome: 'unfinished',
         voice: false,
+        chainFault: latest.get(alert)?.chainFault,
       };
       all.push(transmission);
+      latest.set(alert, transmission);
       open.set(alert, transmission);
     } else {
       const { outcome = 'complete', voice = false, voiceSeconds, copies, ending, reason } = entry;

@@ -10,7 +10,8 @@ type LabelledValue = [labels: Record<string, string>, value: number | boolean];
 interface GaugeDefinition {
   help: string;
   labelNames?: string[];
-  read(status: Status): LabelledValue[] | number | boolean;
+  /** Nothing if this station has no such thing. */
+  read(status: Status): LabelledValue[] | number | boolean | undefined;
 }
 
 const GAUGES: Record<string, GaugeDefinition> = {
@@ -41,6 +42,8 @@ const GAUGES: Record<string, GaugeDefinition> = {
     labelNames: ['source'],
     read: ({ inputs }) => inputs.map(({ name, levelDbfs }) => [{ source: name }, levelDbfs]),
   },
+  programme_level_dbfs: { help: "The programme's peak level.", read: ({ programmeDbfs }) => programmeDbfs },
+  output_level_dbfs: { help: "The output's peak level.", read: ({ outputDbfs }) => outputDbfs },
 };
 
 export function metricsRoute(app: FastifyInstance, panel: FrontPanel, streams: Streams): void {
@@ -77,7 +80,7 @@ export function metricsRoute(app: FastifyInstance, panel: FrontPanel, streams: S
   app.get('/api/metrics', async (_, reply) => {
     const status = panel.status();
     for (const { gauge, read } of gauges) {
-      const readings = read(status);
+      const readings = read(status) ?? NaN;
       gauge.reset();
       for (const [labels, value] of Array.isArray(readings) ? readings : [[{}, readings] as LabelledValue]) {
         gauge.set(labels, Number(value));

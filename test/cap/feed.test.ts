@@ -243,3 +243,24 @@ describe('an index', () => {
     await expect(read(atom(entry(1).repeat(5001)))).rejects.toThrow('more than 5000 entries');
   });
 });
+
+describe('a feed that answers and can bring no alert', () => {
+  test('is down while every entry fails', async () => {
+    const server = await feedServer();
+    const path = server.publish(answer(500));
+    const { poll, states } = watch(server);
+    await poll(4);
+    expect(states).toEqual([expect.stringMatching(/^down: .*none of its alerts can be had: .*500/)]);
+    server.serve(path, capXml());
+    await poll();
+    expect(states.slice(1)).toEqual(['up']);
+  });
+
+  test("is down if it is IPAWS's check for changes", async () => {
+    const server = await feedServer();
+    const url = server.serve('/rest/update?pin=1', atom('<updated>2026-03-04T17:00:00.000Z</updated>'));
+    const { poll, states } = watch(server, { url });
+    await poll(2);
+    expect(states).toEqual([expect.stringMatching(/^down: .*End it in \/feed/)]);
+  });
+});

@@ -44,6 +44,18 @@ describe('the mixer', () => {
     expect(mixer.takenFrames).toBe(502);
   });
 
+  it('closes an alert by itself when the box falls silent, and not while the box still holds the air', () => {
+    const mixer = onProgramme();
+    [{ ...play(20, 9), type: 'close-with' }, play(10)].forEach((order) => mixer.obey(order));
+    const seconds = (count, each = () => {}) =>
+      Array.from({ length: 10 * count }, () => (each(), mixed(mixer, 100)[0])).flat();
+    expect(seconds(20, () => mixer.obey({ type: 'hold' })).slice(100)).toEqual(Array(19_900).fill(0));
+    const abandoned = seconds(6);
+    expect([abandoned.filter((sample) => sample === 9).length, abandoned.at(-1), mixer.takenFrames]).toEqual([
+      20, 1000, 10,
+    ]);
+  });
+
   it('gives a mono card both legs of the programme, and a larger card the alert on every channel', () => {
     expect(mixed(onProgramme(1), 1, 1)).toEqual([[2000]]);
     const mixer = new Mixer(RATE, 6);

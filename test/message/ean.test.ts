@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { Copy } from '../../src/message/copy.js';
-import { alert, header, RATE, rehearse, stage, START } from '../support/rehearsal.js';
+import { alert, header, RATE, rehearse, stage, START, studio } from '../support/rehearsal.js';
 import { allWords, said } from '../support/words.js';
 
 const EAN = header('EAN', { originator: 'PEP', locations: ['000000'] });
@@ -108,13 +108,20 @@ test('raises an alarm when no source is left, and is closed after the set time',
   expect(scene.status().alarms.map(({ kind }) => kind)).toEqual(['interrupted']);
 });
 
-test('goes back on air where it left off after the output has failed', async () => {
-  const scene = await rehearse(30, { plays: [['lp1', alert(EAN, { seconds: 24 })]] });
-  scene.rehearsal.air.discard();
-  scene.box.output.down('unplugged');
-  await scene.until(35);
-  scene.box.output.up();
-  await scene.until(90);
+test('a long one goes back on air where it left off after the output has failed', async () => {
+  const { bursts, tone, pause, voice, join } = studio();
+  const long = join(
+    bursts(EAN),
+    tone(),
+    pause(),
+    ...Array(6).fill(voice(20, 2)),
+    voice(24, 1),
+    pause(),
+    bursts('NNNN'),
+  );
+  const scene = await rehearse(150, { plays: [['lp1', long]] });
+  await scene.dropOutput(5);
+  await scene.until(210);
   expect(scene.aired()).toEqual(['EAN', 'EOM', 'EAN', 'EOM']);
   expect([...new Set(said(scene.timeline(), 1))]).toEqual(allWords(24));
 });

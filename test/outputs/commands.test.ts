@@ -217,3 +217,18 @@ describe('the healthy command', () => {
     expect(linesOf(folder, 'relay')).toEqual(['held', 'dropped', 'held']);
   });
 });
+
+test('a failing healthy or air_end is an alarm, and is put down to the alert on air', async () => {
+  const folder = scratch();
+  const fails = script(folder, 'fails', 'exit 1');
+  const { equipment, alarms, chainFaults } = equip({ commands: { healthy: fails, air_end: fails } }, folder);
+  equipment.airStart(start);
+  await until(() => alarms.length === 1);
+  equipment.airEnd(end);
+  await until(() => alarms.length === 2);
+  expect(alarms.map(([subject]) => subject)).toEqual(['healthy', 'air_end']);
+  expect(chainFaults).toEqual([
+    [start.alert, expect.stringContaining('healthy stopped'), true],
+    [end.alert, expect.stringContaining('air_end'), false],
+  ]);
+});

@@ -8,8 +8,9 @@ beforeEach(() => void vi.useFakeTimers());
 afterEach(() => void vi.useRealTimers());
 
 function broken(limits) {
-  const state = { up: false, tries: 0, done: [], said: [] };
-  const queue = new DeliveryQueue(new FailureReporter('thing', (reason) => state.said.push(reason)), {
+  const state = { up: false, tries: 0, done: [], said: [], alarms: [] };
+  const context = { failed: (reason) => state.said.push(reason), alarm: (...alarm) => state.alarms.push(alarm) };
+  const queue = new DeliveryQueue(new FailureReporter('thing', context), {
     timeoutMs: 10_000,
     ...limits,
   });
@@ -61,4 +62,17 @@ test('a job that has grown too old is dropped, not sent late', async () => {
   state.up = true;
   await vi.advanceTimersByTimeAsync(HOUR);
   expect([state.done, state.said.filter((line) => line.includes('dropped after 30s')).length]).toEqual([[], 2]);
+});
+
+test('equipment that stays down is an alarm until it works, and a hiccup is none', async () => {
+  const { state, add } = broken({ capacity: 10, retryForMs: HOUR });
+  const after = async (ms, up) => {
+    await vi.advanceTimersByTimeAsync(ms);
+    state.up = up;
+    return state.alarms.filter(([, fault]) => fault).length;
+  };
+  add('first');
+  expect([await after(15_000, true), await after(HOUR, false)]).toEqual([0, 0]);
+  add('second');
+  expect([await after(45_000, true), await after(HOUR, true), state.alarms.at(-1)]).toEqual([1, 1, ['thing']]);
 });

@@ -152,11 +152,9 @@ function nothingWrongAirsByItself(scene, plays) {
       .some((other) => other.action === 'send' && other.alert === entry.alert);
     if (sent) return;
     expect(parseHeader(entry.header).event).not.toMatch(earlier ? /RWT|EAT/ : /SVA|RWT|EAT/);
-    if (earlier)
-      expect([earlier.alert, earlier.reason]).toEqual([
-        entry.alert,
-        expect.stringMatching(entry.header.includes('-EAN-') ? /output/ : /an EAN cut in/),
-      ]);
+    if (!earlier || earlier.reason === 'an EAN cut in') return;
+    const isUnattended = before.filter(({ action }) => action === 'mode').length > 0;
+    expect([earlier.outcome, isUnattended || entry.header.includes('-EAN-')]).toEqual(['interrupted', true]);
   });
 }
 

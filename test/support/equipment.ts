@@ -16,12 +16,14 @@ export const until = (condition) => vi.waitUntil(condition, { timeout: 40_000, i
 
 /** Opens equipment from its section of station.yaml. Like the box, it publishes each failure as an entry. */
 export function equip(section, folder = '.') {
-  const failures = [];
+  const [failures, alarms, chainFaults] = [[], [], []];
   const equipment = openEquipment(
     relativeTo(folder, () => schema.parse(section)),
     {
       station: 'KXXX/FM',
       timezone: 'America/Boise',
+      alarm: (...alarm) => alarms.push(alarm),
+      chainFailed: (...fault) => chainFaults.push(fault),
       failed(reason) {
         failures.push(reason);
         equipment.publish({ type: 'system', time: new Date().toISOString(), what: 'equipment-failure', reason });
@@ -29,7 +31,7 @@ export function equip(section, folder = '.') {
     },
   );
   onTestFinished(() => equipment.close());
-  return { equipment, failures };
+  return { equipment, failures, alarms, chainFaults };
 }
 
 /** Writes an executable shell script, and returns its path relative to the folder. */
@@ -59,7 +61,7 @@ export function equipApart(settings, code = '', options = {}) {
       '-e',
       `
     import { openEquipment } from '${pathToFileURL(join(ROOT, 'dist/outputs/index.js'))}';
-    const equipment = openEquipment(${JSON.stringify({ text: [], webhooks: [], ...settings })}, { station: 'KXXX/FM', timezone: 'UTC', failed() {} });
+    const equipment = openEquipment(${JSON.stringify({ text: [], webhooks: [], ...settings })}, { station: 'KXXX/FM', timezone: 'UTC', failed() {}, alarm() {}, chainFailed() {} });
     ${code}`,
     ],
     options,

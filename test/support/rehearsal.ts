@@ -142,6 +142,25 @@ export async function stage({
     /** What a receiver makes of the output, such as `['TOR', 'EOM']`. */
     aired: () => scene.heard().map((event) => (event.type === 'eom' ? 'EOM' : parseHeader(event.header).event)),
     timeline: () => timeline(scene.air, rate),
+    /** The output loses what was queued, and is back after `seconds`. */
+    async dropOutput(seconds) {
+      rehearsal.air.discard();
+      scene.box.output.down('unplugged');
+      await scene.until(rehearsal.elapsedMs / 1000 + seconds);
+      scene.box.output.up();
+    },
+    /** The box stands still while its output plays on. Its inputs' audio waits for it. */
+    async stall(seconds) {
+      const { box } = rehearsal;
+      const held = [];
+      box.tick = () => {};
+      for (const input of box.inputs) input.samples = input.silence = (...audio) => held.push([input, audio]);
+      await scene.until(rehearsal.elapsedMs / 1000 + seconds);
+      delete box.tick;
+      for (const input of box.inputs) for (const name of ['samples', 'silence']) delete input[name];
+      box.tick();
+      for (const [input, audio] of held) input[audio.length === 1 ? 'silence' : 'samples'](...audio);
+    },
     /** The power fails, and the box starts again at once, or after `offSeconds` in which no recording plays. */
     crash(offSeconds = 0) {
       if (disk) journal.close();

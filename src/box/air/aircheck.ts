@@ -30,6 +30,10 @@ export class Aircheck implements Air {
     this.shadow.discard();
   }
 
+  closeWith(samples: Float32Array): void {
+    this.air.closeWith(samples);
+  }
+
   release(): void {
     this.air.release();
   }

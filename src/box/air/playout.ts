@@ -2,12 +2,15 @@
 //  1. `opened` is asked before the first preamble, and `closed` is told only when the last EOM has left the device.
 //  2. After the headers it waits for the source to show whether a message follows, so it never gets ahead of it.
 //  3. A cut drops whatever is queued, but never an EOM.
-import type { Air } from '../../devices/ports.js';
+//  4. An alert keeps the sounds and the level that it began with.
+import { type Air, ABANDONED_SECONDS } from '../../devices/ports.js';
 import { concat } from '../../audio/pcm.js';
 import { attentionSamples, burstSamples } from '../../modem/encoder.js';
-import { BURSTS, EOM_TEXT, PAUSE_SECONDS } from '../../modem/signal.js';
+import { amplitudeOf } from '../../modem/level.js';
+import { BURSTS, burstSeconds, EOM_TEXT, PAUSE_SECONDS } from '../../modem/signal.js';
 import { SECOND_MS } from '../../same/time.js';
 import type { Airing, AirResult } from '../../station/actions.js';
+import type { TransmitEntry } from '../../station/entries.js';
 import type { CopySelector } from '../../message/copy-selector.js';
 import type { MessageAccount } from '../../same/message.js';
 import type { StationAudio } from './station-audio.js';
@@ -19,12 +22,18 @@ const LOW_SECONDS = 0.25;
 /** Live voice that has run dry starts again only with this much in hand, so that it does not stutter. */
 const CUSHION_SECONDS = 0.5;
 const BREATH_SECONDS = 0.2;
+/** Silence this long, for want of a tick, has cut an alert short. We know it before the output gives up on us. */
+const STALL_SECONDS = ABANDONED_SECONDS - 1;
+const AFTER_FIRST_EOM_SECONDS = PAUSE_SECONDS + (BURSTS - 1) * (burstSeconds(EOM_TEXT.length) + PAUSE_SECONDS);
 const NO_MESSAGE: MessageAccount = { voiceSeconds: 0, copies: [], ending: 'no-message' };
 
 export interface PlayoutListener {
   /** Whether the header may go out. */
   opened(): boolean;
+  eomSent(entry: TransmitEntry, result: AirResult): void;
   closed(result: AirResult): void;
+  /** We have given up the alert, with no EOM. */
+  stalled(stallMs: number, heard?: AirResult): void;
   freed(): void;
 }
 
@@ -39,12 +48,17 @@ export class Playout {
   private queuedSeconds = 0;
   /** The message that follows the headers now on air. */
   private speaking?: CopySelector;
+  /** From the header until the EOM is queued. */
+  private isOpen = false;
+  private stationAudio: StationAudio;
 
   constructor(
     private readonly air: Air,
-    public stationAudio: StationAudio,
+    public nextStationAudio: StationAudio,
     private readonly listener: PlayoutListener,
-  ) {}
+  ) {
+    this.stationAudio = nextStationAudio;
+  }
 
   get busy(): boolean {
     return this.steps !== undefined;
@@ -65,15 +79,19 @@ export class Playout {
   }
 
   /** The output has failed, and took its queue with it. Gives what had been heard of a message. */
-  abandon(): AirResult | undefined {
-    const message = this.speaking?.account(this.queuedSeconds);
+  abandon(unplayedSeconds = this.queuedSeconds): AirResult | undefined {
+    const message = this.speaking?.account(unplayedSeconds);
     this.steps = undefined;
     this.speaking = undefined;
+    this.isOpen = false;
     return message && { voice: true, whole: false, message };
   }
 
   tick(steadyMs: number): void {
+    const sinceMs = steadyMs - this.steadyMs;
+    const hasStalled = this.isOpen && sinceMs / SECOND_MS > this.queuedSeconds + STALL_SECONDS;
     this.steadyMs = steadyMs;
+    if (hasStalled) this.listener.stalled(sinceMs, this.abandon(0));
     while (this.steps?.next().done) {
       this.steps = undefined;
       this.speaking = undefined;
@@ -85,6 +103,7 @@ export class Playout {
 
   private begin(steps: Steps): void {
     this.wasCut = false;
+    this.stationAudio = this.nextStationAudio;
     this.steps = steps;
   }
 
@@ -103,6 +122,8 @@ export class Playout {
     }
     if (this.wasCut || !this.listener.opened()) return air.discard();
 
+    this.isOpen = true;
+    if (codes) air.closeWith(this.bursts(EOM_TEXT));
     if (codes) air.play(this.bursts(entry.header));
     yield* this.until(() => !wantsVoice || selector.shape !== undefined);
     const voice = wantsVoice && !this.wasCut && selector.shape === 'voice';
@@ -115,8 +136,9 @@ export class Playout {
     const whole = !this.wasCut;
     const account = selector.account(whole ? undefined : air.queuedSeconds);
     if (!whole) air.discard();
-    yield* this.endOfMessage(codes, whole ? 0 : PAUSE_SECONDS);
-    this.listener.closed({ voice, whole, message: wantsVoice || !whole ? account : NO_MESSAGE });
+    const result = { voice, whole, message: wantsVoice || !whole ? account : NO_MESSAGE };
+    yield* this.endOfMessage(codes, whole ? 0 : PAUSE_SECONDS, () => this.listener.eomSent(entry, result));
+    this.listener.closed(result);
     if (!stationAudio.after || this.wasCut) return;
     air.play(stationAudio.after);
     yield* this.until(() => air.queuedSeconds === 0);
@@ -143,14 +165,28 @@ export class Playout {
       if (queuedSeconds >= AHEAD_SECONDS) continue;
       selector.advance(this.steadyMs / SECOND_MS);
       const isStarved = queuedSeconds < LOW_SECONDS && selector.readySeconds < CUSHION_SECONDS && !selector.isDraining;
-      if (!isStarved && selector.readySeconds > 0) this.air.play(selector.take());
+      if (!isStarved && selector.readySeconds > 0) this.air.play(this.voiceFrom(selector));
       // Until the last words are out, another copy may yet bring more.
       if (selector.readySeconds === 0 && selector.complete && this.air.queuedSeconds < 2 * LOW_SECONDS) return;
     }
   }
 
-  private *endOfMessage(codes: boolean, pauseSeconds: number): Steps {
-    if (codes) this.air.play(concat([this.silence(pauseSeconds), this.bursts(EOM_TEXT)]));
+  /** A reload may have changed the level since the copy was made. */
+  private voiceFrom(selector: CopySelector): Float32Array {
+    const { levelDbfs } = this.stationAudio;
+    const gain = amplitudeOf(levelDbfs - (selector.onAir?.levelDbfs ?? levelDbfs));
+    const samples = selector.take();
+    return gain === 1 ? samples : samples.map((sample) => sample * gain);
+  }
+
+  private *endOfMessage(codes: boolean, pauseSeconds: number, firstSent?: () => void): Steps {
+    this.isOpen = false;
+    this.air.closeWith(new Float32Array());
+    if (codes) {
+      this.air.play(concat([this.silence(pauseSeconds), this.bursts(EOM_TEXT)]));
+      while (this.air.queuedSeconds > AFTER_FIRST_EOM_SECONDS) yield;
+      firstSent?.();
+    }
     while (this.air.queuedSeconds > 0) yield;
   }
 

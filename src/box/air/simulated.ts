@@ -18,6 +18,8 @@ export class SimulatedAir implements Air {
     this.queue = [];
   }
 
+  closeWith(): void {}
+
   release(): void {}
 
   /** The next `length` samples, with silence once the queue has run out. */

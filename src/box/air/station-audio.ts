@@ -1,4 +1,5 @@
 // What the box puts on air of its own: the settings of its signal, its announcements, and its own messages.
+import { existsSync } from 'node:fs';
 import type { AudioSource } from '../../audio/source.js';
 import { readMessage } from '../../audio/read.js';
 import { speak } from '../../speech/speak.js';
@@ -10,6 +11,9 @@ import type { Config } from '../../config/config.js';
 const MAX_MESSAGE_SECONDS = 120;
 const MAX_ANNOUNCEMENT_SECONDS = 30;
 
+const ANNOUNCEMENTS = ['before', 'after'] as const;
+export const SOUND_FILES = [...ANNOUNCEMENTS, 'monthly test'] as const;
+
 export interface StationAudio {
   rate: number;
   levelDbfs: number;
@@ -17,6 +21,8 @@ export interface StationAudio {
   attentionSeconds: number;
   before?: Float32Array;
   after?: Float32Array;
+  /** Why a file cannot be used, and what follows. */
+  faults: Partial<Record<(typeof SOUND_FILES)[number], string>>;
 }
 
 export type MessageScript = { file: AudioSource } | { say: string };
@@ -47,10 +53,19 @@ export function ownMessage(script: MessageScript, config: Config): Promise<Float
 }
 
 export async function loadStationAudio(config: Config): Promise<StationAudio> {
-  const [before, after] = await Promise.all(
-    [config.air.before, config.air.after].map(async (file) =>
-      file === undefined ? undefined : prepare({ file }, config, 'the announcement', MAX_ANNOUNCEMENT_SECONDS),
-    ),
-  );
-  return { ...config.air, rate: config.devices.rate, before, after };
+  const { levelDbfs, attention, attentionSeconds } = config.air;
+  const audio: StationAudio = { rate: config.devices.rate, levelDbfs, attention, attentionSeconds, faults: {} };
+  for (const key of ANNOUNCEMENTS) {
+    const file = config.air[key];
+    try {
+      if (file) audio[key] = await prepare({ file }, config, 'the announcement', MAX_ANNOUNCEMENT_SECONDS);
+    } catch (error) {
+      audio.faults[key] = `${messageOf(error)}. Alerts air without it. Mend it, and reload`;
+    }
+  }
+  const script = config.station.monthlyTest?.message.script;
+  if (script && 'file' in script && !existsSync(script.file)) {
+    audio.faults['monthly test'] = `there is no file ${script.file}, so the RMT cannot air. Put it back, and reload`;
+  }
+  return audio;
 }

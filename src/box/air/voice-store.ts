@@ -6,13 +6,15 @@ import { FRAME_SECONDS } from '../../message/frames.js';
 import { RecordingReader } from '../../message/recording-reader.js';
 import { type CopySource, MESSAGE_FAULTS } from '../../same/message.js';
 import { SECOND_MS } from '../../same/time.js';
-import { type Alert, isEan, nameOf } from '../../station/alert.js';
+import { type Alert, isEan, theAlert } from '../../station/alert.js';
 import type { Dispatcher } from '../dispatcher.js';
 import { LateCopies } from './late-copies.js';
 
 /** More copies than this are read back from the disk when their turn comes. */
 const MAX_IN_MEMORY = 12;
-/** Repeated when an EAN goes back on air, to cover what was queued when the output failed. */
+/** An EAN that goes back on air starts again, unless that would put it this far behind its source. */
+const RESTART_WITHIN_SECONDS = 120;
+/** Repeated when it goes on instead, to cover what was queued at the fault. */
 const RESUME_SECONDS = 6;
 /** A recording is taken to have no noise. */
 const RECORDING_SNR_DB = 60;
@@ -26,7 +28,7 @@ interface StoredCopy {
 
 export class VoiceStore {
   private readonly stored = new Map<string, StoredCopy>();
-  /** An EAN keeps its place from one transmission to the next. */
+  /** An EAN may keep its place from one transmission to the next. */
   private readonly eans = new Map<string, { selector: CopySelector; watch: EanWatch }>();
 
   private readonly lateCopies: LateCopies;
@@ -47,7 +49,7 @@ export class VoiceStore {
   /** Call once the station has judged the alert. Only a copy that may air is saved. */
   open(origin: CopyOrigin): Copy {
     const { records, station, rate } = this.dispatcher;
-    const copy = new Copy(origin, rate);
+    const copy = this.newCopy(origin);
     const alert = station.findCopy(origin.id);
     const mayAir = alert && (alert.verdict.action !== 'log' || this.inUse().has(origin.id));
     const recording = mayAir ? records.recording(origin.id, 'voice', rate) : undefined;
@@ -77,17 +79,20 @@ export class VoiceStore {
       const samples = records.savedVoice(alert.id, rate);
       if (!samples && alert.source === 'cap') continue;
       const { origin, ending, hadTone } = records.savedCopy(alert, RECORDING_SNR_DB);
-      const reader = new RecordingReader(new Copy(origin, rate), config.air.levelDbfs);
+      const reader = new RecordingReader(this.newCopy(origin), config.air.levelDbfs);
       reader.push(samples ?? new Float32Array());
       reader.copy.announced ||= hadTone;
       reader.finish(ending);
       this.stored.set(alert.id, { copy: reader.copy, isSaved: false });
+      this.measured(reader.copy);
     }
   }
 
-  /** A message starts from its beginning each time, but an EAN goes on from where it was. */
+  /** A message starts from its beginning each time, but a long EAN goes on from where it was. */
   forAir(id: string): CopySelector {
-    const resumed = this.eans.get(id)?.selector;
+    const earlier = this.eans.get(id)?.selector;
+    const isLong = (earlier?.onAir?.measuredEnd ?? 0) * FRAME_SECONDS > RESTART_WITHIN_SECONDS;
+    const resumed = isLong ? earlier : undefined;
     resumed?.rewind(RESUME_SECONDS);
     const selector = resumed ?? this.selectorFor(id);
     const alert = this.dispatcher.station.view.find(id);
@@ -138,6 +143,12 @@ export class VoiceStore {
     for (const stored of this.stored.values()) stored.close?.();
   }
 
+  private newCopy(origin: CopyOrigin): Copy {
+    const copy = new Copy(origin, this.dispatcher.rate);
+    copy.levelDbfs = this.dispatcher.config.air.levelDbfs;
+    return copy;
+  }
+
   private aired(id: string): void {
     const { airing } = this;
     if (airing?.alert.id === id) this.lateCopies.watch(airing.alert, airing.selector.lastStint, airing.copies);
@@ -166,11 +177,15 @@ export class VoiceStore {
     return selector;
   }
 
+  private measured({ origin, start, end, hasFailed }: Copy): void {
+    this.dispatcher.station.measured(origin.id, (end - start) * FRAME_SECONDS * SECOND_MS, hasFailed);
+  }
+
   private ended(stored: StoredCopy): void {
-    const { origin, ending = 'eom', start, end } = stored.copy;
+    const { origin, ending = 'eom' } = stored.copy;
     stored.close?.();
     stored.close = undefined;
-    this.dispatcher.station.measured(origin.id, (end - start) * FRAME_SECONDS * SECOND_MS);
+    this.measured(stored.copy);
     if (ending === 'eom') return;
     const reason = `the message on ${origin.input} was closed: ${MESSAGE_FAULTS[ending]}`;
     this.dispatcher.log({ type: 'system', what: 'no-eom', alert: origin.id, reason });
@@ -201,6 +216,6 @@ export class VoiceStore {
       config.station.eanLostMs,
       isHoldingUp,
     );
-    dispatcher.setAlarm('ean-source', alert.id, doubt && `the ${nameOf(alert)} ${doubt}`);
+    dispatcher.setAlarm('ean-source', alert.id, doubt && `${theAlert(alert)} ${doubt}`);
   }
 }

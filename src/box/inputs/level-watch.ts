@@ -2,7 +2,7 @@
 import { amplitudeOf } from '../../modem/level.js';
 import { formatDuration, SECOND_MS } from '../../same/time.js';
 
-const SILENCE_DBFS = -55;
+export const SILENCE_DBFS = -55;
 /** Silence is over after this many seconds of sound, with no gap as long between them. */
 const SOUND_SECONDS = 3;
 const CLIP_AMPLITUDE = 0.995;

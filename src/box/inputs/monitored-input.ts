@@ -73,8 +73,9 @@ export class MonitoredInput implements InputListener {
     this.interrupt();
   }
 
-  lostSamples(): void {
+  lostSamples(isLong = false): void {
     this.watch.lostSamples();
+    if (isLong) this.interrupt();
   }
 
   interrupt(): void {

@@ -7,6 +7,7 @@ import { parseHeader } from '../../same/header.js';
 import type { Alert } from '../../station/alert.js';
 import { isReception, TEST_EVENTS } from '../../station/compliance.js';
 import type { Entry } from '../../station/entries.js';
+import type { OutputWatch } from '../air/output-watch.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { MonitoredInput } from '../inputs/monitored-input.js';
@@ -48,6 +49,7 @@ export class FrontPanel {
     private readonly inputs: MonitoredInput[],
     private readonly voices: VoiceStore,
     private readonly orders: Orders,
+    private readonly outputWatch: OutputWatch,
   ) {
     const note = (entry: Entry): void => {
       if (isTest(entry) && entry.time > (this.lastTests.get(entry.input) ?? '')) {
@@ -71,6 +73,7 @@ export class FrontPanel {
       time: iso(this.dispatcher.now()),
       unattended,
       outputUp,
+      ...this.outputWatch.levels,
       onAir: onAir && { ...alertStatus(onAir.alert, onAir.since), header: onAir.header },
       queued: station.view.queue().map((alert) => alertStatus(alert)),
       held: station.alerts.filter(({ state }) => state === 'held').map((alert) => alertStatus(alert)),

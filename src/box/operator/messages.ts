@@ -36,6 +36,9 @@ export interface Status {
   time: string;
   unattended: boolean;
   outputUp: boolean;
+  /** Peaks of the last second, as for an input. Each is absent if the station has no such thing. */
+  outputDbfs?: number;
+  programmeDbfs?: number;
   onAir?: AlertStatus;
   queued: AlertStatus[];
   held: AlertStatus[];

@@ -3,6 +3,7 @@
 import { Journal } from '../../journal/journal.js';
 import { MINUTE_MS, SECOND_MS } from '../../same/time.js';
 import type { Entry } from '../../station/entries.js';
+import { EomMark } from '../air/eom-mark.js';
 import { SimulatedAir } from '../air/simulated.js';
 import { loadStationAudio, type StationAudio } from '../air/station-audio.js';
 import { Box } from '../box.js';
@@ -26,6 +27,7 @@ export class Rehearsal {
   /** What the wall clock reads when `elapsedMs` is 0. */
   start: number;
   readonly air: SimulatedAir;
+  private readonly eomMark = new EomMark();
   private readonly documents: RehearsalScript['documents'];
 
   private constructor(
@@ -54,7 +56,13 @@ export class Rehearsal {
     const clock = { wallMs: () => this.start + this.elapsedMs, steadyMs: () => this.elapsedMs };
     const equipment = { leadMs: this.config.equipment.commands?.leadMs ?? 0, airStart() {}, airEnd() {} };
     this.air.discard();
-    this.box = new Box(this.config, this.stationAudio, { clock, journal, air: this.air, equipment });
+    this.box = new Box(this.config, this.stationAudio, {
+      clock,
+      journal,
+      eomMark: this.eomMark,
+      air: this.air,
+      equipment,
+    });
     this.box.panel.onEntry((entry) => this.script.onEntry(entry));
     for (const input of this.box.inputs) {
       input.up();

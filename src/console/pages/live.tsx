@@ -7,6 +7,7 @@ import { useTask } from '../hooks.js';
 import { AlertCard } from '../parts/alert.js';
 import { Button, Problem } from '../parts/controls.js';
 import { InputCard, Lamp, lastTest } from '../parts/input.js';
+import { AirLevels } from '../parts/level.js';
 import { NoteDialog } from '../parts/note.js';
 import { dayAndTime } from '../time.js';
 import type { PageProps } from './page-props.js';
@@ -125,6 +126,7 @@ export function LivePage({ status, choices, connected }: PageProps): JSX.Element
           />
         ))}
       </section>
+      <AirLevels status={status} />
       {status.feeds.map((feed) => (
         <article key={feed.name} class="card feed" aria-label={`Feed ${feed.name}`}>
           <h3>{feed.name}</h3>

@@ -19,6 +19,7 @@ const OUTCOMES: Record<TestOutcome, [tone: string, words: string]> = {
   originated: ['met', '✓ Originated'],
   missed: ['unmet', '✗ Missed'],
   late: ['unmet', '✗ Late'],
+  unconfirmed: ['unmet', '✗ Unconfirmed'],
   'not-relayed': ['unmet', '✗ Not relayed'],
   pending: ['dim', 'Not yet'],
   'no-log': ['dim', 'No full log'],
@@ -175,13 +176,13 @@ function Sheets({ report, explain }: { report: Report; explain: (subject: NoteSu
       <Table
         title="Everything aired"
         columns={['Aired', 'Event', 'From', 'Voice', 'Outcome']}
-        rows={transmissions.map(({ time, event, input, outcome, voiceSeconds, copies = [], reason }) => [
+        rows={transmissions.map(({ time, event, input, outcome, voiceSeconds, copies = [], reason, chainFault }) => [
           at(time),
           event,
           input ?? 'our own',
           voiceSeconds !== undefined &&
             captioned(`${Math.round(voiceSeconds)} s`, copies.flatMap((copy) => copy.input ?? []).join(', ')),
-          captioned(outcome, reason),
+          captioned(outcome, reason ?? chainFault),
         ])}
       />
       <Table

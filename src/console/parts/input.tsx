@@ -7,9 +7,8 @@ import { meters } from '../live-status.js';
 import { listen } from '../sound.js';
 import { dayAndTime } from '../time.js';
 import { Button } from './controls.js';
+import { LevelMeter } from './level.js';
 
-const METER_FLOOR_DBFS = -60;
-const CLIPPING_DBFS = -1;
 const METER_FALL_DB = 2;
 /** At ten columns a second, half a minute. */
 const COLUMNS = 300;
@@ -59,9 +58,7 @@ function SignalMeters({ name, up }: { name: string; up: boolean }): JSX.Element 
       }),
     [name],
   );
-  const level = up ? Math.min(0, Math.max(METER_FLOOR_DBFS, peakDbfs)) : METER_FLOOR_DBFS;
-  const clipping = level > CLIPPING_DBFS;
-  const levelText = level > METER_FLOOR_DBFS ? `−${-level} dBFS` : 'Silent';
+
   return (
     <>
       <div class="waterfall">
@@ -79,19 +76,7 @@ function SignalMeters({ name, up }: { name: string; up: boolean }): JSX.Element 
         </div>
         {!up && <strong class="down">Input down</strong>}
       </div>
-      <div class="level">
-        <div
-          class="meter"
-          role="meter"
-          aria-label={`Level of ${name}`}
-          aria-valuemin={METER_FLOOR_DBFS}
-          aria-valuemax={0}
-          aria-valuenow={level}
-        >
-          <div class={clipping ? 'clipping' : ''} style={{ width: `${100 * (1 - level / METER_FLOOR_DBFS)}%` }} />
-        </div>
-        <span>{clipping ? 'Clipping' : levelText}</span>
-      </div>
+      <LevelMeter name={name} dbfs={up ? peakDbfs : -Infinity} />
     </>
   );
 }

@@ -55,6 +55,11 @@ export class ElasticBuffer {
     this.targetFrames = Math.max(this.delayFrames - frames, leastFrames);
   }
 
+  /** Whether the last block pulled was programme to its end. */
+  get isPlaying(): boolean {
+    return this.playing;
+  }
+
   push(stereo: Int16Array): void {
     const { ring } = this;
     for (let done = 0; done < stereo.length;) {

@@ -7,6 +7,7 @@ import type { Driver } from './driver.js';
 import { ElasticBuffer } from './elastic.js';
 import { openInTurn } from './open-in-turn.js';
 import { Mixer } from './mixer.js';
+import { OutputMeter } from './output-meter.js';
 
 const HEARTBEAT_SECONDS = 0.3;
 /** Between reports while an alert plays. Its end is reported at once. */
@@ -23,7 +24,9 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
       programme.link,
       (stereo) => elastic?.push(stereo),
       (error) => {
-        linkFault = `the programme's socket could not be made (${error.message}); set TMPDIR to a folder that can be written`;
+        linkFault =
+          error &&
+          `the programme's socket could not be made (${error.message}); set TMPDIR to a folder that can be written`;
       },
     );
   }
@@ -38,6 +41,7 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
   const keepsTime = realTimeCheck(rate);
   // For each block that may still be in the device, the alert frames taken up to its end.
   const inDevice: number[] = [];
+  let meter = new OutputMeter();
   let toldFrames = 0;
   let sinceToldFrames = Infinity;
 
@@ -46,6 +50,7 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
     if (programme) elastic?.allowFor(player.usualLatencyFrames + programme.blockFrames / 2);
     if (stereo) elastic?.pull(stereo);
     mixer.mix(block, stereo);
+    meter.push(bufferFrames / rate, block, elastic?.isPlaying ? stereo : undefined);
     inDevice.push(mixer.takenFrames);
     await player.write(block);
     const isCard = keepsTime(bufferFrames, player.latencyFrames);
@@ -58,7 +63,9 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
     const hasEnded = hasMoved && doneFrames === mixer.takenFrames;
     const isDue = hasEnded || sinceToldFrames >= (hasMoved ? PROGRESS_SECONDS : HEARTBEAT_SECONDS) * rate;
     if (!isCard || !isDue) continue;
-    if (tell({ type: 'progress', doneFrames, latencyFrames: player.latencyFrames + bufferFrames, linkFault }, 1)) {
+    const latencyFrames = player.latencyFrames + bufferFrames;
+    if (tell({ type: 'progress', doneFrames, latencyFrames, reading: meter.reading, linkFault }, 1)) {
+      meter = new OutputMeter();
       toldFrames = doneFrames;
       sinceToldFrames = 0;
     }

@@ -41,8 +41,9 @@ const SIDES = {
 
 function wayOut(): string {
   const useAlsa = 'install alsa-utils and choose the alsa backend';
-  if (process.platform === 'linux' && process.arch !== 'x64')
+  if (process.platform === 'linux' && process.arch !== 'x64') {
     return `It cannot be built on ${process.arch}: ${useAlsa}.`;
+  }
   return (
     'Install a C++ compiler, make and Python (Debian: apt install build-essential python3 libasound2), ' +
     `then install soft-endec again. On Linux you can instead ${useAlsa}.`

@@ -11,7 +11,7 @@ import { openInTurn } from './open-in-turn.js';
 const BATCH_SECONDS = 0.1;
 const HEARTBEAT_SECONDS = 0.3;
 /** Kept for a box that has stalled. */
-const BACKLOG_SECONDS = 30;
+const BACKLOG_SECONDS = 120;
 
 /** `wanted` are counted from 1. One that the device lacks is silent. */
 function pick(block: Int16Array, channels: number, wanted: number[]): Int16Array {
@@ -44,16 +44,18 @@ export async function record(driver: Driver, job: CaptureJob): Promise<never> {
   const keepsTime = realTimeCheck(rate);
   let batch: Uint8Array[] = [];
   let frames = 0;
-  let lost = false;
+  let lost: 'overflow' | 'backlog' | undefined;
 
   function sendBatch(): void {
+    // Once some is dropped, all is until the box has caught up, so that it hears of the gap where the gap lies.
+    const isBackedUp = toBox.writableLength > (lost === 'backlog' ? 0 : backlogBytes);
     if (wanted.length === 0) {
       tell({ type: 'alive' }, 1);
-    } else if (toBox.writableLength > backlogBytes) {
-      lost = true;
+    } else if (isBackedUp) {
+      lost = 'backlog';
     } else {
-      if (lost) tell({ type: 'lost' });
-      lost = false;
+      if (lost) tell({ type: 'lost', isLong: lost === 'backlog' });
+      lost = undefined;
       toBox.write(batch.length === 1 ? batch[0] : Buffer.concat(batch));
     }
     batch = [];
@@ -62,7 +64,7 @@ export async function record(driver: Driver, job: CaptureJob): Promise<never> {
 
   return run((block) => {
     if (block === 'lost') {
-      lost = true;
+      lost ??= 'overflow';
       return;
     }
     const blockFrames = block.length / channels;

@@ -1,0 +1,88 @@
+// Watches what the output plays: its level and the programme's, dead air, and gaps in loop-through.
+import type { OutputReading } from '../../devices/ports.js';
+import { formatDuration, MINUTE_MS, SECOND_MS } from '../../same/time.js';
+import type { Dispatcher } from '../dispatcher.js';
+import { NO_LEVEL_DBFS, SILENCE_DBFS } from '../inputs/level-watch.js';
+
+/** Dead air is over after this much sound, so that a click does not clear the alarm. */
+const SOUND_SECONDS = 2;
+const PEAK_HOLD_SECONDS = 1;
+/** The first gap is logged at once. Those that follow within this time are logged together at its end. */
+const GAP_LOG_MS = 10 * MINUTE_MS;
+
+function dbfsOf(peak: number): number {
+  return Math.max(NO_LEVEL_DBFS, 20 * Math.log10(peak));
+}
+
+export class OutputWatch {
+  private recent: OutputReading[] = [];
+  private silentSeconds = 0;
+  private soundSeconds = 0;
+  /** Absent until programme has flowed: the wait for it at the start is no gap. */
+  private drySeconds?: number;
+  private unlogged = { gaps: 0, seconds: 0 };
+  private loggedMs = -Infinity;
+
+  constructor(private readonly dispatcher: Dispatcher) {}
+
+  /** Peaks of the last second. The programme has none without loop-through. */
+  get levels(): { outputDbfs?: number; programmeDbfs?: number } {
+    const { output } = this.dispatcher.config;
+    const level = (key: 'outputPeak' | 'programmePeak'): number =>
+      dbfsOf(Math.max(0, ...this.recent.map((reading) => reading[key])));
+    return { outputDbfs: output && level('outputPeak'), programmeDbfs: output?.programme && level('programmePeak') };
+  }
+
+  reading(reading: OutputReading): void {
+    this.recent.push(reading);
+    const heldSeconds = (): number => this.recent.slice(1).reduce((sum, { seconds }) => sum + seconds, 0);
+    while (heldSeconds() >= PEAK_HOLD_SECONDS) this.recent.shift();
+    if (!this.dispatcher.config.output?.programme) return;
+    this.judgeSilence(reading);
+    this.countGaps(reading);
+    if (this.dispatcher.steadyMs() >= this.loggedMs + GAP_LOG_MS) this.logGaps();
+  }
+
+  outputDown(): void {
+    this.recent = [];
+    this.drySeconds = undefined;
+  }
+
+  logGaps(): void {
+    const { gaps, seconds } = this.unlogged;
+    if (gaps === 0) return;
+    const length = `${seconds.toFixed(2)} s`;
+    const reason = gaps === 1 ? `a gap of ${length}` : `${gaps} more gaps, ${length} in all`;
+    this.dispatcher.log({ type: 'system', what: 'programme-gap', reason: `loop-through had ${reason}` });
+    this.unlogged = { gaps: 0, seconds: 0 };
+    this.loggedMs = this.dispatcher.steadyMs();
+  }
+
+  private judgeSilence({ programmePeak, seconds }: OutputReading): void {
+    const { dispatcher } = this;
+    const { deadAirMs } = dispatcher.config.air;
+    const sounds = dbfsOf(programmePeak) > SILENCE_DBFS;
+    this.silentSeconds = sounds ? 0 : this.silentSeconds + seconds;
+    if (sounds) this.soundSeconds += seconds;
+    else if (this.silentSeconds >= SOUND_SECONDS) this.soundSeconds = 0;
+    if (this.silentSeconds * SECOND_MS >= deadAirMs) {
+      this.soundSeconds = 0;
+      const fault = `the programme has been below ${SILENCE_DBFS} dBFS for ${formatDuration(deadAirMs)}`;
+      dispatcher.setAlarm('dead-air', undefined, `${fault}. Check the studio and its cable`);
+    } else if (this.soundSeconds >= SOUND_SECONDS) {
+      dispatcher.setAlarm('dead-air', undefined, undefined, 'the programme has sound again');
+    }
+  }
+
+  /** A gap is counted when it is over. */
+  private countGaps({ dryProgrammeSeconds }: OutputReading): void {
+    if (dryProgrammeSeconds > 0) {
+      if (this.drySeconds !== undefined) this.drySeconds += dryProgrammeSeconds;
+      return;
+    }
+    if (this.drySeconds) {
+      this.unlogged = { gaps: this.unlogged.gaps + 1, seconds: this.unlogged.seconds + this.drySeconds };
+    }
+    this.drySeconds = 0;
+  }
+}

@@ -1,0 +1,45 @@
+// Measures what the output plays, and the programme that reaches it.
+import type { OutputReading } from '../ports.js';
+
+const FULL_SCALE = 32768;
+/** Odd, so that both channels are seen. A peak meter for a display and a silence alarm needs no more. */
+const STRIDE = 7;
+
+class Swing {
+  private readonly lows = [Infinity, Infinity];
+  private readonly highs = [-Infinity, -Infinity];
+
+  /** Half the swing, since a dead line may sit at any voltage, and each channel at its own. */
+  get peak(): number {
+    return Math.max(0, this.highs[0] - this.lows[0], this.highs[1] - this.lows[1]) / 2 / FULL_SCALE;
+  }
+
+  push(samples: Int16Array | Float32Array): void {
+    const { lows, highs } = this;
+    for (let index = 0; index < samples.length; index += STRIDE) {
+      const side = index & 1;
+      if (samples[index] < lows[side]) lows[side] = samples[index];
+      if (samples[index] > highs[side]) highs[side] = samples[index];
+    }
+  }
+}
+
+export class OutputMeter {
+  private readonly output = new Swing();
+  private readonly programme = new Swing();
+  private seconds = 0;
+  private dryProgrammeSeconds = 0;
+
+  get reading(): OutputReading {
+    const { output, programme, seconds, dryProgrammeSeconds } = this;
+    return { outputPeak: output.peak, programmePeak: programme.peak, seconds, dryProgrammeSeconds };
+  }
+
+  /** `programme` is absent when there was none to play. */
+  push(seconds: number, output: Int16Array, programme?: Float32Array): void {
+    this.seconds += seconds;
+    this.output.push(output);
+    if (programme) this.programme.push(programme);
+    else this.dryProgrammeSeconds += seconds;
+  }
+}

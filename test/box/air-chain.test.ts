@@ -1,0 +1,73 @@
+// Faults between the box and the transmitter, through the built `endec monitor` on virtual sound cards.
+import { readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { music } from '../support/announcer.js';
+import { endec, scratch } from '../support/cli.js';
+import { linesOf, script, until } from '../support/equipment.js';
+import { startMonitor } from '../support/monitor.js';
+import { needs } from '../support/needs.js';
+import { direwolf } from '../support/outside.js';
+import { isRunning } from '../support/processes.js';
+import { header, stationYaml, studio } from '../support/rehearsal.js';
+import { RIG_NEEDS, RIG_RATE, startRig } from '../support/rig.js';
+
+async function station(context, changesIn) {
+  needs(context, ...RIG_NEEDS, 'naudiodon', 'atest', 'sox');
+  const [cwd, temporary, rig] = [scratch(), scratch(), await startRig(['rx1', 'studio', 'air'])];
+  onTestFinished(() => rig.stop());
+  const common = { inputs: [{ name: 'lp1', device: 'rx1' }], devices: { rate: RIG_RATE } };
+  writeFileSync(join(cwd, 'station.yaml'), stationYaml({ ...common, ...changesIn(cwd) }));
+  const box = await startMonitor(join(cwd, 'station.yaml'), { env: { ...rig.env, TMPDIR: temporary } });
+  return { cwd, temporary, rig, box };
+}
+
+test('with the studio missing the bypass relay is held for an alert alone, and a failed air_start is on its record', async (context) => {
+  const { cwd, rig, box } = await station(context, (folder) => ({
+    output: { programme: 'missing' },
+    equipment: {
+      commands: {
+        healthy: script(folder, 'hold', 'echo $$ >> held; sleep 600'),
+        air_start: script(folder, 'key', 'echo no such pin >&2; exit 3'),
+      },
+    },
+  }));
+  const air = await rig.record('air');
+  expect(linesOf(cwd, 'held')).toEqual([]);
+  endec(['originate', 'RWT'], { cwd });
+  await until(() => air.latest !== 0);
+  expect(linesOf(cwd, 'held').map(isRunning)).toEqual([true]);
+  const end = await box.event({ type: 'transmit', phase: 'end' });
+  expect(end.reason).toMatch(/air_start .*no such pin/);
+  expect(box.all({ kind: 'equipment' })).toMatchObject([{ subject: 'air_start', state: 'raised' }]);
+  await until(() => !linesOf(cwd, 'held').some(isRunning));
+  expect(endec(['report'], { cwd }).stdout).toMatch(/Our test +UNCONFIRMED/);
+});
+
+test('loop-through outlives its socket, and the output closes an alert that a stalled box has left open', async (context) => {
+  const { cwd, temporary, rig, box } = await station(context, () => ({
+    output: { programme: 'studio', dead_air: '2s' },
+  }));
+  await box.event({ kind: 'dead-air', state: 'raised' });
+  for (const name of readdirSync(temporary)) rmSync(join(temporary, name), { recursive: true });
+  await rig.restart('studio');
+  await box.event({ kind: 'programme-down', state: 'cleared' });
+  void rig.play('studio', music(60, { rate: RIG_RATE }));
+  await box.event({ kind: 'dead-air', state: 'cleared' });
+  expect(endec(['status'], { cwd }).stdout).toMatch(/programme: -\d\d? dBFS\nlevel +output: -\d\d? dBFS/);
+  await box.event({ what: 'programme-gap' });
+
+  const air = await rig.record('air');
+  void rig.play('rx1', studio(RIG_RATE).bursts(header('DMO', { issued: Date.now() }), 2));
+  await box.event({ type: 'transmit', phase: 'start' });
+  const startedAt = air.seconds;
+  await until(() => air.seconds > startedAt + 1);
+  box.child.kill('SIGSTOP');
+  await until(() => air.seconds > startedAt + 17 && air.latest !== 0);
+  expect(direwolf({ samples: air.samples(), rate: RIG_RATE }).slice(3)).toEqual(['NNNN', 'NNNN', 'NNNN']);
+  box.child.kill('SIGCONT');
+  expect(await box.event({ type: 'transmit', phase: 'end' })).toMatchObject({
+    outcome: 'interrupted',
+    reason: expect.stringContaining('stalled'),
+  });
+});
