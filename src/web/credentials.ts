@@ -4,6 +4,7 @@ import { createHash, randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
 import { chown, mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
+import { CREDENTIALS } from '../config/console.js';
 import { closest } from '../same/suggest.js';
 import { UsageError } from '../same/errors.js';
 import type { Role } from './answers.js';
@@ -43,7 +44,7 @@ export class Credentials {
   private readonly reported = new Set<string>();
 
   constructor(private readonly data: string) {
-    this.folder = join(data, 'console');
+    this.folder = join(data, CREDENTIALS);
   }
 
   async setPassword(password: string, who: string): Promise<void> {
@@ -52,6 +53,12 @@ export class Credentials {
       throw new UsageError(
         `that password has ${length} characters. It needs ${SHORTEST_PASSWORD} to ${LONGEST_PASSWORD} (47 CFR 11.35(d)); --generate makes one.`,
       );
+    }
+    // The dictionaries are large, and the box itself never needs them.
+    const { hasDictionaryWord } = await import('./dictionary-words.js');
+    if (hasDictionaryWord(password)) {
+      const fault = 'that password holds a dictionary word, a name or a common password, which 47 CFR 11.35(d) bars';
+      throw new UsageError(`${fault}. Use random characters; --generate makes one.`);
     }
     const salt = newSecret();
     const hash = (await stretch(password, salt, COST)).toString('base64');

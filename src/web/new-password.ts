@@ -3,14 +3,17 @@ import { randomBytes } from 'node:crypto';
 import { createInterface } from 'node:readline';
 import { decodeText } from '../same/text.js';
 import { UsageError } from '../same/errors.js';
+import { hasDictionaryWord } from './dictionary-words.js';
 
 const MOST_PIPED_BYTES = 4096;
 
 /** 96 random bits, in groups that can be read out. */
-export const randomPassword = (): string =>
-  randomBytes(12)
-    .toString('hex')
-    .replace(/.{4}(?!$)/g, '$&-');
+export function randomPassword(): string {
+  const digits = randomBytes(12).toString('hex');
+  const password = digits.replace(/.{4}(?!$)/g, '$&-');
+  // Hexadecimal can spell "face".
+  return hasDictionaryWord(password) ? randomPassword() : password;
+}
 
 async function typed(): Promise<string> {
   // With no output, nothing is echoed.

@@ -7,7 +7,7 @@ import { Credentials } from '../../src/web/credentials.js';
 import { serve } from '../../src/web/serve.js';
 import { alert, header, stage } from './rehearsal.js';
 
-export const PASSWORD = 'the long wave is quiet';
+export const PASSWORD = 'q7Zk-4vXw-9jRb-2nTx';
 export const PATIENTLY = { timeout: 60_000, interval: 20 };
 const RULES = [
   { events: ['DMO'], inputs: ['nwr'], action: 'auto' },

@@ -197,7 +197,7 @@ test('revoking a token or setting a password ends its requests and streams, and 
   const streams = await Promise.all(callers.map((caller) => follow(`${web.url}api/events`, caller)));
   expect(streams.map(({ response }) => response.statusCode)).toEqual([200, 200]);
   await web.credentials.revokeToken('keyer', 'chief');
-  await web.credentials.setPassword(`${PASSWORD} tonight`, 'chief');
+  await web.credentials.setPassword(`${PASSWORD}-7q`, 'chief');
   for (const caller of callers) expect((await web.get('status', caller)).status).toBe(401);
   await Promise.all(streams.map(({ closed }) => closed));
   await eventually(() => web.scene.all({ who: 'chief' }).map(({ action }) => action)).toEqual(['token', 'password']);

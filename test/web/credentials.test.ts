@@ -11,7 +11,7 @@ import { RateLimit } from '../../src/web/sign-in.js';
 import { endec, MAIN, scratch } from '../support/cli.js';
 import { needs } from '../support/needs.js';
 
-const PASSWORD = 'a café on the long wave';
+const PASSWORD = 'q7é Zk4v Xw9j Rb2n';
 const STATION =
   'version: 1\nstation: { id: KXXX/FM, timezone: America/Boise, area: [016001] }\ninputs: [{ name: lp1, device: rx1 }]\noutput: { device: air }\ndata: ./data\n';
 
@@ -39,7 +39,7 @@ test('a piped password is stored only as a scrypt hash, however the pipe encodes
   const file = join(folder, 'password.json');
   const { scrypt, salt, hash } = JSON.parse(readFileSync(file, 'utf8'));
   expect(scryptSync(PASSWORD, salt, 32, { ...scrypt, maxmem: 2 ** 27 }).toString('base64')).toBe(hash);
-  expect(stored()).not.toContain('long wave');
+  expect(stored()).not.toContain('Zk4v Xw9j');
   expect([folder, file].map((path) => statSync(path).mode & 0o077)).toEqual([0, 0]);
   expect(await credentials.checkPassword(PASSWORD.normalize('NFD'))).toBeDefined();
 });
@@ -52,6 +52,28 @@ test('a password of 14 characters is refused, and a generated one is taken', asy
   });
   expect(await credentials.passwordStamp()).toBeUndefined();
   expect(await credentials.checkPassword(run(['password', '--generate']).stdout.trim())).toBeDefined();
+});
+
+test.for([
+  'the long wave is quiet',
+  'passwordpassword',
+  'Xq7#Transmitter9!zKv2',
+  '8f#Qz!lamp#3Vx0k2w',
+  'P@ssw0rd!x7#kq2Zv',
+  '9x!rehtaew7Qz#4kv',
+  '7Qz#4kv café 9x!p',
+])('the new password %s is refused for its dictionary word', async (password) => {
+  const { credentials } = station();
+  await expect(credentials.setPassword(password, 'me')).rejects.toThrow(/dictionary word.*11.35\(d\).*--generate/);
+  expect(await credentials.passwordStamp()).toBeUndefined();
+});
+
+test('a password with dictionary words that is already set goes on working', async () => {
+  const { credentials } = station();
+  const [password, salt, scrypt] = ['the long wave is quiet', 'salt', { N: 1024, r: 8, p: 1 }];
+  const hash = scryptSync(password, salt, 32, scrypt).toString('base64');
+  await credentials.write('password.json', { scrypt, salt, hash });
+  expect(await credentials.checkPassword(password)).toBe(salt);
 });
 
 test('at a terminal the password is asked for twice and not echoed', async (context) => {
@@ -67,7 +89,7 @@ test('at a terminal the password is asked for twice and not echoed', async (cont
     terminal.stdin.write(`${PASSWORD}\r`);
   }
   await closed;
-  expect(screen).not.toContain('long wave');
+  expect(screen).not.toContain('Zk4v Xw9j');
   expect(await credentials.checkPassword(PASSWORD)).toBeDefined();
 });
 
