@@ -39,7 +39,7 @@ export class Dispatcher {
     private readonly perform: (action: BoxAction) => void,
   ) {
     this.station = new Station(config.station, installation);
-    this.records = new RecordKeeper(journal, (kind, subject, reason) => this.setAlarm(kind, subject, reason));
+    this.records = new RecordKeeper(journal, this);
     this.rate = config.devices.rate;
     this.offsetMs = clock.wallMs() - clock.steadyMs();
   }

@@ -58,14 +58,17 @@ export class ScheduledDuties {
 
   private saw(entry: Entry): void {
     const isReload = entry.type === 'system' && entry.what === 'reload';
-    if (isReload || entry.type === 'transmit' || entry.type === 'note') this.reviewedHour = undefined;
+    const isMended = entry.type === 'alarm' && entry.kind === 'journal' && entry.state === 'cleared';
+    if (isReload || isMended || entry.type === 'transmit' || entry.type === 'note') this.reviewedHour = undefined;
   }
 
   private findTest(): ScheduledTest | undefined {
     const { config, records } = this.dispatcher;
     const now = this.dispatcher.now();
     if (!config.station.weeklyTest && !config.station.monthlyTest) return undefined;
-    const entries = records.read((journal) => journal.query({ types: ['transmit'], from: now - TEST_HISTORY_MS }), []);
+    const entries = records.readWhole((journal) => journal.query({ types: ['transmit'], from: now - TEST_HISTORY_MS }));
+    // The test may have aired already.
+    if (!entries) return undefined;
     return nextTest(config.station, transmissionsIn(entries), records.journal.seed, now);
   }
 
@@ -81,13 +84,11 @@ export class ScheduledDuties {
   private checkSources(): void {
     const { dispatcher } = this;
     const now = dispatcher.now();
-    const entries = dispatcher.records.read(
-      (journal) => [
-        ...journal.query({ limit: 1 }),
-        ...journal.query({ from: now - SOURCE_HISTORY_MS, types: ['header', 'cap', 'note'] }),
-      ],
-      [],
-    );
+    const entries = dispatcher.records.readWhole((journal) => [
+      ...journal.query({ limit: 1 }),
+      ...journal.query({ from: now - SOURCE_HISTORY_MS, types: ['header', 'cap', 'note'] }),
+    ]);
+    if (!entries) return;
     const sources = monitoredSources(dispatcher.config);
     const silent = silentSources(entries, sources, dispatcher.config.station.timezone, now);
     for (const { input, week } of silent) {
@@ -108,13 +109,8 @@ export class ScheduledDuties {
 
   private prune(): void {
     const { dispatcher } = this;
-    try {
-      // A clock that has jumped ahead must not take the voice of an alert that is still waiting.
-      if (dispatcher.station.alerts.length === 0) {
-        dispatcher.records.journal.pruneAudio(dispatcher.now() - dispatcher.config.keepAudioMs);
-      }
-    } catch (error) {
-      dispatcher.setAlarm('recording', undefined, `old audio cannot be removed: ${messageOf(error)}`);
-    }
+    // A clock that has jumped ahead must not take the voice of an alert that is still waiting.
+    if (dispatcher.station.alerts.length > 0) return;
+    dispatcher.records.pruneAudio(dispatcher.now() - dispatcher.config.keepAudioMs);
   }
 }

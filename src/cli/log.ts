@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { type Command, Option } from 'commander';
 import type { LogQuery } from '../box/records/log.js';
 import type { ExportFormat } from '../journal/export.js';
+import { recordsConfig } from './order.js';
 
 interface LogFlags extends LogQuery {
   config: string;
@@ -15,11 +16,8 @@ function formatOf({ json, csv }: LogFlags): ExportFormat {
 }
 
 async function run(options: LogFlags): Promise<void> {
-  const [{ loadConfig }, { logText }] = await Promise.all([
-    import('../config/load.js'),
-    import('../box/records/log.js'),
-  ]);
-  const pieces = logText(loadConfig(options.config), options, formatOf(options), Date.now());
+  const { logText } = await import('../box/records/log.js');
+  const pieces = logText(await recordsConfig(options), options, formatOf(options), Date.now());
   let empty = true;
   for (const piece of pieces) {
     empty = false;

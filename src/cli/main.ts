@@ -34,6 +34,8 @@ const COMMANDS = [
   'note',
   'log',
   'report',
+  'backup',
+  'restore',
 ];
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {

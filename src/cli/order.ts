@@ -2,6 +2,7 @@
 import { userInfo } from 'node:os';
 import type { Command } from 'commander';
 import type { Order, Receipt } from '../box/operator/messages.js';
+import type { RecordsConfig } from '../config/records-config.js';
 
 export interface BoxFlags {
   config: string;
@@ -26,6 +27,14 @@ export function operator(): string {
 
 export async function dataFolder({ config }: BoxFlags): Promise<string> {
   return (await import('../config/data-folder.js')).dataFolderOf(config);
+}
+
+export function warn(message: string): void {
+  console.error(`endec: ${message}`);
+}
+
+export async function recordsConfig({ config }: BoxFlags): Promise<RecordsConfig> {
+  return (await import('../config/records-config.js')).loadRecordsConfig(config, warn);
 }
 
 export function printReceipt(receipt: Receipt, { json }: BoxFlags): void {

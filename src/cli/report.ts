@@ -1,4 +1,5 @@
 import { type Command, Option } from 'commander';
+import { recordsConfig } from './order.js';
 
 interface ReportFlags {
   config: string;
@@ -8,14 +9,13 @@ interface ReportFlags {
 }
 
 async function run({ config: file, week, month, json }: ReportFlags): Promise<void> {
-  const [{ loadConfig }, { stationReport }, { Journal }, { reportText }, { parsePeriod }] = await Promise.all([
-    import('../config/load.js'),
+  const [config, { stationReport }, { Journal }, { reportText }, { parsePeriod }] = await Promise.all([
+    recordsConfig({ config: file }),
     import('../box/records/report.js'),
     import('../journal/journal.js'),
     import('../journal/printout.js'),
     import('../station/periods.js'),
   ]);
-  const config = loadConfig(file);
   const now = Date.now();
   const kind = month === undefined ? 'week' : 'month';
   const period = parsePeriod(kind, month ?? week ?? 'this', now, config.station.timezone);

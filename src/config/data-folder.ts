@@ -1,8 +1,15 @@
 import { dirname, resolve } from 'node:path';
-import { parseDocument } from 'yaml';
-import { decodeText } from '../same/text.js';
-import { readLimited } from './yaml-file.js';
+import { isMap, isScalar, parseDocument } from 'yaml';
+import { fold } from './fields.js';
+import { readLimited, tidy } from './yaml-file.js';
 import { loadConfig } from './load.js';
+
+/** Of a configuration that is, or is to be, at `path`. Nothing else in it is checked. */
+export function dataFolderIn(source: Uint8Array, path: string): string {
+  const { contents } = parseDocument(tidy(source), { schema: 'failsafe' });
+  const data = isMap(contents) ? contents.items.find(({ key }) => fold(String(key)) === 'data')?.value : undefined;
+  return resolve(dirname(path), isScalar(data) ? String(data.value).trim() : 'data');
+}
 
 /** Even from a file that is being edited and has a mistake in it, since an operator must still be able to abort. */
 export function dataFolderOf(path: string): string {
@@ -10,8 +17,7 @@ export function dataFolderOf(path: string): string {
     return loadConfig(path).data;
   } catch (error) {
     try {
-      const data = parseDocument(decodeText(readLimited(path)), { schema: 'failsafe' }).get('data');
-      return resolve(dirname(path), typeof data === 'string' ? data : 'data');
+      return dataFolderIn(readLimited(path), path);
     } catch {
       throw error;
     }

@@ -53,9 +53,10 @@ export function findPlan(typed: string): string {
   return isPlanFile(typed) ? findFile(typed) : presetFile(typed);
 }
 
-export function loadPlan(file: string): Plan {
+/** `unread` are top-level keys to pass by. */
+export function loadPlan(file: string, unread?: string[]): Plan {
   const { name } = parse(file);
-  const plan = new YamlFile(readLimited(file), file).parse(schema);
+  const plan = new YamlFile(readLimited(file), file, unread).parse(schema);
   const rules = plan.rules.map((rule, index) =>
     ruleFrom(rule, `the ${name} plan's rule ${index + 1}${rule.reading ? ' (our reading)' : ''}`),
   );

@@ -57,7 +57,7 @@ function straightenQuotes(line: string): string {
 }
 
 /** Undoes what editors and word processors do. */
-function tidy(source: string | Uint8Array): string {
+export function tidy(source: string | Uint8Array): string {
   return (typeof source === 'string' ? source : decodeText(source))
     .replace(/[\ufeff\u200b]/g, '')
     .replace(/[\u00a0\u2007\u202f]/g, ' ')
@@ -65,6 +65,17 @@ function tidy(source: string | Uint8Array): string {
     .map((line) => straightenQuotes(line).trimEnd())
     .join('\n')
     .replace(/^```\w*$/gm, '');
+}
+
+/** Blanks the lines of these top-level keys, so that the rest keep their numbers. */
+function without(text: string, keys: string[]): string {
+  let isLeftOut = false;
+  const lines = text.split('\n').map((line) => {
+    const key = /^["']?(\w[\w -]*)["']?:/.exec(line)?.[1];
+    if (key) isLeftOut = keys.some((unwanted) => fold(unwanted) === fold(key));
+    return isLeftOut ? '' : line;
+  });
+  return lines.join('\n');
 }
 
 export class YamlFile {
@@ -77,6 +88,7 @@ export class YamlFile {
   constructor(
     source: string | Uint8Array,
     private readonly path: string,
+    unread: string[] = [],
   ) {
     if (source.length > MAX_KIB * 1024) {
       throw new UsageError(
@@ -88,7 +100,7 @@ export class YamlFile {
       throw new UsageError(`${printable(path)}: it is not plain text. Save it as plain text, in UTF-8.`);
     }
     // The failsafe schema leaves every scalar as text, so 016001 keeps its zero.
-    const { contents, errors } = parseDocument(text, {
+    const { contents, errors } = parseDocument(without(text, unread), {
       schema: 'failsafe',
       uniqueKeys: false,
       prettyErrors: false,
@@ -104,7 +116,7 @@ export class YamlFile {
   }
 
   parse<T>(schema: z.ZodType<T>): T {
-    const value = this.valueOf(this.root, 0);
+    const value = this.values();
     if (value === '') throw this.faultAt(0, 'the file is empty. "endec init" writes a configuration to start from.');
     const result = relativeTo(dirname(this.path), () => schema.safeParse(value));
     if (result.success) return result.data;
@@ -118,6 +130,11 @@ export class YamlFile {
         .map(({ offset, text }) => this.faultAt(offset, text).message)
         .join('\n'),
     );
+  }
+
+  /** Every value as it was typed, unchecked. */
+  values(): unknown {
+    return this.valueOf(this.root, 0);
   }
 
   /** For what only shows once the whole file is read. */

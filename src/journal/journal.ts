@@ -1,58 +1,41 @@
-// The station's log. Entries go to the disk; those that the disk refuses wait in memory, in order, and are found by
-// queries like any other, so the box goes on deciding and airing while its disk is full or broken.
+// The station's log. Entries go to the database. Those that it refuses wait, in order, in the safety copy or failing
+// that in memory, and are found by queries like any other, so the box goes on while its disk is full or broken.
 import { randomBytes } from 'node:crypto';
-import { existsSync, mkdirSync, rmSync } from 'node:fs';
+import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { messageOf } from '../same/errors.js';
 import type { AlarmEntry, Entry } from '../station/entries.js';
-import { lockFolder } from './lock.js';
-import { type AudioKind, pruneRecordings, startRecording, type RecordingWriter, recordingPath } from './recordings.js';
+import { Backlog } from './backlog.js';
+import { attempt, explain } from './faults.js';
+import { AUDIO, DATABASE, freeBytes } from './files.js';
+import { JournalDisk } from './journal-disk.js';
+import type { Loss } from './losses.js';
+import { openToRead } from './reading.js';
+import {
+  type AudioKind,
+  pruneRecordings,
+  recordingPath,
+  type RecordingWriter,
+  startRecording,
+  tryRecording,
+} from './recordings.js';
 import { JournalRefused } from './schema.js';
-import type { EntryFilter, StoredEntry } from './search.js';
+import { type EntryFilter, numbered, type StoredEntry } from './search.js';
 import { EntryStore } from './store.js';
 
 export type { AudioKind, EntryFilter, RecordingWriter, StoredEntry };
 
-const FILE = 'journal.db';
-const AUDIO = 'audio';
-const MAX_WAITING_CHARACTERS = 16e6;
-
-interface Backlog {
-  store: EntryStore;
-  entries: Entry[];
-  characters: number;
-  /** Those that came after memory's share was used up. */
-  lost?: { count: number; first: string; last: string };
-}
-
-function attempt(work: () => void): void {
-  try {
-    work();
-  } catch {
-    // The caller has a better error to give, or nobody left to give one to.
-  }
-}
-
-function adviceOn(error: unknown): string {
-  const code = (error as { code?: string }).code ?? '';
-  if (/NOTADB|CORRUPT/.test(code)) return 'Move the file away, and a new journal is begun.';
-  if (/BUSY/.test(code)) return 'Close the program that has it open for writing.';
-  return 'Check that the disk has room and that this user may write there.';
-}
-
 export class Journal {
-  /** Why entries are not reaching the disk, for as long as they are not. */
+  /** Why entries are not reaching the database, for as long as they are not. */
   fault?: string;
-  /** Random, and made once for each journal. */
-  seed = randomBytes(16).toString('hex');
-  private store?: EntryStore;
-  private writable = false;
+  private ownSeed = randomBytes(16).toString('hex');
+  /** The box's journal has a `disk`, and any other its `ownStore`. */
+  private disk?: JournalDisk;
+  private ownStore?: EntryStore;
   private waiting?: Backlog;
-  private unlock?: () => void;
 
   private constructor(
     private mode: 'write' | 'read' | 'memory' | 'closed',
-    private readonly folder = '',
+    readonly folder = '',
   ) {}
 
   /**
@@ -61,15 +44,16 @@ export class Journal {
    */
   static open(folder: string): Journal {
     const journal = new Journal('write', resolve(folder));
+    const disk = new JournalDisk(journal.folder);
+    journal.disk = disk;
     try {
-      journal.connect();
+      journal.retry();
     } catch (error) {
       if (error instanceof JournalRefused) {
-        journal.unlock?.();
+        disk.close();
         throw error;
       }
-      journal.fail(error);
-      attempt(() => journal.adopt(EntryStore.read(journal.path)));
+      journal.retryToTheEnd();
     }
     return journal;
   }
@@ -77,50 +61,73 @@ export class Journal {
   /** For reading, whether or not a box is running. */
   static read(folder: string): Journal {
     const journal = new Journal('read', resolve(folder));
-    if (!existsSync(journal.path)) {
-      throw new Error(
-        `there is no journal in ${journal.folder}, or this user may not read it. "endec monitor" begins one.`,
-      );
-    }
-    try {
-      journal.adopt(EntryStore.read(journal.path));
-    } catch (error) {
-      throw error instanceof JournalRefused ? error : new Error(`cannot read ${journal.path}: ${messageOf(error)}.`);
-    }
+    const { store, copies, seed } = openToRead(journal.folder);
+    journal.ownStore = store;
+    journal.ownSeed = seed;
+    const storedId = attempt(() => store.lastId()) ?? 0;
+    const owed = copies.filter(({ id }) => id > storedId);
+    if (owed.length > 0) journal.waiting = new Backlog(owed);
     return journal;
   }
 
   /** Touches no file, and keeps no audio. */
-  static memory(): Journal {
+  static memory(entries: StoredEntry[] = []): Journal {
     const journal = new Journal('memory');
-    journal.store = EntryStore.memory();
+    journal.ownStore = EntryStore.memory();
+    journal.ownStore.insert(entries);
     return journal;
   }
 
-  /**
-   * Returns once the entries are on the medium. If it throws they wait, and go out with the next `append` or `retry`.
-   */
+  /** Random, and made once for each journal. */
+  get seed(): string {
+    return this.disk?.seed ?? this.ownSeed;
+  }
+
+  /** Whether every entry so far would outlast the box. */
+  get isSaved(): boolean {
+    return this.waiting?.isSaved ?? true;
+  }
+
+  /** A new database is being made, and each `retry` does a slice of the work. */
+  get isMending(): boolean {
+    return this.disk?.isMending ?? false;
+  }
+
+  get freeBytes(): number {
+    return (this.disk && attempt(() => freeBytes(this.folder))) ?? Infinity;
+  }
+
+  /** Returns once the entries are in the database. If it throws they wait, for the next `append` or `retry`. */
   append(entries: Entry[]): void {
     if (this.mode === 'read' || this.mode === 'closed') throw new Error('this journal is not open for writing.');
     const undated = entries.find((entry) => Number.isNaN(Date.parse(entry.time)));
     if (undated) throw new Error(`a ${undated.type} entry has no readable time: "${undated.time}".`);
     if (entries.length === 0) return;
-    try {
-      this.write(entries);
-    } catch (error) {
-      this.keep(entries);
-      throw this.fail(error);
-    }
+    if (this.disk) this.write(this.disk, entries);
+    else this.ownStore?.insert(numbered(entries, this.ownStore.lastId()));
   }
 
-  /** Writes what is waiting, or throws why it still cannot. Does nothing while there is no `fault`. */
+  /** Looks over the files, mends what it can and writes what is waiting. Throws why it still cannot. */
   retry(): void {
-    if (!this.fault || this.mode === 'closed') return;
-    try {
-      this.write([]);
-    } catch (error) {
-      throw this.fail(error);
-    }
+    this.disk?.patrol();
+    if (this.disk) this.write(this.disk, []);
+  }
+
+  /** What has befallen the log since the last call. The caller logs it. */
+  takeLosses(): Loss[] {
+    return this.disk?.losses.splice(0) ?? [];
+  }
+
+  /** For a caller that will tell its user that they were not logged. */
+  withdrawUnsaved(): void {
+    this.waiting = undefined;
+    this.disk?.markUnsaved(false);
+  }
+
+  /** The entries of the safety copy alone, to go on with while the database cannot be read. */
+  newestAlone(): Journal {
+    const saved = this.disk?.newest() ?? [];
+    return Journal.memory([...saved, ...numbered(this.waiting?.unsaved ?? [], saved.at(-1)?.id ?? 0)]);
   }
 
   /** Oldest first, unless `newestFirst`. */
@@ -130,13 +137,17 @@ export class Journal {
 
   /** As `query`, in constant memory. */
   *scan(filter: EntryFilter = {}): Generator<StoredEntry> {
-    const stores = [this.store, this.waiting?.store].filter((store) => store !== undefined);
-    let limit = filter.limit ?? Infinity;
-    for (const store of filter.newestFirst ? stores.reverse() : stores) {
-      for (const entry of store.scan({ ...filter, limit })) {
-        limit--;
-        yield entry;
+    try {
+      const parts = this.parts(filter);
+      let limit = filter.limit ?? Infinity;
+      for (const [store, share] of filter.newestFirst ? parts.reverse() : parts) {
+        for (const entry of store.scan({ ...share, limit })) {
+          limit--;
+          yield entry;
+        }
       }
+    } catch (error) {
+      throw this.readFault(error);
     }
   }
 
@@ -147,11 +158,16 @@ export class Journal {
   /** Alarms raised and not yet cleared, oldest first. */
   openAlarms(): (AlarmEntry & { time: string })[] {
     const open = new Map<string, AlarmEntry & { time: string }>();
-    for (const entry of [...(this.store?.openAlarms() ?? []), ...(this.waiting?.entries ?? [])]) {
-      if (entry.type !== 'alarm') continue;
-      const key = JSON.stringify([entry.kind, entry.subject ?? '']);
-      open.delete(key);
-      if (entry.state === 'raised') open.set(key, entry);
+    try {
+      const stored = this.readableStore()?.openAlarms() ?? [];
+      for (const entry of [...stored, ...(this.waiting?.store.scan({ types: ['alarm'] }) ?? [])]) {
+        if (entry.type !== 'alarm') continue;
+        const key = JSON.stringify([entry.kind, entry.subject ?? '']);
+        open.delete(key);
+        if (entry.state === 'raised') open.set(key, entry);
+      }
+    } catch (error) {
+      throw this.readFault(error);
     }
     return [...open.values()];
   }
@@ -159,6 +175,11 @@ export class Journal {
   recordAudio(alert: string, kind: AudioKind, rate: number): RecordingWriter {
     if (this.mode === 'memory') return { write() {}, close() {} };
     return startRecording(join(this.folder, AUDIO), alert, kind, rate);
+  }
+
+  /** Throws why audio could not be kept now. */
+  tryAudio(): void {
+    if (this.mode === 'write') tryRecording(join(this.folder, AUDIO));
   }
 
   audioPath(alert: string, kind: AudioKind): string | undefined {
@@ -173,80 +194,62 @@ export class Journal {
   /** Never throws. A `fault` afterwards means that waiting entries were lost. */
   close(): void {
     if (this.mode === 'closed') return;
-    attempt(() => this.retry());
+    this.retryToTheEnd();
+    if (this.isSaved) this.fault = undefined;
     this.mode = 'closed';
-    if (this.writable) attempt(() => this.store?.checkpoint());
-    this.store?.close();
+    this.ownSeed = this.seed;
+    this.disk?.close();
+    this.ownStore?.close();
     this.waiting?.store.close();
-    this.store = undefined;
+    this.disk = undefined;
+    this.ownStore = undefined;
     this.waiting = undefined;
-    this.unlock?.();
   }
 
-  private get path(): string {
-    return join(this.folder, FILE);
+  private retryToTheEnd(): void {
+    do attempt(() => this.retry());
+    while (this.isMending);
   }
 
-  private adopt(store: EntryStore): void {
-    this.seed = store.seed() ?? this.seed;
-    this.store = store;
+  private readableStore(): EntryStore | undefined {
+    this.disk?.checkReadable();
+    return this.disk?.store ?? this.ownStore;
   }
 
-  private connect(): void {
-    mkdirSync(this.folder, { recursive: true });
-    this.unlock ??= lockFolder(this.folder);
-    const store = EntryStore.write(this.path);
-    store.keepSeed(this.seed);
-    this.adopt(store);
-    this.writable = true;
+  /** Oldest first, each with its share of the filter. The database may have taken in some that were waiting. */
+  private parts(filter: EntryFilter): [EntryStore, EntryFilter][] {
+    const store = this.readableStore();
+    const stored: [EntryStore, EntryFilter][] = store ? [[store, filter]] : [];
+    if (!this.waiting) return stored;
+    const after = Math.max(filter.after ?? 0, store?.lastId() ?? 0);
+    return [...stored, [this.waiting.store, { ...filter, after }]];
   }
 
-  /** SQLite would go on writing to a file that was deleted under it, and every entry would vanish at the next stop. */
-  private abandon(): void {
-    attempt(() => this.store?.checkpoint());
-    for (const suffix of ['-wal', '-shm']) rmSync(this.path + suffix, { force: true });
-    this.unlock?.();
-    this.store = undefined;
-    this.unlock = undefined;
-    this.writable = false;
+  private readFault(error: unknown): Error {
+    this.disk?.noteFailure(error);
+    return explain(error, 'read', join(this.folder, DATABASE));
   }
 
-  private write(entries: Entry[]): void {
-    if (this.mode === 'write') {
-      if (this.writable && !existsSync(this.path)) this.abandon();
-      if (!this.writable) this.connect();
+  private write(disk: JournalDisk, entries: Entry[]): void {
+    try {
+      disk.write([...(this.waiting?.unsaved ?? []), ...entries]);
+      if (this.waiting?.loss) disk.losses.push(this.waiting.loss);
+      this.waiting = undefined;
+      this.fault = undefined;
+    } catch (error) {
+      const fault = explain(error, 'write', disk.path);
+      this.fault = fault.message;
+      this.keep(disk, entries);
+      throw fault;
+    } finally {
+      disk.markUnsaved(!this.isSaved);
     }
-    const { entries: waiting = [], lost } = this.waiting ?? {};
-    const gap: Entry[] = [];
-    if (lost) {
-      const reason = `${lost.count} entries from ${lost.first} to ${lost.last} were lost: the disk refused them and too many were waiting`;
-      gap.push({ type: 'system', time: lost.last, what: 'entries-lost', reason });
-    }
-    this.store?.insert([...waiting, ...gap, ...entries]);
-    this.waiting = undefined;
-    this.fault = undefined;
   }
 
-  private keep(entries: Entry[]): void {
-    this.waiting ??= { store: EntryStore.memory(), entries: [], characters: 0 };
+  private keep(disk: JournalDisk, entries: Entry[]): void {
+    this.waiting ??= new Backlog(attempt(() => disk.owed()) ?? []);
     const { waiting } = this;
-    waiting.characters += JSON.stringify(entries).length;
-    if (waiting.characters > MAX_WAITING_CHARACTERS) {
-      const { count = 0, first = entries[0].time } = waiting.lost ?? {};
-      waiting.lost = { count: count + entries.length, first, last: entries[entries.length - 1].time };
-      return;
-    }
-    let afterId = 0;
-    attempt(() => {
-      afterId = this.store?.lastId() ?? 0;
-    });
-    waiting.store.insert(entries, afterId);
-    for (const entry of entries) waiting.entries.push(entry);
-  }
-
-  private fail(error: unknown): Error {
-    const cause = messageOf(error);
-    this.fault = error instanceof JournalRefused ? cause : `cannot write ${this.path}: ${cause}. ${adviceOn(error)}`;
-    return new Error(this.fault, { cause: error });
+    if (entries.length > 0) waiting.add(entries, disk.lastId);
+    if (waiting.unsaved.length > 0 && disk.hold(waiting.unsaved)) waiting.unsaved = [];
   }
 }

@@ -10,11 +10,11 @@ import {
   readdirSync,
   readSync,
   rmSync,
-  statfsSync,
   statSync,
-  writeSync,
+  writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
+import { freeBytes, writeAt } from './files.js';
 
 export type AudioKind = 'heard' | 'voice' | 'aired';
 
@@ -48,17 +48,23 @@ function wavHead(rate: number, dataBytes: number): Buffer {
   return head;
 }
 
-function writeAt(file: number, bytes: Uint8Array, position: number): void {
-  let done = 0;
-  while (done < bytes.length) done += writeSync(file, bytes, done, bytes.length - done, position + done);
-}
-
 function checkRoom(folder: string): void {
-  const { bavail, bsize, blocks } = statfsSync(folder);
-  if (blocks > 0 && bavail * bsize < RESERVE_BYTES) {
+  if (freeBytes(folder) < RESERVE_BYTES) {
     throw new Error(
       `no room for audio in ${folder}: the last ${RESERVE_BYTES / 1e6} MB of the disk are kept for entries. Free some space.`,
     );
+  }
+}
+
+/** Throws why a recording could not be made now. */
+export function tryRecording(folder: string): void {
+  const path = join(folder, '.trial');
+  mkdirSync(folder, { recursive: true });
+  checkRoom(folder);
+  try {
+    writeFileSync(path, Buffer.alloc(ROOM_CHECK_BYTES));
+  } finally {
+    rmSync(path, { force: true });
   }
 }
 
@@ -125,11 +131,14 @@ export function readRecording(path: string, maxSeconds: number): { samples: Int1
   }
 }
 
+export function recordingsIn(folder: string): string[] {
+  const names = existsSync(folder) ? readdirSync(folder) : [];
+  return names.filter((name) => NAME.test(name)).map((name) => join(folder, name));
+}
+
 /** Deletes the recordings last written before a time, and nothing else in the folder. */
 export function pruneRecordings(folder: string, beforeMs: number): void {
-  if (!existsSync(folder)) return;
-  for (const name of readdirSync(folder).filter((name) => NAME.test(name))) {
-    const path = join(folder, name);
+  for (const path of recordingsIn(folder)) {
     if ((statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Infinity) < beforeMs) rmSync(path, { force: true });
   }
 }

@@ -40,14 +40,16 @@ export function transaction(db: Database.Database, work: () => void): void {
   }
 }
 
+export function numberFrom(db: Database.Database, sql: string): number {
+  const [[value]] = db.prepare(sql).raw().all() as number[][];
+  return value;
+}
+
 /** The file's schema version, 0 if it is empty. Refuses what a newer release or another program wrote. */
-export function versionOf(db: Database.Database, path: string, latest: number = MIGRATIONS.length): number {
-  const [{ id, version, tables }] = db
-    .prepare(
-      `SELECT application_id AS id, user_version AS version, (SELECT count(*) FROM sqlite_schema) AS tables
-       FROM pragma_application_id, pragma_user_version`,
-    )
-    .all() as { id: number; version: number; tables: number }[];
+export function versionOf(db: Database.Database, path: string, schema = 'main', latest = MIGRATIONS.length): number {
+  const id = numberFrom(db, `PRAGMA ${schema}.application_id`);
+  const version = numberFrom(db, `PRAGMA ${schema}.user_version`);
+  const tables = numberFrom(db, `SELECT count(*) FROM ${schema}.sqlite_schema`);
   if (id !== APPLICATION_ID && (tables > 0 || version > 0)) {
     throw new JournalRefused(`${path} is another program's database. Move it away, or set "data" to another folder.`);
   }
@@ -61,7 +63,7 @@ export function versionOf(db: Database.Database, path: string, latest: number = 
 
 /** Brings a journal up to date, wholly or not at all. */
 export function migrate(db: Database.Database, path: string, steps: readonly string[] = MIGRATIONS): void {
-  const version = versionOf(db, path, steps.length);
+  const version = versionOf(db, path, 'main', steps.length);
   if (version === steps.length) return;
   transaction(db, () => {
     for (const step of steps.slice(version)) db.exec(step);

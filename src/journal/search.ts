@@ -46,6 +46,20 @@ export interface IdRange {
 
 const MAX_SEARCH_WORDS = 32;
 
+export function numbered(entries: Entry[], afterId: number): StoredEntry[] {
+  return entries.map((entry, index) => ({ ...entry, id: afterId + index + 1 }));
+}
+
+export function isModeOrder(entry: Entry): boolean {
+  return entry.type === 'operator' && entry.mode !== undefined;
+}
+
+/** It stays in force however old it is. */
+export function lastModeOrder(log: { scan(filter: EntryFilter): Iterable<StoredEntry> }): StoredEntry[] {
+  for (const entry of log.scan({ types: ['operator'], newestFirst: true })) if (isModeOrder(entry)) return [entry];
+  return [];
+}
+
 export function eventOf(entry: Entry): string | undefined {
   if (!('header' in entry) || !entry.header) return undefined;
   return parseHeader(entry.header).event || undefined;
@@ -109,7 +123,7 @@ export function selection(
   }
   const order = `${id} ${filter.newestFirst ? 'DESC' : 'ASC'}`;
   return {
-    sql: `SELECT id, body FROM ${source} WHERE ${conditions.join(' AND ')} ORDER BY ${order} LIMIT ?`,
+    sql: `SELECT id, CAST(body AS BLOB) AS body FROM ${source} WHERE ${conditions.join(' AND ')} ORDER BY ${order} LIMIT ?`,
     values: [...values, limit],
   };
 }

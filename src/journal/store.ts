@@ -3,23 +3,40 @@ import { existsSync, statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
 import Database from 'libsql';
 import type { Entry } from '../station/entries.js';
-import { JournalRefused, migrate, MIGRATIONS, transaction, versionOf } from './schema.js';
+import { attempt, Damage } from './faults.js';
+import { JournalRefused, migrate, MIGRATIONS, numberFrom, transaction, versionOf } from './schema.js';
 import { eventOf, type EntryFilter, type IdRange, selection, type StoredEntry, wordsOf } from './search.js';
 
 type SqlValue = string | number | null;
-type EntryRow = { id: number; body: string };
+/** Stored text is fetched as bytes, because libsql aborts the whole process on text that is not UTF-8. */
+type EntryRow = { id: number; body: ArrayBuffer };
 
 const PAGE_ENTRIES = 2000;
 /** A write waits on the box's own loop, so it gives up soon and is retried. */
 const WRITE_WAIT_MS = 100;
 const READ_WAIT_MS = 2000;
+const ATTACHED = 'journal';
+/** The main file alone, with no locks. Without `mode=ro`, SQLite would create one that is missing. */
+const AS_IT_LIES = 'mode=ro&immutable=1';
 
-const toEntry = ({ id, body }: EntryRow): StoredEntry => ({ id, ...(JSON.parse(body) as Entry) });
+const utf8 = new TextDecoder('utf-8', { fatal: true });
+const textOf = (bytes?: ArrayBuffer | null): string | undefined => (bytes ? Buffer.from(bytes).toString() : undefined);
+
+function toEntry({ id, body }: EntryRow): StoredEntry {
+  const entry = attempt(() => JSON.parse(utf8.decode(body)) as Entry);
+  const isWhole = typeof entry?.type === 'string' && !Number.isNaN(Date.parse(entry.time));
+  if (!isWhole) throw new Damage(`entry ${id} is garbled`);
+  return { id, ...entry };
+}
 
 export class EntryStore {
   private readonly statements = new Map<string, Database.Statement>();
+  private isClosed = false;
 
-  private constructor(private readonly db: Database.Database) {}
+  private constructor(
+    private readonly db: Database.Database,
+    private readonly schema: 'main' | typeof ATTACHED = 'main',
+  ) {}
 
   static memory(): EntryStore {
     return EntryStore.connect(':memory:', (db) => migrate(db, 'memory'));
@@ -38,25 +55,59 @@ export class EntryStore {
     });
   }
 
+  /** A new file that is of no use until it is whole, so nothing is flushed on the way. */
+  static draft(path: string): EntryStore {
+    return EntryStore.connect(path, (db) => {
+      db.exec('PRAGMA journal_mode = MEMORY; PRAGMA synchronous = OFF');
+      migrate(db, path);
+    });
+  }
+
   static read(path: string): EntryStore {
     const check = (db: Database.Database): void => {
-      db.exec(`PRAGMA busy_timeout = ${READ_WAIT_MS}`);
-      const version = versionOf(db, path);
+      const version = versionOf(db, path, ATTACHED);
       if (version === 0) throw new Error('it is empty');
       if (version < MIGRATIONS.length) {
         throw new Error('it is from an older soft-endec. Run "endec monitor" once to bring it up to date');
       }
     };
     try {
-      return EntryStore.connect(`${pathToFileURL(path).href}?mode=ro`, check);
+      return EntryStore.attach(path, 'mode=ro', check);
     } catch (error) {
       // Even a reader needs a side file, which a full or read-only disk denies. With no log to replay, the main file is
       // whole.
       if (error instanceof JournalRefused) throw error;
       const hasLogToReplay = existsSync(`${path}-wal`) && statSync(`${path}-wal`).size > 0;
       if (hasLogToReplay) throw error;
-      return EntryStore.connect(`${pathToFileURL(path).href}?immutable=1`, check);
+      return EntryStore.attach(path, AS_IT_LIES, check);
     }
+  }
+
+  /** From the main file alone, as it is on the disk now. */
+  static seedInFile(path: string): string | undefined {
+    const store = EntryStore.attach(path, AS_IT_LIES);
+    try {
+      return store.seed();
+    } finally {
+      store.close();
+    }
+  }
+
+  /**
+   * libsql closes a connection only when the garbage collector finds it, and until then a reader's read-only side file
+   * would be shared with every writer in the process. An attached file can be let go at once.
+   */
+  private static attach(path: string, options: string, check?: (db: Database.Database) => void): EntryStore {
+    const store = new EntryStore(new Database(':memory:'), ATTACHED);
+    try {
+      store.db.exec(`PRAGMA busy_timeout = ${READ_WAIT_MS}`);
+      store.run(`ATTACH ? AS ${ATTACHED}`, `${pathToFileURL(path).href}?${options}`);
+      check?.(store.db);
+    } catch (error) {
+      store.close();
+      throw error;
+    }
+    return store;
   }
 
   private static connect(name: string, prepare: (db: Database.Database) => void): EntryStore {
@@ -72,7 +123,8 @@ export class EntryStore {
 
   /** The stored seed, if there is one. */
   seed(): string | undefined {
-    return this.all<{ value: string }>("SELECT value FROM meta WHERE key = 'seed'")[0]?.value;
+    const rows = this.all<{ value: ArrayBuffer }>("SELECT CAST(value AS BLOB) AS value FROM meta WHERE key = 'seed'");
+    return textOf(rows.at(0)?.value);
   }
 
   keepSeed(seed: string): void {
@@ -83,28 +135,44 @@ export class EntryStore {
     return this.all<{ id: number | null }>('SELECT max(id) AS id FROM entries')[0].id ?? 0;
   }
 
-  /** All of them or none. Their ids follow `afterId` and every id here. */
-  insert(entries: Iterable<Entry>, afterId = 0): void {
+  /** As `lastId`, from whichever of the table and an index can still be read. */
+  lastIdDespiteDamage(): number {
+    const byIndex = 'SELECT max(id + 0) AS id FROM entries INDEXED BY by_time';
+    const newest = attempt(() => [...this.scan({ newestFirst: true, limit: 1 })][0]);
+    return (newest ?? attempt(() => this.all<{ id: number | null }>(byIndex)[0]))?.id ?? 0;
+  }
+
+  bytes(): number {
+    const { db, schema } = this;
+    return numberFrom(db, `PRAGMA ${schema}.page_count`) * numberFrom(db, `PRAGMA ${schema}.page_size`);
+  }
+
+  /** Visits every page, and throws if one is damaged. */
+  verify(): void {
+    const [{ isSound }] = this.all<{ isSound: number }>(
+      "SELECT quick_check = 'ok' AS isSound FROM pragma_quick_check(1)",
+    );
+    if (!isSound) throw new Damage('it has a bad page');
+  }
+
+  /** All of them or none. */
+  insert(entries: StoredEntry[]): void {
+    if (entries.length === 0) return;
     transaction(this.db, () => {
-      let id = Math.max(afterId, this.lastId());
-      for (const entry of entries) {
-        id++;
-        this.insertOne(id, entry);
-      }
+      for (const { id, ...entry } of entries) this.insertOne(id, entry);
     });
   }
 
   private insertOne(id: number, entry: Entry): void {
     const subject = entry.type === 'alarm' ? entry.subject : undefined;
     const named = 'alert' in entry ? entry.alert : subject;
-    const [known] = named
-      ? this.all<{ event: string | null }>('SELECT event FROM entries WHERE alert = ? ORDER BY id DESC LIMIT 1', named)
-      : [];
+    const lastAbout = 'SELECT CAST(event AS BLOB) AS event FROM entries WHERE alert = ? ORDER BY id DESC LIMIT 1';
+    const [known] = named ? this.all<{ event: ArrayBuffer | null }>(lastAbout, named) : [];
     // An alarm's subject is an alert if we know one by that name, and otherwise an input or a feed.
     const alert = subject && !known ? undefined : named;
     const subjectAsInput = known ? undefined : subject;
     const input = 'input' in entry ? entry.input : subjectAsInput;
-    const event = eventOf(entry) ?? known?.event ?? null;
+    const event = eventOf(entry) ?? textOf(known?.event) ?? null;
 
     const values = [id, Date.parse(entry.time), entry.type, alert ?? null, input ?? null, event, JSON.stringify(entry)];
     this.run('INSERT INTO entries VALUES (?, ?, ?, ?, ?, ?, ?)', ...values);
@@ -144,8 +212,16 @@ export class EntryStore {
     return { low: Math.max(after + 1, span.low ?? 0), high: Math.min(high, span.high ?? 0) };
   }
 
+  /** Unlike `scan`, it touches no page but those that lead to these entries. */
+  between({ low, high }: IdRange): StoredEntry[] {
+    const { sql, values } = selection({}, { low, high }, high - low + 1);
+    return this.all<EntryRow>(sql, ...values).map(toEntry);
+  }
+
   openAlarms(): StoredEntry[] {
-    const rows = this.all<EntryRow>('SELECT id, body FROM open_alarms CROSS JOIN entries ON id = entry ORDER BY entry');
+    const rows = this.all<EntryRow>(
+      'SELECT id, CAST(body AS BLOB) AS body FROM open_alarms CROSS JOIN entries ON id = entry ORDER BY entry',
+    );
     return rows.map(toEntry);
   }
 
@@ -155,6 +231,8 @@ export class EntryStore {
   }
 
   close(): void {
+    if (this.schema === ATTACHED) attempt(() => this.db.exec(`DETACH ${ATTACHED}`));
+    this.isClosed = true;
     this.statements.clear();
     this.db.close();
   }
@@ -169,6 +247,7 @@ export class EntryStore {
 
   /** Statements are kept, since libsql frees one only when the garbage collector finds it. */
   private execute<T>(sql: string, use: (statement: Database.Statement) => T): T {
+    if (this.isClosed) throw new Error('it was closed during the reading. Try again');
     const statement = this.statements.get(sql) ?? this.db.prepare(sql);
     this.statements.set(sql, statement);
     return use(statement);

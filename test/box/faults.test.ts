@@ -1,7 +1,10 @@
 // Each kind of fault at random moments of random alerts. FAULTS=200 SEED=7 npm test -- box/faults explores further.
+import { rmSync } from 'node:fs';
+import { join as joinPath } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { announce, isWhole, listen, wordsOf } from '../support/announcer.js';
+import * as disk from '../support/journal-faults.js';
 import { header, stage, studio } from '../support/rehearsal.js';
 
 const { bursts, tone, pause, join } = studio();
@@ -28,6 +31,17 @@ const FAULTS = {
     scene.box.inputs[0].up();
   },
   'samples are lost': (scene) => scene.box.inputs[0].lostSamples(true),
+  'the journal is deleted': (scene) => rmSync(joinPath(scene.config.data, 'journal.db'), { force: true }),
+  'the journal is replaced': (scene) => disk.replaceJournal(scene.config.data),
+  'the data folder is deleted': (scene) => disk.deleteDataFolder(scene.config.data),
+  async 'the disk fills, and the box is killed'(scene) {
+    await scene.until(now(scene) + 6);
+    const free = disk.fillDisk(scene.config.data);
+    await scene.until(now(scene) + 10);
+    scene.crash();
+    await scene.until(now(scene) + 5);
+    free();
+  },
 };
 
 const alerts = fc.uniqueArray(

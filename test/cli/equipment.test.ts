@@ -70,7 +70,8 @@ test('an alert airs whole after its lead while its hooks hang, its webhooks are 
     ['air_start DMO', true],
   ]);
   expect(firstSoundMs - keyed.ms).toBeGreaterThanOrEqual(LEAD_MS);
-  expect([hung.requests.length > 0, endec(['log', '--type', 'transmit'], { cwd }).stdout]).toEqual([true, '']);
+  const written = intruder.prepare("SELECT id FROM entries WHERE type = 'transmit'").all();
+  expect([hung.requests.length > 0, written]).toEqual([true, []]);
 
   intruder.exec('ROLLBACK');
   await until(() => hooks(/^alarm journal/).length === 2);

@@ -1,5 +1,5 @@
 // `endec log` and `endec report`, beside a writer that holds the journal as a running box does.
-import { writeFileSync } from 'node:fs';
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { loadConfig } from '../../src/config/load.js';
@@ -75,6 +75,31 @@ test('the report prints for a week or a month', () => {
   expect(endec(['report', '--month', '2026-02', '--json'], { cwd }).events).toMatchObject([
     { type: 'report', monthlyTest: { status: 'sent' }, weeks: { length: 4 } },
   ]);
+});
+
+test.for([
+  ['an unknown event', 'rules: [{ events: [TOW], action: auto }]', 'TOW'],
+  ['an open bracket', 'rules:\n  - { events: [DMO, action: auto\nkeep_audio: 30d', 'station.yaml:'],
+  ['a misspelt key', 'rulez: []', 'rulez'],
+])('with %s in the rules, the log and the report still print, and say what is wrong', ([, yaml, fault]) => {
+  const cwd = station();
+  const report = () => endec(['report', '--week', '2026-02-04', '--json'], { cwd }).events[0];
+  const before = report();
+  appendFileSync(join(cwd, 'station.yaml'), yaml);
+  const log = endec(['log', '--json'], { cwd });
+  expect([log.status, log.events.length, log.stderr]).toEqual([0, 7, expect.stringContaining(fault)]);
+  expect({ ...report(), made: before.made }).toEqual(before);
+});
+
+test("with a fault in a plan's rules the report keeps the plan's limit, and with one in the time zone it is refused", () => {
+  const cwd = station();
+  const file = join(cwd, 'station.yaml');
+  const plan = 'version: 1\nedition: ours\narea: 016000\nrelay: { rmt_within: 15m }\nrules: [{ action: soon }]';
+  writeFileSync(join(cwd, 'plan.yaml'), plan);
+  writeFileSync(file, readFileSync(file, 'utf8').replace('area:', 'plan: ./plan.yaml, area:'));
+  expect(endec(['report', '--week', '2026-02-04'], { cwd }).stdout).toContain('RMT LATE');
+  writeFileSync(file, readFileSync(file, 'utf8').replace('Boise', 'Boize'));
+  expect(endec(['report'], { cwd })).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining('Boize') });
 });
 
 test('a wrong date is wrong usage, and a missing journal a failure', () => {

@@ -1,19 +1,10 @@
 // The built command as a running process.
-import { mkdirSync, statSync, writeFileSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { cardless } from '../support/cardless.js';
 import { endec, scratch } from '../support/cli.js';
 import { startBox, startMonitor } from '../support/monitor.js';
-import { stationYaml } from '../support/rehearsal.js';
-
-/** A station whose one input is a command that carries nothing, so that it needs no sound card. */
-function cardless(folder, changes = {}) {
-  const file = join(folder, 'station.yaml');
-  const command = [process.execPath, '-e', 'setInterval(() => process.stdout.write(Buffer.alloc(1600)), 100)'];
-  mkdirSync(folder, { recursive: true });
-  writeFileSync(file, stationYaml({ inputs: [{ name: 'lp1', command, rate: 8000 }], output: undefined, ...changes }));
-  return file;
-}
 
 test('SIGHUP reloads the rules, and a bad file leaves the old ones in force and the box within reach', async () => {
   const folder = scratch();

@@ -5,6 +5,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
+import Database from 'libsql';
 import { expect, onTestFinished, test } from 'vitest';
 import { Journal } from '../../src/journal/journal.js';
 import { scratch } from '../support/cli.js';
@@ -72,7 +73,8 @@ test('entries that the disk refuses midway are written in order once it has room
   );
   const { n, fault, found } = await next();
   expect(fault).toMatch(/cannot write .*journal.db: (disk I\/O error|database or disk is full)/);
-  expect([found, Journal.read(folder).query().length]).toEqual([n, n - 5]);
+  expect([found, Journal.read(folder).query().length]).toEqual([n, n]);
+  expect(new Database(join(folder, 'journal.db')).prepare('SELECT id FROM entries').all()).toHaveLength(n - 5);
   execFileSync('prlimit', ['--pid', String(child.pid), '--fsize=unlimited']);
   child.stdin.end('x');
   await ended;

@@ -1,4 +1,4 @@
-import { readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import Database from 'libsql';
@@ -121,7 +121,7 @@ describe('on disk', () => {
 
   test('reading where no box has run says so', () => expect(() => Journal.read(scratch())).toThrow(/no journal in/));
 
-  test('a journal that is moved under a running box keeps its entries, and a new one is begun', () => {
+  test('a journal that is moved under a running box keeps its entries, and so does the new one', () => {
     const [folder, elsewhere] = [scratch(), scratch()];
     const journal = open(folder);
     journal.append([note(T, 'one')]);
@@ -133,7 +133,7 @@ describe('on disk', () => {
           .query()
           .map((entry) => entry.text),
       ),
-    ).toEqual([['one'], ['two']]);
+    ).toEqual([['one'], ['one', 'two']]);
   });
 });
 
@@ -172,19 +172,19 @@ describe('versions', () => {
 
 describe('when the disk refuses', () => {
   test.each([
-    ['data', 'room'],
-    ['journal.db', 'Move the file away'],
-  ])('a box starts with a bad %s, and its entries wait for a retry', (name, advice) => {
+    ['data', 'room', (path) => writeFileSync(path, 'not a folder')],
+    ['journal.lock', 'journal.lock holds nothing, and may be deleted', (path) => mkdirSync(path)],
+  ])('a box starts with a bad %s, and its entries wait for a retry', (name, advice, spoil) => {
     const root = scratch();
     const folder = name === 'data' ? join(root, name) : root;
-    writeFileSync(join(root, name), 'neither a folder nor a database. '.repeat(100));
+    spoil(join(root, name));
     const journal = open(folder);
     const { seed } = journal;
     expect(journal.fault).toContain(advice);
-    expect(() => journal.append([heard(T, 'a1', 'lp1', 'RWT'), alarm(T, 'journal', 'raised')])).toThrow('cannot write');
-    expect(() => journal.retry()).toThrow('cannot write');
+    expect(() => journal.append([heard(T, 'a1', 'lp1', 'RWT'), alarm(T, 'journal', 'raised')])).toThrow(advice);
+    expect(() => journal.retry()).toThrow(advice);
     expect([journal.query({ event: 'RWT' }).length, journal.openAlarms().length]).toEqual([1, 1]);
-    rmSync(join(root, name));
+    rmSync(join(root, name), { recursive: true });
     journal.retry();
     expect(journal.fault).toBeUndefined();
     const reader = Journal.read(folder);
@@ -207,17 +207,16 @@ describe('when the disk refuses', () => {
     expect(Journal.read(folder).query({ before: 4 })).toEqual(meanwhile);
   });
 
-  test('memory is bounded, and the log says how many entries did not fit', () => {
+  test('memory is bounded, and the box is told how many entries did not fit', () => {
     const folder = join(scratch(), 'data');
     writeFileSync(folder, '');
     const journal = open(folder);
     for (let i = 0; i < 20; i++) expect(() => journal.append([note(T + i, '.'.repeat(1e6))])).toThrow();
     rmSync(folder);
     journal.retry();
-    expect(journal.last()).toMatchObject({
-      id: 16,
-      what: 'entries-lost',
-      reason: expect.stringMatching(/^5 entries from .*00.015Z to .*00.019Z/),
-    });
+    expect(journal.last().id).toBe(15);
+    expect(journal.takeLosses()).toEqual([
+      { hasGap: true, reason: expect.stringMatching(/^5 entries from .*00.015Z to .*00.019Z/) },
+    ]);
   });
 });

@@ -12,9 +12,10 @@ import { until } from './rig.js';
  */
 export async function startBox(
   args: string[],
-  { env = process.env, node = [], onEnd = onTestFinished, ...options } = {},
+  { env = process.env, node = [], wrapper = [], onEnd = onTestFinished, ...options } = {},
 ) {
-  const child = spawn(process.execPath, [...node, MAIN, ...args, '--json'], {
+  const [program, ...rest] = [...wrapper, process.execPath, ...node, MAIN, ...args, '--json'];
+  const child = spawn(program, rest, {
     env,
     stdio: ['ignore', 'pipe', 'pipe'],
     ...options,

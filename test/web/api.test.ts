@@ -89,6 +89,24 @@ test('a retried order airs once, even a minute later', async () => {
   expect(web.scene.all({ type: 'transmit', phase: 'end' })).toMatchObject([{ voice: true }]);
 });
 
+test('a different order under a used requestId is refused, even after a restart', async () => {
+  const web = await serveStage();
+  const audio = wavBytes(studio().voice(2), RATE).toString('base64');
+  const order = { event: 'DMO', requestId: 'break-7' };
+  const { json: first } = await web.post('alerts', order);
+  for (const change of [{ event: 'RWT' }, { locations: ['016027'] }, { duration: '30m' }, { audio }]) {
+    expect(await web.post('alerts', { ...order, ...change })).toMatchObject({
+      status: 400,
+      json: { error: expect.stringMatching(/"break-7" was used for a different order, .*-DMO-.*Nothing was sent/) },
+    });
+  }
+  (await web.scene.until(70)).crash();
+  const again = (change) => web.scene.order({ action: 'originate', ...order, ...change });
+  await expect(again({ event: 'RWT' })).rejects.toThrow('different order');
+  expect((await again({ event: 'dmo', locations: ['Ada, ID'] })).alert).toBe(first.alert);
+  expect((await web.scene.until(100)).aired()).toEqual(['DMO', 'EOM']);
+});
+
 test('a wrong order is refused with a sentence, and airs nothing', async () => {
   const web = await serveStage();
   const refusals = [

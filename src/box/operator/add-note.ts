@@ -1,11 +1,31 @@
-import type { Config } from '../../config/config.js';
+import type { RecordsConfig } from '../../config/records-config.js';
+import { attempt } from '../../journal/faults.js';
 import { Journal } from '../../journal/journal.js';
+import { gapEntries } from '../../journal/losses.js';
+import type { EntryBody } from '../../station/entries.js';
 import { giveOrder, NotRunning } from './control-socket.js';
 import type { Receipt } from './messages.js';
 import { NOTED, noteEntry, type NoteOrder } from './notes.js';
 
+/** Returns whether they are on the disk. */
+function save(journal: Journal, entries: EntryBody[]): boolean {
+  const time = new Date().toISOString();
+  attempt(() => journal.append(entries.map((entry) => ({ ...entry, time }))));
+  return journal.isSaved;
+}
+
+/** Opening the journal may have found a loss, which the box then takes up as an alarm that stands. */
+function lossEntries(journal: Journal): EntryBody[] {
+  return journal
+    .takeLosses()
+    .flatMap((loss): EntryBody[] => [
+      ...gapEntries(loss),
+      { type: 'alarm', kind: 'entries-lost', state: 'raised', reason: loss.reason },
+    ]);
+}
+
 /** Through the box, or straight to the journal while the box is out of service. */
-export async function addNote(note: NoteOrder, who: string, config: Config): Promise<Receipt> {
+export async function addNote(note: NoteOrder, who: string, config: RecordsConfig): Promise<Receipt> {
   try {
     return await giveOrder(config.data, note, who);
   } catch (error) {
@@ -13,9 +33,11 @@ export async function addNote(note: NoteOrder, who: string, config: Config): Pro
   }
   const journal = Journal.open(config.data);
   try {
-    journal.append([{ ...noteEntry(note, who, config, journal, Date.now()), time: new Date().toISOString() }]);
-    return NOTED;
+    if (save(journal, [noteEntry(note, who, config, journal, Date.now())])) return NOTED;
+    journal.withdrawUnsaved();
+    throw new Error(`the note is not in the log: ${journal.fault}`);
   } finally {
+    if (!journal.fault) save(journal, lossEntries(journal));
     journal.close();
   }
 }

@@ -5,6 +5,7 @@ import { once } from 'node:events';
 import { chmodSync, mkdirSync, rmSync } from 'node:fs';
 import { connect, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
+import { inodeOf } from '../../journal/files.js';
 import { messageOf, UsageError } from '../../same/errors.js';
 import type { FrontPanel } from './front-panel.js';
 import type { Order, Receipt, Status } from './messages.js';
@@ -15,9 +16,16 @@ const SOCKET = 'endec.sock';
 const MAX_PATH_BYTES = 103;
 const MAX_LINE_BYTES = 100e6;
 const ANSWER_MS = 150_000;
+const CHECK_MS = 2000;
 
 type ControlRequest = { order: Order; who: string } | { order?: undefined };
 type ControlAnswer = { result: Receipt | Status } | { error: string; usage: boolean };
+
+interface Listener {
+  /** False once its socket has been removed. */
+  isInPlace(): boolean;
+  close(): void;
+}
 
 export class NotRunning extends Error {}
 
@@ -66,18 +74,43 @@ export async function openControl(
   panel: FrontPanel,
   tellFault: (fault?: string) => void,
 ): Promise<{ close(): void }> {
-  return listen(data, panel).catch((error: unknown) => {
-    tellFault(`commands cannot reach the box: ${messageOf(error)}`);
-    return { close() {} };
-  });
+  let listener: Listener | undefined;
+  let timer: NodeJS.Timeout | undefined;
+  let isClosed = false;
+
+  async function keepListening(): Promise<void> {
+    try {
+      if (!listener?.isInPlace()) {
+        // Closing removes whatever is at the socket's path, so it must come first.
+        listener?.close();
+        listener = undefined;
+        listener = await listen(data, panel);
+      }
+      tellFault();
+    } catch (error) {
+      tellFault(`commands cannot reach the box: ${messageOf(error)}. Check that this user may write in ${data}`);
+    }
+    if (isClosed) listener?.close();
+    else timer = setTimeout(() => void keepListening(), CHECK_MS).unref();
+  }
+
+  await keepListening();
+  return {
+    close() {
+      isClosed = true;
+      clearTimeout(timer);
+      listener?.close();
+    },
+  };
 }
 
 /** The caller holds the data folder's lock, so a socket that is there was left by a crash. */
-async function listen(data: string, panel: FrontPanel): Promise<{ close(): void }> {
+async function listen(data: string, panel: FrontPanel): Promise<Listener> {
   const folder = join(data, FOLDER);
+  const file = join(folder, SOCKET);
   mkdirSync(folder, { recursive: true, mode: 0o700 });
   chmodSync(folder, 0o700);
-  rmSync(join(folder, SOCKET), { force: true });
+  rmSync(file, { force: true });
   const server = createServer((socket) => {
     socket
       .unref()
@@ -89,7 +122,8 @@ async function listen(data: string, panel: FrontPanel): Promise<{ close(): void 
     atSocket(data, (path) => server.listen(path)),
     'listening',
   );
-  return { close: () => void server.close() };
+  const inode = inodeOf(file);
+  return { isInPlace: () => inodeOf(file) === inode, close: () => void server.close() };
 }
 
 async function ask(data: string, request: ControlRequest): Promise<Receipt | Status> {

@@ -3,7 +3,7 @@ import type { Journal } from '../../journal/journal.js';
 import { UsageError } from '../../same/errors.js';
 import type { NoteEntry } from '../../station/entries.js';
 import { lastPeriod, parsePeriod } from '../../station/periods.js';
-import type { Config } from '../../config/config.js';
+import type { RecordsConfig } from '../../config/records-config.js';
 import type { Order, Receipt } from './messages.js';
 
 const MAX_CHARACTERS = 2000;
@@ -15,7 +15,7 @@ export type NoteOrder = Extract<Order, { action: 'note' }>;
 export function noteEntry(
   { text, alert, input, week }: NoteOrder,
   who: string,
-  config: Config,
+  config: RecordsConfig,
   journal: Journal,
   now: number,
 ): NoteEntry {

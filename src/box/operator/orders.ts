@@ -11,27 +11,19 @@ import type { OwnAlert } from '../../station/station.js';
 import { ownMessage } from '../air/station-audio.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import type { Dispatcher } from '../dispatcher.js';
-import { NOTED, noteEntry } from './notes.js';
+import { NOTED, noteEntry, type NoteOrder } from './notes.js';
 import type { Draft, Order, Origination, Preview, Receipt } from './messages.js';
-
-const REMEMBERED_REQUESTS = 1000;
+import { Requests } from './requests.js';
 
 export class Orders {
-  private readonly requests = new Map<string, Promise<Receipt>>();
+  private readonly requests: Requests;
 
   constructor(
     private readonly dispatcher: Dispatcher,
     private readonly voices: VoiceStore,
     recent: Entry[],
   ) {
-    for (const entry of recent) {
-      if (entry.type === 'operator' && entry.requestId) {
-        this.requests.set(
-          entry.requestId,
-          Promise.resolve({ message: 'This request was already carried out.', alert: entry.alert }),
-        );
-      }
-    }
+    this.requests = new Requests(recent);
   }
 
   preview({ event, locations, duration, originator }: Draft): Preview {
@@ -72,7 +64,7 @@ export class Orders {
   }
 
   private act(order: Exclude<Order, Origination>, who: string): Receipt {
-    const { station, config } = this.dispatcher;
+    const { station } = this.dispatcher;
     const now = this.dispatcher.now();
     switch (order.action) {
       case 'send':
@@ -95,21 +87,24 @@ export class Orders {
         station.acknowledge(order.kind, order.subject, who, now);
         return { message: `The ${order.kind} alarm is cleared.` };
       case 'note':
-        this.dispatcher.log(noteEntry(order, who, config, this.dispatcher.records.journal, now));
-        return NOTED;
+        return this.note(order, who);
     }
   }
 
+  private note(order: NoteOrder, who: string): Receipt {
+    const { dispatcher } = this;
+    const { journal } = dispatcher.records;
+    dispatcher.log(noteEntry(order, who, dispatcher.config, journal, dispatcher.now()));
+    dispatcher.settle();
+    if (journal.isSaved) return NOTED;
+    throw new Error(
+      `the note is not in the log yet, and is lost if the box stops before this is mended: ${journal.fault}`,
+    );
+  }
+
   private originateOnce(order: Origination, who: string): Promise<Receipt> {
-    const { requests } = this;
-    const { requestId } = order;
-    if (!requestId) return this.dispatcher.track(this.originate(order, who));
-    const receipt = requests.get(requestId) ?? this.dispatcher.track(this.originate(order, who));
-    requests.set(requestId, receipt);
-    receipt.catch(() => requests.delete(requestId));
-    const [oldest] = requests.keys();
-    if (requests.size > REMEMBERED_REQUESTS) requests.delete(oldest);
-    return receipt;
+    const carryOut = (): Promise<Receipt> => this.dispatcher.track(this.originate(order, who));
+    return this.requests.once(order, this.preview(order).header, carryOut);
   }
 
   private async originate(order: Origination, who: string): Promise<Receipt> {

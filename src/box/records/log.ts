@@ -6,8 +6,8 @@ import { findEvent } from '../../same/codes.js';
 import { UsageError } from '../../same/errors.js';
 import type { Entry } from '../../station/entries.js';
 import { parseSpan } from '../../station/periods.js';
-import type { Config } from '../../config/config.js';
 import { advice, fold } from '../../config/fields.js';
+import type { RecordsConfig } from '../../config/records-config.js';
 
 /** As typed. */
 export interface LogQuery {
@@ -28,7 +28,7 @@ function entryType(typed: string): Entry['type'] {
 }
 
 /** A source that is no longer configured can still be asked for, if the journal knows it. */
-function sourceName(typed: string, { inputs, feeds }: Config, journal: Journal): string {
+function sourceName(typed: string, { inputs, feeds }: RecordsConfig, journal: Journal): string {
   const names = [...inputs, ...feeds].map(({ name }) => name);
   const name = names.find((known) => fold(known) === fold(typed));
   if (name === undefined && journal.query({ input: typed, limit: 1 }).length === 0) {
@@ -37,7 +37,7 @@ function sourceName(typed: string, { inputs, feeds }: Config, journal: Journal):
   return name ?? typed;
 }
 
-export function filterOf(query: LogQuery, config: Config, journal: Journal, now: number): EntryFilter {
+export function filterOf(query: LogQuery, config: RecordsConfig, journal: Journal, now: number): EntryFilter {
   const span = (typed?: string): { from?: number; to?: number } =>
     typed === undefined ? {} : parseSpan(typed, now, config.station.timezone);
   const filter: EntryFilter = {
@@ -67,7 +67,7 @@ export function filterOf(query: LogQuery, config: Config, journal: Journal, now:
   return { ...filter, after: oldest - 1, before: newest + 1 };
 }
 
-export function* logText(config: Config, query: LogQuery, format: ExportFormat, now: number): Generator<string> {
+export function* logText(config: RecordsConfig, query: LogQuery, format: ExportFormat, now: number): Generator<string> {
   const journal = Journal.read(config.data);
   try {
     yield* exportEntries(journal.scan(filterOf(query, config, journal, now)), format, config.station);

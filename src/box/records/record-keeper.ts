@@ -1,42 +1,51 @@
 // The box's side of the journal. A disk that fails raises an alarm here, and stops nothing else.
 import { concat, toFloat } from '../../audio/pcm.js';
 import { resample } from '../../audio/resample.js';
+import { attempt } from '../../journal/faults.js';
 import type { AudioKind, Journal, RecordingWriter } from '../../journal/journal.js';
+import { gapEntries } from '../../journal/losses.js';
 import { readRecording } from '../../journal/recordings.js';
+import { lastModeOrder } from '../../journal/search.js';
 import type { CopyOrigin } from '../../message/copy.js';
-import { messageOf } from '../../same/errors.js';
 import type { CopyEnding } from '../../same/message.js';
 import type { Alert } from '../../station/alert.js';
 import type { AlarmKind } from '../../station/alarms.js';
-import type { Entry } from '../../station/entries.js';
+import type { Entry, EntryBody } from '../../station/entries.js';
 import { RESTORE_SPAN_MS } from '../../station/restore.js';
+import { StandingFault } from './standing-fault.js';
 
 /** Recordings are written in pieces this long. */
 const BATCH_SECONDS = 0.5;
 /** As much of an EAN as is read back after a restart. */
 const MAX_SAVED_SECONDS = 600;
+/** The longest alert takes about 45 MB at 48 kHz, and 30 more for each further copy. */
+const LOW_ROOM_BYTES = 200e6;
+const ENOUGH_ROOM_BYTES = 220e6;
 
-/** With a reason it raises the alarm, and with none it clears it. */
-export type SetAlarm = (kind: AlarmKind, subject: string | undefined, reason?: string) => void;
+interface Logbook {
+  log(entry: EntryBody): void;
+  /** With a fault it raises the alarm, and with none it clears it. */
+  setAlarm(kind: AlarmKind, subject: string | undefined, fault?: string): void;
+}
 
 function unfinishedTransmission(journal: Journal): Entry[] {
   const last = journal.query({ types: ['transmit'], newestFirst: true, limit: 1 });
   return last.filter((entry) => entry.type === 'transmit' && entry.phase === 'start');
 }
 
-function lastModeOrder(journal: Journal): Entry[] {
-  for (const entry of journal.scan({ types: ['operator'], newestFirst: true })) {
-    if (entry.type === 'operator' && entry.mode) return [entry];
-  }
-  return [];
-}
-
 export class RecordKeeper {
   private lastId = { day: '', number: 0 };
+  private readonly unreadable = new StandingFault('the journal cannot be read');
+  private readonly unrecordable = new StandingFault('audio cannot be kept');
+  private readonly unprunable = new StandingFault('old audio cannot be removed');
+  /** Answers in the journal's place while that cannot be read. */
+  private standIn?: Journal;
+  private isShortOfRoom = false;
+  private nextSlice?: NodeJS.Immediate;
 
   constructor(
     readonly journal: Journal,
-    private readonly setAlarm: SetAlarm,
+    private readonly logbook: Logbook,
   ) {}
 
   /** The day in UTC and a count, such as `20260304-7`: short enough to type. */
@@ -52,19 +61,47 @@ export class RecordKeeper {
   }
 
   append(entries: Entry[]): void {
-    if (entries.length > 0) this.write(() => this.journal.append(entries));
+    if (entries.length === 0) return;
+    this.standIn?.append(entries);
+    this.write(() => this.journal.append(entries));
   }
 
+  /** Looks for faults that no write would show, and tries again whatever has failed. */
   check(): void {
-    if (this.journal.fault) this.write(() => this.journal.retry());
+    this.write(() => this.journal.retry());
+    for (const fault of [this.unreadable, this.unrecordable, this.unprunable]) fault.retry();
+    if (!this.unreadable.reason) this.standIn = undefined;
+    this.checkRoom();
+    this.tellFaults();
   }
 
+  /** While the journal cannot be read, the answer comes from its newest entries alone. */
   read<T>(query: (journal: Journal) => T, fallback: T): T {
+    const whole = this.readWhole((journal) => ({ answer: query(journal) }));
+    if (whole) return whole.answer;
+    this.standIn ??= attempt(() => this.journal.newestAlone());
+    const { standIn } = this;
+    return (standIn && attempt(() => query(standIn))) ?? fallback;
+  }
+
+  /** For a decision that rests on what the log does not hold. Gives nothing while the journal cannot be read. */
+  readWhole<T>(query: (journal: Journal) => T): T | undefined {
     try {
       return query(this.journal);
     } catch (error) {
-      this.setAlarm('journal', undefined, `the journal cannot be read: ${messageOf(error)}`);
-      return fallback;
+      this.unreadable.begin(error, () => query(this.journal));
+      this.tellFaults();
+      return undefined;
+    }
+  }
+
+  pruneAudio(beforeMs: number): void {
+    const prune = (): void => this.journal.pruneAudio(beforeMs);
+    try {
+      prune();
+    } catch (error) {
+      this.unprunable.begin(error, prune);
+      this.tellFaults();
     }
   }
 
@@ -91,7 +128,7 @@ export class RecordKeeper {
         }
       } catch (error) {
         failed = true;
-        this.setAlarm('recording', undefined, `audio cannot be kept: ${messageOf(error)}`);
+        this.audioFailed(error);
       }
       batch = [];
       length = 0;
@@ -102,20 +139,22 @@ export class RecordKeeper {
         length += samples.length;
         if (length >= BATCH_SECONDS * rate) flush();
       },
-      close: () => {
+      close() {
         flush();
         file?.close();
-        if (file && !failed) this.setAlarm('recording', undefined);
       },
     };
   }
 
   savedVoice(alert: string, rate: number): Float32Array | undefined {
-    return this.read((journal) => {
-      const path = journal.audioPath(alert, 'voice');
+    try {
+      const path = this.journal.audioPath(alert, 'voice');
       const saved = path === undefined ? undefined : readRecording(path, MAX_SAVED_SECONDS);
       return saved && resample(toFloat(saved.samples), saved.rate, rate);
-    }, undefined);
+    } catch (error) {
+      this.audioFailed(error);
+      return undefined;
+    }
   }
 
   /**
@@ -143,12 +182,35 @@ export class RecordKeeper {
     return { origin: { id, input, source: saved ?? 'recording', snrDb: recordingSnrDb }, ending, hadTone };
   }
 
-  private write(attempt: () => void): void {
-    try {
-      attempt();
-      this.setAlarm('journal', undefined);
-    } catch (error) {
-      this.setAlarm('journal', undefined, `entries are waiting in memory: ${messageOf(error)}`);
+  private write(work: () => void): void {
+    attempt(work);
+    for (const loss of this.journal.takeLosses()) {
+      for (const entry of gapEntries(loss)) this.logbook.log(entry);
+      this.logbook.setAlarm('entries-lost', undefined, loss.reason);
     }
+    this.tellFaults();
+    if (!this.journal.isMending) return;
+    clearImmediate(this.nextSlice);
+    this.nextSlice = setImmediate(() => this.write(() => this.journal.retry()));
+  }
+
+  private audioFailed(error: unknown): void {
+    this.unrecordable.begin(error, () => this.journal.tryAudio());
+    this.tellFaults();
+  }
+
+  private checkRoom(): void {
+    const { freeBytes, folder } = this.journal;
+    this.isShortOfRoom = freeBytes < (this.isShortOfRoom ? ENOUGH_ROOM_BYTES : LOW_ROOM_BYTES);
+    const shortage = `only ${Math.floor(freeBytes / 1e6)} MB are free on the disk of ${folder}`;
+    const fault = this.isShortOfRoom ? `${shortage}. Free some space, or shorten keep_audio` : undefined;
+    this.logbook.setAlarm('disk-space', undefined, fault);
+  }
+
+  private tellFaults(): void {
+    const { fault, isSaved } = this.journal;
+    const unwritable = fault && `entries are waiting in ${isSaved ? 'the safety copy' : 'memory'}: ${fault}`;
+    this.logbook.setAlarm('journal', undefined, unwritable ?? this.unreadable.reason);
+    this.logbook.setAlarm('recording', undefined, this.unrecordable.reason ?? this.unprunable.reason);
   }
 }

@@ -1,15 +1,11 @@
 // Draws a compliance report from the journal.
+import type { RecordsConfig } from '../../config/records-config.js';
 import type { Journal } from '../../journal/journal.js';
 import { DAY_MS } from '../../same/time.js';
 import { buildReport, type Report } from '../../station/compliance.js';
 import { type Period, weeksOf } from '../../station/periods.js';
-import type { StationSettings } from '../../station/settings.js';
 
-interface ReportSettings {
-  station: StationSettings;
-  inputs: { name: string; monitored: boolean }[];
-  feeds: { name: string }[];
-}
+type ReportSettings = Omit<RecordsConfig, 'data'>;
 
 /** Those that owe a test every week. */
 export function monitoredSources({ inputs, feeds }: ReportSettings): string[] {

@@ -1,0 +1,116 @@
+// Puts a station back from its backup.
+//  1. Nothing is written until the whole backup has been read, and never while a box runs on the data folder.
+//  2. What is in the way stops it, unless `overwrite` is given. Even then that is set aside, and never deleted.
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, dirname, join, resolve } from 'node:path';
+import { CREDENTIALS } from '../../config/console.js';
+import { dataFolderIn } from '../../config/data-folder.js';
+import { AUDIO, DATABASE, SAFETY_COPY, setAside, SIDE_SUFFIXES, UNSAVED_MARK } from '../../journal/files.js';
+import { Journal } from '../../journal/journal.js';
+import { lockFolder } from '../../journal/lock.js';
+import { recordingsIn } from '../../journal/recordings.js';
+import { messageOf, UsageError } from '../../same/errors.js';
+import { printable } from '../../same/text.js';
+import { CONFIGURATION, DATA, FILES, type Manifest } from './manifest.js';
+import { unpack } from './unpack.js';
+
+const CONFLICTS_LISTED = 10;
+
+export interface RestoreSummary {
+  made: string;
+  /** Everything but the recordings. */
+  written: string[];
+  recordings: number;
+  /** The new names of what was in the way. */
+  kept: string[];
+}
+
+/** `from` is in the unpacked backup. */
+interface Placement {
+  from: string;
+  to: string;
+}
+
+function isAlreadyThere({ from, to }: Placement): boolean {
+  const areFiles = [from, to].every((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
+  return areFiles && statSync(from).size === statSync(to).size && readFileSync(from).equals(readFileSync(to));
+}
+
+function placementsOf({ files }: Manifest, stage: string, configFile: string, data: string): Placement[] {
+  const recordings = recordingsIn(join(stage, DATA, AUDIO)).map((path) => join(AUDIO, basename(path)));
+  const inData = [DATABASE, CREDENTIALS, ...recordings];
+  const all = [
+    { from: join(stage, CONFIGURATION), to: configFile },
+    ...files.map(({ name, path }) => ({ from: join(stage, FILES, name), to: resolve(dirname(configFile), path) })),
+    ...inData.map((name) => ({ from: join(stage, DATA, name), to: join(data, name) })),
+  ];
+  return all.filter((placement) => existsSync(placement.from) && !isAlreadyThere(placement));
+}
+
+/** What belongs to a journal that is replaced would be taken for part of the new one. */
+function inTheWayOf({ to }: Placement, data: string): string[] {
+  if (to !== join(data, DATABASE)) return existsSync(to) ? [to] : [];
+  const hasDatabase = ['', ...SIDE_SUFFIXES].some((suffix) => existsSync(to + suffix));
+  const others = [SAFETY_COPY, UNSAVED_MARK].map((name) => join(data, name)).filter((path) => existsSync(path));
+  return hasDatabase ? [to, ...others] : others;
+}
+
+function refusal(conflicts: string[]): UsageError {
+  const listed = conflicts.slice(0, CONFLICTS_LISTED).map(printable);
+  const more = conflicts.length > listed.length ? [`and ${conflicts.length - listed.length} more`] : [];
+  const advice = 'Add --overwrite to set them aside and go on, or name another place with -c.';
+  return new UsageError(
+    `nothing was restored, because these are in the way:\n  ${[...listed, ...more].join('\n  ')}\n${advice}`,
+  );
+}
+
+/** Done before the journal is put in place, which also proves that this release can open it. */
+function logRestoring(staged: string, { made }: Manifest, who: string): void {
+  if (!existsSync(join(staged, DATABASE))) return;
+  const journal = Journal.open(staged);
+  try {
+    const reason = `${who} restored the backup of ${made}. Whatever was logged after that time is not in this journal`;
+    journal.append([{ type: 'system', time: new Date().toISOString(), what: 'restore', reason }]);
+  } finally {
+    journal.close();
+  }
+}
+
+function place(placements: Placement[], conflicts: string[]): string[] {
+  const kept: string[] = [];
+  try {
+    for (const path of conflicts) kept.push(setAside(path));
+    // `keep_audio` goes by a recording's time.
+    for (const { from, to } of placements) cpSync(from, to, { recursive: true, preserveTimestamps: true });
+    return kept;
+  } catch (error) {
+    const safe = kept.length > 0 ? ` What was there is kept as ${kept.join(', ')}.` : '';
+    const advice = 'Mend that, and restore again with --overwrite.';
+    throw new Error(`the station is only partly restored: ${messageOf(error)}.${safe} ${advice}`, { cause: error });
+  }
+}
+
+export async function restore(
+  backup: string,
+  { configFile, overwrite, who }: { configFile: string; overwrite: boolean; who: string },
+): Promise<RestoreSummary> {
+  const stage = mkdtempSync(join(tmpdir(), 'endec-restore-'));
+  let unlock: (() => void) | undefined;
+  try {
+    const manifest = await unpack(backup, stage);
+    logRestoring(join(stage, DATA), manifest, who);
+    const data = dataFolderIn(readFileSync(join(stage, CONFIGURATION)), configFile);
+    const placements = placementsOf(manifest, stage, resolve(configFile), data);
+    const conflicts = [...new Set(placements.flatMap((placement) => inTheWayOf(placement, data)))];
+    if (conflicts.length > 0 && !overwrite) throw refusal(conflicts);
+    mkdirSync(data, { recursive: true });
+    unlock = lockFolder(data);
+    const kept = place(placements, conflicts);
+    const written = placements.map(({ to }) => to).filter((path) => dirname(path) !== join(data, AUDIO));
+    return { made: manifest.made, written, recordings: placements.length - written.length, kept };
+  } finally {
+    unlock?.();
+    rmSync(stage, { recursive: true, force: true });
+  }
+}

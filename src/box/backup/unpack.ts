@@ -1,0 +1,38 @@
+// Opens a backup into a folder, and proves that it is whole before anything is done with it.
+import { createReadStream, existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { createGunzip } from 'node:zlib';
+import { extract, type ReadEntry } from 'tar';
+import { messageOf, UsageError } from '../../same/errors.js';
+import { CONFIGURATION, FILES, FORMAT, MANIFEST, Manifest } from './manifest.js';
+
+const isPlain = (_: string, entry: unknown): boolean => ['File', 'Directory'].includes((entry as ReadEntry).type);
+
+async function contentsOf(backup: string, folder: string): Promise<Manifest> {
+  const files = extract({ cwd: folder, sync: true, strict: true, preserveOwner: false, filter: isPlain });
+  // Only gzip's last bytes hold its checksum, so it is read to the end by itself.
+  await pipeline(createReadStream(backup), createGunzip(), files);
+  const manifest = JSON.parse(readFileSync(join(folder, MANIFEST), 'utf8')) as Partial<Manifest>;
+  if ((manifest.format ?? 0) > FORMAT) {
+    throw new UsageError(`${backup} was made by a newer soft-endec. Upgrade this one first.`);
+  }
+  const checked = Manifest.safeParse(manifest).data;
+  if (!checked) throw new Error(`its ${MANIFEST} is not ours`);
+  const names = [CONFIGURATION, ...checked.files.map(({ name }) => join(FILES, name))];
+  const lacking = names.find((name) => !existsSync(join(folder, name)));
+  if (lacking) throw new Error(`it lacks ${lacking}`);
+  return checked;
+}
+
+export async function unpack(backup: string, folder: string): Promise<Manifest> {
+  if (!existsSync(backup)) throw new UsageError(`there is no file ${backup}.`);
+  try {
+    return await contentsOf(backup, folder);
+  } catch (error) {
+    if (error instanceof UsageError) throw error;
+    const isShortOfRoom = (error as NodeJS.ErrnoException).code === 'ENOSPC';
+    const advice = isShortOfRoom ? 'Set TMPDIR to a folder with room' : 'Is it a whole file from "endec backup"?';
+    throw new Error(`cannot unpack ${backup}: ${messageOf(error)}. Nothing was changed. ${advice}`, { cause: error });
+  }
+}

@@ -1,0 +1,23 @@
+import type { Command } from 'commander';
+import { printable } from '../same/text.js';
+import { operator } from './order.js';
+
+export function register(program: Command): void {
+  program
+    .command('restore')
+    .description('put a station back from its backup, with the box stopped')
+    .argument('<file>', 'a file that "endec backup" made')
+    .option('-c, --config <file>', 'where the configuration is to go; the rest goes where that says', 'station.yaml')
+    .option('--overwrite', 'set aside whatever is in the way')
+    .action(async (file: string, { config, overwrite = false }: { config: string; overwrite?: boolean }) => {
+      const { restore } = await import('../box/backup/restore.js');
+      const { made, written, recordings, kept } = await restore(file, {
+        configFile: config,
+        overwrite,
+        who: operator(),
+      });
+      for (const path of kept) console.log(`kept   ${printable(path)}`);
+      for (const path of written) console.log(`wrote  ${printable(path)}`);
+      console.log(`Restored the backup of ${made}. Recordings: ${recordings}. Run "endec check" before you start.`);
+    });
+}

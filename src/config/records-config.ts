@@ -1,0 +1,62 @@
+// As much of station.yaml as reading the log takes. A mistake in the rest must not keep anyone from the records.
+import { z } from 'zod';
+import { UsageError } from '../same/errors.js';
+import type { StationSettings } from '../station/settings.js';
+import { filePath, flag, fold, list, section, sourceName, version } from './fields.js';
+import { loadConfig } from './load.js';
+import { loadPlan } from './plan.js';
+import { stationKeys, stationSettings } from './station.js';
+import { readLimited, YamlFile } from './yaml-file.js';
+
+export interface RecordsConfig {
+  station: StationSettings;
+  inputs: { name: string; monitored: boolean }[];
+  feeds: { name: string }[];
+  data: string;
+}
+
+/** Left unread, so that not even a missing bracket in them matters. */
+const NOT_NEEDED = ['rules', 'tests', 'output', 'devices', 'speech', 'console', 'equipment'];
+const NO_TESTS = { weekly: undefined, monthly: undefined };
+
+/** A section whose other keys are passed by. */
+function some<Shape extends z.ZodRawShape>(shape: Shape): ReturnType<typeof section<Shape>> {
+  const keys = Object.keys(shape).map(fold);
+  return z.preprocess((value): unknown => {
+    if (typeof value !== 'object' || value === null) return value;
+    return Object.fromEntries(Object.entries(value).filter(([key]) => keys.includes(fold(key))));
+  }, section(shape));
+}
+
+const schema = some({
+  version,
+  station: stationKeys.station,
+  relay: stationKeys.relay,
+  inputs: list(some({ name: sourceName, monitored: flag.default(true) })).default([]),
+  feeds: list(some({ name: sourceName })).default([]),
+  data: filePath.prefault('data'),
+});
+
+function neededParts(path: string): RecordsConfig {
+  const file = new YamlFile(readLimited(path), path, NOT_NEEDED);
+  const typed = file.parse(schema);
+  const plan = typed.station.plan === undefined ? undefined : loadPlan(typed.station.plan, NOT_NEEDED);
+  const station = stationSettings({ ...typed, rules: [], tests: NO_TESTS }, file, plan);
+  return { station, inputs: typed.inputs, feeds: typed.feeds, data: typed.data };
+}
+
+/** `warn` is told of a fault that was passed by. */
+export function loadRecordsConfig(path: string, warn: (message: string) => void): RecordsConfig {
+  try {
+    return loadConfig(path);
+  } catch (fault) {
+    if (!(fault instanceof UsageError)) throw fault;
+    try {
+      const config = neededParts(path);
+      warn(`${fault.message}\nThe log does not need that part, but the box will not start until it is mended.`);
+      return config;
+    } catch {
+      throw fault;
+    }
+  }
+}
