@@ -5,6 +5,10 @@
 // 1. The list is frozen before it is read.
 // 2. For a card that the kernel lists, PortAudio is shown that card alone.
 // 3. A stream is started only once both PortAudio and the kernel agree on what it holds.
+//
+// The binding asks for a device's lowest latency, which on a card leaves a buffer of two blocks. PortAudio then sleeps
+// through every other block, and overflows. It learns that latency as it makes the list, so a card is listed behind
+// dsnoop or dmix, which have the latency that we give them, and is then opened as itself.
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import type { Direction } from '../kernel-cards.js';
@@ -32,11 +36,30 @@ interface PortAudioBinding {
 
 const INPUT_QUEUE_BLOCKS = 100;
 const OUTPUT_QUEUE_BLOCKS = 2;
+const CARD_INPUT_BLOCKS = 4;
+const CARD_OUTPUT_BLOCKS = 3;
+/** What PortAudio takes by itself. */
 const DEVICE_BLOCKS = 2;
+/** With our process's id, the key of the memory that dsnoop or dmix holds while it is measured. */
+const FIRST_IPC_KEY = 0x45000000;
 const ONE_CARD_CONFIG = fileURLToPath(new URL('one-card.conf', import.meta.url));
 const SIDES = {
-  input: { options: 'inOptions', most: 'maxInputChannels', variable: 'ENDEC_INPUT', maxQueue: INPUT_QUEUE_BLOCKS },
-  output: { options: 'outOptions', most: 'maxOutputChannels', variable: 'ENDEC_OUTPUT', maxQueue: OUTPUT_QUEUE_BLOCKS },
+  input: {
+    options: 'inOptions',
+    most: 'maxInputChannels',
+    variable: 'ENDEC_INPUT',
+    maxQueue: INPUT_QUEUE_BLOCKS,
+    sharer: 'dsnoop',
+    cardBlocks: CARD_INPUT_BLOCKS,
+  },
+  output: {
+    options: 'outOptions',
+    most: 'maxOutputChannels',
+    variable: 'ENDEC_OUTPUT',
+    maxQueue: OUTPUT_QUEUE_BLOCKS,
+    sharer: 'dmix',
+    cardBlocks: CARD_OUTPUT_BLOCKS,
+  },
 } as const;
 
 function wayOut(): string {
@@ -82,18 +105,34 @@ export function chooseDevice<T extends { name: string }>(devices: T[], name: str
   return devices.find((device) => device.name === name) ?? (alike.length === 1 ? alike[0] : undefined);
 }
 
-function find(claim: Claim, direction: Direction): PortAudioDevice {
-  const { most, variable } = SIDES[direction];
-  if (claim.isCard) Object.assign(process.env, { ALSA_CONFIG_PATH: ONE_CARD_CONFIG, [variable]: claim.address });
-  freezeList();
-  const devices = binding()
+function listed(direction: Direction): PortAudioDevice[] {
+  return binding()
     .getDevices()
-    .filter((device) => device[most] > 0);
-  const found = chooseDevice(devices, claim.isCard ? 'default' : claim.address);
+    .filter((device) => device[SIDES[direction].most] > 0);
+}
+
+function findByName(name: string, direction: Direction): PortAudioDevice {
+  freezeList();
+  const devices = listed(direction);
+  const found = chooseDevice(devices, name);
   if (found) return found;
-  if (claim.isCard) throw new Error('PortAudio could not open it. It may have been busy; if not, try the alsa backend');
   const free = devices.map((device) => device.name).join(', ') || 'none';
   throw new Error(`not found, or busy. Free ${direction}s: ${free}`);
+}
+
+function findCard(address: string, direction: Direction, { rate, blockFrames }: StreamFormat): PortAudioDevice {
+  const { variable, sharer, cardBlocks } = SIDES[direction];
+  const show = (name: string): unknown =>
+    Object.assign(process.env, { ALSA_CONFIG_PATH: ONE_CARD_CONFIG, [variable]: name });
+  const latencyMicroseconds = Math.round((1e6 * (cardBlocks - 1) * blockFrames) / rate);
+  show(address);
+  const card = chooseDevice(listed(direction), 'default');
+  show(`measured:${sharer},${address.split(':')[1]},${latencyMicroseconds},${FIRST_IPC_KEY + process.pid}`);
+  freezeList();
+  const measured = chooseDevice(listed(direction), 'default');
+  show(address);
+  if (card && measured) return { ...card, id: measured.id };
+  throw new Error('PortAudio could not open it. It may have been busy; if not, try the alsa backend');
 }
 
 function create(direction: Direction, id: number, format: StreamFormat, channelCount: number): PortAudioStream {
@@ -115,7 +154,7 @@ function open(
   format: StreamFormat,
   channelsOf: (most: number) => number,
 ): { stream: PortAudioStream; channels: number } {
-  const device = find(claim, direction);
+  const device = claim.isCard ? findCard(claim.address, direction, format) : findByName(claim.address, direction);
   const channels = channelsOf(device[SIDES[direction].most]);
   const stream = create(direction, device.id, format, channels);
   // While a stream is open, this is the very list that it was opened from.
@@ -157,7 +196,8 @@ export const portaudio: Driver = {
   async play(claim, format) {
     const { stream, channels } = open(claim, 'output', format, (most) => (most < CLAIMED_CHANNELS ? most : 2));
     stream.start();
-    const usualLatencyFrames = (1 + OUTPUT_QUEUE_BLOCKS + DEVICE_BLOCKS) * format.blockFrames;
+    const deviceBlocks = claim.isCard ? CARD_OUTPUT_BLOCKS : DEVICE_BLOCKS;
+    const usualLatencyFrames = (1 + OUTPUT_QUEUE_BLOCKS + deviceBlocks) * format.blockFrames;
     return {
       channels,
       usualLatencyFrames,

@@ -21,12 +21,41 @@ async function hold(tool, card, device, file) {
   return holder;
 }
 
+function kernelField(stream, file, name) {
+  const [, card, pcm] = /^pcmC(\d+)D(\w+)$/.exec(stream);
+  const text = readFileSync(`/proc/asound/card${card}/pcm${pcm}/sub0/${file}`, 'utf8');
+  return Number(new RegExp(`${name} *: (.*)`).exec(text)[1]);
+}
+
 async function plugForCheck(port) {
   afterCheck(() => unplug(port));
   return plug(port);
 }
 
 export const CHECKS = {
+  async 'gives each stream a buffer of three periods or more, and loses no samples'(backend) {
+    await plugForCheck(1);
+    for (const [device, output] of [
+      ['plughw:Intel', 'plughw:Audio'],
+      ['hw:RX,1', 'hw:Intel'],
+    ]) {
+      const chain = startChain({ backend, input: { device }, output });
+      await chain.output.works();
+      await chain.input.works();
+      const streams = held();
+      const startTimes = () => streams.map((stream) => kernelField(stream, 'status', 'trigger_time'));
+      const started = startTimes();
+      await sleep(5000);
+      // After an overflow or underflow, a stream is started anew.
+      assert.deepEqual(startTimes(), started);
+      for (const stream of streams) {
+        const [period, buffer] = ['period_size', 'buffer_size'].map((name) => kernelField(stream, 'hw_params', name));
+        assert.ok(Math.round(buffer / period) >= 3, `${stream} has ${buffer} frames in periods of ${period}`);
+      }
+      await chain.close();
+    }
+  },
+
   async 'holds only the named cards, one of them both ways, while others are busy or probed'(backend) {
     const holder = await hold('arecord', 'STUDIO', 1, '/dev/null');
     const box = startBox({
