@@ -1,8 +1,11 @@
 // The box's end of the output. The queue itself is in the device's process; this keeps count of it.
 import { toInt16 } from '../audio/pcm.js';
 import { type Closable, superviseDevice } from './device.js';
-import type { PlaybackJob } from './protocol.js';
+import type { PlaybackJob, PlaybackOrder } from './protocol.js';
 import type { Air, OutputListener, OutputReading } from './ports.js';
+
+/** Any order shows the process that the box is alive. */
+const HOLD_EVERY_MS = 250;
 
 type PlaybackListener = Pick<OutputListener, 'up' | 'down'> & {
   reading(reading: OutputReading, linkFault?: string): void;
@@ -20,6 +23,13 @@ interface QueueCount {
 export function openOutput(job: PlaybackJob, listener: PlaybackListener): Closable & { air: Air } {
   // Frames since the device last came up. Until the process confirms a discard, what it may have handed on still counts.
   let count: QueueCount | undefined;
+
+  let lastOrderMs = 0;
+
+  function order(what: PlaybackOrder): void {
+    lastOrderMs = performance.now();
+    device.send(what);
+  }
 
   function queuedFrames(): number {
     if (!count) return 0;
@@ -41,7 +51,7 @@ export function openOutput(job: PlaybackJob, listener: PlaybackListener): Closab
       count.done = report.doneFrames;
       count.latency = report.latencyFrames;
       listener.reading(report.reading, report.linkFault);
-      if (count?.isHeld) device.send({ type: 'hold' });
+      if (count?.isHeld && performance.now() >= lastOrderMs + HOLD_EVERY_MS) order({ type: 'hold' });
     },
   });
 
@@ -50,19 +60,19 @@ export function openOutput(job: PlaybackJob, listener: PlaybackListener): Closab
       if (!count) return;
       count.sent += samples.length;
       count.isHeld = true;
-      device.send({ type: 'play', pcm: toInt16(samples) });
+      order({ type: 'play', pcm: toInt16(samples) });
     },
     discard() {
       if (!count) return;
       count.keptAtDiscard = Math.min(queuedFrames(), count.latency || Infinity);
       count.discardedTo = count.sent;
-      device.send({ type: 'discard' });
+      order({ type: 'discard' });
     },
-    closeWith: (samples) => count && device.send({ type: 'close-with', pcm: toInt16(samples) }),
+    closeWith: (samples) => count && order({ type: 'close-with', pcm: toInt16(samples) }),
     release() {
       if (!count) return;
       count.isHeld = false;
-      device.send({ type: 'release' });
+      order({ type: 'release' });
     },
     get queuedSeconds() {
       return queuedFrames() / job.settings.rate;
