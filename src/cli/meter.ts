@@ -7,7 +7,10 @@ import { backendOption } from './backend-option.js';
 const TERMINAL_MS = 100;
 const PIPE_MS = 1000;
 
-/** Returns a function that draws over what it drew last. Nothing may wrap or scroll, or the count of lines would be wrong. */
+/**
+ * Returns a function that draws over what it drew last. Nothing may wrap or scroll, or the count of lines would be
+ * wrong.
+ */
 function redrawer(): (lines: string[]) => void {
   const { stdout } = process;
   let drawn = 0;

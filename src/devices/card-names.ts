@@ -58,7 +58,9 @@ function parseAlsaName(name: string): CardName | undefined {
   };
 }
 
-/** PortAudio drops from the start of a device's name the words that its card's name has, and writes "-" if none is left. */
+/**
+ * PortAudio drops from the start of a device's name the words that its card's name has, and writes "-" if none is left.
+ */
 function hasPortAudioName({ model, deviceName }: CardStream, name: string): boolean {
   if (!name.startsWith(`${model}: `)) return false;
   const kept = name.slice(model.length + 2).replace(/^-$/, '');

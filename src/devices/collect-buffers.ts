@@ -1,5 +1,5 @@
-// Audio passes through buffers that lie outside JavaScript's heap. A process that makes little other garbage is collected
-// so seldom that tens of megabytes of them pile up, so we ask for it.
+// Audio passes through buffers that lie outside JavaScript's heap. A process that makes little other garbage is
+// collected so seldom that tens of megabytes of them pile up, so we ask for it.
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 

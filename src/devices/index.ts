@@ -14,14 +14,20 @@ export { checkBackend, listDevices, workingBackend } from './list.js';
 
 interface ChainOptions {
   settings: DeviceSettings;
-  /** `wrongRate` gets the reason while audio comes too fast or too slowly and nothing while it does not, each many times. */
+  /**
+   * `wrongRate` gets the reason while audio comes too fast or too slowly and nothing while it does not, each many
+   * times.
+   */
   inputs: { source: InputSource; listener: InputListener; wrongRate?(reason?: string): void }[];
   output?: OutputSettings & { listener: OutputListener };
 }
 
 const NO_AIR: Air = { play() {}, discard() {}, closeWith() {}, release() {}, queuedSeconds: 0 };
 
-/** Never throws for a device's sake: listeners hear of each as it comes up or fails. Audio played while the output is not up is dropped. */
+/**
+ * Never throws for a device's sake: listeners hear of each as it comes up or fails. Audio played while the output is
+ * not up is dropped.
+ */
 export function openAudioChain({ settings, inputs, output }: ChainOptions): Closable & { air: Air } {
   const parts: Closable[] = [];
   const devices = new Map<string, CaptureUsers>();

@@ -1,4 +1,5 @@
-// What Linux itself says of its sound cards. Reading this opens no card, so busy cards are in it and nobody is disturbed.
+// What Linux itself says of its sound cards. Reading this opens no card, so busy cards are in it and nobody is
+// disturbed.
 import { existsSync, readdirSync, readFileSync, readlinkSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 

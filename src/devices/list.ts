@@ -54,7 +54,9 @@ export interface InputDevice {
   channels: number;
 }
 
-/** A card's own name converts, so it can be asked for more channels than it has. Behind any other name we assume stereo. */
+/**
+ * A card's own name converts, so it can be asked for more channels than it has. Behind any other name we assume stereo.
+ */
 function inputDevice(typed: string, claimed: number | boolean = true): InputDevice {
   const kernel = new KernelCards();
   const name = kernel.isReadable ? parseCardName(typed) : undefined;
@@ -69,7 +71,10 @@ function inputDevice(typed: string, claimed: number | boolean = true): InputDevi
   }
 }
 
-/** Those named, or else all. The station's own names are left out where there are cards, which they would only make busy. */
+/**
+ * Those named, or else all. The station's own names are left out where there are cards, which they would only make
+ * busy.
+ */
 export async function inputDevices(backend: Backend, names: string[]): Promise<InputDevice[]> {
   if (names.length > 0) return names.map((name) => inputDevice(name));
   const cards = new KernelCards().streams().filter(({ direction }) => direction === 'input');

@@ -26,7 +26,9 @@ function line(device: DeviceInfo, further: DeviceInfo[], nameWidth: number): str
   return `${cell(inputs)}  ${cell(outputs)}  ${comment ? `${name.padEnd(nameWidth)}  # ${comment}` : name}`;
 }
 
-/** A line for each card, and for each name that the station has defined. With `all`, one for every device and plug-in. */
+/**
+ * A line for each card, and for each name that the station has defined. With `all`, one for every device and plug-in.
+ */
 export function deviceTable(devices: DeviceInfo[], all: boolean): string[] {
   const onSameCard = (device: DeviceInfo): DeviceInfo[] =>
     device.card && !all ? devices.filter(({ card }) => card?.id === device.card?.id) : [device];

@@ -21,7 +21,8 @@ interface QueueCount {
 }
 
 export function openOutput(job: PlaybackJob, listener: PlaybackListener): Closable & { air: Air } {
-  // Frames since the device last came up. Until the process confirms a discard, what it may have handed on still counts.
+  // Frames since the device last came up. Until the process confirms a discard, what it may have handed on still
+  // counts.
   let count: QueueCount | undefined;
 
   let lastOrderMs = 0;

@@ -12,7 +12,9 @@ export interface DeviceSettings {
   bufferFrames: number;
 }
 
-/** One channel of a named device, counted from 1, or a command that writes signed 16-bit mono to its standard output. */
+/**
+ * One channel of a named device, counted from 1, or a command that writes signed 16-bit mono to its standard output.
+ */
 export type InputSource = { device: string; channel: number } | { command: string[]; rate: number };
 
 export interface OutputSettings {
@@ -23,11 +25,16 @@ export interface OutputSettings {
 
 export interface InputListener {
   samples(samples: Float32Array, rate: number): void;
-  /** Audio started to flow, at first or again. If it is `unsteady` its alarm is to stand, and a second call follows once it is not. */
+  /**
+   * Audio started to flow, at first or again. If it is `unsteady` its alarm is to stand, and a second call follows once
+   * it is not.
+   */
   up(unsteady?: boolean): void;
   /** Missing, dead or hung. Called once for each outage. */
   down(reason: string): void;
-  /** The device reported an overflow, or audio fell behind the clock for good. If `isLong`, seconds are missing here. */
+  /**
+   * The device reported an overflow, or audio fell behind the clock for good. If `isLong`, seconds are missing here.
+   */
   lostSamples(isLong?: boolean): void;
 }
 
@@ -60,7 +67,10 @@ export const ABANDONED_SECONDS = 5;
 
 /** The way to air, on a sound card or in a rehearsal. */
 export interface Air {
-  /** Queues audio for every channel. The first call fades the programme out; it stays out, over silence, until `release`. */
+  /**
+   * Queues audio for every channel. The first call fades the programme out; it stays out, over silence, until
+   * `release`.
+   */
   play(samples: Float32Array): void;
   /** Drops what is queued and has not yet been played. */
   discard(): void;

@@ -6,7 +6,8 @@ import type { DeviceJob } from './protocol.js';
 
 // By way of the package's root, so that it is found from src/ too.
 const CHILD = fileURLToPath(new URL('../../dist/devices/child/main.js', import.meta.url));
-// A small young generation keeps both the memory and the collector's pauses small, too small to be worth waking threads for.
+// A small young generation keeps both the memory and the collector's pauses small, too small to be worth waking threads
+// for.
 const NODE_OPTIONS = ['--max-semi-space-size=1', '--single-threaded-gc'];
 // Windows has no process groups, and ends a process's children with it unasked.
 const GROUPS = process.platform !== 'win32';

@@ -1,4 +1,5 @@
-// The programme's way from its input's process straight to the output's, around the box: stereo frames on a local socket.
+// The programme's way from its input's process straight to the output's, around the box: stereo frames on a local
+// socket.
 import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, rmSync, statSync } from 'node:fs';
 import { connect, createServer, type Server, type Socket } from 'node:net';

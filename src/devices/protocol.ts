@@ -5,7 +5,9 @@ import type { Backend, DeviceSettings, OutputReading } from './ports.js';
 /** ALSA's converters and sound servers claim at least this many channels, whatever lies behind them. */
 export const CLAIMED_CHANNELS = 32;
 
-/** Captured audio has a pipe of its own. As messages it cost more, and their buffers outlived all but a full collection. */
+/**
+ * Captured audio has a pipe of its own. As messages it cost more, and their buffers outlived all but a full collection.
+ */
 export const AUDIO_FD = 4;
 
 export interface DeviceInfo {
@@ -36,7 +38,10 @@ interface StreamJob {
 
 export interface CaptureJob extends StreamJob {
   type: 'capture';
-  /** Those to send to the box, counted from 1. They come interleaved in this order, as silence where the device has too few. */
+  /**
+   * Those to send to the box, counted from 1. They come interleaved in this order, as silence where the device has too
+   * few.
+   */
   channels: number[];
   /** Where to send the first two channels as programme. */
   programme?: ProgrammeLink;

@@ -1,4 +1,5 @@
-// Finds a source that does not run at the rate that it is read at. Its tones are then off pitch, and no alert may be decoded.
+// Finds a source that does not run at the rate that it is read at. Its tones are then off pitch, and no alert may be
+// decoded.
 //
 // 1. Audio comes unevenly, so each window is judged by the least that it lags the clock, against the window before.
 // 2. A gap or a burst moves that once. A wrong rate moves it the same way in every window.

@@ -16,7 +16,9 @@ export function frameReader(channels: number): (bytes: Buffer) => Int16Array {
 const BURST_MS = 10_000;
 const CATCH_UP = 1.25;
 
-/** Returns a function that is told of frames as they pass, and answers how many ms they are ahead of any live source. */
+/**
+ * Returns a function that is told of frames as they pass, and answers how many ms they are ahead of any live source.
+ */
 export function paceKeeper(rate: number): (frames: number) => number {
   let dueMs = 0;
   return (frames) => {

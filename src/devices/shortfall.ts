@@ -4,7 +4,10 @@ import type { SourceListener } from './ports.js';
 const WINDOW_MS = 5000;
 const SHORTFALL_MS = 500;
 
-/** Audio that is merely late catches up, so what counts is the least that it lags in a window, against the window before. */
+/**
+ * Audio that is merely late catches up, so what counts is the least that it lags in a window, against the window
+ * before.
+ */
 export function watchShortfall(listener: SourceListener, now: () => number = () => performance.now()): SourceListener {
   let audioMs = 0;
   let windowEnd: number | undefined;

@@ -1,7 +1,8 @@
 // Keeps one process running and its audio flowing.
 //
 // 1. A dead device raises no event, so only the flow of audio counts as life.
-// 2. Time is counted in ticks of our own loop. When that loop stalls no ticks pass, so its stall is never blamed on a device.
+// 2. Time is counted in ticks of our own loop. When that loop stalls no ticks pass, so its stall is never blamed on a
+//    device.
 // 3. A process that is slow to open is no fault until its time is up, and a wait for its turn does not count.
 // 4. Retries slow down to one in two seconds, so that a device that returns is open again within five.
 import type { ChildProcess } from 'node:child_process';
@@ -10,7 +11,9 @@ import { ending, killGroup } from './processes.js';
 
 const TICK_MS = 200;
 const QUIET_MS = 1400;
-/** For Node to start on a small, busy machine. No device is to blame, and starting it again would only add to the load. */
+/**
+ * For Node to start on a small, busy machine. No device is to blame, and starting it again would only add to the load.
+ */
 const START_MS = 45_000;
 /** For a card to open, or a network stream to fill its buffer. */
 const OPEN_MS = 15_000;

@@ -1,4 +1,5 @@
-// Devices are opened one at a time. To find a device by name PortAudio opens every card, which makes each busy for the others.
+// Devices are opened one at a time. To find a device by name PortAudio opens every card, which makes each busy for the
+// others.
 
 /** A device that hangs while it opens must not keep the rest closed. */
 const LONGEST_TURN_MS = 5000;

@@ -41,7 +41,9 @@ export function hasFailed(current: Copy, other: Copy, all: Copy[]): boolean {
   return framesIn(current.idleSeconds) >= (mayBePausing ? pauseFrames : FAILED_GAP_FRAMES);
 }
 
-/** Around `cursor` the copy on air is music or buried in noise, and the other is clear speech. An EAN may hold either. */
+/**
+ * Around `cursor` the copy on air is music or buried in noise, and the other is clear speech. An EAN may hold either.
+ */
 export function isOutspoken(current: Copy, other: Copy, cursor: number): boolean {
   const to = Math.min(current.measuredEnd, cursor + FLAT_FRAMES);
   const from = to - FLAT_FRAMES;

@@ -1,5 +1,6 @@
 // What becomes of an alert that was cut short. It has not been sent, so while it is valid:
-//  1. After a fault, an EAN airs again by itself, and so does any alert at an unattended station. Otherwise it is offered.
+//  1. After a fault, an EAN airs again by itself, and so does any alert at an unattended station. Otherwise it is
+//     offered.
 //  2. It waits a while for a whole copy if the fault spoilt all that we have, and then airs what there is.
 //  3. If it was the source that failed, the next copy to come is dealt with in the same way.
 //  4. The tries are bounded, since each takes over every station downstream.

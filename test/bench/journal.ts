@@ -1,4 +1,5 @@
-// How long the journal takes to answer with 20 years of a busy station in it. Run: npx tsx test/bench/journal.ts [years]
+// How long the journal takes to answer with 20 years of a busy station in it. Run: npx tsx test/bench/journal.ts
+// [years]
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';

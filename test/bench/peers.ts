@@ -16,7 +16,9 @@ export function save(samples) {
 const headersFrom = (command) =>
   usage(command).stdout.match(/ZCZC(-[A-Z]{3}){2}(-\d{6})+\+\d{4}-\d{7}-[ -~]{8}-/g) ?? [];
 
-/** How many headers multimon-ng and Dire Wolf read rightly and wrongly. Dire Wolf prints every burst, so two must match. */
+/**
+ * How many headers multimon-ng and Dire Wolf read rightly and wrongly. Dire Wolf prints every burst, so two must match.
+ */
 export function peerScores({ sent, samples }) {
   save(samples);
   const bursts = headersFrom(DIREWOLF);

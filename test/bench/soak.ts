@@ -77,7 +77,10 @@ const sampler = setInterval(() => {
   readings.push({ mb: total(memoryMb, pids), residentMb: total(residentMb, pids), whole: isWhole, load: loadavg()[0] });
 }, SAMPLE_MS);
 
-/** Music on every input, broken on two of different cards by one alert. At most one card is killed, so the alert always has a way through. */
+/**
+ * Music on every input, broken on two of different cards by one alert. At most one card is killed, so the alert always
+ * has a way through.
+ */
 async function runMinute(minute, start) {
   const at = (ms) => sleep(Math.max(0, start + ms - performance.now()));
   const header = buildHeader({

@@ -3,7 +3,10 @@ import { resolve } from 'node:path';
 
 export const MAIN = resolve(import.meta.dirname, '../../dist/cli/main.js');
 
-/** Runs a command under GNU time. `seconds` is user and system time on all its threads, and `mb` its peak resident memory. */
+/**
+ * Runs a command under GNU time. `seconds` is user and system time on all its threads, and `mb` its peak resident
+ * memory.
+ */
 export function usage(command: string[], timeout?: number) {
   const { status, stdout, stderr, error } = spawnSync('time', ['-q', '-f', '%U %S %M', ...command], {
     encoding: 'latin1',

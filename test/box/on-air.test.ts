@@ -42,7 +42,9 @@ async function station(context, changes = {}) {
   };
 }
 
-/** A station with a feed, and a way to publish a signed DMO there whose recording is an MP3 of two seconds at 440 Hz. */
+/**
+ * A station with a feed, and a way to publish a signed DMO there whose recording is an MP3 of two seconds at 440 Hz.
+ */
 async function stationWithFeed(context, interval) {
   needs(context, 'openssl', 'sox');
   const feed = await feedServer(),

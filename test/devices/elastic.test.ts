@@ -7,8 +7,10 @@ const HELD = 4320;
 const PEAK = 16000;
 
 /**
- * A tone passes between two cards whose clocks differ by `ppm`. Blocks arrive up to 15 ms late, and `stalled(side, seconds)` halts either card.
- * `errors` holds, for each block, the largest departure from a steady tone: y[n-1] + y[n+1] = 2 cos(w) y[n] holds for any sine.
+ * A tone passes between two cards whose clocks differ by `ppm`. Blocks arrive up to 15 ms late, and `stalled(side,
+ * seconds)` halts either card.
+ * `errors` holds, for each block, the largest departure from a steady tone: y[n-1] + y[n+1] = 2 cos(w) y[n] holds for
+ * any sine.
  */
 function simulate({ seconds, ppm = 0, hz = 1000, stalled = () => false, together = 1 }) {
   const elastic = new ElasticBuffer(RATE, BLOCK, HELD - ((together - 1) * BLOCK) / 2, together * BLOCK);

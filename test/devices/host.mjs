@@ -1,4 +1,5 @@
-// Stands in for the box: opens an audio chain in a process of its own, so that tests can run side by side, stall it and kill it.
+// Stands in for the box: opens an audio chain in a process of its own, so that tests can run side by side, stall it and
+// kill it.
 import { openAudioChain } from '../../dist/devices/index.js';
 
 const { settings, inputs, output } = JSON.parse(process.argv[2]);

@@ -2,7 +2,9 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { watchRate } from '../../src/devices/rate-watch.js';
 import { RelapseWatch } from '../../src/devices/relapse-watch.js';
 
-/** Three minutes of blocks of 100 ms. `arrival` gives the time of each from when it was due, or nothing if it is lost. */
+/**
+ * Three minutes of blocks of 100 ms. `arrival` gives the time of each from when it was due, or nothing if it is lost.
+ */
 function rateAlarms(arrival) {
   const changes = [];
   let time = 0;

@@ -1,5 +1,6 @@
 // npm run drivers -- [WORD...]: the box under Linux's own sound drivers, in QEMU. docs/audio.md says what is checked.
-// With words, only the checks whose titles have one of them. The guest has no network, and can write only to its results.
+// With words, only the checks whose titles have one of them. The guest has no network, and can write only to its
+// results.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';

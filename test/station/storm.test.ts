@@ -1,4 +1,5 @@
-// Random storms through the whole box. STORMS=500 SEED=7 npm test -- storm explores further, and FROM=n starts at that storm.
+// Random storms through the whole box. STORMS=500 SEED=7 npm test -- storm explores further, and FROM=n starts at that
+// storm.
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { headerIdentity, parseHeader } from '../../src/same/header.js';
@@ -50,7 +51,8 @@ const copy = fc.record({
 
 const broadcast = fc.record({
   event: fc.constantFrom('TOR', 'TOR', 'FFW', 'SVR', 'SVA', 'RMT', 'NPT', 'EAN', 'EAT', 'RWT'),
-  // Few values, so that duplicates are common. With a period of 15 minutes, the last has expired and the one before soon will.
+  // Few values, so that duplicates are common. With a period of 15 minutes, the last has expired and the one before
+  // soon will.
   minutesOld: fc.constantFrom(9, 9, 10, 14, 16),
   copies: fc.array(copy, { minLength: 1, maxLength: 3, size: 'max' }),
 });

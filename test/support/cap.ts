@@ -23,7 +23,10 @@ function keyOf(name, bits) {
 
 const opensslTime = (ms) => `${new Date(ms).toISOString().replace(/\D/g, '').slice(0, 14)}Z`;
 
-/** A key and certificate, self-signed unless `issuer` is given, and valid from 2020 to 2090. Needs openssl. Call it inside a test. */
+/**
+ * A key and certificate, self-signed unless `issuer` is given, and valid from 2020 to 2090. Needs openssl. Call it
+ * inside a test.
+ */
 export function certificate(
   name,
   {
@@ -69,7 +72,10 @@ export function certificate(
 
 let authority;
 
-/** A root, and a signer under it. Write `root.pem` to a file for a feed's `roots`, or pass `roots` to `convertCap`. Needs openssl. */
+/**
+ * A root, and a signer under it. Write `root.pem` to a file for a feed's `roots`, or pass `roots` to `convertCap`.
+ * Needs openssl.
+ */
 export function testAuthority() {
   if (!authority) {
     const root = certificate('Test Root', { ca: true });
@@ -143,7 +149,8 @@ function infoXml({
 
 /**
  * An unsigned DMO for Ada County, sent now and good for an hour. Any field can be given, or left out with null.
- * Times are milliseconds or text. `audio` is `{url}` or `{bytes}`. Each of `infos` is one block's differences from the rest.
+ * Times are milliseconds or text. `audio` is `{url}` or `{bytes}`. Each of `infos` is one block's differences from the
+ * rest.
  */
 export function capXml(fields = {}) {
   const sent = 'sent' in fields ? fields.sent : Date.now();
@@ -221,7 +228,9 @@ export function toneSeconds(samples, rate, hz) {
   return (frames * length) / rate;
 }
 
-/** An Atom feed in the shape of IPAWS's, on 127.0.0.1 until the test ends. Its audio needs the feed's `allowPrivate`. */
+/**
+ * An Atom feed in the shape of IPAWS's, on 127.0.0.1 until the test ends. Its audio needs the feed's `allowPrivate`.
+ */
 export async function feedServer() {
   const routes = new Map();
   const entries = [];

@@ -1,6 +1,8 @@
 import { parseConfig } from '../../src/config/config.js';
 
-/** The smallest useful station.yaml. `station` adds or replaces keys of that section, and `rest` is added at the end. */
+/**
+ * The smallest useful station.yaml. `station` adds or replaces keys of that section, and `rest` is added at the end.
+ */
 export function stationYaml(station = {}, rest = '') {
   const keys = Object.entries({ id: 'KXXX/FM', timezone: 'America/Boise', area: '[016001, "Canyon, ID"]', ...station });
   return `version: 1

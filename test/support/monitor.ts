@@ -7,8 +7,10 @@ import { MAIN } from './cli.js';
 import { until } from './rig.js';
 
 /**
- * Starts `endec ARGS --json` and resolves at its `ready` event. It is killed when the test ends; a concurrent test passes its own `onEnd`.
- * `event({ type: 'transmit', phase: 'end' })` waits for the first event with those fields, and `event(fields, 2)` for the second.
+ * Starts `endec ARGS --json` and resolves at its `ready` event. It is killed when the test ends; a concurrent test
+ * passes its own `onEnd`.
+ * `event({ type: 'transmit', phase: 'end' })` waits for the first event with those fields, and `event(fields, 2)` for
+ * the second.
  */
 export async function startBox(
   args: string[],

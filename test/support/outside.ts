@@ -1,4 +1,5 @@
-// Other people's decoders, as a second opinion on what we send. Each takes the path of an audio file or `{ samples, rate }`.
+// Other people's decoders, as a second opinion on what we send. Each takes the path of an audio file or `{ samples,
+// rate }`.
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -22,7 +23,8 @@ function messages(output: Buffer) {
 }
 
 /** A header once two of its bursts match (the same header twice running is given once), and `NNNN` for each EOM burst. Needs multimon-ng and sox.
- * It misses a clean burst now and then, by where the burst falls among the samples, so count bursts in live audio with `direwolf`. */
+ * It misses a clean burst now and then, by where the burst falls among the samples, so count bursts in live audio with
+ * `direwolf`. */
 export function multimon(audio: Audio): string[] {
   return messages(
     run('multimon-ng', ['-q', '-a', 'EAS', '-t', 'raw', '-'], viaSox(audio, ['-r', '22050', '-t', 'raw', '-'])),

@@ -31,7 +31,8 @@ export async function until(condition, timeoutMs = 20_000) {
 }
 
 /**
- * `cards` are names, or `{name, channels}` for other than stereo. Each has a server of its own, so that it can fail alone.
+ * `cards` are names, or `{name, channels}` for other than stereo. Each has a server of its own, so that it can fail
+ * alone.
  * Give `rig.env` to whatever should see the cards, and call `rig.stop()` at the end.
  */
 export async function startRig(cards = ['rx1', 'rx2', 'air']) {
@@ -61,7 +62,8 @@ export async function startRig(cards = ['rx1', 'rx2', 'air']) {
     PULSE_RUNTIME_PATH: join(folder, 'run'),
   };
 
-  // Hardware does not wait for a busy processor, so the cards get priority where that is allowed. They end with the test run.
+  // Hardware does not wait for a busy processor, so the cards get priority where that is allowed. They end with the
+  // test run.
   function launch(command, options) {
     const child = spawn('nice', ['-n', '-15', 'setpriv', '--pdeathsig', 'KILL', ...command], options);
     running.add(child);
@@ -118,7 +120,10 @@ export async function startRig(cards = ['rx1', 'rx2', 'air']) {
   const rig = {
     env,
 
-    /** Plays a Float32Array at RIG_RATE on every channel, or an array of them, one a channel. Resolves when it has been played. */
+    /**
+     * Plays a Float32Array at RIG_RATE on every channel, or an array of them, one a channel. Resolves when it has been
+     * played.
+     */
     play(card, audio) {
       const count = channelsOf[card];
       const channels = Array.isArray(audio) ? audio : Array(count).fill(audio);
@@ -134,7 +139,10 @@ export async function startRig(cards = ['rx1', 'rx2', 'air']) {
       return player.ended;
     },
 
-    /** Resolves once audio flows. `samples(channel)` is all so far; `stop(channel)` ends the recording and resolves with the same. */
+    /**
+     * Resolves once audio flows. `samples(channel)` is all so far; `stop(channel)` ends the recording and resolves with
+     * the same.
+     */
     async record(card) {
       const recorder = client(card, '--record', 'card.monitor', 20, ['ignore', 'pipe', 'ignore']);
       const count = channelsOf[card];

@@ -43,7 +43,10 @@ function classify(window, rate) {
   };
 }
 
-/** What sounds when: `silence`, `two-tone`, `nws`, `speaker N` with the `words` that were said, or `other` (bursts and noise). */
+/**
+ * What sounds when: `silence`, `two-tone`, `nws`, `speaker N` with the `words` that were said, or `other` (bursts and
+ * noise).
+ */
 export function timeline(samples: Float32Array, rate: number) {
   const parts = [];
   const length = Math.round(WINDOW_SECONDS * rate);

@@ -1,4 +1,5 @@
-// Remembers, through a crash, that an alert had aired as far as its first EOM. Its end is journalled only after the last.
+// Remembers, through a crash, that an alert had aired as far as its first EOM. Its end is journalled only after the
+// last.
 // Losing the mark is safe: the alert then counts as cut short.
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';

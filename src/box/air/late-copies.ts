@@ -1,4 +1,5 @@
-// Goes on listening to an alert's copies after it was logged as complete, and raises an alarm if they show that it was not.
+// Goes on listening to an alert's copies after it was logged as complete, and raises an alarm if they show that it was
+// not.
 import { hasUnairedWords, type LastStint, speaksOn } from '../../message/afterthought.js';
 import type { Copy } from '../../message/copy.js';
 import { MINUTE_MS } from '../../same/time.js';

@@ -1,4 +1,5 @@
-// The station's output, and perhaps one of its inputs, opened for lining up while the box is stopped. Any fault ends the job.
+// The station's output, and perhaps one of its inputs, opened for lining up while the box is stopped. Any fault ends
+// the job.
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { checkBackend, openAudioChain } from '../../devices/index.js';

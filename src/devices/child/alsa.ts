@@ -124,8 +124,9 @@ export const alsa: Driver = {
     };
   },
 
-  // A pipe holds a second of audio, so waiting for it to fill would add that much delay. At its third level of verbosity aplay
-  // prints a line for every period that the device takes, and we keep only one block ahead of those lines.
+  // A pipe holds a second of audio, so waiting for it to fill would add that much delay. At its third level of
+  // verbosity aplay prints a line for every period that the device takes, and we keep only one block ahead of those
+  // lines.
   async play(claim, format) {
     const { blockFrames, rate } = format;
     const granted = { period_size: blockFrames, buffer_size: DEVICE_BLOCKS * blockFrames };

@@ -53,7 +53,8 @@ class CardClaim implements Claim {
     return this.kernel.holder(this.stream);
   }
 
-  // The kernel gives a card's number to no other while a file of it is open. So if the name leads to that file now, it is proof.
+  // The kernel gives a card's number to no other while a file of it is open. So if the name leads to that file now, it
+  // is proof.
   isHeldBy(pid: number): boolean {
     const held = this.kernel.nodesHeldBy(pid).join(' and ');
     if (!held) return false;

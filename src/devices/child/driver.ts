@@ -15,7 +15,9 @@ export interface Recorder {
 
 export interface Player {
   channels: number;
-  /** Resolves when the device is ready for another block, so that its clock paces ours. The block is then free again. */
+  /**
+   * Resolves when the device is ready for another block, so that its clock paces ours. The block is then free again.
+   */
   write(block: Int16Array): Promise<unknown>;
   /** How long a block usually takes from the start of its write to the connector. */
   readonly usualLatencyFrames: number;

@@ -1,8 +1,10 @@
 // Carries stereo programme from one card's clock to another's at a steady delay.
 //
-// 1. The level is midway between the quartiles of how much is held, over a second. Blocks come and go unevenly, so no one reading means much.
+// 1. The level is midway between the quartiles of how much is held, over a second. Blocks come and go unevenly, so no
+//    one reading means much.
 // 2. Near its target, samples pass bit for bit.
-// 3. Off by over half a block, as when clocks drift, it reads 1/2048 (488 ppm, under one cent) fast or slow until back on target.
+// 3. Off by over half a block, as when clocks drift, it reads 1/2048 (488 ppm, under one cent) fast or slow until back
+//    on target.
 // 4. Off by over a block, as after a stall, it jumps to the target with a crossfade.
 // 5. When it runs dry it fades out, and fades in again once it holds the target.
 
@@ -49,7 +51,10 @@ export class ElasticBuffer {
     this.allowFor(0);
   }
 
-  /** Holds that much less, because so many frames of the delay arise elsewhere; but never too little to ride out a late block. */
+  /**
+   * Holds that much less, because so many frames of the delay arise elsewhere; but never too little to ride out a late
+   * block.
+   */
   allowFor(frames: number): void {
     const leastFrames = 2 * this.blockFrames + this.fadeFrames + TAPS + this.pushFrames / 2;
     this.targetFrames = Math.max(this.delayFrames - frames, leastFrames);

@@ -1,4 +1,5 @@
-// Tells the box why this process cannot go on. When a card is unplugged, arecord blames a read and PortAudio says nothing.
+// Tells the box why this process cannot go on. When a card is unplugged, arecord blames a read and PortAudio says
+// nothing.
 import type { Claim } from './claim.js';
 import { tell } from './tell-box.js';
 

@@ -1,4 +1,5 @@
-// A device process. It never exits by itself, since Node hangs in exit while a driver call is stuck: it is always killed.
+// A device process. It never exits by itself, since Node hangs in exit while a driver call is stuck: it is always
+// killed.
 import { setPriority } from 'node:os';
 import { collectBuffers } from '../collect-buffers.js';
 import { PROCESS_TITLE } from '../kernel-cards.js';

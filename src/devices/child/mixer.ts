@@ -1,4 +1,5 @@
-// Chooses between programme and alert, block by block. The two never overlap: an alert starts once the programme has faded out.
+// Chooses between programme and alert, block by block. The two never overlap: an alert starts once the programme has
+// faded out.
 // If the box falls silent while it holds the air, the alert is closed from here and the programme comes back.
 import { ABANDONED_SECONDS } from '../ports.js';
 import type { PlaybackOrder } from '../protocol.js';

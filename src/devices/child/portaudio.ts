@@ -1,6 +1,7 @@
 // PortAudio through naudiodon's native binding. Its JavaScript wrapper would take over SIGSEGV and hide overflows.
 //
-// A device is opened by its place in a list that leaves out whatever is busy, and that the binding makes anew for every call.
+// A device is opened by its place in a list that leaves out whatever is busy, and that the binding makes anew for every
+// call.
 // A place that is out of range means the default device. So:
 // 1. The list is frozen before it is read.
 // 2. For a card that the kernel lists, PortAudio is shown that card alone.
@@ -99,7 +100,9 @@ function freezeList(): void {
   makeRefusedRequest({ inOptions: { sampleRate: 1 }, outOptions: { sampleRate: 2 } });
 }
 
-/** By its exact name, or by that name less its "(hw:1,0)", whose number can change at any boot, if only one card has it. */
+/**
+ * By its exact name, or by that name less its "(hw:1,0)", whose number can change at any boot, if only one card has it.
+ */
 export function chooseDevice<T extends { name: string }>(devices: T[], name: string): T | undefined {
   const alike = devices.filter((device) => device.name.replace(/ \(hw:\d+,\d+\)$/, '') === name);
   return devices.find((device) => device.name === name) ?? (alike.length === 1 ? alike[0] : undefined);
@@ -168,7 +171,8 @@ export const portaudio: Driver = {
   check() {
     binding();
     if (process.platform !== 'linux') return;
-    // A library that loads may still lack a function that opening needs, and then ends this process. No card is in sight.
+    // A library that loads may still lack a function that opening needs, and then ends this process. No card is in
+    // sight.
     process.env.ALSA_CONFIG_PATH = ONE_CARD_CONFIG;
     makeRefusedRequest({ inOptions: { channelCount: 0 } });
   },

@@ -332,7 +332,9 @@ describe('a restart, after which the feed delivers everything again,', () => {
 });
 
 describe('with a network', () => {
-  /** A rehearsal follows no link and never waits for a poll, so this turns the box's clock itself. `heard` plays on lp1. */
+  /**
+   * A rehearsal follows no link and never waits for a poll, so this turns the box's clock itself. `heard` plays on lp1.
+   */
   async function connected({ poll = async () => {}, heard = new Float32Array() } = {}) {
     const config = parseConfig(stationYaml(withFeed({ allow_private: true })), join(scratch(), 'station.yaml'));
     const [air, journal, entries, chunks] = [new SimulatedAir(RATE), Journal.memory(), [], []];

@@ -1,4 +1,5 @@
-// Card 0 is an HDA card with an input and an output. Cards 2 to 4, RX, STUDIO and AIR, are cables from device 0 to device 1.
+// Card 0 is an HDA card with an input and an output. Cards 2 to 4, RX, STUDIO and AIR, are cables from device 0 to
+// device 1.
 // USB cards have an output only, and run only at 48000 Hz.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';

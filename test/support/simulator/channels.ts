@@ -1,4 +1,5 @@
-// The kinds of damage that the receiver is scored on. Each message throws its own details, so nothing can be tuned to one case.
+// The kinds of damage that the receiver is scored on. Each message throws its own details, so nothing can be tuned to
+// one case.
 import { concat } from '../../../src/audio/pcm.js';
 import {
   compressed,

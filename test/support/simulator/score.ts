@@ -7,7 +7,10 @@ export function receive(samples, rate = RATE) {
   return [...receiver.push(samples), ...receiver.flush()];
 }
 
-/** What became of the alerts that `record` sent. `read` is `valid` or `recovered`, and `noEom` counts those of them that were left open. */
+/**
+ * What became of the alerts that `record` sent. `read` is `valid` or `recovered`, and `noEom` counts those of them that
+ * were left open.
+ */
 export function score({ sent, samples }) {
   const events = receive(samples);
   const tally = { valid: 0, read: 0, wrongValid: 0, wrongRecovered: 0, noEom: 0, recovered: [] };
