@@ -86,6 +86,7 @@ export class Box {
       },
       stalled: (stallMs, heard) =>
         this.settled(this.unkey(() => dispatcher.station.stalled(stallMs, heard, dispatcher.now()))),
+      headerBroken: () => dispatcher.station.cutShort('gaps in the output broke its header'),
       freed: () => this.settled(this.unkey(() => dispatcher.station.freed(dispatcher.now()))),
     });
 
@@ -112,7 +113,10 @@ export class Box {
     },
     programmeUp: () => this.dispatcher.setAlarm('programme-down', undefined, undefined, 'programme is flowing again'),
     programmeDown: (reason) => this.dispatcher.setAlarm('programme-down', undefined, reason),
-    reading: (reading) => this.outputWatch.reading(reading),
+    reading: (reading) => {
+      this.outputWatch.reading(reading);
+      if (reading.hasRunDry) this.playout.outputRanDry();
+    },
   };
 
   feed(feed: FeedConfig): FeedListener {

@@ -89,6 +89,7 @@ export class LiveBox {
       partNames: config.station.partNames,
       failed: (reason) => this.box.dispatcher.log({ type: 'system', what: 'equipment-failure', reason }),
       alarm: (name, fault) => this.box.dispatcher.setAlarm('equipment', name, fault, 'it works again'),
+      chainBroken: (reason) => this.box.dispatcher.station.cutShort(reason),
       chainFailed: (...failure) => this.box.dispatcher.station.chainFailed(...failure, this.box.dispatcher.now()),
     });
     // The chain needs the box's listeners, and the box the chain's output.

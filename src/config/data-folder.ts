@@ -1,12 +1,12 @@
 import { dirname, resolve } from 'node:path';
 import { isMap, isScalar, parseDocument } from 'yaml';
 import { fold } from './fields.js';
-import { readLimited, tidy } from './yaml-file.js';
+import { readLimited, tidy, without } from './yaml-file.js';
 import { loadConfig } from './load.js';
 
 /** Of a configuration that is, or is to be, at `path`. Nothing else in it is checked. */
 export function dataFolderIn(source: Uint8Array, path: string): string {
-  const { contents } = parseDocument(tidy(source), { schema: 'failsafe' });
+  const { contents } = parseDocument(without(tidy(source), ['rules']), { schema: 'failsafe' });
   const data = isMap(contents) ? contents.items.find(({ key }) => fold(String(key)) === 'data')?.value : undefined;
   return resolve(dirname(path), isScalar(data) ? String(data.value).trim() : 'data');
 }

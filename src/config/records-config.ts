@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { UsageError } from '../same/errors.js';
 import type { StationSettings } from '../station/settings.js';
-import { filePath, flag, fold, list, section, sourceName, version } from './fields.js';
+import { despiteMissingSounds, filePath, flag, fold, list, section, sourceName, version } from './fields.js';
 import { loadConfig } from './load.js';
 import { loadPlan } from './plan.js';
 import { stationKeys, stationSettings } from './station.js';
@@ -48,7 +48,7 @@ function neededParts(path: string): RecordsConfig {
 /** `warn` is told of a fault that was passed by. */
 export function loadRecordsConfig(path: string, warn: (message: string) => void): RecordsConfig {
   try {
-    return loadConfig(path);
+    return despiteMissingSounds(() => loadConfig(path));
   } catch (fault) {
     if (!(fault instanceof UsageError)) throw fault;
     try {

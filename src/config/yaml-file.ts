@@ -68,7 +68,7 @@ export function tidy(source: string | Uint8Array): string {
 }
 
 /** Blanks the lines of these top-level keys, so that the rest keep their numbers. */
-function without(text: string, keys: string[]): string {
+export function without(text: string, keys: string[]): string {
   let isLeftOut = false;
   const lines = text.split('\n').map((line) => {
     const key = /^["']?(\w[\w -]*)["']?:/.exec(line)?.[1];

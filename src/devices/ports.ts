@@ -60,6 +60,8 @@ export interface OutputReading {
   seconds: number;
   /** Of those, how many had no programme to play. */
   dryProgrammeSeconds: number;
+  /** The device was fed too late, and has just played a gap. */
+  hasRunDry?: boolean;
 }
 
 /** The output gives the air back to the programme when the box has left it silent for this long, without a word. */

@@ -27,12 +27,16 @@ export class FileWatch {
     this.stamp = this.stampNow();
   }
 
-  /** What somebody else has done to the file, if anything. */
-  tampering(): string | undefined {
+  /** What somebody else has done to the file, if anything. `isStillWhole` judges one that was changed in place. */
+  tampering(isStillWhole: () => boolean): string | undefined {
     if (!existsSync(this.path)) return 'was deleted or moved';
     if (!this.isInPlace) return 'was replaced';
     if (!this.isWriter) return undefined;
-    if (this.stamp !== this.stampNow()) return statSync(this.path).size === 0 ? 'was emptied' : 'was written over';
+    if (this.stamp !== this.stampNow()) {
+      if (statSync(this.path).size === 0) return 'was emptied';
+      if (!isStillWhole()) return 'was written over';
+      this.wrote();
+    }
     const lostSide = SIDE_SUFFIXES.find((suffix) => !this.isOurSide(suffix));
     return lostSide && `lost its ${lostSide} file`;
   }

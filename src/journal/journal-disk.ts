@@ -40,6 +40,7 @@ export class JournalDisk {
   /** What has befallen the database, until it is mended. */
   private mishap?: string;
   private mending?: Generator<void, void>;
+  private writtenId = 0;
   private patrolledId = 0;
   private isExamined = false;
 
@@ -78,6 +79,7 @@ export class JournalDisk {
       } finally {
         this.watch?.wrote();
       }
+      this.writtenId = store.lastId();
       attempt(() => this.updateCopy(store));
     } catch (error) {
       this.noteFailure(error);
@@ -104,7 +106,7 @@ export class JournalDisk {
 
   /** Throws if queries would be answered as though the log were empty, or from a file that cannot be trusted. */
   checkReadable(): void {
-    this.mishap ??= this.watch?.tampering();
+    this.mishap ??= this.tampering();
     if (this.mishap && this.isSpoilt) throw new ExplainedFault(`${this.path} ${this.mishap}, and is yet to be mended.`);
     if (!this.store && existsSync(this.path)) this.openForReading();
   }
@@ -150,9 +152,26 @@ export class JournalDisk {
     mkdirSync(this.folder, { recursive: true });
     this.lock.hold();
     if (!this.safety?.isWritable) attempt(() => this.openCopy(SafetyCopy.write));
-    this.mishap ??= this.watch ? this.watch.tampering() : this.emptying();
+    this.mishap ??= this.watch ? this.tampering() : this.emptying();
     if (this.mishap) this.mend(this.mishap);
     return this.isWritable && this.store ? this.store : this.connect();
+  }
+
+  private tampering(): string | undefined {
+    return this.watch?.tampering(() => attempt(() => this.isStillWhole()) ?? false);
+  }
+
+  /** As after `touch`, or another program's checkpoint. Our own connection would answer from its cache. */
+  private isStillWhole(): boolean {
+    if (this.holdsAnotherJournal()) return false;
+    const fresh = EntryStore.read(this.path);
+    try {
+      fresh.verify();
+      this.store?.dropCache();
+      return fresh.seed() === this.seed && fresh.lastId() >= this.writtenId;
+    } finally {
+      fresh.close();
+    }
   }
 
   /** SQLite would take an empty file for a new one, and delete the write-ahead log beside it. */

@@ -155,6 +155,10 @@ export class EntryStore {
     if (!isSound) throw new Damage('it has a bad page');
   }
 
+  dropCache(): void {
+    this.db.exec('PRAGMA shrink_memory');
+  }
+
   /** All of them or none. */
   insert(entries: StoredEntry[]): void {
     if (entries.length === 0) return;

@@ -12,6 +12,8 @@ import type { CommandSettings, EquipmentContext, Destination, AiringEntry } from
 type Hook = 'air_start' | 'air_end' | 'pending' | 'alarm';
 type CommandVariables = Record<string, string | undefined>;
 
+/** After `lead`. By then the second header is starting, and a receiver needs two. */
+const KEYED_WITHIN_MS = 2000;
 const WAITING_COMMANDS = 32;
 const MAX_VALUE_CHARACTERS = 4000;
 
@@ -116,15 +118,23 @@ export class EventCommands implements Destination {
     const { context } = this;
     const { alert } = details;
     const env = environment(hook, context, details);
+    const isAirChain = alert !== undefined && queue === this.air;
+    let hasFailed = false;
+    function failed(reason: string): void {
+      if (!isAirChain || hasFailed) return;
+      hasFailed = true;
+      afterwards(() => context.chainFailed(alert, forTheLog(reason), hook === 'air_start'));
+    }
+    const isLate = (): void => failed('air_start had not finished by the second header');
+    const deadline =
+      hook === 'air_start' ? setTimeout(isLate, this.settings.leadMs + KEYED_WITHIN_MS).unref() : undefined;
     queue.add({
       what: alert ? `${hook} for alert ${alert}` : hook,
       quiet,
       subject: hook,
-      failed: (reason) => {
-        const isAirChain = alert !== undefined && queue === this.air;
-        if (isAirChain) afterwards(() => context.chainFailed(alert, forTheLog(reason), hook === 'air_start'));
-      },
-      run: (signal) => runCommand(command, { env, folder: this.settings.folder, signal }),
+      failed,
+      run: (signal) =>
+        runCommand(command, { env, folder: this.settings.folder, signal }).finally(() => clearTimeout(deadline)),
     });
   }
 }

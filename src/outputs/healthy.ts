@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../same/errors.js';
 import { SECOND_MS } from '../same/time.js';
-import { runCommand } from './run-command.js';
+import { BoxStalled, runCommand } from './run-command.js';
 import { environment } from './commands.js';
 import { afterwards, FailureReporter, forTheLog } from './failure-reporter.js';
 import type { EquipmentContext } from './settings.js';
@@ -79,13 +79,17 @@ export class HealthyCommand {
       this.startedMs = startedMs;
       const proof = setTimeout(() => this.failures.works('healthy'), PROVEN_MS).unref();
       const cause = await runCommand(this.command, run).then(
-        () => 'it ended by itself, and must keep running',
-        messageOf,
+        () => new Error('it ended by itself, and must keep running'),
+        (error: unknown) => error,
       );
       clearTimeout(proof);
       if (signal.aborted) return;
       if (performance.now() - startedMs > LONGEST_PAUSE_MS) pauseMs = FIRST_PAUSE_MS;
-      this.report(cause);
+      this.report(messageOf(cause));
+      if (cause instanceof BoxStalled) {
+        if (this.onAir) afterwards(() => this.context.chainBroken(cause.message));
+        continue;
+      }
       this.pause = new AbortController();
       await sleep(pauseMs, undefined, { signal: this.pause.signal }).catch(() => {});
       this.pause = undefined;

@@ -5,6 +5,8 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { basename } from 'node:path';
 
 const BEAT_MS = 500;
+/** The least silence after which the watchdog may end a command. */
+const STALL_MS = 2000;
 const KILL_AFTER_MS = 1500;
 const KEPT_CHARACTERS = 300;
 
@@ -21,6 +23,9 @@ const GUARD = `${PRELUDE}; read _; end`;
 const WATCHDOG = `${PRELUDE}; trap beat=1 USR1; exec 3<&0
 { while read _; do kill -s USR1 $$; done; end; } <&3 &
 beat=1; while [ "$beat" ]; do beat=; sleep 2; done; end`;
+
+/** The watchdog ended the command, which was not at fault. */
+export class BoxStalled extends Error {}
 
 export interface RunOptions {
   env: Record<string, string>;
@@ -41,8 +46,8 @@ function signalAll({ pid }: ChildProcess, signal: NodeJS.Signals): void {
   }
 }
 
-/** Returns the function that dismisses the guard. */
-function guard(child: ChildProcess, watchdog: boolean): () => void {
+/** Returns the function that dismisses the guard, and says whether the box has just kept it waiting too long. */
+function guard(child: ChildProcess, watchdog: boolean): () => { hasStalled: boolean } {
   const shell = spawn('/bin/sh', ['-c', watchdog ? WATCHDOG : GUARD, 'endec-guard', String(child.pid)], {
     detached: true,
     stdio: ['pipe', 'ignore', 'ignore'],
@@ -51,10 +56,20 @@ function guard(child: ChildProcess, watchdog: boolean): () => void {
   const unguarded = (): void => signalAll(child, 'SIGKILL');
   shell.on('error', unguarded).on('exit', unguarded);
   shell.stdin?.on('error', () => {});
-  const beats = watchdog ? setInterval(() => shell.stdin?.write('\n'), BEAT_MS) : undefined;
+  let beatMs = performance.now();
+  let wokeMs = -Infinity;
+  function beat(): void {
+    const now = performance.now();
+    if (now - beatMs >= STALL_MS) wokeMs = now;
+    beatMs = now;
+    shell.stdin?.write('\n');
+  }
+  const beats = watchdog ? setInterval(beat, BEAT_MS) : undefined;
   return () => {
     clearInterval(beats);
     signalAll(shell.off('exit', unguarded), 'SIGKILL');
+    const now = performance.now();
+    return { hasStalled: watchdog && (now - beatMs >= STALL_MS || now - wokeMs < STALL_MS) };
   };
 }
 
@@ -94,10 +109,11 @@ export function runCommand(
       clearTimeout(timer);
       signal.removeEventListener('abort', stop);
       if (child.exitCode === null && child.signalCode === null) signalAll(child, 'SIGKILL');
-      dismiss?.();
+      const hasStalled = dismiss?.().hasStalled;
       child.removeAllListeners('exit').removeAllListeners('close').unref();
       child.stderr.destroy();
-      if (child.exitCode === 0 && !signal.aborted) resolve();
+      if (hasStalled) reject(new BoxStalled('the box stalled, so the bypass relay let go'));
+      else if (child.exitCode === 0 && !signal.aborted) resolve();
       else reject(new Error(howItEnded(program, child, complaint)));
     };
     const stop = (): void => {

@@ -52,6 +52,8 @@ export interface EquipmentContext {
   alarm(name: string, fault?: string): void;
   /** A command that switches the air chain has failed for an alert. */
   chainFailed(alert: string, reason: string, keepsItOffAir: boolean): void;
+  /** The bypass relay has let go in the middle of the alert on air, and will hold again. */
+  chainBroken(reason: string): void;
 }
 
 export interface Destination {

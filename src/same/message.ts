@@ -37,8 +37,10 @@ export function messageHeard({
   voice,
   voiceSeconds,
   copies = [],
+  ending,
 }: Partial<MessageAccount> & { voice?: boolean }): string {
   if (voice === undefined) return '';
+  if (ending === 'cut' && voiceSeconds === undefined) return 'with no record of how much was heard';
   if (!voice) return 'without a message';
   if (voiceSeconds === undefined) return 'with a message';
   const inputs = [...new Set(copies.flatMap(({ input }) => input ?? []))];

@@ -21,6 +21,7 @@ export interface EarlierCopy {
   alert: Alert;
   rank: DuplicateRank;
   unfinished?: Unfinished;
+  wasAborted?: boolean;
 }
 
 /**
@@ -72,6 +73,10 @@ export class Duplicates {
   noteUnfinished(alert: Alert, unfinished: Unfinished): void {
     this.seen = this.seen.filter((seen) => !sameAlert(seen.alert, alert));
     this.seen.push({ alert, rank: 'sent', unfinished });
+  }
+
+  noteAborted(alert: Alert): void {
+    for (const copy of this.copiesOf(alert)) copy.wasAborted = true;
   }
 
   noteCut(alert: Alert, now: number): void {

@@ -32,7 +32,8 @@ function refuseUntimely(station: StationState, alert: Alert, now: number): void 
   }
 }
 
-function duplicateReason({ alert, rank }: EarlierCopy): string {
+function duplicateReason({ alert, rank, wasAborted }: EarlierCopy): string {
+  if (wasAborted) return `duplicate of ${theAlert(alert)}, which was aborted`;
   if (rank === 'sent') return `duplicate: we have already sent this ${alert.fields.event}`;
   return `duplicate of ${theAlert(alert)}${rank === 'refused' ? ', which was dropped' : ''}`;
 }

@@ -103,6 +103,7 @@ export function noteEnd(station: StationState, alert: Alert, end: TransmitEntry,
   const { outcome, copies } = end;
   station.remove(alert);
   noteIfCutShort(station, alert, end, now);
+  if (outcome === 'aborted') station.duplicates.noteAborted(alert);
   const hadLiveVoice = copies?.some(({ source }) => source === 'radio' || source === 'recording') ?? true;
   const wasReadOut = isEan(alert) && alert.source === 'cap' && outcome === 'complete' && !hadLiveVoice;
   if (wasReadOut) station.duplicates.noteUnfinished(alert, 'read-out');

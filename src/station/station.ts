@@ -125,6 +125,8 @@ export class Station {
     const { onAir } = this.state;
     if (keepsItOffAir && onAir?.alert.id === alert) onAir.chainFault ??= reason;
     this.log({ type: 'system', what: keepsItOffAir ? CHAIN_FAULT : 'equipment-failure', alert, reason }, now);
+    if (!keepsItOffAir) return;
+    this.alarms.raise('interrupted', alert, `alert ${alert} may not have reached the transmitter: ${reason}`, now);
   }
 
   opened(now: number): boolean {
@@ -146,7 +148,12 @@ export class Station {
 
   stop(): void {
     this.state.stopping = true;
-    cutOnAir(this.state, { cause: 'fault', reason: 'the box was stopped' });
+    this.cutShort('the box was stopped');
+  }
+
+  /** A fault has spoilt what is on air, which can still be given its EOM. */
+  cutShort(reason: string): void {
+    cutOnAir(this.state, { cause: 'fault', reason });
   }
 
   /** Countdowns keep their length. A header's validity can shrink with the step, and never grows. */

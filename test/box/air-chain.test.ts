@@ -1,6 +1,7 @@
 // Faults between the box and the transmitter, through the built `endec monitor` on virtual sound cards.
 import { readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test } from 'vitest';
 import { music } from '../support/announcer.js';
 import { endec, scratch } from '../support/cli.js';
@@ -8,7 +9,7 @@ import { linesOf, script, until } from '../support/equipment.js';
 import { startMonitor } from '../support/monitor.js';
 import { needs } from '../support/needs.js';
 import { direwolf } from '../support/outside.js';
-import { isRunning } from '../support/processes.js';
+import { commandLine, descendants, isRunning } from '../support/processes.js';
 import { header, stationYaml, studio } from '../support/rehearsal.js';
 import { RIG_NEEDS, RIG_RATE, startRig } from '../support/rig.js';
 
@@ -71,3 +72,35 @@ test('loop-through outlives its socket, and the output closes an alert that a st
     reason: expect.stringContaining('stalled'),
   });
 });
+
+test('an alert during which a stall lets the bypass relay go airs again', async (context) => {
+  const { cwd, box } = await station(context, (folder) => ({
+    station: { unattended: true },
+    equipment: { commands: { healthy: script(folder, 'hold', 'echo $$ >> held; sleep 600') } },
+  }));
+  endec(['originate', 'DMO', '--say', 'This is a practice alert'], { cwd });
+  await box.event({ type: 'transmit', phase: 'start' });
+  box.child.kill('SIGSTOP');
+  await until(() => !linesOf(cwd, 'held').some(isRunning));
+  box.child.kill('SIGCONT');
+  expect(await box.event({ type: 'transmit', phase: 'end' })).toMatchObject({
+    outcome: 'interrupted',
+    reason: 'the box stalled, so the bypass relay let go',
+  });
+  await until(() => box.all({ type: 'transmit', phase: 'start' }).length === 2);
+  expect(linesOf(cwd, 'held').map(isRunning)).toEqual([false, true]);
+});
+
+test.for(['portaudio', 'alsa'])(
+  'a gap in the output through %s is on the record of its alert',
+  async (backend, context) => {
+    const { cwd, box } = await station(context, () => ({ devices: { backend, rate: RIG_RATE } }));
+    endec(['originate', 'RWT'], { cwd });
+    const { alert } = await box.event({ type: 'transmit', phase: 'start' });
+    const output = descendants(box.child.pid).find((pid) => commandLine(pid).includes('playback'));
+    process.kill(output, 'SIGSTOP');
+    await sleep(600);
+    process.kill(output, 'SIGCONT');
+    expect(await box.event({ what: 'output-gap' })).toMatchObject({ alert });
+  },
+);

@@ -20,7 +20,7 @@ import { Credentials } from '../../src/web/credentials.js';
 import { cardless } from '../support/cardless.js';
 import { endec, jsonLines, scratch } from '../support/cli.js';
 import { note } from '../support/entries.js';
-import { damagePage, deleteSafetyCopy } from '../support/journal-faults.js';
+import { damagePage, deleteJournal, deleteSafetyCopy, emptyJournal } from '../support/journal-faults.js';
 import { startMonitor } from '../support/monitor.js';
 import { ROOT } from '../support/needs.js';
 import { PASSWORD } from '../support/web.js';
@@ -168,4 +168,26 @@ test("the named files are the station's own, and not the system's programs", () 
     paths: ['in.wav', 'say this.py', 'roots.pem', 'a.crt', join(elsewhere, 'a.key')],
     missing: [],
   });
+});
+
+test.for([
+  ['deleted', deleteJournal],
+  ['emptied', emptyJournal],
+  ['damaged at its start', (data) => damagePage(data, 0)],
+])(
+  'a journal that was %s is backed up from its safety copy, despite a missing bracket in the rules',
+  async ([, spoil]) => {
+    const home = scratch();
+    const file = cardless(home, { rules: undefined });
+    appendFileSync(file, '\nrules:\n  - { action: auto\n');
+    addNotes(home, ['one', 'two']);
+    spoil(join(home, 'data'));
+    const { entries, warnings } = await backUp(file, join(home, 'backup'), false);
+    expect([entries, warnings.at(-1)]).toEqual([2, expect.stringContaining('safety copy')]);
+  },
+);
+
+test('a folder is not taken for the configuration file', async () => {
+  const [{ backup }, folder] = [await backedUp(), scratch()];
+  await expect(restore(backup, { configFile: folder, overwrite: true, who: 'me' })).rejects.toThrow('is a folder');
 });

@@ -1,6 +1,16 @@
 // Real files that are damaged, deleted, emptied or replaced.
-import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
+import Database from 'libsql';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { attempt } from '../../src/journal/faults.js';
 import { Journal } from '../../src/journal/journal.js';
@@ -84,6 +94,31 @@ describe('a damaged journal', () => {
 });
 
 describe('under a running box', () => {
+  test.for([
+    ['touched', (path) => utimesSync(path, 1, 1)],
+    ['checkpointed by another program', (path) => new Database(path).exec('PRAGMA wal_checkpoint(TRUNCATE)')],
+  ])('a journal that is only %s is left in peace', ([, change]) => {
+    const folder = written(notes(600));
+    const journal = open(folder);
+    journal.append([note(T, 'before')]);
+    change(join(folder, 'journal.db'));
+    journal.append([note(T, 'after')]);
+    expect([journal.takeLosses(), Journal.read(folder).query().length]).toEqual([[], 602]);
+  });
+
+  test.for([0, 1])(
+    'an older copy of itself written over it is noticed, with %d entries in the write-ahead log',
+    (count) => {
+      const folder = written(notes(300));
+      const older = readFileSync(join(folder, 'journal.db'));
+      const journal = open(written(notes(300), folder));
+      journal.append(notes(count));
+      writeFileSync(join(folder, 'journal.db'), older);
+      mend(journal);
+      expect(journal.takeLosses()).toEqual([{ hasGap: false, reason: expect.stringContaining('written over') }]);
+      expect(Journal.read(folder).query()).toHaveLength(600 + count);
+    },
+  );
   test.for([
     ['deleteJournal', 'was deleted or moved'],
     ['deleteDataFolder', 'was deleted or moved'],

@@ -232,3 +232,11 @@ test('a failing healthy or air_end is an alarm, and is put down to the alert on 
     [end.alert, expect.stringContaining('air_end'), false],
   ]);
 });
+
+test('an air_start that ends well but too late is put down to its alert', async () => {
+  const folder = scratch();
+  const { equipment, chainFaults } = equip({ commands: { air_start: script(folder, 'slow', 'sleep 3') } }, folder);
+  equipment.airStart(start);
+  await until(() => chainFaults.length > 0);
+  expect(chainFaults).toEqual([[start.alert, expect.stringContaining('had not finished'), true]]);
+});

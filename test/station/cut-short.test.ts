@@ -188,6 +188,52 @@ describe('a stall of the box', () => {
   });
 });
 
+describe('gaps in the output', () => {
+  const GAP = { outputPeak: 0, programmePeak: 0, seconds: 0.1, dryProgrammeSeconds: 0, hasRunDry: true };
+  const eoms = (scene) => scene.timeline().filter(({ kind, seconds }) => kind === 'burst' && seconds < 0.6).length;
+
+  async function rwtWithGapsAt(...seconds) {
+    const scene = await rehearse(1, { config: UNATTENDED });
+    await scene.order({ action: 'originate', event: 'RWT' });
+    for (const second of seconds) (await scene.until(1 + second)).box.output.reading(GAP);
+    return scene.until(40);
+  }
+
+  test('in two headers have cut the alert short', async () => {
+    const scene = await rwtWithGapsAt(0.5, 4.3);
+    expect([outcomes(scene), scene.alarms()]).toEqual([['interrupted', 'complete'], ['interrupted']]);
+  });
+
+  test('in one header and one EOM are logged once, and cost nothing', async () => {
+    const scene = await rwtWithGapsAt(0.3, 0.7, 5.9);
+    expect([outcomes(scene), scene.all({ what: 'output-gap' }).length, eoms(scene)]).toEqual([['complete'], 1, 3]);
+  });
+
+  test('in two EOMs have them sent once more', async () => {
+    const scene = await rwtWithGapsAt(5.9, 7.2, 9.9, 11.2);
+    expect([outcomes(scene), eoms(scene)]).toEqual([['complete'], 6]);
+  });
+});
+
+test('a copy of an aborted alert is not said to have been sent', async () => {
+  const scene = await rehearse(4, {
+    config: UNATTENDED,
+    plays: [
+      ['lp1', copy('TOR')],
+      ['nwr', copy('TOR'), 40],
+    ],
+  });
+  await scene.order({ action: 'abort' });
+  await scene.until(50);
+  expect(scene.all({ type: 'decision' }).at(-1).reason).toMatch(/^duplicate .* which was aborted$/);
+});
+
+test('after a crash the log does not say that no message was heard', async () => {
+  const scene = await rehearse(20, { config: UNATTENDED, plays: [['lp1', copy('TOR')]], disk: true });
+  scene.crash();
+  expect(reportText(reportOf(await scene.until(30)))).toMatch(/no record of how much was heard/);
+});
+
 test('of two EANs that waited for the output, only the newer airs', async () => {
   const plays = [
     ['lp1', copy('EAN', { issued: START - 120_000 }), 2],
@@ -210,6 +256,7 @@ test.for([
   scene.box.dispatcher.station.chainFailed(alert, 'air_start failed', true, scene.box.dispatcher.now());
   const report = reportOf(await scene.until(70));
   expect([report.required[0].status, report.weeks[0].ownTest.status]).toEqual(['unconfirmed', 'unconfirmed']);
+  expect(scene.alarms()).toEqual(['interrupted']);
   expect(reportText(report)).toMatch(/RMT UNCONFIRMED[^]*air_start failed/);
 });
 

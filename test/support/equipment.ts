@@ -24,6 +24,7 @@ export function equip(section, folder = '.') {
       timezone: 'America/Boise',
       alarm: (...alarm) => alarms.push(alarm),
       chainFailed: (...fault) => chainFaults.push(fault),
+      chainBroken: (reason) => chainFaults.push([reason]),
       failed(reason) {
         failures.push(reason);
         equipment.publish({ type: 'system', time: new Date().toISOString(), what: 'equipment-failure', reason });

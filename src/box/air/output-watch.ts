@@ -1,4 +1,4 @@
-// Watches what the output plays: its level and the programme's, dead air, and gaps in loop-through.
+// Watches what the output plays: its level and the programme's, dead air, and gaps.
 import type { OutputReading } from '../../devices/ports.js';
 import { formatDuration, MINUTE_MS, SECOND_MS } from '../../same/time.js';
 import type { Dispatcher } from '../dispatcher.js';
@@ -22,6 +22,7 @@ export class OutputWatch {
   private drySeconds?: number;
   private unlogged = { gaps: 0, seconds: 0 };
   private loggedMs = -Infinity;
+  private lastUnderrun?: { alert?: string; steadyMs: number };
 
   constructor(private readonly dispatcher: Dispatcher) {}
 
@@ -34,6 +35,7 @@ export class OutputWatch {
   }
 
   reading(reading: OutputReading): void {
+    if (reading.hasRunDry) this.logUnderrun();
     this.recent.push(reading);
     const heldSeconds = (): number => this.recent.slice(1).reduce((sum, { seconds }) => sum + seconds, 0);
     while (heldSeconds() >= PEAK_HOLD_SECONDS) this.recent.shift();
@@ -56,6 +58,20 @@ export class OutputWatch {
     this.dispatcher.log({ type: 'system', what: 'programme-gap', reason: `loop-through had ${reason}` });
     this.unlogged = { gaps: 0, seconds: 0 };
     this.loggedMs = this.dispatcher.steadyMs();
+  }
+
+  /** Once for each alert, and otherwise seldom. */
+  private logUnderrun(): void {
+    const { dispatcher, lastUnderrun: last } = this;
+    const alert = dispatcher.station.view.onAir?.alert.id;
+    const steadyMs = dispatcher.steadyMs();
+    const isNewAlert = alert !== undefined && alert !== last?.alert;
+    const isRecent = last !== undefined && steadyMs < last.steadyMs + GAP_LOG_MS;
+    const isAudible = alert !== undefined || dispatcher.config.output?.programme !== undefined;
+    if (!isAudible || (isRecent && !isNewAlert)) return;
+    this.lastUnderrun = { alert, steadyMs };
+    const reason = 'the output was fed too late, and played a gap. Lighten the machine, or raise devices.buffer';
+    dispatcher.log({ type: 'system', what: 'output-gap', alert, reason });
   }
 
   private judgeSilence({ programmePeak, seconds }: OutputReading): void {

@@ -3,6 +3,7 @@
 //  2. After the headers it waits for the source to show whether a message follows, so it never gets ahead of it.
 //  3. A cut drops whatever is queued, but never an EOM.
 //  4. An alert keeps the sounds and the level that it began with.
+//  5. Gaps in the output that leave a header unreadable cut the alert short. An EOM so broken is sent once more.
 import { type Air, ABANDONED_SECONDS } from '../../devices/ports.js';
 import { concat } from '../../audio/pcm.js';
 import { attentionSamples, burstSamples } from '../../modem/encoder.js';
@@ -13,6 +14,7 @@ import type { Airing, AirResult } from '../../station/actions.js';
 import type { TransmitEntry } from '../../station/entries.js';
 import type { CopySelector } from '../../message/copy-selector.js';
 import type { MessageAccount } from '../../same/message.js';
+import { BurstTrain } from './burst-train.js';
 import type { StationAudio } from './station-audio.js';
 
 /** Voice is queued this far ahead, which rides out a stall of the box's loop. */
@@ -34,6 +36,7 @@ export interface PlayoutListener {
   closed(result: AirResult): void;
   /** We have given up the alert, with no EOM. */
   stalled(stallMs: number, heard?: AirResult): void;
+  headerBroken(): void;
   freed(): void;
 }
 
@@ -50,6 +53,10 @@ export class Playout {
   private speaking?: CopySelector;
   /** From the header until the EOM is queued. */
   private isOpen = false;
+  /** All that we have ever queued. */
+  private sentSeconds = 0;
+  /** The header or EOM that was queued last. */
+  private train?: BurstTrain;
   private stationAudio: StationAudio;
 
   constructor(
@@ -78,6 +85,11 @@ export class Playout {
     this.wasCut = true;
   }
 
+  outputRanDry(): void {
+    this.train?.gapAt(this.sentSeconds - this.air.queuedSeconds);
+    if (this.isOpen && this.train?.isUnreadable) this.listener.headerBroken();
+  }
+
   /** The output has failed, and took its queue with it. Gives what had been heard of a message. */
   abandon(unplayedSeconds = this.queuedSeconds): AirResult | undefined {
     const message = this.speaking?.account(unplayedSeconds);
@@ -103,6 +115,7 @@ export class Playout {
 
   private begin(steps: Steps): void {
     this.wasCut = false;
+    this.train = undefined;
     this.stationAudio = this.nextStationAudio;
     this.steps = steps;
   }
@@ -117,20 +130,20 @@ export class Playout {
     const leadEnd = this.steadyMs + key();
     yield* this.until(() => this.steadyMs >= leadEnd);
     if (stationAudio.before && !urgent && !this.wasCut) {
-      air.play(concat([stationAudio.before, this.silence(BREATH_SECONDS)]));
+      this.play(concat([stationAudio.before, this.silence(BREATH_SECONDS)]));
       yield* this.until(() => air.queuedSeconds < LOW_SECONDS);
     }
     if (this.wasCut || !this.listener.opened()) return air.discard();
 
     this.isOpen = true;
     if (codes) air.closeWith(this.bursts(EOM_TEXT));
-    if (codes) air.play(this.bursts(entry.header));
+    if (codes) this.playBursts(entry.header);
     yield* this.until(() => !wantsVoice || selector.shape !== undefined);
     const voice = wantsVoice && !this.wasCut && selector.shape === 'voice';
-    if (voice && codes) air.play(concat([this.attention(), this.silence(BREATH_SECONDS)]));
+    if (voice && codes) this.play(concat([this.attention(), this.silence(BREATH_SECONDS)]));
     if (voice) yield* this.speak(selector);
     const pauseSeconds = voice && codes ? Math.max(0, PAUSE_SECONDS - selector.silenceSeconds) : 0;
-    if (pauseSeconds > 0) air.play(this.silence(pauseSeconds));
+    if (pauseSeconds > 0) this.play(this.silence(pauseSeconds));
     yield* this.until(() => air.queuedSeconds < 2 * LOW_SECONDS);
 
     const whole = !this.wasCut;
@@ -140,7 +153,7 @@ export class Playout {
     yield* this.endOfMessage(codes, whole ? 0 : PAUSE_SECONDS, () => this.listener.eomSent(entry, result));
     this.listener.closed(result);
     if (!stationAudio.after || this.wasCut) return;
-    air.play(stationAudio.after);
+    this.play(stationAudio.after);
     yield* this.until(() => air.queuedSeconds === 0);
     air.discard();
   }
@@ -165,7 +178,7 @@ export class Playout {
       if (queuedSeconds >= AHEAD_SECONDS) continue;
       selector.advance(this.steadyMs / SECOND_MS);
       const isStarved = queuedSeconds < LOW_SECONDS && selector.readySeconds < CUSHION_SECONDS && !selector.isDraining;
-      if (!isStarved && selector.readySeconds > 0) this.air.play(this.voiceFrom(selector));
+      if (!isStarved && selector.readySeconds > 0) this.play(this.voiceFrom(selector));
       // Until the last words are out, another copy may yet bring more.
       if (selector.readySeconds === 0 && selector.complete && this.air.queuedSeconds < 2 * LOW_SECONDS) return;
     }
@@ -183,11 +196,25 @@ export class Playout {
     this.isOpen = false;
     this.air.closeWith(new Float32Array());
     if (codes) {
-      this.air.play(concat([this.silence(pauseSeconds), this.bursts(EOM_TEXT)]));
+      if (pauseSeconds > 0) this.play(this.silence(pauseSeconds));
+      const eom = this.playBursts(EOM_TEXT);
       while (this.air.queuedSeconds > AFTER_FIRST_EOM_SECONDS) yield;
       firstSent?.();
+      while (this.air.queuedSeconds > 0) yield;
+      if (eom.isUnreadable) this.playBursts(EOM_TEXT);
     }
     while (this.air.queuedSeconds > 0) yield;
+  }
+
+  private playBursts(text: string): BurstTrain {
+    this.train = new BurstTrain(text, this.sentSeconds);
+    this.play(this.bursts(text));
+    return this.train;
+  }
+
+  private play(samples: Float32Array): void {
+    this.sentSeconds += samples.length / this.stationAudio.rate;
+    this.air.play(samples);
   }
 
   /** Gives up at a cut. */

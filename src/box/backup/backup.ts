@@ -44,12 +44,6 @@ function stageConfiguration(configFile: string, stage: string): { files: number;
   return { files: files.length, warnings };
 }
 
-function stageJournal(data: string, staged: string): { entries: number; warnings: string[] } {
-  if (!readdirIfAny(data).includes(DATABASE)) return { entries: 0, warnings: [`there is no journal in ${data}.`] };
-  const { entries, gap } = snapshot(data, join(staged, DATABASE));
-  return { entries, warnings: gap ? [`the journal is not whole: ${gap.toString()}. Keep your older backups.`] : [] };
-}
-
 /** A folder that may not be read is an error, and must not pass for an empty one. */
 function readdirIfAny(folder: string): string[] {
   return statSync(folder, { throwIfNoEntry: false }) ? readdirSync(folder) : [];
@@ -97,11 +91,11 @@ export async function backUp(configFile: string, output: string, withAudio: bool
   try {
     mkdirSync(staged);
     const configuration = stageConfiguration(configFile, stage);
-    const journal = stageJournal(data, staged);
+    const journal = snapshot(data, join(staged, DATABASE));
     stageCredentials(data, staged);
     const recordings = withAudio ? stageAudio(data, staged) : 0;
     await pack(stage, output);
-    const warnings = [...configuration.warnings, ...journal.warnings];
+    const warnings = [...configuration.warnings, ...journal.faults];
     return { entries: journal.entries, files: configuration.files, recordings, warnings };
   } catch (error) {
     if (error instanceof UsageError) throw error;

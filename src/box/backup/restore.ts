@@ -95,6 +95,9 @@ export async function restore(
   backup: string,
   { configFile, overwrite, who }: { configFile: string; overwrite: boolean; who: string },
 ): Promise<RestoreSummary> {
+  if (statSync(configFile, { throwIfNoEntry: false })?.isDirectory()) {
+    throw new UsageError(`${configFile} is a folder. Name the file, as in -c ${join(configFile, CONFIGURATION)}`);
+  }
   const stage = mkdtempSync(join(tmpdir(), 'endec-restore-'));
   let unlock: (() => void) | undefined;
   try {

@@ -137,7 +137,7 @@ async function ask(data: string, request: ControlRequest): Promise<Receipt | Sta
         cause: error,
       });
     }
-    throw new NotRunning(`no box is running on ${data}. Start one with "endec monitor"`);
+    throw new NotRunning(`no box is running on ${data}, unless it cannot write there. Start one with "endec monitor"`);
   }
   socket.setTimeout(ANSWER_MS, () => socket.destroy()).write(`${JSON.stringify(request)}\n`);
   const reply = (await readLine(socket).finally(() => socket.destroy())) as ControlAnswer;

@@ -202,7 +202,7 @@ export class RecordKeeper {
   private checkRoom(): void {
     const { freeBytes, folder } = this.journal;
     this.isShortOfRoom = freeBytes < (this.isShortOfRoom ? ENOUGH_ROOM_BYTES : LOW_ROOM_BYTES);
-    const shortage = `only ${Math.floor(freeBytes / 1e6)} MB are free on the disk of ${folder}`;
+    const shortage = `less than ${LOW_ROOM_BYTES / 1e6} MB is free on the disk of ${folder}`;
     const fault = this.isShortOfRoom ? `${shortage}. Free some space, or shorten keep_audio` : undefined;
     this.logbook.setAlarm('disk-space', undefined, fault);
   }

@@ -131,11 +131,13 @@ export const alsa: Driver = {
     const { blockFrames, rate } = format;
     const granted = { period_size: blockFrames, buffer_size: DEVICE_BLOCKS * blockFrames };
     let pipedFrames = 0;
+    let hasRunDry = false;
     let failure: Error | undefined;
     let wake = (): void => {};
     function hear(line: string): void {
       const taken = /^Max peak \((\d+) samples\)/.exec(line);
       if (taken) pipedFrames -= Number(taken[1]) / OUTPUT_CHANNELS;
+      else if (line.startsWith('underrun')) hasRunDry = true;
       else sizes(line);
       wake();
     }
@@ -164,6 +166,9 @@ export const alsa: Driver = {
         pipedFrames += blockFrames;
         while (!failure && pipedFrames > granted.period_size) await new Promise<void>((resolve) => (wake = resolve));
         if (failure) throw failure;
+        const hadRunDry = hasRunDry;
+        hasRunDry = false;
+        return { hadRunDry };
       },
     };
   },

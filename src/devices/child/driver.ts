@@ -18,7 +18,7 @@ export interface Player {
   /**
    * Resolves when the device is ready for another block, so that its clock paces ours. The block is then free again.
    */
-  write(block: Int16Array): Promise<unknown>;
+  write(block: Int16Array): Promise<{ hadRunDry: boolean }>;
   /** How long a block usually takes from the start of its write to the connector. */
   readonly usualLatencyFrames: number;
   /** A frame has surely left the device when this many more have been written. */

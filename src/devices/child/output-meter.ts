@@ -25,14 +25,15 @@ class Swing {
 }
 
 export class OutputMeter {
+  hasRunDry = false;
   private readonly output = new Swing();
   private readonly programme = new Swing();
   private seconds = 0;
   private dryProgrammeSeconds = 0;
 
   get reading(): OutputReading {
-    const { output, programme, seconds, dryProgrammeSeconds } = this;
-    return { outputPeak: output.peak, programmePeak: programme.peak, seconds, dryProgrammeSeconds };
+    const { output, programme, seconds, dryProgrammeSeconds, hasRunDry } = this;
+    return { outputPeak: output.peak, programmePeak: programme.peak, seconds, dryProgrammeSeconds, hasRunDry };
   }
 
   /** `programme` is absent when there was none to play. */

@@ -52,7 +52,9 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
     mixer.mix(block, stereo);
     meter.push(bufferFrames / rate, block, elastic?.isPlaying ? stereo : undefined);
     inDevice.push(mixer.takenFrames);
-    await player.write(block);
+    const { hadRunDry } = await player.write(block);
+    // A device may stumble as it starts, before anything has been played.
+    if (hadRunDry && sinceToldFrames < Infinity) meter.hasRunDry = true;
     const isCard = keepsTime(bufferFrames, player.latencyFrames);
 
     // Buffers fill even in a dead device, so the box hears nothing from us until a first block has come out of them.
@@ -61,7 +63,8 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
     sinceToldFrames += bufferFrames;
     const hasMoved = doneFrames !== toldFrames;
     const hasEnded = hasMoved && doneFrames === mixer.takenFrames;
-    const isDue = hasEnded || sinceToldFrames >= (hasMoved ? PROGRESS_SECONDS : HEARTBEAT_SECONDS) * rate;
+    const isDue =
+      hasEnded || meter.hasRunDry || sinceToldFrames >= (hasMoved ? PROGRESS_SECONDS : HEARTBEAT_SECONDS) * rate;
     if (!isCard || !isDue) continue;
     const latencyFrames = player.latencyFrames + bufferFrames;
     if (tell({ type: 'progress', doneFrames, latencyFrames, reading: meter.reading, linkFault }, 1)) {

@@ -206,8 +206,11 @@ export const portaudio: Driver = {
       channels,
       usualLatencyFrames,
       latencyFrames: usualLatencyFrames + Math.round(UNSEEN_LATENCY_SECONDS * format.rate),
-      // The binding copies the block before it returns.
-      write: (block) => stream.write(Buffer.from(block.buffer, block.byteOffset, block.byteLength)),
+      async write(block) {
+        // The binding copies the block before it returns.
+        const complaint = await stream.write(Buffer.from(block.buffer, block.byteOffset, block.byteLength));
+        return { hadRunDry: complaint?.includes('output underflow') ?? false };
+      },
     };
   },
 };
