@@ -9,8 +9,7 @@ const FULL_EVERY = 15;
 
 export function collectBuffers(): NodeJS.Timeout {
   setFlagsFromString('--expose-gc');
-  // Waking other threads costs more than so small a collection does.
-  setFlagsFromString('--no-parallel-scavenge');
+
   const collect = runInNewContext('gc') as (options?: { type: 'minor' }) => void;
   let count = 0;
   function collectSome(): void {
