@@ -15,6 +15,8 @@ export const SPOILING_HISS_FRAMES = framesIn(3);
 const SPOILING_HISS_DB = -20;
 /** No source waits this long to send its EOM, unless it has lost the message itself. */
 const DEAD_END_FRAMES = framesIn(15);
+/** A header that comes again after so long a silence begins a new transmission. */
+const FRESH_START_FRAMES = framesIn(5);
 /** A word that is still within this much of the loud ones, this near to its end, was cut off. */
 const ABRUPT = { withinDb: 15, frames: 4 };
 /** With less SNR than the first, a word may pass for noise. With less than the second, its last sound may. */
@@ -52,6 +54,8 @@ export class Copy {
   tap?: (samples: Float32Array) => void;
   private frames: Frame[] = [];
   private forgottenFrames = 0;
+  /** Where its source last began afresh. An EOM after that is not this message's, unless words came too. */
+  private freshStart = -1;
   private soundEnd = 0;
   private aliveEnd = 0;
   private hissRun = 0;
@@ -99,7 +103,8 @@ export class Copy {
   }
 
   get diedBeforeEom(): boolean {
-    const isDead = this.hissEnd > this.aliveEnd || this.measuredEnd - this.aliveEnd >= DEAD_END_FRAMES;
+    const isLongSilent = this.measuredEnd - this.aliveEnd >= DEAD_END_FRAMES || this.freshStart >= this.voiceEnd;
+    const isDead = this.hissEnd > this.aliveEnd || isLongSilent;
     return this.ending === 'eom' && this.isRadio && isDead;
   }
 
@@ -182,6 +187,10 @@ export class Copy {
     this.store(this.sampleCount, samples);
     this.sampleCount += samples.length;
     this.tap?.(samples);
+  }
+
+  noteRepeatedHeader(): void {
+    if (this.hasVoice && this.measuredEnd - this.voiceEnd >= FRESH_START_FRAMES) this.freshStart = this.measuredEnd;
   }
 
   /** What came so far was not the message after all. */

@@ -130,7 +130,7 @@ export class InputDecoder {
     const repeated = earlier.find(({ header }) => header.validation === 'valid');
     if (repeated) {
       repeated.overtaken = false;
-      repeated.extractor.restartLimit(event.at);
+      repeated.extractor.headerRepeated(event.at);
       return this.host.repeat(event);
     }
     const opened = this.host.header(event);

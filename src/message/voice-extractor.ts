@@ -85,7 +85,8 @@ export class VoiceExtractor {
   }
 
   /** The same header has come again, and brings its own tone and pauses. */
-  restartLimit(at: number): void {
+  headerRepeated(at: number): void {
+    this.copy.noteRepeatedHeader();
     this.headersEnd = Math.max(this.headersEnd, at);
   }
 
