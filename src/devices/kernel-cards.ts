@@ -19,11 +19,17 @@ export interface CardStream {
   socket: string;
 }
 
+export interface CardBuffer {
+  period: number;
+  size: number;
+}
+
 /** Our own processes' titles start with this. */
 export const PROCESS_TITLE = 'endec';
 
 const CARD_LINE = /^ *(\d+) \[(.+?) *\]: .*? - (.*)$/gm;
 const DEVICE_LINE = /^(\d+)-(\d+): .*? : (.*?)((?: : (?:playback|capture) \d+)+)$/gm;
+const OWNER = /^owner_pid *: (\d+)/m;
 const DIRECTIONS = { input: 'capture', output: 'playback' } as const;
 
 /** A card or a process may go at any moment, and its files with it. */
@@ -66,17 +72,25 @@ export class KernelCards {
     return streams;
   }
 
-  /** Who has the stream, if it has no room for another. */
-  holder(stream: CardStream): string | undefined {
-    const states = this.subdevices(stream, 'status');
+  /** Who has the stream, if it has no room for another, or else the one subdevice that is named. */
+  holder(stream: CardStream, subdevice = -1): string | undefined {
+    const states = this.subdevices(stream, 'status', subdevice);
     if (states.length === 0 || states.some((state) => !state.startsWith('state'))) return undefined;
-    return this.programOf(/^owner_pid *: (\d+)/m.exec(states[0])?.[1]);
+    return this.programOf(OWNER.exec(states[0])?.[1]);
   }
 
   /** How many channels the open hardware runs with, whatever a converter in front of it claims. */
   channels(stream: CardStream): number {
     const counts = this.subdevices(stream, 'hw_params').flatMap((text) => /^channels: (\d+)/m.exec(text)?.[1] ?? []);
     return counts.length > 0 ? Math.max(...counts.map(Number)) : Infinity;
+  }
+
+  /** In frames. Of the subdevice that this process has open. */
+  buffer(stream: CardStream, pid: number): CardBuffer | undefined {
+    const isOurs = (state: string): boolean => this.field(OWNER.exec(state)?.[1] ?? '', 'Tgid') === String(pid);
+    const text = this.subdevices(stream, 'hw_params')[this.subdevices(stream, 'status').findIndex(isOurs)] ?? '';
+    const [, period, size] = /^period_size: (\d+)\nbuffer_size: (\d+)/m.exec(text) ?? [];
+    return period ? { period: Number(period), size: Number(size) } : undefined;
   }
 
   /** The streams that a process has open, as `nodeOf` names them. */
@@ -87,20 +101,23 @@ export class KernelCards {
     return [...new Set(files.flatMap((file) => /^\/dev\/snd\/(pcm.*)/.exec(file)?.[1] ?? []))];
   }
 
+  private field(pid: string, key: string): string {
+    return new RegExp(`^${key}:\\s*(.*)`, 'm').exec(this.read(`${pid}/status`))?.[1] ?? '';
+  }
+
   private programOf(thread = ''): string {
-    const field = (pid: string, key: string): string =>
-      new RegExp(`^${key}:\\s*(.*)`, 'm').exec(this.read(`${pid}/status`))?.[1] ?? '';
-    const pid = field(thread, 'Tgid');
+    const pid = this.field(thread, 'Tgid');
     if (!pid) return 'another program';
-    const names = [pid, field(pid, 'PPid')].map((process) => field(process, 'Name'));
+    const names = [pid, this.field(pid, 'PPid')].map((process) => this.field(process, 'Name'));
     const isOurs = names.some((name) => name.startsWith(`${PROCESS_TITLE} `));
     return `${isOurs ? PROCESS_TITLE : names[0]} (process ${pid})`;
   }
 
-  private subdevices({ card, device, direction }: CardStream, file: string): string[] {
+  private subdevices({ card, device, direction }: CardStream, file: string, only = -1): string[] {
     const folder = `asound/card${card}/pcm${device}${DIRECTIONS[direction][0]}`;
     const names = orElse([], () => readdirSync(join(this.root, 'proc', folder)));
-    return names.filter((name) => name.startsWith('sub')).map((name) => this.read(`${folder}/${name}/${file}`));
+    const isWanted = (name: string): boolean => (only < 0 ? name.startsWith('sub') : name === `sub${only}`);
+    return names.filter(isWanted).map((name) => this.read(`${folder}/${name}/${file}`));
   }
 
   private read(path: string): string {

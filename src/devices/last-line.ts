@@ -1,5 +1,6 @@
 // The last thing that a process said on standard error, which is usually why it failed.
 import type { Readable } from 'node:stream';
+import { stripVTControlCharacters } from 'node:util';
 
 const KEPT_BYTES = 1000;
 /** After each read. A process that floods the pipe then waits for us, and costs neither of us a core. */
@@ -23,8 +24,7 @@ export function lastLineOf(stderr: Readable | null): () => string {
   });
   return () => {
     read();
-    const lines = kept
-      .toString()
+    const lines = stripVTControlCharacters(kept.toString())
       .trim()
       .split(/[\r\n]+/);
     return lines[lines.length - 1].replace(/\p{Cc}/gu, ' ');

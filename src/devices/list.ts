@@ -6,6 +6,8 @@ import { type Backend, BACKENDS } from './ports.js';
 import { ending, killGroup, spawnJob } from './processes.js';
 
 const ANSWER_MS = 30_000;
+const NO_ANSWER =
+  'a sound card or sound server does not answer; reconnect or restart it. --backend alsa lists them without opening any';
 
 async function ask(type: 'list' | 'check', backend: Backend): Promise<DeviceInfo[]> {
   const child = spawnJob({ type, settings: { backend } });
@@ -14,7 +16,7 @@ async function ask(type: 'list' | 'check', backend: Backend): Promise<DeviceInfo
     answer ??= value;
     killGroup(child);
   }
-  const timer = setTimeout(settle, ANSWER_MS, 'a sound card or sound server does not answer; reconnect or restart it');
+  const timer = setTimeout(settle, ANSWER_MS, NO_ANSWER);
   child.on('message', (report: DeviceReport) => {
     if (report.type === 'devices') settle(report.devices);
     if (report.type === 'failed') settle(report.reason);

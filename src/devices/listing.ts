@@ -1,9 +1,12 @@
 // The table of "endec devices".
-import type { DeviceInfo } from './protocol.js';
+import { CLAIMED_CHANNELS, type DeviceInfo } from './protocol.js';
 
 const SWAP_WARNING = 'the same model as another, so their names can swap at a boot (see native-notes/alsa.md)';
 
-const cell = (channels: number | boolean): string => (channels === true ? 'yes' : String(channels || '-')).padStart(3);
+function cell(channels: number | boolean): string {
+  const isUncounted = channels === true || Number(channels) >= CLAIMED_CHANNELS;
+  return (isUncounted ? 'yes' : String(channels || '-')).padStart(3);
+}
 
 function holders({ card }: DeviceInfo): string[] {
   return [

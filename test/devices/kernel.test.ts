@@ -155,3 +155,20 @@ it('the list has a line for each card and each name of our own, and the rest onl
   ]);
   expect(deviceTable(devices, true).join('\n')).toMatch(/PCH,DEV=1 [^]*default\n.*front:[^]*lavrate/);
 });
+
+it('names who holds the one subdevice that was asked for, and reads the buffer of our own', async () => {
+  const box = machine(CODEC);
+  box.holds('card0/pcm0c', 700, 'arecord');
+  box.write('proc/asound/card0/pcm0c/sub0/hw_params', 'period_size: 1\nbuffer_size: 2\n');
+  box.write('proc/asound/card0/pcm0c/sub1/status', 'closed\n');
+  await expect(box.claim('hw:CODEC,0,0')).rejects.toThrow('arecord (process 700)');
+  const claim = await box.claim('hw:CODEC,0,1');
+  box.write('proc/asound/card0/pcm0c/sub1/status', `state: PREPARED\nowner_pid   : ${process.pid}\n`);
+  box.write('proc/asound/card0/pcm0c/sub1/hw_params', 'period_size: 960\nbuffer_size: 2880\n');
+  box.write(`proc/${process.pid}/status`, `Tgid:\t${process.pid}\n`);
+  expect(claim.buffer).toEqual({ period: 960, size: 2880 });
+});
+
+it('does not show the channels that a converter claims', () => {
+  expect(deviceTable([{ name: 'rx1', inputs: 128, outputs: 2 }], false)[1]).toBe('yes    2  rx1');
+});

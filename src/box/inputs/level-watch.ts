@@ -55,7 +55,7 @@ export class LevelWatch {
 
   lostSamples(): void {
     this.sinceLost = 0;
-    this.tell('lost-samples', 'the sound card overflowed, so audio was lost. The machine may be too busy');
+    this.tell('lost-samples', 'audio was lost. The machine may be too busy, or a stream may have dropouts');
   }
 
   /** Half the swing, since a dead line may sit at any voltage. */

@@ -2,7 +2,7 @@
 import { accessSync, constants, existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type CardName, findCard, type KnownCard, nameOf, parseCardName, remember } from '../card-names.js';
-import { type CardStream, type Direction, KernelCards, nodeOf } from '../kernel-cards.js';
+import { type CardBuffer, type CardStream, type Direction, KernelCards, nodeOf } from '../kernel-cards.js';
 
 /** A program that lists cards opens each for a moment. */
 const PROBE_MS = 1000;
@@ -18,6 +18,8 @@ export interface Claim {
   readonly known?: KnownCard;
   /** The most channels that the open card has. */
   readonly channels: number;
+  /** What the kernel has granted to this process, once it has the card open. */
+  readonly buffer?: CardBuffer;
   /** False while the process has nothing open. Throws if it has any but the card that was named. */
   isHeldBy(pid: number): boolean;
   /** Why it cannot be used, if the kernel can tell. */
@@ -49,8 +51,12 @@ class CardClaim implements Claim {
     return this.kernel.channels(this.stream);
   }
 
+  get buffer(): CardBuffer | undefined {
+    return this.kernel.buffer(this.stream, process.pid);
+  }
+
   get holder(): string | undefined {
-    return this.kernel.holder(this.stream);
+    return this.kernel.holder(this.stream, this.name.subdevice);
   }
 
   // The kernel gives a card's number to no other while a file of it is open. So if the name leads to that file now, it

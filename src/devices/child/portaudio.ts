@@ -26,6 +26,7 @@ interface PortAudioDevice {
 
 interface PortAudioStream {
   start(): void;
+  quit(how: 'ABORT'): Promise<unknown>;
   read(bytes: number): Promise<{ buf?: Buffer; err?: string; finished?: boolean }>;
   write(bytes: Buffer): Promise<string | undefined>;
 }
@@ -39,6 +40,9 @@ const INPUT_QUEUE_BLOCKS = 100;
 const OUTPUT_QUEUE_BLOCKS = 2;
 const CARD_INPUT_BLOCKS = 4;
 const CARD_OUTPUT_BLOCKS = 3;
+/** Three, less what converting the rate may round away. */
+const LEAST_PERIODS = 2.9;
+const NO_SAFE_BUFFER = 'PortAudio cannot be given a buffer on it that would not overflow. Choose the alsa backend';
 /** What PortAudio takes by itself. */
 const DEVICE_BLOCKS = 2;
 /** With our process's id, the key of the memory that dsnoop or dmix holds while it is measured. */
@@ -135,6 +139,7 @@ function findCard(address: string, direction: Direction, { rate, blockFrames }: 
   const measured = chooseDevice(listed(direction), 'default');
   show(address);
   if (card && measured) return { ...card, id: measured.id };
+  if (card) throw new Error(NO_SAFE_BUFFER);
   throw new Error('PortAudio could not open it. It may have been busy; if not, try the alsa backend');
 }
 
@@ -151,15 +156,27 @@ function create(direction: Direction, id: number, format: StreamFormat, channelC
   }
 }
 
-function open(
+/** The period that the card was given, if its buffer holds too few of them. */
+function crampedPeriod({ buffer }: Claim): number | undefined {
+  return buffer && buffer.size < LEAST_PERIODS * buffer.period ? buffer.period : undefined;
+}
+
+async function open(
   claim: Claim,
   direction: Direction,
   format: StreamFormat,
   channelsOf: (most: number) => number,
-): { stream: PortAudioStream; channels: number } {
+): Promise<{ stream: PortAudioStream; channels: number }> {
   const device = claim.isCard ? findCard(claim.address, direction, format) : findByName(claim.address, direction);
   const channels = channelsOf(device[SIDES[direction].most]);
-  const stream = create(direction, device.id, format, channels);
+  let stream = create(direction, device.id, format, channels);
+  const period = crampedPeriod(claim);
+  if (period) {
+    // A card with little memory can have more periods only if they are shorter.
+    await stream.quit('ABORT');
+    stream = create(direction, device.id, { ...format, blockFrames: Math.floor(period / CARD_INPUT_BLOCKS) }, channels);
+    if (crampedPeriod(claim)) throw new Error(NO_SAFE_BUFFER);
+  }
   // While a stream is open, this is the very list that it was opened from.
   const opened = binding().getDevices()[device.id]?.name ?? 'the default device';
   if (opened !== device.name) throw new Error(`PortAudio opened ${opened} in its place, which was closed unused`);
@@ -183,7 +200,7 @@ export const portaudio: Driver = {
       .map((device) => ({ name: device.name, inputs: device.maxInputChannels, outputs: device.maxOutputChannels })),
 
   async record(claim, format, wanted) {
-    const { stream, channels } = open(claim, 'input', format, (most) => Math.min(wanted, most));
+    const { stream, channels } = await open(claim, 'input', format, (most) => Math.min(wanted, most));
     return {
       channels,
       async run(take) {
@@ -198,7 +215,7 @@ export const portaudio: Driver = {
   },
 
   async play(claim, format) {
-    const { stream, channels } = open(claim, 'output', format, (most) => (most < CLAIMED_CHANNELS ? most : 2));
+    const { stream, channels } = await open(claim, 'output', format, (most) => (most < CLAIMED_CHANNELS ? most : 2));
     stream.start();
     const deviceBlocks = claim.isCard ? CARD_OUTPUT_BLOCKS : DEVICE_BLOCKS;
     const usualLatencyFrames = (1 + OUTPUT_QUEUE_BLOCKS + deviceBlocks) * format.blockFrames;

@@ -28,32 +28,53 @@ function kernelField(stream, file, name) {
   return Number(new RegExp(`${name} *: (.*)`).exec(text)[1]);
 }
 
+/** arecord and aplay move one whole period at a time, so they need only two. */
+const LEAST_PERIODS = { portaudio: 3, alsa: 2 };
+
+async function expectRoomy(chain, backend) {
+  await chain.output.works();
+  await chain.input.works();
+  const streams = held();
+  const startTimes = () => streams.map((stream) => kernelField(stream, 'status', 'trigger_time'));
+  const started = startTimes();
+  await sleep(4000);
+  for (const stream of streams) {
+    const [period, buffer] = ['period_size', 'buffer_size'].map((name) => kernelField(stream, 'hw_params', name));
+    assert.ok(
+      Math.round(buffer / period) >= LEAST_PERIODS[backend],
+      `${stream} has ${buffer} frames in periods of ${period}`,
+    );
+  }
+  // After an overflow or underflow, a stream is started anew.
+  assert.deepEqual(startTimes(), started);
+  await chain.close();
+}
+
 async function plugForCheck(port) {
   afterCheck(() => unplug(port));
   return plug(port);
 }
 
 export const CHECKS = {
-  async 'gives each stream a buffer of three periods or more, and loses no samples'(backend) {
+  async 'gives each stream enough periods in its buffer, and loses no samples'(backend) {
     await plugForCheck(1);
     for (const [device, output] of [
       ['plughw:Intel', 'plughw:Audio'],
       ['hw:RX,1', 'hw:Intel'],
     ]) {
       const chain = startChain({ backend, input: { device }, output });
-      await chain.output.works();
-      await chain.input.works();
-      const streams = held();
-      const startTimes = () => streams.map((stream) => kernelField(stream, 'status', 'trigger_time'));
-      const started = startTimes();
-      await sleep(5000);
-      // After an overflow or underflow, a stream is started anew.
-      assert.deepEqual(startTimes(), started);
-      for (const stream of streams) {
-        const [period, buffer] = ['period_size', 'buffer_size'].map((name) => kernelField(stream, 'hw_params', name));
-        assert.ok(Math.round(buffer / period) >= 3, `${stream} has ${buffer} frames in periods of ${period}`);
-      }
-      await chain.close();
+      await expectRoomy(chain, backend);
+    }
+  },
+
+  async 'finds room for enough periods on a card with little memory'(backend) {
+    for (const model of ['ice1712', 'uda1341']) {
+      loadDriver('snd-dummy', 'index=5', `model=${model}`);
+      const chain = startChain({ backend, input: { device: 'plughw:Dummy' }, output: 'plughw:Dummy' });
+      await expectRoomy(chain, backend).finally(async () => {
+        await chain.close();
+        execFileSync('rmmod', ['snd-dummy']);
+      });
     }
   },
 
