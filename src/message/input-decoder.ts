@@ -12,6 +12,8 @@ import type { Copy } from './copy.js';
 import { InputBuffer } from './input-buffer.js';
 import { LAG_SECONDS, VoiceExtractor, type VoiceSettings } from './voice-extractor.js';
 
+/** An attention signal and the longest message. */
+const STRAY_TONE_SECONDS = 145;
 /** What was heard is recorded from just before the header until the last EOM has had time to pass. */
 const BEFORE_SECONDS = 0.5;
 const AFTER_SECONDS = 3.5;
@@ -51,6 +53,8 @@ function isFarAbove(event: { levelDbfs: number }, { header }: FollowedMessage): 
 }
 
 export class InputDecoder {
+  /** An attention signal whose header we missed, as at a restart, and that no EOM has yet closed. */
+  private strayTone?: AttentionEvent;
   private readonly buffer: InputBuffer;
   private receiver: Receiver;
   /** When the present receiver was started. */
@@ -117,6 +121,7 @@ export class InputDecoder {
     if (event.type === 'attention') this.confirmLoneBurst(event);
     if (event.type !== 'attention' && event.type !== 'eom') return;
     const messages = this.within(event);
+    this.strayTone = event.type === 'attention' && messages.length === 0 ? event : undefined;
     const own = messages.filter((message) => !message.overtaken && !isFarAbove(event, message));
     this.host.signal(event, (own.at(-1) ?? messages.at(-1))?.copy.origin.id);
     if (event.type !== 'eom') return;
@@ -140,6 +145,7 @@ export class InputDecoder {
     const isStillBuffered = this.buffer.holds(begun.at);
     const extractor = new VoiceExtractor(isStillBuffered ? begun : event, this.buffer, opened.copy, opened);
     if (!isStillBuffered) extractor.markLost();
+    extractor.followsStrayTone = this.followsStrayTone(event);
     this.following.push({
       ...opened,
       header: event,
@@ -147,6 +153,11 @@ export class InputDecoder {
       overtaken: false,
       recordedTo: event.at - BEFORE_SECONDS,
     });
+  }
+
+  private followsStrayTone({ at, levelDbfs }: HeaderEvent): boolean {
+    const tone = this.strayTone;
+    return tone !== undefined && at < tone.at + STRAY_TONE_SECONDS && !isFarBelow(tone.levelDbfs, levelDbfs);
   }
 
   private overtake(messages: FollowedMessage[], header: HeaderEvent, copy: Copy): void {

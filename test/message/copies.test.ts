@@ -367,6 +367,7 @@ describe('the log', () => {
     ['next-alert', join(opening('TOR'), words(0, 16), bursts(header('FFW'), 1), tone(), announce(2, 9), EOM)],
     ['words-lost', whole('TOR', join(words(0, 8), pause(20)))],
     ['words-lost', join(opening('TOR'), words(0, 8), pause(8), bursts(header('TOR')), EOM)],
+    ['words-lost', join(tone(), words(0, 5), pause(0.3), bursts(header('TOR')), words(5), EOM)],
     ['time-limit', join(opening('TOR'), words(0, 16))],
   ])('says %s of the only copy, with an alarm', async ([ending, samples]) => {
     const scene = await rehearse(ending === 'time-limit' ? 150 : 60, { plays: [['lp1', samples]] });

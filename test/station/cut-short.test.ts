@@ -215,6 +215,14 @@ describe('gaps in the output', () => {
   });
 });
 
+test('a held copy that lost words is not taken for whole after a restart', async () => {
+  const scene = await rehearse(17, { plays: [['lp1', copy('SVA')]], disk: true });
+  scene.box.inputs[0].lostSamples(true);
+  (await scene.until(40)).crash();
+  await (await scene.until(41)).order({ action: 'send', alert: scene.status().held[0].alert });
+  expect(outcomes(await scene.until(80))).toEqual(['interrupted']);
+});
+
 test('a copy of an aborted alert is not said to have been sent', async () => {
   const scene = await rehearse(4, {
     config: UNATTENDED,

@@ -186,6 +186,11 @@ export class VoiceStore {
     stored.close?.();
     stored.close = undefined;
     this.measured(stored.copy);
+    // The saved audio does not show where words are missing, so a restart must read that here.
+    if (ending === 'eom' && stored.copy.hasVoice && stored.copy.hasFailed) {
+      const reason = `the copy on ${origin.input} lacks part of its message`;
+      this.dispatcher.log({ type: 'system', what: 'words-lost', alert: origin.id, reason });
+    }
     if (ending === 'eom') return;
     const reason = `the message on ${origin.input} was closed: ${MESSAGE_FAULTS[ending]}`;
     this.dispatcher.log({ type: 'system', what: 'no-eom', alert: origin.id, reason });

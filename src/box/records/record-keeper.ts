@@ -169,7 +169,8 @@ export class RecordKeeper {
     const isNoted = (what: string): boolean => entries.some((entry) => entry.type === 'system' && entry.what === what);
     const hadTone = entries.some(({ type }) => type === 'attention');
     const hadEom = source !== 'same' || entries.some(({ type }) => type === 'eom');
-    const ending = hadEom && !isNoted('no-eom') ? 'eom' : 'input-lost';
+    const isWhole = hadEom && !isNoted('no-eom') && !isNoted('words-lost');
+    const ending = isWhole ? 'eom' : 'input-lost';
     if (header) {
       return {
         origin: { id, input, source: 'radio', headerDbfs: header.levelDbfs, snrDb: header.snrDb },
