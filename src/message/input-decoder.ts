@@ -13,7 +13,7 @@ import { InputBuffer } from './input-buffer.js';
 import { LAG_SECONDS, VoiceExtractor, type VoiceSettings } from './voice-extractor.js';
 
 /** An attention signal and the longest message. */
-const STRAY_TONE_SECONDS = 145;
+const UNFOLLOWED_SECONDS = 145;
 /** What was heard is recorded from just before the header until the last EOM has had time to pass. */
 const BEFORE_SECONDS = 0.5;
 const AFTER_SECONDS = 3.5;
@@ -53,8 +53,8 @@ function isFarAbove(event: { levelDbfs: number }, { header }: FollowedMessage): 
 }
 
 export class InputDecoder {
-  /** An attention signal whose header we missed, as at a restart, and that no EOM has yet closed. */
-  private strayTone?: AttentionEvent;
+  /** A message that may be going on, though we missed its header or lost its input. No EOM has closed it. */
+  private unfollowed?: { at: number; levelDbfs: number };
   private readonly buffer: InputBuffer;
   private receiver: Receiver;
   /** When the present receiver was started. */
@@ -98,6 +98,8 @@ export class InputDecoder {
       const { copy, extractor } = message;
       if (!copy.endless) extractor.closeAt(seconds, 'input-lost');
       extractor.advance(seconds);
+      const isCutOffNow = copy.ending === 'input-lost' && copy.announced;
+      if (isCutOffNow) this.unfollowed = { at: seconds, levelDbfs: message.header.levelDbfs };
       extractor.skipTo(seconds);
       copy.isDown = !copy.ending;
       if (copy.ending) message.recordUntil = seconds;
@@ -121,7 +123,7 @@ export class InputDecoder {
     if (event.type === 'attention') this.confirmLoneBurst(event);
     if (event.type !== 'attention' && event.type !== 'eom') return;
     const messages = this.within(event);
-    this.strayTone = event.type === 'attention' && messages.length === 0 ? event : undefined;
+    this.unfollowed = event.type === 'attention' && messages.length === 0 ? event : undefined;
     const own = messages.filter((message) => !message.overtaken && !isFarAbove(event, message));
     this.host.signal(event, (own.at(-1) ?? messages.at(-1))?.copy.origin.id);
     if (event.type !== 'eom') return;
@@ -145,7 +147,7 @@ export class InputDecoder {
     const isStillBuffered = this.buffer.holds(begun.at);
     const extractor = new VoiceExtractor(isStillBuffered ? begun : event, this.buffer, opened.copy, opened);
     if (!isStillBuffered) extractor.markLost();
-    extractor.followsStrayTone = this.followsStrayTone(event);
+    extractor.mayBeMidMessage = this.mayBeMidMessage(event);
     this.following.push({
       ...opened,
       header: event,
@@ -155,9 +157,10 @@ export class InputDecoder {
     });
   }
 
-  private followsStrayTone({ at, levelDbfs }: HeaderEvent): boolean {
-    const tone = this.strayTone;
-    return tone !== undefined && at < tone.at + STRAY_TONE_SECONDS && !isFarBelow(tone.levelDbfs, levelDbfs);
+  private mayBeMidMessage({ at, levelDbfs }: HeaderEvent): boolean {
+    const { unfollowed } = this;
+    if (!unfollowed || isFarBelow(unfollowed.levelDbfs, levelDbfs)) return false;
+    return at < unfollowed.at + UNFOLLOWED_SECONDS;
   }
 
   private overtake(messages: FollowedMessage[], header: HeaderEvent, copy: Copy): void {

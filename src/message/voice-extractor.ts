@@ -59,7 +59,7 @@ export class VoiceExtractor {
   /** Until this time a far louder message is open on the same input. */
   drownedUntil = -Infinity;
   /** The header may be a repeat in the middle of a message. If it brings no tone of its own, the start was missed. */
-  followsStrayTone = false;
+  mayBeMidMessage = false;
   private instruments?: Instruments;
   private cursor = 0;
   private headersEnd = 0;
@@ -212,8 +212,8 @@ export class VoiceExtractor {
     const backFrames = mayHaveBegun || isBuried ? MAX_WAIT_AFTER_TONE_FRAMES + framesIn(1) : PREROLL_FRAMES;
     this.cursor = Math.max(search.from, this.cursor - backFrames);
     this.search = undefined;
-    if (this.followsStrayTone && !search.afterTone) this.markLost();
-    this.followsStrayTone = false;
+    if (this.mayBeMidMessage && !search.afterTone) this.markLost();
+    this.mayBeMidMessage = false;
   }
 
   private samplesAt(frame: number, removed: Band[], offset: number): Float32Array {

@@ -223,6 +223,24 @@ test('a held copy that lost words is not taken for whole after a restart', async
   expect(outcomes(await scene.until(80))).toEqual(['interrupted']);
 });
 
+test('a header repeated after its input came back does not make a whole copy of the rest', async () => {
+  const text = header('TOR');
+  const samples = join(
+    bursts(text, 2),
+    tone(),
+    pause(),
+    announce(0, 5),
+    pause(0.3),
+    bursts(text),
+    announce(0, WORDS, { from: 5 }),
+    pause(),
+    bursts('NNNN'),
+  );
+  const scene = await rehearse(19.4, { plays: [['lp1', samples, 5]] });
+  scene.box.inputs[0].lostSamples(true);
+  expect(outcomes(await scene.until(60))).toEqual(['interrupted']);
+});
+
 test('a copy of an aborted alert is not said to have been sent', async () => {
   const scene = await rehearse(4, {
     config: UNATTENDED,
