@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Installs the packed package with an arm64 Node under QEMU, and compares what it does with this machine's build.
-# Needs x64 Debian 12 with make and Python. It installs nothing: all is unpacked into a folder that is then removed.
+# Needs x64 Debian 12 with make, Python and alsa-utils.
+# It installs nothing: all is unpacked into a folder that is then removed.
 set -euo pipefail
 repo=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -35,8 +36,10 @@ CC="$cross-gcc-12 --sysroot=$work/debian" CXX="$cross-g++-12 --sysroot=$work/deb
   { cat install.log; exit 1; }
 modules=$work/prefix/lib/node_modules/soft-endec/node_modules
 if [ -d "$modules/naudiodon" ]; then
+  backend=portaudio
   echo 'naudiodon was built.'
 else
+  backend=alsa
   echo "naudiodon was left out: $(grep -m1 -oE '[^/]*error[: ].*' install.log)"
 fi
 on_arm node -e 'require(process.argv[1])' "$modules/serialport"
@@ -65,6 +68,9 @@ exercise() {
 echo 'Running the commands...'
 exercise x64 node "$repo/dist/cli/main.js" >/dev/null
 exercise arm64 on_arm "$work/prefix/bin/endec" >/dev/null
+
+# `endec init` must choose the backend that was installed on arm64, whichever it chose on x64.
+sed -i -E "s/^(  backend: )[a-z]+/\\1$backend/" x64/station.yaml
 
 status=0
 for file in {wav,mp3,faulty,rehearsal,log}.jsonl plot.png encoded.wav air.wav station.yaml report.txt; do
