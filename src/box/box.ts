@@ -67,7 +67,7 @@ export class Box {
     this.voices = new VoiceStore(dispatcher);
     const orders = new Orders(dispatcher, this.voices, recent);
     this.inputs = config.inputs.map(
-      ({ name, silenceMs }) => new MonitoredInput(name, silenceMs, dispatcher, this.voices),
+      ({ name, silenceMs }) => new MonitoredInput(name, silenceMs, dispatcher, this.voices, recent),
     );
     this.capInbox = new CapInbox(dispatcher, this.voices, recent, connections.poll !== undefined);
     this.duties = new ScheduledDuties(dispatcher, orders);

@@ -234,6 +234,7 @@ export class CopySelector {
   private replacementFor(current: Copy, strangers: Copy[], all: Copy[]): Plan | undefined {
     const speaking = strangers.filter((copy) => copy.hasVoice && this.hasUnaired(copy));
     const sound = speaking.filter((copy) => copy.isWhole || isPromising(copy));
+    const fallback = speaking.filter(({ holdsTheRest }) => holdsTheRest && !current.isWhole);
     const planned = (at: number, next: Copy): Plan => {
       const leftAt = this.leftAt.get(next);
       return { at, next, resume: leftAt === undefined ? undefined : next.nextVoice(leftAt) };
@@ -243,7 +244,7 @@ export class CopySelector {
     const isUntried = person !== undefined && !this.leftAt.has(person);
     if (isUntried && isOutspoken(current, person, this.cursor)) return planned(this.cursor, person);
 
-    const next = (current.hasVoice ? sound : speaking).at(0);
+    const next = (current.hasVoice ? [...sound, ...fallback] : speaking).at(0);
     // An EAN that was left in a long pause is not over because another copy is.
     const hasResumed = next !== undefined && current.endless && current.ending !== undefined && this.leftAt.has(next);
     if (!next || !(hasResumed || hasFailed(current, next, all))) return undefined;

@@ -50,6 +50,10 @@ export class Copy {
   voiceFrames = 0;
   /** Hiss or a louder message has taken the place of some of it. */
   isSpoilt = false;
+  /** It began at a header that was repeated in the middle of the message. */
+  missedStart = false;
+  /** The journal says that it lost words, and its saved audio does not show where. */
+  hasUnplacedLoss = false;
   /** Gets every sample that is added. */
   tap?: (samples: Float32Array) => void;
   private frames: Frame[] = [];
@@ -96,6 +100,11 @@ export class Copy {
     return this.ending === 'eom' && this.hasVoice && !this.isSpoilt && !this.diedBeforeEom;
   }
 
+  /** It lacks the start of the message, but carries it on to its EOM. */
+  get holdsTheRest(): boolean {
+    return this.missedStart && this.ending === 'eom' && this.hasVoice && !this.diedBeforeEom;
+  }
+
   /** It has ended, with less than it announced. */
   get hasFailed(): boolean {
     const isBare = this.ending === 'eom' && !this.announced;
@@ -104,7 +113,7 @@ export class Copy {
 
   get diedBeforeEom(): boolean {
     const isLongSilent = this.measuredEnd - this.aliveEnd >= DEAD_END_FRAMES || this.freshStart >= this.voiceEnd;
-    const isDead = this.hissEnd > this.aliveEnd || isLongSilent;
+    const isDead = this.hissEnd > this.aliveEnd || isLongSilent || this.hasUnplacedLoss;
     return this.ending === 'eom' && this.isRadio && isDead;
   }
 

@@ -7,13 +7,11 @@
 import type { AttentionEvent, EomEvent, HeaderEvent, ReceiverEvent } from '../modem/events.js';
 import { isFarBelow } from '../modem/level.js';
 import { Receiver } from '../modem/receiver.js';
-import { headerIdentity, parseHeader } from '../same/header.js';
 import type { Copy } from './copy.js';
 import { InputBuffer } from './input-buffer.js';
+import { identityOf, type UnclosedMessages } from './unclosed-messages.js';
 import { LAG_SECONDS, VoiceExtractor, type VoiceSettings } from './voice-extractor.js';
 
-/** An attention signal and the longest message. */
-const UNFOLLOWED_SECONDS = 145;
 /** What was heard is recorded from just before the header until the last EOM has had time to pass. */
 const BEFORE_SECONDS = 0.5;
 const AFTER_SECONDS = 3.5;
@@ -44,17 +42,11 @@ interface FollowedMessage extends OpenedMessage {
   recordUntil?: number;
 }
 
-function identityOf({ header }: HeaderEvent): string {
-  return headerIdentity(parseHeader(header));
-}
-
 function isFarAbove(event: { levelDbfs: number }, { header }: FollowedMessage): boolean {
   return isFarBelow(header.levelDbfs, event.levelDbfs);
 }
 
 export class InputDecoder {
-  /** A message that may be going on, though we missed its header or lost its input. No EOM has closed it. */
-  private unfollowed?: { at: number; levelDbfs: number };
   private readonly buffer: InputBuffer;
   private receiver: Receiver;
   /** When the present receiver was started. */
@@ -64,6 +56,7 @@ export class InputDecoder {
   constructor(
     readonly rate: number,
     private readonly host: InputDecoderHost,
+    private readonly unclosed: UnclosedMessages,
   ) {
     this.buffer = new InputBuffer(rate);
     this.receiver = new Receiver(rate);
@@ -98,8 +91,6 @@ export class InputDecoder {
       const { copy, extractor } = message;
       if (!copy.endless) extractor.closeAt(seconds, 'input-lost');
       extractor.advance(seconds);
-      const isCutOffNow = copy.ending === 'input-lost' && copy.announced;
-      if (isCutOffNow) this.unfollowed = { at: seconds, levelDbfs: message.header.levelDbfs };
       extractor.skipTo(seconds);
       copy.isDown = !copy.ending;
       if (copy.ending) message.recordUntil = seconds;
@@ -123,10 +114,11 @@ export class InputDecoder {
     if (event.type === 'attention') this.confirmLoneBurst(event);
     if (event.type !== 'attention' && event.type !== 'eom') return;
     const messages = this.within(event);
-    this.unfollowed = event.type === 'attention' && messages.length === 0 ? event : undefined;
+    if (event.type === 'attention') this.unclosed.tone(event, messages.length > 0);
     const own = messages.filter((message) => !message.overtaken && !isFarAbove(event, message));
     this.host.signal(event, (own.at(-1) ?? messages.at(-1))?.copy.origin.id);
     if (event.type !== 'eom') return;
+    this.unclosed.eom(event);
     for (const message of messages) message.extractor.closeAt(event.at, own.includes(message) ? 'eom' : 'next-alert');
   }
 
@@ -147,7 +139,8 @@ export class InputDecoder {
     const isStillBuffered = this.buffer.holds(begun.at);
     const extractor = new VoiceExtractor(isStillBuffered ? begun : event, this.buffer, opened.copy, opened);
     if (!isStillBuffered) extractor.markLost();
-    extractor.mayBeMidMessage = this.mayBeMidMessage(event);
+    extractor.mayBeMidMessage = earlier.length === 0 && this.unclosed.mayBeMidMessage(event);
+    if (event.validation !== 'unverified') this.unclosed.header(event);
     this.following.push({
       ...opened,
       header: event,
@@ -155,12 +148,6 @@ export class InputDecoder {
       overtaken: false,
       recordedTo: event.at - BEFORE_SECONDS,
     });
-  }
-
-  private mayBeMidMessage({ at, levelDbfs }: HeaderEvent): boolean {
-    const { unfollowed } = this;
-    if (!unfollowed || isFarBelow(unfollowed.levelDbfs, levelDbfs)) return false;
-    return at < unfollowed.at + UNFOLLOWED_SECONDS;
   }
 
   private overtake(messages: FollowedMessage[], header: HeaderEvent, copy: Copy): void {

@@ -115,6 +115,11 @@ export class VoiceExtractor {
     for (let i = 0; i < OUTAGE_FRAMES; i++) this.emitLost();
   }
 
+  private markMissedStart(): void {
+    this.copy.missedStart = true;
+    this.markLost();
+  }
+
   private get headerDbfs(): number {
     return this.header?.levelDbfs ?? this.settings.levelDbfs;
   }
@@ -212,7 +217,7 @@ export class VoiceExtractor {
     const backFrames = mayHaveBegun || isBuried ? MAX_WAIT_AFTER_TONE_FRAMES + framesIn(1) : PREROLL_FRAMES;
     this.cursor = Math.max(search.from, this.cursor - backFrames);
     this.search = undefined;
-    if (this.mayBeMidMessage && !search.afterTone) this.markLost();
+    if (this.mayBeMidMessage && !search.afterTone) this.markMissedStart();
     this.mayBeMidMessage = false;
   }
 

@@ -53,6 +53,8 @@ export interface Alert {
   voiceMs?: number;
   /** Also known then: whether its message was lost, in whole or in part. */
   hasFailed?: boolean;
+  /** It lacks the start of the message, but has its end, and that has not aired. */
+  holdsTheRest?: boolean;
   /** Heard on an input from a station other than ours. Our own relay, heard back, must never feed the air. */
   isOthersBroadcast: boolean;
   /** It was judged a second time, in the place of a copy that will not air, and was set aside again. */

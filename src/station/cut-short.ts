@@ -38,6 +38,8 @@ function hasTriesLeft({ duplicates }: StationState, alert: Alert): boolean {
 export function noteIfCutShort(station: StationState, alert: Alert, end: TransmitEntry, now: number): void {
   if (!wasCutByFault(end)) return;
   station.duplicates.noteCut(alert, now);
+  const aired = new Set(end.copies?.map((copy) => copy.alert));
+  for (const spare of station.spares) spare.holdsTheRest &&= !aired.has(spare.id);
   if (hasTriesLeft(station, alert)) station.duplicates.noteUnfinished(alert, 'cut-short');
 }
 

@@ -28,7 +28,8 @@ function isCalledFor(station: StationState, spare: Alert): boolean {
   if (!isCandidate || station.alerts.some((alert) => sameAlert(alert, spare))) return false;
   const unfinished = station.duplicates.unfinished(spare);
   if (unfinished === 'read-out') return spare.voiceMs !== 0;
-  if (unfinished === 'cut-short') return spare.hasFailed === false && spare.voiceMs !== 0;
+  const isWhole = spare.hasFailed === false && spare.voiceMs !== 0;
+  if (unfinished === 'cut-short') return isWhole || spare.holdsTheRest === true;
   return station.capHistory.following(spare).length > 0 && !withdrawalOf(station, spare);
 }
 

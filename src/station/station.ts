@@ -101,9 +101,9 @@ export class Station {
     if (alert) alert.audio = whole ? 'ready' : 'lacking';
   }
 
-  measured(id: string, voiceMs: number, hasFailed: boolean): void {
+  measured(id: string, measures: Pick<Alert, 'voiceMs' | 'hasFailed' | 'holdsTheRest'>): void {
     const alert = this.findCopy(id);
-    if (alert) Object.assign(alert, { voiceMs, hasFailed });
+    if (alert) Object.assign(alert, measures);
   }
 
   outputUp(): void {

@@ -241,6 +241,66 @@ test('a header repeated after its input came back does not make a whole copy of 
   expect(outcomes(await scene.until(60))).toEqual(['interrupted']);
 });
 
+describe('a header that is repeated in the middle of a message', () => {
+  const repeating = (event) =>
+    join(
+      ...[bursts(header(event)), tone(), pause(), announce(0, 12), pause(0.3)],
+      ...[bursts(header(event)), announce(0, 30, { from: 12 }), pause(), bursts('NNNN')],
+    );
+  const REST = Array.from({ length: 18 }, (_, i) => 12 + i);
+  const wordsHeard = (scene) => listen(scene.air).map(({ word }) => word);
+  const crash = (scene) => scene.crash();
+  const loseInput = (scene) => scene.box.inputs[0].lostSamples(true);
+
+  test.for([
+    ['TOR', 'a restart', 17, crash],
+    ['EAN', 'a restart', 17, crash],
+    ['TOR', 'a lost input', 17, loseInput],
+  ])('of a %s, after %s, has the rest air once and not as complete', async ([event, , second, fault]) => {
+    const scene = await rehearse(second, { config: UNATTENDED, plays: [['lp1', repeating(event)]], disk: true });
+    await fault(scene);
+    await scene.until(220);
+    expect(outcomes(scene)).toEqual(['interrupted', 'interrupted']);
+    expect(wordsHeard(scene).filter((word) => word >= 12)).toEqual(REST);
+  });
+
+  test('is doubted though the input was lost before the tone', async () => {
+    const scene = await rehearse(5.3, { config: UNATTENDED, plays: [['lp1', repeating('TOR')]] });
+    const [input] = scene.box.inputs;
+    input.down('unplugged');
+    input.samples = () => {};
+    await scene.until(17.3);
+    delete input.samples;
+    await scene.until(80);
+    expect([outcomes(scene), wordsHeard(scene)]).toEqual([['interrupted', 'interrupted'], REST]);
+  });
+
+  test.for([
+    ['a restart', 9, crash],
+    ['a lost input', 17, loseInput],
+  ])('is not mistaken for another alert that comes with no tone after %s', async ([, second, fault]) => {
+    const stump = join(bursts(header('TOR')), tone(), pause(), announce(0, 12));
+    const other = join(bursts(header('RMT')), pause(2), announce(1, WORDS), pause(), bursts('NNNN'));
+    const plays = [
+      ['lp1', stump],
+      ['lp1', other, 40],
+    ];
+    const scene = await rehearse(second, { config: UNATTENDED, plays, disk: true });
+    await fault(scene);
+    const ends = (await scene.until(140)).all({ phase: 'end' }).filter((end) => end.header.includes('RMT'));
+    expect(ends.map(({ outcome }) => outcome)).toEqual(['complete']);
+  });
+});
+
+test('a held copy that died before its EOM is not said to have lost its input after a restart', async () => {
+  const text = header('SVA');
+  const samples = join(bursts(text), tone(), pause(), announce(0, 12), pause(8), bursts(text), pause(), bursts('NNNN'));
+  const scene = await rehearse(50, { plays: [['lp1', samples]], disk: true });
+  await scene.crash();
+  await (await scene.until(55)).order({ action: 'send', alert: scene.status().held[0].alert });
+  expect((await scene.until(95)).all({ phase: 'end' })).toMatchObject([{ ending: 'words-lost' }]);
+});
+
 test('a copy of an aborted alert is not said to have been sent', async () => {
   const scene = await rehearse(4, {
     config: UNATTENDED,

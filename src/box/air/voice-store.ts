@@ -78,11 +78,12 @@ export class VoiceStore {
     for (const alert of [...station.alerts, ...station.view.spares]) {
       const samples = records.savedVoice(alert.id, rate);
       if (!samples && alert.source === 'cap') continue;
-      const { origin, ending, hadTone } = records.savedCopy(alert, RECORDING_SNR_DB);
+      const { origin, ending, hadTone, lostWords } = records.savedCopy(alert, RECORDING_SNR_DB);
       const reader = new RecordingReader(this.newCopy(origin), config.air.levelDbfs);
       reader.push(samples ?? new Float32Array());
       reader.copy.announced ||= hadTone;
       reader.finish(ending);
+      reader.copy.hasUnplacedLoss = lostWords && reader.copy.isWhole;
       this.stored.set(alert.id, { copy: reader.copy, isSaved: false });
       this.measured(reader.copy);
     }
@@ -177,8 +178,9 @@ export class VoiceStore {
     return selector;
   }
 
-  private measured({ origin, start, end, hasFailed }: Copy): void {
-    this.dispatcher.station.measured(origin.id, (end - start) * FRAME_SECONDS * SECOND_MS, hasFailed);
+  private measured({ origin, start, end, hasFailed, holdsTheRest }: Copy): void {
+    const voiceMs = (end - start) * FRAME_SECONDS * SECOND_MS;
+    this.dispatcher.station.measured(origin.id, { voiceMs, hasFailed, holdsTheRest });
   }
 
   private ended(stored: StoredCopy): void {
@@ -186,7 +188,7 @@ export class VoiceStore {
     stored.close?.();
     stored.close = undefined;
     this.measured(stored.copy);
-    // The saved audio does not show where words are missing, so a restart must read that here.
+    // The saved audio may not show where words are missing, so a restart must read that here.
     if (ending === 'eom' && stored.copy.hasVoice && stored.copy.hasFailed) {
       const reason = `the copy on ${origin.input} lacks part of its message`;
       this.dispatcher.log({ type: 'system', what: 'words-lost', alert: origin.id, reason });

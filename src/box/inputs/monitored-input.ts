@@ -5,7 +5,9 @@ import { SECOND_MS } from '../../same/time.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { InputStatus } from '../operator/messages.js';
-import { InputDecoder, type OpenedMessage } from '../../message/input-decoder.js';
+import { InputDecoder, type InputDecoderHost, type OpenedMessage } from '../../message/input-decoder.js';
+import { UnclosedMessages } from '../../message/unclosed-messages.js';
+import type { Entry } from '../../station/entries.js';
 import { LevelWatch, NO_LEVEL_DBFS } from './level-watch.js';
 
 /** Long enough for the receiver to give up on a header whose other bursts never came. */
@@ -15,6 +17,7 @@ export class MonitoredInput implements InputListener {
   readonly taps = new Set<(samples: Float32Array, rate: number) => void>();
   readonly watch: LevelWatch;
   isUp = false;
+  private readonly unclosed = new UnclosedMessages();
   private decoder?: InputDecoder;
   private quietSeconds = Infinity;
   /** Silence that was passed over without being decoded. */
@@ -25,8 +28,10 @@ export class MonitoredInput implements InputListener {
     silenceMs: number,
     private readonly dispatcher: Dispatcher,
     private readonly voices: VoiceStore,
+    recent: Entry[],
   ) {
     this.watch = new LevelWatch(silenceMs, (fault, reason) => dispatcher.setAlarm(fault, name, reason));
+    for (const entry of recent) this.replay(entry);
   }
 
   /** Whether more audio, even silence, could still change anything. */
@@ -42,14 +47,7 @@ export class MonitoredInput implements InputListener {
 
   samples(samples: Float32Array, rate: number): void {
     this.quietSeconds = 0;
-    this.decoder ??= new InputDecoder(rate, {
-      header: (event) => this.open(event, rate),
-      repeat: (event) => {
-        this.logHeader(event);
-        this.dispatcher.settle();
-      },
-      signal: (event, alert) => this.dispatcher.log({ ...event, at: this.placed(event.at), alert, input: this.name }),
-    });
+    this.decoder ??= this.newDecoder(rate);
     this.decoder.push(samples);
     this.watch.push(samples, rate);
     for (const tap of this.taps) tap(samples, rate);
@@ -80,6 +78,28 @@ export class MonitoredInput implements InputListener {
 
   interrupt(): void {
     this.decoder?.interrupt();
+  }
+
+  private newDecoder(rate: number): InputDecoder {
+    const host: InputDecoderHost = {
+      header: (event) => this.open(event, rate),
+      repeat: (event) => {
+        this.logHeader(event);
+        this.dispatcher.settle();
+      },
+      signal: (event, alert) => this.dispatcher.log({ ...event, at: this.placed(event.at), alert, input: this.name }),
+    };
+    return new InputDecoder(rate, host, this.unclosed);
+  }
+
+  /** A message that began before a restart may still be going on. */
+  private replay(entry: Entry): void {
+    const isOurs = 'input' in entry && entry.input === this.name;
+    if (!isOurs) return;
+    if (entry.type === 'eom') this.unclosed.eom({ levelDbfs: entry.levelDbfs ?? Infinity });
+    if (entry.type !== 'header' || entry.validation === 'unverified') return;
+    const at = (Date.parse(entry.time) - this.dispatcher.now()) / SECOND_MS;
+    this.unclosed.header({ ...entry, at });
   }
 
   private placed(at: number): number {

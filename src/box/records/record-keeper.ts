@@ -163,24 +163,25 @@ export class RecordKeeper {
   savedCopy(
     { id, input, source }: Alert,
     recordingSnrDb: number,
-  ): { origin: CopyOrigin; ending: CopyEnding; hadTone: boolean } {
+  ): { origin: CopyOrigin; ending: CopyEnding; hadTone: boolean; lostWords: boolean } {
     const entries = this.read((journal) => journal.query({ alert: id }), []);
     const header = entries.find((entry) => entry.type === 'header');
     const isNoted = (what: string): boolean => entries.some((entry) => entry.type === 'system' && entry.what === what);
     const hadTone = entries.some(({ type }) => type === 'attention');
     const hadEom = source !== 'same' || entries.some(({ type }) => type === 'eom');
-    const isWhole = hadEom && !isNoted('no-eom') && !isNoted('words-lost');
-    const ending = isWhole ? 'eom' : 'input-lost';
+    const ending = hadEom && !isNoted('no-eom') ? 'eom' : 'input-lost';
+    const lostWords = isNoted('words-lost');
     if (header) {
       return {
         origin: { id, input, source: 'radio', headerDbfs: header.levelDbfs, snrDb: header.snrDb },
         ending,
         hadTone,
+        lostWords,
       };
     }
     const audio = entries.find((entry) => entry.type === 'system' && entry.source !== undefined);
     const saved = audio?.type === 'system' ? audio.source : undefined;
-    return { origin: { id, input, source: saved ?? 'recording', snrDb: recordingSnrDb }, ending, hadTone };
+    return { origin: { id, input, source: saved ?? 'recording', snrDb: recordingSnrDb }, ending, hadTone, lostWords };
   }
 
   private write(work: () => void): void {
