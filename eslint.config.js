@@ -35,10 +35,16 @@ const LAYERS = {
   console: { imports: ['web/answers'], types: ['box/operator', 'station', 'same'] },
 };
 const PURE = ['same', 'modem', 'station', 'message'];
+const PURE_PACKAGES = ['luxon', 'suncalc', 'fft.js'];
+const CLOCK_READS = [
+  'NewExpression[callee.name="Date"][arguments.length=0]',
+  'CallExpression[callee.name="Date"]',
+  'CallExpression[callee.object.name="DateTime"][callee.property.name=/^(local|utc)$/][arguments.length=0]',
+];
 
 /** Forbids every other part of src/. `up` matches the start of a path that leads there. */
 function importPatterns(name, up, { imports = [], types = [] }) {
-  const folders = [...Object.keys(LAYERS), 'cli'].join('|');
+  const folders = [...Object.keys(LAYERS), 'cli', 'src', 'index'].join('|');
   const anyOf = (parts) => `(${parts.join('|')})[/.]`;
   const allowed = [name, ...imports, ...types];
   const patterns = [
@@ -56,32 +62,40 @@ function importPatterns(name, up, { imports = [], types = [] }) {
   return patterns;
 }
 
+/** The import rule reads only declarations, so `import()` is held to the same patterns here. */
+function onDemandRules(patterns) {
+  return patterns.flatMap(({ regex, message, allowTypeImports }) => {
+    const path = `/${regex.replaceAll('/', '\\u002F')}/`;
+    const selectors = [`ImportExpression[source.value=${path}]`];
+    if (!allowTypeImports) selectors.push(`TSImportType Literal[value=${path}]`);
+    return selectors.map((selector) => ({ selector, message }));
+  });
+}
+
+function importRules(patterns, otherSyntax = []) {
+  return {
+    '@typescript-eslint/no-restricted-imports': ['error', { patterns }],
+    'no-restricted-syntax': ['error', ...onDemandRules(patterns), ...otherSyntax],
+  };
+}
+
 function layer([name, allowed]) {
   const patterns = importPatterns(name, '(\\.\\./)+', allowed);
-  const rules = { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] };
-  if (PURE.includes(name)) {
-    patterns.push({ regex: '^node:', message: `${name}/ does no I/O.` });
-    rules['no-restricted-globals'] = [
-      'error',
-      'process',
-      'performance',
-      'setTimeout',
-      'setInterval',
-      'fetch',
-      'console',
-    ];
-    rules['no-restricted-properties'] = [
+  const files = [`src/${name}/**/*.{ts,tsx}`];
+  if (!PURE.includes(name)) return { files, rules: importRules(patterns) };
+  const packages = { regex: `^(?![.]|(${PURE_PACKAGES.join('|')})$)`, message: `${name}/ does no I/O.` };
+  const clockReads = CLOCK_READS.map((selector) => ({ selector, message: `${name}/ reads no clock.` }));
+  const rules = {
+    ...importRules([...patterns, packages], clockReads),
+    'no-restricted-globals': ['error', 'process', 'performance', 'setTimeout', 'setInterval', 'fetch', 'console'],
+    'no-restricted-properties': [
       'error',
       { object: 'Date', property: 'now' },
       { object: 'DateTime', property: 'now' },
       { object: 'Math', property: 'random' },
-    ];
-    rules['no-restricted-syntax'] = [
-      'error',
-      { selector: 'NewExpression[callee.name="Date"][arguments.length=0]', message: `${name}/ reads no clock.` },
-    ];
-  }
-  return { files: [`src/${name}/**/*.{ts,tsx}`], rules };
+    ],
+  };
+  return { files, rules };
 }
 
 export default ts.config(
@@ -118,11 +132,6 @@ export default ts.config(
   Object.entries(LAYERS).map(layer),
   {
     files: ['src/index.ts'],
-    rules: {
-      '@typescript-eslint/no-restricted-imports': [
-        'error',
-        { patterns: importPatterns('index', '\\./', { imports: ['same', 'modem', 'audio', 'speech'] }) },
-      ],
-    },
+    rules: importRules(importPatterns('index', '\\./', { imports: ['same', 'modem', 'audio', 'speech'] })),
   },
 );

@@ -7,7 +7,7 @@ import { expect, test } from 'vitest';
 
 const ROOT = join(import.meta.dirname, '..');
 const SRC = join(ROOT, 'src');
-const LAYER_RULE = '@typescript-eslint/no-restricted-imports';
+const LAYER_RULES = ['@typescript-eslint/no-restricted-imports', 'no-restricted-syntax'];
 
 const withoutExtension = (path: string): string => path.replace(/\.(js|tsx?)$/, '');
 
@@ -57,7 +57,7 @@ const linter = new ESLint({ cwd: ROOT, overrideConfig: typescriptEslint.configs.
 async function isRefused(file: string, line: string): Promise<boolean> {
   const [{ messages, fatalErrorCount }] = await linter.lintText(line, { filePath: join(SRC, file) });
   expect(fatalErrorCount).toBe(0);
-  return messages.some(({ ruleId }) => ruleId === LAYER_RULE);
+  return messages.some(({ ruleId }) => LAYER_RULES.includes(ruleId));
 }
 
 test.each([
@@ -71,6 +71,17 @@ test.each([
   ['web/any.ts', "import { x } from '../box/operator/front-panel.js';"],
   ['console/pages/any.tsx', "import { x } from '../../web/serve.js';"],
   ['index.ts', "import { x } from './devices/index.js';"],
+  ['index.ts', "await import('./devices/index.js');"],
+  ['same/any.ts', "await import('../box/box.js');"],
+  ['same/any.ts', "export type X = import('../box/box.js').Box;"],
+  ['same/any.ts', "export * from '../index.js';"],
+  ['same/any.ts', "export * from '../../src/box/box.js';"],
+  ['journal/any.ts', "await import('../station/rules.js');"],
+  ['station/any.ts', "await import('node:fs');"],
+  ['message/any.ts', "export * from 'fs';"],
+  ['modem/any.ts', "export * from 'libsql';"],
+  ['station/any.ts', 'DateTime.local();'],
+  ['station/any.ts', 'Date();'],
 ])('the linter refuses, in %s: %s', async (file, line) => {
   expect(await isRefused(file, line)).toBe(true);
 });
@@ -81,6 +92,9 @@ test.each([
   ['journal/any.ts', "import type { X } from '../station/entries.js';"],
   ['web/any.ts', "import type { X } from '../box/operator/front-panel.js';"],
   ['console/pages/any.tsx', "import { x } from '../../web/answers.js';"],
+  ['analysis/any.ts', "await import('../same/describe.js');"],
+  ['journal/any.ts', "export type X = import('../station/entries.js').Entry;"],
+  ['station/any.ts', "import { DateTime } from 'luxon';"],
 ])('the linter allows, in %s: %s', async (file, line) => {
   expect(await isRefused(file, line)).toBe(false);
 });
