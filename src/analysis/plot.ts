@@ -5,7 +5,7 @@ import { Canvas, type Colour, LETTER_HEIGHT, LETTER_WIDTH } from './canvas.js';
 import { timecode } from './timecode.js';
 import type { TransmissionWithAudio, AnalysedTransmission } from './transmission-analyser.js';
 import type { Stretch } from './measure.js';
-import { ROWS, Spectrogram, TOP_HZ } from './spectrogram.js';
+import { ROWS, PlotSpectrogram, TOP_HZ } from './spectrogram.js';
 
 const MAX_CHANNELS = 8;
 const MAX_CLOSE_UPS = 6;
@@ -47,7 +47,7 @@ const MARKS = {
 
 interface PlotPanel {
   title: string;
-  spectrogram: Spectrogram;
+  spectrogram: PlotSpectrogram;
   /** Where the panel starts in the recording. */
   at: number;
   transmissions: AnalysedTransmission[];
@@ -129,7 +129,7 @@ export class Plot {
   ) {
     const panel = (channel: number): PlotPanel => ({
       title: `channel ${channel}`,
-      spectrogram: new Spectrogram(rate),
+      spectrogram: new PlotSpectrogram(rate),
       at: 0,
       transmissions: [],
     });
@@ -144,7 +144,7 @@ export class Plot {
     this.overviews[this.channels.indexOf(transmission.channel)]?.transmissions.push(transmission);
     if (this.closeUps.length === MAX_CLOSE_UPS) return;
     const { samples, rate, at } = audio();
-    const spectrogram = new Spectrogram(rate);
+    const spectrogram = new PlotSpectrogram(rate);
     spectrogram.push(samples.subarray(0, Math.round((transmission.seconds + 1) * rate)));
     this.closeUps.push({
       title: `channel ${transmission.channel} at ${timecode(transmission.at)}`,

@@ -14,7 +14,7 @@ const LONGEST_HOP_SECONDS = 0.32;
  * Power by time and frequency of a stream of unknown length, in constant memory: when it is full, columns merge in
  * pairs.
  */
-export class Spectrogram {
+export class PlotSpectrogram {
   private readonly fft: FFT;
   private readonly window: Float64Array;
   private readonly frame: Float64Array;

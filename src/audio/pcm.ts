@@ -1,7 +1,9 @@
 /** Mono samples: floats from -1 to 1, or signed 16-bit. */
 export type Samples = Float32Array | Int16Array;
 
-const FULL_SCALE = 32768;
+export const FULL_SCALE = 32768;
+/** A float sample beyond this is taken to have clipped. */
+export const CLIP_AMPLITUDE = 0.995;
 
 /** Floats come back as they are, not copied. */
 export function toFloat(samples: Samples): Float32Array {

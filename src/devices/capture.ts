@@ -1,10 +1,9 @@
 // Shares one device's stream among the inputs that listen to its channels.
+import { FULL_SCALE } from '../audio/pcm.js';
 import { type Closable, superviseDevice } from './device.js';
 import type { DeviceSettings, SourceListener } from './ports.js';
 import type { ProgrammeLink } from './protocol.js';
 import { frameReader } from './raw-stream.js';
-
-const FULL_SCALE = 32768;
 
 export interface CaptureUsers {
   inputs: { channel: number; listener: SourceListener }[];

@@ -30,7 +30,7 @@ const ALSA_ARGUMENTS = ['CARD', 'DEV', 'SUBDEV'];
 const PORTAUDIO_NAME = /^(.+: .+?)(?: \((plug)?hw:(\d+),(\d+)\))?$/;
 
 /** The name to write: it holds no card number, and ALSA converts for a card that lacks our rate or format. */
-export function nameOf({ id, device }: CardStream): string {
+export function cardNameOf({ id, device }: CardStream): string {
   return `plughw:CARD=${id},DEV=${device}`;
 }
 
@@ -110,7 +110,9 @@ export function findCard(name: CardName, direction: Direction, all: CardStream[]
   const isImpostor = (stream: CardStream): boolean => name.isBareNumber && !!known && stream.model !== known.model;
   const found = streams.filter((stream) => name.fits(stream) && !isImpostor(stream));
   if (found.length === 1) return found[0];
-  if (found.length > 1) throw new Error(`the name fits more than one card. Write ${found.map(nameOf).join(' or ')}`);
-  const present = streams.map(nameOf).join('; ') || 'none';
+  if (found.length > 1) {
+    throw new Error(`the name fits more than one card. Write ${found.map(cardNameOf).join(' or ')}`);
+  }
+  const present = streams.map(cardNameOf).join('; ') || 'none';
   throw new Error(`not found: it is unplugged, misnamed or has no ${direction}. Cards with one: ${present}`);
 }

@@ -1,5 +1,5 @@
 // Questions to a backend. They too are asked in a child: the box never loads a sound driver.
-import { findCard, nameOf, parseCardName } from './card-names.js';
+import { findCard, cardNameOf, parseCardName } from './card-names.js';
 import { KernelCards } from './kernel-cards.js';
 import { CLAIMED_CHANNELS, type DeviceInfo, type DeviceReport } from './protocol.js';
 import { type Backend, BACKENDS } from './ports.js';
@@ -67,7 +67,7 @@ function inputDevice(typed: string, claimed: number | boolean = true): InputDevi
     return { name: typed, channels: isCounted ? claimed : 2 };
   }
   try {
-    return { name: nameOf(findCard(name, 'input', kernel.streams())), channels: CLAIMED_CHANNELS };
+    return { name: cardNameOf(findCard(name, 'input', kernel.streams())), channels: CLAIMED_CHANNELS };
   } catch (error) {
     throw new Error(`device "${typed}": ${(error as Error).message}`, { cause: error });
   }
@@ -80,7 +80,7 @@ function inputDevice(typed: string, claimed: number | boolean = true): InputDevi
 export async function inputDevices(backend: Backend, names: string[]): Promise<InputDevice[]> {
   if (names.length > 0) return names.map((name) => inputDevice(name));
   const cards = new KernelCards().streams().filter(({ direction }) => direction === 'input');
-  if (cards.length > 0) return cards.map((stream) => inputDevice(nameOf(stream)));
+  if (cards.length > 0) return cards.map((stream) => inputDevice(cardNameOf(stream)));
   const listed = await listDevices(backend);
   return listed
     .filter(({ inputs, isPlugIn }) => inputs && !isPlugIn)

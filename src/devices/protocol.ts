@@ -5,6 +5,9 @@ import type { Backend, DeviceSettings, OutputReading } from './ports.js';
 /** ALSA's converters and sound servers claim at least this many channels, whatever lies behind them. */
 export const CLAIMED_CHANNELS = 32;
 
+/** How often a device process reports when it has nothing else to say. */
+export const HEARTBEAT_SECONDS = 0.3;
+
 /**
  * Captured audio has a pipe of its own. As messages it cost more, and their buffers outlived all but a full collection.
  */

@@ -22,7 +22,7 @@ function adviceOn(error: unknown): string {
   return 'Check that the disk has room and that this user may write there.';
 }
 
-export function explain(error: unknown, verb: 'read' | 'write', path: string): Error {
+export function explainFault(error: unknown, verb: 'read' | 'write', path: string): Error {
   if (error instanceof JournalRefused || error instanceof ExplainedFault) return error;
   const needsAdvice = verb === 'write' || isDamage(error);
   const advice = needsAdvice ? ` ${adviceOn(error)}` : '';

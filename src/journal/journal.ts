@@ -5,7 +5,7 @@ import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { AlarmEntry, Entry } from '../station/entries.js';
 import { Backlog } from './backlog.js';
-import { attempt, explain } from './faults.js';
+import { attempt, explainFault } from './faults.js';
 import { AUDIO, DATABASE, freeBytes } from './files.js';
 import { JournalDisk } from './journal-disk.js';
 import type { Loss } from './losses.js';
@@ -227,7 +227,7 @@ export class Journal {
 
   private readFault(error: unknown): Error {
     this.disk?.noteFailure(error);
-    return explain(error, 'read', join(this.folder, DATABASE));
+    return explainFault(error, 'read', join(this.folder, DATABASE));
   }
 
   private write(disk: JournalDisk, entries: Entry[]): void {
@@ -237,7 +237,7 @@ export class Journal {
       this.waiting = undefined;
       this.fault = undefined;
     } catch (error) {
-      const fault = explain(error, 'write', disk.path);
+      const fault = explainFault(error, 'write', disk.path);
       this.fault = fault.message;
       this.keep(disk, entries);
       throw fault;

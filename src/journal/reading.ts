@@ -1,7 +1,7 @@
 // Opens a journal's files to read them, beside a running box or without one.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { attempt, explain } from './faults.js';
+import { attempt, explainFault } from './faults.js';
 import { DATABASE, SAFETY_COPY } from './files.js';
 import { SafetyCopy } from './safety-copy.js';
 import type { Remains } from './salvage.js';
@@ -18,7 +18,7 @@ export function openToRead(folder: string): Required<Remains> {
     const seed = attempt(() => store.seed()) ?? safety?.seed ?? '';
     return { store, seed, copies: safety?.seed === seed ? safety.entriesAfter(0) : [] };
   } catch (error) {
-    throw explain(error, 'read', path);
+    throw explainFault(error, 'read', path);
   } finally {
     safety?.close();
   }

@@ -5,7 +5,7 @@
 //  4. A person replaces a stand-in as soon as there is one.
 //  5. When it cannot be known which copy is right, it goes on. No wait for a copy that is only better is a long one.
 import type { CopyEnding, MessageAccount, MessageEnding } from '../same/message.js';
-import type { LastStint } from './afterthought.js';
+import type { LastStint } from './unaired-words.js';
 import { Comparison } from './comparison.js';
 import { type Copy, LEAST_VOICE_FRAMES } from './copy.js';
 import { FRAME_SECONDS, framesIn } from './frames.js';

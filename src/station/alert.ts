@@ -15,7 +15,7 @@ const TIMELESS_MS = HOUR_MS;
 /** §11.55(c)(2)(iii) wants valid periods only roughly equal: one step of rounding. */
 const TWIN_PERIOD_MS = 30 * MINUTE_MS;
 
-export interface Alert {
+export interface StationAlert {
   id: string;
   source: 'same' | 'cap' | 'own';
   input?: string;
@@ -61,10 +61,10 @@ export interface Alert {
   wasRecalled?: boolean;
 }
 
-type AlertOrigin = Pick<Alert, 'id' | 'source' | 'header'> &
-  Partial<Pick<Alert, 'input' | 'text' | 'validation' | 'doubt' | 'reference' | 'audio'>>;
+type AlertOrigin = Pick<StationAlert, 'id' | 'source' | 'header'> &
+  Partial<Pick<StationAlert, 'input' | 'text' | 'validation' | 'doubt' | 'reference' | 'audio'>>;
 
-export function newAlert(settings: StationSettings, origin: AlertOrigin, now: number): Alert {
+export function newAlert(settings: StationSettings, origin: AlertOrigin, now: number): StationAlert {
   const fields = parseHeader(origin.header);
   const window = headerWindow(fields, now);
   const waitsForDay = fields.event === 'RMT' && origin.source !== 'own';
@@ -93,7 +93,7 @@ const DOUBTS: Record<Validation, string | undefined> = {
   unverified: 'no two bursts matched, and the header is unverified',
 };
 
-export function heardAlert(settings: StationSettings, entry: HeaderEntry, now: number): Alert {
+export function heardAlert(settings: StationSettings, entry: HeaderEntry, now: number): StationAlert {
   const { alert: id, input, header, validation } = entry;
   const alert = newAlert(settings, { id, source: 'same', input, header, validation }, now);
   const { damaged, problems } = alert.fields;
@@ -103,7 +103,7 @@ export function heardAlert(settings: StationSettings, entry: HeaderEntry, now: n
   };
 }
 
-export function capAlert(settings: StationSettings, entry: CapEntry, now: number): Alert | undefined {
+export function capAlert(settings: StationSettings, entry: CapEntry, now: number): StationAlert | undefined {
   const { alert: id, input, header, text, reference } = entry;
   if (entry.result !== 'accepted' || entry.cancels || header === undefined) return undefined;
   const doubt = entry.vouched
@@ -114,26 +114,26 @@ export function capAlert(settings: StationSettings, entry: CapEntry, now: number
   return { ...alert, expires: Math.min(alert.expires, entry.expires ? Date.parse(entry.expires) : Infinity) };
 }
 
-export function sameAlert(a: Alert, b: Alert): boolean {
+export function sameAlert(a: StationAlert, b: StationAlert): boolean {
   if ((a.source === 'cap') === (b.source === 'cap')) return a.identity === b.identity;
   const apartMs = (): number => Math.abs((periodMs(a.fields.duration) ?? NaN) - (periodMs(b.fields.duration) ?? NaN));
   return a.twinKey === b.twinKey && apartMs() <= TWIN_PERIOD_MS;
 }
 
-export function isTimely(alert: Alert, now: number): boolean {
+export function isTimely(alert: StationAlert, now: number): boolean {
   return alert.opens <= now && now < alert.expires;
 }
 
-export function isEan(alert: Alert): boolean {
+export function isEan(alert: StationAlert): boolean {
   return alert.fields.event === 'EAN';
 }
 
 /** "the TOR from nwr" or "our own DMO", within a sentence. */
-export function theAlert(alert: Alert): string {
+export function theAlert(alert: StationAlert): string {
   return alert.input ? `the ${nameOf(alert)}` : nameOf(alert);
 }
 
 /** "TOR from nwr", to begin a reason. */
-export function nameOf(alert: Alert): string {
+export function nameOf(alert: StationAlert): string {
   return alert.input ? `${alert.fields.event} from ${alert.input}` : `our own ${alert.fields.event}`;
 }

@@ -1,6 +1,6 @@
 // Which CAP messages have been updated or cancelled, and by what. A feed may list them in any order.
 import { DAY_MS } from '../same/time.js';
-import { type Alert, sameAlert } from './alert.js';
+import { type StationAlert, sameAlert } from './alert.js';
 import type { CapEntry } from './entries.js';
 
 /** Longer than the longest valid period. */
@@ -13,7 +13,7 @@ export interface Withdrawal {
   /** The withdrawing message's own, which a later one may name in turn. */
   reference?: string;
   /** What an Update would air, if it is fit to. */
-  correction?: Alert;
+  correction?: StationAlert;
   time: number;
 }
 
@@ -24,10 +24,10 @@ function add<T>(lists: Map<string, T[]>, key: string, item: T): void {
 export class CapHistory {
   private readonly byReference = new Map<string, Withdrawal[]>();
   /** Vouched alerts alone, or a forgery that borrowed a reference could lead a real Cancel to any header. */
-  private readonly originals = new Map<string, Alert[]>();
+  private readonly originals = new Map<string, StationAlert[]>();
 
   /** Gives the vouched alerts that the document names. */
-  record(entry: CapEntry, alert: Alert | undefined, time: number): Alert[] {
+  record(entry: CapEntry, alert: StationAlert | undefined, time: number): StationAlert[] {
     this.prune(time - KEEP_MS);
     const { input, vouched = false, reference } = entry;
     const references = entry.cancels ?? entry.updates ?? [];
@@ -41,13 +41,13 @@ export class CapHistory {
   }
 
   /** Those that name this very message. Anybody can write an unsigned one, so that has power only over its own kind. */
-  naming(alert: Alert): Withdrawal[] {
+  naming(alert: StationAlert): Withdrawal[] {
     const hasPower = ({ vouched, input }: Withdrawal): boolean => vouched || (!!alert.doubt && alert.input === input);
     return (this.byReference.get(alert.reference ?? '') ?? []).filter(hasPower);
   }
 
   /** The vouched ones that name any CAP copy of the alert, or an Update of it, however far on. */
-  following(alert: Alert): Withdrawal[] {
+  following(alert: StationAlert): Withdrawal[] {
     const twins = (this.originals.get(alert.twinKey) ?? []).filter((original) => sameAlert(original, alert));
     const references = new Set(twins.map(({ reference }) => reference));
     const found: Withdrawal[] = [];

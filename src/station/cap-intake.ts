@@ -1,5 +1,5 @@
 // Takes in a CAP document, and carries out what it withdraws.
-import { type Alert, capAlert, nameOf, sameAlert } from './alert.js';
+import { type StationAlert, capAlert, nameOf, sameAlert } from './alert.js';
 import { placeName } from '../same/places.js';
 import type { CapEntry } from './entries.js';
 import { admit } from './intake.js';
@@ -8,14 +8,14 @@ import type { StationState } from './state.js';
 import { reasonOf, withdrawalOf, withdrawalOfAlert } from './withdrawal.js';
 
 /** Also for a restart, which repeats no decision. */
-export function noteDocument(station: StationState, entry: CapEntry, now: number): Alert | undefined {
+export function noteDocument(station: StationState, entry: CapEntry, now: number): StationAlert | undefined {
   const alert = capAlert(station.settings, entry, now);
   for (const original of station.capHistory.record(entry, alert, now)) station.duplicates.forget(original);
   return alert;
 }
 
 /** Gives those that it took off. */
-export function takeOffWithdrawn(station: StationState, now: number): Alert[] {
+export function takeOffWithdrawn(station: StationState, now: number): StationAlert[] {
   const { onAir } = station;
   const unsent = station.alerts.filter((alert) => alert !== onAir?.alert || onAir.phase === 'lead');
   return unsent.filter((alert) => {
@@ -29,7 +29,7 @@ export function takeOffWithdrawn(station: StationState, now: number): Alert[] {
   });
 }
 
-function isLeftWithNoCopy(station: StationState, original: Alert): boolean {
+function isLeftWithNoCopy(station: StationState, original: StationAlert): boolean {
   if (original.doubt || withdrawalOfAlert(station, original)) return false;
   const others = [...station.alerts, ...station.spares.filter(({ source }) => source === 'same')];
   return !others.some((other) => sameAlert(other, original));

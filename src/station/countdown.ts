@@ -1,6 +1,6 @@
 // When a countdown must end: soon enough to be valid, to be legal, and to get past whatever is ahead of it.
 import { MINUTE_MS, SECOND_MS } from '../same/time.js';
-import type { Alert } from './alert.js';
+import type { StationAlert } from './alert.js';
 import { signOnAfter } from './daytime.js';
 import type { StationState } from './state.js';
 
@@ -9,31 +9,31 @@ const EXPIRY_MARGIN_MS = 30 * SECOND_MS;
 /** For the time that the receiver took to validate, and the pauses around a message. */
 const SLACK_MS = 5 * SECOND_MS;
 
-function openingMs({ installation }: StationState, alert: Alert): number {
+function openingMs({ installation }: StationState, alert: StationAlert): number {
   return installation.leadMs + installation.threeBurstsMs(alert.header.length) + SLACK_MS;
 }
 
-function airtimeMs(station: StationState, alert: Alert): number {
+function airtimeMs(station: StationState, alert: StationAlert): number {
   const voiceMs = alert.verdict.voice ? (alert.voiceMs ?? station.settings.voiceLimitMs) : 0;
   const { attentionMs, tailMs, threeBurstsMs } = station.installation;
   const messageMs = voiceMs > 0 ? attentionMs + voiceMs : 0;
   return openingMs(station, alert) + messageMs + threeBurstsMs('NNNN'.length) + tailMs;
 }
 
-export function waitsForSignOn(alert: Alert): boolean {
+export function waitsForSignOn(alert: StationAlert): boolean {
   return alert.signOn > alert.received;
 }
 
-export function legalLimit({ settings }: StationState, alert: Alert): number {
+export function legalLimit({ settings }: StationState, alert: StationAlert): number {
   return waitsForSignOn(alert) ? alert.signOn + settings.rmtAfterSignOnMs : alert.received + alert.verdict.limitMs;
 }
 
-export function latestStart(station: StationState, alert: Alert): number {
+export function latestStart(station: StationState, alert: StationAlert): number {
   return Math.min(alert.expires - EXPIRY_MARGIN_MS, legalLimit(station, alert)) - openingMs(station, alert);
 }
 
 /** The end of the countdown, on a clear air. */
-export function countdownEnd(station: StationState, alert: Alert, now: number): number {
+export function countdownEnd(station: StationState, alert: StationAlert, now: number): number {
   let end = Math.min(alert.received + alert.verdict.holdMs, latestStart(station, alert));
   const onAirAt = (time: number): boolean => signOnAfter(station.settings, time) === time;
   // A daytime station must finish before it signs off.
@@ -42,12 +42,12 @@ export function countdownEnd(station: StationState, alert: Alert, now: number): 
 }
 
 /** Whether a held alert must join the queue now, so as not to start too late behind the others. */
-export function isPressed(station: StationState, alert: Alert, now: number): boolean {
+export function isPressed(station: StationState, alert: StationAlert, now: number): boolean {
   const latest = latestStart(station, alert);
   const { onAir } = station;
   const airFreeAt = onAir ? Math.max(now, onAir.since + airtimeMs(station, onAir.alert)) : now;
   const endsAt = latest + airtimeMs(station, alert);
-  const isAhead = ({ state, airsAt = Infinity }: Alert): boolean => state === 'queued' || airsAt <= endsAt;
+  const isAhead = ({ state, airsAt = Infinity }: StationAlert): boolean => state === 'queued' || airsAt <= endsAt;
   const ahead = station.alerts.filter((other) => other !== alert && isAhead(other));
   return ahead.reduce((time, other) => time + airtimeMs(station, other), airFreeAt) >= latest;
 }

@@ -7,7 +7,7 @@
 //  5. An abort is final.
 import type { MessageEnding } from '../same/message.js';
 import { MINUTE_MS } from '../same/time.js';
-import { type Alert, isEan, nameOf } from './alert.js';
+import { type StationAlert, isEan, nameOf } from './alert.js';
 import type { TransmitEntry } from './entries.js';
 import type { Cut, StationState } from './state.js';
 import { reasonOf, withdrawalOf } from './withdrawal.js';
@@ -31,11 +31,11 @@ function wasCutByFault({ outcome, reason, ending = 'cut' }: TransmitEntry): bool
   return reason !== EAN_CUT_IN.reason && reason !== NEWER_EAN.reason;
 }
 
-function hasTriesLeft({ duplicates }: StationState, alert: Alert): boolean {
+function hasTriesLeft({ duplicates }: StationState, alert: StationAlert): boolean {
   return duplicates.cutTimes(alert).length < MOST_TRIES[isEan(alert) ? 'ean' : 'other'];
 }
 
-export function noteIfCutShort(station: StationState, alert: Alert, end: TransmitEntry, now: number): void {
+export function noteIfCutShort(station: StationState, alert: StationAlert, end: TransmitEntry, now: number): void {
   if (!wasCutByFault(end)) return;
   station.duplicates.noteCut(alert, now);
   const aired = new Set(end.copies?.map((copy) => copy.alert));
@@ -43,12 +43,17 @@ export function noteIfCutShort(station: StationState, alert: Alert, end: Transmi
   if (hasTriesLeft(station, alert)) station.duplicates.noteUnfinished(alert, 'cut-short');
 }
 
-export function airsAgainByItself(station: StationState, alert: Alert): boolean {
+export function airsAgainByItself(station: StationState, alert: StationAlert): boolean {
   return isEan(alert) || station.unattended;
 }
 
 /** `copies` are those whose audio may air for it. */
-export function awaitsWholeCopy(station: StationState, alert: Alert, copies: Alert[], now: number): boolean {
+export function awaitsWholeCopy(
+  station: StationState,
+  alert: StationAlert,
+  copies: StationAlert[],
+  now: number,
+): boolean {
   const cutAt = station.duplicates.cutTimes(alert).at(-1);
   if (cutAt === undefined || !alert.verdict.voice || !airsAgainByItself(station, alert)) return false;
   const until = Math.min(cutAt + WHOLE_COPY_WAIT_MS, alert.expires - WHOLE_COPY_WAIT_MS);
@@ -56,7 +61,7 @@ export function awaitsWholeCopy(station: StationState, alert: Alert, copies: Ale
 }
 
 /** Its EOM is out. */
-export function afterCut(station: StationState, alert: Alert, { cause, reason }: Cut, now: number): void {
+export function afterCut(station: StationState, alert: StationAlert, { cause, reason }: Cut, now: number): void {
   const isFinal = cause === 'abort' || cause === 'replaced';
   if (cause === 'fault' || (isFinal && alert.verdict.mandatory)) {
     station.alarms.raise('interrupted', alert.id, `${nameOf(alert)} was cut short: ${reason}`, now);

@@ -1,6 +1,6 @@
 // The headers that make later ones duplicates (§11.33(a)(10)).
 import { DAY_MS } from '../same/time.js';
-import { type Alert, sameAlert } from './alert.js';
+import { type StationAlert, sameAlert } from './alert.js';
 import type { RuleAction } from './settings.js';
 
 /** Kept past expiry, so that a clock that jumps ahead and back forgets nothing. */
@@ -18,7 +18,7 @@ export function outranks(a: DuplicateRank, b: DuplicateRank): boolean {
 }
 
 export interface EarlierCopy {
-  alert: Alert;
+  alert: StationAlert;
   rank: DuplicateRank;
   unfinished?: Unfinished;
   wasAborted?: boolean;
@@ -30,37 +30,37 @@ export interface EarlierCopy {
  */
 export type Unfinished = 'cut-short' | 'read-out';
 
-function mayFinish(alert: Alert, unfinished?: Unfinished): boolean {
+function mayFinish(alert: StationAlert, unfinished?: Unfinished): boolean {
   if (alert.source === 'cap') return unfinished === 'cut-short';
   return unfinished !== undefined && alert.isOthersBroadcast;
 }
 
 export class Duplicates {
   private seen: EarlierCopy[] = [];
-  private cuts: { alert: Alert; at: number }[] = [];
+  private cuts: { alert: StationAlert; at: number }[] = [];
 
   /** The earlier copy of highest rank. */
-  find(alert: Alert): EarlierCopy | undefined {
+  find(alert: StationAlert): EarlierCopy | undefined {
     const copies = this.copiesOf(alert).filter(({ unfinished }) => !mayFinish(alert, unfinished));
     return copies.find((copy) => !copies.some((other) => outranks(other.rank, copy.rank)));
   }
 
   /** Whether it has aired, or a person has said no. */
-  isSettled(alert: Alert): boolean {
+  isSettled(alert: StationAlert): boolean {
     return outranks(this.find(alert)?.rank ?? 'log', 'auto');
   }
 
-  unfinished(alert: Alert): Unfinished | undefined {
+  unfinished(alert: StationAlert): Unfinished | undefined {
     return this.copiesOf(alert).find(({ unfinished }) => unfinished)?.unfinished;
   }
 
   /** When each of its transmissions was cut short by a fault. */
-  cutTimes(alert: Alert): number[] {
+  cutTimes(alert: StationAlert): number[] {
     return this.cuts.filter((cut) => sameAlert(cut.alert, alert)).map(({ at }) => at);
   }
 
   /** A doubtful copy counts only once we have sent it. */
-  note(alert: Alert, rank: DuplicateRank, now: number): void {
+  note(alert: StationAlert, rank: DuplicateRank, now: number): void {
     if (alert.doubt && rank !== 'sent') return;
     this.seen = this.seen.filter((seen) => now < seen.alert.expires + KEEP_MS);
     if (outranks(rank, 'auto')) {
@@ -70,25 +70,25 @@ export class Duplicates {
     if (!earlier || outranks(rank, earlier.rank)) this.seen.push({ alert, rank });
   }
 
-  noteUnfinished(alert: Alert, unfinished: Unfinished): void {
+  noteUnfinished(alert: StationAlert, unfinished: Unfinished): void {
     this.seen = this.seen.filter((seen) => !sameAlert(seen.alert, alert));
     this.seen.push({ alert, rank: 'sent', unfinished });
   }
 
-  noteAborted(alert: Alert): void {
+  noteAborted(alert: StationAlert): void {
     for (const copy of this.copiesOf(alert)) copy.wasAborted = true;
   }
 
-  noteCut(alert: Alert, now: number): void {
+  noteCut(alert: StationAlert, now: number): void {
     this.cuts = [...this.cuts.filter((cut) => now < cut.alert.expires + KEEP_MS), { alert, at: now }];
   }
 
   /** Lets another copy be judged afresh, unless the alert is settled. */
-  forget(alert: Alert): void {
+  forget(alert: StationAlert): void {
     this.seen = this.seen.filter((seen) => outranks(seen.rank, 'auto') || !sameAlert(seen.alert, alert));
   }
 
-  private copiesOf(alert: Alert): EarlierCopy[] {
+  private copiesOf(alert: StationAlert): EarlierCopy[] {
     return this.seen.filter((seen) => sameAlert(seen.alert, alert));
   }
 }

@@ -6,7 +6,7 @@
 //  5. A doubtful header waits for a person, and so may a copy of an alert that was cut short.
 //  6. A wanted one airs now, or after its countdown, sign-on, or the look for a CAP twin.
 import { formatDuration, SECOND_MS } from '../same/time.js';
-import { isEan, isTimely, nameOf, sameAlert, theAlert, type Alert } from './alert.js';
+import { isEan, isTimely, nameOf, sameAlert, theAlert, type StationAlert } from './alert.js';
 import { countdownEnd, waitsForSignOn } from './countdown.js';
 import { airsAgainByItself } from './cut-short.js';
 import { outranks, type EarlierCopy } from './duplicates.js';
@@ -16,7 +16,7 @@ import { reasonOf, withdrawalOf } from './withdrawal.js';
 /** §11.55(c)(2): a poll sooner than this after the header does not count. */
 const POLL_AFTER_MS = 10 * SECOND_MS;
 
-function refuseUntimely(station: StationState, alert: Alert, now: number): void {
+function refuseUntimely(station: StationState, alert: StationAlert, now: number): void {
   const reason =
     now < alert.opens
       ? `it is dated ${formatDuration(alert.opens - now)} beyond the 15 minutes that it may be ahead of our clock`
@@ -39,19 +39,19 @@ function duplicateReason({ alert, rank, wasAborted }: EarlierCopy): string {
 }
 
 /** With its event or a place unreadable, no rule can say that it is not for us. */
-function isUnreadable({ fields: { event, locations } }: Alert): boolean {
+function isUnreadable({ fields: { event, locations } }: StationAlert): boolean {
   const hasEvent = /^[A-Z]{3}$/.test(event);
   const hasPlaces = locations.length > 0 && locations.every((code) => /^\d{6}$/.test(code));
   return event !== 'RWT' && !(hasEvent && hasPlaces);
 }
 
 /** It is not on air, and no person has chosen it. */
-function isUncommitted({ state, who, source }: Alert): boolean {
+function isUncommitted({ state, who, source }: StationAlert): boolean {
   return state !== 'air' && !who && source !== 'own';
 }
 
 /** Returns whether the new copy goes on to be judged. */
-function survivesEarlierCopies(station: StationState, alert: Alert, now: number): boolean {
+function survivesEarlierCopies(station: StationState, alert: StationAlert, now: number): boolean {
   const copies = station.alerts.filter((other) => sameAlert(other, alert));
   const seen = station.duplicates.find(alert);
   const canGiveWay = copies.length === 1 && isUncommitted(copies[0]) && seen?.rank !== 'sent';
@@ -79,11 +79,11 @@ function survivesEarlierCopies(station: StationState, alert: Alert, now: number)
   return false;
 }
 
-function isOptedIn({ settings }: StationState, alert: Alert): boolean {
+function isOptedIn({ settings }: StationState, alert: StationAlert): boolean {
   return settings.relayRecovered && alert.validation === 'recovered' && !alert.fields.damaged;
 }
 
-function schedule(station: StationState, alert: Alert, now: number): void {
+function schedule(station: StationState, alert: StationAlert, now: number): void {
   const { action, reason } = alert.verdict;
   const mayHaveCapTwin = station.installation.hasFeeds && alert.source === 'same';
   if (mayHaveCapTwin && !['EAN', 'NPT'].includes(alert.fields.event)) {
@@ -104,7 +104,7 @@ function schedule(station: StationState, alert: Alert, now: number): void {
   station.relay(alert, why, now);
 }
 
-export function admit(station: StationState, alert: Alert, now: number): void {
+export function admit(station: StationState, alert: StationAlert, now: number): void {
   const { verdict, doubt } = alert;
   if (alert.validation === 'unverified') {
     const missed =

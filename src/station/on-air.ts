@@ -9,7 +9,7 @@ import { relayHeader } from '../same/header.js';
 import { MESSAGE_FAULTS } from '../same/message.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
 import type { Airing, AirResult } from './actions.js';
-import { type Alert, isEan, isTimely, nameOf, sameAlert, theAlert } from './alert.js';
+import { type StationAlert, isEan, isTimely, nameOf, sameAlert, theAlert } from './alert.js';
 import { legalLimit } from './countdown.js';
 import { afterCut, awaitsWholeCopy, EAN_CUT_IN, NEWER_EAN, noteIfCutShort } from './cut-short.js';
 import type { TransmitEntry } from './entries.js';
@@ -41,20 +41,20 @@ export function cutOnAir(station: StationState, cut: Cut): void {
   onAir.cut = cut;
 }
 
-function cutIn(station: StationState, next: Alert, onAir: Alert): void {
+function cutIn(station: StationState, next: StationAlert, onAir: StationAlert): void {
   if (!isEan(next)) return;
   if (!isEan(onAir)) return cutOnAir(station, EAN_CUT_IN);
   if (next.opens > onAir.opens) cutOnAir(station, NEWER_EAN);
 }
 
-function isAboutToGoAhead(alert: Alert, next: Alert, now: number): boolean {
+function isAboutToGoAhead(alert: StationAlert, next: StationAlert, now: number): boolean {
   const { verdict, state, airsAt = Infinity } = alert;
   const until = alert.received + KEEP_CLEAR_MS;
   const isDue = now < until && (state === 'queued' || airsAt < until);
   return isDue && verdict.secondsCount && verdict.priority > next.verdict.priority;
 }
 
-function isReady(station: StationState, alert: Alert, now: number): boolean {
+function isReady(station: StationState, alert: StationAlert, now: number): boolean {
   const hasAudio = alert.audio === 'ready' || alert.audio === 'lacking';
   return isTimely(alert, now) && hasAudio && !awaitsWholeCopy(station, alert, copiesOf(station, alert), now);
 }
@@ -99,7 +99,7 @@ export function startHeader(station: StationState, now: number): boolean {
 }
 
 /** Also for a restart. An EAN that had no live voice leaves the way open for a copy that has one. */
-export function noteEnd(station: StationState, alert: Alert, end: TransmitEntry, now: number): void {
+export function noteEnd(station: StationState, alert: StationAlert, end: TransmitEntry, now: number): void {
   const { outcome, copies } = end;
   station.remove(alert);
   noteIfCutShort(station, alert, end, now);

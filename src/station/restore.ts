@@ -2,7 +2,7 @@
 // decided.
 import { DAY_MS } from '../same/time.js';
 import { isNotice, type Alarm } from './alarms.js';
-import { heardAlert, isTimely, newAlert, type Alert } from './alert.js';
+import { heardAlert, isTimely, newAlert, type StationAlert } from './alert.js';
 import { noteDocument } from './cap-intake.js';
 import { abortBy } from './cut-short.js';
 import type { DecisionEntry, Entry, TransmitEntry } from './entries.js';
@@ -16,7 +16,7 @@ export const RESTORE_SPAN_MS = 5 * DAY_MS;
 
 function replayDecision(
   station: StationState,
-  alert: Alert,
+  alert: StationAlert,
   { action, reason, airsAt, who }: DecisionEntry,
   time: number,
 ): void {
@@ -33,7 +33,7 @@ function replayDecision(
   }
 }
 
-function replayTransmit(station: StationState, alert: Alert, entry: TransmitEntry, time: number): void {
+function replayTransmit(station: StationState, alert: StationAlert, entry: TransmitEntry, time: number): void {
   const { phase, header } = entry;
   if (phase === 'end') {
     noteEnd(station, alert, entry, time);
@@ -47,9 +47,9 @@ function replayTransmit(station: StationState, alert: Alert, entry: TransmitEntr
 }
 
 /** `entries` are oldest first. */
-export function restore(station: StationState, entries: Entry[], alarms: Alarm[], now: number): void {
+export function restoreStation(station: StationState, entries: Entry[], alarms: Alarm[], now: number): void {
   const { settings, duplicates } = station;
-  const known = new Map<string, Alert>();
+  const known = new Map<string, StationAlert>();
   for (const entry of entries) {
     const time = Date.parse(entry.time);
     if (entry.type === 'header' || entry.type === 'cap') {

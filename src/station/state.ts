@@ -1,7 +1,7 @@
 // The station's state, and the three decisions that change it: relay, hold and log.
 import type { Action, AirResult } from './actions.js';
 import { Alarms } from './alarms.js';
-import { isTimely, nameOf, type Alert } from './alert.js';
+import { isTimely, nameOf, type StationAlert } from './alert.js';
 import { CapHistory } from './cap-history.js';
 import { Duplicates } from './duplicates.js';
 import type { DecisionEntry, EntryBody } from './entries.js';
@@ -15,7 +15,7 @@ export interface Cut {
 
 /** An alert's time on air: `lead` before its header, `open` until its EOM is out, `closed` after. */
 export interface OnAir {
-  alert: Alert;
+  alert: StationAlert;
   phase: 'lead' | 'open' | 'closed';
   since: number;
   /** The header as we sent it. */
@@ -31,9 +31,9 @@ export interface OnAir {
 
 export class StationState {
   /** Held, queued and on air, in order of arrival. */
-  alerts: Alert[] = [];
+  alerts: StationAlert[] = [];
   /** Valid copies that were set aside, oldest first. See spares.ts. */
-  spares: Alert[] = [];
+  spares: StationAlert[] = [];
   onAir?: OnAir;
   outputUp = false;
   stopping = false;
@@ -53,12 +53,12 @@ export class StationState {
     return this.override ?? this.settings.unattended;
   }
 
-  find(id: string): Alert | undefined {
+  find(id: string): StationAlert | undefined {
     return this.alerts.find((alert) => alert.id === id);
   }
 
   /** By priority, then by arrival (the sort is stable). */
-  queue(): Alert[] {
+  queue(): StationAlert[] {
     return this.alerts
       .filter(({ state }) => state === 'queued')
       .sort((a, b) => b.verdict.priority - a.verdict.priority);
@@ -68,53 +68,53 @@ export class StationState {
     this.actions.push({ type: 'log', entry: { ...entry, time: new Date(now).toISOString() } });
   }
 
-  relay(alert: Alert, reason: string, now: number, who?: string): void {
+  relay(alert: StationAlert, reason: string, now: number, who?: string): void {
     this.keep(alert, { state: 'queued', reason, airsAt: undefined, who: who ?? alert.who, poll: undefined });
     this.decide(alert, { action: 'relay', reason, who: alert.who }, now);
   }
 
-  countDown(alert: Alert, airsAt: number, reason: string, now: number): void {
+  countDown(alert: StationAlert, airsAt: number, reason: string, now: number): void {
     this.keep(alert, { state: 'held', reason, airsAt });
     this.decide(alert, { action: 'hold', reason, airsAt: new Date(airsAt).toISOString() }, now);
   }
 
   /** Waits for a person, if there is one. */
-  offer(alert: Alert, reason: string, now: number): void {
+  offer(alert: StationAlert, reason: string, now: number): void {
     if (this.unattended) return this.miss(alert, `${reason}; it needs an operator, and the station is unattended`, now);
     this.keep(alert, { state: 'held', reason, airsAt: undefined, who: undefined, poll: undefined });
     this.decide(alert, { action: 'hold', reason }, now);
   }
 
-  setAside(alert: Alert, reason: string, now: number, who?: string): void {
+  setAside(alert: StationAlert, reason: string, now: number, who?: string): void {
     this.keepAsSpare(alert);
     this.decide(alert, { action: 'log', reason, who }, now);
   }
 
   /** Sets aside an alert that somebody may have wanted on air. */
-  miss(alert: Alert, reason: string, now: number, who?: string): void {
+  miss(alert: StationAlert, reason: string, now: number, who?: string): void {
     this.setAside(alert, reason, now, who);
     this.alarms.raise('not-aired', alert.id, `${nameOf(alert)} did not air: ${reason}`, now);
   }
 
-  keep(alert: Alert, change: Partial<Alert>): void {
+  keep(alert: StationAlert, change: Partial<StationAlert>): void {
     Object.assign(alert, change);
     this.spares = this.spares.filter((other) => other !== alert);
     if (!this.alerts.includes(alert)) this.alerts = [...this.alerts, alert].sort((a, b) => a.received - b.received);
   }
 
-  keepAsSpare(alert: Alert): void {
+  keepAsSpare(alert: StationAlert): void {
     this.remove(alert);
     const isFit =
       !alert.doubt && (alert.source === 'cap' || alert.isOthersBroadcast) && isTimely(alert, alert.received);
     if (isFit && !this.spares.includes(alert)) this.spares = [...this.spares, alert];
   }
 
-  remove(alert: Alert): void {
+  remove(alert: StationAlert): void {
     this.alerts = this.alerts.filter((other) => other !== alert);
   }
 
   private decide(
-    { id, input, header }: Alert,
+    { id, input, header }: StationAlert,
     decision: Pick<DecisionEntry, 'action' | 'reason' | 'airsAt' | 'who'>,
     now: number,
   ): void {

@@ -3,13 +3,13 @@ import { UsageError } from '../same/errors.js';
 import { formatDuration } from '../same/time.js';
 import type { Action, AirResult } from './actions.js';
 import { isNotice, type Alarm, type Alarms } from './alarms.js';
-import { heardAlert, isTimely, theAlert, newAlert, sameAlert, type Alert } from './alert.js';
+import { heardAlert, isTimely, theAlert, newAlert, sameAlert, type StationAlert } from './alert.js';
 import { admitDocument, takeOffWithdrawn } from './cap-intake.js';
 import { abortBy } from './cut-short.js';
 import type { CapEntry, Entry, EntryBody, HeaderEntry, OperatorEntry } from './entries.js';
 import { admit } from './intake.js';
 import { StationState, type Installation } from './state.js';
-import { restore } from './restore.js';
+import { restoreStation } from './restore.js';
 import type { StationSettings } from './settings.js';
 import { advanceSpares, copiesOf } from './spares.js';
 import { takeAir, endTransmission, cutOnAir, releaseAir, startHeader, strand } from './on-air.js';
@@ -37,7 +37,7 @@ export class Station {
   }
 
   /** Held, queued and on air. */
-  get alerts(): readonly Alert[] {
+  get alerts(): readonly StationAlert[] {
     return this.state.alerts;
   }
 
@@ -46,12 +46,12 @@ export class Station {
   }
 
   /** An alert that is held, queued or on air, or a spare copy of one. */
-  findCopy(id: string): Alert | undefined {
+  findCopy(id: string): StationAlert | undefined {
     return this.state.find(id) ?? this.state.spares.find((spare) => spare.id === id);
   }
 
   /** The copies whose audio may air for an alert that is held, queued or on air. Its own is first. */
-  copiesOf(id: string): Alert[] {
+  copiesOf(id: string): StationAlert[] {
     const alert = this.state.find(id);
     return alert ? copiesOf(this.state, alert) : [];
   }
@@ -67,7 +67,7 @@ export class Station {
   }
 
   restore(entries: Entry[], alarms: Alarm[], now: number): void {
-    restore(this.state, entries, alarms, now);
+    restoreStation(this.state, entries, alarms, now);
     this.configure(this.state.settings, this.state.installation, now);
   }
 
@@ -101,7 +101,7 @@ export class Station {
     if (alert) alert.audio = whole ? 'ready' : 'lacking';
   }
 
-  measured(id: string, measures: Pick<Alert, 'voiceMs' | 'hasFailed' | 'holdsTheRest'>): void {
+  measured(id: string, measures: Pick<StationAlert, 'voiceMs' | 'hasFailed' | 'holdsTheRest'>): void {
     const alert = this.findCopy(id);
     if (alert) Object.assign(alert, measures);
   }
@@ -186,7 +186,7 @@ export class Station {
     state.relay(alert, reason, now, order?.who);
   }
 
-  send(id: string, who: string, now: number): Alert {
+  send(id: string, who: string, now: number): StationAlert {
     const alert = this.waiting(id);
     if (!isTimely(alert, now)) throw new UsageError(`${theAlert(alert)} is outside its valid period`);
     if (alert.state === 'queued') return alert;
@@ -195,14 +195,14 @@ export class Station {
     return alert;
   }
 
-  drop(id: string, who: string, now: number): Alert {
+  drop(id: string, who: string, now: number): StationAlert {
     const alert = this.waiting(id);
     this.log({ type: 'operator', who, action: 'drop', alert: id, reason: `dropped ${theAlert(alert)}` }, now);
     this.refuse(alert, `dropped by ${who}`, who, now);
     return alert;
   }
 
-  abort(who: string, now: number): Alert {
+  abort(who: string, now: number): StationAlert {
     const { onAir } = this.state;
     if (!onAir) throw new UsageError('nothing is on air');
     const cut = abortBy(who);
@@ -237,7 +237,7 @@ export class Station {
     for (const alarm of alarms) this.alarms.clear(kind, alarm.subject, `acknowledged by ${who}`, now);
   }
 
-  private waiting(id: string): Alert {
+  private waiting(id: string): StationAlert {
     const alert = this.state.find(id);
     if (!alert) throw new UsageError(`no alert "${id}" is held or queued. It may have aired or expired`);
     if (alert.state === 'air') throw new UsageError(`${theAlert(alert)} is already on air`);
@@ -245,8 +245,8 @@ export class Station {
   }
 
   /** A person's no covers every copy, or a twin would air in its place. */
-  private refuse(alert: Alert, reason: string, who: string, now: number): void {
-    const isWaitingCopy = (other: Alert): boolean => other.state !== 'air' && sameAlert(other, alert);
+  private refuse(alert: StationAlert, reason: string, who: string, now: number): void {
+    const isWaitingCopy = (other: StationAlert): boolean => other.state !== 'air' && sameAlert(other, alert);
     for (const copy of this.state.alerts.filter((other) => other === alert || isWaitingCopy(other))) {
       this.state.duplicates.note(copy, 'refused', now);
       if (copy.verdict.mandatory) this.state.miss(copy, reason, now, who);

@@ -1,7 +1,7 @@
 // What time does to held and queued alerts: expiry, polls, CAP twins, the ends of countdowns, and sign-on.
 import { formatHeader } from '../same/header.js';
 import { SECOND_MS, stampOf } from '../same/time.js';
-import { newAlert, sameAlert, type Alert } from './alert.js';
+import { newAlert, sameAlert, type StationAlert } from './alert.js';
 import { isPressed, latestStart, waitsForSignOn } from './countdown.js';
 import { copiesOf } from './spares.js';
 import type { StationState } from './state.js';
@@ -10,7 +10,7 @@ import type { StationState } from './state.js';
 const POLL_WAIT_MS = 5 * SECOND_MS;
 const TWIN_AUDIO_WAIT_MS = 15 * SECOND_MS;
 
-function expire(station: StationState, alert: Alert, now: number): void {
+function expire(station: StationState, alert: StationAlert, now: number): void {
   const waitsForOperator = alert.state === 'held' && alert.airsAt === undefined;
   if (waitsForOperator && !alert.verdict.mandatory) {
     return station.setAside(alert, 'it expired while waiting for the operator', now);
@@ -18,7 +18,7 @@ function expire(station: StationState, alert: Alert, now: number): void {
   station.miss(alert, `it expired before it could air${station.outputUp ? '' : ', with the output down'}`, now);
 }
 
-function replaceWithWeeklyTest(station: StationState, alert: Alert, now: number): void {
+function replaceWithWeeklyTest(station: StationState, alert: StationAlert, now: number): void {
   const { settings } = station;
   const reason = 'it expired before sign-on';
   if (settings.decoderOnly) return station.miss(alert, reason, now);
@@ -37,7 +37,7 @@ function replaceWithWeeklyTest(station: StationState, alert: Alert, now: number)
   }
 }
 
-function followPoll(station: StationState, alert: Alert, now: number): void {
+function followPoll(station: StationState, alert: StationAlert, now: number): void {
   const { poll } = alert;
   if (!poll || now < poll.at) return;
   if (!poll.asked) station.actions.push({ type: 'poll', alert: alert.id });
@@ -46,7 +46,7 @@ function followPoll(station: StationState, alert: Alert, now: number): void {
 }
 
 /** CAP goes first if its audio can be had in time. Returns whether the off-air copy must wait to see. */
-function awaitsTwin(station: StationState, offAir: Alert, now: number): boolean {
+function awaitsTwin(station: StationState, offAir: StationAlert, now: number): boolean {
   const twin = station.alerts.find(
     (other) => other.source === 'cap' && other.state !== 'air' && sameAlert(other, offAir),
   );
@@ -66,12 +66,12 @@ function awaitsTwin(station: StationState, offAir: Alert, now: number): boolean 
   return now < twin.received + TWIN_AUDIO_WAIT_MS && now < latestStart(station, offAir);
 }
 
-function whyWaitIsOver(alert: Alert): string {
+function whyWaitIsOver(alert: StationAlert): string {
   if (waitsForSignOn(alert)) return 'the station has signed on';
   return alert.verdict.action === 'auto' ? 'no CAP copy could be had' : 'its countdown has ended';
 }
 
-function followCountdown(station: StationState, alert: Alert, airsAt: number, now: number): void {
+function followCountdown(station: StationState, alert: StationAlert, airsAt: number, now: number): void {
   const pressed = isPressed(station, alert, now);
   if (alert.poll && now < latestStart(station, alert)) return;
   if (now >= airsAt) {
@@ -81,13 +81,13 @@ function followCountdown(station: StationState, alert: Alert, airsAt: number, no
   if (pressed) station.relay(alert, `${alert.verdict.reason}; its countdown ends early so that it airs in time`, now);
 }
 
-function isTooLateAtSignOn(station: StationState, alert: Alert, now: number): boolean {
+function isTooLateAtSignOn(station: StationState, alert: StationAlert, now: number): boolean {
   const isExpiring = now >= alert.expires - 60 * SECOND_MS;
   return now >= alert.signOn && now >= latestStart(station, alert) && isExpiring;
 }
 
 /** One CAP copy's audio is enough, and it is fetched even for an alert that airs from the radio, which may yet fail. */
-function fetchAudio(station: StationState, alert: Alert): void {
+function fetchAudio(station: StationState, alert: StationAlert): void {
   const isTrusted = !alert.doubt || alert.state !== 'held';
   const copy = copiesOf(station, alert).find(({ source }) => source === 'cap');
   if (copy?.audio !== 'wanted' || !isTrusted) return;

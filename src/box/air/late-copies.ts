@@ -1,16 +1,16 @@
 // Goes on listening to an alert's copies after it was logged as complete, and raises an alarm if they show that it was
 // not.
-import { hasUnairedWords, type LastStint, speaksOn } from '../../message/afterthought.js';
+import { hasUnairedWords, type LastStint, speaksOn } from '../../message/unaired-words.js';
 import type { Copy } from '../../message/copy.js';
 import { MINUTE_MS } from '../../same/time.js';
-import { type Alert, isEan, nameOf, sameAlert } from '../../station/alert.js';
+import { type StationAlert, isEan, nameOf, sameAlert } from '../../station/alert.js';
 import type { Dispatcher } from '../dispatcher.js';
 
 /** Long enough for another station to relay the alert after we have, and finish. */
 const WATCH_MS = 5 * MINUTE_MS;
 
 interface AiredAlert {
-  alert: Alert;
+  alert: StationAlert;
   stint: LastStint;
   /** Those that have yet to end. */
   copies: Copy[];
@@ -22,11 +22,11 @@ export class LateCopies {
 
   constructor(private readonly dispatcher: Dispatcher) {}
 
-  watch(alert: Alert, stint: LastStint, copies: Copy[]): void {
+  watch(alert: StationAlert, stint: LastStint, copies: Copy[]): void {
     this.watched.push({ alert, stint, copies, untilMs: this.dispatcher.steadyMs() + WATCH_MS });
   }
 
-  add(alert: Alert, copy: Copy): void {
+  add(alert: StationAlert, copy: Copy): void {
     for (const aired of this.watched) if (sameAlert(aired.alert, alert)) aired.copies.push(copy);
   }
 

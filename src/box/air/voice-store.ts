@@ -6,7 +6,7 @@ import { FRAME_SECONDS } from '../../message/frames.js';
 import { RecordingReader } from '../../message/recording-reader.js';
 import { type CopySource, MESSAGE_FAULTS } from '../../same/message.js';
 import { SECOND_MS } from '../../same/time.js';
-import { type Alert, isEan, theAlert } from '../../station/alert.js';
+import { type StationAlert, isEan, theAlert } from '../../station/alert.js';
 import type { Dispatcher } from '../dispatcher.js';
 import { LateCopies } from './late-copies.js';
 
@@ -33,7 +33,7 @@ export class VoiceStore {
 
   private readonly lateCopies: LateCopies;
   /** The alert that was last given the air, with its copies as last known. */
-  private airing?: { alert: Alert; selector: CopySelector; copies: Copy[] };
+  private airing?: { alert: StationAlert; selector: CopySelector; copies: Copy[] };
 
   constructor(private readonly dispatcher: Dispatcher) {
     this.lateCopies = new LateCopies(dispatcher);
@@ -210,7 +210,7 @@ export class VoiceStore {
     }
   }
 
-  private watchEan(alert: Alert): void {
+  private watchEan(alert: StationAlert): void {
     const { dispatcher } = this;
     const { station, config } = dispatcher;
     const ean = this.eans.get(alert.id);

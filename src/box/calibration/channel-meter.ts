@@ -1,10 +1,10 @@
 // One channel's peak meter, and what to do about its reading.
+import { CLIP_AMPLITUDE } from '../../audio/pcm.js';
 
 const FLOOR_DBFS = -60;
 const BAR_CELLS = 30;
 /** Long enough to span the pauses in speech. */
 const HOLD_MS = 3000;
-const CLIP_AMPLITUDE = 0.995;
 /** For the held peak, loudest first. native-notes/wiring.md asks for peaks near -12 dBFS. */
 const VERDICTS = [
   { fromDbfs: -6, text: 'high' },

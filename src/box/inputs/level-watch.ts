@@ -1,11 +1,11 @@
 // Watches an input's level for faults. Each is slow to come and slower to go, so that no alarm flaps.
+import { CLIP_AMPLITUDE } from '../../audio/pcm.js';
 import { amplitudeOf } from '../../modem/level.js';
 import { formatDuration, SECOND_MS } from '../../same/time.js';
 
 export const SILENCE_DBFS = -55;
 /** Silence is over after this many seconds of sound, with no gap as long between them. */
 const SOUND_SECONDS = 3;
-const CLIP_AMPLITUDE = 0.995;
 const CLIPPED_SHARE = 0.001;
 /** Clipping is a fault once it has filled this many seconds, with no calm between them. */
 const CLIPPED_SECONDS = 3;

@@ -4,7 +4,7 @@ import { wavBytes } from '../../audio/write.js';
 import type { EntryFilter } from '../../journal/journal.js';
 import { UsageError } from '../../same/errors.js';
 import { parseHeader } from '../../same/header.js';
-import type { Alert } from '../../station/alert.js';
+import type { StationAlert } from '../../station/alert.js';
 import { isReception, TEST_EVENTS } from '../../station/compliance.js';
 import type { Entry } from '../../station/entries.js';
 import type { OutputWatch } from '../air/output-watch.js';
@@ -24,7 +24,7 @@ function isTest(entry: Entry): entry is Entry & { input: string } {
 }
 
 function alertStatus(
-  { id, header, text, input, validation, reason, received, airsAt, expires }: Alert,
+  { id, header, text, input, validation, reason, received, airsAt, expires }: StationAlert,
   since = received,
 ): AlertStatus {
   return {

@@ -8,7 +8,7 @@ import { readRecording } from '../../journal/recordings.js';
 import { lastModeOrder } from '../../journal/search.js';
 import type { CopyOrigin } from '../../message/copy.js';
 import type { CopyEnding } from '../../same/message.js';
-import type { Alert } from '../../station/alert.js';
+import type { StationAlert } from '../../station/alert.js';
 import type { AlarmKind } from '../../station/alarms.js';
 import type { Entry, EntryBody } from '../../station/entries.js';
 import { RESTORE_SPAN_MS } from '../../station/restore.js';
@@ -161,7 +161,7 @@ export class RecordKeeper {
    * What the journal knows of a copy that was saved before a restart. One with no EOM there was cut off by the stop.
    */
   savedCopy(
-    { id, input, source }: Alert,
+    { id, input, source }: StationAlert,
     recordingSnrDb: number,
   ): { origin: CopyOrigin; ending: CopyEnding; hadTone: boolean; lostWords: boolean } {
     const entries = this.read((journal) => journal.query({ alert: id }), []);

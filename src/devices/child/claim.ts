@@ -1,7 +1,7 @@
 // From a device's name to a stream that is proven to be on that card, or to the reason why there is none.
 import { accessSync, constants, existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type CardName, findCard, type KnownCard, nameOf, parseCardName, remember } from '../card-names.js';
+import { type CardName, findCard, type KnownCard, cardNameOf, parseCardName, remember } from '../card-names.js';
 import { type CardBuffer, type CardStream, type Direction, KernelCards, nodeOf } from '../kernel-cards.js';
 
 /** A program that lists cards opens each for a moment. */
@@ -104,7 +104,7 @@ function backendClaim(kernel: KernelCards, device: string, direction: Direction)
       const streams = kernel.streams().filter((stream) => stream.direction === direction);
       const busy = streams.flatMap((stream) => {
         const holder = kernel.holder(stream);
-        return holder ? `${nameOf(stream)}, held by ${holder}` : [];
+        return holder ? `${cardNameOf(stream)}, held by ${holder}` : [];
       });
       return busy.length > 0 ? `${reason}. Busy ${direction}s: ${busy.join('; ')}` : reason;
     },

@@ -1,5 +1,5 @@
 // Every device that a name in station.yaml could mean: the kernel's cards, and then whatever else the backend knows.
-import { hasTwin, nameOf, parseCardName } from '../card-names.js';
+import { hasTwin, cardNameOf, parseCardName } from '../card-names.js';
 import { type CardStream, KernelCards } from '../kernel-cards.js';
 import type { DeviceInfo } from '../protocol.js';
 import type { Driver } from './driver.js';
@@ -23,9 +23,9 @@ function canSwapName(stream: CardStream, all: CardStream[]): boolean {
 
 function cardDevices(kernel: KernelCards): DeviceInfo[] {
   const all = kernel.streams();
-  const devices = new Map(all.map((stream) => [nameOf(stream), stream]));
+  const devices = new Map(all.map((stream) => [cardNameOf(stream), stream]));
   return [...devices].map(([name, stream]) => {
-    const own = all.filter((other) => nameOf(other) === name);
+    const own = all.filter((other) => cardNameOf(other) === name);
     const input = own.find(({ direction }) => direction === 'input');
     const output = own.find(({ direction }) => direction === 'output');
     return {

@@ -1,7 +1,7 @@
 // Measures what the output plays, and the programme that reaches it.
+import { FULL_SCALE } from '../../audio/pcm.js';
 import type { OutputReading } from '../ports.js';
 
-const FULL_SCALE = 32768;
 /** Odd, so that both channels are seen. A peak meter for a display and a silence alarm needs no more. */
 const STRIDE = 7;
 

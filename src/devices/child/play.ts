@@ -1,6 +1,6 @@
 // Feeds a device without pause, at the device's own pace, and tells the box how much of its audio has left.
 import { receiveProgramme } from '../programme-link.js';
-import type { DeviceOrder, PlaybackJob } from '../protocol.js';
+import { HEARTBEAT_SECONDS, type DeviceOrder, type PlaybackJob } from '../protocol.js';
 import { tell } from './tell-box.js';
 import { realTimeCheck } from './real-time-check.js';
 import type { Driver } from './driver.js';
@@ -9,7 +9,6 @@ import { openInTurn } from './open-in-turn.js';
 import { Mixer } from './mixer.js';
 import { OutputMeter } from './output-meter.js';
 
-const HEARTBEAT_SECONDS = 0.3;
 /** Between reports while an alert plays. Its end is reported at once. */
 const PROGRESS_SECONDS = 0.06;
 

@@ -1,7 +1,7 @@
 // Reads a device, sending the monitored channels to the box and the programme to the output.
 import { Socket } from 'node:net';
 import { sendProgramme } from '../programme-link.js';
-import { AUDIO_FD, type CaptureJob } from '../protocol.js';
+import { HEARTBEAT_SECONDS, AUDIO_FD, type CaptureJob } from '../protocol.js';
 import { tell } from './tell-box.js';
 import { realTimeCheck } from './real-time-check.js';
 import type { Driver } from './driver.js';
@@ -9,7 +9,6 @@ import { openInTurn } from './open-in-turn.js';
 
 /** Waking a process costs more than the samples do, and the decoder is in no such hurry as the programme. */
 const BATCH_SECONDS = 0.1;
-const HEARTBEAT_SECONDS = 0.3;
 /** Kept for a box that has stalled. */
 const BACKLOG_SECONDS = 120;
 
