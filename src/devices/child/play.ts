@@ -3,6 +3,7 @@ import { receiveProgramme } from '../programme-link.js';
 import { HEARTBEAT_SECONDS, type DeviceOrder, type PlaybackJob } from '../protocol.js';
 import { tell } from './tell-box.js';
 import { realTimeCheck } from './real-time-check.js';
+import { stallCheck } from './stall-check.js';
 import type { Driver } from './driver.js';
 import { ElasticBuffer } from './elastic.js';
 import { openInTurn } from './open-in-turn.js';
@@ -38,6 +39,7 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
   const block = new Int16Array(bufferFrames * player.channels);
   const stereo = elastic && new Float32Array(2 * bufferFrames);
   const keepsTime = realTimeCheck(rate);
+  const hasStalled = stallCheck(rate);
   // For each block that may still be in the device, the alert frames taken up to its end.
   const inDevice: number[] = [];
   let meter = new OutputMeter();
@@ -51,7 +53,8 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
     mixer.mix(block, stereo);
     meter.push(bufferFrames / rate, block, elastic?.isPlaying ? stereo : undefined);
     inDevice.push(mixer.takenFrames);
-    const { hadRunDry } = await player.write(block);
+    const written = await player.write(block);
+    const hadRunDry = hasStalled(player.latencyFrames, performance.now()) || written.hadRunDry;
     // A device may stumble as it starts, before anything has been played.
     if (hadRunDry && sinceToldFrames < Infinity) meter.hasRunDry = true;
     const isCard = keepsTime(bufferFrames, player.latencyFrames);
