@@ -1,6 +1,5 @@
 // The station's log. Entries go to the database. Those that it refuses wait, in order, in the safety copy or failing
 // that in memory, and are found by queries like any other, so the box goes on while its disk is full or broken.
-import { randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { AlarmEntry, Entry } from '../station/entries.js';
@@ -27,7 +26,7 @@ export type { AudioKind, EntryFilter, RecordingWriter, StoredEntry };
 export class Journal {
   /** Why entries are not reaching the database, for as long as they are not. */
   fault?: string;
-  private ownSeed = randomBytes(16).toString('hex');
+  private ownSeed = 'memory';
   /** The box's journal has a `disk`, and any other its `ownStore`. */
   private disk?: JournalDisk;
   private ownStore?: EntryStore;
@@ -78,7 +77,7 @@ export class Journal {
     return journal;
   }
 
-  /** Random, and made once for each journal. */
+  /** Random, and made once for each journal on a disk. In memory it is fixed, so that a rehearsal repeats. */
   get seed(): string {
     return this.disk?.seed ?? this.ownSeed;
   }

@@ -25,6 +25,13 @@ test('the weekly test airs once within its hours, through restarts before and af
   ]);
 });
 
+test('a rehearsal draws the same time for a test each time that it is run', async () => {
+  const config = { tests: { weekly: { days: 'thu-sat' } } };
+  const [first, second] = [await rehearse(1, { config }), await rehearse(1, { config })];
+  expect(first.box.duties.dueAt).toBeGreaterThan(START);
+  expect(second.box.duties.dueAt).toBe(first.box.duties.dueAt);
+});
+
 test('a week with a real activation has no weekly test', async () => {
   expect((await rehearse(600, { config: { tests: WEEKLY }, plays: [['lp1', alert(header('TOR'))]] })).aired()).toEqual([
     'TOR',

@@ -32,7 +32,7 @@ test('a reload changes the level from the next alert on, for a voice that was al
 test('missing sound files are an error to a check, and only alarms to a box that must air', async () => {
   const yaml = stationYaml({
     output: { before: 'gone.wav' },
-    tests: { monthly: { days: 'any', odd_months: '09:00-11:00', even_months: '09:00-11:00', audio: 'script.wav' } },
+    tests: { monthly: { days: 'any', odd_months: '14:00-16:00', even_months: '14:00-16:00', audio: 'script.wav' } },
   });
   const parse = () => parseConfig(yaml, join(scratch(), 'station.yaml'));
   expect(parse).toThrow(/there is no file .*gone.wav/);
