@@ -17,6 +17,8 @@ export interface DecodeOptions {
   plot?: boolean;
   /** Whether `onTransmission` will ask for the audio. */
   keepAudio?: boolean;
+  /** Before any event. */
+  onOpen?(audio: Pick<AudioStream, 'originated'>): void;
   /** Each event as soon as it is known. `channel` is absent for mono audio. */
   onEvent?(event: DecoderEvent, channel?: number): void | Promise<void>;
   /** Each transmission once it has ended. Its audio can be had until this returns. */
@@ -44,7 +46,6 @@ class DecodePass {
   private frames = 0;
   private heard = 0;
   private clearestBurst?: BurstEvent;
-  private unreadSpans = 0;
 
   constructor(
     private readonly audio: OpenedAudio,
@@ -96,7 +97,7 @@ class DecodePass {
   private async handle(events: ChannelEvent[], settledSeconds: number): Promise<void> {
     for (const { event, channel, repeat } of events) {
       if (event.type === 'span') {
-        if (event.kind === 'burst' && event.edge === 'start') this.unreadSpans++;
+        this.diagnosis.noteSpan(event, channel);
         continue;
       }
       if (event.type === 'burst' && event.snrDb > (this.clearestBurst?.snrDb ?? -Infinity)) this.clearestBurst = event;
@@ -121,10 +122,7 @@ class DecodePass {
   }
 
   private hint(): string | undefined {
-    if (this.clearestBurst) return hintFromBurst(this.audio, this.clearestBurst);
-    const unread =
-      'It holds bursts of the SAME tones, but none reads as a header or an EOM: they are too damaged, or framed in another way.';
-    return this.diagnosis.hint() ?? (this.unreadSpans > 0 ? unread : undefined);
+    return this.clearestBurst ? hintFromBurst(this.audio, this.clearestBurst) : this.diagnosis.hint();
   }
 }
 
@@ -132,6 +130,7 @@ class DecodePass {
 export async function decodeAudio(source: AudioSource, options: DecodeOptions = {}): Promise<DecodeSummary> {
   const audio = await openAudio(source, options);
   try {
+    options.onOpen?.(audio);
     return await new DecodePass(audio, options).run();
   } finally {
     await audio.close();

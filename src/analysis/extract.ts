@@ -1,8 +1,9 @@
 import { existsSync, writeFileSync } from 'node:fs';
-import { join, parse } from 'node:path';
+import { join } from 'node:path';
 import { wavBytes } from '../audio/write.js';
 import type { HeaderEvent } from '../modem/events.js';
 import { parseHeader } from '../same/header.js';
+import { extractPrefix } from './recordings.js';
 import { timecode } from './timecode.js';
 import type { TransmissionWithAudio } from './transmission-analyser.js';
 import { toJson } from './print-formats.js';
@@ -16,10 +17,9 @@ export function extractAlert(
   { transmission, audio }: TransmissionWithAudio,
   header: HeaderEvent & { file: string; text: string },
 ): string {
-  const source = header.file === '-' ? 'stdin' : parse(header.file).name.slice(0, 60);
   const event = parseHeader(header.header).event.replace(/\W/g, '').slice(0, 3);
   const time = timecode(Math.floor(transmission.at), 0).replaceAll(':', '-');
-  const name = join(folder, `${source}_${time}_${event}`);
+  const name = join(folder, `${extractPrefix(header.file)}_${time}_${event}`);
   let stem = name;
   for (let copy = 2; existsSync(`${stem}.wav`) || existsSync(`${stem}.json`); copy++) stem = `${name}_${copy}`;
 

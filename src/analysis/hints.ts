@@ -1,15 +1,30 @@
-// Likely reasons why a recording did not read as it should: it is empty, silent, or labelled with the wrong rate.
+// Likely reasons why a recording did not read as it should: it is empty, silent, damaged or labelled with the wrong rate.
 import type { AudioStream } from '../audio/source.js';
-import { type Samples, toFloat } from '../audio/pcm.js';
-import type { BurstEvent } from '../modem/events.js';
+import { FULL_SCALE, type Samples } from '../audio/pcm.js';
+import type { BurstEvent, SpanEvent } from '../modem/events.js';
 import { Receiver } from '../modem/receiver.js';
-import { BAUD } from '../modem/signal.js';
+import { BAUD, BURSTS } from '../modem/signal.js';
+import { likelyBursts } from './onsets.js';
 
 /** Shared among the channels. Bounded so that the look costs little beside decoding a long file. */
 const KEPT_SAMPLES = 4_000_000;
 const USUAL_RATES = [8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000, 88200, 96000, 176400, 192000];
 const RATE_TOLERANCE = 0.015;
 const SILENCE = 1e-4;
+/** At each rate, this much of a likely burst is tried. It holds the preamble and the first fields. */
+const TRIED_SECONDS = 1;
+/** Music passes for a burst now and then, but does not repeat one as a transmission does. */
+const REPEAT = { leastSeconds: 0.25, lengthShare: 0.1, leastPause: 0.5, longestPause: 2.5 };
+const UNREAD =
+  'It holds bursts of the SAME tones, but none reads as a header or an EOM: they are too damaged, or framed in another way.';
+
+interface SpanRun {
+  start: number;
+  /** Of the last span that ended. */
+  end: number;
+  seconds: number;
+  repeats: number;
+}
 
 function rateHint({ format, rate }: AudioStream, trueRate: number): string {
   const claim = format === 'raw' ? `It was read at ${rate} Hz` : `Its label says ${rate} Hz`;
@@ -28,33 +43,61 @@ export function hintFromBurst(audio: AudioStream, burst: BurstEvent, readAtRate 
 }
 
 function isSilent(samples: Samples): boolean {
-  return toFloat(samples).every((sample) => Math.abs(sample) < SILENCE);
+  const fullScale = samples instanceof Int16Array ? FULL_SCALE : 1;
+  return samples.every((sample) => Math.abs(sample) < SILENCE * fullScale);
 }
 
-/** Keeps the opening of a recording, to look at it again if the whole gives no burst. */
+/** Gathers what may explain a recording that gives no burst: its opening, and what only looked like bursts. */
 export class NoBurstDiagnosis {
-  private readonly blocks: Samples[][] = [];
-  private room = KEPT_SAMPLES;
+  /** One array a channel, filled up to `kept`. */
+  private opening: Samples[] = [];
+  private kept = 0;
+  private readonly runs = new Map<number, SpanRun>();
   private whole = true;
+  private holdsBursts = false;
 
   constructor(private readonly audio: AudioStream) {}
 
   keep(block: Samples[]): void {
-    const length = Math.floor(this.room / block.length);
+    const room = Math.floor(KEPT_SAMPLES / block.length);
+    if (this.kept === 0) {
+      this.opening = block.map((samples) => new (samples instanceof Int16Array ? Int16Array : Float32Array)(room));
+    }
+    const length = Math.min(block[0].length, room - this.kept);
     if (length < block[0].length) this.whole = false;
     if (length === 0) return;
-    this.blocks.push(block.map((samples) => samples.slice(0, length)));
-    this.room -= Math.min(length, block[0].length) * block.length;
+    block.forEach((samples, channel) => this.opening[channel].set(samples.subarray(0, length), this.kept));
+    this.kept += length;
+  }
+
+  noteSpan({ kind, edge, at }: SpanEvent, channel: number): void {
+    if (kind !== 'burst') return;
+    const run = this.runs.get(channel) ?? { start: at, end: -Infinity, seconds: 0, repeats: 0 };
+    if (edge === 'start') return void this.runs.set(channel, { ...run, start: at });
+    const seconds = at - run.start;
+    const pause = run.start - run.end;
+    const isAlike = seconds >= REPEAT.leastSeconds && Math.abs(seconds - run.seconds) <= REPEAT.lengthShare * seconds;
+    const isRepeat = isAlike && pause >= REPEAT.leastPause && pause <= REPEAT.longestPause;
+    const repeats = isRepeat ? run.repeats + 1 : 1;
+    this.runs.set(channel, { start: at, end: at, seconds, repeats });
+    if (repeats >= BURSTS) this.holdsBursts = true;
   }
 
   hint(): string | undefined {
-    if (this.blocks.length === 0) return 'It holds no samples.';
-    if (this.whole && this.blocks.flat().every(isSilent)) return 'It is silent.';
+    if (this.kept === 0) return 'It holds no samples.';
+    const opening = this.opening.map((samples) => samples.subarray(0, this.kept));
+    if (this.whole && opening.every(isSilent)) return 'It is silent.';
+    return this.wrongRate(opening) ?? (this.holdsBursts ? UNREAD : undefined);
+  }
+
+  private wrongRate(opening: Samples[]): string | undefined {
     if (!canRelabel(this.audio)) return undefined;
+    const likely = likelyBursts(opening);
+    if (likely.length === 0) return undefined;
     for (const rate of USUAL_RATES.filter((usual) => usual !== this.audio.rate)) {
-      for (let channel = 0; channel < this.blocks[0].length; channel++) {
-        const receiver = new Receiver(rate);
-        const events = [...this.blocks.flatMap((block) => receiver.push(block[channel])), ...receiver.flush()];
+      const receiver = new Receiver(rate);
+      for (const { samples, lead } of likely) {
+        const events = [...receiver.push(samples.subarray(0, lead + TRIED_SECONDS * rate)), ...receiver.flush()];
         const burst = events.find((event) => event.type === 'burst');
         const hint = burst && hintFromBurst(this.audio, burst, rate);
         if (hint) return hint;

@@ -1,19 +1,30 @@
-// The three ways in which `endec decode` prints what it hears. Each method gives lines.
+// The ways in which `endec decode` prints what it hears. Each method gives lines.
 import type { DecoderEvent } from '../modem/events.js';
 import { EOM_TEXT } from '../modem/signal.js';
+import type { ValidityWindow } from '../same/time.js';
+import type { ClockTime } from './recording-time.js';
 import type { AnalysedTransmission } from './transmission-analyser.js';
 
-export interface FileAndChannel {
+/** Where and when something was heard. */
+export interface Circumstances {
   file: string;
   /** Absent for mono audio. */
   channel?: number;
+  /** The time of day at a place in the recording, where its start is known. */
+  clock?(seconds: number): ClockTime;
+  /** For a header. */
+  wording?: HeaderWording;
+}
+
+export interface HeaderWording {
+  text: string;
+  period?: ValidityWindow;
 }
 
 export interface PrintFormat {
-  /** `text` is a header's sentence. */
-  event(event: DecoderEvent, origin: FileAndChannel, text?: string): string[];
+  event?(event: DecoderEvent, circumstances: Circumstances): string[];
   /** Absent where nothing is said of whole transmissions, which saves examining them. */
-  transmission?(transmission: AnalysedTransmission, origin: FileAndChannel): string[];
+  transmission?(transmission: AnalysedTransmission, circumstances: Circumstances): string[];
 }
 
 /** Measurements to the thousandth, but a confidence whole: what matters in it is the distance from 1. */
@@ -23,13 +34,22 @@ export function toJson(value: object, indent?: number): string {
   return JSON.stringify(value, rounded, indent);
 }
 
+/** An event with the fields that say where and when it was heard. */
+export function placed<T extends { at: number }>(
+  event: T,
+  { file, channel, clock }: Circumstances,
+): T & { file: string } {
+  const time = clock?.(event.at);
+  return { ...event, file, channel, time: time?.utc, timeSource: time?.source };
+}
+
 export function jsonFormat(withBursts: boolean): PrintFormat {
-  const transmission: PrintFormat['transmission'] = ({ bursts, findings, at }, origin) => {
+  const transmission: PrintFormat['transmission'] = ({ bursts, findings, at }, circumstances) => {
     const findingLines = findings.map((text) => ({ type: 'finding', text, at }));
-    return [...bursts, ...findingLines].map((line) => toJson({ ...line, ...origin }));
+    return [...bursts, ...findingLines].map((line) => toJson(placed(line, circumstances)));
   };
   return {
-    event: (event, origin, text) => [toJson({ ...event, text, ...origin })],
+    event: (event, circumstances) => [toJson(placed({ ...event, text: circumstances.wording?.text }, circumstances))],
     transmission: withBursts ? transmission : undefined,
   };
 }

@@ -1,6 +1,7 @@
 // What `endec decode` prints for people.
 import type { DecoderEvent, HeaderEvent } from '../modem/events.js';
 import { ATTENTION_HZ, WEAK_SNR_DB } from '../modem/signal.js';
+import type { ClockTime } from './recording-time.js';
 import { timecode } from './timecode.js';
 import type { AnnotatedBurst } from './transmission-analyser.js';
 import type { PrintFormat } from './print-formats.js';
@@ -13,6 +14,11 @@ function validationText({ validation, confidence = 0 }: HeaderEvent): string {
   if (validation === 'unverified') return 'Unverified: a single burst or a best guess, so it may be wrong.';
   const percent = Math.min(99.99, Math.floor(confidence * 1e4) / 100);
   return `Recovered: no two bursts match, but combined they give this with ${percent}% confidence.`;
+}
+
+function heardText({ local, zone, source }: ClockTime): string {
+  const how = source === 'broadcast-wav' ? "the Broadcast WAV's start time" : "the time in the file's name";
+  return `Heard ${local.slice(0, 10)} ${local.slice(11, 19)} ${zone}, by ${how}.`;
 }
 
 function qualityOf(snrDb: number): string {
@@ -64,8 +70,9 @@ function burstLines(bursts: AnnotatedBurst[]): string[] {
 
 export function proseFormat(withBursts: boolean): PrintFormat {
   return {
-    event(event, { channel }, text) {
-      const [first, ...rest] = eventLines(event, text);
+    event(event, { channel, clock, wording }) {
+      const [first, ...rest] = eventLines(event, wording?.text);
+      if (event.type === 'header' && clock) rest.unshift(heardText(clock(event.at)));
       return [
         `${timecode(event.at).padStart(INDENT.length - 2)}  ${channel ? `[channel ${channel}] ` : ''}${first}`,
         ...rest.map((line) => INDENT + line),

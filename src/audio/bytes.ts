@@ -1,4 +1,4 @@
-import { open } from 'node:fs/promises';
+import { type FileHandle, open } from 'node:fs/promises';
 import type { AudioSource } from './source.js';
 
 const CHUNK_BYTES = 1 << 18;
@@ -6,8 +6,25 @@ const CAUSES: Record<string, string> = {
   ENOENT: 'no such file',
   ENOTDIR: 'no such file',
   EACCES: 'permission denied',
-  EISDIR: 'this is a folder; name the files in it, as in folder/*',
+  EISDIR: 'this is a folder',
 };
+
+/** Reading ahead overlaps the caller's work. A pipe must not be, since closing it would wait for its writer. */
+async function* chunksOf(file: FileHandle, readsAhead: boolean): AsyncGenerator<Uint8Array> {
+  const buffers = [new Uint8Array(CHUNK_BYTES), new Uint8Array(CHUNK_BYTES)];
+  const read = async (): Promise<Uint8Array> => {
+    const [buffer] = buffers.reverse();
+    const { bytesRead } = await file.read(buffer, 0, CHUNK_BYTES, null);
+    return buffer.subarray(0, bytesRead);
+  };
+  for (let chunk = await read(); chunk.length > 0;) {
+    const ahead = readsAhead ? read() : undefined;
+    // Its failure counts only if the caller comes back for it.
+    ahead?.catch(() => {});
+    yield chunk;
+    chunk = await (ahead ?? read());
+  }
+}
 
 /** Reads forward through a source with look-ahead. What it returns may be overwritten by the next call. */
 export class ByteReader {
@@ -22,6 +39,11 @@ export class ByteReader {
     if (typeof source === 'string') this.chunks = this.fileChunks(source);
     else this.chunks = this.slices(source instanceof Uint8Array ? [source] : source);
     if (source instanceof Uint8Array) this.size = source.length;
+  }
+
+  /** How many bytes can be had without waiting. */
+  get arrived(): number {
+    return this.held.length;
   }
 
   /** The next `count` bytes, without consuming them. Fewer only at the end. */
@@ -79,12 +101,7 @@ export class ByteReader {
       file = await open(path);
       const stats = await file.stat();
       if (stats.isFile()) this.size = stats.size;
-      const buffer = new Uint8Array(CHUNK_BYTES);
-      for (;;) {
-        const { bytesRead } = await file.read(buffer, 0, CHUNK_BYTES, null);
-        if (bytesRead === 0) break;
-        yield buffer.subarray(0, bytesRead);
-      }
+      yield* chunksOf(file, stats.isFile());
     } catch (error) {
       const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ''];
       throw cause ? new Error(cause, { cause: error }) : error;

@@ -48,20 +48,38 @@ export function isReadable(layout: FrameLayout): boolean {
   return readerFor(layout) !== undefined;
 }
 
-function splitInt16(bytes: Uint8Array, channels: number): Int16Array[] {
-  const aligned = bytes.byteOffset % 2 === 0 ? bytes : new Uint8Array(bytes);
-  const all = new Int16Array(aligned.buffer, aligned.byteOffset, aligned.length / 2);
+/** Two frames at a time, which halves the loads and stores. */
+function splitStereoInt16(frames: Int32Array, left: Int32Array, right: Int32Array): void {
+  for (let i = 0; i < left.length; i++) {
+    const first = frames[2 * i];
+    const second = frames[2 * i + 1];
+    left[i] = (first & 0xffff) | (second << 16);
+    right[i] = (first >>> 16) | (second & ~0xffff);
+  }
+}
+
+/** `spaces` has a buffer for each channel, which is written over. */
+function splitInt16(bytes: Uint8Array, spaces: ArrayBuffer[]): Int16Array[] {
+  const channels = spaces.length;
+  const { buffer, byteOffset } = bytes.byteOffset % (channels === 2 ? 4 : 2) === 0 ? bytes : new Uint8Array(bytes);
+  const all = new Int16Array(buffer, byteOffset, bytes.length / 2);
   if (channels === 1) return [all];
-  return Array.from({ length: channels }, (_, channel) => {
-    const samples = new Int16Array(all.length / channels);
-    for (let i = 0, at = channel; i < samples.length; i++, at += channels) samples[i] = all[at];
+  const length = all.length / channels;
+  const pairs = channels === 2 ? length >> 1 : 0;
+  if (pairs > 0) {
+    const [left, right] = spaces.map((space) => new Int32Array(space, 0, pairs));
+    splitStereoInt16(new Int32Array(buffer, byteOffset, length), left, right);
+  }
+  return spaces.map((space, channel) => {
+    const samples = new Int16Array(space, 0, length);
+    for (let i = 2 * pairs; i < length; i++) samples[i] = all[i * channels + channel];
     return samples;
   });
 }
 
-function split(bytes: Uint8Array, layout: FrameLayout): Samples[] {
+function split(bytes: Uint8Array, layout: FrameLayout, spaces: ArrayBuffer[]): Samples[] {
   const { coding, sampleBytes, channels, littleEndian } = layout;
-  if (coding === 'integer' && sampleBytes === 2 && littleEndian) return splitInt16(bytes, channels);
+  if (coding === 'integer' && sampleBytes === 2 && littleEndian) return splitInt16(bytes, spaces);
   const read = readerFor(layout)!;
   const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   const frameBytes = sampleBytes * channels;
@@ -77,11 +95,16 @@ function split(bytes: Uint8Array, layout: FrameLayout): Samples[] {
 /** Chunks may end inside a frame. Mono 16-bit samples are handed on as views, without being touched. */
 export async function* frameBlocks(chunks: AsyncIterable<Uint8Array>, layout: FrameLayout): AsyncGenerator<Samples[]> {
   const frameBytes = layout.sampleBytes * layout.channels;
-  let partial = new Uint8Array(0);
+  let partial: Uint8Array = new Uint8Array(0);
+  let spaces = [new ArrayBuffer(0)];
   for await (const chunk of chunks) {
     const bytes = partial.length === 0 ? chunk : Buffer.concat([partial, chunk]);
     const whole = bytes.length - (bytes.length % frameBytes);
     partial = new Uint8Array(bytes.subarray(whole));
-    if (whole > 0) yield split(bytes.subarray(0, whole), layout);
+    const channelBytes = whole / layout.channels;
+    if (spaces[0].byteLength < channelBytes) {
+      spaces = Array.from({ length: layout.channels }, () => new ArrayBuffer(channelBytes));
+    }
+    if (whole > 0) yield split(bytes.subarray(0, whole), layout, spaces);
   }
 }

@@ -1,118 +1,62 @@
-// MPEG audio, layers II and III. Frames are found here and decoded by mpg123, which is never shown tags or rubbish.
-import type { MPEGDecoder } from 'mpg123-decoder';
-import type { AudioStream } from './source.js';
-import { type ByteReader, skipId3 } from './bytes.js';
+// Decodes MPEG audio. ffmpeg is three times as fast as mpg123 in WebAssembly, but is slow to start and may be missing.
+import type { ByteReader } from './bytes.js';
+import { frameBlocks } from './frames.js';
+import { frameAt, frameRuns, type MpegFrame, nextFrame } from './mpeg-frames.js';
+import type { Samples } from './pcm.js';
 import { Resampler } from './resample.js';
+import type { AudioStream } from './source.js';
 
-const KBITS = {
-  layer2: [0, 32, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 384],
-  layer3: [0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320],
-  lowRates: [0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160],
-};
-const RATES = [44100, 48000, 32000];
-/** By the header's version field: MPEG 2.5, reserved, MPEG 2, MPEG 1. */
-const RATE_DIVISORS = [4, 0, 2, 1];
-/** Any bytes can look like one frame header. This many, each where the last says it should be, are MPEG audio. */
-const CHAIN_FRAMES = 3;
-const CHAIN_BYTES = 6144;
-
-interface MpegFrame {
-  bytes: number;
-  rate: number;
-  channels: number;
-}
-
-function bitRates(layer: number, rateDivisor: number): number[] {
-  if (rateDivisor > 1) return KBITS.lowRates;
-  return layer === 2 ? KBITS.layer2 : KBITS.layer3;
-}
-
-function frameAt(bytes: Uint8Array, at: number): MpegFrame | undefined {
-  if (at + 4 > bytes.length || bytes[at] !== 0xff || bytes[at + 1] < 0xe0) return undefined;
-  const divisor = RATE_DIVISORS[(bytes[at + 1] >> 3) & 3];
-  const layer = 4 - ((bytes[at + 1] >> 1) & 3);
-  const kbits = bitRates(layer, divisor)[bytes[at + 2] >> 4];
-  const rate = RATES[(bytes[at + 2] >> 2) & 3] / divisor;
-  const isKnownLayer = layer === 2 || layer === 3;
-  if (!isKnownLayer || !kbits || !Number.isFinite(rate)) return undefined;
-  const samples = layer === 3 && divisor > 1 ? 576 : 1152;
-  return {
-    bytes: Math.floor((samples * kbits * 125) / rate) + ((bytes[at + 2] >> 1) & 1),
-    rate,
-    channels: bytes[at + 3] >> 6 === 3 ? 1 : 2,
-  };
-}
-
-function chainAt(bytes: Uint8Array, at: number): boolean {
-  const first = frameAt(bytes, at);
-  for (let count = 0; first && count < CHAIN_FRAMES; count++) {
-    const frame = frameAt(bytes, at);
-    if (frame?.rate !== first.rate) return false;
-    at += frame.bytes;
-  }
-  return first !== undefined;
-}
-
-/** Where frames start within the next CHAIN_BYTES, or -1. */
-async function findChain(reader: ByteReader): Promise<number> {
-  const bytes = await reader.peek(2 * CHAIN_BYTES);
-  for (let at = bytes.indexOf(0xff); at >= 0 && at < CHAIN_BYTES; at = bytes.indexOf(0xff, at + 1)) {
-    if (chainAt(bytes, at)) return at;
-  }
-  return -1;
-}
-
-/** With `search`, also a stream that was joined in the middle of a frame. */
-export async function isMpeg(reader: ByteReader, search: boolean): Promise<boolean> {
-  if (frameAt(await reader.peek(4), 0) && chainAt(await reader.peek(CHAIN_BYTES), 0)) return true;
-  return search && (await findChain(reader)) >= 0;
-}
-
-/** Moves to the next frame, which is taken on trust only if it continues `last`. */
-async function nextFrame(reader: ByteReader, last?: MpegFrame): Promise<MpegFrame | undefined> {
-  const next = frameAt(await reader.peek(4), 0);
-  if (next && next.rate === last?.rate) return next;
-  while ((await reader.peek(4)).length === 4) {
-    if (await skipId3(reader)) continue;
-    const at = await findChain(reader);
-    await reader.skip(at < 0 ? CHAIN_BYTES : at);
-    if (at >= 0) return frameAt(await reader.peek(4), 0);
-  }
-  return undefined;
-}
-
-async function* decodeFrames(
-  reader: ByteReader,
-  first: MpegFrame,
-  decoder: MPEGDecoder,
-): AsyncGenerator<Float32Array[]> {
+async function* throughMpg123(runs: AsyncIterable<Buffer>, first: MpegFrame): AsyncGenerator<Samples[]> {
+  const { MPEGDecoder } = await import('mpg123-decoder');
+  // Gapless decoding would stop at the length in the first frame's tag, and lose whatever was appended.
+  const decoder = new MPEGDecoder({ enableGapless: false });
   await decoder.ready;
   try {
     let rate = 0;
     let resamplers: Resampler[] = [];
-    for (let frame: MpegFrame | undefined = first; frame; frame = await nextFrame(reader, frame)) {
-      // Files joined end to end may change rate. The stream keeps the first.
-      if (frame.rate !== rate) {
-        if (rate !== 0) await decoder.reset();
-        rate = frame.rate;
-        resamplers = Array.from({ length: first.channels }, () => new Resampler(rate, first.rate));
+    for await (const run of runs) {
+      for (let at = 0, frame = frameAt(run, 0); frame; at += frame.bytes, frame = frameAt(run, at)) {
+        // Files joined end to end may change rate. The stream keeps the first.
+        if (frame.rate !== rate) {
+          if (rate !== 0) await decoder.reset();
+          rate = frame.rate;
+          resamplers = Array.from({ length: first.channels }, () => new Resampler(rate, first.rate));
+        }
+        const { channelData, samplesDecoded } = decoder.decode(run.subarray(at, at + frame.bytes));
+        if (samplesDecoded > 0) yield resamplers.map((resampler, channel) => resampler.push(channelData[channel]));
       }
-      const { channelData, samplesDecoded } = decoder.decode(await reader.peek(frame.bytes));
-      await reader.skip(frame.bytes);
-      if (samplesDecoded > 0) yield resamplers.map((resampler, channel) => resampler.push(channelData[channel]));
     }
   } finally {
     decoder.free();
   }
 }
 
-export async function openMpeg(reader: ByteReader): Promise<AudioStream> {
+/** If ffmpeg fails before it has given anything, mpg123 starts again on the same frames. */
+async function* throughFfmpeg(runs: AsyncGenerator<Buffer>, first: MpegFrame): AsyncGenerator<Samples[]> {
+  const { decodeMpeg } = await import('./ffmpeg.js');
+  let unanswered: Promise<IteratorResult<Buffer>>[] | undefined = [];
+  const next = (): Promise<IteratorResult<Buffer>> => {
+    const run = runs.next();
+    unanswered?.push(run);
+    return run;
+  };
+  const pcm = decodeMpeg({ [Symbol.asyncIterator]: () => ({ next }) }, first.rate, first.channels);
+  const layout = { coding: 'integer', sampleBytes: 2, channels: first.channels, littleEndian: true } as const;
+  try {
+    for await (const block of frameBlocks(pcm, layout)) {
+      unanswered = undefined;
+      yield block;
+    }
+  } catch (error) {
+    if (!unanswered) throw error;
+    const again = (): Promise<IteratorResult<Buffer>> => unanswered?.shift() ?? runs.next();
+    yield* throughMpg123({ [Symbol.asyncIterator]: () => ({ next: again }) }, first);
+  }
+}
+
+export async function openMpeg(reader: ByteReader, isLongFile: boolean): Promise<AudioStream> {
   const first = await nextFrame(reader);
   if (!first) throw new Error('it holds no MP3 audio');
-  const { MPEGDecoder } = await import('mpg123-decoder');
-  // Gapless decoding would stop at the length in the first frame's tag, and lose whatever was appended.
-  const blocks = {
-    [Symbol.asyncIterator]: () => decodeFrames(reader, first, new MPEGDecoder({ enableGapless: false })),
-  };
-  return { format: 'mp3', rate: first.rate, channels: first.channels, blocks };
+  const decode = isLongFile ? throughFfmpeg : throughMpg123;
+  return { format: 'mp3', rate: first.rate, channels: first.channels, blocks: decode(frameRuns(reader, first), first) };
 }

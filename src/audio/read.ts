@@ -2,8 +2,10 @@
 import type { AudioSource, AudioStream } from './source.js';
 import { ByteReader, skipId3 } from './bytes.js';
 import { Downmix } from './downmix.js';
+import { signedFormat } from './formats.js';
 import { frameBlocks } from './frames.js';
-import { isMpeg, openMpeg } from './mpeg.js';
+import { openMpeg } from './mpeg.js';
+import { isMpeg } from './mpeg-frames.js';
 import { concat, type Samples } from './pcm.js';
 import { Resampler } from './resample.js';
 import { isWave, readWave, rewrap } from './riff.js';
@@ -11,21 +13,8 @@ import { isWave, readWave, rewrap } from './riff.js';
 const MAX_CHANNELS = 256;
 const MIN_RATE = 4000;
 const MAX_RATE = 768_000;
-/** Formats that must not be taken for raw samples, nor for the MP3 frames that they may contain. */
-const SIGNATURES: [RegExp, string][] = [
-  [/^fLaC/, 'FLAC'],
-  [/^OggS/, 'Ogg'],
-  [/^....ftyp/s, 'MP4'],
-  [/^FORM....AIF/s, 'AIFF'],
-  [/^RIFF....AVI /s, 'AVI'],
-  [/^riff\.\x91/, 'Wave64'],
-  [/^\.snd/, 'AU'],
-  [/^caff/, 'CAF'],
-  [/^wvpk/, 'WavPack'],
-  [/^#!AMR/, 'AMR'],
-  [/^.E\xdf\xa3/s, 'Matroska'],
-  [/^0&\xb2u/, 'Windows Media'],
-];
+/** From this size on, ffmpeg's speed makes up for its slow start. */
+const LONG_FILE_BYTES = 1 << 20;
 
 export interface OpenedAudio extends AudioStream {
   /** The part of the source read so far, from 0 to 1, where its size is known. */
@@ -37,6 +26,10 @@ export interface OpenedAudio extends AudioStream {
 /** Makes a reader for a stream that comes out of the source, such as ffmpeg's output. It is closed with the source. */
 type NestReader = (source: AsyncIterable<Uint8Array>) => ByteReader;
 
+function isLongFile({ source, size = 0 }: ByteReader): boolean {
+  return typeof source === 'string' && size >= LONG_FILE_BYTES;
+}
+
 async function openWithFfmpeg(reader: ByteReader, kind: string | undefined, nest: NestReader): Promise<AudioStream> {
   const { convertToWav } = await import('./ffmpeg.js');
   const converted = await openWave(nest(convertToWav(reader, kind)), nest);
@@ -45,11 +38,11 @@ async function openWithFfmpeg(reader: ByteReader, kind: string | undefined, nest
 
 async function openWave(reader: ByteReader, nest: NestReader): Promise<AudioStream> {
   const wave = await readWave(reader);
-  const { rate, channels, content, data, cutShort } = wave;
+  const { rate, channels, content, data, cutShort, originated } = wave;
   if (channels > MAX_CHANNELS) throw new Error(`it declares ${channels} channels; the limit is ${MAX_CHANNELS}`);
-  if (content === 'mpeg') return openMpeg(nest(data));
-  if (content === 'other') return openWithFfmpeg(nest(rewrap(wave)), 'compressed WAV', nest);
-  return { format: 'wav', rate, channels, cutShort, blocks: frameBlocks(data, content) };
+  if (content === 'mpeg') return { ...(await openMpeg(nest(data), isLongFile(reader))), originated };
+  if (content === 'other') return { ...(await openWithFfmpeg(nest(rewrap(wave)), 'compressed WAV', nest)), originated };
+  return { format: 'wav', rate, channels, cutShort, originated, blocks: frameBlocks(data, content) };
 }
 
 async function openStream(reader: ByteReader, rate: number | undefined, nest: NestReader): Promise<AudioStream> {
@@ -60,8 +53,8 @@ async function openStream(reader: ByteReader, rate: number | undefined, nest: Ne
     const audio = await openWave(reader, nest);
     return audio.format === 'wav' ? { ...audio, rate: rate ?? audio.rate } : audio;
   }
-  const kind = SIGNATURES.find(([signature]) => signature.test(head.toString('latin1')))?.[1];
-  if (!kind && (await isMpeg(reader, rate === undefined))) return openMpeg(reader);
+  const kind = signedFormat(head);
+  if (!kind && (await isMpeg(reader, rate === undefined))) return openMpeg(reader, isLongFile(reader));
   if (kind || rate === undefined) return openWithFfmpeg(reader, kind, nest);
   return {
     format: 'raw',

@@ -22,6 +22,8 @@ const MAX_CHUNKS = 10_000;
 /** Audio that happens to spell a chunk's name is told from a real chunk by the size that would follow. */
 const MAX_TRAILING_CHUNK_BYTES = 1 << 24;
 const ID3V1_BYTES = 128;
+/** In a `bext` chunk (EBU Tech 3285). */
+const ORIGINATION = { from: 320, to: 338 };
 
 export interface Wave {
   rate: number;
@@ -29,6 +31,7 @@ export interface Wave {
   /** How to read `data`: as plain frames, as MPEG audio, or by another program, which needs `fmt` ahead of it. */
   content: FrameLayout | 'mpeg' | 'other';
   fmt: Buffer;
+  originated?: string;
   data: AsyncIterable<Uint8Array>;
   cutShort(this: void): boolean;
 }
@@ -37,6 +40,7 @@ interface WaveHeader {
   fmt: Buffer;
   littleEndian: boolean;
   dataBytes: number;
+  originated?: string;
 }
 
 export function isWave(head: Buffer): boolean {
@@ -57,6 +61,7 @@ async function readHeader(reader: ByteReader): Promise<WaveHeader> {
   const littleEndian = (await reader.peek(4)).toString('latin1') !== 'RIFX';
   await reader.skip(12);
   let fmt: Buffer | undefined;
+  let originated: string | undefined;
   let longSize = Infinity;
   for (let count = 0; count < MAX_CHUNKS; count++) {
     const head = await reader.peek(8);
@@ -70,10 +75,11 @@ async function readHeader(reader: ByteReader): Promise<WaveHeader> {
       if (!fmt) {
         throw new Error('the WAV file has no "fmt " chunk before its audio, so its rate and sample format are unknown');
       }
-      return { fmt, littleEndian, dataBytes: size === UNKNOWN_SIZE ? longSize : size };
+      return { fmt, littleEndian, originated, dataBytes: size === UNKNOWN_SIZE ? longSize : size };
     }
     const body = await reader.peek(Math.min(size, MAX_FORMAT_BYTES));
     if (id === 'fmt ') fmt = Buffer.from(body);
+    if (id === 'bext') originated = body.toString('latin1', ORIGINATION.from, ORIGINATION.to);
     if (id === 'ds64' && body.length >= 16) longSize = Number(body.readBigUInt64LE(8));
     await reader.skip(size);
     await skipPad(reader, size);
@@ -110,7 +116,7 @@ async function* dataOf(reader: ByteReader, { fmt, littleEndian, dataBytes }: Wav
 
 export async function readWave(reader: ByteReader): Promise<Wave> {
   const header = await readHeader(reader);
-  const { fmt, littleEndian } = header;
+  const { fmt, littleEndian, originated } = header;
   if (fmt.length < 14) throw new Error('the WAV header is damaged: its "fmt " chunk is too short');
   const field = (offset: number, length: number): number => numberAt(fmt, offset, length, littleEndian);
   const tag = field(0, 2) === EXTENSIBLE && fmt.length >= 26 ? field(24, 2) : field(0, 2);
@@ -128,7 +134,7 @@ export async function readWave(reader: ByteReader): Promise<Wave> {
   const content = layout && isReadable(layout) ? layout : compressed;
   const declaredEnd = reader.position + header.dataBytes;
   const cutShort = (): boolean => header.dataBytes < PLACEHOLDER_SIZE && reader.position < declaredEnd;
-  return { rate: field(4, 4), channels, content, fmt, data: dataOf(reader, header), cutShort };
+  return { rate: field(4, 4), channels, content, fmt, originated, data: dataOf(reader, header), cutShort };
 }
 
 /** The same audio as a WAV stream again, for a program that knows its coding. */

@@ -8,6 +8,8 @@ export interface AudioStream {
   format: 'wav' | 'raw' | 'mp3' | 'ffmpeg';
   rate: number;
   channels: number;
+  /** A Broadcast WAV's date and time of origination, as written: 18 characters that name no zone. */
+  originated?: string;
   /** Once `blocks` has ended: whether the file stopped before the length it declared. */
   cutShort?(): boolean;
   /**

@@ -1,5 +1,5 @@
 // Entries as a file or a terminal takes them.
-import { printable } from '../same/text.js';
+import { csvCell } from '../same/text.js';
 import { eventOf, type StoredEntry } from './search.js';
 import { describeEntry, localTime, summariseEntry } from './wording.js';
 
@@ -7,15 +7,6 @@ export type ExportFormat = 'text' | 'json' | 'csv';
 
 const COLUMNS = ['id', 'time', 'local_time', 'type', 'alert', 'input', 'event', 'header', 'what', 'description'];
 const CHUNK_CHARACTERS = 64_000;
-
-/**
- * A spreadsheet runs a cell that starts with one of these signs, quoted or not, and in some locales it starts a new
- * cell at a semicolon. An apostrophe in front makes it text.
- */
-function cell(value: string | number | undefined): string {
-  const text = printable(String(value ?? '')).replace(/(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g, "$1'");
-  return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
-}
 
 function csvRow(entry: StoredEntry, timezone: string, partNames?: Record<string, string>): string {
   const { alert, input, header } = entry as { alert?: string; input?: string; header?: string };
@@ -32,7 +23,7 @@ function csvRow(entry: StoredEntry, timezone: string, partNames?: Record<string,
     label,
     text,
   ]
-    .map(cell)
+    .map(csvCell)
     .join();
 }
 

@@ -24,7 +24,7 @@ export interface ParsedHeader extends Header {
 }
 
 export const MAX_LOCATIONS = 31;
-const SENDER_LENGTH = 8;
+export const SENDER_LENGTH = 8;
 const SENDER_CHARACTERS = /^[ -*,.-~]*$/;
 
 function split(text: string): Header & { start: string; closed: boolean } {

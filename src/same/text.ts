@@ -34,3 +34,12 @@ export function decodeText(bytes: Uint8Array): string {
 export function printable(text: string): string {
   return text.replace(/[\t\r\n\u2028\u2029]+/g, ' ').replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '?');
 }
+
+/**
+ * A spreadsheet runs a cell that starts with one of these signs, quoted or not, and in some locales it starts a new
+ * cell at a semicolon. An apostrophe in front makes it text.
+ */
+export function csvCell(value: string | number | undefined): string {
+  const text = printable(String(value ?? '')).replace(/(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g, "$1'");
+  return /[",;]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text;
+}

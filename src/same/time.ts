@@ -22,6 +22,16 @@ export function periodMs(duration: string): number | undefined {
 }
 
 /** How far into its year a JJJHHMM field lies, unless it is malformed. */
+/** The latest instant that a JJJHHMM field can mean without being after `limit`, unless it is malformed. */
+export function issuedBy(issued: string, limit: number): number | undefined {
+  const offset = stampOffsetMs(issued);
+  if (offset === undefined) return undefined;
+  for (let year = new Date(limit).getUTCFullYear(); ; year--) {
+    const candidate = Date.UTC(year, 0) + offset;
+    if (candidate <= limit && candidate < Date.UTC(year + 1, 0)) return candidate;
+  }
+}
+
 export function stampOffsetMs(issued: string): number | undefined {
   const day = Number(issued.slice(0, 3));
   if (!/^\d{3}([01]\d|2[0-3])[0-5]\d$/.test(issued) || day < 1 || day > 366) return undefined;

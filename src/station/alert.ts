@@ -27,6 +27,8 @@ export interface StationAlert {
   twinKey: string;
   text: string;
   validation: Validation;
+  /** Of a `recovered` header. */
+  confidence?: number;
   /** Why it cannot be taken on trust. Only copies without a doubt make later ones duplicates. */
   doubt?: string;
   verdict: Verdict;
@@ -62,7 +64,7 @@ export interface StationAlert {
 }
 
 type AlertOrigin = Pick<StationAlert, 'id' | 'source' | 'header'> &
-  Partial<Pick<StationAlert, 'input' | 'text' | 'validation' | 'doubt' | 'reference' | 'audio'>>;
+  Partial<Pick<StationAlert, 'input' | 'text' | 'validation' | 'confidence' | 'doubt' | 'reference' | 'audio'>>;
 
 export function newAlert(settings: StationSettings, origin: AlertOrigin, now: number): StationAlert {
   const fields = parseHeader(origin.header);
@@ -94,8 +96,8 @@ const DOUBTS: Record<Validation, string | undefined> = {
 };
 
 export function heardAlert(settings: StationSettings, entry: HeaderEntry, now: number): StationAlert {
-  const { alert: id, input, header, validation } = entry;
-  const alert = newAlert(settings, { id, source: 'same', input, header, validation }, now);
+  const { alert: id, input, header, validation, confidence } = entry;
+  const alert = newAlert(settings, { id, source: 'same', input, header, validation, confidence }, now);
   const { damaged, problems } = alert.fields;
   return {
     ...alert,

@@ -79,8 +79,12 @@ function survivesEarlierCopies(station: StationState, alert: StationAlert, now: 
   return false;
 }
 
+/** A false alert takes over every station downstream, so no setting lowers this. */
+const MIN_RELAY_CONFIDENCE = 0.99;
+
 function isOptedIn({ settings }: StationState, alert: StationAlert): boolean {
-  return settings.relayRecovered && alert.validation === 'recovered' && !alert.fields.damaged;
+  const isSurelyRecovered = alert.validation === 'recovered' && (alert.confidence ?? 0) >= MIN_RELAY_CONFIDENCE;
+  return settings.relayRecovered && isSurelyRecovered && !alert.fields.damaged;
 }
 
 function schedule(station: StationState, alert: StationAlert, now: number): void {

@@ -1,5 +1,6 @@
 // The process behind POST /api/decode. It reads a recording and prints the answer, or prints why not and exits with 2.
 import { analyseAudio } from '../analysis/full-analysis.js';
+import { pastIssue } from '../analysis/recording-time.js';
 import { describeHeader } from '../same/describe.js';
 import { messageOf } from '../same/errors.js';
 import type { DecodedRecording } from './answers.js';
@@ -17,9 +18,11 @@ async function decoded({ timezone, partNames, ...options }: DecodeJob): Promise<
     process.stdin,
     options,
   );
+  const sentence = (header: string): string =>
+    describeHeader(header, { now: pastIssue(header, Date.now()), timezone, partNames });
   const listed = transmissions.slice(0, MOST_TRANSMISSIONS).map((transmission) => ({
     ...transmission,
-    text: transmission.header && describeHeader(transmission.header.header, { now: Date.now(), timezone, partNames }),
+    text: transmission.header && sentence(transmission.header.header),
   }));
   return {
     format,

@@ -100,6 +100,31 @@ test('reads MP3 behind a large ID3 tag, joined in mid-frame, cut short, or joine
   expect(await seconds(mp3, other)).toBeCloseTo(2 * whole, 0.5);
 });
 
+test('a long MP3 gives the same sound at the same times with ffmpeg, without it, and if it is broken', async (context) => {
+  needs(context, 'ffmpeg');
+  const [input, path] = paths();
+  ffmpeg(['-stream_loop', '14', '-i', input, '-ar', '32000', '-b:a', '320k', '-f', 'mp3', path]);
+  const once = readFileSync(path);
+  writeFileSync(path, Buffer.concat([id3(5000), once, Buffer.alloc(3000, 'rubbish'), once.subarray(20_000)]));
+  const usual = await readAll(path);
+  const programs = scratch();
+  vi.stubEnv('PATH', programs);
+  context.onTestFinished(() => vi.unstubAllEnvs());
+  const without = await readAll(path);
+  writeFileSync(join(programs, 'ffmpeg'), '#!/bin/sh\nexit 1\n', { mode: 0o755 });
+  const broken = await readAll(path);
+
+  const opening = ({ samples }, channel) => samples[channel].subarray(0, 14 * 32000);
+  for (const channel of [0, 1]) {
+    const difference = largestDifference(opening(usual, channel), opening(without, channel));
+    // Above zero, since they are two decoders.
+    expect(difference).toBeGreaterThan(0);
+    expect(difference).toBeLessThan(1e-3);
+    expect(largestDifference(without.samples[channel], broken.samples[channel])).toBe(0);
+  }
+  expect(usual.samples[0].length / 32000).toBeCloseTo(without.samples[0].length / 32000, 1);
+});
+
 test('does not follow a playlist to other files', async (context) => {
   needs(context, 'ffmpeg');
   const [, path] = paths();

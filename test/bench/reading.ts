@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { concat } from '../../src/audio/pcm.js';
 import { ROOT } from '../support/needs.js';
-import { CHANNELS, record } from '../support/simulator/channels.js';
+import { CHANNELS, PATHS, record } from '../support/simulator/channels.js';
 import { Dice } from '../support/simulator/dice.js';
 import { noAlert } from '../support/simulator/logger.js';
 import { latencies, receive, score } from '../support/simulator/score.js';
@@ -53,6 +53,12 @@ export function channels(seed) {
     40,
     seed,
   );
+}
+
+export function paths(seed) {
+  const shares = compare('Path', Object.entries(PATHS), 40, seed);
+  const overall = (column) => (100 * shares.reduce((sum, all) => sum + all[column], 0)) / shares.length;
+  row('All', ...DECODERS.map((_, column) => `${overall(column).toFixed(0)}%`), '');
 }
 
 export function confidence(seed) {

@@ -1,7 +1,7 @@
 // Which bursts are taken for one transmission.
 import { expect, test } from 'vitest';
 import { concat } from '../../src/audio/pcm.js';
-import { areTwoAlerts } from '../../src/modem/stages/combiner.js';
+import { areTwoAlerts } from '../../src/modem/stages/matching.js';
 import { hiss } from '../support/simulator/damage.js';
 import { Dice } from '../support/simulator/dice.js';
 import { receive } from '../support/simulator/score.js';

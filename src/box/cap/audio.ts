@@ -1,6 +1,6 @@
 // The message of a CAP alert: its own recording, else speech, else none (ECIG 3.5.1).
 import { ByteReader, skipId3 } from '../../audio/bytes.js';
-import { isMpeg } from '../../audio/mpeg.js';
+import { isMpeg } from '../../audio/mpeg-frames.js';
 import { concat } from '../../audio/pcm.js';
 import { readMessage, streamMessage } from '../../audio/read.js';
 import { isWave } from '../../audio/riff.js';

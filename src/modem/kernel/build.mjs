@@ -6,10 +6,12 @@ import { join } from 'node:path';
 
 // With KERNEL_CHECKS=1, an index out of bounds traps. It is for trying a change, and slower.
 const bounds = process.env.KERNEL_CHECKS ? 'never' : 'always';
+// With KERNEL_NAMES=1, a profiler can name the functions.
 const FLAGS = [
   '--outFile',
   'kernel.wasm',
   '-O3',
+  ...(process.env.KERNEL_NAMES ? ['--debug'] : []),
   '--enable',
   'simd',
   '--runtime',

@@ -1,5 +1,6 @@
 // Makes one event of the bursts of a transmission.
 // 1. Two bursts that match exactly, beyond doubt, are `valid` at once (§11.33(a)(10)). A third belongs to them.
+//    Two splices can damage a field alike, so such a match waits for the third, which must line up with it.
 // 2. Otherwise bursts wait until there are three, or an EOM or an attention signal comes, or no more can come. Then
 //    they are combined.
 // 3. Bursts that are plainly two different headers are never combined.
@@ -9,19 +10,15 @@ import type { Validation } from '../../same/validation.js';
 import type { DecoderEvent } from '../events.js';
 import { BURSTS } from '../signal.js';
 import type { SoftBurst } from './burst.js';
-import { areTwoAlerts, beyondDoubt, combine } from './combiner.js';
+import { combine } from './combiner.js';
+import { mayHaveSlipped } from './framing.js';
+import { areTwoAlerts, beyondDoubt } from './matching.js';
 import { rounded } from './units.js';
 
 /** The rule says 1 s, and equipment takes up to 2. */
 const MAX_PAUSE_SECONDS = 2.5;
-/**
- * A header is `recovered` when its reading is this probable, and still this probable after allowing for damage that is
- * not noise.
- */
-const MIN_PROBABILITY = 0.995;
-const MIN_CAUTIOUS = 0.93;
-/** A combined reading that breaks the format is this much more likely to be wrong than its soft bits say. */
-const PROBLEM_DOUBT = 20;
+/** The least for `recovered`. Most that pass are far surer, which keeps the wrong ones well under one in a hundred. */
+const MIN_CONFIDENCE = 0.99;
 const MAX_CONFIDENCE = 0.999_999;
 
 function endOf({ event }: SoftBurst): number {
@@ -66,6 +63,7 @@ export class Assembler {
 
   /** The headers are over. */
   finish(): void {
+    this.validate(true);
     while (this.waiting.length > 0) this.settleOldest();
     this.validated = undefined;
     this.spare = undefined;
@@ -85,22 +83,28 @@ export class Assembler {
     }
     if (spare?.text === burst.text) this.waiting.push(spare);
     this.waiting.push(burst);
-    const valid = this.validate(burst);
+    const valid = this.validate(this.waiting.length === BURSTS);
     if (!valid && this.waiting.length === BURSTS) this.settleOldest();
     this.deadline = this.waiting.length === 1 ? deadlineAfter(burst) : endOf(burst) + MAX_PAUSE_SECONDS;
   }
 
-  private validate(burst: SoftBurst): boolean {
-    const matching = this.waiting.filter(({ text }) => text === burst.text);
+  /** `isLast` says that no more bursts will be waited for. */
+  private validate(isLast: boolean): boolean {
+    const sameAs = (burst: SoftBurst): SoftBurst[] => this.waiting.filter(({ text }) => text === burst.text);
+    const matching = this.waiting.map(sameAs).find(({ length }) => length > 1) ?? [];
+    const burst = matching.at(-1);
+    if (!burst) return false;
     const printable = burst.text === burst.event.text;
-    if (matching.length < 2 || !printable || !burst.text.includes('+')) return false;
+    if (!printable || !burst.text.includes('+')) return false;
     const others = this.waiting.filter((other) => !matching.includes(other));
     if (!beyondDoubt(matching, others)) return false;
     const earliest = matching[0].event.at - 2 * (burst.event.seconds + MAX_PAUSE_SECONDS);
     const isOfAnotherAlert = (other: SoftBurst): boolean => other.event.at < earliest || areTwoAlerts(other, burst);
     const earlier = others.filter((other) => other === this.waiting[0] && isOfAnotherAlert(other));
-    if (earlier.length > 0) this.settle(earlier);
     const own = this.waiting.slice(earlier.length);
+    const isBorneOut = isLast && own.every(({ llr }) => !mayHaveSlipped(llr, burst.text));
+    if (parseHeader(burst.text).damaged && !isBorneOut) return false;
+    if (earlier.length > 0) this.settle(earlier);
     this.report(burst.text, 'valid', own[0].event.at, matching);
     this.validated = { burst, count: own.length };
     this.waiting = [];
@@ -120,14 +124,8 @@ export class Assembler {
     if (bursts.length === 1 && this.validated && !areTwoAlerts(this.validated.burst, first)) return;
     const combined = combine(bursts);
     if (!combined) return this.report(first.event.text, 'unverified', first.event.at, bursts);
-    const weight = parseHeader(combined.text).problems.length > 0 ? PROBLEM_DOUBT : 1;
-    const probability = 1 - weight * (1 - combined.probability);
-    const cautious = 1 - weight * (1 - combined.cautious);
-    if (bursts.length === 1 || probability < MIN_PROBABILITY || cautious < MIN_CAUTIOUS) {
-      return this.report(combined.text, 'unverified', first.event.at, bursts);
-    }
-    const doubt = (1 - cautious) ** combined.doubtExponent;
-    const confidence = rounded(Math.min(1 - doubt, MAX_CONFIDENCE), 6);
+    if (combined.confidence < MIN_CONFIDENCE) return this.report(combined.text, 'unverified', first.event.at, bursts);
+    const confidence = rounded(Math.min(combined.confidence, MAX_CONFIDENCE), 6);
     this.report(combined.text, 'recovered', first.event.at, bursts, { confidence });
   }
 

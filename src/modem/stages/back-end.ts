@@ -1,12 +1,18 @@
 // Examines a stretch of the front end's samples, from one block up to another. The work is done in ../kernel/back-end.
 // The arrays that come back are views of its memory, good until the next call.
-import type { FrontEnd, PreambleSighting } from './front-end.js';
+import { type FrontEnd, type PreambleSighting, slot } from './front-end.js';
 import { BACK_END } from './kernel.generated.js';
 import { BLOCK_SAMPLES, INNER_RATE } from './units.js';
 import { type KernelExports, instantiate } from './wasm.js';
 
 interface BackEndKernel extends KernelExports, Record<'real' | 'imaginary', { value: number }> {
-  readBits(samples: number, sightingBlocks: number, sightingClock: number, sightingEdge: number): number;
+  readBits(
+    samples: number,
+    sightingBlocks: number,
+    sightingClock: number,
+    sightingEdge: number,
+    isPromising: boolean,
+  ): number;
   toneAmplitudes(samples: number, first: number, second: number, windowSamples: number): number;
   spectrum(samples: number): number;
 }
@@ -34,6 +40,12 @@ export interface SoftBits {
   frame?: TextStart;
 }
 
+/**
+ * Hiss has about 0.3 of its power around the two tones, and most music less. A model of echoes explains music all too
+ * well, and at great cost.
+ */
+const PROMISING_SHARE = 0.4;
+
 /** It keeps no state, so all receivers share one. */
 let kernel: BackEndKernel | undefined;
 
@@ -52,6 +64,16 @@ function floatsAt({ memory }: BackEndKernel, address: number, count: number): Fl
   return new Float32Array(memory.buffer, address, count);
 }
 
+function dataShare({ dataPower, totalPower }: FrontEnd, from: number, to: number): number {
+  let data = 0;
+  let total = 0;
+  for (let block = from; block < to; block++) {
+    data += dataPower[slot(block)];
+    total += totalPower[slot(block)];
+  }
+  return data / total;
+}
+
 /** Without a sighting of the preamble, every likely clock is tried. */
 export function demodulate(front: FrontEnd, from: number, to: number, sighting?: PreambleSighting): SoftBits {
   const [kernel, samples] = load(front, from, to);
@@ -61,6 +83,7 @@ export function demodulate(front: FrontEnd, from: number, to: number, sighting?:
     sighting?.blocks ?? 0,
     sighting?.clock ?? 1,
     (sighting?.edge ?? origin) - origin,
+    dataShare(front, from, to) >= PROMISING_SHARE,
   );
   const doubles = (address: number, length: number): Float64Array =>
     new Float64Array(kernel.memory.buffer, address, length);

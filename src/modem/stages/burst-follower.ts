@@ -30,6 +30,7 @@ const STEADY_BLOCKS = { clear: blocksIn(0.6), noisy: blocksIn(0.4) };
 const NOISY_SHARE = 0.06;
 const MARGIN_BLOCKS = 2;
 const PAUSE_BLOCKS = 16;
+const PAUSE_SHARE = 0.25;
 /**
  * The burst's power is taken to be there from this share of the way up from the pause's, to this multiple of itself.
  */
@@ -44,6 +45,9 @@ const EMPTY_SHARE = { most: 0.03, least: 0.001 };
 const PLAIN_BLOCKS = 8;
 const PLAIN_SHARE = 0.62;
 const PLAIN_SWING = 0.2;
+/** A room can spoil both of those. Its preamble still repeats from block to block, and is not one steady tone. */
+const UNREPEATED_SHARE = 0.25;
+const REPEATING_SWING = 0.01;
 
 export interface BurstSink {
   /** `sameDbfs` is the level of a burst that is plainly SAME. */
@@ -54,6 +58,8 @@ export interface BurstSink {
 /** Positions are in blocks. */
 interface BurstCandidate {
   sighting?: PreambleSighting;
+  /** It rose out of a pause, as a whistle that has been there for a while does not. */
+  followsPause: boolean;
   from: number;
   steadyBlocks: number;
   /** Bounds on the power. */
@@ -130,7 +136,8 @@ export class BurstFollower {
 
   /** The block since which nothing has looked like a burst. */
   get quietSince(): number {
-    return this.candidate?.sighting || this.candidate?.confirmed ? Infinity : this.free;
+    const { sighting, confirmed, followsPause } = this.candidate ?? {};
+    return sighting || confirmed || followsPause ? Infinity : this.free;
   }
 
   advance(now: number): void {
@@ -140,11 +147,12 @@ export class BurstFollower {
   }
 
   private search(now: number): BurstCandidate | undefined {
-    const { preambleScore, dataPower, totalPower, swing } = this.front;
+    const { preambleScore, dataPower, totalPower, unrepeatedPower, swing } = this.front;
     for (; this.searched < now - SIGHTING_BLOCKS; this.searched++) {
       const at = slot(this.searched);
       const looksLikeData = dataPower[at] > PLAIN_SHARE * totalPower[at] && swing[at] > PLAIN_SWING;
-      this.plainRun = looksLikeData ? this.plainRun + 1 : 0;
+      const repeats = unrepeatedPower[at] < UNREPEATED_SHARE * dataPower[at] && swing[at] > REPEATING_SWING;
+      this.plainRun = looksLikeData || repeats ? this.plainRun + 1 : 0;
       if (preambleScore[at] > 0 || this.plainRun >= PLAIN_BLOCKS) return this.open(this.searched);
     }
     return undefined;
@@ -177,6 +185,7 @@ export class BurstFollower {
     const steadyBlocks = pause > NOISY_SHARE * level ? STEADY_BLOCKS.noisy : STEADY_BLOCKS.clear;
     return {
       sighting,
+      followsPause: pause < PAUSE_SHARE * level,
       from,
       steadyBlocks,
       empty,

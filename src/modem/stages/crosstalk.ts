@@ -7,7 +7,7 @@ import { isFarBelow } from '../level.js';
 import { RESET_SECONDS } from '../signal.js';
 import { Assembler } from './assembler.js';
 import type { SoftBurst } from './burst.js';
-import { areTwoAlerts } from './combiner.js';
+import { areTwoAlerts } from './matching.js';
 
 /** Without its EOM, any message but an EAN is over by then: the longest voice, and the tones and pauses before it. */
 const LONGEST_MESSAGE_SECONDS = RESET_SECONDS + 60;

@@ -11,6 +11,7 @@ type RingName =
   | 'totalPower'
   | 'dataPower'
   | 'attentionPower'
+  | 'unrepeatedPower'
   | 'swing'
   | `preamble${'Score' | 'Blocks' | 'Clock' | 'Edge'}`;
 interface FrontEndKernel extends KernelExports, Record<RingName | 'piece' | 'PIECE_SAMPLES', { value: number }> {
@@ -45,6 +46,8 @@ export class FrontEnd {
   readonly totalPower: Float32Array;
   readonly dataPower: Float32Array;
   readonly attentionPower: Float32Array;
+  /** Of the difference from the block before. A preamble leaves none, whatever its echoes. */
+  readonly unrepeatedPower: Float32Array;
   /** Variance of (mark - space) / (mark + space) in each block. */
   readonly swing: Float32Array;
   readonly preambleScore: Float32Array;
@@ -70,6 +73,7 @@ export class FrontEnd {
     this.totalPower = ring('totalPower');
     this.dataPower = ring('dataPower');
     this.attentionPower = ring('attentionPower');
+    this.unrepeatedPower = ring('unrepeatedPower');
     this.swing = ring('swing');
     this.preambleScore = ring('preambleScore');
     this.preamble = { blocks: ring('preambleBlocks'), clock: ring('preambleClock'), edge: ring('preambleEdge') };

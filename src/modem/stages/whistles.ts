@@ -98,7 +98,10 @@ export class WhistleFilter {
     if (level === 0 || !due) return;
     this.searchedAt = now;
     this.searchedLevel = level;
+    this.takeUpLines(now, level);
+  }
 
+  private takeUpLines(now: number, level: number): void {
     const spectrum = new LineSpectrum(this.front, now);
     // Under a Hann window, a tone's bin is its amplitude times half the number of samples.
     const threshold = Math.max(OVER_HISS * spectrum.hiss, MIN_SHARE * level * (spectrum.bins.length / 2) ** 2);

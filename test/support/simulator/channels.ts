@@ -9,6 +9,7 @@ import {
   filtered,
   hiss,
   MUSIC,
+  packetLoss,
   room,
   SPEECH,
   under,
@@ -16,6 +17,7 @@ import {
   wow,
 } from './damage.js';
 import { Dice } from './dice.js';
+import { skyWave, weatherRadio } from './radio.js';
 import { alert, anyHeader, lowBitFirst, RATE, type Sender } from './sender.js';
 
 export interface Channel {
@@ -111,6 +113,32 @@ export const CHANNELS: Record<string, Channel> = {
   'AAC at 16 kbit/s': { ebN0: 18, recorder: (samples) => compressed(samples, '-c:a aac -b:a 16k -f adts') },
   'Opus at 12 kbit/s': { ebN0: 18, recorder: (samples) => compressed(samples, '-c:a libopus -b:a 12k -f ogg') },
   'GSM telephone': { ebN0: 20, recorder: (samples) => compressed(samples, '-ar 8000 -c:a libgsm -f gsm') },
+};
+
+const overFm = (reception) => ({ ebN0: 50, path: (samples, dice) => weatherRadio(samples, reception, dice) });
+const overAm = (reception) => ({ ebN0: 50, path: (samples, dice) => skyWave(samples, reception, dice) });
+const stretched = (tempo) => ({ ebN0: 30, recorder: (samples) => filtered(samples, `tempo ${tempo}`) });
+const coded = (flags) => ({ ebN0: 35, recorder: (samples) => compressed(samples, flags) });
+const inRoom = (db) => ({
+  ebN0: 30,
+  path: (samples, dice) => room(samples, dice.between(0.25, 0.45), db, dice, 100),
+});
+
+/** Whole paths from a studio to a recording, with little noise but their own. */
+export const PATHS: Record<string, Channel> = {
+  'Weather Radio, carrier 4 dB over the noise': overFm({ cnrDb: 4 }),
+  'Weather Radio, carrier 1 dB over the noise': overFm({ cnrDb: 1 }),
+  'Weather Radio, fluttering at 6 Hz': overFm({ cnrDb: 7, flutterHz: 6 }),
+  'AM with a sky wave of 0.8': overAm({ cnrDb: 18, strength: 0.8 }),
+  'AM with a sky wave of 0.95': overAm({ cnrDb: 15, strength: 0.95 }),
+  'A profanity delay, 1% fast': stretched(1.01),
+  'A profanity delay, 1% slow': stretched(0.99),
+  'A link that loses 3% of its packets': { ebN0: 30, path: (samples, dice) => packetLoss(samples, 0.03, dice) },
+  'A microphone, with the room as loud as the loudspeaker': inRoom(0),
+  'A microphone, with the room 6 dB louder': inRoom(6),
+  'A stream, MP3 at 16 kbit/s': coded('-b:a 16k -f mp3'),
+  'A stream, Opus at 12 kbit/s': coded('-c:a libopus -b:a 12k -f ogg'),
+  'A GSM call': coded('-ar 8000 -c:a libgsm -f gsm'),
 };
 
 /** `count` alerts in one recording, and the header of each with the second at which its stretch of the audio starts. */

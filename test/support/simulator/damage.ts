@@ -29,9 +29,9 @@ export function echo(samples, ms, gain) {
   return mix(samples, samples, gain, Math.round((ms / 1000) * RATE));
 }
 
-/** Forty reflections that die away by 60 dB in `seconds`, together `db` relative to the direct sound. */
-export function room(samples, seconds, db, dice: Dice) {
-  const paths = Array.from({ length: 40 }, () => dice.between(0.002, seconds / 2)).map((delay) => ({
+/** Reflections that die away by 60 dB in `seconds`, together `db` relative to the direct sound. */
+export function room(samples, seconds, db, dice: Dice, reflections = 40) {
+  const paths = Array.from({ length: reflections }, () => dice.between(0.002, seconds / 2)).map((delay) => ({
     delay,
     gain: dice.oneOf([-1, 1]) * ratio((-60 * delay) / seconds),
   }));
@@ -75,6 +75,16 @@ export function crashes(samples, perSecond, dice: Dice) {
     bang.forEach((sample, i) => (struck[at + i] += sample * (1 - i / bang.length) ** 2));
   }
   return struck;
+}
+
+/** A link that loses `share` of its 20 ms packets, and plays the one before again. */
+export function packetLoss(samples, share, dice: Dice) {
+  const played = samples.slice();
+  const packet = RATE / 50;
+  for (let at = packet; at + packet <= played.length; at += packet) {
+    if (dice.between() < share) played.set(played.slice(at - packet, at), at);
+  }
+  return played;
 }
 
 export function filtered(samples, effects: string) {

@@ -11,6 +11,12 @@ function excerpt(folder, seconds, dice: Dice) {
   return all.subarray(from, from + length);
 }
 
+/** MUSIC or SPEECH from its start, and over again if it is too short. */
+export function stretchOf(folder, seconds) {
+  const all = programme(folder);
+  return concat([all, all]).slice(0, seconds * RATE);
+}
+
 /** A whole alert, with its attention signal and `voiceSeconds` of speech. */
 function spokenAlert(voiceSeconds, dice: Dice) {
   return concat([

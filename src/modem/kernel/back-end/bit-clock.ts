@@ -74,11 +74,28 @@ function baudLine(sums: Quads): Quads {
   return line;
 }
 
-export class BitClock {
+/** Evenly spaced bits. */
+export class BitGrid {
   /** In samples. */
   start: f64 = 0;
   step: f64 = 0;
   count: i32 = 0;
+
+  edges(): Reals {
+    return evenEdges(this.start, this.step, this.count);
+  }
+
+  /** The same stretch at `clock` times the nominal baud rate, with the middle bit where it is. */
+  runningAt(clock: f64): BitGrid {
+    const grid = new BitGrid();
+    grid.step = BIT_SAMPLES / clock;
+    grid.start = (this.start + (this.count / 2) * this.step) % grid.step;
+    grid.count = <i32>((this.start + this.count * this.step - grid.start) / grid.step);
+    return grid;
+  }
+}
+
+export class BitClock extends BitGrid {
   private line: Quads;
   private noise: f64 = TINY;
   private spread: f64;
@@ -87,6 +104,7 @@ export class BitClock {
     sums: Quads,
     private sighting: PreambleTiming,
   ) {
+    super();
     this.line = baudLine(sums);
     this.spread = sighting.blocks > 0 ? SIGHTING_CLOCK_ERROR / sighting.blocks : MAX_CLOCK_ERROR;
     const blocks = this.line.length;
@@ -106,10 +124,6 @@ export class BitClock {
     this.step = BIT_SAMPLES / clock;
     this.start = ((blocks - 0.5) * BLOCK_SAMPLES - angleOf(this.lineAtEnd(clock)) * this.step) % this.step;
     this.count = <i32>((blocks * BLOCK_SAMPLES - this.start) / this.step);
-  }
-
-  edges(): Reals {
-    return evenEdges(this.start, this.step, this.count);
   }
 
   /** Edges that follow the line's phase from block to block, for a tape that does not run evenly. */

@@ -1,12 +1,13 @@
 // Samples that hold a burst, to soft bits: the clock, each tone's frequency, then detection.
-import { INNER_RATE, MARK_HZ, SPACE_HZ } from '../constants.generated';
-import { BitClock, PreambleTiming } from './bit-clock';
+import { BLOCK_SAMPLES, INNER_RATE, MARK_HZ, SPACE_HZ } from '../constants.generated';
+import { BitClock, BitGrid, PreambleTiming } from './bit-clock';
 import { amplitudes, meanPower, runningSums } from './correlator';
 import { detect, Detection, GainEvidence, guess } from './detector';
 import { equalise } from './equaliser';
 import { findFrame, FrameSync } from './frame-sync';
-import { mul, power, Quads, quads } from './quads';
-import { powerSpectrum, strongestLine } from './spectrum';
+import { markOf, mul, power, Quads, quads, spaceOf } from './quads';
+import { detectThroughRoom } from './room';
+import { linePowers, powerSpectrum, strongestLine } from './spectrum';
 
 /** In cycles a sample. */
 const MARK = MARK_HZ / INNER_RATE;
@@ -17,6 +18,7 @@ const MAX_TONE_ERROR = 0.24;
 const WANDER_GAIN: f32 = 0.97;
 /** Dropping the phase lowers the residual even of white noise, so it must do much better than that. */
 const ENERGY_GAIN: f32 = 0.4;
+const ROOM_GAIN: f32 = 0.7;
 
 function magnitudes(heard: Quads): Quads {
   const result = quads(heard.length);
@@ -40,8 +42,8 @@ function framed(detection: Detection): FramedDetection {
  * The plain detector's, unless that leaves doubt and a wandering clock, an echo or a phase that does not hold explains
  * more.
  */
-function bestDetection(sums: Quads, clock: BitClock): FramedDetection {
-  let plain = detect(amplitudes(sums, clock.edges()));
+function bestDetection(sums: Quads, clock: BitClock, first: Detection): FramedDetection {
+  let plain = first;
   if (plain.isSure()) return framed(plain);
   const wandering = detect(amplitudes(sums, clock.wanderingEdges()));
   if (wandering.misfit() < WANDER_GAIN * plain.misfit()) plain = wandering;
@@ -65,7 +67,7 @@ export class Demodulation {
   /** The samples were multiplied by this. */
   constructor(
     public gain: f32,
-    public clock: BitClock,
+    public clock: BitGrid,
     public mark: f64,
     public space: f64,
     public detection: Detection,
@@ -73,7 +75,23 @@ export class Demodulation {
   ) {}
 }
 
-export function demodulate(samples: i32, sighting: PreambleTiming): Demodulation {
+/**
+ * A room pulls the baud line about and may swallow one tone, so the clock and both tones are taken from the strongest
+ * spectral `line`. Every line of a burst has a whole number of cycles in a byte.
+ */
+function throughRoom(samples: i32, gain: f32, heardClock: BitClock, line: f64, unexplained: f32): Demodulation | null {
+  const cyclesInByte = line * BLOCK_SAMPLES;
+  const pitch = cyclesInByte / Math.round(cyclesInByte);
+  const sums = runningSums(samples, pitch * MARK, pitch * SPACE, gain);
+  const clock = heardClock.runningAt(pitch);
+  const detection = detectThroughRoom(amplitudes(sums, clock.edges()), unexplained);
+  if (!detection) return null;
+  const frame = findFrame(detection.llr);
+  return frame ? new Demodulation(gain, clock, pitch * MARK, pitch * SPACE, detection, frame) : null;
+}
+
+/** Unless `isPromising`, the costly models are tried only if the plain detector finds the start of a text. */
+export function demodulate(samples: i32, sighting: PreambleTiming, isPromising: bool): Demodulation {
   const gain: f32 = 1 / sqrt(meanPower(samples) + 1e-24);
   const nominal = runningSums(samples, MARK, SPACE, gain);
   const clock = new BitClock(nominal, sighting);
@@ -82,6 +100,15 @@ export function demodulate(samples: i32, sighting: PreambleTiming): Demodulation
   const spectrum = powerSpectrum(products, bins);
   const mark = MARK + strongestLine(spectrum, MAX_TONE_ERROR, true) / clock.step;
   const space = SPACE + strongestLine(spectrum, MAX_TONE_ERROR, false) / clock.step;
-  const best = bestDetection(runningSums(samples, mark, space, gain), clock);
-  return new Demodulation(gain, clock, mark, space, best.detection, best.frame);
+  const sums = runningSums(samples, mark, space, gain);
+  const plain = detect(amplitudes(sums, clock.edges()));
+  if (!isPromising && !findFrame(plain.llr)) return new Demodulation(gain, clock, mark, space, plain, null);
+  const best = bestDetection(sums, clock, plain);
+  const result = new Demodulation(gain, clock, mark, space, best.detection, best.frame);
+  if (best.frame && best.detection.isSure()) return result;
+  const lines = linePowers(spectrum, MAX_TONE_ERROR);
+  const strongerTone = markOf(lines) > spaceOf(lines) ? mark : space;
+  const room = throughRoom(samples, gain, clock, strongerTone, best.frame ? best.detection.noise : Infinity);
+  if (room && (!best.frame || room.detection.noise < ROOM_GAIN * best.detection.noise)) return room;
+  return result;
 }

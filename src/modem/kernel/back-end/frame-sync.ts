@@ -8,7 +8,7 @@ const FIRST_FIELDS = 'aaa-aaa-999999';
 /** No one bit counts for more than this, so a damaged character cannot hide a burst. */
 const MAX_BIT_COST: f32 = 5;
 /** The text starts within this many bits of the first one looked at. */
-const SEARCH_BITS = 8 * 44;
+export const SEARCH_BITS = 8 * 44;
 /** The share of the known bits' weight that may disagree. */
 const MAX_HEADER_MISMATCH: f32 = 0.11;
 const MAX_EOM_MISMATCH: f32 = 0.13;
@@ -16,6 +16,9 @@ const MAX_EOM_MISMATCH: f32 = 0.13;
 const MIN_AGREEMENT: f32 = 60;
 /** A clean EOM with two bytes of preamble has this much, a weak one with all of it has 60, and music has reached 13. */
 const MIN_EVIDENCE: f32 = 28;
+/** ZCZC- without the fields after it must be all but clean, and follow some preamble. */
+const MIN_BARE_EVIDENCE: f32 = 32;
+const MAX_BARE_MISMATCH: f32 = 0.04;
 
 export class FrameSync {
   /**
@@ -49,14 +52,37 @@ function signsOf(text: string): Reals {
   return signs;
 }
 
-function agrees(soft: Reals, start: i32, signs: Reals, maxMismatch: f32): bool {
+function agrees(soft: Reals, start: i32, signs: Reals, maxMismatch: f32, minAgreement: f32): bool {
   let agreeing: f32 = 0;
   let opposed: f32 = 0;
   for (let i = 0; i < min(signs.length, soft.length - start); i++) {
     agreeing += max<f32>(0, signs[i] * soft[start + i]);
     opposed += max<f32>(0, -signs[i] * soft[start + i]);
   }
-  return agreeing >= MIN_AGREEMENT && opposed <= maxMismatch * (agreeing + opposed);
+  return agreeing >= minAgreement && opposed <= maxMismatch * (agreeing + opposed);
+}
+
+/** Whether the bits from `start` on, each 1 or -1, have the form of what follows ZCZC-. */
+export function hasFirstFields(bits: Reals, start: i32): bool {
+  return agrees(bits, start, signsOf(FIRST_FIELDS), MAX_HEADER_MISMATCH, 0);
+}
+
+/** Moves `best` to where `signs` follow a preamble with more evidence than it has, if there is such a place. */
+function search(best: FrameSync, isHeader: bool, signs: Reals, soft: Reals, base: Reals, preamble: Reals): void {
+  const mostToCome = reals(signs.length + 1);
+  for (let i = signs.length - 1; i >= 0; i--) mostToCome[i] = mostToCome[i + 1] + Mathf.LN2 * abs(signs[i]);
+  for (let start = 0; start < preamble.length; start++) {
+    const length = min(signs.length, soft.length - start);
+    let evidence = preamble[start];
+    let i = 0;
+    for (; i < length && evidence + mostToCome[i] > best.evidence; i++) {
+      evidence += abs(signs[i]) * base[start + i] + (signs[i] * soft[start + i]) / 2;
+    }
+    if (i < length || evidence <= best.evidence) continue;
+    best.isHeader = isHeader;
+    best.start = start;
+    best.evidence = evidence;
+  }
 }
 
 export function findFrame(llr: Reals): FrameSync | null {
@@ -80,25 +106,16 @@ export function findFrame(llr: Reals): FrameSync | null {
   }
 
   const best = new FrameSync(false, 0, MIN_EVIDENCE);
-  for (let kind = 0; kind < 2; kind++) {
-    const signs = kind === 0 ? header : eom;
-    const mostToCome = reals(signs.length + 1);
-    for (let i = signs.length - 1; i >= 0; i--) mostToCome[i] = mostToCome[i + 1] + Mathf.LN2 * abs(signs[i]);
-    for (let start = 0; start < preamble.length; start++) {
-      const length = min(signs.length, soft.length - start);
-      let evidence = preamble[start];
-      let i = 0;
-      for (; i < length && evidence + mostToCome[i] > best.evidence; i++) {
-        evidence += abs(signs[i]) * base[start + i] + (signs[i] * soft[start + i]) / 2;
-      }
-      if (i < length || evidence <= best.evidence) continue;
-      best.isHeader = kind === 0;
-      best.start = start;
-      best.evidence = evidence;
-    }
-  }
-  if (!(best.evidence > MIN_EVIDENCE)) return null;
+  search(best, true, header, soft, base, preamble);
+  search(best, false, eom, soft, base, preamble);
   const bestSigns = best.isHeader ? header : eom;
   const maxMismatch = best.isHeader ? MAX_HEADER_MISMATCH : MAX_EOM_MISMATCH;
-  return agrees(soft, best.start, bestSigns, maxMismatch) ? best : null;
+  if (best.evidence > MIN_EVIDENCE && agrees(soft, best.start, bestSigns, maxMismatch, MIN_AGREEMENT)) return best;
+
+  // A splice or a fade may spoil the first fields, and leave the rest worth having.
+  const headerStart = signsOf(HEADER_START);
+  const bare = new FrameSync(true, 0, MIN_BARE_EVIDENCE);
+  search(bare, true, headerStart, soft, base, preamble);
+  const isFound = bare.evidence > MIN_BARE_EVIDENCE;
+  return isFound && agrees(soft, bare.start, headerStart, MAX_BARE_MISMATCH, MIN_AGREEMENT) ? bare : null;
 }

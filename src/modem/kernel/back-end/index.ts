@@ -26,9 +26,15 @@ function address<T>(array: T): f64 {
 }
 
 /** Returns the numbers that stages/back-end.ts names, in its order. */
-export function readBits(samples: i32, sightingBlocks: i32, sightingClock: f64, sightingEdge: f64): StaticArray<f64> {
+export function readBits(
+  samples: i32,
+  sightingBlocks: i32,
+  sightingClock: f64,
+  sightingEdge: f64,
+  isPromising: bool,
+): StaticArray<f64> {
   heap.reset();
-  const result = demodulate(samples, new PreambleTiming(sightingBlocks, sightingClock, sightingEdge));
+  const result = demodulate(samples, new PreambleTiming(sightingBlocks, sightingClock, sightingEdge), isPromising);
   const detection = result.detection;
   const clock = result.clock;
   const frame = result.frame;

@@ -1,5 +1,5 @@
 // Spectra of both tones' series at once. Frequencies are in cycles a sample.
-import { add, markOf, powers, Quads, quads, spaceOf, sub, times, turned } from './quads';
+import { add, larger, markOf, powers, Quads, quads, spaceOf, sub, times, turned } from './quads';
 
 /** The power in each of `size` bins, a power of two, by a radix-2 FFT. The series is padded with zeros. */
 export function powerSpectrum(series: Quads, size: i32): Quads {
@@ -31,6 +31,14 @@ export function powerSpectrum(series: Quads, size: i32): Quads {
 function binPower(spectrum: Quads, bin: i32, ofMark: bool): f32 {
   const both = spectrum[bin & (spectrum.length - 1)];
   return ofMark ? markOf(both) : spaceOf(both);
+}
+
+/** The power of each tone's strongest line within `range` of zero. */
+export function linePowers(spectrum: Quads, range: f64): v128 {
+  const limit = <i32>(range * spectrum.length);
+  let most = spectrum[0];
+  for (let bin = -limit; bin <= limit; bin++) most = larger(most, spectrum[bin & (spectrum.length - 1)]);
+  return most;
 }
 
 /** The frequency of one tone's strongest line within `range` of zero, interpolated between bins. */

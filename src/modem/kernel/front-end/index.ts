@@ -15,6 +15,7 @@ export {
   real,
   swing,
   totalPower,
+  unrepeatedPower,
 } from './memory';
 
 /** Filters the next `count` blocks, if the input taken so far holds them all. */

@@ -25,6 +25,8 @@ export const discriminator = floats(RING_BLOCKS * BLOCK_HALVES);
 export const totalPower = floats(RING_BLOCKS);
 export const dataPower = floats(RING_BLOCKS);
 export const attentionPower = floats(RING_BLOCKS);
+/** The power of the difference from the block before. */
+export const unrepeatedPower = floats(RING_BLOCKS);
 /** The discriminator's variance, and its spectral line at half the baud rate. */
 export const swing = floats(RING_BLOCKS);
 export const lineReal = floats(RING_BLOCKS);

@@ -14,6 +14,7 @@ import {
   set,
   swing,
   totalPower,
+  unrepeatedPower,
 } from './memory';
 
 /** The last half-bit sums of each bin, real and imaginary. */
@@ -45,6 +46,18 @@ function evens(a: v128, b: v128): v128 {
 
 function odds(a: v128, b: v128): v128 {
   return v128.shuffle<f32>(a, b, 1, 3, 5, 7);
+}
+
+function changeFromLast(slot: i32): f32 {
+  const now = slot * BLOCK_SAMPLES * 4;
+  const last = ((slot - 1) & (RING_BLOCKS - 1)) * BLOCK_SAMPLES * 4;
+  let sum = f32x4.splat(0);
+  for (let at = 0; at < BLOCK_SAMPLES * 4; at += 16) {
+    const x = f32x4.sub(v128.load(real + now + at), v128.load(real + last + at));
+    const y = f32x4.sub(v128.load(imaginary + now + at), v128.load(imaginary + last + at));
+    sum = f32x4.add(sum, power(x, y));
+  }
+  return total(sum) / 64;
 }
 
 export function measureBlock(block: i32): void {
@@ -106,6 +119,7 @@ export function measureBlock(block: i32): void {
   set(totalPower, block, total(all) / 64);
   set(dataPower, block, total(data) / (16 * 64));
   set(attentionPower, block, total(attention) / (16 * 64));
+  set(unrepeatedPower, block, changeFromLast(slot));
   set(swing, block, total(squares) / 16 - mean * mean);
   set(lineReal, block, (f32x4.extract_lane(sum, 0) - f32x4.extract_lane(sum, 2)) / 16);
   set(lineImaginary, block, (f32x4.extract_lane(sum, 3) - f32x4.extract_lane(sum, 1)) / 16);
