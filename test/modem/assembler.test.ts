@@ -37,3 +37,19 @@ test('bursts are two alerts only if both are sure of the same bits that they dif
   expect(areTwoAlerts(softBurst(HEADER, inEachDigit(0)), softBurst(other, inEachDigit(0)))).toBe(true);
   expect(areTwoAlerts(softBurst(HEADER, inEachDigit(0)), softBurst(other, inEachDigit(1)))).toBe(false);
 });
+
+test('two bursts that lost the same character are not valid against a whole third', () => {
+  const dice = new Dice(1);
+  const spliced = HEADER.replace('016000', '01600');
+  const bursts = [spliced, spliced, HEADER].flatMap((text) => [silence(1), burst(text, dice)]);
+  const headers = receive(hiss(concat([...bursts, silence(4)]), 25, dice)).filter(({ type }) => type === 'header');
+  expect(headers).not.toEqual([]);
+  expect(headers.filter(({ header, validation }) => header !== HEADER && validation !== 'unverified')).toEqual([]);
+});
+
+test('three bursts with the same damaged field are what was sent, and are valid', () => {
+  const dice = new Dice(1);
+  const damaged = HEADER.replace('016000', '01600');
+  const events = receive(hiss(concat([silence(1), thrice(damaged, dice), silence(4)]), 25, dice));
+  expect(events.filter(({ type }) => type === 'header')).toMatchObject([{ header: damaged, validation: 'valid' }]);
+});

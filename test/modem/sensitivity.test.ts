@@ -2,7 +2,7 @@
 import { expect, test } from 'vitest';
 import { concat } from '../../src/audio/pcm.js';
 import { needs } from '../support/needs.js';
-import { CHANNELS, record } from '../support/simulator/channels.js';
+import { CHANNELS, PATHS, record } from '../support/simulator/channels.js';
 import { MUSIC, SPEECH } from '../support/simulator/damage.js';
 import { Dice } from '../support/simulator/dice.js';
 import { noAlert } from '../support/simulator/logger.js';
@@ -36,12 +36,28 @@ test.for(['Speech as loud as the bursts', 'Music as loud as the bursts', 'Low-pa
   },
 );
 
-test('reads half the headers of an MP3 at 16 kbit/s, and calls none of them certain', (context) => {
+test.for([
+  ['Weather Radio, carrier 4 dB over the noise', 6],
+  ['AM with a sky wave of 0.95', 6],
+  ['A profanity delay, 1% fast', 5],
+  ['A profanity delay, 1% slow', 5],
+  ['A link that loses 3% of its packets', 6],
+  ['A microphone, with the room as loud as the loudspeaker', 6],
+  ['A microphone, with the room 6 dB louder', 5],
+  ['A stream, Opus at 12 kbit/s', 4],
+  ['A GSM call', 1],
+])('%s: reads at least %i of 6, and none wrongly', ([name, least], context) => {
+  needs(context, 'sox', 'ffmpeg');
+  const result = score(record(PATHS[name], 6, 1));
+  expect(result).toMatchObject({ wrongValid: 0, wrongRecovered: 0 });
+  expect(result.read).toBeGreaterThanOrEqual(least);
+});
+
+test('gives up most headers of a noisy MP3 at 16 kbit/s, since their errors look sure, and gets none wrong', (context) => {
   needs(context, 'ffmpeg');
-  const { read, wrongValid, recovered } = score(record(CHANNELS['MP3 at 16 kbit/s'], 30, 1));
-  expect(read).toBeGreaterThanOrEqual(15);
-  expect(wrongValid).toBe(0);
-  expect(Math.min(...recovered.map(({ confidence }) => confidence))).toBeLessThan(0.99);
+  const result = score(record(CHANNELS['MP3 at 16 kbit/s'], 40, 1));
+  expect(result).toMatchObject({ wrongValid: 0, wrongRecovered: 0 });
+  expect(result.read).toBeGreaterThanOrEqual(4);
 });
 
 test('hears nothing in twenty minutes of music, speech and noise', (context) => {

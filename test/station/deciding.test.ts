@@ -1,7 +1,8 @@
 import { writeFileSync } from 'node:fs';
 import { join as joinPath } from 'node:path';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { wavBytes } from '../../src/audio/write.js';
+import { Station } from '../../src/station/station.js';
 import { scratch } from '../support/cli.js';
 import { alert, header, RATE, rehearse, stage, START, studio } from '../support/rehearsal.js';
 import { allWords, said } from '../support/words.js';
@@ -153,6 +154,20 @@ describe('a recovered header', () => {
 
   test('airs at a station that opts in', async () => {
     expect((await rehearse(40, { plays, config: { relay: { recovered: true } } })).aired()).toEqual(['TOR', 'EOM']);
+  });
+
+  test.for([
+    [0.99, 'TOR relay'],
+    [0.9899, 'TOR hold'],
+    [undefined, 'TOR hold'],
+  ])('with a confidence of %s, at a station that opts in: %s', async ([confidence, decision]) => {
+    // The receiver reports none so doubtful, and the station must not count on that.
+    const { heard } = Station.prototype;
+    const spy = vi.spyOn(Station.prototype, 'heard').mockImplementation(function (entry, now) {
+      heard.call(this, { ...entry, confidence }, now);
+    });
+    onTestFinished(() => spy.mockRestore());
+    expect((await rehearse(40, { plays, config: { relay: { recovered: true } } })).decisions()).toEqual([decision]);
   });
 
   test('is replaced by a valid copy', async () => {

@@ -17,7 +17,7 @@ import { rounded } from './units.js';
 
 /** The rule says 1 s, and equipment takes up to 2. */
 const MAX_PAUSE_SECONDS = 2.5;
-/** The least for `recovered`. Most that pass are far surer, which keeps the wrong ones well under one in a hundred. */
+/** The least for `recovered`. Fewer than one in a hundred may be wrong, even on a channel where none is surer. */
 const MIN_CONFIDENCE = 0.99;
 const MAX_CONFIDENCE = 0.999_999;
 

@@ -6,6 +6,8 @@ const SCALES = [1, 0.85, 0.7, 0.55, 0.4];
 const FLIPS = [1e-5, 3e-4, 1e-3, 3e-3, 0.01];
 /** The log of how much better each step down either list must explain the errors. */
 const STEP_COST = 0.5;
+/** The scale is fitted to the few wrong bits of one header, and errs low. This power of it foretold errors best. */
+const TRUST_IN_SCALE = 0.75;
 
 export interface BitCalibration {
   /** What each soft bit must be multiplied by. */
@@ -51,7 +53,7 @@ export function calibrate(bursts: SoftBurst[], text: string): BitCalibration {
       bestFit = fit;
     });
   });
-  return best;
+  return { ...best, scale: best.scale ** TRUST_IN_SCALE };
 }
 
 export function scatterOf(bursts: SoftBurst[], text: string): ErrorScatter {

@@ -6,11 +6,11 @@ import { type ErrorScatter, signAt } from './calibration.js';
 
 const PATTERN_BITS = 4;
 /** Errors that scatter this widely are a codec's, and if the soft bits are also this strong, it has dropped parts. */
-const CODEC_VARIANCE = { from: 1.2, to: 1.4 };
-const DROPPING_STRENGTH = { from: 10, to: 16 };
+const CODEC_VARIANCE = { from: 1.28, to: 1.4 };
+const DROPPING_STRENGTH = { from: 13, to: 20 };
 /** What is left of a soft bit that goes on with the pattern around it, and of any other. */
-const KEPT = { inPattern: 0.5, otherwise: 0.7 };
-const CODEC_DOUBT = 3;
+const KEPT = { inPattern: 0.42, otherwise: 0.7 };
+const CODEC_DOUBT = 7;
 
 /** From 0 to 1. */
 function shareOf(value: number, { from, to }: { from: number; to: number }): number {

@@ -62,7 +62,8 @@ export function combine(bursts: SoftBurst[]): CombinedHeader | undefined {
   const discount = repeatDiscount(scatter, bursts.length, first.header.text.length);
   const model = { ...damage, scale: scale * discount, flips };
   // After a slip, the text no longer tells which bits stand around each.
-  const weighed = damage === STEADY ? bursts.map((burst) => discountedForCodec(burst, first.header.text, scatter)) : bursts;
+  const weighed =
+    damage === STEADY ? bursts.map((burst) => discountedForCodec(burst, first.header.text, scatter)) : bursts;
   const header = headerOf(bursts, readJointly(weighed, first.header.form, model));
   if (!header) return undefined;
   const { text, probability, chances } = header;
