@@ -26,6 +26,29 @@ async function* chunksOf(file: FileHandle, readsAhead: boolean): AsyncGenerator<
   }
 }
 
+/** A pipe's small chunks, joined, since each costs its reader about as much as a large one. The buffer is reused. */
+export async function* gathered(chunks: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  const buffer = new Uint8Array(CHUNK_BYTES);
+  let length = 0;
+  let failure: { error: unknown } | undefined;
+  try {
+    for await (let chunk of chunks) {
+      while (length + chunk.length >= CHUNK_BYTES) {
+        buffer.set(chunk.subarray(0, CHUNK_BYTES - length), length);
+        chunk = chunk.subarray(CHUNK_BYTES - length);
+        length = 0;
+        yield buffer;
+      }
+      buffer.set(chunk, length);
+      length += chunk.length;
+    }
+  } catch (error) {
+    failure = { error };
+  }
+  if (length > 0) yield buffer.subarray(0, length);
+  if (failure) throw failure.error;
+}
+
 /** Reads forward through a source with look-ahead. What it returns may be overwritten by the next call. */
 export class ByteReader {
   /** How many bytes have been consumed. */

@@ -1,5 +1,5 @@
 // Decodes MPEG audio. ffmpeg is three times as fast as mpg123 in WebAssembly, but is slow to start and may be missing.
-import type { ByteReader } from './bytes.js';
+import { type ByteReader, gathered } from './bytes.js';
 import { frameBlocks } from './frames.js';
 import { frameAt, frameRuns, type MpegFrame, nextFrame } from './mpeg-frames.js';
 import type { Samples } from './pcm.js';
@@ -43,7 +43,7 @@ async function* throughFfmpeg(runs: AsyncGenerator<Buffer>, first: MpegFrame): A
   const pcm = decodeMpeg({ [Symbol.asyncIterator]: () => ({ next }) }, first.rate, first.channels);
   const layout = { coding: 'integer', sampleBytes: 2, channels: first.channels, littleEndian: true } as const;
   try {
-    for await (const block of frameBlocks(pcm, layout)) {
+    for await (const block of frameBlocks(gathered(pcm), layout)) {
       unanswered = undefined;
       yield block;
     }

@@ -61,6 +61,8 @@ export function paths(seed) {
   row('All', ...DECODERS.map((_, column) => `${overall(column).toFixed(0)}%`), '');
 }
 
+const DOUBTFUL_PATHS = Object.keys(PATHS).filter((name) => /carrier 1 dB|1% fast|stream|GSM/.test(name));
+
 export function confidence(seed) {
   const recovered = (channel, batches) =>
     Array.from(
@@ -68,26 +70,14 @@ export function confidence(seed) {
       (_, batch) => score(record(channel, 200, `${seed} ${channel.ebN0} ${batch}`)).recovered,
     ).flat();
   const sets = {
-    'White noise, 5.5 to 7.5 dB': [5.5, 6, 6.5, 7, 7.5].flatMap((ebN0) => recovered({ ebN0 }, 8)),
-    'MP3 at 16 kbit/s': recovered(CHANNELS['MP3 at 16 kbit/s'], 3),
+    'White noise, 5.5 to 7.5 dB': [5.5, 6, 6.5, 7, 7.5].flatMap((ebN0) => recovered({ ebN0 }, 3)),
+    'MP3 at 16 kbit/s (18 dB)': recovered(CHANNELS['MP3 at 16 kbit/s'], 5),
   };
-  head('Audio', '`confidence`', 'Headers', 'Wrong, as it predicts', 'Wrong');
+  for (const name of DOUBTFUL_PATHS) sets[name] = recovered(PATHS[name], 2);
+  head('Audio', '`recovered`', 'Wrong, as `confidence` predicts', 'Wrong');
   for (const [name, headers] of Object.entries(sets)) {
-    for (const [low, high] of [
-      [0, 0.95],
-      [0.95, 0.99],
-      [0.99, 0.999],
-      [0.999, 1],
-    ]) {
-      const bin = headers.filter(({ confidence }) => confidence >= low && confidence < high);
-      row(
-        name,
-        `${low} to ${high}`,
-        bin.length,
-        bin.reduce((sum, { confidence }) => sum + 1 - confidence, 0).toFixed(1),
-        bin.filter(({ right }) => !right).length,
-      );
-    }
+    const predicted = headers.reduce((sum, { confidence }) => sum + 1 - confidence, 0);
+    row(name, headers.length, predicted.toFixed(1), headers.filter(({ right }) => !right).length);
   }
 }
 
