@@ -42,7 +42,7 @@ export interface EncodeOptions {
   rate?: number;
   /** The message, in any format and at any rate. */
   audio?: Input;
-  /** The message as text, spoken by espeak-ng. */
+  /** The message as text, spoken in English by the built-in voice. */
   say?: string;
   /** Sent only ahead of a message. `two-tone` unless given. */
   attention?: AttentionKind | 'none';

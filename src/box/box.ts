@@ -8,6 +8,7 @@ import { formatDuration, SECOND_MS } from '../same/time.js';
 import type { Airing } from '../station/actions.js';
 import type { Entry } from '../station/entries.js';
 import type { Installation } from '../station/state.js';
+import { AfterEom } from './air/after-eom.js';
 import { Aircheck } from './air/aircheck.js';
 import type { EomMark } from './air/eom-mark.js';
 import { OutputWatch } from './air/output-watch.js';
@@ -229,7 +230,7 @@ export class Box {
     const { dispatcher, playout, voices } = this;
     switch (action.type) {
       case 'air':
-        return playout.start(action.airing, voices.forAir(action.airing.entry.alert), () => this.key(action.airing));
+        return this.air(action.airing);
       case 'close':
         return playout.close(action.airing, () => this.key(action.airing));
       case 'cut':
@@ -241,6 +242,17 @@ export class Box {
       case 'poll':
         return void dispatcher.track(this.pollFeeds(action.alert));
     }
+  }
+
+  private air(airing: Airing): void {
+    const { dispatcher } = this;
+    const { alert } = airing.entry;
+    const afterEom = new AfterEom(
+      () => this.capInbox.laterLanguages(alert),
+      () => dispatcher.station.whyGiveWay(dispatcher.now()),
+      (reason) => dispatcher.log({ type: 'system', what: 'cap-audio', alert, reason }),
+    );
+    this.playout.start(airing, this.voices.forAir(alert), afterEom, () => this.key(airing));
   }
 
   private async pollFeeds(alert: string): Promise<void> {

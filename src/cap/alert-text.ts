@@ -1,40 +1,112 @@
 // The text that is shown and spoken (ECIG 3.6).
 import type { Element } from '@xmldom/xmldom';
+import { DEFAULT_LANGUAGE } from '../same/language.js';
+import { CUT_MARK, type ScriptPart } from '../same/script.js';
 import { named } from './info.js';
 import { childText } from './xml.js';
 
 const MAX_TEXT_LENGTH = 1800;
 const MAX_SENDER_NAME_LENGTH = 200;
-const CUT = '***';
+const WORD = /[^\s\p{Cc}\u202a-\u202e\u2066-\u2069]{1,4000}/gu;
 
-/** Single spaces, and nothing that steers a terminal. Reads no further than could ever be shown. */
+/** What an `info` block has to say, with single spaces or line breaks between words. */
+export interface Wording {
+  /** `EASText`, which takes the place of all the rest. */
+  own: string;
+  senderName: string;
+  description: string;
+  instruction: string;
+}
+
+const oneLine = (text: string): string => text.replace(/\n+/g, ' ');
+const joined = (...pieces: string[]): string => pieces.filter(Boolean).join(' ');
+
+/** Leaves nothing that steers a terminal, and reads no further than could ever be shown. */
 function tidy(text: string): string {
   let tidied = '';
-  for (const [word] of text.matchAll(/[^\s\p{Cc}\u202a-\u202e\u2066-\u2069]{1,4000}/gu)) {
-    tidied += tidied ? ` ${word}` : word;
-    if (tidied.length > MAX_TEXT_LENGTH) break;
+  let shownLength = 0;
+  let lastEnd = 0;
+  for (const { 0: word, index } of text.matchAll(WORD)) {
+    const lineBreaks = Math.min(2, text.slice(lastEnd, index).split('\n', 3).length - 1);
+    const gap = '\n'.repeat(lineBreaks) || ' ';
+    shownLength += word.length + (tidied ? 1 : 0);
+    tidied += tidied ? gap + word : word;
+    lastEnd = index + word.length;
+    if (shownLength > MAX_TEXT_LENGTH) break;
   }
   return tidied;
 }
 
 function cut(text: string, room: number): string {
   if (text.length <= room) return text;
-  return text.slice(0, Math.max(0, room - CUT.length)).replace(/[\ud800-\udbff]$/, '') + CUT;
+  return text.slice(0, Math.max(0, room - CUT_MARK.length)).replace(/[\ud800-\udbff]$/, '') + CUT_MARK;
 }
 
-const joined = (...pieces: string[]): string => pieces.filter(Boolean).join(' ');
+/** For the ear, since half a sentence or half a number can mislead. `room` counts as `oneLine` does. */
+function cutAtSentence(text: string, room: number): string {
+  if (oneLine(text).length <= room) return text;
+  const start = (text.match(/\n+|[^]/g) ?? []).slice(0, Math.max(0, room)).join('');
+  const whole = /^[^]*[.!?](?=\s)/.exec(start) ?? /^[^]*\S(?=\s)/.exec(start);
+  return joined(whole?.[0] ?? start, CUT_MARK);
+}
 
-/** `required` is the FCC's sentence, made from the header. */
-export function alertText(required: string, info: Element): string {
-  const own = tidy(named(info, 'parameter', 'EASText').at(0) ?? '');
-  if (own) return cut(joined(required, own), MAX_TEXT_LENGTH);
-  const senderName = tidy(childText(info, 'senderName'));
-  const description = tidy(childText(info, 'description'));
-  const instruction = tidy(childText(info, 'instruction'));
-  const from = senderName && `Message from ${cut(senderName, MAX_SENDER_NAME_LENGTH).replace(/\.$/, '')}.`;
-  const opening = joined(required, from);
-  const room = MAX_TEXT_LENGTH - opening.length - [description, instruction].filter(Boolean).length;
+export function wordingOf(info: Element): Wording {
+  return {
+    own: tidy(named(info, 'parameter', 'EASText').at(0) ?? ''),
+    senderName: oneLine(tidy(childText(info, 'senderName'))),
+    description: tidy(childText(info, 'description')),
+    instruction: tidy(childText(info, 'instruction')),
+  };
+}
+
+/** All but who sent it. */
+export function bodyOf({ own, description, instruction }: Wording): string {
+  return oneLine(own || joined(description, instruction));
+}
+
+/** `EASText` often ends with the instruction, which is then kept apart so that it is not what gets shortened. */
+function ownParts({ own, instruction }: Wording, room: number): [description: string, instruction: string] {
+  const at = instruction ? oneLine(own).lastIndexOf(oneLine(instruction)) : -1;
+  if (at < 0) return [cutAtSentence(own, room), ''];
+  return [
+    cutAtSentence(oneLine(own).slice(0, at).trim(), room),
+    cutAtSentence(oneLine(own).slice(at), MAX_TEXT_LENGTH),
+  ];
+}
+
+/**
+ * `required` is the FCC's sentence, made from the header. It is English, as is "Message from", so a secondary language
+ * gives none and has neither.
+ */
+export function alertText(wording: Wording, language: string, required = ''): { text: string; script: ScriptPart[] } {
+  const scriptOf = (opening: string, description: string, instruction: string): ScriptPart[] => {
+    const parts: ScriptPart[] = [
+      { role: 'opening', language: DEFAULT_LANGUAGE, text: opening },
+      { role: 'description', language, text: description },
+      { role: 'instruction', language, text: instruction },
+    ];
+    return parts.filter(({ text }) => text);
+  };
+  if (wording.own) {
+    const text = cut(joined(required, oneLine(wording.own)), MAX_TEXT_LENGTH);
+    return { text, script: scriptOf(required, ...ownParts(wording, MAX_TEXT_LENGTH - required.length)) };
+  }
+  const sender = required && cut(wording.senderName, MAX_SENDER_NAME_LENGTH).replace(/\.$/, '');
+  const openingFor = (name: string): string => joined(required, name && `Message from ${name}.`);
+  const opening = openingFor(sender);
+  const [description, instruction] = [wording.description, wording.instruction].map(oneLine);
+  const spaces = Math.max(0, [opening, description, instruction].filter(Boolean).length - 1);
+  const room = MAX_TEXT_LENGTH - opening.length - spaces;
   // Each has half of the room, and whatever the other leaves of its half.
-  const first = cut(description, Math.max(Math.ceil(room / 2), room - instruction.length));
-  return cut(joined(opening, first, instruction && cut(instruction, room - first.length)), MAX_TEXT_LENGTH);
+  const descriptionRoom = Math.max(Math.ceil(room / 2), room - instruction.length);
+  const first = cut(description, descriptionRoom);
+  return {
+    text: cut(joined(opening, first, instruction && cut(instruction, room - first.length)), MAX_TEXT_LENGTH),
+    script: scriptOf(
+      // Some senders' names start with their IPAWS account's number.
+      openingFor(sender.replace(/^\d{6},+/, '')),
+      wording.description && cutAtSentence(wording.description, descriptionRoom),
+      cutAtSentence(wording.instruction, MAX_TEXT_LENGTH),
+    ),
+  };
 }

@@ -6,22 +6,13 @@ import { messageOf } from '../same/errors.js';
 import { formatHeader, MAX_LOCATIONS, type Header } from '../same/header.js';
 import { printable } from '../same/text.js';
 import { durationCode, MINUTE_MS, parseInstant, stampOf } from '../same/time.js';
-import {
-  audioResource,
-  type AudioResource,
-  blocksEas,
-  chooseInfo,
-  DEFAULT_LANGUAGE,
-  geocodes,
-  languageOf,
-  named,
-  sameWord,
-} from './info.js';
+import { DEFAULT_LANGUAGE } from '../same/language.js';
+import { blocksEas, chooseInfo, geocodes, named, sameWord } from './info.js';
+import { inLanguages, type LanguageOptions, type Renditions } from './languages.js';
 import { type SignatureCheck, verifySignature } from './signature.js';
-import { alertText } from './alert-text.js';
 import { children, childText, decodeXml, MAX_DOCUMENT_BYTES, parseXml, quoted } from './xml.js';
 
-export interface ConvertOptions {
+export interface ConvertOptions extends LanguageOptions {
   /** The station's own ID, as `senderId` gives it. */
   sender: string;
   /** Absent: the alert and its certificates are judged as at the moment it was sent. */
@@ -29,8 +20,6 @@ export interface ConvertOptions {
   timezone: string;
   language?: string;
   roots?: X509Certificate[];
-  /** Convert an alert even though it blocks the EAS channel. */
-  ignoreBlock?: boolean;
   partNames?: Record<string, string>;
 }
 
@@ -39,10 +28,10 @@ export interface CapAlert {
   result: 'accepted' | 'ignored' | 'rejected';
   reason: string;
   signature: SignatureCheck['signature'];
+  /** It is `untrusted` because its signature could not be checked, so it may have been altered. */
+  isUnchecked?: boolean;
   header?: string;
   text?: string;
-  /** `text` by language: the sentence that the FCC requires is English whatever follows it. */
-  script?: { text: string; language: string }[];
   msgType?: (typeof MESSAGE_TYPES)[number];
   /** `sender,identifier,sent`, with the time in UTC so that equal messages have equal strings. */
   reference?: string;
@@ -58,7 +47,7 @@ export interface CapAlert {
   /** For the log alone: §11.56(a)(2) forbids obeying it. */
   mustCarry: boolean;
   /** Only on an accepted alert. */
-  audio?: AudioResource;
+  renditions?: Renditions;
 }
 
 const CAP_1_2 = 'urn:oasis:names:tc:emergency:cap:1.2';
@@ -159,15 +148,6 @@ function headerOf(info: Element, infos: Element[], sent: number, expires: number
   return { originator, event, locations, duration: durationCode(expires - sent), issued: stampOf(sent), sender: '' };
 }
 
-/** `text` opens with `sentence`, which is English. */
-function scriptOf(text: string, sentence: string, language: string): CapAlert['script'] {
-  if (/^en\b/i.test(language)) return [{ text, language: DEFAULT_LANGUAGE }];
-  return [
-    { text: text.slice(0, sentence.length), language: DEFAULT_LANGUAGE },
-    { text: text.slice(sentence.length + 1), language },
-  ];
-}
-
 function hasIpawsCode(root: Element): boolean {
   return children(root, 'code').some((code) => sameWord(code.textContent?.trim() ?? '', 'IPAWSv1.0'));
 }
@@ -197,9 +177,7 @@ function read(root: Element, alert: CapAlert, options: ConvertOptions): string |
   if (info && typeof header !== 'string') {
     alert.header = formatHeader({ ...header, sender: options.sender });
     const sentence = visualMessage(formatHeader(header), { ...options, now: sent });
-    alert.text = alertText(sentence, info);
-    alert.script = scriptOf(alert.text, sentence, languageOf(info));
-    alert.audio = audioResource(info);
+    Object.assign(alert, inLanguages(info, infos, sentence, options));
   }
   alert.mustCarry = sameWord(named(info, 'parameter', 'EAS-Must-Carry').at(0) ?? '', 'True');
 
@@ -241,8 +219,8 @@ export function convertCap(bytes: Uint8Array, options: ConvertOptions): CapAlert
   try {
     const root = parseAlert(bytes);
     const judgedAt = options.now ?? instant(childText(root, 'sent')) ?? NaN;
-    const { signature, signatureNote } = verifySignature(root, options.roots ?? [], judgedAt);
-    alert.signature = signature;
+    const { signatureNote, ...check } = verifySignature(root, options.roots ?? [], judgedAt);
+    Object.assign(alert, check);
     note = signatureNote;
     const ignored = read(root, alert, options);
     alert.result = ignored ? 'ignored' : 'accepted';
@@ -251,10 +229,10 @@ export function convertCap(bytes: Uint8Array, options: ConvertOptions): CapAlert
     alert.reason = messageOf(error);
   }
   if (alert.signature === 'invalid') {
-    return { ...alert, result: 'rejected', reason: note, references: [], audio: undefined };
+    return { ...alert, result: 'rejected', reason: note, references: [], renditions: undefined };
   }
   const mustCarryNote = alert.mustCarry && 'its must-carry flag is not obeyed (§11.56(a)(2))';
   const omittedNote = alert.omitted && omissionNote(alert.omitted);
   const reason = [alert.reason, omittedNote, note, mustCarryNote].filter(Boolean).join('; ');
-  return { ...alert, reason, audio: alert.result === 'accepted' ? alert.audio : undefined };
+  return { ...alert, reason, renditions: alert.result === 'accepted' ? alert.renditions : undefined };
 }

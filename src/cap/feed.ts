@@ -1,4 +1,4 @@
-// Polls one Atom feed of CAP alerts (§11.52(d)(2)).
+// Polls one feed of CAP alerts (§11.52(d)(2)).
 // 1. The index is polled on time whatever its entries do, so a stuck entry delays no later alert.
 // 2. A document is delivered once, however many entries or polls name it.
 // 3. A poll delivers oldest first, so that an alert precedes its Cancel, but waits only briefly for a slow one.
@@ -6,10 +6,11 @@
 // 5. A feed is up only if alerts can be had from it. An index alone is not enough.
 import { createHash } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
-import { setTimeout as sleep } from 'node:timers/promises';
+import { setImmediate as breathe, setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../same/errors.js';
 import { MINUTE_MS, SECOND_MS } from '../same/time.js';
-import { type FeedEntry, type FeedIndex, MAX_INDEX_BYTES, readIndex } from './atom.js';
+import { indexAddress, linkWithoutSecrets, withFeedQuery, withoutQueryOf } from './feed-address.js';
+import { type FeedEntry, type FeedIndex, MAX_INDEX_BYTES, readIndex } from './feed-index.js';
 import { deadline, expectOk, get, readBody, type HttpReply } from './http.js';
 import { decodeXml, MAX_DOCUMENT_BYTES, quoted } from './xml.js';
 
@@ -57,9 +58,6 @@ export function nextPollMs(intervalMs: number, failures: number, retryAfter = ''
 const briefly = (work: Promise<void>): Promise<void> =>
   Promise.race([work, sleep(SLOW_ENTRY_MS, undefined, { ref: false })]);
 
-/** A link's query and user name may hold the feed's PIN or password. */
-const withoutSecrets = (url: string): string => url.replace(/[?#].*/, '').replace(/\/\/[^/]*@/, '//');
-
 /** Starts polling when it is made. */
 export class Feed {
   private readonly closing = new AbortController();
@@ -92,14 +90,15 @@ export class Feed {
     clearTimeout(this.timer);
     let retryAfter: string | undefined;
     try {
-      await this.fetch(this.options.url, { accept: INDEX_TYPES, ...this.latest.conditions }, (reply) => {
+      const url = indexAddress(this.options.url, Date.now());
+      await this.fetch(url, { accept: INDEX_TYPES, ...this.latest.conditions }, (reply) => {
         if (reply.status === 429 || reply.status === 503) retryAfter = reply.headers['retry-after'];
         return this.takeIndex(reply);
       });
     } catch (error) {
       this.failures++;
       this.schedule(nextPollMs(this.options.intervalMs, this.failures, retryAfter));
-      if (this.failures >= FAILURES_UNTIL_DOWN) this.become('down', () => this.listener.down(messageOf(error)));
+      if (this.failures >= FAILURES_UNTIL_DOWN) this.fails(messageOf(error));
       return;
     }
     this.failures = 0;
@@ -128,13 +127,21 @@ export class Feed {
     const isEmpty = this.progress.size + this.latest.index.faults.length === 0;
     if (isEmpty && CHANGE_CHECK_PATH.test(new URL(this.options.url).pathname)) {
       const fault = 'its address ends in /update, which gives a time and never an alert. End it in /feed';
-      this.become('down', () => this.listener.down(fault));
+      this.fails(fault);
     } else if (isEmpty || [...this.progress.values()].includes('done')) this.works();
   }
 
   private works(): void {
     this.barrenPolls = 0;
     this.become('up', () => this.listener.up());
+  }
+
+  private fails(reason: string): void {
+    this.become('down', () => this.listener.down(withoutQueryOf(this.options.url, reason)));
+  }
+
+  private entryFails(reason: string): void {
+    this.told(() => this.listener.entryFailed?.(withoutQueryOf(this.options.url, reason)));
   }
 
   private judgeEntries(): void {
@@ -145,7 +152,7 @@ export class Feed {
     this.barrenPolls++;
     if (this.barrenPolls < FAILURES_UNTIL_DOWN) return;
     const cause = outcomes.length > 0 ? this.entryFault : faults[0];
-    this.become('down', () => this.listener.down(`it answers, but none of its alerts can be had: ${cause}`));
+    this.fails(`it answers, but none of its alerts can be had: ${cause}`);
   }
 
   private become(state: 'up' | 'down', tell: () => void): void {
@@ -188,7 +195,7 @@ export class Feed {
     const known = new Set(this.latest.index.faults);
     this.latest = { index, conditions };
     this.progress = new Map(index.entries.map(({ key }) => [key, this.progress.get(key) ?? 'new']));
-    for (const fault of index.faults) if (!known.has(fault)) this.told(() => this.listener.entryFailed?.(fault));
+    for (const fault of index.faults) if (!known.has(fault)) this.entryFails(fault);
   }
 
   private async fetchEntries(): Promise<void> {
@@ -210,17 +217,28 @@ export class Feed {
     await Promise.all([...this.progress.values()]);
   }
 
+  private async documentOf({ url, document }: FeedEntry): Promise<Uint8Array | undefined> {
+    if (document) return breathe(document);
+    const headers = { accept: DOCUMENT_TYPES };
+    const withQuery = withFeedQuery(url, this.options.url);
+    // A query may be a filter that only the index takes, and that the server refuses elsewhere.
+    const read = (reply: HttpReply): Promise<Buffer | undefined> =>
+      reply.status === 400 && withQuery !== url ? this.fetch(url, headers, documentIn) : documentIn(reply);
+    return this.fetch(withQuery, headers, read);
+  }
+
   private async fetchEntry(
-    { key, url }: FeedEntry,
+    entry: FeedEntry,
     retry: boolean,
     lane: Promise<void>,
     previous: Promise<void>,
   ): Promise<void> {
+    const { key, url } = entry;
     await lane;
     if (!this.progress.has(key)) return;
     let outcome: 'done' | 'failed' = 'done';
     try {
-      const bytes = await this.fetch(url, { accept: DOCUMENT_TYPES }, documentIn);
+      const bytes = await this.documentOf(entry);
       await briefly(previous);
       if (bytes) this.deliver(bytes);
       // An error page or half a document is logged as rejected, but the alert behind it may still come.
@@ -231,10 +249,7 @@ export class Feed {
     } catch (error) {
       outcome = 'failed';
       this.entryFault = messageOf(error);
-      if (!retry) {
-        const reason = `entry ${quoted(withoutSecrets(url))} will be tried again: ${messageOf(error)}`;
-        this.told(() => this.listener.entryFailed?.(reason));
-      }
+      if (!retry) this.entryFails(`entry ${quoted(linkWithoutSecrets(url))} will be tried again: ${messageOf(error)}`);
     }
     if (this.progress.has(key)) this.progress.set(key, outcome);
     if (outcome === 'done') this.works();

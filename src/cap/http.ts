@@ -5,6 +5,8 @@ import { isIP } from 'node:net';
 import { messageOf } from '../same/errors.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
 import { isPublicAddress, publicLookup, refusal } from './address.js';
+import { linkWithoutSecrets } from './feed-address.js';
+import { icyAgent } from './icy.js';
 import { quoted } from './xml.js';
 
 const MAX_REDIRECTS = 5;
@@ -16,6 +18,8 @@ export interface HttpRequest {
   mayBePrivate(url: URL): boolean;
   headers?: Record<string, string>;
   contact?: string;
+  /** The server may be a streaming one that does not speak HTTP. */
+  mayBeIcy?: boolean;
   /** Ends the request, and its body, with the signal's reason. */
   signal: AbortSignal;
 }
@@ -92,9 +96,11 @@ function send(url: URL, request: HttpRequest): Promise<IncomingMessage> {
   const host = url.hostname.replace(/^\[|\]$/g, '');
   if (guarded && isIP(host) && !isPublicAddress(host)) throw refusal(host);
   const headers = { 'user-agent': `soft-endec (${request.contact ?? 'EAS decoder'})`, ...request.headers };
+  const isSecure = url.protocol === 'https:';
   // No shared agent: a pooled socket would skip the lookup.
-  const options = { agent: false, signal, lookup: guarded ? publicLookup : undefined, headers };
-  const sent = (url.protocol === 'https:' ? getHttps : getHttp)(url, options);
+  const agent = request.mayBeIcy ? icyAgent(isSecure) : false;
+  const options = { agent, signal, lookup: guarded ? publicLookup : undefined, headers };
+  const sent = (isSecure ? getHttps : getHttp)(url, options);
   const response = new Promise<IncomingMessage>((resolve, reject) => sent.on('response', resolve).on('error', reject));
   return heard(response, signal, (error) => sent.destroy(error));
 }
@@ -103,7 +109,7 @@ function send(url: URL, request: HttpRequest): Promise<IncomingMessage> {
 export async function get(link: string, request: HttpRequest): Promise<HttpReply> {
   let from: URL | undefined;
   for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
-    if (!URL.canParse(link, from?.href)) throw new Error(`${quoted(link)} is not a URL`);
+    if (!URL.canParse(link, from?.href)) throw new Error(`${quoted(linkWithoutSecrets(link))} is not a URL`);
     const url = new URL(link, from);
     const response = await send(url, request);
     const { statusCode: status = 0, headers } = response;

@@ -24,7 +24,7 @@ export async function* recordingBytes(
   if (base64) {
     source = [Buffer.from(base64, 'base64')];
   } else {
-    const reply = await get(url, { signal, mayBePrivate: () => allowPrivate });
+    const reply = await get(url, { signal, mayBePrivate: () => allowPrivate, mayBeIcy: true });
     expectOk(reply);
     source = live ? reply.body : [await readBody(reply, MAX_RECORDING_BYTES)];
   }

@@ -5,6 +5,8 @@ import { messageOf, UsageError } from '../same/errors.js';
 import { decodeText, printable } from '../same/text.js';
 
 const MIN_RSA_BITS = 2048;
+/** P-256, P-384 and P-521. */
+const CURVES = ['prime256v1', 'secp384r1', 'secp521r1'];
 const MAX_CHAIN_LENGTH = 6;
 
 /** Every certificate in these PEM or DER files. */
@@ -46,8 +48,11 @@ function faultOf(certificate: X509Certificate, height: number, now: number): str
   const name = `the certificate of ${commonName(certificate.subject)}`;
   if (!(now >= Date.parse(certificate.validFrom))) return `${name} is not valid until ${certificate.validFrom}`;
   if (!(now <= Date.parse(certificate.validTo))) return `${name} expired on ${certificate.validTo}`;
-  if ((certificate.publicKey.asymmetricKeyDetails?.modulusLength ?? Infinity) < MIN_RSA_BITS) {
-    return `${name} has a key shorter than ${MIN_RSA_BITS} bits`;
+  const { asymmetricKeyType, asymmetricKeyDetails: { modulusLength = Infinity, namedCurve = '' } = {} } =
+    certificate.publicKey;
+  if (modulusLength < MIN_RSA_BITS) return `${name} has a key shorter than ${MIN_RSA_BITS} bits`;
+  if (asymmetricKeyType === 'ec' && !CURVES.includes(namedCurve)) {
+    return `${name} has a key on a curve other than P-256, P-384 and P-521`;
   }
   if (height > 0 && !certificate.ca) return `${name} is not that of a certificate authority`;
   if (height - 1 > pathLimit(certificate)) return `${name} allows no chain this long`;
@@ -65,7 +70,7 @@ export function chainFault(
   now: number,
 ): string | undefined {
   if (roots.length === 0) return 'no trust roots are configured';
-  const unvisited = new Set([...roots, ...enclosed.filter((certificate) => certificate !== signer)]);
+  const unvisited = new Set([...roots, ...enclosed.filter(({ raw }) => !raw.equals(signer.raw))]);
   let fault: string | undefined;
   let issuer = signer.issuer;
   let level = [signer];

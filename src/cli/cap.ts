@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { senderId } from '../same/header.js';
+import { checkLanguage } from '../same/language.js';
 import { checkTimezone, localTimezone, parseInstant } from '../same/time.js';
 
 interface CapFlags {
@@ -7,6 +8,7 @@ interface CapFlags {
   now?: number;
   roots?: string[];
   language?: string;
+  secondaryLanguage?: string[];
   timezone?: string;
   ignoreBlock?: boolean;
   allowPrivate?: boolean;
@@ -15,15 +17,15 @@ interface CapFlags {
 }
 
 async function run(file: string, options: CapFlags): Promise<void> {
-  const [{ convertFile, writeAlertAudio }, { checkLanguage }, { readRoots }] = await Promise.all([
+  const [{ convertFile, writeAlertAudio }, { readRoots }] = await Promise.all([
     import('../box/cap/file.js'),
-    import('../cap/info.js'),
     import('../cap/trust.js'),
   ]);
   const alert = await convertFile(file, {
     ...options,
     roots: readRoots(options.roots ?? []),
     language: options.language && checkLanguage(options.language),
+    secondaryLanguages: options.secondaryLanguage?.map(checkLanguage),
     timezone: options.timezone ?? localTimezone(),
   });
   const { result, reason, signature, header, text, expires = Infinity } = alert;
@@ -57,6 +59,11 @@ export function register(program: Command): void {
       (file: string, files: string[] = []) => [...files, file],
     )
     .option('--language <tag>', 'the language to choose among the info blocks (default: en-US)')
+    .option(
+      '--secondary-language <tag>',
+      'a language to air after the first; may be repeated',
+      (tag: string, tags: string[] = []) => [...tags, tag],
+    )
     .option('--timezone <zone>', "for the times in the text (default: this machine's)", checkTimezone)
     .option('--ignore-block', 'convert an alert even if it blocks the EAS channel')
     .option('--allow-private', 'fetch its recording even from a loopback or private address')

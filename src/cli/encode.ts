@@ -75,7 +75,7 @@ export function register(program: Command): void {
     .option('--originator <code>', 'EAS, CIV, WXR or PEP (default: EAS)')
     .option('--issued <iso>', 'such as 2026-03-04T17:30Z (default: now)', parseInstant)
     .addOption(new Option('--audio <file>', 'the message, in any format; - is standard input').conflicts('say'))
-    .option('--say <text>', 'the message, spoken by espeak-ng')
+    .option('--say <text>', 'the message, spoken in English by the built-in voice')
     .option('--attention <kind>', 'two-tone, nws or none; sent only with a message (default: two-tone)', (kind) =>
       kind.trim().toLowerCase(),
     )

@@ -13,6 +13,7 @@ const COMMANDS = [
   'encode',
   'explain',
   'cap',
+  'say',
   'init',
   'check',
   'devices',

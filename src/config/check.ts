@@ -77,7 +77,16 @@ function testsText({ weeklyTest: weekly, monthlyTest: monthly }: StationSettings
   return lines.length > 0 ? lines : ['none scheduled'];
 }
 
-export function summary({ station, plan, inputs, feeds, output, data }: Config): string[] {
+export function summary({
+  station,
+  plan,
+  inputs,
+  feeds,
+  output,
+  data,
+  language,
+  secondaryLanguages,
+}: Config): string[] {
   const modes = [
     station.unattended ? 'unattended' : 'attended',
     station.decoderOnly && 'decoder only',
@@ -89,6 +98,7 @@ export function summary({ station, plan, inputs, feeds, output, data }: Config):
     Plan: plan ? [`${plan.name}, edition of ${plan.edition}`, plan.file] : [],
     Inputs: inputs.map(inputText),
     Feeds: feeds.map(({ name }) => name),
+    Language: secondaryLanguages.length > 0 ? [[language, ...secondaryLanguages].join(', then ')] : [],
     Output: output
       ? [output.device + (output.programme ? `, passing the programme from ${output.programme.device}` : '')]
       : [],

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 import { findEvent, findOriginator } from '../same/codes.js';
 import { UsageError } from '../same/errors.js';
-import { findPlace, overlaps, placeName, searchPlaces, type Place } from '../same/places.js';
+import { findPlace, overlaps, searchPlaces, type Place } from '../same/places.js';
 import { STATES } from '../same/states.js';
 import { checked, fold, list, parsedBy, text } from './fields.js';
 
@@ -95,22 +95,20 @@ export const places: z.ZodType<string[]> = z.preprocess((value, context): unknow
   return items ? checked(context, () => rejoined(items)) : value;
 }, listOf(findPlaces));
 
-/** Local names for parts of counties, by code. */
+/** Local names for places, by code. */
 export const partNames: z.ZodType<Record<string, string>> = z
   .preprocess(
     (value) => (value === '' ? {} : value),
     z.record(z.string(), text, 'takes pairs such as 353005: section 3 of Benton County.'),
   )
   .check(({ value, issues }) => {
-    const wrong = Object.keys(value).find(
-      (code) => !/^[1-9]\d{5}$/.test(code) || placeName(code).startsWith('unknown'),
-    );
+    const wrong = Object.keys(value).find((code) => !/^\d{6}$/.test(code));
     if (wrong !== undefined) {
       issues.push({
         code: 'custom',
         input: wrong,
         path: [wrong],
-        message: 'is no part of a known county. Use six digits, the first from 1 to 9.',
+        message: 'is no location code. Use six digits, such as 353005 or 057530.',
       });
     }
   });

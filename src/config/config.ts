@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import type { DeviceSettings, OutputSettings } from '../devices/ports.js';
 import type { EquipmentSettings } from '../outputs/settings.js';
 import { DAY_MS } from '../same/time.js';
+import type { Pronunciation } from '../speech/prepare.js';
 import type { Rule, StationSettings } from '../station/settings.js';
 import { DEFAULT_AIR, devices, inputs, output, type AirSettings, type InputConfig } from './audio.js';
 import { consoleSection, type ConsoleSettings } from './console.js';
@@ -10,6 +11,7 @@ import { YamlFile } from './yaml-file.js';
 import { equipment } from './equipment.js';
 import { feeds, type FeedConfig } from './feeds.js';
 import { advice, commandLine, durationWithin, filePath, fold, section, version } from './fields.js';
+import { pronunciations } from './languages.js';
 import { loadPlan, type Plan } from './plan.js';
 import { stationKeys, stationSettings } from './station.js';
 
@@ -24,7 +26,9 @@ export interface Config {
   output?: OutputSettings;
   air: AirSettings;
   speech?: string[];
+  pronunciations: Pronunciation[];
   language: string;
+  secondaryLanguages: string[];
   data: string;
   keepAudioMs: number;
   feeds: FeedConfig[];
@@ -39,6 +43,7 @@ const schema = section({
   output: output.optional(),
   devices,
   speech: commandLine.optional(),
+  pronunciations,
   data: filePath.prefault('data'),
   keep_audio: durationWithin(DAY_MS, 36_500 * DAY_MS).default(90 * DAY_MS),
   feeds,
@@ -92,7 +97,9 @@ export function parseConfig(source: string | Uint8Array, path: string): Config {
     air: DEFAULT_AIR,
     ...typed.output,
     speech: typed.speech,
+    pronunciations: typed.pronunciations,
     language: typed.station.language,
+    secondaryLanguages: typed.station.secondary_languages,
     data: typed.data,
     keepAudioMs: typed.keep_audio,
     feeds: typed.feeds,

@@ -42,7 +42,9 @@ export function namedFiles(configFile: string): NamedFiles {
       const path = resolve(dirname(where), typed);
       return isAbsolute(typed) || isAbsolute(file) ? path : relative(home, path);
     };
-    for (const { keys, text } of textsIn(new YamlFile(readLimited(where), where, ['rules']).values())) {
+    for (const { keys, text } of textsIn(
+      new YamlFile(readLimited(where), where, ['rules', 'pronunciations']).values(),
+    )) {
       const key = keys[keys.length - 1];
       if (keys.some((outer) => COMMAND_KEYS.includes(outer))) {
         for (const path of wordsOf(text).map(pathOf)) if (isAtHome(path) && isFile(path)) paths.add(path);

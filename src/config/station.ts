@@ -1,14 +1,15 @@
 // The keys of station.yaml that steer decisions, and how they combine with the plan's.
 import { IANAZone } from 'luxon';
 import type { z } from 'zod';
-import { checkLanguage, DEFAULT_LANGUAGE } from '../cap/info.js';
 import { MAX_LOCATIONS, senderId } from '../same/header.js';
+import { checkLanguage, DEFAULT_LANGUAGE } from '../same/language.js';
 import { checkTimezone, DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS } from '../same/time.js';
 import type { Hours, MonthlyTest, StationSettings, WeeklyTest } from '../station/settings.js';
 import { ALL_DAY, coordinates, daytime, EVERY_DAY } from './calendar.js';
 import { partNames, places } from './codes.js';
 import type { YamlFile } from './yaml-file.js';
 import { durationWithin, flag, list, parsedBy, section, text } from './fields.js';
+import { secondaryLanguages } from './languages.js';
 import { findPlan, type Plan } from './plan.js';
 import { rmtKeys, ruleFrom, ruleKeys, ruleList, tests } from './policy.js';
 
@@ -26,6 +27,7 @@ export const stationKeys = {
     plan: parsedBy(findPlan).optional(),
     part_names: partNames.default({}),
     language: parsedBy(checkLanguage).default(DEFAULT_LANGUAGE),
+    secondary_languages: secondaryLanguages,
     unattended: flag.default(false),
     decoder_only: flag.default(false),
     daytime: daytime.optional(),

@@ -41,17 +41,22 @@ function knownName(code: string): string | undefined {
   return whole && `${PARTS[Number(code[0])]} ${whole}`.trim();
 }
 
-/** `partNames` holds local names for parts of counties, which some plans number in their own way. */
+/** `partNames` holds local names: for parts of counties, which some plans number in their own way, or any other code. */
 export function placeName(code: string, partNames: Record<string, string> = {}): string {
   const state = code.slice(1, 3);
-  if (Object.hasOwn(partNames, code)) {
-    const whole = wholeName(state, code.slice(3));
+  const local = (wanted: string): string | undefined =>
+    Object.hasOwn(partNames, wanted) ? partNames[wanted] : undefined;
+  const name = local(code);
+  const localWhole = local(`0${code.slice(1)}`);
+  if (name !== undefined) {
+    const whole = localWhole ?? wholeName(state, code.slice(3));
     const county = counties().get(code.slice(1))?.bare;
-    if (!whole) return partNames[code];
-    return county && partNames[code].includes(`${county} County`)
-      ? `${partNames[code]}, ${STATES.get(state)?.postal}`
-      : `${partNames[code]} in ${whole}`;
+    if (!whole || code.startsWith('0')) return name;
+    return county && name.includes(`${county} County`)
+      ? `${name}, ${STATES.get(state)?.postal}`
+      : `${name} in ${whole}`;
   }
+  if (localWhole !== undefined && /^\d/.test(code)) return `${PARTS[Number(code[0])]} ${localWhole}`;
   const within = /^\d{6}$/.test(code) ? STATES.get(state)?.name : undefined;
   return knownName(code) ?? `unknown place ${code}${within ? ` in ${within}` : ''}`;
 }

@@ -1,74 +1,156 @@
+// Text to samples: prepared for the ear, spoken by the best voice that works, and fitted into the time that it has.
+import { setImmediate as breathe } from 'node:timers/promises';
 import { concat } from '../audio/pcm.js';
-import { programOutput } from '../audio/program.js';
 import { readMessage } from '../audio/read.js';
+import { messageOf } from '../same/errors.js';
+import { DEFAULT_LANGUAGE } from '../same/language.js';
+import { CUT_MARK, type ScriptPart } from '../same/script.js';
+import { fit, MAX_SPEED, type Passage, PAUSE_SECONDS } from './fit.js';
+import { type Pronunciation, sentencesOf } from './prepare.js';
+import { quicken } from './tempo.js';
+import { commandVoice, standardVoices, type Voice } from './voices.js';
 
-/** Marks a cut in an alert's text, and is spoken as a pause (ECIG guide 3.5.4). */
-const CUT_MARK = '***';
-const PAUSE_SECONDS = 1;
 const MAX_SECONDS = 600;
 const TIMEOUT_MS = 120_000;
-/** Languages for which espeak-ng's voice goes by another name. */
-const ESPEAK_VOICES = new Map([
-  ['en', 'en-us'],
-  ['es-us', 'es-419'],
-]);
 
 export interface SpeechOptions {
   rate: number;
-  /** A language tag such as `es-US`. */
-  language?: string;
   /**
-   * In place of espeak-ng: a program that reads text on standard input and writes audio to standard output. It gets
-   * ENDEC_LANGUAGE.
+   * In place of the standard voices: a program that reads text on standard input and writes audio to standard output.
+   * It gets ENDEC_LANGUAGE.
    */
   command?: string[];
+  /** If the command fails, use the standard voices, since no one is there to try again. */
+  outlastsCommand?: boolean;
+  pronunciations?: Pronunciation[];
   signal?: AbortSignal;
 }
 
-function espeakCommand(language: string): string[] {
-  const tag = language.toLowerCase();
-  // The voice's name is also looked up as a path.
-  if (!/^[a-z]{2,3}(-[a-z0-9]+)*$/.test(tag)) {
-    throw new Error(`cannot speak "${language}": a language is written like en-US or es`);
+export interface Speech {
+  /** Mono, at the engine's own level. */
+  samples: Float32Array;
+  /** 1 is the voice's own pace. */
+  speed: number;
+  /** The parts whose ends were left out for lack of time. */
+  shortened: ScriptPart['role'][];
+  /** Why a better voice was not used. */
+  faults: string[];
+}
+
+interface Line {
+  role: ScriptPart['role'];
+  language: string;
+  /** A sentence or several, or the mark of a cut. */
+  text: string;
+}
+
+interface SpokenLine extends Passage {
+  samples: Float32Array;
+}
+
+function joinedSentences(lines: Line[]): Line[] {
+  const joined: Line[] = [];
+  for (const line of lines) {
+    const last = joined.at(-1);
+    if (last && last.text !== CUT_MARK && line.text !== CUT_MARK) last.text += ` ${line.text}`;
+    else joined.push({ ...line });
   }
-  const voice = ESPEAK_VOICES.get(tag) ?? tag;
-  return ['espeak-ng', '-v', voice, '-b', '1', '--stdin', '--stdout'];
+  return joined;
 }
 
-/** Control characters and [[ ]] are commands to espeak-ng. */
-function plainText(text: string): string {
-  return text.replace(/[\p{Cc}[\]\s]+/gu, ' ').trim();
+async function readAloud(voice: Voice, lines: Line[], { rate, signal }: SpeechOptions): Promise<SpokenLine[]> {
+  const deadline = AbortSignal.timeout(TIMEOUT_MS);
+  const texts = lines.map(({ text }) => text).filter((text) => text !== CUT_MARK);
+  const sounds: Float32Array[] = [];
+  let secondsLeft = MAX_SECONDS;
+  try {
+    for await (const audio of voice.say(texts, AbortSignal.any(signal ? [signal, deadline] : [deadline]))) {
+      const { samples } = await readMessage(audio, { rate, maxSeconds: secondsLeft });
+      sounds.push(samples);
+      secondsLeft -= samples.length / rate;
+      if (secondsLeft <= 0) break;
+      await breathe();
+    }
+  } catch (error) {
+    throw deadline.aborted ? new Error(`it took over ${TIMEOUT_MS / 1000} s`) : error;
+  }
+  if (!sounds.some((sound) => sound.some((sample) => sample !== sound[0]))) throw new Error('it gave no sound');
+  return lines.map(({ role, text }) => {
+    const samples = text === CUT_MARK ? new Float32Array(PAUSE_SECONDS * rate) : (sounds.shift() ?? new Float32Array());
+    return { role, samples, seconds: samples.length / rate };
+  });
 }
 
-/** Speech as mono samples, at the engine's own level, and cut off at ten minutes. */
+function voicesFor(language: string, { command, outlastsCommand }: SpeechOptions): Voice[] {
+  if (!command) return standardVoices(language);
+  return [commandVoice(command, language), ...(outlastsCommand ? standardVoices(language) : [])];
+}
+
+/** `lines` are in one language. Each voice that fails is added to `faults`. */
+async function inBestVoice(
+  lines: Line[],
+  bySentence: boolean,
+  options: SpeechOptions,
+  faults: Set<string>,
+): Promise<SpokenLine[]> {
+  const own: string[] = [];
+  for (const voice of voicesFor(lines[0].language, options)) {
+    try {
+      const spoken = await readAloud(
+        voice,
+        voice.isSlowToStart && !bySentence ? joinedSentences(lines) : lines,
+        options,
+      );
+      for (const fault of own) faults.add(fault);
+      return spoken;
+    } catch (error) {
+      options.signal?.throwIfAborted();
+      own.push(`no speech from ${voice.name}: ${messageOf(error)}`);
+    }
+  }
+  throw new Error(own.join('; '));
+}
+
+function runsOfOneLanguage(script: ScriptPart[], pronunciations?: Pronunciation[]): Line[][] {
+  const runs: Line[][] = [];
+  for (const { role, language, text } of script) {
+    if (runs.at(-1)?.at(0)?.language !== language) runs.push([]);
+    runs.at(-1)?.push(...sentencesOf(text, language, pronunciations).map((text) => ({ role, language, text })));
+  }
+  return runs.filter((lines) => lines.some(({ text }) => text !== CUT_MARK));
+}
+
+/** No longer than `maxSeconds`. */
+export async function speakScript(script: ScriptPart[], maxSeconds: number, options: SpeechOptions): Promise<Speech> {
+  const { rate } = options;
+  const faults = new Set<string>();
+  const runs = runsOfOneLanguage(script, options.pronunciations);
+  const speakAll = async (bySentence: boolean): Promise<SpokenLine[]> => {
+    const spoken: SpokenLine[] = [];
+    for (const lines of runs) spoken.push(...(await inBestVoice(lines, bySentence, options, faults)));
+    return spoken;
+  };
+  let spoken = await speakAll(false);
+  const wasJoined = spoken.length < runs.flat().length;
+  const mustBeShortened = spoken.reduce((sum, { seconds }) => sum + seconds, 0) > maxSeconds * MAX_SPEED;
+  if (wasJoined && mustBeShortened) spoken = await speakAll(true);
+
+  const { kept, speed, shortened } = fit(spoken, maxSeconds);
+  const parts: Float32Array[] = [];
+  for (const line of kept) {
+    parts.push(line === 'pause' ? new Float32Array(PAUSE_SECONDS * rate) : quicken(line.samples, rate, speed));
+    await breathe();
+  }
+  const whole = concat(parts);
+  const samples = whole.subarray(0, Math.min(whole.length, maxSeconds * rate));
+  if (samples.length < whole.length) shortened.push('instruction');
+  return { samples, speed, shortened: [...new Set(shortened)], faults: [...faults] };
+}
+
+/** At the voice's own pace and level, and cut off at ten minutes. `language` is a tag such as `es-US`. */
 export async function speak(
   text: string,
-  { rate, language = 'en-US', command, signal }: SpeechOptions,
+  { language = DEFAULT_LANGUAGE, ...options }: SpeechOptions & { language?: string },
 ): Promise<Float32Array> {
-  const program = command ?? espeakCommand(language);
-  const deadline = AbortSignal.timeout(TIMEOUT_MS);
-  const parts: Float32Array[] = [];
-  let secondsLeft = MAX_SECONDS;
-  for (const piece of text.split(CUT_MARK).map(plainText).filter(Boolean)) {
-    if (secondsLeft <= 0) break;
-    const output = programOutput({
-      command: program,
-      input: [Buffer.from(`${piece}\n`)],
-      env: { ENDEC_LANGUAGE: language },
-      signal: AbortSignal.any(signal ? [signal, deadline] : [deadline]),
-      whenMissing: command
-        ? `${program[0]} was not found; install it or correct the speech command`
-        : 'install espeak-ng (apt install espeak-ng)',
-      whenFailed: (complaint) => complaint,
-    });
-    const { samples } = await readMessage(output, { rate, maxSeconds: secondsLeft }).catch((error: Error) => {
-      signal?.throwIfAborted();
-      const cause = deadline.aborted ? `it took over ${TIMEOUT_MS / 1000} s` : error.message;
-      throw new Error(`no speech from ${program[0]}: ${cause}`);
-    });
-    if (parts.length > 0) parts.push(new Float32Array(PAUSE_SECONDS * rate));
-    parts.push(samples);
-    secondsLeft -= samples.length / rate + PAUSE_SECONDS;
-  }
-  return concat(parts);
+  return (await speakScript([{ role: 'description', language, text }], Infinity, options)).samples;
 }

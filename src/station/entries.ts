@@ -1,5 +1,6 @@
 // Everything that a station logs. The journal stores these, `monitor --json` prints them, and a restart replays them.
 import type { CopySource, MessageAccount } from '../same/message.js';
+import type { InLanguages, LanguageScript } from '../same/script.js';
 import type { AttentionKind, Validation } from '../same/validation.js';
 
 /** A header heard on an input. `alert` is the id that ties together all entries about this copy. */
@@ -54,6 +55,8 @@ export interface CapEntry {
   vouched?: boolean;
   header?: string;
   text?: string;
+  /** Of an accepted alert: what a voice would be given, so that it can still be spoken after a restart. */
+  scripts?: InLanguages<LanguageScript>;
   expires?: string;
 }
 
@@ -133,6 +136,8 @@ export interface SystemEntry {
   alert?: string;
   /** With `cap-audio`: what the alert's message is. */
   source?: CopySource;
+  /** With `source`: the secondary languages that are to follow the EOM. */
+  afterEom?: string[];
   reason: string;
 }
 

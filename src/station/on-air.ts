@@ -10,11 +10,12 @@ import { MESSAGE_FAULTS } from '../same/message.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
 import type { Airing, AirResult } from './actions.js';
 import { type StationAlert, isEan, isTimely, nameOf, sameAlert, theAlert } from './alert.js';
-import { legalLimit } from './countdown.js';
+import { latestStart, legalLimit } from './countdown.js';
 import { afterCut, awaitsWholeCopy, EAN_CUT_IN, NEWER_EAN, noteIfCutShort } from './cut-short.js';
 import type { TransmitEntry } from './entries.js';
 import { copiesOf } from './spares.js';
 import type { Cut, StationState, OnAir } from './state.js';
+import { reasonOf, withdrawalOf } from './withdrawal.js';
 
 /** The longest that the air is kept clear for a warning in which seconds count, while its CAP copy is sought. */
 const KEEP_CLEAR_MS = 20 * SECOND_MS;
@@ -78,6 +79,17 @@ export function takeAir(station: StationState, now: number): void {
     header: next.source === 'own' ? next.header : relayHeader(next.header, station.settings.id),
   };
   station.actions.push({ type: 'air', airing: airingOf(station, station.onAir) });
+}
+
+/** Why what follows an EOM must stop, if it must. */
+export function whyGiveWay(station: StationState, now: number): string | undefined {
+  const { onAir } = station;
+  if (!onAir || onAir.cut) return onAir?.cut?.reason;
+  const withdrawal = withdrawalOf(station, onAir.alert);
+  if (withdrawal) return `it was ${reasonOf(withdrawal)}`;
+  const cannotWait = (alert: StationAlert): boolean => alert.verdict.secondsCount || now >= latestStart(station, alert);
+  const next = station.queue().find((alert) => isReady(station, alert, now) && cannotWait(alert));
+  return next && `${theAlert(next)} could not wait`;
 }
 
 /** The header is about to go out. Returns false if it must not, since the alert expired during the lead. */

@@ -12,7 +12,7 @@ import { StationState, type Installation } from './state.js';
 import { restoreStation } from './restore.js';
 import type { StationSettings } from './settings.js';
 import { advanceSpares, copiesOf } from './spares.js';
-import { takeAir, endTransmission, cutOnAir, releaseAir, startHeader, strand } from './on-air.js';
+import { takeAir, endTransmission, cutOnAir, releaseAir, startHeader, strand, whyGiveWay } from './on-air.js';
 import { CHAIN_FAULT } from './transmissions.js';
 import { advanceWaiting } from './waiting.js';
 
@@ -140,6 +140,10 @@ export class Station {
 
   closed(result: AirResult, now: number): void {
     endTransmission(this.state, result, now);
+  }
+
+  whyGiveWay(now: number): string | undefined {
+    return whyGiveWay(this.state, now);
   }
 
   freed(now: number): void {

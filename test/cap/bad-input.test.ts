@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { readIndex } from '../../src/cap/atom.js';
+import { readIndex } from '../../src/cap/feed-index.js';
 import { parseHeader } from '../../src/same/header.js';
 import { capXml, convert, testAuthority } from '../support/cap.js';
 import { needs } from '../support/needs.js';

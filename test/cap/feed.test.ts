@@ -1,5 +1,5 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { readIndex } from '../../src/cap/atom.js';
+import { readIndex } from '../../src/cap/feed-index.js';
 import { Feed, nextPollMs } from '../../src/cap/feed.js';
 import { capXml, feedServer } from '../support/cap.js';
 import { until } from '../support/rig.js';

@@ -4,6 +4,7 @@
 //  3. A cut drops whatever is queued, but never an EOM.
 //  4. An alert keeps the sounds and the level that it began with.
 //  5. Gaps in the output that leave a header unreadable cut the alert short. An EOM so broken is sent once more.
+//  6. Languages that follow the EOM air only after a message that was not cut, and give way to what is more urgent.
 import { type Air, ABANDONED_SECONDS } from '../../devices/ports.js';
 import { concat } from '../../audio/pcm.js';
 import { attentionSamples, burstSamples } from '../../modem/encoder.js';
@@ -14,6 +15,7 @@ import type { Airing, AirResult } from '../../station/actions.js';
 import type { TransmitEntry } from '../../station/entries.js';
 import type { CopySelector } from '../../message/copy-selector.js';
 import type { MessageAccount } from '../../same/message.js';
+import type { AfterEom } from './after-eom.js';
 import { BurstTrain } from './burst-train.js';
 import type { StationAudio } from './station-audio.js';
 
@@ -57,6 +59,7 @@ export class Playout {
   private sentSeconds = 0;
   /** The header or EOM that was queued last. */
   private train?: BurstTrain;
+  private afterEom?: AfterEom;
   private stationAudio: StationAudio;
 
   constructor(
@@ -72,8 +75,9 @@ export class Playout {
   }
 
   /** `key` tells other equipment to switch to us, and gives the milliseconds that it needs. */
-  start(airing: Airing, selector: CopySelector, key: () => number): void {
+  start(airing: Airing, selector: CopySelector, afterEom: AfterEom, key: () => number): void {
     this.begin(this.alert(airing, selector, key));
+    this.afterEom = afterEom;
   }
 
   /** Only the EOM, of an alert that was left open. */
@@ -93,6 +97,7 @@ export class Playout {
   /** The output has failed, and took its queue with it. Gives what had been heard of a message. */
   abandon(unplayedSeconds = this.queuedSeconds): AirResult | undefined {
     const message = this.speaking?.account(unplayedSeconds);
+    this.afterEom?.end('the output failed or was closed');
     this.steps = undefined;
     this.speaking = undefined;
     this.isOpen = false;
@@ -116,6 +121,7 @@ export class Playout {
   private begin(steps: Steps): void {
     this.wasCut = false;
     this.train = undefined;
+    this.afterEom = undefined;
     this.stationAudio = this.nextStationAudio;
     this.steps = steps;
   }
@@ -151,11 +157,32 @@ export class Playout {
     if (!whole) air.discard();
     const result = { voice, whole, message: wantsVoice || !whole ? account : NO_MESSAGE };
     yield* this.endOfMessage(codes, whole ? 0 : PAUSE_SECONDS, () => this.listener.eomSent(entry, result));
+    if (whole && wantsVoice) this.afterEom?.gather();
     this.listener.closed(result);
+    if (this.afterEom) yield* this.otherLanguages(this.afterEom);
     if (!stationAudio.after || this.wasCut) return;
     this.play(stationAudio.after);
     yield* this.until(() => air.queuedSeconds === 0);
     air.discard();
+  }
+
+  private *otherLanguages(afterEom: AfterEom): Steps {
+    const whyStop = (): string | undefined => afterEom.whyGiveWay() ?? (this.wasCut ? 'it was cut' : undefined);
+    for (let selector = afterEom.next(); selector; selector = afterEom.next()) {
+      this.play(this.silence(BREATH_SECONDS));
+      const speaking = this.speak(selector);
+      let isQueued = false;
+      for (; !isQueued || this.air.queuedSeconds > 0; yield) {
+        const why = whyStop();
+        if (why) {
+          afterEom.end(why);
+          this.cut();
+          return this.air.discard();
+        }
+        isQueued ||= speaking.next().done === true;
+      }
+      afterEom.aired(selector.account().voiceSeconds);
+    }
   }
 
   private *owedEom({ codes }: Airing, key: () => number): Steps {

@@ -32,11 +32,12 @@ async function prepare(script: MessageScript, config: Config, name: string, maxS
     devices: { rate },
     language,
     speech: command,
+    pronunciations,
   } = config;
   try {
     const samples =
       'say' in script
-        ? await speak(script.say, { rate, language, command })
+        ? await speak(script.say, { rate, language, command, pronunciations })
         : (await readMessage(script.file, { rate, maxSeconds: maxSeconds + 1 })).samples;
     if (samples.length > maxSeconds * rate) throw new Error(`it is longer than ${maxSeconds} s`);
     if (samples.every((sample) => sample === samples[0])) throw new Error('it is silent');

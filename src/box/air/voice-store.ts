@@ -65,6 +65,12 @@ export class VoiceStore {
     return new RecordingReader(copy, this.dispatcher.config.air.levelDbfs);
   }
 
+  /** For audio that is screened as a copy is, and is neither kept nor compared with the alert's copies. */
+  openApart(id: string): RecordingReader {
+    const copy = this.newCopy({ id, source: 'recording', snrDb: RECORDING_SNR_DB });
+    return new RecordingReader(copy, this.dispatcher.config.air.levelDbfs);
+  }
+
   addOwn(id: string, samples: Float32Array): void {
     const reader = this.openRecording(id, 'recording');
     reader.push(samples);

@@ -1,200 +1,166 @@
-// The message of a CAP alert: its own recording, else speech, else none (ECIG 3.5.1).
-import { ByteReader, skipId3 } from '../../audio/bytes.js';
-import { isMpeg } from '../../audio/mpeg.js';
+// The message of a CAP alert (ECIG 3.5.1, 3.7).
+//  1. Each language has its own recording, else speech.
+//  2. If the primary language has neither, English takes its place. With no English either, there is no message.
+//  3. Secondary languages go before the EOM if all fit in two minutes, and otherwise after it.
+//  4. They hold up a warning only briefly, and an EAN not at all. One that is not ready by then follows the EOM.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { concat } from '../../audio/pcm.js';
-import { readMessage, streamMessage } from '../../audio/read.js';
-import { isWave } from '../../audio/riff.js';
-import { speak } from '../../speech/speak.js';
 import type { CapAlert } from '../../cap/convert.js';
-import { type Deadline, deadline } from '../../cap/http.js';
-import type { AudioResource } from '../../cap/info.js';
-import { recordingBytes } from '../../cap/recording.js';
-import { amplitudeOf, matchLevel } from '../../modem/level.js';
+import type { Rendition } from '../../cap/languages.js';
+import { matchLevel } from '../../modem/level.js';
+import { PAUSE_SECONDS } from '../../modem/signal.js';
 import { messageOf } from '../../same/errors.js';
 import { parseHeader } from '../../same/header.js';
+import { isEnglish } from '../../same/language.js';
 import { printable } from '../../same/text.js';
-import { formatDuration, MINUTE_MS, SECOND_MS } from '../../same/time.js';
+import { SECOND_MS } from '../../same/time.js';
+import type { Pronunciation } from '../../speech/prepare.js';
+import { speakScript, type Speech } from '../../speech/speak.js';
+import { MAX_SECONDS, type MessageAudio, ownRecording, type RecordingOptions } from './recording.js';
 
-export interface CapAudioOptions {
-  rate: number;
-  /** The level of the bursts, which the message is matched to. */
-  levelDbfs: number;
-  allowPrivate?: boolean;
-  /** A speech command in place of espeak-ng. */
+export interface CapAudioOptions extends RecordingOptions {
+  /** A speech command in place of the standard voices. */
   speech?: string[];
-  /** How long the recording may take to arrive, if not the two minutes (30 s for a stream) of ECIG 3.5.1. */
-  waitMs?: number;
-  /** Rejects the call, or ends `samples`. It is also how to let go of a stream that will not be read. */
-  signal?: AbortSignal;
-  /** A stream has `failed`, or reached its limit. `samples` then simply ends, so that the EOM follows. */
-  onBreak?(reason: string, failed: boolean): void;
+  pronunciations?: Pronunciation[];
+  /** How long a primary language that is ready waits for the others. */
+  patienceMs?: number;
+  /** What `signal` is to the primary language. They may still be coming when that is all in. */
+  secondarySignal?: AbortSignal;
+}
+
+/** With no samples, `reason` says why. */
+export interface LanguageAudio {
+  reason: string;
+  samples?: Float32Array;
+}
+
+export interface SecondaryAudio {
+  language: string;
+  /** Never rejects. */
+  audio: Promise<LanguageAudio>;
 }
 
 export interface CapAudio {
-  source: 'recording' | 'speech' | 'none';
+  source: MessageAudio['source'] | 'none';
   reason: string;
-  /** It was longer than two minutes, and its end is missing. */
+  /** Something other than a description was cut at two minutes. */
   isCut?: boolean;
   /** Read it once. A live stream comes no faster than real time, and an EAN's may never end. */
   samples?: AsyncIterable<Float32Array>;
+  afterEom: SecondaryAudio[];
 }
 
-const MAX_SECONDS = 120;
-const DOWNLOAD_MS = 2 * MINUTE_MS;
-const STREAM_START_MS = 30 * SECOND_MS;
-/** A stream may fall this far behind real time before it is given up. */
-const MAX_LAG_MS = 15 * SECOND_MS;
-const SILENCE_DBFS = -70;
-const LIVE_FLOOR_DBFS = -36;
-const LIVE_RELEASE_DB_PER_SECOND = 3;
-const CUT_NOTE = ', cut at two minutes';
+const PATIENCE_MS = 3 * SECOND_MS;
+/** A secondary language's recording must leave time for speech to stand in before the EOM has passed. */
+const SECONDARY_DOWNLOAD_MS = 15 * SECOND_MS;
 
-async function* blocksOf(samples: Float32Array, rate: number, signal?: AbortSignal): AsyncGenerator<Float32Array> {
+async function* blocksOf(samples: Float32Array, { rate, signal }: CapAudioOptions): AsyncGenerator<Float32Array> {
   for (let start = 0; start < samples.length && !signal?.aborted; start += rate) {
     yield samples.subarray(start, start + rate);
   }
 }
 
-/** Told by content. Bytes from the internet get no further than the two formats that ECIG names. */
-async function* mp3OrWav(bytes: AsyncIterable<Uint8Array>): AsyncGenerator<Uint8Array> {
-  const reader = new ByteReader(bytes);
-  while (await skipId3(reader));
-  if (!isWave(await reader.peek(12)) && !(await isMpeg(reader, true))) throw new Error('it is neither MP3 nor WAV');
-  yield* reader.take();
+function fittingNote({ speed, shortened }: Speech): string {
+  const faster = speed > 1 ? `, ${Math.ceil(100 * speed - 100)}% faster` : '';
+  const left = shortened.length > 0 ? ` and without the end of its ${shortened.join(' or ')}` : '';
+  return faster && `${faster}${left} to fit in two minutes`;
 }
 
-/** A stream cannot be measured beforehand, so its gain follows its peaks: down at once, and up slowly. */
-function liveLevel({ rate, levelDbfs }: CapAudioOptions): (block: Float32Array) => Float32Array {
-  const [ceiling, floor, release] = [levelDbfs, LIVE_FLOOR_DBFS, -LIVE_RELEASE_DB_PER_SECOND / rate].map(amplitudeOf);
-  let peak = floor;
-  return (block) =>
-    block.map((sample) => {
-      peak = Math.max(Math.abs(sample), peak * release, floor);
-      return (sample * ceiling) / peak;
+/** Gives why there is neither a recording nor speech. */
+async function inLanguage(
+  { audio, passedOver, script }: Rendition,
+  maxSeconds: number,
+  options: CapAudioOptions,
+): Promise<MessageAudio | string> {
+  const recording = audio && (await ownRecording(audio, maxSeconds, options));
+  if (typeof recording === 'object') return recording;
+  const lack = passedOver ? `its recording was passed over: ${passedOver}` : 'the alert has no recording';
+  const why = recording === undefined ? lack : `its recording cannot be used: ${recording}`;
+  try {
+    const speech = await speakScript(script, maxSeconds, {
+      ...options,
+      command: options.speech,
+      outlastsCommand: true,
     });
-}
-
-async function* rest(
-  first: Float32Array,
-  blocks: AsyncGenerator<Float32Array>,
-  maxSeconds: number,
-  limit: Deadline,
-  options: CapAudioOptions,
-): AsyncGenerator<Float32Array> {
-  const level = liveLevel(options);
-  let room = maxSeconds * options.rate;
-  let lagMs = 0;
-  try {
-    for (let block = first; !limit.signal.aborted;) {
-      if (block.length > 0) yield level(block.subarray(0, Math.min(room, block.length)));
-      if (block.length > room) return options.onBreak?.('the audio stream was cut at two minutes', false);
-      room -= block.length;
-      const asked = performance.now();
-      const timer = setTimeout(limit.end, MAX_LAG_MS - lagMs);
-      const next = await blocks.next().finally(() => clearTimeout(timer));
-      if (next.done) return;
-      block = next.value;
-      lagMs = Math.max(0, lagMs + performance.now() - asked - (block.length / options.rate) * SECOND_MS);
-    }
-    limit.signal.throwIfAborted();
-  } catch (error) {
-    const cause = limit.signal.aborted ? `it fell ${formatDuration(MAX_LAG_MS)} behind` : messageOf(error);
-    if (!options.signal?.aborted) options.onBreak?.(`the audio stream ended early: ${printable(cause)}`, true);
-  } finally {
-    limit.end();
-    await blocks.return(undefined);
-  }
-}
-
-/** Answers once a second of the stream has been decoded, which shows that it can be played. */
-async function streamed(resource: AudioResource, maxSeconds: number, options: CapAudioOptions): Promise<CapAudio> {
-  const limit = deadline(options.waitMs ?? STREAM_START_MS, options.signal);
-  const blocks = streamMessage(
-    mp3OrWav(recordingBytes(resource, { ...options, live: true, signal: limit.signal })),
-    options.rate,
-  );
-  const first: Float32Array[] = [];
-  try {
-    for (let length = 0; length < options.rate;) {
-      const next = await blocks.next();
-      if (next.done && length === 0) throw new Error('it is empty');
-      if (next.done) break;
-      first.push(next.value);
-      length += next.value.length;
-    }
-  } catch (error) {
-    limit.end();
-    throw error;
-  }
-  limit.lift();
-  limit.signal.addEventListener('abort', () => void blocks.return(undefined).catch(() => {}));
-  return {
-    source: 'recording',
-    reason: "the alert's own audio, streamed",
-    samples: rest(concat(first), blocks, maxSeconds, limit, options),
-  };
-}
-
-async function downloaded(resource: AudioResource, options: CapAudioOptions): Promise<CapAudio> {
-  const { rate, levelDbfs } = options;
-  const { signal, end } = deadline(options.waitMs ?? DOWNLOAD_MS, options.signal);
-  const bytes = mp3OrWav(recordingBytes(resource, { ...options, live: false, signal }));
-  const { samples, cut } = await readMessage(bytes, { rate, maxSeconds: MAX_SECONDS }).finally(end);
-  const audible = amplitudeOf(SILENCE_DBFS);
-  if (!samples.some((sample) => Math.abs(sample) > audible)) throw new Error('it is silent');
-  return {
-    source: 'recording',
-    reason: `the alert's own recording${cut ? CUT_NOTE : ''}`,
-    isCut: cut,
-    samples: blocksOf(matchLevel(samples, levelDbfs), rate, options.signal),
-  };
-}
-
-async function spoken(
-  { script = [] }: Pick<CapAlert, 'script'>,
-  maxSeconds: number,
-  why: string,
-  options: CapAudioOptions,
-): Promise<CapAudio> {
-  const { rate, levelDbfs, speech: command, signal } = options;
-  const parts: Float32Array[] = [];
-  for (const { text, language } of script) parts.push(await speak(text, { rate, language, command, signal }));
-  const whole = concat(parts);
-  if (whole.length === 0) throw new Error('the speech engine gave no sound');
-  const samples = matchLevel(whole.subarray(0, Math.min(whole.length, maxSeconds * rate)), levelDbfs);
-  return {
-    source: 'speech',
-    reason: `speech${samples.length < whole.length ? CUT_NOTE : ''}, since ${why}`,
-    isCut: samples.length < whole.length,
-    samples: blocksOf(samples, rate, signal),
-  };
-}
-
-/** Call it only for an alert that is to air, since it follows the alert's link. Rejects only when aborted. */
-export async function capAudio(
-  alert: Pick<CapAlert, 'header' | 'script' | 'audio'>,
-  options: CapAudioOptions,
-): Promise<CapAudio> {
-  const { audio } = alert;
-  const maxSeconds = parseHeader(alert.header ?? '').event === 'EAN' ? Infinity : MAX_SECONDS;
-  let why = 'the alert has no recording';
-  // An inline copy comes first; its link, if it has one too, is the second try.
-  const tries = [audio?.base64 && { ...audio, streaming: false }, audio?.url && { ...audio, base64: undefined }];
-  for (const resource of tries) {
-    if (!resource) continue;
-    try {
-      return await (resource.streaming || maxSeconds === Infinity
-        ? streamed(resource, maxSeconds, options)
-        : downloaded(resource, options));
-    } catch (error) {
-      options.signal?.throwIfAborted();
-      why = `its recording cannot be used: ${printable(messageOf(error))}`;
-    }
-  }
-  try {
-    return await spoken(alert, maxSeconds, why, options);
+    if (speech.samples.length === 0) throw new Error('it has no words to say');
+    return {
+      source: 'speech',
+      reason: [`speech${fittingNote(speech)}, since ${why}`, ...speech.faults.map(printable)].join('; '),
+      isCut: speech.shortened.some((role) => role !== 'description'),
+      sound: matchLevel(speech.samples, options.levelDbfs),
+    };
   } catch (error) {
     options.signal?.throwIfAborted();
-    return { source: 'none', reason: `header and EOM alone, since ${why}; ${printable(messageOf(error))}` };
+    return `${why}; ${printable(messageOf(error))}`;
   }
+}
+
+/** It is got whole even if it is a stream, since its length settles where it airs. */
+export function secondaryAudio({ audio, ...rendition }: Rendition, options: CapAudioOptions): SecondaryAudio {
+  const whole = { ...rendition, audio: audio && { ...audio, streaming: false } };
+  const own = { waitMs: SECONDARY_DOWNLOAD_MS, ...options, signal: options.secondarySignal };
+  const outcome = inLanguage(whole, MAX_SECONDS, own).catch(messageOf);
+  return {
+    language: rendition.language,
+    audio: outcome.then((got) =>
+      typeof got === 'string' ? { reason: got } : { reason: got.reason, samples: got.sound as Float32Array },
+    ),
+  };
+}
+
+/** Nothing unless all are ready in time. */
+async function readyWithin(ms: number, secondaries: SecondaryAudio[]): Promise<LanguageAudio[] | undefined> {
+  const timer = new AbortController();
+  const all = Promise.all(secondaries.map(({ audio }) => audio));
+  return Promise.race([all, sleep(ms, undefined, timer)]).finally(() => timer.abort());
+}
+
+async function arranged(
+  { sound, ...primary }: MessageAudio,
+  secondaries: SecondaryAudio[],
+  patienceMs: number,
+  options: CapAudioOptions,
+): Promise<CapAudio> {
+  if (!(sound instanceof Float32Array)) return { ...primary, samples: sound, afterEom: secondaries };
+  const ready = patienceMs > 0 ? await readyWithin(patienceMs, secondaries) : undefined;
+  const pause = new Float32Array(PAUSE_SECONDS * options.rate);
+  const parts = [sound, ...(ready ?? []).flatMap(({ samples }) => (samples ? [pause, samples] : []))];
+  const allFit = parts.reduce((sum, { length }) => sum + length, 0) <= MAX_SECONDS * options.rate;
+  if (!ready || !allFit) return { ...primary, samples: blocksOf(sound, options), afterEom: secondaries };
+  const notes = ready.map((audio, index) => languageNote(secondaries[index].language, audio));
+  const reason = [primary.reason, ...notes].join('; ');
+  return { ...primary, reason, samples: blocksOf(concat(parts), options), afterEom: [] };
+}
+
+export function languageNote(language: string, { reason, samples }: LanguageAudio): string {
+  return samples ? `in ${language}, ${reason}` : `nothing in ${language}, since ${reason}`;
+}
+
+/** Call it only for an alert that is to air, since it follows the alert's links. Rejects only when aborted. */
+export async function capAudio(
+  { header, renditions }: Pick<CapAlert, 'header' | 'renditions'>,
+  options: CapAudioOptions,
+): Promise<CapAudio> {
+  if (!renditions) throw new Error('the alert was not accepted');
+  const { primary, english } = renditions;
+  const isEan = parseHeader(header ?? '').event === 'EAN';
+  const maxSeconds = isEan ? Infinity : MAX_SECONDS;
+  const coming = inLanguage(primary, maxSeconds, options);
+  let secondaries = renditions.secondaries.map((rendition) => secondaryAudio(rendition, options));
+  let message = await coming;
+  if (typeof message === 'string' && english) {
+    const lack = languageNote(primary.language, { reason: message });
+    const standIn = await inLanguage(english, maxSeconds, options);
+    const isOpeningAlone = !english.audio && english.script.every(({ role }) => role === 'opening');
+    const what = isOpeningAlone ? 'the opening sentence alone, in English' : 'in English';
+    message =
+      typeof standIn === 'string'
+        ? `${message}; ${standIn}`
+        : { ...standIn, reason: `${what}: ${standIn.reason}; ${lack}` };
+    secondaries = secondaries.filter(({ language }) => !isEnglish(language));
+  }
+  if (typeof message === 'string') {
+    return { source: 'none', reason: `header and EOM alone, since ${message}`, afterEom: secondaries };
+  }
+  return arranged(message, secondaries, isEan ? 0 : (options.patienceMs ?? PATIENCE_MS), options);
 }

@@ -6,9 +6,10 @@ import { wavBytes } from '../../audio/write.js';
 import { type CapAlert, convertCap, type ConvertOptions } from '../../cap/convert.js';
 import { MAX_DOCUMENT_BYTES } from '../../cap/xml.js';
 import { DEFAULT_LEVEL_DBFS, encodeAlert } from '../../modem/encoder.js';
+import { PAUSE_SECONDS } from '../../modem/signal.js';
 import { messageOf } from '../../same/errors.js';
 import { printable } from '../../same/text.js';
-import { capAudio } from './audio.js';
+import { capAudio, languageNote } from './audio.js';
 
 /** The rate that ECIG 3.5.2 prefers. */
 const RATE = 22050;
@@ -35,7 +36,7 @@ export async function writeAlertAudio(alert: CapAlert, path: string, allowPrivat
     throw new Error(`no audio was written, since the alert is ${alert.result}`);
   }
   const notes: string[] = [];
-  const { reason, samples } = await capAudio(alert, {
+  const { reason, samples, afterEom } = await capAudio(alert, {
     rate: RATE,
     levelDbfs: DEFAULT_LEVEL_DBFS,
     allowPrivate,
@@ -49,7 +50,13 @@ export async function writeAlertAudio(alert: CapAlert, path: string, allowPrivat
     if (room < 0) break;
   }
   if (room < 0) notes.push(`the file holds its first ${MAX_MINUTES} minutes`);
-  const bytes = wavBytes(encodeAlert(alert.header, { rate: RATE, message: concat(blocks.splice(0)) }), RATE);
+  const parts = [encodeAlert(alert.header, { rate: RATE, message: concat(blocks.splice(0)) })];
+  for (const { language, audio } of afterEom) {
+    const later = await audio;
+    if (later.samples) parts.push(later.samples, new Float32Array(PAUSE_SECONDS * RATE));
+    notes.push(`after the EOM: ${languageNote(language, later)}`);
+  }
+  const bytes = wavBytes(concat(parts), RATE);
   if (path === '-') process.stdout.write(bytes);
   else await writeFile(path, bytes);
   return [reason, ...notes].join('; ');

@@ -1,13 +1,16 @@
 // Takes the feeds' documents to the station, and gets the audio of those that are to air.
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { CapAlert } from '../../cap/convert.js';
+import type { Rendition, Renditions } from '../../cap/languages.js';
 import { messageOf } from '../../same/errors.js';
-import type { CapEntry, Entry } from '../../station/entries.js';
+import type { CapEntry, Entry, SystemEntry } from '../../station/entries.js';
 import type { RecordingReader } from '../../message/recording-reader.js';
-import type { CopyEnding, CopySource } from '../../same/message.js';
+import type { CopyEnding } from '../../same/message.js';
+import type { InLanguages, LanguageScript } from '../../same/script.js';
 import type { VoiceStore } from '../air/voice-store.js';
-import { capAudio } from './audio.js';
+import type { LaterLanguage } from '../air/after-eom.js';
+import { capAudio, type CapAudioOptions, secondaryAudio } from './audio.js';
 import { readCap } from './entry.js';
+import { LaterLanguages } from './later-languages.js';
 import type { FeedConfig } from '../../config/feeds.js';
 import type { Dispatcher } from '../dispatcher.js';
 
@@ -18,6 +21,8 @@ const MAX_TURN_MS = 100;
 
 interface AudioFetch {
   stop: AbortController;
+  /** Secondary languages may still be coming when the primary is all in. */
+  stopOthers: AbortController;
   stream?: { reader: RecordingReader; blocks: AsyncIterator<Float32Array> };
   /** How it will have ended, once its blocks run out. */
   ending: CopyEnding;
@@ -28,11 +33,28 @@ function gist({ input, reference, result, signature, vouched, header, text }: Om
   return JSON.stringify([input, reference, result, signature, vouched, header, text]);
 }
 
+function eachOf<T>({ primary, english, secondaries }: InLanguages<T>, change: (one: T) => Rendition): Renditions {
+  return { primary: change(primary), english: english && change(english), secondaries: secondaries.map(change) };
+}
+
+function withoutLink({ audio, ...rendition }: Rendition): Rendition {
+  if (!audio) return rendition;
+  if (audio.base64) return { ...rendition, audio: { ...audio, url: undefined } };
+  return { ...rendition, passedOver: 'a rehearsal follows no link' };
+}
+
+function restored({ language, script, hasRecording }: LanguageScript): Rendition {
+  return { language, script, passedOver: hasRecording ? 'a restart keeps only the text' : undefined };
+}
+
 export class CapInbox {
-  private readonly documents = new Map<string, CapAlert>();
+  private readonly documents = new Map<string, Renditions>();
+  private readonly later: LaterLanguages;
   private readonly fetching = new Map<string, AudioFetch>();
   /** What was logged before a restart, which the feeds will deliver again. */
-  private readonly logged: Map<string, string>;
+  private readonly logged = new Map<string, string>();
+  /** An alert's saved voice does not hold these languages. */
+  private readonly loggedAfterEom = new Map<string, string[]>();
 
   /** A rehearsal follows no link, and lets speech stand in for the recording. */
   constructor(
@@ -41,34 +63,49 @@ export class CapInbox {
     recent: Entry[],
     private readonly followsLinks: boolean,
   ) {
-    this.logged = new Map(
-      recent.flatMap((entry) => (entry.type === 'cap' && entry.reference ? [[gist(entry), entry.alert]] : [])),
-    );
+    this.later = new LaterLanguages(dispatcher, voices);
+    for (const entry of recent) {
+      if (entry.type === 'system' && entry.alert && entry.afterEom)
+        this.loggedAfterEom.set(entry.alert, entry.afterEom);
+      if (entry.type !== 'cap' || !entry.reference) continue;
+      this.logged.set(gist(entry), entry.alert);
+      if (entry.scripts) this.documents.set(entry.alert, eachOf(entry.scripts, restored));
+    }
   }
 
   document(bytes: Uint8Array, feed: FeedConfig): void {
     const { dispatcher } = this;
     const { entry, alert } = readCap(bytes, feed, dispatcher.config, dispatcher.now());
-    if (!this.followsLinks) alert.audio = alert.audio?.base64 ? { ...alert.audio, url: undefined } : undefined;
     const earlier = this.logged.get(gist(entry));
     const id = earlier ?? dispatcher.records.newId(dispatcher.now());
-    this.documents.set(id, alert);
+    const { renditions } = alert;
+    if (renditions) this.documents.set(id, this.followsLinks ? renditions : eachOf(renditions, withoutLink));
     if (!earlier) dispatcher.station.cap({ ...entry, alert: id }, dispatcher.now());
     dispatcher.settle();
   }
 
   fetch(id: string): void {
-    const fetching: AudioFetch = { stop: new AbortController(), ending: 'eom', reading: true };
+    const fetching: AudioFetch = {
+      stop: new AbortController(),
+      stopOthers: new AbortController(),
+      ending: 'eom',
+      reading: true,
+    };
     this.fetching.set(id, fetching);
     this.run(id, fetching, this.begin(id, fetching));
+  }
+
+  laterLanguages(id: string): LaterLanguage[] {
+    return this.later.of(id);
   }
 
   tick(): void {
     const isWanted = (id: string): boolean => this.dispatcher.station.findCopy(id) !== undefined;
     for (const id of this.documents.keys()) if (!isWanted(id)) this.documents.delete(id);
     for (const [id, fetching] of this.fetching) {
-      if (!isWanted(id) || fetching.stream?.reader.copy.ending) this.end(id, fetching);
-      else if (!fetching.reading) this.run(id, fetching, this.fill(fetching));
+      if (!isWanted(id)) this.end(id, fetching);
+      else if (fetching.stream?.reader.copy.ending) fetching.stop.abort();
+      else if (fetching.stream && !fetching.reading) this.run(id, fetching, this.fill(fetching));
     }
   }
 
@@ -76,8 +113,10 @@ export class CapInbox {
     for (const [id, fetching] of this.fetching) this.end(id, fetching);
   }
 
-  private end(id: string, { stop, stream }: AudioFetch): void {
+  private end(id: string, { stop, stopOthers, stream }: AudioFetch): void {
     stop.abort();
+    stopOthers.abort();
+    this.later.forget(id);
     stream?.reader.finish('input-lost');
     this.fetching.delete(id);
   }
@@ -96,43 +135,57 @@ export class CapInbox {
     );
   }
 
-  private note(alert: string, reason: string, source?: CopySource): void {
-    this.dispatcher.log({ type: 'system', what: 'cap-audio', alert, reason, source });
+  private note(alert: string, reason: string, more: Pick<SystemEntry, 'source' | 'afterEom'> = {}): void {
+    this.dispatcher.log({ type: 'system', what: 'cap-audio', alert, reason, ...more });
   }
 
   private async begin(id: string, fetching: AudioFetch): Promise<void> {
     const { config, station, rate } = this.dispatcher;
     const { header, text = '', input } = station.findCopy(id) ?? {};
-    if (this.voices.has(id)) {
-      this.fetching.delete(id);
-      return station.fetched(id, true);
-    }
-    // A restart keeps the text, but not the link.
-    const alert: Pick<CapAlert, 'header' | 'script' | 'audio'> = this.documents.get(id) ?? {
-      header,
-      script: [{ text, language: config.language }],
+    // An entry of an earlier release has only the text.
+    const { language } = config;
+    const textAlone: Renditions = {
+      primary: { language, script: [{ role: 'description', language, text }] },
+      secondaries: [],
     };
-    const { source, reason, samples, isCut } = await capAudio(alert, {
+    const renditions = this.documents.get(id) ?? textAlone;
+    const options: CapAudioOptions = {
       rate,
       levelDbfs: config.air.levelDbfs,
       speech: config.speech,
+      pronunciations: config.pronunciations,
       allowPrivate: config.feeds.find(({ name }) => name === input)?.allowPrivate,
       signal: fetching.stop.signal,
+      secondarySignal: fetching.stopOthers.signal,
       onBreak: (cause, failed) => {
         fetching.ending = failed ? 'input-lost' : 'time-limit';
         if (failed) this.dispatcher.setAlarm('interrupted', id, cause);
         else this.note(id, cause);
       },
-    });
+    };
+    if (this.voices.has(id)) {
+      const unsaved = renditions.secondaries.filter((other) => this.loggedAfterEom.get(id)?.includes(other.language));
+      this.later.add(
+        id,
+        unsaved.map((rendition) => secondaryAudio(rendition, options)),
+      );
+      return station.fetched(id, true);
+    }
+    const { source, reason, samples, isCut, afterEom } = await capAudio({ header, renditions }, options);
     fetching.stop.signal.throwIfAborted();
     if (isCut) fetching.ending = 'time-limit';
+    this.later.add(id, afterEom);
     if (source === 'none' || !samples) {
       this.note(id, `its message is ${reason}`);
-      this.fetching.delete(id);
       return station.fetched(id, false);
     }
-    const kind = source === 'speech' && alert.audio ? 'stand-in' : source;
-    this.note(id, `its message is ${reason}`, kind);
+    const kind = source === 'speech' && renditions.primary.audio ? 'stand-in' : source;
+    const languages = afterEom.map((secondary) => secondary.language);
+    if (languages.length === 0) this.note(id, `its message is ${reason}`, { source: kind });
+    else {
+      const plan = `${languages.join(' and ')} will follow the EOM`;
+      this.note(id, `its message is ${reason}; ${plan}`, { source: kind, afterEom: languages });
+    }
     fetching.stream = { reader: this.voices.openRecording(id, kind, input), blocks: samples[Symbol.asyncIterator]() };
     station.fetched(id, kind !== 'stand-in');
     await this.fill(fetching);

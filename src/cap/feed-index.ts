@@ -1,5 +1,6 @@
-// The index of an Atom feed. Each entry is parsed alone, so a malformed one costs no other and a long feed holds
-// nothing up.
+// What a feed lists: Atom entries that link to alerts, or whole alerts as IPAWS's /eas/recent gives them. Each is
+// parsed alone, so a malformed one costs no other and a long feed holds nothing up.
+import { createHash } from 'node:crypto';
 import { setImmediate as breathe } from 'node:timers/promises';
 import type { Element } from '@xmldom/xmldom';
 import { messageOf } from '../same/errors.js';
@@ -12,10 +13,19 @@ const MAX_INDEX_TAGS = 1_000_000;
 const MAX_KEY_LENGTH = 2000;
 const BREATHE_EVERY_MS = 10;
 
+/** By the name of the root element, what its entries are called. */
+const ENTRY_NAMES = new Map([
+  ['feed', 'entry'],
+  ['alerts', 'alert'],
+]);
+const DECLARATION = /\sxmlns(?::([^\s=]+))?\s*=\s*(?:"[^"]*"|'[^']*')/g;
+
 export interface FeedEntry {
   /** Changes when the entry is updated. */
   key: string;
   url: string;
+  /** The alert itself, if the index held it. */
+  document?: Uint8Array;
   updated: number;
 }
 
@@ -25,6 +35,8 @@ export interface FeedIndex {
   /** What is wrong with each entry that could not be read. */
   faults: string[];
 }
+
+const notAFeed = (cause: string): Error => new Error(`it is not an Atom feed or a list of alerts: ${cause}`);
 
 function entryOf(feed: Element, base: URL): FeedEntry {
   const entry = children(feed, 'entry').at(0);
@@ -44,10 +56,31 @@ function entryOf(feed: Element, base: URL): FeedEntry {
   };
 }
 
+/** It was signed on its own, so it is given only those of the list's namespaces that it needs and lacks. */
+function alertAlone(alert: string, listTag: string): string {
+  const [{ end }] = tags(alert);
+  const tag = alert.slice(0, end);
+  const name = /^<[^\s/>]*/.exec(tag)?.[0] ?? '';
+  const declared = [...tag.matchAll(DECLARATION)].map(([, prefix]) => prefix);
+  const isNeeded = (prefix?: string): boolean =>
+    prefix ? alert.includes(`<${prefix}:`) || alert.includes(` ${prefix}:`) : !name.includes(':');
+  const lacking = [...listTag.matchAll(DECLARATION)].filter(
+    ([, prefix]) => !declared.includes(prefix) && isNeeded(prefix) && !alert.includes(`xmlns:${prefix}=`),
+  );
+  return name + lacking.map(([declaration]) => declaration).join('') + alert.slice(name.length);
+}
+
+function wholeEntry(alert: string, listTag: string, base: URL): FeedEntry {
+  const document = Buffer.from(alertAlone(alert, listTag));
+  const sent = /[<:]sent>\s*([^<\s]{0,40})/.exec(alert)?.[1] ?? '';
+  const key = createHash('sha256').update(document).digest('base64');
+  return { key, url: base.href, document, updated: Date.parse(sent) || 0 };
+}
+
 export async function readIndex(bytes: Uint8Array, base: URL): Promise<FeedIndex> {
   const text = decodeXml(bytes);
   const index: FeedIndex = { entries: [], faults: [] };
-  let root: { opening: string; closing: string } | undefined;
+  let root: { name: string; opening: string; closing: string } | undefined;
   let entryStart: number | undefined;
   let count = 0;
   let breathed = performance.now();
@@ -59,6 +92,7 @@ export async function readIndex(bytes: Uint8Array, base: URL): Promise<FeedIndex
     }
     const entry = text.slice(entryStart, end);
     entryStart = undefined;
+    if (root.name === 'alerts') return void index.entries.push(wholeEntry(entry, root.opening, base));
     try {
       if (entry.length > MAX_ENTRY_LENGTH) throw new Error(`it is longer than ${MAX_ENTRY_LENGTH} characters`);
       index.entries.push(entryOf(parseXml(root.opening + entry + root.closing), base));
@@ -79,18 +113,18 @@ export async function readIndex(bytes: Uint8Array, base: URL): Promise<FeedIndex
     if (kind === 'other') continue;
     const [, name, localName] = /^<\/?((?:[^\s/>:]*:)?([^\s/>]*))/.exec(text.slice(start, end)) ?? [];
     if (!root) {
-      if (localName !== 'feed') throw new Error(`it is not an Atom feed: its root is ${quoted(name)}`);
+      if (!ENTRY_NAMES.has(localName)) throw notAFeed(`its root is ${quoted(name)}`);
       if (kind === 'empty') return index;
-      root = { opening: text.slice(start, end), closing: `</${name}>` };
-    } else if (localName === 'entry') {
+      root = { name: localName, opening: text.slice(start, end), closing: `</${name}>` };
+    } else if (localName === ENTRY_NAMES.get(root.name)) {
       finishEntry(kind === 'close' ? end : start);
       if (kind === 'open') entryStart = start;
-    } else if (localName === 'feed' && kind === 'close') {
+    } else if (localName === root.name && kind === 'close') {
       finishEntry(start);
       // Feeds list the newest first, which settles the order of entries with equal times.
       index.entries.reverse().sort((a, b) => a.updated - b.updated);
       return index;
     }
   }
-  throw new Error(root ? 'it is cut short' : `it is not an Atom feed: it starts with ${quoted(text.slice(0, 30))}`);
+  throw root ? new Error('it is cut short') : notAFeed(`it starts with ${quoted(text.slice(0, 30))}`);
 }

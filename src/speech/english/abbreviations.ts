@@ -1,0 +1,91 @@
+// Units, roads, directions and other short forms, each told by what stands beside it.
+import { anyOf, rewritten, type Rewrite, wordTable } from '../rewrite.js';
+import { inPairs, spelled } from './spelling.js';
+
+/** After a number. */
+const UNITS = wordTable(`kt knots|kts knots|nm nautical miles|mi miles|km kilometers|ft feet|yds yards|lb pounds
+  lbs pounds|hr hours|hrs hours|min minutes|mins minutes|cfs cubic feet per second|mb millibars|yrs years|yo years old`);
+/** After a name. */
+const STREETS = wordTable(`st Street|ave Avenue|rd Road|blvd Boulevard|dr Drive|ln Lane|ct Court|pkwy Parkway|pl Place
+  cir Circle|expy Expressway|fwy Freeway|co County|cnty County|twp Township|mtn Mountain|mtns Mountains`);
+/** Before a name. */
+const TITLES = wordTable('st Saint|ste Sainte|mt Mount|ft Fort|pt Point|dr Doctor|mr Mister|mrs Missus|gov Governor');
+/** Before a number. */
+const ROADS = wordTable(`I Interstate|IH Interstate|US U-S|SR State Route|SH State Highway|CR County Road|RT Route
+  Rt Route|FM F-M|MM mile marker|MP milepost`);
+const ANYWHERE = wordTable(`mph miles per hour|hwy Highway|rte Route|dept Department|approx approximately|apt Apartment
+  etc et cetera|vs versus|jr Junior|nws National Weather Service|nb northbound|sb southbound|eb eastbound|wb westbound`);
+const POINTS = wordTable('N north|S south|E east|W west');
+
+/** A full stop that belongs to the abbreviation, since no sentence starts after it. */
+const OWN_STOP = '(?:\\.(?=,| (?:[a-z&(]|[NS][EW]\\b)))?';
+const NUMBERED_ROAD = '(?:Interstate|Highway|Route|Road|U-S|F-M|Exit)';
+const SENTENCE_OPENER = '(?:The|This|A|An|If|Do|Please|Avoid|Use|Stay|Leave|Go|Call|Residents|It|All)\\b';
+
+const inCapitals = (table: Map<string, string>): string =>
+  [...table.keys()].flatMap((word) => [word[0].toUpperCase() + word.slice(1), word.toUpperCase()]).join('|');
+const inAnyCase = (table: Map<string, string>): string => `${anyOf(table)}|${inCapitals(table)}`;
+const lookUp = (table: Map<string, string>, word: string): string => table.get(word.toLowerCase()) ?? word;
+
+/** NNE is "north northeast". */
+function direction(letters: string): string {
+  const words = [...letters].map((letter) => POINTS.get(letter));
+  return [...words.slice(0, -2), words.slice(-2).join('')].join(' ');
+}
+
+/** "Main St. Avoid it" has a name before it, and "in St. Louis" has none. */
+function saintOrStreet(word: string, before: string): string {
+  const followsName = /(?:\p{Lu}[\p{L}']*|\d(?:st|nd|rd|th)) $/u.test(before);
+  const followsOtherWord =
+    /\b(?:in|of|near|at|for|to|from|and|the|over|port|fort|lake|mount|bay|\w*ern|central|north|south|east|west) $/i.test(
+      before,
+    );
+  const isStreet = followsName && !followsOtherWord && STREETS.has(word.toLowerCase());
+  return isStreet ? '' : lookUp(TITLES, word);
+}
+
+function sayTitles(text: string): string {
+  const title = new RegExp(`\\b(${inCapitals(TITLES)})\\b\\.? (?!${SENTENCE_OPENER})(?=\\p{Lu})`, 'gu');
+  return text.replace(title, (match, word: string, at: number) => {
+    const before = text.slice(Math.max(0, at - 30), at);
+    const said = /\d $/.test(before) && /^ft$/i.test(word) ? '' : saintOrStreet(word, before);
+    return said ? `${said} ` : match;
+  });
+}
+
+const RULES: Rewrite[] = [
+  [/\bU\.S\.(?:A\.)?/g, (written) => spelled(written)],
+  [/\b([Ee]\.g|[Ii]\.e)\./g, (_, short) => (/g$/.test(short) ? 'for example' : 'that is')],
+  [/(?<=\d)(?=mph\b)/gi, ' '],
+  [new RegExp(`\\b(${inAnyCase(ANYWHERE)})\\b${OWN_STOP}`, 'g'), (_, word) => lookUp(ANYWHERE, word)],
+  [/(?<=Department)\.(?= of\b)/gi, ''],
+  [new RegExp(`(?<=\\d) ?(${inAnyCase(UNITS)})\\b${OWN_STOP}`, 'g'), (_, unit) => ` ${lookUp(UNITS, unit)}`],
+  [/(?<=\d) ?in\.(?= [a-z])|(?<=\d) in(?= of (?:rain|snow|ice))|(?<=\d\.\d\d) ?(?:IN|in)\b/g, ' inches'],
+  [/\b(\d)' ?(\d\d?)(?:"|”|'')?/g, '$1 foot $2'],
+  [/(?<=\d)(?:"|”)(?= (?:of|hail)\b)/g, ' inches'],
+  [/(?<=\d) ?° ?([FC]\b)?/g, (_, scale) => ` degrees ${{ F: 'Fahrenheit', C: 'Celsius' }[scale] ?? ''} `],
+  [/ ?%/g, ' percent'],
+  [/ ?& ?/g, ' and '],
+  [/(?:#|\bNo\. )(?=\d)/g, 'number '],
+  [/\bw\/ /g, 'with '],
+  [/\by\/o\b/gi, 'year old'],
+  [new RegExp(`\\b(${anyOf(ROADS)})(?:[- ]|\\. )?(?=\\d{1,4}[NSEW]?\\b)`, 'g'), (_, road) => `${ROADS.get(road)} `],
+  [
+    new RegExp(`\\b(${NUMBERED_ROAD}) ([1-9]\\d{0,3})([NSEW])?\\b(?![.,]\\d)`, 'gi'),
+    (_, road, number, side) => `${road} ${inPairs(Number(number))}${side ? ` ${direction(side.toUpperCase())}` : ''}`,
+  ],
+  [
+    new RegExp(`(?<=(?:\\p{Lu}[\\p{L}']{0,30}|\\d(?:st|nd|rd|th)) )(${inCapitals(STREETS)})\\b${OWN_STOP}`, 'gu'),
+    (_, word) => lookUp(STREETS, word),
+  ],
+  [/\b(?:N?N[EW]|S?S[EW]|E[NS]E|W[NS]W)\b/g, (letters) => direction(letters)],
+  // A lone letter is a direction only in "5 miles N of", "moving E" and "100 W. Main".
+  [/(?<=\b(?:miles?|moving|heading|traveling) )[NSEW]\b(?![-'])/gi, (letter) => direction(letter.toUpperCase())],
+  [/(?<=(?:\d|\bon|\bof|\bat|\band|\bto|\bfrom) )([NSEW])\.?(?= [\p{Lu}\d])/gu, (_, letter) => direction(letter)],
+  // An initial ends no sentence.
+  [/(?<=\p{Ll} \p{Lu})\.(?= \p{Lu}\p{Ll})/gu, ''],
+];
+
+export function sayAbbreviations(text: string): string {
+  return rewritten(sayTitles(text), RULES);
+}

@@ -1,0 +1,105 @@
+// An alert's text as it should be said. The crawl and the log keep it as it was written.
+import { isEnglish, sameLanguage } from '../same/language.js';
+import { CUT_MARK } from '../same/script.js';
+import { sayAbbreviations } from './english/abbreviations.js';
+import { sayAddresses } from './english/addresses.js';
+import { sayCapitals } from './english/capitals.js';
+import { sayNumbers } from './english/numbers.js';
+import { sayStates } from './english/states.js';
+import { sayTimes } from './english/times.js';
+import { rewritten, type Rewrite } from './rewrite.js';
+
+/** How a station wants a word or phrase said. */
+export interface Pronunciation {
+  language: string;
+  written: string;
+  said: string;
+}
+
+/** A longer sentence is divided at a comma, which bounds an engine's memory and lets a list of places be shortened. */
+const MAX_SENTENCE_LENGTH = 300;
+/** The Weather Service's products. They are listed so that a first line such as DANGER is not taken for one. */
+const PRODUCTS = `TOR SVR SVS FFW FFS FFA FLW FLS SMW MWS MWW EWW SQW DSW SPS WSW NPW CFW RFW HLS TCV TSU WCN WOU
+  ADR AVA AVW BLU CAE CDW CEM EQW EVI FRW HMW LAE LEW NUW RHW SPW TOE VOW DMO RWT RMT`.split(/\s+/);
+
+const LAYOUT: Rewrite[] = [
+  [/\r\n?/g, '\n'],
+  // Control characters and [[ ]] are commands to espeak-ng.
+  [/[^\P{Cc}\n]|[[\]]/gu, ' '],
+  [/\p{Cf}/gu, ''],
+  [/[^\S\n]+/g, ' '],
+  [/[‘’ʻ]/g, "'"],
+  [/…/g, '...'],
+  [/[–‑]/g, '-'],
+  [new RegExp(`^\\s*(?:${PRODUCTS.join('|')})[A-Z]{3}(?= ?\\n| The | \\*)`), ''],
+  [/&&|\$\$/g, '\n\n'],
+  // "has issued a", a blank line, and then the warning as a bullet.
+  [/(?<=\b(?:an?|the|A|AN|THE))\s+\* /g, ' '],
+  [/(?<=^|\s)[*•] |(?<=^ ?|[.:!] ?)- (?=\p{L})/gmu, '\n\n'],
+  [/\*/g, ' '],
+  // Dots are a pause, as after "Warning for". At the end of a line they otherwise end an item of a list.
+  [/(?<=\b(?:for|include|near|locations|FOR|INCLUDE|NEAR))\.{3,}\s+/g, ', '],
+  [/\.{3,} ?(?=\n|$)/g, '\n\n'],
+  [/(?<=^|\n) ?\.{3,}/g, ''],
+  [/ ?\.{3,} ?/g, ', '],
+  [/(?<![.!?\s])[ ,:;]{0,9}\n ?\n/g, '. '],
+  [/\s+/g, ' '],
+  // What is left of a dash or a line break that the sender's software lost.
+  [/ (?:[?\ufffd]|-{1,3}) | ?— ?/g, ', '],
+  [/(?<=\p{L}{2}[.!])(?=\p{Lu}\p{Ll})/gu, ' '],
+];
+
+/** Other languages are left to their voice, but for the numbers that are dialled. */
+const DIALLED: Rewrite[] = [
+  [
+    /(?<![\d.,])(?:9-?1-?1|(?:\d{3}[-.])?\d{3}[-.]\d{4})(?![.,]?\d)/g,
+    (number) => number.replace(/\D/g, '').split('').join(' '),
+  ],
+];
+
+const PUNCTUATION: Rewrite[] = [
+  [/(?<=\p{L})\?(?=\p{Ll})/gu, ' '],
+  [/[()]| ,+(?=\p{L})/gu, ', '],
+  [/["“”<>{}|\\/_~^=#`\ufffd]/g, ' '],
+  [/\s+/g, ' '],
+  [/ (?=[,.;:!?](?: |$))/g, ''],
+  [/[,;:][ ,;:]*(?=[.!?,;](?: |$))/g, ''],
+  [/(?<=^ ?|[.!?] )[,;:.] ?/g, ''],
+];
+
+function asStationSays(text: string, pronunciations: Pronunciation[]): string {
+  if (pronunciations.length === 0) return text;
+  const longestFirst = pronunciations.toSorted((a, b) => b.written.length - a.written.length);
+  const patterns = longestFirst.map(({ written }) =>
+    rewritten(written.normalize(), LAYOUT).replace(/[$()*+./?[\\\]^{|}]/g, '\\$&'),
+  );
+  const anyOfThem = new RegExp(`(?<![\\p{L}\\p{N}])(?:(${patterns.join(')|(')}))(?![\\p{L}\\p{N}])`, 'giu');
+  return text.replace(anyOfThem, (_, ...groups: unknown[]) => longestFirst[groups.findIndex(Boolean)].said);
+}
+
+function inPieces(sentence: string): string[] {
+  if (sentence.length <= MAX_SENTENCE_LENGTH) return [sentence];
+  const start = sentence.slice(0, MAX_SENTENCE_LENGTH);
+  const end = ['; ', ', ', ' '].map((mark) => start.lastIndexOf(mark) + 1).find((at) => at > 1) ?? start.length;
+  return [sentence.slice(0, end).trim(), ...inPieces(sentence.slice(end).trim())];
+}
+
+function inWords(text: string, language: string, pronunciations: Pronunciation[]): string {
+  if (!isEnglish(language)) return rewritten(asStationSays(text, pronunciations), DIALLED);
+  // A state is told by the name before it, which a pronunciation would respell.
+  const named = asStationSays(sayStates(text), pronunciations);
+  return [sayAddresses, sayTimes, sayAbbreviations, sayNumbers, sayCapitals].reduce((said, say) => say(said), named);
+}
+
+/** The sentences to say, with `CUT_MARK` wherever the text has one between them. */
+export function sentencesOf(text: string, language: string, pronunciations: Pronunciation[] = []): string[] {
+  const ours = pronunciations.filter((pronunciation) => sameLanguage(pronunciation.language, language));
+  const stretches = text
+    .normalize()
+    .split(/\*{3,}/)
+    .map((stretch) => rewritten(inWords(rewritten(stretch, LAYOUT), language, ours), PUNCTUATION))
+    .map((stretch) => stretch.trim().split(/(?<=[.!?]) /))
+    .map((sentences) => sentences.flatMap(inPieces).filter((sentence) => /[\p{L}\p{N}]/u.test(sentence)))
+    .map((sentences) => sentences.map((sentence) => sentence.replace(/(?<![.!?,;:])$/, '.')));
+  return stretches.flatMap((sentences, index) => (index > 0 ? [CUT_MARK, ...sentences] : sentences));
+}
