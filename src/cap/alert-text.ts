@@ -46,8 +46,10 @@ function cut(text: string, room: number): string {
 function cutAtSentence(text: string, room: number): string {
   if (oneLine(text).length <= room) return text;
   const start = (text.match(/\n+|[^]/g) ?? []).slice(0, Math.max(0, room)).join('');
-  const whole = /^[^]*[.!?](?=\s)/.exec(start) ?? /^[^]*\S(?=\s)/.exec(start);
-  return joined(whole?.[0] ?? start, CUT_MARK);
+  const [sentences = ''] = /^[^]*[.!?](?=\s)/.exec(start) ?? [];
+  const [words = start] = /^[^]*\S(?=\s)/.exec(start) ?? [];
+  // A sentence that takes most of the room is a list, of which the start is worth having.
+  return joined(sentences.length > start.length / 2 ? sentences : words, CUT_MARK);
 }
 
 export function wordingOf(info: Element): Wording {

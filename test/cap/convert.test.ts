@@ -103,9 +103,9 @@ describe('the result', () => {
       result: 'accepted',
       header: blocked.header,
       text: blocked.text,
-      audio: { base64: 'eA==' },
+      renditions: { primary: { audio: { base64: 'eA==' } } },
     });
-    expect(blocked.audio).toBeUndefined();
+    expect(blocked.renditions).toBeUndefined();
   });
 
   test('follows <expires>, though rounding gives the header longer, and allows a clock 15 minutes slow', () => {
@@ -216,9 +216,9 @@ describe('the language', () => {
   });
 
   test('leaves the required sentence to be spoken in English', () => {
-    expect(read({ infos, senderName: null }, { language: 'es' }).script).toEqual([
-      { text: SENTENCE, language: 'en-US' },
-      { text: 'Uno.', language: 'es-US' },
+    expect(read({ infos, senderName: null }, { language: 'es' }).renditions.primary.script).toEqual([
+      { role: 'opening', text: SENTENCE, language: 'en-US' },
+      { role: 'description', text: 'Uno.', language: 'es-US' },
     ]);
   });
 
@@ -228,4 +228,82 @@ describe('the language', () => {
       read({ infos: [{ parameters: { BLOCKCHANNEL: 'EAS' } }, { language: 'es-US' }] }, { language: 'es' }).result,
     ).toBe('ignored');
   });
+});
+
+describe('a secondary language', () => {
+  const spanish = { language: 'es-US', description: 'Uno.', instruction: 'Dos.' };
+  const both = (second, options = {}) =>
+    read(
+      { senderName: null, description: 'One.', infos: [{}, second] },
+      { secondaryLanguages: ['vi', 'es'], ...options },
+    );
+
+  test('adds its own words to the text, and nothing in English', () => {
+    const { text, renditions } = both({ ...spanish, senderName: 'Agencia' });
+    expect(text).toBe(`${SENTENCE} One. Uno. Dos.`);
+    expect(renditions.secondaries).toMatchObject([
+      { language: 'es-US', script: [{ text: 'Uno.' }, { role: 'instruction', text: 'Dos.' }] },
+    ]);
+  });
+
+  test('has 1,800 characters of its own', () => {
+    const { text } = both({ ...spanish, description: 'Uno. '.repeat(500) });
+    expect(text.slice(`${SENTENCE} One. `.length)).toHaveLength(1800);
+    expect(text).toMatch(/\*\*\* Dos\.$/);
+  });
+
+  test.for(
+    Object.entries({
+      'repeats the English': { language: 'es-US' },
+      'is empty': { language: 'es-US', description: null },
+      'blocks EAS': { ...spanish, parameters: { BLOCKCHANNEL: 'EAS' } },
+      'is about another event': { ...spanish, event: 'RMT' },
+      'was not asked for': { ...spanish, language: 'fr' },
+    }),
+  )('is left out if it %s', ([, second]) => {
+    expect(both(second)).toMatchObject({ text: `${SENTENCE} One.`, renditions: { secondaries: [] } });
+  });
+
+  test('keeps a recording of its own though its text is the English one', () => {
+    const { text, renditions } = both({ language: 'es-US', audio: { bytes: Buffer.from('x') } });
+    expect(text).toBe(`${SENTENCE} One.`);
+    expect(renditions.secondaries).toMatchObject([{ audio: { base64: 'eA==' }, script: [] }]);
+  });
+
+  test('does not repeat the block that stood in for the primary', () => {
+    expect(both(spanish, { language: 'de', secondaryLanguages: ['en'] }).renditions.secondaries).toEqual([]);
+  });
+
+  test('as the primary, is given to the English voice if its words are the English ones', () => {
+    const { script } = both({ language: 'es-US' }, { language: 'es' }).renditions.primary;
+    expect(script.map(({ language }) => language)).toEqual(['en-US', 'en-US']);
+  });
+});
+
+describe('the script for a voice', () => {
+  const parts = (fields) =>
+    Object.fromEntries(read(fields).renditions.primary.script.map(({ role, text }) => [role, text]));
+
+  test('keeps the whole instruction and no half sentence, though the text cuts both', () => {
+    const instruction = 'Go to the basement now. '.repeat(50).trim();
+    const script = parts({ description: 'Route 284 is closed.\n\n'.repeat(100), instruction });
+    expect(script.instruction).toBe(instruction);
+    expect(script.description).toMatch(/^(Route 284 is closed\.\s+)+\*\*\*$/);
+  });
+
+  test('finds the instruction inside EASText', () => {
+    const fields = { parameters: { EASText: 'A storm. Go\ninside. Thanks.' }, instruction: 'Go inside.' };
+    expect(parts(fields)).toMatchObject({ description: 'A storm.', instruction: 'Go inside. Thanks.' });
+  });
+});
+
+test.for([
+  [{ description: 'Our audio', bytes: Buffer.from('x') }, 'labelled "Our audio", not "EAS Broadcast Content"'],
+  [{ mimeType: 'video/x-ipaws-video', bytes: Buffer.from('x') }, 'its type is "video/x-ipaws-video"'],
+  [{}, 'neither a link nor content'],
+  [{ description: 'A map', mimeType: 'image/png', bytes: Buffer.from('x') }, undefined],
+])('says why a resource is not the recording: %#', ([audio, why]) => {
+  const { primary } = read({ audio }).renditions;
+  expect(primary.audio).toBeUndefined();
+  expect(primary.passedOver).toEqual(why && expect.stringContaining(why));
 });

@@ -1,7 +1,9 @@
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { readIndex } from '../../src/cap/feed-index.js';
 import { Feed, nextPollMs } from '../../src/cap/feed.js';
-import { capXml, feedServer } from '../support/cap.js';
+import { indexAddress } from '../../src/cap/feed-address.js';
+import { capXml, convert, feedServer, testAuthority } from '../support/cap.js';
+import { needs } from '../support/needs.js';
 import { until } from '../support/rig.js';
 
 /** Polls only when told to, unless given an interval. */
@@ -262,5 +264,92 @@ describe('a feed that answers and can bring no alert', () => {
     const { poll, states } = watch(server, { url });
     await poll(2);
     expect(states).toEqual([expect.stringMatching(/^down: .*End it in \/feed/)]);
+  });
+});
+
+describe("IPAWS's list of recent alerts", () => {
+  const PATH = '/rest/eas/recent/2026-03-04T17:00:00Z';
+  const list = (alerts, more = '') =>
+    `<?xml version="1.0"?><ns1:alerts xmlns:ns1="http://gov.fema.ipaws.services/feed"${more}>${alerts.join('\n')}</ns1:alerts>`;
+
+  test('gives each alert once, oldest first, with its signature intact', async (context) => {
+    needs(context, 'openssl');
+    const { sign, roots } = testAuthority();
+    const alerts = [1, 3, 2].map((minute) =>
+      sign(capXml({ sent: Date.UTC(2026, 2, 4, 17, minute), description: 'Señal' })),
+    );
+    const server = await feedServer();
+    const { documents, states, poll } = watch(server, { url: server.serve(PATH, list(alerts)) });
+    await poll(2);
+    expect(documents).toEqual([alerts[0], alerts[2], alerts[1]]);
+    expect(documents.map((xml) => convert(xml, { roots }).signature)).toEqual(['trusted', 'trusted', 'trusted']);
+    expect(states).toEqual(['up']);
+  });
+
+  test('gives an alert the namespace that the list declares for it', async (context) => {
+    needs(context, 'openssl');
+    const { sign, roots } = testAuthority();
+    const declaration = ' xmlns="urn:oasis:names:tc:emergency:cap:1.2"';
+    const bytes = Buffer.from(list([sign(capXml()).replace(declaration, '')], declaration));
+    const { entries } = await readIndex(bytes, new URL('http://feed.invalid/'));
+    expect(convert(entries[0].document, { roots })).toMatchObject({ result: 'accepted', signature: 'trusted' });
+  });
+
+  test('loses no other alert to a broken one, and is up when empty', async () => {
+    const server = await feedServer();
+    const { documents, states, poll } = watch(server, { url: server.serve(PATH, list([])) });
+    await poll();
+    expect(states).toEqual(['up']);
+    server.serve(PATH, list([capXml().slice(0, 200), capXml()]));
+    await poll();
+    expect(documents.map((xml) => convert(xml).result).sort()).toEqual(['accepted', 'rejected']);
+  });
+
+  test.for(['', '/', '/{timestamp}'])('at /recent%s is asked for the last day', (ending) => {
+    const feed = new URL(`https://feed.invalid/eas/recent${ending}?pin=1`).href;
+    expect(indexAddress(feed, Date.UTC(2026, 2, 5, 17))).toBe(
+      'https://feed.invalid/eas/recent/2026-03-04T17:00:00Z?pin=1',
+    );
+  });
+});
+
+describe("a feed's query", () => {
+  const QUERY = '?pin=s3cr%2Bt';
+
+  async function withPin() {
+    const server = await feedServer();
+    return { server, ...watch(server, { url: server.serve(`/feed${QUERY}`, server.index), allowPrivate: true }) };
+  }
+
+  test('goes to its own entries, beside what they have, and to no other server', async () => {
+    const other = await feedServer();
+    const { server, documents, poll } = await withPin();
+    server.list(server.serve(`/a${QUERY}`, capXml()).replace(QUERY, ''));
+    server.list(server.serve('/b?n=1&pin=s3cr%2Bt', capXml()).replace(/&.*/, ''));
+    server.list(server.serve('/c?pin=own', capXml()));
+    server.list(other.serve('/d', capXml()));
+    server.serve(`/e${QUERY}`, answer(302, '', { location: other.serve('/f', capXml()) }));
+    server.list('/e');
+    await poll();
+    expect(documents).toHaveLength(5);
+    expect(JSON.stringify(other.requests)).not.toContain('s3cr');
+  });
+
+  test('is left off for an entry that refuses it', async () => {
+    const { server, documents, poll } = await withPin();
+    server.serve(`${server.publish(capXml())}${QUERY}`, answer(400));
+    await poll();
+    expect(documents).toHaveLength(1);
+  });
+
+  test('is in no reason, though the server repeats it', async () => {
+    const { server, states, faults, poll } = await withPin();
+    server.serve(`/a${QUERY}`, answer(302, '', { location: `http://[${QUERY}` }));
+    server.list('/a');
+    await poll();
+    server.serve(`/feed${QUERY}`, 'Wrong: s3cr+t, in /feed?pin=s3cr%2Bt');
+    await poll(3);
+    expect([...faults, ...states]).toEqual([expect.stringContaining('not a URL'), expect.stringContaining('Wrong')]);
+    expect([...faults, ...states].join()).not.toMatch(/s3|pin=\w/);
   });
 });

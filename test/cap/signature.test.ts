@@ -1,16 +1,17 @@
 import { execFileSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, describe, expect, test } from 'vitest';
 import { readRoots } from '../../src/cap/trust.js';
 import { capXml, certificate, convert, signAlert, testAuthority } from '../support/cap.js';
 import { scratch } from '../support/cli.js';
-import { needs } from '../support/needs.js';
+import { needs, SHARED } from '../support/needs.js';
 
 beforeEach((context) => needs(context, 'openssl'));
 
 const DSIG = 'http://www.w3.org/2000/09/xmldsig#';
 const INCLUSIVE = 'http://www.w3.org/TR/2001/REC-xml-c14n-20010315';
+const INCLUSIVE_1_1 = 'http://www.w3.org/2006/12/xml-c14n11';
 const EXCLUSIVE = 'http://www.w3.org/2001/10/xml-exc-c14n#';
 const SHA256 = ['http://www.w3.org/2001/04/xmldsig-more#rsa-sha256', 'http://www.w3.org/2001/04/xmlenc#sha256'];
 const checked = (xml, roots = testAuthority().roots) => convert(xml, { roots });
@@ -124,7 +125,7 @@ describe('content that the signature does not cover', () => {
         ),
       ),
     );
-    expect(alert).toMatchObject({ result: 'rejected', signature: 'invalid', references: [], audio: undefined });
+    expect(alert).toMatchObject({ result: 'rejected', signature: 'invalid', references: [], renditions: undefined });
   });
 
   test.for(
@@ -147,22 +148,37 @@ describe('content that the signature does not cover', () => {
 });
 
 describe('a signature made by xmlsec1', () => {
-  function outsideSigned({ form = EXCLUSIVE, transform = undefined, hash = SHA256, uri = '' }) {
+  function outsideSigned({
+    form = EXCLUSIVE,
+    transform = undefined,
+    hash = SHA256,
+    uri = '',
+    keyInfo = '<ds:X509Data/>',
+    attributes = '',
+    signer = testAuthority().signer,
+    alert = undefined,
+  }) {
     const folder = scratch();
-    const { signer } = testAuthority();
     const transforms = [`${DSIG}enveloped-signature`, transform]
       .filter(Boolean)
       .map((name) => `<ds:Transform Algorithm="${name}"/>`)
       .join('');
     const template = `<ds:Signature xmlns:ds="${DSIG}"><ds:SignedInfo><ds:CanonicalizationMethod Algorithm="${form}"/><ds:SignatureMethod Algorithm="${hash[0]}"/>
       <ds:Reference URI="${uri}"><ds:Transforms>${transforms}</ds:Transforms><ds:DigestMethod Algorithm="${hash[1]}"/><ds:DigestValue/></ds:Reference></ds:SignedInfo>
-      <ds:SignatureValue/><ds:KeyInfo><ds:X509Data/></ds:KeyInfo></ds:Signature>`;
+      <ds:SignatureValue/><ds:KeyInfo>${keyInfo}</ds:KeyInfo></ds:Signature>`;
     const xml = capXml({ description: 'Señal & <prueba>\u2028\u0085 fin' })
-      .replace('<alert ', '<alert xmlns:spare="urn:spare" ')
+      .replace('<alert ', `<alert xmlns:spare="urn:spare" ${attributes} `)
       .replace('<info>', '<!-- note --><info xml:id="part">');
-    const files = { key: signer.key, pem: signer.pem, xml: xml.replace('</alert>', `${template}\n</alert>`) };
+    const files = {
+      key: signer.key,
+      pem: signer.pem,
+      xml: (alert ?? xml).replace('</alert>', `${template}\n</alert>`),
+    };
     for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
-    return execFileSync('xmlsec1', ['--sign', '--privkey-pem', 'key,pem', 'xml'], { cwd: folder, stdio: 'pipe' });
+    const last = ['--node-xpath', '/*/*[last()]'];
+    return String(
+      execFileSync('xmlsec1', ['--sign', '--privkey-pem', 'key,pem', ...last, 'xml'], { cwd: folder, stdio: 'pipe' }),
+    );
   }
 
   test.for([
@@ -176,10 +192,45 @@ describe('a signature made by xmlsec1', () => {
       'trusted',
     ],
     [{ hash: [`${DSIG}rsa-sha1`, `${DSIG}sha1`] }, 'untrusted'],
-    [{ uri: '#part' }, 'invalid'],
+    [{ form: INCLUSIVE_1_1, transform: INCLUSIVE_1_1 }, 'trusted'],
+    [{ form: INCLUSIVE, attributes: 'xmlns:SOAP-ENV="urn:s" xmlns:ns2="urn:n" xmlns:_a="urn:a"' }, 'trusted'],
+    [{ attributes: 'xmlns:a="urn:x" xmlns:b="urn:xa" a:z="1" b:a="2"' }, 'trusted'],
+    [{ keyInfo: '<ds:KeyValue/>' }, 'untrusted'],
   ])('with %j is %s', ([options, signature], context) => {
     needs(context, 'xmlsec1');
-    expect(checked(outsideSigned(options)).signature).toBe(signature);
+    const xml = outsideSigned(options);
+    expect(checked(xml).signature).toBe(signature);
+    expect(checked(xml).isUnchecked).toBeUndefined();
+    expect(checked(xml.replace('016001', '016027')).signature).toBe('invalid');
+  });
+
+  test.for([
+    ['P-256', 'sha256', 'trusted'],
+    ['P-384', 'sha384', 'trusted'],
+    ['secp224r1', 'sha256', 'untrusted'],
+  ])('with ECDSA on %s and %s is %s', ([curve, hash, signature], context) => {
+    needs(context, 'xmlsec1');
+    const signer = certificate(curve, { issuer: testAuthority().root, curve });
+    const xml = outsideSigned({ signer, hash: [SHA256[0].replace('rsa-sha256', `ecdsa-${hash}`), SHA256[1]] });
+    expect(checked(xml)).toMatchObject({ signature, reason: expect.stringContaining(`signed by ${curve}`) });
+    expect(checked(xml.replace(/(?<=<ds:SignatureValue>).{8}/, 'AAAAAAAA')).signature).toBe('invalid');
+  });
+
+  test.for([
+    [{ uri: '#part' }, 'over the whole alert'],
+    [{ hash: [SHA256[0].replace('256', '224'), SHA256[1]] }, 'rsa-sha224" is not supported'],
+    [{ form: INCLUSIVE_1_1, attributes: 'xml:id="top"' }, 'c14n11" is not supported'],
+    [{ keyInfo: '<ds:KeyName>ours</ds:KeyName>' }, 'no certificate to check it with'],
+  ])('with %j cannot be checked, and is offered with the reason', ([options, why], context) => {
+    needs(context, 'xmlsec1');
+    expect(checked(outsideSigned(options))).toMatchObject({ ...unknown(why), isUnchecked: true });
+  });
+
+  test("over another's signature counts", (context) => {
+    needs(context, 'xmlsec1');
+    const xml = outsideSigned({ alert: signAlert(capXml(), issued('Stranger', {})) });
+    expect(checked(xml).signature).toBe('trusted');
+    expect(checked(xml.replace('016001', '016027')).signature).toBe('invalid');
   });
 });
 
@@ -198,4 +249,20 @@ test('reads roots as PEM, a PEM bundle saved on Windows, or DER, and names a fil
   expect(() => subjects('<html>')).toThrow(/roots is not a PEM or DER certificate/);
   expect(() => subjects(Buffer.alloc(5 * 2 ** 20))).toThrow(/roots is not a PEM or DER certificate/);
   expect(() => readRoots([join(scratch(), 'absent.pem')])).toThrow(/absent.pem cannot be read/);
+});
+
+test.for(['bare-key', 'c14n11', 'ecdsa', 'mixed-case-prefixes'])('signed-%s.xml is intact', (name, context) => {
+  needs(context, '../shared');
+  const xml = readFileSync(join(SHARED, `cap-forms/signed-${name}.xml`), 'utf8');
+  expect(checked(xml)).toMatchObject(unknown('intact but of unknown origin'));
+  expect(checked(xml.replace('Shelter', 'Leave')).signature).toBe('invalid');
+});
+
+test.for([
+  ['the signature', /rsa-sha256/g],
+  ['the digest', /xmlenc#sha256/g],
+  ['the canonical form', /xml-exc-c14n/g],
+])('an altered alert is still invalid with the algorithm of %s relabelled', ([, label]) => {
+  const xml = testAuthority().sign(capXml()).replace('016001', '016027').replace(label, 'other');
+  expect(checked(xml)).toMatchObject({ result: 'rejected', signature: 'invalid' });
 });

@@ -103,10 +103,12 @@ test('writes the header, attention signal, recording and EOM', async (context) =
   expect(samples.length / 8000).toBeGreaterThan(8 + 2 + 8);
 });
 
-test('writes header and EOM alone to standard output when there is no speech engine', async () => {
-  const { stdout, stderr } = cap(Buffer.from(capXml()), ['-o', '-'], { encoding: 'buffer', env: { PATH: scratch() } });
-  expect(String(stderr)).toMatch(/^accepted.*header and EOM alone.*espeak-ng/s);
-  expect((await readMessage(stdout, { rate: 8000, maxSeconds: 60 })).samples.length / 8000).toBeCloseTo(9.6, 0);
+test('writes English speech to standard output with no program on the PATH', async () => {
+  const xml = Buffer.from(capXml({ sent: SENT, infos: [{}, { language: 'es-US', description: 'Prueba.' }] }));
+  const args = ['-o', '-', '--secondary-language', 'es'];
+  const { stdout, stderr } = cap(xml, args, { encoding: 'buffer', env: { PATH: scratch() } });
+  expect(String(stderr)).toMatch(/^accepted.*Prueba.*Audio: speech.*nothing in es-US.*install espeak-ng/s);
+  expect((await readMessage(stdout, { rate: 8000, maxSeconds: 60 })).samples.length / 8000).toBeGreaterThan(30);
 });
 
 test('fetches a recording only to write an accepted alert, and from a private address only when allowed', async (context) => {

@@ -6,6 +6,7 @@ import { parseConfig } from '../../src/config/config.js';
 import { loadConfig } from '../../src/config/load.js';
 import { findPlan } from '../../src/config/plan.js';
 import { UsageError } from '../../src/same/errors.js';
+import { placeName } from '../../src/same/places.js';
 import { scratch } from '../support/cli.js';
 import { settingsOf, stationYaml } from '../support/config.js';
 import { ROOT } from '../support/needs.js';
@@ -209,7 +210,7 @@ describe('names the file, the line, the cause and the way out', () => {
     ['"Canyon, ID"', '"Canyen, ID"', /:6: .*Did you mean "Canyon County, ID"/],
     ['plan: idaho', 'plan: idhao', /:7: .*Did you mean idaho\?/],
     ['plan: idaho', 'plan: ./oregon.yaml', /:7: .*there is no file .*oregon.yaml/],
-    ['116001:', '016001:', /:8: .*no part of a known county/],
+    ['116001:', '16001:', /:8: .*is no location code/],
     ['-116.2', '116.2', /:13: .*West is negative/],
     ['  coordinates: [43.6, -116.2]\n', '', /:12: .*Add station.coordinates/],
     ['-116.2', 'toString: 1', /:13: station.coordinates: takes one value/],
@@ -348,3 +349,44 @@ test('reads a mutated file or refuses it with its name, and never crashes', () =
     { numRuns: Number(process.env.FUZZ_RUNS ?? 400) },
   );
 }, 600_000);
+
+describe('languages and pronunciations', () => {
+  const withKeys = (languages, pronunciations) =>
+    `${FULL.replace('  language: en-US', `$&\n  secondary_languages: ${languages}`)}\npronunciations: ${pronunciations}\n`;
+
+  test.for(['[es_US, vi]', 'es-US, vi', '[es-US vi, vi]'])('reads %s', (languages) => {
+    expect(parse(withKeys(languages, '{ Kuna: kew-na, 84: eighty-four, es: { Boise: Bóisi } }'))).toMatchObject({
+      secondaryLanguages: ['es-US', 'vi'],
+      pronunciations: [
+        { language: 'en-US', written: '84', said: 'eighty-four' },
+        { language: 'en-US', written: 'Kuna', said: 'kew-na' },
+        { language: 'es', written: 'Boise', said: 'Bóisi' },
+      ],
+    });
+  });
+
+  test.for([
+    ['Spanish', '', /:10: .*like en-US or es/],
+    ['[es, vi, zh, ko, tl]', '', /at most 4/],
+    ['es', '[Kuna]', /takes pairs/],
+    ['es', '{ Kuna }', /"Kuna" needs a respelling/],
+    ['es', '{ Spanish: { a: b } }', /like en-US or es/],
+  ])('refuses %s with %s', ([languages, pronunciations, message]) => {
+    expect(refusal(withKeys(languages, pronunciations))).toMatch(message);
+  });
+});
+
+test('part_names names any code, and the parts of what it names', () => {
+  const names = '{ 057530: Puget Sound, 064040: Pohnpei, 164040: Kolonia, 016001: the capital county }';
+  const { partNames } = parse(FULL.replace('{ 116001: Star }', names)).station;
+  expect(
+    ['057530', '257530', '064040', '164040', '016001', '016027'].map((code) => placeName(code, partNames)),
+  ).toEqual([
+    'Puget Sound',
+    'north Puget Sound',
+    'Pohnpei',
+    'Kolonia in Pohnpei',
+    'the capital county',
+    'Canyon County, ID',
+  ]);
+});

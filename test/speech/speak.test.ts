@@ -1,10 +1,12 @@
 import { expect, test } from 'vitest';
-import { speak } from '../../src/speech/speak.js';
+import { speak, speakScript } from '../../src/speech/speak.js';
+import { LISTENER, LISTENER_RATE, transcript } from '../support/listener.js';
 import { needs } from '../support/needs.js';
 
 test('text that looks like an option or a command is only spoken', async (context) => {
   needs(context, 'espeak-ng');
-  expect((await speak('--version [[ $(true)', { rate: 8000 })).length).toBeGreaterThan(4000);
+  for (const language of ['en', 'es'])
+    expect((await speak('--version [[ $(true)', { rate: 8000, language })).length).toBeGreaterThan(4000);
 });
 
 test('a speech command that is missing or fails is named', async () => {
@@ -14,4 +16,32 @@ test('a speech command that is missing or fails is named', async () => {
   await expect(speak('test', { rate: 8000, command: ['sh', '-c', 'echo no voice >&2; exit 3'] })).rejects.toThrow(
     /no speech from sh: no voice/,
   );
+});
+
+test('a listener hears the instruction of a text that is too long, and not the end of its description', async (context) => {
+  needs(context, ...LISTENER);
+  const script = [
+    {
+      role: 'description',
+      language: 'en-US',
+      text: 'The river is rising. The bridge near the school has been closed since the morning.',
+    },
+    { role: 'instruction', language: 'en-US', text: 'MOVE TO HIGHER GROUND. Call 911.' },
+  ];
+  const { samples, shortened } = await speakScript(script, 6, { rate: LISTENER_RATE });
+  expect(shortened).toEqual(['description']);
+  expect(samples.length).toBeLessThanOrEqual(6 * LISTENER_RATE);
+  expect(transcript(samples).replace(/\s+/g, ' ')).toMatch(/^the river is rising move to higher ground.* nine one one/);
+});
+
+test('the mark of a cut is a second of silence', async () => {
+  const [whole, cut] = await Promise.all(['Go. Now.', 'Go *** Now.'].map((text) => speak(text, { rate: 8000 })));
+  expect(cut.length - whole.length).toBe(8000);
+});
+
+test('speech that is no longer wanted is given up', async () => {
+  const wanted = new AbortController();
+  const speech = speak('This is a test. '.repeat(100), { rate: 8000, signal: wanted.signal });
+  wanted.abort(new Error('cancelled'));
+  await expect(speech).rejects.toThrow('cancelled');
 });

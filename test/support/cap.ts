@@ -12,11 +12,14 @@ import { scratch } from './cli.js';
 const keys = new Map();
 
 /** Making a key is slow, so holders of one name share one. */
-function keyOf(name, bits) {
+function keyOf(name, bits, namedCurve) {
   if (!keys.has(name))
     keys.set(
       name,
-      generateKeyPairSync('rsa', { modulusLength: bits }).privateKey.export({ type: 'pkcs8', format: 'pem' }),
+      (namedCurve
+        ? generateKeyPairSync('ec', { namedCurve })
+        : generateKeyPairSync('rsa', { modulusLength: bits })
+      ).privateKey.export({ type: 'pkcs8', format: 'pem' }),
     );
   return keys.get(name);
 }
@@ -36,11 +39,12 @@ export function certificate(
     from = Date.UTC(2020, 0),
     to = Date.UTC(2090, 0),
     bits = 2048,
+    curve = undefined,
     keyName = name,
   } = {},
 ) {
   const folder = scratch();
-  const key = keyOf(keyName, bits);
+  const key = keyOf(keyName, bits, curve);
   const settings = `[ca]\ndefault_ca=own\n[own]\ndatabase=index\nserial=serial\nnew_certs_dir=.\ndefault_md=sha256\npolicy=any\nx509_extensions=extensions
 [any]\ncommonName=supplied\n[extensions]\nbasicConstraints=critical,CA:${ca}${pathLength === undefined ? '' : `,pathlen:${pathLength}`}\n`;
   const files = { settings, index: '', key, 'issuer.key': issuer?.key ?? key, 'issuer.pem': issuer?.pem ?? '' };
@@ -210,6 +214,15 @@ export const humming = (seconds = 1) => [
   '-c',
   `cat >/dev/null; sox -n -r 8000 -b 16 -t wav - synth ${seconds} sine 700`,
 ];
+
+/** The same, for as many seconds as go with the first shell pattern that the text matches. With 0 it fails. */
+export function hummingBy(secondsByPattern) {
+  const cases = Object.entries(secondsByPattern).map(
+    ([pattern, seconds]) =>
+      `${pattern}) ${seconds > 0 ? `sox -r 8000 -n -b 16 -t wav - synth ${seconds} sine 700` : 'exit 1'};;`,
+  );
+  return ['sh', '-c', `case "$(cat)" in ${cases.join(' ')} esac`];
+}
 
 /** For how long a tone of `hz` is most of what is heard. */
 export function toneSeconds(samples, rate, hz) {

@@ -61,9 +61,10 @@ async function* blocksOf(samples: Float32Array, { rate, signal }: CapAudioOption
 }
 
 function fittingNote({ speed, shortened }: Speech): string {
-  const faster = speed > 1 ? `, ${Math.ceil(100 * speed - 100)}% faster` : '';
-  const left = shortened.length > 0 ? ` and without the end of its ${shortened.join(' or ')}` : '';
-  return faster && `${faster}${left} to fit in two minutes`;
+  const faster = speed > 1 && `${Math.max(1, Math.round(100 * speed - 100))}% faster`;
+  const shorter = shortened.length > 0 && `without the end of its ${shortened.join(' or ')}`;
+  const changes = [faster, shorter].filter(Boolean).join(' and ');
+  return changes && `, ${changes} to fit in two minutes`;
 }
 
 /** Gives why there is neither a recording nor speech. */

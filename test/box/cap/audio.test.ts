@@ -1,10 +1,11 @@
 import { writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { beforeEach, describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { concat } from '../../../src/audio/pcm.js';
 import { capAudio } from '../../../src/box/cap/audio.js';
-import { capXml, convert, feedServer, humming, toneFile, toneSeconds } from '../../support/cap.js';
+import { capXml, convert, feedServer, humming, hummingBy, toneFile, toneSeconds } from '../../support/cap.js';
 import { scratch } from '../../support/cli.js';
 import { needs } from '../../support/needs.js';
 import { until } from '../../support/rig.js';
@@ -85,11 +86,11 @@ test('fetches nothing from a private address, by number or name, nor by another 
     );
   }
   expect((await heard({ audio: { url: pathToFileURL(path).href } })).reason).toContain('only http and https');
-  expect((await heard({ audio: { url, description: 'A map' } })).reason).toContain('has no recording');
+  expect((await heard({ audio: { url, description: 'A map' } })).reason).toContain('labelled "A map"');
   expect(server.requests).toEqual([]);
 });
 
-test('speaks with espeak-ng, in two languages', async (context) => {
+test('speaks the opening in English, and the rest with espeak-ng', async (context) => {
   needs(context, 'espeak-ng');
   const { source, seconds } = await heard(
     { infos: [{ language: 'es-US', description: 'Esto es una prueba.' }] },
@@ -99,22 +100,71 @@ test('speaks with espeak-ng, in two languages', async (context) => {
   expect(seconds).toBeGreaterThan(10);
 });
 
-test('gives no message when there is no speech engine', async () => {
-  expect(await heard({}, { speech: [join(scratch(), 'absent')] })).toMatchObject({
-    source: 'none',
-    seconds: 0,
-    reason: expect.stringContaining('header and EOM alone'),
+test('speaks in the built-in voice when the speech command fails, and says so', async () => {
+  const { source, seconds, reason } = await heard({}, { speech: [join(scratch(), 'absent')] });
+  expect({ source, reason }).toEqual({ source: 'speech', reason: expect.stringContaining('absent was not found') });
+  expect(seconds).toBeGreaterThan(10);
+});
+
+test('says what it left out of a long text, and counts only a lost instruction as a cut', async () => {
+  const speech = hummingBy({ '*Rain*Go*': 200, '*Rain*': 50, '*Go*': 50, '*': 5 });
+  const options = { speech };
+  expect(await start({ description: 'Rain. Rain. Rain.', instruction: 'Go.' }, options)).toMatchObject({
+    reason: expect.stringContaining('without the end of its description to fit'),
+    isCut: false,
+  });
+  expect(await start({ description: 'Rain.', instruction: 'Go. Go. Go.' }, options)).toMatchObject({
+    reason: expect.stringContaining('description or instruction'),
+    isCut: true,
   });
 });
 
-test('cuts a recording, a stream and speech at two minutes, but not those of an EAN', async () => {
+describe('with no voice for the primary language', () => {
+  const unspoken = { language: 'tlh', description: 'Qapla.' };
+  const options = {
+    language: 'tlh',
+    secondaryLanguages: ['en'],
+    speech: hummingBy({ '*Qapla*': 0, '*demonstration*': 3, '*': 1 }),
+  };
+
+  test('English airs, once', async () => {
+    const { seconds, reason } = await heard({ infos: [unspoken, {}] }, options);
+    expect(seconds).toBe(3);
+    expect(reason).toMatch(/^in English: speech.*nothing in tlh/);
+  });
+
+  test('the English recording airs if there is one', async () => {
+    const audio = { bytes: toneFile('wav') };
+    expect((await heard({ infos: [unspoken, { audio }] }, options)).source).toBe('recording');
+  });
+
+  test('the opening sentence airs if there is no English block', async () => {
+    expect(await heard({ infos: [unspoken] }, options)).toMatchObject({
+      seconds: 1,
+      reason: expect.stringContaining('opening sentence alone'),
+    });
+  });
+});
+
+test('a secondary language that is slow to come does not hold up the primary, and follows the EOM', async () => {
+  let respond;
+  const url = (await feedServer()).serve('/es', (_, response) => (respond = response));
+  const infos = [{}, { language: 'es-US', description: 'Uno.', audio: { url } }];
+  const audio = await start({ infos }, { secondaryLanguages: ['es'], patienceMs: 1 });
+  expect((await whole(audio)).seconds).toBe(1);
+  await until(() => respond);
+  respond.end(toneFile('wav'));
+  expect(toneSeconds((await audio.afterEom[0].audio).samples, RATE, 440)).toBeCloseTo(2, 0);
+});
+
+test('keeps a recording, a stream and speech to two minutes, but not those of an EAN', async () => {
   const url = (await feedServer()).serve('/audio', toneFile('wav', { seconds: 125, rate: RATE }));
   for (const audio of [{ url }, { url, mimeType: STREAM }, null]) {
     for (const [event, seconds] of [
       ['RMT', 120],
       ['EAN', 125],
     ])
-      expect((await heard({ event, audio }, { speech: humming(125) })).seconds).toBe(seconds);
+      expect((await heard({ event, audio }, { speech: humming(125) })).seconds).toBeCloseTo(seconds, 3);
   }
 });
 
@@ -144,6 +194,31 @@ describe('the live stream of an EAN', () => {
     response.destroy();
     expect((await whole(audio)).seconds).toBeGreaterThanOrEqual(1);
     expect(breaks).toEqual([expect.stringContaining('broke off')]);
+  });
+
+  test.for([
+    ['ICY 200 OK\r\nicy-name: test\r\n\r\n', 'recording'],
+    ['ICY 200 OK\nicy-br:64\n\n', 'recording'],
+    ['ICY 401 Service Unavailable\r\n\r\n', 'speech'],
+  ])('from a server that answers %j is %s', async ([head, source]) => {
+    // A listener joins in the middle of a frame.
+    const bytes = toneFile('mp3', { seconds: 6 }).subarray(333);
+    const server = createServer({ noDelay: true }, (socket) =>
+      socket
+        .on('error', () => {})
+        .once('data', () => {
+          socket.write(head.slice(0, 2), () =>
+            setImmediate(() => socket.end(Buffer.concat([Buffer.from(head.slice(2)), bytes]))),
+          );
+        }),
+    );
+    await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+    onTestFinished(() => void server.close());
+    const url = `http://127.0.0.1:${server.address().port}/;`;
+    const audio = await heard({ event: 'EAN', audio: { url, mimeType: STREAM } });
+    expect(audio.source).toBe(source);
+    if (source === 'speech') expect(audio.reason).toContain('401');
+    else expect(toneSeconds(audio.samples, RATE, 440)).toBeCloseTo(6, 0);
   });
 
   test('is hung up on when it is no longer wanted', async () => {

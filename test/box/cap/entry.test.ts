@@ -68,3 +68,18 @@ test("an entry is in the station's language, follows its feed's setting on block
     entry.reference,
   ]);
 });
+
+test.for(['', 'untrusted', 'unsigned'])(
+  'with accept: [%s], an altered alert whose algorithms are all relabelled is vouched for only as an unsigned one is',
+  (accept, context) => {
+    needs(context, 'openssl');
+    const config = configure(`${FEED}, accept: [${accept}]`);
+    const relabelled = testAuthority().sign(capXml()).replace('016001', '016027').replaceAll('sha256', 'other');
+    expect(entryOf(relabelled, config)).toMatchObject({ signature: 'untrusted', vouched: accept === 'unsigned' });
+  },
+);
+
+test("an error page that repeats the feed's PIN is logged without it", () => {
+  const { reason } = entryOf('No such PIN: 7a6b5c', configure(FEED.replace('/feed"', '/feed?pin=7a6b5c"')));
+  expect(reason).toBe('it is not XML: it starts with "No such PIN: ..."');
+});

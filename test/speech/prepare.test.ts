@@ -1,0 +1,91 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { sentencesOf } from '../../src/speech/prepare.js';
+import { convert } from '../support/cap.js';
+import { needs, SHARED } from '../support/needs.js';
+
+const said = (text, language = 'en-US', pronunciations = []) => sentencesOf(text, language, pronunciations).join(' ');
+
+test.for([
+  [
+    'RWTBOI\n\nWe have issued a\n\n* Test for...\nAda County...\n\n* Stay.\n\n&&\n\n$$',
+    'We have issued a Test for, Ada County. Stay.',
+  ],
+  ['DANGER\nStay out', 'danger Stay out.'],
+  ['HAZARD...60 MPH gusts.', 'hazard, sixty miles per hour gusts.'],
+  ['Moving at 45 mph.\n\nHAZARD...Hail.', 'Moving at forty five miles per hour. hazard, Hail.'],
+  ['Go now *** Stay', 'Go now. *** Stay.'],
+  ['Until 1115 AM MST', 'Until eleven fifteen A-M Mountain Standard Time.'],
+  [
+    'At 805 PM EDT /7 PM CDT/ today',
+    'At eight oh five P-M Eastern Daylight Time, seven P-M Central Daylight Time, today.',
+  ],
+  [
+    '2-4 p.m. Monday, or 8 a.m. Leave by 1800 hours',
+    'two to four P-M Monday, or eight A-M. Leave by eighteen hundred hours.',
+  ],
+  ['On March 4, 2026 or 3/5/26', 'On March fourth, twenty twenty six or March fifth, twenty twenty six.'],
+  ['Call 911 or (208) 555-0100', 'Call nine one one or two zero eight, five five five, zero one zero zero.'],
+  ['Plate 1A B234 was seen', 'Plate one, A, B, two three four was seen.'],
+  ['LICENSE PLATE ABC-123 HEADING NORTH', 'license plate A-B-C, one two three heading north.'],
+  ['Ada County, ID; Bend, OR; and Gary, IN', 'Ada County, Idaho; Bend, Oregon; and Gary, Indiana.'],
+  ['ADA COUNTY, IN IDAHO. LEAVE, OR HIDE', 'ada county, in idaho. leave, or hide.'],
+  ['Bring Photo ID.', 'Bring Photo I-D.'],
+  ['I-84, US 20 and Hwy 284', 'Interstate eighty four, U-S twenty and Highway two eighty four.'],
+  ['In St. Louis, on Main St. Avoid Mt. Hood', 'In Saint Louis, on Main Street. Avoid Mount Hood.'],
+  ['5 miles NE of Omaha, NE', 'five miles northeast of Omaha, Nebraska.'],
+  ['At 1250 W. Elm Ave. NW', 'At twelve fifty west Elm Avenue northwest.'],
+  ['12000 acres, 1,500 homes, 1-2 ft', 'twelve thousand acres, one thousand five hundred homes, one to two feet.'],
+  ['1.75 in. hail, 1 1/2 mi, 1 ft', 'one point seven five inches hail, one and a half miles, one foot.'],
+  ['Down to -20°F, 90%', 'Down to minus twenty degrees Fahrenheit, ninety percent.'],
+  ['TAKE COVER NOW! Tell the FBI', 'take cover now! Tell the F-B-I.'],
+  ['See https://www.example.org/fire. Go', 'See example dot org slash fire. Go.'],
+  ['Roads flood.If low?lying ? TURN', 'Roads flood. If low lying, turn.'],
+])('%j is said %j', ([written, expected]) => expect(said(written)).toBe(expected));
+
+test('another language loses the marks, and gains no English', () => {
+  expect(said('* Llame al 911... a las 5 PM, en Ada, ID', 'es-US')).toBe('Llame al 9 1 1, a las 5 PM, en Ada, ID.');
+});
+
+test("a station's pronunciations match whole words in any case, the longest first, and in their own language", () => {
+  const list = [
+    { language: 'en-US', written: 'Kuna', said: 'kew-na' },
+    { language: 'en-US', written: 'Kuna Rd.', said: 'the $& road' },
+    { language: 'es', written: 'Boise', said: 'Bóisi' },
+  ];
+  expect(said('KUNA, ID, Kunas, Boise, kuna\nrd. now', 'en', list)).toBe(
+    'kew-na, Idaho, Kunas, Boise, the $ and road now.',
+  );
+  expect(said('Kuna y Boise', 'es-US', list)).toBe('Kuna y Bóisi.');
+});
+
+test('any text gives short sentences with no command for an engine', () => {
+  const piece = fc.oneof(
+    fc.string({ unit: 'binary' }),
+    fc.constantFrom('1115', '9'.repeat(400), ' AM', ', ID', '...', '\n', '[[', ' St. ', '$', '-'),
+  );
+  fc.assert(
+    fc.property(fc.array(piece), (pieces) => {
+      for (const sentence of sentencesOf(pieces.join(''), 'en')) {
+        expect(sentence).toMatch(/^[^\p{Cc}[\]]{1,301}$/u);
+        expect(sentence).not.toMatch(/undefined|NaN/);
+      }
+    }),
+  );
+});
+
+test('every real alert keeps its words, and is left with no digit, mark or word in capitals', (context) => {
+  needs(context, '../shared');
+  const files = readdirSync(join(SHARED, 'cap')).filter((name) => name.endsWith('.xml'));
+  const alerts = files.map((name) => convert(readFileSync(join(SHARED, 'cap', name)), { ignoreBlock: true }));
+  const parts = alerts.flatMap(({ renditions }) => renditions?.primary.script ?? []);
+  expect(parts.length).toBeGreaterThan(20);
+  for (const { text } of parts) {
+    const spoken = said(text);
+    expect(spoken).not.toMatch(/[^A-Za-z ,.;:!?'-]|[A-Z]{2}|\.\./);
+    const plainWords = text.match(/(?<=\s)[a-z]{4,}(?=[\s,])/g) ?? [];
+    expect(plainWords.filter((word) => !spoken.includes(word))).toEqual([]);
+  }
+});
