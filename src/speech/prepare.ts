@@ -32,6 +32,9 @@ const LAYOUT: Rewrite[] = [
   [/…/g, '...'],
   [/[–‑]/g, '-'],
   [new RegExp(`^\\s*(?:${PRODUCTS.join('|')})[A-Z]{3}(?= ?\\n| The | \\*)`), ''],
+  // The corners of a warning's polygon, and the storm's track, which are for machines.
+  [/\b(?:LAT\.{3}LON|TIME\.{3}MOT\.{3}LOC)(?:\s+\d+(?:Z|DEG|KT)?\b)+/g, '\n\n'],
+  [/(?<=\d) - (?=\d)/g, '-'],
   [/&&|\$\$/g, '\n\n'],
   // "has issued a", a blank line, and then the warning as a bullet.
   [/(?<=\b(?:an?|the|A|AN|THE))\s+\* /g, ' '],

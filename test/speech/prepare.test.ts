@@ -2,6 +2,9 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { COUNTY_ROWS } from '../../src/same/counties.generated.js';
+import { placeName } from '../../src/same/places.js';
+import { STATES } from '../../src/same/states.js';
 import { sentencesOf } from '../../src/speech/prepare.js';
 import { convert } from '../support/cap.js';
 import { needs, SHARED } from '../support/needs.js';
@@ -32,6 +35,11 @@ test.for([
   ['LICENSE PLATE ABC-123 HEADING NORTH', 'license plate A-B-C, one two three heading north.'],
   ['Ada County, ID; Bend, OR; and Gary, IN', 'Ada County, Idaho; Bend, Oregon; and Gary, Indiana.'],
   ['ADA COUNTY, IN IDAHO. LEAVE, OR HIDE', 'ada county, in idaho. leave, or hide.'],
+  ['Leave Zone A and Zone B. EVACUATE ZONE A NOW', 'Leave Zone A, and Zone B. evacuate zone A, now.'],
+  ['Evacuate St. Anthony and Port St. Lucie', 'Evacuate Saint Anthony and Port Saint Lucie.'],
+  ['Lows of -30F for 10 - 20 hrs', 'Lows of minus thirty degrees Fahrenheit for ten to twenty hours.'],
+  ['At 0345 AKST, take Exit 44B', 'At oh three forty five hours Alaska Standard Time, take Exit forty four B.'],
+  ['Go.\n\nLAT...LON 4356 11620\nTIME...MOT...LOC 1730Z 250DEG 25KT', 'Go.'],
   ['Bring Photo ID.', 'Bring Photo I-D.'],
   ['I-84, US 20 and Hwy 284', 'Interstate eighty four, U-S twenty and Highway two eighty four.'],
   ['In St. Louis, on Main St. Avoid Mt. Hood', 'In Saint Louis, on Main Street. Avoid Mount Hood.'],
@@ -44,6 +52,15 @@ test.for([
   ['See https://www.example.org/fire. Go', 'See example dot org slash fire. Go.'],
   ['Roads flood.If low?lying ? TURN', 'Roads flood. If low lying, turn.'],
 ])('%j is said %j', ([written, expected]) => expect(said(written)).toBe(expected));
+
+test('every county is said with its state', () => {
+  const codes = COUNTY_ROWS.split('\n').map((row) => `0${row.slice(0, 5)}`);
+  const wrong = codes.filter((code) => {
+    const spoken = said(`A test for ${placeName(code)} and others`);
+    return !spoken.includes(STATES.get(code.slice(1, 3)).name.replace('U.S. ', '')) || /Street|\. /.test(spoken);
+  });
+  expect(wrong.map((code) => said(placeName(code)))).toEqual([]);
+});
 
 test('another language loses the marks, and gains no English', () => {
   expect(said('* Llame al 911... a las 5 PM, en Ada, ID', 'es-US')).toBe('Llame al 9 1 1, a las 5 PM, en Ada, ID.');

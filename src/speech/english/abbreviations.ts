@@ -21,6 +21,10 @@ const POINTS = wordTable('N north|S south|E east|W west');
 const OWN_STOP = '(?:\\.(?=,| (?:[a-z&(]|[NS][EW]\\b)))?';
 const NUMBERED_ROAD = '(?:Interstate|Highway|Route|Road|U-S|F-M|Exit)';
 const SENTENCE_OPENER = '(?:The|This|A|An|If|Do|Please|Avoid|Use|Stay|Leave|Go|Call|Residents|It|All)\\b';
+const LEADS_TO_NAME =
+  /\b(?:in|of|near|at|for|to|from|and|the|over|\w*ern|central|north|south|east|west|evacuate|avoid|leave|see|call|nws) $/i;
+const SAINTS =
+  /^(?:Louis|Paul|John|Mary|Joseph|Charles|Clair|Cloud|George|Pete|Augustine|Lucie|Lawrence|Helen|Croix|\S+ (?:County|Parish))/i;
 
 const inCapitals = (table: Map<string, string>): string =>
   [...table.keys()].flatMap((word) => [word[0].toUpperCase() + word.slice(1), word.toUpperCase()]).join('|');
@@ -34,13 +38,9 @@ function direction(letters: string): string {
 }
 
 /** "Main St. Avoid it" has a name before it, and "in St. Louis" has none. */
-function saintOrStreet(word: string, before: string): string {
+function saintOrStreet(word: string, before: string, after: string): string {
   const followsName = /(?:\p{Lu}[\p{L}']*|\d(?:st|nd|rd|th)) $/u.test(before);
-  const followsOtherWord =
-    /\b(?:in|of|near|at|for|to|from|and|the|over|port|fort|lake|mount|bay|\w*ern|central|north|south|east|west) $/i.test(
-      before,
-    );
-  const isStreet = followsName && !followsOtherWord && STREETS.has(word.toLowerCase());
+  const isStreet = followsName && !LEADS_TO_NAME.test(before) && !SAINTS.test(after) && STREETS.has(word.toLowerCase());
   return isStreet ? '' : lookUp(TITLES, word);
 }
 
@@ -48,7 +48,8 @@ function sayTitles(text: string): string {
   const title = new RegExp(`\\b(${inCapitals(TITLES)})\\b\\.? (?!${SENTENCE_OPENER})(?=\\p{Lu})`, 'gu');
   return text.replace(title, (match, word: string, at: number) => {
     const before = text.slice(Math.max(0, at - 30), at);
-    const said = /\d $/.test(before) && /^ft$/i.test(word) ? '' : saintOrStreet(word, before);
+    const said =
+      /\d $/.test(before) && /^ft$/i.test(word) ? '' : saintOrStreet(word, before, text.slice(at + match.length));
     return said ? `${said} ` : match;
   });
 }
@@ -58,12 +59,15 @@ const RULES: Rewrite[] = [
   [/\b([Ee]\.g|[Ii]\.e)\./g, (_, short) => (/g$/.test(short) ? 'for example' : 'that is')],
   [/(?<=\d)(?=mph\b)/gi, ' '],
   [new RegExp(`\\b(${inAnyCase(ANYWHERE)})\\b${OWN_STOP}`, 'g'), (_, word) => lookUp(ANYWHERE, word)],
-  [/(?<=Department)\.(?= of\b)/gi, ''],
+  [/(?<=Department)\.(?= of\b)|(?<=Apartment|Highway|Route|approximately)\.(?= \d)/g, ''],
   [new RegExp(`(?<=\\d) ?(${inAnyCase(UNITS)})\\b${OWN_STOP}`, 'g'), (_, unit) => ` ${lookUp(UNITS, unit)}`],
   [/(?<=\d) ?in\.(?= [a-z])|(?<=\d) in(?= of (?:rain|snow|ice))|(?<=\d\.\d\d) ?(?:IN|in)\b/g, ' inches'],
   [/\b(\d)' ?(\d\d?)(?:"|”|'')?/g, '$1 foot $2'],
   [/(?<=\d)(?:"|”)(?= (?:of|hail)\b)/g, ' inches'],
   [/(?<=\d) ?° ?([FC]\b)?/g, (_, scale) => ` degrees ${{ F: 'Fahrenheit', C: 'Celsius' }[scale] ?? ''} `],
+  [/(?<=[ -]\d{1,3})F\b/g, ' degrees Fahrenheit'],
+  [/(?<=\d\.\d{1,3})[NSEW]\b/g, (letter) => ` ${direction(letter)}`],
+  [/(?<=\b(?:CONTACT|CALL|TEXT|JOIN|REACH|HELP|GIVE) )US\b|\bSE(?= HABLA)/g, (word) => word.toLowerCase()],
   [/ ?%/g, ' percent'],
   [/ ?& ?/g, ' and '],
   [/(?:#|\bNo\. )(?=\d)/g, 'number '],
@@ -71,7 +75,7 @@ const RULES: Rewrite[] = [
   [/\by\/o\b/gi, 'year old'],
   [new RegExp(`\\b(${anyOf(ROADS)})(?:[- ]|\\. )?(?=\\d{1,4}[NSEW]?\\b)`, 'g'), (_, road) => `${ROADS.get(road)} `],
   [
-    new RegExp(`\\b(${NUMBERED_ROAD}) ([1-9]\\d{0,3})([NSEW])?\\b(?![.,]\\d)`, 'gi'),
+    new RegExp(`\\b(${NUMBERED_ROAD}) ([1-9]\\d{0,3})(?: ?([NSEW]))?\\b(?![.,]\\d)`, 'gi'),
     (_, road, number, side) => `${road} ${inPairs(Number(number))}${side ? ` ${direction(side.toUpperCase())}` : ''}`,
   ],
   [
@@ -82,8 +86,6 @@ const RULES: Rewrite[] = [
   // A lone letter is a direction only in "5 miles N of", "moving E" and "100 W. Main".
   [/(?<=\b(?:miles?|moving|heading|traveling) )[NSEW]\b(?![-'])/gi, (letter) => direction(letter.toUpperCase())],
   [/(?<=(?:\d|\bon|\bof|\bat|\band|\bto|\bfrom) )([NSEW])\.?(?= [\p{Lu}\d])/gu, (_, letter) => direction(letter)],
-  // An initial ends no sentence.
-  [/(?<=\p{Ll} \p{Lu})\.(?= \p{Lu}\p{Ll})/gu, ''],
 ];
 
 export function sayAbbreviations(text: string): string {

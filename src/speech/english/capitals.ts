@@ -17,6 +17,8 @@ const RULES: Rewrite[] = [
     /(?<![\p{L}'])\p{Lu}[\p{Lu}']*\p{Lu}(?!\p{L})/gu,
     (word) => (INITIALS.has(word) || /^[^AEIOUY']+$/.test(word.normalize('NFD')) ? spelled(word) : word.toLowerCase()),
   ],
+  // Engines take A for the article unless a pause follows it, and "evacuate zone uh" names no zone.
+  [/(?<=\b(?:[Zz]ones?|[Aa]reas?|[Ss]ectors?|[Ss]ection|[Bb]uilding|[Gg]ate|[Ll]ot|[Rr]oute) )A(?= )/g, 'A,'],
   [/(?<=\p{Ll} )A(?= \p{Ll})/gu, 'a'],
 ];
 

@@ -54,6 +54,7 @@ const RULES: Rewrite[] = [
   [/(?<=\b(?:call|dial|text)(?:ing)? )\d{3,11}\b/gi, (number) => spelled(number)],
   [/\b(\d{1,6})(?:st|nd|rd|th)\b/gi, (_, number) => ordinal(Number(number))],
   [/\b([2-9])0'?s\b/g, (_, tens) => cardinal(Number(tens) * 10).replace(/y$/, 'ies')],
+  [/\b([1-9]\d{0,2})([A-Z])\b(?!-)/g, '$1 $2'],
   [/\b(?=[A-Z\d]{0,11}\d)(?=[A-Z\d]{0,11}[A-Z])[A-Z\d]{2,12}\b/g, (code) => spelled(code)],
   [/(?<=\d) ?(?=[¼½¾])/g, ' '],
   [/[¼½¾]/g, (fraction) => fraction.normalize('NFKD').replace('⁄', '/')],

@@ -5,7 +5,7 @@ import { spelled } from './spelling.js';
 const NAMES = new Map([...STATES.values()].map(({ postal, name }) => [postal, name]));
 const WORDS = /^(IN|OR|ME|OK|HI|OH|ID|AS|AL|LA|DE|PA|MA|UM)$/;
 const OTHER_ABBREVIATIONS = /^(NE|CT|MT|CO|MD|MS|MI|VA|VI|FM|MP|PR|AR|SD|DC|FL)$/;
-const CODE_AFTER_NAME = /(?<=\b(\p{Lu}[\p{L}'.]{1,30}))(, ?| )([A-Z]{2})\b(?![-'])( \d{5}\b)?/gu;
+const CODE_AFTER_NAME = /(?<=(?<!\p{L})(\p{Lu}[\p{L}'.]{1,30}|city))(, ?| )([A-Z]{2})\b(?![-'])( \d{5}\b)?/gu;
 
 function isState(code: string, name: string, hasComma: boolean, before: string, after: string): boolean {
   if (!NAMES.has(code)) return false;
@@ -24,6 +24,8 @@ export function sayStates(text: string): string {
     const before = text.slice(Math.max(0, at - 60), at);
     const after = zip ? '' : text.slice(at + match.length, at + match.length + 4);
     if (!isState(code, name, gap !== ' ', before, after)) return match;
+    // As in "District of Columbia, DC".
+    if (code === 'DC' && name === 'Columbia') return '';
     return `, ${NAMES.get(code)}${zip ? `, ${spelled(zip)}` : ''}`;
   });
 }

@@ -40,6 +40,7 @@ const RULES: Rewrite[] = [
     new RegExp(`\\b${HOUR}${HALF_OF_DAY}`, 'g'),
     (_, hour, minute, half) => `${clock(hour, minute)} ${spelled(`${half}M`)}`,
   ],
+  [new RegExp(`\\b([01]\\d|2[0-3])([0-5]\\d) (?=(?:${anyOf(ZONES)})[SD]T\\b|UTC\\b)`, 'g'), '$1$2 hours '],
   [/\b([01]\d|2[0-3]):?([0-5]\d) ?(?:hours|hrs)\b/gi, (_, hour, minute) => `${militaryTime(hour, minute)} hours`],
   [
     new RegExp(`${AFTER_TIME}(${anyOf(ZONES)})([SD])T\\b`, 'g'),
