@@ -1,10 +1,11 @@
 import { execFile } from 'node:child_process';
 import { existsSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { readMessage } from '../../src/audio/read.js';
-import { capXml, feedServer, testAuthority, toneFile, toneSeconds } from '../support/cap.js';
+import { capXml, certificate, feedServer, testAuthority, toneFile, toneSeconds } from '../support/cap.js';
 import { endec, MAIN, scratch } from '../support/cli.js';
 import { needs } from '../support/needs.js';
 import { multimon } from '../support/outside.js';
@@ -134,4 +135,18 @@ test('fetches a recording only to write an accepted alert, and from a private ad
   expect((await run({}, '-o', output)).stderr).toContain('not a public address');
   expect(server.requests).toEqual([]);
   expect((await run({}, '--allow-private', '-o', output)).stderr).toContain("the alert's own recording");
+});
+
+test('fetches a recording over TLS, from a server that it can trust alone', async (context) => {
+  needs(context, 'sox', 'openssl');
+  const { key, pem } = certificate('localhost');
+  const bytes = toneFile('wav');
+  const server = createServer({ key, cert: pem }, (_, response) => response.end(bytes));
+  await new Promise((resolve) => server.listen(0, 'localhost', resolve));
+  onTestFinished(() => void server.close());
+  const file = saved('a.xml', capXml({ audio: { url: `https://localhost:${server.address().port}/` } }));
+  const args = [MAIN, 'cap', file, '--sender', 'KXXX/FM', '--allow-private', '-o', join(scratch(), 'alert.wav')];
+  const run = (env) => promisify(execFile)(process.execPath, args, { env: { ...process.env, ...env } });
+  expect((await run({ NODE_EXTRA_CA_CERTS: saved('ca.pem', pem) })).stderr).toContain("the alert's own recording");
+  expect((await run({})).stderr).toMatch(/cannot be used: self.signed certificate/);
 });

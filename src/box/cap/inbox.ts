@@ -65,8 +65,9 @@ export class CapInbox {
   ) {
     this.later = new LaterLanguages(dispatcher, voices);
     for (const entry of recent) {
-      if (entry.type === 'system' && entry.alert && entry.afterEom)
+      if (entry.type === 'system' && entry.alert && entry.afterEom) {
         this.loggedAfterEom.set(entry.alert, entry.afterEom);
+      }
       if (entry.type !== 'cap' || !entry.reference) continue;
       this.logged.set(gist(entry), entry.alert);
       if (entry.scripts) this.documents.set(entry.alert, eachOf(entry.scripts, restored));
