@@ -16,7 +16,7 @@ test.for([
     'RWTBOI\n\nWe have issued a\n\n* Test for...\nAda County...\n\n* Stay.\n\n&&\n\n$$',
     'We have issued a Test for, Ada County. Stay.',
   ],
-  ['DANGER\nStay out', 'danger Stay out.'],
+  ['DANGER\nStay out', 'danger, Stay out.'],
   ['HAZARD...60 MPH gusts.', 'hazard, sixty miles per hour gusts.'],
   ['Moving at 45 mph.\n\nHAZARD...Hail.', 'Moving at forty five miles per hour. hazard, Hail.'],
   ['Go now *** Stay', 'Go now. *** Stay.'],
@@ -51,6 +51,29 @@ test.for([
   ['TAKE COVER NOW! Tell the FBI', 'take cover now! Tell the F-B-I.'],
   ['See https://www.example.org/fire. Go', 'See example dot org slash fire. Go.'],
   ['Roads flood.If low?lying ? TURN', 'Roads flood. If low lying, turn.'],
+  ['LAT...LON 4356 11620\n\n25 people are hurt', 'twenty five people are hurt.'],
+  ['Leave:\nZone B\nOak Street\n5th Avenue', 'Leave: Zone B, Oak Street, fifth Avenue.'],
+  ['The Weather Service office in the city of\nBoise', 'The Weather Service office in the city of Boise.'],
+  ['<p>⚠️ Boil <b>all</b> water &amp; wait</p>Closure / Flood', 'Boil all water and wait. Closure, Flood.'],
+  ['An M7.2 quake', 'An M seven point two quake.'],
+  [
+    'Hail...<.75 IN, wind >60 mph, 3+ ft',
+    'Hail, less than point seven five inches, wind more than sixty miles per hour, three plus feet.',
+  ],
+  ['Take U.S. 101. N. Main St. is shut', 'Take U-S one oh one. north Main Street is shut.'],
+  ['Avoid E. Oak Ave and Harry S Truman Rd', 'Avoid east Oak Avenue and Harry S Truman Road.'],
+  ['Help is at 211 or 988 for 511 homes', 'Help is at two one one or nine eight eight for five hundred eleven homes.'],
+  ['Call *55 or ext. 120. Go or *STAY IN*', 'Call star five five or extension one two zero. Go or stay in.'],
+  ['Text FIRE to 888777', 'Text fire to eight eight eight seven seven seven.'],
+  ['ZIP codes 83702 and 83703', 'zip codes eight three seven zero two and eight three seven zero three.'],
+  ['Ford F-150, LIC/ABC 123', 'Ford F one fifty, license A-B-C, one two three.'],
+  [
+    'Plate # 4567, tag Texas 890, plate: abc12',
+    'Plate four five six seven, tag Texas eight nine zero, plate: A-B-C, one two.',
+  ],
+  ['Level III for ADA-E012-B', 'Level three for A-D-A, E, zero one two, B.'],
+  ['Shut until 3/4 on 1/2 mile w/o power', 'Shut until March fourth on a half mile without power.'],
+  ['At 2026-03-04T17:30:00Z', 'At March fourth, twenty twenty six, seventeen thirty U-T-C.'],
 ])('%j is said %j', ([written, expected]) => expect(said(written)).toBe(expected));
 
 test('every county is said with its state', () => {
@@ -64,6 +87,12 @@ test('every county is said with its state', () => {
 
 test('another language loses the marks, and gains no English', () => {
   expect(said('* Llame al 911... a las 5 PM, en Ada, ID', 'es-US')).toBe('Llame al 9 1 1, a las 5 PM, en Ada, ID.');
+});
+
+test('another language is not left to take a time or a telephone number for a quantity', () => {
+  expect(said('Hasta las 1115 AM o 500 PM, llame al (208) 555-0100 o al 211', 'es')).toBe(
+    'Hasta las 11 15 AM o 5 PM, llame al 2 0 8 5 5 5 0 1 0 0 o al 2 1 1.',
+  );
 });
 
 test("a station's pronunciations match whole words in any case, the longest first, and in their own language", () => {

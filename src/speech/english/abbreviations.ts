@@ -15,11 +15,14 @@ const ROADS = wordTable(`I Interstate|IH Interstate|US U-S|SR State Route|SH Sta
   Rt Route|FM F-M|MM mile marker|MP milepost`);
 const ANYWHERE = wordTable(`mph miles per hour|hwy Highway|rte Route|dept Department|approx approximately|apt Apartment
   etc et cetera|vs versus|jr Junior|nws National Weather Service|nb northbound|sb southbound|eb eastbound|wb westbound`);
+const ROMAN = wordTable('I one|II two|III three|IV four|V five');
 const POINTS = wordTable('N north|S south|E east|W west');
 
 /** A full stop that belongs to the abbreviation, since no sentence starts after it. */
 const OWN_STOP = '(?:\\.(?=,| (?:[a-z&(]|[NS][EW]\\b)))?';
 const NUMBERED_ROAD = '(?:Interstate|Highway|Route|Road|U-S|F-M|Exit)';
+const LEADS_TO_STREET = '\\b(?:near|along|between|avoid|evacuate|leave|use|take)';
+const STREET_KINDS = 'Street|Avenue|Road|Boulevard|Drive|Lane|Parkway';
 const SENTENCE_OPENER = '(?:The|This|A|An|If|Do|Please|Avoid|Use|Stay|Leave|Go|Call|Residents|It|All)\\b';
 const LEADS_TO_NAME =
   /\b(?:in|of|near|at|for|to|from|and|the|over|\w*ern|central|north|south|east|west|evacuate|avoid|leave|see|call|nws) $/i;
@@ -55,23 +58,36 @@ function sayTitles(text: string): string {
 }
 
 const RULES: Rewrite[] = [
-  [/\bU\.S\.(?:A\.)?/g, (written) => spelled(written)],
+  [/\bU\.S\.(?:A\.)?/g, (written) => spelled(written.replaceAll('.', ''))],
+  [/\b(?:LIC|Lic|lic|LP)(?:\/|\.?:? ?#|[.:]+| (?=[A-Z]*\d)) ?/g, 'license '],
+  [/\bext\.? ?(?=\d)/gi, 'extension '],
+  [/\bDOB\b/g, 'date of birth'],
+  [/\*(?=\d{2,3}\b|[A-Z]{2,4}\b)(\w+)/g, (_, keys) => `star ${spelled(keys)}`],
+  [
+    /(?<=\b(?:[Ll]evel|LEVEL|[Pp]hase|PHASE|[Ss]tage|STAGE|[Cc]ategory|CATEGORY) )(?:I{1,3}|IV|V)\b(?!')/g,
+    (roman) => ROMAN.get(roman) ?? roman,
+  ],
+  [/< ?(?=\.?\d)/g, ' less than '],
+  [/> ?(?=\.?\d)/g, ' more than '],
   [/\b([Ee]\.g|[Ii]\.e)\./g, (_, short) => (/g$/.test(short) ? 'for example' : 'that is')],
   [/(?<=\d)(?=mph\b)/gi, ' '],
   [new RegExp(`\\b(${inAnyCase(ANYWHERE)})\\b${OWN_STOP}`, 'g'), (_, word) => lookUp(ANYWHERE, word)],
   [/(?<=Department)\.(?= of\b)|(?<=Apartment|Highway|Route|approximately)\.(?= \d)/g, ''],
-  [new RegExp(`(?<=\\d) ?(${inAnyCase(UNITS)})\\b${OWN_STOP}`, 'g'), (_, unit) => ` ${lookUp(UNITS, unit)}`],
-  [/(?<=\d) ?in\.(?= [a-z])|(?<=\d) in(?= of (?:rain|snow|ice))|(?<=\d\.\d\d) ?(?:IN|in)\b/g, ' inches'],
+  [new RegExp(`(?<=\\d\\+?) ?(${inAnyCase(UNITS)})\\b${OWN_STOP}`, 'g'), (_, unit) => ` ${lookUp(UNITS, unit)}`],
+  [/(?<=\d) ?in\.(?= [a-z])|(?<=\d) in(?= of (?:rain|snow|ice))|(?<=\.\d\d) ?(?:IN|in)\b/g, ' inches'],
   [/\b(\d)' ?(\d\d?)(?:"|”|'')?/g, '$1 foot $2'],
-  [/(?<=\d)(?:"|”)(?= (?:of|hail)\b)/g, ' inches'],
+  [/(?<=\d)(?:"|”)(?= (?:of|hail|rain|snow|ice)\b)/g, ' inches'],
   [/(?<=\d) ?° ?([FC]\b)?/g, (_, scale) => ` degrees ${{ F: 'Fahrenheit', C: 'Celsius' }[scale] ?? ''} `],
-  [/(?<=[ -]\d{1,3})F\b/g, ' degrees Fahrenheit'],
+  [/(?<=[ -]\d{1,3})F\b|(?<=(?:^| )-\d{1,2}) F\b/g, ' degrees Fahrenheit'],
   [/(?<=\d\.\d{1,3})[NSEW]\b/g, (letter) => ` ${direction(letter)}`],
   [/(?<=\b(?:CONTACT|CALL|TEXT|JOIN|REACH|HELP|GIVE) )US\b|\bSE(?= HABLA)/g, (word) => word.toLowerCase()],
+  [/(?<=\d)\+/g, ' plus'],
   [/ ?%/g, ' percent'],
   [/ ?& ?/g, ' and '],
-  [/(?:#|\bNo\. )(?=\d)/g, 'number '],
-  [/\bw\/ /g, 'with '],
+  [/(?<=\b(?:plate|tag|licen[sc]e)) ?(?:#|no\.):? ?/gi, ' '],
+  [/(?:# ?|\bNo\. )(?=\d)/g, ' number '],
+  [/\bw\/ /gi, 'with '],
+  [/\bw\/o\b/gi, 'without'],
   [/\by\/o\b/gi, 'year old'],
   [new RegExp(`\\b(${anyOf(ROADS)})(?:[- ]|\\. )?(?=\\d{1,4}[NSEW]?\\b)`, 'g'), (_, road) => `${ROADS.get(road)} `],
   [
@@ -83,9 +99,13 @@ const RULES: Rewrite[] = [
     (_, word) => lookUp(STREETS, word),
   ],
   [/\b(?:N?N[EW]|S?S[EW]|E[NS]E|W[NS]W)\b/g, (letters) => direction(letters)],
-  // A lone letter is a direction only in "5 miles N of", "moving E" and "100 W. Main".
+  // A lone letter is a direction only in "5 miles N of", "moving E", "100 W. Main" and "N. Main Street".
   [/(?<=\b(?:miles?|moving|heading|traveling) )[NSEW]\b(?![-'])/gi, (letter) => direction(letter.toUpperCase())],
   [/(?<=(?:\d|\bon|\bof|\bat|\band|\bto|\bfrom) )([NSEW])\.?(?= [\p{Lu}\d])/gu, (_, letter) => direction(letter)],
+  [
+    new RegExp(`(?<=^|[.,;:] |${LEADS_TO_STREET} )([NSEW])\\.?(?= [\\w']{1,30} (?:${STREET_KINDS})\\b)`, 'gi'),
+    (_, letter) => direction(letter.toUpperCase()),
+  ],
 ];
 
 export function sayAbbreviations(text: string): string {

@@ -29,6 +29,13 @@ function monthNamed(written: string): string {
 }
 
 const RULES: Rewrite[] = [
+  // As a machine writes it: 2026-03-04T10:30:00-07:00.
+  [
+    /\b(20\d\d-\d\d-\d\d)T(\d\d:\d\d)(?::[\d.]{1,8}\d)?(?:(Z)|[-+]\d\d:\d\d)?/g,
+    (_, day, time, utc) => `${day}, ${time}${utc ? ' UTC' : ''}`,
+  ],
+  [/(?<=\b\d\d?:[0-5]\d):[0-5]\d\b/g, ''],
+  [/\b([01]\d|2[0-3])([0-5]\d)Z\b/g, '$1$2 UTC'],
   // The same time in a second zone: "6 PM EDT /5 PM CDT/".
   [/ ?\/(\d{1,4} [AP]M [A-Z]{3,4}|(?:noon|midnight) [A-Z]{3,4})\//gi, ', $1,'],
   [new RegExp(`(?<=\\d|[AP]M) ?- ?(?=${HOUR}${HALF_OF_DAY})`, 'g'), ' to '],
@@ -52,6 +59,11 @@ const RULES: Rewrite[] = [
   [
     /\b(1[0-2]|0?[1-9])[/-](3[01]|[0-2]?\d)[/-](\d{4}|\d\d)\b/g,
     (_, month, day, year) => date(MONTHS[Number(month) - 1], day, year),
+  ],
+  // With no year it is a date only where a date is expected: "until 3/4", but not "3/4 mile".
+  [
+    /(?<=\b(?:until|through|on|\w{3,6}day,?) )(1[0-2]|0?[1-9])\/(3[01]|[0-2]?\d)\b(?! (?:of|mi|inch|acre))/gi,
+    (_, month, day) => date(MONTHS[Number(month) - 1], day),
   ],
   [/\b(20\d\d)-(1[0-2]|0[1-9])-([0-3]\d)\b/g, (_, year, month, day) => date(MONTHS[Number(month) - 1], day, year)],
   [
