@@ -3,7 +3,7 @@
 //  1. Speak faster.
 //  2. Leave out the description's last sentences.
 //  3. Leave out the end of the opening, which can list 31 places.
-//  4. Leave out the instruction's last sentences.
+//  4. Leave out the instruction's last sentences. The description then keeps its first, to say what has happened.
 import type { ScriptPart } from '../same/script.js';
 
 export const MAX_SPEED = 1.2;
@@ -30,15 +30,14 @@ export interface Fit<T> {
 
 const total = (passages: Passage[]): number => passages.reduce((sum, { seconds }) => sum + seconds, 0);
 
-/** The result is still too long only if single sentences are. */
-export function fit<T extends Passage>(passages: T[], maxSeconds: number): Fit<T> {
+function fitKeeping<T extends Passage>(leastDescription: number, passages: T[], maxSeconds: number): Fit<T> {
   const dropped = new Set<T>();
   const shortened = new Set<Passage['role']>();
   const left = (): T[] => passages.filter((passage) => !dropped.has(passage));
   const neededSpeed = (): number => total(left()) / (maxSeconds - shortened.size * PAUSE_SECONDS);
   for (const [role, leastSeconds] of GIVING_WAY) {
     const own = passages.filter((passage) => passage.role === role);
-    const leastCount = role === 'description' ? 0 : 1;
+    const leastCount = role === 'description' ? leastDescription : 1;
     while (neededSpeed() > MAX_SPEED && own.length > leastCount && total(own.slice(0, -1)) >= leastSeconds) {
       dropped.add(own.splice(-1)[0]);
       shortened.add(role);
@@ -49,4 +48,10 @@ export function fit<T extends Passage>(passages: T[], maxSeconds: number): Fit<T
     return dropped.has(passages[index - 1]) ? [] : ['pause'];
   });
   return { kept, speed: Math.min(MAX_SPEED, Math.max(1, neededSpeed())), shortened: [...shortened] };
+}
+
+/** The result is still too long only if single sentences are. */
+export function fit<T extends Passage>(passages: T[], maxSeconds: number): Fit<T> {
+  const fitted = fitKeeping(0, passages, maxSeconds);
+  return fitted.shortened.includes('instruction') ? fitKeeping(1, passages, maxSeconds) : fitted;
 }

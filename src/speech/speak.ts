@@ -37,6 +37,11 @@ export interface Speech {
   faults: string[];
 }
 
+interface Reading extends SpeechOptions {
+  /** The most speech that could be quickened into the time that it has. */
+  roomSeconds: number;
+}
+
 interface Line {
   role: ScriptPart['role'];
   language: string;
@@ -58,26 +63,36 @@ function joinedSentences(lines: Line[]): Line[] {
   return joined;
 }
 
-async function readAloud(voice: Voice, lines: Line[], { rate, signal }: SpeechOptions): Promise<SpokenLine[]> {
+/** What is the first to be left out: the description, after its first sentence. */
+function dispensable(lines: Line[]): Line[] {
+  return lines.filter(({ role, text }) => role === 'description' && text !== CUT_MARK).slice(1);
+}
+
+/** What is dispensable is read last, and only until there is more than could air. A line not read has no samples. */
+async function readAloud(voice: Voice, lines: Line[], { rate, signal, roomSeconds }: Reading): Promise<SpokenLine[]> {
   const deadline = AbortSignal.timeout(TIMEOUT_MS);
-  const texts = lines.map(({ text }) => text).filter((text) => text !== CUT_MARK);
+  const last = dispensable(lines);
+  const first = lines.filter((line) => line.text !== CUT_MARK && !last.includes(line));
+  const inOrder = [...first, ...last];
+  const texts = inOrder.map(({ text }) => text);
   const sounds: Float32Array[] = [];
-  let secondsLeft = MAX_SECONDS;
+  let seconds = 0;
   try {
     for await (const audio of voice.say(texts, AbortSignal.any(signal ? [signal, deadline] : [deadline]))) {
-      const { samples } = await readMessage(audio, { rate, maxSeconds: secondsLeft });
+      const { samples } = await readMessage(audio, { rate, maxSeconds: MAX_SECONDS - seconds });
       sounds.push(samples);
-      secondsLeft -= samples.length / rate;
-      if (secondsLeft <= 0) break;
+      seconds += samples.length / rate;
+      if (seconds >= MAX_SECONDS || (sounds.length > first.length && seconds > roomSeconds)) break;
       await breathe();
     }
   } catch (error) {
     throw deadline.aborted ? new Error(`it took over ${TIMEOUT_MS / 1000} s`) : error;
   }
   if (!sounds.some((sound) => sound.some((sample) => sample !== sound[0]))) throw new Error('it gave no sound');
-  return lines.map(({ role, text }) => {
-    const samples = text === CUT_MARK ? new Float32Array(PAUSE_SECONDS * rate) : (sounds.shift() ?? new Float32Array());
-    return { role, samples, seconds: samples.length / rate };
+  return lines.map((line) => {
+    const samples =
+      sounds[inOrder.indexOf(line)] ?? new Float32Array(line.text === CUT_MARK ? PAUSE_SECONDS * rate : 0);
+    return { role: line.role, samples, seconds: samples.length / rate };
   });
 }
 
@@ -90,7 +105,7 @@ function voicesFor(language: string, { command, outlastsCommand }: SpeechOptions
 async function inBestVoice(
   lines: Line[],
   bySentence: boolean,
-  options: SpeechOptions,
+  options: Reading,
   faults: Set<string>,
 ): Promise<SpokenLine[]> {
   const own: string[] = [];
@@ -123,16 +138,18 @@ function runsOfOneLanguage(script: ScriptPart[], pronunciations?: Pronunciation[
 /** No longer than `maxSeconds`. */
 export async function speakScript(script: ScriptPart[], maxSeconds: number, options: SpeechOptions): Promise<Speech> {
   const { rate } = options;
+  const roomSeconds = maxSeconds * MAX_SPEED;
   const faults = new Set<string>();
   const runs = runsOfOneLanguage(script, options.pronunciations);
   const speakAll = async (bySentence: boolean): Promise<SpokenLine[]> => {
     const spoken: SpokenLine[] = [];
-    for (const lines of runs) spoken.push(...(await inBestVoice(lines, bySentence, options, faults)));
+    for (const lines of runs)
+      spoken.push(...(await inBestVoice(lines, bySentence, { ...options, roomSeconds }, faults)));
     return spoken;
   };
   let spoken = await speakAll(false);
   const wasJoined = spoken.length < runs.flat().length;
-  const mustBeShortened = spoken.reduce((sum, { seconds }) => sum + seconds, 0) > maxSeconds * MAX_SPEED;
+  const mustBeShortened = spoken.reduce((sum, { seconds }) => sum + seconds, 0) > roomSeconds;
   if (wasJoined && mustBeShortened) spoken = await speakAll(true);
 
   const { kept, speed, shortened } = fit(spoken, maxSeconds);

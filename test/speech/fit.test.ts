@@ -19,7 +19,8 @@ test.for([
   ['oodddddddddii', 'oodddddddddii', 1.08],
   ['ooddddddddddddddii', 'oodddddddddd.ii', 1.18],
   ['oooooooooooddiiiiii', 'oooooooo.iiiiii', 1.19],
-  ['ooooodiiiiiiiiiiiiii', 'ooo.iiiiiiiiiii.', 1.2],
+  ['ooodddiiiiiiiiiii', 'ooo.iiiiiiiiiii', 1.18],
+  ['ooooodiiiiiiiiiiiiii', 'ooo.diiiiiiiiii.', 1.19],
 ])('fits %s into two minutes as %s, at speed %d', ([plan, ...expected]) => expect(fitted(plan)).toEqual(expected));
 
 test.for([8000, 44_100])('quicker speech keeps its pitch and has no clicks, at %i Hz', (rate) => {

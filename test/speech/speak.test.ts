@@ -1,5 +1,11 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { wavBytes } from '../../src/audio/write.js';
+import { toneSamples } from '../../src/modem/encoder.js';
 import { speak, speakScript } from '../../src/speech/speak.js';
+import { toneSeconds } from '../support/cap.js';
+import { scratch } from '../support/cli.js';
 import { LISTENER, LISTENER_RATE, transcript } from '../support/listener.js';
 import { needs } from '../support/needs.js';
 
@@ -32,6 +38,24 @@ test('a listener hears the instruction of a text that is too long, and not the e
   expect(shortened).toEqual(['description']);
   expect(samples.length).toBeLessThanOrEqual(6 * LISTENER_RATE);
   expect(transcript(samples).replace(/\s+/g, ' ')).toMatch(/^the river is rising move to higher ground.* nine one one/);
+});
+
+test('the instruction is heard after a description of over ten minutes, of which little is spoken in vain', async () => {
+  const folder = scratch();
+  const rate = 8000;
+  writeFileSync(join(folder, 'Wait.'), wavBytes(toneSamples([300], 50, rate, -6), rate));
+  writeFileSync(join(folder, 'Go.'), wavBytes(toneSamples([700], 6, rate, -6), rate));
+  // Asked for everything at once, it gives too much, and so is asked again by the sentence.
+  const voice = 'cd "$0"; read -r text; echo "$text" >> asked; if [ -f "$text" ]; then cat "$text"; else cat all; fi';
+  writeFileSync(join(folder, 'all'), wavBytes(toneSamples([300], 200, rate, -6), rate));
+  const script = [
+    { role: 'description', language: 'en-US', text: 'Wait. '.repeat(13) },
+    { role: 'instruction', language: 'en-US', text: 'Go.' },
+  ];
+  const { samples, shortened } = await speakScript(script, 120, { rate, command: ['sh', '-c', voice, folder] });
+  expect(shortened).toEqual(['description']);
+  expect(toneSeconds(samples.subarray(-6 * rate), rate, 700)).toBeCloseTo(6, 0);
+  expect(readFileSync(join(folder, 'asked'), 'utf8').match(/^Wait\.$/gm)).toHaveLength(3);
 });
 
 test('the mark of a cut is a second of silence', async () => {
