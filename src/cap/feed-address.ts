@@ -28,6 +28,20 @@ export function withFeedQuery(link: string, feed: string): string {
   return url.href;
 }
 
+/** Servers commonly repeat a query in a redirect, which would hand the feed's to whoever that names. */
+export function withoutFeedQueryElsewhere(url: URL, feed: string): URL {
+  const feedUrl = new URL(feed);
+  if (url.origin === feedUrl.origin) return url;
+  const isFeeds = (pair: string): boolean =>
+    [...new URLSearchParams(pair)].some(([name, value]) => feedUrl.searchParams.has(name, value));
+  const amended = new URL(url);
+  if (pairsIn(url).some(isFeeds))
+    amended.search = pairsIn(url)
+      .filter((pair) => !isFeeds(pair))
+      .join('&');
+  return amended;
+}
+
 /** A link's query and user name may hold a PIN or a password. */
 export function linkWithoutSecrets(link: string): string {
   return link.replace(/[?#].*/s, '').replace(/\/\/[^/]*@/, '//');

@@ -9,9 +9,15 @@ import { setMaxListeners } from 'node:events';
 import { setImmediate as breathe, setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../same/errors.js';
 import { MINUTE_MS, SECOND_MS } from '../same/time.js';
-import { indexAddress, linkWithoutSecrets, withFeedQuery, withoutQueryOf } from './feed-address.js';
+import {
+  indexAddress,
+  linkWithoutSecrets,
+  withFeedQuery,
+  withoutFeedQueryElsewhere,
+  withoutQueryOf,
+} from './feed-address.js';
 import { type FeedEntry, type FeedIndex, MAX_INDEX_BYTES, readIndex } from './feed-index.js';
-import { deadline, expectOk, get, readBody, type HttpReply } from './http.js';
+import { deadline, expectOk, get, readBody, type HttpReply, type HttpRequest } from './http.js';
 import { decodeXml, MAX_DOCUMENT_BYTES, quoted } from './xml.js';
 
 export interface FeedOptions {
@@ -91,7 +97,7 @@ export class Feed {
     let retryAfter: string | undefined;
     try {
       const url = indexAddress(this.options.url, Date.now());
-      await this.fetch(url, { accept: INDEX_TYPES, ...this.latest.conditions }, (reply) => {
+      await this.fetch(url, { headers: { accept: INDEX_TYPES, ...this.latest.conditions } }, (reply) => {
         if (reply.status === 429 || reply.status === 503) retryAfter = reply.headers['retry-after'];
         return this.takeIndex(reply);
       });
@@ -171,14 +177,14 @@ export class Feed {
 
   private async fetch<T>(
     url: string,
-    headers: Record<string, string>,
+    request: Pick<HttpRequest, 'headers' | 'redirect'>,
     read: (reply: HttpReply) => Promise<T>,
   ): Promise<T> {
     const { signal, end } = deadline(this.options.timeoutMs ?? TIMEOUT_MS, this.closing.signal);
     const mayBePrivate = ({ origin }: URL): boolean =>
       this.options.allowPrivate || origin === new URL(this.options.url).origin;
     try {
-      return await read(await get(url, { headers, signal, mayBePrivate, contact: this.options.contact }));
+      return await read(await get(url, { ...request, signal, mayBePrivate, contact: this.options.contact }));
     } finally {
       end();
     }
@@ -219,12 +225,15 @@ export class Feed {
 
   private async documentOf({ url, document }: FeedEntry): Promise<Uint8Array | undefined> {
     if (document) return breathe(document);
-    const headers = { accept: DOCUMENT_TYPES };
+    const request = {
+      headers: { accept: DOCUMENT_TYPES },
+      redirect: (to: URL) => withoutFeedQueryElsewhere(to, this.options.url),
+    };
     const withQuery = withFeedQuery(url, this.options.url);
     // A query may be a filter that only the index takes, and that the server refuses elsewhere.
     const read = (reply: HttpReply): Promise<Buffer | undefined> =>
-      reply.status === 400 && withQuery !== url ? this.fetch(url, headers, documentIn) : documentIn(reply);
-    return this.fetch(withQuery, headers, read);
+      reply.status === 400 && withQuery !== url ? this.fetch(url, request, documentIn) : documentIn(reply);
+    return this.fetch(withQuery, request, read);
   }
 
   private async fetchEntry(

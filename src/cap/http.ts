@@ -16,6 +16,8 @@ const SILENCE_MS = 10 * SECOND_MS;
 export interface HttpRequest {
   /** Whether this link, or one that it redirects to, may lead to a private address. */
   mayBePrivate(url: URL): boolean;
+  /** Amends the address to which a redirect points. */
+  redirect?(url: URL): URL;
   headers?: Record<string, string>;
   contact?: string;
   /** The server may be a streaming one that does not speak HTTP. */
@@ -110,7 +112,8 @@ export async function get(link: string, request: HttpRequest): Promise<HttpReply
   let from: URL | undefined;
   for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
     if (!URL.canParse(link, from?.href)) throw new Error(`${quoted(linkWithoutSecrets(link))} is not a URL`);
-    const url = new URL(link, from);
+    const named = new URL(link, from);
+    const url = from && request.redirect ? request.redirect(named) : named;
     const response = await send(url, request);
     const { statusCode: status = 0, headers } = response;
     if (!REDIRECTS.includes(status) || !headers.location) {

@@ -335,6 +335,17 @@ describe("a feed's query", () => {
     expect(JSON.stringify(other.requests)).not.toContain('s3cr');
   });
 
+  test("is taken out of an entry's redirect that repeats it for another server", async () => {
+    const other = await feedServer();
+    const { server, documents, poll } = await withPin();
+    const location = `${other.serve('/moved?n=1', capXml())}&pin=s3cr%2bt`;
+    server.serve(`/a${QUERY}`, answer(302, '', { location }));
+    server.list('/a');
+    await poll();
+    expect(JSON.stringify(other.requests)).not.toContain('s3cr');
+    expect(documents).toHaveLength(1);
+  });
+
   test('is left off for an entry that refuses it', async () => {
     const { server, documents, poll } = await withPin();
     server.serve(`${server.publish(capXml())}${QUERY}`, answer(400));
