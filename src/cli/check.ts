@@ -2,13 +2,16 @@ import type { Command } from 'commander';
 import { printable } from '../same/text.js';
 
 async function run(header: string | undefined, options: { config: string; json?: boolean }): Promise<void> {
-  const [{ loadConfig }, { summary, tryHeader }, { cautions }] = await Promise.all([
+  const [{ loadConfig }, { summary, tryHeader }, { cautions }, { missingVoices }] = await Promise.all([
     import('../config/load.js'),
     import('../config/check.js'),
     import('../config/cautions.js'),
+    import('../speech/trial.js'),
   ]);
   const config = loadConfig(options.config);
-  const warnings = cautions(config, Date.now());
+  // A speech command is the station's own, and a check runs none of those.
+  const spoken = config.speech ? [] : [config.language, ...config.secondaryLanguages];
+  const warnings = [...cautions(config, Date.now()), ...(await missingVoices(spoken))];
   const verdicts = header === undefined ? [] : tryHeader(config, header, Date.now());
   if (options.json) {
     for (const event of [{ type: 'config', file: config.file, warnings }, ...verdicts]) {

@@ -3,6 +3,8 @@ import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { UsageError } from '../same/errors.js';
 import { checkLanguage, DEFAULT_LANGUAGE } from '../same/language.js';
+import { CUT_MARK } from '../same/script.js';
+import { printable } from '../same/text.js';
 
 const RATE = 22050;
 const USUAL_CONFIG = 'station.yaml';
@@ -18,7 +20,7 @@ async function run(text: string, flags: SayFlags): Promise<void> {
   if (output === '-' && process.stdout.isTTY) {
     throw new UsageError('-o - would write audio to the terminal; pipe it to a player or name a file');
   }
-  const [{ loadConfig }, { sentencesOf }, { speak }, { wavBytes }] = await Promise.all([
+  const [{ loadConfig }, { sentencesOf }, { speakScript }, { wavBytes }] = await Promise.all([
     import('../config/load.js'),
     import('../speech/prepare.js'),
     import('../speech/speak.js'),
@@ -29,11 +31,14 @@ async function run(text: string, flags: SayFlags): Promise<void> {
   const language = flags.language ?? config?.language ?? DEFAULT_LANGUAGE;
   const pronunciations = config?.pronunciations;
   const sentences = sentencesOf(text, language, pronunciations);
-  if (sentences.length === 0) throw new UsageError('the text to say is empty');
+  if (sentences.every((sentence) => sentence === CUT_MARK)) throw new UsageError('the text to say is empty');
   const print = output === '-' ? console.error : console.log;
   print(sentences.join('\n'));
   if (output === undefined) return;
-  const bytes = wavBytes(await speak(text, { rate: RATE, language, pronunciations, command: config?.speech }), RATE);
+  const options = { rate: RATE, pronunciations, command: config?.speech };
+  const { samples, faults } = await speakScript([{ role: 'description', language, text }], Infinity, options);
+  for (const fault of faults) console.error(printable(`Warning: another voice stood in, since there was ${fault}.`));
+  const bytes = wavBytes(samples, RATE);
   if (output === '-') process.stdout.write(bytes);
   else await writeFile(output, bytes);
 }

@@ -16,6 +16,8 @@ function ascii(sentence: string): string {
 /** A WAV file for each sentence, made outside the event loop. */
 export async function* fliteWavs(sentences: string[], signal: AbortSignal, voice = VOICE): AsyncGenerator<Uint8Array> {
   const workerData: FliteJob = { voice, sentences: sentences.map(ascii) };
+  // Given no letters it makes a faint hiss, which would pass for speech.
+  if (!/[a-z\d]/i.test(workerData.sentences.join(''))) throw new Error('it reads only the Latin script');
   const worker = new Worker(WORKER, { workerData, execArgv: [] });
   try {
     const messages = on(worker, 'message', { signal }) as AsyncIterator<Uint8Array[], never>;
