@@ -6,6 +6,7 @@ import type { CapEntry, Entry, SystemEntry } from '../../station/entries.js';
 import type { RecordingReader } from '../../message/recording-reader.js';
 import type { CopyEnding } from '../../same/message.js';
 import type { InLanguages, LanguageScript } from '../../same/script.js';
+import { MINUTE_MS } from '../../same/time.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import type { LaterLanguage } from '../air/after-eom.js';
 import { capAudio, type CapAudioOptions, secondaryAudio } from './audio.js';
@@ -18,6 +19,8 @@ import type { Dispatcher } from '../dispatcher.js';
 const MAX_BACKLOG_SECONDS = 60;
 /** Screening a whole recording at once would stall what is on air. */
 const MAX_TURN_MS = 100;
+/** A rehearsal's clock stands still while audio is made, so what airs must not depend on how long that takes. */
+const REHEARSAL_PATIENCE_MS = 10 * MINUTE_MS;
 
 interface AudioFetch {
   stop: AbortController;
@@ -156,6 +159,7 @@ export class CapInbox {
       speech: config.speech,
       pronunciations: config.pronunciations,
       allowPrivate: config.feeds.find(({ name }) => name === input)?.allowPrivate,
+      patienceMs: this.followsLinks ? undefined : REHEARSAL_PATIENCE_MS,
       signal: fetching.stop.signal,
       secondarySignal: fetching.stopOthers.signal,
       onBreak: (cause, failed) => {

@@ -113,7 +113,7 @@ test('says what it left out of a long text, and counts only a lost instruction a
     reason: expect.stringContaining('without the end of its description to fit'),
     isCut: false,
   });
-  expect(await start({ description: 'Rain.', instruction: 'Go. Go. Go.' }, options)).toMatchObject({
+  expect(await start({ description: 'Rain. Rain.', instruction: 'Go. Go. Go.' }, options)).toMatchObject({
     reason: expect.stringContaining('description or instruction'),
     isCut: true,
   });

@@ -2,7 +2,7 @@
 import { beforeEach, expect, test } from 'vitest';
 import { wavBytes } from '../../../src/audio/write.js';
 import { toneSamples } from '../../../src/modem/encoder.js';
-import { capXml, hummingBy, referenceOf, toneSeconds } from '../../support/cap.js';
+import { capXml, humming, hummingBy, referenceOf, toneSeconds } from '../../support/cap.js';
 import { needs } from '../../support/needs.js';
 import { header, RATE, rehearse, stage, START, studio } from '../../support/rehearsal.js';
 
@@ -40,6 +40,15 @@ test('both air before the EOM if they fit in two minutes, and both are in the cr
   ]);
   expect(scene.all({ phase: 'start' })[0].text).toMatch(/demonstration\. Una prueba\.$/);
   expect(notes(scene)).toEqual([expect.stringContaining("in es-US, the alert's own recording")]);
+});
+
+test('a rehearsal airs the same on a machine whose second voice is slow', async () => {
+  const slowly = `case $(cat) in *prueba*) sleep 3.5;; esac; ${humming(2).at(-1)}`;
+  const scene = await rehearse(1, {
+    config: { ...config, speech: ['sh', '-c', slowly] },
+    caps: [['ipaws', bilingual(null)]],
+  });
+  expect(notes(scene)).toEqual([expect.stringContaining('in es-US, speech')]);
 });
 
 test('otherwise the secondary follows the EOM, with no burst that its recording held', async () => {
