@@ -50,7 +50,7 @@ test('a quiet stereo message at another rate goes out after the chosen tone, at 
 });
 
 test('an outside decoder reads a spoken alert at the default rate', (context) => {
-  needs(context, 'espeak-ng', 'sox', 'multimon-ng');
+  needs(context, 'sox', 'multimon-ng');
   expect(multimon(encode({ ...FIELDS, say: 'This is a test.', rate: undefined }).path)).toEqual([
     HEADER,
     'NNNN',
