@@ -35,10 +35,11 @@ export function withoutFeedQueryElsewhere(url: URL, feed: string): URL {
   const isFeeds = (pair: string): boolean =>
     [...new URLSearchParams(pair)].some(([name, value]) => feedUrl.searchParams.has(name, value));
   const amended = new URL(url);
-  if (pairsIn(url).some(isFeeds))
+  if (pairsIn(url).some(isFeeds)) {
     amended.search = pairsIn(url)
       .filter((pair) => !isFeeds(pair))
       .join('&');
+  }
   return amended;
 }
 

@@ -143,8 +143,9 @@ export async function speakScript(script: ScriptPart[], maxSeconds: number, opti
   const runs = runsOfOneLanguage(script, options.pronunciations);
   const speakAll = async (bySentence: boolean): Promise<SpokenLine[]> => {
     const spoken: SpokenLine[] = [];
-    for (const lines of runs)
+    for (const lines of runs) {
       spoken.push(...(await inBestVoice(lines, bySentence, { ...options, roomSeconds }, faults)));
+    }
     return spoken;
   };
   let spoken = await speakAll(false);
