@@ -5,6 +5,8 @@ import { isIP } from 'node:net';
 import { messageOf } from '../same/errors.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
 import { isPublicAddress, publicLookup, refusal } from './address.js';
+import { linkWithoutSecrets } from './feed-address.js';
+import { icyAgent } from './icy.js';
 import { quoted } from './xml.js';
 
 const MAX_REDIRECTS = 5;
@@ -14,8 +16,12 @@ const SILENCE_MS = 10 * SECOND_MS;
 export interface HttpRequest {
   /** Whether this link, or one that it redirects to, may lead to a private address. */
   mayBePrivate(url: URL): boolean;
+  /** Amends the address to which a redirect points. */
+  redirect?(url: URL): URL;
   headers?: Record<string, string>;
   contact?: string;
+  /** The server may be a streaming one that does not speak HTTP. */
+  mayBeIcy?: boolean;
   /** Ends the request, and its body, with the signal's reason. */
   signal: AbortSignal;
 }
@@ -92,9 +98,11 @@ function send(url: URL, request: HttpRequest): Promise<IncomingMessage> {
   const host = url.hostname.replace(/^\[|\]$/g, '');
   if (guarded && isIP(host) && !isPublicAddress(host)) throw refusal(host);
   const headers = { 'user-agent': `soft-endec (${request.contact ?? 'EAS decoder'})`, ...request.headers };
+  const isSecure = url.protocol === 'https:';
   // No shared agent: a pooled socket would skip the lookup.
-  const options = { agent: false, signal, lookup: guarded ? publicLookup : undefined, headers };
-  const sent = (url.protocol === 'https:' ? getHttps : getHttp)(url, options);
+  const agent = request.mayBeIcy ? icyAgent(isSecure) : false;
+  const options = { agent, signal, lookup: guarded ? publicLookup : undefined, headers };
+  const sent = (isSecure ? getHttps : getHttp)(url, options);
   const response = new Promise<IncomingMessage>((resolve, reject) => sent.on('response', resolve).on('error', reject));
   return heard(response, signal, (error) => sent.destroy(error));
 }
@@ -103,8 +111,9 @@ function send(url: URL, request: HttpRequest): Promise<IncomingMessage> {
 export async function get(link: string, request: HttpRequest): Promise<HttpReply> {
   let from: URL | undefined;
   for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
-    if (!URL.canParse(link, from?.href)) throw new Error(`${quoted(link)} is not a URL`);
-    const url = new URL(link, from);
+    if (!URL.canParse(link, from?.href)) throw new Error(`${quoted(linkWithoutSecrets(link))} is not a URL`);
+    const named = new URL(link, from);
+    const url = from && request.redirect ? request.redirect(named) : named;
     const response = await send(url, request);
     const { statusCode: status = 0, headers } = response;
     if (!REDIRECTS.includes(status) || !headers.location) {
