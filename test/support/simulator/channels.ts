@@ -155,5 +155,9 @@ export function record(
     sent.push({ header, from: length / RATE });
     parts.push(hiss(path(alert(header, dice, sender?.(dice)), dice), ebN0, dice));
   }
-  return { sent, samples: recorder(concat(parts)) };
+  const whole = concat(parts);
+  const samples = recorder(whole);
+  // A recorder that changes the tempo moves every alert.
+  const stretch = samples.length / whole.length;
+  return { sent: sent.map(({ header, from }) => ({ header, from: from * stretch })), samples };
 }
