@@ -7,6 +7,7 @@ import type { Plot } from './plot.js';
 import { hintFromBurst, NoBurstDiagnosis } from './hints.js';
 
 const CUT_SHORT = 'It holds less audio than its WAV header declares, so it may have been cut short.';
+const HAS_GAPS = 'A damaged part was passed over. Any alert in it is lost, and times after it are early.';
 
 export interface DecodeOptions {
   /** The rate of raw samples, or the true rate of a WAV. */
@@ -89,7 +90,7 @@ class DecodePass {
       channels,
       seconds: this.frames / rate,
       heard: this.heard,
-      hints: [this.hint() ?? [], audio.cutShort?.() ? CUT_SHORT : []].flat(),
+      hints: [this.hint() ?? [], audio.cutShort?.() ? CUT_SHORT : [], audio.hasGaps?.() ? HAS_GAPS : []].flat(),
       png: this.plot?.png(),
     };
   }

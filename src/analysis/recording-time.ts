@@ -11,20 +11,26 @@ const FIRST_YEAR = 1985;
 
 const DATES = [
   String.raw`(?<year>(?:19|20)\d\d)(?<gap>[-_./]?)(?<month>\d\d)\k<gap>(?<day>\d\d)`,
-  String.raw`(?<month>\d\d)(?<gap>[-_.])(?<day>\d\d)\k<gap>(?<year>(?:19|20)\d\d)`,
+  String.raw`(?<month>\d\d?)(?<gap>[-_.])(?<day>\d\d?)\k<gap>(?<year>(?:19|20)\d\d)`,
 ];
+/** `2026-03-05` and `1035FM` begin with four digits too. */
+const NOT_A_TIME = String.raw`(?!(?:19|20)\d\d[-_.][01]\d[-_.][0-3]\d(?!\d)|\d{3,4}[\s_-]?FM|\d{3,4}AM[-_\s]\d{4})`;
 const TIMES = [
   // One sign parts hours, minutes and seconds, so that `1700-1800` is not read as 18 seconds past five.
-  String.raw`(?<hour>\d\d|\d(?=[.:]))(?<sign>[-_.:]?)(?<minute>\d\d)(?:\k<sign>(?<second>\d\d)(?:\.\d{1,6})?)?`,
+  String.raw`(?<hour>\d\d|\d(?=[.:]|-\d\d\s?[AP]M))(?<sign>[-_.:]?)(?<minute>\d\d)(?:\k<sign>(?<second>\d\d)(?:\.\d{1,6}|\d{3})?)?`,
   String.raw`(?<hour>\d\d?)h(?<minute>\d\d)(?:m(?:(?<second>\d\d)s?)?)?`,
 ];
-const BETWEEN = String.raw`(?<between>[-_.,/\sT]{0,3}|\sat\s)`;
+const WEEKDAY = String.raw`[-_\s](?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*[-_\s]`;
+const BETWEEN = String.raw`(?<between>[-_.,/\sT]{0,3}|\sat\s|${WEEKDAY})`;
 /** Not the band in `AM 1240`. */
-const HALF = String.raw`[\s_-]?(?<half>[AP])M(?![a-z]|\s?\d{3})`;
-const ZONE = String.raw`[\s_-]?(?<utc>Z|UTC|GMT)(?![a-z])|(?<offset>[+-](?:0\d|1[0-4]):?[034][05])(?!\d)`;
-const AFTER = String.raw`(?!\d)(?:${HALF})?(?:${ZONE})?`;
-const WITH_TIME = DATES.flatMap((date) => TIMES.map((time) => `(?<!\\d)${date}${BETWEEN}${time}${AFTER}`));
+const HALF = String.raw`[\s_-]?(?<half>[AP])\.?M(?![a-z]|[\s_-]?\d{3})`;
+/** A `Z` that stands apart, or has a number after it, is more often a station's name. */
+const UTC = String.raw`(?<utc>Z(?![a-z\d])|[\s_-]?(?:UTC|GMT)(?![a-z]))`;
+const OFFSET = String.raw`(?<east>[+-])(?<offsetHours>0?\d|1[0-4])(?::?(?<offsetMinutes>[034][05]))?(?!\d)`;
+const AFTER = String.raw`(?!\d)(?:${HALF})?${UTC}?(?:${OFFSET})?`;
+const WITH_TIME = DATES.flatMap((date) => TIMES.map((time) => `(?<!\\d)${date}${BETWEEN}${NOT_A_TIME}${time}${AFTER}`));
 const DATE_ALONE = DATES.map((date) => `(?<!\\d)${date}(?:\\d\\d)?(?!\\d)`);
+const MONTH_FOLDER = String.raw`(?<=/)(?<year>(?:19|20)\d\d)[-_/](?<month>\d\d)(?=/)`;
 const ORIGINATION = /^(?<year>\d{4})\D(?<month>\d\d)\D(?<day>\d\d)(?<hour>\d\d)\D(?<minute>\d\d)\D(?<second>\d\d)$/;
 
 export type TimeSource = 'broadcast-wav' | 'file-name';
@@ -45,16 +51,28 @@ interface WrittenTime {
 
 type Fields = Partial<Record<string, string>>;
 
+function twoDigits(number: number | string): string {
+  return String(number).padStart(2, '0');
+}
+
+function zoneOf({ utc, east, offsetHours = '', offsetMinutes, between, sign, second }: Fields): string {
+  const offset = `${east}${twoDigits(offsetHours)}:${offsetMinutes ?? '00'}`;
+  if (utc) return east && utc.toUpperCase() !== 'Z' ? offset : 'Z';
+  // Elsewhere, what looks like an offset is the time at which the recording ends.
+  const isIsoForm =
+    between === 'T' ? second !== undefined || sign === ':' : east === '+' || (sign === ':' && second !== undefined);
+  return east && offsetMinutes && isIsoForm ? offset : '';
+}
+
+/** With no day, it is the month's last. */
 function isoOf(fields: Fields): string | undefined {
-  const { year, month, day, hour = '0', minute = '00', second = '00', half, utc, offset = '', between } = fields;
+  const { year, month = '', hour = '0', minute = '00', second = '00', half } = fields;
+  const day = fields.day ?? new Date(Date.UTC(Number(year), Number(month), 0)).getUTCDate();
   const isTwelveHour = half !== undefined && Number(hour) <= 12;
   const hours = isTwelveHour ? (Number(hour) % 12) + (half.toUpperCase() === 'P' ? 12 : 0) : Number(hour);
-  const wall = `${year}-${month}-${day}T${String(hours).padStart(2, '0')}:${minute}:${second}`;
+  const wall = `${year}-${twoDigits(month)}-${twoDigits(day)}T${twoDigits(hours)}:${minute}:${second}`;
   const isReal = new Date(`${wall}Z`).toJSON()?.startsWith(wall);
-  if (!isReal || Number(year) < FIRST_YEAR) return undefined;
-  // Elsewhere, what looks like an offset is the time at which the recording ends.
-  const isIsoForm = between === 'T' && fields.second !== undefined;
-  return wall + (utc ? 'Z' : '') + (isIsoForm ? offset : '');
+  return isReal && Number(year) >= FIRST_YEAR ? wall + zoneOf(fields) : undefined;
 }
 
 /** The name counts before its folders, and within the name the first time counts before the one at which it ends. */
@@ -80,7 +98,9 @@ export function writtenStart(file: string, originated = ''): WrittenTime | undef
 /** The time of day at each second of a recording. A start that names no zone is in `zone`. */
 export async function clockOf({ iso, source }: WrittenTime, zone: string): Promise<(seconds: number) => ClockTime> {
   const { DateTime } = await import('luxon');
-  const start = DateTime.fromISO(iso, { zone, locale: 'en-US' });
+  const written = DateTime.fromISO(iso, { zone, locale: 'en-US' });
+  // In the hour that repeats, Luxon would choose by the season in which it is run.
+  const start = /\dT[\d:]+$/.test(iso) ? DateTime.min(written, ...written.getPossibleOffsets()) : written;
   return (seconds) => {
     const time = start.plus(Math.round(1000 * seconds));
     const local = time.startOf('second').toISO({ suppressMilliseconds: true })!;
@@ -91,8 +111,8 @@ export async function clockOf({ iso, source }: WrittenTime, zone: string): Promi
 /** About the latest that a recording with no start time can have been made: by a date in its path, or its last change. */
 export function latestDate(file: string, now: number): number {
   if (file === '-') return now;
-  const named = inPath(file, DATE_ALONE, false);
-  if (named) return Date.parse(`${named}Z`);
+  const named = inPath(file, [...DATE_ALONE, MONTH_FOLDER], false);
+  if (named) return Math.min(now, Date.parse(`${named}Z`));
   const stats = statSync(file, { throwIfNoEntry: false });
   const isDated = stats?.isFile() && stats.mtime.getUTCFullYear() >= FIRST_YEAR;
   return isDated ? Math.min(now, stats!.mtimeMs) : now;

@@ -1,6 +1,6 @@
 // The recordings that some paths name. A folder stands for the audio under it.
-import { readdirSync, realpathSync, statSync } from 'node:fs';
-import { join, parse } from 'node:path';
+import { lstatSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { basename, join, parse } from 'node:path';
 import { seemsAudio } from '../audio/formats.js';
 
 export interface Recording {
@@ -30,6 +30,14 @@ function kindOf(path: string): 'folder' | 'file' | 'special' | 'unreachable' {
   }
 }
 
+function isLink(path: string): boolean {
+  try {
+    return lstatSync(path).isSymbolicLink();
+  } catch {
+    return false;
+  }
+}
+
 /** Hour 9 comes before hour 10. */
 function inNaturalOrder(names: string[]): string[] {
   const keys = new Map(names.map((name) => [name, name.replace(/\d+/g, (digits) => digits.padStart(20, '0'))]));
@@ -38,8 +46,9 @@ function inNaturalOrder(names: string[]): string[] {
 
 class FolderWalk {
   readonly list: RecordingList = { recordings: [], hasFolder: false, passedOver: 0 };
-  /** Links can lead to a folder twice, or in a circle. */
-  private readonly entered = new Set<string>();
+  /** Real paths. Links can lead to a file or a folder twice, or in a circle. */
+  private readonly met = new Set<string>();
+  private readonly links: string[] = [];
 
   constructor(private readonly output?: string) {}
 
@@ -48,21 +57,41 @@ class FolderWalk {
     let names: string[];
     try {
       const real = realpathSync(folder);
-      if (this.entered.has(real) || (real === this.output && !isNamed)) return;
-      this.entered.add(real);
+      if (!this.isNew(real) || (real === this.output && !isNamed)) return;
       names = readdirSync(folder);
     } catch (error) {
       const failure = `cannot list this folder (${(error as NodeJS.ErrnoException).code})`;
       return void this.list.recordings.push({ file: folder, failure });
     }
-    for (const name of inNaturalOrder(names)) await this.visit(join(folder, name), name);
+    for (const name of inNaturalOrder(names)) {
+      // A bare `-` is standard input.
+      const path = join(folder, name).replace(/^-$/, './-');
+      if (isLink(path)) this.links.push(path);
+      else await this.visit(path);
+    }
   }
 
-  private async visit(path: string, name: string): Promise<void> {
+  /** Links come last, so that a recording goes by its own name, which may hold its date. */
+  async followLinks(): Promise<void> {
+    while (this.links.length > 0) await this.visit(this.links.shift()!);
+  }
+
+  private isNew(real: string): boolean {
+    if (this.met.has(real)) return false;
+    this.met.add(real);
+    return true;
+  }
+
+  private async visit(path: string): Promise<void> {
     const kind = kindOf(path);
     if (kind === 'folder') return this.enter(path, false);
+    if (kind === 'file' && !this.isNew(realpathSync.native(path))) return;
+    // Node has put this character for the bytes that it could not read.
+    if (kind === 'unreachable' && path.includes('\ufffd')) {
+      return void this.list.recordings.push({ file: path, failure: 'its name is not in UTF-8; rename it' });
+    }
     // macOS keeps a file's attributes under its name with this prefix, and a pipe or a device might never end.
-    const mayBeRecording = kind !== 'special' && !name.startsWith('._');
+    const mayBeRecording = kind !== 'special' && !basename(path).startsWith('._');
     // What cannot be looked at may be audio, so it is tried, and fails aloud.
     if (mayBeRecording && (await seemsAudio(path).catch(() => true))) this.list.recordings.push({ file: path });
     else this.list.passedOver++;
@@ -76,5 +105,6 @@ export async function listRecordings(paths: string[], output?: string): Promise<
     if (path !== '-' && kindOf(path) === 'folder') await walk.enter(path, true);
     else walk.list.recordings.push({ file: path });
   }
+  await walk.followLinks();
   return walk.list;
 }

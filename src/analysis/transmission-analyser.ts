@@ -51,6 +51,7 @@ function annotate({ bursts, header }: HeardTransmission): AnnotatedBurst[] {
 export class TransmissionAnalyser {
   private readonly grouper = new EventGrouper();
   private readonly history: AudioHistory;
+  private readonly ended: EventGroup[] = [];
 
   /** Without `keepAudio` only a few seconds are held, so transmissions come without audio and `voice`. */
   constructor(
@@ -63,7 +64,8 @@ export class TransmissionAnalyser {
 
   /** `now` is the time up to which events have been added. Audio that no transmission can need any more is dropped. */
   hear(samples: Samples, now: number): void {
-    const transmissionsFrom = Math.min(now - LOOK_BACK_SECONDS, this.grouper.openSince - MARGIN_SECONDS);
+    const openSince = Math.min(this.grouper.openSince, ...this.ended.map(({ at }) => at));
+    const transmissionsFrom = Math.min(now - LOOK_BACK_SECONDS, openSince - MARGIN_SECONDS);
     this.history.forgetBefore(this.keepAudio ? transmissionsFrom : now - TONE_LOOK_BACK_SECONDS);
     this.history.push(samples);
   }
@@ -74,7 +76,11 @@ export class TransmissionAnalyser {
 
   /** Their audio can be had until `hear` is next called. */
   takeEnded(now: number): TransmissionWithAudio[] {
-    return this.grouper.takeEnded(now).map((group) => this.analyse(group));
+    this.ended.push(...this.grouper.takeEnded(now));
+    // The margin after the EOM is waited for, or its length would depend on how the audio was cut into blocks.
+    const isWhole = ({ end }: EventGroup): boolean => !this.keepAudio || now >= end + MARGIN_SECONDS;
+    const waitingFrom = this.ended.findIndex((group) => !isWhole(group));
+    return this.ended.splice(0, waitingFrom < 0 ? Infinity : waitingFrom).map((group) => this.analyse(group));
   }
 
   private measured(tone: AttentionEvent): NonNullable<HeardTransmission['attention']> {

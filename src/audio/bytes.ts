@@ -6,6 +6,7 @@ const CAUSES: Record<string, string> = {
   ENOENT: 'no such file',
   ENOTDIR: 'no such file',
   EACCES: 'permission denied',
+  ELOOP: 'it is a link that leads back to itself',
   EISDIR: 'this is a folder',
 };
 

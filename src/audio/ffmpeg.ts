@@ -30,10 +30,11 @@ export async function* convertToWav(reader: ByteReader, kind?: string): AsyncGen
     whenMissing: kind
       ? `reading ${kind} needs ffmpeg; install it`
       : `it is neither WAV nor MP3. ${UNKNOWN_ADVICE}; for other formats install ffmpeg`,
-    whenFailed: (complaint) =>
-      kind
-        ? `ffmpeg cannot read this ${kind}: ${complaint.replace(/^(file|pipe|cache):.*: /, '')}`
-        : `it is not audio in any known format. ${UNKNOWN_ADVICE}`,
+    whenFailed: (complaint) => {
+      if (/trailing '\?' to the map|matches no streams/.test(complaint)) return 'it has no sound track';
+      if (!kind) return `it is not audio in any known format. ${UNKNOWN_ADVICE}`;
+      return `ffmpeg cannot read this ${kind}: ${complaint.replace(/^(file|pipe|cache):.*: /, '')}`;
+    },
   });
 }
 

@@ -66,22 +66,34 @@ export async function isMpeg(reader: ByteReader, search: boolean): Promise<boole
   return search && (await findChain(reader)) >= 0;
 }
 
+/** Is told how many bytes before a frame were neither audio nor an ID3 tag. */
+type GapListener = (bytes: number) => void;
+
 /** Moves to the next frame, which is taken on trust only if it continues `last`. */
-export async function nextFrame(reader: ByteReader, last?: MpegFrame): Promise<MpegFrame | undefined> {
+export async function nextFrame(
+  reader: ByteReader,
+  last?: MpegFrame,
+  onGap?: GapListener,
+): Promise<MpegFrame | undefined> {
   const next = frameAt(await reader.peek(4), 0);
   if (next && next.rate === last?.rate) return next;
+  let skipped = 0;
   while ((await reader.peek(4)).length === 4) {
     if (await skipId3(reader)) continue;
     const at = await findChain(reader);
-    await reader.skip(at < 0 ? CHAIN_BYTES : at);
-    if (at >= 0) return frameAt(await reader.peek(4), 0);
+    const rubbish = at < 0 ? CHAIN_BYTES : at;
+    await reader.skip(rubbish);
+    skipped += rubbish;
+    if (at < 0) continue;
+    onGap?.(skipped);
+    return frameAt(await reader.peek(4), 0);
   }
   return undefined;
 }
 
 /** Frames that adjoin and have one rate, as many at a time as have arrived. The reader stands at `first`. */
-export async function* frameRuns(reader: ByteReader, first: MpegFrame): AsyncGenerator<Buffer> {
-  for (let frame: MpegFrame | undefined = first; frame; frame = await nextFrame(reader, frame)) {
+export async function* frameRuns(reader: ByteReader, first: MpegFrame, onGap: GapListener): AsyncGenerator<Buffer> {
+  for (let frame: MpegFrame | undefined = first; frame; frame = await nextFrame(reader, frame, onGap)) {
     const arrived = await reader.peek(Math.max(frame.bytes, Math.min(RUN_BYTES, reader.arrived)));
     let length = frame.bytes;
     for (let next = frameAt(arrived, length); next?.rate === frame.rate; next = frameAt(arrived, length)) {

@@ -6,6 +6,14 @@ import type { Samples } from './pcm.js';
 import { Resampler } from './resample.js';
 import type { AudioStream } from './source.js';
 
+/** Files that are joined end to end have their closing tags between them. */
+const LONGEST_TAG_BYTES = 1024;
+
+/** Stereo that is joined on to a mono file is mixed, as ffmpeg mixes it, so that neither leg is lost. */
+function mean([left, right]: Float32Array[]): Float32Array {
+  return left.map((sample, i) => (sample + right[i]) / 2);
+}
+
 async function* throughMpg123(runs: AsyncIterable<Buffer>, first: MpegFrame): AsyncGenerator<Samples[]> {
   const { MPEGDecoder } = await import('mpg123-decoder');
   // Gapless decoding would stop at the length in the first frame's tag, and lose whatever was appended.
@@ -23,7 +31,9 @@ async function* throughMpg123(runs: AsyncIterable<Buffer>, first: MpegFrame): As
           resamplers = Array.from({ length: first.channels }, () => new Resampler(rate, first.rate));
         }
         const { channelData, samplesDecoded } = decoder.decode(run.subarray(at, at + frame.bytes));
-        if (samplesDecoded > 0) yield resamplers.map((resampler, channel) => resampler.push(channelData[channel]));
+        if (samplesDecoded === 0) continue;
+        const legs = frame.channels > first.channels ? [mean(channelData)] : channelData;
+        yield resamplers.map((resampler, channel) => resampler.push(legs[channel]));
       }
     }
   } finally {
@@ -58,5 +68,8 @@ export async function openMpeg(reader: ByteReader, isLongFile: boolean): Promise
   const first = await nextFrame(reader);
   if (!first) throw new Error('it holds no MP3 audio');
   const decode = isLongFile ? throughFfmpeg : throughMpg123;
-  return { format: 'mp3', rate: first.rate, channels: first.channels, blocks: decode(frameRuns(reader, first), first) };
+  let hasGaps = false;
+  const runs = frameRuns(reader, first, (bytes) => (hasGaps ||= bytes > LONGEST_TAG_BYTES));
+  const { rate, channels } = first;
+  return { format: 'mp3', rate, channels, hasGaps: () => hasGaps, blocks: decode(runs, first) };
 }

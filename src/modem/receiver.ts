@@ -73,7 +73,7 @@ export class Receiver {
     this.follower.advance(this.now);
     this.attention.advance(this.now);
     this.crosstalk.advance(this.follower.settled * BLOCK_SECONDS);
-    this.whistles.search(this.now, this.follower.quietSince);
+    this.whistles.search(this.now, this.follower.quietSince, this.follower.hasUnreadOnset);
   }
 
   private span(kind: SpanEvent['kind'], edge: SpanEvent['edge'], sample: number, sameDbfs?: number): void {

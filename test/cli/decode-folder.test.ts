@@ -3,9 +3,10 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, readFileSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { decodeAudio } from '../../src/analysis/decode-pass.js';
 import { concat } from '../../src/audio/pcm.js';
 import { wavBytes } from '../../src/audio/write.js';
-import { chunk, formatChunk, riff } from '../support/audio.js';
+import { chunk, ffmpeg, formatChunk, riff } from '../support/audio.js';
 import { endec, MAIN, scratch } from '../support/cli.js';
 import { needs, ROOT } from '../support/needs.js';
 import { Dice } from '../support/simulator/dice.js';
@@ -131,4 +132,53 @@ test('--csv gives one row an alert, and nothing in it that a spreadsheet would r
   });
   expect([cells.length, end]).toEqual([heading.split(',').length, '']);
   expect(stderr).toContain('2 files');
+});
+
+test('a recording that links lead to is read once, under its own name', () => {
+  const cwd = folderOf({ 'march/a.wav': RWT, '-': RWT });
+  symlinkSync('march', join(cwd, 'latest'));
+  symlinkSync('march/a.wav', join(cwd, 'latest.wav'));
+  expect(headers(endec(['decode', '--json', '.'], { cwd })).map(({ file }) => file)).toEqual(['./-', 'march/a.wav']);
+});
+
+test('what cannot be read in a folder says why', (context) => {
+  needs(context, 'ffmpeg');
+  const cwd = folderOf({});
+  writeFileSync(Buffer.from(join(cwd, 'caf\xe9.wav'), 'latin1'), RWT);
+  symlinkSync('self.wav', join(cwd, 'self.wav'));
+  ffmpeg(['-f', 'lavfi', '-i', 'color=s=16x16:d=0.1', join(cwd, 'mute.mp4')]);
+  const { stderr } = endec(['decode', '.'], { cwd });
+  expect(stderr).toMatch(/not in UTF-8.*mute.mp4: it has no sound track.*self.wav: it is a link that leads back/s);
+});
+
+test('an MP3 with a damaged part says that later times are early, and one that is only joined does not', () => {
+  const cwd = folderOf({
+    'damaged.mp3': Buffer.concat([RMT, Buffer.alloc(20_000), RMT]),
+    'joined.mp3': Buffer.concat([RMT, RMT]),
+  });
+  expect(endec(['decode', '.'], { cwd }).stderr).toMatch(/^damaged.mp3: A damaged part[^\n]*\n$/);
+});
+
+test('stereo that is joined on to a mono MP3 keeps the alerts of its right leg', (context) => {
+  needs(context, 'ffmpeg');
+  const cwd = folderOf({ 'rwt.wav': RWT });
+  ffmpeg(['-i', join(cwd, 'rwt.wav'), '-af', 'pan=stereo|c1=c0', '-b:a', '96k', join(cwd, 'right.mp3')]);
+  writeFileSync(join(cwd, 'joined.mp3'), Buffer.concat([RMT, readFileSync(join(cwd, 'right.mp3'))]));
+  expect(endec(['decode', '--plain', 'joined.mp3'], { cwd }).stdout).toMatch(/RMT.*RWT/s);
+});
+
+test('an extracted alert has the same length however the audio arrives', async () => {
+  const wav = wavBytes(concat([alert('ZCZC-EAS-DMO-016001+0015-0631730-KXXX/FM -', new Dice(1)), silence(2)]), RATE);
+  async function extracted(chunkBytes) {
+    async function* chunks() {
+      for (let at = 0; at < wav.length; at += chunkBytes) yield wav.subarray(at, at + chunkBytes);
+    }
+    const lengths = [];
+    await decodeAudio(chunks(), {
+      keepAudio: true,
+      onTransmission: ({ audio }) => void lengths.push(audio().samples.length),
+    });
+    return lengths;
+  }
+  expect(await extracted(1000)).toEqual([(await extracted(wav.length))[0]]);
 });

@@ -53,3 +53,21 @@ test('three bursts with the same damaged field are what was sent, and are valid'
   const events = receive(hiss(concat([silence(1), thrice(damaged, dice), silence(4)]), 25, dice));
   expect(events.filter(({ type }) => type === 'header')).toMatchObject([{ header: damaged, validation: 'valid' }]);
 });
+
+test('a third burst that differs only in its sender is no second alert', () => {
+  const dice = new Dice(1);
+  const spliced = HEADER.replace('KXXX', 'KXX');
+  const bursts = [spliced, spliced, HEADER].flatMap((text) => [silence(1), burst(text, dice)]);
+  const events = receive(hiss(concat([...bursts, silence(9)]), 25, dice));
+  expect(events.filter(({ type }) => type === 'header')).toHaveLength(1);
+});
+
+test('bursts that combine to a damaged field are not recovered', () => {
+  const dice = new Dice(1);
+  const bursts = ['063730', '063731', '063720'].flatMap((time) => [
+    silence(1),
+    burst(HEADER.replace('0631730', time), dice),
+  ]);
+  const events = receive(hiss(concat([...bursts, silence(4)]), 25, dice));
+  expect(events.filter(({ type }) => type === 'header')).toMatchObject([{ validation: 'unverified' }]);
+});

@@ -36,6 +36,12 @@ test.for(['Speech as loud as the bursts', 'Music as loud as the bursts', 'Low-pa
   },
 );
 
+test('whistles that start just before an alert are not taken for its first burst', () => {
+  expect(
+    score(record(CHANNELS['Two drifting whistles at 0 dB'], 40, '1 Two drifting whistles at 0 dB (18 dB)')),
+  ).toMatchObject({ read: 40 });
+});
+
 test.for([
   ['Weather Radio, carrier 4 dB over the noise', 6],
   ['AM with a sky wave of 0.95', 6],

@@ -5,7 +5,7 @@
 //    they are combined.
 // 3. Bursts that are plainly two different headers are never combined.
 // 4. An EOM is reported on its first burst. Those that follow closely are its repeats.
-import { parseHeader } from '../../same/header.js';
+import { headerIdentity, parseHeader } from '../../same/header.js';
 import type { Validation } from '../../same/validation.js';
 import type { DecoderEvent } from '../events.js';
 import { BURSTS } from '../signal.js';
@@ -28,6 +28,12 @@ function endOf({ event }: SoftBurst): number {
 /** The latest that another burst can start, if the one between is lost. */
 function deadlineAfter(burst: SoftBurst): number {
   return endOf(burst) + burst.event.seconds + 2 * MAX_PAUSE_SECONDS;
+}
+
+/** A splice in the sender makes a burst that reads well, and is still the same alert. */
+function mayRepeat(earlier: SoftBurst, later: SoftBurst): boolean {
+  const identityOf = ({ text }: SoftBurst): string => headerIdentity(parseHeader(text));
+  return !areTwoAlerts(earlier, later) || identityOf(earlier) === identityOf(later);
 }
 
 export class Assembler {
@@ -75,7 +81,7 @@ export class Assembler {
     const { validated, spare } = this;
     this.spare = undefined;
     const repeatIsDue = validated !== undefined && validated.count < BURSTS && this.waiting.length === 0;
-    if (repeatIsDue && !areTwoAlerts(validated.burst, burst)) {
+    if (repeatIsDue && mayRepeat(validated.burst, burst)) {
       validated.count++;
       if (burst.text !== validated.burst.text) this.spare = burst;
       this.deadline = endOf(burst) + MAX_PAUSE_SECONDS;

@@ -136,8 +136,12 @@ export class BurstFollower {
 
   /** The block since which nothing has looked like a burst. */
   get quietSince(): number {
-    const { sighting, confirmed, followsPause } = this.candidate ?? {};
-    return sighting || confirmed || followsPause ? Infinity : this.free;
+    return this.candidate?.sighting || this.candidate?.confirmed ? Infinity : this.free;
+  }
+
+  /** Something has risen out of a pause, and is yet to be read: a burst in a room, or a whistle that has just begun. */
+  get hasUnreadOnset(): boolean {
+    return this.candidate?.followsPause ?? false;
   }
 
   advance(now: number): void {

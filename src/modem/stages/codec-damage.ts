@@ -1,6 +1,6 @@
 // What a low-rate codec does to soft bits. It drops the weak parts of the spectrum, which leaves what repeats: every
 // digit ends in the bits 1100, so digits are pulled toward 3, which is 1100 twice. Such errors look sure, and each burst
-// may have the same. The figures are fitted to MP3 at 16 kbit/s, and checked on Opus and GSM.
+// may have the same. The figures are fitted to MP3 at 16 kbit/s, Opus, GSM and AMR.
 import type { SoftBurst } from './burst.js';
 import { type ErrorScatter, signAt } from './calibration.js';
 
@@ -11,6 +11,9 @@ const DROPPING_STRENGTH = { from: 13, to: 20 };
 /** What is left of a soft bit that goes on with the pattern around it, and of any other. */
 const KEPT = { inPattern: 0.42, otherwise: 0.7 };
 const CODEC_DOUBT = 7;
+/** A speech codec such as AMR scatters them more widely still. */
+const SPEECH_CODEC_VARIANCE = { from: 1.75, to: 2.1 };
+const SPEECH_CODEC_DOUBT = 3;
 
 /** From 0 to 1. */
 function shareOf(value: number, { from, to }: { from: number; to: number }): number {
@@ -30,5 +33,7 @@ export function discountedForCodec(burst: SoftBurst, text: string, { variance, s
 
 /** What the doubt that is left must be multiplied by. */
 export function codecDoubt({ variance }: ErrorScatter): number {
-  return CODEC_DOUBT ** shareOf(variance, CODEC_VARIANCE);
+  return (
+    CODEC_DOUBT ** shareOf(variance, CODEC_VARIANCE) * SPEECH_CODEC_DOUBT ** shareOf(variance, SPEECH_CODEC_VARIANCE)
+  );
 }

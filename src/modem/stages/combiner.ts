@@ -67,8 +67,10 @@ export function combine(bursts: SoftBurst[]): CombinedHeader | undefined {
   const header = headerOf(bursts, readJointly(weighed, first.header.form, model));
   if (!header) return undefined;
   const { text, probability, chances } = header;
-  if (lined.some(({ llr }) => isCutShort(llr, text))) return { text, confidence: 0 };
+  const { damaged, problems } = parseHeader(text);
+  // Splices can take the same character out of every burst, and only the format shows it.
+  if (damaged || lined.some(({ llr }) => isCutShort(llr, text))) return { text, confidence: 0 };
   const doubt = Math.max(0, 1 - probability * supportOfTables(text, chances));
-  const weight = codecDoubt(scatter) * (parseHeader(text).problems.length > 0 ? PROBLEM_DOUBT : 1);
+  const weight = codecDoubt(scatter) * (problems.length > 0 ? PROBLEM_DOUBT : 1);
   return { text, confidence: Math.max(0, 1 - weight * doubt) };
 }

@@ -23,6 +23,12 @@ export class LineSpectrum {
     this.hiss = quantile(sample, 0.5) / Math.LN2;
   }
 
+  total(): number {
+    let sum = 0;
+    for (let bin = 0; bin < this.bins.length; bin++) sum += this.bins[bin];
+    return sum;
+  }
+
   /** The strongest bin in a band, with its frequency interpolated between its neighbours. */
   peak(lowHz: number, highHz: number): SpectralLine {
     const { bins } = this;

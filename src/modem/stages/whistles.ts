@@ -5,7 +5,7 @@
 // 3. One that has stopped is let go.
 import { MARK_HZ } from '../signal.js';
 import { type FrontEnd, slot } from './front-end.js';
-import { LineSpectrum, SPECTRUM_BLOCKS } from './spectral-lines.js';
+import { LineSpectrum, type SpectralLine, SPECTRUM_BLOCKS } from './spectral-lines.js';
 import { BLOCK_SAMPLES, blocksIn, INNER_RATE, TURN } from './units.js';
 
 /** Above the attention tones, which must be heard. */
@@ -17,6 +17,8 @@ const APART_HZ = 8;
 /** A whistle's line is this far above the hiss, and holds this share of the power in the data's band or more. */
 const OVER_HISS = 60;
 const MIN_SHARE = 0.05;
+/** A burst has lines too, but they hold less of its power than this. */
+const PURE_SHARE = 0.8;
 const STEADY_RATIO = 2;
 /** After a search, the next waits for a change of level, or this long. */
 const SEARCH_BLOCKS = blocksIn(8);
@@ -90,30 +92,37 @@ export class WhistleFilter {
   }
 
   /** No burst has been heard since the block `quietSince`. */
-  search(now: number, quietSince: number): void {
+  search(now: number, quietSince: number, mayBeBurst: boolean): void {
     if (now - Math.max(quietSince, this.searchedAt) < SPECTRUM_BLOCKS) return;
     const level = this.steadyLevel(now);
     const changed = level > STEADY_RATIO * this.searchedLevel || STEADY_RATIO * level < this.searchedLevel;
     const due = changed || now - this.searchedAt >= SEARCH_BLOCKS;
     if (level === 0 || !due) return;
     this.searchedAt = now;
+    const { lines, share } = this.linesAt(now, level);
+    if (mayBeBurst && share < PURE_SHARE) return;
     this.searchedLevel = level;
-    this.takeUpLines(now, level);
+    for (const line of lines) this.takeUp(line);
   }
 
-  private takeUpLines(now: number, level: number): void {
+  /** The lines that stand out, strongest first, and their share of all the power. */
+  private linesAt(now: number, level: number): { lines: SpectralLine[]; share: number } {
     const spectrum = new LineSpectrum(this.front, now);
     // Under a Hann window, a tone's bin is its amplitude times half the number of samples.
     const threshold = Math.max(OVER_HISS * spectrum.hiss, MIN_SHARE * level * (spectrum.bins.length / 2) ** 2);
-    while (this.whistles.length < MAX_WHISTLES) {
-      const line = spectrum.peak(LOW_HZ, HIGH_HZ);
-      if (!(line.power > threshold)) break;
+    const total = spectrum.total();
+    const lines: SpectralLine[] = [];
+    for (let line = spectrum.peak(LOW_HZ, HIGH_HZ); line.power > threshold; line = spectrum.peak(LOW_HZ, HIGH_HZ)) {
       spectrum.around(line).fill(0);
-      const taken = [MARK_HZ / INNER_RATE, ...this.whistles.map(({ frequency }) => frequency)];
-      if (taken.every((frequency) => Math.abs(frequency - line.frequency) * INNER_RATE > APART_HZ)) {
-        this.whistles.push(new Whistle(line.frequency));
-      }
+      lines.push(line);
     }
+    return { lines, share: lines.length > 0 ? 1 - spectrum.total() / total : 0 };
+  }
+
+  private takeUp({ frequency }: SpectralLine): void {
+    const taken = [MARK_HZ / INNER_RATE, ...this.whistles.map((whistle) => whistle.frequency)];
+    const isApart = taken.every((other) => Math.abs(other - frequency) * INNER_RATE > APART_HZ);
+    if (isApart && this.whistles.length < MAX_WHISTLES) this.whistles.push(new Whistle(frequency));
   }
 
   /** The power in the data's band, or 0 if it has not been steady. */
