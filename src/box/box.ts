@@ -22,6 +22,7 @@ import { type Clock, Dispatcher, type BoxAction } from './dispatcher.js';
 import { FrontPanel } from './operator/front-panel.js';
 import { MonitoredInput } from './inputs/monitored-input.js';
 import { Orders } from './operator/orders.js';
+import { AirMonitors } from './proof/air-monitors.js';
 import { ScheduledDuties } from './scheduled-duties.js';
 
 const JOURNAL_CHECK_MS = 5 * SECOND_MS;
@@ -43,6 +44,7 @@ export class Box {
   readonly panel: FrontPanel;
   readonly inputs: MonitoredInput[];
   readonly duties: ScheduledDuties;
+  readonly airMonitors?: AirMonitors;
   private readonly voices: VoiceStore;
   private readonly capInbox: CapInbox;
   private readonly aircheck: Aircheck;
@@ -67,8 +69,10 @@ export class Box {
     const recent = dispatcher.records.recent(dispatcher.now());
     this.voices = new VoiceStore(dispatcher);
     const orders = new Orders(dispatcher, this.voices, recent);
+    this.airMonitors = installation.airMonitors && new AirMonitors(dispatcher, this.voices, recent);
     this.inputs = config.inputs.map(
-      ({ name, silenceMs }) => new MonitoredInput(name, silenceMs, dispatcher, this.voices, recent),
+      ({ name, silenceMs, airMonitor }) =>
+        new MonitoredInput(name, silenceMs, dispatcher, this.voices, recent, airMonitor ? this.airMonitors : undefined),
     );
     this.capInbox = new CapInbox(dispatcher, this.voices, recent, connections.poll !== undefined);
     this.duties = new ScheduledDuties(dispatcher, orders);
@@ -154,6 +158,7 @@ export class Box {
     this.playout.tick(dispatcher.steadyMs());
     this.capInbox.tick();
     this.duties.tick();
+    this.airMonitors?.tick();
     dispatcher.settle();
   }
 
@@ -212,13 +217,15 @@ export class Box {
   }
 
   private installationOf(
-    { output, feeds }: Config,
+    { inputs, output, feeds }: Config,
     { before, after, rate, attentionSeconds }: StationAudio,
   ): Installation {
     const [beforeMs, tailMs] = [before, after].map((samples) => ((samples?.length ?? 0) / rate) * SECOND_MS);
+    const airMonitors = inputs.filter(({ airMonitor }) => airMonitor).map(({ name }) => name);
     return {
       hasOutput: output !== undefined,
       hasFeeds: feeds.length > 0,
+      airMonitors: airMonitors.length > 0 ? airMonitors : undefined,
       leadMs: this.connections.equipment.leadMs + beforeMs,
       attentionMs: attentionSeconds * SECOND_MS,
       threeBurstsMs: (characters) => BURSTS * (burstSeconds(characters) + PAUSE_SECONDS) * SECOND_MS,

@@ -26,6 +26,7 @@ export class Dispatcher {
   readonly records: RecordKeeper;
   readonly rate: number;
   readonly listeners = new Set<(entry: Entry) => void>();
+  readonly clockListeners = new Set<(stepMs: number) => void>();
   /** Work that is not yet done, such as speech. A rehearsal's clock stands still for it. */
   readonly pending = new Set<Promise<unknown>>();
   private offsetMs: number;
@@ -63,6 +64,7 @@ export class Dispatcher {
     if (Math.abs(stepMs) < CLOCK_STEP_MS) return;
     this.offsetMs += stepMs;
     this.station.clockStepped(Math.round(stepMs), this.now());
+    for (const listener of this.clockListeners) listener(Math.round(stepMs));
     this.log({
       type: 'system',
       what: 'clock-step',

@@ -36,7 +36,7 @@ export type OpenChain = typeof openAudioChain;
 function wiringOf({ inputs, devices, output, data, feeds, equipment, console }: Config): Record<string, unknown> {
   const polled = feeds.map((feed) => ({ ...feed, roots: feed.roots.map(String) }));
   return {
-    inputs: inputs.map(({ name, source }) => ({ name, source })),
+    inputs: inputs.map(({ name, source, airMonitor }) => ({ name, source, airMonitor })),
     devices,
     output,
     data,

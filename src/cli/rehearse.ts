@@ -1,4 +1,4 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { parseDuration, parseInstant } from '../same/time.js';
 
 interface RehearseFlags {
@@ -7,6 +7,7 @@ interface RehearseFlags {
   play?: string[];
   for: number;
   output?: string;
+  report?: 'week' | 'month';
   json?: boolean;
 }
 
@@ -16,18 +17,20 @@ async function run({
   play: plays = [],
   for: lengthMs,
   output,
+  report,
   json,
 }: RehearseFlags): Promise<void> {
-  const [{ loadConfig }, { rehearse }, { entryLine }] = await Promise.all([
+  const [{ loadConfig }, { rehearse }, { entryLine, reportLines }] = await Promise.all([
     import('../config/load.js'),
     import('../box/rehearsal/run.js'),
     import('./print.js'),
   ]);
   const config = loadConfig(path);
   const print = output === '-' ? console.error : console.log;
-  const unfinished = await rehearse(config, { start, plays, lengthMs, output }, (entry) =>
+  const { unfinished, reports } = await rehearse(config, { start, plays, lengthMs, output, report }, (entry) =>
     print(entryLine(entry, config, json)),
   );
+  for (const made of reports) print(`${json ? '' : '\n'}${reportLines(made, json)}`);
   if (unfinished.length > 0) {
     console.error(`The rehearsal ended with ${unfinished.join(', ')}. A longer --for shows the rest.`);
   }
@@ -45,6 +48,11 @@ export function register(program: Command): void {
     )
     .requiredOption('--for <duration>', 'how long it lasts, such as 10m or 30d', parseDuration)
     .option('-o, --output <file>', 'write what would have aired as WAV, or - for standard output')
+    .addOption(
+      new Option('--report [period]', 'end with the report of each week or month')
+        .choices(['week', 'month'])
+        .preset('week'),
+    )
     .option('--json', 'print one JSON object a line')
     .action(run);
 }

@@ -9,11 +9,11 @@ interface ReportFlags {
 }
 
 async function run({ config: file, week, month, json }: ReportFlags): Promise<void> {
-  const [config, { stationReport }, { Journal }, { reportText }, { parsePeriod }] = await Promise.all([
+  const [config, { stationReport }, { Journal }, { reportLines }, { parsePeriod }] = await Promise.all([
     recordsConfig({ config: file }),
     import('../box/records/report.js'),
     import('../journal/journal.js'),
-    import('../journal/printout.js'),
+    import('./print.js'),
     import('../station/periods.js'),
   ]);
   const now = Date.now();
@@ -22,7 +22,7 @@ async function run({ config: file, week, month, json }: ReportFlags): Promise<vo
   const journal = Journal.read(config.data);
   const report = stationReport(journal, config, period, now);
   journal.close();
-  process.stdout.write(json ? `${JSON.stringify({ type: 'report', ...report })}\n` : reportText(report));
+  console.log(reportLines(report, json));
 }
 
 export function register(program: Command): void {

@@ -25,7 +25,10 @@ function statusLines({
     ...queued.map(({ alert, text }) => ['queued', `${alert}  ${text}`]),
     ...held.map((item) => ['held', `${item.alert}  ${wait(item)}  ${item.text}`]),
     ...alarms.map(({ kind, subject, reason }) => ['ALARM', `${kind}${subject ? ` (${subject})` : ''}: ${reason}`]),
-    ...inputs.map(({ name, up, levelDbfs }) => ['input', `${name}: ${up ? `${Math.round(levelDbfs)} dBFS` : 'down'}`]),
+    ...inputs.map(({ name, up, levelDbfs, airMonitor }) => [
+      airMonitor ? 'monitor' : 'input',
+      `${name}: ${up ? `${Math.round(levelDbfs)} dBFS` : 'down'}`,
+    ]),
     ...Object.entries({ programme: programmeDbfs, output: outputDbfs }).flatMap(([name, dbfs]) =>
       dbfs === undefined ? [] : [['level', `${name}: ${Math.round(dbfs)} dBFS`]],
     ),

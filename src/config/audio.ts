@@ -30,6 +30,8 @@ export interface InputConfig {
   silenceMs: number;
   /** An assigned source, which owes us a test each week. */
   monitored: boolean;
+  /** A receiver tuned to a station that ought to relay. Nothing is relayed from it. */
+  airMonitor: boolean;
 }
 
 /** How our alerts sound. `before` and `after` are audio files. */
@@ -52,6 +54,16 @@ export const DEFAULT_AIR: AirSettings = {
 
 const rate = count(MIN_RATE, MAX_RATE);
 
+export const roleKeys = { monitored: flag.optional(), air_monitor: flag.default(false) };
+
+/** An air monitor owes no weekly test unless it is asked to. */
+export function roleOf(typed: {
+  monitored?: boolean;
+  air_monitor: boolean;
+}): Pick<InputConfig, 'monitored' | 'airMonitor'> {
+  return { monitored: typed.monitored ?? !typed.air_monitor, airMonitor: typed.air_monitor };
+}
+
 const input = section({
   name: sourceName,
   device: text.optional(),
@@ -59,13 +71,13 @@ const input = section({
   command: commandLine.optional(),
   rate: rate.optional(),
   silence: durationWithin(SECOND_MS, 30 * DAY_MS).default(2 * MINUTE_MS),
-  monitored: flag.default(true),
-}).transform(({ name, device, channel, command, rate, silence, monitored }, context): InputConfig => {
+  ...roleKeys,
+}).transform(({ name, device, channel, command, rate, silence, ...role }, context): InputConfig => {
   const refuse = (message: string, ...path: string[]): never => {
     context.addIssue({ code: 'custom', message, path });
     return z.NEVER;
   };
-  const common = { name, silenceMs: silence, monitored };
+  const common = { name, silenceMs: silence, ...roleOf(role) };
   if (command) {
     if (device) return refuse('an input has a device or a command, not both. Take one out.', 'command');
     if (channel) return refuse('a command gives one channel. Take this out.', 'channel');

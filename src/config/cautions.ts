@@ -52,10 +52,19 @@ export function cautions({ station, plan, inputs, output }: Config, now: number)
   const own = station.rules.slice(0, station.rules.length - (plan?.rules.length ?? 0));
   const neverDue = (other: 'weeklyTest' | 'monthlyTest'): boolean =>
     !nextTest({ ...station, [other]: undefined }, [], '', now);
+  const hasAirMonitor = inputs.some(({ airMonitor }) => airMonitor);
   const checks: [unknown, string][] = [
-    [!output, 'there is no output, so nothing will air'],
     [
-      inputs.filter(({ monitored }) => monitored).length < 2,
+      hasAirMonitor && station.decoderOnly,
+      'a decoder-only station airs no header, so nothing is expected on an air monitor',
+    ],
+    [
+      !output && (station.weeklyTest || station.monthlyTest),
+      'there is no output, so the scheduled tests will not be sent',
+    ],
+    [!output && !hasAirMonitor, 'there is no output, so nothing will air'],
+    [
+      inputs.filter(({ monitored, airMonitor }) => monitored && !airMonitor).length < 2,
       'a station must monitor two sources (47 CFR 11.52(d)), and fewer are listed',
     ],
     [

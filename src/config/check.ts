@@ -20,6 +20,8 @@ export interface HeaderVerdict {
   reason: string;
 }
 
+const ON_AIR_MONITOR = { action: 'log', holdMs: 0, reason: 'nothing is relayed from an air monitor' } as const;
+
 function timeText(time: TimeOfDay): string {
   return typeof time === 'string'
     ? time
@@ -40,11 +42,15 @@ function placesText(codes: string[], { partNames }: StationSettings): string {
   return codes.map((code) => `${placeName(code, partNames)} (${code})`).join('; ');
 }
 
-function inputText({ name, source }: InputConfig): string {
+function sourceText(source: InputConfig['source']): string {
   // A command's arguments may hold a stream's password.
   return 'device' in source
-    ? `${name}: ${source.device}, channel ${source.channel}`
-    : `${name}: the output of ${source.command[0]}, at ${source.rate} Hz`;
+    ? `${source.device}, channel ${source.channel}`
+    : `the output of ${source.command[0]}, at ${source.rate} Hz`;
+}
+
+function inputText({ name, source, airMonitor }: InputConfig): string {
+  return `${name}: ${sourceText(source)}${airMonitor ? '; an air monitor' : ''}`;
 }
 
 function ruleText(
@@ -126,8 +132,9 @@ export function tryHeader({ station, inputs, feeds }: Config, pasted: string, no
     );
   }
   const text = describeHeader(header, { now, ...station });
+  const airMonitors = inputs.filter(({ airMonitor }) => airMonitor).map(({ name }) => name);
   return [...inputs, ...feeds].map(({ name }) => {
-    const { action, holdMs, reason } = verdictFor(station, fields, name);
+    const { action, holdMs, reason } = airMonitors.includes(name) ? ON_AIR_MONITOR : verdictFor(station, fields, name);
     return { type: 'verdict', header, text, input: name, action, holdSeconds: holdMs / 1000, reason };
   });
 }

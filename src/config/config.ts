@@ -61,6 +61,13 @@ function sourceNames({ inputs, feeds }: Pick<Config, 'inputs' | 'feeds'>, file: 
       names.push(name);
     });
   }
+  const hasSource = feeds.length > 0 || inputs.some(({ airMonitor }) => !airMonitor);
+  if (names.length > 0 && !hasSource) {
+    throw file.fault(
+      ['inputs'],
+      'an air monitor alone cannot know what should air. Add a source, as an input or a feed.',
+    );
+  }
   if (names.length === 0) {
     throw file.fault(
       ['inputs'],
@@ -83,10 +90,22 @@ function spellInputs(rules: Pick<Rule, 'inputs'>[], names: string[], file: YamlF
   });
 }
 
+function refuseRulesOnAirMonitors(rules: Pick<Rule, 'inputs'>[], inputs: InputConfig[], file: YamlFile): void {
+  rules.forEach((rule, index) => {
+    const monitor = inputs.find(({ name, airMonitor }) => airMonitor && rule.inputs?.includes(name));
+    if (!monitor) return;
+    throw file.fault(
+      ['rules', index, 'inputs'],
+      `"${monitor.name}" is an air monitor, and nothing is relayed from one. Name a source.`,
+    );
+  });
+}
+
 export function parseConfig(source: string | Uint8Array, path: string): Config {
   const file = new YamlFile(source, path);
   const typed = file.parse(schema);
   spellInputs(typed.rules, sourceNames(typed, file), file);
+  refuseRulesOnAirMonitors(typed.rules, typed.inputs, file);
   const plan = typed.station.plan === undefined ? undefined : loadPlan(typed.station.plan);
   return {
     file: resolve(path),

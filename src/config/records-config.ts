@@ -2,7 +2,8 @@
 import { z } from 'zod';
 import { UsageError } from '../same/errors.js';
 import type { StationSettings } from '../station/settings.js';
-import { despiteMissingSounds, filePath, flag, fold, list, section, sourceName, version } from './fields.js';
+import { roleKeys, roleOf } from './audio.js';
+import { despiteMissingSounds, filePath, fold, list, section, sourceName, version } from './fields.js';
 import { loadConfig } from './load.js';
 import { loadPlan } from './plan.js';
 import { stationKeys, stationSettings } from './station.js';
@@ -32,7 +33,9 @@ const schema = some({
   version,
   station: stationKeys.station,
   relay: stationKeys.relay,
-  inputs: list(some({ name: sourceName, monitored: flag.default(true) })).default([]),
+  inputs: list(
+    some({ name: sourceName, ...roleKeys }).transform(({ name, ...role }) => ({ name, ...roleOf(role) })),
+  ).default([]),
   feeds: list(some({ name: sourceName })).default([]),
   data: filePath.prefault('data'),
 });

@@ -4,8 +4,10 @@ import { messageHeard } from '../same/message.js';
 import { printable } from '../same/text.js';
 import { formatDuration } from '../same/time.js';
 import type { Note, Reception, Report, RequiredRelay, OwnTest, SourceWeek } from '../station/compliance.js';
+import type { Proof } from '../station/proof/proofs.js';
+import type { ProvedAlert } from '../station/proof/proved-alerts.js';
 import type { LoggedTransmission } from '../station/transmissions.js';
-import { localTime } from './wording.js';
+import { localTime, proofMeasures } from './wording.js';
 
 /** A line's indent or label, and the text that is wrapped after it. */
 type PrintedLine = [lead: string, text: string];
@@ -14,11 +16,14 @@ type TimeFormat = (time: string) => string;
 const PAGE_COLUMNS = 80;
 const STATUS_COLUMNS = 14;
 const MAX_LEAD_COLUMNS = 40;
-const STATUS: Record<(SourceWeek | OwnTest | RequiredRelay)['status'], string> = {
+const STATUS: Record<(SourceWeek | OwnTest | RequiredRelay | Proof)['status'], string> = {
   received: 'received',
   sent: 'sent',
   relayed: 'relayed',
   originated: 'originated',
+  heard: 'heard',
+  withdrawn: 'withdrawn',
+  'not-heard': 'NOT HEARD',
   missed: 'MISSED',
   late: 'LATE',
   unconfirmed: 'UNCONFIRMED',
@@ -48,7 +53,8 @@ function received({ event, time, header }: Reception, at: TimeFormat): string {
   return `${event} ${at(time)} from ${parseHeader(header).sender || 'no sender'}`;
 }
 
-function sent({ event, time, input, outcome }: LoggedTransmission, at: TimeFormat): string {
+function sent({ event, time, input, heardOn, outcome, chainFault }: LoggedTransmission, at: TimeFormat): string {
+  if (heardOn) return `${event} ${at(time)}, heard on ${heardOn}${chainFault ? `; ${chainFault}` : ''}`;
   const source = input ? ` from ${input}` : '';
   const mishap = outcome === 'complete' ? '' : `, ${outcome.toUpperCase()}`;
   return `${event} ${at(time)}${source}${mishap}`;
@@ -77,7 +83,7 @@ function weekLines({ week, sources, ownTest }: Report['weeks'][number], at: Time
 }
 
 function relayLines(
-  { event, header, status, receipts, transmission, delayMs, reason }: RequiredRelay,
+  { event, header, status, receipts, transmission, delayMs, proof, reason }: RequiredRelay,
   at: TimeFormat,
 ): PrintedLine[] {
   const lines: PrintedLine[] = [[`  ${event} ${STATUS[status]}: `, header]];
@@ -87,8 +93,24 @@ function relayLines(
     const ending = transmission.outcome === 'complete' ? delay : `, ${transmission.outcome}`;
     lines.push(['    Aired     ', at(transmission.time) + ending]);
   }
-  if (reason) lines.push(['    Decision  ', reason]);
+  if (proof?.heardAt) lines.push(['    Heard     ', `${at(proof.heardAt)} on ${proof.input}`]);
+  if (reason) lines.push([proof ? '    Proof     ' : '    Decision  ', reason]);
   return lines;
+}
+
+function proofText({ heardAt, sender, dueBy, problems, ...measures }: Proof, at: TimeFormat): string {
+  if (!heardAt) return dueBy ? `due by ${at(dueBy)}` : '';
+  return [`from ${sender || 'no sender'} ${proofMeasures(measures)}`, ...problems].join('; ');
+}
+
+function provedLines({ event, time, input, proofs }: ProvedAlert, at: TimeFormat): PrintedLine[] {
+  const width = Math.max(...proofs.map((proof) => proof.input.length)) + 2;
+  const lead = (proof: Proof): string =>
+    `    ${proof.input.padEnd(width)}${STATUS[proof.status].padEnd(STATUS_COLUMNS)}`;
+  return [
+    ['  ', `${event} ${at(time)} ${input ? `from ${input}` : 'of our own'}`],
+    ...proofs.map((proof): PrintedLine => [lead(proof), proofText(proof, at)]),
+  ];
 }
 
 function noteLine({ time, who, text, input, week, alert }: Note, at: TimeFormat): PrintedLine {
@@ -107,6 +129,7 @@ export function reportText(report: Report): string {
   const at: TimeFormat = (time) => localTime(time, timezone);
   const day = (ms: number): string => at(new Date(ms).toISOString()).split(' ')[0];
   const monthly = monthlyTest?.transmission ? sent(monthlyTest.transmission, at) : '';
+  const proved = report.airMonitors?.flatMap((alert) => provedLines(alert, at));
   const early = Date.parse(made) < period.to ? `, before the ${period.kind} was over` : '';
   const lines: PrintedLine[] = [
     ['', `${station}: ${period.kind}ly EAS report, ${day(period.from)} to ${day(period.to - 1)}`],
@@ -117,6 +140,7 @@ export function reportText(report: Report): string {
       'Monthly tests and national alerts',
       required.flatMap((relay) => relayLines(relay, at)),
     ),
+    ...(proved ? section('Heard on the air monitors', proved) : []),
     ...section(
       'Everything aired',
       transmissions.flatMap((aired): PrintedLine[] => [

@@ -13,6 +13,7 @@ export const ENTRY_TYPES: readonly Entry['type'][] = [
   'cap',
   'decision',
   'transmit',
+  'confirmation',
   'alarm',
   'operator',
   'note',

@@ -1,9 +1,17 @@
 // Entries as people read them: one line each, in the station's time.
 import { describeHeader } from '../same/describe.js';
 import { parseHeader } from '../same/header.js';
-import { messageHeard } from '../same/message.js';
+import { messageHeard, percentOf } from '../same/message.js';
 import { printable } from '../same/text.js';
-import type { CapEntry, DecisionEntry, Entry, HeaderEntry, TransmitEntry } from '../station/entries.js';
+import { formatDuration, SECOND_MS } from '../same/time.js';
+import type {
+  CapEntry,
+  ConfirmationEntry,
+  DecisionEntry,
+  Entry,
+  HeaderEntry,
+  TransmitEntry,
+} from '../station/entries.js';
 
 type PartNames = Record<string, string>;
 
@@ -42,7 +50,8 @@ function alertName({ header, input }: DecisionEntry | TransmitEntry): string {
 function heard(entry: HeaderEntry & Entry, timezone: string, partNames?: PartNames): string {
   const sentence = describeHeader(entry.header, { now: Date.parse(entry.time), timezone, partNames });
   const signal = `${entry.validation}, ${Math.round(entry.levelDbfs)} dBFS, SNR ${Math.round(entry.snrDb)} dB`;
-  return `${entry.input}: ${sentence} ${entry.header} (${signal}${prefixed('; ', entry.problems.join('; '))})`;
+  const role = entry.airMonitor ? ' (air monitor)' : '';
+  return `${entry.input}${role}: ${sentence} ${entry.header} (${signal}${prefixed('; ', entry.problems.join('; '))})`;
 }
 
 function fetched({ input, result, reason, signature, header, text }: CapEntry): string {
@@ -55,12 +64,30 @@ function decided(entry: DecisionEntry, timezone: string): string {
   // An operator sends or drops a held alert by its id.
   const held = entry.action === 'hold' ? [wait, `alert ${entry.alert}`] : [];
   const by = entry.who && !entry.reason.includes(entry.who) ? `by ${entry.who}` : undefined;
-  return `${alertName(entry)}: ${entry.reason}${bracketed(...held, by)}`;
+  const limit = entry.expected && `by ${localTime(entry.expected.by, timezone).split(' ')[1]}`;
+  return `${alertName(entry)}: ${entry.reason}${bracketed(...held, by, limit)}`;
 }
 
 function aired(entry: TransmitEntry): string {
   if (entry.phase === 'start') return `${alertName(entry)}: ${entry.header}${bracketed(entry.reason)}`;
   return `${alertName(entry)}: ${entry.outcome ?? 'ended'}${prefixed(', ', messageHeard(entry))}${bracketed(entry.reason)}`;
+}
+
+/** "after 12s, with 98% of the voice" */
+export function proofMeasures({
+  delaySeconds = 0,
+  voiceShare,
+}: {
+  delaySeconds?: number;
+  voiceShare?: number;
+}): string {
+  const voice = voiceShare === undefined ? '' : `, with ${percentOf(voiceShare)} of the voice`;
+  return `after ${formatDuration(Math.round(delaySeconds) * SECOND_MS)}${voice}`;
+}
+
+function confirmed(entry: ConfirmationEntry): string {
+  const heard = `${parseHeader(entry.header).event} was heard on ${entry.input}${prefixed(' from ', entry.sender)}`;
+  return `${heard} ${proofMeasures(entry)}${bracketed(entry.problems.join('; '))}`;
 }
 
 function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label: string, text: string] {
@@ -79,6 +106,8 @@ function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label
       return [entry.action === 'log' ? 'log only' : entry.action, decided(entry, timezone)];
     case 'transmit':
       return [entry.phase === 'start' ? 'ON AIR' : 'off air', aired(entry)];
+    case 'confirmation':
+      return ['proof', confirmed(entry)];
     case 'alarm':
       return [
         entry.state === 'raised' ? 'ALARM' : 'cleared',

@@ -104,6 +104,11 @@ export class Alignment {
     return match && match.at - PARTING_SLACK_FRAMES <= frame ? match : undefined;
   }
 
+  /** A match whose window holds a frame of the first copy, or ends less than a step short of it. */
+  around(frame: number): Match | undefined {
+    return this.matches.find(({ at }) => at - STEP_FRAMES <= frame && frame < at + WINDOW_FRAMES + STEP_FRAMES);
+  }
+
   /** Compares what has come in, as far as `horizon` in the first copy. */
   update(horizon: number): void {
     const { first, second, last } = this;

@@ -54,6 +54,8 @@ export class Copy {
   missedStart = false;
   /** The journal says that it lost words, and its saved audio does not show where. */
   hasUnplacedLoss = false;
+  /** False for a copy that is only ever measured. */
+  keepsSamples = true;
   /** Gets every sample that is added. */
   tap?: (samples: Float32Array) => void;
   private frames: Frame[] = [];
@@ -192,7 +194,7 @@ export class Copy {
   }
 
   addSamples(samples: Float32Array): void {
-    if (this.ending || samples.length === 0) return;
+    if (this.ending || !this.keepsSamples || samples.length === 0) return;
     this.store(this.sampleCount, samples);
     this.sampleCount += samples.length;
     this.tap?.(samples);
@@ -224,6 +226,11 @@ export class Copy {
   unload(reload: () => Float32Array | undefined): void {
     this.blocks.clear();
     this.reload = reload;
+  }
+
+  /** The measurements of a copy that has ended, which are a fraction of its size. */
+  withoutSamples(): Copy {
+    return Object.assign(new Copy(this.origin, this.rate), this, { blocks: new Map(), tap: undefined });
   }
 
   /** If the samples cannot be had back, the copy has no voice. */

@@ -119,6 +119,12 @@ export function headerIdentity({ originator, event, locations, duration, issued 
   return `${['ZCZC', originator, event, ...locations].join('-')}+${duration}-${issued && `${issued}-`}`;
 }
 
+/** What all copies of an alert share. A CAP copy may differ from an off-air one in the rest (§11.55(c)(2)(iii)). */
+export function alertKey(text: string): string {
+  const fields = parseHeader(text);
+  return headerIdentity({ ...fields, duration: '', locations: [...new Set(fields.locations)].sort() });
+}
+
 export function formatHeader(header: Header): string {
   return `${headerIdentity(header)}${header.sender.padEnd(SENDER_LENGTH)}-`;
 }

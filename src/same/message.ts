@@ -46,3 +46,7 @@ export function messageHeard({
   const inputs = [...new Set(copies.flatMap(({ input }) => input ?? []))];
   return `with ${Math.round(voiceSeconds)} s of voice${inputs.length > 0 ? ` from ${inputs.join(' and ')}` : ''}`;
 }
+
+export function percentOf(share: number): string {
+  return `${Math.round(100 * share)}%`;
+}

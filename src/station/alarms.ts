@@ -3,7 +3,15 @@ import { DAY_MS } from '../same/time.js';
 import type { AlarmEntry } from './entries.js';
 
 /** Something happened. It stands until a person acknowledges it, or for a day. */
-export const NOTICES = ['untimely', 'not-aired', 'late', 'interrupted', 'area-omitted', 'entries-lost'] as const;
+export const NOTICES = [
+  'untimely',
+  'not-aired',
+  'not-heard',
+  'late',
+  'interrupted',
+  'area-omitted',
+  'entries-lost',
+] as const;
 
 /** The rest say that something is wrong now, and clear when it is mended. */
 export type AlarmKind =

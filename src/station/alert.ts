@@ -1,6 +1,6 @@
 // One copy of an alert, from its arrival until it has aired or been set aside.
 import { visualMessage } from '../same/describe.js';
-import { headerIdentity, parseHeader, type ParsedHeader } from '../same/header.js';
+import { alertKey, headerIdentity, parseHeader, type ParsedHeader } from '../same/header.js';
 import { headerWindow, HOUR_MS, MINUTE_MS, periodMs } from '../same/time.js';
 import type { Validation } from '../same/validation.js';
 import { signOnAfter } from './daytime.js';
@@ -75,7 +75,7 @@ export function newAlert(settings: StationSettings, origin: AlertOrigin, now: nu
     text: origin.text ?? visualMessage(origin.header, { now, ...settings }),
     fields,
     identity: headerIdentity(fields),
-    twinKey: headerIdentity({ ...fields, duration: '', locations: [...new Set(fields.locations)].sort() }),
+    twinKey: alertKey(origin.header),
     verdict: verdictFor(settings, fields, origin.input ?? ''),
     received: now,
     opens: window ? window.issued - EARLY_MS : now,

@@ -1,11 +1,14 @@
 // What the log shows of a station's duties: tests received from each source (§11.35(a)), sent and relayed (§11.61(a)).
 import { isLiveEvent } from '../same/codes.js';
-import { headerIdentity, parseHeader } from '../same/header.js';
-import { MINUTE_MS } from '../same/time.js';
+import { alertKey, parseHeader } from '../same/header.js';
 import { signOnAfter } from './daytime.js';
 import type { Entry, NoteEntry } from './entries.js';
 import { lastPeriod, type Period, weeksOf } from './periods.js';
-import { verdictFor } from './rules.js';
+import { isAirHeader } from './proof/alert-records.js';
+import { heardTransmissions } from './proof/heard-tests.js';
+import { isReception, type Proof } from './proof/proofs.js';
+import { doubtIfUnheard, proofsFor, type ProvedAlert, provedAlerts, relayByProof } from './proof/proved-alerts.js';
+import { AT_ONCE_MS, verdictFor } from './rules.js';
 import type { StationSettings } from './settings.js';
 import { type LoggedTransmission, reachedThePublic, transmissionsIn } from './transmissions.js';
 
@@ -43,7 +46,9 @@ export interface RequiredRelay {
   transmission?: LoggedTransmission;
   /** From the first receipt to the start of the relay. */
   delayMs?: number;
-  /** `unconfirmed`: it left our output whole, but a command that switches the air chain failed. */
+  /** What an air monitor heard of it, if we did not air it ourselves. */
+  proof?: Proof;
+  /** `unconfirmed`: it left our output whole, but a command that switches the air chain failed, or it was not heard. */
   status: 'relayed' | 'late' | 'originated' | 'unconfirmed' | 'not-relayed' | 'pending' | 'not-required';
   /** The last thing decided about one that did not air. */
   reason?: string;
@@ -60,6 +65,8 @@ export interface Report {
   required: RequiredRelay[];
   /** Everything that aired in the period. */
   transmissions: LoggedTransmission[];
+  /** Absent if nothing in the period concerned an air monitor. */
+  airMonitors?: ProvedAlert[];
   alarms: { kind: string; subject?: string; count: number; first: string; reason: string }[];
   notes: Note[];
 }
@@ -76,8 +83,6 @@ export interface ReportScope {
 
 export const TEST_EVENTS = ['RWT', 'RMT', 'NPT'];
 const REQUIRED = ['RMT', 'NPT', 'EAN'];
-/** Part 11 gives no figure for "immediately". */
-const AT_ONCE_MS = MINUTE_MS;
 
 const within =
   ({ from, to }: Period) =>
@@ -85,18 +90,9 @@ const within =
     Date.parse(time) >= from && Date.parse(time) < to;
 const isNote = (entry: Entry): entry is Note => entry.type === 'note';
 
-/** A CAP copy and an off-air one may differ in their valid period (§11.55(c)(2)(iii)). */
-const identity = (header: string): string => headerIdentity({ ...parseHeader(header), duration: '' });
-
 function absenceIn(period: Period, began: number, now: number): Absence {
   if (began > period.from) return 'no-log';
   return now < period.to ? 'pending' : 'missed';
-}
-
-/** A lone burst or a rejected document shows nothing about a source. */
-export function isReception(entry: Entry): entry is Entry & { input: string; header: string } {
-  if (entry.type === 'header') return entry.validation !== 'unverified';
-  return entry.type === 'cap' && entry.result !== 'rejected' && entry.header !== undefined;
 }
 
 function receptionsIn(entries: Entry[]): Reception[] {
@@ -174,14 +170,16 @@ function deadline(station: StationSettings, { time, header, input }: Reception):
 function requiredRelays(
   entries: Entry[],
   transmissions: LoggedTransmission[],
+  proved: ProvedAlert[],
   { station, period, now }: ReportScope,
 ): RequiredRelay[] {
   const copies = new Map<
     string,
     { receipts: Reception[]; aired: LoggedTransmission[]; reason?: string; alert?: string }
   >();
-  for (const item of [...receptionsIn(entries), ...transmissions].filter(({ event }) => REQUIRED.includes(event))) {
-    const key = identity(item.header);
+  const fromSources = receptionsIn(entries.filter((entry) => !isAirHeader(entry)));
+  for (const item of [...fromSources, ...transmissions].filter(({ event }) => REQUIRED.includes(event))) {
+    const key = alertKey(item.header);
     const copy = copies.get(key) ?? { receipts: [], aired: [] };
     copies.set(key, copy);
     if ('outcome' in item) copy.aired.push(item);
@@ -189,7 +187,7 @@ function requiredRelays(
   }
   for (const entry of entries) {
     if (entry.type !== 'decision') continue;
-    const copy = copies.get(identity(entry.header));
+    const copy = copies.get(alertKey(entry.header));
     // A later copy's "duplicate" must not hide what became of the one that was to air.
     const isFirstOrSame = copy?.alert === undefined || copy.alert === entry.alert;
     if (copy && (isFirstOrSame || entry.action !== 'log')) {
@@ -204,6 +202,8 @@ function requiredRelays(
     if (!within(period)(first)) return [];
     const common = { event: first.event, header: first.header, receipts, transmission };
     const due = own || receipts.length === 0 ? Infinity : deadline(station, receipts[0]);
+    const byOthers = !transmission && due !== undefined && relayByProof(proofsFor(proved, first.header), station.id);
+    if (byOthers) return [{ ...common, ...byOthers }];
     if (transmission?.outcome !== 'complete') {
       const open = transmission?.outcome === 'unfinished' || (!transmission && now < (due ?? 0));
       if (due === undefined) return [{ ...common, status: 'not-required', reason }];
@@ -233,8 +233,11 @@ function alarmsIn(entries: Entry[]): Report['alarms'] {
 /** `entries` are, in order: those of the period's weeks and a day either side, and every note. */
 export function buildReport(entries: Entry[], scope: ReportScope): Report {
   const { station, sources, period, began, now } = scope;
-  const transmissions = transmissionsIn(entries);
-  const heard = transmissions.filter((transmission) => reachedThePublic(station, transmission));
+  const proved = provedAlerts(entries);
+  const provedInPeriod = proved.filter(within(period));
+  const transmissions = transmissionsIn(entries).map((transmission) => doubtIfUnheard(transmission, proved));
+  const byOtherUnit = heardTransmissions(entries, station.id, transmissions);
+  const heard = [...transmissions, ...byOtherUnit].filter((transmission) => reachedThePublic(station, transmission));
   const inPeriod = entries.filter(within(period));
   const alerts = new Set(inPeriod.map((entry) => ('alert' in entry ? entry.alert : undefined)));
   const weeks = weeksOf(period, station.timezone).map((week) => ({
@@ -252,8 +255,9 @@ export function buildReport(entries: Entry[], scope: ReportScope): Report {
     made: new Date(now).toISOString(),
     weeks,
     monthlyTest: period.kind === 'month' ? testSent(heard, period, absenceIn(period, began, now)) : undefined,
-    required: requiredRelays(entries, transmissions, scope),
+    required: requiredRelays(entries, transmissions, proved, scope),
     transmissions: transmissions.filter(within(period)),
+    airMonitors: provedInPeriod.length > 0 ? provedInPeriod : undefined,
     alarms: alarmsIn(inPeriod),
     notes: entries.filter(isNote).filter(belongs),
   };

@@ -16,6 +16,8 @@ export interface HeaderEntry {
   at: number;
   levelDbfs: number;
   snrDb: number;
+  /** It was heard on an air monitor, so it is no copy to relay. */
+  airMonitor?: true;
 }
 
 export interface AttentionEntry {
@@ -60,6 +62,12 @@ export interface CapEntry {
   expires?: string;
 }
 
+/** The air monitors on which an alert must be heard, and the limit. */
+export interface Expectation {
+  on: string[];
+  by: string;
+}
+
 /** What is to become of an alert. A held one gets a second decision when it is sent, dropped or expires. */
 export interface DecisionEntry {
   type: 'decision';
@@ -73,6 +81,8 @@ export interface DecisionEntry {
   airsAt?: string;
   /** Who sent or dropped it, if a person did. */
   who?: string;
+  /** At a box with no output, if another unit should air it. */
+  expected?: Expectation;
 }
 
 /** Its end has the message's account, unless a crash lost that. */
@@ -91,6 +101,27 @@ export interface TransmitEntry extends Partial<MessageAccount> {
   /** At the end: whether an attention signal and message went out. */
   voice?: boolean;
   reason?: string;
+  /** At the start, where there are air monitors. */
+  expected?: Expectation;
+}
+
+/** An alert was heard on the air monitor named by `input`. It is logged once the message there has ended. */
+export interface ConfirmationEntry {
+  type: 'confirmation';
+  alert: string;
+  input: string;
+  /** The id of the air monitor's own entries and recording. */
+  copy: string;
+  /** These three are as it was heard there. */
+  header: string;
+  sender: string;
+  heardAt: string;
+  /** From the first header that we received, or the start of an alert of our own. */
+  delaySeconds: number;
+  /** From 0 to 1. Absent if there is no source voice to compare. */
+  voiceShare?: number;
+  late?: true;
+  problems: string[];
 }
 
 export interface AlarmEntry {
@@ -148,6 +179,7 @@ export type EntryBody =
   | CapEntry
   | DecisionEntry
   | TransmitEntry
+  | ConfirmationEntry
   | AlarmEntry
   | OperatorEntry
   | NoteEntry

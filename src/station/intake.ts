@@ -10,6 +10,7 @@ import { isEan, isTimely, nameOf, sameAlert, theAlert, type StationAlert } from 
 import { countdownEnd, waitsForSignOn } from './countdown.js';
 import { airsAgainByItself } from './cut-short.js';
 import { outranks, type EarlierCopy } from './duplicates.js';
+import { expectationOfOthers } from './proof/expectation.js';
 import type { StationState } from './state.js';
 import { reasonOf, withdrawalOf } from './withdrawal.js';
 
@@ -126,6 +127,8 @@ export function admit(station: StationState, alert: StationAlert, now: number): 
   }
   if (verdict.action === 'log' && !isUnreadable(alert)) return station.setAside(alert, verdict.reason, now);
   if (!station.installation.hasOutput) {
+    const expected = trusted && expectationOfOthers(station, alert);
+    if (expected) return station.awaitOnAir(alert, expected, now);
     const reason = `${verdict.reason}, but no output is configured`;
     return verdict.mandatory ? station.miss(alert, reason, now) : station.setAside(alert, reason, now);
   }

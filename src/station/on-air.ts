@@ -13,6 +13,7 @@ import { type StationAlert, isEan, isTimely, nameOf, sameAlert, theAlert } from 
 import { latestStart, legalLimit } from './countdown.js';
 import { afterCut, awaitsWholeCopy, EAN_CUT_IN, NEWER_EAN, noteIfCutShort } from './cut-short.js';
 import type { TransmitEntry } from './entries.js';
+import { expectationOfOurs } from './proof/expectation.js';
 import { copiesOf } from './spares.js';
 import type { Cut, StationState, OnAir } from './state.js';
 import { reasonOf, withdrawalOf } from './withdrawal.js';
@@ -101,7 +102,10 @@ export function startHeader(station: StationState, now: number): boolean {
   const hasLimit = !alert.who && alert.source !== 'own' && alert.verdict.limitMs > 0;
   const lateMs = hasLimit ? now - legalLimit(station, alert) : 0;
   const late = lateMs > 0 ? `${formatDuration(lateMs)} past its limit` : undefined;
-  station.log({ ...transmitEntry(onAir, 'start'), reason: late }, now);
+  station.log(
+    { ...transmitEntry(onAir, 'start'), reason: late, expected: expectationOfOurs(station, alert, now) },
+    now,
+  );
   if (late) station.alarms.raise('late', alert.id, `${nameOf(alert)} aired ${late}`, now);
   station.duplicates.note(alert, 'sent', now);
   for (const copy of station.alerts.filter((other) => other !== alert && sameAlert(other, alert))) {

@@ -7,6 +7,7 @@ import { noteDocument } from './cap-intake.js';
 import { abortBy } from './cut-short.js';
 import type { DecisionEntry, Entry, TransmitEntry } from './entries.js';
 import { noteEnd } from './on-air.js';
+import { isAirHeader } from './proof/alert-records.js';
 import { dropUselessSpares } from './spares.js';
 import type { Cut, StationState } from './state.js';
 import { withdrawalOf } from './withdrawal.js';
@@ -51,6 +52,7 @@ export function restoreStation(station: StationState, entries: Entry[], alarms: 
   const { settings, duplicates } = station;
   const known = new Map<string, StationAlert>();
   for (const entry of entries) {
+    if (isAirHeader(entry)) continue;
     const time = Date.parse(entry.time);
     if (entry.type === 'header' || entry.type === 'cap') {
       const alert = entry.type === 'header' ? heardAlert(settings, entry, time) : noteDocument(station, entry, time);

@@ -11,6 +11,8 @@ import type { Rule, RuleAction, StationSettings, Verdict } from './settings.js';
 export const DEFAULT_HOLD_MS = 5 * MINUTE_MS;
 /** §11.51(n). */
 export const RELAY_LIMIT_MS = 15 * MINUTE_MS;
+/** Part 11 gives no figure for "immediately". */
+export const AT_ONCE_MS = MINUTE_MS;
 
 /** Lowest first. The three scopes are Iowa's order, and LAE below other emergencies is Montana's. */
 const RANKS = [

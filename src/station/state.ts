@@ -4,7 +4,7 @@ import { Alarms } from './alarms.js';
 import { isTimely, nameOf, type StationAlert } from './alert.js';
 import { CapHistory } from './cap-history.js';
 import { Duplicates } from './duplicates.js';
-import type { DecisionEntry, EntryBody } from './entries.js';
+import type { DecisionEntry, EntryBody, Expectation } from './entries.js';
 import type { StationSettings } from './settings.js';
 
 /** Why an alert was cut short. cut-short.ts says what follows from each cause. */
@@ -90,9 +90,18 @@ export class StationState {
     this.decide(alert, { action: 'log', reason, who }, now);
   }
 
+  /** At a box with no output: sets aside an alert that another unit should air. */
+  awaitOnAir(alert: StationAlert, expected: Expectation, now: number): void {
+    const reason = `${alert.verdict.reason}; it should be heard on ${expected.on.join(' and ')}`;
+    this.keepAsSpare(alert);
+    this.decide(alert, { action: 'log', reason, expected }, now);
+  }
+
   /** Sets aside an alert that somebody may have wanted on air. */
   miss(alert: StationAlert, reason: string, now: number, who?: string): void {
     this.setAside(alert, reason, now, who);
+    const isOthersToAir = !this.installation.hasOutput && this.installation.airMonitors !== undefined;
+    if (isOthersToAir) return;
     this.alarms.raise('not-aired', alert.id, `${nameOf(alert)} did not air: ${reason}`, now);
   }
 
@@ -115,7 +124,7 @@ export class StationState {
 
   private decide(
     { id, input, header }: StationAlert,
-    decision: Pick<DecisionEntry, 'action' | 'reason' | 'airsAt' | 'who'>,
+    decision: Pick<DecisionEntry, 'action' | 'reason' | 'airsAt' | 'who' | 'expected'>,
     now: number,
   ): void {
     this.log({ type: 'decision', alert: id, input, header, ...decision }, now);
@@ -126,6 +135,8 @@ export class StationState {
 export interface Installation {
   hasOutput: boolean;
   hasFeeds: boolean;
+  /** Their names, if there are any. */
+  airMonitors?: string[];
   /** From taking the air to the first preamble: the hooks' lead time and the announcement. */
   leadMs: number;
   attentionMs: number;

@@ -15,6 +15,7 @@ import { advanceSpares, copiesOf } from './spares.js';
 import { takeAir, endTransmission, cutOnAir, releaseAir, startHeader, strand, whyGiveWay } from './on-air.js';
 import { CHAIN_FAULT } from './transmissions.js';
 import { advanceWaiting } from './waiting.js';
+import { reasonOf, withdrawalOf } from './withdrawal.js';
 
 export interface OwnAlert {
   id: string;
@@ -56,6 +57,13 @@ export class Station {
     return alert ? copiesOf(this.state, alert) : [];
   }
 
+  /** If CAP has withdrawn an alert that is still valid. */
+  whyWithdrawn(id: string): string | undefined {
+    const alert = this.findCopy(id);
+    const withdrawal = alert && withdrawalOf(this.state, alert);
+    return withdrawal && reasonOf(withdrawal);
+  }
+
   /** Call after every event, and as time passes. */
   advance(now: number): Action[] {
     this.state.alarms.lapse(now);
@@ -83,6 +91,7 @@ export class Station {
 
   heard(entry: HeaderEntry, now: number): void {
     this.log(entry, now);
+    if (entry.airMonitor) return;
     admit(this.state, heardAlert(this.state.settings, entry, now), now);
   }
 

@@ -14,6 +14,8 @@ export interface LoggedTransmission extends Partial<MessageAccount> {
   header: string;
   /** Absent when the alert was our own. */
   input?: string;
+  /** The air monitor that heard it, if another unit sent it. */
+  heardOn?: string;
   /** `unfinished` if the log has no end for it. */
   outcome: NonNullable<TransmitEntry['outcome']> | 'unfinished';
   voice: boolean;

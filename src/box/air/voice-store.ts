@@ -27,6 +27,8 @@ interface StoredCopy {
 }
 
 export class VoiceStore {
+  /** Is told of each copy of an alert as it is opened or read back. */
+  onCopy?: (copy: Copy) => void;
   private readonly stored = new Map<string, StoredCopy>();
   /** An EAN may keep its place from one transmission to the next. */
   private readonly eans = new Map<string, { selector: CopySelector; watch: EanWatch }>();
@@ -57,6 +59,7 @@ export class VoiceStore {
     copy.tap = recording?.write;
     if (alert) this.lateCopies.add(alert, copy);
     this.stored.set(origin.id, { copy, isSaved: recording !== undefined, close: () => recording?.close() });
+    this.onCopy?.(copy);
     return copy;
   }
 
@@ -92,6 +95,7 @@ export class VoiceStore {
       reader.copy.hasUnplacedLoss = lostWords && reader.copy.isWhole;
       this.stored.set(alert.id, { copy: reader.copy, isSaved: false });
       this.measured(reader.copy);
+      this.onCopy?.(reader.copy);
     }
   }
 

@@ -5,6 +5,8 @@ import { SECOND_MS } from '../../same/time.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { InputStatus } from '../operator/messages.js';
+import type { AirMonitors } from '../proof/air-monitors.js';
+import type { CopyOrigin } from '../../message/copy.js';
 import { InputDecoder, type InputDecoderHost, type OpenedMessage } from '../../message/input-decoder.js';
 import { UnclosedMessages } from '../../message/unclosed-messages.js';
 import type { Entry } from '../../station/entries.js';
@@ -29,6 +31,8 @@ export class MonitoredInput implements InputListener {
     private readonly dispatcher: Dispatcher,
     private readonly voices: VoiceStore,
     recent: Entry[],
+    /** Given only to an air monitor. Its messages go there, and never among those that may air. */
+    private readonly airMonitors?: AirMonitors,
   ) {
     this.watch = new LevelWatch(silenceMs, (fault, reason) => dispatcher.setAlarm(fault, name, reason));
     for (const entry of recent) this.replay(entry);
@@ -42,7 +46,8 @@ export class MonitoredInput implements InputListener {
   get status(): InputStatus {
     const { name, isUp: up, watch } = this;
     const lamps = (up && this.decoder?.lamps) || { header: false, tone: false };
-    return { name, up, levelDbfs: up ? watch.levelDbfs : NO_LEVEL_DBFS, audio: up && watch.sounds, ...lamps };
+    const role = this.airMonitors && { airMonitor: true };
+    return { name, up, levelDbfs: up ? watch.levelDbfs : NO_LEVEL_DBFS, audio: up && watch.sounds, ...lamps, ...role };
   }
 
   samples(samples: Float32Array, rate: number): void {
@@ -110,20 +115,16 @@ export class MonitoredInput implements InputListener {
   private logHeader(event: HeaderEvent): string {
     const { dispatcher, name: input } = this;
     const alert = dispatcher.records.newId(dispatcher.now());
-    dispatcher.station.heard({ ...event, at: this.placed(event.at), alert, input }, dispatcher.now());
+    const role = this.airMonitors && { airMonitor: true as const };
+    dispatcher.station.heard({ ...event, at: this.placed(event.at), alert, input, ...role }, dispatcher.now());
     return alert;
   }
 
   private open(event: HeaderEvent, rate: number): OpenedMessage {
     const { dispatcher, name: input } = this;
     const alert = this.logHeader(event);
-    const copy = this.voices.open({
-      id: alert,
-      input,
-      source: 'radio',
-      headerDbfs: event.levelDbfs,
-      snrDb: event.snrDb,
-    });
+    const origin: CopyOrigin = { id: alert, input, source: 'radio', headerDbfs: event.levelDbfs, snrDb: event.snrDb };
+    const copy = (this.airMonitors ?? this.voices).open(origin);
     dispatcher.settle();
     const { air, station } = dispatcher.config;
     return {

@@ -11,6 +11,7 @@ export interface InputStatus {
   audio: boolean;
   header: boolean;
   tone: boolean;
+  airMonitor?: boolean;
   /** When it last carried an RWT, RMT or NPT. */
   lastTest?: string;
 }

@@ -19,7 +19,7 @@ export function stationReport(journal: Journal, config: ReportSettings, period: 
   const around = journal.query({
     from: weeks[0].from - DAY_MS,
     to: weeks[weeks.length - 1].to + DAY_MS,
-    types: ['header', 'cap', 'decision', 'transmit', 'alarm', 'system'],
+    types: ['header', 'attention', 'eom', 'cap', 'decision', 'transmit', 'confirmation', 'alarm', 'system'],
   });
   const notes = journal.query({ types: ['note'] });
   const [first] = journal.query({ limit: 1 });

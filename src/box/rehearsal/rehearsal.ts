@@ -109,13 +109,14 @@ export class Rehearsal {
     const { box, players, elapsedMs } = this;
     const { alerts } = box.dispatcher.station;
     const isPlaying = players.some((player) => player.isPlaying || player.nextMs <= elapsedMs);
-    const isHearing = box.inputs.some(({ isBusy }) => isBusy);
+    const isHearing = box.inputs.some(({ isBusy }) => isBusy) || box.airMonitors?.isBusy;
     const isAiring = box.isOnAir || alerts.some(({ state }) => state === 'queued');
     const quietStrideMs = alerts.length > 0 ? SECOND_MS : MINUTE_MS;
     const strideMs = isPlaying || isHearing || isAiring ? STEP_MS : quietStrideMs;
     const nextDocumentMs = this.documents.at(0)?.atMs ?? Infinity;
     const nextTestMs = (box.duties.dueAt ?? Infinity) - this.start;
-    const due = [...players.map(({ nextMs }) => nextMs), nextDocumentMs, nextTestMs];
+    const overdueMs = box.airMonitors?.awaited.map(({ dueAt }) => dueAt + 1 - this.start) ?? [];
+    const due = [...players.map(({ nextMs }) => nextMs), nextDocumentMs, nextTestMs, ...overdueMs];
     return Math.min(elapsedMs + strideMs, ...due.filter((ms) => ms > elapsedMs));
   }
 }

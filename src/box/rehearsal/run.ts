@@ -3,10 +3,16 @@ import { readFile, stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { pcmBytes, WavFile, wavHeader } from '../../audio/write.js';
 import { MAX_DOCUMENT_BYTES } from '../../cap/xml.js';
+import type { Journal } from '../../journal/journal.js';
+import { parseHeader } from '../../same/header.js';
 import { messageOf, UsageError } from '../../same/errors.js';
 import { DAY_MS, formatDuration, parseDuration, SECOND_MS } from '../../same/time.js';
 import type { Entry } from '../../station/entries.js';
+import type { Report } from '../../station/compliance.js';
+import { type Period, periodAt } from '../../station/periods.js';
 import type { Config } from '../../config/config.js';
+import type { Box } from '../box.js';
+import { stationReport } from '../records/report.js';
 import { Rehearsal, type RehearsalScript } from './rehearsal.js';
 
 const MAX_LENGTH_MS = 800 * DAY_MS;
@@ -17,6 +23,14 @@ export interface RehearsalRequest {
   plays: string[];
   lengthMs: number;
   output?: string;
+  report?: Period['kind'];
+}
+
+export interface RehearsalResult {
+  /** What is still held, queued, on air or awaited at the end. */
+  unfinished: string[];
+  /** One for each week or month that the rehearsal touched, if they were asked for. */
+  reports: Report[];
 }
 
 function readPlay(
@@ -62,12 +76,31 @@ function openOutput(path: string, rate: number, lengthMs: number): Pick<WavFile,
   };
 }
 
-/** Gives what is still held, queued or on air at the end. */
+function unfinishedIn({ dispatcher, airMonitors }: Box): string[] {
+  const waiting = dispatcher.station.alerts.map(
+    ({ fields, state }) => `${fields.event} ${state === 'air' ? 'on air' : state}`,
+  );
+  const awaited = airMonitors?.awaited.map(
+    ({ record, input }) => `${parseHeader(record.header).event} awaited on ${input}`,
+  );
+  return [...waiting, ...(awaited ?? [])];
+}
+
+function reportsOn(journal: Journal, config: Config, kind: Period['kind'], from: number, to: number): Report[] {
+  const reports: Report[] = [];
+  for (let time = from; time < to;) {
+    const period = periodAt(kind, time, config.station.timezone);
+    reports.push(stationReport(journal, config, period, to));
+    time = period.to;
+  }
+  return reports;
+}
+
 export async function rehearse(
   config: Config,
-  { start, plays, lengthMs, output }: RehearsalRequest,
+  { start, plays, lengthMs, output, report }: RehearsalRequest,
   onEntry: (entry: Entry) => void,
-): Promise<string[]> {
+): Promise<RehearsalResult> {
   const { rate } = config.devices;
   const maxMs = output === undefined ? MAX_LENGTH_MS : (MAX_WAV_BYTES / 2 / rate) * SECOND_MS;
   if (lengthMs > maxMs) {
@@ -94,7 +127,7 @@ export async function rehearse(
     await rehearsal.close();
     await file?.close();
   }
-  return rehearsal.box.dispatcher.station.alerts.map(
-    ({ fields, state }) => `${fields.event} ${state === 'air' ? 'on air' : state}`,
-  );
+  const { journal } = rehearsal.box.dispatcher.records;
+  const reports = report ? reportsOn(journal, config, report, start, start + lengthMs) : [];
+  return { unfinished: unfinishedIn(rehearsal.box), reports };
 }

@@ -7,6 +7,7 @@ import { useLogVersion } from '../live-status.js';
 import { useFetched } from '../hooks.js';
 import { Button, Problem } from '../parts/controls.js';
 import { NoteDialog, type NoteSubject } from '../parts/note.js';
+import { ProofLine } from '../parts/proof.js';
 import { between, dayAndTime, longDate, monthAndYear, shortDate } from '../time.js';
 
 type Week = Report['weeks'][number];
@@ -32,7 +33,7 @@ function OutcomeMark({
   timezone,
 }: {
   outcome: TestOutcome;
-  by?: { event: string; time: string };
+  by?: { event: string; time: string; heardOn?: string };
   timezone: string;
 }): JSX.Element {
   const [tone, words] = OUTCOMES[outcome];
@@ -42,6 +43,7 @@ function OutcomeMark({
       {by && (
         <small class="dim">
           {by.event}, {dayAndTime(by.time, timezone)}
+          {by.heardOn && `, heard on ${by.heardOn}`}
         </small>
       )}
     </>
@@ -155,24 +157,37 @@ function Sheets({ report, explain }: { report: Report; explain: (subject: NoteSu
       <Table
         title="Monthly tests and national alerts"
         columns={['Event', 'Received', 'Aired', 'Result']}
-        rows={required.map(({ event, receipts, transmission, status, reason }) => [
+        rows={required.map(({ event, receipts, transmission, proof, status, reason }) => [
           event,
           receipts.map(({ time, input }) => (
             <p>
               {at(time)} on {input}
             </p>
           )),
-          transmission &&
-            captioned(
-              at(transmission.time),
-              receipts[0] && `${between(receipts[0].time, transmission.time)} after receipt`,
-            ),
+          transmission
+            ? captioned(
+                at(transmission.time),
+                receipts[0] && `${between(receipts[0].time, transmission.time)} after receipt`,
+              )
+            : proof?.heardAt && captioned(at(proof.heardAt), `heard on ${proof.input}`),
           <>
             <OutcomeMark outcome={status} timezone={timezone} />
             <small>{reason}</small>
           </>,
         ])}
       />
+      {report.airMonitors && (
+        <Table
+          title="Heard on the air monitors"
+          columns={['Received', 'Event', 'From', 'Proof']}
+          rows={report.airMonitors.map(({ time, event, input, proofs }) => [
+            at(time),
+            event,
+            input ?? 'our own',
+            proofs.map((proof) => <ProofLine proof={proof} timezone={timezone} />),
+          ])}
+        />
+      )}
       <Table
         title="Everything aired"
         columns={['Aired', 'Event', 'From', 'Voice', 'Outcome']}

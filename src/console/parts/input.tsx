@@ -130,7 +130,10 @@ export function InputCard({ input, timezone, listening, setListening }: InputCar
       </header>
       <SignalMeters name={input.name} up={input.up} />
       <footer>
-        <span class="dim">{lastTest(input.lastTest, timezone)}</span>
+        <span class="dim">
+          {input.airMonitor && 'Air monitor. '}
+          {lastTest(input.lastTest, timezone)}
+        </span>
         <Button pressed={listening} label={`Listen to ${input.name}`} onPress={() => setListening(!listening)}>
           {listening ? 'Stop listening' : 'Listen'}
         </Button>

@@ -1,0 +1,67 @@
+// One transmission on an air monitor, from its header until it has been compared with the alert's sources.
+import type { Copy } from '../../message/copy.js';
+import { VoiceShare } from '../../message/voice-share.js';
+import type { CopyEnding } from '../../same/message.js';
+import { MINUTE_MS } from '../../same/time.js';
+import type { AirHeader, AlertRecord } from '../../station/proof/alert-records.js';
+
+/** How long one side is waited for after the other has ended, as when it has lost its EOM. */
+const PATIENCE_MS = 3 * MINUTE_MS;
+
+export class Hearing {
+  /** The alert that it may prove. */
+  record?: AlertRecord;
+  /** Those that its message has shown it not to be. Its own may yet reach us. */
+  readonly ruledOut = new Set<AlertRecord>();
+  private shares: VoiceShare[] = [];
+  private endedMs?: number;
+  private sourcesEndedMs?: number;
+
+  /** One that began before a restart has no `copy`, and its `ending` is what the journal says. */
+  constructor(
+    public header: AirHeader,
+    private readonly copy?: Copy,
+    private readonly loggedEnding?: CopyEnding,
+  ) {}
+
+  get ending(): CopyEnding | undefined {
+    return this.copy?.ending ?? this.loggedEnding;
+  }
+
+  get isOver(): boolean {
+    return this.copy === undefined || this.copy.ending !== undefined;
+  }
+
+  /** Against the source that it is most like, since copies may have different announcers. */
+  get voiceShare(): number | undefined {
+    const known = this.yardsticks.filter(({ isSettled }) => isSettled).flatMap(({ share }) => share ?? []);
+    return known.length > 0 ? Math.max(...known) : undefined;
+  }
+
+  /** Call as time passes. Answers whether there is no more to learn. */
+  compare(sources: Copy[], steadyMs: number): boolean {
+    const { copy } = this;
+    if (!copy) return true;
+    const shareOf = (source: Copy): VoiceShare =>
+      this.shares.find((share) => share.source.origin.id === source.origin.id) ?? new VoiceShare(source, copy);
+    this.shares = sources.map(shareOf);
+    for (const share of this.shares) share.advance();
+    this.limitEan(copy, sources, steadyMs);
+    if (!copy.ending) return false;
+    this.endedMs ??= steadyMs;
+    return this.yardsticks.every(({ isSettled }) => isSettled) || steadyMs > this.endedMs + PATIENCE_MS;
+  }
+
+  /** All of a copy that was cut short is not all of the message. */
+  private get yardsticks(): VoiceShare[] {
+    const whole = this.shares.filter(({ source }) => source.isWhole);
+    return whole.length > 0 ? whole : this.shares;
+  }
+
+  /** An EAN has no time limit while a source still carries it. */
+  private limitEan(copy: Copy, sources: Copy[], steadyMs: number): void {
+    const isStillCarried = sources.some(({ ending }) => !ending);
+    if (isStillCarried || this.sourcesEndedMs === undefined) this.sourcesEndedMs = steadyMs;
+    if (steadyMs > this.sourcesEndedMs + PATIENCE_MS) copy.endless = false;
+  }
+}

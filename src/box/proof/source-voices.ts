@@ -1,0 +1,32 @@
+// Keeps the measurements of each source copy after its audio has gone, to compare with what the air monitors hear.
+import type { Copy } from '../../message/copy.js';
+import { MINUTE_MS } from '../../same/time.js';
+import type { AlertRecord } from '../../station/proof/alert-records.js';
+import { receiptsOf } from '../../station/proof/proofs.js';
+
+/** After an alert was last awaited, so that a late relay can be compared too. */
+const KEEP_MS = 30 * MINUTE_MS;
+
+export class SourceVoices {
+  private readonly kept = new Map<string, { copy: Copy; wantedMs?: number; hasSamples: boolean }>();
+
+  add(copy: Copy): void {
+    this.kept.set(copy.origin.id, { copy, hasSamples: true });
+  }
+
+  of(record: AlertRecord): Copy[] {
+    return receiptsOf(record).flatMap(({ alert }) => this.kept.get(alert)?.copy ?? []);
+  }
+
+  tidy(steadyMs: number, isWanted: (id: string) => boolean): void {
+    for (const [id, kept] of this.kept) {
+      if (kept.copy.ending && kept.hasSamples) {
+        kept.copy = kept.copy.withoutSamples();
+        kept.hasSamples = false;
+      }
+      const isInUse = kept.hasSamples || isWanted(id);
+      if (isInUse || kept.wantedMs === undefined) kept.wantedMs = steadyMs;
+      if (steadyMs > kept.wantedMs + KEEP_MS) this.kept.delete(id);
+    }
+  }
+}

@@ -1,0 +1,95 @@
+// Judges what was heard on an air monitor against the alert as we had it.
+import { alertKey, type ParsedHeader, parseHeader } from '../../same/header.js';
+import { type CopyEnding, MESSAGE_FAULTS, percentOf } from '../../same/message.js';
+import { overlaps } from '../../same/places.js';
+import { formatDuration, SECOND_MS } from '../../same/time.js';
+import type { ConfirmationEntry } from '../entries.js';
+import type { AirHeader, AlertRecord } from './alert-records.js';
+import { expectationIn, receiptsOf } from './proofs.js';
+
+/** Below this, more is missing than the edges of a message can account for. */
+const GOOD_SHARE = 0.85;
+/** With this much of its voice, a header with another issue time is still the same alert. */
+const RECOGNISED_SHARE = 0.5;
+
+/** What followed a header on an air monitor. */
+export interface HeardMessage {
+  /** Absent if the box stopped before the message ended. */
+  ending?: CopyEnding;
+  voiceShare?: number;
+  /** False where the rule relays header and EOM alone. */
+  isVoiceDue: boolean;
+}
+
+const RELAYED_FIELDS: [name: string, read: (header: ParsedHeader) => string][] = [
+  ['originator', ({ originator }) => originator],
+  ['locations', ({ locations }) => locations.join('-')],
+  ['valid period', ({ duration }) => duration],
+  ['issue time', ({ issued }) => issued],
+];
+
+function changes(source: string, heard: string): string[] {
+  const [was, is] = [source, heard].map((header) => parseHeader(header));
+  const changed = RELAYED_FIELDS.filter(([, read]) => read(was) !== read(is));
+  return changed.map(([name, read]) => `${name} ${read(was)} became ${read(is)}`);
+}
+
+/** How surely a header is of an alert. `restamped` takes the voice to settle, since it may be a newer alert's. */
+export function likenessOf(record: AlertRecord, heard: AirHeader): 'same' | 'altered' | 'restamped' | undefined {
+  if (alertKey(record.header) === alertKey(heard.header)) return 'same';
+  const [ours, theirs] = [record.header, heard.header].map((header) => parseHeader(header));
+  const sharesAPlace = ours.locations.some((code) => theirs.locations.some((other) => overlaps(code, other)));
+  if (ours.event !== theirs.event || !sharesAPlace) return undefined;
+  return ours.issued === theirs.issued ? 'altered' : 'restamped';
+}
+
+function headerProblems(record: AlertRecord, heard: AirHeader): string[] {
+  const receipts = receiptsOf(record);
+  // A CAP copy and an off-air one may rightly differ, so the nearest is the one that was relayed.
+  const [fewest] = receipts.map(({ header }) => changes(header, heard.header)).sort((a, b) => a.length - b.length);
+  const { sender } = parseHeader(heard.header);
+  const isSourcesSender = receipts[0].type === 'header' && parseHeader(receipts[0].header).sender === sender;
+  return [
+    fewest.length > 0 && `the header was altered: ${fewest.join(', ')}`,
+    isSourcesSender && `the sender is still the source's, ${sender}. Check what the receiver is tuned to`,
+    heard.validation === 'recovered' && 'no two bursts of the header matched',
+  ].filter((problem) => problem !== false);
+}
+
+function messageProblems({ ending, voiceShare = 1, isVoiceDue }: HeardMessage): string[] {
+  const cause = ending === undefined ? 'the box stopped first' : MESSAGE_FAULTS[ending];
+  return [
+    ending !== 'eom' && `no EOM was heard: ${cause}`,
+    isVoiceDue && voiceShare < GOOD_SHARE && `only ${percentOf(voiceShare)} of the source's voice was heard`,
+  ].filter((problem) => problem !== false);
+}
+
+/** Nothing, if the message shows that it was another alert. */
+export function confirmationOf(
+  record: AlertRecord,
+  heard: AirHeader,
+  message: HeardMessage,
+): ConfirmationEntry | undefined {
+  const { voiceShare } = message;
+  const isRecognised = (voiceShare ?? 0) >= RECOGNISED_SHARE;
+  if (likenessOf(record, heard) === 'restamped' && !isRecognised) return undefined;
+  const [first] = receiptsOf(record);
+  const expected = expectationIn(record);
+  const heardMs = Date.parse(heard.time);
+  const lateMs = expected ? heardMs - Date.parse(expected.by) : 0;
+  const lateness = lateMs > 0 ? [`it was heard ${formatDuration(lateMs)} past its limit`] : [];
+  return {
+    type: 'confirmation',
+    alert: expected?.alert ?? first.alert,
+    input: heard.input,
+    copy: heard.alert,
+    header: heard.header,
+    sender: parseHeader(heard.header).sender,
+    heardAt: heard.time,
+    // The station may have had it from a source that we do not hear, before we did.
+    delaySeconds: Math.max(0, Math.round((10 * (heardMs - Date.parse(first.time))) / SECOND_MS) / 10),
+    voiceShare,
+    late: lateMs > 0 || undefined,
+    problems: [...lateness, ...headerProblems(record, heard), ...messageProblems(message)],
+  };
+}

@@ -1,0 +1,272 @@
+// Air monitors at a whole station, on a simulated clock.
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { wavBytes } from '../../../src/audio/write.js';
+import { stationReport } from '../../../src/box/records/report.js';
+import { parseConfig } from '../../../src/config/load.js';
+import { reportText } from '../../../src/journal/printout.js';
+import { periodAt } from '../../../src/station/periods.js';
+import { announce, music } from '../../support/announcer.js';
+import { capXml, referenceOf } from '../../support/cap.js';
+import { endec, scratch } from '../../support/cli.js';
+import { alert, header, RATE, rehearse, stage, START, stationYaml, studio } from '../../support/rehearsal.js';
+
+const { bursts, tone, pause, join: joined } = studio();
+const WORDS = 30;
+const OURS = { sender: 'KXXX/FM' };
+const source = (name) => ({ name, device: name });
+const monitor = (name) => ({ name, device: name, air_monitor: true });
+const RELAY = { inputs: [source('lp1'), source('nwr'), monitor('air')] };
+const BESIDE = { ...RELAY, output: undefined };
+
+const spoken = (text, voice = announce(1, WORDS), ending = bursts('NNNN')) =>
+  joined(bursts(text), tone('two-tone', 2), pause(), voice, pause(), ending);
+const beside = (seconds, plays, changes = {}, options = {}) =>
+  rehearse(seconds, { config: { ...BESIDE, ...changes }, plays, record: false, ...options });
+const proofs = (scene) => scene.all({ type: 'confirmation' });
+const unheard = (scene) => scene.all({ kind: 'not-heard', state: 'raised' });
+
+function reportOf({ journal, config, box }) {
+  return stationReport(journal, config, periodAt('week', START, config.station.timezone), box.dispatcher.now());
+}
+
+describe('beside another unit', () => {
+  test('a relay is confirmed with its delay and its voice, through noise and at another level', async () => {
+    const relay = spoken(header('RMT', OURS)).map((sample, i) => sample / 3 + 0.01 * Math.sin(i * i));
+    const scene = await beside(4000, [
+      ['lp1', spoken(header('RMT'))],
+      ['nwr', alert(header('RMT', { sender: 'KZZZ/NWS' })), 40],
+      ['air', relay, 300],
+    ]);
+    const [first] = scene.all({ type: 'header' });
+    expect(proofs(scene)).toMatchObject([{ alert: first.alert, input: 'air', sender: 'KXXX/FM', problems: [] }]);
+    expect(proofs(scene)[0].delaySeconds).toBeCloseTo(300, 0);
+    expect(proofs(scene)[0].voiceShare).toBeGreaterThan(0.95);
+    expect(scene.alarms()).toEqual([]);
+    const report = reportOf(scene);
+    expect(report.required).toMatchObject([{ status: 'relayed', receipts: [{ input: 'lp1' }, { input: 'nwr' }] }]);
+    expect(report.weeks[0].sources.map(({ input }) => input)).toEqual(['lp1', 'nwr']);
+    expect(reportText(report)).toMatch(/air +heard +from KXXX\/FM after 5m, with \d+% of the voice/);
+  });
+
+  test.for([
+    ['NPT', 60],
+    ['EAN', 60],
+    ['DMO', 900],
+    ['RMT', 1800],
+  ])('an %s that is not heard raises the alarm after %i s, and no other', async ([event, limit]) => {
+    const scene = await beside(2000, [['lp1', alert(header(event))]], { relay: { rmt_within: '30m' } });
+    const [heard] = scene.all({ type: 'header' });
+    expect(scene.alarms()).toEqual(['not-heard']);
+    expect(unheard(scene)).toMatchObject([{ subject: heard.alert, reason: expect.stringContaining('on air') }]);
+    expect(unheard(scene)[0].second - heard.second).toBeCloseTo(limit, 0);
+    expect(reportOf(scene).airMonitors).toMatchObject([{ event, proofs: [{ input: 'air', status: 'not-heard' }] }]);
+  });
+
+  test('nothing is expected of what needs a person, is only logged, is doubtful or is for elsewhere', async () => {
+    const scene = await beside(4000, [
+      ['lp1', alert(header('SVA'))],
+      ['lp1', alert(header('RWT')), 20],
+      ['nwr', alert(header('DMO', { locations: ['030001'] }))],
+      ['nwr', bursts(header('RMT'), 1), 20],
+    ]);
+    expect(scene.all({ type: 'header' })).toHaveLength(4);
+    expect(scene.alarms()).toEqual([]);
+  });
+
+  test.for([
+    ['half the words', announce(1, WORDS / 2), 0.5],
+    ['the first third missing', announce(1, WORDS, { from: WORDS / 3 }), 0.67],
+    ['another announcer', announce(2, WORDS), 0],
+    ['music', music(10), 0],
+    ['no voice', pause(), 0],
+  ])('a relay with %s has a poor share', async ([, voice, share]) => {
+    const scene = await beside(100, [
+      ['lp1', spoken(header('DMO'))],
+      ['air', spoken(header('DMO', OURS), voice), 4],
+    ]);
+    expect(Math.abs(proofs(scene)[0].voiceShare - share)).toBeLessThan(0.13);
+    expect(proofs(scene)[0].problems).toEqual([expect.stringContaining("of the source's voice")]);
+  });
+
+  test('the share is of a whole copy, and not of one that was cut off', async () => {
+    const half = announce(1, WORDS / 2);
+    const scene = await beside(100, [
+      ['lp1', joined(spoken(header('DMO'), half, pause()), alert(header('RWT')))],
+      ['nwr', spoken(header('DMO', { sender: 'KZZZ/NWS' })), 2],
+      ['air', spoken(header('DMO', OURS), half), 4],
+    ]);
+    expect(proofs(scene)[0].voiceShare).toBeLessThan(0.65);
+  });
+
+  test('an altered header and a missing EOM are noted, and a header alone has no share', async () => {
+    const altered = header('DMO', { ...OURS, duration: '0015' });
+    const scene = await beside(1000, [
+      ['lp1', alert(header('DMO', { locations: ['016001', '016027'] }))],
+      ['air', bursts(altered), 10],
+    ]);
+    expect(proofs(scene)).toMatchObject([{ header: altered, voiceShare: undefined }]);
+    expect(proofs(scene)[0].problems).toEqual([
+      'the header was altered: locations 016001-016027 became 016001, valid period 0100 became 0015',
+      expect.stringContaining('no EOM'),
+    ]);
+    expect(scene.alarms()).toEqual([]);
+  });
+
+  test('a header with a new issue time counts only if it has the voice', async () => {
+    const restamped = header('DMO', { ...OURS, issued: START + 60_000 });
+    const heard = (voice) =>
+      beside(1000, [
+        ['lp1', spoken(header('DMO'))],
+        ['air', spoken(restamped, voice), 60],
+      ]);
+    expect(proofs(await heard(announce(1, WORDS)))[0].problems).toEqual([expect.stringContaining('issue time')]);
+    const other = await heard(announce(2, WORDS));
+    expect([proofs(other), other.alarms()]).toEqual([[], ['not-heard']]);
+  });
+
+  test("neither a lone burst nor a source's leak into the monitor is proof", async () => {
+    const broadcast = alert(header('DMO'));
+    const scene = await beside(1000, [
+      ['lp1', broadcast],
+      ['air', broadcast.map((sample) => sample / 200)],
+      ['air', bursts(header('DMO', OURS), 1), 60],
+    ]);
+    expect(scene.all({ type: 'header', input: 'air' })).toHaveLength(2);
+    expect([proofs(scene), scene.alarms()]).toEqual([[], ['not-heard']]);
+  });
+
+  test('each monitor answers for itself, and one that is late is logged as late', async () => {
+    const inputs = [...BESIDE.inputs, monitor('kaaa'), monitor('kbbb')];
+    const plays = [
+      ['lp1', alert(header('DMO'))],
+      ['air', alert(header('DMO', OURS)), 10],
+      ['kaaa', alert(header('DMO', { sender: 'KAAA' })), 1000],
+    ];
+    const scene = await beside(1100, plays, { inputs });
+    expect(unheard(scene)).toMatchObject([{ reason: 'DMO from lp1 was not heard on kaaa or kbbb within 15m' }]);
+    expect(scene.alarms()).toEqual(['not-heard', 'late']);
+    expect(reportOf(scene).airMonitors[0].proofs.map(({ status }) => status)).toEqual(['heard', 'late', 'not-heard']);
+  });
+
+  test('a relay that was heard before its source counts', async () => {
+    const scene = await beside(1200, [
+      ['air', spoken(header('DMO', OURS))],
+      ['lp1', spoken(header('DMO')), 90],
+    ]);
+    expect(proofs(scene)).toMatchObject([{ delaySeconds: 0, voiceShare: 1, problems: [] }]);
+    expect(scene.alarms()).toEqual([]);
+  });
+
+  test('an EAN is heard out past the limit of any other message', async () => {
+    const address = joined(...[1, 2, 3, 4].map((announcer) => announce(announcer, 115)));
+    const scene = await beside(260, [
+      ['lp1', spoken(header('EAN'), address)],
+      ['air', spoken(header('EAN', OURS), address), 5],
+    ]);
+    expect(proofs(scene)).toMatchObject([{ voiceShare: 1, problems: [] }]);
+    expect(scene.alarms()).toEqual([]);
+  });
+
+  test('an alert that CAP cancels need not be heard', async () => {
+    const xml = capXml({ event: 'DMO', sent: START });
+    const cancel = capXml({ msgType: 'Cancel', infos: [], references: referenceOf(xml), sent: START });
+    const feeds = [{ name: 'state', url: 'http://127.0.0.1:9/feed', accept: 'unsigned' }];
+    const caps = [
+      ['state', xml],
+      ['state', cancel, 60],
+    ];
+    const scene = await beside(1000, [], { feeds }, { caps });
+    expect(scene.alarms()).toEqual([]);
+    expect(reportOf(scene).airMonitors[0].proofs).toMatchObject([{ status: 'withdrawn' }]);
+  });
+
+  test('the limit outlasts a restart and a step of the clock, and its alarm is raised once', async () => {
+    const scene = await beside(100, [['lp1', alert(header('DMO'))]]);
+    scene.crash(100);
+    await scene.until(300);
+    scene.rehearsal.start += 3_600_000;
+    expect(unheard(await scene.until(890))).toEqual([]);
+    expect(unheard(await scene.until(910))).toMatchObject([{ reason: expect.stringContaining('The box was off') }]);
+    scene.crash();
+    expect(unheard(await scene.until(2000))).toHaveLength(1);
+  });
+
+  test('a header that was heard just before a crash is still proof', async () => {
+    const scene = await beside(30, [
+      ['lp1', alert(header('DMO'))],
+      ['air', bursts(header('DMO', OURS)), 20],
+    ]);
+    scene.crash();
+    await scene.until(1000);
+    expect(proofs(scene)).toMatchObject([{ problems: ['no EOM was heard: the box stopped first'] }]);
+    expect(scene.alarms()).toEqual([]);
+  });
+
+  test.for([
+    ['KXXX/FM', true, 'sent'],
+    ['KXXX', true, 'sent'],
+    ['KXXX/FM', false, 'unconfirmed'],
+    ['KXXX/AM', true, 'no-log'],
+  ])("an RWT from %s, with EOM %s, makes the week's test %s", async ([sender, eom, status]) => {
+    const scene = await beside(20, [['air', alert(header('RWT', { sender }), { eom })]]);
+    expect(reportOf(scene).weeks[0].ownTest.status).toBe(status);
+  });
+});
+
+describe('with an output', () => {
+  test('what we air is confirmed from our own output, and the report doubts what is not', async () => {
+    const plays = [['lp1', spoken(header('RMT'))]];
+    const config = { ...RELAY, rules: [{ action: 'auto' }], relay: { rmt_within: '2m' } };
+    const offAir = await rehearse(130, { config, plays });
+    expect(offAir.alarms()).toEqual(['not-heard']);
+    expect(reportOf(offAir).required).toMatchObject([{ status: 'unconfirmed', reason: 'it was not heard on air' }]);
+
+    const onAir = await rehearse(130, { config, plays: [...plays, ['air', offAir.air.subarray(0, 50 * RATE), 8]] });
+    expect(proofs(onAir)).toMatchObject([{ alert: onAir.all({ phase: 'start' })[0].alert, problems: [] }]);
+    expect([onAir.aired(), onAir.alarms()]).toEqual([['RMT', 'EOM'], []]);
+  });
+
+  test('our own test is awaited, and a held alert is not', async () => {
+    const scene = await stage({ config: RELAY, record: false, plays: [['lp1', alert(header('SVA'))]] });
+    await scene.order({ action: 'originate', event: 'RWT' });
+    await scene.until(1000);
+    expect(unheard(scene)).toMatchObject([{ reason: expect.stringContaining('our own RWT') }]);
+  });
+
+  test('nothing from an air monitor airs, lends its voice or blocks its source, even after a restart', async () => {
+    const scene = await rehearse(40, {
+      config: RELAY,
+      plays: [
+        ['air', joined(alert(header('EAN')), spoken(header('DMO', { sender: 'KAAA' }), announce(1, 10)))],
+        ['lp1', alert(header('DMO')), 45],
+      ],
+    });
+    scene.crash();
+    await scene.until(70);
+    expect(scene.aired()).toEqual(['DMO', 'EOM']);
+    expect(scene.all({ phase: 'end' })).toMatchObject([{ input: 'lp1', voice: false }]);
+  });
+});
+
+test.for([
+  [{ inputs: [monitor('air')] }, 'an air monitor alone'],
+  [{ ...RELAY, rules: [{ inputs: 'AIR', action: 'auto' }] }, '"air" is an air monitor'],
+])('%j is refused', ([changes, message]) => {
+  expect(() => parseConfig(stationYaml(changes), 'station.yaml')).toThrow(message);
+});
+
+test('endec rehearse audits recordings, and ends with the report', () => {
+  const cwd = scratch();
+  writeFileSync(join(cwd, 'station.yaml'), stationYaml(BESIDE));
+  writeFileSync(join(cwd, 'lp1.wav'), wavBytes(joined(alert(header('RMT')), alert(header('DMO'))), RATE));
+  writeFileSync(join(cwd, 'air.wav'), wavBytes(alert(header('RMT', OURS)), RATE));
+  const plays = ['--play', 'lp1=lp1.wav', 'air=air.wav@2m'];
+  const { stdout, stderr } = endec(['rehearse', '--start', '2026-03-04T17:00Z', ...plays, '--for', '5m', '--report'], {
+    cwd,
+  });
+  expect(stdout).toMatch(/proof +RMT was heard on air from KXXX\/FM after 2m\n[^]*RMT relayed[^]*air +not yet/);
+  expect(stdout).toMatch(/Our test +sent +RMT .*, heard on air/);
+  expect(stderr).toContain('DMO awaited on air');
+});
