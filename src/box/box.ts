@@ -23,6 +23,7 @@ import { FrontPanel } from './operator/front-panel.js';
 import { MonitoredInput } from './inputs/monitored-input.js';
 import { Orders } from './operator/orders.js';
 import { AirMonitors } from './proof/air-monitors.js';
+import { WeeklyReport } from './records/weekly-report.js';
 import { ScheduledDuties } from './scheduled-duties.js';
 
 const JOURNAL_CHECK_MS = 5 * SECOND_MS;
@@ -34,7 +35,7 @@ export interface BoxConnections {
   journal: Journal;
   eomMark: EomMark;
   air: Air;
-  equipment: Pick<Equipment, 'leadMs' | 'airStart' | 'airEnd'>;
+  equipment: Pick<Equipment, 'leadMs' | 'airStart' | 'airEnd' | 'report'> & Partial<Pick<Equipment, 'recall'>>;
   /** Resolves when every feed has answered or failed. Absent in a rehearsal, which reaches no network. */
   poll?(): Promise<unknown>;
 }
@@ -50,6 +51,7 @@ export class Box {
   private readonly aircheck: Aircheck;
   private readonly playout: Playout;
   private readonly outputWatch: OutputWatch;
+  private readonly weeklyReport?: WeeklyReport;
   /** What other equipment has been switched for. */
   private keyed?: Airing;
   /** The time of the journal's last entry before this start. */
@@ -97,6 +99,9 @@ export class Box {
 
     const last = recent.at(-1);
     this.lastLogged = last ? Date.parse(last.time) : -Infinity;
+    const { report, recall } = connections.equipment;
+    this.weeklyReport = report && new WeeklyReport(dispatcher, last && this.lastLogged, report);
+    recall?.(recent);
     this.resume(recent);
     this.reportAnnouncements(stationAudio);
   }
@@ -159,6 +164,7 @@ export class Box {
     this.capInbox.tick();
     this.duties.tick();
     this.airMonitors?.tick();
+    if (!this.isOnAir) this.weeklyReport?.tick();
     dispatcher.settle();
   }
 

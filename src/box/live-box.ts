@@ -72,6 +72,8 @@ export class LiveBox {
   private clockWatch?: { close(): void };
   private control?: { close(): void };
   private ticker?: { timer: NodeJS.Timeout; everyMs: number };
+  /** As last loaded. Equipment asks for it before there is a box. */
+  private area: string[];
   private loggedMs = 0;
   private isProgrammeFlowing = false;
   private stopped?: Promise<void>;
@@ -83,10 +85,15 @@ export class LiveBox {
     onEntry: (entry: Entry) => void,
     openChain: OpenChain,
   ) {
+    const area = (): string[] => this.area;
+    this.area = config.station.area;
     this.equipment = openEquipment(config.equipment, {
       station: config.station.id,
       timezone: config.station.timezone,
       partNames: config.station.partNames,
+      get area() {
+        return area();
+      },
       failed: (reason) => this.box.dispatcher.log({ type: 'system', what: 'equipment-failure', reason }),
       alarm: (name, fault) => this.box.dispatcher.setAlarm('equipment', name, fault, 'it works again'),
       chainBroken: (reason) => this.box.dispatcher.station.cutShort(reason),
@@ -160,6 +167,7 @@ export class LiveBox {
         despiteMissingSounds(() => loadConfig(dispatcher.config.file)),
       );
       this.box.configure(config, await loadStationAudio(config));
+      this.area = config.station.area;
       const waiting = deferred.length > 0 ? `; changes to ${deferred.join(', ')} wait for a restart` : '';
       dispatcher.log({ type: 'system', what: 'reload', reason: `the new rules are in force${waiting}` });
       dispatcher.setAlarm('configuration', undefined, undefined, 'the file is good again');

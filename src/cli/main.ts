@@ -16,6 +16,7 @@ const COMMANDS = [
   'say',
   'init',
   'check',
+  'trial',
   'devices',
   'meter',
   'calibrate',

@@ -1,4 +1,5 @@
 // What a configuration means, in words, and what it would do with a header.
+import type { EquipmentSettings, Interests } from '../outputs/settings.js';
 import { describeHeader } from '../same/describe.js';
 import { UsageError } from '../same/errors.js';
 import { parseHeader, tidyHeader } from '../same/header.js';
@@ -83,6 +84,21 @@ function testsText({ weeklyTest: weekly, monthlyTest: monthly }: StationSettings
   return lines.length > 0 ? lines : ['none scheduled'];
 }
 
+function interestsText({ alerts, alarms, report }: Interests): string {
+  const wanted = Object.entries({ alerts, alarms, 'the weekly report': report }).filter(([, choice]) => choice);
+  const words = wanted.map(([what, choice]) => (Array.isArray(choice) ? `${what} (${choice.join(' ')})` : what));
+  return words.join(', ') || 'nothing';
+}
+
+function peopleText({ email, webhooks }: EquipmentSettings): string[] {
+  const chats = webhooks.flatMap(({ url, chat }) =>
+    chat ? `${chat.format} at ${new URL(url).host}: ${interestsText(chat.interests)}` : [],
+  );
+  return email
+    ? [`${email.to.map(({ address }) => address).join(', ')}: ${interestsText(email.interests)}`, ...chats]
+    : chats;
+}
+
 export function summary({
   station,
   plan,
@@ -92,6 +108,7 @@ export function summary({
   data,
   language,
   secondaryLanguages,
+  equipment,
 }: Config): string[] {
   const modes = [
     station.unattended ? 'unattended' : 'attended',
@@ -113,6 +130,7 @@ export function summary({
       ...station.rules.map((rule) => ruleText(rule, station)),
     ],
     Tests: testsText(station),
+    Tells: peopleText(equipment),
     Data: [data],
   };
   return Object.entries(rows).flatMap(([title, lines]) =>

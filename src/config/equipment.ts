@@ -1,34 +1,35 @@
 // The `equipment` section of station.yaml. No message here repeats a URL, which may hold a password.
 import { z } from 'zod';
 import { ENTRY_TYPES } from '../journal/search.js';
-import { type CommandSettings, type EquipmentSettings, TEXT_FORMATS, type TextSettings } from '../outputs/settings.js';
+import {
+  CHAT_FORMATS,
+  type CommandSettings,
+  type EmailSettings,
+  type EquipmentSettings,
+  type MqttSettings,
+  TEXT_FORMATS,
+  type TextSettings,
+  type WebhookSettings,
+} from '../outputs/settings.js';
 import { UsageError } from '../same/errors.js';
 import { MINUTE_MS, SECOND_MS } from '../same/time.js';
-import { commandLine, count, durationWithin, filePath, list, oneOf, parsedBy, section, text } from './fields.js';
+import {
+  commandLine,
+  count,
+  durationWithin,
+  filePath,
+  list,
+  oneOf,
+  orJust,
+  parsedBy,
+  section,
+  switchIn,
+  text,
+  url,
+} from './fields.js';
+import { interestKeys, interestsOf, mailbox, mailboxes } from './people.js';
 
 const MAX_TARGETS = 16;
-
-function url(schemes: string[], example: string): z.ZodType<string> {
-  return parsedBy((typed) => {
-    const parsed = URL.canParse(typed) ? new URL(typed) : undefined;
-    if (!parsed?.hostname || !schemes.includes(parsed.protocol)) {
-      throw new UsageError(
-        `is not a URL that starts with ${schemes.join('// or ')}//. Write it like ${example}, with any / # or ? in a password as %2F, %23 or %3F.`,
-      );
-    }
-    try {
-      decodeURIComponent(`${parsed.username}:${parsed.password}`);
-    } catch {
-      throw new UsageError('has a bare % in its user name or password. Write it as %25.');
-    }
-    return parsed.href;
-  });
-}
-
-/** The first key of a section may be given alone, without its name. */
-function orJust<T>(key: string, schema: z.ZodType<T>): z.ZodType<T> {
-  return z.preprocess((value): unknown => (typeof value === 'string' ? { [key]: value } : value), schema);
-}
 
 const commands = section({
   pending: commandLine.optional(),
@@ -74,6 +75,39 @@ const textLine = section({
 const webhook = section({
   url: url(['http:', 'https:'], 'https://example.org/eas'),
   types: list(oneOf(ENTRY_TYPES), 1).optional(),
+  format: oneOf(['json', ...CHAT_FORMATS]).default('json'),
+  ...interestKeys,
+}).transform(({ url, types, format, ...interests }, context): WebhookSettings => {
+  const refuse = (key: string, message: string): void => context.addIssue({ code: 'custom', path: [key], message });
+  if (format !== 'json') {
+    if (types) refuse('types', `is only for JSON. Narrow ${format} messages with alerts, alarms and report.`);
+    return { url, chat: { format, interests: interestsOf(interests) } };
+  }
+  for (const key of Object.keys(interests))
+    refuse(key, `needs a format: ${CHAT_FORMATS.join(', ')}. Narrow JSON with types.`);
+  return { url, types };
+});
+
+const mailServer = url(['smtp:', 'smtps:'], 'smtps://user:password@mail.example.org').transform((href, context) => {
+  const { pathname, search, hash, username, password } = new URL(href);
+  if (pathname.length > 1 || search || hash) {
+    context.addIssue('takes nothing after its host and port. Write any / # or ? in a password as %2F, %23 or %3F.');
+  } else if (Boolean(username) !== Boolean(password)) {
+    context.addIssue('needs both a user and a password, or neither.');
+  }
+  return href;
+});
+
+const email = section({ url: mailServer, from: mailbox, to: mailboxes, ...interestKeys }).transform(
+  ({ url, from, to, ...interests }): EmailSettings => ({ url, from, to, interests: interestsOf(interests) }),
+);
+
+/** `true` takes Home Assistant's own. */
+const discoveryPrefix = parsedBy((typed) => {
+  const isOn = switchIn(typed);
+  if (isOn !== undefined) return isOn ? 'homeassistant' : undefined;
+  if (/^[\w-]+(\/[\w-]+)*$/.test(typed)) return typed;
+  throw new UsageError(`"${typed}" will not do. Use true, false, or the discovery prefix, such as homeassistant.`);
 });
 
 const mqtt = section({
@@ -85,11 +119,13 @@ const mqtt = section({
     )
     .transform((topic) => topic.replace(/\/+$/, ''))
     .optional(),
-});
+  home_assistant: discoveryPrefix.optional(),
+}).transform(({ home_assistant, ...rest }): MqttSettings => ({ ...rest, discoveryPrefix: home_assistant }));
 
 export const equipment: z.ZodType<EquipmentSettings> = section({
   commands: commands.optional(),
   text: list(textLine, 0, MAX_TARGETS).default([]),
   webhooks: list(orJust('url', webhook), 0, MAX_TARGETS).default([]),
   mqtt: orJust('url', mqtt).optional(),
+  email: email.optional(),
 }).prefault('');

@@ -91,9 +91,16 @@ export function count(min: number, max: number): z.ZodType<number> {
   });
 }
 
+/** Nothing, if the value is no switch. */
+export function switchIn(value: unknown): boolean | undefined {
+  const word = typeof value === 'string' ? value.trim() : '';
+  if (/^(true|yes|on)$/i.test(word)) return true;
+  return /^(false|no|off)$/i.test(word) ? false : undefined;
+}
+
 export const flag = parsedBy((typed) => {
-  if (/^(true|yes|on)$/i.test(typed)) return true;
-  if (/^(false|no|off)$/i.test(typed)) return false;
+  const isOn = switchIn(typed);
+  if (isOn !== undefined) return isOn;
   throw new UsageError(`"${typed}" will not do. Use true or false.`);
 });
 
@@ -220,4 +227,27 @@ export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.
     }
     return named;
   }, z.object(shape));
+}
+
+/** No message repeats it, since it may hold a password. */
+export function url(schemes: string[], example: string): z.ZodType<string> {
+  return parsedBy((typed) => {
+    const parsed = URL.canParse(typed) ? new URL(typed) : undefined;
+    if (!parsed?.hostname || !schemes.includes(parsed.protocol)) {
+      throw new UsageError(
+        `is not a URL that starts with ${schemes.join('// or ')}//. Write it like ${example}, with any / # or ? in a password as %2F, %23 or %3F.`,
+      );
+    }
+    try {
+      decodeURIComponent(`${parsed.username}:${parsed.password}`);
+    } catch {
+      throw new UsageError('has a bare % in its user name or password. Write it as %25.');
+    }
+    return parsed.href;
+  });
+}
+
+/** The first key of a section may be given alone, without its name. */
+export function orJust<T>(key: string, schema: z.ZodType<T>): z.ZodType<T> {
+  return z.preprocess((value): unknown => (typeof value === 'string' ? { [key]: value } : value), schema);
 }

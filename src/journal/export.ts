@@ -1,7 +1,8 @@
 // Entries as a file or a terminal takes them.
+import { localTime } from '../same/local-time.js';
 import { printable } from '../same/text.js';
 import { eventOf, type StoredEntry } from './search.js';
-import { describeEntry, localTime, summariseEntry } from './wording.js';
+import { describeEntry, summariseEntry } from './wording.js';
 
 export type ExportFormat = 'text' | 'json' | 'csv';
 

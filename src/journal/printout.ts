@@ -1,5 +1,6 @@
 // A compliance report as a page of plain text, to print and sign (§73.1870(c)(3)).
 import { parseHeader } from '../same/header.js';
+import { localTime } from '../same/local-time.js';
 import { messageHeard } from '../same/message.js';
 import { printable } from '../same/text.js';
 import { formatDuration } from '../same/time.js';
@@ -7,7 +8,7 @@ import type { Note, Reception, Report, RequiredRelay, OwnTest, SourceWeek } from
 import type { Proof } from '../station/proof/proofs.js';
 import type { ProvedAlert } from '../station/proof/proved-alerts.js';
 import type { LoggedTransmission } from '../station/transmissions.js';
-import { localTime, proofMeasures } from './wording.js';
+import { proofMeasures } from './wording.js';
 
 /** A line's indent or label, and the text that is wrapped after it. */
 type PrintedLine = [lead: string, text: string];
@@ -32,6 +33,8 @@ const STATUS: Record<(SourceWeek | OwnTest | RequiredRelay | Proof)['status'], s
   'no-log': 'no full log',
   'not-required': 'not required',
 };
+
+const FAILINGS = ['missed', 'late', 'unconfirmed', 'not-relayed', 'not-heard'] as const;
 
 function wrap([lead, text]: PrintedLine): string {
   const indent = Math.min(lead.length, MAX_LEAD_COLUMNS);
@@ -122,6 +125,18 @@ function alarmLine({ kind, subject, count, first, reason }: Report['alarms'][num
   const about = subject ? ` (${subject})` : '';
   const repeats = count > 1 ? `, first of ${count}` : '';
   return [`  ${at(first)}  `, `${kind}${about}${repeats}: ${reason}`];
+}
+
+/** One line, which says whether the page needs looking at. */
+export function reportHeadline({ period, weeks, required, airMonitors = [] }: Report): string {
+  const tests = weeks.flatMap(({ sources, ownTest }) => [...sources, ownTest]);
+  const rows = [...tests, ...required, ...airMonitors.flatMap(({ proofs }) => proofs)];
+  const counts = FAILINGS.map((failing) => ({
+    failing,
+    count: rows.filter(({ status }) => status === failing).length,
+  }));
+  const found = counts.filter(({ count }) => count > 0).map(({ failing, count }) => `${count} ${STATUS[failing]}`);
+  return `EAS report for the ${period.kind} of ${period.name}${found.length > 0 ? `: ${found.join(', ')}` : ''}`;
 }
 
 export function reportText(report: Report): string {

@@ -1,6 +1,7 @@
 // Entries as people read them: one line each, in the station's time.
 import { describeHeader } from '../same/describe.js';
 import { parseHeader } from '../same/header.js';
+import { localTime } from '../same/local-time.js';
 import { messageHeard, percentOf } from '../same/message.js';
 import { printable } from '../same/text.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
@@ -16,27 +17,6 @@ import type {
 type PartNames = Record<string, string>;
 
 const LABEL_WIDTH = 8;
-const formats = new Map<string, Intl.DateTimeFormat>();
-
-/** `2026-03-04 10:30:02 MST`. The zone tells apart the hour that comes twice each autumn. */
-export function localTime(time: string, timeZone: string): string {
-  const two = '2-digit';
-  const format =
-    formats.get(timeZone) ??
-    new Intl.DateTimeFormat('en-US', {
-      timeZone,
-      year: 'numeric',
-      month: two,
-      day: two,
-      hour: two,
-      minute: two,
-      second: two,
-      hourCycle: 'h23',
-      timeZoneName: 'short',
-    });
-  formats.set(timeZone, format);
-  return format.format(new Date(time)).replace(/^(\d\d)\/(\d\d)\/(\d+),\s/, '$3-$1-$2 ');
-}
 
 const prefixed = (prefix: string, text: string | undefined): string => (text ? prefix + text : '');
 const bracketed = (...parts: (string | undefined)[]): string =>

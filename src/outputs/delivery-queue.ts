@@ -3,15 +3,26 @@
 // - When the queue is full the oldest delivery gives way, so the newest state always gets through.
 // - A queue that retries does so with growing pauses until the delivery is too old, and reports an outage once.
 import { messageOf } from '../same/errors.js';
-import { formatDuration, SECOND_MS } from '../same/time.js';
+import { formatDuration, MINUTE_MS, SECOND_MS } from '../same/time.js';
 import type { FailureReporter } from './failure-reporter.js';
 
 export const CLOSE_GRACE_MS = 2 * SECOND_MS;
 const FIRST_PAUSE_MS = 500;
 const LONGEST_PAUSE_MS = 30 * SECOND_MS;
+const LONGEST_ASKED_MS = 10 * MINUTE_MS;
 
 /** A failure that another try would not mend. */
 export class PermanentFailure extends Error {}
+
+/** A failure after which the other end may have asked for a pause. */
+export class AskedToWait extends Error {
+  constructor(
+    message: string,
+    readonly waitMs: number,
+  ) {
+    super(message);
+  }
+}
 
 export interface Delivery {
   /** For the log: "the alarm entry", "air start". */
@@ -108,10 +119,12 @@ export class DeliveryQueue {
   private async deliver(delivery: Delivery, staleAt: number): Promise<void> {
     let cause = 'the equipment was out of reach';
     for (let pauseMs = FIRST_PAUSE_MS; performance.now() < staleAt; pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
+      let askedMs = 0;
       try {
         if (!this.held) return await this.tryOnce(delivery);
       } catch (error) {
         cause = causeOf(error);
+        if (error instanceof AskedToWait) askedMs = Math.min(error.waitMs, LONGEST_ASKED_MS);
         const isLastTry = error instanceof PermanentFailure || delivery.once || this.limits.retryForMs === undefined;
         if (isLastTry) return this.report(delivery, `failed: ${cause}`);
       }
@@ -121,7 +134,7 @@ export class DeliveryQueue {
       const woken = new Promise<void>((resolve) => {
         this.wake = resolve;
       });
-      await waitAtMost(pauseMs, woken);
+      await waitAtMost(Math.max(pauseMs, askedMs), woken);
     }
     this.report(delivery, `was dropped after ${formatDuration(this.limits.retryForMs ?? 0)}: ${cause}`);
   }

@@ -5,6 +5,7 @@ import { EventCommands } from './commands.js';
 import { FailureReporter, isFailureReport } from './failure-reporter.js';
 import { HealthyCommand } from './healthy.js';
 import { MqttPublisher, type PublishedStatus } from './mqtt.js';
+import { People, type ReportBulletin } from './people/people.js';
 import type { EquipmentContext, EquipmentSettings, Destination, AiringEntry } from './settings.js';
 import { openText } from './text.js';
 import { openWebhook } from './webhook.js';
@@ -12,6 +13,10 @@ import { openWebhook } from './webhook.js';
 export interface Equipment {
   /** How long to wait between `airStart` and the first sound. */
   readonly leadMs: number;
+  /** Absent if nobody wants the week's report. */
+  report?(report: ReportBulletin): void;
+  /** Takes what was journalled before this start, and tells nobody. */
+  recall(entries: Entry[]): void;
   /** Takes every entry that the box journals. */
   publish(entry: Entry): void;
   /** May be called as often as is handy. */
@@ -29,10 +34,11 @@ export function openEquipment(settings: EquipmentSettings, context: EquipmentCon
   const healthy =
     settings.commands?.healthy && new HealthyCommand(settings.commands.healthy, settings.commands.folder, context);
   const mqtt = settings.mqtt && new MqttPublisher(settings.mqtt, context);
+  const people = new People(settings, context);
   const outputs: Destination[] = [
-    ...[commands, mqtt].filter((output) => output !== undefined),
+    ...[commands, mqtt, people].filter((output) => output !== undefined),
     ...settings.text.map((text) => openText(text, context)),
-    ...settings.webhooks.map((webhook, index) => openWebhook(webhook, index + 1, context)),
+    ...settings.webhooks.flatMap((webhook, index) => (webhook.chat ? [] : openWebhook(webhook, index, context))),
   ];
 
   const faults = new FailureReporter('equipment', context);
@@ -47,6 +53,8 @@ export function openEquipment(settings: EquipmentSettings, context: EquipmentCon
     get leadMs() {
       return Math.max(settings.commands?.leadMs ?? 0, healthy?.settlingMs ?? 0);
     },
+    report: people.wantReports ? (report) => safely(() => people.report(report)) : undefined,
+    recall: (entries) => safely(() => [people, mqtt].forEach((output) => output?.recall(entries))),
     publish: (entry) => outputs.forEach((output) => safely(() => output.publish(entry), isFailureReport(entry))),
     setStatus: (status) => safely(() => mqtt?.setStatus(status)),
     airStart(entry) {

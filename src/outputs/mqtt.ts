@@ -3,8 +3,11 @@ import { createHash } from 'node:crypto';
 import type { MqttClient } from 'mqtt';
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../same/time.js';
 import type { Entry } from '../station/entries.js';
+import { brokerName, brokerOptions, topicOf } from './broker.js';
 import { FailureReporter, isFailureReport } from './failure-reporter.js';
 import { causeOf, CLOSE_GRACE_MS, DeliveryQueue, waitAtMost } from './delivery-queue.js';
+import { discoveryMessages } from './home-assistant.js';
+import { BulletinWriter } from './people/bulletin-writer.js';
 import type { EquipmentContext, MqttSettings, Destination } from './settings.js';
 
 const TIMEOUT_MS = 10 * SECOND_MS;
@@ -26,24 +29,34 @@ export class MqttPublisher implements Destination {
   private readonly queue: DeliveryQueue;
   private readonly loaded: Promise<void>;
   private readonly refresh = setInterval(() => this.sendStatus(), MINUTE_MS).unref();
+  /** For Home Assistant, which shows the last alert in our area. */
+  private readonly writer?: BulletinWriter;
+  private lastAlert?: { event?: string; title: string; time: string };
+  private inputNames?: string[];
+  private isAnnounced = false;
   private client?: MqttClient;
   private status = {};
   private statusTime?: string;
   private outage = false;
 
   constructor(
-    { url, topic }: MqttSettings,
+    private readonly settings: MqttSettings,
     private readonly context: EquipmentContext,
   ) {
-    const broker = new URL(url);
-    this.topic = topic ?? `endec/${context.station.replace(/[^A-Za-z0-9]+/g, '-')}`;
-    this.failures = new FailureReporter(`MQTT (${broker.host})`, context);
+    this.topic = topicOf(settings, context.station);
+    this.failures = new FailureReporter(brokerName(settings), context);
+    this.writer = settings.discoveryPrefix === undefined ? undefined : new BulletinWriter(context);
     this.queue = new DeliveryQueue(this.failures, LIMITS);
     this.queue.hold(true);
-    this.loaded = this.connect(broker).catch((error) => this.lost(causeOf(error)));
+    this.loaded = this.connect().catch((error) => this.lost(causeOf(error)));
+  }
+
+  recall(entries: Entry[]): void {
+    for (const entry of entries) this.noteAlert(entry);
   }
 
   publish(entry: Entry): void {
+    this.noteAlert(entry);
     const topic = `${this.topic}/events/${entry.type}`;
     const body = JSON.stringify({ station: this.context.station, ...entry });
     this.queue.add({
@@ -60,7 +73,9 @@ export class MqttPublisher implements Destination {
       outputDbfs: undefined,
       programmeDbfs: undefined,
       inputs: inputs.map(({ name, up, lastTest }) => ({ name, up, lastTest })),
+      lastAlert: this.lastAlert,
     };
+    this.inputNames = inputs.map(({ name }) => name);
     const changed = JSON.stringify(status) !== JSON.stringify(this.status);
     this.status = status;
     this.statusTime = time;
@@ -80,14 +95,10 @@ export class MqttPublisher implements Destination {
     client.stream.destroy();
   }
 
-  private async connect(broker: URL): Promise<void> {
+  private async connect(): Promise<void> {
     const { connect } = await import('mqtt');
     const client = connect({
-      protocol: broker.protocol === 'mqtts:' ? 'mqtts' : 'mqtt',
-      host: broker.hostname.replace(/^\[|\]$/g, ''),
-      port: Number(broker.port) || (broker.protocol === 'mqtts:' ? 8883 : 1883),
-      username: decodeURIComponent(broker.username) || undefined,
-      password: decodeURIComponent(broker.password) || undefined,
+      ...brokerOptions(this.settings),
       // The same at every start, so that the broker drops a dead connection now, and does not act on its will a minute
       // later.
       clientId: `endec${createHash('sha256').update(this.topic).digest('hex').slice(0, 18)}`,
@@ -101,6 +112,7 @@ export class MqttPublisher implements Destination {
     this.client = client;
     client.on('connect', () => {
       this.outage = false;
+      this.isAnnounced = false;
       this.failures.works();
       this.sendStatus();
       this.queue.hold(false);
@@ -110,6 +122,23 @@ export class MqttPublisher implements Destination {
       this.queue.hold(true);
       if (this.client) this.lost('the connection was closed');
     });
+  }
+
+  private noteAlert(entry: Entry): void {
+    const bulletin = this.writer?.write(entry);
+    if (bulletin?.kind === 'alert')
+      this.lastAlert = { event: bulletin.code, title: bulletin.title, time: bulletin.time };
+  }
+
+  /** Retained, for a Home Assistant that starts later, and sent on each connection, for a broker that forgets. */
+  private announce(client: MqttClient): void {
+    const { topic, inputNames: inputs } = this;
+    const { discoveryPrefix } = this.settings;
+    if (this.isAnnounced || discoveryPrefix === undefined || !inputs) return;
+    this.isAnnounced = true;
+    for (const message of discoveryMessages(discoveryPrefix, { station: this.context.station, topic, inputs })) {
+      client.publish(message.topic, message.body, { retain: true });
+    }
   }
 
   private lost(cause: string): void {
@@ -124,7 +153,9 @@ export class MqttPublisher implements Destination {
   /** Needs no acknowledgement: it is sent again on every connection, and every minute. */
   private sendStatus(): void {
     const status = { station: this.context.station, online: true, time: this.statusTime, ...this.status };
-    if (this.client?.connected) this.client.publish(`${this.topic}/status`, JSON.stringify(status), { retain: true });
+    if (!this.client?.connected) return;
+    this.announce(this.client);
+    this.client.publish(`${this.topic}/status`, JSON.stringify(status), { retain: true });
   }
 
   private send(topic: string, body: string, signal: AbortSignal): Promise<void> {

@@ -23,15 +23,42 @@ export interface TextSettings {
   to: { path: string; baud: number } | { host: string; port: number };
 }
 
+/** What people are told of. A list narrows alerts to those events, and alarms to those kinds. */
+export interface Interests {
+  alerts: boolean | string[];
+  alarms: boolean | string[];
+  report: boolean;
+}
+
+export interface Mailbox {
+  name: string;
+  address: string;
+}
+
+export interface EmailSettings {
+  url: string;
+  from: Mailbox;
+  to: Mailbox[];
+  interests: Interests;
+}
+
+export const CHAT_FORMATS = ['slack', 'discord', 'ntfy'] as const;
+
+export type ChatFormat = (typeof CHAT_FORMATS)[number];
+
 export interface WebhookSettings {
   url: string;
   /** Every type, if absent. */
   types?: Entry['type'][];
+  /** It is sent messages for people, in place of entries. */
+  chat?: { format: ChatFormat; interests: Interests };
 }
 
 export interface MqttSettings {
   url: string;
   topic?: string;
+  /** Home Assistant's, if the box is to be announced there. */
+  discoveryPrefix?: string;
 }
 
 export interface EquipmentSettings {
@@ -39,6 +66,7 @@ export interface EquipmentSettings {
   text: TextSettings[];
   webhooks: WebhookSettings[];
   mqtt?: MqttSettings;
+  email?: EmailSettings;
 }
 
 export interface EquipmentContext {
@@ -46,6 +74,8 @@ export interface EquipmentContext {
   station: string;
   timezone: string;
   partNames?: Record<string, string>;
+  /** The places whose alerts people are told of. */
+  area: string[];
   /** For the journal, as a system entry whose `what` is `equipment-failure`. */
   failed(reason: string): void;
   /** Raises the alarm for a piece of equipment, or with no `fault` clears it. */

@@ -14,27 +14,30 @@ export const NOTICES = [
 ] as const;
 
 /** The rest say that something is wrong now, and clear when it is mended. */
-export type AlarmKind =
-  | (typeof NOTICES)[number]
-  | 'missed-test'
-  | 'ean-source'
-  | 'input-down'
-  | 'silence'
-  | 'clipping'
-  | 'lost-samples'
-  | 'wrong-rate'
-  | 'output-down'
-  | 'programme-down'
-  | 'dead-air'
-  | 'announcement'
-  | 'equipment'
-  | 'feed-down'
-  | 'journal'
-  | 'recording'
-  | 'disk-space'
-  | 'control'
-  | 'clock'
-  | 'configuration';
+export const ALARM_KINDS = [
+  ...NOTICES,
+  'missed-test',
+  'ean-source',
+  'input-down',
+  'silence',
+  'clipping',
+  'lost-samples',
+  'wrong-rate',
+  'output-down',
+  'programme-down',
+  'dead-air',
+  'announcement',
+  'equipment',
+  'feed-down',
+  'journal',
+  'recording',
+  'disk-space',
+  'control',
+  'clock',
+  'configuration',
+] as const;
+
+export type AlarmKind = (typeof ALARM_KINDS)[number];
 
 export type Alarm = AlarmEntry & { time: string };
 

@@ -21,6 +21,17 @@ test.each([
     { webhooks: [{ url: 'https://example.org/a' }, { types: ['alarm'] }] },
   ],
   ['mqtt: { url: mqtts://example.org, topic: eas/kxxx/ }', { mqtt: { topic: 'eas/kxxx' } }],
+  ['mqtt: { url: mqtts://example.org, home_assistant: ha }', { mqtt: { discoveryPrefix: 'ha' } }],
+  [
+    'email: { url: smtp://example.org, from: "KXXX <a@example.org>", to: "b@example.org; c@example.org", alerts: rmt, alarms: no }',
+    {
+      email: {
+        from: { name: 'KXXX' },
+        to: [{}, { address: 'c@example.org' }],
+        interests: { alerts: ['RMT'], alarms: false, report: true },
+      },
+    },
+  ],
 ])('%s is read', (yaml, expected) => expect(read(yaml)).toMatchObject(expected));
 
 test.each([
@@ -34,6 +45,19 @@ test.each([
   ['mqtt: mqtt://me:secret/x@example.org', '%2F'],
   ['mqtt: mqtt://me:secret%@example.org', '%25'],
   ['mqtt: { url: mqtt://example.org, topic: "eas/#" }', 'cannot hold #'],
+  [
+    'email: { url: "smtp://me:secret@example.org?ignoreTLS=true", from: a@example.org, to: b@example.org }',
+    'nothing after its host',
+  ],
+  ['email: { url: smtp://example.org, from: a@example.org, to: engineer }', 'not an e-mail address'],
+  [
+    'email: { url: smtp://example.org, from: "a@example.org\\nBcc: b@example.org", to: b@example.org }',
+    'not an e-mail address',
+  ],
+  ['email: { url: smtp://example.org, from: a@example.org }', 'to: is missing'],
+  ['webhooks: { url: https://example.org/secret, format: slack, alarms: [not-herd] }', 'Did you mean not-heard?'],
+  ['webhooks: { url: https://example.org/secret, format: slack, types: alarm }', 'only for JSON'],
+  ['webhooks: { url: https://example.org/secret, alerts: RMT }', 'needs a format'],
 ])('%s is refused at its line, without its password', (yaml, message) => {
   expect(() => read(yaml)).toThrow(message);
   expect(() => read(yaml)).toThrow(/^(?![^]*secret).*station.yaml:5/);

@@ -5,10 +5,12 @@ import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { connectAsync } from 'mqtt';
 import { expect, onTestFinished, test } from 'vitest';
-import { scratch } from '../support/cli.js';
-import { note } from '../support/entries.js';
+import { endec, scratch } from '../support/cli.js';
+import { decided, heard, note } from '../support/entries.js';
 import { closedPort, equip, equipApart, helperProcess, listen, selfSign, until } from '../support/equipment.js';
+import { stationYaml } from '../support/config.js';
 import { findProgram, needs } from '../support/needs.js';
+import { PYTHON, pythonPackage } from '../support/mail.js';
 
 const T = '2026-03-04T17:30:00.000Z';
 const STATUS = 'endec/KXXX-FM/status';
@@ -158,4 +160,51 @@ test('a broker that accepts the connection and then acknowledges nothing does no
   await until(() => bytes.includes('events/note'));
   await equipment.close();
   expect(failures).toEqual([expect.stringContaining('was dropped at the stop')]);
+});
+
+/** Home Assistant's templates are Jinja's. */
+const RENDER = `
+import json, sys, jinja2
+templates, status = json.load(sys.stdin)
+print(json.dumps({name: jinja2.Template(text).render(value_json=status) for name, text in templates.items()}))`;
+
+test('Home Assistant is told of entities whose templates read the status, and a trial leaves the box online', async (context) => {
+  needs(context, pythonPackage('jinja2'));
+  const folder = scratch();
+  const { url, start, watch } = await broker(context, folder);
+  await start();
+  const early = await watch('early');
+  const { equipment, failures } = equip({ mqtt: { url, home_assistant: 'true' } });
+  const rmt = heard(T, '20260304-1', 'lp1', 'RMT');
+  equipment.recall([rmt, decided(rmt, 'relay', 'it must be')]);
+  equipment.setStatus({ ...status(-10), onAir: { header: rmt.header }, alarms: [{ kind: 'silence' }] });
+  writeFileSync(join(folder, 'station.yaml'), stationYaml({}, `equipment: { mqtt: "${url}" }`));
+  await until(() => early.some(({ onAir }) => onAir));
+  expect(endec(['trial'], { cwd: folder }).stdout).toMatch(/^ok +MQTT .*acknowledged/);
+  await until(() => early.some(({ what }) => what === 'trial'));
+
+  const late = await watch('late');
+  await until(() => late.length >= 7);
+  const entities = late.filter(({ topic }) => topic !== STATUS);
+  for (const entity of entities) {
+    expect(entity.topic).toMatch(/^homeassistant\/(binary_)?sensor\/[\w-]+\/[\w-]+\/config$/);
+    expect(entity).toMatchObject({ state_topic: STATUS, availability_topic: STATUS, device: entities[0].device });
+  }
+  expect(new Set(entities.map(({ unique_id }) => unique_id)).size).toBe(6);
+  const templates = Object.fromEntries(entities.map(({ name, value_template }) => [name, value_template]));
+  const render = (json) => {
+    const input = JSON.stringify([{ ...templates, box: entities[0].availability_template }, json]);
+    return JSON.parse(execFileSync(PYTHON, ['-c', RENDER], { input }));
+  };
+  expect(render(late.find(({ topic }) => topic === STATUS))).toEqual({
+    box: 'online',
+    'Alert on air': 'ON',
+    Alarm: 'ON',
+    Alarms: 'silence',
+    'Alerts held': '0',
+    'Last alert': 'Required Monthly Test for Ada County, ID',
+    'Input lp1': 'ON',
+  });
+  expect(render({ online: false })).toMatchObject({ box: 'offline', Alarms: 'none', 'Input lp1': 'OFF' });
+  expect(failures).toEqual([]);
 });

@@ -22,6 +22,7 @@ export function equip(section, folder = '.') {
     {
       station: 'KXXX/FM',
       timezone: 'America/Boise',
+      area: ['016001', '016027'],
       alarm: (...alarm) => alarms.push(alarm),
       chainFailed: (...fault) => chainFaults.push(fault),
       chainBroken: (reason) => chainFaults.push([reason]),
@@ -100,11 +101,9 @@ export async function closedPort() {
 export async function webServer(answer = () => 204, port = 0) {
   const requests = [];
   const server = createHttpServer(async (request, response) => {
-    requests.push({
-      url: request.url,
-      headers: request.headers,
-      body: JSON.parse(Buffer.concat(await request.toArray())),
-    });
+    const text = Buffer.concat(await request.toArray()).toString();
+    const isJson = request.headers['content-type'] === 'application/json';
+    requests.push({ url: request.url, headers: request.headers, body: isJson ? JSON.parse(text) : text });
     const status = answer(requests.length);
     if (status) response.writeHead(status, { location: '/elsewhere' }).end();
   });

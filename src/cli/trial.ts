@@ -1,0 +1,30 @@
+import type { Command } from 'commander';
+import { UsageError } from '../same/errors.js';
+
+async function run({ config: path, json }: { config: string; json?: boolean }): Promise<void> {
+  const [{ loadConfig }, { sendTrials }] = await Promise.all([
+    import('../config/load.js'),
+    import('../outputs/trial.js'),
+  ]);
+  const { equipment, station } = loadConfig(path);
+  const results = await sendTrials(equipment, station.id, Date.now());
+  if (results.length === 0) {
+    throw new UsageError(`${path} has nobody to tell. Add email, webhooks or mqtt under "equipment".`);
+  }
+  for (const result of results) {
+    const { target, ok, answer } = result;
+    console.log(
+      json ? JSON.stringify({ type: 'trial', ...result }) : `${ok ? 'ok    ' : 'FAILED'}  ${target}: ${answer}`,
+    );
+  }
+  if (results.some(({ ok }) => !ok)) process.exitCode = 1;
+}
+
+export function register(program: Command): void {
+  program
+    .command('trial')
+    .description('send a trial message by e-mail, to each webhook and to MQTT, and say what each answered')
+    .option('-c, --config <file>', "the station's configuration", 'station.yaml')
+    .option('--json', 'print one JSON object a line')
+    .action(run);
+}

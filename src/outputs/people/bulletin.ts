@@ -1,0 +1,59 @@
+// A message for a person, and the way to one.
+import { printable } from '../../same/text.js';
+
+export interface Bulletin {
+  kind: 'alert' | 'alarm' | 'report' | 'trial';
+  /** The event's code or the alarm's kind, by which a target may narrow what it is sent. */
+  code?: string;
+  /** What it is about, such as "Tornado Warning" or "silence (lp1)". A digest counts by it. */
+  topic: string;
+  /** One line, without the station. */
+  title: string;
+  /** Plain text, with what matters most first, since a service may cut it. */
+  body: string;
+  time: string;
+  isUrgent?: boolean;
+  /** A digest stands for this many. */
+  count?: number;
+}
+
+/** A bulletin as it is sent. Its subject is one line, and neither part holds a control character. */
+export interface Letter {
+  subject: string;
+  body: string;
+  isUrgent: boolean;
+  /** The same in every try. */
+  id: string;
+}
+
+export interface Channel {
+  /** For the log. It holds no secret. */
+  name: string;
+  /** The least time between two messages. */
+  spacingMs: number;
+  /** Resolves with what the other end answered. */
+  send(letter: Letter, signal: AbortSignal): Promise<string>;
+}
+
+export function letterOf({ title, body, isUrgent = false }: Bulletin, station: string, id: string): Letter {
+  return { subject: printable(`${station}: ${title}`), body: body.split('\n').map(printable).join('\n'), isUrgent, id };
+}
+
+/** Escapes the text, and cuts it between characters so that the result is within `limit`, as `sizeOf` counts. */
+export function fitted(
+  text: string,
+  limit: number,
+  { escape = (character: string) => character, sizeOf = (piece: string) => piece.length, mark = '…' } = {},
+): string {
+  const pieces = Array.from(text, (character) => escape(character));
+  const whole = pieces.join('');
+  if (sizeOf(whole) <= limit) return whole;
+  let room = limit - sizeOf(mark);
+  let kept = '';
+  for (const piece of pieces) {
+    room -= sizeOf(piece);
+    if (room < 0) break;
+    kept += piece;
+  }
+  return kept + mark;
+}

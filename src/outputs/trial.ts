@@ -1,0 +1,80 @@
+// Sends a trial message to each e-mail list, webhook and broker. Commands and text lines are left alone, since they
+// switch the air chain or put words on a screen.
+import { randomUUID } from 'node:crypto';
+import { formatDuration } from '../same/time.js';
+import type { Entry } from '../station/entries.js';
+import { brokerName, brokerOptions, topicOf } from './broker.js';
+import { causeOf } from './delivery-queue.js';
+import { forTheLog } from './failure-reporter.js';
+import { LETTER_LIMITS } from './people/audience.js';
+import { letterOf } from './people/bulletin.js';
+import { channelsOf } from './people/people.js';
+import { post } from './post.js';
+import type { EquipmentSettings, MqttSettings } from './settings.js';
+import { entryPosting, webhookName } from './webhook.js';
+
+const WORDS = 'This is a trial of the messages from soft-endec. There is no alert, and nothing needs doing.';
+
+export interface TrialResult {
+  target: string;
+  ok: boolean;
+  answer: string;
+}
+
+interface Target {
+  name: string;
+  send(signal: AbortSignal): Promise<string>;
+}
+
+/** With a client ID of its own and no will, so that a running box keeps its connection and its status. */
+async function publishOnce(mqtt: MqttSettings, topic: string, body: string, signal: AbortSignal): Promise<string> {
+  const { connect } = await import('mqtt');
+  const client = connect({ ...brokerOptions(mqtt), reconnectPeriod: 0 });
+  try {
+    await new Promise((resolve, reject) => {
+      signal.addEventListener('abort', () => reject(signal.reason));
+      client.on('error', reject).on('close', () => reject(new Error('the connection was closed')));
+      client.on('connect', () => client.publishAsync(topic, body, { qos: 1 }).then(resolve, reject));
+    });
+    return `the broker acknowledged ${topic}`;
+  } finally {
+    await client.endAsync(true);
+  }
+}
+
+function targetsOf(settings: EquipmentSettings, station: string, time: string): Target[] {
+  const { mqtt, webhooks } = settings;
+  const id = randomUUID();
+  const letter = letterOf({ kind: 'trial', topic: 'trial', title: 'Trial message', body: WORDS, time }, station, id);
+  const entry: Entry = { type: 'system', what: 'trial', reason: WORDS, time };
+  const posting = entryPosting(station, entry);
+  const targets = channelsOf(settings).map(({ channel }): Target => ({
+    name: channel.name,
+    send: (signal) => channel.send(letter, signal),
+  }));
+  for (const [index, webhook] of webhooks.entries()) {
+    if (webhook.chat) continue;
+    targets.push({
+      name: webhookName(webhook, index),
+      send: (signal) => post(new URL(webhook.url), posting, id, signal),
+    });
+  }
+  if (!mqtt) return targets;
+  const topic = `${topicOf(mqtt, station)}/events/${entry.type}`;
+  return [...targets, { name: brokerName(mqtt), send: (signal) => publishOnce(mqtt, topic, posting.body, signal) }];
+}
+
+async function tryOnce({ name: target, send }: Target): Promise<TrialResult> {
+  const { timeoutMs } = LETTER_LIMITS;
+  const signal = AbortSignal.timeout(timeoutMs);
+  try {
+    return { target, ok: true, answer: forTheLog(await send(signal)) };
+  } catch (error) {
+    const cause = signal.aborted ? `no answer within ${formatDuration(timeoutMs)}` : causeOf(error);
+    return { target, ok: false, answer: forTheLog(cause) };
+  }
+}
+
+export function sendTrials(settings: EquipmentSettings, station: string, now: number): Promise<TrialResult[]> {
+  return Promise.all(targetsOf(settings, station, new Date(now).toISOString()).map(tryOnce));
+}
