@@ -1,7 +1,7 @@
 // The box in real time: on sound cards, the wall clock, the journal on disk, the feeds and other equipment.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { checkBackend, openAudioChain } from '../devices/index.js';
+import { checkBackend, openAudioChain, usesCards } from '../devices/index.js';
 import { collectBuffers } from '../devices/collect-buffers.js';
 import type { Air, OutputListener } from '../devices/ports.js';
 import { Feed } from '../cap/feed.js';
@@ -134,10 +134,11 @@ export class LiveBox {
 
   /** With `simulated`, no sound card is touched. */
   static async start(config: Config, onEntry: (entry: Entry) => void, simulated?: OpenChain): Promise<LiveBox> {
-    const usesCards = !simulated && (config.output || config.inputs.some(({ source }) => 'device' in source));
+    const sources = config.inputs.map(({ source }) => source);
+    const needsBackend = !simulated && usesCards(sources, config.output);
     const [stationAudio] = await Promise.all([
       loadStationAudio(config),
-      usesCards && checkBackend(config.devices.backend),
+      needsBackend && checkBackend(config.devices.backend),
     ]);
     const live = new LiveBox(config, stationAudio, Journal.open(config.data), onEntry, simulated ?? openAudioChain);
     const { panel, dispatcher } = live.box;

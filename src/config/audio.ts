@@ -1,6 +1,12 @@
 // The `inputs`, `output` and `devices` keys of station.yaml.
 import { z } from 'zod';
-import { BACKENDS, type DeviceSettings, type InputSource, type OutputSettings } from '../devices/ports.js';
+import {
+  BACKENDS,
+  type DeviceSettings,
+  type InputSource,
+  type OutputSettings,
+  type AudioOrigin,
+} from '../devices/ports.js';
 import { ATTENTION_SECONDS, DEFAULT_LEVEL_DBFS, MIN_LEVEL_DBFS } from '../modem/encoder.js';
 import { MAX_RATE, MIN_RATE } from '../modem/signal.js';
 import { UsageError } from '../same/errors.js';
@@ -18,10 +24,13 @@ import {
   soundFile,
   sourceName,
   text,
+  url,
 } from './fields.js';
 
 const MAX_INPUTS = 64;
 const DEFAULT_DELAY_MS = 200;
+/** A stream and a command are paced by timers, which are less even than a card. Seconds of buffers surround them anyway. */
+const STREAM_DELAY_MS = 1000;
 
 export interface InputConfig {
   name: string;
@@ -54,6 +63,19 @@ export const DEFAULT_AIR: AirSettings = {
 
 const rate = count(MIN_RATE, MAX_RATE);
 
+const streamUrl = url(['http:', 'https:'], 'https://example.org/stream');
+
+function refusal(context: z.RefinementCtx): (message: string, ...path: string[]) => never {
+  return (message, ...path) => {
+    context.addIssue({ code: 'custom', message, path });
+    return z.NEVER;
+  };
+}
+
+function looksLikeUrl(value: unknown): boolean {
+  return typeof value === 'string' && value.includes('://');
+}
+
 export const roleKeys = { monitored: flag.optional(), air_monitor: flag.default(false) };
 
 /** An air monitor owes no weekly test unless it is asked to. */
@@ -69,15 +91,20 @@ const input = section({
   device: text.optional(),
   channel: count(1, 64).optional(),
   command: commandLine.optional(),
+  url: streamUrl.optional(),
   rate: rate.optional(),
   silence: durationWithin(SECOND_MS, 30 * DAY_MS).default(2 * MINUTE_MS),
   ...roleKeys,
-}).transform(({ name, device, channel, command, rate, silence, ...role }, context): InputConfig => {
-  const refuse = (message: string, ...path: string[]): never => {
-    context.addIssue({ code: 'custom', message, path });
-    return z.NEVER;
-  };
+}).transform(({ name, device, channel, command, url, rate, silence, ...role }, context): InputConfig => {
+  const refuse = refusal(context);
   const common = { name, silenceMs: silence, ...roleOf(role) };
+  if (url) {
+    if (device ?? command)
+      return refuse('an input has one of a device, a command and a url. Take the others out.', 'url');
+    if (channel) return refuse("a stream's channels are mixed into one. Take this out.", 'channel');
+    return rate ? refuse('a stream tells its own rate. Take this out.', 'rate') : { ...common, source: { url } };
+  }
+  if (looksLikeUrl(device)) return refuse('is for a sound card. Write a stream as url.', 'device');
   if (command) {
     if (device) return refuse('an input has a device or a command, not both. Take one out.', 'command');
     if (channel) return refuse('a command gives one channel. Take this out.', 'channel');
@@ -85,7 +112,8 @@ const input = section({
       ? { ...common, source: { command, rate } }
       : refuse("is missing. Add the rate of the command's samples, such as 22050.", 'rate');
   }
-  if (!device) return refuse(`"${name}" needs a device or a command. "endec devices" lists the devices.`);
+  if (!device)
+    return refuse(`"${name}" needs a device or a command, or a stream's url. "endec devices" lists the devices.`);
   return rate
     ? refuse('is only for a command. Sound cards run at devices.rate.', 'rate')
     : { ...common, source: { device, channel: channel ?? 1 } };
@@ -102,10 +130,22 @@ const level = parsedBy((typed) => {
   return dbfs;
 });
 
+/** A device's name or a URL may be given alone. */
+const programme = z
+  .preprocess(
+    (value): unknown => (typeof value === 'string' ? { [looksLikeUrl(value) ? 'url' : 'device']: value } : value),
+    section({ device: text.optional(), url: streamUrl.optional() }),
+  )
+  .transform(({ device, url }, context): AudioOrigin => {
+    if (url && !device) return { url };
+    return device && !url ? { device } : refusal(context)('needs either a device or a url. Give one of them.');
+  });
+
 export const output = section({
-  device: text,
-  programme: text.optional(),
-  delay: durationWithin(20, 5 * SECOND_MS).default(DEFAULT_DELAY_MS),
+  device: text.optional(),
+  command: commandLine.optional(),
+  programme: programme.optional(),
+  delay: durationWithin(20, 5 * SECOND_MS).optional(),
   level: level.default(DEFAULT_AIR.levelDbfs),
   attention: oneOf(['two-tone', 'nws']).default(DEFAULT_AIR.attention),
   attention_length: durationWithin(ATTENTION_SECONDS.min * SECOND_MS, ATTENTION_SECONDS.max * SECOND_MS).default(
@@ -114,20 +154,21 @@ export const output = section({
   dead_air: durationWithin(SECOND_MS, DAY_MS).default(DEFAULT_AIR.deadAirMs),
   before: soundFile.optional(),
   after: soundFile.optional(),
-}).transform(
-  ({
-    device,
-    programme,
-    delay,
-    level,
-    attention_length,
-    dead_air,
-    ...air
-  }): { output: OutputSettings; air: AirSettings } => ({
-    output: { device, ...(programme && { programme: { device: programme, delayMs: delay } }) },
+}).transform((typed, context): { output: OutputSettings; air: AirSettings } => {
+  const { device, command, programme, delay, level, attention_length, dead_air, ...air } = typed;
+  const refuse = refusal(context);
+  if (device && command) return refuse('an output has a device or a command, not both. Take one out.', 'command');
+  if (looksLikeUrl(device))
+    return refuse('is for a sound card. To feed a stream, give an encoder as command.', 'device');
+  const target = command ? { command } : device && { device };
+  if (!target) return refuse('is missing. Add it, or a command that takes the audio.', 'device');
+  const isStreamed = command !== undefined || (programme !== undefined && 'url' in programme);
+  const delayMs = delay ?? (isStreamed ? STREAM_DELAY_MS : DEFAULT_DELAY_MS);
+  return {
+    output: { ...target, ...(programme && { programme: { ...programme, delayMs } }) },
     air: { ...air, levelDbfs: level, attentionSeconds: attention_length / SECOND_MS, deadAirMs: dead_air },
-  }),
-);
+  };
+});
 
 export const DEFAULT_DEVICES: DeviceSettings = { backend: BACKENDS[0], rate: 48_000, bufferFrames: 960 };
 

@@ -1,4 +1,5 @@
 // What a configuration means, in words, and what it would do with a header.
+import type { OutputSettings } from '../devices/ports.js';
 import type { EquipmentSettings, Interests } from '../outputs/settings.js';
 import { describeHeader } from '../same/describe.js';
 import { UsageError } from '../same/errors.js';
@@ -43,7 +44,12 @@ function placesText(codes: string[], { partNames }: StationSettings): string {
   return codes.map((code) => `${placeName(code, partNames)} (${code})`).join('; ');
 }
 
+function streamText(url: string): string {
+  return `the stream from ${new URL(url).host}`;
+}
+
 function sourceText(source: InputConfig['source']): string {
+  if ('url' in source) return streamText(source.url);
   // A command's arguments may hold a stream's password.
   return 'device' in source
     ? `${source.device}, channel ${source.channel}`
@@ -52,6 +58,13 @@ function sourceText(source: InputConfig['source']): string {
 
 function inputText({ name, source, airMonitor }: InputConfig): string {
   return `${name}: ${sourceText(source)}${airMonitor ? '; an air monitor' : ''}`;
+}
+
+function outputText(output: OutputSettings): string {
+  const { programme } = output;
+  const target = 'device' in output ? output.device : `the input of ${output.command[0]}`;
+  if (!programme) return target;
+  return `${target}, passing the programme from ${'url' in programme ? streamText(programme.url) : programme.device}`;
 }
 
 function ruleText(
@@ -122,9 +135,7 @@ export function summary({
     Inputs: inputs.map(inputText),
     Feeds: feeds.map(({ name }) => name),
     Language: secondaryLanguages.length > 0 ? [[language, ...secondaryLanguages].join(', then ')] : [],
-    Output: output
-      ? [output.device + (output.programme ? `, passing the programme from ${output.programme.device}` : '')]
-      : [],
+    Output: output ? [outputText(output)] : [],
     Rules: [
       `EAN and NPT relay at once, and RMT within ${formatDuration(station.rmtWithinMs)}`,
       ...station.rules.map((rule) => ruleText(rule, station)),

@@ -1,7 +1,7 @@
 // Shares one device's stream among the inputs that listen to its channels.
 import { FULL_SCALE } from '../audio/pcm.js';
 import { type Closable, superviseDevice } from './device.js';
-import type { DeviceSettings, SourceListener } from './ports.js';
+import type { AudioOrigin, DeviceSettings, SourceListener } from './ports.js';
 import type { ProgrammeLink } from './protocol.js';
 import { frameReader } from './raw-stream.js';
 
@@ -16,7 +16,14 @@ function oneChannel(frames: Int16Array, index: number, channels: number): Float3
   return samples;
 }
 
-export function openCapture(settings: DeviceSettings, device: string, { inputs, programme }: CaptureUsers): Closable {
+export function openCapture(
+  settings: DeviceSettings,
+  origin: AudioOrigin,
+  { inputs, programme }: CaptureUsers,
+): Closable {
+  // The rest of a URL may be a secret.
+  const device = 'url' in origin ? new URL(origin.url).host : origin.device;
+  const stream = 'url' in origin ? { url: origin.url, channels: programme ? 2 : 1 } : undefined;
   // An input on a channel that the device lacks is down by itself.
   const isUp: (boolean | undefined)[] = [];
   function down(index: number, reason: string): void {
@@ -37,7 +44,7 @@ export function openCapture(settings: DeviceSettings, device: string, { inputs, 
 
   const channels = inputs.map(({ channel }) => channel);
   return superviseDevice(
-    { type: 'capture', settings, device, channels, programme: programme?.link },
+    { type: 'capture', settings, device, stream, channels, programme: programme?.link },
     {
       up: () => programme?.state(),
       down(reason) {

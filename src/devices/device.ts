@@ -1,4 +1,4 @@
-// One supervised process for one direction of one sound card.
+// One supervised process for one direction of one sound card, or for a stream or command in its place.
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import type { KnownCard } from './card-names.js';
@@ -24,11 +24,16 @@ function order(child: ChildProcess | undefined, what: DeviceOrder): void {
   child?.send(what, () => {});
 }
 
+function kindOf(job: CaptureJob | PlaybackJob): string {
+  if (job.type === 'capture') return job.stream ? 'stream' : 'device';
+  return job.command ? 'command' : 'device';
+}
+
 export function superviseDevice(
   job: CaptureJob | PlaybackJob,
   listener: DeviceListener,
 ): Closable & { send(what: DeviceOrder): void } {
-  const name = `device "${job.device}"`;
+  const name = `${kindOf(job)} "${job.device}"`;
   let latest: ChildProcess | undefined;
   let known: KnownCard | undefined;
 
@@ -58,6 +63,8 @@ export function superviseDevice(
         case 'waiting':
           events.queued();
           return takeTurn(beginTurn, turnOver);
+        case 'opening':
+          return events.opening();
         case 'opened':
           known = report.known;
           return opened(report.channels);

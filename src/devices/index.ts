@@ -22,6 +22,11 @@ interface ChainOptions {
   output?: OutputSettings & { listener: OutputListener };
 }
 
+/** Whether any of these is a sound card, and so needs a backend. */
+export function usesCards(inputs: InputSource[], output?: OutputSettings): boolean {
+  return [...inputs, output, output?.programme].some((end) => end !== undefined && 'device' in end);
+}
+
 const NO_AIR: Air = { play() {}, discard() {}, closeWith() {}, release() {}, queuedSeconds: 0 };
 
 /**
@@ -51,6 +56,7 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
     const audio = { samples: own.samples.bind(own), lostSamples: own.lostSamples.bind(own) };
     const listener = watchShortfall(watchRate({ ...audio, up, down }, wrongRate));
     if ('command' in source) parts.push(openCommand(source, listener));
+    else if ('url' in source) parts.push(openCapture(settings, source, { inputs: [{ channel: 1, listener }] }));
     else usersOf(source.device).inputs.push({ channel: source.channel, listener });
   }
 
@@ -69,10 +75,15 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
       ),
       (programme?.delayMs ?? 0) / 1000,
     );
-    const source = output.programme?.device;
-    if (programme && source) usersOf(source).programme = { link: programme, state: state.inputState };
+    if (programme && output.programme) {
+      const user = { link: programme, state: state.inputState };
+      if ('device' in output.programme) usersOf(output.programme.device).programme = user;
+      else parts.push(openCapture(settings, output.programme, { inputs: [], programme: user }));
+    }
+    const target =
+      'device' in output ? { device: output.device } : { device: output.command[0], command: output.command };
     const opened = openOutput(
-      { type: 'playback', settings, device: output.device, programme },
+      { type: 'playback', settings, ...target, programme },
       {
         up,
         down(reason) {
@@ -88,7 +99,7 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
     parts.push(opened);
     air = opened.air;
   }
-  for (const [device, users] of devices) parts.push(openCapture(settings, device, users));
+  for (const [device, users] of devices) parts.push(openCapture(settings, { device }, users));
 
   return {
     air,

@@ -13,15 +13,20 @@ export interface DeviceSettings {
 }
 
 /**
- * One channel of a named device, counted from 1, or a command that writes signed 16-bit mono to its standard output.
+ * One channel of a named device, counted from 1; a command that writes signed 16-bit mono to its standard output; or a
+ * network stream.
  */
-export type InputSource = { device: string; channel: number } | { command: string[]; rate: number };
+export type InputSource = { device: string; channel: number } | { command: string[]; rate: number } | { url: string };
 
-export interface OutputSettings {
-  device: string;
+export type AudioOrigin = { device: string } | { url: string };
+
+/** A command takes signed 16-bit stereo on its standard input. */
+export type OutputTarget = { device: string } | { command: string[] };
+
+export type OutputSettings = OutputTarget & {
   /** Loop-through: passed to the output whenever no alert holds the air. */
-  programme?: { device: string; delayMs: number };
-}
+  programme?: AudioOrigin & { delayMs: number };
+};
 
 export interface InputListener {
   samples(samples: Float32Array, rate: number): void;

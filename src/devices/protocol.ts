@@ -34,13 +34,22 @@ export interface ProgrammeLink {
 
 interface StreamJob {
   settings: DeviceSettings;
+  /** A card's name, or what a stream or command is called in the log. */
   device: string;
   /** The card that the name meant when it was last open. */
   known?: KnownCard;
 }
 
+export interface NetworkStream {
+  url: string;
+  /** It is mixed to this many. */
+  channels: number;
+}
+
 export interface CaptureJob extends StreamJob {
   type: 'capture';
+  /** In the place of a card. */
+  stream?: NetworkStream;
   /**
    * Those to send to the box, counted from 1. They come interleaved in this order, as silence where the device has too
    * few.
@@ -52,6 +61,8 @@ export interface CaptureJob extends StreamJob {
 
 export interface PlaybackJob extends StreamJob {
   type: 'playback';
+  /** In the place of a card. */
+  command?: string[];
   programme?: ProgrammeLink;
 }
 
@@ -70,6 +81,8 @@ export type DeviceOrder = PlaybackOrder | { type: 'open' };
 export type DeviceReport =
   /** It has found its device, and waits for its turn to open it. */
   | { type: 'waiting' }
+  /** It needs no turn, and has begun. */
+  | { type: 'opening' }
   /** It is proven to hold the device, which has so many channels. No audio moves before this. */
   | { type: 'opened'; channels: number; known?: KnownCard }
   | { type: 'failed'; reason: string }

@@ -2,7 +2,7 @@
 // the job.
 import { existsSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { checkBackend, openAudioChain } from '../../devices/index.js';
+import { checkBackend, openAudioChain, usesCards } from '../../devices/index.js';
 import type { InputListener, InputSource } from '../../devices/ports.js';
 import { lockFolder } from '../../journal/lock.js';
 import { JournalRefused } from '../../journal/schema.js';
@@ -41,7 +41,8 @@ export async function withCards<T>(
     );
   }
   checkStopped(config.data);
-  await checkBackend(config.devices.backend);
+  const output = { ...config.output, programme: undefined };
+  if (usesCards(input ? [input.source] : [], output)) await checkBackend(config.devices.backend);
 
   let fault: string | undefined;
   let unopened = input ? 2 : 1;
@@ -49,7 +50,7 @@ export async function withCards<T>(
   const chain = openAudioChain({
     settings: config.devices,
     inputs: input ? [{ source: input.source, listener: { ...input, ...state } }] : [],
-    output: { device: config.output.device, listener: { ...state, programmeUp() {}, programmeDown() {} } },
+    output: { ...output, listener: { ...state, programmeUp() {}, programmeDown() {} } },
   });
   async function until(condition: () => boolean): Promise<void> {
     while (fault === undefined && !condition()) await sleep(POLL_MS);

@@ -23,6 +23,8 @@ export interface Player {
   readonly usualLatencyFrames: number;
   /** A frame has surely left the device when this many more have been written. */
   readonly latencyFrames: number;
+  /** A pipe does, so a late block leaves no gap in what it is given. */
+  readonly waitsForUs?: boolean;
 }
 
 /** `record` and `play` resolve only with a stream that is proven to be on the claimed device. */

@@ -6,7 +6,7 @@ import { realTimeCheck } from './real-time-check.js';
 import { stallCheck } from './stall-check.js';
 import type { Driver } from './driver.js';
 import { ElasticBuffer } from './elastic.js';
-import { openInTurn } from './open-in-turn.js';
+import { openPlayer } from './open.js';
 import { Mixer } from './mixer.js';
 import { OutputMeter } from './output-meter.js';
 
@@ -31,7 +31,7 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
     );
   }
 
-  const player = await openInTurn(job, (claim) => driver.play(claim, { rate, blockFrames: bufferFrames }));
+  const player = await openPlayer(driver, job, { rate, blockFrames: bufferFrames });
   const mixer = new Mixer(rate, player.channels);
   process.on('message', (order: DeviceOrder) => {
     if (order.type !== 'open') mixer.obey(order);
@@ -54,7 +54,8 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
     meter.push(bufferFrames / rate, block, elastic?.isPlaying ? stereo : undefined);
     inDevice.push(mixer.takenFrames);
     const written = await player.write(block);
-    const hadRunDry = hasStalled(player.latencyFrames, performance.now()) || written.hadRunDry;
+    const wasLate = !player.waitsForUs && hasStalled(player.latencyFrames, performance.now());
+    const hadRunDry = wasLate || written.hadRunDry;
     // A device may stumble as it starts, before anything has been played.
     if (hadRunDry && sinceToldFrames < Infinity) meter.hasRunDry = true;
     const isCard = keepsTime(bufferFrames, player.latencyFrames);

@@ -5,7 +5,7 @@ import { HEARTBEAT_SECONDS, AUDIO_FD, type CaptureJob } from '../protocol.js';
 import { tell } from './tell-box.js';
 import { realTimeCheck } from './real-time-check.js';
 import type { Driver } from './driver.js';
-import { openInTurn } from './open-in-turn.js';
+import { openRecorder } from './open.js';
 
 /** Waking a process costs more than the samples do, and the decoder is in no such hurry as the programme. */
 const BATCH_SECONDS = 0.1;
@@ -36,7 +36,7 @@ export async function record(driver: Driver, job: CaptureJob): Promise<never> {
   // Always whole pairs: asked for one channel, a driver mixes both into it.
   const pairs = Math.ceil(Math.max(2, ...wanted) / 2);
   const format = { rate, blockFrames: programme?.blockFrames ?? batchFrames };
-  const { channels, run } = await openInTurn(job, (claim) => driver.record(claim, format, 2 * pairs));
+  const { channels, run } = await openRecorder(driver, job, format, 2 * pairs);
   const stereo = [1, Math.min(2, channels)];
   const toBox = new Socket({ fd: AUDIO_FD, readable: false });
   const toOutput = programme && sendProgramme(programme.link);
