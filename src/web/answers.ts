@@ -3,6 +3,7 @@ import type { Analysis } from '../analysis/full-analysis.js';
 import type { AudioKind, StoredEntry } from '../journal/journal.js';
 import type { Entry } from '../station/entries.js';
 import type { Place } from '../same/places.js';
+import type { AlertRow } from '../box/records/alert-rows.js';
 import type { Status } from '../box/operator/messages.js';
 
 /** Two minutes of 16-bit stereo at 48 kHz take 23 MB. */
@@ -48,6 +49,19 @@ export interface LogPage {
   entries: LogRow[];
   /** The `before` of the next page, if there is one. */
   older?: number;
+}
+
+export type { AlertRow };
+
+export interface AlertPage {
+  alerts: AlertRow[];
+  older?: number;
+}
+
+/** Over all the copies of an alert. `input` is where a recording was heard. */
+export interface WholeStory {
+  entries: LogRow[];
+  recordings: { alert: string; kind: 'heard' | 'aired'; input?: string }[];
 }
 
 export interface Story {

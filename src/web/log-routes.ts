@@ -10,9 +10,10 @@ import { parsePeriod } from '../station/periods.js';
 import { reportText } from '../journal/printout.js';
 import type { StoredEntry } from '../journal/journal.js';
 import { summariseEntry } from '../journal/wording.js';
+import { alertRows, copiesOfAlert } from '../box/records/alert-rows.js';
 import { filterOf } from '../box/records/log.js';
 import { stationReport } from '../box/records/report.js';
-import type { LogPage, LogRow, Story } from './answers.js';
+import type { AlertPage, LogPage, LogRow, Story, WholeStory } from './answers.js';
 import { fewAtOnce } from './limits.js';
 import { parseOrRefuse, oneOrMore, Refusal, word } from './refusal.js';
 import type { ServedBox } from './served-box.js';
@@ -35,6 +36,7 @@ const Paged = Search.extend({
   before: z.coerce.number().int().min(1).optional(),
   limit: z.coerce.number().int().min(1).max(MOST_ENTRIES).default(PAGE_ENTRIES),
 });
+const PagedAlerts = Paged.omit({ type: true, alert: true });
 const Export = Search.extend({ format: z.enum(['csv', 'json', 'text']).default('csv') });
 const ReportQuery = z.strictObject({
   period: z.enum(['week', 'month']).default('week'),
@@ -99,6 +101,28 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
       .type(`${type}; charset=utf-8`)
       .header('content-disposition', `attachment; filename="endec-log.${extension}"`);
     return reply.send(Readable.from(unhurried(pieces), { objectMode: false }));
+  });
+
+  app.get('/api/alerts', (request): AlertPage => {
+    const { before, limit, ...search } = parseOrRefuse(PagedAlerts, request.query);
+    return alertRows(journal, box.config.station, { ...filterOf(search, box.config, journal, now()), before, limit });
+  });
+
+  app.get<{ Params: { alert: string } }>('/api/alerts/:alert/story', ({ params }): WholeStory => {
+    const copies = params.alert ? copiesOfAlert(journal, params.alert) : [];
+    const entries = copies
+      .flatMap((alert) => journal.query({ alert, limit: MOST_ENTRIES }))
+      .sort((a, b) => a.id - b.id);
+    if (entries.length === 0) throw new Refusal(404, 'The log has no such alert.');
+    const headers = entries.filter((entry) => entry.type === 'header');
+    const recordings = [
+      ...headers.map(({ alert, input }) => ({ alert, input, kind: 'heard' as const })),
+      ...copies.map((alert) => ({ alert, kind: 'aired' as const })),
+    ];
+    return {
+      entries: entries.map(row),
+      recordings: recordings.filter(({ alert, kind }) => journal.audioPath(alert, kind)),
+    };
   });
 
   app.get<{ Params: { alert: string } }>('/api/alerts/:alert', ({ params: { alert } }): Story => {

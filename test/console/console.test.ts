@@ -177,3 +177,39 @@ test("the demonstration's link signs in once", async (context) => {
   await (await openPage(context, link)).getByText('That link has been used').waitFor();
   await box.stop();
 });
+
+test('the log has one row for an alert and its copies, with its proof, and the story beneath', async (context) => {
+  const inputs = [
+    ...['lp1', 'nwr'].map((name) => ({ name, device: name })),
+    { name: 'air', device: 'air', air_monitor: true },
+  ];
+  const plays = [
+    ['nwr', alert(DMO)],
+    ['lp1', alert(header('DMO', { sender: 'KZZZ' })), 1],
+    ['air', alert(header('DMO', { sender: 'KXXX/FM', duration: '0015', originator: 'EAS' })), 6],
+    ['lp1', alert(header('RWT')), 20],
+  ];
+  const web = await serveStage({ password: true, config: { inputs }, plays, record: false });
+  await web.scene.until(40);
+  const pageOf = async (query) => (await web.get(`alerts?${query}`)).json;
+  const newest = await pageOf('limit=1');
+  expect(newest.alerts).toMatchObject([{ event: 'RWT', fate: { status: 'logged' }, proofs: [] }]);
+  expect(await pageOf(`limit=1&before=${newest.older}`)).toEqual({
+    alerts: [expect.objectContaining({ event: 'DMO' })],
+  });
+  expect((await pageOf('input=lp1&search=practice')).alerts).toMatchObject([{ heardOn: ['nwr', 'lp1'] }]);
+
+  const page = await signedIn(context, web, { viewport: { width: 360, height: 740 } });
+  await goTo(page, 'Log');
+  await eventually(() => button(page, 'Details').count()).toBe(2);
+  const row = page.getByRole('listitem').filter({ hasText: 'Practice/Demo' }).first();
+  expect(await row.innerText()).toMatch(
+    /Ada County[^]*Heard on nwr, lp1[^]*AIRED[^]*Flawed on air\s+After 0:06[^]*altered/,
+  );
+  await button(row, 'Details').click();
+  await eventually(() => row.getByRole('region').innerText()).toMatch(
+    /nwr: [^]*duplicate[^]*air \(air monitor\)[^]*was heard on air/,
+  );
+  expect(await row.locator('audio').count()).toBe(4);
+  expect(await page.locator('html').evaluate((html) => html.scrollWidth)).toBeLessThanOrEqual(360);
+});

@@ -12,12 +12,14 @@ import { NoteDialog } from '../parts/note.js';
 import { dayAndTime } from '../time.js';
 import type { PageProps } from './page-props.js';
 
-function summary({ onAir, held, queued, inputs, outputUp }: Status): [string, string] {
+function summary({ onAir, held, queued, inputs, outputUp, outputDbfs }: Status): [string, string] {
   const heard = inputs.filter((input) => input.header).map((input) => input.name);
   const up = inputs.filter((input) => input.up).length;
   const counted = up === 1 ? '1 input' : `${up} inputs`;
   const listening =
     up === inputs.length ? `Listening to ${counted}.` : `Only ${up} of ${inputs.length} inputs working.`;
+  const isWatching = outputDbfs === undefined && inputs.some(({ airMonitor }) => airMonitor);
+  if (isWatching) return ['Watching the air', listening];
   if (!outputUp) return ['No output', `Nothing can air. ${listening}`];
   if (onAir) return ['Sending', onAir.input ? `Relaying from ${onAir.input}.` : 'Our own alert.'];
   if (heard.length > 0) return ['Receiving', `An alert is coming in on ${heard.join(' and ')}.`];

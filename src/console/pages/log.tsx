@@ -1,107 +1,66 @@
-// The journal, newest first. An entry about an alert opens into that alert's whole story.
+// The journal, newest first: one row for each alert, or for each entry. A row opens into its alert's whole story.
 import { Fragment, type JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { LogPage, LogRow, Story } from '../../web/answers.js';
-import { alertPath, url } from '../api.js';
+import type { AlertPage, LogPage, LogRow } from '../../web/answers.js';
+import { url } from '../api.js';
 import { useLogVersion } from '../live-status.js';
 import { useFetched } from '../hooks.js';
-import { bound, Button, Field, AudioPlayer, Problem } from '../parts/controls.js';
+import { AlertCells } from '../parts/alert-row.js';
+import { bound, Button, Field, Problem } from '../parts/controls.js';
 import { NoteDialog, type NoteSubject } from '../parts/note.js';
-import { clock, day } from '../time.js';
+import { AlertStory, EntryLine } from '../parts/story.js';
+import { day } from '../time.js';
 import type { PageProps } from './page-props.js';
 
 const KINDS: Record<string, LogRow['type'][]> = {
+  Alerts: [],
   Everything: [],
   Received: ['header', 'cap'],
   Decisions: ['decision'],
   Aired: ['transmit'],
+  Proofs: ['confirmation'],
   Alarms: ['alarm'],
   Operators: ['operator', 'note'],
   System: ['system'],
 };
 const FORMATS = { csv: 'CSV', json: 'JSON', text: 'Text' };
-const AUDIO: Record<string, string> = { heard: 'As heard', aired: 'As aired' };
-const NO_SEARCH = { search: '', kind: 'Everything', input: '', from: '', to: '' };
+const NO_ALERT = 'No alert matches. For alarms, notes and the rest, show Everything.';
+const NO_SEARCH = { search: '', kind: 'Alerts', input: '', from: '', to: '' };
 
-function toneOf(entry: LogRow): string {
-  if (entry.type === 'transmit' && entry.phase === 'start') return 'live';
-  if (entry.type === 'alarm' && entry.state === 'raised') return 'fault';
-  return entry.type === 'decision' && entry.action === 'hold' ? 'wait' : '';
+interface Row {
+  key: string;
+  time: string;
+  alert?: string;
+  kind: 'line' | 'alert-row';
+  cells: JSX.Element;
 }
 
-function EntryLine({ entry, timezone }: { entry: LogRow; timezone: string }): JSX.Element {
-  const header = 'header' in entry ? entry.header : undefined;
-  const [before, after] = header ? entry.summary.text.split(header) : [];
-  return (
-    <>
-      <time class="dim" dateTime={entry.time}>
-        {clock(entry.time, timezone)}
-      </time>
-      <span class={`tag ${toneOf(entry)}`}>{entry.summary.label}</span>
-      <p>
-        {after === undefined
-          ? entry.summary.text
-          : [
-              before,
-              <code class="dim">{header}</code>,
-              entry.summary.text.slice(before.length + (header?.length ?? 0)),
-            ]}
-      </p>
-    </>
-  );
-}
-
-function AlertStory({
-  alert,
-  timezone,
-  version,
-  explain,
-}: {
-  alert: string;
-  timezone: string;
-  version: number;
-  explain: () => void;
-}): JSX.Element {
-  const { value: story, error } = useFetched<Story>(url(alertPath(alert)), { version });
-  return (
-    <section class="story" aria-label="This alert from start to finish">
-      <Problem text={error} />
-      <ol>
-        {story?.entries.map((entry) => (
-          <li key={entry.id} class="line">
-            <EntryLine entry={entry} timezone={timezone} />
-          </li>
-        ))}
-      </ol>
-      <div class="players">
-        {story?.audio.map((kind) => (
-          <div key={kind} class="field">
-            <span>{AUDIO[kind]}</span>
-            <AudioPlayer source={url(alertPath(alert, 'audio', kind))} label={AUDIO[kind]} />
-          </div>
-        ))}
-        <Button onPress={explain}>Add an explanation</Button>
-      </div>
-      {story && (
-        <small class="dim">
-          {story.audio.length > 0
-            ? 'This audio holds real EAS codes. Keep it away from open microphones.'
-            : 'No audio is kept for this alert.'}
-        </small>
-      )}
-    </section>
-  );
+function rowsOf(page: AlertPage | LogPage, timezone: string): Row[] {
+  if ('alerts' in page) {
+    return page.alerts.map((row) => {
+      const { alert, time } = row;
+      return { key: alert, time, alert, kind: 'alert-row', cells: <AlertCells row={row} timezone={timezone} /> };
+    });
+  }
+  return page.entries.map((entry) => ({
+    key: String(entry.id),
+    time: entry.time,
+    alert: 'alert' in entry ? entry.alert : undefined,
+    kind: 'line',
+    cells: <EntryLine entry={entry} timezone={timezone} />,
+  }));
 }
 
 export function JournalPage({ status: { timezone, inputs, feeds } }: PageProps): JSX.Element {
   const [search, setSearch] = useState(NO_SEARCH);
   const [pages, setPages] = useState<number[]>([]);
-  const [opened, setOpened] = useState<number>();
+  const [opened, setOpened] = useState<string>();
   const [subject, setSubject] = useState<NoteSubject>();
   const version = useLogVersion();
   const { kind, ...rest } = search;
   const query = { ...rest, type: KINDS[kind] };
-  const { value: page, error } = useFetched<LogPage>(url('log', { ...query, before: pages.at(-1) }), {
+  const address = url(kind === 'Alerts' ? 'alerts' : 'log', { ...query, before: pages.at(-1) });
+  const { value: page, error } = useFetched<AlertPage | LogPage>(address, {
     delayMs: 150,
     version,
   });
@@ -116,18 +75,17 @@ export function JournalPage({ status: { timezone, inputs, feeds } }: PageProps):
     scrollTo(0, 0);
   };
 
-  function row(entry: LogRow, index: number, all: LogRow[]): JSX.Element {
-    const alert = 'alert' in entry ? entry.alert : undefined;
-    const open = opened === entry.id;
-    const date = day(entry.time, timezone);
+  function row({ key, time, alert, kind, cells }: Row, index: number, all: Row[]): JSX.Element {
+    const open = opened === key;
+    const date = day(time, timezone);
     const startsDay = index === 0 || date !== day(all[index - 1].time, timezone);
     return (
-      <Fragment key={entry.id}>
+      <Fragment key={key}>
         {startsDay && <li class="day">{date}</li>}
-        <li class="line">
-          <EntryLine entry={entry} timezone={timezone} />
+        <li class={kind}>
+          {cells}
           {alert && (
-            <Button kind="quiet" expanded={open} onPress={() => setOpened(open ? undefined : entry.id)}>
+            <Button kind="quiet" expanded={open} onPress={() => setOpened(open ? undefined : key)}>
               {open ? 'Close' : 'Details'}
             </Button>
           )}
@@ -144,6 +102,7 @@ export function JournalPage({ status: { timezone, inputs, feeds } }: PageProps):
     );
   }
 
+  const rows = page && rowsOf(page, timezone);
   return (
     <div class="stack">
       <header class="heading">
@@ -185,9 +144,13 @@ export function JournalPage({ status: { timezone, inputs, feeds } }: PageProps):
         </Field>
       </div>
       <Problem text={error} />
-      {page && (
+      {rows && (
         <ol class="card log" aria-label="Entries">
-          {page.entries.length > 0 ? page.entries.map(row) : <li class="dim">Nothing in the log matches.</li>}
+          {rows.length > 0 ? (
+            rows.map(row)
+          ) : (
+            <li class="dim">{'alerts' in page ? NO_ALERT : 'Nothing in the log matches.'}</li>
+          )}
         </ol>
       )}
       <div class="buttons">

@@ -59,3 +59,9 @@ export function proofsOf(record: AlertRecord): Proof[] {
     return { input, status, dueBy: expected?.by, heardAt, sender, delaySeconds, voiceShare, problems };
   });
 }
+
+/** What left our output and was heard nowhere may not have reached the transmitter. */
+export function doubtOf(proofs: Proof[]): string | undefined {
+  const isUnheard = proofs.length > 0 && proofs.every(({ status }) => status === 'not-heard');
+  return isUnheard ? `it was not heard on ${proofs.map(({ input }) => input).join(' or ')}` : undefined;
+}

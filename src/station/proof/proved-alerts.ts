@@ -4,7 +4,7 @@ import type { Entry } from '../entries.js';
 import type { LoggedTransmission } from '../transmissions.js';
 import { AlertRecords } from './alert-records.js';
 import { isSenderOf } from './heard-tests.js';
-import { type Proof, proofsOf, receiptsOf } from './proofs.js';
+import { doubtOf, type Proof, proofsOf, receiptsOf } from './proofs.js';
 
 /** An alert that was heard on an air monitor, or should have been. */
 export interface ProvedAlert {
@@ -38,12 +38,8 @@ export function proofsFor(proved: ProvedAlert[], header: string): Proof[] {
   return proved.find((alert) => alertKey(alert.header) === alertKey(header))?.proofs ?? [];
 }
 
-/** What left our output and was heard nowhere may not have reached the transmitter. */
 export function doubtIfUnheard(transmission: LoggedTransmission, proved: ProvedAlert[]): LoggedTransmission {
-  const proofs = proofsFor(proved, transmission.header);
-  const isUnheard = proofs.length > 0 && proofs.every(({ status }) => status === 'not-heard');
-  if (!isUnheard || transmission.chainFault) return transmission;
-  return { ...transmission, chainFault: `it was not heard on ${proofs.map(({ input }) => input).join(' or ')}` };
+  return { ...transmission, chainFault: transmission.chainFault ?? doubtOf(proofsFor(proved, transmission.header)) };
 }
 
 /** From the worst to the best. */

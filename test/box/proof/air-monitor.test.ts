@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { wavBytes } from '../../../src/audio/write.js';
+import { alertRows } from '../../../src/box/records/alert-rows.js';
 import { stationReport } from '../../../src/box/records/report.js';
 import { parseConfig } from '../../../src/config/load.js';
 import { reportText } from '../../../src/journal/printout.js';
@@ -222,6 +223,8 @@ describe('with an output', () => {
     const offAir = await rehearse(130, { config, plays });
     expect(offAir.alarms()).toEqual(['not-heard']);
     expect(reportOf(offAir).required).toMatchObject([{ status: 'unconfirmed', reason: 'it was not heard on air' }]);
+    const { alerts } = alertRows(offAir.journal, offAir.config.station, { limit: 5 });
+    expect(alerts).toMatchObject([{ fate: { status: 'doubtful' }, proofs: [{ status: 'not-heard' }] }]);
 
     const onAir = await rehearse(130, { config, plays: [...plays, ['air', offAir.air.subarray(0, 50 * RATE), 8]] });
     expect(proofs(onAir)).toMatchObject([{ alert: onAir.all({ phase: 'start' })[0].alert, problems: [] }]);
