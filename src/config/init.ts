@@ -8,6 +8,7 @@ import { DEFAULT_DEVICES } from './audio.js';
 import { findPlaces } from './codes.js';
 import { parseConfig, type Config } from './config.js';
 import { findPlan, isPlanFile, loadPlan } from './plan.js';
+import { SET_UP_TEXTS, type SetUp } from './set-ups.js';
 
 export interface NewStation {
   id: string;
@@ -16,15 +17,16 @@ export interface NewStation {
   area: string[];
   /** A preset's name, or a file. */
   plan?: string;
+  setup?: SetUp;
   /** One that works on this machine. */
   backend?: Backend;
 }
 
-const OWN_RULES = `rules:
+const ownRules = (lastAction: string): string => `rules:
   - { events: [TOR, FFW, CAE, CDW, CEM, EVI], action: auto }
   - { events: [SVR], action: timed, hold: 5m }
   - { events: [DMO], action: log }
-  - { action: manual }    # any other alert for the area`;
+  - { action: ${lastAction} }    # any other alert for the area`;
 
 const RULES_BEFORE_PLAN = `# These come before the plan's. "endec check" lists them all.
 rules:
@@ -40,7 +42,8 @@ function pathFrom(configPath: string, file: string): string {
   return relative(dirname(resolve(configPath)), file).replace(/^(?!\.\.[/\\])/, './');
 }
 
-function template({ id, timezone, area, plan: typedPlan, backend }: NewStation, path: string): string {
+function template({ id, timezone, area, plan: typedPlan, backend, setup = 'relay' }: NewStation, path: string): string {
+  const text = SET_UP_TEXTS[setup];
   const plan = typedPlan === undefined ? undefined : loadPlan(findPlan(typedPlan));
   const planName = plan && (isPlanFile(typedPlan ?? '') ? pathFrom(path, plan.file) : plan.name);
   const codes = [...new Set(findPlaces(area.join(',')))];
@@ -55,30 +58,23 @@ station:
   area:    # the first is the county of licence
 ${places.join('\n')}
   ${planName ? `plan: ${quoted(planName)}` : '# plan: idaho    # a state plan brings its own rules: see docs/plans.md'}
-  unattended: false    # if true, countdowns are skipped, and what needs a person does not air
+  ${text.attendance}
   # coordinates: [43.6, -116.2]    # latitude and longitude, for hours that name sunrise or sunset
 
-# Put in your own devices: "endec devices" lists them, and "endec meter" shows which is which.
-# Your plan assigns the first two sources.
-inputs:
-  - { name: lp1, device: rx1, channel: 1 }
-  - { name: lp2, device: rx1, channel: 2 }
-  - { name: nwr, device: rx2, channel: 1 }
-
-output:
-  device: air
-  # programme: studio    # a device whose audio passes through until an alert interrupts it
-
-devices:
-  backend: ${backend ?? DEFAULT_DEVICES.backend}    # how sound cards are reached: portaudio or alsa
+${text.audio(backend ?? DEFAULT_DEVICES.backend)}
 
 # The first rule that matches decides, and what matches none is logged. EAN, NPT and RMT relay without one.
-# auto airs at once, timed after a countdown, and manual when the operator sends it; log does not air.
-${plan ? RULES_BEFORE_PLAN : OWN_RULES}
+${text.aboutRules}
+${plan ? RULES_BEFORE_PLAN : ownRules(text.lastAction)}
 
-# The box sends no weekly test by itself until this is turned on.
-# tests:
-#   weekly: { days: mon-fri, hours: 09:00-16:00 }
+${text.tests}
+
+# Who is told of alerts, alarms and the week's report. Try it with "endec trial": see docs/messages.md.
+# equipment:
+#   email:
+#     url: smtps://USER:PASSWORD@mail.example.org
+#     from: eas@example.org
+#     to: [engineer@example.org]
 
 # The operator's console, on this machine only. Set its password with "endec password".
 # console: { port: 8080 }

@@ -134,3 +134,16 @@ test.each([
     expect.stringMatching(warning),
   ]);
 });
+
+test.for([
+  ['monitor', undefined],
+  ['stream', expect.objectContaining({ command: expect.arrayContaining(['ffmpeg', '48000']) })],
+])('init writes a %s set-up that earns no warning, and whose e-mail example works', ([setup, output]) => {
+  const path = join(scratch(), 'station.yaml');
+  const config = writeFirstConfig({ id: 'KXXX/FM', timezone: 'America/Boise', area: ['Ada, ID'], setup }, path);
+  expect(cautions(config, NOW)).toEqual([]);
+  expect(config.inputs.map(({ airMonitor }) => airMonitor)).toEqual([false, false, true]);
+  expect(config.output).toEqual(output);
+  const uncommented = readFileSync(path, 'utf8').replace(/^# (?=equipment:| +(email|url|from|to):)/gm, '');
+  expect(parseConfig(uncommented, path).equipment.email.to).toHaveLength(1);
+});
