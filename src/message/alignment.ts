@@ -104,9 +104,9 @@ export class Alignment {
     return match && match.at - PARTING_SLACK_FRAMES <= frame ? match : undefined;
   }
 
-  /** A match whose window holds a frame of the first copy, or ends less than a step short of it. */
+  /** A match whose window holds a frame of the first copy. */
   around(frame: number): Match | undefined {
-    return this.matches.find(({ at }) => at - STEP_FRAMES <= frame && frame < at + WINDOW_FRAMES + STEP_FRAMES);
+    return this.matches.find(({ at }) => at <= frame && frame < at + WINDOW_FRAMES);
   }
 
   /** Compares what has come in, as far as `horizon` in the first copy. */

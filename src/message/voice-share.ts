@@ -5,6 +5,8 @@ import { type Copy, HANG_FRAMES } from './copy.js';
 import { framesIn } from './frames.js';
 
 const STEP_FRAMES = framesIn(1);
+/** Windows are half a second apart, so none need reach this near to either end of the message. */
+const EDGE_FRAMES = framesIn(0.6);
 /** Words that the air has skipped to are looked for this far back in the source, so counting stays behind that. */
 const UNSETTLED_FRAMES = framesIn(30);
 
@@ -63,8 +65,12 @@ export class VoiceShare {
   }
 
   private wasHeard(alignment: Alignment, frame: number): boolean {
-    const match = alignment.around(frame);
-    // A window still matches when its last words are missing.
-    return match !== undefined && frame + match.offset < this.heard.voiceEnd + HANG_FRAMES;
+    const { source, heard } = this;
+    const inner = Math.min(Math.max(frame, source.start + EDGE_FRAMES), source.voiceEnd - EDGE_FRAMES);
+    const match = alignment.around(inner);
+    if (!match) return false;
+    // A window still matches when some of its words are missing.
+    const near = heard.framesBetween(frame + match.offset - HANG_FRAMES, frame + match.offset + HANG_FRAMES);
+    return near.some((other) => heard.isAlive(other));
   }
 }

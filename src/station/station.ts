@@ -9,13 +9,14 @@ import { abortBy } from './cut-short.js';
 import type { CapEntry, Entry, EntryBody, HeaderEntry, OperatorEntry } from './entries.js';
 import { admit } from './intake.js';
 import { StationState, type Installation } from './state.js';
+import { excuseFor } from './proof/expectation.js';
 import { restoreStation } from './restore.js';
 import type { StationSettings } from './settings.js';
 import { advanceSpares, copiesOf } from './spares.js';
 import { takeAir, endTransmission, cutOnAir, releaseAir, startHeader, strand, whyGiveWay } from './on-air.js';
 import { CHAIN_FAULT } from './transmissions.js';
 import { advanceWaiting } from './waiting.js';
-import { reasonOf, withdrawalOf } from './withdrawal.js';
+import { reasonOf } from './withdrawal.js';
 
 export interface OwnAlert {
   id: string;
@@ -57,10 +58,10 @@ export class Station {
     return alert ? copiesOf(this.state, alert) : [];
   }
 
-  /** If CAP has withdrawn an alert that is still valid. */
+  /** Why an alert that another unit was to air need not, if CAP has withdrawn it. */
   whyWithdrawn(id: string): string | undefined {
     const alert = this.findCopy(id);
-    const withdrawal = alert && withdrawalOf(this.state, alert);
+    const withdrawal = alert && excuseFor(this.state, alert);
     return withdrawal && reasonOf(withdrawal);
   }
 

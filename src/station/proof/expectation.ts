@@ -1,6 +1,7 @@
 // Whether an alert must be heard on the air monitors, and by when (§11.51(m), (n)).
 import { MINUTE_MS } from '../../same/time.js';
-import type { StationAlert } from '../alert.js';
+import { sameAlert, type StationAlert } from '../alert.js';
+import type { Withdrawal } from '../cap-history.js';
 import { legalLimit } from '../countdown.js';
 import { signOnAfter } from '../daytime.js';
 import type { Expectation } from '../entries.js';
@@ -12,6 +13,10 @@ const AIR_CHAIN_MS = MINUTE_MS;
 
 function isOnAirAt({ settings }: StationState, time: number): boolean {
   return signOnAfter(settings, time) === time;
+}
+
+function airsByItself({ verdict }: StationAlert): boolean {
+  return verdict.action === 'auto' || verdict.action === 'timed';
 }
 
 function expectationBy({ installation: { airMonitors }, settings }: StationState, by: number): Expectation | undefined {
@@ -28,8 +33,14 @@ export function expectationOfOurs(station: StationState, alert: StationAlert, no
 
 /** At a box with no output, for an alert that another unit should air. */
 export function expectationOfOthers(station: StationState, alert: StationAlert): Expectation | undefined {
-  const needsAPerson = alert.verdict.action !== 'auto' && alert.verdict.action !== 'timed';
   const canAir = isOnAirAt(station, alert.signOn) && alert.signOn < alert.expires;
-  if (needsAPerson || !canAir) return undefined;
+  if (!airsByItself(alert) || !canAir) return undefined;
   return expectationBy(station, Math.max(legalLimit(station, alert), alert.received + AT_ONCE_MS));
+}
+
+/** What frees another unit from airing an alert: a Cancel, or an Update that is to air in its place. */
+export function excuseFor(station: StationState, alert: StationAlert): Withdrawal | undefined {
+  const takesItsPlace = (correction?: StationAlert): boolean =>
+    correction !== undefined && !sameAlert(correction, alert) && airsByItself(correction);
+  return station.capHistory.following(alert).find(({ by, correction }) => by === 'Cancel' || takesItsPlace(correction));
 }

@@ -79,6 +79,7 @@ describe('beside another unit', () => {
   test.for([
     ['half the words', announce(1, WORDS / 2), 0.5],
     ['the first third missing', announce(1, WORDS, { from: WORDS / 3 }), 0.67],
+    ['a silence in the middle', joined(announce(1, 10), pause(4.5), announce(1, WORDS, { from: 20 })), 0.67],
     ['another announcer', announce(2, WORDS), 0],
     ['music', music(10), 0],
     ['no voice', pause(), 0],
@@ -181,6 +182,29 @@ describe('beside another unit', () => {
     const scene = await beside(1000, [], { feeds }, { caps });
     expect(scene.alarms()).toEqual([]);
     expect(reportOf(scene).airMonitors[0].proofs).toMatchObject([{ status: 'withdrawn' }]);
+  });
+
+  test('an Update that reuses the header is still awaited, and one with another is awaited in its place', async () => {
+    const xml = capXml({ event: 'DMO', sent: START });
+    const feeds = [{ name: 'state', url: 'http://127.0.0.1:9/feed', accept: 'unsigned' }];
+    for (const [sent, statuses] of [
+      [START + 1000, ['not-heard']],
+      [START + 60_000, ['withdrawn', 'not-heard']],
+    ]) {
+      const update = capXml({ event: 'DMO', msgType: 'Update', references: referenceOf(xml), sent });
+      const scene = await beside(
+        1000,
+        [],
+        { feeds },
+        {
+          caps: [
+            ['state', xml],
+            ['state', update, 60],
+          ],
+        },
+      );
+      expect(reportOf(scene).airMonitors.map(({ proofs }) => proofs[0].status)).toEqual(statuses);
+    }
   });
 
   test('the limit outlasts a restart and a step of the clock, and its alarm is raised once', async () => {
