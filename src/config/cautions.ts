@@ -48,12 +48,14 @@ function aboutRule(rule: Rule, earlier: Rule[], { rmtWithinMs }: StationSettings
   return found;
 }
 
-export function cautions({ station, plan, inputs, output }: Config, now: number): string[] {
+export function cautions({ station, plan, inputs, output, equipment }: Config, now: number): string[] {
   const own = station.rules.slice(0, station.rules.length - (plan?.rules.length ?? 0));
   const neverDue = (other: 'weeklyTest' | 'monthlyTest'): boolean =>
     !nextTest({ ...station, [other]: undefined }, [], '', now);
   const hasAirMonitor = inputs.some(({ airMonitor }) => airMonitor);
+  const isExposed = ({ url }: { url: string }): boolean => url.startsWith('http:') && new URL(url).password !== '';
   const checks: [unknown, string][] = [
+    [equipment.webhooks.some(isExposed), "a webhook's password would cross the network in the clear: use https://"],
     [
       hasAirMonitor && station.decoderOnly,
       'a decoder-only station airs no header, so nothing is expected on an air monitor',

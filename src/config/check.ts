@@ -45,7 +45,7 @@ function placesText(codes: string[], { partNames }: StationSettings): string {
 }
 
 function streamText(url: string): string {
-  return `the stream from ${new URL(url).host}`;
+  return `the stream at ${new URL(url).host}`;
 }
 
 function sourceText(source: InputConfig['source']): string {

@@ -53,7 +53,7 @@ function template({ id, timezone, area, plan: typedPlan, backend, setup = 'relay
 version: 1
 
 station:
-  id: ${quoted(id)}    # the sender in each header that we send
+  id: ${quoted(id)}    # ${text.aboutId}
   timezone: ${quoted(timezone)}
   area:    # the first is the county of licence
 ${places.join('\n')}

@@ -6,7 +6,8 @@ export const SET_UPS = ['relay', 'monitor', 'stream'] as const;
 export type SetUp = (typeof SET_UPS)[number];
 
 interface SetUpText {
-  /** The `unattended` key, with its comment. */
+  aboutId: string;
+  /** A key about when the station is staffed or on air, with its comment. */
   attendance: string;
   /** `inputs`, `output` and `devices`. */
   audio(backend: Backend): string;
@@ -17,6 +18,7 @@ interface SetUpText {
   next: string;
 }
 
+const OUR_SENDER = 'the sender in each header that we send';
 const CARDS = '# Put in your own devices: "endec devices" lists them, and "endec meter" shows which is which.';
 const NEXT_WITH_CARDS = 'Next, put in your own devices ("endec devices" lists them) and run "endec check".';
 const ACTIONS =
@@ -32,6 +34,7 @@ function backendKey(backend: Backend): string {
 }
 
 const relay: SetUpText = {
+  aboutId: OUR_SENDER,
   attendance: 'unattended: false    # if true, countdowns are skipped, and what needs a person does not air',
   audio: (backend) => `${CARDS}
 # Your plan assigns the first two sources.
@@ -53,7 +56,8 @@ ${backendKey(backend)}`,
 };
 
 const monitor: SetUpText = {
-  attendance: '# The id above must be the sender that the other unit uses, or its weekly test will not count.',
+  aboutId: "as the other unit sends it, or the station's weekly test will not count",
+  attendance: '# daytime: sunrise-sunset    # nothing is expected on air while the station is signed off',
   audio: (backend) => `${CARDS}
 # An input may be a stream instead: { name: lp1, url: https://... }
 inputs:
@@ -71,6 +75,7 @@ ${backendKey(backend)}`,
 };
 
 const stream: SetUpText = {
+  aboutId: OUR_SENDER,
   attendance: `unattended: true    # countdowns are skipped, and what needs a person does not air
   # decoder_only: true    # airs the voice alone, without the codes and tones that trigger receivers`,
   audio: () => `# Put in your own streams and Icecast's source password. This needs ffmpeg: see docs/streams.md.

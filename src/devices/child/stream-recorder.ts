@@ -30,6 +30,7 @@ function ffmpegArguments({ url, channels }: NetworkStream, rate: number, caFile?
 function explain(how: string): string {
   if (how === 'ffmpeg was not found') return `${how}; install it`;
   if (how === 'ffmpeg ended with status 0') return 'the server ended it';
+  if (how.endsWith('Input/output error')) return 'the connection was lost';
   return how.replace(/^ffmpeg ended with status \d+: (\S+:\/\/\S+: |\[[^\]]+\] )?/, '');
 }
 
