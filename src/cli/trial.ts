@@ -7,17 +7,18 @@ async function run({ config: path, json }: { config: string; json?: boolean }): 
     import('../outputs/trial.js'),
   ]);
   const { equipment, station } = loadConfig(path);
-  const results = await sendTrials(equipment, station.id, Date.now());
-  if (results.length === 0) {
+  const trials = sendTrials(equipment, station.id, Date.now());
+  if (trials.length === 0) {
     throw new UsageError(`${path} has nobody to tell. Add email, webhooks or mqtt under "equipment".`);
   }
-  for (const result of results) {
+  for (const trial of trials) {
+    const result = await trial;
     const { target, ok, answer } = result;
     console.log(
       json ? JSON.stringify({ type: 'trial', ...result }) : `${ok ? 'ok    ' : 'FAILED'}  ${target}: ${answer}`,
     );
+    if (!ok) process.exitCode = 1;
   }
-  if (results.some(({ ok }) => !ok)) process.exitCode = 1;
 }
 
 export function register(program: Command): void {

@@ -75,6 +75,7 @@ async function tryOnce({ name: target, send }: Target): Promise<TrialResult> {
   }
 }
 
-export function sendTrials(settings: EquipmentSettings, station: string, now: number): Promise<TrialResult[]> {
-  return Promise.all(targetsOf(settings, station, new Date(now).toISOString()).map(tryOnce));
+/** All go at once, and each has its own answer, which can be shown while a later one hangs. */
+export function sendTrials(settings: EquipmentSettings, station: string, now: number): Promise<TrialResult>[] {
+  return targetsOf(settings, station, new Date(now).toISOString()).map(tryOnce);
 }

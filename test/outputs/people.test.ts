@@ -8,6 +8,7 @@ import { Journal } from '../../src/journal/journal.js';
 import { WeeklyReport } from '../../src/box/records/weekly-report.js';
 import { Audience } from '../../src/outputs/people/audience.js';
 import { BulletinWriter } from '../../src/outputs/people/bulletin-writer.js';
+import { RestartClears } from '../../src/outputs/people/restart-clears.js';
 import { wavBytes } from '../../src/audio/write.js';
 import { jsonLines, MAIN, scratch } from '../support/cli.js';
 import { alarm, decided, headerAt, heard, system } from '../support/entries.js';
@@ -228,8 +229,32 @@ describe('a digest', () => {
     expect(letters.slice(-2)).toMatchObject([{ subject: expect.stringContaining('ALARM output-down') }, {}]);
     await people.close();
     expect(letters.length).toBeLessThan(20);
+    expect(letters.at(-1).subject).toMatch(/alarm changes: ALARM silence \(lp1\)$/);
     expect(letters.at(-1).body).toMatch(/^silence \(lp1\) changed \d+ times.*\n.*was raised at/);
   });
+});
+
+test("a start's clearing of a fault is told only if the fault stays away", async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => void vi.useRealTimers());
+  const told = [];
+  const [clears, writer] = [new RestartClears(({ title }) => told.push(title)), new BulletinWriter(CONTEXT)];
+  const entries = [
+    system(T, 'start'),
+    alarm(T, 'silence', 'cleared', 'remains'),
+    { ...alarm(T, 'equipment', 'cleared', 'mended'), reason: 'mended: it works' },
+    alarm(T, 'input-down', 'raised', 'new'),
+    alarm(T, 'input-down', 'cleared', 'new'),
+    alarm(Date.parse(T) + 2 * MINUTE, 'silence', 'raised', 'remains'),
+  ];
+  for (const entry of entries) clears.pass(entry, writer.write(entry));
+  expect(told.splice(0)).toEqual([
+    'ALARM input-down (new): it was raised',
+    'Cleared input-down (new): it was cleared',
+    'ALARM silence (remains): it was raised',
+  ]);
+  await vi.advanceTimersByTimeAsync(5 * MINUTE);
+  expect(told).toEqual(['Cleared equipment (mended): it works']);
 });
 
 describe('endec trial', () => {

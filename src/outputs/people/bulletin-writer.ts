@@ -101,7 +101,9 @@ export class BulletinWriter {
     };
   }
 
-  private aboutAlarm({ kind, state, subject, reason, time }: AlarmEntry & Entry): Bulletin {
+  private aboutAlarm({ kind, state, subject, reason: whole, time }: AlarmEntry & Entry): Bulletin {
+    // The reason of an equipment alarm begins with its subject.
+    const reason = whole.startsWith(`${subject}: `) ? whole.slice(`${subject}: `.length) : whole;
     const topic = subject ? `${kind} (${subject})` : kind;
     const isRaised = state === 'raised';
     return {

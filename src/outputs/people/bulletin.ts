@@ -12,6 +12,7 @@ export interface Bulletin {
   /** Plain text, with what matters most first, since a service may cut it. */
   body: string;
   time: string;
+  /** A warning or an emergency, or an alarm that stands raised. */
   isUrgent?: boolean;
   /** A digest stands for this many. */
   count?: number;

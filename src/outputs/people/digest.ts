@@ -19,6 +19,8 @@ export const STORM: DigestLimits = { atOnce: 6, windowMs: 10 * MINUTE_MS, longes
 /** For one alarm. It may be raised and cleared twice. */
 export const FLAPPING: DigestLimits = { atOnce: 4, windowMs: HOUR_MS, longestWaitMs: HOUR_MS };
 
+type DigestWords = Pick<Bulletin, 'title' | 'body' | 'isUrgent'>;
+
 function countOf(bulletins: Bulletin[]): number {
   return bulletins.reduce((sum, { count = 1 }) => sum + count, 0);
 }
@@ -28,31 +30,37 @@ function byTopic(bulletins: Bulletin[]): Bulletin[][] {
   return topics.map((topic) => bulletins.filter((bulletin) => bulletin.topic === topic));
 }
 
-function alertDigest(alerts: Bulletin[], timezone: string): Pick<Bulletin, 'title' | 'body'> {
+function alertDigest(alerts: Bulletin[], timezone: string): DigestWords {
   const events = byTopic(alerts).map((same) => `${same[0].topic}${same.length > 1 ? ` (${same.length})` : ''}`);
   // A service may cut the list short.
   const listed = alerts.toSorted((a, b) => Number(b.isUrgent) - Number(a.isUrgent)).slice(0, MOST_LINES);
   const lines = listed.map(({ time, title }) => `${localTime(time, timezone)}  ${title}`);
   const rest = alerts.length > listed.length ? [`The log has ${alerts.length - listed.length} more.`] : [];
-  return { title: `Digest of ${alerts.length} alerts: ${events.join(', ')}`, body: [...lines, ...rest].join('\n') };
+  const title = `Digest of ${alerts.length} alerts: ${events.join(', ')}`;
+  return { title, body: [...lines, ...rest].join('\n'), isUrgent: alerts.some(({ isUrgent }) => isUrgent) };
 }
 
-/** Each alarm is told as it now stands. */
-function alarmDigest(changes: Bulletin[]): Pick<Bulletin, 'title' | 'body'> {
-  const alarms = byTopic(changes).map((same) => ({ last: same[same.length - 1], count: countOf(same) }));
+/** Each alarm is told as it now stands, those that are raised first. */
+function alarmDigest(changes: Bulletin[]): DigestWords {
+  const all = byTopic(changes).map((same) => ({ last: same[same.length - 1], count: countOf(same) }));
+  const raised = all.filter(({ last }) => last.isUrgent);
+  const cleared = all.filter(({ last }) => !last.isUrgent);
+  const alarms = [...raised, ...cleared];
   const lines = alarms.map(({ last, count }) => {
     const latest = last.body.split('\n').at(-1);
     return count > 1 ? `${last.topic} changed ${count} times. The last change:\n${latest}` : latest;
   });
-  const topics = alarms.map(({ last }) => last.topic).join(', ');
-  return { title: `Digest of ${countOf(changes)} alarm changes: ${topics}`, body: lines.join('\n\n') };
+  const groups = Object.entries({ ALARM: raised, cleared }).filter(([, group]) => group.length > 0);
+  const states = groups.map(([state, group]) => `${state} ${group.map(({ last }) => last.topic).join(', ')}`);
+  const title = `Digest of ${countOf(changes)} alarm changes: ${states.join('; ')}`;
+  return { title, body: lines.join('\n\n'), isUrgent: raised.length > 0 };
 }
 
 function digestOf(bulletins: Bulletin[], timezone: string): Bulletin {
   const last = bulletins[bulletins.length - 1];
   if (bulletins.length === 1) return last;
   const words = last.kind === 'alert' ? alertDigest(bulletins, timezone) : alarmDigest(bulletins);
-  return { ...last, ...words, count: countOf(bulletins), isUrgent: bulletins.some(({ isUrgent }) => isUrgent) };
+  return { ...last, ...words, count: countOf(bulletins) };
 }
 
 export class Digester {

@@ -7,6 +7,7 @@ import type { Bulletin, Channel } from './bulletin.js';
 import { BulletinWriter } from './bulletin-writer.js';
 import { chatChannel } from './chat.js';
 import { emailChannel } from './email.js';
+import { RestartClears } from './restart-clears.js';
 
 export type ReportBulletin = Pick<Bulletin, 'title' | 'body' | 'time'>;
 
@@ -22,6 +23,7 @@ export function channelsOf({ email, webhooks }: EquipmentSettings): { channel: C
 export class People implements Destination {
   private readonly writer: BulletinWriter;
   private readonly audiences: Audience[];
+  private readonly restartClears = new RestartClears((bulletin) => this.tell(bulletin));
 
   constructor(settings: EquipmentSettings, context: EquipmentContext) {
     this.writer = new BulletinWriter(context);
@@ -39,8 +41,7 @@ export class People implements Destination {
   }
 
   publish(entry: Entry): void {
-    const bulletin = this.audiences.length > 0 && this.writer.write(entry);
-    if (bulletin) this.tell(bulletin);
+    if (this.audiences.length > 0) this.restartClears.pass(entry, this.writer.write(entry));
   }
 
   report(report: ReportBulletin): void {
@@ -48,6 +49,7 @@ export class People implements Destination {
   }
 
   async close(): Promise<void> {
+    this.restartClears.flush();
     await Promise.allSettled(this.audiences.map((audience) => audience.close()));
   }
 
