@@ -5,6 +5,7 @@ import { RELAY_LIMIT_MS } from '../station/rules.js';
 import { nextTest } from '../station/schedule.js';
 import type { Rule, StationSettings } from '../station/settings.js';
 import type { Config } from './config.js';
+import { networkCautions } from './network-cautions.js';
 
 const ALWAYS_RELAYED = 'it relays at once whatever the rules say';
 const BEYOND_RULES: Record<string, string> = {
@@ -48,14 +49,13 @@ function aboutRule(rule: Rule, earlier: Rule[], { rmtWithinMs }: StationSettings
   return found;
 }
 
-export function cautions({ station, plan, inputs, output, equipment }: Config, now: number): string[] {
+export function cautions(config: Config, now: number): string[] {
+  const { station, plan, inputs, output } = config;
   const own = station.rules.slice(0, station.rules.length - (plan?.rules.length ?? 0));
   const neverDue = (other: 'weeklyTest' | 'monthlyTest'): boolean =>
     !nextTest({ ...station, [other]: undefined }, [], '', now);
   const hasAirMonitor = inputs.some(({ airMonitor }) => airMonitor);
-  const isExposed = ({ url }: { url: string }): boolean => url.startsWith('http:') && new URL(url).password !== '';
   const checks: [unknown, string][] = [
-    [equipment.webhooks.some(isExposed), "a webhook's password would cross the network in the clear: use https://"],
     [
       hasAirMonitor && station.decoderOnly,
       'a decoder-only station airs no header, so nothing is expected on an air monitor',
@@ -85,6 +85,7 @@ export function cautions({ station, plan, inputs, output, equipment }: Config, n
   ];
   return [
     ...checks.filter(([applies]) => applies).map(([, caution]) => caution),
+    ...networkCautions(config),
     ...own.flatMap((rule, index) => aboutRule(rule, own.slice(0, index), station)),
   ];
 }

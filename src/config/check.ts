@@ -135,7 +135,7 @@ export function summary({
     Inputs: inputs.map(inputText),
     Feeds: feeds.map(({ name }) => name),
     Language: secondaryLanguages.length > 0 ? [[language, ...secondaryLanguages].join(', then ')] : [],
-    Output: output ? [outputText(output)] : [],
+    Output: [output ? outputText(output) : 'none, so nothing airs'],
     Rules: [
       `EAN and NPT relay at once, and RMT within ${formatDuration(station.rmtWithinMs)}`,
       ...station.rules.map((rule) => ruleText(rule, station)),
