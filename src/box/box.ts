@@ -163,7 +163,7 @@ export class Box {
     this.playout.tick(dispatcher.steadyMs());
     this.capInbox.tick();
     this.duties.tick();
-    this.airMonitors?.tick();
+    this.proveRelays();
     if (!this.isOnAir) this.weeklyReport?.tick();
     dispatcher.settle();
   }
@@ -193,6 +193,14 @@ export class Box {
     this.unkey(() => this.playout.abandon());
     this.dispatcher.log({ type: 'system', what: 'stop', reason });
     this.dispatcher.settle();
+  }
+
+  private proveRelays(): void {
+    if (!this.airMonitors) return;
+    // What we air ourselves has its audio fetched for that.
+    const isOthersToAir = !this.dispatcher.config.output;
+    if (isOthersToAir) for (const id of this.airMonitors.awaitedCapCopies) this.capInbox.fetchRecording(id);
+    this.airMonitors.tick();
   }
 
   private resume(recent: Entry[]): void {

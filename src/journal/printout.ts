@@ -102,7 +102,7 @@ function relayLines(
 }
 
 function proofText({ heardAt, sender, dueBy, problems, ...measures }: Proof, at: TimeFormat): string {
-  if (!heardAt) return dueBy ? `due by ${at(dueBy)}` : '';
+  if (!heardAt) return dueBy ? [`due by ${at(dueBy)}`, ...problems].join('; ') : '';
   return [`from ${sender || 'no sender'} ${proofMeasures(measures)}`, ...problems].join('; ');
 }
 

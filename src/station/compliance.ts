@@ -233,7 +233,7 @@ function alarmsIn(entries: Entry[]): Report['alarms'] {
 /** `entries` are, in order: those of the period's weeks and a day either side, and every note. */
 export function buildReport(entries: Entry[], scope: ReportScope): Report {
   const { station, sources, period, began, now } = scope;
-  const proved = provedAlerts(entries);
+  const proved = provedAlerts(entries, now);
   const provedInPeriod = proved.filter(within(period));
   const transmissions = transmissionsIn(entries).map((transmission) => doubtIfUnheard(transmission, proved));
   const byOtherUnit = heardTransmissions(entries, station.id, transmissions);

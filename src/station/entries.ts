@@ -165,6 +165,8 @@ export interface SystemEntry {
   type: 'system';
   what: string;
   alert?: string;
+  /** With `blind-spot`: the air monitor. */
+  input?: string;
   /** With `cap-audio`: what the alert's message is. */
   source?: CopySource;
   /** With `source`: the secondary languages that are to follow the EOM. */

@@ -2,7 +2,7 @@
 import { messageHeard } from '../same/message.js';
 import type { DecisionEntry } from './entries.js';
 import { type AlertRecord, isAirHeader } from './proof/alert-records.js';
-import { doubtOf, proofsOf } from './proof/proofs.js';
+import { doubtOf, type Proof } from './proof/proofs.js';
 import { transmissionsIn } from './transmissions.js';
 
 export interface Fate {
@@ -28,13 +28,13 @@ function alarmReason({ entries }: AlertRecord, kind: string, since = ''): string
   return alarms.find((alarm) => alarm.kind === kind && alarm.state === 'raised' && alarm.time > since)?.reason;
 }
 
-function fateOnAir(record: AlertRecord): Fate | undefined {
+function fateOnAir(record: AlertRecord, proofs: Proof[]): Fate | undefined {
   const aired = transmissionsIn(record.entries).at(-1);
   if (!aired) return undefined;
   const { outcome, reason = '', time: airedAt } = aired;
   if (outcome === 'unfinished') return { status: 'on-air', detail: '', airedAt };
   if (outcome !== 'complete') return { status: outcome, detail: reason, airedAt };
-  const doubt = aired.chainFault ?? alarmReason(record, 'interrupted', airedAt) ?? doubtOf(proofsOf(record));
+  const doubt = aired.chainFault ?? alarmReason(record, 'interrupted', airedAt) ?? doubtOf(proofs);
   return { status: doubt ? 'doubtful' : 'aired', detail: doubt ?? messageHeard(aired), airedAt };
 }
 
@@ -50,8 +50,8 @@ function whyUndecided({ entries }: AlertRecord): string {
   return entries.find((entry) => entry.type === 'cap')?.reason ?? '';
 }
 
-export function fateOf(record: AlertRecord): Fate {
-  const onAir = fateOnAir(record);
+export function fateOf(record: AlertRecord, proofs: Proof[]): Fate {
+  const onAir = fateOnAir(record, proofs);
   if (onAir) return onAir;
   const decisions = standingDecisions(record);
   const waiting = decisions.find(({ action }) => action !== 'log');

@@ -105,7 +105,8 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
 
   app.get('/api/alerts', (request): AlertPage => {
     const { before, limit, ...search } = parseOrRefuse(PagedAlerts, request.query);
-    return alertRows(journal, box.config.station, { ...filterOf(search, box.config, journal, now()), before, limit });
+    const filter = filterOf(search, box.config, journal, now());
+    return alertRows(journal, box.config.station, { ...filter, before, limit }, now());
   });
 
   app.get<{ Params: { alert: string } }>('/api/alerts/:alert/story', ({ params }): WholeStory => {

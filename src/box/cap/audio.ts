@@ -6,6 +6,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { concat } from '../../audio/pcm.js';
 import type { CapAlert } from '../../cap/convert.js';
+import type { AudioResource } from '../../cap/info.js';
 import type { Rendition } from '../../cap/languages.js';
 import { matchLevel } from '../../modem/level.js';
 import { PAUSE_SECONDS } from '../../modem/signal.js';
@@ -135,6 +136,16 @@ async function arranged(
 
 export function languageNote(language: string, { reason, samples }: LanguageAudio): string {
   return samples ? `in ${language}, ${reason}` : `nothing in ${language}, since ${reason}`;
+}
+
+/** For comparing with what another unit airs, whose speech would not be ours. Gives why it cannot be had. */
+export async function recordingAlone(
+  audio: AudioResource,
+  options: CapAudioOptions,
+): Promise<AsyncIterable<Float32Array> | string> {
+  const recording = await ownRecording(audio, MAX_SECONDS, options);
+  if (typeof recording === 'string') return recording;
+  return recording.sound instanceof Float32Array ? blocksOf(recording.sound, options) : recording.sound;
 }
 
 /** Call it only for an alert that is to air, since it follows the alert's links. Rejects only when aborted. */

@@ -1,7 +1,9 @@
 // Takes the feeds' documents to the station, and gets the audio of those that are to air.
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { AudioResource } from '../../cap/info.js';
 import type { Rendition, Renditions } from '../../cap/languages.js';
 import { messageOf } from '../../same/errors.js';
+import { isEan } from '../../station/alert.js';
 import type { CapEntry, Entry, SystemEntry } from '../../station/entries.js';
 import type { RecordingReader } from '../../message/recording-reader.js';
 import type { CopyEnding } from '../../same/message.js';
@@ -9,7 +11,7 @@ import type { InLanguages, LanguageScript } from '../../same/script.js';
 import { MINUTE_MS } from '../../same/time.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import type { LaterLanguage } from '../air/after-eom.js';
-import { capAudio, type CapAudioOptions, secondaryAudio } from './audio.js';
+import { capAudio, type CapAudioOptions, recordingAlone, secondaryAudio } from './audio.js';
 import { readCap } from './entry.js';
 import { LaterLanguages } from './later-languages.js';
 import type { FeedConfig } from '../../config/feeds.js';
@@ -89,14 +91,19 @@ export class CapInbox {
   }
 
   fetch(id: string): void {
-    const fetching: AudioFetch = {
-      stop: new AbortController(),
-      stopOthers: new AbortController(),
-      ending: 'eom',
-      reading: true,
-    };
-    this.fetching.set(id, fetching);
+    const fetching = this.newFetch(id);
     this.run(id, fetching, this.begin(id, fetching));
+  }
+
+  /** For an alert that another unit is to air. May be called again and again. An EAN's audio is live, and is left. */
+  fetchRecording(id: string): void {
+    const audio = this.documents.get(id)?.primary.audio;
+    const alert = this.dispatcher.station.findCopy(id);
+    if (!audio || !alert || isEan(alert) || this.voices.has(id)) return;
+    const fetching = this.newFetch(id);
+    // So it gets one try.
+    this.documents.delete(id);
+    this.run(id, fetching, this.beginRecording(id, audio, fetching));
   }
 
   laterLanguages(id: string): LaterLanguage[] {
@@ -115,6 +122,17 @@ export class CapInbox {
 
   close(): void {
     for (const [id, fetching] of this.fetching) this.end(id, fetching);
+  }
+
+  private newFetch(id: string): AudioFetch {
+    const fetching: AudioFetch = {
+      stop: new AbortController(),
+      stopOthers: new AbortController(),
+      ending: 'eom',
+      reading: true,
+    };
+    this.fetching.set(id, fetching);
+    return fetching;
   }
 
   private end(id: string, { stop, stopOthers, stream }: AudioFetch): void {
@@ -143,17 +161,10 @@ export class CapInbox {
     this.dispatcher.log({ type: 'system', what: 'cap-audio', alert, reason, ...more });
   }
 
-  private async begin(id: string, fetching: AudioFetch): Promise<void> {
+  private optionsFor(id: string, fetching: AudioFetch): CapAudioOptions {
     const { config, station, rate } = this.dispatcher;
-    const { header, text = '', input } = station.findCopy(id) ?? {};
-    // An entry of an earlier release has only the text.
-    const { language } = config;
-    const textAlone: Renditions = {
-      primary: { language, script: [{ role: 'description', language, text }] },
-      secondaries: [],
-    };
-    const renditions = this.documents.get(id) ?? textAlone;
-    const options: CapAudioOptions = {
+    const input = station.findCopy(id)?.input;
+    return {
       rate,
       levelDbfs: config.air.levelDbfs,
       speech: config.speech,
@@ -168,6 +179,29 @@ export class CapInbox {
         else this.note(id, cause);
       },
     };
+  }
+
+  private async beginRecording(id: string, audio: AudioResource, fetching: AudioFetch): Promise<void> {
+    const samples = await recordingAlone(audio, this.optionsFor(id, fetching));
+    fetching.stop.signal.throwIfAborted();
+    if (typeof samples === 'string') return this.note(id, `its recording cannot be compared with the air: ${samples}`);
+    this.note(id, 'its recording is kept, to compare with the air', { source: 'recording' });
+    const reader = this.voices.openRecording(id, 'recording', this.dispatcher.station.findCopy(id)?.input);
+    fetching.stream = { reader, blocks: samples[Symbol.asyncIterator]() };
+    await this.fill(fetching);
+  }
+
+  private async begin(id: string, fetching: AudioFetch): Promise<void> {
+    const { config, station } = this.dispatcher;
+    const { header, text = '', input } = station.findCopy(id) ?? {};
+    // An entry of an earlier release has only the text.
+    const { language } = config;
+    const textAlone: Renditions = {
+      primary: { language, script: [{ role: 'description', language, text }] },
+      secondaries: [],
+    };
+    const renditions = this.documents.get(id) ?? textAlone;
+    const options = this.optionsFor(id, fetching);
     if (this.voices.has(id)) {
       const unsaved = renditions.secondaries.filter((other) => this.loggedAfterEom.get(id)?.includes(other.language));
       this.later.add(

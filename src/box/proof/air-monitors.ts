@@ -8,10 +8,11 @@ import type { Entry } from '../../station/entries.js';
 import { AirWatch, type Awaited } from '../../station/proof/air-watch.js';
 import { type AirHeader, type AlertRecord, isAirHeader } from '../../station/proof/alert-records.js';
 import { confirmationOf } from '../../station/proof/confirmation.js';
-import { NOT_EXPECTED, receiptsOf } from '../../station/proof/proofs.js';
+import { BLIND_SPOT, NOT_EXPECTED, receiptsOf } from '../../station/proof/proofs.js';
 import { verdictFor } from '../../station/rules.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import type { Dispatcher } from '../dispatcher.js';
+import { BlindSpots } from './blind-spots.js';
 import { Hearing } from './hearing.js';
 import { SourceVoices } from './source-voices.js';
 
@@ -31,14 +32,14 @@ export class AirMonitors {
   private latest?: AirHeader;
   /** Something was logged since the hearings were last matched to alerts. */
   private hasNews = true;
-  private startedAt: number;
+  private readonly blindSpots: BlindSpots;
 
   constructor(
     private readonly dispatcher: Dispatcher,
     voices: VoiceStore,
     recent: Entry[],
   ) {
-    this.startedAt = dispatcher.now();
+    this.blindSpots = new BlindSpots(dispatcher.now());
     for (const header of this.watch.restore(recent)) {
       const hadEom = recent.some((entry) => entry.type === 'eom' && entry.alert === header.alert);
       this.hearings.push(new Hearing(header, undefined, hadEom ? 'eom' : undefined));
@@ -50,6 +51,12 @@ export class AirMonitors {
 
   get awaited(): readonly Awaited[] {
     return this.watch.awaited;
+  }
+
+  /** The copies from CAP of the alerts that are awaited. */
+  get awaitedCapCopies(): string[] {
+    const receipts = byAlert(this.watch.awaited).flatMap(({ record }) => receiptsOf(record));
+    return receipts.filter(({ type }) => type === 'cap').map(({ alert }) => alert);
   }
 
   /** Whether a comparison is under way. */
@@ -79,12 +86,13 @@ export class AirMonitors {
   private saw(entry: Entry): void {
     if (isAirHeader(entry)) this.latest = entry;
     this.watch.take(entry);
+    this.blindSpots.take(entry);
     this.hasNews = true;
   }
 
   private clockStepped(stepMs: number): void {
     this.watch.clockStepped(stepMs);
-    this.startedAt += stepMs;
+    this.blindSpots.clockStepped(stepMs);
     for (const hearing of this.hearings) {
       hearing.header = { ...hearing.header, time: new Date(Date.parse(hearing.header.time) + stepMs).toISOString() };
     }
@@ -116,8 +124,9 @@ export class AirMonitors {
     if (!isCompared) return false;
     const { input = '' } = receiptsOf(record)[0];
     const { voice: isVoiceDue } = verdictFor(dispatcher.config.station, parseHeader(record.header), input);
-    const { ending, voiceShare } = hearing;
-    const confirmation = confirmationOf(record, header, { ending, voiceShare, isVoiceDue });
+    const { ending, voiceShare, hasVoice } = hearing;
+    const message = { ending, voiceShare, hasVoice, isVoiceDue };
+    const confirmation = confirmationOf(record, header, message, dispatcher.config.station.id);
     if (!confirmation) {
       hearing.ruledOut.add(record);
       this.hasNews = true;
@@ -152,19 +161,17 @@ export class AirMonitors {
     const overdue = this.watch.awaited.filter((one) => this.dispatcher.now() > one.dueAt && !isBeingHeard(one));
     for (const { record, alert, inputs, dueAt } of byAlert(overdue)) {
       const since = Date.parse(receiptsOf(record).at(0)?.time ?? record.entries[0].time);
-      const where = inputs.map((input) => this.withFault(input)).join(' or ');
-      const fault = `${nameOf(record)} was not heard on ${where} within ${formatDuration(dueAt - since)}`;
-      const doubt = this.startedAt > since ? '. The box was off for part of that time' : '';
+      const fault = `${nameOf(record)} was not heard on ${inputs.join(' or ')} within ${formatDuration(dueAt - since)}`;
+      const doubts = new Set(inputs.flatMap((input) => this.logBlindSpot(alert, input, since) ?? []));
       this.watch.settle(record, inputs);
-      this.dispatcher.setAlarm('not-heard', alert, fault + doubt);
+      this.dispatcher.setAlarm('not-heard', alert, [fault, ...doubts].join('; '));
     }
   }
 
-  /** The receiver may be at fault, and not the station. */
-  private withFault(input: string): string {
-    const { alarms } = this.dispatcher.station;
-    if (alarms.find('input-down', input)) return `${input} (which is down)`;
-    return alarms.find('silence', input) ? `${input} (which is silent)` : input;
+  private logBlindSpot(alert: string, input: string, since: number): string | undefined {
+    const reason = this.blindSpots.since(since, input);
+    if (reason) this.dispatcher.log({ type: 'system', what: BLIND_SPOT, alert, input, reason });
+    return reason;
   }
 }
 

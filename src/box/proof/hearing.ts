@@ -28,6 +28,10 @@ export class Hearing {
     return this.copy?.ending ?? this.loggedEnding;
   }
 
+  get hasVoice(): boolean {
+    return this.copy?.hasVoice ?? false;
+  }
+
   get isOver(): boolean {
     return this.copy === undefined || this.copy.ending !== undefined;
   }

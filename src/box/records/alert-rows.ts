@@ -57,13 +57,14 @@ function originOf({ entries }: StoredRecord): string | undefined {
   return entries.filter((entry) => entry.type === 'decision').find(({ input }) => input === undefined)?.reason;
 }
 
-function rowOf(record: StoredRecord, { area, partNames }: StationSettings): AlertRow {
+function rowOf(record: StoredRecord, { area, partNames }: StationSettings, now: number): AlertRow {
   const { header, entries } = record;
   const { event, locations } = parseHeader(header);
   const ours = locations.filter((code) => area.some((place) => overlaps(place, code)));
   const arrivals = entries.filter((entry) => entry.type === 'header' || entry.type === 'cap');
   const fromSources = arrivals.filter((entry) => !isAirHeader(entry));
   const origin = originOf(record);
+  const proofs = proofsOf(record, now);
   const listed = fromSources.length > 0 || origin ? fromSources : arrivals;
   return {
     alert: copyOf(entries[0]) ?? '',
@@ -74,8 +75,8 @@ function rowOf(record: StoredRecord, { area, partNames }: StationSettings): Aler
     places: [...new Set([...ours, ...locations])].map((code) => placeName(code, partNames)),
     heardOn: [...new Set(listed.map(({ input }) => input))],
     origin,
-    fate: fateOf(record),
-    proofs: proofsOf(record),
+    fate: fateOf(record, proofs),
+    proofs,
   };
 }
 
@@ -84,6 +85,7 @@ export function alertRows(
   journal: Journal,
   station: StationSettings,
   { limit, before, ...search }: EntryFilter & { limit: number },
+  now: number,
 ): { alerts: AlertRow[]; older?: number } {
   const filter = { ...search, types: TELLING };
   const finder = new RecordFinder(journal);
@@ -98,7 +100,7 @@ export function alertRows(
     if (found.length > limit) break;
   }
   return {
-    alerts: found.slice(0, limit).map(({ record }) => rowOf(record, station)),
+    alerts: found.slice(0, limit).map(({ record }) => rowOf(record, station, now)),
     older: found.length > limit ? found[limit - 1].id : undefined,
   };
 }

@@ -6,7 +6,7 @@ import { MAX_DOCUMENT_BYTES } from '../../cap/xml.js';
 import type { Journal } from '../../journal/journal.js';
 import { parseHeader } from '../../same/header.js';
 import { messageOf, UsageError } from '../../same/errors.js';
-import { DAY_MS, formatDuration, parseDuration, SECOND_MS } from '../../same/time.js';
+import { DAY_MS, formatDuration, parseDuration, parseInstant, SECOND_MS } from '../../same/time.js';
 import type { Entry } from '../../station/entries.js';
 import type { Report } from '../../station/compliance.js';
 import { type Period, periodAt } from '../../station/periods.js';
@@ -17,6 +17,9 @@ import { Rehearsal, type RehearsalScript } from './rehearsal.js';
 
 const MAX_LENGTH_MS = 800 * DAY_MS;
 const MAX_WAV_BYTES = 2 ** 32 - 44;
+const INSTANT = /\d{4}-\d\d-\d\d(?:[T ][\d:.]+ ?(?:Z|[+-][\d:]+)?)?/i;
+const DURATION = /\d[\d. ]*[a-z]*(?:[\d. ]+[a-z]*)*/i;
+const PLAY = new RegExp(`^([^=]+)=(.+?)(?:@(?:(${INSTANT.source})|(${DURATION.source})))?$`, 'is');
 
 export interface RehearsalRequest {
   start: number;
@@ -31,14 +34,16 @@ export interface RehearsalResult {
   unfinished: string[];
   /** One for each week or month that the rehearsal touched, if they were asked for. */
   reports: Report[];
+  /** The air monitors that were given nothing to play. */
+  deafMonitors: string[];
 }
 
 function readPlay(
   typed: string,
   { inputs, feeds }: Config,
-  lengthMs: number,
+  { start, lengthMs }: RehearsalRequest,
 ): { name: string; path: string; atMs: number } {
-  const [, source, path, at] = /^([^=]+)=(.+?)(?:@(\d[\d. ]*[a-z]*(?:[\d. ]+[a-z]*)*))?$/is.exec(typed) ?? [];
+  const [, source, path, instant, delay] = PLAY.exec(typed) ?? [];
   if (!source) {
     throw new UsageError(`--play "${typed}" cannot be read. Write it like lp1=alert.wav, or lp1=alert.wav@30s`);
   }
@@ -47,7 +52,13 @@ function readPlay(
   if (!name) {
     throw new UsageError(`--play names "${source}", which is no input or feed. There are: ${names.join(', ')}`);
   }
-  const atMs = at === undefined || Number(at) === 0 ? 0 : parseDuration(at);
+  const delayMs = delay === undefined || Number(delay) === 0 ? 0 : parseDuration(delay);
+  const atMs = instant === undefined ? delayMs : parseInstant(instant) - start;
+  if (atMs < 0) {
+    throw new UsageError(
+      `--play "${typed}" begins ${formatDuration(-atMs)} before --start. A time with no offset is UTC`,
+    );
+  }
   if (atMs >= lengthMs) {
     throw new UsageError(
       `--play "${typed}" begins after the rehearsal has ended. Make --for longer than ${formatDuration(atMs)}`,
@@ -98,9 +109,10 @@ function reportsOn(journal: Journal, config: Config, kind: Period['kind'], from:
 
 export async function rehearse(
   config: Config,
-  { start, plays, lengthMs, output, report }: RehearsalRequest,
+  request: RehearsalRequest,
   onEntry: (entry: Entry) => void,
 ): Promise<RehearsalResult> {
+  const { start, plays, lengthMs, output, report } = request;
   const { rate } = config.devices;
   const maxMs = output === undefined ? MAX_LENGTH_MS : (MAX_WAV_BYTES / 2 / rate) * SECOND_MS;
   if (lengthMs > maxMs) {
@@ -109,7 +121,7 @@ export async function rehearse(
     );
   }
   const script: RehearsalScript = { start, recordings: [], documents: [], onEntry };
-  for (const { name, path, atMs } of plays.map((play) => readPlay(play, config, lengthMs))) {
+  for (const { name, path, atMs } of plays.map((play) => readPlay(play, config, request))) {
     if (output !== undefined && resolve(path) === resolve(output)) {
       throw new UsageError(`-o would overwrite ${path}, which is to be played. Name another file`);
     }
@@ -129,5 +141,7 @@ export async function rehearse(
   }
   const { journal } = rehearsal.box.dispatcher.records;
   const reports = report ? reportsOn(journal, config, report, start, start + lengthMs) : [];
-  return { unfinished: unfinishedIn(rehearsal.box), reports };
+  const played = script.recordings.map(({ input }) => input);
+  const deaf = config.inputs.filter(({ name, airMonitor }) => airMonitor && !played.includes(name));
+  return { unfinished: unfinishedIn(rehearsal.box), reports, deafMonitors: deaf.map(({ name }) => name) };
 }

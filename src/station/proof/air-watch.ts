@@ -70,7 +70,7 @@ export class AirWatch {
     const unheard = known.filter((record) => heardBefore(record).length === 0);
     const altered = unheard.findLast((record) => likenessOf(record, heard) === 'altered');
     const expected = unheard.filter((record) => expectationIn(record));
-    return altered ?? expected.findLast((record) => likenessOf(record, heard) === 'restamped');
+    return altered ?? expected.findLast((record) => likenessOf(record, heard) === 'doubtful');
   }
 
   /** The levels at which other inputs carried the very same header at the same moment. */

@@ -1,25 +1,35 @@
 // Judges what was heard on an air monitor against the alert as we had it.
 import { alertKey, type ParsedHeader, parseHeader } from '../../same/header.js';
-import { type CopyEnding, MESSAGE_FAULTS, percentOf } from '../../same/message.js';
+import { type CopyEnding, percentOf } from '../../same/message.js';
 import { overlaps } from '../../same/places.js';
 import { formatDuration, SECOND_MS } from '../../same/time.js';
 import type { ConfirmationEntry } from '../entries.js';
 import type { AirHeader, AlertRecord } from './alert-records.js';
+import { isSenderOf } from './heard-tests.js';
 import { expectationIn, receiptsOf } from './proofs.js';
 
 /** Below this, more is missing than the edges of a message can account for. */
 const GOOD_SHARE = 0.85;
-/** With this much of its voice, a header with another issue time is still the same alert. */
+/** With this much of its voice, a header that may be another alert's is still the same alert. */
 const RECOGNISED_SHARE = 0.5;
+/** With less than this, what matched did so by chance. */
+const CHANCE_SHARE = 0.15;
 
 /** What followed a header on an air monitor. */
 export interface HeardMessage {
   /** Absent if the box stopped before the message ended. */
   ending?: CopyEnding;
   voiceShare?: number;
+  hasVoice: boolean;
   /** False where the rule relays header and EOM alone. */
   isVoiceDue: boolean;
 }
+
+const WHY_NO_EOM: Partial<Record<CopyEnding, string>> = {
+  'next-alert': 'another alert came first',
+  'input-lost': 'the monitor lost its audio first',
+  'time-limit': 'the time limit came first',
+};
 
 const RELAYED_FIELDS: [name: string, read: (header: ParsedHeader) => string][] = [
   ['originator', ({ originator }) => originator],
@@ -34,33 +44,53 @@ function changes(source: string, heard: string): string[] {
   return changed.map(([name, read]) => `${name} ${read(was)} became ${read(is)}`);
 }
 
-/** How surely a header is of an alert. `restamped` takes the voice to settle, since it may be a newer alert's. */
-export function likenessOf(record: AlertRecord, heard: AirHeader): 'same' | 'altered' | 'restamped' | undefined {
+/** How surely a header is of an alert. `doubtful` takes the voice to settle, since it may be another alert's. */
+export function likenessOf(record: AlertRecord, heard: AirHeader): 'same' | 'altered' | 'doubtful' | undefined {
   if (alertKey(record.header) === alertKey(heard.header)) return 'same';
   const [ours, theirs] = [record.header, heard.header].map((header) => parseHeader(header));
   const sharesAPlace = ours.locations.some((code) => theirs.locations.some((other) => overlaps(code, other)));
-  if (ours.event !== theirs.event || !sharesAPlace) return undefined;
-  return ours.issued === theirs.issued ? 'altered' : 'restamped';
+  const sharesItsTime = ours.issued === theirs.issued;
+  if (ours.event !== theirs.event) return undefined;
+  if (sharesAPlace && sharesItsTime) return 'altered';
+  return sharesAPlace || sharesItsTime ? 'doubtful' : undefined;
 }
 
-function headerProblems(record: AlertRecord, heard: AirHeader): string[] {
+function hasOtherWords({ hasVoice, voiceShare = 1 }: HeardMessage): boolean {
+  return hasVoice && voiceShare < CHANCE_SHARE;
+}
+
+function isAnotherAlert(record: AlertRecord, heard: AirHeader, message: HeardMessage): boolean {
+  const isRecognised = (message.voiceShare ?? 0) >= RECOGNISED_SHARE;
+  if (likenessOf(record, heard) === 'doubtful') return !isRecognised;
+  // Two warnings may be issued in one minute for neighbouring places. A relay drops places far sooner than it adds one.
+  const [ours, theirs] = [record.header, heard.header].map((header) => parseHeader(header).locations);
+  const addsAPlace = theirs.some((code) => !ours.some((other) => overlaps(code, other)));
+  return addsAPlace && hasOtherWords(message);
+}
+
+function headerProblems(record: AlertRecord, heard: AirHeader, stationId: string): string[] {
   const receipts = receiptsOf(record);
   // A CAP copy and an off-air one may rightly differ, so the nearest is the one that was relayed.
   const [fewest] = receipts.map(({ header }) => changes(header, heard.header)).sort((a, b) => a.length - b.length);
   const { sender } = parseHeader(heard.header);
   const isSourcesSender = receipts[0].type === 'header' && parseHeader(receipts[0].header).sender === sender;
+  // What the station originates may come back to us on a source.
+  const isMistuned = isSourcesSender && !isSenderOf(stationId, sender);
   return [
     fewest.length > 0 && `the header was altered: ${fewest.join(', ')}`,
-    isSourcesSender && `the sender is still the source's, ${sender}. Check what the receiver is tuned to`,
+    isMistuned && `the sender is still the source's, ${sender}. Check what the receiver is tuned to`,
     heard.validation === 'recovered' && 'no two bursts of the header matched',
   ].filter((problem) => problem !== false);
 }
 
-function messageProblems({ ending, voiceShare = 1, isVoiceDue }: HeardMessage): string[] {
-  const cause = ending === undefined ? 'the box stopped first' : MESSAGE_FAULTS[ending];
+function messageProblems(record: AlertRecord, message: HeardMessage): string[] {
+  const { ending, voiceShare = 1, isVoiceDue } = message;
+  const cause = ending === undefined ? 'the box stopped first' : WHY_NO_EOM[ending];
+  const mayBeItsOwnSpeech = hasOtherWords(message) && receiptsOf(record).some(({ type }) => type === 'cap');
+  const excuse = mayBeItsOwnSpeech ? ', but the station may have spoken the CAP text itself' : '';
   return [
     ending !== 'eom' && `no EOM was heard: ${cause}`,
-    isVoiceDue && voiceShare < GOOD_SHARE && `only ${percentOf(voiceShare)} of the source's voice was heard`,
+    isVoiceDue && voiceShare < GOOD_SHARE && `only ${percentOf(voiceShare)} of the source's voice was heard${excuse}`,
   ].filter((problem) => problem !== false);
 }
 
@@ -69,10 +99,9 @@ export function confirmationOf(
   record: AlertRecord,
   heard: AirHeader,
   message: HeardMessage,
+  stationId: string,
 ): ConfirmationEntry | undefined {
-  const { voiceShare } = message;
-  const isRecognised = (voiceShare ?? 0) >= RECOGNISED_SHARE;
-  if (likenessOf(record, heard) === 'restamped' && !isRecognised) return undefined;
+  if (isAnotherAlert(record, heard, message)) return undefined;
   const [first] = receiptsOf(record);
   const expected = expectationIn(record);
   const heardMs = Date.parse(heard.time);
@@ -88,8 +117,8 @@ export function confirmationOf(
     heardAt: heard.time,
     // The station may have had it from a source that we do not hear, before we did.
     delaySeconds: Math.max(0, Math.round((10 * (heardMs - Date.parse(first.time))) / SECOND_MS) / 10),
-    voiceShare,
+    voiceShare: message.voiceShare,
     late: lateMs > 0 || undefined,
-    problems: [...lateness, ...headerProblems(record, heard), ...messageProblems(message)],
+    problems: [...lateness, ...headerProblems(record, heard, stationId), ...messageProblems(record, message)],
   };
 }

@@ -1,9 +1,12 @@
 // What the log proves of one alert on each air monitor.
+import { DAY_MS } from '../../same/time.js';
 import type { ConfirmationEntry, Entry, Expectation } from '../entries.js';
 import { type AlertRecord, isAirHeader } from './alert-records.js';
 
 /** The `what` of a system entry which says that an alert need no longer be heard. */
 export const NOT_EXPECTED = 'not-expected';
+/** The `what` of one which says that the monitor may be at fault, and not the station. */
+export const BLIND_SPOT = 'blind-spot';
 
 export interface Proof extends Partial<Pick<ConfirmationEntry, 'heardAt' | 'sender' | 'delaySeconds' | 'voiceShare'>> {
   input: string;
@@ -40,12 +43,21 @@ export function confirmationsIn({ entries }: AlertRecord): ConfirmationEntry[] {
   return entries.filter((entry) => entry.type === 'confirmation');
 }
 
-function whyUnheard({ entries }: AlertRecord): Proof['status'] {
-  if (entries.some((entry) => entry.type === 'alarm' && entry.kind === 'not-heard')) return 'not-heard';
-  return entries.some((entry) => entry.type === 'system' && entry.what === NOT_EXPECTED) ? 'withdrawn' : 'pending';
+function unheardProof(record: AlertRecord, input: string, now: number): Proof {
+  const dueBy = expectationIn(record)?.by;
+  const notes = record.entries.filter((entry) => entry.type === 'system');
+  if (record.entries.some((entry) => entry.type === 'alarm' && entry.kind === 'not-heard')) {
+    const blindSpots = notes.filter((note) => note.what === BLIND_SPOT && note.input === input);
+    return { input, status: 'not-heard', dueBy, problems: blindSpots.map(({ reason }) => reason) };
+  }
+  if (notes.some(({ what }) => what === NOT_EXPECTED)) return { input, status: 'withdrawn', dueBy, problems: [] };
+  const isLongPast = dueBy !== undefined && now > Date.parse(dueBy) + DAY_MS;
+  if (isLongPast) return { input, status: 'not-heard', dueBy, problems: ['the box was off at its limit'] };
+  return { input, status: 'pending', dueBy, problems: [] };
 }
 
-export function proofsOf(record: AlertRecord): Proof[] {
+/** A reader gives `now`, since a box that was off at a limit may raise the alarm days later, or never. */
+export function proofsOf(record: AlertRecord, now = -Infinity): Proof[] {
   const expected = expectationIn(record);
   const confirmations = confirmationsIn(record);
   const inputs = new Set([...(expected?.on ?? []), ...confirmations.map(({ input }) => input)]);
@@ -53,7 +65,7 @@ export function proofsOf(record: AlertRecord): Proof[] {
     const heard = confirmations.filter((confirmation) => confirmation.input === input);
     // An alert that was cut short may have aired again, whole.
     const best = heard.find(({ problems }) => problems.length === 0) ?? heard.at(0);
-    if (!best) return { input, status: whyUnheard(record), dueBy: expected?.by, problems: [] };
+    if (!best) return unheardProof(record, input, now);
     const { heardAt, sender, delaySeconds, voiceShare, problems } = best;
     const status = best.late ? 'late' : 'heard';
     return { input, status, dueBy: expected?.by, heardAt, sender, delaySeconds, voiceShare, problems };

@@ -24,9 +24,9 @@ interface ProvedRelay {
   reason?: string;
 }
 
-export function provedAlerts(entries: Entry[]): ProvedAlert[] {
+export function provedAlerts(entries: Entry[], now: number): ProvedAlert[] {
   return new AlertRecords(entries).all.flatMap((record) => {
-    const proofs = proofsOf(record);
+    const proofs = proofsOf(record, now);
     const first = receiptsOf(record).at(0);
     if (!first || proofs.length === 0) return [];
     const { alert, header, time, input } = first;
@@ -58,7 +58,8 @@ export function relayByProof(proofs: Proof[], id: string): ProvedRelay | undefin
   for (const [proved, status] of RELAY_BY_PROOF) {
     const proof = counted.find((one) => one.status === proved);
     if (!proof) continue;
-    const reason = proved === 'not-heard' ? `it was not heard on ${proof.input}` : proof.problems.join('; ');
+    const absence = proved === 'not-heard' ? [`it was not heard on ${proof.input}`] : [];
+    const reason = [...absence, ...proof.problems].join('; ');
     return { status, proof, reason: reason || undefined };
   }
   return undefined;

@@ -19,6 +19,7 @@ const OURS = { sender: 'KXXX/FM' };
 const source = (name) => ({ name, device: name });
 const monitor = (name) => ({ name, device: name, air_monitor: true });
 const RELAY = { inputs: [source('lp1'), source('nwr'), monitor('air')] };
+const feeds = [{ name: 'state', url: 'http://127.0.0.1:9/feed', accept: 'unsigned' }];
 const BESIDE = { ...RELAY, output: undefined };
 
 const spoken = (text, voice = announce(1, WORDS), ending = bursts('NNNN')) =>
@@ -128,6 +129,72 @@ describe('beside another unit', () => {
     expect([proofs(other), other.alarms()]).toEqual([[], ['not-heard']]);
   });
 
+  test.for([
+    ['other places', ['016027'], 1, ['heard']],
+    ['other places', ['016027'], 2, ['not-heard']],
+    ['a place added', ['016001', '016027'], 1, ['heard']],
+    ['a place added', ['016001', '016027'], 2, ['not-heard']],
+  ])('a header with %s (%j) and announcer %i is %j', async ([, locations, announcer, statuses]) => {
+    const scene = await beside(1000, [
+      ['lp1', spoken(header('DMO'), announce(1, 12))],
+      ['air', spoken(header('DMO', { ...OURS, locations }), announce(announcer, 12)), 5],
+    ]);
+    expect(reportOf(scene).airMonitors[0].proofs.map(({ status }) => status)).toEqual(statuses);
+  });
+
+  test.for([
+    ['KYYY/AM', [expect.stringContaining('what the receiver is tuned to')]],
+    ['KXXX/FM', []],
+  ])("the source's own sender, %s, on the monitor has the problems %j", async ([sender, problems]) => {
+    const broadcast = alert(header('DMO', { sender }));
+    const scene = await beside(20, [
+      ['lp1', broadcast],
+      ['air', broadcast],
+    ]);
+    expect(proofs(scene)).toMatchObject([{ problems }]);
+  });
+
+  test("a relay of the CAP recording is compared with that, after a restart too, and the unit's own speech is explained", async () => {
+    const fields = { originator: 'CIV' };
+    const plays = [
+      ['lp1', spoken(header('DMO', fields), announce(1, 12))],
+      ['air', spoken(header('DMO', { ...OURS, ...fields }), announce(2, 12)), 60],
+    ];
+    const withCap = (seconds, audio) =>
+      beside(seconds, plays, { feeds }, { caps: [['state', capXml({ sent: START, audio }), 10]], disk: true });
+    const recording = { bytes: Buffer.from(wavBytes(announce(2, 12), RATE)) };
+    expect(proofs(await withCap(90, recording))).toMatchObject([{ voiceShare: 1, problems: [] }]);
+    const restarted = await withCap(40, recording);
+    restarted.crash();
+    expect(proofs(await restarted.until(90))).toMatchObject([{ voiceShare: 1, problems: [] }]);
+    expect(restarted.all({ what: 'cap-audio' })).toHaveLength(1);
+    expect(proofs(await withCap(90))).toMatchObject([{ problems: [expect.stringContaining('spoken the CAP text')] }]);
+  });
+
+  test('a monitor that was down for a while is named in the alarm and the report, and not the others', async () => {
+    const scene = await beside(100, [['lp1', alert(header('RMT')), 50]], {
+      inputs: [...BESIDE.inputs, monitor('kaaa')],
+    });
+    const air = scene.box.inputs.find(({ name }) => name === 'air');
+    air.down('unplugged');
+    await scene.until(200);
+    air.up();
+    await scene.until(3700);
+    expect(unheard(scene)).toMatchObject([{ reason: expect.stringMatching(/1h; air was down for part of the wait$/) }]);
+    expect(reportText(reportOf(scene))).toMatch(
+      /air +NOT HEARD .* air was down for part of\s+the wait\n +kaaa .*MST\n/,
+    );
+  });
+
+  test('an alert is not left awaited by a box that was off for days', async () => {
+    const scene = await beside(20, [['lp1', alert(header('RMT'))]]);
+    scene.crash(6 * 86_400);
+    await scene.until(6 * 86_400 + 30);
+    const { alerts } = alertRows(scene.journal, scene.config.station, { limit: 5 }, scene.box.dispatcher.now());
+    const proof = { status: 'not-heard', problems: [expect.stringContaining('the box was off')] };
+    expect([alerts[0].proofs, reportOf(scene).airMonitors[0].proofs]).toMatchObject([[proof], [proof]]);
+  });
+
   test("neither a lone burst nor a source's leak into the monitor is proof", async () => {
     const broadcast = alert(header('DMO'));
     const scene = await beside(1000, [
@@ -174,7 +241,6 @@ describe('beside another unit', () => {
   test('an alert that CAP cancels need not be heard', async () => {
     const xml = capXml({ event: 'DMO', sent: START });
     const cancel = capXml({ msgType: 'Cancel', infos: [], references: referenceOf(xml), sent: START });
-    const feeds = [{ name: 'state', url: 'http://127.0.0.1:9/feed', accept: 'unsigned' }];
     const caps = [
       ['state', xml],
       ['state', cancel, 60],
@@ -186,7 +252,6 @@ describe('beside another unit', () => {
 
   test('an Update that reuses the header is still awaited, and one with another is awaited in its place', async () => {
     const xml = capXml({ event: 'DMO', sent: START });
-    const feeds = [{ name: 'state', url: 'http://127.0.0.1:9/feed', accept: 'unsigned' }];
     for (const [sent, statuses] of [
       [START + 1000, ['not-heard']],
       [START + 60_000, ['withdrawn', 'not-heard']],
@@ -213,7 +278,7 @@ describe('beside another unit', () => {
     await scene.until(300);
     scene.rehearsal.start += 3_600_000;
     expect(unheard(await scene.until(890))).toEqual([]);
-    expect(unheard(await scene.until(910))).toMatchObject([{ reason: expect.stringContaining('The box was off') }]);
+    expect(unheard(await scene.until(910))).toMatchObject([{ reason: expect.stringContaining('the box was off') }]);
     scene.crash();
     expect(unheard(await scene.until(2000))).toHaveLength(1);
   });
@@ -247,7 +312,7 @@ describe('with an output', () => {
     const offAir = await rehearse(130, { config, plays });
     expect(offAir.alarms()).toEqual(['not-heard']);
     expect(reportOf(offAir).required).toMatchObject([{ status: 'unconfirmed', reason: 'it was not heard on air' }]);
-    const { alerts } = alertRows(offAir.journal, offAir.config.station, { limit: 5 });
+    const { alerts } = alertRows(offAir.journal, offAir.config.station, { limit: 5 }, START);
     expect(alerts).toMatchObject([{ fate: { status: 'doubtful' }, proofs: [{ status: 'not-heard' }] }]);
 
     const onAir = await rehearse(130, { config, plays: [...plays, ['air', offAir.air.subarray(0, 50 * RATE), 8]] });
@@ -289,11 +354,17 @@ test('endec rehearse audits recordings, and ends with the report', () => {
   writeFileSync(join(cwd, 'station.yaml'), stationYaml(BESIDE));
   writeFileSync(join(cwd, 'lp1.wav'), wavBytes(joined(alert(header('RMT')), alert(header('DMO'))), RATE));
   writeFileSync(join(cwd, 'air.wav'), wavBytes(alert(header('RMT', OURS)), RATE));
-  const plays = ['--play', 'lp1=lp1.wav', 'air=air.wav@2m'];
+  const plays = ['--play', 'lp1=lp1.wav', 'air=air.wav@2026-03-04T10:02-07:00'];
   const { stdout, stderr } = endec(['rehearse', '--start', '2026-03-04T17:00Z', ...plays, '--for', '5m', '--report'], {
     cwd,
   });
   expect(stdout).toMatch(/proof +RMT was heard on air from KXXX\/FM after 2m\n[^]*RMT relayed[^]*air +not yet/);
   expect(stdout).toMatch(/Our test +sent +RMT .*, heard on air/);
   expect(stderr).toContain('DMO awaited on air');
+  expect(stderr).not.toContain('no recording');
+
+  const rehearsed = (play) =>
+    endec(['rehearse', '--start', '2026-03-04T17:00Z', '--play', play, '--for', '1s'], { cwd });
+  expect(rehearsed('lp1=lp1.wav').stderr).toContain('"air" had no recording');
+  expect(rehearsed('air=air.wav@2026-03-04T10:02').stderr).toContain('6h58m before --start');
 });
