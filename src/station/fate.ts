@@ -1,4 +1,5 @@
 // What became of an alert, over all its copies.
+import { parseHeader } from '../same/header.js';
 import { messageHeard } from '../same/message.js';
 import type { DecisionEntry } from './entries.js';
 import { type AlertRecord, isAirHeader } from './proof/alert-records.js';
@@ -46,7 +47,8 @@ function standingDecisions({ entries }: AlertRecord): DecisionEntry[] {
 }
 
 function whyUndecided({ entries }: AlertRecord): string {
-  if (entries.some(isAirHeader)) return 'only an air monitor heard it';
+  const onAir = entries.find(isAirHeader);
+  if (onAir) return `only an air monitor heard it, sent by ${parseHeader(onAir.header).sender || 'no sender'}`;
   return entries.find((entry) => entry.type === 'cap')?.reason ?? '';
 }
 

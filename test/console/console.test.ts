@@ -212,4 +212,10 @@ test('the log has one row for an alert and its copies, with its proof, and the s
   );
   expect(await row.locator('audio').count()).toBe(4);
   expect(await page.locator('html').evaluate((html) => html.scrollWidth)).toBeLessThanOrEqual(360);
+
+  await goTo(page, 'Report');
+  const proof = page.getByText('Flawed on air');
+  expect(await proof.evaluate((words) => words.ownerDocument.defaultView.getComputedStyle(words).whiteSpace)).toBe(
+    'normal',
+  );
 });

@@ -1,5 +1,6 @@
 // Network streams as inputs and programme, and a command as the output.
 import { readFileSync, writeFileSync } from 'node:fs';
+import { createServer as createHttpServer } from 'node:http';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -99,12 +100,14 @@ test('Icecast carries the programme in and our output out, where an outside deco
 test('a stream or an output command that fails has its alarm and is tried again, with no secret in the log', async (context) => {
   needs(context, 'ffmpeg', 'openssl');
   const folder = scratch();
+  const page = await listen(createHttpServer((request, response) => response.end('<html>Listen live!</html>')));
   const [known, unknown] = [await shortStream(folder), await shortStream(scratch())];
   unknown.isOpen = true;
   const inputs = Object.entries({ known, unknown }).map(([name, { port }]) => ({
     name,
     url: `https://me:s3cret@127.0.0.1:${port}/s3cret?key=s3cret`,
   }));
+  inputs.push({ name: 'page', url: `http://127.0.0.1:${page}/` });
   // It is refused until the test says otherwise, and then takes three seconds of audio and hangs.
   const refusal = 'echo "icecast://source:s3cret@example.org/s3cret: refused" >&2; exit 3';
   const encoder = `[ -e '${folder}/go' ] || { ${refusal}; }; head -c ${3 * 4 * 48_000} >/dev/null; sleep 600`;
@@ -116,6 +119,7 @@ test('a stream or an output command that fails has its alarm and is tried again,
   const reasonOf = async (fields, nth = 1) => (await box.event({ state: 'raised', ...fields }, nth)).reason;
   expect(await reasonOf({ subject: 'known' })).toBe(`stream "127.0.0.1:${known.port}": Server returned 404 Not Found`);
   expect(await reasonOf({ subject: 'unknown' })).toContain('certificate');
+  expect(await reasonOf({ subject: 'page' })).toContain('it is not audio');
   expect(await reasonOf({ kind: 'output-down' })).toBe(
     'command "sh": it ended with status 3: icecast://example.org: refused',
   );

@@ -15,6 +15,13 @@ const TELLING: StoredEntry['type'][] = ['header', 'cap', 'decision', 'transmit',
 
 type StoredRecord = AlertRecord<StoredEntry>;
 
+interface FoundAlert {
+  /** Of its oldest entry that matches, and of its oldest of all. */
+  id: number;
+  firstId: number;
+  record: StoredRecord;
+}
+
 export interface AlertRow {
   /** The id of its first copy. */
   alert: string;
@@ -80,25 +87,36 @@ function rowOf(record: StoredRecord, { area, partNames }: StationSettings, now: 
   };
 }
 
-/** Newest first. An alert stands at the oldest of its entries that match, so that no two pages have it. */
+/** An alert stands at the oldest of its entries that match, so that no two pages have it. */
+function alertsAmong(newestFirst: Iterable<StoredEntry>, finder: RecordFinder, wanted: number): FoundAlert[] {
+  const found: FoundAlert[] = [];
+  const byEntry = new Map<number, FoundAlert>();
+  for (const entry of newestFirst) {
+    // One that began before this entry may yet match further back.
+    const passed = found.filter(({ firstId }) => firstId > entry.id).length;
+    const hasEnough = passed >= wanted;
+    if (hasEnough && passed === found.length) break;
+    const known = byEntry.get(entry.id);
+    if (known) known.id = entry.id;
+    const record = known || hasEnough ? undefined : finder.find(entry);
+    if (!record) continue;
+    const ids = record.entries.map(({ id }) => id);
+    const alert = { id: entry.id, firstId: Math.min(...ids), record };
+    found.push(alert);
+    for (const id of ids) byEntry.set(id, alert);
+  }
+  return found.sort((a, b) => b.id - a.id);
+}
+
+/** Newest first. */
 export function alertRows(
   journal: Journal,
   station: StationSettings,
   { limit, before, ...search }: EntryFilter & { limit: number },
   now: number,
 ): { alerts: AlertRow[]; older?: number } {
-  const filter = { ...search, types: TELLING };
-  const finder = new RecordFinder(journal);
-  const found: { id: number; record: StoredRecord }[] = [];
-  for (const entry of journal.scan({ ...filter, before, newestFirst: true })) {
-    const record = finder.find(entry);
-    if (!record) continue;
-    const ids = record.entries.map(({ id }) => id);
-    const earlier = journal.query({ ...filter, after: Math.min(...ids) - 1, before: entry.id });
-    if (earlier.some(({ id }) => ids.includes(id))) continue;
-    found.push({ id: entry.id, record });
-    if (found.length > limit) break;
-  }
+  const matches = journal.scan({ ...search, before, types: TELLING, newestFirst: true });
+  const found = alertsAmong(matches, new RecordFinder(journal), limit + 1);
   return {
     alerts: found.slice(0, limit).map(({ record }) => rowOf(record, station, now)),
     older: found.length > limit ? found[limit - 1].id : undefined,

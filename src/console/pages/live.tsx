@@ -12,14 +12,23 @@ import { NoteDialog } from '../parts/note.js';
 import { dayAndTime } from '../time.js';
 import type { PageProps } from './page-props.js';
 
-function summary({ onAir, held, queued, inputs, outputUp, outputDbfs }: Status): [string, string] {
+function isWatching({ inputs, outputDbfs }: Status): boolean {
+  return outputDbfs === undefined && inputs.some(({ airMonitor }) => airMonitor);
+}
+
+function modeHint(status: Status): string {
+  if (isWatching(status)) return 'This box airs nothing in either mode.';
+  return status.unattended ? 'Alerts do not wait for a person.' : 'Alerts may be held for you.';
+}
+
+function summary(status: Status): [string, string] {
+  const { onAir, held, queued, inputs, outputUp } = status;
   const heard = inputs.filter((input) => input.header).map((input) => input.name);
   const up = inputs.filter((input) => input.up).length;
   const counted = up === 1 ? '1 input' : `${up} inputs`;
   const listening =
     up === inputs.length ? `Listening to ${counted}.` : `Only ${up} of ${inputs.length} inputs working.`;
-  const isWatching = outputDbfs === undefined && inputs.some(({ airMonitor }) => airMonitor);
-  if (isWatching) return ['Watching the air', listening];
+  if (isWatching(status)) return ['Watching the air', listening];
   if (!outputUp) return ['No output', `Nothing can air. ${listening}`];
   if (onAir) return ['Sending', onAir.input ? `Relaying from ${onAir.input}.` : 'Our own alert.'];
   if (heard.length > 0) return ['Receiving', `An alert is coming in on ${heard.join(' and ')}.`];
@@ -47,9 +56,7 @@ function StatePanel({ status, connected }: { status: Status; connected: boolean 
             Unattended
           </Button>
         </div>
-        <small class="dim">
-          {status.unattended ? 'Alerts do not wait for a person.' : 'Alerts may be held for you.'}
-        </small>
+        <small class="dim">{modeHint(status)}</small>
         <Problem text={task.error} />
       </div>
     </section>

@@ -1,6 +1,7 @@
 // What one air monitor heard of an alert.
 import type { JSX } from 'preact';
 import type { Proof } from '../../station/proof/proofs.js';
+import { sentenceOf } from '../api.js';
 import { clock, minutesAndSeconds } from '../time.js';
 
 const MARKS: Record<Proof['status'], [tone: string, words: string]> = {
@@ -27,7 +28,7 @@ export function ProofLine({ proof, timezone }: { proof: Proof; timezone: string 
       </strong>
       <small class="dim">{measures(proof, timezone)}</small>
       {proof.problems.map((problem) => (
-        <small>{problem}</small>
+        <small>{sentenceOf(problem)}</small>
       ))}
     </div>
   );

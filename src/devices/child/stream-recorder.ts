@@ -11,6 +11,7 @@ import type { Recorder, StreamFormat } from './driver.js';
 import { StreamPacer } from './stream-pacer.js';
 
 const COMPLAINT_CHARACTERS = 1000;
+const NO_AUDIO = /Invalid data found|matches no streams/;
 
 interface Decoder {
   audio: Readable;
@@ -31,6 +32,7 @@ function explain(how: string): string {
   if (how === 'ffmpeg was not found') return `${how}; install it`;
   if (how === 'ffmpeg ended with status 0') return 'the server ended it';
   if (how.endsWith('Input/output error')) return 'the connection was lost';
+  if (NO_AUDIO.test(how)) return 'it is not audio. Give the stream itself, not a page or a list of streams';
   return how.replace(/^ffmpeg ended with status \d+: (\S+:\/\/\S+: |\[[^\]]+\] )?/, '');
 }
 

@@ -6,7 +6,7 @@ import { formatDuration, SECOND_MS } from '../../same/time.js';
 import type { ConfirmationEntry } from '../entries.js';
 import type { AirHeader, AlertRecord } from './alert-records.js';
 import { isSenderOf } from './heard-tests.js';
-import { expectationIn, receiptsOf } from './proofs.js';
+import { expectationIn, NO_EOM, receiptsOf } from './proofs.js';
 
 /** Below this, more is missing than the edges of a message can account for. */
 const GOOD_SHARE = 0.85;
@@ -89,7 +89,7 @@ function messageProblems(record: AlertRecord, message: HeardMessage): string[] {
   const mayBeItsOwnSpeech = hasOtherWords(message) && receiptsOf(record).some(({ type }) => type === 'cap');
   const excuse = mayBeItsOwnSpeech ? ', but the station may have spoken the CAP text itself' : '';
   return [
-    ending !== 'eom' && `no EOM was heard: ${cause}`,
+    ending !== 'eom' && `${NO_EOM}: ${cause}`,
     isVoiceDue && voiceShare < GOOD_SHARE && `only ${percentOf(voiceShare)} of the source's voice was heard${excuse}`,
   ].filter((problem) => problem !== false);
 }

@@ -3,7 +3,7 @@ import { alertKey, parseHeader } from '../../same/header.js';
 import type { Entry } from '../entries.js';
 import type { LoggedTransmission } from '../transmissions.js';
 import { isAirHeader } from './alert-records.js';
-import { isReception } from './proofs.js';
+import { isReception, NO_EOM } from './proofs.js';
 
 /** Units are set up with `KXXX/FM`, `KXXX FM` or just `KXXX`. `KXXX/AM` is another station. */
 export function isSenderOf(id: string, sender: string): boolean {
@@ -30,6 +30,6 @@ export function heardTransmissions(entries: Entry[], id: string, ours: LoggedTra
       heardOn: input,
       outcome: 'complete',
       voice: announced.has(alert),
-      chainFault: closed.has(alert) ? undefined : `no EOM was heard on ${input}`,
+      chainFault: closed.has(alert) ? undefined : `${NO_EOM} on ${input}`,
     }));
 }

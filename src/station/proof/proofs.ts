@@ -7,6 +7,8 @@ import { type AlertRecord, isAirHeader } from './alert-records.js';
 export const NOT_EXPECTED = 'not-expected';
 /** The `what` of one which says that the monitor may be at fault, and not the station. */
 export const BLIND_SPOT = 'blind-spot';
+/** How that problem of a proof begins. */
+export const NO_EOM = 'no EOM was heard';
 
 export interface Proof extends Partial<Pick<ConfirmationEntry, 'heardAt' | 'sender' | 'delaySeconds' | 'voiceShare'>> {
   input: string;

@@ -4,7 +4,7 @@ import type { Entry } from '../entries.js';
 import type { LoggedTransmission } from '../transmissions.js';
 import { AlertRecords } from './alert-records.js';
 import { isSenderOf } from './heard-tests.js';
-import { doubtOf, type Proof, proofsOf, receiptsOf } from './proofs.js';
+import { doubtOf, NO_EOM, type Proof, proofsOf, receiptsOf } from './proofs.js';
 
 /** An alert that was heard on an air monitor, or should have been. */
 export interface ProvedAlert {
@@ -19,7 +19,7 @@ export interface ProvedAlert {
 }
 
 interface ProvedRelay {
-  status: 'relayed' | 'late' | 'not-relayed' | 'pending' | 'not-required';
+  status: 'relayed' | 'late' | 'unconfirmed' | 'not-relayed' | 'pending' | 'not-required';
   proof: Proof;
   reason?: string;
 }
@@ -60,7 +60,8 @@ export function relayByProof(proofs: Proof[], id: string): ProvedRelay | undefin
     if (!proof) continue;
     const absence = proved === 'not-heard' ? [`it was not heard on ${proof.input}`] : [];
     const reason = [...absence, ...proof.problems].join('; ');
-    return { status, proof, reason: reason || undefined };
+    const isLeftOpen = status === 'relayed' && proof.problems.some((problem) => problem.startsWith(NO_EOM));
+    return { status: isLeftOpen ? 'unconfirmed' : status, proof, reason: reason || undefined };
   }
   return undefined;
 }

@@ -117,6 +117,15 @@ describe('beside another unit', () => {
     expect(scene.alarms()).toEqual([]);
   });
 
+  test("an RMT that is relayed with no EOM is unconfirmed, both as a relay and as the week's test", async () => {
+    const scene = await beside(200, [
+      ['lp1', alert(header('RMT'))],
+      ['air', alert(header('RMT', OURS), { eom: false }), 10],
+    ]);
+    const { required, weeks } = reportOf(scene);
+    expect([required[0].status, weeks[0].ownTest.status]).toEqual(['unconfirmed', 'unconfirmed']);
+  });
+
   test('a header with a new issue time counts only if it has the voice', async () => {
     const restamped = header('DMO', { ...OURS, issued: START + 60_000 });
     const heard = (voice) =>
