@@ -79,13 +79,14 @@ describe('e-mail', () => {
   });
 
   test.for([
-    ['plain', 'offers no TLS, so the password was not sent'],
-    ['starttls', 'self-signed certificate'],
-  ])('sends no password to a %s server that it cannot trust', async ([mode, cause], context) => {
+    ['plain', 'smtp', 'offers no TLS, so the password was not sent'],
+    ['plain', 'smtps', 'does not begin with TLS on this port'],
+    ['starttls', 'smtp', 'self-signed certificate'],
+  ])('sends no password to a %s server that it cannot trust, by %s', async ([mode, scheme, cause], context) => {
     const folder = scratch();
     selfSign(folder);
     const server = await mailServer(context, mode, folder);
-    const { equipment, failures } = equip({ email: mailTo(`smtp://box:s3cret@${server.host}`) });
+    const { equipment, failures } = equip({ email: mailTo(`${scheme}://box:s3cret@${server.host}`) });
     publish(equipment, copyOf('RMT', 'a'));
     await until(() => failures.length > 0);
     expect(failures[0]).toContain(cause);

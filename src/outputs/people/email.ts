@@ -37,6 +37,9 @@ function withoutPassword(text: string, { auth }: MailServer): string {
 
 function failureOf(error: unknown, server: MailServer): Error {
   const { responseCode = 0, command } = error as { responseCode?: number; command?: string };
+  if (/wrong version number/.test(causeOf(error))) {
+    return new Error('the server does not begin with TLS on this port. Use smtp://, which asks for it by STARTTLS');
+  }
   const lacksTls = command === 'STARTTLS' && responseCode > 0 && server.auth !== undefined;
   const why = lacksTls ? 'the server offers no TLS, so the password was not sent. ' : '';
   const cause = why + withoutPassword(causeOf(error), server);
