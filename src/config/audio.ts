@@ -99,8 +99,9 @@ const input = section({
   const refuse = refusal(context);
   const common = { name, silenceMs: silence, ...roleOf(role) };
   if (url) {
-    if (device ?? command)
+    if (device ?? command) {
       return refuse('an input has one of a device, a command and a url. Take the others out.', 'url');
+    }
     if (channel) return refuse("a stream's channels are mixed into one. Take this out.", 'channel');
     return rate ? refuse('a stream tells its own rate. Take this out.', 'rate') : { ...common, source: { url } };
   }
@@ -112,8 +113,9 @@ const input = section({
       ? { ...common, source: { command, rate } }
       : refuse("is missing. Add the rate of the command's samples, such as 22050.", 'rate');
   }
-  if (!device)
+  if (!device) {
     return refuse(`"${name}" needs a device or a command, or a stream's url. "endec devices" lists the devices.`);
+  }
   return rate
     ? refuse('is only for a command. Sound cards run at devices.rate.', 'rate')
     : { ...common, source: { device, channel: channel ?? 1 } };
@@ -158,8 +160,9 @@ export const output = section({
   const { device, command, programme, delay, level, attention_length, dead_air, ...air } = typed;
   const refuse = refusal(context);
   if (device && command) return refuse('an output has a device or a command, not both. Take one out.', 'command');
-  if (looksLikeUrl(device))
+  if (looksLikeUrl(device)) {
     return refuse('is for a sound card. To feed a stream, give an encoder as command.', 'device');
+  }
   const target = command ? { command } : device && { device };
   if (!target) return refuse('is missing. Add it, or a command that takes the audio.', 'device');
   const isStreamed = command !== undefined || (programme !== undefined && 'url' in programme);

@@ -83,8 +83,9 @@ const webhook = section({
     if (types) refuse('types', `is only for JSON. Narrow ${format} messages with alerts, alarms and report.`);
     return { url, chat: { format, interests: interestsOf(interests) } };
   }
-  for (const key of Object.keys(interests))
+  for (const key of Object.keys(interests)) {
     refuse(key, `needs a format: ${CHAT_FORMATS.join(', ')}. Narrow JSON with types.`);
+  }
   return { url, types };
 });
 

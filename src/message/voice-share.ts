@@ -46,7 +46,8 @@ export class VoiceShare {
       this.isCounted = haveEnded;
       return;
     }
-    const alignment = (this.alignment ??= new Alignment(source, heard, source.oldest));
+    this.alignment ??= new Alignment(source, heard, source.oldest);
+    const { alignment } = this;
     const heardTo = heard.measuredEnd - (alignment.last?.offset ?? heard.start - source.start);
     const inBoth = Math.min(heard.ending ? Infinity : heardTo, source.ending ? Infinity : source.measuredEnd);
     const available = Math.min(inBoth, Math.max(source.measuredEnd, heardTo));

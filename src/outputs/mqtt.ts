@@ -126,8 +126,9 @@ export class MqttPublisher implements Destination {
 
   private noteAlert(entry: Entry): void {
     const bulletin = this.writer?.write(entry);
-    if (bulletin?.kind === 'alert')
+    if (bulletin?.kind === 'alert') {
       this.lastAlert = { event: bulletin.code, title: bulletin.title, time: bulletin.time };
+    }
   }
 
   /** Retained, for a Home Assistant that starts later, and sent on each connection, for a broker that forgets. */

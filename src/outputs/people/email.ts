@@ -1,6 +1,7 @@
 // Sends letters by SMTP. A password goes only over TLS, to a server whose certificate holds.
 import { once } from 'node:events';
 import { connect } from 'node:net';
+import type { SMTPTransportOptions } from 'nodemailer';
 import { causeOf, PermanentFailure } from '../delivery-queue.js';
 import type { EmailSettings } from '../settings.js';
 import { type Channel, fitted, type Letter } from './bulletin.js';
@@ -58,14 +59,14 @@ async function deliver(
   try {
     await once(connection, 'connect');
     const mustBePrivate = server.secure || server.auth !== undefined;
-    const transport = createTransport({
+    const options: SMTPTransportOptions = {
       ...server,
       connection,
       requireTLS: server.auth !== undefined,
       // With no password, any TLS is better than the plain text that would do otherwise.
       tls: { rejectUnauthorized: mustBePrivate },
-    });
-    const sending = transport.sendMail({
+    };
+    const sending = createTransport(options).sendMail({
       from,
       to,
       subject: fitted(subject, SUBJECT_CHARACTERS),
