@@ -22,6 +22,8 @@ import { type Clock, Dispatcher, type BoxAction } from './dispatcher.js';
 import { FrontPanel } from './operator/front-panel.js';
 import { MonitoredInput } from './inputs/monitored-input.js';
 import { Orders } from './operator/orders.js';
+import { AirMonitors } from './proof/air-monitors.js';
+import { WeeklyReport } from './records/weekly-report.js';
 import { ScheduledDuties } from './scheduled-duties.js';
 
 const JOURNAL_CHECK_MS = 5 * SECOND_MS;
@@ -33,7 +35,7 @@ export interface BoxConnections {
   journal: Journal;
   eomMark: EomMark;
   air: Air;
-  equipment: Pick<Equipment, 'leadMs' | 'airStart' | 'airEnd'>;
+  equipment: Pick<Equipment, 'leadMs' | 'airStart' | 'airEnd' | 'report'> & Partial<Pick<Equipment, 'recall'>>;
   /** Resolves when every feed has answered or failed. Absent in a rehearsal, which reaches no network. */
   poll?(): Promise<unknown>;
 }
@@ -43,11 +45,13 @@ export class Box {
   readonly panel: FrontPanel;
   readonly inputs: MonitoredInput[];
   readonly duties: ScheduledDuties;
+  readonly airMonitors?: AirMonitors;
   private readonly voices: VoiceStore;
   private readonly capInbox: CapInbox;
   private readonly aircheck: Aircheck;
   private readonly playout: Playout;
   private readonly outputWatch: OutputWatch;
+  private readonly weeklyReport?: WeeklyReport;
   /** What other equipment has been switched for. */
   private keyed?: Airing;
   /** The time of the journal's last entry before this start. */
@@ -67,8 +71,10 @@ export class Box {
     const recent = dispatcher.records.recent(dispatcher.now());
     this.voices = new VoiceStore(dispatcher);
     const orders = new Orders(dispatcher, this.voices, recent);
+    this.airMonitors = installation.airMonitors && new AirMonitors(dispatcher, this.voices, recent);
     this.inputs = config.inputs.map(
-      ({ name, silenceMs }) => new MonitoredInput(name, silenceMs, dispatcher, this.voices, recent),
+      ({ name, silenceMs, airMonitor }) =>
+        new MonitoredInput(name, silenceMs, dispatcher, this.voices, recent, airMonitor ? this.airMonitors : undefined),
     );
     this.capInbox = new CapInbox(dispatcher, this.voices, recent, connections.poll !== undefined);
     this.duties = new ScheduledDuties(dispatcher, orders);
@@ -93,6 +99,9 @@ export class Box {
 
     const last = recent.at(-1);
     this.lastLogged = last ? Date.parse(last.time) : -Infinity;
+    const { report, recall } = connections.equipment;
+    this.weeklyReport = report && new WeeklyReport(dispatcher, last && this.lastLogged, report);
+    recall?.(recent);
     this.resume(recent);
     this.reportAnnouncements(stationAudio);
   }
@@ -154,6 +163,8 @@ export class Box {
     this.playout.tick(dispatcher.steadyMs());
     this.capInbox.tick();
     this.duties.tick();
+    this.proveRelays();
+    if (!this.isOnAir) this.weeklyReport?.tick();
     dispatcher.settle();
   }
 
@@ -184,6 +195,14 @@ export class Box {
     this.dispatcher.settle();
   }
 
+  private proveRelays(): void {
+    if (!this.airMonitors) return;
+    // What we air ourselves has its audio fetched for that.
+    const isOthersToAir = !this.dispatcher.config.output;
+    if (isOthersToAir) for (const id of this.airMonitors.awaitedCapCopies) this.capInbox.fetchRecording(id);
+    this.airMonitors.tick();
+  }
+
   private resume(recent: Entry[]): void {
     const { dispatcher } = this;
     const lastRun = recent.findLast((entry) => entry.type === 'system' && ['start', 'stop'].includes(entry.what));
@@ -212,13 +231,15 @@ export class Box {
   }
 
   private installationOf(
-    { output, feeds }: Config,
+    { inputs, output, feeds }: Config,
     { before, after, rate, attentionSeconds }: StationAudio,
   ): Installation {
     const [beforeMs, tailMs] = [before, after].map((samples) => ((samples?.length ?? 0) / rate) * SECOND_MS);
+    const airMonitors = inputs.filter(({ airMonitor }) => airMonitor).map(({ name }) => name);
     return {
       hasOutput: output !== undefined,
       hasFeeds: feeds.length > 0,
+      airMonitors: airMonitors.length > 0 ? airMonitors : undefined,
       leadMs: this.connections.equipment.leadMs + beforeMs,
       attentionMs: attentionSeconds * SECOND_MS,
       threeBurstsMs: (characters) => BURSTS * (burstSeconds(characters) + PAUSE_SECONDS) * SECOND_MS,

@@ -1,7 +1,7 @@
 // The box in real time: on sound cards, the wall clock, the journal on disk, the feeds and other equipment.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
-import { checkBackend, openAudioChain } from '../devices/index.js';
+import { checkBackend, openAudioChain, usesCards } from '../devices/index.js';
 import { collectBuffers } from '../devices/collect-buffers.js';
 import type { Air, OutputListener } from '../devices/ports.js';
 import { Feed } from '../cap/feed.js';
@@ -36,7 +36,7 @@ export type OpenChain = typeof openAudioChain;
 function wiringOf({ inputs, devices, output, data, feeds, equipment, console }: Config): Record<string, unknown> {
   const polled = feeds.map((feed) => ({ ...feed, roots: feed.roots.map(String) }));
   return {
-    inputs: inputs.map(({ name, source }) => ({ name, source })),
+    inputs: inputs.map(({ name, source, airMonitor }) => ({ name, source, airMonitor })),
     devices,
     output,
     data,
@@ -72,6 +72,8 @@ export class LiveBox {
   private clockWatch?: { close(): void };
   private control?: { close(): void };
   private ticker?: { timer: NodeJS.Timeout; everyMs: number };
+  /** As last loaded. Equipment asks for it before there is a box. */
+  private area: string[];
   private loggedMs = 0;
   private isProgrammeFlowing = false;
   private stopped?: Promise<void>;
@@ -83,10 +85,15 @@ export class LiveBox {
     onEntry: (entry: Entry) => void,
     openChain: OpenChain,
   ) {
+    const area = (): string[] => this.area;
+    this.area = config.station.area;
     this.equipment = openEquipment(config.equipment, {
       station: config.station.id,
       timezone: config.station.timezone,
       partNames: config.station.partNames,
+      get area() {
+        return area();
+      },
       failed: (reason) => this.box.dispatcher.log({ type: 'system', what: 'equipment-failure', reason }),
       alarm: (name, fault) => this.box.dispatcher.setAlarm('equipment', name, fault, 'it works again'),
       chainBroken: (reason) => this.box.dispatcher.station.cutShort(reason),
@@ -127,10 +134,11 @@ export class LiveBox {
 
   /** With `simulated`, no sound card is touched. */
   static async start(config: Config, onEntry: (entry: Entry) => void, simulated?: OpenChain): Promise<LiveBox> {
-    const usesCards = !simulated && (config.output || config.inputs.some(({ source }) => 'device' in source));
+    const sources = config.inputs.map(({ source }) => source);
+    const needsBackend = !simulated && usesCards(sources, config.output);
     const [stationAudio] = await Promise.all([
       loadStationAudio(config),
-      usesCards && checkBackend(config.devices.backend),
+      needsBackend && checkBackend(config.devices.backend),
     ]);
     const live = new LiveBox(config, stationAudio, Journal.open(config.data), onEntry, simulated ?? openAudioChain);
     const { panel, dispatcher } = live.box;
@@ -160,6 +168,7 @@ export class LiveBox {
         despiteMissingSounds(() => loadConfig(dispatcher.config.file)),
       );
       this.box.configure(config, await loadStationAudio(config));
+      this.area = config.station.area;
       const waiting = deferred.length > 0 ? `; changes to ${deferred.join(', ')} wait for a restart` : '';
       dispatcher.log({ type: 'system', what: 'reload', reason: `the new rules are in force${waiting}` });
       dispatcher.setAlarm('configuration', undefined, undefined, 'the file is good again');

@@ -5,6 +5,7 @@ import { RELAY_LIMIT_MS } from '../station/rules.js';
 import { nextTest } from '../station/schedule.js';
 import type { Rule, StationSettings } from '../station/settings.js';
 import type { Config } from './config.js';
+import { networkCautions } from './network-cautions.js';
 
 const ALWAYS_RELAYED = 'it relays at once whatever the rules say';
 const BEYOND_RULES: Record<string, string> = {
@@ -48,14 +49,24 @@ function aboutRule(rule: Rule, earlier: Rule[], { rmtWithinMs }: StationSettings
   return found;
 }
 
-export function cautions({ station, plan, inputs, output }: Config, now: number): string[] {
+export function cautions(config: Config, now: number): string[] {
+  const { station, plan, inputs, output } = config;
   const own = station.rules.slice(0, station.rules.length - (plan?.rules.length ?? 0));
   const neverDue = (other: 'weeklyTest' | 'monthlyTest'): boolean =>
     !nextTest({ ...station, [other]: undefined }, [], '', now);
+  const hasAirMonitor = inputs.some(({ airMonitor }) => airMonitor);
   const checks: [unknown, string][] = [
-    [!output, 'there is no output, so nothing will air'],
     [
-      inputs.filter(({ monitored }) => monitored).length < 2,
+      hasAirMonitor && station.decoderOnly,
+      'a decoder-only station airs no header, so nothing is expected on an air monitor',
+    ],
+    [
+      !output && (station.weeklyTest || station.monthlyTest),
+      'there is no output, so the scheduled tests will not be sent',
+    ],
+    [!output && !hasAirMonitor, 'there is no output, so nothing will air'],
+    [
+      inputs.filter(({ monitored, airMonitor }) => monitored && !airMonitor).length < 2,
       'a station must monitor two sources (47 CFR 11.52(d)), and fewer are listed',
     ],
     [
@@ -74,6 +85,7 @@ export function cautions({ station, plan, inputs, output }: Config, now: number)
   ];
   return [
     ...checks.filter(([applies]) => applies).map(([, caution]) => caution),
+    ...networkCautions(config),
     ...own.flatMap((rule, index) => aboutRule(rule, own.slice(0, index), station)),
   ];
 }

@@ -1,4 +1,6 @@
 // What a configuration means, in words, and what it would do with a header.
+import type { OutputSettings } from '../devices/ports.js';
+import type { EquipmentSettings, Interests } from '../outputs/settings.js';
 import { describeHeader } from '../same/describe.js';
 import { UsageError } from '../same/errors.js';
 import { parseHeader, tidyHeader } from '../same/header.js';
@@ -20,6 +22,8 @@ export interface HeaderVerdict {
   reason: string;
 }
 
+const ON_AIR_MONITOR = { action: 'log', holdMs: 0, reason: 'nothing is relayed from an air monitor' } as const;
+
 function timeText(time: TimeOfDay): string {
   return typeof time === 'string'
     ? time
@@ -40,11 +44,27 @@ function placesText(codes: string[], { partNames }: StationSettings): string {
   return codes.map((code) => `${placeName(code, partNames)} (${code})`).join('; ');
 }
 
-function inputText({ name, source }: InputConfig): string {
+function streamText(url: string): string {
+  return `the stream at ${new URL(url).host}`;
+}
+
+function sourceText(source: InputConfig['source']): string {
+  if ('url' in source) return streamText(source.url);
   // A command's arguments may hold a stream's password.
   return 'device' in source
-    ? `${name}: ${source.device}, channel ${source.channel}`
-    : `${name}: the output of ${source.command[0]}, at ${source.rate} Hz`;
+    ? `${source.device}, channel ${source.channel}`
+    : `the output of ${source.command[0]}, at ${source.rate} Hz`;
+}
+
+function inputText({ name, source, airMonitor }: InputConfig): string {
+  return `${name}: ${sourceText(source)}${airMonitor ? '; an air monitor' : ''}`;
+}
+
+function outputText(output: OutputSettings): string {
+  const { programme } = output;
+  const target = 'device' in output ? output.device : `the input of ${output.command[0]}`;
+  if (!programme) return target;
+  return `${target}, passing the programme from ${'url' in programme ? streamText(programme.url) : programme.device}`;
 }
 
 function ruleText(
@@ -77,6 +97,21 @@ function testsText({ weeklyTest: weekly, monthlyTest: monthly }: StationSettings
   return lines.length > 0 ? lines : ['none scheduled'];
 }
 
+function interestsText({ alerts, alarms, report }: Interests): string {
+  const wanted = Object.entries({ alerts, alarms, 'the weekly report': report }).filter(([, choice]) => choice);
+  const words = wanted.map(([what, choice]) => (Array.isArray(choice) ? `${what} (${choice.join(' ')})` : what));
+  return words.join(', ') || 'nothing';
+}
+
+function peopleText({ email, webhooks }: EquipmentSettings): string[] {
+  const chats = webhooks.flatMap(({ url, chat }) =>
+    chat ? `${chat.format} at ${new URL(url).host}: ${interestsText(chat.interests)}` : [],
+  );
+  return email
+    ? [`${email.to.map(({ address }) => address).join(', ')}: ${interestsText(email.interests)}`, ...chats]
+    : chats;
+}
+
 export function summary({
   station,
   plan,
@@ -86,6 +121,7 @@ export function summary({
   data,
   language,
   secondaryLanguages,
+  equipment,
 }: Config): string[] {
   const modes = [
     station.unattended ? 'unattended' : 'attended',
@@ -99,14 +135,13 @@ export function summary({
     Inputs: inputs.map(inputText),
     Feeds: feeds.map(({ name }) => name),
     Language: secondaryLanguages.length > 0 ? [[language, ...secondaryLanguages].join(', then ')] : [],
-    Output: output
-      ? [output.device + (output.programme ? `, passing the programme from ${output.programme.device}` : '')]
-      : [],
+    Output: [output ? outputText(output) : 'none, so nothing airs'],
     Rules: [
       `EAN and NPT relay at once, and RMT within ${formatDuration(station.rmtWithinMs)}`,
       ...station.rules.map((rule) => ruleText(rule, station)),
     ],
     Tests: testsText(station),
+    Tells: peopleText(equipment),
     Data: [data],
   };
   return Object.entries(rows).flatMap(([title, lines]) =>
@@ -126,8 +161,9 @@ export function tryHeader({ station, inputs, feeds }: Config, pasted: string, no
     );
   }
   const text = describeHeader(header, { now, ...station });
+  const airMonitors = inputs.filter(({ airMonitor }) => airMonitor).map(({ name }) => name);
   return [...inputs, ...feeds].map(({ name }) => {
-    const { action, holdMs, reason } = verdictFor(station, fields, name);
+    const { action, holdMs, reason } = airMonitors.includes(name) ? ON_AIR_MONITOR : verdictFor(station, fields, name);
     return { type: 'verdict', header, text, input: name, action, holdSeconds: holdMs / 1000, reason };
   });
 }

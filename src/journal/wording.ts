@@ -1,34 +1,22 @@
 // Entries as people read them: one line each, in the station's time.
 import { describeHeader } from '../same/describe.js';
 import { parseHeader } from '../same/header.js';
-import { messageHeard } from '../same/message.js';
+import { localTime } from '../same/local-time.js';
+import { messageHeard, percentOf } from '../same/message.js';
 import { printable } from '../same/text.js';
-import type { CapEntry, DecisionEntry, Entry, HeaderEntry, TransmitEntry } from '../station/entries.js';
+import { formatDuration, SECOND_MS } from '../same/time.js';
+import type {
+  CapEntry,
+  ConfirmationEntry,
+  DecisionEntry,
+  Entry,
+  HeaderEntry,
+  TransmitEntry,
+} from '../station/entries.js';
 
 type PartNames = Record<string, string>;
 
 const LABEL_WIDTH = 8;
-const formats = new Map<string, Intl.DateTimeFormat>();
-
-/** `2026-03-04 10:30:02 MST`. The zone tells apart the hour that comes twice each autumn. */
-export function localTime(time: string, timeZone: string): string {
-  const two = '2-digit';
-  const format =
-    formats.get(timeZone) ??
-    new Intl.DateTimeFormat('en-US', {
-      timeZone,
-      year: 'numeric',
-      month: two,
-      day: two,
-      hour: two,
-      minute: two,
-      second: two,
-      hourCycle: 'h23',
-      timeZoneName: 'short',
-    });
-  formats.set(timeZone, format);
-  return format.format(new Date(time)).replace(/^(\d\d)\/(\d\d)\/(\d+),\s/, '$3-$1-$2 ');
-}
 
 const prefixed = (prefix: string, text: string | undefined): string => (text ? prefix + text : '');
 const bracketed = (...parts: (string | undefined)[]): string =>
@@ -42,7 +30,8 @@ function alertName({ header, input }: DecisionEntry | TransmitEntry): string {
 function heard(entry: HeaderEntry & Entry, timezone: string, partNames?: PartNames): string {
   const sentence = describeHeader(entry.header, { now: Date.parse(entry.time), timezone, partNames });
   const signal = `${entry.validation}, ${Math.round(entry.levelDbfs)} dBFS, SNR ${Math.round(entry.snrDb)} dB`;
-  return `${entry.input}: ${sentence} ${entry.header} (${signal}${prefixed('; ', entry.problems.join('; '))})`;
+  const role = entry.airMonitor ? ' (air monitor)' : '';
+  return `${entry.input}${role}: ${sentence} ${entry.header} (${signal}${prefixed('; ', entry.problems.join('; '))})`;
 }
 
 function fetched({ input, result, reason, signature, header, text }: CapEntry): string {
@@ -55,12 +44,30 @@ function decided(entry: DecisionEntry, timezone: string): string {
   // An operator sends or drops a held alert by its id.
   const held = entry.action === 'hold' ? [wait, `alert ${entry.alert}`] : [];
   const by = entry.who && !entry.reason.includes(entry.who) ? `by ${entry.who}` : undefined;
-  return `${alertName(entry)}: ${entry.reason}${bracketed(...held, by)}`;
+  const limit = entry.expected && `by ${localTime(entry.expected.by, timezone).split(' ')[1]}`;
+  return `${alertName(entry)}: ${entry.reason}${bracketed(...held, by, limit)}`;
 }
 
 function aired(entry: TransmitEntry): string {
   if (entry.phase === 'start') return `${alertName(entry)}: ${entry.header}${bracketed(entry.reason)}`;
   return `${alertName(entry)}: ${entry.outcome ?? 'ended'}${prefixed(', ', messageHeard(entry))}${bracketed(entry.reason)}`;
+}
+
+/** "after 12s, with 98% of the voice" */
+export function proofMeasures({
+  delaySeconds = 0,
+  voiceShare,
+}: {
+  delaySeconds?: number;
+  voiceShare?: number;
+}): string {
+  const voice = voiceShare === undefined ? '' : `, with ${percentOf(voiceShare)} of the voice`;
+  return `after ${formatDuration(Math.round(delaySeconds) * SECOND_MS)}${voice}`;
+}
+
+function confirmed(entry: ConfirmationEntry): string {
+  const heard = `${parseHeader(entry.header).event} was heard on ${entry.input}${prefixed(' from ', entry.sender)}`;
+  return `${heard} ${proofMeasures(entry)}${bracketed(entry.problems.join('; '))}`;
 }
 
 function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label: string, text: string] {
@@ -79,6 +86,8 @@ function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label
       return [entry.action === 'log' ? 'log only' : entry.action, decided(entry, timezone)];
     case 'transmit':
       return [entry.phase === 'start' ? 'ON AIR' : 'off air', aired(entry)];
+    case 'confirmation':
+      return ['proof', confirmed(entry)];
     case 'alarm':
       return [
         entry.state === 'raised' ? 'ALARM' : 'cleared',

@@ -3,30 +3,41 @@ import { DAY_MS } from '../same/time.js';
 import type { AlarmEntry } from './entries.js';
 
 /** Something happened. It stands until a person acknowledges it, or for a day. */
-export const NOTICES = ['untimely', 'not-aired', 'late', 'interrupted', 'area-omitted', 'entries-lost'] as const;
+export const NOTICES = [
+  'untimely',
+  'not-aired',
+  'not-heard',
+  'late',
+  'interrupted',
+  'area-omitted',
+  'entries-lost',
+] as const;
 
 /** The rest say that something is wrong now, and clear when it is mended. */
-export type AlarmKind =
-  | (typeof NOTICES)[number]
-  | 'missed-test'
-  | 'ean-source'
-  | 'input-down'
-  | 'silence'
-  | 'clipping'
-  | 'lost-samples'
-  | 'wrong-rate'
-  | 'output-down'
-  | 'programme-down'
-  | 'dead-air'
-  | 'announcement'
-  | 'equipment'
-  | 'feed-down'
-  | 'journal'
-  | 'recording'
-  | 'disk-space'
-  | 'control'
-  | 'clock'
-  | 'configuration';
+export const ALARM_KINDS = [
+  ...NOTICES,
+  'missed-test',
+  'ean-source',
+  'input-down',
+  'silence',
+  'clipping',
+  'lost-samples',
+  'wrong-rate',
+  'output-down',
+  'programme-down',
+  'dead-air',
+  'announcement',
+  'equipment',
+  'feed-down',
+  'journal',
+  'recording',
+  'disk-space',
+  'control',
+  'clock',
+  'configuration',
+] as const;
+
+export type AlarmKind = (typeof ALARM_KINDS)[number];
 
 export type Alarm = AlarmEntry & { time: string };
 
