@@ -1,5 +1,6 @@
 // How far the soft bits of some bursts can be believed, judged by how they stand to the header that was read from them.
 import type { SoftBurst } from './burst.js';
+import { signAt } from './framing.js';
 
 /** Soft bits are true to their odds in white noise. Other damage makes them too sure, or now and then surely wrong. */
 const SCALES = [1, 0.85, 0.7, 0.55, 0.4];
@@ -23,12 +24,6 @@ export interface ErrorScatter {
   variance: number;
   /** The mean size that the soft bits would have without errors. */
   strength: number;
-}
-
-/** 1 or -1, for a bit of `text`. The eighth of each character is unknown, and 0. */
-export function signAt(text: string, bit: number): number {
-  if ((bit & 7) === 7) return 0;
-  return (text.charCodeAt(bit >> 3) >> (bit & 7)) & 1 ? 1 : -1;
 }
 
 export function markChance(llr: number, { scale, flips }: BitCalibration): number {

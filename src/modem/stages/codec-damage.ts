@@ -2,7 +2,8 @@
 // digit ends in the bits 1100, so digits are pulled toward 3, which is 1100 twice. Such errors look sure, and each burst
 // may have the same. The figures are fitted to MP3 at 16 kbit/s, Opus, GSM and AMR.
 import type { SoftBurst } from './burst.js';
-import { type ErrorScatter, signAt } from './calibration.js';
+import type { ErrorScatter } from './calibration.js';
+import { signAt } from './framing.js';
 
 const PATTERN_BITS = 4;
 /** Errors that scatter this widely are a codec's, and if the soft bits are also this strong, it has dropped parts. */

@@ -1,7 +1,6 @@
 // A burst's bits as text.
 import { parseHeader, SENDER_LENGTH } from '../../same/header.js';
 import { MAX_HEADER_CHARACTERS, PREAMBLE_BYTE } from '../signal.js';
-import { signAt } from './calibration.js';
 
 /** A bit this sure is at odds with a reading that has it the other way. */
 export const CONFLICT_LLR = 8;
@@ -16,6 +15,12 @@ const SENDER = /^(?:[ -~]{8}-|[ -~]{0,7}-|[ -~]{9,16}?-|[ -~]{0,8})/;
 /** 1 or -1: the preamble's bit at `offset` from the start of any byte. */
 export function preambleSign(offset: number): number {
   return 2 * ((PREAMBLE_BYTE >> (offset & 7)) & 1) - 1;
+}
+
+/** 1 or -1, for a bit of `text`. The eighth of each character is unknown, and 0. */
+export function signAt(text: string, bit: number): number {
+  if ((bit & 7) === 7) return 0;
+  return (text.charCodeAt(bit >> 3) >> (bit & 7)) & 1 ? 1 : -1;
 }
 
 /** The hard decisions as 7-bit characters. The eighth bit may be anything (§11.31(a)(1)). */

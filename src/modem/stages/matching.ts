@@ -1,8 +1,8 @@
 // Whether bursts are the same text beyond doubt, or two different alerts.
 import { parseHeader } from '../../same/header.js';
 import type { SoftBurst } from './burst.js';
-import { repeatDiscount, scatterOf, signAt } from './calibration.js';
-import { CONFLICT_LLR, contradictions, isCutShort } from './framing.js';
+import { repeatDiscount, scatterOf } from './calibration.js';
+import { CONFLICT_LLR, contradictions, isCutShort, signAt } from './framing.js';
 import { plainReading } from './joint-reading.js';
 
 /**
