@@ -2,7 +2,7 @@
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { UsageError } from '../same/errors.js';
-import { printable } from '../same/text.js';
+import { counted, printable } from '../same/text.js';
 import { type BatchOptions, type FileReport, type FileTally, isForPeople, shownName } from './file-decoder.js';
 import { decodeInOrder } from './lanes.js';
 import { ProgressLine } from './progress.js';
@@ -28,10 +28,6 @@ function makeFolder(flag: string, path: string): void {
       cause: error,
     });
   }
-}
-
-function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }
 
 function summaryLine(tallies: FileTally[], passedOver: number): string {

@@ -1,6 +1,7 @@
 // What `endec decode` prints for people.
 import type { DecoderEvent, HeaderEvent } from '../modem/events.js';
 import { ATTENTION_HZ, WEAK_SNR_DB } from '../modem/signal.js';
+import { localTime } from '../same/local-time.js';
 import type { ClockTime } from './recording-time.js';
 import { timecode } from './timecode.js';
 import type { AnnotatedBurst } from './transmission-analyser.js';
@@ -16,9 +17,9 @@ function validationText({ validation, confidence = 0 }: HeaderEvent): string {
   return `Recovered: no two bursts match, but combined they give this with ${percent}% confidence.`;
 }
 
-function heardText({ local, zone, source }: ClockTime): string {
+function heardText({ utc, zone, source }: ClockTime): string {
   const how = source === 'broadcast-wav' ? "the Broadcast WAV's start time" : "the time in the file's name";
-  return `Heard ${local.slice(0, 10)} ${local.slice(11, 19)} ${zone}, by ${how}.`;
+  return `Heard ${localTime(utc, zone)}, by ${how}.`;
 }
 
 function qualityOf(snrDb: number): string {

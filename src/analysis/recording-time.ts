@@ -39,6 +39,7 @@ export interface ClockTime {
   /** ISO 8601. */
   utc: string;
   local: string;
+  /** An IANA name. */
   zone: string;
   source: TimeSource;
 }
@@ -59,8 +60,9 @@ function zoneOf({ utc, east, offsetHours = '', offsetMinutes, between, sign, sec
   const offset = `${east}${twoDigits(offsetHours)}:${offsetMinutes ?? '00'}`;
   if (utc) return east && utc.toUpperCase() !== 'Z' ? offset : 'Z';
   // Elsewhere, what looks like an offset is the time at which the recording ends.
-  const isIsoForm =
-    between === 'T' ? second !== undefined || sign === ':' : east === '+' || (sign === ':' && second !== undefined);
+  const hasColons = sign === ':';
+  const hasSeconds = second !== undefined;
+  const isIsoForm = between === 'T' ? hasColons || hasSeconds : east === '+' || (hasColons && hasSeconds);
   return east && offsetMinutes && isIsoForm ? offset : '';
 }
 
@@ -104,7 +106,7 @@ export async function clockOf({ iso, source }: WrittenTime, zone: string): Promi
   return (seconds) => {
     const time = start.plus(Math.round(1000 * seconds));
     const local = time.startOf('second').toISO({ suppressMilliseconds: true })!;
-    return { utc: time.toJSDate().toISOString(), local, zone: time.offsetNameShort!, source };
+    return { utc: time.toJSDate().toISOString(), local, zone, source };
   };
 }
 

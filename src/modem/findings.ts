@@ -1,4 +1,5 @@
 // Says in words how a transmission departs from Part 11, and what else would keep a decoder from reading it.
+import { counted } from '../same/text.js';
 import type { AttentionEvent, BurstEvent, EomEvent, HeaderEvent } from './events.js';
 import { ATTENTION_SECONDS } from './encoder.js';
 import {
@@ -63,7 +64,7 @@ function* headerFindings({ header }: HeardTransmission, bursts: BurstEvent[]): G
   }
   const places = new Set(bursts.flatMap((burst) => disagreements(burst, header.header))).size;
   if (places > 0 && bursts.length > 1) {
-    yield `The header bursts disagree on ${places} character${places === 1 ? '' : 's'}.`;
+    yield `The header bursts disagree on ${counted(places, 'character')}.`;
   }
 }
 

@@ -21,7 +21,6 @@ export function periodMs(duration: string): number | undefined {
   return Number(duration.slice(0, 2)) * HOUR_MS + Number(duration.slice(2)) * MINUTE_MS;
 }
 
-/** How far into its year a JJJHHMM field lies, unless it is malformed. */
 /** The latest instant that a JJJHHMM field can mean without being after `limit`, unless it is malformed. */
 export function issuedBy(issued: string, limit: number): number | undefined {
   const offset = stampOffsetMs(issued);
@@ -32,6 +31,7 @@ export function issuedBy(issued: string, limit: number): number | undefined {
   }
 }
 
+/** How far into its year a JJJHHMM field lies, unless it is malformed. */
 export function stampOffsetMs(issued: string): number | undefined {
   const day = Number(issued.slice(0, 3));
   if (!/^\d{3}([01]\d|2[0-3])[0-5]\d$/.test(issued) || day < 1 || day > 366) return undefined;

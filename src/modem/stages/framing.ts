@@ -39,7 +39,7 @@ export function headerIn(heard: string): { text: string; complete: boolean } {
   const front = /^[^+]{12,}\+[^-]{0,6}-(?:[^-]{7}-(?=[ -~]{2})|\d{5,8}-)?/.exec(heard)?.[0];
   if (front === undefined) return { text: heard.slice(0, MAX_HEADER_CHARACTERS), complete: false };
   const sender = SENDER.exec(heard.slice(front.length))?.[0] ?? '';
-  return { text: front + sender, complete: sender.length >= 8 || sender.endsWith('-') };
+  return { text: front + sender, complete: sender.length >= SENDER_LENGTH || sender.endsWith('-') };
 }
 
 /** Whether `text` lacks its end although the burst goes on. */
