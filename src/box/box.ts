@@ -5,12 +5,13 @@ import type { Journal } from '../journal/journal.js';
 import { BURSTS, burstSeconds, PAUSE_SECONDS } from '../modem/signal.js';
 import type { Equipment } from '../outputs/index.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
-import type { Airing } from '../station/actions.js';
-import type { Entry } from '../station/entries.js';
-import type { Installation } from '../station/state.js';
+import type { Heard } from '../station/entries.js';
+import { type Airing, whyGiveWay } from '../station/on-air.js';
+import { awaitedOn } from '../station/proof.js';
+import type { Installation } from '../station/situation.js';
+import { type Action, Station } from '../station/station.js';
 import { AfterEom } from './air/after-eom.js';
 import { Aircheck } from './air/aircheck.js';
-import type { EomMark } from './air/eom-mark.js';
 import { OutputWatch } from './air/output-watch.js';
 import { Playout } from './air/playout.js';
 import { SOUND_FILES, type StationAudio } from './air/station-audio.js';
@@ -18,11 +19,12 @@ import { VoiceStore } from './air/voice-store.js';
 import { CapInbox } from './cap/inbox.js';
 import type { Config } from '../config/config.js';
 import type { FeedConfig } from '../config/feeds.js';
-import { type Clock, Dispatcher, type BoxAction } from './dispatcher.js';
+import { type Clock, Dispatcher } from './dispatcher.js';
 import { FrontPanel } from './operator/front-panel.js';
 import { MonitoredInput } from './inputs/monitored-input.js';
 import { Orders } from './operator/orders.js';
 import { AirMonitors } from './proof/air-monitors.js';
+import { RecordKeeper } from './records/record-keeper.js';
 import { WeeklyReport } from './records/weekly-report.js';
 import { ScheduledDuties } from './scheduled-duties.js';
 
@@ -33,7 +35,6 @@ const CLOCK_SLACK_MS = 5 * SECOND_MS;
 export interface BoxConnections {
   clock: Clock;
   journal: Journal;
-  eomMark: EomMark;
   air: Air;
   equipment: Pick<Equipment, 'leadMs' | 'airStart' | 'airEnd' | 'report'> & Partial<Pick<Equipment, 'recall'>>;
   /** Resolves when every feed has answered or failed. Absent in a rehearsal, which reaches no network. */
@@ -41,7 +42,9 @@ export interface BoxConnections {
 }
 
 export class Box {
+  readonly station: Station;
   readonly dispatcher: Dispatcher;
+  readonly records: RecordKeeper;
   readonly panel: FrontPanel;
   readonly inputs: MonitoredInput[];
   readonly duties: ScheduledDuties;
@@ -55,71 +58,88 @@ export class Box {
   /** What other equipment has been switched for. */
   private keyed?: Airing;
   /** The time of the journal's last entry before this start. */
-  private readonly lastLogged: number;
+  private readonly lastLogged?: number;
   private checkedMs = 0;
 
   /** Picks up from the journal. Nothing is published or aired before the first `tick`. */
   constructor(
-    config: Config,
+    public config: Config,
     stationAudio: StationAudio,
     private readonly connections: BoxConnections,
   ) {
-    const installation = this.installationOf(config, stationAudio);
-    const { journal, clock, eomMark } = connections;
-    const dispatcher = new Dispatcher(config, installation, journal, clock, (action) => this.perform(action));
-    this.dispatcher = dispatcher;
-    const recent = dispatcher.records.recent(dispatcher.now());
-    this.voices = new VoiceStore(dispatcher);
-    const orders = new Orders(dispatcher, this.voices, recent);
-    this.airMonitors = installation.airMonitors && new AirMonitors(dispatcher, this.voices, recent);
-    this.inputs = config.inputs.map(
-      ({ name, silenceMs, airMonitor }) =>
-        new MonitoredInput(name, silenceMs, dispatcher, this.voices, recent, airMonitor ? this.airMonitors : undefined),
-    );
-    this.capInbox = new CapInbox(dispatcher, this.voices, recent, connections.poll !== undefined);
-    this.duties = new ScheduledDuties(dispatcher, orders);
-    this.outputWatch = new OutputWatch(dispatcher);
-    this.panel = new FrontPanel(dispatcher, this.inputs, this.voices, orders, this.outputWatch);
-    this.aircheck = new Aircheck(connections.air, dispatcher.rate);
-    this.playout = new Playout(this.aircheck, stationAudio, {
-      opened: () => this.settled(dispatcher.station.opened(dispatcher.now())),
-      eomSent(entry, result) {
-        dispatcher.station.eomSent(result);
-        eomMark.set(entry, result);
+    const { journal, clock, equipment } = connections;
+    const { rate } = config.devices;
+    const current = (): Config => this.config;
+    const station = new Station({
+      settings: config.station,
+      installation: this.installationOf(stationAudio),
+      outputUp: false,
+      stopping: false,
+      turn: () => {
+        const { turn } = this.playout;
+        return turn && { ...turn, since: this.dispatcher.wallTimeOf(turn.sinceMs) };
       },
-      closed: (result) => {
-        this.settled(dispatcher.station.closed(result, dispatcher.now()));
-        eomMark.clear();
-      },
-      stalled: (stallMs, heard) =>
-        this.settled(this.unkey(() => dispatcher.station.stalled(stallMs, heard, dispatcher.now()))),
-      headerBroken: () => dispatcher.station.cutShort('gaps in the output broke its header'),
-      freed: () => this.settled(this.unkey(() => dispatcher.station.freed(dispatcher.now()))),
+      audioOf: (id) => this.voices.audioOf(id),
+      isFetched: (copy) => this.capInbox.isFetched(copy),
+      isPolled: (copy) => this.capInbox.isPolled(copy),
+      isStillListening: (alert, input) => this.airMonitors?.isStillListening(alert, input) ?? false,
     });
+    const dispatcher = new Dispatcher(
+      station,
+      clock,
+      (entries) => this.records.append(entries),
+      (action) => this.perform(action),
+    );
+    const records = new RecordKeeper(journal, dispatcher);
+    this.station = station;
+    this.dispatcher = dispatcher;
+    this.records = records;
+    const recent = records.recent();
+    const replayed = station.replay(recent);
+    this.lastLogged = station.state.lastLogged;
 
-    const last = recent.at(-1);
-    this.lastLogged = last ? Date.parse(last.time) : -Infinity;
-    const { report, recall } = connections.equipment;
-    this.weeklyReport = report && new WeeklyReport(dispatcher, last && this.lastLogged, report);
-    recall?.(recent);
-    this.resume(recent);
+    const airMonitors = station.plant.installation.airMonitors && new AirMonitors(dispatcher, rate);
+    const voices = new VoiceStore(dispatcher, records, current, (copy) => airMonitors?.sources.add(copy));
+    const orders = new Orders(dispatcher, records, current, voices);
+    this.airMonitors = airMonitors;
+    this.voices = voices;
+    this.inputs = config.inputs.map(
+      (input) =>
+        new MonitoredInput(input, dispatcher, records, current, (input.airMonitor && airMonitors) || voices, recent),
+    );
+    this.capInbox = new CapInbox(dispatcher, records, current, voices, recent, connections.poll);
+    this.duties = new ScheduledDuties(dispatcher, records, current, orders);
+    this.outputWatch = new OutputWatch(dispatcher, current);
+    this.panel = new FrontPanel(dispatcher, records, current, this.inputs, voices, orders, this.outputWatch);
+    this.aircheck = new Aircheck(connections.air, rate);
+    this.playout = new Playout(this.aircheck, stationAudio, () => clock.steadyMs(), {
+      opened: (entry) => this.settled(dispatcher.take({ type: 'header-due', entry })).length > 0,
+      cutShort: (reason) => dispatcher.take({ type: 'cut', cut: { cause: 'fault', reason } }),
+      messageSent: (alert, heard) => this.messageSent(alert, heard),
+      closed: (heard) => this.settled(dispatcher.take({ type: 'ended', heard })),
+      freed: () => this.settled(this.unkey()),
+    });
+    this.weeklyReport =
+      equipment.report && new WeeklyReport(dispatcher, records, current, this.lastLogged, equipment.report);
+    equipment.recall?.(replayed);
+    this.start();
     this.reportAnnouncements(stationAudio);
   }
 
   get isOnAir(): boolean {
-    return this.playout.busy;
+    return this.playout.turn !== undefined;
   }
 
   readonly output: OutputListener = {
     up: (unsteady) => {
-      this.dispatcher.station.outputUp();
+      this.station.plant.outputUp = true;
       if (!unsteady) this.dispatcher.setAlarm('output-down', undefined, undefined, 'the output is playing again');
     },
     down: (reason) => {
+      this.station.plant.outputUp = false;
       this.dispatcher.setAlarm('output-down', undefined, reason);
-      const heard = this.playout.abandon();
       this.outputWatch.outputDown();
-      this.unkey(() => this.dispatcher.station.outputDown(heard, this.dispatcher.now()));
+      this.abandonAir('the output failed');
     },
     programmeUp: () => this.dispatcher.setAlarm('programme-down', undefined, undefined, 'programme is flowing again'),
     programmeDown: (reason) => this.dispatcher.setAlarm('programme-down', undefined, reason),
@@ -150,14 +170,15 @@ export class Box {
   tick(): void {
     const { dispatcher } = this;
     dispatcher.followClock();
-    if (dispatcher.now() >= this.lastLogged) {
+    if (dispatcher.now() >= (this.lastLogged ?? 0)) {
       dispatcher.setAlarm('clock', undefined, undefined, 'the clock has passed the last entry of the journal');
     }
     if (dispatcher.steadyMs() >= this.checkedMs + JOURNAL_CHECK_MS) {
       this.checkedMs = dispatcher.steadyMs();
-      dispatcher.records.check();
+      this.records.check();
     }
     this.voices.tidy();
+    this.station.tick(dispatcher.now());
     dispatcher.settle();
     this.aircheck.tick(dispatcher.steadyMs());
     this.playout.tick(dispatcher.steadyMs());
@@ -170,70 +191,70 @@ export class Box {
 
   /** Takes the rules and the sounds. Devices, feeds and other equipment stay as they were opened. */
   configure(config: Config, stationAudio: StationAudio): void {
-    this.dispatcher.config = config;
+    this.config = config;
     this.playout.nextStationAudio = stationAudio;
+    Object.assign(this.station.plant, { settings: config.station, installation: this.installationOf(stationAudio) });
     this.reportAnnouncements(stationAudio);
-    this.dispatcher.station.configure(config.station, this.installationOf(config, stationAudio), this.dispatcher.now());
     for (const input of this.inputs) {
       input.watch.silenceMs = config.inputs.find(({ name }) => name === input.name)?.silenceMs ?? 0;
     }
   }
 
+  /** A fault has spoiled what is on air, which can still be given its EOM. */
+  cutShort(reason: string): void {
+    this.playout.cutShort(reason);
+  }
+
+  /** A command that switches the air chain has failed for this alert. */
+  chainFailed(alert: string, reason: string, keepsItOffAir: boolean): void {
+    this.dispatcher.log({ type: 'system', what: keepsItOffAir ? 'air-chain' : 'equipment-failure', alert, reason });
+    if (!keepsItOffAir) return;
+    this.dispatcher.setAlarm('interrupted', alert, `alert ${alert} may not have reached the transmitter: ${reason}`);
+  }
+
   /** Starts nothing more, and closes what is on air. Tick on while `isOnAir`, then call `close`. */
   stop(): void {
-    this.dispatcher.station.stop();
+    this.station.plant.stopping = true;
+    this.cutShort('the box was stopped');
     this.dispatcher.settle();
   }
 
   close(reason: string): void {
+    this.station.plant.outputUp = false;
     for (const input of this.inputs) input.interrupt();
     this.capInbox.close();
     this.voices.close();
     this.outputWatch.logGaps();
-    this.unkey(() => this.playout.abandon());
+    this.abandonAir('the box was stopped');
     this.dispatcher.log({ type: 'system', what: 'stop', reason });
     this.dispatcher.settle();
   }
 
-  private proveRelays(): void {
-    if (!this.airMonitors) return;
-    // What we air ourselves has its audio fetched for that.
-    const isOthersToAir = !this.dispatcher.config.output;
-    if (isOthersToAir) for (const id of this.airMonitors.awaitedCapCopies) this.capInbox.fetchRecording(id);
-    this.airMonitors.tick();
-  }
-
-  private resume(recent: Entry[]): void {
-    const { dispatcher } = this;
-    const lastRun = recent.findLast((entry) => entry.type === 'system' && ['start', 'stop'].includes(entry.what));
-    const stoppedInOrder = lastRun?.type === 'system' && lastRun.what === 'stop';
-    const crashed = recent.length > 0 && !stoppedInOrder;
-    const reason = `${dispatcher.config.station.id} has started${crashed ? ', after stopping without warning' : ''}`;
-    dispatcher.log({ type: 'system', what: 'start', reason });
-    const alarms = dispatcher.records.read((journal) => journal.openAlarms(), []);
-    dispatcher.station.restore(recent, alarms, dispatcher.now());
+  private start(): void {
+    const { dispatcher, lastLogged } = this;
+    const { hasStopped, onAir } = this.station.state;
+    if (lastLogged !== undefined && !hasStopped) this.connections.equipment.airEnd(onAir?.start);
+    dispatcher.take({ type: 'start' });
     this.voices.restore();
-
-    const lastTransmit = recent.findLast((entry) => entry.type === 'transmit');
-    const leftOpen = lastTransmit?.phase === 'start' ? lastTransmit : undefined;
-    const aired = leftOpen && this.connections.eomMark.resultOf(leftOpen);
-    if (aired) dispatcher.station.eomSent(aired);
-    else this.connections.eomMark.clear();
-    if (crashed) this.connections.equipment.airEnd(leftOpen);
-    const behindMs = this.lastLogged - dispatcher.now();
+    const behindMs = (lastLogged ?? 0) - dispatcher.now();
     if (behindMs <= CLOCK_SLACK_MS) return;
     const fault = `the clock is ${formatDuration(behindMs)} behind the journal's last entry`;
     dispatcher.setAlarm('clock', undefined, `${fault}, so alerts may be refused as untimely`);
+  }
+
+  private proveRelays(): void {
+    this.airMonitors?.tick();
+    // What we air ourselves has its audio fetched for that.
+    if (!this.airMonitors || this.config.output) return;
+    for (const alert of this.station.open) if (awaitedOn(alert).length > 0) this.capInbox.fetchRecordings(alert);
   }
 
   private reportAnnouncements({ faults }: StationAudio): void {
     for (const key of SOUND_FILES) this.dispatcher.setAlarm('announcement', key, faults[key]);
   }
 
-  private installationOf(
-    { inputs, output, feeds }: Config,
-    { before, after, rate, attentionSeconds }: StationAudio,
-  ): Installation {
+  private installationOf({ before, after, rate, attentionSeconds }: StationAudio): Installation {
+    const { inputs, output, feeds } = this.config;
     const [beforeMs, tailMs] = [before, after].map((samples) => ((samples?.length ?? 0) / rate) * SECOND_MS);
     const airMonitors = inputs.filter(({ airMonitor }) => airMonitor).map(({ name }) => name);
     return {
@@ -247,55 +268,57 @@ export class Box {
     };
   }
 
-  private perform(action: BoxAction): void {
-    const { dispatcher, playout, voices } = this;
+  private perform(action: Action): void {
     switch (action.type) {
       case 'air':
         return this.air(action.airing);
       case 'close':
-        return playout.close(action.airing, () => this.key(action.airing));
+        return this.playout.close(action.airing, () => this.key(action.airing));
       case 'cut':
-        return playout.cut();
-      case 'finish':
-        return voices.finish(action.alert);
+        return this.playout.cut();
       case 'fetch':
-        return this.capInbox.fetch(action.alert);
+        return this.capInbox.fetch(action.copy);
       case 'poll':
-        return void dispatcher.track(this.pollFeeds(action.alert));
+        return this.capInbox.poll(action.copy);
     }
   }
 
   private air(airing: Airing): void {
     const { dispatcher } = this;
-    const { alert } = airing.entry;
+    const { copy } = airing;
     const afterEom = new AfterEom(
-      () => this.capInbox.laterLanguages(alert),
-      () => dispatcher.station.whyGiveWay(dispatcher.now()),
-      (reason) => dispatcher.log({ type: 'system', what: 'cap-audio', alert, reason }),
+      () => this.capInbox.laterLanguages(copy),
+      () => whyGiveWay(dispatcher.situation, copy),
+      (reason) => dispatcher.log({ type: 'system', what: 'cap-audio', alert: copy.id, reason }),
     );
-    this.playout.start(airing, this.voices.forAir(alert), afterEom, () => this.key(airing));
+    this.playout.start(airing, this.voices.forAir(copy), afterEom, () => this.key(airing));
   }
 
-  private async pollFeeds(alert: string): Promise<void> {
-    await this.connections.poll?.();
-    this.dispatcher.station.polled(alert);
+  /** So that neither a crash nor a failed output from now on has the alert air again. */
+  private messageSent(alert: string, heard: Heard): void {
+    const reason = 'the message and its first EOM have left the output';
+    this.settled(this.dispatcher.log({ type: 'system', what: 'message-sent', alert, heard, reason }));
+  }
+
+  /** Nothing is playing any more. An alert that is left open is owed its EOM. */
+  private abandonAir(reason: string): void {
+    this.dispatcher.take({ type: 'cut', cut: { cause: 'fault', reason }, heard: this.playout.abandon() });
+    this.unkey();
   }
 
   private key(airing: Airing): number {
-    const { dispatcher } = this;
     const { equipment } = this.connections;
     this.keyed = airing;
-    this.aircheck.record(dispatcher.records.recording(airing.entry.alert, 'aired', dispatcher.rate));
-    equipment.airStart({ ...airing.entry, time: new Date(dispatcher.now()).toISOString() });
+    this.aircheck.record(this.records.recording(airing.copy.id, 'aired', this.config.devices.rate));
+    equipment.airStart({ ...airing.entry, time: new Date(this.dispatcher.now()).toISOString() });
     return equipment.leadMs;
   }
 
-  private unkey(then: () => void): void {
+  private unkey(): void {
     this.aircheck.stop();
     const time = new Date(this.dispatcher.now()).toISOString();
     if (this.keyed) this.connections.equipment.airEnd({ ...this.keyed.entry, phase: 'end', time });
     this.keyed = undefined;
-    then();
   }
 
   /** Whatever the playout reports is in the journal before it goes on. */

@@ -1,14 +1,10 @@
-// Journals the station's decisions, then has the box carry them out. The box's parts reach the station, the clock and
-// the configuration through it.
-import type { Journal } from '../journal/journal.js';
+// Takes what happens to the station, journals what that decides, and only then has the box carry it out.
 import { formatDuration, SECOND_MS } from '../same/time.js';
-import type { Action } from '../station/actions.js';
 import type { AlarmKind } from '../station/alarms.js';
+import type { StationEvent } from '../station/decide.js';
 import type { Entry, EntryBody } from '../station/entries.js';
-import type { Installation } from '../station/state.js';
-import { Station } from '../station/station.js';
-import type { Config } from '../config/config.js';
-import { RecordKeeper } from './records/record-keeper.js';
+import type { Situation } from '../station/situation.js';
+import type { Action, Logged, Station } from '../station/station.js';
 
 const CLOCK_STEP_MS = 2 * SECOND_MS;
 
@@ -19,30 +15,27 @@ export interface Clock {
   steadyMs(): number;
 }
 
-export type BoxAction = Exclude<Action, { type: 'log' }>;
+export type EntryListener = (entry: Entry, about?: Logged['about']) => void;
 
 export class Dispatcher {
-  readonly station: Station;
-  readonly records: RecordKeeper;
-  readonly rate: number;
-  readonly listeners = new Set<(entry: Entry) => void>();
-  readonly clockListeners = new Set<(stepMs: number) => void>();
+  readonly listeners = new Set<EntryListener>();
   /** Work that is not yet done, such as speech. A rehearsal's clock stands still for it. */
   readonly pending = new Set<Promise<unknown>>();
   private offsetMs: number;
   private settling = false;
 
   constructor(
-    public config: Config,
-    installation: Installation,
-    journal: Journal,
+    private readonly station: Station,
     private readonly clock: Clock,
-    private readonly perform: (action: BoxAction) => void,
+    private readonly journal: (entries: Entry[]) => void,
+    private readonly perform: (action: Action) => void,
   ) {
-    this.station = new Station(config.station, installation);
-    this.records = new RecordKeeper(journal, this);
-    this.rate = config.devices.rate;
     this.offsetMs = clock.wallMs() - clock.steadyMs();
+  }
+
+  /** To read. Only entries change the station's state. */
+  get situation(): Situation {
+    return this.station.at(this.now());
   }
 
   steadyMs(): number {
@@ -51,7 +44,11 @@ export class Dispatcher {
 
   /** The wall clock as of the last `followClock`, so that no decision sees a step before the countdowns have. */
   now(): number {
-    return Math.round(this.clock.steadyMs() + this.offsetMs);
+    return this.wallTimeOf(this.clock.steadyMs());
+  }
+
+  wallTimeOf(steadyMs: number): number {
+    return Math.round(steadyMs + this.offsetMs);
   }
 
   followClock(): void {
@@ -60,26 +57,25 @@ export class Dispatcher {
     const after = this.clock.steadyMs();
     // A stall between the readings would look like a step.
     if (after - before > 1) return;
-    const stepMs = wallMs - after - this.offsetMs;
+    const stepMs = Math.round(wallMs - after - this.offsetMs);
     if (Math.abs(stepMs) < CLOCK_STEP_MS) return;
     this.offsetMs += stepMs;
-    this.station.clockStepped(Math.round(stepMs), this.now());
-    for (const listener of this.clockListeners) listener(Math.round(stepMs));
-    this.log({
-      type: 'system',
-      what: 'clock-step',
-      reason: `the system clock was set ${stepMs > 0 ? 'ahead' : 'back'} by ${formatDuration(Math.abs(stepMs))}`,
-    });
+    const reason = `the system clock was set ${stepMs > 0 ? 'ahead' : 'back'} by ${formatDuration(Math.abs(stepMs))}`;
+    this.log({ type: 'system', what: 'clock-step', stepMs, reason });
+  }
+
+  /** Gives the entries that the event itself led to. They reach the journal at the next `settle`. */
+  take(event: StationEvent): EntryBody[] {
+    return this.station.take(event, this.now());
   }
 
   log(entry: EntryBody): void {
-    this.station.log(entry, this.now());
+    this.take({ type: 'news', entry });
   }
 
   /** Raises the alarm if there is a `fault`, and otherwise clears it. */
   setAlarm(kind: AlarmKind, subject: string | undefined, fault?: string, mended = 'the fault is over'): void {
-    if (fault === undefined) this.station.alarms.clear(kind, subject, mended, this.now());
-    else this.station.alarms.raise(kind, subject, fault, this.now());
+    this.take({ type: 'alarm', kind, subject, fault, mended });
   }
 
   track<T>(work: Promise<T>): Promise<T> {
@@ -89,28 +85,32 @@ export class Dispatcher {
     return work;
   }
 
-  /** Decides, records, and only then acts, until nothing more follows. */
+  /** Records, and only then acts, until nothing more follows. */
   settle(): void {
     if (this.settling) return;
     this.settling = true;
     try {
-      for (;;) {
-        const actions = this.station.advance(this.now());
-        if (actions.length === 0) return;
-        const entries = actions.flatMap((action) => (action.type === 'log' ? action.entry : []));
-        this.records.append(entries);
-        for (const entry of entries) this.publish(entry);
-        for (const action of actions) if (action.type !== 'log') this.perform(action);
-      }
+      this.record();
+      for (const action of this.station.due(this.now())) this.perform(action);
+      this.record();
     } finally {
       this.settling = false;
     }
   }
 
-  private publish(entry: Entry): void {
+  /** A write may itself lead to entries, as when the disk fails. */
+  private record(): void {
+    this.take({ type: 'time' });
+    for (let logged = this.station.takeEntries(); logged.length > 0; logged = this.station.takeEntries()) {
+      this.journal(logged.map(({ entry }) => entry));
+      for (const one of logged) this.publish(one);
+    }
+  }
+
+  private publish({ entry, about }: Logged): void {
     for (const listener of this.listeners) {
       try {
-        listener(entry);
+        listener(entry, about);
       } catch (error) {
         // No onlooker may keep an alert off the air.
         console.error(error);

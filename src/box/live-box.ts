@@ -6,11 +6,12 @@ import { collectBuffers } from '../devices/collect-buffers.js';
 import type { Air, OutputListener } from '../devices/ports.js';
 import { Feed } from '../cap/feed.js';
 import { Journal } from '../journal/journal.js';
+import { topicOf } from '../outputs/broker.js';
 import { openEquipment, type Equipment } from '../outputs/index.js';
 import { messageOf } from '../same/errors.js';
 import { SECOND_MS } from '../same/time.js';
+import { alarmKey } from '../station/alarms.js';
 import type { Entry } from '../station/entries.js';
-import { EomMark } from './air/eom-mark.js';
 import { loadStationAudio, type StationAudio } from './air/station-audio.js';
 import { Box } from './box.js';
 import { watchClock } from './clock-watch.js';
@@ -33,7 +34,8 @@ const READY_WAIT_MS = 60 * SECOND_MS;
 export type OpenChain = typeof openAudioChain;
 
 /** What is opened once, at the start. */
-function wiringOf({ inputs, devices, output, data, feeds, equipment, console }: Config): Record<string, unknown> {
+function wiringOf(config: Config): Record<string, unknown> {
+  const { station, inputs, devices, output, data, feeds, equipment, console } = config;
   const polled = feeds.map((feed) => ({ ...feed, roots: feed.roots.map(String) }));
   return {
     inputs: inputs.map(({ name, source, airMonitor }) => ({ name, source, airMonitor })),
@@ -42,6 +44,7 @@ function wiringOf({ inputs, devices, output, data, feeds, equipment, console }: 
     data,
     feeds: polled,
     equipment,
+    'the MQTT topic': equipment.mqtt && topicOf(equipment.mqtt, station.id),
     console,
   };
 }
@@ -72,8 +75,6 @@ export class LiveBox {
   private clockWatch?: { close(): void };
   private control?: { close(): void };
   private ticker?: { timer: NodeJS.Timeout; everyMs: number };
-  /** As last loaded. Equipment asks for it before there is a box. */
-  private area: string[];
   private loggedMs = 0;
   private isProgrammeFlowing = false;
   private stopped?: Promise<void>;
@@ -85,39 +86,48 @@ export class LiveBox {
     onEntry: (entry: Entry) => void,
     openChain: OpenChain,
   ) {
-    const area = (): string[] => this.area;
-    this.area = config.station.area;
+    // Equipment asks for these before there is a box.
+    const station = (): Config['station'] => (this.box?.config ?? config).station;
     this.equipment = openEquipment(config.equipment, {
-      station: config.station.id,
-      timezone: config.station.timezone,
-      partNames: config.station.partNames,
+      get station() {
+        return station().id;
+      },
+      get timezone() {
+        return station().timezone;
+      },
+      get partNames() {
+        return station().partNames;
+      },
       get area() {
-        return area();
+        return station().area;
       },
       failed: (reason) => this.box.dispatcher.log({ type: 'system', what: 'equipment-failure', reason }),
       alarm: (name, fault) => this.box.dispatcher.setAlarm('equipment', name, fault, 'it works again'),
-      chainBroken: (reason) => this.box.dispatcher.station.cutShort(reason),
-      chainFailed: (...failure) => this.box.dispatcher.station.chainFailed(...failure, this.box.dispatcher.now()),
+      chainBroken: (reason) => this.box.cutShort(reason),
+      chainFailed: (...failure) => this.box.chainFailed(...failure),
     });
     // The chain needs the box's listeners, and the box the chain's output.
     const output = (): Air => this.chain.air;
     const air: Air = {
       play: (samples) => output().play(samples),
       discard: () => output().discard(),
-      closeWith: (samples) => output().closeWith(samples),
+      open: (samples, eom) => output().open(samples, eom),
+      close: (samples) => output().close(samples),
       release: () => output().release(),
       get queuedSeconds() {
         return output().queuedSeconds;
       },
+      get droppedSeconds() {
+        return output().droppedSeconds;
+      },
     };
     const clock = { wallMs: () => Date.now(), steadyMs: () => performance.now() };
     const poll = (): Promise<unknown> => Promise.allSettled(this.feeds.map((feed) => feed.pollNow()));
-    const eomMark = new EomMark(config.data);
-    const box = new Box(config, stationAudio, { clock, journal, eomMark, air, equipment: this.equipment, poll });
+    const box = new Box(config, stationAudio, { clock, journal, air, equipment: this.equipment, poll });
     this.box = box;
     box.panel.onEntry(onEntry);
     box.panel.onEntry(() => this.rouse());
-    box.panel.onEntry((entry) => this.equipment.publish(entry));
+    box.panel.onEntry((entry, about) => this.equipment.publish(entry, about));
     this.chain = openChain({
       settings: config.devices,
       inputs: config.inputs.map(({ name, source }, index) => ({
@@ -149,12 +159,11 @@ export class LiveBox {
 
   /** Resolves once every device either works or has its alarm. */
   async ready(): Promise<void> {
-    const { station, config } = this.box.dispatcher;
-    const inputsKnown = (): boolean =>
-      this.box.inputs.every(({ isUp, name }) => isUp || station.alarms.find('input-down', name));
-    const outputKnown = (): boolean =>
-      !config.output || station.view.outputUp || station.alarms.find('output-down') !== undefined;
-    const programmeKnown = (): boolean => this.programmeWorks || station.alarms.find('programme-down') !== undefined;
+    const { station, config } = this.box;
+    const hasAlarm = (kind: string, subject?: string): boolean => station.state.alarms.has(alarmKey(kind, subject));
+    const inputsKnown = (): boolean => this.box.inputs.every(({ isUp, name }) => isUp || hasAlarm('input-down', name));
+    const outputKnown = (): boolean => !config.output || station.plant.outputUp || hasAlarm('output-down');
+    const programmeKnown = (): boolean => this.programmeWorks || hasAlarm('programme-down');
     const allKnown = (): boolean => inputsKnown() && outputKnown() && programmeKnown();
     await waitUntil(() => this.stopped !== undefined || allKnown(), READY_WAIT_MS);
     this.box.dispatcher.settle();
@@ -164,11 +173,10 @@ export class LiveBox {
     const { dispatcher } = this.box;
     try {
       const { config, deferred } = reloadable(
-        dispatcher.config,
-        despiteMissingSounds(() => loadConfig(dispatcher.config.file)),
+        this.box.config,
+        despiteMissingSounds(() => loadConfig(this.box.config.file)),
       );
       this.box.configure(config, await loadStationAudio(config));
-      this.area = config.station.area;
       const waiting = deferred.length > 0 ? `; changes to ${deferred.join(', ')} wait for a restart` : '';
       dispatcher.log({ type: 'system', what: 'reload', reason: `the new rules are in force${waiting}` });
       dispatcher.setAlarm('configuration', undefined, undefined, 'the file is good again');
@@ -177,7 +185,7 @@ export class LiveBox {
       dispatcher.setAlarm(
         'configuration',
         undefined,
-        `${dispatcher.config.file} was refused, and would stop the next start: ${messageOf(error)}`,
+        `${this.box.config.file} was refused, and would stop the next start: ${messageOf(error)}`,
       );
     }
   }
@@ -189,7 +197,7 @@ export class LiveBox {
   }
 
   private get programmeWorks(): boolean {
-    return this.isProgrammeFlowing || !this.box.dispatcher.config.output?.programme;
+    return this.isProgrammeFlowing || !this.box.config.output?.programme;
   }
 
   /** The bypass relay follows the programme itself. Its alarm is later to come at the start, and may be later to go. */
@@ -220,9 +228,9 @@ export class LiveBox {
   }
 
   private tick(): void {
-    const { station, config } = this.box.dispatcher;
+    const { station, config } = this.box;
     this.box.tick();
-    const outputWorks = !config.output || station.view.outputUp;
+    const outputWorks = !config.output || station.plant.outputUp;
     this.equipment.setHealthy(outputWorks && this.programmeWorks);
     const isIdle = !this.box.isOnAir && performance.now() > this.loggedMs + ROUSED_MS;
     this.tickEvery(isIdle ? IDLE_TICK_MS : TICK_MS);

@@ -1,15 +1,17 @@
 // What the calendar asks of the box: its scheduled tests, the alarm for a source that sent none, and pruning.
+import type { Config } from '../config/config.js';
 import type { EntryFilter } from '../journal/journal.js';
 import { messageOf } from '../same/errors.js';
-
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../same/time.js';
-import { silentSources } from '../station/compliance.js';
+import { silentSources, transmissionsOf } from '../station/compliance.js';
+import { alertsIn } from '../station/earlier-entries.js';
 import type { Entry } from '../station/entries.js';
-import { transmissionsIn } from '../station/transmissions.js';
 import { nextTest, type ScheduledTest } from '../station/schedule.js';
+import { CLOCK_DOUBT_MS, hasClockJumped } from '../station/state.js';
 import { ownMessage } from './air/station-audio.js';
 import type { Dispatcher } from './dispatcher.js';
 import type { Orders } from './operator/orders.js';
+import type { RecordKeeper } from './records/record-keeper.js';
 import { monitoredSources } from './records/report.js';
 
 const TEST_HISTORY_MS = 45 * DAY_MS;
@@ -24,8 +26,13 @@ export class ScheduledDuties {
   private triedMs = -Infinity;
 
   constructor(
-    private readonly dispatcher: Dispatcher,
-    private readonly orders: Orders,
+    private readonly dispatcher: Pick<
+      Dispatcher,
+      'situation' | 'now' | 'steadyMs' | 'setAlarm' | 'track' | 'listeners'
+    >,
+    private readonly records: Pick<RecordKeeper, 'read' | 'readWhole' | 'pruneAudio'>,
+    private readonly config: () => Config,
+    private readonly orders: Pick<Orders, 'send'>,
   ) {
     dispatcher.listeners.add((entry) => this.saw(entry));
   }
@@ -37,7 +44,9 @@ export class ScheduledDuties {
 
   tick(): void {
     const { dispatcher } = this;
-    const hour = Math.floor(dispatcher.now() / HOUR_MS);
+    const { state, plant, now } = dispatcher.situation;
+    if (hasClockJumped(state, CLOCK_DOUBT_MS, now)) return;
+    const hour = Math.floor(now / HOUR_MS);
     if (hour !== this.reviewedHour) {
       this.reviewedHour = hour;
       this.test = this.findTest();
@@ -47,8 +56,8 @@ export class ScheduledDuties {
     const isDue = (): boolean => (this.test?.at ?? Infinity) <= dispatcher.now();
     if (!isDue() || dispatcher.steadyMs() < this.triedMs + RETRY_MS) return;
     // What is waiting may yet take the test's place, and a warning must not queue behind it.
-    const isAirWanted = dispatcher.station.alerts.some(({ state, airsAt }) => state !== 'held' || airsAt !== undefined);
-    if (isAirWanted || !dispatcher.station.view.outputUp) return;
+    const isAirWanted = [...state.waiting].some(({ stage, airsAt }) => stage !== 'held' || airsAt !== undefined);
+    if (isAirWanted || state.onAir || !plant.outputUp) return;
     // Its hours may have passed while it waited.
     this.test = this.findTest();
     if (!this.test || !isDue()) return;
@@ -63,18 +72,19 @@ export class ScheduledDuties {
   }
 
   private findTest(): ScheduledTest | undefined {
-    const { config, records } = this.dispatcher;
+    const { station } = this.config();
     const now = this.dispatcher.now();
-    if (!config.station.weeklyTest && !config.station.monthlyTest) return undefined;
-    const entries = records.readWhole((journal) => journal.query({ types: ['transmit'], from: now - TEST_HISTORY_MS }));
-    // The test may have aired already.
-    if (!entries) return undefined;
-    return nextTest(config.station, transmissionsIn(entries), records.journal.seed, now);
+    if (!station.weeklyTest && !station.monthlyTest) return undefined;
+    // While the journal cannot be read, the test may have aired already.
+    return this.records.readWhole((journal) => {
+      const entries = journal.query({ types: ['transmit'], from: now - TEST_HISTORY_MS });
+      return nextTest(station, transmissionsOf(alertsIn(entries, station), now), journal.seed, now);
+    });
   }
 
   private async send(test: ScheduledTest): Promise<void> {
     try {
-      const voice = test.script ? await ownMessage(test.script, this.dispatcher.config) : new Float32Array();
+      const voice = test.script ? await ownMessage(test.script, this.config()) : new Float32Array();
       this.orders.send(test, voice, { reason: `the scheduled ${test.event} is due` });
     } catch (error) {
       this.dispatcher.setAlarm('not-aired', test.event, `the scheduled ${test.event} did not air: ${messageOf(error)}`);
@@ -84,13 +94,13 @@ export class ScheduledDuties {
   private checkSources(): void {
     const { dispatcher } = this;
     const now = dispatcher.now();
-    const entries = dispatcher.records.readWhole((journal) => [
+    const entries = this.records.readWhole((journal) => [
       ...journal.query({ limit: 1 }),
       ...journal.query({ from: now - SOURCE_HISTORY_MS, types: ['header', 'cap', 'note'] }),
     ]);
     if (!entries) return;
-    const sources = monitoredSources(dispatcher.config);
-    const silent = silentSources(entries, sources, dispatcher.config.station.timezone, now);
+    const sources = monitoredSources(this.config());
+    const silent = silentSources(entries, sources, this.config().station.timezone, now);
     for (const { input, week } of silent) {
       dispatcher.setAlarm(
         'missed-test',
@@ -98,19 +108,20 @@ export class ScheduledDuties {
         `${input} carried no test in the week of ${week}. Find out why, and add a note to the log (§11.35(a))`,
       );
     }
-    for (const { kind, subject = '', time } of dispatcher.station.alarms.standing) {
+    for (const { entry } of [...dispatcher.situation.state.alarms.values()]) {
+      const { kind, subject = '', time } = entry;
       if (kind !== 'missed-test' || silent.some(({ input }) => input === subject)) continue;
       const filter: EntryFilter = { types: ['note'], input: subject, from: Date.parse(time), limit: 1 };
-      const notes = dispatcher.records.read((journal) => journal.query(filter), []);
+      const notes = this.records.read((journal) => journal.query(filter), []);
       if (notes.length > 0) dispatcher.setAlarm(kind, subject, undefined, 'a note explains it');
       else if (!sources.includes(subject)) dispatcher.setAlarm(kind, subject, undefined, 'it is no longer monitored');
     }
   }
 
   private prune(): void {
-    const { dispatcher } = this;
-    // A clock that has jumped ahead must not take the voice of an alert that is still waiting.
-    if (dispatcher.station.alerts.length > 0) return;
-    dispatcher.records.pruneAudio(dispatcher.now() - dispatcher.config.keepAudioMs);
+    const { state, now } = this.dispatcher.situation;
+    const isVoiceNeeded = state.waiting.size > 0 || state.onAir !== undefined;
+    if (isVoiceNeeded || hasClockJumped(state, DAY_MS, now)) return;
+    this.records.pruneAudio(now - this.config().keepAudioMs);
   }
 }

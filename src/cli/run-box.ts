@@ -43,7 +43,7 @@ async function openConsole(live: LiveBox, demo: boolean): Promise<ConsoleServer 
       journal: live.journal,
       demo,
       get config() {
-        return dispatcher.config;
+        return live.box.config;
       },
     });
   } catch (error) {

@@ -6,7 +6,7 @@ import { UsageError } from '../same/errors.js';
 import { parseHeader, tidyHeader } from '../same/header.js';
 import { placeName } from '../same/places.js';
 import { formatDuration } from '../same/time.js';
-import { verdictFor } from '../station/rules.js';
+import { rulingFor } from '../station/rules.js';
 import type { Hours, MonthDays, Rule, RuleAction, StationSettings, TimeOfDay } from '../station/settings.js';
 import type { InputConfig } from './audio.js';
 import { ORDINALS, WEEKDAYS } from './calendar.js';
@@ -163,7 +163,7 @@ export function tryHeader({ station, inputs, feeds }: Config, pasted: string, no
   const text = describeHeader(header, { now, ...station });
   const airMonitors = inputs.filter(({ airMonitor }) => airMonitor).map(({ name }) => name);
   return [...inputs, ...feeds].map(({ name }) => {
-    const { action, holdMs, reason } = airMonitors.includes(name) ? ON_AIR_MONITOR : verdictFor(station, fields, name);
+    const { action, holdMs, reason } = airMonitors.includes(name) ? ON_AIR_MONITOR : rulingFor(station, fields, name);
     return { type: 'verdict', header, text, input: name, action, holdSeconds: holdMs / 1000, reason };
   });
 }

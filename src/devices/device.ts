@@ -45,7 +45,7 @@ export function superviseDevice(
 
     function beginTurn(): void {
       events.opening();
-      order(child, { type: 'open' });
+      order(child, { type: 'begin' });
     }
 
     function opened(channels: number): void {

@@ -27,7 +27,7 @@ export function usesCards(inputs: InputSource[], output?: OutputSettings): boole
   return [...inputs, output, output?.programme].some((end) => end !== undefined && 'device' in end);
 }
 
-const NO_AIR: Air = { play() {}, discard() {}, closeWith() {}, release() {}, queuedSeconds: 0 };
+const NO_AIR: Air = { play() {}, open() {}, close() {}, discard() {}, release() {}, queuedSeconds: 0 };
 
 /**
  * Never throws for a device's sake: listeners hear of each as it comes up or fails. Audio played while the output is

@@ -1,6 +1,7 @@
 // The box's end of the output. The queue itself is in the device's process; this keeps count of it.
 import { toInt16 } from '../audio/pcm.js';
 import { type Closable, superviseDevice } from './device.js';
+import type { Abandonment } from './air-queue.js';
 import type { PlaybackJob, PlaybackOrder } from './protocol.js';
 import type { Air, OutputListener, OutputReading } from './ports.js';
 
@@ -18,6 +19,8 @@ interface QueueCount {
   discardedTo: number;
   keptAtDiscard: number;
   isHeld: boolean;
+  turn: number;
+  abandonment?: Abandonment;
 }
 
 export function openOutput(job: PlaybackJob, listener: PlaybackListener): Closable & { air: Air } {
@@ -28,6 +31,10 @@ export function openOutput(job: PlaybackJob, listener: PlaybackListener): Closab
   let lastOrderMs = 0;
 
   function order(what: PlaybackOrder): void {
+    if (!count) return;
+    if ('pcm' in what) count.sent += what.pcm.length;
+    if (what.type === 'open' || what.type === 'release') count.turn++;
+    count.isHeld = what.type !== 'release' && (count.isHeld || 'pcm' in what);
     lastOrderMs = performance.now();
     device.send(what);
   }
@@ -40,7 +47,7 @@ export function openOutput(job: PlaybackJob, listener: PlaybackListener): Closab
 
   const device = superviseDevice(job, {
     up() {
-      count = { sent: 0, done: 0, latency: 0, discardedTo: 0, keptAtDiscard: 0, isHeld: false };
+      count = { sent: 0, done: 0, latency: 0, discardedTo: 0, keptAtDiscard: 0, isHeld: false, turn: 0 };
       listener.up();
     },
     down(reason) {
@@ -50,6 +57,7 @@ export function openOutput(job: PlaybackJob, listener: PlaybackListener): Closab
     report(report) {
       if (report.type !== 'progress' || !count) return;
       count.done = report.doneFrames;
+      count.abandonment = report.abandonment;
       count.latency = report.latencyFrames;
       listener.reading(report.reading, report.linkFault);
       if (count?.isHeld && performance.now() >= lastOrderMs + HOLD_EVERY_MS) order({ type: 'hold' });
@@ -57,23 +65,21 @@ export function openOutput(job: PlaybackJob, listener: PlaybackListener): Closab
   });
 
   const air: Air = {
-    play(samples) {
-      if (!count) return;
-      count.sent += samples.length;
-      count.isHeld = true;
-      order({ type: 'play', pcm: toInt16(samples) });
-    },
+    play: (samples) => order({ type: 'play', pcm: toInt16(samples) }),
+    open: (samples, eom) => order({ type: 'open', pcm: toInt16(samples), eom: toInt16(eom) }),
+    close: (samples) => order({ type: 'close', pcm: toInt16(samples) }),
     discard() {
       if (!count) return;
       count.keptAtDiscard = Math.min(queuedFrames(), count.latency || Infinity);
       count.discardedTo = count.sent;
       order({ type: 'discard' });
     },
-    closeWith: (samples) => count && order({ type: 'close-with', pcm: toInt16(samples) }),
-    release() {
-      if (!count) return;
-      count.isHeld = false;
-      order({ type: 'release' });
+    release: () => order({ type: 'release' }),
+    get droppedSeconds() {
+      const isOfThisTurn = count?.abandonment?.turn === count?.turn;
+      return count?.abandonment && isOfThisTurn
+        ? (count.sent - count.abandonment.atFrames) / job.settings.rate
+        : undefined;
     },
     get queuedSeconds() {
       return queuedFrames() / job.settings.rate;

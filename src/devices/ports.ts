@@ -79,12 +79,19 @@ export interface Air {
    * `release`.
    */
   play(samples: Float32Array): void;
+  /** As `play`, for an alert's header. If the box abandons the alert, the output plays `eom` by itself. */
+  open(samples: Float32Array, eom: Float32Array): void;
+  /** As `play`, for its EOM. */
+  close(samples: Float32Array): void;
   /** Drops what is queued and has not yet been played. */
   discard(): void;
-  /** What the output is to play by itself if the box abandons it. */
-  closeWith(samples: Float32Array): void;
   /** Brings the programme back once the queue has been played. */
   release(): void;
   /** Queued audio that has not yet left the device. Exactly 0 once all of it has. */
   readonly queuedSeconds: number;
+  /**
+   * Present, until the next `open` or `release`, once the output has given up on the box and any EOM of its own has
+   * left the device. So much of the newest audio that it was given was never played.
+   */
+  readonly droppedSeconds?: number;
 }

@@ -1,4 +1,5 @@
 // What the box and its device processes say to each other.
+import type { Abandonment, AirOrder } from './air-queue.js';
 import type { KnownCard } from './card-names.js';
 import type { Backend, DeviceSettings, OutputReading } from './ports.js';
 
@@ -69,14 +70,10 @@ export interface PlaybackJob extends StreamJob {
 /** A device process's one argument, as JSON. */
 export type DeviceJob = CaptureJob | PlaybackJob | { type: 'list' | 'check'; settings: { backend: Backend } };
 
-export type PlaybackOrder =
-  | { type: 'play' | 'close-with'; pcm: Int16Array }
-  | { type: 'discard' | 'release' }
-  /** The box still holds the air, and has not stalled. */
-  | { type: 'hold' };
+export type PlaybackOrder = AirOrder<Int16Array>;
 
-/** `open` gives a process its turn. */
-export type DeviceOrder = PlaybackOrder | { type: 'open' };
+/** `begin` gives a process its turn to open its device. */
+export type DeviceOrder = PlaybackOrder | { type: 'begin' };
 
 export type DeviceReport =
   /** It has found its device, and waits for its turn to open it. */
@@ -91,4 +88,11 @@ export type DeviceReport =
   /** From a capture that has no audio for the box, only programme. */
   | { type: 'alive' }
   /** `doneFrames` counts all that was ordered played and has since left the device or been discarded. */
-  | { type: 'progress'; doneFrames: number; latencyFrames: number; reading: OutputReading; linkFault?: string };
+  | {
+      type: 'progress';
+      doneFrames: number;
+      abandonment?: Abandonment;
+      latencyFrames: number;
+      reading: OutputReading;
+      linkFault?: string;
+    };

@@ -92,6 +92,10 @@ export class Journal {
     return this.disk?.isMending ?? false;
   }
 
+  get keepsAudio(): boolean {
+    return this.mode !== 'memory';
+  }
+
   get freeBytes(): number {
     return (this.disk && attempt(() => freeBytes(this.folder))) ?? Infinity;
   }
@@ -155,8 +159,8 @@ export class Journal {
   }
 
   /** Alarms raised and not yet cleared, oldest first. */
-  openAlarms(): (AlarmEntry & { time: string })[] {
-    const open = new Map<string, AlarmEntry & { time: string }>();
+  openAlarms(): (AlarmEntry & StoredEntry)[] {
+    const open = new Map<string, AlarmEntry & StoredEntry>();
     try {
       const stored = this.readableStore()?.openAlarms() ?? [];
       for (const entry of [...stored, ...(this.waiting?.store.scan({ types: ['alarm'] }) ?? [])]) {

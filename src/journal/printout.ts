@@ -4,10 +4,17 @@ import { localTime } from '../same/local-time.js';
 import { messageHeard } from '../same/message.js';
 import { printable } from '../same/text.js';
 import { formatDuration } from '../same/time.js';
-import type { Note, Reception, Report, RequiredRelay, OwnTest, SourceWeek } from '../station/compliance.js';
-import type { Proof } from '../station/proof/proofs.js';
-import type { ProvedAlert } from '../station/proof/proved-alerts.js';
-import type { LoggedTransmission } from '../station/transmissions.js';
+import type {
+  LoggedTransmission,
+  Note,
+  ProvedAlert,
+  Reception,
+  Report,
+  RequiredRelay,
+  OwnTest,
+  SourceWeek,
+} from '../station/compliance.js';
+import type { Proof } from '../station/verdict.js';
 import { proofMeasures } from './wording.js';
 
 /** A line's indent or label, and the text that is wrapped after it. */

@@ -5,7 +5,7 @@
 //  4. A person replaces a stand-in as soon as there is one.
 //  5. When it cannot be known which copy is right, it goes on. No wait for a copy that is only better is a long one.
 import type { CopyEnding, MessageAccount, MessageEnding } from '../same/message.js';
-import type { LastStint } from './unaired-words.js';
+import type { LastSegment } from './unaired-words.js';
 import { Comparison } from './comparison.js';
 import { type Copy, LEAST_VOICE_FRAMES } from './copy.js';
 import { FRAME_SECONDS, framesIn } from './frames.js';
@@ -62,7 +62,7 @@ export class CopySelector {
     return this.current;
   }
 
-  get lastStint(): LastStint {
+  get lastSegment(): LastSegment {
     const heardOut = [...this.leftAt.keys()].filter((copy) => copy.ending && !this.hasUnaired(copy));
     return { aired: this.current, since: this.since, until: this.cursor, heardOut };
   }
@@ -217,8 +217,8 @@ export class CopySelector {
       .sort((a, b) => a.at - b.at);
     if (handover) return handover;
 
-    const strangers = others.filter((copy) => !this.comparisons.get(copy)?.hasLinedUp);
-    const replacement = this.replacementFor(current, strangers, all);
+    const otherAnnouncers = others.filter((copy) => !this.comparisons.get(copy)?.hasLinedUp);
+    const replacement = this.replacementFor(current, otherAnnouncers, all);
     if (replacement) return replacement;
     if (!current.ending) return { at: Infinity };
     const isTooSoonToSay = current.end > this.cursor + HORIZON_FRAMES;
@@ -231,8 +231,8 @@ export class CopySelector {
   }
 
   /** Another announcer: from the start, or from where it was left. */
-  private replacementFor(current: Copy, strangers: Copy[], all: Copy[]): Plan | undefined {
-    const speaking = strangers.filter((copy) => copy.hasVoice && this.hasUnaired(copy));
+  private replacementFor(current: Copy, otherAnnouncers: Copy[], all: Copy[]): Plan | undefined {
+    const speaking = otherAnnouncers.filter((copy) => copy.hasVoice && this.hasUnaired(copy));
     const sound = speaking.filter((copy) => copy.isWhole || isPromising(copy));
     const fallback = speaking.filter(({ holdsTheRest }) => holdsTheRest && !current.isWhole);
     const planned = (at: number, next: Copy): Plan => {

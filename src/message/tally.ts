@@ -14,7 +14,7 @@ export class Tally {
   /** Where in the copy on air words were first lost, until another copy makes that good. */
   private lostAt?: number;
   private lostEarlier = false;
-  private readonly stints: { copy: Copy; voiceFrames: number }[] = [];
+  private readonly segments: { copy: Copy; voiceFrames: number }[] = [];
   private pauseFrames = Infinity;
   private hissFrames = 0;
   private silentFrames = 0;
@@ -29,11 +29,11 @@ export class Tally {
   }
 
   count(copy: Copy, from: number, to: number): void {
-    if (this.stints.at(-1)?.copy !== copy) this.stints.push({ copy, voiceFrames: 0 });
-    const stint = this.stints[this.stints.length - 1];
+    if (this.segments.at(-1)?.copy !== copy) this.segments.push({ copy, voiceFrames: 0 });
+    const segment = this.segments[this.segments.length - 1];
     copy.framesBetween(from, to).forEach((frame, i) => {
       const isVoice = copy.isAlive(frame);
-      if (isVoice) stint.voiceFrames += 1 + (this.pauseFrames <= SPOKEN_PAUSE_FRAMES ? this.pauseFrames : 0);
+      if (isVoice) segment.voiceFrames += 1 + (this.pauseFrames <= SPOKEN_PAUSE_FRAMES ? this.pauseFrames : 0);
       this.pauseFrames = isVoice ? 0 : this.pauseFrames + 1;
       this.silentFrames = frame.sounds ? 0 : this.silentFrames + 1;
       this.hissFrames = copy.isSpoilingHiss(frame) ? this.hissFrames + 1 : 0;
@@ -55,9 +55,9 @@ export class Tally {
 
   /** The last `unplayedSeconds` were thrown away before they left the output. */
   copies(unplayedSeconds: number): AiredCopy[] {
-    const totals = new Map<Copy, number>(this.stints.map(({ copy }) => [copy, 0]));
+    const totals = new Map<Copy, number>(this.segments.map(({ copy }) => [copy, 0]));
     let unplayed = framesIn(unplayedSeconds);
-    for (const { copy, voiceFrames } of this.stints.toReversed()) {
+    for (const { copy, voiceFrames } of this.segments.toReversed()) {
       totals.set(copy, (totals.get(copy) ?? 0) + Math.max(0, voiceFrames - unplayed));
       unplayed = Math.max(0, unplayed - voiceFrames);
     }

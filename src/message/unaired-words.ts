@@ -4,7 +4,7 @@ import { Comparison, isFlat } from './comparison.js';
 import type { Copy } from './copy.js';
 
 /** `aired` is the last copy that was on air, if any was, from its frame `since` up to `until`. */
-export interface LastStint {
+export interface LastSegment {
   aired?: Copy;
   since: number;
   until: number;
@@ -13,7 +13,7 @@ export interface LastStint {
 }
 
 /** Whether a copy that has had its EOM has words that did not air. Another announcer's are no loss. */
-export function hasUnairedWords({ aired, since, until, heardOut }: LastStint, whole: Copy): boolean {
+export function hasUnairedWords({ aired, since, until, heardOut }: LastSegment, whole: Copy): boolean {
   if (heardOut.includes(whole)) return false;
   if (!aired?.hasVoice) return true;
   if (whole === aired) return speaksOn(whole, until);

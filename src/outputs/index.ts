@@ -1,6 +1,7 @@
 // Tells other equipment what the box does. Nothing here throws or makes the box wait.
 import { messageOf } from '../same/errors.js';
 import type { Entry } from '../station/entries.js';
+import type { Logged } from '../station/station.js';
 import { EventCommands } from './commands.js';
 import { FailureReporter, isFailureReport } from './failure-reporter.js';
 import { HealthyCommand } from './healthy.js';
@@ -16,9 +17,9 @@ export interface Equipment {
   /** Absent if nobody wants the week's report. */
   report?(report: ReportBulletin): void;
   /** Takes what was journalled before this start, and tells nobody. */
-  recall(entries: Entry[]): void;
+  recall(entries: Logged[]): void;
   /** Takes every entry that the box journals. */
-  publish(entry: Entry): void;
+  publish(entry: Entry, about?: Logged['about']): void;
   /** May be called as often as is handy. */
   setStatus(status: PublishedStatus): void;
   airStart(entry: AiringEntry): void;
@@ -55,7 +56,8 @@ export function openEquipment(settings: EquipmentSettings, context: EquipmentCon
     },
     report: people.wantReports ? (report) => safely(() => people.report(report)) : undefined,
     recall: (entries) => safely(() => [people, mqtt].forEach((output) => output?.recall(entries))),
-    publish: (entry) => outputs.forEach((output) => safely(() => output.publish(entry), isFailureReport(entry))),
+    publish: (entry, about) =>
+      outputs.forEach((output) => safely(() => output.publish(entry, about), isFailureReport(entry))),
     setStatus: (status) => safely(() => mqtt?.setStatus(status)),
     airStart(entry) {
       healthy?.airStart(entry.alert);

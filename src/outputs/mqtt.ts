@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import type { MqttClient } from 'mqtt';
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../same/time.js';
 import type { Entry } from '../station/entries.js';
+import type { Logged } from '../station/station.js';
 import { brokerName, brokerOptions, topicOf } from './broker.js';
 import { FailureReporter, isFailureReport } from './failure-reporter.js';
 import { causeOf, CLOSE_GRACE_MS, DeliveryQueue, waitAtMost } from './delivery-queue.js';
@@ -51,12 +52,12 @@ export class MqttPublisher implements Destination {
     this.loaded = this.connect().catch((error) => this.lost(causeOf(error)));
   }
 
-  recall(entries: Entry[]): void {
-    for (const entry of entries) this.noteAlert(entry);
+  recall(entries: Logged[]): void {
+    for (const { entry, about } of entries) this.noteAlert(entry, about);
   }
 
-  publish(entry: Entry): void {
-    this.noteAlert(entry);
+  publish(entry: Entry, about?: Logged['about']): void {
+    this.noteAlert(entry, about);
     const topic = `${this.topic}/events/${entry.type}`;
     const body = JSON.stringify({ station: this.context.station, ...entry });
     this.queue.add({
@@ -124,8 +125,8 @@ export class MqttPublisher implements Destination {
     });
   }
 
-  private noteAlert(entry: Entry): void {
-    const bulletin = this.writer?.write(entry);
+  private noteAlert(entry: Entry, about: Logged['about']): void {
+    const bulletin = this.writer?.write(entry, about);
     if (bulletin?.kind === 'alert') {
       this.lastAlert = { event: bulletin.code, title: bulletin.title, time: bulletin.time };
     }

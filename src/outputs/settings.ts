@@ -1,5 +1,6 @@
 // The other equipment that a station has, and what each piece of it is told.
 import type { Entry, TransmitEntry } from '../station/entries.js';
+import type { Logged } from '../station/station.js';
 
 export type AiringEntry = TransmitEntry & { time?: string };
 
@@ -87,6 +88,6 @@ export interface EquipmentContext {
 }
 
 export interface Destination {
-  publish(entry: Entry): void;
+  publish(entry: Entry, about?: Logged['about']): void;
   close(): Promise<void>;
 }

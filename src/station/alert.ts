@@ -1,141 +1,178 @@
-// One copy of an alert, from its arrival until it has aired or been set aside.
-import { visualMessage } from '../same/describe.js';
-import { alertKey, headerIdentity, parseHeader, type ParsedHeader } from '../same/header.js';
-import { headerWindow, HOUR_MS, MINUTE_MS, periodMs } from '../same/time.js';
-import type { Validation } from '../same/validation.js';
-import { signOnAfter } from './daytime.js';
-import type { CapEntry, HeaderEntry } from './entries.js';
-import { verdictFor } from './rules.js';
-import type { StationSettings, Verdict } from './settings.js';
+// An alert and its whole story: its copies, what was decided of each, its transmissions and its proofs.
+// Only state.ts changes any of it. Times in milliseconds follow the steps of the clock, so that waits keep their length.
+import type { ParsedHeader } from '../same/header.js';
+import type { CopySource } from '../same/message.js';
+import { MINUTE_MS } from '../same/time.js';
+import type {
+  ConfirmationEntry,
+  CutCause,
+  DecisionEntry,
+  Entry,
+  Expectation,
+  HeaderEntry,
+  Heard,
+  OperatorEntry,
+  TransmitEntry,
+} from './entries.js';
+import type { Ruling } from './settings.js';
 
-/** How far ahead of our clock an issue time may be (§11.33(a)(10)). */
-const EARLY_MS = 15 * MINUTE_MS;
-/** How long a header with no usable time is offered to the operator. */
-const TIMELESS_MS = HOUR_MS;
-/** §11.55(c)(2)(iii) wants valid periods only roughly equal: one step of rounding. */
-const TWIN_PERIOD_MS = 30 * MINUTE_MS;
+/** Part 11 gives no figure for "immediately". */
+const AT_ONCE_MS = MINUTE_MS;
 
-export interface StationAlert {
+export interface Alert {
+  /** That of its first copy. */
   id: string;
-  source: 'same' | 'cap' | 'own';
-  input?: string;
-  /** As it arrived. */
+  /** The first that was logged. */
   header: string;
   fields: ParsedHeader;
-  /** All but the sender; and the same without what a CAP twin may have otherwise. */
-  identity: string;
-  twinKey: string;
-  text: string;
-  validation: Validation;
-  /** Of a `recovered` header. */
-  confidence?: number;
-  /** Why it cannot be taken on trust. Only copies without a doubt make later ones duplicates. */
+  /** All that was logged about it, oldest first. */
+  entries: Entry[];
+  copies: AlertCopy[];
+  /** Held or queued. It is one copy, but for the moment in which a later one takes its place. */
+  waiting: AlertCopy[];
+  /** The copy that ought to have aired and will not, until another is held or queued. */
+  missed?: AlertCopy;
+  transmissions: Transmission[];
+  airHeaders: AirHeader[];
+  awaited?: Awaited;
+  /** The kinds of alarm that have been raised since it last gave new cause for each. */
+  alarmed: Set<string>;
+  /** When it came, on the state's `runningMs`. */
+  bornMs: number;
+}
+
+/** One header from one input, one CAP message, or one order of our own. */
+export interface AlertCopy {
+  id: string;
+  alert: Alert;
+  source: 'same' | 'cap' | 'own';
+  input?: string;
+  /** The entry that brought it. */
+  arrival: Entry;
+  header: string;
+  fields: ParsedHeader;
+  ruling: Ruling;
+  /** Why it cannot be taken on trust. */
   doubt?: string;
-  verdict: Verdict;
-  received: number;
-  /** The validity window. */
-  opens: number;
-  expires: number;
-  /** Later than `received` only for a night RMT at a daytime station. */
-  signOn: number;
   /** A CAP message's `sender,identifier,sent`. */
   reference?: string;
-
-  state: 'held' | 'queued' | 'air';
-  reason: string;
-  /** When a held alert's countdown ends. Without one it waits for a person. */
+  received: number;
+  /** The validity window, and whether the copy came within it. */
+  opens: number;
+  expires: number;
+  cameInTime: boolean;
+  /** How far the clock has been stepped since it came. */
+  steppedMs: number;
+  /** `new` and `cut` await a decision. `ignored` is a CAP message that is no alert to air. */
+  stage: 'new' | 'held' | 'queued' | 'on-air' | 'cut' | 'aired' | 'set-aside' | 'ignored';
+  /** The latest. */
+  decision?: DecisionEntry;
+  /** When a held copy's countdown ends. Without one it waits for a person. */
   airsAt?: number;
-  /** The person who sent it. */
-  who?: string;
-  /** The look for a CAP twin (§11.55(c)(2)), while that is outstanding. */
-  poll?: { at: number; asked: boolean };
-  /** `lacking`: a CAP alert whose own audio could not be had. */
-  audio: 'wanted' | 'fetching' | 'ready' | 'lacking';
-  /** Known once the whole message is in. */
-  voiceMs?: number;
-  /** Also known then: whether its message was lost, in whole or in part. */
-  hasFailed?: boolean;
-  /** It lacks the start of the message, but has its end, and that has not aired. */
-  holdsTheRest?: boolean;
-  /** Heard on an input from a station other than ours. Our own relay, heard back, must never feed the air. */
-  isOthersBroadcast: boolean;
-  /** It was judged a second time, in the place of a copy that will not air, and was set aside again. */
-  wasRecalled?: boolean;
+  /** A person's order that no decision has yet carried out. */
+  order?: OperatorEntry;
+  /** What a CAP copy's message turned out to be. */
+  audio?: CopySource;
+  /** A command that connects us to the transmitter failed before the header. */
+  chainFault?: string;
 }
 
-type AlertOrigin = Pick<StationAlert, 'id' | 'source' | 'header'> &
-  Partial<Pick<StationAlert, 'input' | 'text' | 'validation' | 'confidence' | 'doubt' | 'reference' | 'audio'>>;
-
-export function newAlert(settings: StationSettings, origin: AlertOrigin, now: number): StationAlert {
-  const fields = parseHeader(origin.header);
-  const window = headerWindow(fields, now);
-  const waitsForDay = fields.event === 'RMT' && origin.source !== 'own';
-  return {
-    validation: 'valid',
-    audio: 'ready',
-    ...origin,
-    text: origin.text ?? visualMessage(origin.header, { now, ...settings }),
-    fields,
-    identity: headerIdentity(fields),
-    twinKey: alertKey(origin.header),
-    verdict: verdictFor(settings, fields, origin.input ?? ''),
-    received: now,
-    opens: window ? window.issued - EARLY_MS : now,
-    expires: window?.expires ?? now + TIMELESS_MS,
-    signOn: waitsForDay ? signOnAfter(settings, now) : now,
-    state: 'held',
-    reason: '',
-    isOthersBroadcast: origin.source === 'same' && fields.sender !== settings.id,
-  };
+export interface Cut {
+  cause: CutCause;
+  reason: string;
 }
 
-const DOUBTS: Record<Validation, string | undefined> = {
-  valid: undefined,
-  recovered: 'no two bursts matched, and the header was recovered by combining them',
-  unverified: 'no two bursts matched, and the header is unverified',
-};
-
-export function heardAlert(settings: StationSettings, entry: HeaderEntry, now: number): StationAlert {
-  const { alert: id, input, header, validation, confidence } = entry;
-  const alert = newAlert(settings, { id, source: 'same', input, header, validation, confidence }, now);
-  const { damaged, problems } = alert.fields;
-  return {
-    ...alert,
-    doubt: damaged && validation !== 'unverified' ? `the header is damaged (${problems[0]})` : DOUBTS[validation],
-  };
+/** From our header to our EOM. One with no `end` is owed an EOM. */
+export interface Transmission {
+  copy: AlertCopy;
+  start: TransmitEntry & Entry;
+  startedAt: number;
+  wasSentByHand: boolean;
+  cut?: Cut;
+  /** What had gone out, where that was logged before the end. */
+  heard?: Heard;
+  /** The message and a first EOM are out, so no fault can cut it short any more. */
+  isMessageSent?: boolean;
+  end?: TransmitEntry;
+  endedAt?: number;
+  /** Why it may not have reached the transmitter. */
+  chainFault?: string;
+  /** Why a listener may have lacked part of it, though it was logged as complete. */
+  doubt?: string;
 }
 
-export function capAlert(settings: StationSettings, entry: CapEntry, now: number): StationAlert | undefined {
-  const { alert: id, input, header, text, reference } = entry;
-  if (entry.result !== 'accepted' || entry.cancels || header === undefined) return undefined;
-  const doubt = entry.vouched
-    ? undefined
-    : `the CAP message is ${entry.signature === 'unsigned' ? 'unsigned' : 'not signed under a trusted root'}`;
-  const alert = newAlert(settings, { id, source: 'cap', input, header, text, reference, doubt, audio: 'wanted' }, now);
-  // The header's period is rounded up, so the message itself can expire first.
-  return { ...alert, expires: Math.min(alert.expires, entry.expires ? Date.parse(entry.expires) : Infinity) };
+/** A header on an air monitor. */
+export interface AirHeader {
+  alert: Alert;
+  entry: HeaderEntry & Entry;
+  fields: ParsedHeader;
+  heardAt: number;
+  confirmation?: ConfirmationEntry;
+  /** We have begun to air the alert again since. */
+  isOfEarlierTry?: boolean;
 }
 
-export function sameAlert(a: StationAlert, b: StationAlert): boolean {
-  if ((a.source === 'cap') === (b.source === 'cap')) return a.identity === b.identity;
-  const apartMs = (): number => Math.abs((periodMs(a.fields.duration) ?? NaN) - (periodMs(b.fields.duration) ?? NaN));
-  return a.twinKey === b.twinKey && apartMs() <= TWIN_PERIOD_MS;
+/** The air monitors' part in an alert that must be heard. */
+export interface Awaited extends Expectation {
+  copy: AlertCopy;
+  dueAt: number;
+  /** The monitors that have had their alarm. */
+  overdue: string[];
+  isExcused?: boolean;
 }
 
-export function isTimely(alert: StationAlert, now: number): boolean {
-  return alert.opens <= now && now < alert.expires;
+export function waitingCopy({ waiting }: Alert): AlertCopy | undefined {
+  return waiting.at(-1);
 }
 
-export function isEan(alert: StationAlert): boolean {
-  return alert.fields.event === 'EAN';
+/** Held, queued, on air, or about to be judged. */
+export function isInHand({ stage }: AlertCopy): boolean {
+  return stage !== 'aired' && stage !== 'set-aside' && stage !== 'ignored';
 }
 
-/** "the TOR from nwr" or "our own DMO", within a sentence. */
-export function theAlert(alert: StationAlert): string {
-  return alert.input ? `the ${nameOf(alert)}` : nameOf(alert);
+export function isTimely(copy: AlertCopy, now: number): boolean {
+  return copy.opens <= now && now < copy.expires;
 }
 
-/** "TOR from nwr", to begin a reason. */
-export function nameOf(alert: StationAlert): string {
-  return alert.input ? `${alert.fields.event} from ${alert.input}` : `our own ${alert.fields.event}`;
+export function isEan({ fields }: Pick<Alert, 'fields'>): boolean {
+  return fields.event === 'EAN';
+}
+
+export function airsByItself({ ruling }: AlertCopy): boolean {
+  return ruling.action === 'auto' || ruling.action === 'timed';
+}
+
+/** A lone burst or a rejected document shows nothing about a source. */
+export function isReception(entry: Entry): entry is Entry & { alert: string; input: string; header: string } {
+  if (entry.type === 'header') return entry.validation !== 'unverified';
+  return entry.type === 'cap' && entry.result !== 'rejected' && entry.header !== undefined;
+}
+
+/** The copies that came from sources. What we originate may come back on one, and is still our own. */
+export function receiptsOf({ copies }: Alert): AlertCopy[] {
+  if (copies[0]?.source === 'own') return [copies[0]];
+  return copies.filter(({ arrival }) => isReception(arrival));
+}
+
+/** When a relay must begin. The clock of §11.51(n) runs from the first copy that could have aired by itself. */
+export function legalLimit(copy: AlertCopy): number {
+  const couldAir = (other: AlertCopy): boolean =>
+    airsByItself(other) && other.cameInTime && !other.doubt && other.stage !== 'ignored';
+  const { received, ruling } = copy.alert.copies.find(couldAir) ?? copy;
+  return received + ruling.limitMs;
+}
+
+/** The same, with a minute for what must air at once. */
+export function dueAt(copy: AlertCopy): number {
+  return legalLimit(copy) + (copy.ruling.limitMs === 0 ? AT_ONCE_MS : 0);
+}
+
+/** "TOR from nwr" or "our own DMO", to begin a reason. */
+export function nameOf({ input, fields }: AlertCopy): string {
+  return input ? `${fields.event} from ${input}` : `our own ${fields.event}`;
+}
+
+/** The same within a sentence. */
+export function theAlert(copy: AlertCopy): string {
+  return copy.input ? `the ${nameOf(copy)}` : nameOf(copy);
 }

@@ -1,16 +1,44 @@
 // What the log shows of a station's duties: tests received from each source (§11.35(a)), sent and relayed (§11.61(a)).
 import { isLiveEvent } from '../same/codes.js';
-import { alertKey, parseHeader } from '../same/header.js';
-import { signOnAfter } from './daytime.js';
-import type { Entry, NoteEntry } from './entries.js';
+import { parseHeader } from '../same/header.js';
+import type { MessageAccount } from '../same/message.js';
+import { type AirHeader, type Alert, dueAt, isReception, receiptsOf, type Transmission } from './alert.js';
+import { isOnAirAt } from './daytime.js';
+import { alertsIn } from './earlier-entries.js';
+import type { Entry, NoteEntry, TransmitEntry } from './entries.js';
 import { lastPeriod, type Period, weeksOf } from './periods.js';
-import { isAirHeader } from './proof/alert-records.js';
-import { heardTransmissions } from './proof/heard-tests.js';
-import { isReception, type Proof } from './proof/proofs.js';
-import { doubtIfUnheard, proofsFor, type ProvedAlert, provedAlerts, relayByProof } from './proof/proved-alerts.js';
-import { AT_ONCE_MS, verdictFor } from './rules.js';
+import { isSenderOf } from './proof.js';
 import type { StationSettings } from './settings.js';
-import { type LoggedTransmission, reachedThePublic, transmissionsIn } from './transmissions.js';
+import { type Outcome, type Proof, type Verdict, verdictOf } from './verdict.js';
+
+export interface LoggedTransmission extends Partial<MessageAccount> {
+  time: string;
+  event: string;
+  header: string;
+  /** Absent when the alert was our own. */
+  input?: string;
+  /** The air monitor that heard it, if another unit sent it. */
+  heardOn?: string;
+  /** `unfinished` if the log has no end for it. */
+  outcome: NonNullable<TransmitEntry['outcome']> | 'unfinished';
+  voice: boolean;
+  /** Why it was not complete. */
+  reason?: string;
+  /** Why it may not have reached the listener. */
+  chainFault?: string;
+}
+
+/** An alert that was heard on an air monitor, or should have been. */
+export interface ProvedAlert {
+  alert: string;
+  event: string;
+  header: string;
+  /** When we first received it, or were to send it. */
+  time: string;
+  /** Absent when the alert is our own. */
+  input?: string;
+  proofs: Proof[];
+}
 
 export type Note = NoteEntry & { time: string };
 
@@ -48,7 +76,6 @@ export interface RequiredRelay {
   delayMs?: number;
   /** What an air monitor heard of it, if we did not air it ourselves. */
   proof?: Proof;
-  /** `unconfirmed`: it left our output whole, but a command that switches the air chain failed, or it was not heard. */
   status: 'relayed' | 'late' | 'originated' | 'unconfirmed' | 'not-relayed' | 'pending' | 'not-required';
   /** The last thing decided about one that did not air. */
   reason?: string;
@@ -83,6 +110,14 @@ export interface ReportScope {
 
 export const TEST_EVENTS = ['RWT', 'RMT', 'NPT'];
 const REQUIRED = ['RMT', 'NPT', 'EAN'];
+const RELAY_STATUS: Partial<Record<Outcome, RequiredRelay['status']>> = {
+  aired: 'relayed',
+  heard: 'relayed',
+  unconfirmed: 'unconfirmed',
+  'on-air': 'pending',
+  awaited: 'pending',
+  withdrawn: 'not-required',
+};
 
 const within =
   ({ from, to }: Period) =>
@@ -158,64 +193,75 @@ function testSent(heard: LoggedTransmission[], period: Period, otherwise: OwnTes
   return { status: transmission ? 'unconfirmed' : otherwise, transmission };
 }
 
-/** When the relay must have begun; undefined if there need be none. */
-function deadline(station: StationSettings, { time, header, input }: Reception): number | undefined {
-  const { mandatory, limitMs } = verdictFor(station, parseHeader(header), input);
-  if (!mandatory) return undefined;
-  const received = Date.parse(time);
-  const signOn = signOnAfter(station, received);
-  return signOn > received ? signOn + station.rmtAfterSignOnMs : received + Math.max(limitMs, AT_ONCE_MS);
+function logged(transmission: Transmission, verdict?: Verdict): LoggedTransmission {
+  const { start, end, copy } = transmission;
+  const { time, header, input } = start;
+  const { outcome = 'unfinished', voice = false, voiceSeconds, copies, ending, reason } = end ?? {};
+  const isUnconfirmed = verdict?.transmission === transmission && verdict.outcome === 'unconfirmed';
+  const chainFault = isUnconfirmed ? verdict.detail : transmission.chainFault;
+  const account = { voice, voiceSeconds, copies, ending, reason, chainFault };
+  return { time, event: copy.fields.event, header, input, outcome, ...account };
 }
 
-function requiredRelays(
-  entries: Entry[],
-  transmissions: LoggedTransmission[],
-  proved: ProvedAlert[],
-  { station, period, now }: ReportScope,
-): RequiredRelay[] {
-  const copies = new Map<
-    string,
-    { receipts: Reception[]; aired: LoggedTransmission[]; reason?: string; alert?: string }
-  >();
-  const fromSources = receptionsIn(entries.filter((entry) => !isAirHeader(entry)));
-  for (const item of [...fromSources, ...transmissions].filter(({ event }) => REQUIRED.includes(event))) {
-    const key = alertKey(item.header);
-    const copy = copies.get(key) ?? { receipts: [], aired: [] };
-    copies.set(key, copy);
-    if ('outcome' in item) copy.aired.push(item);
-    else copy.receipts.push(item);
-  }
-  for (const entry of entries) {
-    if (entry.type !== 'decision') continue;
-    const copy = copies.get(alertKey(entry.header));
-    // A later copy's "duplicate" must not hide what became of the one that was to air.
-    const isFirstOrSame = copy?.alert === undefined || copy.alert === entry.alert;
-    if (copy && (isFirstOrSame || entry.action !== 'log')) {
-      Object.assign(copy, { alert: entry.alert, reason: entry.reason });
-    }
-  }
+/** Oldest first. */
+export function transmissionsOf(alerts: Alert[], now: number): LoggedTransmission[] {
+  const all = alerts.flatMap((alert) => alert.transmissions.map((one) => logged(one, verdictOf(alert, now))));
+  return all.sort((a, b) => a.time.localeCompare(b.time));
+}
 
-  return [...copies.values()].flatMap(({ receipts, aired, reason }): RequiredRelay[] => {
-    const transmission = aired.find(({ outcome }) => outcome === 'complete') ?? aired.at(-1);
-    const own = aired.find(({ input }) => input === undefined);
-    const first = own ?? receipts[0] ?? aired[0];
-    if (!within(period)(first)) return [];
-    const common = { event: first.event, header: first.header, receipts, transmission };
-    const due = own || receipts.length === 0 ? Infinity : deadline(station, receipts[0]);
-    const byOthers = !transmission && due !== undefined && relayByProof(proofsFor(proved, first.header), station.id);
-    if (byOthers) return [{ ...common, ...byOthers }];
-    if (transmission?.outcome !== 'complete') {
-      const open = transmission?.outcome === 'unfinished' || (!transmission && now < (due ?? 0));
-      if (due === undefined) return [{ ...common, status: 'not-required', reason }];
-      return [{ ...common, status: open ? 'pending' : 'not-relayed', reason: transmission?.reason ?? reason }];
-    }
-    if (transmission.chainFault) return [{ ...common, status: 'unconfirmed', reason: transmission.chainFault }];
-    if (own) return [{ ...common, status: 'originated' }];
-    const start = Date.parse(transmission.time);
-    return [
-      { ...common, status: start > (due ?? Infinity) ? 'late' : 'relayed', delayMs: start - Date.parse(first.time) },
-    ];
+/** What another unit has aired in the station's name, as the air monitors heard it. */
+function airedByOtherUnit(alert: Alert, id: string, now: number): LoggedTransmission[] {
+  const isOurs = ({ entry, fields }: AirHeader): boolean => isReception(entry) && isSenderOf(id, fields.sender);
+  const heard = alert.transmissions.length === 0 ? alert.airHeaders.filter(isOurs) : [];
+  return heard.map(({ entry: { time, header, input, alert: copy }, fields: { event } }) => {
+    const had = (type: 'eom' | 'attention'): boolean =>
+      alert.entries.some((one) => one.type === type && one.alert === copy);
+    const { outcome, detail } = verdictOf(alert, now);
+    const doubt = outcome === 'unconfirmed' ? detail : undefined;
+    const chainFault = had('eom') ? doubt : `no EOM was heard on ${input}`;
+    return { time, event, header, heardOn: input, outcome: 'complete', voice: had('attention'), chainFault };
   });
+}
+
+/** Only what the public could hear, whole, can be a test or take the place of one. */
+export function reachedThePublic(settings: StationSettings, { outcome, time }: LoggedTransmission): boolean {
+  return outcome === 'complete' && isOnAirAt(settings, Date.parse(time));
+}
+
+function relayStatus(alert: Alert, { outcome, isLate, transmission }: Verdict, now: number): RequiredRelay['status'] {
+  const [first] = receiptsOf(alert);
+  const status = RELAY_STATUS[outcome];
+  if (outcome === 'aired' && first.source === 'own') return 'originated';
+  const isRequired = first.ruling.mandatory || first.source === 'own';
+  const hasAired = transmission?.end?.outcome === 'complete';
+  if (!isRequired && !hasAired) return 'not-required';
+  if (status) return status === 'relayed' && isLate ? 'late' : status;
+  const mayYetAir = outcome === 'held' || outcome === 'queued' || outcome === 'logged';
+  return mayYetAir && now < dueAt(first) ? 'pending' : 'not-relayed';
+}
+
+function requiredRelay(alert: Alert, now: number): RequiredRelay {
+  const [first] = receiptsOf(alert);
+  const verdict = verdictOf(alert, now);
+  const { outcome, detail, proof } = verdict;
+  const sent = verdict.transmission ?? alert.transmissions.at(-1);
+  const isRelayed = outcome === 'aired' && first.source !== 'own';
+  return {
+    event: first.fields.event,
+    header: first.header,
+    receipts: receptionsIn(alert.copies.map(({ arrival }) => arrival)),
+    transmission: sent && logged(sent, verdict),
+    delayMs: sent && isRelayed ? sent.startedAt - first.received : undefined,
+    proof,
+    status: relayStatus(alert, verdict, now),
+    reason: outcome === 'aired' ? undefined : detail || undefined,
+  };
+}
+
+function provedAlert(alert: Alert, now: number): ProvedAlert[] {
+  const [{ id, fields, header, arrival, input }] = receiptsOf(alert);
+  const { proofs } = verdictOf(alert, now);
+  return proofs.length > 0 ? [{ alert: id, event: fields.event, header, time: arrival.time, input, proofs }] : [];
 }
 
 function alarmsIn(entries: Entry[]): Report['alarms'] {
@@ -233,10 +279,15 @@ function alarmsIn(entries: Entry[]): Report['alarms'] {
 /** `entries` are, in order: those of the period's weeks and a day either side, and every note. */
 export function buildReport(entries: Entry[], scope: ReportScope): Report {
   const { station, sources, period, began, now } = scope;
-  const proved = provedAlerts(entries, now);
-  const provedInPeriod = proved.filter(within(period));
-  const transmissions = transmissionsIn(entries).map((transmission) => doubtIfUnheard(transmission, proved));
-  const byOtherUnit = heardTransmissions(entries, station.id, transmissions);
+  const all = alertsIn(entries, station);
+  const received = all.filter((alert) =>
+    receiptsOf(alert)
+      .slice(0, 1)
+      .some(({ arrival }) => within(period)(arrival)),
+  );
+  const proved = received.flatMap((alert) => provedAlert(alert, now));
+  const transmissions = transmissionsOf(all, now);
+  const byOtherUnit = all.flatMap((alert) => airedByOtherUnit(alert, station.id, now));
   const heard = [...transmissions, ...byOtherUnit].filter((transmission) => reachedThePublic(station, transmission));
   const inPeriod = entries.filter(within(period));
   const alerts = new Set(inPeriod.map((entry) => ('alert' in entry ? entry.alert : undefined)));
@@ -255,9 +306,11 @@ export function buildReport(entries: Entry[], scope: ReportScope): Report {
     made: new Date(now).toISOString(),
     weeks,
     monthlyTest: period.kind === 'month' ? testSent(heard, period, absenceIn(period, began, now)) : undefined,
-    required: requiredRelays(entries, transmissions, proved, scope),
+    required: received
+      .filter(({ fields }) => REQUIRED.includes(fields.event))
+      .map((alert) => requiredRelay(alert, now)),
     transmissions: transmissions.filter(within(period)),
-    airMonitors: provedInPeriod.length > 0 ? provedInPeriod : undefined,
+    airMonitors: proved.length > 0 ? proved : undefined,
     alarms: alarmsIn(inPeriod),
     notes: entries.filter(isNote).filter(belongs),
   };

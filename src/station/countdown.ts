@@ -1,53 +1,70 @@
 // When a countdown must end: soon enough to be valid, to be legal, and to get past whatever is ahead of it.
 import { MINUTE_MS, SECOND_MS } from '../same/time.js';
-import type { StationAlert } from './alert.js';
-import { signOnAfter } from './daytime.js';
-import type { StationState } from './state.js';
+import { type AlertCopy, legalLimit } from './alert.js';
+import { isOnAirAt } from './daytime.js';
+import type { Situation } from './situation.js';
 
 /** Our headers are out this long before the alert expires, so that stations downstream can still act on them. */
 const EXPIRY_MARGIN_MS = 30 * SECOND_MS;
 /** For the time that the receiver took to validate, and the pauses around a message. */
 const SLACK_MS = 5 * SECOND_MS;
+/** §11.55(c)(2): a poll sooner than this after the header does not count. */
+const POLL_AFTER_MS = 10 * SECOND_MS;
+/** §11.55(c)(2) allows "a reasonable time" and puts no number on it. */
+const POLL_WAIT_MS = 5 * SECOND_MS;
 
-function openingMs({ installation }: StationState, alert: StationAlert): number {
-  return installation.leadMs + installation.threeBurstsMs(alert.header.length) + SLACK_MS;
+function openingMs({ plant: { installation } }: Situation, copy: AlertCopy): number {
+  return installation.leadMs + installation.threeBurstsMs(copy.header.length) + SLACK_MS;
 }
 
-function airtimeMs(station: StationState, alert: StationAlert): number {
-  const voiceMs = alert.verdict.voice ? (alert.voiceMs ?? station.settings.voiceLimitMs) : 0;
-  const { attentionMs, tailMs, threeBurstsMs } = station.installation;
+function airtimeMs(at: Situation, copy: AlertCopy): number {
+  const { plant } = at;
+  const voiceMs = copy.ruling.voice ? (plant.audioOf(copy.id)?.voiceMs ?? plant.settings.voiceLimitMs) : 0;
+  const { attentionMs, tailMs, threeBurstsMs } = plant.installation;
   const messageMs = voiceMs > 0 ? attentionMs + voiceMs : 0;
-  return openingMs(station, alert) + messageMs + threeBurstsMs('NNNN'.length) + tailMs;
+  return openingMs(at, copy) + messageMs + threeBurstsMs('NNNN'.length) + tailMs;
 }
 
-export function waitsForSignOn(alert: StationAlert): boolean {
-  return alert.signOn > alert.received;
+/** Later than its receipt only for a night RMT at a daytime station. */
+export function signOnFor({ received, ruling }: AlertCopy): number {
+  return received + (ruling.signOnMs ?? 0);
 }
 
-export function legalLimit({ settings }: StationState, alert: StationAlert): number {
-  return waitsForSignOn(alert) ? alert.signOn + settings.rmtAfterSignOnMs : alert.received + alert.verdict.limitMs;
+/** When the feeds must be asked for the same alert, while that is still to be done or answered. */
+export function pollTime({ plant, now }: Situation, copy: AlertCopy): number | undefined {
+  const { source, fields, received } = copy;
+  const needsPoll = plant.installation.hasFeeds && source === 'same' && !['EAN', 'NPT'].includes(fields.event);
+  const pollAt = received + POLL_AFTER_MS;
+  return needsPoll && now < pollAt + POLL_WAIT_MS && !plant.isPolled(copy) ? pollAt : undefined;
 }
 
-export function latestStart(station: StationState, alert: StationAlert): number {
-  return Math.min(alert.expires - EXPIRY_MARGIN_MS, legalLimit(station, alert)) - openingMs(station, alert);
+export function latestStart(at: Situation, copy: AlertCopy): number {
+  return Math.min(copy.expires - EXPIRY_MARGIN_MS, legalLimit(copy)) - openingMs(at, copy);
 }
 
 /** The end of the countdown, on a clear air. */
-export function countdownEnd(station: StationState, alert: StationAlert, now: number): number {
-  let end = Math.min(alert.received + alert.verdict.holdMs, latestStart(station, alert));
-  const onAirAt = (time: number): boolean => signOnAfter(station.settings, time) === time;
+export function countdownEnd(at: Situation, copy: AlertCopy): number {
+  const { plant, now } = at;
+  let end = Math.min(copy.received + copy.ruling.holdMs, latestStart(at, copy));
   // A daytime station must finish before it signs off.
-  while (end > now && onAirAt(now) && !onAirAt(end + airtimeMs(station, alert))) end -= MINUTE_MS;
+  const overrunsSignOff = (): boolean =>
+    isOnAirAt(plant.settings, now) && !isOnAirAt(plant.settings, end + airtimeMs(at, copy));
+  while (end > now && overrunsSignOff()) end -= MINUTE_MS;
   return Math.max(now, Math.round(end));
 }
 
-/** Whether a held alert must join the queue now, so as not to start too late behind the others. */
-export function isPressed(station: StationState, alert: StationAlert, now: number): boolean {
-  const latest = latestStart(station, alert);
-  const { onAir } = station;
-  const airFreeAt = onAir ? Math.max(now, onAir.since + airtimeMs(station, onAir.alert)) : now;
-  const endsAt = latest + airtimeMs(station, alert);
-  const isAhead = ({ state, airsAt = Infinity }: StationAlert): boolean => state === 'queued' || airsAt <= endsAt;
-  const ahead = station.alerts.filter((other) => other !== alert && isAhead(other));
-  return ahead.reduce((time, other) => time + airtimeMs(station, other), airFreeAt) >= latest;
+/** Whether a held copy must join the queue now, so as not to start too late behind the others. */
+export function isPressed(at: Situation, copy: AlertCopy): boolean {
+  const { state, plant, now } = at;
+  const latest = latestStart(at, copy);
+  const endsAt = latest + airtimeMs(at, copy);
+  const turn = plant.turn();
+  const playing = turn && state.copies.get(turn.copy);
+  let startsAt = playing ? Math.max(now, turn.since + airtimeMs(at, playing)) : now;
+  for (const other of state.waiting) {
+    if (startsAt >= latest) break;
+    const isAhead = other.stage === 'queued' || (other.airsAt ?? Infinity) <= endsAt;
+    if (isAhead && other !== copy && other !== playing) startsAt += airtimeMs(at, other);
+  }
+  return startsAt >= latest;
 }

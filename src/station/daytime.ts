@@ -20,3 +20,7 @@ export function signOnAfter(settings: StationSettings, ms: number): number {
   }
   return ms;
 }
+
+export function isOnAirAt(settings: StationSettings, ms: number): boolean {
+  return signOnAfter(settings, ms) === ms;
+}

@@ -1,10 +1,17 @@
 // Everything that a station logs. The journal stores these, `monitor --json` prints them, and a restart replays them.
+// A `reason` is for people. Code reads the typed fields, which earlier-entries.ts supplies where a release had none.
 import type { CopySource, MessageAccount } from '../same/message.js';
 import type { InLanguages, LanguageScript } from '../same/script.js';
 import type { AttentionKind, Validation } from '../same/validation.js';
+import type { Ruling } from './settings.js';
+
+/** The entry that brings a copy of an alert has the rules' word on it, so that no later edit changes the past. */
+interface Ruled {
+  ruling?: Ruling;
+}
 
 /** A header heard on an input. `alert` is the id that ties together all entries about this copy. */
-export interface HeaderEntry {
+export interface HeaderEntry extends Ruled {
   type: 'header';
   alert: string;
   input: string;
@@ -39,7 +46,7 @@ export interface EomEntry {
 }
 
 /** A CAP document from the feed named by `input`. */
-export interface CapEntry {
+export interface CapEntry extends Ruled {
   type: 'cap';
   alert: string;
   input: string;
@@ -68,14 +75,35 @@ export interface Expectation {
   by: string;
 }
 
+export type DecisionCause =
+  | 'rule'
+  | 'operator'
+  | 'doubt'
+  | 'untimely'
+  | 'expired'
+  | 'duplicate'
+  /** Another copy of the same alert took its place. */
+  | 'replaced'
+  | 'canceled'
+  | 'updated'
+  | 'unattended'
+  | 'no-output'
+  | 'cut-short'
+  | 'newer-ean'
+  /** It is an EAT. */
+  | 'ends-ean';
+
 /** What is to become of an alert. A held one gets a second decision when it is sent, dropped or expires. */
-export interface DecisionEntry {
+export interface DecisionEntry extends Ruled {
   type: 'decision';
   alert: string;
   /** Absent when the alert is our own. */
   input?: string;
   header: string;
   action: 'relay' | 'hold' | 'log';
+  cause?: DecisionCause;
+  /** It is set aside though it ought to have aired. */
+  missed?: true;
   reason: string;
   /** When a held alert will air by itself. Absent if it waits for a person. */
   airsAt?: string;
@@ -85,8 +113,13 @@ export interface DecisionEntry {
   expected?: Expectation;
 }
 
+export type CutCause = 'abort' | 'ean' | 'newer-ean' | 'fault';
+
+/** What the listener had between our header and our EOM. */
+export type Heard = Partial<MessageAccount> & { voice: boolean };
+
 /** Its end has the message's account, unless a crash lost that. */
-export interface TransmitEntry extends Partial<MessageAccount> {
+export interface TransmitEntry extends Ruled, Partial<MessageAccount> {
   type: 'transmit';
   phase: 'start' | 'end';
   alert: string;
@@ -100,6 +133,8 @@ export interface TransmitEntry extends Partial<MessageAccount> {
   outcome?: 'complete' | 'aborted' | 'interrupted';
   /** At the end: whether an attention signal and message went out. */
   voice?: boolean;
+  /** At the end: why we cut it, if we did. */
+  cause?: CutCause;
   reason?: string;
   /** At the start, where there are air monitors. */
   expected?: Expectation;
@@ -121,6 +156,10 @@ export interface ConfirmationEntry {
   /** From 0 to 1. Absent if there is no source voice to compare. */
   voiceShare?: number;
   late?: true;
+  /** Whether the sender is our station. */
+  ours?: boolean;
+  /** Those of the problems after which a listener may not have had the alert. */
+  flaws?: ('no-eom' | 'voice-missing')[];
   problems: string[];
 }
 
@@ -131,15 +170,19 @@ export interface AlarmEntry {
   state: 'raised' | 'cleared';
   /** The input, feed or alert that it is about. One alarm is one kind and subject. */
   subject?: string;
+  /** With `not-heard`: the air monitors. */
+  on?: string[];
   reason: string;
 }
 
 /** Something a person or a token did. */
-export interface OperatorEntry {
+export interface OperatorEntry extends Ruled {
   type: 'operator';
   who: string;
   action: string;
   alert?: string;
+  /** With the action `originate`. */
+  header?: string;
   /** The agency that authorised a live code. */
   agency?: string;
   /** The caller's own id for an order, so that a retry is carried out once. */
@@ -171,6 +214,12 @@ export interface SystemEntry {
   source?: CopySource;
   /** With `source`: the secondary languages that are to follow the EOM. */
   afterEom?: string[];
+  /** With `clock-step`: positive if it was set ahead. */
+  stepMs?: number;
+  /** With `cut`. */
+  cause?: CutCause;
+  /** With `message-sent`, and with a `cut` that left nothing playing. */
+  heard?: Heard;
   reason: string;
 }
 

@@ -1,174 +1,180 @@
-// One alert's time on air. Its rules:
+// Whose turn it is on air, and what is logged of it. Its rules:
 //  1. Nothing starts outside its validity window, and what has started runs to its end unless it is cut.
-//  2. `transmit start` is logged before the header goes out, and `transmit end` only once the EOM has.
-//     So a journal that ends between the two always means that an EOM is owed.
-//  3. An EOM that is owed goes before anything else.
-//  4. An EAN cuts in on any other alert (§11.33(a)(11)), and replaces an EAN that was issued before it.
-//  5. It is `complete` only if the listener had the whole message.
+//  2. `transmit start` is logged before the header goes out, and `transmit end` only once the EOM has. So a start with
+//     no end always means that an EOM is owed, and that goes before anything else.
+//  3. An EAN cuts in on any other alert (§11.33(a)(11)), and replaces an EAN that was issued before it.
+//  4. It is `complete` only if the listener had the whole message.
+//  5. After a fault an EAN airs again by itself, and so does any alert at an unattended station. Otherwise it is offered.
+//     If the fault spoiled every copy, it first waits a while for a whole one. An abort is final.
+import { visualMessage } from '../same/describe.js';
 import { relayHeader } from '../same/header.js';
 import { MESSAGE_FAULTS } from '../same/message.js';
-import { formatDuration, SECOND_MS } from '../same/time.js';
-import type { Airing, AirResult } from './actions.js';
-import { type StationAlert, isEan, isTimely, nameOf, sameAlert, theAlert } from './alert.js';
-import { latestStart, legalLimit } from './countdown.js';
-import { afterCut, awaitsWholeCopy, EAN_CUT_IN, NEWER_EAN, noteIfCutShort } from './cut-short.js';
-import type { TransmitEntry } from './entries.js';
-import { expectationOfOurs } from './proof/expectation.js';
-import { copiesOf } from './spares.js';
-import type { Cut, StationState, OnAir } from './state.js';
-import { reasonOf, withdrawalOf } from './withdrawal.js';
+import { formatDuration, MINUTE_MS, SECOND_MS } from '../same/time.js';
+import { type AlertCopy, type Cut, isEan, isTimely, theAlert, type Transmission } from './alert.js';
+import { copiesToAir, failedTries, hasTriesLeft } from './copies.js';
+import { latestStart } from './countdown.js';
+import type { DecisionEntry, EntryBody, Heard, TransmitEntry } from './entries.js';
+import { airsAgainByItself } from './intake.js';
+import { expectationOfOurs } from './proof.js';
+import type { StationSettings } from './settings.js';
+import { decision, miss, offer, type Situation } from './situation.js';
+import { latenessMs } from './verdict.js';
+import { causeOf, reasonOf, withdrawalOf } from './withdrawal.js';
 
 /** The longest that the air is kept clear for a warning in which seconds count, while its CAP copy is sought. */
 const KEEP_CLEAR_MS = 20 * SECOND_MS;
+const WHOLE_COPY_WAIT_MS = MINUTE_MS;
 
-function transmitEntry({ alert, header }: OnAir, phase: 'start' | 'end'): TransmitEntry {
-  return { type: 'transmit', phase, alert: alert.id, header, input: alert.input, text: alert.text };
+export interface Airing {
+  copy: AlertCopy;
+  /** What is logged when its header goes out. */
+  entry: TransmitEntry;
+  /** False at a decoder-only station, which airs the voice alone. */
+  codes: boolean;
+  voice: boolean;
+  /** An EAN: no announcement may delay it. */
+  urgent: boolean;
 }
 
-function airingOf({ settings }: StationState, onAir: OnAir): Airing {
-  const { alert } = onAir;
-  return {
-    entry: transmitEntry(onAir, 'start'),
-    codes: !settings.decoderOnly,
-    voice: alert.source === 'own' || alert.verdict.voice,
-    urgent: isEan(alert),
-  };
+/** `close` is the EOM alone, of an alert that a crash or a failed output left open. */
+export type AirAction = { type: 'air' | 'close'; airing: Airing } | { type: 'cut' };
+
+/** The visual message of §11.51(d). */
+export function textOf({ arrival, header, received }: AlertCopy, settings: StationSettings): string {
+  return ('text' in arrival && arrival.text) || visualMessage(header, { now: received, ...settings });
 }
 
-export function cutOnAir(station: StationState, cut: Cut): void {
-  const { onAir } = station;
-  // An abort overrides an earlier cut, or the alert would come back.
-  if (!onAir || (onAir.cut && cut.cause !== 'abort')) return;
-  if (!onAir.cut) station.actions.push({ type: 'cut' });
-  onAir.cut = cut;
+export function headerToSend({ source, header }: AlertCopy, { id }: StationSettings): string {
+  return source === 'own' ? header : relayHeader(header, id);
 }
 
-function cutIn(station: StationState, next: StationAlert, onAir: StationAlert): void {
-  if (!isEan(next)) return;
-  if (!isEan(onAir)) return cutOnAir(station, EAN_CUT_IN);
-  if (next.opens > onAir.opens) cutOnAir(station, NEWER_EAN);
+function airingOf({ plant: { settings } }: Situation, copy: AlertCopy, sent?: TransmitEntry): Airing {
+  const { header = headerToSend(copy, settings), text = textOf(copy, settings) } = sent ?? {};
+  const entry: TransmitEntry = { type: 'transmit', phase: 'start', alert: copy.id, header, input: copy.input, text };
+  return { copy, entry, codes: !settings.decoderOnly, voice: copy.ruling.voice, urgent: isEan(copy) };
 }
 
-function isAboutToGoAhead(alert: StationAlert, next: StationAlert, now: number): boolean {
-  const { verdict, state, airsAt = Infinity } = alert;
-  const until = alert.received + KEEP_CLEAR_MS;
-  const isDue = now < until && (state === 'queued' || airsAt < until);
-  return isDue && verdict.secondsCount && verdict.priority > next.verdict.priority;
+/** By priority, then by arrival. */
+export function byTurn(a: AlertCopy, b: AlertCopy): number {
+  return b.ruling.priority - a.ruling.priority || a.received - b.received;
 }
 
-function isReady(station: StationState, alert: StationAlert, now: number): boolean {
-  const hasAudio = alert.audio === 'ready' || alert.audio === 'lacking';
-  return isTimely(alert, now) && hasAudio && !awaitsWholeCopy(station, alert, copiesOf(station, alert), now);
+function awaitsWholeCopy(at: Situation, copy: AlertCopy): boolean {
+  const cutAt = failedTries(copy.alert).at(-1)?.endedAt;
+  if (cutAt === undefined || !copy.ruling.voice || !airsAgainByItself(at, copy)) return false;
+  const hasFailed = ({ id, source }: AlertCopy): boolean | undefined =>
+    (at.plant.audioOf(id) ?? { hasFailed: source === 'same' }).hasFailed;
+  const until = Math.min(cutAt + WHOLE_COPY_WAIT_MS, copy.expires - WHOLE_COPY_WAIT_MS);
+  return at.now < until && copiesToAir(at, copy).every(hasFailed);
 }
 
-export function takeAir(station: StationState, now: number): void {
-  const { onAir } = station;
-  if (!station.outputUp) return;
-  if (onAir?.stranded) {
-    onAir.stranded = false;
-    station.actions.push({ type: 'close', airing: airingOf(station, onAir) });
+function mayStart(at: Situation, copy: AlertCopy): boolean {
+  return copy.stage === 'queued' && isTimely(copy, at.now) && !withdrawalOf(at.state, copy);
+}
+
+function isReady(at: Situation, copy: AlertCopy): boolean {
+  const hasAudio = copy.source !== 'cap' || !copy.ruling.voice || at.plant.isFetched(copy);
+  return hasAudio && mayStart(at, copy) && !awaitsWholeCopy(at, copy);
+}
+
+function nextInQueue(at: Situation, isEligible: (copy: AlertCopy) => boolean = () => true): AlertCopy | undefined {
+  let next: AlertCopy | undefined;
+  for (const copy of at.state.waiting) {
+    const isAhead = copy.stage === 'queued' && (!next || byTurn(copy, next) < 0);
+    if (isAhead && isEligible(copy) && isReady(at, copy)) next = copy;
   }
-  const next = station.queue().find((alert) => isReady(station, alert, now));
-  if (!next || station.stopping) return;
-  if (onAir) return cutIn(station, next, onAir.alert);
-  if (station.alerts.some((other) => isAboutToGoAhead(other, next, now))) return;
-  next.state = 'air';
-  station.onAir = {
-    alert: next,
-    phase: 'lead',
-    since: now,
-    header: next.source === 'own' ? next.header : relayHeader(next.header, station.settings.id),
-  };
-  station.actions.push({ type: 'air', airing: airingOf(station, station.onAir) });
+  return next;
+}
+
+/** The EAN that is ready, and must go ahead of this copy. */
+export function overridingEan(at: Situation, copy: AlertCopy): AlertCopy | undefined {
+  return nextInQueue(at, (other) => isEan(other) && (!isEan(copy) || other.opens > copy.opens));
+}
+
+function isAboutToGoAhead(
+  { ruling, stage, airsAt = Infinity, received }: AlertCopy,
+  next: AlertCopy,
+  now: number,
+): boolean {
+  const until = received + KEEP_CLEAR_MS;
+  const isDue = now < until && (stage === 'queued' || airsAt < until);
+  return isDue && ruling.secondsCount && ruling.priority > next.ruling.priority;
+}
+
+/** What the output should do now, beyond what it is doing. */
+export function airAction(at: Situation): AirAction | undefined {
+  const { state, plant, now } = at;
+  const turn = plant.turn();
+  const playing = turn && state.copies.get(turn.copy);
+  if (playing) {
+    const isCut = turn.phase === 'lead' ? !mayStart(at, playing) : playing.alert.transmissions.at(-1)?.cut;
+    // An open alert is cut only once that is in the journal.
+    const givesWay = turn.phase !== 'open' && overridingEan(at, playing);
+    return isCut || givesWay ? { type: 'cut' } : undefined;
+  }
+  if (!plant.outputUp) return undefined;
+  if (state.onAir) return { type: 'close', airing: airingOf(at, state.onAir.copy, state.onAir.start) };
+  const next = plant.stopping ? undefined : nextInQueue(at);
+  if (!next || [...state.waiting].some((other) => isAboutToGoAhead(other, next, now))) return undefined;
+  return { type: 'air', airing: airingOf(at, next) };
 }
 
 /** Why what follows an EOM must stop, if it must. */
-export function whyGiveWay(station: StationState, now: number): string | undefined {
-  const { onAir } = station;
-  if (!onAir || onAir.cut) return onAir?.cut?.reason;
-  const withdrawal = withdrawalOf(station, onAir.alert);
+export function whyGiveWay(at: Situation, copy: AlertCopy): string | undefined {
+  const withdrawal = withdrawalOf(at.state, copy);
   if (withdrawal) return `it was ${reasonOf(withdrawal)}`;
-  const cannotWait = (alert: StationAlert): boolean => alert.verdict.secondsCount || now >= latestStart(station, alert);
-  const next = station.queue().find((alert) => isReady(station, alert, now) && cannotWait(alert));
-  return next && `${theAlert(next)} could not wait`;
+  const next = nextInQueue(at, (other) => other.ruling.secondsCount || at.now >= latestStart(at, other));
+  return copy.alert.transmissions.at(-1)?.cut?.reason ?? (next && `${theAlert(next)} could not wait`);
 }
 
-/** The header is about to go out. Returns false if it must not, since the alert expired during the lead. */
-export function startHeader(station: StationState, now: number): boolean {
-  const { onAir } = station;
-  if (!onAir || onAir.cut || !isTimely(onAir.alert, now)) return false;
-  const { alert } = onAir;
-  onAir.phase = 'open';
-  const hasLimit = !alert.who && alert.source !== 'own' && alert.verdict.limitMs > 0;
-  const lateMs = hasLimit ? now - legalLimit(station, alert) : 0;
-  const late = lateMs > 0 ? `${formatDuration(lateMs)} past its limit` : undefined;
-  station.log(
-    { ...transmitEntry(onAir, 'start'), reason: late, expected: expectationOfOurs(station, alert, now) },
-    now,
-  );
-  if (late) station.alarms.raise('late', alert.id, `${nameOf(alert)} aired ${late}`, now);
-  station.duplicates.note(alert, 'sent', now);
-  for (const copy of station.alerts.filter((other) => other !== alert && sameAlert(other, alert))) {
-    station.setAside(copy, `duplicate: ${theAlert(alert)} is on air`, now);
+/** Nothing if the header must not go out after all. */
+export function startEntries(at: Situation, entry: TransmitEntry): EntryBody[] {
+  const copy = at.state.copies.get(entry.alert);
+  if (!copy || !mayStart(at, copy)) return [];
+  const lateMs = latenessMs({ copy, startedAt: at.now, wasSentByHand: copy.decision?.who !== undefined });
+  const reason = lateMs > 0 ? `${formatDuration(lateMs)} past its limit` : undefined;
+  return [{ ...entry, reason, expected: expectationOfOurs(at, copy) }];
+}
+
+/** The first cause stands. `heard` comes with a cut that has left nothing playing. */
+export function cutEntries({ state: { onAir } }: Situation, cut: Cut, heard?: Heard): EntryBody[] {
+  const isNews = onAir && !onAir.isMessageSent && (!onAir.cut || (heard && !onAir.heard));
+  return isNews ? [{ type: 'system', what: 'cut', alert: onAir.copy.id, ...cut, heard }] : [];
+}
+
+export function cutInEntries(at: Situation): EntryBody[] {
+  const copy = at.state.onAir?.copy;
+  if (!copy || at.plant.turn()?.phase !== 'open' || !overridingEan(at, copy)) return [];
+  if (isEan(copy)) return cutEntries(at, { cause: 'newer-ean', reason: 'a newer EAN replaced it' });
+  return cutEntries(at, { cause: 'ean', reason: 'an EAN cut in' });
+}
+
+/** The output says that the last EOM has left it. It knows nothing of a message that a crash left open. */
+export function endEntry(transmission: Transmission, heardNow: Heard = { voice: false }): TransmitEntry {
+  const { start, heard = heardNow, isMessageSent, chainFault } = transmission;
+  const { alert, header, input, text } = start;
+  const cut = isMessageSent ? undefined : transmission.cut;
+  const fault = cut?.reason ?? MESSAGE_FAULTS[heard.ending ?? 'cut'];
+  const byFault = isMessageSent && !fault ? 'complete' : 'interrupted';
+  const outcome = cut?.cause === 'abort' ? 'aborted' : byFault;
+  const account = { ...heard, ending: isMessageSent ? heard.ending : ('cut' as const) };
+  const why = { cause: cut?.cause, reason: fault ?? chainFault };
+  return { type: 'transmit', phase: 'end', alert, header, input, text, outcome, ...account, ...why };
+}
+
+/** For a copy that a fault or an EAN cut short, once its EOM is out. */
+export function afterCut(at: Situation, copy: AlertCopy): DecisionEntry {
+  const { alert } = copy;
+  const { cause, reason } = alert.transmissions.at(-1)?.end ?? {};
+  const again = { ...decision(copy, 'relay', 'cut-short', `${reason}, so it airs again`), who: copy.decision?.who };
+  const withdrawal = withdrawalOf(at.state, copy);
+  if (withdrawal) {
+    return decision(copy, 'log', causeOf(withdrawal), `${reason}, and it has since been ${reasonOf(withdrawal)}`);
   }
-  return true;
-}
-
-/** Also for a restart. An EAN that had no live voice leaves the way open for a copy that has one. */
-export function noteEnd(station: StationState, alert: StationAlert, end: TransmitEntry, now: number): void {
-  const { outcome, copies } = end;
-  station.remove(alert);
-  noteIfCutShort(station, alert, end, now);
-  if (outcome === 'aborted') station.duplicates.noteAborted(alert);
-  const hadLiveVoice = copies?.some(({ source }) => source === 'radio' || source === 'recording') ?? true;
-  const wasReadOut = isEan(alert) && alert.source === 'cap' && outcome === 'complete' && !hadLiveVoice;
-  if (wasReadOut) station.duplicates.noteUnfinished(alert, 'read-out');
-}
-
-function outcomeOf(cut: Cut | undefined, messageFault: string | undefined): TransmitEntry['outcome'] {
-  if (cut?.cause === 'abort') return 'aborted';
-  return cut || messageFault ? 'interrupted' : 'complete';
-}
-
-/** The EOM is out. */
-export function endTransmission(station: StationState, result: AirResult, now: number): void {
-  const { onAir } = station;
-  if (onAir?.phase !== 'open') return;
-  const { alert } = onAir;
-  const { voice, whole, message } = onAir.heard ?? result;
-  const cut = whole ? undefined : onAir.cut;
-  const fault = message && MESSAGE_FAULTS[message.ending];
-  const entry: TransmitEntry = {
-    ...transmitEntry(onAir, 'end'),
-    outcome: outcomeOf(cut, fault),
-    voice,
-    ending: 'cut',
-    ...message,
-    reason: cut?.reason ?? fault ?? onAir.chainFault,
-  };
-  onAir.phase = 'closed';
-  noteEnd(station, alert, entry, now);
-  station.log(entry, now);
-  if (cut) afterCut(station, alert, cut, now);
-  else if (fault) {
-    station.alarms.raise('interrupted', alert.id, `${nameOf(alert)} may not have aired whole: ${fault}`, now);
+  if (at.now >= copy.expires) return miss(at, copy, 'expired', `${reason}, and it has expired since`);
+  if (cause === 'ean') return again;
+  if (!hasTriesLeft(alert)) {
+    return offer(at, copy, 'cut-short', `it was cut short ${failedTries(alert).length} times: ${reason}`);
   }
-}
-
-/** The air is free. An alert whose header never went out is still queued, unless it was aborted or replaced. */
-export function releaseAir(station: StationState, now: number): void {
-  const { onAir } = station;
-  station.onAir = undefined;
-  if (onAir?.phase !== 'lead') return;
-  onAir.alert.state = 'queued';
-  if (onAir.cut?.cause === 'replaced') station.miss(onAir.alert, onAir.cut.reason, now);
-}
-
-/** Nothing is playing any more. `heard` is what had gone out of a message. */
-export function strand(station: StationState, reason: string, heard: AirResult | undefined, now: number): void {
-  const { onAir } = station;
-  if (onAir?.phase !== 'open') return releaseAir(station, now);
-  onAir.stranded = true;
-  onAir.heard ??= heard;
-  onAir.cut ??= { cause: 'fault', reason };
+  return airsAgainByItself(at, copy) ? again : offer(at, copy, 'cut-short', `it was cut short: ${reason}`);
 }

@@ -3,16 +3,15 @@
 //  2. NPT and RMT relay if they cover the area (§11.51(m)). A rule can only set an RMT's countdown.
 //  3. The first rule that matches decides, and what matches none is logged.
 import { eventClass } from '../same/codes.js';
-import type { Header } from '../same/header.js';
+import { type Header, parseHeader } from '../same/header.js';
 import { NATIONWIDE, overlaps, placeName } from '../same/places.js';
 import { formatDuration, MINUTE_MS } from '../same/time.js';
-import type { Rule, RuleAction, StationSettings, Verdict } from './settings.js';
+import { signOnAfter } from './daytime.js';
+import type { Rule, RuleAction, Ruling, StationSettings } from './settings.js';
 
 export const DEFAULT_HOLD_MS = 5 * MINUTE_MS;
 /** §11.51(n). */
 export const RELAY_LIMIT_MS = 15 * MINUTE_MS;
-/** Part 11 gives no figure for "immediately". */
-export const AT_ONCE_MS = MINUTE_MS;
 
 /** Lowest first. The three scopes are Iowa's order, and LAE below other emergencies is Montana's. */
 const RANKS = [
@@ -67,9 +66,9 @@ function reasonFor({ area, partNames }: StationSettings, rule: Rule, header: Hea
   return `${rule.label} ${effects[rule.action]}${rule.voice ? '' : ', as header and EOM alone'}`;
 }
 
-type Ruling = Pick<Verdict, 'action' | 'reason'> & Partial<Verdict>;
+type Match = Pick<Ruling, 'action' | 'reason'> & Partial<Ruling>;
 
-function monthlyTest(settings: StationSettings, header: Header, input: string): Ruling {
+function monthlyTest(settings: StationSettings, header: Header, input: string): Match {
   const rule = settings.rules.find(
     (rule) => ['auto', 'timed'].includes(rule.action) && matches(settings, rule, header, input),
   );
@@ -89,7 +88,7 @@ function monthlyTest(settings: StationSettings, header: Header, input: string): 
   return { action: rule.action, holdMs, limitMs, mandatory: true, reason: `${reason}, and ${rule.label} ${effect}` };
 }
 
-function ruling(settings: StationSettings, header: Header, input: string): Ruling {
+function match(settings: StationSettings, header: Header, input: string): Match {
   const { event } = header;
   if (event === 'EAN') {
     return {
@@ -103,7 +102,7 @@ function ruling(settings: StationSettings, header: Header, input: string): Rulin
   if (event === 'EAT') return { action: 'log', reason: 'an EAT ends an EAN, and is itself only logged' };
 
   const coversArea = within(settings.area, header).length > 0;
-  const outside: Ruling = { action: 'log', reason: `this ${event} is for places outside our area` };
+  const outside: Match = { action: 'log', reason: `this ${event} is for places outside our area` };
   if (event === 'NPT') {
     return coversArea
       ? { action: 'auto', limitMs: 0, mandatory: true, reason: 'an NPT for our area must be relayed at once' }
@@ -121,7 +120,7 @@ function ruling(settings: StationSettings, header: Header, input: string): Rulin
   };
 }
 
-export function verdictFor(settings: StationSettings, header: Header, input: string): Verdict {
+export function rulingFor(settings: StationSettings, header: Header, input: string): Ruling {
   const priority = RANKS.indexOf(rankOf(settings, header));
   const secondsCount = priority >= RANKS.indexOf('seconds count');
   return {
@@ -131,6 +130,15 @@ export function verdictFor(settings: StationSettings, header: Header, input: str
     mandatory: false,
     priority,
     secondsCount,
-    ...ruling(settings, header, input),
+    ...match(settings, header, input),
   };
+}
+
+/** For a copy that comes at a given time. One with no `input` is our own. */
+export function rulingAt(settings: StationSettings, header: string, input: string | undefined, now: number): Ruling {
+  const fields = parseHeader(header);
+  const ruling = rulingFor(settings, fields, input ?? '');
+  if (input === undefined) return { ...ruling, action: 'auto', voice: true, reason: 'it is our own' };
+  const signOnMs = fields.event === 'RMT' ? signOnAfter(settings, now) - now : 0;
+  return signOnMs > 0 ? { ...ruling, signOnMs, limitMs: signOnMs + settings.rmtAfterSignOnMs } : ruling;
 }

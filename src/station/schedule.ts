@@ -11,7 +11,7 @@ import { onAirSpans, signOnAfter } from './daytime.js';
 import { clockTime, firstWithin, localDay, spansOn, type TimeSpan } from './hours.js';
 import { periodAt, type Period } from './periods.js';
 import type { MonthDays, MonthlyTest, StationSettings, TestMessage, WeeklyTest } from './settings.js';
-import { type LoggedTransmission, reachedThePublic } from './transmissions.js';
+import { type LoggedTransmission, reachedThePublic } from './compliance.js';
 
 /** How late a test may go regardless of its hours. The Columbia Basin plan allows this much around a set time. */
 const GRACE_MS = 10 * MINUTE_MS;
@@ -29,7 +29,7 @@ interface TestWindow {
   period: Period;
   spans: TimeSpan[];
   /** The chosen hours on every day of a week. */
-  spare: TimeSpan[];
+  anyDay: TimeSpan[];
   drawn?: number;
 }
 
@@ -70,12 +70,12 @@ function whileOnAir(settings: StationSettings, day: DateTime, spans: TimeSpan[])
     .filter(({ start, end }) => start < end);
 }
 
-function weekSpans(settings: StationSettings, test: WeeklyTest, week: Period): Pick<TestWindow, 'spans' | 'spare'> {
+function weekSpans(settings: StationSettings, test: WeeklyTest, week: Period): Pick<TestWindow, 'spans' | 'anyDay'> {
   const byWeekday = daysOf(settings, week).map((day) => whileOnAir(settings, day, spansOn(settings, day, test.hours)));
   const chosen = byWeekday.filter((_, weekday) => test.weekdays.includes(weekday)).flat();
-  const spare = byWeekday.flat();
+  const anyDay = byWeekday.flat();
   // The change to daylight time takes an hour out of a Sunday, which may be the only one chosen.
-  return { spans: chosen.length > 0 ? chosen : spare, spare };
+  return { spans: chosen.length > 0 ? chosen : anyDay, anyDay };
 }
 
 function includes(days: MonthDays, day: DateTime): boolean {
@@ -88,7 +88,7 @@ function includes(days: MonthDays, day: DateTime): boolean {
   return days.weekday === weekday && isNth;
 }
 
-function monthSpans(settings: StationSettings, test: MonthlyTest, month: Period): Pick<TestWindow, 'spans' | 'spare'> {
+function monthSpans(settings: StationSettings, test: MonthlyTest, month: Period): Pick<TestWindow, 'spans' | 'anyDay'> {
   const spans = daysOf(settings, month).flatMap((day) => {
     const days = test.days.find((days) => includes(days, day));
     if (!days) return [];
@@ -97,7 +97,7 @@ function monthSpans(settings: StationSettings, test: MonthlyTest, month: Period)
     if (setTime) return [{ start: setTime, end: setTime + MARGIN_MS }];
     return whileOnAir(settings, day, spansOn(settings, day, day.month % 2 === 1 ? test.oddMonths : test.evenMonths));
   });
-  return { spans, spare: [] };
+  return { spans, anyDay: [] };
 }
 
 // Working out a period takes milliseconds, and a rehearsal asks thousands of times.
@@ -164,7 +164,7 @@ function nextWeekly(
     const hasAired = during(week, history).some((aired) => standsForWeek(settings, aired));
     const met = hasAired || rmtAt < week.period.to;
     const isOwed = history.length > 0 && now >= week.period.from;
-    const lastResort = isOwed ? (firstWithin(week.spare, now) ?? signOnAfter(settings, now)) : undefined;
+    const lastResort = isOwed ? (firstWithin(week.anyDay, now) ?? signOnAfter(settings, now)) : undefined;
     const at = met ? undefined : (dueAt(week, now) ?? lastResort);
     if (at !== undefined && at < week.period.to) return { event: 'RWT', at, ...test.message };
     time = week.period.to;

@@ -82,12 +82,14 @@ export interface StationSettings {
 }
 
 /** What the rules say of one header on one input, before time and duplicates are looked at. */
-export interface Verdict {
+export interface Ruling {
   action: RuleAction;
-  /** The countdown of a `timed` verdict. */
+  /** The countdown of a `timed` ruling. */
   holdMs: number;
   /** The longest that an automatic relay may wait after receipt (§11.51(n)), or the plan's shorter limit. */
   limitMs: number;
+  /** How long a night RMT must wait for a daytime station to sign on. */
+  signOnMs?: number;
   voice: boolean;
   /** Higher airs first. EAN is highest, then NPT. */
   priority: number;

@@ -1,147 +1,305 @@
-// The station's state, and the three decisions that change it: relay, hold and log.
-import type { Action, AirResult } from './actions.js';
-import { Alarms } from './alarms.js';
-import { isTimely, nameOf, type StationAlert } from './alert.js';
-import { CapHistory } from './cap-history.js';
-import { Duplicates } from './duplicates.js';
-import type { DecisionEntry, EntryBody, Expectation } from './entries.js';
-import type { StationSettings } from './settings.js';
+// All that the station knows, and `apply`, which alone changes it. It takes only entries and consults no rule, so the
+// running box, a restart, the Log and the report come to the same state from the same journal.
+import { alertKey, parseHeader } from '../same/header.js';
+import { DAY_MS, MINUTE_MS } from '../same/time.js';
+import { alarmKey, type StandingAlarms } from './alarms.js';
+import { type AirHeader, type Alert, type AlertCopy, isInHand, type Transmission, waitingCopy } from './alert.js';
+import type {
+  AlarmEntry,
+  CapEntry,
+  ConfirmationEntry,
+  DecisionEntry,
+  Entry,
+  Expectation,
+  OperatorEntry,
+  SystemEntry,
+  TransmitEntry,
+} from './entries.js';
+import { alertOf, type Arrival, copyIdOf, mayBringCopy, newCopy, sourceOf } from './filing.js';
 
-/** Why an alert was cut short. cut-short.ts says what follows from each cause. */
-export interface Cut {
-  cause: 'fault' | 'ean' | 'replaced' | 'abort';
-  reason: string;
-}
+/** How long an alert is remembered. The longest valid period is 99 h 30 min. */
+export const MEMORY_MS = 5 * DAY_MS;
+/** A smaller step is the ordinary correction of a clock. */
+const JUMP_MS = MINUTE_MS;
+/** After a jump nothing is given up as expired, and no test is sent, for this long. It may jump back. */
+export const CLOCK_DOUBT_MS = 10 * MINUTE_MS;
+const STAGES = { relay: 'queued', hold: 'held', log: 'set-aside' } as const;
 
-/** An alert's time on air: `lead` before its header, `open` until its EOM is out, `closed` after. */
-export interface OnAir {
-  alert: StationAlert;
-  phase: 'lead' | 'open' | 'closed';
-  since: number;
-  /** The header as we sent it. */
-  header: string;
-  cut?: Cut;
-  /** Left open with nothing playing. Its EOM goes first when the output is up. */
-  stranded?: boolean;
-  /** What had gone out by its first EOM, or by the fault that stranded it. */
-  heard?: AirResult;
-  /** A command that connects us to the transmitter has failed. */
-  chainFault?: string;
+/** A CAP Update or Cancel. */
+export interface Withdrawal {
+  by: 'Cancel' | 'Update';
+  input: string;
+  vouched: boolean;
+  /** Its own, which a later one may name in turn. */
+  reference?: string;
+  /** What an Update would air, if it is fit to. */
+  correction?: AlertCopy;
+  bornMs: number;
 }
 
 export class StationState {
-  /** Held, queued and on air, in order of arrival. */
-  alerts: StationAlert[] = [];
-  /** Valid copies that were set aside, oldest first. See spares.ts. */
-  spares: StationAlert[] = [];
-  onAir?: OnAir;
-  outputUp = false;
-  stopping = false;
-  /** The operator's switch, while it differs from the configuration. */
+  /** Oldest first. */
+  readonly alerts = new Set<Alert>();
+  readonly byKey = new Map<string, Alert[]>();
+  readonly copies = new Map<string, AlertCopy>();
+  readonly airHeaders = new Map<string, AirHeader>();
+  /** Every copy that is held or queued. */
+  readonly waiting = new Set<AlertCopy>();
+  /** By the reference that they name. A feed may list them ahead of it. */
+  readonly withdrawals = new Map<string, Withdrawal[]>();
+  readonly alarms: StandingAlarms = new Map();
+  /** When each input last ceased to be down or silent, by that alarm's key. */
+  readonly mendedAt = new Map<string, number>();
+  onAir?: Transmission;
+  /** The attended switch, while it differs from the configuration. True is unattended. */
   override?: boolean;
-  readonly duplicates = new Duplicates();
-  readonly capHistory = new CapHistory();
-  readonly alarms = new Alarms((entry, now) => this.log(entry, now));
-  actions: Action[] = [];
+  startedAt?: number;
+  /** In good order, since it last started. */
+  hasStopped = false;
+  lastLogged?: number;
+  /** When the clock last jumped, or the box last started more than a day after its last entry. */
+  jumpedAt?: number;
+  /** See `runningBetween`. */
+  runningMs = 0;
+}
 
-  constructor(
-    public settings: StationSettings,
-    public installation: Installation,
-  ) {}
+/** The time between two entries, as far as it can be trusted. Memory goes by this, so no wrong clock can wipe it. */
+export function runningBetween(earlier: number | undefined, later: Entry): number {
+  const isStep = later.type === 'system' && later.what === 'clock-step';
+  if (earlier === undefined || isStep) return 0;
+  return Math.min(DAY_MS, Math.max(0, Date.parse(later.time) - earlier));
+}
 
-  get unattended(): boolean {
-    return this.override ?? this.settings.unattended;
+export function hasClockJumped({ jumpedAt = -Infinity }: StationState, withinMs: number, now: number): boolean {
+  return Math.abs(now - jumpedAt) < withinMs;
+}
+
+function forget(state: StationState, alert: Alert): void {
+  const key = alertKey(alert.header);
+  const others = state.byKey.get(key)?.filter((other) => other !== alert) ?? [];
+  if (others.length > 0) state.byKey.set(key, others);
+  else state.byKey.delete(key);
+  state.alerts.delete(alert);
+  for (const { id } of alert.copies) state.copies.delete(id);
+  for (const { entry } of alert.airHeaders) state.airHeaders.delete(entry.alert);
+}
+
+function forgetOld(state: StationState): void {
+  const before = state.runningMs - MEMORY_MS;
+  for (const alert of state.alerts) {
+    if (alert.bornMs >= before) break;
+    if (!alert.copies.some(isInHand)) forget(state, alert);
   }
-
-  find(id: string): StationAlert | undefined {
-    return this.alerts.find((alert) => alert.id === id);
-  }
-
-  /** By priority, then by arrival (the sort is stable). */
-  queue(): StationAlert[] {
-    return this.alerts
-      .filter(({ state }) => state === 'queued')
-      .sort((a, b) => b.verdict.priority - a.verdict.priority);
-  }
-
-  log(entry: EntryBody, now: number): void {
-    this.actions.push({ type: 'log', entry: { ...entry, time: new Date(now).toISOString() } });
-  }
-
-  relay(alert: StationAlert, reason: string, now: number, who?: string): void {
-    this.keep(alert, { state: 'queued', reason, airsAt: undefined, who: who ?? alert.who, poll: undefined });
-    this.decide(alert, { action: 'relay', reason, who: alert.who }, now);
-  }
-
-  countDown(alert: StationAlert, airsAt: number, reason: string, now: number): void {
-    this.keep(alert, { state: 'held', reason, airsAt });
-    this.decide(alert, { action: 'hold', reason, airsAt: new Date(airsAt).toISOString() }, now);
-  }
-
-  /** Waits for a person, if there is one. */
-  offer(alert: StationAlert, reason: string, now: number): void {
-    if (this.unattended) return this.miss(alert, `${reason}; it needs an operator, and the station is unattended`, now);
-    this.keep(alert, { state: 'held', reason, airsAt: undefined, who: undefined, poll: undefined });
-    this.decide(alert, { action: 'hold', reason }, now);
-  }
-
-  setAside(alert: StationAlert, reason: string, now: number, who?: string): void {
-    this.keepAsSpare(alert);
-    this.decide(alert, { action: 'log', reason, who }, now);
-  }
-
-  /** At a box with no output: sets aside an alert that another unit should air. */
-  awaitOnAir(alert: StationAlert, expected: Expectation, now: number): void {
-    const reason = `${alert.verdict.reason}; it should be heard on ${expected.on.join(' and ')}`;
-    this.keepAsSpare(alert);
-    this.decide(alert, { action: 'log', reason, expected }, now);
-  }
-
-  /** Sets aside an alert that somebody may have wanted on air. */
-  miss(alert: StationAlert, reason: string, now: number, who?: string): void {
-    this.setAside(alert, reason, now, who);
-    const isOthersToAir = !this.installation.hasOutput && this.installation.airMonitors !== undefined;
-    if (isOthersToAir) return;
-    this.alarms.raise('not-aired', alert.id, `${nameOf(alert)} did not air: ${reason}`, now);
-  }
-
-  keep(alert: StationAlert, change: Partial<StationAlert>): void {
-    Object.assign(alert, change);
-    this.spares = this.spares.filter((other) => other !== alert);
-    if (!this.alerts.includes(alert)) this.alerts = [...this.alerts, alert].sort((a, b) => a.received - b.received);
-  }
-
-  keepAsSpare(alert: StationAlert): void {
-    this.remove(alert);
-    const isFit =
-      !alert.doubt && (alert.source === 'cap' || alert.isOthersBroadcast) && isTimely(alert, alert.received);
-    if (isFit && !this.spares.includes(alert)) this.spares = [...this.spares, alert];
-  }
-
-  remove(alert: StationAlert): void {
-    this.alerts = this.alerts.filter((other) => other !== alert);
-  }
-
-  private decide(
-    { id, input, header }: StationAlert,
-    decision: Pick<DecisionEntry, 'action' | 'reason' | 'airsAt' | 'who' | 'expected'>,
-    now: number,
-  ): void {
-    this.log({ type: 'decision', alert: id, input, header, ...decision }, now);
+  for (const [reference, withdrawals] of state.withdrawals) {
+    if (withdrawals.some(({ bornMs }) => bornMs >= before)) break;
+    state.withdrawals.delete(reference);
   }
 }
 
-/** What the decisions need to know of the box around them. */
-export interface Installation {
-  hasOutput: boolean;
-  hasFeeds: boolean;
-  /** Their names, if there are any. */
-  airMonitors?: string[];
-  /** From taking the air to the first preamble: the hooks' lead time and the announcement. */
-  leadMs: number;
-  attentionMs: number;
-  /** A header or EOM of this many characters, with its repeats and pauses. */
-  threeBurstsMs: (characters: number) => number;
-  /** The announcement after the EOM. */
-  tailMs: number;
+function newAlert(state: StationState, { alert: id, header }: Arrival): Alert {
+  const story = { entries: [], copies: [], waiting: [], transmissions: [], airHeaders: [], alarmed: new Set<string>() };
+  const alert: Alert = { id, header, fields: parseHeader(header), ...story, bornMs: state.runningMs };
+  state.alerts.add(alert);
+  state.byKey.set(alertKey(header), [...(state.byKey.get(alertKey(header)) ?? []), alert]);
+  return alert;
+}
+
+function file(state: StationState, entry: Arrival): void {
+  const source = sourceOf(entry);
+  const known = source === 'own' ? undefined : alertOf(state.byKey, entry.header, source);
+  const alert = known ?? newAlert(state, entry);
+  if (source === 'air-monitor' && entry.type === 'header') {
+    const heard = { alert, entry, fields: parseHeader(entry.header), heardAt: Date.parse(entry.time) };
+    alert.airHeaders.push(heard);
+    state.airHeaders.set(entry.alert, heard);
+  } else if (source !== 'air-monitor' && entry.ruling) {
+    const copy = newCopy(alert, entry, source, entry.ruling);
+    alert.copies.push(copy);
+    state.copies.set(copy.id, copy);
+  }
+}
+
+function setStage(state: StationState, copy: AlertCopy, stage: AlertCopy['stage']): void {
+  const { alert } = copy;
+  copy.stage = stage;
+  alert.waiting = alert.waiting.filter((other) => other !== copy);
+  state.waiting.delete(copy);
+  if (stage !== 'held' && stage !== 'queued') return;
+  alert.waiting.push(copy);
+  state.waiting.add(copy);
+  alert.missed = undefined;
+  alert.alarmed.delete('not-aired');
+}
+
+function awaitOnAir(copy: AlertCopy, expected: Expectation): void {
+  copy.alert.awaited = { ...expected, copy, dueAt: Date.parse(expected.by), overdue: [] };
+}
+
+function applyDecision(state: StationState, copy: AlertCopy, entry: DecisionEntry): void {
+  // A copy that takes another's place never puts off its countdown.
+  const countdown = waitingCopy(copy.alert)?.airsAt ?? Infinity;
+  copy.airsAt = entry.airsAt === undefined ? undefined : Math.min(countdown, Date.parse(entry.airsAt));
+  copy.decision = entry;
+  copy.order = undefined;
+  copy.chainFault = undefined;
+  setStage(state, copy, STAGES[entry.action]);
+  if (entry.missed) copy.alert.missed = copy;
+  if (entry.expected && !copy.alert.awaited) awaitOnAir(copy, entry.expected);
+}
+
+function applyStart(state: StationState, copy: AlertCopy, start: TransmitEntry & Entry): void {
+  const { alert, chainFault } = copy;
+  if (alert.transmissions.length > 0) for (const heard of alert.airHeaders) heard.isOfEarlierTry = true;
+  const wasSentByHand = copy.decision?.who !== undefined;
+  state.onAir = { copy, start, startedAt: Date.parse(start.time), wasSentByHand, chainFault };
+  alert.transmissions.push(state.onAir);
+  setStage(state, copy, 'on-air');
+  if (start.expected) awaitOnAir(copy, start.expected);
+}
+
+function applyEnd(state: StationState, copy: AlertCopy, end: TransmitEntry & Entry): void {
+  const transmission = copy.alert.transmissions.at(-1);
+  if (transmission) Object.assign(transmission, { end, endedAt: Date.parse(end.time) });
+  state.onAir = undefined;
+  copy.alert.alarmed.delete('interrupted');
+  setStage(state, copy, end.cause === 'fault' || end.cause === 'ean' ? 'cut' : 'aired');
+}
+
+/** A header that was altered on its way to air began an alert of its own, and now joins the one that it proves. */
+function applyConfirmation(state: StationState, alert: Alert, entry: ConfirmationEntry): void {
+  const heard = state.airHeaders.get(entry.copy);
+  if (!heard) return;
+  heard.confirmation = entry;
+  if (entry.late) alert.alarmed.delete('late');
+  if (entry.flaws?.length) alert.alarmed.delete('unconfirmed');
+  const stray = heard.alert;
+  if (stray === alert) return;
+  heard.alert = alert;
+  alert.airHeaders.push(heard);
+  alert.entries.push(...stray.entries.filter((other) => copyIdOf(other) === entry.copy));
+  stray.entries = stray.entries.filter((other) => copyIdOf(other) !== entry.copy);
+  stray.airHeaders = stray.airHeaders.filter((other) => other !== heard);
+  if (stray.entries.length === 0) forget(state, stray);
+}
+
+function applyOrder(copy: AlertCopy, entry: OperatorEntry): void {
+  const transmission = copy.alert.transmissions.at(-1);
+  const isAbort = entry.action === 'abort';
+  if (!isAbort || copy.stage === 'queued') copy.order = entry;
+  else if (transmission && transmission.cut?.cause !== 'abort') {
+    transmission.cut = { cause: 'abort', reason: `aborted by ${entry.who}` };
+  }
+}
+
+function applyNews(copy: AlertCopy, { what, source, cause, heard, reason }: SystemEntry): void {
+  const { transmissions, awaited } = copy.alert;
+  const transmission = transmissions.at(-1);
+  if (what === 'cap-audio' && source) copy.audio = source;
+  if (what === 'not-expected' && awaited) awaited.isExcused = true;
+  // A command may fail before the header, or time out after the EOM.
+  const chain = copy.stage === 'queued' ? copy : transmission;
+  if (what === 'air-chain' && chain) chain.chainFault ??= reason;
+  if (!transmission) return;
+  if (what === 'message-sent') transmission.isMessageSent = true;
+  if (what === 'cut' && cause) transmission.cut ??= { cause, reason };
+  if (heard) transmission.heard ??= heard;
+}
+
+function applyAlarmAbout(copy: AlertCopy, { kind, on, reason }: AlarmEntry): void {
+  const { alert } = copy;
+  const transmission = alert.transmissions.at(-1);
+  alert.alarmed.add(kind);
+  if (kind === 'not-aired') alert.missed ??= copy;
+  if (kind === 'not-heard') alert.awaited?.overdue.push(...(on ?? alert.awaited.on));
+  if (kind === 'interrupted' && transmission && copy.stage !== 'queued') transmission.doubt ??= reason;
+}
+
+function applyToCopy(state: StationState, copy: AlertCopy, entry: Entry): void {
+  if (entry.type === 'decision') applyDecision(state, copy, entry);
+  if (entry.type === 'transmit') (entry.phase === 'start' ? applyStart : applyEnd)(state, copy, entry);
+  if (entry.type === 'confirmation') applyConfirmation(state, copy.alert, entry);
+  if (entry.type === 'operator') applyOrder(copy, entry);
+  if (entry.type === 'system') applyNews(copy, entry);
+  if (entry.type === 'alarm' && entry.state === 'raised') applyAlarmAbout(copy, entry);
+}
+
+function applyWithdrawals(state: StationState, entry: CapEntry): void {
+  const { input, vouched = false, reference, cancels, updates } = entry;
+  const copy = state.copies.get(entry.alert);
+  const correction = copy?.stage === 'ignored' ? undefined : copy;
+  const by = cancels ? 'Cancel' : 'Update';
+  for (const named of cancels ?? updates ?? []) {
+    const earlier = state.withdrawals.get(named) ?? [];
+    state.withdrawals.delete(named);
+    state.withdrawals.set(named, [...earlier, { by, input, vouched, reference, correction, bornMs: state.runningMs }]);
+  }
+}
+
+function applyAlarm(state: StationState, entry: AlarmEntry & Entry, time: number): void {
+  const key = alarmKey(entry.kind, entry.subject);
+  state.alarms.delete(key);
+  if (entry.state === 'raised') state.alarms.set(key, { entry, since: time });
+  else if (entry.kind === 'input-down' || entry.kind === 'silence') state.mendedAt.set(key, time);
+}
+
+/** A header's validity moves only while the clock is behind where it was, so it never grows. */
+function stepCopy(copy: AlertCopy, stepMs: number): void {
+  const validityMs = Math.min(0, copy.steppedMs + stepMs) - Math.min(0, copy.steppedMs);
+  copy.steppedMs += stepMs;
+  copy.opens += validityMs;
+  copy.expires += validityMs;
+  copy.received += stepMs;
+  if (copy.airsAt !== undefined) copy.airsAt += stepMs;
+}
+
+function applyStep(state: StationState, stepMs: number, time: number): void {
+  // What was logged before a start under a clock that was behind carries true times already.
+  const isStepped = (then: number): boolean => then <= time - stepMs;
+  const stepped = (then: number): number => (isStepped(then) ? then + stepMs : then);
+  for (const { copies, transmissions, airHeaders, awaited } of state.alerts) {
+    if (awaited && isStepped(awaited.copy.received)) awaited.dueAt += stepMs;
+    for (const copy of copies) if (isStepped(copy.received)) stepCopy(copy, stepMs);
+    for (const heard of airHeaders) heard.heardAt = stepped(heard.heardAt);
+    for (const transmission of transmissions) {
+      transmission.startedAt = stepped(transmission.startedAt);
+      transmission.endedAt &&= stepped(transmission.endedAt);
+    }
+  }
+  for (const alarm of state.alarms.values()) alarm.since = stepped(alarm.since);
+  for (const [key, then] of state.mendedAt) state.mendedAt.set(key, stepped(then));
+  state.startedAt &&= stepped(state.startedAt);
+  state.jumpedAt &&= stepped(state.jumpedAt);
+  if (Math.abs(stepMs) >= JUMP_MS) state.jumpedAt = time;
+}
+
+function applySystem(state: StationState, { what, stepMs }: SystemEntry, time: number): void {
+  if (what === 'clock-step' && stepMs) applyStep(state, stepMs, time);
+  if (what === 'stop') state.hasStopped = true;
+  if (what !== 'start') return;
+  state.startedAt = time;
+  state.hasStopped = false;
+  if (Math.abs(time - (state.lastLogged ?? time)) > DAY_MS) state.jumpedAt = time;
+  if (state.onAir) state.onAir.cut ??= { cause: 'fault', reason: 'the box stopped without warning' };
+}
+
+/** Gives the alert that the entry is about, if there is one. */
+export function apply(state: StationState, entry: Entry): Alert | undefined {
+  const time = Date.parse(entry.time);
+  const id = copyIdOf(entry) ?? '';
+  const known = (): AlertCopy | AirHeader | undefined => state.copies.get(id) ?? state.airHeaders.get(id);
+  state.runningMs += runningBetween(state.lastLogged, entry);
+  forgetOld(state);
+  if (!known() && mayBringCopy(entry)) file(state, entry);
+  if (entry.type === 'cap') applyWithdrawals(state, entry);
+  if (entry.type === 'alarm') applyAlarm(state, entry, time);
+  if (entry.type === 'system') applySystem(state, entry, time);
+  if (entry.type === 'operator' && entry.mode) {
+    state.override = entry.mode === 'configured' ? undefined : entry.mode === 'unattended';
+  }
+  const copy = state.copies.get(id);
+  if (copy) applyToCopy(state, copy, entry);
+  state.lastLogged = time;
+  const alert = known()?.alert;
+  alert?.entries.push(entry);
+  return alert;
 }

@@ -1,117 +1,150 @@
-// What time does to held and queued alerts: expiry, polls, CAP twins, the ends of countdowns, and sign-on.
+// What becomes of a copy that is held or queued. In order:
+//  1. CAP may withdraw it, a newer EAN may replace it, and it may expire.
+//  2. The alert's CAP copy takes its place if that has its own audio, and the radio's if not (§11.55(c)(2)).
+//  3. Its countdown ends. The attended switch governs only alerts that come after it was thrown.
 import { formatHeader } from '../same/header.js';
-import { SECOND_MS, stampOf } from '../same/time.js';
-import { newAlert, sameAlert, type StationAlert } from './alert.js';
-import { isPressed, latestStart, waitsForSignOn } from './countdown.js';
-import { copiesOf } from './spares.js';
-import type { StationState } from './state.js';
+import { MINUTE_MS, SECOND_MS, stampOf } from '../same/time.js';
+import { raised } from './alarms.js';
+import { type AlertCopy, isInHand, isTimely, nameOf } from './alert.js';
+import { copiesToAir, standbysOf } from './copies.js';
+import { isPressed, latestStart, pollTime, signOnFor } from './countdown.js';
+import type { DecisionEntry, EntryBody } from './entries.js';
+import { alertOf } from './filing.js';
+import { isCommitted } from './intake.js';
+import { rulingAt } from './rules.js';
+import { countDown, decision, isUnattended, miss, setAside, type Situation } from './situation.js';
+import { CLOCK_DOUBT_MS, hasClockJumped, type Withdrawal } from './state.js';
+import { causeOf, reasonOf, withdrawalOf, withdrawalOfAlert } from './withdrawal.js';
 
-// §11.55(c)(2) allows "a reasonable time" and puts no number on it.
-const POLL_WAIT_MS = 5 * SECOND_MS;
-const TWIN_AUDIO_WAIT_MS = 15 * SECOND_MS;
+/** How long a copy from the radio waits for the audio of the CAP copy. */
+const CAP_AUDIO_WAIT_MS = 15 * SECOND_MS;
 
-function expire(station: StationState, alert: StationAlert, now: number): void {
-  const waitsForOperator = alert.state === 'held' && alert.airsAt === undefined;
-  if (waitsForOperator && !alert.verdict.mandatory) {
-    return station.setAside(alert, 'it expired while waiting for the operator', now);
-  }
-  station.miss(alert, `it expired before it could air${station.outputUp ? '' : ', with the output down'}`, now);
+function withdraw(at: Situation, copy: AlertCopy, withdrawal: Withdrawal): EntryBody[] {
+  const { alert } = copy;
+  const reason = reasonOf(withdrawal);
+  if (withdrawal.by === 'Cancel') return [setAside(at, copy, causeOf(withdrawal), reason)];
+  const { correction } = withdrawal;
+  // Whether the correction will air is about to be decided.
+  if (correction?.stage === 'new' && correction.alert !== alert) return [];
+  const hasOtherCopy =
+    alert.copies.some((other) => other !== copy && isInHand(other)) || standbysOf(at, alert).length > 0;
+  const isLost = !copy.doubt && !hasOtherCopy && !withdrawalOfAlert(at.state, alert);
+  if (!isLost) return [decision(copy, 'log', 'updated', reason)];
+  return [miss(at, copy, 'updated', `${reason}, which will not air by itself. A copy from the radio still would`)];
 }
 
-function replaceWithWeeklyTest(station: StationState, alert: StationAlert, now: number): void {
-  const { settings } = station;
+function expire(at: Situation, copy: AlertCopy): DecisionEntry {
+  const waitsForOperator = copy.stage === 'held' && copy.airsAt === undefined;
+  if (waitsForOperator) return setAside(at, copy, 'expired', 'it expired while waiting for the operator');
+  return miss(
+    at,
+    copy,
+    'expired',
+    `it expired before it could air${at.plant.outputUp ? '' : ', with the output down'}`,
+  );
+}
+
+function replaceWithWeeklyTest(at: Situation, copy: AlertCopy): EntryBody[] {
+  const { settings } = at.plant;
   const reason = 'it expired before sign-on';
-  if (settings.decoderOnly) return station.miss(alert, reason, now);
-  station.miss(alert, `${reason}, so an RWT goes in its place`, now);
+  if (settings.decoderOnly) return [miss(at, copy, 'expired', reason)];
+  const missed = miss(at, copy, 'expired', `${reason}, so an RWT goes in its place`);
   const header = formatHeader({
     originator: 'EAS',
     event: 'RWT',
     locations: settings.area.slice(0, 1),
     duration: '0015',
-    issued: stampOf(now),
+    issued: stampOf(at.now),
     sender: settings.id,
   });
-  const test = { ...newAlert(settings, { id: `${alert.id}-rwt`, source: 'own', header }, now), voiceMs: 0 };
-  if (!station.alerts.some((other) => sameAlert(other, test))) {
-    station.relay(test, 'in place of an RMT that expired before sign-on', now);
-  }
+  if (alertOf(at.state.byKey, header, 'own')) return [missed];
+  return [missed, ownTest(at, `${copy.id}-rwt`, header, 'in place of an RMT that expired before sign-on')];
 }
 
-function followPoll(station: StationState, alert: StationAlert, now: number): void {
-  const { poll } = alert;
-  if (!poll || now < poll.at) return;
-  if (!poll.asked) station.actions.push({ type: 'poll', alert: alert.id });
-  poll.asked = true;
-  if (now >= poll.at + POLL_WAIT_MS) alert.poll = undefined;
+/** One that no person ordered. */
+export function ownTest({ plant, now }: Situation, alert: string, header: string, reason: string): DecisionEntry {
+  const ruling = rulingAt(plant.settings, header, undefined, now);
+  return { type: 'decision', alert, header, action: 'relay', cause: 'rule', reason, ruling };
 }
 
-/** CAP goes first if its audio can be had in time. Returns whether the off-air copy must wait to see. */
-function awaitsTwin(station: StationState, offAir: StationAlert, now: number): boolean {
-  const twin = station.alerts.find(
-    (other) => other.source === 'cap' && other.state !== 'air' && sameAlert(other, offAir),
-  );
-  if (!twin) return false;
-  if (twin.audio === 'ready' && !offAir.who) {
-    station.setAside(offAir, `duplicate: it gives way to its CAP twin from ${twin.input}`, now);
-    // The clock of §11.51(n) started with the first copy.
-    twin.received = Math.min(twin.received, offAir.received);
-    if (!waitsForSignOn(offAir)) twin.signOn = twin.received;
-    if (twin.airsAt !== undefined) twin.airsAt = Math.min(twin.airsAt, offAir.airsAt ?? now);
-    return true;
-  }
-  if (twin.audio === 'lacking' && !twin.who) {
-    station.setAside(twin, `duplicate: its audio could not be had, so the copy from ${offAir.input} is used`, now);
-    return false;
-  }
-  return now < twin.received + TWIN_AUDIO_WAIT_MS && now < latestStart(station, offAir);
+function audioOfCap({ plant }: Situation, cap: AlertCopy): 'own' | 'lacking' | 'coming' {
+  const { audio, ruling } = cap;
+  if (audio === 'stand-in') return 'lacking';
+  if (audio || !ruling.voice) return 'own';
+  return plant.isFetched(cap) ? 'lacking' : 'coming';
 }
 
-function whyWaitIsOver(alert: StationAlert): string {
-  if (waitsForSignOn(alert)) return 'the station has signed on';
-  return alert.verdict.action === 'auto' ? 'no CAP copy could be had' : 'its countdown has ended';
+function isWorthWaitingFor(at: Situation, cap: AlertCopy): boolean {
+  return audioOfCap(at, cap) === 'coming' && at.now < Math.min(cap.received + CAP_AUDIO_WAIT_MS, latestStart(at, cap));
 }
 
-function followCountdown(station: StationState, alert: StationAlert, airsAt: number, now: number): void {
-  const pressed = isPressed(station, alert, now);
-  if (alert.poll && now < latestStart(station, alert)) return;
-  if (now >= airsAt) {
-    return station.relay(alert, `${alert.verdict.reason}; ${whyWaitIsOver(alert)}`, now);
-  }
-  if (station.unattended) return station.relay(alert, `${alert.verdict.reason}, but the station is unattended`, now);
-  if (pressed) station.relay(alert, `${alert.verdict.reason}; its countdown ends early so that it airs in time`, now);
+/** The standby of the other kind, radio or CAP, that the rules treat alike. */
+function counterpartOf(at: Situation, copy: AlertCopy): AlertCopy | undefined {
+  const isAlike = (other: AlertCopy): boolean =>
+    other.source !== copy.source && other.ruling.action === copy.ruling.action && isTimely(other, at.now);
+  return isCommitted(at, copy) ? undefined : standbysOf(at, copy.alert).find(isAlike);
 }
 
-function isTooLateAtSignOn(station: StationState, alert: StationAlert, now: number): boolean {
-  const isExpiring = now >= alert.expires - 60 * SECOND_MS;
-  return now >= alert.signOn && now >= latestStart(station, alert) && isExpiring;
+function takesOver(at: Situation, other: AlertCopy, copy: AlertCopy): boolean {
+  if (other.source === 'cap') return audioOfCap(at, other) === 'own';
+  const audio = audioOfCap(at, copy);
+  return audio === 'lacking' || (audio === 'coming' && copy.stage === 'queued' && !isWorthWaitingFor(at, copy));
+}
+
+/** The new copy waits as the old one did, but for the poll. */
+function handOver(at: Situation, copy: AlertCopy, to: AlertCopy): DecisionEntry {
+  const reason = `${to.ruling.reason}; it takes the place of the copy from ${copy.input}`;
+  const { cause = 'rule' } = copy.decision ?? {};
+  if (copy.stage === 'queued') return decision(to, 'relay', cause, reason);
+  if (copy.airsAt === undefined) return decision(to, 'hold', cause, reason);
+  const waitsOnlyForPoll = !copy.ruling.signOnMs && copy.airsAt <= (pollTime(at, copy) ?? at.now);
+  return waitsOnlyForPoll ? decision(to, 'relay', cause, reason) : countDown(to, copy.airsAt, reason);
+}
+
+/** For the earlier of two copies that wait. */
+export function giveWay(copy: AlertCopy, to: AlertCopy): DecisionEntry {
+  const byUrgency = to.ruling.action === copy.ruling.action ? undefined : 'more urgent';
+  const merit = copy.doubt ? 'validated' : (byUrgency ?? (to.source === 'cap' ? 'CAP' : 'radio'));
+  return decision(copy, 'log', 'replaced', `replaced by the ${merit} copy from ${to.input}`);
+}
+
+function whyWaitIsOver({ ruling }: AlertCopy): string {
+  if (ruling.signOnMs) return 'the station has signed on';
+  return ruling.action === 'auto' ? 'no CAP copy could be had' : 'its countdown has ended';
+}
+
+function followCountdown(at: Situation, copy: AlertCopy, airsAt: number): EntryBody[] {
+  const awaitsPoll = pollTime(at, copy) !== undefined && at.now < latestStart(at, copy);
+  if (awaitsPoll || at.now < signOnFor(copy)) return [];
+  const relay = (why: string): EntryBody[] => [decision(copy, 'relay', 'rule', `${copy.ruling.reason}; ${why}`)];
+  if (at.now >= airsAt) return relay(whyWaitIsOver(copy));
+  return isPressed(at, copy) ? relay('its countdown ends early so that it airs in time') : [];
+}
+
+function isTooLateAtSignOn(at: Situation, copy: AlertCopy): boolean {
+  return at.now >= Math.max(signOnFor(copy), latestStart(at, copy), copy.expires - MINUTE_MS);
+}
+
+export function advanceWaiting(at: Situation, copy: AlertCopy, newerEan?: AlertCopy): EntryBody[] {
+  const { state, now } = at;
+  const withdrawal = withdrawalOf(state, copy);
+  if (withdrawal) return withdraw(at, copy, withdrawal);
+  if (newerEan) return [miss(at, copy, 'newer-ean', 'a newer EAN replaced it')];
+  const waitsForDay = copy.ruling.signOnMs !== undefined && copy.airsAt !== undefined;
+  const hasExpired = waitsForDay ? isTooLateAtSignOn(at, copy) : now >= copy.expires;
+  if (hasExpired && hasClockJumped(state, CLOCK_DOUBT_MS, now)) return [];
+  if (hasExpired) return waitsForDay ? replaceWithWeeklyTest(at, copy) : [expire(at, copy)];
+  const other = counterpartOf(at, copy);
+  if (other && takesOver(at, other, copy)) return [handOver(at, copy, other)];
+  const awaitsCapAudio = other?.source === 'cap' && isWorthWaitingFor(at, other);
+  if (copy.stage === 'queued' || awaitsCapAudio) return [];
+  if (copy.airsAt !== undefined) return followCountdown(at, copy, copy.airsAt);
+  if (!isUnattended(at) || copy.alert.alarmed.has('not-aired')) return [];
+  return [raised('not-aired', copy.id, `${nameOf(copy)} is still held for an operator, and the station is unattended`)];
 }
 
 /** One CAP copy's audio is enough, and it is fetched even for an alert that airs from the radio, which may yet fail. */
-function fetchAudio(station: StationState, alert: StationAlert): void {
-  const isTrusted = !alert.doubt || alert.state !== 'held';
-  const copy = copiesOf(station, alert).find(({ source }) => source === 'cap');
-  if (copy?.audio !== 'wanted' || !isTrusted) return;
-  copy.audio = alert.verdict.voice ? 'fetching' : 'ready';
-  if (alert.verdict.voice) station.actions.push({ type: 'fetch', alert: copy.id });
-}
-
-export function advanceWaiting(station: StationState, now: number): void {
-  for (const alert of station.alerts) fetchAudio(station, alert);
-  for (const alert of station.alerts) {
-    if (alert.state === 'air' || !station.alerts.includes(alert)) continue;
-    const deferred = waitsForSignOn(alert) && alert.airsAt !== undefined;
-    if (deferred && isTooLateAtSignOn(station, alert, now)) {
-      replaceWithWeeklyTest(station, alert, now);
-      continue;
-    }
-    if (now >= alert.expires && !deferred) {
-      expire(station, alert, now);
-      continue;
-    }
-    followPoll(station, alert, now);
-    if (alert.source === 'same' && awaitsTwin(station, alert, now)) continue;
-    if (alert.state !== 'held' || now < alert.signOn) continue;
-    if (alert.airsAt !== undefined) followCountdown(station, alert, alert.airsAt, now);
-    else if (station.unattended) station.offer(alert, alert.reason, now);
-  }
+export function copyToFetch(at: Situation, copy: AlertCopy): AlertCopy | undefined {
+  const isTrusted = !copy.doubt || copy.stage !== 'held';
+  return isTrusted && copy.ruling.voice ? copiesToAir(at, copy).find(({ source }) => source === 'cap') : undefined;
 }

@@ -1,30 +1,58 @@
 // What a CAP Update or Cancel keeps off the air (ECIG 3.8). A header that has gone out runs to its EOM.
-//  1. No copy of a cancelled alert airs, from any source.
+//  1. No copy of a canceled alert airs, from any source.
 //  2. The CAP message that an Update names is taken off the queue.
 //  3. Its other copies are kept off the air only while the correction will air, or has. Otherwise the warning is
 //     still in force, and they bring it.
-import { type StationAlert, sameAlert } from './alert.js';
-import type { Withdrawal } from './cap-history.js';
-import type { StationState } from './state.js';
+import type { Alert, AlertCopy } from './alert.js';
+import type { DecisionCause } from './entries.js';
+import type { StationState, Withdrawal } from './state.js';
 
-function willAir(station: StationState, correction: StationAlert): boolean {
-  const isOnItsWay = (alert: StationAlert): boolean => alert.state !== 'held' || alert.airsAt !== undefined;
-  const isWaiting = station.alerts.some((alert) => sameAlert(alert, correction) && isOnItsWay(alert));
-  return isWaiting || station.duplicates.isSettled(correction);
+/** Those that name this very message. Anybody can write an unsigned one, so that has power only over its own kind. */
+export function naming(state: StationState, { reference = '', doubt, input }: AlertCopy): Withdrawal | undefined {
+  return state.withdrawals.get(reference)?.find((one) => one.vouched || (doubt !== undefined && one.input === input));
 }
 
-/** What forbids the alert itself, whichever copy brings it. */
-export function withdrawalOfAlert(station: StationState, alert: StationAlert): Withdrawal | undefined {
-  const following = alert.source === 'own' ? [] : station.capHistory.following(alert);
-  // An Update may reuse the header, and is then just another copy.
+/**
+ * The vouched ones that name any CAP copy of the alert, or an Update of it, however far on. Only a vouched copy leads to
+ * them, or a forgery that borrowed a reference could lead a real Cancel to any header.
+ */
+function following(state: StationState, { copies }: Alert): Withdrawal[] {
+  if (state.withdrawals.size === 0 || copies[0]?.source === 'own') return [];
+  const vouched = copies.filter(({ doubt, stage }) => !doubt && stage !== 'ignored');
+  const references = new Set(vouched.map(({ reference }) => reference));
+  const found: Withdrawal[] = [];
+  for (const reference of references) {
+    const withdrawals = state.withdrawals.get(reference ?? '')?.filter((one) => one.vouched) ?? [];
+    found.push(...withdrawals);
+    for (const withdrawal of withdrawals) references.add(withdrawal.reference);
+  }
+  return found;
+}
+
+/** Or has aired, or was refused by a person. */
+function willAir({ alert }: AlertCopy): boolean {
+  const isOnItsWay = alert.waiting.some(({ stage, airsAt }) => stage === 'queued' || airsAt !== undefined);
+  const wasRefused = alert.copies.some(
+    ({ stage, decision }) => stage === 'set-aside' && decision?.cause === 'operator',
+  );
+  return isOnItsWay || wasRefused || alert.transmissions.length > 0;
+}
+
+/** What forbids the alert itself, whichever copy brings it. An Update that reuses the header is just another copy. */
+export function withdrawalOfAlert(state: StationState, alert: Alert, takesOver = willAir): Withdrawal | undefined {
+  const all = following(state, alert);
   const supersedes = ({ correction }: Withdrawal): boolean =>
-    correction !== undefined && !sameAlert(correction, alert) && willAir(station, correction);
-  return following.find(({ by }) => by === 'Cancel') ?? following.find(supersedes);
+    correction !== undefined && correction.alert !== alert && takesOver(correction);
+  return all.find(({ by }) => by === 'Cancel') ?? all.find(supersedes);
 }
 
 /** What forbids this copy to air, if anything does. */
-export function withdrawalOf(station: StationState, alert: StationAlert): Withdrawal | undefined {
-  return withdrawalOfAlert(station, alert) ?? station.capHistory.naming(alert).at(0);
+export function withdrawalOf(state: StationState, copy: AlertCopy): Withdrawal | undefined {
+  return withdrawalOfAlert(state, copy.alert) ?? naming(state, copy);
+}
+
+export function causeOf({ by }: Withdrawal): DecisionCause {
+  return by === 'Cancel' ? 'canceled' : 'updated';
 }
 
 export function reasonOf({ by, input }: Withdrawal): string {

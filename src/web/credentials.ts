@@ -1,6 +1,7 @@
 // The password and tokens, as files under the data folder. The command line writes them and the box reads them for each
 // request, so a change holds at once. One file a thing, each put in place by a rename, so that nobody needs a lock.
 import { createHash, randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { chown, mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
@@ -115,14 +116,21 @@ export class Credentials {
     return (await this.readAll('token-', Token)).sort((a, b) => a.created.localeCompare(b.created));
   }
 
-  /** Hands over each change made on the command line, oldest first, and then forgets it. */
-  async reportChanges(report: (change: CredentialChange) => void): Promise<void> {
-    for (const change of await this.readAll('change-', CredentialChange)) {
-      if (this.reported.has(change.file)) continue;
-      report(change);
-      this.reported.add(change.file);
-      await rm(join(this.folder, change.file), { force: true });
+  /**
+   * Hands over each change made on the command line, oldest first. It is forgotten only once it `isSaved`. Throws if one
+   * cannot be read.
+   */
+  async reportChanges(report: (change: CredentialChange) => void, isSaved: () => boolean): Promise<void> {
+    const unreadable = [];
+    for (const file of await this.filesNamed('change-')) {
+      const change = await this.read(file, CredentialChange);
+      if (!change && existsSync(join(this.folder, file))) unreadable.push(join(this.folder, file));
+      if (!change) continue;
+      if (!this.reported.has(file)) report(change);
+      this.reported.add(file);
+      if (isSaved()) await rm(join(this.folder, file), { force: true });
     }
+    if (unreadable.length > 0) throw new Error(`${unreadable.join(', ')} cannot be read. Mend or remove it`);
   }
 
   /** A file that is missing, unreadable or damaged lets nobody in. */
@@ -164,12 +172,16 @@ export class Credentials {
     });
   }
 
-  private async readAll<T>(prefix: string, shape: z.ZodType<T>): Promise<(T & { file: string })[]> {
+  private async filesNamed(prefix: string): Promise<string[]> {
     const files = await readdir(this.folder).catch((error: NodeJS.ErrnoException) =>
       error.code === 'ENOENT' ? [] : Promise.reject(error),
     );
+    return files.filter((name) => name.startsWith(prefix)).sort();
+  }
+
+  private async readAll<T>(prefix: string, shape: z.ZodType<T>): Promise<(T & { file: string })[]> {
     const found = [];
-    for (const file of files.filter((name) => name.startsWith(prefix)).sort()) {
+    for (const file of await this.filesNamed(prefix)) {
       const value = await this.read(file, shape);
       if (value) found.push({ ...value, file });
     }

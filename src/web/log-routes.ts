@@ -110,7 +110,7 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
   });
 
   app.get<{ Params: { alert: string } }>('/api/alerts/:alert/story', ({ params }): WholeStory => {
-    const copies = params.alert ? copiesOfAlert(journal, params.alert) : [];
+    const copies = params.alert ? copiesOfAlert(journal, box.config.station, params.alert) : [];
     const entries = copies
       .flatMap((alert) => journal.query({ alert, limit: MOST_ENTRIES }))
       .sort((a, b) => a.id - b.id);

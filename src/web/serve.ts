@@ -54,6 +54,18 @@ function takeOnlyJson(app: FastifyInstance): void {
   );
 }
 
+async function logChanges({ panel, journal }: ServedBox, credentials: Credentials): Promise<void> {
+  try {
+    await credentials.reportChanges(
+      ({ who, action, reason }) => panel.witness(who, action, reason),
+      () => journal.isSaved,
+    );
+    panel.failedToWitness('credentials');
+  } catch (error) {
+    panel.failedToWitness('credentials', `a change of password or token may not be in the log: ${messageOf(error)}`);
+  }
+}
+
 async function buildApp(box: ServedBox, settings: ConsoleSettings, link?: string): Promise<FastifyInstance> {
   const { panel, config } = box;
   const app: FastifyInstance = Fastify({
@@ -86,9 +98,7 @@ async function buildApp(box: ServedBox, settings: ConsoleSettings, link?: string
   decodeRoute(app, box);
   metricsRoute(app, panel, streams);
 
-  const logChanges = (): Promise<void> =>
-    credentials.reportChanges(({ who, action, reason }) => panel.witness(who, action, reason)).catch(() => undefined);
-  const timer = setInterval(() => void logChanges(), CHANGES_EVERY_MS).unref();
+  const timer = setInterval(() => void logChanges(box, credentials), CHANGES_EVERY_MS).unref();
   app.addHook('onClose', async () => {
     clearInterval(timer);
     await sessions.saved;

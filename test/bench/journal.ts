@@ -4,12 +4,13 @@ import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseConfig } from '../../src/config/load.js';
+import { RecordKeeper } from '../../src/box/records/record-keeper.js';
 import { stationReport } from '../../src/box/records/report.js';
 import { exportEntries } from '../../src/journal/export.js';
 import { Journal } from '../../src/journal/journal.js';
 import { DAY_MS, HOUR_MS } from '../../src/same/time.js';
 import { periodAt } from '../../src/station/periods.js';
-import { RESTORE_SPAN_MS } from '../../src/station/restore.js';
+import { Station } from '../../src/station/station.js';
 import { aired, alarm, decided, heard, note } from '../support/entries.js';
 
 const DAYS = Math.round(Number(process.argv[2] ?? 20) * 365.25);
@@ -70,8 +71,7 @@ try {
   time('Open, and read back what a restart needs', () => {
     journal.close();
     journal = Journal.open(folder);
-    journal.query({ from: END - RESTORE_SPAN_MS });
-    journal.openAlarms();
+    new Station({ settings: config.station }).replay(new RecordKeeper(journal).recent());
   });
   time('Append an entry, flushed to the disk', () => journal.append([note(END, 'Receivers checked')]));
   const page = (filter) => () => journal.query({ ...filter, newestFirst: true, limit: 50 });

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { connectAsync } from 'mqtt';
 import { expect, onTestFinished, test } from 'vitest';
 import { endec, scratch } from '../support/cli.js';
-import { decided, heard, note } from '../support/entries.js';
+import { decided, heard, note, verdicts } from '../support/entries.js';
 import { closedPort, equip, equipApart, helperProcess, listen, selfSign, until } from '../support/equipment.js';
 import { stationYaml } from '../support/config.js';
 import { findProgram, needs } from '../support/needs.js';
@@ -176,7 +176,7 @@ test('Home Assistant is told of entities whose templates read the status, and a 
   const early = await watch('early');
   const { equipment, failures } = equip({ mqtt: { url, home_assistant: 'true' } });
   const rmt = heard(T, '20260304-1', 'lp1', 'RMT');
-  equipment.recall([rmt, decided(rmt, 'relay', 'it must be')]);
+  equipment.recall(verdicts()(rmt, decided(rmt, 'relay', 'it must be')));
   equipment.setStatus({ ...status(-10), onAir: { header: rmt.header }, alarms: [{ kind: 'silence' }] });
   writeFileSync(join(folder, 'station.yaml'), stationYaml({}, `equipment: { mqtt: "${url}" }`));
   await until(() => early.some(({ onAir }) => onAir));

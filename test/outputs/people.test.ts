@@ -11,7 +11,7 @@ import { BulletinWriter } from '../../src/outputs/people/bulletin-writer.js';
 import { RestartClears } from '../../src/outputs/people/restart-clears.js';
 import { wavBytes } from '../../src/audio/write.js';
 import { jsonLines, MAIN, scratch } from '../support/cli.js';
-import { alarm, decided, headerAt, heard, system } from '../support/entries.js';
+import { alarm, decided, headerAt, heard, system, verdicts } from '../support/entries.js';
 import { closedPort, equip, listen, selfSign, until, webServer } from '../support/equipment.js';
 import { mailServer } from '../support/mail.js';
 import { startMonitor } from '../support/monitor.js';
@@ -31,14 +31,16 @@ function copyOf(event, id, more = {}) {
 }
 
 function publish(equipment, ...entries) {
-  for (const entry of entries.flat()) equipment.publish(entry);
+  equipment.logged ??= verdicts();
+  for (const { entry, about } of equipment.logged(...entries)) equipment.publish(entry, about);
 }
 
 describe('e-mail', () => {
   test('tells once of each alert in our area, and of each alarm as it comes and goes', async (context) => {
     const server = await mailServer(context);
     const { equipment, failures } = equip({ email: mailTo(`smtp://${server.host}`) });
-    equipment.recall(copyOf('RWT', 'before-restart'));
+    equipment.logged = verdicts();
+    equipment.recall(equipment.logged(copyOf('RWT', 'before-restart')));
     publish(
       equipment,
       copyOf('RWT', 'after-restart'),
@@ -125,7 +127,13 @@ describe('e-mail', () => {
 test('the report goes out once, as the week ends in the station', async () => {
   const scene = await stage({ start: Date.parse('2026-03-01T06:50Z'), record: false });
   const sent = [];
-  const report = new WeeklyReport(scene.box.dispatcher, undefined, ({ title }) => sent.push(title));
+  const report = new WeeklyReport(
+    scene.box.dispatcher,
+    scene.box.records,
+    () => scene.config,
+    undefined,
+    ({ title }) => sent.push(title),
+  );
   for (const [seconds, count] of [
     [599, 0],
     [600, 1],
@@ -202,8 +210,10 @@ describe('a digest', () => {
     const channel = { name: 'list', spacingMs: 0, send: async (letter) => String(letters.push(letter)) };
     const people = new Audience(channel, { alerts: true, alarms: true, report: true }, CONTEXT);
     const writer = new BulletinWriter(CONTEXT);
+    const logged = verdicts();
     async function log(entries, thenMs = 0) {
-      for (const bulletin of [entries].flat().flatMap((entry) => writer.write(entry) ?? [])) people.tell(bulletin);
+      for (const bulletin of logged(entries).flatMap(({ entry, about }) => writer.write(entry, about) ?? []))
+        people.tell(bulletin);
       await vi.advanceTimersByTimeAsync(thenMs);
     }
     return { letters, people, log };

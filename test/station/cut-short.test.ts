@@ -339,7 +339,7 @@ test.for([
   const scene = await rehearse(4, { config, plays: [['lp1', copy('RMT')]] });
   const { alert } = scene.status().onAir;
   await scene.until(second);
-  scene.box.dispatcher.station.chainFailed(alert, 'air_start failed', true, scene.box.dispatcher.now());
+  scene.box.chainFailed(alert, 'air_start failed', true);
   const report = reportOf(await scene.until(70));
   expect([report.required[0].status, report.weeks[0].ownTest.status]).toEqual(['unconfirmed', 'unconfirmed']);
   expect(scene.alarms()).toEqual(['interrupted']);

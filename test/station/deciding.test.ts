@@ -162,9 +162,10 @@ describe('a recovered header', () => {
     [undefined, 'TOR hold'],
   ])('with a confidence of %s, at a station that opts in: %s', async ([confidence, decision]) => {
     // The receiver reports none so doubtful, and the station must not count on that.
-    const { heard } = Station.prototype;
-    const spy = vi.spyOn(Station.prototype, 'heard').mockImplementation(function (entry, now) {
-      heard.call(this, { ...entry, confidence }, now);
+    const { take } = Station.prototype;
+    const spy = vi.spyOn(Station.prototype, 'take').mockImplementation(function (event, now) {
+      const changed = event.type === 'arrival' ? { ...event, entry: { ...event.entry, confidence } } : event;
+      return take.call(this, changed, now);
     });
     onTestFinished(() => spy.mockRestore());
     expect((await rehearse(40, { plays, config: { relay: { recovered: true } } })).decisions()).toEqual([decision]);
@@ -257,16 +258,21 @@ describe('an unattended station', () => {
     ]);
   });
 
-  test('deals with what is held when the switch is thrown', async () => {
+  test('leaves what was held as it is: a countdown runs on, and a manual alert stays, with one alarm', async () => {
     const scene = await rehearse(30, {
       plays: [
         ['lp1', alert(header('SVA'))],
         ['nwr', alert(header('SVR'))],
       ],
     });
+    const { held } = scene.status();
     await scene.order({ action: 'mode', unattended: true });
-    await scene.until(50);
-    expect([scene.aired(), scene.alarms(), scene.status().held]).toEqual([['SVR', 'EOM'], ['not-aired'], []]);
+    (await scene.until(50)).crash();
+    expect([(await scene.until(60)).status().held, scene.alarms()]).toEqual([held, ['not-aired']]);
+    await scene.until(330);
+    expect(scene.heard()[0].at).toBeCloseTo(303.5, -0.5);
+    await scene.order({ action: 'send', alert: held[0].alert });
+    expect([(await scene.until(350)).aired(), scene.status().alarms]).toEqual([['SVR', 'EOM', 'SVA', 'EOM'], []]);
   });
 });
 

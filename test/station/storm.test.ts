@@ -109,7 +109,7 @@ async function suffer(scene, what) {
   }
   if (what === 'output' || what === 'input') {
     const part = what === 'output' ? scene.box.output : scene.box.inputs[0];
-    if (what === 'output') scene.rehearsal.air.discard();
+    if (what === 'output') scene.rehearsal.air.reset();
     part.down('unplugged');
     if (what === 'output') await later(3);
     return part.up();

@@ -1,5 +1,6 @@
 // Entries for tests of what reads them. Times are ISO 8601, with any offset.
 import { stampOf } from '../../src/same/time.js';
+import { Station } from '../../src/station/station.js';
 
 const iso = (time) => new Date(time).toISOString();
 
@@ -50,3 +51,9 @@ export const alarm = (time, kind, state, subject?) => ({
 });
 export const note = (time, text, more = {}) => ({ type: 'note', time: iso(time), who: 'engineer', text, ...more });
 export const system = (time, what, reason = '') => ({ type: 'system', time: iso(time), what, reason });
+
+/** Gives a function that takes entries in turn, and gives each with its alert's verdict as a box would. */
+export function verdicts() {
+  const station = new Station({ settings: { id: 'KXXX/FM', area: ['016001'], rules: [], rmtWithinMs: 3_600_000 } });
+  return (...entries) => entries.flat().flatMap((entry) => station.replay([entry]));
+}

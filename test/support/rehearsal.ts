@@ -144,7 +144,7 @@ export async function stage({
     timeline: () => timeline(scene.air, rate),
     /** The output loses what was queued, and is back after `seconds`. */
     async dropOutput(seconds) {
-      rehearsal.air.discard();
+      rehearsal.air.reset();
       scene.box.output.down('unplugged');
       await scene.until(rehearsal.elapsedMs / 1000 + seconds);
       scene.box.output.up();
@@ -154,9 +154,11 @@ export async function stage({
       const { box } = rehearsal;
       const held = [];
       box.tick = () => {};
+      rehearsal.air.isBoxSilent = true;
       for (const input of box.inputs) input.samples = input.silence = (...audio) => held.push([input, audio]);
       await scene.until(rehearsal.elapsedMs / 1000 + seconds);
       delete box.tick;
+      rehearsal.air.isBoxSilent = false;
       for (const input of box.inputs) for (const name of ['samples', 'silence']) delete input[name];
       box.tick();
       for (const [input, audio] of held) input[audio.length === 1 ? 'silence' : 'samples'](...audio);

@@ -1,17 +1,17 @@
 // Goes on listening to an alert's copies after it was logged as complete, and raises an alarm if they show that it was
 // not.
-import { hasUnairedWords, type LastStint, speaksOn } from '../../message/unaired-words.js';
+import { hasUnairedWords, type LastSegment, speaksOn } from '../../message/unaired-words.js';
 import type { Copy } from '../../message/copy.js';
 import { MINUTE_MS } from '../../same/time.js';
-import { type StationAlert, isEan, nameOf, sameAlert } from '../../station/alert.js';
+import { type Alert, type AlertCopy, isEan, nameOf } from '../../station/alert.js';
 import type { Dispatcher } from '../dispatcher.js';
 
 /** Long enough for another station to relay the alert after we have, and finish. */
 const WATCH_MS = 5 * MINUTE_MS;
 
 interface AiredAlert {
-  alert: StationAlert;
-  stint: LastStint;
+  sent: AlertCopy;
+  segment: LastSegment;
   /** Those that have yet to end. */
   copies: Copy[];
   untilMs: number;
@@ -20,14 +20,14 @@ interface AiredAlert {
 export class LateCopies {
   private watched: AiredAlert[] = [];
 
-  constructor(private readonly dispatcher: Dispatcher) {}
+  constructor(private readonly dispatcher: Pick<Dispatcher, 'steadyMs' | 'setAlarm'>) {}
 
-  watch(alert: StationAlert, stint: LastStint, copies: Copy[]): void {
-    this.watched.push({ alert, stint, copies, untilMs: this.dispatcher.steadyMs() + WATCH_MS });
+  watch(sent: AlertCopy, segment: LastSegment, copies: Copy[]): void {
+    this.watched.push({ sent, segment, copies, untilMs: this.dispatcher.steadyMs() + WATCH_MS });
   }
 
-  add(alert: StationAlert, copy: Copy): void {
-    for (const aired of this.watched) if (sameAlert(aired.alert, alert)) aired.copies.push(copy);
+  add(alert: Alert, copy: Copy): void {
+    for (const aired of this.watched) if (aired.sent.alert === alert) aired.copies.push(copy);
   }
 
   tick(): void {
@@ -36,8 +36,8 @@ export class LateCopies {
       if (doubt) {
         this.dispatcher.setAlarm(
           'interrupted',
-          aired.alert.id,
-          `${nameOf(aired.alert)} may not have aired whole: ${doubt}`,
+          aired.sent.id,
+          `${nameOf(aired.sent)} may not have aired whole: ${doubt}`,
         );
       }
       aired.copies = aired.copies.filter(({ ending }) => !ending);
@@ -45,12 +45,12 @@ export class LateCopies {
     });
   }
 
-  private doubtAbout({ alert, stint, copies }: AiredAlert): string | undefined {
-    const fuller = copies.find((copy) => copy.isWhole && hasUnairedWords(stint, copy));
+  private doubtAbout({ sent, segment, copies }: AiredAlert): string | undefined {
+    const fuller = copies.find((copy) => copy.isWhole && hasUnairedWords(segment, copy));
     if (fuller) return `the copy from ${fuller.origin.input} has since come in with words that did not air`;
     // An EAN cannot wait for an EOM that may be an hour away.
-    const { aired, until } = stint;
-    if (!isEan(alert) || !aired || !speaksOn(aired, until)) return undefined;
+    const { aired, until } = segment;
+    if (!isEan(sent) || !aired || !speaksOn(aired, until)) return undefined;
     return `it was closed at another input's EOM, and ${aired.origin.input} still carries speech. Listen to it`;
   }
 }

@@ -1,4 +1,5 @@
 // Watches what the output plays: its level and the programme's, dead air, and gaps.
+import type { Config } from '../../config/config.js';
 import type { OutputReading } from '../../devices/ports.js';
 import { formatDuration, MINUTE_MS, SECOND_MS } from '../../same/time.js';
 import type { Dispatcher } from '../dispatcher.js';
@@ -24,11 +25,14 @@ export class OutputWatch {
   private loggedMs = -Infinity;
   private lastUnderrun?: { alert?: string; steadyMs: number };
 
-  constructor(private readonly dispatcher: Dispatcher) {}
+  constructor(
+    private readonly dispatcher: Pick<Dispatcher, 'situation' | 'steadyMs' | 'log' | 'setAlarm'>,
+    private readonly config: () => Config,
+  ) {}
 
   /** Peaks of the last second. The programme has none without loop-through. */
   get levels(): { outputDbfs?: number; programmeDbfs?: number } {
-    const { output } = this.dispatcher.config;
+    const { output } = this.config();
     const level = (key: 'outputPeak' | 'programmePeak'): number =>
       dbfsOf(Math.max(0, ...this.recent.map((reading) => reading[key])));
     return { outputDbfs: output && level('outputPeak'), programmeDbfs: output?.programme && level('programmePeak') };
@@ -39,7 +43,7 @@ export class OutputWatch {
     this.recent.push(reading);
     const heldSeconds = (): number => this.recent.slice(1).reduce((sum, { seconds }) => sum + seconds, 0);
     while (heldSeconds() >= PEAK_HOLD_SECONDS) this.recent.shift();
-    if (!this.dispatcher.config.output?.programme) return;
+    if (!this.config().output?.programme) return;
     this.judgeSilence(reading);
     this.countGaps(reading);
     if (this.dispatcher.steadyMs() >= this.loggedMs + GAP_LOG_MS) this.logGaps();
@@ -63,11 +67,11 @@ export class OutputWatch {
   /** Once for each alert, and otherwise seldom. */
   private logUnderrun(): void {
     const { dispatcher, lastUnderrun: last } = this;
-    const alert = dispatcher.station.view.onAir?.alert.id;
+    const alert = dispatcher.situation.plant.turn()?.copy;
     const steadyMs = dispatcher.steadyMs();
     const isNewAlert = alert !== undefined && alert !== last?.alert;
     const isRecent = last !== undefined && steadyMs < last.steadyMs + GAP_LOG_MS;
-    const isAudible = alert !== undefined || dispatcher.config.output?.programme !== undefined;
+    const isAudible = alert !== undefined || this.config().output?.programme !== undefined;
     if (!isAudible || (isRecent && !isNewAlert)) return;
     this.lastUnderrun = { alert, steadyMs };
     const reason = 'the output was fed too late, and played a gap. Lighten the machine, or raise devices.buffer';
@@ -76,7 +80,7 @@ export class OutputWatch {
 
   private judgeSilence({ programmePeak, seconds }: OutputReading): void {
     const { dispatcher } = this;
-    const { deadAirMs } = dispatcher.config.air;
+    const { deadAirMs } = this.config().air;
     const sounds = dbfsOf(programmePeak) > SILENCE_DBFS;
     this.silentSeconds = sounds ? 0 : this.silentSeconds + seconds;
     if (sounds) this.soundSeconds += seconds;

@@ -2,17 +2,20 @@
 //  1. `opened` is asked before the first preamble, and `closed` is told only when the last EOM has left the device.
 //  2. After the headers it waits for the source to show whether a message follows, so it never gets ahead of it.
 //  3. A cut drops whatever is queued, but never an EOM.
-//  4. An alert keeps the sounds and the level that it began with.
-//  5. Gaps in the output that leave a header unreadable cut the alert short. An EOM so broken is sent once more.
-//  6. Languages that follow the EOM air only after a message that was not cut, and give way to what is more urgent.
-import { type Air, ABANDONED_SECONDS } from '../../devices/ports.js';
+//  4. The output says what left it. If it has closed the alert for a box that stalled, the message is whole only if
+//     none of it was dropped.
+//  5. An alert keeps the sounds and the level that it began with.
+//  6. Gaps in the output that leave a header unreadable cut the alert short. An EOM so broken is sent once more.
+//  7. Languages that follow the EOM air only after a message that was not cut, and give way to what is more urgent.
+import type { Air } from '../../devices/ports.js';
 import { concat } from '../../audio/pcm.js';
 import { attentionSamples, burstSamples } from '../../modem/encoder.js';
 import { amplitudeOf } from '../../modem/level.js';
 import { BURSTS, burstSeconds, EOM_TEXT, PAUSE_SECONDS } from '../../modem/signal.js';
-import { SECOND_MS } from '../../same/time.js';
-import type { Airing, AirResult } from '../../station/actions.js';
-import type { TransmitEntry } from '../../station/entries.js';
+import { formatDuration, SECOND_MS } from '../../same/time.js';
+import type { Heard, TransmitEntry } from '../../station/entries.js';
+import type { Airing } from '../../station/on-air.js';
+import type { Turn } from '../../station/situation.js';
 import type { CopySelector } from '../../message/copy-selector.js';
 import type { MessageAccount } from '../../same/message.js';
 import type { AfterEom } from './after-eom.js';
@@ -26,19 +29,18 @@ const LOW_SECONDS = 0.25;
 /** Live voice that has run dry starts again only with this much in hand, so that it does not stutter. */
 const CUSHION_SECONDS = 0.5;
 const BREATH_SECONDS = 0.2;
-/** Silence this long, for want of a tick, has cut an alert short. We know it before the output gives up on us. */
-const STALL_SECONDS = ABANDONED_SECONDS - 1;
+/** Sums of seconds differ by rounding. */
+const ROUNDING_SECONDS = 0.001;
 const AFTER_FIRST_EOM_SECONDS = PAUSE_SECONDS + (BURSTS - 1) * (burstSeconds(EOM_TEXT.length) + PAUSE_SECONDS);
 const NO_MESSAGE: MessageAccount = { voiceSeconds: 0, copies: [], ending: 'no-message' };
 
 export interface PlayoutListener {
   /** Whether the header may go out. */
-  opened(): boolean;
-  eomSent(entry: TransmitEntry, result: AirResult): void;
-  closed(result: AirResult): void;
-  /** We have given up the alert, with no EOM. */
-  stalled(stallMs: number, heard?: AirResult): void;
-  headerBroken(): void;
+  opened(entry: TransmitEntry): boolean;
+  cutShort(reason: string): void;
+  /** Nothing cut it, and its first EOM is out. */
+  messageSent(copy: string, heard: Heard): void;
+  closed(heard?: Heard): void;
   freed(): void;
 }
 
@@ -46,17 +48,19 @@ export interface PlayoutListener {
 type Steps<Result = void> = Generator<void, Result>;
 
 export class Playout {
-  private steps?: Steps;
+  private current?: { steps: Steps; copy: string; sinceMs: number };
+  private phase: Turn['phase'] = 'lead';
   private wasCut = false;
   private steadyMs = 0;
   /** As of the last tick. */
   private queuedSeconds = 0;
   /** The message that follows the headers now on air. */
   private speaking?: CopySelector;
-  /** From the header until the EOM is queued. */
-  private isOpen = false;
-  /** All that we have ever queued. */
+  /** All that we have ever queued, and as much up to the end of the last part of a message. */
   private sentSeconds = 0;
+  private messageEndSeconds = 0;
+  /** The longest wait for a tick in this turn. */
+  private stallMs = 0;
   /** The header or EOM that was queued last. */
   private train?: BurstTrain;
   private afterEom?: AfterEom;
@@ -65,52 +69,58 @@ export class Playout {
   constructor(
     private readonly air: Air,
     public nextStationAudio: StationAudio,
+    private readonly clock: () => number,
     private readonly listener: PlayoutListener,
   ) {
     this.stationAudio = nextStationAudio;
   }
 
-  get busy(): boolean {
-    return this.steps !== undefined;
+  get turn(): (Omit<Turn, 'since'> & { sinceMs: number }) | undefined {
+    const { current, phase } = this;
+    return current && { copy: current.copy, phase, sinceMs: current.sinceMs };
   }
 
   /** `key` tells other equipment to switch to us, and gives the milliseconds that it needs. */
   start(airing: Airing, selector: CopySelector, afterEom: AfterEom, key: () => number): void {
-    this.begin(this.alert(airing, selector, key));
+    this.begin(airing, 'lead', this.alert(airing, selector, key));
     this.afterEom = afterEom;
   }
 
   /** Only the EOM, of an alert that was left open. */
   close(airing: Airing, key: () => number): void {
-    this.begin(this.owedEom(airing, key));
+    this.begin(airing, 'closing', this.owedEom(airing, key));
   }
 
   cut(): void {
     this.wasCut = true;
   }
 
+  /** For a fault. Once the EOMs are queued it is too late to matter to the message. */
+  cutShort(reason: string): void {
+    if (this.turn?.phase === 'open') this.listener.cutShort(reason);
+    this.cut();
+  }
+
   outputRanDry(): void {
     this.train?.gapAt(this.sentSeconds - this.air.queuedSeconds);
-    if (this.isOpen && this.train?.isUnreadable) this.listener.headerBroken();
+    if (this.phase === 'open' && this.train?.isUnreadable) this.cutShort('gaps in the output broke its header');
   }
 
   /** The output has failed, and took its queue with it. Gives what had been heard of a message. */
-  abandon(unplayedSeconds = this.queuedSeconds): AirResult | undefined {
-    const message = this.speaking?.account(unplayedSeconds);
+  abandon(): Heard | undefined {
+    const message = this.speaking?.account(this.queuedSeconds);
     this.afterEom?.end('the output failed or was closed');
-    this.steps = undefined;
+    this.current = undefined;
     this.speaking = undefined;
-    this.isOpen = false;
-    return message && { voice: true, whole: false, message };
+    return message && { voice: true, ...message };
   }
 
   tick(steadyMs: number): void {
-    const sinceMs = steadyMs - this.steadyMs;
-    const hasStalled = this.isOpen && sinceMs / SECOND_MS > this.queuedSeconds + STALL_SECONDS;
+    this.stallMs = Math.max(this.stallMs, steadyMs - this.steadyMs);
     this.steadyMs = steadyMs;
-    if (hasStalled) this.listener.stalled(sinceMs, this.abandon(0));
-    while (this.steps?.next().done) {
-      this.steps = undefined;
+    if (this.turn?.phase === 'open') this.noticeLoss();
+    while (this.current?.steps.next().done) {
+      this.current = undefined;
       this.speaking = undefined;
       this.air.release();
       this.listener.freed();
@@ -118,12 +128,24 @@ export class Playout {
     this.queuedSeconds = this.air.queuedSeconds;
   }
 
-  private begin(steps: Steps): void {
+  /** How much of the header and the message the output has dropped. If any, that cuts the alert short. */
+  private noticeLoss(): number {
+    const { droppedSeconds = 0 } = this.air;
+    const lostSeconds = droppedSeconds - (this.sentSeconds - this.messageEndSeconds);
+    if (lostSeconds < ROUNDING_SECONDS) return 0;
+    this.listener.cutShort(`the box stalled for ${formatDuration(this.stallMs)}, and the output closed the alert`);
+    this.cut();
+    return lostSeconds;
+  }
+
+  private begin({ copy }: Airing, phase: Turn['phase'], steps: Steps): void {
+    this.current = { steps, copy: copy.id, sinceMs: this.clock() };
+    this.phase = phase;
+    this.stallMs = 0;
     this.wasCut = false;
     this.train = undefined;
     this.afterEom = undefined;
     this.stationAudio = this.nextStationAudio;
-    this.steps = steps;
   }
 
   private *alert(
@@ -139,26 +161,36 @@ export class Playout {
       this.play(concat([stationAudio.before, this.silence(BREATH_SECONDS)]));
       yield* this.until(() => air.queuedSeconds < LOW_SECONDS);
     }
-    if (this.wasCut || !this.listener.opened()) return air.discard();
+    if (this.wasCut) return air.discard();
+    this.phase = 'open';
+    if (!this.listener.opened(entry)) return air.discard();
 
-    this.isOpen = true;
-    if (codes) air.closeWith(this.bursts(EOM_TEXT));
-    if (codes) this.playBursts(entry.header);
+    const nothing = new Float32Array();
+    air.open(codes ? this.burstTrain(entry.header) : nothing, codes ? this.bursts(EOM_TEXT) : nothing);
+    this.messageEndSeconds = this.sentSeconds;
+    const headerEndSeconds = this.sentSeconds;
     yield* this.until(() => !wantsVoice || selector.shape !== undefined);
     const voice = wantsVoice && !this.wasCut && selector.shape === 'voice';
-    if (voice && codes) this.play(concat([this.attention(), this.silence(BREATH_SECONDS)]));
+    if (voice && codes) this.playMessage(concat([this.attention(), this.silence(BREATH_SECONDS)]));
     if (voice) yield* this.speak(selector);
     const pauseSeconds = voice && codes ? Math.max(0, PAUSE_SECONDS - selector.silenceSeconds) : 0;
     if (pauseSeconds > 0) this.play(this.silence(pauseSeconds));
     yield* this.until(() => air.queuedSeconds < 2 * LOW_SECONDS);
 
-    const whole = !this.wasCut;
-    const account = selector.account(whole ? undefined : air.queuedSeconds);
-    if (!whole) air.discard();
-    const result = { voice, whole, message: wantsVoice || !whole ? account : NO_MESSAGE };
-    yield* this.endOfMessage(codes, whole ? 0 : PAUSE_SECONDS, () => this.listener.eomSent(entry, result));
-    if (whole && wantsVoice) this.afterEom?.gather();
-    this.listener.closed(result);
+    let isWhole = !this.wasCut;
+    const account = selector.account(isWhole ? undefined : air.queuedSeconds);
+    let heard: Heard = { voice, ...(wantsVoice || !isWhole ? account : NO_MESSAGE) };
+    if (!isWhole) air.discard();
+    yield* this.endOfMessage(codes, isWhole ? 0 : PAUSE_SECONDS, () => {
+      const lostSeconds = this.noticeLoss();
+      const playedSeconds = this.messageEndSeconds - lostSeconds - headerEndSeconds;
+      if (lostSeconds > 0) heard = { voice: playedSeconds > ROUNDING_SECONDS, ...selector.account(lostSeconds) };
+      isWhole &&= lostSeconds === 0;
+      if (isWhole) this.listener.messageSent(entry.alert, heard);
+    });
+    if (isWhole && wantsVoice) this.afterEom?.gather();
+    this.phase = 'after';
+    this.listener.closed(heard);
     if (this.afterEom) yield* this.otherLanguages(this.afterEom);
     if (!stationAudio.after || this.wasCut) return;
     this.play(stationAudio.after);
@@ -167,7 +199,10 @@ export class Playout {
   }
 
   private *otherLanguages(afterEom: AfterEom): Steps {
-    const whyStop = (): string | undefined => afterEom.whyGiveWay() ?? (this.wasCut ? 'it was cut' : undefined);
+    const whyStop = (): string | undefined => {
+      if (this.air.droppedSeconds !== undefined) return 'the box stalled';
+      return afterEom.whyGiveWay() ?? (this.wasCut ? 'it was cut' : undefined);
+    };
     for (let selector = afterEom.next(); selector; selector = afterEom.next()) {
       this.play(this.silence(BREATH_SECONDS));
       const speaking = this.speak(selector);
@@ -181,6 +216,7 @@ export class Playout {
         }
         isQueued ||= speaking.next().done === true;
       }
+      if (this.air.droppedSeconds) return afterEom.end('the box stalled');
       afterEom.aired(selector.account().voiceSeconds);
     }
   }
@@ -189,7 +225,8 @@ export class Playout {
     const leadEnd = this.steadyMs + key();
     while (this.steadyMs < leadEnd) yield;
     yield* this.endOfMessage(codes, PAUSE_SECONDS);
-    this.listener.closed({ voice: false, whole: false });
+    this.phase = 'after';
+    this.listener.closed();
   }
 
   private hasBegun(selector: CopySelector): boolean {
@@ -205,7 +242,7 @@ export class Playout {
       if (queuedSeconds >= AHEAD_SECONDS) continue;
       selector.advance(this.steadyMs / SECOND_MS);
       const isStarved = queuedSeconds < LOW_SECONDS && selector.readySeconds < CUSHION_SECONDS && !selector.isDraining;
-      if (!isStarved && selector.readySeconds > 0) this.play(this.voiceFrom(selector));
+      if (!isStarved && selector.readySeconds > 0) this.playMessage(this.voiceFrom(selector));
       // Until the last words are out, another copy may yet bring more.
       if (selector.readySeconds === 0 && selector.complete && this.air.queuedSeconds < 2 * LOW_SECONDS) return;
     }
@@ -220,23 +257,28 @@ export class Playout {
   }
 
   private *endOfMessage(codes: boolean, pauseSeconds: number, firstSent?: () => void): Steps {
-    this.isOpen = false;
-    this.air.closeWith(new Float32Array());
-    if (codes) {
-      if (pauseSeconds > 0) this.play(this.silence(pauseSeconds));
-      const eom = this.playBursts(EOM_TEXT);
-      while (this.air.queuedSeconds > AFTER_FIRST_EOM_SECONDS) yield;
-      firstSent?.();
-      while (this.air.queuedSeconds > 0) yield;
-      if (eom.isUnreadable) this.playBursts(EOM_TEXT);
-    }
-    while (this.air.queuedSeconds > 0) yield;
+    const { air } = this;
+    this.phase = 'closing';
+    if (codes && pauseSeconds > 0) this.play(this.silence(pauseSeconds));
+    air.close(codes ? this.burstTrain(EOM_TEXT) : new Float32Array());
+    while (air.queuedSeconds > (codes ? AFTER_FIRST_EOM_SECONDS : 0)) yield;
+    firstSent?.();
+    while (air.queuedSeconds > 0) yield;
+    if (codes && this.train?.isUnreadable) air.play(this.burstTrain(EOM_TEXT));
+    while (air.queuedSeconds > 0) yield;
   }
 
-  private playBursts(text: string): BurstTrain {
+  /** Counts them as sent. */
+  private burstTrain(text: string): Float32Array {
+    const samples = this.bursts(text);
     this.train = new BurstTrain(text, this.sentSeconds);
-    this.play(this.bursts(text));
-    return this.train;
+    this.sentSeconds += samples.length / this.stationAudio.rate;
+    return samples;
+  }
+
+  private playMessage(samples: Float32Array): void {
+    this.play(samples);
+    this.messageEndSeconds = this.sentSeconds;
   }
 
   private play(samples: Float32Array): void {

@@ -1,37 +1,73 @@
 // An output with no device behind it: whoever owns the clock pulls the audio off it.
+import { type AirOrder, AirQueue } from '../../devices/air-queue.js';
 import type { Air } from '../../devices/ports.js';
 
 export class SimulatedAir implements Air {
-  private queue: Float32Array[] = [];
+  /** While this is set, the box has stalled and says nothing. */
+  isBoxSilent = false;
+  private queue: AirQueue<Float32Array>;
+  private sentFrames = 0;
 
-  constructor(private readonly rate: number) {}
-
-  get queuedSeconds(): number {
-    return this.queue.reduce((length, part) => length + part.length, 0) / this.rate;
+  constructor(private readonly rate: number) {
+    this.queue = new AirQueue(rate);
   }
 
-  play(samples: Float32Array): void {
-    this.queue.push(samples);
+  get queuedSeconds(): number {
+    return (this.sentFrames - this.queue.takenFrames) / this.rate;
+  }
+
+  get droppedSeconds(): number | undefined {
+    const { abandonment } = this.queue;
+    return abandonment && (this.sentFrames - abandonment.atFrames) / this.rate;
+  }
+
+  get isSounding(): boolean {
+    return !this.queue.isEmpty;
+  }
+
+  play(pcm: Float32Array): void {
+    this.obey({ type: 'play', pcm });
+  }
+
+  open(pcm: Float32Array, eom: Float32Array): void {
+    this.obey({ type: 'open', pcm, eom });
+  }
+
+  close(pcm: Float32Array): void {
+    this.obey({ type: 'close', pcm });
   }
 
   discard(): void {
-    this.queue = [];
+    this.obey({ type: 'discard' });
   }
 
-  closeWith(): void {}
+  release(): void {
+    this.obey({ type: 'release' });
+  }
 
-  release(): void {}
+  /** As when the output's process dies, and another is started. */
+  reset(): void {
+    this.queue = new AirQueue(this.rate);
+    this.sentFrames = 0;
+  }
 
   /** The next `length` samples, with silence once the queue has run out. */
   pull(length: number): Float32Array {
+    const { queue } = this;
     const samples = new Float32Array(length);
-    for (let done = 0; done < length && this.queue.length > 0;) {
-      const piece = this.queue[0].subarray(0, length - done);
+    let done = 0;
+    while (done < length && !queue.isEmpty) {
+      const piece = queue.take(length - done);
       samples.set(piece, done);
       done += piece.length;
-      this.queue[0] = this.queue[0].subarray(piece.length);
-      if (this.queue[0].length === 0) this.queue.shift();
     }
+    if (this.isBoxSilent) queue.starve(length - done);
+    else queue.obey({ type: 'hold' });
     return samples;
+  }
+
+  private obey(order: AirOrder<Float32Array>): void {
+    if ('pcm' in order) this.sentFrames += order.pcm.length;
+    this.queue.obey(order);
   }
 }

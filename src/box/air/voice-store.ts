@@ -1,13 +1,20 @@
 // Keeps the audio of every copy that may yet air, in memory and on the disk. Which of it airs is for message/ to say.
+import { concat } from '../../audio/pcm.js';
+import type { Config } from '../../config/config.js';
 import { Copy, type CopyOrigin } from '../../message/copy.js';
 import { CopySelector } from '../../message/copy-selector.js';
 import { EanWatch } from '../../message/ean-watch.js';
 import { FRAME_SECONDS } from '../../message/frames.js';
 import { RecordingReader } from '../../message/recording-reader.js';
-import { type CopySource, MESSAGE_FAULTS } from '../../same/message.js';
+import { type CopyEnding, type CopySource, MESSAGE_FAULTS } from '../../same/message.js';
 import { SECOND_MS } from '../../same/time.js';
-import { type StationAlert, isEan, theAlert } from '../../station/alert.js';
+import { alarmKey } from '../../station/alarms.js';
+import { type AlertCopy, isEan, isInHand, theAlert } from '../../station/alert.js';
+import { copiesToAir, isAudioWanted, mayLend } from '../../station/copies.js';
+import type { Entry } from '../../station/entries.js';
+import type { CopyAudio } from '../../station/situation.js';
 import type { Dispatcher } from '../dispatcher.js';
+import type { RecordKeeper } from '../records/record-keeper.js';
 import { LateCopies } from './late-copies.js';
 
 /** More copies than this are read back from the disk when their turn comes. */
@@ -18,6 +25,8 @@ const RESTART_WITHIN_SECONDS = 120;
 const RESUME_SECONDS = 6;
 /** A recording is taken to have no noise. */
 const RECORDING_SNR_DB = 60;
+/** A longer recording is a stream, and is fetched again after a restart. */
+const MAX_RECORDING_SECONDS = 180;
 
 interface StoredCopy {
   copy: Copy;
@@ -26,21 +35,46 @@ interface StoredCopy {
   close?: () => void;
 }
 
+/** What the journal knows of a copy that was saved before a restart. One with no EOM there was cut off by the stop. */
+function savedAs({ id, input, source, arrival, audio, alert }: AlertCopy): SavedCopy {
+  const entries = alert.entries.filter((entry) => 'alert' in entry && entry.alert === id);
+  const has = (type: Entry['type']): boolean => entries.some((entry) => entry.type === type);
+  const isNoted = (what: string): boolean => entries.some((entry) => entry.type === 'system' && entry.what === what);
+  const hadEom = source !== 'same' || has('eom');
+  const origin: CopyOrigin =
+    arrival.type === 'header'
+      ? { id, input, source: 'radio', headerDbfs: arrival.levelDbfs, snrDb: arrival.snrDb }
+      : { id, input, source: audio ?? 'recording', snrDb: RECORDING_SNR_DB };
+  const ending = hadEom && !isNoted('no-eom') ? 'eom' : 'input-lost';
+  return { origin, ending, hadTone: has('attention'), lostWords: isNoted('words-lost') };
+}
+
+interface SavedCopy {
+  origin: CopyOrigin;
+  ending: CopyEnding;
+  hadTone: boolean;
+  lostWords: boolean;
+}
+
 export class VoiceStore {
-  /** Is told of each copy of an alert as it is opened or read back. */
-  onCopy?: (copy: Copy) => void;
   private readonly stored = new Map<string, StoredCopy>();
   /** An EAN may keep its place from one transmission to the next. */
-  private readonly eans = new Map<string, { selector: CopySelector; watch: EanWatch }>();
-
+  private readonly eans = new Map<AlertCopy, { selector: CopySelector; watch: EanWatch }>();
   private readonly lateCopies: LateCopies;
-  /** The alert that was last given the air, with its copies as last known. */
-  private airing?: { alert: StationAlert; selector: CopySelector; copies: Copy[] };
+  /** The copy that was last given the air, with the audio of all its alert's as last known. */
+  private airing?: { sent: AlertCopy; selector: CopySelector; copies: Copy[] };
 
-  constructor(private readonly dispatcher: Dispatcher) {
+  /** `onCopy` is told of each copy of an alert as it is opened or read back. */
+  constructor(
+    private readonly dispatcher: Pick<Dispatcher, 'situation' | 'steadyMs' | 'log' | 'setAlarm' | 'listeners'>,
+    private readonly records: Pick<RecordKeeper, 'recording' | 'savedVoice' | 'journal'>,
+    private readonly config: () => Config,
+    private readonly onCopy: (copy: Copy) => void,
+  ) {
     this.lateCopies = new LateCopies(dispatcher);
     dispatcher.listeners.add((entry) => {
       if (entry.type === 'transmit' && entry.outcome === 'complete') this.aired(entry.alert);
+      if (entry.type === 'decision' && entry.cause === 'ends-ean') this.endEans();
     });
   }
 
@@ -48,30 +82,36 @@ export class VoiceStore {
     return this.stored.has(id);
   }
 
+  audioOf(id: string): CopyAudio | undefined {
+    const copy = this.stored.get(id)?.copy;
+    if (!copy?.ending) return copy && {};
+    const { start, end, hasFailed, holdsTheRest } = copy;
+    return { voiceMs: (end - start) * FRAME_SECONDS * SECOND_MS, hasFailed, holdsTheRest };
+  }
+
   /** Call once the station has judged the alert. Only a copy that may air is saved. */
   open(origin: CopyOrigin): Copy {
-    const { records, station, rate } = this.dispatcher;
+    const at = this.dispatcher.situation;
     const copy = this.newCopy(origin);
-    const alert = station.findCopy(origin.id);
-    const mayAir = alert && (alert.verdict.action !== 'log' || this.inUse().has(origin.id));
-    const recording = mayAir ? records.recording(origin.id, 'voice', rate) : undefined;
-    copy.endless = alert !== undefined && isEan(alert);
-    copy.tap = recording?.write;
-    if (alert) this.lateCopies.add(alert, copy);
-    this.stored.set(origin.id, { copy, isSaved: recording !== undefined, close: () => recording?.close() });
-    this.onCopy?.(copy);
+    const logged = at.state.copies.get(origin.id);
+    const isFit = logged !== undefined && (isInHand(logged) || mayLend(at, logged));
+    const mayAir = isFit && (logged.ruling.action !== 'log' || logged.alert.copies.some(isInHand));
+    copy.endless = isFit && isEan(logged);
+    if (isFit) this.lateCopies.add(logged.alert, copy);
+    this.stored.set(origin.id, { copy, isSaved: mayAir, close: mayAir ? this.save(copy) : () => {} });
+    this.onCopy(copy);
     return copy;
   }
 
   openRecording(id: string, source: CopySource, input?: string): RecordingReader {
     const copy = this.open({ id, input, source, snrDb: RECORDING_SNR_DB });
-    return new RecordingReader(copy, this.dispatcher.config.air.levelDbfs);
+    return new RecordingReader(copy, this.config().air.levelDbfs);
   }
 
   /** For audio that is screened as a copy is, and is neither kept nor compared with the alert's copies. */
   openApart(id: string): RecordingReader {
     const copy = this.newCopy({ id, source: 'recording', snrDb: RECORDING_SNR_DB });
-    return new RecordingReader(copy, this.dispatcher.config.air.levelDbfs);
+    return new RecordingReader(copy, this.config().air.levelDbfs);
   }
 
   addOwn(id: string, samples: Float32Array): void {
@@ -81,39 +121,39 @@ export class VoiceStore {
     this.tidy();
   }
 
-  /** After a restart, reads back the copies of every alert that is waiting. */
+  /** After a restart, reads back every copy that may yet air. */
   restore(): void {
-    const { station, records, rate, config } = this.dispatcher;
-    for (const alert of [...station.alerts, ...station.view.spares]) {
-      const samples = records.savedVoice(alert.id, rate);
-      if (!samples && alert.source === 'cap') continue;
-      const { origin, ending, hadTone, lostWords } = records.savedCopy(alert, RECORDING_SNR_DB);
-      const reader = new RecordingReader(this.newCopy(origin), config.air.levelDbfs);
+    const at = this.dispatcher.situation;
+    for (const logged of at.state.copies.values()) {
+      if (!isAudioWanted(at, logged)) continue;
+      const samples = this.records.savedVoice(logged.id, this.rate);
+      if (!samples && logged.source === 'cap') continue;
+      const { origin, ending, hadTone, lostWords } = savedAs(logged);
+      const reader = new RecordingReader(this.newCopy(origin), this.config().air.levelDbfs);
       reader.push(samples ?? new Float32Array());
       reader.copy.announced ||= hadTone;
       reader.finish(ending);
       reader.copy.hasUnplacedLoss = lostWords && reader.copy.isWhole;
-      this.stored.set(alert.id, { copy: reader.copy, isSaved: false });
-      this.measured(reader.copy);
-      this.onCopy?.(reader.copy);
+      this.stored.set(logged.id, { copy: reader.copy, isSaved: false });
+      this.onCopy(reader.copy);
     }
   }
 
   /** A message starts from its beginning each time, but a long EAN goes on from where it was. */
-  forAir(id: string): CopySelector {
-    const earlier = this.eans.get(id)?.selector;
+  forAir(sent: AlertCopy): CopySelector {
+    const earlier = this.eans.get(sent)?.selector;
     const isLong = (earlier?.onAir?.measuredEnd ?? 0) * FRAME_SECONDS > RESTART_WITHIN_SECONDS;
     const resumed = isLong ? earlier : undefined;
     resumed?.rewind(RESUME_SECONDS);
-    const selector = resumed ?? this.selectorFor(id);
-    const alert = this.dispatcher.station.view.find(id);
-    this.airing = alert?.verdict.voice ? { alert, selector, copies: [] } : undefined;
+    const selector = resumed ?? this.selectorFor(sent);
+    this.airing = sent.ruling.voice ? { sent, selector, copies: [] } : undefined;
     return selector;
   }
 
   /** What would air now, up to a length. */
   preview(id: string, maxSeconds: number): Float32Array[] {
-    return new CopySelector(() => this.copiesOf(id)).preview(maxSeconds);
+    const logged = this.dispatcher.situation.state.copies.get(id);
+    return logged ? new CopySelector(() => this.copiesOf(logged)).preview(maxSeconds) : [];
   }
 
   /** How much of an EAN's stream has come in and not yet aired. */
@@ -124,29 +164,21 @@ export class VoiceStore {
     return airing?.readySeconds ?? (copy.measuredEnd - Math.max(0, ...others)) * FRAME_SECONDS;
   }
 
-  finish(id: string): void {
-    for (const copy of this.copiesOf(id)) copy.finish('eom');
-  }
-
   /** Call as time passes. */
   tidy(): void {
-    const { station } = this.dispatcher;
-    for (const alert of station.alerts.filter(isEan)) this.watchEan(alert);
-    if (this.airing) this.airing.copies = this.copiesOf(this.airing.alert.id);
+    const at = this.dispatcher.situation;
+    for (const [sent, ean] of this.eans) this.watchEan(sent, ean);
+    if (this.airing) this.airing.copies = this.copiesOf(this.airing.sent);
     this.lateCopies.tick();
     for (const [id, stored] of this.stored) {
-      const isKept = station.findCopy(id) !== undefined;
+      const logged = at.state.copies.get(id);
+      const isKept = logged !== undefined && isAudioWanted(at, logged);
       stored.copy.endless &&= isKept;
       if (!stored.copy.ending) continue;
       if (stored.close) this.ended(stored);
       if (!isKept) this.stored.delete(id);
     }
-    for (const id of this.eans.keys()) if (!station.view.find(id)) this.eans.delete(id);
     this.unloadSome();
-    for (const { kind, subject = '' } of station.alarms.standing) {
-      const isOver = kind === 'ean-source' && !station.view.find(subject);
-      if (isOver) this.dispatcher.setAlarm(kind, subject, undefined, 'the EAN is over');
-    }
   }
 
   /** At a stop, so that the disk has all that was heard. */
@@ -154,50 +186,71 @@ export class VoiceStore {
     for (const stored of this.stored.values()) stored.close?.();
   }
 
+  private get rate(): number {
+    return this.config().devices.rate;
+  }
+
   private newCopy(origin: CopyOrigin): Copy {
-    const copy = new Copy(origin, this.dispatcher.rate);
-    copy.levelDbfs = this.dispatcher.config.air.levelDbfs;
+    const copy = new Copy(origin, this.rate);
+    copy.levelDbfs = this.config().air.levelDbfs;
     return copy;
+  }
+
+  /**
+   * Gives what ends the saving. The journal says whether a radio copy had its EOM. Any other is saved only once it is
+   * all in, or a restart would take part of it for the whole.
+   */
+  private save(copy: Copy): () => void {
+    const recording = this.records.recording(copy.origin.id, 'voice', this.rate);
+    const parts: Float32Array[] = [];
+    let roomLeft = MAX_RECORDING_SECONDS * this.rate;
+    function gather(samples: Float32Array): void {
+      roomLeft -= samples.length;
+      if (roomLeft >= 0) parts.push(samples);
+      else parts.length = 0;
+    }
+    copy.tap = copy.isRadio ? recording.write : gather;
+    return () => {
+      const isAllIn = copy.ending === 'eom' || copy.ending === 'time-limit';
+      if (isAllIn && parts.length > 0) recording.write(concat(parts.splice(0)));
+      recording.close();
+    };
   }
 
   private aired(id: string): void {
     const { airing } = this;
-    if (airing?.alert.id === id) this.lateCopies.watch(airing.alert, airing.selector.lastStint, airing.copies);
+    if (airing?.sent.id === id) this.lateCopies.watch(airing.sent, airing.selector.lastSegment, airing.copies);
     this.airing = undefined;
   }
 
-  private inUse(alerts = this.dispatcher.station.alerts): Set<string> {
-    return new Set(alerts.flatMap(({ id }) => this.dispatcher.station.copiesOf(id)).map(({ id }) => id));
+  private endEans(): void {
+    const { waiting, onAir } = this.dispatcher.situation.state;
+    const eans = [...waiting, ...(onAir ? [onAir.copy] : [])].filter(isEan);
+    for (const copy of eans.flatMap((ean) => this.copiesOf(ean))) copy.finish('eom');
   }
 
-  private copiesOf(id: string): Copy[] {
-    const copies = this.dispatcher.station.copiesOf(id).flatMap((alert) => this.stored.get(alert.id)?.copy ?? []);
+  private copiesOf(logged: AlertCopy): Copy[] {
+    const fit = isInHand(logged) ? copiesToAir(this.dispatcher.situation, logged) : [];
+    const copies = fit.flatMap(({ id }) => this.stored.get(id)?.copy ?? []);
     for (const copy of copies) copy.load();
     return copies;
   }
 
-  private selectorFor(id: string): CopySelector {
+  private selectorFor(sent: AlertCopy): CopySelector {
     const logChange = (from: Copy, to: Copy, isSplice: boolean): void => {
       const how = isSplice ? 'goes on from' : 'starts again from';
       const reason = `the message ${how} ${to.origin.input}, whose copy is better than that from ${from.origin.input}`;
-      this.dispatcher.log({ type: 'system', what: 'source-changed', alert: id, reason });
+      this.dispatcher.log({ type: 'system', what: 'source-changed', alert: sent.id, reason });
     };
-    const selector = new CopySelector(() => this.copiesOf(id), logChange);
-    const alert = this.dispatcher.station.view.find(id);
-    if (alert && isEan(alert)) this.eans.set(id, { selector, watch: new EanWatch() });
+    const selector = new CopySelector(() => this.copiesOf(sent), logChange);
+    if (isEan(sent)) this.eans.set(sent, { selector, watch: new EanWatch() });
     return selector;
-  }
-
-  private measured({ origin, start, end, hasFailed, holdsTheRest }: Copy): void {
-    const voiceMs = (end - start) * FRAME_SECONDS * SECOND_MS;
-    this.dispatcher.station.measured(origin.id, { voiceMs, hasFailed, holdsTheRest });
   }
 
   private ended(stored: StoredCopy): void {
     const { origin, ending = 'eom' } = stored.copy;
     stored.close?.();
     stored.close = undefined;
-    this.measured(stored.copy);
     // The saved audio may not show where words are missing, so a restart must read that here.
     if (ending === 'eom' && stored.copy.hasVoice && stored.copy.hasFailed) {
       const reason = `the copy on ${origin.input} lacks part of its message`;
@@ -209,30 +262,34 @@ export class VoiceStore {
   }
 
   private unloadSome(): void {
-    const { station, records, rate } = this.dispatcher;
+    const { records, rate } = this;
+    const { copies, alarms } = this.dispatcher.situation.state;
+    if (this.stored.size <= MAX_IN_MEMORY || !records.journal.keepsAudio || alarms.has(alarmKey('recording'))) return;
     const loaded = [...this.stored.values()].filter(({ copy }) => copy.isLoaded);
-    if (loaded.length <= MAX_IN_MEMORY || station.alarms.find('recording')) return;
-    const due = this.inUse(station.alerts.filter(({ state }) => state !== 'held'));
     for (const { copy, isSaved, close } of loaded.slice(MAX_IN_MEMORY)) {
       const { id } = copy.origin;
-      const isOnDisk = isSaved && !close && !copy.endless && records.journal.audioPath(id, 'voice');
-      if (isOnDisk && !due.has(id)) copy.unload(() => records.savedVoice(id, rate));
+      const isDue = copies.get(id)?.alert.copies.some(({ stage }) => stage === 'queued' || stage === 'on-air');
+      const isOnDisk = !isDue && isSaved && !close && !copy.endless && records.journal.audioPath(id, 'voice');
+      if (isOnDisk) copy.unload(() => records.savedVoice(id, rate));
     }
   }
 
-  private watchEan(alert: StationAlert): void {
+  private watchEan(sent: AlertCopy, { selector, watch }: { selector: CopySelector; watch: EanWatch }): void {
     const { dispatcher } = this;
-    const { station, config } = dispatcher;
-    const ean = this.eans.get(alert.id);
-    const isHoldingUp = dispatcher.now() >= alert.expires || station.view.queue().some((other) => other !== alert);
-    const onAir = ean?.selector.onAir;
-    const doubt = ean?.watch.check(
-      onAir,
-      this.copiesOf(alert.id),
+    const { state, plant, now } = dispatcher.situation;
+    if (!isInHand(sent)) {
+      this.eans.delete(sent);
+      return dispatcher.setAlarm('ean-source', sent.id, undefined, 'the EAN is over');
+    }
+    const isHoldingUp =
+      now >= sent.expires || [...state.waiting].some((other) => other !== sent && other.stage === 'queued');
+    const doubt = watch.check(
+      selector.onAir,
+      this.copiesOf(sent),
       dispatcher.steadyMs(),
-      config.station.eanLostMs,
+      plant.settings.eanLostMs,
       isHoldingUp,
     );
-    dispatcher.setAlarm('ean-source', alert.id, doubt && `${theAlert(alert)} ${doubt}`);
+    dispatcher.setAlarm('ean-source', sent.id, doubt && `${theAlert(sent)} ${doubt}`);
   }
 }

@@ -3,7 +3,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { AudioResource } from '../../cap/info.js';
 import type { Rendition, Renditions } from '../../cap/languages.js';
 import { messageOf } from '../../same/errors.js';
-import { isEan } from '../../station/alert.js';
+import { type Alert, type AlertCopy, isEan } from '../../station/alert.js';
+import { copiesToAir, isAudioWanted } from '../../station/copies.js';
 import type { CapEntry, Entry, SystemEntry } from '../../station/entries.js';
 import type { RecordingReader } from '../../message/recording-reader.js';
 import type { CopyEnding } from '../../same/message.js';
@@ -14,6 +15,8 @@ import type { LaterLanguage } from '../air/after-eom.js';
 import { capAudio, type CapAudioOptions, recordingAlone, secondaryAudio } from './audio.js';
 import { readCap } from './entry.js';
 import { LaterLanguages } from './later-languages.js';
+import type { RecordKeeper } from '../records/record-keeper.js';
+import type { Config } from '../../config/config.js';
 import type { FeedConfig } from '../../config/feeds.js';
 import type { Dispatcher } from '../dispatcher.js';
 
@@ -25,6 +28,7 @@ const MAX_TURN_MS = 100;
 const REHEARSAL_PATIENCE_MS = 10 * MINUTE_MS;
 
 interface AudioFetch {
+  copy: AlertCopy;
   stop: AbortController;
   /** Secondary languages may still be coming when the primary is all in. */
   stopOthers: AbortController;
@@ -52,106 +56,136 @@ function restored({ language, script, hasRecording }: LanguageScript): Rendition
   return { language, script, passedOver: hasRecording ? 'a restart keeps only the text' : undefined };
 }
 
+/** What the journal kept of a document. An entry of an earlier release has only the text. */
+function loggedRenditions({ arrival }: AlertCopy, language: string): Renditions {
+  const { scripts, text = '' } = arrival.type === 'cap' ? arrival : {};
+  if (scripts) return eachOf(scripts, restored);
+  return { primary: { language, script: [{ role: 'description', language, text }] }, secondaries: [] };
+}
+
 export class CapInbox {
   private readonly documents = new Map<string, Renditions>();
   private readonly later: LaterLanguages;
   private readonly fetching = new Map<string, AudioFetch>();
+  /** The copies whose audio has begun to come, or cannot be had. */
+  private readonly fetched = new WeakSet<AlertCopy>();
+  /** For each radio copy that the feeds were polled for, whether they have answered. */
+  private readonly polls = new WeakMap<AlertCopy, boolean>();
   /** What was logged before a restart, which the feeds will deliver again. */
   private readonly logged = new Map<string, string>();
-  /** An alert's saved voice does not hold these languages. */
-  private readonly loggedAfterEom = new Map<string, string[]>();
 
-  /** A rehearsal follows no link, and lets speech stand in for the recording. */
+  /** A rehearsal has no `pollFeeds`. It follows no link, and lets speech stand in for the recording. */
   constructor(
-    private readonly dispatcher: Dispatcher,
-    private readonly voices: VoiceStore,
+    private readonly dispatcher: Pick<
+      Dispatcher,
+      'situation' | 'now' | 'take' | 'log' | 'setAlarm' | 'settle' | 'track'
+    >,
+    private readonly records: Pick<RecordKeeper, 'newId'>,
+    private readonly config: () => Config,
+    private readonly voices: Pick<VoiceStore, 'has' | 'openRecording' | 'openApart' | 'backlogSeconds'>,
     recent: Entry[],
-    private readonly followsLinks: boolean,
+    private readonly pollFeeds?: () => Promise<unknown>,
   ) {
     this.later = new LaterLanguages(dispatcher, voices);
-    for (const entry of recent) {
-      if (entry.type === 'system' && entry.alert && entry.afterEom) {
-        this.loggedAfterEom.set(entry.alert, entry.afterEom);
-      }
-      if (entry.type !== 'cap' || !entry.reference) continue;
-      this.logged.set(gist(entry), entry.alert);
-      if (entry.scripts) this.documents.set(entry.alert, eachOf(entry.scripts, restored));
-    }
+    for (const entry of recent) if (entry.type === 'cap' && entry.reference) this.logged.set(gist(entry), entry.alert);
   }
 
   document(bytes: Uint8Array, feed: FeedConfig): void {
     const { dispatcher } = this;
-    const { entry, alert } = readCap(bytes, feed, dispatcher.config, dispatcher.now());
+    const { entry, alert } = readCap(bytes, feed, this.config(), dispatcher.now());
     const earlier = this.logged.get(gist(entry));
-    const id = earlier ?? dispatcher.records.newId(dispatcher.now());
+    const id = earlier ?? this.records.newId(dispatcher.now());
     const { renditions } = alert;
-    if (renditions) this.documents.set(id, this.followsLinks ? renditions : eachOf(renditions, withoutLink));
-    if (!earlier) dispatcher.station.cap({ ...entry, alert: id }, dispatcher.now());
+    if (renditions) this.documents.set(id, this.pollFeeds ? renditions : eachOf(renditions, withoutLink));
+    if (!earlier) dispatcher.take({ type: 'arrival', entry: { ...entry, alert: id } });
     dispatcher.settle();
   }
 
-  fetch(id: string): void {
-    const fetching = this.newFetch(id);
-    this.run(id, fetching, this.begin(id, fetching));
+  isFetched(copy: AlertCopy): boolean {
+    return this.fetched.has(copy);
+  }
+
+  isPolled(copy: AlertCopy): boolean {
+    return this.polls.get(copy) ?? false;
+  }
+
+  poll(copy: AlertCopy): void {
+    if (this.polls.has(copy)) return;
+    this.polls.set(copy, false);
+    void this.dispatcher.track(Promise.resolve(this.pollFeeds?.()).then(() => this.polls.set(copy, true)));
+  }
+
+  fetch(copy: AlertCopy): void {
+    if (this.fetching.has(copy.id)) return;
+    const fetching = this.newFetch(copy);
+    this.run(fetching, this.begin(fetching));
   }
 
   /** For an alert that another unit is to air. May be called again and again. An EAN's audio is live, and is left. */
-  fetchRecording(id: string): void {
-    const audio = this.documents.get(id)?.primary.audio;
-    const alert = this.dispatcher.station.findCopy(id);
-    if (!audio || !alert || isEan(alert) || this.voices.has(id)) return;
-    const fetching = this.newFetch(id);
-    // So it gets one try.
-    this.documents.delete(id);
-    this.run(id, fetching, this.beginRecording(id, audio, fetching));
+  fetchRecordings(alert: Alert): void {
+    for (const copy of isEan(alert) ? [] : alert.copies) {
+      const audio = this.documents.get(copy.id)?.primary.audio;
+      if (!audio || this.voices.has(copy.id) || !isAudioWanted(this.dispatcher.situation, copy)) continue;
+      const fetching = this.newFetch(copy);
+      // So it gets one try.
+      this.documents.delete(copy.id);
+      this.run(fetching, this.beginRecording(audio, fetching));
+    }
   }
 
-  laterLanguages(id: string): LaterLanguage[] {
-    return this.later.of(id);
+  laterLanguages(copy: AlertCopy): LaterLanguage[] {
+    return this.later.of(copiesToAir(this.dispatcher.situation, copy));
   }
 
   tick(): void {
-    const isWanted = (id: string): boolean => this.dispatcher.station.findCopy(id) !== undefined;
-    for (const id of this.documents.keys()) if (!isWanted(id)) this.documents.delete(id);
-    for (const [id, fetching] of this.fetching) {
-      if (!isWanted(id)) this.end(id, fetching);
-      else if (fetching.stream?.reader.copy.ending) fetching.stop.abort();
-      else if (fetching.stream && !fetching.reading) this.run(id, fetching, this.fill(fetching));
+    const at = this.dispatcher.situation;
+    for (const id of this.documents.keys()) {
+      const copy = at.state.copies.get(id);
+      if (!copy || !isAudioWanted(at, copy)) this.documents.delete(id);
+    }
+    for (const fetching of this.fetching.values()) {
+      if (!isAudioWanted(at, fetching.copy)) {
+        this.end(fetching);
+        this.fetched.delete(fetching.copy);
+      } else if (fetching.stream?.reader.copy.ending) fetching.stop.abort();
+      else if (fetching.stream && !fetching.reading) this.run(fetching, this.fill(fetching));
     }
   }
 
   close(): void {
-    for (const [id, fetching] of this.fetching) this.end(id, fetching);
+    for (const fetching of this.fetching.values()) this.end(fetching);
   }
 
-  private newFetch(id: string): AudioFetch {
+  private newFetch(copy: AlertCopy): AudioFetch {
     const fetching: AudioFetch = {
+      copy,
       stop: new AbortController(),
       stopOthers: new AbortController(),
       ending: 'eom',
       reading: true,
     };
-    this.fetching.set(id, fetching);
+    this.fetching.set(copy.id, fetching);
     return fetching;
   }
 
-  private end(id: string, { stop, stopOthers, stream }: AudioFetch): void {
+  private end({ copy, stop, stopOthers, stream }: AudioFetch): void {
     stop.abort();
     stopOthers.abort();
-    this.later.forget(id);
+    this.later.forget(copy.id);
     stream?.reader.finish('input-lost');
-    this.fetching.delete(id);
+    this.fetching.delete(copy.id);
   }
 
-  private run(id: string, fetching: AudioFetch, work: Promise<void>): void {
+  private run(fetching: AudioFetch, work: Promise<void>): void {
     fetching.reading = true;
     void this.dispatcher.track(
       work.then(
         () => void (fetching.reading = false),
         (error) => {
-          if (!fetching.stop.signal.aborted) this.note(id, `its audio failed: ${messageOf(error)}`);
-          this.end(id, fetching);
-          if (!fetching.stream) this.dispatcher.station.fetched(id, false);
+          if (this.fetching.get(fetching.copy.id) !== fetching) return;
+          if (!fetching.stop.signal.aborted) this.note(fetching.copy.id, `its audio failed: ${messageOf(error)}`);
+          this.end(fetching);
+          this.fetched.add(fetching.copy);
         },
       ),
     );
@@ -161,16 +195,16 @@ export class CapInbox {
     this.dispatcher.log({ type: 'system', what: 'cap-audio', alert, reason, ...more });
   }
 
-  private optionsFor(id: string, fetching: AudioFetch): CapAudioOptions {
-    const { config, station, rate } = this.dispatcher;
-    const input = station.findCopy(id)?.input;
+  private optionsFor(fetching: AudioFetch): CapAudioOptions {
+    const config = this.config();
+    const { id, input } = fetching.copy;
     return {
-      rate,
+      rate: config.devices.rate,
       levelDbfs: config.air.levelDbfs,
       speech: config.speech,
       pronunciations: config.pronunciations,
       allowPrivate: config.feeds.find(({ name }) => name === input)?.allowPrivate,
-      patienceMs: this.followsLinks ? undefined : REHEARSAL_PATIENCE_MS,
+      patienceMs: this.pollFeeds ? undefined : REHEARSAL_PATIENCE_MS,
       signal: fetching.stop.signal,
       secondarySignal: fetching.stopOthers.signal,
       onBreak: (cause, failed) => {
@@ -181,34 +215,32 @@ export class CapInbox {
     };
   }
 
-  private async beginRecording(id: string, audio: AudioResource, fetching: AudioFetch): Promise<void> {
-    const samples = await recordingAlone(audio, this.optionsFor(id, fetching));
+  private async beginRecording(audio: AudioResource, fetching: AudioFetch): Promise<void> {
+    const { id, input } = fetching.copy;
+    const samples = await recordingAlone(audio, this.optionsFor(fetching));
     fetching.stop.signal.throwIfAborted();
     if (typeof samples === 'string') return this.note(id, `its recording cannot be compared with the air: ${samples}`);
     this.note(id, 'its recording is kept, to compare with the air', { source: 'recording' });
-    const reader = this.voices.openRecording(id, 'recording', this.dispatcher.station.findCopy(id)?.input);
+    const reader = this.voices.openRecording(id, 'recording', input);
     fetching.stream = { reader, blocks: samples[Symbol.asyncIterator]() };
     await this.fill(fetching);
   }
 
-  private async begin(id: string, fetching: AudioFetch): Promise<void> {
-    const { config, station } = this.dispatcher;
-    const { header, text = '', input } = station.findCopy(id) ?? {};
-    // An entry of an earlier release has only the text.
-    const { language } = config;
-    const textAlone: Renditions = {
-      primary: { language, script: [{ role: 'description', language, text }] },
-      secondaries: [],
-    };
-    const renditions = this.documents.get(id) ?? textAlone;
-    const options = this.optionsFor(id, fetching);
+  private async begin(fetching: AudioFetch): Promise<void> {
+    const { copy } = fetching;
+    const { id, header, input } = copy;
+    const renditions = this.documents.get(id) ?? loggedRenditions(copy, this.config().language);
+    const options = this.optionsFor(fetching);
     if (this.voices.has(id)) {
-      const unsaved = renditions.secondaries.filter((other) => this.loggedAfterEom.get(id)?.includes(other.language));
+      // Its saved voice does not hold these languages.
+      const notes = copy.alert.entries.filter((entry) => entry.type === 'system').filter(({ alert }) => alert === id);
+      const afterEom = notes.findLast(({ source }) => source)?.afterEom;
+      const unsaved = renditions.secondaries.filter(({ language }) => afterEom?.includes(language));
       this.later.add(
         id,
         unsaved.map((rendition) => secondaryAudio(rendition, options)),
       );
-      return station.fetched(id, true);
+      return void this.fetched.add(copy);
     }
     const { source, reason, samples, isCut, afterEom } = await capAudio({ header, renditions }, options);
     fetching.stop.signal.throwIfAborted();
@@ -216,7 +248,7 @@ export class CapInbox {
     this.later.add(id, afterEom);
     if (source === 'none' || !samples) {
       this.note(id, `its message is ${reason}`);
-      return station.fetched(id, false);
+      return void this.fetched.add(copy);
     }
     const kind = source === 'speech' && renditions.primary.audio ? 'stand-in' : source;
     const languages = afterEom.map((secondary) => secondary.language);
@@ -226,7 +258,7 @@ export class CapInbox {
       this.note(id, `its message is ${reason}; ${plan}`, { source: kind, afterEom: languages });
     }
     fetching.stream = { reader: this.voices.openRecording(id, kind, input), blocks: samples[Symbol.asyncIterator]() };
-    station.fetched(id, kind !== 'stand-in');
+    this.fetched.add(copy);
     await this.fill(fetching);
   }
 

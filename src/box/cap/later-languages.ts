@@ -10,8 +10,8 @@ export class LaterLanguages {
   private readonly byAlert = new Map<string, LaterLanguage[]>();
 
   constructor(
-    private readonly dispatcher: Dispatcher,
-    private readonly voices: VoiceStore,
+    private readonly dispatcher: Pick<Dispatcher, 'track'>,
+    private readonly voices: Pick<VoiceStore, 'openApart'>,
   ) {}
 
   add(id: string, secondaries: SecondaryAudio[]): void {
@@ -24,8 +24,8 @@ export class LaterLanguages {
   }
 
   /** Whichever of the alert's copies brought them. */
-  of(id: string): LaterLanguage[] {
-    const lists = this.dispatcher.station.copiesOf(id).map((copy) => this.byAlert.get(copy.id) ?? []);
+  of(copies: { id: string }[]): LaterLanguage[] {
+    const lists = copies.map((copy) => this.byAlert.get(copy.id) ?? []);
     return lists.find(({ length }) => length > 0) ?? [];
   }
 
@@ -36,8 +36,8 @@ export class LaterLanguages {
   private async screen(id: string, audio: SecondaryAudio['audio'], later: LaterLanguage): Promise<void> {
     const { reason, samples } = await audio;
     if (samples) {
-      const { rate } = this.dispatcher;
       const reader = this.voices.openApart(id);
+      const { rate } = reader.copy;
       for (let start = 0; start < samples.length; start += rate) {
         reader.push(samples.subarray(start, start + rate));
         await nextTurn();

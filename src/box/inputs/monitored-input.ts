@@ -1,12 +1,12 @@
 // One monitored input: what it hears goes to the station, and its faults become alarms.
+import type { Config } from '../../config/config.js';
 import type { InputListener } from '../../devices/ports.js';
 import type { HeaderEvent } from '../../modem/events.js';
 import { SECOND_MS } from '../../same/time.js';
-import type { VoiceStore } from '../air/voice-store.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { InputStatus } from '../operator/messages.js';
-import type { AirMonitors } from '../proof/air-monitors.js';
-import type { CopyOrigin } from '../../message/copy.js';
+import type { RecordKeeper } from '../records/record-keeper.js';
+import type { Copy, CopyOrigin } from '../../message/copy.js';
 import { InputDecoder, type InputDecoderHost, type OpenedMessage } from '../../message/input-decoder.js';
 import { UnclosedMessages } from '../../message/unclosed-messages.js';
 import type { Entry } from '../../station/entries.js';
@@ -16,24 +16,28 @@ import { LevelWatch, NO_LEVEL_DBFS } from './level-watch.js';
 const SETTLE_SECONDS = 20;
 
 export class MonitoredInput implements InputListener {
+  readonly name: string;
   readonly taps = new Set<(samples: Float32Array, rate: number) => void>();
   readonly watch: LevelWatch;
   isUp = false;
+  private readonly role: { airMonitor?: true };
   private readonly unclosed = new UnclosedMessages();
   private decoder?: InputDecoder;
   private quietSeconds = Infinity;
   /** Silence that was passed over without being decoded. */
   private skippedSeconds = 0;
 
+  /** An air monitor's `messages` go to be proofs, and never among those that may air. */
   constructor(
-    readonly name: string,
-    silenceMs: number,
-    private readonly dispatcher: Dispatcher,
-    private readonly voices: VoiceStore,
+    { name, silenceMs, airMonitor }: Config['inputs'][number],
+    private readonly dispatcher: Pick<Dispatcher, 'now' | 'take' | 'log' | 'setAlarm' | 'settle'>,
+    private readonly records: Pick<RecordKeeper, 'newId' | 'recording'>,
+    private readonly config: () => Config,
+    private readonly messages: { open(origin: CopyOrigin): Copy },
     recent: Entry[],
-    /** Given only to an air monitor. Its messages go there, and never among those that may air. */
-    private readonly airMonitors?: AirMonitors,
   ) {
+    this.name = name;
+    this.role = airMonitor ? { airMonitor: true } : {};
     this.watch = new LevelWatch(silenceMs, (fault, reason) => dispatcher.setAlarm(fault, name, reason));
     for (const entry of recent) this.replay(entry);
   }
@@ -44,9 +48,8 @@ export class MonitoredInput implements InputListener {
   }
 
   get status(): InputStatus {
-    const { name, isUp: up, watch } = this;
+    const { name, isUp: up, watch, role } = this;
     const lamps = (up && this.decoder?.lamps) || { header: false, tone: false };
-    const role = this.airMonitors && { airMonitor: true };
     return { name, up, levelDbfs: up ? watch.levelDbfs : NO_LEVEL_DBFS, audio: up && watch.sounds, ...lamps, ...role };
   }
 
@@ -114,9 +117,8 @@ export class MonitoredInput implements InputListener {
   /** Gives the id of this copy. */
   private logHeader(event: HeaderEvent): string {
     const { dispatcher, name: input } = this;
-    const alert = dispatcher.records.newId(dispatcher.now());
-    const role = this.airMonitors && { airMonitor: true as const };
-    dispatcher.station.heard({ ...event, at: this.placed(event.at), alert, input, ...role }, dispatcher.now());
+    const alert = this.records.newId(dispatcher.now());
+    dispatcher.take({ type: 'arrival', entry: { ...event, at: this.placed(event.at), alert, input, ...this.role } });
     return alert;
   }
 
@@ -124,12 +126,12 @@ export class MonitoredInput implements InputListener {
     const { dispatcher, name: input } = this;
     const alert = this.logHeader(event);
     const origin: CopyOrigin = { id: alert, input, source: 'radio', headerDbfs: event.levelDbfs, snrDb: event.snrDb };
-    const copy = (this.airMonitors ?? this.voices).open(origin);
+    const copy = this.messages.open(origin);
     dispatcher.settle();
-    const { air, station } = dispatcher.config;
+    const { air, station } = this.config();
     return {
       copy,
-      heard: dispatcher.records.recording(alert, 'heard', rate),
+      heard: this.records.recording(alert, 'heard', rate),
       levelDbfs: air.levelDbfs,
       limitSeconds: station.voiceLimitMs / SECOND_MS,
     };

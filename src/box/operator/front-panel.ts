@@ -1,17 +1,22 @@
 // The box as its operators see it.
 import { concat } from '../../audio/pcm.js';
 import { wavBytes } from '../../audio/write.js';
+import type { Config } from '../../config/config.js';
 import type { EntryFilter } from '../../journal/journal.js';
 import { UsageError } from '../../same/errors.js';
 import { parseHeader } from '../../same/header.js';
-import type { StationAlert } from '../../station/alert.js';
+import { type AlertCopy, isReception } from '../../station/alert.js';
 import { TEST_EVENTS } from '../../station/compliance.js';
-import { isReception } from '../../station/proof/proofs.js';
 import type { Entry } from '../../station/entries.js';
+import { byTurn, headerToSend, textOf } from '../../station/on-air.js';
+import { copyOnAir } from '../../station/orders.js';
+import type { StationSettings } from '../../station/settings.js';
+import { isUnattended } from '../../station/situation.js';
 import type { OutputWatch } from '../air/output-watch.js';
 import type { VoiceStore } from '../air/voice-store.js';
-import type { Dispatcher } from '../dispatcher.js';
+import type { Dispatcher, EntryListener } from '../dispatcher.js';
 import type { MonitoredInput } from '../inputs/monitored-input.js';
+import type { RecordKeeper } from '../records/record-keeper.js';
 import type { Orders } from './orders.js';
 import type { AlertStatus, Draft, Order, Preview, Receipt, Status } from './messages.js';
 
@@ -24,18 +29,16 @@ function isTest(entry: Entry): entry is Entry & { input: string } {
   return isReception(entry) && TEST_EVENTS.includes(parseHeader(entry.header).event);
 }
 
-function alertStatus(
-  { id, header, text, input, validation, reason, received, airsAt, expires }: StationAlert,
-  since = received,
-): AlertStatus {
+function alertStatus(copy: AlertCopy, settings: StationSettings): AlertStatus {
+  const { id, header, input, arrival, decision, received, airsAt, expires } = copy;
   return {
     alert: id,
     header,
-    text,
+    text: textOf(copy, settings),
     input,
-    validation,
-    reason,
-    since: iso(since),
+    validation: arrival.type === 'header' ? arrival.validation : 'valid',
+    reason: decision?.reason ?? '',
+    since: iso(received),
     airsAt: airsAt === undefined ? undefined : iso(airsAt),
     expires: iso(expires),
   };
@@ -46,11 +49,13 @@ export class FrontPanel {
   private readonly lastTests = new Map<string, string>();
 
   constructor(
-    private readonly dispatcher: Dispatcher,
+    private readonly dispatcher: Pick<Dispatcher, 'situation' | 'log' | 'setAlarm' | 'settle' | 'listeners'>,
+    records: Pick<RecordKeeper, 'read'>,
+    private readonly config: () => Config,
     private readonly inputs: MonitoredInput[],
-    private readonly voices: VoiceStore,
+    private readonly voices: Pick<VoiceStore, 'preview'>,
     private readonly orders: Orders,
-    private readonly outputWatch: OutputWatch,
+    private readonly outputWatch: Pick<OutputWatch, 'levels'>,
   ) {
     const note = (entry: Entry): void => {
       if (isTest(entry) && entry.time > (this.lastTests.get(entry.input) ?? '')) {
@@ -60,27 +65,37 @@ export class FrontPanel {
     const limit = TESTS_LOOKED_AT * inputs.length + 1;
     for (const event of TEST_EVENTS) {
       const filter: EntryFilter = { event, types: ['header', 'cap'], newestFirst: true, limit };
-      dispatcher.records.read((journal) => journal.query(filter), []).forEach(note);
+      records.read((journal) => journal.query(filter), []).forEach(note);
     }
     dispatcher.listeners.add(note);
   }
 
   status(): Status {
-    const { station, config } = this.dispatcher;
-    const { onAir, unattended, outputUp } = station.view;
+    const at = this.dispatcher.situation;
+    const { state, plant, now } = at;
+    const { settings, outputUp } = plant;
+    const onAir = copyOnAir(at);
+    const since = iso(plant.turn()?.since ?? state.onAir?.startedAt ?? now);
+    const waiting = [...state.waiting].filter((copy) => copy !== onAir).sort((a, b) => a.received - b.received);
+    const held = waiting.filter(({ stage }) => stage === 'held');
+    const queued = waiting.filter(({ stage }) => stage === 'queued').sort(byTurn);
     return {
-      station: config.station.id,
-      timezone: config.station.timezone,
-      time: iso(this.dispatcher.now()),
-      unattended,
+      station: settings.id,
+      timezone: settings.timezone,
+      time: iso(now),
+      unattended: isUnattended(at),
       outputUp,
       ...this.outputWatch.levels,
-      onAir: onAir && { ...alertStatus(onAir.alert, onAir.since), header: onAir.header },
-      queued: station.view.queue().map((alert) => alertStatus(alert)),
-      held: station.alerts.filter(({ state }) => state === 'held').map((alert) => alertStatus(alert)),
+      onAir: onAir && { ...alertStatus(onAir, settings), since, header: headerToSend(onAir, settings) },
+      queued: queued.map((copy) => alertStatus(copy, settings)),
+      held: held.map((copy) => alertStatus(copy, settings)),
       inputs: this.inputs.map(({ status }) => ({ ...status, lastTest: this.lastTests.get(status.name) })),
-      feeds: config.feeds.map(({ name }) => ({ name, up: this.feedsUp.has(name), lastTest: this.lastTests.get(name) })),
-      alarms: station.alarms.standing,
+      feeds: this.config().feeds.map(({ name }) => ({
+        name,
+        up: this.feedsUp.has(name),
+        lastTest: this.lastTests.get(name),
+      })),
+      alarms: [...state.alarms.values()].map(({ entry }) => entry),
     };
   }
 
@@ -100,14 +115,19 @@ export class FrontPanel {
     this.dispatcher.settle();
   }
 
+  /** Raises the alarm that something of the kind is not in the log, or with no `fault` clears it. */
+  failedToWitness(what: string, fault?: string): void {
+    this.dispatcher.setAlarm('journal', what, fault, 'it is in the log now');
+  }
+
   /** A WAV of the voice that a held or queued alert would air. */
   heldAudio(alert: string): Buffer | undefined {
     const samples = concat(this.voices.preview(alert, PREVIEW_SECONDS));
-    return samples.length > 0 ? wavBytes(samples, this.dispatcher.rate) : undefined;
+    return samples.length > 0 ? wavBytes(samples, this.config().devices.rate) : undefined;
   }
 
   /** This and `onAudio` return the function that ends them. Listeners run on the box's loop and must not block. */
-  onEntry(listener: (entry: Entry) => void): () => void {
+  onEntry(listener: EntryListener): () => void {
     this.dispatcher.listeners.add(listener);
     return () => this.dispatcher.listeners.delete(listener);
   }

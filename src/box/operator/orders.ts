@@ -1,33 +1,40 @@
 // Carries out what an operator asks, from whichever panel.
+import type { Config } from '../../config/config.js';
 import { findEvent, isLiveEvent } from '../../same/codes.js';
 import { visualMessage } from '../../same/describe.js';
 import { UsageError } from '../../same/errors.js';
 import { buildHeader } from '../../same/originate.js';
 import { splitPlaces } from '../../same/place-list.js';
-import { SECOND_MS } from '../../same/time.js';
-import { nameOf } from '../../station/alert.js';
-import type { Entry } from '../../station/entries.js';
-import type { OwnAlert } from '../../station/station.js';
+import { type AlertCopy, nameOf } from '../../station/alert.js';
+import { copyOnAir, orderedCopy, type OwnAlert } from '../../station/orders.js';
 import { ownMessage } from '../air/station-audio.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import type { Dispatcher } from '../dispatcher.js';
+import type { RecordKeeper } from '../records/record-keeper.js';
 import { NOTED, noteEntry, type NoteOrder } from './notes.js';
 import type { Draft, Order, Origination, Preview, Receipt } from './messages.js';
 import { Requests } from './requests.js';
+
+function modeMessage(unattended: boolean, waiting: Set<AlertCopy>): string {
+  const isAnyHeld = [...waiting].some(({ stage }) => stage === 'held');
+  const held = unattended && isAnyHeld ? ' What is already held keeps its countdown, or stays held.' : '';
+  return `The station is ${unattended ? 'unattended' : 'attended'}.${held}`;
+}
 
 export class Orders {
   private readonly requests: Requests;
 
   constructor(
-    private readonly dispatcher: Dispatcher,
-    private readonly voices: VoiceStore,
-    recent: Entry[],
+    private readonly dispatcher: Pick<Dispatcher, 'situation' | 'now' | 'take' | 'log' | 'settle' | 'track'>,
+    private readonly records: Pick<RecordKeeper, 'newId' | 'journal'>,
+    private readonly config: () => Config,
+    private readonly voices: Pick<VoiceStore, 'addOwn'>,
   ) {
-    this.requests = new Requests(recent);
+    this.requests = new Requests(dispatcher.situation.state.alerts);
   }
 
   preview({ event, locations, duration, originator }: Draft): Preview {
-    const { station } = this.dispatcher.config;
+    const { station } = this.config();
     const now = this.dispatcher.now();
     const code = findEvent(event);
     const header = buildHeader({
@@ -54,47 +61,36 @@ export class Orders {
   send(draft: Draft, voice: Float32Array, why: Pick<OwnAlert, 'reason' | 'order'>): Receipt {
     const { dispatcher } = this;
     const { header } = this.preview(draft);
-    const id = dispatcher.records.newId(dispatcher.now());
-    dispatcher.station.originate(
-      { id, header, voiceMs: (voice.length / dispatcher.rate) * SECOND_MS, ...why },
-      dispatcher.now(),
-    );
+    const id = this.records.newId(dispatcher.now());
+    dispatcher.take({ type: 'originate', alert: { id, header, ...why } });
     this.voices.addOwn(id, voice);
     return { message: `Our ${findEvent(draft.event)} is queued for air.`, alert: id, header };
   }
 
   private act(order: Exclude<Order, Origination>, who: string): Receipt {
-    const { station } = this.dispatcher;
-    const now = this.dispatcher.now();
-    switch (order.action) {
-      case 'send':
-      case 'drop': {
-        const alert = station[order.action](order.alert, who, now);
-        return {
-          message: `The ${nameOf(alert)} is ${order.action === 'send' ? 'queued for air' : 'dropped'}.`,
-          alert: alert.id,
-          header: alert.header,
-        };
-      }
-      case 'abort': {
-        const alert = station.abort(who, now);
-        return { message: `Aborted: ${nameOf(alert)}. An EOM closes whatever of it has gone out.`, alert: alert.id };
-      }
-      case 'mode':
-        station.setUnattended(order.unattended, who, now);
-        return { message: `The station is ${order.unattended ? 'unattended' : 'attended'}.` };
-      case 'acknowledge':
-        station.acknowledge(order.kind, order.subject, who, now);
-        return { message: `The ${order.kind} alarm is cleared.` };
-      case 'note':
-        return this.note(order, who);
-    }
+    if (order.action === 'note') return this.note(order, who);
+    const { dispatcher } = this;
+    const at = dispatcher.situation;
+    const copy = 'alert' in order ? orderedCopy(at, order.alert) : copyOnAir(at);
+    const isOver = at.plant.turn()?.phase === 'after' && copy?.stage === 'aired';
+    dispatcher.take({ type: 'order', order, who });
+    if (order.action === 'mode') return { message: modeMessage(order.unattended, at.state.waiting) };
+    if (order.action === 'acknowledge') return { message: `The ${order.kind} alarm is cleared.` };
+    if (!copy) throw new UsageError('nothing is on air');
+    const messages = {
+      send: `The ${nameOf(copy)} is queued for air.`,
+      drop: `The ${nameOf(copy)} is dropped.`,
+      abort: isOver
+        ? `Too late for the ${copy.fields.event} itself, which has had its EOM. What followed it is stopped.`
+        : `Aborted: ${nameOf(copy)}. An EOM closes whatever of it has gone out.`,
+    };
+    return { message: messages[order.action], alert: copy.id, header: copy.header };
   }
 
   private note(order: NoteOrder, who: string): Receipt {
     const { dispatcher } = this;
-    const { journal } = dispatcher.records;
-    dispatcher.log(noteEntry(order, who, dispatcher.config, journal, dispatcher.now()));
+    const { journal } = this.records;
+    dispatcher.log(noteEntry(order, who, this.config(), journal, dispatcher.now()));
     dispatcher.settle();
     if (journal.isSaved) return NOTED;
     throw new Error(
@@ -124,7 +120,7 @@ export class Orders {
     if (event === 'RMT' && !script) {
       throw new UsageError('an RMT needs its script (§11.61(a)(1)). Give audio or words to say');
     }
-    const voice = script ? await ownMessage(script, this.dispatcher.config) : new Float32Array();
+    const voice = script ? await ownMessage(script, this.config()) : new Float32Array();
     const authority = live ? `, confirmed by typing ${event}, on the authority of ${agency}` : '';
     const reason = `${event} sent by ${who}${authority}`;
     return this.send(order, voice, { reason, order: { who, agency, requestId } });

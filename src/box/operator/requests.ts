@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { UsageError } from '../../same/errors.js';
 import { parseHeader } from '../../same/header.js';
-import type { Entry } from '../../station/entries.js';
+import type { Alert } from '../../station/alert.js';
 import type { Origination, Receipt } from './messages.js';
 
 const REMEMBERED_REQUESTS = 1000;
@@ -27,15 +27,12 @@ function digestOf({ say = '', audio = '' }: Origination): string {
 export class Requests {
   private readonly known = new Map<string, Request>();
 
-  constructor(recent: Entry[]) {
-    const headers = new Map(
-      recent.flatMap((entry) => (entry.type === 'decision' ? [[entry.alert, entry.header]] : [])),
-    );
-    for (const entry of recent) {
+  constructor(alerts: Iterable<Alert>) {
+    for (const entry of [...alerts].flatMap(({ entries }) => entries)) {
       if (entry.type !== 'operator' || !entry.requestId) continue;
-      const { requestId, alert = '' } = entry;
+      const { requestId, alert, header = '' } = entry;
       const receipt = Promise.resolve({ message: 'This request was already carried out.', alert });
-      this.known.set(requestId, { header: headers.get(alert) ?? '', receipt });
+      this.known.set(requestId, { header, receipt });
     }
   }
 

@@ -1,8 +1,7 @@
 // Keeps the measurements of each source copy after its audio has gone, to compare with what the air monitors hear.
 import type { Copy } from '../../message/copy.js';
 import { MINUTE_MS } from '../../same/time.js';
-import type { AlertRecord } from '../../station/proof/alert-records.js';
-import { receiptsOf } from '../../station/proof/proofs.js';
+import { type Alert, receiptsOf } from '../../station/alert.js';
 
 /** After an alert was last awaited, so that a late relay can be compared too. */
 const KEEP_MS = 30 * MINUTE_MS;
@@ -14,8 +13,8 @@ export class SourceVoices {
     this.kept.set(copy.origin.id, { copy, hasSamples: true });
   }
 
-  of(record: AlertRecord): Copy[] {
-    return receiptsOf(record).flatMap(({ alert }) => this.kept.get(alert)?.copy ?? []);
+  of(alert: Alert): Copy[] {
+    return receiptsOf(alert).flatMap(({ id }) => this.kept.get(id)?.copy ?? []);
   }
 
   tidy(steadyMs: number, isWanted: (id: string) => boolean): void {

@@ -2,24 +2,47 @@
 import type { EntryFilter, Journal, StoredEntry } from '../../journal/journal.js';
 import { eventOf } from '../../journal/search.js';
 import { eventName } from '../../same/codes.js';
-import { parseHeader } from '../../same/header.js';
 import { overlaps, placeName } from '../../same/places.js';
 import { DAY_MS } from '../../same/time.js';
-import { type Fate, fateOf } from '../../station/fate.js';
-import { type AlertRecord, AlertRecords, copyOf, isAirHeader } from '../../station/proof/alert-records.js';
-import { type Proof, proofsOf } from '../../station/proof/proofs.js';
+import type { Alert } from '../../station/alert.js';
+import { alertsIn } from '../../station/earlier-entries.js';
+import type { Entry } from '../../station/entries.js';
+import { copyIdOf } from '../../station/filing.js';
 import type { StationSettings } from '../../station/settings.js';
+import { type Outcome, type Proof, verdictOf } from '../../station/verdict.js';
 
 /** The entries by which a search finds an alert. */
 const TELLING: StoredEntry['type'][] = ['header', 'cap', 'decision', 'transmit', 'confirmation'];
 
-type StoredRecord = AlertRecord<StoredEntry>;
+const STATUS = {
+  aired: 'aired',
+  unconfirmed: 'doubtful',
+  'on-air': 'on-air',
+  aborted: 'aborted',
+  interrupted: 'interrupted',
+  queued: 'queued',
+  held: 'held',
+  'not-aired': 'not-aired',
+  logged: 'logged',
+  awaited: 'watched',
+  heard: 'watched',
+  'not-heard': 'watched',
+  withdrawn: 'watched',
+} as const satisfies Record<Outcome, string>;
+
+/** The verdict, in the API's words. */
+interface Fate {
+  status: (typeof STATUS)[Outcome];
+  detail: string;
+  /** When it went on air. */
+  airedAt?: string;
+}
 
 interface FoundAlert {
   /** Of its oldest entry that matches, and of its oldest of all. */
   id: number;
   firstId: number;
-  record: StoredRecord;
+  alert: Alert;
 }
 
 export interface AlertRow {
@@ -39,56 +62,77 @@ export interface AlertRow {
   proofs: Proof[];
 }
 
+function idsOf(entries: Entry[]): number[] {
+  return entries.map((entry) => (entry as StoredEntry).id);
+}
+
+function copyIdsOf({ entries }: Alert): string[] {
+  return [...new Set(entries.flatMap((entry) => copyIdOf(entry) ?? []))];
+}
+
 /** Reads the days around a copy once, for all the alerts of its event. */
-class RecordFinder {
-  private readonly read = new Map<string, AlertRecords<StoredEntry>>();
+class AlertFinder {
+  private readonly read = new Map<string, Map<string, Alert>>();
 
-  constructor(private readonly journal: Journal) {}
+  constructor(
+    private readonly journal: Journal,
+    private readonly station: StationSettings,
+  ) {}
 
-  find(entry: StoredEntry): StoredRecord | undefined {
-    const copy = copyOf(entry) ?? '';
+  find(entry: StoredEntry): Alert | undefined {
+    const copy = copyIdOf(entry) ?? '';
     const event = eventOf(entry);
-    if (!event) return new AlertRecords(this.journal.query({ alert: copy })).find(copy);
-    const day = Math.floor(Date.parse(entry.time) / DAY_MS);
-    const key = `${event} ${day}`;
+    const nearby = event ? this.around(event, Math.floor(Date.parse(entry.time) / DAY_MS)).get(copy) : undefined;
+    // A long wait or a wrong clock may have put some of its entries on other days.
+    const entries = (nearby ? copyIdsOf(nearby) : [copy]).flatMap((alert) => this.journal.query({ alert }));
+    return this.byCopy(entries.sort((a, b) => a.id - b.id)).get(copy);
+  }
+
+  private around(event: string, day: number): Map<string, Alert> {
     const filter = { event, from: (day - 1) * DAY_MS, to: (day + 2) * DAY_MS };
-    const records = this.read.get(key) ?? new AlertRecords(this.journal.scan(filter));
-    this.read.set(key, records);
-    return records.find(copy);
+    const alerts = this.read.get(`${event} ${day}`) ?? this.byCopy(this.journal.query(filter));
+    this.read.set(`${event} ${day}`, alerts);
+    return alerts;
+  }
+
+  private byCopy(entries: Entry[]): Map<string, Alert> {
+    return new Map(alertsIn(entries, this.station).flatMap((alert) => copyIdsOf(alert).map((id) => [id, alert])));
   }
 }
 
-function originOf({ entries }: StoredRecord): string | undefined {
-  const order = entries.filter((entry) => entry.type === 'operator').find(({ action }) => action === 'originate');
-  if (order) return `sent by ${order.who}${order.agency ? `, authorised by ${order.agency}` : ''}`;
-  return entries.filter((entry) => entry.type === 'decision').find(({ input }) => input === undefined)?.reason;
+function originOf({ copies: [first] }: Alert): string | undefined {
+  if (first?.source !== 'own') return undefined;
+  const { arrival } = first;
+  if (arrival.type !== 'operator') return 'reason' in arrival ? arrival.reason : undefined;
+  return `sent by ${arrival.who}${arrival.agency ? `, authorised by ${arrival.agency}` : ''}`;
 }
 
-function rowOf(record: StoredRecord, { area, partNames }: StationSettings, now: number): AlertRow {
-  const { header, entries } = record;
-  const { event, locations } = parseHeader(header);
+function rowOf(alert: Alert, { area, partNames }: StationSettings, now: number): AlertRow {
+  const { id, header, entries, copies, airHeaders, awaited } = alert;
+  const { event, locations } = alert.fields;
   const ours = locations.filter((code) => area.some((place) => overlaps(place, code)));
-  const arrivals = entries.filter((entry) => entry.type === 'header' || entry.type === 'cap');
-  const fromSources = arrivals.filter((entry) => !isAirHeader(entry));
-  const origin = originOf(record);
-  const proofs = proofsOf(record, now);
-  const listed = fromSources.length > 0 || origin ? fromSources : arrivals;
+  const arrivals = copies.length > 0 ? copies : airHeaders.map(({ entry }) => entry);
+  const { outcome, detail, transmission, proofs } = verdictOf(alert, now);
   return {
-    alert: copyOf(entries[0]) ?? '',
+    alert: id,
     time: entries[0].time,
     header,
     event,
     name: eventName(event),
     places: [...new Set([...ours, ...locations])].map((code) => placeName(code, partNames)),
-    heardOn: [...new Set(listed.map(({ input }) => input))],
-    origin,
-    fate: fateOf(record, proofs),
+    heardOn: [...new Set(arrivals.flatMap(({ input }) => input ?? []))],
+    origin: originOf(alert),
+    fate: {
+      status: STATUS[outcome],
+      detail: detail || (!transmission && awaited?.copy.decision?.reason) || '',
+      airedAt: transmission?.start.time,
+    },
     proofs,
   };
 }
 
 /** An alert stands at the oldest of its entries that match, so that no two pages have it. */
-function alertsAmong(newestFirst: Iterable<StoredEntry>, finder: RecordFinder, wanted: number): FoundAlert[] {
+function alertsAmong(newestFirst: Iterable<StoredEntry>, finder: AlertFinder, wanted: number): FoundAlert[] {
   const found: FoundAlert[] = [];
   const byEntry = new Map<number, FoundAlert>();
   for (const entry of newestFirst) {
@@ -98,12 +142,12 @@ function alertsAmong(newestFirst: Iterable<StoredEntry>, finder: RecordFinder, w
     if (hasEnough && passed === found.length) break;
     const known = byEntry.get(entry.id);
     if (known) known.id = entry.id;
-    const record = known || hasEnough ? undefined : finder.find(entry);
-    if (!record) continue;
-    const ids = record.entries.map(({ id }) => id);
-    const alert = { id: entry.id, firstId: Math.min(...ids), record };
-    found.push(alert);
-    for (const id of ids) byEntry.set(id, alert);
+    const alert = known || hasEnough ? undefined : finder.find(entry);
+    if (!alert) continue;
+    const ids = idsOf(alert.entries);
+    const one = { id: entry.id, firstId: Math.min(...ids), alert };
+    found.push(one);
+    for (const id of ids) byEntry.set(id, one);
   }
   return found.sort((a, b) => b.id - a.id);
 }
@@ -116,16 +160,16 @@ export function alertRows(
   now: number,
 ): { alerts: AlertRow[]; older?: number } {
   const matches = journal.scan({ ...search, before, types: TELLING, newestFirst: true });
-  const found = alertsAmong(matches, new RecordFinder(journal), limit + 1);
+  const found = alertsAmong(matches, new AlertFinder(journal, station), limit + 1);
   return {
-    alerts: found.slice(0, limit).map(({ record }) => rowOf(record, station, now)),
+    alerts: found.slice(0, limit).map(({ alert }) => rowOf(alert, station, now)),
     older: found.length > limit ? found[limit - 1].id : undefined,
   };
 }
 
 /** The ids of all the copies of the alert that this is a copy of. */
-export function copiesOfAlert(journal: Journal, copy: string): string[] {
+export function copiesOfAlert(journal: Journal, station: StationSettings, copy: string): string[] {
   const first = journal.query({ alert: copy, types: TELLING, limit: 1 }).at(0);
-  const record = first && new RecordFinder(journal).find(first);
-  return record ? [...new Set(record.entries.flatMap((entry) => copyOf(entry) ?? []))] : [copy];
+  const alert = first && new AlertFinder(journal, station).find(first);
+  return alert ? copyIdsOf(alert) : [copy];
 }

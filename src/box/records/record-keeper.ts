@@ -2,16 +2,13 @@
 import { concat, toFloat } from '../../audio/pcm.js';
 import { resample } from '../../audio/resample.js';
 import { attempt } from '../../journal/faults.js';
-import type { AudioKind, Journal, RecordingWriter } from '../../journal/journal.js';
+import type { AudioKind, Journal, RecordingWriter, StoredEntry } from '../../journal/journal.js';
 import { gapEntries } from '../../journal/losses.js';
 import { readRecording } from '../../journal/recordings.js';
 import { lastModeOrder } from '../../journal/search.js';
-import type { CopyOrigin } from '../../message/copy.js';
-import type { CopyEnding } from '../../same/message.js';
-import type { StationAlert } from '../../station/alert.js';
-import type { AlarmKind } from '../../station/alarms.js';
-import type { Entry, EntryBody } from '../../station/entries.js';
-import { RESTORE_SPAN_MS } from '../../station/restore.js';
+import type { Entry } from '../../station/entries.js';
+import { MEMORY_MS, runningBetween } from '../../station/state.js';
+import type { Dispatcher } from '../dispatcher.js';
 import { StandingFault } from './standing-fault.js';
 
 /** Recordings are written in pieces this long. */
@@ -22,13 +19,25 @@ const MAX_SAVED_SECONDS = 600;
 const LOW_ROOM_BYTES = 200e6;
 const ENOUGH_ROOM_BYTES = 220e6;
 
-interface Logbook {
-  log(entry: EntryBody): void;
-  /** With a fault it raises the alarm, and with none it clears it. */
-  setAlarm(kind: AlarmKind, subject: string | undefined, fault?: string): void;
+function withoutId(stored: StoredEntry): Entry {
+  const entry: Entry & { id?: number } = { ...stored };
+  delete entry.id;
+  return entry;
 }
 
-function unfinishedTransmission(journal: Journal): Entry[] {
+function latestEntries(journal: Journal): StoredEntry[] {
+  const entries: StoredEntry[] = [];
+  let runningMs = 0;
+  for (const entry of journal.scan({ newestFirst: true })) {
+    const later = entries.at(-1);
+    runningMs += later ? runningBetween(Date.parse(entry.time), later) : 0;
+    if (runningMs > MEMORY_MS) break;
+    entries.push(entry);
+  }
+  return entries.reverse();
+}
+
+function unfinishedTransmission(journal: Journal): StoredEntry[] {
   const last = journal.query({ types: ['transmit'], newestFirst: true, limit: 1 });
   return last.filter((entry) => entry.type === 'transmit' && entry.phase === 'start');
 }
@@ -45,7 +54,7 @@ export class RecordKeeper {
 
   constructor(
     readonly journal: Journal,
-    private readonly logbook: Logbook,
+    private readonly logbook: Pick<Dispatcher, 'log' | 'setAlarm'>,
   ) {}
 
   /** The day in UTC and a count, such as `20260304-7`: short enough to type. */
@@ -90,7 +99,6 @@ export class RecordKeeper {
       return query(this.journal);
     } catch (error) {
       this.unreadable.begin(error, () => query(this.journal));
-      this.tellFaults();
       return undefined;
     }
   }
@@ -105,14 +113,15 @@ export class RecordKeeper {
     }
   }
 
-  /** All that a restart must replay, oldest first, however long the box was off and whatever its clock says. */
-  recent(now: number): Entry[] {
-    return this.read((journal) => {
-      const lastLogged = Date.parse(journal.last()?.time ?? '') || now;
-      const from = Math.min(now, lastLogged) - RESTORE_SPAN_MS;
-      const stillInForce = [...unfinishedTransmission(journal), ...lastModeOrder(journal)];
-      return [...stillInForce.filter(({ time }) => Date.parse(time) < from), ...journal.query({ from })];
+  /** All that a restart must replay, oldest first, however long the box was off and whatever its clock has said. */
+  recent(): Entry[] {
+    const entries = this.read((journal) => {
+      const latest = latestEntries(journal);
+      const inForce = [...unfinishedTransmission(journal), ...lastModeOrder(journal), ...journal.openAlarms()];
+      const older = inForce.filter(({ id }) => id < (latest.at(0)?.id ?? 0));
+      return [...older.sort((a, b) => a.id - b.id), ...latest];
     }, []);
+    return entries.map(withoutId);
   }
 
   recording(alert: string, kind: AudioKind, rate: number): RecordingWriter {
@@ -155,33 +164,6 @@ export class RecordKeeper {
       this.audioFailed(error);
       return undefined;
     }
-  }
-
-  /**
-   * What the journal knows of a copy that was saved before a restart. One with no EOM there was cut off by the stop.
-   */
-  savedCopy(
-    { id, input, source }: StationAlert,
-    recordingSnrDb: number,
-  ): { origin: CopyOrigin; ending: CopyEnding; hadTone: boolean; lostWords: boolean } {
-    const entries = this.read((journal) => journal.query({ alert: id }), []);
-    const header = entries.find((entry) => entry.type === 'header');
-    const isNoted = (what: string): boolean => entries.some((entry) => entry.type === 'system' && entry.what === what);
-    const hadTone = entries.some(({ type }) => type === 'attention');
-    const hadEom = source !== 'same' || entries.some(({ type }) => type === 'eom');
-    const ending = hadEom && !isNoted('no-eom') ? 'eom' : 'input-lost';
-    const lostWords = isNoted('words-lost');
-    if (header) {
-      return {
-        origin: { id, input, source: 'radio', headerDbfs: header.levelDbfs, snrDb: header.snrDb },
-        ending,
-        hadTone,
-        lostWords,
-      };
-    }
-    const audio = entries.find((entry) => entry.type === 'system' && entry.source !== undefined);
-    const saved = audio?.type === 'system' ? audio.source : undefined;
-    return { origin: { id, input, source: saved ?? 'recording', snrDb: recordingSnrDb }, ending, hadTone, lostWords };
   }
 
   private write(work: () => void): void {

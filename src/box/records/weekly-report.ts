@@ -1,9 +1,11 @@
 // Hands out the week's report when the week ends, or at the next start if the box was off then.
+import type { Config } from '../../config/config.js';
 import { reportHeadline, reportText } from '../../journal/printout.js';
 import type { ReportBulletin } from '../../outputs/people/people.js';
 import { DAY_MS, MINUTE_MS } from '../../same/time.js';
 import { lastPeriod, periodAt } from '../../station/periods.js';
 import type { Dispatcher } from '../dispatcher.js';
+import type { RecordKeeper } from './record-keeper.js';
 import { stationReport } from './report.js';
 
 /** While the journal cannot be read. */
@@ -15,7 +17,9 @@ export class WeeklyReport {
 
   /** Whatever was logged in a week shows that the report on the week before was handed out. */
   constructor(
-    private readonly dispatcher: Dispatcher,
+    private readonly dispatcher: Pick<Dispatcher, 'now' | 'log'>,
+    private readonly records: Pick<RecordKeeper, 'readWhole'>,
+    private readonly config: () => Config,
     lastLogged: number | undefined,
     private readonly send: (report: ReportBulletin) => void,
   ) {
@@ -24,8 +28,8 @@ export class WeeklyReport {
 
   /** Call only while nothing is on air, since a report takes a moment to draw. */
   tick(): void {
-    const { dispatcher } = this;
-    const { config, records } = dispatcher;
+    const { dispatcher, records } = this;
+    const config = this.config();
     const now = dispatcher.now();
     // A clock that was far ahead has been put right.
     if (this.dueAt > now + LONGEST_WAIT_MS) this.dueAt = this.endOfWeek(now);
@@ -39,6 +43,6 @@ export class WeeklyReport {
   }
 
   private endOfWeek(time: number): number {
-    return periodAt('week', time, this.dispatcher.config.station.timezone).to;
+    return periodAt('week', time, this.config().station.timezone).to;
   }
 }

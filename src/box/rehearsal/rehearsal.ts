@@ -3,7 +3,7 @@
 import { Journal } from '../../journal/journal.js';
 import { MINUTE_MS, SECOND_MS } from '../../same/time.js';
 import type { Entry } from '../../station/entries.js';
-import { EomMark } from '../air/eom-mark.js';
+import { awaitedOn } from '../../station/proof.js';
 import { SimulatedAir } from '../air/simulated.js';
 import { loadStationAudio, type StationAudio } from '../air/station-audio.js';
 import { Box } from '../box.js';
@@ -27,12 +27,12 @@ export class Rehearsal {
   /** What the wall clock reads when `elapsedMs` is 0. */
   start: number;
   readonly air: SimulatedAir;
-  private readonly eomMark = new EomMark();
   private readonly documents: RehearsalScript['documents'];
 
   private constructor(
-    private readonly config: Config,
-    private readonly stationAudio: StationAudio,
+    /** For the next `boot`. */
+    public config: Config,
+    readonly stationAudio: StationAudio,
     private readonly players: RecordingPlayer[],
     private readonly script: RehearsalScript,
     journal: Journal,
@@ -55,11 +55,10 @@ export class Rehearsal {
   boot(journal: Journal): Box {
     const clock = { wallMs: () => this.start + this.elapsedMs, steadyMs: () => this.elapsedMs };
     const equipment = { leadMs: this.config.equipment.commands?.leadMs ?? 0, airStart() {}, airEnd() {} };
-    this.air.discard();
+    this.air.reset();
     this.box = new Box(this.config, this.stationAudio, {
       clock,
       journal,
-      eomMark: this.eomMark,
       air: this.air,
       equipment,
     });
@@ -78,7 +77,7 @@ export class Rehearsal {
       const fromMs = this.elapsedMs;
       const toMs = Math.min(endMs, this.nextMs());
       const [from, to] = [fromMs, toMs].map((ms) => Math.round((ms / SECOND_MS) * this.stationAudio.rate));
-      if (this.script.onAir || this.air.queuedSeconds > 0) {
+      if (this.script.onAir || this.air.isSounding) {
         const aired = this.air.pull(to - from);
         await this.script.onAir?.(aired);
       }
@@ -107,15 +106,16 @@ export class Rehearsal {
 
   private nextMs(): number {
     const { box, players, elapsedMs } = this;
-    const { alerts } = box.dispatcher.station;
+    const { waiting } = box.station.state;
     const isPlaying = players.some((player) => player.isPlaying || player.nextMs <= elapsedMs);
-    const isHearing = box.inputs.some(({ isBusy }) => isBusy) || box.airMonitors?.isBusy;
-    const isAiring = box.isOnAir || alerts.some(({ state }) => state === 'queued');
-    const quietStrideMs = alerts.length > 0 ? SECOND_MS : MINUTE_MS;
-    const strideMs = isPlaying || isHearing || isAiring ? STEP_MS : quietStrideMs;
+    const isListening = box.inputs.some(({ isBusy }) => isBusy) || box.airMonitors?.isBusy;
+    const isAiring = box.isOnAir || [...waiting].some(({ stage }) => stage === 'queued');
+    const quietStrideMs = waiting.size > 0 ? SECOND_MS : MINUTE_MS;
+    const strideMs = isPlaying || isListening || isAiring ? STEP_MS : quietStrideMs;
     const nextDocumentMs = this.documents.at(0)?.atMs ?? Infinity;
     const nextTestMs = (box.duties.dueAt ?? Infinity) - this.start;
-    const overdueMs = box.airMonitors?.awaited.map(({ dueAt }) => dueAt + 1 - this.start) ?? [];
+    const awaited = [...box.station.open].flatMap((alert) => (awaitedOn(alert).length > 0 && alert.awaited) || []);
+    const overdueMs = awaited.map(({ dueAt }) => dueAt + 1 - this.start);
     const due = [...players.map(({ nextMs }) => nextMs), nextDocumentMs, nextTestMs, ...overdueMs];
     return Math.min(elapsedMs + strideMs, ...due.filter((ms) => ms > elapsedMs));
   }

@@ -4,9 +4,10 @@ import { resolve } from 'node:path';
 import { pcmBytes, WavFile, wavHeader } from '../../audio/write.js';
 import { MAX_DOCUMENT_BYTES } from '../../cap/xml.js';
 import type { Journal } from '../../journal/journal.js';
-import { parseHeader } from '../../same/header.js';
 import { messageOf, UsageError } from '../../same/errors.js';
 import { DAY_MS, formatDuration, parseDuration, parseInstant, SECOND_MS } from '../../same/time.js';
+import { isInHand } from '../../station/alert.js';
+import { awaitedOn } from '../../station/proof.js';
 import type { Entry } from '../../station/entries.js';
 import type { Report } from '../../station/compliance.js';
 import { type Period, periodAt } from '../../station/periods.js';
@@ -87,14 +88,12 @@ function openOutput(path: string, rate: number, lengthMs: number): Pick<WavFile,
   };
 }
 
-function unfinishedIn({ dispatcher, airMonitors }: Box): string[] {
-  const waiting = dispatcher.station.alerts.map(
-    ({ fields, state }) => `${fields.event} ${state === 'air' ? 'on air' : state}`,
-  );
-  const awaited = airMonitors?.awaited.map(
-    ({ record, input }) => `${parseHeader(record.header).event} awaited on ${input}`,
-  );
-  return [...waiting, ...(awaited ?? [])];
+function unfinishedIn({ station }: Box): string[] {
+  return [...station.open].flatMap((alert) => {
+    const stages = alert.copies.filter(isInHand).map(({ stage }) => (stage === 'on-air' ? 'on air' : stage));
+    const awaited = awaitedOn(alert).map((input) => `awaited on ${input}`);
+    return [...stages, ...awaited].map((what) => `${alert.fields.event} ${what}`);
+  });
 }
 
 function reportsOn(journal: Journal, config: Config, kind: Period['kind'], from: number, to: number): Report[] {
@@ -139,7 +138,7 @@ export async function rehearse(
     await rehearsal.close();
     await file?.close();
   }
-  const { journal } = rehearsal.box.dispatcher.records;
+  const { journal } = rehearsal.box.records;
   const reports = report ? reportsOn(journal, config, report, start, start + lengthMs) : [];
   const played = script.recordings.map(({ input }) => input);
   const deaf = config.inputs.filter(({ name, airMonitor }) => airMonitor && !played.includes(name));

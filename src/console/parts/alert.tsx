@@ -29,16 +29,16 @@ function Countdown({ alert: { airsAt, expires }, now }: { alert: AlertStatus; no
   );
 }
 
-/** Fetched afresh for each hearing, since the message may still be coming in. */
+/** Fetched afresh each time it is played, since the message may still be coming in. */
 function PreviewButton({ alert }: { alert: string }): JSX.Element {
   const [state, setState] = useState<'idle' | 'playing' | 'none'>('idle');
-  const [hearing, setHearing] = useState(0);
+  const [plays, setPlays] = useState(0);
   const start = (): void => {
-    setHearing(hearing + 1);
+    setPlays(plays + 1);
     setState('playing');
   };
   if (state === 'playing') {
-    const source = url(alertPath(alert, 'audio', 'preview'), { hearing });
+    const source = url(alertPath(alert, 'audio', 'preview'), { plays });
     return (
       <audio
         controls

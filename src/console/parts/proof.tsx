@@ -1,6 +1,6 @@
 // What one air monitor heard of an alert.
 import type { JSX } from 'preact';
-import type { Proof } from '../../station/proof/proofs.js';
+import type { Proof } from '../../station/verdict.js';
 import { sentenceOf } from '../api.js';
 import { clock, minutesAndSeconds } from '../time.js';
 

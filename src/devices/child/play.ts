@@ -1,4 +1,5 @@
 // Feeds a device without pause, at the device's own pace, and tells the box how much of its audio has left.
+import { type Abandonment, AirQueue } from '../air-queue.js';
 import { receiveProgramme } from '../programme-link.js';
 import { HEARTBEAT_SECONDS, type DeviceOrder, type PlaybackJob } from '../protocol.js';
 import { tell } from './tell-box.js';
@@ -32,16 +33,17 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
   }
 
   const player = await openPlayer(driver, job, { rate, blockFrames: bufferFrames });
-  const mixer = new Mixer(rate, player.channels);
+  const queue = new AirQueue<Int16Array>(rate);
+  const mixer = new Mixer(queue, rate, player.channels);
   process.on('message', (order: DeviceOrder) => {
-    if (order.type !== 'open') mixer.obey(order);
+    if (order.type !== 'begin') queue.obey(order);
   });
   const block = new Int16Array(bufferFrames * player.channels);
   const stereo = elastic && new Float32Array(2 * bufferFrames);
   const keepsTime = realTimeCheck(rate);
   const hasStalled = stallCheck(rate);
-  // For each block that may still be in the device, the alert frames taken up to its end.
-  const inDevice: number[] = [];
+  // For each block that may still be in the device, how the queue stood at its end.
+  const inDevice: { doneFrames: number; abandonment?: Abandonment }[] = [];
   let meter = new OutputMeter();
   let toldFrames = 0;
   let sinceToldFrames = Infinity;
@@ -52,7 +54,7 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
     if (stereo) elastic?.pull(stereo);
     mixer.mix(block, stereo);
     meter.push(bufferFrames / rate, block, elastic?.isPlaying ? stereo : undefined);
-    inDevice.push(mixer.takenFrames);
+    inDevice.push({ doneFrames: queue.takenFrames, abandonment: queue.abandonment });
     const written = await player.write(block);
     const wasLate = !player.waitsForUs && hasStalled(player.latencyFrames, performance.now());
     const hadRunDry = wasLate || written.hadRunDry;
@@ -62,15 +64,15 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
 
     // Buffers fill even in a dead device, so the box hears nothing from us until a first block has come out of them.
     if ((inDevice.length - 1) * bufferFrames < player.latencyFrames) continue;
-    const doneFrames = inDevice.shift() ?? 0;
+    const [{ doneFrames, abandonment }] = inDevice.splice(0, 1);
     sinceToldFrames += bufferFrames;
     const hasMoved = doneFrames !== toldFrames;
-    const hasEnded = hasMoved && doneFrames === mixer.takenFrames;
+    const hasEnded = hasMoved && doneFrames === queue.takenFrames;
     const isDue =
       hasEnded || meter.hasRunDry || sinceToldFrames >= (hasMoved ? PROGRESS_SECONDS : HEARTBEAT_SECONDS) * rate;
     if (!isCard || !isDue) continue;
     const latencyFrames = player.latencyFrames + bufferFrames;
-    if (tell({ type: 'progress', doneFrames, latencyFrames, reading: meter.reading, linkFault }, 1)) {
+    if (tell({ type: 'progress', doneFrames, abandonment, latencyFrames, reading: meter.reading, linkFault }, 1)) {
       meter = new OutputMeter();
       toldFrames = doneFrames;
       sinceToldFrames = 0;

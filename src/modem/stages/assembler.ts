@@ -41,7 +41,7 @@ export class Assembler {
   /** The last header that was valid, while more of its bursts may come. */
   private validated?: { burst: SoftBurst; count: number };
   /** Taken for a damaged third burst of that header. It may yet prove to be the first of the next, by matching. */
-  private spare?: SoftBurst;
+  private unmatched?: SoftBurst;
   private deadline = Infinity;
   private eomDeadline = -Infinity;
 
@@ -72,22 +72,22 @@ export class Assembler {
     this.validate(true);
     while (this.waiting.length > 0) this.settleOldest();
     this.validated = undefined;
-    this.spare = undefined;
+    this.unmatched = undefined;
     this.deadline = Infinity;
   }
 
   private addHeader(burst: SoftBurst): void {
     this.eomDeadline = -Infinity;
-    const { validated, spare } = this;
-    this.spare = undefined;
+    const { validated, unmatched } = this;
+    this.unmatched = undefined;
     const repeatIsDue = validated !== undefined && validated.count < BURSTS && this.waiting.length === 0;
     if (repeatIsDue && mayRepeat(validated.burst, burst)) {
       validated.count++;
-      if (burst.text !== validated.burst.text) this.spare = burst;
+      if (burst.text !== validated.burst.text) this.unmatched = burst;
       this.deadline = endOf(burst) + MAX_PAUSE_SECONDS;
       return;
     }
-    if (spare?.text === burst.text) this.waiting.push(spare);
+    if (unmatched?.text === burst.text) this.waiting.push(unmatched);
     this.waiting.push(burst);
     const valid = this.validate(this.waiting.length === BURSTS);
     if (!valid && this.waiting.length === BURSTS) this.settleOldest();

@@ -30,8 +30,8 @@ export class Audience {
     private readonly context: EquipmentContext,
   ) {
     this.queue = new DeliveryQueue(new FailureReporter(channel.name, context), LETTER_LIMITS);
-    this.alerts = new Digester(STORM, context.timezone, (bulletin) => this.post(bulletin));
-    this.alarms = new Digester(STORM, context.timezone, (bulletin) => this.post(bulletin));
+    this.alerts = new Digester(STORM, context, (bulletin) => this.post(bulletin));
+    this.alarms = new Digester(STORM, context, (bulletin) => this.post(bulletin));
   }
 
   tell(bulletin: Bulletin): void {
@@ -50,7 +50,7 @@ export class Audience {
   private digesterOf(alarm: string): Digester {
     for (const [topic, digester] of this.eachAlarm) if (digester.isIdle) this.eachAlarm.delete(topic);
     const digester =
-      this.eachAlarm.get(alarm) ?? new Digester(FLAPPING, this.context.timezone, (change) => this.alarms.add(change));
+      this.eachAlarm.get(alarm) ?? new Digester(FLAPPING, this.context, (change) => this.alarms.add(change));
     this.eachAlarm.set(alarm, digester);
     return digester;
   }

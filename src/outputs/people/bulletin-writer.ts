@@ -1,13 +1,15 @@
 // Turns entries into bulletins: one for each alert in our area, however many copies come, and one for each change of an
 // alarm. An alert's is written at its first decision, so it tells what is to happen and never claims that it aired.
+// One that was not to air gets a second if a later copy is held or queued.
 import { eventClass, eventName } from '../../same/codes.js';
 import { describeHeader } from '../../same/describe.js';
-import { alertKey, type ParsedHeader, parseHeader } from '../../same/header.js';
+import { type ParsedHeader, parseHeader } from '../../same/header.js';
 import { localTime } from '../../same/local-time.js';
 import { overlaps, placeName } from '../../same/places.js';
 import { printable } from '../../same/text.js';
 import { headerWindow } from '../../same/time.js';
-import type { AlarmEntry, CapEntry, DecisionEntry, Entry, HeaderEntry } from '../../station/entries.js';
+import type { AlarmEntry, DecisionEntry, Entry, HeaderEntry } from '../../station/entries.js';
+import type { Logged } from '../../station/station.js';
 import type { EquipmentContext } from '../settings.js';
 import { type Bulletin, fitted } from './bulletin.js';
 
@@ -15,66 +17,66 @@ const TITLE_REASON_CHARACTERS = 70;
 /** No station is received this faintly. It is a source that leaks into the air monitor, and is about to be told of. */
 const CROSSTALK_DBFS = -50;
 
-type Arrival = (HeaderEntry | CapEntry) & Entry;
+type About = NonNullable<Logged['about']>;
 type Sighting = (HeaderEntry | DecisionEntry) & Entry;
 
 interface ToldAlert {
-  key: string;
   /** What is left of it when a relay has altered its places. */
   eventAndTime: string;
   expires: number;
+  wasToAir: boolean;
 }
 
 export class BulletinWriter {
-  private told: ToldAlert[] = [];
-  /** A decision follows the copy that it is about. */
-  private arrival?: Arrival;
+  /** By the alert's id, oldest first. */
+  private readonly told = new Map<string, ToldAlert>();
 
   constructor(private readonly context: Pick<EquipmentContext, 'timezone' | 'partNames' | 'area'>) {}
 
-  write(entry: Entry): Bulletin | undefined {
+  write(entry: Entry, about?: About): Bulletin | undefined {
     if (entry.type === 'alarm') return this.aboutAlarm(entry);
-    if (entry.type === 'header' || entry.type === 'cap') this.arrival = entry;
     const isOnAirMonitor = entry.type === 'header' && entry.airMonitor && entry.levelDbfs > CROSSTALK_DBFS;
     const isSighting = entry.type === 'decision' || isOnAirMonitor;
-    return isSighting && this.isNews(entry) ? this.aboutAlert(entry) : undefined;
-  }
-
-  private arrivalOf({ alert }: Sighting): Arrival | undefined {
-    return this.arrival?.alert === alert ? this.arrival : undefined;
+    return about && isSighting && this.isNews(entry, about) ? this.aboutAlert(entry, about) : undefined;
   }
 
   private ourPlaces({ locations }: ParsedHeader): string[] {
     return locations.filter((code) => this.context.area.some((place) => overlaps(place, code)));
   }
 
-  private isNews(entry: Sighting): boolean {
+  private isNews(entry: Sighting, { alert, arrival, verdict }: About): boolean {
     const now = Date.parse(entry.time);
     const fields = parseHeader(entry.header);
-    const arrival = this.arrivalOf(entry);
-    const isLoneBurst = arrival?.type === 'header' && arrival.validation === 'unverified';
+    const isLoneBurst = arrival.type === 'header' && arrival.validation === 'unverified';
     const isOurs = fields.event === 'EAN' || entry.input === undefined || this.ourPlaces(fields).length > 0;
     const expires = headerWindow(fields, now)?.expires ?? now;
     // A stale header has an alarm of its own.
     if (isLoneBurst || !isOurs || expires < now) return false;
-    const alert = { key: alertKey(entry.header), eventAndTime: fields.event + fields.issued, expires };
-    const isSame = (other: ToldAlert): boolean =>
-      other.key === alert.key || (entry.type === 'header' && other.eventAndTime === alert.eventAndTime);
-    if (this.told.some(isSame)) return false;
-    this.told = [...this.told.filter((other) => other.expires >= now), alert];
+    const eventAndTime = fields.event + fields.issued;
+    const isToAir = verdict.outcome === 'held' || verdict.outcome === 'queued';
+    const earlier = this.told.get(alert);
+    if (earlier && (earlier.wasToAir || !isToAir)) return false;
+    if (entry.type === 'header' && [...this.told.values()].some((other) => other.eventAndTime === eventAndTime))
+      return false;
+    for (const [id, other] of this.told) {
+      if (other.expires >= now) break;
+      this.told.delete(id);
+    }
+    this.told.set(alert, { eventAndTime, expires, wasToAir: isToAir });
     return true;
   }
 
-  private plan(entry: Sighting): string {
+  private plan(entry: Sighting, { outcome, detail }: About['verdict']): string {
     if (entry.type === 'header') return 'No source has brought it so far.';
-    const { action, reason, airsAt, expected } = entry;
+    const { reason, airsAt, expected } = entry;
     const at = (time: string): string => localTime(time, this.context.timezone);
-    if (action === 'relay') return `It is queued to air: ${reason}.`;
-    if (action === 'hold') return `It is held ${airsAt ? `until ${at(airsAt)}` : 'for an operator'}: ${reason}.`;
+    if (outcome === 'queued') return `It is queued to air: ${detail}.`;
+    if (outcome === 'held') return `It is held ${airsAt ? `until ${at(airsAt)}` : 'for an operator'}: ${detail}.`;
+    if (outcome === 'not-aired') return `It did not air: ${detail}.`;
     return expected ? `It is due on air by ${at(expected.by)}: ${reason}.` : `It is only logged: ${reason}.`;
   }
 
-  private aboutAlert(entry: Sighting): Bulletin {
+  private aboutAlert(entry: Sighting, { arrival, verdict }: About): Bulletin {
     const { timezone, partNames } = this.context;
     const { time, header, input, alert } = entry;
     const fields = parseHeader(header);
@@ -83,12 +85,11 @@ export class BulletinWriter {
     const others = fields.locations.length > 1 ? ` and ${fields.locations.length - 1} more` : '';
     const role = entry.type === 'header' ? 'the air monitor ' : '';
     const how = input === undefined ? 'Originated here' : `Received on ${role}${input}`;
-    const arrival = this.arrivalOf(entry);
     const paragraphs = [
       describeHeader(header, { now: Date.parse(time), timezone, partNames }),
-      `${how} at ${localTime(time, timezone)}, as alert ${alert}. ${this.plan(entry)}`,
+      `${how} at ${localTime(time, timezone)}, as alert ${alert}. ${this.plan(entry, verdict)}`,
       header,
-      ...(arrival?.type === 'cap' && arrival.text ? [arrival.text] : []),
+      ...(arrival.type === 'cap' && arrival.text ? [arrival.text] : []),
     ];
     return {
       kind: 'alert',

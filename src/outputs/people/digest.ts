@@ -71,7 +71,7 @@ export class Digester {
 
   constructor(
     private readonly limits: DigestLimits,
-    private readonly timezone: string,
+    private readonly station: { timezone: string },
     private readonly send: (bulletin: Bulletin) => void,
   ) {}
 
@@ -96,7 +96,7 @@ export class Digester {
     this.timer = undefined;
     if (this.gathered.length === 0) return;
     this.waitMs = Math.min(2 * this.waitMs, this.limits.longestWaitMs);
-    this.send(digestOf(this.gathered.splice(0), this.timezone));
+    this.send(digestOf(this.gathered.splice(0), this.station.timezone));
   }
 
   private recentCount(): number {

@@ -1,5 +1,6 @@
 // Tells people of alerts, alarms and the week's report, by e-mail and by the webhooks that have a format.
 import type { Entry } from '../../station/entries.js';
+import type { Logged } from '../../station/station.js';
 import type { Destination, EquipmentContext, EquipmentSettings, Interests } from '../settings.js';
 import { webhookName } from '../webhook.js';
 import { Audience } from './audience.js';
@@ -35,13 +36,13 @@ export class People implements Destination {
   }
 
   /** Takes what was logged before a restart, so that a later copy of an alert is no news. */
-  recall(entries: Entry[]): void {
+  recall(entries: Logged[]): void {
     if (this.audiences.length === 0) return;
-    for (const entry of entries) if (entry.type !== 'alarm') this.writer.write(entry);
+    for (const { entry, about } of entries) if (about) this.writer.write(entry, about);
   }
 
-  publish(entry: Entry): void {
-    if (this.audiences.length > 0) this.restartClears.pass(entry, this.writer.write(entry));
+  publish(entry: Entry, about?: Logged['about']): void {
+    if (this.audiences.length > 0) this.restartClears.pass(entry, this.writer.write(entry, about));
   }
 
   report(report: ReportBulletin): void {

@@ -6,7 +6,6 @@ import { concat } from '../../../src/audio/pcm.js';
 import { wavBytes } from '../../../src/audio/write.js';
 import { SimulatedAir } from '../../../src/box/air/simulated.js';
 import { loadStationAudio } from '../../../src/box/air/station-audio.js';
-import { EomMark } from '../../../src/box/air/eom-mark.js';
 import { Box } from '../../../src/box/box.js';
 import { parseConfig } from '../../../src/config/load.js';
 import { Journal } from '../../../src/journal/journal.js';
@@ -342,7 +341,6 @@ describe('with a network', () => {
     const box = new Box(config, await loadStationAudio(config), {
       clock,
       journal,
-      eomMark: new EomMark(),
       air,
       poll,
       equipment: { leadMs: 0, airStart() {}, airEnd() {} },

@@ -91,6 +91,7 @@ describe('beside another unit', () => {
     ]);
     expect(Math.abs(proofs(scene)[0].voiceShare - share)).toBeLessThan(0.13);
     expect(proofs(scene)[0].problems).toEqual([expect.stringContaining("of the source's voice")]);
+    if (share !== 0.5) expect(scene.alarms()).toEqual(share < 0.5 ? ['unconfirmed'] : []);
   });
 
   test('the share is of a whole copy, and not of one that was cut off', async () => {
@@ -114,7 +115,7 @@ describe('beside another unit', () => {
       'the header was altered: locations 016001-016027 became 016001, valid period 0100 became 0015',
       expect.stringContaining('no EOM'),
     ]);
-    expect(scene.alarms()).toEqual([]);
+    expect(scene.alarms()).toEqual(['unconfirmed']);
   });
 
   test("an RMT that is relayed with no EOM is unconfirmed, both as a relay and as the week's test", async () => {
@@ -292,7 +293,7 @@ describe('beside another unit', () => {
     expect(unheard(await scene.until(2000))).toHaveLength(1);
   });
 
-  test('a header that was heard just before a crash is still proof', async () => {
+  test('a header that was heard just before a crash is still proof of the header', async () => {
     const scene = await beside(30, [
       ['lp1', alert(header('DMO'))],
       ['air', bursts(header('DMO', OURS)), 20],
@@ -300,7 +301,7 @@ describe('beside another unit', () => {
     scene.crash();
     await scene.until(1000);
     expect(proofs(scene)).toMatchObject([{ problems: ['no EOM was heard: the box stopped first'] }]);
-    expect(scene.alarms()).toEqual([]);
+    expect(scene.alarms()).toEqual(['unconfirmed']);
   });
 
   test.for([
@@ -312,6 +313,51 @@ describe('beside another unit', () => {
     const scene = await beside(20, [['air', alert(header('RWT', { sender }), { eom })]]);
     expect(reportOf(scene).weeks[0].ownTest.status).toBe(status);
   });
+});
+
+describe.for([
+  ['beside another unit', BESIDE],
+  ['with an output', RELAY],
+])('%s, the alarms, the report and the Log agree on an RMT', ([, inputs]) => {
+  const config = { ...inputs, rules: [{ action: 'auto' }] };
+  const rmt = (voice?, ending?) => spoken(header('RMT', OURS), voice, ending);
+  const told = (scene) => {
+    const { alerts } = alertRows(scene.journal, scene.config.station, { limit: 5 }, scene.box.dispatcher.now());
+    const { required, weeks } = reportOf(scene);
+    return [scene.alarms(), required[0].status, weeks[0].ownTest.status, alerts[0].fate.status === 'doubtful'];
+  };
+  const PROVED = [[], 'relayed', 'sent', false];
+  const UNCONFIRMED = [['unconfirmed'], 'unconfirmed', 'unconfirmed', true];
+
+  test.for([
+    ['whole', rmt(), PROVED],
+    ['with no EOM', rmt(undefined, pause()), UNCONFIRMED],
+    ['with a sixth of the voice', rmt(announce(1, WORDS / 6)), UNCONFIRMED],
+    ['with none of the voice', alert(header('RMT', OURS)), UNCONFIRMED],
+  ])('that is heard %s, after a restart too', async ([, heard, expected]) => {
+    const plays = [
+      ['lp1', spoken(header('RMT'))],
+      ['air', heard, 8],
+    ];
+    const scene = await rehearse(200, { config, plays, record: false });
+    expect(told(scene)).toEqual(expected);
+    scene.crash();
+    expect(told(await scene.until(210))).toEqual(expected);
+  });
+});
+
+test.for([
+  ['words of its own', announce(2, WORDS), []],
+  ["a tenth of the radio's", announce(1, WORDS / 10), ['unconfirmed']],
+  ['music', music(10), ['unconfirmed']],
+])('a unit that had the CAP text, and airs %s, raises %j', async ([, voice, alarms]) => {
+  const fields = { originator: 'CIV' };
+  const plays = [
+    ['lp1', spoken(header('DMO', fields))],
+    ['air', spoken(header('DMO', { ...OURS, ...fields }), voice), 40],
+  ];
+  const scene = await beside(90, plays, { feeds }, { caps: [['state', capXml({ sent: START }), 10]] });
+  expect([proofs(scene).length, scene.alarms()]).toEqual([1, alarms]);
 });
 
 describe('with an output', () => {

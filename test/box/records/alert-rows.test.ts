@@ -7,7 +7,7 @@ const MINUTE = 60_000;
 /** The alerts run over midnight, UTC. */
 const FIRST = Date.parse('2026-03-04T23:45Z');
 const ALERTS = 30;
-const STATION = { area: ['016001'] };
+const STATION = { area: ['016001'], rules: [] };
 
 /** One a minute on lp1. Every third has a copy on nwr, ten and a half minutes later. */
 function storm() {

@@ -1,35 +1,48 @@
 // One transmission on an air monitor, from its header until it has been compared with the alert's sources.
 import type { Copy } from '../../message/copy.js';
+import { speaksOn } from '../../message/unaired-words.js';
 import { VoiceShare } from '../../message/voice-share.js';
 import type { CopyEnding } from '../../same/message.js';
 import { MINUTE_MS } from '../../same/time.js';
-import type { AirHeader, AlertRecord } from '../../station/proof/alert-records.js';
+import type { AirHeader, Alert } from '../../station/alert.js';
+import type { HeardMessage } from '../../station/proof.js';
 
 /** How long one side is waited for after the other has ended, as when it has lost its EOM. */
 const PATIENCE_MS = 3 * MINUTE_MS;
+/** Less of a message than this matches another by chance. */
+const OWN_WORDS_SHARE = 0.25;
 
-export class Hearing {
+export class AirMessage implements HeardMessage {
   /** The alert that it may prove. */
-  record?: AlertRecord;
+  alert?: Alert;
   /** Those that its message has shown it not to be. Its own may yet reach us. */
-  readonly ruledOut = new Set<AlertRecord>();
+  readonly ruledOut = new Set<Alert>();
   private shares: VoiceShare[] = [];
   private endedMs?: number;
   private sourcesEndedMs?: number;
 
   /** One that began before a restart has no `copy`, and its `ending` is what the journal says. */
   constructor(
-    public header: AirHeader,
+    readonly header: AirHeader,
     private readonly copy?: Copy,
-    private readonly loggedEnding?: CopyEnding,
   ) {}
 
   get ending(): CopyEnding | undefined {
-    return this.copy?.ending ?? this.loggedEnding;
+    const { alert, entry } = this.header;
+    if (this.copy) return this.copy.ending;
+    return alert.entries.some((other) => other.type === 'eom' && other.alert === entry.alert) ? 'eom' : undefined;
   }
 
-  get hasVoice(): boolean {
-    return this.copy?.hasVoice ?? false;
+  get hasVoice(): boolean | undefined {
+    return this.copy?.hasVoice;
+  }
+
+  /** It is speech, and little of it is a source's. A relay that is only cut short has nothing but the source's. */
+  get hasOwnWords(): boolean {
+    const { copy } = this;
+    if (!copy || !speaksOn(copy, copy.oldest)) return false;
+    const matchedFrames = Math.max(0, ...this.shares.map(({ source, share = 0 }) => share * source.voiceFrames));
+    return matchedFrames < OWN_WORDS_SHARE * copy.voiceFrames;
   }
 
   get isOver(): boolean {

@@ -1,0 +1,133 @@
+// What follows from something that happened. `decide` only reads, and gives the entries to log.
+// Most of it is `review`, which asks what an alert needs next and does not care how it came to stand so. That is why a
+// restart, even between two entries, needs no code of its own.
+import { DAY_MS } from '../same/time.js';
+import { type AlarmKind, alarmKey, cleared, isNotice, raised } from './alarms.js';
+import { type Alert, type Cut, isEan, isInHand, waitingCopy } from './alert.js';
+import { standbysOf, standbyToRecall } from './copies.js';
+import type { CapEntry, EntryBody, HeaderEntry, Heard, TransmitEntry } from './entries.js';
+import { admit, judge } from './intake.js';
+import { afterCut, cutEntries, cutInEntries, endEntry, overridingEan, startEntries } from './on-air.js';
+import { carryOut, originate, type OwnAlert, setMode, type StationOrder, takeOrder } from './orders.js';
+import { advanceProofs, awaitedOn } from './proof.js';
+import { rulingAt } from './rules.js';
+import type { Situation } from './situation.js';
+import { alarmsOf, verdictOf } from './verdict.js';
+import { advanceWaiting, giveWay } from './waiting.js';
+
+export type StationEvent =
+  | { type: 'start' }
+  | { type: 'time' }
+  /** `hasChanged` if anything has been logged about it since its last review. */
+  | { type: 'review'; alert: Alert; hasChanged: boolean }
+  | { type: 'arrival'; entry: HeaderEntry | CapEntry }
+  /** Something to log as it is. */
+  | { type: 'news'; entry: EntryBody }
+  /** With no `fault` it is over. */
+  | { type: 'alarm'; kind: AlarmKind; subject?: string; fault?: string; mended: string }
+  | { type: 'order'; order: StationOrder; who: string }
+  | { type: 'originate'; alert: OwnAlert }
+  /** These three come from the output's side. */
+  | { type: 'header-due'; entry: TransmitEntry }
+  | { type: 'cut'; cut: Cut; heard?: Heard }
+  | { type: 'ended'; heard?: Heard };
+
+function start({ state, plant }: Situation): EntryBody[] {
+  const warning = state.hasStopped || state.lastLogged === undefined ? '' : ', after stopping without warning';
+  const faults = [...state.alarms.values()].filter(
+    ({ entry }) => !isNotice(entry.kind) && entry.kind !== 'missed-test',
+  );
+  const why = 'the box has restarted, and will raise it again if the fault remains';
+  return [
+    { type: 'system', what: 'start', reason: `${plant.settings.id} has started${warning}` },
+    ...faults.flatMap(({ entry }) => cleared(state.alarms, entry.kind, entry.subject, why)),
+  ];
+}
+
+function passTime(at: Situation): EntryBody[] {
+  const { state, plant, now } = at;
+  const entries = cutInEntries(at);
+  for (const { entry, since } of state.alarms.values()) {
+    const hasLapsed = now >= since + DAY_MS && isNotice(entry.kind);
+    if (hasLapsed) entries.push(...cleared(state.alarms, entry.kind, entry.subject, 'a day has passed'));
+  }
+  if (state.override === plant.settings.unattended) entries.push(setMode(at, state.override, 'the configuration'));
+  return entries;
+}
+
+function followVerdict({ state }: Situation, alert: Alert): EntryBody[] {
+  const verdict = verdictOf(alert);
+  const outdated = verdict.outcome === 'aired' && !alert.missed ? alert.copies : [];
+  return [
+    ...alarmsOf(alert, verdict).filter(({ kind }) => !alert.alarmed.has(kind)),
+    ...outdated.flatMap(({ id }) => cleared(state.alarms, 'not-aired', id, 'it has aired since')),
+  ];
+}
+
+function advanceCopies(at: Situation, alert: Alert): EntryBody[] {
+  const ordered = alert.copies.find(({ order }) => order);
+  if (ordered?.order) return [carryOut(at, ordered, ordered.order)];
+  const cut = alert.copies.find(({ stage }) => stage === 'cut');
+  if (cut) return [afterCut(at, cut)];
+  const waiting = waitingCopy(alert);
+  const chosen = at.state.onAir?.copy.alert === alert ? at.state.onAir.copy : waiting;
+  if (chosen && waiting && alert.waiting[0] !== chosen) return [giveWay(alert.waiting[0], chosen)];
+  const newerEan = waiting?.stage === 'queued' && isEan(alert) ? overridingEan(at, waiting) : undefined;
+  const entries = waiting ? advanceWaiting(at, waiting, newerEan) : [];
+  if (entries.length > 0) return entries;
+  const arrived = alert.copies.find(({ stage }) => stage === 'new');
+  if (arrived) return admit(at, arrived);
+  const standby = chosen ? undefined : standbyToRecall(at, alert);
+  return standby ? [judge(at, standby)] : [];
+}
+
+/** One step. Whatever it logs brings the alert up for review again. */
+function review(at: Situation, alert: Alert, hasChanged: boolean): EntryBody[] {
+  const alarms = hasChanged ? followVerdict(at, alert) : [];
+  if (alarms.length > 0) return alarms;
+  const entries = advanceCopies(at, alert);
+  return entries.length > 0 ? entries : advanceProofs(at, alert);
+}
+
+/** Whether time alone, or news of another alert, could yet give it something to do. */
+export function isOpen(at: Situation, alert: Alert): boolean {
+  return alert.copies.some(isInHand) || standbysOf(at, alert).length > 0 || awaitedOn(alert).length > 0;
+}
+
+function ruled({ plant, now }: Situation, entry: HeaderEntry | CapEntry): EntryBody {
+  const isCopy = entry.type === 'cap' || !entry.airMonitor;
+  if (!isCopy || entry.header === undefined) return entry;
+  return { ...entry, ruling: rulingAt(plant.settings, entry.header, entry.input, now) };
+}
+
+export function decide(at: Situation, event: StationEvent): EntryBody[] {
+  const { alarms, onAir } = at.state;
+  switch (event.type) {
+    case 'start':
+      return start(at);
+    case 'time':
+      return passTime(at);
+    case 'review':
+      return review(at, event.alert, event.hasChanged);
+    case 'arrival':
+      return [ruled(at, event.entry)];
+    case 'news':
+      return [event.entry];
+    case 'alarm': {
+      const { kind, subject, fault, mended } = event;
+      if (fault === undefined) return cleared(alarms, kind, subject, mended);
+      // A new occurrence of a notice is news, even while the last one stands.
+      return alarms.has(alarmKey(kind, subject)) && !isNotice(kind) ? [] : [raised(kind, subject, fault)];
+    }
+    case 'order':
+      return takeOrder(at, event.order, event.who);
+    case 'originate':
+      return originate(at, event.alert);
+    case 'header-due':
+      return startEntries(at, event.entry);
+    case 'cut':
+      return cutEntries(at, event.cut, event.heard);
+    case 'ended':
+      return onAir ? [endEntry(onAir, event.heard)] : [];
+  }
+}

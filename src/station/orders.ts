@@ -1,0 +1,110 @@
+// An operator's orders. Each gives the entries that carry it out, or throws a UsageError that says why it cannot be.
+import { UsageError } from '../same/errors.js';
+import { cleared, isNotice } from './alarms.js';
+import { type AlertCopy, isInHand, isTimely, theAlert, waitingCopy } from './alert.js';
+import type { DecisionEntry, EntryBody, OperatorEntry } from './entries.js';
+import { alertOf } from './filing.js';
+import { rulingAt } from './rules.js';
+import { decision, setAside, type Situation } from './situation.js';
+import { ownTest } from './waiting.js';
+
+export interface OwnAlert {
+  id: string;
+  header: string;
+  reason: string;
+  /** Absent for a scheduled test. */
+  order?: Pick<OperatorEntry, 'who' | 'agency' | 'requestId'>;
+}
+
+export type StationOrder =
+  | { action: 'send' | 'drop'; alert: string }
+  | { action: 'abort' }
+  | { action: 'mode'; unattended: boolean }
+  | { action: 'acknowledge'; kind: string; subject?: string };
+
+export function originate(at: Situation, { id, header, reason, order }: OwnAlert): EntryBody[] {
+  const { settings, installation } = at.plant;
+  if (settings.decoderOnly) throw new UsageError('a decoder-only station sends no alerts of its own');
+  if (!installation.hasOutput) throw new UsageError('no output is configured');
+  const earlier = alertOf(at.state.byKey, header, 'own');
+  if (earlier && (earlier.transmissions.length > 0 || earlier.copies.some(isInHand))) {
+    const { event } = earlier.fields;
+    throw new UsageError(`this ${event} has already been sent this minute. A repeat must wait for the next (§11.44)`);
+  }
+  if (!order) return [ownTest(at, id, header, reason)];
+  const ruling = rulingAt(settings, header, undefined, at.now);
+  return [{ type: 'operator', action: 'originate', alert: id, header, reason, ...order, ruling }];
+}
+
+/** The id that the operator was shown still serves when another copy has taken its place. */
+export function orderedCopy({ state, plant }: Situation, id: string): AlertCopy {
+  const named = state.copies.get(id);
+  const copy = named?.decision?.cause === 'replaced' ? waitingCopy(named.alert) : named;
+  if (copy && (copy.stage === 'on-air' || (copy.stage === 'queued' && plant.turn()?.copy === copy.id))) {
+    throw new UsageError(`${theAlert(copy)} is already on air`);
+  }
+  if (copy && state.waiting.has(copy)) return copy;
+  throw new UsageError(`no alert "${id}" is held or queued. It may have aired or expired`);
+}
+
+/** What has the air, or is owed an EOM. */
+export function copyOnAir({ state, plant }: Omit<Situation, 'now'>): AlertCopy | undefined {
+  return state.copies.get(plant.turn()?.copy ?? '') ?? state.onAir?.copy;
+}
+
+function abort(at: Situation, who: string): EntryBody[] {
+  const copy = copyOnAir(at);
+  if (!copy) throw new UsageError('nothing is on air');
+  const phase = at.plant.turn()?.phase;
+  const transmission = phase === 'lead' ? undefined : copy.alert.transmissions.at(-1);
+  const refuse = (why: string): UsageError => new UsageError(`too late: ${theAlert(copy)} ${why}`);
+  if (transmission?.cut?.cause === 'abort') throw refuse(`was already ${transmission.cut.reason}`);
+  if (!transmission && copy.stage !== 'queued') throw refuse(`was already ${copy.decision?.reason}`);
+  const isEnding = transmission?.isMessageSent ?? (phase === 'closing' && !transmission?.cut);
+  if (isEnding && phase !== 'after') throw refuse('has aired, and its EOM is going out');
+  if (phase === 'after' && copy.stage === 'held') throw refuse('is off the air, and held');
+  const isAfterEom = phase === 'after' && copy.stage !== 'queued';
+  const reason = isAfterEom ? `stopped what followed the EOM of ${theAlert(copy)}` : `aborted ${theAlert(copy)}`;
+  return [{ type: 'operator', who, action: 'abort', alert: copy.id, reason }];
+}
+
+export function setMode({ plant }: Situation, unattended: boolean, who: string): EntryBody {
+  const word = unattended ? 'unattended' : 'attended';
+  const mode = unattended === plant.settings.unattended ? 'configured' : word;
+  return { type: 'operator', who, action: 'mode', mode, reason: `the station is now ${word}` };
+}
+
+function acknowledge({ state }: Situation, kind: string, subject: string | undefined, who: string): EntryBody[] {
+  const standing = [...state.alarms.values()].map(({ entry }) => entry);
+  const alarms = standing.filter(
+    (alarm) => alarm.kind === kind && (subject === undefined || alarm.subject === subject),
+  );
+  if (alarms.length === 0) throw new UsageError(`no ${kind} alarm is raised${subject ? ` for ${subject}` : ''}`);
+  if (kind === 'missed-test') throw new UsageError('a missed-test alarm clears when a note on that source explains it');
+  if (!isNotice(kind)) throw new UsageError(`the ${kind} alarm clears by itself when the fault is mended`);
+  return [
+    { type: 'operator', who, action: 'acknowledge', reason: `acknowledged the ${kind} alarm` },
+    ...alarms.flatMap((alarm) => cleared(state.alarms, kind, alarm.subject, `acknowledged by ${who}`)),
+  ];
+}
+
+export function takeOrder(at: Situation, order: StationOrder, who: string): EntryBody[] {
+  if (order.action === 'abort') return abort(at, who);
+  if (order.action === 'mode') return [setMode(at, order.unattended, who)];
+  if (order.action === 'acknowledge') return acknowledge(at, order.kind, order.subject, who);
+  const { action } = order;
+  const copy = orderedCopy(at, order.alert);
+  if (action === 'send' && !isTimely(copy, at.now))
+    throw new UsageError(`${theAlert(copy)} is outside its valid period`);
+  if (action === 'send' && copy.stage === 'queued') return [];
+  const reason = `${action === 'send' ? 'sent' : 'dropped'} ${theAlert(copy)}`;
+  return [{ type: 'operator', who, action, alert: copy.id, reason }];
+}
+
+/** The decision that follows an order about a copy. */
+export function carryOut(at: Situation, copy: AlertCopy, { action, who, reason }: OperatorEntry): DecisionEntry {
+  if (action === 'originate') return { ...decision(copy, 'relay', 'operator', reason), who };
+  if (action === 'send') return { ...decision(copy, 'relay', 'operator', `sent by ${who}`), who };
+  const refusal = action === 'drop' ? `dropped by ${who}` : `aborted by ${who} before its header`;
+  return { ...setAside(at, copy, 'operator', refusal), who };
+}

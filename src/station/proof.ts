@@ -1,0 +1,230 @@
+// What must be heard on the air monitors and by when (§11.51(m), (n)), and what a message heard there proves.
+//  1. A header proves an alert if it has the alert's own fields, or failing that if it is an altered form of them.
+//  2. A lone burst proves nothing.
+//  3. One proof is enough for a monitor, unless it had problems: the alert may air again.
+//  4. An alert is overdue at its limit, unless a message that may prove it is still coming in.
+import type { ParsedHeader } from '../same/header.js';
+import { type CopyEnding, percentOf } from '../same/message.js';
+import { overlaps } from '../same/places.js';
+import { DAY_MS, formatDuration, MINUTE_MS, SECOND_MS } from '../same/time.js';
+import { alarmKey, raised } from './alarms.js';
+import {
+  type AirHeader,
+  airsByItself,
+  type Alert,
+  type AlertCopy,
+  dueAt,
+  isReception,
+  nameOf,
+  receiptsOf,
+} from './alert.js';
+import { signOnFor } from './countdown.js';
+import { isOnAirAt } from './daytime.js';
+import type { ConfirmationEntry, EntryBody, Expectation } from './entries.js';
+import type { Situation } from './situation.js';
+import type { StationState } from './state.js';
+import { confirmationsOf, proofsOf } from './verdict.js';
+import { reasonOf, withdrawalOfAlert } from './withdrawal.js';
+
+/** For a header to get through the air chain, with its profanity delay or a stream's buffers. */
+const AIR_CHAIN_MS = MINUTE_MS;
+/** Below this share of the voice, more is missing than the edges of a message can account for. */
+const GOOD_SHARE = 0.85;
+/** With less, a relay is unconfirmed, and a header that may be another alert's is taken to be. */
+export const LEAST_SHARE = 0.5;
+/** With less than this, what matched did so by chance. */
+const CHANCE_SHARE = 0.15;
+const INPUT_FAULTS = { 'input-down': 'down', silence: 'silent' };
+
+/** What followed a header on an air monitor. */
+export interface HeardMessage {
+  /** Absent if the box stopped before the message ended. */
+  ending?: CopyEnding;
+  voiceShare?: number;
+  /** It had speech that is none of the sources'. */
+  hasOwnWords: boolean;
+  /** Absent if a restart lost its audio. */
+  hasVoice?: boolean;
+}
+
+const WHY_NO_EOM: Partial<Record<CopyEnding, string>> = {
+  'next-alert': 'another alert came first',
+  'input-lost': 'the monitor lost its audio first',
+  'time-limit': 'the time limit came first',
+};
+
+const RELAYED_FIELDS: [name: string, read: (header: ParsedHeader) => string][] = [
+  ['originator', ({ originator }) => originator],
+  ['locations', ({ locations }) => locations.join('-')],
+  ['valid period', ({ duration }) => duration],
+  ['issue time', ({ issued }) => issued],
+];
+
+/** Units are set up with `KXXX/FM`, `KXXX FM` or just `KXXX`. `KXXX/AM` is another station. */
+export function isSenderOf(id: string, sender: string): boolean {
+  const [ours, theirs] = [id, sender].map((text) => text.toUpperCase().match(/[A-Z0-9]+/g) ?? []);
+  const isBareCallSign = Math.min(ours.length, theirs.length) === 1 && ours[0] === theirs[0];
+  return isBareCallSign || ours.join('') === theirs.join('');
+}
+
+function expectationBy({ plant: { installation, settings } }: Situation, by: number): Expectation | undefined {
+  // A decoder-only station airs no header that could be heard.
+  if (!installation.airMonitors || settings.decoderOnly) return undefined;
+  return { on: installation.airMonitors, by: new Date(by).toISOString() };
+}
+
+/** For an alert whose header we are about to send. One that we air late has its own alarm. */
+export function expectationOfOurs(at: Situation, copy: AlertCopy): Expectation | undefined {
+  return isOnAirAt(at.plant.settings, at.now)
+    ? expectationBy(at, Math.max(dueAt(copy), at.now + AIR_CHAIN_MS))
+    : undefined;
+}
+
+/** At a box with no output, for an alert that another unit should air. */
+export function expectationOfOthers(at: Situation, copy: AlertCopy): Expectation | undefined {
+  const canAir = isOnAirAt(at.plant.settings, signOnFor(copy)) && signOnFor(copy) < copy.expires;
+  return airsByItself(copy) && canAir ? expectationBy(at, dueAt(copy)) : undefined;
+}
+
+/** The air monitors that have yet to hear an alert. */
+export function awaitedOn(alert: Alert): string[] {
+  if (!alert.awaited) return [];
+  return proofsOf(alert).flatMap(({ status, input }) => (status === 'pending' ? input : []));
+}
+
+/** Why a monitor may have missed something, so that the station is not blamed for a fault of ours. */
+function blindSpot(
+  { startedAt = 0, alarms, mendedAt }: StationState,
+  input: string,
+  since: number,
+): string | undefined {
+  if (startedAt > since) return 'the box was off for part of the wait';
+  const stoodSince = (key: string): boolean => alarms.has(key) || (mendedAt.get(key) ?? -Infinity) > since;
+  const faults = Object.entries(INPUT_FAULTS).flatMap(([kind, word]) =>
+    stoodSince(alarmKey(kind, input)) ? word : [],
+  );
+  return faults.length > 0 ? `${input} was ${faults.join(' or ')} for part of the wait` : undefined;
+}
+
+export function advanceProofs({ state, plant, now }: Situation, alert: Alert): EntryBody[] {
+  if (!alert.awaited) return [];
+  const { copy, dueAt: limit } = alert.awaited;
+  const excuse = alert.transmissions.length > 0 ? undefined : withdrawalOfAlert(state, alert, airsByItself);
+  const inputs = excuse || now > limit ? awaitedOn(alert) : [];
+  if (excuse && inputs.length > 0) {
+    const reason = `${nameOf(copy)} need not be heard on air: it was ${reasonOf(excuse)}`;
+    return [{ type: 'system', what: 'not-expected', alert: copy.id, reason }];
+  }
+  const on = inputs.filter((input) => !plant.isStillListening(alert, input));
+  if (on.length === 0) return [];
+  const { received } = receiptsOf(alert).at(0) ?? copy;
+  const notes = on.flatMap((input) => {
+    const reason = blindSpot(state, input, received);
+    return reason ? { type: 'system' as const, what: 'blind-spot', alert: copy.id, input, reason } : [];
+  });
+  const fault = `${nameOf(copy)} was not heard on ${on.join(' or ')} within ${formatDuration(limit - received)}`;
+  const reason = [fault, ...new Set(notes.map((note) => note.reason))].join('; ');
+  return [...notes, { ...raised('not-heard', copy.id, reason), on }];
+}
+
+/** How surely a header is of an alert. `doubtful` takes the voice to settle, since it may be another alert's. */
+function likenessOf(alert: Alert, heard: AirHeader): 'same' | 'altered' | 'doubtful' | undefined {
+  const [ours, theirs] = [alert.fields, heard.fields];
+  if (alert === heard.alert) return 'same';
+  if (ours.event !== theirs.event) return undefined;
+  const sharesAPlace = ours.locations.some((code) => theirs.locations.some((other) => overlaps(code, other)));
+  const sharesItsTime = ours.issued === theirs.issued;
+  if (sharesAPlace && sharesItsTime) return 'altered';
+  return sharesAPlace || sharesItsTime ? 'doubtful' : undefined;
+}
+
+/** `ruledOut` are those that its message has shown it not to be. */
+export function alertProvedBy(state: StationState, heard: AirHeader, ruledOut: Set<Alert>): Alert | undefined {
+  if (!isReception(heard.entry)) return undefined;
+  const heardBefore = (alert: Alert): ConfirmationEntry[] =>
+    confirmationsOf(alert).filter(({ input }) => input === heard.entry.input);
+  if (receiptsOf(heard.alert).length > 0) {
+    return heardBefore(heard.alert).some(({ problems }) => problems.length === 0) ? undefined : heard.alert;
+  }
+  const isRecent = (alert: Alert): boolean =>
+    receiptsOf(alert).some(({ received }) => received > heard.heardAt - DAY_MS);
+  const alike = [...state.alerts].filter((alert) => likenessOf(alert, heard) && !ruledOut.has(alert));
+  const unheard = alike.filter((alert) => isRecent(alert) && heardBefore(alert).length === 0);
+  return (
+    unheard.findLast((alert) => likenessOf(alert, heard) === 'altered') ?? unheard.findLast(({ awaited }) => awaited)
+  );
+}
+
+function isAnotherAlert(alert: Alert, heard: AirHeader, { hasVoice, voiceShare }: HeardMessage): boolean {
+  const likeness = likenessOf(alert, heard);
+  if (likeness === 'doubtful') return (voiceShare ?? 0) < LEAST_SHARE;
+  // Two warnings may be issued in one minute for neighboring places. A relay drops places far sooner than it adds one.
+  const addsAPlace = heard.fields.locations.some(
+    (code) => !alert.fields.locations.some((ours) => overlaps(code, ours)),
+  );
+  const mayHaveOtherWords = hasVoice === undefined || (hasVoice && (voiceShare ?? 1) < CHANCE_SHARE);
+  return likeness === 'altered' && addsAPlace && mayHaveOtherWords;
+}
+
+function changes(was: ParsedHeader, is: ParsedHeader): string[] {
+  const changed = RELAYED_FIELDS.filter(([, read]) => read(was) !== read(is));
+  return changed.map(([name, read]) => `${name} ${read(was)} became ${read(is)}`);
+}
+
+function headerProblems(receipts: AlertCopy[], { fields, entry }: AirHeader, ours: boolean): (string | false)[] {
+  // A CAP copy and an off-air one may rightly differ, so the nearest is the one that was relayed.
+  const [fewest] = receipts.map((copy) => changes(copy.fields, fields)).sort((a, b) => a.length - b.length);
+  // What the station originates may come back to us on a source.
+  const isMistuned = receipts[0].source === 'same' && receipts[0].fields.sender === fields.sender && !ours;
+  return [
+    fewest.length > 0 && `the header was altered: ${fewest.join(', ')}`,
+    isMistuned && `the sender is still the source's, ${fields.sender}. Check what the receiver is tuned to`,
+    entry.validation === 'recovered' && 'no two bursts of the header matched',
+  ];
+}
+
+/** Nothing, if the message shows that it was another alert. */
+export function confirmationOf(
+  alert: Alert,
+  heard: AirHeader,
+  message: HeardMessage,
+  stationId: string,
+): ConfirmationEntry | undefined {
+  if (isAnotherAlert(alert, heard, message)) return undefined;
+  const { ending, voiceShare } = message;
+  const { entry, fields, heardAt } = heard;
+  const receipts = receiptsOf(alert);
+  const copy = alert.awaited?.copy ?? receipts[0];
+  const ours = isSenderOf(stationId, fields.sender);
+  const lateMs = heardAt - (alert.awaited?.dueAt ?? Infinity);
+  const share = copy.ruling.voice ? (voiceShare ?? 1) : 1;
+  const isOtherUnits = !ours || alert.transmissions.length === 0;
+  const spokeCapText = message.hasOwnWords && isOtherUnits && receipts.some(({ source }) => source === 'cap');
+  const excuse = spokeCapText ? ', but the station may have spoken the CAP text itself' : '';
+  const flaws = [
+    ending !== 'eom' && ('no-eom' as const),
+    share < LEAST_SHARE && !spokeCapText && ('voice-missing' as const),
+  ];
+  const problems = [
+    lateMs > 0 && `it was heard ${formatDuration(lateMs)} past its limit`,
+    ...headerProblems(receipts, heard, ours),
+    ending !== 'eom' && `no EOM was heard: ${ending ? WHY_NO_EOM[ending] : 'the box stopped first'}`,
+    share < GOOD_SHARE && `only ${percentOf(share)} of the source's voice was heard${excuse}`,
+  ];
+  return {
+    type: 'confirmation',
+    alert: copy.id,
+    input: entry.input,
+    copy: entry.alert,
+    header: entry.header,
+    sender: fields.sender,
+    heardAt: entry.time,
+    // The station may have had it from a source that we do not hear, before we did.
+    delaySeconds: Math.max(0, Math.round((10 * (heardAt - receipts[0].received)) / SECOND_MS) / 10),
+    voiceShare,
+    late: lateMs > 0 || undefined,
+    ours,
+    flaws: flaws.filter((flaw) => flaw !== false),
+    problems: problems.filter((problem) => problem !== false),
+  };
+}
