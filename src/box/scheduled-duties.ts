@@ -3,26 +3,26 @@ import type { Config } from '../config/config.js';
 import type { EntryFilter } from '../journal/journal.js';
 import { messageOf } from '../same/errors.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../same/time.js';
-import { silentSources, transmissionsOf } from '../station/compliance.js';
+import { transmissionsOf } from '../station/compliance.js';
 import { alertsIn } from '../station/earlier-entries.js';
 import type { Entry } from '../station/entries.js';
+import { lastPeriod } from '../station/periods.js';
 import { nextTest, type ScheduledTest } from '../station/schedule.js';
 import { CLOCK_DOUBT_MS, hasClockJumped } from '../station/state.js';
 import { ownMessage } from './air/station-audio.js';
 import type { Dispatcher } from './dispatcher.js';
 import type { Orders } from './operator/orders.js';
 import type { RecordKeeper } from './records/record-keeper.js';
-import { monitoredSources } from './records/report.js';
+import { stationReport } from './records/report.js';
 
 const TEST_HISTORY_MS = 45 * DAY_MS;
-/** Back to the start of the last whole week. */
-const SOURCE_HISTORY_MS = 15 * DAY_MS;
 /** A test that was dropped, or could not be made, is tried again after this long. */
 const RETRY_MS = 15 * MINUTE_MS;
 
 export class ScheduledDuties {
   private test?: ScheduledTest;
   private reviewedHour?: number;
+  private reviewedWeek?: string;
   private triedMs = -Infinity;
 
   constructor(
@@ -68,7 +68,9 @@ export class ScheduledDuties {
   private saw(entry: Entry): void {
     const isReload = entry.type === 'system' && entry.what === 'reload';
     const isMended = entry.type === 'alarm' && entry.kind === 'journal' && entry.state === 'cleared';
-    if (isReload || isMended || entry.type === 'transmit' || entry.type === 'note') this.reviewedHour = undefined;
+    if (!isReload && !isMended && entry.type !== 'note') return;
+    this.reviewedHour = undefined;
+    this.reviewedWeek = undefined;
   }
 
   private findTest(): ScheduledTest | undefined {
@@ -94,14 +96,15 @@ export class ScheduledDuties {
   private checkSources(): void {
     const { dispatcher } = this;
     const now = dispatcher.now();
-    const entries = this.records.readWhole((journal) => [
-      ...journal.query({ limit: 1 }),
-      ...journal.query({ from: now - SOURCE_HISTORY_MS, types: ['header', 'cap', 'note'] }),
-    ]);
-    if (!entries) return;
-    const sources = monitoredSources(this.config());
-    const silent = silentSources(entries, sources, this.config().station.timezone, now);
-    for (const { input, week } of silent) {
+    const config = this.config();
+    const lastWeek = lastPeriod('week', now, config.station.timezone);
+    if (lastWeek.name === this.reviewedWeek) return;
+    const report = this.records.readWhole((journal) => stationReport(journal, config, lastWeek, now));
+    if (!report) return;
+    const [{ week, sources }] = report.weeks;
+    this.reviewedWeek = week;
+    const silent = sources.filter(({ status, notes }) => status === 'missed' && notes.length === 0);
+    for (const { input } of silent) {
       dispatcher.setAlarm(
         'missed-test',
         input,
@@ -114,7 +117,9 @@ export class ScheduledDuties {
       const filter: EntryFilter = { types: ['note'], input: subject, from: Date.parse(time), limit: 1 };
       const notes = this.records.read((journal) => journal.query(filter), []);
       if (notes.length > 0) dispatcher.setAlarm(kind, subject, undefined, 'a note explains it');
-      else if (!sources.includes(subject)) dispatcher.setAlarm(kind, subject, undefined, 'it is no longer monitored');
+      else if (!sources.some(({ input }) => input === subject)) {
+        dispatcher.setAlarm(kind, subject, undefined, 'it is no longer monitored');
+      }
     }
   }
 

@@ -52,8 +52,9 @@ export class AirQueue<Pcm extends Int16Array | Float32Array> {
 
   obey(order: AirOrder<Pcm>): void {
     this.starvedFrames = 0;
-    if (order.type === 'open' || order.type === 'release')
+    if (order.type === 'open' || order.type === 'release') {
       this.beginTurn(order.type === 'open' ? order.eom : undefined);
+    }
     if (order.type === 'close') this.eom = undefined;
     if (order.type === 'release') this.isHeld = false;
     if (order.type === 'discard') for (const { length } of this.parts.splice(0)) this.doneFrames += length;

@@ -30,8 +30,9 @@ export interface Alert {
   copies: AlertCopy[];
   /** Held or queued. It is one copy, but for the moment in which a later one takes its place. */
   waiting: AlertCopy[];
-  /** The copy that ought to have aired and will not, until another is held or queued. */
-  missed?: AlertCopy;
+  /** The last copy to be held, queued or missed. It is missed if it ought to have aired, and will not. */
+  chosen?: AlertCopy;
+  isMissed?: boolean;
   transmissions: Transmission[];
   airHeaders: AirHeader[];
   awaited?: Awaited;
@@ -56,6 +57,7 @@ export interface AlertCopy {
   doubt?: string;
   /** A CAP message's `sender,identifier,sent`. */
   reference?: string;
+  /** For one of our own, from its first header on: when that went out. */
   received: number;
   /** The validity window, and whether the copy came within it. */
   opens: number;
@@ -95,9 +97,7 @@ export interface Transmission {
   isMessageSent?: boolean;
   end?: TransmitEntry;
   endedAt?: number;
-  /** Why it may not have reached the transmitter. */
-  chainFault?: string;
-  /** Why a listener may have lacked part of it, though it was logged as complete. */
+  /** Why a listener may have lacked it, or part of it, even if it left our output whole. */
   doubt?: string;
 }
 
@@ -108,8 +108,6 @@ export interface AirHeader {
   fields: ParsedHeader;
   heardAt: number;
   confirmation?: ConfirmationEntry;
-  /** We have begun to air the alert again since. */
-  isOfEarlierTry?: boolean;
 }
 
 /** The air monitors' part in an alert that must be heard. */
@@ -128,6 +126,10 @@ export function waitingCopy({ waiting }: Alert): AlertCopy | undefined {
 /** Held, queued, on air, or about to be judged. */
 export function isInHand({ stage }: AlertCopy): boolean {
   return stage !== 'aired' && stage !== 'set-aside' && stage !== 'ignored';
+}
+
+export function isRefused({ stage, decision }: AlertCopy): boolean {
+  return stage === 'set-aside' && decision?.cause === 'operator';
 }
 
 export function isTimely(copy: AlertCopy, now: number): boolean {
@@ -149,8 +151,8 @@ export function isReception(entry: Entry): entry is Entry & { alert: string; inp
 }
 
 /** The copies that came from sources. What we originate may come back on one, and is still our own. */
-export function receiptsOf({ copies }: Alert): AlertCopy[] {
-  if (copies[0]?.source === 'own') return [copies[0]];
+export function receiptsOf({ copies, transmissions }: Alert): AlertCopy[] {
+  if (copies[0]?.source === 'own') return transmissions.slice(0, 1).map(({ copy }) => copy);
   return copies.filter(({ arrival }) => isReception(arrival));
 }
 

@@ -2,11 +2,19 @@
 import { isLiveEvent } from '../same/codes.js';
 import { parseHeader } from '../same/header.js';
 import type { MessageAccount } from '../same/message.js';
-import { type AirHeader, type Alert, dueAt, isReception, receiptsOf, type Transmission } from './alert.js';
-import { isOnAirAt } from './daytime.js';
+import {
+  type AirHeader,
+  type Alert,
+  type AlertCopy,
+  dueAt,
+  isReception,
+  receiptsOf,
+  type Transmission,
+} from './alert.js';
+import { isOnAirAt } from './hours.js';
 import { alertsIn } from './earlier-entries.js';
 import type { Entry, NoteEntry, TransmitEntry } from './entries.js';
-import { lastPeriod, type Period, weeksOf } from './periods.js';
+import { type Period, weeksOf } from './periods.js';
 import { isSenderOf } from './proof.js';
 import type { StationSettings } from './settings.js';
 import { type Outcome, type Proof, type Verdict, verdictOf } from './verdict.js';
@@ -33,7 +41,7 @@ export interface ProvedAlert {
   alert: string;
   event: string;
   header: string;
-  /** When we first received it, or were to send it. */
+  /** When we first received it, or began to send it. */
   time: string;
   /** Absent when the alert is our own. */
   input?: string;
@@ -153,27 +161,10 @@ function sourceWeeks(entries: Entry[], sources: string[], week: Period, otherwis
 }
 
 /**
- * The sources that carried nothing in the last whole week and have no note about it. The journal is taken to begin
- * with the earliest of `entries`, and a week that it does not wholly cover accuses nobody.
- */
-export function silentSources(
-  entries: Entry[],
-  sources: string[],
-  timezone: string,
-  now: number,
-): { input: string; week: string }[] {
-  const week = lastPeriod('week', now, timezone);
-  const began = entries.reduce((first, { time }) => Math.min(first, Date.parse(time)), Infinity);
-  return sourceWeeks(entries, sources, week, absenceIn(week, began, now))
-    .filter(({ status, notes }) => status === 'missed' && notes.length === 0)
-    .map(({ input }) => ({ input, week: week.name }));
-}
-
-/**
  * The RMT and NPT replace the RWT, and the NPT the RMT. A real activation replaces either, the RMT only if it had a
  * message.
  */
-function standsForTest(whole: LoggedTransmission[], period: Period): LoggedTransmission | undefined {
+export function standsForTest(whole: LoggedTransmission[], period: Period): LoggedTransmission | undefined {
   const weekly = period.kind === 'week';
   return (
     whole.find(({ event }) => event === (weekly ? 'RWT' : 'RMT')) ??
@@ -193,12 +184,12 @@ function testSent(heard: LoggedTransmission[], period: Period, otherwise: OwnTes
   return { status: transmission ? 'unconfirmed' : otherwise, transmission };
 }
 
-function logged(transmission: Transmission, verdict?: Verdict): LoggedTransmission {
+function logged(transmission: Transmission, verdict: Verdict): LoggedTransmission {
   const { start, end, copy } = transmission;
   const { time, header, input } = start;
   const { outcome = 'unfinished', voice = false, voiceSeconds, copies, ending, reason } = end ?? {};
-  const isUnconfirmed = verdict?.transmission === transmission && verdict.outcome === 'unconfirmed';
-  const chainFault = isUnconfirmed ? verdict.detail : transmission.chainFault;
+  const isUnconfirmed = verdict.transmission === transmission && verdict.outcome === 'unconfirmed';
+  const chainFault = isUnconfirmed ? verdict.detail : undefined;
   const account = { voice, voiceSeconds, copies, ending, reason, chainFault };
   return { time, event: copy.fields.event, header, input, outcome, ...account };
 }
@@ -260,8 +251,9 @@ function requiredRelay(alert: Alert, now: number): RequiredRelay {
 
 function provedAlert(alert: Alert, now: number): ProvedAlert[] {
   const [{ id, fields, header, arrival, input }] = receiptsOf(alert);
+  const { time } = input ? arrival : alert.transmissions[0].start;
   const { proofs } = verdictOf(alert, now);
-  return proofs.length > 0 ? [{ alert: id, event: fields.event, header, time: arrival.time, input, proofs }] : [];
+  return proofs.length > 0 ? [{ alert: id, event: fields.event, header, time, input, proofs }] : [];
 }
 
 function alarmsIn(entries: Entry[]): Report['alarms'] {
@@ -280,11 +272,8 @@ function alarmsIn(entries: Entry[]): Report['alarms'] {
 export function buildReport(entries: Entry[], scope: ReportScope): Report {
   const { station, sources, period, began, now } = scope;
   const all = alertsIn(entries, station);
-  const received = all.filter((alert) =>
-    receiptsOf(alert)
-      .slice(0, 1)
-      .some(({ arrival }) => within(period)(arrival)),
-  );
+  const cameInPeriod = ([first]: AlertCopy[]): boolean => first !== undefined && within(period)(first.arrival);
+  const received = all.filter((alert) => cameInPeriod(receiptsOf(alert)));
   const proved = received.flatMap((alert) => provedAlert(alert, now));
   const transmissions = transmissionsOf(all, now);
   const byOtherUnit = all.flatMap((alert) => airedByOtherUnit(alert, station.id, now));

@@ -6,7 +6,16 @@
 //  3. An EAN that we read out from CAP text leaves the way open for a copy with the President's voice.
 import type { MessageEnding } from '../same/message.js';
 import { MINUTE_MS } from '../same/time.js';
-import { type Alert, type AlertCopy, isEan, isInHand, isTimely, theAlert, type Transmission } from './alert.js';
+import {
+  type Alert,
+  type AlertCopy,
+  isEan,
+  isInHand,
+  isRefused,
+  isTimely,
+  theAlert,
+  type Transmission,
+} from './alert.js';
 import type { DecisionCause } from './entries.js';
 import type { Situation } from './situation.js';
 import { naming, withdrawalOf } from './withdrawal.js';
@@ -50,9 +59,7 @@ function isFromOthers({ plant }: Situation, { source, fields }: AlertCopy): bool
 export function whySettled(at: Situation, copy: AlertCopy): string | undefined {
   const { alert } = copy;
   const last = alert.transmissions.at(-1);
-  const isRefusal = ({ stage, decision, doubt }: AlertCopy): boolean =>
-    stage === 'set-aside' && decision?.cause === 'operator' && (!doubt || copy.doubt !== undefined);
-  const refused = alert.copies.find(isRefusal);
+  const refused = alert.copies.find((other) => isRefused(other) && (!other.doubt || copy.doubt));
   if (refused) return `duplicate of ${theAlert(refused)}, which was dropped`;
   if (!last) return undefined;
   if (last.end?.outcome === 'aborted') return `duplicate of ${theAlert(last.copy)}, which was aborted`;

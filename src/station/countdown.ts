@@ -1,7 +1,7 @@
 // When a countdown must end: soon enough to be valid, to be legal, and to get past whatever is ahead of it.
 import { MINUTE_MS, SECOND_MS } from '../same/time.js';
 import { type AlertCopy, legalLimit } from './alert.js';
-import { isOnAirAt } from './daytime.js';
+import { isOnAirAt } from './hours.js';
 import type { Situation } from './situation.js';
 
 /** Our headers are out this long before the alert expires, so that stations downstream can still act on them. */

@@ -5,7 +5,7 @@ import { DAY_MS } from '../same/time.js';
 import { type AlarmKind, alarmKey, cleared, isNotice, raised } from './alarms.js';
 import { type Alert, type Cut, isEan, isInHand, waitingCopy } from './alert.js';
 import { standbysOf, standbyToRecall } from './copies.js';
-import type { CapEntry, EntryBody, HeaderEntry, Heard, TransmitEntry } from './entries.js';
+import type { EntryBody, Heard, TransmitEntry } from './entries.js';
 import { admit, judge } from './intake.js';
 import { afterCut, cutEntries, cutInEntries, endEntry, overridingEan, startEntries } from './on-air.js';
 import { carryOut, originate, type OwnAlert, setMode, type StationOrder, takeOrder } from './orders.js';
@@ -20,8 +20,7 @@ export type StationEvent =
   | { type: 'time' }
   /** `hasChanged` if anything has been logged about it since its last review. */
   | { type: 'review'; alert: Alert; hasChanged: boolean }
-  | { type: 'arrival'; entry: HeaderEntry | CapEntry }
-  /** Something to log as it is. */
+  /** Something to log. A header or a CAP message gets its ruling first. */
   | { type: 'news'; entry: EntryBody }
   /** With no `fault` it is over. */
   | { type: 'alarm'; kind: AlarmKind; subject?: string; fault?: string; mended: string }
@@ -57,7 +56,7 @@ function passTime(at: Situation): EntryBody[] {
 
 function followVerdict({ state }: Situation, alert: Alert): EntryBody[] {
   const verdict = verdictOf(alert);
-  const outdated = verdict.outcome === 'aired' && !alert.missed ? alert.copies : [];
+  const outdated = verdict.outcome === 'aired' && !alert.isMissed ? alert.copies : [];
   return [
     ...alarmsOf(alert, verdict).filter(({ kind }) => !alert.alarmed.has(kind)),
     ...outdated.flatMap(({ id }) => cleared(state.alarms, 'not-aired', id, 'it has aired since')),
@@ -94,8 +93,8 @@ export function isOpen(at: Situation, alert: Alert): boolean {
   return alert.copies.some(isInHand) || standbysOf(at, alert).length > 0 || awaitedOn(alert).length > 0;
 }
 
-function ruled({ plant, now }: Situation, entry: HeaderEntry | CapEntry): EntryBody {
-  const isCopy = entry.type === 'cap' || !entry.airMonitor;
+function ruled({ plant, now }: Situation, entry: EntryBody): EntryBody {
+  const isCopy = entry.type === 'cap' || (entry.type === 'header' && !entry.airMonitor);
   if (!isCopy || entry.header === undefined) return entry;
   return { ...entry, ruling: rulingAt(plant.settings, entry.header, entry.input, now) };
 }
@@ -109,10 +108,8 @@ export function decide(at: Situation, event: StationEvent): EntryBody[] {
       return passTime(at);
     case 'review':
       return review(at, event.alert, event.hasChanged);
-    case 'arrival':
-      return [ruled(at, event.entry)];
     case 'news':
-      return [event.entry];
+      return [ruled(at, event.entry)];
     case 'alarm': {
       const { kind, subject, fault, mended } = event;
       if (fault === undefined) return cleared(alarms, kind, subject, mended);

@@ -1,9 +1,11 @@
-// Hours of the station's day, by its clock or by the sun, as instants.
+// Hours of the station's day, by its clock or by the sun, as instants, and when a daytime station is on air.
 import { DateTime } from 'luxon';
 import SunCalc from 'suncalc';
 import type { Hours, StationSettings, TimeOfDay } from './settings.js';
 
 const NOON = 12 * 60;
+/** Through a polar night there is no sign-on to wait for. */
+const DAYS_AHEAD = 3;
 
 export type Site = Pick<StationSettings, 'timezone' | 'coordinates'>;
 
@@ -55,4 +57,23 @@ export function spansOn(site: Site, day: DateTime, hours: Hours): TimeSpan[] {
 export function firstWithin(spans: TimeSpan[], ms: number): number | undefined {
   const span = spans.find(({ end }) => ms < end);
   return span && Math.max(ms, span.start);
+}
+
+/** Nothing for a station that never signs off. */
+export function onAirSpans(settings: StationSettings, day: DateTime): TimeSpan[] | undefined {
+  const { daytime } = settings;
+  return daytime && spansOn(settings, day, daytime[(day.month - 1) % daytime.length]);
+}
+
+/** When a daytime station is next on air: `ms` itself if it is on air then, or never signs off. */
+export function signOnAfter(settings: StationSettings, ms: number): number {
+  for (let days = 0; settings.daytime && days < DAYS_AHEAD; days++) {
+    const signOn = firstWithin(onAirSpans(settings, localDay(settings, ms).plus({ days })) ?? [], ms);
+    if (signOn !== undefined) return signOn;
+  }
+  return ms;
+}
+
+export function isOnAirAt(settings: StationSettings, ms: number): boolean {
+  return signOnAfter(settings, ms) === ms;
 }

@@ -77,8 +77,9 @@ function schedule(at: Situation, copy: AlertCopy): DecisionEntry {
   const pollAt = pollTime(at, copy);
   const counts = action === 'timed' && !isUnattended(at);
   const end = counts ? countdownEnd(at, copy) : now;
-  if (end > now)
+  if (end > now) {
     return countDown(copy, Math.max(end, pollAt ?? 0), `${reason}; it airs in ${formatDuration(end - now)}`);
+  }
   const haste = counts ? 'no time is left to wait' : 'the station is unattended';
   const why = action === 'timed' ? `${reason}, but ${haste}` : reason;
   if (pollAt) return countDown(copy, pollAt, `${why}; first the feeds are polled for a CAP copy`);

@@ -31,9 +31,6 @@ export interface Airing {
   entry: TransmitEntry;
   /** False at a decoder-only station, which airs the voice alone. */
   codes: boolean;
-  voice: boolean;
-  /** An EAN: no announcement may delay it. */
-  urgent: boolean;
 }
 
 /** `close` is the EOM alone, of an alert that a crash or a failed output left open. */
@@ -44,14 +41,10 @@ export function textOf({ arrival, header, received }: AlertCopy, settings: Stati
   return ('text' in arrival && arrival.text) || visualMessage(header, { now: received, ...settings });
 }
 
-export function headerToSend({ source, header }: AlertCopy, { id }: StationSettings): string {
-  return source === 'own' ? header : relayHeader(header, id);
-}
-
 function airingOf({ plant: { settings } }: Situation, copy: AlertCopy, sent?: TransmitEntry): Airing {
-  const { header = headerToSend(copy, settings), text = textOf(copy, settings) } = sent ?? {};
+  const { header = relayHeader(copy.header, settings.id), text = textOf(copy, settings) } = sent ?? {};
   const entry: TransmitEntry = { type: 'transmit', phase: 'start', alert: copy.id, header, input: copy.input, text };
-  return { copy, entry, codes: !settings.decoderOnly, voice: copy.ruling.voice, urgent: isEan(copy) };
+  return { copy, entry, codes: !settings.decoderOnly };
 }
 
 /** By priority, then by arrival. */
@@ -151,14 +144,14 @@ export function cutInEntries(at: Situation): EntryBody[] {
 
 /** The output says that the last EOM has left it. It knows nothing of a message that a crash left open. */
 export function endEntry(transmission: Transmission, heardNow: Heard = { voice: false }): TransmitEntry {
-  const { start, heard = heardNow, isMessageSent, chainFault } = transmission;
+  const { start, heard = heardNow, isMessageSent, doubt } = transmission;
   const { alert, header, input, text } = start;
   const cut = isMessageSent ? undefined : transmission.cut;
   const fault = cut?.reason ?? MESSAGE_FAULTS[heard.ending ?? 'cut'];
   const byFault = isMessageSent && !fault ? 'complete' : 'interrupted';
   const outcome = cut?.cause === 'abort' ? 'aborted' : byFault;
   const account = { ...heard, ending: isMessageSent ? heard.ending : ('cut' as const) };
-  const why = { cause: cut?.cause, reason: fault ?? chainFault };
+  const why = { cause: cut?.cause, reason: fault ?? doubt };
   return { type: 'transmit', phase: 'end', alert, header, input, text, outcome, ...account, ...why };
 }
 

@@ -94,8 +94,9 @@ export function takeOrder(at: Situation, order: StationOrder, who: string): Entr
   if (order.action === 'acknowledge') return acknowledge(at, order.kind, order.subject, who);
   const { action } = order;
   const copy = orderedCopy(at, order.alert);
-  if (action === 'send' && !isTimely(copy, at.now))
+  if (action === 'send' && !isTimely(copy, at.now)) {
     throw new UsageError(`${theAlert(copy)} is outside its valid period`);
+  }
   if (action === 'send' && copy.stage === 'queued') return [];
   const reason = `${action === 'send' ? 'sent' : 'dropped'} ${theAlert(copy)}`;
   return [{ type: 'operator', who, action, alert: copy.id, reason }];

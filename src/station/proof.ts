@@ -19,7 +19,7 @@ import {
   receiptsOf,
 } from './alert.js';
 import { signOnFor } from './countdown.js';
-import { isOnAirAt } from './daytime.js';
+import { isOnAirAt } from './hours.js';
 import type { ConfirmationEntry, EntryBody, Expectation } from './entries.js';
 import type { Situation } from './situation.js';
 import type { StationState } from './state.js';
@@ -32,8 +32,6 @@ const AIR_CHAIN_MS = MINUTE_MS;
 const GOOD_SHARE = 0.85;
 /** With less, a relay is unconfirmed, and a header that may be another alert's is taken to be. */
 export const LEAST_SHARE = 0.5;
-/** With less than this, what matched did so by chance. */
-const CHANCE_SHARE = 0.15;
 const INPUT_FAULTS = { 'input-down': 'down', silence: 'silent' };
 
 /** What followed a header on an air monitor. */
@@ -41,10 +39,8 @@ export interface HeardMessage {
   /** Absent if the box stopped before the message ended. */
   ending?: CopyEnding;
   voiceShare?: number;
-  /** It had speech that is none of the sources'. */
-  hasOwnWords: boolean;
-  /** Absent if a restart lost its audio. */
-  hasVoice?: boolean;
+  /** It had speech that is none of the sources'. Absent if a restart lost its audio. */
+  hasOwnWords?: boolean;
 }
 
 const WHY_NO_EOM: Partial<Record<CopyEnding, string>> = {
@@ -155,15 +151,14 @@ export function alertProvedBy(state: StationState, heard: AirHeader, ruledOut: S
   );
 }
 
-function isAnotherAlert(alert: Alert, heard: AirHeader, { hasVoice, voiceShare }: HeardMessage): boolean {
+function isAnotherAlert(alert: Alert, heard: AirHeader, { hasOwnWords = true, voiceShare }: HeardMessage): boolean {
   const likeness = likenessOf(alert, heard);
   if (likeness === 'doubtful') return (voiceShare ?? 0) < LEAST_SHARE;
   // Two warnings may be issued in one minute for neighboring places. A relay drops places far sooner than it adds one.
   const addsAPlace = heard.fields.locations.some(
     (code) => !alert.fields.locations.some((ours) => overlaps(code, ours)),
   );
-  const mayHaveOtherWords = hasVoice === undefined || (hasVoice && (voiceShare ?? 1) < CHANCE_SHARE);
-  return likeness === 'altered' && addsAPlace && mayHaveOtherWords;
+  return likeness === 'altered' && addsAPlace && hasOwnWords;
 }
 
 function changes(was: ParsedHeader, is: ParsedHeader): string[] {

@@ -6,7 +6,7 @@ import { eventClass } from '../same/codes.js';
 import { type Header, parseHeader } from '../same/header.js';
 import { NATIONWIDE, overlaps, placeName } from '../same/places.js';
 import { formatDuration, MINUTE_MS } from '../same/time.js';
-import { signOnAfter } from './daytime.js';
+import { signOnAfter } from './hours.js';
 import type { Rule, RuleAction, Ruling, StationSettings } from './settings.js';
 
 export const DEFAULT_HOLD_MS = 5 * MINUTE_MS;
@@ -75,17 +75,9 @@ function monthlyTest(settings: StationSettings, header: Header, input: string): 
   const limitMs = settings.rmtWithinMs;
   const holdMs = rule?.action === 'auto' ? 0 : Math.min(rule?.holdMs ?? DEFAULT_HOLD_MS, limitMs);
   const reason = `an RMT for our area must be relayed within ${formatDuration(limitMs)}`;
-  if (!rule) {
-    return {
-      action: 'timed',
-      holdMs,
-      limitMs,
-      mandatory: true,
-      reason: `${reason}, and by default it counts down ${formatDuration(holdMs)}`,
-    };
-  }
-  const effect = rule.action === 'auto' ? 'relays it automatically' : `counts down ${formatDuration(holdMs)}`;
-  return { action: rule.action, holdMs, limitMs, mandatory: true, reason: `${reason}, and ${rule.label} ${effect}` };
+  const effect = rule?.action === 'auto' ? 'relays it automatically' : `counts down ${formatDuration(holdMs)}`;
+  const why = `${reason}, and ${rule?.label ?? 'by default it'} ${effect}`;
+  return { action: rule?.action ?? 'timed', holdMs, limitMs, mandatory: true, reason: why };
 }
 
 function match(settings: StationSettings, header: Header, input: string): Match {

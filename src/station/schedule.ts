@@ -5,13 +5,11 @@
 //  4. Failing that, a station that has been on air sends its weekly test anyway before the week is out.
 //     Other stations plan around an RMT's calendar, so a missed one is left to the operator.
 import type { DateTime } from 'luxon';
-import { isLiveEvent } from '../same/codes.js';
 import { MINUTE_MS, SECOND_MS } from '../same/time.js';
-import { onAirSpans, signOnAfter } from './daytime.js';
-import { clockTime, firstWithin, localDay, spansOn, type TimeSpan } from './hours.js';
+import { clockTime, firstWithin, localDay, onAirSpans, signOnAfter, spansOn, type TimeSpan } from './hours.js';
 import { periodAt, type Period } from './periods.js';
 import type { MonthDays, MonthlyTest, StationSettings, TestMessage, WeeklyTest } from './settings.js';
-import { type LoggedTransmission, reachedThePublic } from './compliance.js';
+import { type LoggedTransmission, reachedThePublic, standsForTest } from './compliance.js';
 
 /** How late a test may go regardless of its hours. The Columbia Basin plan allows this much around a set time. */
 const GRACE_MS = 10 * MINUTE_MS;
@@ -129,11 +127,6 @@ function standsForMonth(settings: StationSettings, aired: LoggedTransmission): b
   return ['RMT', 'NPT'].includes(aired.event) && (isOwn || (aired.voice && reachedThePublic(settings, aired)));
 }
 
-function standsForWeek(settings: StationSettings, aired: LoggedTransmission): boolean {
-  const { event } = aired;
-  return (event === 'RWT' || event === 'RMT' || isLiveEvent(event)) && reachedThePublic(settings, aired);
-}
-
 function nextMonthly(
   settings: StationSettings,
   history: LoggedTransmission[],
@@ -161,8 +154,8 @@ function nextWeekly(
   const test = settings.weeklyTest;
   for (let weeks = 0, time = now; test && weeks < 2; weeks++) {
     const week = slotAt(settings, test, seed, time);
-    const hasAired = during(week, history).some((aired) => standsForWeek(settings, aired));
-    const met = hasAired || rmtAt < week.period.to;
+    const heard = during(week, history).filter((aired) => reachedThePublic(settings, aired));
+    const met = standsForTest(heard, week.period) !== undefined || rmtAt < week.period.to;
     const isOwed = history.length > 0 && now >= week.period.from;
     const lastResort = isOwed ? (firstWithin(week.anyDay, now) ?? signOnAfter(settings, now)) : undefined;
     const at = met ? undefined : (dueAt(week, now) ?? lastResort);

@@ -25,18 +25,6 @@ const JUMP_MS = MINUTE_MS;
 export const CLOCK_DOUBT_MS = 10 * MINUTE_MS;
 const STAGES = { relay: 'queued', hold: 'held', log: 'set-aside' } as const;
 
-/** A CAP Update or Cancel. */
-export interface Withdrawal {
-  by: 'Cancel' | 'Update';
-  input: string;
-  vouched: boolean;
-  /** Its own, which a later one may name in turn. */
-  reference?: string;
-  /** What an Update would air, if it is fit to. */
-  correction?: AlertCopy;
-  bornMs: number;
-}
-
 export class StationState {
   /** Oldest first. */
   readonly alerts = new Set<Alert>();
@@ -45,8 +33,8 @@ export class StationState {
   readonly airHeaders = new Map<string, AirHeader>();
   /** Every copy that is held or queued. */
   readonly waiting = new Set<AlertCopy>();
-  /** By the reference that they name. A feed may list them ahead of it. */
-  readonly withdrawals = new Map<string, Withdrawal[]>();
+  /** CAP Updates and Cancels, by the reference that they name. A feed may list them ahead of it. */
+  readonly withdrawals = new Map<string, { entries: CapEntry[]; bornMs: number }>();
   readonly alarms: StandingAlarms = new Map();
   /** When each input last ceased to be down or silent, by that alarm's key. */
   readonly mendedAt = new Map<string, number>();
@@ -90,8 +78,8 @@ function forgetOld(state: StationState): void {
     if (alert.bornMs >= before) break;
     if (!alert.copies.some(isInHand)) forget(state, alert);
   }
-  for (const [reference, withdrawals] of state.withdrawals) {
-    if (withdrawals.some(({ bornMs }) => bornMs >= before)) break;
+  for (const [reference, { bornMs }] of state.withdrawals) {
+    if (bornMs >= before) break;
     state.withdrawals.delete(reference);
   }
 }
@@ -127,7 +115,8 @@ function setStage(state: StationState, copy: AlertCopy, stage: AlertCopy['stage'
   if (stage !== 'held' && stage !== 'queued') return;
   alert.waiting.push(copy);
   state.waiting.add(copy);
-  alert.missed = undefined;
+  alert.chosen = copy;
+  alert.isMissed = false;
   alert.alarmed.delete('not-aired');
 }
 
@@ -143,16 +132,16 @@ function applyDecision(state: StationState, copy: AlertCopy, entry: DecisionEntr
   copy.order = undefined;
   copy.chainFault = undefined;
   setStage(state, copy, STAGES[entry.action]);
-  if (entry.missed) copy.alert.missed = copy;
+  if (entry.missed) Object.assign(copy.alert, { chosen: copy, isMissed: true });
   if (entry.expected && !copy.alert.awaited) awaitOnAir(copy, entry.expected);
 }
 
 function applyStart(state: StationState, copy: AlertCopy, start: TransmitEntry & Entry): void {
   const { alert, chainFault } = copy;
-  if (alert.transmissions.length > 0) for (const heard of alert.airHeaders) heard.isOfEarlierTry = true;
   const wasSentByHand = copy.decision?.who !== undefined;
-  state.onAir = { copy, start, startedAt: Date.parse(start.time), wasSentByHand, chainFault };
+  state.onAir = { copy, start, startedAt: Date.parse(start.time), wasSentByHand, doubt: chainFault };
   alert.transmissions.push(state.onAir);
+  if (copy.source === 'own') copy.received = alert.transmissions[0].startedAt;
   setStage(state, copy, 'on-air');
   if (start.expected) awaitOnAir(copy, start.expected);
 }
@@ -197,9 +186,9 @@ function applyNews(copy: AlertCopy, { what, source, cause, heard, reason }: Syst
   if (what === 'cap-audio' && source) copy.audio = source;
   if (what === 'not-expected' && awaited) awaited.isExcused = true;
   // A command may fail before the header, or time out after the EOM.
-  const chain = copy.stage === 'queued' ? copy : transmission;
-  if (what === 'air-chain' && chain) chain.chainFault ??= reason;
-  if (!transmission) return;
+  if (what === 'air-chain' && copy.stage === 'queued') copy.chainFault ??= reason;
+  if (!transmission || copy.stage === 'queued') return;
+  if (what === 'air-chain') transmission.doubt ??= reason;
   if (what === 'message-sent') transmission.isMessageSent = true;
   if (what === 'cut' && cause) transmission.cut ??= { cause, reason };
   if (heard) transmission.heard ??= heard;
@@ -209,7 +198,7 @@ function applyAlarmAbout(copy: AlertCopy, { kind, on, reason }: AlarmEntry): voi
   const { alert } = copy;
   const transmission = alert.transmissions.at(-1);
   alert.alarmed.add(kind);
-  if (kind === 'not-aired') alert.missed ??= copy;
+  if (kind === 'not-aired') Object.assign(alert, { chosen: copy, isMissed: true });
   if (kind === 'not-heard') alert.awaited?.overdue.push(...(on ?? alert.awaited.on));
   if (kind === 'interrupted' && transmission && copy.stage !== 'queued') transmission.doubt ??= reason;
 }
@@ -224,14 +213,10 @@ function applyToCopy(state: StationState, copy: AlertCopy, entry: Entry): void {
 }
 
 function applyWithdrawals(state: StationState, entry: CapEntry): void {
-  const { input, vouched = false, reference, cancels, updates } = entry;
-  const copy = state.copies.get(entry.alert);
-  const correction = copy?.stage === 'ignored' ? undefined : copy;
-  const by = cancels ? 'Cancel' : 'Update';
-  for (const named of cancels ?? updates ?? []) {
-    const earlier = state.withdrawals.get(named) ?? [];
+  for (const named of entry.cancels ?? entry.updates ?? []) {
+    const earlier = state.withdrawals.get(named)?.entries ?? [];
     state.withdrawals.delete(named);
-    state.withdrawals.set(named, [...earlier, { by, input, vouched, reference, correction, bornMs: state.runningMs }]);
+    state.withdrawals.set(named, { entries: [...earlier, entry], bornMs: state.runningMs });
   }
 }
 

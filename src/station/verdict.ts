@@ -1,7 +1,7 @@
 // What became of an alert. The alarms, the report, the Log, the console and the messages all ask here.
 import { MESSAGE_FAULTS, messageHeard } from '../same/message.js';
 import { DAY_MS, formatDuration } from '../same/time.js';
-import { raised } from './alarms.js';
+import { type AlarmKind, raised } from './alarms.js';
 import { type Alert, type AlertCopy, dueAt, nameOf, receiptsOf, type Transmission, waitingCopy } from './alert.js';
 import type { AlarmEntry, ConfirmationEntry } from './entries.js';
 
@@ -28,10 +28,9 @@ export interface Verdict {
   outcome: Outcome;
   detail: string;
   isLate?: boolean;
-  /** What it rests on: a transmission of ours, or else a proof, or else a copy's last decision. */
+  /** What it rests on: a transmission of ours, or else a proof. */
   transmission?: Transmission;
   proof?: Proof;
-  copy?: AlertCopy;
   proofs: Proof[];
 }
 
@@ -57,10 +56,12 @@ export function latenessMs(sent: Pick<Transmission, 'copy' | 'startedAt' | 'wasS
 }
 
 /** What was heard of a try that failed says nothing of the next. */
-export function confirmationsOf({ airHeaders }: Alert): ConfirmationEntry[] {
-  return airHeaders.flatMap(({ confirmation, isOfEarlierTry }) =>
-    confirmation && !(isOfEarlierTry && isFlawed(confirmation)) ? confirmation : [],
+export function confirmationsOf({ airHeaders, transmissions }: Alert): ConfirmationEntry[] {
+  const retriedAt = transmissions.slice(1).at(-1)?.startedAt ?? -Infinity;
+  const current = airHeaders.filter(
+    ({ confirmation, heardAt }) => heardAt >= retriedAt || !isFlawed(confirmation ?? {}),
   );
+  return current.flatMap(({ confirmation }) => confirmation ?? []);
 }
 
 function unheardProof({ awaited, entries }: Alert, input: string, now: number): Proof {
@@ -91,97 +92,81 @@ export function proofsOf(alert: Alert, now = -Infinity): Proof[] {
   });
 }
 
-/** The monitors that heard the alert in our name speak for our station. Failing those, all of them do. */
-function countedOf(proofs: Proof[]): Proof[] {
-  const ours = proofs.filter((proof) => proof.ours);
-  return ours.length > 0 ? ours : proofs;
-}
-
-function faultsOf({ input, status, problems }: Proof): string {
+function faultsOf(proof: Proof): string {
+  const { input, status, problems } = proof;
+  if (isFlawed(proof)) return `on ${input}, ${problems.join('; ')}`;
   return [...(status === 'not-heard' ? [`it was not heard on ${input}`] : []), ...problems].join('; ');
 }
 
-function doubtFromAir(proofs: Proof[]): string | undefined {
-  const counted = countedOf(proofs);
-  const flawed = counted.find(isFlawed);
-  const isUnproved = counted.every((proof) => proof.status === 'not-heard' || isFlawed(proof));
-  if (flawed && (flawed.ours || isUnproved)) return `on ${flawed.input}, ${faultsOf(flawed)}`;
-  return counted.length > 0 && isUnproved
-    ? `it was not heard on ${counted.map(({ input }) => input).join(' or ')}`
-    : undefined;
+/** Another station's relay of an alert that we did not await is no news of ours. */
+function proofsThatMatter({ awaited }: Alert, proofs: Proof[]): Proof[] {
+  return awaited ? proofs : proofs.filter(({ ours }) => ours);
 }
 
-function byTransmission(transmission: Transmission, proofs: Proof[]): Verdict {
-  const { end, chainFault } = transmission;
-  const common = { transmission, proofs, isLate: latenessMs(transmission) > 0 };
-  if (!end) return { ...common, outcome: 'on-air', detail: '' };
-  const { outcome = 'complete', reason = '' } = end;
-  if (outcome !== 'complete') return { ...common, outcome, detail: reason };
-  const doubt = chainFault ?? transmission.doubt ?? doubtFromAir(proofs);
-  return { ...common, outcome: doubt ? 'unconfirmed' : 'aired', detail: doubt ?? messageHeard(end) };
-}
-
-function byOthers(proofs: Proof[]): Verdict | undefined {
+/** The monitors that heard the alert in our name speak for our station. Failing those, the worst of them all does. */
+function byAir(alert: Alert, proofs: Proof[]): Verdict | undefined {
+  const ours = proofs.filter((proof) => proof.ours);
   for (const [outcome, applies] of BY_PROOF) {
-    const proof = countedOf(proofs).find(applies);
+    const proof = (ours.length > 0 ? ours : proofsThatMatter(alert, proofs)).find(applies);
     if (proof) return { outcome, detail: faultsOf(proof), isLate: proof.status === 'late', proof, proofs };
   }
   return undefined;
 }
 
-function byDecision(alert: Alert, proofs: Proof[]): Verdict {
-  const { copies, airHeaders, missed } = alert;
-  // A person's word, or else that of the copy which was to air. The rest say only that they are duplicates.
-  const decided = copies.filter(({ decision }) => decision);
-  const telling = decided.filter(({ decision }) => decision?.cause !== 'duplicate' && decision?.cause !== 'replaced');
-  const copy =
-    missed ?? decided.find(({ decision }) => decision?.who) ?? telling.find(({ doubt }) => !doubt) ?? decided.at(0);
-  if (copy) return { outcome: missed ? 'not-aired' : 'logged', detail: copy.decision?.reason ?? '', copy, proofs };
-  const sender = airHeaders.map(({ fields }) => fields.sender || 'no sender').at(0);
-  const document = copies.map(({ arrival }) => arrival).find((entry) => entry.type === 'cap');
-  const detail = sender ? `only an air monitor heard it, sent by ${sender}` : (document?.reason ?? '');
-  return { outcome: 'logged', detail, proofs };
+function byTransmission(transmission: Transmission, proofs: Proof[]): Verdict {
+  const { end, copy } = transmission;
+  const common = { transmission, proofs, isLate: latenessMs(transmission) > 0 };
+  if (!end) return { ...common, outcome: 'on-air', detail: '' };
+  const { outcome = 'complete', reason = '' } = end;
+  if (outcome !== 'complete') return { ...common, outcome, detail: reason };
+  const air = byAir(copy.alert, proofs);
+  const isUnproved = air?.outcome === 'not-heard' || air?.outcome === 'unconfirmed';
+  const doubt = transmission.doubt ?? (isUnproved ? air.detail : undefined);
+  return { ...common, outcome: doubt ? 'unconfirmed' : 'aired', detail: doubt ?? messageHeard(end) };
+}
+
+function lastWord({ copies, airHeaders, chosen }: Alert): string {
+  // The copies after the first say only that they are duplicates.
+  const copy = chosen ?? copies.find(({ decision, doubt }) => decision && !doubt) ?? copies.at(0);
+  if (!copy) return `only an air monitor heard it, sent by ${airHeaders[0].fields.sender || 'no sender'}`;
+  return copy.decision?.reason ?? ('reason' in copy.arrival ? `${copy.arrival.reason}` : '');
 }
 
 export function verdictOf(alert: Alert, now?: number): Verdict {
   const proofs = proofsOf(alert, now);
   const whole = alert.transmissions.find(({ end }) => end?.outcome === 'complete');
-  const copy = waitingCopy(alert);
-  if (copy && !whole) {
-    return { outcome: copy.stage === 'held' ? 'held' : 'queued', detail: copy.decision?.reason ?? '', copy, proofs };
-  }
+  const { stage } = waitingCopy(alert) ?? {};
+  if (!whole && (stage === 'held' || stage === 'queued')) return { outcome: stage, detail: lastWord(alert), proofs };
   const transmission = whole ?? alert.transmissions.at(-1);
   if (transmission) return byTransmission(transmission, proofs);
-  const isOursToAir = alert.missed !== undefined && !proofs.some(({ ours }) => ours);
-  return (isOursToAir ? undefined : byOthers(proofs)) ?? byDecision(alert, proofs);
+  return byAir(alert, proofs) ?? { outcome: alert.isMissed ? 'not-aired' : 'logged', detail: lastWord(alert), proofs };
 }
 
-function interruptionOf({ transmissions }: Alert): AlarmEntry | undefined {
+function interruptionOf({ transmissions }: Alert): string | undefined {
   const { copy, end } = transmissions.at(-1) ?? {};
-  if (!copy || !end) return undefined;
-  const isDeliberate = end.cause === 'ean' || (end.cause !== 'fault' && !copy.ruling.mandatory);
-  if (end.cause && !isDeliberate) return raised('interrupted', copy.id, `${nameOf(copy)} was cut short: ${end.reason}`);
-  const fault = end.ending && MESSAGE_FAULTS[end.ending];
-  return fault ? raised('interrupted', copy.id, `${nameOf(copy)} may not have aired whole: ${fault}`) : undefined;
+  const isDeliberate = end?.cause === 'ean' || (end?.cause !== 'fault' && !copy?.ruling.mandatory);
+  if (end?.cause && !isDeliberate) return `was cut short: ${end.reason}`;
+  const fault = end?.ending && MESSAGE_FAULTS[end.ending];
+  return fault && `may not have aired whole: ${fault}`;
+}
+
+function alarm(kind: AlarmKind, copy: AlertCopy | undefined, fault: string | false | undefined): AlarmEntry[] {
+  return copy && fault ? [raised(kind, copy.id, `${nameOf(copy)} ${fault}`)] : [];
 }
 
 /** The alarms that the verdict calls for. `not-heard` waits on the clock, and proof.ts raises it. */
-export function alarmsOf(alert: Alert, { outcome, transmission, isLate, proofs }: Verdict): AlarmEntry[] {
-  const { missed, awaited } = alert;
-  const copy = transmission?.copy ?? awaited?.copy ?? receiptsOf(alert).at(0);
-  const alarms = [
-    interruptionOf(alert),
-    missed && raised('not-aired', missed.id, `${nameOf(missed)} did not air: ${missed.decision?.reason}`),
+export function alarmsOf(alert: Alert, { transmission, isLate, proofs }: Verdict): AlarmEntry[] {
+  const copy = transmission?.copy ?? alert.awaited?.copy ?? receiptsOf(alert).at(0);
+  const missed = alert.isMissed ? alert.chosen : undefined;
+  const heardLate = proofs.findLast(({ status }) => status === 'late');
+  const sentLate = transmission && isLate && `aired ${formatDuration(latenessMs(transmission))} past its limit`;
+  // A relay that we cut, or have yet to finish, is known to lack something.
+  const isMeantWhole = transmission ? transmission.end?.outcome === 'complete' : alert.transmissions.length === 0;
+  const flaws = isMeantWhole && proofsThatMatter(alert, proofs).filter(isFlawed).map(faultsOf).join('; ');
+  return [
+    ...alarm('interrupted', alert.transmissions.at(-1)?.copy, interruptionOf(alert)),
+    ...alarm('not-aired', missed, `did not air: ${missed?.decision?.reason}`),
+    ...alarm('late', copy, heardLate ? `was late on ${heardLate.input}: ${heardLate.problems[0]}` : sentLate),
+    ...alarm('unconfirmed', copy, flaws && `may not have reached listeners: ${flaws}`),
   ];
-  if (copy) {
-    const late = proofs.findLast(({ status }) => status === 'late');
-    // A relay that we cut, or have yet to finish, is known to lack something.
-    const flawed = !transmission || outcome === 'aired' || outcome === 'unconfirmed' ? proofs.filter(isFlawed) : [];
-    const flaws = flawed.map((proof) => `on ${proof.input}, ${faultsOf(proof)}`).join('; ');
-    const ourDelay = transmission && isLate && `aired ${formatDuration(latenessMs(transmission))} past its limit`;
-    const delay = late ? `was late on ${late.input}: ${late.problems[0]}` : ourDelay;
-    if (delay) alarms.push(raised('late', copy.id, `${nameOf(copy)} ${delay}`));
-    if (flaws) alarms.push(raised('unconfirmed', copy.id, `${nameOf(copy)} may not have reached listeners: ${flaws}`));
-  }
-  return alarms.filter((alarm) => alarm !== undefined);
 }

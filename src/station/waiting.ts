@@ -2,28 +2,28 @@
 //  1. CAP may withdraw it, a newer EAN may replace it, and it may expire.
 //  2. The alert's CAP copy takes its place if that has its own audio, and the radio's if not (§11.55(c)(2)).
 //  3. Its countdown ends. The attended switch governs only alerts that come after it was thrown.
-import { formatHeader } from '../same/header.js';
-import { MINUTE_MS, SECOND_MS, stampOf } from '../same/time.js';
+import { buildHeader } from '../same/originate.js';
+import { MINUTE_MS, SECOND_MS } from '../same/time.js';
 import { raised } from './alarms.js';
 import { type AlertCopy, isInHand, isTimely, nameOf } from './alert.js';
 import { copiesToAir, standbysOf } from './copies.js';
 import { isPressed, latestStart, pollTime, signOnFor } from './countdown.js';
-import type { DecisionEntry, EntryBody } from './entries.js';
+import type { CapEntry, DecisionEntry, EntryBody } from './entries.js';
 import { alertOf } from './filing.js';
 import { isCommitted } from './intake.js';
 import { rulingAt } from './rules.js';
 import { countDown, decision, isUnattended, miss, setAside, type Situation } from './situation.js';
-import { CLOCK_DOUBT_MS, hasClockJumped, type Withdrawal } from './state.js';
-import { causeOf, reasonOf, withdrawalOf, withdrawalOfAlert } from './withdrawal.js';
+import { CLOCK_DOUBT_MS, hasClockJumped } from './state.js';
+import { reasonOf, withdrawalOf, withdrawalOfAlert } from './withdrawal.js';
 
 /** How long a copy from the radio waits for the audio of the CAP copy. */
 const CAP_AUDIO_WAIT_MS = 15 * SECOND_MS;
 
-function withdraw(at: Situation, copy: AlertCopy, withdrawal: Withdrawal): EntryBody[] {
+function withdraw(at: Situation, copy: AlertCopy, withdrawal: CapEntry): EntryBody[] {
   const { alert } = copy;
   const reason = reasonOf(withdrawal);
-  if (withdrawal.by === 'Cancel') return [setAside(at, copy, causeOf(withdrawal), reason)];
-  const { correction } = withdrawal;
+  if (withdrawal.cancels) return [setAside(at, copy, 'canceled', reason)];
+  const correction = at.state.copies.get(withdrawal.alert);
   // Whether the correction will air is about to be decided.
   if (correction?.stage === 'new' && correction.alert !== alert) return [];
   const hasOtherCopy =
@@ -49,12 +49,12 @@ function replaceWithWeeklyTest(at: Situation, copy: AlertCopy): EntryBody[] {
   const reason = 'it expired before sign-on';
   if (settings.decoderOnly) return [miss(at, copy, 'expired', reason)];
   const missed = miss(at, copy, 'expired', `${reason}, so an RWT goes in its place`);
-  const header = formatHeader({
-    originator: 'EAS',
+  const [county] = settings.area;
+  const header = buildHeader({
     event: 'RWT',
-    locations: settings.area.slice(0, 1),
-    duration: '0015',
-    issued: stampOf(at.now),
+    locations: [county],
+    duration: '15m',
+    issued: at.now,
     sender: settings.id,
   });
   if (alertOf(at.state.byKey, header, 'own')) return [missed];

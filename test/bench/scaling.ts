@@ -1,4 +1,4 @@
-// `npm run scaling`: how the file commands grow at ten times the usual size, and how they refuse what is over a limit.
+// `npm run scaling`: how the commands grow at ten times the usual size, and how they refuse what is over a limit.
 // Needs ffmpeg, GNU time and 2 GB of temporary space. Exits with 1 if growth is faster than linear or a refusal fails.
 import { appendFileSync, mkdtempSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -6,6 +6,8 @@ import { join } from 'node:path';
 import { wavBytes } from '../../src/audio/write.js';
 import { encodeAlert } from '../../src/modem/encoder.js';
 import { MAIN, usage } from './usage.js';
+import { capXml, referenceOf } from '../support/cap.js';
+import { START, stationYaml } from '../support/rehearsal.js';
 import { chunk, ffmpeg, formatChunk, riff, sine } from '../support/audio.js';
 
 const HEADER = 'ZCZC-EAS-DMO-016001+0015-0631730-KXXX/FM -';
@@ -72,6 +74,29 @@ const GROWTH = [
   ],
   ['`encode --audio`', 1, (minutes) => encoding(saved(wavBytes(sine(300, 60 * minutes - 1, 44100), 44100)))],
 ];
+/** Each is for a place of its own besides ours, and has a second of recording. */
+function capTraffic(count, { action, everySeconds, updates = false }) {
+  const feeds = [{ name: 'ipaws', url: 'http://127.0.0.1:9/', accept: 'unsigned' }];
+  writeFileSync('station.yaml', stationYaml({ feeds, rules: [{ action }] }));
+  const audio = { bytes: wavBytes(sine(300, 1, 8000), 8000) };
+  let last;
+  const plays = Array.from({ length: count }, (_, n) => {
+    const sequel = updates && n % 5 > 0 && { msgType: 'Update', references: referenceOf(last) };
+    last = capXml({ sent: START + 1000 * everySeconds * n, locations: ['016001', `0${48001 + n}`], audio, ...sequel });
+    writeFileSync(`${n}.xml`, last);
+    return `ipaws=${n}.xml@${everySeconds * n}s`;
+  });
+  const start = new Date(START).toISOString();
+  return ['rehearse', '--start', start, '--for', `${everySeconds * count + 30}s`, '--play', ...plays];
+}
+
+const CAP_TRAFFIC = [
+  ['One a second, only logged', { action: 'log', everySeconds: 1 }],
+  ['One a second, all held', { action: 'manual', everySeconds: 1 }],
+  ['The same, four in five of them Updates', { action: 'manual', everySeconds: 1, updates: true }],
+  ['One a second, all queued', { action: 'auto', everySeconds: 1 }],
+  ['Two a minute, all aired', { action: 'auto', everySeconds: 30 }],
+];
 const REFUSALS = [
   [
     'A message of 10 hours',
@@ -95,7 +120,14 @@ const REFUSALS = [
 const folder = mkdtempSync(join(tmpdir(), 'endec-scaling-'));
 process.chdir(folder);
 try {
-  console.log('| Command | Usual size | CPU, peak memory | At ten times the size |\n|---|---|---|---|');
+  console.log('| CAP alerts in `rehearse` | 100: CPU, peak memory | 1,000 |\n|---|---|---|');
+  for (const [name, traffic] of CAP_TRAFFIC) {
+    const [usual, large] = [100, 1000].map((count) => measure(capTraffic(count, traffic)));
+    console.log(`| ${name} | ${usual.cost} | ${large.cost} |`);
+    check(name, usual.status === 0 && large.stdout.match(/ipaws: accepted/g)?.length === 1000, large.stderr);
+    check(name, large.seconds <= 10 * usual.seconds, 'grows faster than its input');
+  }
+  console.log('\n| Command | Usual size | CPU, peak memory | At ten times the size |\n|---|---|---|---|');
   for (const [name, minutes, args] of GROWTH) {
     const [usual, large] = [minutes, 10 * minutes].map((length) => measure(args(length)));
     console.log(`| ${name} | ${minutes} min | ${usual.cost} | ${large.cost} |`);

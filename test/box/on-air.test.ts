@@ -96,6 +96,26 @@ test('an alert on air gets its EOM at a stop, and at the next start after kill -
   expect(second.all({ phase: 'end' }).map(({ outcome }) => outcome)).toEqual(['interrupted', 'interrupted']);
 });
 
+test('a box that stalls in an alert has it closed by the output, and plays nothing more of it', async (context) => {
+  const { rig, wait, stopAir, start } = await station(context);
+  const box = await start();
+  const text = dmo();
+  void rig.play('rx1', alert(text, { seconds: 4 }));
+  await box.event({ type: 'transmit', phase: 'start' });
+  await wait(1);
+  box.child.kill('SIGSTOP');
+  await wait(12);
+  box.child.kill('SIGCONT');
+  expect(await box.event({ type: 'transmit', phase: 'end' })).toMatchObject({
+    outcome: 'interrupted',
+    voice: false,
+    reason: expect.stringContaining('stalled'),
+  });
+  const aired = await stopAir();
+  expect(direwolf(aired)).toEqual(whole(text));
+  expect(said(timeline(aired.samples, RIG_RATE), 1)).toEqual([]);
+});
+
 test('with an input and the output unplugged, an alert from the other input waits, and airs when the output is back', async (context) => {
   const { rig, stopAir, recordAgain, start } = await station(context);
   const box = await start();

@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cardless } from '../support/cardless.js';
 import { endec, scratch } from '../support/cli.js';
+import { linesOf, script, until, webServer } from '../support/equipment.js';
 import { startBox, startMonitor } from '../support/monitor.js';
 
 test('SIGHUP reloads the rules, and a bad file leaves the old ones in force and the box within reach', async () => {
@@ -26,6 +27,24 @@ test('SIGHUP reloads the rules, and a bad file leaves the old ones in force and 
   await box.event({ kind: 'configuration', state: 'cleared' });
   expect(box.all({ what: 'reload' })[2].reason).toContain('changes to devices wait for a restart');
   expect(box.all({ kind: 'input-down' })).toEqual([]);
+});
+
+test('after a reload, equipment gets the new station ID', async () => {
+  const folder = scratch();
+  const server = await webServer();
+  const equipment = {
+    webhooks: [`http://${server.host}/`],
+    commands: { alarm: script(folder, 'alarm', 'echo "$ENDEC_STATION" >> told') },
+  };
+  const box = await startMonitor(cardless(folder, { equipment }));
+  cardless(folder, { equipment, station: { id: 'KNEW/FM' } });
+  box.child.kill('SIGHUP');
+  await box.event({ what: 'reload' });
+  cardless(folder, { rules: 'broken' });
+  box.child.kill('SIGHUP');
+  const alarm = await until(() => server.requests.find(({ body }) => body.kind === 'configuration'));
+  await until(() => linesOf(folder, 'told').length > 0);
+  expect([alarm.body.station, linesOf(folder, 'told').at(-1)]).toEqual(['KNEW/FM', 'KNEW/FM']);
 });
 
 test('the control channel is private and works from a deep folder, and a second box is refused', async () => {

@@ -218,7 +218,7 @@ describe('a digest', () => {
     }
     return { letters, people, log };
   }
-  const nth = (event, n) => copyOf(event, `id-${n}`, { header: headerAt(Date.parse(T) + n * MINUTE, event) });
+  const nth = (event, n) => copyOf(event, `${event}-${n}`, { header: headerAt(Date.parse(T) + n * MINUTE, event) });
 
   test('gathers a storm without losing an alert, lets a national one by, and ends with the storm', async () => {
     const { letters, log } = audience();

@@ -164,7 +164,7 @@ describe('a recovered header', () => {
     // The receiver reports none so doubtful, and the station must not count on that.
     const { take } = Station.prototype;
     const spy = vi.spyOn(Station.prototype, 'take').mockImplementation(function (event, now) {
-      const changed = event.type === 'arrival' ? { ...event, entry: { ...event.entry, confidence } } : event;
+      const changed = event.entry?.type === 'header' ? { ...event, entry: { ...event.entry, confidence } } : event;
       return take.call(this, changed, now);
     });
     onTestFinished(() => spy.mockRestore());

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { signOnAfter } from '../../src/station/daytime.js';
+import { signOnAfter } from '../../src/station/hours.js';
 import { rulingFor } from '../../src/station/rules.js';
 import { settingsOf } from '../support/config.js';
 

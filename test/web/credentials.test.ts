@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
 import { scryptSync } from 'node:crypto';
 import { once } from 'node:events';
-import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
 import { parseConfig } from '../../src/config/config.js';
@@ -9,7 +9,9 @@ import { Credentials } from '../../src/web/credentials.js';
 import { Sessions } from '../../src/web/sessions.js';
 import { RateLimit } from '../../src/web/sign-in.js';
 import { endec, MAIN, scratch } from '../support/cli.js';
+import { failDisk } from '../support/journal-faults.js';
 import { needs } from '../support/needs.js';
+import { eventually, serveStage } from '../support/web.js';
 
 const PASSWORD = 'q7é Zk4v Xw9j Rb2n';
 const STATION =
@@ -153,4 +155,30 @@ test('the console is off unless configured, and then listens on loopback', () =>
   expect(() => settings('console: { names: ["https://endec.example.org"] }')).toThrow('not a host name');
   expect(() => settings('console: { port: 80800 }')).toThrow('0 to 65535');
   expect(() => settings('console: { tls: { cert: a.crt } }')).toThrow(/key.*missing/);
+});
+
+test('a change that cannot be read is an alarm, and holds up no other', async () => {
+  const { scene, credentials } = await serveStage();
+  const damaged = join(scene.config.data, 'console/change-0-damaged.json');
+  writeFileSync(damaged, '{"who":');
+  await credentials.revokeToken('keyer', 'engineer');
+  await eventually(() => scene.status().alarms).toMatchObject([
+    { kind: 'journal', subject: 'credentials', reason: expect.stringContaining(damaged) },
+  ]);
+  await eventually(() => scene.all({ action: 'token' }).length).toBe(3);
+  rmSync(damaged);
+  await eventually(() => scene.status().alarms).toEqual([]);
+});
+
+test('a change is kept until the journal has it on the disk', async (context) => {
+  needs(context, 'prlimit');
+  const { scene } = await serveStage();
+  const changes = () => readdirSync(join(scene.config.data, 'console')).filter((name) => name.startsWith('change-'));
+  const mend = failDisk();
+  await eventually(() => scene.all({ action: 'token' }).length).toBe(2);
+  expect([changes().length, scene.status().alarms.map(({ kind }) => kind)]).toEqual([2, ['journal']]);
+  mend();
+  await scene.until(10);
+  await eventually(changes).toEqual([]);
+  expect(scene.journal.query({ types: ['operator'] })).toHaveLength(2);
 });

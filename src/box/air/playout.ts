@@ -13,6 +13,7 @@ import { attentionSamples, burstSamples } from '../../modem/encoder.js';
 import { amplitudeOf } from '../../modem/level.js';
 import { BURSTS, burstSeconds, EOM_TEXT, PAUSE_SECONDS } from '../../modem/signal.js';
 import { formatDuration, SECOND_MS } from '../../same/time.js';
+import { isEan } from '../../station/alert.js';
 import type { Heard, TransmitEntry } from '../../station/entries.js';
 import type { Airing } from '../../station/on-air.js';
 import type { Turn } from '../../station/situation.js';
@@ -29,6 +30,8 @@ const LOW_SECONDS = 0.25;
 /** Live voice that has run dry starts again only with this much in hand, so that it does not stutter. */
 const CUSHION_SECONDS = 0.5;
 const BREATH_SECONDS = 0.2;
+/** How long the audio that waited through a stall may take to be read. */
+const CATCH_UP_MS = 2000;
 /** Sums of seconds differ by rounding. */
 const ROUNDING_SECONDS = 0.001;
 const AFTER_FIRST_EOM_SECONDS = PAUSE_SECONDS + (BURSTS - 1) * (burstSeconds(EOM_TEXT.length) + PAUSE_SECONDS);
@@ -61,6 +64,8 @@ export class Playout {
   private messageEndSeconds = 0;
   /** The longest wait for a tick in this turn. */
   private stallMs = 0;
+  /** When we learned that the output had given up on us. */
+  private abandonedMs?: number;
   /** The header or EOM that was queued last. */
   private train?: BurstTrain;
   private afterEom?: AfterEom;
@@ -118,7 +123,7 @@ export class Playout {
   tick(steadyMs: number): void {
     this.stallMs = Math.max(this.stallMs, steadyMs - this.steadyMs);
     this.steadyMs = steadyMs;
-    if (this.turn?.phase === 'open') this.noticeLoss();
+    if (this.turn?.phase === 'open') this.watchOutput();
     while (this.current?.steps.next().done) {
       this.current = undefined;
       this.speaking = undefined;
@@ -128,36 +133,44 @@ export class Playout {
     this.queuedSeconds = this.air.queuedSeconds;
   }
 
-  /** How much of the header and the message the output has dropped. If any, that cuts the alert short. */
-  private noticeLoss(): number {
-    const { droppedSeconds = 0 } = this.air;
-    const lostSeconds = droppedSeconds - (this.sentSeconds - this.messageEndSeconds);
-    if (lostSeconds < ROUNDING_SECONDS) return 0;
+  /** An alert that the output has closed is over, unless the inputs catch up and show that it was over anyway. */
+  private watchOutput(): void {
+    if (this.air.droppedSeconds === undefined) return;
+    this.abandonedMs ??= this.steadyMs;
+    if (this.lostSeconds > 0 || this.steadyMs >= this.abandonedMs + CATCH_UP_MS) this.cutForStall();
+  }
+
+  private cutForStall(): void {
     this.listener.cutShort(`the box stalled for ${formatDuration(this.stallMs)}, and the output closed the alert`);
     this.cut();
-    return lostSeconds;
+  }
+
+  /** How much of the header and the message the output has dropped. */
+  private get lostSeconds(): number {
+    const { droppedSeconds = 0 } = this.air;
+    const lostSeconds = droppedSeconds - (this.sentSeconds - this.messageEndSeconds);
+    return lostSeconds < ROUNDING_SECONDS ? 0 : lostSeconds;
   }
 
   private begin({ copy }: Airing, phase: Turn['phase'], steps: Steps): void {
     this.current = { steps, copy: copy.id, sinceMs: this.clock() };
     this.phase = phase;
     this.stallMs = 0;
+    this.abandonedMs = undefined;
     this.wasCut = false;
     this.train = undefined;
     this.afterEom = undefined;
     this.stationAudio = this.nextStationAudio;
   }
 
-  private *alert(
-    { entry, codes, voice: wantsVoice, urgent }: Airing,
-    selector: CopySelector,
-    key: () => number,
-  ): Steps {
+  private *alert({ copy, entry, codes }: Airing, selector: CopySelector, key: () => number): Steps {
     const { stationAudio, air } = this;
+    const wantsVoice = copy.ruling.voice;
     if (!codes && wantsVoice) yield* this.until(() => this.hasBegun(selector));
     const leadEnd = this.steadyMs + key();
     yield* this.until(() => this.steadyMs >= leadEnd);
-    if (stationAudio.before && !urgent && !this.wasCut) {
+    // No announcement may delay an EAN.
+    if (stationAudio.before && !isEan(copy) && !this.wasCut) {
       this.play(concat([stationAudio.before, this.silence(BREATH_SECONDS)]));
       yield* this.until(() => air.queuedSeconds < LOW_SECONDS);
     }
@@ -182,7 +195,8 @@ export class Playout {
     let heard: Heard = { voice, ...(wantsVoice || !isWhole ? account : NO_MESSAGE) };
     if (!isWhole) air.discard();
     yield* this.endOfMessage(codes, isWhole ? 0 : PAUSE_SECONDS, () => {
-      const lostSeconds = this.noticeLoss();
+      const { lostSeconds } = this;
+      if (lostSeconds > 0) this.cutForStall();
       const playedSeconds = this.messageEndSeconds - lostSeconds - headerEndSeconds;
       if (lostSeconds > 0) heard = { voice: playedSeconds > ROUNDING_SECONDS, ...selector.account(lostSeconds) };
       isWhole &&= lostSeconds === 0;

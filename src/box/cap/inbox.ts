@@ -76,10 +76,7 @@ export class CapInbox {
 
   /** A rehearsal has no `pollFeeds`. It follows no link, and lets speech stand in for the recording. */
   constructor(
-    private readonly dispatcher: Pick<
-      Dispatcher,
-      'situation' | 'now' | 'take' | 'log' | 'setAlarm' | 'settle' | 'track'
-    >,
+    private readonly dispatcher: Pick<Dispatcher, 'situation' | 'now' | 'log' | 'setAlarm' | 'settle' | 'track'>,
     private readonly records: Pick<RecordKeeper, 'newId'>,
     private readonly config: () => Config,
     private readonly voices: Pick<VoiceStore, 'has' | 'openRecording' | 'openApart' | 'backlogSeconds'>,
@@ -97,7 +94,7 @@ export class CapInbox {
     const id = earlier ?? this.records.newId(dispatcher.now());
     const { renditions } = alert;
     if (renditions) this.documents.set(id, this.pollFeeds ? renditions : eachOf(renditions, withoutLink));
-    if (!earlier) dispatcher.take({ type: 'arrival', entry: { ...entry, alert: id } });
+    if (!earlier) dispatcher.log({ ...entry, alert: id });
     dispatcher.settle();
   }
 

@@ -30,7 +30,7 @@ export class MonitoredInput implements InputListener {
   /** An air monitor's `messages` go to be proofs, and never among those that may air. */
   constructor(
     { name, silenceMs, airMonitor }: Config['inputs'][number],
-    private readonly dispatcher: Pick<Dispatcher, 'now' | 'take' | 'log' | 'setAlarm' | 'settle'>,
+    private readonly dispatcher: Pick<Dispatcher, 'now' | 'log' | 'setAlarm' | 'settle'>,
     private readonly records: Pick<RecordKeeper, 'newId' | 'recording'>,
     private readonly config: () => Config,
     private readonly messages: { open(origin: CopyOrigin): Copy },
@@ -118,7 +118,7 @@ export class MonitoredInput implements InputListener {
   private logHeader(event: HeaderEvent): string {
     const { dispatcher, name: input } = this;
     const alert = this.records.newId(dispatcher.now());
-    dispatcher.take({ type: 'arrival', entry: { ...event, at: this.placed(event.at), alert, input, ...this.role } });
+    dispatcher.log({ ...event, at: this.placed(event.at), alert, input, ...this.role });
     return alert;
   }
 

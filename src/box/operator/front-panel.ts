@@ -4,11 +4,11 @@ import { wavBytes } from '../../audio/write.js';
 import type { Config } from '../../config/config.js';
 import type { EntryFilter } from '../../journal/journal.js';
 import { UsageError } from '../../same/errors.js';
-import { parseHeader } from '../../same/header.js';
+import { parseHeader, relayHeader } from '../../same/header.js';
 import { type AlertCopy, isReception } from '../../station/alert.js';
 import { TEST_EVENTS } from '../../station/compliance.js';
 import type { Entry } from '../../station/entries.js';
-import { byTurn, headerToSend, textOf } from '../../station/on-air.js';
+import { byTurn, textOf } from '../../station/on-air.js';
 import { copyOnAir } from '../../station/orders.js';
 import type { StationSettings } from '../../station/settings.js';
 import { isUnattended } from '../../station/situation.js';
@@ -86,7 +86,11 @@ export class FrontPanel {
       unattended: isUnattended(at),
       outputUp,
       ...this.outputWatch.levels,
-      onAir: onAir && { ...alertStatus(onAir, settings), since, header: headerToSend(onAir, settings) },
+      onAir: onAir && {
+        ...alertStatus(onAir, settings),
+        since,
+        header: state.onAir?.start.header ?? relayHeader(onAir.header, settings.id),
+      },
       queued: queued.map((copy) => alertStatus(copy, settings)),
       held: held.map((copy) => alertStatus(copy, settings)),
       inputs: this.inputs.map(({ status }) => ({ ...status, lastTest: this.lastTests.get(status.name) })),

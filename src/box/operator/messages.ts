@@ -1,5 +1,6 @@
 // What passes between the running box and its operators, by the command line, the console or the API.
 import type { AlarmEntry } from '../../station/entries.js';
+import type { StationOrder } from '../../station/orders.js';
 import type { Validation } from '../../same/validation.js';
 
 export interface InputStatus {
@@ -76,12 +77,7 @@ export interface Origination extends Draft {
 }
 
 export type Order =
-  | Origination
-  | { action: 'send' | 'drop'; alert: string }
-  | { action: 'abort' }
-  | { action: 'mode'; unattended: boolean }
-  | { action: 'acknowledge'; kind: string; subject?: string }
-  | { action: 'note'; text: string; alert?: string; input?: string; week?: string };
+  Origination | StationOrder | { action: 'note'; text: string; alert?: string; input?: string; week?: string };
 
 export interface Receipt {
   message: string;

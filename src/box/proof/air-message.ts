@@ -33,14 +33,11 @@ export class AirMessage implements HeardMessage {
     return alert.entries.some((other) => other.type === 'eom' && other.alert === entry.alert) ? 'eom' : undefined;
   }
 
-  get hasVoice(): boolean | undefined {
-    return this.copy?.hasVoice;
-  }
-
   /** It is speech, and little of it is a source's. A relay that is only cut short has nothing but the source's. */
-  get hasOwnWords(): boolean {
+  get hasOwnWords(): boolean | undefined {
     const { copy } = this;
-    if (!copy || !speaksOn(copy, copy.oldest)) return false;
+    if (!copy) return undefined;
+    if (this.voiceShare === undefined || !speaksOn(copy, copy.oldest)) return false;
     const matchedFrames = Math.max(0, ...this.shares.map(({ source, share = 0 }) => share * source.voiceFrames));
     return matchedFrames < OWN_WORDS_SHARE * copy.voiceFrames;
   }

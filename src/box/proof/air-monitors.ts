@@ -37,8 +37,9 @@ export class AirMonitors {
     for (const heard of unjudged) {
       const alert = alertProvedBy(dispatcher.situation.state, heard, new Set());
       const isAwaited = alert !== undefined && awaitedOn(alert).includes(heard.entry.input);
-      if (isAwaited || dispatcher.situation.now < heard.heardAt + UNCLAIMED_MS)
+      if (isAwaited || dispatcher.situation.now < heard.heardAt + UNCLAIMED_MS) {
         this.messages.push(new AirMessage(heard));
+      }
     }
     dispatcher.listeners.add(() => (this.hasNews = true));
   }

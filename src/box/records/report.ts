@@ -8,7 +8,7 @@ import { type Period, weeksOf } from '../../station/periods.js';
 type ReportSettings = Omit<RecordsConfig, 'data'>;
 
 /** Those that owe a test every week. */
-export function monitoredSources({ inputs, feeds }: ReportSettings): string[] {
+function monitoredSources({ inputs, feeds }: ReportSettings): string[] {
   return [...inputs.filter(({ monitored }) => monitored), ...feeds].map(({ name }) => name);
 }
 

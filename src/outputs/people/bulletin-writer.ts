@@ -56,8 +56,9 @@ export class BulletinWriter {
     const isToAir = verdict.outcome === 'held' || verdict.outcome === 'queued';
     const earlier = this.told.get(alert);
     if (earlier && (earlier.wasToAir || !isToAir)) return false;
-    if (entry.type === 'header' && [...this.told.values()].some((other) => other.eventAndTime === eventAndTime))
+    if (entry.type === 'header' && [...this.told.values()].some((other) => other.eventAndTime === eventAndTime)) {
       return false;
+    }
     for (const [id, other] of this.told) {
       if (other.expires >= now) break;
       this.told.delete(id);

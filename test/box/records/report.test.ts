@@ -3,7 +3,6 @@ import { parseConfig } from '../../../src/config/load.js';
 import { stationReport } from '../../../src/box/records/report.js';
 import { Journal } from '../../../src/journal/journal.js';
 import { reportText } from '../../../src/journal/printout.js';
-import { silentSources } from '../../../src/station/compliance.js';
 import { parsePeriod } from '../../../src/station/periods.js';
 import { aired, alarm, decided, headerAt, heard, note, system } from '../../support/entries.js';
 
@@ -54,11 +53,8 @@ describe("a source's week", () => {
     ['a lone burst', heard(at(2), 'a1', 'lp1', 'RWT', { validation: 'unverified' }), 'missed'],
     ['a DMO', heard(at(2), 'a1', 'lp1', 'DMO'), 'missed'],
     ['a rejected CAP test', cap(at(2), 'RWT', { input: 'lp1', result: 'rejected' }), 'missed'],
-  ])('%s counts, or not, alike in the report and for the alarm', (_, entry, status) => {
+  ])('%s counts, or not', (_, entry, status) => {
     expect(statuses([entry])[0]).toBe(`lp1 ${status}`);
-    expect(silentSources([BEGAN, entry], ['lp1'], ZONE, at(8, '00:01'))).toEqual(
-      status === 'missed' ? [{ input: 'lp1', week: '2026-02-01' }] : [],
-    );
   });
 
   test('nothing is missed in a week that is not over, or that began before the journal', () => {
@@ -66,7 +62,6 @@ describe("a source's week", () => {
       'lp1 pending',
       'lp1 no-log',
     ]);
-    expect(silentSources([system(at(3), 'start')], ['lp1'], ZONE, at(9))).toEqual([]);
   });
 
   test('a note explains its own source and week, however late it is written', () => {
@@ -78,9 +73,6 @@ describe("a source's week", () => {
       [],
       ['antenna iced'],
       [],
-    ]);
-    expect(silentSources([BEGAN, ...notes], ['lp1', 'nwr'], ZONE, at(9))).toEqual([
-      { input: 'lp1', week: '2026-02-01' },
     ]);
   });
 });
