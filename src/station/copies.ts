@@ -61,7 +61,12 @@ export function whySettled(at: Situation, copy: AlertCopy): string | undefined {
   const last = alert.transmissions.at(-1);
   const refused = alert.copies.find((other) => isRefused(other) && (!other.doubt || copy.doubt));
   if (refused) return `duplicate of ${theAlert(refused)}, which was dropped`;
-  if (!last) return undefined;
+  // At a box with no output, it is waiting for another unit.
+  if (!last) {
+    return at.plant.installation.hasOutput
+      ? undefined
+      : alert.awaited && `duplicate of ${theAlert(alert.awaited.copy)}`;
+  }
   if (last.end?.outcome === 'aborted') return `duplicate of ${theAlert(last.copy)}, which was aborted`;
   const lack = unfinished(alert);
   const mayFinish = lack === 'cut-short' || (lack === 'read-out' && copy.source === 'same');
@@ -82,6 +87,7 @@ export function copiesToAir(at: Situation, copy: AlertCopy): AlertCopy[] {
 export function isAudioWanted(at: Situation, copy: AlertCopy): boolean {
   if (!mayLend(at, copy)) return isInHand(copy);
   if (copy.alert.copies.some(isInHand)) return true;
+  if (!at.plant.installation.hasOutput && copy.alert.awaited) return at.now < copy.expires;
   const keptUntil = copy.ruling.action === 'log' ? copy.received + UNWANTED_KEEP_MS : Infinity;
   return at.now < Math.min(keptUntil, copy.expires) && !whySettled(at, copy);
 }

@@ -67,7 +67,7 @@ function advanceCopies(at: Situation, alert: Alert): EntryBody[] {
   const ordered = alert.copies.find(({ order }) => order);
   if (ordered?.order) return [carryOut(at, ordered, ordered.order)];
   const cut = alert.copies.find(({ stage }) => stage === 'cut');
-  if (cut) return [afterCut(at, cut)];
+  if (cut) return afterCut(at, cut);
   const waiting = waitingCopy(alert);
   const chosen = at.state.onAir?.copy.alert === alert ? at.state.onAir.copy : waiting;
   if (chosen && waiting && alert.waiting[0] !== chosen) return [giveWay(alert.waiting[0], chosen)];

@@ -9,13 +9,13 @@ import { placeName } from '../same/places.js';
 import { formatDuration } from '../same/time.js';
 import { cleared, raised } from './alarms.js';
 import { type AlertCopy, isEan, isInHand, isReception, nameOf, theAlert, waitingCopy } from './alert.js';
-import { unfinished, whySettled } from './copies.js';
+import { standbysOf, unfinished, whySettled } from './copies.js';
 import { countdownEnd, pollTime, signOnFor } from './countdown.js';
-import type { DecisionEntry, EntryBody } from './entries.js';
+import type { CapEntry, DecisionEntry, EntryBody } from './entries.js';
 import { expectationOfOthers } from './proof.js';
 import type { RuleAction } from './settings.js';
-import { countDown, decision, isUnattended, offer, setAside, type Situation } from './situation.js';
-import { causeOf, reasonOf, withdrawalOf } from './withdrawal.js';
+import { countDown, decision, isUnattended, miss, offer, setAside, type Situation } from './situation.js';
+import { reasonOf, withdrawalOf, withdrawalOfAlert } from './withdrawal.js';
 
 /** A false alert takes over every station downstream, so no setting lowers this. */
 const MIN_RELAY_CONFIDENCE = 0.99;
@@ -63,11 +63,26 @@ function isBetterCopy(at: Situation, copy: AlertCopy, waiting: AlertCopy): boole
 }
 
 function whyDuplicate(at: Situation, copy: AlertCopy): string | undefined {
+  const waiting = waitingCopy(copy.alert);
+  const isBlocked = waiting && !isBetterCopy(at, copy, waiting);
+  return whySettled(at, copy) ?? (isBlocked ? `duplicate of ${theAlert(waiting)}` : undefined);
+}
+
+/** Nothing while it is still to be decided whether an Update will air. */
+export function withdraw(at: Situation, copy: AlertCopy, withdrawal: CapEntry): DecisionEntry[] {
   const { alert } = copy;
-  const waiting = waitingCopy(alert);
-  const awaited = at.plant.installation.hasOutput ? undefined : alert.awaited?.copy;
-  const earlier = waiting && !isBetterCopy(at, copy, waiting) ? waiting : awaited;
-  return whySettled(at, copy) ?? (earlier && `duplicate of ${theAlert(earlier)}`);
+  const reason = reasonOf(withdrawal);
+  const update = at.state.copies.get(withdrawal.alert);
+  if (update?.stage === 'new' && update.alert !== alert) return [];
+  const isWanted = (one: AlertCopy): boolean => one.ruling.action !== 'log' && isInHand(one);
+  const hasOtherCopy =
+    alert.copies.some((other) => other !== copy && isWanted(other)) || standbysOf(at, alert).length > 0;
+  const isLost = isWanted(copy) && !copy.doubt && !whySettled(at, copy);
+  if (withdrawal.cancels) {
+    return [isLost ? setAside(at, copy, 'canceled', reason) : decision(copy, 'log', 'canceled', reason)];
+  }
+  if (!isLost || hasOtherCopy || withdrawalOfAlert(at.state, alert)) return [decision(copy, 'log', 'updated', reason)];
+  return [miss(at, copy, 'updated', `${reason}, which will not air by itself. A copy from the radio still would`)];
 }
 
 function schedule(at: Situation, copy: AlertCopy): DecisionEntry {
@@ -111,20 +126,20 @@ export function judge(at: Situation, copy: AlertCopy): DecisionEntry {
   return needsPerson ? offer(at, copy, 'cut-short', 'an earlier copy aired, and was cut short') : schedule(at, copy);
 }
 
-function decideTimely(at: Situation, copy: AlertCopy): DecisionEntry {
-  const withdrawal = withdrawalOf(at.state, copy);
-  if (withdrawal) return decision(copy, 'log', causeOf(withdrawal), `already ${reasonOf(withdrawal)}`);
-  const duplicate = whyDuplicate(at, copy);
-  return duplicate ? decision(copy, 'log', 'duplicate', duplicate) : judge(at, copy);
-}
-
 export function admit(at: Situation, copy: AlertCopy): EntryBody[] {
   const { alert, arrival, doubt, input } = copy;
   if (!isReception(arrival)) {
     const isKnown = alert.copies.some((other) => other !== copy && (isInHand(other) || isReception(other.arrival)));
     return [isKnown ? decision(copy, 'log', 'doubt', `${doubt}`) : setAside(at, copy, 'doubt', `${doubt}`)];
   }
-  if (!copy.cameInTime) return [...refuseUntimely(copy), ...omissions(at, copy)];
+  if (!copy.cameInTime) return refuseUntimely(copy);
+  const withdrawal = withdrawalOf(at.state, copy);
+  const duplicate = whyDuplicate(at, copy);
   const mended = doubt ? [] : cleared(at.state.alarms, 'untimely', input, 'a timely header has arrived since');
-  return [...mended, decideTimely(at, copy), ...omissions(at, copy)];
+  if (withdrawal) return [...mended, ...withdraw(at, copy, withdrawal)];
+  return [
+    ...mended,
+    duplicate ? decision(copy, 'log', 'duplicate', duplicate) : judge(at, copy),
+    ...omissions(at, copy),
+  ];
 }

@@ -14,12 +14,12 @@ import { type AlertCopy, type Cut, isEan, isTimely, theAlert, type Transmission 
 import { copiesToAir, failedTries, hasTriesLeft } from './copies.js';
 import { latestStart } from './countdown.js';
 import type { DecisionEntry, EntryBody, Heard, TransmitEntry } from './entries.js';
-import { airsAgainByItself } from './intake.js';
+import { airsAgainByItself, withdraw } from './intake.js';
 import { expectationOfOurs } from './proof.js';
 import type { StationSettings } from './settings.js';
 import { decision, miss, offer, type Situation } from './situation.js';
 import { latenessMs } from './verdict.js';
-import { causeOf, reasonOf, withdrawalOf } from './withdrawal.js';
+import { reasonOf, withdrawalOf } from './withdrawal.js';
 
 /** The longest that the air is kept clear for a warning in which seconds count, while its CAP copy is sought. */
 const KEEP_CLEAR_MS = 20 * SECOND_MS;
@@ -156,18 +156,14 @@ export function endEntry(transmission: Transmission, heardNow: Heard = { voice: 
 }
 
 /** For a copy that a fault or an EAN cut short, once its EOM is out. */
-export function afterCut(at: Situation, copy: AlertCopy): DecisionEntry {
+export function afterCut(at: Situation, copy: AlertCopy): DecisionEntry[] {
   const { alert } = copy;
   const { cause, reason } = alert.transmissions.at(-1)?.end ?? {};
   const again = { ...decision(copy, 'relay', 'cut-short', `${reason}, so it airs again`), who: copy.decision?.who };
   const withdrawal = withdrawalOf(at.state, copy);
-  if (withdrawal) {
-    return decision(copy, 'log', causeOf(withdrawal), `${reason}, and it has since been ${reasonOf(withdrawal)}`);
-  }
-  if (at.now >= copy.expires) return miss(at, copy, 'expired', `${reason}, and it has expired since`);
-  if (cause === 'ean') return again;
-  if (!hasTriesLeft(alert)) {
-    return offer(at, copy, 'cut-short', `it was cut short ${failedTries(alert).length} times: ${reason}`);
-  }
-  return airsAgainByItself(at, copy) ? again : offer(at, copy, 'cut-short', `it was cut short: ${reason}`);
+  if (withdrawal) return withdraw(at, copy, withdrawal);
+  if (at.now >= copy.expires) return [miss(at, copy, 'expired', `${reason}, and it has expired since`)];
+  if (cause === 'ean' || (hasTriesLeft(alert) && airsAgainByItself(at, copy))) return [again];
+  const times = hasTriesLeft(alert) ? '' : ` ${failedTries(alert).length} times`;
+  return [offer(at, copy, 'cut-short', `it was cut short${times}: ${reason}`)];
 }

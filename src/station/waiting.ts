@@ -5,33 +5,19 @@
 import { buildHeader } from '../same/originate.js';
 import { MINUTE_MS, SECOND_MS } from '../same/time.js';
 import { raised } from './alarms.js';
-import { type AlertCopy, isInHand, isTimely, nameOf } from './alert.js';
+import { type AlertCopy, isTimely, nameOf } from './alert.js';
 import { copiesToAir, standbysOf } from './copies.js';
 import { isPressed, latestStart, pollTime, signOnFor } from './countdown.js';
-import type { CapEntry, DecisionEntry, EntryBody } from './entries.js';
+import type { DecisionEntry, EntryBody } from './entries.js';
 import { alertOf } from './filing.js';
-import { isCommitted } from './intake.js';
+import { isCommitted, withdraw } from './intake.js';
 import { rulingAt } from './rules.js';
 import { countDown, decision, isUnattended, miss, setAside, type Situation } from './situation.js';
 import { CLOCK_DOUBT_MS, hasClockJumped } from './state.js';
-import { reasonOf, withdrawalOf, withdrawalOfAlert } from './withdrawal.js';
+import { withdrawalOf } from './withdrawal.js';
 
 /** How long a copy from the radio waits for the audio of the CAP copy. */
 const CAP_AUDIO_WAIT_MS = 15 * SECOND_MS;
-
-function withdraw(at: Situation, copy: AlertCopy, withdrawal: CapEntry): EntryBody[] {
-  const { alert } = copy;
-  const reason = reasonOf(withdrawal);
-  if (withdrawal.cancels) return [setAside(at, copy, 'canceled', reason)];
-  const correction = at.state.copies.get(withdrawal.alert);
-  // Whether the correction will air is about to be decided.
-  if (correction?.stage === 'new' && correction.alert !== alert) return [];
-  const hasOtherCopy =
-    alert.copies.some((other) => other !== copy && isInHand(other)) || standbysOf(at, alert).length > 0;
-  const isLost = !copy.doubt && !hasOtherCopy && !withdrawalOfAlert(at.state, alert);
-  if (!isLost) return [decision(copy, 'log', 'updated', reason)];
-  return [miss(at, copy, 'updated', `${reason}, which will not air by itself. A copy from the radio still would`)];
-}
 
 function expire(at: Situation, copy: AlertCopy): DecisionEntry {
   const waitsForOperator = copy.stage === 'held' && copy.airsAt === undefined;

@@ -4,7 +4,7 @@
 //  3. Its other copies are kept off the air only while the correction will air, or has. Otherwise the warning is
 //     still in force, and they bring it.
 import { type Alert, type AlertCopy, isRefused } from './alert.js';
-import type { CapEntry, DecisionCause } from './entries.js';
+import type { CapEntry } from './entries.js';
 import type { StationState } from './state.js';
 
 /** Those that name this very message. Anybody can write an unsigned one, so that has power only over its own kind. */
@@ -49,10 +49,6 @@ export function withdrawalOfAlert(state: StationState, alert: Alert, takesOver =
 /** What forbids this copy to air, if anything does. */
 export function withdrawalOf(state: StationState, copy: AlertCopy): CapEntry | undefined {
   return withdrawalOfAlert(state, copy.alert) ?? naming(state, copy);
-}
-
-export function causeOf({ cancels }: CapEntry): DecisionCause {
-  return cancels ? 'canceled' : 'updated';
 }
 
 export function reasonOf({ cancels, input }: CapEntry): string {

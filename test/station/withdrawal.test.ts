@@ -96,11 +96,11 @@ test('an Update that waits for a person withdraws the radio copy only once it is
   expect(aired(await scene.until(150))).toEqual(['SVA 01 ipaws']);
 });
 
-test('an Update that leaves a warning with no copy to air raises an alarm', async () => {
+test.for([0, 50])('an Update that leaves a warning of %i s with no copy to air raises an alarm', async (at) => {
   const scene = await rehearse(120, {
     config,
     caps: [
-      ['ipaws', ORIGINAL],
+      ['ipaws', ORIGINAL, at],
       ['ipaws', update('SVS'), 40],
     ],
     record: false,

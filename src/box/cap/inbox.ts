@@ -247,7 +247,8 @@ export class CapInbox {
       this.note(id, `its message is ${reason}`);
       return void this.fetched.add(copy);
     }
-    const kind = source === 'speech' && renditions.primary.audio ? 'stand-in' : source;
+    const isLostInRestart = !this.documents.has(id) && renditions.primary.passedOver !== undefined;
+    const kind = source === 'speech' && (renditions.primary.audio || isLostInRestart) ? 'stand-in' : source;
     const languages = afterEom.map((secondary) => secondary.language);
     if (languages.length === 0) this.note(id, `its message is ${reason}`, { source: kind });
     else {
@@ -256,6 +257,8 @@ export class CapInbox {
     }
     fetching.stream = { reader: this.voices.openRecording(id, kind, input), blocks: samples[Symbol.asyncIterator]() };
     this.fetched.add(copy);
+    // The journal must say what the audio is before the disk has it.
+    this.dispatcher.settle();
     await this.fill(fetching);
   }
 

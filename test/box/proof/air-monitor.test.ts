@@ -45,7 +45,7 @@ describe('beside another unit', () => {
     expect(proofs(scene)).toMatchObject([{ alert: first.alert, input: 'air', sender: 'KXXX/FM', problems: [] }]);
     expect(proofs(scene)[0].delaySeconds).toBeCloseTo(300, 0);
     expect(proofs(scene)[0].voiceShare).toBeGreaterThan(0.95);
-    expect(scene.alarms()).toEqual([]);
+    expect([scene.alarms(), scene.decisions()]).toEqual([[], ['RMT log', 'RMT log']]);
     const report = reportOf(scene);
     expect(report.required).toMatchObject([{ status: 'relayed', receipts: [{ input: 'lp1' }, { input: 'nwr' }] }]);
     expect(report.weeks[0].sources.map(({ input }) => input)).toEqual(['lp1', 'nwr']);

@@ -190,7 +190,11 @@ function theRecordsAgreeWithTheAir({ night, box, journal, entries, upsets }, tra
         'unconfirmed',
         expect.arrayContaining(['unconfirmed']),
       ]);
-    if (airFault === 'none') expect(alarms, `${alert.header} was heard whole`).not.toContain('unconfirmed');
+    // A source that loses its EOM and then sends the alert again is taken for one message of twice the length.
+    const sources = live.copies.filter(({ source }) => source === 'same').map(({ input }) => input);
+    const mayBeDoubled = new Set(sources).size < sources.length;
+    if (airFault === 'none' && !mayBeDoubled)
+      expect(alarms, `${alert.header} was heard whole`).not.toContain('unconfirmed');
     if (airFault === 'deaf' && alert.event !== 'RMT')
       expect(alarms, `${alert.header} was not heard`).toContain('not-heard');
   }

@@ -139,7 +139,12 @@ export class Simulation {
   private openJournal(config) {
     const journal = Journal.open(config.data);
     const append = journal.append.bind(journal);
+    const recordAudio = journal.recordAudio.bind(journal);
     this.journal = journal;
+    journal.recordAudio = (...names) => {
+      const file = this.isOff ? undefined : recordAudio(...names);
+      return { write: (samples) => this.isOff || file?.write(samples), close: () => file?.close() };
+    };
     journal.append = (batch) => {
       if (this.journal !== journal || this.isOff) return;
       if (this.strikes('stall-in-journal')) this.freeze(this.stallSeconds());
