@@ -163,7 +163,9 @@ export function tryHeader({ station, inputs, feeds }: Config, pasted: string, no
   const text = describeHeader(header, { now, ...station });
   const airMonitors = inputs.filter(({ airMonitor }) => airMonitor).map(({ name }) => name);
   return [...inputs, ...feeds].map(({ name }) => {
-    const { action, holdMs, reason } = airMonitors.includes(name) ? ON_AIR_MONITOR : rulingFor(station, fields, name);
+    const { action, holdMs, reason } = airMonitors.includes(name)
+      ? ON_AIR_MONITOR
+      : rulingFor(station, header, name, now);
     return { type: 'verdict', header, text, input: name, action, holdSeconds: holdMs / 1000, reason };
   });
 }

@@ -17,7 +17,7 @@ import type { Entry, NoteEntry, TransmitEntry } from './entries.js';
 import { type Period, weeksOf } from './periods.js';
 import { isSenderOf } from './proof.js';
 import type { StationSettings } from './settings.js';
-import { type Outcome, type Proof, type Verdict, verdictOf } from './verdict.js';
+import { doubtAbout, type Outcome, type Proof, proofsOf, type Verdict, verdictOf } from './verdict.js';
 
 export interface LoggedTransmission extends Partial<MessageAccount> {
   time: string;
@@ -184,19 +184,18 @@ function testSent(heard: LoggedTransmission[], period: Period, otherwise: OwnTes
   return { status: transmission ? 'unconfirmed' : otherwise, transmission };
 }
 
-function logged(transmission: Transmission, verdict: Verdict): LoggedTransmission {
+function logged(transmission: Transmission, now: number): LoggedTransmission {
   const { start, end, copy } = transmission;
   const { time, header, input } = start;
   const { outcome = 'unfinished', voice = false, voiceSeconds, copies, ending, reason } = end ?? {};
-  const isUnconfirmed = verdict.transmission === transmission && verdict.outcome === 'unconfirmed';
-  const chainFault = isUnconfirmed ? verdict.detail : undefined;
+  const chainFault = doubtAbout(transmission, proofsOf(copy.alert, now));
   const account = { voice, voiceSeconds, copies, ending, reason, chainFault };
   return { time, event: copy.fields.event, header, input, outcome, ...account };
 }
 
 /** Oldest first. */
 export function transmissionsOf(alerts: Alert[], now: number): LoggedTransmission[] {
-  const all = alerts.flatMap((alert) => alert.transmissions.map((one) => logged(one, verdictOf(alert, now))));
+  const all = alerts.flatMap((alert) => alert.transmissions.map((one) => logged(one, now)));
   return all.sort((a, b) => a.time.localeCompare(b.time));
 }
 
@@ -241,7 +240,7 @@ function requiredRelay(alert: Alert, now: number): RequiredRelay {
     event: first.fields.event,
     header: first.header,
     receipts: receptionsIn(alert.copies.map(({ arrival }) => arrival)),
-    transmission: sent && logged(sent, verdict),
+    transmission: sent && logged(sent, now),
     delayMs: sent && isRelayed ? sent.startedAt - first.received : undefined,
     proof,
     status: relayStatus(alert, verdict, now),
@@ -252,7 +251,7 @@ function requiredRelay(alert: Alert, now: number): RequiredRelay {
 function provedAlert(alert: Alert, now: number): ProvedAlert[] {
   const [{ id, fields, header, arrival, input }] = receiptsOf(alert);
   const { time } = input ? arrival : alert.transmissions[0].start;
-  const { proofs } = verdictOf(alert, now);
+  const proofs = proofsOf(alert, now);
   return proofs.length > 0 ? [{ alert: id, event: fields.event, header, time, input, proofs }] : [];
 }
 

@@ -10,7 +10,7 @@ import { admit, judge } from './intake.js';
 import { afterCut, cutEntries, cutInEntries, endEntry, overridingEan, startEntries } from './on-air.js';
 import { carryOut, originate, type OwnAlert, setMode, type StationOrder, takeOrder } from './orders.js';
 import { advanceProofs, awaitedOn } from './proof.js';
-import { rulingAt } from './rules.js';
+import { rulingFor } from './rules.js';
 import type { Situation } from './situation.js';
 import { alarmsOf, verdictOf } from './verdict.js';
 import { advanceWaiting, giveWay } from './waiting.js';
@@ -82,6 +82,7 @@ function advanceCopies(at: Situation, alert: Alert): EntryBody[] {
 
 /** One step. Whatever it logs brings the alert up for review again. */
 function review(at: Situation, alert: Alert, hasChanged: boolean): EntryBody[] {
+  if (!at.state.alerts.has(alert)) return [];
   const alarms = hasChanged ? followVerdict(at, alert) : [];
   if (alarms.length > 0) return alarms;
   const entries = advanceCopies(at, alert);
@@ -90,13 +91,14 @@ function review(at: Situation, alert: Alert, hasChanged: boolean): EntryBody[] {
 
 /** Whether time alone, or news of another alert, could yet give it something to do. */
 export function isOpen(at: Situation, alert: Alert): boolean {
-  return alert.copies.some(isInHand) || standbysOf(at, alert).length > 0 || awaitedOn(alert).length > 0;
+  const hasBusiness = alert.copies.some(isInHand) || standbysOf(at, alert).length > 0 || awaitedOn(alert).length > 0;
+  return hasBusiness && at.state.alerts.has(alert);
 }
 
 function ruled({ plant, now }: Situation, entry: EntryBody): EntryBody {
   const isCopy = entry.type === 'cap' || (entry.type === 'header' && !entry.airMonitor);
   if (!isCopy || entry.header === undefined) return entry;
-  return { ...entry, ruling: rulingAt(plant.settings, entry.header, entry.input, now) };
+  return { ...entry, ruling: rulingFor(plant.settings, entry.header, entry.input, now) };
 }
 
 export function decide(at: Situation, event: StationEvent): EntryBody[] {

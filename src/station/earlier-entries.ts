@@ -5,7 +5,7 @@ import type { Alert } from './alert.js';
 import type { ConfirmationEntry, CutCause, DecisionCause, DecisionEntry, Entry, TransmitEntry } from './entries.js';
 import { mayBringCopy, sourceOf } from './filing.js';
 import { isSenderOf, LEAST_SHARE } from './proof.js';
-import { rulingAt } from './rules.js';
+import { rulingFor } from './rules.js';
 import type { StationSettings } from './settings.js';
 import { apply, StationState } from './state.js';
 
@@ -51,7 +51,7 @@ export function withCauses(entries: Entry[], settings: StationSettings): Entry[]
     }
     if (!mayBringCopy(entry) || ruled.has(entry.alert) || sourceOf(entry) === 'air-monitor') return entry;
     ruled.add(entry.alert);
-    entry.ruling ??= rulingAt(settings, entry.header, entry.input, Date.parse(entry.time));
+    entry.ruling ??= rulingFor(settings, entry.header, entry.input, Date.parse(entry.time));
     return entry;
   });
 }

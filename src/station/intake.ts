@@ -77,7 +77,7 @@ export function withdraw(at: Situation, copy: AlertCopy, withdrawal: CapEntry): 
   const isWanted = (one: AlertCopy): boolean => one.ruling.action !== 'log' && isInHand(one);
   const hasOtherCopy =
     alert.copies.some((other) => other !== copy && isWanted(other)) || standbysOf(at, alert).length > 0;
-  const isLost = isWanted(copy) && !copy.doubt && !whySettled(at, copy);
+  const isLost = at.plant.installation.hasOutput && isWanted(copy) && !copy.doubt && !whySettled(at, copy);
   if (withdrawal.cancels) {
     return [isLost ? setAside(at, copy, 'canceled', reason) : decision(copy, 'log', 'canceled', reason)];
   }

@@ -4,7 +4,7 @@ import { cleared, isNotice } from './alarms.js';
 import { type AlertCopy, isInHand, isTimely, theAlert, waitingCopy } from './alert.js';
 import type { DecisionEntry, EntryBody, OperatorEntry } from './entries.js';
 import { alertOf } from './filing.js';
-import { rulingAt } from './rules.js';
+import { rulingFor } from './rules.js';
 import { decision, setAside, type Situation } from './situation.js';
 import { ownTest } from './waiting.js';
 
@@ -32,18 +32,16 @@ export function originate(at: Situation, { id, header, reason, order }: OwnAlert
     throw new UsageError(`this ${event} has already been sent this minute. A repeat must wait for the next (§11.44)`);
   }
   if (!order) return [ownTest(at, id, header, reason)];
-  const ruling = rulingAt(settings, header, undefined, at.now);
+  const ruling = rulingFor(settings, header, undefined, at.now);
   return [{ type: 'operator', action: 'originate', alert: id, header, reason, ...order, ruling }];
 }
 
 /** The id that the operator was shown still serves when another copy has taken its place. */
-export function orderedCopy({ state, plant }: Situation, id: string): AlertCopy {
-  const named = state.copies.get(id);
+export function orderedCopy(at: Situation, id: string): AlertCopy {
+  const named = at.state.copies.get(id);
   const copy = named?.decision?.cause === 'replaced' ? waitingCopy(named.alert) : named;
-  if (copy && (copy.stage === 'on-air' || (copy.stage === 'queued' && plant.turn()?.copy === copy.id))) {
-    throw new UsageError(`${theAlert(copy)} is already on air`);
-  }
-  if (copy && state.waiting.has(copy)) return copy;
+  if (copy && copy === copyOnAir(at) && isInHand(copy)) throw new UsageError(`${theAlert(copy)} is already on air`);
+  if (copy && at.state.waiting.has(copy)) return copy;
   throw new UsageError(`no alert "${id}" is held or queued. It may have aired or expired`);
 }
 
@@ -62,9 +60,7 @@ function abort(at: Situation, who: string): EntryBody[] {
   if (!transmission && copy.stage !== 'queued') throw refuse(`was already ${copy.decision?.reason}`);
   const isEnding = transmission?.isMessageSent ?? (phase === 'closing' && !transmission?.cut);
   if (isEnding && phase !== 'after') throw refuse('has aired, and its EOM is going out');
-  if (phase === 'after' && copy.stage === 'held') throw refuse('is off the air, and held');
-  const isAfterEom = phase === 'after' && copy.stage !== 'queued';
-  const reason = isAfterEom ? `stopped what followed the EOM of ${theAlert(copy)}` : `aborted ${theAlert(copy)}`;
+  const reason = `${phase === 'after' ? 'stopped what followed the EOM of' : 'aborted'} ${theAlert(copy)}`;
   return [{ type: 'operator', who, action: 'abort', alert: copy.id, reason }];
 }
 

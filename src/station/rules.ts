@@ -112,25 +112,14 @@ function match(settings: StationSettings, header: Header, input: string): Match 
   };
 }
 
-export function rulingFor(settings: StationSettings, header: Header, input: string): Ruling {
+/** For a copy that comes at a given time. One with no `input` is our own. */
+export function rulingFor(settings: StationSettings, text: string, input: string | undefined, now: number): Ruling {
+  const header = parseHeader(text);
   const priority = RANKS.indexOf(rankOf(settings, header));
   const secondsCount = priority >= RANKS.indexOf('seconds count');
-  return {
-    holdMs: 0,
-    limitMs: RELAY_LIMIT_MS,
-    voice: true,
-    mandatory: false,
-    priority,
-    secondsCount,
-    ...match(settings, header, input),
-  };
-}
-
-/** For a copy that comes at a given time. One with no `input` is our own. */
-export function rulingAt(settings: StationSettings, header: string, input: string | undefined, now: number): Ruling {
-  const fields = parseHeader(header);
-  const ruling = rulingFor(settings, fields, input ?? '');
+  const usual = { holdMs: 0, limitMs: RELAY_LIMIT_MS, voice: true, mandatory: false, priority, secondsCount };
+  const ruling = { ...usual, ...match(settings, header, input ?? '') };
   if (input === undefined) return { ...ruling, action: 'auto', voice: true, reason: 'it is our own' };
-  const signOnMs = fields.event === 'RMT' ? signOnAfter(settings, now) - now : 0;
+  const signOnMs = header.event === 'RMT' ? signOnAfter(settings, now) - now : 0;
   return signOnMs > 0 ? { ...ruling, signOnMs, limitMs: signOnMs + settings.rmtAfterSignOnMs } : ruling;
 }

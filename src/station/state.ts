@@ -94,15 +94,14 @@ function newAlert(state: StationState, { alert: id, header }: Arrival): Alert {
 
 function file(state: StationState, entry: Arrival): void {
   const source = sourceOf(entry);
-  const known = source === 'own' ? undefined : alertOf(state.byKey, entry.header, source);
-  const alert = known ?? newAlert(state, entry);
+  const alert = (): Alert => (source !== 'own' && alertOf(state.byKey, entry.header, source)) || newAlert(state, entry);
   if (source === 'air-monitor' && entry.type === 'header') {
-    const heard = { alert, entry, fields: parseHeader(entry.header), heardAt: Date.parse(entry.time) };
-    alert.airHeaders.push(heard);
+    const heard = { alert: alert(), entry, fields: parseHeader(entry.header), heardAt: Date.parse(entry.time) };
+    heard.alert.airHeaders.push(heard);
     state.airHeaders.set(entry.alert, heard);
   } else if (source !== 'air-monitor' && entry.ruling) {
-    const copy = newCopy(alert, entry, source, entry.ruling);
-    alert.copies.push(copy);
+    const copy = newCopy(alert(), entry, source, entry.ruling);
+    copy.alert.copies.push(copy);
     state.copies.set(copy.id, copy);
   }
 }
@@ -200,7 +199,8 @@ function applyAlarmAbout(copy: AlertCopy, { kind, on, reason }: AlarmEntry): voi
   alert.alarmed.add(kind);
   if (kind === 'not-aired') Object.assign(alert, { chosen: copy, isMissed: true });
   if (kind === 'not-heard') alert.awaited?.overdue.push(...(on ?? alert.awaited.on));
-  if (kind === 'interrupted' && transmission && copy.stage !== 'queued') transmission.doubt ??= reason;
+  const seemsWhole = transmission && (transmission.end?.outcome ?? 'complete') === 'complete';
+  if (kind === 'interrupted' && seemsWhole) transmission.doubt ??= reason;
 }
 
 function applyToCopy(state: StationState, copy: AlertCopy, entry: Entry): void {

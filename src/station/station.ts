@@ -11,7 +11,7 @@ import { apply, StationState } from './state.js';
 import { type Verdict, verdictOf } from './verdict.js';
 import { copyToFetch } from './waiting.js';
 
-/** An entry. One that may be news to a person has its alert's id, the entry that brought its copy, and the verdict as it then stood. */
+/** An entry. One that may be news to a person has its alert's id, its copy's arrival, and the verdict of the moment. */
 export interface Logged {
   entry: Entry;
   about?: { alert: string; arrival: Entry; verdict: Verdict };
@@ -86,11 +86,8 @@ export class Station {
   private review(alerts: Alert[], now: number): void {
     const at = this.at(now);
     for (const alert of alerts) {
-      let entries: EntryBody[];
-      do {
-        entries = decide(at, { type: 'review', alert, hasChanged: this.changed.delete(alert) });
-        this.record(entries, now);
-      } while (entries.length > 0);
+      do this.record(decide(at, { type: 'review', alert, hasChanged: this.changed.delete(alert) }), now);
+      while (this.changed.has(alert));
       if (isOpen(at, alert)) this.noteErrands(at, alert);
       else this.open.delete(alert);
     }

@@ -113,15 +113,20 @@ function byAir(alert: Alert, proofs: Proof[]): Verdict | undefined {
   return undefined;
 }
 
+/** Why a listener may not have had what left our output. */
+export function doubtAbout({ doubt, copy }: Transmission, proofs: Proof[]): string | undefined {
+  const air = byAir(copy.alert, proofs);
+  const isUnproved = air?.outcome === 'not-heard' || air?.outcome === 'unconfirmed';
+  return doubt ?? (isUnproved ? air.detail : undefined);
+}
+
 function byTransmission(transmission: Transmission, proofs: Proof[]): Verdict {
-  const { end, copy } = transmission;
+  const { end } = transmission;
   const common = { transmission, proofs, isLate: latenessMs(transmission) > 0 };
   if (!end) return { ...common, outcome: 'on-air', detail: '' };
   const { outcome = 'complete', reason = '' } = end;
   if (outcome !== 'complete') return { ...common, outcome, detail: reason };
-  const air = byAir(copy.alert, proofs);
-  const isUnproved = air?.outcome === 'not-heard' || air?.outcome === 'unconfirmed';
-  const doubt = transmission.doubt ?? (isUnproved ? air.detail : undefined);
+  const doubt = doubtAbout(transmission, proofs);
   return { ...common, outcome: doubt ? 'unconfirmed' : 'aired', detail: doubt ?? messageHeard(end) };
 }
 

@@ -11,7 +11,7 @@ import { isPressed, latestStart, pollTime, signOnFor } from './countdown.js';
 import type { DecisionEntry, EntryBody } from './entries.js';
 import { alertOf } from './filing.js';
 import { isCommitted, withdraw } from './intake.js';
-import { rulingAt } from './rules.js';
+import { rulingFor } from './rules.js';
 import { countDown, decision, isUnattended, miss, setAside, type Situation } from './situation.js';
 import { CLOCK_DOUBT_MS, hasClockJumped } from './state.js';
 import { withdrawalOf } from './withdrawal.js';
@@ -22,12 +22,8 @@ const CAP_AUDIO_WAIT_MS = 15 * SECOND_MS;
 function expire(at: Situation, copy: AlertCopy): DecisionEntry {
   const waitsForOperator = copy.stage === 'held' && copy.airsAt === undefined;
   if (waitsForOperator) return setAside(at, copy, 'expired', 'it expired while waiting for the operator');
-  return miss(
-    at,
-    copy,
-    'expired',
-    `it expired before it could air${at.plant.outputUp ? '' : ', with the output down'}`,
-  );
+  const hindrance = at.plant.outputUp ? '' : ', with the output down';
+  return miss(at, copy, 'expired', `it expired before it could air${hindrance}`);
 }
 
 function replaceWithWeeklyTest(at: Situation, copy: AlertCopy): EntryBody[] {
@@ -49,7 +45,7 @@ function replaceWithWeeklyTest(at: Situation, copy: AlertCopy): EntryBody[] {
 
 /** One that no person ordered. */
 export function ownTest({ plant, now }: Situation, alert: string, header: string, reason: string): DecisionEntry {
-  const ruling = rulingAt(plant.settings, header, undefined, now);
+  const ruling = rulingFor(plant.settings, header, undefined, now);
   return { type: 'decision', alert, header, action: 'relay', cause: 'rule', reason, ruling };
 }
 

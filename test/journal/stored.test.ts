@@ -81,8 +81,11 @@ describe.for(['folder', 'backup'])('the %s of 113183c', (form) => {
     const cwd = opened();
     const [was] = linesOf('113183c', 'report.json');
     const [report] = endec(['report', '--week', '2026-03-04', '--json'], { cwd }).events;
+    const doubted = was.transmissions.filter(({ chainFault }) => chainFault);
+    // The report now says why an air monitor could not have heard them.
+    for (const transmission of doubted) transmission.chainFault = expect.stringContaining(transmission.chainFault);
     expect(report).toMatchObject({ ...was, made: expect.any(String) });
-    expect(report.transmissions.filter(({ chainFault }) => chainFault)).toHaveLength(1);
+    expect(report.transmissions.filter(({ chainFault }) => chainFault)).toHaveLength(doubted.length + 1);
 
     const { journal, config } = await started(cwd);
     const statuses = (rows) => rows.map(({ alert, heardOn, origin, fate }) => [alert, heardOn, origin, fate.status]);

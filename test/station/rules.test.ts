@@ -9,8 +9,9 @@ const withRules = (...rules) => settingsOf({}, `rules: [${rules.join(', ')}]`);
 const verdict = (settings, event, locations = '016001', { originator = 'WXR', input = 'lp1' } = {}) =>
   rulingFor(
     settings,
-    { originator, event, locations: locations.split(' '), duration: '0100', issued: '0011200', sender: 'KYYY' },
+    `ZCZC-${originator}-${event}-${locations.replaceAll(' ', '-')}+0100-0011200-KYYY    -`,
     input,
+    Date.parse('2026-01-01T19:00Z'),
   );
 
 test('takes the first rule that matches on event, originator, place and input', () => {

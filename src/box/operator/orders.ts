@@ -72,7 +72,7 @@ export class Orders {
     const { dispatcher } = this;
     const at = dispatcher.situation;
     const copy = 'alert' in order ? orderedCopy(at, order.alert) : copyOnAir(at);
-    const isOver = at.plant.turn()?.phase === 'after' && copy?.stage === 'aired';
+    const isOver = at.plant.turn()?.phase === 'after';
     dispatcher.take({ type: 'order', order, who });
     if (order.action === 'mode') return { message: modeMessage(order.unattended, at.state.waiting) };
     if (order.action === 'acknowledge') return { message: `The ${order.kind} alarm is cleared.` };

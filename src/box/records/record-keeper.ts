@@ -6,11 +6,14 @@ import type { AudioKind, Journal, RecordingWriter, StoredEntry } from '../../jou
 import { gapEntries } from '../../journal/losses.js';
 import { readRecording } from '../../journal/recordings.js';
 import { lastModeOrder } from '../../journal/search.js';
+import { DAY_MS } from '../../same/time.js';
 import type { Entry } from '../../station/entries.js';
 import { MEMORY_MS, runningBetween } from '../../station/state.js';
 import type { Dispatcher } from '../dispatcher.js';
 import { StandingFault } from './standing-fault.js';
 
+/** A day more than is remembered, so that an alert whose beginning is cut off is forgotten again. */
+const REPLAY_MS = MEMORY_MS + DAY_MS;
 /** Recordings are written in pieces this long. */
 const BATCH_SECONDS = 0.5;
 /** As much of an EAN as is read back after a restart. */
@@ -31,7 +34,7 @@ function latestEntries(journal: Journal): StoredEntry[] {
   for (const entry of journal.scan({ newestFirst: true })) {
     const later = entries.at(-1);
     runningMs += later ? runningBetween(Date.parse(entry.time), later) : 0;
-    if (runningMs > MEMORY_MS) break;
+    if (runningMs > REPLAY_MS) break;
     entries.push(entry);
   }
   return entries.reverse();
