@@ -22,6 +22,8 @@ const LOUDER_IDLE_SECONDS = 5;
 
 export interface OpenedMessage extends VoiceSettings {
   copy: Copy;
+  /** Its audio can never air, so the same header, should it come again, needs a copy of its own. */
+  isUntimely?: boolean;
   /** Takes the input's audio as it was heard. */
   heard: { write(samples: Float32Array): void; close(): void };
 }
@@ -126,7 +128,7 @@ export class InputDecoder {
     const isRepeatOf = (message: FollowedMessage): boolean =>
       identityOf(message.header) === identityOf(event) && !isFarAbove(event, message);
     const earlier = this.open.filter(isRepeatOf);
-    const repeated = earlier.find(({ header }) => header.validation === 'valid');
+    const repeated = earlier.find(({ header, isUntimely }) => header.validation === 'valid' && !isUntimely);
     if (repeated) {
       repeated.overtaken = false;
       repeated.extractor.headerRepeated(event.at);

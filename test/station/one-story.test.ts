@@ -65,6 +65,27 @@ describe('an alert that did not air', () => {
   });
 });
 
+test('a header that came too early and lost its EOM takes no voice from the same header when that is timely', async () => {
+  const early = bursts(header('TOR', { issued: START + 16 * 60_000 }));
+  const samples = join(early, pause(70), early, tone(), pause(), announce(0, WORDS), pause(), bursts('NNNN'));
+  const scene = await rehearse(130, { plays: [['lp1', samples]] });
+  expect([outcomes(scene), isWhole(wordsOf(listen(scene.air), 0), WORDS)]).toEqual([['complete'], true]);
+});
+
+test('a restart after many days has the alerts that the running box had, and raises nothing', async () => {
+  const plays = Array.from({ length: 9 }, (_, day) => [
+    'lp1',
+    alert(header('TOR', { issued: START + 1000 * day * DAY })),
+    day * DAY,
+  ]);
+  const scene = await rehearse(8 * DAY + 60, { plays, record: false });
+  const known = () => [...scene.box.station.state.alerts].map(({ id, entries }) => [id, entries.length]);
+  const before = known();
+  scene.crash();
+  await scene.until(8 * DAY + 70);
+  expect([before.length, known(), scene.alarms()]).toEqual([5, before, []]);
+});
+
 test('a change of rules does not rewrite the report on the past', async () => {
   const scene = await rehearse(400, { plays: [['lp1', alert(header('RMT'))]], record: false });
   const config = configOf(scene, { station: { area: ['030001'] }, relay: { rmt_within: '2m' } });

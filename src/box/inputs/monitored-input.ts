@@ -30,7 +30,7 @@ export class MonitoredInput implements InputListener {
   /** An air monitor's `messages` go to be proofs, and never among those that may air. */
   constructor(
     { name, silenceMs, airMonitor }: Config['inputs'][number],
-    private readonly dispatcher: Pick<Dispatcher, 'now' | 'log' | 'setAlarm' | 'settle'>,
+    private readonly dispatcher: Pick<Dispatcher, 'situation' | 'now' | 'log' | 'setAlarm' | 'settle'>,
     private readonly records: Pick<RecordKeeper, 'newId' | 'recording'>,
     private readonly config: () => Config,
     private readonly messages: { open(origin: CopyOrigin): Copy },
@@ -131,6 +131,7 @@ export class MonitoredInput implements InputListener {
     const { air, station } = this.config();
     return {
       copy,
+      isUntimely: dispatcher.situation.state.copies.get(alert)?.cameInTime === false,
       heard: this.records.recording(alert, 'heard', rate),
       levelDbfs: air.levelDbfs,
       limitSeconds: station.voiceLimitMs / SECOND_MS,
