@@ -63,8 +63,6 @@ export interface AlertCopy {
   opens: number;
   expires: number;
   cameInTime: boolean;
-  /** How far the clock has been stepped since it came. */
-  steppedMs: number;
   /** `new` and `cut` await a decision. `ignored` is a CAP message that is no alert to air. */
   stage: 'new' | 'held' | 'queued' | 'on-air' | 'cut' | 'aired' | 'set-aside' | 'ignored';
   /** The latest. */

@@ -19,12 +19,18 @@ import { isSenderOf } from './proof.js';
 import type { StationSettings } from './settings.js';
 import { doubtAbout, type Outcome, type Proof, proofsOf, type Verdict, verdictOf } from './verdict.js';
 
-export interface LoggedTransmission extends Partial<MessageAccount> {
+/** A header, and when it came or went out. */
+interface Listed {
   time: string;
   event: string;
   header: string;
-  /** Absent when the alert was our own. */
+  /** Absent when the alert is our own. */
   input?: string;
+}
+
+export type Reception = Required<Listed>;
+
+export interface LoggedTransmission extends Listed, Partial<MessageAccount> {
   /** The air monitor that heard it, if another unit sent it. */
   heardOn?: string;
   /** `unfinished` if the log has no end for it. */
@@ -37,25 +43,12 @@ export interface LoggedTransmission extends Partial<MessageAccount> {
 }
 
 /** An alert that was heard on an air monitor, or should have been. */
-export interface ProvedAlert {
+export interface ProvedAlert extends Listed {
   alert: string;
-  event: string;
-  header: string;
-  /** When we first received it, or began to send it. */
-  time: string;
-  /** Absent when the alert is our own. */
-  input?: string;
   proofs: Proof[];
 }
 
 export type Note = NoteEntry & { time: string };
-
-export interface Reception {
-  time: string;
-  input: string;
-  event: string;
-  header: string;
-}
 
 /** Why nothing is not a miss: the period is not over, or the journal began after it did. */
 export type Absence = 'missed' | 'pending' | 'no-log';
@@ -127,7 +120,7 @@ const RELAY_STATUS: Partial<Record<Outcome, RequiredRelay['status']>> = {
   withdrawn: 'not-required',
 };
 
-const within =
+export const within =
   ({ from, to }: Period) =>
   ({ time }: { time: string }): boolean =>
     Date.parse(time) >= from && Date.parse(time) < to;

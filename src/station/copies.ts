@@ -62,11 +62,8 @@ export function whySettled(at: Situation, copy: AlertCopy): string | undefined {
   const refused = alert.copies.find((other) => isRefused(other) && (!other.doubt || copy.doubt));
   if (refused) return `duplicate of ${theAlert(refused)}, which was dropped`;
   // At a box with no output, it is waiting for another unit.
-  if (!last) {
-    return at.plant.installation.hasOutput
-      ? undefined
-      : alert.awaited && `duplicate of ${theAlert(alert.awaited.copy)}`;
-  }
+  const awaited = at.plant.installation.hasOutput ? undefined : alert.awaited;
+  if (!last) return awaited && `duplicate of ${theAlert(awaited.copy)}`;
   if (last.end?.outcome === 'aborted') return `duplicate of ${theAlert(last.copy)}, which was aborted`;
   const lack = unfinished(alert);
   const mayFinish = lack === 'cut-short' || (lack === 'read-out' && copy.source === 'same');
@@ -108,8 +105,9 @@ function hasSomethingToAdd({ plant }: Situation, { id, alert }: AlertCopy): bool
   return (hasFailed === false && voiceMs !== 0) || (holdsTheRest && !hasAired);
 }
 
-/** The standby to judge again, now that no copy is in hand. */
+/** The standby to judge again, now that the copy that it stood by for is no longer in hand. */
 export function standbyToRecall(at: Situation, alert: Alert): AlertCopy | undefined {
   const isFit = (copy: AlertCopy): boolean => isTimely(copy, at.now) && !withdrawalOf(at.state, copy);
-  return standbysOf(at, alert).find((copy) => isFit(copy) && hasSomethingToAdd(at, copy));
+  const standbys = alert.chosen ? standbysOf(at, alert) : [];
+  return standbys.find((copy) => isFit(copy) && hasSomethingToAdd(at, copy));
 }

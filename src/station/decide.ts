@@ -31,6 +31,8 @@ export type StationEvent =
   | { type: 'cut'; cut: Cut; heard?: Heard }
   | { type: 'ended'; heard?: Heard };
 
+const MENDED_BY_AIRING = ['not-aired', 'unconfirmed'];
+
 function start({ state, plant }: Situation): EntryBody[] {
   const warning = state.hasStopped || state.lastLogged === undefined ? '' : ', after stopping without warning';
   const faults = [...state.alarms.values()].filter(
@@ -56,11 +58,12 @@ function passTime(at: Situation): EntryBody[] {
 
 function followVerdict({ state }: Situation, alert: Alert): EntryBody[] {
   const verdict = verdictOf(alert);
-  const outdated = verdict.outcome === 'aired' && !alert.isMissed ? alert.copies : [];
-  return [
-    ...alarmsOf(alert, verdict).filter(({ kind }) => !alert.alarmed.has(kind)),
-    ...outdated.flatMap(({ id }) => cleared(state.alarms, 'not-aired', id, 'it has aired since')),
-  ];
+  const due = alarmsOf(alert, verdict);
+  const hasAired = verdict.outcome === 'aired' || verdict.outcome === 'heard';
+  const isOutdated = (kind: string): boolean => hasAired && !due.some((alarm) => alarm.kind === kind);
+  const clear = (kind: string): EntryBody[] =>
+    alert.copies.flatMap(({ id }) => cleared(state.alarms, kind, id, 'it has aired since'));
+  return [...due.filter(({ kind }) => !alert.alarmed.has(kind)), ...MENDED_BY_AIRING.filter(isOutdated).flatMap(clear)];
 }
 
 function advanceCopies(at: Situation, alert: Alert): EntryBody[] {

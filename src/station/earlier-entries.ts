@@ -11,10 +11,10 @@ import { apply, StationState } from './state.js';
 
 const CUTS: Record<string, CutCause | undefined> = { 'an EAN cut in': 'ean', 'a newer EAN replaced it': 'newer-ean' };
 
-/** They also wrote "duplicate" for a copy of an alert that was only logged. */
-function causeOfDecision({ action, who, reason }: DecisionEntry, hasWaited: boolean): DecisionCause {
+/** They also wrote "duplicate" for a copy of an alert that was only logged, and gave one up with all its copies. */
+function causeOfDecision({ action, who, reason }: DecisionEntry, isWanted: boolean): DecisionCause {
   if (who) return 'operator';
-  if (action !== 'log' || !hasWaited) return 'rule';
+  if (action !== 'log' || !isWanted) return 'rule';
   if (/^duplicate: it gives way|^replaced by/.test(reason)) return 'replaced';
   if (reason.startsWith('duplicate')) return 'duplicate';
   return reason.includes('a CAP Update') ? 'updated' : 'rule';
@@ -36,15 +36,15 @@ export function withCauses(entries: Entry[], settings: StationSettings): Entry[]
   const decisions = entries.filter((entry) => entry.type === 'decision');
   const ownHeaders = new Map(decisions.map(({ alert, header }) => [alert, header]));
   const ruled = new Set<string>();
-  const waited = new Set<string>();
+  const lastWords = new Map(decisions.filter(({ cause }) => !cause).map((entry) => [entry.alert, entry]));
+  const wanted = new Set(
+    [...lastWords.values()].flatMap(({ action, header }) => (action === 'log' ? [] : alertKey(header))),
+  );
   return entries.map((stored) => {
     const entry = { ...stored };
     if (entry.type === 'operator' && entry.action === 'originate') entry.header ??= ownHeaders.get(entry.alert ?? '');
     if (entry.type === 'transmit' && entry.phase === 'end') entry.cause ??= causeOfEnd(entry);
-    if (entry.type === 'decision' && !entry.cause) {
-      entry.cause = causeOfDecision(entry, waited.has(alertKey(entry.header)));
-      if (entry.action !== 'log') waited.add(alertKey(entry.header));
-    }
+    if (entry.type === 'decision') entry.cause ??= causeOfDecision(entry, wanted.has(alertKey(entry.header)));
     if (entry.type === 'confirmation') {
       entry.flaws ??= flawsOf(entry);
       entry.ours ??= isSenderOf(settings.id, entry.sender);

@@ -92,7 +92,6 @@ export function newCopy(alert: Alert, arrival: Arrival, source: AlertCopy['sourc
     opens,
     expires,
     cameInTime: opens <= received && received < expires,
-    steppedMs: 0,
     stage: isIgnored ? 'ignored' : 'new',
   };
 }

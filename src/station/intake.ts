@@ -8,7 +8,7 @@
 import { placeName } from '../same/places.js';
 import { formatDuration } from '../same/time.js';
 import { cleared, raised } from './alarms.js';
-import { type AlertCopy, isEan, isInHand, isReception, nameOf, theAlert, waitingCopy } from './alert.js';
+import { airsByItself, type AlertCopy, isEan, isInHand, isReception, nameOf, theAlert, waitingCopy } from './alert.js';
 import { standbysOf, unfinished, whySettled } from './copies.js';
 import { countdownEnd, pollTime, signOnFor } from './countdown.js';
 import type { CapEntry, DecisionEntry, EntryBody } from './entries.js';
@@ -59,7 +59,10 @@ export function isCommitted({ plant }: Situation, copy: AlertCopy): boolean {
 function isBetterCopy(at: Situation, copy: AlertCopy, waiting: AlertCopy): boolean {
   const urgency = ({ ruling }: AlertCopy): number => BY_URGENCY.indexOf(ruling.action);
   const isWanted = !copy.doubt && copy.ruling.action !== 'log';
-  return isWanted && !isCommitted(at, waiting) && (waiting.doubt !== undefined || urgency(copy) > urgency(waiting));
+  const needsNoPerson = waiting.decision?.cause === 'cut-short' && waiting.stage === 'held' && isUnattended(at);
+  const isBetter =
+    waiting.doubt !== undefined || urgency(copy) > urgency(waiting) || (needsNoPerson && airsByItself(copy));
+  return isWanted && isBetter && !isCommitted(at, waiting);
 }
 
 function whyDuplicate(at: Situation, copy: AlertCopy): string | undefined {

@@ -17,8 +17,7 @@ import type { DecisionEntry, EntryBody, Heard, TransmitEntry } from './entries.j
 import { airsAgainByItself, withdraw } from './intake.js';
 import { expectationOfOurs } from './proof.js';
 import type { StationSettings } from './settings.js';
-import { decision, miss, offer, type Situation } from './situation.js';
-import { CLOCK_DOUBT_MS, hasClockJumped } from './state.js';
+import { decision, isSurelyPast, miss, offer, type Situation } from './situation.js';
 import { latenessMs } from './verdict.js';
 import { reasonOf, withdrawalOf } from './withdrawal.js';
 
@@ -163,8 +162,7 @@ export function afterCut(at: Situation, copy: AlertCopy): DecisionEntry[] {
   const again = { ...decision(copy, 'relay', 'cut-short', `${reason}, so it airs again`), who: copy.decision?.who };
   const withdrawal = withdrawalOf(at.state, copy);
   if (withdrawal) return withdraw(at, copy, withdrawal);
-  const hasExpired = at.now >= copy.expires && !hasClockJumped(at.state, CLOCK_DOUBT_MS, at.now);
-  if (hasExpired) return [miss(at, copy, 'expired', `${reason}, and it has expired since`)];
+  if (isSurelyPast(at, copy.expires)) return [miss(at, copy, 'expired', `${reason}, and it has expired since`)];
   if (cause === 'ean' || (hasTriesLeft(alert) && airsAgainByItself(at, copy))) return [again];
   const times = hasTriesLeft(alert) ? '' : ` ${failedTries(alert).length} times`;
   return [offer(at, copy, 'cut-short', `it was cut short${times}: ${reason}`)];

@@ -71,9 +71,8 @@ function expectationBy({ plant: { installation, settings } }: Situation, by: num
 
 /** For an alert whose header we are about to send. One that we air late has its own alarm. */
 export function expectationOfOurs(at: Situation, copy: AlertCopy): Expectation | undefined {
-  return isOnAirAt(at.plant.settings, at.now)
-    ? expectationBy(at, Math.max(dueAt(copy), at.now + AIR_CHAIN_MS))
-    : undefined;
+  const by = Math.max(dueAt(copy), at.now + AIR_CHAIN_MS);
+  return isOnAirAt(at.plant.settings, at.now) ? expectationBy(at, by) : undefined;
 }
 
 /** At a box with no output, for an alert that another unit should air. */
@@ -89,13 +88,9 @@ export function awaitedOn(alert: Alert): string[] {
 }
 
 /** Why a monitor may have missed something, so that the station is not blamed for a fault of ours. */
-function blindSpot(
-  { startedAt = 0, alarms, mendedAt }: StationState,
-  input: string,
-  since: number,
-): string | undefined {
-  if (startedAt > since) return 'the box was off for part of the wait';
-  const stoodSince = (key: string): boolean => alarms.has(key) || (mendedAt.get(key) ?? -Infinity) > since;
+function blindSpot({ sinceStart, alarms, mendedAt }: StationState, input: string, copy: AlertCopy): string | undefined {
+  if (!sinceStart.has(copy.arrival)) return 'the box was off for part of the wait';
+  const stoodSince = (key: string): boolean => alarms.has(key) || (mendedAt.get(key) ?? -Infinity) > copy.received;
   const faults = Object.entries(INPUT_FAULTS).flatMap(([kind, word]) =>
     stoodSince(alarmKey(kind, input)) ? word : [],
   );
@@ -113,12 +108,12 @@ export function advanceProofs({ state, plant, now }: Situation, alert: Alert): E
   }
   const on = inputs.filter((input) => !plant.isStillListening(alert, input));
   if (on.length === 0) return [];
-  const { received } = receiptsOf(alert).at(0) ?? copy;
+  const first = receiptsOf(alert).at(0) ?? copy;
   const notes = on.flatMap((input) => {
-    const reason = blindSpot(state, input, received);
+    const reason = blindSpot(state, input, first);
     return reason ? { type: 'system' as const, what: 'blind-spot', alert: copy.id, input, reason } : [];
   });
-  const fault = `${nameOf(copy)} was not heard on ${on.join(' or ')} within ${formatDuration(limit - received)}`;
+  const fault = `${nameOf(copy)} was not heard on ${on.join(' or ')} within ${formatDuration(limit - first.received)}`;
   const reason = [fault, ...new Set(notes.map((note) => note.reason))].join('; ');
   return [...notes, { ...raised('not-heard', copy.id, reason), on }];
 }
@@ -146,9 +141,8 @@ export function alertProvedBy(state: StationState, heard: AirHeader, ruledOut: S
     receiptsOf(alert).some(({ received }) => received > heard.heardAt - DAY_MS);
   const alike = [...state.alerts].filter((alert) => likenessOf(alert, heard) && !ruledOut.has(alert));
   const unheard = alike.filter((alert) => isRecent(alert) && heardBefore(alert).length === 0);
-  return (
-    unheard.findLast((alert) => likenessOf(alert, heard) === 'altered') ?? unheard.findLast(({ awaited }) => awaited)
-  );
+  const altered = unheard.findLast((alert) => likenessOf(alert, heard) === 'altered');
+  return altered ?? unheard.findLast(({ awaited }) => awaited);
 }
 
 function isAnotherAlert(alert: Alert, heard: AirHeader, { hasOwnWords = true, voiceShare }: HeardMessage): boolean {
@@ -196,10 +190,9 @@ export function confirmationOf(
   const isOtherUnits = !ours || alert.transmissions.length === 0;
   const spokeCapText = message.hasOwnWords && isOtherUnits && receipts.some(({ source }) => source === 'cap');
   const excuse = spokeCapText ? ', but the station may have spoken the CAP text itself' : '';
-  const flaws = [
-    ending !== 'eom' && ('no-eom' as const),
-    share < LEAST_SHARE && !spokeCapText && ('voice-missing' as const),
-  ];
+  // A weekly test needs only its codes (§11.61(a)(2)).
+  const lacksVoice = share < LEAST_SHARE && !spokeCapText && fields.event !== 'RWT';
+  const flaws = [ending !== 'eom' && ('no-eom' as const), lacksVoice && ('voice-missing' as const)];
   const problems = [
     lateMs > 0 && `it was heard ${formatDuration(lateMs)} past its limit`,
     ...headerProblems(receipts, heard, ours),

@@ -9,7 +9,7 @@ import { MINUTE_MS, SECOND_MS } from '../same/time.js';
 import { clockTime, firstWithin, localDay, onAirSpans, signOnAfter, spansOn, type TimeSpan } from './hours.js';
 import { periodAt, type Period } from './periods.js';
 import type { MonthDays, MonthlyTest, StationSettings, TestMessage, WeeklyTest } from './settings.js';
-import { type LoggedTransmission, reachedThePublic, standsForTest } from './compliance.js';
+import { type LoggedTransmission, reachedThePublic, standsForTest, within } from './compliance.js';
 
 /** How late a test may go regardless of its hours. The Columbia Basin plan allows this much around a set time. */
 const GRACE_MS = 10 * MINUTE_MS;
@@ -117,10 +117,6 @@ function dueAt({ drawn, spans }: TestWindow, now: number): number | undefined {
   return drawn !== undefined && now < drawn + GRACE_MS ? drawn : firstWithin(spans, now);
 }
 
-function during({ period }: TestWindow, history: LoggedTransmission[]): LoggedTransmission[] {
-  return history.filter(({ time }) => period.from <= Date.parse(time) && Date.parse(time) < period.to);
-}
-
 /** An RMT of our own that was cut short is left to the operator, as a missed one is. */
 function standsForMonth(settings: StationSettings, aired: LoggedTransmission): boolean {
   const isOwn = aired.input === undefined;
@@ -136,7 +132,7 @@ function nextMonthly(
   const test = settings.monthlyTest;
   for (let months = 0, time = now; test && months < MONTHS_AHEAD; months++) {
     const month = slotAt(settings, test, seed, time);
-    const met = during(month, history).some((aired) => standsForMonth(settings, aired));
+    const met = history.filter(within(month.period)).some((aired) => standsForMonth(settings, aired));
     const at = met ? undefined : dueAt(month, now);
     if (at !== undefined) return { event: 'RMT', at, ...test.message };
     time = month.period.to;
@@ -154,7 +150,7 @@ function nextWeekly(
   const test = settings.weeklyTest;
   for (let weeks = 0, time = now; test && weeks < 2; weeks++) {
     const week = slotAt(settings, test, seed, time);
-    const heard = during(week, history).filter((aired) => reachedThePublic(settings, aired));
+    const heard = history.filter(within(week.period)).filter((aired) => reachedThePublic(settings, aired));
     const met = standsForTest(heard, week.period) !== undefined || rmtAt < week.period.to;
     const isOwed = history.length > 0 && now >= week.period.from;
     const lastResort = isOwed ? (firstWithin(week.anyDay, now) ?? signOnAfter(settings, now)) : undefined;

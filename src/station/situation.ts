@@ -2,7 +2,7 @@
 import type { Alert, AlertCopy } from './alert.js';
 import type { DecisionCause, DecisionEntry } from './entries.js';
 import type { StationSettings } from './settings.js';
-import type { StationState } from './state.js';
+import { CLOCK_DOUBT_MS, hasClockJumped, type StationState } from './state.js';
 
 /** How the box is equipped. */
 export interface Installation {
@@ -59,6 +59,10 @@ export interface Situation {
 
 export function isUnattended({ state, plant }: Omit<Situation, 'now'>): boolean {
   return state.override ?? plant.settings.unattended;
+}
+
+export function isSurelyPast({ state, now }: Situation, time: number): boolean {
+  return now >= time && !hasClockJumped(state, CLOCK_DOUBT_MS, now);
 }
 
 export function decision(

@@ -1,7 +1,7 @@
 // All that the station knows, and `apply`, which alone changes it. It takes only entries and consults no rule, so the
 // running box, a restart, the Log and the report come to the same state from the same journal.
 import { alertKey, parseHeader } from '../same/header.js';
-import { DAY_MS, MINUTE_MS } from '../same/time.js';
+import { DAY_MS, HOUR_MS, MINUTE_MS } from '../same/time.js';
 import { alarmKey, type StandingAlarms } from './alarms.js';
 import { type AirHeader, type Alert, type AlertCopy, isInHand, type Transmission, waitingCopy } from './alert.js';
 import type {
@@ -23,6 +23,8 @@ export const MEMORY_MS = 5 * DAY_MS;
 const JUMP_MS = MINUTE_MS;
 /** After a jump nothing is given up as expired, and no test is sent, for this long. It may jump back. */
 export const CLOCK_DOUBT_MS = 10 * MINUTE_MS;
+/** The network sets the clock this soon after a start. One that boots in a US zone's time is out by over three hours. */
+const BOOT = { setWithinMs: 1.5 * MINUTE_MS, wrongZoneMs: 3 * HOUR_MS };
 const STAGES = { relay: 'queued', hold: 'held', log: 'set-aside' } as const;
 
 export class StationState {
@@ -41,12 +43,15 @@ export class StationState {
   onAir?: Transmission;
   /** The attended switch, while it differs from the configuration. True is unattended. */
   override?: boolean;
-  startedAt?: number;
+  startedAt = -Infinity;
   /** In good order, since it last started. */
   hasStopped = false;
   lastLogged?: number;
-  /** When the clock last jumped, or the box last started more than a day after its last entry. */
+  /** When the clock last jumped, or the box last started hours from its last entry. */
   jumpedAt?: number;
+  /** The entries since the start, and how far the clock has been stepped in that time. */
+  sinceStart = new WeakSet<Entry>();
+  steppedMs = 0;
   /** See `runningBetween`. */
   runningMs = 0;
 }
@@ -119,8 +124,8 @@ function setStage(state: StationState, copy: AlertCopy, stage: AlertCopy['stage'
   alert.alarmed.delete('not-aired');
 }
 
-function awaitOnAir(copy: AlertCopy, expected: Expectation): void {
-  copy.alert.awaited = { ...expected, copy, dueAt: Date.parse(expected.by), overdue: [] };
+function awaitedBy(copy: AlertCopy, expected?: Expectation): Alert['awaited'] {
+  return expected && { ...expected, copy, dueAt: Date.parse(expected.by), overdue: [] };
 }
 
 function applyDecision(state: StationState, copy: AlertCopy, entry: DecisionEntry): void {
@@ -132,7 +137,7 @@ function applyDecision(state: StationState, copy: AlertCopy, entry: DecisionEntr
   copy.chainFault = undefined;
   setStage(state, copy, STAGES[entry.action]);
   if (entry.missed) Object.assign(copy.alert, { chosen: copy, isMissed: true });
-  if (entry.expected && !copy.alert.awaited) awaitOnAir(copy, entry.expected);
+  copy.alert.awaited ??= awaitedBy(copy, entry.expected);
 }
 
 function applyStart(state: StationState, copy: AlertCopy, start: TransmitEntry & Entry): void {
@@ -142,7 +147,7 @@ function applyStart(state: StationState, copy: AlertCopy, start: TransmitEntry &
   alert.transmissions.push(state.onAir);
   if (copy.source === 'own') copy.received = alert.transmissions[0].startedAt;
   setStage(state, copy, 'on-air');
-  if (start.expected) awaitOnAir(copy, start.expected);
+  if (start.expected) alert.awaited = awaitedBy(copy, start.expected);
 }
 
 function applyEnd(state: StationState, copy: AlertCopy, end: TransmitEntry & Entry): void {
@@ -229,31 +234,32 @@ function applyAlarm(state: StationState, entry: AlarmEntry & Entry, time: number
 
 /** A header's validity moves only while the clock is behind where it was, so it never grows. */
 function stepCopy(copy: AlertCopy, stepMs: number): void {
-  const validityMs = Math.min(0, copy.steppedMs + stepMs) - Math.min(0, copy.steppedMs);
-  copy.steppedMs += stepMs;
+  const steppedMs = copy.received - Date.parse(copy.arrival.time);
+  const validityMs = Math.min(0, steppedMs + stepMs) - Math.min(0, steppedMs);
   copy.opens += validityMs;
   copy.expires += validityMs;
   copy.received += stepMs;
   if (copy.airsAt !== undefined) copy.airsAt += stepMs;
 }
 
+/** A step that only corrects the clock that the box booted with moves nothing that was logged before. */
 function applyStep(state: StationState, stepMs: number, time: number): void {
-  // What was logged before a start under a clock that was behind carries true times already.
-  const isStepped = (then: number): boolean => then <= time - stepMs;
-  const stepped = (then: number): number => (isStepped(then) ? then + stepMs : then);
+  const isUnset =
+    time - stepMs < state.startedAt + BOOT.setWithinMs || state.alarms.has(alarmKey('clock', 'synchronisation'));
+  const stepOf = (entry: Entry): number => (isUnset && !state.sinceStart.has(entry) ? 0 : stepMs);
   for (const { copies, transmissions, airHeaders, awaited } of state.alerts) {
-    if (awaited && isStepped(awaited.copy.received)) awaited.dueAt += stepMs;
-    for (const copy of copies) if (isStepped(copy.received)) stepCopy(copy, stepMs);
-    for (const heard of airHeaders) heard.heardAt = stepped(heard.heardAt);
+    if (awaited) awaited.dueAt += stepOf(awaited.copy.arrival);
+    for (const copy of copies) stepCopy(copy, stepOf(copy.arrival));
+    for (const heard of airHeaders) heard.heardAt += stepOf(heard.entry);
     for (const transmission of transmissions) {
-      transmission.startedAt = stepped(transmission.startedAt);
-      transmission.endedAt &&= stepped(transmission.endedAt);
+      transmission.startedAt += stepOf(transmission.start);
+      transmission.endedAt &&= transmission.endedAt + stepOf(transmission.start);
     }
   }
-  for (const alarm of state.alarms.values()) alarm.since = stepped(alarm.since);
-  for (const [key, then] of state.mendedAt) state.mendedAt.set(key, stepped(then));
-  state.startedAt &&= stepped(state.startedAt);
-  state.jumpedAt &&= stepped(state.jumpedAt);
+  for (const alarm of state.alarms.values()) alarm.since += stepOf(alarm.entry);
+  for (const [key, then] of state.mendedAt) state.mendedAt.set(key, then + stepMs);
+  state.startedAt += stepMs;
+  state.steppedMs += stepMs;
   if (Math.abs(stepMs) >= JUMP_MS) state.jumpedAt = time;
 }
 
@@ -261,9 +267,13 @@ function applySystem(state: StationState, { what, stepMs }: SystemEntry, time: n
   if (what === 'clock-step' && stepMs) applyStep(state, stepMs, time);
   if (what === 'stop') state.hasStopped = true;
   if (what !== 'start') return;
+  const offMs = time - (state.lastLogged ?? time);
+  const hasLostItsSteps = Math.abs(offMs + state.steppedMs) < Math.min(DAY_MS, Math.abs(state.steppedMs) / 2);
+  if (hasLostItsSteps) applyStep(state, -state.steppedMs, time);
+  else Object.assign(state, { sinceStart: new WeakSet(), steppedMs: 0 });
   state.startedAt = time;
   state.hasStopped = false;
-  if (Math.abs(time - (state.lastLogged ?? time)) > DAY_MS) state.jumpedAt = time;
+  if (Math.abs(offMs) > BOOT.wrongZoneMs) state.jumpedAt = time;
   if (state.onAir) state.onAir.cut ??= { cause: 'fault', reason: 'the box stopped without warning' };
 }
 
@@ -280,10 +290,12 @@ export function apply(state: StationState, entry: Entry): Alert | undefined {
   if (entry.type === 'system') applySystem(state, entry, time);
   if (entry.type === 'operator' && entry.mode) {
     state.override = entry.mode === 'configured' ? undefined : entry.mode === 'unattended';
+    for (const { alert } of state.waiting) alert.alarmed.delete('not-aired');
   }
   const copy = state.copies.get(id);
   if (copy) applyToCopy(state, copy, entry);
   state.lastLogged = time;
+  state.sinceStart.add(entry);
   const alert = known()?.alert;
   alert?.entries.push(entry);
   return alert;

@@ -20,6 +20,9 @@ export interface Logged {
 /** `fetch` and `poll` are asked for again and again, until the plant says that they are done. */
 export type Action = AirAction | { type: 'fetch' | 'poll'; copy: AlertCopy };
 
+/** In a flood the open alerts take turns, so that a tick costs no more than this. */
+const REVIEWS_PER_TICK = 50;
+
 export class Station {
   readonly state = new StationState();
   /** The alerts that are not over. No other costs anything as time passes. */
@@ -27,6 +30,8 @@ export class Station {
   private readonly changed = new Set<Alert>();
   private readonly unjournaled: Logged[] = [];
   private readonly errands = new Map<string, Action>();
+  /** The open alerts that have yet to have their turn. */
+  private round: Alert[] = [];
   private isRunning = false;
 
   constructor(readonly plant: Plant) {}
@@ -37,7 +42,11 @@ export class Station {
 
   /** All of a restart. `entries` are oldest first. */
   replay(entries: Entry[]): Logged[] {
-    return withCauses(entries, this.plant.settings).map((entry) => this.note(entry));
+    const logged = withCauses(entries, this.plant.settings).map((entry) => this.note(entry));
+    // An earlier release logged no rulings, and has raised the alarms that it saw cause for.
+    const ruled = new Set(entries.flatMap((entry) => ('ruling' in entry && entry.ruling ? entry.alert : [])));
+    for (const alert of this.changed) if (!alert.copies.some(({ id }) => ruled.has(id))) this.changed.delete(alert);
+    return logged;
   }
 
   /** Gives the entries that the event itself led to. */
@@ -46,14 +55,16 @@ export class Station {
     this.record(entries, now);
     if (entries.length > 0 && this.isRunning) this.review([...this.changed], now);
     // An Update or a Cancel is news of other alerts too.
-    if (entries.some((entry) => entry.type === 'cap' && (entry.cancels ?? entry.updates))) this.tick(now);
+    const isWithdrawal = entries.some((entry) => entry.type === 'cap' && (entry.cancels ?? entry.updates));
+    if (isWithdrawal) this.review([...this.open], now);
     return entries;
   }
 
   /** Call as time passes, once the plant is in place. No alert is reviewed before the first call. */
   tick(now: number): void {
     this.isRunning = true;
-    this.review([...this.open], now);
+    if (this.round.length === 0) this.round = [...this.open];
+    this.review([...this.changed, ...this.round.splice(0, REVIEWS_PER_TICK)], now);
   }
 
   /** What has been decided since the last call, to be journaled. */

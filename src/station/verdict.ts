@@ -122,7 +122,8 @@ export function doubtAbout({ doubt, copy }: Transmission, proofs: Proof[]): stri
 
 function byTransmission(transmission: Transmission, proofs: Proof[]): Verdict {
   const { end } = transmission;
-  const common = { transmission, proofs, isLate: latenessMs(transmission) > 0 };
+  const isLate = latenessMs(transmission) > 0 || byAir(transmission.copy.alert, proofs)?.isLate === true;
+  const common = { transmission, proofs, isLate };
   if (!end) return { ...common, outcome: 'on-air', detail: '' };
   const { outcome = 'complete', reason = '' } = end;
   if (outcome !== 'complete') return { ...common, outcome, detail: reason };

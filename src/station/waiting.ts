@@ -12,8 +12,7 @@ import type { DecisionEntry, EntryBody } from './entries.js';
 import { alertOf } from './filing.js';
 import { isCommitted, withdraw } from './intake.js';
 import { rulingFor } from './rules.js';
-import { countDown, decision, isUnattended, miss, setAside, type Situation } from './situation.js';
-import { CLOCK_DOUBT_MS, hasClockJumped } from './state.js';
+import { countDown, decision, isSurelyPast, isUnattended, miss, setAside, type Situation } from './situation.js';
 import { withdrawalOf } from './withdrawal.js';
 
 /** How long a copy from the radio waits for the audio of the CAP copy. */
@@ -64,7 +63,8 @@ function isWorthWaitingFor(at: Situation, cap: AlertCopy): boolean {
 function counterpartOf(at: Situation, copy: AlertCopy): AlertCopy | undefined {
   const isAlike = (other: AlertCopy): boolean =>
     other.source !== copy.source && other.ruling.action === copy.ruling.action && isTimely(other, at.now);
-  return isCommitted(at, copy) ? undefined : standbysOf(at, copy.alert).find(isAlike);
+  const other = standbysOf(at, copy.alert).find(isAlike);
+  return other && !isCommitted(at, copy) ? other : undefined;
 }
 
 function takesOver(at: Situation, other: AlertCopy, copy: AlertCopy): boolean {
@@ -103,19 +103,15 @@ function followCountdown(at: Situation, copy: AlertCopy, airsAt: number): EntryB
   return isPressed(at, copy) ? relay('its countdown ends early so that it airs in time') : [];
 }
 
-function isTooLateAtSignOn(at: Situation, copy: AlertCopy): boolean {
-  return at.now >= Math.max(signOnFor(copy), latestStart(at, copy), copy.expires - MINUTE_MS);
-}
-
 export function advanceWaiting(at: Situation, copy: AlertCopy, newerEan?: AlertCopy): EntryBody[] {
   const { state, now } = at;
   const withdrawal = withdrawalOf(state, copy);
   if (withdrawal) return withdraw(at, copy, withdrawal);
   if (newerEan) return [miss(at, copy, 'newer-ean', 'a newer EAN replaced it')];
   const waitsForDay = copy.ruling.signOnMs !== undefined && copy.airsAt !== undefined;
-  const hasExpired = waitsForDay ? isTooLateAtSignOn(at, copy) : now >= copy.expires;
-  if (hasExpired && hasClockJumped(state, CLOCK_DOUBT_MS, now)) return [];
-  if (hasExpired) return waitsForDay ? replaceWithWeeklyTest(at, copy) : [expire(at, copy)];
+  const limit = waitsForDay ? Math.max(signOnFor(copy), latestStart(at, copy), copy.expires - MINUTE_MS) : copy.expires;
+  if (isSurelyPast(at, limit)) return waitsForDay ? replaceWithWeeklyTest(at, copy) : [expire(at, copy)];
+  if (now >= limit) return [];
   const other = counterpartOf(at, copy);
   if (other && takesOver(at, other, copy)) return [handOver(at, copy, other)];
   const awaitsCapAudio = other?.source === 'cap' && isWorthWaitingFor(at, other);

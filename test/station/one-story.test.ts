@@ -251,6 +251,102 @@ describe('a clock that is years ahead for a moment', () => {
   });
 });
 
+describe('a clock that is wrong at the start, until it is set', () => {
+  const config = { rules: [{ events: ['RMT'], action: 'timed', hold: '15m' }] };
+  const plays = [['lp1', alert(header('RMT', { duration: '0300' }))]];
+
+  /** The power fails a minute into the countdown, and the clock is set 20 s after it returns. */
+  async function afterOutage(offSeconds, errorMs) {
+    const scene = await rehearse(60, { config, plays, record: false });
+    scene.rehearsal.start += errorMs;
+    scene.crash(offSeconds);
+    await scene.until(80 + offSeconds);
+    scene.rehearsal.start = START;
+    return scene.until(offSeconds + 1000);
+  }
+
+  test.for([
+    [480, 903, 'relayed'],
+    [4000, 4080, 'late'],
+  ])('hides none of an outage of %i s', async ([offSeconds, second, status]) => {
+    const scene = await afterOutage(offSeconds, -1000 * offSeconds);
+    expect(scene.all({ phase: 'start' })).toMatchObject([{ second: expect.closeTo(second, -1) }]);
+    expect(reportOf(scene).required).toMatchObject([{ status }]);
+  });
+
+  test.for([120_000, 7 * 3600_000, YEARS_MS])('costs no held alert by being %i ms ahead', async (errorMs) => {
+    const scene = await afterOutage(0, errorMs);
+    expect([outcomes(scene), reportOf(scene).required[0].status]).toEqual([['complete'], 'relayed']);
+  });
+
+  test.for([YEARS_MS, -YEARS_MS])('keeps a countdown when a restart undoes a step of %i ms', async (stepMs) => {
+    const scene = await rehearse(60, { config, plays, record: false });
+    scene.rehearsal.start += stepMs;
+    await scene.until(70);
+    scene.rehearsal.start = START;
+    scene.crash();
+    expect((await scene.until(1000)).all({ phase: 'start' })).toMatchObject([{ second: expect.closeTo(903, -1) }]);
+  });
+});
+
+test('a whole copy takes the place of one that was cut short, once nobody is there to send that', async () => {
+  const plays = [
+    ['lp1', spoken('TOR')],
+    ['nwr', spoken('TOR'), 100],
+  ];
+  const scene = await rehearse(18, { disk: true, plays });
+  scene.crash();
+  await (await scene.until(60)).order({ action: 'mode', unattended: true });
+  expect(outcomes(await scene.until(160))).toEqual(['interrupted', 'complete']);
+});
+
+test('an alert that waits for a person raises its alarm each time that the station is left', async () => {
+  const scene = await rehearse(20, { plays: [['lp1', alert(header('SVA'))]] });
+  await scene.order({ action: 'mode', unattended: true });
+  await (await scene.until(22)).order({ action: 'mode', unattended: false });
+  await scene.order({ action: 'acknowledge', kind: 'not-aired' });
+  await scene.order({ action: 'mode', unattended: true });
+  expect((await scene.until(25)).status().alarms).toMatchObject([{ kind: 'not-aired' }]);
+});
+
+test('an upgrade takes up nothing that an earlier release had done with', async () => {
+  const first = await rehearse(1200, {
+    config: { rules: [{ events: ['RMT'], action: 'timed', hold: '18m' }, { action: 'manual' }] },
+    plays: [
+      ['lp1', alert(header('RMT'))],
+      ['lp1', alert(header('SVA')), 30],
+      ['nwr', alert(header('SVA')), 40],
+    ],
+  });
+  const [{ alert: id, header: text, time }] = first.all({ action: 'hold' }).slice(-1);
+  const givenUp = {
+    type: 'decision',
+    alert: id,
+    header: text,
+    input: 'lp1',
+    action: 'log',
+    reason: 'unattended',
+    time,
+  };
+  const earlier = [...first.entries, givenUp].map((entry) => ({ ...entry, ruling: undefined, cause: undefined }));
+  const { station } = configOf(first, { rules: [{ action: 'auto' }], relay: { rmt_within: '15m' } });
+  const upgraded = new Station({ ...first.box.station.plant, settings: station, audioOf: () => ({}) });
+  upgraded.replay(earlier);
+  upgraded.tick(START + 1200_000);
+  expect(upgraded.takeEntries()).toEqual([]);
+});
+
+test('in a flood of held alerts, every countdown still ends', async () => {
+  const places = (n) => ['016001', `0${48001 + n}`];
+  const caps = Array.from({ length: 70 }, (_, n) => [
+    'ipaws',
+    capXml({ event: 'SVR', sent: START, locations: places(n) }),
+  ]);
+  const config = { feeds, rules: [{ action: 'timed', hold: '10s', voice: false }] };
+  const scene = await rehearse(14, { config, caps, record: false });
+  expect(scene.all({ action: 'relay' })).toHaveLength(70);
+});
+
 test('an alert that is over costs nothing as time passes, however many there have been', async () => {
   const caps = Array.from({ length: 60 }, (_, n) => ['ipaws', capXml({ event: 'WSW', sent: START - n * 30_000 }), n]);
   const scene = await rehearse(70, { config: { feeds }, caps, record: false });

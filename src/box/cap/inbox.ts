@@ -144,8 +144,10 @@ export class CapInbox {
       if (!isAudioWanted(at, fetching.copy)) {
         this.end(fetching);
         this.fetched.delete(fetching.copy);
-      } else if (fetching.stream?.reader.copy.ending) fetching.stop.abort();
-      else if (fetching.stream && !fetching.reading) this.run(fetching, this.fill(fetching));
+      } else if (fetching.stream?.reader.copy.ending) {
+        fetching.stop.abort();
+        fetching.stream = undefined;
+      } else if (fetching.stream && !fetching.reading) this.run(fetching, this.fill(fetching));
     }
   }
 

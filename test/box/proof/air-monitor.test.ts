@@ -127,6 +127,30 @@ describe('beside another unit', () => {
     expect([required[0].status, weeks[0].ownTest.status]).toEqual(['unconfirmed', 'unconfirmed']);
   });
 
+  test('a weekly test needs no voice, and a good relay mends the alarm for a poor one', async () => {
+    const scene = await beside(150, [
+      ['lp1', spoken(header('RWT'))],
+      ['air', alert(header('RWT', OURS)), 40],
+      ['nwr', spoken(header('RMT'))],
+      ['air', alert(header('RMT', OURS)), 70],
+      ['air', spoken(header('RMT', OURS)), 160],
+    ]);
+    expect(scene.status().alarms).toMatchObject([{ kind: 'unconfirmed', reason: expect.stringMatching(/^RMT/) }]);
+    expect((await scene.until(220)).status().alarms).toEqual([]);
+  });
+
+  test('what the other unit has relayed does not air again when the box is given an output', async () => {
+    const folder = scratch();
+    const plays = [
+      ['lp1', spoken(header('RMT'))],
+      ['nwr', spoken(header('RMT')), 10],
+      ['air', spoken(header('RMT', OURS)), 30],
+    ];
+    (await beside(600, plays, {}, { folder, disk: true })).journal.close();
+    const scene = await rehearse(400, { config: RELAY, folder, disk: true, start: START + 600_000, record: false });
+    expect(scene.decisions()).toEqual([]);
+  });
+
   test('a header with a new issue time counts only if it has the voice', async () => {
     const restamped = header('DMO', { ...OURS, issued: START + 60_000 });
     const heard = (voice) =>
@@ -373,6 +397,15 @@ describe('with an output', () => {
     const onAir = await rehearse(130, { config, plays: [...plays, ['air', offAir.air.subarray(0, 50 * RATE), 8]] });
     expect(proofs(onAir)).toMatchObject([{ alert: onAir.all({ phase: 'start' })[0].alert, problems: [] }]);
     expect([onAir.aired(), onAir.alarms()]).toEqual([['RMT', 'EOM'], []]);
+  });
+
+  test('the report calls a relay late that reached the listener late', async () => {
+    const plays = [
+      ['lp1', spoken(header('NPT'))],
+      ['air', spoken(header('NPT', OURS)), 90],
+    ];
+    const scene = await rehearse(150, { config: RELAY, plays, record: false });
+    expect([scene.alarms(), reportOf(scene).required[0].status]).toEqual([['not-heard', 'late'], 'late']);
   });
 
   test('our own test is awaited, and a held alert is not', async () => {
