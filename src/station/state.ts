@@ -43,7 +43,7 @@ export class StationState {
   onAir?: Transmission;
   /** The attended switch, while it differs from the configuration. True is unattended. */
   override?: boolean;
-  startedAt = -Infinity;
+  boot = { at: -Infinity, offMs: 0 };
   /** In good order, since it last started. */
   hasStopped = false;
   lastLogged?: number;
@@ -244,9 +244,9 @@ function stepCopy(copy: AlertCopy, stepMs: number): void {
 
 /** A step that only corrects the clock that the box booted with moves nothing that was logged before. */
 function applyStep(state: StationState, stepMs: number, time: number): void {
-  const isUnset =
-    time - stepMs < state.startedAt + BOOT.setWithinMs || state.alarms.has(alarmKey('clock', 'synchronisation'));
-  const stepOf = (entry: Entry): number => (isUnset && !state.sinceStart.has(entry) ? 0 : stepMs);
+  const isUnset = time - stepMs < state.boot.at + BOOT.setWithinMs || state.alarms.has('clock synchronisation');
+  const corrects = isUnset && stepMs >= Math.min(0, -state.boot.offMs);
+  const stepOf = (entry: Entry): number => (corrects && !state.sinceStart.has(entry) ? 0 : stepMs);
   for (const { copies, transmissions, airHeaders, awaited } of state.alerts) {
     if (awaited) awaited.dueAt += stepOf(awaited.copy.arrival);
     for (const copy of copies) stepCopy(copy, stepOf(copy.arrival));
@@ -258,7 +258,7 @@ function applyStep(state: StationState, stepMs: number, time: number): void {
   }
   for (const alarm of state.alarms.values()) alarm.since += stepOf(alarm.entry);
   for (const [key, then] of state.mendedAt) state.mendedAt.set(key, then + stepMs);
-  state.startedAt += stepMs;
+  state.boot.at += stepMs;
   state.steppedMs += stepMs;
   if (Math.abs(stepMs) >= JUMP_MS) state.jumpedAt = time;
 }
@@ -271,7 +271,7 @@ function applySystem(state: StationState, { what, stepMs }: SystemEntry, time: n
   const hasLostItsSteps = Math.abs(offMs + state.steppedMs) < Math.min(DAY_MS, Math.abs(state.steppedMs) / 2);
   if (hasLostItsSteps) applyStep(state, -state.steppedMs, time);
   else Object.assign(state, { sinceStart: new WeakSet(), steppedMs: 0 });
-  state.startedAt = time;
+  state.boot = { at: time, offMs };
   state.hasStopped = false;
   if (Math.abs(offMs) > BOOT.wrongZoneMs) state.jumpedAt = time;
   if (state.onAir) state.onAir.cut ??= { cause: 'fault', reason: 'the box stopped without warning' };

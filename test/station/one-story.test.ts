@@ -279,6 +279,14 @@ describe('a clock that is wrong at the start, until it is set', () => {
     expect([outcomes(scene), reportOf(scene).required[0].status]).toEqual([['complete'], 'relayed']);
   });
 
+  test('was wrong before the outage too, if it is set back to before that', async () => {
+    const scene = await rehearse(60, { config, plays, record: false });
+    scene.crash(10);
+    await scene.until(90);
+    scene.rehearsal.start -= 300_000;
+    expect((await scene.until(1000)).all({ phase: 'start' })).toMatchObject([{ second: expect.closeTo(903, -1) }]);
+  });
+
   test.for([YEARS_MS, -YEARS_MS])('keeps a countdown when a restart undoes a step of %i ms', async (stepMs) => {
     const scene = await rehearse(60, { config, plays, record: false });
     scene.rehearsal.start += stepMs;

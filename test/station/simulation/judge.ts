@@ -132,8 +132,18 @@ function countdownsKeepTheirLength({ night, entries, upsets }) {
     // A step of the clock while the box is off cannot be told from time that has passed.
     if (hasUrgentCopy || met.some(({ what }) => what === 'clock')) continue;
     const stalledSeconds = met.reduce((sum, { what, from, to }) => sum + (what === 'stall' ? to - from : 0), 0);
-    const latest = Math.max(due, ...met.map(({ to }) => to)) + stalledSeconds + COUNTDOWN_SLACK_SECONDS;
-    expect(relay.second, `the end of the countdown of ${alert.header}`).toBeGreaterThan(due - stalledSeconds - 1);
+    // One that soon follows a start may correct the clock that the box booted with: it was off for longer, or less.
+    const starts = entries.filter(({ what, second }) => what === 'start' && second >= hold.second);
+    const followsStart = ({ second }) => starts.some((start) => second >= start.second && second < start.second + 90);
+    const steps = entries.filter((entry) => entry.stepMs && followsStart(entry)).map(({ stepMs }) => stepMs / 1000);
+    const sooner = steps.reduce((sum, step) => sum + Math.max(0, step), 0);
+    const later = steps.some((step) => step < 0)
+      ? Math.min(starts.at(-1).second - hold.second, -Math.min(...steps))
+      : 0;
+    const latest = Math.max(due + later, ...met.map(({ to }) => to)) + stalledSeconds + COUNTDOWN_SLACK_SECONDS;
+    expect(relay.second, `the end of the countdown of ${alert.header}`).toBeGreaterThan(
+      due - sooner - stalledSeconds - 1,
+    );
     expect(relay.second, `the end of the countdown of ${alert.header}`).toBeLessThan(latest);
   }
 }
