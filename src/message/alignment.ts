@@ -1,28 +1,28 @@
-// Lines two copies up by their sound. They differ in delay, level, tone colour and noise, so what is compared is how
-// the loudness of each band changes over 3 s. The same words score 0.7 or more in strong noise; other words, under
-// 0.45.
+// Lines two copies up by their sound. They differ in delay, level, tone color and noise, so what is compared is how
+// the loudness of each band changes over 3 s. The same words score 0.7 or more in strong noise; other words, under 0.45.
 // Each copy's newest stretch is looked for in the other, since either may be the one that is behind.
 import type { Copy } from './copy.js';
 import { framesIn } from './frames.js';
 import { BAND_COUNT } from './sound-meter.js';
 
 export const WINDOW_FRAMES = framesIn(3);
+const HALF_WINDOW = WINDOW_FRAMES / 2;
 const STEP_FRAMES = framesIn(0.5);
 /** A change is measured over this many frames. Every second one is enough, since their spectra overlap. */
 const CHANGE_FRAMES = 4;
 const STRIDE = 2;
-const SAME_WORDS = 0.55;
+const SAME_WORDS = { kept: 0.55, found: 0.68, frameByFrame: 0.4 };
 /** How far from the last offset the words are looked for: first allowing for clocks that drift, then for cuts. */
-const DRIFT_FRAMES = 2;
-const SEARCH_FRAMES = framesIn(20);
-/** The last window that matches may end this long before the copies part. */
-const PARTING_SLACK_FRAMES = framesIn(1.5);
+const REACH_FRAMES = { drift: 2, search: framesIn(20) };
+const BORNE_OUT_MATCHES = 4;
+/** After so many searches in vain, only one window in a few is searched for. */
+const BACK_OFF = { after: 12, oneIn: 4 };
+/** How many frames are tried as a window's start in one call of `lineUp`. It takes about 10 ms. */
+const TRIES_AT_A_TIME = 5000;
 
-/** The window at `at` in the first copy has the same words as that at `at + offset` in the second. */
-export interface Match {
-  at: number;
-  offset: number;
-}
+/** A frame in each of the two copies. */
+type Pair = [number, number];
+type Side = 0 | 1;
 
 /** For each frame in turn, the change in each band. */
 function changesOf(copy: Copy, from: number, to: number): Float32Array {
@@ -36,7 +36,7 @@ function changesOf(copy: Copy, from: number, to: number): Float32Array {
   return changes;
 }
 
-/** The correlation of each band, weighted by how much both copies have in it. Level and tone colour cancel. */
+/** The correlation of each band, weighted by how much both copies have in it. Level and tone color cancel. */
 function likeness(window: Float32Array, stretch: Float32Array, lag: number): number {
   let shared = 0;
   let most = Number.MIN_VALUE;
@@ -54,101 +54,175 @@ function likeness(window: Float32Array, stretch: Float32Array, lag: number): num
   return shared / most;
 }
 
-/** Where the window starts in `copy`, if that is within `reach` of `expected`. */
-function find(window: Float32Array, copy: Copy, expected: number, reach: number): number | undefined {
-  const first = Math.max(copy.oldest, expected - reach);
-  const last = Math.min(copy.measuredEnd - WINDOW_FRAMES, expected + reach);
-  const stretch = changesOf(copy, first, last + WINDOW_FRAMES);
-  let best: number | undefined;
-  let bestLikeness = SAME_WORDS;
-  for (let at = first; at <= last; at += reach > DRIFT_FRAMES ? STRIDE : 1) {
-    const score = likeness(window, stretch, at - first);
-    if (score <= bestLikeness) continue;
-    best = at;
-    bestLikeness = score;
+/** For how many frames two stretches that begin alike stay so: as far as their likeness, summed, keeps rising. */
+function framesAlike(ours: Float32Array, theirs: Float32Array): number {
+  const sizeOf = (changes: Float32Array): number => Math.hypot(...changes.subarray(0, HALF_WINDOW * BAND_COUNT));
+  const gain = sizeOf(ours) / sizeOf(theirs) || 1;
+  let best = { frames: 0, sum: 0 };
+  for (let i = 0, sum = 0; i < Math.min(ours.length, theirs.length); i++) {
+    const other = gain * theirs[i];
+    sum += ours[i] * other - (SAME_WORDS.frameByFrame * (ours[i] ** 2 + other ** 2)) / 2;
+    if (sum > best.sum) best = { frames: Math.floor(i / BAND_COUNT), sum };
   }
-  return best;
+  return best.frames;
 }
 
 export class Alignment {
-  /** In order of `at`. */
-  private matches: Match[] = [];
-  private offset: number;
-  private nextInFirst: number;
-  private nextInSecond: number;
+  /** The middles of the windows that have the same words, in order. */
+  private matches: Pair[] = [];
+  /** The start of the next window to look for, in each copy. */
+  private readonly next: Pair = [0, 0];
+  private misses: Pair = [0, 0];
+  private tries = 0;
 
-  /** Nothing before `from` in the first copy is compared. */
-  constructor(
-    private readonly first: Copy,
-    private readonly second: Copy,
-    from: number,
-  ) {
-    this.offset = second.start - first.start;
-    this.nextInFirst = from;
-    this.nextInSecond = from + this.offset;
+  constructor(private readonly copies: [Copy, Copy]) {}
+
+  get hasLinedUp(): boolean {
+    return this.matches.length > 0;
   }
 
-  get last(): Match | undefined {
-    return this.matches.at(-1);
+  /** All that has come in has been compared. */
+  get isCaughtUp(): boolean {
+    return this.sideToCompare() === undefined;
   }
 
-  /** The match that holds just before a frame of the first copy, unless the copies had parted by then. */
-  upTo(frame: number): Match | undefined {
-    const match = this.matches.findLast(({ at }) => at + WINDOW_FRAMES / 2 <= frame);
-    return match && match.at + WINDOW_FRAMES + PARTING_SLACK_FRAMES >= frame ? match : undefined;
-  }
-
-  /** The match that holds just after it. */
-  from(frame: number): Match | undefined {
-    const match = this.matches.find(({ at }) => at + WINDOW_FRAMES / 2 >= frame);
-    return match && match.at - PARTING_SLACK_FRAMES <= frame ? match : undefined;
-  }
-
-  /** A match whose window holds a frame of the first copy. */
-  around(frame: number): Match | undefined {
-    return this.matches.find(({ at }) => at <= frame && frame < at + WINDOW_FRAMES);
-  }
-
-  /** Compares what has come in, as far as `horizon` in the first copy. */
-  update(horizon: number): void {
-    const { first, second, last } = this;
-    // A copy's start moves on when what seemed its voice turns out to be a click before its tone.
-    if (!last) this.offset = second.start - first.start;
-    this.matches = this.matches.filter((match) => match.at >= first.oldest || match === last);
-    this.nextInFirst = Math.max(this.nextInFirst, first.oldest);
-    this.nextInSecond = Math.max(this.nextInSecond, second.oldest);
-    while (this.nextInFirst + WINDOW_FRAMES <= Math.min(first.measuredEnd, horizon)) {
-      this.compare(first, this.nextInFirst);
-      this.nextInFirst += STEP_FRAMES;
+  /** Gives what is left of `tries`. */
+  advance(tries: number): number {
+    this.tries = tries;
+    while (this.matches.length > 1 && this.matches[0][0] < this.copies[0].oldest) this.matches.shift();
+    for (let side = this.sideToCompare(); side !== undefined && this.tries > 0; side = this.sideToCompare()) {
+      this.compare(side, this.next[side]);
+      this.next[side] += STEP_FRAMES;
     }
-    while (this.nextInSecond + WINDOW_FRAMES <= Math.min(second.measuredEnd, horizon + this.offset)) {
-      this.compare(second, this.nextInSecond);
-      this.nextInSecond += STEP_FRAMES;
-    }
+    return this.tries;
   }
 
-  private agreesUpToEndOf(copy: Copy): boolean {
-    return this.upTo(copy === this.first ? copy.measuredEnd : copy.measuredEnd - this.offset) !== undefined;
+  /**
+   * Where the other copy has a frame of this one, by the matches before and after it. They differ only around a cut,
+   * and a frame that the cut took out has no place.
+   */
+  placesOf(copy: Copy, frame: number): number[] {
+    const side = this.sideOf(copy);
+    const index = this.matches.findLastIndex((match) => match[side] <= frame);
+    const [before, after] = [this.matches[index], this.matches[index + 1]];
+    const isInOrder = (place: number): boolean =>
+      place > (before?.[1 - side] ?? -Infinity) - STEP_FRAMES && place < (after?.[1 - side] ?? Infinity) + STEP_FRAMES;
+    return [before, after].flatMap((match) => (match ? frame + match[1 - side] - match[side] : [])).filter(isInOrder);
   }
 
-  private compare(copy: Copy, start: number): void {
-    const isFirst = copy === this.first;
-    const other = isFirst ? this.second : this.first;
-    const expected = isFirst ? start + this.offset : start - this.offset;
-    const isKnown = this.matches.some(({ at }) => Math.abs(at - (isFirst ? start : expected)) < STEP_FRAMES / 2);
-    const isYetToCome = this.agreesUpToEndOf(other) && expected + WINDOW_FRAMES > other.measuredEnd;
-    const frames = copy.framesBetween(start, start + WINDOW_FRAMES);
-    if (isKnown || isYetToCome || !frames.some(({ kind }) => kind === 'voice')) return;
+  /** Whether a frame lies in a window that matched. */
+  isMatched(copy: Copy, frame: number): boolean {
+    const side = this.sideOf(copy);
+    return this.matches.some((match) => Math.abs(match[side] - frame) <= HALF_WINDOW);
+  }
+
+  /** Where the two last had the same words: the frame in `copy`, and that in the other. */
+  parting(copy: Copy): Pair | undefined {
+    const { copies } = this;
+    const last = this.matches.at(-1)?.map((middle) => middle - HALF_WINDOW);
+    if (!last) return undefined;
+    const [ours, theirs] = copies.map((one, side) => changesOf(one, last[side], last[side] + 3 * HALF_WINDOW));
+    const alike = framesAlike(ours, theirs);
+    // A last word that is this near gives the place more exactly.
+    const lastWords = copies.map(({ voiceEnd }, side) => voiceEnd - last[side]);
+    const near = lastWords.filter((frames) => Math.abs(frames - alike) < 2 * STEP_FRAMES);
+    const frames = near.length > 0 ? Math.min(...near) : alike;
+    const side = this.sideOf(copy);
+    return [last[side] + frames, last[1 - side] + frames];
+  }
+
+  private sideOf(copy: Copy): Side {
+    return copy === this.copies[0] ? 0 : 1;
+  }
+
+  /** The nearest match, or failing any the starts, which move when a first sound proves to be a click. */
+  private anchor(side: Side, frame: number): number[] {
+    const before = this.matches.findLast((match) => match[side] <= frame + WINDOW_FRAMES);
+    return before ?? this.matches.at(0) ?? this.copies.map(({ start }) => start);
+  }
+
+  /** That whose next window comes first in the message. */
+  private sideToCompare(): Side | undefined {
+    const { copies, next } = this;
+    for (const side of [0, 1]) next[side] = Math.max(next[side], copies[side].oldest);
+    const [first, second] = this.anchor(0, next[0]);
+    const sides: Side[] = next[0] - first <= next[1] - second ? [0, 1] : [1, 0];
+    return sides.find((side) => next[side] + WINDOW_FRAMES <= copies[side].measuredEnd);
+  }
+
+  private compare(side: Side, start: number): void {
+    const [copy, other] = [this.copies[side], this.copies[1 - side]];
+    const middle = start + HALF_WINDOW;
+    const anchor = this.anchor(side, start);
+    const expected = start + anchor[1 - side] - anchor[side];
+    const isKnown = this.hasLinedUp && Math.abs(anchor[side] - middle) < STEP_FRAMES;
+    const agreesToItsEnd = this.hasLinedUp && anchor[1 - side] + WINDOW_FRAMES > other.measuredEnd;
+    const isYetToCome = agreesToItsEnd && expected + WINDOW_FRAMES > other.measuredEnd;
+    if (isKnown || isYetToCome || (copy.nextVoice(start) ?? Infinity) >= start + WINDOW_FRAMES) return;
     const window = changesOf(copy, start, start + WINDOW_FRAMES);
-    const found = find(window, other, expected, DRIFT_FRAMES) ?? this.search(window, other, expected);
-    if (found === undefined) return;
-    const match = isFirst ? { at: start, offset: found - start } : { at: found, offset: start - found };
-    this.offset = match.offset;
-    this.matches.splice(this.matches.findLastIndex(({ at }) => at <= match.at) + 1, 0, match);
+    const found =
+      this.find(window, other, expected, REACH_FRAMES.drift, SAME_WORDS.kept) ??
+      this.search(window, side, start, expected);
+    if (found !== undefined) this.add(side === 0 ? [middle, found + HALF_WINDOW] : [found + HALF_WINDOW, middle]);
   }
 
-  private search(window: Float32Array, other: Copy, expected: number): number | undefined {
-    const near = find(window, other, expected, SEARCH_FRAMES);
-    return near === undefined ? undefined : find(window, other, near, DRIFT_FRAMES);
+  /** One that would put the words in another order is a phrase that was said twice. */
+  private add(match: Pair): void {
+    // So is a first match that is given up as soon as this.
+    const isElsewhere = ([first, second]: Pair): boolean =>
+      Math.abs(second - first - match[1] + match[0]) > STEP_FRAMES;
+    if (this.matches.length < BORNE_OUT_MATCHES && this.matches.some(isElsewhere)) this.matches = [];
+    const index = this.matches.findLastIndex(([first]) => first <= match[0]) + 1;
+    const [before, after] = [this.matches[index - 1], this.matches[index]];
+    if (match[1] < (before?.[1] ?? -Infinity) || match[1] > (after?.[1] ?? Infinity)) return;
+    this.matches.splice(index, 0, match);
+    this.misses = [0, 0];
   }
+
+  /** To move an offset takes the same words for longer than one window, since an announcer may say a phrase twice. */
+  private search(window: Float32Array, side: Side, start: number, expected: number): number | undefined {
+    const [copy, other] = [this.copies[side], this.copies[1 - side]];
+    const misses = other.voiceEnd - other.oldest < HALF_WINDOW ? 0 : ++this.misses[side];
+    if (misses > BACK_OFF.after && misses % BACK_OFF.oneIn > 0) return undefined;
+    const near = this.find(window, other, expected, REACH_FRAMES.search, SAME_WORDS.kept);
+    const found = near === undefined ? undefined : this.find(window, other, near, REACH_FRAMES.drift, SAME_WORDS.found);
+    if (found === undefined || !this.hasLinedUp) return found;
+    const earlier = changesOf(copy, start - WINDOW_FRAMES, start);
+    const isBorneOut = this.find(earlier, other, found - WINDOW_FRAMES, REACH_FRAMES.drift, SAME_WORDS.kept);
+    return isBorneOut === undefined ? undefined : found;
+  }
+
+  /** Where the window starts in `copy`, if that is within `reach` of `expected`. */
+  private find(window: Float32Array, copy: Copy, expected: number, reach: number, least: number): number | undefined {
+    const first = Math.max(copy.oldest, expected - reach);
+    const last = Math.min(copy.measuredEnd - WINDOW_FRAMES, expected + reach);
+    if (last < first) return undefined;
+    const stretch = changesOf(copy, first, last + WINDOW_FRAMES);
+    let best: { at?: number; score: number } = { score: least };
+    for (let at = first; at <= last; at += reach > REACH_FRAMES.drift ? STRIDE : 1) {
+      const score = likeness(window, stretch, at - first);
+      if (score > best.score) best = { at, score };
+      this.tries--;
+    }
+    return best.at;
+  }
+}
+
+const alignments = new WeakMap<Copy, WeakMap<Copy, Alignment>>();
+
+/** There is one for any two copies, so a preview, the air and the log share the work. */
+export function alignmentOf(one: Copy, other: Copy): Alignment {
+  const alignment = alignments.get(one)?.get(other) ?? alignments.get(other)?.get(one);
+  if (alignment) return alignment;
+  const made = new Alignment([one, other]);
+  alignments.set(one, (alignments.get(one) ?? new WeakMap()).set(other, made));
+  return made;
+}
+
+/** Lines up a little more of every two copies, and answers whether all that has come in is done. */
+export function lineUp(copies: Copy[]): boolean {
+  const spoken = copies.filter(({ hasVoice }) => hasVoice);
+  const pairs = spoken.flatMap((one, i) => spoken.slice(i + 1).map((other) => alignmentOf(one, other)));
+  pairs.reduce((tries, pair) => pair.advance(tries), TRIES_AT_A_TIME);
+  return pairs.every(({ isCaughtUp }) => isCaughtUp);
 }

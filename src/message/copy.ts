@@ -2,23 +2,25 @@
 // Positions are in frames.
 import { toFloat, toInt16 } from '../audio/pcm.js';
 import type { CopyEnding, CopySource } from '../same/message.js';
-import { type Frame, FRAME_SECONDS, framesIn, percentile } from './frames.js';
+import { type Frame, FRAME_SECONDS, framesIn } from './frames.js';
 
 /** All that is kept of an EAN, which has no length limit. */
 const ENDLESS_KEEP_SECONDS = 180;
 /** Kept after the last sound. */
 export const HANG_FRAMES = framesIn(0.3);
 /** Less than this is a click, not a voice. */
-export const LEAST_VOICE_FRAMES = framesIn(0.2);
-/** Hiss for this long, and as loud as speech, has taken the place of words. Room tone in a pause is far weaker. */
+const LEAST_VOICE_FRAMES = framesIn(0.2);
+/** Hiss for this long, and as loud as speech, has taken the place of words. What a compressor lifts in a pause is weaker. */
 export const SPOILING_HISS_FRAMES = framesIn(3);
-const SPOILING_HISS_DB = -20;
+const SPOILING_HISS_DB = -16;
 /** No source waits this long to send its EOM, unless it has lost the message itself. */
 const DEAD_END_FRAMES = framesIn(15);
 /** A header that comes again after so long a silence begins a new transmission. */
 const FRESH_START_FRAMES = framesIn(5);
-/** A word that is still within this much of the loud ones, this near to its end, was cut off. */
-const ABRUPT = { withinDb: 15, frames: 4 };
+/** A copy that has carried nothing for this long is not waited for. */
+const GIVEN_UP_SECONDS = 10;
+/** Less than this may be too little to line up. */
+const BRIEF_FRAMES = framesIn(4);
 /** With less SNR than the first, a word may pass for noise. With less than the second, its last sound may. */
 const BURIED_SNR_DB = 15;
 const CLEAN_SNR_DB = 30;
@@ -119,9 +121,13 @@ export class Copy {
     return this.ending === 'eom' && this.isRadio && isDead;
   }
 
-  get endsAbruptly(): boolean {
-    const levels = this.framesBetween(this.voiceEnd - framesIn(5), this.voiceEnd).map(({ levelDb }) => levelDb);
-    return (levels.at(-ABRUPT.frames) ?? 0) > percentile(levels, 0.9) - ABRUPT.withinDb;
+  /** More of the message may be expected of it. */
+  get isPromising(): boolean {
+    return !this.ending && !this.isDown && this.idleSeconds < GIVEN_UP_SECONDS;
+  }
+
+  get isBrief(): boolean {
+    return this.measuredEnd - this.start < BRIEF_FRAMES;
   }
 
   get isRadio(): boolean {
@@ -161,10 +167,12 @@ export class Copy {
     return this.framesBetween(from, to).filter(({ kind }) => kind === 'voice').length > (to - from) / 2;
   }
 
-  /** From its quiet moments to its loud ones: 20 dB or more in clear speech, and less in most music and in noise. */
-  contrastDb(from: number, to: number): number {
-    const levels = this.framesBetween(from, to).map(({ levelDb }) => levelDb);
-    return percentile(levels, 0.9) - percentile(levels, 0.1);
+  voiceFramesFrom(from: number): number {
+    return this.framesBetween(from, this.voiceEnd).filter(({ kind }) => kind === 'voice').length;
+  }
+
+  isAliveNear(position: number, frames: number): boolean {
+    return this.framesBetween(position - frames, position + frames).some((frame) => this.isAlive(frame));
   }
 
   /** Whether a frame may hold part of a message. */

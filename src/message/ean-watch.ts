@@ -2,10 +2,9 @@
 // EOM only when every copy has been dead, silent or mere hiss for the set time.
 import { RESET_SECONDS } from '../modem/signal.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
-import { hasTurnedFlat } from './comparison.js';
 import type { Copy } from './copy.js';
+import { hasTurnedFlat, isStandIn } from './doubt.js';
 import { FRAME_SECONDS, framesIn } from './frames.js';
-import { isStandIn } from './ranking.js';
 
 const DOUBT_SECONDS = 15;
 const PROGRAMME_FRAMES = framesIn(30);
@@ -45,7 +44,7 @@ export class EanWatch {
     if (copies.some(isOutrun)) return `goes on, though another input has had its EOM. ${ADVICE}`;
     const to = onAir.measuredEnd;
     const from = to - PROGRAMME_FRAMES;
-    if (onAir.isMostlyVoice(from, to) && hasTurnedFlat(onAir, from, to)) this.turned.add(onAir);
+    if (hasTurnedFlat(onAir, from, to)) this.turned.add(onAir);
     if (this.turned.has(onAir)) return `has stopped sounding like speech, so its EOM may have been lost. ${ADVICE}`;
     const isLong = secondsOf(onAir) > RESET_SECONDS;
     return isLong && isHoldingUp

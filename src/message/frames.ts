@@ -12,6 +12,8 @@ export interface Frame {
   sounds: boolean;
   /** In the speech band, against the header's. */
   levelDb: number;
+  /** In semitones above the lowest of a voice, or 0 where there is none. */
+  pitch: number;
   /** The loudness of each band, by which copies are lined up. */
   bands: Float32Array;
 }

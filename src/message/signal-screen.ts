@@ -5,10 +5,10 @@
 // 4. Speech is left alone where it hides a burst by itself, or lies over music that merely resembles data.
 import { isFarBelow } from '../modem/level.js';
 import { BAUD, MARK_HZ, SPACE_HZ } from '../modem/signal.js';
-import { FRAME_SECONDS, framesIn } from './frames.js';
+import { FRAME_SECONDS, framesIn, percentile } from './frames.js';
 import type { InputBuffer, SignalSpan } from './input-buffer.js';
 import type { SoundMeter } from './sound-meter.js';
-import { type Band, powerIn, SPEECH_BAND, type Spectrogram } from './spectrogram.js';
+import { type Band, binOf, densityIn, powerIn, SPEECH_BAND, type Spectrogram } from './spectrogram.js';
 import { ToneFinder } from './tone-finder.js';
 
 /** Added on each side of a burst, whose edges are known to about 30 ms. */
@@ -23,6 +23,9 @@ const KEYED_FRAMES = framesIn(0.12);
 const KEYED_STRAY = 0.2;
 const KEYED_SHARE = 0.5;
 const KEYED_TWIST = 6;
+/** Hiss keeps one level too, but is as strong just above the data's tones. */
+const ABOVE_DATA: Band = { lowHz: 2500, highHz: 3100 };
+const KEYED_RISE = 10;
 /** Speech rises and falls, which a signal's distortion and the noise under it do not. */
 const SPEECH_REACH_FRAMES = framesIn(0.3);
 const SPEECH_FRAMES = 6;
@@ -89,8 +92,10 @@ export class SignalScreen {
   private keyedPower(frame: number): number {
     const spectrum = this.spectrogram.at(frame);
     const [space, mark] = KEYED_BANDS.map((band) => powerIn(spectrum, band));
+    const hiss = percentile(spectrum.subarray(binOf(ABOVE_DATA.lowHz), binOf(ABOVE_DATA.highHz)), 0.3);
+    const standsOut = KEYED_BANDS.every((band) => densityIn(spectrum, band) > KEYED_RISE * hiss);
     const hasBoth = Math.min(space, mark) > Math.max(space, mark) / KEYED_TWIST;
-    return hasBoth && space + mark > KEYED_SHARE * powerIn(spectrum, DATA_BAND) ? space + mark : 0;
+    return hasBoth && standsOut && space + mark > KEYED_SHARE * powerIn(spectrum, DATA_BAND) ? space + mark : 0;
   }
 
   private split(frame: number, bands: Band[]): { signal: number; rest: number } {

@@ -1,6 +1,6 @@
 // Says what each frame of a message holds, against its header's level and the receiver's own noise.
 import { type Frame, framesIn, percentile, powerOf } from './frames.js';
-import { type Band, binOf, powerIn, SPEECH_BAND, type Spectrogram } from './spectrogram.js';
+import { type Band, binOf, densityIn, powerIn, SPEECH_BAND, type Spectrogram } from './spectrogram.js';
 
 /** Noise in one frame strays by about 0.5 dB. */
 const ABOVE_NOISE_DB = 4;
@@ -13,15 +13,21 @@ const VOWEL_FRAMES = 4;
 /** The other sounds of a word lie this near to its vowel, in time and in level. */
 const WORD_FRAMES = framesIn(0.3);
 const WORD_RANGE_DB = 25;
+/** A creaky or whispered word shows no harmonics, and is known by following a vowel at about its level. */
+const UNPITCHED = { frames: framesIn(0.7), withinDb: 15 };
+/** Speech strays further than this from an even spectrum in 99 frames of 100, and hiss hardly ever does. */
+const HISS_ROUGHNESS_DB = 2.8;
 /** Vowels lie about 8 dB below the bursts. This allows for a fade, and not for crosstalk. */
 const FAINT_VOWEL_DB = -32;
+/** The range of a voice's pitch, and how far up its harmonics are counted. */
+const PITCH = { lowestHz: 75, semitones: 28, step: 0.5, topHz: 1250 };
 const BAND_EDGES_HZ = [200, 300, 400, 510, 630, 770, 920, 1100, 1320, 1580, 1900, 2300, 2800, 3400];
 const BANDS = BAND_EDGES_HZ.slice(1).map((highHz, i): Band => ({ lowHz: BAND_EDGES_HZ[i], highHz }));
 
 export const BAND_COUNT = BANDS.length;
 
 export function lostFrame(): Frame {
-  return { kind: 'lost', sounds: false, levelDb: -SILENCE_DB, bands: new Float32Array(BAND_COUNT) };
+  return { kind: 'lost', sounds: false, levelDb: -SILENCE_DB, pitch: 0, bands: new Float32Array(BAND_COUNT) };
 }
 
 function hasHarmonic(spectrum: Float32Array, ignored: Band[], least: number): boolean {
@@ -39,6 +45,30 @@ function hasHarmonic(spectrum: Float32Array, ignored: Band[], least: number): bo
   return false;
 }
 
+/** How far the bands stray from a straight slope. The outer two are left out, since receivers cut into them. */
+function roughnessDb(spectrum: Float32Array): number {
+  const levels = BANDS.slice(1, -1).map((band) => 10 * Math.log10(densityIn(spectrum, band)));
+  const meanOf = (term: (level: number, fromMiddle: number) => number): number =>
+    levels.reduce((sum, level, i) => sum + term(level, i - (levels.length - 1) / 2), 0) / levels.length;
+  const mean = meanOf((level) => level);
+  const fitted = meanOf((level, x) => level * x) / meanOf((_, x) => x * x);
+  const slope = Math.max(-1, Math.min(1, fitted));
+  return Math.sqrt(meanOf((level, x) => (level - mean - slope * x) ** 2));
+}
+
+/** The pitch whose harmonics stand highest above the troughs between them. */
+function pitchOf(spectrum: Float32Array): number {
+  const heightAt = (hz: number): number => Math.sqrt(spectrum[binOf(hz)]);
+  let best = { pitch: 0, height: 0 };
+  for (let pitch = PITCH.step; pitch <= PITCH.semitones; pitch += PITCH.step) {
+    const hz = PITCH.lowestHz * 2 ** (pitch / 12);
+    let height = 0;
+    for (let peak = hz; peak < PITCH.topHz; peak += hz) height += heightAt(peak) - heightAt(peak - hz / 2);
+    if (height > best.height) best = { pitch, height };
+  }
+  return best.pitch;
+}
+
 export class SoundMeter {
   /** How far the noise lies below the bursts. */
   readonly snrDb: number;
@@ -47,6 +77,7 @@ export class SoundMeter {
   readonly threshold: number;
   /** The power of each frame near by that has a pitch, or 0. */
   private readonly pitched = new Map<number, number>();
+  private lastVowel = { frame: -Infinity, power: 0 };
 
   /** `pauses` are frames from between the header bursts. Without any, the receiver's estimate is used. */
   constructor(
@@ -78,16 +109,27 @@ export class SoundMeter {
       bands[i] = Math.sqrt(Math.sqrt(powerIn(spectrum, BANDS[i]) / this.headerPower));
     }
     const levelDb = Math.max(-SILENCE_DB, 10 * Math.log10(power / this.headerPower));
-    return { kind: this.kindOf(frame, power, removed), sounds: power > this.threshold, levelDb, bands };
+    const kind = this.kindOf(frame, power, removed);
+    const pitch = this.pitched.get(frame) ? pitchOf(spectrum) : 0;
+    return { kind, sounds: power > this.threshold, levelDb, pitch, bands };
   }
 
   private kindOf(frame: number, power: number, removed: Band[]): Frame['kind'] {
     // A word in strong noise may add less to it than counts as a sound, and still shows its harmonics.
-    const vowel = this.loudestVowelNear(frame, removed);
-    if (vowel === 0) return power > this.threshold ? 'hiss' : 'pause';
+    const near = this.loudestVowelNear(frame, removed);
+    if (near > 0) this.lastVowel = { frame, power: near };
+    const isUnpitchedWord =
+      frame < this.lastVowel.frame + UNPITCHED.frames && power > this.lastVowel.power / powerOf(UNPITCHED.withinDb);
+    const vowel = near || (isUnpitchedWord ? this.lastVowel.power : 0);
+    if (vowel === 0 || this.isHiss(frame, power)) return power > this.threshold ? 'hiss' : 'pause';
     const isInWord = power > this.threshold || this.pitched.get(frame) !== 0;
     if (!isInWord || power < vowel / powerOf(WORD_RANGE_DB)) return 'pause';
-    return vowel < this.headerPower * powerOf(FAINT_VOWEL_DB) ? 'faint' : 'voice';
+    return Math.max(vowel, power) < this.headerPower * powerOf(FAINT_VOWEL_DB) ? 'faint' : 'voice';
+  }
+
+  /** A station's compressor lifts its hiss in every pause, to nearly the level of speech. */
+  private isHiss(frame: number, power: number): boolean {
+    return power > this.threshold && roughnessDb(this.spectrogram.at(frame)) < HISS_ROUGHNESS_DB;
   }
 
   private loudestVowelNear(frame: number, removed: Band[]): number {
@@ -108,6 +150,6 @@ export class SoundMeter {
     const power = powerIn(spectrum, SPEECH_BAND) - removed.reduce((sum, band) => sum + powerIn(spectrum, band), 0);
     // Hum is part of the receiver's noise, so a harmonic must add to that.
     const addsToNoise = power > this.threshold / powerOf(ABOVE_NOISE_DB / 2);
-    return addsToNoise && hasHarmonic(spectrum, removed, power / 100) ? power : 0;
+    return addsToNoise && !this.isHiss(frame, power) && hasHarmonic(spectrum, removed, power / 100) ? power : 0;
   }
 }

@@ -27,6 +27,10 @@ export function powerIn(spectrum: Float32Array, { lowHz, highHz }: Band): number
   return sum;
 }
 
+export function densityIn(spectrum: Float32Array, band: Band): number {
+  return powerIn(spectrum, band) / (binOf(band.highHz) - binOf(band.lowHz) + 1);
+}
+
 /** A Fourier transform under a Hann window. */
 class WindowedTransform {
   readonly weights: Float32Array;

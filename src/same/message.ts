@@ -6,7 +6,7 @@ export type CopySource = 'radio' | 'recording' | 'speech' | 'stand-in';
 export type CopyEnding = 'eom' | 'next-alert' | 'input-lost' | 'time-limit';
 
 /** `cut` is our own doing, and the transmission's reason says why. */
-export type MessageEnding = CopyEnding | 'no-message' | 'no-voice' | 'words-lost' | 'cut';
+export type MessageEnding = CopyEnding | 'no-message' | 'no-voice' | 'words-lost' | 'other-audio' | 'cut';
 
 export interface AiredCopy {
   alert: string;
@@ -30,6 +30,7 @@ export const MESSAGE_FAULTS: Partial<Record<MessageEnding, string>> = {
   'time-limit': 'it reached the time limit with no EOM',
   'no-voice': 'a message was announced, but no copy had a voice',
   'words-lost': 'part of the message was lost, and no other copy had it',
+  'other-audio': 'audio that was no part of the message aired with it',
 };
 
 /** Such as "with 31 s of voice from lp1 and nwr". Entries of earlier releases say only whether there was a message. */

@@ -29,11 +29,11 @@ const aloneEndsAt = async () => end(await rehearse(50, { plays: [['lp1', whole('
 const inputsUsed = (scene) => end(scene).copies.map(({ input }) => input);
 
 /** Every word aired once and in order, but for a few at a change of copy, and the log says so. */
-function expectWhole(scene, { repeats = 0, announcer = 1, count = WORDS, alarms = [] } = {}) {
+function expectWhole(scene, { repeats = 0, announcer = 1, count = WORDS, alarms = [], ending = 'eom' } = {}) {
   const heard = wordsOf(listen(scene.air), announcer);
   expect(isWhole(heard, count), `heard ${heard}`).toBe(true);
   expect(heard.length).toBeLessThanOrEqual(count + repeats);
-  expect(end(scene)).toMatchObject({ outcome: 'complete', ending: 'eom' });
+  expect(end(scene)).toMatchObject({ outcome: ending === 'eom' ? 'complete' : 'interrupted', ending });
   expect(scene.alarms().filter((kind) => kind !== 'silence')).toEqual(alarms);
 }
 
@@ -58,7 +58,9 @@ describe('when the copy on air', () => {
       ['nwr', whole(event), behind],
     ];
     const scene = await rehearse(85, { plays });
-    expectWhole(scene, { repeats: /turns|next alert/.test(failure) ? 9 : 3 });
+    // These announcers sound alike, so only the other's EOM shows the talk for what it is.
+    const told = failure === 'turns to talk' ? { ending: 'other-audio', alarms: ['interrupted'] } : {};
+    expectWhole(scene, { repeats: /turns|next alert/.test(failure) ? 9 : 3, ...told });
     expect(inputsUsed(scene)).toEqual(['lp1', 'nwr']);
     expect(scene.all({ what: 'source-changed' })).toHaveLength(1);
     expect(end(scene).second).toBeLessThan(/talk|next alert/.test(failure) ? 75 : 60);

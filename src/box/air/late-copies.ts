@@ -1,7 +1,9 @@
 // Goes on listening to an alert's copies after it was logged as complete, and raises an alarm if they show that it was
 // not.
-import { hasUnairedWords, type LastSegment, speaksOn } from '../../message/unaired-words.js';
+import { lineUp } from '../../message/alignment.js';
 import type { Copy } from '../../message/copy.js';
+import { speaksOn } from '../../message/doubt.js';
+import type { Path } from '../../message/path.js';
 import { MINUTE_MS } from '../../same/time.js';
 import { type Alert, type AlertCopy, isEan, nameOf } from '../../station/alert.js';
 import type { Dispatcher } from '../dispatcher.js';
@@ -11,10 +13,14 @@ const WATCH_MS = 5 * MINUTE_MS;
 
 interface AiredAlert {
   sent: AlertCopy;
-  segment: LastSegment;
+  path: Path;
   /** Those that have yet to end. */
   copies: Copy[];
   untilMs: number;
+}
+
+function copiesOf({ path, copies }: AiredAlert): Copy[] {
+  return [...new Set([...path.legs.map(({ copy }) => copy), ...copies])];
 }
 
 export class LateCopies {
@@ -22,8 +28,13 @@ export class LateCopies {
 
   constructor(private readonly dispatcher: Pick<Dispatcher, 'steadyMs' | 'setAlarm'>) {}
 
-  watch(sent: AlertCopy, segment: LastSegment, copies: Copy[]): void {
-    this.watched.push({ sent, segment, copies, untilMs: this.dispatcher.steadyMs() + WATCH_MS });
+  watch(sent: AlertCopy, path: Path, copies: Copy[]): void {
+    this.watched.push({
+      sent,
+      path,
+      copies: copies.filter(({ ending }) => !ending),
+      untilMs: this.dispatcher.steadyMs() + WATCH_MS,
+    });
   }
 
   add(alert: Alert, copy: Copy): void {
@@ -32,6 +43,7 @@ export class LateCopies {
 
   tick(): void {
     this.watched = this.watched.filter((aired) => {
+      if (!lineUp(copiesOf(aired))) return true;
       const doubt = this.doubtAbout(aired);
       if (doubt) {
         this.dispatcher.setAlarm(
@@ -45,12 +57,15 @@ export class LateCopies {
     });
   }
 
-  private doubtAbout({ sent, segment, copies }: AiredAlert): string | undefined {
-    const fuller = copies.find((copy) => copy.isWhole && hasUnairedWords(segment, copy));
+  private doubtAbout(aired: AiredAlert): string | undefined {
+    const { sent, path, copies } = aired;
+    const { last } = path;
+    const hasMore = (copy: Copy): unknown =>
+      copy === last?.copy ? speaksOn(copy, last.to) : path.owedBy(copy, copiesOf(aired));
+    const fuller = copies.find((copy) => copy.isWhole && (!last?.copy.hasVoice || hasMore(copy)));
     if (fuller) return `the copy from ${fuller.origin.input} has since come in with words that did not air`;
     // An EAN cannot wait for an EOM that may be an hour away.
-    const { aired, until } = segment;
-    if (!isEan(sent) || !aired || !speaksOn(aired, until)) return undefined;
-    return `it was closed at another input's EOM, and ${aired.origin.input} still carries speech. Listen to it`;
+    if (!isEan(sent) || !last || !speaksOn(last.copy, last.to)) return undefined;
+    return `it was closed at another input's EOM, and ${last.copy.origin.input} still carries speech. Listen to it`;
   }
 }

@@ -186,7 +186,7 @@ export class Playout {
     const voice = wantsVoice && !this.wasCut && selector.shape === 'voice';
     if (voice && codes) this.playMessage(concat([this.attention(), this.silence(BREATH_SECONDS)]));
     if (voice) yield* this.speak(selector);
-    const pauseSeconds = voice && codes ? Math.max(0, PAUSE_SECONDS - selector.silenceSeconds) : 0;
+    const pauseSeconds = voice && codes ? Math.max(0, PAUSE_SECONDS - selector.path.silenceSeconds) : 0;
     if (pauseSeconds > 0) this.play(this.silence(pauseSeconds));
     yield* this.until(() => air.queuedSeconds < 2 * LOW_SECONDS);
 
@@ -253,7 +253,10 @@ export class Playout {
     for (; !this.wasCut; yield) {
       const { queuedSeconds } = this.air;
       // The later the choice, the more is known of the copies.
-      if (queuedSeconds >= AHEAD_SECONDS) continue;
+      if (queuedSeconds >= AHEAD_SECONDS) {
+        selector.prepare();
+        continue;
+      }
       selector.advance(this.steadyMs / SECOND_MS);
       const isStarved = queuedSeconds < LOW_SECONDS && selector.readySeconds < CUSHION_SECONDS && !selector.isDraining;
       if (!isStarved && selector.readySeconds > 0) this.playMessage(this.voiceFrom(selector));

@@ -151,7 +151,7 @@ export class VoiceStore {
   }
 
   /** What would air now, up to a length. */
-  preview(id: string, maxSeconds: number): Float32Array[] {
+  preview(id: string, maxSeconds: number): Iterable<Float32Array> {
     const logged = this.dispatcher.situation.state.copies.get(id);
     return logged ? new CopySelector(() => this.copiesOf(logged)).preview(maxSeconds) : [];
   }
@@ -219,7 +219,7 @@ export class VoiceStore {
 
   private aired(id: string): void {
     const { airing } = this;
-    if (airing?.sent.id === id) this.lateCopies.watch(airing.sent, airing.selector.lastSegment, airing.copies);
+    if (airing?.sent.id === id) this.lateCopies.watch(airing.sent, airing.selector.path, airing.copies);
     this.airing = undefined;
   }
 

@@ -126,7 +126,7 @@ export class FrontPanel {
 
   /** A WAV of the voice that a held or queued alert would air. */
   heldAudio(alert: string): Buffer | undefined {
-    const samples = concat(this.voices.preview(alert, PREVIEW_SECONDS));
+    const samples = concat([...this.voices.preview(alert, PREVIEW_SECONDS)]);
     return samples.length > 0 ? wavBytes(samples, this.config().devices.rate) : undefined;
   }
 

@@ -1,6 +1,6 @@
 // One transmission on an air monitor, from its header until it has been compared with the alert's sources.
 import type { Copy } from '../../message/copy.js';
-import { speaksOn } from '../../message/unaired-words.js';
+import { speaksOn } from '../../message/doubt.js';
 import { VoiceShare } from '../../message/voice-share.js';
 import type { CopyEnding } from '../../same/message.js';
 import { MINUTE_MS } from '../../same/time.js';

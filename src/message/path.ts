@@ -1,0 +1,160 @@
+// The way that a transmission has taken through an alert's copies, and so which words the listener is still owed.
+// The choice of copy, the log's account and the watch on late copies all ask this one question.
+import type { AiredCopy } from '../same/message.js';
+import { alignmentOf } from './alignment.js';
+import { type Copy, HANG_FRAMES, SPOILING_HISS_FRAMES } from './copy.js';
+import { departureOf, EDGE_FRAMES, partingOf, WORD_FRAMES } from './doubt.js';
+import { type Frame, FRAME_SECONDS, framesIn } from './frames.js';
+
+/** A pause up to this long is part of the speech around it. */
+const SPOKEN_PAUSE_FRAMES = framesIn(1.5);
+/** A word must be this far above a copy's noise to be missed in it. */
+const AUDIBLE_DB = 6;
+/** Words are looked for at every so many frames. */
+const STRIDE = 5;
+
+/** A stretch of one copy that has been handed to the air. */
+export interface Leg {
+  copy: Copy;
+  from: number;
+  to: number;
+  voiceFrames: number;
+  /** Where hiss or an outage first took the place of words, until a later leg makes that good. */
+  spoiltAt?: number;
+}
+
+/** The first word of a copy that the listener lacks, and the frame of the last leg's copy at which it belongs. */
+export interface Owed {
+  copy: Copy;
+  from: number;
+  at: number;
+}
+
+/** A breath is voice in one copy and a pause in the next. A vowel is voice in all. */
+function isVowel(frame?: Frame): boolean {
+  return frame?.kind === 'voice' && frame.pitch > 0;
+}
+
+export function legOf(copy: Copy, from = copy.oldest, to = from): Leg {
+  return { copy, from, to, voiceFrames: 0 };
+}
+
+/** Gives a test of whether a leg has a frame of a copy. Past their parting it has none. */
+function holderOf({ copy: ours, from, to }: Leg, other: Copy): (frame: number) => boolean {
+  const isWithin = (place: number): boolean => place >= from - EDGE_FRAMES && place < to + EDGE_FRAMES;
+  if (ours === other) return isWithin;
+  const alignment = alignmentOf(ours, other);
+  const [partsAt = -Infinity] = alignment.parting(other) ?? [];
+  return (frame) => {
+    const isTooWeakToMiss = (other.frameAt(frame)?.levelDb ?? 0) < AUDIBLE_DB - ours.snrDb;
+    const hasSound = (place: number): boolean =>
+      isTooWeakToMiss ||
+      (ours.oldest > Math.max(place, ours.start) && place >= ours.start) ||
+      ours.isAliveNear(place, EDGE_FRAMES);
+    return frame < partsAt && alignment.placesOf(other, frame).filter(isWithin).some(hasSound);
+  };
+}
+
+export class Path {
+  private pauseFrames = Infinity;
+  private hissFrames = 0;
+  private silentFrames = 0;
+
+  constructor(readonly legs: Leg[] = []) {}
+
+  get last(): Leg | undefined {
+    return this.legs.at(-1);
+  }
+
+  get isSpoilt(): boolean {
+    return this.legs.some(({ spoiltAt }) => spoiltAt !== undefined);
+  }
+
+  /** The silence that has gone out since the last word, beyond the little that belongs to it. */
+  get silenceSeconds(): number {
+    return Math.max(0, this.silentFrames - HANG_FRAMES) * FRAME_SECONDS;
+  }
+
+  /** The path as it will be if its last copy airs to its end. */
+  get ahead(): Path {
+    return new Path(this.legs.map((leg) => (leg === this.last ? { ...leg, to: Infinity } : leg)));
+  }
+
+  /** A new leg, which repeats all from `at` in the last one. At -Infinity it repeats the whole message. */
+  turn(leg: Leg, at: number): void {
+    for (const earlier of at === -Infinity ? this.legs : this.legs.slice(-1)) {
+      if ((earlier.spoiltAt ?? Infinity) >= at - HANG_FRAMES) earlier.spoiltAt = undefined;
+    }
+    this.hissFrames = 0;
+    this.legs.push(leg);
+  }
+
+  extend(leg: Leg, frames: number): void {
+    const { copy } = leg;
+    for (const frame of copy.framesBetween(leg.to, leg.to + frames)) {
+      const isVoice = copy.isAlive(frame);
+      if (isVoice) leg.voiceFrames += 1 + (this.pauseFrames <= SPOKEN_PAUSE_FRAMES ? this.pauseFrames : 0);
+      this.pauseFrames = isVoice ? 0 : this.pauseFrames + 1;
+      this.silentFrames = frame.sounds ? 0 : this.silentFrames + 1;
+      this.hissFrames = copy.isSpoilingHiss(frame) ? this.hissFrames + 1 : 0;
+      if (frame.kind === 'lost' || this.hissFrames >= SPOILING_HISS_FRAMES) leg.spoiltAt ??= leg.to;
+      leg.to++;
+    }
+  }
+
+  /** The first word of a copy, from `since` on, that no leg has had. */
+  firstUnheard(copy: Copy, since = copy.oldest, until = Infinity): number | undefined {
+    const holders = this.legs.map((leg) => holderOf(leg, copy));
+    let run: number[] = [];
+    for (let frame = Math.max(since, copy.oldest); frame < Math.min(until, copy.voiceEnd); frame += STRIDE) {
+      if (!isVowel(copy.frameAt(frame))) continue;
+      run = holders.some((holds) => holds(frame)) ? [] : [...run, frame];
+      if (run.length * STRIDE >= WORD_FRAMES) return run[0];
+    }
+    return undefined;
+  }
+
+  /**
+   * What a copy that lines up with the last leg's has of the message, and the listener has not had. Of the words up to
+   * their parting, only those that belong after the frame `since` of the last leg's copy are asked about.
+   */
+  owedBy(copy: Copy, all: Copy[], since = -Infinity): Owed | undefined {
+    const ours = this.last?.copy;
+    const parting = ours && ours !== copy ? partingOf(ours, copy, all) : undefined;
+    if (!ours || !parting) return undefined;
+    const offset = parting.theirs.at - parting.ours.at;
+    const from = this.firstUnheard(
+      copy,
+      Math.min(since + offset, parting.theirs.at),
+      parting.isOwed ? Infinity : parting.theirs.at,
+    );
+    if (from === undefined || from + WORD_FRAMES > (departureOf(copy, all)?.ours.at ?? Infinity)) return undefined;
+    if (from >= parting.theirs.at - WORD_FRAMES)
+      return { copy, from, at: parting.hasLeft ? parting.ours.at : ours.end };
+    const [at = from - offset] = alignmentOf(ours, copy).placesOf(copy, from);
+    return { copy, from, at };
+  }
+
+  /** How much has aired of copies that had left the message. */
+  strayedSeconds(all: Copy[]): number {
+    const strayed = this.legs.map(({ copy, from, to }) => {
+      const { words = Infinity } = departureOf(copy, all)?.ours ?? {};
+      return Math.max(0, Math.min(to, copy.voiceEnd) - Math.max(from, words));
+    });
+    return strayed.reduce((sum, frames) => sum + frames * FRAME_SECONDS, 0);
+  }
+
+  /** The last `unplayedSeconds` were thrown away before they left the output. */
+  airedCopies(unplayedSeconds: number): AiredCopy[] {
+    const totals = new Map<Copy, number>(this.legs.map(({ copy }) => [copy, 0]));
+    let unplayed = framesIn(unplayedSeconds);
+    for (const { copy, voiceFrames } of this.legs.toReversed()) {
+      totals.set(copy, (totals.get(copy) ?? 0) + Math.max(0, voiceFrames - unplayed));
+      unplayed = Math.max(0, unplayed - voiceFrames);
+    }
+    return [...totals].flatMap(([{ origin }, frames]) => {
+      const voiceSeconds = Math.round(frames * FRAME_SECONDS * 10) / 10;
+      return voiceSeconds > 0 ? { alert: origin.id, input: origin.input, source: origin.source, voiceSeconds } : [];
+    });
+  }
+}
