@@ -129,8 +129,9 @@ export class Path {
       parting.isOwed ? Infinity : parting.theirs.at,
     );
     if (from === undefined || from + WORD_FRAMES > (departureOf(copy, all)?.ours.at ?? Infinity)) return undefined;
-    if (from >= parting.theirs.at - WORD_FRAMES)
+    if (from >= parting.theirs.at - WORD_FRAMES) {
       return { copy, from, at: parting.hasLeft ? parting.ours.at : ours.end };
+    }
     const [at = from - offset] = alignmentOf(ours, copy).placesOf(copy, from);
     return { copy, from, at };
   }
