@@ -16,12 +16,17 @@ type Scale = [from: number, to: number, most: number];
 const PARTING = {
   margin: 1.5,
   speaksOn: -1.5,
-  /** An EOM that comes only after hiss or a long silence. */
+  /** An EOM that comes only after hiss or a long silence, and the end of a recording, which the radio may go beyond. */
   untimelyEom: 1,
-  /** In seconds, beyond the other copy's. A message's own pauses are mostly shorter than the one before its EOM. */
-  pause: [0.7, 0.95, 4] as Scale,
+  recordingEnds: 2,
+  /** In seconds. A message's own pauses are mostly shorter than the one before its EOM. */
+  pauseAtEom: [0.7, 0.95, 4] as Scale,
+  /** In seconds beyond the other copy's pause: while it lasts, and whether or not it is over. */
+  silence: [1.5, 2.5, 4] as Scale,
+  longSilence: [4, 8, 3] as Scale,
   /** The other has come to its EOM, and this one has not, by the time that two copies' EOMs may be apart. */
-  outlasts: { points: 4, frames: framesIn(4) },
+  outlasts: { points: 9, frames: framesIn(4) },
+  endsWithoutEom: 2,
   /** A third copy has the same. */
   seconded: -3,
   /** It is no longer as lively as it was, as a share. Speech stays over 0.8, and music falls under 0.65. */
@@ -136,6 +141,11 @@ function sequelOf(copy: Copy, at: number): Sequel {
   return sequel;
 }
 
+/** An EAN keeps only its last minutes. */
+function isRemembered({ copy, at }: Sequel): boolean {
+  return copy.oldest === copy.start || at > copy.oldest + SAMPLE_FRAMES;
+}
+
 function endsThere({ copy, words }: Sequel): boolean {
   return words === undefined && copy.ending === 'eom';
 }
@@ -145,36 +155,60 @@ function hasOwnEom(copy: Copy): boolean {
 }
 
 function changeOfSound({ copy, at, words = at }: Sequel, frames: number): { music: number; newVoice: number } {
+  const weight = points(frames * FRAME_SECONDS, PARTING.weight);
+  if (weight === 0) return { music: 0, newVoice: 0 };
   const before = soundOf(copy.framesBetween(at - 2 * SAMPLE_FRAMES, at));
   const after = soundOf(copy.framesBetween(words, words + Math.min(frames, SAMPLE_FRAMES)));
   const colorDb = Math.hypot(...after.color.map((level, band) => level - before.color[band])) / Math.sqrt(BAND_COUNT);
   const strayed = Math.abs(after.pitch - before.pitch) / PARTING.stray.semitones + colorDb / PARTING.stray.colorDb;
   const newVoice = points(strayed, PARTING.newVoice) * points(frames * FRAME_SECONDS, PARTING.voiceWeight);
-  return { music: points(after.liveliness / before.liveliness, PARTING.music), newVoice };
+  return { music: weight * points(after.liveliness / before.liveliness, PARTING.music), newVoice };
 }
 
 function isSeconded({ copy, at }: Sequel, thirds: Copy[]): boolean {
   return thirds.some((third) => (alignmentOf(copy, third).parting(copy)?.[0] ?? 0) > at + WINDOW_FRAMES);
 }
 
-function doubtAfter(ours: Sequel, theirs: Sequel, thirds: Copy[]): number {
-  const { copy, at } = ours;
-  const isAgainstEom = endsThere(theirs);
-  if (endsThere(ours)) return copy.diedBeforeEom ? PARTING.untimelyEom : 0;
-  if (isAgainstEom && hasOwnEom(copy)) return PARTING.speaksOn;
-  const pause = ours.pause - (theirs.words === undefined ? 0 : theirs.pause);
-  const isOverdue = copy.measuredEnd - at > theirs.copy.measuredEnd - theirs.at + PARTING.outlasts.frames;
-  const outlasts = !isAgainstEom && hasOwnEom(theirs.copy) && !hasOwnEom(copy) && (isOverdue || copy.ending);
-  const byTiming = points(pause * FRAME_SECONDS, PARTING.pause) + (outlasts ? PARTING.outlasts.points : 0);
+function doubtAboutEom({ copy }: Sequel): number {
+  return (copy.diedBeforeEom ? PARTING.untimelyEom : 0) + (copy.isRadio ? 0 : PARTING.recordingEnds);
+}
 
-  const spokenBy = ({ copy: { voiceEnd }, words = voiceEnd }: Sequel): number => voiceEnd - words;
-  const frames = Math.min(spokenBy(ours), isAgainstEom ? Infinity : spokenBy(theirs));
+/** Only a sure sign may close a message that has gone straight on. */
+function doubtAgainstEom(ours: Sequel): number {
+  const { copy, pause, words = copy.voiceEnd } = ours;
+  if (hasOwnEom(copy)) return PARTING.speaksOn;
+  const seconds = pause * FRAME_SECONDS;
+  const { music } = changeOfSound(ours, copy.voiceEnd - words);
+  return PARTING.speaksOn + points(seconds, PARTING.pauseAtEom) + points(seconds, PARTING.longSilence) + music;
+}
+
+/** For how long both have spoken at once, and had other words. */
+function framesApart(...both: Sequel[]): number {
+  const began = Math.max(...both.map(({ at, words = Infinity }) => words - at));
+  return Math.min(...both.map(({ copy, at }) => copy.voiceEnd - at)) - began;
+}
+
+function doubtAgainstWords(ours: Sequel, theirs: Sequel, thirds: Copy[]): number {
+  const { copy, at, words } = ours;
+  const seconds = (ours.pause - theirs.pause) * FRAME_SECONDS;
+  const mayLineUpAgain = words !== undefined && (!copy.ending || copy.voiceEnd - words > WINDOW_FRAMES);
+  const bySilence = points(seconds, PARTING.longSilence) + (mayLineUpAgain ? 0 : points(seconds, PARTING.silence));
+  const isOverdue = copy.measuredEnd - at > theirs.copy.measuredEnd - theirs.at + PARTING.outlasts.frames;
+  const outlasts = hasOwnEom(theirs.copy) && !hasOwnEom(copy) && (isOverdue || copy.ending);
+  const frames = framesApart(ours, theirs);
   const weight = points(frames * FRAME_SECONDS, PARTING.weight);
-  if (weight === 0) return PARTING.speaksOn + byTiming;
   const { music, newVoice } = changeOfSound(ours, frames);
-  // Only a sure sign may close a message that has gone straight on.
-  const bySound = music + (isAgainstEom ? 0 : newVoice + (isSeconded(ours, thirds) ? PARTING.seconded : 0));
-  return PARTING.speaksOn + byTiming + weight * bySound;
+  const byOthers = weight > 0 && isSeconded(ours, thirds) ? PARTING.seconded : 0;
+  const byEnd = copy.ending && copy.ending !== 'eom' ? PARTING.endsWithoutEom : 0;
+  return bySilence + (outlasts ? PARTING.outlasts.points : 0) + music + newVoice + weight * (byOthers + byEnd);
+}
+
+/** How much more ours is in doubt than theirs. A copy that has yet to show anything has no say. */
+function leadOver(ours: Sequel, theirs: Sequel, thirds: Copy[]): number {
+  if (endsThere(theirs)) return endsThere(ours) ? 0 : doubtAgainstEom(ours) - doubtAboutEom(theirs);
+  if (theirs.words === undefined) return 0;
+  if (endsThere(ours)) return doubtAboutEom(ours) - doubtAgainstEom(theirs);
+  return doubtAgainstWords(ours, theirs, thirds) - doubtAgainstWords(theirs, ours, thirds);
 }
 
 export interface Parting {
@@ -193,14 +227,17 @@ export function partingOf(copy: Copy, other: Copy, all: Copy[]): Parting | undef
   const frames = alignmentOf(copy, other).parting(copy);
   if (!frames) return undefined;
   const [ours, theirs] = [sequelOf(copy, frames[0]), sequelOf(other, frames[1])];
-  const hasSay = theirs.words !== undefined || endsThere(theirs);
   const thirds = all.filter((third) => third !== copy && third !== other);
-  const lead = hasSay ? doubtAfter(ours, theirs, thirds) - doubtAfter(theirs, ours, thirds) : 0;
-  const hasLeft = lead >= PARTING.margin;
+  const lead = leadOver(ours, theirs, thirds);
+  // When nothing tells them apart, a plain relay would have the first.
+  const yields = other === all[0] && !hasOwnEom(copy) && framesApart(ours, theirs) > framesIn(PARTING.weight[1]);
+  const hasLeft =
+    isRemembered(ours) && isRemembered(theirs) && (yields ? lead > -PARTING.margin : lead >= PARTING.margin);
   const endsElsewhere = Math.abs(copy.voiceEnd - ours.at - (other.voiceEnd - theirs.at)) > WINDOW_FRAMES / 2;
-  const mayEitherBe = hasOwnEom(copy) && hasOwnEom(other) && endsElsewhere && lead > -PARTING.margin;
+  const mayEitherBe =
+    isRemembered(theirs) && hasOwnEom(copy) && hasOwnEom(other) && endsElsewhere && lead > -PARTING.margin;
   const agreesSoFar = other.measuredEnd - theirs.at < WINDOW_FRAMES;
-  const knownAt = copy.voiceEnd - ours.at + theirs.at + framesIn(PARTING.pause[0]) + WORD_FRAMES;
+  const knownAt = copy.voiceEnd - ours.at + theirs.at + framesIn(PARTING.pauseAtEom[0]) + WORD_FRAMES;
   const framesToKnow = agreesSoFar && !other.ending ? Math.max(0, knownAt - other.measuredEnd) : 0;
   return { ours, theirs, hasLeft, isOwed: hasLeft || mayEitherBe, framesToKnow };
 }

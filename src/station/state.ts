@@ -290,7 +290,7 @@ export function apply(state: StationState, entry: Entry): Alert | undefined {
   if (entry.type === 'system') applySystem(state, entry, time);
   if (entry.type === 'operator' && entry.mode) {
     state.override = entry.mode === 'configured' ? undefined : entry.mode === 'unattended';
-    for (const { alert } of state.waiting) alert.alarmed.delete('not-aired');
+    for (const copy of [...state.waiting]) setStage(state, copy, copy.stage);
   }
   const copy = state.copies.get(id);
   if (copy) applyToCopy(state, copy, entry);

@@ -246,6 +246,40 @@ describe('a good copy on air', () => {
     }
   });
 
+  test.for([1.5, 4])('loses nothing to another that is cut to talk just as it pauses for %d s', async (seconds) => {
+    const plays = [
+      ['lp1', whole('TOR', join(words(0, 16), pause(seconds), words(16)))],
+      ['nwr', join(opening('TOR'), words(0, 16), announce(2, 110)), 1],
+    ];
+    const scene = await rehearse(70, { plays });
+    expectWhole(scene, { repeats: seconds > 2 ? 3 : 0 });
+    expect(wordsOf(listen(scene.air), 2).length > 0).toBe(seconds > 2);
+  });
+
+  test('goes on into a second language that the CAP recording lacks', async () => {
+    const plays = [['lp1', whole('TOR', join(SPEECH, pause(1.5), announce(2, 30)))]];
+    const scene = await rehearse(70, { config: FEED, plays, caps: [['ipaws', recorded('TOR', SPEECH), 25]] });
+    expectWhole(scene, { announcer: 2, count: 30 });
+  });
+
+  test("is no success if another's EOM closes it in a pause, and it then comes to its own", async () => {
+    const plays = [
+      ['lp1', whole('TOR', join(SPEECH, pause(1.5), announce(2, 20)))],
+      ['nwr', whole('TOR'), 4],
+    ];
+    expect((await rehearse(70, { plays, record: false })).alarms()).toEqual(['interrupted']);
+  });
+
+  test('is not left for a copy that parted from a long EAN minutes ago', async () => {
+    const long = join(...[1, 3, 4, 5].map((announcer) => announce(announcer, 120)));
+    const other = join(words(0, 30), ...[6, 7, 8, 9].map((announcer) => announce(announcer, 120)));
+    const plays = [
+      ['lp1', whole('EAN', long)],
+      ['nwr', join(opening('EAN'), other), 1],
+    ];
+    expect(inputsUsed(await rehearse(260, { plays, record: false }))).toEqual(['lp1']);
+  });
+
   test('does not wait for a copy that is far behind', async () => {
     const scene = await rehearse(50, {
       plays: [

@@ -313,6 +313,7 @@ test('an alert that waits for a person raises its alarm each time that the stati
   await scene.order({ action: 'mode', unattended: true });
   await (await scene.until(22)).order({ action: 'mode', unattended: false });
   await scene.order({ action: 'acknowledge', kind: 'not-aired' });
+  expect(scene.status().alarms).toEqual([]);
   await scene.order({ action: 'mode', unattended: true });
   expect((await scene.until(25)).status().alarms).toMatchObject([{ kind: 'not-aired' }]);
 });

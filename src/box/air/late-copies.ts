@@ -32,7 +32,7 @@ export class LateCopies {
     this.watched.push({
       sent,
       path,
-      copies: copies.filter(({ ending }) => !ending),
+      copies,
       untilMs: this.dispatcher.steadyMs() + WATCH_MS,
     });
   }
