@@ -6,6 +6,7 @@ import ts from 'typescript-eslint';
 // A name with a slash is one file of a folder.
 const BELOW_CONFIG = [
   'same',
+  'work',
   'audio',
   'modem',
   'devices',
@@ -19,14 +20,15 @@ const BELOW_CONFIG = [
 ];
 const LAYERS = {
   same: {},
-  audio: {},
+  work: {},
+  audio: { imports: ['work'] },
   modem: { imports: ['same'] },
   devices: { imports: ['audio'] },
-  speech: { imports: ['same', 'audio'] },
-  cap: { imports: ['same'] },
+  speech: { imports: ['same', 'work', 'audio'] },
+  cap: { imports: ['same', 'work'] },
   station: { imports: ['same'] },
   message: { imports: ['same', 'modem', 'audio/pcm', 'audio/resample'] },
-  journal: { imports: ['same'], types: ['station'] },
+  journal: { imports: ['same', 'audio/pcm'], types: ['station'] },
   outputs: { imports: ['same'], types: ['station'] },
   analysis: { imports: ['same', 'audio', 'modem'] },
   config: { imports: BELOW_CONFIG },

@@ -17,7 +17,10 @@ export function toFloat(samples: Samples): Float32Array {
 export function toInt16(samples: Float32Array): Int16Array {
   const integers = new Int16Array(samples.length);
   for (let i = 0; i < samples.length; i++) {
-    integers[i] = Math.max(-FULL_SCALE, Math.min(FULL_SCALE - 1, Math.round(samples[i] * FULL_SCALE)));
+    // Several times as fast as Math.round, min and max.
+    const rounded = Math.floor(samples[i] * FULL_SCALE + 0.5);
+    if (rounded >= FULL_SCALE) integers[i] = FULL_SCALE - 1;
+    else integers[i] = rounded < -FULL_SCALE ? -FULL_SCALE : rounded;
   }
   return integers;
 }
@@ -28,6 +31,23 @@ export function concat(parts: readonly Float32Array[]): Float32Array {
   for (const part of parts) {
     whole.set(part, offset);
     offset += part.length;
+  }
+  return whole;
+}
+
+/** As `concat`, a part at each step. */
+export function* joining(source: Iterable<Float32Array>): Generator<void, Float32Array> {
+  const parts: Float32Array[] = [];
+  for (const part of source) {
+    parts.push(part);
+    yield;
+  }
+  const whole = new Float32Array(parts.reduce((length, part) => length + part.length, 0));
+  let offset = 0;
+  for (const part of parts) {
+    whole.set(part, offset);
+    offset += part.length;
+    yield;
   }
   return whole;
 }

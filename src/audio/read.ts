@@ -1,4 +1,5 @@
 // Opens audio of any format, told from its content. Errors give the cause; the caller knows the name.
+import { inSlices, turn } from '../work/queue.js';
 import type { AudioSource, AudioStream } from './source.js';
 import { ByteReader, skipId3 } from './bytes.js';
 import { Downmix } from './downmix.js';
@@ -6,7 +7,7 @@ import { signedFormat } from './formats.js';
 import { frameBlocks } from './frames.js';
 import { openMpeg } from './mpeg.js';
 import { isMpeg } from './mpeg-frames.js';
-import { concat, type Samples } from './pcm.js';
+import { joining, type Samples } from './pcm.js';
 import { Resampler } from './resample.js';
 import { isWave, readWave, rewrap } from './riff.js';
 
@@ -15,6 +16,8 @@ const MIN_RATE = 4000;
 const MAX_RATE = 768_000;
 /** From this size on, ffmpeg's speed makes up for its slow start. */
 const LONG_FILE_BYTES = 1 << 20;
+/** Resampled in one step. A block of a file at a low rate may be half a minute long. */
+const STEP_SECONDS = 0.25;
 
 export interface OpenedAudio extends AudioStream {
   /** The part of the source read so far, from 0 to 1, where its size is known. */
@@ -103,25 +106,36 @@ export async function openAudio(source: AudioSource, { rate }: { rate?: number }
 }
 
 /** Mono at `rate`, as it arrives. */
-export async function* streamMessage(source: AudioSource, rate: number): AsyncGenerator<Float32Array> {
+export async function* streamMessage(
+  source: AudioSource,
+  rate: number,
+  priority?: number,
+): AsyncGenerator<Float32Array> {
   const audio = await openAudio(source);
   const downmix = new Downmix();
   const resampler = new Resampler(audio.rate, rate);
-  for await (const block of audio.blocks) yield resampler.push(downmix.push(block));
+  const step = Math.ceil(STEP_SECONDS * audio.rate);
+  for await (const block of audio.blocks) {
+    const mono = downmix.push(block);
+    for (let start = 0; start < mono.length; start += step) {
+      await turn(priority);
+      yield resampler.push(mono.subarray(start, start + step));
+    }
+  }
   yield resampler.flush();
 }
 
 /** Mono at `rate`. Reading stops at `maxSeconds`, and `cut` says whether there was more. */
 export async function readMessage(
   source: AudioSource,
-  { rate, maxSeconds }: { rate: number; maxSeconds: number },
+  { rate, maxSeconds, priority }: { rate: number; maxSeconds: number; priority?: number },
 ): Promise<{ samples: Float32Array; cut: boolean }> {
   const parts: Float32Array[] = [];
   let room = Math.round(maxSeconds * rate);
-  for await (const samples of streamMessage(source, rate)) {
+  for await (const samples of streamMessage(source, rate, priority)) {
     parts.push(samples.subarray(0, room));
     room -= samples.length;
     if (room < 0) break;
   }
-  return { samples: concat(parts), cut: room < 0 };
+  return { samples: await inSlices(joining(parts), priority), cut: room < 0 };
 }

@@ -268,16 +268,17 @@ export class Box {
     };
   }
 
+  /** What is passed over, while audio is read back from the disk, is asked for again. */
   private perform(action: Action): void {
     switch (action.type) {
       case 'air':
-        return this.air(action.airing);
+        return this.voices.isAtHand(action.airing.copy) ? this.air(action.airing) : undefined;
       case 'close':
         return this.playout.close(action.airing, () => this.key(action.airing));
       case 'cut':
         return this.playout.cut();
       case 'fetch':
-        return this.capInbox.fetch(action.copy);
+        return this.voices.isAtHand(action.copy) ? this.capInbox.fetch(action.copy) : undefined;
       case 'poll':
         return this.capInbox.poll(action.copy);
     }

@@ -9,7 +9,6 @@ import type { Entry } from '../station/entries.js';
 import { lastPeriod } from '../station/periods.js';
 import { nextTest, type ScheduledTest } from '../station/schedule.js';
 import { CLOCK_DOUBT_MS, hasClockJumped } from '../station/state.js';
-import { ownMessage } from './air/station-audio.js';
 import type { Dispatcher } from './dispatcher.js';
 import type { Orders } from './operator/orders.js';
 import type { RecordKeeper } from './records/record-keeper.js';
@@ -86,8 +85,7 @@ export class ScheduledDuties {
 
   private async send(test: ScheduledTest): Promise<void> {
     try {
-      const voice = test.script ? await ownMessage(test.script, this.config()) : new Float32Array();
-      this.orders.send(test, voice, { reason: `the scheduled ${test.event} is due` });
+      await this.orders.send(test, test.script, { reason: `the scheduled ${test.event} is due` });
     } catch (error) {
       this.dispatcher.setAlarm('not-aired', test.event, `the scheduled ${test.event} did not air: ${messageOf(error)}`);
     }
@@ -127,6 +125,6 @@ export class ScheduledDuties {
     const { state, now } = this.dispatcher.situation;
     const isVoiceNeeded = state.waiting.size > 0 || state.onAir !== undefined;
     if (isVoiceNeeded || hasClockJumped(state, DAY_MS, now)) return;
-    this.records.pruneAudio(now - this.config().keepAudioMs);
+    void this.dispatcher.track(this.records.pruneAudio(now - this.config().keepAudioMs));
   }
 }

@@ -10,6 +10,7 @@ import { DEFAULT_LANGUAGE } from '../same/language.js';
 import { blocksEas, chooseInfo, geocodes, named, sameWord } from './info.js';
 import { inLanguages, type LanguageOptions, type Renditions } from './languages.js';
 import { type SignatureCheck, verifySignature } from './signature.js';
+import { atOnce, type Steps } from '../work/queue.js';
 import { children, childText, decodeXml, MAX_DOCUMENT_BYTES, parseXml, quoted } from './xml.js';
 
 export interface ConvertOptions extends LanguageOptions {
@@ -203,9 +204,9 @@ function read(root: Element, alert: CapAlert, options: ConvertOptions): string |
   return undefined;
 }
 
-function parseAlert(bytes: Uint8Array): Element {
+function* parseAlert(bytes: Uint8Array): Steps<Element> {
   if (bytes.length > MAX_DOCUMENT_BYTES) throw new Error(`it is larger than ${MAX_DOCUMENT_BYTES / 2 ** 20} MiB`);
-  const root = parseXml(decodeXml(bytes));
+  const root = yield* parseXml(decodeXml(bytes));
   if (root.localName === 'alert' && [CAP_1_2, CAP_1_1].includes(root.namespaceURI ?? '')) return root;
   throw new Error(
     `it is not CAP: its root is ${quoted(root.tagName)} in namespace ${quoted(root.namespaceURI ?? '')}, not "alert" in "${CAP_1_2}"`,
@@ -214,14 +215,20 @@ function parseAlert(bytes: Uint8Array): Element {
 
 /** Never throws: whatever is wrong with the document is the result's `reason`. */
 export function convertCap(bytes: Uint8Array, options: ConvertOptions): CapAlert {
+  return atOnce(converting(bytes, options));
+}
+
+export function* converting(bytes: Uint8Array, options: ConvertOptions): Steps<CapAlert> {
   const alert: CapAlert = { result: 'rejected', reason: '', signature: 'unsigned', references: [], mustCarry: false };
   let note = '';
   try {
-    const root = parseAlert(bytes);
+    const root = yield* parseAlert(bytes);
+    yield;
     const judgedAt = options.now ?? instant(childText(root, 'sent')) ?? NaN;
     const { signatureNote, ...check } = verifySignature(root, options.roots ?? [], judgedAt);
     Object.assign(alert, check);
     note = signatureNote;
+    yield;
     const ignored = read(root, alert, options);
     alert.result = ignored ? 'ignored' : 'accepted';
     alert.reason = ignored ?? `it is a valid ${alert.msgType}`;

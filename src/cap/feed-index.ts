@@ -1,9 +1,9 @@
 // What a feed lists: Atom entries that link to alerts, or whole alerts as IPAWS's /eas/recent gives them. Each is
 // parsed alone, so a malformed one costs no other and a long feed holds nothing up.
 import { createHash } from 'node:crypto';
-import { setImmediate as breathe } from 'node:timers/promises';
 import type { Element } from '@xmldom/xmldom';
 import { messageOf } from '../same/errors.js';
+import { atOnce, turn, UNREAD_ALERTS } from '../work/queue.js';
 import { children, childText, decodeXml, parseXml, quoted, tags } from './xml.js';
 
 export const MAX_INDEX_BYTES = 16 * 2 ** 20;
@@ -11,7 +11,6 @@ const MAX_ENTRIES = 5000;
 const MAX_ENTRY_LENGTH = 256 * 1024;
 const MAX_INDEX_TAGS = 1_000_000;
 const MAX_KEY_LENGTH = 2000;
-const BREATHE_EVERY_MS = 10;
 
 /** By the name of the root element, what its entries are called. */
 const ENTRY_NAMES = new Map([
@@ -83,7 +82,6 @@ export async function readIndex(bytes: Uint8Array, base: URL): Promise<FeedIndex
   let root: { name: string; opening: string; closing: string } | undefined;
   let entryStart: number | undefined;
   let count = 0;
-  let breathed = performance.now();
 
   const finishEntry = (end: number): void => {
     if (entryStart === undefined || !root) return;
@@ -95,7 +93,7 @@ export async function readIndex(bytes: Uint8Array, base: URL): Promise<FeedIndex
     if (root.name === 'alerts') return void index.entries.push(wholeEntry(entry, root.opening, base));
     try {
       if (entry.length > MAX_ENTRY_LENGTH) throw new Error(`it is longer than ${MAX_ENTRY_LENGTH} characters`);
-      index.entries.push(entryOf(parseXml(root.opening + entry + root.closing), base));
+      index.entries.push(entryOf(atOnce(parseXml(root.opening + entry + root.closing)), base));
     } catch (error) {
       // An id is often the link itself, whose query may hold the feed's PIN.
       const id = /[<:]id>([^<?]*)/.exec(entry)?.[1] ?? '';
@@ -106,10 +104,7 @@ export async function readIndex(bytes: Uint8Array, base: URL): Promise<FeedIndex
   for (const { kind, start, end } of tags(text)) {
     count++;
     if (count > MAX_INDEX_TAGS) throw new Error(`it has more than ${MAX_INDEX_TAGS} tags`);
-    if (performance.now() - breathed > BREATHE_EVERY_MS) {
-      await breathe();
-      breathed = performance.now();
-    }
+    await turn(UNREAD_ALERTS);
     if (kind === 'other') continue;
     const [, name, localName] = /^<\/?((?:[^\s/>:]*:)?([^\s/>]*))/.exec(text.slice(start, end)) ?? [];
     if (!root) {

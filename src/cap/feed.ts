@@ -6,7 +6,7 @@
 // 5. A feed is up only if alerts can be had from it. An index alone is not enough.
 import { createHash } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
-import { setImmediate as breathe, setTimeout as sleep } from 'node:timers/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../same/errors.js';
 import { MINUTE_MS, SECOND_MS } from '../same/time.js';
 import {
@@ -33,7 +33,7 @@ export interface FeedOptions {
 
 export interface FeedListener {
   /** Unchecked bytes, for `convertCap`. If this throws, the document comes again at the next poll. */
-  document(bytes: Uint8Array): void;
+  document(bytes: Uint8Array): void | Promise<void>;
   /** The first good poll, and the first after `down`. */
   up(): void;
   /** Three polls in a row have failed, or have brought none of the entries listed. Once an outage. */
@@ -224,7 +224,7 @@ export class Feed {
   }
 
   private async documentOf({ url, document }: FeedEntry): Promise<Uint8Array | undefined> {
-    if (document) return breathe(document);
+    if (document) return document;
     const request = {
       headers: { accept: DOCUMENT_TYPES },
       redirect: (to: URL) => withoutFeedQueryElsewhere(to, this.options.url),
@@ -249,7 +249,7 @@ export class Feed {
     try {
       const bytes = await this.documentOf(entry);
       await briefly(previous);
-      if (bytes) this.deliver(bytes);
+      if (bytes) await this.deliver(bytes);
       // An error page or half a document is logged as rejected, but the alert behind it may still come.
       if (bytes && !endsAsAlert(bytes)) {
         outcome = 'failed';
@@ -264,11 +264,16 @@ export class Feed {
     if (outcome === 'done') this.works();
   }
 
-  private deliver(bytes: Uint8Array): void {
+  private async deliver(bytes: Uint8Array): Promise<void> {
     const digest = createHash('sha256').update(bytes).digest('base64');
     if (this.delivered.has(digest) || !this.open) return;
-    this.listener.document(bytes);
     this.delivered.add(digest);
+    try {
+      await this.listener.document(bytes);
+    } catch (error) {
+      this.delivered.delete(digest);
+      throw error;
+    }
     const [oldest] = this.delivered;
     if (this.delivered.size > REMEMBERED_DOCUMENTS) this.delivered.delete(oldest);
   }

@@ -1,5 +1,5 @@
 // The bytes of an alert's own recording (ECIG 3.5).
-import { setImmediate as breathe } from 'node:timers/promises';
+import { turn } from '../work/queue.js';
 import { expectOk, get, readBody } from './http.js';
 import type { AudioResource } from './info.js';
 
@@ -9,16 +9,17 @@ const PIECE_BYTES = 16 * 1024;
 
 export interface RecordingOptions {
   allowPrivate?: boolean;
+  priority?: number;
   /** Pass the bytes on as they come, with no limit on their number. */
   live: boolean;
   /** Must abort in the end, which is what closes the connection. */
   signal: AbortSignal;
 }
 
-/** Comes in small pieces with the event loop turning between them, so that decoding starves no input or output. */
+/** Comes in small pieces, each in its turn, so that decoding starves no input or output. */
 export async function* recordingBytes(
   { url = '', base64 }: AudioResource,
-  { allowPrivate = false, live, signal }: RecordingOptions,
+  { allowPrivate = false, live, signal, priority }: RecordingOptions,
 ): AsyncGenerator<Uint8Array> {
   let source: AsyncIterable<Uint8Array> | Uint8Array[];
   if (base64) {
@@ -30,7 +31,7 @@ export async function* recordingBytes(
   }
   for await (const bytes of source) {
     for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
-      await breathe();
+      await turn(priority);
       signal.throwIfAborted();
       yield bytes.subarray(start, start + PIECE_BYTES);
     }

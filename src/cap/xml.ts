@@ -103,11 +103,12 @@ function checkLimits(text: string): void {
 }
 
 /** The root element. Throws a clause that says what is wrong: "it has a DTD...". */
-export function parseXml(text: string): Element {
+export function* parseXml(text: string): Generator<void, Element> {
   if (!text.startsWith('<')) {
     throw new Error(text ? `it is not XML: it starts with ${quoted(text.slice(0, 30))}` : 'it is empty');
   }
   checkLimits(text);
+  yield;
   let fault = 'no root element';
   const parser = new DOMParser({
     // XML 1.0. The parser's default also rewrites U+0085 and U+2028, which would break a signature.

@@ -7,7 +7,7 @@ import { describeEntry, summariseEntry } from './wording.js';
 export type ExportFormat = 'text' | 'json' | 'csv';
 
 const COLUMNS = ['id', 'time', 'local_time', 'type', 'alert', 'input', 'event', 'header', 'what', 'description'];
-const CHUNK_CHARACTERS = 64_000;
+const CHUNK_CHARACTERS = 16_000;
 
 function csvRow(entry: StoredEntry, timezone: string, partNames?: Record<string, string>): string {
   const { alert, input, header } = entry as { alert?: string; input?: string; header?: string };
@@ -28,17 +28,20 @@ function csvRow(entry: StoredEntry, timezone: string, partNames?: Record<string,
     .join();
 }
 
-/** The export in pieces of whole lines, made as they are asked for. */
+/** The export in pieces of whole lines, made as they are asked for. A pause in `entries` ends a piece. */
 export function* exportEntries(
-  entries: Iterable<StoredEntry>,
+  entries: Iterable<StoredEntry | undefined>,
   format: ExportFormat,
   { timezone, partNames }: { timezone: string; partNames?: Record<string, string> },
 ): Generator<string> {
+  function lineOf(entry: StoredEntry): string {
+    if (format === 'csv') return `${csvRow(entry, timezone, partNames)}\r\n`;
+    return `${format === 'json' ? JSON.stringify(entry) : describeEntry(entry, timezone, partNames)}\n`;
+  }
   let chunk = format === 'csv' ? `${COLUMNS.join()}\r\n` : '';
   for (const entry of entries) {
-    if (format === 'csv') chunk += `${csvRow(entry, timezone, partNames)}\r\n`;
-    else chunk += `${format === 'json' ? JSON.stringify(entry) : describeEntry(entry, timezone, partNames)}\n`;
-    if (chunk.length < CHUNK_CHARACTERS) continue;
+    if (entry) chunk += lineOf(entry);
+    if (entry && chunk.length < CHUNK_CHARACTERS) continue;
     yield chunk;
     chunk = '';
   }

@@ -140,12 +140,17 @@ export class Journal {
 
   /** As `query`, in constant memory. */
   *scan(filter: EntryFilter = {}): Generator<StoredEntry> {
+    for (const entry of this.walk(filter)) if (entry) yield entry;
+  }
+
+  /** As `scan`, with an `undefined` after every few milliseconds of searching. */
+  *walk(filter: EntryFilter = {}): Generator<StoredEntry | undefined> {
     try {
       const parts = this.parts(filter);
       let limit = filter.limit ?? Infinity;
       for (const [store, share] of filter.newestFirst ? parts.reverse() : parts) {
-        for (const entry of store.scan({ ...share, limit })) {
-          limit--;
+        for (const entry of store.walk({ ...share, limit })) {
+          if (entry) limit--;
           yield entry;
         }
       }
@@ -190,8 +195,8 @@ export class Journal {
     return path && existsSync(path) ? path : undefined;
   }
 
-  pruneAudio(beforeMs: number): void {
-    if (this.mode === 'write') pruneRecordings(join(this.folder, AUDIO), beforeMs);
+  *pruneAudio(beforeMs: number): Generator<void> {
+    if (this.mode === 'write') yield* pruneRecordings(join(this.folder, AUDIO), beforeMs);
   }
 
   /** Never throws. A `fault` afterwards means that waiting entries were lost. */

@@ -13,7 +13,9 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { join } from 'node:path';
+import { toInt16 } from '../audio/pcm.js';
 import { freeBytes, writeAt } from './files.js';
 
 export type AudioKind = 'heard' | 'voice' | 'aired';
@@ -87,7 +89,7 @@ export function startRecording(folder: string, alert: string, kind: AudioKind, r
   const file = openSync(path, constants.O_RDWR | constants.O_CREAT);
   let dataBytes: number;
   let uncheckedBytes = 0;
-  let open = true;
+  let isOpen = true;
   try {
     dataBytes = resume(file, path, rate);
   } catch (error) {
@@ -96,9 +98,8 @@ export function startRecording(folder: string, alert: string, kind: AudioKind, r
   }
   return {
     write(samples) {
-      if (!open) throw new Error(`${path} is closed.`);
-      const pcm = new Int16Array(samples.length);
-      for (let i = 0; i < pcm.length; i++) pcm[i] = Math.max(-32768, Math.min(32767, Math.round(samples[i] * 32768)));
+      if (!isOpen) throw new Error(`${path} is closed.`);
+      const pcm = toInt16(samples);
       uncheckedBytes += pcm.byteLength;
       if (uncheckedBytes > ROOM_CHECK_BYTES) {
         checkRoom(folder);
@@ -110,24 +111,28 @@ export function startRecording(folder: string, alert: string, kind: AudioKind, r
     },
     close() {
       // Flushing megabytes to an SD card takes too long for the box's loop.
-      if (open) fsync(file, () => closeSync(file));
-      open = false;
+      if (isOpen) fsync(file, () => closeSync(file));
+      isOpen = false;
     },
   };
 }
 
 /** The start of a file that `record` wrote. */
-export function readRecording(path: string, maxSeconds: number): { samples: Int16Array; rate: number } | undefined {
-  const file = openSync(path, 'r');
+export async function readRecording(
+  path: string,
+  maxSeconds: number,
+): Promise<{ samples: Int16Array; rate: number } | undefined> {
+  const file = await open(path, 'r');
   try {
-    const head = Buffer.alloc(HEAD_BYTES);
-    const rate = readSync(file, head) === HEAD_BYTES ? head.readUInt32LE(RATE_OFFSET) : 0;
+    const { buffer: head, bytesRead } = await file.read(Buffer.alloc(HEAD_BYTES));
+    const rate = bytesRead === HEAD_BYTES ? head.readUInt32LE(RATE_OFFSET) : 0;
     if (rate === 0) return undefined;
-    const samples = new Int16Array(Math.min(maxSeconds * rate, Math.floor((fstatSync(file).size - HEAD_BYTES) / 2)));
-    readSync(file, samples);
+    const { size } = await file.stat();
+    const samples = new Int16Array(Math.min(maxSeconds * rate, Math.floor((size - HEAD_BYTES) / 2)));
+    await file.read(samples, 0, samples.byteLength, HEAD_BYTES);
     return { samples, rate };
   } finally {
-    closeSync(file);
+    await file.close();
   }
 }
 
@@ -136,9 +141,10 @@ export function recordingsIn(folder: string): string[] {
   return names.filter((name) => NAME.test(name)).map((name) => join(folder, name));
 }
 
-/** Deletes the recordings last written before a time, and nothing else in the folder. */
-export function pruneRecordings(folder: string, beforeMs: number): void {
+/** Deletes the recordings last written before a time, and nothing else in the folder. One at each step. */
+export function* pruneRecordings(folder: string, beforeMs: number): Generator<void> {
   for (const path of recordingsIn(folder)) {
     if ((statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Infinity) < beforeMs) rmSync(path, { force: true });
+    yield;
   }
 }

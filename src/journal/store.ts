@@ -12,6 +12,8 @@ type SqlValue = string | number | null;
 type EntryRow = { id: number; body: ArrayBuffer };
 
 const PAGE_ENTRIES = 2000;
+/** One statement looks through no more than this many, however few of them match. */
+const SEARCHED_ENTRIES = 50_000;
 /** A write waits on the box's own loop, so it gives up soon and is retried. */
 const WRITE_WAIT_MS = 100;
 const READ_WAIT_MS = 2000;
@@ -191,17 +193,28 @@ export class EntryStore {
     } else this.run('DELETE FROM open_alarms WHERE kind = ? AND subject = ?', entry.kind, subject ?? '');
   }
 
-  /** Reads a page at a time, so that a slow consumer neither fills memory nor keeps a transaction open. */
   *scan(filter: EntryFilter): Generator<StoredEntry> {
-    const range = this.idRange(filter);
-    for (let left = filter.limit ?? Infinity; left > 0 && range.low <= range.high; left -= PAGE_ENTRIES) {
-      const { sql, values } = selection(filter, range, Math.min(left, PAGE_ENTRIES));
+    for (const entry of this.walk(filter)) if (entry) yield entry;
+  }
+
+  /**
+   * Reads a page at a time, so that a slow consumer neither fills memory nor keeps a transaction open. It gives
+   * `undefined` between pages, where a long search can give way to other work.
+   */
+  *walk(filter: EntryFilter): Generator<StoredEntry | undefined> {
+    let { low, high } = this.idRange(filter);
+    const reach = filter.alert ? Infinity : SEARCHED_ENTRIES;
+    for (let left = filter.limit ?? Infinity; left > 0 && low <= high; yield) {
+      const page = filter.newestFirst
+        ? { low: Math.max(low, high - reach), high }
+        : { low, high: Math.min(high, low + reach) };
+      const { sql, values } = selection(filter, page, Math.min(left, PAGE_ENTRIES));
       const rows = this.all<EntryRow>(sql, ...values);
       for (const row of rows) yield toEntry(row);
-      if (rows.length < PAGE_ENTRIES) return;
-      const { id } = rows[rows.length - 1];
-      if (filter.newestFirst) range.high = id - 1;
-      else range.low = id + 1;
+      left -= rows.length;
+      const stoppedAt = rows.at(PAGE_ENTRIES - 1)?.id;
+      if (filter.newestFirst) high = (stoppedAt ?? page.low) - 1;
+      else low = (stoppedAt ?? page.high) + 1;
     }
   }
 

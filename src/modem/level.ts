@@ -1,4 +1,5 @@
 const FRAME_SAMPLES = 256;
+const STEP_FRAMES = 256;
 /**
  * This share of the sounding frames may pass the level and be limited, so that a click or one shout does not set the
  * gain.
@@ -26,13 +27,11 @@ export function amplitudeOf(levelDb: number): number {
   return 10 ** (levelDb / 20);
 }
 
-function framePeaks(samples: Float32Array, offset: number): Float32Array {
-  const peaks = new Float32Array(Math.ceil(samples.length / FRAME_SAMPLES));
-  for (let i = 0; i < samples.length; i++) {
-    const frame = Math.floor(i / FRAME_SAMPLES);
-    peaks[frame] = Math.max(peaks[frame], Math.abs(samples[i] - offset));
+function* eachFrame(samples: Float32Array, visit: (frame: Float32Array, index: number) => void): Generator<void> {
+  for (let index = 0; index * FRAME_SAMPLES < samples.length; index++) {
+    visit(samples.subarray(index * FRAME_SAMPLES, (index + 1) * FRAME_SAMPLES), index);
+    if (index % STEP_FRAMES === 0) yield;
   }
-  return peaks;
 }
 
 function usualPeak(peaks: Float32Array): number {
@@ -44,13 +43,20 @@ function usualPeak(peaks: Float32Array): number {
 
 /**
  * Brings a message's usual peaks to `levelDbfs`, the level of the bursts, and limits the few that would pass it.
- * Removes any DC offset.
+ * Removes any DC offset. It changes the samples in place, a little at each step.
  */
-export function matchLevel(message: Float32Array, levelDbfs: number): Float32Array {
+export function* leveling(message: Float32Array, levelDbfs: number): Generator<void, Float32Array> {
   if (message.length === 0) return message;
   const ceiling = amplitudeOf(levelDbfs);
-  const offset = message.reduce((sum, sample) => sum + sample, 0) / message.length;
-  const peaks = framePeaks(message, offset);
+  let sum = 0;
+  yield* eachFrame(message, (frame) => {
+    sum = frame.reduce((total, sample) => total + sample, sum);
+  });
+  const offset = sum / message.length;
+  const peaks = new Float32Array(Math.ceil(message.length / FRAME_SAMPLES));
+  yield* eachFrame(message, (frame, index) => {
+    for (let i = 0; i < frame.length; i++) peaks[index] = Math.max(peaks[index], Math.abs(frame[i] - offset));
+  });
   const gain = Math.min(amplitudeOf(MAX_GAIN_DB), ceiling / usualPeak(peaks));
 
   // The gain at each edge between frames suits both neighbours, so the line from edge to edge never lets a sample pass.
@@ -59,8 +65,15 @@ export function matchLevel(message: Float32Array, levelDbfs: number): Float32Arr
   );
   for (let i = 1; i < edges.length; i++) edges[i] = Math.min(edges[i], edges[i - 1] * RELEASE_RATIO);
   for (let i = edges.length - 2; i >= 0; i--) edges[i] = Math.min(edges[i], edges[i + 1] * ATTACK_RATIO);
-  return message.map((sample, i) => {
-    const frame = Math.floor(i / FRAME_SAMPLES);
-    return (sample - offset) * (edges[frame] + (edges[frame + 1] - edges[frame]) * (i / FRAME_SAMPLES - frame));
+  yield* eachFrame(message, (frame, index) => {
+    const rise = edges[index + 1] - edges[index];
+    for (let i = 0; i < frame.length; i++) frame[i] = (frame[i] - offset) * (edges[index] + rise * (i / FRAME_SAMPLES));
   });
+  return message;
+}
+
+export function matchLevel(message: Float32Array, levelDbfs: number): Float32Array {
+  const matched = message.slice();
+  Array.from(leveling(matched, levelDbfs));
+  return matched;
 }

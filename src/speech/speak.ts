@@ -1,10 +1,10 @@
 // Text to samples: prepared for the ear, spoken by the best voice that works, and fitted into the time that it has.
-import { setImmediate as breathe } from 'node:timers/promises';
-import { concat } from '../audio/pcm.js';
+import { joining } from '../audio/pcm.js';
 import { readMessage } from '../audio/read.js';
 import { messageOf } from '../same/errors.js';
 import { DEFAULT_LANGUAGE } from '../same/language.js';
 import { CUT_MARK, type ScriptPart } from '../same/script.js';
+import { inSlices } from '../work/queue.js';
 import { fit, MAX_SPEED, type Passage, PAUSE_SECONDS } from './fit.js';
 import { type Pronunciation, sentencesOf } from './prepare.js';
 import { quicken } from './tempo.js';
@@ -24,6 +24,8 @@ export interface SpeechOptions {
   outlastsCommand?: boolean;
   pronunciations?: Pronunciation[];
   signal?: AbortSignal;
+  /** Among the other long work of this process. The highest goes first. */
+  priority?: number;
 }
 
 export interface Speech {
@@ -69,7 +71,8 @@ function dispensable(lines: Line[]): Line[] {
 }
 
 /** What is dispensable is read last, and only until there is more than could air. A line not read has no samples. */
-async function readAloud(voice: Voice, lines: Line[], { rate, signal, roomSeconds }: Reading): Promise<SpokenLine[]> {
+async function readAloud(voice: Voice, lines: Line[], options: Reading): Promise<SpokenLine[]> {
+  const { rate, signal, roomSeconds, priority } = options;
   const deadline = AbortSignal.timeout(TIMEOUT_MS);
   const last = dispensable(lines);
   const first = lines.filter((line) => line.text !== CUT_MARK && !last.includes(line));
@@ -79,11 +82,10 @@ async function readAloud(voice: Voice, lines: Line[], { rate, signal, roomSecond
   let seconds = 0;
   try {
     for await (const audio of voice.say(texts, AbortSignal.any(signal ? [signal, deadline] : [deadline]))) {
-      const { samples } = await readMessage(audio, { rate, maxSeconds: MAX_SECONDS - seconds });
+      const { samples } = await readMessage(audio, { rate, priority, maxSeconds: MAX_SECONDS - seconds });
       sounds.push(samples);
       seconds += samples.length / rate;
       if (seconds >= MAX_SECONDS || (sounds.length > first.length && seconds > roomSeconds)) break;
-      await breathe();
     }
   } catch (error) {
     throw deadline.aborted ? new Error(`it took over ${TIMEOUT_MS / 1000} s`) : error;
@@ -156,10 +158,10 @@ export async function speakScript(script: ScriptPart[], maxSeconds: number, opti
   const { kept, speed, shortened } = fit(spoken, maxSeconds);
   const parts: Float32Array[] = [];
   for (const line of kept) {
-    parts.push(line === 'pause' ? new Float32Array(PAUSE_SECONDS * rate) : quicken(line.samples, rate, speed));
-    await breathe();
+    if (line === 'pause') parts.push(new Float32Array(PAUSE_SECONDS * rate));
+    else parts.push(await inSlices(quicken(line.samples, rate, speed), options.priority));
   }
-  const whole = concat(parts);
+  const whole = await inSlices(joining(parts), options.priority);
   const samples = whole.subarray(0, Math.min(whole.length, maxSeconds * rate));
   if (samples.length < whole.length) shortened.push('instruction');
   return { samples, speed, shortened: [...new Set(shortened)], faults: [...faults] };

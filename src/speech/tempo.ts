@@ -1,5 +1,6 @@
 // Faster speech at the same pitch, from any engine. It overlaps short frames of the original, each taken from where
 // its waveform best continues the last (WSOLA).
+import type { Steps } from '../work/queue.js';
 
 const HOP_SECONDS = 0.0125;
 /** To either side, so that the search spans a whole period of a low voice. */
@@ -24,7 +25,7 @@ function bestMatch(samples: Float32Array, model: number, from: number, to: numbe
 }
 
 /** The result is `speed` times shorter, rounded down. */
-export function quicken(samples: Float32Array, rate: number, speed: number): Float32Array {
+export function* quicken(samples: Float32Array, rate: number, speed: number): Steps<Float32Array> {
   if (speed <= 1) return samples;
   const hop = Math.round(HOP_SECONDS * rate);
   const reach = Math.round(REACH_SECONDS * rate);
@@ -40,6 +41,7 @@ export function quicken(samples: Float32Array, rate: number, speed: number): Flo
       quick[at + i] = padded[continuation + i] * (1 - i / hop) + padded[start + i] * (i / hop);
     }
     continuation = start + hop;
+    yield;
   }
   return quick;
 }

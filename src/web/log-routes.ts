@@ -2,7 +2,6 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { Readable } from 'node:stream';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import { exportEntries } from '../journal/export.js';
@@ -13,6 +12,7 @@ import { summariseEntry } from '../journal/wording.js';
 import { alertRows, copiesOfAlert } from '../box/records/alert-rows.js';
 import { filterOf } from '../box/records/log.js';
 import { stationReport } from '../box/records/report.js';
+import { inSlices, isFull, turn } from '../work/queue.js';
 import type { AlertPage, LogPage, LogRow, Story, WholeStory } from './answers.js';
 import { fewAtOnce } from './limits.js';
 import { parseOrRefuse, oneOrMore, Refusal, word } from './refusal.js';
@@ -44,12 +44,18 @@ const ReportQuery = z.strictObject({
   format: z.enum(['json', 'text']).default('json'),
 });
 
-/** Gives the box's loop a turn after each piece, however fast the client reads. */
+/** However fast the client reads. */
 async function* unhurried(pieces: Iterable<string>): AsyncGenerator<string> {
   for (const piece of pieces) {
-    yield piece;
-    await nextTurn();
+    if (piece) yield piece;
+    await turn();
   }
+}
+
+/** A hook for a route whose answer is long work. */
+async function inTurn(): Promise<void> {
+  if (isFull()) throw new Refusal(429, 'The box is busy. Try again in a moment.', { 'retry-after': '2' });
+  await turn();
 }
 
 /** Browsers seek by ranges, and Safari plays nothing without them. */
@@ -80,36 +86,37 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
   const download = {
     onRequest: fewAtOnce(DOWNLOADS_A_CALLER, 'Too many of your downloads are under way.', ({ caller }) => caller.key),
   };
+  const long = { preHandler: inTurn };
 
-  app.get('/api/log', (request): LogPage => {
+  app.get('/api/log', long, async (request): Promise<LogPage> => {
     const { before, limit, ...search } = parseOrRefuse(Paged, request.query);
-    const found = journal.query({
-      ...filterOf(search, box.config, journal, now()),
-      before,
-      limit: limit + 1,
-      newestFirst: true,
-    });
+    const filter = { ...filterOf(search, box.config, journal, now()), before, limit: limit + 1, newestFirst: true };
+    const found: StoredEntry[] = [];
+    for (const entry of journal.walk(filter)) {
+      if (entry) found.push(entry);
+      await turn();
+    }
     return { entries: found.slice(0, limit).map(row), older: found.length > limit ? found[limit - 1].id : undefined };
   });
 
-  app.get('/api/log/export', download, (request, reply) => {
+  app.get('/api/log/export', { ...download, ...long }, (request, reply) => {
     const { format, ...search } = parseOrRefuse(Export, request.query);
     const [type, extension] = EXPORTS[format];
     const filter = filterOf(search, box.config, journal, now());
-    const pieces = exportEntries(journal.scan(filter), format, box.config.station);
+    const pieces = exportEntries(journal.walk(filter), format, box.config.station);
     void reply
       .type(`${type}; charset=utf-8`)
       .header('content-disposition', `attachment; filename="endec-log.${extension}"`);
     return reply.send(Readable.from(unhurried(pieces), { objectMode: false }));
   });
 
-  app.get('/api/alerts', (request): AlertPage => {
+  app.get('/api/alerts', long, (request): Promise<AlertPage> => {
     const { before, limit, ...search } = parseOrRefuse(PagedAlerts, request.query);
     const filter = filterOf(search, box.config, journal, now());
-    return alertRows(journal, box.config.station, { ...filter, before, limit }, now());
+    return inSlices(alertRows(journal, box.config.station, { ...filter, before, limit }, now()));
   });
 
-  app.get<{ Params: { alert: string } }>('/api/alerts/:alert/story', ({ params }): WholeStory => {
+  app.get<{ Params: { alert: string } }>('/api/alerts/:alert/story', long, ({ params }): WholeStory => {
     const copies = params.alert ? copiesOfAlert(journal, box.config.station, params.alert) : [];
     const entries = copies
       .flatMap((alert) => journal.query({ alert, limit: MOST_ENTRIES }))
@@ -132,11 +139,15 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
     return { entries, audio: (['heard', 'aired'] as const).filter((kind) => journal.audioPath(alert, kind)) };
   });
 
-  app.get<{ Params: { alert: string } }>('/api/alerts/:alert/audio/preview', download, (request, reply) => {
-    const wav = panel.heldAudio(request.params.alert);
-    if (!wav) throw new Refusal(404, 'That alert is not waiting, or has no message audio so far.');
-    return sendWav(request, reply, wav.length, (start, end) => wav.subarray(start, end + 1));
-  });
+  app.get<{ Params: { alert: string } }>(
+    '/api/alerts/:alert/audio/preview',
+    { ...download, ...long },
+    async (request, reply) => {
+      const wav = await panel.heldAudio(request.params.alert);
+      if (!wav) throw new Refusal(404, 'That alert is not waiting, or has no message audio so far.');
+      return sendWav(request, reply, wav.length, (start, end) => wav.subarray(start, end + 1));
+    },
+  );
 
   for (const kind of ['heard', 'aired'] as const) {
     app.get<{ Params: { alert: string } }>(`/api/alerts/:alert/audio/${kind}`, download, async (request, reply) => {
@@ -146,7 +157,7 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
     });
   }
 
-  app.get('/api/report', (request, reply) => {
+  app.get('/api/report', long, (request, reply) => {
     const { period, date, format } = parseOrRefuse(ReportQuery, request.query);
     const span = parsePeriod(period, date, now(), box.config.station.timezone);
     const report = stationReport(journal, box.config, span, now());

@@ -1,9 +1,13 @@
 // The box's state for Prometheus. Counters start from 0 with the box.
+import { monitorEventLoopDelay } from 'node:perf_hooks';
 import type { FastifyInstance } from 'fastify';
 import { Counter, Gauge, Registry } from 'prom-client';
 import type { FrontPanel } from '../box/operator/front-panel.js';
 import type { Status } from '../box/operator/messages.js';
 import type { Streams } from './streams.js';
+
+/** The loop is tried this often, so a delay may read this much too short. Each try wakes the process. */
+const LOOP_PROBE_MS = 50;
 
 type LabelledValue = [labels: Record<string, string>, value: number | boolean];
 
@@ -49,10 +53,17 @@ const GAUGES: Record<string, GaugeDefinition> = {
 export function metricsRoute(app: FastifyInstance, panel: FrontPanel, streams: Streams): void {
   const registry = new Registry();
   const registers = [registry];
+  const loop = monitorEventLoopDelay({ resolution: LOOP_PROBE_MS });
+  loop.enable();
+  app.addHook('onClose', async () => void loop.disable());
   const measures: Record<string, GaugeDefinition> = {
     ...GAUGES,
     streams: { help: 'Open event and audio streams.', read: () => streams.count },
     resident_memory_bytes: { help: "Memory of the box's main process.", read: () => process.memoryUsage.rss() },
+    loop_delay_max_seconds: {
+      help: "The longest that the box's loop has been held up since the start.",
+      read: () => Math.max(0, loop.max / 1e6 - LOOP_PROBE_MS) / 1000,
+    },
   };
   const gauges = Object.entries(measures).map(([name, { help, labelNames = [], read }]) => ({
     gauge: new Gauge({ name: `endec_${name}`, help, labelNames, registers }),

@@ -8,36 +8,17 @@ import { RecordKeeper } from '../../src/box/records/record-keeper.js';
 import { stationReport } from '../../src/box/records/report.js';
 import { exportEntries } from '../../src/journal/export.js';
 import { Journal } from '../../src/journal/journal.js';
-import { DAY_MS, HOUR_MS } from '../../src/same/time.js';
+import { DAY_MS } from '../../src/same/time.js';
 import { periodAt } from '../../src/station/periods.js';
 import { Station } from '../../src/station/station.js';
-import { aired, alarm, decided, heard, note } from '../support/entries.js';
+import { note } from '../support/entries.js';
+import { fill, INPUTS } from './busy-station.js';
 
 const DAYS = Math.round(Number(process.argv[2] ?? 20) * 365.25);
 const START = Date.parse('2026-01-01T00:00Z');
 const END = START + DAYS * DAY_MS;
 const MIDDLE = START + Math.floor(DAYS / 2) * DAY_MS;
-const INPUTS = ['lp1', 'lp2', 'nwr', 'state', 'pep', 'spare'];
 const RUNS = 5;
-
-/** An alert heard every hour, one in six of them relayed, and two alarms. */
-function day(n) {
-  const start = START + n * DAY_MS;
-  const entries = Array.from({ length: 24 }, (_, hour) => {
-    const time = start + hour * HOUR_MS;
-    const event = n % 30 === 0 && hour === 0 ? 'RMT' : hour % 6 === 0 ? 'DMO' : 'RWT';
-    const header = heard(time, `a${n}-${hour}`, INPUTS[(n + hour) % INPUTS.length], event);
-    const about = { time: header.time, alert: header.alert, input: header.input, at: 0 };
-    const fate =
-      event === 'RWT'
-        ? [decided(header, 'log', 'a received RWT is only logged')]
-        : [decided(header, 'relay', 'rule 1 relays it automatically'), ...aired(time, header)];
-    return [header, ...fate, { ...about, type: 'attention', kind: 'two-tone', seconds: 8 }, { ...about, type: 'eom' }];
-  }).flat();
-  const late = start + DAY_MS - 1;
-  entries.push(...['raised', 'cleared', 'raised', 'cleared'].map((state) => alarm(late, 'silence', state, 'nwr')));
-  return n % 7 === 0 ? [...entries, note(late, n === 0 ? 'Lightning struck the tower' : 'Receivers checked')] : entries;
-}
 
 function time(name, work, runs = RUNS) {
   const times = Array.from({ length: runs }, () => {
@@ -51,8 +32,7 @@ function time(name, work, runs = RUNS) {
 const folder = mkdtempSync(join(tmpdir(), 'endec-bench-'));
 try {
   let journal = Journal.open(folder);
-  for (let n = 0; n < DAYS; n += 50)
-    journal.append(Array.from({ length: Math.min(50, DAYS - n) }, (_, i) => day(n + i)).flat());
+  fill(journal, START, DAYS);
   const entries = journal.last().id;
   journal.close();
   console.log(

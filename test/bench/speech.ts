@@ -12,6 +12,7 @@ import { fliteWavs } from '../../src/speech/flite.js';
 import { sentencesOf } from '../../src/speech/prepare.js';
 import { speak } from '../../src/speech/speak.js';
 import { quicken } from '../../src/speech/tempo.js';
+import { atOnce } from '../../src/work/queue.js';
 import { LISTENER_RATE as rate, transcript, wordsIn, wordsUnderstood } from '../support/listener.js';
 import { FOR_CHOOSING, HELD_OUT } from './warnings.js';
 
@@ -82,7 +83,7 @@ if (process.argv.includes('--voices')) {
   if (process.argv.includes('--time')) process.exit();
   await score('Built-in voice', HELD_OUT, (text) => speak(text, { rate }));
   await score('Built-in voice, at its fastest', HELD_OUT, async (text) =>
-    quicken(await speak(text, { rate }), rate, MAX_SPEED),
+    atOnce(quicken(await speak(text, { rate }), rate, MAX_SPEED)),
   );
   await score('espeak-ng', HELD_OUT, (text) => speak(text, { rate, command: ESPEAK }));
   await score('espeak-ng, on the text as written', HELD_OUT, (text) =>

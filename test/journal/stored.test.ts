@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { alertRows } from '../../src/box/records/alert-rows.js';
 import { ENTRY_TYPES } from '../../src/journal/search.js';
 import { Credentials } from '../../src/web/credentials.js';
+import { atOnce } from '../../src/work/queue.js';
 import { isWhole, listen, wordsOf } from '../support/announcer.js';
 import { toneSeconds } from '../support/cap.js';
 import { endec, jsonLines, scratch } from '../support/cli.js';
@@ -91,7 +92,7 @@ describe.for(['folder', 'backup'])('the %s of 113183c', (form) => {
     const statuses = (rows) => rows.map(({ alert, heardOn, origin, fate }) => [alert, heardOn, origin, fate.status]);
     const rows = linesOf('113183c', 'alerts.jsonl');
     rows.find(({ proofs }) => proofs[0]?.voiceShare === 0).fate.status = 'doubtful';
-    expect(statuses(alertRows(journal, config.station, { limit: 50 }, start).alerts)).toEqual(statuses(rows));
+    expect(statuses(atOnce(alertRows(journal, config.station, { limit: 50 }, start)).alerts)).toEqual(statuses(rows));
   });
 
   test('airs its held alerts with their voices, the countdown when it was first due, and nothing else', async () => {

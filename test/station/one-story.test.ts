@@ -10,6 +10,7 @@ import { parseConfig } from '../../src/config/load.js';
 import { BulletinWriter } from '../../src/outputs/people/bulletin-writer.js';
 import { periodAt } from '../../src/station/periods.js';
 import { Station } from '../../src/station/station.js';
+import { atOnce } from '../../src/work/queue.js';
 import { announce, isWhole, listen, wordsOf } from '../support/announcer.js';
 import { capXml } from '../support/cap.js';
 import { alert, decodeAir, header, RATE, rehearse, stage, START, stationYaml, studio } from '../support/rehearsal.js';
@@ -24,7 +25,7 @@ const spoken = (event) => join(bursts(header(event)), tone(), pause(), announce(
 const cap = (event) =>
   capXml({ event, originator: 'WXR', sent: START, audio: { bytes: wavBytes(announce(0, WORDS), RATE) } });
 const rowsOf = ({ journal, config, box }) =>
-  alertRows(journal, config.station, { limit: 20 }, box.dispatcher.now()).alerts;
+  atOnce(alertRows(journal, config.station, { limit: 20 }, box.dispatcher.now())).alerts;
 const reportOf = ({ journal, config, box }) =>
   stationReport(journal, config, periodAt('week', START, 'America/Boise'), box.dispatcher.now());
 const outcomes = (scene) => scene.all({ phase: 'end' }).map(({ outcome }) => outcome);

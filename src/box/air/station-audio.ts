@@ -3,10 +3,11 @@ import { existsSync } from 'node:fs';
 import type { AudioSource } from '../../audio/source.js';
 import { readMessage } from '../../audio/read.js';
 import { speak } from '../../speech/speak.js';
-import { matchLevel } from '../../modem/level.js';
+import { leveling } from '../../modem/level.js';
 import { messageOf, UsageError } from '../../same/errors.js';
 import type { AttentionKind } from '../../same/validation.js';
 import type { Config } from '../../config/config.js';
+import { inSlices } from '../../work/queue.js';
 
 const MAX_MESSAGE_SECONDS = 120;
 const MAX_ANNOUNCEMENT_SECONDS = 30;
@@ -27,7 +28,13 @@ export interface StationAudio {
 
 export type MessageScript = { file: AudioSource } | { say: string };
 
-async function prepare(script: MessageScript, config: Config, name: string, maxSeconds: number): Promise<Float32Array> {
+async function prepare(
+  script: MessageScript,
+  config: Config,
+  name: string,
+  maxSeconds: number,
+  priority?: number,
+): Promise<Float32Array> {
   const {
     devices: { rate },
     language,
@@ -37,11 +44,11 @@ async function prepare(script: MessageScript, config: Config, name: string, maxS
   try {
     const samples =
       'say' in script
-        ? await speak(script.say, { rate, language, command, pronunciations })
-        : (await readMessage(script.file, { rate, maxSeconds: maxSeconds + 1 })).samples;
+        ? await speak(script.say, { rate, language, command, pronunciations, priority })
+        : (await readMessage(script.file, { rate, priority, maxSeconds: maxSeconds + 1 })).samples;
     if (samples.length > maxSeconds * rate) throw new Error(`it is longer than ${maxSeconds} s`);
     if (samples.every((sample) => sample === samples[0])) throw new Error('it is silent');
-    return matchLevel(samples, config.air.levelDbfs);
+    return await inSlices(leveling(samples, config.air.levelDbfs), priority);
   } catch (error) {
     throw new UsageError(
       `cannot use ${name}${'file' in script && typeof script.file === 'string' ? ` ${script.file}` : ''}: ${messageOf(error)}`,
@@ -49,8 +56,8 @@ async function prepare(script: MessageScript, config: Config, name: string, maxS
   }
 }
 
-export function ownMessage(script: MessageScript, config: Config): Promise<Float32Array> {
-  return prepare(script, config, 'the message', MAX_MESSAGE_SECONDS);
+export function ownMessage(script: MessageScript, config: Config, priority: number): Promise<Float32Array> {
+  return prepare(script, config, 'the message', MAX_MESSAGE_SECONDS, priority);
 }
 
 export async function loadStationAudio(config: Config): Promise<StationAudio> {

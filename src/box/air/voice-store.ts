@@ -1,5 +1,6 @@
 // Keeps the audio of every copy that may yet air, in memory and on the disk. Which of it airs is for message/ to say.
-import { concat } from '../../audio/pcm.js';
+import { joining } from '../../audio/pcm.js';
+import { pcmBytes } from '../../audio/write.js';
 import type { Config } from '../../config/config.js';
 import { Copy, type CopyOrigin } from '../../message/copy.js';
 import { CopySelector } from '../../message/copy-selector.js';
@@ -9,13 +10,16 @@ import { RecordingReader } from '../../message/recording-reader.js';
 import { type CopyEnding, type CopySource, MESSAGE_FAULTS } from '../../same/message.js';
 import { SECOND_MS } from '../../same/time.js';
 import { alarmKey } from '../../station/alarms.js';
-import { type AlertCopy, isEan, isInHand, theAlert } from '../../station/alert.js';
+import { type Alert, type AlertCopy, isEan, isInHand, theAlert } from '../../station/alert.js';
 import { copiesToAir, isAudioWanted, mayLend } from '../../station/copies.js';
 import type { Entry } from '../../station/entries.js';
+import { byTurn } from '../../station/on-air.js';
 import type { CopyAudio } from '../../station/situation.js';
+import { inSlices, turn } from '../../work/queue.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { RecordKeeper } from '../records/record-keeper.js';
 import { LateCopies } from './late-copies.js';
+import { screening } from './screening.js';
 
 /** More copies than this are read back from the disk when their turn comes. */
 const MAX_IN_MEMORY = 12;
@@ -33,6 +37,8 @@ interface StoredCopy {
   isSaved: boolean;
   /** Ends the saving of it, and is there until its end has been dealt with. */
   close?: () => void;
+  /** It is being read back from the disk. */
+  reading?: Promise<void>;
 }
 
 /** What the journal knows of a copy that was saved before a restart. One with no EOM there was cut off by the stop. */
@@ -60,13 +66,18 @@ export class VoiceStore {
   private readonly stored = new Map<string, StoredCopy>();
   /** An EAN may keep its place from one transmission to the next. */
   private readonly eans = new Map<AlertCopy, { selector: CopySelector; watch: EanWatch }>();
+  /** Once for each preview that is being made, whose copies must stay in memory. */
+  private readonly previewed: Alert[] = [];
   private readonly lateCopies: LateCopies;
   /** The copy that was last given the air, with the audio of all its alert's as last known. */
   private airing?: { sent: AlertCopy; selector: CopySelector; copies: Copy[] };
 
   /** `onCopy` is told of each copy of an alert as it is opened or read back. */
   constructor(
-    private readonly dispatcher: Pick<Dispatcher, 'situation' | 'steadyMs' | 'log' | 'setAlarm' | 'listeners'>,
+    private readonly dispatcher: Pick<
+      Dispatcher,
+      'situation' | 'steadyMs' | 'log' | 'setAlarm' | 'listeners' | 'track'
+    >,
     private readonly records: Pick<RecordKeeper, 'recording' | 'savedVoice' | 'journal'>,
     private readonly config: () => Config,
     private readonly onCopy: (copy: Copy) => void,
@@ -91,14 +102,19 @@ export class VoiceStore {
 
   /** Call once the station has judged the alert. Only a copy that may air is saved. */
   open(origin: CopyOrigin): Copy {
+    return this.keep(this.newCopy(origin));
+  }
+
+  /** As `open`. A copy that has ended is our own, and is saved already. */
+  keep(copy: Copy): Copy {
     const at = this.dispatcher.situation;
-    const copy = this.newCopy(origin);
+    const { origin } = copy;
     const logged = at.state.copies.get(origin.id);
     const isFit = logged !== undefined && (isInHand(logged) || mayLend(at, logged));
     const mayAir = isFit && (logged.ruling.action !== 'log' || logged.alert.copies.some(isInHand));
     copy.endless = isFit && isEan(logged);
     if (isFit) this.lateCopies.add(logged.alert, copy);
-    this.stored.set(origin.id, { copy, isSaved: mayAir, close: mayAir ? this.save(copy) : () => {} });
+    this.stored.set(origin.id, { copy, isSaved: mayAir, close: mayAir && !copy.ending ? this.save(copy) : () => {} });
     this.onCopy(copy);
     return copy;
   }
@@ -114,29 +130,36 @@ export class VoiceStore {
     return new RecordingReader(copy, this.config().air.levelDbfs);
   }
 
-  addOwn(id: string, samples: Float32Array): void {
-    const reader = this.openRecording(id, 'recording');
-    reader.push(samples);
+  /** Saves it too. */
+  async screenOwn(id: string, samples: Float32Array, priority: number): Promise<Copy> {
+    const reader = this.openApart(id);
+    const recording = this.records.recording(id, 'voice', this.rate);
+    reader.copy.tap = recording.write;
+    await inSlices(screening(reader, [samples]), priority);
     reader.finish('eom');
-    this.tidy();
+    recording.close();
+    return reader.copy;
   }
 
-  /** After a restart, reads back every copy that may yet air. */
+  /** After a restart, begins to read back every copy that may yet air. One at a time, which bounds the memory. */
   restore(): void {
     const at = this.dispatcher.situation;
-    for (const logged of at.state.copies.values()) {
-      if (!isAudioWanted(at, logged)) continue;
-      const samples = this.records.savedVoice(logged.id, this.rate);
-      if (!samples && logged.source === 'cap') continue;
-      const { origin, ending, hadTone, lostWords } = savedAs(logged);
-      const reader = new RecordingReader(this.newCopy(origin), this.config().air.levelDbfs);
-      reader.push(samples ?? new Float32Array());
-      reader.copy.announced ||= hadTone;
-      reader.finish(ending);
-      reader.copy.hasUnplacedLoss = lostWords && reader.copy.isWhole;
-      this.stored.set(logged.id, { copy: reader.copy, isSaved: false });
-      this.onCopy(reader.copy);
+    const wanted = [...at.state.copies.values()].filter((logged) => isAudioWanted(at, logged));
+    let previous = Promise.resolve();
+    for (const logged of wanted.sort(byTurn)) {
+      const saved = savedAs(logged);
+      const stored: StoredCopy = { copy: this.newCopy(saved.origin), isSaved: false };
+      this.stored.set(logged.id, stored);
+      previous = this.whileReading(
+        stored,
+        previous.then(() => this.readBack(logged, saved, stored.copy)),
+      );
     }
+  }
+
+  /** Whether all the audio of a copy's alert is in memory. If it is not, it soon will be. */
+  isAtHand(logged: AlertCopy): boolean {
+    return this.readingsFor(logged).length === 0;
   }
 
   /** A message starts from its beginning each time, but a long EAN goes on from where it was. */
@@ -150,10 +173,24 @@ export class VoiceStore {
     return selector;
   }
 
-  /** What would air now, up to a length. */
-  preview(id: string, maxSeconds: number): Float32Array[] {
+  /** What would air now, up to a length, as 16-bit samples. */
+  async preview(id: string, maxSeconds: number): Promise<Uint8Array[]> {
     const logged = this.dispatcher.situation.state.copies.get(id);
-    return logged ? new CopySelector(() => this.copiesOf(logged)).preview(maxSeconds) : [];
+    if (!logged) return [];
+    const parts: Uint8Array[] = [];
+    this.previewed.push(logged.alert);
+    try {
+      await Promise.all(this.readingsFor(logged));
+      await turn();
+      const copies = this.copiesOf(logged);
+      for (const part of new CopySelector(() => copies).preview(maxSeconds)) {
+        parts.push(pcmBytes(part));
+        await turn();
+      }
+      return parts;
+    } finally {
+      this.previewed.splice(this.previewed.indexOf(logged.alert), 1);
+    }
   }
 
   /** How much of an EAN's stream has come in and not yet aired. */
@@ -212,7 +249,7 @@ export class VoiceStore {
     copy.tap = copy.isRadio ? recording.write : gather;
     return () => {
       const isAllIn = copy.ending === 'eom' || copy.ending === 'time-limit';
-      if (isAllIn && parts.length > 0) recording.write(concat(parts.splice(0)));
+      if (isAllIn) parts.splice(0).forEach(recording.write);
       recording.close();
     };
   }
@@ -229,11 +266,46 @@ export class VoiceStore {
     for (const copy of eans.flatMap((ean) => this.copiesOf(ean))) copy.finish('eom');
   }
 
-  private copiesOf(logged: AlertCopy): Copy[] {
+  private storedFor(logged: AlertCopy): StoredCopy[] {
     const fit = isInHand(logged) ? copiesToAir(this.dispatcher.situation, logged) : [];
-    const copies = fit.flatMap(({ id }) => this.stored.get(id)?.copy ?? []);
-    for (const copy of copies) copy.load();
-    return copies;
+    return fit.flatMap(({ id }) => this.stored.get(id) ?? []);
+  }
+
+  /** Without any that is still on its way back from the disk. */
+  private copiesOf(logged: AlertCopy): Copy[] {
+    void this.readingsFor(logged);
+    return this.storedFor(logged).flatMap(({ copy, reading }) => (reading ? [] : copy));
+  }
+
+  /** Begins to load those that were unloaded. */
+  private readingsFor(logged: AlertCopy): Promise<void>[] {
+    return this.storedFor(logged).flatMap((stored) => {
+      if (stored.reading || stored.copy.isLoaded) return stored.reading ?? [];
+      return this.whileReading(stored, this.load(stored.copy, logged.ruling.priority));
+    });
+  }
+
+  private whileReading(stored: StoredCopy, work: Promise<void>): Promise<void> {
+    stored.reading = this.dispatcher.track(work.finally(() => delete stored.reading));
+    return stored.reading;
+  }
+
+  private async readBack(logged: AlertCopy, { ending, hadTone, lostWords }: SavedCopy, copy: Copy): Promise<void> {
+    const pieces = await this.records.savedVoice(logged.id, this.rate);
+    if (!pieces && logged.source === 'cap') return void this.stored.delete(logged.id);
+    const reader = new RecordingReader(copy, copy.levelDbfs);
+    await inSlices(screening(reader, pieces ?? []), logged.ruling.priority);
+    copy.announced ||= hadTone;
+    reader.finish(ending);
+    copy.hasUnplacedLoss = lostWords && copy.isWhole;
+    this.onCopy(copy);
+  }
+
+  private async load(copy: Copy, priority: number): Promise<void> {
+    const pieces = await this.records.savedVoice(copy.origin.id, this.rate);
+    const samples = pieces && (await inSlices(joining(pieces), priority));
+    copy.unload(() => samples);
+    copy.load();
   }
 
   private selectorFor(sent: AlertCopy): CopySelector {
@@ -262,15 +334,17 @@ export class VoiceStore {
   }
 
   private unloadSome(): void {
-    const { records, rate } = this;
+    const { records } = this;
     const { copies, alarms } = this.dispatcher.situation.state;
     if (this.stored.size <= MAX_IN_MEMORY || !records.journal.keepsAudio || alarms.has(alarmKey('recording'))) return;
     const loaded = [...this.stored.values()].filter(({ copy }) => copy.isLoaded);
     for (const { copy, isSaved, close } of loaded.slice(MAX_IN_MEMORY)) {
       const { id } = copy.origin;
-      const isDue = copies.get(id)?.alert.copies.some(({ stage }) => stage === 'queued' || stage === 'on-air');
+      const alert = copies.get(id)?.alert;
+      const isQueued = alert?.copies.some(({ stage }) => stage === 'queued' || stage === 'on-air');
+      const isDue = isQueued || this.previewed.some((other) => other === alert);
       const isOnDisk = !isDue && isSaved && !close && !copy.endless && records.journal.audioPath(id, 'voice');
-      if (isOnDisk) copy.unload(() => records.savedVoice(id, rate));
+      if (isOnDisk) copy.unload(() => undefined);
     }
   }
 

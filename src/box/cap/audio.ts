@@ -4,11 +4,10 @@
 //  3. Secondary languages go before the EOM if all fit in two minutes, and otherwise after it.
 //  4. They hold up a warning only briefly, and an EAN not at all. One that is not ready by then follows the EOM.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { concat } from '../../audio/pcm.js';
 import type { CapAlert } from '../../cap/convert.js';
 import type { AudioResource } from '../../cap/info.js';
 import type { Rendition } from '../../cap/languages.js';
-import { matchLevel } from '../../modem/level.js';
+import { leveling } from '../../modem/level.js';
 import { PAUSE_SECONDS } from '../../modem/signal.js';
 import { messageOf } from '../../same/errors.js';
 import { parseHeader } from '../../same/header.js';
@@ -17,6 +16,7 @@ import { printable } from '../../same/text.js';
 import { SECOND_MS } from '../../same/time.js';
 import type { Pronunciation } from '../../speech/prepare.js';
 import { speakScript, type Speech } from '../../speech/speak.js';
+import { inSlices } from '../../work/queue.js';
 import { MAX_SECONDS, type MessageAudio, ownRecording, type RecordingOptions } from './recording.js';
 
 export interface CapAudioOptions extends RecordingOptions {
@@ -55,9 +55,10 @@ const PATIENCE_MS = 3 * SECOND_MS;
 /** A secondary language's recording must leave time for speech to stand in before the EOM has passed. */
 const SECONDARY_DOWNLOAD_MS = 15 * SECOND_MS;
 
-async function* blocksOf(samples: Float32Array, { rate, signal }: CapAudioOptions): AsyncGenerator<Float32Array> {
-  for (let start = 0; start < samples.length && !signal?.aborted; start += rate) {
-    yield samples.subarray(start, start + rate);
+async function* blocksOf(parts: Float32Array[], { rate, signal }: CapAudioOptions): AsyncGenerator<Float32Array> {
+  for (const part of parts) {
+    for (let start = 0; start < part.length && !signal?.aborted; start += rate)
+      yield part.subarray(start, start + rate);
   }
 }
 
@@ -89,7 +90,7 @@ async function inLanguage(
       source: 'speech',
       reason: [`speech${fittingNote(speech)}, since ${why}`, ...speech.faults.map(printable)].join('; '),
       isCut: speech.shortened.some((role) => role !== 'description'),
-      sound: matchLevel(speech.samples, options.levelDbfs),
+      sound: await inSlices(leveling(speech.samples, options.levelDbfs), options.priority),
     };
   } catch (error) {
     options.signal?.throwIfAborted();
@@ -128,10 +129,10 @@ async function arranged(
   const pause = new Float32Array(PAUSE_SECONDS * options.rate);
   const parts = [sound, ...(ready ?? []).flatMap(({ samples }) => (samples ? [pause, samples] : []))];
   const allFit = parts.reduce((sum, { length }) => sum + length, 0) <= MAX_SECONDS * options.rate;
-  if (!ready || !allFit) return { ...primary, samples: blocksOf(sound, options), afterEom: secondaries };
+  if (!ready || !allFit) return { ...primary, samples: blocksOf([sound], options), afterEom: secondaries };
   const notes = ready.map((audio, index) => languageNote(secondaries[index].language, audio));
   const reason = [primary.reason, ...notes].join('; ');
-  return { ...primary, reason, samples: blocksOf(concat(parts), options), afterEom: [] };
+  return { ...primary, reason, samples: blocksOf(parts, options), afterEom: [] };
 }
 
 export function languageNote(language: string, { reason, samples }: LanguageAudio): string {
@@ -145,7 +146,7 @@ export async function recordingAlone(
 ): Promise<AsyncIterable<Float32Array> | string> {
   const recording = await ownRecording(audio, MAX_SECONDS, options);
   if (typeof recording === 'string') return recording;
-  return recording.sound instanceof Float32Array ? blocksOf(recording.sound, options) : recording.sound;
+  return recording.sound instanceof Float32Array ? blocksOf([recording.sound], options) : recording.sound;
 }
 
 /** Call it only for an alert that is to air, since it follows the alert's links. Rejects only when aborted. */

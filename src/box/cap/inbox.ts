@@ -1,5 +1,4 @@
 // Takes the feeds' documents to the station, and gets the audio of those that are to air.
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { AudioResource } from '../../cap/info.js';
 import type { Rendition, Renditions } from '../../cap/languages.js';
 import { messageOf } from '../../same/errors.js';
@@ -10,6 +9,8 @@ import type { RecordingReader } from '../../message/recording-reader.js';
 import type { CopyEnding } from '../../same/message.js';
 import type { InLanguages, LanguageScript } from '../../same/script.js';
 import { MINUTE_MS } from '../../same/time.js';
+import { inSlices, UNREAD_ALERTS } from '../../work/queue.js';
+import { screening } from '../air/screening.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import type { LaterLanguage } from '../air/after-eom.js';
 import { capAudio, type CapAudioOptions, recordingAlone, secondaryAudio } from './audio.js';
@@ -22,8 +23,6 @@ import type { Dispatcher } from '../dispatcher.js';
 
 /** An EAN's audio is read no further ahead of the air than this. */
 const MAX_BACKLOG_SECONDS = 60;
-/** Screening a whole recording at once would stall what is on air. */
-const MAX_TURN_MS = 100;
 /** A rehearsal's clock stands still while audio is made, so what airs must not depend on how long that takes. */
 const REHEARSAL_PATIENCE_MS = 10 * MINUTE_MS;
 
@@ -73,6 +72,7 @@ export class CapInbox {
   private readonly polls = new WeakMap<AlertCopy, boolean>();
   /** What was logged before a restart, which the feeds will deliver again. */
   private readonly logged = new Map<string, string>();
+  private isClosed = false;
 
   /** A rehearsal has no `pollFeeds`. It follows no link, and lets speech stand in for the recording. */
   constructor(
@@ -87,9 +87,10 @@ export class CapInbox {
     for (const entry of recent) if (entry.type === 'cap' && entry.reference) this.logged.set(gist(entry), entry.alert);
   }
 
-  document(bytes: Uint8Array, feed: FeedConfig): void {
+  async document(bytes: Uint8Array, feed: FeedConfig): Promise<void> {
     const { dispatcher } = this;
-    const { entry, alert } = readCap(bytes, feed, this.config(), dispatcher.now());
+    const { entry, alert } = await inSlices(readCap(bytes, feed, this.config(), dispatcher.now()), UNREAD_ALERTS);
+    if (this.isClosed) return;
     const earlier = this.logged.get(gist(entry));
     const id = earlier ?? this.records.newId(dispatcher.now());
     const { renditions } = alert;
@@ -150,6 +151,7 @@ export class CapInbox {
   }
 
   close(): void {
+    this.isClosed = true;
     for (const fetching of this.fetching.values()) this.end(fetching);
   }
 
@@ -194,8 +196,9 @@ export class CapInbox {
 
   private optionsFor(fetching: AudioFetch): CapAudioOptions {
     const config = this.config();
-    const { id, input } = fetching.copy;
+    const { id, input, ruling } = fetching.copy;
     return {
+      priority: ruling.priority,
       rate: config.devices.rate,
       levelDbfs: config.air.levelDbfs,
       speech: config.speech,
@@ -234,7 +237,7 @@ export class CapInbox {
       const afterEom = notes.findLast(({ source }) => source)?.afterEom;
       const unsaved = renditions.secondaries.filter(({ language }) => afterEom?.includes(language));
       this.later.add(
-        id,
+        copy,
         unsaved.map((rendition) => secondaryAudio(rendition, options)),
       );
       return void this.fetched.add(copy);
@@ -242,7 +245,7 @@ export class CapInbox {
     const { source, reason, samples, isCut, afterEom } = await capAudio({ header, renditions }, options);
     fetching.stop.signal.throwIfAborted();
     if (isCut) fetching.ending = 'time-limit';
-    this.later.add(id, afterEom);
+    this.later.add(copy, afterEom);
     if (source === 'none' || !samples) {
       this.note(id, `its message is ${reason}`);
       return void this.fetched.add(copy);
@@ -267,14 +270,10 @@ export class CapInbox {
     const { reader, blocks } = fetching.stream;
     const isFarAhead = (): boolean =>
       reader.copy.endless && this.voices.backlogSeconds(reader.copy) > MAX_BACKLOG_SECONDS;
-    let turnStartMs = performance.now();
     while (!reader.copy.ending && !isFarAhead()) {
       const next = await blocks.next();
       if (next.done) reader.finish(fetching.ending);
-      else reader.push(next.value);
-      if (performance.now() < turnStartMs + MAX_TURN_MS) continue;
-      await nextTurn();
-      turnStartMs = performance.now();
+      else await inSlices(screening(reader, [next.value]), fetching.copy.ruling.priority);
     }
   }
 }

@@ -1,7 +1,9 @@
 // Gets ready the languages that are to follow each alert's EOM. They are screened like any message, since a burst in
 // them would air outside an alert.
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { AlertCopy } from '../../station/alert.js';
+import { inSlices } from '../../work/queue.js';
 import type { LaterLanguage } from '../air/after-eom.js';
+import { screening } from '../air/screening.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { SecondaryAudio } from './audio.js';
@@ -14,13 +16,13 @@ export class LaterLanguages {
     private readonly voices: Pick<VoiceStore, 'openApart'>,
   ) {}
 
-  add(id: string, secondaries: SecondaryAudio[]): void {
+  add(copy: AlertCopy, secondaries: SecondaryAudio[]): void {
     const languages = secondaries.map(({ language, audio }) => {
       const later: LaterLanguage = { language, reason: 'it was not ready in time' };
-      void this.dispatcher.track(this.screen(id, audio, later));
+      void this.dispatcher.track(this.screen(copy, audio, later));
       return later;
     });
-    this.byAlert.set(id, languages);
+    this.byAlert.set(copy.id, languages);
   }
 
   /** Whichever of the alert's copies brought them. */
@@ -33,15 +35,11 @@ export class LaterLanguages {
     this.byAlert.delete(id);
   }
 
-  private async screen(id: string, audio: SecondaryAudio['audio'], later: LaterLanguage): Promise<void> {
+  private async screen({ id, ruling }: AlertCopy, audio: SecondaryAudio['audio'], later: LaterLanguage): Promise<void> {
     const { reason, samples } = await audio;
     if (samples) {
       const reader = this.voices.openApart(id);
-      const { rate } = reader.copy;
-      for (let start = 0; start < samples.length; start += rate) {
-        reader.push(samples.subarray(start, start + rate));
-        await nextTurn();
-      }
+      await inSlices(screening(reader, [samples]), ruling.priority);
       reader.finish('eom');
       later.copy = reader.copy;
     }

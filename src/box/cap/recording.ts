@@ -7,15 +7,18 @@ import { isWave } from '../../audio/riff.js';
 import { type Deadline, deadline } from '../../cap/http.js';
 import type { AudioResource } from '../../cap/info.js';
 import { recordingBytes } from '../../cap/recording.js';
-import { amplitudeOf, matchLevel } from '../../modem/level.js';
+import { amplitudeOf, leveling } from '../../modem/level.js';
 import { messageOf } from '../../same/errors.js';
 import { printable } from '../../same/text.js';
 import { formatDuration, MINUTE_MS, SECOND_MS } from '../../same/time.js';
+import { inSlices } from '../../work/queue.js';
 
 export interface RecordingOptions {
   rate: number;
   /** The level of the bursts, which the message is matched to. */
   levelDbfs: number;
+  /** The alert's. */
+  priority?: number;
   allowPrivate?: boolean;
   /** How long the recording may take to arrive, if not the two minutes (30 s for a stream) of ECIG 3.5.1. */
   waitMs?: number;
@@ -100,6 +103,7 @@ async function streamed(resource: AudioResource, maxSeconds: number, options: Re
   const blocks = streamMessage(
     mp3OrWav(recordingBytes(resource, { ...options, live: true, signal: limit.signal })),
     options.rate,
+    options.priority,
   );
   const first: Float32Array[] = [];
   try {
@@ -124,17 +128,17 @@ async function streamed(resource: AudioResource, maxSeconds: number, options: Re
 }
 
 async function downloaded(resource: AudioResource, options: RecordingOptions): Promise<MessageAudio> {
-  const { rate, levelDbfs } = options;
+  const { rate, levelDbfs, priority } = options;
   const { signal, end } = deadline(options.waitMs ?? DOWNLOAD_MS, options.signal);
   const bytes = mp3OrWav(recordingBytes(resource, { ...options, live: false, signal }));
-  const { samples, cut } = await readMessage(bytes, { rate, maxSeconds: MAX_SECONDS }).finally(end);
+  const { samples, cut } = await readMessage(bytes, { rate, priority, maxSeconds: MAX_SECONDS }).finally(end);
   const audible = amplitudeOf(SILENCE_DBFS);
   if (!samples.some((sample) => Math.abs(sample) > audible)) throw new Error('it is silent');
   return {
     source: 'recording',
     reason: `the alert's own recording${cut ? ', cut at two minutes' : ''}`,
     isCut: cut,
-    sound: matchLevel(samples, levelDbfs),
+    sound: await inSlices(leveling(samples, levelDbfs), priority),
   };
 }
 

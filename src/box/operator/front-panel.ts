@@ -1,6 +1,5 @@
 // The box as its operators see it.
-import { concat } from '../../audio/pcm.js';
-import { wavBytes } from '../../audio/write.js';
+import { wavHeader } from '../../audio/write.js';
 import type { Config } from '../../config/config.js';
 import type { EntryFilter } from '../../journal/journal.js';
 import { UsageError } from '../../same/errors.js';
@@ -125,9 +124,10 @@ export class FrontPanel {
   }
 
   /** A WAV of the voice that a held or queued alert would air. */
-  heldAudio(alert: string): Buffer | undefined {
-    const samples = concat(this.voices.preview(alert, PREVIEW_SECONDS));
-    return samples.length > 0 ? wavBytes(samples, this.config().devices.rate) : undefined;
+  async heldAudio(alert: string): Promise<Buffer | undefined> {
+    const parts = await this.voices.preview(alert, PREVIEW_SECONDS);
+    const bytes = parts.reduce((sum, { length }) => sum + length, 0);
+    return bytes > 0 ? Buffer.concat([wavHeader(this.config().devices.rate, bytes), ...parts]) : undefined;
   }
 
   /** This and `onAudio` return the function that ends them. Listeners run on the box's loop and must not block. */

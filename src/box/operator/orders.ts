@@ -7,7 +7,9 @@ import { buildHeader } from '../../same/originate.js';
 import { splitPlaces } from '../../same/place-list.js';
 import { type AlertCopy, nameOf } from '../../station/alert.js';
 import { copyOnAir, orderedCopy, type OwnAlert } from '../../station/orders.js';
-import { ownMessage } from '../air/station-audio.js';
+import { rulingFor } from '../../station/rules.js';
+import { turn } from '../../work/queue.js';
+import { type MessageScript, ownMessage } from '../air/station-audio.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { RecordKeeper } from '../records/record-keeper.js';
@@ -28,7 +30,7 @@ export class Orders {
     private readonly dispatcher: Pick<Dispatcher, 'situation' | 'now' | 'take' | 'log' | 'settle' | 'track'>,
     private readonly records: Pick<RecordKeeper, 'newId' | 'journal'>,
     private readonly config: () => Config,
-    private readonly voices: Pick<VoiceStore, 'addOwn'>,
+    private readonly voices: Pick<VoiceStore, 'screenOwn' | 'keep'>,
   ) {
     this.requests = new Requests(dispatcher.situation.state.alerts);
   }
@@ -57,13 +59,21 @@ export class Orders {
     }
   }
 
-  /** Queues an alert of our own. */
-  send(draft: Draft, voice: Float32Array, why: Pick<OwnAlert, 'reason' | 'order'>): Receipt {
+  /** Queues an alert of our own. Its voice is on the disk first, so that a restart cannot air it without. */
+  async send(
+    draft: Draft,
+    script: MessageScript | undefined,
+    why: Pick<OwnAlert, 'reason' | 'order'>,
+  ): Promise<Receipt> {
     const { dispatcher } = this;
-    const { header } = this.preview(draft);
+    const config = this.config();
+    const { priority } = rulingFor(config.station, this.preview(draft).header, undefined, dispatcher.now());
+    const voice = script ? await ownMessage(script, config, priority) : new Float32Array();
     const id = this.records.newId(dispatcher.now());
+    const copy = await this.voices.screenOwn(id, voice, priority);
+    const { header } = this.preview(draft);
     dispatcher.take({ type: 'originate', alert: { id, header, ...why } });
-    this.voices.addOwn(id, voice);
+    this.voices.keep(copy);
     return { message: `Our ${findEvent(draft.event)} is queued for air.`, alert: id, header };
   }
 
@@ -116,13 +126,14 @@ export class Orders {
     if (live && !agency) throw new UsageError(`${event} is a live code. Name the agency that authorised it`);
     if (say && audio) throw new UsageError('give either audio or words to say, not both');
     const spoken = say?.trim() ? { say } : undefined;
+    // Parsing the order was a long step, and decoding its audio is another.
+    if (audio) await turn();
     const script = audio ? { file: Buffer.from(audio, 'base64') } : spoken;
     if (event === 'RMT' && !script) {
       throw new UsageError('an RMT needs its script (§11.61(a)(1)). Give audio or words to say');
     }
-    const voice = script ? await ownMessage(script, this.config()) : new Float32Array();
     const authority = live ? `, confirmed by typing ${event}, on the authority of ${agency}` : '';
     const reason = `${event} sent by ${who}${authority}`;
-    return this.send(order, voice, { reason, order: { who, agency, requestId } });
+    return this.send(order, script, { reason, order: { who, agency, requestId } });
   }
 }

@@ -10,6 +10,7 @@ import type { Entry } from '../../station/entries.js';
 import { copyIdOf } from '../../station/filing.js';
 import type { StationSettings } from '../../station/settings.js';
 import { type Outcome, type Proof, verdictOf } from '../../station/verdict.js';
+import type { Steps } from '../../work/queue.js';
 
 /** The entries by which a search finds an alert. */
 const TELLING: StoredEntry['type'][] = ['header', 'cap', 'decision', 'transmit', 'confirmation'];
@@ -132,10 +133,16 @@ function rowOf(alert: Alert, { area, partNames }: StationSettings, now: number):
 }
 
 /** An alert stands at the oldest of its entries that match, so that no two pages have it. */
-function alertsAmong(newestFirst: Iterable<StoredEntry>, finder: AlertFinder, wanted: number): FoundAlert[] {
+function* alertsAmong(
+  newestFirst: Iterable<StoredEntry | undefined>,
+  finder: AlertFinder,
+  wanted: number,
+): Steps<FoundAlert[]> {
   const found: FoundAlert[] = [];
   const byEntry = new Map<number, FoundAlert>();
   for (const entry of newestFirst) {
+    yield;
+    if (!entry) continue;
     // One that began before this entry may yet match further back.
     const passed = found.filter(({ firstId }) => firstId > entry.id).length;
     const hasEnough = passed >= wanted;
@@ -153,14 +160,14 @@ function alertsAmong(newestFirst: Iterable<StoredEntry>, finder: AlertFinder, wa
 }
 
 /** Newest first. */
-export function alertRows(
+export function* alertRows(
   journal: Journal,
   station: StationSettings,
   { limit, before, ...search }: EntryFilter & { limit: number },
   now: number,
-): { alerts: AlertRow[]; older?: number } {
-  const matches = journal.scan({ ...search, before, types: TELLING, newestFirst: true });
-  const found = alertsAmong(matches, new AlertFinder(journal, station), limit + 1);
+): Steps<{ alerts: AlertRow[]; older?: number }> {
+  const matches = journal.walk({ ...search, before, types: TELLING, newestFirst: true });
+  const found = yield* alertsAmong(matches, new AlertFinder(journal, station), limit + 1);
   return {
     alerts: found.slice(0, limit).map(({ alert }) => rowOf(alert, station, now)),
     older: found.length > limit ? found[limit - 1].id : undefined,

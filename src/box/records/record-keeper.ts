@@ -1,6 +1,6 @@
 // The box's side of the journal. A disk that fails raises an alarm here, and stops nothing else.
 import { concat, toFloat } from '../../audio/pcm.js';
-import { resample } from '../../audio/resample.js';
+import { Resampler } from '../../audio/resample.js';
 import { attempt } from '../../journal/faults.js';
 import type { AudioKind, Journal, RecordingWriter, StoredEntry } from '../../journal/journal.js';
 import { gapEntries } from '../../journal/losses.js';
@@ -9,12 +9,13 @@ import { lastModeOrder } from '../../journal/search.js';
 import { DAY_MS } from '../../same/time.js';
 import type { Entry } from '../../station/entries.js';
 import { MEMORY_MS, runningBetween } from '../../station/state.js';
+import { atOnce, inSlices } from '../../work/queue.js';
 import type { Dispatcher } from '../dispatcher.js';
 import { StandingFault } from './standing-fault.js';
 
 /** A day more than is remembered, so that an alert whose beginning is cut off is forgotten again. */
 const REPLAY_MS = MEMORY_MS + DAY_MS;
-/** Recordings are written in pieces this long. */
+/** Recordings are written and read in pieces this long. */
 const BATCH_SECONDS = 0.5;
 /** As much of an EAN as is read back after a restart. */
 const MAX_SAVED_SECONDS = 600;
@@ -26,6 +27,15 @@ function withoutId(stored: StoredEntry): Entry {
   const entry: Entry & { id?: number } = { ...stored };
   delete entry.id;
   return entry;
+}
+
+function* piecesAt(rate: number, saved: { samples: Int16Array; rate: number }): Generator<Float32Array> {
+  const resampler = new Resampler(saved.rate, rate);
+  const step = Math.ceil(BATCH_SECONDS * saved.rate);
+  for (let start = 0; start < saved.samples.length; start += step) {
+    yield resampler.push(toFloat(saved.samples.subarray(start, start + step)));
+  }
+  yield resampler.flush();
 }
 
 function latestEntries(journal: Journal): StoredEntry[] {
@@ -106,12 +116,11 @@ export class RecordKeeper {
     }
   }
 
-  pruneAudio(beforeMs: number): void {
-    const prune = (): void => this.journal.pruneAudio(beforeMs);
+  async pruneAudio(beforeMs: number): Promise<void> {
     try {
-      prune();
+      await inSlices(this.journal.pruneAudio(beforeMs));
     } catch (error) {
-      this.unprunable.begin(error, prune);
+      this.unprunable.begin(error, () => atOnce(this.journal.pruneAudio(beforeMs)));
       this.tellFaults();
     }
   }
@@ -158,11 +167,11 @@ export class RecordKeeper {
     };
   }
 
-  savedVoice(alert: string, rate: number): Float32Array | undefined {
+  async savedVoice(alert: string, rate: number): Promise<Iterable<Float32Array> | undefined> {
     try {
       const path = this.journal.audioPath(alert, 'voice');
-      const saved = path === undefined ? undefined : readRecording(path, MAX_SAVED_SECONDS);
-      return saved && resample(toFloat(saved.samples), saved.rate, rate);
+      const saved = path === undefined ? undefined : await readRecording(path, MAX_SAVED_SECONDS);
+      return saved && piecesAt(rate, saved);
     } catch (error) {
       this.audioFailed(error);
       return undefined;

@@ -93,10 +93,11 @@ export class Rehearsal {
 
   private async act(): Promise<void> {
     const { box, documents } = this;
+    await Promise.allSettled(box.dispatcher.pending);
     box.tick();
     while (documents.length > 0 && documents[0].atMs <= this.elapsedMs) {
       const [{ feed: name, bytes }] = documents.splice(0, 1);
-      for (const feed of this.config.feeds) if (feed.name === name) box.feed(feed).document(bytes);
+      for (const feed of this.config.feeds) if (feed.name === name) await box.feed(feed).document(bytes);
     }
     while (box.dispatcher.pending.size > 0) {
       await Promise.allSettled(box.dispatcher.pending);

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readCap } from '../../../src/box/cap/entry.js';
+import { atOnce } from '../../../src/work/queue.js';
 import { parseConfig } from '../../../src/config/load.js';
 import { capXml, certificate, referenceOf, signAlert, testAuthority } from '../../support/cap.js';
 import { scratch } from '../../support/cli.js';
@@ -16,7 +17,7 @@ function configure(feed, folder = scratch()) {
   );
 }
 
-const entryOf = (xml, config) => readCap(Buffer.from(xml), config.feeds[0], config, Date.now()).entry;
+const entryOf = (xml, config) => atOnce(readCap(Buffer.from(xml), config.feeds[0], config, Date.now())).entry;
 
 test('a feed trusts nothing and reaches nothing private unless told to', () => {
   expect(configure(FEED).feeds).toMatchObject([

@@ -404,7 +404,7 @@ describe('with a network', () => {
       signed('DMO', audio('wanted')),
       signed('DMO', audio('duplicate')),
     ])
-      box.feed.document(Buffer.from(xml));
+      await box.feed.document(Buffer.from(xml));
     await box.runTo({ phase: 'end' });
     expect(server.requests.map(({ path }) => path)).toEqual(['/wanted']);
   });
@@ -414,7 +414,7 @@ describe('with a network', () => {
     ['EAN', 4],
   ])('an off-air %s airs within %i s while the audio of its twin hangs', async ([event, seconds]) => {
     const [server, box] = [await feedServer(), await connected({ heard: offAir(event) })];
-    box.feed.document(Buffer.from(signed(event, { audio: { url: server.serve('/audio', () => {}) } })));
+    await box.feed.document(Buffer.from(signed(event, { audio: { url: server.serve('/audio', () => {}) } })));
     expect(await box.runTo({ phase: 'start' })).toMatchObject({
       input: 'lp1',
       second: expect.toSatisfy((second) => second < seconds),
@@ -425,7 +425,9 @@ describe('with a network', () => {
     const [server, box] = [await feedServer(), await connected({ heard })];
     let response;
     const url = server.serve('/live', (_, opened) => (response = opened).write(toneFile('mp3', { seconds: 10 })));
-    box.feed.document(Buffer.from(signed('EAN', { audio: { url, mimeType: 'audio/x-ipaws-streaming-audio-mp3' } })));
+    await box.feed.document(
+      Buffer.from(signed('EAN', { audio: { url, mimeType: 'audio/x-ipaws-streaming-audio-mp3' } })),
+    );
     await box.wait({ phase: 'start' });
     return { ...box, response };
   }

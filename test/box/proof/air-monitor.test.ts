@@ -8,6 +8,7 @@ import { stationReport } from '../../../src/box/records/report.js';
 import { parseConfig } from '../../../src/config/load.js';
 import { reportText } from '../../../src/journal/printout.js';
 import { periodAt } from '../../../src/station/periods.js';
+import { atOnce } from '../../../src/work/queue.js';
 import { announce, music } from '../../support/announcer.js';
 import { capXml, referenceOf } from '../../support/cap.js';
 import { endec, scratch } from '../../support/cli.js';
@@ -200,7 +201,7 @@ describe('beside another unit', () => {
     const scene = await beside(20, [['lp1', alert(header('RMT'))]]);
     scene.crash(6 * 86_400);
     await scene.until(6 * 86_400 + 30);
-    const { alerts } = alertRows(scene.journal, scene.config.station, { limit: 5 }, scene.box.dispatcher.now());
+    const { alerts } = atOnce(alertRows(scene.journal, scene.config.station, { limit: 5 }, scene.box.dispatcher.now()));
     const proof = { status: 'not-heard', problems: [expect.stringContaining('the box was off')] };
     expect([alerts[0].proofs, reportOf(scene).airMonitors[0].proofs]).toMatchObject([[proof], [proof]]);
   });
@@ -322,7 +323,7 @@ describe.for([
   const config = { ...inputs, rules: [{ action: 'auto' }] };
   const rmt = (voice?, ending?) => spoken(header('RMT', OURS), voice, ending);
   const told = (scene) => {
-    const { alerts } = alertRows(scene.journal, scene.config.station, { limit: 5 }, scene.box.dispatcher.now());
+    const { alerts } = atOnce(alertRows(scene.journal, scene.config.station, { limit: 5 }, scene.box.dispatcher.now()));
     const { required, weeks } = reportOf(scene);
     return [scene.alarms(), required[0].status, weeks[0].ownTest.status, alerts[0].fate.status === 'doubtful'];
   };
@@ -367,7 +368,7 @@ describe('with an output', () => {
     const offAir = await rehearse(130, { config, plays });
     expect(offAir.alarms()).toEqual(['not-heard']);
     expect(reportOf(offAir).required).toMatchObject([{ status: 'unconfirmed', reason: 'it was not heard on air' }]);
-    const { alerts } = alertRows(offAir.journal, offAir.config.station, { limit: 5 }, START);
+    const { alerts } = atOnce(alertRows(offAir.journal, offAir.config.station, { limit: 5 }, START));
     expect(alerts).toMatchObject([{ fate: { status: 'doubtful' }, proofs: [{ status: 'not-heard' }] }]);
 
     const onAir = await rehearse(130, { config, plays: [...plays, ['air', offAir.air.subarray(0, 50 * RATE), 8]] });

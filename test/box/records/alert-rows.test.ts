@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { alertRows } from '../../../src/box/records/alert-rows.js';
 import { Journal } from '../../../src/journal/journal.js';
+import { atOnce } from '../../../src/work/queue.js';
 import { decided, heard, headerAt } from '../../support/entries.js';
 
 const MINUTE = 60_000;
@@ -32,7 +33,7 @@ test.for([
   const listed = [];
   let before;
   do {
-    const { alerts, older } = alertRows(journal, STATION, { ...search, before, limit: 4 }, FIRST);
+    const { alerts, older } = atOnce(alertRows(journal, STATION, { ...search, before, limit: 4 }, FIRST));
     listed.push(...alerts.map(({ alert }) => alert));
     before = older;
   } while (before);
@@ -41,13 +42,13 @@ test.for([
 
 test('a page searches the words once, since that is slow in an old journal and the air waits for it', () => {
   const journal = storm();
-  const scan = vi.spyOn(journal, 'scan');
-  expect(alertRows(journal, STATION, { text: 'practice', limit: 20 }, FIRST).alerts).toHaveLength(20);
+  const scan = vi.spyOn(journal, 'walk');
+  expect(atOnce(alertRows(journal, STATION, { text: 'practice', limit: 20 }, FIRST)).alerts).toHaveLength(20);
   expect(scan.mock.calls.filter(([{ text }]) => text)).toHaveLength(1);
 });
 
 test('an alert that only an air monitor heard says who sent it', () => {
   const journal = storm();
   journal.append([heard(FIRST + 60 * MINUTE, 'ours', 'air', 'RWT', { airMonitor: true })]);
-  expect(alertRows(journal, STATION, { limit: 1 }, FIRST).alerts[0].fate.detail).toContain('sent by KBOI/AM');
+  expect(atOnce(alertRows(journal, STATION, { limit: 1 }, FIRST)).alerts[0].fate.detail).toContain('sent by KBOI/AM');
 });

@@ -6,6 +6,7 @@ import { Receiver } from '../../../src/modem/receiver.js';
 import { alertKey } from '../../../src/same/header.js';
 import { periodAt } from '../../../src/station/periods.js';
 import { verdictOf } from '../../../src/station/verdict.js';
+import { atOnce } from '../../../src/work/queue.js';
 import { isWhole, listen, wordsOf } from '../../support/announcer.js';
 import { RATE, START } from '../../support/rehearsal.js';
 import { WORDS } from './draw.js';
@@ -150,7 +151,7 @@ function theFirstAbortCounts({ entries }, transmissions) {
 function theRecordsAgreeWithTheAir({ night, box, journal, entries, upsets }, transmissions) {
   const now = box.dispatcher.now();
   const report = stationReport(journal, box.config, periodAt('week', START, box.config.station.timezone), now);
-  const { alerts: rows } = alertRows(journal, box.config.station, { limit: 100 }, now);
+  const { alerts: rows } = atOnce(alertRows(journal, box.config.station, { limit: 100 }, now));
   const inWeek = transmissions.filter(({ start }) => Date.parse(start.time) < START + 86_400_000);
   const outcomes = (list) => list.map(({ header, outcome }) => `${header} ${outcome}`).toSorted();
   expect(outcomes(report.transmissions)).toEqual(outcomes(inWeek.map(({ end }) => end)));
