@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto';
 import type { Element } from '@xmldom/xmldom';
 import { messageOf } from '../same/errors.js';
-import { atOnce, turn, UNREAD_ALERTS } from '../work/queue.js';
+import { atOnce, turn, UNRANKED } from '../work/queue.js';
 import { children, childText, decodeXml, parseXml, quoted, tags } from './xml.js';
 
 export const MAX_INDEX_BYTES = 16 * 2 ** 20;
@@ -104,7 +104,7 @@ export async function readIndex(bytes: Uint8Array, base: URL): Promise<FeedIndex
   for (const { kind, start, end } of tags(text)) {
     count++;
     if (count > MAX_INDEX_TAGS) throw new Error(`it has more than ${MAX_INDEX_TAGS} tags`);
-    await turn(UNREAD_ALERTS);
+    await turn(UNRANKED);
     if (kind === 'other') continue;
     const [, name, localName] = /^<\/?((?:[^\s/>:]*:)?([^\s/>]*))/.exec(text.slice(start, end)) ?? [];
     if (!root) {

@@ -5,7 +5,7 @@ import { lastLineOf, withLastLine } from './last-line.js';
 import type { DeviceJob } from './protocol.js';
 
 // By way of the package's root, so that it is found from src/ too.
-const CHILD = fileURLToPath(new URL('../../dist/devices/child/main.js', import.meta.url));
+const CHILD = fileURLToPath(new URL('../../dist/devices/child/bundle.js', import.meta.url));
 // A small young generation keeps both the memory and the collector's pauses small, too small to be worth waking threads
 // for.
 const NODE_OPTIONS = ['--max-semi-space-size=1', '--single-threaded-gc'];
@@ -44,11 +44,15 @@ export function spawnGuarded([program, ...args]: string[], options: SpawnOptions
 }
 
 export function spawnJob(job: DeviceJob): ChildProcess {
+  const env: NodeJS.ProcessEnv = { ...process.env, UV_THREADPOOL_SIZE: '1', JACK_NO_START_SERVER: '1' };
+  const mayUseNetwork = (job.type === 'capture' && job.stream) || (job.type === 'playback' && job.command);
+  // Reading them takes Node longer than all the rest of its start, and a missing card is tried every 2 s.
+  if (!mayUseNetwork) delete env.NODE_EXTRA_CA_CERTS;
   // PortAudio prints on standard output.
   return spawnGuarded([process.execPath, ...NODE_OPTIONS, CHILD, JSON.stringify(job)], {
     stdio: ['ignore', 'ignore', 'pipe', 'ipc', job.type === 'capture' ? 'pipe' : 'ignore'],
     serialization: 'advanced',
-    env: { ...process.env, UV_THREADPOOL_SIZE: '1', JACK_NO_START_SERVER: '1' },
+    env,
   });
 }
 

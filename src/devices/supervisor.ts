@@ -72,7 +72,7 @@ export class Supervisor {
   private start(): void {
     this.enter('starting');
     this.sinceStartMs = 0;
-    this.retryMs = Math.min(SLOWEST_RETRY_MS, Math.max(FIRST_RETRY_MS, 2 * this.retryMs));
+    this.retryMs = Math.min(SLOWEST_RETRY_MS, Math.max(FIRST_RETRY_MS, 4 * this.retryMs));
     let child: ChildProcess | undefined;
     const events: ProcessEvents = {
       queued: () => {

@@ -23,7 +23,8 @@ export function binOf(hz: number): number {
 
 export function powerIn(spectrum: Float32Array, { lowHz, highHz }: Band): number {
   let sum = 0;
-  for (let bin = binOf(lowHz); bin <= binOf(highHz); bin++) sum += spectrum[bin];
+  const last = binOf(highHz);
+  for (let bin = binOf(lowHz); bin <= last; bin++) sum += spectrum[bin];
   return sum;
 }
 
@@ -64,7 +65,9 @@ export class Spectrogram {
 
   /** The power in each bin up to the top of the speech band. Together they make the mean square of the samples. */
   at(frame: number): Float32Array {
-    const spectrum = this.cache.get(frame) ?? this.measure(frame);
+    const known = this.cache.get(frame);
+    if (known) return known;
+    const spectrum = this.measure(frame);
     this.cache.set(frame, spectrum);
     const [oldest] = this.cache.keys();
     if (this.cache.size > CACHED_FRAMES) this.cache.delete(oldest);
@@ -84,10 +87,7 @@ export class Spectrogram {
     fft.completeSpectrum(bins);
     const filtered = new Float64Array(bins.length);
     fft.inverseTransform(filtered, bins);
-    return Float32Array.from(
-      { length: frameLength },
-      (_, i) => filtered[2 * (frameStart + i)] / weights[frameStart + i],
-    );
+    return new Float32Array(frameLength).map((_, i) => filtered[2 * (frameStart + i)] / weights[frameStart + i]);
   }
 
   private measure(frame: number): Float32Array {

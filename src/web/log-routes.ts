@@ -12,7 +12,7 @@ import { summariseEntry } from '../journal/wording.js';
 import { alertRows, copiesOfAlert } from '../box/records/alert-rows.js';
 import { filterOf } from '../box/records/log.js';
 import { stationReport } from '../box/records/report.js';
-import { inSlices, isFull, turn } from '../work/queue.js';
+import { inSlices, isFull, ROUTINE, turn, UNRANKED } from '../work/queue.js';
 import type { AlertPage, LogPage, LogRow, Story, WholeStory } from './answers.js';
 import { fewAtOnce } from './limits.js';
 import { parseOrRefuse, oneOrMore, Refusal, word } from './refusal.js';
@@ -52,10 +52,12 @@ async function* unhurried(pieces: Iterable<string>): AsyncGenerator<string> {
   }
 }
 
-/** A hook for a route whose answer is long work. */
-async function inTurn(): Promise<void> {
-  if (isFull()) throw new Refusal(429, 'The box is busy. Try again in a moment.', { 'retry-after': '2' });
-  await turn();
+/** A hook for a route whose answer may be long work. `priority` is that of its first slice. */
+function inTurn(priority: number): () => Promise<void> {
+  return async () => {
+    if (isFull()) throw new Refusal(429, 'The box is busy. Try again in a moment.', { 'retry-after': '2' });
+    await turn(priority);
+  };
 }
 
 /** Browsers seek by ranges, and Safari plays nothing without them. */
@@ -86,7 +88,7 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
   const download = {
     onRequest: fewAtOnce(DOWNLOADS_A_CALLER, 'Too many of your downloads are under way.', ({ caller }) => caller.key),
   };
-  const long = { preHandler: inTurn };
+  const long = { preHandler: inTurn(UNRANKED) };
 
   app.get('/api/log', long, async (request): Promise<LogPage> => {
     const { before, limit, ...search } = parseOrRefuse(Paged, request.query);
@@ -157,7 +159,7 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
     });
   }
 
-  app.get('/api/report', long, (request, reply) => {
+  app.get('/api/report', { preHandler: inTurn(ROUTINE) }, (request, reply) => {
     const { period, date, format } = parseOrRefuse(ReportQuery, request.query);
     const span = parsePeriod(period, date, now(), box.config.station.timezone);
     const report = stationReport(journal, box.config, span, now());

@@ -7,8 +7,8 @@
 
 /** For what is no alert's work, such as a preview or a report. It is below every alert's priority. */
 export const ROUTINE = -1;
-/** What a feed has brought may be the most urgent alert of all. */
-export const UNREAD_ALERTS = Infinity;
+/** For what is not yet known: a feed's document may be the most urgent of all, and a request may need one slice. */
+export const UNRANKED = Infinity;
 const SLICE_MS = 4;
 const FAIR_EVERY = 4;
 const MOST_WAITING = 32;

@@ -172,12 +172,14 @@ async function runRush() {
     audio: wavBytes(long, RIG_RATE).toString('base64'),
   });
   const monthly = encodeAlert(headerOf('RMT', '1h'), { rate: RIG_RATE, message: long });
-  await Promise.all(RECEIVERS.map((card, index) => sleep(1000 * index).then(() => rig.play(card, monthly))));
+  await Promise.all(RECEIVERS.map((card, index) => sleep(1000 * index).then(() => rig.play(card, [monthly]))));
   const [held] = JSON.parse(await ask('status')).held;
 
   const header = headerOf('DMO', '45m');
   const relay = { type: 'transmit', header: header.replace('KAAA/FM', 'KXXX/FM') };
-  void rig.play('rx1', encodeAlert(header, { rate: RIG_RATE, message: long.subarray(0, WARNING_SECONDS * RIG_RATE) }));
+  void rig.play('rx1', [
+    encodeAlert(header, { rate: RIG_RATE, message: long.subarray(0, WARNING_SECONDS * RIG_RATE) }),
+  ]);
   await box.event({ ...relay, phase: 'start' });
   const [from, to] = [2, 32].map((days) => new Date(logBegan + days * DAY_MS).toISOString().slice(0, 10));
   // By then the warning's own voice is on air.

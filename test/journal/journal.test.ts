@@ -220,3 +220,13 @@ describe('when the disk refuses', () => {
     ]);
   });
 });
+
+test('a search of a long log pauses on the way, and misses nothing at the pauses', () => {
+  const kept = [1, 50_000, 50_001, 50_002, 100_002, 149_999, 150_000, 150_001, 200_001];
+  const journal = Journal.memory(kept.map((id) => ({ ...note(T, 'Receivers checked'), id })));
+  for (const filter of [{}, { text: 'receivers' }, { types: ['note'] }]) {
+    expect(ids(journal.query(filter))).toEqual(kept);
+    expect(ids(journal.query({ ...filter, newestFirst: true, limit: 8 }))).toEqual(kept.slice(1).reverse());
+  }
+  expect([...journal.walk({ types: ['alarm'] })]).toEqual(Array(4).fill(undefined));
+});

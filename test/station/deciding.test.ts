@@ -1,11 +1,12 @@
 import { writeFileSync } from 'node:fs';
 import { join as joinPath } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { readMessage } from '../../src/audio/read.js';
 import { wavBytes } from '../../src/audio/write.js';
 import { Station } from '../../src/station/station.js';
 import { scratch } from '../support/cli.js';
 import { alert, header, RATE, rehearse, stage, START, studio } from '../support/rehearsal.js';
-import { allWords, said } from '../support/words.js';
+import { allWords, said, timeline } from '../support/words.js';
 
 const { bursts, voice, join } = studio();
 const MINUTE = 60_000;
@@ -290,14 +291,23 @@ describe('alerts that overlap', () => {
     for (const speaker of [1, 2, 3, 4, 5]) expect(said(parts, speaker)).toEqual(allWords(6));
   });
 
-  test('more than memory keeps are read back from the disk', async () => {
+  test('more than memory keeps are read back from the disk, to be heard or to air', async () => {
     const plays = Array.from({ length: 14 }, (_, index) => [
       'lp1',
       alert(header('SVA', { issued: START - index * MINUTE }), { seconds: 2 }),
       25 * index,
     ]);
     const scene = await rehearse(360, { plays, disk: true });
-    await scene.order({ action: 'send', alert: scene.status().held[0].alert });
+    const { held } = scene.status();
+    const ticker = setInterval(() => scene.box.tick());
+    const previews = await Promise.all(held.map(({ alert }) => scene.box.panel.heldAudio(alert)));
+    clearInterval(ticker);
+    for (const wav of previews) {
+      const { samples } = await readMessage(wav, { rate: RATE, maxSeconds: 10 });
+      expect(said(timeline(samples, RATE), 1)).toEqual(allWords(2));
+    }
+    await scene.until(361);
+    await scene.order({ action: 'send', alert: held.at(-1).alert });
     expect(said((await scene.until(390)).timeline(), 1)).toEqual(allWords(2));
   });
 });

@@ -2,7 +2,8 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readMessage } from '../../src/audio/read.js';
-import { alert, decodeAir, header, RATE, rehearse, START } from '../support/rehearsal.js';
+import { wavBytes } from '../../src/audio/write.js';
+import { alert, decodeAir, header, RATE, rehearse, START, studio } from '../support/rehearsal.js';
 import { allWords, said, timeline } from '../support/words.js';
 
 const hearing = (event, seconds, more = {}) =>
@@ -16,6 +17,25 @@ describe('after a power cut', () => {
     expect(scene.aired()).toEqual(['SVR', 'EOM']);
     expect(scene.heard()[0].at).toBeCloseTo(303.5, -0.5);
     expect(said(scene.timeline(), 1)).toEqual(allWords(6));
+  });
+
+  test('a queued alert waits for its voice to be read back, while the box goes on', async () => {
+    const scene = await rehearse(1, { disk: true, plays: [['lp1', alert(header('DMO'), { seconds: 6 }), 2]] });
+    scene.box.output.down('unplugged');
+    await scene.until(40);
+    scene.crash();
+    scene.box.tick();
+    expect([scene.box.isOnAir, scene.status().queued.length]).toEqual([false, 1]);
+    expect(said((await scene.until(80)).timeline(), 1)).toEqual(allWords(6));
+  });
+
+  test('our own alert has its voice, however soon after the order the power fails', async () => {
+    const scene = await rehearse(1, { disk: true });
+    scene.box.output.down('unplugged');
+    const audio = wavBytes(studio().voice(6), RATE).toString('base64');
+    await scene.order({ action: 'originate', event: 'DMO', audio });
+    scene.crash();
+    expect(said((await scene.until(40)).timeline(), 1)).toEqual(allWords(6));
   });
 
   test('an alert that expired meanwhile does not air', async () => {

@@ -5,9 +5,10 @@ import { request } from 'node:http';
 import { connect } from 'node:net';
 import { getPriority } from 'node:os';
 import { join } from 'node:path';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { MESSAGE_BYTES, RECORDING_BYTES } from '../../src/web/answers.js';
+import { inSlices } from '../../src/work/queue.js';
 import { needs, ROOT } from '../support/needs.js';
 import { commandLine, descendants, isRunning } from '../support/processes.js';
 import { RATE } from '../support/rehearsal.js';
@@ -141,4 +142,24 @@ test('an address gets 100 connections, and none of them holds up a stop', async 
   await eventually(stillOpen).toBe(100);
   await web.close();
   await eventually(stillOpen).toBe(0);
+});
+
+test('long answers are refused while the queue of work is full, and the status is not', async () => {
+  const web = await serveStage();
+  let isBusy = true;
+  function* busy() {
+    while (isBusy) yield;
+  }
+  const jobs = Array.from({ length: 40 }, () => inSlices(busy()));
+  const answers = await Promise.all(['report', 'status'].map((path) => web.get(path)));
+  isBusy = false;
+  await Promise.all(jobs);
+  expect([...answers, await web.get('report')].map(({ status }) => status)).toEqual([429, 200, 200]);
+});
+
+test("a stall of the box's loop shows in the metrics", async () => {
+  const web = await serveStage();
+  await sleep(200);
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 600);
+  await eventually(() => web.metric('loop_delay_max_seconds')).toSatisfy((seconds) => seconds > 0.5 && seconds < 100);
 });

@@ -57,8 +57,9 @@ const SECONDARY_DOWNLOAD_MS = 15 * SECOND_MS;
 
 async function* blocksOf(parts: Float32Array[], { rate, signal }: CapAudioOptions): AsyncGenerator<Float32Array> {
   for (const part of parts) {
-    for (let start = 0; start < part.length && !signal?.aborted; start += rate)
+    for (let start = 0; start < part.length && !signal?.aborted; start += rate) {
       yield part.subarray(start, start + rate);
+    }
   }
 }
 
