@@ -9,6 +9,7 @@ import type { Entry } from '../station/entries.js';
 import { lastPeriod } from '../station/periods.js';
 import { nextTest, type ScheduledTest } from '../station/schedule.js';
 import { CLOCK_DOUBT_MS, hasClockJumped } from '../station/state.js';
+import { atOnce } from '../work/queue.js';
 import type { Dispatcher } from './dispatcher.js';
 import type { Orders } from './operator/orders.js';
 import type { RecordKeeper } from './records/record-keeper.js';
@@ -79,7 +80,7 @@ export class ScheduledDuties {
     // While the journal cannot be read, the test may have aired already.
     return this.records.readWhole((journal) => {
       const entries = journal.query({ types: ['transmit'], from: now - TEST_HISTORY_MS });
-      return nextTest(station, transmissionsOf(alertsIn(entries, station), now), journal.seed, now);
+      return nextTest(station, transmissionsOf(atOnce(alertsIn(entries, station)), now), journal.seed, now);
     });
   }
 

@@ -124,7 +124,9 @@ export class Alignment {
     const [ours, theirs] = copies.map((one, side) => changesOf(one, last[side], last[side] + 3 * HALF_WINDOW));
     const alike = framesAlike(ours, theirs);
     // A last word that is this near gives the place more exactly.
-    const lastWords = copies.map(({ voiceEnd }, side) => voiceEnd - last[side]);
+    const lastWords = copies.flatMap(({ voiceEnd, measuredEnd, ending }, side) =>
+      ending || measuredEnd > voiceEnd + STEP_FRAMES ? voiceEnd - last[side] : [],
+    );
     const near = lastWords.filter((frames) => Math.abs(frames - alike) < 2 * STEP_FRAMES);
     const frames = near.length > 0 ? Math.min(...near) : alike;
     const side = this.sideOf(copy);

@@ -47,10 +47,9 @@ function holderOf({ copy: ours, from, to }: Leg, other: Copy): (frame: number) =
   const [partsAt = -Infinity] = alignment.parting(other) ?? [];
   return (frame) => {
     const isTooWeakToMiss = (other.frameAt(frame)?.levelDb ?? 0) < AUDIBLE_DB - ours.snrDb;
+    const isForgotten = (place: number): boolean => place >= ours.start && place < ours.oldest;
     const hasSound = (place: number): boolean =>
-      isTooWeakToMiss ||
-      (ours.oldest > Math.max(place, ours.start) && place >= ours.start) ||
-      ours.isAliveNear(place, EDGE_FRAMES);
+      isTooWeakToMiss || isForgotten(place) || ours.isAliveNear(place, EDGE_FRAMES);
     return frame < partsAt && alignment.placesOf(other, frame).filter(isWithin).some(hasSound);
   };
 }

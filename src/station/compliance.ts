@@ -12,7 +12,6 @@ import {
   type Transmission,
 } from './alert.js';
 import { isOnAirAt } from './hours.js';
-import { alertsIn } from './earlier-entries.js';
 import type { Entry, NoteEntry, TransmitEntry } from './entries.js';
 import { type Period, weeksOf } from './periods.js';
 import { isSenderOf } from './proof.js';
@@ -168,10 +167,8 @@ export function standsForTest(whole: LoggedTransmission[], period: Period): Logg
 
 function testSent(heard: LoggedTransmission[], period: Period, otherwise: OwnTest['status']): OwnTest {
   const whole = heard.filter(within(period));
-  const confirmed = standsForTest(
-    whole.filter(({ chainFault }) => !chainFault),
-    period,
-  );
+  const undoubted = whole.filter(({ chainFault }) => !chainFault);
+  const confirmed = standsForTest(undoubted, period);
   if (confirmed) return { status: 'sent', transmission: confirmed };
   const transmission = standsForTest(whole, period);
   return { status: transmission ? 'unconfirmed' : otherwise, transmission };
@@ -260,12 +257,12 @@ function alarmsIn(entries: Entry[]): Report['alarms'] {
   return [...alarms.values()];
 }
 
-/** `entries` are, in order: those of the period's weeks and a day either side, and every note. */
-export function buildReport(entries: Entry[], scope: ReportScope): Report {
+/** `entries` are, in order: those of the period's weeks and a day either side, and every note. `all` are their alerts. */
+export function buildReport(entries: Entry[], all: Alert[], scope: ReportScope): Report {
   const { station, sources, period, began, now } = scope;
-  const all = alertsIn(entries, station);
   const cameInPeriod = ([first]: AlertCopy[]): boolean => first !== undefined && within(period)(first.arrival);
   const received = all.filter((alert) => cameInPeriod(receiptsOf(alert)));
+  const required = received.filter(({ fields }) => REQUIRED.includes(fields.event));
   const proved = received.flatMap((alert) => provedAlert(alert, now));
   const transmissions = transmissionsOf(all, now);
   const byOtherUnit = all.flatMap((alert) => airedByOtherUnit(alert, station.id, now));
@@ -287,9 +284,7 @@ export function buildReport(entries: Entry[], scope: ReportScope): Report {
     made: new Date(now).toISOString(),
     weeks,
     monthlyTest: period.kind === 'month' ? testSent(heard, period, absenceIn(period, began, now)) : undefined,
-    required: received
-      .filter(({ fields }) => REQUIRED.includes(fields.event))
-      .map((alert) => requiredRelay(alert, now)),
+    required: required.map((alert) => requiredRelay(alert, now)),
     transmissions: transmissions.filter(within(period)),
     airMonitors: proved.length > 0 ? proved : undefined,
     alarms: alarmsIn(inPeriod),

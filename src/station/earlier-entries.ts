@@ -56,9 +56,14 @@ export function withCauses(entries: Entry[], settings: StationSettings): Entry[]
   });
 }
 
-/** The alerts of a stretch of the journal, oldest first, as the running box had them. */
-export function alertsIn(entries: Entry[], settings: StationSettings): Alert[] {
+/** The alerts of a stretch of the journal, oldest first, as the running box had them. Each entry is a step. */
+export function* alertsIn(entries: Entry[], settings: StationSettings): Generator<void, Alert[]> {
   const state = new StationState();
-  const alerts = new Set(withCauses(entries, settings).flatMap((entry) => apply(state, entry) ?? []));
+  const alerts = new Set<Alert>();
+  for (const entry of withCauses(entries, settings)) {
+    const alert = apply(state, entry);
+    if (alert) alerts.add(alert);
+    yield;
+  }
   return [...alerts].filter((alert) => alert.entries.length > 0);
 }

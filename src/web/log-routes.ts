@@ -11,7 +11,7 @@ import type { StoredEntry } from '../journal/journal.js';
 import { summariseEntry } from '../journal/wording.js';
 import { alertRows, copiesOfAlert } from '../box/records/alert-rows.js';
 import { filterOf } from '../box/records/log.js';
-import { stationReport } from '../box/records/report.js';
+import { drawingReport } from '../box/records/report.js';
 import { inSlices, isFull, ROUTINE, turn, UNRANKED } from '../work/queue.js';
 import type { AlertPage, LogPage, LogRow, Story, WholeStory } from './answers.js';
 import { fewAtOnce } from './limits.js';
@@ -159,10 +159,10 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
     });
   }
 
-  app.get('/api/report', { preHandler: inTurn(ROUTINE) }, (request, reply) => {
+  app.get('/api/report', { preHandler: inTurn(ROUTINE) }, async (request, reply) => {
     const { period, date, format } = parseOrRefuse(ReportQuery, request.query);
     const span = parsePeriod(period, date, now(), box.config.station.timezone);
-    const report = stationReport(journal, box.config, span, now());
+    const report = await inSlices(drawingReport(journal, box.config, span, now()));
     return format === 'json' ? report : reply.type('text/plain; charset=utf-8').send(reportText(report));
   });
 }

@@ -10,7 +10,7 @@ import type { Entry } from '../../station/entries.js';
 import { copyIdOf } from '../../station/filing.js';
 import type { StationSettings } from '../../station/settings.js';
 import { type Outcome, type Proof, verdictOf } from '../../station/verdict.js';
-import type { Steps } from '../../work/queue.js';
+import { atOnce, type Steps } from '../../work/queue.js';
 
 /** The entries by which a search finds an alert. */
 const TELLING: StoredEntry['type'][] = ['header', 'cap', 'decision', 'transmit', 'confirmation'];
@@ -97,7 +97,8 @@ class AlertFinder {
   }
 
   private byCopy(entries: Entry[]): Map<string, Alert> {
-    return new Map(alertsIn(entries, this.station).flatMap((alert) => copyIdsOf(alert).map((id) => [id, alert])));
+    const alerts = atOnce(alertsIn(entries, this.station));
+    return new Map(alerts.flatMap((alert) => copyIdsOf(alert).map((id) => [id, alert])));
   }
 }
 

@@ -3,7 +3,9 @@ import type { RecordsConfig } from '../../config/records-config.js';
 import type { Journal, StoredEntry } from '../../journal/journal.js';
 import { DAY_MS } from '../../same/time.js';
 import { buildReport, type Report } from '../../station/compliance.js';
+import { alertsIn } from '../../station/earlier-entries.js';
 import { type Period, weeksOf } from '../../station/periods.js';
+import { atOnce, type Steps } from '../../work/queue.js';
 
 type ReportSettings = Omit<RecordsConfig, 'data'>;
 
@@ -13,21 +15,31 @@ function monitoredSources({ inputs, feeds }: ReportSettings): string[] {
 }
 
 /** With whatever was logged in between while the clock was wrong. */
-function entriesOfSpan(journal: Journal, span: { from: number; to: number }): StoredEntry[] {
+function* entriesOfSpan(journal: Journal, span: { from: number; to: number }): Steps<StoredEntry[]> {
   const [first] = journal.query({ ...span, limit: 1 });
   const [last] = journal.query({ ...span, limit: 1, newestFirst: true });
-  return first ? journal.query({ after: first.id - 1, before: last.id + 1 }) : [];
+  const entries: StoredEntry[] = [];
+  for (const entry of first ? journal.walk({ after: first.id - 1, before: last.id + 1 }) : []) {
+    if (entry) entries.push(entry);
+    else yield;
+  }
+  return entries;
 }
 
 export function stationReport(journal: Journal, config: ReportSettings, period: Period, now: number): Report {
+  return atOnce(drawingReport(journal, config, period, now));
+}
+
+export function* drawingReport(journal: Journal, config: ReportSettings, period: Period, now: number): Steps<Report> {
   const { station } = config;
   const weeks = weeksOf(period, station.timezone);
   // An alert's receipt and its relay may lie either side of midnight, and an explanation may come months later.
   const days = { from: weeks[0].from - DAY_MS, to: weeks[weeks.length - 1].to + DAY_MS };
-  const around = entriesOfSpan(journal, days).filter(({ type }) => type !== 'note');
+  const around = (yield* entriesOfSpan(journal, days)).filter(({ type }) => type !== 'note');
   const notes = journal.query({ types: ['note'] });
   const [first] = journal.query({ limit: 1 });
-  return buildReport([...around, ...notes], {
+  const entries = [...around, ...notes];
+  return buildReport(entries, yield* alertsIn(entries, station), {
     station,
     sources: monitoredSources(config),
     period,
