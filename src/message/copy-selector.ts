@@ -141,8 +141,9 @@ export class CopySelector {
   rewind(seconds: number): void {
     const { legs, last } = this.path;
     for (const leg of legs) leg.voiceFrames = 0;
-    if (last) last.to = Math.max(last.copy.oldest, last.to - framesIn(seconds));
-    if (last) this.path.turn(legOf(last.copy, last.to), -Infinity);
+    if (!last) return;
+    last.to = Math.max(last.copy.oldest, last.to - framesIn(seconds));
+    this.path.turn(legOf(last.copy, last.to), -Infinity);
   }
 
   /** `unplayedSeconds` of what was taken never left the output. It is absent unless the transmission was cut. */

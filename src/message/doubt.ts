@@ -245,7 +245,9 @@ export function partingOf(copy: Copy, other: Copy, all: Copy[]): Parting | undef
 /** The parting at which a copy is believed to have left the message, if it has. */
 export function departureOf(copy: Copy, all: Copy[]): Parting | undefined {
   const partings = all.flatMap((other) => (other !== copy && partingOf(copy, other, all)) || []);
-  return partings.filter(({ hasLeft }) => hasLeft).sort((a, b) => a.ours.at - b.ours.at)[0];
+  // An EOM in the same place comes first, since those that speak on there may have lost to it too.
+  const placeOf = ({ ours, theirs }: Parting): number => ours.at - (endsThere(theirs) ? 2 * WORD_FRAMES : 0);
+  return partings.filter(({ hasLeft }) => hasLeft).sort((a, b) => placeOf(a) - placeOf(b))[0];
 }
 
 /** Speech that reads an alert's text yields to a person, unless the alert came so and it is that which airs. */

@@ -183,6 +183,15 @@ describe('a copy that loses its EOM', () => {
     expect(inputsUsed(scene)).toEqual(['lp1']);
   });
 
+  test('is closed by a whole third copy, though a second has gone on into music', async () => {
+    const plays = [
+      ['lp1', join(opening('TOR'), SPEECH)],
+      ['nwr', join(opening('TOR'), SPEECH, pause(1.5), music(40))],
+      ['state', whole('TOR'), 3],
+    ];
+    expectWhole(await rehearse(55, { plays }));
+  });
+
   test('ends where the other paused, though that waits longer for its EOM', async () => {
     const plays = [
       ['lp1', join(opening('TOR'), SPEECH, pause(1.5), announce(2, 60))],

@@ -29,12 +29,7 @@ export class LateCopies {
   constructor(private readonly dispatcher: Pick<Dispatcher, 'steadyMs' | 'setAlarm'>) {}
 
   watch(sent: AlertCopy, path: Path, copies: Copy[]): void {
-    this.watched.push({
-      sent,
-      path,
-      copies,
-      untilMs: this.dispatcher.steadyMs() + WATCH_MS,
-    });
+    this.watched.push({ sent, path, copies, untilMs: this.dispatcher.steadyMs() + WATCH_MS });
   }
 
   add(alert: Alert, copy: Copy): void {
@@ -60,8 +55,8 @@ export class LateCopies {
   private doubtAbout(aired: AiredAlert): string | undefined {
     const { sent, path, copies } = aired;
     const { last } = path;
-    const hasMore = (copy: Copy): unknown =>
-      copy === last?.copy ? speaksOn(copy, last.to) : path.owedBy(copy, copiesOf(aired));
+    const hasMore = (copy: Copy): boolean =>
+      copy === last?.copy ? speaksOn(copy, last.to) : path.owedBy(copy, copiesOf(aired)) !== undefined;
     const fuller = copies.find((copy) => copy.isWhole && (!last?.copy.hasVoice || hasMore(copy)));
     if (fuller) return `the copy from ${fuller.origin.input} has since come in with words that did not air`;
     // An EAN cannot wait for an EOM that may be an hour away.
