@@ -3,7 +3,7 @@ import { MESSAGE_FAULTS, messageHeard } from '../same/message.js';
 import { DAY_MS, formatDuration } from '../same/time.js';
 import { type AlarmKind, raised } from './alarms.js';
 import { type Alert, type AlertCopy, dueAt, nameOf, receiptsOf, type Transmission, waitingCopy } from './alert.js';
-import type { AlarmEntry, ConfirmationEntry } from './entries.js';
+import type { AlarmEntry, ConfirmationEntry, Entry } from './entries.js';
 
 /** What one air monitor heard of an alert. */
 export interface Proof extends Partial<
@@ -56,11 +56,10 @@ export function latenessMs(sent: Pick<Transmission, 'copy' | 'startedAt' | 'wasS
 }
 
 /** What was heard of a try that failed says nothing of the next. */
-export function confirmationsOf({ airHeaders, transmissions }: Alert): ConfirmationEntry[] {
-  const retriedAt = transmissions.slice(1).at(-1)?.startedAt ?? -Infinity;
-  const current = airHeaders.filter(
-    ({ confirmation, heardAt }) => heardAt >= retriedAt || !isFlawed(confirmation ?? {}),
-  );
+export function confirmationsOf({ airHeaders, transmissions, entries }: Alert): ConfirmationEntry[] {
+  const retry = transmissions.slice(1).at(-1);
+  const isOfLastTry = (entry: Entry): boolean => !retry || entries.indexOf(entry) > entries.indexOf(retry.start);
+  const current = airHeaders.filter(({ confirmation, entry }) => isOfLastTry(entry) || !isFlawed(confirmation ?? {}));
   return current.flatMap(({ confirmation }) => confirmation ?? []);
 }
 

@@ -238,6 +238,8 @@ export class Playout {
   private *owedEom({ codes }: Airing, key: () => number): Steps {
     const leadEnd = this.steadyMs + key();
     while (this.steadyMs < leadEnd) yield;
+    // Should the box stall now, the output sends the EOM for it.
+    this.air.open(new Float32Array(), codes ? this.bursts(EOM_TEXT) : new Float32Array());
     yield* this.endOfMessage(codes, PAUSE_SECONDS);
     this.phase = 'after';
     this.listener.closed();

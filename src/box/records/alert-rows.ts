@@ -83,7 +83,8 @@ class AlertFinder {
   find(entry: StoredEntry): Alert | undefined {
     const copy = copyIdOf(entry) ?? '';
     const event = eventOf(entry);
-    const nearby = event ? this.around(event, Math.floor(Date.parse(entry.time) / DAY_MS)).get(copy) : undefined;
+    const [{ time } = entry] = this.journal.query({ alert: copy, limit: 1 });
+    const nearby = event ? this.around(event, Math.floor(Date.parse(time) / DAY_MS)).get(copy) : undefined;
     // A long wait or a wrong clock may have put some of its entries on other days.
     const entries = (nearby ? copyIdsOf(nearby) : [copy]).flatMap((alert) => this.journal.query({ alert }));
     return this.byCopy(entries.sort((a, b) => a.id - b.id)).get(copy);

@@ -6,7 +6,8 @@ import { drawNight } from './draw.js';
 import { judge } from './judge.js';
 import { Simulation } from './run.js';
 
-const SEEDS = (process.env.SEEDS ?? '1-12').split(',').flatMap((range) => {
+// The single ones each found a fault: in the Log across a step of the clock, and in an owed EOM under a stall.
+const SEEDS = (process.env.SEEDS ?? '1-12,804,875,976,1079').split(',').flatMap((range) => {
   const [first, last = first] = range.split('-').map(Number);
   return Array.from({ length: last - first + 1 }, (_, index) => first + index);
 });
