@@ -16,11 +16,12 @@ type Scale = [from: number, to: number, most: number];
 const PARTING = {
   margin: 1.5,
   speaksOn: -1.5,
-  /** An EOM that comes only after hiss or a long silence, and the end of a recording, which the radio may go beyond. */
+  /** An EOM that comes only after hiss or a long silence. */
   untimelyEom: 1,
-  recordingEnds: 2,
   /** In seconds. A message's own pauses are mostly shorter than the one before its EOM. */
   pauseAtEom: [0.7, 0.95, 4] as Scale,
+  /** The radio may well go beyond the end of a recording, as with a second language. */
+  pauseAtRecordingsEnd: [2, 2.5, 4] as Scale,
   /** In seconds beyond the other copy's pause: while it lasts, and whether or not it is over. */
   silence: [1.5, 2.5, 4] as Scale,
   longSilence: [4, 8, 3] as Scale,
@@ -150,7 +151,7 @@ function endsThere({ copy, words }: Sequel): boolean {
   return words === undefined && copy.ending === 'eom';
 }
 
-function hasOwnEom(copy: Copy): boolean {
+export function hasOwnEom(copy: Copy): boolean {
   return copy.isWhole && (copy.endless || copy.measuredEnd - copy.start < TIMED_OUT_FRAMES);
 }
 
@@ -170,16 +171,17 @@ function isSeconded({ copy, at }: Sequel, thirds: Copy[]): boolean {
 }
 
 function doubtAboutEom({ copy }: Sequel): number {
-  return (copy.diedBeforeEom ? PARTING.untimelyEom : 0) + (copy.isRadio ? 0 : PARTING.recordingEnds);
+  return copy.diedBeforeEom ? PARTING.untimelyEom : 0;
 }
 
 /** Only a sure sign may close a message that has gone straight on. */
-function doubtAgainstEom(ours: Sequel): number {
+function doubtAgainstEom(ours: Sequel, closed: Sequel): number {
   const { copy, pause, words = copy.voiceEnd } = ours;
   if (hasOwnEom(copy)) return PARTING.speaksOn;
   const seconds = pause * FRAME_SECONDS;
   const { music } = changeOfSound(ours, copy.voiceEnd - words);
-  return PARTING.speaksOn + points(seconds, PARTING.pauseAtEom) + points(seconds, PARTING.longSilence) + music;
+  const byPause = points(seconds, closed.copy.isRadio ? PARTING.pauseAtEom : PARTING.pauseAtRecordingsEnd);
+  return PARTING.speaksOn + byPause + points(seconds, PARTING.longSilence) + music;
 }
 
 /** For how long both have spoken at once, and had other words. */
@@ -205,9 +207,9 @@ function doubtAgainstWords(ours: Sequel, theirs: Sequel, thirds: Copy[]): number
 
 /** How much more ours is in doubt than theirs. A copy that has yet to show anything has no say. */
 function leadOver(ours: Sequel, theirs: Sequel, thirds: Copy[]): number {
-  if (endsThere(theirs)) return endsThere(ours) ? 0 : doubtAgainstEom(ours) - doubtAboutEom(theirs);
+  if (endsThere(theirs)) return endsThere(ours) ? 0 : doubtAgainstEom(ours, theirs) - doubtAboutEom(theirs);
   if (theirs.words === undefined) return 0;
-  if (endsThere(ours)) return doubtAboutEom(ours) - doubtAgainstEom(theirs);
+  if (endsThere(ours)) return doubtAboutEom(ours) - doubtAgainstEom(theirs, ours);
   return doubtAgainstWords(ours, theirs, thirds) - doubtAgainstWords(theirs, ours, thirds);
 }
 

@@ -265,15 +265,15 @@ describe('a good copy on air', () => {
     expect(wordsOf(listen(scene.air), 2).length > 0).toBe(seconds > 2);
   });
 
-  test('goes on into a second language that the CAP recording lacks', async () => {
+  test.for([5, 25])('goes on into a second language that a CAP recording at %i s lacks', async (at) => {
     const plays = [['lp1', whole('TOR', join(SPEECH, pause(1.5), announce(2, 30)))]];
-    const scene = await rehearse(70, { config: FEED, plays, caps: [['ipaws', recorded('TOR', SPEECH), 25]] });
+    const scene = await rehearse(70, { config: FEED, plays, caps: [['ipaws', recorded('TOR', SPEECH), at]] });
     expectWhole(scene, { announcer: 2, count: 30 });
   });
 
   test("is no success if another's EOM closes it in a pause, and it then comes to its own", async () => {
     const plays = [
-      ['lp1', whole('TOR', join(SPEECH, pause(1.5), announce(2, 20)))],
+      ['lp1', whole('TOR', join(SPEECH, pause(1.5), mix(announce(2, 20), music(10, { peak: 0.1 }))))],
       ['nwr', whole('TOR'), 4],
     ];
     expect((await rehearse(70, { plays, record: false })).alarms()).toEqual(['interrupted']);

@@ -2,7 +2,7 @@
 // not.
 import { lineUp } from '../../message/alignment.js';
 import type { Copy } from '../../message/copy.js';
-import { speaksOn } from '../../message/doubt.js';
+import { hasOwnEom, speaksOn, WORD_FRAMES } from '../../message/doubt.js';
 import type { Path } from '../../message/path.js';
 import { MINUTE_MS } from '../../same/time.js';
 import { type Alert, type AlertCopy, isEan, nameOf } from '../../station/alert.js';
@@ -56,7 +56,9 @@ export class LateCopies {
     const { sent, path, copies } = aired;
     const { last } = path;
     const hasMore = (copy: Copy): boolean =>
-      copy === last?.copy ? speaksOn(copy, last.to) : path.owedBy(copy, copiesOf(aired)) !== undefined;
+      copy === last?.copy
+        ? hasOwnEom(copy) && copy.voiceFramesFrom(last.to) >= WORD_FRAMES
+        : path.owedBy(copy, copiesOf(aired)) !== undefined;
     const fuller = copies.find((copy) => copy.isWhole && (!last?.copy.hasVoice || hasMore(copy)));
     if (fuller) return `the copy from ${fuller.origin.input} has since come in with words that did not air`;
     // An EAN cannot wait for an EOM that may be an hour away.
