@@ -174,13 +174,17 @@ function doubtAboutEom({ copy }: Sequel): number {
   return copy.diedBeforeEom ? PARTING.untimelyEom : 0;
 }
 
+function pauseAtEndOf({ isRadio }: Copy): Scale {
+  return isRadio ? PARTING.pauseAtEom : PARTING.pauseAtRecordingsEnd;
+}
+
 /** Only a sure sign may close a message that has gone straight on. */
 function doubtAgainstEom(ours: Sequel, closed: Sequel): number {
   const { copy, pause, words = copy.voiceEnd } = ours;
   if (hasOwnEom(copy)) return PARTING.speaksOn;
   const seconds = pause * FRAME_SECONDS;
   const { music } = changeOfSound(ours, copy.voiceEnd - words);
-  const byPause = points(seconds, closed.copy.isRadio ? PARTING.pauseAtEom : PARTING.pauseAtRecordingsEnd);
+  const byPause = points(seconds, pauseAtEndOf(closed.copy));
   return PARTING.speaksOn + byPause + points(seconds, PARTING.longSilence) + music;
 }
 
@@ -239,7 +243,7 @@ export function partingOf(copy: Copy, other: Copy, all: Copy[]): Parting | undef
   const mayEitherBe =
     isRemembered(theirs) && hasOwnEom(copy) && hasOwnEom(other) && endsElsewhere && lead > -PARTING.margin;
   const agreesSoFar = other.measuredEnd - theirs.at < WINDOW_FRAMES;
-  const knownAt = copy.voiceEnd - ours.at + theirs.at + framesIn(PARTING.pauseAtEom[0]) + WORD_FRAMES;
+  const knownAt = copy.voiceEnd - ours.at + theirs.at + framesIn(pauseAtEndOf(copy)[0]) + WORD_FRAMES;
   const framesToKnow = agreesSoFar && !other.ending ? Math.max(0, knownAt - other.measuredEnd) : 0;
   return { ours, theirs, hasLeft, isOwed: hasLeft || mayEitherBe, framesToKnow };
 }
