@@ -58,6 +58,8 @@ export class Copy {
   hasUnplacedLoss = false;
   /** False for a copy that is only ever measured. */
   keepsSamples = true;
+  /** False while its samples are only on the disk. */
+  isLoaded = true;
   /** Gets every sample that is added. */
   tap?: (samples: Float32Array) => void;
   private frames: Frame[] = [];
@@ -72,7 +74,6 @@ export class Copy {
   /** One second each, by their number. */
   private readonly blocks = new Map<number, Int16Array>();
   private sampleCount = 0;
-  private reload?: () => Float32Array | undefined;
 
   constructor(
     readonly origin: CopyOrigin,
@@ -142,10 +143,6 @@ export class Copy {
     return this.snrDb >= CLEAN_SNR_DB;
   }
 
-  get isLoaded(): boolean {
-    return this.reload === undefined;
-  }
-
   frameAt(position: number): Frame | undefined {
     return position < this.oldest ? undefined : this.frames[position - this.forgottenFrames];
   }
@@ -164,11 +161,11 @@ export class Copy {
   }
 
   isMostlyVoice(from: number, to: number): boolean {
-    return this.framesBetween(from, to).filter(({ kind }) => kind === 'voice').length > (to - from) / 2;
+    return this.voiceFramesFrom(from, to) > (to - from) / 2;
   }
 
-  voiceFramesFrom(from: number): number {
-    return this.framesBetween(from, this.voiceEnd).filter(({ kind }) => kind === 'voice').length;
+  voiceFramesFrom(from: number, to = this.voiceEnd): number {
+    return this.framesBetween(from, to).filter(({ kind }) => kind === 'voice').length;
   }
 
   isAliveNear(position: number, frames: number): boolean {
@@ -230,10 +227,10 @@ export class Copy {
     this.trimmedEnd = last > this.start ? last + HANG_FRAMES : this.start;
   }
 
-  /** Frees the samples of a copy that has ended. `reload` gives back all that `tap` was given. */
-  unload(reload: () => Float32Array | undefined): void {
+  /** Frees the samples of a copy that has ended. */
+  unload(): void {
     this.blocks.clear();
-    this.reload = reload;
+    this.isLoaded = false;
   }
 
   /** The measurements of a copy that has ended, which are a fraction of its size. */
@@ -241,11 +238,9 @@ export class Copy {
     return Object.assign(new Copy(this.origin, this.rate), this, { blocks: new Map(), tap: undefined });
   }
 
-  /** If the samples cannot be had back, the copy has no voice. */
-  load(): void {
-    if (!this.reload) return;
-    const samples = this.reload();
-    this.reload = undefined;
+  /** Takes back all that `tap` was given. If that cannot be had, the copy has no voice. */
+  load(samples: Float32Array | undefined): void {
+    this.isLoaded = true;
     if (samples) return this.store(0, samples);
     this.restart();
   }

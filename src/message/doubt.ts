@@ -46,6 +46,7 @@ const WHOLE = {
   failed: 50,
   standIn: 25,
   crosstalk: 4,
+  spoilt: 4,
   /** Weather Radio may pause 5 s before it speaks. */
   idle: [5, 45, 40] as Scale,
   /** In decibels of contrast. */
@@ -282,7 +283,7 @@ export function doubtAbout(copy: Copy, all: Copy[], frame = copy.oldest): number
     [hasFailed, WHOLE.failed],
     [isStandIn(copy, all), WHOLE.standIn],
     [all.some(({ origin }) => isFarBelow(headerDbfs, origin.headerDbfs ?? -Infinity)), WHOLE.crosstalk],
-    [copy.isSpoilt, WHOLE.crosstalk],
+    [copy.isSpoilt, WHOLE.spoilt],
     [!copy.ending, WHOLE.unfinished + (copy === all[0] ? 0 : WHOLE.later) + points(copy.idleSeconds, WHOLE.idle)],
     [copy.isRadio, WHOLE.radio + points(copy.snrDb, WHOLE.noise) + points(copy.snrDb, WHOLE.inaudible)],
   ];

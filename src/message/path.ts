@@ -35,8 +35,8 @@ function isVowel(frame?: Frame): boolean {
   return frame?.kind === 'voice' && frame.pitch > 0;
 }
 
-export function legOf(copy: Copy, from = copy.oldest, to = from): Leg {
-  return { copy, from, to, voiceFrames: 0 };
+export function legOf(copy: Copy, from = copy.oldest): Leg {
+  return { copy, from, to: from, voiceFrames: 0 };
 }
 
 /** Gives a test of whether a leg has a frame of a copy. Past their parting it has none. */

@@ -244,7 +244,8 @@ function stepCopy(copy: AlertCopy, stepMs: number): void {
 
 /** A step that only corrects the clock that the box booted with moves nothing that was logged before. */
 function applyStep(state: StationState, stepMs: number, time: number): void {
-  const isUnset = time - stepMs < state.boot.at + BOOT.setWithinMs || state.alarms.has('clock synchronisation');
+  const hasJustBooted = time - stepMs < state.boot.at + BOOT.setWithinMs;
+  const isUnset = hasJustBooted || state.alarms.has(alarmKey('clock', 'synchronisation'));
   const corrects = isUnset && stepMs >= Math.min(0, -state.boot.offMs);
   const stepOf = (entry: Entry): number => (corrects && !state.sinceStart.has(entry) ? 0 : stepMs);
   for (const { copies, transmissions, airHeaders, awaited } of state.alerts) {

@@ -7,18 +7,18 @@ import { CopySelector } from '../../message/copy-selector.js';
 import { EanWatch } from '../../message/ean-watch.js';
 import { FRAME_SECONDS } from '../../message/frames.js';
 import { RecordingReader } from '../../message/recording-reader.js';
-import { type CopyEnding, type CopySource, MESSAGE_FAULTS } from '../../same/message.js';
+import { type CopySource, MESSAGE_FAULTS } from '../../same/message.js';
 import { SECOND_MS } from '../../same/time.js';
 import { alarmKey } from '../../station/alarms.js';
 import { type Alert, type AlertCopy, isEan, isInHand, theAlert } from '../../station/alert.js';
 import { copiesToAir, isAudioWanted, mayLend } from '../../station/copies.js';
-import type { Entry } from '../../station/entries.js';
 import { byTurn } from '../../station/on-air.js';
 import type { CopyAudio } from '../../station/situation.js';
 import { inSlices, turn } from '../../work/queue.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { RecordKeeper } from '../records/record-keeper.js';
 import { LateCopies } from './late-copies.js';
+import { RECORDING_SNR_DB, save, savedAs, type SavedCopy } from './saved-copy.js';
 import { screening } from './screening.js';
 
 /** More copies than this are read back from the disk when their turn comes. */
@@ -27,10 +27,6 @@ const MAX_IN_MEMORY = 12;
 const RESTART_WITHIN_SECONDS = 120;
 /** Repeated when it goes on instead, to cover what was queued at the fault. */
 const RESUME_SECONDS = 6;
-/** A recording is taken to have no noise. */
-const RECORDING_SNR_DB = 60;
-/** A longer recording is a stream, and is fetched again after a restart. */
-const MAX_RECORDING_SECONDS = 180;
 
 interface StoredCopy {
   copy: Copy;
@@ -39,27 +35,6 @@ interface StoredCopy {
   close?: () => void;
   /** It is being read back from the disk. */
   reading?: Promise<void>;
-}
-
-/** What the journal knows of a copy that was saved before a restart. One with no EOM there was cut off by the stop. */
-function savedAs({ id, input, source, arrival, audio, alert }: AlertCopy): SavedCopy {
-  const entries = alert.entries.filter((entry) => 'alert' in entry && entry.alert === id);
-  const has = (type: Entry['type']): boolean => entries.some((entry) => entry.type === type);
-  const isNoted = (what: string): boolean => entries.some((entry) => entry.type === 'system' && entry.what === what);
-  const hadEom = source !== 'same' || has('eom');
-  const origin: CopyOrigin =
-    arrival.type === 'header'
-      ? { id, input, source: 'radio', headerDbfs: arrival.levelDbfs, snrDb: arrival.snrDb }
-      : { id, input, source: audio ?? 'recording', snrDb: RECORDING_SNR_DB };
-  const ending = hadEom && !isNoted('no-eom') ? 'eom' : 'input-lost';
-  return { origin, ending, hadTone: has('attention'), lostWords: isNoted('words-lost') };
-}
-
-interface SavedCopy {
-  origin: CopyOrigin;
-  ending: CopyEnding;
-  hadTone: boolean;
-  lostWords: boolean;
 }
 
 export class VoiceStore {
@@ -114,7 +89,8 @@ export class VoiceStore {
     const mayAir = isFit && (logged.ruling.action !== 'log' || logged.alert.copies.some(isInHand));
     copy.endless = isFit && isEan(logged);
     if (isFit) this.lateCopies.add(logged.alert, copy);
-    this.stored.set(origin.id, { copy, isSaved: mayAir, close: mayAir && !copy.ending ? this.save(copy) : () => {} });
+    const close = mayAir && !copy.ending ? save(copy, this.records.recording(origin.id, 'voice', this.rate)) : () => {};
+    this.stored.set(origin.id, { copy, isSaved: mayAir, close });
     this.onCopy(copy);
     return copy;
   }
@@ -233,27 +209,6 @@ export class VoiceStore {
     return copy;
   }
 
-  /**
-   * Gives what ends the saving. The journal says whether a radio copy had its EOM. Any other is saved only once it is
-   * all in, or a restart would take part of it for the whole.
-   */
-  private save(copy: Copy): () => void {
-    const recording = this.records.recording(copy.origin.id, 'voice', this.rate);
-    const parts: Float32Array[] = [];
-    let roomLeft = MAX_RECORDING_SECONDS * this.rate;
-    function gather(samples: Float32Array): void {
-      roomLeft -= samples.length;
-      if (roomLeft >= 0) parts.push(samples);
-      else parts.length = 0;
-    }
-    copy.tap = copy.isRadio ? recording.write : gather;
-    return () => {
-      const isAllIn = copy.ending === 'eom' || copy.ending === 'time-limit';
-      if (isAllIn) parts.splice(0).forEach(recording.write);
-      recording.close();
-    };
-  }
-
   private aired(id: string): void {
     const { airing } = this;
     if (airing?.sent.id === id) this.lateCopies.watch(airing.sent, airing.selector.path, airing.copies);
@@ -304,8 +259,7 @@ export class VoiceStore {
   private async load(copy: Copy, priority: number): Promise<void> {
     const pieces = await this.records.savedVoice(copy.origin.id, this.rate);
     const samples = pieces && (await inSlices(joining(pieces), priority));
-    copy.unload(() => samples);
-    copy.load();
+    copy.load(samples);
   }
 
   private selectorFor(sent: AlertCopy): CopySelector {
@@ -344,7 +298,7 @@ export class VoiceStore {
       const isQueued = alert?.copies.some(({ stage }) => stage === 'queued' || stage === 'on-air');
       const isDue = isQueued || this.previewed.some((other) => other === alert);
       const isOnDisk = !isDue && isSaved && !close && !copy.endless && records.journal.audioPath(id, 'voice');
-      if (isOnDisk) copy.unload(() => undefined);
+      if (isOnDisk) copy.unload();
     }
   }
 

@@ -1,0 +1,52 @@
+// What outlasts a restart of one copy: its voice on the disk, and what the journal says of how it ended.
+import type { RecordingWriter } from '../../journal/journal.js';
+import type { Copy, CopyOrigin } from '../../message/copy.js';
+import type { CopyEnding } from '../../same/message.js';
+import type { AlertCopy } from '../../station/alert.js';
+import type { Entry } from '../../station/entries.js';
+
+/** A recording is taken to have no noise. */
+export const RECORDING_SNR_DB = 60;
+/** A longer recording is a stream, and is fetched again after a restart. */
+const MAX_RECORDING_SECONDS = 180;
+
+export interface SavedCopy {
+  origin: CopyOrigin;
+  ending: CopyEnding;
+  hadTone: boolean;
+  lostWords: boolean;
+}
+
+/**
+ * Gives what ends the saving. The journal says whether a radio copy had its EOM. Any other is saved only once it is
+ * all in, or a restart would take part of it for the whole.
+ */
+export function save(copy: Copy, recording: RecordingWriter): () => void {
+  const parts: Float32Array[] = [];
+  let roomLeft = MAX_RECORDING_SECONDS * copy.rate;
+  function gather(samples: Float32Array): void {
+    roomLeft -= samples.length;
+    if (roomLeft >= 0) parts.push(samples);
+    else parts.length = 0;
+  }
+  copy.tap = copy.isRadio ? recording.write : gather;
+  return () => {
+    const isAllIn = copy.ending === 'eom' || copy.ending === 'time-limit';
+    if (isAllIn) parts.splice(0).forEach(recording.write);
+    recording.close();
+  };
+}
+
+/** What the journal knows of a copy that was saved before a restart. One with no EOM there was cut off by the stop. */
+export function savedAs({ id, input, source, arrival, audio, alert }: AlertCopy): SavedCopy {
+  const entries = alert.entries.filter((entry) => 'alert' in entry && entry.alert === id);
+  const has = (type: Entry['type']): boolean => entries.some((entry) => entry.type === type);
+  const isNoted = (what: string): boolean => entries.some((entry) => entry.type === 'system' && entry.what === what);
+  const hadEom = source !== 'same' || has('eom');
+  const origin: CopyOrigin =
+    arrival.type === 'header'
+      ? { id, input, source: 'radio', headerDbfs: arrival.levelDbfs, snrDb: arrival.snrDb }
+      : { id, input, source: audio ?? 'recording', snrDb: RECORDING_SNR_DB };
+  const ending = hadEom && !isNoted('no-eom') ? 'eom' : 'input-lost';
+  return { origin, ending, hadTone: has('attention'), lostWords: isNoted('words-lost') };
+}
