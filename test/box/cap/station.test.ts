@@ -367,6 +367,11 @@ describe('with a network', () => {
       /** Lets real time pass while the box's clock stands still. */
       wait: (fields) => until(() => (box.tick(), find(fields))),
       runTo: (fields) => until(() => Array.from({ length: 10 }, step) && find(fields)),
+      /** The clock stands still for the box's work, as a rehearsal's does, so no stream may be left hanging. */
+      async rehearseTo(fields) {
+        for (; !find(fields); step()) await Promise.allSettled(box.dispatcher.pending);
+        return find(fields);
+      },
     };
   }
 
@@ -435,7 +440,7 @@ describe('with a network', () => {
   test('a streamed EAN airs before its stream has ended, and for more than two minutes', async () => {
     const box = await streamedEan();
     box.response.end(toneFile('mp3', { seconds: 120 }));
-    expect(await box.runTo({ phase: 'end' })).toMatchObject({ outcome: 'complete' });
+    expect(await box.rehearseTo({ phase: 'end' })).toMatchObject({ outcome: 'complete' });
     expect(toneSeconds(box.air(), RATE, RECORDING_HZ)).toBeGreaterThan(129);
     expect(box.find({ kind: 'interrupted' })).toBeUndefined();
   });
