@@ -107,11 +107,15 @@ export class VoiceStore {
   }
 
   /** Saves it too. */
-  async screenOwn(id: string, samples: Float32Array, priority: number): Promise<Copy> {
+  async screenOwn(
+    id: string,
+    blocks: Iterable<Float32Array> | AsyncIterable<Float32Array>,
+    priority: number,
+  ): Promise<Copy> {
     const reader = this.openApart(id);
     const recording = this.records.recording(id, 'voice', this.rate);
     reader.copy.tap = recording.write;
-    await inSlices(screening(reader, [samples]), priority);
+    for await (const block of blocks) await inSlices(screening(reader, [block]), priority);
     reader.finish('eom');
     recording.close();
     return reader.copy;

@@ -70,7 +70,7 @@ export class Orders {
     const { priority } = rulingFor(config.station, this.preview(draft).header, undefined, dispatcher.now());
     const voice = script ? await ownMessage(script, config, priority) : new Float32Array();
     const id = this.records.newId(dispatcher.now());
-    const copy = await this.voices.screenOwn(id, voice, priority);
+    const copy = await this.voices.screenOwn(id, [voice], priority);
     const { header } = this.preview(draft);
     dispatcher.take({ type: 'originate', alert: { id, header, ...why } });
     this.voices.keep(copy);
