@@ -13,14 +13,15 @@ export function toFloat(samples: Samples): Float32Array {
   return floats;
 }
 
-/** Rounds, and clips what is beyond full scale. */
-export function toInt16(samples: Float32Array): Int16Array {
-  const integers = new Int16Array(samples.length);
-  for (let i = 0; i < samples.length; i++) {
-    // Several times as fast as Math.round, min and max.
-    const rounded = Math.floor(samples[i] * FULL_SCALE + 0.5);
-    if (rounded >= FULL_SCALE) integers[i] = FULL_SCALE - 1;
-    else integers[i] = rounded < -FULL_SCALE ? -FULL_SCALE : rounded;
+/** Rounds, and clips what is beyond full scale. Given `integers`, it converts as many as they hold. */
+export function toInt16(samples: Float32Array, integers: Int16Array = new Int16Array(samples.length)): Int16Array {
+  const { length } = integers;
+  for (let i = 0; i < length; i++) {
+    // Raised above zero, truncating rounds. That is several times as fast as Math.round, min and max.
+    const raised = samples[i] * FULL_SCALE + (FULL_SCALE + 0.5);
+    if (raised >= 2 * FULL_SCALE) integers[i] = FULL_SCALE - 1;
+    else if (raised >= 0) integers[i] = (raised | 0) - FULL_SCALE;
+    else integers[i] = raised < 0 ? -FULL_SCALE : 0;
   }
   return integers;
 }

@@ -1,21 +1,28 @@
 // Audio passes through buffers that lie outside JavaScript's heap. A process that makes little other garbage is
-// collected so seldom that tens of megabytes of them pile up, so we ask for it.
-import { setFlagsFromString } from 'node:v8';
+// collected so seldom that tens of megabytes of them pile up, so we ask for it when they do.
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-const COLLECT_MS = 2000;
-/** What outlives two young collections, as an alert's audio does, waits for a full one. */
-const FULL_EVERY = 15;
+const CHECK_MS = 2000;
+const YOUNG_BYTES = 1e6;
+/** What outlives two young collections, as an alert's audio does, waits for a full one. That costs far more. */
+const FULL = { bytes: 8e6, checks: 10 };
 
 export function collectBuffers(): NodeJS.Timeout {
   setFlagsFromString('--expose-gc');
-
+  // V8 gives so quiet a process little room, and one alert's audio would set off several full collections.
+  setFlagsFromString('--heap-growing-percent=60');
   const collect = runInNewContext('gc') as (options?: { type: 'minor' }) => void;
-  let count = 0;
+  let leastBytes = Infinity;
+  let checksOver = 0;
   function collectSome(): void {
-    count++;
-    if (count % FULL_EVERY === 0) collect();
-    else collect({ type: 'minor' });
+    const bytes = getHeapStatistics().external_memory;
+    leastBytes = Math.min(leastBytes, bytes);
+    checksOver = bytes > leastBytes + FULL.bytes ? checksOver + 1 : 0;
+    if (checksOver >= FULL.checks) {
+      collect();
+      leastBytes = Infinity;
+    } else if (bytes > leastBytes + YOUNG_BYTES) collect({ type: 'minor' });
   }
-  return setInterval(collectSome, COLLECT_MS).unref();
+  return setInterval(collectSome, CHECK_MS).unref();
 }

@@ -1,79 +1,49 @@
-// Lines two copies up by their sound. They differ in delay, level, tone color and noise, so what is compared is how
-// the loudness of each band changes over 3 s. The same words score 0.7 or more in strong noise; other words, under 0.45.
-// Each copy's newest stretch is looked for in the other, since either may be the one that is behind.
+// Lines two copies up by their sound. They differ in delay, level, tone color and noise, so what is compared is the
+// way that each frame changes. Its rules:
+//  1. Every offset keeps a running score. The same words add 4 to 8 a second, other words take away, and pauses do neither.
+//  2. A stretch that scores enough is a match. The further its offset is from the expected one, the more it needs.
+//  3. While a match grows no other offset is tried, and the next must begin after it in both copies. So a message that
+//     is read twice stays in its order.
 import type { Copy } from './copy.js';
 import { framesIn } from './frames.js';
-import { BAND_COUNT } from './sound-meter.js';
 
-export const WINDOW_FRAMES = framesIn(3);
-const HALF_WINDOW = WINDOW_FRAMES / 2;
-const STEP_FRAMES = framesIn(0.5);
-/** A change is measured over this many frames. Every second one is enough, since their spectra overlap. */
-const CHANGE_FRAMES = 4;
-const STRIDE = 2;
-const SAME_WORDS = { kept: 0.55, found: 0.68, frameByFrame: 0.4 };
-/** How far from the last offset the words are looked for: first allowing for clocks that drift, then for cuts. */
-const REACH_FRAMES = { drift: 2, search: framesIn(20) };
-const BORNE_OUT_MATCHES = 4;
-/** After so many searches in vain, only one window in a few is searched for. */
-const BACK_OFF = { after: 12, oneIn: 4 };
-/** How many frames are tried as a window's start in one call of `lineUp`. It takes about 10 ms. */
-const TRIES_AT_A_TIME = 5000;
+/** Every third frame is enough, since their spectra overlap. */
+const STRIDE = 3;
+/** Other words are alike by 0 on average, and the same words by 0.7 or more in strong noise. */
+const LEAST_LIKENESS = 0.4;
+/** What a match needs at the expected offset, and at the furthest. A phrase that is said twice may score 20. */
+const NEEDED_SCORE = { near: 10, far: 26 };
+/** A stretch is over once it has lost this much of its score. */
+const LOST_SCORE = 8;
+const REACH_FRAMES = framesIn(20);
+const ROUND_FRAMES = framesIn(1);
+/** Pairs of frames in one call of `lineUp`, which then takes a few milliseconds. */
+const COMPARISONS_AT_A_TIME = 100_000;
 
-/** A frame in each of the two copies. */
-type Pair = [number, number];
-type Side = 0 | 1;
-
-/** For each frame in turn, the change in each band. */
-function changesOf(copy: Copy, from: number, to: number): Float32Array {
-  const frames = copy.framesBetween(from, to);
-  const changes = new Float32Array(frames.length * BAND_COUNT);
-  for (let i = CHANGE_FRAMES; i < frames.length; i++) {
-    const now = frames[i].bands;
-    const before = frames[i - CHANGE_FRAMES].bands;
-    for (let band = 0; band < BAND_COUNT; band++) changes[i * BAND_COUNT + band] = now[band] - before[band];
-  }
-  return changes;
+/** Frames of the first copy, which the second has `offset` later. */
+interface Match {
+  offset: number;
+  from: number;
+  to: number;
+  score: number;
 }
 
-/** The correlation of each band, weighted by how much both copies have in it. Level and tone color cancel. */
-function likeness(window: Float32Array, stretch: Float32Array, lag: number): number {
-  let shared = 0;
-  let most = Number.MIN_VALUE;
-  for (let band = 0; band < BAND_COUNT; band++) {
-    let ours = 0;
-    let theirs = 0;
-    for (let i = CHANGE_FRAMES * BAND_COUNT + band; i < window.length; i += STRIDE * BAND_COUNT) {
-      const other = stretch[i + lag * BAND_COUNT];
-      shared += window[i] * other;
-      ours += window[i] * window[i];
-      theirs += other * other;
-    }
-    most += Math.sqrt(ours * theirs);
-  }
-  return shared / most;
+/** One offset: the stretch that has scored best, its score since, and the frame to compare next. */
+interface Trial {
+  match: Match;
+  sum: number;
+  next: number;
 }
 
-/** For how many frames two stretches that begin alike stay so: as far as their likeness, summed, keeps rising. */
-function framesAlike(ours: Float32Array, theirs: Float32Array): number {
-  const sizeOf = (changes: Float32Array): number => Math.hypot(...changes.subarray(0, HALF_WINDOW * BAND_COUNT));
-  const gain = sizeOf(ours) / sizeOf(theirs) || 1;
-  let best = { frames: 0, sum: 0 };
-  for (let i = 0, sum = 0; i < Math.min(ours.length, theirs.length); i++) {
-    const other = gain * theirs[i];
-    sum += ours[i] * other - (SAME_WORDS.frameByFrame * (ours[i] ** 2 + other ** 2)) / 2;
-    if (sum > best.sum) best = { frames: Math.floor(i / BAND_COUNT), sum };
-  }
-  return best.frames;
+function trialAt(offset: number, frame: number): Trial {
+  return { match: { offset, from: frame, to: frame, score: 0 }, sum: 0, next: frame };
 }
 
 export class Alignment {
-  /** The middles of the windows that have the same words, in order. */
-  private matches: Pair[] = [];
-  /** The start of the next window to look for, in each copy. */
-  private readonly next: Pair = [0, 0];
-  private misses: Pair = [0, 0];
-  private tries = 0;
+  private readonly matches: Match[] = [];
+  private readonly trials = new Map<number, Trial>();
+  /** The frames that the two had between them when nothing was left to compare. */
+  private caughtUpAt = 0;
 
   constructor(private readonly copies: [Copy, Copy]) {}
 
@@ -81,20 +51,32 @@ export class Alignment {
     return this.matches.length > 0;
   }
 
-  /** All that has come in has been compared. */
-  get isCaughtUp(): boolean {
-    return this.sideToCompare() === undefined;
-  }
-
-  /** Gives what is left of `tries`. */
-  advance(tries: number): number {
-    this.tries = tries;
-    while (this.matches.length > 1 && this.matches[0][0] < this.copies[0].oldest) this.matches.shift();
-    for (let side = this.sideToCompare(); side !== undefined && this.tries > 0; side = this.sideToCompare()) {
-      this.compare(side, this.next[side]);
-      this.next[side] += STEP_FRAMES;
+  /** Tries each offset on a little more. Gives how many frames it compared, which is none once it has caught up. */
+  advance(): number {
+    const [first, second] = this.copies;
+    const frames = first.measuredEnd + second.measuredEnd;
+    if (frames === this.caughtUpAt) return 0;
+    const last = this.matches.at(-1);
+    const expected = last?.offset ?? second.start - first.start;
+    const followed = last && this.trials.get(expected);
+    const isGrowing = last && followed?.match === last && followed.next < last.to + ROUND_FRAMES;
+    const reach = isGrowing ? 0 : REACH_FRAMES;
+    let compared = 0;
+    let best = { match: last, excess: 0 };
+    for (let offset = expected - reach; offset <= expected + reach; offset++) {
+      const afterLast = last ? last.to + Math.max(0, expected - offset) : 0;
+      const from = Math.max(afterLast, first.oldest, second.oldest - offset);
+      let trial = this.trials.get(offset);
+      if (!trial || (trial.match !== last && trial.match.from < from)) trial = trialAt(offset, from);
+      this.trials.set(offset, trial);
+      compared += this.extend(trial);
+      const distance = Math.abs(offset - expected) / REACH_FRAMES;
+      const excess = trial.match.score - NEEDED_SCORE.near - distance * (NEEDED_SCORE.far - NEEDED_SCORE.near);
+      if (excess > best.excess && trial.match !== last) best = { match: trial.match, excess };
     }
-    return this.tries;
+    if (best.match && best.match !== last) this.matches.push(best.match);
+    if (compared === 0) this.caughtUpAt = frames;
+    return compared;
   }
 
   /**
@@ -102,111 +84,66 @@ export class Alignment {
    * and a frame that the cut took out has no place.
    */
   placesOf(copy: Copy, frame: number): number[] {
-    const side = this.sideOf(copy);
-    const index = this.matches.findLastIndex((match) => match[side] <= frame);
-    const [before, after] = [this.matches[index], this.matches[index + 1]];
-    const isInOrder = (place: number): boolean =>
-      place > (before?.[1 - side] ?? -Infinity) - STEP_FRAMES && place < (after?.[1 - side] ?? Infinity) + STEP_FRAMES;
-    return [before, after].flatMap((match) => (match ? frame + match[1 - side] - match[side] : [])).filter(isInOrder);
+    const index = this.matches.findLastIndex((match) => this.seenFrom(copy, match).from <= frame);
+    const [before, after] = [this.matches[index], this.matches[index + 1]].map(
+      (match) => match && this.seenFrom(copy, match),
+    );
+    if (before && frame < before.to) return [frame + before.offset];
+    const least = before ? before.to + before.offset : -Infinity;
+    const most = after ? after.from + after.offset : Infinity;
+    const places = [before, after].flatMap((match) => (match ? frame + match.offset : []));
+    return places.filter((place) => place >= least && place <= most);
   }
 
-  /** Whether a frame lies in a window that matched. */
-  isMatched(copy: Copy, frame: number): boolean {
-    const side = this.sideOf(copy);
-    return this.matches.some((match) => Math.abs(match[side] - frame) <= HALF_WINDOW);
+  /** Whether the two have the same words all through these frames of `copy`. */
+  agrees(copy: Copy, from: number, to: number): boolean {
+    return this.matches
+      .map((match) => this.seenFrom(copy, match))
+      .some((match) => match.from <= from && to <= match.to);
   }
 
   /** Where the two last had the same words: the frame in `copy`, and that in the other. */
-  parting(copy: Copy): Pair | undefined {
-    const { copies } = this;
-    const last = this.matches.at(-1)?.map((middle) => middle - HALF_WINDOW);
+  parting(copy: Copy): [number, number] | undefined {
+    const last = this.matches.at(-1);
     if (!last) return undefined;
-    const [ours, theirs] = copies.map((one, side) => changesOf(one, last[side], last[side] + 3 * HALF_WINDOW));
-    const alike = framesAlike(ours, theirs);
+    const { to, offset } = this.seenFrom(copy, last);
     // A last word that is this near gives the place more exactly.
-    const lastWords = copies.flatMap(({ voiceEnd, measuredEnd, ending }, side) =>
-      ending || measuredEnd > voiceEnd + STEP_FRAMES ? voiceEnd - last[side] : [],
-    );
-    const near = lastWords.filter((frames) => Math.abs(frames - alike) < 2 * STEP_FRAMES);
-    const frames = near.length > 0 ? Math.min(...near) : alike;
-    const side = this.sideOf(copy);
-    return [last[side] + frames, last[1 - side] + frames];
+    const lastWords = this.copies.flatMap((one) => {
+      const hasPaused = one.ending || one.measuredEnd > one.voiceEnd + ROUND_FRAMES / 2;
+      return hasPaused ? one.voiceEnd - (one === copy ? 0 : offset) : [];
+    });
+    const near = lastWords.filter((frame) => Math.abs(frame - to) < ROUND_FRAMES);
+    const at = near.length > 0 ? Math.min(...near) : to;
+    return [at, at + offset];
   }
 
-  private sideOf(copy: Copy): Side {
-    return copy === this.copies[0] ? 0 : 1;
+  private seenFrom(copy: Copy, match: Match): Match {
+    const { offset, from, to, score } = match;
+    return copy === this.copies[0] ? match : { offset: -offset, from: from + offset, to: to + offset, score };
   }
 
-  /** The nearest match, or failing any the starts, which move when a first sound proves to be a click. */
-  private anchor(side: Side, frame: number): number[] {
-    const before = this.matches.findLast((match) => match[side] <= frame + WINDOW_FRAMES);
-    return before ?? this.matches.at(0) ?? this.copies.map(({ start }) => start);
-  }
-
-  /** That whose next window comes first in the message. */
-  private sideToCompare(): Side | undefined {
-    const { copies, next } = this;
-    for (const side of [0, 1]) next[side] = Math.max(next[side], copies[side].oldest);
-    const [first, second] = this.anchor(0, next[0]);
-    const sides: Side[] = next[0] - first <= next[1] - second ? [0, 1] : [1, 0];
-    return sides.find((side) => next[side] + WINDOW_FRAMES <= copies[side].measuredEnd);
-  }
-
-  private compare(side: Side, start: number): void {
-    const [copy, other] = [this.copies[side], this.copies[1 - side]];
-    const middle = start + HALF_WINDOW;
-    const anchor = this.anchor(side, start);
-    const expected = start + anchor[1 - side] - anchor[side];
-    const isKnown = this.hasLinedUp && Math.abs(anchor[side] - middle) < STEP_FRAMES;
-    const agreesToItsEnd = this.hasLinedUp && anchor[1 - side] + WINDOW_FRAMES > other.measuredEnd;
-    const isYetToCome = agreesToItsEnd && expected + WINDOW_FRAMES > other.measuredEnd;
-    if (isKnown || isYetToCome || (copy.nextVoice(start) ?? Infinity) >= start + WINDOW_FRAMES) return;
-    const window = changesOf(copy, start, start + WINDOW_FRAMES);
-    const found =
-      this.find(window, other, expected, REACH_FRAMES.drift, SAME_WORDS.kept) ??
-      this.search(window, side, start, expected);
-    if (found !== undefined) this.add(side === 0 ? [middle, found + HALF_WINDOW] : [found + HALF_WINDOW, middle]);
-  }
-
-  /** One that would put the words in another order is a phrase that was said twice. */
-  private add(match: Pair): void {
-    // So is a first match that is given up as soon as this.
-    const isElsewhere = ([first, second]: Pair): boolean =>
-      Math.abs(second - first - match[1] + match[0]) > STEP_FRAMES;
-    if (this.matches.length < BORNE_OUT_MATCHES && this.matches.some(isElsewhere)) this.matches = [];
-    const index = this.matches.findLastIndex(([first]) => first <= match[0]) + 1;
-    const [before, after] = [this.matches[index - 1], this.matches[index]];
-    if (match[1] < (before?.[1] ?? -Infinity) || match[1] > (after?.[1] ?? Infinity)) return;
-    this.matches.splice(index, 0, match);
-    this.misses = [0, 0];
-  }
-
-  /** To move an offset takes the same words for longer than one window, since an announcer may say a phrase twice. */
-  private search(window: Float32Array, side: Side, start: number, expected: number): number | undefined {
-    const [copy, other] = [this.copies[side], this.copies[1 - side]];
-    const misses = other.voiceEnd - other.oldest < HALF_WINDOW ? 0 : ++this.misses[side];
-    if (misses > BACK_OFF.after && misses % BACK_OFF.oneIn > 0) return undefined;
-    const near = this.find(window, other, expected, REACH_FRAMES.search, SAME_WORDS.kept);
-    const found = near === undefined ? undefined : this.find(window, other, near, REACH_FRAMES.drift, SAME_WORDS.found);
-    if (found === undefined || !this.hasLinedUp) return found;
-    const earlier = changesOf(copy, start - WINDOW_FRAMES, start);
-    const isBorneOut = this.find(earlier, other, found - WINDOW_FRAMES, REACH_FRAMES.drift, SAME_WORDS.kept);
-    return isBorneOut === undefined ? undefined : found;
-  }
-
-  /** Where the window starts in `copy`, if that is within `reach` of `expected`. */
-  private find(window: Float32Array, copy: Copy, expected: number, reach: number, least: number): number | undefined {
-    const first = Math.max(copy.oldest, expected - reach);
-    const last = Math.min(copy.measuredEnd - WINDOW_FRAMES, expected + reach);
-    if (last < first) return undefined;
-    const stretch = changesOf(copy, first, last + WINDOW_FRAMES);
-    let best: { at?: number; score: number } = { score: least };
-    for (let at = first; at <= last; at += reach > REACH_FRAMES.drift ? STRIDE : 1) {
-      const score = likeness(window, stretch, at - first);
-      if (score > best.score) best = { at, score };
-      this.tries--;
+  private extend(trial: Trial): number {
+    const [first, second] = this.copies;
+    const { offset } = trial.match;
+    const to = Math.min(trial.next + ROUND_FRAMES, first.measuredEnd, second.measuredEnd - offset);
+    let compared = 0;
+    for (; trial.next < to; trial.next += STRIDE, compared++) {
+      const ours = first.frameAt(trial.next);
+      const theirs = second.frameAt(trial.next + offset);
+      if (!ours || !theirs) continue;
+      for (let band = 0; band < ours.change.length; band++) trial.sum += ours.change[band] * theirs.change[band];
+      trial.sum -= (LEAST_LIKENESS * (ours.liveliness + theirs.liveliness)) / 2;
+      const { match, sum, next } = trial;
+      if (sum > match.score) {
+        if (match.score === 0) match.from = next;
+        match.score = sum;
+        match.to = next;
+      } else if (sum < Math.max(0, match.score - LOST_SCORE)) {
+        trial.sum = 0;
+        if (match.score > 0) trial.match = { offset, from: next, to: next, score: 0 };
+      }
     }
-    return best.at;
+    return compared;
   }
 }
 
@@ -214,17 +151,19 @@ const alignments = new WeakMap<Copy, WeakMap<Copy, Alignment>>();
 
 /** There is one for any two copies, so a preview, the air and the log share the work. */
 export function alignmentOf(one: Copy, other: Copy): Alignment {
-  const alignment = alignments.get(one)?.get(other) ?? alignments.get(other)?.get(one);
-  if (alignment) return alignment;
-  const made = new Alignment([one, other]);
-  alignments.set(one, (alignments.get(one) ?? new WeakMap()).set(other, made));
-  return made;
+  const known = alignments.get(one) ?? new WeakMap<Copy, Alignment>();
+  const alignment = known.get(other) ?? alignments.get(other)?.get(one) ?? new Alignment([one, other]);
+  alignments.set(one, known.set(other, alignment));
+  return alignment;
 }
 
 /** Lines up a little more of every two copies, and answers whether all that has come in is done. */
 export function lineUp(copies: Copy[]): boolean {
   const spoken = copies.filter(({ hasVoice }) => hasVoice);
   const pairs = spoken.flatMap((one, i) => spoken.slice(i + 1).map((other) => alignmentOf(one, other)));
-  pairs.reduce((tries, pair) => pair.advance(tries), TRIES_AT_A_TIME);
-  return pairs.every(({ isCaughtUp }) => isCaughtUp);
+  let left = COMPARISONS_AT_A_TIME;
+  for (const pair of pairs) {
+    for (let compared = 1; compared > 0 && left > 0; left -= compared) compared = pair.advance();
+  }
+  return left > 0;
 }

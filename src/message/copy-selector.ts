@@ -119,22 +119,18 @@ export class CopySelector {
 
   take(): Float32Array {
     const { last } = this.path;
-    if (!last) return new Float32Array();
+    if (!last?.copy.tape) return new Float32Array();
     const from = last.to;
     this.path.extend(last, Math.min(TAKE_FRAMES, framesIn(this.readySeconds)));
     this.waitingSince = undefined;
-    return last.copy.read(from, last.to);
+    return last.copy.tape.read(from * FRAME_SECONDS, last.to * FRAME_SECONDS);
   }
 
   /** All that could air at once, with no wait for anything that is still to come. Each step is a little work. */
-  *preview(maxSeconds: number): Generator<Float32Array> {
+  *preview(): Generator<Float32Array> {
     while (!this.prepare()) yield new Float32Array();
     this.waitingSince = -Infinity;
-    this.advance(0);
-    for (let seconds = 0; seconds < maxSeconds && this.readySeconds > 0; this.advance(0)) {
-      seconds += Math.min(this.readySeconds, TAKE_FRAMES * FRAME_SECONDS);
-      yield this.take();
-    }
+    for (this.advance(0); this.readySeconds > 0; this.advance(0)) yield this.take();
   }
 
   /** For a new transmission that goes on where the last one was cut. */
@@ -161,7 +157,7 @@ export class CopySelector {
       const { ending = 'eom', closedBy = onAir } = this.plan;
       if (ending !== 'eom') return ending;
       const hasDied = closedBy.diedBeforeEom && !onAir.isWhole;
-      if (hasDied || path.isSpoilt || all.some((copy) => path.owedBy(copy, all))) return 'words-lost';
+      if (hasDied || path.lacksWords(all)) return 'words-lost';
       return path.strayedSeconds(all) > TOLERATED_STRAY_SECONDS ? 'other-audio' : 'eom';
     }
     if (all.some(({ announced }) => announced)) return 'no-voice';

@@ -1,8 +1,8 @@
 // One copy of an alert's message, without its bursts and tones. It may still be coming in while it airs.
 // Positions are in frames.
-import { toFloat, toInt16 } from '../audio/pcm.js';
 import type { CopyEnding, CopySource } from '../same/message.js';
-import { type Frame, FRAME_SECONDS, framesIn } from './frames.js';
+import { type Frame, FRAME_SECONDS, frameOf, framesIn, isAlive, type Sound } from './frames.js';
+import { Tape } from './tape.js';
 
 /** All that is kept of an EAN, which has no length limit. */
 const ENDLESS_KEEP_SECONDS = 180;
@@ -11,7 +11,7 @@ export const HANG_FRAMES = framesIn(0.3);
 /** Less than this is a click, not a voice. */
 const LEAST_VOICE_FRAMES = framesIn(0.2);
 /** Hiss for this long, and as loud as speech, has taken the place of words. What a compressor lifts in a pause is weaker. */
-export const SPOILING_HISS_FRAMES = framesIn(3);
+const SPOILING_HISS_FRAMES = framesIn(3);
 const SPOILING_HISS_DB = -16;
 /** No source waits this long to send its EOM, unless it has lost the message itself. */
 const DEAD_END_FRAMES = framesIn(15);
@@ -21,16 +21,19 @@ const FRESH_START_FRAMES = framesIn(5);
 const GIVEN_UP_SECONDS = 10;
 /** Less than this may be too little to line up. */
 const BRIEF_FRAMES = framesIn(4);
-/** With less SNR than the first, a word may pass for noise. With less than the second, its last sound may. */
-const BURIED_SNR_DB = 15;
+/** With less SNR than this, a word's last sound may pass for noise. */
 const CLEAN_SNR_DB = 30;
+/** A frame's change is measured over this many. */
+const CHANGE_FRAMES = 4;
+const OPENING_FRAMES = framesIn(10);
 
 export interface CopyOrigin {
   /** The id under which its header or CAP document was logged. */
   id: string;
   input?: string;
   source: CopySource;
-  /** Its header's level, where it had one. */
+  /** From its header, where it had one. */
+  sender?: string;
   headerDbfs?: number;
   snrDb: number;
 }
@@ -56,10 +59,8 @@ export class Copy {
   missedStart = false;
   /** The journal says that it lost words, and its saved audio does not show where. */
   hasUnplacedLoss = false;
-  /** False for a copy that is only ever measured. */
-  keepsSamples = true;
-  /** False while its samples are only on the disk. */
-  isLoaded = true;
+  /** Absent for a copy that is only measured, and while its samples are only on the disk. */
+  tape?: Tape;
   /** Gets every sample that is added. */
   tap?: (samples: Float32Array) => void;
   private frames: Frame[] = [];
@@ -71,15 +72,14 @@ export class Copy {
   private hissRun = 0;
   private hissEnd = 0;
   private trimmedEnd = Infinity;
-  /** One second each, by their number. */
-  private readonly blocks = new Map<number, Int16Array>();
-  private sampleCount = 0;
+  private readonly opening = { frames: 0, liveliness: 0 };
 
   constructor(
     readonly origin: CopyOrigin,
     readonly rate: number,
   ) {
     this.snrDb = origin.snrDb;
+    this.tape = new Tape(rate);
   }
 
   get oldest(): number {
@@ -93,7 +93,7 @@ export class Copy {
 
   /** Where the audio that is fit to air ends so far. */
   get end(): number {
-    const sampled = this.ending ? Infinity : Math.floor(this.sampleCount / (FRAME_SECONDS * this.rate));
+    const sampled = this.ending || !this.tape ? Infinity : Math.floor(this.tape.seconds / FRAME_SECONDS);
     return Math.max(this.start, Math.min(this.measuredEnd, this.trimmedEnd, sampled));
   }
 
@@ -135,8 +135,9 @@ export class Copy {
     return this.origin.source === 'radio';
   }
 
-  get isBuried(): boolean {
-    return this.snrDb < BURIED_SNR_DB;
+  /** That of its first words. */
+  get liveliness(): number {
+    return this.opening.liveliness / this.opening.frames || 0;
   }
 
   get isClean(): boolean {
@@ -160,30 +161,17 @@ export class Copy {
     return undefined;
   }
 
-  isMostlyVoice(from: number, to: number): boolean {
-    return this.voiceFramesFrom(from, to) > (to - from) / 2;
-  }
-
   voiceFramesFrom(from: number, to = this.voiceEnd): number {
     return this.framesBetween(from, to).filter(({ kind }) => kind === 'voice').length;
   }
 
   isAliveNear(position: number, frames: number): boolean {
-    return this.framesBetween(position - frames, position + frames).some((frame) => this.isAlive(frame));
+    return this.framesBetween(position - frames, position + frames).some(isAlive);
   }
 
-  /** Whether a frame may hold part of a message. */
-  isAlive({ kind, levelDb }: Frame): boolean {
-    const mayHideWords = this.isBuried && kind === 'pause' && levelDb > -this.snrDb - 6;
-    return kind === 'voice' || kind === 'faint' || mayHideWords;
-  }
-
-  isSpoilingHiss({ kind, levelDb }: Frame): boolean {
-    return this.isRadio && kind === 'hiss' && levelDb > SPOILING_HISS_DB;
-  }
-
-  addFrame(frame: Frame): void {
+  addFrame(sound: Sound): void {
     if (this.ending) return;
+    const frame = frameOf(sound, this.frameAt(this.measuredEnd - CHANGE_FRAMES));
     this.frames.push(frame);
     this.announced = true;
     if (frame.sounds) this.soundEnd = this.measuredEnd;
@@ -191,17 +179,24 @@ export class Copy {
       this.voiceEnd = this.measuredEnd;
       this.voiceFrames++;
     }
-    if (this.isAlive(frame)) this.aliveEnd = this.measuredEnd;
-    this.hissRun = this.isSpoilingHiss(frame) ? this.hissRun + 1 : 0;
-    if (this.hissRun >= SPOILING_HISS_FRAMES) this.hissEnd = this.measuredEnd;
-    if (frame.kind === 'lost' || this.hissEnd > this.start) this.isSpoilt = true;
+    if (isAlive(frame)) this.aliveEnd = this.measuredEnd;
+    if (isAlive(frame) && this.opening.frames < OPENING_FRAMES) {
+      this.opening.frames++;
+      this.opening.liveliness += frame.liveliness;
+    }
+    const isLoudHiss = this.isRadio && frame.kind === 'hiss' && frame.levelDb > SPOILING_HISS_DB;
+    this.hissRun = isLoudHiss ? this.hissRun + 1 : 0;
+    if (this.hissRun >= SPOILING_HISS_FRAMES) {
+      this.hissEnd = this.measuredEnd;
+      frame.kind = 'lost';
+    }
+    if (frame.kind === 'lost') this.isSpoilt = true;
     if (this.endless) this.forgetOldest();
   }
 
   addSamples(samples: Float32Array): void {
-    if (this.ending || !this.keepsSamples || samples.length === 0) return;
-    this.store(this.sampleCount, samples);
-    this.sampleCount += samples.length;
+    if (this.ending || !this.tape || samples.length === 0) return;
+    this.tape.append(samples);
     this.tap?.(samples);
   }
 
@@ -227,52 +222,10 @@ export class Copy {
     this.trimmedEnd = last > this.start ? last + HANG_FRAMES : this.start;
   }
 
-  /** Frees the samples of a copy that has ended. */
-  unload(): void {
-    this.blocks.clear();
-    this.isLoaded = false;
-  }
-
-  /** The measurements of a copy that has ended, which are a fraction of its size. */
-  withoutSamples(): Copy {
-    return Object.assign(new Copy(this.origin, this.rate), this, { blocks: new Map(), tap: undefined });
-  }
-
-  /** Takes back all that `tap` was given. If that cannot be had, the copy has no voice. */
-  load(samples: Float32Array | undefined): void {
-    this.isLoaded = true;
-    if (samples) return this.store(0, samples);
-    this.restart();
-  }
-
-  read(from: number, to: number): Float32Array {
-    const [first, last] = [from, to].map((position) => Math.round(position * FRAME_SECONDS * this.rate));
-    const pcm = new Int16Array(last - first);
-    this.eachPiece(first, pcm.length, (piece, done) => pcm.set(piece, done));
-    return toFloat(pcm);
-  }
-
   private forgetOldest(): void {
     if (this.frames.length < framesIn(ENDLESS_KEEP_SECONDS + 1)) return;
-    this.blocks.delete(this.forgottenFrames / framesIn(1));
+    this.tape?.forget(this.forgottenFrames / framesIn(1));
     this.frames = this.frames.slice(framesIn(1));
     this.forgottenFrames += framesIn(1);
-  }
-
-  private store(from: number, samples: Float32Array): void {
-    const pcm = toInt16(samples);
-    this.eachPiece(from, pcm.length, (piece, done) => piece.set(pcm.subarray(done, done + piece.length)));
-  }
-
-  private eachPiece(from: number, length: number, visit: (piece: Int16Array, done: number) => void): void {
-    for (let done = 0; done < length;) {
-      const number = Math.floor((from + done) / this.rate);
-      const offset = (from + done) % this.rate;
-      const block = this.blocks.get(number) ?? new Int16Array(this.rate);
-      const piece = block.subarray(offset, offset + length - done);
-      this.blocks.set(number, block);
-      visit(piece, done);
-      done += piece.length;
-    }
   }
 }

@@ -4,10 +4,9 @@
 //  2. Which copy is best to begin with? Those that do not line up have different announcers, and can only begin again.
 import { isFarBelow } from '../modem/level.js';
 import { RESET_SECONDS } from '../modem/signal.js';
-import { alignmentOf, WINDOW_FRAMES } from './alignment.js';
-import { type Copy, HANG_FRAMES } from './copy.js';
-import { type Frame, FRAME_SECONDS, framesIn, percentile } from './frames.js';
-import { BAND_COUNT } from './sound-meter.js';
+import { alignmentOf } from './alignment.js';
+import type { Copy } from './copy.js';
+import { type Frame, FRAME_SECONDS, framesIn, isAlive, percentile } from './frames.js';
 
 /** Points that grow from none at `from` to `most` at `to`. */
 type Scale = [from: number, to: number, most: number];
@@ -28,10 +27,10 @@ const PARTING = {
   /** The other has come to its EOM, and this one has not, by the time that two copies' EOMs may be apart. */
   outlasts: { points: 9, frames: framesIn(4) },
   endsWithoutEom: 2,
-  /** A third copy has the same. */
+  /** Another station has the same. */
   seconded: -3,
-  /** It is no longer as lively as it was, as a share. Speech stays over 0.8, and music falls under 0.65. */
-  music: [0.8, 0.65, 4] as Scale,
+  /** By how much it is less lively than it was. */
+  music: [0.1, 0.2, 4] as Scale,
   /** It has a new voice. One announcer strays by 1 in pitch or in tone color one time in fifty, and the two are added. */
   newVoice: [1.3, 2.3, 3] as Scale,
   stray: { semitones: 3, colorDb: 2.8 },
@@ -49,8 +48,8 @@ const WHOLE = {
   spoilt: 4,
   /** Weather Radio may pause 5 s before it speaks. */
   idle: [5, 45, 40] as Scale,
-  /** In decibels of contrast. */
-  music: [14, 5, 9] as Scale,
+  /** By how much it is less lively than the liveliest copy. */
+  music: [0.13, 0.4, 9] as Scale,
   noise: [30, 10, 1.8] as Scale,
   inaudible: [17, 14, 2] as Scale,
   /** It may yet fail. One that came later is trusted less, so that we never do worse than a plain relay would. */
@@ -65,10 +64,10 @@ export const WORD_FRAMES = framesIn(0.4);
 export const EDGE_FRAMES = framesIn(0.16);
 /** A station that has lost an EOM sends its own after two minutes. One that comes sooner was the message's. */
 const TIMED_OUT_FRAMES = framesIn(RESET_SECONDS - 10);
-const SYLLABLE_FRAMES = framesIn(0.08);
-/** Speech has this much contrast, and music that takes its place has less by the second figure. */
-const CLEAR_SPEECH_DB = 17;
-const CONTRAST_DROP_DB = 10;
+/** Enough to line up, and to tell speech from music. */
+export const SENTENCE_FRAMES = framesIn(3);
+/** A sound that is this much less lively than speech is something else. */
+const MUSIC_DULLNESS = 0.15;
 /** The most of a copy by which its sound is judged. */
 const SAMPLE_FRAMES = framesIn(10);
 
@@ -76,44 +75,38 @@ function points(value: number, [from, to, most]: Scale): number {
   return most * Math.min(1, Math.max(0, (value - from) / (to - from) || 0));
 }
 
-/** From its quiet moments to its loud ones: 20 dB or more in clear speech, and less in most music and in noise. */
-function contrastDb(frames: Frame[]): number {
-  const levels = frames.map(({ levelDb }) => levelDb);
-  return percentile(levels, 0.9) - percentile(levels, 0.1);
+/** Not a number where most of the frames are pauses. */
+function livelinessOf(frames: Frame[]): number {
+  const alive = frames.filter(isAlive);
+  return alive.length > frames.length / 3
+    ? alive.reduce((sum, frame) => sum + frame.liveliness, 0) / alive.length
+    : NaN;
 }
 
-/** The pitch, the tone color in decibels by band, and how fast the bands change. */
-function soundOf(frames: Frame[]): { pitch: number; color: number[]; liveliness: number } {
-  const sums = new Array<number>(BAND_COUNT).fill(0);
-  let change = 0;
-  let total = 0;
-  frames.forEach(({ kind, bands }, i) =>
-    bands.forEach((loudness, band) => {
-      if (kind === 'voice') sums[band] += loudness;
-      change += Math.abs(loudness - frames[Math.max(0, i - SYLLABLE_FRAMES)].bands[band]);
-      total += loudness;
-    }),
-  );
+/** How much less lively they are than the liveliest opening, which is taken to be speech. */
+function dullnessOf(frames: Frame[], all: Copy[]): number {
+  return Math.max(...all.map(({ liveliness }) => liveliness)) - livelinessOf(frames);
+}
+
+/** Whether what a copy holds after a frame is speech, as `all` have it. */
+export function speaksOn(copy: Copy, frame: number, all: Copy[]): boolean {
+  const from = copy.nextVoice(frame) ?? Infinity;
+  const to = from + SENTENCE_FRAMES;
+  return to <= copy.voiceEnd && dullnessOf(copy.framesBetween(from, to), all) < MUSIC_DULLNESS;
+}
+
+export function isMusic(frames: Frame[], all: Copy[]): boolean {
+  return dullnessOf(frames, all) >= MUSIC_DULLNESS;
+}
+
+/** The pitch, and the tone color in decibels by band. */
+function voiceOf(frames: Frame[]): { pitch: number; color: number[] } {
+  const voiced = frames.filter(({ kind }) => kind === 'voice');
+  const sums = voiced.at(0)?.bands.map((_, band) => voiced.reduce((sum, { bands }) => sum + bands[band], 0)) ?? [];
   const levels = sums.map((sum) => 40 * Math.log10(sum));
-  const mean = levels.reduce((sum, level) => sum + level) / BAND_COUNT;
+  const mean = levels.reduce((sum, level) => sum + level, 0) / levels.length;
   const pitch = percentile(frames.map((frame) => frame.pitch).filter(Boolean), 0.5);
-  return { pitch, color: levels.map((level) => level - mean), liveliness: change / total };
-}
-
-/** Whether what a copy holds after a frame is speech. */
-export function speaksOn(copy: Copy, frame: number): boolean {
-  const next = copy.nextVoice(frame) ?? Infinity;
-  const isLongEnough = next + WINDOW_FRAMES <= copy.voiceEnd;
-  return isLongEnough && contrastDb(copy.framesBetween(next, next + WINDOW_FRAMES)) >= CLEAR_SPEECH_DB;
-}
-
-/** Whether a copy that began as clear speech has lately been music or noise. */
-export function hasTurnedFlat(copy: Copy, from: number, to: number): boolean {
-  if (from < copy.oldest + WINDOW_FRAMES || !copy.isMostlyVoice(from, to)) return false;
-  const openingDb = contrastDb(
-    copy.framesBetween(copy.oldest + HANG_FRAMES, Math.min(from, copy.oldest + SAMPLE_FRAMES)),
-  );
-  return contrastDb(copy.framesBetween(from, to)) < Math.min(CLEAR_SPEECH_DB, openingDb - CONTRAST_DROP_DB);
+  return { pitch, color: levels.map((level) => level - mean) };
 }
 
 /** What a copy has from a parting on. */
@@ -159,16 +152,23 @@ export function hasOwnEom(copy: Copy): boolean {
 function changeOfSound({ copy, at, words = at }: Sequel, frames: number): { music: number; newVoice: number } {
   const weight = points(frames * FRAME_SECONDS, PARTING.weight);
   if (weight === 0) return { music: 0, newVoice: 0 };
-  const before = soundOf(copy.framesBetween(at - 2 * SAMPLE_FRAMES, at));
-  const after = soundOf(copy.framesBetween(words, words + Math.min(frames, SAMPLE_FRAMES)));
-  const colorDb = Math.hypot(...after.color.map((level, band) => level - before.color[band])) / Math.sqrt(BAND_COUNT);
+  const stretches = [
+    copy.framesBetween(at - 2 * SAMPLE_FRAMES, at),
+    copy.framesBetween(words, words + Math.min(frames, SAMPLE_FRAMES)),
+  ];
+  const [before, after] = stretches.map(voiceOf);
+  const colorDb =
+    Math.hypot(...after.color.map((level, band) => level - before.color[band])) / Math.sqrt(after.color.length);
   const strayed = Math.abs(after.pitch - before.pitch) / PARTING.stray.semitones + colorDb / PARTING.stray.colorDb;
   const newVoice = points(strayed, PARTING.newVoice) * points(frames * FRAME_SECONDS, PARTING.voiceWeight);
-  return { music: weight * points(after.liveliness / before.liveliness, PARTING.music), newVoice };
+  return { music: weight * points(livelinessOf(stretches[0]) - livelinessOf(stretches[1]), PARTING.music), newVoice };
 }
 
+/** Two receivers on one station have one say. */
 function isSeconded({ copy, at }: Sequel, thirds: Copy[]): boolean {
-  return thirds.some((third) => (alignmentOf(copy, third).parting(copy)?.[0] ?? 0) > at + WINDOW_FRAMES);
+  return thirds
+    .filter(({ origin }) => origin.sender !== copy.origin.sender)
+    .some((third) => alignmentOf(copy, third).agrees(copy, at - SENTENCE_FRAMES, at + SENTENCE_FRAMES));
 }
 
 function doubtAboutEom({ copy }: Sequel): number {
@@ -198,7 +198,7 @@ function framesApart(...both: Sequel[]): number {
 function doubtAgainstWords(ours: Sequel, theirs: Sequel, thirds: Copy[]): number {
   const { copy, at, words } = ours;
   const seconds = (ours.pause - theirs.pause) * FRAME_SECONDS;
-  const mayLineUpAgain = words !== undefined && (!copy.ending || copy.voiceEnd - words > WINDOW_FRAMES);
+  const mayLineUpAgain = words !== undefined && (!copy.ending || copy.voiceEnd - words > SENTENCE_FRAMES);
   const bySilence = points(seconds, PARTING.longSilence) + (mayLineUpAgain ? 0 : points(seconds, PARTING.silence));
   const isOverdue = copy.measuredEnd - at > theirs.copy.measuredEnd - theirs.at + PARTING.outlasts.frames;
   const outlasts = hasOwnEom(theirs.copy) && !hasOwnEom(copy) && (isOverdue || copy.ending);
@@ -240,10 +240,10 @@ export function partingOf(copy: Copy, other: Copy, all: Copy[]): Parting | undef
   const yields = other === all[0] && !hasOwnEom(copy) && framesApart(ours, theirs) > framesIn(PARTING.weight[1]);
   const hasLeft =
     isRemembered(ours) && isRemembered(theirs) && (yields ? lead > -PARTING.margin : lead >= PARTING.margin);
-  const endsElsewhere = Math.abs(copy.voiceEnd - ours.at - (other.voiceEnd - theirs.at)) > WINDOW_FRAMES / 2;
+  const endsElsewhere = Math.abs(copy.voiceEnd - ours.at - (other.voiceEnd - theirs.at)) > SENTENCE_FRAMES / 2;
   const mayEitherBe =
     isRemembered(theirs) && hasOwnEom(copy) && hasOwnEom(other) && endsElsewhere && lead > -PARTING.margin;
-  const agreesSoFar = other.measuredEnd - theirs.at < WINDOW_FRAMES;
+  const agreesSoFar = other.measuredEnd - theirs.at < SENTENCE_FRAMES;
   const knownAt = copy.voiceEnd - ours.at + theirs.at + framesIn(pauseAtEndOf(copy)[0]) + WORD_FRAMES;
   const framesToKnow = agreesSoFar && !other.ending ? Math.max(0, knownAt - other.measuredEnd) : 0;
   return { ours, theirs, hasLeft, isOwed: hasLeft || mayEitherBe, framesToKnow };
@@ -263,36 +263,28 @@ export function isStandIn(copy: Copy, all: Copy[]): boolean {
   return source === 'stand-in' || (source === 'speech' && (copy.endless || copy !== all[0]));
 }
 
-/** An EAN may hold music, and noise takes the contrast out of speech. */
-function musicAround(copy: Copy, frame: number, all: Copy[]): number {
-  const to = Math.min(copy.measuredEnd, frame + SAMPLE_FRAMES / 2);
-  const from = to - SAMPLE_FRAMES / 2;
-  if (copy.endless || from < copy.oldest || !copy.isMostlyVoice(from, to)) return 0;
-  const byContrast = points(contrastDb(copy.framesBetween(from, to)), WHOLE.music);
-  if (copy.isWhole || !copy.isClean) return byContrast / 4;
-  const lengthOf = ({ start, voiceEnd }: Copy): number => voiceEnd - start;
-  const hasOutlasted = all.some((other) => other.isWhole && lengthOf(copy) > lengthOf(other) + 2 * SAMPLE_FRAMES);
-  return hasTurnedFlat(copy, from, to) || (hasOutlasted && byContrast > 0) ? WHOLE.music[2] : byContrast;
-}
-
 /** `all` are the alert's copies, with the one that was decided on first. The copy has aired up to `frame`. */
 export function doubtAbout(copy: Copy, all: Copy[], frame = copy.oldest): number {
   const { headerDbfs = Infinity } = copy.origin;
   const hasFailed = copy.ending ? !copy.isWhole : copy.isDown || (copy.isSpoilt && copy.idleSeconds > WHOLE.idle[0]);
+  const to = Math.min(copy.measuredEnd, frame + SAMPLE_FRAMES / 2);
+  const around = copy.framesBetween(to - SAMPLE_FRAMES / 2, to);
   const signs: [boolean, number][] = [
     [hasFailed, WHOLE.failed],
     [isStandIn(copy, all), WHOLE.standIn],
     [all.some(({ origin }) => isFarBelow(headerDbfs, origin.headerDbfs ?? -Infinity)), WHOLE.crosstalk],
     [copy.isSpoilt, WHOLE.spoilt],
+    // An EAN may hold music.
+    [!copy.endless && around.length > SENTENCE_FRAMES, points(dullnessOf(around, all), WHOLE.music)],
     [!copy.ending, WHOLE.unfinished + (copy === all[0] ? 0 : WHOLE.later) + points(copy.idleSeconds, WHOLE.idle)],
     [copy.isRadio, WHOLE.radio + points(copy.snrDb, WHOLE.noise) + points(copy.snrDb, WHOLE.inaudible)],
   ];
-  return signs.reduce((sum, [has, worth]) => sum + (has ? worth : 0), musicAround(copy, frame, all));
+  return signs.reduce((sum, [has, worth]) => sum + (has ? worth : 0), 0);
 }
 
 /** Whether a copy that does not line up with the one on air is worth hearing from its start. */
 export function isWorthBeginning(other: Copy, copy: Copy, all: Copy[], frame: number): boolean {
-  const isTooShortToTell = copy.isRadio && copy.isBrief && other.voiceFrames > 2 * WINDOW_FRAMES;
+  const isTooShortToTell = copy.isRadio && copy.isBrief && other.voiceFrames > 2 * SENTENCE_FRAMES;
   // A recording may be only the notice of an EAN that is live on the radio.
   const mayBeNotice = copy.endless && !copy.isRadio && other.isRadio;
   const mayHaveLacked = frame >= copy.end && copy.ending && (isTooShortToTell || mayBeNotice);

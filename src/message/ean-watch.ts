@@ -3,7 +3,7 @@
 import { RESET_SECONDS } from '../modem/signal.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
 import type { Copy } from './copy.js';
-import { hasTurnedFlat, isStandIn } from './doubt.js';
+import { isMusic, isStandIn } from './doubt.js';
 import { FRAME_SECONDS, framesIn } from './frames.js';
 
 const DOUBT_SECONDS = 15;
@@ -12,7 +12,7 @@ const ADVICE = 'Listen, and abort it if it is over';
 
 export class EanWatch {
   private deadSinceMs?: number;
-  /** Once a copy has turned to programme, it has nothing to compare with after its opening is forgotten. */
+  /** Once a copy has turned to programme, it is still that when it speaks again. */
   private readonly turned = new WeakSet<Copy>();
 
   /** Gives the doubt about the EAN, if there is one, and ends its copies when they are lost. */
@@ -42,9 +42,8 @@ export class EanWatch {
     const isOutrun = (copy: Copy): boolean =>
       copy.isRadio && copy.isWhole && secondsOf(onAir) > secondsOf(copy) + DOUBT_SECONDS;
     if (copies.some(isOutrun)) return `goes on, though another input has had its EOM. ${ADVICE}`;
-    const to = onAir.measuredEnd;
-    const from = to - PROGRAMME_FRAMES;
-    if (hasTurnedFlat(onAir, from, to)) this.turned.add(onAir);
+    const lately = onAir.framesBetween(onAir.measuredEnd - PROGRAMME_FRAMES, Infinity);
+    if (lately.length === PROGRAMME_FRAMES && isMusic(lately, [onAir])) this.turned.add(onAir);
     if (this.turned.has(onAir)) return `has stopped sounding like speech, so its EOM may have been lost. ${ADVICE}`;
     const isLong = secondsOf(onAir) > RESET_SECONDS;
     return isLong && isHoldingUp

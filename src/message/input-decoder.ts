@@ -49,6 +49,8 @@ function isFarAbove(event: { levelDbfs: number }, { header }: FollowedMessage): 
 }
 
 export class InputDecoder {
+  /** While one is alive, V8 keeps the code that it compiled for them. */
+  static lastExtractor?: VoiceExtractor;
   private readonly buffer: InputBuffer;
   private receiver: Receiver;
   /** When the present receiver was started. */
@@ -111,7 +113,7 @@ export class InputDecoder {
 
   private take(relative: ReceiverEvent): void {
     const event = { ...relative, at: relative.at + this.origin };
-    if (event.type === 'span') this.buffer.mark(event);
+    this.buffer.mark(event);
     if (event.type === 'header') this.begin(event);
     if (event.type === 'attention') this.confirmLoneBurst(event);
     if (event.type !== 'attention' && event.type !== 'eom') return;
@@ -183,6 +185,7 @@ export class InputDecoder {
       if (copy.ending) message.recordUntil ??= seconds + (copy.ending === 'eom' ? AFTER_SECONDS : 0);
       if (seconds < (message.recordUntil ?? Infinity)) continue;
       heard.close();
+      InputDecoder.lastExtractor = extractor;
       this.following = this.following.filter((other) => other !== message);
     }
   }

@@ -8,7 +8,9 @@ const CEILING_DBFS = -1;
 const RELEASE_RATIO = 1.1;
 
 function peakOf(frame: Float32Array): number {
-  return frame.reduce((peak, sample) => Math.max(peak, Math.abs(sample)), 0);
+  let peak = 0;
+  for (let i = 0; i < frame.length; i++) if (Math.abs(frame[i]) > peak) peak = Math.abs(frame[i]);
+  return peak;
 }
 
 export class Leveller {
@@ -22,16 +24,15 @@ export class Leveller {
     this.ceiling = amplitudeOf(Math.min(CEILING_DBFS, levelDbfs + HEADROOM_DB));
   }
 
-  /** Gives the frame before this one. With no frame, fades the last one out. */
+  /** Gives the frame before this one, changed in place. With no frame, fades the last one out. */
   push(frame?: Float32Array): Float32Array {
     const { held } = this;
     const limit = frame ? Math.min(this.gain, this.ceiling / peakOf(frame)) : 0;
     const endGain = held ? Math.min(limit, held.limit, held.startGain * RELEASE_RATIO || Infinity) : 0;
     this.held = frame && { frame, startGain: endGain, limit };
-    return (
-      held?.frame.map(
-        (sample, i) => sample * (held.startGain + ((endGain - held.startGain) * i) / held.frame.length),
-      ) ?? new Float32Array()
-    );
+    if (!held) return new Float32Array();
+    const slope = (endGain - held.startGain) / held.frame.length;
+    for (let i = 0; i < held.frame.length; i++) held.frame[i] *= held.startGain + slope * i;
+    return held.frame;
   }
 }

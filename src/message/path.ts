@@ -2,9 +2,9 @@
 // The choice of copy, the log's account and the watch on late copies all ask this one question.
 import type { AiredCopy } from '../same/message.js';
 import { alignmentOf } from './alignment.js';
-import { type Copy, HANG_FRAMES, SPOILING_HISS_FRAMES } from './copy.js';
+import { type Copy, HANG_FRAMES } from './copy.js';
 import { departureOf, EDGE_FRAMES, partingOf, WORD_FRAMES } from './doubt.js';
-import { type Frame, FRAME_SECONDS, framesIn } from './frames.js';
+import { type Frame, FRAME_SECONDS, framesIn, isAlive } from './frames.js';
 
 /** A pause up to this long is part of the speech around it. */
 const SPOKEN_PAUSE_FRAMES = framesIn(1.5);
@@ -56,17 +56,12 @@ function holderOf({ copy: ours, from, to }: Leg, other: Copy): (frame: number) =
 
 export class Path {
   private pauseFrames = Infinity;
-  private hissFrames = 0;
   private silentFrames = 0;
 
   constructor(readonly legs: Leg[] = []) {}
 
   get last(): Leg | undefined {
     return this.legs.at(-1);
-  }
-
-  get isSpoilt(): boolean {
-    return this.legs.some(({ spoiltAt }) => spoiltAt !== undefined);
   }
 
   /** The silence that has gone out since the last word, beyond the little that belongs to it. */
@@ -84,19 +79,17 @@ export class Path {
     for (const earlier of at === -Infinity ? this.legs : this.legs.slice(-1)) {
       if ((earlier.spoiltAt ?? Infinity) >= at - HANG_FRAMES) earlier.spoiltAt = undefined;
     }
-    this.hissFrames = 0;
     this.legs.push(leg);
   }
 
   extend(leg: Leg, frames: number): void {
     const { copy } = leg;
     for (const frame of copy.framesBetween(leg.to, leg.to + frames)) {
-      const isVoice = copy.isAlive(frame);
+      const isVoice = isAlive(frame);
       if (isVoice) leg.voiceFrames += 1 + (this.pauseFrames <= SPOKEN_PAUSE_FRAMES ? this.pauseFrames : 0);
       this.pauseFrames = isVoice ? 0 : this.pauseFrames + 1;
       this.silentFrames = frame.sounds ? 0 : this.silentFrames + 1;
-      this.hissFrames = copy.isSpoilingHiss(frame) ? this.hissFrames + 1 : 0;
-      if (frame.kind === 'lost' || this.hissFrames >= SPOILING_HISS_FRAMES) leg.spoiltAt ??= leg.to;
+      if (frame.kind === 'lost') leg.spoiltAt ??= leg.to;
       leg.to++;
     }
   }
@@ -133,6 +126,14 @@ export class Path {
     }
     const [at = from - offset] = alignmentOf(ours, copy).placesOf(copy, from);
     return { copy, from, at };
+  }
+
+  /** Whether the listener has missed words, by the copy that aired last or by any that lines up with it. */
+  lacksWords(all: Copy[]): boolean {
+    const { last, legs } = this;
+    const hasSkipped = last !== undefined && this.firstUnheard(last.copy, 0, last.from) !== undefined;
+    const isSpoilt = legs.some(({ spoiltAt }) => spoiltAt !== undefined);
+    return hasSkipped || isSpoilt || all.some((copy) => this.owedBy(copy, all));
   }
 
   /** How much has aired of copies that had left the message. */

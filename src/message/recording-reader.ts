@@ -1,6 +1,5 @@
 // Makes a copy of a recording or of speech. A recording may hold bursts and tones, which must no more air than a
 // receiver's.
-import type { ReceiverEvent } from '../modem/events.js';
 import { Receiver } from '../modem/receiver.js';
 import type { CopyEnding } from '../same/message.js';
 import type { Copy } from './copy.js';
@@ -23,26 +22,20 @@ export class RecordingReader {
     this.extractor = new VoiceExtractor(undefined, this.buffer, copy, { levelDbfs, limitSeconds: Infinity });
   }
 
+  /** A second at the most. */
   push(samples: Float32Array): void {
-    const { buffer, copy } = this;
-    for (let start = 0; start < samples.length; start += copy.rate) {
-      const piece = samples.subarray(start, start + copy.rate);
-      copy.announced = true;
-      buffer.push(piece);
-      this.mark(this.receiver.push(piece));
-      this.extractor.advance(buffer.seconds - LAG_SECONDS);
-    }
+    const { buffer } = this;
+    this.copy.announced = true;
+    buffer.push(samples);
+    for (const event of this.receiver.push(samples)) buffer.mark(event);
+    this.extractor.advance(buffer.seconds - LAG_SECONDS);
   }
 
   finish(ending: CopyEnding): void {
     if (this.copy.ending) return;
     const end = this.buffer.seconds + FRAME_SECONDS;
-    this.mark(this.receiver.flush());
+    for (const event of this.receiver.flush()) this.buffer.mark(event);
     this.extractor.closeAt(end, ending);
     this.extractor.advance(end);
-  }
-
-  private mark(events: ReceiverEvent[]): void {
-    for (const event of events) if (event.type === 'span') this.buffer.mark(event);
   }
 }

@@ -81,6 +81,7 @@ export class SignalScreen {
     if (bursts.some(({ sameDbfs = -Infinity }) => dataDbfs < sameDbfs + HIDING_DB)) return true;
     if (dataDbfs > this.headerDbfs - 2 * SAME_LEVEL_DB) return false;
     const power = this.keyedPower(frame);
+    if (power === 0) return false;
     const isAlike = (near: number): boolean => Math.abs(this.keyedPower(near) / power - 1) < KEYED_STRAY;
     let run = 1;
     for (let near = frame - 1; run < KEYED_FRAMES && isAlike(near); near--) run++;
@@ -92,10 +93,10 @@ export class SignalScreen {
   private keyedPower(frame: number): number {
     const spectrum = this.spectrogram.at(frame);
     const [space, mark] = KEYED_BANDS.map((band) => powerIn(spectrum, band));
-    const hiss = percentile(spectrum.subarray(binOf(ABOVE_DATA.lowHz), binOf(ABOVE_DATA.highHz)), 0.3);
-    const standsOut = KEYED_BANDS.every((band) => densityIn(spectrum, band) > KEYED_RISE * hiss);
     const hasBoth = Math.min(space, mark) > Math.max(space, mark) / KEYED_TWIST;
-    return hasBoth && standsOut && space + mark > KEYED_SHARE * powerIn(spectrum, DATA_BAND) ? space + mark : 0;
+    if (!hasBoth || space + mark <= KEYED_SHARE * powerIn(spectrum, DATA_BAND)) return 0;
+    const hiss = percentile(spectrum.subarray(binOf(ABOVE_DATA.lowHz), binOf(ABOVE_DATA.highHz)), 0.3);
+    return KEYED_BANDS.every((band) => densityIn(spectrum, band) > KEYED_RISE * hiss) ? space + mark : 0;
   }
 
   private split(frame: number, bands: Band[]): { signal: number; rest: number } {

@@ -1,5 +1,5 @@
 // Says what each frame of a message holds, against its header's level and the receiver's own noise.
-import { type Frame, framesIn, percentile, powerOf } from './frames.js';
+import { framesIn, percentile, powerOf, remembered, type Sound } from './frames.js';
 import { type Band, binOf, densityIn, powerIn, SPEECH_BAND, type Spectrogram } from './spectrogram.js';
 
 /** Noise in one frame strays by about 0.5 dB. */
@@ -19,15 +19,15 @@ const UNPITCHED = { frames: framesIn(0.7), withinDb: 15 };
 const HISS_ROUGHNESS_DB = 2.8;
 /** Vowels lie about 8 dB below the bursts. This allows for a fade, and not for crosstalk. */
 const FAINT_VOWEL_DB = -32;
+/** With less SNR than this, a word may pass for noise. */
+const BURIED_SNR_DB = 15;
 /** The range of a voice's pitch, and how far up its harmonics are counted. */
 const PITCH = { lowestHz: 75, semitones: 28, step: 0.5, topHz: 1250 };
 const BAND_EDGES_HZ = [200, 300, 400, 510, 630, 770, 920, 1100, 1320, 1580, 1900, 2300, 2800, 3400];
 const BANDS = BAND_EDGES_HZ.slice(1).map((highHz, i): Band => ({ lowHz: BAND_EDGES_HZ[i], highHz }));
 
-export const BAND_COUNT = BANDS.length;
-
-export function lostFrame(): Frame {
-  return { kind: 'lost', sounds: false, levelDb: -SILENCE_DB, pitch: 0, bands: new Float32Array(BAND_COUNT) };
+export function lostFrame(): Sound {
+  return { kind: 'lost', sounds: false, levelDb: -SILENCE_DB, pitch: 0, bands: BANDS.map(() => 0) };
 }
 
 function hasHarmonic(spectrum: Float32Array, ignored: Band[], least: number): boolean {
@@ -75,8 +75,10 @@ export class SoundMeter {
   readonly headerPower: number;
   /** Anything weaker is the receiver's own noise. */
   readonly threshold: number;
-  /** The power of each frame near by that has a pitch, or 0. */
-  private readonly pitched = new Map<number, number>();
+  /** The power of a frame that has a pitch, or 0. */
+  private readonly pitched = remembered((frame) => this.pitchedPower(frame, this.removed));
+  /** The bands that were last taken out, as they are taken to be from the frames near by. */
+  private removed: Band[] = [];
   private lastVowel = { frame: -Infinity, power: 0 };
 
   /** `pauses` are frames from between the header bursts. Without any, the receiver's estimate is used. */
@@ -98,31 +100,34 @@ export class SoundMeter {
     return this.snrDb >= SILENCE_DB;
   }
 
-  /** Measures what is left once the `removed` bands are taken out. */
-  measure(frame: number, removed: Band[]): Frame {
-    const spectrum = this.spectrogram.at(frame).slice();
-    for (const { lowHz, highHz } of removed) spectrum.fill(0, binOf(lowHz), binOf(highHz) + 1);
-    const power = powerIn(spectrum, SPEECH_BAND);
-    const bands = new Float32Array(BANDS.length);
-    // The fourth root of power is near to loudness, and lets weak syllables count beside strong ones.
-    for (let i = 0; i < bands.length; i++) {
-      bands[i] = Math.sqrt(Math.sqrt(powerIn(spectrum, BANDS[i]) / this.headerPower));
-    }
-    const levelDb = Math.max(-SILENCE_DB, 10 * Math.log10(power / this.headerPower));
-    const kind = this.kindOf(frame, power, removed);
-    const pitch = this.pitched.get(frame) ? pitchOf(spectrum) : 0;
-    return { kind, sounds: power > this.threshold, levelDb, pitch, bands };
+  get isBuried(): boolean {
+    return this.snrDb < BURIED_SNR_DB;
   }
 
-  private kindOf(frame: number, power: number, removed: Band[]): Frame['kind'] {
+  /** Measures what is left once the `removed` bands are taken out. */
+  measure(frame: number, removed: Band[]): Sound {
+    const spectrum = removed.length > 0 ? this.spectrogram.at(frame).slice() : this.spectrogram.at(frame);
+    for (const { lowHz, highHz } of removed) spectrum.fill(0, binOf(lowHz), binOf(highHz) + 1);
+    const power = powerIn(spectrum, SPEECH_BAND);
+    // The fourth root of power is near to loudness, and lets weak syllables count beside strong ones.
+    const bands = BANDS.map((band) => Math.sqrt(Math.sqrt(powerIn(spectrum, band) / this.headerPower)));
+    const levelDb = Math.max(-SILENCE_DB, 10 * Math.log10(power / this.headerPower));
+    this.removed = removed;
+    const kind = this.kindOf(frame, power);
+    const mayHideWords = this.isBuried && kind === 'pause' && levelDb > -this.snrDb - 6;
+    const pitch = this.pitched(frame) ? pitchOf(spectrum) : 0;
+    return { kind: mayHideWords ? 'faint' : kind, sounds: power > this.threshold, levelDb, pitch, bands };
+  }
+
+  private kindOf(frame: number, power: number): Sound['kind'] {
     // A word in strong noise may add less to it than counts as a sound, and still shows its harmonics.
-    const near = this.loudestVowelNear(frame, removed);
+    const near = this.loudestVowelNear(frame);
     if (near > 0) this.lastVowel = { frame, power: near };
     const isUnpitchedWord =
       frame < this.lastVowel.frame + UNPITCHED.frames && power > this.lastVowel.power / powerOf(UNPITCHED.withinDb);
     const vowel = near || (isUnpitchedWord ? this.lastVowel.power : 0);
     if (vowel === 0 || this.isHiss(frame, power)) return power > this.threshold ? 'hiss' : 'pause';
-    const isInWord = power > this.threshold || this.pitched.get(frame) !== 0;
+    const isInWord = power > this.threshold || this.pitched(frame) !== 0;
     if (!isInWord || power < vowel / powerOf(WORD_RANGE_DB)) return 'pause';
     return Math.max(vowel, power) < this.headerPower * powerOf(FAINT_VOWEL_DB) ? 'faint' : 'voice';
   }
@@ -132,13 +137,11 @@ export class SoundMeter {
     return power > this.threshold && roughnessDb(this.spectrogram.at(frame)) < HISS_ROUGHNESS_DB;
   }
 
-  private loudestVowelNear(frame: number, removed: Band[]): number {
-    for (const old of this.pitched.keys()) if (Math.abs(old - frame) > WORD_FRAMES) this.pitched.delete(old);
+  private loudestVowelNear(frame: number): number {
     let loudest = 0;
     let run = 0;
     for (let near = frame - WORD_FRAMES; near <= frame + WORD_FRAMES; near++) {
-      const power = this.pitched.get(near) ?? this.pitchedPower(near, removed);
-      this.pitched.set(near, power);
+      const power = this.pitched(near);
       run = power > 0 ? run + 1 : 0;
       if (run >= VOWEL_FRAMES) loudest = Math.max(loudest, power);
     }

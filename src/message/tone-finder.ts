@@ -3,7 +3,7 @@
 // 1. A tone is a line that outlasts a vowel, which shows in the least that each bin holds over 0.7 s.
 // 2. A shorter piece counts if there is next to nothing else.
 import { ATTENTION_HZ } from '../modem/signal.js';
-import { framesIn, percentile, powerOf } from './frames.js';
+import { framesIn, percentile, powerOf, remembered } from './frames.js';
 import { type Band, BIN_HZ, binOf, powerIn, SPEECH_BAND, type Spectrogram } from './spectrogram.js';
 
 const STEP_FRAMES = framesIn(0.1);
@@ -65,7 +65,7 @@ function lastingPart(spectra: Float32Array[]): { lasting: Float32Array; neighbou
 
 export class ToneFinder {
   /** What was found in the stretches that start at each step. */
-  private readonly found = new Map<number, { lasting: Band[]; pure: Band[] }>();
+  private readonly startingAt = remembered((step) => this.find(step));
 
   constructor(
     private readonly spectrogram: Spectrogram,
@@ -75,7 +75,6 @@ export class ToneFinder {
   /** The bands of the tones that sound in a frame. It looks 0.8 s ahead. */
   at(frame: number): Band[] {
     const step = Math.floor(frame / STEP_FRAMES);
-    for (const old of this.found.keys()) if (Math.abs(old - step) > 2 * LASTING_STEPS) this.found.delete(old);
     const tones: Band[] = [];
     for (let first = step + 1; first > step - LASTING_STEPS; first--) {
       const { lasting, pure } = this.startingAt(first);
@@ -86,19 +85,15 @@ export class ToneFinder {
     return tones;
   }
 
-  private startingAt(step: number): { lasting: Band[]; pure: Band[] } {
-    const known = this.found.get(step);
-    if (known) return known;
+  private find(step: number): { lasting: Band[]; pure: Band[] } {
     const spectra = Array.from({ length: LASTING_STEPS }, (_, i) => this.spectrogram.at((step + i) * STEP_FRAMES));
     const { lasting, neighbours } = lastingPart(spectra);
     const candidates = tonesAbove(spectra[1], 0);
     const isPure = (spectrum: Float32Array): boolean =>
       candidates.reduce((sum, band) => sum + powerIn(spectrum, band), 0) > PURE_SHARE * powerIn(spectrum, SPEECH_BAND);
-    const tones = {
+    return {
       lasting: tonesAbove(lasting, Math.max(OVER_NEIGHBOURS * neighbours, this.headerPower * powerOf(INAUDIBLE_DB))),
       pure: spectra.slice(0, PURE_STEPS).every(isPure) ? candidates : [],
     };
-    this.found.set(step, tones);
-    return tones;
   }
 }

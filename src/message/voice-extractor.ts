@@ -9,7 +9,7 @@ import { isFarBelow } from '../modem/level.js';
 import { BURSTS, burstSeconds } from '../modem/signal.js';
 import type { CopyEnding } from '../same/message.js';
 import type { Copy } from './copy.js';
-import { type Frame, FRAME_SECONDS, framesIn } from './frames.js';
+import { FRAME_SECONDS, framesIn, isAlive, type Sound } from './frames.js';
 import type { InputBuffer, SignalSpan } from './input-buffer.js';
 import { Leveller } from './leveller.js';
 import { burstsAt, SignalScreen } from './signal-screen.js';
@@ -151,8 +151,8 @@ export class VoiceExtractor {
     const headersEnd = Math.max(header.at + length, ...bursts.map(({ to }) => to));
     if (until < headersEnd + MAX_PAUSE_SECONDS) return undefined;
 
-    const whole = buffer.read(header.at, headersEnd);
-    const offset = whole.reduce((sum, sample) => sum + sample, 0) / (whole.length || 1);
+    const firstBurst = buffer.read(header.at, header.at + length);
+    const offset = firstBurst.reduce((sum, sample) => sum + sample, 0) / firstBurst.length;
     const pauses: number[] = [];
     for (let frame = framesIn(header.at + length); frame < framesIn(headersEnd); frame++) {
       if (burstsAt(buffer, frame).length === 0) pauses.push(frame);
@@ -177,7 +177,7 @@ export class VoiceExtractor {
     const { cut, removed } = screen.screen(position);
     if (cut) return this.cutFrame(cut);
     const frame = meter.measure(position, removed);
-    copy.idleSeconds = copy.isAlive(frame) ? 0 : copy.idleSeconds + FRAME_SECONDS;
+    copy.idleSeconds = isAlive(frame) ? 0 : copy.idleSeconds + FRAME_SECONDS;
     if (this.search) return this.look(this.search, frame, meter);
     if (frame.sounds) this.soundFrames++;
     copy.addFrame(frame);
@@ -206,12 +206,11 @@ export class VoiceExtractor {
   }
 
   /** Once the voice is found, steps back to take it from its start. */
-  private look(search: OnsetSearch, frame: Frame, meter: SoundMeter): void {
-    const { isBuried } = this.copy;
+  private look(search: OnsetSearch, frame: Sound, { isBuried, isSilent }: SoundMeter): void {
     // Crosstalk after a header is no reason to send an attention signal.
     const counts = frame.sounds && (search.afterTone || frame.kind === 'voice' || frame.kind === 'hiss');
     search.run = counts ? search.run + 1 : 0;
-    const overdue = this.cursor - search.from > MAX_WAIT_AFTER_TONE_FRAMES && !meter.isSilent;
+    const overdue = this.cursor - search.from > MAX_WAIT_AFTER_TONE_FRAMES && !isSilent;
     const mayHaveBegun = search.afterTone && (isBuried || overdue);
     if (!mayHaveBegun && search.run < ONSET_FRAMES) return;
     const backFrames = mayHaveBegun || isBuried ? MAX_WAIT_AFTER_TONE_FRAMES + framesIn(1) : PREROLL_FRAMES;
@@ -223,7 +222,9 @@ export class VoiceExtractor {
 
   private samplesAt(frame: number, removed: Band[], offset: number): Float32Array {
     if (removed.length > 0) return this.spectrogram.without(frame, removed);
-    return this.buffer.read(frame * FRAME_SECONDS, (frame + 1) * FRAME_SECONDS).map((sample) => sample - offset);
+    const samples = this.buffer.read(frame * FRAME_SECONDS, (frame + 1) * FRAME_SECONDS);
+    for (let i = 0; i < samples.length; i++) samples[i] -= offset;
+    return samples;
   }
 
   private emitLost(): void {

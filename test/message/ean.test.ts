@@ -41,10 +41,10 @@ test('is relayed live, with no limit on its length', async () => {
 test('keeps only its last three minutes in memory', () => {
   const copy = Object.assign(new Copy({ id: 'ean', source: 'radio', snrDb: 50 }, 100), { endless: true });
   for (let frame = 0; frame < 3600 * 50; frame++) {
-    copy.addFrame({ kind: 'voice', sounds: true });
+    copy.addFrame({ kind: 'voice', sounds: true, bands: [] });
     copy.addSamples(new Float32Array(2));
   }
-  expect([(copy.end - copy.oldest) / 50, copy.blocks.size]).toEqual([180, 180]);
+  expect([(copy.end - copy.oldest) / 50, copy.tape.blocks.size]).toEqual([180, 180]);
 });
 
 test('is not closed by another header on its input', async () => {

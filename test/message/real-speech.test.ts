@@ -1,7 +1,7 @@
 // Which copy airs, with a real announcer over the paths that receivers have. The output is traced by its waveform.
 import { describe, expect, test } from 'vitest';
 import { needs } from '../support/needs.js';
-import { eom, listenTo, music, noise, offAir, PATHS, silence, talk, words } from '../support/off-air.js';
+import { eom, hurried, listenTo, music, noise, offAir, PATHS, silence, talk, words } from '../support/off-air.js';
 import { rehearse } from '../support/rehearsal.js';
 import { MUSIC, SPEECH } from '../support/simulator/damage.js';
 import { Dice } from '../support/simulator/dice.js';
@@ -22,15 +22,15 @@ const BODIES = {
 };
 const FAULTS = Object.keys(BODIES).slice(1);
 
-/** `drawn` are `[body, seconds behind, path]`, and a path that is not given is drawn. */
-async function night(context, drawn, { isHeld = false } = {}) {
+/** `drawn` are `[body or its name, seconds behind, path, sender]`. A path that is not given is drawn, and each has its own sender. */
+async function night(context, drawn, { isHeld = false, seconds = 85 } = {}) {
   needs(context, SPEECH, MUSIC, 'sox');
   const dice = new Dice(context.task.name);
-  const copies = drawn.map(([body, , path = dice.oneOf(Object.keys(PATHS))]) =>
-    offAir(isHeld ? 'SVA' : 'TOR', BODIES[body](dice), path, dice),
+  const copies = drawn.map(([body, , path = dice.oneOf(Object.keys(PATHS)), sender], i) =>
+    offAir(isHeld ? 'SVA' : 'TOR', BODIES[body]?.(dice) ?? body(dice), path, dice, sender ?? `KLP${i}/FM`),
   );
   const plays = copies.map(({ samples }, i) => [INPUTS[i], samples, drawn[i][1]]);
-  const scene = await rehearse(isHeld ? 56 : 85, { plays });
+  const scene = await rehearse(isHeld ? 56 : seconds, { plays });
   if (isHeld) await scene.order({ action: 'send', alert: scene.status().held[0].alert });
   if (isHeld) await scene.until(110);
   const [{ ending, copies: aired }] = scene.all({ phase: 'end' });
@@ -49,6 +49,15 @@ describe('a whole first copy', () => {
     const heard = await night(context, [
       ['is whole', 0],
       [fault, 3],
+    ]);
+    expect(heard).toMatchObject({ ...PERFECT, inputs: ['lp1'] });
+  });
+
+  test('is not outvoted by two receivers on one station that has left the message', async (context) => {
+    const heard = await night(context, [
+      ['is whole', 0, 'am'],
+      ['is cut to the same voice', 1, 'fm', 'KZZZ/FM'],
+      ['is cut to the same voice', 2, 'stream', 'KZZZ/FM'],
     ]);
     expect(heard).toMatchObject({ ...PERFECT, inputs: ['lp1'] });
   });
@@ -92,6 +101,72 @@ describe('a first copy that', () => {
     ]);
     expect(heard).toMatchObject({ lost: 0, ending: 'other-audio', alarms: ['interrupted'] });
   });
+});
+
+describe('a lost EOM is made good by a whole copy', () => {
+  test.for(Object.keys(PATHS))('of a message of 2 s, by %s', async (path, context) => {
+    const heard = await night(context, [
+      [() => [words(0, 2), silence(1.5), talk()], 0, path],
+      [() => [words(0, 2), eom()], 1],
+    ]);
+    expect(heard).toMatchObject({ ending: 'eom', alarms: [] });
+    expect(heard.program).toBeLessThan(3);
+  });
+
+  test('though two stations go on to the same talk', async (context) => {
+    const heard = await night(context, [
+      ['loses its EOM', 0],
+      ['loses its EOM', 1],
+      ['is whole', 2],
+    ]);
+    expect(heard).toMatchObject({ lost: 0, again: 0, ending: 'eom', alarms: [] });
+    expect(heard.program).toBeLessThan(4);
+  });
+});
+
+describe('a message that is read twice', () => {
+  const READING = 10;
+  const twice = (to = READING) => [words(0, READING), silence(0.4), words(0, to)];
+
+  test.for([1, 12])('airs twice, and no more, beside a copy %i s behind', async (lag, context) => {
+    const whole = () => [...twice(), eom()];
+    const heard = await night(context, [
+      [whole, 0],
+      [whole, lag],
+    ]);
+    expect(heard).toMatchObject({ ending: 'eom', alarms: [], inputs: ['lp1'] });
+    expect(heard.again).toBeLessThan(READING + 0.1);
+  });
+
+  test.for([1, 12])('goes on from its second reading in a copy %i s behind', async (lag, context) => {
+    const heard = await night(context, [
+      [(dice) => [...twice(5), noise(dice)], 0],
+      [() => [...twice(), eom()], lag],
+    ]);
+    expect(heard).toMatchObject({ ending: 'eom', alarms: [], inputs: ['lp1', 'nwr'] });
+    expect(heard.again).toBeGreaterThan(READING - 1);
+    expect(heard.again).toBeLessThan(READING + 2);
+  });
+});
+
+test('a copy that runs 2% fast goes on from the same word', async (context) => {
+  const heard = await night(context, [
+    [(dice) => [words(0, 24), noise(dice)], 0],
+    [() => [hurried(words()), eom()], 1],
+  ]);
+  expect(heard).toMatchObject({ ending: 'eom', alarms: [], inputs: ['lp1', 'nwr'] });
+  expect(heard.again).toBeLessThan(2);
+});
+
+test('words that were missed too long ago to go back for are no success', async (context) => {
+  const rest = talk();
+  const first = { ...rest, samples: rest.samples.subarray(0, rest.samples.length / 2) };
+  const drawn = [
+    [(dice) => [words(0, 4), silence(2), words(6), first, noise(dice)], 0, 'line'],
+    [() => [words(), rest, eom()], 40, 'line'],
+  ];
+  const heard = await night(context, drawn, { seconds: 150 });
+  expect(heard).toMatchObject({ ending: 'words-lost', alarms: ['interrupted'], inputs: ['lp1', 'nwr'] });
 });
 
 test.for(FAULTS)('a held alert airs from its whole copy alone, not a cleaner one that %s', async (fault, context) => {

@@ -46,6 +46,8 @@ export const words = (from = 0, to = MESSAGE_SECONDS) => ({
   from,
   samples: message().subarray(Math.round(from * RATE), Math.round(to * RATE)),
 });
+/** As from a station whose delay unit is catching up. */
+export const hurried = (part) => ({ ...part, samples: filtered(part.samples, 'tempo -s 1.02') });
 export const silence = (seconds) => ({ kind: 'pause', samples: pause(seconds) });
 export const noise = (dice) => ({ kind: 'pause', samples: dice.noise(45 * RATE, 0.06) });
 export const eom = () => ({ kind: 'pause', samples: concat([pause(1.2), bursts('NNNN')]) });
@@ -56,8 +58,11 @@ export const talk = (cents = 0) => ({
 });
 
 /** An alert whose message is made of `parts`, as it comes out of a receiver. */
-export function offAir(event, parts, path, dice) {
-  const all = [{ kind: 'pause', samples: concat([pause(), bursts(header(event)), tone(), pause()]) }, ...parts];
+export function offAir(event, parts, path, dice, sender) {
+  const all = [
+    { kind: 'pause', samples: concat([pause(), bursts(header(event, { sender })), tone(), pause()]) },
+    ...parts,
+  ];
   let seconds = 0;
   const spans = all.map(({ kind, from, samples }) => ({
     kind,

@@ -38,14 +38,14 @@ export function save(copy: Copy, recording: RecordingWriter): () => void {
 }
 
 /** What the journal knows of a copy that was saved before a restart. One with no EOM there was cut off by the stop. */
-export function savedAs({ id, input, source, arrival, audio, alert }: AlertCopy): SavedCopy {
+export function savedAs({ id, input, source, fields, arrival, audio, alert }: AlertCopy): SavedCopy {
   const entries = alert.entries.filter((entry) => 'alert' in entry && entry.alert === id);
   const has = (type: Entry['type']): boolean => entries.some((entry) => entry.type === type);
   const isNoted = (what: string): boolean => entries.some((entry) => entry.type === 'system' && entry.what === what);
   const hadEom = source !== 'same' || has('eom');
   const origin: CopyOrigin =
     arrival.type === 'header'
-      ? { id, input, source: 'radio', headerDbfs: arrival.levelDbfs, snrDb: arrival.snrDb }
+      ? { id, input, source: 'radio', sender: fields.sender, headerDbfs: arrival.levelDbfs, snrDb: arrival.snrDb }
       : { id, input, source: audio ?? 'recording', snrDb: RECORDING_SNR_DB };
   const ending = hadEom && !isNoted('no-eom') ? 'eom' : 'input-lost';
   return { origin, ending, hadTone: has('attention'), lostWords: isNoted('words-lost') };

@@ -1,12 +1,13 @@
 // Keeps the audio of every copy that may yet air, in memory and on the disk. Which of it airs is for message/ to say.
-import { joining } from '../../audio/pcm.js';
-import { pcmBytes } from '../../audio/write.js';
+import { toInt16 } from '../../audio/pcm.js';
+import { WAV_HEADER_BYTES, wavHeader } from '../../audio/write.js';
 import type { Config } from '../../config/config.js';
 import { Copy, type CopyOrigin } from '../../message/copy.js';
 import { CopySelector } from '../../message/copy-selector.js';
 import { EanWatch } from '../../message/ean-watch.js';
 import { FRAME_SECONDS } from '../../message/frames.js';
 import { RecordingReader } from '../../message/recording-reader.js';
+import { Tape } from '../../message/tape.js';
 import { type CopySource, MESSAGE_FAULTS } from '../../same/message.js';
 import { SECOND_MS } from '../../same/time.js';
 import { alarmKey } from '../../station/alarms.js';
@@ -153,21 +154,26 @@ export class VoiceStore {
     return selector;
   }
 
-  /** What would air now, up to a length, as 16-bit samples. */
-  async preview(id: string, maxSeconds: number): Promise<Uint8Array[]> {
+  /** A WAV of what would air now, up to a length. */
+  async preview(id: string, maxSeconds: number): Promise<Buffer | undefined> {
     const logged = this.dispatcher.situation.state.copies.get(id);
-    if (!logged) return [];
-    const parts: Uint8Array[] = [];
+    if (!logged) return undefined;
     this.previewed.push(logged.alert);
     try {
       await Promise.all(this.readingsFor(logged));
       await turn();
       const copies = this.copiesOf(logged);
-      for (const part of new CopySelector(() => copies).preview(maxSeconds)) {
-        parts.push(pcmBytes(part));
+      // Memory is taken only as it is written to.
+      const wav = Buffer.alloc(WAV_HEADER_BYTES + 2 * maxSeconds * this.rate);
+      const pcm = new Int16Array(wav.buffer, WAV_HEADER_BYTES);
+      let length = 0;
+      for (const part of new CopySelector(() => copies).preview()) {
+        length += toInt16(part, pcm.subarray(length, length + part.length)).length;
+        if (length === pcm.length) break;
         await turn();
       }
-      return parts;
+      wavHeader(this.rate, 2 * length).copy(wav);
+      return length > 0 ? wav.subarray(0, WAV_HEADER_BYTES + 2 * length) : undefined;
     } finally {
       this.previewed.splice(this.previewed.indexOf(logged.alert), 1);
     }
@@ -193,7 +199,10 @@ export class VoiceStore {
       stored.copy.endless &&= isKept;
       if (!stored.copy.ending) continue;
       if (stored.close) this.ended(stored);
-      if (!isKept) this.stored.delete(id);
+      if (isKept || this.isDue(id)) continue;
+      // Its measurements may yet be compared with a late copy's, or with an air monitor's.
+      stored.copy.tape = undefined;
+      this.stored.delete(id);
     }
     this.unloadSome();
   }
@@ -239,7 +248,7 @@ export class VoiceStore {
   /** Begins to load those that were unloaded. */
   private readingsFor(logged: AlertCopy): Promise<void>[] {
     return this.storedFor(logged).flatMap((stored) => {
-      if (stored.reading || stored.copy.isLoaded) return stored.reading ?? [];
+      if (stored.reading || stored.copy.tape) return stored.reading ?? [];
       return this.whileReading(stored, this.load(stored.copy, logged.ruling.priority));
     });
   }
@@ -262,8 +271,14 @@ export class VoiceStore {
 
   private async load(copy: Copy, priority: number): Promise<void> {
     const pieces = await this.records.savedVoice(copy.origin.id, this.rate);
-    const samples = pieces && (await inSlices(joining(pieces), priority));
-    copy.load(samples);
+    const tape = new Tape(this.rate);
+    for (const piece of pieces ?? []) {
+      tape.append(piece);
+      await turn(priority);
+    }
+    // Audio that cannot be read back is no voice.
+    if (!pieces) copy.restart();
+    copy.tape = tape;
   }
 
   private selectorFor(sent: AlertCopy): CopySelector {
@@ -293,17 +308,21 @@ export class VoiceStore {
 
   private unloadSome(): void {
     const { records } = this;
-    const { copies, alarms } = this.dispatcher.situation.state;
+    const { alarms } = this.dispatcher.situation.state;
     if (this.stored.size <= MAX_IN_MEMORY || !records.journal.keepsAudio || alarms.has(alarmKey('recording'))) return;
-    const loaded = [...this.stored.values()].filter(({ copy }) => copy.isLoaded);
+    const loaded = [...this.stored.values()].filter(({ copy }) => copy.tape);
     for (const { copy, isSaved, close } of loaded.slice(MAX_IN_MEMORY)) {
       const { id } = copy.origin;
-      const alert = copies.get(id)?.alert;
-      const isQueued = alert?.copies.some(({ stage }) => stage === 'queued' || stage === 'on-air');
-      const isDue = isQueued || this.previewed.some((other) => other === alert);
-      const isOnDisk = !isDue && isSaved && !close && !copy.endless && records.journal.audioPath(id, 'voice');
-      if (isOnDisk) copy.unload();
+      const isOnDisk = isSaved && !close && !copy.endless && !this.isDue(id) && records.journal.audioPath(id, 'voice');
+      if (isOnDisk) copy.tape = undefined;
     }
+  }
+
+  /** Its alert is on air, next for it, or being previewed. */
+  private isDue(id: string): boolean {
+    const alert = this.dispatcher.situation.state.copies.get(id)?.alert;
+    const isQueued = alert?.copies.some(({ stage }) => stage === 'queued' || stage === 'on-air');
+    return isQueued || this.previewed.some((other) => other === alert);
   }
 
   private watchEan(sent: AlertCopy, { selector, watch }: { selector: CopySelector; watch: EanWatch }): void {

@@ -2,6 +2,7 @@
 import type { Config } from '../../config/config.js';
 import type { InputListener } from '../../devices/ports.js';
 import type { HeaderEvent } from '../../modem/events.js';
+import { parseHeader } from '../../same/header.js';
 import { SECOND_MS } from '../../same/time.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { InputStatus } from '../operator/messages.js';
@@ -125,8 +126,9 @@ export class MonitoredInput implements InputListener {
   private open(event: HeaderEvent, rate: number): OpenedMessage {
     const { dispatcher, name: input } = this;
     const alert = this.logHeader(event);
-    const origin: CopyOrigin = { id: alert, input, source: 'radio', headerDbfs: event.levelDbfs, snrDb: event.snrDb };
-    const copy = this.messages.open(origin);
+    const { sender } = parseHeader(event.header);
+    const { levelDbfs: headerDbfs, snrDb } = event;
+    const copy = this.messages.open({ id: alert, input, source: 'radio', sender, headerDbfs, snrDb });
     dispatcher.settle();
     const { air, station } = this.config();
     return {

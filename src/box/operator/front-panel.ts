@@ -1,5 +1,4 @@
 // The box as its operators see it.
-import { wavHeader } from '../../audio/write.js';
 import type { Config } from '../../config/config.js';
 import type { EntryFilter } from '../../journal/journal.js';
 import { UsageError } from '../../same/errors.js';
@@ -124,10 +123,8 @@ export class FrontPanel {
   }
 
   /** A WAV of the voice that a held or queued alert would air. */
-  async heldAudio(alert: string): Promise<Buffer | undefined> {
-    const parts = await this.voices.preview(alert, PREVIEW_SECONDS);
-    const bytes = parts.reduce((sum, { length }) => sum + length, 0);
-    return bytes > 0 ? Buffer.concat([wavHeader(this.config().devices.rate, bytes), ...parts]) : undefined;
+  heldAudio(alert: string): Promise<Buffer | undefined> {
+    return this.voices.preview(alert, PREVIEW_SECONDS);
   }
 
   /** This and `onAudio` return the function that ends them. Listeners run on the box's loop and must not block. */

@@ -61,7 +61,7 @@ export class AirMonitors {
   open(origin: CopyOrigin): Copy {
     const header = this.dispatcher.situation.state.airHeaders.get(origin.id);
     const copy = new Copy(origin, this.rate);
-    copy.keepsSamples = false;
+    copy.tape = undefined;
     copy.endless = header !== undefined && isEan(header);
     if (header) this.messages.push(new AirMessage(header, copy));
     this.hasNews = true;

@@ -7,10 +7,10 @@ import { type Alert, receiptsOf } from '../../station/alert.js';
 const KEEP_MS = 30 * MINUTE_MS;
 
 export class SourceVoices {
-  private readonly kept = new Map<string, { copy: Copy; wantedMs?: number; hasSamples: boolean }>();
+  private readonly kept = new Map<string, { copy: Copy; wantedMs?: number }>();
 
   add(copy: Copy): void {
-    this.kept.set(copy.origin.id, { copy, hasSamples: true });
+    this.kept.set(copy.origin.id, { copy });
   }
 
   of(alert: Alert): Copy[] {
@@ -19,11 +19,7 @@ export class SourceVoices {
 
   tidy(steadyMs: number, isWanted: (id: string) => boolean): void {
     for (const [id, kept] of this.kept) {
-      if (kept.copy.ending && kept.hasSamples) {
-        kept.copy = kept.copy.withoutSamples();
-        kept.hasSamples = false;
-      }
-      const isInUse = kept.hasSamples || isWanted(id);
+      const isInUse = !kept.copy.ending || isWanted(id);
       if (isInUse || kept.wantedMs === undefined) kept.wantedMs = steadyMs;
       if (steadyMs > kept.wantedMs + KEEP_MS) this.kept.delete(id);
     }

@@ -1,0 +1,51 @@
+// Samples in 16 bits, as a copy and an input keep them. Times are in seconds.
+import { toFloat, toInt16 } from '../audio/pcm.js';
+
+export class Tape {
+  /** One second each, by their number. */
+  private readonly blocks = new Map<number, Int16Array>();
+  private spare?: Int16Array;
+  private length = 0;
+
+  constructor(readonly rate: number) {}
+
+  get seconds(): number {
+    return this.length / this.rate;
+  }
+
+  append(samples: Float32Array): void {
+    for (let done = 0; done < samples.length;) {
+      const offset = this.length % this.rate;
+      const second = (this.length - offset) / this.rate;
+      const block = this.blocks.get(second) ?? this.spare?.fill(0) ?? new Int16Array(this.rate);
+      if (block === this.spare) this.spare = undefined;
+      this.blocks.set(second, block);
+      const { length } = toInt16(samples.subarray(done), block.subarray(offset, offset + samples.length - done));
+      this.length += length;
+      done += length;
+    }
+  }
+
+  forget(second: number): void {
+    this.spare ??= this.blocks.get(second);
+    this.blocks.delete(second);
+  }
+
+  read(from: number, to: number): Float32Array {
+    return toFloat(this.view(Math.round(from * this.rate), Math.round(to * this.rate)));
+  }
+
+  /** From one sample up to another, and good until the next `append`. Silence where there is no audio. */
+  view(first: number, end: number): Int16Array {
+    const { blocks, rate } = this;
+    const second = Math.floor(first / rate);
+    const whole = end <= (second + 1) * rate ? blocks.get(second) : undefined;
+    if (whole) return whole.subarray(first - second * rate, Math.max(first, end) - second * rate);
+    const samples = new Int16Array(Math.max(0, end - first));
+    for (let start = second * rate; start < end; start += rate) {
+      const piece = blocks.get(start / rate)?.subarray(Math.max(0, first - start), end - start);
+      samples.set(piece ?? [], Math.max(0, start - first));
+    }
+    return samples;
+  }
+}
