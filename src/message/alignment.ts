@@ -107,14 +107,7 @@ export class Alignment {
     const last = this.matches.at(-1);
     if (!last) return undefined;
     const { to, offset } = this.seenFrom(copy, last);
-    // A last word that is this near gives the place more exactly.
-    const lastWords = this.copies.flatMap((one) => {
-      const hasPaused = one.ending || one.measuredEnd > one.voiceEnd + ROUND_FRAMES / 2;
-      return hasPaused ? one.voiceEnd - (one === copy ? 0 : offset) : [];
-    });
-    const near = lastWords.filter((frame) => Math.abs(frame - to) < ROUND_FRAMES);
-    const at = near.length > 0 ? Math.min(...near) : to;
-    return [at, at + offset];
+    return [to, to + offset];
   }
 
   private seenFrom(copy: Copy, match: Match): Match {

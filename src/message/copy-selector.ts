@@ -110,7 +110,7 @@ export class CopySelector {
     const { next } = this.plan;
     if (!next || this.readySeconds > 0) return;
     const from = quietestBefore(next.copy, next.from);
-    const isSplice = next.copy.voiceFramesFrom(next.copy.start) > next.copy.voiceFramesFrom(from);
+    const isSplice = (next.copy.nextVoice(0) ?? Infinity) < from;
     this.switched?.(leg.copy, next.copy, isSplice);
     const turned = legOf(next.copy, isSplice ? from : next.copy.oldest);
     this.path.turn(turned, isSplice ? next.at : -Infinity);

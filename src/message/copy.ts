@@ -1,7 +1,16 @@
 // One copy of an alert's message, without its bursts and tones. It may still be coming in while it airs.
 // Positions are in frames.
 import type { CopyEnding, CopySource } from '../same/message.js';
-import { type Frame, FRAME_SECONDS, frameOf, framesIn, isAlive, type Sound } from './frames.js';
+import {
+  type Frame,
+  FRAME_SECONDS,
+  frameOf,
+  framesIn,
+  isAlive,
+  SAMPLE_FRAMES,
+  SENTENCE_FRAMES,
+  type Sound,
+} from './frames.js';
 import { Tape } from './tape.js';
 
 /** All that is kept of an EAN, which has no length limit. */
@@ -19,13 +28,10 @@ const DEAD_END_FRAMES = framesIn(15);
 const FRESH_START_FRAMES = framesIn(5);
 /** A copy that has carried nothing for this long is not waited for. */
 const GIVEN_UP_SECONDS = 10;
-/** Less than this may be too little to line up. */
-const BRIEF_FRAMES = framesIn(4);
 /** With less SNR than this, a word's last sound may pass for noise. */
 const CLEAN_SNR_DB = 30;
 /** A frame's change is measured over this many. */
 const CHANGE_FRAMES = 4;
-const OPENING_FRAMES = framesIn(10);
 
 export interface CopyOrigin {
   /** The id under which its header or CAP document was logged. */
@@ -128,7 +134,7 @@ export class Copy {
   }
 
   get isBrief(): boolean {
-    return this.measuredEnd - this.start < BRIEF_FRAMES;
+    return this.measuredEnd - this.start < SENTENCE_FRAMES;
   }
 
   get isRadio(): boolean {
@@ -161,8 +167,8 @@ export class Copy {
     return undefined;
   }
 
-  voiceFramesFrom(from: number, to = this.voiceEnd): number {
-    return this.framesBetween(from, to).filter(({ kind }) => kind === 'voice').length;
+  voiceFramesFrom(from: number): number {
+    return this.framesBetween(from, this.voiceEnd).filter(({ kind }) => kind === 'voice').length;
   }
 
   isAliveNear(position: number, frames: number): boolean {
@@ -180,7 +186,7 @@ export class Copy {
       this.voiceFrames++;
     }
     if (isAlive(frame)) this.aliveEnd = this.measuredEnd;
-    if (isAlive(frame) && this.opening.frames < OPENING_FRAMES) {
+    if (isAlive(frame) && this.opening.frames < SAMPLE_FRAMES) {
       this.opening.frames++;
       this.opening.liveliness += frame.liveliness;
     }

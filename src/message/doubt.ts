@@ -6,7 +6,7 @@ import { isFarBelow } from '../modem/level.js';
 import { RESET_SECONDS } from '../modem/signal.js';
 import { alignmentOf } from './alignment.js';
 import type { Copy } from './copy.js';
-import { type Frame, FRAME_SECONDS, framesIn, isAlive, percentile } from './frames.js';
+import { type Frame, FRAME_SECONDS, framesIn, isAlive, percentile, SAMPLE_FRAMES, SENTENCE_FRAMES } from './frames.js';
 
 /** Points that grow from none at `from` to `most` at `to`. */
 type Scale = [from: number, to: number, most: number];
@@ -50,6 +50,8 @@ const WHOLE = {
   idle: [5, 45, 40] as Scale,
   /** By how much it is less lively than the liveliest copy. */
   music: [0.13, 0.4, 9] as Scale,
+  /** Noise dulls speech too. */
+  musicInNoise: [0.13, 0.4, 2.2] as Scale,
   noise: [30, 10, 1.8] as Scale,
   inaudible: [17, 14, 2] as Scale,
   /** It may yet fail. One that came later is trusted less, so that we never do worse than a plain relay would. */
@@ -64,12 +66,8 @@ export const WORD_FRAMES = framesIn(0.4);
 export const EDGE_FRAMES = framesIn(0.16);
 /** A station that has lost an EOM sends its own after two minutes. One that comes sooner was the message's. */
 const TIMED_OUT_FRAMES = framesIn(RESET_SECONDS - 10);
-/** Enough to line up, and to tell speech from music. */
-export const SENTENCE_FRAMES = framesIn(3);
 /** A sound that is this much less lively than speech is something else. */
 const MUSIC_DULLNESS = 0.15;
-/** The most of a copy by which its sound is judged. */
-const SAMPLE_FRAMES = framesIn(10);
 
 function points(value: number, [from, to, most]: Scale): number {
   return most * Math.min(1, Math.max(0, (value - from) / (to - from) || 0));
@@ -78,9 +76,8 @@ function points(value: number, [from, to, most]: Scale): number {
 /** Not a number where most of the frames are pauses. */
 function livelinessOf(frames: Frame[]): number {
   const alive = frames.filter(isAlive);
-  return alive.length > frames.length / 3
-    ? alive.reduce((sum, frame) => sum + frame.liveliness, 0) / alive.length
-    : NaN;
+  const sum = alive.reduce((total, { liveliness }) => total + liveliness, 0);
+  return alive.length > frames.length / 3 ? sum / alive.length : NaN;
 }
 
 /** How much less lively they are than the liveliest opening, which is taken to be speech. */
@@ -122,8 +119,7 @@ export interface Sequel {
 /** Copies differ over a weak last word, so the pause is the longest that comes before a whole word has. */
 function sequelOf(copy: Copy, at: number): Sequel {
   let sequel: Sequel = { copy, at, pause: 0, words: at };
-  let last = copy.nextVoice(at - EDGE_FRAMES) ?? at;
-  last = Math.min(last, at);
+  let last = Math.min(at, copy.nextVoice(at - EDGE_FRAMES) ?? at);
   for (let count = 0; count < WORD_FRAMES; count += last > at ? 1 : 0) {
     const next = copy.nextVoice(last + 1);
     if (next === undefined) {
@@ -157,8 +153,8 @@ function changeOfSound({ copy, at, words = at }: Sequel, frames: number): { musi
     copy.framesBetween(words, words + Math.min(frames, SAMPLE_FRAMES)),
   ];
   const [before, after] = stretches.map(voiceOf);
-  const colorDb =
-    Math.hypot(...after.color.map((level, band) => level - before.color[band])) / Math.sqrt(after.color.length);
+  const shifts = after.color.map((level, band) => level - before.color[band]);
+  const colorDb = Math.hypot(...shifts) / Math.sqrt(shifts.length);
   const strayed = Math.abs(after.pitch - before.pitch) / PARTING.stray.semitones + colorDb / PARTING.stray.colorDb;
   const newVoice = points(strayed, PARTING.newVoice) * points(frames * FRAME_SECONDS, PARTING.voiceWeight);
   return { music: weight * points(livelinessOf(stretches[0]) - livelinessOf(stretches[1]), PARTING.music), newVoice };
@@ -171,10 +167,6 @@ function isSeconded({ copy, at }: Sequel, thirds: Copy[]): boolean {
     .some((third) => alignmentOf(copy, third).agrees(copy, at - SENTENCE_FRAMES, at + SENTENCE_FRAMES));
 }
 
-function doubtAboutEom({ copy }: Sequel): number {
-  return copy.diedBeforeEom ? PARTING.untimelyEom : 0;
-}
-
 function pauseAtEndOf({ isRadio }: Copy): Scale {
   return isRadio ? PARTING.pauseAtEom : PARTING.pauseAtRecordingsEnd;
 }
@@ -182,11 +174,12 @@ function pauseAtEndOf({ isRadio }: Copy): Scale {
 /** Only a sure sign may close a message that has gone straight on. */
 function doubtAgainstEom(ours: Sequel, closed: Sequel): number {
   const { copy, pause, words = copy.voiceEnd } = ours;
-  if (hasOwnEom(copy)) return PARTING.speaksOn;
+  const bySpeech = PARTING.speaksOn - (closed.copy.diedBeforeEom ? PARTING.untimelyEom : 0);
+  if (hasOwnEom(copy)) return bySpeech;
   const seconds = pause * FRAME_SECONDS;
   const { music } = changeOfSound(ours, copy.voiceEnd - words);
   const byPause = points(seconds, pauseAtEndOf(closed.copy));
-  return PARTING.speaksOn + byPause + points(seconds, PARTING.longSilence) + music;
+  return bySpeech + byPause + points(seconds, PARTING.longSilence) + music;
 }
 
 /** For how long both have spoken at once, and had other words. */
@@ -212,9 +205,9 @@ function doubtAgainstWords(ours: Sequel, theirs: Sequel, thirds: Copy[]): number
 
 /** How much more ours is in doubt than theirs. A copy that has yet to show anything has no say. */
 function leadOver(ours: Sequel, theirs: Sequel, thirds: Copy[]): number {
-  if (endsThere(theirs)) return endsThere(ours) ? 0 : doubtAgainstEom(ours, theirs) - doubtAboutEom(theirs);
+  if (endsThere(theirs)) return endsThere(ours) ? 0 : doubtAgainstEom(ours, theirs);
   if (theirs.words === undefined) return 0;
-  if (endsThere(ours)) return doubtAboutEom(ours) - doubtAgainstEom(theirs, ours);
+  if (endsThere(ours)) return -doubtAgainstEom(theirs, ours);
   return doubtAgainstWords(ours, theirs, thirds) - doubtAgainstWords(theirs, ours, thirds);
 }
 
@@ -268,18 +261,18 @@ export function doubtAbout(copy: Copy, all: Copy[], frame = copy.oldest): number
   const { headerDbfs = Infinity } = copy.origin;
   const hasFailed = copy.ending ? !copy.isWhole : copy.isDown || (copy.isSpoilt && copy.idleSeconds > WHOLE.idle[0]);
   const to = Math.min(copy.measuredEnd, frame + SAMPLE_FRAMES / 2);
-  const around = copy.framesBetween(to - SAMPLE_FRAMES / 2, to);
+  // An EAN may hold music.
+  const dullness = copy.endless || copy.isBrief ? 0 : dullnessOf(copy.framesBetween(to - SAMPLE_FRAMES / 2, to), all);
+  const byMusic = points(dullness, copy.isClean ? WHOLE.music : WHOLE.musicInNoise);
   const signs: [boolean, number][] = [
     [hasFailed, WHOLE.failed],
     [isStandIn(copy, all), WHOLE.standIn],
     [all.some(({ origin }) => isFarBelow(headerDbfs, origin.headerDbfs ?? -Infinity)), WHOLE.crosstalk],
     [copy.isSpoilt, WHOLE.spoilt],
-    // An EAN may hold music.
-    [!copy.endless && around.length > SENTENCE_FRAMES, points(dullnessOf(around, all), WHOLE.music)],
     [!copy.ending, WHOLE.unfinished + (copy === all[0] ? 0 : WHOLE.later) + points(copy.idleSeconds, WHOLE.idle)],
     [copy.isRadio, WHOLE.radio + points(copy.snrDb, WHOLE.noise) + points(copy.snrDb, WHOLE.inaudible)],
   ];
-  return signs.reduce((sum, [has, worth]) => sum + (has ? worth : 0), 0);
+  return signs.reduce((sum, [has, worth]) => sum + (has ? worth : 0), byMusic);
 }
 
 /** Whether a copy that does not line up with the one on air is worth hearing from its start. */

@@ -1,5 +1,9 @@
 // A message is measured and cut in frames of 20 ms.
 export const FRAME_SECONDS = 0.02;
+/** Enough to line up, and to tell speech from music. */
+export const SENTENCE_FRAMES = framesIn(3);
+/** The most of a copy by which its sound is judged. */
+export const SAMPLE_FRAMES = framesIn(10);
 
 /** What is measured of a frame by itself. */
 export interface Sound {

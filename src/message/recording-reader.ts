@@ -24,11 +24,10 @@ export class RecordingReader {
 
   /** A second at the most. */
   push(samples: Float32Array): void {
-    const { buffer } = this;
     this.copy.announced = true;
-    buffer.push(samples);
-    for (const event of this.receiver.push(samples)) buffer.mark(event);
-    this.extractor.advance(buffer.seconds - LAG_SECONDS);
+    this.buffer.push(samples);
+    for (const event of this.receiver.push(samples)) this.buffer.mark(event);
+    this.extractor.advance(this.buffer.seconds - LAG_SECONDS);
   }
 
   finish(ending: CopyEnding): void {

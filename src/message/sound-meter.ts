@@ -72,6 +72,9 @@ function pitchOf(spectrum: Float32Array): number {
 export class SoundMeter {
   /** How far the noise lies below the bursts. */
   readonly snrDb: number;
+  /** The line has no noise to speak of. */
+  readonly isSilent: boolean;
+  readonly isBuried: boolean;
   readonly headerPower: number;
   /** Anything weaker is the receiver's own noise. */
   readonly threshold: number;
@@ -92,16 +95,9 @@ export class SoundMeter {
     // The quietest pauses give the noise, since some stations have programme under them.
     const noise = powers.length > 0 ? percentile(powers, 0.2) : this.headerPower / powerOf(header.snrDb);
     this.snrDb = 10 * Math.log10(this.headerPower / noise);
+    this.isSilent = this.snrDb >= SILENCE_DB;
+    this.isBuried = this.snrDb < BURIED_SNR_DB;
     this.threshold = Math.max(noise * powerOf(ABOVE_NOISE_DB), this.headerPower / powerOf(SILENCE_DB));
-  }
-
-  /** The line has no noise to speak of. */
-  get isSilent(): boolean {
-    return this.snrDb >= SILENCE_DB;
-  }
-
-  get isBuried(): boolean {
-    return this.snrDb < BURIED_SNR_DB;
   }
 
   /** Measures what is left once the `removed` bands are taken out. */

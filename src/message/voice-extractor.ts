@@ -66,6 +66,7 @@ export class VoiceExtractor {
   private closing?: { at: number; ending: CopyEnding };
   private search?: OnsetSearch;
   private soundFrames = 0;
+  private readonly headerDbfs: number;
   private readonly spectrogram: Spectrogram;
   private readonly leveller: Leveller;
   private readonly resampler: Resampler;
@@ -77,6 +78,7 @@ export class VoiceExtractor {
     private readonly copy: Copy,
     private readonly settings: VoiceSettings,
   ) {
+    this.headerDbfs = header?.levelDbfs ?? settings.levelDbfs;
     this.spectrogram = new Spectrogram(buffer);
     this.leveller = new Leveller(this.headerDbfs, settings.levelDbfs);
     this.resampler = new Resampler(buffer.rate, copy.rate);
@@ -113,15 +115,6 @@ export class VoiceExtractor {
   /** Some of the message is missing here. */
   markLost(): void {
     for (let i = 0; i < OUTAGE_FRAMES; i++) this.emitLost();
-  }
-
-  private markMissedStart(): void {
-    this.copy.missedStart = true;
-    this.markLost();
-  }
-
-  private get headerDbfs(): number {
-    return this.header?.levelDbfs ?? this.settings.levelDbfs;
   }
 
   private isAtLimit(): boolean {
@@ -173,7 +166,10 @@ export class VoiceExtractor {
   private takeFrame({ meter, screen, offset }: Instruments): void {
     const { copy } = this;
     const position = this.cursor++;
-    if (position * FRAME_SECONDS < this.drownedUntil) return this.drownFrame();
+    if (position * FRAME_SECONDS < this.drownedUntil) {
+      copy.idleSeconds += FRAME_SECONDS;
+      return this.emitLost();
+    }
     const { cut, removed } = screen.screen(position);
     if (cut) return this.cutFrame(cut);
     const frame = meter.measure(position, removed);
@@ -182,11 +178,6 @@ export class VoiceExtractor {
     if (frame.sounds) this.soundFrames++;
     copy.addFrame(frame);
     this.emit(this.samplesAt(position, removed, offset));
-  }
-
-  private drownFrame(): void {
-    this.copy.idleSeconds += FRAME_SECONDS;
-    this.emitLost();
   }
 
   private cutFrame(cut: 'burst' | 'tone'): void {
@@ -216,7 +207,10 @@ export class VoiceExtractor {
     const backFrames = mayHaveBegun || isBuried ? MAX_WAIT_AFTER_TONE_FRAMES + framesIn(1) : PREROLL_FRAMES;
     this.cursor = Math.max(search.from, this.cursor - backFrames);
     this.search = undefined;
-    if (this.mayBeMidMessage && !search.afterTone) this.markMissedStart();
+    if (this.mayBeMidMessage && !search.afterTone) {
+      this.copy.missedStart = true;
+      this.markLost();
+    }
     this.mayBeMidMessage = false;
   }
 

@@ -166,11 +166,9 @@ async function ask(path, body?) {
 /** Three long copies of one alert are held. Then a warning airs, and an operator asks for all that is heavy at once. */
 async function runRush() {
   const long = read(LONG_VOICE, 'trim', '0', String(LONG_SECONDS));
-  const origination = JSON.stringify({
-    event: 'DMO',
-    duration: '1h',
-    audio: wavBytes(long, RIG_RATE).toString('base64'),
-  });
+  const audio = wavBytes(long, RIG_RATE).toString('base64');
+  // Made beforehand, since time spent in this process would count as the box's.
+  const origination = Buffer.from(JSON.stringify({ event: 'DMO', duration: '1h', audio }));
   const monthly = encodeAlert(headerOf('RMT', '1h'), { rate: RIG_RATE, message: long });
   await Promise.all(RECEIVERS.map((card, index) => sleep(1000 * index).then(() => rig.play(card, [monthly]))));
   const [held] = JSON.parse(await ask('status')).held;
@@ -230,12 +228,12 @@ try {
     ];
     console.log(cells.map((cell, index) => String(cell).padEnd([8, 8, 8, 12, 11, 15, 0][index])).join(''));
   }
-  cpu = (1000 * (total(cpuSeconds) - cpuAtStart)) / (performance.now() - start);
 
   const [before, cpuBefore, firstReading] = [performance.now(), total(cpuSeconds), readings.length];
   rush = await runRush();
   rush.cpu = (1000 * (total(cpuSeconds) - cpuBefore)) / (performance.now() - before);
-  rush.mb = readings.splice(firstReading).map(({ mb }) => mb);
+  rush.mb = readings.slice(firstReading).map(({ mb }) => mb);
+  cpu = (1000 * (total(cpuSeconds) - cpuAtStart)) / (performance.now() - start);
 } finally {
   clearInterval(sampler);
   await box.stop();
@@ -272,7 +270,7 @@ console.log(
 console.log(
   `Memory (RSS, which counts Node's code once for each process): ${range(settled.map((one) => one.residentMb))}`,
 );
-console.log(`CPU: ${percent(cpu)} of one core, all processes together`);
+console.log(`CPU: ${percent(cpu)} of one core, all processes together, from the start to the end of the rush`);
 console.log(
   `The rush: the warning was ${rush.outcome}, and the operator's work was ${rush.isDone ? '' : 'NOT '}done while it aired`,
 );

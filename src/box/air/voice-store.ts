@@ -4,30 +4,26 @@ import { WAV_HEADER_BYTES, wavHeader } from '../../audio/write.js';
 import type { Config } from '../../config/config.js';
 import { Copy, type CopyOrigin } from '../../message/copy.js';
 import { CopySelector } from '../../message/copy-selector.js';
-import { EanWatch } from '../../message/ean-watch.js';
 import { FRAME_SECONDS } from '../../message/frames.js';
 import { RecordingReader } from '../../message/recording-reader.js';
 import { Tape } from '../../message/tape.js';
 import { type CopySource, MESSAGE_FAULTS } from '../../same/message.js';
 import { SECOND_MS } from '../../same/time.js';
 import { alarmKey } from '../../station/alarms.js';
-import { type Alert, type AlertCopy, isEan, isInHand, theAlert } from '../../station/alert.js';
+import { type Alert, type AlertCopy, isEan, isInHand } from '../../station/alert.js';
 import { copiesToAir, isAudioWanted, mayLend } from '../../station/copies.js';
 import { byTurn } from '../../station/on-air.js';
 import type { CopyAudio } from '../../station/situation.js';
 import { inSlices, turn } from '../../work/queue.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { RecordKeeper } from '../records/record-keeper.js';
+import { EanWatch } from './ean-watch.js';
 import { LateCopies } from './late-copies.js';
 import { RECORDING_SNR_DB, save, savedAs, type SavedCopy } from './saved-copy.js';
 import { screening } from './screening.js';
 
 /** More copies than this are read back from the disk when their turn comes. */
 const MAX_IN_MEMORY = 12;
-/** An EAN that goes back on air starts again, unless that would put it this far behind its source. */
-const RESTART_WITHIN_SECONDS = 120;
-/** Repeated when it goes on instead, to cover what was queued at the fault. */
-const RESUME_SECONDS = 6;
 
 interface StoredCopy {
   copy: Copy;
@@ -40,8 +36,7 @@ interface StoredCopy {
 
 export class VoiceStore {
   private readonly stored = new Map<string, StoredCopy>();
-  /** An EAN may keep its place from one transmission to the next. */
-  private readonly eans = new Map<AlertCopy, { selector: CopySelector; watch: EanWatch }>();
+  private readonly eans: EanWatch;
   /** Once for each preview that is being made, whose copies must stay in memory. */
   private readonly previewed: Alert[] = [];
   private readonly lateCopies: LateCopies;
@@ -59,9 +54,9 @@ export class VoiceStore {
     private readonly onCopy: (copy: Copy) => void,
   ) {
     this.lateCopies = new LateCopies(dispatcher);
+    this.eans = new EanWatch(dispatcher, (logged) => this.copiesOf(logged));
     dispatcher.listeners.add((entry) => {
       if (entry.type === 'transmit' && entry.outcome === 'complete') this.aired(entry.alert);
-      if (entry.type === 'decision' && entry.cause === 'ends-ean') this.endEans();
     });
   }
 
@@ -145,11 +140,7 @@ export class VoiceStore {
 
   /** A message starts from its beginning each time, but a long EAN goes on from where it was. */
   forAir(sent: AlertCopy): CopySelector {
-    const earlier = this.eans.get(sent)?.selector;
-    const isLong = (earlier?.onAir?.measuredEnd ?? 0) * FRAME_SECONDS > RESTART_WITHIN_SECONDS;
-    const resumed = isLong ? earlier : undefined;
-    resumed?.rewind(RESUME_SECONDS);
-    const selector = resumed ?? this.selectorFor(sent);
+    const selector = this.eans.follow(sent, this.selectorFor(sent));
     this.airing = sent.ruling.voice ? { sent, selector, copies: [] } : undefined;
     return selector;
   }
@@ -179,18 +170,14 @@ export class VoiceStore {
     }
   }
 
-  /** How much of an EAN's stream has come in and not yet aired. */
   backlogSeconds(copy: Copy): number {
-    const selectors = [...this.eans.values()].map(({ selector }) => selector);
-    const airing = selectors.find(({ onAir }) => onAir === copy);
-    const others = selectors.flatMap(({ onAir }) => (onAir ? onAir.measuredEnd - onAir.start : []));
-    return airing?.readySeconds ?? (copy.measuredEnd - Math.max(0, ...others)) * FRAME_SECONDS;
+    return this.eans.backlogSeconds(copy);
   }
 
   /** Call as time passes. */
   tidy(): void {
     const at = this.dispatcher.situation;
-    for (const [sent, ean] of this.eans) this.watchEan(sent, ean);
+    this.eans.tick();
     if (this.airing) this.airing.copies = this.copiesOf(this.airing.sent);
     this.lateCopies.tick();
     for (const [id, stored] of this.stored) {
@@ -226,12 +213,6 @@ export class VoiceStore {
     const { airing } = this;
     if (airing?.sent.id === id) this.lateCopies.watch(airing.sent, airing.selector.path, airing.copies);
     this.airing = undefined;
-  }
-
-  private endEans(): void {
-    const { waiting, onAir } = this.dispatcher.situation.state;
-    const eans = [...waiting, ...(onAir ? [onAir.copy] : [])].filter(isEan);
-    for (const copy of eans.flatMap((ean) => this.copiesOf(ean))) copy.finish('eom');
   }
 
   private storedFor(logged: AlertCopy): StoredCopy[] {
@@ -287,9 +268,7 @@ export class VoiceStore {
       const reason = `the message ${how} ${to.origin.input}, whose copy is better than that from ${from.origin.input}`;
       this.dispatcher.log({ type: 'system', what: 'source-changed', alert: sent.id, reason });
     };
-    const selector = new CopySelector(() => this.copiesOf(sent), logChange);
-    if (isEan(sent)) this.eans.set(sent, { selector, watch: new EanWatch() });
-    return selector;
+    return new CopySelector(() => this.copiesOf(sent), logChange);
   }
 
   private ended(stored: StoredCopy): void {
@@ -323,24 +302,5 @@ export class VoiceStore {
     const alert = this.dispatcher.situation.state.copies.get(id)?.alert;
     const isQueued = alert?.copies.some(({ stage }) => stage === 'queued' || stage === 'on-air');
     return isQueued || this.previewed.some((other) => other === alert);
-  }
-
-  private watchEan(sent: AlertCopy, { selector, watch }: { selector: CopySelector; watch: EanWatch }): void {
-    const { dispatcher } = this;
-    const { state, plant, now } = dispatcher.situation;
-    if (!isInHand(sent)) {
-      this.eans.delete(sent);
-      return dispatcher.setAlarm('ean-source', sent.id, undefined, 'the EAN is over');
-    }
-    const isHoldingUp =
-      now >= sent.expires || [...state.waiting].some((other) => other !== sent && other.stage === 'queued');
-    const doubt = watch.check(
-      selector.onAir,
-      this.copiesOf(sent),
-      dispatcher.steadyMs(),
-      plant.settings.eanLostMs,
-      isHoldingUp,
-    );
-    dispatcher.setAlarm('ean-source', sent.id, doubt && `${theAlert(sent)} ${doubt}`);
   }
 }

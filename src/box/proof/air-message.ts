@@ -1,11 +1,11 @@
 // One transmission on an air monitor, from its header until it has been compared with the alert's sources.
 import type { Copy } from '../../message/copy.js';
 import { speaksOn } from '../../message/doubt.js';
-import { VoiceShare } from '../../message/voice-share.js';
 import type { CopyEnding } from '../../same/message.js';
 import { MINUTE_MS } from '../../same/time.js';
 import type { AirHeader, Alert } from '../../station/alert.js';
 import type { HeardMessage } from '../../station/proof.js';
+import { VoiceShare } from './voice-share.js';
 
 /** How long one side is waited for after the other has ended, as when it has lost its EOM. */
 const PATIENCE_MS = 3 * MINUTE_MS;

@@ -1,5 +1,5 @@
 // Follows each message on an air monitor to its end, and logs what it proves.
-// station/proof.ts says what proves an alert, and message/ how much of its voice was there.
+// station/proof.ts says what proves an alert, and voice-share.ts how much of its voice was there.
 import { Copy, type CopyOrigin } from '../../message/copy.js';
 import { isFarBelow } from '../../modem/level.js';
 import { HOUR_MS } from '../../same/time.js';

@@ -1,8 +1,8 @@
 // How much of a source's voice is in what was heard on air. It is counted as the words go by, since an EAN keeps only
 // its last minutes.
-import { alignmentOf, lineUp } from './alignment.js';
-import { type Copy, HANG_FRAMES } from './copy.js';
-import { SENTENCE_FRAMES } from './doubt.js';
+import { alignmentOf, lineUp } from '../../message/alignment.js';
+import { type Copy, HANG_FRAMES } from '../../message/copy.js';
+import { SENTENCE_FRAMES } from '../../message/frames.js';
 
 export class VoiceShare {
   isSettled = false;
