@@ -6,7 +6,7 @@ import { boxCommand, type BoxFlags, order } from './order.js';
 
 const MAX_AUDIO_BYTES = 64e6;
 
-type OriginateFlags = BoxFlags & Omit<Origination, 'action' | 'event' | 'locations'> & { locations?: string[] };
+type OriginateFlags = BoxFlags & Omit<Origination, 'action' | 'event'> & { audio?: string };
 
 function audioOf(path: string): string {
   try {

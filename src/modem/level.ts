@@ -1,5 +1,5 @@
 const FRAME_SAMPLES = 256;
-const STEP_FRAMES = 256;
+const STEP_SAMPLES = 65_536;
 /**
  * This share of the sounding frames may pass the level and be limited, so that a click or one shout does not set the
  * gain.
@@ -27,13 +27,6 @@ export function amplitudeOf(levelDb: number): number {
   return 10 ** (levelDb / 20);
 }
 
-function* eachFrame(samples: Float32Array, visit: (frame: Float32Array, index: number) => void): Generator<void> {
-  for (let index = 0; index * FRAME_SAMPLES < samples.length; index++) {
-    visit(samples.subarray(index * FRAME_SAMPLES, (index + 1) * FRAME_SAMPLES), index);
-    if (index % STEP_FRAMES === 0) yield;
-  }
-}
-
 function usualPeak(peaks: Float32Array): number {
   const falling = peaks.toSorted().reverse();
   const loud = falling[Math.min(CLICK_FRAMES, Math.floor(falling.length * LIMITED_SHARE))];
@@ -42,33 +35,71 @@ function usualPeak(peaks: Float32Array): number {
 }
 
 /**
- * Brings a message's usual peaks to `levelDbfs`, the level of the bursts, and limits the few that would pass it.
- * Removes any DC offset. It changes the samples in place, a little at each step.
+ * Brings a message's usual peaks to the level of the bursts, and limits the few that would pass it. Removes any DC
+ * offset. It goes through the message twice, in blocks of any length, so the message need never be in memory.
  */
-export function* leveling(message: Float32Array, levelDbfs: number): Generator<void, Float32Array> {
-  if (message.length === 0) return message;
-  const ceiling = amplitudeOf(levelDbfs);
-  let sum = 0;
-  yield* eachFrame(message, (frame) => {
-    sum = frame.reduce((total, sample) => total + sample, sum);
-  });
-  const offset = sum / message.length;
-  const peaks = new Float32Array(Math.ceil(message.length / FRAME_SAMPLES));
-  yield* eachFrame(message, (frame, index) => {
-    for (let i = 0; i < frame.length; i++) peaks[index] = Math.max(peaks[index], Math.abs(frame[i] - offset));
-  });
-  const gain = Math.min(amplitudeOf(MAX_GAIN_DB), ceiling / usualPeak(peaks));
+export class MessageLevel {
+  length = 0;
+  private sum = 0;
+  /** Of each frame. */
+  private readonly lows: number[] = [];
+  private readonly highs: number[] = [];
 
-  // The gain at each edge between frames suits both neighbours, so the line from edge to edge never lets a sample pass.
-  const edges = Array.from({ length: peaks.length + 1 }, (_, i) =>
-    Math.min(gain, ceiling / Math.max(peaks[i - 1] ?? 0, peaks[i] ?? 0)),
-  );
-  for (let i = 1; i < edges.length; i++) edges[i] = Math.min(edges[i], edges[i - 1] * RELEASE_RATIO);
-  for (let i = edges.length - 2; i >= 0; i--) edges[i] = Math.min(edges[i], edges[i + 1] * ATTACK_RATIO);
-  yield* eachFrame(message, (frame, index) => {
-    const rise = edges[index + 1] - edges[index];
-    for (let i = 0; i < frame.length; i++) frame[i] = (frame[i] - offset) * (edges[index] + rise * (i / FRAME_SAMPLES));
-  });
+  get isSilent(): boolean {
+    const [first] = this.lows;
+    return this.lows.every((low, frame) => low === first && this.highs[frame] === first);
+  }
+
+  measure(block: Float32Array): void {
+    const { lows, highs } = this;
+    for (let i = 0; i < block.length; i++) {
+      const frame = Math.floor(this.length++ / FRAME_SAMPLES);
+      if (frame === lows.length || block[i] < lows[frame]) lows[frame] = block[i];
+      if (frame === highs.length || block[i] > highs[frame]) highs[frame] = block[i];
+      this.sum += block[i];
+    }
+  }
+
+  /** Once all is measured. Gives what levels the same samples in place, from the start. */
+  matchingTo(levelDbfs: number): (block: Float32Array) => Float32Array {
+    const ceiling = amplitudeOf(levelDbfs);
+    const offset = this.sum / this.length;
+    const peaks = new Float32Array(this.lows.map((low, frame) => Math.max(this.highs[frame] - offset, offset - low)));
+    const gain = Math.min(amplitudeOf(MAX_GAIN_DB), ceiling / usualPeak(peaks));
+
+    // The gain at each edge between frames suits both neighbours, so the line from edge to edge never lets a sample pass.
+    const edges = Array.from({ length: peaks.length + 1 }, (_, i) =>
+      Math.min(gain, ceiling / Math.max(peaks[i - 1] ?? 0, peaks[i] ?? 0)),
+    );
+    for (let i = 1; i < edges.length; i++) edges[i] = Math.min(edges[i], edges[i - 1] * RELEASE_RATIO);
+    for (let i = edges.length - 2; i >= 0; i--) edges[i] = Math.min(edges[i], edges[i + 1] * ATTACK_RATIO);
+    let done = 0;
+    return (block) => {
+      // A file may have grown since it was measured.
+      const known = block.subarray(0, this.length - done);
+      for (let i = 0; i < known.length; i++) {
+        const place = (done + i) / FRAME_SAMPLES;
+        const frame = Math.floor(place);
+        known[i] = (known[i] - offset) * (edges[frame] + (edges[frame + 1] - edges[frame]) * (place - frame));
+      }
+      done += known.length;
+      return known;
+    };
+  }
+}
+
+function* inSteps(samples: Float32Array, visit: (block: Float32Array) => unknown): Generator<void> {
+  for (let start = 0; start < samples.length; start += STEP_SAMPLES) {
+    visit(samples.subarray(start, start + STEP_SAMPLES));
+    yield;
+  }
+}
+
+/** For a message that is in memory. It changes the samples in place, a little at each step. */
+export function* leveling(message: Float32Array, levelDbfs: number): Generator<void, Float32Array> {
+  const level = new MessageLevel();
+  yield* inSteps(message, (block) => level.measure(block));
+  yield* inSteps(message, level.matchingTo(levelDbfs));
   return message;
 }
 

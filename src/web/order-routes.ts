@@ -1,8 +1,11 @@
 // What an operator can tell the box to do, and the look-ups that go into a draft. The box itself judges and journals
 // each order.
-import type { FastifyInstance } from 'fastify';
+import { promisify } from 'node:util';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { z } from 'zod';
+import { MAX_REST_KB, type SplitOrder, splitOrder } from '../audio/upload.js';
 import { EVENTS, isLiveEvent, ORIGINATORS } from '../same/codes.js';
+import { messageOf } from '../same/errors.js';
 import { NOTICES } from '../station/alarms.js';
 import { type Place, placeName, searchPlaces } from '../same/places.js';
 import type { Order } from '../box/operator/messages.js';
@@ -37,6 +40,42 @@ const EmptyBody = z.strictObject({});
 
 const stateOf = (location: string): string => location.slice(1, 3);
 
+/** Fastify limits only the bodies that it gathers itself. */
+async function* bodyOf(request: FastifyRequest): AsyncGenerator<Buffer> {
+  const { raw, headers, routeOptions } = request;
+  let bytes = 0;
+  if (Number(headers['content-length']) > routeOptions.bodyLimit) throw Refusal.tooLarge(request);
+  try {
+    for await (const chunk of raw.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+      bytes += chunk.length;
+      if (bytes > routeOptions.bodyLimit) break;
+      yield chunk;
+    }
+  } catch (error) {
+    throw new Refusal(400, messageOf(error));
+  }
+  if (bytes > routeOptions.bodyLimit) throw Refusal.tooLarge(request);
+}
+
+function originationRoute(scope: FastifyInstance, { panel }: ServedBox): void {
+  const parseJson = promisify<FastifyRequest, string, unknown>(scope.getDefaultJsonParser('error', 'error'));
+  scope.removeAllContentTypeParsers();
+  scope.addContentTypeParser('application/json', (request: FastifyRequest) => splitOrder(bodyOf(request)));
+  const bodyLimit = Math.ceil(MESSAGE_BYTES / 3) * 4 + BODY_BYTES;
+  // An order without audio never waits behind large ones.
+  const onRequest = fewAtOnce(UPLOADS_AT_ONCE, 'Other audio is being uploaded.', ({ headers }) =>
+    Number(headers['content-length']) <= BODY_BYTES ? undefined : '',
+  );
+  scope.post<{ Body?: SplitOrder }>('/api/alerts', { bodyLimit, onRequest }, async (request) => {
+    const { body, caller } = request;
+    if (body && body.rest === undefined) {
+      throw new Refusal(413, `The body is too large: this route takes ${MAX_REST_KB} kB besides the audio.`);
+    }
+    const order = parseOrRefuse(OriginationBody, body?.rest ? await parseJson(request, body.rest) : {});
+    return panel.order({ action: 'originate', ...order, audio: body?.audioFor(order.audio) }, caller.who);
+  });
+}
+
 export function orderRoutes(app: FastifyInstance, box: ServedBox): void {
   const { panel, demo = false } = box;
 
@@ -62,14 +101,7 @@ export function orderRoutes(app: FastifyInstance, box: ServedBox): void {
     return { action: 'abort' };
   });
 
-  const bodyLimit = Math.ceil(MESSAGE_BYTES / 3) * 4 + BODY_BYTES;
-  // An order without audio never waits behind large ones.
-  const onRequest = fewAtOnce(UPLOADS_AT_ONCE, 'Other audio is being uploaded.', ({ headers }) =>
-    Number(headers['content-length']) <= BODY_BYTES ? undefined : '',
-  );
-  app.post('/api/alerts', { bodyLimit, onRequest }, (request) =>
-    panel.order({ action: 'originate', ...parseOrRefuse(OriginationBody, request.body) }, request.caller.who),
-  );
+  void app.register(async (scope) => originationRoute(scope, box));
 
   app.get('/api/preview', (request) => panel.preview(parseOrRefuse(DraftQuery, request.query)));
 

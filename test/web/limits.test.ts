@@ -53,6 +53,22 @@ test('a body past its limit is refused before it is read', async () => {
   expect((await web.post('decode', {}, chunked)).status).toBe(411);
 });
 
+test('an origination that is too long or malformed is refused with its cause, however it is sent', async () => {
+  const web = await serveStage();
+  const refusal = async (body, headers = {}) => {
+    const { status, json } = await web.post('alerts', {}, { body, headers });
+    return `${status} ${json.error}`;
+  };
+  const endless = `{"audio":"${'A'.repeat((MESSAGE_BYTES / 3) * 4 + 64 * 1024)}`;
+  expect(await refusal(endless, { 'transfer-encoding': 'chunked' })).toMatch(/^413 .* takes 32 MB\./);
+  expect(await refusal(`[${'[],'.repeat(1e6)}1]`)).toMatch(/^413 .* 256 kB besides the audio/);
+  expect(await refusal('{"event":"DMO","audio":"QU\nJD"}')).toMatch(/^400 Body is not valid JSON/);
+  expect(await refusal('{"event":"DMO","__proto__":{}}')).toMatch(/^400 Body is not valid JSON/);
+  expect(await refusal('{"event":"DMO","audio":{"pieces":[]}}')).toMatch(/^400 audio: .*expected string/);
+  expect(await refusal('')).toMatch(/^400 event: /);
+  expect(await refusal('{}', { 'content-type': 'text/plain' })).toMatch(/^415 Send JSON/);
+});
+
 test('stalled uploads keep out a third, and never an order without audio', async () => {
   const web = await serveStage();
   expect(await Promise.race([1, 2, 3].map(() => beginUpload(web, 'alerts', 1e6).status))).toBe(429);

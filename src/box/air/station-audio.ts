@@ -1,13 +1,14 @@
 // What the box puts on air of its own: the settings of its signal, its announcements, and its own messages.
 import { existsSync } from 'node:fs';
-import type { AudioSource } from '../../audio/source.js';
-import { readMessage } from '../../audio/read.js';
+import { Readable } from 'node:stream';
+import { concat } from '../../audio/pcm.js';
+import { streamMessage } from '../../audio/read.js';
 import { speak } from '../../speech/speak.js';
-import { leveling } from '../../modem/level.js';
+import { MessageLevel } from '../../modem/level.js';
 import { messageOf, UsageError } from '../../same/errors.js';
 import type { AttentionKind } from '../../same/validation.js';
 import type { Config } from '../../config/config.js';
-import { inSlices } from '../../work/queue.js';
+import { turn } from '../../work/queue.js';
 
 const MAX_MESSAGE_SECONDS = 120;
 const MAX_ANNOUNCEMENT_SECONDS = 30;
@@ -26,29 +27,46 @@ export interface StationAudio {
   faults: Partial<Record<(typeof SOUND_FILES)[number], string>>;
 }
 
-export type MessageScript = { file: AudioSource } | { say: string };
+/** A `file` is a path, or its bytes in pieces. */
+export type MessageScript = { file: string | Uint8Array[] } | { say: string };
 
-async function prepare(
+type Blocks = AsyncIterable<Float32Array>;
+
+/** Gives what reads the script's sound from its start, as often as it is called. */
+async function soundOf(script: MessageScript, config: Config, priority?: number): Promise<() => Blocks> {
+  const { rate } = config.devices;
+  if ('file' in script) {
+    const { file } = script;
+    return () => streamMessage(typeof file === 'string' ? file : Readable.from(file), rate, priority);
+  }
+  const { language, speech: command, pronunciations } = config;
+  const samples = await speak(script.say, { rate, language, command, pronunciations, priority });
+  return async function* () {
+    for (let start = 0; start < samples.length; start += rate) {
+      await turn(priority);
+      yield samples.subarray(start, start + rate);
+    }
+  };
+}
+
+/** A file is read twice, to measure it and then to level it, since two minutes of floats would take 23 MB. */
+async function* prepared(
   script: MessageScript,
   config: Config,
   name: string,
   maxSeconds: number,
   priority?: number,
-): Promise<Float32Array> {
-  const {
-    devices: { rate },
-    language,
-    speech: command,
-    pronunciations,
-  } = config;
+): Blocks {
   try {
-    const samples =
-      'say' in script
-        ? await speak(script.say, { rate, language, command, pronunciations, priority })
-        : (await readMessage(script.file, { rate, priority, maxSeconds: maxSeconds + 1 })).samples;
-    if (samples.length > maxSeconds * rate) throw new Error(`it is longer than ${maxSeconds} s`);
-    if (samples.every((sample) => sample === samples[0])) throw new Error('it is silent');
-    return await inSlices(leveling(samples, config.air.levelDbfs), priority);
+    const sound = await soundOf(script, config, priority);
+    const level = new MessageLevel();
+    for await (const block of sound()) {
+      level.measure(block);
+      if (level.length > maxSeconds * config.devices.rate) throw new Error(`it is longer than ${maxSeconds} s`);
+    }
+    if (level.isSilent) throw new Error('it is silent');
+    const leveled = level.matchingTo(config.air.levelDbfs);
+    for await (const block of sound()) yield leveled(block);
   } catch (error) {
     throw new UsageError(
       `cannot use ${name}${'file' in script && typeof script.file === 'string' ? ` ${script.file}` : ''}: ${messageOf(error)}`,
@@ -56,8 +74,16 @@ async function prepare(
   }
 }
 
-export function ownMessage(script: MessageScript, config: Config, priority: number): Promise<Float32Array> {
-  return prepare(script, config, 'the message', MAX_MESSAGE_SECONDS, priority);
+/** What is wrong with the message is thrown before its first block. */
+export function ownMessage(script: MessageScript, config: Config, priority: number): Blocks {
+  return prepared(script, config, 'the message', MAX_MESSAGE_SECONDS, priority);
+}
+
+async function announcement(file: string, config: Config): Promise<Float32Array> {
+  const blocks: Float32Array[] = [];
+  for await (const block of prepared({ file }, config, 'the announcement', MAX_ANNOUNCEMENT_SECONDS))
+    blocks.push(block);
+  return concat(blocks);
 }
 
 export async function loadStationAudio(config: Config): Promise<StationAudio> {
@@ -66,7 +92,7 @@ export async function loadStationAudio(config: Config): Promise<StationAudio> {
   for (const key of ANNOUNCEMENTS) {
     const file = config.air[key];
     try {
-      if (file) audio[key] = await prepare({ file }, config, 'the announcement', MAX_ANNOUNCEMENT_SECONDS);
+      if (file) audio[key] = await announcement(file, config);
     } catch (error) {
       audio.faults[key] = `${messageOf(error)}. Alerts air without it. Mend it, and reload`;
     }

@@ -5,6 +5,8 @@ import { once } from 'node:events';
 import { chmodSync, mkdirSync, rmSync } from 'node:fs';
 import { connect, createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { MAX_REST_KB, splitOrder } from '../../audio/upload.js';
 import { inodeOf } from '../../journal/files.js';
 import { messageOf, UsageError } from '../../same/errors.js';
 import type { FrontPanel } from './front-panel.js';
@@ -45,23 +47,25 @@ function atSocket<T>(data: string, use: (path: string) => T): T {
   }
 }
 
-async function readLine(socket: Socket): Promise<unknown> {
-  const chunks: Buffer[] = [];
+async function* lineOf(socket: Socket): AsyncGenerator<Buffer> {
   let bytes = 0;
   for await (const chunk of socket.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
-    chunks.push(chunk);
     bytes += chunk.length;
     if (bytes > MAX_LINE_BYTES) {
       throw new UsageError(`the order is larger than ${MAX_LINE_BYTES / 1e6} MB`);
     }
-    if (chunk.includes('\n')) return JSON.parse(Buffer.concat(chunks).toString());
+    yield chunk;
+    if (chunk.includes('\n')) return;
   }
   throw new Error('the box closed the connection without an answer. Look in its log for what became of the order');
 }
 
 async function answer(socket: Socket, panel: FrontPanel): Promise<ControlAnswer> {
   try {
-    const request = (await readLine(socket)) as ControlRequest;
+    const { rest, audioFor } = await splitOrder(lineOf(socket));
+    if (rest === undefined) throw new UsageError(`the order is larger than ${MAX_REST_KB} kB without its audio`);
+    const request = JSON.parse(rest) as ControlRequest;
+    if (request.order?.action === 'originate') request.order.audio = audioFor(request.order.audio);
     return { result: request.order ? await panel.order(request.order, request.who) : panel.status() };
   } catch (error) {
     return { error: messageOf(error), usage: error instanceof UsageError };
@@ -140,7 +144,7 @@ async function ask(data: string, request: ControlRequest): Promise<Receipt | Sta
     throw new NotRunning(`no box is running on ${data}, unless it cannot write there. Start one with "endec monitor"`);
   }
   socket.setTimeout(ANSWER_MS, () => socket.destroy()).write(`${JSON.stringify(request)}\n`);
-  const reply = (await readLine(socket).finally(() => socket.destroy())) as ControlAnswer;
+  const reply = JSON.parse(await text(lineOf(socket)).finally(() => socket.destroy())) as ControlAnswer;
   if ('error' in reply) throw reply.usage ? new UsageError(reply.error) : new Error(reply.error);
   return reply.result;
 }

@@ -1,4 +1,5 @@
 // What passes between the running box and its operators, by the command line, the console or the API.
+import type { Upload } from '../../audio/upload.js';
 import type { AlarmEntry } from '../../station/entries.js';
 import type { StationOrder } from '../../station/orders.js';
 import type { Validation } from '../../same/validation.js';
@@ -67,8 +68,8 @@ export interface Preview {
 export interface Origination extends Draft {
   action: 'originate';
   say?: string;
-  /** The bytes of an audio file, in base64. */
-  audio?: string;
+  /** The bytes of an audio file, in base64 or as they were decoded on their way in. */
+  audio?: string | Upload;
   /** A live code needs its three letters typed again, and the agency that authorised it. */
   confirm?: string;
   agency?: string;

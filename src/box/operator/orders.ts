@@ -1,4 +1,5 @@
 // Carries out what an operator asks, from whichever panel.
+import { Upload } from '../../audio/upload.js';
 import type { Config } from '../../config/config.js';
 import { findEvent, isLiveEvent } from '../../same/codes.js';
 import { visualMessage } from '../../same/describe.js';
@@ -8,7 +9,6 @@ import { splitPlaces } from '../../same/place-list.js';
 import { type AlertCopy, nameOf } from '../../station/alert.js';
 import { copyOnAir, orderedCopy, type OwnAlert } from '../../station/orders.js';
 import { rulingFor } from '../../station/rules.js';
-import { turn } from '../../work/queue.js';
 import { type MessageScript, ownMessage } from '../air/station-audio.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import type { Dispatcher } from '../dispatcher.js';
@@ -68,9 +68,9 @@ export class Orders {
     const { dispatcher } = this;
     const config = this.config();
     const { priority } = rulingFor(config.station, this.preview(draft).header, undefined, dispatcher.now());
-    const voice = script ? await ownMessage(script, config, priority) : new Float32Array();
+    const voice = script ? ownMessage(script, config, priority) : [];
     const id = this.records.newId(dispatcher.now());
-    const copy = await this.voices.screenOwn(id, [voice], priority);
+    const copy = await this.voices.screenOwn(id, voice, priority);
     const { header } = this.preview(draft);
     dispatcher.take({ type: 'originate', alert: { id, header, ...why } });
     this.voices.keep(copy);
@@ -126,9 +126,7 @@ export class Orders {
     if (live && !agency) throw new UsageError(`${event} is a live code. Name the agency that authorised it`);
     if (say && audio) throw new UsageError('give either audio or words to say, not both');
     const spoken = say?.trim() ? { say } : undefined;
-    // Parsing the order was a long step, and decoding its audio is another.
-    if (audio) await turn();
-    const script = audio ? { file: Buffer.from(audio, 'base64') } : spoken;
+    const script = audio ? { file: Upload.of(audio).pieces } : spoken;
     if (event === 'RMT' && !script) {
       throw new UsageError('an RMT needs its script (§11.61(a)(1)). Give audio or words to say');
     }

@@ -1,5 +1,6 @@
 // Orders that came with a `requestId`. A retry gets the first answer, and another order under that id is refused.
 import { createHash } from 'node:crypto';
+import { Upload } from '../../audio/upload.js';
 import { UsageError } from '../../same/errors.js';
 import { parseHeader } from '../../same/header.js';
 import type { Alert } from '../../station/alert.js';
@@ -21,7 +22,7 @@ function substanceOf(header: string): string {
 }
 
 function digestOf({ say = '', audio = '' }: Origination): string {
-  return createHash('sha256').update(say.trim()).update('\0').update(audio).digest('hex');
+  return createHash('sha256').update(say.trim()).update('\0').update(Upload.of(audio).digest).digest('hex');
 }
 
 export class Requests {

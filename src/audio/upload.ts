@@ -1,0 +1,91 @@
+// An order's JSON, whose `audio` may be tens of megabytes of base64. That one string is decoded as it arrives, so that
+// it is never parsed in one step and only its bytes are kept.
+import { createHash } from 'node:crypto';
+import { StringDecoder } from 'node:string_decoder';
+import { gathered } from './bytes.js';
+
+/** More than the longest valid order takes, with every character escaped. */
+export const MAX_REST_KB = 256;
+/** A quote inside a string has a backslash before it, so this can only be the end of a key. */
+const AUDIO_START = /"audio"\s*:\s*"(?=[^"])/;
+/** Up to a string's closing quote, or to an escape that is not all in yet. */
+const STRING_PART = /^(?:[^"\\]+|\\u[^]{4}|\\[^u])*/;
+const STAND_IN = '(upload)';
+
+/** A file that comes as base64. As `Buffer.from` does, it passes over other characters and stops at the padding. */
+export class Upload {
+  readonly pieces: Uint8Array[] = [];
+  private readonly hash = createHash('sha256');
+  private spareDigits = '';
+  private isPadded = false;
+
+  static of(base64: string | Upload): Upload {
+    return base64 instanceof Upload ? base64 : new Upload().add(`${base64}=`);
+  }
+
+  get digest(): string {
+    return this.hash.copy().digest('hex');
+  }
+
+  /** The file is whole only after a `=`. */
+  add(base64: string): this {
+    if (this.isPadded) return this;
+    const [unpadded] = base64.split('=', 1);
+    this.isPadded = unpadded.length < base64.length;
+    const digits = this.spareDigits + unpadded.replace(/[^\w+/-]+/g, '');
+    const end = this.isPadded ? digits.length : digits.length - (digits.length % 4);
+    const bytes = Buffer.from(digits.slice(0, end), 'base64');
+    this.spareDigits = digits.slice(end);
+    this.hash.update(bytes);
+    this.pieces.push(bytes);
+    return this;
+  }
+}
+
+export interface SplitOrder {
+  /** The JSON with a stand-in for the audio, and malformed if the whole was. Absent if it is over `MAX_REST_KB`. */
+  rest?: string;
+  /** The order's audio, given what `rest` has for it. */
+  audioFor(this: void, parsed?: string | Upload): string | Upload | undefined;
+}
+
+function unescaped(part: string): string | undefined {
+  try {
+    return JSON.parse(`"${part}"`) as string;
+  } catch {
+    return undefined;
+  }
+}
+
+export async function splitOrder(json: AsyncIterable<Uint8Array>): Promise<SplitOrder> {
+  const decoder = new StringDecoder();
+  let rest = '';
+  let unread = '';
+  let upload: Upload | undefined;
+  let open: Upload | undefined;
+  const isTooLong = (): boolean => rest.length + unread.length > MAX_REST_KB * 2 ** 10;
+  for await (const chunk of gathered(json)) {
+    if (isTooLong()) continue;
+    unread += decoder.write(chunk);
+    for (let match; (match = (open ? STRING_PART : AUDIO_START).exec(unread));) {
+      const part = unread.slice(0, match.index + match[0].length);
+      unread = unread.slice(part.length);
+      if (!open) {
+        rest += part + STAND_IN;
+        open = new Upload();
+        continue;
+      }
+      const base64 = unescaped(part);
+      // No JSON string may hold a bare line break.
+      if (base64 === undefined) rest += '\n';
+      else open.add(base64);
+      if (!unread.startsWith('"')) break;
+      upload = open.add('=');
+      open = undefined;
+    }
+  }
+  return {
+    rest: isTooLong() ? undefined : rest + unread + decoder.end(),
+    audioFor: (parsed) => (parsed === STAND_IN ? upload : parsed),
+  };
+}
