@@ -10,8 +10,9 @@ import { DEFAULT_LANGUAGE } from '../same/language.js';
 import { blocksEas, chooseInfo, geocodes, named, sameWord } from './info.js';
 import { inLanguages, type LanguageOptions, type Renditions } from './languages.js';
 import { type SignatureCheck, verifySignature } from './signature.js';
-import { atOnce, type Steps } from '../work/queue.js';
-import { children, childText, decodeXml, MAX_DOCUMENT_BYTES, parseXml, quoted } from './xml.js';
+import { apart } from '../work/apart.js';
+import { atOnce, inSlices, type Steps, UNRANKED } from '../work/queue.js';
+import { children, childText, decodeXml, isLight, MAX_DOCUMENT_BYTES, parseXml, quoted } from './xml.js';
 
 export interface ConvertOptions extends LanguageOptions {
   /** The station's own ID, as `senderId` gives it. */
@@ -218,7 +219,13 @@ export function convertCap(bytes: Uint8Array, options: ConvertOptions): CapAlert
   return atOnce(converting(bytes, options));
 }
 
-export function* converting(bytes: Uint8Array, options: ConvertOptions): Steps<CapAlert> {
+/** As `convertCap`, without holding up the loop. */
+export function convertInTurn(bytes: Uint8Array, options: ConvertOptions): Promise<CapAlert> {
+  if (!isLight(bytes)) return apart('cap/convert', convertCap, bytes, options);
+  return inSlices(converting(bytes, options), UNRANKED);
+}
+
+function* converting(bytes: Uint8Array, options: ConvertOptions): Steps<CapAlert> {
   const alert: CapAlert = { result: 'rejected', reason: '', signature: 'unsigned', references: [], mustCarry: false };
   let note = '';
   try {

@@ -3,10 +3,13 @@
 import { createHash } from 'node:crypto';
 import type { Element } from '@xmldom/xmldom';
 import { messageOf } from '../same/errors.js';
+import { apart } from '../work/apart.js';
 import { atOnce, turn, UNRANKED } from '../work/queue.js';
-import { children, childText, decodeXml, parseXml, quoted, tags } from './xml.js';
+import { children, childText, decodeXml, isLight, parseXml, quoted, tags } from './xml.js';
 
 export const MAX_INDEX_BYTES = 16 * 2 ** 20;
+/** A longer one takes too long to decode, and is read in a thread. */
+const LIGHT_INDEX_BYTES = 2 * 2 ** 20;
 const MAX_ENTRIES = 5000;
 const MAX_ENTRY_LENGTH = 256 * 1024;
 const MAX_INDEX_TAGS = 1_000_000;
@@ -76,7 +79,10 @@ function wholeEntry(alert: string, listTag: string, base: URL): FeedEntry {
   return { key, url: base.href, document, updated: Date.parse(sent) || 0 };
 }
 
-export async function readIndex(bytes: Uint8Array, base: URL): Promise<FeedIndex> {
+export async function readIndex(bytes: Uint8Array, { href }: { href: string }, isApart = false): Promise<FeedIndex> {
+  const inThread = (): Promise<FeedIndex> => apart('cap/feed-index', readIndex, bytes, { href }, true);
+  if (!isApart && bytes.length > LIGHT_INDEX_BYTES) return inThread();
+  const base = new URL(href);
   const text = decodeXml(bytes);
   const index: FeedIndex = { entries: [], faults: [] };
   let root: { name: string; opening: string; closing: string } | undefined;
@@ -107,6 +113,8 @@ export async function readIndex(bytes: Uint8Array, base: URL): Promise<FeedIndex
     await turn(UNRANKED);
     if (kind === 'other') continue;
     const [, name, localName] = /^<\/?((?:[^\s/>:]*:)?([^\s/>]*))/.exec(text.slice(start, end)) ?? [];
+    const endsEntry = root?.name === 'feed' && entryStart !== undefined && ['entry', 'feed'].includes(localName);
+    if (endsEntry && !isApart && !isLight(text.slice(entryStart, end))) return inThread();
     if (!root) {
       if (!ENTRY_NAMES.has(localName)) throw notAFeed(`its root is ${quoted(name)}`);
       if (kind === 'empty') return index;

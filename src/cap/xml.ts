@@ -5,6 +5,9 @@ import { decodeText, printable } from '../same/text.js';
 
 /** Holds two minutes of inline WAV. */
 export const MAX_DOCUMENT_BYTES = 8 * 2 ** 20;
+/** Parsing is one step, so a document with more than these is read in a thread. An alert with no recording seldom has. */
+const LIGHT_LENGTH = 128 * 2 ** 10;
+const LIGHT_TAGS = 2000;
 const MAX_DEPTH = 32;
 const MAX_TAGS = 20_000;
 const MAX_TAG_LENGTH = 4096;
@@ -72,7 +75,11 @@ function tagAt(text: string, start: number): XmlTag {
   return { kind: tag.endsWith('/>') ? 'empty' : 'open', start, end };
 }
 
-/** These bound the time that parsing and canonicalizing take, during which nothing else runs. */
+export function isLight(xml: Uint8Array | string): boolean {
+  return xml.length <= LIGHT_LENGTH && Buffer.from(xml).toString('latin1').split('<').length <= LIGHT_TAGS;
+}
+
+/** These bound the time that parsing and canonicalizing take. */
 function checkLimits(text: string): void {
   let count = 0;
   let depth = 0;

@@ -195,6 +195,15 @@ test('keeps the PIN in a link out of what it reports', async () => {
   expect(faults.join()).not.toContain('hush');
 });
 
+test('reads a long index, or one with a long entry, as it does any other', async () => {
+  const entry = (id, filler = '') => `<entry><id>${id}</id><link href="/${id}"/>${filler}</entry>`;
+  const read = (xml) => readIndex(Buffer.from(xml), new URL('http://feed.invalid/feed'));
+  const plain = await read(`<feed>${entry(1)}${entry(2)}</feed>`);
+  expect(await read(`<feed>${entry(1)}${entry(2, '<b>1</b>'.repeat(9000))}</feed>`)).toEqual(plain);
+  expect(await read(`<feed>${entry(1)}${' '.repeat(3e6)}${entry(2)}</feed>`)).toEqual(plain);
+  await expect(read(`<feed>${entry(1)}${' '.repeat(3e6)}`)).rejects.toThrow('it is cut short');
+});
+
 test('says nothing after it is closed', async () => {
   const server = await feedServer();
   const path = server.publish(() => {});

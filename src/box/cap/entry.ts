@@ -1,5 +1,5 @@
 // A feed's document, converted with that feed's settings and put as the journal keeps it.
-import { type CapAlert, converting } from '../../cap/convert.js';
+import { type CapAlert, convertInTurn } from '../../cap/convert.js';
 import { withoutQueryOf } from '../../cap/feed-address.js';
 import type { Rendition, Renditions } from '../../cap/languages.js';
 import { parseHeader, senderId } from '../../same/header.js';
@@ -8,7 +8,6 @@ import type { LanguageScript } from '../../same/script.js';
 import type { CapEntry } from '../../station/entries.js';
 import type { Config } from '../../config/config.js';
 import type { FeedConfig } from '../../config/feeds.js';
-import type { Steps } from '../../work/queue.js';
 
 function scriptsOf({ primary, english, secondaries }: Renditions): CapEntry['scripts'] {
   const words = ({ language, script, audio, passedOver }: Rendition): LanguageScript => ({
@@ -20,14 +19,14 @@ function scriptsOf({ primary, english, secondaries }: Renditions): CapEntry['scr
 }
 
 /** Never throws. `vouched` is about the signature alone: an alert may air only if its `result` is also `accepted`. */
-export function* readCap(
+export async function readCap(
   bytes: Uint8Array,
   feed: Pick<FeedConfig, 'name' | 'url' | 'roots' | 'accept' | 'ignoreBlock'>,
   { station, language, secondaryLanguages }: Pick<Config, 'station' | 'language' | 'secondaryLanguages'>,
   now: number,
-): Steps<{ entry: Omit<CapEntry, 'alert'>; alert: CapAlert }> {
+): Promise<{ entry: Omit<CapEntry, 'alert'>; alert: CapAlert }> {
   const { timezone, partNames } = station;
-  const alert = yield* converting(bytes, {
+  const alert = await convertInTurn(bytes, {
     sender: senderId(station.id),
     now,
     timezone,

@@ -9,7 +9,7 @@ import type { RecordingReader } from '../../message/recording-reader.js';
 import type { CopyEnding } from '../../same/message.js';
 import type { InLanguages, LanguageScript } from '../../same/script.js';
 import { MINUTE_MS } from '../../same/time.js';
-import { inSlices, UNRANKED } from '../../work/queue.js';
+import { inSlices } from '../../work/queue.js';
 import { screening } from '../air/screening.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import type { LaterLanguage } from '../air/after-eom.js';
@@ -89,7 +89,7 @@ export class CapInbox {
 
   async document(bytes: Uint8Array, feed: FeedConfig): Promise<void> {
     const { dispatcher } = this;
-    const { entry, alert } = await inSlices(readCap(bytes, feed, this.config(), dispatcher.now()), UNRANKED);
+    const { entry, alert } = await readCap(bytes, feed, this.config(), dispatcher.now());
     if (this.isClosed) return;
     const earlier = this.logged.get(gist(entry));
     const id = earlier ?? this.records.newId(dispatcher.now());
