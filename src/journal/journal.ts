@@ -180,9 +180,9 @@ export class Journal {
     return [...open.values()];
   }
 
-  recordAudio(alert: string, kind: AudioKind, rate: number): RecordingWriter {
+  recordAudio(alert: string, kind: AudioKind, rate: number, isDraft = false): RecordingWriter {
     if (this.mode === 'memory') return { write() {}, close() {} };
-    return startRecording(join(this.folder, AUDIO), alert, kind, rate);
+    return startRecording(join(this.folder, AUDIO), alert, kind, rate, isDraft);
   }
 
   /** Throws why audio could not be kept now. */

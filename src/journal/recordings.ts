@@ -9,12 +9,13 @@ import {
   openSync,
   readdirSync,
   readSync,
+  renameSync,
   rmSync,
   statSync,
   writeFileSync,
 } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { toInt16 } from '../audio/pcm.js';
 import { freeBytes, writeAt } from './files.js';
 
@@ -23,10 +24,12 @@ export type AudioKind = 'heard' | 'voice' | 'aired';
 export interface RecordingWriter {
   /** Throws if the disk refuses. What was written before stays playable. */
   write(samples: Float32Array): void;
-  close(): void;
+  /** A draft takes the recording's place if it `isWhole`, and is deleted otherwise. */
+  close(isWhole?: boolean): void;
 }
 
 const NAME = /^[a-z0-9-]{1,64}-(heard|voice|aired)\.wav$/;
+const DRAFT = '.draft';
 const HEAD_BYTES = 44;
 const RATE_OFFSET = 24;
 const MAX_DATA_BYTES = 2 ** 32 - HEAD_BYTES;
@@ -81,12 +84,19 @@ function resume(file: number, path: string, rate: number): number {
 }
 
 /** Adds to the alert's file. The head is brought up to date after every write, so the file plays after a crash. */
-export function startRecording(folder: string, alert: string, kind: AudioKind, rate: number): RecordingWriter {
-  const path = recordingPath(folder, alert, kind);
-  if (!path) throw new Error(`"${alert}" is not an alert's id.`);
+export function startRecording(
+  folder: string,
+  alert: string,
+  kind: AudioKind,
+  rate: number,
+  isDraft = false,
+): RecordingWriter {
+  const finalPath = recordingPath(folder, alert, kind);
+  if (!finalPath) throw new Error(`"${alert}" is not an alert's id.`);
+  const path = isDraft ? finalPath + DRAFT : finalPath;
   mkdirSync(folder, { recursive: true });
   checkRoom(folder);
-  const file = openSync(path, constants.O_RDWR | constants.O_CREAT);
+  const file = openSync(path, constants.O_RDWR | constants.O_CREAT | (isDraft ? constants.O_TRUNC : 0));
   let dataBytes: number;
   let uncheckedBytes = 0;
   let isOpen = true;
@@ -109,10 +119,13 @@ export function startRecording(folder: string, alert: string, kind: AudioKind, r
       dataBytes += pcm.byteLength;
       writeAt(file, wavHead(rate, dataBytes), 0);
     },
-    close() {
-      // Flushing megabytes to an SD card takes too long for the box's loop.
-      if (isOpen) fsync(file, () => closeSync(file));
+    close(isWhole) {
+      if (!isOpen) return;
       isOpen = false;
+      // Flushing megabytes to an SD card takes too long for the box's loop.
+      fsync(file, () => closeSync(file));
+      if (isDraft && isWhole) renameSync(path, finalPath);
+      else if (isDraft) rmSync(path, { force: true });
     },
   };
 }
@@ -141,10 +154,12 @@ export function recordingsIn(folder: string): string[] {
   return names.filter((name) => NAME.test(name)).map((name) => join(folder, name));
 }
 
-/** Deletes the recordings last written before a time, and nothing else in the folder. One at each step. */
+/** Deletes the recordings and drafts last written before a time, and nothing else in the folder. One at each step. */
 export function* pruneRecordings(folder: string, beforeMs: number): Generator<void> {
-  for (const path of recordingsIn(folder)) {
-    if ((statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? Infinity) < beforeMs) rmSync(path, { force: true });
+  for (const name of existsSync(folder) ? readdirSync(folder) : []) {
+    const path = join(folder, name);
+    const stats = NAME.test(basename(name, DRAFT)) ? statSync(path, { throwIfNoEntry: false }) : undefined;
+    if (stats && stats.mtimeMs < beforeMs) rmSync(path, { force: true });
     yield;
   }
 }

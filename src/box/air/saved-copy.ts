@@ -1,9 +1,9 @@
 // What outlasts a restart of one copy: its voice on the disk, and what the journal says of how it ended.
-import type { RecordingWriter } from '../../journal/journal.js';
 import type { Copy, CopyOrigin } from '../../message/copy.js';
 import type { CopyEnding } from '../../same/message.js';
 import type { AlertCopy } from '../../station/alert.js';
 import type { Entry } from '../../station/entries.js';
+import type { Recording } from '../records/record-keeper.js';
 
 /** A recording is taken to have no noise. */
 export const RECORDING_SNR_DB = 60;
@@ -18,22 +18,19 @@ export interface SavedCopy {
 }
 
 /**
- * Gives what ends the saving. The journal says whether a radio copy had its EOM. Any other is saved only once it is
+ * Gives what ends the saving. The journal says whether a radio copy had its EOM. Any other is a draft until it is
  * all in, or a restart would take part of it for the whole.
  */
-export function save(copy: Copy, recording: RecordingWriter): () => void {
-  const parts: Float32Array[] = [];
-  let roomLeft = MAX_RECORDING_SECONDS * copy.rate;
-  function gather(samples: Float32Array): void {
+export function save(copy: Copy, recording: Recording): () => void {
+  let roomLeft = copy.isRadio ? Infinity : MAX_RECORDING_SECONDS * copy.rate;
+  recording.isDraft = !copy.isRadio;
+  copy.tap = (samples) => {
     roomLeft -= samples.length;
-    if (roomLeft >= 0) parts.push(samples);
-    else parts.length = 0;
-  }
-  copy.tap = copy.isRadio ? recording.write : gather;
+    if (roomLeft >= 0) recording.write(samples);
+  };
   return () => {
     const isAllIn = copy.ending === 'eom' || copy.ending === 'time-limit';
-    if (isAllIn) parts.splice(0).forEach(recording.write);
-    recording.close();
+    recording.close(isAllIn && roomLeft >= 0);
   };
 }
 

@@ -23,6 +23,11 @@ const MAX_SAVED_SECONDS = 600;
 const LOW_ROOM_BYTES = 200e6;
 const ENOUGH_ROOM_BYTES = 220e6;
 
+export interface Recording extends RecordingWriter {
+  /** Set it before the first write. Nothing finds a draft until it is closed as whole. */
+  isDraft: boolean;
+}
+
 function withoutId(stored: StoredEntry): Entry {
   const entry: Entry & { id?: number } = { ...stored };
   delete entry.id;
@@ -136,35 +141,41 @@ export class RecordKeeper {
     return entries.map(withoutId);
   }
 
-  recording(alert: string, kind: AudioKind, rate: number): RecordingWriter {
+  recording(alert: string, kind: AudioKind, rate: number): Recording {
     let file: RecordingWriter | undefined;
     let batch: Float32Array[] = [];
     let length = 0;
     let failed = false;
-    const flush = (): void => {
+    const guarded = (work: () => void): void => {
       try {
-        if (!failed && length > 0) {
-          file ??= this.journal.recordAudio(alert, kind, rate);
-          file.write(concat(batch));
-        }
+        work();
       } catch (error) {
         failed = true;
         this.audioFailed(error);
       }
+    };
+    const flush = (): void => {
+      guarded(() => {
+        if (failed || length === 0) return;
+        file ??= this.journal.recordAudio(alert, kind, rate, recording.isDraft);
+        file.write(concat(batch));
+      });
       batch = [];
       length = 0;
     };
-    return {
+    const recording: Recording = {
+      isDraft: false,
       write(samples) {
         batch.push(samples);
         length += samples.length;
         if (length >= BATCH_SECONDS * rate) flush();
       },
-      close() {
+      close(isWhole) {
         flush();
-        file?.close();
+        guarded(() => file?.close(isWhole && !failed));
       },
     };
+    return recording;
   }
 
   async savedVoice(alert: string, rate: number): Promise<Iterable<Float32Array> | undefined> {

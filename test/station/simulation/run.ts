@@ -143,7 +143,10 @@ export class Simulation {
     this.journal = journal;
     journal.recordAudio = (...names) => {
       const file = this.isOff ? undefined : recordAudio(...names);
-      return { write: (samples) => this.isOff || file?.write(samples), close: () => file?.close() };
+      return {
+        write: (samples) => this.isOff || file?.write(samples),
+        close: (isWhole) => file?.close(isWhole && !this.isOff),
+      };
     };
     journal.append = (batch) => {
       if (this.journal !== journal || this.isOff) return;
