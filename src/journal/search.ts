@@ -45,7 +45,17 @@ export interface IdRange {
   high: number;
 }
 
+/** A search's words, as they are to be looked for. */
+export interface WordSearch {
+  /** For the index. Empty if no word is worth looking up there. */
+  match: string;
+  /** Beginnings of too many different words, which are looked for in each entry instead. */
+  broad: RegExp[];
+}
+
 const MAX_SEARCH_WORDS = 32;
+/** Every page of a search looks up each of its terms again. */
+const MAX_TERMS = 200;
 
 export function numbered(entries: Entry[], afterId: number): StoredEntry[] {
   return entries.map((entry, index) => ({ ...entry, id: afterId + index + 1 }));
@@ -79,6 +89,50 @@ export function wordsOf(entry: Entry): string {
     .replaceAll('\0', ' ');
 }
 
+/** As the index has Latin letters: small, and without an accent if they have only one. */
+function folded(text: string): string {
+  return text
+    .toLowerCase()
+    .normalize('NFD')
+    .replace(/(?<=[a-z])\p{M}(?!\p{M})/gu, '');
+}
+
+/**
+ * Asked for a beginning, the index goes through every entry that ever had it, whatever the page. Asked for whole terms,
+ * it goes straight to the page. `termFrom` gives its first term that is not before a text. Each of those is a step.
+ */
+export function* wordSearch(text = '', termFrom: (text: string) => string): Generator<undefined, WordSearch> {
+  const words = text.trim() ? (text.match(/[\p{L}\p{N}]+/gu) ?? ['']).slice(0, MAX_SEARCH_WORDS) : [];
+  const clauses: string[] = [];
+  const broad: RegExp[] = [];
+  let room = MAX_TERMS;
+  // The longest are likely to narrow it most.
+  for (const word of [...new Set(words)].sort((a, b) => b.length - a.length)) {
+    const start = folded(word);
+    // Only the index knows how it folds other scripts, and they are rare in a log.
+    if (!/^[a-z\d]+$/.test(start)) {
+      clauses.push(`"${word}"*`);
+      continue;
+    }
+    const terms: string[] = [];
+    for (let term = termFrom(start); term.startsWith(start) && terms.length <= room; term = termFrom(`${term} `)) {
+      terms.push(term);
+      yield;
+    }
+    if (terms.length > room) broad.push(new RegExp(`(?<![\\p{L}\\p{N}])${start}`, 'u'));
+    else {
+      room -= terms.length;
+      clauses.push(`("${terms.join('" OR "') || start}")`);
+    }
+  }
+  return { match: clauses.join(' AND '), broad };
+}
+
+export function hasAll(entry: Entry, beginnings: RegExp[]): boolean {
+  const words = beginnings.length > 0 ? folded(wordsOf(entry)) : '';
+  return beginnings.every((beginning) => beginning.test(words));
+}
+
 function narrowestIndex({ alert, event, types, input }: EntryFilter): string | undefined {
   if (alert) return 'by_alert';
   if (event) return 'by_event';
@@ -90,8 +144,9 @@ export function selection(
   filter: EntryFilter,
   { low, high }: IdRange,
   limit: number,
+  match = '',
 ): { sql: string; values: (string | number)[] } {
-  const { from, to, types, alert, input, event, text } = filter;
+  const { from, to, types, alert, input, event } = filter;
   const conditions: string[] = [];
   const values: (string | number)[] = [];
   const where = (condition: string, value: string | number | undefined): void => {
@@ -104,14 +159,13 @@ export function selection(
   // outright.
   const index = narrowestIndex(filter);
   const table = index ? `entries INDEXED BY ${index}` : 'entries NOT INDEXED';
-  const words = text?.trim() ? (text.match(/[\p{L}\p{N}]+/gu) ?? ['']).slice(0, MAX_SEARCH_WORDS) : undefined;
-  const source = words ? 'words CROSS JOIN entries ON id = words.rowid' : table;
-  const id = words ? 'words.rowid' : 'id';
+  const source = match ? 'words CROSS JOIN entries ON id = words.rowid' : table;
+  const id = match ? 'words.rowid' : 'id';
 
   // libsql binds every number as a float, which the word index would not use as a bound.
   where(`${id} >= CAST(? AS INTEGER)`, low);
   where(`${id} <= CAST(? AS INTEGER)`, high);
-  where('words MATCH ?', words?.map((word) => `"${word}"*`).join(' '));
+  where('words MATCH ?', match);
   where('+time >= ?', from);
   where('+time < ?', to);
   where('alert = ?', alert);

@@ -5,15 +5,24 @@ import Database from 'libsql';
 import type { Entry } from '../station/entries.js';
 import { attempt, Damage } from './faults.js';
 import { JournalRefused, migrate, MIGRATIONS, numberFrom, transaction, versionOf } from './schema.js';
-import { eventOf, type EntryFilter, type IdRange, selection, type StoredEntry, wordsOf } from './search.js';
+import {
+  eventOf,
+  type EntryFilter,
+  hasAll,
+  type IdRange,
+  selection,
+  type StoredEntry,
+  wordSearch,
+  wordsOf,
+} from './search.js';
 
 type SqlValue = string | number | null;
 /** Stored text is fetched as bytes, because libsql aborts the whole process on text that is not UTF-8. */
 type EntryRow = { id: number; body: ArrayBuffer };
 
-const PAGE_ENTRIES = 2000;
+const PAGE_ENTRIES = 1000;
 /** One statement looks through no more than this many, however few of them match. */
-const SEARCHED_ENTRIES = 50_000;
+const SEARCHED_ENTRIES = 10_000;
 /** A write waits on the box's own loop, so it gives up soon and is retried. */
 const WRITE_WAIT_MS = 100;
 const READ_WAIT_MS = 2000;
@@ -34,6 +43,7 @@ function toEntry({ id, body }: EntryRow): StoredEntry {
 export class EntryStore {
   private readonly statements = new Map<string, Database.Statement>();
   private isClosed = false;
+  private hasTerms = false;
 
   private constructor(
     private readonly db: Database.Database,
@@ -202,31 +212,59 @@ export class EntryStore {
    * `undefined` between pages, where a long search can give way to other work.
    */
   *walk(filter: EntryFilter): Generator<StoredEntry | undefined> {
-    let { low, high } = this.idRange(filter);
+    let { low, high } = yield* this.idRange(filter);
+    const { match, broad } = yield* wordSearch(filter.text, (text) => this.termFrom(text));
     const reach = filter.alert ? Infinity : SEARCHED_ENTRIES;
     for (let left = filter.limit ?? Infinity; left > 0 && low <= high; yield) {
       const page = filter.newestFirst
         ? { low: Math.max(low, high - reach), high }
         : { low, high: Math.min(high, low + reach) };
-      const { sql, values } = selection(filter, page, Math.min(left, PAGE_ENTRIES));
+      const asked = broad.length > 0 ? PAGE_ENTRIES : Math.min(left, PAGE_ENTRIES);
+      const { sql, values } = selection(filter, page, asked, match);
       const rows = this.all<EntryRow>(sql, ...values);
-      for (const row of rows) yield toEntry(row);
-      left -= rows.length;
+      for (const row of rows) {
+        const entry = toEntry(row);
+        const isFound = hasAll(entry, broad);
+        yield isFound ? entry : undefined;
+        if (isFound) left--;
+        if (left === 0) return;
+      }
       const stoppedAt = rows.at(PAGE_ENTRIES - 1)?.id;
       if (filter.newestFirst) high = (stoppedAt ?? page.low) - 1;
       else low = (stoppedAt ?? page.high) + 1;
     }
   }
 
-  private idRange({ from, to, after = 0, before = Infinity }: EntryFilter): IdRange {
-    const high = Math.min(this.lastId(), before - 1);
-    if (from === undefined && to === undefined) return { low: after + 1, high };
-    const [span] = this.all<{ low: number | null; high: number | null }>(
-      'SELECT min(id) AS low, max(id) AS high FROM entries INDEXED BY by_time WHERE time >= ? AND time < ?',
-      from ?? Number.MIN_SAFE_INTEGER,
-      to ?? Number.MAX_SAFE_INTEGER,
-    );
-    return { low: Math.max(after + 1, span.low ?? 0), high: Math.min(high, span.high ?? 0) };
+  /** Empty if there is none. */
+  private termFrom(text: string): string {
+    if (!this.hasTerms)
+      this.db.exec(`CREATE VIRTUAL TABLE temp.terms USING fts5vocab(${this.schema}, words, instance)`);
+    this.hasTerms = true;
+    const first = 'SELECT CAST(term AS BLOB) AS bytes FROM terms WHERE term >= ? LIMIT 1';
+    return textOf(this.all<{ bytes: ArrayBuffer }>(first, text).at(0)?.bytes) ?? '';
+  }
+
+  /** A clock that was wrong may have put any time on any entry, so all of the span is gone through. */
+  private *idRange({ from, to, after = 0, before = Infinity }: EntryFilter): Generator<undefined, IdRange> {
+    const last = Math.min(this.lastId(), before - 1);
+    if (from === undefined && to === undefined) return { low: after + 1, high: last };
+    const within = 'FROM entries INDEXED BY by_time WHERE time >= ? AND time < ?';
+    const end = to ?? Number.MAX_SAFE_INTEGER;
+    let [low, high] = [Infinity, 0];
+    for (let start = from ?? Number.MIN_SAFE_INTEGER; start < end; yield) {
+      const farthest = `SELECT time ${within} ORDER BY time LIMIT 1 OFFSET ${SEARCHED_ENTRIES}`;
+      const stop = this.all<{ time: number }>(farthest, start, end).at(0)?.time ?? end;
+      const next = Math.min(end, stop + 1);
+      const [part] = this.all<Record<keyof IdRange, number | null>>(
+        `SELECT min(id) AS low, max(id) AS high ${within}`,
+        start,
+        next,
+      );
+      low = Math.min(low, part.low ?? low);
+      high = Math.max(high, part.high ?? high);
+      start = next;
+    }
+    return { low: Math.max(after + 1, low), high: Math.min(last, high) };
   }
 
   /** Unlike `scan`, it touches no page but those that lead to these entries. */

@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import Database from 'libsql';
@@ -222,11 +222,50 @@ describe('when the disk refuses', () => {
 });
 
 test('a search of a long log pauses on the way, and misses nothing at the pauses', () => {
-  const kept = [1, 50_000, 50_001, 50_002, 100_002, 149_999, 150_000, 150_001, 200_001];
+  const kept = [1, 10_000, 10_001, 10_002, 100_002, 189_999, 190_000, 190_001, 200_001];
   const journal = Journal.memory(kept.map((id) => ({ ...note(T, 'Receivers checked'), id })));
   for (const filter of [{}, { text: 'receivers' }, { types: ['note'] }]) {
     expect(ids(journal.query(filter))).toEqual(kept);
     expect(ids(journal.query({ ...filter, newestFirst: true, limit: 8 }))).toEqual(kept.slice(1).reverse());
   }
-  expect([...journal.walk({ types: ['alarm'] })]).toEqual(Array(4).fill(undefined));
+  expect([...journal.walk({ types: ['alarm'] })]).toEqual(Array(20).fill(undefined));
+});
+
+test('a search finds the beginning of a word, whether few words begin so or hundreds', () => {
+  const texts = Array.from({ length: 1500 }, (_, n) => `${n % 3 ? 'Éx' : 'hex'}${n} ${n % 2 ? 'Việt' : 'Прием'}`);
+  const journal = Journal.memory();
+  journal.append(texts.map((text) => note(T, text)));
+  const matching = (pattern) => texts.flatMap((text, n) => (pattern.test(text) ? n + 1 : []));
+  const searches = { ex: /^Éx/, éX14: /^Éx14/, 'ex việ': /^Éx.* V/, 'прие h': /^h.* П/, 'ex hex': /none/ };
+  for (const [text, pattern] of Object.entries(searches)) {
+    expect(ids(journal.query({ text })), text).toEqual(matching(pattern));
+    expect(ids(journal.query({ text, newestFirst: true, limit: 5 }))).toEqual(matching(pattern).reverse().slice(0, 5));
+  }
+});
+
+test('a long span of time has all its entries, whatever their order and however many share a moment', () => {
+  const times = [T + 9, ...Array(10_002).fill(T), T + 1, T - 1, T + 10];
+  const journal = Journal.memory();
+  journal.append(times.map((time) => system(time, 'start')));
+  expect(journal.query({ from: T, to: T + 10 })).toHaveLength(10_004);
+});
+
+test('a draft of a recording is found only once it is whole, and one that a crash left is not added to', () => {
+  const folder = scratch();
+  const journal = open(folder);
+  const draft = (alert) => {
+    const file = journal.recordAudio(alert, 'voice', 8000, true);
+    file.write(new Float32Array(100));
+    return file;
+  };
+  draft('a1');
+  const second = draft('a1');
+  expect(journal.audioPath('a1', 'voice')).toBeUndefined();
+  second.close(true);
+  expect(readFileSync(journal.audioPath('a1', 'voice'))).toHaveLength(244);
+  draft('a2').close(false);
+  expect(readdirSync(join(folder, 'audio'))).toEqual(['a1-voice.wav']);
+  draft('a3');
+  Array.from(journal.pruneAudio(Infinity));
+  expect(readdirSync(join(folder, 'audio'))).toEqual([]);
 });
