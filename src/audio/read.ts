@@ -16,7 +16,7 @@ const MIN_RATE = 4000;
 const MAX_RATE = 768_000;
 /** From this size on, ffmpeg's speed makes up for its slow start. */
 const LONG_FILE_BYTES = 1 << 20;
-/** Resampled in one step. A block of a file at a low rate may be half a minute long. */
+/** Mixed and resampled in one step. A block of a file at a low rate may be half a minute long. */
 const STEP_SECONDS = 0.25;
 
 export interface OpenedAudio extends AudioStream {
@@ -116,10 +116,10 @@ export async function* streamMessage(
   const resampler = new Resampler(audio.rate, rate);
   const step = Math.ceil(STEP_SECONDS * audio.rate);
   for await (const block of audio.blocks) {
-    const mono = downmix.push(block);
-    for (let start = 0; start < mono.length; start += step) {
+    for (let start = 0; start < block[0].length; start += step) {
       await turn(priority);
-      yield resampler.push(mono.subarray(start, start + step));
+      const channels = block.map((samples) => samples.subarray(start, start + step));
+      yield resampler.push(downmix.push(channels));
     }
   }
   yield resampler.flush();

@@ -2,6 +2,7 @@
 // it is never parsed in one step and only its bytes are kept.
 import { createHash } from 'node:crypto';
 import { StringDecoder } from 'node:string_decoder';
+import { turn, UNRANKED } from '../work/queue.js';
 import { gathered } from './bytes.js';
 
 /** More than the longest valid order takes, with every character escaped. */
@@ -14,7 +15,7 @@ const STAND_IN = '(upload)';
 
 /** A file that comes as base64. As `Buffer.from` does, it passes over other characters and stops at the padding. */
 export class Upload {
-  readonly pieces: Uint8Array[] = [];
+  private readonly pieces: Uint8Array<ArrayBuffer>[] = [];
   private readonly hash = createHash('sha256');
   private spareDigits = '';
   private isPadded = false;
@@ -27,6 +28,15 @@ export class Upload {
     return this.hash.copy().digest('hex');
   }
 
+  /** As with a file, a piece is good only until the next is asked for. */
+  async *read(isLast: boolean): AsyncGenerator<Uint8Array> {
+    for (const piece of this.pieces) {
+      yield piece;
+      // Its memory passes to a new object, and so is freed by the next young collection and not by a full one.
+      if (isLast) structuredClone(piece, { transfer: [piece.buffer] });
+    }
+  }
+
   /** The file is whole only after a `=`. */
   add(base64: string): this {
     if (this.isPadded) return this;
@@ -34,7 +44,9 @@ export class Upload {
     this.isPadded = unpadded.length < base64.length;
     const digits = this.spareDigits + unpadded.replace(/[^\w+/-]+/g, '');
     const end = this.isPadded ? digits.length : digits.length - (digits.length % 4);
-    const bytes = Buffer.from(digits.slice(0, end), 'base64');
+    // Not from Node's shared pool, which cannot be handed over.
+    const bytes = Buffer.alloc(Math.floor((end * 3) / 4));
+    bytes.write(digits.slice(0, end), 'base64');
     this.spareDigits = digits.slice(end);
     this.hash.update(bytes);
     this.pieces.push(bytes);
@@ -66,6 +78,7 @@ export async function splitOrder(json: AsyncIterable<Uint8Array>): Promise<Split
   const isTooLong = (): boolean => rest.length + unread.length > MAX_REST_KB * 2 ** 10;
   for await (const chunk of gathered(json)) {
     if (isTooLong()) continue;
+    await turn(UNRANKED);
     unread += decoder.write(chunk);
     for (let match; (match = (open ? STRING_PART : AUDIO_START).exec(unread));) {
       const part = unread.slice(0, match.index + match[0].length);

@@ -1,11 +1,14 @@
 import { Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { readMessage } from '../../src/audio/read.js';
 import { splitOrder, Upload } from '../../src/audio/upload.js';
+import { toneFile } from '../support/cap.js';
+import { needs } from '../support/needs.js';
 
 /** The size of the pieces in which an order is read. */
 const PIECE_BYTES = 2 ** 18;
-const bytesOf = (audio) => Buffer.concat(Upload.of(audio).pieces);
 
 async function read(json) {
   const { rest, audioFor } = await splitOrder(Readable.from([Buffer.from(json)]));
@@ -22,16 +25,29 @@ test('gives the bytes that decoding the whole string would, however it is escape
       const json = `{"audio" : "${'Q'.repeat(PIECE_BYTES - short)}${tail.join('')}${ending}","agency":"Peña"}`;
       const { audio } = JSON.parse(json);
       const order = await read(json);
-      expect(bytesOf(order.audio).equals(Buffer.from(audio, 'base64'))).toBe(true);
+      expect((await buffer(order.audio.read(false))).equals(Buffer.from(audio, 'base64'))).toBe(true);
       expect([order.audio.digest, order.agency]).toEqual([Upload.of(audio).digest, 'Peña']);
     }),
   );
 });
 
+test.for(['wav', 'mp3', 'flac'])(
+  'reads a %s to the same samples while its memory is given up',
+  async (kind, context) => {
+    needs(context, 'sox', 'ffmpeg');
+    const file = toneFile(kind, { seconds: 30, rate: 48_000 });
+    const { audio } = await read(JSON.stringify({ audio: file.toString('base64') }));
+    const bytesOf = async (source) =>
+      Buffer.from((await readMessage(source, { rate: 48_000, maxSeconds: 60 })).samples.buffer);
+    expect((await bytesOf(audio.read(true))).equals(await bytesOf(file))).toBe(true);
+  },
+);
+
 test('takes only the value of the key for audio, and the last of two', async () => {
   const say = '"audio":"QUJD"';
   expect(await read(JSON.stringify({ say }))).toEqual({ say });
-  expect(bytesOf((await read('{"audio":"QUJD","audio":"REVG"}')).audio).toString()).toBe('DEF');
+  const { audio } = await read('{"audio":"QUJD","audio":"REVG"}');
+  expect(String(await buffer(audio.read(false)))).toBe('DEF');
   expect(await read('{"audio":"QUJD","audio":""}')).toEqual({ audio: '' });
 });
 

@@ -1,8 +1,8 @@
 // What the box puts on air of its own: the settings of its signal, its announcements, and its own messages.
 import { existsSync } from 'node:fs';
-import { Readable } from 'node:stream';
 import { concat } from '../../audio/pcm.js';
 import { streamMessage } from '../../audio/read.js';
+import type { Upload } from '../../audio/upload.js';
 import { speak } from '../../speech/speak.js';
 import { MessageLevel } from '../../modem/level.js';
 import { messageOf, UsageError } from '../../same/errors.js';
@@ -27,17 +27,16 @@ export interface StationAudio {
   faults: Partial<Record<(typeof SOUND_FILES)[number], string>>;
 }
 
-/** A `file` is a path, or its bytes in pieces. */
-export type MessageScript = { file: string | Uint8Array[] } | { say: string };
+export type MessageScript = { file: string | Upload } | { say: string };
 
 type Blocks = AsyncIterable<Float32Array>;
 
-/** Gives what reads the script's sound from its start, as often as it is called. */
-async function soundOf(script: MessageScript, config: Config, priority?: number): Promise<() => Blocks> {
+/** Gives what reads the script's sound from its start, again and again until `isLast`. */
+async function soundOf(script: MessageScript, config: Config, priority?: number): Promise<(isLast: boolean) => Blocks> {
   const { rate } = config.devices;
   if ('file' in script) {
     const { file } = script;
-    return () => streamMessage(typeof file === 'string' ? file : Readable.from(file), rate, priority);
+    return (isLast) => streamMessage(typeof file === 'string' ? file : file.read(isLast), rate, priority);
   }
   const { language, speech: command, pronunciations } = config;
   const samples = await speak(script.say, { rate, language, command, pronunciations, priority });
@@ -60,13 +59,13 @@ async function* prepared(
   try {
     const sound = await soundOf(script, config, priority);
     const level = new MessageLevel();
-    for await (const block of sound()) {
+    for await (const block of sound(false)) {
       level.measure(block);
       if (level.length > maxSeconds * config.devices.rate) throw new Error(`it is longer than ${maxSeconds} s`);
     }
     if (level.isSilent) throw new Error('it is silent');
     const leveled = level.matchingTo(config.air.levelDbfs);
-    for await (const block of sound()) yield leveled(block);
+    for await (const block of sound(true)) yield leveled(block);
   } catch (error) {
     throw new UsageError(
       `cannot use ${name}${'file' in script && typeof script.file === 'string' ? ` ${script.file}` : ''}: ${messageOf(error)}`,

@@ -126,7 +126,7 @@ export class Orders {
     if (live && !agency) throw new UsageError(`${event} is a live code. Name the agency that authorised it`);
     if (say && audio) throw new UsageError('give either audio or words to say, not both');
     const spoken = say?.trim() ? { say } : undefined;
-    const script = audio ? { file: Upload.of(audio).pieces } : spoken;
+    const script = audio ? { file: Upload.of(audio) } : spoken;
     if (event === 'RMT' && !script) {
       throw new UsageError('an RMT needs its script (§11.61(a)(1)). Give audio or words to say');
     }
