@@ -51,6 +51,7 @@ const CHANGE_CHECK_PATH = /\/update\/?$/i;
 const MAX_BACKOFF_MS = 2 * MINUTE_MS;
 const MAX_RETRY_AFTER_MS = 10 * MINUTE_MS;
 const SLOW_ENTRY_MS = 2 * SECOND_MS;
+const END_BYTES = 64 * 2 ** 10;
 const PARALLEL_FETCHES = 6;
 const REMEMBERED_DOCUMENTS = 20_000;
 
@@ -280,7 +281,10 @@ export class Feed {
 }
 
 function endsAsAlert(bytes: Uint8Array): boolean {
-  return /<\/([^<>]*:)?alert\s*>/.test(decodeXml(bytes).slice(-1000));
+  // Decoding megabytes is a long step. The start tells the encoding, and an even cut keeps UTF-16 in step.
+  const cut = Math.max(END_BYTES, 2 * Math.floor((bytes.length - END_BYTES) / 2));
+  const ends = Buffer.concat([bytes.subarray(0, END_BYTES), bytes.subarray(cut)]);
+  return /<\/([^<>]*:)?alert\s*>/.test(decodeXml(ends).slice(-1000));
 }
 
 /** Nothing if the alert has expired, which IPAWS says with a 403. Any other 403 may be a firewall's, and may pass. */

@@ -7,7 +7,8 @@ import { decodeText, printable } from '../same/text.js';
 export const MAX_DOCUMENT_BYTES = 8 * 2 ** 20;
 /** Parsing is one step, so a document with more than these is read in a thread. An alert with no recording seldom has. */
 const LIGHT_LENGTH = 128 * 2 ** 10;
-const LIGHT_TAGS = 2000;
+const LIGHT_TAGS_AND_ESCAPES = 2000;
+const LIGHT_ATTRIBUTES = 100;
 const MAX_DEPTH = 32;
 const MAX_TAGS = 20_000;
 const MAX_TAG_LENGTH = 4096;
@@ -76,7 +77,9 @@ function tagAt(text: string, start: number): XmlTag {
 }
 
 export function isLight(xml: Uint8Array | string): boolean {
-  return xml.length <= LIGHT_LENGTH && Buffer.from(xml).toString('latin1').split('<').length <= LIGHT_TAGS;
+  if (xml.length > LIGHT_LENGTH) return false;
+  const text = Buffer.from(xml).toString('latin1');
+  return text.split(/[<&]/).length <= LIGHT_TAGS_AND_ESCAPES && text.split('=').length <= LIGHT_ATTRIBUTES;
 }
 
 /** These bound the time that parsing and canonicalizing take. */
