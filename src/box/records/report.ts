@@ -1,6 +1,6 @@
 // Draws a compliance report from the journal.
 import type { RecordsConfig } from '../../config/records-config.js';
-import type { Journal, StoredEntry } from '../../journal/journal.js';
+import type { EntryFilter, Journal, StoredEntry } from '../../journal/journal.js';
 import { DAY_MS } from '../../same/time.js';
 import { buildReport, type Report } from '../../station/compliance.js';
 import { alertsIn } from '../../station/earlier-entries.js';
@@ -14,16 +14,20 @@ function monitoredSources({ inputs, feeds }: ReportSettings): string[] {
   return [...inputs.filter(({ monitored }) => monitored), ...feeds].map(({ name }) => name);
 }
 
-/** With whatever was logged in between while the clock was wrong. */
-function* entriesOfSpan(journal: Journal, span: { from: number; to: number }): Steps<StoredEntry[]> {
-  const [first] = journal.query({ ...span, limit: 1 });
-  const [last] = journal.query({ ...span, limit: 1, newestFirst: true });
+function* gathering(journal: Journal, filter: EntryFilter): Steps<StoredEntry[]> {
   const entries: StoredEntry[] = [];
-  for (const entry of first ? journal.walk({ after: first.id - 1, before: last.id + 1 }) : []) {
+  for (const entry of journal.walk(filter)) {
     if (entry) entries.push(entry);
     else yield;
   }
   return entries;
+}
+
+/** With whatever was logged in between while the clock was wrong. */
+function* entriesOfSpan(journal: Journal, span: { from: number; to: number }): Steps<StoredEntry[]> {
+  const [first] = journal.query({ ...span, limit: 1 });
+  const [last] = journal.query({ ...span, limit: 1, newestFirst: true });
+  return first ? yield* gathering(journal, { after: first.id - 1, before: last.id + 1 }) : [];
 }
 
 export function stationReport(journal: Journal, config: ReportSettings, period: Period, now: number): Report {
@@ -36,7 +40,7 @@ export function* drawingReport(journal: Journal, config: ReportSettings, period:
   // An alert's receipt and its relay may lie either side of midnight, and an explanation may come months later.
   const days = { from: weeks[0].from - DAY_MS, to: weeks[weeks.length - 1].to + DAY_MS };
   const around = (yield* entriesOfSpan(journal, days)).filter(({ type }) => type !== 'note');
-  const notes = journal.query({ types: ['note'] });
+  const notes = yield* gathering(journal, { types: ['note'] });
   const [first] = journal.query({ limit: 1 });
   const entries = [...around, ...notes];
   return buildReport(entries, yield* alertsIn(entries, station), {
