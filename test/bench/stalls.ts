@@ -1,15 +1,25 @@
 // The longest that each kind of heavy work holds up the box's loop. Run: npx tsx test/bench/stalls.ts [years of log]
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
+import { request } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { finished } from 'node:stream/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { promisify } from 'node:util';
 import { wavBytes } from '../../src/audio/write.js';
 import { loadStationAudio } from '../../src/box/air/station-audio.js';
+import { openControl } from '../../src/box/operator/control-socket.js';
+import { stationReport } from '../../src/box/records/report.js';
 import { Rehearsal } from '../../src/box/rehearsal/rehearsal.js';
+import { readIndex } from '../../src/cap/feed-index.js';
 import { loadConfig } from '../../src/config/load.js';
+import { DATABASE, SAFETY_COPY } from '../../src/journal/files.js';
 import { Journal } from '../../src/journal/journal.js';
+import { reportText } from '../../src/journal/printout.js';
 import { DAY_MS } from '../../src/same/time.js';
+import { lastPeriod } from '../../src/station/periods.js';
 import { Credentials } from '../../src/web/credentials.js';
 import { serve } from '../../src/web/serve.js';
 import { capXml, signAlert } from '../support/cap.js';
@@ -21,6 +31,8 @@ const DAYS = Math.round(Number(process.argv[2] ?? 1) * 365.25);
 const FIRST = Date.parse('2026-01-01T00:00Z');
 const START = FIRST + DAYS * DAY_MS;
 const LONG_SECONDS = 112;
+const PASSWORD = 'q7x-3zk9-vv2j-81pw';
+const MAIN = join(import.meta.dirname, '../../dist/cli/main.js');
 const COUNTIES = ['001', '003', '005', '007', '009', '011', '013', '015', '017', '019', '021', '023'];
 
 /** CPU time where that is less than the time that passed, so that other programs do not count. */
@@ -73,14 +85,24 @@ const recordings = [
 ];
 const rehearsal = await Rehearsal.open(config, { start: START, recordings, documents: [], onEntry() {} }, journal);
 const token = await new Credentials(config.data).addToken('bench', 'operator', 'bench');
+await new Credentials(config.data).setPassword(PASSWORD, 'bench');
+const control = await openControl(config.data, rehearsal.box.panel, () => {});
 const server = await serve({ panel: rehearsal.box.panel, journal, config });
 const settle = () => rehearsal.runUntil(rehearsal.elapsedMs);
 
+const endec = (...args) => promisify(execFile)(process.execPath, [MAIN, ...args], { cwd: folder });
+
+/** Not by `fetch`, which would copy the body on this same loop. */
 async function ask(path, body?) {
   const headers = { authorization: `Bearer ${token}`, 'content-type': 'application/json' };
-  const response = await fetch(`${server.url}api/${path}`, { method: body ? 'POST' : 'GET', headers, body });
-  if (!response.ok) throw new Error(await response.text());
-  await response.body.pipeTo(new WritableStream());
+  const asking = request(`${server.url}api/${path}`, { method: body ? 'POST' : 'GET', headers, agent: false });
+  const [response] = await once(asking.end(body), 'response');
+  if (response.statusCode !== 200) throw new Error(`${path}: ${(await response.toArray()).join('')}`);
+  await finished(response.resume());
+}
+
+async function index(name, bytes) {
+  await measure(name, () => readIndex(bytes, new URL(config.feeds[0].url)));
 }
 
 async function originate(name, duration, message) {
@@ -105,6 +127,10 @@ try {
     audio: wavBytes(voice(240), 2 * RATE + 8000).toString('base64'),
   });
   await originate('Originate, WAV at 8 kHz', '30m', { audio: speech(LONG_SECONDS, 8000).toString('base64') });
+  writeFileSync(file('large.wav'), wavBytes(voice(660), 6 * RATE));
+  await measure('Originate by command, 63 MB of WAV', () =>
+    endec('originate', 'DMO', '--duration', '1h', '--audio', 'large.wav'),
+  );
   await originate('Originate, 250 words', '45m', { say: 'This is only a test. '.repeat(50) });
   const cap = (county, fields) => capXml({ sent: START, locations: [`016${county}`], ...fields });
   await receive(
@@ -115,13 +141,51 @@ try {
   await receive('Signed CAP, 7 MB with a recording', signAlert(cap('033', { audio }), signer));
   const parameters = { filler: Array(3200).fill('filler') };
   await receive('Signed CAP, 19,000 tags', signAlert(cap('035', { parameters }), signer));
+  const namespaces = (count) => Array.from({ length: count }, (_, n) => ` xmlns:n${n}="urn:${n}"`).join('');
+  const nested = (count, inner) => `<a${namespaces(count)}>`.repeat(6) + inner + '</a>'.repeat(6);
+  const stuffed = (county, filler) => {
+    const twice = signAlert(cap(county), signer).replace(/<Signature.*<\/Signature>/s, '$&$&');
+    return twice.replace('</info>', `${filler}</info>`);
+  };
+  const worst = nested(150, `${'<n0:b/>'.repeat(19_700)}${'&#38;'.repeat(150_000)}${'\n'.repeat(7e6)}`);
+  await receive('CAP at every limit, signed twice', stuffed('037', worst));
+  const light = nested(12, `${'<n0:b>1</n0:b>'.repeat(920)}${'\n'.repeat(100_000)}`);
+  await receive('The worst CAP that is read on the loop', stuffed('043', light));
+  const entry = (filler) => `<entry><id>1</id><link href="/1"/>${filler}</entry>`;
+  const atom = (entries, coding?) => Buffer.from(`<feed xmlns="http://www.w3.org/2005/Atom">${entries}</feed>`, coding);
+  const wordy = entry(`<summary>${'Prueba del señal. '.repeat(170)}</summary>`).repeat(5000);
+  await index('A feed of 5,000 entries, 16 MB', atom(wordy));
+  await index('The same, in Windows-1252', atom(wordy, 'latin1'));
+  await index('A feed with an entry of 19,000 tags', atom(entry('<b>1</b>'.repeat(9500))));
+  await index('A list of two alerts of 7 MB', Buffer.from(`<alerts>${cap('041', { audio }).repeat(2)}</alerts>`));
   const day = (ago) => new Date(START - ago * DAY_MS).toISOString().slice(0, 10);
   await measure("A month's report", () => ask(`report?period=month&date=${day(40)}`));
+  await measure("The weekly mail's report", () =>
+    reportText(stationReport(journal, config, lastPeriod('week', START, config.station.timezone), START)),
+  );
   await measure("A month's export", () => ask(`log/export?from=${day(31)}`));
   await measure('500 alerts of the log', () => ask('alerts?limit=500'));
   await measure('Two filters that never meet', () => ask('log?event=RWT&type=transmit'));
   await measure('A word and a filter that never meet', () => ask('log?search=weekly&type=note'));
   await measure('Five common words', () => ask('log?search=required+weekly+test+ada+id'));
+  await measure('One letter', () => ask('log?search=a'));
+  await measure('32 letters and digits', () => ask(`log?search=${[...'0123456789abcdefghijklmnopqrstuv'].join('+')}`));
+  await measure('32 common words and a filter', () => ask(`log?type=note&search=${'test+'.repeat(32)}`));
+  await measure('Everything since the first day', () => ask(`log?from=${day(DAYS)}`));
+  await measure("An alert's story", () => ask('alerts/a30-0/story'));
+  await measure('A search for a place', () => ask('places?text=a'));
+  await measure('A place that is not known', () =>
+    ask('preview?event=DMO&locations=Washingtom+County,+Idaho').catch(() => {}),
+  );
+  await measure('Sign in', () => ask('sign-in', JSON.stringify({ password: PASSWORD })));
+  const recording = dmo('001', LONG_SECONDS);
+  await measure('Decode an upload', () => ask('decode', recording));
+  await measure('A backup', () => endec('backup', 'backup.tgz'));
+  await measure("The journal's check", () => rehearsal.box.records.check());
+  utimesSync(join(config.data, DATABASE), 0, 0);
+  await measure('The same, after another program touched the file', () => rehearsal.box.records.check());
+  rmSync(join(config.data, SAFETY_COPY));
+  await measure('The same, with the safety copy deleted', () => rehearsal.box.records.check());
   await measure('A note', () => ask('notes', JSON.stringify({ text: 'Receivers checked' })).then(settle));
   await measure('Reload, with an announcement of 29 s', () => loadStationAudio(loadConfig(config.file)));
   mkdirSync(join(config.data, 'audio'), { recursive: true });
@@ -133,6 +197,7 @@ try {
   await measure('Prune 5,000 recordings', () => rehearsal.box.records.pruneAudio(DAY_MS));
   await measure('Restart, with all of these waiting', () => rehearsal.boot(journal) && settle());
 } finally {
+  control.close();
   await server.close();
   journal.close();
   rmSync(folder, { recursive: true, force: true });
