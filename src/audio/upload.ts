@@ -80,7 +80,9 @@ export async function splitOrder(json: AsyncIterable<Uint8Array>): Promise<Split
     if (isTooLong()) continue;
     await turn(UNRANKED);
     unread += decoder.write(chunk);
-    for (let match; (match = (open ? STRING_PART : AUDIO_START).exec(unread));) {
+    for (;;) {
+      const match = (open ? STRING_PART : AUDIO_START).exec(unread);
+      if (!match) break;
       const part = unread.slice(0, match.index + match[0].length);
       unread = unread.slice(part.length);
       if (!open) {

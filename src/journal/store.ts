@@ -237,8 +237,9 @@ export class EntryStore {
 
   /** Empty if there is none. */
   private termFrom(text: string): string {
-    if (!this.hasTerms)
+    if (!this.hasTerms) {
       this.db.exec(`CREATE VIRTUAL TABLE temp.terms USING fts5vocab(${this.schema}, words, instance)`);
+    }
     this.hasTerms = true;
     const first = 'SELECT CAST(term AS BLOB) AS bytes FROM terms WHERE term >= ? LIMIT 1';
     return textOf(this.all<{ bytes: ArrayBuffer }>(first, text).at(0)?.bytes) ?? '';

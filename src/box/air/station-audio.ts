@@ -80,8 +80,9 @@ export function ownMessage(script: MessageScript, config: Config, priority: numb
 
 async function announcement(file: string, config: Config): Promise<Float32Array> {
   const blocks: Float32Array[] = [];
-  for await (const block of prepared({ file }, config, 'the announcement', MAX_ANNOUNCEMENT_SECONDS))
+  for await (const block of prepared({ file }, config, 'the announcement', MAX_ANNOUNCEMENT_SECONDS)) {
     blocks.push(block);
+  }
   return concat(blocks);
 }
 
