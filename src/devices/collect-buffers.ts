@@ -12,6 +12,8 @@ export function collectBuffers(): NodeJS.Timeout {
   setFlagsFromString('--expose-gc');
   // V8 gives so quiet a process little room, and one alert's audio would set off several full collections.
   setFlagsFromString('--heap-growing-percent=60');
+  // A busy moment would grow the young generation by 30 MB, and its dead buffers would wait for that to fill.
+  setFlagsFromString('--semi-space-growth-factor=1');
   const collect = runInNewContext('gc') as (options?: { type: 'minor' }) => void;
   let leastBytes = Infinity;
   let checksOver = 0;

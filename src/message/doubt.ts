@@ -49,9 +49,9 @@ const WHOLE = {
   /** Weather Radio may pause 5 s before it speaks. */
   idle: [5, 45, 40] as Scale,
   /** By how much it is less lively than the liveliest copy. */
-  music: [0.13, 0.4, 9] as Scale,
+  music: [0.12, 0.25, 9] as Scale,
   /** Noise dulls speech too. */
-  musicInNoise: [0.13, 0.4, 2.2] as Scale,
+  musicInNoise: [0.12, 0.4, 2.2] as Scale,
   noise: [30, 10, 1.8] as Scale,
   inaudible: [17, 14, 2] as Scale,
   /** It may yet fail. One that came later is trusted less, so that we never do worse than a plain relay would. */

@@ -3,7 +3,8 @@ import FFT from 'fft.js';
 import type { FrontPanel } from '../box/operator/front-panel.js';
 import { type Meter, SPECTRUM_BANDS } from './answers.js';
 
-const FRAME_MS = 100;
+/** As often as a card's audio comes. */
+const FRAME_MS = 200;
 const TOP_HZ = 4000;
 const FLOOR_DBFS = -100;
 const FFT_SIZE = 2048;

@@ -85,6 +85,15 @@ describe('a first copy that', () => {
     expect(heard.program).toBeLessThan(12);
   });
 
+  test.for(['line', 'fm', 'stream'])('is music from the start, by %s, gives way to speech', async (path, context) => {
+    const heard = await night(context, [
+      [() => [music()], 0, path],
+      ['is whole', 1],
+    ]);
+    expect(heard).toMatchObject({ lost: 0, ending: 'eom' });
+    expect(heard.program).toBeLessThan(12);
+  });
+
   test('is cut to the same voice is found out by two that agree', async (context) => {
     const heard = await night(context, [
       ['is cut to the same voice', 0],

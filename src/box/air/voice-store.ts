@@ -111,9 +111,12 @@ export class VoiceStore {
     const reader = this.openApart(id);
     const recording = this.records.recording(id, 'voice', this.rate);
     reader.copy.tap = recording.write;
-    for await (const block of blocks) await inSlices(screening(reader, [block]), priority);
-    reader.finish('eom');
-    recording.close();
+    try {
+      for await (const block of blocks) await inSlices(screening(reader, [block]), priority);
+      reader.finish('eom');
+    } finally {
+      recording.close();
+    }
     return reader.copy;
   }
 

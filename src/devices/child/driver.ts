@@ -9,8 +9,8 @@ export interface StreamFormat {
 
 export interface Recorder {
   channels: number;
-  /** Hands on frames as they come, or 'lost' after an overflow, until the stream fails. */
-  run(take: (block: Int16Array | 'lost') => void): Promise<never>;
+  /** Hands on frames as they come, or 'lost' after an overflow, until the stream fails. It may gather `frames` first. */
+  run(take: (block: Int16Array | 'lost') => void, frames: number): Promise<never>;
 }
 
 export interface Player {

@@ -203,10 +203,10 @@ export const portaudio: Driver = {
     const { stream, channels } = await open(claim, 'input', format, (most) => Math.min(wanted, most));
     return {
       channels,
-      async run(take) {
+      async run(take, frames) {
         stream.start();
         for (;;) {
-          const { buf, finished } = await stream.read(2 * channels * format.blockFrames);
+          const { buf, finished } = await stream.read(2 * channels * frames);
           if (finished) throw new Error('its stream ended');
           take(buf ? new Int16Array(buf.buffer, buf.byteOffset, buf.length / 2) : 'lost');
         }

@@ -8,7 +8,9 @@ import type { Driver } from './driver.js';
 import { openRecorder } from './open.js';
 
 /** Waking a process costs more than the samples do, and the decoder is in no such hurry as the programme. */
-const BATCH_SECONDS = 0.1;
+const BATCH_SECONDS = 0.2;
+/** A card's buffer holds four periods, and some cards have little memory. */
+const PERIODS_A_BATCH = 2;
 /** Kept for a box that has stalled. */
 const BACKLOG_SECONDS = 120;
 
@@ -35,7 +37,8 @@ export async function record(driver: Driver, job: CaptureJob): Promise<never> {
   const backlogBytes = 2 * wanted.length * BACKLOG_SECONDS * rate;
   // Always whole pairs: asked for one channel, a driver mixes both into it.
   const pairs = Math.ceil(Math.max(2, ...wanted) / 2);
-  const format = { rate, blockFrames: programme?.blockFrames ?? batchFrames };
+  const periodFrames = Math.max(bufferFrames, Math.ceil(batchFrames / PERIODS_A_BATCH));
+  const format = { rate, blockFrames: programme?.blockFrames ?? periodFrames };
   const { channels, run } = await openRecorder(driver, job, format, 2 * pairs);
   const stereo = [1, Math.min(2, channels)];
   const toBox = new Socket({ fd: AUDIO_FD, readable: false });
@@ -61,7 +64,7 @@ export async function record(driver: Driver, job: CaptureJob): Promise<never> {
     frames = 0;
   }
 
-  return run((block) => {
+  function take(block: Int16Array | 'lost'): void {
     if (block === 'lost') {
       lost ??= 'overflow';
       return;
@@ -75,5 +78,7 @@ export async function record(driver: Driver, job: CaptureJob): Promise<never> {
     }
     frames += blockFrames;
     if (isCard && frames >= batchFrames) sendBatch();
-  });
+  }
+
+  return run(take, programme?.blockFrames ?? batchFrames);
 }
