@@ -3,12 +3,12 @@ import wav from 'wav';
 import { type Samples, toInt16 } from './pcm.js';
 import { UNKNOWN_SIZE } from './riff.js';
 
-export const WAV_HEADER_BYTES = 44;
+const HEADER_BYTES = 44;
 
 export function wavHeader(rate: number, dataBytes: number): Buffer {
-  const header = new wav.Writer({ channels: 1, sampleRate: rate, bitDepth: 16 }).read(WAV_HEADER_BYTES) as Buffer;
-  header.writeUInt32LE(Math.min(UNKNOWN_SIZE, dataBytes + WAV_HEADER_BYTES - 8), 4);
-  header.writeUInt32LE(Math.min(UNKNOWN_SIZE, dataBytes), WAV_HEADER_BYTES - 4);
+  const header = new wav.Writer({ channels: 1, sampleRate: rate, bitDepth: 16 }).read(HEADER_BYTES) as Buffer;
+  header.writeUInt32LE(Math.min(UNKNOWN_SIZE, dataBytes + HEADER_BYTES - 8), 4);
+  header.writeUInt32LE(Math.min(UNKNOWN_SIZE, dataBytes), HEADER_BYTES - 4);
   return header;
 }
 
@@ -47,7 +47,7 @@ export class WavFile {
     const file = await this.file;
     try {
       await this.written;
-      if ((await file.stat()).isFile()) await file.write(wavHeader(this.rate, this.dataBytes), 0, WAV_HEADER_BYTES, 0);
+      if ((await file.stat()).isFile()) await file.write(wavHeader(this.rate, this.dataBytes), 0, HEADER_BYTES, 0);
     } finally {
       await file.close();
     }

@@ -126,11 +126,12 @@ export class CopySelector {
     return last.copy.tape.read(from * FRAME_SECONDS, last.to * FRAME_SECONDS);
   }
 
-  /** All that could air at once, with no wait for anything that is still to come. Each step is a little work. */
-  *preview(): Generator<Float32Array> {
-    while (!this.prepare()) yield new Float32Array();
+  /** Finds the path of all that could air at once, with no wait for anything that is still to come. */
+  *preview(): Generator<void, Leg[]> {
+    while (!this.prepare()) yield;
     this.waitingSince = -Infinity;
-    for (this.advance(0); this.readySeconds > 0; this.advance(0)) yield this.take();
+    for (this.advance(0); this.take().length > 0; this.advance(0)) yield;
+    return this.path.legs;
   }
 
   /** For a new transmission that goes on where the last one was cut. */

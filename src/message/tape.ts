@@ -37,15 +37,21 @@ export class Tape {
 
   /** From one sample up to another, and good until the next `append`. Silence where there is no audio. */
   view(first: number, end: number): Int16Array {
-    const { blocks, rate } = this;
-    const second = Math.floor(first / rate);
-    const whole = end <= (second + 1) * rate ? blocks.get(second) : undefined;
-    if (whole) return whole.subarray(first - second * rate, Math.max(first, end) - second * rate);
+    const pieces = this.pieces(first, end);
+    if (pieces.length === 1) return pieces[0];
     const samples = new Int16Array(Math.max(0, end - first));
-    for (let start = second * rate; start < end; start += rate) {
-      const piece = blocks.get(start / rate)?.subarray(Math.max(0, first - start), end - start);
-      samples.set(piece ?? [], Math.max(0, start - first));
-    }
+    for (let i = 0, done = 0; i < pieces.length; done += pieces[i++].length) samples.set(pieces[i], done);
     return samples;
+  }
+
+  /** The same, with nothing copied. */
+  pieces(first: number, end: number): Int16Array[] {
+    const { blocks, rate } = this;
+    const pieces: Int16Array[] = [];
+    for (let start = Math.floor(first / rate) * rate; start < end; start += rate) {
+      const [from, to] = [Math.max(0, first - start), Math.min(rate, end - start)];
+      pieces.push(blocks.get(start / rate)?.subarray(from, to) ?? new Int16Array(Math.max(0, to - from)));
+    }
+    return pieces;
   }
 }

@@ -60,12 +60,22 @@ function inTurn(priority: number): () => Promise<void> {
   };
 }
 
+/** From one byte up to and with another. */
+function* rangeOf(pieces: Uint8Array[], start: number, end: number): Generator<Uint8Array> {
+  let at = 0;
+  for (const piece of pieces) {
+    const isInRange = at <= end && at + piece.length > start;
+    if (isInRange) yield piece.subarray(Math.max(0, start - at), end + 1 - at);
+    at += piece.length;
+  }
+}
+
 /** Browsers seek by ranges, and Safari plays nothing without them. */
 function sendWav(
   request: FastifyRequest,
   reply: FastifyReply,
   size: number,
-  read: (start: number, end: number) => Buffer | Readable,
+  read: (start: number, end: number) => Readable,
 ): FastifyReply {
   const [, first, last] = /^bytes=(\d+)-(\d*)$/.exec(request.headers.range ?? '') ?? [];
   const start = Number(first ?? 0);
@@ -147,7 +157,10 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
     async (request, reply) => {
       const wav = await panel.heldAudio(request.params.alert);
       if (!wav) throw new Refusal(404, 'That alert is not waiting, or has no message audio so far.');
-      return sendWav(request, reply, wav.length, (start, end) => wav.subarray(start, end + 1));
+      const size = wav.reduce((sum, { length }) => sum + length, 0);
+      return sendWav(request, reply, size, (start, end) =>
+        Readable.from(rangeOf(wav, start, end), { objectMode: false }),
+      );
     },
   );
 

@@ -1,10 +1,12 @@
 // Each input's level and spectrum, worked out once for all watchers and only while there is one.
 import FFT from 'fft.js';
+import { concat } from '../audio/pcm.js';
 import type { FrontPanel } from '../box/operator/front-panel.js';
 import { type Meter, SPECTRUM_BANDS } from './answers.js';
 
-/** As often as a card's audio comes. */
-const FRAME_MS = 200;
+const FRAME_MS = 100;
+/** A card's audio comes two frames at a time. What is longer than this is shown in two readings. */
+const LONGEST_PIECE_SECONDS = 0.15;
 const TOP_HZ = 4000;
 const FLOOR_DBFS = -100;
 const FFT_SIZE = 2048;
@@ -20,18 +22,21 @@ const toDbfs = (amplitude: number): number => Math.max(FLOOR_DBFS, 20 * Math.log
 export class MeterTap {
   private readonly recent = new Float32Array(FFT_SIZE);
   private rate = 0;
-  private peak = 0;
+  private unread: Float32Array = new Float32Array();
 
   push(samples: Float32Array, rate: number): void {
-    const fresh = samples.subarray(-FFT_SIZE);
-    this.recent.copyWithin(0, fresh.length).set(fresh, FFT_SIZE - fresh.length);
-    for (let i = 0; i < samples.length; i++) this.peak = Math.max(this.peak, Math.abs(samples[i]));
+    this.unread = concat([this.unread.subarray(-rate), samples]);
     this.rate = rate;
   }
 
-  /** Undefined if nothing came since the last reading. */
+  /** Undefined if all that came has been read. */
   read(): Omit<Meter, 'input'> | undefined {
-    if (this.rate === 0) return undefined;
+    const { length } = this.unread;
+    if (length === 0) return undefined;
+    const piece = this.unread.subarray(0, length > LONGEST_PIECE_SECONDS * this.rate ? length >> 1 : length);
+    this.unread = this.unread.subarray(piece.length);
+    const fresh = piece.subarray(-FFT_SIZE);
+    this.recent.copyWithin(0, fresh.length).set(fresh, FFT_SIZE - fresh.length);
     const size = Math.min(FFT_SIZE, Math.round(this.rate * WINDOW_SECONDS));
     windowed.fill(0);
     for (let i = 0; i < size; i++) windowed[i] = this.recent[FFT_SIZE - size + i] * Math.sin((Math.PI * i) / size) ** 2;
@@ -47,10 +52,9 @@ export class MeterTap {
       // Under a Hann window a full-scale sine comes to a quarter of the window's length.
       return Math.round(toDbfs((4 * strongest) / size));
     });
-    const levelDbfs = Math.round(toDbfs(this.peak));
-    this.rate = 0;
-    this.peak = 0;
-    return { levelDbfs, spectrum };
+    let peak = 0;
+    for (let i = 0; i < piece.length; i++) peak = Math.max(peak, Math.abs(piece[i]));
+    return { levelDbfs: Math.round(toDbfs(peak)), spectrum };
   }
 }
 

@@ -328,7 +328,7 @@ describe('the best copy airs:', () => {
     });
     scene.crash();
     const [{ alert }] = (await scene.until(61)).status().held;
-    const preview = await scene.box.panel.heldAudio(alert);
+    const preview = Buffer.concat(await scene.box.panel.heldAudio(alert));
     await scene.order({ action: 'send', alert });
     expectWhole(await scene.until(105));
     expect(inputsUsed(scene)).toEqual(['nwr']);

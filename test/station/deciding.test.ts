@@ -303,7 +303,7 @@ describe('alerts that overlap', () => {
     const previews = await Promise.all(held.map(({ alert }) => scene.box.panel.heldAudio(alert)));
     clearInterval(ticker);
     for (const wav of previews) {
-      const { samples } = await readMessage(wav, { rate: RATE, maxSeconds: 10 });
+      const { samples } = await readMessage(Buffer.concat(wav), { rate: RATE, maxSeconds: 10 });
       expect(said(timeline(samples, RATE), 1)).toEqual(allWords(2));
     }
     await scene.until(361);

@@ -16,7 +16,7 @@ describe('a held alert', () => {
   test('can be heard and sent, and the log says who did it', async () => {
     const scene = await holding('SVA');
     const [{ alert: id }] = scene.status().held;
-    expect((await scene.box.panel.heldAudio(id)).length / 2 / RATE).toBeCloseTo(5.5, 0);
+    expect(Buffer.concat(await scene.box.panel.heldAudio(id)).length / 2 / RATE).toBeCloseTo(5.5, 0);
     await scene.order({ action: 'send', alert: id });
     await scene.until(90);
     expect(scene.aired()).toEqual(['SVA', 'EOM']);

@@ -178,6 +178,24 @@ test("an alert's audio is served whole or by range, and no other file is", async
   expect((await web.get(`alerts/..%2Faudio%2F${web.held}/audio/heard`)).status).toBe(404);
 });
 
+test('a preview is the saved voice, whole or by any range', async () => {
+  const web = await serveHeld();
+  const path = `alerts/${web.held}/audio/preview`;
+  const { bytes } = await web.get(path);
+  const saved = readFileSync(web.scene.journal.audioPath(web.held, 'voice'));
+  expect([bytes.length > 20_000, bytes.readUInt32LE(40)]).toEqual([true, bytes.length - 44]);
+  expect(bytes.subarray(44).equals(saved.subarray(44, bytes.length))).toBe(true);
+  for (const [first, last] of [
+    [0, 0],
+    [43, 44],
+    [45, 19_999],
+    [16_044, ''],
+  ]) {
+    const part = await web.get(path, { headers: { range: `bytes=${first}-${last}` } });
+    expect(part.bytes.equals(bytes.subarray(first, last === '' ? undefined : last + 1)), `from ${first}`).toBe(true);
+  }
+});
+
 test('an input is streamed as it is heard', async () => {
   const tone = studio().tone('nws', 1);
   const web = await serveStage({ plays: [['nwr', tone]] });

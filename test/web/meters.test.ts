@@ -12,3 +12,9 @@ test.for([8000, 22050, 48000])('a meter shows a tone at its level and in its ban
   expect(Math.max(...spectrum.slice(0, 25), ...spectrum.slice(42))).toBeLessThan(-60);
   expect(tap.read()).toBeUndefined();
 });
+
+test("a card's fifth of a second makes two readings, each of its own half", () => {
+  const tap = new MeterTap();
+  tap.push(new Float32Array(9600).fill(0.5, 0, 4800).fill(0.05, 4800), 48_000);
+  expect([tap.read().levelDbfs, tap.read().levelDbfs, tap.read()]).toEqual([-6, -26, undefined]);
+});

@@ -1,6 +1,5 @@
 // Keeps the audio of every copy that may yet air, in memory and on the disk. Which of it airs is for message/ to say.
-import { toInt16 } from '../../audio/pcm.js';
-import { WAV_HEADER_BYTES, wavHeader } from '../../audio/write.js';
+import { wavHeader } from '../../audio/write.js';
 import type { Config } from '../../config/config.js';
 import { Copy, type CopyOrigin } from '../../message/copy.js';
 import { CopySelector } from '../../message/copy-selector.js';
@@ -148,26 +147,21 @@ export class VoiceStore {
     return selector;
   }
 
-  /** A WAV of what would air now, up to a length. */
-  async preview(id: string, maxSeconds: number): Promise<Buffer | undefined> {
+  /** A WAV of what would air now, in pieces that lie in the copies' own memory. */
+  async preview(id: string): Promise<Uint8Array[] | undefined> {
     const logged = this.dispatcher.situation.state.copies.get(id);
     if (!logged) return undefined;
     this.previewed.push(logged.alert);
     try {
       await Promise.all(this.readingsFor(logged));
-      await turn();
       const copies = this.copiesOf(logged);
-      // Memory is taken only as it is written to.
-      const wav = Buffer.alloc(WAV_HEADER_BYTES + 2 * maxSeconds * this.rate);
-      const pcm = new Int16Array(wav.buffer, WAV_HEADER_BYTES);
-      let length = 0;
-      for (const part of new CopySelector(() => copies).preview()) {
-        length += toInt16(part, pcm.subarray(length, length + part.length)).length;
-        if (length === pcm.length) break;
-        await turn();
-      }
-      wavHeader(this.rate, 2 * length).copy(wav);
-      return length > 0 ? wav.subarray(0, WAV_HEADER_BYTES + 2 * length) : undefined;
+      const legs = await inSlices(new CopySelector(() => copies).preview());
+      const sampleAt = (frame: number): number => Math.round(frame * FRAME_SECONDS * this.rate);
+      const pieces = legs
+        .flatMap(({ copy, from, to }) => copy.tape?.pieces(sampleAt(from), sampleAt(to)) ?? [])
+        .map(({ buffer, byteOffset, byteLength }) => new Uint8Array(buffer, byteOffset, byteLength));
+      const bytes = pieces.reduce((sum, { length }) => sum + length, 0);
+      return bytes > 0 ? [wavHeader(this.rate, bytes), ...pieces] : undefined;
     } finally {
       this.previewed.splice(this.previewed.indexOf(logged.alert), 1);
     }

@@ -18,7 +18,6 @@ import type { RecordKeeper } from '../records/record-keeper.js';
 import type { Orders } from './orders.js';
 import type { AlertStatus, Draft, Order, Preview, Receipt, Status } from './messages.js';
 
-const PREVIEW_SECONDS = 180;
 const TESTS_LOOKED_AT = 50;
 
 const iso = (time: number): string => new Date(time).toISOString();
@@ -122,9 +121,9 @@ export class FrontPanel {
     this.dispatcher.setAlarm('journal', what, fault, 'it is in the log now');
   }
 
-  /** A WAV of the voice that a held or queued alert would air. */
-  heldAudio(alert: string): Promise<Buffer | undefined> {
-    return this.voices.preview(alert, PREVIEW_SECONDS);
+  /** A WAV of the voice that a held or queued alert would air, in pieces. */
+  heldAudio(alert: string): Promise<Uint8Array[] | undefined> {
+    return this.voices.preview(alert);
   }
 
   /** This and `onAudio` return the function that ends them. Listeners run on the box's loop and must not block. */
