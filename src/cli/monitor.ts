@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { keepHeapSteady } from '../devices/collect-buffers.js';
 
 export function register(program: Command): void {
   program
@@ -7,6 +8,7 @@ export function register(program: Command): void {
     .option('-c, --config <file>', "the station's configuration", 'station.yaml')
     .option('--json', 'print one JSON object a line')
     .action(async ({ config, json }: { config: string; json?: boolean }) => {
+      keepHeapSteady();
       const [{ loadConfig }, { despiteMissingSounds }, { runBox }] = await Promise.all([
         import('../config/load.js'),
         import('../config/fields.js'),

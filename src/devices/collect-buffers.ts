@@ -8,12 +8,16 @@ const YOUNG_BYTES = 1e6;
 /** What outlives two young collections, as an alert's audio does, waits for a full one. That costs far more. */
 const FULL = { bytes: 8e6, checks: 10 };
 
-export function collectBuffers(): NodeJS.Timeout {
-  setFlagsFromString('--expose-gc');
+/** Call before the process has loaded much, which is when V8 would first grow its heap. */
+export function keepHeapSteady(): void {
   // V8 gives so quiet a process little room, and one alert's audio would set off several full collections.
-  setFlagsFromString('--heap-growing-percent=60');
+  setFlagsFromString('--heap-growing-percent=50');
   // A busy moment would grow the young generation by 30 MB, and its dead buffers would wait for that to fill.
   setFlagsFromString('--semi-space-growth-factor=1');
+}
+
+export function collectBuffers(): NodeJS.Timeout {
+  setFlagsFromString('--expose-gc');
   const collect = runInNewContext('gc') as (options?: { type: 'minor' }) => void;
   let leastBytes = Infinity;
   let checksOver = 0;

@@ -8,7 +8,7 @@ import type { DeviceJob } from './protocol.js';
 const CHILD = fileURLToPath(new URL('../../dist/devices/child/bundle.js', import.meta.url));
 // A small young generation keeps both the memory and the collector's pauses small, too small to be worth waking threads
 // for.
-const NODE_OPTIONS = ['--max-semi-space-size=1', '--single-threaded-gc'];
+const NODE_OPTIONS = ['--max-semi-space-size=1', '--single-threaded-gc', '--v8-pool-size=1'];
 // Windows has no process groups, and ends a process's children with it unasked.
 const GROUPS = process.platform !== 'win32';
 // The guard's input closes however the box ends. A child stuck inside a driver could not notice that for itself.

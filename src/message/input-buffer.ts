@@ -23,9 +23,9 @@ export class InputBuffer extends Tape {
   }
 
   /** A second at the most. */
-  push(samples: Float32Array): void {
+  push(samples: Float32Array, keepSeconds = KEEP_SECONDS): void {
     this.append(samples);
-    this.forget(Math.floor(this.seconds) - KEEP_SECONDS - 1);
+    this.forget(Math.floor(this.seconds) - keepSeconds - 1);
   }
 
   mark(event: ReceiverEvent): void {
