@@ -27,7 +27,7 @@ const LAYERS = {
   speech: { imports: ['same', 'work', 'audio'] },
   cap: { imports: ['same', 'work'] },
   station: { imports: ['same'] },
-  message: { imports: ['same', 'modem', 'audio/pcm', 'audio/resample'] },
+  message: { imports: ['same', 'modem', 'audio/pcm', 'audio/resample', 'audio/tape'] },
   journal: { imports: ['same', 'audio/pcm'], types: ['station'] },
   outputs: { imports: ['same'], types: ['station'] },
   analysis: { imports: ['same', 'audio', 'modem'] },

@@ -2,8 +2,9 @@
 // way that each frame changes. Its rules:
 //  1. Every offset keeps a running score. The same words add 4 to 8 a second, other words take away, and pauses do neither.
 //  2. A stretch that scores enough is a match. The further its offset is from the expected one, the more it needs.
-//  3. While a match grows no other offset is tried, and the next must begin after it in both copies. So a message that
-//     is read twice stays in its order.
+//  3. Sentences may be said twice, or nearly so. The most exact and longest match is believed first, and each of the
+//     rest as far as it keeps the words in order in both copies.
+//  4. Once a match has held for a while, no other offset is tried until it ends.
 import type { Copy } from './copy.js';
 import { framesIn } from './frames.js';
 
@@ -16,9 +17,12 @@ const NEEDED_SCORE = { near: 10, far: 26 };
 /** A stretch is over once it has lost this much of its score. */
 const LOST_SCORE = 8;
 const REACH_FRAMES = framesIn(20);
+/** A list's next sentence matches nearly as well as the same one, and may do so for longer. Likeness to this power tells. */
+const EXACTNESS = 8;
+const SETTLED_FRAMES = framesIn(20);
 const ROUND_FRAMES = framesIn(1);
 /** Pairs of frames in one call of `lineUp`, which then takes a few milliseconds. */
-const COMPARISONS_AT_A_TIME = 100_000;
+const COMPARISONS_AT_A_TIME = 200_000;
 
 /** Frames of the first copy, which the second has `offset` later. */
 interface Match {
@@ -26,21 +30,54 @@ interface Match {
   from: number;
   to: number;
   score: number;
+  /** The liveliness of all that was compared. */
+  weight: number;
 }
 
-/** One offset: the stretch that has scored best, its score since, and the frame to compare next. */
+/** One offset: the stretch that has scored best, the sums since it began, and the frame to compare next. */
 interface Trial {
   match: Match;
-  sum: number;
+  score: number;
+  weight: number;
   next: number;
 }
 
-function trialAt(offset: number, frame: number): Trial {
-  return { match: { offset, from: frame, to: frame, score: 0 }, sum: 0, next: frame };
+export interface Stretch {
+  from: number;
+  to: number;
+}
+
+function trialAt(offset: number, next: number): Trial {
+  return { match: { offset, from: next, to: next, score: 0, weight: 0 }, score: 0, weight: 0, next };
+}
+
+/** By how much a score is more than enough, at an offset so far from the expected one. */
+function excessOf(score: number, distance: number): number {
+  return score - NEEDED_SCORE.near - (NEEDED_SCORE.far - NEEDED_SCORE.near) * Math.min(1, distance / REACH_FRAMES);
+}
+
+function inOrder(candidates: Match[], expected: number): Match[] {
+  const merit = ({ offset, score, weight }: Match): number =>
+    (NEEDED_SCORE.far + excessOf(score, Math.abs(offset - expected))) * (LEAST_LIKENESS + score / weight) ** EXACTNESS;
+  const believed: Match[] = [];
+  for (const match of candidates.toSorted((a, b) => merit(b) - merit(a))) {
+    let { from, to } = match;
+    for (const other of believed) {
+      const shift = other.offset - match.offset;
+      if (match.from + match.to < other.from + other.to) to = Math.min(to, other.from, other.from + shift);
+      else from = Math.max(from, other.to, other.to + shift);
+    }
+    const offsets = believed.length > 0 ? believed.map(({ offset }) => offset) : [expected];
+    const distance = Math.min(...offsets.map((offset) => Math.abs(offset - match.offset)));
+    const score = (match.score * (to - from)) / (match.to - match.from);
+    if (excessOf(score, distance) > 0) believed.push({ ...match, from, to });
+  }
+  return believed.sort((a, b) => a.from - b.from);
 }
 
 export class Alignment {
-  private readonly matches: Match[] = [];
+  private matches: Match[] = [];
+  private readonly candidates = new Set<Match>();
   private readonly trials = new Map<number, Trial>();
   /** The frames that the two had between them when nothing was left to compare. */
   private caughtUpAt = 0;
@@ -57,24 +94,23 @@ export class Alignment {
     const frames = first.measuredEnd + second.measuredEnd;
     if (frames === this.caughtUpAt) return 0;
     const last = this.matches.at(-1);
-    const expected = last?.offset ?? second.start - first.start;
-    const followed = last && this.trials.get(expected);
-    const isGrowing = last && followed?.match === last && followed.next < last.to + ROUND_FRAMES;
+    const settled = this.matches.findLast(({ from, to }) => to - from > SETTLED_FRAMES);
+    const center = last?.offset ?? second.start - first.start;
+    const isGrowing = settled && settled === last && (this.trials.get(center)?.next ?? 0) < last.to + ROUND_FRAMES;
     const reach = isGrowing ? 0 : REACH_FRAMES;
     let compared = 0;
-    let best = { match: last, excess: 0 };
-    for (let offset = expected - reach; offset <= expected + reach; offset++) {
-      const afterLast = last ? last.to + Math.max(0, expected - offset) : 0;
-      const from = Math.max(afterLast, first.oldest, second.oldest - offset);
+    for (let offset = center - reach; offset <= center + reach; offset++) {
+      const from = Math.max(settled?.to ?? 0, first.oldest, second.oldest - offset);
       let trial = this.trials.get(offset);
-      if (!trial || (trial.match !== last && trial.match.from < from)) trial = trialAt(offset, from);
-      this.trials.set(offset, trial);
+      if (!trial || trial.next < from) this.trials.set(offset, (trial = trialAt(offset, from)));
       compared += this.extend(trial);
-      const distance = Math.abs(offset - expected) / REACH_FRAMES;
-      const excess = trial.match.score - NEEDED_SCORE.near - distance * (NEEDED_SCORE.far - NEEDED_SCORE.near);
-      if (excess > best.excess && trial.match !== last) best = { match: trial.match, excess };
+      if (trial.match.score > NEEDED_SCORE.near) this.candidates.add(trial.match);
     }
-    if (best.match && best.match !== last) this.matches.push(best.match);
+    // An EAN may go on for hours.
+    for (const match of this.candidates) {
+      if (match.to < Math.min(first.oldest, last?.from ?? 0)) this.candidates.delete(match);
+    }
+    this.matches = inOrder([...this.candidates], second.start - first.start);
     if (compared === 0) this.caughtUpAt = frames;
     return compared;
   }
@@ -95,6 +131,19 @@ export class Alignment {
     return places.filter((place) => place >= least && place <= most);
   }
 
+  /** What each has before a match, and after any before that: the frames of `copy`, and those of the other. */
+  gaps(copy: Copy): [Stretch, Stretch][] {
+    const other = this.copies[copy === this.copies[0] ? 1 : 0];
+    const matches = this.matches.map((match) => this.seenFrom(copy, match));
+    return matches.map(({ from, offset }, index) => {
+      const before = matches[index - 1] ?? { to: copy.start, offset: other.start - copy.start };
+      return [
+        { from: before.to, to: from },
+        { from: before.to + before.offset, to: from + offset },
+      ];
+    });
+  }
+
   /** Whether the two have the same words all through these frames of `copy`. */
   agrees(copy: Copy, from: number, to: number): boolean {
     return this.matches
@@ -111,8 +160,8 @@ export class Alignment {
   }
 
   private seenFrom(copy: Copy, match: Match): Match {
-    const { offset, from, to, score } = match;
-    return copy === this.copies[0] ? match : { offset: -offset, from: from + offset, to: to + offset, score };
+    const { offset, from, to } = match;
+    return copy === this.copies[0] ? match : { ...match, offset: -offset, from: from + offset, to: to + offset };
   }
 
   private extend(trial: Trial): number {
@@ -124,17 +173,20 @@ export class Alignment {
       const ours = first.frameAt(trial.next);
       const theirs = second.frameAt(trial.next + offset);
       if (!ours || !theirs) continue;
-      for (let band = 0; band < ours.change.length; band++) trial.sum += ours.change[band] * theirs.change[band];
-      trial.sum -= (LEAST_LIKENESS * (ours.liveliness + theirs.liveliness)) / 2;
-      const { match, sum, next } = trial;
-      if (sum > match.score) {
-        if (match.score === 0) match.from = next;
-        match.score = sum;
-        match.to = next;
-      } else if (sum < Math.max(0, match.score - LOST_SCORE)) {
-        trial.sum = 0;
-        if (match.score > 0) trial.match = { offset, from: next, to: next, score: 0 };
-      }
+      const weight = (ours.liveliness + theirs.liveliness) / 2;
+      let { score } = trial;
+      for (let band = 0; band < ours.change.length; band++) score += ours.change[band] * theirs.change[band];
+      score -= LEAST_LIKENESS * weight;
+      const { match, next } = trial;
+      const isOver = score <= Math.max(0, match.score - LOST_SCORE);
+      trial.score = isOver ? 0 : score;
+      trial.weight = isOver ? 0 : trial.weight + weight;
+      if (isOver && match.score > 0) trial.match = trialAt(offset, next).match;
+      if (score <= match.score) continue;
+      if (match.score === 0) match.from = next;
+      match.to = next;
+      match.score = score;
+      match.weight = trial.weight;
     }
     return compared;
   }

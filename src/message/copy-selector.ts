@@ -48,7 +48,8 @@ function leastDoubtedFirst(all: Copy[]): { copy: Copy; doubt: number }[] {
 
 function lacksNothing(copy: Copy, all: Copy[]): boolean {
   const path = new Path([legOf(copy)]).ahead;
-  return !departureOf(copy, all) && !all.some((other) => path.owedBy(other, all));
+  const isPure = !departureOf(copy, all) && path.strayedSeconds(all) === 0;
+  return isPure && !all.some((other) => path.owedBy(other, all));
 }
 
 export class CopySelector {
@@ -220,7 +221,7 @@ export class CopySelector {
     for (const copy of others) {
       const mayYetLineUp = ours.isRadio && ours.hasVoice && !ours.isBrief && copy.isBrief && copy.isPromising;
       if (!copy.hasVoice || mayYetLineUp || alignmentOf(ours, copy).hasLinedUp) continue;
-      const from = isWorthBeginning(copy, ours, all, to) ? this.path.firstUnheard(copy) : undefined;
+      const from = isWorthBeginning(copy, ours, all, to) ? this.path.firstUnheard(copy, all) : undefined;
       const finishesFirst = ours.hasFailed && !isStandIn(ours, all) && ours.ending !== 'time-limit';
       if (from !== undefined) return { copy, from, at: finishesFirst ? Math.min(ours.end, ours.voiceEnd) : to };
     }

@@ -1,5 +1,6 @@
 // One copy of an alert's message, without its bursts and tones. It may still be coming in while it airs.
 // Positions are in frames.
+import { Tape } from '../audio/tape.js';
 import type { CopyEnding, CopySource } from '../same/message.js';
 import {
   type Frame,
@@ -11,7 +12,6 @@ import {
   SENTENCE_FRAMES,
   type Sound,
 } from './frames.js';
-import { Tape } from './tape.js';
 
 /** All that is kept of an EAN, which has no length limit. */
 const ENDLESS_KEEP_SECONDS = 180;
@@ -167,8 +167,8 @@ export class Copy {
     return undefined;
   }
 
-  voiceFramesFrom(from: number): number {
-    return this.framesBetween(from, this.voiceEnd).filter(({ kind }) => kind === 'voice').length;
+  voiceFramesFrom(from: number, to = this.voiceEnd): number {
+    return this.framesBetween(from, to).filter(({ kind }) => kind === 'voice').length;
   }
 
   isAliveNear(position: number, frames: number): boolean {
@@ -230,8 +230,8 @@ export class Copy {
 
   private forgetOldest(): void {
     if (this.frames.length < framesIn(ENDLESS_KEEP_SECONDS + 1)) return;
-    this.tape?.forget(this.forgottenFrames / framesIn(1));
     this.frames = this.frames.slice(framesIn(1));
     this.forgottenFrames += framesIn(1);
+    this.tape?.forgetBefore(this.forgottenFrames / framesIn(1));
   }
 }

@@ -1,10 +1,10 @@
 // How far each copy is believed. Every sign that a copy is not the message adds points of doubt, and nothing else
 // decides between copies. There are two questions:
-//  1. Where two copies that lined up part ways, which of them still has the message?
+//  1. Where two copies that lined up differ, for a while or from then on, which of them has the message?
 //  2. Which copy is best to begin with? Those that do not line up have different announcers, and can only begin again.
 import { isFarBelow } from '../modem/level.js';
 import { RESET_SECONDS } from '../modem/signal.js';
-import { alignmentOf } from './alignment.js';
+import { alignmentOf, type Stretch } from './alignment.js';
 import type { Copy } from './copy.js';
 import { type Frame, FRAME_SECONDS, framesIn, isAlive, percentile, SAMPLE_FRAMES, SENTENCE_FRAMES } from './frames.js';
 
@@ -80,20 +80,28 @@ function livelinessOf(frames: Frame[]): number {
   return alive.length > frames.length / 3 ? sum / alive.length : NaN;
 }
 
-/** How much less lively they are than the liveliest opening, which is taken to be speech. */
-function dullnessOf(frames: Frame[], all: Copy[]): number {
-  return Math.max(...all.map(({ liveliness }) => liveliness)) - livelinessOf(frames);
+/** Whether not so much as a sentence of a stretch is speech, going by the copy's sound around it unless told. */
+export function isMusic(
+  copy: Copy,
+  { from, to }: Stretch,
+  speech = livelinessOf(framesAround(copy, from, to)),
+): boolean {
+  const count = Math.max(1, Math.round((2 * (to - from)) / SAMPLE_FRAMES));
+  const edge = (index: number): number => Math.round(from + (index * (to - from)) / count);
+  const parts = Array.from({ length: count }, (_, index) => copy.framesBetween(edge(index), edge(index + 1)));
+  const known = parts.map(livelinessOf).filter(Number.isFinite);
+  return to - from >= SENTENCE_FRAMES && known.length > 0 && Math.max(...known) < speech - MUSIC_DULLNESS;
 }
 
-/** Whether what a copy holds after a frame is speech, as `all` have it. */
-export function speaksOn(copy: Copy, frame: number, all: Copy[]): boolean {
+/** Whether what a copy holds after a frame is speech. */
+export function speaksOn(copy: Copy, frame: number, speech = copy.liveliness): boolean {
   const from = copy.nextVoice(frame) ?? Infinity;
-  const to = from + SENTENCE_FRAMES;
-  return to <= copy.voiceEnd && dullnessOf(copy.framesBetween(from, to), all) < MUSIC_DULLNESS;
+  return from + SENTENCE_FRAMES <= copy.voiceEnd && !isMusic(copy, { from, to: from + SENTENCE_FRAMES }, speech);
 }
 
-export function isMusic(frames: Frame[], all: Copy[]): boolean {
-  return dullnessOf(frames, all) >= MUSIC_DULLNESS;
+function framesAround(copy: Copy, from: number, to: number): Frame[] {
+  const after = copy.framesBetween(to, Math.min(copy.voiceEnd, to + SAMPLE_FRAMES));
+  return [...copy.framesBetween(from - 2 * SAMPLE_FRAMES, from), ...after];
 }
 
 /** The pitch, and the tone color in decibels by band. */
@@ -145,13 +153,15 @@ export function hasOwnEom(copy: Copy): boolean {
   return copy.isWhole && (copy.endless || copy.measuredEnd - copy.start < TIMED_OUT_FRAMES);
 }
 
-function changeOfSound({ copy, at, words = at }: Sequel, frames: number): { music: number; newVoice: number } {
+/** How the first `frames` of its words differ from the rest of the copy. It may rejoin the other `until` some frame. */
+function changeOfSound(
+  { copy, at, words = at }: Omit<Sequel, 'pause'>,
+  frames: number,
+  until = Infinity,
+): { music: number; newVoice: number } {
   const weight = points(frames * FRAME_SECONDS, PARTING.weight);
   if (weight === 0) return { music: 0, newVoice: 0 };
-  const stretches = [
-    copy.framesBetween(at - 2 * SAMPLE_FRAMES, at),
-    copy.framesBetween(words, words + Math.min(frames, SAMPLE_FRAMES)),
-  ];
+  const stretches = [framesAround(copy, at, until), copy.framesBetween(words, words + Math.min(frames, SAMPLE_FRAMES))];
   const [before, after] = stretches.map(voiceOf);
   const shifts = after.color.map((level, band) => level - before.color[band]);
   const colorDb = Math.hypot(...shifts) / Math.sqrt(shifts.length);
@@ -161,10 +171,10 @@ function changeOfSound({ copy, at, words = at }: Sequel, frames: number): { musi
 }
 
 /** Two receivers on one station have one say. */
-function isSeconded({ copy, at }: Sequel, thirds: Copy[]): boolean {
+function isSeconded(copy: Copy, { from, to }: Stretch, thirds: Copy[]): boolean {
   return thirds
     .filter(({ origin }) => origin.sender !== copy.origin.sender)
-    .some((third) => alignmentOf(copy, third).agrees(copy, at - SENTENCE_FRAMES, at + SENTENCE_FRAMES));
+    .some((third) => alignmentOf(copy, third).agrees(copy, from, to));
 }
 
 function pauseAtEndOf({ isRadio }: Copy): Scale {
@@ -175,7 +185,8 @@ function pauseAtEndOf({ isRadio }: Copy): Scale {
 function doubtAgainstEom(ours: Sequel, closed: Sequel): number {
   const { copy, pause, words = copy.voiceEnd } = ours;
   const bySpeech = PARTING.speaksOn - (closed.copy.diedBeforeEom ? PARTING.untimelyEom : 0);
-  if (hasOwnEom(copy)) return bySpeech;
+  const endsInMusic = hasOwnEom(copy) && !copy.endless && isMusic(copy, { from: ours.at, to: copy.voiceEnd });
+  if (hasOwnEom(copy)) return bySpeech + (endsInMusic ? PARTING.music[2] : 0);
   const seconds = pause * FRAME_SECONDS;
   const { music } = changeOfSound(ours, copy.voiceEnd - words);
   const byPause = points(seconds, pauseAtEndOf(closed.copy));
@@ -198,7 +209,8 @@ function doubtAgainstWords(ours: Sequel, theirs: Sequel, thirds: Copy[]): number
   const frames = framesApart(ours, theirs);
   const weight = points(frames * FRAME_SECONDS, PARTING.weight);
   const { music, newVoice } = changeOfSound(ours, frames);
-  const byOthers = weight > 0 && isSeconded(ours, thirds) ? PARTING.seconded : 0;
+  const across = { from: at - SENTENCE_FRAMES, to: at + SENTENCE_FRAMES };
+  const byOthers = weight > 0 && isSeconded(copy, across, thirds) ? PARTING.seconded : 0;
   const byEnd = copy.ending && copy.ending !== 'eom' ? PARTING.endsWithoutEom : 0;
   return bySilence + (outlasts ? PARTING.outlasts.points : 0) + music + newVoice + weight * (byOthers + byEnd);
 }
@@ -250,6 +262,46 @@ export function departureOf(copy: Copy, all: Copy[]): Parting | undefined {
   return partings.filter(({ hasLeft }) => hasLeft).sort((a, b) => placeOf(a) - placeOf(b))[0];
 }
 
+/** A stretch that one copy has and another has not, before they agree again. */
+export interface Dispute extends Stretch {
+  /** How sure it is that this is no part of the message: 1, 0, or a half where one of the two is not. */
+  strayShare: number;
+  /** Where the other has other words in its place. */
+  rival?: Stretch;
+}
+
+export function disputesOf(copy: Copy, other: Copy, all: Copy[]): Dispute[] {
+  const thirds = all.filter((third) => third !== copy && third !== other);
+  const speaksIn = (one: Copy, { from, to }: Stretch): boolean =>
+    to - from > SENTENCE_FRAMES && one.voiceFramesFrom(from, to) > SENTENCE_FRAMES / 2;
+  function doubtIn(one: Copy, { from, to }: Stretch): number {
+    const { music, newVoice } = changeOfSound({ copy: one, at: from }, to - from, to);
+    const inner = { from: from + WORD_FRAMES, to: to - WORD_FRAMES };
+    return music + newVoice + (isSeconded(one, inner, thirds) ? PARTING.seconded : 0);
+  }
+  const gaps = alignmentOf(copy, other)
+    .gaps(copy)
+    .filter(([ours]) => speaksIn(copy, ours));
+  return gaps.map(([ours, rival]) => {
+    if (!speaksIn(other, rival)) return { ...ours, strayShare: Number(!copy.endless && isMusic(copy, ours)) };
+    const lead = doubtIn(copy, ours) - doubtIn(other, rival);
+    return { ...ours, rival, strayShare: Math.abs(lead) < PARTING.margin ? 0.5 : Number(lead > 0) };
+  });
+}
+
+/** Gives the share of doubt that a frame of a copy is the message, from 0 to 1, by all the other copies. */
+export function strayShareOf(copy: Copy, all: Copy[]): (frame: number) => number {
+  const others = all.filter((other) => other !== copy);
+  const disputes = others.flatMap((other) => {
+    const { ours, theirs, hasLeft, isOwed } = partingOf(copy, other, all) ?? {};
+    const mayEitherBe = isOwed && theirs?.words !== undefined;
+    const strayShare = hasLeft ? 1 : Number(mayEitherBe ?? false) / 2;
+    return [...disputesOf(copy, other, all), { from: ours?.words ?? Infinity, to: copy.voiceEnd, strayShare }];
+  });
+  return (frame) =>
+    Math.max(0, ...disputes.map(({ from, to, strayShare }) => (frame >= from && frame < to ? strayShare : 0)));
+}
+
 /** Speech that reads an alert's text yields to a person, unless the alert came so and it is that which airs. */
 export function isStandIn(copy: Copy, all: Copy[]): boolean {
   const { source } = copy.origin;
@@ -262,7 +314,8 @@ export function doubtAbout(copy: Copy, all: Copy[], frame = copy.oldest): number
   const hasFailed = copy.ending ? !copy.isWhole : copy.isDown || (copy.isSpoilt && copy.idleSeconds > WHOLE.idle[0]);
   const to = Math.min(copy.measuredEnd, frame + SAMPLE_FRAMES / 2);
   // An EAN may hold music.
-  const dullness = copy.endless || copy.isBrief ? 0 : dullnessOf(copy.framesBetween(to - SAMPLE_FRAMES / 2, to), all);
+  const speech = copy.endless || copy.isBrief ? 0 : Math.max(...all.map(({ liveliness }) => liveliness));
+  const dullness = speech - livelinessOf(copy.framesBetween(to - SAMPLE_FRAMES / 2, to));
   const byMusic = points(dullness, copy.isClean ? WHOLE.music : WHOLE.musicInNoise);
   const signs: [boolean, number][] = [
     [hasFailed, WHOLE.failed],

@@ -59,7 +59,7 @@ export function powerOf(db: number): number {
 
 /** Keeps the results of `measure` for the last 5 s of frames, which is as far as anything looks around. */
 export function remembered<Result>(measure: (frame: number) => Result): (frame: number) => Result {
-  const slots: { frame: number; result: Result }[] = new Array(256);
+  const slots = new Array<{ frame: number; result: Result }>(256);
   return (frame) => {
     const slot = frame & (slots.length - 1);
     if (slots[slot]?.frame !== frame) slots[slot] = { frame, result: measure(frame) };

@@ -1,9 +1,11 @@
 // The last moments of one input, and where the receiver found bursts in them. Times are in seconds of its audio.
+import { Tape } from '../audio/tape.js';
 import type { ReceiverEvent, SpanEvent } from '../modem/events.js';
-import { Tape } from './tape.js';
 
 /** From the first burst of the longest header until it can be reported as recovered, with room to spare. */
-const KEEP_SECONDS = 40;
+const BURST_SECONDS = 40;
+/** The start of a voice is known only some seconds after it. */
+const KEEP_SECONDS = 12;
 
 export interface SignalSpan extends Pick<SpanEvent, 'kind' | 'sameDbfs'> {
   from: number;
@@ -18,20 +20,17 @@ export class InputBuffer extends Tape {
     return this.spans.some(({ kind, to }) => kind !== 'burst' && to === Infinity);
   }
 
-  holds(at: number): boolean {
-    return at > this.seconds - KEEP_SECONDS;
-  }
-
-  /** A second at the most. */
-  push(samples: Float32Array, keepSeconds = KEEP_SECONDS): void {
+  push(samples: Float32Array): void {
     this.append(samples);
-    this.forget(Math.floor(this.seconds) - keepSeconds - 1);
+    const { seconds } = this;
+    const oldest = this.spans.find(({ kind, from }) => kind === 'burst' && from > seconds - BURST_SECONDS);
+    this.forgetBefore(Math.min(seconds - KEEP_SECONDS, (oldest?.from ?? Infinity) - 2));
   }
 
   mark(event: ReceiverEvent): void {
     if (event.type !== 'span') return;
     const { kind, edge, at, sameDbfs } = event;
-    this.spans = this.spans.filter(({ to }) => to > at - KEEP_SECONDS);
+    this.spans = this.spans.filter(({ to }) => to > at - BURST_SECONDS);
     if (edge === 'start') this.spans.push({ kind, from: at, to: Infinity, sameDbfs });
     const open = this.spans.find((span) => span.kind === kind && span.to === Infinity);
     if (edge === 'end' && open) open.to = at;

@@ -3,7 +3,7 @@
 import type { AiredCopy } from '../same/message.js';
 import { alignmentOf } from './alignment.js';
 import { type Copy, HANG_FRAMES } from './copy.js';
-import { departureOf, EDGE_FRAMES, partingOf, WORD_FRAMES } from './doubt.js';
+import { departureOf, disputesOf, EDGE_FRAMES, partingOf, strayShareOf, WORD_FRAMES } from './doubt.js';
 import { type Frame, FRAME_SECONDS, framesIn, isAlive } from './frames.js';
 
 /** A pause up to this long is part of the speech around it. */
@@ -39,18 +39,20 @@ export function legOf(copy: Copy, from = copy.oldest): Leg {
   return { copy, from, to: from, voiceFrames: 0 };
 }
 
-/** Gives a test of whether a leg has a frame of a copy. Past their parting it has none. */
+/** Gives a test of whether a leg has a frame of a copy. It has none where it has other words. */
 function holderOf({ copy: ours, from, to }: Leg, other: Copy): (frame: number) => boolean {
   const isWithin = (place: number): boolean => place >= from - EDGE_FRAMES && place < to + EDGE_FRAMES;
   if (ours === other) return isWithin;
   const alignment = alignmentOf(ours, other);
   const [partsAt = -Infinity] = alignment.parting(other) ?? [];
+  const rivaled = disputesOf(other, ours, []).filter(({ rival }) => rival);
   return (frame) => {
+    if (frame >= partsAt || rivaled.some((dispute) => frame >= dispute.from && frame < dispute.to)) return false;
     const isTooWeakToMiss = (other.frameAt(frame)?.levelDb ?? 0) < AUDIBLE_DB - ours.snrDb;
     const isForgotten = (place: number): boolean => place >= ours.start && place < ours.oldest;
     const hasSound = (place: number): boolean =>
       isTooWeakToMiss || isForgotten(place) || ours.isAliveNear(place, EDGE_FRAMES);
-    return frame < partsAt && alignment.placesOf(other, frame).filter(isWithin).some(hasSound);
+    return alignment.placesOf(other, frame).filter(isWithin).some(hasSound);
   };
 }
 
@@ -94,13 +96,14 @@ export class Path {
     }
   }
 
-  /** The first word of a copy, from `since` on, that no leg has had. */
-  firstUnheard(copy: Copy, since = copy.oldest, until = Infinity): number | undefined {
+  /** The first word of the message in a copy, from `since` on, that no leg has had. */
+  firstUnheard(copy: Copy, all: Copy[], since = copy.oldest, until = Infinity): number | undefined {
     const holders = this.legs.map((leg) => holderOf(leg, copy));
+    const strayShareAt = strayShareOf(copy, all);
     let run: number[] = [];
     for (let frame = Math.max(since, copy.oldest); frame < Math.min(until, copy.voiceEnd); frame += STRIDE) {
       if (!isVowel(copy.frameAt(frame))) continue;
-      run = holders.some((holds) => holds(frame)) ? [] : [...run, frame];
+      run = holders.some((holds) => holds(frame)) || strayShareAt(frame) === 1 ? [] : [...run, frame];
       if (run.length * STRIDE >= WORD_FRAMES) return run[0];
     }
     return undefined;
@@ -117,6 +120,7 @@ export class Path {
     const offset = parting.theirs.at - parting.ours.at;
     const from = this.firstUnheard(
       copy,
+      all,
       Math.min(since + offset, parting.theirs.at),
       parting.isOwed ? Infinity : parting.theirs.at,
     );
@@ -124,6 +128,9 @@ export class Path {
     if (from >= parting.theirs.at - WORD_FRAMES) {
       return { copy, from, at: parting.hasLeft ? parting.ours.at : ours.end };
     }
+    // Where either may be right, ours has its say first.
+    const { rival, strayShare } = disputesOf(copy, ours, all).find((one) => from >= one.from && from < one.to) ?? {};
+    if (rival) return { copy, from, at: strayShare === 0 ? rival.from : rival.to };
     const [at = from - offset] = alignmentOf(ours, copy).placesOf(copy, from);
     return { copy, from, at };
   }
@@ -131,25 +138,29 @@ export class Path {
   /** Whether the listener has missed words, by the copy that aired last or by any that lines up with it. */
   lacksWords(all: Copy[]): boolean {
     const { last, legs } = this;
-    const hasSkipped = last !== undefined && this.firstUnheard(last.copy, 0, last.from) !== undefined;
+    const hasSkipped = last !== undefined && this.firstUnheard(last.copy, all, 0, last.from) !== undefined;
     const isSpoilt = legs.some(({ spoiltAt }) => spoiltAt !== undefined);
     return hasSkipped || isSpoilt || all.some((copy) => this.owedBy(copy, all));
   }
 
-  /** How much has aired of copies that had left the message. */
+  /** How much has aired that was not the message. */
   strayedSeconds(all: Copy[]): number {
-    const strayed = this.legs.map(({ copy, from, to }) => {
-      const { words = Infinity } = departureOf(copy, all)?.ours ?? {};
-      return Math.max(0, Math.min(to, copy.voiceEnd) - Math.max(from, words));
-    });
-    return strayed.reduce((sum, frames) => sum + frames * FRAME_SECONDS, 0);
+    let frames = 0;
+    for (const { copy, from, to } of this.legs) {
+      const strayShareAt = strayShareOf(copy, all);
+      for (let frame = from; frame < Math.min(to, copy.voiceEnd); frame += STRIDE) {
+        frames += STRIDE * strayShareAt(frame);
+      }
+    }
+    return frames * FRAME_SECONDS;
   }
 
   /** The last `unplayedSeconds` were thrown away before they left the output. */
   airedCopies(unplayedSeconds: number): AiredCopy[] {
-    const totals = new Map<Copy, number>(this.legs.map(({ copy }) => [copy, 0]));
+    const legs = this.legs.filter(({ voiceFrames }) => voiceFrames > 0);
+    const totals = new Map<Copy, number>(legs.map(({ copy }) => [copy, 0]));
     let unplayed = framesIn(unplayedSeconds);
-    for (const { copy, voiceFrames } of this.legs.toReversed()) {
+    for (const { copy, voiceFrames } of legs.toReversed()) {
       totals.set(copy, (totals.get(copy) ?? 0) + Math.max(0, voiceFrames - unplayed));
       unplayed = Math.max(0, unplayed - voiceFrames);
     }

@@ -7,9 +7,6 @@ import { FRAME_SECONDS } from './frames.js';
 import { InputBuffer } from './input-buffer.js';
 import { LAG_SECONDS, VoiceExtractor } from './voice-extractor.js';
 
-/** With no header to wait for, the extractor goes back only for the start of the voice. */
-const KEEP_SECONDS = 10;
-
 export class RecordingReader {
   private readonly buffer: InputBuffer;
   private readonly receiver: Receiver;
@@ -28,7 +25,7 @@ export class RecordingReader {
   /** A second at the most. */
   push(samples: Float32Array): void {
     this.copy.announced = true;
-    this.buffer.push(samples, KEEP_SECONDS);
+    this.buffer.push(samples);
     for (const event of this.receiver.push(samples)) this.buffer.mark(event);
     this.extractor.advance(this.buffer.seconds - LAG_SECONDS);
   }

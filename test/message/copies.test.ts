@@ -111,12 +111,12 @@ describe('when the copy on air', () => {
     );
   });
 
-  test('turns to talk and then has an EOM, the rest of the other airs too', async () => {
+  test('turns to talk and then has an EOM, the rest of the other airs too, and it is no success', async () => {
     const plays = [
       ['lp1', whole('TOR', join(words(0, 16), announce(2, 30)))],
       ['nwr', whole('TOR')],
     ];
-    expectWhole(await rehearse(65, { plays }), { repeats: 9 });
+    expectWhole(await rehearse(65, { plays }), { repeats: 9, ending: 'other-audio', alarms: ['interrupted'] });
   });
 
   test.for([7, 40])(

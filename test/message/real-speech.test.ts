@@ -1,7 +1,19 @@
 // Which copy airs, with a real announcer over the paths that receivers have. The output is traced by its waveform.
 import { describe, expect, test } from 'vitest';
 import { needs } from '../support/needs.js';
-import { eom, hurried, listenTo, music, noise, offAir, PATHS, silence, talk, words } from '../support/off-air.js';
+import {
+  eom,
+  hurried,
+  lasting,
+  listenTo,
+  music,
+  noise,
+  offAir,
+  PATHS,
+  silence,
+  talk,
+  words,
+} from '../support/off-air.js';
 import { rehearse } from '../support/rehearsal.js';
 import { MUSIC, SPEECH } from '../support/simulator/damage.js';
 import { Dice } from '../support/simulator/dice.js';
@@ -30,12 +42,12 @@ async function night(context, drawn, { isHeld = false, seconds = 85 } = {}) {
     offAir(isHeld ? 'SVA' : 'TOR', BODIES[body]?.(dice) ?? body(dice), path, dice, sender ?? `KLP${i}/FM`),
   );
   const plays = copies.map(({ samples }, i) => [INPUTS[i], samples, drawn[i][1]]);
-  const scene = await rehearse(isHeld ? 56 : seconds, { plays });
+  const scene = await rehearse(isHeld ? 70 : seconds, { plays });
   if (isHeld) await scene.order({ action: 'send', alert: scene.status().held[0].alert });
-  if (isHeld) await scene.until(110);
-  const [{ ending, copies: aired }] = scene.all({ phase: 'end' });
+  if (isHeld) await scene.until(140);
+  const [{ ending, voiceSeconds, copies: aired }] = scene.all({ phase: 'end' });
   const alarms = scene.alarms().filter((kind) => kind !== 'silence');
-  return { ...listenTo(scene, copies), ending, alarms, inputs: aired.map(({ input }) => input) };
+  return { ...listenTo(scene, copies), ending, voiceSeconds, alarms, inputs: aired.map(({ input }) => input) };
 }
 
 const PERFECT = { lost: 0, again: 0, program: 0, ending: 'eom', alarms: [] };
@@ -158,6 +170,48 @@ describe('a message that is read twice', () => {
   });
 });
 
+describe('of a held alert, a whole copy airs alone and not a cleaner one', () => {
+  const PADDED = {
+    'with music in the place of some words': () => [words(0, 9), lasting(11, music()), words(20), eom()],
+    'with another voice in their place': () => [words(0, 9), lasting(11, talk(-700)), words(20), eom()],
+    'with music before its words': () => [lasting(12, music()), words(), eom()],
+    'with music between them': () => [words(0, CUT), lasting(12, music()), words(CUT), eom()],
+    'with music before its EOM': () => [words(), lasting(15, music()), eom()],
+  };
+  test.for(Object.keys(PADDED))('%s', async (fault, context) => {
+    const drawn = [
+      [PADDED[fault], 0, 'line'],
+      ['is whole', 4, 'am'],
+    ];
+    expect(await night(context, drawn, { isHeld: true })).toMatchObject({ ...PERFECT, inputs: ['nwr'] });
+  });
+});
+
+test('where one of two copies has other talk in the same voice, both air and it is no success', async (context) => {
+  const drawn = [
+    [() => [words(0, 8), lasting(14, talk()), words(22), eom()], 0, 'line'],
+    ['is whole', 4, 'line'],
+  ];
+  expect(await night(context, drawn, { isHeld: true })).toMatchObject({ lost: 0, ending: 'other-audio' });
+});
+
+test.for([true, false])('a list of like sentences is joined at the right one (held: %s)', async (isHeld, context) => {
+  // Each is the same 4 s, around a name of its own.
+  const list = (from, to) =>
+    Array.from({ length: to - from }, (_, i) => 5 + 2 * (from + i)).flatMap((name) => [
+      words(0, 2),
+      words(name, name + 1),
+      words(2, 4),
+    ]);
+  const drawn = [
+    [(dice) => [...list(0, 4), noise(dice)], 0, 'line'],
+    [() => [...list(2, 7), eom()], 12, 'fm'],
+  ];
+  const heard = await night(context, drawn, { isHeld });
+  expect(heard).toMatchObject({ ending: 'eom', alarms: [], inputs: ['lp1', 'nwr'] });
+  expect(Math.abs(heard.voiceSeconds - 7 * 5)).toBeLessThan(2);
+});
+
 test('a copy that runs 2% fast goes on from the same word', async (context) => {
   const heard = await night(context, [
     [(dice) => [words(0, 24), noise(dice)], 0],
@@ -168,11 +222,9 @@ test('a copy that runs 2% fast goes on from the same word', async (context) => {
 });
 
 test('words that were missed too long ago to go back for are no success', async (context) => {
-  const rest = talk();
-  const first = { ...rest, samples: rest.samples.subarray(0, rest.samples.length / 2) };
   const drawn = [
-    [(dice) => [words(0, 4), silence(2), words(6), first, noise(dice)], 0, 'line'],
-    [() => [words(), rest, eom()], 40, 'line'],
+    [(dice) => [words(0, 4), silence(2), words(6), lasting(22, talk()), noise(dice)], 0, 'line'],
+    [() => [words(), talk(), eom()], 40, 'line'],
   ];
   const heard = await night(context, drawn, { seconds: 150 });
   expect(heard).toMatchObject({ ending: 'words-lost', alarms: ['interrupted'], inputs: ['lp1', 'nwr'] });

@@ -48,6 +48,7 @@ export const words = (from = 0, to = MESSAGE_SECONDS) => ({
 });
 /** As from a station whose delay unit is catching up. */
 export const hurried = (part) => ({ ...part, samples: filtered(part.samples, 'tempo -s 1.02') });
+export const lasting = (seconds, part) => ({ ...part, samples: part.samples.subarray(0, seconds * RATE) });
 export const silence = (seconds) => ({ kind: 'pause', samples: pause(seconds) });
 export const noise = (dice) => ({ kind: 'pause', samples: dice.noise(45 * RATE, 0.06) });
 export const eom = () => ({ kind: 'pause', samples: concat([pause(1.2), bursts('NNNN')]) });

@@ -101,8 +101,8 @@ export class EanWatch {
     const isOutrun = (copy: Copy): boolean =>
       copy.isRadio && copy.isWhole && secondsOf(onAir) > secondsOf(copy) + DOUBT_SECONDS;
     if (copies.some(isOutrun)) return `goes on, though another input has had its EOM. ${ADVICE}`;
-    const lately = onAir.framesBetween(onAir.measuredEnd - PROGRAMME_FRAMES, Infinity);
-    if (lately.length === PROGRAMME_FRAMES && isMusic(lately, [onAir])) ean.turned = onAir;
+    const lately = { from: onAir.measuredEnd - PROGRAMME_FRAMES, to: onAir.measuredEnd };
+    if (lately.from > onAir.oldest && isMusic(onAir, lately, onAir.liveliness)) ean.turned = onAir;
     if (ean.turned === onAir) return `has stopped sounding like speech, so its EOM may have been lost. ${ADVICE}`;
     const hasQueue = [...state.waiting].some((other) => other !== ean.sent && other.stage === 'queued');
     const isHoldingUp = secondsOf(onAir) > RESET_SECONDS && (hasQueue || now >= ean.sent.expires);

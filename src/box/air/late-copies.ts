@@ -62,7 +62,7 @@ export class LateCopies {
     const fuller = copies.find((copy) => copy.isWhole && (!last?.copy.hasVoice || hasMore(copy)));
     if (fuller) return `the copy from ${fuller.origin.input} has since come in with words that did not air`;
     // An EAN cannot wait for an EOM that may be an hour away.
-    if (!isEan(sent) || !last || !speaksOn(last.copy, last.to, [last.copy])) return undefined;
+    if (!isEan(sent) || !last || !speaksOn(last.copy, last.to)) return undefined;
     return `it was closed at another input's EOM, and ${last.copy.origin.input} still carries speech. Listen to it`;
   }
 }

@@ -1,11 +1,12 @@
 // Keeps the audio of every copy that may yet air, in memory and on the disk. Which of it airs is for message/ to say.
+import { Tape } from '../../audio/tape.js';
 import { wavHeader } from '../../audio/write.js';
 import type { Config } from '../../config/config.js';
+import { lineUp } from '../../message/alignment.js';
 import { Copy, type CopyOrigin } from '../../message/copy.js';
 import { CopySelector } from '../../message/copy-selector.js';
 import { FRAME_SECONDS } from '../../message/frames.js';
 import { RecordingReader } from '../../message/recording-reader.js';
-import { Tape } from '../../message/tape.js';
 import { type CopySource, MESSAGE_FAULTS } from '../../same/message.js';
 import { SECOND_MS } from '../../same/time.js';
 import { alarmKey } from '../../station/alarms.js';
@@ -39,6 +40,7 @@ export class VoiceStore {
   /** Once for each preview that is being made, whose copies must stay in memory. */
   private readonly previewed: Alert[] = [];
   private readonly lateCopies: LateCopies;
+  private toLineUp: AlertCopy[] = [];
   /** The copy that was last given the air, with the audio of all its alert's as last known. */
   private airing?: { sent: AlertCopy; selector: CopySelector; copies: Copy[] };
 
@@ -177,6 +179,7 @@ export class VoiceStore {
     this.eans.tick();
     if (this.airing) this.airing.copies = this.copiesOf(this.airing.sent);
     this.lateCopies.tick();
+    this.lineUpWaiting();
     for (const [id, stored] of this.stored) {
       const logged = at.state.copies.get(id);
       const isKept = logged !== undefined && isAudioWanted(at, logged);
@@ -204,6 +207,13 @@ export class VoiceStore {
     const copy = new Copy(origin, this.rate);
     copy.levelDbfs = this.config().air.levelDbfs;
     return copy;
+  }
+
+  /** Lines up the copies of one alert at each call, so that little is left to do when its turn comes. */
+  private lineUpWaiting(): void {
+    if (this.toLineUp.length === 0) this.toLineUp = [...this.dispatcher.situation.state.waiting];
+    const logged = this.toLineUp.pop();
+    if (logged) lineUp(this.storedFor(logged).flatMap(({ copy, reading }) => (reading ? [] : copy)));
   }
 
   private aired(id: string): void {

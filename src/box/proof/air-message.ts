@@ -37,8 +37,8 @@ export class AirMessage implements HeardMessage {
   get hasOwnWords(): boolean | undefined {
     const { copy } = this;
     if (!copy) return undefined;
-    const all = [copy, ...this.shares.map(({ source }) => source)];
-    if (this.voiceShare === undefined || !speaksOn(copy, copy.oldest, all)) return false;
+    const speech = Math.max(...this.shares.map(({ source }) => source.liveliness));
+    if (this.voiceShare === undefined || !speaksOn(copy, copy.oldest, speech)) return false;
     const matchedFrames = Math.max(0, ...this.shares.map(({ source, share = 0 }) => share * source.voiceFrames));
     return matchedFrames < OWN_WORDS_SHARE * copy.voiceFrames;
   }

@@ -1,5 +1,5 @@
-// Samples in 16 bits, as a copy and an input keep them. Times are in seconds.
-import { toFloat, toInt16 } from '../audio/pcm.js';
+// Audio that grows at its end, kept in 16 bits. Times are in seconds.
+import { toFloat, toInt16 } from './pcm.js';
 
 export class Tape {
   /** One second each, by their number. */
@@ -26,9 +26,16 @@ export class Tape {
     }
   }
 
-  forget(second: number): void {
-    this.spare ??= this.blocks.get(second);
-    this.blocks.delete(second);
+  forgetBefore(seconds: number): void {
+    for (const [second, block] of this.blocks) {
+      if (second + 1 > seconds) return;
+      this.spare = block;
+      this.blocks.delete(second);
+    }
+  }
+
+  holds(at: number): boolean {
+    return this.blocks.has(Math.max(0, Math.floor(at)));
   }
 
   read(from: number, to: number): Float32Array {
