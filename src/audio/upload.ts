@@ -13,12 +13,11 @@ const AUDIO_START = /"audio"\s*:\s*"(?=[^"])/;
 const STRING_PART = /^(?:[^"\\]+|\\u[^]{4}|\\[^u])*/;
 const STAND_IN = '(upload)';
 
-/** A file that comes as base64. As `Buffer.from` does, it passes over other characters and stops at the padding. */
+/** A file that comes as base64. It passes over other characters, and may have been encoded a block at a time. */
 export class Upload {
   private readonly pieces: Uint8Array<ArrayBuffer>[] = [];
   private readonly hash = createHash('sha256');
   private spareDigits = '';
-  private isPadded = false;
 
   static of(base64: string | Upload): Upload {
     return base64 instanceof Upload ? base64 : new Upload().add(`${base64}=`);
@@ -39,15 +38,13 @@ export class Upload {
 
   /** The file is whole only after a `=`. */
   add(base64: string): this {
-    if (this.isPadded) return this;
-    const [unpadded] = base64.split('=', 1);
-    this.isPadded = unpadded.length < base64.length;
-    const digits = this.spareDigits + unpadded.replace(/[^\w+/-]+/g, '');
-    const end = this.isPadded ? digits.length : digits.length - (digits.length % 4);
+    const blocks = (this.spareDigits + base64.replace(/[^\w+/=-]+/g, '')).split(/=+/);
+    const last = blocks.pop() ?? '';
+    this.spareDigits = last.slice(last.length - (last.length % 4));
+    blocks.push(last.slice(0, last.length - this.spareDigits.length));
     // Not from Node's shared pool, which cannot be handed over.
-    const bytes = Buffer.alloc(Math.floor((end * 3) / 4));
-    bytes.write(digits.slice(0, end), 'base64');
-    this.spareDigits = digits.slice(end);
+    const bytes = Buffer.alloc(blocks.reduce((sum, { length }) => sum + Math.floor((length * 3) / 4), 0));
+    blocks.reduce((done, digits) => done + bytes.write(digits, done, 'base64'), 0);
     this.hash.update(bytes);
     this.pieces.push(bytes);
     return this;

@@ -102,7 +102,7 @@ function folded(text: string): string {
  * it goes straight to the page. `termFrom` gives its first term that is not before a text. Each of those is a step.
  */
 export function* wordSearch(text = '', termFrom: (text: string) => string): Generator<undefined, WordSearch> {
-  const words = text.trim() ? (text.match(/[\p{L}\p{N}]+/gu) ?? ['']).slice(0, MAX_SEARCH_WORDS) : [];
+  const words = text.trim() ? (text.normalize().match(/[\p{L}\p{N}]+/gu) ?? ['']).slice(0, MAX_SEARCH_WORDS) : [];
   const clauses: string[] = [];
   const broad: RegExp[] = [];
   let room = MAX_TERMS;

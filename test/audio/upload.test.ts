@@ -43,6 +43,14 @@ test.for(['wav', 'mp3', 'flac'])(
   },
 );
 
+test.for([1, 2, 57, 65_536])('takes all of a file that was encoded %i bytes at a time', async (size) => {
+  const file = Buffer.from(Uint8Array.from({ length: 200_000 }, (_, i) => i * 7));
+  const starts = Array.from({ length: Math.ceil(file.length / size) }, (_, i) => i * size);
+  const base64 = starts.map((start) => file.subarray(start, start + size).toString('base64')).join('');
+  const { audio } = await read(JSON.stringify({ audio: base64 }));
+  expect((await buffer(audio.read(false))).equals(file)).toBe(true);
+});
+
 test('takes only the value of the key for audio, and the last of two', async () => {
   const say = '"audio":"QUJD"';
   expect(await read(JSON.stringify({ say }))).toEqual({ say });

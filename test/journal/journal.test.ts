@@ -236,7 +236,14 @@ test('a search finds the beginning of a word, whether few words begin so or hund
   const journal = Journal.memory();
   journal.append(texts.map((text) => note(T, text)));
   const matching = (pattern) => texts.flatMap((text, n) => (pattern.test(text) ? n + 1 : []));
-  const searches = { ex: /^Éx/, éX14: /^Éx14/, 'ex việ': /^Éx.* V/, 'прие h': /^h.* П/, 'ex hex': /none/ };
+  const searches = {
+    ex: /^Éx/,
+    éX14: /^Éx14/,
+    'ex việ': /^Éx.* V/,
+    ['ex việt'.normalize('NFD')]: /^Éx.* V/,
+    'прие h': /^h.* П/,
+    'ex hex': /none/,
+  };
   for (const [text, pattern] of Object.entries(searches)) {
     expect(ids(journal.query({ text })), text).toEqual(matching(pattern));
     expect(ids(journal.query({ text, newestFirst: true, limit: 5 }))).toEqual(matching(pattern).reverse().slice(0, 5));
