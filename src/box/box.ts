@@ -166,7 +166,7 @@ export class Box {
     };
   }
 
-  /** At least ten times a second while anything is on air. */
+  /** About ten times a second while anything is on air. */
   tick(): void {
     const { dispatcher } = this;
     dispatcher.followClock();

@@ -20,7 +20,9 @@ import { despiteMissingSounds } from '../config/fields.js';
 import { loadConfig } from '../config/load.js';
 import { openControl } from './operator/control-socket.js';
 
-const TICK_MS = 50;
+/** While the output plays, each of its reports is a tick instead, since that is when the queue's length is known. */
+const TICK_MS = 120;
+const POLL_MS = 10;
 /** Waking costs more than a tick does, and an idle box has nothing that cannot wait this long. */
 const IDLE_TICK_MS = 250;
 /** The box is not idle for this long after anything has been logged. */
@@ -51,7 +53,7 @@ function wiringOf(config: Config): Record<string, unknown> {
 
 async function waitUntil(condition: () => boolean, limitMs: number): Promise<void> {
   const deadline = performance.now() + limitMs;
-  while (!condition() && performance.now() < deadline) await sleep(TICK_MS / 5);
+  while (!condition() && performance.now() < deadline) await sleep(POLL_MS);
 }
 
 /** What a running box can take of a new configuration, and the keys whose changes must wait for a restart. */
@@ -205,6 +207,12 @@ export class LiveBox {
     const { output } = this.box;
     return {
       ...output,
+      reading: (reading) => {
+        output.reading?.(reading);
+        if (!this.ticker || !this.box.isOnAir) return;
+        this.ticker.timer.refresh();
+        this.tick();
+      },
       programmeUp: (unsteady) => {
         this.isProgrammeFlowing = true;
         if (!unsteady) output.programmeUp();

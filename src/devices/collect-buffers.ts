@@ -6,7 +6,7 @@ import { runInNewContext } from 'node:vm';
 const CHECK_MS = 2000;
 const YOUNG_BYTES = 1e6;
 /** What outlives two young collections, as an alert's audio does, waits for a full one. That costs far more. */
-const FULL = { bytes: 8e6, checks: 10 };
+const FULL = { bytes: 6e6, checks: 10 };
 
 /** Call before the process has loaded much, which is when V8 would first grow its heap. */
 export function keepHeapSteady(): void {

@@ -6,7 +6,7 @@ import type { Backend, DeviceSettings, OutputReading } from './ports.js';
 /** ALSA's converters and sound servers claim at least this many channels, whatever lies behind them. */
 export const CLAIMED_CHANNELS = 32;
 
-/** How often a device process reports when it has nothing else to say. */
+/** How often a device process hands on what it has captured, or reports when it has nothing else to say. */
 export const HEARTBEAT_SECONDS = 0.3;
 
 /**

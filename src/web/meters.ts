@@ -2,11 +2,12 @@
 import FFT from 'fft.js';
 import { concat } from '../audio/pcm.js';
 import type { FrontPanel } from '../box/operator/front-panel.js';
+import { SECOND_MS } from '../same/time.js';
 import { type Meter, SPECTRUM_BANDS } from './answers.js';
 
 const FRAME_MS = 100;
-/** A card's audio comes two frames at a time. What is longer than this is shown in two readings. */
-const LONGEST_PIECE_SECONDS = 0.15;
+/** A card's audio comes this many frames at a time. */
+const MOST_FRAMES_BEHIND = 3;
 const TOP_HZ = 4000;
 const FLOOR_DBFS = -100;
 const FFT_SIZE = 2048;
@@ -33,7 +34,8 @@ export class MeterTap {
   read(): Omit<Meter, 'input'> | undefined {
     const { length } = this.unread;
     if (length === 0) return undefined;
-    const piece = this.unread.subarray(0, length > LONGEST_PIECE_SECONDS * this.rate ? length >> 1 : length);
+    const frames = Math.max(1, Math.round((SECOND_MS * length) / this.rate / FRAME_MS));
+    const piece = this.unread.subarray(0, Math.ceil(length / Math.min(frames, MOST_FRAMES_BEHIND)));
     this.unread = this.unread.subarray(piece.length);
     const fresh = piece.subarray(-FFT_SIZE);
     this.recent.copyWithin(0, fresh.length).set(fresh, FFT_SIZE - fresh.length);

@@ -13,8 +13,9 @@ test.for([8000, 22050, 48000])('a meter shows a tone at its level and in its ban
   expect(tap.read()).toBeUndefined();
 });
 
-test("a card's fifth of a second makes two readings, each of its own half", () => {
+test("a card's 0.3 s makes three readings, each of its own part", () => {
   const tap = new MeterTap();
-  tap.push(new Float32Array(9600).fill(0.5, 0, 4800).fill(0.05, 4800), 48_000);
-  expect([tap.read().levelDbfs, tap.read().levelDbfs, tap.read()]).toEqual([-6, -26, undefined]);
+  tap.push(new Float32Array(14_400).fill(0.5, 0, 4800).fill(0.05, 4800, 9600), 48_000);
+  const readings = Array.from({ length: 4 }, () => tap.read()?.levelDbfs);
+  expect(readings).toEqual([-6, -26, -100, undefined]);
 });

@@ -28,7 +28,7 @@ const AHEAD_SECONDS = 3;
 /** The next part must be queued by now, to follow without a gap. */
 const LOW_SECONDS = 0.25;
 /** Live voice that has run dry starts again only with this much in hand, so that it does not stutter. */
-const CUSHION_SECONDS = 0.6;
+const CUSHION_SECONDS = 0.7;
 const BREATH_SECONDS = 0.2;
 /** How long the audio that waited through a stall may take to be read. */
 const CATCH_UP_MS = 2000;

@@ -12,7 +12,7 @@ import { Mixer } from './mixer.js';
 import { OutputMeter } from './output-meter.js';
 
 /** Between reports while an alert plays. Its end is reported at once. */
-const PROGRESS_SECONDS = 0.06;
+const PROGRESS_SECONDS = 0.1;
 
 export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
   const { programme } = job;

@@ -7,10 +7,8 @@ import { realTimeCheck } from './real-time-check.js';
 import type { Driver } from './driver.js';
 import { openRecorder } from './open.js';
 
-/** Waking a process costs more than the samples do, and the decoder is in no such hurry as the programme. */
-const BATCH_SECONDS = 0.2;
 /** A card's buffer holds four periods, and some cards have little memory. */
-const PERIODS_A_BATCH = 2;
+const PERIODS_A_BATCH = 3;
 /** Kept for a box that has stalled. */
 const BACKLOG_SECONDS = 120;
 
@@ -32,8 +30,8 @@ function pick(block: Int16Array, channels: number, wanted: number[]): Int16Array
 export async function record(driver: Driver, job: CaptureJob): Promise<never> {
   const { channels: wanted, programme } = job;
   const { rate, bufferFrames } = job.settings;
-  const batchSeconds = wanted.length > 0 ? BATCH_SECONDS : HEARTBEAT_SECONDS;
-  const batchFrames = Math.max(bufferFrames, Math.round(batchSeconds * rate));
+  // Waking a process costs more than the samples do, and the decoder is in no such hurry as the programme.
+  const batchFrames = Math.max(bufferFrames, Math.round(HEARTBEAT_SECONDS * rate));
   const backlogBytes = 2 * wanted.length * BACKLOG_SECONDS * rate;
   // Always whole pairs: asked for one channel, a driver mixes both into it.
   const pairs = Math.ceil(Math.max(2, ...wanted) / 2);
