@@ -26,6 +26,12 @@ export function toInt16(samples: Float32Array, integers: Int16Array = new Int16A
   return integers;
 }
 
+export function peakOf(samples: Float32Array): number {
+  let peak = 0;
+  for (let i = 0; i < samples.length; i++) if (Math.abs(samples[i]) > peak) peak = Math.abs(samples[i]);
+  return peak;
+}
+
 export function concat(parts: readonly Float32Array[]): Float32Array {
   const whole = new Float32Array(parts.reduce((length, part) => length + part.length, 0));
   let offset = 0;

@@ -122,8 +122,7 @@ export class CopySelector {
     const { last } = this.path;
     if (!last?.copy.tape) return new Float32Array();
     const from = last.to;
-    this.path.extend(last, Math.min(TAKE_FRAMES, framesIn(this.readySeconds)));
-    this.waitingSince = undefined;
+    this.moveOn(last);
     return last.copy.tape.read(from * FRAME_SECONDS, last.to * FRAME_SECONDS);
   }
 
@@ -131,7 +130,10 @@ export class CopySelector {
   *preview(): Generator<void, Leg[]> {
     while (!this.prepare()) yield;
     this.waitingSince = -Infinity;
-    for (this.advance(0); this.take().length > 0; this.advance(0)) yield;
+    for (this.advance(0); this.path.last && this.readySeconds > 0; this.advance(0)) {
+      this.moveOn(this.path.last);
+      yield;
+    }
     return this.path.legs;
   }
 
@@ -150,6 +152,11 @@ export class CopySelector {
     const copies = hasSpoken ? this.path.airedCopies(unplayedSeconds ?? 0) : [];
     const voiceSeconds = Math.round(10 * copies.reduce((sum, copy) => sum + copy.voiceSeconds, 0)) / 10;
     return { voiceSeconds, copies, ending: unplayedSeconds === undefined ? this.ending() : 'cut' };
+  }
+
+  private moveOn(leg: Leg): void {
+    this.path.extend(leg, Math.min(TAKE_FRAMES, framesIn(this.readySeconds)));
+    this.waitingSince = undefined;
   }
 
   private ending(): MessageEnding {

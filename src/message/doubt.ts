@@ -270,10 +270,12 @@ export interface Dispute extends Stretch {
   rival?: Stretch;
 }
 
+export function speaksIn(copy: Copy, { from, to }: Stretch): boolean {
+  return to - from > SENTENCE_FRAMES && copy.voiceFramesFrom(from, to) > SENTENCE_FRAMES / 2;
+}
+
 export function disputesOf(copy: Copy, other: Copy, all: Copy[]): Dispute[] {
   const thirds = all.filter((third) => third !== copy && third !== other);
-  const speaksIn = (one: Copy, { from, to }: Stretch): boolean =>
-    to - from > SENTENCE_FRAMES && one.voiceFramesFrom(from, to) > SENTENCE_FRAMES / 2;
   function doubtIn(one: Copy, { from, to }: Stretch): number {
     const { music, newVoice } = changeOfSound({ copy: one, at: from }, to - from, to);
     const inner = { from: from + WORD_FRAMES, to: to - WORD_FRAMES };

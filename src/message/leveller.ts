@@ -1,17 +1,12 @@
 // Gives received voice a fixed gain, limits the peaks that would then be too high, and fades at every cut.
 // It holds one frame back, so that the gain is already down when a peak arrives.
+import { peakOf } from '../audio/pcm.js';
 import { amplitudeOf } from '../modem/level.js';
 
 /** Voice may peak this far above the bursts, as it does on most stations. */
 const HEADROOM_DB = 5;
 const CEILING_DBFS = -1;
 const RELEASE_RATIO = 1.1;
-
-function peakOf(frame: Float32Array): number {
-  let peak = 0;
-  for (let i = 0; i < frame.length; i++) if (Math.abs(frame[i]) > peak) peak = Math.abs(frame[i]);
-  return peak;
-}
 
 export class Leveller {
   private readonly gain: number;

@@ -3,7 +3,7 @@
 import type { AiredCopy } from '../same/message.js';
 import { alignmentOf } from './alignment.js';
 import { type Copy, HANG_FRAMES } from './copy.js';
-import { departureOf, disputesOf, EDGE_FRAMES, partingOf, strayShareOf, WORD_FRAMES } from './doubt.js';
+import { departureOf, disputesOf, EDGE_FRAMES, partingOf, speaksIn, strayShareOf, WORD_FRAMES } from './doubt.js';
 import { type Frame, FRAME_SECONDS, framesIn, isAlive } from './frames.js';
 
 /** A pause up to this long is part of the speech around it. */
@@ -45,9 +45,9 @@ function holderOf({ copy: ours, from, to }: Leg, other: Copy): (frame: number) =
   if (ours === other) return isWithin;
   const alignment = alignmentOf(ours, other);
   const [partsAt = -Infinity] = alignment.parting(other) ?? [];
-  const rivaled = disputesOf(other, ours, []).filter(({ rival }) => rival);
+  const rivaled = alignment.gaps(other).filter(([gap, rival]) => speaksIn(other, gap) && speaksIn(ours, rival));
   return (frame) => {
-    if (frame >= partsAt || rivaled.some((dispute) => frame >= dispute.from && frame < dispute.to)) return false;
+    if (frame >= partsAt || rivaled.some(([gap]) => frame >= gap.from && frame < gap.to)) return false;
     const isTooWeakToMiss = (other.frameAt(frame)?.levelDb ?? 0) < AUDIBLE_DB - ours.snrDb;
     const isForgotten = (place: number): boolean => place >= ours.start && place < ours.oldest;
     const hasSound = (place: number): boolean =>

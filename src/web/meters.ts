@@ -1,6 +1,6 @@
 // Each input's level and spectrum, worked out once for all watchers and only while there is one.
 import FFT from 'fft.js';
-import { concat } from '../audio/pcm.js';
+import { concat, peakOf } from '../audio/pcm.js';
 import type { FrontPanel } from '../box/operator/front-panel.js';
 import { SECOND_MS } from '../same/time.js';
 import { type Meter, SPECTRUM_BANDS } from './answers.js';
@@ -54,9 +54,7 @@ export class MeterTap {
       // Under a Hann window a full-scale sine comes to a quarter of the window's length.
       return Math.round(toDbfs((4 * strongest) / size));
     });
-    let peak = 0;
-    for (let i = 0; i < piece.length; i++) peak = Math.max(peak, Math.abs(piece[i]));
-    return { levelDbfs: Math.round(toDbfs(peak)), spectrum };
+    return { levelDbfs: Math.round(toDbfs(peakOf(piece))), spectrum };
   }
 }
 

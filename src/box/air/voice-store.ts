@@ -213,7 +213,7 @@ export class VoiceStore {
   private lineUpWaiting(): void {
     if (this.toLineUp.length === 0) this.toLineUp = [...this.dispatcher.situation.state.waiting];
     const logged = this.toLineUp.pop();
-    if (logged) lineUp(this.storedFor(logged).flatMap(({ copy, reading }) => (reading ? [] : copy)));
+    if (logged) lineUp(this.measuredFor(logged));
   }
 
   private aired(id: string): void {
@@ -227,9 +227,13 @@ export class VoiceStore {
     return fit.flatMap(({ id }) => this.stored.get(id) ?? []);
   }
 
-  /** Without any that is still on its way back from the disk. */
   private copiesOf(logged: AlertCopy): Copy[] {
     void this.readingsFor(logged);
+    return this.measuredFor(logged);
+  }
+
+  /** Without any that is still on its way back from the disk. */
+  private measuredFor(logged: AlertCopy): Copy[] {
     return this.storedFor(logged).flatMap(({ copy, reading }) => (reading ? [] : copy));
   }
 
