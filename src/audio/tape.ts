@@ -1,10 +1,19 @@
 // Audio that grows at its end, kept in 16 bits. Times are in seconds.
 import { toFloat, toInt16 } from './pcm.js';
 
+const MOST_SPARES = 100;
+
+/** Blocks that tapes have forgotten. They are old by then, and as garbage would wait for a full collection. */
+const spares: Int16Array[] = [];
+
+function blankBlock(length: number): Int16Array {
+  const spare = spares.pop();
+  return spare?.length === length ? spare.fill(0) : new Int16Array(length);
+}
+
 export class Tape {
   /** One second each, by their number. */
   private readonly blocks = new Map<number, Int16Array>();
-  private spare?: Int16Array;
   private length = 0;
 
   constructor(readonly rate: number) {}
@@ -17,8 +26,7 @@ export class Tape {
     for (let done = 0; done < samples.length;) {
       const offset = this.length % this.rate;
       const second = (this.length - offset) / this.rate;
-      const block = this.blocks.get(second) ?? this.spare?.fill(0) ?? new Int16Array(this.rate);
-      if (block === this.spare) this.spare = undefined;
+      const block = this.blocks.get(second) ?? blankBlock(this.rate);
       this.blocks.set(second, block);
       const { length } = toInt16(samples.subarray(done), block.subarray(offset, offset + samples.length - done));
       this.length += length;
@@ -26,10 +34,11 @@ export class Tape {
     }
   }
 
-  forgetBefore(seconds: number): void {
+  /** With `mayBeInUse`, `pieces` of what is forgotten stay good. */
+  forgetBefore(seconds: number, mayBeInUse = false): void {
     for (const [second, block] of this.blocks) {
       if (second + 1 > seconds) return;
-      this.spare = block;
+      if (!mayBeInUse && spares.length < MOST_SPARES) spares.push(block);
       this.blocks.delete(second);
     }
   }

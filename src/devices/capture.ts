@@ -12,7 +12,8 @@ export interface CaptureUsers {
 
 function oneChannel(frames: Int16Array, index: number, channels: number): Float32Array {
   const samples = new Float32Array(frames.length / channels);
-  for (let frame = 0; frame < samples.length; frame++) samples[frame] = frames[frame * channels + index] / FULL_SCALE;
+  const scale = 1 / FULL_SCALE;
+  for (let frame = 0; frame < samples.length; frame++) samples[frame] = frames[frame * channels + index] * scale;
   return samples;
 }
 

@@ -6,7 +6,7 @@ import { runInNewContext } from 'node:vm';
 const CHECK_MS = 2000;
 const YOUNG_BYTES = 1e6;
 /** What outlives two young collections, as an alert's audio does, waits for a full one. That costs far more. */
-const FULL = { bytes: 6e6, checks: 10 };
+const FULL = { bytes: 4e6, checks: 3 };
 
 /** Call before the process has loaded much, which is when V8 would first grow its heap. */
 export function keepHeapSteady(): void {
@@ -14,6 +14,8 @@ export function keepHeapSteady(): void {
   setFlagsFromString('--heap-growing-percent=50');
   // A busy moment would grow the young generation by 30 MB, and its dead buffers would wait for that to fill.
   setFlagsFromString('--semi-space-growth-factor=1');
+  // So small a young generation is not worth waking threads for.
+  setFlagsFromString('--no-parallel-scavenge');
 }
 
 export function collectBuffers(): NodeJS.Timeout {

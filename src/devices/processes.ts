@@ -9,6 +9,8 @@ const CHILD = fileURLToPath(new URL('../../dist/devices/child/bundle.js', import
 // A small young generation keeps both the memory and the collector's pauses small, too small to be worth waking threads
 // for.
 const NODE_OPTIONS = ['--max-semi-space-size=1', '--single-threaded-gc', '--v8-pool-size=1'];
+// Each thread would otherwise keep a store of freed memory of its own.
+const LEAN_ENVIRONMENT = { UV_THREADPOOL_SIZE: '1', MALLOC_ARENA_MAX: '1' };
 // Windows has no process groups, and ends a process's children with it unasked.
 const GROUPS = process.platform !== 'win32';
 // The guard's input closes however the box ends. A child stuck inside a driver could not notice that for itself.
@@ -44,7 +46,7 @@ export function spawnGuarded([program, ...args]: string[], options: SpawnOptions
 }
 
 export function spawnJob(job: DeviceJob): ChildProcess {
-  const env: NodeJS.ProcessEnv = { ...process.env, UV_THREADPOOL_SIZE: '1', JACK_NO_START_SERVER: '1' };
+  const env: NodeJS.ProcessEnv = { ...process.env, ...LEAN_ENVIRONMENT, JACK_NO_START_SERVER: '1' };
   const mayUseNetwork = (job.type === 'capture' && job.stream) || (job.type === 'playback' && job.command);
   // Reading them takes Node longer than all the rest of its start, and a missing card is tried every 2 s.
   if (!mayUseNetwork) delete env.NODE_EXTRA_CA_CERTS;

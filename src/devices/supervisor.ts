@@ -44,6 +44,19 @@ export interface SupervisedProcess {
   down(reason: string): void;
 }
 
+/** All supervisors tick on one timer, since waking the process costs more than their work. */
+const ticks = new Set<() => void>();
+let timer: NodeJS.Timeout | undefined;
+
+/** Returns the function that ends it. */
+function onEachTick(tick: () => void): () => void {
+  if (ticks.size === 0) timer = setInterval(() => ticks.forEach((each) => each()), TICK_MS);
+  ticks.add(tick);
+  return () => {
+    if (ticks.delete(tick) && ticks.size === 0) clearInterval(timer);
+  };
+}
+
 export class Supervisor {
   private child?: ChildProcess;
   private ended: Promise<unknown> = Promise.resolve();
@@ -54,7 +67,7 @@ export class Supervisor {
   private quietMs = 0;
   private sinceStartMs = 0;
   private retryMs = 0;
-  private readonly ticker = setInterval(() => this.tick(), TICK_MS);
+  private readonly stopTicking = onEachTick(() => this.tick());
 
   constructor(private readonly subject: SupervisedProcess) {
     // Listeners are never called before whoever made us has returned.
@@ -64,7 +77,7 @@ export class Supervisor {
   }
 
   async close(): Promise<void> {
-    clearInterval(this.ticker);
+    this.stopTicking();
     this.stop('closed');
     await Promise.race([this.ended, new Promise((resolve) => setTimeout(resolve, CLOSE_MS).unref())]);
   }

@@ -232,6 +232,6 @@ export class Copy {
     if (this.frames.length < framesIn(ENDLESS_KEEP_SECONDS + 1)) return;
     this.frames = this.frames.slice(framesIn(1));
     this.forgottenFrames += framesIn(1);
-    this.tape?.forgetBefore(this.forgottenFrames / framesIn(1));
+    this.tape?.forgetBefore(this.forgottenFrames / framesIn(1), true);
   }
 }

@@ -31,7 +31,7 @@ interface Line {
 function lineNear(spectrum: Float32Array, hz: number, tolerance: number): Line {
   let best = binOf(hz * (1 - tolerance));
   for (let bin = best; bin <= binOf(hz * (1 + tolerance)); bin++) if (spectrum[bin] > spectrum[best]) best = bin;
-  const [below, power, above] = spectrum.subarray(best - 1, best + 2);
+  const [below, power, above] = [spectrum[best - 1], spectrum[best], spectrum[best + 1]];
   const isPeak = power > 0 && power >= below && power >= above;
   return { hz: (best + (above - below) / (below + power + above)) * BIN_HZ, power: isPeak ? power : 0 };
 }
@@ -55,8 +55,12 @@ function lastingPart(spectra: Float32Array[]): { lasting: Float32Array; neighbou
   const least: number[] = [];
   const history = new Float32Array(spectra.length);
   for (let bin = binOf(NEIGHBOURS.lowHz); bin <= binOf(NEIGHBOURS.highHz); bin++) {
-    for (let i = 0; i < spectra.length; i++) history[i] = spectra[i][bin];
-    history.sort();
+    // Sorted by insertion: for so few, a call to `sort` costs several times as much.
+    for (let count = 0; count < spectra.length; count++) {
+      let at = count;
+      for (; at > 0 && history[at - 1] > spectra[count][bin]; at--) history[at] = history[at - 1];
+      history[at] = spectra[count][bin];
+    }
     least.push(history[1]);
     if (history[1] * STEADY_RATIO > history[spectra.length / 2]) lasting[bin] = history[1];
   }

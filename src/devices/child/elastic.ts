@@ -81,8 +81,10 @@ export class ElasticBuffer {
     const held = this.written - this.read;
     if (held > this.ring.length / 2 - TAPS) this.playing = false;
     if (!this.playing) {
-      if (held < this.targetFrames) block.fill(0);
-      else this.jump(block, held - this.targetFrames);
+      // It fills at a push, when it holds more than its level. To start lower would cost half a minute of slewing.
+      const startFrames = this.targetFrames + Math.max(0, this.pushFrames - this.blockFrames) / 2;
+      if (held < startFrames) block.fill(0);
+      else this.jump(block, held - startFrames);
     } else if (held < this.blockFrames + this.fadeFrames + TAPS) {
       this.runDry(block);
     } else {
