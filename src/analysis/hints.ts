@@ -2,14 +2,17 @@
 import type { AudioStream } from '../audio/source.js';
 import { FULL_SCALE, type Samples } from '../audio/pcm.js';
 import type { BurstEvent, SpanEvent } from '../modem/events.js';
+import { speedOf } from '../modem/findings.js';
 import { Receiver } from '../modem/receiver.js';
-import { BAUD, BURSTS } from '../modem/signal.js';
+import { BAUD, BURSTS, MAX_RATE, MIN_RATE } from '../modem/signal.js';
 import { likelyBursts } from './onsets.js';
 
 /** Shared among the channels. Bounded so that the look costs little beside decoding a long file. */
 const KEPT_SAMPLES = 4_000_000;
 const USUAL_RATES = [8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000, 88200, 96000, 176400, 192000];
 const RATE_TOLERANCE = 0.015;
+/** Besides the usual rates, as multiples of the label: a tape or a turntable may be off by anything. */
+const ODD_SPEEDS = [0.92, 1.08, 0.85, 1.17];
 const SILENCE = 1e-4;
 /** At each rate, this much of a likely burst is tried. It holds the preamble and the first fields. */
 const TRIED_SECONDS = 1;
@@ -35,11 +38,19 @@ function canRelabel({ format }: AudioStream): boolean {
   return format === 'wav' || format === 'raw';
 }
 
-/** A hint if `burst`, though it was read, runs as it would with the wrong one of the usual rates. */
+function speedHint(audio: AudioStream, speed: number): string {
+  const error = `${(100 * Math.abs(speed - 1)).toFixed(1)}% ${speed > 1 ? 'fast' : 'slow'}`;
+  const wayOut = canRelabel(audio) ? `Try --rate ${Math.round(audio.rate / speed)}` : 'Correct its speed in an editor';
+  return `It runs ${error}, which is more than a decoder can be expected to follow. ${wayOut}.`;
+}
+
+/** A hint if `burst`, though it was read, runs far too fast or slow, as with the wrong one of the usual rates. */
 export function hintFromBurst(audio: AudioStream, burst: BurstEvent, readAtRate = audio.rate): string | undefined {
-  const trueRate = USUAL_RATES.find((rate) => Math.abs((rate * burst.baud) / (readAtRate * BAUD) - 1) < RATE_TOLERANCE);
-  const isOff = trueRate !== undefined && Math.abs(trueRate / audio.rate - 1) > 3 * RATE_TOLERANCE;
-  return isOff && canRelabel(audio) ? rateHint(audio, trueRate) : undefined;
+  const exactRate = (readAtRate * BAUD) / burst.baud;
+  const isOff = (rate: number): boolean => Math.abs(rate / audio.rate - 1) > 3 * RATE_TOLERANCE;
+  const usualRate = USUAL_RATES.find((rate) => Math.abs(rate / exactRate - 1) < RATE_TOLERANCE);
+  if (usualRate && canRelabel(audio)) return isOff(usualRate) ? rateHint(audio, usualRate) : undefined;
+  return isOff(exactRate) && speedOf([burst]) ? speedHint(audio, audio.rate / exactRate) : undefined;
 }
 
 function isSilent(samples: Samples): boolean {
@@ -91,10 +102,11 @@ export class NoBurstDiagnosis {
   }
 
   private wrongRate(opening: Samples[]): string | undefined {
-    if (!canRelabel(this.audio)) return undefined;
     const likely = likelyBursts(opening);
     if (likely.length === 0) return undefined;
-    for (const rate of USUAL_RATES.filter((usual) => usual !== this.audio.rate)) {
+    const usualRates = canRelabel(this.audio) ? USUAL_RATES.filter((usual) => usual !== this.audio.rate) : [];
+    const oddRates = ODD_SPEEDS.map((speed) => Math.round(this.audio.rate / speed));
+    for (const rate of [...usualRates, ...oddRates.filter((odd) => odd >= MIN_RATE && odd <= MAX_RATE)]) {
       const receiver = new Receiver(rate);
       for (const { samples, lead } of likely) {
         const events = [...receiver.push(samples.subarray(0, lead + TRIED_SECONDS * rate)), ...receiver.flush()];

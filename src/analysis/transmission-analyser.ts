@@ -1,6 +1,6 @@
 import type { Samples } from '../audio/pcm.js';
 import type { AttentionEvent, BurstEvent } from '../modem/events.js';
-import { disagreements, findingsOf, type HeardTransmission } from '../modem/findings.js';
+import { disagreements, findingsOf, type HeardTransmission, speedOf } from '../modem/findings.js';
 import { ATTENTION_HZ } from '../modem/signal.js';
 import { type Stretch, toneHz, voiceIn } from './measure.js';
 import { AudioHistory } from './audio-history.js';
@@ -52,6 +52,8 @@ export class TransmissionAnalyser {
   private readonly grouper = new EventGrouper();
   private readonly history: AudioHistory;
   private readonly ended: EventGroup[] = [];
+  /** Of the latest burst. A tone that follows it is looked for where that puts it. */
+  private speed = 1;
 
   /** Without `keepAudio` only a few seconds are held, so transmissions come without audio and `voice`. */
   constructor(
@@ -71,6 +73,7 @@ export class TransmissionAnalyser {
   }
 
   add({ event, repeat }: GroupMember): void {
+    if (event.type === 'burst') this.speed = speedOf([event]) ?? 1;
     this.grouper.add({ event: event.type === 'attention' ? this.measured(event) : event, repeat });
   }
 
@@ -87,7 +90,7 @@ export class TransmissionAnalyser {
     const end = endOf(tone) - TONE_EDGE_SECONDS;
     const samples = this.history.cut(Math.max(tone.at, end - TONE_SAMPLE_SECONDS), end);
     if (samples.length < this.rate) return tone;
-    return { ...tone, hz: ATTENTION_HZ[tone.kind].map((hz) => toneHz(samples, this.rate, hz)) };
+    return { ...tone, hz: ATTENTION_HZ[tone.kind].map((hz) => toneHz(samples, this.rate, hz * this.speed)) };
   }
 
   private analyse(group: EventGroup): TransmissionWithAudio {

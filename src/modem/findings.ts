@@ -16,6 +16,8 @@ import {
 
 // Part 11 gives the bursts no tolerances. These are wide enough that an error of measurement is not called a departure.
 const SPEED_TOLERANCE = 0.005;
+/** From about here the receiver cannot follow the mark tone, and what it measures of the tones and the noise is wrong. */
+const SPEED_REACH = 0.055;
 const PAUSE_TOLERANCE_SECONDS = 0.15;
 const PREAMBLE_TOLERANCE_BYTES = 1;
 const TONE_TOLERANCE_SECONDS = 0.25;
@@ -48,12 +50,18 @@ export function disagreements(burst: BurstEvent, header: string): number[] {
   return places.filter((i) => burst.text[i] !== header[i]);
 }
 
+function isBeyondReach(speed = 1): boolean {
+  return Math.abs(speed - 1) > SPEED_REACH;
+}
+
 /**
  * How many times too fast the bursts run, if bit rate and tones agree on it, as they do when a sample rate is wrong.
  */
-function speedOf(bursts: BurstEvent[]): number | undefined {
+export function speedOf(bursts: BurstEvent[]): number | undefined {
+  if (bursts.length === 0) return undefined;
   const speed = median(bursts, ({ baud }) => baud / BAUD);
-  const tones = [median(bursts, ({ markHz }) => markHz / MARK_HZ), median(bursts, ({ spaceHz }) => spaceHz / SPACE_HZ)];
+  const space = median(bursts, ({ spaceHz }) => spaceHz / SPACE_HZ);
+  const tones = isBeyondReach(speed) ? [space] : [space, median(bursts, ({ markHz }) => markHz / MARK_HZ)];
   return tones.every((ratio) => Math.abs(ratio - speed) < SPEED_TOLERANCE / 2) ? speed : undefined;
 }
 
@@ -75,6 +83,7 @@ function* signalFindings(bursts: BurstEvent[]): Generator<string, void, void> {
   if (speed !== undefined && isOff(speed)) {
     const error = percent(speed, 'fast', 'slow');
     yield `Bit rate and tones are all ${error}: the clock of the encoder or of the recording is off (§11.31(a)(1)).`;
+    if (isBeyondReach(speed)) return;
   } else {
     const measures = [
       ['bit rate', 'baud', BAUD, 'baud'],
@@ -114,17 +123,22 @@ function* pauseFindings(bursts: BurstEvent[], name: string): Generator<string, v
   }
 }
 
-function* attentionFindings({
-  kind,
-  seconds,
-  hz,
-}: NonNullable<HeardTransmission['attention']>): Generator<string, void, void> {
+function* attentionFindings(
+  { kind, seconds, hz }: NonNullable<HeardTransmission['attention']>,
+  speed = 1,
+): Generator<string, void, void> {
+  const isAt = (ratio: number): boolean =>
+    hz?.every((measured, i) => Math.abs(measured - ratio * ATTENTION_HZ[kind][i]) <= TONE_TOLERANCE_HZ[kind]) ?? true;
+  // A tone that is off just as the bursts are has their cause, which is named already.
+  const sharesSpeed = Math.abs(speed - 1) > SPEED_TOLERANCE && hz !== undefined && isAt(speed);
+  if (isBeyondReach(speed) && !sharesSpeed) return;
+  const sentSeconds = sharesSpeed ? seconds * speed : seconds;
   const { min, max } = ATTENTION_SECONDS;
-  if (seconds < min - TONE_TOLERANCE_SECONDS || seconds > max + TONE_TOLERANCE_SECONDS) {
-    const fault = seconds < min ? 'too short' : 'too long';
+  if (sentSeconds < min - TONE_TOLERANCE_SECONDS || sentSeconds > max + TONE_TOLERANCE_SECONDS) {
+    const fault = sentSeconds < min ? 'too short' : 'too long';
     yield `The attention signal is ${fault}: ${seconds.toFixed(1)} s, not ${min} to ${max} s (§11.31(a)(2)).`;
   }
-  if (hz?.some((measured, i) => Math.abs(measured - ATTENTION_HZ[kind][i]) > TONE_TOLERANCE_HZ[kind])) {
+  if (hz && !isAt(1) && !sharesSpeed) {
     const rule = kind === 'two-tone' ? ' (§11.32(a)(9))' : '';
     const heard = hz.map((tone) => tone.toFixed(1)).join(' and ');
     const nominal = ATTENTION_HZ[kind].join(' and ');
@@ -140,7 +154,7 @@ function* messageFindings(
   if (!header || !eom || !before) return;
   const seconds = eom.at - before.at - before.seconds;
   const hasMessage = headerBursts.length === BURSTS && seconds > MESSAGE_GAP_SECONDS;
-  if (hasMessage && !attention) {
+  if (hasMessage && !attention && !isBeyondReach(speedOf(headerBursts))) {
     yield `No attention signal was heard in the ${seconds.toFixed(0)} s between header and EOM; a message needs one (§11.51(a)).`;
   }
   if (seconds > RESET_SECONDS + MESSAGE_GAP_SECONDS && !/-EAN-/i.test(header.header)) {
@@ -155,7 +169,7 @@ export function findingsOf(heard: HeardTransmission): string[] {
     ...headerFindings(heard, headerBursts),
     ...signalFindings(headerBursts.length > 0 ? headerBursts : eomBursts),
     ...pauseFindings(headerBursts, 'header'),
-    ...(heard.attention ? attentionFindings(heard.attention) : []),
+    ...(heard.attention ? attentionFindings(heard.attention, speedOf(headerBursts)) : []),
     ...messageFindings(heard, headerBursts),
     ...pauseFindings(eomBursts, 'EOM'),
   ];

@@ -115,3 +115,21 @@ test('the plot shows the voice at its time and frequency, under its mark', async
 test('a recording without samples still has a plot', async () => {
   expect((await analyseAudio(wavBytes(silence(0), RATE))).png.length).toBeGreaterThan(100);
 });
+
+test.each([0.94, 0.96, 1.04, 1.06, 1.07, 0.88])(
+  'a recording at %d of its speed is blamed on that alone',
+  async (speed) => {
+    const rate = 44_100;
+    const samples = encodeAlert(HEADER, { rate, message: sine(300, 3, rate) });
+    const { hints, transmissions } = await examined(wavBytes(samples, Math.round(rate * speed)));
+    const said = [...hints, ...transmissions.flatMap(({ findings }) => findings)];
+    const error = new RegExp(
+      `${Math.round(100 * Math.abs(speed - 1)) - 1}.9|${Math.round(100 * Math.abs(speed - 1))}.[01]`,
+    );
+    const isCause = (sentence) => error.test(sentence) && sentence.includes(speed > 1 ? '% fast' : '% slow');
+    const isRight = (sentence) =>
+      isCause(sentence) || /^(Only 1 of the 3 header|No EOM)|right at 44100 Hz/.test(sentence);
+    expect(said.filter((sentence) => isCause(sentence) || sentence.includes('44100'))).not.toEqual([]);
+    expect(said.filter((sentence) => !isRight(sentence))).toEqual([]);
+  },
+);
