@@ -23,6 +23,7 @@ import { type Clock, Dispatcher } from './dispatcher.js';
 import { FrontPanel } from './operator/front-panel.js';
 import { MonitoredInput } from './inputs/monitored-input.js';
 import { Orders } from './operator/orders.js';
+import { OwnAlerts } from './operator/own-alerts.js';
 import { AirMonitors } from './proof/air-monitors.js';
 import { RecordKeeper } from './records/record-keeper.js';
 import { WeeklyReport } from './records/weekly-report.js';
@@ -100,7 +101,8 @@ export class Box {
 
     const airMonitors = station.plant.installation.airMonitors && new AirMonitors(dispatcher, rate);
     const voices = new VoiceStore(dispatcher, records, current, (copy) => airMonitors?.sources.add(copy));
-    const orders = new Orders(dispatcher, records, current, voices);
+    const ownAlerts = new OwnAlerts(dispatcher, records, current, voices);
+    const orders = new Orders(dispatcher, records, current, ownAlerts);
     this.airMonitors = airMonitors;
     this.voices = voices;
     this.inputs = config.inputs.map(
@@ -108,7 +110,7 @@ export class Box {
         new MonitoredInput(input, dispatcher, records, current, (input.airMonitor && airMonitors) || voices, recent),
     );
     this.capInbox = new CapInbox(dispatcher, records, current, voices, recent, connections.poll);
-    this.duties = new ScheduledDuties(dispatcher, records, current, orders);
+    this.duties = new ScheduledDuties(dispatcher, records, current, ownAlerts);
     this.outputWatch = new OutputWatch(dispatcher, current);
     this.panel = new FrontPanel(dispatcher, records, current, this.inputs, voices, orders, this.outputWatch);
     this.aircheck = new Aircheck(connections.air, rate);

@@ -1,6 +1,6 @@
 // A station with no hardware: three simulated receivers that carry practice messages in noise.
 import { join } from 'node:path';
-import { concat } from '../audio/pcm.js';
+import { concat, peakOf } from '../audio/pcm.js';
 import { speak } from '../speech/speak.js';
 import { encodeAlert } from '../modem/encoder.js';
 import { buildHeader } from '../same/originate.js';
@@ -81,7 +81,13 @@ export async function demoChain(): Promise<OpenChain> {
         );
       }
       if (playedMs === 0) output?.listener.up();
-      air.pull((settings.rate * STEP_MS) / SECOND_MS);
+      const outputPeak = peakOf(air.pull((settings.rate * STEP_MS) / SECOND_MS));
+      output?.listener.reading?.({
+        outputPeak,
+        programmePeak: 0,
+        seconds: STEP_MS / SECOND_MS,
+        dryProgrammeSeconds: 0,
+      });
       playedMs += STEP_MS;
     }
 

@@ -11,7 +11,7 @@ import { nextTest, type ScheduledTest } from '../station/schedule.js';
 import { CLOCK_DOUBT_MS, hasClockJumped } from '../station/state.js';
 import { atOnce } from '../work/queue.js';
 import type { Dispatcher } from './dispatcher.js';
-import type { Orders } from './operator/orders.js';
+import type { OwnAlerts } from './operator/own-alerts.js';
 import type { RecordKeeper } from './records/record-keeper.js';
 import { stationReport } from './records/report.js';
 
@@ -32,7 +32,7 @@ export class ScheduledDuties {
     >,
     private readonly records: Pick<RecordKeeper, 'read' | 'readWhole' | 'pruneAudio'>,
     private readonly config: () => Config,
-    private readonly orders: Pick<Orders, 'send'>,
+    private readonly ownAlerts: Pick<OwnAlerts, 'send'>,
   ) {
     dispatcher.listeners.add((entry) => this.saw(entry));
   }
@@ -86,7 +86,7 @@ export class ScheduledDuties {
 
   private async send(test: ScheduledTest): Promise<void> {
     try {
-      await this.orders.send(test, test.script, { reason: `the scheduled ${test.event} is due` });
+      await this.ownAlerts.send(test, test.script, { reason: `the scheduled ${test.event} is due` });
     } catch (error) {
       this.dispatcher.setAlarm('not-aired', test.event, `the scheduled ${test.event} did not air: ${messageOf(error)}`);
     }

@@ -1,5 +1,19 @@
 import type { Command } from 'commander';
+import type { Config } from '../config/config.js';
+import { messageOf, UsageError } from '../same/errors.js';
 import { printable } from '../same/text.js';
+import { ROUTINE } from '../work/queue.js';
+
+/** Makes each saved message as it would air. Words are left unspoken if that takes a command of the station's. */
+async function tryMessages(config: Config): Promise<void> {
+  for (const { name, script } of config.messages) {
+    if (!script || ('say' in script && config.speech)) continue;
+    const { ownMessageWav } = await import('../box/air/own-message.js');
+    await ownMessageWav(script, config, ROUTINE).catch((error: unknown) => {
+      throw new UsageError(`${config.file}: messages.${name}: ${messageOf(error)}`);
+    });
+  }
+}
 
 async function run(header: string | undefined, options: { config: string; json?: boolean }): Promise<void> {
   const [{ loadConfig }, { summary, tryHeader }, { cautions }, { missingVoices }] = await Promise.all([
@@ -9,6 +23,7 @@ async function run(header: string | undefined, options: { config: string; json?:
     import('../speech/trial.js'),
   ]);
   const config = loadConfig(options.config);
+  if (header === undefined) await tryMessages(config);
   // A speech command is the station's own, and a check runs none of those.
   const spoken = config.speech ? [] : [config.language, ...config.secondaryLanguages];
   const warnings = [...cautions(config, Date.now()), ...(await missingVoices(spoken))];

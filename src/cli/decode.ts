@@ -22,6 +22,7 @@ export function register(program: Command): void {
     .option('--plot <file>', 'draw a spectrogram as a PNG')
     .action(async (files: string[], options: BatchOptions) => {
       const { decodeFiles } = await import('../analysis/batch.js');
+      if (options.csv) (await import('./csv-file.js')).beginCsv();
       if (!(await decodeFiles(files, options))) process.exitCode = 1;
     });
 }

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { type Command, Option } from 'commander';
 import type { LogQuery } from '../box/records/log.js';
 import type { ExportFormat } from '../journal/export.js';
+import { beginCsv } from './csv-file.js';
 import { recordsConfig } from './order.js';
 
 interface LogFlags extends LogQuery {
@@ -20,6 +21,7 @@ async function run(options: LogFlags): Promise<void> {
   const pieces = logText(await recordsConfig(options), options, formatOf(options), Date.now());
   let empty = true;
   for (const piece of pieces) {
+    if (empty && options.csv) beginCsv();
     empty = false;
     if (!process.stdout.write(piece)) await once(process.stdout, 'drain');
   }
@@ -35,7 +37,7 @@ export function register(program: Command): void {
     .option('--to <date>', 'to the end of this day, or until this time')
     .option(
       '--type <types>',
-      'header, attention, eom, cap, decision, transmit, alarm, operator, note or system',
+      'header, attention, eom, cap, decision, transmit, alarm, operator, note, signature or system',
       (list: string, lists: string[] = []) => [...lists, list],
     )
     .option('--input <name>', 'about this input or CAP feed')

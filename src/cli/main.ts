@@ -22,6 +22,7 @@ const COMMANDS = [
   'calibrate',
   'selftest',
   'password',
+  'user',
   'token',
   'demo',
   'rehearse',

@@ -1,16 +1,21 @@
 import type { Command } from 'commander';
+import type { NoteOrder } from '../box/operator/messages.js';
 import { boxCommand, type BoxFlags, operator, printReceipt, recordsConfig } from './order.js';
 
 export function register(program: Command): void {
   boxCommand(program, 'note', 'add an explanation to the log, whether or not the box is running')
     .argument('<text...>', 'what happened, and why')
     .option('--input <name>', 'the input or feed that missed a test')
-    .option('--week <date>', 'a day of the week that it is about (default with --input: last week)')
+    .option(
+      '--week <date>',
+      'a day of the week that it is about (default with --input: last week). Alone, it explains our own test',
+    )
+    .option('--month <date>', 'the month in which our own monthly test was missed, such as 2026-03')
     .option('--alert <id>', 'the alert that it is about')
-    .action(async (words: string[], options: BoxFlags & { input?: string; week?: string; alert?: string }) => {
+    .action(async (words: string[], options: BoxFlags & Pick<NoteOrder, 'input' | 'week' | 'month' | 'alert'>) => {
       const { addNote } = await import('../box/operator/add-note.js');
-      const { input, week, alert } = options;
-      const note = { action: 'note', text: words.join(' '), input, week, alert } as const;
+      const { input, week, month, alert } = options;
+      const note = { action: 'note', text: words.join(' '), input, week, month, alert } as const;
       const receipt = await addNote(note, operator(), await recordsConfig(options));
       printReceipt(receipt, options);
     });

@@ -22,7 +22,8 @@ function audioOf(path: string): string {
 
 export function register(program: Command): void {
   boxCommand(program, 'originate', 'send a test or an alert of our own, such as "endec originate RWT"')
-    .argument('<event>', 'RWT, RMT, DMO, or a live code')
+    .argument('[event]', 'RWT, RMT, DMO, or a live code')
+    .option('--message <name>', 'a message saved in the configuration; other flags take the place of its fields')
     .option('--locations <places...>', 'codes or names, such as 016001 "Canyon, ID" (default: the county of licence)')
     .option('--duration <duration>', 'the valid period (default: 15m, and 1h for an RMT)')
     .option('--originator <code>', 'EAS, CIV, WXR or PEP (default: EAS)')
@@ -30,16 +31,20 @@ export function register(program: Command): void {
     .addOption(new Option('--say <text>', 'the message, to be spoken').conflicts('audio'))
     .option('--confirm <event>', 'for a live code: the code again')
     .option('--agency <name>', 'for a live code: the agency that authorised it')
-    .action((event: string, options: OriginateFlags) => {
-      const { locations, duration, originator, audio, say, confirm, agency } = options;
+    .action((event: string | undefined, options: OriginateFlags) => {
+      if (event === undefined && options.message === undefined) {
+        throw new UsageError('name an event, such as RWT, or a saved message with --message');
+      }
+      const { message, locations, duration, originator, audio, say, confirm, agency } = options;
       return order(
         {
           action: 'originate',
           event,
+          message,
           locations,
           duration,
           originator,
-          audio: audio && audioOf(audio),
+          audio: audio === undefined ? undefined : audioOf(audio),
           say,
           confirm,
           agency,

@@ -4,7 +4,9 @@ import { type BoxFlags, dataFolder, operator } from './order.js';
 export function register(program: Command): void {
   program
     .command('password')
-    .description("set the console's password, and sign everyone out. It is asked for, or read from standard input")
+    .description(
+      "set the console's shared password, and sign out all who use it. It is asked for, or read from standard input",
+    )
     .option('-c, --config <file>', "the station's configuration", 'station.yaml')
     .option('--generate', 'make a random password and print it')
     .action(async (options: BoxFlags & { generate?: boolean }) => {
@@ -16,6 +18,6 @@ export function register(program: Command): void {
       const password = options.generate ? randomPassword() : await readPassword();
       await credentials.setPassword(password, operator());
       if (options.generate) console.log(password);
-      console.error('The password is set, and any earlier sign-in has ended.');
+      console.error('The password is set, and any earlier sign-in with it has ended.');
     });
 }

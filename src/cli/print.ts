@@ -1,7 +1,7 @@
 import type { Config } from '../config/config.js';
 import { reportText } from '../journal/printout.js';
 import { describeEntry } from '../journal/wording.js';
-import type { Report } from '../station/compliance.js';
+import type { Report } from '../station/report.js';
 import type { Entry } from '../station/entries.js';
 
 export function entryLine(entry: Entry, { station }: Config, json = false): string {

@@ -24,7 +24,10 @@ function statusLines({
     ...(onAir ? [['ON AIR', `${onAir.alert}  ${onAir.text}`]] : []),
     ...queued.map(({ alert, text }) => ['queued', `${alert}  ${text}`]),
     ...held.map((item) => ['held', `${item.alert}  ${wait(item)}  ${item.text}`]),
-    ...alarms.map(({ kind, subject, reason }) => ['ALARM', `${kind}${subject ? ` (${subject})` : ''}: ${reason}`]),
+    ...alarms.map(({ kind, subject, reason, seenBy }) => [
+      'ALARM',
+      `${kind}${subject ? ` (${subject})` : ''}: ${reason}${seenBy ? ` (seen by ${seenBy})` : ''}`,
+    ]),
     ...inputs.map(({ name, up, levelDbfs, airMonitor }) => [
       airMonitor ? 'monitor' : 'input',
       `${name}: ${up ? `${Math.round(levelDbfs)} dBFS` : 'down'}`,

@@ -6,6 +6,7 @@ import { nextTest } from '../station/schedule.js';
 import type { Rule, StationSettings } from '../station/settings.js';
 import type { Config } from './config.js';
 import { networkCautions } from './network-cautions.js';
+import { planCaution } from './plan.js';
 
 const ALWAYS_RELAYED = 'it relays at once whatever the rules say';
 const BEYOND_RULES: Record<string, string> = {
@@ -50,7 +51,7 @@ function aboutRule(rule: Rule, earlier: Rule[], { rmtWithinMs }: StationSettings
 }
 
 export function cautions(config: Config, now: number): string[] {
-  const { station, plan, inputs, output } = config;
+  const { station, plan, inputs, output, messages } = config;
   const own = station.rules.slice(0, station.rules.length - (plan?.rules.length ?? 0));
   const neverDue = (other: 'weeklyTest' | 'monthlyTest'): boolean =>
     !nextTest({ ...station, [other]: undefined }, [], '', now);
@@ -63,6 +64,10 @@ export function cautions(config: Config, now: number): string[] {
     [
       !output && (station.weeklyTest || station.monthlyTest),
       'there is no output, so the scheduled tests will not be sent',
+    ],
+    [
+      messages.length > 0 && (!output || station.decoderOnly),
+      'this station sends no alerts, so its messages are unused',
     ],
     [!output && !hasAirMonitor, 'there is no output, so nothing will air'],
     [
@@ -85,6 +90,9 @@ export function cautions(config: Config, now: number): string[] {
   ];
   return [
     ...checks.filter(([applies]) => applies).map(([, caution]) => caution),
+    ...messages
+      .filter(({ event }) => planCaution(plan, event))
+      .map(({ name, event }) => `the message "${name}" is for ${event}, which the ${plan?.name} plan does not allow`),
     ...networkCautions(config),
     ...own.flatMap((rule, index) => aboutRule(rule, own.slice(0, index), station)),
   ];

@@ -11,6 +11,7 @@ import type { Hours, MonthDays, Rule, RuleAction, StationSettings, TimeOfDay } f
 import type { InputConfig } from './audio.js';
 import { ORDINALS, WEEKDAYS } from './calendar.js';
 import type { Config } from './config.js';
+import type { SavedMessage } from './messages.js';
 
 export interface HeaderVerdict {
   type: 'verdict';
@@ -97,6 +98,11 @@ function testsText({ weeklyTest: weekly, monthlyTest: monthly }: StationSettings
   return lines.length > 0 ? lines : ['none scheduled'];
 }
 
+function messageText({ name, event, locations, script }: SavedMessage, station: StationSettings): string {
+  const words = script && ('say' in script ? `saying "${script.say}"` : `playing ${script.file}`);
+  return `${name}: ${event} for ${placesText(locations ?? station.area.slice(0, 1), station)}, ${words ?? 'with no message'}`;
+}
+
 function interestsText({ alerts, alarms, report }: Interests): string {
   const wanted = Object.entries({ alerts, alarms, 'the weekly report': report }).filter(([, choice]) => choice);
   const words = wanted.map(([what, choice]) => (Array.isArray(choice) ? `${what} (${choice.join(' ')})` : what));
@@ -122,6 +128,7 @@ export function summary({
   language,
   secondaryLanguages,
   equipment,
+  messages,
 }: Config): string[] {
   const modes = [
     station.unattended ? 'unattended' : 'attended',
@@ -141,6 +148,7 @@ export function summary({
       ...station.rules.map((rule) => ruleText(rule, station)),
     ],
     Tests: testsText(station),
+    Messages: messages.map((message) => messageText(message, station)),
     Tells: peopleText(equipment),
     Data: [data],
   };

@@ -12,6 +12,7 @@ import { equipment } from './equipment.js';
 import { feeds, type FeedConfig } from './feeds.js';
 import { advice, commandLine, durationWithin, filePath, fold, section, version } from './fields.js';
 import { pronunciations } from './languages.js';
+import { messages, type SavedMessage } from './messages.js';
 import { loadPlan, type Plan } from './plan.js';
 import { stationKeys, stationSettings } from './station.js';
 
@@ -25,6 +26,7 @@ export interface Config {
   devices: DeviceSettings;
   output?: OutputSettings;
   air: AirSettings;
+  messages: SavedMessage[];
   speech?: string[];
   pronunciations: Pronunciation[];
   language: string;
@@ -39,6 +41,7 @@ export interface Config {
 const schema = section({
   version,
   ...stationKeys,
+  messages,
   inputs,
   output: output.optional(),
   devices,
@@ -115,6 +118,7 @@ export function parseConfig(source: string | Uint8Array, path: string): Config {
     devices: typed.devices,
     air: DEFAULT_AIR,
     ...typed.output,
+    messages: typed.messages,
     speech: typed.speech,
     pronunciations: typed.pronunciations,
     language: typed.station.language,

@@ -14,12 +14,12 @@ export interface ConsoleSettings {
   tls?: { cert: string; key: string };
 }
 
-/** The folder, under the data folder, of the password, tokens and sessions. */
+/** The folder, under the data folder, of the password, accounts, tokens and sessions. */
 export const CREDENTIALS = 'console';
 
 /** Not sessions, nor the drafts of files that are being written. */
 export function isLastingCredential(name: string): boolean {
-  return /^(password|token-\w+)\.json$/.test(name);
+  return /^(password|(token|user)-\w+)\.json$/.test(name);
 }
 
 export const DEFAULT_CONSOLE: ConsoleSettings = { port: 8080, host: '127.0.0.1', names: [] };

@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import type { z } from 'zod';
 import { UsageError } from '../same/errors.js';
 import type { Rule } from '../station/settings.js';
-import { partNames, places } from './codes.js';
+import { events, partNames, places } from './codes.js';
 import { readLimited, YamlFile } from './yaml-file.js';
 import { advice, findFile, flag, fold, section, text, version } from './fields.js';
 import { rmtKeys, ruleFrom, ruleKeys, ruleList, tests } from './policy.js';
@@ -19,6 +19,7 @@ const schema = section({
   part_names: partNames.default({}),
   relay: section(rmtKeys).default({}),
   tests,
+  events: events.optional(),
   rules: ruleList(section({ ...ruleKeys, reading: flag.default(false) })),
 });
 
@@ -61,4 +62,10 @@ export function loadPlan(file: string, unread?: string[]): Plan {
     ruleFrom(rule, `the ${name} plan's rule ${index + 1}${rule.reading ? ' (our reading)' : ''}`),
   );
   return { ...plan, name, file, rules };
+}
+
+/** A sentence, if the plan lists the events that may be originated and this is not one of them. */
+export function planCaution(plan: Plan | undefined, event: string): string | undefined {
+  if (!plan?.events || plan.events.includes(event)) return undefined;
+  return `The ${plan.name} plan does not allow ${event}, so other stations may not relay it.`;
 }

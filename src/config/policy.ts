@@ -40,7 +40,7 @@ export const rmtKeys = {
   rmt_after_sign_on: durationWithin(MINUTE_MS, HOUR_MS).optional(),
 };
 
-const messageKeys = {
+export const messageKeys = {
   places: places
     .refine(
       ({ length }) => length <= MAX_LOCATIONS,
@@ -52,20 +52,24 @@ const messageKeys = {
 
 const weekly = section({ days: weekdays.optional(), hours: hours.optional(), ...messageKeys });
 
-const monthly = section({
-  days: monthDays.optional(),
-  odd_months: hours.optional(),
-  even_months: hours.optional(),
-  ...messageKeys,
+export const scriptKeys = {
   originator: parsedBy(findOriginator)
     .refine((code) => code !== 'EAN', 'is retired. Use EAS or CIV.')
     .optional(),
   audio: soundFile.optional(),
   say: text.max(1800, 'is too long. A script takes 1,800 characters at most.').optional(),
-}).refine(({ audio, say }) => !(audio && say), {
-  path: ['say'],
-  message: 'there is already an audio script. Keep one of the two.',
-});
+};
+
+export const hasOneScript = ({ audio, say }: { audio?: string; say?: string }): boolean => !(audio && say);
+export const ONE_SCRIPT = { path: ['say'], message: 'there is already an audio script. Keep one of the two.' };
+
+const monthly = section({
+  days: monthDays.optional(),
+  odd_months: hours.optional(),
+  even_months: hours.optional(),
+  ...messageKeys,
+  ...scriptKeys,
+}).refine(hasOneScript, ONE_SCRIPT);
 
 /** `true` turns a test on with the plan's settings. */
 function switchable<T>(keys: z.ZodType<T>): z.ZodType<T | undefined> {

@@ -17,7 +17,17 @@ export interface RecordsConfig {
 }
 
 /** Left unread, so that not even a missing bracket in them matters. */
-const NOT_NEEDED = ['rules', 'tests', 'output', 'devices', 'speech', 'pronunciations', 'console', 'equipment'];
+const NOT_NEEDED = [
+  'rules',
+  'tests',
+  'messages',
+  'output',
+  'devices',
+  'speech',
+  'pronunciations',
+  'console',
+  'equipment',
+];
 const NO_TESTS = { weekly: undefined, monthly: undefined };
 
 /** A section whose other keys are passed by. */

@@ -1,6 +1,7 @@
 // Calls to the box.
 const PATIENCE_MS = 20_000;
 const UPLOAD_PATIENCE_MS = 600_000;
+const SCRIPT_KEYS = ['say', 'audio', 'message'];
 
 export class ApiError extends Error {
   /** `status` is 0 when no answer came. */
@@ -23,9 +24,11 @@ export function url(path: string, query: QueryValues = {}): string {
   return `/api/${path}${search && `?${search}`}`;
 }
 
-async function call<T>(address: string, init: RequestInit, patienceMs: number): Promise<T> {
+const asJson = (response: Response): Promise<unknown> => response.json();
+
+async function call<T>(address: string, init: RequestInit, patienceMs: number, read = asJson): Promise<T> {
   const response = await fetch(address, { ...init, signal: AbortSignal.timeout(patienceMs) }).catch(() => undefined);
-  const answer: unknown = await response?.json().catch(() => undefined);
+  const answer = response && (await (response.ok ? read : asJson)(response).catch(() => undefined));
   if (!response || answer === undefined) throw new ApiError(0, 'The box did not answer.');
   if (!response.ok) throw new ApiError(response.status, (answer as { error: string }).error);
   return answer as T;
@@ -33,10 +36,14 @@ async function call<T>(address: string, init: RequestInit, patienceMs: number): 
 
 export const get = <T>(address: string): Promise<T> => call(address, {}, PATIENCE_MS);
 
-export function post<T>(path: string, body: object = {}): Promise<T> {
+export function post<T>(path: string, body: object = {}, read = asJson): Promise<T> {
   const init = { method: 'POST', headers: { 'content-type': 'application/json' }, body: JSON.stringify(body) };
-  return call(url(path), init, init.body.length > 100_000 ? UPLOAD_PATIENCE_MS : PATIENCE_MS);
+  const makesAudio = Object.entries(body).some(([key, value]) => SCRIPT_KEYS.includes(key) && value !== undefined);
+  return call(url(path), init, makesAudio ? UPLOAD_PATIENCE_MS : PATIENCE_MS, read);
 }
+
+export const postForFile = (path: string, body: object): Promise<Blob> =>
+  post(path, body, (response) => response.blob());
 
 export function upload<T>(address: string, file: Blob): Promise<T> {
   return call(

@@ -2,7 +2,7 @@
 import { type JSX, render } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
 import type { Identity } from '../web/answers.js';
-import { ApiError, get, post, sentenceOf, url } from './api.js';
+import { get, post, sentenceOf, url } from './api.js';
 import { PageFrame } from './frame.js';
 import { SignInPage } from './pages/sign-in.js';
 
@@ -17,8 +17,8 @@ async function arrive(): Promise<Visit> {
   }
   try {
     return { identity: await get<Identity>(url('me')) };
-  } catch (error) {
-    return { notice: error instanceof ApiError && error.status === 401 ? notice : sentenceOf(error) };
+  } catch {
+    return { notice };
   }
 }
 

@@ -28,7 +28,7 @@ export function follow(address: string, handlers: Handlers, token?: string): () 
       signal: attempt.signal,
       headers: token ? { authorization: `Bearer ${token}` } : {},
     });
-    if (response.status === 401) handlers.refused();
+    if (response.status === 401 && !ended) handlers.refused();
     if (!response.ok || !response.body) return;
     const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
     let rest = '';

@@ -1,34 +1,34 @@
 // What surrounds every page: the way between them, and whatever the operator must see wherever they are.
 import type { JSX } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect } from 'preact/hooks';
 import type { Status } from '../box/operator/messages.js';
-import type { Choices, Identity } from '../web/answers.js';
+import { type Choices, type Identity, mayGiveOrders, type RecentAlert } from '../web/answers.js';
+import { addressOf, usePageName } from './address.js';
 import { post, url } from './api.js';
-import { type ConnectionState, useLiveStatus } from './live-status.js';
-import { useTask, useFetched } from './hooks.js';
+import { clearDraft } from './draft.js';
+import { type ConnectionState, useConfigVersion, useLiveStatus, useLogVersion } from './live-status.js';
+import { useFetched } from './hooks.js';
+import { failures, Hindrance, useOrder } from './orders.js';
 import { DecodePage } from './pages/decode.js';
 import { LivePage } from './pages/live.js';
 import { JournalPage } from './pages/log.js';
 import { ReportPage } from './pages/report.js';
 import { SendPage } from './pages/send.js';
-import { ConnectionBanner, OnAirBanner, WaitingBanner } from './parts/banners.js';
-import { Button, Problem } from './parts/controls.js';
-import { useSoundAllowed } from './sound.js';
+import { AlarmBanner, ConnectionBanner, HeldBanner, OnAirBanner } from './parts/banners.js';
+import { openDialogs } from './parts/confirm.js';
+import { Button } from './parts/controls.js';
+import { forgetNotes } from './parts/note.js';
+import { Tray } from './parts/tray.js';
+import { useShared } from './shared-value.js';
 import { clockAndZone } from './time.js';
 
 const PAGES = { Live: LivePage, Send: SendPage, Log: JournalPage, Report: ReportPage, Decode: DecodePage };
 type PageName = keyof typeof PAGES;
 const NAMES = Object.keys(PAGES) as PageName[];
-const addressOf = (name: PageName): string => `#${name.toLowerCase()}`;
 
-function usePage(): PageName {
-  const [hash, setHash] = useState(location.hash);
-  useEffect(() => {
-    const update = (): void => setHash(location.hash);
-    addEventListener('hashchange', update);
-    return () => removeEventListener('hashchange', update);
-  }, []);
-  return NAMES.find((name) => addressOf(name) === hash) ?? 'Live';
+function hindranceOf({ role }: Identity, connected: boolean): string | undefined {
+  if (!connected) return 'This screen has lost the box. Nothing can be done until it is back.';
+  return mayGiveOrders(role) ? undefined : 'You are signed in as a viewer, and can change nothing.';
 }
 
 function mostUrgent(connection: ConnectionState, status?: Status): string | undefined {
@@ -44,49 +44,61 @@ function titleOf(page: PageName, connection: ConnectionState, status?: Status): 
 export function PageFrame({ identity, signedOut }: { identity: Identity; signedOut: () => void }): JSX.Element {
   const { status, connection } = useLiveStatus(signedOut);
   const connected = connection === 'live';
-  // The box may come back with another configuration.
-  const { value: choices } = useFetched<Choices>(url('choices'), { version: Number(connected) });
-  const page = usePage();
-  const signOut = useTask();
-  const soundAllowed = useSoundAllowed();
+  const { value: choices } = useFetched<Choices>(url('choices'), { version: useConfigVersion() });
+  const recent = useFetched<{ alerts: RecentAlert[] }>(url('recent'), { version: useLogVersion() }).value?.alerts ?? [];
+  const shown = usePageName();
+  const page = NAMES.find((name) => name.toLowerCase() === shown) ?? 'Live';
+  const signingOut = useOrder('Sign out');
+  // A dialog keeps the page from being used, and must itself stay alive to be closed.
+  const isAsking = useShared(openDialogs) > 0;
   const Page = PAGES[page];
   useEffect(() => {
     document.title = titleOf(page, connection, status);
   });
 
+  /** What one person has left unsent must not go out under the next one's name. */
+  async function signOut(): Promise<void> {
+    await post('sign-out');
+    clearDraft();
+    forgetNotes();
+    failures.change(() => []);
+    signedOut();
+  }
+
   return (
-    <>
+    <Hindrance.Provider value={hindranceOf(identity, connected)}>
       <header class="top">
         <strong class="station">{status?.station ?? 'soft-endec'}</strong>
         {choices?.demo && <span class="tag">Simulated</span>}
         <nav aria-label="Pages">
           {NAMES.map((name) => (
-            <a href={addressOf(name)} aria-current={name === page ? 'page' : undefined}>
+            <a href={addressOf(name.toLowerCase())} aria-current={name === page ? 'page' : undefined}>
               {name}
             </a>
           ))}
         </nav>
         <time class="clock">{status && connected && clockAndZone(status.time, status.timezone)}</time>
-        <Button
-          kind="quiet"
-          title={`Signed in as ${identity.name}`}
-          onPress={() => signOut.run(() => post('sign-out').then(signedOut))}
-        >
+        <small class="person dim">
+          {identity.name}, {identity.role}
+        </small>
+        <Button kind="quiet" disabled={!connected} onPress={() => signingOut.run(signOut)}>
           Sign out
         </Button>
       </header>
-      <div class="banners">
+      <section class="banners" aria-label="What needs attention">
         {!connected && <ConnectionBanner connection={connection} status={status} />}
         {connected && status?.onAir && choices && (
           <OnAirBanner key={status.onAir.alert} alert={status.onAir} status={status} choices={choices} />
         )}
-        {connected && status && <WaitingBanner status={status} elsewhere={page !== 'Live'} />}
-      </div>
+        {connected && status && <HeldBanner status={status} />}
+        {connected && status && <AlarmBanner status={status} />}
+      </section>
       <main>
-        <Problem text={signOut.error} />
-        {status && choices && <Page status={status} choices={choices} connected={connected} />}
+        <div inert={!connected && !isAsking}>
+          {status && choices && <Page {...{ status, choices, identity, recent, connected }} />}
+        </div>
       </main>
-      {!soundAllowed && <Button kind="muted">Sound is off. Turn it on to hear held alerts</Button>}
-    </>
+      <Tray recent={recent} status={status} />
+    </Hindrance.Provider>
   );
 }

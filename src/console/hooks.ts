@@ -3,7 +3,7 @@ import { get, sentenceOf, wentUnanswered } from './api.js';
 
 const RETRY_MS = 1000;
 
-interface Fetched<T> {
+export interface Fetched<T> {
   value?: T;
   error?: string;
   /** False while `value` still belongs to an earlier address. */

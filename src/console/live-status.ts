@@ -4,6 +4,7 @@ import type { Status } from '../box/operator/messages.js';
 import type { Meter } from '../web/answers.js';
 import { url } from './api.js';
 import { follow } from './events.js';
+import { SharedValue, useShared } from './shared-value.js';
 
 export type ConnectionState = 'live' | 'lost' | 'replaced';
 
@@ -19,14 +20,15 @@ class Emitter<T> {
 }
 
 export const meters = new Emitter<Meter[]>();
-const logChanges = new Emitter<void>();
+const logVersion = new SharedValue(0);
+const configVersion = new SharedValue(0);
+
+const raise = (version: SharedValue<number>): void => version.change((last) => last + 1);
 
 /** Rises whenever the log may have grown, so that a page knows to look again. */
-export function useLogVersion(): number {
-  const [version, setVersion] = useState(0);
-  useEffect(() => logChanges.listen(() => setVersion((last) => last + 1)), []);
-  return version;
-}
+export const useLogVersion = (): number => useShared(logVersion);
+/** The same for the box's configuration. */
+export const useConfigVersion = (): number => useShared(configVersion);
 
 export function useLiveStatus(signedOut: () => void): { status?: Status; connection: ConnectionState } {
   const [status, setStatus] = useState<Status>();
@@ -39,7 +41,10 @@ export function useLiveStatus(signedOut: () => void): { status?: Status; connect
           setConnection('live');
         },
         meters: meters.emit,
-        entry: () => logChanges.emit(),
+        entry(entry) {
+          raise(logVersion);
+          if (entry.type === 'system' && entry.what === 'reload') raise(configVersion);
+        },
         replaced: () => setConnection('replaced'),
         lost: () => setConnection('lost'),
         refused: signedOut,
@@ -47,6 +52,6 @@ export function useLiveStatus(signedOut: () => void): { status?: Status; connect
     [],
   );
   // Entries made while the line was down are not sent again.
-  useEffect(() => void (connection === 'live' && logChanges.emit()), [connection]);
+  useEffect(() => void (connection === 'live' && [logVersion, configVersion].forEach(raise)), [connection]);
   return { status, connection };
 }

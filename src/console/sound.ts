@@ -1,11 +1,11 @@
 // What the console plays: its chime, and an input as it is heard.
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect, useRef, useState } from 'preact/hooks';
 import { url } from './api.js';
 
 /** Well clear of the attention signal and the SAME tones, which nothing may imitate (§11.45). */
 const CHIME_HZ = [523, 659, 523, 659];
 const NOTE_SECONDS = 0.22;
-const WAV_HEADER_BYTES = 44;
+export const WAV_HEADER_BYTES = 44;
 const WAV_RATE_OFFSET = 24;
 const CUSHION_SECONDS = 0.25;
 const LONGEST_LAG_SECONDS = 1.5;
@@ -28,6 +28,18 @@ export function useSoundAllowed(): boolean {
   return allowed;
 }
 
+/** Chimes at once whenever `causes` gains one, and then every so often while there are any. */
+export function useChime(causes: string[], everyMs: number): void {
+  const known = useRef<string[]>([]);
+  useEffect(() => {
+    if (causes.some((cause) => !known.current.includes(cause))) chime();
+    known.current = causes;
+    if (causes.length === 0) return;
+    const timer = setInterval(chime, everyMs);
+    return () => clearInterval(timer);
+  }, [causes.join()]);
+}
+
 export function chime(): void {
   if (context.state !== 'running') return;
   CHIME_HZ.forEach((frequency, index) => {
@@ -39,6 +51,10 @@ export function chime(): void {
     note.start(start);
     note.stop(start + 1);
   });
+}
+
+export function wavRate(header: ArrayBuffer): number {
+  return new DataView(header).getUint32(WAV_RATE_OFFSET, true);
 }
 
 /** Plays an input until `signal` aborts or the stream ends. An audio element would lag by many seconds. */
@@ -55,7 +71,7 @@ export async function listen(input: string, signal: AbortSignal): Promise<void> 
     joined.set(piece.value, bytes.length);
     bytes = joined;
     if (rate === 0 && bytes.length >= WAV_HEADER_BYTES) {
-      rate = new DataView(bytes.buffer).getUint32(WAV_RATE_OFFSET, true);
+      rate = wavRate(bytes.buffer);
       bytes = bytes.slice(WAV_HEADER_BYTES);
     }
     const samples = new Int16Array(bytes.buffer, 0, bytes.length >> 1);

@@ -16,6 +16,15 @@ export function dayAndTime(time: string, timeZone: string): string {
   return format(time, { timeZone, month: 'short', day: 'numeric', hour: 'numeric', minute: '2-digit' });
 }
 
+export function dateAndTime(time: string, timeZone: string): string {
+  return format(time, { timeZone, dateStyle: 'long', timeStyle: 'short' });
+}
+
+export function isoDate(time: string, timeZone: string): string {
+  const [month, date, year] = format(time, { timeZone, year: 'numeric', month: '2-digit', day: '2-digit' }).split('/');
+  return `${year}-${month}-${date}`;
+}
+
 // These three take a date with no time, which JavaScript reads as UTC.
 export const shortDate = (date: string): string => format(date, { timeZone: 'UTC', month: 'short', day: 'numeric' });
 export const longDate = (date: string): string => format(date, { timeZone: 'UTC', dateStyle: 'long' });

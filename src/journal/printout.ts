@@ -2,7 +2,7 @@
 import { parseHeader } from '../same/header.js';
 import { localTime } from '../same/local-time.js';
 import { messageHeard } from '../same/message.js';
-import { printable } from '../same/text.js';
+import { counted, printable } from '../same/text.js';
 import { formatDuration } from '../same/time.js';
 import type {
   LoggedTransmission,
@@ -10,10 +10,12 @@ import type {
   ProvedAlert,
   Reception,
   Report,
+  ReportedAlarm,
   RequiredRelay,
   OwnTest,
   SourceWeek,
-} from '../station/compliance.js';
+} from '../station/report.js';
+import type { Markable, Signature } from '../station/signatures.js';
 import type { Proof } from '../station/verdict.js';
 import { proofMeasures } from './wording.js';
 
@@ -59,15 +61,42 @@ const section = (title: string, lines: PrintedLine[]): PrintedLine[] => [
   ...(lines.length > 0 ? lines : [['  ', 'None.'] as PrintedLine]),
 ];
 
-function received({ event, time, header }: Reception, at: TimeFormat): string {
-  return `${event} ${at(time)} from ${parseHeader(header).sender || 'no sender'}`;
+function mark({ afterSigning }: Markable): string {
+  return afterSigning ? ' [ADDED AFTER SIGNING]' : '';
 }
 
-function sent({ event, time, input, heardOn, outcome, chainFault }: LoggedTransmission, at: TimeFormat): string {
-  if (heardOn) return `${event} ${at(time)}, heard on ${heardOn}${chainFault ? `; ${chainFault}` : ''}`;
+function explanations(notes: Note[], isOwed: boolean): string[] {
+  if (notes.length === 0) return isOwed ? ['No reason is logged.'] : [];
+  return notes.map((note) => `${note.text} (${note.who})${mark(note)}`);
+}
+
+function received(receipt: Reception, at: TimeFormat): string {
+  const { event, time, header } = receipt;
+  return `${event} ${at(time)} from ${parseHeader(header).sender || 'no sender'}${mark(receipt)}`;
+}
+
+function sent(aired: LoggedTransmission, at: TimeFormat): string {
+  const { event, time, input, heardOn, outcome, chainFault } = aired;
+  if (heardOn) return `${event} ${at(time)}, heard on ${heardOn}${chainFault ? `; ${chainFault}` : ''}${mark(aired)}`;
   const source = input ? ` from ${input}` : '';
   const mishap = outcome === 'complete' ? '' : `, ${outcome.toUpperCase()}`;
-  return `${event} ${at(time)}${source}${mishap}`;
+  return `${event} ${at(time)}${source}${mishap}${mark(aired)}`;
+}
+
+function ownTestText({ status, transmission, notes }: OwnTest, at: TimeFormat): string {
+  return [...(transmission ? [sent(transmission, at)] : []), ...explanations(notes, status === 'missed')].join('; ');
+}
+
+function signedText({ who, time }: Signature, at: TimeFormat): string {
+  return `Signed by ${who}, chief operator, ${at(time)}`;
+}
+
+/** With no signature in the log, the page can be signed by pen. */
+function signatureLines({ signatures, addedAfterSigning: added }: Report, at: TimeFormat): PrintedLine[] {
+  const blank = `Chief operator ${'_'.repeat(40)}   Date ${'_'.repeat(16)}`;
+  const lines = signatures.length > 0 ? signatures.map((signature) => signedText(signature, at)) : [blank];
+  if (added > 0) lines.push(`Added after signing, and marked above: ${counted(added, 'line')}.`);
+  return ['', '', ...lines].map((text) => ['', text]);
 }
 
 function messageLines(aired: LoggedTransmission): PrintedLine[] {
@@ -76,20 +105,21 @@ function messageLines(aired: LoggedTransmission): PrintedLine[] {
   return [['    ', `It went out ${[messageHeard(aired), ...faults].join('; ')}.`]];
 }
 
-function weekLines({ week, sources, ownTest }: Report['weeks'][number], at: TimeFormat): PrintedLine[] {
+function weekLines(
+  { week, sources, ownTest, signatures }: Report['weeks'][number],
+  isOfMonth: boolean,
+  at: TimeFormat,
+): PrintedLine[] {
   const width = Math.max('Our test'.length, ...sources.map(({ input }) => input.length)) + 2;
   const lead = (name: string, status: keyof typeof STATUS): string =>
     `  ${name.padEnd(width)}${STATUS[status].padEnd(STATUS_COLUMNS)}`;
   const rows = sources.map(({ input, status, receipt, notes }): PrintedLine => {
-    const reasons = notes.map(({ who, text }) => `${text} (${who})`);
-    const owed = status === 'missed' && notes.length === 0 ? ['No reason is logged.'] : [];
-    return [lead(input, status), [...(receipt ? [received(receipt, at)] : []), ...reasons, ...owed].join('; ')];
+    const reasons = explanations(notes, status === 'missed');
+    return [lead(input, status), [...(receipt ? [received(receipt, at)] : []), ...reasons].join('; ')];
   });
-  const own: PrintedLine = [
-    lead('Our test', ownTest.status),
-    ownTest.transmission ? sent(ownTest.transmission, at) : '',
-  ];
-  return section(`Week of Sunday ${week}`, [...rows, own]);
+  const own: PrintedLine = [lead('Our test', ownTest.status), ownTestText(ownTest, at)];
+  const signed = isOfMonth ? signatures.map((signature): PrintedLine => ['  ', signedText(signature, at)]) : [];
+  return section(`Week of Sunday ${week}`, [...rows, own, ...signed]);
 }
 
 function relayLines(
@@ -97,11 +127,11 @@ function relayLines(
   at: TimeFormat,
 ): PrintedLine[] {
   const lines: PrintedLine[] = [[`  ${event} ${STATUS[status]}: `, header]];
-  for (const { time, input } of receipts) lines.push(['    Received  ', `${at(time)} on ${input}`]);
+  for (const one of receipts) lines.push(['    Received  ', `${at(one.time)} on ${one.input}${mark(one)}`]);
   if (transmission) {
     const delay = delayMs === undefined ? '' : `, ${formatDuration(delayMs)} after receipt`;
     const ending = transmission.outcome === 'complete' ? delay : `, ${transmission.outcome}`;
-    lines.push(['    Aired     ', at(transmission.time) + ending]);
+    lines.push(['    Aired     ', at(transmission.time) + ending + mark(transmission)]);
   }
   if (proof?.heardAt) lines.push(['    Heard     ', `${at(proof.heardAt)} on ${proof.input}`]);
   if (reason) lines.push([proof ? '    Proof     ' : '    Decision  ', reason]);
@@ -113,25 +143,27 @@ function proofText({ heardAt, sender, dueBy, problems, ...measures }: Proof, at:
   return [`from ${sender || 'no sender'} ${proofMeasures(measures)}`, ...problems].join('; ');
 }
 
-function provedLines({ event, time, input, proofs }: ProvedAlert, at: TimeFormat): PrintedLine[] {
+function provedLines(alert: ProvedAlert, at: TimeFormat): PrintedLine[] {
+  const { event, time, input, proofs } = alert;
   const width = Math.max(...proofs.map((proof) => proof.input.length)) + 2;
   const lead = (proof: Proof): string =>
     `    ${proof.input.padEnd(width)}${STATUS[proof.status].padEnd(STATUS_COLUMNS)}`;
   return [
-    ['  ', `${event} ${at(time)} ${input ? `from ${input}` : 'of our own'}`],
+    ['  ', `${event} ${at(time)} ${input ? `from ${input}` : 'of our own'}${mark(alert)}`],
     ...proofs.map((proof): PrintedLine => [lead(proof), proofText(proof, at)]),
   ];
 }
 
-function noteLine({ time, who, text, input, week, alert }: Note, at: TimeFormat): PrintedLine {
-  const about = [input, week && `week of ${week}`, alert && `alert ${alert}`].filter(Boolean).join(', ');
-  return [`  ${at(time)}  `, `${who}${about && ` (${about})`}: ${text}`];
+function noteLine(note: Note, at: TimeFormat): PrintedLine {
+  const { time, who, text, about } = note;
+  return [`  ${at(time)}  `, `${who}${about ? ` (${about})` : ''}: ${text}${mark(note)}`];
 }
 
-function alarmLine({ kind, subject, count, first, reason }: Report['alarms'][number], at: TimeFormat): PrintedLine {
+function alarmLine(alarm: ReportedAlarm, at: TimeFormat): PrintedLine {
+  const { kind, subject, count, first, reason } = alarm;
   const about = subject ? ` (${subject})` : '';
   const repeats = count > 1 ? `, first of ${count}` : '';
-  return [`  ${at(first)}  `, `${kind}${about}${repeats}: ${reason}`];
+  return [`  ${at(first)}  `, `${kind}${about}${repeats}: ${reason}${mark(alarm)}`];
 }
 
 /** One line, which says whether the page needs looking at. */
@@ -150,13 +182,13 @@ export function reportText(report: Report): string {
   const { station, timezone, period, made, weeks, monthlyTest, required, transmissions, alarms, notes } = report;
   const at: TimeFormat = (time) => localTime(time, timezone);
   const day = (ms: number): string => at(new Date(ms).toISOString()).split(' ')[0];
-  const monthly = monthlyTest?.transmission ? sent(monthlyTest.transmission, at) : '';
+  const monthly = monthlyTest ? ownTestText(monthlyTest, at) : '';
   const proved = report.airMonitors?.flatMap((alert) => provedLines(alert, at));
   const early = Date.parse(made) < period.to ? `, before the ${period.kind} was over` : '';
   const lines: PrintedLine[] = [
     ['', `${station}: ${period.kind}ly EAS report, ${day(period.from)} to ${day(period.to - 1)}`],
     ['', `Made ${at(made)}${early}. Times are ${timezone}.`],
-    ...weeks.flatMap((week) => weekLines(week, at)),
+    ...weeks.flatMap((week) => weekLines(week, period.kind === 'month', at)),
     ...(monthlyTest ? section("The month's test on our air", [[`  ${STATUS[monthlyTest.status]}  `, monthly]]) : []),
     ...section(
       'Monthly tests and national alerts',
@@ -179,8 +211,7 @@ export function reportText(report: Report): string {
       "Engineer's notes",
       notes.map((note) => noteLine(note, at)),
     ),
-    ['', ''],
-    ...heading(`Chief operator ${'_'.repeat(40)}   Date ${'_'.repeat(16)}`),
+    ...signatureLines(report, at),
   ];
   return `${lines.map(wrap).join('\n')}\n`;
 }

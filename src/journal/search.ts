@@ -17,6 +17,7 @@ export const ENTRY_TYPES: readonly Entry['type'][] = [
   'alarm',
   'operator',
   'note',
+  'signature',
   'system',
 ];
 

@@ -11,6 +11,7 @@ import type {
   DecisionEntry,
   Entry,
   HeaderEntry,
+  NoteEntry,
   TransmitEntry,
 } from '../station/entries.js';
 
@@ -70,6 +71,13 @@ function confirmed(entry: ConfirmationEntry): string {
   return `${heard} ${proofMeasures(entry)}${bracketed(entry.problems.join('; '))}`;
 }
 
+/** Empty if it is about nothing in particular. */
+export function noteSubject({ input, week, month, alert }: NoteEntry): string {
+  const isOnOwnTest = !input && !alert && Boolean(week ?? month);
+  const parts = [prefixed('week of ', week), prefixed('month of ', month), prefixed('alert ', alert)];
+  return [isOnOwnTest ? 'our own test' : input, ...parts].filter(Boolean).join(', ');
+}
+
 function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label: string, text: string] {
   switch (entry.type) {
     case 'header':
@@ -95,12 +103,13 @@ function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label
       ];
     case 'operator': {
       const about = bracketed(prefixed('alert ', entry.alert), prefixed('authorised by ', entry.agency));
-      return ['operator', `${entry.who}, ${entry.action}${prefixed(': ', entry.reason)}${about}`];
+      const words = entry.say ? `. Its words: ${entry.say}` : '';
+      return ['operator', `${entry.who}, ${entry.action}${prefixed(': ', entry.reason)}${about}${words}`];
     }
-    case 'note': {
-      const about = bracketed(entry.input, prefixed('week of ', entry.week), prefixed('alert ', entry.alert));
-      return ['note', `${entry.who}${about}: ${entry.text}`];
-    }
+    case 'note':
+      return ['note', `${entry.who}${bracketed(noteSubject(entry))}: ${entry.text}`];
+    case 'signature':
+      return ['signed', `${entry.who}, chief operator, signed the report for the ${entry.period} of ${entry.date}`];
     case 'system':
       return ['system', `${entry.what}${prefixed(': ', entry.reason)}${bracketed(prefixed('alert ', entry.alert))}`];
     default:

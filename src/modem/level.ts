@@ -11,6 +11,7 @@ const PAUSE_RATIO = 0.03;
 const CLICK_FRAMES = 8;
 /** Enough for a very quiet recording, without raising mere hiss to full level. */
 const MAX_GAIN_DB = 50;
+const SILENCE_DBFS = -65;
 /** How fast the limiter's gain may change from one frame to the next. */
 const ATTACK_RATIO = 2;
 const RELEASE_RATIO = 1.12;
@@ -45,9 +46,9 @@ export class MessageLevel {
   private readonly lows: number[] = [];
   private readonly highs: number[] = [];
 
+  /** Dither and an idle line's hiss count as silence. */
   get isSilent(): boolean {
-    const [first] = this.lows;
-    return this.lows.every((low, frame) => low === first && this.highs[frame] === first);
+    return this.lows.every((low, frame) => (this.highs[frame] - low) / 2 < amplitudeOf(SILENCE_DBFS));
   }
 
   measure(block: Float32Array): void {

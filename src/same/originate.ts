@@ -17,18 +17,22 @@ export interface HeaderFields {
   issued: number;
 }
 
+/** Gives the code back, if it is one that may be originated. */
+export function checkOwnEvent(event: string): string {
+  const code = EVENTS.get(event);
+  if (code?.status === 'current') return event;
+  throw new UsageError(
+    `event ${event} (${code?.name}) is not in the FCC's current table, so it may be relayed but not originated`,
+  );
+}
+
 /** Throws a UsageError that names the illegal field. */
 export function checkHeader(text: string): void {
   const { event, locations, sender, problems } = parseHeader(text);
   // Part 11 does not forbid a lower case sender, though a receiver remarks on it.
   const illegal = problems.filter((problem) => !problem.endsWith('lower case letters'));
   if (illegal.length > 0) throw new UsageError(`illegal header: ${illegal.join('; ')}`);
-  const code = EVENTS.get(findEvent(event));
-  if (code?.status !== 'current') {
-    throw new UsageError(
-      `event ${event} (${code?.name}) is not in the FCC's current table, so it may be relayed but not originated`,
-    );
-  }
+  checkOwnEvent(findEvent(event));
   const lost = locations.find((place) => !hasKnownState(place));
   if (lost) throw new UsageError(`illegal header: location "${lost}" is in no state or marine area`);
   if (sender === '') throw new UsageError('illegal header: the sender is blank');

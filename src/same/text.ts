@@ -39,6 +39,9 @@ export function printable(text: string): string {
   return text.replace(/[\t\r\n\u2028\u2029]+/g, ' ').replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '?');
 }
 
+/** Without it, Excel reads a CSV file in the machine's own code page. A program that reads a pipe does not expect it. */
+export const BYTE_ORDER_MARK = '\ufeff';
+
 /**
  * A spreadsheet runs a cell that starts with one of these signs, quoted or not, and in some locales it starts a new
  * cell at a semicolon. An apostrophe in front makes it text.

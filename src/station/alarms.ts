@@ -40,7 +40,7 @@ export const ALARM_KINDS = [
 export type AlarmKind = (typeof ALARM_KINDS)[number];
 
 /** By kind and subject, oldest first. `since` follows the steps of the clock. */
-export type StandingAlarms = Map<string, { entry: AlarmEntry & { time: string }; since: number }>;
+export type StandingAlarms = Map<string, { entry: AlarmEntry & { time: string }; since: number; seenBy?: string }>;
 
 export function alarmKey(kind: string, subject = ''): string {
   return `${kind} ${subject}`;

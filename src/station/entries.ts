@@ -187,12 +187,17 @@ export interface OperatorEntry extends Ruled {
   agency?: string;
   /** The caller's own id for an order, so that a retry is carried out once. */
   requestId?: string;
+  /** With `originate`: the words that were given to be spoken, or a SHA-256 that stands for the audio. */
+  say?: string;
+  audioDigest?: string;
+  /** With `acknowledge`: the alarm that has been seen, and still stands. */
+  seen?: { kind: string; subject?: string };
   /** With the action `mode`: where the attended switch now stands. `configured` follows station.yaml. */
   mode?: 'attended' | 'unattended' | 'configured';
   reason: string;
 }
 
-/** An engineer's explanation (§11.35(a)), about a source's week, an alert, or nothing in particular. */
+/** An engineer's explanation (§11.35(a)), about a source's week, our own test, an alert, or nothing in particular. */
 export interface NoteEntry {
   type: 'note';
   who: string;
@@ -201,6 +206,19 @@ export interface NoteEntry {
   input?: string;
   /** The week's Sunday in the station's time zone, as YYYY-MM-DD. */
   week?: string;
+  /** As YYYY-MM. A week or month with no input or alert is about our own test. */
+  month?: string;
+  requestId?: string;
+}
+
+/** A chief operator has reviewed a week or a month of the log (§73.1870(c)(3)). */
+export interface SignatureEntry {
+  type: 'signature';
+  /** The account's name. */
+  who: string;
+  period: 'week' | 'month';
+  /** The week's Sunday as YYYY-MM-DD, or the month as YYYY-MM. */
+  date: string;
 }
 
 /** The box itself: `start`, `stop`, `reload`, `clock-step`, `equipment-failure` and the like. */
@@ -234,6 +252,7 @@ export type EntryBody =
   | AlarmEntry
   | OperatorEntry
   | NoteEntry
+  | SignatureEntry
   | SystemEntry;
 
 /** `time` is ISO 8601 in UTC with milliseconds. */

@@ -1,5 +1,6 @@
 // An operator's orders. Each gives the entries that carry it out, or throws a UsageError that says why it cannot be.
 import { UsageError } from '../same/errors.js';
+import { type Header, parseHeader } from '../same/header.js';
 import { cleared, isNotice } from './alarms.js';
 import { type AlertCopy, isInHand, isTimely, theAlert, waitingCopy } from './alert.js';
 import type { DecisionEntry, EntryBody, OperatorEntry } from './entries.js';
@@ -13,19 +14,38 @@ export interface OwnAlert {
   header: string;
   reason: string;
   /** Absent for a scheduled test. */
-  order?: Pick<OperatorEntry, 'who' | 'agency' | 'requestId'>;
+  order?: Pick<OperatorEntry, 'who' | 'agency' | 'requestId' | 'say' | 'audioDigest'>;
+  /** When the operator began the order. Whoever has sent the like since then has done what was meant. */
+  unlessSentSince?: number;
 }
 
 export type StationOrder =
   | { action: 'send' | 'drop'; alert: string }
   | { action: 'abort' }
   | { action: 'mode'; unattended: boolean }
-  | { action: 'acknowledge'; kind: string; subject?: string };
+  | { action: 'acknowledge'; kind: string; subject?: string; keep?: boolean };
 
-export function originate(at: Situation, { id, header, reason, order }: OwnAlert): EntryBody[] {
+/** An alert of our own for the same event and places. */
+function likeAlertSince({ state, now }: Situation, header: string, since: number): AlertCopy | undefined {
+  const substanceOf = ({ event, locations }: Header): string => [event, ...locations.toSorted()].join();
+  const substance = substanceOf(parseHeader(header));
+  return [...state.copies.values()].findLast(({ source, arrival, fields }) => {
+    const isSince = source === 'own' && Date.parse(arrival.time) > since && Date.parse(arrival.time) <= now;
+    return isSince && substanceOf(fields) === substance;
+  });
+}
+
+export function originate(at: Situation, { id, header, reason, order, unlessSentSince }: OwnAlert): EntryBody[] {
   const { settings, installation } = at.plant;
   if (settings.decoderOnly) throw new UsageError('a decoder-only station sends no alerts of its own');
   if (!installation.hasOutput) throw new UsageError('no output is configured');
+  const like = unlessSentSince === undefined ? undefined : likeAlertSince(at, header, unlessSentSince);
+  if (like) {
+    const sender = like.arrival.type === 'operator' ? like.arrival.who : 'the schedule';
+    throw new UsageError(
+      `${sender} has sent this ${like.fields.event} since you began, so nothing more was sent. For another, begin again`,
+    );
+  }
   const earlier = alertOf(at.state.byKey, header, 'own');
   if (earlier && (earlier.transmissions.length > 0 || earlier.copies.some(isInHand))) {
     const { event } = earlier.fields;
@@ -70,24 +90,36 @@ export function setMode({ plant }: Situation, unattended: boolean, who: string):
   return { type: 'operator', who, action: 'mode', mode, reason: `the station is now ${word}` };
 }
 
-function acknowledge({ state }: Situation, kind: string, subject: string | undefined, who: string): EntryBody[] {
-  const standing = [...state.alarms.values()].map(({ entry }) => entry);
-  const alarms = standing.filter(
-    (alarm) => alarm.kind === kind && (subject === undefined || alarm.subject === subject),
+type Acknowledgment = Extract<StationOrder, { action: 'acknowledge' }>;
+
+/** No person can clear an alarm whose fault still stands. It is marked as seen, and so is a notice that is kept. */
+export function clearsAlarm({ kind, keep }: Acknowledgment): boolean {
+  return isNotice(kind) && !keep;
+}
+
+function acknowledge({ state }: Situation, order: Acknowledgment, who: string): EntryBody[] {
+  const { kind, subject } = order;
+  const alarms = [...state.alarms.values()].filter(
+    ({ entry }) => entry.kind === kind && (subject === undefined || entry.subject === subject),
   );
   if (alarms.length === 0) throw new UsageError(`no ${kind} alarm is raised${subject ? ` for ${subject}` : ''}`);
-  if (kind === 'missed-test') throw new UsageError('a missed-test alarm clears when a note on that source explains it');
-  if (!isNotice(kind)) throw new UsageError(`the ${kind} alarm clears by itself when the fault is mended`);
+  if (!clearsAlarm(order)) {
+    const unseen = alarms.filter(({ seenBy }) => !seenBy);
+    return unseen.map(({ entry: { subject } }) => {
+      const reason = `has seen the ${kind} alarm${subject ? ` for ${subject}` : ''}, which still stands`;
+      return { type: 'operator', who, action: 'acknowledge', seen: { kind, subject }, reason };
+    });
+  }
   return [
     { type: 'operator', who, action: 'acknowledge', reason: `acknowledged the ${kind} alarm` },
-    ...alarms.flatMap((alarm) => cleared(state.alarms, kind, alarm.subject, `acknowledged by ${who}`)),
+    ...alarms.flatMap(({ entry }) => cleared(state.alarms, kind, entry.subject, `acknowledged by ${who}`)),
   ];
 }
 
 export function takeOrder(at: Situation, order: StationOrder, who: string): EntryBody[] {
   if (order.action === 'abort') return abort(at, who);
   if (order.action === 'mode') return [setMode(at, order.unattended, who)];
-  if (order.action === 'acknowledge') return acknowledge(at, order.kind, order.subject, who);
+  if (order.action === 'acknowledge') return acknowledge(at, order, who);
   const { action } = order;
   const copy = orderedCopy(at, order.alert);
   if (action === 'send' && !isTimely(copy, at.now)) {

@@ -9,7 +9,8 @@ import { MINUTE_MS, SECOND_MS } from '../same/time.js';
 import { clockTime, firstWithin, localDay, onAirSpans, signOnAfter, spansOn, type TimeSpan } from './hours.js';
 import { periodAt, type Period } from './periods.js';
 import type { MonthDays, MonthlyTest, StationSettings, TestMessage, WeeklyTest } from './settings.js';
-import { type LoggedTransmission, reachedThePublic, standsForTest, within } from './compliance.js';
+import { reachedThePublic, standsForTest, within } from './compliance.js';
+import type { LoggedTransmission } from './report.js';
 
 /** How late a test may go regardless of its hours. The Columbia Basin plan allows this much around a set time. */
 const GRACE_MS = 10 * MINUTE_MS;

@@ -293,6 +293,10 @@ export function apply(state: StationState, entry: Entry): Alert | undefined {
     state.override = entry.mode === 'configured' ? undefined : entry.mode === 'unattended';
     for (const copy of [...state.waiting]) setStage(state, copy, copy.stage);
   }
+  if (entry.type === 'operator' && entry.seen) {
+    const alarm = state.alarms.get(alarmKey(entry.seen.kind, entry.seen.subject));
+    if (alarm) alarm.seenBy = entry.who;
+  }
   const copy = state.copies.get(id);
   if (copy) applyToCopy(state, copy, entry);
   state.lastLogged = time;

@@ -123,7 +123,7 @@ function byTransmission(transmission: Transmission, proofs: Proof[]): Verdict {
   const { end } = transmission;
   const isLate = latenessMs(transmission) > 0 || byAir(transmission.copy.alert, proofs)?.isLate === true;
   const common = { transmission, proofs, isLate };
-  if (!end) return { ...common, outcome: 'on-air', detail: '' };
+  if (!end) return { ...common, outcome: 'on-air', detail: transmission.cut?.reason ?? '' };
   const { outcome = 'complete', reason = '' } = end;
   if (outcome !== 'complete') return { ...common, outcome, detail: reason };
   const doubt = doubtAbout(transmission, proofs);
@@ -145,6 +145,13 @@ export function verdictOf(alert: Alert, now?: number): Verdict {
   const transmission = whole ?? alert.transmissions.at(-1);
   if (transmission) return byTransmission(transmission, proofs);
   return byAir(alert, proofs) ?? { outcome: alert.isMissed ? 'not-aired' : 'logged', detail: lastWord(alert), proofs };
+}
+
+/** It ought to have reached the listener, and nothing shows that it did so whole and on every air monitor. */
+export function isUnproved({ outcome, proofs }: Verdict, { awaited }: Alert): boolean {
+  const failures: Outcome[] = ['unconfirmed', 'aborted', 'interrupted', 'not-aired', 'not-heard'];
+  const lacksProof = (proof: Proof): boolean => proof.status === 'not-heard' || isFlawed(proof);
+  return failures.includes(outcome) || (awaited !== undefined && proofs.some(lacksProof));
 }
 
 function interruptionOf({ transmissions }: Alert): string | undefined {

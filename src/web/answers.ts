@@ -3,7 +3,7 @@ import type { Analysis } from '../analysis/full-analysis.js';
 import type { AudioKind, StoredEntry } from '../journal/journal.js';
 import type { Entry } from '../station/entries.js';
 import type { Place } from '../same/places.js';
-import type { AlertRow } from '../box/records/alert-rows.js';
+import type { AlertRow, RecentAlert } from '../box/records/alert-rows.js';
 import type { Status } from '../box/operator/messages.js';
 
 /** Two minutes of 16-bit stereo at 48 kHz take 23 MB. */
@@ -12,16 +12,38 @@ export const RECORDING_BYTES = 512 * 2 ** 20;
 /** The length of a meter's `spectrum`. */
 export const SPECTRUM_BANDS = 128;
 
-export type Role = 'read-only' | 'operator';
+/** `read-only` is a token's name for a viewer. */
+export type Role = 'read-only' | 'viewer' | 'operator' | 'chief';
+
+export const mayGiveOrders = (role: Role): boolean => role === 'operator' || role === 'chief';
 
 export interface Identity {
   name: string;
   role: Role;
 }
 
+/** How one can sign in, other than by the demonstration's link. */
+export interface WaysIn {
+  demo: boolean;
+  hasPassword: boolean;
+}
+
+/** A saved message. */
+export interface MessageChoice {
+  name: string;
+  event: string;
+  places: Place[];
+  say?: string;
+  /** The name of its audio file. */
+  audio?: string;
+  agency?: string;
+}
+
 export interface Choices {
   demo: boolean;
-  events: { code: string; name: string; live: boolean; sendable: boolean }[];
+  /** `inPlan` is absent unless the plan lists the events that may be originated. */
+  events: { code: string; name: string; live: boolean; sendable: boolean; inPlan?: boolean }[];
+  messages: MessageChoice[];
   originators: { code: string; name: string }[];
   area: Place[];
   /** The kinds of alarm that a person clears by acknowledging them. */
@@ -51,7 +73,7 @@ export interface LogPage {
   older?: number;
 }
 
-export type { AlertRow };
+export type { AlertRow, RecentAlert };
 
 export interface AlertPage {
   alerts: AlertRow[];

@@ -1,6 +1,6 @@
-// The password and tokens, as files under the data folder. The command line writes them and the box reads them for each
-// request, so a change holds at once. One file a thing, each put in place by a rename, so that nobody needs a lock.
-import { createHash, randomBytes, scrypt, timingSafeEqual } from 'node:crypto';
+// The shared password and the tokens, as files under the data folder. The command line writes them and the box reads
+// them for each request, so a change holds at once. Each is put in place by a rename, so that nobody needs a lock.
+import { createHash, randomBytes } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import { chown, mkdir, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
@@ -8,20 +8,10 @@ import { z } from 'zod';
 import { CREDENTIALS } from '../config/console.js';
 import { closest } from '../same/suggest.js';
 import { UsageError } from '../same/errors.js';
-import type { Role } from './answers.js';
+import { hashPassword, PasswordHash } from './password-hash.js';
 
-/** §11.35(d). */
-const SHORTEST_PASSWORD = 15;
-export const LONGEST_PASSWORD = 256;
-/** 32 MB of memory, three times over. */
-const COST = { N: 2 ** 15, r: 8, p: 3 };
 const TOKEN_NAME = /^[\p{L}\p{N}][\p{L}\p{N} ._-]{0,39}$/u;
 
-const Password = z.object({
-  scrypt: z.object({ N: z.int(), r: z.int(), p: z.int() }),
-  salt: z.string(),
-  hash: z.base64().length(44),
-});
 const Token = z.object({ name: z.string(), role: z.enum(['read-only', 'operator']), created: z.string() });
 const CredentialChange = z.object({ who: z.string(), action: z.string(), reason: z.string() });
 
@@ -32,14 +22,6 @@ export const newSecret = (): string => randomBytes(32).toString('base64url');
 /** A secret of 256 random bits needs no slow hash. */
 export const digest = (secret: string): string => createHash('sha256').update(secret).digest('hex');
 
-function stretch(password: string, salt: string, cost: typeof COST): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
-    scrypt(password.normalize('NFKC'), salt, 32, { ...cost, maxmem: 2 ** 27 }, (error, key) =>
-      error ? reject(error) : resolve(key),
-    );
-  });
-}
-
 export class Credentials {
   private readonly folder: string;
   private readonly reported = new Set<string>();
@@ -49,39 +31,17 @@ export class Credentials {
   }
 
   async setPassword(password: string, who: string): Promise<void> {
-    const length = [...password.normalize('NFC')].length;
-    if (length < SHORTEST_PASSWORD || password.length > LONGEST_PASSWORD) {
-      throw new UsageError(
-        `that password has ${length} characters. It needs ${SHORTEST_PASSWORD} to ${LONGEST_PASSWORD} (47 CFR 11.35(d)); --generate makes one.`,
-      );
-    }
-    // The dictionaries are large, and the box itself never needs them.
-    const { hasDictionaryWord } = await import('./dictionary-words.js');
-    if (hasDictionaryWord(password)) {
-      const fault = 'that password holds a dictionary word, a name or a common password, which 47 CFR 11.35(d) bars';
-      throw new UsageError(`${fault}. Use random characters; --generate makes one.`);
-    }
-    const salt = newSecret();
-    const hash = (await stretch(password, salt, COST)).toString('base64');
+    const hash = await hashPassword(password);
     await this.noteChange(who, 'password', 'set the console password');
-    await this.write('password.json', { scrypt: COST, salt, hash });
+    await this.write('password.json', hash);
   }
 
-  /** Changes whenever the password is set. Undefined while there is none. */
-  async passwordStamp(): Promise<string | undefined> {
-    return (await this.read('password.json', Password))?.salt;
-  }
-
-  /** The password's stamp, if this is the password. */
-  async checkPassword(password: string): Promise<string | undefined> {
-    const stored = await this.read('password.json', Password);
-    if (!stored) return undefined;
-    const hash = await stretch(password, stored.salt, stored.scrypt);
-    return timingSafeEqual(hash, Buffer.from(stored.hash, 'base64')) ? stored.salt : undefined;
+  sharedPassword(): Promise<PasswordHash | undefined> {
+    return this.read('password.json', PasswordHash);
   }
 
   /** Returns the secret, which is stored nowhere. */
-  async addToken(name: string, role: Role, who: string): Promise<string> {
+  async addToken(name: string, role: Token['role'], who: string): Promise<string> {
     if (!TOKEN_NAME.test(name)) {
       throw new UsageError('name a token with 1 to 40 letters, digits, spaces, dots or dashes, such as "automation".');
     }
@@ -104,7 +64,7 @@ export class Credentials {
       );
     }
     // Removed before it is noted, so that a full disk cannot keep a token alive.
-    for (const { file } of found) await rm(join(this.folder, file));
+    for (const { file } of found) await this.remove(file);
     await this.noteChange(who, 'token', `revoked the token "${found[0].name}"`);
   }
 
@@ -124,13 +84,21 @@ export class Credentials {
     const unreadable = [];
     for (const file of await this.filesNamed('change-')) {
       const change = await this.read(file, CredentialChange);
-      if (!change && existsSync(join(this.folder, file))) unreadable.push(join(this.folder, file));
+      if (!change && this.has(file)) unreadable.push(join(this.folder, file));
       if (!change) continue;
       if (!this.reported.has(file)) report(change);
       this.reported.add(file);
-      if (isSaved()) await rm(join(this.folder, file), { force: true });
+      if (isSaved()) await this.remove(file);
     }
     if (unreadable.length > 0) throw new Error(`${unreadable.join(', ')} cannot be read. Mend or remove it`);
+  }
+
+  has(file: string): boolean {
+    return existsSync(join(this.folder, file));
+  }
+
+  remove(file: string): Promise<void> {
+    return rm(join(this.folder, file), { force: true });
   }
 
   /** A file that is missing, unreadable or damaged lets nobody in. */
@@ -163,7 +131,7 @@ export class Credentials {
     return (await this.tokens()).filter((token) => token.name.toLowerCase() === name.toLowerCase());
   }
 
-  private noteChange(who: string, action: string, what: string): Promise<void> {
+  noteChange(who: string, action: string, what: string): Promise<void> {
     const now = new Date();
     return this.write(`change-${now.getTime()}-${randomBytes(4).toString('hex')}.json`, {
       who,
@@ -179,7 +147,7 @@ export class Credentials {
     return files.filter((name) => name.startsWith(prefix)).sort();
   }
 
-  private async readAll<T>(prefix: string, shape: z.ZodType<T>): Promise<(T & { file: string })[]> {
+  async readAll<T>(prefix: string, shape: z.ZodType<T>): Promise<(T & { file: string })[]> {
     const found = [];
     for (const file of await this.filesNamed(prefix)) {
       const value = await this.read(file, shape);

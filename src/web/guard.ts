@@ -2,13 +2,13 @@
 // 1. Its Host must be an address or a name we were given, which defeats DNS rebinding.
 // 2. Any route not marked `open` needs a session or a token. A path that no route serves counts as not open.
 // 3. A browser may call the API only from our own pages.
-// 4. A read-only token may only GET.
+// 4. A viewer or a read-only token may only GET, and sign out.
 import { isIP } from 'node:net';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import type { Role } from './answers.js';
+import { mayGiveOrders, type Role } from './answers.js';
 import { type Credentials, digest } from './credentials.js';
 import { Refusal } from './refusal.js';
-import type { Sessions } from './sessions.js';
+import type { Person, Sessions } from './sessions.js';
 
 interface Caller {
   name: string;
@@ -26,7 +26,9 @@ declare module 'fastify' {
     caller: Caller;
   }
   interface FastifyContextConfig {
-    open?: boolean;
+    /** It needs no credentials. With `to-any-site`, another site's page may read it too. */
+    open?: 'to-any-site' | 'to-our-pages';
+    forViewers?: boolean;
   }
 }
 
@@ -37,7 +39,7 @@ const HEADERS = {
     "style-src 'self'",
     "connect-src 'self'",
     "img-src 'self' data:",
-    "media-src 'self'",
+    "media-src 'self' blob:",
     "base-uri 'none'",
     "form-action 'none'",
     "frame-ancestors 'none'",
@@ -54,7 +56,11 @@ const HEADERS = {
 export const cookieName = (request: FastifyRequest): string => `endec-${request.socket.localPort}`;
 export const addressOf = (request: FastifyRequest): string =>
   (request.ip ?? 'a closed connection').replace(/^::ffff:/, '');
-export const personAt = (name: string, request: FastifyRequest): string => `${name} (console, ${addressOf(request)})`;
+
+/** For the log, where a role shows that the name is an account's. */
+export function personAt({ name, role, hasAccount }: Person, request: FastifyRequest): string {
+  return `${name} (${hasAccount ? `${role} account` : 'console'}, ${addressOf(request)})`;
+}
 
 export class Guard {
   constructor(
@@ -73,7 +79,7 @@ export class Guard {
           'This box does not answer to that name. Use its address, or add the name to console.names in its configuration.',
         );
       }
-      const open = request.routeOptions.config.open === true;
+      const { open, forViewers } = request.routeOptions.config;
       if (!open) {
         const caller = await this.identify(request);
         if (!caller) {
@@ -84,8 +90,10 @@ export class Guard {
         request.caller = caller;
       }
       const reads = request.method === 'GET' || request.method === 'HEAD';
-      if (!(open && reads) && isCrossSite(request)) throw new Refusal(403, 'Requests from other sites are refused.');
-      if (!open && !reads && request.caller.role !== 'operator') throw new Refusal(403, 'This token is read-only.');
+      if (open !== 'to-any-site' && isCrossSite(request))
+        throw new Refusal(403, 'Requests from other sites are refused.');
+      if (open || reads || mayGiveOrders(request.caller.role) || (forViewers && request.caller.session)) return;
+      throw new Refusal(403, request.caller.session ? 'A viewer can change nothing.' : 'This token is read-only.');
     });
   }
 
@@ -100,8 +108,9 @@ export class Guard {
       return { name, role, who: `${name} (token, ${addressOf(request)})`, key: digest(secret) };
     }
     const session = new RegExp(`(?:^|; *)${cookieName(request)}=([\\w-]+)`).exec(cookie)?.[1];
-    const name = session && (await this.sessions.nameOf(session));
-    return name ? { name, role: 'operator', who: personAt(name, request), key: digest(session), session } : undefined;
+    const person = session && (await this.sessions.personOf(session));
+    if (!person) return undefined;
+    return { name: person.name, role: person.role, who: personAt(person, request), key: digest(session), session };
   }
 
   private isOurHost(host = ''): boolean {

@@ -18,9 +18,11 @@ const frame = <Name extends keyof StreamEvents>(name: Name, data: StreamEvents[N
 export function liveRoutes(app: FastifyInstance, panel: FrontPanel, streams: Streams): void {
   const meters = new Meters(panel);
 
-  app.get('/api/health', { config: { open: true }, exposeHeadRoute: true }, () => ({ ok: true }));
+  app.get('/api/health', { config: { open: 'to-any-site' }, exposeHeadRoute: true }, () => ({ ok: true }));
 
   app.get('/api/status', () => panel.status());
+
+  app.get('/api/recent', () => ({ alerts: panel.recentAlerts() }));
 
   app.get('/api/events', (request, reply) => {
     const query = parseOrRefuse(EventsQuery, request.query);

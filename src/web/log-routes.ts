@@ -9,6 +9,7 @@ import { parsePeriod } from '../station/periods.js';
 import { reportText } from '../journal/printout.js';
 import type { StoredEntry } from '../journal/journal.js';
 import { summariseEntry } from '../journal/wording.js';
+import { BYTE_ORDER_MARK } from '../same/text.js';
 import { alertRows, copiesOfAlert } from '../box/records/alert-rows.js';
 import { filterOf } from '../box/records/log.js';
 import { drawingReport } from '../box/records/report.js';
@@ -36,16 +37,20 @@ const Paged = Search.extend({
   before: z.coerce.number().int().min(1).optional(),
   limit: z.coerce.number().int().min(1).max(MOST_ENTRIES).default(PAGE_ENTRIES),
 });
-const PagedAlerts = Paged.omit({ type: true, alert: true });
-const Export = Search.extend({ format: z.enum(['csv', 'json', 'text']).default('csv') });
-const ReportQuery = z.strictObject({
+const PagedAlerts = Paged.omit({ type: true, alert: true }).extend({ unproved: z.stringbool().optional() });
+const Export = Search.extend({
+  format: z.enum(['csv', 'json', 'text']).default('csv'),
+  bom: z.stringbool().optional(),
+});
+export const ReportPeriod = z.strictObject({
   period: z.enum(['week', 'month']).default('week'),
   date: word.default('this'),
-  format: z.enum(['json', 'text']).default('json'),
 });
+const ReportQuery = ReportPeriod.extend({ format: z.enum(['json', 'text']).default('json') });
 
 /** However fast the client reads. */
-async function* unhurried(pieces: Iterable<string>): AsyncGenerator<string> {
+async function* unhurried(pieces: Iterable<string>, opening: string): AsyncGenerator<string> {
+  if (opening) yield opening;
   for (const piece of pieces) {
     if (piece) yield piece;
     await turn();
@@ -112,20 +117,22 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
   });
 
   app.get('/api/log/export', { ...download, ...long }, (request, reply) => {
-    const { format, ...search } = parseOrRefuse(Export, request.query);
+    // A session's export is a browser's download. A token's may go down a pipe.
+    const { format, bom = request.caller.session !== undefined, ...search } = parseOrRefuse(Export, request.query);
     const [type, extension] = EXPORTS[format];
     const filter = filterOf(search, box.config, journal, now());
     const pieces = exportEntries(journal.walk(filter), format, box.config.station);
     void reply
       .type(`${type}; charset=utf-8`)
       .header('content-disposition', `attachment; filename="endec-log.${extension}"`);
-    return reply.send(Readable.from(unhurried(pieces), { objectMode: false }));
+    const opening = bom && format === 'csv' ? BYTE_ORDER_MARK : '';
+    return reply.send(Readable.from(unhurried(pieces, opening), { objectMode: false }));
   });
 
   app.get('/api/alerts', long, (request): Promise<AlertPage> => {
-    const { before, limit, ...search } = parseOrRefuse(PagedAlerts, request.query);
+    const { before, limit, unproved, ...search } = parseOrRefuse(PagedAlerts, request.query);
     const filter = filterOf(search, box.config, journal, now());
-    return inSlices(alertRows(journal, box.config.station, { ...filter, before, limit }, now()));
+    return inSlices(alertRows(journal, box.config.station, { ...filter, before, limit, unproved }, now()));
   });
 
   app.get<{ Params: { alert: string } }>('/api/alerts/:alert/story', long, ({ params }): WholeStory => {

@@ -1,5 +1,7 @@
 // What an operator can tell the box to do, and the look-ups that go into a draft. The box itself judges and journals
 // each order.
+import { basename } from 'node:path';
+import { Readable } from 'node:stream';
 import { promisify } from 'node:util';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { z } from 'zod';
@@ -8,34 +10,45 @@ import { EVENTS, isLiveEvent, ORIGINATORS } from '../same/codes.js';
 import { messageOf } from '../same/errors.js';
 import { NOTICES } from '../station/alarms.js';
 import { type Place, placeName, searchPlaces } from '../same/places.js';
-import type { Order } from '../box/operator/messages.js';
+import type { Order, Script } from '../box/operator/messages.js';
 import { type Choices, MESSAGE_BYTES } from './answers.js';
 import { BODY_BYTES, fewAtOnce } from './limits.js';
+import { ReportPeriod } from './log-routes.js';
 import { parseOrRefuse, oneOrMore, Refusal, word } from './refusal.js';
 import type { ServedBox } from './served-box.js';
 
 const UPLOADS_AT_ONCE = 2;
+const HEARINGS_AT_ONCE = 3;
 const PLACES_OFFERED = 12;
 
 const DraftQuery = z.strictObject({
-  event: word,
+  event: word.optional(),
+  message: word.optional(),
   locations: oneOrMore(word).optional(),
   duration: word.optional(),
   originator: word.optional(),
 });
-const OriginationBody = DraftQuery.extend({
+const ScriptBody = z.strictObject({
+  message: word.optional(),
   say: z.string().max(4000).optional(),
   audio: z.string().optional(),
+});
+const OriginationBody = DraftQuery.extend({
+  ...ScriptBody.shape,
   confirm: word.optional(),
   agency: word.optional(),
   requestId: word.min(1).optional(),
+  unlessSentSince: z.iso.datetime().optional(),
 });
 const NoteBody = z.strictObject({
   text: z.string().max(4000),
   alert: word.optional(),
   input: word.optional(),
   week: z.iso.date().optional(),
+  month: word.optional(),
+  requestId: word.min(1).optional(),
 });
+const AcknowledgeBody = z.strictObject({ kind: word, subject: word.optional(), keep: z.boolean().optional() });
 const EmptyBody = z.strictObject({});
 
 const stateOf = (location: string): string => location.slice(1, 3);
@@ -57,7 +70,7 @@ async function* bodyOf(request: FastifyRequest): AsyncGenerator<Buffer> {
   if (bytes > routeOptions.bodyLimit) throw Refusal.tooLarge(request);
 }
 
-function originationRoute(scope: FastifyInstance, { panel }: ServedBox): void {
+function messageRoutes(scope: FastifyInstance, { panel }: ServedBox): void {
   const parseJson = promisify<FastifyRequest, string, unknown>(scope.getDefaultJsonParser('error', 'error'));
   scope.removeAllContentTypeParsers();
   scope.addContentTypeParser('application/json', (request: FastifyRequest) => splitOrder(bodyOf(request)));
@@ -66,13 +79,32 @@ function originationRoute(scope: FastifyInstance, { panel }: ServedBox): void {
   const onRequest = fewAtOnce(UPLOADS_AT_ONCE, 'Other audio is being uploaded.', ({ headers }) =>
     Number(headers['content-length']) <= BODY_BYTES ? undefined : '',
   );
-  scope.post<{ Body?: SplitOrder }>('/api/alerts', { bodyLimit, onRequest }, async (request) => {
-    const { body, caller } = request;
+
+  async function withAudio<T extends { audio?: string }>(
+    shape: z.ZodType<T>,
+    request: FastifyRequest,
+  ): Promise<Omit<T, 'audio'> & Pick<Script, 'audio'>> {
+    const body = request.body as SplitOrder | undefined;
     if (body && body.rest === undefined) {
       throw new Refusal(413, `The body is too large: this route takes ${MAX_REST_KB} kB besides the audio.`);
     }
-    const order = parseOrRefuse(OriginationBody, body?.rest ? await parseJson(request, body.rest) : {});
-    return panel.order({ action: 'originate', ...order, audio: body?.audioFor(order.audio) }, caller.who);
+    const fields = parseOrRefuse(shape, body?.rest ? await parseJson(request, body.rest) : {});
+    return { ...fields, audio: body?.audioFor(fields.audio) };
+  }
+
+  scope.post('/api/alerts', { bodyLimit, onRequest }, async (request) =>
+    panel.order({ action: 'originate', ...(await withAudio(OriginationBody, request)) }, request.caller.who),
+  );
+
+  // These have their own count, so that no listening can keep an order out. Each takes memory until it is made.
+  const fewHearings = fewAtOnce(HEARINGS_AT_ONCE, 'Other messages are being made ready to hear.', () => '');
+  let lastHearing: Promise<unknown> = Promise.resolve();
+  scope.post('/api/preview/audio', { bodyLimit, onRequest: fewHearings }, async (request, reply) => {
+    const script = await withAudio(ScriptBody, request);
+    const hearing = lastHearing.then(() => (request.socket.destroyed ? [] : panel.hear(script)));
+    lastHearing = hearing.catch(() => undefined);
+    const wav = await hearing;
+    return reply.type('audio/wav').send(Readable.from(wav, { objectMode: false }));
   });
 }
 
@@ -88,10 +120,7 @@ export function orderRoutes(app: FastifyInstance, box: ServedBox): void {
   route('/api/alerts/:alert/send', EmptyBody, (_, alert) => ({ action: 'send', alert }));
   route('/api/alerts/:alert/drop', EmptyBody, (_, alert) => ({ action: 'drop', alert }));
   route('/api/mode', z.strictObject({ unattended: z.boolean() }), (body) => ({ action: 'mode', ...body }));
-  route('/api/alarms/acknowledge', z.strictObject({ kind: word, subject: word.optional() }), (body) => ({
-    action: 'acknowledge',
-    ...body,
-  }));
+  route('/api/alarms/acknowledge', AcknowledgeBody, (body) => ({ action: 'acknowledge', ...body }));
   route('/api/notes', NoteBody, (body) => ({ action: 'note', ...body }));
   route('/api/abort', z.strictObject({ alert: word.optional() }), ({ alert }) => {
     // A late or repeated click must not cut off the alert that followed.
@@ -101,7 +130,14 @@ export function orderRoutes(app: FastifyInstance, box: ServedBox): void {
     return { action: 'abort' };
   });
 
-  void app.register(async (scope) => originationRoute(scope, box));
+  app.post('/api/report/sign', (request) => {
+    const { role, name } = request.caller;
+    if (role !== 'chief') throw new Refusal(403, 'Only a chief operator, under their own account, can sign.');
+    const given = { ...(request.query as object), ...parseOrRefuse(z.looseObject({}), request.body) };
+    return panel.order({ action: 'sign', ...parseOrRefuse(ReportPeriod, given) }, name);
+  });
+
+  void app.register(async (scope) => messageRoutes(scope, box));
 
   app.get('/api/preview', (request) => panel.preview(parseOrRefuse(DraftQuery, request.query)));
 
@@ -116,7 +152,9 @@ export function orderRoutes(app: FastifyInstance, box: ServedBox): void {
   });
 
   app.get('/api/choices', (): Choices => {
-    const { area, partNames } = box.config.station;
+    const { station, plan, messages } = box.config;
+    const { area, partNames } = station;
+    const placeOf = (code: string): Place => ({ code, name: placeName(code, partNames) });
     return {
       demo,
       events: [...EVENTS].map(([code, { name, status }]) => ({
@@ -124,11 +162,19 @@ export function orderRoutes(app: FastifyInstance, box: ServedBox): void {
         name,
         live: isLiveEvent(code),
         sendable: status === 'current',
+        inPlan: plan?.events?.includes(code),
+      })),
+      messages: messages.map(({ name, event, locations = area.slice(0, 1), agency, script }) => ({
+        name,
+        event,
+        places: locations.map(placeOf),
+        agency,
+        ...(script && 'file' in script ? { audio: basename(script.file) } : script),
       })),
       originators: [...ORIGINATORS]
         .filter(([, { status }]) => status === 'current')
         .map(([code, { name }]) => ({ code, name })),
-      area: area.map((code) => ({ code, name: placeName(code, partNames) })),
+      area: area.map(placeOf),
       notices: NOTICES,
     };
   });

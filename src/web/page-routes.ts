@@ -17,7 +17,7 @@ const TYPES: Record<string, string> = {
 export async function pageRoutes(app: FastifyInstance): Promise<void> {
   for (const [path, file] of [...Object.entries(PAGES), ...PARTS.map((part) => [`/${part}`, part])]) {
     const bytes = await readFile(new URL(file, BUNDLE));
-    app.get(path, { config: { open: true }, exposeHeadRoute: true }, (_, reply) =>
+    app.get(path, { config: { open: 'to-any-site' }, exposeHeadRoute: true }, (_, reply) =>
       reply.type(`${TYPES[extname(file)]}; charset=utf-8`).send(bytes),
     );
   }

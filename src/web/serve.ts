@@ -62,7 +62,10 @@ async function logChanges({ panel, journal }: ServedBox, credentials: Credential
     );
     panel.failedToWitness('credentials');
   } catch (error) {
-    panel.failedToWitness('credentials', `a change of password or token may not be in the log: ${messageOf(error)}`);
+    panel.failedToWitness(
+      'credentials',
+      `a change of password, account or token may not be in the log: ${messageOf(error)}`,
+    );
   }
 }
 
@@ -91,7 +94,7 @@ async function buildApp(box: ServedBox, settings: ConsoleSettings, link?: string
   const streams = new Streams(guard);
   guard.protect(app);
   await pageRoutes(app);
-  signInRoutes(app, { panel, credentials, sessions, link });
+  signInRoutes(app, { panel, sessions, link });
   liveRoutes(app, panel, streams);
   orderRoutes(app, box);
   logRoutes(app, box);

@@ -2,11 +2,13 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { z } from 'zod';
 import type { FrontPanel } from '../box/operator/front-panel.js';
-import type { Identity } from './answers.js';
-import { type Credentials, digest, LONGEST_PASSWORD } from './credentials.js';
+import { PERSON_NAME } from './accounts.js';
+import type { Identity, WaysIn } from './answers.js';
+import { digest } from './credentials.js';
 import { addressOf, cookieName, personAt } from './guard.js';
+import { isPasswordOf, LONGEST_PASSWORD, type PasswordHash } from './password-hash.js';
 import { parseOrRefuse, Refusal } from './refusal.js';
-import type { Sessions } from './sessions.js';
+import type { Person, Sessions } from './sessions.js';
 
 const TRIES = 5;
 const TRY_WINDOW_MS = 60_000;
@@ -17,11 +19,7 @@ const LOGGED_FAILURES = 20;
 const LOG_WINDOW_MS = 3_600_000;
 
 const SignInBody = z.strictObject({
-  name: z
-    .string()
-    .trim()
-    .regex(/^[\p{L}\p{M}\p{N} .,'’_-]{0,40}$/u, 'use up to 40 letters, digits, spaces and dashes')
-    .optional(),
+  name: z.string().trim().regex(PERSON_NAME, 'use up to 40 letters, digits, spaces and dashes').optional(),
   password: z.string().max(LONGEST_PASSWORD).optional(),
   link: z.string().max(100).optional(),
 });
@@ -54,62 +52,73 @@ export class RateLimit {
 
 interface SignInServices {
   panel: FrontPanel;
-  credentials: Credentials;
   sessions: Sessions;
   /** The demo's one-time secret. */
   link?: string;
 }
 
-export function signInRoutes(app: FastifyInstance, { panel, credentials, sessions, link }: SignInServices): void {
+export function signInRoutes(app: FastifyInstance, { panel, sessions, link }: SignInServices): void {
   const tries = new RateLimit(TRIES, TRY_WINDOW_MS);
   const loggedFailures = new RateLimit(LOGGED_FAILURES, LOG_WINDOW_MS);
   let unusedLink = link && digest(link);
   let waiting = 0;
   let lastCheck: Promise<unknown> = Promise.resolve();
 
-  async function checkInTurn(password: string): Promise<string | undefined> {
+  async function checkInTurn(stored: PasswordHash, password: string): Promise<boolean> {
     waiting++;
-    const check = lastCheck.then(() => credentials.checkPassword(password));
+    const check = lastCheck.then(() => isPasswordOf(stored, password));
     lastCheck = check.catch(() => undefined).finally(() => waiting--);
     return check;
   }
 
-  app.post('/api/sign-in', { config: { open: true }, bodyLimit: 4096 }, async (request, reply): Promise<Identity> => {
-    const body = parseOrRefuse(SignInBody, request.body);
-    const name = body.name || 'operator';
-    const address = addressOf(request);
-    // A try is counted before it is checked, so that many at once gain nothing.
-    const waitSeconds = Math.ceil((waiting >= MOST_WAITING ? 2000 : tries.take(address)) / 1000);
-    if (waitSeconds > 0) {
-      throw new Refusal(429, `Too many tries. Wait ${waitSeconds} s.`, { 'retry-after': String(waitSeconds) });
+  function takeLink(given: string): void {
+    if (digest(given) !== unusedLink) {
+      throw new Refusal(401, 'That link has been used, or is from another run. Start the demo again for a new one.');
     }
+    unusedLink = undefined;
+  }
 
-    let stamp: string | undefined;
-    if (body.link !== undefined) {
-      if (digest(body.link) !== unusedLink) {
-        throw new Refusal(401, 'That link has been used, or is from another run. Start the demo again for a new one.');
-      }
-      unusedLink = undefined;
-      stamp = await credentials.passwordStamp();
-    } else {
-      stamp = await checkInTurn(body.password ?? '');
-      if (stamp === undefined) {
-        if (!(await credentials.passwordStamp())) {
-          throw new Refusal(401, 'No password is set, so nobody can sign in. Run "endec password" on the box.');
-        }
-        if (loggedFailures.take('') === 0) {
-          panel.witness(`someone at ${address}`, 'sign-in-refused', 'gave a wrong password');
-        }
-        throw new Refusal(401, 'That is not the password.');
-      }
+  async function wrongPassword({ name, hasAccount }: Person, address: string): Promise<Refusal> {
+    if (!(await sessions.hasAnyPassword())) {
+      return new Refusal(401, 'No password is set, so nobody can sign in. Run "endec password" on the box.');
     }
-    tries.forgive(address);
-    setCookie(request, reply, await sessions.open(name, stamp));
-    panel.witness(personAt(name, request), 'sign-in', 'signed in');
-    return { name, role: 'operator' };
+    if (loggedFailures.take('') === 0) {
+      const reason = `gave a wrong password${hasAccount ? ` for the account "${name}"` : ''}`;
+      panel.witness(`someone at ${address}`, 'sign-in-refused', reason);
+    }
+    return new Refusal(401, 'That is not the password for that name.');
+  }
+
+  app.get('/api/sign-in', { config: { open: 'to-our-pages' } }, async (): Promise<WaysIn> => {
+    return { demo: link !== undefined, hasPassword: await sessions.hasAnyPassword() };
   });
 
-  app.post('/api/sign-out', async (request, reply) => {
+  app.post(
+    '/api/sign-in',
+    { config: { open: 'to-our-pages' }, bodyLimit: 4096 },
+    async (request, reply): Promise<Identity> => {
+      const body = parseOrRefuse(SignInBody, request.body);
+      const { person, password } = await sessions.holderOf(body.name || 'operator');
+      const address = addressOf(request);
+      // Each password has its own count, or signing in with one's own would buy more guesses at another's.
+      const guessed = `${address} ${person.hasAccount ? person.name : ''}`;
+      // A try is counted before it is checked, so that many at once gain nothing.
+      const waitSeconds = Math.ceil((waiting >= MOST_WAITING ? 2000 : tries.take(guessed)) / 1000);
+      if (waitSeconds > 0) {
+        throw new Refusal(429, `Too many tries. Wait ${waitSeconds} s.`, { 'retry-after': String(waitSeconds) });
+      }
+
+      if (body.link !== undefined && !person.hasAccount) takeLink(body.link);
+      else if (!password || !(await checkInTurn(password, body.password ?? '')))
+        throw await wrongPassword(person, address);
+      tries.forgive(guessed);
+      setCookie(request, reply, await sessions.open(person.name, password?.salt));
+      panel.witness(personAt(person, request), 'sign-in', 'signed in');
+      return { name: person.name, role: person.role };
+    },
+  );
+
+  app.post('/api/sign-out', { config: { forViewers: true } }, async (request, reply) => {
     const { session, who } = request.caller;
     if (!session) throw new Refusal(400, 'A token does not sign out. End it with "endec token revoke".');
     await sessions.close(session);

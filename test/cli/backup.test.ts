@@ -23,7 +23,7 @@ import { note } from '../support/entries.js';
 import { damagePage, deleteJournal, deleteSafetyCopy, emptyJournal } from '../support/journal-faults.js';
 import { startMonitor } from '../support/monitor.js';
 import { ROOT } from '../support/needs.js';
-import { PASSWORD } from '../support/web.js';
+import { isSharedPassword, PASSWORD } from '../support/web.js';
 
 const STORED = join(ROOT, 'fixtures/stored/v1');
 const entriesIn = (folder) => Journal.read(join(folder, 'data')).query();
@@ -62,6 +62,7 @@ test('a station is backed up while it runs, and runs again in another folder', a
   const credentials = new Credentials(join(home, 'data'));
   await credentials.setPassword(PASSWORD, 'me');
   const token = await credentials.addToken('keyer', 'read-only', 'me');
+  endec(['user', 'add', 'Pat', '--role', 'chief', '--generate'], { cwd: home });
   await startMonitor(file);
   endec(['mode', 'unattended'], { cwd: home });
 
@@ -79,7 +80,9 @@ test('a station is backed up while it runs, and runs again in another folder', a
   }
   expect(existsSync(join(away, 'data/audio'))).toBe(false);
   const restored = new Credentials(join(away, 'data'));
-  expect([await restored.checkPassword(PASSWORD), await restored.findToken(token)]).not.toContain(undefined);
+  expect(await isSharedPassword(restored, PASSWORD)).toBe(true);
+  expect(await restored.findToken(token)).toBeDefined();
+  expect(endec(['user', 'list', '--json'], { cwd: away }).events).toMatchObject([{ name: 'Pat', role: 'chief' }]);
   expect(statSync(join(away, 'data/console')).mode & 0o077).toBe(0);
   expect(entriesIn(away)).toMatchObject([...entriesIn(home).slice(0, 2), { what: 'restore' }]);
   await startMonitor(join(away, 'station.yaml'));

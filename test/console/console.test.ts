@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { wavBytes } from '../../src/audio/write.js';
-import { button, goTo, openPage, signIn } from '../support/browser.js';
+import { button, goTo, openPage, receipts, signedIn } from '../support/browser.js';
 import { startBox } from '../support/monitor.js';
 import { needs, ROOT } from '../support/needs.js';
 import { alert, header, RATE, studio } from '../support/rehearsal.js';
@@ -16,7 +16,6 @@ const operated = (web) =>
     .query({ types: ['operator'] })
     .filter(({ who }) => who.startsWith('Sam'))
     .map(({ action }) => action);
-const signedIn = async (context, web, options?) => signIn(await openPage(context, web.url, options));
 
 test('an operator signs in, sees an alert arrive, sends it, and finds it in the log', async (context) => {
   const web = await serveStage({ password: true, plays: [['lp1', alert(DMO, { seconds: 2 }), 1]] });
@@ -65,7 +64,7 @@ test('a weekly test takes two clicks, and airs once though the first answer is l
   await page.getByText('may or may not have gone').waitFor();
   await web.scene.until(70);
   await button(page, 'Send now').click();
-  await page.getByRole('status').waitFor();
+  await page.getByRole('dialog').waitFor({ state: 'detached' });
   expect((await web.scene.until(100)).aired()).toEqual(['RWT', 'EOM']);
 });
 
@@ -86,11 +85,12 @@ test('a live code needs its letters typed and an agency, and can be aborted', as
   await button(page, 'Review and send').click();
   await page.getByLabel('Type CEM to confirm').fill('cem');
   expect(await button(page, 'Send live alert').isDisabled()).toBe(true);
-  await page.getByLabel('Authorising agency').fill(HOSTILE);
+  await page.getByLabel('Authorizing agency').fill(HOSTILE);
   await button(page, 'Send live alert').click();
-  await page.getByRole('status').waitFor();
+  await page.getByRole('dialog').waitFor({ state: 'detached' });
 
   await web.scene.until(20);
+  await eventually(() => receipts(page)).toContain('Civil Emergency Message');
   await button(page, 'Abort').click();
   await button(page, 'Abort now').click();
   await eventually(() => operated(web)).toContain('abort');
@@ -154,6 +154,41 @@ test('the crawl shows the whole message at the top, even when the audio ends fir
   await page.locator('#band').waitFor({ state: 'hidden' });
 });
 
+test('the crawl starts the next alert at once, lets the last finish its pass, and takes a new token', async (context) => {
+  const web = await serveStage({ plays: [['nwr', alert(DMO), 1]] });
+  const page = await openPage(context, `${web.url}crawl#token=wrong`);
+  const lines = () => page.locator('#band p').allInnerTexts();
+  const finishPass = (line) => line.evaluate((element) => element.getAnimations()[0].finish());
+  await eventually(() => page.title()).toBe('Crawl: token refused');
+  await page.goto(`${web.url}crawl#token=${web.reader}`);
+  await eventually(() => page.title()).toBe('Crawl: connected');
+  await web.scene.until(30);
+  await web.post('alerts', { event: 'RWT' });
+  await web.scene.until(32);
+  await eventually(lines).toEqual([expect.stringContaining('Weekly Test'), expect.stringContaining('Demo')]);
+  for (const line of [page.locator('#band p').last(), page.locator('#message')]) await finishPass(line);
+  await eventually(lines).toEqual([expect.stringContaining('Weekly Test')]);
+  await web.scene.until(60);
+  await page.locator('#band').waitFor({ state: 'hidden', timeout: 5000 });
+});
+
+test("Decode shows a header's problems, and forgets the last file's rate", async (context) => {
+  const page = await signedIn(context, await serveStage({ password: true }));
+  const choose = (name, text, rate) =>
+    page
+      .getByLabel('Choose a file')
+      .setInputFiles({ name, mimeType: 'audio/wav', buffer: wavBytes(studio(16_000).alert(text), rate) });
+  await goTo(page, 'Decode');
+  await choose('slow.wav', DMO, 15_040);
+  await page.getByText('Try a sample rate of 16000').waitFor();
+  await page.getByLabel('Sample rate').fill('12000');
+  await page.getByLabel('Sample rate').blur();
+  await page.getByText('at 12000 Hz').waitFor();
+  await choose('odd.wav', header('DMO', { duration: '0020' }), 16_000);
+  expect(await page.getByRole('list', { name: 'Findings' }).innerText()).toMatch(/^Header format: .*0020/);
+  expect(await page.getByLabel('Sample rate').inputValue()).toBe('');
+});
+
 test('no page is wider than a phone', async (context) => {
   const page = await signedIn(context, await serveHeld({ password: true }), { viewport: { width: 360, height: 740 } });
   for (const [name, sign] of [
@@ -169,12 +204,17 @@ test('no page is wider than a phone', async (context) => {
   }
 });
 
-test("the demonstration's link signs in once", async (context) => {
+test("the demonstration's link signs in once, its meter shows the air, and no password is asked for", async (context) => {
   needs(context, 'chromium');
   const box = await startBox(['demo']);
   const { console: link } = await box.event({ type: 'ready' });
-  await (await openPage(context, link)).getByText('Simulated', { exact: true }).waitFor();
-  await (await openPage(context, link)).getByText('That link has been used').waitFor();
+  const page = await openPage(context, link);
+  await page.getByText('Simulated', { exact: true }).waitFor();
+  await eventually(() => page.getByRole('article', { name: 'Air' }).innerText()).toContain('dBFS');
+  const other = await openPage(context, link);
+  await other.getByText('This simulated station has no password').waitFor();
+  expect(await other.getByRole('alert').innerText()).toContain('That link has been used');
+  expect(await other.getByLabel('Password').count()).toBe(0);
   await box.stop();
 });
 

@@ -11,6 +11,7 @@ import { toneSeconds } from '../support/cap.js';
 import { endec, jsonLines, scratch } from '../support/cli.js';
 import { ROOT } from '../support/needs.js';
 import { stage } from '../support/rehearsal.js';
+import { isSharedPassword } from '../support/web.js';
 
 const STORED = join(ROOT, 'fixtures/stored');
 
@@ -74,7 +75,7 @@ describe.for(['folder', 'backup'])('the %s of 113183c', (form) => {
     }
     const [{ password, token }] = linesOf('113183c', 'secrets.json');
     const credentials = new Credentials(join(cwd, 'data'));
-    expect(await credentials.checkPassword(password)).toBeDefined();
+    expect(await isSharedPassword(credentials, password)).toBe(true);
     expect(await credentials.findToken(token)).toMatchObject({ name: 'automation', role: 'operator' });
   });
 

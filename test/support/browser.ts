@@ -2,7 +2,7 @@
 import { chromium } from 'playwright-core';
 import { afterAll, expect } from 'vitest';
 import { findProgram, needs } from './needs.js';
-import { PASSWORD, PATIENTLY } from './web.js';
+import { OWN_PASSWORD, PASSWORD, PATIENTLY } from './web.js';
 
 const OFFLINE = [
   '--disable-gpu',
@@ -41,11 +41,11 @@ export async function openPage(context, url, options = {}) {
 }
 
 /** By keyboard alone. */
-export async function signIn(page, name = 'Sam') {
+export async function signIn(page, name = 'Sam', password = PASSWORD) {
   await page.getByLabel('Your name').focus();
   await page.keyboard.insertText(name);
   await page.keyboard.press('Tab');
-  await page.keyboard.insertText(PASSWORD);
+  await page.keyboard.insertText(password);
   await page.keyboard.press('Enter');
   await page.getByRole('group', { name: 'Mode' }).waitFor();
   return page;
@@ -53,3 +53,16 @@ export async function signIn(page, name = 'Sam') {
 
 export const button = (within, name) => within.getByRole('button', { name, exact: true });
 export const goTo = (page, name) => page.getByRole('link', { name, exact: true }).click();
+
+/** By `account`, or else by `name` with the shared password. */
+export async function signedIn(context, web, { account, name, ...options } = {}) {
+  const page = await openPage(context, web.url, options);
+  return account ? signIn(page, account, OWN_PASSWORD) : signIn(page, name);
+}
+
+export const receipts = (page) => page.locator('.tray [role=status]').innerText();
+
+export async function centerOf(control) {
+  const { x, y, width, height } = await control.boundingBox();
+  return { x: x + width / 2, y: y + height / 2 };
+}

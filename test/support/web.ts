@@ -3,11 +3,14 @@ import { request as httpRequest } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished } from 'vitest';
+import { Accounts } from '../../src/web/accounts.js';
 import { Credentials } from '../../src/web/credentials.js';
+import { isPasswordOf } from '../../src/web/password-hash.js';
 import { serve } from '../../src/web/serve.js';
 import { alert, header, stage } from './rehearsal.js';
 
 export const PASSWORD = 'q7Zk-4vXw-9jRb-2nTx';
+export const OWN_PASSWORD = 'x4Jq-8zKv-3wQb-7mZj';
 export const PATIENTLY = { timeout: 60_000, interval: 20 };
 const RULES = [
   { events: ['DMO'], inputs: ['nwr'], action: 'auto' },
@@ -41,8 +44,13 @@ export async function ask(url, options = {}) {
   return { status: response.statusCode, headers: response.headers, bytes, text: bytes.toString(), json };
 }
 
-/** `stage`'s options. A DMO airs at once from `nwr`, and is held from any other input. */
-export async function serveStage({ config = {}, password = false, ...options } = {}) {
+export async function isSharedPassword(credentials, password) {
+  const stored = await credentials.sharedPassword();
+  return stored !== undefined && isPasswordOf(stored, password);
+}
+
+/** `stage`'s options, and `accounts` as roles by name. A DMO airs at once from `nwr`, and is held from any other input. */
+export async function serveStage({ config = {}, password = false, accounts = {}, ...options } = {}) {
   const scene = await stage({
     disk: true,
     config: { rules: RULES, ...config, console: { port: 0, ...config.console } },
@@ -50,6 +58,9 @@ export async function serveStage({ config = {}, password = false, ...options } =
   });
   const credentials = new Credentials(scene.config.data);
   if (password) await credentials.setPassword(PASSWORD, 'engineer');
+  for (const [name, role] of Object.entries(accounts)) {
+    await new Accounts(credentials).add(name, role, async () => OWN_PASSWORD, 'engineer');
+  }
   const operator = await credentials.addToken('automation', 'operator', 'engineer');
   const reader = await credentials.addToken('keyer', 'read-only', 'engineer');
   const start = (settings) =>

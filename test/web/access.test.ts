@@ -8,7 +8,7 @@ import { scratch } from '../support/cli.js';
 import { needs, ROOT } from '../support/needs.js';
 import { ask, cookieOf, eventually, follow, open, PASSWORD, serveHeld, serveStage } from '../support/web.js';
 
-const OPEN = ['POST /api/sign-in', 'GET /api/health', 'HEAD /api/health'];
+const OPEN = ['GET /api/sign-in', 'POST /api/sign-in', 'GET /api/health', 'HEAD /api/health'];
 const deeds = ({ scene }) => scene.entries.filter(({ who }) => who && who !== 'engineer');
 
 /** Fastify announces each new server, which lets a test hear of every route that is added to it. */

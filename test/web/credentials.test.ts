@@ -11,7 +11,7 @@ import { RateLimit } from '../../src/web/sign-in.js';
 import { endec, MAIN, scratch } from '../support/cli.js';
 import { failDisk } from '../support/journal-faults.js';
 import { needs } from '../support/needs.js';
-import { eventually, serveStage } from '../support/web.js';
+import { isSharedPassword, eventually, serveStage } from '../support/web.js';
 
 const PASSWORD = 'q7é Zk4v Xw9j Rb2n';
 const STATION =
@@ -43,7 +43,7 @@ test('a piped password is stored only as a scrypt hash, however the pipe encodes
   expect(scryptSync(PASSWORD, salt, 32, { ...scrypt, maxmem: 2 ** 27 }).toString('base64')).toBe(hash);
   expect(stored()).not.toContain('Zk4v Xw9j');
   expect([folder, file].map((path) => statSync(path).mode & 0o077)).toEqual([0, 0]);
-  expect(await credentials.checkPassword(PASSWORD.normalize('NFD'))).toBeDefined();
+  expect(await isSharedPassword(credentials, PASSWORD.normalize('NFD'))).toBe(true);
 });
 
 test('a password of 14 characters is refused, and a generated one is taken', async () => {
@@ -52,8 +52,8 @@ test('a password of 14 characters is refused, and a generated one is taken', asy
     status: 2,
     stderr: expect.stringMatching(/14 characters.*15 to 256/),
   });
-  expect(await credentials.passwordStamp()).toBeUndefined();
-  expect(await credentials.checkPassword(run(['password', '--generate']).stdout.trim())).toBeDefined();
+  expect(await credentials.sharedPassword()).toBeUndefined();
+  expect(await isSharedPassword(credentials, run(['password', '--generate']).stdout.trim())).toBe(true);
 });
 
 test.for([
@@ -67,7 +67,7 @@ test.for([
 ])('the new password %s is refused for its dictionary word', async (password) => {
   const { credentials } = station();
   await expect(credentials.setPassword(password, 'me')).rejects.toThrow(/dictionary word.*11.35\(d\).*--generate/);
-  expect(await credentials.passwordStamp()).toBeUndefined();
+  expect(await credentials.sharedPassword()).toBeUndefined();
 });
 
 test('a password with dictionary words that is already set goes on working', async () => {
@@ -75,7 +75,7 @@ test('a password with dictionary words that is already set goes on working', asy
   const [password, salt, scrypt] = ['the long wave is quiet', 'salt', { N: 1024, r: 8, p: 1 }];
   const hash = scryptSync(password, salt, 32, scrypt).toString('base64');
   await credentials.write('password.json', { scrypt, salt, hash });
-  expect(await credentials.checkPassword(password)).toBe(salt);
+  expect(await isSharedPassword(credentials, password)).toBe(true);
 });
 
 test('at a terminal the password is asked for twice and not echoed', async (context) => {
@@ -92,7 +92,7 @@ test('at a terminal the password is asked for twice and not echoed', async (cont
   }
   await closed;
   expect(screen).not.toContain('Zk4v Xw9j');
-  expect(await credentials.checkPassword(PASSWORD)).toBeDefined();
+  expect(await isSharedPassword(credentials, PASSWORD)).toBe(true);
 });
 
 test('a token is shown once, listed without its secret, and revoked by name', async () => {
@@ -115,25 +115,25 @@ test('a token is shown once, listed without its secret, and revoked by name', as
 test('a damaged password file lets nobody in', async () => {
   const { credentials, folder } = station();
   await credentials.write('password.json', { scrypt: { N: 2, r: 1, p: 1 }, salt: '', hash: '' });
-  expect(await credentials.checkPassword('')).toBeUndefined();
+  expect(await isSharedPassword(credentials, '')).toBe(false);
   writeFileSync(join(folder, 'password.json'), '{');
-  expect(await credentials.checkPassword('')).toBeUndefined();
+  expect(await isSharedPassword(credentials, '')).toBe(false);
 });
 
 test('a session outlasts a restart, but not 12 idle hours or a new password', async (context) => {
   const { credentials } = station();
   await credentials.setPassword(PASSWORD, 'me');
-  const secret = await (await Sessions.load(credentials)).open('Sam', await credentials.passwordStamp());
+  const secret = await (await Sessions.load(credentials)).open('Sam', (await credentials.sharedPassword()).salt);
   const restarted = await Sessions.load(credentials);
-  expect(await restarted.nameOf(secret)).toBe('Sam');
+  expect(await restarted.personOf(secret)).toMatchObject({ name: 'Sam' });
 
   context.onTestFinished(() => void vi.useRealTimers());
   vi.setSystemTime(Date.now() + 12.1 * 3_600_000);
-  expect(await restarted.nameOf(secret)).toBeUndefined();
+  expect(await restarted.personOf(secret)).toBeUndefined();
   vi.useRealTimers();
 
   await credentials.setPassword(PASSWORD, 'me');
-  expect(await restarted.nameOf(secret)).toBeUndefined();
+  expect(await restarted.personOf(secret)).toBeUndefined();
 });
 
 test('an allowance is kept for each key, and returns when its window ends', () => {

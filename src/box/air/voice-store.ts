@@ -1,6 +1,5 @@
 // Keeps the audio of every copy that may yet air, in memory and on the disk. Which of it airs is for message/ to say.
 import { Tape } from '../../audio/tape.js';
-import { wavHeader } from '../../audio/write.js';
 import type { Config } from '../../config/config.js';
 import { lineUp } from '../../message/alignment.js';
 import { Copy, type CopyOrigin } from '../../message/copy.js';
@@ -19,6 +18,7 @@ import type { Dispatcher } from '../dispatcher.js';
 import type { RecordKeeper } from '../records/record-keeper.js';
 import { EanWatch } from './ean-watch.js';
 import { LateCopies } from './late-copies.js';
+import { previewWav } from './preview.js';
 import { RECORDING_SNR_DB, save, savedAs, type SavedCopy } from './saved-copy.js';
 import { screening } from './screening.js';
 
@@ -149,21 +149,13 @@ export class VoiceStore {
     return selector;
   }
 
-  /** A WAV of what would air now, in pieces that lie in the copies' own memory. */
   async preview(id: string): Promise<Uint8Array[] | undefined> {
     const logged = this.dispatcher.situation.state.copies.get(id);
     if (!logged) return undefined;
     this.previewed.push(logged.alert);
     try {
       await Promise.all(this.readingsFor(logged));
-      const copies = this.copiesOf(logged);
-      const legs = await inSlices(new CopySelector(() => copies).preview());
-      const sampleAt = (frame: number): number => Math.round(frame * FRAME_SECONDS * this.rate);
-      const pieces = legs
-        .flatMap(({ copy, from, to }) => copy.tape?.pieces(sampleAt(from), sampleAt(to)) ?? [])
-        .map(({ buffer, byteOffset, byteLength }) => new Uint8Array(buffer, byteOffset, byteLength));
-      const bytes = pieces.reduce((sum, { length }) => sum + length, 0);
-      return bytes > 0 ? [wavHeader(this.rate, bytes), ...pieces] : undefined;
+      return await previewWav(this.copiesOf(logged), this.rate);
     } finally {
       this.previewed.splice(this.previewed.indexOf(logged.alert), 1);
     }

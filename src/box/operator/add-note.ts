@@ -4,8 +4,8 @@ import { Journal } from '../../journal/journal.js';
 import { gapEntries } from '../../journal/losses.js';
 import type { EntryBody } from '../../station/entries.js';
 import { giveOrder, NotRunning } from './control-socket.js';
-import type { Receipt } from './messages.js';
-import { NOTED, noteEntry, type NoteOrder } from './notes.js';
+import type { NoteOrder, Receipt } from './messages.js';
+import { NOTED, noteEntry } from './notes.js';
 
 /** Returns whether they are on the disk. */
 function save(journal: Journal, entries: EntryBody[]): boolean {

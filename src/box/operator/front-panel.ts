@@ -14,9 +14,11 @@ import type { OutputWatch } from '../air/output-watch.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import type { Dispatcher, EntryListener } from '../dispatcher.js';
 import type { MonitoredInput } from '../inputs/monitored-input.js';
+import { type RecentAlert, recentAlerts } from '../records/alert-rows.js';
 import type { RecordKeeper } from '../records/record-keeper.js';
+import { alarmWords } from './alarm-words.js';
 import type { Orders } from './orders.js';
-import type { AlertStatus, Draft, Order, Preview, Receipt, Status } from './messages.js';
+import type { AlertStatus, Draft, Order, Preview, Receipt, Script, Status } from './messages.js';
 
 const TESTS_LOOKED_AT = 50;
 
@@ -96,8 +98,13 @@ export class FrontPanel {
         up: this.feedsUp.has(name),
         lastTest: this.lastTests.get(name),
       })),
-      alarms: [...state.alarms.values()].map(({ entry }) => entry),
+      alarms: [...state.alarms.values()].map(({ entry, seenBy }) => ({ ...entry, ...alarmWords(entry), seenBy })),
     };
+  }
+
+  /** What has become of the alerts that were lately held, queued or aired. */
+  recentAlerts(): RecentAlert[] {
+    return recentAlerts(this.dispatcher.situation);
   }
 
   /** Journals the order under `who` and carries it out. Rejects with a UsageError that says why not. */
@@ -107,7 +114,12 @@ export class FrontPanel {
 
   /** Throws a UsageError that names the field. */
   preview(draft: Draft): Preview {
-    return this.orders.preview(draft);
+    return this.orders.own.preview(draft);
+  }
+
+  /** A WAV of the message that an alert of our own would air, in pieces. */
+  hear(script: Script): Promise<Uint8Array[]> {
+    return this.orders.own.hear(script);
   }
 
   /** Journals something that a person did outside the box, such as signing in. */

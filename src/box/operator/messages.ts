@@ -1,6 +1,6 @@
 // What passes between the running box and its operators, by the command line, the console or the API.
 import type { Upload } from '../../audio/upload.js';
-import type { AlarmEntry } from '../../station/entries.js';
+import type { AlarmEntry, NoteEntry } from '../../station/entries.js';
 import type { StationOrder } from '../../station/orders.js';
 import type { Validation } from '../../same/validation.js';
 
@@ -47,12 +47,21 @@ export interface Status {
   held: AlertStatus[];
   inputs: InputStatus[];
   feeds: { name: string; up: boolean; lastTest?: string }[];
-  alarms: (AlarmEntry & { time: string })[];
+  alarms: AlarmStatus[];
+}
+
+export interface AlarmStatus extends AlarmEntry {
+  time: string;
+  headline: string;
+  advice: string;
+  seenBy?: string;
 }
 
 /** An alert of our own, as a person types it. Without `locations` it is for the county of licence. */
 export interface Draft {
-  event: string;
+  /** The name of a saved message, which supplies whatever is not given. */
+  message?: string;
+  event?: string;
   locations?: string[];
   duration?: string;
   originator?: string;
@@ -63,22 +72,39 @@ export interface Preview {
   header: string;
   text: string;
   live: boolean;
+  /** Why it may be unwise, as a sentence. */
+  caution?: string;
 }
 
-export interface Origination extends Draft {
-  action: 'originate';
+export interface Script extends Pick<Draft, 'message'> {
   say?: string;
   /** The bytes of an audio file, in base64 or as they were decoded on their way in. */
   audio?: string | Upload;
+}
+
+export interface Origination extends Draft, Script {
+  action: 'originate';
   /** A live code needs its three letters typed again, and the agency that authorised it. */
   confirm?: string;
   agency?: string;
   /** A second order with the same id sends nothing and gets the first one's answer. */
   requestId?: string;
+  /** A time. The order is refused if the same event has been sent for the same places since then. */
+  unlessSentSince?: string;
 }
 
-export type Order =
-  Origination | StationOrder | { action: 'note'; text: string; alert?: string; input?: string; week?: string };
+export interface NoteOrder extends Omit<NoteEntry, 'type' | 'who'> {
+  action: 'note';
+}
+
+/** The caller has made sure that a chief operator gives it. */
+export interface SignOrder {
+  action: 'sign';
+  period: 'week' | 'month';
+  date: string;
+}
+
+export type Order = Origination | StationOrder | NoteOrder | SignOrder;
 
 export interface Receipt {
   message: string;

@@ -1,16 +1,17 @@
 // Orders that came with a `requestId`. A retry gets the first answer, and another order under that id is refused.
 import { createHash } from 'node:crypto';
-import { Upload } from '../../audio/upload.js';
 import { UsageError } from '../../same/errors.js';
 import { parseHeader } from '../../same/header.js';
 import type { Alert } from '../../station/alert.js';
-import type { Origination, Receipt } from './messages.js';
+import type { OperatorEntry } from '../../station/entries.js';
+import type { MessageScript } from '../air/own-message.js';
+import type { Receipt } from './messages.js';
 
 const REMEMBERED_REQUESTS = 1000;
 
 interface Request {
   header: string;
-  /** A digest of its words or audio. The journal has none, so after a restart only headers are compared. */
+  /** Its words, or its audio's digest. Absent where the journal has neither, as with an earlier release's. */
   message?: string;
   receipt: Promise<Receipt>;
 }
@@ -21,8 +22,11 @@ function substanceOf(header: string): string {
   return JSON.stringify([originator, event, locations.toSorted(), duration]);
 }
 
-function digestOf({ say = '', audio = '' }: Origination): string {
-  return createHash('sha256').update(say.trim()).update('\0').update(Upload.of(audio).digest).digest('hex');
+/** What the log keeps of a message, apart from its recording. A saved message's file is known by its path. */
+export function loggedScript(script?: MessageScript): Pick<OperatorEntry, 'say' | 'audioDigest'> {
+  if (!script || 'say' in script) return { say: script?.say };
+  const { file } = script;
+  return { audioDigest: typeof file === 'string' ? createHash('sha256').update(file).digest('hex') : file.digest };
 }
 
 export class Requests {
@@ -31,17 +35,22 @@ export class Requests {
   constructor(alerts: Iterable<Alert>) {
     for (const entry of [...alerts].flatMap(({ entries }) => entries)) {
       if (entry.type !== 'operator' || !entry.requestId) continue;
-      const { requestId, alert, header = '' } = entry;
+      const { requestId, alert, header = '', say, audioDigest } = entry;
       const receipt = Promise.resolve({ message: 'This request was already carried out.', alert });
-      this.known.set(requestId, { header, receipt });
+      this.known.set(requestId, { header, message: say ?? audioDigest, receipt });
     }
   }
 
   /** `header` is what the order would send now. */
-  once(order: Origination, header: string, carryOut: () => Promise<Receipt>): Promise<Receipt> {
-    const { requestId } = order;
+  once(
+    requestId: string | undefined,
+    header: string,
+    script: MessageScript | undefined,
+    carryOut: () => Promise<Receipt>,
+  ): Promise<Receipt> {
     if (!requestId) return carryOut();
-    const message = digestOf(order);
+    const { say, audioDigest } = loggedScript(script);
+    const message = say ?? audioDigest ?? '';
     const earlier = this.known.get(requestId);
     if (!earlier) return this.remember(requestId, { header, message, receipt: carryOut() });
     const isRetry = substanceOf(earlier.header) === substanceOf(header) && (earlier.message ?? message) === message;

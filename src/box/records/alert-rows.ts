@@ -3,17 +3,22 @@ import type { EntryFilter, Journal, StoredEntry } from '../../journal/journal.js
 import { eventOf } from '../../journal/search.js';
 import { eventName } from '../../same/codes.js';
 import { overlaps, placeName } from '../../same/places.js';
-import { DAY_MS } from '../../same/time.js';
-import type { Alert } from '../../station/alert.js';
+import { DAY_MS, HOUR_MS } from '../../same/time.js';
+import { type Alert, isInHand } from '../../station/alert.js';
 import { alertsIn } from '../../station/earlier-entries.js';
 import type { Entry } from '../../station/entries.js';
 import { copyIdOf } from '../../station/filing.js';
 import type { StationSettings } from '../../station/settings.js';
-import { type Outcome, type Proof, verdictOf } from '../../station/verdict.js';
+import type { Situation } from '../../station/situation.js';
+import { isUnproved, type Outcome, type Proof, verdictOf } from '../../station/verdict.js';
 import { atOnce, type Steps } from '../../work/queue.js';
 
 /** The entries by which a search finds an alert. */
 const TELLING: StoredEntry['type'][] = ['header', 'cap', 'decision', 'transmit', 'confirmation'];
+
+const RECENT = { withinMs: HOUR_MS, most: 10 };
+/** Of an event and a day, while the log is read. */
+const SPANS_KEPT = 32;
 
 const STATUS = {
   aired: 'aired',
@@ -63,6 +68,11 @@ export interface AlertRow {
   proofs: Proof[];
 }
 
+export interface RecentAlert extends AlertRow {
+  /** When it was last decided on, or went on or off the air. */
+  changed: string;
+}
+
 function idsOf(entries: Entry[]): number[] {
   return entries.map((entry) => (entry as StoredEntry).id);
 }
@@ -94,6 +104,8 @@ class AlertFinder {
     const filter = { event, from: (day - 1) * DAY_MS, to: (day + 2) * DAY_MS };
     const alerts = this.read.get(`${event} ${day}`) ?? this.byCopy(this.journal.query(filter));
     this.read.set(`${event} ${day}`, alerts);
+    const [oldest] = this.read.keys();
+    if (this.read.size > SPANS_KEPT) this.read.delete(oldest);
     return alerts;
   }
 
@@ -107,7 +119,7 @@ function originOf({ copies: [first] }: Alert): string | undefined {
   if (first?.source !== 'own') return undefined;
   const { arrival } = first;
   if (arrival.type !== 'operator') return 'reason' in arrival ? arrival.reason : undefined;
-  return `sent by ${arrival.who}${arrival.agency ? `, authorised by ${arrival.agency}` : ''}`;
+  return `sent by ${arrival.who}${arrival.agency ? `, authorized by ${arrival.agency}` : ''}`;
 }
 
 function rowOf(alert: Alert, { area, partNames }: StationSettings, now: number): AlertRow {
@@ -139,12 +151,14 @@ function* alertsAmong(
   newestFirst: Iterable<StoredEntry | undefined>,
   finder: AlertFinder,
   wanted: number,
+  isWanted: (alert: Alert) => boolean,
 ): Steps<FoundAlert[]> {
   const found: FoundAlert[] = [];
   const byEntry = new Map<number, FoundAlert>();
+  const unwanted = new Set<number>();
   for (const entry of newestFirst) {
     yield;
-    if (!entry) continue;
+    if (!entry || unwanted.delete(entry.id)) continue;
     // One that began before this entry may yet match further back.
     const passed = found.filter(({ firstId }) => firstId > entry.id).length;
     const hasEnough = passed >= wanted;
@@ -154,6 +168,10 @@ function* alertsAmong(
     const alert = known || hasEnough ? undefined : finder.find(entry);
     if (!alert) continue;
     const ids = idsOf(alert.entries);
+    if (!isWanted(alert)) {
+      for (const id of ids) unwanted.add(id);
+      continue;
+    }
     const one = { id: entry.id, firstId: Math.min(...ids), alert };
     found.push(one);
     for (const id of ids) byEntry.set(id, one);
@@ -161,19 +179,47 @@ function* alertsAmong(
   return found.sort((a, b) => b.id - a.id);
 }
 
+/** Most of a log is tests that were only logged, and looking each one up would take seconds for a year. */
+function* thatWereToAir(entries: Iterable<StoredEntry | undefined>): Generator<StoredEntry | undefined> {
+  for (const entry of entries) {
+    const isOnlyLogged = entry?.type === 'decision' && entry.action === 'log' && !entry.missed && !entry.expected;
+    yield isOnlyLogged && entry.cause ? undefined : entry;
+  }
+}
+
 /** Newest first. */
 export function* alertRows(
   journal: Journal,
   station: StationSettings,
-  { limit, before, ...search }: EntryFilter & { limit: number },
+  { limit, unproved, ...search }: EntryFilter & { limit: number; unproved?: boolean },
   now: number,
 ): Steps<{ alerts: AlertRow[]; older?: number }> {
-  const matches = journal.walk({ ...search, before, types: TELLING, newestFirst: true });
-  const found = yield* alertsAmong(matches, new AlertFinder(journal, station), limit + 1);
+  const walk = (types: StoredEntry['type'][]): Iterable<StoredEntry | undefined> =>
+    journal.walk({ ...search, types, newestFirst: true });
+  const matches = unproved ? thatWereToAir(walk(['decision', 'transmit'])) : walk(TELLING);
+  const isWanted = (alert: Alert): boolean => !unproved || isUnproved(verdictOf(alert, now), alert);
+  const found = yield* alertsAmong(matches, new AlertFinder(journal, station), limit + 1, isWanted);
   return {
     alerts: found.slice(0, limit).map(({ alert }) => rowOf(alert, station, now)),
     older: found.length > limit ? found[limit - 1].id : undefined,
   };
+}
+
+/** From the running box's own state, with the latest change first. */
+export function recentAlerts({ state, plant, now }: Situation): RecentAlert[] {
+  const isChange = (entry: Entry): boolean =>
+    entry.type === 'transmit' || entry.type === 'alarm' || (entry.type === 'decision' && entry.cause !== 'duplicate');
+  const changes = [...state.alerts]
+    .filter(({ chosen }) => chosen)
+    .map((alert) => ({ alert, changed: (alert.entries.findLast(isChange) ?? alert.entries[0]).time }));
+  return changes
+    .filter(
+      ({ alert, changed }) => alert.copies.some(isInHand) || Math.abs(now - Date.parse(changed)) < RECENT.withinMs,
+    )
+    .reverse()
+    .sort((a, b) => b.changed.localeCompare(a.changed))
+    .slice(0, RECENT.most)
+    .map(({ alert, changed }) => ({ ...rowOf(alert, plant.settings, now), changed }));
 }
 
 /** The ids of all the copies of the alert that this is a copy of. */

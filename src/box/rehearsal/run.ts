@@ -9,7 +9,7 @@ import { DAY_MS, formatDuration, parseDuration, parseInstant, SECOND_MS } from '
 import { isInHand } from '../../station/alert.js';
 import { awaitedOn } from '../../station/proof.js';
 import type { Entry } from '../../station/entries.js';
-import type { Report } from '../../station/compliance.js';
+import type { Report } from '../../station/report.js';
 import { type Period, periodAt } from '../../station/periods.js';
 import type { Config } from '../../config/config.js';
 import type { Box } from '../box.js';

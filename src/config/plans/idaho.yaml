@@ -9,6 +9,10 @@ relay:
   rmt_after_sign_on: 15m
 tests:
   monthly: { days: first full week, duration: 2h }
+# The only events that the plan allows.
+events: >-
+  ADR AVA AVW BZW CAE CDW CEM DMO DSW EAN EQW EVI FFW FRW HMW HWW
+  LAE LEW NIC NMN NPT NUW RHW RMT RWT SPW SVR TOE TOR VOW WSW
 rules:
   - { events: [SVR, TOR, FFW, CAE], action: timed, hold: 5m }
   - { events: [RMT], action: timed, hold: 60m }

@@ -1,9 +1,10 @@
 // Why a recording does or does not read: its spectrogram, its bursts and the findings.
 import type { JSX } from 'preact';
-import { useLayoutEffect, useState } from 'preact/hooks';
+import { useContext, useLayoutEffect, useState } from 'preact/hooks';
 import { type DecodedRecording, RECORDING_BYTES } from '../../web/answers.js';
 import { upload, url } from '../api.js';
 import { useTask } from '../hooks.js';
+import { Hindrance } from '../orders.js';
 import { bound, Field, Problem } from '../parts/controls.js';
 import { minutesAndSeconds } from '../time.js';
 
@@ -22,6 +23,13 @@ const MEASURES: Record<string, (burst: DecodedBurst) => string | undefined> = {
   'Pause, s': ({ pauseSeconds }) => pauseSeconds?.toFixed(2),
 };
 
+function validationText({ validation, confidence = 0 }: NonNullable<DecodedTransmission['header']>): string {
+  if (validation === 'valid') return 'Two bursts match.';
+  if (validation === 'unverified') return 'This is a single burst or a best guess, so it may be wrong.';
+  const percent = Math.min(99.99, Math.floor(confidence * 1e4) / 100);
+  return `No two bursts match, but combined they give this with ${percent}% confidence.`;
+}
+
 /** Every character takes one column, so that the bursts line up. */
 function BurstText({ burst: { text, disagreements } }: { burst: DecodedBurst }): JSX.Element {
   const shown = text.replace(/[^ -~]/g, '·').padEnd(Math.max(-1, ...disagreements) + 1);
@@ -39,11 +47,16 @@ function TransmissionCard({
   transmission: DecodedTransmission;
   channels: number;
 }): JSX.Element {
-  const { at, channel, header, text, bursts, attention, voice, findings } = transmission;
+  const { at, channel, header, text, bursts, attention, voice } = transmission;
+  const findings = [
+    ...(header?.problems ?? []).map((problem) => `Header format: ${problem}.`),
+    ...transmission.findings,
+  ];
   const headers = bursts.filter(({ kind }) => kind === 'header');
   const nameOf = (burst: DecodedBurst): string =>
     `${burst.kind === 'eom' ? 'EOM' : 'Header'} ${bursts.filter(({ kind }) => kind === burst.kind).indexOf(burst) + 1}`;
   const parts = [
+    header && validationText(header),
     attention && `${attention.kind === 'nws' ? '1050 Hz tone' : 'Attention signal'} ${attention.seconds.toFixed(1)} s.`,
     voice && `Voice ${voice.seconds.toFixed(1)} s.`,
   ];
@@ -120,7 +133,7 @@ function RecordingResult({ name, decoded }: { name: string; decoded: DecodedReco
   return (
     <>
       <section class="card stack">
-        <div role="status">
+        <div>
           <h2>{name}</h2>
           <p class="dim">
             {minutesAndSeconds(seconds)} at {rate} Hz, {channels === 1 ? 'mono' : `${channels} channels`}.{' '}
@@ -150,16 +163,20 @@ export function DecodePage(): JSX.Element {
   const [decoded, setDecoded] = useState<DecodedRecording>();
   const [over, setOver] = useState(false);
   const task = useTask();
+  const hindrance = useContext(Hindrance);
 
+  /** A rate that was given for one file says nothing of the next. */
   function decode(next = file): void {
-    if (!next) return;
+    if (!next || hindrance) return;
+    const ownRate = file && next !== file ? '' : rate;
     task.run(async () => {
       setFile(next);
+      setRate(ownRate);
       setDecoded(undefined);
       if (next.size > RECORDING_BYTES) {
         throw new Error(`That file is over ${RECORDING_BYTES / 2 ** 20} MB. Use “endec decode” for it.`);
       }
-      setDecoded(await upload<DecodedRecording>(url('decode', { rate }), next));
+      setDecoded(await upload<DecodedRecording>(url('decode', { rate: ownRate }), next));
     });
   }
 
@@ -187,13 +204,20 @@ export function DecodePage(): JSX.Element {
       <section class={`drop ${over ? 'over' : ''}`}>
         <div>
           <h2 aria-live="polite">{task.busy ? `Decoding ${file?.name}…` : 'Drop a recording here'}</h2>
-          <p class="dim">WAV, MP3 and most other formats. It is only examined, and cannot air.</p>
+          <p class="dim">{hindrance ?? 'WAV, MP3 and most other formats. It is only examined, and cannot air.'}</p>
         </div>
         <Field label="Sample rate, Hz">
-          <input {...bound(rate, setRate)} inputMode="numeric" placeholder="As labelled" onChange={() => decode()} />
+          <input
+            {...bound(rate, setRate)}
+            inputMode="numeric"
+            placeholder="As labeled"
+            disabled={task.busy}
+            onChange={() => decode()}
+          />
         </Field>
         <label class="button">
-          Choose a file <input type="file" class="unseen" disabled={task.busy} onChange={onChoice} />
+          Choose a file{' '}
+          <input type="file" class="unseen" disabled={task.busy || hindrance !== undefined} onChange={onChoice} />
         </label>
       </section>
       <Problem text={task.error} />

@@ -2,35 +2,42 @@
 import { Fragment, type JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { AlertPage, LogPage, LogRow } from '../../web/answers.js';
+import { useQuery } from '../address.js';
 import { url } from '../api.js';
 import { useLogVersion } from '../live-status.js';
 import { useFetched } from '../hooks.js';
 import { AlertCells } from '../parts/alert-row.js';
-import { bound, Button, Field, Problem } from '../parts/controls.js';
+import { bound, Button, Field, OrderButton, Problem } from '../parts/controls.js';
 import { NoteDialog, type NoteSubject } from '../parts/note.js';
+import { Printed } from '../parts/printed.js';
 import { AlertStory, EntryLine } from '../parts/story.js';
-import { day } from '../time.js';
+import { day, dayAndTime } from '../time.js';
 import type { PageProps } from './page-props.js';
 
+const UNPROVED = 'Alerts not proved';
 const KINDS: Record<string, LogRow['type'][]> = {
   Alerts: [],
+  [UNPROVED]: [],
   Everything: [],
   Received: ['header', 'cap'],
   Decisions: ['decision'],
   Aired: ['transmit'],
   Proofs: ['confirmation'],
   Alarms: ['alarm'],
-  Operators: ['operator', 'note'],
+  Operators: ['operator', 'note', 'signature'],
   System: ['system'],
 };
 const FORMATS = { csv: 'CSV', json: 'JSON', text: 'Text' };
 const NO_ALERT = 'No alert matches. For alarms, notes and the rest, show Everything.';
-const NO_SEARCH = { search: '', kind: 'Alerts', input: '', from: '', to: '' };
+/** `pages` are where each page that was turned to begins, and `open` the row whose story shows. */
+const NO_SEARCH = { search: '', show: 'Alerts', input: '', from: '', to: '', pages: '', open: '' };
 
 interface Row {
   key: string;
   time: string;
   alert?: string;
+  /** What to call its alert. */
+  name?: string;
   kind: 'line' | 'alert-row';
   cells: JSX.Element;
 }
@@ -38,8 +45,8 @@ interface Row {
 function rowsOf(page: AlertPage | LogPage, timezone: string): Row[] {
   if ('alerts' in page) {
     return page.alerts.map((row) => {
-      const { alert, time } = row;
-      return { key: alert, time, alert, kind: 'alert-row', cells: <AlertCells row={row} timezone={timezone} /> };
+      const { alert, time, name } = row;
+      return { key: alert, time, alert, name, kind: 'alert-row', cells: <AlertCells row={row} timezone={timezone} /> };
     });
   }
   return page.entries.map((entry) => ({
@@ -51,31 +58,28 @@ function rowsOf(page: AlertPage | LogPage, timezone: string): Row[] {
   }));
 }
 
-export function JournalPage({ status: { timezone, inputs, feeds } }: PageProps): JSX.Element {
-  const [search, setSearch] = useState(NO_SEARCH);
-  const [pages, setPages] = useState<number[]>([]);
-  const [opened, setOpened] = useState<string>();
+export function JournalPage({ status: { station, timezone, inputs, feeds } }: PageProps): JSX.Element {
+  const [search, setSearch] = useQuery(NO_SEARCH);
   const [subject, setSubject] = useState<NoteSubject>();
   const version = useLogVersion();
-  const { kind, ...rest } = search;
-  const query = { ...rest, type: KINDS[kind] };
-  const address = url(kind === 'Alerts' ? 'alerts' : 'log', { ...query, before: pages.at(-1) });
+  const { show, pages: turned, open: opened, ...rest } = search;
+  const pages = turned.split('.').filter(Boolean);
+  const query = { ...rest, type: Object.hasOwn(KINDS, show) ? KINDS[show] : [] };
+  const unproved = show === UNPROVED ? 'true' : undefined;
+  const address = url(show === 'Alerts' || unproved ? 'alerts' : 'log', { ...query, unproved, before: pages.at(-1) });
   const { value: page, error } = useFetched<AlertPage | LogPage>(address, {
     delayMs: 150,
     version,
   });
 
   const field = (key: keyof typeof search): ReturnType<typeof bound> =>
-    bound(search[key], (value) => {
-      setSearch({ ...search, [key]: value });
-      setPages([]);
-    });
-  const turnTo = (next: number[]): void => {
-    setPages(next);
+    bound(search[key], (value) => setSearch({ [key]: value, pages: '' }));
+  const turnTo = (next: (string | number)[]): void => {
+    setSearch({ pages: next.join('.') });
     scrollTo(0, 0);
   };
 
-  function row({ key, time, alert, kind, cells }: Row, index: number, all: Row[]): JSX.Element {
+  function row({ key, time, alert, name = 'alert', kind, cells }: Row, index: number, all: Row[]): JSX.Element {
     const open = opened === key;
     const date = day(time, timezone);
     const startsDay = index === 0 || date !== day(all[index - 1].time, timezone);
@@ -85,7 +89,7 @@ export function JournalPage({ status: { timezone, inputs, feeds } }: PageProps):
         <li class={kind}>
           {cells}
           {alert && (
-            <Button kind="quiet" expanded={open} onPress={() => setOpened(open ? undefined : key)}>
+            <Button kind="quiet" expanded={open} onPress={() => setSearch({ open: open ? '' : key })}>
               {open ? 'Close' : 'Details'}
             </Button>
           )}
@@ -94,7 +98,9 @@ export function JournalPage({ status: { timezone, inputs, feeds } }: PageProps):
               alert={alert}
               timezone={timezone}
               version={version}
-              explain={() => setSubject({ title: 'Explain this alert', about: { alert } })}
+              explain={() =>
+                setSubject({ title: `Explain the ${name} of ${dayAndTime(time, timezone)}`, about: { alert } })
+              }
             />
           )}
         </li>
@@ -104,10 +110,10 @@ export function JournalPage({ status: { timezone, inputs, feeds } }: PageProps):
 
   const rows = page && rowsOf(page, timezone);
   return (
-    <div class="stack">
+    <Printed head={`${station} EAS log. Times are ${timezone}.`}>
       <header class="heading">
         <h1>Log</h1>
-        <span class="exports dim">
+        <span class="exports dim" hidden={unproved !== undefined}>
           Export{' '}
           {Object.entries(FORMATS).map(([format, name]) => (
             <a href={url('log/export', { ...query, format })} download>
@@ -115,14 +121,16 @@ export function JournalPage({ status: { timezone, inputs, feeds } }: PageProps):
             </a>
           ))}
         </span>
-        <Button onPress={() => setSubject({ title: 'Add a note' })}>Add a note</Button>
+        <OrderButton asks onPress={() => setSubject({ title: 'Add a note' })}>
+          Add a note
+        </OrderButton>
       </header>
       <div class="filters" role="search">
         <Field label="Search">
-          <input {...field('search')} type="search" placeholder="Event, county, name or any word" maxLength={200} />
+          <input {...field('search')} type="search" placeholder="Event, county, name or any word" />
         </Field>
         <Field label="Show">
-          <select {...field('kind')}>
+          <select {...field('show')}>
             {Object.keys(KINDS).map((name) => (
               <option>{name}</option>
             ))}
@@ -149,7 +157,7 @@ export function JournalPage({ status: { timezone, inputs, feeds } }: PageProps):
           {rows.length > 0 ? (
             rows.map(row)
           ) : (
-            <li class="dim">{'alerts' in page ? NO_ALERT : 'Nothing in the log matches.'}</li>
+            <li class="dim">{show === 'Alerts' ? NO_ALERT : 'Nothing in the log matches.'}</li>
           )}
         </ol>
       )}
@@ -158,6 +166,6 @@ export function JournalPage({ status: { timezone, inputs, feeds } }: PageProps):
         {page?.older !== undefined && <Button onPress={() => turnTo([...pages, page.older ?? 0])}>Older</Button>}
       </div>
       {subject && <NoteDialog subject={subject} close={() => setSubject(undefined)} />}
-    </div>
+    </Printed>
   );
 }

@@ -7,7 +7,7 @@ import { ProofLine } from './proof.js';
 
 const PLACES_SHOWN = 2;
 
-const FATES: Record<AlertRow['fate']['status'], [tone: string, words: string]> = {
+export const FATES: Record<AlertRow['fate']['status'], [tone: string, words: string]> = {
   aired: ['fine', 'Aired'],
   doubtful: ['fault', 'In doubt'],
   'on-air': ['live', 'On air'],

@@ -1,14 +1,14 @@
 // An alert that waits: for a person, for its countdown, or for its turn.
 import type { JSX } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import type { AlertStatus, Status } from '../../box/operator/messages.js';
 import type { Choices } from '../../web/answers.js';
 import { alertPath, post, sentenceOf, url } from '../api.js';
-import { useTask } from '../hooks.js';
+import { useOrder } from '../orders.js';
 import { between } from '../time.js';
-import { Button, Confirm, Problem } from './controls.js';
+import { Confirm } from './confirm.js';
+import { Button, OrderButton } from './controls.js';
 
-const SETTLE_MS = 600;
 const DOUBTS = {
   recovered: 'No two of its bursts matched. The header was pieced together from all of them.',
   unverified: 'Its header could not be verified, and may be wrong.',
@@ -62,16 +62,6 @@ function PreviewButton({ alert }: { alert: string }): JSX.Element {
   );
 }
 
-/** False for a moment after a card takes a new place, when a click on it was aimed at what was there before. */
-function useSettled(place: number): boolean {
-  const [settledAt, setSettledAt] = useState<number>();
-  useEffect(() => {
-    const timer = setTimeout(() => setSettledAt(place), SETTLE_MS);
-    return () => clearTimeout(timer);
-  }, [place]);
-  return settledAt === place;
-}
-
 interface AlertCardProps {
   alert: AlertStatus;
   queued?: boolean;
@@ -81,9 +71,8 @@ interface AlertCardProps {
 
 export function AlertCard({ alert, queued, status, choices }: AlertCardProps): JSX.Element {
   const [asking, setAsking] = useState<'send' | 'drop'>();
-  const task = useTask();
-  const settled = useSettled(status.held.indexOf(alert));
   const name = eventNameOf(alert.header, choices);
+  const sending = useOrder(`Send the ${name}`);
   // The wait that was logged would contradict the countdown.
   const reason = alert.reason.replace(/; it airs in .*/, '');
   const doubt = alert.validation === 'valid' ? undefined : DOUBTS[alert.validation];
@@ -91,12 +80,19 @@ export function AlertCard({ alert, queued, status, choices }: AlertCardProps): J
   const close = (): void => setAsking(undefined);
 
   return (
-    <article class={`card alert ${queued ? 'queued' : 'held'}`} aria-label={`${queued ? 'Queued' : 'Held'}: ${name}`}>
+    <article
+      id={alert.alert}
+      tabIndex={-1}
+      class={`card alert ${queued ? 'queued' : 'held'}`}
+      aria-label={`${queued ? 'Queued' : 'Held'}: ${name}`}
+    >
       <div class="words">
         <h2>
           <span class={queued ? 'tag' : 'tag wait'}>{queued ? 'Queued' : 'Held'}</span> {name}
         </h2>
-        <p class="sentence">{alert.text}</p>
+        <p class="sentence" tabIndex={0}>
+          {alert.text}
+        </p>
         {doubt && <p class="caution">{doubt}</p>}
         <p class="dim">
           {alert.input ? `From ${alert.input}` : 'Our own'}. {sentenceOf(reason)}.
@@ -110,17 +106,18 @@ export function AlertCard({ alert, queued, status, choices }: AlertCardProps): J
         {!queued && <Countdown alert={alert} now={status.time} />}
         <div class="buttons">
           {!queued && (
-            <Button
+            <OrderButton
               kind="primary"
-              disabled={task.busy || !settled}
-              onPress={() => (doubt ? setAsking('send') : task.run(order('send')))}
+              busy={sending.busy}
+              onPress={() => (doubt ? setAsking('send') : sending.run(order('send')))}
             >
               Send
-            </Button>
+            </OrderButton>
           )}
-          <Button onPress={() => setAsking('drop')}>Drop</Button>
+          <OrderButton asks onPress={() => setAsking('drop')}>
+            Drop
+          </OrderButton>
         </div>
-        <Problem text={task.error} />
       </div>
       {asking === 'send' && (
         <Confirm title={`Send the ${name}?`} verb="Send anyway" work={order('send')} close={close}>

@@ -5,12 +5,15 @@ import type { AlertStatus, Status } from '../../box/operator/messages.js';
 import type { Choices } from '../../web/answers.js';
 import { post } from '../api.js';
 import type { ConnectionState } from '../live-status.js';
-import { chime } from '../sound.js';
+import { chime, useChime } from '../sound.js';
 import { between, clock } from '../time.js';
+import { ALARMS_ID } from './alarms.js';
 import { eventNameOf } from './alert.js';
-import { Button, Confirm } from './controls.js';
+import { Confirm } from './confirm.js';
+import { Button, OrderButton } from './controls.js';
 
-const CHIME_EVERY_MS = 8000;
+const HELD_CHIME_MS = 8000;
+const ALARM_CHIME_MS = 30_000;
 
 export function ConnectionBanner({
   connection,
@@ -21,7 +24,7 @@ export function ConnectionBanner({
 }): JSX.Element {
   useEffect(() => void (connection === 'lost' && chime()), [connection]);
   return (
-    <section class="banner lost" role="alert">
+    <div class="banner lost" role="alert">
       <strong class="sign">No connection</strong>
       <p>
         {connection === 'replaced'
@@ -31,7 +34,7 @@ export function ConnectionBanner({
           ` What it shows is from ${clock(status.time, status.timezone)}${status.onAir ? ', when an alert was on air' : ''}.`}
       </p>
       {connection === 'replaced' && <Button onPress={() => location.reload()}>Use this tab</Button>}
-    </section>
+    </div>
   );
 }
 
@@ -57,9 +60,9 @@ export function OnAirBanner({
         </h2>
         <p>{alert.text}</p>
       </div>
-      <Button kind="abort" onPress={() => setAsking(true)}>
+      <OrderButton asks kind="abort" onPress={() => setAsking(true)}>
         Abort
-      </Button>
+      </OrderButton>
       {asking && (
         <Confirm
           title={`Abort the ${name}?`}
@@ -68,45 +71,57 @@ export function OnAirBanner({
           work={() => post('abort', { alert: alert.alert })}
           close={() => setAsking(false)}
         >
-          <p>The message stops, its EOM is sent, and the programme returns.</p>
+          <p>The message stops, its EOM is sent, and the program returns.</p>
         </Confirm>
       )}
     </section>
   );
 }
 
-/** Chimes for a held alert until someone deals with it or silences it. Away from the Live page, it points there. */
-export function WaitingBanner({
-  status: { held, alarms },
-  elsewhere,
-}: {
-  status: Status;
-  elsewhere: boolean;
-}): JSX.Element | null {
+/** A link to something on the Live page, which may be out of sight even when that page is showing. */
+function ShowOnLive({ id, children }: { id: string; children: string }): JSX.Element {
+  // The page must be drawn first.
+  const show = (): void => void setTimeout(() => document.getElementById(id)?.focus(), 100);
+  return (
+    <a href="#live" onClick={show}>
+      {children}
+    </a>
+  );
+}
+
+/** Chimes for a held alert until someone deals with it, or silences this screen. */
+export function HeldBanner({ status: { held } }: { status: Status }): JSX.Element | null {
   const [silenced, setSilenced] = useState<string[]>([]);
   const ringing = held.map(({ alert }) => alert).filter((alert) => !silenced.includes(alert));
-  useEffect(() => {
-    if (ringing.length === 0) return;
-    chime();
-    const timer = setInterval(chime, CHIME_EVERY_MS);
-    return () => clearInterval(timer);
-  }, [ringing.join()]);
-
-  const showsAlarms = elsewhere && alarms.length > 0;
-  if (held.length === 0 && !showsAlarms) return null;
-  const news = [
-    held.length > 0 && (held.length === 1 ? 'An alert is held' : `${held.length} alerts are held`),
-    showsAlarms && (alarms.length === 1 ? '1\u00a0alarm' : `${alarms.length}\u00a0alarms`),
-  ];
+  useChime(ringing, HELD_CHIME_MS);
+  if (held.length === 0) return null;
   return (
-    <section class={`banner waiting ${held.length > 0 ? 'urgent' : ''}`}>
-      <strong role="alert">{news.filter(Boolean).join(' · ')}</strong>
-      {elsewhere && <a href="#live">Go to Live</a>}
+    <div class="banner waiting urgent">
+      <strong role="alert">{held.length === 1 ? 'An alert is held' : `${held.length} alerts are held`}</strong>
+      <ShowOnLive id={held[0].alert}>Show it</ShowOnLive>
       {ringing.length > 0 && (
         <Button kind="quiet" onPress={() => setSilenced(held.map(({ alert }) => alert))}>
           Silence
         </Button>
       )}
-    </section>
+    </div>
+  );
+}
+
+/** Names the newest alarm that nobody has seen, and chimes while there is one. */
+export function AlarmBanner({ status: { alarms } }: { status: Status }): JSX.Element | null {
+  const unseen = alarms.filter(({ seenBy }) => !seenBy);
+  useChime(
+    unseen.map(({ kind, subject, time }) => `${kind} ${subject} ${time}`),
+    ALARM_CHIME_MS,
+  );
+  const named = unseen.at(-1) ?? alarms.at(-1);
+  if (!named) return null;
+  const others = alarms.length > 1 ? `, and ${alarms.length - 1} more` : '';
+  return (
+    <div class={`banner waiting ${unseen.length > 0 ? 'alarming' : ''}`}>
+      <strong role="alert">{`${unseen.length > 0 ? 'Alarm' : 'Seen'}: ${named.headline}${others}`}</strong>
+      <ShowOnLive id={ALARMS_ID}>Show alarms</ShowOnLive>
+    </div>
   );
 }

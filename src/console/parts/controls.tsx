@@ -1,12 +1,15 @@
 // Small pieces that every page uses.
-import type { ComponentChildren, JSX } from 'preact';
-import { useLayoutEffect, useRef } from 'preact/hooks';
-import { useTask } from '../hooks.js';
+import type { ComponentChildren, JSX, Ref } from 'preact';
+import { useContext, useRef } from 'preact/hooks';
+import { isMeant, useSettled } from '../clicks.js';
+import { Hindrance } from '../orders.js';
 
 interface ButtonProps {
   kind?: 'primary' | 'danger' | 'quiet' | 'muted' | 'abort';
   onPress?: () => void;
   disabled?: boolean;
+  /** Dead for a moment. Unlike a disabled one, it keeps the keyboard's focus. */
+  busy?: boolean;
   pressed?: boolean;
   expanded?: boolean;
   /** It is meant to be clicked in quick succession. */
@@ -16,32 +19,37 @@ interface ButtonProps {
   children: ComponentChildren;
 }
 
-/** Ignores the second half of a double click, which may land on whatever the first half has moved under the pointer. */
-export function Button({
-  kind,
-  onPress,
-  disabled,
-  pressed,
-  expanded,
-  repeats,
-  label,
-  title,
-  children,
-}: ButtonProps): JSX.Element {
+export function Button(props: ButtonProps & { element?: Ref<HTMLButtonElement> }): JSX.Element {
+  const { kind, onPress, disabled, busy, pressed, expanded, repeats, label, title, element, children } = props;
   return (
     <button
+      ref={element}
       type="button"
       class={kind}
       disabled={disabled}
+      aria-disabled={busy || undefined}
       aria-pressed={pressed}
       aria-expanded={expanded}
       aria-label={label}
       title={title}
-      onClick={(event) => (repeats || event.detail < 2) && onPress?.()}
+      onClick={(event) => !busy && isMeant(event, repeats) && onPress?.()}
     >
       {children}
     </button>
   );
+}
+
+function SettlingButton({ onPress, busy, ...props }: ButtonProps): JSX.Element {
+  const element = useRef<HTMLButtonElement>(null);
+  const { isSettled, check } = useSettled(element);
+  return <Button {...props} element={element} busy={busy || !isSettled} onPress={() => check() && onPress?.()} />;
+}
+
+/** Every order is given through one of these. With `asks` it only leads to one, so it is live as soon as it is seen. */
+export function OrderButton({ asks, ...props }: ButtonProps & { asks?: boolean }): JSX.Element {
+  const hindrance = useContext(Hindrance);
+  const Kind = asks ? Button : SettlingButton;
+  return <Kind {...props} disabled={props.disabled || hindrance !== undefined} title={hindrance ?? props.title} />;
 }
 
 export function Problem({ text }: { text?: string }): JSX.Element | null {
@@ -77,46 +85,4 @@ export function bound(value: string, set: (value: string) => void): { value: str
 
 export function AudioPlayer({ source, label }: { source: string; label: string }): JSX.Element {
   return <audio controls preload="none" src={source} aria-label={label} />;
-}
-
-interface ConfirmProps {
-  title: string;
-  verb: string;
-  kind?: 'primary' | 'danger';
-  ready?: boolean;
-  work: () => Promise<unknown>;
-  close: () => void;
-  children: ComponentChildren;
-}
-
-/**
- * A last look before something that cannot be undone. Focus starts on a field or on Cancel, so a held-down Enter does
- * no harm.
- */
-export function Confirm({
-  title,
-  verb,
-  kind = 'primary',
-  ready = true,
-  work,
-  close,
-  children,
-}: ConfirmProps): JSX.Element {
-  const dialog = useRef<HTMLDialogElement>(null);
-  const task = useTask();
-  useLayoutEffect(() => dialog.current?.showModal(), []);
-  const finish = (): void => dialog.current?.close();
-  return (
-    <dialog ref={dialog} aria-label={title} onClose={close}>
-      <h2>{title}</h2>
-      {children}
-      <Problem text={task.error} />
-      <div class="buttons">
-        <Button onPress={finish}>{task.busy ? 'Close' : 'Cancel'}</Button>
-        <Button kind={kind} disabled={task.busy || !ready} onPress={() => task.run(() => work().then(finish))}>
-          {verb}
-        </Button>
-      </div>
-    </dialog>
-  );
 }

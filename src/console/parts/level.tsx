@@ -32,8 +32,8 @@ export function AirLevels({ status: { programmeDbfs, outputDbfs } }: { status: S
     <article class="card air-levels" aria-label="Air">
       {programmeDbfs !== undefined && (
         <>
-          <h3>Programme</h3>
-          <LevelMeter name="the programme" dbfs={programmeDbfs} />
+          <h3>Program</h3>
+          <LevelMeter name="the program" dbfs={programmeDbfs} />
         </>
       )}
       <h3>Output</h3>

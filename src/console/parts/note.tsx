@@ -2,11 +2,20 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { post } from '../api.js';
-import { bound, Confirm, Field } from './controls.js';
+import { newRequestId } from '../orders.js';
+import { Confirm } from './confirm.js';
+import { bound, Field } from './controls.js';
 
 export interface NoteSubject {
   title: string;
-  about?: { alert?: string; input?: string; week?: string };
+  about?: { alert?: string; input?: string; week?: string; month?: string };
+}
+
+/** By subject: a note that is not known to be in the log. Opened again it is still there, and is logged only once. */
+const unsent = new Map<string, { text: string; requestId: string }>();
+
+export function forgetNotes(): void {
+  unsent.clear();
 }
 
 export function NoteDialog({
@@ -16,17 +25,26 @@ export function NoteDialog({
   subject: NoteSubject;
   close: () => void;
 }): JSX.Element {
-  const [text, setText] = useState('');
+  const key = JSON.stringify(about ?? {});
+  const [note, setNote] = useState(unsent.get(key) ?? { text: '', requestId: '' });
+
+  function type(text: string): void {
+    const typed = { text, requestId: newRequestId() };
+    unsent.set(key, typed);
+    setNote(typed);
+  }
+
   return (
     <Confirm
       title={title}
       verb="Add to the log"
-      ready={text.trim() !== ''}
-      work={() => post('notes', { ...about, text })}
+      what="Add a note to the log"
+      ready={note.text.trim() !== ''}
+      work={() => post('notes', { ...about, ...note }).then(() => unsent.delete(key))}
       close={close}
     >
       <Field label="Explanation" hint="It is kept with your name, and cannot be changed or removed.">
-        <textarea {...bound(text, setText)} rows={4} maxLength={2000} />
+        <textarea {...bound(note.text, type)} rows={4} />
       </Field>
     </Confirm>
   );

@@ -1,48 +1,37 @@
-// The last step of sending an alert of our own.
+// The last step of sending an alert of our own. One opening of the dialog is one intention, and gives one order:
+//  1. Its retries share a `requestId`.
+//  2. The box refuses it if someone has sent the same since it was opened, as from another tab.
+//  3. If the same was sent before it was opened, it says so, and sends another.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Draft, Preview, Receipt } from '../../box/operator/messages.js';
-import { post, url, wentUnanswered } from '../api.js';
-import { useFetched } from '../hooks.js';
-import { bound, Confirm, Field, Problem } from './controls.js';
+import type { Draft, Preview, Status } from '../../box/operator/messages.js';
+import type { RecentAlert } from '../../web/answers.js';
+import { post, url } from '../api.js';
+import { type Fetched, useFetched } from '../hooks.js';
+import { newRequestId } from '../orders.js';
+import { clock } from '../time.js';
+import { FATES } from './alert-row.js';
+import { Confirm } from './confirm.js';
+import { bound, Field, Problem } from './controls.js';
+import { MessageAudio, scriptFields, type TypedScript } from './message-audio.js';
+
+const MINUTE_MS = 60_000;
 
 export interface Outgoing {
   name: string;
-  draft: Draft;
-  say?: string;
-  file?: File;
+  draft: Draft & { event: string };
+  /** Absent for header and EOM alone. */
+  script?: TypedScript;
+  /** What the message is, to be read over. */
+  words?: string;
+  agency?: string;
 }
 
-/** After this, the same order is a new one: next week's test must not be taken for a retry of this week's. */
-const RETRY_WITHIN_MS = 3_600_000;
-
-/**
- * An order keeps its id until it is answered, even if the dialog is closed and opened again, so that a retry cannot air
- * twice.
- */
-const unanswered = new Map<string, { id: string; triedMs: number }>();
-
-function requestIdOf(content: string): string {
-  const earlier = unanswered.get(content);
-  const isRetry = earlier && Date.now() - earlier.triedMs < RETRY_WITHIN_MS;
-  // crypto.randomUUID exists only under TLS or on loopback.
-  const id = isRetry ? earlier.id : crypto.getRandomValues(new Uint32Array(4)).join('-');
-  unanswered.set(content, { id, triedMs: Date.now() });
-  return id;
-}
-
-function base64Of(file: File): Promise<string> {
-  return new Promise((resolve, reject) => {
-    const reader = new FileReader();
-    reader.onload = () => resolve((reader.result as string).replace(/^.*,/, ''));
-    reader.onerror = () => reject(new Error(`${file.name} could not be read. Choose it again.`));
-    reader.readAsDataURL(file);
+/** A header holds the minute in which it is sent, so it is asked for again each minute. */
+export function usePreview(draft: Draft | undefined, { time }: Status): Fetched<Preview> {
+  return useFetched<Preview>(draft && url('preview', { ...draft }), {
+    version: Math.floor(Date.parse(time) / MINUTE_MS),
   });
-}
-
-function aboutMessage({ file, say }: Outgoing): string {
-  if (file) return `With the audio of ${file.name}.`;
-  return say ? 'With your text, spoken.' : 'Header and EOM only, with no message.';
 }
 
 export function PreviewText({ preview }: { preview?: Preview }): JSX.Element | null {
@@ -51,45 +40,45 @@ export function PreviewText({ preview }: { preview?: Preview }): JSX.Element | n
     <>
       <p class="sentence">{preview.text}</p>
       <code class="dim">{preview.header}</code>
+      {preview.caution && <p class="caution">{preview.caution}</p>}
     </>
   );
 }
 
-export function OriginateDialog({
-  outgoing,
-  sent,
-  close,
-}: {
+/** The latest of our own for the same event and places. */
+function likeAlert(recent: RecentAlert[], preview?: Preview): RecentAlert | undefined {
+  const substanceOf = (header = ''): string => header.split('+')[0].split('-').slice(2).sort().join();
+  return recent.find(({ origin, header }) => origin && substanceOf(header) === substanceOf(preview?.header));
+}
+
+interface OriginateDialogProps {
   outgoing: Outgoing;
-  sent: (receipt: Receipt) => void;
+  status: Status;
+  recent: RecentAlert[];
   close: () => void;
-}): JSX.Element {
-  const { name, draft, say, file } = outgoing;
+}
+
+export function OriginateDialog({ outgoing, status, recent, close }: OriginateDialogProps): JSX.Element {
+  const { name, draft, script, words } = outgoing;
+  const [intention] = useState(() => ({ requestId: newRequestId(), unlessSentSince: status.time }));
   const [confirm, setConfirm] = useState('');
-  const [agency, setAgency] = useState('');
-  const { value: preview, error } = useFetched<Preview>(url('preview', { ...draft }));
-  const authorised = confirm.trim().toUpperCase() === draft.event && agency.trim() !== '';
+  const [agency, setAgency] = useState(outgoing.agency ?? '');
+  const [isUnusable, setUnusable] = useState(false);
+  const { value: preview, error } = usePreview(draft, status);
+  const isAuthorized = !preview?.live || (confirm.trim().toUpperCase() === draft.event && agency.trim() !== '');
+  const like = likeAlert(recent, preview);
+  const isOvertaken = like !== undefined && like.time > intention.unlessSentSince;
+  const mustWait = !isOvertaken && like?.header === preview?.header && like?.fate.status !== 'logged' && Boolean(like);
 
   async function send(): Promise<void> {
-    const content = JSON.stringify([draft, say, file?.name]);
     const authority = preview?.live ? { confirm: draft.event, agency } : {};
-    const order = {
-      ...draft,
-      ...authority,
-      say,
-      audio: file && (await base64Of(file)),
-      requestId: requestIdOf(content),
-    };
-    try {
-      sent(await post<Receipt>('alerts', order));
-      unanswered.delete(content);
-    } catch (failure) {
-      if (!wentUnanswered(failure)) throw failure;
-      throw new Error(
-        'The box did not answer, so this may or may not have gone. Send it again: within the hour, it will air only once.',
-        { cause: failure },
-      );
-    }
+    await post('alerts', { ...(await scriptFields(script ?? {})), ...draft, ...authority, ...intention });
+  }
+
+  function sequel(): string {
+    if (isOvertaken) return 'That was after you began, so this one will not go as well.';
+    const seconds = Math.ceil((MINUTE_MS - (Date.parse(status.time) % MINUTE_MS)) / 1000);
+    return mustWait ? `Another can go in the next minute, in ${seconds} s.` : 'This sends another.';
   }
 
   return (
@@ -97,18 +86,28 @@ export function OriginateDialog({
       title={`Send a ${name}?`.replace(/ a (?=[AEIO])/, ' an ')}
       verb={preview?.live ? 'Send live alert' : 'Send now'}
       kind={preview?.live ? 'danger' : 'primary'}
-      ready={preview !== undefined && (!preview.live || authorised)}
+      ready={preview !== undefined && isAuthorized && !isUnusable && !mustWait}
       work={send}
       close={close}
     >
       <PreviewText preview={preview} />
       <Problem text={error} />
-      <p class="dim">{aboutMessage(outgoing)}</p>
+      <p class="words dim" tabIndex={script && 0}>
+        {words ?? 'Header and EOM only, with no message.'}
+      </p>
+      {script && <MessageAudio script={script} refused={() => setUnusable(true)} />}
+      {!status.outputUp && <p class="caution">The output is down. This will wait, and air when it is back.</p>}
+      {like && (
+        <p class="caution">
+          The same alert was ordered at {clock(like.time, status.timezone)} ({like.origin}):{' '}
+          {FATES[like.fate.status][1].toLowerCase()}. {sequel()}
+        </p>
+      )}
       {preview?.live && (
         <>
           <p class="caution">This is a live code. The public and other stations will act on it.</p>
-          <Field label="Authorising agency">
-            <input {...bound(agency, setAgency)} maxLength={200} />
+          <Field label="Authorizing agency">
+            <input {...bound(agency, setAgency)} />
           </Field>
           <Field label={`Type ${draft.event} to confirm`}>
             <input {...bound(confirm, setConfirm)} autocomplete="off" autocapitalize="characters" spellcheck={false} />

@@ -1,46 +1,79 @@
-// Picks counties by name or code, as a combo box.
+// Picks counties by name or code, as a combo box. Enter takes what was typed, however far behind the list is.
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
+import { useLayoutEffect, useState } from 'preact/hooks';
 import type { Place } from '../../same/places.js';
-import { url } from '../api.js';
+import { get, sentenceOf, url } from '../api.js';
 import { useFetched } from '../hooks.js';
-import { bound, Button } from './controls.js';
+import { bound, Button, Problem } from './controls.js';
 
-export function PlacePicker({
-  chosen,
-  area,
-  setChosen,
-}: {
+interface PlacePickerProps {
   chosen: Place[];
   area: Place[];
-  setChosen: (places: Place[]) => void;
-}): JSX.Element {
+  change: (next: (chosen: Place[]) => Place[]) => void;
+  /** Is told of what has been typed and is not yet among the chosen. */
+  setUnadded: (text: string) => void;
+}
+
+/** So that they are added in the order typed. */
+let lastLookUp = Promise.resolve();
+
+export function PlacePicker({ chosen, area, change, setUnadded }: PlacePickerProps): JSX.Element {
   const [text, setText] = useState('');
   const [focused, setFocused] = useState(false);
-  const [active, setActive] = useState(0);
+  /** By the arrow keys. */
+  const [pointedAt, setPointedAt] = useState<Place>();
+  const [lookingUp, setLookingUp] = useState<string[]>([]);
+  const [misses, setMisses] = useState<{ typed: string; why: string }[]>([]);
   const typed = text.trim();
   const found = useFetched<Place[]>(typed ? url('places', { text: typed }) : undefined, { delayMs: 120 });
-  const offered = (typed ? (found.value ?? []) : area).filter(
-    ({ code }) => !chosen.some((place) => place.code === code),
-  );
+  const isChosen = ({ code }: Place): boolean => chosen.some((place) => place.code === code);
+  const offered = typed ? (found.current && found.value) || [] : area.filter((place) => !isChosen(place));
   const open = focused && offered.length > 0;
+  const active = pointedAt ? offered.indexOf(pointedAt) : -Number(!typed);
   const nothingMatches = typed !== '' && found.current && found.value?.length === 0;
+  const unadded = typed || lookingUp[0] || misses[0]?.typed || '';
+  useLayoutEffect(() => setUnadded(unadded), [unadded]);
 
   function type(value: string): void {
     setText(value);
-    setActive(0);
+    setPointedAt(undefined);
   }
 
   function add(place: Place): void {
-    setChosen([...chosen, place]);
+    change((places) => (places.some(({ code }) => code === place.code) ? places : [...places, place]));
+  }
+
+  function pick(place: Place): void {
+    add(place);
     type('');
   }
 
+  async function addBestMatch(typed: string): Promise<void> {
+    try {
+      const [best] = await get<Place[]>(url('places', { text: typed }));
+      if (!best) throw new Error('no place starts with that.');
+      add(best);
+    } catch (error) {
+      setMisses((last) => [...last, { typed, why: sentenceOf(error) }]);
+    }
+    setLookingUp((last) => last.slice(1));
+  }
+
+  function enter(input: HTMLInputElement): void {
+    const typed = input.value.trim();
+    // The next key may come before the page is drawn again.
+    input.value = '';
+    if (pointedAt) return pick(pointedAt);
+    type('');
+    if (!typed) return;
+    setLookingUp((last) => [...last, typed]);
+    lastLookUp = lastLookUp.then(() => addBestMatch(typed));
+  }
+
   function onKeyDown(event: KeyboardEvent): void {
-    const step = { ArrowDown: 1, ArrowUp: offered.length - 1 }[event.key];
-    if (step !== undefined && open) setActive((active + step) % offered.length);
-    // What is offered may still be the answer to fewer letters.
-    else if (event.key === 'Enter' && offered[active] && found.current) add(offered[active]);
+    const next = { ArrowDown: active + 1, ArrowUp: Math.max(0, active) - 1 }[event.key];
+    if (next !== undefined && open) setPointedAt(offered.at(next % offered.length));
+    else if (event.key === 'Enter') enter(event.currentTarget as HTMLInputElement);
     else if (event.key === 'Escape') type('');
     else return;
     event.preventDefault();
@@ -56,7 +89,7 @@ export function PlacePicker({
             <Button
               kind="quiet"
               label={`Remove ${place.name}`}
-              onPress={() => setChosen(chosen.filter((other) => other !== place))}
+              onPress={() => change((places) => places.filter(({ code }) => code !== place.code))}
             >
               ×
             </Button>
@@ -71,7 +104,7 @@ export function PlacePicker({
         autocomplete="off"
         aria-expanded={open}
         aria-controls="offered"
-        aria-activedescendant={open ? `offered-${active}` : undefined}
+        aria-activedescendant={open && active >= 0 ? `offered-${active}` : undefined}
         onKeyDown={onKeyDown}
         onFocus={() => setFocused(true)}
         onBlur={() => setFocused(false)}
@@ -89,13 +122,19 @@ export function PlacePicker({
             id={`offered-${index}`}
             role="option"
             aria-selected={index === active}
-            onClick={() => add(place)}
+            onClick={(event) => event.detail < 2 && pick(place)}
           >
-            {place.name} <code class="dim">{place.code}</code>
+            {place.name} <code>{isChosen(place) ? 'chosen' : place.code}</code>
           </li>
         ))}
       </ul>
-      {nothingMatches && <small role="status">No place starts with that. Try “Ada, ID” or 016001.</small>}
+      {nothingMatches && <small>No place starts with that. Try “Ada, ID” or 016001.</small>}
+      {misses.length > 0 && (
+        <div class="buttons">
+          <Problem text={misses.map(({ typed, why }) => `“${typed}” was not added. ${why}`).join(' ')} />
+          <Button onPress={() => setMisses([])}>Clear</Button>
+        </div>
+      )}
     </div>
   );
 }

@@ -4,7 +4,7 @@ import type { LogRow, WholeStory } from '../../web/answers.js';
 import { alertPath, url } from '../api.js';
 import { useFetched } from '../hooks.js';
 import { clock } from '../time.js';
-import { AudioPlayer, Button, Problem } from './controls.js';
+import { AudioPlayer, OrderButton, Problem } from './controls.js';
 
 function toneOf(entry: LogRow): string {
   if (entry.type === 'transmit' && entry.phase === 'start') return 'live';
@@ -66,7 +66,9 @@ export function AlertStory({
             </div>
           );
         })}
-        <Button onPress={explain}>Add an explanation</Button>
+        <OrderButton asks onPress={explain}>
+          Add an explanation
+        </OrderButton>
       </div>
       {story && (
         <small class="dim">

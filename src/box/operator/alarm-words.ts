@@ -1,0 +1,64 @@
+// Each kind of alarm as an operator needs it: what is wrong, and what to do. The alarm's own reason has the details.
+import type { AlarmKind } from '../../station/alarms.js';
+import type { AlarmEntry } from '../../station/entries.js';
+
+/** `*` stands for the alarm's subject. */
+const WORDS: Record<AlarmKind, [headline: string, advice: string]> = {
+  untimely: [
+    'An alert came outside its valid period',
+    'Check the clock of this box. If it is right, tell the station that sent the alert.',
+  ],
+  'not-aired': ['An alert did not air', 'Read it in the Log. If it still applies, get it on air. Then add a note.'],
+  'not-heard': [
+    'An alert was not heard on the air',
+    'Listen to the station, and check the air chain and the air monitor. Then add a note.',
+  ],
+  unconfirmed: [
+    'An alert may not have reached listeners',
+    'In the Log, play what the air monitor heard. Check the air chain.',
+  ],
+  late: ['An alert aired late', 'Find the cause in the Log, and add a note.'],
+  interrupted: [
+    'An alert may not have aired whole',
+    'In the Log, play it as it aired. If words are missing and it still applies, get it on air again.',
+  ],
+  'area-omitted': [
+    'An alert leaves out part of our area',
+    'Read it in the Log, and ask the agency whether to send it for the place that is missing.',
+  ],
+  'entries-lost': ['Part of the log may be lost', 'Call the engineer. Write down any alerts that you remember.'],
+  'missed-test': ['* missed its weekly test', 'Check the receiver, ask that station, and explain it here.'],
+  'ean-source': [
+    'The national alert on air may be over',
+    'Listen to its source. If the message has ended there, press Abort.',
+  ],
+  'input-down': ['Input * is down', 'Alerts on it are being missed. Check its sound card, cable or stream.'],
+  silence: ['Input * is silent', 'Check that its receiver is on, tuned and plugged in.'],
+  clipping: ['Input * is too loud', "Turn down the receiver's volume or the card's gain."],
+  'lost-samples': ['Input * has gaps', 'Close other programs on this machine. If it goes on, call the engineer.'],
+  'wrong-rate': ['Input * runs at the wrong speed', 'Alerts on it may be missed. Have the engineer check its rate.'],
+  'output-down': ['The output is down, so nothing can air', 'Check its sound card and cable, and call the engineer.'],
+  'programme-down': [
+    'The program is not reaching the output',
+    "Listeners may have silence. Check the studio's feed and its sound card.",
+  ],
+  'dead-air': ['Dead air', 'Check the studio and its cable to this box.'],
+  announcement: ['A sound file cannot be used', 'Have the engineer put it back and reload the box.'],
+  equipment: ['Connected equipment has failed', 'Check its power and cable, and call the engineer.'],
+  'feed-down': ['CAP feed * is down', 'Alerts can still come by radio. Check the internet connection.'],
+  journal: ['The log cannot be kept', 'Alerts still air. Do not restart the box, and call the engineer.'],
+  recording: ['Alert audio cannot be kept', 'Alerts still air. Have the engineer check the disk.'],
+  'disk-space': ['The disk is nearly full', 'Have the engineer free some space.'],
+  control: ['The command line cannot reach the box', 'This console still works. Tell the engineer.'],
+  clock: ['The clock may be wrong', 'Alerts may be refused as out of date. Have the engineer check the time.'],
+  configuration: [
+    'The configuration has a mistake',
+    'The old rules still hold. Do not restart the box until the engineer has mended the file.',
+  ],
+};
+
+export function alarmWords({ kind, subject = '' }: AlarmEntry): { headline: string; advice: string } {
+  // A later release may have left a kind that this one does not know.
+  const [headline, advice] = WORDS[kind as AlarmKind] ?? ['Something is wrong', 'Call the engineer.'];
+  return { headline: headline.split('*').join(subject), advice };
+}

@@ -1,0 +1,77 @@
+// The alarms that stand, each with what to do about it.
+import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
+import type { AlarmStatus, Status } from '../../box/operator/messages.js';
+import type { Choices } from '../../web/answers.js';
+import { post, sentenceOf } from '../api.js';
+import { useOrder } from '../orders.js';
+import { dayAndTime } from '../time.js';
+import { OrderButton } from './controls.js';
+import { NoteDialog } from './note.js';
+
+export const ALARMS_ID = 'alarms';
+
+/** Any alarm can be marked as seen. A notice can also be cleared, and a missed test explained. */
+function AlarmRow({ alarm, timezone, notice }: { alarm: AlarmStatus; timezone: string; notice: boolean }): JSX.Element {
+  const { kind, subject, reason, time, headline, advice, seenBy } = alarm;
+  const order = useOrder(`Acknowledge “${headline}”`);
+  const [explaining, setExplaining] = useState(false);
+  const acknowledge = (keep: boolean) => (): void =>
+    order.run(() => post('alarms/acknowledge', { kind, subject, keep }));
+  const since = `Since ${dayAndTime(time, timezone)}`;
+  return (
+    <li>
+      <span class={`tag ${seenBy ? '' : 'fault'}`}>{seenBy ? 'Seen' : 'Alarm'}</span>
+      <div>
+        <h3>{headline}</h3>
+        <p>{advice}</p>
+        <p class="dim">{subject && reason.startsWith(subject) ? reason : sentenceOf(reason)}</p>
+        <small class="dim">{[since, seenBy && `seen by ${seenBy}`, kind].filter(Boolean).join(' · ')}</small>
+      </div>
+      <span class="buttons">
+        {kind === 'missed-test' && (
+          <OrderButton asks onPress={() => setExplaining(true)}>
+            Explain
+          </OrderButton>
+        )}
+        {notice && (
+          <OrderButton title="Takes it off this list. The log keeps it" busy={order.busy} onPress={acknowledge(false)}>
+            Acknowledge
+          </OrderButton>
+        )}
+        <OrderButton
+          title="Silences it. It stays on this list"
+          busy={order.busy || seenBy !== undefined}
+          onPress={acknowledge(true)}
+        >
+          Seen
+        </OrderButton>
+      </span>
+      {explaining && (
+        <NoteDialog
+          subject={{ title: `Why did ${subject} miss last week?`, about: { input: subject } }}
+          close={() => setExplaining(false)}
+        />
+      )}
+    </li>
+  );
+}
+
+export function AlarmList({ status, choices }: { status: Status; choices: Choices }): JSX.Element | null {
+  if (status.alarms.length === 0) return null;
+  return (
+    <section id={ALARMS_ID} class="card alarms" aria-label="Alarms" tabIndex={-1}>
+      <h2 class="unseen">Alarms</h2>
+      <ul>
+        {status.alarms.map((alarm) => (
+          <AlarmRow
+            key={`${alarm.kind} ${alarm.subject}`}
+            alarm={alarm}
+            timezone={status.timezone}
+            notice={choices.notices.includes(alarm.kind)}
+          />
+        ))}
+      </ul>
+    </section>
+  );
+}

@@ -1,0 +1,86 @@
+// The message of an alert of our own, as the box would air it: its length, and a player.
+import type { JSX } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { ApiError, postForFile, sentenceOf } from '../api.js';
+import { wavRate, WAV_HEADER_BYTES } from '../sound.js';
+import { minutesAndSeconds } from '../time.js';
+import { OrderButton, Problem } from './controls.js';
+
+/** Words, a file, or the name of a saved message. */
+export interface TypedScript {
+  say?: string;
+  file?: File;
+  message?: string;
+}
+
+type Hearing = { source: string; seconds: number } | { error: string; isRefused: boolean };
+
+function base64Of(file: File): Promise<string> {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve((reader.result as string).split(',').slice(1).pop() ?? '');
+    reader.onerror = () => reject(new Error(`${file.name} could not be read. Choose it again.`));
+    reader.readAsDataURL(file);
+  });
+}
+
+/** As the API takes it. */
+export async function scriptFields({ say, file, message }: TypedScript): Promise<object> {
+  return { say, message, audio: file && (await base64Of(file)) };
+}
+
+async function hear(script: TypedScript): Promise<Hearing> {
+  try {
+    const wav = await postForFile('preview/audio', await scriptFields(script));
+    const rate = wavRate(await wav.slice(0, WAV_HEADER_BYTES).arrayBuffer());
+    return { source: URL.createObjectURL(wav), seconds: (wav.size - WAV_HEADER_BYTES) / 2 / rate };
+  } catch (error) {
+    return { error: sentenceOf(error), isRefused: error instanceof ApiError && error.status === 400 };
+  }
+}
+
+interface MessageAudioProps {
+  script: TypedScript;
+  /** Given this, it is made at once, and not at the press of a button. It is called if the box would not air it. */
+  refused?: () => void;
+}
+
+export function MessageAudio({ script, refused }: MessageAudioProps): JSX.Element {
+  const [isWanted, setWanted] = useState(refused !== undefined);
+  const [hearing, setHearing] = useState<Hearing>();
+
+  useEffect(() => () => setWanted(false), [script.say, script.file]);
+  useEffect(() => {
+    setHearing(undefined);
+    if (!isWanted) return;
+    let isShown = true;
+    const made = hear(script);
+    void made.then((result) => {
+      if (!isShown) return;
+      setHearing(result);
+      if ('error' in result && result.isRefused) refused?.();
+    });
+    return () => {
+      isShown = false;
+      void made.then((result) => 'source' in result && URL.revokeObjectURL(result.source));
+    };
+  }, [isWanted]);
+
+  return (
+    <div class="hearing">
+      {!isWanted && (
+        <OrderButton asks onPress={() => setWanted(true)}>
+          Hear the message
+        </OrderButton>
+      )}
+      {isWanted && !hearing && <span class="dim">Making the message ready to hear…</span>}
+      {hearing && 'error' in hearing && <Problem text={hearing.error} />}
+      {hearing && 'source' in hearing && (
+        <>
+          <audio controls autoplay={!refused} src={hearing.source} aria-label="The message as it will air" />
+          <span>It lasts {minutesAndSeconds(hearing.seconds)}.</span>
+        </>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,285 @@
+// The tables of a compliance report.
+import type { ComponentChildren, JSX } from 'preact';
+import type { Note, Report } from '../../station/report.js';
+import type { Markable } from '../../station/signatures.js';
+import { sentenceOf } from '../api.js';
+import { between, dayAndTime, isoDate, monthAndYear, shortDate } from '../time.js';
+import { OrderButton } from './controls.js';
+import type { NoteSubject } from './note.js';
+import { ProofLine } from './proof.js';
+import { AddedMark, addressOfWeek, signedText } from './signing.js';
+
+type Explain = (subject: NoteSubject) => void;
+type Week = Report['weeks'][number];
+type TestOutcome = (Week['sources'][number] | Week['ownTest'] | Report['required'][number])['status'];
+
+const OUTCOMES: Record<TestOutcome, [tone: string, words: string]> = {
+  received: ['met', '✓ Received'],
+  sent: ['met', '✓ Sent'],
+  relayed: ['met', '✓ Relayed'],
+  originated: ['met', '✓ Originated'],
+  missed: ['unmet', '✗ Missed'],
+  late: ['unmet', '✗ Late'],
+  unconfirmed: ['unmet', '✗ Unconfirmed'],
+  'not-relayed': ['unmet', '✗ Not relayed'],
+  pending: ['dim', 'Not yet'],
+  'no-log': ['dim', 'No full log'],
+  'not-required': ['dim', 'Not required'],
+};
+
+function OutcomeMark({
+  outcome,
+  by,
+  timezone,
+}: {
+  outcome: TestOutcome;
+  by?: Markable & { event: string; time: string; heardOn?: string };
+  timezone: string;
+}): JSX.Element {
+  const [tone, words] = OUTCOMES[outcome];
+  return (
+    <>
+      <strong class={tone}>{words}</strong>
+      {by && (
+        <small class="dim">
+          {by.event}, {dayAndTime(by.time, timezone)}
+          {by.heardOn && `, heard on ${by.heardOn}`} <AddedMark line={by} />
+        </small>
+      )}
+    </>
+  );
+}
+
+interface ExplanationsProps {
+  outcome: TestOutcome;
+  notes: Note[];
+  subject: NoteSubject;
+  explain: Explain;
+}
+
+/** Whatever was not met can be explained where it stands. */
+function Explanations({ outcome, notes, subject, explain }: ExplanationsProps): JSX.Element {
+  const isOwed = OUTCOMES[outcome][0] === 'unmet' && notes.length === 0;
+  return (
+    <>
+      {notes.map((note) => (
+        <small>
+          {note.text} <span class="dim">{note.who}</span> <AddedMark line={note} />
+        </small>
+      ))}
+      {isOwed && (
+        <OrderButton asks label={`Explain: ${subject.title}`} onPress={() => explain(subject)}>
+          Explain
+        </OrderButton>
+      )}
+    </>
+  );
+}
+
+/** The first cell of a row is its heading. */
+function Table({
+  title,
+  columns,
+  rows,
+}: {
+  title: string;
+  columns: string[];
+  rows: ComponentChildren[][];
+}): JSX.Element {
+  return (
+    <section class="card sheet">
+      <h2>{title}</h2>
+      {rows.length === 0 ? (
+        <p class="dim">None.</p>
+      ) : (
+        <div class="scrolls" tabIndex={0} role="group" aria-label={title}>
+          <table class="rows">
+            <thead>
+              <tr>
+                {columns.map((name) => (
+                  <th scope="col">{name}</th>
+                ))}
+              </tr>
+            </thead>
+            <tbody>
+              {rows.map(([heading, ...cells]) => (
+                <tr>
+                  <th scope="row" data-column={columns[0]}>
+                    {heading}
+                  </th>
+                  {cells.map((cell, index) => (
+                    <td data-column={columns[index + 1]}>
+                      <div>{cell}</div>
+                    </td>
+                  ))}
+                </tr>
+              ))}
+            </tbody>
+          </table>
+        </div>
+      )}
+    </section>
+  );
+}
+
+function WeeklyGrid({
+  report: { weeks, timezone, period, made },
+  explain,
+}: {
+  report: Report;
+  explain: Explain;
+}): JSX.Element {
+  const sourceCell = ({ input, status, receipt, notes }: Week['sources'][number], week: string): JSX.Element => {
+    const subject = { title: `Why did ${input} miss the week of ${shortDate(week)}?`, about: { input, week } };
+    return (
+      <>
+        <OutcomeMark outcome={status} by={receipt} timezone={timezone} />
+        <Explanations outcome={status} {...{ notes, subject, explain }} />
+      </>
+    );
+  };
+  const ownCell = ({ week, ownTest: { status, transmission, notes } }: Week): JSX.Element => {
+    const subject = { title: `What became of our own test in the week of ${shortDate(week)}?`, about: { week } };
+    return (
+      <>
+        <OutcomeMark outcome={status} by={transmission} timezone={timezone} />
+        <Explanations outcome={status} {...{ notes, subject, explain }} />
+      </>
+    );
+  };
+  const signedCell = ({ week, signatures }: Week): ComponentChildren =>
+    signatures.length > 0
+      ? signatures.map((signature) => <small>{signedText(signature, timezone)}</small>)
+      : week <= isoDate(made, timezone) && <a href={addressOfWeek(week)}>Not signed</a>;
+  const isMonth = period.kind === 'month';
+  return (
+    <Table
+      title="Weekly tests"
+      columns={[
+        'Week of',
+        ...weeks[0].sources.map(({ input }) => input),
+        'Our own test',
+        ...(isMonth ? ['Review'] : []),
+      ]}
+      rows={weeks.map((row) => [
+        shortDate(row.week),
+        ...row.sources.map((source) => sourceCell(source, row.week)),
+        ownCell(row),
+        ...(isMonth ? [signedCell(row)] : []),
+      ])}
+    />
+  );
+}
+
+export function Sheets({ report, explain }: { report: Report; explain: Explain }): JSX.Element {
+  const { timezone, period, monthlyTest, required, transmissions, alarms, notes, signatures } = report;
+  const at = (time: string): string => dayAndTime(time, timezone);
+  const dated = (time: string, line: Markable): JSX.Element => (
+    <>
+      {at(time)} <AddedMark line={line} />
+    </>
+  );
+  const captioned = (text: ComponentChildren, caption?: string): JSX.Element => (
+    <>
+      {text}
+      <small class="dim">{caption}</small>
+    </>
+  );
+  return (
+    <>
+      <WeeklyGrid report={report} explain={explain} />
+      {monthlyTest && (
+        <section class="card sheet monthly">
+          <h2>The month’s test on our air</h2>
+          <OutcomeMark outcome={monthlyTest.status} by={monthlyTest.transmission} timezone={timezone} />
+          <Explanations
+            outcome={monthlyTest.status}
+            notes={monthlyTest.notes}
+            subject={{
+              title: `What became of the monthly test in ${monthAndYear(period.name)}?`,
+              about: { month: period.name },
+            }}
+            explain={explain}
+          />
+        </section>
+      )}
+      <Table
+        title="Monthly tests and national alerts"
+        columns={['Event', 'Received', 'Aired', 'Result']}
+        rows={required.map(({ alert, event, receipts, transmission, proof, status, reason, notes }) => [
+          event,
+          receipts.map((receipt) => (
+            <p>
+              {at(receipt.time)} on {receipt.input} <AddedMark line={receipt} />
+            </p>
+          )),
+          transmission
+            ? captioned(
+                dated(transmission.time, transmission),
+                receipts[0] && `${between(receipts[0].time, transmission.time)} after receipt`,
+              )
+            : proof?.heardAt && captioned(at(proof.heardAt), `heard on ${proof.input}`),
+          <>
+            <OutcomeMark outcome={status} timezone={timezone} />
+            <small>{reason}</small>
+            <Explanations
+              outcome={status}
+              subject={{ title: `What became of this ${event}?`, about: { alert } }}
+              {...{ notes, explain }}
+            />
+          </>,
+        ])}
+      />
+      {report.airMonitors && (
+        <Table
+          title="Heard on the air monitors"
+          columns={['Received', 'Event', 'From', 'Proof']}
+          rows={report.airMonitors.map(({ time, event, input, proofs, ...line }) => [
+            dated(time, line),
+            event,
+            input ?? 'our own',
+            proofs.map((proof) => <ProofLine proof={proof} timezone={timezone} />),
+          ])}
+        />
+      )}
+      <Table
+        title="Everything aired"
+        columns={['Aired', 'Event', 'From', 'Voice', 'Outcome']}
+        rows={transmissions.map(
+          ({ time, event, input, outcome, voiceSeconds, copies = [], reason, chainFault, ...line }) => [
+            dated(time, line),
+            event,
+            input ?? 'our own',
+            voiceSeconds !== undefined &&
+              captioned(`${Math.round(voiceSeconds)} s`, copies.flatMap((copy) => copy.input ?? []).join(', ')),
+            captioned(outcome, reason ?? chainFault),
+          ],
+        )}
+      />
+      <Table
+        title="Alarms"
+        columns={['First raised', 'Times', 'Cause']}
+        rows={alarms.map(({ first, count, reason, kind, subject = '', ...line }) => [
+          dated(first, line),
+          count,
+          captioned(reason, `${kind} ${subject}`),
+        ])}
+      />
+      <Table
+        title="Notes"
+        columns={['Written', 'About', 'Note']}
+        rows={notes.map((note) => [
+          dated(note.time, note),
+          sentenceOf(note.about ?? 'nothing in particular'),
+          captioned(note.text, note.who),
+        ])}
+      />
+      {signatures.length === 0 && (
+        <p class="printed signature">
+          <span>Chief operator</span>
+          <span>Date</span>
+        </p>
+      )}
+    </>
+  );
+}

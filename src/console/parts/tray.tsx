@@ -1,0 +1,73 @@
+// What became of orders and alerts. It lies over the foot of every page, so that its news moves nothing.
+import type { JSX } from 'preact';
+import type { Status } from '../../box/operator/messages.js';
+import type { RecentAlert } from '../../web/answers.js';
+import { sentenceOf } from '../api.js';
+import { dismissFailure, failures } from '../orders.js';
+import { keptInTab, useShared } from '../shared-value.js';
+import { useSoundAllowed } from '../sound.js';
+import { clock } from '../time.js';
+import { FATES } from './alert-row.js';
+import { Button } from './controls.js';
+
+const RECEIPTS_SHOWN = 3;
+/** Good news goes by itself. */
+const GOOD_NEWS_MS = 120_000;
+
+/** By alert: how it stood when it was dismissed. Any change brings it back. */
+const dismissed = keptInTab<Record<string, string>>('dismissed', {});
+
+const standingOf = ({ fate }: RecentAlert): string => `${fate.status} ${fate.airedAt}`;
+
+function isNews(row: RecentAlert, now: string): boolean {
+  const { status } = row.fate;
+  const isStale = status === 'aired' && Date.parse(now) - Date.parse(row.changed) > GOOD_NEWS_MS;
+  return status !== 'held' && !isStale && dismissed.value[row.alert] !== standingOf(row);
+}
+
+function AlertReceipt({ row, timezone }: { row: RecentAlert; timezone: string }): JSX.Element {
+  const { alert, name, fate, origin, heardOn, changed } = row;
+  // Whatever was in hand, and is now only in the log, was dropped or withdrawn.
+  const [tone, words] = fate.status === 'logged' ? ['', 'Not aired'] : FATES[fate.status];
+  const source = origin ?? `from ${heardOn.join(', ')}`;
+  const details = [fate.status !== 'queued' && fate.detail, source].filter((text) => typeof text === 'string' && text);
+  const dismiss = (): void => dismissed.change((all) => ({ ...all, [alert]: standingOf(row) }));
+  return (
+    <li>
+      <p>
+        <span class={`tag ${tone}`}>{words}</span> <strong>{sentenceOf(name)}</strong>, {clock(changed, timezone)}.{' '}
+        <span class="dim">{details.map(sentenceOf).join('. ')}.</span>
+      </p>
+      <Button kind="quiet" label={`Dismiss the news of the ${name}`} onPress={dismiss}>
+        Dismiss
+      </Button>
+    </li>
+  );
+}
+
+export function Tray({ recent, status }: { recent: RecentAlert[]; status?: Status }): JSX.Element {
+  const failed = useShared(failures);
+  const soundAllowed = useSoundAllowed();
+  useShared(dismissed);
+  const news = status ? recent.filter((row) => isNews(row, status.time)).slice(0, RECEIPTS_SHOWN) : [];
+  return (
+    <aside class="tray" aria-label="Receipts">
+      <div role="status">
+        <ul>
+          {failed.map(({ what, why, isUnknown }) => (
+            <li key={what}>
+              <p>
+                <span class="tag fault">{isUnknown ? 'No answer' : 'Refused'}</span> <strong>{what}.</strong> {why}
+              </p>
+              <Button kind="quiet" label={`Dismiss: ${what}`} onPress={() => dismissFailure(what)}>
+                Dismiss
+              </Button>
+            </li>
+          ))}
+          {status && news.map((row) => <AlertReceipt key={row.alert} row={row} timezone={status.timezone} />)}
+        </ul>
+      </div>
+      {!soundAllowed && <Button kind="muted">Sound is off. Turn it on to hear held alerts and alarms</Button>}
+    </aside>
+  );
+}

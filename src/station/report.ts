@@ -1,0 +1,107 @@
+// The shape of a compliance report, as compliance.ts draws it and `endec report --json` prints it.
+import type { MessageAccount } from '../same/message.js';
+import type { NoteEntry, TransmitEntry } from './entries.js';
+import type { Period } from './periods.js';
+import type { Markable, Signature } from './signatures.js';
+import type { Proof } from './verdict.js';
+
+/** A header, and when it came or went out. */
+interface Listed extends Markable {
+  time: string;
+  event: string;
+  header: string;
+  /** Absent when the alert is our own. */
+  input?: string;
+}
+
+export type Reception = Listed & { input: string };
+
+export interface LoggedTransmission extends Listed, Partial<MessageAccount> {
+  /** The air monitor that heard it, if another unit sent it. */
+  heardOn?: string;
+  /** `unfinished` if the log has no end for it. */
+  outcome: NonNullable<TransmitEntry['outcome']> | 'unfinished';
+  voice: boolean;
+  /** Why it was not complete. */
+  reason?: string;
+  /** Why it may not have reached the listener. */
+  chainFault?: string;
+}
+
+/** An alert that was heard on an air monitor, or should have been. */
+export interface ProvedAlert extends Listed {
+  alert: string;
+  proofs: Proof[];
+}
+
+export interface Note extends NoteEntry, Markable {
+  time: string;
+  /** What it is about, in words. */
+  about?: string;
+}
+
+export interface ReportedAlarm extends Markable {
+  kind: string;
+  subject?: string;
+  count: number;
+  first: string;
+  reason: string;
+}
+
+/** Why nothing is not a miss: the period is not over, or the journal began after it did. */
+export type Absence = 'missed' | 'pending' | 'no-log';
+
+export interface SourceWeek {
+  input: string;
+  status: 'received' | Absence;
+  /** The week's first test, or failing that its first real alert. */
+  receipt?: Reception;
+  notes: Note[];
+}
+
+export interface OwnTest {
+  status: 'sent' | 'unconfirmed' | 'not-required' | Absence;
+  /** The test, or what took its place. */
+  transmission?: LoggedTransmission;
+  notes: Note[];
+}
+
+/** An RMT, NPT or EAN, with all its copies. */
+export interface RequiredRelay {
+  alert: string;
+  event: string;
+  header: string;
+  receipts: Reception[];
+  transmission?: LoggedTransmission;
+  /** From the first receipt to the start of the relay. */
+  delayMs?: number;
+  /** What an air monitor heard of it, if we did not air it ourselves. */
+  proof?: Proof;
+  status: 'relayed' | 'late' | 'originated' | 'unconfirmed' | 'not-relayed' | 'pending' | 'not-required';
+  /** The last thing decided about one that did not air. */
+  reason?: string;
+  notes: Note[];
+}
+
+export interface Report {
+  station: string;
+  timezone: string;
+  period: Period;
+  made: string;
+  weeks: { week: string; sources: SourceWeek[]; ownTest: OwnTest; signatures: Signature[] }[];
+  /** In a month's report. */
+  monthlyTest?: OwnTest;
+  required: RequiredRelay[];
+  /** Everything that aired in the period. */
+  transmissions: LoggedTransmission[];
+  /** Absent if nothing in the period concerned an air monitor. */
+  airMonitors?: ProvedAlert[];
+  alarms: ReportedAlarm[];
+  notes: Note[];
+  /** On this very period, oldest first. */
+  signatures: Signature[];
+  /** How many of its lines are marked `afterSigning`. */
+  addedAfterSigning: number;
+  /** Of the last two years, whatever the period. */
+  unsignedWeeks: string[];
+}

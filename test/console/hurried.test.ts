@@ -1,0 +1,256 @@
+// The console in a hurried operator's hands.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { describe, expect, test } from 'vitest';
+import { wavBytes } from '../../src/audio/write.js';
+import { button, centerOf, goTo, receipts, signedIn } from '../support/browser.js';
+import { alert, header, RATE, studio } from '../support/rehearsal.js';
+import { eventually, serveHeld, serveStage } from '../support/web.js';
+
+const ordered = (web) => web.scene.all({ action: 'originate' }).map((entry) => entry.header.split('-')[2]);
+
+async function onSend(context, options = {}) {
+  const web = await serveStage({ password: true, ...options });
+  const page = await signedIn(context, web);
+  await goTo(page, 'Send');
+  return { web, page };
+}
+
+describe('a click', () => {
+  test.for([60, 300, 750])(
+    'that is repeated every %d ms sends one weekly test, and nothing else',
+    async (gapMs, context) => {
+      const { web, page } = await onSend(context);
+      await button(page, 'Send weekly test').click();
+      await button(page, 'Send now').click({ trial: true });
+      const { x, y } = await centerOf(button(page, 'Send now'));
+      // The worst case: the form's own button lies under the dialog's.
+      await button(page, 'Review and send').evaluate(
+        ({ style }, [left, top]) => Object.assign(style, { position: 'fixed', left, top }),
+        [`${x - 40}px`, `${y - 20}px`],
+      );
+      for (let clicks = 0; clicks < 7; clicks++) await page.mouse.click(x, y).then(() => sleep(gapMs));
+      expect(await page.getByRole('dialog').count()).toBe(0);
+      expect((await web.scene.until(60)).aired()).toEqual(['RWT', 'EOM']);
+    },
+  );
+
+  test('does nothing to a Send button that has just come under the pointer', async (context) => {
+    const plays = ['0015', '0030'].map((duration, index) => ['lp1', alert(header('DMO', { duration })), 15 * index]);
+    const web = await serveStage({ password: true, plays });
+    await web.scene.until(30);
+    const page = await signedIn(context, web);
+    await button(page, 'Send').first().click({ trial: true });
+    const [first, second] = web.scene.status().held;
+    const late = page.locator('main').evaluate(
+      (main) =>
+        new Promise((resolve) => {
+          const click = () =>
+            main.querySelectorAll('.held').length === 1 && resolve(main.querySelector('.held .primary').click());
+          new globalThis.MutationObserver(click).observe(main, { childList: true, subtree: true });
+        }),
+    );
+    await sleep(200);
+    await web.post(`alerts/${first.alert}/drop`);
+    await late;
+    await sleep(300);
+    expect(web.scene.status().held).toMatchObject([{ alert: second.alert }]);
+    await button(page, 'Send').click();
+    await eventually(() => web.scene.status().held).toEqual([]);
+  });
+
+  test('in each of two tabs is one test, and a deliberate second goes even after a lost answer', async (context) => {
+    const { web, page } = await onSend(context);
+    const other = await signedIn(context, web);
+    await goTo(other, 'Send');
+    for (const tab of [page, other]) await button(tab, 'Send weekly test').click();
+    await web.scene.until(2);
+    await page.route('**/api/alerts', (route) => route.fetch().then(() => route.abort()), { times: 1 });
+    await button(page, 'Send now').click();
+    await page.getByText('may or may not have gone').waitFor();
+    await button(page, 'Close').click();
+
+    await button(page, 'Send weekly test').click();
+    await page.getByText('Another can go in the next minute').waitFor();
+    expect(await button(page, 'Send now').isDisabled()).toBe(true);
+    await web.scene.until(70);
+    await button(other, 'Send now').click();
+    await other.getByText('has sent this RWT since you began').waitFor();
+    expect(ordered(web)).toEqual(['RWT']);
+
+    await page.getByText('This sends another').waitFor();
+    await button(page, 'Send now').click();
+    await eventually(() => ordered(web)).toEqual(['RWT', 'RWT']);
+  });
+
+  test('on Unattended first says what will change', async (context) => {
+    const web = await serveHeld({ password: true });
+    const page = await signedIn(context, web);
+    await button(page, 'Unattended').dblclick();
+    expect(await page.getByRole('dialog').innerText()).toMatch(/air at once[^]*will not air[^]*held now/);
+    expect(web.scene.status().unattended).toBe(false);
+    await button(page, 'Go unattended').click();
+    await eventually(() => web.scene.status().unattended).toBe(true);
+  });
+});
+
+describe('what airs is what was shown', () => {
+  test('long text is never cut, and a message can be heard with its length', async (context) => {
+    const { page } = await onSend(context);
+    await button(page, 'Spoken text').click();
+    await page.getByLabel('Text to speak').focus();
+    await page.keyboard.insertText('x'.repeat(1900));
+    await page.getByText('Take out 100.').waitFor();
+    expect(await page.getByLabel('Text to speak').inputValue()).toHaveLength(1900);
+    expect(await button(page, 'Review and send').isDisabled()).toBe(true);
+
+    await page.getByLabel('Text to speak').fill('This is a drill. Nothing is wrong.');
+    await button(page, 'Hear the message').click();
+    await page.getByText(/^It lasts 0:0[2-4]/).waitFor();
+    await eventually(() => page.locator('audio').evaluate((audio) => audio.duration)).toBeGreaterThan(1.5);
+    await page.getByLabel('Text to speak').fill('Other words.');
+    await button(page, 'Hear the message').waitFor();
+  });
+
+  test('an empty or silent file cannot be sent', async (context) => {
+    const { page } = await onSend(context);
+    const choose = (buffer) =>
+      page.getByLabel('Message audio').setInputFiles({ name: 'a.wav', mimeType: 'audio/wav', buffer });
+    await button(page, 'Audio file').click();
+    await choose(Buffer.alloc(0));
+    await page.getByText('a.wav is empty').waitFor();
+    expect(await button(page, 'Review and send').isDisabled()).toBe(true);
+    await choose(wavBytes(new Float32Array(RATE), RATE));
+    await button(page, 'Review and send').click();
+    await page.getByText('it is silent').waitFor();
+    expect(await page.locator('dialog .primary').getAttribute('disabled')).toBe('');
+  });
+
+  test("the preview's times follow the clock", async (context) => {
+    const { web, page } = await onSend(context);
+    await button(page, 'Review and send').click();
+    await web.scene.until(125);
+    await eventually(() => page.getByText('from 10:02 AM until 10:17 AM').count()).toBe(2);
+  });
+
+  test('counties typed faster than the box answers are all taken, in order, and no other', async (context) => {
+    const { page } = await onSend(context);
+    await page.route('**/api/places*', (route) => sleep(250).then(() => route.continue().catch(() => {})));
+    await page.getByRole('combobox', { name: 'Counties' }).focus();
+    await page.keyboard.type('ada\n\ngem\nzzz\nwashington\n016073\n');
+    const chips = () => page.getByRole('list', { name: 'Chosen counties' }).getByRole('listitem').allInnerTexts();
+    await eventually(async () => (await chips()).map((text) => text.split(',')[0])).toEqual(
+      ['Ada', 'Gem', 'Washington', 'Owyhee'].map((name) => `${name} County`),
+    );
+    await page.getByText('“zzz” was not added').waitFor();
+    expect(await button(page, 'Review and send').isDisabled()).toBe(true);
+    await button(page, 'Clear').click();
+    await page.getByText('DMO-016001-016045-016087-016073+').waitFor();
+    await button(page, 'Review and send').click();
+  });
+
+  test('the draft outlasts another page and a reload, but not signing out', async (context) => {
+    const { page } = await onSend(context);
+    await page.getByLabel('Event').selectOption('RMT');
+    await button(page, 'Spoken text').click();
+    await page.getByLabel('Text to speak').fill('Half a sentence');
+    await goTo(page, 'Log');
+    await page.reload();
+    await goTo(page, 'Send');
+    expect(await page.getByLabel('Text to speak').inputValue()).toBe('Half a sentence');
+    expect(await page.getByLabel('Event').inputValue()).toBe('RMT');
+    await button(page, 'Sign out').click();
+    await page.getByLabel('Your name').waitFor();
+    expect(await page.evaluate(() => sessionStorage.getItem('draft'))).not.toContain('Half');
+  });
+
+  test("a saved message shows its words, and the plan's events come first", async (context) => {
+    const messages = { drill: { event: 'DMO', say: 'This is a drill.' } };
+    const { web, page } = await onSend(context, { config: { messages, station: { plan: 'idaho' } } });
+    const groupOf = (code) => page.locator(`option[value=${code}]`).evaluate((option) => option.parentElement.label);
+    expect(await Promise.all(['TOR', 'TOA'].map(groupOf))).toEqual(['Live codes', 'Not allowed by the state plan']);
+    await page.getByLabel('Event').selectOption('TOA');
+    await page.getByText('The idaho plan does not allow TOA').waitFor();
+
+    await button(page, 'Review and send drill').click();
+    await eventually(() => page.getByRole('dialog').innerText()).toMatch(/It says: This is a drill.[^]*It lasts/);
+    await button(page, 'Send now').click();
+    await eventually(() => web.scene.all({ action: 'originate' })).toMatchObject([{ say: 'This is a drill.' }]);
+  });
+});
+
+describe('the page says what happened', () => {
+  test("a receipt follows its alert, and an abort is told on another operator's screen", async (context) => {
+    const { web, page } = await onSend(context);
+    const other = await signedIn(context, web, { name: 'Kim' });
+    await web.post('alerts', { event: 'DMO', audio: wavBytes(studio().voice(30), RATE).toString('base64') });
+    await web.scene.until(2);
+    await button(page, 'Send weekly test').click();
+    await button(page, 'Send now').click();
+    await eventually(() => receipts(page)).toMatch(/QUEUED\s+Required Weekly Test/);
+
+    await web.scene.until(18);
+    await button(other, 'Abort').click();
+    await button(other, 'Abort now').click();
+    await eventually(() => receipts(page)).toContain('Aborted by Kim');
+    await web.scene.until(27);
+    await eventually(() => receipts(page)).toMatch(/ON AIR\s+Required Weekly Test[^]*ABORTED\s+Practice[^]*by Kim/);
+    await web.scene.until(60);
+    await eventually(() => receipts(page)).toMatch(/AIRED\s+Required Weekly Test/);
+    await web.scene.until(200);
+    await eventually(() => receipts(page)).toMatch(/^ABORTED/);
+  });
+
+  test('a refusal outlasts its dialog and its page, until it is dismissed', async (context) => {
+    const { page } = await onSend(context, { config: { station: { decoder_only: true } } });
+    await button(page, 'Send weekly test').click();
+    await button(page, 'Send now').click();
+    await page.getByText('decoder-only').waitFor();
+    await page.keyboard.press('Escape');
+    await goTo(page, 'Log');
+    await eventually(() => receipts(page)).toMatch(/REFUSED\s+Send a Required Weekly Test. A decoder-only/);
+    await page.getByRole('button', { name: /^Dismiss/ }).click();
+    await eventually(() => receipts(page)).toBe('');
+  });
+
+  test('an alarm is in sight in plain words, and Seen quiets every screen without clearing it', async (context) => {
+    const web = await serveHeld({ password: true });
+    const page = await signedIn(context, web, { viewport: { width: 360, height: 600 } });
+    const other = await signedIn(context, web, { name: 'Kim' });
+    web.scene.box.dispatcher.setAlarm('input-down', 'nwr', 'it was unplugged');
+    const banner = page.getByText('Alarm: Input nwr is down');
+    expect((await banner.boundingBox()).y).toBeLessThan(300);
+    await goTo(page, 'Show alarms');
+    await eventually(async () => (await page.getByText('Check its sound card').boundingBox()).y).toBeLessThan(600);
+    await button(page, 'Seen').click();
+    await other.getByText('Seen: Input nwr is down').waitFor();
+    await other.getByText(/seen by Sam/).waitFor();
+  });
+
+  test('with the box away nothing on any page is live, nor in an open dialog', async (context) => {
+    const { web, page } = await onSend(context);
+    await button(page, 'Send weekly test').click();
+    await button(page, 'Send now').click({ trial: true });
+    await web.close();
+    await page.getByText('Nothing can be done until it is back').waitFor();
+    expect(await button(page, 'Send now').isDisabled()).toBe(true);
+    await button(page, 'Cancel').click();
+    for (const name of ['Live', 'Send', 'Log', 'Report', 'Decode']) {
+      await goTo(page, name);
+      const live = await page
+        .locator('button, input, select, a[download]')
+        .evaluateAll((all) => all.filter((one) => !one.disabled && !one.closest('[inert], .tray')).length);
+      expect(live, name).toBe(0);
+    }
+  });
+
+  test('a viewer is offered no order', async (context) => {
+    const web = await serveHeld({ accounts: { Vic: 'viewer' } });
+    const page = await signedIn(context, web, { account: 'Vic' });
+    for (const name of ['Send', 'Drop', 'Unattended'])
+      expect(await button(page, name).getAttribute('disabled')).toBe('');
+    await goTo(page, 'Send');
+    expect(await button(page, 'Send weekly test').getAttribute('title')).toContain('viewer');
+    await button(page, 'Sign out').click();
+    await page.getByLabel('Your name').waitFor();
+  });
+});
