@@ -90,8 +90,9 @@ export class Guard {
         request.caller = caller;
       }
       const reads = request.method === 'GET' || request.method === 'HEAD';
-      if (open !== 'to-any-site' && isCrossSite(request))
+      if (open !== 'to-any-site' && isCrossSite(request)) {
         throw new Refusal(403, 'Requests from other sites are refused.');
+      }
       if (open || reads || mayGiveOrders(request.caller.role) || (forViewers && request.caller.session)) return;
       throw new Refusal(403, request.caller.session ? 'A viewer can change nothing.' : 'This token is read-only.');
     });

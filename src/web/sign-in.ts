@@ -109,8 +109,9 @@ export function signInRoutes(app: FastifyInstance, { panel, sessions, link }: Si
       }
 
       if (body.link !== undefined && !person.hasAccount) takeLink(body.link);
-      else if (!password || !(await checkInTurn(password, body.password ?? '')))
+      else if (!password || !(await checkInTurn(password, body.password ?? ''))) {
         throw await wrongPassword(person, address);
+      }
       tries.forgive(guessed);
       setCookie(request, reply, await sessions.open(person.name, password?.salt));
       panel.witness(personAt(person, request), 'sign-in', 'signed in');

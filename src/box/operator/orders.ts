@@ -84,8 +84,9 @@ export class Orders {
     const report = await inSlices(drawingReport(this.records.journal, config, period, now));
     const last = report.signatures.at(-1);
     const isFresh = last?.who === who && Math.abs(now - Date.parse(last.time)) < HOUR_MS;
-    if (!isFresh || report.addedAfterSigning > 0)
+    if (!isFresh || report.addedAfterSigning > 0) {
       dispatcher.log({ type: 'signature', who, period: kind, date: period.name });
+    }
     this.ensureSaved('signature');
     return { message: `The report for the ${kind} of ${period.name} is signed by ${who}.` };
   }
