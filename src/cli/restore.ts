@@ -10,14 +10,21 @@ export function register(program: Command): void {
     .option('-c, --config <file>', 'where the configuration is to go; the rest goes where that says', 'station.yaml')
     .option('--overwrite', 'set aside whatever is in the way')
     .action(async (file: string, { config, overwrite = false }: { config: string; overwrite?: boolean }) => {
-      const { restore } = await import('../box/backup/restore.js');
-      const { made, written, recordings, kept } = await restore(file, {
+      const [{ restore }, { Accounts }, { Credentials }] = await Promise.all([
+        import('../box/backup/restore.js'),
+        import('../web/accounts.js'),
+        import('../web/credentials.js'),
+      ]);
+      const { made, data, written, recordings, kept } = await restore(file, {
         configFile: config,
         overwrite,
         who: operator(),
       });
       for (const path of kept) console.log(`kept   ${printable(path)}`);
       for (const path of written) console.log(`wrote  ${printable(path)}`);
+      // One that has been removed since the backup is back, with its old password.
+      const accounts = (await new Accounts(new Credentials(data)).list()).map(({ name, role }) => `${name} (${role})`);
+      if (accounts.length > 0) console.log(`These accounts can now sign in: ${printable(accounts.join(', '))}.`);
       console.log(`Restored the backup of ${made}. Recordings: ${recordings}. Run "endec check" before you start.`);
     });
 }

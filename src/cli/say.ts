@@ -20,7 +20,7 @@ async function run(text: string, flags: SayFlags): Promise<void> {
   if (output === '-' && process.stdout.isTTY) {
     throw new UsageError('-o - would write audio to the terminal; pipe it to a player or name a file');
   }
-  const [{ loadConfig }, { sentencesOf }, { speakScript }, { wavBytes }] = await Promise.all([
+  const [{ loadConfig }, { sentencesOf, unspokenCaution }, { speakScript }, { wavBytes }] = await Promise.all([
     import('../config/load.js'),
     import('../speech/prepare.js'),
     import('../speech/speak.js'),
@@ -34,6 +34,8 @@ async function run(text: string, flags: SayFlags): Promise<void> {
   if (sentences.every((sentence) => sentence === CUT_MARK)) throw new UsageError('the text to say is empty');
   const print = output === '-' ? console.error : console.log;
   print(sentences.join('\n'));
+  const unspoken = unspokenCaution(text, { ...config, language });
+  if (unspoken) console.error(`Warning: ${unspoken}`);
   if (output === undefined) return;
   const options = { rate: RATE, pronunciations, command: config?.speech };
   const { samples, faults } = await speakScript([{ role: 'description', language, text }], Infinity, options);

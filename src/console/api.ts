@@ -42,8 +42,8 @@ export function post<T>(path: string, body: object = {}, read = asJson): Promise
   return call(url(path), init, makesAudio ? UPLOAD_PATIENCE_MS : PATIENCE_MS, read);
 }
 
-export const postForFile = (path: string, body: object): Promise<Blob> =>
-  post(path, body, (response) => response.blob());
+export const postForFile = (path: string, body: object): Promise<{ file: Blob; headers: Headers }> =>
+  post(path, body, async (response) => ({ file: await response.blob(), headers: response.headers }));
 
 export function upload<T>(address: string, file: Blob): Promise<T> {
   return call(
@@ -56,7 +56,8 @@ export function upload<T>(address: string, file: Blob): Promise<T> {
 export const alertPath = (alert: string, ...rest: string[]): string =>
   ['alerts', encodeURIComponent(alert), ...rest].join('/');
 
+/** A name such as lp1 or drill.wav keeps its case. */
 export function sentenceOf(error: unknown): string {
   const text = error instanceof Error ? error.message : String(error);
-  return text.charAt(0).toUpperCase() + text.slice(1);
+  return text.replace(/^\p{Ll}(?!\p{L}*(?:[\d_]|\.\w))/u, (letter) => letter.toUpperCase());
 }

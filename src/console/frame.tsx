@@ -1,13 +1,13 @@
 // What surrounds every page: the way between them, and whatever the operator must see wherever they are.
 import type { JSX } from 'preact';
-import { useEffect } from 'preact/hooks';
+import { useEffect, useLayoutEffect } from 'preact/hooks';
 import type { Status } from '../box/operator/messages.js';
 import { type Choices, type Identity, mayGiveOrders, type RecentAlert } from '../web/answers.js';
 import { addressOf, usePageName } from './address.js';
 import { post, url } from './api.js';
 import { clearDraft } from './draft.js';
 import { type ConnectionState, useConfigVersion, useLiveStatus, useLogVersion } from './live-status.js';
-import { useFetched } from './hooks.js';
+import { useFetched, useRoomKept } from './hooks.js';
 import { failures, Hindrance, useOrder } from './orders.js';
 import { DecodePage } from './pages/decode.js';
 import { LivePage } from './pages/live.js';
@@ -19,12 +19,23 @@ import { openDialogs } from './parts/confirm.js';
 import { Button } from './parts/controls.js';
 import { forgetNotes } from './parts/note.js';
 import { Tray } from './parts/tray.js';
-import { useShared } from './shared-value.js';
+import { keptInTab, useShared } from './shared-value.js';
 import { clockAndZone } from './time.js';
 
 const PAGES = { Live: LivePage, Send: SendPage, Log: JournalPage, Report: ReportPage, Decode: DecodePage };
 type PageName = keyof typeof PAGES;
 const NAMES = Object.keys(PAGES) as PageName[];
+
+const lastHere = keptInTab('person', { name: '' });
+
+/** What one person has left unsent must not go out under the next one's name. */
+function handOver(name: string): void {
+  if (name === lastHere.value.name) return;
+  lastHere.change(() => ({ name }));
+  clearDraft();
+  forgetNotes();
+  failures.change(() => []);
+}
 
 function hindranceOf({ role }: Identity, connected: boolean): string | undefined {
   if (!connected) return 'This screen has lost the box. Nothing can be done until it is back.';
@@ -56,12 +67,11 @@ export function PageFrame({ identity, signedOut }: { identity: Identity; signedO
     document.title = titleOf(page, connection, status);
   });
 
-  /** What one person has left unsent must not go out under the next one's name. */
+  useLayoutEffect(() => handOver(identity.name), []);
+
   async function signOut(): Promise<void> {
     await post('sign-out');
-    clearDraft();
-    forgetNotes();
-    failures.change(() => []);
+    handOver('');
     signedOut();
   }
 
@@ -78,14 +88,12 @@ export function PageFrame({ identity, signedOut }: { identity: Identity; signedO
           ))}
         </nav>
         <time class="clock">{status && connected && clockAndZone(status.time, status.timezone)}</time>
-        <small class="person dim">
-          {identity.name}, {identity.role}
-        </small>
+        <small class="person dim">{[...new Set([identity.name, identity.role])].join(', ')}</small>
         <Button kind="quiet" disabled={!connected} onPress={() => signingOut.run(signOut)}>
           Sign out
         </Button>
       </header>
-      <section class="banners" aria-label="What needs attention">
+      <section ref={useRoomKept('--above')} class="banners" aria-label="What needs attention">
         {!connected && <ConnectionBanner connection={connection} status={status} />}
         {connected && status?.onAir && choices && (
           <OnAirBanner key={status.onAir.alert} alert={status.onAir} status={status} choices={choices} />

@@ -1,3 +1,4 @@
+import type { RefObject } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { get, sentenceOf, wentUnanswered } from './api.js';
 
@@ -66,4 +67,16 @@ export function useTask(): Task {
         });
     },
   };
+}
+
+/** For a strip that lies over the page. Its height goes in `property`, so that nothing is scrolled to beneath it. */
+export function useRoomKept(property: string): RefObject<HTMLElement> {
+  const strip = useRef<HTMLElement>(null);
+  useEffect(() => {
+    const { style } = document.documentElement;
+    const observer = new ResizeObserver(([{ target }]) => style.setProperty(property, `${target.clientHeight}px`));
+    if (strip.current) observer.observe(strip.current);
+    return () => observer.disconnect();
+  }, []);
+  return strip;
 }

@@ -12,8 +12,8 @@ export interface Failure {
   /** The order, such as "Drop the Tornado Warning". */
   what: string;
   why: string;
-  /** The box did not answer, so it may have carried the order out. */
-  isUnknown: boolean;
+  /** With no answer, the box may have carried the order out. */
+  outcome: 'Refused' | 'No answer' | 'Not done';
 }
 
 /** They stay on every page until they are dismissed, or the same order is given again. */
@@ -23,10 +23,14 @@ export function dismissFailure(what: string): void {
   failures.change((all) => all.filter((failure) => failure.what !== what));
 }
 
+export function listFailure(failure: Failure): void {
+  failures.change((all) => [failure, ...all.filter(({ what }) => what !== failure.what)]);
+}
+
 function failureOf(what: string, error: unknown): Failure {
-  const isUnknown = wentUnanswered(error);
-  const why = isUnknown ? 'The box did not answer, so this may or may not have gone.' : sentenceOf(error);
-  return { what, why, isUnknown };
+  if (!wentUnanswered(error)) return { what, outcome: 'Refused', why: sentenceOf(error) };
+  const why = 'The box did not answer, so this may or may not have gone. Once it is back, the Log will show which.';
+  return { what, outcome: 'No answer', why };
 }
 
 /** With `showsOwnError`, a failure joins the others only once the caller has gone from the screen. */
@@ -36,7 +40,7 @@ export function useOrder(what: string, showsOwnError = false): Task {
 
   function publish(): void {
     const { isShown, failure } = own;
-    if (failure && !isShown) failures.change((all) => [failure, ...all.filter((other) => other.what !== failure.what)]);
+    if (failure && !isShown) listFailure(failure);
   }
 
   useEffect(

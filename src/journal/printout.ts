@@ -92,9 +92,13 @@ function signedText({ who, time }: Signature, at: TimeFormat): string {
 }
 
 /** With no signature in the log, the page can be signed by pen. */
-function signatureLines({ signatures, addedAfterSigning: added }: Report, at: TimeFormat): PrintedLine[] {
+function signatureLines(
+  { period, signatures, signedEarly, addedAfterSigning: added }: Report,
+  at: TimeFormat,
+): PrintedLine[] {
   const blank = `Chief operator ${'_'.repeat(40)}   Date ${'_'.repeat(16)}`;
   const lines = signatures.length > 0 ? signatures.map((signature) => signedText(signature, at)) : [blank];
+  if (signedEarly) lines.push(`It was signed before the ${period.kind} was over, and not since.`);
   if (added > 0) lines.push(`Added after signing, and marked above: ${counted(added, 'line')}.`);
   return ['', '', ...lines].map((text) => ['', text]);
 }

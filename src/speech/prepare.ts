@@ -19,6 +19,7 @@ export interface Pronunciation {
 
 /** A longer sentence is divided at a comma, which bounds an engine's memory and lets a list of places be shortened. */
 const MAX_SENTENCE_LENGTH = 300;
+const UNSPOKEN_CHARACTERS_QUOTED = 40;
 /** The Weather Service's products. They are listed so that a first line such as DANGER is not taken for one. */
 const PRODUCTS = `TOR SVR SVS FFW FFS FFA FLW FLS SMW MWS MWW EWW SQW DSW SPS WSW NPW CFW RFW HLS TCV TSU WCN WOU
   ADR AVA AVW BLU CAE CDW CEM EQW EVI FRW HMW LAE LEW NUW RHW SPW TOE VOW DMO RWT RMT`.split(/\s+/);
@@ -122,4 +123,23 @@ export function sentencesOf(text: string, language: string, pronunciations: Pron
     .map((sentences) => sentences.flatMap(inPieces).filter((sentence) => /[\p{L}\p{N}]/u.test(sentence)))
     .map((sentences) => sentences.map((sentence) => sentence.replace(/(?<![.!?,;:])$/, '.')));
   return stretches.flatMap((sentences, index) => (index > 0 ? [CUT_MARK, ...sentences] : sentences));
+}
+
+interface Speaking {
+  language: string;
+  /** A command in place of the standard voices. */
+  speech?: string[];
+  pronunciations?: Pronunciation[];
+}
+
+/** The standard English voice passes over whatever is not in Latin letters. */
+export function unspokenCaution(text: string, { language, speech, pronunciations }: Speaking): string | undefined {
+  if (speech || !isEnglish(language)) return undefined;
+  const said = sentencesOf(text, language, pronunciations).join(' ');
+  const words = said.match(/(?:(?![\p{Script=Latin}\p{Script=Common}])\p{L}\p{M}*)+/gu);
+  if (!words) return undefined;
+  const letters = [...words.join(' ')];
+  const quoted = letters.slice(0, UNSPOKEN_CHARACTERS_QUOTED).join('');
+  const more = letters.length > UNSPOKEN_CHARACTERS_QUOTED ? '...' : '';
+  return `The English voice cannot say "${quoted}${more}", and leaves it out.`;
 }

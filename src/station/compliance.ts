@@ -231,7 +231,7 @@ function notesIn(entries: Entry[], alerts: Alert[], weeks: Period[], scope: Repo
 export function buildReport(entries: Entry[], all: Alert[], scope: ReportScope): Report {
   const { station, sources, period, began, now } = scope;
   const spans = weeksOf(period, station.timezone);
-  const signatures = new Signatures(entries, [period, ...spans]);
+  const signatures = new Signatures(entries, [period, ...spans], station.timezone);
   const cameInPeriod = ([first]: AlertCopy[]): boolean => first !== undefined && within(period)(first.arrival);
   const received = all.filter((alert) => cameInPeriod(receiptsOf(alert)));
   const required = received.filter(({ fields }) => REQUIRED.includes(fields.event));
@@ -264,7 +264,9 @@ export function buildReport(entries: Entry[], all: Alert[], scope: ReportScope):
     alarms: alarmsIn(entries.filter(within(period)), signatures),
     notes,
     signatures: signatures.of(period),
-    unsignedWeeks: signatures.unsignedWeeks(began, now, station.timezone),
+    signedEarly: signatures.isSignedEarly(period, now),
+    unsignedWeeks: signatures.unsignedWeeks(began, now),
+    lastEntry: signatures.lastEntry,
   };
   return { ...report, addedAfterSigning: countMarked(report) };
 }

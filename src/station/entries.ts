@@ -219,6 +219,8 @@ export interface SignatureEntry {
   period: 'week' | 'month';
   /** The week's Sunday as YYYY-MM-DD, or the month as YYYY-MM. */
   date: string;
+  /** The id of the last entry that was reviewed. Without it, all before the signature were. */
+  lastEntry?: number;
 }
 
 /** The box itself: `start`, `stop`, `reload`, `clock-step`, `equipment-failure` and the like. */

@@ -102,6 +102,10 @@ export interface Report {
   signatures: Signature[];
   /** How many of its lines are marked `afterSigning`. */
   addedAfterSigning: number;
+  /** The period is over, and was signed only before it was. */
+  signedEarly: boolean;
   /** Of the last two years, whatever the period. */
   unsignedWeeks: string[];
+  /** The id of the newest entry that it rests on. */
+  lastEntry: number;
 }

@@ -9,6 +9,8 @@ import type { Status } from '../box/operator/messages.js';
 /** Two minutes of 16-bit stereo at 48 kHz take 23 MB. */
 export const MESSAGE_BYTES = 24 * 2 ** 20;
 export const RECORDING_BYTES = 512 * 2 ** 20;
+/** On a message's audio: what the voice left out, as a percent-encoded sentence. */
+export const CAUTION_HEADER = 'endec-caution';
 /** The length of a meter's `spectrum`. */
 export const SPECTRUM_BANDS = 128;
 

@@ -11,7 +11,7 @@ import { messageOf } from '../same/errors.js';
 import { NOTICES } from '../station/alarms.js';
 import { type Place, placeName, searchPlaces } from '../same/places.js';
 import type { Order, Script } from '../box/operator/messages.js';
-import { type Choices, MESSAGE_BYTES } from './answers.js';
+import { CAUTION_HEADER, type Choices, MESSAGE_BYTES } from './answers.js';
 import { BODY_BYTES, fewAtOnce } from './limits.js';
 import { ReportPeriod } from './log-routes.js';
 import { parseOrRefuse, oneOrMore, Refusal, word } from './refusal.js';
@@ -39,7 +39,9 @@ const OriginationBody = DraftQuery.extend({
   agency: word.optional(),
   requestId: word.min(1).optional(),
   unlessSentSince: z.iso.datetime().optional(),
+  digest: word.optional(),
 });
+const SignBody = ReportPeriod.extend({ lastEntry: z.int().min(0).optional() });
 const NoteBody = z.strictObject({
   text: z.string().max(4000),
   alert: word.optional(),
@@ -101,9 +103,10 @@ function messageRoutes(scope: FastifyInstance, { panel }: ServedBox): void {
   let lastHearing: Promise<unknown> = Promise.resolve();
   scope.post('/api/preview/audio', { bodyLimit, onRequest: fewHearings }, async (request, reply) => {
     const script = await withAudio(ScriptBody, request);
-    const hearing = lastHearing.then(() => (request.socket.destroyed ? [] : panel.hear(script)));
+    const hearing = lastHearing.then(() => (request.socket.destroyed ? undefined : panel.hear(script)));
     lastHearing = hearing.catch(() => undefined);
-    const wav = await hearing;
+    const { wav = [], caution } = (await hearing) ?? {};
+    if (caution) void reply.header(CAUTION_HEADER, encodeURIComponent(caution));
     return reply.type('audio/wav').send(Readable.from(wav, { objectMode: false }));
   });
 }
@@ -134,7 +137,7 @@ export function orderRoutes(app: FastifyInstance, box: ServedBox): void {
     const { role, name } = request.caller;
     if (role !== 'chief') throw new Refusal(403, 'Only a chief operator, under their own account, can sign.');
     const given = { ...(request.query as object), ...parseOrRefuse(z.looseObject({}), request.body) };
-    return panel.order({ action: 'sign', ...parseOrRefuse(ReportPeriod, given) }, name);
+    return panel.order({ action: 'sign', ...parseOrRefuse(SignBody, given) }, name);
   });
 
   void app.register(async (scope) => messageRoutes(scope, box));

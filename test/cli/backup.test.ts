@@ -72,7 +72,11 @@ test('a station is backed up while it runs, and runs again in another folder', a
     status: 1,
     stderr: expect.stringContaining('Stop it first'),
   });
-  expect(endec(['restore', backup], { cwd: away })).toMatchObject({ status: 0, stderr: '' });
+  expect(endec(['restore', backup], { cwd: away })).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining('can now sign in: Pat (chief)'),
+    stderr: '',
+  });
 
   for (const name of ['station.yaml', 'plans/ours.yaml', 'plans/rmt.wav', 'hooks/alarm']) {
     expect(readFileSync(join(away, name))).toEqual(readFileSync(join(home, name)));

@@ -29,6 +29,10 @@ test('needs no configuration, but needs words', () => {
   });
 });
 
+test('warns of words that the English voice leaves out', () => {
+  expect(endec(['say', 'Danger. 危险'], { cwd: scratch() }).stderr).toContain('cannot say "危险"');
+});
+
 test('warns when the built-in voice did not say it', (context) => {
   needs(context, 'espeak-ng');
   expect(endec(['say', 'Привет', '-o', 'say.wav'], { cwd: scratch() })).toMatchObject({

@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
 import { wavBytes } from '../../src/audio/write.js';
-import { button, centerOf, goTo, receipts, signedIn } from '../support/browser.js';
+import { button, centerOf, goTo, receipts, signedIn, signIn } from '../support/browser.js';
 import { alert, header, RATE, studio } from '../support/rehearsal.js';
 import { eventually, serveHeld, serveStage } from '../support/web.js';
 
@@ -53,9 +53,16 @@ describe('a click', () => {
     await web.post(`alerts/${first.alert}/drop`);
     await late;
     await sleep(300);
-    expect(web.scene.status().held).toMatchObject([{ alert: second.alert }]);
+    expect(await page.getByRole('dialog').count()).toBe(0);
+
+    // However late the next click comes, it may have been meant for the first alert.
     await button(page, 'Send').click();
+    expect(await page.getByRole('dialog').innerText()).toMatch(/Ada County[^]*From lp1/);
+    expect(web.scene.status().held).toMatchObject([{ alert: second.alert }]);
+    await button(page, 'Send it').click();
     await eventually(() => web.scene.status().held).toEqual([]);
+    await eventually(() => receipts(page)).toContain('and sent by Sam');
+    expect(await receipts(page)).not.toContain('NOT DONE');
   });
 
   test('in each of two tabs is one test, and a deliberate second goes even after a lost answer', async (context) => {
@@ -107,8 +114,9 @@ describe('what airs is what was shown', () => {
     await button(page, 'Hear the message').click();
     await page.getByText(/^It lasts 0:0[2-4]/).waitFor();
     await eventually(() => page.locator('audio').evaluate((audio) => audio.duration)).toBeGreaterThan(1.5);
-    await page.getByLabel('Text to speak').fill('Other words.');
-    await button(page, 'Hear the message').waitFor();
+    await page.getByLabel('Text to speak').fill('Other words. 危险');
+    await button(page, 'Hear the message').click();
+    await page.getByText('cannot say "危险"').waitFor();
   });
 
   test('an empty or silent file cannot be sent', async (context) => {
@@ -163,6 +171,19 @@ describe('what airs is what was shown', () => {
     expect(await page.evaluate(() => sessionStorage.getItem('draft'))).not.toContain('Half');
   });
 
+  test('the draft of someone whose session has ended is not left for the next person', async (context) => {
+    const { page } = await onSend(context);
+    const eventAfterSigningIn = async (name) => {
+      await page.context().clearCookies();
+      await page.reload();
+      await page.evaluate(() => (location.hash = 'live'));
+      await goTo(await signIn(page, name), 'Send');
+      return page.getByLabel('Event').inputValue();
+    };
+    await page.getByLabel('Event').selectOption('RMT');
+    expect([await eventAfterSigningIn('Sam'), await eventAfterSigningIn('Kim')]).toEqual(['RMT', 'DMO']);
+  });
+
   test("a saved message shows its words, and the plan's events come first", async (context) => {
     const messages = { drill: { event: 'DMO', say: 'This is a drill.' } };
     const { web, page } = await onSend(context, { config: { messages, station: { plan: 'idaho' } } });
@@ -175,6 +196,20 @@ describe('what airs is what was shown', () => {
     await eventually(() => page.getByRole('dialog').innerText()).toMatch(/It says: This is a drill.[^]*It lasts/);
     await button(page, 'Send now').click();
     await eventually(() => web.scene.all({ action: 'originate' })).toMatchObject([{ say: 'This is a drill.' }]);
+  });
+
+  test('a saved message that is changed behind its dialog is not sent', async (context) => {
+    const saying = (say) => ({ messages: { drill: { event: 'DMO', say } } });
+    const { web, page } = await onSend(context, { config: saying('This is a drill.') });
+    await button(page, 'Review and send drill').click();
+    await page.getByText('It lasts').waitFor();
+    await web.scene.reload(saying('These are other words.'));
+    await button(page, 'Send now').click();
+    await page.getByText('has been changed since it was shown').waitFor();
+    await web.scene.until(61);
+    await page.getByText('changed since you opened it').waitFor();
+    expect(await button(page, 'Send now').isDisabled()).toBe(true);
+    expect(ordered(web)).toEqual([]);
   });
 });
 
@@ -210,6 +245,39 @@ describe('the page says what happened', () => {
     await eventually(() => receipts(page)).toMatch(/REFUSED\s+Send a Required Weekly Test. A decoder-only/);
     await page.getByRole('button', { name: /^Dismiss/ }).click();
     await eventually(() => receipts(page)).toBe('');
+  });
+
+  test('a Drop that someone else has overtaken is not left to look done', async (context) => {
+    const web = await serveHeld({ password: true });
+    const page = await signedIn(context, web);
+    await button(page, 'Drop').click();
+    await web.post(`alerts/${web.held}/send`);
+    await eventually(() => receipts(page)).toMatch(/NOT DONE\s+Drop the Practice[^]*sent by automation/);
+  });
+
+  test('on a telephone, why an order does not go is in sight, and receipts leave room for the page', async (context) => {
+    const viewport = { width: 360, height: 640 };
+    const web = await serveStage({ password: true });
+    const page = await signedIn(context, web, { viewport });
+    for (const event of ['RWT', 'DMO']) await web.post('alerts', { event });
+    await page.getByRole('button', { name: /^Show \d more/ }).waitFor();
+    expect(await page.locator('.tray li').count()).toBe(1);
+
+    await goTo(page, 'Send');
+    await page.getByLabel('Event').selectOption('CEM');
+    await button(page, 'Review and send').click();
+    const isInSight = (text) =>
+      page.getByText(text).evaluate((notice) => {
+        const { x, bottom } = notice.getBoundingClientRect();
+        return notice.contains(document.elementFromPoint(x + 20, bottom - 4));
+      });
+    expect(await isInSight('name the agency and type CEM')).toBe(true);
+    await page.getByLabel('Authorizing agency').fill('County');
+    await page.getByLabel('Type CEM to confirm').fill('CEM');
+    await page.route('**/api/alerts', (route) => route.abort());
+    await button(page, 'Send live alert').click();
+    await page.getByRole('dialog').evaluate((dialog) => dialog.scrollTo(0, 0));
+    expect(await isInSight('may or may not have gone')).toBe(true);
   });
 
   test('an alarm is in sight in plain words, and Seen quiets every screen without clearing it', async (context) => {
@@ -250,6 +318,7 @@ describe('the page says what happened', () => {
       expect(await button(page, name).getAttribute('disabled')).toBe('');
     await goTo(page, 'Send');
     expect(await button(page, 'Send weekly test').getAttribute('title')).toContain('viewer');
+    await page.getByText('can change nothing').waitFor();
     await button(page, 'Sign out').click();
     await page.getByLabel('Your name').waitFor();
   });

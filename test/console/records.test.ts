@@ -47,6 +47,20 @@ test('a chief signs an unsigned week, and a later note on our own missed test is
   expect(await explain.count()).toBe(0);
 });
 
+test('a note that comes while the chief is signing is marked, and no word in it widens the page', async (context) => {
+  const { web, page } = await afterTwoWeeks(context);
+  await goTo(page, 'March 8, 2026');
+  await button(page, 'Sign this week').click();
+  await web.post('notes', { text: 'x'.repeat(400), week: '2026-03-08' });
+  await page.getByText('xxxx').first().waitFor();
+  await button(page, 'Sign it').click();
+  await page.getByText('One line was added after signing').waitFor();
+  const overhangs = await page
+    .locator('table')
+    .evaluateAll((all) => all.map((table) => table.offsetWidth - table.parentElement.clientWidth));
+  expect(Math.max(...overhangs)).toBeLessThanOrEqual(0);
+});
+
 test('in print every page says whose report it is and for which week, and the signature is there', async (context) => {
   needs(context, 'pdftotext');
   const { web, page } = await afterTwoWeeks(context);

@@ -4,6 +4,7 @@ import { onTestFinished } from 'vitest';
 import { stringify } from 'yaml';
 import { concat } from '../../src/audio/pcm.js';
 import { wavBytes } from '../../src/audio/write.js';
+import { loadStationAudio } from '../../src/box/air/station-audio.js';
 import { parseConfig } from '../../src/config/load.js';
 import { Rehearsal } from '../../src/box/rehearsal/rehearsal.js';
 import { Journal } from '../../src/journal/journal.js';
@@ -142,6 +143,11 @@ export async function stage({
     /** What a receiver makes of the output, such as `['TOR', 'EOM']`. */
     aired: () => scene.heard().map((event) => (event.type === 'eom' ? 'EOM' : parseHeader(event.header).event)),
     timeline: () => timeline(scene.air, rate),
+    /** `changed` is as `stage`'s `config`. */
+    async reload(changed) {
+      const reloaded = parseConfig(stationYaml(changed), settings.file);
+      scene.box.configure(reloaded, await loadStationAudio(reloaded));
+    },
     /** The output loses what was queued, and is back after `seconds`. */
     async dropOutput(seconds) {
       rehearsal.air.reset();

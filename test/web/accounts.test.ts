@@ -154,6 +154,32 @@ describe('a signature', () => {
     expect((await web.get('report')).json).toMatchObject({ signatures: [{}, {}], addedAfterSigning: 0 });
   });
 
+  test('is only for the report that was reviewed, through a retry too', async () => {
+    const web = await serveAccounts();
+    const pat = await web.as('Pat');
+    const { lastEntry } = (await web.get('report')).json;
+    await web.post('notes', { text: 'Unread' });
+    for (let tries = 0; tries < 2; tries++) await web.post('report/sign', { lastEntry }, pat);
+    expect((await web.get('report')).json).toMatchObject({ signatures: [{}], notes: [{ afterSigning: true }] });
+    await web.post('report/sign', { lastEntry: 1e9 }, pat);
+    await web.post('notes', { text: 'Later' });
+    expect((await web.get('report')).json.notes.map(({ afterSigning }) => afterSigning)).toEqual([undefined, true]);
+  });
+
+  test('that is given before its week is over is asked for again, even within the hour', async () => {
+    const web = await serveAccounts({ start: Date.parse('2026-03-07T23:59:50-07:00'), record: false });
+    const pat = await web.as('Pat');
+    await web.post('report/sign', {}, pat);
+    await web.scene.until(20);
+    expect((await web.get('report?date=last')).json).toMatchObject({
+      signedEarly: true,
+      unsignedWeeks: ['2026-03-01'],
+    });
+    expect((await web.get('report?date=last&format=text')).text).toContain('signed before the week was over');
+    await web.post('report/sign', { date: 'last' }, pat);
+    expect((await web.get('report?date=last')).json).toMatchObject({ signedEarly: false, unsignedWeeks: [] });
+  });
+
   test('takes its week off the list of those that are unsigned', async () => {
     const web = await serveAccounts({ record: false });
     (await web.scene.until(1)).crash(15 * 86_400);

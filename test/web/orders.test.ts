@@ -46,6 +46,15 @@ describe('an alert of our own', () => {
     expect((await web.get('log/export?format=text&search=nothing+wrong')).text).toContain(say);
   });
 
+  test('says, and logs, what the voice leaves out', async () => {
+    const web = await serveStage();
+    const { json } = await web.post('alerts', { event: 'DMO', say: 'This is a drill. Это учение.' });
+    const caution = expect.stringContaining('cannot say "Это учение"');
+    expect([json.message, web.scene.all({ action: 'originate' })[0].reason]).toEqual([caution, caution]);
+    const latin = await web.post('preview/audio', { say: 'Doña Ana, Kauaʻi, 5 µm at 40°.' });
+    expect(latin.headers['endec-caution']).toBeUndefined();
+  });
+
   test('is not sent if the same has been sent since the operator began, but is once they have seen that', async () => {
     const web = await serveStage();
     const began = web.scene.status().time;
@@ -102,6 +111,30 @@ describe('a saved message', () => {
       { agency: 'County EOC' },
     ]);
     expect((await web.scene.until(80)).all({ phase: 'end', outcome: 'complete', voice: true })).toHaveLength(2);
+  });
+
+  test('is not sent under the digest of a preview if its places, words or file have changed since', async () => {
+    const web = await serveStage();
+    const file = join(dirname(web.scene.config.file), 'drill.wav');
+    const record = (seconds) => writeFileSync(file, wavBytes(voice(seconds), RATE));
+    const save = (fields) => web.scene.reload({ messages: { drill: { event: 'DMO', ...fields } } });
+    async function sendAfter(change) {
+      const { digest } = (await web.get('preview?message=drill')).json;
+      await change();
+      return (await web.post('alerts', { message: 'drill', digest })).json;
+    }
+    record(2);
+    await save({ say: 'One.' });
+    for (const change of [
+      () => save({ say: 'Two.' }),
+      () => save({ say: 'Two.', locations: ['Canyon, ID'] }),
+      () => save({ audio: file }),
+      () => record(3),
+    ]) {
+      expect((await sendAfter(change)).error).toContain('changed since it was shown');
+    }
+    expect((await sendAfter(() => web.scene.until(61))).message).toContain('queued');
+    expect(web.scene.all({ action: 'originate' })).toHaveLength(1);
   });
 
   test('is sent from the command line', async () => {

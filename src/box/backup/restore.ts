@@ -19,6 +19,8 @@ const CONFLICTS_LISTED = 10;
 
 export interface RestoreSummary {
   made: string;
+  /** The data folder. */
+  data: string;
   /** Everything but the recordings. */
   written: string[];
   recordings: number;
@@ -111,7 +113,7 @@ export async function restore(
     unlock = lockFolder(data);
     const kept = place(placements, conflicts);
     const written = placements.map(({ to }) => to).filter((path) => dirname(path) !== join(data, AUDIO));
-    return { made: manifest.made, written, recordings: placements.length - written.length, kept };
+    return { made: manifest.made, data, written, recordings: placements.length - written.length, kept };
   } finally {
     unlock?.();
     rmSync(stage, { recursive: true, force: true });

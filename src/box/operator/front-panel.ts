@@ -18,7 +18,7 @@ import { type RecentAlert, recentAlerts } from '../records/alert-rows.js';
 import type { RecordKeeper } from '../records/record-keeper.js';
 import { alarmWords } from './alarm-words.js';
 import type { Orders } from './orders.js';
-import type { AlertStatus, Draft, Order, Preview, Receipt, Script, Status } from './messages.js';
+import type { AlertStatus, Draft, Hearing, Order, Preview, Receipt, Script, Status } from './messages.js';
 
 const TESTS_LOOKED_AT = 50;
 
@@ -117,8 +117,7 @@ export class FrontPanel {
     return this.orders.own.preview(draft);
   }
 
-  /** A WAV of the message that an alert of our own would air, in pieces. */
-  hear(script: Script): Promise<Uint8Array[]> {
+  hear(script: Script): Promise<Hearing> {
     return this.orders.own.hear(script);
   }
 

@@ -74,6 +74,16 @@ export interface Preview {
   live: boolean;
   /** Why it may be unwise, as a sentence. */
   caution?: string;
+  /** Stands for all of it but the time, and for a saved message's words or file. */
+  digest: string;
+}
+
+/** A message as it would air. */
+export interface Hearing {
+  /** In pieces. */
+  wav: Uint8Array[];
+  /** What the voice leaves out, as a sentence. */
+  caution?: string;
 }
 
 export interface Script extends Pick<Draft, 'message'> {
@@ -91,6 +101,8 @@ export interface Origination extends Draft, Script {
   requestId?: string;
   /** A time. The order is refused if the same event has been sent for the same places since then. */
   unlessSentSince?: string;
+  /** Of the preview that was shown. The order is refused if it would now send anything else. */
+  digest?: string;
 }
 
 export interface NoteOrder extends Omit<NoteEntry, 'type' | 'who'> {
@@ -102,6 +114,8 @@ export interface SignOrder {
   action: 'sign';
   period: 'week' | 'month';
   date: string;
+  /** Of the report that was reviewed. Whatever was logged after that is not signed for. */
+  lastEntry?: number;
 }
 
 export type Order = Origination | StationOrder | NoteOrder | SignOrder;

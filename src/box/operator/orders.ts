@@ -75,17 +75,22 @@ export class Orders {
     return NOTED;
   }
 
-  /** Signing the same again within the hour is taken for a retry, unless something has been added. */
-  private async sign({ period: kind, date }: SignOrder, who: string): Promise<Receipt> {
+  /** Signing the same again within the hour is taken for a retry, unless there is more to sign for. */
+  private async sign({ period: kind, date, lastEntry }: SignOrder, who: string): Promise<Receipt> {
     const { dispatcher } = this;
+    const { journal } = this.records;
     const config = this.config();
     const now = dispatcher.now();
     const period = parsePeriod(kind, date, now, config.station.timezone);
-    const report = await inSlices(drawingReport(this.records.journal, config, period, now));
-    const last = report.signatures.at(-1);
-    const isFresh = last?.who === who && Math.abs(now - Date.parse(last.time)) < HOUR_MS;
-    if (!isFresh || report.addedAfterSigning > 0) {
-      dispatcher.log({ type: 'signature', who, period: kind, date: period.name });
+    const report = await inSlices(drawingReport(journal, config, period, now));
+    const last = journal
+      .query({ types: ['signature'], from: now - HOUR_MS, to: now + HOUR_MS })
+      .filter((entry) => entry.type === 'signature')
+      .findLast((entry) => entry.period === kind && entry.date === period.name);
+    const isSameReview = lastEntry !== undefined && lastEntry === last?.lastEntry;
+    const hasMore = report.signedEarly || (report.addedAfterSigning > 0 && !isSameReview);
+    if (last?.who !== who || hasMore) {
+      dispatcher.log({ type: 'signature', who, period: kind, date: period.name, lastEntry });
     }
     this.ensureSaved('signature');
     return { message: `The report for the ${kind} of ${period.name} is signed by ${who}.` };

@@ -1,4 +1,6 @@
 // Alerts of our own: what one would send, how its message sounds, and sending it.
+import { createHash } from 'node:crypto';
+import { statSync } from 'node:fs';
 import { Upload } from '../../audio/upload.js';
 import type { Config } from '../../config/config.js';
 import { advice, fold } from '../../config/fields.js';
@@ -9,6 +11,7 @@ import { visualMessage } from '../../same/describe.js';
 import { UsageError } from '../../same/errors.js';
 import { buildHeader } from '../../same/originate.js';
 import { splitPlaces } from '../../same/place-list.js';
+import { unspokenCaution } from '../../speech/prepare.js';
 import type { OwnAlert } from '../../station/orders.js';
 import { rulingFor } from '../../station/rules.js';
 import { ROUTINE } from '../../work/queue.js';
@@ -16,8 +19,17 @@ import { type MessageScript, NO_MESSAGE, ownMessage, ownMessageWav } from '../ai
 import type { VoiceStore } from '../air/voice-store.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { RecordKeeper } from '../records/record-keeper.js';
-import type { Draft, Origination, Preview, Receipt, Script } from './messages.js';
-import { loggedScript, Requests } from './requests.js';
+import type { Draft, Hearing, Origination, Preview, Receipt, Script } from './messages.js';
+import { loggedScript, Requests, substanceOf } from './requests.js';
+
+const CHANGED = 'this message has been changed since it was shown to you. Nothing was sent. Review it again';
+
+/** A file can be replaced with no reload. */
+function digestOf(header: string, { script, agency }: Partial<SavedMessage> = {}): string {
+  const file = script && 'file' in script ? statSync(script.file, { throwIfNoEntry: false }) : undefined;
+  const parts = [substanceOf(header), script, agency, file?.size, file?.mtimeMs];
+  return createHash('sha256').update(JSON.stringify(parts)).digest('hex');
+}
 
 export class OwnAlerts {
   private readonly requests: Requests;
@@ -47,14 +59,15 @@ export class OwnAlerts {
       issued: now,
     });
     const text = visualMessage(header, { now, ...station });
-    return { header, text, live: isLiveEvent(event), caution: planCaution(plan, event) };
+    const digest = digestOf(header, saved);
+    return { header, text, live: isLiveEvent(event), caution: planCaution(plan, event), digest };
   }
 
-  /** A WAV of the message as it would air, in pieces. */
-  hear(given: Script): Promise<Uint8Array[]> {
+  async hear(given: Script): Promise<Hearing> {
     const script = this.scriptOf(given);
     if (!script) throw new UsageError('there is no message to hear. Give audio or words to say');
-    return this.dispatcher.track(ownMessageWav(script, this.config(), ROUTINE));
+    const wav = await this.dispatcher.track(ownMessageWav(script, this.config(), ROUTINE));
+    return { wav, caution: this.unspoken(script) };
   }
 
   originate(order: Origination, who: string): Promise<Receipt> {
@@ -65,7 +78,11 @@ export class OwnAlerts {
   }
 
   /** Queues it. Its voice is on the disk first, so that a restart cannot air it without. */
-  async send(draft: Draft, script: MessageScript | undefined, why: Omit<OwnAlert, 'id' | 'header'>): Promise<Receipt> {
+  async send(
+    draft: Draft & Pick<Origination, 'digest'>,
+    script: MessageScript | undefined,
+    why: Omit<OwnAlert, 'id' | 'header'>,
+  ): Promise<Receipt> {
     const { dispatcher } = this;
     const config = this.config();
     const { priority } = rulingFor(config.station, this.preview(draft).header, undefined, dispatcher.now());
@@ -73,11 +90,18 @@ export class OwnAlerts {
     const id = this.records.newId(dispatcher.now());
     const copy = await this.voices.screenOwn(id, voice, priority);
     if (script && !copy.hasVoice) throw new UsageError(NO_MESSAGE);
-    const { header, caution } = this.preview(draft);
-    dispatcher.take({ type: 'originate', alert: { id, header, ...why } });
+    const { header, caution, digest } = this.preview(draft);
+    if (draft.digest !== undefined && draft.digest !== digest) throw new UsageError(CHANGED);
+    const unspoken = this.unspoken(script);
+    const reason = [why.reason, unspoken].filter(Boolean).join('. ');
+    dispatcher.take({ type: 'originate', alert: { id, header, ...why, reason } });
     this.voices.keep(copy);
-    const message = [`Our ${this.eventOf(draft)} is queued for air.`, caution].filter(Boolean).join(' ');
+    const message = [`Our ${this.eventOf(draft)} is queued for air.`, caution, unspoken].filter(Boolean).join(' ');
     return { message, alert: id, header };
+  }
+
+  private unspoken(script?: MessageScript): string | undefined {
+    return script && 'say' in script ? unspokenCaution(script.say, this.config()) : undefined;
   }
 
   private saved({ message }: Pick<Draft, 'message'>): SavedMessage | undefined {

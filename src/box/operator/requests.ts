@@ -17,7 +17,7 @@ interface Request {
 }
 
 /** All of a header but its time and sender. */
-function substanceOf(header: string): string {
+export function substanceOf(header: string): string {
   const { originator, event, locations, duration } = parseHeader(header);
   return JSON.stringify([originator, event, locations.toSorted(), duration]);
 }

@@ -71,6 +71,8 @@ export interface AlertRow {
 export interface RecentAlert extends AlertRow {
   /** When it was last decided on, or went on or off the air. */
   changed: string;
+  /** Who sent it, if it was held. */
+  sentBy?: string;
 }
 
 function idsOf(entries: Entry[]): number[] {
@@ -120,6 +122,10 @@ function originOf({ copies: [first] }: Alert): string | undefined {
   const { arrival } = first;
   if (arrival.type !== 'operator') return 'reason' in arrival ? arrival.reason : undefined;
   return `sent by ${arrival.who}${arrival.agency ? `, authorized by ${arrival.agency}` : ''}`;
+}
+
+function senderOf({ entries }: Alert): string | undefined {
+  return entries.filter((entry) => entry.type === 'operator').findLast(({ action }) => action === 'send')?.who;
 }
 
 function rowOf(alert: Alert, { area, partNames }: StationSettings, now: number): AlertRow {
@@ -219,7 +225,7 @@ export function recentAlerts({ state, plant, now }: Situation): RecentAlert[] {
     .reverse()
     .sort((a, b) => b.changed.localeCompare(a.changed))
     .slice(0, RECENT.most)
-    .map(({ alert, changed }) => ({ ...rowOf(alert, plant.settings, now), changed }));
+    .map(({ alert, changed }) => ({ ...rowOf(alert, plant.settings, now), changed, sentBy: senderOf(alert) }));
 }
 
 /** The ids of all the copies of the alert that this is a copy of. */

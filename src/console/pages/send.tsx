@@ -1,7 +1,8 @@
 // Alerts of our own: the weekly test, the saved messages, and a form for anything else.
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
+import { useContext, useState } from 'preact/hooks';
 import type { Choices, MessageChoice } from '../../web/answers.js';
+import { Hindrance } from '../orders.js';
 import { Compose } from '../parts/compose.js';
 import { OrderButton } from '../parts/controls.js';
 import { OriginateDialog, type Outgoing } from '../parts/originate.js';
@@ -42,11 +43,13 @@ function SavedMessages({ choices, review }: { choices: Choices; review: (outgoin
   );
 }
 
-export function SendPage({ choices, status, recent }: PageProps): JSX.Element {
+export function SendPage({ choices, status, recent, connected }: PageProps): JSX.Element {
   const [outgoing, setOutgoing] = useState<Outgoing>();
+  const hindrance = useContext(Hindrance);
   return (
     <div class="stack">
       <h1>Send</h1>
+      {connected && hindrance && <p class="caution">{hindrance}</p>}
       <section class="card ready-made">
         <div>
           <h2>Required Weekly Test</h2>

@@ -1,6 +1,6 @@
 // An alert that waits: for a person, for its countdown, or for its turn.
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
+import { useRef, useState } from 'preact/hooks';
 import type { AlertStatus, Status } from '../../box/operator/messages.js';
 import type { Choices } from '../../web/answers.js';
 import { alertPath, post, sentenceOf, url } from '../api.js';
@@ -76,6 +76,15 @@ export function AlertCard({ alert, queued, status, choices }: AlertCardProps): J
   // The wait that was logged would contradict the countdown.
   const reason = alert.reason.replace(/; it airs in .*/, '');
   const doubt = alert.validation === 'valid' ? undefined : DOUBTS[alert.validation];
+  // Cards take each other's places as alerts come and go, so a click may have been meant for another.
+  const hadCompany = useRef(false);
+  hadCompany.current ||= status.held.length + status.queued.length > 1 || status.onAir !== undefined;
+  const source = alert.input ? `From ${alert.input}` : 'Our own';
+  const which = (
+    <p>
+      {alert.text} <span class="dim">{source}.</span>
+    </p>
+  );
   const order = (verb: string) => (): Promise<unknown> => post(alertPath(alert.alert, verb));
   const close = (): void => setAsking(undefined);
 
@@ -95,7 +104,7 @@ export function AlertCard({ alert, queued, status, choices }: AlertCardProps): J
         </p>
         {doubt && <p class="caution">{doubt}</p>}
         <p class="dim">
-          {alert.input ? `From ${alert.input}` : 'Our own'}. {sentenceOf(reason)}.
+          {source}. {sentenceOf(reason)}.
         </p>
         <code class="dim">{alert.header}</code>
         <div class="buttons">
@@ -109,7 +118,7 @@ export function AlertCard({ alert, queued, status, choices }: AlertCardProps): J
             <OrderButton
               kind="primary"
               busy={sending.busy}
-              onPress={() => (doubt ? setAsking('send') : sending.run(order('send')))}
+              onPress={() => (doubt || hadCompany.current ? setAsking('send') : sending.run(order('send')))}
             >
               Send
             </OrderButton>
@@ -120,13 +129,19 @@ export function AlertCard({ alert, queued, status, choices }: AlertCardProps): J
         </div>
       </div>
       {asking === 'send' && (
-        <Confirm title={`Send the ${name}?`} verb="Send anyway" work={order('send')} close={close}>
-          <p class="caution">{doubt}</p>
-          <p>{alert.text}</p>
+        <Confirm
+          title={`Send the ${name}?`}
+          verb={doubt ? 'Send anyway' : 'Send it'}
+          work={order('send')}
+          close={close}
+        >
+          {doubt && <p class="caution">{doubt}</p>}
+          {which}
         </Confirm>
       )}
       {asking === 'drop' && (
         <Confirm title={`Drop the ${name}?`} verb="Drop it" kind="danger" work={order('drop')} close={close}>
+          {which}
           <p>It will not air. The log keeps it, with your name.</p>
         </Confirm>
       )}

@@ -80,10 +80,15 @@ export function OnAirBanner({
 
 /** A link to something on the Live page, which may be out of sight even when that page is showing. */
 function ShowOnLive({ id, children }: { id: string; children: string }): JSX.Element {
+  function show(): void {
+    const element = document.getElementById(id);
+    element?.focus({ preventScroll: true });
+    element?.scrollIntoView();
+  }
+
   // The page must be drawn first.
-  const show = (): void => void setTimeout(() => document.getElementById(id)?.focus(), 100);
   return (
-    <a href="#live" onClick={show}>
+    <a href="#live" onClick={() => setTimeout(show, 100)}>
       {children}
     </a>
   );
@@ -98,7 +103,7 @@ export function HeldBanner({ status: { held } }: { status: Status }): JSX.Elemen
   return (
     <div class="banner waiting urgent">
       <strong role="alert">{held.length === 1 ? 'An alert is held' : `${held.length} alerts are held`}</strong>
-      <ShowOnLive id={held[0].alert}>Show it</ShowOnLive>
+      <ShowOnLive id={held[0].alert}>{held.length === 1 ? 'Show it' : 'Show them'}</ShowOnLive>
       {ringing.length > 0 && (
         <Button kind="quiet" onPress={() => setSilenced(held.map(({ alert }) => alert))}>
           Silence

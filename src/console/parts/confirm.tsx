@@ -1,8 +1,10 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useContext, useLayoutEffect, useRef } from 'preact/hooks';
-import { Hindrance, useOrder } from '../orders.js';
+import { Hindrance, listFailure, useOrder } from '../orders.js';
 import { SharedValue } from '../shared-value.js';
 import { Button, OrderButton, Problem } from './controls.js';
+
+const TAKEN_AWAY = 'The screen changed before you confirmed it.';
 
 export const openDialogs = new SharedValue(0);
 
@@ -13,6 +15,8 @@ interface ConfirmProps {
   verb: string;
   kind?: 'primary' | 'danger';
   ready?: boolean;
+  /** They stand beside the buttons, where no scrolling can hide them. */
+  notices?: ComponentChildren;
   work: () => Promise<unknown>;
   close: () => void;
   children: ComponentChildren;
@@ -25,6 +29,7 @@ export function Confirm({
   verb,
   kind = 'primary',
   ready = true,
+  notices,
   work,
   close,
   children,
@@ -32,29 +37,41 @@ export function Confirm({
   const dialog = useRef<HTMLDialogElement>(null);
   const order = useOrder(what, true);
   const hindrance = useContext(Hindrance);
+  const wasOrdered = useRef(false);
   useLayoutEffect(() => {
-    dialog.current?.showModal();
+    const element = dialog.current;
+    element?.showModal();
     openDialogs.change((count) => count + 1);
-    return () => openDialogs.change((count) => count - 1);
+    return () => {
+      openDialogs.change((count) => count - 1);
+      // It was taken away, as when someone else has dealt with its alert, and that must not pass for done.
+      if (element?.open && !wasOrdered.current) listFailure({ what, outcome: 'Not done', why: TAKEN_AWAY });
+    };
   }, []);
   const finish = (): void => dialog.current?.close();
+
+  function give(): void {
+    wasOrdered.current = true;
+    order.run(() => work().then(finish));
+  }
+
   return (
     <dialog ref={dialog} aria-label={title} onClose={close}>
       <h2>{title}</h2>
       {children}
-      <Problem text={order.error} />
-      {hindrance && <p class="caution">{hindrance}</p>}
-      <div class="buttons">
-        <Button onPress={finish}>{order.busy || order.error ? 'Close' : 'Cancel'}</Button>
-        <OrderButton
-          kind={kind}
-          busy={order.busy}
-          disabled={!ready}
-          onPress={() => order.run(() => work().then(finish))}
-        >
-          {verb}
-        </OrderButton>
-      </div>
+      <footer>
+        <div class="notices" role="status">
+          <Problem text={order.error} />
+          {hindrance && <p class="caution">{hindrance}</p>}
+          {notices}
+        </div>
+        <div class="buttons">
+          <Button onPress={finish}>{order.busy || order.error ? 'Close' : 'Cancel'}</Button>
+          <OrderButton kind={kind} busy={order.busy} disabled={!ready} onPress={give}>
+            {verb}
+          </OrderButton>
+        </div>
+      </footer>
     </dialog>
   );
 }

@@ -1,6 +1,7 @@
 // The message of an alert of our own, as the box would air it: its length, and a player.
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { CAUTION_HEADER } from '../../web/answers.js';
 import { ApiError, postForFile, sentenceOf } from '../api.js';
 import { wavRate, WAV_HEADER_BYTES } from '../sound.js';
 import { minutesAndSeconds } from '../time.js';
@@ -13,7 +14,7 @@ export interface TypedScript {
   message?: string;
 }
 
-type Hearing = { source: string; seconds: number } | { error: string; isRefused: boolean };
+export type Hearing = { source: string; seconds: number; caution: string } | { error: string; isRefused: boolean };
 
 function base64Of(file: File): Promise<string> {
   return new Promise((resolve, reject) => {
@@ -31,22 +32,28 @@ export async function scriptFields({ say, file, message }: TypedScript): Promise
 
 async function hear(script: TypedScript): Promise<Hearing> {
   try {
-    const wav = await postForFile('preview/audio', await scriptFields(script));
+    const { file: wav, headers } = await postForFile('preview/audio', await scriptFields(script));
     const rate = wavRate(await wav.slice(0, WAV_HEADER_BYTES).arrayBuffer());
-    return { source: URL.createObjectURL(wav), seconds: (wav.size - WAV_HEADER_BYTES) / 2 / rate };
+    const caution = decodeURIComponent(headers.get(CAUTION_HEADER) ?? '');
+    return { source: URL.createObjectURL(wav), seconds: (wav.size - WAV_HEADER_BYTES) / 2 / rate, caution };
   } catch (error) {
     return { error: sentenceOf(error), isRefused: error instanceof ApiError && error.status === 400 };
   }
 }
 
-interface MessageAudioProps {
-  script: TypedScript;
-  /** Given this, it is made at once, and not at the press of a button. It is called if the box would not air it. */
-  refused?: () => void;
+export function HearingFault({ hearing }: { hearing?: Hearing }): JSX.Element | null {
+  if (hearing && 'error' in hearing) return <Problem text={hearing.error} />;
+  return hearing?.caution ? <p class="caution">{hearing.caution}</p> : null;
 }
 
-export function MessageAudio({ script, refused }: MessageAudioProps): JSX.Element {
-  const [isWanted, setWanted] = useState(refused !== undefined);
+interface MessageAudioProps {
+  script: TypedScript;
+  /** Given this, it is made at once, and not at the press of a button, and the caller shows what is wrong with it. */
+  heard?: (hearing: Hearing) => void;
+}
+
+export function MessageAudio({ script, heard }: MessageAudioProps): JSX.Element {
+  const [isWanted, setWanted] = useState(heard !== undefined);
   const [hearing, setHearing] = useState<Hearing>();
 
   useEffect(() => () => setWanted(false), [script.say, script.file]);
@@ -58,7 +65,7 @@ export function MessageAudio({ script, refused }: MessageAudioProps): JSX.Elemen
     void made.then((result) => {
       if (!isShown) return;
       setHearing(result);
-      if ('error' in result && result.isRefused) refused?.();
+      heard?.(result);
     });
     return () => {
       isShown = false;
@@ -74,13 +81,13 @@ export function MessageAudio({ script, refused }: MessageAudioProps): JSX.Elemen
         </OrderButton>
       )}
       {isWanted && !hearing && <span class="dim">Making the message ready to hear…</span>}
-      {hearing && 'error' in hearing && <Problem text={hearing.error} />}
       {hearing && 'source' in hearing && (
         <>
-          <audio controls autoplay={!refused} src={hearing.source} aria-label="The message as it will air" />
+          <audio controls autoplay={!heard} src={hearing.source} aria-label="The message as it will air" />
           <span>It lasts {minutesAndSeconds(hearing.seconds)}.</span>
         </>
       )}
+      {!heard && <HearingFault hearing={hearing} />}
     </div>
   );
 }

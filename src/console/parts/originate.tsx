@@ -2,18 +2,20 @@
 //  1. Its retries share a `requestId`.
 //  2. The box refuses it if someone has sent the same since it was opened, as from another tab.
 //  3. If the same was sent before it was opened, it says so, and sends another.
+//  4. The box refuses it if it would no longer send what was first shown, as after a reload of station.yaml.
 import type { JSX } from 'preact';
-import { useState } from 'preact/hooks';
+import { useRef, useState } from 'preact/hooks';
 import type { Draft, Preview, Status } from '../../box/operator/messages.js';
 import type { RecentAlert } from '../../web/answers.js';
 import { post, url } from '../api.js';
 import { type Fetched, useFetched } from '../hooks.js';
+import { useConfigVersion } from '../live-status.js';
 import { newRequestId } from '../orders.js';
 import { clock } from '../time.js';
 import { FATES } from './alert-row.js';
 import { Confirm } from './confirm.js';
 import { bound, Field, Problem } from './controls.js';
-import { MessageAudio, scriptFields, type TypedScript } from './message-audio.js';
+import { type Hearing, HearingFault, MessageAudio, scriptFields, type TypedScript } from './message-audio.js';
 
 const MINUTE_MS = 60_000;
 
@@ -27,11 +29,10 @@ export interface Outgoing {
   agency?: string;
 }
 
-/** A header holds the minute in which it is sent, so it is asked for again each minute. */
+/** A header holds the minute in which it is sent, so it is asked for again each minute, and after a reload. */
 export function usePreview(draft: Draft | undefined, { time }: Status): Fetched<Preview> {
-  return useFetched<Preview>(draft && url('preview', { ...draft }), {
-    version: Math.floor(Date.parse(time) / MINUTE_MS),
-  });
+  const version = Math.floor(Date.parse(time) / MINUTE_MS) + useConfigVersion();
+  return useFetched<Preview>(draft && url('preview', { ...draft }), { version });
 }
 
 export function PreviewText({ preview }: { preview?: Preview }): JSX.Element | null {
@@ -63,8 +64,12 @@ export function OriginateDialog({ outgoing, status, recent, close }: OriginateDi
   const [intention] = useState(() => ({ requestId: newRequestId(), unlessSentSince: status.time }));
   const [confirm, setConfirm] = useState('');
   const [agency, setAgency] = useState(outgoing.agency ?? '');
-  const [isUnusable, setUnusable] = useState(false);
+  const [hearing, setHearing] = useState<Hearing>();
   const { value: preview, error } = usePreview(draft, status);
+  const digest = useRef<string>();
+  digest.current ??= preview?.digest;
+  const hasChanged = preview !== undefined && preview.digest !== digest.current;
+  const isUnusable = hearing !== undefined && 'error' in hearing && hearing.isRefused;
   const isAuthorized = !preview?.live || (confirm.trim().toUpperCase() === draft.event && agency.trim() !== '');
   const like = likeAlert(recent, preview);
   const isOvertaken = like !== undefined && like.time > intention.unlessSentSince;
@@ -72,7 +77,8 @@ export function OriginateDialog({ outgoing, status, recent, close }: OriginateDi
 
   async function send(): Promise<void> {
     const authority = preview?.live ? { confirm: draft.event, agency } : {};
-    await post('alerts', { ...(await scriptFields(script ?? {})), ...draft, ...authority, ...intention });
+    const message = await scriptFields(script ?? {});
+    await post('alerts', { ...message, ...draft, ...authority, ...intention, digest: digest.current });
   }
 
   function sequel(): string {
@@ -81,21 +87,12 @@ export function OriginateDialog({ outgoing, status, recent, close }: OriginateDi
     return mustWait ? `Another can go in the next minute, in ${seconds} s.` : 'This sends another.';
   }
 
-  return (
-    <Confirm
-      title={`Send a ${name}?`.replace(/ a (?=[AEIO])/, ' an ')}
-      verb={preview?.live ? 'Send live alert' : 'Send now'}
-      kind={preview?.live ? 'danger' : 'primary'}
-      ready={preview !== undefined && isAuthorized && !isUnusable && !mustWait}
-      work={send}
-      close={close}
-    >
-      <PreviewText preview={preview} />
-      <Problem text={error} />
-      <p class="words dim" tabIndex={script && 0}>
-        {words ?? 'Header and EOM only, with no message.'}
-      </p>
-      {script && <MessageAudio script={script} refused={() => setUnusable(true)} />}
+  const notices = (
+    <>
+      <Problem
+        text={hasChanged ? 'This message has been changed since you opened it. Cancel, and review it again.' : error}
+      />
+      <HearingFault hearing={hearing} />
       {!status.outputUp && <p class="caution">The output is down. This will wait, and air when it is back.</p>}
       {like && (
         <p class="caution">
@@ -103,6 +100,25 @@ export function OriginateDialog({ outgoing, status, recent, close }: OriginateDi
           {FATES[like.fate.status][1].toLowerCase()}. {sequel()}
         </p>
       )}
+      {!isAuthorized && <p class="dim">To send it, name the agency and type {draft.event} above.</p>}
+    </>
+  );
+
+  return (
+    <Confirm
+      title={`Send a ${name}?`.replace(/ a (?=[AEIO])/, ' an ')}
+      verb={preview?.live ? 'Send live alert' : 'Send now'}
+      kind={preview?.live ? 'danger' : 'primary'}
+      ready={preview !== undefined && isAuthorized && !isUnusable && !mustWait && !hasChanged}
+      notices={notices}
+      work={send}
+      close={close}
+    >
+      <PreviewText preview={preview} />
+      <p class="words dim" tabIndex={script && 0}>
+        {words ?? 'Header and EOM only, with no message.'}
+      </p>
+      {script && <MessageAudio script={script} heard={setHearing} />}
       {preview?.live && (
         <>
           <p class="caution">This is a live code. The public and other stations will act on it.</p>

@@ -123,7 +123,7 @@ function Table({
 }
 
 function WeeklyGrid({
-  report: { weeks, timezone, period, made },
+  report: { weeks, timezone, period, made, unsignedWeeks },
   explain,
 }: {
   report: Report;
@@ -147,10 +147,18 @@ function WeeklyGrid({
       </>
     );
   };
-  const signedCell = ({ week, signatures }: Week): ComponentChildren =>
-    signatures.length > 0
-      ? signatures.map((signature) => <small>{signedText(signature, timezone)}</small>)
-      : week <= isoDate(made, timezone) && <a href={addressOfWeek(week)}>Not signed</a>;
+  const signedCell = ({ week, signatures }: Week): JSX.Element => {
+    const isSigned = signatures.length > 0;
+    const isDue = isSigned ? unsignedWeeks.includes(week) : week <= isoDate(made, timezone);
+    return (
+      <>
+        {signatures.map((signature) => (
+          <small>{signedText(signature, timezone)}</small>
+        ))}
+        {isDue && <a href={addressOfWeek(week)}>{isSigned ? 'Not signed since it ended' : 'Not signed'}</a>}
+      </>
+    );
+  };
   const isMonth = period.kind === 'month';
   return (
     <Table

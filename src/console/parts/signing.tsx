@@ -27,7 +27,7 @@ export function UnsignedWeeks({ weeks }: { weeks: string[] }): JSX.Element | nul
   const listed = showsAll ? weeks : weeks.slice(0, WEEKS_LISTED);
   return (
     <nav class="caution buttons" aria-label="Unsigned weeks">
-      <strong>Weeks not signed:</strong>
+      <strong>Weeks to sign:</strong>
       {listed.map((week) => (
         <a href={addressOfWeek(week)}>{longDate(week)}</a>
       ))}
@@ -48,8 +48,9 @@ interface SigningProps {
 }
 
 export function Signing({ report, title, identity }: SigningProps): JSX.Element {
-  const { period, signatures, addedAfterSigning: added, timezone, made } = report;
-  const [asking, setAsking] = useState(false);
+  const { period, signatures, signedEarly, addedAfterSigning: added, timezone, made } = report;
+  // The report goes on changing behind the dialog, where it cannot be read.
+  const [reviewed, setReviewed] = useState<Pick<Report, 'lastEntry'>>();
   const isChief = identity.role === 'chief';
   return (
     <section class="card ready-made signing" aria-label="Signatures">
@@ -58,6 +59,7 @@ export function Signing({ report, title, identity }: SigningProps): JSX.Element 
           <p class="met">✓ {signedText(signature, timezone)}</p>
         ))}
         {signatures.length === 0 && <p class="dim">This {period.kind} is not signed.</p>}
+        {signedEarly && <p class="flawed">It was signed before the {period.kind} was over, and not since.</p>}
         {added > 0 && (
           <p class="flawed">
             {added === 1 ? 'One line was' : `${added} lines were`} added after signing, and {added === 1 ? 'is' : 'are'}{' '}
@@ -67,21 +69,22 @@ export function Signing({ report, title, identity }: SigningProps): JSX.Element 
         {!isChief && <small class="dim on-screen">The chief operator signs it under their own account.</small>}
       </div>
       {isChief && (
-        <OrderButton asks kind="primary" onPress={() => setAsking(true)}>
+        <OrderButton asks kind="primary" onPress={() => setReviewed({ lastEntry: report.lastEntry })}>
           {signatures.length > 0 ? 'Sign again' : `Sign this ${period.kind}`}
         </OrderButton>
       )}
-      {asking && (
+      {reviewed && (
         <Confirm
           title={`Sign the report for ${title}?`}
           verb="Sign it"
-          work={() => post('report/sign', { period: period.kind, date: period.name })}
-          close={() => setAsking(false)}
+          work={() => post('report/sign', { period: period.kind, date: period.name, ...reviewed })}
+          close={() => setReviewed(undefined)}
         >
           <p>The log will say that you, {identity.name}, have reviewed it. A signature cannot be taken back.</p>
           {Date.parse(made) < period.to && (
             <p class="caution">
-              The {period.kind} is not over. Whatever follows will be marked as added after signing.
+              The {period.kind} is not over. Whatever follows will be marked as added after signing, and you will be
+              asked to sign again once it has ended.
             </p>
           )}
           {period.kind === 'month' && <p class="caution">This does not sign its weeks. The rule asks for each week.</p>}

@@ -1,8 +1,10 @@
 // What became of orders and alerts. It lies over the foot of every page, so that its news moves nothing.
 import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
 import type { Status } from '../../box/operator/messages.js';
 import type { RecentAlert } from '../../web/answers.js';
 import { sentenceOf } from '../api.js';
+import { useRoomKept } from '../hooks.js';
 import { dismissFailure, failures } from '../orders.js';
 import { keptInTab, useShared } from '../shared-value.js';
 import { useSoundAllowed } from '../sound.js';
@@ -10,7 +12,7 @@ import { clock } from '../time.js';
 import { FATES } from './alert-row.js';
 import { Button } from './controls.js';
 
-const RECEIPTS_SHOWN = 3;
+const RECEIPTS_SHOWN = matchMedia('(max-width: 44rem), (max-height: 30rem)').matches ? 1 : 3;
 /** Good news goes by itself. */
 const GOOD_NEWS_MS = 120_000;
 
@@ -26,10 +28,10 @@ function isNews(row: RecentAlert, now: string): boolean {
 }
 
 function AlertReceipt({ row, timezone }: { row: RecentAlert; timezone: string }): JSX.Element {
-  const { alert, name, fate, origin, heardOn, changed } = row;
+  const { alert, name, fate, origin, heardOn, sentBy, changed } = row;
   // Whatever was in hand, and is now only in the log, was dropped or withdrawn.
   const [tone, words] = fate.status === 'logged' ? ['', 'Not aired'] : FATES[fate.status];
-  const source = origin ?? `from ${heardOn.join(', ')}`;
+  const source = origin ?? `heard on ${heardOn.join(', ')}${sentBy ? `, and sent by ${sentBy}` : ''}`;
   const details = [fate.status !== 'queued' && fate.detail, source].filter((text) => typeof text === 'string' && text);
   const dismiss = (): void => dismissed.change((all) => ({ ...all, [alert]: standingOf(row) }));
   return (
@@ -49,24 +51,34 @@ export function Tray({ recent, status }: { recent: RecentAlert[]; status?: Statu
   const failed = useShared(failures);
   const soundAllowed = useSoundAllowed();
   useShared(dismissed);
-  const news = status ? recent.filter((row) => isNews(row, status.time)).slice(0, RECEIPTS_SHOWN) : [];
+  const [showsAll, setShowsAll] = useState(false);
+  const news = status ? recent.filter((row) => isNews(row, status.time)) : [];
+  const shown = showsAll ? news : news.slice(0, RECEIPTS_SHOWN);
+  const others = news.slice(RECEIPTS_SHOWN);
+  const troubled = others.filter(({ fate }) => FATES[fate.status][0] === 'fault').length;
+  const more = `Show ${others.length} more${troubled > 0 ? `, ${troubled} of them with a fault` : ''}`;
   return (
-    <aside class="tray" aria-label="Receipts">
+    <aside ref={useRoomKept('--below')} class="tray" aria-label="Receipts">
       <div role="status">
         <ul>
-          {failed.map(({ what, why, isUnknown }) => (
+          {failed.map(({ what, why, outcome }) => (
             <li key={what}>
               <p>
-                <span class="tag fault">{isUnknown ? 'No answer' : 'Refused'}</span> <strong>{what}.</strong> {why}
+                <span class="tag fault">{outcome}</span> <strong>{what}.</strong> {why}
               </p>
               <Button kind="quiet" label={`Dismiss: ${what}`} onPress={() => dismissFailure(what)}>
                 Dismiss
               </Button>
             </li>
           ))}
-          {status && news.map((row) => <AlertReceipt key={row.alert} row={row} timezone={status.timezone} />)}
+          {status && shown.map((row) => <AlertReceipt key={row.alert} row={row} timezone={status.timezone} />)}
         </ul>
       </div>
+      {others.length > 0 && (
+        <Button kind="quiet" expanded={showsAll} onPress={() => setShowsAll(!showsAll)}>
+          {showsAll ? 'Show fewer' : more}
+        </Button>
+      )}
       {!soundAllowed && <Button kind="muted">Sound is off. Turn it on to hear held alerts and alarms</Button>}
     </aside>
   );

@@ -1,6 +1,5 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { loadStationAudio } from '../../../src/box/air/station-audio.js';
 import { despiteMissingSounds } from '../../../src/config/fields.js';
 import { parseConfig } from '../../../src/config/load.js';
 import { Rehearsal } from '../../../src/box/rehearsal/rehearsal.js';
@@ -18,8 +17,7 @@ test('a reload changes the level from the next alert on, for a voice that was al
   ];
   const plain = await rehearse(80, { plays });
   const scene = await rehearse(6, { plays });
-  const quieter = parseConfig(stationYaml({ output: { level: scene.config.air.levelDbfs - 20 } }), scene.config.file);
-  scene.box.configure(quieter, await loadStationAudio(quieter));
+  await scene.reload({ output: { level: scene.config.air.levelDbfs - 20 } });
   await scene.until(80);
   const [first, second] = scene.all({ phase: 'end' }).map((end) => Math.round(end.second));
   const gains = (from, to) =>
