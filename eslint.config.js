@@ -28,7 +28,7 @@ const LAYERS = {
   cap: { imports: ['same', 'work'] },
   station: { imports: ['same'] },
   message: { imports: ['same', 'modem', 'audio/pcm', 'audio/resample', 'audio/tape'] },
-  journal: { imports: ['same', 'audio/pcm'], types: ['station'] },
+  journal: { imports: ['same'], types: ['station'] },
   outputs: { imports: ['same'], types: ['station'] },
   analysis: { imports: ['same', 'audio', 'modem'] },
   config: { imports: BELOW_CONFIG },

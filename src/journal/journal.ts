@@ -180,7 +180,7 @@ export class Journal {
     return [...open.values()];
   }
 
-  recordAudio(alert: string, kind: AudioKind, rate: number, isDraft = false): RecordingWriter {
+  recordAudio(alert: string, kind: AudioKind, rate: number, isDraft = false): RecordingWriter<Int16Array> {
     if (this.mode === 'memory') return { write() {}, close() {} };
     return startRecording(join(this.folder, AUDIO), alert, kind, rate, isDraft);
   }

@@ -16,14 +16,13 @@ import {
 } from 'node:fs';
 import { open } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { toInt16 } from '../audio/pcm.js';
 import { freeBytes, writeAt } from './files.js';
 
 export type AudioKind = 'heard' | 'voice' | 'aired';
 
-export interface RecordingWriter {
+export interface RecordingWriter<Samples = Float32Array> {
   /** Throws if the disk refuses. What was written before stays playable. */
-  write(samples: Float32Array): void;
+  write(samples: Samples): void;
   /** A draft takes the recording's place if it `isWhole`, and is deleted otherwise. */
   close(isWhole?: boolean): void;
 }
@@ -90,7 +89,7 @@ export function startRecording(
   kind: AudioKind,
   rate: number,
   isDraft = false,
-): RecordingWriter {
+): RecordingWriter<Int16Array> {
   const finalPath = recordingPath(folder, alert, kind);
   if (!finalPath) throw new Error(`"${alert}" is not an alert's id.`);
   const path = isDraft ? finalPath + DRAFT : finalPath;
@@ -107,15 +106,14 @@ export function startRecording(
     throw error;
   }
   return {
-    write(samples) {
+    write(pcm) {
       if (!isOpen) throw new Error(`${path} is closed.`);
-      const pcm = toInt16(samples);
       uncheckedBytes += pcm.byteLength;
       if (uncheckedBytes > ROOM_CHECK_BYTES) {
         checkRoom(folder);
         uncheckedBytes = 0;
       }
-      writeAt(file, new Uint8Array(pcm.buffer), HEAD_BYTES + dataBytes);
+      writeAt(file, new Uint8Array(pcm.buffer, pcm.byteOffset, pcm.byteLength), HEAD_BYTES + dataBytes);
       dataBytes += pcm.byteLength;
       writeAt(file, wavHead(rate, dataBytes), 0);
     },

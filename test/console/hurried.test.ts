@@ -115,7 +115,7 @@ describe('what airs is what was shown', () => {
     await page.getByText(/^It lasts 0:0[2-4]/).waitFor();
     await eventually(() => page.locator('audio').evaluate((audio) => audio.duration)).toBeGreaterThan(1.5);
     await page.getByLabel('Text to speak').fill('Other words. 危险');
-    await button(page, 'Hear the message').click();
+    await button(page, 'Hear the message').press('Enter');
     await page.getByText('cannot say "危险"').waitFor();
   });
 
@@ -260,6 +260,7 @@ describe('the page says what happened', () => {
     const web = await serveStage({ password: true });
     const page = await signedIn(context, web, { viewport });
     for (const event of ['RWT', 'DMO']) await web.post('alerts', { event });
+    await web.scene.until(1);
     await page.getByRole('button', { name: /^Show \d more/ }).waitFor();
     expect(await page.locator('.tray li').count()).toBe(1);
 

@@ -35,7 +35,7 @@ test('kill -9 at any moment loses nothing acknowledged, splits no batch, frees t
       `
       const audio = journal.recordAudio('a${acknowledgements}', 'heard', 8000);
       for (let n = (journal.last()?.id ?? 0) + 2; ; n += 2) {
-        audio.write(new Float32Array(100));
+        audio.write(new Int16Array(100));
         journal.append([note(n - 1), note(n)]);
         say(n);
       }`,

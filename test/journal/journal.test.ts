@@ -262,7 +262,7 @@ test('a draft of a recording is found only once it is whole, and one that a cras
   const journal = open(folder);
   const draft = (alert) => {
     const file = journal.recordAudio(alert, 'voice', 8000, true);
-    file.write(new Float32Array(100));
+    file.write(new Int16Array(100));
     return file;
   };
   draft('a1');

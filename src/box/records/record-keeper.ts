@@ -1,5 +1,5 @@
 // The box's side of the journal. A disk that fails raises an alarm here, and stops nothing else.
-import { concat, toFloat } from '../../audio/pcm.js';
+import { toFloat, toInt16 } from '../../audio/pcm.js';
 import { Resampler } from '../../audio/resample.js';
 import { attempt } from '../../journal/faults.js';
 import type { AudioKind, Journal, RecordingWriter, StoredEntry } from '../../journal/journal.js';
@@ -142,8 +142,9 @@ export class RecordKeeper {
   }
 
   recording(alert: string, kind: AudioKind, rate: number): Recording {
-    let file: RecordingWriter | undefined;
-    let batch: Float32Array[] = [];
+    let file: RecordingWriter<Int16Array> | undefined;
+    // Samples that were kept as they came would grow old, and as garbage wait for a full collection.
+    const batch = new Int16Array(Math.ceil(BATCH_SECONDS * rate));
     let length = 0;
     let failed = false;
     const guarded = (work: () => void): void => {
@@ -158,17 +159,19 @@ export class RecordKeeper {
       guarded(() => {
         if (failed || length === 0) return;
         file ??= this.journal.recordAudio(alert, kind, rate, recording.isDraft);
-        file.write(concat(batch));
+        file.write(batch.subarray(0, length));
       });
-      batch = [];
       length = 0;
     };
     const recording: Recording = {
       isDraft: false,
       write(samples) {
-        batch.push(samples);
-        length += samples.length;
-        if (length >= BATCH_SECONDS * rate) flush();
+        for (let done = 0; done < samples.length;) {
+          const piece = toInt16(samples.subarray(done), batch.subarray(length, length + samples.length - done));
+          done += piece.length;
+          length += piece.length;
+          if (length === batch.length) flush();
+        }
       },
       close(isWhole) {
         flush();
