@@ -10,8 +10,13 @@ export interface CaptureUsers {
   programme?: { link: ProgrammeLink; state(fault?: string): void };
 }
 
+/** Lent to each listener in turn. New arrays would make a megabyte of garbage a second. */
+let lent = new Float32Array(0);
+
 function oneChannel(frames: Int16Array, index: number, channels: number): Float32Array {
-  const samples = new Float32Array(frames.length / channels);
+  const length = frames.length / channels;
+  if (lent.length < length) lent = new Float32Array(length);
+  const samples = lent.subarray(0, length);
   const scale = 1 / FULL_SCALE;
   for (let frame = 0; frame < samples.length; frame++) samples[frame] = frames[frame * channels + index] * scale;
   return samples;

@@ -6,7 +6,9 @@ import { runInNewContext } from 'node:vm';
 const CHECK_MS = 2000;
 const YOUNG_BYTES = 1e6;
 /** What outlives two young collections, as an alert's audio does, waits for a full one. That costs far more. */
-const FULL = { bytes: 4e6, checks: 3 };
+const FULL = { bytes: 4e6, checks: 2 };
+/** What was in use at a full collection is dead once the alert is over, and the next alert would be piled on it. */
+const FOLLOW_UP_CHECKS = 10;
 
 /** Call before the process has loaded much, which is when V8 would first grow its heap. */
 export function keepHeapSteady(): void {
@@ -23,12 +25,16 @@ export function collectBuffers(): NodeJS.Timeout {
   const collect = runInNewContext('gc') as (options?: { type: 'minor' }) => void;
   let leastBytes = Infinity;
   let checksOver = 0;
+  let checksToFollowUp = Infinity;
   function collectSome(): void {
     const bytes = getHeapStatistics().external_memory;
     leastBytes = Math.min(leastBytes, bytes);
     checksOver = bytes > leastBytes + FULL.bytes ? checksOver + 1 : 0;
-    if (checksOver >= FULL.checks) {
+    checksToFollowUp--;
+    const hasPiledUp = checksOver >= FULL.checks;
+    if (hasPiledUp || checksToFollowUp === 0) {
       collect();
+      checksToFollowUp = hasPiledUp ? FOLLOW_UP_CHECKS : Infinity;
       leastBytes = Infinity;
     } else if (bytes > leastBytes + YOUNG_BYTES) collect({ type: 'minor' });
   }

@@ -29,6 +29,7 @@ export type OutputSettings = OutputTarget & {
 };
 
 export interface InputListener {
+  /** They are overwritten once this returns, so whoever keeps them must copy them. */
   samples(samples: Float32Array, rate: number): void;
   /**
    * Audio started to flow, at first or again. If it is `unsteady` its alarm is to stand, and a second call follows once

@@ -113,7 +113,7 @@ export async function selftest(config: Config, inputName: string): Promise<Selft
   // When the first sample was captured. No block arrives early, so the earliest estimate is the best.
   let startMs = Infinity;
   function samples(block: Float32Array, rate: number): void {
-    blocks.push(block);
+    blocks.push(block.slice());
     capture.rate = rate;
     capturedMs += (SECOND_MS * block.length) / rate;
     startMs = Math.min(startMs, performance.now() - capturedMs);
