@@ -29,9 +29,8 @@ interface SpanRun {
   repeats: number;
 }
 
-function rateHint({ format, rate }: AudioStream, trueRate: number): string {
-  const claim = format === 'raw' ? `It was read at ${rate} Hz` : `Its label says ${rate} Hz`;
-  return `${claim}, but it holds SAME bursts that are right at ${trueRate} Hz. Try --rate ${trueRate}.`;
+function rateHint({ rate }: AudioStream, trueRate: number): string {
+  return `It was read at ${rate} Hz, but it holds SAME bursts that are right at ${trueRate} Hz. Try --rate ${trueRate}.`;
 }
 
 function canRelabel({ format }: AudioStream): boolean {

@@ -22,9 +22,13 @@ export function register(program: Command): void {
       });
       for (const path of kept) console.log(`kept   ${printable(path)}`);
       for (const path of written) console.log(`wrote  ${printable(path)}`);
-      // One that has been removed since the backup is back, with its old password.
-      const accounts = (await new Accounts(new Credentials(data)).list()).map(({ name, role }) => `${name} (${role})`);
-      if (accounts.length > 0) console.log(`These accounts can now sign in: ${printable(accounts.join(', '))}.`);
+      // One that has been removed since the backup is back, with its old secret.
+      const credentials = new Credentials(data);
+      const holders = { accounts: await new Accounts(credentials).list(), tokens: await credentials.tokens() };
+      for (const [kind, all] of Object.entries(holders)) {
+        const names = all.map(({ name, role }) => `${name} (${role})`).join(', ');
+        if (names) console.log(`These ${kind} now work: ${printable(names)}.`);
+      }
       console.log(`Restored the backup of ${made}. Recordings: ${recordings}. Run "endec check" before you start.`);
     });
 }

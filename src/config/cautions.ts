@@ -1,10 +1,12 @@
 // What is allowed in a configuration, and probably not meant.
 import { overlaps, placeName } from '../same/places.js';
 import { formatDuration } from '../same/time.js';
+import { unspokenCaution } from '../speech/prepare.js';
 import { RELAY_LIMIT_MS } from '../station/rules.js';
 import { nextTest } from '../station/schedule.js';
 import type { Rule, StationSettings } from '../station/settings.js';
 import type { Config } from './config.js';
+import type { SavedMessage } from './messages.js';
 import { networkCautions } from './network-cautions.js';
 import { planCaution } from './plan.js';
 
@@ -15,6 +17,11 @@ const BEYOND_RULES: Record<string, string> = {
   RWT: 'a received one is only logged',
   EAT: 'it is only logged',
 };
+
+function aboutWords({ name, script }: SavedMessage, config: Config): string[] {
+  const unspoken = script && 'say' in script && unspokenCaution(script.say, config);
+  return unspoken ? [`the message "${name}" will not air whole. ${unspoken.replace(/\.$/, '')}`] : [];
+}
 
 function isIgnoredFor({ action }: Rule, event: string): boolean {
   if (event === 'RMT') return action === 'manual' || action === 'log';
@@ -93,6 +100,7 @@ export function cautions(config: Config, now: number): string[] {
     ...messages
       .filter(({ event }) => planCaution(plan, event))
       .map(({ name, event }) => `the message "${name}" is for ${event}, which the ${plan?.name} plan does not allow`),
+    ...messages.flatMap((message) => aboutWords(message, config)),
     ...networkCautions(config),
     ...own.flatMap((rule, index) => aboutRule(rule, own.slice(0, index), station)),
   ];

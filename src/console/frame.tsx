@@ -55,7 +55,8 @@ function titleOf(page: PageName, connection: ConnectionState, status?: Status): 
 export function PageFrame({ identity, signedOut }: { identity: Identity; signedOut: () => void }): JSX.Element {
   const { status, connection } = useLiveStatus(signedOut);
   const connected = connection === 'live';
-  const { value: choices } = useFetched<Choices>(url('choices'), { version: useConfigVersion() });
+  const configVersion = useConfigVersion();
+  const { value: choices } = useFetched<Choices>(url('choices'), { version: configVersion });
   const recent = useFetched<{ alerts: RecentAlert[] }>(url('recent'), { version: useLogVersion() }).value?.alerts ?? [];
   const shown = usePageName();
   const page = NAMES.find((name) => name.toLowerCase() === shown) ?? 'Live';
@@ -68,6 +69,9 @@ export function PageFrame({ identity, signedOut }: { identity: Identity; signedO
   });
 
   useLayoutEffect(() => handOver(identity.name), []);
+  // Someone else may have signed in from another tab, and this one's orders would go under their name.
+  const { value: holder = identity } = useFetched<Identity>(url('me'), { version: configVersion });
+  useEffect(() => void (holder.name !== identity.name && location.reload()), [holder.name]);
 
   async function signOut(): Promise<void> {
     await post('sign-out');

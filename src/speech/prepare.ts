@@ -32,6 +32,8 @@ const LAYOUT: Rewrite[] = [
   // Control characters and [[ ]] are commands to espeak-ng.
   [/[^\P{Cc}\n]|[[\]]/gu, ' '],
   [/[\p{Cf}\p{Extended_Pictographic}\p{Variation_Selector}]/gu, ''],
+  // Wide letters, and the bold and italic ones of social media.
+  [/[\uff01-\uff5e\u{1d400}-\u{1d7ff}]/gu, (letter) => letter.normalize('NFKC')],
   // Text that was pasted from a web page.
   [/<\/?(?:p|br|li|ul|ol|div)\b[^<>]{0,200}>/gi, '\n\n'],
   [/<\/?(?:a|b|i|u|em|strong|span)\b(?: \w+=[^<>]{0,200})?>|&(?:nbsp|quot);/gi, ' '],
@@ -132,14 +134,14 @@ interface Speaking {
   pronunciations?: Pronunciation[];
 }
 
-/** The standard English voice passes over whatever is not in Latin letters. */
+/** The standard English voice passes over the letters and digits of other scripts. */
 export function unspokenCaution(text: string, { language, speech, pronunciations }: Speaking): string | undefined {
   if (speech || !isEnglish(language)) return undefined;
   const said = sentencesOf(text, language, pronunciations).join(' ');
-  const words = said.match(/(?:(?![\p{Script=Latin}\p{Script=Common}])\p{L}\p{M}*)+/gu);
+  const words = said.match(/(?:(?![\p{Script=Latin}\p{Script=Common}])[\p{L}\p{N}]\p{M}*)+/gu);
   if (!words) return undefined;
   const letters = [...words.join(' ')];
   const quoted = letters.slice(0, UNSPOKEN_CHARACTERS_QUOTED).join('');
   const more = letters.length > UNSPOKEN_CHARACTERS_QUOTED ? '...' : '';
-  return `The English voice cannot say "${quoted}${more}", and leaves it out.`;
+  return `The English voice cannot say "${quoted}${more}".`;
 }

@@ -74,7 +74,7 @@ test('a station is backed up while it runs, and runs again in another folder', a
   });
   expect(endec(['restore', backup], { cwd: away })).toMatchObject({
     status: 0,
-    stdout: expect.stringContaining('can now sign in: Pat (chief)'),
+    stdout: expect.stringMatching(/accounts now work: Pat \(chief\).\n.*tokens now work: keyer/),
     stderr: '',
   });
 

@@ -30,7 +30,10 @@ test('needs no configuration, but needs words', () => {
 });
 
 test('warns of words that the English voice leaves out', () => {
-  expect(endec(['say', 'Danger. 危险'], { cwd: scratch() }).stderr).toContain('cannot say "危险"');
+  expect(endec(['say', 'Call ٩١١, ＦＥＭＡ or the 𝐩𝐨𝐥𝐢𝐜𝐞. 危险'], { cwd: scratch() })).toMatchObject({
+    stdout: expect.stringMatching(/fema or the police/i),
+    stderr: expect.stringContaining('cannot say "٩١١ 危险"'),
+  });
 });
 
 test('warns when the built-in voice did not say it', (context) => {

@@ -182,8 +182,9 @@ test("Decode shows a header's problems, and forgets the last file's rate", async
   await choose('slow.wav', DMO, 15_040);
   await page.getByText('Try a sample rate of 16000').waitFor();
   await page.getByLabel('Sample rate').fill('12000');
-  await page.getByLabel('Sample rate').blur();
-  await page.getByText('at 12000 Hz').waitFor();
+  await page.keyboard.press('Enter');
+  await page.getByText(/^0:\d+ at 12000 Hz/).waitFor();
+  expect(await page.locator(':focus').getAttribute('placeholder')).toBe('As labeled');
   await choose('odd.wav', header('DMO', { duration: '0020' }), 16_000);
   expect(await page.getByRole('list', { name: 'Findings' }).innerText()).toMatch(/^Header format: .*0020/);
   expect(await page.getByLabel('Sample rate').inputValue()).toBe('');

@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { wavBytes } from '../../src/audio/write.js';
 import { button, centerOf, goTo, receipts, signedIn, signIn } from '../support/browser.js';
 import { alert, header, RATE, studio } from '../support/rehearsal.js';
-import { eventually, serveHeld, serveStage } from '../support/web.js';
+import { eventually, PASSWORD, serveHeld, serveStage } from '../support/web.js';
 
 const ordered = (web) => web.scene.all({ action: 'originate' }).map((entry) => entry.header.split('-')[2]);
 
@@ -63,6 +63,19 @@ describe('a click', () => {
     await eventually(() => web.scene.status().held).toEqual([]);
     await eventually(() => receipts(page)).toContain('and sent by Sam');
     expect(await receipts(page)).not.toContain('NOT DONE');
+  });
+
+  test('on Send asks first if another alert has just gone from that place', async (context) => {
+    const plays = ['0015', '0030'].map((duration, index) => ['lp1', alert(header('DMO', { duration })), 15 * index]);
+    const web = await serveHeld({ password: true, plays }, 12);
+    const page = await signedIn(context, web);
+    await button(page, 'Send').waitFor();
+    await web.post(`alerts/${web.held}/drop`);
+    await button(page, 'Send').waitFor({ state: 'detached' });
+    await web.scene.until(30);
+    await button(page, 'Send').click();
+    await button(page, 'Send it').waitFor();
+    expect(web.scene.status().held).toHaveLength(1);
   });
 
   test('in each of two tabs is one test, and a deliberate second goes even after a lost answer', async (context) => {
@@ -172,7 +185,7 @@ describe('what airs is what was shown', () => {
   });
 
   test('the draft of someone whose session has ended is not left for the next person', async (context) => {
-    const { page } = await onSend(context);
+    const { web, page } = await onSend(context);
     const eventAfterSigningIn = async (name) => {
       await page.context().clearCookies();
       await page.reload();
@@ -182,6 +195,14 @@ describe('what airs is what was shown', () => {
     };
     await page.getByLabel('Event').selectOption('RMT');
     expect([await eventAfterSigningIn('Sam'), await eventAfterSigningIn('Kim')]).toEqual(['RMT', 'DMO']);
+
+    // As from another tab, and so fast that this one never finds itself signed out.
+    await page.getByLabel('Event').selectOption('RMT');
+    await page.request.post(`${web.url}api/sign-in`, { data: { name: 'Lee', password: PASSWORD } });
+    await web.close();
+    await web.reopen();
+    await page.getByText('Lee, operator').waitFor();
+    expect(await page.getByLabel('Event').inputValue()).toBe('DMO');
   });
 
   test("a saved message shows its words, and the plan's events come first", async (context) => {
@@ -279,6 +300,13 @@ describe('the page says what happened', () => {
     await button(page, 'Send live alert').click();
     await page.getByRole('dialog').evaluate((dialog) => dialog.scrollTo(0, 0));
     expect(await isInSight('may or may not have gone')).toBe(true);
+
+    await page.setViewportSize({ width: 360, height: 330 });
+    await page.getByLabel('Authorizing agency').focus();
+    expect(await isInSight('Authorizing agency')).toBe(true);
+    await page.keyboard.press('Escape');
+    await page.getByLabel('Originator').focus();
+    expect(await button(page, 'Abort').boundingBox()).toMatchObject({ y: expect.closeTo(20, -1.7) });
   });
 
   test('an alarm is in sight in plain words, and Seen quiets every screen without clearing it', async (context) => {

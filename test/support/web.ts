@@ -94,9 +94,9 @@ export async function serveStage({ config = {}, password = false, accounts = {},
 }
 
 /** A DMO with two seconds of voice has come in on `lp1`, and is held. Its id is `held`. */
-export async function serveHeld(options = {}) {
+export async function serveHeld(options = {}, seconds = 25) {
   const web = await serveStage({ plays: [['lp1', alert(header('DMO'), { seconds: 2 })]], ...options });
-  await web.scene.until(25);
+  await web.scene.until(seconds);
   return { ...web, held: web.scene.status().held[0].alert };
 }
 

@@ -178,6 +178,7 @@ describe('a saved message', () => {
       stdout: expect.stringContaining('drill: DMO for Canyon County, ID (016027), saying "This is a drill."'),
       stderr: 'Warning: the message "watch" is for TOA, which the idaho plan does not allow.\n',
     });
+    expect(check({ both: { event: 'DMO', say: 'A drill. Учение.' } }).stderr).toContain('cannot say "Учение"');
   });
 });
 

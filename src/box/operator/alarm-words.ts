@@ -8,7 +8,10 @@ const WORDS: Record<AlarmKind, [headline: string, advice: string]> = {
     'An alert came outside its valid period',
     'Check the clock of this box. If it is right, tell the station that sent the alert.',
   ],
-  'not-aired': ['An alert did not air', 'Read it in the Log. If it still applies, get it on air. Then add a note.'],
+  'not-aired': [
+    'An alert has not aired',
+    'Find it on this page if it is still held, or else in the Log. If it still applies, get it on air. Then add a note.',
+  ],
   'not-heard': [
     'An alert was not heard on the air',
     'Listen to the station, and check the air chain and the air monitor. Then add a note.',

@@ -211,13 +211,19 @@ export function DecodePage(): JSX.Element {
             {...bound(rate, setRate)}
             inputMode="numeric"
             placeholder="As labeled"
-            disabled={task.busy}
+            readOnly={task.busy}
             onChange={() => decode()}
           />
         </Field>
         <label class="button">
           Choose a file{' '}
-          <input type="file" class="unseen" disabled={task.busy || hindrance !== undefined} onChange={onChoice} />
+          <input
+            type="file"
+            class="unseen"
+            disabled={hindrance !== undefined}
+            onClick={(event) => task.busy && event.preventDefault()}
+            onChange={onChoice}
+          />
         </label>
       </section>
       <Problem text={task.error} />

@@ -9,6 +9,8 @@ import { between } from '../time.js';
 import { Confirm } from './confirm.js';
 import { Button, OrderButton } from './controls.js';
 
+/** So long after an alert has gone, an operator may still be acting on it. */
+const REMEMBERED_MS = 30_000;
 const DOUBTS = {
   recovered: 'No two of its bursts matched. The header was pieced together from all of them.',
   unverified: 'Its header could not be verified, and may be wrong.',
@@ -62,6 +64,19 @@ function PreviewButton({ alert }: { alert: string }): JSX.Element {
   );
 }
 
+/** By alert: when it was last on this screen. */
+const lastShownMs = new Map<string, number>();
+
+/** Cards take each other's places as alerts come and go, so a click on this one may be meant for another. */
+function useMayBeMistaken({ alert }: AlertStatus, { held, queued, onAir }: Status): boolean {
+  const nowMs = performance.now();
+  for (const shown of [...held, ...queued, onAir]) if (shown) lastShownMs.set(shown.alert, nowMs);
+  for (const [other, shownMs] of lastShownMs) if (nowMs - shownMs > REMEMBERED_MS) lastShownMs.delete(other);
+  const hadCompany = useRef(false);
+  hadCompany.current ||= [...lastShownMs.keys()].some((other) => other !== alert);
+  return hadCompany.current;
+}
+
 interface AlertCardProps {
   alert: AlertStatus;
   queued?: boolean;
@@ -76,9 +91,7 @@ export function AlertCard({ alert, queued, status, choices }: AlertCardProps): J
   // The wait that was logged would contradict the countdown.
   const reason = alert.reason.replace(/; it airs in .*/, '');
   const doubt = alert.validation === 'valid' ? undefined : DOUBTS[alert.validation];
-  // Cards take each other's places as alerts come and go, so a click may have been meant for another.
-  const hadCompany = useRef(false);
-  hadCompany.current ||= status.held.length + status.queued.length > 1 || status.onAir !== undefined;
+  const mayBeMistaken = useMayBeMistaken(alert, status);
   const source = alert.input ? `From ${alert.input}` : 'Our own';
   const which = (
     <p>
@@ -118,7 +131,7 @@ export function AlertCard({ alert, queued, status, choices }: AlertCardProps): J
             <OrderButton
               kind="primary"
               busy={sending.busy}
-              onPress={() => (doubt || hadCompany.current ? setAsking('send') : sending.run(order('send')))}
+              onPress={() => (doubt || mayBeMistaken ? setAsking('send') : sending.run(order('send')))}
             >
               Send
             </OrderButton>

@@ -100,7 +100,7 @@ export function OriginateDialog({ outgoing, status, recent, close }: OriginateDi
           {FATES[like.fate.status][1].toLowerCase()}. {sequel()}
         </p>
       )}
-      {!isAuthorized && <p class="dim">To send it, name the agency and type {draft.event} above.</p>}
+      {!isAuthorized && <p class="dim">To send it, name the agency and type {draft.event}, under the message.</p>}
     </>
   );
 

@@ -5,7 +5,7 @@ import type { Status } from '../../box/operator/messages.js';
 import type { RecentAlert } from '../../web/answers.js';
 import { sentenceOf } from '../api.js';
 import { useRoomKept } from '../hooks.js';
-import { dismissFailure, failures } from '../orders.js';
+import { dismissFailure, type Failure, failures } from '../orders.js';
 import { keptInTab, useShared } from '../shared-value.js';
 import { useSoundAllowed } from '../sound.js';
 import { clock } from '../time.js';
@@ -47,32 +47,40 @@ function AlertReceipt({ row, timezone }: { row: RecentAlert; timezone: string })
   );
 }
 
+function FailureReceipt({ failure: { what, why, outcome } }: { failure: Failure }): JSX.Element {
+  return (
+    <li>
+      <p>
+        <span class="tag fault">{outcome}</span> <strong>{what}.</strong> {why}
+      </p>
+      <Button kind="quiet" label={`Dismiss: ${what}`} onPress={() => dismissFailure(what)}>
+        Dismiss
+      </Button>
+    </li>
+  );
+}
+
 export function Tray({ recent, status }: { recent: RecentAlert[]; status?: Status }): JSX.Element {
   const failed = useShared(failures);
   const soundAllowed = useSoundAllowed();
   useShared(dismissed);
   const [showsAll, setShowsAll] = useState(false);
   const news = status ? recent.filter((row) => isNews(row, status.time)) : [];
-  const shown = showsAll ? news : news.slice(0, RECEIPTS_SHOWN);
-  const others = news.slice(RECEIPTS_SHOWN);
-  const troubled = others.filter(({ fate }) => FATES[fate.status][0] === 'fault').length;
+  const receipts = [
+    ...failed.map((failure) => ({ isFault: true, line: <FailureReceipt key={failure.what} failure={failure} /> })),
+    ...news.map((row) => ({
+      isFault: FATES[row.fate.status][0] === 'fault',
+      line: status && <AlertReceipt key={row.alert} row={row} timezone={status.timezone} />,
+    })),
+  ];
+  const shown = showsAll ? receipts : receipts.slice(0, RECEIPTS_SHOWN);
+  const others = receipts.slice(RECEIPTS_SHOWN);
+  const troubled = others.filter(({ isFault }) => isFault).length;
   const more = `Show ${others.length} more${troubled > 0 ? `, ${troubled} of them with a fault` : ''}`;
   return (
     <aside ref={useRoomKept('--below')} class="tray" aria-label="Receipts">
       <div role="status">
-        <ul>
-          {failed.map(({ what, why, outcome }) => (
-            <li key={what}>
-              <p>
-                <span class="tag fault">{outcome}</span> <strong>{what}.</strong> {why}
-              </p>
-              <Button kind="quiet" label={`Dismiss: ${what}`} onPress={() => dismissFailure(what)}>
-                Dismiss
-              </Button>
-            </li>
-          ))}
-          {status && shown.map((row) => <AlertReceipt key={row.alert} row={row} timezone={status.timezone} />)}
-        </ul>
+        <ul>{shown.map(({ line }) => line)}</ul>
       </div>
       {others.length > 0 && (
         <Button kind="quiet" expanded={showsAll} onPress={() => setShowsAll(!showsAll)}>
