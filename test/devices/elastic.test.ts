@@ -20,7 +20,7 @@ function simulate({ seconds, ppm = 0, hz = 1000, stalled = () => false, together
     { length: 2 * BLOCK },
     (_, i) => Math.round(PEAK * Math.sin(step * (i >> 1))) * (i & 1 ? -1 : 1),
   );
-  const block = new Float32Array(2 * BLOCK);
+  const block = new Int16Array(2 * BLOCK);
   const result = { errors: [], peaks: [], heldMs: [], block, period };
   let [pushed, before, last] = [0, 0, 0];
   for (let pulls = 0; pulls * BLOCK < seconds * RATE; pulls++) {
@@ -57,7 +57,22 @@ describe('loop-through between two clocks', () => {
   it.for([1, 2])('passes samples bit for bit when the clocks agree, and blocks come %i at a time', (together) => {
     const { block, period } = simulate({ seconds: 10, together });
     const start = period.findIndex((sample, i) => i % 2 === 0 && sample === block[0] && period[i + 2] === block[2]);
-    expect(Int16Array.from(block.subarray(0, 960))).toEqual(period.subarray(start, start + 960));
+    expect(block.subarray(0, 960)).toEqual(period.subarray(start, start + 960));
+  });
+
+  it('clips, and does not wrap round, where a full-scale square wave overshoots between its samples', () => {
+    const elastic = new ElasticBuffer(RATE, BLOCK, HELD);
+    const square = Int16Array.from({ length: 2 * (BLOCK + 1) }, (_, i) => (i < BLOCK ? 32767 : -32768));
+    const block = new Int16Array(2 * BLOCK);
+    let [crossings, isInterpolated] = [0, false];
+    for (let pulls = 0; pulls < 900; pulls++) {
+      elastic.push(square);
+      elastic.pull(block);
+      if (pulls < SETTLED) continue;
+      crossings = Math.max(crossings, block.filter((sample, i) => sample * block[i + 2] < 0).length);
+      isInterpolated ||= elastic['phase'] !== 0;
+    }
+    expect([crossings, isInterpolated]).toEqual([4, true]);
   });
 
   // Left alone, five minutes of this drift would add or take 60 ms.

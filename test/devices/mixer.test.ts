@@ -13,7 +13,7 @@ function mixed(mixer, frames, channels = 2) {
   const block = new Int16Array(frames * channels);
   mixer.mix(
     block,
-    Float32Array.from({ length: 2 * frames }, (_, i) => (i & 1 ? 3000 : 1000)),
+    Int16Array.from({ length: 2 * frames }, (_, i) => (i & 1 ? 3000 : 1000)),
   );
   return Array.from({ length: channels }, (_, channel) => [...block.filter((_, i) => i % channels === channel)]);
 }

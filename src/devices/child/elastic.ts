@@ -14,6 +14,12 @@ const FADE_SECONDS = 0.005;
 const SLACK_SECONDS = 0.004;
 const SPARE_SECONDS = 1;
 
+/** Interpolation can overshoot full scale. */
+function clipped(sample: number): number {
+  if (sample > 32767) return 32767;
+  return sample < -32768 ? -32768 : Math.floor(sample + 0.5);
+}
+
 /** For each fraction of a frame, a sinc under a Blackman window. */
 function interpolators(): Float32Array {
   const table = new Float32Array(PHASES * TAPS);
@@ -28,7 +34,7 @@ export class ElasticBuffer {
   private readonly table = interpolators();
   private readonly ring: Int16Array;
   private readonly fadeFrames: number;
-  private readonly faded: Float32Array;
+  private readonly faded: Int16Array;
   private targetFrames = 0;
   private written = 0;
   /** The next frame to play is `read + phase / PHASES`. */
@@ -46,7 +52,7 @@ export class ElasticBuffer {
     private readonly pushFrames = blockFrames,
   ) {
     this.fadeFrames = Math.min(blockFrames, Math.round(FADE_SECONDS * rate));
-    this.faded = new Float32Array(2 * this.fadeFrames);
+    this.faded = new Int16Array(2 * this.fadeFrames);
     this.ring = new Int16Array(2 * 2 ** Math.ceil(Math.log2(delayFrames + 4 * blockFrames + SPARE_SECONDS * rate)));
     this.allowFor(0);
   }
@@ -76,8 +82,8 @@ export class ElasticBuffer {
     }
   }
 
-  /** Fills one block of interleaved stereo, on the scale of 16-bit samples. */
-  pull(block: Float32Array): void {
+  /** Fills one block of interleaved stereo. */
+  pull(block: Int16Array): void {
     const held = this.written - this.read;
     if (held > this.ring.length / 2 - TAPS) this.playing = false;
     if (!this.playing) {
@@ -109,7 +115,7 @@ export class ElasticBuffer {
     return 0;
   }
 
-  private jump(block: Float32Array, frames: number): void {
+  private jump(block: Int16Array, frames: number): void {
     const { faded, fadeFrames } = this;
     const from = this.read;
     if (this.playing) this.render(faded);
@@ -125,7 +131,7 @@ export class ElasticBuffer {
     }
   }
 
-  private runDry(block: Float32Array): void {
+  private runDry(block: Int16Array): void {
     const { faded, fadeFrames } = this;
     this.render(faded);
     block.fill(0);
@@ -133,7 +139,7 @@ export class ElasticBuffer {
     this.playing = false;
   }
 
-  private render(out: Float32Array): void {
+  private render(out: Int16Array): void {
     const { ring, table, slew } = this;
     const mask = ring.length - 1;
     const start = (2 * this.read) % ring.length;
@@ -158,8 +164,8 @@ export class ElasticBuffer {
           right += weight * ring[(from + 1) & mask];
         }
       }
-      out[index] = left;
-      out[index + 1] = right;
+      out[index] = clipped(left);
+      out[index + 1] = clipped(right);
       if (slew !== 0) phase += slew;
       // When a slew ends between two frames, go on to the nearer one.
       else if (phase !== 0) phase += phase < PHASES / 2 ? -1 : 1;

@@ -4,16 +4,6 @@ import type { AirQueue } from '../air-queue.js';
 
 const FADE_SECONDS = 0.05;
 
-function clipped(sample: number): number {
-  if (sample > 32767) return 32767;
-  return sample < -32768 ? -32768 : Math.floor(sample + 0.5);
-}
-
-/** What the output does nearly all day. */
-function copyClipped(from: Float32Array, to: Int16Array): void {
-  for (let index = 0; index < to.length; index++) to[index] = clipped(from[index]);
-}
-
 export class Mixer {
   private readonly fadeFrames: number;
   /** How far the programme is faded in, from 0 to `fadeFrames`. */
@@ -27,13 +17,13 @@ export class Mixer {
     this.fadeFrames = Math.round(FADE_SECONDS * rate);
   }
 
-  /** `programme` is interleaved stereo on the scale of 16-bit samples. */
-  mix(block: Int16Array, programme?: Float32Array): void {
+  /** `programme` is interleaved stereo. */
+  mix(block: Int16Array, programme?: Int16Array): void {
     const { channels, fadeFrames, queue } = this;
     const frames = block.length / channels;
     if (queue.isEmpty) queue.starve(frames);
     const passesThrough = this.fade === fadeFrames && !queue.wantsAir;
-    if (programme && passesThrough && channels === 2) return copyClipped(programme, block);
+    if (programme && passesThrough && channels === 2) return block.set(programme);
     block.fill(0);
     for (let frame = 0; frame < frames;) {
       if (this.fade === 0 && !queue.isEmpty) {
@@ -47,7 +37,7 @@ export class Mixer {
       for (let channel = 0; channel < channels; channel++) {
         const sample =
           channels === 1 ? (programme[2 * frame] + programme[2 * frame + 1]) / 2 : programme[2 * frame + (channel & 1)];
-        block[frame * channels + channel] = clipped(gain * sample);
+        block[frame * channels + channel] = Math.round(gain * sample);
       }
       frame++;
     }

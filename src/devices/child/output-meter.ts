@@ -14,7 +14,7 @@ class Swing {
     return Math.max(0, this.highs[0] - this.lows[0], this.highs[1] - this.lows[1]) / 2 / FULL_SCALE;
   }
 
-  push(samples: Int16Array | Float32Array): void {
+  push(samples: Int16Array): void {
     const { lows, highs } = this;
     for (let index = 0; index < samples.length; index += STRIDE) {
       const side = index & 1;
@@ -37,7 +37,7 @@ export class OutputMeter {
   }
 
   /** `programme` is absent when there was none to play. */
-  push(seconds: number, output: Int16Array, programme?: Float32Array): void {
+  push(seconds: number, output: Int16Array, programme?: Int16Array): void {
     this.seconds += seconds;
     this.output.push(output);
     if (programme) this.programme.push(programme);

@@ -39,7 +39,7 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
     if (order.type !== 'begin') queue.obey(order);
   });
   const block = new Int16Array(bufferFrames * player.channels);
-  const stereo = elastic && new Float32Array(2 * bufferFrames);
+  const stereo = elastic && new Int16Array(2 * bufferFrames);
   const keepsTime = realTimeCheck(rate);
   const hasStalled = stallCheck(rate);
   // For each block that may still be in the device, how the queue stood at its end.
