@@ -246,8 +246,9 @@ export function partingOf(copy: Copy, other: Copy, all: Copy[]): Parting | undef
   const hasLeft =
     isRemembered(ours) && isRemembered(theirs) && (yields ? lead > -PARTING.margin : lead >= PARTING.margin);
   const endsElsewhere = Math.abs(copy.voiceEnd - ours.at - (other.voiceEnd - theirs.at)) > SENTENCE_FRAMES / 2;
-  const mayEitherBe =
-    isRemembered(theirs) && hasOwnEom(copy) && hasOwnEom(other) && endsElsewhere && lead > -PARTING.margin;
+  // Noise can keep the same last words from lining up, but not whole sentences.
+  const differ = endsElsewhere || framesApart(ours, theirs) > 2 * SENTENCE_FRAMES;
+  const mayEitherBe = isRemembered(theirs) && hasOwnEom(copy) && hasOwnEom(other) && differ && lead > -PARTING.margin;
   const agreesSoFar = other.measuredEnd - theirs.at < SENTENCE_FRAMES;
   const knownAt = copy.voiceEnd - ours.at + theirs.at + framesIn(pauseAtEndOf(copy)[0]) + WORD_FRAMES;
   const framesToKnow = agreesSoFar && !other.ending ? Math.max(0, knownAt - other.measuredEnd) : 0;

@@ -277,9 +277,9 @@ describe('the page says what happened', () => {
   });
 
   test('on a telephone, why an order does not go is in sight, and receipts leave room for the page', async (context) => {
-    const viewport = { width: 360, height: 640 };
     const web = await serveStage({ password: true });
-    const page = await signedIn(context, web, { viewport });
+    const page = await signedIn(context, web);
+    await page.setViewportSize({ width: 360, height: 640 });
     for (const event of ['RWT', 'DMO']) await web.post('alerts', { event });
     await web.scene.until(1);
     await page.getByRole('button', { name: /^Show \d more/ }).waitFor();

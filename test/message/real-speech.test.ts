@@ -6,6 +6,7 @@ import {
   hurried,
   lasting,
   listenTo,
+  MESSAGE_SECONDS,
   music,
   noise,
   offAir,
@@ -44,7 +45,7 @@ async function night(context, drawn, { isHeld = false, seconds = 85 } = {}) {
   const plays = copies.map(({ samples }, i) => [INPUTS[i], samples, drawn[i][1]]);
   const scene = await rehearse(isHeld ? 70 : seconds, { plays });
   if (isHeld) await scene.order({ action: 'send', alert: scene.status().held[0].alert });
-  if (isHeld) await scene.until(140);
+  if (isHeld) await scene.until(55 + seconds);
   const [{ ending, voiceSeconds, copies: aired }] = scene.all({ phase: 'end' });
   const alarms = scene.alarms().filter((kind) => kind !== 'silence');
   return { ...listenTo(scene, copies), ending, voiceSeconds, alarms, inputs: aired.map(({ input }) => input) };
@@ -194,6 +195,19 @@ test('where one of two copies has other talk in the same voice, both air and it 
   ];
   expect(await night(context, drawn, { isHeld: true })).toMatchObject({ lost: 0, ending: 'other-audio' });
 });
+
+test.for([true, false])(
+  'other talk up to an EOM in the usual place is no success (held: %s)',
+  async (isHeld, context) => {
+    const drawn = [
+      [() => [words(0, 8), lasting(MESSAGE_SECONDS - 8, talk()), eom()], 0, 'line'],
+      ['is whole', 2, 'am'],
+    ];
+    const { lost, alarms } = await night(context, drawn, { isHeld, seconds: 95 });
+    expect(alarms).not.toEqual([]);
+    if (isHeld) expect(lost).toBe(0);
+  },
+);
 
 test.for([true, false])('a list of like sentences is joined at the right one (held: %s)', async (isHeld, context) => {
   // Each is the same 4 s, around a name of its own.

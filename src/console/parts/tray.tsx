@@ -12,7 +12,7 @@ import { clock } from '../time.js';
 import { FATES } from './alert-row.js';
 import { Button } from './controls.js';
 
-const RECEIPTS_SHOWN = matchMedia('(max-width: 44rem), (max-height: 30rem)').matches ? 1 : 3;
+const SMALL_SCREEN = matchMedia('(max-width: 44rem), (max-height: 30rem)');
 /** Good news goes by itself. */
 const GOOD_NEWS_MS = 120_000;
 
@@ -73,8 +73,9 @@ export function Tray({ recent, status }: { recent: RecentAlert[]; status?: Statu
       line: status && <AlertReceipt key={row.alert} row={row} timezone={status.timezone} />,
     })),
   ];
-  const shown = showsAll ? receipts : receipts.slice(0, RECEIPTS_SHOWN);
-  const others = receipts.slice(RECEIPTS_SHOWN);
+  const room = SMALL_SCREEN.matches ? 1 : 3;
+  const shown = showsAll ? receipts : receipts.slice(0, room);
+  const others = receipts.slice(room);
   const troubled = others.filter(({ isFault }) => isFault).length;
   const more = `Show ${others.length} more${troubled > 0 ? `, ${troubled} of them with a fault` : ''}`;
   return (
