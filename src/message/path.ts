@@ -39,8 +39,8 @@ export function legOf(copy: Copy, from = copy.oldest): Leg {
   return { copy, from, to: from, voiceFrames: 0 };
 }
 
-/** Gives a test of whether a leg has a frame of a copy. It has none where it has other words. */
-function holderOf({ copy: ours, from, to }: Leg, other: Copy): (frame: number) => boolean {
+/** Gives a test of whether a leg has a frame of a copy: not where it has other words, and undefined under its noise. */
+function holderOf({ copy: ours, from, to }: Leg, other: Copy): (frame: number) => boolean | undefined {
   const isWithin = (place: number): boolean => place >= from - EDGE_FRAMES && place < to + EDGE_FRAMES;
   if (ours === other) return isWithin;
   const alignment = alignmentOf(ours, other);
@@ -50,9 +50,9 @@ function holderOf({ copy: ours, from, to }: Leg, other: Copy): (frame: number) =
     if (frame >= partsAt || rivaled.some(([gap]) => frame >= gap.from && frame < gap.to)) return false;
     const isTooWeakToMiss = (other.frameAt(frame)?.levelDb ?? 0) < AUDIBLE_DB - ours.snrDb;
     const isForgotten = (place: number): boolean => place >= ours.start && place < ours.oldest;
-    const hasSound = (place: number): boolean =>
-      isTooWeakToMiss || isForgotten(place) || ours.isAliveNear(place, EDGE_FRAMES);
-    return alignment.placesOf(other, frame).filter(isWithin).some(hasSound);
+    const places = alignment.placesOf(other, frame).filter(isWithin);
+    if (places.some((place) => isForgotten(place) || ours.isAliveNear(place, EDGE_FRAMES))) return true;
+    return isTooWeakToMiss && places.length > 0 ? undefined : false;
   };
 }
 
@@ -103,7 +103,9 @@ export class Path {
     let run: number[] = [];
     for (let frame = Math.max(since, copy.oldest); frame < Math.min(until, copy.voiceEnd); frame += STRIDE) {
       if (!isVowel(copy.frameAt(frame))) continue;
-      run = holders.some((holds) => holds(frame)) || strayShareAt(frame) === 1 ? [] : [...run, frame];
+      const answers = holders.map((holds) => holds(frame));
+      if (answers.includes(true) || strayShareAt(frame) === 1) run = [];
+      else if (!answers.includes(undefined)) run.push(frame);
       if (run.length * STRIDE >= WORD_FRAMES) return run[0];
     }
     return undefined;

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { needs } from '../support/needs.js';
 import {
   eom,
+  hissing,
   hurried,
   lasting,
   listenTo,
@@ -233,6 +234,15 @@ test('a copy that runs 2% fast goes on from the same word', async (context) => {
   ]);
   expect(heard).toMatchObject({ ending: 'eom', alarms: [], inputs: ['lp1', 'nwr'] });
   expect(heard.again).toBeLessThan(2);
+});
+
+test('a dropout is no success, though only the peaks of its words would have cleared the noise', async (context) => {
+  const noisily = (samples, dice) => hissing(samples, 20, dice);
+  const drawn = [
+    [() => [words(0, CUT), silence(3.5), words(CUT + 3.5), eom()], 0, noisily],
+    ['is whole', 45, 'line'],
+  ];
+  expect((await night(context, drawn, { seconds: 105 })).alarms).toEqual(['interrupted']);
 });
 
 test('words that were missed too long ago to go back for are no success', async (context) => {

@@ -21,7 +21,7 @@ const RAW = ['-t', 'raw', '-e', 'signed', '-b', '16', '-r', String(RATE), '-'];
 const fromRaw = (bytes) => toFloat(new Int16Array(new Uint8Array(bytes).buffer));
 const filtered = (samples, effects) =>
   fromRaw(sox(['-t', 'wav', '-', ...RAW, ...effects.split(' ')], wavBytes(samples, RATE)));
-const hissing = (samples, db, dice) => mix(samples, dice.noise(samples.length, 0.14 * 10 ** (-db / 20)));
+export const hissing = (samples, db, dice) => mix(samples, dice.noise(samples.length, 0.14 * 10 ** (-db / 20)));
 const processed = (samples) => filtered(samples, 'compand 0.005,0.25 -80,-80,-50,-32,-25,-16,0,-10 0 -90');
 
 function streamed(samples) {
@@ -72,7 +72,7 @@ export function offAir(event, parts, path, dice, sender) {
     until: (seconds += samples.length / RATE),
   }));
   const samples = concat([...all.map((part) => part.samples), pause(3)]);
-  return { spans, samples: PATHS[path](samples, dice) };
+  return { spans, samples: (PATHS[path] ?? path)(samples, dice) };
 }
 
 /** Whether each sample is above the one before, which no change of level alters. */
