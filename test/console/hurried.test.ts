@@ -40,18 +40,22 @@ describe('a click', () => {
     await web.scene.until(30);
     const page = await signedIn(context, web);
     await button(page, 'Send').first().click({ trial: true });
+    // The trial may have scrolled, and the browser would then hold the second card still when the first one goes.
+    await page.evaluate(() => globalThis.scrollTo(0, 0));
+    await sleep(300);
     const [first, second] = web.scene.status().held;
-    const late = page.locator('main').evaluate(
-      (main) =>
-        new Promise((resolve) => {
-          const click = () =>
-            main.querySelectorAll('.held').length === 1 && resolve(main.querySelector('.held .primary').click());
-          new globalThis.MutationObserver(click).observe(main, { childList: true, subtree: true });
-        }),
-    );
-    await sleep(200);
+    const late = await page.locator('main').evaluateHandle((main) => ({
+      clicked: new Promise((resolve) => {
+        const observer = new globalThis.MutationObserver(() => {
+          if (main.querySelectorAll('.held').length !== 1) return;
+          observer.disconnect();
+          resolve(main.querySelector('.held .primary').click());
+        });
+        observer.observe(main, { childList: true, subtree: true });
+      }),
+    }));
     await web.post(`alerts/${first.alert}/drop`);
-    await late;
+    await late.evaluate(({ clicked }) => clicked);
     await sleep(300);
     expect(await page.getByRole('dialog').count()).toBe(0);
 
