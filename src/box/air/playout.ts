@@ -184,7 +184,10 @@ export class Playout {
     const headerEndSeconds = this.sentSeconds;
     yield* this.until(() => !wantsVoice || selector.shape !== undefined);
     const voice = wantsVoice && !this.wasCut && selector.shape === 'voice';
-    if (voice && codes) for (const part of [this.attention(), this.silence(BREATH_SECONDS)]) this.playMessage(part);
+    if (voice && codes) {
+      this.playMessage(this.attention());
+      this.playMessage(this.silence(BREATH_SECONDS));
+    }
     if (voice) yield* this.speak(selector);
     const pauseSeconds = voice && codes ? Math.max(0, PAUSE_SECONDS - selector.path.silenceSeconds) : 0;
     if (pauseSeconds > 0) this.play(this.silence(pauseSeconds));

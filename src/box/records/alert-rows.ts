@@ -124,7 +124,7 @@ function originOf({ copies: [first] }: Alert): string | undefined {
   return `sent by ${arrival.who}${arrival.agency ? `, authorized by ${arrival.agency}` : ''}`;
 }
 
-function senderOf({ entries }: Alert): string | undefined {
+function whoSent({ entries }: Alert): string | undefined {
   return entries.filter((entry) => entry.type === 'operator').findLast(({ action }) => action === 'send')?.who;
 }
 
@@ -225,7 +225,7 @@ export function recentAlerts({ state, plant, now }: Situation): RecentAlert[] {
     .reverse()
     .sort((a, b) => b.changed.localeCompare(a.changed))
     .slice(0, RECENT.most)
-    .map(({ alert, changed }) => ({ ...rowOf(alert, plant.settings, now), changed, sentBy: senderOf(alert) }));
+    .map(({ alert, changed }) => ({ ...rowOf(alert, plant.settings, now), changed, sentBy: whoSent(alert) }));
 }
 
 /** The ids of all the copies of the alert that this is a copy of. */

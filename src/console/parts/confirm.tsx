@@ -15,7 +15,7 @@ interface ConfirmProps {
   verb: string;
   kind?: 'primary' | 'danger';
   ready?: boolean;
-  /** They stand beside the buttons, where no scrolling can hide them. */
+  /** They stand beside the buttons, so that whoever presses one sees them. */
   notices?: ComponentChildren;
   work: () => Promise<unknown>;
   close: () => void;
