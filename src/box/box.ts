@@ -5,9 +5,10 @@ import type { Journal } from '../journal/journal.js';
 import { BURSTS, burstSeconds, PAUSE_SECONDS } from '../modem/signal.js';
 import type { Equipment } from '../outputs/index.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
+import { stillAwaited } from '../station/awaiting.js';
+import { witnessesOf } from '../station/cluster.js';
 import type { Heard } from '../station/entries.js';
 import { type Airing, whyGiveWay } from '../station/on-air.js';
-import { awaitedOn } from '../station/proof.js';
 import type { Installation } from '../station/situation.js';
 import { type Action, Station } from '../station/station.js';
 import { AfterEom } from './air/after-eom.js';
@@ -22,12 +23,14 @@ import type { FeedConfig } from '../config/feeds.js';
 import { type Clock, Dispatcher } from './dispatcher.js';
 import { FrontPanel } from './operator/front-panel.js';
 import { MonitoredInput } from './inputs/monitored-input.js';
+import { SenderWatch } from './inputs/sender-watch.js';
 import { Orders } from './operator/orders.js';
 import { OwnAlerts } from './operator/own-alerts.js';
 import { AirMonitors } from './proof/air-monitors.js';
 import { RecordKeeper } from './records/record-keeper.js';
 import { WeeklyReport } from './records/weekly-report.js';
 import { ScheduledDuties } from './scheduled-duties.js';
+import { UnitFeed } from './units/unit-feed.js';
 
 const JOURNAL_CHECK_MS = 5 * SECOND_MS;
 /** The clock may be this far behind the journal without an alarm, as after a small correction. */
@@ -48,8 +51,10 @@ export class Box {
   readonly records: RecordKeeper;
   readonly panel: FrontPanel;
   readonly inputs: MonitoredInput[];
+  readonly units: UnitFeed[];
   readonly duties: ScheduledDuties;
   readonly airMonitors?: AirMonitors;
+  private readonly senderWatch: SenderWatch;
   private readonly voices: VoiceStore;
   private readonly capInbox: CapInbox;
   private readonly aircheck: Aircheck;
@@ -99,7 +104,8 @@ export class Box {
     const replayed = station.replay(recent);
     this.lastLogged = station.state.lastLogged;
 
-    const airMonitors = station.plant.installation.airMonitors && new AirMonitors(dispatcher, rate);
+    const hasAirMonitor = config.inputs.some(({ airMonitor }) => airMonitor);
+    const airMonitors = hasAirMonitor ? new AirMonitors(dispatcher, rate) : undefined;
     const voices = new VoiceStore(dispatcher, records, current, (copy) => airMonitors?.sources.add(copy));
     const ownAlerts = new OwnAlerts(dispatcher, records, current, voices);
     const orders = new Orders(dispatcher, records, current, ownAlerts);
@@ -109,10 +115,13 @@ export class Box {
       (input) =>
         new MonitoredInput(input, dispatcher, records, current, (input.airMonitor && airMonitors) || voices, recent),
     );
+    this.units = config.units.map(({ name }) => new UnitFeed(name, dispatcher, records));
+    this.senderWatch = new SenderWatch(dispatcher, records, current);
     this.capInbox = new CapInbox(dispatcher, records, current, voices, recent, connections.poll);
     this.duties = new ScheduledDuties(dispatcher, records, current, ownAlerts);
     this.outputWatch = new OutputWatch(dispatcher, current);
-    this.panel = new FrontPanel(dispatcher, records, current, this.inputs, voices, orders, this.outputWatch);
+    const { inputs, units, capInbox, outputWatch } = this;
+    this.panel = new FrontPanel(dispatcher, records, current, inputs, units, capInbox, voices, orders, outputWatch);
     this.aircheck = new Aircheck(connections.air, rate);
     this.playout = new Playout(this.aircheck, stationAudio, () => clock.steadyMs(), {
       opened: (entry) => this.settled(dispatcher.take({ type: 'header-due', entry })).length > 0,
@@ -125,6 +134,7 @@ export class Box {
       equipment.report && new WeeklyReport(dispatcher, records, current, this.lastLogged, equipment.report);
     equipment.recall?.(replayed);
     this.start();
+    this.senderWatch.logAssignments();
     this.reportAnnouncements(stationAudio);
   }
 
@@ -186,6 +196,7 @@ export class Box {
     this.playout.tick(dispatcher.steadyMs());
     this.capInbox.tick();
     this.duties.tick();
+    this.senderWatch.tick();
     this.proveRelays();
     if (!this.isOnAir) this.weeklyReport?.tick();
     dispatcher.settle();
@@ -197,6 +208,7 @@ export class Box {
     this.playout.nextStationAudio = stationAudio;
     Object.assign(this.station.plant, { settings: config.station, installation: this.installationOf(stationAudio) });
     this.reportAnnouncements(stationAudio);
+    this.senderWatch.logAssignments();
     for (const input of this.inputs) {
       input.watch.silenceMs = config.inputs.find(({ name }) => name === input.name)?.silenceMs ?? 0;
     }
@@ -248,7 +260,7 @@ export class Box {
     this.airMonitors?.tick();
     // What we air ourselves has its audio fetched for that.
     if (!this.airMonitors || this.config.output) return;
-    for (const alert of this.station.open) if (awaitedOn(alert).length > 0) this.capInbox.fetchRecordings(alert);
+    for (const alert of this.station.open) if (stillAwaited(alert).length > 0) this.capInbox.fetchRecordings(alert);
   }
 
   private reportAnnouncements({ faults }: StationAudio): void {
@@ -258,11 +270,11 @@ export class Box {
   private installationOf({ before, after, rate, attentionSeconds }: StationAudio): Installation {
     const { inputs, output, feeds } = this.config;
     const [beforeMs, tailMs] = [before, after].map((samples) => ((samples?.length ?? 0) / rate) * SECOND_MS);
-    const airMonitors = inputs.filter(({ airMonitor }) => airMonitor).map(({ name }) => name);
     return {
       hasOutput: output !== undefined,
       hasFeeds: feeds.length > 0,
-      airMonitors: airMonitors.length > 0 ? airMonitors : undefined,
+      witnesses: witnessesOf(this.config),
+      senders: new Map(inputs.map(({ name, senders }) => [name, senders])),
       leadMs: this.connections.equipment.leadMs + beforeMs,
       attentionMs: attentionSeconds * SECOND_MS,
       threeBurstsMs: (characters) => BURSTS * (burstSeconds(characters) + PAUSE_SECONDS) * SECOND_MS,

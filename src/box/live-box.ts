@@ -1,14 +1,12 @@
 // The box in real time: on sound cards, the wall clock, the journal on disk, the feeds and other equipment.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isDeepStrictEqual } from 'node:util';
 import { checkBackend, openAudioChain, usesCards } from '../devices/index.js';
 import { collectBuffers } from '../devices/collect-buffers.js';
 import type { Air, OutputListener } from '../devices/ports.js';
 import { Feed } from '../cap/feed.js';
 import { Journal } from '../journal/journal.js';
-import { topicOf } from '../outputs/broker.js';
 import { openEquipment, type Equipment } from '../outputs/index.js';
-import { messageOf } from '../same/errors.js';
+import { messageOf, UsageError } from '../same/errors.js';
 import { SECOND_MS } from '../same/time.js';
 import { alarmKey } from '../station/alarms.js';
 import type { Entry } from '../station/entries.js';
@@ -18,7 +16,10 @@ import { watchClock } from './clock-watch.js';
 import type { Config } from '../config/config.js';
 import { despiteMissingSounds } from '../config/fields.js';
 import { loadConfig } from '../config/load.js';
-import { openControl } from './operator/control-socket.js';
+import { reloadable } from '../config/reload.js';
+import { type Controls, openControl } from './operator/control-socket.js';
+import type { Receipt } from './operator/messages.js';
+import { readUnit } from './units/unit-line.js';
 
 /** While the output plays, each of its reports is a tick instead, since that is when the queue's length is known. */
 const TICK_MS = 120;
@@ -35,37 +36,9 @@ const READY_WAIT_MS = 60 * SECOND_MS;
 
 export type OpenChain = typeof openAudioChain;
 
-/** What is opened once, at the start. */
-function wiringOf(config: Config): Record<string, unknown> {
-  const { station, inputs, devices, output, data, feeds, equipment, console } = config;
-  const polled = feeds.map((feed) => ({ ...feed, roots: feed.roots.map(String) }));
-  return {
-    inputs: inputs.map(({ name, source, airMonitor }) => ({ name, source, airMonitor })),
-    devices,
-    output,
-    data,
-    feeds: polled,
-    equipment,
-    'the MQTT topic': equipment.mqtt && topicOf(equipment.mqtt, station.id),
-    console,
-  };
-}
-
 async function waitUntil(condition: () => boolean, limitMs: number): Promise<void> {
   const deadline = performance.now() + limitMs;
   while (!condition() && performance.now() < deadline) await sleep(POLL_MS);
-}
-
-/** What a running box can take of a new configuration, and the keys whose changes must wait for a restart. */
-function reloadable(running: Config, read: Config): { config: Config; deferred: string[] } {
-  const [was, is] = [running, read].map(wiringOf);
-  const deferred = Object.keys(was).filter((key) => !isDeepStrictEqual(was[key], is[key]));
-  const { devices, output, data, feeds, equipment, console } = running;
-  const inputs = deferred.includes('inputs') ? running.inputs : read.inputs;
-  const sources = [...inputs, ...feeds].map(({ name }) => name);
-  const stray = read.station.rules.flatMap((rule) => rule.inputs ?? []).find((name) => !sources.includes(name));
-  if (stray) throw new Error(`a rule names the input "${stray}", which needs a restart`);
-  return { config: { ...read, inputs, devices, output, data, feeds, equipment, console }, deferred };
 }
 
 export class LiveBox {
@@ -74,6 +47,7 @@ export class LiveBox {
   private readonly feeds: Feed[];
   private readonly chain: ReturnType<OpenChain>;
   private readonly timers: NodeJS.Timeout[];
+  private readonly unitLines = new AbortController();
   private clockWatch?: { close(): void };
   private control?: { close(): void };
   private ticker?: { timer: NodeJS.Timeout; everyMs: number };
@@ -141,6 +115,7 @@ export class LiveBox {
     });
     this.tickEvery(TICK_MS);
     this.feeds = config.feeds.map((feed) => new Feed(feed, box.feed(feed)));
+    config.units.forEach(({ line }, index) => void readUnit(line, box.units[index], this.unitLines.signal));
     this.timers = [collectBuffers(), setInterval(() => this.equipment.setStatus(box.panel.status()), STATUS_MS)];
   }
 
@@ -154,7 +129,13 @@ export class LiveBox {
     ]);
     const live = new LiveBox(config, stationAudio, Journal.open(config.data), onEntry, simulated ?? openAudioChain);
     const { panel, dispatcher } = live.box;
-    live.control = await openControl(config.data, panel, (fault) => dispatcher.setAlarm('control', undefined, fault));
+    const controls: Controls = {
+      status: () => panel.status(),
+      order: (order, who) => (order.action === 'reload' ? live.reloadFor(who) : panel.order(order, who)),
+    };
+    live.control = await openControl(config.data, controls, (fault) =>
+      dispatcher.setAlarm('control', undefined, fault),
+    );
     if (!simulated) live.clockWatch = watchClock((fault) => dispatcher.setAlarm('clock', 'synchronisation', fault));
     return live;
   }
@@ -171,24 +152,25 @@ export class LiveBox {
     this.box.dispatcher.settle();
   }
 
-  async reload(): Promise<void> {
+  /** Never rejects. A file that is refused leaves the old rules in force, and raises an alarm. */
+  async reload(who?: string): Promise<{ isTaken: boolean; message: string }> {
     const { dispatcher } = this.box;
+    const { file } = this.box.config;
+    const log = (reason: string): void => dispatcher.log({ type: 'system', what: 'reload', reason });
+    if (who) dispatcher.log({ type: 'operator', who, action: 'reload', reason: `asked for ${file} to be read again` });
     try {
-      const { config, deferred } = reloadable(
-        this.box.config,
-        despiteMissingSounds(() => loadConfig(this.box.config.file)),
-      );
+      const read = despiteMissingSounds(() => loadConfig(file));
+      const { config, outcome, details } = reloadable(this.box.config, read);
       this.box.configure(config, await loadStationAudio(config));
-      const waiting = deferred.length > 0 ? `; changes to ${deferred.join(', ')} wait for a restart` : '';
-      dispatcher.log({ type: 'system', what: 'reload', reason: `the new rules are in force${waiting}` });
+      log(outcome);
       dispatcher.setAlarm('configuration', undefined, undefined, 'the file is good again');
+      return { isTaken: true, message: [`Reloaded: ${outcome}.`, ...details].join('\n') };
     } catch (error) {
-      dispatcher.log({ type: 'system', what: 'reload', reason: `the old rules stay in force: ${messageOf(error)}` });
-      dispatcher.setAlarm(
-        'configuration',
-        undefined,
-        `${this.box.config.file} was refused, and would stop the next start: ${messageOf(error)}`,
-      );
+      const message = `the old rules stay in force: ${messageOf(error)}`;
+      const fault = `${file} was refused, and would stop the next start: ${messageOf(error)}`;
+      log(message);
+      dispatcher.setAlarm('configuration', undefined, fault);
+      return { isTaken: false, message };
     }
   }
 
@@ -196,6 +178,13 @@ export class LiveBox {
   stop(reason: string): Promise<void> {
     this.stopped ??= this.shutDown(reason);
     return this.stopped;
+  }
+
+  private async reloadFor(who: string): Promise<Receipt> {
+    const { isTaken, message } = await this.reload(who);
+    this.box.dispatcher.settle();
+    if (!isTaken) throw new UsageError(message);
+    return { message };
   }
 
   private get programmeWorks(): boolean {
@@ -248,6 +237,7 @@ export class LiveBox {
     this.control?.close();
     this.clockWatch?.close();
     for (const feed of this.feeds) feed.close();
+    this.unitLines.abort();
     this.box.stop();
     await waitUntil(() => !this.box.isOnAir, STOP_WAIT_MS);
     for (const timer of [...this.timers, this.ticker?.timer]) clearInterval(timer);

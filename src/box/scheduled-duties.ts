@@ -1,4 +1,4 @@
-// What the calendar asks of the box: its scheduled tests, the alarm for a source that sent none, and pruning.
+// What the calendar asks of the box: its scheduled tests, the alarms for tests that did not come, and pruning.
 import type { Config } from '../config/config.js';
 import type { EntryFilter } from '../journal/journal.js';
 import { messageOf } from '../same/errors.js';
@@ -14,6 +14,7 @@ import type { Dispatcher } from './dispatcher.js';
 import type { OwnAlerts } from './operator/own-alerts.js';
 import type { RecordKeeper } from './records/record-keeper.js';
 import { stationReport } from './records/report.js';
+import { checkMonthlyTests, isMonthlyTest } from './rmt-watch.js';
 
 const TEST_HISTORY_MS = 45 * DAY_MS;
 /** A test that was dropped, or could not be made, is tried again after this long. */
@@ -23,6 +24,7 @@ export class ScheduledDuties {
   private test?: ScheduledTest;
   private reviewedHour?: number;
   private reviewedWeek?: string;
+  private hasRmtCome = false;
   private triedMs = -Infinity;
 
   constructor(
@@ -47,10 +49,13 @@ export class ScheduledDuties {
     const { state, plant, now } = dispatcher.situation;
     if (hasClockJumped(state, CLOCK_DOUBT_MS, now)) return;
     const hour = Math.floor(now / HOUR_MS);
-    if (hour !== this.reviewedHour) {
+    const isQuiet = state.waiting.size === 0 && !state.onAir;
+    if (hour !== this.reviewedHour || (this.hasRmtCome && isQuiet)) {
+      this.hasRmtCome = false;
       this.reviewedHour = hour;
       this.test = this.findTest();
       this.checkSources();
+      this.records.readWhole((journal) => checkMonthlyTests(dispatcher, journal));
       this.prune();
     }
     const isDue = (): boolean => (this.test?.at ?? Infinity) <= dispatcher.now();
@@ -68,6 +73,7 @@ export class ScheduledDuties {
   private saw(entry: Entry): void {
     const isReload = entry.type === 'system' && entry.what === 'reload';
     const isMended = entry.type === 'alarm' && entry.kind === 'journal' && entry.state === 'cleared';
+    if (isMonthlyTest(entry, this.config().station)) this.hasRmtCome = true;
     if (!isReload && !isMended && entry.type !== 'note') return;
     this.reviewedHour = undefined;
     this.reviewedWeek = undefined;

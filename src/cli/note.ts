@@ -12,10 +12,11 @@ export function register(program: Command): void {
     )
     .option('--month <date>', 'the month in which our own monthly test was missed, such as 2026-03')
     .option('--alert <id>', 'the alert that it is about')
-    .action(async (words: string[], options: BoxFlags & Pick<NoteOrder, 'input' | 'week' | 'month' | 'alert'>) => {
+    .option('--station <id>', 'the station of a cluster whose report it is for')
+    .action(async (words: string[], options: BoxFlags & Omit<NoteOrder, 'action' | 'text'>) => {
       const { addNote } = await import('../box/operator/add-note.js');
-      const { input, week, month, alert } = options;
-      const note = { action: 'note', text: words.join(' '), input, week, month, alert } as const;
+      const { input, week, month, alert, station } = options;
+      const note = { action: 'note', text: words.join(' '), input, week, month, alert, station } as const;
       const receipt = await addNote(note, operator(), await recordsConfig(options));
       printReceipt(receipt, options);
     });

@@ -1,7 +1,8 @@
 // What the commands that speak to a running box share.
 import { userInfo } from 'node:os';
 import type { Command } from 'commander';
-import type { Order, Receipt } from '../box/operator/messages.js';
+import type { ControlOrder } from '../box/operator/control-socket.js';
+import type { Receipt } from '../box/operator/messages.js';
 import type { RecordsConfig } from '../config/records-config.js';
 
 export interface BoxFlags {
@@ -45,7 +46,7 @@ export function printReceipt(receipt: Receipt, { json }: BoxFlags): void {
   );
 }
 
-export async function order(given: Order, options: BoxFlags): Promise<void> {
+export async function order(given: ControlOrder, options: BoxFlags): Promise<void> {
   const { giveOrder } = await import('../box/operator/control-socket.js');
   printReceipt(await giveOrder(await dataFolder(options), given, operator()), options);
 }

@@ -28,7 +28,7 @@ async function run({
   const config = loadConfig(path);
   const print = output === '-' ? console.error : console.log;
   const request = { start, plays, lengthMs, output, report };
-  const { unfinished, reports, deafMonitors } = await rehearse(config, request, (entry) =>
+  const { unfinished, reports, deafMonitors, silentUnits } = await rehearse(config, request, (entry) =>
     print(entryLine(entry, config, json)),
   );
   for (const made of reports) print(`${json ? '' : '\n'}${reportLines(made, json)}`);
@@ -40,6 +40,9 @@ async function run({
       `The air monitor "${name}" had no recording, so it could hear nothing. Give it one: --play ${name}=FILE`,
     );
   }
+  for (const name of silentUnits) {
+    console.error(`The unit "${name}" said nothing in this time. Give it a capture of its feed: --play ${name}=FILE`);
+  }
 }
 
 export function register(program: Command): void {
@@ -50,7 +53,7 @@ export function register(program: Command): void {
     .option('--start <iso>', 'when the rehearsal begins; UTC unless it has an offset (default: now)', parseInstant)
     .option(
       '--play <cue...>',
-      'a recording for an input, or a CAP file for a feed, such as lp1=rmt.wav@30s or @2026-03-04T10:30-07:00; may be repeated',
+      'a recording for an input, a CAP file for a feed, or a capture for a unit, such as lp1=rmt.wav@30s or @2026-03-04T10:30-07:00; may be repeated',
     )
     .requiredOption('--for <duration>', 'how long it lasts, such as 10m or 30d', parseDuration)
     .option('-o, --output <file>', 'write what would have aired as WAV, or - for standard output')

@@ -5,11 +5,12 @@ interface ReportFlags {
   config: string;
   week?: string;
   month?: string;
+  station?: string;
   json?: boolean;
 }
 
-async function run({ config: file, week, month, json }: ReportFlags): Promise<void> {
-  const [config, { stationReport }, { Journal }, { reportLines }, { parsePeriod }] = await Promise.all([
+async function run({ config: file, week, month, station, json }: ReportFlags): Promise<void> {
+  const [config, { everyReport, stationReport }, { Journal }, { reportLines }, { parsePeriod }] = await Promise.all([
     recordsConfig({ config: file }),
     import('../box/records/report.js'),
     import('../journal/journal.js'),
@@ -20,9 +21,16 @@ async function run({ config: file, week, month, json }: ReportFlags): Promise<vo
   const kind = month === undefined ? 'week' : 'month';
   const period = parsePeriod(kind, month ?? week ?? 'this', now, config.station.timezone);
   const journal = Journal.read(config.data);
-  const report = stationReport(journal, config, period, now);
-  journal.close();
-  console.log(reportLines(report, json));
+  try {
+    const isForAll = station === undefined;
+    const reports = isForAll
+      ? everyReport(journal, config, period, now)
+      : [stationReport(journal, config, period, now, station)];
+    // A form feed gives each station a page of its own.
+    console.log(reports.map((report) => reportLines(report, json)).join(json ? '\n' : '\n\f\n'));
+  } finally {
+    journal.close();
+  }
 }
 
 export function register(program: Command): void {
@@ -32,6 +40,7 @@ export function register(program: Command): void {
     .option('-c, --config <file>', "the station's configuration", 'station.yaml')
     .addOption(new Option('--week [date]', 'Sunday to Saturday: this, last, or any day of it').preset('this'))
     .addOption(new Option('--month [date]', 'this, last, or a month such as 2026-03').preset('this').conflicts('week'))
-    .option('--json', 'print one JSON object')
+    .option('--station <id>', 'one station of a cluster (default: each in turn)')
+    .option('--json', 'print one JSON object for each station')
     .action(run);
 }

@@ -1,13 +1,14 @@
 import type { Command } from 'commander';
 import type { AlertStatus, Status } from '../box/operator/messages.js';
 import { printable } from '../same/text.js';
-import { formatDuration } from '../same/time.js';
+import { formatDuration, SECOND_MS } from '../same/time.js';
 import { boxCommand, type BoxFlags, dataFolder } from './order.js';
 
 function statusLines({
   station,
   time,
   unattended,
+  holdOff,
   outputUp,
   outputDbfs,
   programmeDbfs,
@@ -16,14 +17,19 @@ function statusLines({
   held,
   inputs,
   feeds,
+  units = [],
   alarms,
 }: Status): string[] {
-  const wait = ({ airsAt }: AlertStatus): string =>
-    airsAt ? `airs in ${formatDuration(Math.max(0, Date.parse(airsAt) - Date.parse(time)))}` : 'waits for you';
+  const left = (until: string): string => formatDuration(Math.max(0, Date.parse(until) - Date.parse(time)));
+  const wait = ({ airsAt, seconds }: AlertStatus): string => {
+    const length = seconds === undefined ? '' : `, takes ${formatDuration(seconds * SECOND_MS)}`;
+    return (airsAt ? `airs in ${left(airsAt)}` : 'waits for you') + length;
+  };
   const rows = [
     ...(onAir ? [['ON AIR', `${onAir.alert}  ${onAir.text}`]] : []),
     ...queued.map(({ alert, text }) => ['queued', `${alert}  ${text}`]),
     ...held.map((item) => ['held', `${item.alert}  ${wait(item)}  ${item.text}`]),
+    ...(holdOff ? [['paused', `a hold-off by ${holdOff.who} puts off timed alerts for ${left(holdOff.until)}`]] : []),
     ...alarms.map(({ kind, subject, reason, seenBy }) => [
       'ALARM',
       `${kind}${subject ? ` (${subject})` : ''}: ${reason}${seenBy ? ` (seen by ${seenBy})` : ''}`,
@@ -36,6 +42,7 @@ function statusLines({
       dbfs === undefined ? [] : [['level', `${name}: ${Math.round(dbfs)} dBFS`]],
     ),
     ...feeds.map(({ name, up }) => ['feed', `${name}: ${up ? 'up' : 'down'}`]),
+    ...units.map(({ name, up }) => ['unit', `${name}: ${up ? 'up' : 'down'}`]),
   ];
   return [
     `${station}: ${unattended ? 'unattended' : 'attended'}, ${outputUp ? 'output up' : 'no output'}`,

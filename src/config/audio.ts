@@ -9,6 +9,7 @@ import {
 } from '../devices/ports.js';
 import { ATTENTION_SECONDS, DEFAULT_LEVEL_DBFS, MIN_LEVEL_DBFS } from '../modem/encoder.js';
 import { MAX_RATE, MIN_RATE } from '../modem/signal.js';
+import { callSign } from '../same/call-sign.js';
 import { UsageError } from '../same/errors.js';
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../same/time.js';
 import type { AttentionKind } from '../same/validation.js';
@@ -28,6 +29,7 @@ import {
 } from './fields.js';
 
 const MAX_INPUTS = 64;
+const MAX_SENDERS = 16;
 const DEFAULT_DELAY_MS = 200;
 /** A stream and a command are paced by timers, which are less even than a card. Seconds of buffers surround them anyway. */
 const STREAM_DELAY_MS = 1000;
@@ -41,6 +43,8 @@ export interface InputConfig {
   monitored: boolean;
   /** A receiver tuned to a station that ought to relay. Nothing is relayed from it. */
   airMonitor: boolean;
+  /** The stations that it should be tuned to. */
+  senders?: string[];
 }
 
 /** How our alerts sound. `before` and `after` are audio files. */
@@ -76,14 +80,15 @@ function looksLikeUrl(value: unknown): boolean {
   return typeof value === 'string' && value.includes('://');
 }
 
-export const roleKeys = { monitored: flag.optional(), air_monitor: flag.default(false) };
+export const callSigns = list(parsedBy(callSign), 1, MAX_SENDERS);
+
+export const roleKeys = { monitored: flag.optional(), air_monitor: flag.default(false), sender: callSigns.optional() };
 
 /** An air monitor owes no weekly test unless it is asked to. */
-export function roleOf(typed: {
-  monitored?: boolean;
-  air_monitor: boolean;
-}): Pick<InputConfig, 'monitored' | 'airMonitor'> {
-  return { monitored: typed.monitored ?? !typed.air_monitor, airMonitor: typed.air_monitor };
+export function roleOf(
+  typed: z.output<z.ZodObject<typeof roleKeys>>,
+): Pick<InputConfig, 'monitored' | 'airMonitor' | 'senders'> {
+  return { monitored: typed.monitored ?? !typed.air_monitor, airMonitor: typed.air_monitor, senders: typed.sender };
 }
 
 const input = section({

@@ -2,6 +2,7 @@
 import { overlaps, placeName } from '../same/places.js';
 import { formatDuration } from '../same/time.js';
 import { unspokenCaution } from '../speech/prepare.js';
+import { type Witness, witnessesOf } from '../station/cluster.js';
 import { RELAY_LIMIT_MS } from '../station/rules.js';
 import { nextTest } from '../station/schedule.js';
 import type { Rule, StationSettings } from '../station/settings.js';
@@ -57,8 +58,24 @@ function aboutRule(rule: Rule, earlier: Rule[], { rmtWithinMs }: StationSettings
   return found;
 }
 
+function aboutWitnesses(config: Config): string[] {
+  const { station, inputs } = config;
+  const unassigned = inputs.filter(({ senders }) => !senders).map(({ name }) => name);
+  const witnesses = witnessesOf(config);
+  const isWatched = (unit: Witness): boolean => witnesses.some((one) => !one.unit && one.station === unit.station);
+  const unwatched = witnesses.filter((witness) => !isWatched(witness));
+  const mistuning = `no sender is given for ${unassigned.join(', ')}, so a receiver on the wrong station raises no alarm. Add one, such as sender: KYYY/AM`;
+  return [
+    ...(unassigned.length > 0 ? [mistuning] : []),
+    ...unwatched.map(
+      (unit) =>
+        `no air monitor listens to ${unit.station ?? station.id}, so what ${unit.name} sends cannot be confirmed`,
+    ),
+  ];
+}
+
 export function cautions(config: Config, now: number): string[] {
-  const { station, plan, inputs, output, messages } = config;
+  const { station, plan, inputs, units, output, messages } = config;
   const own = station.rules.slice(0, station.rules.length - (plan?.rules.length ?? 0));
   const neverDue = (other: 'weeklyTest' | 'monthlyTest'): boolean =>
     !nextTest({ ...station, [other]: undefined }, [], '', now);
@@ -76,7 +93,7 @@ export function cautions(config: Config, now: number): string[] {
       messages.length > 0 && (!output || station.decoderOnly),
       'this station sends no alerts, so its messages are unused',
     ],
-    [!output && !hasAirMonitor, 'there is no output, so nothing will air'],
+    [!output && !hasAirMonitor && units.length === 0, 'there is no output, so nothing will air'],
     [
       inputs.filter(({ monitored, airMonitor }) => monitored && !airMonitor).length < 2,
       'a station must monitor two sources (47 CFR 11.52(d)), and fewer are listed',
@@ -101,6 +118,7 @@ export function cautions(config: Config, now: number): string[] {
       .filter(({ event }) => planCaution(plan, event))
       .map(({ name, event }) => `the message "${name}" is for ${event}, which the ${plan?.name} plan does not allow`),
     ...messages.flatMap((message) => aboutWords(message, config)),
+    ...aboutWitnesses(config),
     ...networkCautions(config),
     ...own.flatMap((rule, index) => aboutRule(rule, own.slice(0, index), station)),
   ];

@@ -6,12 +6,14 @@ import { UsageError } from '../same/errors.js';
 import { parseHeader, tidyHeader } from '../same/header.js';
 import { placeName } from '../same/places.js';
 import { formatDuration } from '../same/time.js';
+import { isCluster, reportedStations } from '../station/cluster.js';
 import { rulingFor } from '../station/rules.js';
 import type { Hours, MonthDays, Rule, RuleAction, StationSettings, TimeOfDay } from '../station/settings.js';
 import type { InputConfig } from './audio.js';
 import { ORDINALS, WEEKDAYS } from './calendar.js';
 import type { Config } from './config.js';
 import type { SavedMessage } from './messages.js';
+import type { UnitConfig } from './units.js';
 
 export interface HeaderVerdict {
   type: 'verdict';
@@ -57,8 +59,14 @@ function sourceText(source: InputConfig['source']): string {
     : `the output of ${source.command[0]}, at ${source.rate} Hz`;
 }
 
-function inputText({ name, source, airMonitor }: InputConfig): string {
-  return `${name}: ${sourceText(source)}${airMonitor ? '; an air monitor' : ''}`;
+function inputText({ name, source, airMonitor, senders }: InputConfig): string {
+  const parts = [sourceText(source), airMonitor && 'an air monitor', senders && `tuned to ${senders.join(' or ')}`];
+  return `${name}: ${parts.filter(Boolean).join('; ')}`;
+}
+
+function unitText({ name, format, line, stations }: UnitConfig, { id }: StationSettings): string {
+  const where = 'path' in line ? `${line.path}, ${line.baud} baud` : `${line.host}:${line.port}`;
+  return `${name}: ${format} at ${where}; it sends for ${(stations ?? [id]).join(' and ')}`;
 }
 
 function outputText(output: OutputSettings): string {
@@ -69,7 +77,7 @@ function outputText(output: OutputSettings): string {
 }
 
 function ruleText(
-  { label, action, holdMs, voice, events, originators, places, inputs }: Rule,
+  { label, action, holdMs, holdUnattended, voice, events, originators, places, inputs }: Rule,
   station: StationSettings,
 ): string {
   const what = [
@@ -78,7 +86,8 @@ function ruleText(
     places && `for ${placesText(places, station)}`,
     inputs && `on ${inputs.join(', ')}`,
   ];
-  const hold = action === 'timed' ? ` ${formatDuration(holdMs)}` : '';
+  const always = holdUnattended ? ', even when unattended,' : '';
+  const hold = action === 'timed' ? ` ${formatDuration(holdMs)}${always}` : '';
   const voiceless = voice ? '' : ', without voice,';
   return `${label}: ${action}${hold}${voiceless} for ${what.filter(Boolean).join(' ')}`;
 }
@@ -118,29 +127,24 @@ function peopleText({ email, webhooks }: EquipmentSettings): string[] {
     : chats;
 }
 
-export function summary({
-  station,
-  plan,
-  inputs,
-  feeds,
-  output,
-  data,
-  language,
-  secondaryLanguages,
-  equipment,
-  messages,
-}: Config): string[] {
+/** By title. No line holds a password. */
+export function summaryRows(config: Config): Record<string, string[]> {
+  const { station, plan, inputs, feeds, units, output, data, language, secondaryLanguages, equipment, messages } =
+    config;
+  const reported = reportedStations(config).map((other) => other ?? station.id);
   const modes = [
     station.unattended ? 'unattended' : 'attended',
     station.decoderOnly && 'decoder only',
     station.daytime && `on air ${station.daytime.map(hoursText).join(', ')}`,
   ];
-  const rows: Record<string, string[]> = {
+  return {
     Station: [[station.id, station.timezone, ...modes].filter(Boolean).join(', ')],
     Area: [placesText(station.area, station)],
     Plan: plan ? [`${plan.name}, edition of ${plan.edition}`, plan.file] : [],
     Inputs: inputs.map(inputText),
     Feeds: feeds.map(({ name }) => name),
+    Units: units.map((unit) => unitText(unit, station)),
+    Reports: isCluster(config) ? [reported.join(', ')] : [],
     Language: secondaryLanguages.length > 0 ? [[language, ...secondaryLanguages].join(', then ')] : [],
     Output: [output ? outputText(output) : 'none, so nothing airs'],
     Rules: [
@@ -152,7 +156,10 @@ export function summary({
     Tells: peopleText(equipment),
     Data: [data],
   };
-  return Object.entries(rows).flatMap(([title, lines]) =>
+}
+
+export function summary(config: Config): string[] {
+  return Object.entries(summaryRows(config)).flatMap(([title, lines]) =>
     lines.map((line, index) => (index === 0 ? title : '').padEnd(9) + line),
   );
 }

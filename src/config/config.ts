@@ -15,6 +15,7 @@ import { pronunciations } from './languages.js';
 import { messages, type SavedMessage } from './messages.js';
 import { loadPlan, type Plan } from './plan.js';
 import { stationKeys, stationSettings } from './station.js';
+import { type UnitConfig, units } from './units.js';
 
 /** Paths are absolute. */
 export interface Config {
@@ -34,6 +35,7 @@ export interface Config {
   data: string;
   keepAudioMs: number;
   feeds: FeedConfig[];
+  units: UnitConfig[];
   console?: ConsoleSettings;
   equipment: EquipmentSettings;
 }
@@ -50,20 +52,25 @@ const schema = section({
   data: filePath.prefault('data'),
   keep_audio: durationWithin(DAY_MS, 36_500 * DAY_MS).default(90 * DAY_MS),
   feeds,
+  units,
   console: consoleSection.optional(),
   equipment,
 });
 
-function sourceNames({ inputs, feeds }: Pick<Config, 'inputs' | 'feeds'>, file: YamlFile): string[] {
-  const names: string[] = [];
-  for (const [key, sources] of Object.entries({ inputs, feeds })) {
-    sources.forEach(({ name }, index) => {
-      if (names.some((other) => fold(other) === fold(name))) {
-        throw file.fault([key, index, 'name'], `"${name}" is taken. Give each input and feed its own name.`);
+function refuseSharedNames({ inputs, feeds, units }: Pick<Config, 'inputs' | 'feeds' | 'units'>, file: YamlFile): void {
+  const taken = new Set<string>();
+  for (const [key, named] of Object.entries({ inputs, feeds, units })) {
+    named.forEach(({ name }, index) => {
+      if (taken.has(fold(name))) {
+        throw file.fault([key, index, 'name'], `"${name}" is taken. Give each input, feed and unit its own name.`);
       }
-      names.push(name);
+      taken.add(fold(name));
     });
   }
+}
+
+function sourceNames({ inputs, feeds }: Pick<Config, 'inputs' | 'feeds'>, file: YamlFile): string[] {
+  const names = [...inputs, ...feeds].map(({ name }) => name);
   const hasSource = feeds.length > 0 || inputs.some(({ airMonitor }) => !airMonitor);
   if (names.length > 0 && !hasSource) {
     throw file.fault(
@@ -107,6 +114,7 @@ function refuseRulesOnAirMonitors(rules: Pick<Rule, 'inputs'>[], inputs: InputCo
 export function parseConfig(source: string | Uint8Array, path: string): Config {
   const file = new YamlFile(source, path);
   const typed = file.parse(schema);
+  refuseSharedNames(typed, file);
   spellInputs(typed.rules, sourceNames(typed, file), file);
   refuseRulesOnAirMonitors(typed.rules, typed.inputs, file);
   const plan = typed.station.plan === undefined ? undefined : loadPlan(typed.station.plan);
@@ -126,6 +134,7 @@ export function parseConfig(source: string | Uint8Array, path: string): Config {
     data: typed.data,
     keepAudioMs: typed.keep_audio,
     feeds: typed.feeds,
+    units: typed.units,
     console: typed.console,
     equipment: typed.equipment,
   };

@@ -15,7 +15,6 @@ import { UsageError } from '../same/errors.js';
 import { MINUTE_MS, SECOND_MS } from '../same/time.js';
 import {
   commandLine,
-  count,
   durationWithin,
   filePath,
   list,
@@ -27,6 +26,7 @@ import {
   text,
   url,
 } from './fields.js';
+import { lineKeys, lineOf } from './line.js';
 import { interestKeys, interestsOf, mailbox, mailboxes } from './people.js';
 
 const MAX_TARGETS = 16;
@@ -50,27 +50,9 @@ const commands = section({
   return { ...rest, airStart, airEnd, leadMs: lead, timeoutMs: timeout, folder: filePath.parse('.') };
 });
 
-const hostAndPort = parsedBy((typed) => {
-  const [, bracketed, plain, port] = /^(?:\[([\da-f:.]+)\]|([\w.-]+)):(\d{1,5})$/i.exec(typed) ?? [];
-  if (!(Number(port) >= 1 && Number(port) <= 65535)) {
-    throw new UsageError(`"${typed}" is not a host and a port. Write it like 192.0.2.10:4001.`);
-  }
-  return { host: bracketed ?? plain, port: Number(port) };
-});
-
-const textLine = section({
-  format: oneOf(TEXT_FORMATS),
-  serial: z
-    .union([text.regex(/^COM\d+$/i), filePath], "needs the port's name, such as /dev/ttyUSB0 or COM3.")
-    .optional(),
-  baud: count(300, 230_400).optional(),
-  tcp: hostAndPort.optional(),
-}).transform(({ format, serial, baud, tcp }, context): TextSettings => {
-  if (serial && !tcp) return { format, to: { path: serial, baud: baud ?? 9600 } };
-  if (tcp && !serial && !baud) return { format, to: tcp };
-  context.addIssue('needs either "serial" (with "baud", if it is not 9600) or "tcp". Give one of them.');
-  return z.NEVER;
-});
+const textLine = section({ format: oneOf(TEXT_FORMATS), ...lineKeys }).transform(
+  ({ format, ...line }, context): TextSettings => ({ format, to: lineOf(line, context) }),
+);
 
 const webhook = section({
   url: url(['http:', 'https:'], 'https://example.org/eas'),

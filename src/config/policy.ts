@@ -18,21 +18,27 @@ export const ruleKeys = {
   places: places.optional(),
   action: oneOf(['auto', 'timed', 'manual', 'log']),
   hold: durationWithin(0, DAY_MS).optional(),
+  hold_unattended: flag.optional(),
   voice: flag.default(true),
 };
 
 type TypedRule = z.output<z.ZodObject<typeof ruleKeys>> & { inputs?: string[] };
 
 export function ruleList<T extends TypedRule>(rule: z.ZodType<T>): z.ZodType<T[]> {
-  const checked = rule.refine(({ action, hold }) => action === 'timed' || hold === undefined, {
-    path: ['hold'],
-    message: 'only a timed rule counts down. Take this out, or write action: timed.',
+  const checked = rule.superRefine((typed, context) => {
+    const message = 'only a timed rule counts down. Take this out, or write action: timed.';
+    for (const key of ['hold', 'hold_unattended'] as const) {
+      const isIdle = typed.action !== 'timed' && typed[key] !== undefined;
+      if (isIdle) context.addIssue({ code: 'custom', path: [key], message });
+    }
   });
   return list(checked, 0, MAX_RULES).default([]);
 }
 
-export function ruleFrom({ events, originators, places, inputs, action, hold, voice }: TypedRule, label: string): Rule {
-  return { events, originators, places, inputs, action, holdMs: hold ?? DEFAULT_HOLD_MS, voice, label };
+export function ruleFrom(typed: TypedRule, label: string): Rule {
+  const { events, originators, places, inputs, action, voice } = typed;
+  const countdown = { holdMs: typed.hold ?? DEFAULT_HOLD_MS, holdUnattended: typed.hold_unattended };
+  return { events, originators, places, inputs, action, ...countdown, voice, label };
 }
 
 export const rmtKeys = {

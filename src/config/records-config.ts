@@ -2,17 +2,21 @@
 import { z } from 'zod';
 import { UsageError } from '../same/errors.js';
 import type { StationSettings } from '../station/settings.js';
-import { roleKeys, roleOf } from './audio.js';
+import { type InputConfig, roleKeys, roleOf } from './audio.js';
 import { despiteMissingSounds, filePath, fold, list, section, sourceName, version } from './fields.js';
 import { loadConfig } from './load.js';
 import { loadPlan } from './plan.js';
 import { stationKeys, stationSettings } from './station.js';
+import { type UnitConfig, unitKeys } from './units.js';
 import { readLimited, YamlFile } from './yaml-file.js';
 
 export interface RecordsConfig {
   station: StationSettings;
-  inputs: { name: string; monitored: boolean }[];
+  inputs: Pick<InputConfig, 'name' | 'monitored' | 'airMonitor' | 'senders'>[];
   feeds: { name: string }[];
+  units: Omit<UnitConfig, 'line'>[];
+  /** Only whether there is one matters. One that was left unread is taken to be there. */
+  output?: object;
   data: string;
 }
 
@@ -47,6 +51,7 @@ const schema = some({
     some({ name: sourceName, ...roleKeys }).transform(({ name, ...role }) => ({ name, ...roleOf(role) })),
   ).default([]),
   feeds: list(some({ name: sourceName })).default([]),
+  units: list(some(unitKeys).transform(({ station, ...unit }) => ({ ...unit, stations: station }))).default([]),
   data: filePath.prefault('data'),
 });
 
@@ -55,7 +60,8 @@ function neededParts(path: string): RecordsConfig {
   const typed = file.parse(schema);
   const plan = typed.station.plan === undefined ? undefined : loadPlan(typed.station.plan, NOT_NEEDED);
   const station = stationSettings({ ...typed, rules: [], tests: NO_TESTS }, file, plan);
-  return { station, inputs: typed.inputs, feeds: typed.feeds, data: typed.data };
+  const { inputs, feeds, units, data } = typed;
+  return { station, inputs, feeds, units, output: {}, data };
 }
 
 /** `warn` is told of a fault that was passed by. */

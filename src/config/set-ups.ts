@@ -37,7 +37,7 @@ const relay: SetUpText = {
   aboutId: OUR_SENDER,
   attendance: 'unattended: false    # if true, countdowns are skipped, and what needs a person does not air',
   audio: (backend) => `${CARDS}
-# Your plan assigns the first two sources.
+# Your plan assigns the first two sources. Give each input its station, as in sender: KYYY/AM.
 inputs:
   - { name: lp1, device: rx1, channel: 1 }
   - { name: lp2, device: rx1, channel: 2 }
@@ -60,6 +60,7 @@ const monitor: SetUpText = {
   attendance: '# daytime: sunrise-sunset    # nothing is expected on air while the station is signed off',
   audio: (backend) => `${CARDS}
 # An input may be a stream instead: { name: lp1, url: https://... }
+# Give each input its station, as in sender: KYYY/AM. docs/cluster.md has the rest.
 inputs:
   - { name: lp1, device: rx1, channel: 1 }    # the same sources as the other unit has
   - { name: lp2, device: rx1, channel: 2 }

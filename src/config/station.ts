@@ -131,6 +131,7 @@ export function stationSettings(typed: StationKeys, file: YamlFile, plan?: Plan)
     daytime: station.daytime,
     weeklyTest: weeklyTest(typed, plan),
     monthlyTest: monthlyTest(typed, file, plan),
+    rmtDays: tests.monthly?.days ?? plan?.tests.monthly?.days ?? [],
   };
   checkSun(settings, file);
   return settings;

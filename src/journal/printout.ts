@@ -6,6 +6,7 @@ import { counted, printable } from '../same/text.js';
 import { formatDuration } from '../same/time.js';
 import type {
   LoggedTransmission,
+  MissingRecording,
   Note,
   ProvedAlert,
   Reception,
@@ -16,8 +17,8 @@ import type {
   SourceWeek,
 } from '../station/report.js';
 import type { Markable, Signature } from '../station/signatures.js';
-import type { Proof } from '../station/verdict.js';
-import { proofMeasures } from './wording.js';
+import type { Proof, UnitAccount } from '../station/verdict.js';
+import { proofMeasures, UNIT_SAYS } from './wording.js';
 
 /** A line's indent or label, and the text that is wrapped after it. */
 type PrintedLine = [lead: string, text: string];
@@ -26,7 +27,7 @@ type TimeFormat = (time: string) => string;
 const PAGE_COLUMNS = 80;
 const STATUS_COLUMNS = 14;
 const MAX_LEAD_COLUMNS = 40;
-const STATUS: Record<(SourceWeek | OwnTest | RequiredRelay | Proof)['status'], string> = {
+const STATUS: Record<(SourceWeek | OwnTest | RequiredRelay | Proof | UnitAccount)['status'], string> = {
   received: 'received',
   sent: 'sent',
   relayed: 'relayed',
@@ -34,6 +35,7 @@ const STATUS: Record<(SourceWeek | OwnTest | RequiredRelay | Proof)['status'], s
   heard: 'heard',
   withdrawn: 'withdrawn',
   'not-heard': 'NOT HEARD',
+  'not-sent': 'NOT SENT',
   missed: 'MISSED',
   late: 'LATE',
   unconfirmed: 'UNCONFIRMED',
@@ -43,7 +45,7 @@ const STATUS: Record<(SourceWeek | OwnTest | RequiredRelay | Proof)['status'], s
   'not-required': 'not required',
 };
 
-const FAILINGS = ['missed', 'late', 'unconfirmed', 'not-relayed', 'not-heard'] as const;
+const FAILINGS = ['missed', 'late', 'unconfirmed', 'not-relayed', 'not-heard', 'not-sent'] as const;
 
 function wrap([lead, text]: PrintedLine): string {
   const indent = Math.min(lead.length, MAX_LEAD_COLUMNS);
@@ -78,6 +80,7 @@ function received(receipt: Reception, at: TimeFormat): string {
 function sent(aired: LoggedTransmission, at: TimeFormat): string {
   const { event, time, input, heardOn, outcome, chainFault } = aired;
   if (heardOn) return `${event} ${at(time)}, heard on ${heardOn}${chainFault ? `; ${chainFault}` : ''}${mark(aired)}`;
+  if (aired.claimedBy) return `${event} ${at(time)}; ${chainFault}${mark(aired)}`;
   const source = input ? ` from ${input}` : '';
   const mishap = outcome === 'complete' ? '' : `, ${outcome.toUpperCase()}`;
   return `${event} ${at(time)}${source}${mishap}${mark(aired)}`;
@@ -109,6 +112,16 @@ function messageLines(aired: LoggedTransmission): PrintedLine[] {
   return [['    ', `It went out ${[messageHeard(aired), ...faults].join('; ')}.`]];
 }
 
+function sourceText({ assigned, wrongStations, status, receipt, notes }: SourceWeek, at: TimeFormat): string {
+  const parts = [
+    receipt && received(receipt, at),
+    assigned && `assigned to ${assigned.join(' or ')}`,
+    wrongStations && `WRONG STATION: it carried ${wrongStations.join(' and ')}`,
+    ...explanations(notes, status === 'missed'),
+  ];
+  return parts.filter(Boolean).join('; ');
+}
+
 function weekLines(
   { week, sources, ownTest, signatures }: Report['weeks'][number],
   isOfMonth: boolean,
@@ -117,10 +130,7 @@ function weekLines(
   const width = Math.max('Our test'.length, ...sources.map(({ input }) => input.length)) + 2;
   const lead = (name: string, status: keyof typeof STATUS): string =>
     `  ${name.padEnd(width)}${STATUS[status].padEnd(STATUS_COLUMNS)}`;
-  const rows = sources.map(({ input, status, receipt, notes }): PrintedLine => {
-    const reasons = explanations(notes, status === 'missed');
-    return [lead(input, status), [...(receipt ? [received(receipt, at)] : []), ...reasons].join('; ')];
-  });
+  const rows = sources.map((source): PrintedLine => [lead(source.input, source.status), sourceText(source, at)]);
   const own: PrintedLine = [lead('Our test', ownTest.status), ownTestText(ownTest, at)];
   const signed = isOfMonth ? signatures.map((signature): PrintedLine => ['  ', signedText(signature, at)]) : [];
   return section(`Week of Sunday ${week}`, [...rows, own, ...signed]);
@@ -148,14 +158,24 @@ function proofText({ heardAt, sender, dueBy, problems, ...measures }: Proof, at:
 }
 
 function provedLines(alert: ProvedAlert, at: TimeFormat): PrintedLine[] {
-  const { event, time, input, proofs } = alert;
-  const width = Math.max(...proofs.map((proof) => proof.input.length)) + 2;
-  const lead = (proof: Proof): string =>
-    `    ${proof.input.padEnd(width)}${STATUS[proof.status].padEnd(STATUS_COLUMNS)}`;
-  return [
-    ['  ', `${event} ${at(time)} ${input ? `from ${input}` : 'of our own'}${mark(alert)}`],
-    ...proofs.map((proof): PrintedLine => [lead(proof), proofText(proof, at)]),
+  const { event, time, input, unreceived, units = [], proofs } = alert;
+  const rows = [
+    ...units.map(({ unit, status, says }) => ({ name: unit, status, text: UNIT_SAYS[says ?? 'nothing'] })),
+    ...proofs.map((proof) => ({ name: proof.input, status: proof.status, text: proofText(proof, at) })),
   ];
+  const width = Math.max(...rows.map(({ name }) => name.length)) + 2;
+  const source = input ? `from ${input}` : 'of our own';
+  return [
+    ['  ', `${event} ${at(time)} ${unreceived ? 'from none of our sources' : source}${mark(alert)}`],
+    ...rows.map(({ name, status, text }): PrintedLine => [
+      `    ${name.padEnd(width)}${STATUS[status].padEnd(STATUS_COLUMNS)}`,
+      text,
+    ]),
+  ];
+}
+
+function missingLine({ input, from, to }: MissingRecording, at: TimeFormat): PrintedLine {
+  return ['  ', `${input}: from ${at(from)} to ${to ? at(to) : 'the end'}`];
 }
 
 function noteLine(note: Note, at: TimeFormat): PrintedLine {
@@ -171,15 +191,17 @@ function alarmLine(alarm: ReportedAlarm, at: TimeFormat): PrintedLine {
 }
 
 /** One line, which says whether the page needs looking at. */
-export function reportHeadline({ period, weeks, required, airMonitors = [] }: Report): string {
+export function reportHeadline({ station, stations, period, weeks, required, airMonitors = [] }: Report): string {
   const tests = weeks.flatMap(({ sources, ownTest }) => [...sources, ownTest]);
-  const rows = [...tests, ...required, ...airMonitors.flatMap(({ proofs }) => proofs)];
+  const rows = [...tests, ...required, ...airMonitors.flatMap(({ proofs, units = [] }) => [...proofs, ...units])];
   const counts = FAILINGS.map((failing) => ({
     failing,
     count: rows.filter(({ status }) => status === failing).length,
   }));
   const found = counts.filter(({ count }) => count > 0).map(({ failing, count }) => `${count} ${STATUS[failing]}`);
-  return `EAS report for the ${period.kind} of ${period.name}${found.length > 0 ? `: ${found.join(', ')}` : ''}`;
+  const mistuned = weeks.flatMap(({ sources }) => sources).filter(({ wrongStations }) => wrongStations);
+  if (mistuned.length > 0) found.push(`${mistuned.length} WRONG STATION`);
+  return `EAS report${stations ? ` of ${station}` : ''} for the ${period.kind} of ${period.name}${found.length > 0 ? `: ${found.join(', ')}` : ''}`;
 }
 
 export function reportText(report: Report): string {
@@ -188,6 +210,7 @@ export function reportText(report: Report): string {
   const day = (ms: number): string => at(new Date(ms).toISOString()).split(' ')[0];
   const monthly = monthlyTest ? ownTestText(monthlyTest, at) : '';
   const proved = report.airMonitors?.flatMap((alert) => provedLines(alert, at));
+  const missing = report.missingRecordings?.map((gap) => missingLine(gap, at));
   const early = Date.parse(made) < period.to ? `, before the ${period.kind} was over` : '';
   const lines: PrintedLine[] = [
     ['', `${station}: ${period.kind}ly EAS report, ${day(period.from)} to ${day(period.to - 1)}`],
@@ -199,6 +222,7 @@ export function reportText(report: Report): string {
       required.flatMap((relay) => relayLines(relay, at)),
     ),
     ...(proved ? section('Heard on the air monitors', proved) : []),
+    ...(missing ? section('Recordings that are missing', missing) : []),
     ...section(
       'Everything aired',
       transmissions.flatMap((aired): PrintedLine[] => [

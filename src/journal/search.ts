@@ -11,6 +11,7 @@ export const ENTRY_TYPES: readonly Entry['type'][] = [
   'attention',
   'eom',
   'cap',
+  'unit',
   'decision',
   'transmit',
   'confirmation',

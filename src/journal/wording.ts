@@ -13,11 +13,21 @@ import type {
   HeaderEntry,
   NoteEntry,
   TransmitEntry,
+  UnitEntry,
 } from '../station/entries.js';
 
 type PartNames = Record<string, string>;
 
 const LABEL_WIDTH = 8;
+
+/** What follows a certified unit's name. */
+export const UNIT_SAYS: Record<UnitEntry['says'] | 'nothing', string> = {
+  sent: 'says that it sent it',
+  heard: 'says that it heard it',
+  unwanted: 'says that it heard it, and that none of its filters wants it',
+  duplicate: 'says that it heard it again',
+  nothing: 'has said nothing of it',
+};
 
 const prefixed = (prefix: string, text: string | undefined): string => (text ? prefix + text : '');
 const bracketed = (...parts: (string | undefined)[]): string =>
@@ -72,10 +82,11 @@ function confirmed(entry: ConfirmationEntry): string {
 }
 
 /** Empty if it is about nothing in particular. */
-export function noteSubject({ input, week, month, alert }: NoteEntry): string {
+export function noteSubject({ input, week, month, alert, station }: NoteEntry): string {
   const isOnOwnTest = !input && !alert && Boolean(week ?? month);
+  const ownTest = station ? 'its own test' : 'our own test';
   const parts = [prefixed('week of ', week), prefixed('month of ', month), prefixed('alert ', alert)];
-  return [isOnOwnTest ? 'our own test' : input, ...parts].filter(Boolean).join(', ');
+  return [station, isOnOwnTest ? ownTest : input, ...parts].filter(Boolean).join(', ');
 }
 
 function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label: string, text: string] {
@@ -90,6 +101,8 @@ function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label
       return ['EOM', `${entry.input}: end of message`];
     case 'cap':
       return ['CAP', fetched(entry)];
+    case 'unit':
+      return ['unit', `${parseHeader(entry.header).event}: ${entry.input} ${UNIT_SAYS[entry.says]}. ${entry.header}`];
     case 'decision':
       return [entry.action === 'log' ? 'log only' : entry.action, decided(entry, timezone)];
     case 'transmit':
@@ -108,8 +121,10 @@ function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label
     }
     case 'note':
       return ['note', `${entry.who}${bracketed(noteSubject(entry))}: ${entry.text}`];
-    case 'signature':
-      return ['signed', `${entry.who}, chief operator, signed the report for the ${entry.period} of ${entry.date}`];
+    case 'signature': {
+      const report = `the report${prefixed(' of ', entry.station)} for the ${entry.period} of ${entry.date}`;
+      return ['signed', `${entry.who}, chief operator, signed ${report}`];
+    }
     case 'system':
       return ['system', `${entry.what}${prefixed(': ', entry.reason)}${bracketed(prefixed('alert ', entry.alert))}`];
     default:

@@ -7,7 +7,7 @@ import type { DecisionEntry, Entry } from '../station/entries.js';
 import { runCommand } from './run-command.js';
 import { afterwards, FailureReporter, forTheLog, isFailureReport } from './failure-reporter.js';
 import { DeliveryQueue } from './delivery-queue.js';
-import type { CommandSettings, EquipmentContext, Destination, AiringEntry } from './settings.js';
+import type { CommandSettings, EquipmentContext, Destination, AiringEntry, HeldAlert } from './settings.js';
 
 type Hook = 'air_start' | 'air_end' | 'pending' | 'alarm';
 type CommandVariables = Record<string, string | undefined>;
@@ -57,6 +57,8 @@ export class EventCommands implements Destination {
 
   /** The end that was journalled since the last air start. With none, the alert was cut off or never began. */
   private ended?: AiringEntry;
+  /** What `pending` was told of each held alert whose length it has yet to get. */
+  private readonly unmeasured = new Map<string, CommandVariables>();
 
   constructor(
     private readonly settings: CommandSettings,
@@ -84,7 +86,21 @@ export class EventCommands implements Destination {
       this.ended = entry;
     } else if (entry.type === 'decision' && entry.action === 'hold') {
       const text = describeHeader(entry.header, { ...this.context, now: Date.parse(entry.time) });
-      this.run(this.pending, 'pending', this.settings.pending, { ...about(entry, text), airs_at: entry.airsAt });
+      const details = { ...about(entry, text), airs_at: entry.airsAt };
+      this.unmeasured.set(entry.alert, details);
+      this.run(this.pending, 'pending', this.settings.pending, details);
+    }
+  }
+
+  /** An alert is held at its header, before its message has come in, so `pending` runs again with its length. */
+  setHeld(held: HeldAlert[]): void {
+    for (const [id, details] of this.unmeasured) {
+      const now = held.find(({ alert }) => alert === id);
+      if (now && now.seconds === undefined) continue;
+      this.unmeasured.delete(id);
+      if (!now) continue;
+      const measured = { ...details, airs_at: now.airsAt, seconds: String(now.seconds) };
+      this.run(this.pending, 'pending', this.settings.pending, measured);
     }
   }
 

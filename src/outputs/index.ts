@@ -58,7 +58,10 @@ export function openEquipment(settings: EquipmentSettings, context: EquipmentCon
     recall: (entries) => safely(() => [people, mqtt].forEach((output) => output?.recall(entries))),
     publish: (entry, about) =>
       outputs.forEach((output) => safely(() => output.publish(entry, about), isFailureReport(entry))),
-    setStatus: (status) => safely(() => mqtt?.setStatus(status)),
+    setStatus(status) {
+      safely(() => mqtt?.setStatus(status));
+      safely(() => commands?.setHeld(status.held ?? []));
+    },
     airStart(entry) {
       healthy?.airStart(entry.alert);
       safely(() => commands?.airStart(entry));

@@ -9,7 +9,7 @@ import { FailureReporter, isFailureReport } from './failure-reporter.js';
 import { causeOf, CLOSE_GRACE_MS, DeliveryQueue, waitAtMost } from './delivery-queue.js';
 import { discoveryMessages } from './home-assistant.js';
 import { BulletinWriter } from './people/bulletin-writer.js';
-import type { EquipmentContext, MqttSettings, Destination } from './settings.js';
+import type { EquipmentContext, HeldAlert, MqttSettings, Destination } from './settings.js';
 
 const TIMEOUT_MS = 10 * SECOND_MS;
 const RECONNECT_MS = 2 * SECOND_MS;
@@ -22,6 +22,7 @@ export interface PublishedStatus {
   outputDbfs?: number;
   programmeDbfs?: number;
   inputs: { name: string; up: boolean; lastTest?: string }[];
+  held?: HeldAlert[];
 }
 
 export class MqttPublisher implements Destination {

@@ -4,6 +4,13 @@ import type { Logged } from '../station/station.js';
 
 export type AiringEntry = TransmitEntry & { time?: string };
 
+export interface HeldAlert {
+  alert: string;
+  airsAt?: string;
+  /** Of its whole transmission, once that is known. */
+  seconds?: number;
+}
+
 /** Each command is a program and its arguments. */
 export interface CommandSettings {
   pending?: string[];
@@ -19,9 +26,12 @@ export interface CommandSettings {
 
 export const TEXT_FORMATS = ['news-feed', 'character-generator'] as const;
 
+/** A serial port, or a serial server on the network. */
+export type Line = { path: string; baud: number } | { host: string; port: number };
+
 export interface TextSettings {
   format: (typeof TEXT_FORMATS)[number];
-  to: { path: string; baud: number } | { host: string; port: number };
+  to: Line;
 }
 
 /** What people are told of. A list narrows alerts to those events, and alarms to those kinds. */

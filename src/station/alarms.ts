@@ -6,6 +6,8 @@ export const NOTICES = [
   'untimely',
   'not-aired',
   'not-heard',
+  'not-sent',
+  'wrong-station',
   'unconfirmed',
   'late',
   'interrupted',
@@ -13,10 +15,13 @@ export const NOTICES = [
   'entries-lost',
 ] as const;
 
+/** A test did not come. No restart would raise these again. */
+export const MISSED_TESTS = ['missed-test', 'missed-rmt'] as const;
+
 /** The rest say that something is wrong now, and clear when it is mended. */
 export const ALARM_KINDS = [
   ...NOTICES,
-  'missed-test',
+  ...MISSED_TESTS,
   'ean-source',
   'input-down',
   'silence',
@@ -29,6 +34,7 @@ export const ALARM_KINDS = [
   'announcement',
   'equipment',
   'feed-down',
+  'unit-down',
   'journal',
   'recording',
   'disk-space',

@@ -8,7 +8,6 @@ import type {
   CutCause,
   DecisionEntry,
   Entry,
-  Expectation,
   HeaderEntry,
   Heard,
   OperatorEntry,
@@ -35,18 +34,18 @@ export interface Alert {
   isMissed?: boolean;
   transmissions: Transmission[];
   airHeaders: AirHeader[];
-  awaited?: Awaited;
+  awaited: Awaited[];
   /** The kinds of alarm that have been raised since it last gave new cause for each. */
   alarmed: Set<string>;
   /** When it came, on the state's `runningMs`. */
   bornMs: number;
 }
 
-/** One header from one input, one CAP message, or one order of our own. */
+/** One header from one input, one CAP message, one order of our own, or one report from a certified unit. */
 export interface AlertCopy {
   id: string;
   alert: Alert;
-  source: 'same' | 'cap' | 'own';
+  source: 'same' | 'cap' | 'own' | 'unit';
   input?: string;
   /** The entry that brought it. */
   arrival: Entry;
@@ -63,7 +62,7 @@ export interface AlertCopy {
   opens: number;
   expires: number;
   cameInTime: boolean;
-  /** `new` and `cut` await a decision. `ignored` is a CAP message that is no alert to air. */
+  /** `new` and `cut` await a decision. `ignored` is a CAP message that is no alert to air, or a unit's report. */
   stage: 'new' | 'held' | 'queued' | 'on-air' | 'cut' | 'aired' | 'set-aside' | 'ignored';
   /** The latest. */
   decision?: DecisionEntry;
@@ -108,12 +107,18 @@ export interface AirHeader {
   confirmation?: ConfirmationEntry;
 }
 
-/** The air monitors' part in an alert that must be heard. */
-export interface Awaited extends Expectation {
+/** An air monitor that must hear an alert, or a certified unit that must say that it has sent it. */
+export interface Awaited {
+  input: string;
+  isUnit: boolean;
+  station?: string;
+  /** What calls for it: the rules, our own transmission, or a unit's word that it has sent it. */
+  basis: 'rules' | 'ours' | 'unit';
   copy: AlertCopy;
+  by: string;
   dueAt: number;
-  /** The monitors that have had their alarm. */
-  overdue: string[];
+  /** It has had its alarm. */
+  isOverdue?: boolean;
   isExcused?: boolean;
 }
 
@@ -148,10 +153,29 @@ export function isReception(entry: Entry): entry is Entry & { alert: string; inp
   return entry.type === 'cap' && entry.result !== 'rejected' && entry.header !== undefined;
 }
 
-/** The copies that came from sources. What we originate may come back on one, and is still our own. */
+/** A reception, and from the right station if its input has one. */
+export function isFromItsSource(entry: Entry): entry is Entry & { alert: string; input: string; header: string } {
+  const isMistuned = entry.type === 'header' && entry.assigned === false;
+  return isReception(entry) && !isMistuned;
+}
+
+export function isSentByUnit({ arrival }: AlertCopy): boolean {
+  return arrival.type === 'unit' && arrival.says === 'sent';
+}
+
+/**
+ * The copies that came from sources, or failing those a unit's word that it has sent it. What we originate may come
+ * back on a source, and is still our own.
+ */
 export function receiptsOf({ copies, transmissions }: Alert): AlertCopy[] {
   if (copies[0]?.source === 'own') return transmissions.slice(0, 1).map(({ copy }) => copy);
-  return copies.filter(({ arrival }) => isReception(arrival));
+  const received = copies.filter(({ arrival }) => isReception(arrival));
+  return received.length > 0 ? received : copies.filter(isSentByUnit);
+}
+
+/** The copy for which the rules, or our own transmission, made an alert awaited. */
+export function awaitedCopy({ awaited }: Alert): AlertCopy | undefined {
+  return awaited.findLast(({ basis }) => basis !== 'unit')?.copy;
 }
 
 /** When a relay must begin. The clock of §11.51(n) runs from the first copy that could have aired by itself. */

@@ -1,4 +1,5 @@
 // What the log shows of a station's duties: tests received from each source (§11.35(a)), sent and relayed (§11.61(a)).
+import { isSenderOf } from '../same/call-sign.js';
 import { isLiveEvent } from '../same/codes.js';
 import { parseHeader } from '../same/header.js';
 import {
@@ -6,18 +7,21 @@ import {
   type Alert,
   type AlertCopy,
   dueAt,
+  isFromItsSource,
   isReception,
+  isSentByUnit,
   receiptsOf,
   type Transmission,
 } from './alert.js';
+import { isSameStation, type Witness } from './cluster.js';
 import { copyIdOf } from './filing.js';
 import { isOnAirAt } from './hours.js';
-import type { Entry, NoteEntry } from './entries.js';
+import type { AlarmEntry, Entry, NoteEntry, SystemEntry } from './entries.js';
 import { parseSpan, type Period, weeksOf } from './periods.js';
-import { isSenderOf } from './proof.js';
 import type {
   Absence,
   LoggedTransmission,
+  MissingRecording,
   Note,
   OwnTest,
   ProvedAlert,
@@ -29,14 +33,20 @@ import type {
 } from './report.js';
 import type { StationSettings } from './settings.js';
 import { countMarked, Signatures } from './signatures.js';
-import { doubtAbout, type Outcome, proofsOf, type Verdict, verdictOf } from './verdict.js';
+import { doubtAbout, type Outcome, proofsFor, proofsOf, unitAccountsFor, type Verdict, verdictOf } from './verdict.js';
 
 export interface ReportScope {
+  /** For another station of a cluster, they have its ID and none of our hours. */
   station: StationSettings;
+  /** That station's name. */
+  other?: string;
+  witnesses: Witness[];
+  /** Every `assignment` and `unrecorded` entry of the journal, oldest first. */
+  inputNews: (SystemEntry & Entry)[];
   /** The names of the monitored inputs and the CAP feeds. */
   sources: string[];
   period: Period;
-  /** The time of the journal's first entry. */
+  /** When the journal began to speak for the station. */
   began: number;
   now: number;
   /** What a note is about, in words. */
@@ -49,6 +59,10 @@ const UNMARKED: Marker = { mark: () => ({}) };
 
 export const TEST_EVENTS = ['RWT', 'RMT', 'NPT'];
 const REQUIRED = ['RMT', 'NPT', 'EAN'];
+/** About our own output, so no other station's business. */
+const OUTPUT_ALARMS = 'not-aired late interrupted output-down programme-down dead-air announcement ean-source'.split(
+  ' ',
+);
 const RELAY_STATUS: Partial<Record<Outcome, RequiredRelay['status']>> = {
   aired: 'relayed',
   heard: 'relayed',
@@ -76,13 +90,20 @@ function receptionsIn(entries: Entry[], marker: Marker): Reception[] {
 }
 
 /** A real activation takes the place of a source's weekly test (§11.61(a)(4)); a DMO does not. */
-function sourceWeeks(receipts: Reception[], notes: Note[], sources: string[], otherwise: Absence): SourceWeek[] {
+function sourceWeeks(entries: Entry[], week: Period, notes: Note[], scope: ReportScope, marker: Marker): SourceWeek[] {
+  const { sources, inputNews, began, now } = scope;
+  const receipts = receptionsIn(entries.filter(isFromItsSource), marker);
+  const assignments = inputNews.filter(({ what, time }) => what === 'assignment' && Date.parse(time) < week.to);
+  const mistunings = entries.filter((entry) => entry.type === 'alarm').filter(({ kind }) => kind === 'wrong-station');
   return sources.map((input) => {
     const own = receipts.filter((receipt) => receipt.input === input);
     const receipt = own.find(({ event }) => TEST_EVENTS.includes(event)) ?? own.find(({ event }) => isLiveEvent(event));
+    const wrongStations = new Set(mistunings.flatMap(({ subject, sender }) => (subject === input && sender) || []));
     return {
       input,
-      status: receipt ? 'received' : otherwise,
+      assigned: assignments.findLast((assignment) => assignment.input === input)?.senders,
+      wrongStations: wrongStations.size > 0 ? [...wrongStations] : undefined,
+      status: receipt ? 'received' : absenceIn(week, began, now),
       receipt,
       notes: notes.filter((note) => note.input === input),
     };
@@ -127,15 +148,33 @@ export function transmissionsOf(alerts: Alert[], now: number, marker = UNMARKED)
   return all.sort((a, b) => a.time.localeCompare(b.time));
 }
 
-/** What another unit has aired in the station's name, as the air monitors heard it. */
-function airedByOtherUnit(alert: Alert, id: string, now: number, marker: Marker): LoggedTransmission[] {
-  const isOurs = ({ entry, fields }: AirHeader): boolean => isReception(entry) && isSenderOf(id, fields.sender);
-  const heard = alert.transmissions.length === 0 ? alert.airHeaders.filter(isOurs) : [];
+/** Where no air monitor listens, a unit's word is all that there is. */
+function claimedByUnit(alert: Alert, { other, now }: ReportScope, marker: Marker): LoggedTransmission[] {
+  const { outcome, detail, proof } = verdictOf(alert, now, other);
+  if (outcome !== 'unconfirmed' || proof) return [];
+  const units = unitAccountsFor(alert, now, other).map(({ unit }) => unit);
+  const words = alert.copies.filter((copy) => isSentByUnit(copy) && units.includes(copy.input ?? ''));
+  return words.map(({ arrival, input, header, fields: { event } }) => {
+    const account = { voice: false, chainFault: detail, claimedBy: input, ...marker.mark([arrival]) };
+    return { time: arrival.time, event, header, outcome: 'complete', ...account };
+  });
+}
+
+/** What another unit has aired in the station's name, as its air monitors heard it. */
+function airedByOtherUnit(alert: Alert, scope: ReportScope, marker: Marker): LoggedTransmission[] {
+  const { station, other, now } = scope;
+  if (!other && alert.transmissions.length > 0) return [];
+  const isInItsName = ({ entry, fields }: AirHeader): boolean =>
+    isReception(entry) &&
+    isSameStation(entry.station, other) &&
+    (entry.assigned ?? isSenderOf(station.id, fields.sender));
+  const heard = alert.airHeaders.filter(isInItsName);
+  if (heard.length === 0) return claimedByUnit(alert, scope, marker);
   return heard.map(({ entry, fields: { event } }) => {
     const { time, header, input, alert: copy } = entry;
     const had = (type: 'eom' | 'attention'): boolean =>
       alert.entries.some((one) => one.type === type && one.alert === copy);
-    const { outcome, detail } = verdictOf(alert, now);
+    const { outcome, detail } = verdictOf(alert, now, other);
     const doubt = outcome === 'unconfirmed' ? detail : undefined;
     const chainFault = had('eom') ? doubt : `no EOM was heard on ${input}`;
     const account = { voice: had('attention'), chainFault, ...marker.mark([entry]) };
@@ -160,11 +199,11 @@ function relayStatus(alert: Alert, { outcome, isLate, transmission }: Verdict, n
   return mayYetAir && now < dueAt(first) ? 'pending' : 'not-relayed';
 }
 
-function requiredRelay(alert: Alert, notes: Note[], now: number, marker: Marker): RequiredRelay {
+function requiredRelay(alert: Alert, notes: Note[], { other, now }: ReportScope, marker: Marker): RequiredRelay {
   const [first] = receiptsOf(alert);
-  const verdict = verdictOf(alert, now);
+  const verdict = verdictOf(alert, now, other);
   const { outcome, detail, proof } = verdict;
-  const sent = verdict.transmission ?? alert.transmissions.at(-1);
+  const sent = other ? undefined : (verdict.transmission ?? alert.transmissions.at(-1));
   const isRelayed = outcome === 'aired' && first.source !== 'own';
   return {
     alert: alert.id,
@@ -183,19 +222,45 @@ function requiredRelay(alert: Alert, notes: Note[], now: number, marker: Marker)
   };
 }
 
-function provedAlert(alert: Alert, now: number, marker: Marker): ProvedAlert[] {
-  const [{ id, fields, header, arrival, input }] = receiptsOf(alert);
+function provedAlert(alert: Alert, { other, now }: ReportScope, marker: Marker): ProvedAlert[] {
+  const [{ id, fields, header, arrival, input, source }] = receiptsOf(alert);
   const first = input ? arrival : alert.transmissions[0].start;
-  const proofs = proofsOf(alert, now);
-  if (proofs.length === 0) return [];
-  const mark = marker.mark([first, ...alert.entries.filter(({ type }) => type === 'confirmation')]);
-  return [{ alert: id, event: fields.event, header, time: first.time, input, proofs, ...mark }];
+  const proofs = proofsFor(alert, proofsOf(alert, now), other);
+  const units = unitAccountsFor(alert, now, other);
+  if (proofs.length + units.length === 0) return [];
+  const names = [...proofs.map((proof) => proof.input), ...units.map(({ unit }) => unit)];
+  const isEvidence = (entry: Entry): boolean =>
+    (entry.type === 'confirmation' || entry.type === 'unit') && names.includes(entry.input);
+  const mark = marker.mark([first, ...alert.entries.filter(isEvidence)]);
+  const witnessed = { unreceived: source === 'unit' || undefined, units: units.length > 0 ? units : undefined, proofs };
+  return [{ alert: id, event: fields.event, header, time: first.time, input, ...witnessed, ...mark }];
 }
 
-function alarmsIn(entries: Entry[], marker: Marker): ReportedAlarm[] {
+/** Whether any of these inputs or units is the station's own, or is no station's in particular. */
+function concerns({ witnesses, other }: ReportScope, names: string[]): boolean {
+  return names.some((name) => {
+    const named = witnesses.filter((witness) => witness.name === name);
+    return named.length === 0 || named.some(({ station }) => station === other);
+  });
+}
+
+function isItsAlarm(scope: ReportScope, { kind, subject = '', on = [], units = [] }: AlarmEntry): boolean {
+  if (on.length + units.length > 0) return concerns(scope, on.length > 0 ? on : units);
+  return concerns(scope, [subject]) && !(scope.other && OUTPUT_ALARMS.includes(kind));
+}
+
+function missingRecordings(scope: ReportScope): MissingRecording[] {
+  const { period, inputNews } = scope;
+  return inputNews.flatMap(({ what, input = '', time, until }) => {
+    const touchesPeriod = Date.parse(time) < period.to && (until === undefined || Date.parse(until) > period.from);
+    return what === 'unrecorded' && touchesPeriod && concerns(scope, [input]) ? { input, from: time, to: until } : [];
+  });
+}
+
+function alarmsIn(entries: Entry[], scope: ReportScope, marker: Marker): ReportedAlarm[] {
   const alarms = new Map<string, ReportedAlarm>();
   for (const entry of entries) {
-    if (entry.type !== 'alarm' || entry.state !== 'raised') continue;
+    if (entry.type !== 'alarm' || entry.state !== 'raised' || !isItsAlarm(scope, entry)) continue;
     const { kind, subject, time, reason } = entry;
     const key = JSON.stringify([kind, subject]);
     const known = alarms.get(key) ?? { kind, subject, count: 0, first: time, reason };
@@ -212,6 +277,8 @@ function notesIn(entries: Entry[], alerts: Alert[], weeks: Period[], scope: Repo
     if (note.type !== 'note') return [];
     const isOnOurAlert = note.alert !== undefined && ids.has(note.alert);
     const named = note.week ?? note.month;
+    const isForAll = !note.station && (note.input !== undefined || !named || note.alert !== undefined);
+    if (!isForAll && !isSameStation(note.station, scope.other)) return [];
     const belongs = named
       ? [period, ...weeks].some(({ name }) => name === named)
       : within(period)(note) || isOnOurAlert;
@@ -229,24 +296,28 @@ function notesIn(entries: Entry[], alerts: Alert[], weeks: Period[], scope: Repo
  * their alerts.
  */
 export function buildReport(entries: Entry[], all: Alert[], scope: ReportScope): Report {
-  const { station, sources, period, began, now } = scope;
+  const { station, other, period, began, now } = scope;
   const spans = weeksOf(period, station.timezone);
-  const signatures = new Signatures(entries, [period, ...spans], station.timezone);
-  const cameInPeriod = ([first]: AlertCopy[]): boolean => first !== undefined && within(period)(first.arrival);
+  const signatures = new Signatures(entries, [period, ...spans], station.timezone, other);
+  const cameInPeriod = ([first]: AlertCopy[]): boolean =>
+    first !== undefined && within(period)(first.arrival) && (!other || Date.parse(first.arrival.time) >= began);
   const received = all.filter((alert) => cameInPeriod(receiptsOf(alert)));
-  const required = received.filter(({ fields }) => REQUIRED.includes(fields.event));
-  const proved = received.flatMap((alert) => provedAlert(alert, now, signatures));
-  const transmissions = transmissionsOf(all, now, signatures);
-  const byOtherUnit = all.flatMap((alert) => airedByOtherUnit(alert, station.id, now, signatures));
+  const proved = received.flatMap((alert) => provedAlert(alert, scope, signatures));
+  // What only another station's unit has sent is no duty of this one.
+  const isItsDuty = ([{ id, source }]: AlertCopy[]): boolean =>
+    source !== 'unit' || proved.some(({ alert }) => alert === id);
+  const required = received.filter((alert) => REQUIRED.includes(alert.fields.event) && isItsDuty(receiptsOf(alert)));
+  const transmissions = other ? [] : transmissionsOf(all, now, signatures);
+  const byOtherUnit = all.flatMap((alert) => airedByOtherUnit(alert, scope, signatures));
+  const missing = missingRecordings(scope);
   const heard = [...transmissions, ...byOtherUnit].filter((transmission) => reachedThePublic(station, transmission));
   const notes = notesIn(entries, all, spans, scope, signatures);
   const weeks = spans.map((week) => {
     const absence = absenceIn(week, began, now);
-    const receipts = receptionsIn(entries.filter(within(week)), signatures);
     const ofWeek = notes.filter((note) => note.week === week.name);
     return {
       week: week.name,
-      sources: sourceWeeks(receipts, ofWeek, sources, absence),
+      sources: sourceWeeks(entries.filter(within(week)), week, ofWeek, scope, signatures),
       ownTest: testSent(heard, ofWeek, week, station.decoderOnly ? 'not-required' : absence),
       signatures: signatures.of(week),
     };
@@ -258,10 +329,11 @@ export function buildReport(entries: Entry[], all: Alert[], scope: ReportScope):
     made: new Date(now).toISOString(),
     weeks,
     monthlyTest: period.kind === 'month' ? testSent(heard, notes, period, absenceIn(period, began, now)) : undefined,
-    required: required.map((alert) => requiredRelay(alert, notes, now, signatures)),
+    required: required.map((alert) => requiredRelay(alert, notes, scope, signatures)),
     transmissions: transmissions.filter(within(period)),
     airMonitors: proved.length > 0 ? proved : undefined,
-    alarms: alarmsIn(entries.filter(within(period)), signatures),
+    missingRecordings: missing.length > 0 ? missing : undefined,
+    alarms: alarmsIn(entries.filter(within(period)), scope, signatures),
     notes,
     signatures: signatures.of(period),
     signedEarly: signatures.isSignedEarly(period, now),

@@ -9,6 +9,7 @@ import { MINUTE_MS } from '../same/time.js';
 import {
   type Alert,
   type AlertCopy,
+  awaitedCopy,
   isEan,
   isInHand,
   isRefused,
@@ -62,8 +63,8 @@ export function whySettled(at: Situation, copy: AlertCopy): string | undefined {
   const refused = alert.copies.find((other) => isRefused(other) && (!other.doubt || copy.doubt));
   if (refused) return `duplicate of ${theAlert(refused)}, which was dropped`;
   // At a box with no output, it is waiting for another unit.
-  const awaited = at.plant.installation.hasOutput ? undefined : alert.awaited;
-  if (!last) return awaited && `duplicate of ${theAlert(awaited.copy)}`;
+  const awaited = at.plant.installation.hasOutput ? undefined : awaitedCopy(alert);
+  if (!last) return awaited && `duplicate of ${theAlert(awaited)}`;
   if (last.end?.outcome === 'aborted') return `duplicate of ${theAlert(last.copy)}, which was aborted`;
   const lack = unfinished(alert);
   const mayFinish = lack === 'cut-short' || (lack === 'read-out' && copy.source === 'same');
@@ -84,7 +85,7 @@ export function copiesToAir(at: Situation, copy: AlertCopy): AlertCopy[] {
 export function isAudioWanted(at: Situation, copy: AlertCopy): boolean {
   if (!mayLend(at, copy)) return isInHand(copy);
   if (copy.alert.copies.some(isInHand)) return true;
-  if (!at.plant.installation.hasOutput && copy.alert.awaited) return at.now < copy.expires;
+  if (!at.plant.installation.hasOutput && awaitedCopy(copy.alert)) return at.now < copy.expires;
   const keptUntil = copy.ruling.action === 'log' ? copy.received + UNWANTED_KEEP_MS : Infinity;
   return at.now < Math.min(keptUntil, copy.expires) && !whySettled(at, copy);
 }

@@ -1,15 +1,18 @@
 // What follows from something that happened. `decide` only reads, and gives the entries to log.
 // Most of it is `review`, which asks what an alert needs next and does not care how it came to stand so. That is why a
 // restart, even between two entries, needs no code of its own.
-import { DAY_MS } from '../same/time.js';
-import { type AlarmKind, alarmKey, cleared, isNotice, raised } from './alarms.js';
+import { isSenderOf } from '../same/call-sign.js';
+import { parseHeader } from '../same/header.js';
+import { DAY_MS, headerWindow } from '../same/time.js';
+import { type AlarmKind, alarmKey, cleared, isNotice, MISSED_TESTS, raised } from './alarms.js';
 import { type Alert, type Cut, isEan, isInHand, waitingCopy } from './alert.js';
+import { advanceProofs, expectationOfUnit, stillAwaited } from './awaiting.js';
 import { standbysOf, standbyToRecall } from './copies.js';
-import type { EntryBody, Heard, TransmitEntry } from './entries.js';
+import type { EntryBody, HeaderEntry, Heard, TransmitEntry } from './entries.js';
+import { lapseOfHoldOff } from './hold-off.js';
 import { admit, judge } from './intake.js';
 import { afterCut, cutEntries, cutInEntries, endEntry, overridingEan, startEntries } from './on-air.js';
 import { carryOut, originate, type OwnAlert, setMode, type StationOrder, takeOrder } from './orders.js';
-import { advanceProofs, awaitedOn } from './proof.js';
 import { rulingFor } from './rules.js';
 import type { Situation } from './situation.js';
 import { alarmsOf, verdictOf } from './verdict.js';
@@ -20,7 +23,7 @@ export type StationEvent =
   | { type: 'time' }
   /** `hasChanged` if anything has been logged about it since its last review. */
   | { type: 'review'; alert: Alert; hasChanged: boolean }
-  /** Something to log. A header or a CAP message gets its ruling first. */
+  /** Something to log. A header, a CAP message or a unit's report gets its ruling first. */
   | { type: 'news'; entry: EntryBody }
   /** With no `fault` it is over. */
   | { type: 'alarm'; kind: AlarmKind; subject?: string; fault?: string; mended: string }
@@ -36,7 +39,7 @@ const MENDED_BY_AIRING = ['not-aired', 'unconfirmed'];
 function start({ state, plant }: Situation): EntryBody[] {
   const warning = state.hasStopped || state.lastLogged === undefined ? '' : ', after stopping without warning';
   const faults = [...state.alarms.values()].filter(
-    ({ entry }) => !isNotice(entry.kind) && entry.kind !== 'missed-test',
+    ({ entry }) => !isNotice(entry.kind) && !MISSED_TESTS.some((kind) => kind === entry.kind),
   );
   const why = 'the box has restarted, and will raise it again if the fault remains';
   return [
@@ -47,7 +50,7 @@ function start({ state, plant }: Situation): EntryBody[] {
 
 function passTime(at: Situation): EntryBody[] {
   const { state, plant, now } = at;
-  const entries = cutInEntries(at);
+  const entries = [...cutInEntries(at), ...lapseOfHoldOff(at)];
   for (const { entry, since } of state.alarms.values()) {
     const hasLapsed = now >= since + DAY_MS && isNotice(entry.kind);
     if (hasLapsed) entries.push(...cleared(state.alarms, entry.kind, entry.subject, 'a day has passed'));
@@ -94,14 +97,26 @@ function review(at: Situation, alert: Alert, hasChanged: boolean): EntryBody[] {
 
 /** Whether time alone, or news of another alert, could yet give it something to do. */
 export function isOpen(at: Situation, alert: Alert): boolean {
-  const hasBusiness = alert.copies.some(isInHand) || standbysOf(at, alert).length > 0 || awaitedOn(alert).length > 0;
+  const hasBusiness = alert.copies.some(isInHand) || standbysOf(at, alert).length > 0 || stillAwaited(alert).length > 0;
   return hasBusiness && at.state.alerts.has(alert);
 }
 
-function ruled({ plant, now }: Situation, entry: EntryBody): EntryBody {
-  const isCopy = entry.type === 'cap' || (entry.type === 'header' && !entry.airMonitor);
+function attributed({ plant: { installation } }: Situation, entry: HeaderEntry): HeaderEntry {
+  const { sender } = parseHeader(entry.header);
+  const assigned = installation.senders.get(entry.input)?.some((id) => isSenderOf(id, sender));
+  const station = installation.witnesses.find(({ name }) => name === entry.input)?.station;
+  return assigned === undefined ? entry : { ...entry, assigned, station };
+}
+
+function ruled(at: Situation, news: EntryBody): EntryBody {
+  const { plant, now } = at;
+  const entry = news.type === 'header' ? attributed(at, news) : news;
+  const isCopy = entry.type === 'cap' || entry.type === 'unit' || (entry.type === 'header' && !entry.airMonitor);
   if (!isCopy || entry.header === undefined) return entry;
-  return { ...entry, ruling: rulingFor(plant.settings, entry.header, entry.input, now) };
+  const ruling = rulingFor(plant.settings, entry.header, entry.input, now);
+  if (entry.type !== 'unit' || entry.says !== 'sent') return { ...entry, ruling };
+  const expires = headerWindow(parseHeader(entry.header), now)?.expires;
+  return { ...entry, ruling, expected: expectationOfUnit(at, entry.input, Math.min(expires ?? now, now + DAY_MS)) };
 }
 
 export function decide(at: Situation, event: StationEvent): EntryBody[] {

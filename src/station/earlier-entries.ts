@@ -1,10 +1,11 @@
 // Gives the entries of earlier releases the typed fields that they lack. It is the only code that reads a `reason`, and
 // those were written once and for all.
+import { isSenderOf } from '../same/call-sign.js';
 import { alertKey } from '../same/header.js';
 import type { Alert } from './alert.js';
 import type { ConfirmationEntry, CutCause, DecisionCause, DecisionEntry, Entry, TransmitEntry } from './entries.js';
 import { mayBringCopy, sourceOf } from './filing.js';
-import { isSenderOf, LEAST_SHARE } from './proof.js';
+import { LEAST_SHARE } from './proof.js';
 import { rulingFor } from './rules.js';
 import type { StationSettings } from './settings.js';
 import { apply, StationState } from './state.js';

@@ -25,6 +25,10 @@ export interface HeaderEntry extends Ruled {
   snrDb: number;
   /** It was heard on an air monitor, so it is no copy to relay. */
   airMonitor?: true;
+  /** The station that the air monitor watches, unless that is ours. */
+  station?: string;
+  /** On an input that has a `sender`: whether it is from that station. */
+  assigned?: boolean;
 }
 
 export interface AttentionEntry {
@@ -69,10 +73,28 @@ export interface CapEntry extends Ruled {
   expires?: string;
 }
 
+/** What the certified unit named by `input` says of an alert. Nothing airs from it. */
+export interface UnitEntry extends Ruled {
+  type: 'unit';
+  alert: string;
+  input: string;
+  header: string;
+  /** `unwanted` is heard, and matched by none of its filters. */
+  says: 'sent' | 'heard' | 'unwanted' | 'duplicate';
+  /** It is from a captured file, so its time is not one that we saw. */
+  captured?: true;
+  /** With `sent`. */
+  expected?: Expectation;
+}
+
 /** The air monitors on which an alert must be heard, and the limit. */
 export interface Expectation {
   on: string[];
   by: string;
+  /** By air monitor, for those that watch another station than ours. */
+  stations?: Record<string, string>;
+  /** The certified units that must say that they have sent it. */
+  units?: { unit: string; station?: string }[];
 }
 
 export type DecisionCause =
@@ -109,7 +131,7 @@ export interface DecisionEntry extends Ruled {
   airsAt?: string;
   /** Who sent or dropped it, if a person did. */
   who?: string;
-  /** At a box with no output, if another unit should air it. */
+  /** If another unit should air it. */
   expected?: Expectation;
 }
 
@@ -158,6 +180,8 @@ export interface ConfirmationEntry {
   late?: true;
   /** Whether the sender is our station. */
   ours?: boolean;
+  /** As in the header's entry. */
+  station?: string;
   /** Those of the problems after which a listener may not have had the alert. */
   flaws?: ('no-eom' | 'voice-missing')[];
   problems: string[];
@@ -170,8 +194,11 @@ export interface AlarmEntry {
   state: 'raised' | 'cleared';
   /** The input, feed or alert that it is about. One alarm is one kind and subject. */
   subject?: string;
-  /** With `not-heard`: the air monitors. */
+  /** The air monitors that it is about, and the certified units that have not said that they sent the alert. */
   on?: string[];
+  units?: string[];
+  /** With `wrong-station`: who was heard. */
+  sender?: string;
   reason: string;
 }
 
@@ -194,6 +221,8 @@ export interface OperatorEntry extends Ruled {
   seen?: { kind: string; subject?: string };
   /** With the action `mode`: where the attended switch now stands. `configured` follows station.yaml. */
   mode?: 'attended' | 'unattended' | 'configured';
+  /** With the action `hold-off`: when it ends by itself. Without it the hold-off is released. */
+  until?: string;
   reason: string;
 }
 
@@ -208,6 +237,8 @@ export interface NoteEntry {
   week?: string;
   /** As YYYY-MM. A week or month with no input or alert is about our own test. */
   month?: string;
+  /** The station of a cluster whose report it is for, unless that is ours. */
+  station?: string;
   requestId?: string;
 }
 
@@ -219,6 +250,8 @@ export interface SignatureEntry {
   period: 'week' | 'month';
   /** The week's Sunday as YYYY-MM-DD, or the month as YYYY-MM. */
   date: string;
+  /** As in a note. */
+  station?: string;
   /** The id of the last entry that was reviewed. Without it, all before the signature were. */
   lastEntry?: number;
 }
@@ -228,8 +261,16 @@ export interface SystemEntry {
   type: 'system';
   what: string;
   alert?: string;
-  /** With `blind-spot`: the air monitor. */
+  /** The input that it is about. */
   input?: string;
+  /** With `assignment`: the input's `sender`, or a unit's `station`. */
+  senders?: string[];
+  /** With `failed-link`: where an alert was lost on its way to an air monitor. */
+  link?: 'unit-never-heard' | 'unit-did-not-send' | 'air-chain' | 'wrong-station';
+  /** With `expected`: who must relay a test of our own. */
+  expected?: Expectation;
+  /** With `unrecorded`: when the input's next recording begins, if it has one. */
+  until?: string;
   /** With `cap-audio`: what the alert's message is. */
   source?: CopySource;
   /** With `source`: the secondary languages that are to follow the EOM. */
@@ -248,6 +289,7 @@ export type EntryBody =
   | AttentionEntry
   | EomEntry
   | CapEntry
+  | UnitEntry
   | DecisionEntry
   | TransmitEntry
   | ConfirmationEntry

@@ -1,7 +1,7 @@
 // Which alert an entry belongs to. The journal gives each copy an id of its own, so a new one is filed by its header:
 //  1. Headers that differ only in their sender are one alert (§11.33(a)(10)).
 //  2. A CAP copy may also differ in the order of its places, and a little in its valid period (§11.55(c)(2)(iii)).
-//  3. A header on an air monitor may differ in any period, since a relay may have altered it.
+//  3. A header on an air monitor, or from a certified unit, may differ in any period, since a relay may have altered it.
 //  4. Each order of our own begins an alert.
 import { alertKey, headerIdentity, type ParsedHeader, parseHeader } from '../same/header.js';
 import { headerWindow, HOUR_MS, MINUTE_MS, periodMs } from '../same/time.js';
@@ -32,12 +32,12 @@ export function mayBringCopy(entry: Entry): entry is Arrival {
 
 export function sourceOf(entry: Arrival): Source {
   if (entry.type === 'header' && entry.airMonitor) return 'air-monitor';
-  if (entry.type === 'cap') return 'cap';
+  if (entry.type === 'cap' || entry.type === 'unit') return entry.type;
   return entry.input === undefined ? 'own' : 'same';
 }
 
 function isNearCopy(fields: ParsedHeader, source: Source, other: AlertCopy): boolean {
-  if (source === 'air-monitor') return true;
+  if (source === 'air-monitor' || source === 'unit') return true;
   const apartMs = Math.abs((periodMs(fields.duration) ?? NaN) - (periodMs(other.fields.duration) ?? NaN));
   return (source === 'cap') !== (other.source === 'cap') && apartMs <= CAP_PERIOD_MS;
 }
@@ -47,10 +47,11 @@ export function alertOf(byKey: Map<string, Alert[]>, header: string, source: Sou
   const alike = byKey.get(alertKey(header)) ?? [];
   const fields = parseHeader(header);
   const isExactCopy = (other: AlertCopy): boolean => headerIdentity(other.fields) === headerIdentity(fields);
-  return (
-    alike.findLast(({ copies }) => copies.some(isExactCopy)) ??
-    alike.findLast(({ copies }) => copies.length === 0 || copies.some((other) => isNearCopy(fields, source, other)))
-  );
+  const isNear = ({ copies }: Alert): boolean => {
+    const received = copies.filter((other) => other.source !== 'unit');
+    return received.length === 0 || received.some((other) => isNearCopy(fields, source, other));
+  };
+  return alike.findLast(({ copies }) => copies.some(isExactCopy)) ?? alike.findLast(isNear);
 }
 
 function doubtAbout(entry: Arrival, { damaged, problems }: ParsedHeader): string | undefined {
@@ -76,7 +77,7 @@ export function newCopy(alert: Alert, arrival: Arrival, source: AlertCopy['sourc
     window?.expires ?? received + TIMELESS_MS,
     cap?.expires ? Date.parse(cap.expires) : Infinity,
   );
-  const isIgnored = cap !== undefined && (cap.result !== 'accepted' || cap.cancels !== undefined);
+  const isIgnored = cap ? cap.result !== 'accepted' || cap.cancels !== undefined : source === 'unit';
   return {
     id,
     alert,

@@ -9,10 +9,11 @@ import { placeName } from '../same/places.js';
 import { formatDuration } from '../same/time.js';
 import { cleared, raised } from './alarms.js';
 import { airsByItself, type AlertCopy, isEan, isInHand, isReception, nameOf, theAlert, waitingCopy } from './alert.js';
+import { expectationOfOthers, whoOwes } from './awaiting.js';
 import { standbysOf, unfinished, whySettled } from './copies.js';
 import { countdownEnd, pollTime, signOnFor } from './countdown.js';
 import type { CapEntry, DecisionEntry, EntryBody } from './entries.js';
-import { expectationOfOthers } from './proof.js';
+import { heldOffUntil } from './hold-off.js';
 import type { RuleAction } from './settings.js';
 import { countDown, decision, isUnattended, miss, offer, setAside, type Situation } from './situation.js';
 import { reasonOf, withdrawalOf, withdrawalOfAlert } from './withdrawal.js';
@@ -90,14 +91,15 @@ export function withdraw(at: Situation, copy: AlertCopy, withdrawal: CapEntry): 
 
 function schedule(at: Situation, copy: AlertCopy): DecisionEntry {
   const { now } = at;
-  const { action, reason, signOnMs } = copy.ruling;
+  const { action, holdMs, holdUnattended, reason, signOnMs } = copy.ruling;
   if (signOnMs) return countDown(copy, signOnFor(copy), `${reason}; it waits for sign-on`);
   const pollAt = pollTime(at, copy);
-  const counts = action === 'timed' && !isUnattended(at);
-  const end = counts ? countdownEnd(at, copy) : now;
+  const counts = action === 'timed' && (holdUnattended || !isUnattended(at));
+  const end = counts ? countdownEnd(at, copy, copy.received + holdMs) : now;
   if (end > now) {
     return countDown(copy, Math.max(end, pollAt ?? 0), `${reason}; it airs in ${formatDuration(end - now)}`);
   }
+  if (heldOffUntil(at, copy)) return countDown(copy, pollAt ?? now, `${reason}; it waits for the hold-off to end`);
   const haste = counts ? 'no time is left to wait' : 'the station is unattended';
   const why = action === 'timed' ? `${reason}, but ${haste}` : reason;
   if (pollAt) return countDown(copy, pollAt, `${why}; first the feeds are polled for a CAP copy`);
@@ -117,16 +119,16 @@ export function judge(at: Situation, copy: AlertCopy): DecisionEntry {
   if (ruling.action === 'log' && !isUnreadable(copy)) {
     return decision(copy, 'log', endsEan && trusted ? 'ends-ean' : 'rule', ruling.reason);
   }
+  const expected = trusted ? expectationOfOthers(at, copy) : undefined;
   if (!at.plant.installation.hasOutput) {
-    const expected = trusted ? expectationOfOthers(at, copy) : undefined;
     if (!expected) return setAside(at, copy, 'no-output', `${ruling.reason}, but no output is configured`);
-    const reason = `${ruling.reason}; it should be heard on ${expected.on.join(' and ')}`;
-    return { ...decision(copy, 'log', 'no-output', reason), expected };
+    return { ...decision(copy, 'log', 'no-output', `${ruling.reason}; it should be ${whoOwes(expected)}`), expected };
   }
   if (!trusted) return offer(at, copy, 'doubt', doubt);
   if (ruling.action === 'manual') return offer(at, copy, 'rule', ruling.reason);
   const needsPerson = unfinished(alert) === 'cut-short' && !airsAgainByItself(at, copy);
-  return needsPerson ? offer(at, copy, 'cut-short', 'an earlier copy aired, and was cut short') : schedule(at, copy);
+  if (needsPerson) return offer(at, copy, 'cut-short', 'an earlier copy aired, and was cut short');
+  return { ...schedule(at, copy), expected };
 }
 
 export function admit(at: Situation, copy: AlertCopy): EntryBody[] {

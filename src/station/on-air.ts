@@ -11,11 +11,11 @@ import { relayHeader } from '../same/header.js';
 import { MESSAGE_FAULTS } from '../same/message.js';
 import { formatDuration, MINUTE_MS, SECOND_MS } from '../same/time.js';
 import { type AlertCopy, type Cut, isEan, isTimely, theAlert, type Transmission } from './alert.js';
+import { expectationOfOthers, expectationOfOurs, whoOwes } from './awaiting.js';
 import { copiesToAir, failedTries, hasTriesLeft } from './copies.js';
 import { latestStart } from './countdown.js';
 import type { DecisionEntry, EntryBody, Heard, TransmitEntry } from './entries.js';
 import { airsAgainByItself, withdraw } from './intake.js';
-import { expectationOfOurs } from './proof.js';
 import type { StationSettings } from './settings.js';
 import { decision, isSurelyPast, miss, offer, type Situation } from './situation.js';
 import { latenessMs } from './verdict.js';
@@ -126,7 +126,11 @@ export function startEntries(at: Situation, entry: TransmitEntry): EntryBody[] {
   if (!copy || !mayStart(at, copy)) return [];
   const lateMs = latenessMs({ copy, startedAt: at.now, wasSentByHand: copy.decision?.who !== undefined });
   const reason = lateMs > 0 ? `${formatDuration(lateMs)} past its limit` : undefined;
-  return [{ ...entry, reason, expected: expectationOfOurs(at, copy) }];
+  const start = { ...entry, reason, expected: expectationOfOurs(at, copy) };
+  const expected = copy.source === 'own' ? expectationOfOthers(at, copy) : undefined;
+  if (!expected) return [start];
+  const owed = `${theAlert(copy)} should be ${whoOwes(expected)}`;
+  return [start, { type: 'system', what: 'expected', alert: copy.id, expected, reason: owed }];
 }
 
 /** The first cause stands. `heard` comes with a cut that has left nothing playing. */

@@ -2,9 +2,10 @@
 import { UsageError } from '../same/errors.js';
 import { type Header, parseHeader } from '../same/header.js';
 import { cleared, isNotice } from './alarms.js';
-import { type AlertCopy, isInHand, isTimely, theAlert, waitingCopy } from './alert.js';
+import { type AlertCopy, isInHand, isTimely, legalLimit, theAlert, waitingCopy } from './alert.js';
 import type { DecisionEntry, EntryBody, OperatorEntry } from './entries.js';
 import { alertOf } from './filing.js';
+import { releaseHoldOff, setHoldOff } from './hold-off.js';
 import { rulingFor } from './rules.js';
 import { decision, setAside, type Situation } from './situation.js';
 import { ownTest } from './waiting.js';
@@ -22,6 +23,7 @@ export interface OwnAlert {
 export type StationOrder =
   | { action: 'send' | 'drop'; alert: string }
   | { action: 'abort' }
+  | { action: 'hold-off'; on: boolean; lengthMs?: number }
   | { action: 'mode'; unattended: boolean }
   | { action: 'acknowledge'; kind: string; subject?: string; keep?: boolean };
 
@@ -63,6 +65,22 @@ export function orderedCopy(at: Situation, id: string): AlertCopy {
   if (copy && copy === copyOnAir(at) && isInHand(copy)) throw new UsageError(`${theAlert(copy)} is already on air`);
   if (copy && at.state.waiting.has(copy)) return copy;
   throw new UsageError(`no alert "${id}" is held or queued. It may have aired or expired`);
+}
+
+/** The one that must air soonest. A program that names only the event has not heard it, so none that is in doubt. */
+export function heldCopyOf(at: Situation, event: string): AlertCopy {
+  const waiting = [...at.state.waiting].filter(({ fields }) => fields.event === event);
+  const held = waiting.filter(({ stage }) => stage === 'held').sort((a, b) => legalLimit(a) - legalLimit(b));
+  const sound = held.find(({ doubt, airsAt }) => !doubt || airsAt !== undefined);
+  if (sound) return sound;
+  const [doubtful] = held;
+  if (doubtful) {
+    throw new UsageError(
+      `the held ${event} was not sent: ${doubtful.doubt}. Listen to it, and send it by its id, ${doubtful.id}`,
+    );
+  }
+  const isUnderWay = waiting.length > 0 || copyOnAir(at)?.fields.event === event;
+  throw new UsageError(`no ${event} is held${isUnderWay ? ': it is already queued or on air' : ''}`);
 }
 
 /** What has the air, or is owed an EOM. */
@@ -120,6 +138,7 @@ export function takeOrder(at: Situation, order: StationOrder, who: string): Entr
   if (order.action === 'abort') return abort(at, who);
   if (order.action === 'mode') return [setMode(at, order.unattended, who)];
   if (order.action === 'acknowledge') return acknowledge(at, order, who);
+  if (order.action === 'hold-off') return order.on ? setHoldOff(at, who, order.lengthMs) : releaseHoldOff(at, who);
   const { action } = order;
   const copy = orderedCopy(at, order.alert);
   if (action === 'send' && !isTimely(copy, at.now)) {

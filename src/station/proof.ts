@@ -1,38 +1,21 @@
-// What must be heard on the air monitors and by when (§11.51(m), (n)), and what a message heard there proves.
+// What a message on an air monitor proves.
 //  1. A header proves an alert if it has the alert's own fields, or failing that if it is an altered form of them.
-//  2. A lone burst proves nothing.
+//  2. A lone burst proves nothing, and nor does another station's header on a monitor that has a `sender`.
 //  3. One proof is enough for a monitor, unless it had problems: the alert may air again.
-//  4. An alert is overdue at its limit, unless a message that may prove it is still coming in.
+import { isSenderOf } from '../same/call-sign.js';
 import type { ParsedHeader } from '../same/header.js';
 import { type CopyEnding, percentOf } from '../same/message.js';
 import { overlaps } from '../same/places.js';
-import { DAY_MS, formatDuration, MINUTE_MS, SECOND_MS } from '../same/time.js';
-import { alarmKey, raised } from './alarms.js';
-import {
-  type AirHeader,
-  airsByItself,
-  type Alert,
-  type AlertCopy,
-  dueAt,
-  isReception,
-  nameOf,
-  receiptsOf,
-} from './alert.js';
-import { signOnFor } from './countdown.js';
-import { isOnAirAt } from './hours.js';
-import type { ConfirmationEntry, EntryBody, Expectation } from './entries.js';
-import type { Situation } from './situation.js';
+import { DAY_MS, formatDuration, SECOND_MS } from '../same/time.js';
+import { type AirHeader, type Alert, type AlertCopy, awaitedCopy, isFromItsSource, receiptsOf } from './alert.js';
+import type { ConfirmationEntry } from './entries.js';
 import type { StationState } from './state.js';
-import { confirmationsOf, proofsOf } from './verdict.js';
-import { reasonOf, withdrawalOfAlert } from './withdrawal.js';
+import { confirmationsOf } from './verdict.js';
 
-/** For a header to get through the air chain, with its profanity delay or a stream's buffers. */
-const AIR_CHAIN_MS = MINUTE_MS;
 /** Below this share of the voice, more is missing than the edges of a message can account for. */
 const GOOD_SHARE = 0.85;
 /** With less, a relay is unconfirmed, and a header that may be another alert's is taken to be. */
 export const LEAST_SHARE = 0.5;
-const INPUT_FAULTS = { 'input-down': 'down', silence: 'silent' };
 
 /** What followed a header on an air monitor. */
 export interface HeardMessage {
@@ -56,68 +39,6 @@ const RELAYED_FIELDS: [name: string, read: (header: ParsedHeader) => string][] =
   ['issue time', ({ issued }) => issued],
 ];
 
-/** Units are set up with `KXXX/FM`, `KXXX FM` or just `KXXX`. `KXXX/AM` is another station. */
-export function isSenderOf(id: string, sender: string): boolean {
-  const [ours, theirs] = [id, sender].map((text) => text.toUpperCase().match(/[A-Z0-9]+/g) ?? []);
-  const isBareCallSign = Math.min(ours.length, theirs.length) === 1 && ours[0] === theirs[0];
-  return isBareCallSign || ours.join('') === theirs.join('');
-}
-
-function expectationBy({ plant: { installation, settings } }: Situation, by: number): Expectation | undefined {
-  // A decoder-only station airs no header that could be heard.
-  if (!installation.airMonitors || settings.decoderOnly) return undefined;
-  return { on: installation.airMonitors, by: new Date(by).toISOString() };
-}
-
-/** For an alert whose header we are about to send. One that we air late has its own alarm. */
-export function expectationOfOurs(at: Situation, copy: AlertCopy): Expectation | undefined {
-  const by = Math.max(dueAt(copy), at.now + AIR_CHAIN_MS);
-  return isOnAirAt(at.plant.settings, at.now) ? expectationBy(at, by) : undefined;
-}
-
-/** At a box with no output, for an alert that another unit should air. */
-export function expectationOfOthers(at: Situation, copy: AlertCopy): Expectation | undefined {
-  const canAir = isOnAirAt(at.plant.settings, signOnFor(copy)) && signOnFor(copy) < copy.expires;
-  return airsByItself(copy) && canAir ? expectationBy(at, dueAt(copy)) : undefined;
-}
-
-/** The air monitors that have yet to hear an alert. */
-export function awaitedOn(alert: Alert): string[] {
-  if (!alert.awaited) return [];
-  return proofsOf(alert).flatMap(({ status, input }) => (status === 'pending' ? input : []));
-}
-
-/** Why a monitor may have missed something, so that the station is not blamed for a fault of ours. */
-function blindSpot({ sinceStart, alarms, mendedAt }: StationState, input: string, copy: AlertCopy): string | undefined {
-  if (!sinceStart.has(copy.arrival)) return 'the box was off for part of the wait';
-  const stoodSince = (key: string): boolean => alarms.has(key) || (mendedAt.get(key) ?? -Infinity) > copy.received;
-  const faults = Object.entries(INPUT_FAULTS).flatMap(([kind, word]) =>
-    stoodSince(alarmKey(kind, input)) ? word : [],
-  );
-  return faults.length > 0 ? `${input} was ${faults.join(' or ')} for part of the wait` : undefined;
-}
-
-export function advanceProofs({ state, plant, now }: Situation, alert: Alert): EntryBody[] {
-  if (!alert.awaited) return [];
-  const { copy, dueAt: limit } = alert.awaited;
-  const excuse = alert.transmissions.length > 0 ? undefined : withdrawalOfAlert(state, alert, airsByItself);
-  const inputs = excuse || now > limit ? awaitedOn(alert) : [];
-  if (excuse && inputs.length > 0) {
-    const reason = `${nameOf(copy)} need not be heard on air: it was ${reasonOf(excuse)}`;
-    return [{ type: 'system', what: 'not-expected', alert: copy.id, reason }];
-  }
-  const on = inputs.filter((input) => !plant.isStillListening(alert, input));
-  if (on.length === 0) return [];
-  const first = receiptsOf(alert).at(0) ?? copy;
-  const notes = on.flatMap((input) => {
-    const reason = blindSpot(state, input, first);
-    return reason ? { type: 'system' as const, what: 'blind-spot', alert: copy.id, input, reason } : [];
-  });
-  const fault = `${nameOf(copy)} was not heard on ${on.join(' or ')} within ${formatDuration(limit - first.received)}`;
-  const reason = [fault, ...new Set(notes.map((note) => note.reason))].join('; ');
-  return [...notes, { ...raised('not-heard', copy.id, reason), on }];
-}
-
 /** How surely a header is of an alert. `doubtful` takes the voice to settle, since it may be another alert's. */
 function likenessOf(alert: Alert, heard: AirHeader): 'same' | 'altered' | 'doubtful' | undefined {
   const [ours, theirs] = [alert.fields, heard.fields];
@@ -131,7 +52,7 @@ function likenessOf(alert: Alert, heard: AirHeader): 'same' | 'altered' | 'doubt
 
 /** `ruledOut` are those that its message has shown it not to be. */
 export function alertProvedBy(state: StationState, heard: AirHeader, ruledOut: Set<Alert>): Alert | undefined {
-  if (!isReception(heard.entry)) return undefined;
+  if (!isFromItsSource(heard.entry)) return undefined;
   const heardBefore = (alert: Alert): ConfirmationEntry[] =>
     confirmationsOf(alert).filter(({ input }) => input === heard.entry.input);
   if (receiptsOf(heard.alert).length > 0) {
@@ -142,7 +63,7 @@ export function alertProvedBy(state: StationState, heard: AirHeader, ruledOut: S
   const alike = [...state.alerts].filter((alert) => likenessOf(alert, heard) && !ruledOut.has(alert));
   const unheard = alike.filter((alert) => isRecent(alert) && heardBefore(alert).length === 0);
   const altered = unheard.findLast((alert) => likenessOf(alert, heard) === 'altered');
-  return altered ?? unheard.findLast(({ awaited }) => awaited);
+  return altered ?? unheard.findLast(({ awaited }) => awaited.length > 0);
 }
 
 function isAnotherAlert(alert: Alert, heard: AirHeader, { hasOwnWords = true, voiceShare }: HeardMessage): boolean {
@@ -164,7 +85,8 @@ function headerProblems(receipts: AlertCopy[], { fields, entry }: AirHeader, our
   // A CAP copy and an off-air one may rightly differ, so the nearest is the one that was relayed.
   const [fewest] = receipts.map((copy) => changes(copy.fields, fields)).sort((a, b) => a.length - b.length);
   // What the station originates may come back to us on a source.
-  const isMistuned = receipts[0].source === 'same' && receipts[0].fields.sender === fields.sender && !ours;
+  const isMistuned =
+    receipts[0].source === 'same' && receipts[0].fields.sender === fields.sender && !ours && !entry.assigned;
   return [
     fewest.length > 0 && `the header was altered: ${fewest.join(', ')}`,
     isMistuned && `the sender is still the source's, ${fields.sender}. Check what the receiver is tuned to`,
@@ -183,9 +105,9 @@ export function confirmationOf(
   const { ending, voiceShare } = message;
   const { entry, fields, heardAt } = heard;
   const receipts = receiptsOf(alert);
-  const copy = alert.awaited?.copy ?? receipts[0];
-  const ours = isSenderOf(stationId, fields.sender);
-  const lateMs = heardAt - (alert.awaited?.dueAt ?? Infinity);
+  const copy = awaitedCopy(alert) ?? receipts[0];
+  const ours = isSenderOf(stationId, fields.sender) || (entry.assigned === true && !entry.station);
+  const lateMs = heardAt - (alert.awaited.find(({ input }) => input === entry.input)?.dueAt ?? Infinity);
   const share = copy.ruling.voice ? (voiceShare ?? 1) : 1;
   const isOtherUnits = !ours || alert.transmissions.length === 0;
   const spokeCapText = message.hasOwnWords && isOtherUnits && receipts.some(({ source }) => source === 'cap');
@@ -212,6 +134,7 @@ export function confirmationOf(
     voiceShare,
     late: lateMs > 0 || undefined,
     ours,
+    station: entry.station,
     flaws: flaws.filter((flaw) => flaw !== false),
     problems: problems.filter((problem) => problem !== false),
   };

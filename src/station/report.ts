@@ -3,7 +3,7 @@ import type { MessageAccount } from '../same/message.js';
 import type { NoteEntry, TransmitEntry } from './entries.js';
 import type { Period } from './periods.js';
 import type { Markable, Signature } from './signatures.js';
-import type { Proof } from './verdict.js';
+import type { Proof, UnitAccount } from './verdict.js';
 
 /** A header, and when it came or went out. */
 interface Listed extends Markable {
@@ -26,12 +26,24 @@ export interface LoggedTransmission extends Listed, Partial<MessageAccount> {
   reason?: string;
   /** Why it may not have reached the listener. */
   chainFault?: string;
+  /** The certified unit whose word is all that shows it. */
+  claimedBy?: string;
 }
 
-/** An alert that was heard on an air monitor, or should have been. */
+/** An alert that a witness has reported, or should have. */
 export interface ProvedAlert extends Listed {
   alert: string;
+  /** None of our sources brought it, and `input` is the unit that sent it. */
+  unreceived?: true;
+  units?: UnitAccount[];
   proofs: Proof[];
+}
+
+/** A stretch for which an audit had no file. With no `to`, it lasts to the audit's end. */
+export interface MissingRecording {
+  input: string;
+  from: string;
+  to?: string;
 }
 
 export interface Note extends NoteEntry, Markable {
@@ -53,6 +65,9 @@ export type Absence = 'missed' | 'pending' | 'no-log';
 
 export interface SourceWeek {
   input: string;
+  /** Its `sender` as the week ended, and the other stations that it carried. */
+  assigned?: string[];
+  wrongStations?: string[];
   status: 'received' | Absence;
   /** The week's first test, or failing that its first real alert. */
   receipt?: Reception;
@@ -85,6 +100,8 @@ export interface RequiredRelay {
 
 export interface Report {
   station: string;
+  /** In a cluster: every station that has a report. */
+  stations?: string[];
   timezone: string;
   period: Period;
   made: string;
@@ -96,6 +113,7 @@ export interface Report {
   transmissions: LoggedTransmission[];
   /** Absent if nothing in the period concerned an air monitor. */
   airMonitors?: ProvedAlert[];
+  missingRecordings?: MissingRecording[];
   alarms: ReportedAlarm[];
   notes: Note[];
   /** On this very period, oldest first. */

@@ -77,7 +77,8 @@ function monthlyTest(settings: StationSettings, header: Header, input: string): 
   const reason = `an RMT for our area must be relayed within ${formatDuration(limitMs)}`;
   const effect = rule?.action === 'auto' ? 'relays it automatically' : `counts down ${formatDuration(holdMs)}`;
   const why = `${reason}, and ${rule?.label ?? 'by default it'} ${effect}`;
-  return { action: rule?.action ?? 'timed', holdMs, limitMs, mandatory: true, reason: why };
+  const { action = 'timed', holdUnattended } = rule ?? {};
+  return { action, holdMs, holdUnattended, limitMs, mandatory: true, reason: why };
 }
 
 function match(settings: StationSettings, header: Header, input: string): Match {
@@ -107,6 +108,7 @@ function match(settings: StationSettings, header: Header, input: string): Match 
   return {
     action: rule.action,
     holdMs: rule.action === 'timed' ? rule.holdMs : 0,
+    holdUnattended: rule.holdUnattended,
     voice: rule.voice,
     reason: reasonFor(settings, rule, header),
   };

@@ -99,6 +99,13 @@ function monthSpans(settings: StationSettings, test: MonthlyTest, month: Period)
   return { spans, anyDay: [] };
 }
 
+/** From the first of the days on which a month's RMT may come to the end of the last, and the time to relay it. */
+export function rmtSpan(settings: StationSettings, month: Period): TimeSpan {
+  const days = daysOf(settings, month).filter((day) => settings.rmtDays.some((planned) => includes(planned, day)));
+  const end = days.at(-1)?.plus({ days: 1 }).toMillis() ?? month.to;
+  return { start: days.at(0)?.toMillis() ?? month.from, end: Math.min(month.to, end + settings.rmtWithinMs) };
+}
+
 // Working out a period takes milliseconds, and a rehearsal asks thousands of times.
 const remembered = new WeakMap<WeeklyTest | MonthlyTest, { seed: string; slots: TestWindow[] }>();
 

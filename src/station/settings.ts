@@ -11,6 +11,8 @@ export interface Rule {
   action: RuleAction;
   /** The countdown of a `timed` rule. */
   holdMs: number;
+  /** It counts down at an unattended station too, so that automation can send it. */
+  holdUnattended?: boolean;
   /** False relays header and EOM alone (§11.51(b)). */
   voice: boolean;
   /** For reasons: "rule 2", "the idaho plan's rule 3". */
@@ -79,6 +81,8 @@ export interface StationSettings {
   daytime?: Hours[];
   weeklyTest?: WeeklyTest;
   monthlyTest?: MonthlyTest;
+  /** When the RMT is to come, whoever originates it. */
+  rmtDays: MonthDays[];
 }
 
 /** What the rules say of one header on one input, before time and duplicates are looked at. */
@@ -86,6 +90,7 @@ export interface Ruling {
   action: RuleAction;
   /** The countdown of a `timed` ruling. */
   holdMs: number;
+  holdUnattended?: boolean;
   /** The longest that an automatic relay may wait after receipt (§11.51(n)), or the plan's shorter limit. */
   limitMs: number;
   /** How long a night RMT must wait for a daytime station to sign on. */

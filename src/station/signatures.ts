@@ -1,5 +1,6 @@
 // The chief operator's weekly review of the log (§73.1870(c)(3)): who has signed a period, and what came after.
 import { DAY_MS } from '../same/time.js';
+import { isSameStation } from './cluster.js';
 import type { Entry, EntryBody, SignatureEntry } from './entries.js';
 import { lastPeriod, type Period, periodAt } from './periods.js';
 
@@ -44,14 +45,17 @@ export class Signatures {
   readonly lastEntry: number;
   private readonly all: Signed[];
 
-  /** `periods` are those that the report shows. */
+  /** `periods` are those that the station's report shows. */
   constructor(
     entries: Entry[],
     private readonly periods: Period[],
     private readonly timezone: string,
+    station?: string,
   ) {
     this.lastEntry = entries.reduce((last, entry) => Math.max(last, placeOf(entry)), 0);
-    this.all = entries.filter((entry) => entry.type === 'signature');
+    this.all = entries.filter(
+      (entry): entry is Signed => entry.type === 'signature' && isSameStation(entry.station, station),
+    );
   }
 
   of(period: Period): Signature[] {

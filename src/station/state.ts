@@ -3,7 +3,15 @@
 import { alertKey, parseHeader } from '../same/header.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../same/time.js';
 import { alarmKey, type StandingAlarms } from './alarms.js';
-import { type AirHeader, type Alert, type AlertCopy, isInHand, type Transmission, waitingCopy } from './alert.js';
+import {
+  type AirHeader,
+  type Alert,
+  type AlertCopy,
+  type Awaited,
+  isInHand,
+  type Transmission,
+  waitingCopy,
+} from './alert.js';
 import type {
   AlarmEntry,
   CapEntry,
@@ -38,11 +46,13 @@ export class StationState {
   /** CAP Updates and Cancels, by the reference that they name. A feed may list them ahead of it. */
   readonly withdrawals = new Map<string, { entries: CapEntry[]; bornMs: number }>();
   readonly alarms: StandingAlarms = new Map();
-  /** When each input last ceased to be down or silent, by that alarm's key. */
+  /** When each input last ceased to be down, silent or unrecorded, by that alarm's key. */
   readonly mendedAt = new Map<string, number>();
   onAir?: Transmission;
   /** The attended switch, while it differs from the configuration. True is unattended. */
   override?: boolean;
+  /** Automation has asked that timed alerts wait. */
+  holdOff?: { since: number; until: number; who: string };
   boot = { at: -Infinity, offMs: 0 };
   /** In good order, since it last started. */
   hasStopped = false;
@@ -90,8 +100,15 @@ function forgetOld(state: StationState): void {
 }
 
 function newAlert(state: StationState, { alert: id, header }: Arrival): Alert {
-  const story = { entries: [], copies: [], waiting: [], transmissions: [], airHeaders: [], alarmed: new Set<string>() };
-  const alert: Alert = { id, header, fields: parseHeader(header), ...story, bornMs: state.runningMs };
+  const story = { entries: [], copies: [], waiting: [], transmissions: [], airHeaders: [], awaited: [] };
+  const alert: Alert = {
+    id,
+    header,
+    fields: parseHeader(header),
+    ...story,
+    alarmed: new Set(),
+    bornMs: state.runningMs,
+  };
   state.alerts.add(alert);
   state.byKey.set(alertKey(header), [...(state.byKey.get(alertKey(header)) ?? []), alert]);
   return alert;
@@ -124,8 +141,22 @@ function setStage(state: StationState, copy: AlertCopy, stage: AlertCopy['stage'
   alert.alarmed.delete('not-aired');
 }
 
-function awaitedBy(copy: AlertCopy, expected?: Expectation): Alert['awaited'] {
-  return expected && { ...expected, copy, dueAt: Date.parse(expected.by), overdue: [] };
+/** Each transmission of ours is awaited anew. Otherwise the first limit stands, unless only a unit's word set it. */
+function expect(copy: AlertCopy, basis: Awaited['basis'], expected?: Expectation): void {
+  if (!expected) return;
+  const { on, by, stations, units = [] } = expected;
+  const { awaited } = copy.alert;
+  const witnesses = [
+    ...on.map((input) => ({ input, isUnit: false, station: stations?.[input] })),
+    ...units.map(({ unit, station }) => ({ input: unit, isUnit: true, station })),
+  ];
+  for (const witness of witnesses) {
+    const wait = { ...witness, basis, copy, by, dueAt: Date.parse(by) };
+    const earlier = awaited.find(({ input, station }) => input === witness.input && station === witness.station);
+    if (!earlier) awaited.push(wait);
+    else if (basis === 'ours') Object.assign(earlier, wait, { isOverdue: false, isExcused: false });
+    else if (basis === 'rules' && earlier.basis === 'unit') Object.assign(earlier, wait);
+  }
 }
 
 function applyDecision(state: StationState, copy: AlertCopy, entry: DecisionEntry): void {
@@ -137,7 +168,7 @@ function applyDecision(state: StationState, copy: AlertCopy, entry: DecisionEntr
   copy.chainFault = undefined;
   setStage(state, copy, STAGES[entry.action]);
   if (entry.missed) Object.assign(copy.alert, { chosen: copy, isMissed: true });
-  copy.alert.awaited ??= awaitedBy(copy, entry.expected);
+  expect(copy, 'rules', entry.expected);
 }
 
 function applyStart(state: StationState, copy: AlertCopy, start: TransmitEntry & Entry): void {
@@ -147,7 +178,7 @@ function applyStart(state: StationState, copy: AlertCopy, start: TransmitEntry &
   alert.transmissions.push(state.onAir);
   if (copy.source === 'own') copy.received = alert.transmissions[0].startedAt;
   setStage(state, copy, 'on-air');
-  if (start.expected) alert.awaited = awaitedBy(copy, start.expected);
+  expect(copy, 'ours', start.expected);
 }
 
 function applyEnd(state: StationState, copy: AlertCopy, end: TransmitEntry & Entry): void {
@@ -184,11 +215,12 @@ function applyOrder(copy: AlertCopy, entry: OperatorEntry): void {
   }
 }
 
-function applyNews(copy: AlertCopy, { what, source, cause, heard, reason }: SystemEntry): void {
+function applyNews(copy: AlertCopy, { what, source, cause, heard, expected, reason }: SystemEntry): void {
   const { transmissions, awaited } = copy.alert;
   const transmission = transmissions.at(-1);
   if (what === 'cap-audio' && source) copy.audio = source;
-  if (what === 'not-expected' && awaited) awaited.isExcused = true;
+  if (what === 'not-expected') for (const wait of awaited) wait.isExcused = true;
+  expect(copy, 'rules', expected);
   // A command may fail before the header, or time out after the EOM.
   if (what === 'air-chain' && copy.stage === 'queued') copy.chainFault ??= reason;
   if (!transmission || copy.stage === 'queued') return;
@@ -198,12 +230,15 @@ function applyNews(copy: AlertCopy, { what, source, cause, heard, reason }: Syst
   if (heard) transmission.heard ??= heard;
 }
 
-function applyAlarmAbout(copy: AlertCopy, { kind, on, reason }: AlarmEntry): void {
+function applyAlarmAbout(copy: AlertCopy, { kind, on, units = [], reason }: AlarmEntry): void {
   const { alert } = copy;
   const transmission = alert.transmissions.at(-1);
   alert.alarmed.add(kind);
   if (kind === 'not-aired') Object.assign(alert, { chosen: copy, isMissed: true });
-  if (kind === 'not-heard') alert.awaited?.overdue.push(...(on ?? alert.awaited.on));
+  for (const wait of alert.awaited) {
+    const isUnheard = kind === 'not-heard' && (on?.includes(wait.input) ?? true);
+    if (isUnheard || units.includes(wait.input)) wait.isOverdue = true;
+  }
   const seemsWhole = transmission && (transmission.end?.outcome ?? 'complete') === 'complete';
   if (kind === 'interrupted' && seemsWhole) transmission.doubt ??= reason;
 }
@@ -212,6 +247,7 @@ function applyToCopy(state: StationState, copy: AlertCopy, entry: Entry): void {
   if (entry.type === 'decision') applyDecision(state, copy, entry);
   if (entry.type === 'transmit') (entry.phase === 'start' ? applyStart : applyEnd)(state, copy, entry);
   if (entry.type === 'confirmation') applyConfirmation(state, copy.alert, entry);
+  if (entry.type === 'unit') expect(copy, 'unit', entry.expected);
   if (entry.type === 'operator') applyOrder(copy, entry);
   if (entry.type === 'system') applyNews(copy, entry);
   if (entry.type === 'alarm' && entry.state === 'raised') applyAlarmAbout(copy, entry);
@@ -249,7 +285,7 @@ function applyStep(state: StationState, stepMs: number, time: number): void {
   const corrects = isUnset && stepMs >= Math.min(0, -state.boot.offMs);
   const stepOf = (entry: Entry): number => (corrects && !state.sinceStart.has(entry) ? 0 : stepMs);
   for (const { copies, transmissions, airHeaders, awaited } of state.alerts) {
-    if (awaited) awaited.dueAt += stepOf(awaited.copy.arrival);
+    for (const wait of awaited) wait.dueAt += stepOf(wait.copy.arrival);
     for (const copy of copies) stepCopy(copy, stepOf(copy.arrival));
     for (const heard of airHeaders) heard.heardAt += stepOf(heard.entry);
     for (const transmission of transmissions) {
@@ -259,12 +295,26 @@ function applyStep(state: StationState, stepMs: number, time: number): void {
   }
   for (const alarm of state.alarms.values()) alarm.since += stepOf(alarm.entry);
   for (const [key, then] of state.mendedAt) state.mendedAt.set(key, then + stepMs);
+  state.holdOff &&= { ...state.holdOff, since: state.holdOff.since + stepMs, until: state.holdOff.until + stepMs };
   state.boot.at += stepMs;
   state.steppedMs += stepMs;
   if (Math.abs(stepMs) >= JUMP_MS) state.jumpedAt = time;
 }
 
-function applySystem(state: StationState, { what, stepMs }: SystemEntry, time: number): void {
+function applySwitches(state: StationState, { action, mode, seen, until, who }: OperatorEntry, time: number): void {
+  if (mode) {
+    state.override = mode === 'configured' ? undefined : mode === 'unattended';
+    for (const copy of [...state.waiting]) setStage(state, copy, copy.stage);
+  }
+  const alarm = seen && state.alarms.get(alarmKey(seen.kind, seen.subject));
+  if (alarm) alarm.seenBy = who;
+  if (action !== 'hold-off') return;
+  state.holdOff = until ? { since: state.holdOff?.since ?? time, until: Date.parse(until), who } : undefined;
+}
+
+function applySystem(state: StationState, { what, stepMs, input, until }: SystemEntry, time: number): void {
+  if (what === 'hold-off') state.holdOff = undefined;
+  if (what === 'unrecorded') state.mendedAt.set(alarmKey(what, input), until ? Date.parse(until) : Infinity);
   if (what === 'clock-step' && stepMs) applyStep(state, stepMs, time);
   if (what === 'stop') state.hasStopped = true;
   if (what !== 'start') return;
@@ -289,14 +339,7 @@ export function apply(state: StationState, entry: Entry): Alert | undefined {
   if (entry.type === 'cap') applyWithdrawals(state, entry);
   if (entry.type === 'alarm') applyAlarm(state, entry, time);
   if (entry.type === 'system') applySystem(state, entry, time);
-  if (entry.type === 'operator' && entry.mode) {
-    state.override = entry.mode === 'configured' ? undefined : entry.mode === 'unattended';
-    for (const copy of [...state.waiting]) setStage(state, copy, copy.stage);
-  }
-  if (entry.type === 'operator' && entry.seen) {
-    const alarm = state.alarms.get(alarmKey(entry.seen.kind, entry.seen.subject));
-    if (alarm) alarm.seenBy = entry.who;
-  }
+  if (entry.type === 'operator') applySwitches(state, entry, time);
   const copy = state.copies.get(id);
   if (copy) applyToCopy(state, copy, entry);
   state.lastLogged = time;

@@ -1,13 +1,24 @@
-// What became of an alert. The alarms, the report, the Log, the console and the messages all ask here.
+// What became of an alert at one station. The alarms, the report, the Log, the console and the messages all ask here.
 import { MESSAGE_FAULTS, messageHeard } from '../same/message.js';
 import { DAY_MS, formatDuration } from '../same/time.js';
 import { type AlarmKind, raised } from './alarms.js';
-import { type Alert, type AlertCopy, dueAt, nameOf, receiptsOf, type Transmission, waitingCopy } from './alert.js';
-import type { AlarmEntry, ConfirmationEntry, Entry } from './entries.js';
+import {
+  type Alert,
+  type AlertCopy,
+  type Awaited,
+  awaitedCopy,
+  dueAt,
+  nameOf,
+  receiptsOf,
+  type Transmission,
+  waitingCopy,
+} from './alert.js';
+import { isSameStation } from './cluster.js';
+import type { AlarmEntry, ConfirmationEntry, Entry, UnitEntry } from './entries.js';
 
 /** What one air monitor heard of an alert. */
 export interface Proof extends Partial<
-  Pick<ConfirmationEntry, 'heardAt' | 'sender' | 'delaySeconds' | 'voiceShare' | 'ours' | 'flaws'>
+  Pick<ConfirmationEntry, 'heardAt' | 'sender' | 'delaySeconds' | 'voiceShare' | 'ours' | 'flaws' | 'station'>
 > {
   input: string;
   status: 'heard' | 'late' | 'not-heard' | 'pending' | 'withdrawn';
@@ -16,9 +27,17 @@ export interface Proof extends Partial<
   problems: string[];
 }
 
+/** What one certified unit has said of an alert. */
+export interface UnitAccount {
+  unit: string;
+  /** The most that it has said, if it has said anything. */
+  says?: Exclude<UnitEntry['says'], 'duplicate'>;
+  status: 'sent' | 'not-sent' | 'pending' | 'not-required';
+}
+
 /**
  * `unconfirmed` went out, and may not have reached the listener whole. `awaited`, `heard`, `not-heard` and `withdrawn`
- * are of an alert that we did not send, by what the air monitors heard.
+ * are of an alert that we did not send, by what its witnesses report.
  */
 export type Outcome =
   | ('aired' | 'unconfirmed' | 'on-air' | 'aborted' | 'interrupted' | 'queued' | 'held' | 'not-aired' | 'logged')
@@ -31,6 +50,7 @@ export interface Verdict {
   /** What it rests on: a transmission of ours, or else a proof. */
   transmission?: Transmission;
   proof?: Proof;
+  /** From the air monitors of every station. */
   proofs: Proof[];
 }
 
@@ -42,6 +62,13 @@ const BY_PROOF: [Outcome, (proof: Proof) => boolean][] = [
   ['heard', ({ status }) => status === 'late'],
   ['withdrawn', ({ status }) => status === 'withdrawn'],
   ['heard', () => true],
+];
+
+const BY_UNIT: [Outcome, UnitAccount['status'], detail: string][] = [
+  ['unconfirmed', 'sent', 'says that it sent it, and no air monitor listens'],
+  ['not-heard', 'not-sent', 'has not said that it sent it'],
+  ['awaited', 'pending', 'has yet to say that it sent it'],
+  ['withdrawn', 'not-required', 'did not need to send it'],
 ];
 
 function isFlawed({ flaws = [] }: Pick<Proof, 'flaws'>): boolean {
@@ -63,32 +90,66 @@ export function confirmationsOf({ airHeaders, transmissions, entries }: Alert): 
   return current.flatMap(({ confirmation }) => confirmation ?? []);
 }
 
-function unheardProof({ awaited, entries }: Alert, input: string, now: number): Proof {
-  const proof = { input, dueBy: awaited?.by, problems: [] };
-  if (awaited?.overdue.includes(input)) {
-    const notes = entries.filter((entry) => entry.type === 'system');
-    const blindSpot = notes.findLast((note) => note.what === 'blind-spot' && note.input === input);
-    return { ...proof, status: 'not-heard', problems: blindSpot ? [blindSpot.reason] : [] };
+function isLongPast(wait: Awaited | undefined, now: number): boolean {
+  return now > (wait?.dueAt ?? Infinity) + DAY_MS;
+}
+
+function unheardProof({ entries }: Alert, input: string, wait: Awaited | undefined, now: number): Proof {
+  const proof = { input, station: wait?.station, dueBy: wait?.by, problems: [] };
+  if (wait?.isOverdue) {
+    const notes = entries.filter((entry) => entry.type === 'system').filter((note) => note.input === input);
+    return { ...proof, status: 'not-heard', problems: [...new Set(notes.map(({ reason }) => reason))] };
   }
-  if (awaited?.isExcused) return { ...proof, status: 'withdrawn' };
-  const isLongPast = now > (awaited?.dueAt ?? Infinity) + DAY_MS;
-  if (isLongPast) return { ...proof, status: 'not-heard', problems: ['the box was off at its limit'] };
+  if (wait?.isExcused) return { ...proof, status: 'withdrawn' };
+  if (isLongPast(wait, now)) return { ...proof, status: 'not-heard', problems: ['the box was off at its limit'] };
   return { ...proof, status: 'pending' };
 }
 
 /** A reader gives `now`, since a box that is off at a limit raises no alarm. */
 export function proofsOf(alert: Alert, now = -Infinity): Proof[] {
   const confirmations = confirmationsOf(alert);
-  const inputs = new Set([...(alert.awaited?.on ?? []), ...confirmations.map(({ input }) => input)]);
+  const monitors = alert.awaited.filter(({ isUnit }) => !isUnit);
+  const inputs = new Set([...monitors, ...confirmations].map(({ input }) => input));
   return [...inputs].map((input): Proof => {
+    const wait = monitors.find((one) => one.input === input);
     const heard = confirmations.filter((confirmation) => confirmation.input === input);
     const best =
       heard.find(({ problems }) => problems.length === 0) ?? heard.find((one) => !isFlawed(one)) ?? heard.at(0);
-    if (!best) return unheardProof(alert, input, now);
-    const { heardAt, sender, delaySeconds, voiceShare, ours, flaws, problems } = best;
+    if (!best) return unheardProof(alert, input, wait, now);
+    const { station, heardAt, sender, delaySeconds, voiceShare, ours, flaws, problems } = best;
     const measures = { heardAt, sender, delaySeconds, voiceShare, ours, flaws, problems };
-    return { input, status: best.late ? 'late' : 'heard', dueBy: alert.awaited?.by, ...measures };
+    return { input, station, status: best.late ? 'late' : 'heard', dueBy: wait?.by, ...measures };
   });
+}
+
+/** Whatever was to carry our own transmission is a witness for our station too. */
+export function proofsFor({ awaited }: Alert, proofs: Proof[], station?: string): Proof[] {
+  const carriesOurs = ({ input }: Proof): boolean =>
+    awaited.some((wait) => wait.input === input && wait.basis === 'ours');
+  return proofs.filter((proof) => isSameStation(proof.station, station) || (!station && carriesOurs(proof)));
+}
+
+export function unitAccountOf({ copies, awaited }: Alert, unit: string, now = -Infinity): UnitAccount {
+  const said = copies.flatMap(({ arrival }) => (arrival.type === 'unit' && arrival.input === unit ? arrival.says : []));
+  const most = (['sent', 'heard', 'unwanted'] as const).find((word) => said.includes(word));
+  const says = most ?? (said.length > 0 ? 'heard' : undefined);
+  const wait = awaited.find(({ input }) => input === unit);
+  if (says === 'sent') return { unit, says, status: 'sent' };
+  if (!wait || (wait.isExcused && !wait.isOverdue)) return { unit, says, status: 'not-required' };
+  return { unit, says, status: wait.isOverdue || isLongPast(wait, now) ? 'not-sent' : 'pending' };
+}
+
+/** Of every unit that has spoken of the alert, or should have. */
+export function unitAccountsOf(alert: Alert, now?: number): UnitAccount[] {
+  const spoken = alert.copies.filter(({ source }) => source === 'unit');
+  const units = [...alert.awaited.filter(({ isUnit }) => isUnit), ...spoken].flatMap(({ input }) => input ?? []);
+  return [...new Set(units)].map((unit) => unitAccountOf(alert, unit, now));
+}
+
+/** Of the units that should have sent it for a station, or did. */
+export function unitAccountsFor(alert: Alert, now?: number, station?: string): UnitAccount[] {
+  const units = alert.awaited.filter((wait) => wait.isUnit && isSameStation(wait.station, station));
+  return units.map(({ input }) => unitAccountOf(alert, input, now));
 }
 
 function faultsOf(proof: Proof): string {
@@ -99,15 +160,25 @@ function faultsOf(proof: Proof): string {
 
 /** Another station's relay of an alert that we did not await is no news of ours. */
 function proofsThatMatter({ awaited }: Alert, proofs: Proof[]): Proof[] {
-  return awaited ? proofs : proofs.filter(({ ours }) => ours);
+  return awaited.length > 0 ? proofs : proofs.filter(({ ours, station }) => ours || station);
 }
 
-/** The monitors that heard the alert in our name speak for our station. Failing those, the worst of them all does. */
-function byAir(alert: Alert, proofs: Proof[]): Verdict | undefined {
-  const ours = proofs.filter((proof) => proof.ours);
+/** The monitors that heard the alert in a station's name speak for it. Failing those, the worst of its monitors does. */
+function byAir(alert: Alert, proofs: Proof[], station?: string): Verdict | undefined {
+  const itsOwn = proofsFor(alert, proofs, station);
+  const inItsName = itsOwn.filter((proof) => (station ? proof.heardAt : proof.ours));
   for (const [outcome, applies] of BY_PROOF) {
-    const proof = (ours.length > 0 ? ours : proofsThatMatter(alert, proofs)).find(applies);
+    const proof = (inItsName.length > 0 ? inItsName : proofsThatMatter(alert, itsOwn)).find(applies);
     if (proof) return { outcome, detail: faultsOf(proof), isLate: proof.status === 'late', proof, proofs };
+  }
+  return undefined;
+}
+
+/** A unit's word is no proof that the transmitter had it. */
+function byUnits(accounts: UnitAccount[], proofs: Proof[]): Verdict | undefined {
+  for (const [outcome, status, detail] of BY_UNIT) {
+    const account = accounts.find((one) => one.status === status);
+    if (account) return { outcome, detail: `${account.unit} ${detail}`, proofs };
   }
   return undefined;
 }
@@ -132,26 +203,31 @@ function byTransmission(transmission: Transmission, proofs: Proof[]): Verdict {
 
 function lastWord({ copies, airHeaders, chosen }: Alert): string {
   // The copies after the first say only that they are duplicates.
-  const copy = chosen ?? copies.find(({ decision, doubt }) => decision && !doubt) ?? copies.at(0);
+  const received = copies.filter(({ source }) => source !== 'unit');
+  const copy = chosen ?? received.find(({ decision, doubt }) => decision && !doubt) ?? received.at(0);
+  if (!copy && copies.length > 0) return `${copies[0].input} reported it, and none of our sources brought it`;
   if (!copy) return `only an air monitor heard it, sent by ${airHeaders[0].fields.sender || 'no sender'}`;
   return copy.decision?.reason ?? ('reason' in copy.arrival ? `${copy.arrival.reason}` : '');
 }
 
-export function verdictOf(alert: Alert, now?: number): Verdict {
+export function verdictOf(alert: Alert, now?: number, station?: string): Verdict {
   const proofs = proofsOf(alert, now);
+  const witnessed = byAir(alert, proofs, station) ?? byUnits(unitAccountsFor(alert, now, station), proofs);
+  if (station) return witnessed ?? { outcome: 'logged', detail: `it was not heard from ${station}`, proofs };
   const whole = alert.transmissions.find(({ end }) => end?.outcome === 'complete');
   const { stage } = waitingCopy(alert) ?? {};
   if (!whole && (stage === 'held' || stage === 'queued')) return { outcome: stage, detail: lastWord(alert), proofs };
   const transmission = whole ?? alert.transmissions.at(-1);
   if (transmission) return byTransmission(transmission, proofs);
-  return byAir(alert, proofs) ?? { outcome: alert.isMissed ? 'not-aired' : 'logged', detail: lastWord(alert), proofs };
+  return witnessed ?? { outcome: alert.isMissed ? 'not-aired' : 'logged', detail: lastWord(alert), proofs };
 }
 
 /** It ought to have reached the listener, and nothing shows that it did so whole and on every air monitor. */
-export function isUnproved({ outcome, proofs }: Verdict, { awaited }: Alert): boolean {
+export function isUnproved({ outcome, proofs }: Verdict, alert: Alert): boolean {
   const failures: Outcome[] = ['unconfirmed', 'aborted', 'interrupted', 'not-aired', 'not-heard'];
   const lacksProof = (proof: Proof): boolean => proof.status === 'not-heard' || isFlawed(proof);
-  return failures.includes(outcome) || (awaited !== undefined && proofs.some(lacksProof));
+  const isUnsent = unitAccountsOf(alert).some(({ status }) => status === 'not-sent');
+  return failures.includes(outcome) || (alert.awaited.length > 0 && proofs.some(lacksProof)) || isUnsent;
 }
 
 function interruptionOf({ transmissions }: Alert): string | undefined {
@@ -162,23 +238,29 @@ function interruptionOf({ transmissions }: Alert): string | undefined {
   return fault && `may not have aired whole: ${fault}`;
 }
 
-function alarm(kind: AlarmKind, copy: AlertCopy | undefined, fault: string | false | undefined): AlarmEntry[] {
-  return copy && fault ? [raised(kind, copy.id, `${nameOf(copy)} ${fault}`)] : [];
+function alarm(kind: AlarmKind, copy?: AlertCopy, fault?: string | false, proofs: Proof[] = []): AlarmEntry[] {
+  const on = proofs.length > 0 ? proofs.map(({ input }) => input) : undefined;
+  return copy && fault ? [{ ...raised(kind, copy.id, `${nameOf(copy)} ${fault}`), on }] : [];
 }
 
-/** The alarms that the verdict calls for. `not-heard` waits on the clock, and proof.ts raises it. */
+/** The alarms that the verdict calls for. `not-heard` waits on the clock, and awaiting.ts raises it. */
 export function alarmsOf(alert: Alert, { transmission, isLate, proofs }: Verdict): AlarmEntry[] {
-  const copy = transmission?.copy ?? alert.awaited?.copy ?? receiptsOf(alert).at(0);
+  const copy = transmission?.copy ?? awaitedCopy(alert) ?? receiptsOf(alert).at(0);
   const missed = alert.isMissed ? alert.chosen : undefined;
-  const heardLate = proofs.findLast(({ status }) => status === 'late');
+  const late = proofs.filter(({ status }) => status === 'late');
+  const heardLate = late.map(({ input, problems }) => `was late on ${input}: ${problems[0]}`).join(', and ');
   const sentLate = transmission && isLate && `aired ${formatDuration(latenessMs(transmission))} past its limit`;
   // A relay that we cut, or have yet to finish, is known to lack something.
   const isMeantWhole = transmission ? transmission.end?.outcome === 'complete' : alert.transmissions.length === 0;
-  const flaws = isMeantWhole && proofsThatMatter(alert, proofs).filter(isFlawed).map(faultsOf).join('; ');
+  const ours = proofsFor(alert, proofs);
+  const flawed = proofsThatMatter(alert, proofs).filter(
+    (one) => isFlawed(one) && (isMeantWhole || !ours.includes(one)),
+  );
+  const flaws = flawed.map(faultsOf).join('; ');
   return [
     ...alarm('interrupted', alert.transmissions.at(-1)?.copy, interruptionOf(alert)),
     ...alarm('not-aired', missed, `did not air: ${missed?.decision?.reason}`),
-    ...alarm('late', copy, heardLate ? `was late on ${heardLate.input}: ${heardLate.problems[0]}` : sentLate),
-    ...alarm('unconfirmed', copy, flaws && `may not have reached listeners: ${flaws}`),
+    ...alarm('late', copy, heardLate || sentLate, late),
+    ...alarm('unconfirmed', copy, flaws && `may not have reached listeners: ${flaws}`, flawed),
   ];
 }

@@ -1,13 +1,13 @@
 // What becomes of a copy that is held or queued. In order:
 //  1. CAP may withdraw it, a newer EAN may replace it, and it may expire.
 //  2. The alert's CAP copy takes its place if that has its own audio, and the radio's if not (§11.55(c)(2)).
-//  3. Its countdown ends. The attended switch governs only alerts that come after it was thrown.
+//  3. Its countdown ends, and any hold-off. The attended switch governs only alerts that come after it was thrown.
 import { buildHeader } from '../same/originate.js';
 import { MINUTE_MS, SECOND_MS } from '../same/time.js';
 import { raised } from './alarms.js';
 import { type AlertCopy, isTimely, nameOf } from './alert.js';
 import { copiesToAir, standbysOf } from './copies.js';
-import { isPressed, latestStart, pollTime, signOnFor } from './countdown.js';
+import { airTime, isPressed, latestStart, pollTime, signOnFor } from './countdown.js';
 import type { DecisionEntry, EntryBody } from './entries.js';
 import { alertOf } from './filing.js';
 import { isCommitted, withdraw } from './intake.js';
@@ -79,7 +79,7 @@ function handOver(at: Situation, copy: AlertCopy, to: AlertCopy): DecisionEntry 
   const { cause = 'rule' } = copy.decision ?? {};
   if (copy.stage === 'queued') return decision(to, 'relay', cause, reason);
   if (copy.airsAt === undefined) return decision(to, 'hold', cause, reason);
-  const waitsOnlyForPoll = !copy.ruling.signOnMs && copy.airsAt <= (pollTime(at, copy) ?? at.now);
+  const waitsOnlyForPoll = !copy.ruling.signOnMs && (airTime(at, copy) ?? 0) <= (pollTime(at, copy) ?? at.now);
   return waitsOnlyForPoll ? decision(to, 'relay', cause, reason) : countDown(to, copy.airsAt, reason);
 }
 
@@ -116,7 +116,8 @@ export function advanceWaiting(at: Situation, copy: AlertCopy, newerEan?: AlertC
   if (other && takesOver(at, other, copy)) return [handOver(at, copy, other)];
   const awaitsCapAudio = other?.source === 'cap' && isWorthWaitingFor(at, other);
   if (copy.stage === 'queued' || awaitsCapAudio) return [];
-  if (copy.airsAt !== undefined) return followCountdown(at, copy, copy.airsAt);
+  const airsAt = airTime(at, copy);
+  if (airsAt !== undefined) return followCountdown(at, copy, airsAt);
   if (!isUnattended(at) || copy.alert.alarmed.has('not-aired')) return [];
   return [raised('not-aired', copy.id, `${nameOf(copy)} is still held for an operator, and the station is unattended`)];
 }

@@ -45,6 +45,7 @@ const Export = Search.extend({
 export const ReportPeriod = z.strictObject({
   period: z.enum(['week', 'month']).default('week'),
   date: word.default('this'),
+  station: word.optional(),
 });
 const ReportQuery = ReportPeriod.extend({ format: z.enum(['json', 'text']).default('json') });
 
@@ -180,9 +181,9 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
   }
 
   app.get('/api/report', { preHandler: inTurn(ROUTINE) }, async (request, reply) => {
-    const { period, date, format } = parseOrRefuse(ReportQuery, request.query);
+    const { period, date, station, format } = parseOrRefuse(ReportQuery, request.query);
     const span = parsePeriod(period, date, now(), box.config.station.timezone);
-    const report = await inSlices(drawingReport(journal, box.config, span, now()));
+    const report = await inSlices(drawingReport(journal, box.config, span, now(), station));
     return format === 'json' ? report : reply.type('text/plain; charset=utf-8').send(reportText(report));
   });
 }

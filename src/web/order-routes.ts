@@ -8,6 +8,7 @@ import { z } from 'zod';
 import { MAX_REST_KB, type SplitOrder, splitOrder } from '../audio/upload.js';
 import { EVENTS, isLiveEvent, ORIGINATORS } from '../same/codes.js';
 import { messageOf } from '../same/errors.js';
+import { SECOND_MS } from '../same/time.js';
 import { NOTICES } from '../station/alarms.js';
 import { type Place, placeName, searchPlaces } from '../same/places.js';
 import type { Order, Script } from '../box/operator/messages.js';
@@ -48,9 +49,11 @@ const NoteBody = z.strictObject({
   input: word.optional(),
   week: z.iso.date().optional(),
   month: word.optional(),
+  station: word.optional(),
   requestId: word.min(1).optional(),
 });
 const AcknowledgeBody = z.strictObject({ kind: word, subject: word.optional(), keep: z.boolean().optional() });
+const HoldOffBody = z.strictObject({ on: z.boolean(), seconds: z.number().optional() });
 const EmptyBody = z.strictObject({});
 
 const stateOf = (location: string): string => location.slice(1, 3);
@@ -122,6 +125,12 @@ export function orderRoutes(app: FastifyInstance, box: ServedBox): void {
 
   route('/api/alerts/:alert/send', EmptyBody, (_, alert) => ({ action: 'send', alert }));
   route('/api/alerts/:alert/drop', EmptyBody, (_, alert) => ({ action: 'drop', alert }));
+  route('/api/alerts/send', z.strictObject({ event: word }), ({ event }) => ({ action: 'send', event }));
+  route('/api/hold-off', HoldOffBody, ({ on, seconds }) => ({
+    action: 'hold-off',
+    on,
+    lengthMs: seconds && seconds * SECOND_MS,
+  }));
   route('/api/mode', z.strictObject({ unattended: z.boolean() }), (body) => ({ action: 'mode', ...body }));
   route('/api/alarms/acknowledge', AcknowledgeBody, (body) => ({ action: 'acknowledge', ...body }));
   route('/api/notes', NoteBody, (body) => ({ action: 'note', ...body }));

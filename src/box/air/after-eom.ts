@@ -1,12 +1,22 @@
 // The secondary languages that follow an alert's EOM (ECIG 3.7), and the log of what was heard of them.
 import type { Copy } from '../../message/copy.js';
 import { CopySelector } from '../../message/copy-selector.js';
+import { FRAME_SECONDS } from '../../message/frames.js';
+import { PAUSE_SECONDS } from '../../modem/signal.js';
 
 /** With no `copy` it is not ready, and `reason` says why. */
 export interface LaterLanguage {
   language: string;
   reason: string;
   copy?: Copy;
+  isBeingMade?: boolean;
+}
+
+/** How long they will hold the air after the EOM, once that is known. */
+export function secondsOf(languages: LaterLanguage[]): number | undefined {
+  if (languages.some(({ isBeingMade }) => isBeingMade)) return undefined;
+  const voices = languages.flatMap(({ copy }) => (copy?.hasVoice ? copy : []));
+  return voices.reduce((sum, { start, end }) => sum + PAUSE_SECONDS + (end - start) * FRAME_SECONDS, 0);
 }
 
 export class AfterEom {

@@ -18,7 +18,7 @@ export class LaterLanguages {
 
   add(copy: AlertCopy, secondaries: SecondaryAudio[]): void {
     const languages = secondaries.map(({ language, audio }) => {
-      const later: LaterLanguage = { language, reason: 'it was not ready in time' };
+      const later: LaterLanguage = { language, reason: 'it was not ready in time', isBeingMade: true };
       void this.dispatcher.track(this.screen(copy, audio, later));
       return later;
     });
@@ -44,5 +44,6 @@ export class LaterLanguages {
       later.copy = reader.copy;
     }
     later.reason = reason;
+    later.isBeingMade = false;
   }
 }

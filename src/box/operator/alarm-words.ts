@@ -16,6 +16,11 @@ const WORDS: Record<AlarmKind, [headline: string, advice: string]> = {
     'An alert was not heard on the air',
     'Listen to the station, and check the air chain and the air monitor. Then add a note.',
   ],
+  'not-sent': [
+    'The certified unit has not said that it sent an alert',
+    "Look at the unit's own log. If it did not send the alert, find out why. Then add a note.",
+  ],
+  'wrong-station': ['Input * is on the wrong station', 'Tune its receiver back to the station that it is assigned.'],
   unconfirmed: [
     'An alert may not have reached listeners',
     'In the Log, play what the air monitor heard. Check the air chain.',
@@ -31,6 +36,10 @@ const WORDS: Record<AlarmKind, [headline: string, advice: string]> = {
   ],
   'entries-lost': ['Part of the log may be lost', 'Call the engineer. Write down any alerts that you remember.'],
   'missed-test': ['* missed its weekly test', 'Check the receiver, ask that station, and explain it here.'],
+  'missed-rmt': [
+    'No monthly test came for *',
+    'Check the receivers, ask the station that sends it, and explain it here.',
+  ],
   'ean-source': [
     'The national alert on air may be over',
     'Listen to its source. If the message has ended there, press Abort.',
@@ -49,6 +58,7 @@ const WORDS: Record<AlarmKind, [headline: string, advice: string]> = {
   announcement: ['A sound file cannot be used', 'Have the engineer put it back and reload the box.'],
   equipment: ['Connected equipment has failed', 'Check its power and cable, and call the engineer.'],
   'feed-down': ['CAP feed * is down', 'Alerts can still come by radio. Check the internet connection.'],
+  'unit-down': ['The feed from * cannot be read', 'The unit may still be working. Check its serial cable or server.'],
   journal: ['The log cannot be kept', 'Alerts still air. Do not restart the box, and call the engineer.'],
   recording: ['Alert audio cannot be kept', 'Alerts still air. Have the engineer check the disk.'],
   'disk-space': ['The disk is nearly full', 'Have the engineer free some space.'],

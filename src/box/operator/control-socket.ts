@@ -9,7 +9,6 @@ import { text } from 'node:stream/consumers';
 import { MAX_REST_KB, splitOrder } from '../../audio/upload.js';
 import { inodeOf } from '../../journal/files.js';
 import { messageOf, UsageError } from '../../same/errors.js';
-import type { FrontPanel } from './front-panel.js';
 import type { Order, Receipt, Status } from './messages.js';
 
 const FOLDER = 'control';
@@ -20,8 +19,14 @@ const MAX_LINE_BYTES = 100e6;
 const ANSWER_MS = 150_000;
 const CHECK_MS = 2000;
 
-type ControlRequest = { order: Order; who: string } | { order?: undefined };
+export type ControlOrder = Order | { action: 'reload' };
+type ControlRequest = { order: ControlOrder; who: string } | { order?: undefined };
 type ControlAnswer = { result: Receipt | Status } | { error: string; usage: boolean };
+
+export interface Controls {
+  status(): Status;
+  order(order: ControlOrder, who: string): Promise<Receipt>;
+}
 
 interface Listener {
   /** False once its socket has been removed. */
@@ -60,7 +65,7 @@ async function* lineOf(socket: Socket): AsyncGenerator<Buffer> {
   throw new Error('the box closed the connection without an answer. Look in its log for what became of the order');
 }
 
-async function answer(socket: Socket, panel: FrontPanel): Promise<ControlAnswer> {
+async function answer(socket: Socket, panel: Controls): Promise<ControlAnswer> {
   try {
     const { rest, audioFor } = await splitOrder(lineOf(socket));
     if (rest === undefined) throw new UsageError(`the order is larger than ${MAX_REST_KB} kB without its audio`);
@@ -75,7 +80,7 @@ async function answer(socket: Socket, panel: FrontPanel): Promise<ControlAnswer>
 /** `tellFault` gets the reason while commands cannot reach the box, and nothing once they can. */
 export async function openControl(
   data: string,
-  panel: FrontPanel,
+  panel: Controls,
   tellFault: (fault?: string) => void,
 ): Promise<{ close(): void }> {
   let listener: Listener | undefined;
@@ -109,7 +114,7 @@ export async function openControl(
 }
 
 /** The caller holds the data folder's lock, so a socket that is there was left by a crash. */
-async function listen(data: string, panel: FrontPanel): Promise<Listener> {
+async function listen(data: string, panel: Controls): Promise<Listener> {
   const folder = join(data, FOLDER);
   const file = join(folder, SOCKET);
   mkdirSync(folder, { recursive: true, mode: 0o700 });
@@ -153,6 +158,6 @@ export async function askStatus(data: string): Promise<Status> {
   return (await ask(data, {})) as Status;
 }
 
-export async function giveOrder(data: string, order: Order, who: string): Promise<Receipt> {
+export async function giveOrder(data: string, order: ControlOrder, who: string): Promise<Receipt> {
   return (await ask(data, { order, who })) as Receipt;
 }

@@ -3,19 +3,25 @@ import type { Config } from '../../config/config.js';
 import type { EntryFilter } from '../../journal/journal.js';
 import { UsageError } from '../../same/errors.js';
 import { parseHeader, relayHeader } from '../../same/header.js';
-import { type AlertCopy, isReception } from '../../station/alert.js';
+import { SECOND_MS } from '../../same/time.js';
+import { type AlertCopy, isFromItsSource } from '../../station/alert.js';
 import { TEST_EVENTS } from '../../station/compliance.js';
+import { airTime, transmissionMs } from '../../station/countdown.js';
 import type { Entry } from '../../station/entries.js';
+import { holdOffAt } from '../../station/hold-off.js';
 import { byTurn, textOf } from '../../station/on-air.js';
 import { copyOnAir } from '../../station/orders.js';
 import type { StationSettings } from '../../station/settings.js';
 import { isUnattended } from '../../station/situation.js';
+import { secondsOf } from '../air/after-eom.js';
 import type { OutputWatch } from '../air/output-watch.js';
 import type { VoiceStore } from '../air/voice-store.js';
+import type { CapInbox } from '../cap/inbox.js';
 import type { Dispatcher, EntryListener } from '../dispatcher.js';
 import type { MonitoredInput } from '../inputs/monitored-input.js';
 import { type RecentAlert, recentAlerts } from '../records/alert-rows.js';
 import type { RecordKeeper } from '../records/record-keeper.js';
+import type { UnitFeed } from '../units/unit-feed.js';
 import { alarmWords } from './alarm-words.js';
 import type { Orders } from './orders.js';
 import type { AlertStatus, Draft, Hearing, Order, Preview, Receipt, Script, Status } from './messages.js';
@@ -25,20 +31,20 @@ const TESTS_LOOKED_AT = 50;
 const iso = (time: number): string => new Date(time).toISOString();
 
 function isTest(entry: Entry): entry is Entry & { input: string } {
-  return isReception(entry) && TEST_EVENTS.includes(parseHeader(entry.header).event);
+  return isFromItsSource(entry) && TEST_EVENTS.includes(parseHeader(entry.header).event);
 }
 
 function alertStatus(copy: AlertCopy, settings: StationSettings): AlertStatus {
-  const { id, header, input, arrival, decision, received, airsAt, expires } = copy;
+  const { id, header, input, arrival, decision, received, expires } = copy;
   return {
     alert: id,
     header,
+    event: copy.fields.event,
     text: textOf(copy, settings),
     input,
     validation: arrival.type === 'header' ? arrival.validation : 'valid',
     reason: decision?.reason ?? '',
     since: iso(received),
-    airsAt: airsAt === undefined ? undefined : iso(airsAt),
     expires: iso(expires),
   };
 }
@@ -52,6 +58,8 @@ export class FrontPanel {
     records: Pick<RecordKeeper, 'read'>,
     private readonly config: () => Config,
     private readonly inputs: MonitoredInput[],
+    private readonly units: UnitFeed[],
+    private readonly capInbox: Pick<CapInbox, 'laterLanguages'>,
     private readonly voices: Pick<VoiceStore, 'preview'>,
     private readonly orders: Orders,
     private readonly outputWatch: Pick<OutputWatch, 'levels'>,
@@ -78,11 +86,13 @@ export class FrontPanel {
     const waiting = [...state.waiting].filter((copy) => copy !== onAir).sort((a, b) => a.received - b.received);
     const held = waiting.filter(({ stage }) => stage === 'held');
     const queued = waiting.filter(({ stage }) => stage === 'queued').sort(byTurn);
+    const holdOff = holdOffAt(at);
     return {
       station: settings.id,
       timezone: settings.timezone,
       time: iso(now),
       unattended: isUnattended(at),
+      holdOff: holdOff && { until: iso(holdOff.until), who: holdOff.who },
       outputUp,
       ...this.outputWatch.levels,
       onAir: onAir && {
@@ -90,14 +100,15 @@ export class FrontPanel {
         since,
         header: state.onAir?.start.header ?? relayHeader(onAir.header, settings.id),
       },
-      queued: queued.map((copy) => alertStatus(copy, settings)),
-      held: held.map((copy) => alertStatus(copy, settings)),
+      queued: queued.map((copy) => this.waitingStatus(copy)),
+      held: held.map((copy) => this.waitingStatus(copy)),
       inputs: this.inputs.map(({ status }) => ({ ...status, lastTest: this.lastTests.get(status.name) })),
       feeds: this.config().feeds.map(({ name }) => ({
         name,
         up: this.feedsUp.has(name),
         lastTest: this.lastTests.get(name),
       })),
+      units: this.units.length > 0 ? this.units.map(({ name, isUp }) => ({ name, up: isUp })) : undefined,
       alarms: [...state.alarms.values()].map(({ entry, seenBy }) => ({ ...entry, ...alarmWords(entry), seenBy })),
     };
   }
@@ -148,5 +159,18 @@ export class FrontPanel {
     if (!input) throw new UsageError(`no input is named "${name}"`);
     input.taps.add(listener);
     return () => input.taps.delete(listener);
+  }
+
+  private waitingStatus(copy: AlertCopy): AlertStatus {
+    const at = this.dispatcher.situation;
+    const airsAt = airTime(at, copy);
+    const lengthMs = transmissionMs(at, copy);
+    const afterEom = copy.ruling.voice ? secondsOf(this.capInbox.laterLanguages(copy)) : 0;
+    const isKnown = lengthMs !== undefined && afterEom !== undefined;
+    return {
+      ...alertStatus(copy, at.plant.settings),
+      airsAt: airsAt === undefined ? undefined : iso(airsAt),
+      seconds: isKnown ? Math.ceil(lengthMs / SECOND_MS + afterEom) : undefined,
+    };
   }
 }

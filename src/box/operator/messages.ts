@@ -21,6 +21,9 @@ export interface InputStatus {
 export interface AlertStatus {
   alert: string;
   header: string;
+  event: string;
+  /** How long its whole transmission will take, once that is known. Absent once it is on air. */
+  seconds?: number;
   /** The sentence, and after it a CAP alert's own text. */
   text: string;
   /** Absent when the alert is our own. */
@@ -38,6 +41,8 @@ export interface Status {
   timezone: string;
   time: string;
   unattended: boolean;
+  /** Timed alerts are being put off. */
+  holdOff?: { until: string; who: string };
   outputUp: boolean;
   /** Peaks of the last second, as for an input. Each is absent if the station has no such thing. */
   outputDbfs?: number;
@@ -47,6 +52,8 @@ export interface Status {
   held: AlertStatus[];
   inputs: InputStatus[];
   feeds: { name: string; up: boolean; lastTest?: string }[];
+  /** Absent if no certified unit is read. */
+  units?: { name: string; up: boolean }[];
   alarms: AlarmStatus[];
 }
 
@@ -114,11 +121,18 @@ export interface SignOrder {
   action: 'sign';
   period: 'week' | 'month';
   date: string;
+  station?: string;
   /** Of the report that was reviewed. Whatever was logged after that is not signed for. */
   lastEntry?: number;
 }
 
-export type Order = Origination | StationOrder | NoteOrder | SignOrder;
+/** Sends the held alert of an event, for a program that knows no id. */
+export interface EventOrder {
+  action: 'send';
+  event: string;
+}
+
+export type Order = Origination | StationOrder | EventOrder | NoteOrder | SignOrder;
 
 export interface Receipt {
   message: string;

@@ -2,6 +2,7 @@
 import type { Journal } from '../../journal/journal.js';
 import { noteSubject } from '../../journal/wording.js';
 import { UsageError } from '../../same/errors.js';
+import { reportedStation } from '../../station/cluster.js';
 import type { NoteEntry } from '../../station/entries.js';
 import { lastPeriod, parsePeriod } from '../../station/periods.js';
 import type { RecordsConfig } from '../../config/records-config.js';
@@ -13,7 +14,7 @@ export const NOTED: Receipt = { message: 'The note is in the log.' };
 
 /** A note on a source is about the last whole week, unless it names another. */
 export function noteEntry(
-  { text, alert, input, week, month, requestId }: NoteOrder,
+  { text, alert, input, week, month, station: name, requestId }: NoteOrder,
   who: string,
   config: RecordsConfig,
   journal: Journal,
@@ -33,7 +34,11 @@ export function noteEntry(
   const impliedWeek = source ? lastPeriod('week', now, timezone) : undefined;
   const period = week ? parsePeriod('week', week, now, timezone) : impliedWeek;
   const ofMonth = month ? parsePeriod('month', month, now, timezone) : undefined;
-  const subject = { alert, input: source, week: period?.name, month: ofMonth?.name };
+  // A source is every station's, and a test is one station's own.
+  const isOnOwnTest = !source && !alert && Boolean(period ?? ofMonth);
+  const named = reportedStation(config, name);
+  const station = name !== undefined || isOnOwnTest ? named : undefined;
+  const subject = { alert, input: source, week: period?.name, month: ofMonth?.name, station };
   return { type: 'note', who, text: text.trim(), ...subject, requestId };
 }
 

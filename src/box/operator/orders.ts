@@ -1,11 +1,15 @@
 // Carries out what an operator asks, from whichever panel.
 import type { Config } from '../../config/config.js';
+import { findEvent } from '../../same/codes.js';
 import { UsageError } from '../../same/errors.js';
-import { HOUR_MS } from '../../same/time.js';
+import { formatDuration, HOUR_MS } from '../../same/time.js';
 import { type AlertCopy, nameOf } from '../../station/alert.js';
+import { isSameStation, reportedStation } from '../../station/cluster.js';
 import type { NoteEntry, SignatureEntry } from '../../station/entries.js';
-import { clearsAlarm, copyOnAir, orderedCopy, type StationOrder } from '../../station/orders.js';
+import { holdOffAt } from '../../station/hold-off.js';
+import { clearsAlarm, copyOnAir, heldCopyOf, orderedCopy, type StationOrder } from '../../station/orders.js';
 import { parsePeriod } from '../../station/periods.js';
+import type { Situation } from '../../station/situation.js';
 import { inSlices } from '../../work/queue.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { RecordKeeper } from '../records/record-keeper.js';
@@ -18,6 +22,12 @@ function modeMessage(unattended: boolean, waiting: Set<AlertCopy>): string {
   const isAnyHeld = [...waiting].some(({ stage }) => stage === 'held');
   const held = unattended && isAnyHeld ? ' What is already held keeps its countdown, or stays held.' : '';
   return `The station is ${unattended ? 'unattended' : 'attended'}.${held}`;
+}
+
+function holdOffMessage(at: Situation): string {
+  const { until } = holdOffAt(at) ?? {};
+  if (until === undefined) return 'No hold-off is set, and timed alerts may air.';
+  return `Timed alerts are held off for up to ${formatDuration(until - at.now)}.`;
 }
 
 export class Orders {
@@ -35,6 +45,10 @@ export class Orders {
     try {
       if (order.action === 'originate') return await this.own.originate(order, who);
       if (order.action === 'note') return this.note(order, who);
+      if ('event' in order) {
+        const { id } = heldCopyOf(this.dispatcher.situation, findEvent(order.event));
+        return this.act({ action: 'send', alert: id }, who);
+      }
       if (order.action !== 'sign') return this.act(order, who);
       const signing = this.lastSigning.then(() => this.sign(order, who));
       this.lastSigning = signing.catch(() => undefined);
@@ -51,6 +65,7 @@ export class Orders {
     const isOver = at.plant.turn()?.phase === 'after';
     dispatcher.take({ type: 'order', order, who });
     if (order.action === 'mode') return { message: modeMessage(order.unattended, at.state.waiting) };
+    if (order.action === 'hold-off') return { message: holdOffMessage(at) };
     if (order.action === 'acknowledge') {
       return {
         message: `The ${order.kind} alarm ${clearsAlarm(order) ? 'is cleared' : 'is marked as seen, and still stands'}.`,
@@ -76,24 +91,28 @@ export class Orders {
   }
 
   /** Signing the same again within the hour is taken for a retry, unless there is more to sign for. */
-  private async sign({ period: kind, date, lastEntry }: SignOrder, who: string): Promise<Receipt> {
+  private async sign({ period: kind, date, station: name, lastEntry }: SignOrder, who: string): Promise<Receipt> {
     const { dispatcher } = this;
     const { journal } = this.records;
     const config = this.config();
     const now = dispatcher.now();
     const period = parsePeriod(kind, date, now, config.station.timezone);
-    const report = await inSlices(drawingReport(journal, config, period, now));
+    const station = reportedStation(config, name);
+    const report = await inSlices(drawingReport(journal, config, period, now, name));
     const last = journal
       .query({ types: ['signature'], from: now - HOUR_MS, to: now + HOUR_MS })
       .filter((entry) => entry.type === 'signature')
-      .findLast((entry) => entry.period === kind && entry.date === period.name);
+      .findLast(
+        (entry) => entry.period === kind && entry.date === period.name && isSameStation(entry.station, station),
+      );
     const isSameReview = lastEntry !== undefined && lastEntry === last?.lastEntry;
     const hasMore = report.signedEarly || (report.addedAfterSigning > 0 && !isSameReview);
     if (last?.who !== who || hasMore) {
-      dispatcher.log({ type: 'signature', who, period: kind, date: period.name, lastEntry });
+      dispatcher.log({ type: 'signature', who, period: kind, date: period.name, station, lastEntry });
     }
     this.ensureSaved('signature');
-    return { message: `The report for the ${kind} of ${period.name} is signed by ${who}.` };
+    const whose = report.stations ? ` of ${report.station}` : '';
+    return { message: `The report${whose} for the ${kind} of ${period.name} is signed by ${who}.` };
   }
 
   private ensureSaved(what: (NoteEntry | SignatureEntry)['type']): void {

@@ -1,27 +1,17 @@
 // Follows each message on an air monitor to its end, and logs what it proves.
 // station/proof.ts says what proves an alert, and voice-share.ts how much of its voice was there.
 import { Copy, type CopyOrigin } from '../../message/copy.js';
-import { isFarBelow } from '../../modem/level.js';
 import { HOUR_MS } from '../../same/time.js';
 import { type AirHeader, type Alert, isEan, isInHand } from '../../station/alert.js';
-import { alertProvedBy, awaitedOn, confirmationOf } from '../../station/proof.js';
+import { stillAwaited } from '../../station/awaiting.js';
+import { alertProvedBy, confirmationOf } from '../../station/proof.js';
 import type { Dispatcher } from '../dispatcher.js';
+import { isCrosstalk } from '../inputs/crosstalk.js';
 import { AirMessage } from './air-message.js';
 import { SourceVoices } from './source-voices.js';
 
 /** How long a header that proves nothing is kept, in case its alert reaches us after it has aired. */
 const UNCLAIMED_MS = HOUR_MS;
-/** Two receivers that carry one signal report its header within this time of each other. */
-const SIMULTANEOUS_MS = 3000;
-
-/** Another input carried the very same header at the same moment, far louder. */
-function isCrosstalk({ alert, entry: heard }: AirHeader): boolean {
-  const headers = alert.entries.filter((entry) => entry.type === 'header');
-  return headers
-    .filter(({ input, header }) => input !== heard.input && header === heard.header)
-    .filter(({ time }) => Math.abs(Date.parse(time) - Date.parse(heard.time)) <= SIMULTANEOUS_MS)
-    .some(({ levelDbfs }) => isFarBelow(heard.levelDbfs, levelDbfs));
-}
 
 export class AirMonitors {
   readonly sources = new SourceVoices();
@@ -36,7 +26,7 @@ export class AirMonitors {
     const unjudged = [...dispatcher.situation.state.airHeaders.values()].filter(({ confirmation }) => !confirmation);
     for (const heard of unjudged) {
       const alert = alertProvedBy(dispatcher.situation.state, heard, new Set());
-      const isAwaited = alert !== undefined && awaitedOn(alert).includes(heard.entry.input);
+      const isAwaited = alert !== undefined && stillAwaited(alert).some(({ input }) => input === heard.entry.input);
       if (isAwaited || dispatcher.situation.now < heard.heardAt + UNCLAIMED_MS) {
         this.messages.push(new AirMessage(heard));
       }
@@ -51,7 +41,8 @@ export class AirMonitors {
 
   isStillListening(alert: Alert, input: string): boolean {
     this.match();
-    const cameInTime = ({ heardAt }: AirHeader): boolean => heardAt <= (alert.awaited?.dueAt ?? 0);
+    const { dueAt = 0 } = alert.awaited.find((wait) => wait.input === input) ?? {};
+    const cameInTime = ({ heardAt }: AirHeader): boolean => heardAt <= dueAt;
     return this.messages.some(
       (one) => one.alert === alert && one.header.entry.input === input && cameInTime(one.header),
     );
@@ -78,7 +69,7 @@ export class AirMonitors {
     const alert = this.dispatcher.situation.state.copies.get(id)?.alert;
     if (!alert) return false;
     return (
-      alert.copies.some(isInHand) || awaitedOn(alert).length > 0 || this.messages.some((one) => one.alert === alert)
+      alert.copies.some(isInHand) || stillAwaited(alert).length > 0 || this.messages.some((one) => one.alert === alert)
     );
   }
 
@@ -87,7 +78,8 @@ export class AirMonitors {
     this.hasNews = false;
     const { state } = this.dispatcher.situation;
     for (const message of this.messages) {
-      message.alert = isCrosstalk(message.header) ? undefined : alertProvedBy(state, message.header, message.ruledOut);
+      const { header, ruledOut } = message;
+      message.alert = isCrosstalk(header.entry, header.alert) ? undefined : alertProvedBy(state, header, ruledOut);
     }
   }
 

@@ -4,17 +4,24 @@ import { eventOf } from '../../journal/search.js';
 import { eventName } from '../../same/codes.js';
 import { overlaps, placeName } from '../../same/places.js';
 import { DAY_MS, HOUR_MS } from '../../same/time.js';
-import { type Alert, isInHand } from '../../station/alert.js';
+import { type Alert, awaitedCopy, isInHand } from '../../station/alert.js';
 import { alertsIn } from '../../station/earlier-entries.js';
 import type { Entry } from '../../station/entries.js';
 import { copyIdOf } from '../../station/filing.js';
 import type { StationSettings } from '../../station/settings.js';
 import type { Situation } from '../../station/situation.js';
-import { isUnproved, type Outcome, type Proof, verdictOf } from '../../station/verdict.js';
+import {
+  isUnproved,
+  type Outcome,
+  type Proof,
+  type UnitAccount,
+  unitAccountsOf,
+  verdictOf,
+} from '../../station/verdict.js';
 import { atOnce, type Steps } from '../../work/queue.js';
 
 /** The entries by which a search finds an alert. */
-const TELLING: StoredEntry['type'][] = ['header', 'cap', 'decision', 'transmit', 'confirmation'];
+const TELLING: StoredEntry['type'][] = ['header', 'cap', 'unit', 'decision', 'transmit', 'confirmation'];
 
 const RECENT = { withinMs: HOUR_MS, most: 10 };
 /** Of an event and a day, while the log is read. */
@@ -66,6 +73,8 @@ export interface AlertRow {
   origin?: string;
   fate: Fate;
   proofs: Proof[];
+  /** Absent if no certified unit has spoken of it or should have. */
+  units?: UnitAccount[];
 }
 
 export interface RecentAlert extends AlertRow {
@@ -129,10 +138,12 @@ function whoSent({ entries }: Alert): string | undefined {
 }
 
 function rowOf(alert: Alert, { area, partNames }: StationSettings, now: number): AlertRow {
-  const { id, header, entries, copies, airHeaders, awaited } = alert;
+  const { id, header, entries, copies, airHeaders } = alert;
   const { event, locations } = alert.fields;
   const ours = locations.filter((code) => area.some((place) => overlaps(place, code)));
-  const arrivals = copies.length > 0 ? copies : airHeaders.map(({ entry }) => entry);
+  const received = copies.filter(({ source }) => source !== 'unit');
+  const arrivals = received.length > 0 ? received : airHeaders.map(({ entry }) => entry);
+  const units = unitAccountsOf(alert, now);
   const { outcome, detail, transmission, proofs } = verdictOf(alert, now);
   return {
     alert: id,
@@ -145,10 +156,11 @@ function rowOf(alert: Alert, { area, partNames }: StationSettings, now: number):
     origin: originOf(alert),
     fate: {
       status: STATUS[outcome],
-      detail: detail || (!transmission && awaited?.copy.decision?.reason) || '',
+      detail: detail || (!transmission && awaitedCopy(alert)?.decision?.reason) || '',
       airedAt: transmission?.start.time,
     },
     proofs,
+    units: units.length > 0 ? units : undefined,
   };
 }
 
@@ -202,7 +214,7 @@ export function* alertRows(
 ): Steps<{ alerts: AlertRow[]; older?: number }> {
   const walk = (types: StoredEntry['type'][]): Iterable<StoredEntry | undefined> =>
     journal.walk({ ...search, types, newestFirst: true });
-  const matches = unproved ? thatWereToAir(walk(['decision', 'transmit'])) : walk(TELLING);
+  const matches = unproved ? thatWereToAir(walk(['decision', 'transmit', 'unit'])) : walk(TELLING);
   const isWanted = (alert: Alert): boolean => !unproved || isUnproved(verdictOf(alert, now), alert);
   const found = yield* alertsAmong(matches, new AlertFinder(journal, station), limit + 1, isWanted);
   return {

@@ -5,6 +5,7 @@ import { eventOf } from '../../journal/search.js';
 import { noteSubject } from '../../journal/wording.js';
 import { localTime } from '../../same/local-time.js';
 import { DAY_MS } from '../../same/time.js';
+import { isCluster, isSameStation, reportedStation, reportedStations, witnessesOf } from '../../station/cluster.js';
 import { buildReport } from '../../station/compliance.js';
 import { alertsIn } from '../../station/earlier-entries.js';
 import type { NoteEntry } from '../../station/entries.js';
@@ -21,11 +22,15 @@ function monitoredSources({ inputs, feeds }: ReportSettings): string[] {
   return [...inputs.filter(({ monitored }) => monitored), ...feeds].map(({ name }) => name);
 }
 
-function* gathering(journal: Journal, filter: EntryFilter): Steps<StoredEntry[]> {
+function isInputNews(entry: StoredEntry): boolean {
+  return entry.type === 'system' && (entry.what === 'assignment' || entry.what === 'unrecorded');
+}
+
+function* gathering(journal: Journal, filter: EntryFilter, isWanted?: typeof isInputNews): Steps<StoredEntry[]> {
   const entries: StoredEntry[] = [];
   for (const entry of journal.walk(filter)) {
-    if (entry) entries.push(entry);
-    else yield;
+    if (!entry) yield;
+    else if (isWanted?.(entry) ?? true) entries.push(entry);
   }
   return entries;
 }
@@ -44,25 +49,50 @@ function subjectOf(note: NoteEntry, journal: Journal, timezone: string): string 
   return [alertName, noteSubject(note)].filter(Boolean).join(', ');
 }
 
-export function stationReport(journal: Journal, config: ReportSettings, period: Period, now: number): Report {
-  return atOnce(drawingReport(journal, config, period, now));
+export function stationReport(...request: Parameters<typeof drawingReport>): Report {
+  return atOnce(drawingReport(...request));
 }
 
-export function* drawingReport(journal: Journal, config: ReportSettings, period: Period, now: number): Steps<Report> {
+/** One for each station of a cluster. */
+export function everyReport(journal: Journal, config: ReportSettings, period: Period, now: number): Report[] {
+  return stationNames(config).map((name) => stationReport(journal, config, period, now, name));
+}
+
+function stationNames(config: ReportSettings): string[] {
+  return reportedStations(config).map((other) => other ?? config.station.id);
+}
+
+/** `name` is a station of a cluster, as a person typed it. */
+export function* drawingReport(
+  journal: Journal,
+  config: ReportSettings,
+  period: Period,
+  now: number,
+  name?: string,
+): Steps<Report> {
   const { station } = config;
+  const other = reportedStation(config, name);
   const weeks = weeksOf(period, station.timezone);
   // An alert's receipt and its relay may lie either side of midnight, and an explanation may come months later.
   const days = { from: weeks[0].from - DAY_MS, to: weeks[weeks.length - 1].to + DAY_MS };
   const around = (yield* entriesOfSpan(journal, days)).filter(({ type }) => !WRITTEN_LATER.includes(type));
   const later = yield* gathering(journal, { types: WRITTEN_LATER });
-  const [first] = journal.query({ limit: 1 });
+  const news = (yield* gathering(journal, { types: ['system'] }, isInputNews)).filter(
+    (entry) => entry.type === 'system',
+  );
+  const firstWatched = news.find(({ senders }) => senders?.some((sender) => isSameStation(sender, other)));
+  const first = other ? firstWatched : journal.query({ limit: 1 }).at(0);
   const entries = [...around, ...later];
-  return buildReport(entries, yield* alertsIn(entries, station), {
-    station,
+  const report = buildReport(entries, yield* alertsIn(entries, station), {
+    station: other ? { ...station, id: other, daytime: undefined, decoderOnly: false } : station,
+    other,
+    witnesses: witnessesOf(config),
+    inputNews: news,
     sources: monitoredSources(config),
     period,
     began: first ? Date.parse(first.time) : Infinity,
     now,
     subjectOf: (note) => subjectOf(note, journal, station.timezone),
   });
+  return { ...report, stations: isCluster(config) ? stationNames(config) : undefined };
 }

@@ -6,7 +6,7 @@ import { DAY_MS, MINUTE_MS } from '../../same/time.js';
 import { lastPeriod, periodAt } from '../../station/periods.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { RecordKeeper } from './record-keeper.js';
-import { stationReport } from './report.js';
+import { everyReport } from './report.js';
 
 /** While the journal cannot be read. */
 const RETRY_MS = 5 * MINUTE_MS;
@@ -35,11 +35,13 @@ export class WeeklyReport {
     if (this.dueAt > now + LONGEST_WAIT_MS) this.dueAt = this.endOfWeek(now);
     if (now < this.dueAt) return;
     const week = lastPeriod('week', now, config.station.timezone);
-    const report = records.readWhole((journal) => stationReport(journal, config, week, now));
-    this.dueAt = report ? this.endOfWeek(now) : now + RETRY_MS;
-    if (!report) return;
+    const reports = records.readWhole((journal) => everyReport(journal, config, week, now));
+    this.dueAt = reports ? this.endOfWeek(now) : now + RETRY_MS;
+    if (!reports) return;
     dispatcher.log({ type: 'system', what: 'report', reason: `the report on the week of ${week.name} is being sent` });
-    this.send({ title: reportHeadline(report), body: reportText(report).trimEnd(), time: report.made });
+    for (const report of reports) {
+      this.send({ title: reportHeadline(report), body: reportText(report).trimEnd(), time: report.made });
+    }
   }
 
   private endOfWeek(time: number): number {

@@ -2,12 +2,13 @@
 // otherwise.
 import { Journal } from '../../journal/journal.js';
 import { MINUTE_MS, SECOND_MS } from '../../same/time.js';
+import { overdueAt, stillAwaited } from '../../station/awaiting.js';
 import type { Entry } from '../../station/entries.js';
-import { awaitedOn } from '../../station/proof.js';
 import { SimulatedAir } from '../air/simulated.js';
 import { loadStationAudio, type StationAudio } from '../air/station-audio.js';
 import { Box } from '../box.js';
 import type { Config } from '../../config/config.js';
+import type { UnitReport } from '../units/sage-reader.js';
 import { type TimedRecording, RecordingPlayer } from './recording-player.js';
 
 const STEP_MS = 100;
@@ -16,6 +17,7 @@ export interface RehearsalScript {
   start: number;
   recordings: (TimedRecording & { input: string })[];
   documents: { feed: string; bytes: Uint8Array; atMs: number }[];
+  reports?: (UnitReport & { unit: string; atMs: number; captured?: true })[];
   onEntry(entry: Entry): void;
   /** Gets the output, with no gaps. */
   onAir?(samples: Float32Array): void | Promise<void>;
@@ -28,6 +30,7 @@ export class Rehearsal {
   start: number;
   readonly air: SimulatedAir;
   private readonly documents: RehearsalScript['documents'];
+  private readonly reports: NonNullable<RehearsalScript['reports']>;
 
   private constructor(
     /** For the next `boot`. */
@@ -40,6 +43,7 @@ export class Rehearsal {
     this.start = script.start;
     this.air = new SimulatedAir(stationAudio.rate);
     this.documents = script.documents.toSorted((a, b) => a.atMs - b.atMs);
+    this.reports = (script.reports ?? []).toSorted((a, b) => a.atMs - b.atMs);
     this.box = this.boot(journal);
   }
 
@@ -92,8 +96,12 @@ export class Rehearsal {
   }
 
   private async act(): Promise<void> {
-    const { box, documents } = this;
+    const { box, documents, reports } = this;
     await Promise.allSettled(box.dispatcher.pending);
+    while (reports.length > 0 && reports[0].atMs <= this.elapsedMs) {
+      const [{ unit, captured, ...report }] = reports.splice(0, 1);
+      box.units.find(({ name }) => name === unit)?.report(report, captured);
+    }
     box.tick();
     while (documents.length > 0 && documents[0].atMs <= this.elapsedMs) {
       const [{ feed: name, bytes }] = documents.splice(0, 1);
@@ -115,9 +123,10 @@ export class Rehearsal {
     const strideMs = isPlaying || isListening || isAiring ? STEP_MS : quietStrideMs;
     const nextDocumentMs = this.documents.at(0)?.atMs ?? Infinity;
     const nextTestMs = (box.duties.dueAt ?? Infinity) - this.start;
-    const awaited = [...box.station.open].flatMap((alert) => (awaitedOn(alert).length > 0 && alert.awaited) || []);
-    const overdueMs = awaited.map(({ dueAt }) => dueAt + 1 - this.start);
-    const due = [...players.map(({ nextMs }) => nextMs), nextDocumentMs, nextTestMs, ...overdueMs];
+    const nextReportMs = this.reports.at(0)?.atMs ?? Infinity;
+    const limits = [...box.station.open].flatMap((alert) => stillAwaited(alert).map((wait) => overdueAt(alert, wait)));
+    const overdueMs = limits.map((limit) => limit + 1 - this.start);
+    const due = [...players.map(({ nextMs }) => nextMs), nextDocumentMs, nextReportMs, nextTestMs, ...overdueMs];
     return Math.min(elapsedMs + strideMs, ...due.filter((ms) => ms > elapsedMs));
   }
 }

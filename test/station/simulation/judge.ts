@@ -189,7 +189,7 @@ function theRecordsAgreeWithTheAir({ night, box, journal, entries, upsets }, tra
         ['aired', 'heard'].includes(outcome),
       );
 
-    const isMonitored = night.plant.hasMonitor && (whole || (!night.plant.hasOutput && live.awaited));
+    const isMonitored = night.plant.hasMonitor && (whole || (!night.plant.hasOutput && live.awaited.length > 0));
     const airedOnce = transmissions.filter((one) => one.alert === alert).length <= 1;
     if (!isMonitored || !airedOnce || upsets.length > 0 || alert.withdrawnBy) continue;
     const airFault = whole?.start.airFault ?? alert.airFault;

@@ -1,0 +1,84 @@
+// The stations that one box speaks for. An air monitor or a certified unit is a witness for one of them: for ours,
+// unless it names another. Throughout station/, a `station` that is absent is ours.
+import { hasBand, isSameName, isSenderOf, mayBeSameStation } from '../same/call-sign.js';
+import { UsageError } from '../same/errors.js';
+
+export const UNIT_FORMATS = ['decoder', 'news-feed'] as const;
+
+export type UnitFormat = (typeof UNIT_FORMATS)[number];
+
+export interface Witness {
+  name: string;
+  station?: string;
+  /** Absent for an air monitor. */
+  unit?: UnitFormat;
+  /** What leaves our own output should reach it. */
+  carriesOurs: boolean;
+}
+
+/** As much of a configuration as says who is watched. */
+export interface Watchlist {
+  station: { id: string };
+  /** The first of an air monitor's `senders` is its station, and the rest are other IDs that it may send. */
+  inputs: { name: string; airMonitor: boolean; senders?: string[] }[];
+  units: { name: string; format: UnitFormat; stations?: string[] }[];
+  output?: object;
+}
+
+/** A bare call sign stands for a station only if there is one that it could be. */
+function stationNamed(typed: string, known: string[]): string | undefined {
+  const alike = known.filter((name) => mayBeSameStation(name, typed));
+  return known.find((name) => isSameName(name, typed)) ?? (alike.length === 1 ? alike[0] : undefined);
+}
+
+function distinctStations(names: string[]): string[] {
+  const known: string[] = [];
+  for (const name of [...names.filter(hasBand), ...names]) if (!stationNamed(name, known)) known.push(name);
+  return known;
+}
+
+export function witnessesOf({ station: { id }, inputs, units }: Watchlist): Witness[] {
+  const monitors = inputs.filter(({ airMonitor }) => airMonitor);
+  const named = [...monitors.map(({ senders }) => senders?.[0]), ...units.flatMap(({ stations }) => stations)];
+  const known = distinctStations([id, ...named.filter((name) => name !== undefined)]);
+  const otherStation = (typed = id): string | undefined => {
+    const station = stationNamed(typed, known);
+    return station === stationNamed(id, known) ? undefined : station;
+  };
+  return [
+    ...monitors.map(({ name, senders = [id] }) => ({
+      name,
+      station: otherStation(senders[0]),
+      carriesOurs: senders.some((sender) => isSenderOf(sender, id)),
+    })),
+    ...units.flatMap(({ name, format, stations = [id] }) =>
+      stations.map((typed) => ({ name, station: otherStation(typed), unit: format, carriesOurs: false })),
+    ),
+  ];
+}
+
+/** Each has a report. Ours has none at a box that only watches others. */
+export function reportedStations(list: Watchlist): (string | undefined)[] {
+  const watched = witnessesOf(list).map(({ station }) => station);
+  const hasOurs = list.output !== undefined || watched.length === 0 || watched.includes(undefined);
+  return [...new Set([...(hasOurs ? [undefined] : []), ...watched])];
+}
+
+export function isCluster(list: Watchlist): boolean {
+  return witnessesOf(list).some(({ station }) => station);
+}
+
+/** The station whose report a person has asked for, or with no name the first. */
+export function reportedStation(list: Watchlist, typed?: string): string | undefined {
+  const stations = reportedStations(list);
+  if (typed === undefined) return stations[0];
+  const names = stations.map((station) => station ?? list.station.id);
+  const name = stationNamed(typed, names);
+  if (!name) throw new UsageError(`no one station here is named "${typed}". There are: ${names.join(', ')}`);
+  return stations[names.indexOf(name)];
+}
+
+/** The configuration may have spelled it otherwise when it was logged. */
+export function isSameStation(one: string | undefined, other: string | undefined): boolean {
+  return one === undefined || other === undefined ? one === other : mayBeSameStation(one, other);
+}
