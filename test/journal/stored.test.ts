@@ -67,7 +67,7 @@ describe.for(['folder', 'backup'])('the %s of 113183c', (form) => {
 
   test('has every type of entry as it was written, its recordings, its password and its token', async () => {
     const cwd = opened();
-    const typesOfRelease = ENTRY_TYPES.filter((type) => type !== 'signature');
+    const typesOfRelease = ENTRY_TYPES.filter((type) => !['signature', 'unit'].includes(type));
     expect(new Set(entries.map(({ type }) => type))).toEqual(new Set(typesOfRelease));
     expect(endec(['log', '--json'], { cwd }).events.slice(0, entries.length)).toEqual(entries);
     const audio = join(STORED, '113183c/data/audio');

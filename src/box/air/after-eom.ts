@@ -2,7 +2,6 @@
 import type { Copy } from '../../message/copy.js';
 import { CopySelector } from '../../message/copy-selector.js';
 import { FRAME_SECONDS } from '../../message/frames.js';
-import { PAUSE_SECONDS } from '../../modem/signal.js';
 
 /** With no `copy` it is not ready, and `reason` says why. */
 export interface LaterLanguage {
@@ -16,7 +15,7 @@ export interface LaterLanguage {
 export function secondsOf(languages: LaterLanguage[]): number | undefined {
   if (languages.some(({ isBeingMade }) => isBeingMade)) return undefined;
   const voices = languages.flatMap(({ copy }) => (copy?.hasVoice ? copy : []));
-  return voices.reduce((sum, { start, end }) => sum + PAUSE_SECONDS + (end - start) * FRAME_SECONDS, 0);
+  return voices.reduce((sum, { start, end }) => sum + (end - start) * FRAME_SECONDS, 0);
 }
 
 export class AfterEom {

@@ -73,6 +73,13 @@ export function LivePage({ status, choices, connected }: PageProps): JSX.Element
           <Lamp name={feed.up ? 'Reachable' : 'Not reachable'} lit={feed.up} />
         </article>
       ))}
+      {status.units?.map(({ name, up }) => (
+        <article key={name} class="card feed" aria-label={`Unit ${name}`}>
+          <h3>{name}</h3>
+          <span class="dim">A certified unit’s feed. Nothing airs from it.</span>
+          <Lamp name={up ? 'Connected' : 'Not connected'} lit={up} />
+        </article>
+      ))}
     </div>
   );
 }

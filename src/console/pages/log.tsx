@@ -22,7 +22,7 @@ const KINDS: Record<string, LogRow['type'][]> = {
   Received: ['header', 'cap'],
   Decisions: ['decision'],
   Aired: ['transmit'],
-  Proofs: ['confirmation'],
+  Proofs: ['confirmation', 'unit'],
   Alarms: ['alarm'],
   Operators: ['operator', 'note', 'signature'],
   System: ['system'],

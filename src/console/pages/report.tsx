@@ -27,7 +27,7 @@ function neighbour({ kind, name }: Report['period'], step: number): string {
 }
 
 export function ReportPage({ identity }: PageProps): JSX.Element {
-  const [query, setQuery] = useQuery({ period: 'month', date: 'this' });
+  const [query, setQuery] = useQuery({ period: 'month', date: 'this', station: '' });
   const [subject, setSubject] = useState<NoteSubject>();
   const version = useLogVersion();
   const { value: report, error, current } = useFetched<Report>(url('report', query), { delayMs: 150, version });
@@ -69,8 +69,22 @@ export function ReportPage({ identity }: PageProps): JSX.Element {
       <Problem text={error} />
       {report && (
         <>
-          <UnsignedWeeks weeks={report.unsignedWeeks} />
-          <Signing key={title} report={report} title={title.replace('Week', 'the week')} identity={identity} />
+          {report.stations && (
+            <div class="switch stations on-screen" role="group" aria-label="Station">
+              {report.stations.map((station) => (
+                <Button pressed={station === report.station} onPress={() => setQuery({ station })}>
+                  {station}
+                </Button>
+              ))}
+            </div>
+          )}
+          <UnsignedWeeks report={report} />
+          <Signing
+            key={report.station + title}
+            report={report}
+            title={title.replace('Week', 'the week')}
+            identity={identity}
+          />
           <Sheets report={report} explain={setSubject} />
         </>
       )}

@@ -5,11 +5,18 @@ import type { AlarmStatus, Status } from '../../box/operator/messages.js';
 import type { Choices } from '../../web/answers.js';
 import { post, sentenceOf } from '../api.js';
 import { useOrder } from '../orders.js';
-import { dayAndTime } from '../time.js';
+import { dayAndTime, monthAndYear } from '../time.js';
 import { OrderButton } from './controls.js';
-import { NoteDialog } from './note.js';
+import { NoteDialog, type NoteSubject } from './note.js';
 
 export const ALARMS_ID = 'alarms';
+
+/** The note that clears it, if one does. */
+function explanationOf({ kind, subject = '' }: AlarmStatus): NoteSubject | undefined {
+  if (kind === 'missed-test') return { title: `Why did ${subject} miss last week?`, about: { input: subject } };
+  if (kind !== 'missed-rmt') return undefined;
+  return { title: `Why did no monthly test come in ${monthAndYear(subject)}?`, about: { month: subject } };
+}
 
 /** Any alarm can be marked as seen. A notice can also be cleared, and a missed test explained. */
 function AlarmRow({ alarm, timezone, notice }: { alarm: AlarmStatus; timezone: string; notice: boolean }): JSX.Element {
@@ -18,6 +25,7 @@ function AlarmRow({ alarm, timezone, notice }: { alarm: AlarmStatus; timezone: s
   const [explaining, setExplaining] = useState(false);
   const acknowledge = (keep: boolean) => (): void =>
     order.run(() => post('alarms/acknowledge', { kind, subject, keep }));
+  const explanation = explanationOf(alarm);
   const since = `Since ${dayAndTime(time, timezone)}`;
   return (
     <li>
@@ -29,7 +37,7 @@ function AlarmRow({ alarm, timezone, notice }: { alarm: AlarmStatus; timezone: s
         <small class="dim">{[since, seenBy && `seen by ${seenBy}`, kind].filter(Boolean).join(' · ')}</small>
       </div>
       <span class="buttons">
-        {kind === 'missed-test' && (
+        {explanation && (
           <OrderButton asks onPress={() => setExplaining(true)}>
             Explain
           </OrderButton>
@@ -47,12 +55,7 @@ function AlarmRow({ alarm, timezone, notice }: { alarm: AlarmStatus; timezone: s
           Seen
         </OrderButton>
       </span>
-      {explaining && (
-        <NoteDialog
-          subject={{ title: `Why did ${subject} miss last week?`, about: { input: subject } }}
-          close={() => setExplaining(false)}
-        />
-      )}
+      {explaining && explanation && <NoteDialog subject={explanation} close={() => setExplaining(false)} />}
     </li>
   );
 }

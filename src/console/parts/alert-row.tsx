@@ -3,7 +3,7 @@ import type { JSX } from 'preact';
 import type { AlertRow } from '../../web/answers.js';
 import { sentenceOf } from '../api.js';
 import { clock } from '../time.js';
-import { ProofLine } from './proof.js';
+import { Witnesses } from './proof.js';
 
 const PLACES_SHOWN = 2;
 
@@ -26,7 +26,7 @@ function placesText(places: string[]): string {
 }
 
 export function AlertCells({ row, timezone }: { row: AlertRow; timezone: string }): JSX.Element {
-  const { time, name, places, heardOn, origin, fate, proofs } = row;
+  const { time, name, places, heardOn, origin, fate, units, proofs } = row;
   const [tone, words] = FATES[fate.status];
   const when = fate.airedAt && `at ${clock(fate.airedAt, timezone)}`;
   return (
@@ -37,16 +37,16 @@ export function AlertCells({ row, timezone }: { row: AlertRow; timezone: string 
       <div class="what">
         <strong>{sentenceOf(name)}</strong>
         <small>{placesText(places)}</small>
-        <small class="dim">{origin ? `Our own: ${origin}` : `Heard on ${heardOn.join(', ')}`}</small>
+        <small class="dim">
+          {origin ? `Our own: ${origin}` : `Heard on ${heardOn.join(', ') || 'none of our inputs'}`}
+        </small>
       </div>
       <div class="fate">
         <span class={`tag ${tone}`}>{words}</span>
         <small class="dim">{sentenceOf([when, fate.detail].filter(Boolean).join(', '))}</small>
       </div>
       <div class="proofs">
-        {proofs.map((proof) => (
-          <ProofLine proof={proof} timezone={timezone} />
-        ))}
+        <Witnesses {...{ units, proofs, timezone }} />
       </div>
     </>
   );

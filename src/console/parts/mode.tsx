@@ -4,11 +4,13 @@ import { useState } from 'preact/hooks';
 import type { Status } from '../../box/operator/messages.js';
 import { post } from '../api.js';
 import { useOrder } from '../orders.js';
+import { clock } from '../time.js';
 import { Confirm } from './confirm.js';
 import { OrderButton } from './controls.js';
 
-function hintOf({ unattended }: Status, isWatching: boolean): string {
+function hintOf({ unattended, holdOff, timezone }: Status, isWatching: boolean): string {
   if (isWatching) return 'This box airs nothing in either mode.';
+  if (holdOff) return `A hold-off puts off timed alerts until ${clock(holdOff.until, timezone)}.`;
   return unattended ? 'Alerts do not wait for a person.' : 'Alerts may be held for you.';
 }
 
@@ -38,7 +40,7 @@ export function ModeSwitch({ status, isWatching }: { status: Status; isWatching:
           close={() => setAsking(false)}
         >
           <ul class="caution">
-            <li>An alert that would count down will air at once.</li>
+            <li>An alert that would count down will air at once, unless its rule keeps the countdown.</li>
             <li>An alert that needs a person to send it will not air, and will raise an alarm.</li>
             {held.length > 0 && (
               <li>What is held now keeps its countdown. If it has none, it stays held and does not air.</li>

@@ -8,7 +8,7 @@ import { bound, Field } from './controls.js';
 
 export interface NoteSubject {
   title: string;
-  about?: { alert?: string; input?: string; week?: string; month?: string };
+  about?: { alert?: string; input?: string; week?: string; month?: string; station?: string };
 }
 
 /** By subject: a note that is not known to be in the log. Opened again it is still there, and is logged only once. */

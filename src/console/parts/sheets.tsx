@@ -6,8 +6,8 @@ import { sentenceOf } from '../api.js';
 import { between, dayAndTime, isoDate, monthAndYear, shortDate } from '../time.js';
 import { OrderButton } from './controls.js';
 import type { NoteSubject } from './note.js';
-import { ProofLine } from './proof.js';
-import { AddedMark, addressOfWeek, signedText } from './signing.js';
+import { Witnesses } from './proof.js';
+import { AddedMark, addressOfWeek, signedText, stationOf } from './signing.js';
 
 type Explain = (subject: NoteSubject) => void;
 type Week = Report['weeks'][number];
@@ -33,7 +33,7 @@ function OutcomeMark({
   timezone,
 }: {
   outcome: TestOutcome;
-  by?: Markable & { event: string; time: string; heardOn?: string };
+  by?: Markable & { event: string; time: string; heardOn?: string; claimedBy?: string };
   timezone: string;
 }): JSX.Element {
   const [tone, words] = OUTCOMES[outcome];
@@ -43,7 +43,8 @@ function OutcomeMark({
       {by && (
         <small class="dim">
           {by.event}, {dayAndTime(by.time, timezone)}
-          {by.heardOn && `, heard on ${by.heardOn}`} <AddedMark line={by} />
+          {by.heardOn && `, heard on ${by.heardOn}`}
+          {by.claimedBy && `, by the word of ${by.claimedBy} alone`} <AddedMark line={by} />
         </small>
       )}
     </>
@@ -122,24 +123,25 @@ function Table({
   );
 }
 
-function WeeklyGrid({
-  report: { weeks, timezone, period, made, unsignedWeeks },
-  explain,
-}: {
-  report: Report;
-  explain: Explain;
-}): JSX.Element {
-  const sourceCell = ({ input, status, receipt, notes }: Week['sources'][number], week: string): JSX.Element => {
+function WeeklyGrid({ report, explain }: { report: Report; explain: Explain }): JSX.Element {
+  const { weeks, timezone, period, made, unsignedWeeks } = report;
+  const sourceCell = (source: Week['sources'][number], week: string): JSX.Element => {
+    const { input, assigned, wrongStations, status, receipt, notes } = source;
     const subject = { title: `Why did ${input} miss the week of ${shortDate(week)}?`, about: { input, week } };
     return (
       <>
         <OutcomeMark outcome={status} by={receipt} timezone={timezone} />
+        {assigned && <small class="dim">Assigned to {assigned.join(' or ')}</small>}
+        {wrongStations && <small class="unmet">✗ Wrong station: it carried {wrongStations.join(' and ')}</small>}
         <Explanations outcome={status} {...{ notes, subject, explain }} />
       </>
     );
   };
   const ownCell = ({ week, ownTest: { status, transmission, notes } }: Week): JSX.Element => {
-    const subject = { title: `What became of our own test in the week of ${shortDate(week)}?`, about: { week } };
+    const subject = {
+      title: `What became of our own test in the week of ${shortDate(week)}?`,
+      about: { week, ...stationOf(report) },
+    };
     return (
       <>
         <OutcomeMark outcome={status} by={transmission} timezone={timezone} />
@@ -155,7 +157,7 @@ function WeeklyGrid({
         {signatures.map((signature) => (
           <small>{signedText(signature, timezone)}</small>
         ))}
-        {isDue && <a href={addressOfWeek(week)}>{isSigned ? 'Not signed since it ended' : 'Not signed'}</a>}
+        {isDue && <a href={addressOfWeek(week, report)}>{isSigned ? 'Not signed since it ended' : 'Not signed'}</a>}
       </>
     );
   };
@@ -205,7 +207,7 @@ export function Sheets({ report, explain }: { report: Report; explain: Explain }
             notes={monthlyTest.notes}
             subject={{
               title: `What became of the monthly test in ${monthAndYear(period.name)}?`,
-              about: { month: period.name },
+              about: { month: period.name, ...stationOf(report) },
             }}
             explain={explain}
           />
@@ -232,7 +234,7 @@ export function Sheets({ report, explain }: { report: Report; explain: Explain }
             <small>{reason}</small>
             <Explanations
               outcome={status}
-              subject={{ title: `What became of this ${event}?`, about: { alert } }}
+              subject={{ title: `What became of this ${event}?`, about: { alert, ...stationOf(report) } }}
               {...{ notes, explain }}
             />
           </>,
@@ -242,11 +244,11 @@ export function Sheets({ report, explain }: { report: Report; explain: Explain }
         <Table
           title="Heard on the air monitors"
           columns={['Received', 'Event', 'From', 'Proof']}
-          rows={report.airMonitors.map(({ time, event, input, proofs, ...line }) => [
+          rows={report.airMonitors.map(({ time, event, input, unreceived, units, proofs, ...line }) => [
             dated(time, line),
             event,
-            input ?? 'our own',
-            proofs.map((proof) => <ProofLine proof={proof} timezone={timezone} />),
+            unreceived ? 'none of our sources' : (input ?? 'our own'),
+            <Witnesses {...{ units, proofs, timezone }} />,
           ])}
         />
       )}

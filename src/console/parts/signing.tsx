@@ -11,7 +11,14 @@ import { Button, OrderButton } from './controls.js';
 
 const WEEKS_LISTED = 6;
 
-export const addressOfWeek = (week: string): string => `#report?period=week&date=${week}`;
+/** What a request must name, in a cluster. */
+export function stationOf({ station, stations }: Report): { station?: string } {
+  return stations ? { station } : {};
+}
+
+export function addressOfWeek(week: string, report: Report): string {
+  return `#report?${new URLSearchParams({ period: 'week', date: week, ...stationOf(report) })}`;
+}
 
 export function AddedMark({ line }: { line?: Markable }): JSX.Element | null {
   return line?.afterSigning ? <span class="tag wait">Added after signing</span> : null;
@@ -21,7 +28,8 @@ export function signedText({ who, time }: Signature, timezone: string): string {
   return `Signed by ${who}, chief operator, ${dateAndTime(time, timezone)}`;
 }
 
-export function UnsignedWeeks({ weeks }: { weeks: string[] }): JSX.Element | null {
+export function UnsignedWeeks({ report }: { report: Report }): JSX.Element | null {
+  const weeks = report.unsignedWeeks;
   const [showsAll, setShowsAll] = useState(false);
   if (weeks.length === 0) return null;
   const listed = showsAll ? weeks : weeks.slice(0, WEEKS_LISTED);
@@ -29,7 +37,7 @@ export function UnsignedWeeks({ weeks }: { weeks: string[] }): JSX.Element | nul
     <nav class="caution buttons" aria-label="Unsigned weeks">
       <strong>Weeks to sign:</strong>
       {listed.map((week) => (
-        <a href={addressOfWeek(week)}>{longDate(week)}</a>
+        <a href={addressOfWeek(week, report)}>{longDate(week)}</a>
       ))}
       {listed.length < weeks.length && (
         <Button kind="quiet" onPress={() => setShowsAll(true)}>
@@ -75,9 +83,11 @@ export function Signing({ report, title, identity }: SigningProps): JSX.Element 
       )}
       {reviewed && (
         <Confirm
-          title={`Sign the report for ${title}?`}
+          title={`Sign the report${report.stations ? ` of ${report.station}` : ''} for ${title}?`}
           verb="Sign it"
-          work={() => post('report/sign', { period: period.kind, date: period.name, ...reviewed })}
+          work={() =>
+            post('report/sign', { period: period.kind, date: period.name, ...stationOf(report), ...reviewed })
+          }
           close={() => setReviewed(undefined)}
         >
           <p>The log will say that you, {identity.name}, have reviewed it. A signature cannot be taken back.</p>
