@@ -14,7 +14,6 @@ import {
   awaitedCopy,
   dueAt,
   isReception,
-  isSentByUnit,
   nameOf,
   receiptsOf,
 } from './alert.js';
@@ -104,8 +103,10 @@ function unitsBehind({ awaited }: Alert, { station }: Awaited): string[] {
 }
 
 export function overdueAt(alert: Alert, wait: Awaited): number {
-  const isWordOfItsUnit = (copy: AlertCopy): boolean =>
-    isSentByUnit(copy) && !('captured' in copy.arrival) && unitsBehind(alert, wait).includes(copy.input ?? '');
+  const isWordOfItsUnit = ({ arrival }: AlertCopy): boolean => {
+    const isTimedWord = arrival.type === 'unit' && arrival.says === 'sent' && !arrival.captured;
+    return isTimedWord && unitsBehind(alert, wait).includes(arrival.input);
+  };
   const word = wait.isUnit || wait.basis === 'ours' ? undefined : alert.copies.find(isWordOfItsUnit);
   return Math.min(wait.dueAt, (word?.received ?? Infinity) + AFTER_UNIT_MS);
 }

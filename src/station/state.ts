@@ -46,7 +46,7 @@ export class StationState {
   /** CAP Updates and Cancels, by the reference that they name. A feed may list them ahead of it. */
   readonly withdrawals = new Map<string, { entries: CapEntry[]; bornMs: number }>();
   readonly alarms: StandingAlarms = new Map();
-  /** When each input last ceased to be down, silent or unrecorded, by that alarm's key. */
+  /** When each input or unit last ceased to be down, silent or unrecorded, by that alarm's key. */
   readonly mendedAt = new Map<string, number>();
   onAir?: Transmission;
   /** The attended switch, while it differs from the configuration. True is unattended. */
@@ -265,7 +265,7 @@ function applyAlarm(state: StationState, entry: AlarmEntry & Entry, time: number
   const key = alarmKey(entry.kind, entry.subject);
   state.alarms.delete(key);
   if (entry.state === 'raised') state.alarms.set(key, { entry, since: time });
-  else if (entry.kind === 'input-down' || entry.kind === 'silence') state.mendedAt.set(key, time);
+  else if (['input-down', 'silence', 'unit-down'].includes(entry.kind)) state.mendedAt.set(key, time);
 }
 
 /** A header's validity moves only while the clock is behind where it was, so it never grows. */

@@ -14,7 +14,7 @@ test('SIGHUP reloads the rules, and a bad file leaves the old ones in force and 
   const unattended = () => endec(['status', '-c', file, '--json']).events[0].unattended;
   cardless(folder, { station: { unattended: true } });
   box.child.kill('SIGHUP');
-  expect((await box.event({ what: 'reload' })).reason).toBe('the new rules are in force');
+  expect((await box.event({ what: 'reload' })).reason).toBe('the new rules are in force; changed: station');
   expect(unattended()).toBe(true);
 
   cardless(folder, { rules: [{ events: ['TOW'], action: 'auto' }] });
@@ -27,6 +27,26 @@ test('SIGHUP reloads the rules, and a bad file leaves the old ones in force and 
   await box.event({ kind: 'configuration', state: 'cleared' });
   expect(box.all({ what: 'reload' })[2].reason).toContain('changes to devices wait for a restart');
   expect(box.all({ kind: 'input-down' })).toEqual([]);
+});
+
+test('a reload by command says what changed or why it was refused, and automation can set a hold-off', async () => {
+  const folder = scratch();
+  const file = cardless(folder);
+  await startMonitor(file);
+  const run = (...args) => endec([...args, '-c', file]);
+  cardless(folder, {
+    rules: [{ events: ['RMT'], action: 'timed', hold: '9m' }],
+    equipment: { webhooks: 'http://me:secret@127.0.0.1:9' },
+  });
+  const { stdout } = run('reload');
+  expect(stdout).toMatch(
+    /changed: rules; changes to equipment wait for a restart[^]*now +Rules: rule 1: timed 9m for RMT/,
+  );
+  expect(stdout).not.toContain('secret');
+  cardless(folder, { rules: [{ events: ['TOW'], action: 'auto' }] });
+  expect(run('reload')).toMatchObject({ status: 2, stderr: expect.stringMatching(/old rules stay.*TOW/) });
+  expect(run('hold-off', '3m').stdout).toContain('up to 3m');
+  expect(run('send', '--event', 'RMT')).toMatchObject({ status: 2, stderr: 'endec: no RMT is held\n' });
 });
 
 test('after a reload, equipment gets the new station ID', async () => {

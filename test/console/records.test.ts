@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { button, goTo, openPage, signedIn } from '../support/browser.js';
+import { CLUSTER, say, unit } from '../support/cluster.js';
 import { needs, ROOT } from '../support/needs.js';
 import { alert, header } from '../support/rehearsal.js';
 import { eventually, serveHeld, serveStage } from '../support/web.js';
@@ -45,6 +46,29 @@ test('a chief signs an unsigned week, and a later note on our own missed test is
     /ADDED AFTER SIGNING\s+Our own test, week of 2026-03-08\s+The box was in the shop/,
   );
   expect(await explain.count()).toBe(0);
+});
+
+test("a chief signs one station's report of a cluster, which shows its unit's word and its air", async (context) => {
+  const config = { ...CLUSTER, units: [unit('sage', 'KZZZ/FM')] };
+  const web = await serveStage({
+    config,
+    accounts: { Pat: 'chief' },
+    plays: [['lp1', alert(header('DMO'))]],
+    record: false,
+  });
+  say(await web.scene.until(20), 'sage', 'local', header('DMO'));
+  await web.scene.until(200);
+  const page = await signedIn(context, web, { account: 'Pat' });
+  await goTo(page, 'Report');
+  await button(page, 'KZZZ/FM').click();
+  await page.getByText('Not heard on kzzz').waitFor();
+  expect(await page.getByRole('group', { name: 'Heard on the air monitors' }).innerText()).toContain('Sent, says sage');
+  await button(page, 'Sign this month').click();
+  await button(page, 'Sign it').click();
+  await page.getByText('Signed by Pat').waitFor();
+  expect(web.scene.all({ type: 'signature' })).toMatchObject([{ station: 'KZZZ/FM' }]);
+  await button(page, 'KXXX/FM').click();
+  await page.getByText('This month is not signed').waitFor();
 });
 
 test('a note that comes while the chief is signing is marked, and no word in it widens the page', async (context) => {

@@ -28,7 +28,8 @@ export interface UnitReport extends Pick<UnitEntry, 'header' | 'says'> {
 function senderAtStartOf(rest: string): string | undefined {
   const unwrapped = rest.replace(/[\r\n]/g, '').slice(0, SENDER_LENGTH + 1);
   if (unwrapped.includes('-')) return unwrapped.split('-')[0];
-  return unwrapped.length > SENDER_LENGTH ? rest.split(/[\r\n<]/)[0].slice(0, SENDER_LENGTH) : undefined;
+  const [line] = rest.trimStart().split(/[\r\n<]/);
+  return unwrapped.length > SENDER_LENGTH ? line.slice(0, SENDER_LENGTH) : undefined;
 }
 
 function meaningOf(before: string): Omit<UnitReport, 'header'> | undefined {
