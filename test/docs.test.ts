@@ -60,3 +60,8 @@ test('every source file that the architecture names exists', () => {
   expect(named).toContain('src/modem/receiver.ts');
   expect(named.filter((path) => !existsSync(join(ROOT, path)))).toEqual([]);
 });
+
+test('no list of packages has libasound2, which Ubuntu 24.04 cannot install by that name', () => {
+  const lists = [...PAGES, '.ci/run', 'src/devices/child/portaudio.ts'];
+  expect(lists.filter((file) => /libasound2(?![\w-])/.test(read(file)))).toEqual([]);
+});

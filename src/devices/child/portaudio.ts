@@ -73,7 +73,7 @@ function wayOut(): string {
     return `It cannot be built on ${process.arch}: ${useAlsa}.`;
   }
   return (
-    'Install a C++ compiler, make and Python (Debian: apt install build-essential python3 libasound2), ' +
+    'Install a C++ compiler, make and Python (Debian: apt install build-essential python3 alsa-utils), ' +
     `then install soft-endec again. On Linux you can instead ${useAlsa}.`
   );
 }
