@@ -10,8 +10,9 @@ export function register(program: Command): void {
     .option('--audio', "take the alerts' recordings too")
     .action(async (file: string, { config, audio = false }: { config: string; audio?: boolean }) => {
       const { backUp } = await import('../box/backup/backup.js');
-      const { entries, files, recordings, warnings } = await backUp(config, file, audio);
+      const { entries, files, recordings, leftOut, warnings } = await backUp(config, file, audio);
       warnings.forEach(warn);
+      for (const path of leftOut) console.log(`Left out ${path}, which a command writes to.`);
       console.log(`Made ${file}. Log entries: ${entries}. Named files: ${files}. Recordings: ${recordings}.`);
     });
 }

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { messageOf, UsageError } from '../same/errors.js';
+import { leaveRoot } from './leave-root.js';
 
 interface CommandFile {
   register(program: Command): void;
@@ -50,6 +51,7 @@ const program = new Command('endec')
   .description('Encodes, decodes and relays Emergency Alert System messages. Its audio triggers real decoders.')
   .version(version)
   .showSuggestionAfterError()
+  .hook('preAction', leaveRoot)
   .exitOverride();
 
 // `endec decode ... | head` is no failure.

@@ -29,6 +29,7 @@ export function register(program: Command): void {
         const names = all.map(({ name, role }) => `${name} (${role})`).join(', ');
         if (names) console.log(`These ${kind} now work: ${printable(names)}.`);
       }
-      console.log(`Restored the backup of ${made}. Recordings: ${recordings}. Run "endec check" before you start.`);
+      const check = config === 'station.yaml' ? 'endec check' : `endec check -c ${config}`;
+      console.log(`Restored the backup of ${made}. Recordings: ${recordings}. Run "${check}" before you start.`);
     });
 }

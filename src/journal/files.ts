@@ -6,6 +6,7 @@ export const DATABASE = 'journal.db';
 export const SIDE_SUFFIXES = ['-wal', '-shm'];
 export const SAFETY_COPY = 'journal.safety';
 export const UNSAVED_MARK = 'journal.unsaved';
+export const LOCK = 'journal.lock';
 export const AUDIO = 'audio';
 
 /** While we hold a file open, no other can have its number. */

@@ -7,10 +7,9 @@ import { basename, dirname, join } from 'node:path';
 import Database from 'libsql';
 import { messageOf } from '../same/errors.js';
 import { codeOf, ExplainedFault, isDamage } from './faults.js';
-import { inodeOf } from './files.js';
+import { inodeOf, LOCK } from './files.js';
 import { JournalRefused } from './schema.js';
 
-const FILE = 'journal.lock';
 /** Two boxes started together may each see the other for an instant. */
 const WAIT_MS = 200;
 
@@ -62,14 +61,14 @@ export class FolderLock {
 
   /** Takes the lock file, and takes it again if it has been removed. */
   hold(): void {
-    const path = join(this.folder, FILE);
+    const path = join(this.folder, LOCK);
     if (this.file && this.file.inode === inodeOf(path)) return;
     this.releaseFile();
     try {
       this.file = { db: claimFile(path), inode: inodeOf(path) };
     } catch (error) {
       if (codeOf(error) === 'SQLITE_BUSY') throw refusal(this.folder);
-      const advice = `Check that this user may write in ${this.folder}. ${FILE} holds nothing, and may be deleted.`;
+      const advice = `Check that this user may write in ${this.folder}. ${LOCK} holds nothing, and may be deleted.`;
       throw new ExplainedFault(`cannot lock ${path}: ${messageOf(error)}. ${advice}`, { cause: error });
     }
   }

@@ -174,6 +174,7 @@ test("the named files are the station's own, and not the system's programs", () 
   expect(namedFiles(file)).toEqual({
     paths: ['in.wav', 'say this.py', 'roots.pem', 'a.crt', join(elsewhere, 'a.key')],
     missing: [],
+    written: [],
   });
 });
 
@@ -193,6 +194,85 @@ test.for([
     expect([entries, warnings.at(-1)]).toEqual([2, expect.stringContaining('safety copy')]);
   },
 );
+
+test.for([
+  [
+    { output: { device: undefined, command: 'ffmpeg -f s16le -i - -i logo.png -y air.raw' } },
+    ['logo.png'],
+    ['air.raw'],
+  ],
+  [
+    { output: { device: undefined, command: 'python3 send.py -c send.cfg new.mp3' } },
+    ['send.py', 'send.cfg'],
+    ['new.mp3'],
+  ],
+  [
+    { output: { device: undefined, command: ['sh', '-c', './encode >air.raw 2>>notes.txt'] } },
+    ['encode'],
+    ['air.raw', 'notes.txt'],
+  ],
+  [{ inputs: [{ name: 'nwr', rate: 8000, command: 'sh -c "./encode | tee -a air.raw"' }] }, ['encode'], ['air.raw']],
+  [
+    { equipment: { commands: { alarm: './encode alarms.log', pending: 'aplay air.raw' } } },
+    ['encode', 'air.raw'],
+    ['alarms.log'],
+  ],
+])('what a command writes to is told from what it needs: %j', ([changes, paths, written]) => {
+  const home = scratch();
+  for (const name of ['send.py', 'send.cfg', 'notes.txt', 'alarms.log']) put(home, name);
+  for (const name of ['air.raw', 'logo.png']) put(home, name, Buffer.alloc(100));
+  put(home, 'new.mp3', '');
+  put(home, 'encode', '\0ELF', { mode: 0o755 });
+  expect(namedFiles(cardless(home, changes))).toEqual({ paths, written, missing: [] });
+});
+
+test("the output's recording is left out, so it is not in the way of a restore elsewhere", () => {
+  const [home, backup, away] = [scratch(), join(scratch(), 'backup'), join(scratch(), 'station.yaml')];
+  put(home, 'air.raw', Buffer.alloc(100));
+  cardless(home, { output: { device: undefined, command: `tee ${home}/air.raw` } });
+  expect(endec(['backup', backup], { cwd: home }).stdout).toContain(`Left out ${home}/air.raw`);
+  appendFileSync(join(home, 'air.raw'), Buffer.alloc(100));
+  expect(endec(['restore', backup, '-c', away])).toMatchObject({
+    status: 0,
+    stdout: expect.stringContaining(`Run "endec check -c ${away}"`),
+  });
+});
+
+test.for(['data', 'in.wav'])('another folder is not advised when %s is named by its full path', async (name) => {
+  const [home, away] = [scratch(), scratch()];
+  const path = join(home, name);
+  put(home, 'in.wav');
+  addNotes(home, ['one']);
+  await backUp(
+    cardless(home, name === 'data' ? { data: path } : { output: { before: path } }),
+    join(home, 'backup'),
+    false,
+  );
+  put(home, 'in.wav', 'recorded again');
+  await expect(restore(join(home, 'backup'), into(away))).rejects.toThrow(
+    `names ${path} by its full path, so another folder will not help`,
+  );
+  await restore(join(home, 'backup'), into(away, true));
+  expect(existsSync(join(away, 'station.yaml'))).toBe(true);
+});
+
+test('--overwrite is not advised while a box runs, and another folder is once it has stopped', async () => {
+  const { home, backup } = await backedUp();
+  const running = Journal.open(join(home, 'data'));
+  await expect(restore(backup, into(home))).rejects.toThrow('Stop it first');
+  running.close();
+  await expect(restore(backup, into(home))).rejects.toThrow('-c FOLDER/station.yaml');
+});
+
+test('a journal that a command names too comes back once', async () => {
+  const [home, away] = [scratch(), scratch()];
+  addNotes(home, ['one']);
+  const file = cardless(home, { equipment: { commands: { air_end: 'du data/journal.db' } } });
+  await backUp(file, join(home, 'backup'), false);
+  const { written } = await restore(join(home, 'backup'), into(away));
+  expect(written.filter((path) => path.endsWith('journal.db'))).toHaveLength(1);
+  expect(entriesIn(away)).toMatchObject([{ text: 'one' }, { what: 'restore' }]);
+});
 
 test('a folder is not taken for the configuration file', async () => {
   const [{ backup }, folder] = [await backedUp(), scratch()];

@@ -14,9 +14,9 @@ import { until } from './rig.js';
  */
 export async function startBox(
   args: string[],
-  { env = process.env, node = [], wrapper = [], onEnd = onTestFinished, ...options } = {},
+  { env = process.env, node = [], wrapper = [], main = MAIN, onEnd = onTestFinished, ...options } = {},
 ) {
-  const [program, ...rest] = [...wrapper, process.execPath, ...node, MAIN, ...args, '--json'];
+  const [program, ...rest] = [...wrapper, process.execPath, ...node, main, ...args, '--json'];
   const child = spawn(program, rest, {
     env,
     stdio: ['ignore', 'pipe', 'pipe'],

@@ -29,11 +29,13 @@ export interface BackupSummary {
   entries: number;
   files: number;
   recordings: number;
+  /** Files that the station's commands write to. */
+  leftOut: string[];
   warnings: string[];
 }
 
-function stageConfiguration(configFile: string, stage: string): { files: number; warnings: string[] } {
-  const { paths, missing } = namedFiles(configFile);
+function stageConfiguration(configFile: string, stage: string): Pick<BackupSummary, 'files' | 'leftOut' | 'warnings'> {
+  const { paths, missing, written } = namedFiles(configFile);
   const files = paths.map((path, index) => ({ name: `${index + 1}-${basename(path)}`, path }));
   const manifest: Manifest = { format: FORMAT, made: new Date().toISOString(), files };
   writeFileSync(join(stage, MANIFEST), `${JSON.stringify(manifest, null, 2)}\n`);
@@ -41,7 +43,7 @@ function stageConfiguration(configFile: string, stage: string): { files: number;
   mkdirSync(join(stage, FILES));
   for (const { name, path } of files) copyFileSync(resolve(dirname(configFile), path), join(stage, FILES, name));
   const warnings = missing.map((path) => `${path} is named by the configuration, but there is no such file.`);
-  return { files: files.length, warnings };
+  return { files: files.length, leftOut: written, warnings };
 }
 
 /** A folder that may not be read is an error, and must not pass for an empty one. */
@@ -96,7 +98,7 @@ export async function backUp(configFile: string, output: string, withAudio: bool
     const recordings = withAudio ? stageAudio(data, staged) : 0;
     await pack(stage, output);
     const warnings = [...configuration.warnings, ...journal.faults];
-    return { entries: journal.entries, files: configuration.files, recordings, warnings };
+    return { ...configuration, entries: journal.entries, recordings, warnings };
   } catch (error) {
     if (error instanceof UsageError) throw error;
     const advice = `Run this as the box's user, with room in ${tmpdir()} and in ${dirname(resolve(output))}`;

@@ -1,18 +1,20 @@
 // Puts a station back from its backup.
 //  1. Nothing is written until the whole backup has been read, and never while a box runs on the data folder.
 //  2. What is in the way stops it, unless `overwrite` is given. Even then that is set aside, and never deleted.
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { CREDENTIALS } from '../../config/console.js';
 import { dataFolderIn } from '../../config/data-folder.js';
-import { AUDIO, DATABASE, SAFETY_COPY, setAside, SIDE_SUFFIXES, UNSAVED_MARK } from '../../journal/files.js';
+import { asUser, type BoxUser, boxUserOf } from '../../journal/box-user.js';
+import { AUDIO, DATABASE, LOCK, SAFETY_COPY, setAside, SIDE_SUFFIXES, UNSAVED_MARK } from '../../journal/files.js';
 import { Journal } from '../../journal/journal.js';
 import { lockFolder } from '../../journal/lock.js';
 import { recordingsIn } from '../../journal/recordings.js';
 import { messageOf, UsageError } from '../../same/errors.js';
 import { printable } from '../../same/text.js';
 import { CONFIGURATION, DATA, FILES, type Manifest } from './manifest.js';
+import { putBack } from './put-back.js';
 import { unpack } from './unpack.js';
 
 const CONFLICTS_LISTED = 10;
@@ -47,7 +49,9 @@ function placementsOf({ files }: Manifest, stage: string, configFile: string, da
     ...files.map(({ name, path }) => ({ from: join(stage, FILES, name), to: resolve(dirname(configFile), path) })),
     ...inData.map((name) => ({ from: join(stage, DATA, name), to: join(data, name) })),
   ];
-  return all.filter((placement) => existsSync(placement.from) && !isAlreadyThere(placement));
+  // A command may name the journal too. Of two for one place, the later is the sound one.
+  const byPlace = new Map(all.filter(({ from }) => existsSync(from)).map((placement) => [placement.to, placement]));
+  return [...byPlace.values()].filter((placement) => !isAlreadyThere(placement));
 }
 
 /** What belongs to a journal that is replaced would be taken for part of the new one. */
@@ -58,10 +62,22 @@ function inTheWayOf({ to }: Placement, data: string): string[] {
   return hasDatabase ? [to, ...others] : others;
 }
 
-function refusal(conflicts: string[]): UsageError {
+/** The places that the configuration gives by an absolute path, which no choice of its own place can change. */
+function fixedPlaces({ files }: Manifest, source: Uint8Array, configFile: string): string[] {
+  const data = dataFolderIn(source, configFile);
+  const elsewhere = join(dirname(configFile), 'elsewhere', CONFIGURATION);
+  const isDataFixed = dataFolderIn(source, elsewhere) === data;
+  return [...files.map(({ path }) => path).filter(isAbsolute), ...(isDataFixed ? [data] : [])];
+}
+
+function refusal(conflicts: string[], fixed: string[]): UsageError {
   const listed = conflicts.slice(0, CONFLICTS_LISTED).map(printable);
   const more = conflicts.length > listed.length ? [`and ${conflicts.length - listed.length} more`] : [];
-  const advice = 'Add --overwrite to set them aside and go on, or name another place with -c.';
+  const obstacle = fixed.find((place) => conflicts.some((path) => path === place || path.startsWith(place + sep)));
+  const otherWay = obstacle
+    ? `The configuration names ${printable(obstacle)} by its full path, so another folder will not help.`
+    : `Or restore to another folder, with -c FOLDER/${CONFIGURATION}.`;
+  const advice = `Add --overwrite to set them aside and go on. ${otherWay}`;
   return new UsageError(
     `nothing was restored, because these are in the way:\n  ${[...listed, ...more].join('\n  ')}\n${advice}`,
   );
@@ -79,12 +95,11 @@ function logRestoring(staged: string, { made }: Manifest, who: string): void {
   }
 }
 
-function place(placements: Placement[], conflicts: string[]): string[] {
+async function place(placements: Placement[], conflicts: string[], boxUser?: BoxUser): Promise<string[]> {
   const kept: string[] = [];
   try {
     for (const path of conflicts) kept.push(setAside(path));
-    // `keep_audio` goes by a recording's time.
-    for (const { from, to } of placements) cpSync(from, to, { recursive: true, preserveTimestamps: true });
+    for (const { from, to } of placements) await putBack(from, to, boxUser);
     return kept;
   } catch (error) {
     const safe = kept.length > 0 ? ` What was there is kept as ${kept.join(', ')}.` : '';
@@ -105,13 +120,17 @@ export async function restore(
   try {
     const manifest = await unpack(backup, stage);
     logRestoring(join(stage, DATA), manifest, who);
-    const data = dataFolderIn(readFileSync(join(stage, CONFIGURATION)), configFile);
+    const source = readFileSync(join(stage, CONFIGURATION));
+    const data = dataFolderIn(source, configFile);
+    const boxUser = boxUserOf(data);
+    // A running box comes first, since --overwrite would not get past it.
+    if (existsSync(join(data, LOCK))) unlock = asUser(boxUser, () => lockFolder(data));
     const placements = placementsOf(manifest, stage, resolve(configFile), data);
     const conflicts = [...new Set(placements.flatMap((placement) => inTheWayOf(placement, data)))];
-    if (conflicts.length > 0 && !overwrite) throw refusal(conflicts);
-    mkdirSync(data, { recursive: true });
-    unlock = lockFolder(data);
-    const kept = place(placements, conflicts);
+    if (conflicts.length > 0 && !overwrite) throw refusal(conflicts, fixedPlaces(manifest, source, configFile));
+    asUser(boxUser, () => mkdirSync(data, { recursive: true }));
+    unlock ??= asUser(boxUser, () => lockFolder(data));
+    const kept = await place(placements, conflicts, boxUser);
     const written = placements.map(({ to }) => to).filter((path) => dirname(path) !== join(data, AUDIO));
     return { made: manifest.made, data, written, recordings: placements.length - written.length, kept };
   } finally {
