@@ -5,6 +5,7 @@ import { LiveBox, type OpenChain } from '../box/live-box.js';
 import { messageOf } from '../same/errors.js';
 import type { ConsoleServer } from '../web/serve.js';
 import { entryLine } from './print.js';
+import { openSystemdNotices } from './systemd.js';
 
 /** Lines that nobody reads are dropped past this. The journal has them all. */
 const MAX_UNREAD_BYTES = 4e6;
@@ -61,6 +62,7 @@ export async function runBox(
   const hasConsole = Boolean(simulated ?? config.console);
   // Loading the server stalls the loop, so it is done before any audio flows. `openConsole` reports a failure.
   if (hasConsole) await import('../web/serve.js').catch(() => undefined);
+  const systemd = openSystemdNotices();
   const print = printer();
   const stopping = stopRequest();
   const starting = LiveBox.start(config, (entry) => print(entryLine(entry, config, json)), simulated);
@@ -77,6 +79,7 @@ export async function runBox(
   try {
     const { url, signInUrl } = (await opening) ?? {};
     await live.ready();
+    systemd?.ready();
     const names = [...config.inputs, ...config.feeds].map(({ name }) => name).join(', ');
     print(json ? JSON.stringify({ type: 'ready', console: signInUrl ?? url }) : `Listening to ${names}. Ctrl-C stops.`);
     if (url && !json) {
@@ -87,6 +90,6 @@ export async function runBox(
       );
     }
   } finally {
-    await stopped;
+    await stopped.finally(() => systemd?.close());
   }
 }
