@@ -21,7 +21,7 @@ import { startMonitor } from '../support/monitor.js';
 import { ROOT } from '../support/needs.js';
 
 const NOBODY = { uid: 65534, gid: 65534 };
-const { SUDO_USER: _, ...env } = process.env;
+const env = { ...process.env, SUDO_USER: undefined };
 let installed = ROOT;
 
 const main = () => join(installed, 'dist/cli/main.js');

@@ -10,7 +10,7 @@ import { needs, ROOT } from '../support/needs.js';
 import { until } from '../support/rig.js';
 
 const UNIT = join(ROOT, 'native-notes/endec.service');
-const HANG_MS = 1200;
+const HANG_MS = 1000;
 // At SIGUSR2 the box's loop stands still, while its other threads and its children go on.
 const HANG = `process.on('SIGUSR2', () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ${HANG_MS}))`;
 const LISTEN = `
@@ -44,7 +44,7 @@ test('systemd is told that the box is ready, and is pinged only while its loop t
   await until(() => existsSync(socket));
 
   const box = await startMonitor(cardless(folder), {
-    env: { ...process.env, NOTIFY_SOCKET: socket, WATCHDOG_USEC: '400000' },
+    env: { ...process.env, NOTIFY_SOCKET: socket, WATCHDOG_USEC: '300000' },
     node: ['--import', `data:text/javascript,${HANG}`],
   });
   await until(() => pings() >= 2);
