@@ -20,16 +20,19 @@ export interface NamedFiles {
   written: string[];
 }
 
-const isCommand = (keys: string[]): boolean => keys.some((key) => COMMAND_KEYS.includes(key));
-
-/** Every text in the file, with the keys that lead to it. A command comes as one, with its words. */
-function* textsIn(value: unknown, keys: string[] = []): Generator<{ keys: string[]; text: string; words?: string[] }> {
-  if (typeof value === 'string')
-    yield { keys, text: value.trim(), words: isCommand(keys) ? wordsOf(value) : undefined };
-  else if (Array.isArray(value) && isCommand(keys))
-    yield { keys, text: '', words: value.map(String).flatMap(wholeAndWords) };
+/** Every text in the file, and every list of texts, with the keys that lead to it. */
+function* textsIn(
+  value: unknown,
+  keys: string[] = [],
+): Generator<{ keys: string[]; texts: string[]; isList: boolean }> {
+  if (typeof value === 'string') yield { keys, texts: [value.trim()], isList: false };
+  else if (isListOfTexts(value)) yield { keys, texts: value.map((text) => text.trim()), isList: true };
   else if (Array.isArray(value)) for (const item of value) yield* textsIn(item, keys);
   else for (const [key, inner] of Object.entries(value as object)) yield* textsIn(inner, [...keys, fold(key)]);
+}
+
+function isListOfTexts(value: unknown): value is string[] {
+  return Array.isArray(value) && value.every((item) => typeof item === 'string');
 }
 
 export function namedFiles(configFile: string): NamedFiles {
@@ -40,30 +43,38 @@ export function namedFiles(configFile: string): NamedFiles {
   const isFile = (path: string): boolean => attempt(() => statSync(resolve(home, path)).isFile()) ?? false;
   const isAtHome = (path: string): boolean => resolve(home, path).startsWith(home + sep);
 
+  function searchCommand(words: string[], pathOf: (typed: string) => string, isOutput: boolean): void {
+    for (const [index, path] of words.map(pathOf).entries()) {
+      if (!isAtHome(path) || !isFile(path)) continue;
+      if (isWrittenBy(words.slice(0, index), resolve(home, path), isOutput)) written.add(path);
+      else paths.add(path);
+    }
+  }
+
   function search(file: string, isPlan: boolean): void {
     const where = resolve(home, file);
     const pathOf = (typed: string): string => {
       const path = resolve(dirname(where), typed);
       return isAbsolute(typed) || isAbsolute(file) ? path : relative(home, path);
     };
-    for (const { keys, text, words = [] } of textsIn(
-      new YamlFile(readLimited(where), where, ['rules', 'pronunciations']).values(),
-    )) {
+    const values = new YamlFile(readLimited(where), where, ['rules', 'pronunciations']).values();
+    for (const { keys, texts, isList } of textsIn(values)) {
       const key = keys[keys.length - 1];
-      for (const [index, path] of words.map(pathOf).entries()) {
-        if (!isAtHome(path) || !isFile(path)) continue;
-        const isWritten = isWrittenBy(words.slice(0, index), resolve(home, path), keys[0] === 'output');
-        (isWritten ? written : paths).add(path);
+      if (keys.some((outer) => COMMAND_KEYS.includes(outer))) {
+        searchCommand(texts.flatMap(isList ? wholeAndWords : wordsOf), pathOf, keys[0] === 'output');
       }
-      const isPreset = key === 'plan' && !isPlanFile(text);
-      if (!FILE_KEYS.includes(key) || isPreset) continue;
-      const path = pathOf(text);
-      if (!isFile(path)) {
-        missing.push(resolve(home, path));
-        continue;
+      if (!FILE_KEYS.includes(key)) continue;
+      for (const text of texts) {
+        const isPreset = key === 'plan' && !isPlanFile(text);
+        if (isPreset) continue;
+        const path = pathOf(text);
+        if (!isFile(path)) {
+          missing.push(resolve(home, path));
+          continue;
+        }
+        paths.add(path);
+        if (key === 'plan' && !isPlan) search(path, true);
       }
-      paths.add(path);
-      if (key === 'plan' && !isPlan) search(path, true);
     }
   }
 

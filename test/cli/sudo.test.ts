@@ -14,6 +14,7 @@ import {
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { backUp } from '../../src/box/backup/backup.js';
 import { Journal } from '../../src/journal/journal.js';
 import { cardless } from '../support/cardless.js';
 import { scratch } from '../support/cli.js';
@@ -84,13 +85,13 @@ describe.runIf(process.getuid?.() === 0)('under sudo', () => {
     expect(rootsFilesIn(join(home, 'data'))).toEqual([]);
   });
 
-  test("a station restored to a folder of root's can be run by its user", () => {
+  test("a station restored to a folder of root's can be run by its user", async () => {
     const [home, etc, data] = [scratch(), scratch(), folderOf(NOBODY)];
     const config = join(etc, 'station.yaml');
     chmodSync(etc, 0o755);
     writeFileSync(join(home, 'alarm'), '#!/bin/sh\n', { mode: 0o700 });
     chmodSync(cardless(home, { data, equipment: { commands: { alarm: './alarm' } } }), 0o640);
-    run(['backup', 'backup'], { cwd: home });
+    await backUp(join(home, 'station.yaml'), join(home, 'backup'), false);
     expect(run(['restore', 'backup', '-c', config], { cwd: home }).status).toBe(0);
     expect(statSync(config).uid).toBe(0);
     expect(spawnSync(join(etc, 'alarm'), NOBODY).status).toBe(0);
