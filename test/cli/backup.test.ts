@@ -226,11 +226,11 @@ test.for([
   expect(namedFiles(cardless(home, changes))).toEqual({ paths, written, missing: [] });
 });
 
-test("the output's recording is left out, so it is not in the way of a restore elsewhere", () => {
+test("the output's recording is left out, so it is not in the way of a restore elsewhere", async () => {
   const [home, backup, away] = [scratch(), join(scratch(), 'backup'), join(scratch(), 'station.yaml')];
   put(home, 'air.raw', Buffer.alloc(100));
-  cardless(home, { output: { device: undefined, command: `tee ${home}/air.raw` } });
-  expect(endec(['backup', backup], { cwd: home }).stdout).toContain(`Left out ${home}/air.raw`);
+  const file = cardless(home, { output: { device: undefined, command: `tee ${home}/air.raw` } });
+  expect(await backUp(file, backup, false)).toMatchObject({ files: 0, leftOut: [join(home, 'air.raw')] });
   appendFileSync(join(home, 'air.raw'), Buffer.alloc(100));
   expect(endec(['restore', backup, '-c', away])).toMatchObject({
     status: 0,

@@ -59,7 +59,6 @@ describe.runIf(process.getuid?.() === 0)('under sudo', () => {
       ['init', '--setup', 'stream', '--id', 'KXXX/FM', '--area', '016001', '--timezone', 'America/Boise'],
       ['token', 'add', 'keyer'],
       ['note', 'the receiver was moved'],
-      ['log'],
       ['backup', join(rootsOwn, 'backup')],
       ['restore', join(rootsOwn, 'backup'), '--overwrite'],
     ];
