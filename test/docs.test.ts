@@ -38,13 +38,13 @@ test('every link leads to a file and a heading that exist', () => {
 
 test('the reference lists every command and flag, and no other', async () => {
   const program = new Command();
-  for (const name of matches(endec(['--help']).stdout, /^ {2}(?!help)([a-z]+) /gm))
+  for (const name of matches(endec(['--help']).stdout, /^ {2}(?!help)([a-z][a-z-]+) /gm))
     (await import(`../src/cli/${name}.ts`)).register(program);
   const usage = (command, parent = '') =>
     command.commands.length > 0
       ? command.commands.flatMap((inner) => usage(inner, `${command.name()} `))
       : [[parent + command.name(), command.options.map(({ long }) => long).sort()]];
-  const listed = [...read('docs/reference.md').matchAll(/^\| `([a-z]+(?: [a-z]+)?)[^`]*` \| (`--.*?) \|/gm)].map(
+  const listed = [...read('docs/reference.md').matchAll(/^\| `([a-z-]+(?: [a-z]+)?)[^`]*` \| (`--.*?) \|/gm)].map(
     ([, name, flags]) => [name, matches(flags, /`(.*?)`/g).sort()],
   );
   expect(Object.fromEntries(listed)).toEqual(Object.fromEntries(program.commands.flatMap((command) => usage(command))));

@@ -16,7 +16,7 @@ async function tryMessages(config: Config): Promise<void> {
 }
 
 async function run(header: string | undefined, options: { config: string; json?: boolean }): Promise<void> {
-  const [{ loadConfig }, { summary, tryHeader }, { cautions }, { missingVoices }] = await Promise.all([
+  const [{ loadConfig }, { summary, tryHeader }, { cautions, missingSenders }, { missingVoices }] = await Promise.all([
     import('../config/load.js'),
     import('../config/check.js'),
     import('../config/cautions.js'),
@@ -26,7 +26,7 @@ async function run(header: string | undefined, options: { config: string; json?:
   if (header === undefined) await tryMessages(config);
   // A speech command is the station's own, and a check runs none of those.
   const spoken = config.speech ? [] : [config.language, ...config.secondaryLanguages];
-  const warnings = [...cautions(config, Date.now()), ...(await missingVoices(spoken))];
+  const warnings = [...cautions(config, Date.now()), ...missingSenders(config), ...(await missingVoices(spoken))];
   const verdicts = header === undefined ? [] : tryHeader(config, header, Date.now());
   if (options.json) {
     for (const event of [{ type: 'config', file: config.file, warnings }, ...verdicts]) {

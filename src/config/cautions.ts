@@ -58,20 +58,22 @@ function aboutRule(rule: Rule, earlier: Rule[], { rmtWithinMs }: StationSettings
   return found;
 }
 
-function aboutWitnesses(config: Config): string[] {
-  const { station, inputs } = config;
-  const unassigned = inputs.filter(({ senders }) => !senders).map(({ name }) => name);
+function aboutUnits(config: Config): string[] {
   const witnesses = witnessesOf(config);
   const isWatched = (unit: Witness): boolean => witnesses.some((one) => !one.unit && one.station === unit.station);
-  const unwatched = witnesses.filter((witness) => !isWatched(witness));
-  const mistuning = `no sender is given for ${unassigned.join(', ')}, so a receiver on the wrong station raises no alarm. Add one, such as sender: KYYY/AM`;
-  return [
-    ...(unassigned.length > 0 ? [mistuning] : []),
-    ...unwatched.map(
-      (unit) =>
-        `no air monitor listens to ${unit.station ?? station.id}, so what ${unit.name} sends cannot be confirmed`,
-    ),
-  ];
+  return witnesses
+    .filter((witness) => !isWatched(witness))
+    .map(
+      ({ name, station = config.station.id }) =>
+        `no air monitor listens to ${station}, so what ${name} sends cannot be confirmed`,
+    );
+}
+
+/** Apart from the rest, since the file that `endec init` writes cannot know them. */
+export function missingSenders({ inputs }: Config): string[] {
+  const names = inputs.filter(({ senders }) => !senders).map(({ name }) => name);
+  const effect = 'so a receiver on the wrong station raises no alarm. Add one, such as sender: KYYY/AM';
+  return names.length > 0 ? [`no sender is given for ${names.join(', ')}, ${effect}`] : [];
 }
 
 export function cautions(config: Config, now: number): string[] {
@@ -118,7 +120,7 @@ export function cautions(config: Config, now: number): string[] {
       .filter(({ event }) => planCaution(plan, event))
       .map(({ name, event }) => `the message "${name}" is for ${event}, which the ${plan?.name} plan does not allow`),
     ...messages.flatMap((message) => aboutWords(message, config)),
-    ...aboutWitnesses(config),
+    ...aboutUnits(config),
     ...networkCautions(config),
     ...own.flatMap((rule, index) => aboutRule(rule, own.slice(0, index), station)),
   ];

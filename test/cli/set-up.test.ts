@@ -28,7 +28,10 @@ test('init writes a file that check accepts, and never overwrites', () => {
   const cwd = scratch();
   expect(endec(INIT, { cwd })).toMatchObject({ status: 0, stderr: '' });
   const { status, stdout, stderr } = endec(['check'], { cwd });
-  expect({ status, stderr }).toEqual({ status: 0, stderr: '' });
+  expect({ status, stderr }).toEqual({
+    status: 0,
+    stderr: expect.stringMatching(/^Warning: no sender is given for lp1, lp2, nwr,.*\n$/),
+  });
   expect(stdout).toMatch(
     /KXXX\/FM, America\/Boise[^]*Ada County, ID \(016001\); Canyon[^]*idaho, edition of 2012[^]*\(our reading\)/,
   );
@@ -94,7 +97,7 @@ test('check shows the rule that a pasted header meets on each input, and exits 2
     ),
   );
   expect(endec(['check', '--json', '"EAS: ZCZC-EAS-DMO-353005+0015-0011200-KYYY-"'], { cwd }).events).toMatchObject([
-    { type: 'config', warnings: [] },
+    { type: 'config', warnings: [expect.stringContaining('no sender')] },
     {
       type: 'verdict',
       input: 'lp1',

@@ -3,11 +3,10 @@ import { cautions } from '../../src/config/cautions.js';
 import { parseConfig } from '../../src/config/load.js';
 import { START, stationYaml } from '../support/rehearsal.js';
 
-const inputs = ['lp1', 'lp2'].map((name) => ({ name, device: name, sender: 'KYYY/AM' }));
 const mail = (url) => ({ equipment: { email: { url, from: 'a@example.org', to: 'b@example.org' } } });
 const webhook = (webhooks) => ({ equipment: { webhooks } });
 const encoder = (command) => ({ output: { device: undefined, command } });
-const cautionsOn = (changes) => cautions(parseConfig(stationYaml({ inputs, ...changes }), 'station.yaml'), START);
+const cautionsOn = (changes) => cautions(parseConfig(stationYaml(changes), 'station.yaml'), START);
 
 test.for([
   [mail('smtp://me:secret@example.org:465'), 'use smtps://'],

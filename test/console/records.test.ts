@@ -49,7 +49,7 @@ test('a chief signs an unsigned week, and a later note on our own missed test is
 });
 
 test("a chief signs one station's report of a cluster, which shows its unit's word and its air", async (context) => {
-  const config = { ...CLUSTER, units: [unit('sage', 'KZZZ/FM')] };
+  const config = { ...CLUSTER, rules: { action: 'auto' }, units: [unit('sage', 'KZZZ/FM')] };
   const web = await serveStage({
     config,
     accounts: { Pat: 'chief' },

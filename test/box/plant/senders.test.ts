@@ -1,10 +1,10 @@
 // Is each receiver on the right station, and did the month's test come?
 import { describe, expect, test } from 'vitest';
-import { cautions } from '../../../src/config/cautions.js';
+import { missingSenders } from '../../../src/config/cautions.js';
 import { parseConfig } from '../../../src/config/load.js';
 import { reportHeadline, reportText } from '../../../src/journal/printout.js';
 import { reportOf, source, unit } from '../../support/cluster.js';
-import { alert, header, rehearse, stage, START, stationYaml, studio } from '../../support/rehearsal.js';
+import { alert, header, rehearse, stage, stationYaml, studio } from '../../support/rehearsal.js';
 
 const DAY = 86_400;
 const config = { inputs: [source('lp1', 'KYYY(AM)'), source('nwr', ['KBOI/NWS', 'KPIH NWS'])] };
@@ -61,7 +61,7 @@ test('with no sender, a check says so and the log notes a change, even across a 
   await scene.until(60);
   expect(scene.all({ what: 'sender-changed' })).toMatchObject([{ reason: expect.stringMatching(/KZZZ\/FM.*KYYY/) }]);
   expect([scene.alarms(), scene.all({ what: 'assignment' })]).toEqual([[], []]);
-  expect(cautions(scene.config, START)).toContainEqual(
+  expect(missingSenders(scene.config)).toContainEqual(
     expect.stringContaining('no sender is given for lp1, nwr, state'),
   );
 });
