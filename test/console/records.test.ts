@@ -61,7 +61,7 @@ test("a chief signs one station's report of a cluster, which shows its unit's wo
   const page = await signedIn(context, web, { account: 'Pat' });
   await goTo(page, 'Report');
   await button(page, 'KZZZ/FM').click();
-  await page.getByText('Not heard on kzzz').waitFor();
+  await page.getByText('✗ Not heard on kzzz').waitFor();
   expect(await page.getByRole('group', { name: 'Heard on the air monitors' }).innerText()).toContain('Sent, says sage');
   await button(page, 'Sign this month').click();
   await button(page, 'Sign it').click();

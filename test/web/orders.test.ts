@@ -176,7 +176,9 @@ describe('a saved message', () => {
     expect(check({ ...MESSAGES, watch: { event: 'TOA' } })).toMatchObject({
       status: 0,
       stdout: expect.stringContaining('drill: DMO for Canyon County, ID (016027), saying "This is a drill."'),
-      stderr: 'Warning: the message "watch" is for TOA, which the idaho plan does not allow.\n',
+      stderr: expect.stringMatching(
+        /^Warning: the message "watch" is for TOA, which the idaho plan does not allow.\nWarning: no sender.*\n$/,
+      ),
     });
     expect(check({ both: { event: 'DMO', say: 'A drill. Учение.' } }).stderr).toContain('cannot say "Учение"');
   });
