@@ -7,6 +7,7 @@ import { type BatchOptions, type FileReport, type FileTally, isForPeople, shownN
 import { decodeInOrder } from './lanes.js';
 import { ProgressLine } from './progress.js';
 import { listRecordings } from './recordings.js';
+import { placesInSeries } from './series.js';
 
 function checkUsage(files: string[], { plot }: BatchOptions): void {
   if (files.includes('-') && process.stdin.isTTY) {
@@ -34,7 +35,7 @@ function summaryLine(tallies: FileTally[], passedOver: number): string {
   const sumOf = (field: keyof FileTally): number => tallies.reduce((sum, tally) => sum + Number(tally[field]), 0);
   const unverified = sumOf('unverified') > 0 ? ` (${sumOf('unverified')} unverified)` : '';
   const counts = [
-    counted(tallies.length, 'file'),
+    counted(sumOf('files'), 'file'),
     `${(sumOf('seconds') / 3600).toFixed(2)} hours`,
     counted(sumOf('alerts'), 'alert') + unverified,
     counted(sumOf('failed'), 'failure'),
@@ -49,8 +50,9 @@ class BatchPrinter {
 
   constructor(private readonly options: BatchOptions) {}
 
-  take(file: string, report: FileReport): void {
-    if (report.type === 'progress') this.progress.show(printable(shownName(file)), report.seconds, report.fraction);
+  take(report: FileReport): void {
+    if (report.type === 'progress')
+      this.progress.show(printable(shownName(report.file)), report.seconds, report.fraction);
     else if (report.type === 'tally') this.tallies.push(report);
     else this.write(report.type, report.lines);
   }
@@ -78,7 +80,9 @@ export async function decodeFiles(paths: string[], options: BatchOptions): Promi
   if (options.csv) printer.write('stdout', [(await import('./csv.js')).CSV_HEADING]);
   const isOneOfSeveral = hasFolder || recordings.length > 1;
   const jobs = recordings.map((each) => ({ ...each, options, isOneOfSeveral, showsProgress: process.stderr.isTTY }));
-  await decodeInOrder(jobs, ({ file }, report) => printer.take(file, report));
+  const files = recordings.map(({ file }) => file);
+  const places = await placesInSeries(files, options.timezone);
+  await decodeInOrder(jobs, places, (report) => printer.take(report));
   if (hasFolder) printer.write(isForPeople(options) ? 'stdout' : 'stderr', [summaryLine(printer.tallies, passedOver)]);
   return printer.tallies.every(({ failed }) => !failed);
 }

@@ -5,9 +5,15 @@ import type { BurstEvent, DecoderEvent } from '../modem/events.js';
 import type { TransmissionWithAudio, TransmissionAnalyser } from './transmission-analyser.js';
 import type { Plot } from './plot.js';
 import { hintFromBurst, NoBurstDiagnosis } from './hints.js';
+import { type JoinedFile, JoinedFiles, type Sequel } from './joined-files.js';
 
 const CUT_SHORT = 'It holds less audio than its WAV header declares, so it may have been cut short.';
 const HAS_GAPS = 'A damaged part was passed over. Any alert in it is lost, and times after it are early.';
+
+/** What was wrong with a file, once it has been read. */
+export function damageIn(audio: AudioStream): string[] {
+  return [audio.cutShort?.() ? CUT_SHORT : [], audio.hasGaps?.() ? HAS_GAPS : []].flat();
+}
 
 export interface DecodeOptions {
   /** The rate of raw samples, or the true rate of a WAV. */
@@ -18,6 +24,10 @@ export interface DecodeOptions {
   plot?: boolean;
   /** Whether `onTransmission` will ask for the audio. */
   keepAudio?: boolean;
+  /** The files into which a transmission may run on. Times are then counted through them, from the first. */
+  sequel?: Sequel;
+  /** One of those files has been taken, before any event in it. */
+  onJoin?(joined: JoinedFile): void;
   /** Before any event. */
   onOpen?(audio: Pick<AudioStream, 'originated'>): void;
   /** Each event as soon as it is known. `channel` is absent for mono audio. */
@@ -43,8 +53,8 @@ class DecodePass {
   private readonly receiver: MultichannelReceiver;
   private readonly diagnosis: NoBurstDiagnosis;
   private readonly analysers = new Map<number, TransmissionAnalyser>();
+  private readonly files: JoinedFiles;
   private plot?: Plot;
-  private frames = 0;
   private heard = 0;
   private clearestBurst?: BurstEvent;
 
@@ -54,10 +64,11 @@ class DecodePass {
   ) {
     this.receiver = new MultichannelReceiver(audio.rate, audio.channels, options.channel);
     this.diagnosis = new NoBurstDiagnosis(audio);
+    this.files = new JoinedFiles(audio, options);
   }
 
   async run(): Promise<DecodeSummary> {
-    const { audio, options, receiver } = this;
+    const { audio, options, receiver, files } = this;
     const { numbers } = receiver;
     const { format, rate, channels } = audio;
     if (options.onTransmission || options.plot) {
@@ -71,31 +82,31 @@ class DecodePass {
     }
 
     try {
-      for await (const all of audio.blocks) {
+      for await (const all of files.blocks()) {
         const block = numbers.map((number) => all[number - 1]);
-        this.frames += block[0].length;
         this.analysers.forEach((analyser, number) => analyser.hear(all[number - 1], receiver.settledSeconds));
         this.plot?.hear(block);
-        if (!this.clearestBurst) this.diagnosis.keep(block);
+        if (!this.clearestBurst && !files.isPeeking) this.diagnosis.keep(block);
         await this.handle(receiver.push(all), receiver.settledSeconds);
-        options.onProgress?.(this.frames / rate, audio.progress());
+        options.onProgress?.(files.seconds, (files.current?.audio ?? audio).progress());
       }
     } finally {
       // Also when the source fails part way, so that what was heard up to there is not lost.
-      await this.handle(receiver.flush(), Infinity);
+      await this.handle(files.isPeeking ? [] : receiver.flush(), Infinity);
     }
     return {
       format,
       rate,
       channels,
-      seconds: this.frames / rate,
+      seconds: files.seconds,
       heard: this.heard,
-      hints: [this.hint() ?? [], audio.cutShort?.() ? CUT_SHORT : [], audio.hasGaps?.() ? HAS_GAPS : []].flat(),
+      hints: [this.hint() ?? [], damageIn(audio)].flat(),
       png: this.plot?.png(),
     };
   }
 
   private async handle(events: ChannelEvent[], settledSeconds: number): Promise<void> {
+    for (const each of events) this.files.note(each);
     for (const { event, channel, repeat } of events) {
       if (event.type === 'span') {
         this.diagnosis.noteSpan(event, channel);

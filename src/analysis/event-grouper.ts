@@ -7,7 +7,7 @@ import type { HeardTransmission } from '../modem/findings.js';
 import { isFarBelow } from '../modem/level.js';
 import { BURSTS } from '../modem/signal.js';
 
-const MAX_TRANSMISSION_SECONDS = 600;
+export const MAX_TRANSMISSION_SECONDS = 600;
 /** From the first EOM burst to the start of the last, with the longest pauses. */
 const EOM_SECONDS = 6;
 const EOM_REPORT_SECONDS = 1.5;

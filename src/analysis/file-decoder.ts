@@ -1,16 +1,21 @@
-// One file of `endec decode`, on whichever thread. What it has to say goes out as plain data.
+// One file of `endec decode`, with any into which an alert runs on, on whichever thread. What it has to say goes out as
+// plain data.
 import { writeFileSync } from 'node:fs';
 import type { DecoderEvent, HeaderEvent } from '../modem/events.js';
 import { messageOf } from '../same/errors.js';
 import { parseHeader } from '../same/header.js';
 import { headerWindow, localTimezone } from '../same/time.js';
-import { decodeAudio } from './decode-pass.js';
+import { damageIn, decodeAudio } from './decode-pass.js';
+import type { JoinedFile, Sequel } from './joined-files.js';
 import { type Circumstances, jsonFormat, placed, plainFormat, type PrintFormat } from './print-formats.js';
 import { proseFormat } from './prose.js';
 import { clockOf, latestDate, pastIssue, writtenStart } from './recording-time.js';
 import type { Recording } from './recordings.js';
 import { timecode } from './timecode.js';
 import type { TransmissionWithAudio } from './transmission-analyser.js';
+
+/** What begins with a file's first sample may be timed a little before it. */
+const EARLY_SECONDS = 0.05;
 
 export interface BatchOptions {
   json?: boolean;
@@ -29,19 +34,22 @@ export interface FileJob extends Recording {
   options: BatchOptions;
   isOneOfSeveral: boolean;
   showsProgress: boolean;
+  sequel?: Sequel;
 }
 
 export interface FileTally {
+  /** The job's own, and those of its sequel that it took. */
+  files: number;
   seconds: number;
   alerts: number;
   unverified: number;
   failed: boolean;
 }
 
-/** A file's last report is its tally. */
+/** A job's last report is its tally. */
 export type FileReport =
   | { type: 'stdout' | 'stderr'; lines: string[] }
-  | { type: 'progress'; seconds: number; fraction?: number }
+  | { type: 'progress'; file: string; seconds: number; fraction?: number }
   | ({ type: 'tally' } & FileTally);
 
 export function shownName(file: string): string {
@@ -62,65 +70,112 @@ async function formatFor({ json, plain, csv, bursts = false }: BatchOptions): Pr
   return json ? jsonFormat(bursts) : proseFormat(bursts);
 }
 
+/** One file of the stream. */
+interface Part extends Partial<JoinedFile> {
+  file: string;
+  at: number;
+  written?: ReturnType<typeof writtenStart>;
+  clock?: Circumstances['clock'];
+  isReported?: boolean;
+}
+
 class FileDecoder {
-  readonly tally: FileTally = { seconds: 0, alerts: 0, unverified: 0, failed: false };
-  private heading: string[];
-  private start?: ReturnType<typeof writtenStart>;
-  private clock?: Circumstances['clock'];
+  readonly tally: FileTally = { files: 1, seconds: 0, alerts: 0, unverified: 0, failed: false };
+  private readonly parts: Part[];
+  /** The last whose name was printed. */
+  private headed?: Part;
   private timezone?: string;
 
   constructor(
     private readonly job: FileJob,
     private readonly format: PrintFormat,
     private readonly report: (report: FileReport) => void,
+    private readonly stands: Promise<boolean>,
   ) {
-    this.heading = isForPeople(job.options) && job.isOneOfSeveral ? [shownName(job.file)] : [];
+    this.parts = [{ file: job.file, at: 0, startMs: job.sequel?.startMs }];
+  }
+
+  /** The one that is being read. */
+  get part(): Part {
+    return this.parts.at(-1)!;
   }
 
   async run(): Promise<void> {
-    const { file, options, isOneOfSeveral, showsProgress } = this.job;
+    const { file, options, sequel, showsProgress } = this.job;
     const needsTransmissions = this.format.transmission !== undefined || options.extract !== undefined;
-    const { heard, seconds, hints, png } = await decodeAudio(file === '-' ? process.stdin : file, {
+    const { seconds, hints, png } = await decodeAudio(file === '-' ? process.stdin : file, {
       rate: options.rate,
       channel: options.channel,
       plot: options.plot !== undefined,
       keepAudio: options.extract !== undefined,
-      onOpen: ({ originated }) => (this.start = writtenStart(file, originated)),
+      sequel,
+      onOpen: ({ originated }) => (this.part.written = writtenStart(file, originated)),
+      onJoin: (joined) => {
+        this.parts.push({ ...joined, written: writtenStart(joined.file, joined.audio.originated) });
+        this.tally.files++;
+      },
       onEvent: (event, channel) => this.event(event, channel),
       onTransmission: needsTransmissions ? (analysed, channel) => this.transmission(analysed, channel) : undefined,
       onProgress: (seconds, fraction) => {
+        const { file, at } = this.part;
         this.tally.seconds = seconds;
-        if (showsProgress) this.report({ type: 'progress', seconds, fraction });
+        if (showsProgress) this.report({ type: 'progress', file, seconds: seconds - at, fraction });
       },
     });
-    if (heard === 0 && isForPeople(options)) {
-      this.print([`${isOneOfSeveral ? '  ' : ''}No header, attention signal or EOM in ${timecode(seconds)} of audio.`]);
+    this.tally.seconds = seconds;
+    this.reportEventless(this.parts);
+    for (const { file, audio } of this.parts) {
+      const lines = (audio ? damageIn(audio) : hints).map((hint) => `${shownName(file)}: ${hint}`);
+      this.report({ type: 'stderr', lines });
     }
-    this.report({ type: 'stderr', lines: hints.map((hint) => `${shownName(file)}: ${hint}`) });
     if (png && options.plot) writeFileSync(options.plot, png);
   }
 
-  private print(lines: string[] = []): void {
-    if (lines.length === 0) return;
-    this.report({ type: 'stdout', lines: [...this.heading, ...lines] });
-    this.heading = [];
+  private partAt(seconds: number): Part {
+    return this.parts.findLast(({ at }) => at <= seconds + EARLY_SECONDS)!;
   }
 
-  private async event(event: DecoderEvent, channel?: number): Promise<void> {
+  private reportEventless(firstParts: Part[]): void {
+    const { options, isOneOfSeveral } = this.job;
+    for (const [index, part] of firstParts.entries()) {
+      if (part.isReported || !isForPeople(options)) continue;
+      const length = timecode((this.parts.at(index + 1)?.at ?? this.tally.seconds) - part.at);
+      this.print(part, [`${isOneOfSeveral ? '  ' : ''}No header, attention signal or EOM in ${length} of audio.`]);
+    }
+  }
+
+  private print(part: Part, lines: string[] = []): void {
+    if (lines.length === 0) return;
+    const { options, isOneOfSeveral } = this.job;
+    const needsHeading = isForPeople(options) && isOneOfSeveral && part !== this.headed;
+    this.report({ type: 'stdout', lines: needsHeading ? [shownName(part.file), ...lines] : lines });
+    this.headed = part;
+    part.isReported = true;
+  }
+
+  private async event(inStream: DecoderEvent, channel?: number): Promise<void> {
+    const part = this.partAt(inStream.at);
+    const event = { ...inStream, at: Math.max(0, inStream.at - part.at) };
     const header = event.type === 'header' ? event : undefined;
     if (header) this.tally.alerts++;
     if (header?.validation === 'unverified') this.tally.unverified++;
-    const { file, options } = this.job;
-    const circumstances = options.plain ? { file } : await this.circumstances(channel, header);
-    this.print(this.format.event?.(event, circumstances));
+    const circumstances = this.job.options.plain
+      ? { file: part.file }
+      : await this.circumstances(part, channel, header);
+    this.reportEventless(this.parts.slice(0, this.parts.indexOf(part)));
+    this.print(part, this.format.event?.(event, circumstances));
   }
 
-  private async transmission(analysed: TransmissionWithAudio, channel?: number): Promise<void> {
+  /** A transmission belongs to the file in which it begins. */
+  private async transmission(inStream: TransmissionWithAudio, channel?: number): Promise<void> {
+    const { countedFrom } = await import('./transmission-analyser.js');
+    const part = this.partAt(inStream.transmission.at);
+    const analysed = countedFrom(part.at, inStream);
     const { header } = analysed.transmission;
-    const circumstances = await this.circumstances(channel, header);
-    this.print(this.format.transmission?.(analysed.transmission, circumstances));
+    const circumstances = await this.circumstances(part, channel, header);
+    this.print(part, this.format.transmission?.(analysed.transmission, circumstances));
     const folder = this.job.options.extract;
-    if (folder === undefined || !header) return;
+    if (folder === undefined || !header || !(await this.stands)) return;
     const { extractAlert } = await import('./extract.js');
     const path = extractAlert(
       folder,
@@ -131,12 +186,14 @@ class FileDecoder {
   }
 
   /** The tables of places and time zones are loaded only once they are needed. */
-  private async circumstances(channel?: number, header?: HeaderEvent): Promise<Circumstances> {
-    const { file, options } = this.job;
-    if (!this.start && !header) return { file, channel };
+  private async circumstances(part: Part, channel?: number, header?: HeaderEvent): Promise<Circumstances> {
+    const { options } = this.job;
+    const { file, written } = part;
+    if (!written && !header) return { file, channel };
     this.timezone ??= options.timezone ?? localTimezone();
-    this.clock ??= this.start && (await clockOf(this.start, this.timezone));
-    const { timezone, clock } = this;
+    part.clock ??= written && (await clockOf(written, this.timezone, part.startMs));
+    const { timezone } = this;
+    const { clock } = part;
     if (!header) return { file, channel, clock };
 
     const recorded = clock ? Date.parse(clock(header.at).utc) : latestDate(file, Date.now());
@@ -147,15 +204,22 @@ class FileDecoder {
   }
 }
 
-/** Never throws: a failure is reported, after whatever was heard before it. */
-export async function decodeFile(job: FileJob, report: (report: FileReport) => void): Promise<void> {
-  const decoder = new FileDecoder(job, await formatFor(job.options), report);
+/**
+ * Never throws: a failure is reported, after whatever was heard before it. Nothing is saved until it is known that the
+ * job `stands`, which it does unless an earlier one has taken its file.
+ */
+export async function decodeFile(
+  job: FileJob,
+  report: (report: FileReport) => void,
+  stands: Promise<boolean>,
+): Promise<void> {
+  const decoder = new FileDecoder(job, await formatFor(job.options), report, stands);
   try {
     if (job.failure) throw new Error(job.failure);
     await decoder.run();
   } catch (error) {
     decoder.tally.failed = true;
-    report({ type: 'stderr', lines: [failureLine(job.file, error)] });
+    report({ type: 'stderr', lines: [failureLine(decoder.part.file, error)] });
   }
   report({ type: 'tally', ...decoder.tally });
 }

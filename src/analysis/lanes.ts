@@ -2,40 +2,54 @@
 // 1. This thread is one lane, and each other lane is a worker. Files start in order.
 // 2. The first unfinished file reports as it goes. What later ones report waits, and they run at most MOST_AHEAD ahead.
 // 3. Files whose extracted alerts could take the same name do not run together, so the numbering is always the same.
+// 4. A job takes its logger's next file if an alert runs on into it. That file's own job is then void.
 import { availableParallelism } from 'node:os';
 import type { Worker } from 'node:worker_threads';
 import { decodeFile, failureLine, type FileJob, type FileReport } from './file-decoder.js';
+import type { Sequel } from './joined-files.js';
 import { extractPrefix } from './recordings.js';
+import type { SeriesPlace } from './series.js';
 
 /** Each lane costs some tens of megabytes, and more than this many would only wait for the disk. */
 const MOST_LANES = 16;
 const MOST_AHEAD = 256;
+/** The most files that one job may take. */
+const LONGEST_SEQUEL = 256;
+
+type Places = (SeriesPlace | undefined)[];
+
+export function laneCount(): number {
+  return Math.min(availableParallelism(), MOST_LANES);
+}
 
 interface Lane {
-  decode(job: FileJob, report: (report: FileReport) => void): Promise<void>;
+  decode: typeof decodeFile;
   close?(): Promise<unknown> | undefined;
 }
 
 class WorkerLane implements Lane {
   private worker?: Worker;
 
-  async decode(job: FileJob, report: (report: FileReport) => void): Promise<void> {
+  async decode(job: FileJob, report: (report: FileReport) => void, stands: Promise<boolean>): Promise<void> {
     const { Worker } = await import('node:worker_threads');
     this.worker ??= new Worker(new URL('./lane-worker.js', import.meta.url));
     const { worker } = this;
+    let isDone = false;
     await new Promise<void>((resolve) => {
       const pass = (message: FileReport): void => {
         report(message);
         if (message.type !== 'tally') return;
+        isDone = true;
         worker.off('message', pass).off('error', fail);
         resolve();
       };
       const fail = (error: Error): void => {
         this.worker = undefined;
         pass({ type: 'stderr', lines: [failureLine(job.file, error)] });
-        pass({ type: 'tally', seconds: 0, alerts: 0, unverified: 0, failed: true });
+        pass({ type: 'tally', files: 1, seconds: 0, alerts: 0, unverified: 0, failed: true });
       };
       worker.on('message', pass).on('error', fail).postMessage(job);
+      void stands.then((answer) => isDone || worker.postMessage(answer));
     });
   }
 
@@ -44,23 +58,63 @@ class WorkerLane implements Lane {
   }
 }
 
+/** The indexes of up to `count` files that come after one in its series. */
+function following(places: Places, index: number, count: number): number[] {
+  const indexes: number[] = [];
+  for (let next = places[index]?.next; next !== undefined && indexes.length < count; next = places[next]?.next) {
+    indexes.push(next);
+  }
+  return indexes;
+}
+
+function sequelOf(jobs: FileJob[], places: Places, index: number): Sequel | undefined {
+  const place = places[index];
+  const indexes = following(places, index, LONGEST_SEQUEL);
+  const files = indexes.map((next) => ({ file: jobs[next].file, startMs: places[next]!.startMs }));
+  return place && { startMs: place.startMs, files };
+}
+
 /** Passes on each file's reports once every file before it has given its tally. */
 class ReportQueue {
   /** The first file that is not finished. */
   head = 0;
+  readonly voided = new Set<number>();
   private readonly waiting = new Map<number, FileReport[]>();
+  private readonly undecided = new Map<number, (stands: boolean) => void>();
 
-  constructor(private readonly deliver: (index: number, report: FileReport) => void) {}
+  constructor(
+    private readonly places: Places,
+    private readonly deliver: (report: FileReport) => void,
+  ) {}
+
+  /** For a job that is not yet void. Once it is the head, no other can take its file. */
+  async stands(index: number): Promise<boolean> {
+    if (index === this.head || !this.places[index]?.hasPrevious) return true;
+    return new Promise((resolve) => this.undecided.set(index, resolve));
+  }
 
   add(index: number, report: FileReport): void {
-    if (report.type === 'progress' && index !== this.head) return;
+    if (this.voided.has(index) || (report.type === 'progress' && index !== this.head)) return;
     if (!this.waiting.has(index)) this.waiting.set(index, []);
     this.waiting.get(index)!.push(report);
     while (this.waiting.get(this.head)?.length) {
       const next = this.waiting.get(this.head)!.shift()!;
-      this.deliver(this.head, next);
-      if (next.type === 'tally') this.waiting.delete(this.head++);
+      this.deliver(next);
+      if (next.type === 'tally') this.finishHead(next.files);
     }
+  }
+
+  private finishHead(files: number): void {
+    for (const taken of following(this.places, this.head, files - 1)) {
+      this.voided.add(taken);
+      this.undecided.get(taken)?.(false);
+    }
+    do {
+      this.waiting.delete(this.head);
+      this.undecided.delete(this.head);
+      this.head++;
+    } while (this.voided.has(this.head));
+    this.undecided.get(this.head)?.(true);
   }
 }
 
@@ -70,21 +124,24 @@ function shareNames(a: FileJob, b: FileJob): boolean {
 
 export async function decodeInOrder(
   jobs: FileJob[],
-  deliver: (job: FileJob, report: FileReport) => void,
+  places: Places,
+  deliver: (report: FileReport) => void,
 ): Promise<void> {
   // Only this thread has standard input.
-  const cores = jobs.some(({ file }) => file === '-') ? 1 : Math.min(availableParallelism(), MOST_LANES);
+  const cores = jobs.some(({ file }) => file === '-') ? 1 : laneCount();
   const idle: Lane[] = [...Array.from({ length: cores - 1 }, () => new WorkerLane()), { decode: decodeFile }];
   const running = new Map<FileJob, Promise<void>>();
-  const queue = new ReportQueue((index, report) => deliver(jobs[index], report));
+  const queue = new ReportQueue(places, deliver);
   for (const [index, job] of jobs.entries()) {
     const mustWait = (): boolean =>
       idle.length === 0 ||
       index - queue.head > MOST_AHEAD ||
       [...running.keys()].some((other) => shareNames(other, job));
     while (mustWait()) await Promise.race(running.values());
+    if (queue.voided.has(index)) continue;
     const lane = idle.pop()!;
-    const decoding = lane.decode(job, (report) => queue.add(index, report));
+    const sequel = sequelOf(jobs, places, index);
+    const decoding = lane.decode({ ...job, sequel }, (report) => queue.add(index, report), queue.stands(index));
     const release = (): void => {
       running.delete(job);
       idle.push(lane);

@@ -1,6 +1,6 @@
 // When a recording was made, by what its file says.
 import { statSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { posix, resolve } from 'node:path';
 import { parseHeader } from '../same/header.js';
 import { DAY_MS, issuedBy } from '../same/time.js';
 
@@ -29,6 +29,7 @@ const UTC = String.raw`(?<utc>Z(?![a-z\d])|[\s_-]?(?:UTC|GMT)(?![a-z]))`;
 const OFFSET = String.raw`(?<east>[+-])(?<offsetHours>0?\d|1[0-4])(?::?(?<offsetMinutes>[034][05]))?(?!\d)`;
 const AFTER = String.raw`(?!\d)(?:${HALF})?${UTC}?(?:${OFFSET})?`;
 const WITH_TIME = DATES.flatMap((date) => TIMES.map((time) => `(?<!\\d)${date}${BETWEEN}${NOT_A_TIME}${time}${AFTER}`));
+const ANY_TIME = WITH_TIME.map((pattern) => new RegExp(pattern, 'gi'));
 const DATE_ALONE = DATES.map((date) => `(?<!\\d)${date}(?:\\d\\d)?(?!\\d)`);
 const MONTH_FOLDER = String.raw`(?<=/)(?<year>(?:19|20)\d\d)[-_/](?<month>\d\d)(?=/)`;
 const ORIGINATION = /^(?<year>\d{4})\D(?<month>\d\d)\D(?<day>\d\d)(?<hour>\d\d)\D(?<minute>\d\d)\D(?<second>\d\d)$/;
@@ -97,16 +98,34 @@ export function writtenStart(file: string, originated = ''): WrittenTime | undef
   return inName === undefined ? undefined : { iso: inName, source: 'file-name' };
 }
 
-/** The time of day at each second of a recording. A start that names no zone is in `zone`. */
-export async function clockOf({ iso, source }: WrittenTime, zone: string): Promise<(seconds: number) => ClockTime> {
+/** What the paths of one logger's files have in common: all but their times, dated folders and serial numbers. */
+export function seriesName(file: string): string {
+  const path = resolve(file).replaceAll('\\', '/');
+  const isTimed = inPath(file, WITH_TIME, true) !== undefined;
+  const untimed = isTimed ? ANY_TIME.reduce((rest, time) => rest.replace(time, ''), path) : posix.dirname(path);
+  return untimed.replace(/(?<=\/)[\d_.-]+(?=\/|$)|\d{3,}/g, '');
+}
+
+/** A start that names no zone is in `zone`. In the hour that repeats it has two instants, the earlier first. */
+export async function instantsOf({ iso }: WrittenTime, zone: string): Promise<number[]> {
   const { DateTime } = await import('luxon');
   const written = DateTime.fromISO(iso, { zone, locale: 'en-US' });
-  // In the hour that repeats, Luxon would choose by the season in which it is run.
-  const start = /\dT[\d:]+$/.test(iso) ? DateTime.min(written, ...written.getPossibleOffsets()) : written;
+  const possible = /\dT[\d:]+$/.test(iso) ? written.getPossibleOffsets() : [written];
+  return possible.map((time) => time.toMillis()).sort((a, b) => a - b);
+}
+
+/** The time of day at each second of a recording. `startMs` is its start, where the files around it have settled that. */
+export async function clockOf(
+  written: WrittenTime,
+  zone: string,
+  startMs?: number,
+): Promise<(seconds: number) => ClockTime> {
+  const { DateTime } = await import('luxon');
+  const start = DateTime.fromMillis(startMs ?? (await instantsOf(written, zone))[0], { zone, locale: 'en-US' });
   return (seconds) => {
     const time = start.plus(Math.round(1000 * seconds));
     const local = time.startOf('second').toISO({ suppressMilliseconds: true })!;
-    return { utc: time.toJSDate().toISOString(), local, zone, source };
+    return { utc: time.toJSDate().toISOString(), local, zone, source: written.source };
   };
 }
 

@@ -39,6 +39,23 @@ export interface TransmissionWithAudio {
   audio(): { samples: Float32Array; rate: number; at: number };
 }
 
+/** The same, with its times counted from `origin` seconds into the recording. */
+export function countedFrom(origin: number, { transmission, audio }: TransmissionWithAudio): TransmissionWithAudio {
+  const moved = <T extends { at: number }>(part: T): T => ({ ...part, at: Math.max(0, part.at - origin) });
+  const { header, attention, voice, eom, bursts } = transmission;
+  return {
+    transmission: {
+      ...moved(transmission),
+      header: header && moved(header),
+      attention: attention && moved(attention),
+      voice: voice && moved(voice),
+      eom: eom && moved(eom),
+      bursts: bursts.map(moved),
+    },
+    audio: () => moved(audio()),
+  };
+}
+
 function annotate({ bursts, header }: HeardTransmission): AnnotatedBurst[] {
   return bursts.map((burst, i) => ({
     ...burst,

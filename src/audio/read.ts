@@ -105,6 +105,17 @@ export async function openAudio(source: AudioSource, { rate }: { rate?: number }
   }
 }
 
+/** A Broadcast WAV's origination, without starting a decoder. */
+export async function originatedIn(path: string): Promise<string | undefined> {
+  const reader = new ByteReader(path);
+  try {
+    while (await skipId3(reader));
+    return isWave(await reader.peek(12)) ? (await readWave(reader)).originated : undefined;
+  } finally {
+    await reader.close();
+  }
+}
+
 /** Mono at `rate`, as it arrives. */
 export async function* streamMessage(
   source: AudioSource,

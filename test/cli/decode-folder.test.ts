@@ -1,13 +1,14 @@
 // "What aired last month?": folders, times of day, years and spreadsheets.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, readdirSync, readFileSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readdirSync, readFileSync, symlinkSync, utimesSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { decodeAudio } from '../../src/analysis/decode-pass.js';
 import { concat } from '../../src/audio/pcm.js';
 import { wavBytes } from '../../src/audio/write.js';
-import { chunk, ffmpeg, formatChunk, riff } from '../support/audio.js';
-import { endec, MAIN, scratch } from '../support/cli.js';
+import { ffmpeg } from '../support/audio.js';
+import { endec, MAIN } from '../support/cli.js';
+import { broadcastWav, folderOf } from '../support/logger.js';
 import { needs, ROOT } from '../support/needs.js';
 import { Dice } from '../support/simulator/dice.js';
 import { alert, RATE, silence } from '../support/simulator/sender.js';
@@ -16,21 +17,6 @@ const [RWT, RMT] = ['rwt.wav', 'rmt.mp3'].map((name) => readFileSync(join(ROOT, 
 const late = (seconds, header = 'ZCZC-EAS-DMO-016001+0015-0631730-KXXX/FM -') =>
   wavBytes(concat([silence(seconds), alert(header, new Dice(1))]), RATE);
 const headers = ({ events }) => events.filter(({ type }) => type === 'header');
-
-function folderOf(files) {
-  const cwd = scratch();
-  for (const [name, bytes] of Object.entries(files)) {
-    mkdirSync(dirname(join(cwd, name)), { recursive: true });
-    writeFileSync(join(cwd, name), bytes);
-  }
-  return cwd;
-}
-
-function broadcastWav(originated) {
-  const bext = Buffer.alloc(602);
-  bext.write(originated, 320);
-  return riff(chunk('bext', bext), formatChunk(), chunk('data', RWT.subarray(44)));
-}
 
 test('a folder gives the audio under it in order, passes over the rest, and ends with a count', () => {
   const cwd = folderOf({
@@ -81,9 +67,9 @@ test('one core and all of them print and save the same, though a later file is d
 
 test('an alert has its time of day where the start is known, and says how', () => {
   const cwd = folderOf({
-    'a 2020-01-01 0000.wav': broadcastWav('2025:03:0410-30-00'),
+    'a 2020-01-01 0000.wav': broadcastWav(RWT, '2025:03:0410-30-00'),
     'b_20250309_015950.wav': late(20),
-    'c 2025-03-04 1730Z.wav': broadcastWav('0000-00-0000:00:00'),
+    'c 2025-03-04 1730Z.wav': broadcastWav(RWT, '0000-00-0000:00:00'),
     'd.wav': RWT,
   });
   const decode = (...flags) => endec(['decode', '.', '--timezone', 'America/Boise', ...flags], { cwd });
