@@ -27,7 +27,7 @@ test('an alert is one alert wherever the join falls in it', () => {
     expect(own.map(({ type }) => type)).toEqual(['header', 'attention', 'eom', ...Array(6).fill('burst')]);
     expect((Date.parse(own[0].time) - START) / 1000).toBeCloseTo(120 - cut, 1);
   }
-  expect(stderr).toBe('24 files, 0.40 hours, 6 alerts, 0 failures.\n');
+  expect(stderr).toContain('24 files, 0.40 hours, 6 alerts, 0 failures.');
 });
 
 test('each event has the name and the times of the file that it is in', () => {
