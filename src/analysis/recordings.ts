@@ -20,7 +20,7 @@ export function extractPrefix(file: string): string {
   return file === '-' ? 'stdin' : parse(file).name.slice(0, 60);
 }
 
-function kindOf(path: string): 'folder' | 'file' | 'special' | 'unreachable' {
+export function kindOf(path: string): 'folder' | 'file' | 'special' | 'unreachable' {
   try {
     const stats = statSync(path);
     if (stats.isDirectory()) return 'folder';

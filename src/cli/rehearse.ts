@@ -1,11 +1,12 @@
 import { type Command, Option } from 'commander';
+import { printable } from '../same/text.js';
 import { parseDuration, parseInstant } from '../same/time.js';
 
 interface RehearseFlags {
   config: string;
   start?: number;
   play?: string[];
-  for: number;
+  for?: number;
   output?: string;
   report?: 'week' | 'month';
   json?: boolean;
@@ -13,24 +14,35 @@ interface RehearseFlags {
 
 async function run({
   config: path,
-  start = Date.now(),
+  start,
   play: plays = [],
   for: lengthMs,
   output,
   report,
   json,
 }: RehearseFlags): Promise<void> {
-  const [{ loadConfig }, { rehearse }, { entryLine, reportLines }] = await Promise.all([
+  const [{ loadConfig }, { rehearse }, { entryLine, reportLines }, { ProgressLine }] = await Promise.all([
     import('../config/load.js'),
     import('../box/rehearsal/run.js'),
     import('./print.js'),
+    import('../analysis/progress.js'),
   ]);
   const config = loadConfig(path);
   const print = output === '-' ? console.error : console.log;
   const request = { start, plays, lengthMs, output, report };
-  const { unfinished, reports, deafMonitors, silentUnits } = await rehearse(config, request, (entry) =>
-    print(entryLine(entry, config, json)),
-  );
+  const progress = new ProgressLine();
+  const rehearsal = rehearse(config, request, {
+    onProgress: (name, seconds, fraction) => progress.show(printable(name), seconds, fraction),
+    onWarning(line) {
+      progress.clear();
+      console.error(printable(line));
+    },
+    onEntry(entry) {
+      progress.clear();
+      print(entryLine(entry, config, json));
+    },
+  });
+  const { unfinished, reports, deafMonitors, silentUnits } = await rehearsal.finally(() => progress.clear());
   for (const made of reports) print(`${json ? '' : '\n'}${reportLines(made, json)}`);
   if (unfinished.length > 0) {
     console.error(`The rehearsal ended with ${unfinished.join(', ')}. A longer --for shows the rest.`);
@@ -50,12 +62,20 @@ export function register(program: Command): void {
     .command('rehearse')
     .description('try a configuration on recordings and a simulated clock; touches no device, network or journal')
     .option('-c, --config <file>', "the station's configuration", 'station.yaml')
-    .option('--start <iso>', 'when the rehearsal begins; UTC unless it has an offset (default: now)', parseInstant)
+    .option(
+      '--start <iso>',
+      'when the rehearsal begins; UTC unless it has an offset (default: the first file in a folder, or now)',
+      parseInstant,
+    )
     .option(
       '--play <cue...>',
-      'a recording for an input, a CAP file for a feed, or a capture for a unit, such as lp1=rmt.wav@30s or @2026-03-04T10:30-07:00; may be repeated',
+      'a recording or a folder of logger files for an input, a CAP file for a feed, or a capture for a unit, such as lp1=rmt.wav@30s or @2026-03-04T10:30-07:00; may be repeated',
     )
-    .requiredOption('--for <duration>', 'how long it lasts, such as 10m or 30d', parseDuration)
+    .option(
+      '--for <duration>',
+      'how long it lasts, such as 10m or 30d (default: to the end of the folders)',
+      parseDuration,
+    )
     .option('-o, --output <file>', 'write what would have aired as WAV, or - for standard output')
     .addOption(
       new Option('--report [period]', 'end with the report of each week or month')

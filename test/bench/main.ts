@@ -5,10 +5,11 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { lacking } from '../support/needs.js';
 import { MUSIC, SPEECH } from '../support/simulator/damage.js';
+import { audit } from './audit.js';
 import { channels, confidence, latency, noise, paths, silence } from './reading.js';
 import { speed } from './speed.js';
 
-const PARTS = { noise, channels, paths, confidence, silence, latency, speed };
+const PARTS = { noise, channels, paths, confidence, silence, latency, speed, audit };
 const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 const missing = lacking('multimon-ng', 'atest', 'sox', 'ffmpeg', 'time', MUSIC, SPEECH);
 if (missing.length > 0 || asked.some((name) => !(name in PARTS))) {

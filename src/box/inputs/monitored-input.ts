@@ -45,7 +45,12 @@ export class MonitoredInput implements InputListener {
 
   /** Whether more audio, even silence, could still change anything. */
   get isBusy(): boolean {
-    return this.quietSeconds < SETTLE_SECONDS || (this.decoder?.isFollowing ?? false);
+    return this.quietSeconds < SETTLE_SECONDS || this.isFollowing;
+  }
+
+  /** A message has begun, and has not been heard to its end. */
+  get isFollowing(): boolean {
+    return this.decoder?.isFollowing ?? false;
   }
 
   get status(): InputStatus {
@@ -62,7 +67,7 @@ export class MonitoredInput implements InputListener {
     for (const tap of this.taps) tap(samples, rate);
   }
 
-  /** A stretch of a rehearsal with nothing to play. */
+  /** A stretch of a rehearsal with nothing to decode. */
   silence(seconds: number): void {
     if (this.decoder && this.isBusy) this.decoder.push(new Float32Array(Math.round(seconds * this.decoder.rate)));
     else this.skippedSeconds += seconds;

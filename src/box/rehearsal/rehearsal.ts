@@ -1,5 +1,5 @@
-// The real box on recordings and a simulated clock. Time moves in small steps while anything sounds, and in strides
-// otherwise.
+// The real box on recordings and a simulated clock. Time moves in small steps while the box listens or airs, and in
+// strides otherwise.
 import { Journal } from '../../journal/journal.js';
 import { MINUTE_MS, SECOND_MS } from '../../same/time.js';
 import { overdueAt, stillAwaited } from '../../station/awaiting.js';
@@ -10,15 +10,18 @@ import { Box } from '../box.js';
 import type { Config } from '../../config/config.js';
 import type { UnitReport } from '../units/sage-reader.js';
 import { type TimedRecording, RecordingPlayer } from './recording-player.js';
+import type { Gap } from './timetable.js';
 
 const STEP_MS = 100;
 
 export interface RehearsalScript {
   start: number;
   recordings: (TimedRecording & { input: string })[];
+  gaps?: (Gap & { input: string })[];
   documents: { feed: string; bytes: Uint8Array; atMs: number }[];
   reports?: (UnitReport & { unit: string; atMs: number; captured?: true })[];
   onEntry(entry: Entry): void;
+  onStep?(elapsedMs: number): void;
   /** Gets the output, with no gaps. */
   onAir?(samples: Float32Array): void | Promise<void>;
 }
@@ -31,6 +34,7 @@ export class Rehearsal {
   readonly air: SimulatedAir;
   private readonly documents: RehearsalScript['documents'];
   private readonly reports: NonNullable<RehearsalScript['reports']>;
+  private readonly gaps: NonNullable<RehearsalScript['gaps']>;
 
   private constructor(
     /** For the next `boot`. */
@@ -44,6 +48,7 @@ export class Rehearsal {
     this.air = new SimulatedAir(stationAudio.rate);
     this.documents = script.documents.toSorted((a, b) => a.atMs - b.atMs);
     this.reports = (script.reports ?? []).toSorted((a, b) => a.atMs - b.atMs);
+    this.gaps = (script.gaps ?? []).toSorted((a, b) => a.atMs - b.atMs);
     this.box = this.boot(journal);
   }
 
@@ -88,6 +93,7 @@ export class Rehearsal {
       this.elapsedMs = toMs;
       for (const [index, player] of this.players.entries()) await player.play(this.box.inputs[index], fromMs, toMs);
       await this.act();
+      this.script.onStep?.(toMs);
     }
   }
 
@@ -98,6 +104,7 @@ export class Rehearsal {
   private async act(): Promise<void> {
     const { box, documents, reports } = this;
     await Promise.allSettled(box.dispatcher.pending);
+    this.logGaps();
     while (reports.length > 0 && reports[0].atMs <= this.elapsedMs) {
       const [{ unit, captured, ...report }] = reports.splice(0, 1);
       box.units.find(({ name }) => name === unit)?.report(report, captured);
@@ -113,10 +120,18 @@ export class Rehearsal {
     }
   }
 
+  private logGaps(): void {
+    while (this.gaps.length > 0 && this.gaps[0].atMs <= this.elapsedMs) {
+      const [{ input, untilMs, reason }] = this.gaps.splice(0, 1);
+      const until = untilMs === undefined ? undefined : new Date(this.start + untilMs).toISOString();
+      this.box.dispatcher.log({ type: 'system', what: 'unrecorded', input, until, reason });
+    }
+  }
+
   private nextMs(): number {
     const { box, players, elapsedMs } = this;
     const { waiting } = box.station.state;
-    const isPlaying = players.some((player) => player.isPlaying || player.nextMs <= elapsedMs);
+    const isPlaying = players.some((player, index) => player.isHeardBy(box.inputs[index], elapsedMs));
     const isListening = box.inputs.some(({ isBusy }) => isBusy) || box.airMonitors?.isBusy;
     const isAiring = box.isOnAir || [...waiting].some(({ stage }) => stage === 'queued');
     const quietStrideMs = waiting.size > 0 ? SECOND_MS : MINUTE_MS;
@@ -126,7 +141,9 @@ export class Rehearsal {
     const nextReportMs = this.reports.at(0)?.atMs ?? Infinity;
     const limits = [...box.station.open].flatMap((alert) => stillAwaited(alert).map((wait) => overdueAt(alert, wait)));
     const overdueMs = limits.map((limit) => limit + 1 - this.start);
-    const due = [...players.map(({ nextMs }) => nextMs), nextDocumentMs, nextReportMs, nextTestMs, ...overdueMs];
+    const nextGapMs = this.gaps.at(0)?.atMs ?? Infinity;
+    const playersDueMs = players.flatMap((player, index) => player.dueMs(box.inputs[index], elapsedMs));
+    const due = [...playersDueMs, nextGapMs, nextDocumentMs, nextReportMs, nextTestMs, ...overdueMs];
     return Math.min(elapsedMs + strideMs, ...due.filter((ms) => ms > elapsedMs));
   }
 }

@@ -1,11 +1,10 @@
 // A rehearsal as it is typed: `--play lp1=alert.wav@30s`.
 import { readFile, stat } from 'node:fs/promises';
-import { resolve } from 'node:path';
 import { pcmBytes, WavFile, wavHeader } from '../../audio/write.js';
 import { MAX_DOCUMENT_BYTES } from '../../cap/xml.js';
 import type { Journal } from '../../journal/journal.js';
-import { messageOf, UsageError } from '../../same/errors.js';
-import { DAY_MS, formatDuration, parseDuration, parseInstant, SECOND_MS } from '../../same/time.js';
+import { messageOf } from '../../same/errors.js';
+import { SECOND_MS } from '../../same/time.js';
 import { isInHand } from '../../station/alert.js';
 import { stillAwaited } from '../../station/awaiting.js';
 import type { Entry } from '../../station/entries.js';
@@ -15,22 +14,20 @@ import type { Config } from '../../config/config.js';
 import type { Box } from '../box.js';
 import { everyReport } from '../records/report.js';
 import { readCapture, timedReports } from '../units/capture.js';
+import type { UnitReport } from '../units/sage-reader.js';
+import { cueOf, isCued, type Play, readPlay } from './plays.js';
+import { checkNotOverwritten, readRecordings, type RecordingsListener, type RehearsalBounds } from './recordings.js';
 import { Rehearsal, type RehearsalScript } from './rehearsal.js';
-
-const MAX_LENGTH_MS = 800 * DAY_MS;
-const MAX_WAV_BYTES = 2 ** 32 - 44;
-const INSTANT = /\d{4}-\d\d-\d\d(?:[T ][\d:.]+ ?(?:Z|[+-][\d:]+)?)?/i;
-const DURATION = /\d[\d. ]*[a-z]*(?:[\d. ]+[a-z]*)*/i;
-const PLAY = new RegExp(`^([^=]+)=(.+?)(?:@(?:(${INSTANT.source})|(${DURATION.source})))?$`, 'is');
 
 type UnitReports = NonNullable<RehearsalScript['reports']>;
 
-export interface RehearsalRequest {
-  start: number;
+export interface RehearsalRequest extends RehearsalBounds {
   plays: string[];
-  lengthMs: number;
-  output?: string;
   report?: Period['kind'];
+}
+
+export interface RehearsalListener extends RecordingsListener {
+  onEntry(this: void, entry: Entry): void;
 }
 
 export interface RehearsalResult {
@@ -44,43 +41,10 @@ export interface RehearsalResult {
   silentUnits: string[];
 }
 
-interface Play {
-  name: string;
-  path: string;
-  atMs: number;
-  /** Its time was typed. */
-  isCued: boolean;
-}
-
-function readPlay(typed: string, { inputs, feeds, units }: Config, { start, lengthMs }: RehearsalRequest): Play {
-  const [, source, path, instant, delay] = PLAY.exec(typed) ?? [];
-  if (!source) {
-    throw new UsageError(`--play "${typed}" cannot be read. Write it like lp1=alert.wav, or lp1=alert.wav@30s`);
-  }
-  const names = [...inputs, ...feeds, ...units].map(({ name }) => name);
-  const name = names.find((known) => known.toLowerCase() === source.trim().toLowerCase());
-  if (!name) {
-    throw new UsageError(`--play names "${source}", which is no input, feed or unit. There are: ${names.join(', ')}`);
-  }
-  const delayMs = delay === undefined || Number(delay) === 0 ? 0 : parseDuration(delay);
-  const atMs = instant === undefined ? delayMs : parseInstant(instant) - start;
-  if (atMs < 0) {
-    throw new UsageError(
-      `--play "${typed}" begins ${formatDuration(-atMs)} before --start. A time with no offset is UTC`,
-    );
-  }
-  if (atMs >= lengthMs) {
-    throw new UsageError(
-      `--play "${typed}" begins after the rehearsal has ended. Make --for longer than ${formatDuration(atMs)}`,
-    );
-  }
-  return { name, path, atMs, isCued: (instant ?? delay) !== undefined };
-}
-
-async function reportsIn(play: Play, { start, lengthMs }: RehearsalRequest, zone: string): Promise<UnitReports> {
-  const { name: unit, path, atMs, isCued } = play;
-  const reports = await readCapture(path);
-  if (isCued) return reports.map((report) => ({ ...report, unit, atMs }));
+function reportsIn(play: Play, reports: UnitReport[], start: number, lengthMs: number, zone: string): UnitReports {
+  const unit = play.name;
+  const atMs = cueOf(play, start, lengthMs);
+  if (isCued(play)) return reports.map((report) => ({ ...report, unit, atMs }));
   const inTime = timedReports(reports, start, zone).filter((report) => report.atMs >= 0 && report.atMs < lengthMs);
   return inTime.map((report) => ({ ...report, unit, captured: true }));
 }
@@ -126,28 +90,29 @@ function reportsOn(journal: Journal, config: Config, kind: Period['kind'], from:
 export async function rehearse(
   config: Config,
   request: RehearsalRequest,
-  onEntry: (entry: Entry) => void,
+  listener: RehearsalListener,
 ): Promise<RehearsalResult> {
-  const { start, plays, lengthMs, output, report } = request;
+  const { output, report } = request;
   const { rate } = config.devices;
-  const maxMs = output === undefined ? MAX_LENGTH_MS : (MAX_WAV_BYTES / 2 / rate) * SECOND_MS;
-  if (lengthMs > maxMs) {
-    throw new UsageError(
-      `--for is limited to ${formatDuration(maxMs)}${output === undefined ? '' : ' with -o, which is all that a WAV file holds'}`,
-    );
+  const plays = request.plays.map((typed) => readPlay(typed, config));
+  for (const { path } of plays) checkNotOverwritten(path, request);
+  // A month's recordings take long to read, and a mistake in these should not wait for that.
+  const documents = new Map<Play, Buffer>();
+  const captures = new Map<Play, UnitReport[]>();
+  for (const play of plays) {
+    if (play.kind === 'document') documents.set(play, await readDocument(play.path));
+    if (play.kind === 'capture') captures.set(play, await readCapture(play.path));
   }
-  const script: RehearsalScript = { start, recordings: [], documents: [], onEntry };
-  for (const play of plays.map((typed) => readPlay(typed, config, request))) {
-    const { name, path, atMs } = play;
-    if (output !== undefined && resolve(path) === resolve(output)) {
-      throw new UsageError(`-o would overwrite ${path}, which is to be played. Name another file`);
-    }
-    if (config.feeds.some((feed) => feed.name === name)) {
-      script.documents.push({ feed: name, bytes: await readDocument(path), atMs });
-    } else if (config.units.some((unit) => unit.name === name)) {
-      script.reports = [...(script.reports ?? []), ...(await reportsIn(play, request, config.station.timezone))];
-    } else script.recordings.push({ input: name, source: path, atMs });
-  }
+  const { start, lengthMs, recordings, gaps } = await readRecordings(plays, request, config, listener);
+  const script: RehearsalScript = {
+    start,
+    recordings,
+    gaps,
+    documents: [...documents].map(([play, bytes]) => ({ feed: play.name, bytes, atMs: cueOf(play, start, lengthMs) })),
+    reports: [...captures].flatMap(([play, said]) => reportsIn(play, said, start, lengthMs, config.station.timezone)),
+    onEntry: listener.onEntry,
+    onStep: (elapsedMs) => listener.onProgress('rehearsing', elapsedMs / SECOND_MS, elapsedMs / lengthMs),
+  };
 
   const rehearsal = await Rehearsal.open(config, script);
   const file = output === undefined ? undefined : openOutput(output, rate, lengthMs);
@@ -160,7 +125,7 @@ export async function rehearse(
   }
   const { journal } = rehearsal.box.records;
   const reports = report ? reportsOn(journal, config, report, start, start + lengthMs) : [];
-  const played = script.recordings.map(({ input }) => input);
+  const played = plays.map(({ name }) => name);
   const deaf = config.inputs.filter(({ name, airMonitor }) => airMonitor && !played.includes(name));
   const silent = config.units.filter(({ name }) => !script.reports?.some(({ unit }) => unit === name));
   const [deafMonitors, silentUnits] = [deaf, silent].map((witnesses) => witnesses.map(({ name }) => name));
