@@ -1,5 +1,6 @@
 // Says of each second of audio whether it is silent, sounds or clips.
 import { CLIP_AMPLITUDE, FULL_SCALE, type Samples } from '../../audio/pcm.js';
+import { extremesOf } from '../../modem/extremes.js';
 import { amplitudeOf } from '../../modem/level.js';
 
 export const SILENCE_DBFS = -55;
@@ -14,17 +15,6 @@ function countBeyond(limit: number, samples: Samples): number {
   let count = 0;
   for (let i = 0; i < samples.length; i++) if (Math.abs(samples[i]) > limit) count++;
   return count;
-}
-
-function extremesOf(samples: Samples): { low: number; high: number } {
-  let low = samples[0];
-  let high = low;
-  for (let i = 1; i < samples.length; i++) {
-    const sample = samples[i];
-    if (sample < low) low = sample;
-    if (sample > high) high = sample;
-  }
-  return { low, high };
 }
 
 export class LevelMeter {

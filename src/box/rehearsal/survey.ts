@@ -3,7 +3,7 @@
 import { damageIn } from '../../analysis/decode-pass.js';
 import { SETTLE_SECONDS } from '../../analysis/joined-files.js';
 import { type OpenedAudio, openAudio } from '../../audio/read.js';
-import type { ReceiverEvent } from '../../modem/events.js';
+import type { ReceiverEvent, SpanEvent } from '../../modem/events.js';
 import { Receiver } from '../../modem/receiver.js';
 import { MAX_RATE, MIN_RATE } from '../../modem/signal.js';
 import { messageOf } from '../../same/errors.js';
@@ -11,6 +11,8 @@ import { type Level, LevelMeter } from '../inputs/level-meter.js';
 
 /** For the box's receiver to learn the noise and any whistle. */
 const LEAD_SECONDS = 15;
+/** From one burst of the longest header to the next. */
+const REPEAT_SECONDS = 7;
 /** The longest header, attention signal and message, which may follow a signal that has no EOM in its file. */
 const MESSAGE_SECONDS = 180;
 
@@ -46,6 +48,7 @@ class ChannelSurvey {
   private readonly meter = new LevelMeter((level) => this.levels.push(level));
   /** When the last header or tone began, unless an EOM has come since. */
   private unclosedAt?: number;
+  private lastSpanAt = -Infinity;
 
   constructor(private readonly rate: number) {
     if (rate >= MIN_RATE && rate <= MAX_RATE) this.receiver = new Receiver(rate);
@@ -64,11 +67,21 @@ class ChannelSurvey {
     return this.stretches;
   }
 
-  private take({ type, at }: ReceiverEvent): void {
+  private take(event: ReceiverEvent): void {
+    const { type, at } = event;
+    if (event.type === 'span' && !this.mayBeSignal(event)) return;
     this.stretches.push({ from: at - LEAD_SECONDS, to: at + SETTLE_SECONDS });
     if (type === 'span' || type === 'burst') return;
     this.closeMessage(at);
     if (type !== 'eom') this.unclosedAt = at;
+  }
+
+  /** Music passes for a burst or a tone now and then, but seldom twice running. */
+  private mayBeSignal({ edge, at, sameDbfs }: SpanEvent): boolean {
+    if (edge === 'end') return false;
+    const isRepeat = at < this.lastSpanAt + REPEAT_SECONDS;
+    this.lastSpanAt = at;
+    return isRepeat || sameDbfs !== undefined;
   }
 
   private closeMessage(at: number): void {

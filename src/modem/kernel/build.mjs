@@ -1,4 +1,4 @@
-// Compiles the two AssemblyScript kernels into a module of text, so that the modem reads no file.
+// Compiles the AssemblyScript kernels into a module of text, so that the modem reads no file.
 import asc from 'assemblyscript/asc';
 import { build } from 'esbuild';
 import { writeFileSync } from 'node:fs';
@@ -53,7 +53,8 @@ async function compile(folder) {
 }
 
 await writeSharedConstants();
-const frontEnd = await compile('front-end');
-const backEnd = await compile('back-end');
-const text = `export const FRONT_END: string = '${frontEnd}';\nexport const BACK_END: string = '${backEnd}';\n`;
+let text = '';
+for (const [name, folder] of Object.entries({ FRONT_END: 'front-end', BACK_END: 'back-end', EXTREMES: 'extremes' })) {
+  text += `export const ${name}: string = '${await compile(folder)}';\n`;
+}
 writeFileSync(join(import.meta.dirname, '../stages/kernel.generated.ts'), text);
