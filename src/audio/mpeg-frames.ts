@@ -16,6 +16,7 @@ const RUN_BYTES = 1 << 15;
 
 export interface MpegFrame {
   bytes: number;
+  samples: number;
   rate: number;
   channels: number;
 }
@@ -36,6 +37,7 @@ export function frameAt(bytes: Uint8Array, at: number): MpegFrame | undefined {
   const samples = layer === 3 && divisor > 1 ? 576 : 1152;
   return {
     bytes: Math.floor((samples * kbits * 125) / rate) + ((bytes[at + 2] >> 1) & 1),
+    samples,
     rate,
     channels: bytes[at + 3] >> 6 === 3 ? 1 : 2,
   };
@@ -104,4 +106,25 @@ export async function* frameRuns(reader: ByteReader, first: MpegFrame, onGap: Ga
     await reader.skip(length);
     yield run;
   }
+}
+
+/** Moves on by up to `seconds`, and gives how far it went. The reader stands at a frame, before and after. */
+export async function skipFrames(reader: ByteReader, seconds: number): Promise<number> {
+  let skipped = 0;
+  let frame = await nextFrame(reader);
+  while (frame && skipped + frame.samples / frame.rate <= seconds) {
+    const bytes = await reader.peek(RUN_BYTES);
+    let at = 0;
+    for (
+      let next = frameAt(bytes, 0);
+      next && skipped + next.samples / next.rate <= seconds;
+      next = frameAt(bytes, at)
+    ) {
+      skipped += next.samples / next.rate;
+      at += next.bytes;
+    }
+    await reader.skip(at);
+    frame = await nextFrame(reader, frame);
+  }
+  return skipped;
 }

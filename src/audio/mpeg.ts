@@ -1,7 +1,7 @@
 // Decodes MPEG audio. ffmpeg is three times as fast as mpg123 in WebAssembly, but is slow to start and may be missing.
 import { type ByteReader, gathered } from './bytes.js';
 import { frameBlocks } from './frames.js';
-import { frameAt, frameRuns, type MpegFrame, nextFrame } from './mpeg-frames.js';
+import { frameAt, frameRuns, type MpegFrame, nextFrame, skipFrames } from './mpeg-frames.js';
 import type { Samples } from './pcm.js';
 import { Resampler } from './resample.js';
 import type { AudioStream } from './source.js';
@@ -64,12 +64,13 @@ async function* throughFfmpeg(runs: AsyncGenerator<Buffer>, first: MpegFrame): A
   }
 }
 
-export async function openMpeg(reader: ByteReader, isLongFile: boolean): Promise<AudioStream> {
+export async function openMpeg(reader: ByteReader, isLongFile: boolean, skipSeconds?: number): Promise<AudioStream> {
+  const skippedSeconds = skipSeconds === undefined ? undefined : await skipFrames(reader, skipSeconds);
   const first = await nextFrame(reader);
   if (!first) throw new Error('it holds no MP3 audio');
   const decode = isLongFile ? throughFfmpeg : throughMpg123;
   let hasGaps = false;
   const runs = frameRuns(reader, first, (bytes) => (hasGaps ||= bytes > LONGEST_TAG_BYTES));
   const { rate, channels } = first;
-  return { format: 'mp3', rate, channels, hasGaps: () => hasGaps, blocks: decode(runs, first) };
+  return { format: 'mp3', rate, channels, skippedSeconds, hasGaps: () => hasGaps, blocks: decode(runs, first) };
 }

@@ -26,6 +26,13 @@ export interface OpenedAudio extends AudioStream {
   close(): Promise<void>;
 }
 
+interface OpenOptions {
+  /** The rate of raw signed 16-bit mono. It also overrides the label of an uncompressed WAV. */
+  rate?: number;
+  /** So much of the start is not needed. Only a bare MP3 leaves it out, which saves decoding it. */
+  skipSeconds?: number;
+}
+
 /** Makes a reader for a stream that comes out of the source, such as ffmpeg's output. It is closed with the source. */
 type NestReader = (source: AsyncIterable<Uint8Array>) => ByteReader;
 
@@ -48,7 +55,11 @@ async function openWave(reader: ByteReader, nest: NestReader): Promise<AudioStre
   return { format: 'wav', rate, channels, cutShort, originated, blocks: frameBlocks(data, content) };
 }
 
-async function openStream(reader: ByteReader, rate: number | undefined, nest: NestReader): Promise<AudioStream> {
+async function openStream(
+  reader: ByteReader,
+  { rate, skipSeconds }: OpenOptions,
+  nest: NestReader,
+): Promise<AudioStream> {
   if ((await reader.peek(1)).length === 0) throw new Error('it is empty');
   while (await skipId3(reader));
   const head = await reader.peek(12);
@@ -57,7 +68,7 @@ async function openStream(reader: ByteReader, rate: number | undefined, nest: Ne
     return audio.format === 'wav' ? { ...audio, rate: rate ?? audio.rate } : audio;
   }
   const kind = signedFormat(head);
-  if (!kind && (await isMpeg(reader, rate === undefined))) return openMpeg(reader, isLongFile(reader));
+  if (!kind && (await isMpeg(reader, rate === undefined))) return openMpeg(reader, isLongFile(reader), skipSeconds);
   if (kind || rate === undefined) return openWithFfmpeg(reader, kind, nest);
   return {
     format: 'raw',
@@ -67,8 +78,7 @@ async function openStream(reader: ByteReader, rate: number | undefined, nest: Ne
   };
 }
 
-/** `rate` is the rate of raw signed 16-bit mono, and overrides the label of an uncompressed WAV. */
-export async function openAudio(source: AudioSource, { rate }: { rate?: number } = {}): Promise<OpenedAudio> {
+export async function openAudio(source: AudioSource, options: OpenOptions = {}): Promise<OpenedAudio> {
   const reader = new ByteReader(source);
   const nested: ByteReader[] = [];
   const nest: NestReader = (stream) => {
@@ -90,7 +100,7 @@ export async function openAudio(source: AudioSource, { rate }: { rate?: number }
     }
   }
   try {
-    const audio = await openStream(reader, rate, nest);
+    const audio = await openStream(reader, options, nest);
     if (audio.rate < MIN_RATE || audio.rate > MAX_RATE) {
       throw new Error(
         `its rate is labelled ${audio.rate} Hz, outside ${MIN_RATE} to ${MAX_RATE}. If the label is wrong, give the true rate with --rate`,

@@ -148,7 +148,10 @@ export class RecordingPlayer {
   private async read(cue: Cue, from: number, count: number): Promise<Float32Array> {
     const left = Math.round((cue.survey?.seconds ?? Infinity) * this.rate) - from;
     try {
-      cue.reader ??= await RecordingReader.open(cue.source, this.rate);
+      if (!cue.reader || cue.reader.isFarFrom(from)) {
+        await cue.reader?.close();
+        cue.reader = await RecordingReader.open(cue.source, this.rate, from);
+      }
       return await cue.reader.read(from, Math.max(0, Math.min(count, left)));
     } catch (error) {
       if (cue.survey?.failure) return new Float32Array();

@@ -5,6 +5,11 @@ import { type OpenedAudio, openAudio } from '../../audio/read.js';
 import { Resampler } from '../../audio/resample.js';
 import type { AudioSource } from '../../audio/source.js';
 
+/** An MP3's first frames after a skip lack the bits that earlier ones held for them. */
+const RUN_UP_SECONDS = 1;
+/** Beyond this, opening an MP3 again at the new place is quicker than decoding up to it. */
+const FAR_SECONDS = 120;
+
 export class RecordingReader {
   private readonly blocks: AsyncIterator<Samples[]>;
   private readonly downmix = new Downmix();
@@ -13,7 +18,7 @@ export class RecordingReader {
   /** Of the first sample in hand. */
   private position = 0;
   /** These two count the recording's own frames. */
-  private framesRead = 0;
+  private framesRead: number;
   private firstWanted = 0;
   private hasEnded = false;
 
@@ -23,10 +28,17 @@ export class RecordingReader {
   ) {
     this.blocks = audio.blocks[Symbol.asyncIterator]();
     this.resampler = new Resampler(audio.rate, rate);
+    this.framesRead = Math.round((audio.skippedSeconds ?? 0) * audio.rate);
   }
 
-  static async open(source: AudioSource, rate: number): Promise<RecordingReader> {
-    return new RecordingReader(await openAudio(source), rate);
+  /** `from` is the first sample that will be asked for. */
+  static async open(source: AudioSource, rate: number, from: number): Promise<RecordingReader> {
+    return new RecordingReader(await openAudio(source, { skipSeconds: from / rate - RUN_UP_SECONDS }), rate);
+  }
+
+  /** Whether a new reader would get to a sample sooner. */
+  isFarFrom(sample: number): boolean {
+    return this.audio.skippedSeconds !== undefined && sample > this.position + FAR_SECONDS * this.rate;
   }
 
   /** Fewer than `count` only at the end. `from` never goes back. */
