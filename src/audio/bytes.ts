@@ -11,11 +11,13 @@ const CAUSES: Record<string, string> = {
 };
 
 /** Reading ahead overlaps the caller's work. A pipe must not be, since closing it would wait for its writer. */
-async function* chunksOf(file: FileHandle, readsAhead: boolean): AsyncGenerator<Uint8Array> {
+async function* chunksOf(file: FileHandle, readsAhead: boolean, from: number): AsyncGenerator<Uint8Array> {
+  let position = from > 0 ? from : null;
   const buffers = [new Uint8Array(CHUNK_BYTES), new Uint8Array(CHUNK_BYTES)];
   const read = async (): Promise<Uint8Array> => {
     const [buffer] = buffers.reverse();
-    const { bytesRead } = await file.read(buffer, 0, CHUNK_BYTES, null);
+    const { bytesRead } = await file.read(buffer, 0, CHUNK_BYTES, position);
+    if (position !== null) position += bytesRead;
     return buffer.subarray(0, bytesRead);
   };
   for (let chunk = await read(); chunk.length > 0;) {
@@ -56,7 +58,7 @@ export class ByteReader {
   position = 0;
   /** Known for a regular file and for bytes in memory. */
   size?: number;
-  private readonly chunks: AsyncGenerator<Uint8Array>;
+  private chunks: AsyncGenerator<Uint8Array>;
   private held: Buffer = Buffer.alloc(0);
 
   constructor(readonly source: AudioSource) {
@@ -102,6 +104,15 @@ export class ByteReader {
     while (!(await pieces.next()).done);
   }
 
+  /** As `skip`, but a regular file's bytes are not read. */
+  async seek(count: number): Promise<void> {
+    if (typeof this.source !== 'string' || this.size === undefined || count <= CHUNK_BYTES) return this.skip(count);
+    await this.close();
+    this.position += count;
+    this.held = Buffer.alloc(0);
+    this.chunks = this.fileChunks(this.source);
+  }
+
   async close(): Promise<void> {
     await this.chunks.return(undefined);
   }
@@ -125,7 +136,7 @@ export class ByteReader {
       file = await open(path);
       const stats = await file.stat();
       if (stats.isFile()) this.size = stats.size;
-      yield* chunksOf(file, stats.isFile());
+      yield* chunksOf(file, stats.isFile(), this.position);
     } catch (error) {
       const cause = CAUSES[(error as NodeJS.ErrnoException).code ?? ''];
       throw cause ? new Error(cause, { cause: error }) : error;

@@ -13,6 +13,8 @@ const RATE_DIVISORS = [4, 0, 2, 1];
 const CHAIN_FRAMES = 3;
 const CHAIN_BYTES = 6144;
 const RUN_BYTES = 1 << 15;
+/** A frame's header, its longest side information, and a four-letter tag. */
+const NOTES_BYTES = 40;
 
 export interface MpegFrame {
   bytes: number;
@@ -110,8 +112,10 @@ export async function* frameRuns(reader: ByteReader, first: MpegFrame, onGap: Ga
 
 /** Moves on by up to `seconds`, and gives how far it went. The reader stands at a frame, before and after. */
 export async function skipFrames(reader: ByteReader, seconds: number): Promise<number> {
-  let skipped = 0;
   let frame = await nextFrame(reader);
+  // An encoder may put its notes in a first frame, which decoders do not play.
+  const hasNotes = /Xing|Info/.test((await reader.peek(NOTES_BYTES)).toString('latin1'));
+  let skipped = frame && hasNotes ? -frame.samples / frame.rate : 0;
   while (frame && skipped + frame.samples / frame.rate <= seconds) {
     const bytes = await reader.peek(RUN_BYTES);
     let at = 0;

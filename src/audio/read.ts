@@ -29,7 +29,7 @@ export interface OpenedAudio extends AudioStream {
 interface OpenOptions {
   /** The rate of raw signed 16-bit mono. It also overrides the label of an uncompressed WAV. */
   rate?: number;
-  /** So much of the start is not needed. Only a bare MP3 leaves it out, which saves decoding it. */
+  /** So much of the start is not needed. An uncompressed WAV and a bare MP3 leave it out. */
   skipSeconds?: number;
 }
 
@@ -46,13 +46,13 @@ async function openWithFfmpeg(reader: ByteReader, kind: string | undefined, nest
   return { ...converted, format: 'ffmpeg' };
 }
 
-async function openWave(reader: ByteReader, nest: NestReader): Promise<AudioStream> {
-  const wave = await readWave(reader);
-  const { rate, channels, content, data, cutShort, originated } = wave;
+async function openWave(reader: ByteReader, nest: NestReader, skipSeconds?: number): Promise<AudioStream> {
+  const wave = await readWave(reader, skipSeconds);
+  const { rate, channels, content, data, cutShort, originated, skippedSeconds } = wave;
   if (channels > MAX_CHANNELS) throw new Error(`it declares ${channels} channels; the limit is ${MAX_CHANNELS}`);
   if (content === 'mpeg') return { ...(await openMpeg(nest(data), isLongFile(reader))), originated };
   if (content === 'other') return { ...(await openWithFfmpeg(nest(rewrap(wave)), 'compressed WAV', nest)), originated };
-  return { format: 'wav', rate, channels, cutShort, originated, blocks: frameBlocks(data, content) };
+  return { format: 'wav', rate, channels, cutShort, originated, skippedSeconds, blocks: frameBlocks(data, content) };
 }
 
 async function openStream(
@@ -64,7 +64,7 @@ async function openStream(
   while (await skipId3(reader));
   const head = await reader.peek(12);
   if (isWave(head)) {
-    const audio = await openWave(reader, nest);
+    const audio = await openWave(reader, nest, skipSeconds);
     return audio.format === 'wav' ? { ...audio, rate: rate ?? audio.rate } : audio;
   }
   const kind = signedFormat(head);

@@ -32,6 +32,8 @@ export interface Wave {
   content: FrameLayout | 'mpeg' | 'other';
   fmt: Buffer;
   originated?: string;
+  /** How much of the start `data` leaves out, if it was asked to and can. */
+  skippedSeconds?: number;
   data: AsyncIterable<Uint8Array>;
   cutShort(this: void): boolean;
 }
@@ -87,8 +89,13 @@ async function readHeader(reader: ByteReader): Promise<WaveHeader> {
   throw new Error(`the WAV header is damaged: no audio in its first ${MAX_CHUNKS} chunks`);
 }
 
-async function* dataOf(reader: ByteReader, { fmt, littleEndian, dataBytes }: WaveHeader): AsyncGenerator<Uint8Array> {
-  yield* reader.take(dataBytes);
+async function* dataOf(
+  reader: ByteReader,
+  { fmt, littleEndian, dataBytes }: WaveHeader,
+  skipBytes = 0,
+): AsyncGenerator<Uint8Array> {
+  await reader.seek(skipBytes);
+  yield* reader.take(dataBytes - skipBytes);
   await skipPad(reader, dataBytes);
   for (let count = 0; count < MAX_CHUNKS; count++) {
     if (await skipId3(reader)) continue;
@@ -114,7 +121,7 @@ async function* dataOf(reader: ByteReader, { fmt, littleEndian, dataBytes }: Wav
   }
 }
 
-export async function readWave(reader: ByteReader): Promise<Wave> {
+export async function readWave(reader: ByteReader, skipSeconds?: number): Promise<Wave> {
   const header = await readHeader(reader);
   const { fmt, littleEndian, originated } = header;
   if (fmt.length < 14) throw new Error('the WAV header is damaged: its "fmt " chunk is too short');
@@ -131,10 +138,15 @@ export async function readWave(reader: ByteReader): Promise<Wave> {
   const coding = CODINGS[tag];
   const layout = coding && { coding, sampleBytes, channels, littleEndian };
   const compressed = MPEG_TAGS.includes(tag) ? 'mpeg' : 'other';
-  const content = layout && isReadable(layout) ? layout : compressed;
+  const content: Wave['content'] = layout && isReadable(layout) ? layout : compressed;
   const declaredEnd = reader.position + header.dataBytes;
   const cutShort = (): boolean => header.dataBytes < PLACEHOLDER_SIZE && reader.position < declaredEnd;
-  return { rate: field(4, 4), channels, content, fmt, originated, data: dataOf(reader, header), cutShort };
+  const rate = field(4, 4);
+  const wave = { rate, channels, content, fmt, originated, cutShort };
+  if (skipSeconds === undefined || content !== layout) return { ...wave, data: dataOf(reader, header) };
+  const frameBytes = sampleBytes * channels;
+  const frames = Math.floor(Math.min(skipSeconds * rate, header.dataBytes / frameBytes));
+  return { ...wave, skippedSeconds: frames / rate, data: dataOf(reader, header, frames * frameBytes) };
 }
 
 /** The same audio as a WAV stream again, for a program that knows its coding. */

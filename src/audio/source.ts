@@ -10,7 +10,7 @@ export interface AudioStream {
   channels: number;
   /** A Broadcast WAV's date and time of origination, as written: 18 characters that name no zone. */
   originated?: string;
-  /** How far into the recording `blocks` begins, to within a few hundredths of a second. */
+  /** How far into the recording `blocks` begins. */
   skippedSeconds?: number;
   /** Once `blocks` has ended: whether the file stopped before the length it declared. */
   cutShort?(): boolean;

@@ -17,11 +17,12 @@ inputs:
   - { name: lp1, device: rx1 }
   - { name: air, device: rx2, air_monitor: true }
 `;
-const FORMATS = {
-  'Mono WAV': ['wav', '-ac', '1'],
-  'Stereo WAV': ['wav', '-ac', '2'],
-  'Stereo MP3, 64 kbit/s': ['mp3', '-ac', '2', '-b:a', '64k', '-compression_level', '9'],
-};
+const CASES = [
+  { name: 'Stereo MP3, 64 kbit/s', format: ['mp3', '-ac', '2', '-b:a', '64k', '-compression_level', '9'] },
+  { name: 'Stereo WAV', format: ['wav', '-ac', '2'] },
+  { name: 'Mono WAV', format: ['wav', '-ac', '1'] },
+  { name: 'Mono WAV, with a test in every file', format: ['wav', '-ac', '1'], isDense: true },
+];
 
 function saveHour(name, sender?, minute?) {
   const hour = concat([0, 1, 2].flatMap(() => [stretchOf(MUSIC, 600), stretchOf(SPEECH, 600)]));
@@ -35,7 +36,7 @@ function saveHour(name, sender?, minute?) {
 }
 
 /** The second hour of each input holds the test, near its end. */
-function makeFolders([extension, ...flags]) {
+function makeFolders([extension, ...flags], isDense) {
   for (const name of ['plain', 'lp1', 'air']) {
     rmSync(`${name}.${extension}`, { force: true });
     ffmpeg(['-i', `${name}.source.wav`, '-ar', '44100', ...flags, `${name}.${extension}`]);
@@ -44,7 +45,10 @@ function makeFolders([extension, ...flags]) {
     rmSync(input, { recursive: true, force: true });
     mkdirSync(input);
     for (let hour = 0; hour < HOURS; hour++) {
-      linkSync(`${hour === 1 ? input : 'plain'}.${extension}`, `${input}/LOG_20260304_${10 + hour}00.${extension}`);
+      linkSync(
+        `${hour === 1 || isDense ? input : 'plain'}.${extension}`,
+        `${input}/LOG_20260304_${10 + hour}00.${extension}`,
+      );
     }
   }
 }
@@ -56,8 +60,8 @@ export function audit() {
   saveHour('plain');
   saveHour('lp1', 'KYYY/AM ', 50);
   saveHour('air', 'KXXX/FM ', 55);
-  for (const [name, format] of Object.entries(FORMATS)) {
-    makeFolders(format);
+  for (const { name, format, isDense } of CASES) {
+    makeFolders(format, isDense);
     const runs = Array.from({ length: ROUNDS }, () => [
       usage([process.execPath, MAIN, 'decode', '--json', 'lp1', 'air']),
       usage([process.execPath, MAIN, 'rehearse', '--json', '--play', 'lp1=lp1', 'air=air']),

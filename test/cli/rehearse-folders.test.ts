@@ -1,5 +1,4 @@
 // An audit of a logger's folders, as they are.
-import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { inTimeOrder } from '../../src/analysis/series.js';
@@ -179,13 +178,15 @@ test.for([
   expect(hours).toEqual(files.map((file, hour) => [file, hour]));
 });
 
-test('an MP3 that is opened part way in keeps its times', async (context) => {
+test.for([
+  ['MP3', 'b.mp3', ['-b:a', '32k']],
+  ['24-bit stereo WAV', 'b.wav', ['-ac', '2', '-c:a', 'pcm_s24le']],
+])('a recording that is opened part way in keeps its times: %s', async ([, name, flags], context) => {
   needs(context, 'ffmpeg');
-  const [plain, mp3] = ['a.wav', 'a.mp3'].map((name) => join(scratch(), name));
-  writeFileSync(plain, wavBytes(programWith(alert(header('RWT')), 40, 55), RATE));
-  ffmpeg(['-i', plain, '-b:a', '32k', '-ar', '22050', mp3]);
+  const file = join(scratch(), name);
+  ffmpeg(['-i', '-', '-ar', '11025', ...flags, file], wavBytes(programWith(alert(header('RWT')), 40, 55), RATE));
   async function headerAt(opensAt) {
-    const reader = await RecordingReader.open(readFileSync(mp3), RATE, opensAt * RATE);
+    const reader = await RecordingReader.open(file, RATE, opensAt * RATE);
     const [{ at }] = decodeAir(await reader.read(35 * RATE, 15 * RATE), RATE);
     await reader.close();
     return at;

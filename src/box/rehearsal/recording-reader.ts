@@ -7,7 +7,7 @@ import type { AudioSource } from '../../audio/source.js';
 
 /** An MP3's first frames after a skip lack the bits that earlier ones held for them. */
 const RUN_UP_SECONDS = 1;
-/** Beyond this, opening an MP3 again at the new place is quicker than decoding up to it. */
+/** Beyond this, opening a file again at the new place is quicker than reading up to it. */
 const FAR_SECONDS = 120;
 
 export class RecordingReader {
@@ -33,7 +33,10 @@ export class RecordingReader {
 
   /** `from` is the first sample that will be asked for. */
   static async open(source: AudioSource, rate: number, from: number): Promise<RecordingReader> {
-    return new RecordingReader(await openAudio(source, { skipSeconds: from / rate - RUN_UP_SECONDS }), rate);
+    return new RecordingReader(
+      await openAudio(source, { skipSeconds: Math.max(0, from / rate - RUN_UP_SECONDS) }),
+      rate,
+    );
   }
 
   /** Whether a new reader would get to a sample sooner. */
