@@ -51,9 +51,10 @@ class BatchPrinter {
   constructor(private readonly options: BatchOptions) {}
 
   take(report: FileReport): void {
-    if (report.type === 'progress')
-      this.progress.show(printable(shownName(report.file)), report.seconds, report.fraction);
-    else if (report.type === 'tally') this.tallies.push(report);
+    if (report.type === 'progress') {
+      return this.progress.show(printable(shownName(report.file)), report.seconds, report.fraction);
+    }
+    if (report.type === 'tally') this.tallies.push(report);
     else this.write(report.type, report.lines);
   }
 
