@@ -231,6 +231,7 @@ export class VoiceExtractor {
 
   /** With no samples, fades out what the leveller holds. */
   private emit(samples?: Float32Array): void {
+    if (!this.copy.tape) return;
     const levelled = this.leveller.push(samples);
     if (levelled.length > 0) this.copy.addSamples(this.resampler.push(levelled));
   }

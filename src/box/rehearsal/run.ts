@@ -3,6 +3,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { pcmBytes, WavFile, wavHeader } from '../../audio/write.js';
 import { MAX_DOCUMENT_BYTES } from '../../cap/xml.js';
 import type { Journal } from '../../journal/journal.js';
+import { MAX_RATE, MIN_RATE } from '../../modem/signal.js';
 import { messageOf } from '../../same/errors.js';
 import { SECOND_MS } from '../../same/time.js';
 import { isInHand } from '../../station/alert.js';
@@ -87,6 +88,13 @@ function reportsOn(journal: Journal, config: Config, kind: Period['kind'], from:
   return reports;
 }
 
+/** Where nothing airs the output's rate is of no account, and changing each message to it is a third of an audit's work. */
+function atCheapestRate(config: Config, { recordings }: RehearsalScript): Config {
+  const rate = recordings.at(0)?.survey?.rate ?? 0;
+  const isFree = !config.output && rate >= MIN_RATE && rate <= MAX_RATE;
+  return isFree ? { ...config, devices: { ...config.devices, rate } } : config;
+}
+
 export async function rehearse(
   config: Config,
   request: RehearsalRequest,
@@ -114,7 +122,7 @@ export async function rehearse(
     onStep: (elapsedMs) => listener.onProgress('rehearsing', elapsedMs / SECOND_MS, elapsedMs / lengthMs),
   };
 
-  const rehearsal = await Rehearsal.open(config, script);
+  const rehearsal = await Rehearsal.open(output === undefined ? atCheapestRate(config, script) : config, script);
   const file = output === undefined ? undefined : openOutput(output, rate, lengthMs);
   if (file) script.onAir = (samples) => file.write(samples);
   try {
