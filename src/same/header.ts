@@ -25,6 +25,7 @@ export interface ParsedHeader extends Header {
 
 export const MAX_LOCATIONS = 31;
 export const SENDER_LENGTH = 8;
+const WRAPPED_HEADER = /(Z\n?C\n?Z\n?C\n?-[\w\n-]{1,600}\+[\d\n]{4,6}-[\d\n]{7,9}-)([^]*)/i;
 const SENDER_CHARACTERS = /^[ -*,.-~]*$/;
 
 function split(text: string): Header & { start: string; closed: boolean } {
@@ -134,9 +135,20 @@ export function relayHeader(text: string, sender: string): string {
   return formatHeader({ ...parseHeader(text), sender });
 }
 
-/** Undoes what copying and pasting does: quotes, a decoder's "EAS: " prefix, lost padding, typographic dashes. */
+/** The first header that is whole up to its sender, on one line. With none, the text stays as it is. */
+function unwrapped(text: string): string {
+  const lines = text.split(/[\r\n]+/).map((line, index) => (index > 0 ? line.replace(/^[>\s]+/, '') : line).trimEnd());
+  const [, front, rest] = WRAPPED_HEADER.exec(lines.join('\n')) ?? [];
+  if (!front) return text;
+  // A sender may hold a dash by mistake, but the final dash has no word run on to it.
+  const closed = /^[^]{0,12}?-(?=NNNN|ZCZC|[^\w]|$)/i.exec(rest)?.[0];
+  const sender = closed ?? rest.trimStart().split(/\n| NNNN/)[0];
+  return (front + sender).replaceAll('\n', '');
+}
+
+/** Undoes what copying and pasting does: words and quotes around it, wrapping, lost padding, typographic dashes. */
 export function tidyHeader(pasted: string): string {
-  const plain = pasted.replace(/[\u2010-\u2015\u2212]/g, '-').replace(/\u00a0/g, ' ');
+  const plain = unwrapped(pasted.replace(/[\u2010-\u2015\u2212]/g, '-').replace(/\u00a0/g, ' '));
   const start = plain.search(/ZCZC/i);
   const text = plain.slice(Math.max(start, 0)).replace(/(?<![\s"'`‘’“”])[\s"'`‘’“”]+$/, '');
   const cased = text.startsWith('zczc') ? text.toUpperCase() : text;

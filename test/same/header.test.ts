@@ -73,6 +73,31 @@ describe('parsing', () => {
     PADDED.toLowerCase(),
     PADDED.replaceAll('-', '–'),
   ])('tidies the pasted %j', (pasted) => expect(tidyHeader(pasted)).toBe(PADDED));
+
+  it('tidies a header that is wrapped anywhere, with words and an EOM around it', () => {
+    const before = fc.constantFrom('', 'We got ZCZC at 10:30:\n', 'EAS: ');
+    const after = fc.constantFrom(
+      '',
+      'NNNN',
+      ' NNNN',
+      '\r\nNNNN\r\n',
+      ' - which is odd.',
+      `\n${PADDED}\nA test.`,
+      '", he wrote',
+    );
+    const wrap = fc.constantFrom('\n', '\r\n', ' \n   ', '\n> ');
+    fc.assert(
+      fc.property(before, after, wrap, fc.nat(PADDED.length), (opening, closing, lineEnd, at) => {
+        expect(tidyHeader(opening + PADDED.slice(0, at) + lineEnd + PADDED.slice(at) + closing)).toBe(PADDED);
+      }),
+      { numRuns: 2000 },
+    );
+  });
+
+  it.each(['KXXX-FM -', 'KXXX/FM/TV-', 'KXXX/FM '])('keeps the fault in the sender %j', (sender) => {
+    const faulty = PADDED.slice(0, -9) + sender;
+    expect(tidyHeader(`Heard: ${faulty}\nNNNN`)).toBe(faulty);
+  });
 });
 
 describe('originating', () => {
