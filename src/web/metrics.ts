@@ -4,6 +4,7 @@ import type { FastifyInstance } from 'fastify';
 import { Counter, Gauge, Registry } from 'prom-client';
 import type { FrontPanel } from '../box/operator/front-panel.js';
 import type { Status } from '../box/operator/messages.js';
+import { ALARM_KINDS } from '../station/alarms.js';
 import type { Streams } from './streams.js';
 
 /** The loop is tried this often, so a delay may read this much too short. Each try wakes the process. */
@@ -28,12 +29,13 @@ const GAUGES: Record<string, GaugeDefinition> = {
   alarm: {
     help: 'Alarms of a kind that are raised.',
     labelNames: ['kind'],
-    read: ({ alarms }) => alarms.map(({ kind }) => [{ kind }, alarms.filter((other) => other.kind === kind).length]),
+    read: ({ alarms }) => ALARM_KINDS.map((kind) => [{ kind }, alarms.filter((alarm) => alarm.kind === kind).length]),
   },
   source_up: {
-    help: '1 while an input or feed works.',
+    help: "1 while an input, a feed or a unit's feed works.",
     labelNames: ['source'],
-    read: ({ inputs, feeds }) => [...inputs, ...feeds].map(({ name, up }) => [{ source: name }, up]),
+    read: ({ inputs, feeds, units = [] }) =>
+      [...inputs, ...feeds, ...units].map(({ name, up }) => [{ source: name }, up]),
   },
   source_last_test_timestamp_seconds: {
     help: 'When an input or feed last carried a test; 0 if never.',
@@ -79,6 +81,13 @@ export function metricsRoute(app: FastifyInstance, panel: FrontPanel, streams: S
   // A series that first appears at 1 shows no increase.
   for (const action of ['relay', 'hold', 'log']) decisions.inc({ action }, 0);
   for (const outcome of ['complete', 'aborted', 'interrupted']) transmissions.inc({ outcome }, 0);
+  const { inputs, feeds } = panel.status();
+  for (const { name: source } of inputs) {
+    for (const validation of ['valid', 'recovered', 'unverified']) headers.inc({ source, validation }, 0);
+  }
+  for (const { name: source } of feeds) {
+    for (const result of ['accepted', 'ignored', 'rejected']) documents.inc({ source, result }, 0);
+  }
 
   const stop = panel.onEntry((entry) => {
     if (entry.type === 'header') headers.inc({ source: entry.input, validation: entry.validation });

@@ -208,6 +208,18 @@ test('an input is streamed as it is heard', async () => {
   expect((await web.get('inputs/none/audio')).status).toBe(404);
 });
 
+test('every series is there at zero before its first event', async () => {
+  const web = await serveStage({
+    config: { feeds: [{ name: 'ipaws', url: 'http://127.0.0.1:9/feed', accept: 'unsigned' }] },
+  });
+  const series = [
+    'headers_total{source="lp1",validation="recovered"}',
+    'cap_alerts_total{source="ipaws",result="rejected"}',
+    'alarm{kind="not-heard"}',
+  ];
+  expect(await Promise.all(series.map(web.metric))).toEqual([0, 0, 0]);
+});
+
 test('metrics follow the box and are those of docs/api.md, and health reveals nothing', async () => {
   const web = await serveHeld();
   const read = (...names) => Promise.all(names.map(web.metric));
