@@ -174,6 +174,15 @@ describe('a chat webhook', () => {
     expect(body.allowed_mentions).toEqual({ parse: [] });
   });
 
+  test('discord is asked in the version that counts in seconds, to answer once it has the message', async () => {
+    const server = await webServer();
+    const { equipment } = equip({
+      webhooks: { url: `http://${server.host}/api/webhooks/1/key?thread_id=2`, format: 'discord' },
+    });
+    publish(equipment, copyOf('RMT', 'a'));
+    expect((await until(() => server.requests[0])).url).toBe('/api/v10/webhooks/1/key?thread_id=2&wait=true');
+  });
+
   test('ntfy gets plain text within its limit, and a title that is one header', async () => {
     const [rmt, fault] = await received('ntfy', LONG);
     expect(rmt.headers).toMatchObject({

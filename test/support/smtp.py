@@ -23,6 +23,8 @@ def authenticate(server, session, envelope, mechanism, data):
 
 class Handler:
     async def handle_RCPT(self, server, session, envelope, address, options):
+        if session.host_name.startswith('[') or '.' not in session.host_name:
+            return '504 the greeting needs a fully qualified name'
         if address.startswith('nobody'):
             return '550 no such user'
         if address.startswith('grey') and address not in greylisted:

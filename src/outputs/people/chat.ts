@@ -62,7 +62,16 @@ const SERVICES: Record<ChatFormat, { posting(letter: Letter): Posting; spacingMs
   ntfy: { posting: ntfy, spacingMs: 0 },
 };
 
-export function chatChannel(name: string, url: URL, format: ChatFormat): Channel {
+/** The address that Discord hands out gives Retry-After in milliseconds, and answers before the message is saved. */
+function discordAddress(given: URL): URL {
+  const url = new URL(given);
+  url.pathname = url.pathname.replace(/^\/api\/(v\d+\/)?webhooks\//, '/api/v10/webhooks/');
+  url.searchParams.set('wait', 'true');
+  return url;
+}
+
+export function chatChannel(name: string, given: URL, format: ChatFormat): Channel {
+  const url = format === 'discord' ? discordAddress(given) : given;
   const { posting, spacingMs } = SERVICES[format];
   return { name, spacingMs, send: (letter, signal) => post(url, posting(letter), letter.id, signal) };
 }

@@ -1,6 +1,7 @@
 // Sends letters by SMTP. A password goes only over TLS, to a server whose certificate holds.
 import { once } from 'node:events';
 import { connect } from 'node:net';
+import { hostname } from 'node:os';
 import type { SMTPTransportOptions } from 'nodemailer';
 import { causeOf, PermanentFailure } from '../delivery-queue.js';
 import type { EmailSettings } from '../settings.js';
@@ -47,6 +48,10 @@ function failureOf(error: unknown, server: MailServer): Error {
   return responseCode >= 500 || error instanceof PermanentFailure ? new PermanentFailure(cause) : new Error(cause);
 }
 
+function isOnTheInternet(host: string): boolean {
+  return /\.[a-z]{2,}$/i.test(host) && !/\.(local|localdomain|lan|internal)$/i.test(host);
+}
+
 async function deliver(
   server: MailServer,
   { from, to }: EmailSettings,
@@ -58,10 +63,13 @@ async function deliver(
   const connection = connect({ host: server.host, port: server.port, signal }).on('error', () => {});
   try {
     await once(connection, 'connect');
+    const domain = from.address.split('@').at(-1);
     const mustBePrivate = server.secure || server.auth !== undefined;
     const options: SMTPTransportOptions = {
       ...server,
       connection,
+      // Strict servers refuse a greeting that has no domain name.
+      name: isOnTheInternet(hostname()) ? hostname() : domain,
       requireTLS: server.auth !== undefined,
       // With no password, any TLS is better than the plain text that would do otherwise.
       tls: { rejectUnauthorized: mustBePrivate },
@@ -71,7 +79,7 @@ async function deliver(
       to,
       subject: fitted(subject, SUBJECT_CHARACTERS),
       text: `${body}\n`,
-      messageId: `<${id}@${from.address.split('@').at(-1)}>`,
+      messageId: `<${id}@${domain}>`,
       // RFC 3834: no out-of-office replies.
       headers: { 'Auto-Submitted': 'auto-generated' },
     });
