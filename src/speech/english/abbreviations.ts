@@ -99,13 +99,15 @@ const RULES: Rewrite[] = [
     (_, word) => lookUp(STREETS, word),
   ],
   [/\b(?:N?N[EW]|S?S[EW]|E[NS]E|W[NS]W)\b/g, (letters) => direction(letters)],
-  // A lone letter is a direction only in "5 miles N of", "moving E", "100 W. Main" and "N. Main Street".
+  // A lone letter is a direction in "5 miles N of", "moving E", "100 W. Main" and "N. Main Street".
   [/(?<=\b(?:miles?|moving|heading|traveling) )[NSEW]\b(?![-'])/gi, (letter) => direction(letter.toUpperCase())],
   [/(?<=(?:\d|\bon|\bof|\bat|\band|\bto|\bfrom) )([NSEW])\.?(?= [\p{Lu}\d])/gu, (_, letter) => direction(letter)],
   [
     new RegExp(`(?<=^|[.,;:] |${LEADS_TO_STREET} )([NSEW])\\.?(?= [\\w']{1,30} (?:${STREET_KINDS})\\b)`, 'gi'),
     (_, letter) => direction(letter.toUpperCase()),
   ],
+  // A grid address, as in Utah: "700 S. and Main Street", "at 2100 S 1300 E."
+  [/(?<=\b\d{1,3}[05]0 )([NSEW])\b(?![-'])(\.(?=,| [a-z\d]))?/g, (_, letter) => direction(letter)],
 ];
 
 export function sayAbbreviations(text: string): string {
