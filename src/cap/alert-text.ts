@@ -52,13 +52,27 @@ function cutAtSentence(text: string, room: number): string {
   return joined(sentences.length > start.length / 2 ? sentences : words, CUT_MARK);
 }
 
+/** ECIG leaves out the headline and what is written for phones, but they may be all that limits an alert to one street. */
+function lastResort(info: Element): string {
+  const [headline, long, short] = [
+    childText(info, 'headline'),
+    ...['CMAMlongtext', 'CMAMtext'].map((name) => named(info, 'parameter', name).at(0) ?? ''),
+  ].map(tidy);
+  const forPhones = long || short;
+  const unstopped = (text: string): string => text.toLowerCase().replace(/[.!]$/, '');
+  if (!forPhones || unstopped(headline).includes(unstopped(forPhones))) return headline;
+  if (unstopped(forPhones).includes(unstopped(headline))) return forPhones;
+  return joined(headline.replace(/[^.!?]$/, '$&.'), forPhones);
+}
+
 export function wordingOf(info: Element): Wording {
-  return {
+  const wording = {
     own: tidy(named(info, 'parameter', 'EASText').at(0) ?? ''),
     senderName: oneLine(tidy(childText(info, 'senderName'))),
     description: tidy(childText(info, 'description')),
     instruction: tidy(childText(info, 'instruction')),
   };
+  return bodyOf(wording) ? wording : { ...wording, description: lastResort(info) };
 }
 
 /** All but who sent it. */

@@ -1,7 +1,7 @@
 // A CAP document to an EAS alert (§11.56, ECIG 3 and 6).
 import type { X509Certificate } from 'node:crypto';
 import type { Element } from '@xmldom/xmldom';
-import { visualMessage } from '../same/describe.js';
+import { describeHeader } from '../same/describe.js';
 import { messageOf } from '../same/errors.js';
 import { formatHeader, MAX_LOCATIONS, type Header } from '../same/header.js';
 import { printable } from '../same/text.js';
@@ -178,7 +178,7 @@ function read(root: Element, alert: CapAlert, options: ConvertOptions): string |
   }
   if (info && typeof header !== 'string') {
     alert.header = formatHeader({ ...header, sender: options.sender });
-    const sentence = visualMessage(formatHeader(header), { ...options, now: sent });
+    const sentence = describeHeader(formatHeader(header), { ...options, now: sent });
     Object.assign(alert, inLanguages(info, infos, sentence, options));
   }
   alert.mustCarry = sameWord(named(info, 'parameter', 'EAS-Must-Carry').at(0) ?? '', 'True');

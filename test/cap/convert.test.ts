@@ -164,6 +164,29 @@ describe('the text', () => {
     );
   });
 
+  test.for([
+    ['Leave Elm Island', {}, 'Leave Elm Island'],
+    ['Elm Island', { CMAMtext: 'Go.', CMAMlongtext: 'Nobody else need go.' }, 'Elm Island. Nobody else need go.'],
+    ['Leave Elm Island', { CMAMtext: 'Leave Elm Island now.' }, 'Leave Elm Island now.'],
+    ['', { CMAMtext: 'Go.' }, 'Go.'],
+  ])(
+    'falls back on the headline %j and the words for phones, when there are no others',
+    ([headline, parameters, words]) => {
+      const withHeadline = (fields) =>
+        convert(capXml({ parameters, ...fields }).replace('<senderName>', `<headline>${headline}</headline>$&`));
+      const { text, renditions } = withHeadline({ description: '' });
+      expect([text.split('Test Agency. ')[1], renditions.primary.script.at(-1).text]).toEqual([words, words]);
+      expect(withHeadline({}).text).toMatch(/Test Agency. This is a demonstration.$/);
+    },
+  );
+
+  test('of a nationwide test is built like any other, without the script that is prescribed for SAME', () => {
+    const { text } = read({ event: 'NPT', originator: 'PEP', locations: ['000000'] });
+    expect(text).toMatch(
+      /^The United States Government has issued a Nationwide Test of the Emergency Alert System for/,
+    );
+  });
+
   test('is the required sentence and EASText alone where that is given', () => {
     expect(read({ parameters: { EASText: 'Only this.' }, instruction: 'Not this.' }).text).toBe(
       `${SENTENCE} Only this.`,
