@@ -73,8 +73,9 @@ function explanations(notes: Note[], isOwed: boolean): string[] {
 }
 
 function received(receipt: Reception, at: TimeFormat): string {
-  const { event, time, header } = receipt;
-  return `${event} ${at(time)} from ${parseHeader(header).sender || 'no sender'}${mark(receipt)}`;
+  const { event, time, header, byCap } = receipt;
+  const origin = byCap ? 'by CAP' : `from ${parseHeader(header).sender || 'no sender'}`;
+  return `${event} ${at(time)} ${origin}${mark(receipt)}`;
 }
 
 function sent(aired: LoggedTransmission, at: TimeFormat): string {

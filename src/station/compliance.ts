@@ -85,7 +85,8 @@ function absenceIn(period: Period, began: number, now: number): Absence {
 function receptionsIn(entries: Entry[], marker: Marker): Reception[] {
   return entries.filter(isReception).map((entry) => {
     const { time, input, header } = entry;
-    return { time, input, event: parseHeader(header).event, header, ...marker.mark([entry]) };
+    const byCap = entry.type === 'cap' || undefined;
+    return { time, input, event: parseHeader(header).event, header, byCap, ...marker.mark([entry]) };
   });
 }
 

@@ -14,7 +14,11 @@ interface Listed extends Markable {
   input?: string;
 }
 
-export type Reception = Listed & { input: string };
+export interface Reception extends Listed {
+  input: string;
+  /** Its header was made here, so the sender in it is ours. */
+  byCap?: true;
+}
 
 export interface LoggedTransmission extends Listed, Partial<MessageAccount> {
   /** The air monitor that heard it, if another unit sent it. */

@@ -36,6 +36,10 @@ feeds: [{ name: ipaws, url: "http://127.0.0.1/feed" }]`,
 describe("a source's week", () => {
   const statuses = (...args) => report(...args).weeks[0].sources.map(({ input, status }) => `${input} ${status}`);
 
+  test("a feed's test is not said to be from the sender that we put in its header", () => {
+    expect(reportText(report([cap(at(3), 'RWT')]))).toMatch(/ipaws +received +RWT .* by CAP\n/);
+  });
+
   test('each monitored input and each feed has a row', () => {
     expect(statuses([heard(at(2), 'a1', 'lp1', 'RWT'), cap(at(3), 'RWT')])).toEqual([
       'lp1 received',
