@@ -3,11 +3,13 @@ import { X509Certificate } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { messageOf, UsageError } from '../same/errors.js';
 import { decodeText, printable } from '../same/text.js';
+import { DAY_MS } from '../same/time.js';
 
 const MIN_RSA_BITS = 2048;
 /** P-256, P-384 and P-521. */
 const CURVES = ['prime256v1', 'secp384r1', 'secp521r1'];
 const MAX_CHAIN_LENGTH = 6;
+const EXPIRY_NOTICE_MS = 30 * DAY_MS;
 
 /** Every certificate in these PEM or DER files. */
 export function readRoots(paths: string[]): X509Certificate[] {
@@ -35,6 +37,24 @@ export function readRoots(paths: string[]): X509Certificate[] {
 /** The common name of a certificate's subject or issuer. Node gives none for an empty one. */
 export function commonName(name = ''): string {
   return printable(/^CN=(.*)$/m.exec(name)?.[1] ?? name).slice(0, 80) || 'no name';
+}
+
+/** As YYYY-MM-DD, in UTC. */
+export function expiryDate({ validTo }: X509Certificate): string {
+  return new Date(validTo).toISOString().slice(0, 10);
+}
+
+/** Names the roots that have run out or soon will, and that no newer certificate of the same name replaces. */
+export function expiryWarning(roots: X509Certificate[], now: number): string | undefined {
+  const endOf = ({ validTo }: X509Certificate): number => Date.parse(validTo);
+  const replaces = (newer: X509Certificate, old: X509Certificate): boolean => {
+    const leavesNoGap = Date.parse(newer.validFrom) <= Math.max(now, endOf(old));
+    return newer.subject === old.subject && endOf(newer) > endOf(old) && leavesNoGap;
+  };
+  const ending = roots
+    .filter((root) => endOf(root) <= now + EXPIRY_NOTICE_MS && !roots.some((other) => replaces(other, root)))
+    .map((root) => `${commonName(root.subject)} ${endOf(root) < now ? 'expired' : 'expires'} on ${expiryDate(root)}`);
+  return ending.length > 0 ? `the certificate of ${[...new Set(ending)].join(', and that of ')}` : undefined;
 }
 
 /** The basicConstraints extension's limit on authorities below this one, which Node does not expose. */

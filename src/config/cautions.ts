@@ -1,4 +1,5 @@
 // What is allowed in a configuration, and probably not meant.
+import { expiryWarning } from '../cap/trust.js';
 import { overlaps, placeName } from '../same/places.js';
 import { formatDuration } from '../same/time.js';
 import { unspokenCaution } from '../speech/prepare.js';
@@ -121,6 +122,7 @@ export function cautions(config: Config, now: number): string[] {
       .map(({ name, event }) => `the message "${name}" is for ${event}, which the ${plan?.name} plan does not allow`),
     ...messages.flatMap((message) => aboutWords(message, config)),
     ...aboutUnits(config),
+    ...config.feeds.flatMap(({ roots }) => expiryWarning(roots, now) ?? []),
     ...networkCautions(config),
     ...own.flatMap((rule, index) => aboutRule(rule, own.slice(0, index), station)),
   ];

@@ -1,4 +1,5 @@
 // What a configuration means, in words, and what it would do with a header.
+import { commonName, expiryDate } from '../cap/trust.js';
 import type { OutputSettings } from '../devices/ports.js';
 import type { EquipmentSettings, Interests } from '../outputs/settings.js';
 import { describeHeader } from '../same/describe.js';
@@ -142,7 +143,10 @@ export function summaryRows(config: Config): Record<string, string[]> {
     Area: [placesText(station.area, station)],
     Plan: plan ? [`${plan.name}, edition of ${plan.edition}`, plan.file] : [],
     Inputs: inputs.map(inputText),
-    Feeds: feeds.map(({ name }) => name),
+    Feeds: feeds.flatMap(({ name, roots }) => [
+      name,
+      ...roots.map((root) => `${name} trusts ${commonName(root.subject)} until ${expiryDate(root)}`),
+    ]),
     Units: units.map((unit) => unitText(unit, station)),
     Reports: isCluster(config) ? [reported.join(', ')] : [],
     Language: secondaryLanguages.length > 0 ? [[language, ...secondaryLanguages].join(', then ')] : [],

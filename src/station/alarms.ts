@@ -34,6 +34,7 @@ export const ALARM_KINDS = [
   'announcement',
   'equipment',
   'feed-down',
+  'feed-trust',
   'unit-down',
   'journal',
   'recording',

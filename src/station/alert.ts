@@ -153,10 +153,11 @@ export function isReception(entry: Entry): entry is Entry & { alert: string; inp
   return entry.type === 'cap' && entry.result !== 'rejected' && entry.header !== undefined;
 }
 
-/** A reception, and from the right station if its input has one. */
+/** A reception that shows its source to be working: from the right station, or with a signature that lets it air. */
 export function isFromItsSource(entry: Entry): entry is Entry & { alert: string; input: string; header: string } {
   const isMistuned = entry.type === 'header' && entry.assigned === false;
-  return isReception(entry) && !isMistuned;
+  const isDistrusted = entry.type === 'cap' && entry.vouched === false;
+  return isReception(entry) && !isMistuned && !isDistrusted;
 }
 
 export function isSentByUnit({ arrival }: AlertCopy): boolean {

@@ -20,6 +20,7 @@ import type { RecordKeeper } from '../records/record-keeper.js';
 import type { Config } from '../../config/config.js';
 import type { FeedConfig } from '../../config/feeds.js';
 import type { Dispatcher } from '../dispatcher.js';
+import { TrustWatch } from './trust-watch.js';
 
 /** An EAN's audio is read no further ahead of the air than this. */
 const MAX_BACKLOG_SECONDS = 60;
@@ -65,6 +66,7 @@ function loggedRenditions({ arrival }: AlertCopy, language: string): Renditions 
 export class CapInbox {
   private readonly documents = new Map<string, Renditions>();
   private readonly later: LaterLanguages;
+  private readonly trust: TrustWatch;
   private readonly fetching = new Map<string, AudioFetch>();
   /** The copies whose audio has begun to come, or cannot be had. */
   private readonly fetched = new WeakSet<AlertCopy>();
@@ -84,6 +86,7 @@ export class CapInbox {
     private readonly pollFeeds?: () => Promise<unknown>,
   ) {
     this.later = new LaterLanguages(dispatcher, voices);
+    this.trust = new TrustWatch(dispatcher, config().feeds);
     for (const entry of recent) if (entry.type === 'cap' && entry.reference) this.logged.set(gist(entry), entry.alert);
   }
 
@@ -96,6 +99,7 @@ export class CapInbox {
     const { renditions } = alert;
     if (renditions) this.documents.set(id, this.pollFeeds ? renditions : eachOf(renditions, withoutLink));
     if (!earlier) dispatcher.log({ ...entry, alert: id });
+    this.trust.saw(entry, feed);
     dispatcher.settle();
   }
 
@@ -136,6 +140,7 @@ export class CapInbox {
   }
 
   tick(): void {
+    this.trust.tick();
     const at = this.dispatcher.situation;
     for (const id of this.documents.keys()) {
       const copy = at.state.copies.get(id);

@@ -58,6 +58,10 @@ const WORDS: Record<AlarmKind, [headline: string, advice: string]> = {
   announcement: ['A sound file cannot be used', 'Have the engineer put it back and reload the box.'],
   equipment: ['Connected equipment has failed', 'Check its power and cable, and call the engineer.'],
   'feed-down': ['CAP feed * is down', 'Alerts can still come by radio. Check the internet connection.'],
+  'feed-trust': [
+    'Alerts from * may not be trusted',
+    'One that is not will wait for a person. Have the engineer renew its certificates.',
+  ],
   'unit-down': ['The feed from * cannot be read', 'The unit may still be working. Check its serial cable or server.'],
   journal: ['The log cannot be kept', 'Alerts still air. Do not restart the box, and call the engineer.'],
   recording: ['Alert audio cannot be kept', 'Alerts still air. Have the engineer check the disk.'],
