@@ -24,6 +24,7 @@ import {
   section,
   soundFile,
   sourceName,
+  switchIn,
   text,
   url,
 } from './fields.js';
@@ -80,7 +81,11 @@ function looksLikeUrl(value: unknown): boolean {
   return typeof value === 'string' && value.includes('://');
 }
 
-export const callSigns = list(parsedBy(callSign), 1, MAX_SENDERS);
+export const callSigns = list(
+  parsedBy(callSign).refine((id) => switchIn(id) === undefined, 'is no switch. Give a call sign, such as KYYY/AM.'),
+  1,
+  MAX_SENDERS,
+);
 
 export const roleKeys = { monitored: flag.optional(), air_monitor: flag.default(false), sender: callSigns.optional() };
 

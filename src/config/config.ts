@@ -4,6 +4,7 @@ import type { DeviceSettings, OutputSettings } from '../devices/ports.js';
 import type { EquipmentSettings } from '../outputs/settings.js';
 import { DAY_MS } from '../same/time.js';
 import type { Pronunciation } from '../speech/prepare.js';
+import { type Watchlist, whyUnclear } from '../station/cluster.js';
 import type { Rule, StationSettings } from '../station/settings.js';
 import { DEFAULT_AIR, devices, inputs, output, type AirSettings, type InputConfig } from './audio.js';
 import { consoleSection, type ConsoleSettings } from './console.js';
@@ -111,10 +112,25 @@ function refuseRulesOnAirMonitors(rules: Pick<Rule, 'inputs'>[], inputs: InputCo
   });
 }
 
+function refuseUnclearStations(list: Watchlist, file: YamlFile): void {
+  const named = [
+    ...list.inputs.map(({ airMonitor, senders = [] }, index) => ({
+      keys: ['inputs', index, 'sender'],
+      names: airMonitor ? senders.slice(0, 1) : [],
+    })),
+    ...list.units.map(({ stations = [] }, index) => ({ keys: ['units', index, 'station'], names: stations })),
+  ];
+  for (const { keys, names } of named) {
+    const doubt = names.map((name) => whyUnclear(name, list)).find(Boolean);
+    if (doubt) throw file.fault(keys, doubt);
+  }
+}
+
 export function parseConfig(source: string | Uint8Array, path: string): Config {
   const file = new YamlFile(source, path);
   const typed = file.parse(schema);
   refuseSharedNames(typed, file);
+  refuseUnclearStations(typed, file);
   spellInputs(typed.rules, sourceNames(typed, file), file);
   refuseRulesOnAirMonitors(typed.rules, typed.inputs, file);
   const plan = typed.station.plan === undefined ? undefined : loadPlan(typed.station.plan);

@@ -26,4 +26,13 @@ const unit = section({ ...unitKeys, ...lineKeys }).transform(
   }),
 );
 
-export const units = list(unit, 0, MAX_UNITS).default([]);
+export const units = list(unit, 0, MAX_UNITS)
+  .superRefine((all, context) => {
+    const portOf = ({ line }: UnitConfig): string => ('path' in line ? line.path : `${line.host}:${line.port}`);
+    all.forEach((one, index) => {
+      const first = all.find((other) => portOf(other) === portOf(one));
+      const message = `has the same port as ${first?.name}. For one unit that serves two stations, list both in its station.`;
+      if (first !== one) context.addIssue({ code: 'custom', path: [index], message });
+    });
+  })
+  .default([]);

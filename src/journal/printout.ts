@@ -40,6 +40,7 @@ const STATUS: Record<(SourceWeek | OwnTest | RequiredRelay | Proof | UnitAccount
   late: 'LATE',
   unconfirmed: 'UNCONFIRMED',
   'not-relayed': 'NOT RELAYED',
+  unknown: 'not known',
   pending: 'not yet',
   'no-log': 'no full log',
   'not-required': 'not required',
@@ -161,7 +162,11 @@ function proofText({ heardAt, sender, dueBy, problems, ...measures }: Proof, at:
 function provedLines(alert: ProvedAlert, at: TimeFormat): PrintedLine[] {
   const { event, time, input, unreceived, units = [], proofs } = alert;
   const rows = [
-    ...units.map(({ unit, status, says }) => ({ name: unit, status, text: UNIT_SAYS[says ?? 'nothing'] })),
+    ...units.map(({ unit, status, says }) => ({
+      name: unit,
+      status,
+      text: status === 'unknown' ? 'its feed could not be read' : UNIT_SAYS[says ?? 'nothing'],
+    })),
     ...proofs.map((proof) => ({ name: proof.input, status: proof.status, text: proofText(proof, at) })),
   ];
   const width = Math.max(...rows.map(({ name }) => name.length)) + 2;

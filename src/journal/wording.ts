@@ -125,8 +125,10 @@ function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label
       const report = `the report${prefixed(' of ', entry.station)} for the ${entry.period} of ${entry.date}`;
       return ['signed', `${entry.who}, chief operator, signed ${report}`];
     }
-    case 'system':
-      return ['system', `${entry.what}${prefixed(': ', entry.reason)}${bracketed(prefixed('alert ', entry.alert))}`];
+    case 'system': {
+      const about = entry.alert ? bracketed(`alert ${entry.alert}`, prefixed('on ', entry.input)) : '';
+      return ['system', `${entry.what}${prefixed(': ', entry.reason)}${about}`];
+    }
     default:
       // Written by a later release that needed no new schema.
       return ['entry', JSON.stringify(entry)];

@@ -34,12 +34,15 @@ export function mayBeSameStation(one: string, other: string): boolean {
   return isBareCallSign || isSameName(one, other);
 }
 
-/** Two stations that share a unit may send one ID for both, such as KXXXKYYY. */
+/** Two stations that share a unit may send one ID for both, such as KXXXKYYY. Any other ID gives none. */
+export function stationsSharing(id: string): string[] {
+  const { call, band } = spellingOf(id);
+  const halves = band ? [] : [4, 3].map((length) => [call.slice(0, length), call.slice(length)]);
+  return halves.filter((pair) => pair.every((half) => CALL_SIGN.test(half))).flat();
+}
+
 function isSharedWith(shared: string, station: string): boolean {
-  const [both, { call }] = [shared, station].map(spellingOf);
-  const halves = [3, 4].map((length) => [both.call.slice(0, length), both.call.slice(length)]);
-  const isShared = (pair: string[]): boolean => pair.every((half) => CALL_SIGN.test(half)) && pair.includes(call);
-  return !both.band && halves.some(isShared);
+  return stationsSharing(shared).includes(spellingOf(station).call);
 }
 
 /** Whether a header with this `sender` is from the station `id`. */

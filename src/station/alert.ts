@@ -120,6 +120,10 @@ export interface Awaited {
   /** It has had its alarm. */
   isOverdue?: boolean;
   isExcused?: boolean;
+  /** The box could not hear or read it for part of the wait. */
+  wasBlind?: boolean;
+  /** A link on the way to it is known to have failed. */
+  hasFailedLink?: boolean;
 }
 
 export function waitingCopy({ waiting }: Alert): AlertCopy | undefined {
@@ -165,13 +169,15 @@ export function isSentByUnit({ arrival }: AlertCopy): boolean {
 }
 
 /**
- * The copies that came from sources, or failing those a unit's word that it has sent it. What we originate may come
+ * The copies that came from sources, or failing those a unit's word that made it awaited. What we originate may come
  * back on a source, and is still our own.
  */
-export function receiptsOf({ copies, transmissions }: Alert): AlertCopy[] {
+export function receiptsOf({ copies, transmissions, awaited }: Alert): AlertCopy[] {
   if (copies[0]?.source === 'own') return transmissions.slice(0, 1).map(({ copy }) => copy);
   const received = copies.filter(({ arrival }) => isReception(arrival));
-  return received.length > 0 ? received : copies.filter(isSentByUnit);
+  return received.length > 0
+    ? received
+    : copies.filter((copy) => isSentByUnit(copy) || awaited.some((wait) => wait.copy === copy));
 }
 
 /** The copy for which the rules, or our own transmission, made an alert awaited. */

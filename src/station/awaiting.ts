@@ -1,10 +1,12 @@
 // What each witness must report and by when (§11.51(m), (n)), and the alarm when it has not.
 //  1. An air monitor that carries our output must hear what we air. Any other witness must have what the rules would
 //     air without a person, and a monthly test that we originate.
-//  2. What a certified unit says that it has sent must be heard on its station's air monitors.
+//  2. What a certified unit says that it has sent must be heard on its station's air monitors. A test or national alert
+//     that any unit reports is owed by every station.
 //  3. An alert is overdue at its limit, or soon after a unit's word, unless a message that may prove it is coming in.
 //  4. A unit that has not sent it is the cause in its station's `not-heard`. Where there is none, it raises `not-sent`.
-import { formatDuration, MINUTE_MS } from '../same/time.js';
+import { parseHeader } from '../same/header.js';
+import { DAY_MS, formatDuration, headerWindow, MINUTE_MS } from '../same/time.js';
 import { alarmKey, raised } from './alarms.js';
 import {
   airsByItself,
@@ -14,13 +16,15 @@ import {
   awaitedCopy,
   dueAt,
   isReception,
+  isSentByUnit,
   nameOf,
   receiptsOf,
 } from './alert.js';
 import type { Witness } from './cluster.js';
 import { signOnFor } from './countdown.js';
-import type { EntryBody, Expectation, SystemEntry } from './entries.js';
+import type { EntryBody, Expectation, SystemEntry, UnitEntry } from './entries.js';
 import { isOnAirAt } from './hours.js';
+import type { Ruling } from './settings.js';
 import type { Situation } from './situation.js';
 import type { StationState } from './state.js';
 import { proofsOf, unitAccountOf } from './verdict.js';
@@ -74,13 +78,20 @@ export function expectationOfOthers(at: Situation, copy: AlertCopy): Expectation
   return expectationOf(at, isOwed, dueAt(copy), canAir);
 }
 
-/** For an alert that a unit says that it has sent. No rule gives it a limit but its own expiry. */
-export function expectationOfUnit(at: Situation, unit: string, expires = 0): Expectation | undefined {
+/** For what a unit reports. No rule gives a limit to what it sends of itself, so that has until it expires. */
+export function expectationOfUnit(at: Situation, report: UnitEntry, ruling: Ruling): Expectation | undefined {
+  const { now } = at;
   const { installation, settings } = at.plant;
-  const stations = installation.witnesses.filter(({ name }) => name === unit).map(({ station }) => station);
+  const { issued = Infinity, expires = now } = headerWindow(parseHeader(report.header), now) ?? {};
+  const stations = installation.witnesses.filter(({ name }) => name === report.input).map(({ station }) => station);
+  const isItsOwn = ({ unit, name, station }: Witness): boolean =>
+    unit ? name === report.input : stations.includes(station);
+  // Our own receivers may have missed it.
+  const isOwedByAll = ruling.mandatory && issued < now + AIR_CHAIN_MS && now < expires;
   const isOwed = (witness: Witness): boolean =>
-    witness.unit ? witness.name === unit : stations.includes(witness.station);
-  return expectationOf(at, isOwed, Math.max(expires, at.now + AFTER_UNIT_MS), isOnAirAt(settings, at.now));
+    (report.says === 'sent' && isItsOwn(witness)) || (isOwedByAll && !(installation.hasOutput && witness.carriesOurs));
+  const limit = isOwedByAll && !report.captured ? now + ruling.limitMs : Math.min(expires, now + DAY_MS);
+  return expectationOf(at, isOwed, Math.max(limit, now + AFTER_UNIT_MS), isOnAirAt(settings, now));
 }
 
 /** "heard on air and kyyy", to follow "it should be". */
@@ -128,9 +139,6 @@ function blindSpot(state: StationState, input: string, copy: AlertCopy): string 
 
 function causeAtUnit({ state, plant }: Situation, alert: Alert, unit: string, first: AlertCopy): Cause {
   const { says } = unitAccountOf(alert, unit);
-  if (says === 'sent') {
-    return { link: 'air-chain', reason: `${unit} says that it sent it, but the air did not have it` };
-  }
   const blindness = blindSpot(state, unit, first);
   if (blindness) return { reason: `${unit} has not said that it sent it, but ${blindness}` };
   const why = says === 'unwanted' ? ', because none of its filters wants it' : '';
@@ -140,49 +148,77 @@ function causeAtUnit({ state, plant }: Situation, alert: Alert, unit: string, fi
   return { link: 'unit-did-not-send', reason: `${unit} did not send it` };
 }
 
+/** The air chain is blamed only if the monitor was listening, and to the right station, from the unit's word on. */
 function causesOn(at: Situation, alert: Alert, wait: Awaited, first: AlertCopy): Cause[] {
+  const { input } = wait;
   const stranger = alert.airHeaders.find(
-    ({ entry }) => entry.input === wait.input && isReception(entry) && entry.assigned === false,
+    ({ entry }) => entry.input === input && isReception(entry) && entry.assigned === false,
   );
-  const reason = `${wait.input} carried it from ${stranger?.fields.sender || 'no sender'}, which is not its station`;
-  const units = wait.basis === 'ours' ? [] : unitsBehind(alert, wait);
-  const atUnits = units.map((unit) => causeAtUnit(at, alert, unit, first));
-  return stranger
-    ? [{ link: 'wrong-station', reason }, ...atUnits.filter(({ link }) => link !== 'air-chain')]
-    : atUnits;
+  const atUnits = unitsToBlame(alert, wait).map((unit): Cause => {
+    const word = alert.copies.find((copy) => copy.input === unit && isSentByUnit(copy));
+    if (!word) return causeAtUnit(at, alert, unit, first);
+    const reason = `${unit} says that it sent it`;
+    const couldHear = !stranger && !blindSpot(at.state, input, word);
+    return couldHear ? { link: 'air-chain', reason: `${reason}, but the air did not have it` } : { reason };
+  });
+  const reason = `${input} carried it from ${stranger?.fields.sender || 'no sender'}, which is not its station`;
+  return stranger ? [{ link: 'wrong-station', reason }, ...atUnits] : atUnits;
+}
+
+function unitsToBlame(alert: Alert, wait: Awaited): string[] {
+  return wait.basis === 'ours' ? [] : unitsBehind(alert, wait);
+}
+
+function blindSpotNotes({ state }: Situation, { id }: AlertCopy, inputs: string[], first: AlertCopy): SystemEntry[] {
+  return inputs.flatMap((input) => {
+    const reason = blindSpot(state, input, first);
+    return reason ? { type: 'system', what: 'blind-spot', alert: id, input, reason } : [];
+  });
 }
 
 function notHeard(at: Situation, alert: Alert, overdue: Awaited[], first: AlertCopy): EntryBody[] {
   const [{ copy }] = overdue;
   const notes = overdue.flatMap((wait): SystemEntry[] => {
-    const about = { type: 'system' as const, alert: copy.id, input: wait.input };
-    const reason = blindSpot(at.state, wait.input, first);
-    const causes = causesOn(at, alert, wait, first).map((cause) => ({ ...about, what: 'failed-link', ...cause }));
-    return reason ? [{ ...about, what: 'blind-spot', reason }, ...causes] : causes;
+    const { input } = wait;
+    const link = (cause: Cause): SystemEntry => ({
+      type: 'system',
+      what: 'failed-link',
+      alert: copy.id,
+      input,
+      ...cause,
+    });
+    return [...blindSpotNotes(at, copy, [input], first), ...causesOn(at, alert, wait, first).map(link)];
   });
   const on = overdue.map(({ input }) => input);
   const places = overdue.map(({ input, station }) => (station ? `${input} (${station})` : input));
   const waited = formatDuration(Math.max(0, overdueAt(alert, overdue[0]) - first.received));
   const fault = `${nameOf(copy)} was not heard on ${places.join(' or ')} within ${waited}`;
   const reason = [fault, ...new Set(notes.map((note) => note.reason))].join('; ');
-  const blamed = overdue.flatMap((wait) => (wait.basis === 'ours' ? [] : unitsBehind(alert, wait)));
-  const units = [...new Set(blamed)].filter((unit) => unitAccountOf(alert, unit).status === 'pending');
-  return [...notes, { ...raised('not-heard', copy.id, reason), on, units: units.length > 0 ? units : undefined }];
+  const blamed = new Set(overdue.flatMap((wait) => unitsToBlame(alert, wait)));
+  const units = [...blamed].filter((unit) => unitAccountOf(alert, unit).status === 'pending');
+  const alarm = { ...raised('not-heard', copy.id, reason), on, units: units.length > 0 ? units : undefined };
+  return [...notes, ...blindSpotNotes(at, copy, units, first), alarm];
 }
 
+/** A unit that could not be read raises nothing if the air had the alert. */
 function notSent(at: Situation, alert: Alert, overdue: Awaited[], first: AlertCopy): EntryBody[] {
   const [{ copy, dueAt: limit }] = overdue;
-  const units = [...new Set(overdue.map(({ input }) => input))];
-  const proofs = proofsOf(alert);
-  const causes = overdue.map(({ input, station }) => {
-    const heard = proofs.find(
-      (proof) => proof.heardAt && proof.station === station && alert.transmissions.length === 0,
-    );
-    const doubt = `${input} has not said that it sent it, though ${heard?.input} had it. Check the unit's feed`;
-    return heard ? doubt : causeAtUnit(at, alert, input, first).reason;
+  const namesOf = (waits: Awaited[]): string[] => [...new Set(waits.map(({ input }) => input))];
+  const notes = blindSpotNotes(at, copy, namesOf(overdue), first);
+  const proofs = alert.transmissions.length === 0 ? proofsOf(alert) : [];
+  const heardOn = (wait: Awaited): string | undefined =>
+    proofs.find(({ heardAt, station }) => heardAt && station === wait.station)?.input;
+  const inDoubt = overdue.filter((wait) => !heardOn(wait) || !notes.some(({ input }) => input === wait.input));
+  if (inDoubt.length === 0) return notes;
+  const causes = inDoubt.map((wait) => {
+    const doubt = `${wait.input} has not said that it sent it, though ${heardOn(wait)} had it. Check the unit's feed`;
+    return heardOn(wait) ? doubt : causeAtUnit(at, alert, wait.input, first).reason;
   });
   const fault = `${nameOf(copy)} was not reported as sent within ${formatDuration(limit - first.received)}`;
-  return [{ ...raised('not-sent', copy.id, [fault, ...new Set(causes)].join('; ')), units }];
+  return [
+    ...notes,
+    { ...raised('not-sent', copy.id, [fault, ...new Set(causes)].join('; ')), units: namesOf(inDoubt) },
+  ];
 }
 
 export function advanceProofs(at: Situation, alert: Alert): EntryBody[] {

@@ -1,9 +1,9 @@
 // The stations that one box speaks for. An air monitor or a certified unit is a witness for one of them: for ours,
 // unless it names another. Throughout station/, a `station` that is absent is ours.
-import { hasBand, isSameName, isSenderOf, mayBeSameStation } from '../same/call-sign.js';
+import { hasBand, isSameName, isSenderOf, mayBeSameStation, stationsSharing } from '../same/call-sign.js';
 import { UsageError } from '../same/errors.js';
 
-export const UNIT_FORMATS = ['decoder', 'news-feed'] as const;
+export const UNIT_FORMATS = ['decoder', 'news-feed', 'encoder'] as const;
 
 export type UnitFormat = (typeof UNIT_FORMATS)[number];
 
@@ -37,10 +37,29 @@ function distinctStations(names: string[]): string[] {
   return known;
 }
 
-export function witnessesOf({ station: { id }, inputs, units }: Watchlist): Witness[] {
+function namesIn({ station, inputs, units }: Watchlist): string[] {
+  const watched = inputs.flatMap(({ airMonitor, senders }) => (airMonitor && senders?.[0]) || []);
+  return [station.id, ...watched, ...units.flatMap(({ stations = [] }) => stations)];
+}
+
+/** Why a witness's station could be either of two. One report for both would let one's relay hide the other's miss. */
+export function whyUnclear(typed: string, list: Watchlist): string | undefined {
+  if (isSameName(typed, list.station.id)) return undefined;
+  const [one, other] = stationsSharing(typed);
+  if (one) {
+    return `${typed} is the ID of both ${one} and ${other}. Name the station itself, and that ID will match too.`;
+  }
+  const alike = distinctStations(namesIn(list).filter(hasBand)).filter((name) => mayBeSameStation(name, typed));
+  return alike.length > 1
+    ? `${typed} could be ${alike.join(' or ')}. Say which, or for a unit list them all.`
+    : undefined;
+}
+
+export function witnessesOf(list: Watchlist): Witness[] {
+  const { inputs, units } = list;
+  const { id } = list.station;
   const monitors = inputs.filter(({ airMonitor }) => airMonitor);
-  const named = [...monitors.map(({ senders }) => senders?.[0]), ...units.flatMap(({ stations }) => stations)];
-  const known = distinctStations([id, ...named.filter((name) => name !== undefined)]);
+  const known = distinctStations(namesIn(list));
   const otherStation = (typed = id): string | undefined => {
     const station = stationNamed(typed, known);
     return station === stationNamed(id, known) ? undefined : station;

@@ -279,7 +279,8 @@ function notesIn(entries: Entry[], alerts: Alert[], weeks: Period[], scope: Repo
     const isOnOurAlert = note.alert !== undefined && ids.has(note.alert);
     const named = note.week ?? note.month;
     const isForAll = !note.station && (note.input !== undefined || !named || note.alert !== undefined);
-    if (!isForAll && !isSameStation(note.station, scope.other)) return [];
+    const isItsOwn = note.station ? isSameStation(note.station, station.id) : !scope.other;
+    if (!isForAll && !isItsOwn) return [];
     const belongs = named
       ? [period, ...weeks].some(({ name }) => name === named)
       : within(period)(note) || isOnOurAlert;

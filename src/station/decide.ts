@@ -3,7 +3,7 @@
 // restart, even between two entries, needs no code of its own.
 import { isSenderOf } from '../same/call-sign.js';
 import { parseHeader } from '../same/header.js';
-import { DAY_MS, headerWindow } from '../same/time.js';
+import { DAY_MS } from '../same/time.js';
 import { type AlarmKind, alarmKey, cleared, isNotice, MISSED_TESTS, raised } from './alarms.js';
 import { type Alert, type Cut, isEan, isInHand, waitingCopy } from './alert.js';
 import { advanceProofs, expectationOfUnit, stillAwaited } from './awaiting.js';
@@ -114,9 +114,8 @@ function ruled(at: Situation, news: EntryBody): EntryBody {
   const isCopy = entry.type === 'cap' || entry.type === 'unit' || (entry.type === 'header' && !entry.airMonitor);
   if (!isCopy || entry.header === undefined) return entry;
   const ruling = rulingFor(plant.settings, entry.header, entry.input, now);
-  if (entry.type !== 'unit' || entry.says !== 'sent') return { ...entry, ruling };
-  const expires = headerWindow(parseHeader(entry.header), now)?.expires;
-  return { ...entry, ruling, expected: expectationOfUnit(at, entry.input, Math.min(expires ?? now, now + DAY_MS)) };
+  if (entry.type !== 'unit') return { ...entry, ruling };
+  return { ...entry, ruling, expected: expectationOfUnit(at, entry, ruling) };
 }
 
 export function decide(at: Situation, event: StationEvent): EntryBody[] {

@@ -83,7 +83,6 @@ export interface UnitEntry extends Ruled {
   says: 'sent' | 'heard' | 'unwanted' | 'duplicate';
   /** It is from a captured file, so its time is not one that we saw. */
   captured?: true;
-  /** With `sent`. */
   expected?: Expectation;
 }
 
@@ -237,7 +236,7 @@ export interface NoteEntry {
   week?: string;
   /** As YYYY-MM. A week or month with no input or alert is about our own test. */
   month?: string;
-  /** The station of a cluster whose report it is for, unless that is ours. */
+  /** The station of a cluster whose report it is for. Without it a note is for all, unless it is about our own test. */
   station?: string;
   requestId?: string;
 }
@@ -250,7 +249,7 @@ export interface SignatureEntry {
   period: 'week' | 'month';
   /** The week's Sunday as YYYY-MM-DD, or the month as YYYY-MM. */
   date: string;
-  /** As in a note. */
+  /** The station of a cluster whose report it is, unless that is ours. */
   station?: string;
   /** The id of the last entry that was reviewed. Without it, all before the signature were. */
   lastEntry?: number;

@@ -215,11 +215,15 @@ function applyOrder(copy: AlertCopy, entry: OperatorEntry): void {
   }
 }
 
-function applyNews(copy: AlertCopy, { what, source, cause, heard, expected, reason }: SystemEntry): void {
+function applyNews(copy: AlertCopy, { what, input, link, source, cause, heard, expected, reason }: SystemEntry): void {
   const { transmissions, awaited } = copy.alert;
   const transmission = transmissions.at(-1);
   if (what === 'cap-audio' && source) copy.audio = source;
   if (what === 'not-expected') for (const wait of awaited) wait.isExcused = true;
+  for (const wait of awaited.filter((one) => one.input === input)) {
+    wait.wasBlind ||= what === 'blind-spot';
+    wait.hasFailedLink ||= link !== undefined;
+  }
   expect(copy, 'rules', expected);
   // A command may fail before the header, or time out after the EOM.
   if (what === 'air-chain' && copy.stage === 'queued') copy.chainFault ??= reason;
@@ -230,14 +234,17 @@ function applyNews(copy: AlertCopy, { what, source, cause, heard, expected, reas
   if (heard) transmission.heard ??= heard;
 }
 
-function applyAlarmAbout(copy: AlertCopy, { kind, on, units = [], reason }: AlarmEntry): void {
+function applyAlarmAbout(copy: AlertCopy, { kind, on, units = [], reason, time }: AlarmEntry & Entry): void {
   const { alert } = copy;
   const transmission = alert.transmissions.at(-1);
   alert.alarmed.add(kind);
   if (kind === 'not-aired') Object.assign(alert, { chosen: copy, isMissed: true });
   for (const wait of alert.awaited) {
     const isUnheard = kind === 'not-heard' && (on?.includes(wait.input) ?? true);
-    if (isUnheard || units.includes(wait.input)) wait.isOverdue = true;
+    if (!isUnheard && !units.includes(wait.input)) continue;
+    wait.isOverdue = true;
+    // A unit's word brings the limit forward.
+    if (Date.parse(time) < wait.dueAt) wait.by = time;
   }
   const seemsWhole = transmission && (transmission.end?.outcome ?? 'complete') === 'complete';
   if (kind === 'interrupted' && seemsWhole) transmission.doubt ??= reason;

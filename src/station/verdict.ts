@@ -32,7 +32,8 @@ export interface UnitAccount {
   unit: string;
   /** The most that it has said, if it has said anything. */
   says?: Exclude<UnitEntry['says'], 'duplicate'>;
-  status: 'sent' | 'not-sent' | 'pending' | 'not-required';
+  /** `unknown` if its feed could not be read when it may have spoken. */
+  status: 'sent' | 'not-sent' | 'unknown' | 'pending' | 'not-required';
 }
 
 /**
@@ -66,6 +67,7 @@ const BY_PROOF: [Outcome, (proof: Proof) => boolean][] = [
 
 const BY_UNIT: [Outcome, UnitAccount['status'], detail: string][] = [
   ['unconfirmed', 'sent', 'says that it sent it, and no air monitor listens'],
+  ['unconfirmed', 'unknown', 'could not be read, and no air monitor listens'],
   ['not-heard', 'not-sent', 'has not said that it sent it'],
   ['awaited', 'pending', 'has yet to say that it sent it'],
   ['withdrawn', 'not-required', 'did not need to send it'],
@@ -136,7 +138,9 @@ export function unitAccountOf({ copies, awaited }: Alert, unit: string, now = -I
   const wait = awaited.find(({ input }) => input === unit);
   if (says === 'sent') return { unit, says, status: 'sent' };
   if (!wait || (wait.isExcused && !wait.isOverdue)) return { unit, says, status: 'not-required' };
-  return { unit, says, status: wait.isOverdue || isLongPast(wait, now) ? 'not-sent' : 'pending' };
+  const isUnread = wait.wasBlind || (!wait.isOverdue && isLongPast(wait, now));
+  if (isUnread) return { unit, says, status: 'unknown' };
+  return { unit, says, status: wait.isOverdue ? 'not-sent' : 'pending' };
 }
 
 /** Of every unit that has spoken of the alert, or should have. */
@@ -210,9 +214,19 @@ function lastWord({ copies, airHeaders, chosen }: Alert): string {
   return copy.decision?.reason ?? ('reason' in copy.arrival ? `${copy.arrival.reason}` : '');
 }
 
+/** A monitor that could not listen does not gainsay a unit that says that it sent the alert. */
+function byWitnesses(alert: Alert, proofs: Proof[], now?: number, station?: string): Verdict | undefined {
+  const accounts = unitAccountsFor(alert, now, station);
+  const air = byAir(alert, proofs, station);
+  if (air?.outcome !== 'not-heard') return air ?? byUnits(accounts, proofs);
+  const { wasBlind, hasFailedLink } = alert.awaited.find(({ input }) => input === air.proof?.input) ?? {};
+  const isClaimed = wasBlind && !hasFailedLink && accounts.some(({ status }) => status === 'sent');
+  return isClaimed ? { outcome: 'unconfirmed', detail: air.detail, proofs } : air;
+}
+
 export function verdictOf(alert: Alert, now?: number, station?: string): Verdict {
   const proofs = proofsOf(alert, now);
-  const witnessed = byAir(alert, proofs, station) ?? byUnits(unitAccountsFor(alert, now, station), proofs);
+  const witnessed = byWitnesses(alert, proofs, now, station);
   if (station) return witnessed ?? { outcome: 'logged', detail: `it was not heard from ${station}`, proofs };
   const whole = alert.transmissions.find(({ end }) => end?.outcome === 'complete');
   const { stage } = waitingCopy(alert) ?? {};

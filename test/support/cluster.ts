@@ -5,7 +5,7 @@ import { START } from './rehearsal.js';
 
 export const source = (name, sender?) => ({ name, device: name, sender });
 export const monitor = (name, sender?) => ({ ...source(name, sender), air_monitor: true });
-export const unit = (name, station?, format = 'decoder') => ({ name, format, tcp: '127.0.0.1:9', station });
+export const unit = (name, station?, format = 'decoder') => ({ name, format, serial: `tty ${name}`, station });
 
 export const STATIONS = { fm: 'KXXX/FM', am: 'KXXX/AM', kzzz: 'KZZZ/FM' };
 export const CLUSTER = {

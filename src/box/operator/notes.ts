@@ -37,7 +37,8 @@ export function noteEntry(
   // A source is every station's, and a test is one station's own.
   const isOnOwnTest = !source && !alert && Boolean(period ?? ofMonth);
   const named = reportedStation(config, name);
-  const station = name !== undefined || isOnOwnTest ? named : undefined;
+  const byDefault = isOnOwnTest ? named : undefined;
+  const station = name === undefined ? byDefault : (named ?? config.station.id);
   const subject = { alert, input: source, week: period?.name, month: ofMonth?.name, station };
   return { type: 'note', who, text: text.trim(), ...subject, requestId };
 }

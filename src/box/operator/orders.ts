@@ -4,7 +4,7 @@ import { findEvent } from '../../same/codes.js';
 import { UsageError } from '../../same/errors.js';
 import { formatDuration, HOUR_MS } from '../../same/time.js';
 import { type AlertCopy, nameOf } from '../../station/alert.js';
-import { isSameStation, reportedStation } from '../../station/cluster.js';
+import { isSameStation } from '../../station/cluster.js';
 import type { NoteEntry, SignatureEntry } from '../../station/entries.js';
 import { holdOffAt } from '../../station/hold-off.js';
 import { clearsAlarm, copyOnAir, heldCopyOf, orderedCopy, type StationOrder } from '../../station/orders.js';
@@ -97,8 +97,8 @@ export class Orders {
     const config = this.config();
     const now = dispatcher.now();
     const period = parsePeriod(kind, date, now, config.station.timezone);
-    const station = reportedStation(config, name);
     const report = await inSlices(drawingReport(journal, config, period, now, name));
+    const station = report.station === config.station.id ? undefined : report.station;
     const last = journal
       .query({ types: ['signature'], from: now - HOUR_MS, to: now + HOUR_MS })
       .filter((entry) => entry.type === 'signature')

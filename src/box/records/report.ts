@@ -8,7 +8,7 @@ import { DAY_MS } from '../../same/time.js';
 import { isCluster, isSameStation, reportedStation, reportedStations, witnessesOf } from '../../station/cluster.js';
 import { buildReport } from '../../station/compliance.js';
 import { alertsIn } from '../../station/earlier-entries.js';
-import type { NoteEntry } from '../../station/entries.js';
+import type { Entry, NoteEntry, SystemEntry } from '../../station/entries.js';
 import { type Period, weeksOf } from '../../station/periods.js';
 import type { Report } from '../../station/report.js';
 import { atOnce, type Steps } from '../../work/queue.js';
@@ -55,7 +55,21 @@ export function stationReport(...request: Parameters<typeof drawingReport>): Rep
 
 /** One for each station of a cluster. */
 export function everyReport(journal: Journal, config: ReportSettings, period: Period, now: number): Report[] {
-  return stationNames(config).map((name) => stationReport(journal, config, period, now, name));
+  const first = stationReport(journal, config, period, now);
+  const others = first.stations?.slice(1) ?? [];
+  return [first, ...others.map((name) => stationReport(journal, config, period, now, name))];
+}
+
+/** As the box was set up when the period ended, so that a station keeps its old reports when its call sign changes. */
+function assignedThen(config: ReportSettings, news: (SystemEntry & Entry)[], { to }: Period): ReportSettings {
+  function sendersOf(name: string, today?: string[]): string[] | undefined {
+    const assignments = news.filter(({ what, input }) => what === 'assignment' && input === name);
+    const inForce = assignments.findLast(({ time }) => Date.parse(time) < to) ?? assignments.at(0);
+    return inForce ? inForce.senders : today;
+  }
+  const inputs = config.inputs.map((input) => ({ ...input, senders: sendersOf(input.name, input.senders) }));
+  const units = config.units.map((unit) => ({ ...unit, stations: sendersOf(unit.name, unit.stations) }));
+  return { ...config, inputs, units };
 }
 
 function stationNames(config: ReportSettings): string[] {
@@ -71,7 +85,6 @@ export function* drawingReport(
   name?: string,
 ): Steps<Report> {
   const { station } = config;
-  const other = reportedStation(config, name);
   const weeks = weeksOf(period, station.timezone);
   // An alert's receipt and its relay may lie either side of midnight, and an explanation may come months later.
   const days = { from: weeks[0].from - DAY_MS, to: weeks[weeks.length - 1].to + DAY_MS };
@@ -80,13 +93,15 @@ export function* drawingReport(
   const news = (yield* gathering(journal, { types: ['system'] }, isInputNews)).filter(
     (entry) => entry.type === 'system',
   );
+  const plant = assignedThen(config, news, period);
+  const other = reportedStation(plant, name);
   const firstWatched = news.find(({ senders }) => senders?.some((sender) => isSameStation(sender, other)));
   const first = other ? firstWatched : journal.query({ limit: 1 }).at(0);
   const entries = [...around, ...later];
   const report = buildReport(entries, yield* alertsIn(entries, station), {
     station: other ? { ...station, id: other, daytime: undefined, decoderOnly: false } : station,
     other,
-    witnesses: witnessesOf(config),
+    witnesses: witnessesOf(plant),
     inputNews: news,
     sources: monitoredSources(config),
     period,
@@ -94,5 +109,5 @@ export function* drawingReport(
     now,
     subjectOf: (note) => subjectOf(note, journal, station.timezone),
   });
-  return { ...report, stations: isCluster(config) ? stationNames(config) : undefined };
+  return { ...report, stations: isCluster(plant) ? stationNames(plant) : undefined };
 }

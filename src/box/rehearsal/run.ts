@@ -112,10 +112,11 @@ export async function rehearse(
     if (play.kind === 'capture') captures.set(play, await readCapture(play.path));
   }
   const { start, lengthMs, recordings, gaps } = await readRecordings(plays, request, config, listener);
+  const uncaptured = config.units.filter((unit) => !plays.some(({ name }) => name === unit.name));
   const script: RehearsalScript = {
     start,
     recordings,
-    gaps,
+    gaps: [...gaps, ...uncaptured.map(({ name }) => ({ input: name, atMs: 0, reason: `${name} has no capture` }))],
     documents: [...documents].map(([play, bytes]) => ({ feed: play.name, bytes, atMs: cueOf(play, start, lengthMs) })),
     reports: [...captures].flatMap(([play, said]) => reportsIn(play, said, start, lengthMs, config.station.timezone)),
     onEntry: listener.onEntry,

@@ -19,8 +19,8 @@ export async function readCapture(path: string): Promise<UnitReport[]> {
   } catch (error) {
     throw new Error(`cannot play ${path}: ${messageOf(error)}`, { cause: error });
   }
-  if (reports.length > 0) return reports;
-  throw new UsageError(`${path} has no alert in a unit's decoder or news feed format. Check the port's role and speed`);
+  if (reports.length > 0 || !reader.isGarbled) return reports;
+  throw new UsageError(`${path} is not a unit's feed as text. Check the baud rate at which it was captured`);
 }
 
 /** A news feed has the unit's own times. A decoder feed has none, so each report stands at its header's issue time. */

@@ -8,6 +8,7 @@ import type { UnitEntry } from '../../station/entries.js';
 
 /** Room for the longest alert in words, between a news feed's first line and its header. */
 const KEPT_CHARACTERS = 16_000;
+const MOST_STRAY_BYTES = 200;
 const UP_TO_SENDER = /Z\s*C\s*Z\s*C\s*-[\s\dA-Za-z-]{14,400}\+[\s\d]{4,20}-[\s\d]{7,24}-/;
 const STRAY_BYTES = /[^\t\r\n -~\xAB]/g;
 const LAST_WORDS: [RegExp, UnitEntry['says']][] = [
@@ -45,8 +46,12 @@ function meaningOf(before: string): Omit<UnitReport, 'header'> | undefined {
 
 export class SageReader {
   /** Since the last report. A unit that starts up gives a few, and a port at the wrong speed little else. */
-  strayBytes = 0;
+  private strayBytes = 0;
   private text = '';
+
+  get isGarbled(): boolean {
+    return this.strayBytes > MOST_STRAY_BYTES;
+  }
 
   push(bytes: Buffer): UnitReport[] {
     const legible = bytes.toString('latin1').replace(STRAY_BYTES, '');

@@ -6,10 +6,9 @@ import { SageReader, type UnitReport } from './sage-reader.js';
 
 /** A header and its EOM take a quarter of a minute on each of a unit's six inputs. */
 const MOST_IN_A_MINUTE = 60;
-const MOST_STRAY_BYTES = 200;
 
 export class UnitFeed {
-  isUp = false;
+  private isConnected = false;
   private reader = new SageReader();
   /** When each report of the last minute was logged. */
   private readonly recent = new Map<string, number>();
@@ -20,20 +19,26 @@ export class UnitFeed {
     private readonly records: Pick<RecordKeeper, 'newId'>,
   ) {}
 
+  get isUp(): boolean {
+    return this.isConnected && !this.reader.isGarbled;
+  }
+
   up(): void {
-    this.isUp = true;
-    if (!this.isGarbled) this.setFault();
+    this.isConnected = true;
+    if (this.isUp) this.setFault();
   }
 
   down(reason: string): void {
-    this.isUp = false;
+    this.isConnected = false;
     this.reader = new SageReader();
     this.setFault(reason);
   }
 
   bytes(bytes: Buffer): void {
     for (const report of this.reader.push(bytes)) this.report(report);
-    if (this.isGarbled) this.setFault("what it sends is not text. Check that `baud` is the speed of the unit's port");
+    if (this.reader.isGarbled) {
+      this.setFault('what it sends is not text. Check that both ends of its serial line have one baud rate');
+    }
     this.dispatcher.settle();
   }
 
@@ -49,10 +54,6 @@ export class UnitFeed {
     this.setFault();
     const alert = this.records.newId(dispatcher.now());
     dispatcher.log({ type: 'unit', alert, input: this.name, header, says, captured });
-  }
-
-  private get isGarbled(): boolean {
-    return this.reader.strayBytes > MOST_STRAY_BYTES;
   }
 
   private setFault(fault?: string): void {

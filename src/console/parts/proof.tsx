@@ -15,6 +15,7 @@ const MARKS: Record<Proof['status'], [tone: string, words: string]> = {
 const UNIT_MARKS: Record<UnitAccount['status'], [tone: string, words: string]> = {
   sent: ['met', '✓ Sent, says'],
   'not-sent': ['unmet', '✗ Not sent by'],
+  unknown: ['flawed', '! Could not read'],
   pending: ['dim', 'Awaited from'],
   'not-required': ['dim', 'Not due from'],
 };

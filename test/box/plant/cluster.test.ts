@@ -1,10 +1,11 @@
 // Several stations at one box: each has its own witnesses, its own result and its own report.
 import { expect, test } from 'vitest';
 import { alertRows } from '../../../src/box/records/alert-rows.js';
+import { parseConfig } from '../../../src/config/load.js';
 import { reportText } from '../../../src/journal/printout.js';
 import { atOnce } from '../../../src/work/queue.js';
 import { CLUSTER, monitor, reportOf, say, source, STATIONS, unit } from '../../support/cluster.js';
-import { alert, header, rehearse, stage } from '../../support/rehearsal.js';
+import { alert, header, rehearse, stage, stationYaml } from '../../support/rehearsal.js';
 import { Dice } from '../../support/simulator/dice.js';
 
 const IDS = Object.values(STATIONS);
@@ -41,16 +42,62 @@ test("a signature and a note on a station's own test are that station's alone", 
   const scene = await rehearse(1, { config: CLUSTER, record: false });
   await scene.order({ action: 'note', text: 'The tower was down.', week: '2026-03-04', station: 'kxxx-am' });
   await scene.order({ action: 'note', text: 'Our receiver failed.', week: '2026-03-04', input: 'lp1' });
+  await scene.order({ action: 'note', text: 'The FM has a new antenna.', station: 'KXXX/FM' });
   await scene.order({ action: 'sign', period: 'week', date: 'this', station: 'KZZZ' });
   await scene.order({ action: 'sign', period: 'week', date: 'this' });
   const counts = IDS.map((id) => reportOf(scene, id)).map(({ notes, signatures }) => [notes.length, signatures.length]);
   expect(counts).toEqual([
-    [1, 1],
+    [2, 1],
     [2, 0],
     [1, 1],
   ]);
   const unclear = scene.order({ action: 'sign', period: 'week', date: 'this', station: 'KXXX' });
   await expect(unclear).rejects.toThrow('There are: KXXX/FM, KXXX/AM, KZZZ/FM');
+});
+
+test('an RMT that only a unit heard is owed by every station', async () => {
+  const units = [unit('sage', ['KXXX/FM', 'KXXX/AM'])];
+  const scene = await stage({
+    config: { ...CLUSTER, units },
+    plays: [['kzzz', from('RMT', 'KZZZ'), 60]],
+    record: false,
+  });
+  say(scene, 'sage', 'match', header('RMT'));
+  await scene.until(3700);
+  expect(IDS.map((id) => reportOf(scene, id).required[0].status)).toEqual(['not-relayed', 'not-relayed', 'relayed']);
+  expect(scene.status().alarms).toMatchObject([
+    { on: ['fm', 'am'], reason: expect.stringContaining('sage heard it, but did not') },
+  ]);
+});
+
+test.for([
+  [['fm', 'am', 'kzzz'], []],
+  [['fm', 'kzzz'], ['missed-rmt']],
+])('an RMT that no source brought, and %j aired, raises %j', async ([monitors, alarms]) => {
+  const start = Date.parse('2026-03-01T07:00:00Z');
+  const plays = monitors.map((name) => [name, alert(header('RMT', { sender: STATIONS[name], issued: start }))]);
+  const scene = await rehearse(30, { config: CLUSTER, start, plays, record: false });
+  scene.crash(31 * 86_400);
+  await scene.until(31 * 86_400 + 1000);
+  expect(scene.alarms().filter((kind) => kind !== 'missed-test')).toEqual(alarms);
+});
+
+test('a station keeps its old reports when its call sign changes', async () => {
+  const scene = await rehearse(1000, { config: CLUSTER, plays: [['lp1', alert(header('DMO'))]], record: false });
+  scene.crash(7 * 86_400);
+  await scene.reload({ ...CLUSTER, inputs: [...CLUSTER.inputs.slice(0, 3), monitor('kzzz', 'KWWW/FM')] });
+  await scene.until(7 * 86_400 + 1100);
+  expect(reportOf(scene, 'KZZZ')).toMatchObject({ stations: IDS, alarms: [{ kind: 'not-heard' }] });
+  expect(reportOf(scene, 'KWWW', 'week', scene.box.dispatcher.now()).airMonitors).toBeUndefined();
+});
+
+test.for([
+  [{ inputs: [source('lp1'), monitor('air', 'KXXXKZZZ')] }, 'the ID of both KXXX and KZZZ'],
+  [{ units: [unit('sage', 'KXXX')] }, 'KXXX could be KXXX/FM or KXXX/AM'],
+  [{ units: [unit('sage'), { ...unit('sage'), name: 'other' }] }, 'the same port as sage'],
+  [{ inputs: [source('lp1', true)] }, 'is no switch'],
+])('%j is refused', ([changes, error]) => {
+  expect(() => parseConfig(stationYaml({ ...CLUSTER, ...changes }), 'station.yaml')).toThrow(error);
 });
 
 const FATES = {
@@ -90,19 +137,21 @@ test.for(SEEDS)('whichever links fail, each is named and no other station is bla
     act();
   }
   await scene.until(5100);
-  for (const { name, id, link } of stations) {
+  const wasOff = restartAt < 5000;
+  for (const { name, id, link, at } of stations) {
     const report = reportOf(scene, id);
     const [{ units: said, proofs }, ...others] = report.airMonitors;
+    const unsent = wasOff ? 'unknown' : 'not-sent';
     const isSent = FATES[link].words.includes('local');
     expect([said.map(({ status }) => status), proofs.map(({ status }) => status), others], `${id}, ${link}`).toEqual([
-      [isSent ? 'sent' : 'not-sent'],
+      [isSent ? 'sent' : unsent],
       [link === 'whole' ? 'heard' : 'not-heard'],
       [],
     ]);
     expect(report.alarms.map(({ kind }) => kind)).toEqual(link === 'whole' ? [] : ['not-heard']);
     expect(/NOT (HEARD|SENT|RELAYED)/.test(reportText(report))).toBe(link !== 'whole');
-    // A box that was off for part of the wait cannot know what a unit did not say.
-    const isKnown = link !== 'whole' && (isSent || restartAt === 5000);
+    // A box that was off for part of the wait cannot know what a unit did not say, nor what the air did not have.
+    const isKnown = link !== 'whole' && (isSent ? restartAt < at || restartAt > at + 120 : !wasOff);
     const links = scene.all({ what: 'failed-link', input: name }).flatMap((entry) => entry.link ?? []);
     expect(links, `${id}, ${link}`).toEqual(isKnown ? [link] : []);
   }

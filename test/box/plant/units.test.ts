@@ -102,11 +102,36 @@ describe('its word', () => {
     expect(reason).toContain('the feed from sage was down');
   });
 
+  test('is not missed while its feed is down, if the air has the alert', async () => {
+    const plays = ['lp1', 'air'].map((input, index) => [
+      input,
+      alert(header('DMO', index ? { sender: 'KXXX' } : {})),
+      20 * index,
+    ]);
+    const scene = await stage({ config: beside([monitor('air')]), plays, record: false });
+    scene.box.units[0].down('unplugged');
+    (await scene.until(100)).box.units[0].up();
+    const { airMonitors } = reportOf(await scene.until(1000));
+    expect([scene.alarms(), airMonitors[0].units]).toEqual([['unit-down'], [{ unit: 'sage', status: 'unknown' }]]);
+  });
+
+  test('is not gainsaid by a monitor that could not listen', async () => {
+    const scene = await stage({
+      config: beside([monitor('air')]),
+      plays: [['lp1', alert(header('RMT'))]],
+      record: false,
+    });
+    scene.box.inputs[1].down('unplugged');
+    say(await scene.until(30), 'sage', 'local', RMT);
+    expect(reportOf(await scene.until(200)).required).toMatchObject([{ status: 'unconfirmed' }]);
+    expect(scene.entries.filter(({ link }) => link)).toEqual([]);
+  });
+
   test('that it sent its own weekly test must be borne out by the air', async () => {
     const scene = await stage({ config: beside([monitor('air')]), record: false });
     say(scene, 'sage', 'local', header('RWT'));
     expect(reportText(reportOf(await scene.until(200)))).toMatch(
-      /none of our sources\s+sage +sent .*\s+air +NOT HEARD/,
+      /none of our sources\s+sage +sent .*\s+air +NOT HEARD +due by \S+ 10:02:00/,
     );
   });
 });
