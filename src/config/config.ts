@@ -16,7 +16,7 @@ import { pronunciations } from './languages.js';
 import { messages, type SavedMessage } from './messages.js';
 import { loadPlan, type Plan } from './plan.js';
 import { stationKeys, stationSettings } from './station.js';
-import { type UnitConfig, units } from './units.js';
+import { refuseSharedPorts, type UnitConfig, units } from './units.js';
 
 /** Paths are absolute. */
 export interface Config {
@@ -131,6 +131,7 @@ export function parseConfig(source: string | Uint8Array, path: string): Config {
   const typed = file.parse(schema);
   refuseSharedNames(typed, file);
   refuseUnclearStations(typed, file);
+  refuseSharedPorts(typed.units, file);
   spellInputs(typed.rules, sourceNames(typed, file), file);
   refuseRulesOnAirMonitors(typed.rules, typed.inputs, file);
   const plan = typed.station.plan === undefined ? undefined : loadPlan(typed.station.plan);

@@ -4,6 +4,7 @@ import { UNIT_FORMATS, type UnitFormat } from '../station/cluster.js';
 import { callSigns } from './audio.js';
 import { list, oneOf, section, sourceName } from './fields.js';
 import { lineKeys, lineOf } from './line.js';
+import type { YamlFile } from './yaml-file.js';
 
 const MAX_UNITS = 16;
 
@@ -26,13 +27,13 @@ const unit = section({ ...unitKeys, ...lineKeys }).transform(
   }),
 );
 
-export const units = list(unit, 0, MAX_UNITS)
-  .superRefine((all, context) => {
-    const portOf = ({ line }: UnitConfig): string => ('path' in line ? line.path : `${line.host}:${line.port}`);
-    all.forEach((one, index) => {
-      const first = all.find((other) => portOf(other) === portOf(one));
-      const message = `has the same port as ${first?.name}. For one unit that serves two stations, list both in its station.`;
-      if (first !== one) context.addIssue({ code: 'custom', path: [index], message });
-    });
-  })
-  .default([]);
+export const units = list(unit, 0, MAX_UNITS).default([]);
+
+export function refuseSharedPorts(all: UnitConfig[], file: YamlFile): void {
+  const portOf = ({ line }: UnitConfig): string => ('path' in line ? line.path : `${line.host}:${line.port}`);
+  all.forEach((one, index) => {
+    const first = all.find((other) => portOf(other) === portOf(one));
+    const advice = 'For one unit that serves two stations, list both in its station.';
+    if (first !== one) throw file.fault(['units', index], `has the same port as ${first?.name}. ${advice}`);
+  });
+}

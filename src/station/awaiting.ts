@@ -23,7 +23,9 @@ import {
 import type { Witness } from './cluster.js';
 import { signOnFor } from './countdown.js';
 import type { EntryBody, Expectation, SystemEntry, UnitEntry } from './entries.js';
+import { EARLY_MS } from './filing.js';
 import { isOnAirAt } from './hours.js';
+import { RELAY_LIMIT_MS } from './rules.js';
 import type { Ruling } from './settings.js';
 import type { Situation } from './situation.js';
 import type { StationState } from './state.js';
@@ -87,10 +89,12 @@ export function expectationOfUnit(at: Situation, report: UnitEntry, ruling: Ruli
   const isItsOwn = ({ unit, name, station }: Witness): boolean =>
     unit ? name === report.input : stations.includes(station);
   // Our own receivers may have missed it.
-  const isOwedByAll = ruling.mandatory && issued < now + AIR_CHAIN_MS && now < expires;
+  const isOwedByAll = ruling.mandatory && issued <= now + EARLY_MS && now < expires;
   const isOwed = (witness: Witness): boolean =>
     (report.says === 'sent' && isItsOwn(witness)) || (isOwedByAll && !(installation.hasOutput && witness.carriesOurs));
-  const limit = isOwedByAll && !report.captured ? now + ruling.limitMs : Math.min(expires, now + DAY_MS);
+  // A captured report may stand at its header's issue time, which is minutes too early for a national alert's limit.
+  const limitMs = Math.max(ruling.limitMs, report.captured ? RELAY_LIMIT_MS : 0);
+  const limit = isOwedByAll ? now + limitMs : Math.min(expires, now + DAY_MS);
   return expectationOf(at, isOwed, Math.max(limit, now + AFTER_UNIT_MS), isOnAirAt(settings, now));
 }
 

@@ -41,7 +41,7 @@ export interface ReportScope {
   /** That station's name. */
   other?: string;
   witnesses: Witness[];
-  /** Every `assignment` and `unrecorded` entry of the journal, oldest first. */
+  /** Every `assignment` and `unrecorded` entry of the journal, each kind oldest first. */
   inputNews: (SystemEntry & Entry)[];
   /** The names of the monitored inputs and the CAP feeds. */
   sources: string[];

@@ -262,8 +262,9 @@ export interface SystemEntry {
   alert?: string;
   /** The input that it is about. */
   input?: string;
-  /** With `assignment`: the input's `sender`, or a unit's `station`. */
+  /** With `assignment`: the input's `sender`, or a unit's `station`; and our own ID at the time. */
   senders?: string[];
+  ourId?: string;
   /** With `failed-link`: where an alert was lost on its way to an air monitor. */
   link?: 'unit-never-heard' | 'unit-did-not-send' | 'air-chain' | 'wrong-station';
   /** With `expected`: who must relay a test of our own. */

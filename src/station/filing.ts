@@ -10,7 +10,7 @@ import type { Entry } from './entries.js';
 import type { Ruling } from './settings.js';
 
 /** How far ahead of our clock an issue time may be (§11.33(a)(10)). */
-const EARLY_MS = 15 * MINUTE_MS;
+export const EARLY_MS = 15 * MINUTE_MS;
 /** How long a header with no usable time is offered to the operator. */
 const TIMELESS_MS = HOUR_MS;
 /** One step of rounding. */

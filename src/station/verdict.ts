@@ -214,14 +214,15 @@ function lastWord({ copies, airHeaders, chosen }: Alert): string {
   return copy.decision?.reason ?? ('reason' in copy.arrival ? `${copy.arrival.reason}` : '');
 }
 
-/** A monitor that could not listen does not gainsay a unit that says that it sent the alert. */
+/** A monitor that could not listen does not gainsay a unit that says that it sent the alert, or may have said so. */
 function byWitnesses(alert: Alert, proofs: Proof[], now?: number, station?: string): Verdict | undefined {
   const accounts = unitAccountsFor(alert, now, station);
   const air = byAir(alert, proofs, station);
   if (air?.outcome !== 'not-heard') return air ?? byUnits(accounts, proofs);
   const { wasBlind, hasFailedLink } = alert.awaited.find(({ input }) => input === air.proof?.input) ?? {};
-  const isClaimed = wasBlind && !hasFailedLink && accounts.some(({ status }) => status === 'sent');
-  return isClaimed ? { outcome: 'unconfirmed', detail: air.detail, proofs } : air;
+  const mayHaveSent = accounts.some(({ status }) => status === 'sent' || status === 'unknown');
+  const isInDoubt = wasBlind && !hasFailedLink && mayHaveSent;
+  return isInDoubt ? { outcome: 'unconfirmed', detail: air.detail, proofs } : air;
 }
 
 export function verdictOf(alert: Alert, now?: number, station?: string): Verdict {

@@ -36,13 +36,16 @@ export class SenderWatch {
 
   /** A report names the assignment of its own week, whatever station.yaml says by then. */
   logAssignments(): void {
-    const { inputs, units } = this.config();
+    const { station, inputs, units } = this.config();
     const assignments = [...inputs, ...units.map(({ name, stations }) => ({ name, senders: stations }))];
     for (const { name: input, senders } of assignments) {
-      const news = this.latest({ types: ['system'], input }).filter((entry) => entry.type === 'system');
-      if (isDeepStrictEqual(news.find(({ what }) => what === 'assignment')?.senders, senders)) continue;
+      const news = this.latest({ types: ['system'], input, text: 'assignment' }).filter(
+        (entry) => entry.type === 'system',
+      );
+      const last = news.find(({ what }) => what === 'assignment') ?? { ourId: station.id, senders: undefined };
+      if (isDeepStrictEqual([last.senders, last.ourId], [senders, station.id])) continue;
       const reason = `${input} is assigned to ${senders?.join(' or ') ?? 'no station'}`;
-      this.dispatcher.log({ type: 'system', what: 'assignment', input, senders, reason });
+      this.dispatcher.log({ type: 'system', what: 'assignment', input, senders, ourId: station.id, reason });
       this.dispatcher.setAlarm('wrong-station', input, undefined, 'its sender has been changed');
     }
   }

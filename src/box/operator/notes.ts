@@ -2,10 +2,11 @@
 import type { Journal } from '../../journal/journal.js';
 import { noteSubject } from '../../journal/wording.js';
 import { UsageError } from '../../same/errors.js';
-import { reportedStation } from '../../station/cluster.js';
 import type { NoteEntry } from '../../station/entries.js';
-import { lastPeriod, parsePeriod } from '../../station/periods.js';
+import { lastPeriod, parsePeriod, periodAt } from '../../station/periods.js';
 import type { RecordsConfig } from '../../config/records-config.js';
+import { atOnce } from '../../work/queue.js';
+import { stationIn } from '../records/report.js';
 import type { NoteOrder, Receipt } from './messages.js';
 
 const MAX_CHARACTERS = 2000;
@@ -36,9 +37,9 @@ export function noteEntry(
   const ofMonth = month ? parsePeriod('month', month, now, timezone) : undefined;
   // A source is every station's, and a test is one station's own.
   const isOnOwnTest = !source && !alert && Boolean(period ?? ofMonth);
-  const named = reportedStation(config, name);
-  const byDefault = isOnOwnTest ? named : undefined;
-  const station = name === undefined ? byDefault : (named ?? config.station.id);
+  const span = period ?? ofMonth ?? periodAt('week', now, timezone);
+  const whose = name !== undefined || isOnOwnTest ? atOnce(stationIn(journal, config, span, name)) : undefined;
+  const station = whose?.other ?? (name === undefined ? undefined : whose?.id);
   const subject = { alert, input: source, week: period?.name, month: ofMonth?.name, station };
   return { type: 'note', who, text: text.trim(), ...subject, requestId };
 }

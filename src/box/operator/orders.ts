@@ -13,7 +13,7 @@ import type { Situation } from '../../station/situation.js';
 import { inSlices } from '../../work/queue.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { RecordKeeper } from '../records/record-keeper.js';
-import { drawingReport } from '../records/report.js';
+import { drawingReport, stationIn } from '../records/report.js';
 import { isRetry, NOTED, noteEntry } from './notes.js';
 import type { NoteOrder, Order, Receipt, SignOrder } from './messages.js';
 import type { OwnAlerts } from './own-alerts.js';
@@ -98,7 +98,7 @@ export class Orders {
     const now = dispatcher.now();
     const period = parsePeriod(kind, date, now, config.station.timezone);
     const report = await inSlices(drawingReport(journal, config, period, now, name));
-    const station = report.station === config.station.id ? undefined : report.station;
+    const { other: station } = await inSlices(stationIn(journal, config, period, name));
     const last = journal
       .query({ types: ['signature'], from: now - HOUR_MS, to: now + HOUR_MS })
       .filter((entry) => entry.type === 'signature')

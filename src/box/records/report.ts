@@ -22,15 +22,11 @@ function monitoredSources({ inputs, feeds }: ReportSettings): string[] {
   return [...inputs.filter(({ monitored }) => monitored), ...feeds].map(({ name }) => name);
 }
 
-function isInputNews(entry: StoredEntry): boolean {
-  return entry.type === 'system' && (entry.what === 'assignment' || entry.what === 'unrecorded');
-}
-
-function* gathering(journal: Journal, filter: EntryFilter, isWanted?: typeof isInputNews): Steps<StoredEntry[]> {
+function* gathering(journal: Journal, filter: EntryFilter): Steps<StoredEntry[]> {
   const entries: StoredEntry[] = [];
   for (const entry of journal.walk(filter)) {
-    if (!entry) yield;
-    else if (isWanted?.(entry) ?? true) entries.push(entry);
+    if (entry) entries.push(entry);
+    else yield;
   }
   return entries;
 }
@@ -61,15 +57,34 @@ export function everyReport(journal: Journal, config: ReportSettings, period: Pe
 }
 
 /** As the box was set up when the period ended, so that a station keeps its old reports when its call sign changes. */
-function assignedThen(config: ReportSettings, news: (SystemEntry & Entry)[], { to }: Period): ReportSettings {
+function assignedThen(config: ReportSettings, all: (SystemEntry & Entry)[], { to }: Period): ReportSettings {
+  const inForce = (some: typeof all): SystemEntry | undefined =>
+    some.findLast(({ time }) => Date.parse(time) < to) ?? some.at(0);
   function sendersOf(name: string, today?: string[]): string[] | undefined {
-    const assignments = news.filter(({ what, input }) => what === 'assignment' && input === name);
-    const inForce = assignments.findLast(({ time }) => Date.parse(time) < to) ?? assignments.at(0);
-    return inForce ? inForce.senders : today;
+    const assignment = inForce(all.filter(({ input }) => input === name));
+    return assignment ? assignment.senders : today;
   }
   const inputs = config.inputs.map((input) => ({ ...input, senders: sendersOf(input.name, input.senders) }));
   const units = config.units.map((unit) => ({ ...unit, stations: sendersOf(unit.name, unit.stations) }));
-  return { ...config, inputs, units };
+  const { ourId: id = config.station.id } = inForce(all) ?? {};
+  return { ...config, station: { ...config.station, id }, inputs, units };
+}
+
+/** The index of words finds them without a walk through every system entry. */
+function* systemEntries(journal: Journal, what: string): Steps<(SystemEntry & Entry)[]> {
+  const found = yield* gathering(journal, { types: ['system'], text: what });
+  return found.filter((entry) => entry.type === 'system').filter((entry) => entry.what === what);
+}
+
+/** Whose report of a period a person means. `other` is absent for our own station, whose ID was then `id`. */
+export function* stationIn(
+  journal: Journal,
+  config: ReportSettings,
+  period: Period,
+  name?: string,
+): Steps<{ other?: string; id: string }> {
+  const plant = assignedThen(config, yield* systemEntries(journal, 'assignment'), period);
+  return { other: reportedStation(plant, name), id: plant.station.id };
 }
 
 function stationNames(config: ReportSettings): string[] {
@@ -84,25 +99,24 @@ export function* drawingReport(
   now: number,
   name?: string,
 ): Steps<Report> {
-  const { station } = config;
+  const assignments = yield* systemEntries(journal, 'assignment');
+  const plant = assignedThen(config, assignments, period);
+  const { station } = plant;
+  const other = reportedStation(plant, name);
   const weeks = weeksOf(period, station.timezone);
   // An alert's receipt and its relay may lie either side of midnight, and an explanation may come months later.
   const days = { from: weeks[0].from - DAY_MS, to: weeks[weeks.length - 1].to + DAY_MS };
   const around = (yield* entriesOfSpan(journal, days)).filter(({ type }) => !WRITTEN_LATER.includes(type));
   const later = yield* gathering(journal, { types: WRITTEN_LATER });
-  const news = (yield* gathering(journal, { types: ['system'] }, isInputNews)).filter(
-    (entry) => entry.type === 'system',
-  );
-  const plant = assignedThen(config, news, period);
-  const other = reportedStation(plant, name);
-  const firstWatched = news.find(({ senders }) => senders?.some((sender) => isSameStation(sender, other)));
+  const gaps = yield* systemEntries(journal, 'unrecorded');
+  const firstWatched = assignments.find(({ senders }) => senders?.some((sender) => isSameStation(sender, other)));
   const first = other ? firstWatched : journal.query({ limit: 1 }).at(0);
   const entries = [...around, ...later];
   const report = buildReport(entries, yield* alertsIn(entries, station), {
     station: other ? { ...station, id: other, daytime: undefined, decoderOnly: false } : station,
     other,
     witnesses: witnessesOf(plant),
-    inputNews: news,
+    inputNews: [...assignments, ...gaps],
     sources: monitoredSources(config),
     period,
     began: first ? Date.parse(first.time) : Infinity,

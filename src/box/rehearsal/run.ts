@@ -8,6 +8,7 @@ import { messageOf } from '../../same/errors.js';
 import { SECOND_MS } from '../../same/time.js';
 import { isInHand } from '../../station/alert.js';
 import { stillAwaited } from '../../station/awaiting.js';
+import { witnessesOf } from '../../station/cluster.js';
 import type { Entry } from '../../station/entries.js';
 import type { Report } from '../../station/report.js';
 import { type Period, periodAt } from '../../station/periods.js';
@@ -112,11 +113,18 @@ export async function rehearse(
     if (play.kind === 'capture') captures.set(play, await readCapture(play.path));
   }
   const { start, lengthMs, recordings, gaps } = await readRecordings(plays, request, config, listener);
-  const uncaptured = config.units.filter((unit) => !plays.some(({ name }) => name === unit.name));
+  // Where a link may be blamed, it must not be for want of a file.
+  const witnesses = config.units.length > 0 ? witnessesOf(config) : [];
+  const unplayed = witnesses.filter((witness) => !plays.some(({ name }) => name === witness.name));
+  const blindSpots = [...new Set(unplayed.map(({ name }) => name))].map((input) => ({
+    input,
+    atMs: 0,
+    reason: `${input} was given no file`,
+  }));
   const script: RehearsalScript = {
     start,
     recordings,
-    gaps: [...gaps, ...uncaptured.map(({ name }) => ({ input: name, atMs: 0, reason: `${name} has no capture` }))],
+    gaps: [...gaps, ...blindSpots],
     documents: [...documents].map(([play, bytes]) => ({ feed: play.name, bytes, atMs: cueOf(play, start, lengthMs) })),
     reports: [...captures].flatMap(([play, said]) => reportsIn(play, said, start, lengthMs, config.station.timezone)),
     onEntry: listener.onEntry,
@@ -137,6 +145,6 @@ export async function rehearse(
   const played = plays.map(({ name }) => name);
   const deaf = config.inputs.filter(({ name, airMonitor }) => airMonitor && !played.includes(name));
   const silent = config.units.filter(({ name }) => !script.reports?.some(({ unit }) => unit === name));
-  const [deafMonitors, silentUnits] = [deaf, silent].map((witnesses) => witnesses.map(({ name }) => name));
+  const [deafMonitors, silentUnits] = [deaf, silent].map((some) => some.map(({ name }) => name));
   return { unfinished: unfinishedIn(rehearsal.box), reports, deafMonitors, silentUnits };
 }

@@ -7,20 +7,26 @@ import { headerWindow } from '../../same/time.js';
 import { SageReader, type UnitReport } from './sage-reader.js';
 
 const MOST_REPORTS = 100_000;
+/** A unit with nothing to say may still give a few stray bytes, too few for a header. */
+const QUIET_BYTES = 40;
 
 export async function readCapture(path: string): Promise<UnitReport[]> {
   const reader = new SageReader();
   const reports: UnitReport[] = [];
+  let bytes = 0;
   try {
     for await (const chunk of createReadStream(path) as AsyncIterable<Buffer>) {
+      bytes += chunk.length;
       reports.push(...reader.push(chunk));
       if (reports.length > MOST_REPORTS) throw new Error(`it has over ${MOST_REPORTS} reports`);
     }
   } catch (error) {
     throw new Error(`cannot play ${path}: ${messageOf(error)}`, { cause: error });
   }
-  if (reports.length > 0 || !reader.isGarbled) return reports;
-  throw new UsageError(`${path} is not a unit's feed as text. Check the baud rate at which it was captured`);
+  if (reports.length > 0 || bytes <= QUIET_BYTES) return reports;
+  throw new UsageError(
+    `${path} has no report from a unit. Check that it is the capture, and the role and baud rate of the port`,
+  );
 }
 
 /** A news feed has the unit's own times. A decoder feed has none, so each report stands at its header's issue time. */

@@ -17,7 +17,7 @@ const LAST_WORDS: [RegExp, UnitEntry['says']][] = [
   [/match:$/, 'heard'],
   [/dup:$/, 'duplicate'],
   // A terminal shows the preamble as plus signs.
-  [/[\xAB+]{8}$/, 'sent'],
+  [/[\xAB+]{3}$/, 'sent'],
 ];
 
 export interface UnitReport extends Pick<UnitEntry, 'header' | 'says'> {

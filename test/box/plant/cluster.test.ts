@@ -5,7 +5,7 @@ import { parseConfig } from '../../../src/config/load.js';
 import { reportText } from '../../../src/journal/printout.js';
 import { atOnce } from '../../../src/work/queue.js';
 import { CLUSTER, monitor, reportOf, say, source, STATIONS, unit } from '../../support/cluster.js';
-import { alert, header, rehearse, stage, stationYaml } from '../../support/rehearsal.js';
+import { alert, header, rehearse, stage, START, stationYaml } from '../../support/rehearsal.js';
 import { Dice } from '../../support/simulator/dice.js';
 
 const IDS = Object.values(STATIONS);
@@ -55,14 +55,17 @@ test("a signature and a note on a station's own test are that station's alone", 
   await expect(unclear).rejects.toThrow('There are: KXXX/FM, KXXX/AM, KZZZ/FM');
 });
 
-test('an RMT that only a unit heard is owed by every station', async () => {
+test.for([
+  ['live, from a fast clock', { issued: START + 300_000 }, undefined],
+  ['in a capture, valid for hours', { duration: '0300' }, true],
+])('an RMT that only a unit heard is owed by every station within the hour (%s)', async ([, fields, captured]) => {
   const units = [unit('sage', ['KXXX/FM', 'KXXX/AM'])];
   const scene = await stage({
     config: { ...CLUSTER, units },
-    plays: [['kzzz', from('RMT', 'KZZZ'), 60]],
+    plays: [['kzzz', alert(header('RMT', { ...fields, sender: 'KZZZ' })), 60]],
     record: false,
   });
-  say(scene, 'sage', 'match', header('RMT'));
+  scene.box.units[0].report({ says: 'heard', header: header('RMT', fields) }, captured);
   await scene.until(3700);
   expect(IDS.map((id) => reportOf(scene, id).required[0].status)).toEqual(['not-relayed', 'not-relayed', 'relayed']);
   expect(scene.status().alarms).toMatchObject([
@@ -82,12 +85,20 @@ test.for([
   expect(scene.alarms().filter((kind) => kind !== 'missed-test')).toEqual(alarms);
 });
 
-test('a station keeps its old reports when its call sign changes', async () => {
+test('stations keep their old reports when their call signs change', async () => {
   const scene = await rehearse(1000, { config: CLUSTER, plays: [['lp1', alert(header('DMO'))]], record: false });
+  await scene.order({ action: 'sign', period: 'week', date: 'this' });
   scene.crash(7 * 86_400);
-  await scene.reload({ ...CLUSTER, inputs: [...CLUSTER.inputs.slice(0, 3), monitor('kzzz', 'KWWW/FM')] });
+  const inputs = CLUSTER.inputs.with(1, monitor('fm', 'KNEW/FM')).with(3, monitor('kzzz', 'KWWW/FM'));
+  await scene.reload({ ...CLUSTER, station: { id: 'KNEW/FM' }, inputs });
+  await scene.order({ action: 'note', text: 'Off the air.', week: '2026-03-04', station: 'KZZZ' });
   await scene.until(7 * 86_400 + 1100);
-  expect(reportOf(scene, 'KZZZ')).toMatchObject({ stations: IDS, alarms: [{ kind: 'not-heard' }] });
+  expect(reportOf(scene, 'KZZZ')).toMatchObject({
+    stations: IDS,
+    alarms: [{ kind: 'not-heard' }],
+    notes: { length: 1 },
+  });
+  expect(reportOf(scene)).toMatchObject({ station: 'KXXX/FM', signatures: { length: 1 }, airMonitors: { length: 1 } });
   expect(reportOf(scene, 'KWWW', 'week', scene.box.dispatcher.now()).airMonitors).toBeUndefined();
 });
 
@@ -95,6 +106,7 @@ test.for([
   [{ inputs: [source('lp1'), monitor('air', 'KXXXKZZZ')] }, 'the ID of both KXXX and KZZZ'],
   [{ units: [unit('sage', 'KXXX')] }, 'KXXX could be KXXX/FM or KXXX/AM'],
   [{ units: [unit('sage'), { ...unit('sage'), name: 'other' }] }, 'the same port as sage'],
+  [{ units: [unit('sage', [])] }, 'units.station: is empty'],
   [{ inputs: [source('lp1', true)] }, 'is no switch'],
 ])('%j is refused', ([changes, error]) => {
   expect(() => parseConfig(stationYaml({ ...CLUSTER, ...changes }), 'station.yaml')).toThrow(error);

@@ -147,8 +147,9 @@ test.for([
     stationYaml({ output: undefined, inputs, units: [unit('sage', undefined, format)] }),
   );
   writeFileSync(join(cwd, 'rmt.wav'), wavBytes(alert(header('RMT')), RATE));
+  writeFileSync(join(cwd, 'quiet.wav'), wavBytes(new Float32Array(RATE), RATE));
   writeFileSync(join(cwd, 'feed.txt'), capture);
-  const plays = ['--play', 'lp1=rmt.wav@20s', 'sage=feed.txt'];
+  const plays = ['--play', 'lp1=rmt.wav@20s', 'sage=feed.txt', 'air=quiet.wav'];
   const { events } = endec(['rehearse', '--start', '2026-03-04T17:00', '--for', '2h', ...plays, '--json'], { cwd });
   expect(events.find(({ says }) => says === 'sent').time).toBe(
     `2026-03-04T17:0${format === 'decoder' ? 0 : 5}:00.000Z`,
@@ -156,6 +157,25 @@ test.for([
   expect(events.filter(({ type }) => type === 'alarm')).toMatchObject([
     { kind: 'not-heard', reason: expect.stringContaining('sage says that it sent it, but the air did not have it') },
   ]);
+});
+
+test('a rehearsal blames no witness that was given no file, and refuses a file that is no capture', () => {
+  const cwd = scratch();
+  writeFileSync(
+    join(cwd, 'station.yaml'),
+    stationYaml({ output: undefined, inputs: [source('lp1'), monitor('air')], units: [unit('sage')] }),
+  );
+  writeFileSync(join(cwd, 'rmt.wav'), wavBytes(alert(header('RMT')), RATE));
+  const run = (...plays) =>
+    endec(['rehearse', '--start', '2026-03-04T17:00', '--for', '2h', '--report', '--json', '--play', ...plays], {
+      cwd,
+    });
+  const { events } = run('lp1=rmt.wav');
+  expect([events.filter(({ link }) => link), events.at(-1).required[0].status]).toEqual([[], 'unconfirmed']);
+  expect(run('sage=station.yaml')).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('no report from a unit'),
+  });
 });
 
 describe('the line', () => {
