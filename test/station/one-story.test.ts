@@ -129,13 +129,18 @@ describe('a stall in the middle of handing audio to the output', () => {
     const { air } = rehearsal;
     const pull = air.pull.bind(air);
     air.pull = (length) => heard[heard.push(pull(length)) - 1];
+    // The input's audio waits for the box, and none of it is lost.
+    const [player] = rehearsal.players;
+    const play = player.play.bind(player);
+    let lateMs = 0;
+    player.play = (input, fromMs, toMs) => play(input, fromMs - lateMs, toMs - lateMs);
     let count = 0;
     for (const name of ['open', 'play', 'close']) {
       const give = air[name].bind(air);
       air[name] = (...audio) => {
         air.isBoxSilent = ++count === nth;
         for (let tenths = 0; air.isBoxSilent && tenths < 140; tenths++) air.pull(RATE / 10);
-        if (air.isBoxSilent) rehearsal.elapsedMs += 14_000;
+        if (air.isBoxSilent) rehearsal.elapsedMs += lateMs = 14_000;
         air.isBoxSilent = false;
         give(...audio);
       };
