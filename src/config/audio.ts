@@ -82,7 +82,10 @@ function looksLikeUrl(value: unknown): boolean {
 }
 
 export const callSigns = list(
-  parsedBy(callSign).refine((id) => switchIn(id) === undefined, 'is no switch. Give a call sign, such as KYYY/AM.'),
+  parsedBy(callSign).refine(
+    (id) => switchIn(id) === undefined,
+    'takes a call sign, such as KYYY/AM, and not true or false.',
+  ),
   1,
   MAX_SENDERS,
 );

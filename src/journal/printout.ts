@@ -165,7 +165,7 @@ function provedLines(alert: ProvedAlert, at: TimeFormat): PrintedLine[] {
     ...units.map(({ unit, status, says }) => ({
       name: unit,
       status,
-      text: status === 'unknown' ? 'its feed could not be read' : UNIT_SAYS[says ?? 'nothing'],
+      text: status === 'unknown' ? 'it was not being read for part of the wait' : UNIT_SAYS[says ?? 'nothing'],
     })),
     ...proofs.map((proof) => ({ name: proof.input, status: proof.status, text: proofText(proof, at) })),
   ];

@@ -186,7 +186,7 @@ function notHeard(at: Situation, alert: Alert, overdue: Awaited[], first: AlertC
     const { input } = wait;
     const link = (cause: Cause): SystemEntry => ({
       type: 'system',
-      what: 'failed-link',
+      what: cause.link ? 'failed-link' : 'link-unknown',
       alert: copy.id,
       input,
       ...cause,

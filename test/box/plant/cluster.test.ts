@@ -107,7 +107,7 @@ test.for([
   [{ units: [unit('sage', 'KXXX')] }, 'KXXX could be KXXX/FM or KXXX/AM'],
   [{ units: [unit('sage'), { ...unit('sage'), name: 'other' }] }, 'the same port as sage'],
   [{ units: [unit('sage', [])] }, 'units.station: is empty'],
-  [{ inputs: [source('lp1', true)] }, 'is no switch'],
+  [{ inputs: [source('lp1', true)] }, 'not true or false'],
 ])('%j is refused', ([changes, error]) => {
   expect(() => parseConfig(stationYaml({ ...CLUSTER, ...changes }), 'station.yaml')).toThrow(error);
 });
@@ -164,7 +164,7 @@ test.for(SEEDS)('whichever links fail, each is named and no other station is bla
     expect(/NOT (HEARD|SENT|RELAYED)/.test(reportText(report))).toBe(link !== 'whole');
     // A box that was off for part of the wait cannot know what a unit did not say, nor what the air did not have.
     const isKnown = link !== 'whole' && (isSent ? restartAt < at || restartAt > at + 120 : !wasOff);
-    const links = scene.all({ what: 'failed-link', input: name }).flatMap((entry) => entry.link ?? []);
+    const links = scene.all({ what: 'failed-link', input: name }).map((entry) => entry.link);
     expect(links, `${id}, ${link}`).toEqual(isKnown ? [link] : []);
   }
   const { alerts } = atOnce(alertRows(scene.journal, scene.config.station, { limit: 9 }, scene.box.dispatcher.now()));
