@@ -5,7 +5,7 @@ import { CUT_MARK, type ScriptPart } from '../same/script.js';
 import { named } from './info.js';
 import { childText } from './xml.js';
 
-const MAX_TEXT_LENGTH = 1800;
+export const MAX_TEXT_LENGTH = 1800;
 const MAX_SENDER_NAME_LENGTH = 200;
 const WORD = /[^\s\p{Cc}\u202a-\u202e\u2066-\u2069]{1,4000}/gu;
 
@@ -16,6 +16,13 @@ export interface Wording {
   senderName: string;
   description: string;
   instruction: string;
+}
+
+export interface AlertText {
+  text: string;
+  script: ScriptPart[];
+  /** Some of the sender's words did not fit. */
+  isCut: boolean;
 }
 
 const oneLine = (text: string): string => text.replace(/\n+/g, ' ');
@@ -94,7 +101,7 @@ function ownParts({ own, instruction }: Wording, room: number): [description: st
  * `required` is the FCC's sentence, made from the header. It is English, as is "Message from", so a secondary language
  * gives none and has neither.
  */
-export function alertText(wording: Wording, language: string, required = ''): { text: string; script: ScriptPart[] } {
+export function alertText(wording: Wording, language: string, required = ''): AlertText {
   const scriptOf = (opening: string, description: string, instruction: string): ScriptPart[] => {
     const parts: ScriptPart[] = [
       { role: 'opening', language: DEFAULT_LANGUAGE, text: opening },
@@ -104,8 +111,9 @@ export function alertText(wording: Wording, language: string, required = ''): { 
     return parts.filter(({ text }) => text);
   };
   if (wording.own) {
-    const text = cut(joined(required, oneLine(wording.own)), MAX_TEXT_LENGTH);
-    return { text, script: scriptOf(required, ...ownParts(wording, MAX_TEXT_LENGTH - required.length)) };
+    const whole = joined(required, oneLine(wording.own));
+    const script = scriptOf(required, ...ownParts(wording, MAX_TEXT_LENGTH - required.length));
+    return { text: cut(whole, MAX_TEXT_LENGTH), script, isCut: whole.length > MAX_TEXT_LENGTH };
   }
   const sender = required && cut(wording.senderName, MAX_SENDER_NAME_LENGTH).replace(/\.$/, '');
   const openingFor = (name: string): string => joined(required, name && `Message from ${name}.`);
@@ -117,6 +125,7 @@ export function alertText(wording: Wording, language: string, required = ''): { 
   const descriptionRoom = Math.max(Math.ceil(room / 2), room - instruction.length);
   const first = cut(description, descriptionRoom);
   return {
+    isCut: description.length + instruction.length > room,
     text: cut(joined(opening, first, instruction && cut(instruction, room - first.length)), MAX_TEXT_LENGTH),
     script: scriptOf(
       // Some senders' names start with their IPAWS account's number.

@@ -6,10 +6,14 @@ import { messageOf } from '../same/errors.js';
 import { formatHeader, MAX_LOCATIONS, type Header } from '../same/header.js';
 import { printable } from '../same/text.js';
 import { durationCode, MINUTE_MS, parseInstant, stampOf } from '../same/time.js';
+import { eventClass } from '../same/codes.js';
+import type { WeatherEvent } from '../same/weather-event.js';
 import { DEFAULT_LANGUAGE } from '../same/language.js';
+import { MAX_TEXT_LENGTH } from './alert-text.js';
 import { blocksEas, chooseInfo, geocodes, named, sameWord } from './info.js';
 import { inLanguages, type LanguageOptions, type Renditions } from './languages.js';
 import { type SignatureCheck, verifySignature } from './signature.js';
+import { vtecOf } from './vtec.js';
 import { apart } from '../work/apart.js';
 import { atOnce, inSlices, type Steps, UNRANKED } from '../work/queue.js';
 import { children, childText, decodeXml, isLight, MAX_DOCUMENT_BYTES, parseXml, quoted } from './xml.js';
@@ -22,6 +26,8 @@ export interface ConvertOptions extends LanguageOptions {
   timezone: string;
   language?: string;
   roots?: X509Certificate[];
+  /** Convert an alert that lacks the IPAWS profile's code, as one from a state's own server may. */
+  anyProfile?: boolean;
   partNames?: Record<string, string>;
 }
 
@@ -34,6 +40,8 @@ export interface CapAlert {
   isUnchecked?: boolean;
   header?: string;
   text?: string;
+  /** Some of the sender's words did not fit in `text`. */
+  isTextCut?: boolean;
   msgType?: (typeof MESSAGE_TYPES)[number];
   /** `sender,identifier,sent`, with the time in UTC so that equal messages have equal strings. */
   reference?: string;
@@ -42,6 +50,13 @@ export interface CapAlert {
    * rejected.
    */
   references: string[];
+  /** It is a Cancel, or its VTEC does nothing but end events. */
+  isCancel?: boolean;
+  /** The events that its VTEC has in force, and the ids of those that it ends. */
+  weather?: WeatherEvent[];
+  ends?: string[];
+  /** Where what it withdraws is withdrawn, if not everywhere. */
+  places?: string[];
   /** Places that an alert for EAS covers and its header does not. */
   omitted?: string[];
   /** Milliseconds since 1970. Rounding may put the header's own expiry later. */
@@ -122,6 +137,11 @@ function placesOf(info: Element): { locations: string[]; omitted: string[] } {
   return { locations, omitted: [...others] };
 }
 
+function everyPlaceIn(infos: Element[]): string[] | undefined {
+  const codes = infos.flatMap((info) => geocodes(info, 'SAME', 'FIPS6').flat()).filter((code) => /^\d{6}$/.test(code));
+  return codes.length > 0 ? [...new Set(codes)] : undefined;
+}
+
 function omissionNote(omitted: string[]): string {
   const more = omitted.length > MAX_LOCATIONS ? ` and ${omitted.length - MAX_LOCATIONS} more` : '';
   return `a header takes only the first 31 codes of the first area, which leaves out ${omitted.slice(0, MAX_LOCATIONS).join(' ')}${more}`;
@@ -185,21 +205,31 @@ function read(root: Element, alert: CapAlert, options: ConvertOptions): string |
 
   if (status !== 'Actual') return `its status is ${status}, not Actual`;
   if (scope !== 'Public') return `its scope is ${scope}, not Public`;
+  if (msgType === 'Ack' || msgType === 'Error') return `a message of type ${msgType} never airs`;
+  const vtec = info && vtecOf(info);
+  const isTestEvent = typeof header !== 'string' && eventClass(header.event) === 'test';
+  if (vtec?.isTest && !isTestEvent) return 'its VTEC marks it as a test';
   const references = referencesIn(childText(root, 'references'));
-  if (msgType === 'Cancel') alert.references = references;
-  if (msgType !== 'Alert' && msgType !== 'Update') return `a message of type ${msgType} never airs`;
+  if (vtec?.ended.length) alert.ends = vtec.ended;
+  if (vtec || msgType === 'Cancel') alert.places = everyPlaceIn(infos);
+  if (msgType === 'Cancel' || vtec?.inForce.length === 0) {
+    Object.assign(alert, { isCancel: true, references });
+    return msgType === 'Cancel' ? 'a message of type Cancel never airs' : `its VTEC ends ${alert.ends?.join(' and ')}`;
+  }
+  alert.weather = vtec?.inForce;
   // Senders put the block in the first info and do not always repeat it in a translation.
   const isBlocked = info && (blocksEas(info) || blocksEas(infos[0]));
   if (isBlocked && !options.ignoreBlock) return 'it blocks the EAS channel (BLOCKCHANNEL)';
   // An Update that is not for EAS says nothing about what EAS should air.
-  if (msgType === 'Update') alert.references = references;
+  if (msgType === 'Update' && !vtec?.onlyContinues) alert.references = references;
   const now = options.now ?? sent;
   const hasExpired = now >= (alert.expires ?? Infinity);
   const places = info && placesOf(info);
   const hasHeader = typeof header !== 'string' || places?.locations.length === 0;
   if (places?.omitted.length && hasHeader && !hasExpired) alert.omitted = places.omitted;
   if (typeof header === 'string') return header;
-  if (root.namespaceURI === CAP_1_2 && !hasIpawsCode(root)) return 'it lacks the code IPAWSv1.0';
+  const isOfOtherProfile = root.namespaceURI === CAP_1_2 && !hasIpawsCode(root);
+  if (isOfOtherProfile && !options.anyProfile) return 'it lacks the code IPAWSv1.0';
   if (alert.expires !== undefined && hasExpired) return `it expired at ${utc(alert.expires)}`;
   if (sent > now + MAX_EARLY_MS) return `it is dated ${utc(sent)}, more than 15 minutes ahead of the clock`;
   return undefined;
@@ -243,10 +273,11 @@ function* converting(bytes: Uint8Array, options: ConvertOptions): Steps<CapAlert
     alert.reason = messageOf(error);
   }
   if (alert.signature === 'invalid') {
-    return { ...alert, result: 'rejected', reason: note, references: [], renditions: undefined };
+    return { ...alert, result: 'rejected', reason: note, references: [], ends: undefined, renditions: undefined };
   }
   const mustCarryNote = alert.mustCarry && 'its must-carry flag is not obeyed (§11.56(a)(2))';
   const omittedNote = alert.omitted && omissionNote(alert.omitted);
-  const reason = [alert.reason, omittedNote, note, mustCarryNote].filter(Boolean).join('; ');
+  const cutNote = alert.isTextCut && `its text was cut to fit in ${MAX_TEXT_LENGTH} characters`;
+  const reason = [alert.reason, cutNote, omittedNote, note, mustCarryNote].filter(Boolean).join('; ');
   return { ...alert, reason, renditions: alert.result === 'accepted' ? alert.renditions : undefined };
 }

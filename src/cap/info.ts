@@ -4,12 +4,15 @@ import { DEFAULT_LANGUAGE, LANGUAGE_TAG, sameLanguage } from '../same/language.j
 import { children, childText, quoted } from './xml.js';
 
 const BROADCAST_LABEL = 'EAS Broadcast Content';
+const MOST_RECORDINGS = 4;
 
 /** The sender's own recording: a link, base64 in the alert itself, or both. */
 export interface AudioResource {
   url?: string;
   base64?: string;
   streaming: boolean;
+  /** The alert's further recordings, to try in turn if this one cannot be played. */
+  others?: AudioResource[];
 }
 
 export const sameWord = (a: string, b: string): boolean => a.length === b.length && a.toLowerCase() === b.toLowerCase();
@@ -74,6 +77,18 @@ function readResource(resource: Element): AudioResource | string | undefined {
  */
 export function recordingOf(info: Element): { audio?: AudioResource; passedOver?: string } {
   const resources = children(info, 'resource').map(readResource);
-  const audio = resources.find((resource) => typeof resource === 'object');
+  const audio = asOne(resources.filter((resource) => typeof resource === 'object').slice(0, MOST_RECORDINGS));
   return audio ? { audio } : { passedOver: resources.find((resource) => typeof resource === 'string') };
+}
+
+export function asOne([first, ...others]: AudioResource[]): AudioResource | undefined {
+  return first && { ...first, others };
+}
+
+/** Each way to the audio, in the order to try them. An inline copy comes before its link. */
+export function waysTo(audio: AudioResource): AudioResource[] {
+  return [audio, ...(audio.others ?? [])].flatMap(({ url, base64, streaming }) => [
+    ...(base64 ? [{ base64, streaming: false }] : []),
+    ...(url ? [{ url, streaming }] : []),
+  ]);
 }

@@ -2,7 +2,7 @@
 import type { Element } from '@xmldom/xmldom';
 import { DEFAULT_LANGUAGE, isEnglish } from '../same/language.js';
 import type { InLanguages, LanguageScript } from '../same/script.js';
-import { alertText, bodyOf, wordingOf } from './alert-text.js';
+import { type AlertText, alertText, bodyOf, wordingOf } from './alert-text.js';
 import { type AudioResource, blocksEas, infoIn, languageOf, named, recordingOf } from './info.js';
 
 /** What can be aired in one language. */
@@ -29,12 +29,12 @@ export function inLanguages(
   infos: Element[],
   required: string,
   { secondaryLanguages = [], ignoreBlock }: LanguageOptions,
-): { text: string; renditions: Renditions } {
+): { text: string; isTextCut: boolean; renditions: Renditions } {
   const isSameAlert = (other: Element): boolean => (eventOf(other) ?? eventOf(info)) === eventOf(info);
   const usable = infos.filter((other) => isSameAlert(other) && (ignoreBlock || !blocksEas(other)));
   const englishInfo = infoIn(usable, DEFAULT_LANGUAGE);
 
-  function render(block: Element, opening?: string): Rendition & { text: string } {
+  function render(block: Element, opening?: string): Rendition & AlertText {
     const language = languageOf(block);
     // The Weather Service's Spanish block repeats the English words, which a Spanish voice would garble.
     const isInEnglish = isEnglish(language) || (englishInfo !== undefined && bodyIn(block) === bodyIn(englishInfo));
@@ -54,12 +54,13 @@ export function inLanguages(
     const audio = recordings.includes(JSON.stringify(rendition.audio)) ? undefined : rendition.audio;
     used.push(block);
     if (hasOwnWords) secondaries.push({ ...rendition, audio });
-    else if (audio) secondaries.push({ ...rendition, text: '', script: [] });
+    else if (audio) secondaries.push({ ...rendition, text: '', script: [], isCut: false });
   }
   const openingAlone = { language: DEFAULT_LANGUAGE, script: primary.script.filter(({ role }) => role === 'opening') };
   const english = englishInfo ? render(englishInfo, required) : openingAlone;
   return {
     text: [primary, ...secondaries].flatMap(({ text }) => text || []).join(' '),
+    isTextCut: [primary, ...secondaries].some(({ isCut }) => isCut),
     renditions: { primary, english: isEnglish(primary.language) ? undefined : english, secondaries },
   };
 }

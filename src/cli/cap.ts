@@ -11,6 +11,7 @@ interface CapFlags {
   secondaryLanguage?: string[];
   timezone?: string;
   ignoreBlock?: boolean;
+  anyProfile?: boolean;
   allowPrivate?: boolean;
   output?: string;
   json?: boolean;
@@ -66,6 +67,7 @@ export function register(program: Command): void {
     )
     .option('--timezone <zone>', "for the times in the text (default: this machine's)", checkTimezone)
     .option('--ignore-block', 'convert an alert even if it blocks the EAS channel')
+    .option('--any-profile', 'convert an alert even if it lacks the code IPAWSv1.0')
     .option('--allow-private', 'fetch its recording even from a loopback or private address')
     .option('-o, --output <file>', 'write the EAS audio as WAV, or - for standard output; fetches a linked recording')
     .option('--json', 'print one JSON object')

@@ -17,6 +17,7 @@ export interface FeedConfig extends FeedOptions {
   /** The kinds of signature, besides `trusted`, that may air without a person. */
   accept: ('untrusted' | 'unsigned')[];
   ignoreBlock: boolean;
+  anyProfile: boolean;
   allowPrivate: boolean;
 }
 
@@ -37,13 +38,15 @@ const feed = section({
   accept: list(oneOf(['untrusted', 'unsigned'])).default([]),
   interval: durationWithin(SECOND_MS, 10 * MINUTE_MS).default(DEFAULT_INTERVAL_MS),
   ignore_block: flag.default(false),
+  any_profile: flag.default(false),
   allow_private: flag.default(false),
   contact: text.regex(/^[ -~]{1,200}$/, 'takes up to 200 ASCII characters, such as an email address.').optional(),
-}).transform(({ roots, interval, ignore_block, allow_private, ...rest }): FeedConfig => ({
+}).transform(({ roots, interval, ignore_block, any_profile, allow_private, ...rest }): FeedConfig => ({
   ...rest,
   roots: roots.flat(),
   intervalMs: interval,
   ignoreBlock: ignore_block,
+  anyProfile: any_profile,
   allowPrivate: allow_private,
 }));
 

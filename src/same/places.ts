@@ -76,6 +76,14 @@ export function overlaps(a: string, b: string): boolean {
   return a.slice(3) === b.slice(3) && partsOverlap;
 }
 
+/** Whether all of `inner` lies in `outer`. */
+export function covers(outer: string, inner: string): boolean {
+  if (outer === NATIONWIDE || inner === NATIONWIDE) return outer === NATIONWIDE;
+  const hasCounty = outer.slice(3) === '000' || outer.slice(3) === inner.slice(3);
+  const hasPart = outer[0] === '0' || outer[0] === inner[0];
+  return outer.slice(1, 3) === inner.slice(1, 3) && hasCounty && hasPart;
+}
+
 /** One spelling for "Saint Mary's", "St. Marys" and "ST MARY'S". */
 function fold(text: string): string {
   return text

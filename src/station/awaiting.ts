@@ -226,11 +226,11 @@ function notSent(at: Situation, alert: Alert, overdue: Awaited[], first: AlertCo
 }
 
 export function advanceProofs(at: Situation, alert: Alert): EntryBody[] {
-  const { state, plant, now } = at;
+  const { plant, now } = at;
   if (alert.awaited.length === 0) return [];
   const copy = awaitedCopy(alert) ?? alert.awaited[0].copy;
   const hasBegun = alert.transmissions.length > 0;
-  const excuse = hasBegun ? undefined : withdrawalOfAlert(state, alert, airsByItself);
+  const excuse = hasBegun ? undefined : withdrawalOfAlert(at, copy, airsByItself);
   const isAnyDue = alert.awaited.some((wait) => now > overdueAt(alert, wait));
   const pending = excuse || isAnyDue ? stillAwaited(alert) : [];
   if (excuse && pending.length > 0) {

@@ -73,7 +73,7 @@ export function whySettled(at: Situation, copy: AlertCopy): string | undefined {
 
 export function mayLend(at: Situation, copy: AlertCopy): boolean {
   const isSound = copy.stage === 'set-aside' && copy.cameInTime && !copy.doubt;
-  return isSound && isFromOthers(at, copy) && !naming(at.state, copy);
+  return isSound && isFromOthers(at, copy) && !naming(at, copy);
 }
 
 /** The copies whose audio may air for one that is in hand, itself first. */
@@ -108,7 +108,7 @@ function hasSomethingToAdd({ plant }: Situation, { id, alert }: AlertCopy): bool
 
 /** The standby to judge again, now that the copy that it stood by for is no longer in hand. */
 export function standbyToRecall(at: Situation, alert: Alert): AlertCopy | undefined {
-  const isFit = (copy: AlertCopy): boolean => isTimely(copy, at.now) && !withdrawalOf(at.state, copy);
+  const isFit = (copy: AlertCopy): boolean => isTimely(copy, at.now) && !withdrawalOf(at, copy);
   const standbys = alert.chosen ? standbysOf(at, alert) : [];
   return standbys.find((copy) => isFit(copy) && hasSomethingToAdd(at, copy));
 }

@@ -3,6 +3,7 @@
 import type { CopySource, MessageAccount } from '../same/message.js';
 import type { InLanguages, LanguageScript } from '../same/script.js';
 import type { AttentionKind, Validation } from '../same/validation.js';
+import type { WeatherEvent } from '../same/weather-event.js';
 import type { Ruling } from './settings.js';
 
 /** The entry that brings a copy of an alert has the rules' word on it, so that no later edit changes the past. */
@@ -62,12 +63,18 @@ export interface CapEntry extends Ruled {
   /** The earlier messages that this one cancels, or that it updates. */
   cancels?: string[];
   updates?: string[];
+  /** The Weather Service's events that it has in force, and the ids of those that it ends. */
+  weather?: WeatherEvent[];
+  ends?: string[];
+  /** What it cancels, updates or ends is withdrawn for these places alone. */
+  places?: string[];
   /** The places of our area that it covers and its header does not. */
   omitted?: string[];
   /** Whether its signature, or the feed's configuration, lets it act without a person. */
   vouched?: boolean;
   header?: string;
   text?: string;
+  textCut?: true;
   /** Of an accepted alert: what a voice would be given, so that it can still be spoken after a restart. */
   scripts?: InLanguages<LanguageScript>;
   expires?: string;
@@ -103,6 +110,8 @@ export type DecisionCause =
   | 'untimely'
   | 'expired'
   | 'duplicate'
+  /** It only says again what an earlier message said of a weather event. */
+  | 'continued'
   /** Another copy of the same alert took its place. */
   | 'replaced'
   | 'canceled'

@@ -1,7 +1,7 @@
 // The first decision on each copy. In order, and the first that applies settles it:
 //  1. An unverified header never airs.
 //  2. Nor does one outside its validity window, an EAN included (§11.33(a)(10)).
-//  3. Nor does one that CAP has withdrawn, or a duplicate. A copy that is still waiting gives way to a better one.
+//  3. Nor does one that CAP has withdrawn or only repeats, or a duplicate. A copy that is still waiting gives way to a better one.
 //  4. The rules say whether it is wanted.
 //  5. A doubtful header waits for a person, and so may a copy of an alert that was cut short.
 //  6. A wanted one airs now, or after its countdown, sign-on, or the poll for a CAP copy.
@@ -16,7 +16,7 @@ import type { CapEntry, DecisionEntry, EntryBody } from './entries.js';
 import { heldOffUntil } from './hold-off.js';
 import type { RuleAction } from './settings.js';
 import { countDown, decision, isUnattended, miss, offer, setAside, type Situation } from './situation.js';
-import { reasonOf, withdrawalOf, withdrawalOfAlert } from './withdrawal.js';
+import { reasonOf, whyContinued, withdrawalOf, withdrawalOfAlert } from './withdrawal.js';
 
 /** A false alert takes over every station downstream, so no setting lowers this. */
 const MIN_RELAY_CONFIDENCE = 0.99;
@@ -85,7 +85,7 @@ export function withdraw(at: Situation, copy: AlertCopy, withdrawal: CapEntry): 
   if (withdrawal.cancels) {
     return [isLost ? setAside(at, copy, 'canceled', reason) : decision(copy, 'log', 'canceled', reason)];
   }
-  if (!isLost || hasOtherCopy || withdrawalOfAlert(at.state, alert)) return [decision(copy, 'log', 'updated', reason)];
+  if (!isLost || hasOtherCopy || withdrawalOfAlert(at, copy)) return [decision(copy, 'log', 'updated', reason)];
   return [miss(at, copy, 'updated', `${reason}, which will not air by itself. A copy from the radio still would`)];
 }
 
@@ -138,10 +138,12 @@ export function admit(at: Situation, copy: AlertCopy): EntryBody[] {
     return [isKnown ? decision(copy, 'log', 'doubt', `${doubt}`) : setAside(at, copy, 'doubt', `${doubt}`)];
   }
   if (!copy.cameInTime) return refuseUntimely(copy);
-  const withdrawal = withdrawalOf(at.state, copy);
+  const withdrawal = withdrawalOf(at, copy);
   const duplicate = whyDuplicate(at, copy);
   const mended = doubt ? [] : cleared(at.state.alarms, 'untimely', input, 'a timely header has arrived since');
   if (withdrawal) return [...mended, ...withdraw(at, copy, withdrawal)];
+  const continued = duplicate ? undefined : whyContinued(at, copy);
+  if (continued) return [...mended, decision(copy, 'log', 'continued', continued)];
   return [
     ...mended,
     duplicate ? decision(copy, 'log', 'duplicate', duplicate) : judge(at, copy),

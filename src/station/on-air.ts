@@ -62,7 +62,7 @@ function awaitsWholeCopy(at: Situation, copy: AlertCopy): boolean {
 }
 
 function mayStart(at: Situation, copy: AlertCopy): boolean {
-  return copy.stage === 'queued' && isTimely(copy, at.now) && !withdrawalOf(at.state, copy);
+  return copy.stage === 'queued' && isTimely(copy, at.now) && !withdrawalOf(at, copy);
 }
 
 function isReady(at: Situation, copy: AlertCopy): boolean {
@@ -114,7 +114,7 @@ export function airAction(at: Situation): AirAction | undefined {
 
 /** Why what follows an EOM must stop, if it must. */
 export function whyGiveWay(at: Situation, copy: AlertCopy): string | undefined {
-  const withdrawal = withdrawalOf(at.state, copy);
+  const withdrawal = withdrawalOf(at, copy);
   if (withdrawal) return `it was ${reasonOf(withdrawal)}`;
   const next = nextInQueue(at, (other) => other.ruling.secondsCount || at.now >= latestStart(at, other));
   return copy.alert.transmissions.at(-1)?.cut?.reason ?? (next && `${theAlert(next)} could not wait`);
@@ -164,7 +164,7 @@ export function afterCut(at: Situation, copy: AlertCopy): DecisionEntry[] {
   const { alert } = copy;
   const { cause, reason } = alert.transmissions.at(-1)?.end ?? {};
   const again = { ...decision(copy, 'relay', 'cut-short', `${reason}, so it airs again`), who: copy.decision?.who };
-  const withdrawal = withdrawalOf(at.state, copy);
+  const withdrawal = withdrawalOf(at, copy);
   if (withdrawal) return withdraw(at, copy, withdrawal);
   if (isSurelyPast(at, copy.expires)) return [miss(at, copy, 'expired', `${reason}, and it has expired since`)];
   if (cause === 'ean' || (hasTriesLeft(alert) && airsAgainByItself(at, copy))) return [again];

@@ -4,7 +4,7 @@
 //  3. The first rule that matches decides, and what matches none is logged.
 import { eventClass } from '../same/codes.js';
 import { type Header, parseHeader } from '../same/header.js';
-import { NATIONWIDE, overlaps, placeName } from '../same/places.js';
+import { covers, NATIONWIDE, overlaps, placeName } from '../same/places.js';
 import { formatDuration, MINUTE_MS } from '../same/time.js';
 import { signOnAfter } from './hours.js';
 import type { Rule, RuleAction, Ruling, StationSettings } from './settings.js';
@@ -53,6 +53,14 @@ function matches({ area }: StationSettings, rule: Rule, header: Header, input: s
   const hasCodes = allows(rule.events, header.event) && allows(rule.originators, header.originator);
   const hasPlace = within(rule.places ?? area, header).length > 0;
   return hasCodes && hasPlace && allows(rule.inputs, input);
+}
+
+/** Whether `places` take in every place for which this station would air an alert, or else all of the alert's. */
+export function coversOurPart(settings: StationSettings, places: string[], header: Header, input = ''): boolean {
+  const rules = settings.rules.filter((rule) => rule.action !== 'log' && matches(settings, rule, header, input));
+  const served = rules.length > 0 ? rules.flatMap((rule) => rule.places ?? settings.area) : settings.area;
+  const ours = served.flatMap((place) => within([place], header).map((code) => (covers(code, place) ? place : code)));
+  return (ours.length > 0 ? ours : header.locations).every((code) => places.some((place) => covers(place, code)));
 }
 
 function reasonFor({ area, partNames }: StationSettings, rule: Rule, header: Header): string {

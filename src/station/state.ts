@@ -43,7 +43,7 @@ export class StationState {
   readonly airHeaders = new Map<string, AirHeader>();
   /** Every copy that is held or queued. */
   readonly waiting = new Set<AlertCopy>();
-  /** CAP Updates and Cancels, by the reference that they name. A feed may list them ahead of it. */
+  /** CAP Updates and Cancels, by the reference or weather event that they name. A feed may list them ahead of it. */
   readonly withdrawals = new Map<string, { entries: CapEntry[]; bornMs: number }>();
   readonly alarms: StandingAlarms = new Map();
   /** When each input or unit last ceased to be down, silent or unrecorded, by that alarm's key. */
@@ -261,11 +261,14 @@ function applyToCopy(state: StationState, copy: AlertCopy, entry: Entry): void {
 }
 
 function applyWithdrawals(state: StationState, entry: CapEntry): void {
-  for (const named of entry.cancels ?? entry.updates ?? []) {
+  function add(named: string, withdrawal: CapEntry): void {
     const earlier = state.withdrawals.get(named)?.entries ?? [];
     state.withdrawals.delete(named);
-    state.withdrawals.set(named, { entries: [...earlier, entry], bornMs: state.runningMs });
+    state.withdrawals.set(named, { entries: [...earlier, withdrawal], bornMs: state.runningMs });
   }
+  for (const reference of entry.cancels ?? entry.updates ?? []) add(reference, entry);
+  // To an event that it ends it is a Cancel, whatever else it says.
+  for (const id of entry.ends ?? []) add(id, { ...entry, cancels: [id] });
 }
 
 function applyAlarm(state: StationState, entry: AlarmEntry & Entry, time: number): void {

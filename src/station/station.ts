@@ -55,7 +55,9 @@ export class Station {
     this.record(entries, now);
     if (entries.length > 0 && this.isRunning) this.review([...this.changed], now);
     // An Update or a Cancel is news of other alerts too.
-    const isWithdrawal = entries.some((entry) => entry.type === 'cap' && (entry.cancels ?? entry.updates));
+    const isWithdrawal = entries.some(
+      (entry) => entry.type === 'cap' && (entry.cancels ?? entry.updates ?? entry.ends),
+    );
     if (isWithdrawal) this.review([...this.open], now);
     return entries;
   }

@@ -104,8 +104,8 @@ function followCountdown(at: Situation, copy: AlertCopy, airsAt: number): EntryB
 }
 
 export function advanceWaiting(at: Situation, copy: AlertCopy, newerEan?: AlertCopy): EntryBody[] {
-  const { state, now } = at;
-  const withdrawal = withdrawalOf(state, copy);
+  const { now } = at;
+  const withdrawal = withdrawalOf(at, copy);
   if (withdrawal) return withdraw(at, copy, withdrawal);
   if (newerEan) return [miss(at, copy, 'newer-ean', 'a newer EAN replaced it')];
   const waitsForDay = copy.ruling.signOnMs !== undefined && copy.airsAt !== undefined;

@@ -330,3 +330,19 @@ test.for([
   expect(primary.audio).toBeUndefined();
   expect(primary.passedOver).toEqual(why && expect.stringContaining(why));
 });
+
+test.for([
+  [{ description: 'Waves may come. '.repeat(120) }, true],
+  [{ description: 'Go now.', instruction: 'Go uphill. '.repeat(170) }, true],
+  [{ parameters: { EASText: 'Waves may come. '.repeat(120) } }, true],
+  [{ infos: [{}, { language: 'es-US', description: 'Vienen olas. '.repeat(150) }] }, true],
+  [{ description: `*** Flash *** ${'Waves may come. '.repeat(90)}` }, false],
+])('says whether text was cut to fit (%#)', ([fields, isCut]) => {
+  const { isTextCut, reason } = convert(capXml(fields), { secondaryLanguages: ['es'] });
+  expect([isTextCut, reason.includes('text was cut')]).toEqual([isCut, isCut]);
+});
+
+test.for([null, 'StateCAPv2'])('takes an alert with the code %s only from a feed that opts in', (code) => {
+  expect(convert(capXml({ code })).result).toBe('ignored');
+  expect(convert(capXml({ code }), { anyProfile: true }).result).toBe('accepted');
+});

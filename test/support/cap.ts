@@ -128,10 +128,9 @@ function infoXml({
   audio,
   locations,
 }) {
-  const resource =
-    audio &&
+  const resource = (audio) =>
     `<resource>${element('resourceDesc', audio.description ?? 'EAS Broadcast Content')}` +
-      `${element('mimeType', audio.mimeType ?? 'audio/x-ipaws-audio-mp3')}${element('uri', audio.url)}${element('derefUri', audio.bytes?.toString('base64'))}</resource>`;
+    `${element('mimeType', audio.mimeType ?? 'audio/x-ipaws-audio-mp3')}${element('uri', audio.url)}${element('derefUri', audio.bytes?.toString('base64'))}</resource>`;
   return [
     '<info>',
     element('language', language),
@@ -145,7 +144,7 @@ function infoXml({
     ...Object.entries({ 'EAS-ORG': originator, ...parameters }).map(([name, values]) =>
       pairs('parameter', name, values),
     ),
-    resource ?? '',
+    ...[audio ?? []].flat().map(resource),
     `<area><areaDesc>Test area</areaDesc>${pairs('geocode', 'SAME', locations)}</area>`,
     '</info>',
   ].join('\n');
@@ -153,7 +152,7 @@ function infoXml({
 
 /**
  * An unsigned DMO for Ada County, sent now and good for an hour. Any field can be given, or left out with null.
- * Times are milliseconds or text. `audio` is `{url}` or `{bytes}`. Each of `infos` is one block's differences from the
+ * Times are milliseconds or text. `audio` is `{url}`, `{bytes}` or a list of them. Each of `infos` is one block's differences from the
  * rest.
  */
 export function capXml(fields = {}) {

@@ -100,10 +100,9 @@ async function inLanguage(
 }
 
 /** It is got whole even if it is a stream, since its length settles where it airs. */
-export function secondaryAudio({ audio, ...rendition }: Rendition, options: CapAudioOptions): SecondaryAudio {
-  const whole = { ...rendition, audio: audio && { ...audio, streaming: false } };
-  const own = { waitMs: SECONDARY_DOWNLOAD_MS, ...options, signal: options.secondarySignal };
-  const outcome = inLanguage(whole, MAX_SECONDS, own).catch(messageOf);
+export function secondaryAudio(rendition: Rendition, options: CapAudioOptions): SecondaryAudio {
+  const own = { waitMs: SECONDARY_DOWNLOAD_MS, ...options, isWhole: true, signal: options.secondarySignal };
+  const outcome = inLanguage(rendition, MAX_SECONDS, own).catch(messageOf);
   return {
     language: rendition.language,
     audio: outcome.then((got) =>

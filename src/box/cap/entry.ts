@@ -21,7 +21,7 @@ function scriptsOf({ primary, english, secondaries }: Renditions): CapEntry['scr
 /** Never throws. `vouched` is about the signature alone: an alert may air only if its `result` is also `accepted`. */
 export async function readCap(
   bytes: Uint8Array,
-  feed: Pick<FeedConfig, 'name' | 'url' | 'roots' | 'accept' | 'ignoreBlock'>,
+  feed: Pick<FeedConfig, 'name' | 'url' | 'roots' | 'accept' | 'ignoreBlock' | 'anyProfile'>,
   { station, language, secondaryLanguages }: Pick<Config, 'station' | 'language' | 'secondaryLanguages'>,
   now: number,
 ): Promise<{ entry: Omit<CapEntry, 'alert'>; alert: CapAlert }> {
@@ -35,6 +35,7 @@ export async function readCap(
     secondaryLanguages,
     roots: feed.roots,
     ignoreBlock: feed.ignoreBlock,
+    anyProfile: feed.anyProfile,
   });
   const { result, reason, signature, reference, references, header, text, expires } = alert;
   const isIn = (codes: string[], place: string): boolean => codes.some((code) => overlaps(place, code));
@@ -56,6 +57,10 @@ export async function readCap(
   };
   if (alert.renditions) entry.scripts = scriptsOf(alert.renditions);
   if (omitted.length > 0) entry.omitted = omitted;
-  if (references.length > 0) entry[alert.msgType === 'Cancel' ? 'cancels' : 'updates'] = references;
+  if (alert.isTextCut) entry.textCut = true;
+  if (references.length > 0) entry[alert.isCancel ? 'cancels' : 'updates'] = references;
+  if (alert.weather) entry.weather = alert.weather;
+  if (alert.ends) entry.ends = alert.ends;
+  if (alert.places && (references.length > 0 || alert.ends)) entry.places = alert.places;
   return { entry, alert };
 }

@@ -1,5 +1,5 @@
 // Takes the feeds' documents to the station, and gets the audio of those that are to air.
-import type { AudioResource } from '../../cap/info.js';
+import { asOne, type AudioResource, waysTo } from '../../cap/info.js';
 import type { Rendition, Renditions } from '../../cap/languages.js';
 import { messageOf } from '../../same/errors.js';
 import { type Alert, type AlertCopy, isEan } from '../../station/alert.js';
@@ -48,8 +48,8 @@ function eachOf<T>({ primary, english, secondaries }: InLanguages<T>, change: (o
 
 function withoutLink({ audio, ...rendition }: Rendition): Rendition {
   if (!audio) return rendition;
-  if (audio.base64) return { ...rendition, audio: { ...audio, url: undefined } };
-  return { ...rendition, passedOver: 'a rehearsal follows no link' };
+  const inline = asOne(waysTo(audio).filter(({ base64 }) => base64));
+  return inline ? { ...rendition, audio: inline } : { ...rendition, passedOver: 'a rehearsal follows no link' };
 }
 
 function restored({ language, script, hasRecording }: LanguageScript): Rendition {

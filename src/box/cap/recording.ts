@@ -5,7 +5,7 @@ import { concat } from '../../audio/pcm.js';
 import { readMessage, streamMessage } from '../../audio/read.js';
 import { isWave } from '../../audio/riff.js';
 import { type Deadline, deadline } from '../../cap/http.js';
-import type { AudioResource } from '../../cap/info.js';
+import { type AudioResource, waysTo } from '../../cap/info.js';
 import { recordingBytes } from '../../cap/recording.js';
 import { amplitudeOf, leveling } from '../../modem/level.js';
 import { messageOf } from '../../same/errors.js';
@@ -22,11 +22,15 @@ export interface RecordingOptions {
   allowPrivate?: boolean;
   /** How long the recording may take to arrive, if not the two minutes (30 s for a stream) of ECIG 3.5.1. */
   waitMs?: number;
+  /** Get even a stream whole. */
+  isWhole?: boolean;
   /** Rejects the call, or ends the stream. It is also how to let go of a stream that will not be read. */
   signal?: AbortSignal;
   /** A stream has `failed`, or reached its limit. It then simply ends, so that the EOM follows. */
   onBreak?(reason: string, failed: boolean): void;
 }
+
+type Timed = RecordingOptions & { waitMs: number };
 
 export interface MessageAudio {
   source: 'recording' | 'speech';
@@ -98,8 +102,8 @@ async function* rest(
 }
 
 /** Answers once a second of the stream has been decoded, which shows that it can be played. */
-async function streamed(resource: AudioResource, maxSeconds: number, options: RecordingOptions): Promise<MessageAudio> {
-  const limit = deadline(options.waitMs ?? STREAM_START_MS, options.signal);
+async function streamed(resource: AudioResource, maxSeconds: number, options: Timed): Promise<MessageAudio> {
+  const limit = deadline(options.waitMs, options.signal);
   const blocks = streamMessage(
     mp3OrWav(recordingBytes(resource, { ...options, live: true, signal: limit.signal })),
     options.rate,
@@ -127,9 +131,9 @@ async function streamed(resource: AudioResource, maxSeconds: number, options: Re
   };
 }
 
-async function downloaded(resource: AudioResource, options: RecordingOptions): Promise<MessageAudio> {
+async function downloaded(resource: AudioResource, options: Timed): Promise<MessageAudio> {
   const { rate, levelDbfs, priority } = options;
-  const { signal, end } = deadline(options.waitMs ?? DOWNLOAD_MS, options.signal);
+  const { signal, end } = deadline(options.waitMs, options.signal);
   const bytes = mp3OrWav(recordingBytes(resource, { ...options, live: false, signal }));
   const { samples, cut } = await readMessage(bytes, { rate, priority, maxSeconds: MAX_SECONDS }).finally(end);
   const audible = amplitudeOf(SILENCE_DBFS);
@@ -142,23 +146,29 @@ async function downloaded(resource: AudioResource, options: RecordingOptions): P
   };
 }
 
-/** An inline copy comes first; its link, if it has one too, is the second try. Gives why neither can be used. */
+/** The first that can be played, or why none can. No further one is begun once the time for one has gone by. */
 export async function ownRecording(
   audio: AudioResource,
   maxSeconds: number,
   options: RecordingOptions,
 ): Promise<MessageAudio | string> {
-  let fault = '';
-  const tries = [audio.base64 && { ...audio, streaming: false }, audio.url && { ...audio, base64: undefined }];
-  for (const resource of tries) {
-    if (!resource) continue;
+  const began = performance.now();
+  const faults = new Set<string>();
+  for (const resource of waysTo(audio)) {
+    const isLive = (resource.streaming && !options.isWhole) || maxSeconds === Infinity;
+    const waitMs = options.waitMs ?? (isLive ? STREAM_START_MS : DOWNLOAD_MS);
+    const isTooLate = resource.url !== undefined && faults.size > 0 && performance.now() - began >= waitMs;
+    if (isTooLate) continue;
     try {
-      const isLive = resource.streaming || maxSeconds === Infinity;
-      return await (isLive ? streamed(resource, maxSeconds, options) : downloaded(resource, options));
+      const own = { ...options, waitMs };
+      const got = await (isLive ? streamed(resource, maxSeconds, own) : downloaded(resource, own));
+      return faults.size === 0
+        ? got
+        : { ...got, reason: `${got.reason} (another was passed over: ${[...faults].join('; ')})` };
     } catch (error) {
       options.signal?.throwIfAborted();
-      fault = printable(messageOf(error));
+      faults.add(printable(messageOf(error)));
     }
   }
-  return fault;
+  return [...faults].join('; ');
 }

@@ -41,6 +41,7 @@ function alertStatus(copy: AlertCopy, settings: StationSettings): AlertStatus {
     header,
     event: copy.fields.event,
     text: textOf(copy, settings),
+    textCut: arrival.type === 'cap' ? arrival.textCut : undefined,
     input,
     validation: arrival.type === 'header' ? arrival.validation : 'valid',
     reason: decision?.reason ?? '',

@@ -26,6 +26,8 @@ export interface AlertStatus {
   seconds?: number;
   /** The sentence, and after it a CAP alert's own text. */
   text: string;
+  /** Some of the sender's words did not fit in it. */
+  textCut?: true;
   /** Absent when the alert is our own. */
   input?: string;
   validation: Validation;

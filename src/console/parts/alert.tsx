@@ -115,6 +115,7 @@ export function AlertCard({ alert, queued, status, choices }: AlertCardProps): J
         <p class="sentence" tabIndex={0}>
           {alert.text}
         </p>
+        {alert.textCut && <p class="caution">The sender’s text was too long, and has been cut at ***.</p>}
         {doubt && <p class="caution">{doubt}</p>}
         <p class="dim">
           {source}. {sentenceOf(reason)}.

@@ -59,6 +59,7 @@ export function OnAirBanner({
           {name} <span class="elapsed">{between(alert.since, status.time)}</span>
         </h2>
         <p>{alert.text}</p>
+        {alert.textCut && <p>The sender’s text was too long, and has been cut at ***.</p>}
       </div>
       <OrderButton asks kind="abort" onPress={() => setAsking(true)}>
         Abort

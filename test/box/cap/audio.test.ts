@@ -52,6 +52,28 @@ test('tries the link when the inline copy is broken', async () => {
   expect((await heard({ audio: { bytes: Buffer.from('broken'), url } })).source).toBe('recording');
 });
 
+test('plays a later recording when the first cannot be played, and says so', async () => {
+  const server = await feedServer();
+  const gone = { url: server.serve('/gone', (_, response) => response.writeHead(404).end()) };
+  const linked = { url: server.serve('/audio', toneFile('mp3')) };
+  for (const audio of [
+    [gone, linked],
+    [{ bytes: toneFile('flac') }, gone, { bytes: toneFile('wav') }],
+    [{ bytes: toneFile('wav', { gainDb: -120 }) }, linked],
+  ]) {
+    const { source, reason, samples } = await heard({ audio });
+    expect({ source, reason }).toEqual({ source: 'recording', reason: expect.stringContaining('passed over') });
+    expect(toneSeconds(samples, RATE, 440)).toBeCloseTo(2, 0);
+  }
+});
+
+test('waits out only one link that does not answer, and still takes an inline recording', async () => {
+  const server = await feedServer();
+  const slow = (path) => ({ url: server.serve(path, (_, response) => response.flushHeaders()) });
+  const { source } = await heard({ audio: [slow('/1'), slow('/2'), { bytes: toneFile('wav') }] }, { waitMs: 1000 });
+  expect([source, server.requests.length]).toEqual(['recording', 1]);
+});
+
 test.for(
   Object.entries({
     'HTTP 404': () => (_, response) => response.writeHead(404).end(),
