@@ -16,13 +16,17 @@ export class Downmix {
   /** Of each channel with the first. */
   private readonly products: number[] = [];
 
+  /** The past counts half as much after each `halfLifeFrames`. Without one, it never fades. */
+  constructor(private readonly halfLifeFrames = Infinity) {}
+
   push(block: Samples[]): Float32Array {
     const channels = block.map(toFloat);
     if (channels.length === 1) return channels[0];
     const { energies, products } = this;
+    const kept = 0.5 ** (channels[0].length / this.halfLifeFrames);
     channels.forEach((samples, channel) => {
-      energies[channel] = (energies[channel] ?? 0) + dot(samples, samples);
-      products[channel] = (products[channel] ?? 0) + dot(samples, channels[0]);
+      energies[channel] = kept * (energies[channel] ?? 0) + dot(samples, samples);
+      products[channel] = kept * (products[channel] ?? 0) + dot(samples, channels[0]);
     });
     const floor = SILENT_RATIO * Math.max(...energies);
     const liveCount = energies.filter((energy) => energy >= floor).length;

@@ -31,8 +31,10 @@ function aboutWebhooks({ equipment: { webhooks } }: Config): string[] {
 function aboutStreams({ inputs, output }: Config): string[] {
   const origins = [...inputs.map(({ source }) => source), output?.programme];
   const urls = origins.flatMap((origin) => (origin && 'url' in origin ? new URL(origin.url) : []));
-  const lists = urls.filter(({ pathname }) => /\.(pls|m3u|xspf)$/i.test(pathname));
-  return lists.map(({ host }) => `the url at ${host} looks like a list of streams: use the address that is inside it`);
+  const lists = urls.filter(({ pathname }) => /\.(xspf|asx)$/i.test(pathname));
+  return lists.map(
+    ({ host }) => `the url at ${host} looks like a list of streams that cannot be read: use the .m3u or .pls one`,
+  );
 }
 
 /** At another rate the bursts would be off frequency, and no decoder would read them. */

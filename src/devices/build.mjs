@@ -1,11 +1,12 @@
-// What a device process is made of. It starts again at every try of a missing card, and one file loads sooner than 30.
+// What a device process is made of. It starts again at every try of a missing card, and two files load sooner than 30.
 import { cpSync } from 'node:fs';
 import { build } from 'esbuild';
 
 await build({
-  entryPoints: ['src/devices/child/main.ts'],
-  outfile: 'dist/devices/child/bundle.js',
+  entryPoints: { bundle: 'src/devices/child/main.ts' },
+  outdir: 'dist/devices/child',
   bundle: true,
+  splitting: true,
   platform: 'node',
   format: 'esm',
   target: 'node20',

@@ -6,7 +6,7 @@ import { newLink, removeLink } from './programme-link.js';
 import { openOutput } from './output.js';
 import type { Air, DeviceSettings, InputListener, InputSource, OutputListener, OutputSettings } from './ports.js';
 import { ProgrammeState } from './programme-state.js';
-import { watchRate } from './rate-watch.js';
+import { STREAM_WINDOW_MS, watchRate } from './rate-watch.js';
 import { RelapseWatch } from './relapse-watch.js';
 import { watchShortfall } from './shortfall.js';
 
@@ -54,7 +54,12 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
       (reason) => own.down(reason),
     );
     const audio = { samples: own.samples.bind(own), lostSamples: own.lostSamples.bind(own) };
-    const listener = watchShortfall(watchRate({ ...audio, up, down }, wrongRate));
+    const watched = { ...audio, up, down };
+    // A stream that falls behind the clock has only paused, and has lost nothing.
+    const listener =
+      'url' in source
+        ? watchRate(watched, wrongRate, { windowMs: STREAM_WINDOW_MS })
+        : watchShortfall(watchRate(watched, wrongRate));
     if ('command' in source) parts.push(openCommand(source, listener));
     else if ('url' in source) parts.push(openCapture(settings, source, { inputs: [{ channel: 1, listener }] }));
     else usersOf(source.device).inputs.push({ channel: source.channel, listener });

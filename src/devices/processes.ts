@@ -1,5 +1,6 @@
 // Starts processes that a signal to the box's process group does not reach, and that still cannot outlive the box.
 import { type ChildProcess, spawn, type SpawnOptions } from 'node:child_process';
+import { getDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
 import { fileURLToPath } from 'node:url';
 import { lastLineOf, withLastLine } from './last-line.js';
 import type { DeviceJob } from './protocol.js';
@@ -50,8 +51,10 @@ export function spawnJob(job: DeviceJob): ChildProcess {
   const mayUseNetwork = (job.type === 'capture' && job.stream) || (job.type === 'playback' && job.command);
   // Reading them takes Node longer than all the rest of its start, and a missing card is tried every 2 s.
   if (!mayUseNetwork) delete env.NODE_EXTRA_CA_CERTS;
+  // A stream waits as long for each address of a host as the box does.
+  const patience = `--network-family-autoselection-attempt-timeout=${getDefaultAutoSelectFamilyAttemptTimeout()}`;
   // PortAudio prints on standard output.
-  return spawnGuarded([process.execPath, ...NODE_OPTIONS, CHILD, JSON.stringify(job)], {
+  return spawnGuarded([process.execPath, ...NODE_OPTIONS, patience, CHILD, JSON.stringify(job)], {
     stdio: ['ignore', 'ignore', 'pipe', 'ipc', job.type === 'capture' ? 'pipe' : 'ignore'],
     serialization: 'advanced',
     env,

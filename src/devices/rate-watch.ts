@@ -6,6 +6,8 @@
 import type { SourceListener } from './ports.js';
 
 const WINDOW_MS = 5000;
+/** So long that neither a stream's pauses nor its catching up can pass for a rate. */
+export const STREAM_WINDOW_MS = 30_000;
 const WINDOWS = 4;
 /** Far more than any crystal is off by, and half the step from 44100 to 48000. */
 const TOLERANCE = 0.04;
@@ -22,7 +24,7 @@ function describe(speed: number, rate: number): string {
 export function watchRate(
   listener: SourceListener,
   wrongRate: (reason?: string) => void,
-  now: () => number = () => performance.now(),
+  { windowMs = WINDOW_MS, now = (): number => performance.now() } = {},
 ): SourceListener {
   let audioMs = 0;
   let windowEnd: number | undefined;
@@ -34,7 +36,7 @@ export function watchRate(
   function judgeWindow(rate: number): void {
     if (best && earlier) {
       const gainedMs = best.audioMs - earlier.audioMs - (best.timeMs - earlier.timeMs);
-      const elapsedMs = Math.max(WINDOW_MS, best.timeMs - earlier.timeMs);
+      const elapsedMs = Math.max(windowMs, best.timeMs - earlier.timeMs);
       speeds = [...speeds, 1 + gainedMs / elapsedMs].slice(-CLEARING_WINDOWS);
     }
     earlier = best;
@@ -58,10 +60,10 @@ export function watchRate(
     },
     samples(samples, rate) {
       const timeMs = now();
-      windowEnd ??= timeMs + WINDOW_MS;
+      windowEnd ??= timeMs + windowMs;
       if (timeMs >= windowEnd) {
         judgeWindow(rate);
-        windowEnd = timeMs + WINDOW_MS;
+        windowEnd = timeMs + windowMs;
       }
       audioMs += (1000 * samples.length) / rate;
       if (!best || timeMs - audioMs < best.timeMs - best.audioMs) best = { timeMs, audioMs };

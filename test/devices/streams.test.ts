@@ -117,7 +117,7 @@ test('a stream or an output command that fails has its alarm and is tried again,
     known.trusting,
   );
   const reasonOf = async (fields, nth = 1) => (await box.event({ state: 'raised', ...fields }, nth)).reason;
-  expect(await reasonOf({ subject: 'known' })).toBe(`stream "127.0.0.1:${known.port}": Server returned 404 Not Found`);
+  expect(await reasonOf({ subject: 'known' })).toBe(`stream "127.0.0.1:${known.port}": the server answered HTTP 404`);
   expect(await reasonOf({ subject: 'unknown' })).toContain('certificate');
   expect(await reasonOf({ subject: 'page' })).toContain('it is not audio');
   expect(await reasonOf({ kind: 'output-down' })).toBe(
@@ -141,7 +141,10 @@ describe('the pacer', () => {
     for (let ms = 0; ms < seconds * 1000; ms += 50) {
       const isStalled = ms >= stall[0] * 1000 && ms < stall[1] * 1000;
       while (!isStalled && !pacer.isFull && sent < 100 * (burst + (speed * ms) / 1000)) {
-        pacer.push(Int16Array.from({ length: 100 }, () => sent++));
+        pacer.push(
+          Int16Array.from({ length: 100 }, () => sent++),
+          ms,
+        );
       }
       for (const block of pacer.pull(ms)) {
         played.push(...block);

@@ -11,7 +11,7 @@ function rateAlarms(arrival) {
   function wrongRate(reason) {
     if (Boolean(reason) !== Boolean(changes.at(-1))) changes.push(reason);
   }
-  const listener = watchRate({ samples() {} }, wrongRate, () => time);
+  const listener = watchRate({ samples() {} }, wrongRate, { now: () => time });
   for (let due = 0; due < 180_000; due += 100) {
     time = arrival(due);
     if (time !== undefined) listener.samples(new Float32Array(800), 8000);

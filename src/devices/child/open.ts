@@ -3,7 +3,6 @@ import type { CaptureJob, PlaybackJob } from '../protocol.js';
 import { playToCommand } from './command-player.js';
 import type { Driver, Player, Recorder, StreamFormat } from './driver.js';
 import { openInTurn } from './open-in-turn.js';
-import { recordStream } from './stream-recorder.js';
 import { tell } from './tell-box.js';
 
 async function openAtOnce<Stream extends { channels: number }>(open: () => Promise<Stream>): Promise<Stream> {
@@ -20,7 +19,8 @@ export function openRecorder(
   channels: number,
 ): Promise<Recorder> {
   const { stream } = job;
-  if (stream) return openAtOnce(() => recordStream(stream, format));
+  // Loaded on demand, so that a card's process does without HTTP and TLS.
+  if (stream) return openAtOnce(async () => (await import('./stream-recorder.js')).recordStream(stream, format));
   return openInTurn(job, (claim) => driver.record(claim, format, channels));
 }
 

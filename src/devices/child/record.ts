@@ -41,7 +41,8 @@ export async function record(driver: Driver, job: CaptureJob): Promise<never> {
   const stereo = [1, Math.min(2, channels)];
   const toBox = new Socket({ fd: AUDIO_FD, readable: false });
   const toOutput = programme && sendProgramme(programme.link);
-  const keepsTime = realTimeCheck(rate);
+  // A stream is paced by us, and may rightly hurry.
+  const keepsTime = job.stream ? () => true : realTimeCheck(rate);
   let batch: Uint8Array[] = [];
   let frames = 0;
   let lost: 'overflow' | 'backlog' | undefined;
