@@ -165,6 +165,7 @@ test('inputs hear alerts through bursts, reversed legs and HLS, and refuse what 
     untrusted: [`${ours}/a.m3u8?to=${untrusted}/keyed0.ts`, 'self-signed certificate'],
     misnamed: [`${ours}/a.m3u8?to=${ours.replace('127.0.0.1', 'localhost')}/keyed0.ts`, "does not match certificate's"],
     clear: [`${ours}/a.m3u8?to=${plain}/keyed0.ts`, `its list leads from https to ${plain}, which is not secure`],
+    missing: [`${ours}/a.m3u8?to=gone.ts`, 'HTTP 404 for a part of it'],
     moved: [`${ours}/moved?to=${plain}/live`, `it redirects from https to ${plain}, which is not secure`],
   };
   /** Each has a box of its own, so that the retries of the one do not slow the other. */

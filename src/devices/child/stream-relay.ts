@@ -9,7 +9,7 @@ import { feed, type StreamSource } from './stream-source.js';
 /** A line that is no tag, or a tag's URI. */
 const LINK = /^[ \t]*[^#\s].*|(?<=^#EXT.*[:,]\s*URI=")[^"]+/gm;
 
-/** Resolves with the address for ffmpeg. `fail` is told of a connection that fails, which ffmpeg would pass over. */
+/** Resolves with the address for ffmpeg. `fail` is told of a part that cannot be had, which ffmpeg would pass over. */
 export async function relayHls(source: StreamSource, playlist: URL, fail: (error: Error) => void): Promise<string> {
   const secret = randomUUID();
   const server = createServer(
@@ -32,7 +32,11 @@ export async function relayHls(source: StreamSource, playlist: URL, fail: (error
     if (given !== secret) return void response.writeHead(404).end();
     const wanted = new URL(Buffer.from(encoded, 'base64url').toString());
     const { url, status, headers, body, list } = await source.fetch(wanted, range ? { range } : {});
-    if (status >= 300) return void response.writeHead(status).end();
+    if (status >= 300) {
+      // Another version of the stream may stand in for a playlist, but a segment is audio that would go missing.
+      if (wanted.pathname.endsWith('.m3u8')) return void response.writeHead(status).end();
+      throw new Error(`the server answered HTTP ${status} for a part of it`);
+    }
     if (list !== undefined) return void response.end(list.replace(LINK, (link) => relayed(new URL(link, url))));
     for (const name of ['content-length', 'content-range']) {
       if (headers[name]) response.setHeader(name, headers[name]);
