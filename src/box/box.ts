@@ -27,6 +27,7 @@ import { SenderWatch } from './inputs/sender-watch.js';
 import { Orders } from './operator/orders.js';
 import { OwnAlerts } from './operator/own-alerts.js';
 import { AirMonitors } from './proof/air-monitors.js';
+import { history } from './records/history.js';
 import { RecordKeeper } from './records/record-keeper.js';
 import { WeeklyReport } from './records/weekly-report.js';
 import { ScheduledDuties } from './scheduled-duties.js';
@@ -40,7 +41,9 @@ export interface BoxConnections {
   clock: Clock;
   journal: Journal;
   air: Air;
-  equipment: Pick<Equipment, 'leadMs' | 'airStart' | 'airEnd' | 'report'> & Partial<Pick<Equipment, 'recall'>>;
+  equipment: Pick<Equipment, 'leadMs' | 'airStart' | 'airEnd'> & Partial<Pick<Equipment, 'wantsReports' | 'recall'>>;
+  /** When the box before this one was last known to be running, apart from what it logged. */
+  lastAlive?: number;
   /** Resolves when every feed has answered or failed. Absent in a rehearsal, which reaches no network. */
   poll?(): Promise<unknown>;
 }
@@ -130,9 +133,9 @@ export class Box {
       closed: (heard) => this.settled(dispatcher.take({ type: 'ended', heard })),
       freed: () => this.settled(this.unkey()),
     });
-    this.weeklyReport =
-      equipment.report && new WeeklyReport(dispatcher, records, current, this.lastLogged, equipment.report);
-    equipment.recall?.(replayed);
+    const { lastRunning } = station.state;
+    if (equipment.wantsReports) this.weeklyReport = new WeeklyReport(dispatcher, records, current, lastRunning);
+    equipment.recall?.(replayed, (after) => history(journal, station.plant, replayed, after));
     this.start();
     this.senderWatch.logAssignments();
     this.reportAnnouncements(stationAudio);
@@ -248,7 +251,7 @@ export class Box {
     const { dispatcher, lastLogged } = this;
     const { hasStopped, onAir } = this.station.state;
     if (lastLogged !== undefined && !hasStopped) this.connections.equipment.airEnd(onAir?.start);
-    dispatcher.take({ type: 'start' });
+    dispatcher.take({ type: 'start', lastAlive: this.connections.lastAlive });
     this.voices.restore();
     const behindMs = (lastLogged ?? 0) - dispatcher.now();
     if (behindMs <= CLOCK_SLACK_MS) return;

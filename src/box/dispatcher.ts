@@ -15,7 +15,7 @@ export interface Clock {
   steadyMs(): number;
 }
 
-export type EntryListener = (entry: Entry, about?: Logged['about']) => void;
+export type EntryListener = (entry: Entry, about?: Logged['about'], id?: number) => void;
 
 export class Dispatcher {
   readonly listeners = new Set<EntryListener>();
@@ -27,7 +27,8 @@ export class Dispatcher {
   constructor(
     private readonly station: Station,
     private readonly clock: Clock,
-    private readonly journal: (entries: Entry[]) => void,
+    /** Gives the id of the last. */
+    private readonly journal: (entries: Entry[]) => number,
     private readonly perform: (action: Action) => void,
   ) {
     this.offsetMs = clock.wallMs() - clock.steadyMs();
@@ -102,15 +103,15 @@ export class Dispatcher {
   private record(): void {
     this.take({ type: 'time' });
     for (let logged = this.station.takeEntries(); logged.length > 0; logged = this.station.takeEntries()) {
-      this.journal(logged.map(({ entry }) => entry));
-      for (const one of logged) this.publish(one);
+      const firstId = this.journal(logged.map(({ entry }) => entry)) - logged.length + 1;
+      for (const [index, one] of logged.entries()) this.publish({ ...one, id: firstId + index });
     }
   }
 
-  private publish({ entry, about }: Logged): void {
+  private publish({ entry, about, id }: Logged): void {
     for (const listener of this.listeners) {
       try {
-        listener(entry, about);
+        listener(entry, about, id);
       } catch (error) {
         // No onlooker may keep an alert off the air.
         console.error(error);

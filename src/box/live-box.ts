@@ -4,7 +4,9 @@ import { checkBackend, openAudioChain, usesCards } from '../devices/index.js';
 import { collectBuffers } from '../devices/collect-buffers.js';
 import type { Air, OutputListener } from '../devices/ports.js';
 import { Feed } from '../cap/feed.js';
+import { lastAlive, markAlive } from '../journal/alive-mark.js';
 import { Journal } from '../journal/journal.js';
+import { Places } from '../journal/places.js';
 import { openEquipment, type Equipment } from '../outputs/index.js';
 import { messageOf, UsageError } from '../same/errors.js';
 import { SECOND_MS } from '../same/time.js';
@@ -77,6 +79,7 @@ export class LiveBox {
       get area() {
         return station().area;
       },
+      places: new Places(journal),
       failed: (reason) => this.box.dispatcher.log({ type: 'system', what: 'equipment-failure', reason }),
       alarm: (name, fault) => this.box.dispatcher.setAlarm('equipment', name, fault, 'it works again'),
       chainBroken: (reason) => this.box.cutShort(reason),
@@ -99,11 +102,18 @@ export class LiveBox {
     };
     const clock = { wallMs: () => Date.now(), steadyMs: () => performance.now() };
     const poll = (): Promise<unknown> => Promise.allSettled(this.feeds.map((feed) => feed.pollNow()));
-    const box = new Box(config, stationAudio, { clock, journal, air, equipment: this.equipment, poll });
+    const box = new Box(config, stationAudio, {
+      clock,
+      journal,
+      air,
+      equipment: this.equipment,
+      poll,
+      lastAlive: lastAlive(journal.folder),
+    });
     this.box = box;
     box.panel.onEntry(onEntry);
     box.panel.onEntry(() => this.rouse());
-    box.panel.onEntry((entry, about) => this.equipment.publish(entry, about));
+    box.panel.onEntry((...logged) => this.equipment.publish(...logged));
     this.chain = openChain({
       settings: config.devices,
       inputs: config.inputs.map(({ name, source }, index) => ({
@@ -116,7 +126,11 @@ export class LiveBox {
     this.tickEvery(TICK_MS);
     this.feeds = config.feeds.map((feed) => new Feed(feed, box.feed(feed)));
     config.units.forEach(({ line }, index) => void readUnit(line, box.units[index], this.unitLines.signal));
-    this.timers = [collectBuffers(), setInterval(() => this.equipment.setStatus(box.panel.status()), STATUS_MS)];
+    this.timers = [
+      collectBuffers(),
+      markAlive(journal.folder),
+      setInterval(() => this.equipment.setStatus(box.panel.status()), STATUS_MS),
+    ];
   }
 
   /** With `simulated`, no sound card is touched. */

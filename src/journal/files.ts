@@ -6,6 +6,8 @@ export const DATABASE = 'journal.db';
 export const SIDE_SUFFIXES = ['-wal', '-shm'];
 export const SAFETY_COPY = 'journal.safety';
 export const UNSAVED_MARK = 'journal.unsaved';
+export const ALIVE_MARK = 'journal.alive';
+export const PLACES = 'journal.told';
 export const LOCK = 'journal.lock';
 export const AUDIO = 'audio';
 

@@ -82,6 +82,11 @@ export class Journal {
     return this.disk?.seed ?? this.ownSeed;
   }
 
+  /** Of the newest entry, though it may still be waiting. */
+  get lastId(): number {
+    return Math.max(this.disk?.lastId ?? this.ownStore?.lastId() ?? 0, this.waiting?.store.lastId() ?? 0);
+  }
+
   /** Whether every entry so far would outlast the box. */
   get isSaved(): boolean {
     return this.waiting?.isSaved ?? true;

@@ -58,6 +58,24 @@ export function causeOf(error: unknown): string {
   return messageOf(error instanceof AggregateError ? error.errors[0] : error);
 }
 
+/** `earlierTries` had failed before the one that gave this error. */
+export function pauseAfter(earlierTries: number, error?: unknown): number {
+  const askedMs = error instanceof AskedToWait ? Math.min(error.waitMs, LONGEST_ASKED_MS) : 0;
+  return Math.max(askedMs, Math.min(FIRST_PAUSE_MS * 2 ** earlierTries, LONGEST_PAUSE_MS));
+}
+
+export async function timed(attempt: AbortController, timeoutMs: number, run: Delivery['run']): Promise<void> {
+  const giveUp = (): void => attempt.abort(new Error(`it took longer than ${formatDuration(timeoutMs)}`));
+  const timer = setTimeout(giveUp, timeoutMs);
+  try {
+    await run(attempt.signal);
+  } catch (error) {
+    throw attempt.signal.aborted ? attempt.signal.reason : error;
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
 export class DeliveryQueue {
   private readonly waiting: (Delivery & { added: number })[] = [];
   private working?: Promise<void>;
@@ -118,13 +136,13 @@ export class DeliveryQueue {
 
   private async deliver(delivery: Delivery, staleAt: number): Promise<void> {
     let cause = 'the equipment was out of reach';
-    for (let pauseMs = FIRST_PAUSE_MS; performance.now() < staleAt; pauseMs = Math.min(2 * pauseMs, LONGEST_PAUSE_MS)) {
-      let askedMs = 0;
+    for (let tries = 0; performance.now() < staleAt; tries++) {
+      let failure: unknown;
       try {
         if (!this.held) return await this.tryOnce(delivery);
       } catch (error) {
         cause = causeOf(error);
-        if (error instanceof AskedToWait) askedMs = Math.min(error.waitMs, LONGEST_ASKED_MS);
+        failure = error;
         const isLastTry = error instanceof PermanentFailure || delivery.once || this.limits.retryForMs === undefined;
         if (isLastTry) return this.report(delivery, `failed: ${cause}`);
       }
@@ -134,25 +152,18 @@ export class DeliveryQueue {
       const woken = new Promise<void>((resolve) => {
         this.wake = resolve;
       });
-      await waitAtMost(Math.max(pauseMs, askedMs), woken);
+      await waitAtMost(pauseAfter(tries, failure), woken);
     }
     this.report(delivery, `was dropped after ${formatDuration(this.limits.retryForMs ?? 0)}: ${cause}`);
   }
 
   private async tryOnce(delivery: Delivery): Promise<void> {
-    const attempt = new AbortController();
-    this.attempt = attempt;
-    const { timeoutMs } = this.limits;
-    const giveUp = (): void => attempt.abort(new Error(`it took longer than ${formatDuration(timeoutMs)}`));
-    const timer = setTimeout(giveUp, timeoutMs);
+    this.attempt = new AbortController();
     try {
-      await delivery.run(attempt.signal);
+      await timed(this.attempt, this.limits.timeoutMs, (signal) => delivery.run(signal));
       this.outage = false;
       this.failures.works(delivery.subject);
-    } catch (error) {
-      throw attempt.signal.aborted ? attempt.signal.reason : error;
     } finally {
-      clearTimeout(timer);
       this.attempt = undefined;
     }
   }

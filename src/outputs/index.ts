@@ -6,20 +6,19 @@ import { EventCommands } from './commands.js';
 import { FailureReporter, isFailureReport } from './failure-reporter.js';
 import { HealthyCommand } from './healthy.js';
 import { MqttPublisher, type PublishedStatus } from './mqtt.js';
-import { People, type ReportBulletin } from './people/people.js';
-import type { EquipmentContext, EquipmentSettings, Destination, AiringEntry } from './settings.js';
+import { People } from './people/people.js';
+import type { EquipmentContext, EquipmentSettings, Destination, AiringEntry, History } from './settings.js';
 import { openText } from './text.js';
 import { openWebhook } from './webhook.js';
 
 export interface Equipment {
   /** How long to wait between `airStart` and the first sound. */
   readonly leadMs: number;
-  /** Absent if nobody wants the week's report. */
-  report?(report: ReportBulletin): void;
-  /** Takes what was journalled before this start, and tells nobody. */
-  recall(entries: Logged[]): void;
+  readonly wantsReports: boolean;
+  /** Takes what was journaled before this start. People are told whatever they are still owed of it. */
+  recall(replayed: Logged[], history: History): void;
   /** Takes every entry that the box journals. */
-  publish(entry: Entry, about?: Logged['about']): void;
+  publish(entry: Entry, about?: Logged['about'], id?: number): void;
   /** May be called as often as is handy. */
   setStatus(status: PublishedStatus): void;
   airStart(entry: AiringEntry): void;
@@ -54,10 +53,13 @@ export function openEquipment(settings: EquipmentSettings, context: EquipmentCon
     get leadMs() {
       return Math.max(settings.commands?.leadMs ?? 0, healthy?.settlingMs ?? 0);
     },
-    report: people.wantReports ? (report) => safely(() => people.report(report)) : undefined,
-    recall: (entries) => safely(() => [people, mqtt].forEach((output) => output?.recall(entries))),
-    publish: (entry, about) =>
-      outputs.forEach((output) => safely(() => output.publish(entry, about), isFailureReport(entry))),
+    wantsReports: people.wantReports,
+    recall(replayed, history) {
+      people.resume(history);
+      safely(() => mqtt?.recall(replayed));
+    },
+    publish: (entry, about, id) =>
+      outputs.forEach((output) => safely(() => output.publish(entry, about, id), isFailureReport(entry))),
     setStatus(status) {
       safely(() => mqtt?.setStatus(status));
       safely(() => commands?.setHeld(status.held ?? []));

@@ -80,6 +80,15 @@ export interface EquipmentSettings {
   email?: EmailSettings;
 }
 
+/** Every entry of the journal after `after` is yet to be told, and so are the earlier ones in `owed`, oldest first. */
+export interface Place {
+  after: number;
+  owed: number[];
+}
+
+/** What was logged before this start: all that came after that entry, and at least the last few days. */
+export type History = (after: number) => AsyncIterable<Logged>;
+
 export interface EquipmentContext {
   /** The station's ID. */
   station: string;
@@ -87,6 +96,8 @@ export interface EquipmentContext {
   partNames?: Record<string, string>;
   /** The places whose alerts people are told of. */
   area: string[];
+  /** Where each reader of messages stands in the journal. */
+  places: { placeOf(reader: string): Place; keep(places: [reader: string, place: Place][]): Promise<void> };
   /** For the journal, as a system entry whose `what` is `equipment-failure`. */
   failed(reason: string): void;
   /** Raises the alarm for a piece of equipment, or with no `fault` clears it. */
@@ -98,6 +109,6 @@ export interface EquipmentContext {
 }
 
 export interface Destination {
-  publish(entry: Entry, about?: Logged['about']): void;
+  publish(entry: Entry, about?: Logged['about'], id?: number): void;
   close(): Promise<void>;
 }

@@ -6,8 +6,8 @@ import type { Entry } from '../station/entries.js';
 import { brokerName, brokerOptions, topicOf } from './broker.js';
 import { causeOf } from './delivery-queue.js';
 import { forTheLog } from './failure-reporter.js';
-import { LETTER_LIMITS } from './people/audience.js';
 import { letterOf } from './people/bulletin.js';
+import { LETTER_TIMEOUT_MS } from './people/outbox.js';
 import { channelsOf } from './people/people.js';
 import { post } from './post.js';
 import type { EquipmentSettings, MqttSettings } from './settings.js';
@@ -50,7 +50,7 @@ function targetsOf(settings: EquipmentSettings, station: string, time: string): 
   const posting = entryPosting(station, entry);
   const targets = channelsOf(settings).map(({ channel }): Target => ({
     name: channel.name,
-    send: (signal) => channel.send(letter, signal),
+    send: (signal) => channel.send(letter, signal, channel.readers),
   }));
   for (const [index, webhook] of webhooks.entries()) {
     if (webhook.chat) continue;
@@ -65,12 +65,11 @@ function targetsOf(settings: EquipmentSettings, station: string, time: string): 
 }
 
 async function tryOnce({ name: target, send }: Target): Promise<TrialResult> {
-  const { timeoutMs } = LETTER_LIMITS;
-  const signal = AbortSignal.timeout(timeoutMs);
+  const signal = AbortSignal.timeout(LETTER_TIMEOUT_MS);
   try {
     return { target, ok: true, answer: forTheLog(await send(signal)) };
   } catch (error) {
-    const cause = signal.aborted ? `no answer within ${formatDuration(timeoutMs)}` : causeOf(error);
+    const cause = signal.aborted ? `no answer within ${formatDuration(LETTER_TIMEOUT_MS)}` : causeOf(error);
     return { target, ok: false, answer: forTheLog(cause) };
   }
 }

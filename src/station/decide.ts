@@ -19,7 +19,7 @@ import { alarmsOf, verdictOf } from './verdict.js';
 import { advanceWaiting, giveWay } from './waiting.js';
 
 export type StationEvent =
-  | { type: 'start' }
+  | { type: 'start'; lastAlive?: number }
   | { type: 'time' }
   /** `hasChanged` if anything has been logged about it since its last review. */
   | { type: 'review'; alert: Alert; hasChanged: boolean }
@@ -36,14 +36,17 @@ export type StationEvent =
 
 const MENDED_BY_AIRING = ['not-aired', 'unconfirmed'];
 
-function start({ state, plant }: Situation): EntryBody[] {
-  const warning = state.hasStopped || state.lastLogged === undefined ? '' : ', after stopping without warning';
+function start({ state, plant }: Situation, lastAlive = -Infinity): EntryBody[] {
+  const { hasStopped, lastRunning } = state;
+  const hasCrashed = !hasStopped && lastRunning !== undefined;
+  const crash = hasCrashed && { downSince: new Date(Math.max(lastRunning, lastAlive)).toISOString() };
+  const warning = hasCrashed ? ', after stopping without warning' : '';
   const faults = [...state.alarms.values()].filter(
     ({ entry }) => !isNotice(entry.kind) && !MISSED_TESTS.some((kind) => kind === entry.kind),
   );
   const why = 'the box has restarted, and will raise it again if the fault remains';
   return [
-    { type: 'system', what: 'start', reason: `${plant.settings.id} has started${warning}` },
+    { type: 'system', what: 'start', ...crash, reason: `${plant.settings.id} has started${warning}` },
     ...faults.flatMap(({ entry }) => cleared(state.alarms, entry.kind, entry.subject, why)),
   ];
 }
@@ -122,7 +125,7 @@ export function decide(at: Situation, event: StationEvent): EntryBody[] {
   const { alarms, onAir } = at.state;
   switch (event.type) {
     case 'start':
-      return start(at);
+      return start(at, event.lastAlive);
     case 'time':
       return passTime(at);
     case 'review':

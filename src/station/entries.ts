@@ -280,6 +280,10 @@ export interface SystemEntry {
   expected?: Expectation;
   /** With `unrecorded`: when the input's next recording begins, if it has one. */
   until?: string;
+  /** With a `start` after a crash: when the box was last known to be running. */
+  downSince?: string;
+  /** With `report`: as people are sent it. */
+  report?: { title: string; body: string };
   /** With `cap-audio`: what the alert's message is. */
   source?: CopySource;
   /** With `source`: the secondary languages that are to follow the EOM. */

@@ -57,6 +57,8 @@ export class StationState {
   /** In good order, since it last started. */
   hasStopped = false;
   lastLogged?: number;
+  /** The last entry that a running box must have logged. A backup says nothing of how its box came to stop. */
+  lastRunning?: number;
   /** When the clock last jumped, or the box last started hours from its last entry. */
   jumpedAt?: number;
   /** The entries since the start, and how far the clock has been stepped in that time. */
@@ -353,6 +355,8 @@ export function apply(state: StationState, entry: Entry): Alert | undefined {
   const copy = state.copies.get(id);
   if (copy) applyToCopy(state, copy, entry);
   state.lastLogged = time;
+  if (entry.type !== 'note') state.lastRunning = time;
+  if (entry.type === 'system' && entry.what === 'restore') state.lastRunning = undefined;
   state.sinceStart.add(entry);
   const alert = known()?.alert;
   alert?.entries.push(entry);

@@ -14,6 +14,8 @@ import { copyToFetch } from './waiting.js';
 /** An entry. One that may be news to a person has its alert's id, its copy's arrival, and the verdict of the moment. */
 export interface Logged {
   entry: Entry;
+  /** In the journal, once it is there. */
+  id?: number;
   about?: { alert: string; arrival: Entry; verdict: Verdict };
 }
 
@@ -22,6 +24,12 @@ export type Action = AirAction | { type: 'fetch' | 'poll'; copy: AlertCopy };
 
 /** In a flood the open alerts take turns, so that a tick costs no more than this. */
 const REVIEWS_PER_TICK = 50;
+
+function withoutId(stored: Entry & { id?: number }): Entry {
+  const entry = { ...stored };
+  delete entry.id;
+  return entry;
+}
 
 export class Station {
   readonly state = new StationState();
@@ -41,8 +49,12 @@ export class Station {
   }
 
   /** All of a restart. `entries` are oldest first. */
-  replay(entries: Entry[]): Logged[] {
-    const logged = withCauses(entries, this.plant.settings).map((entry) => this.note(entry));
+  replay(stored: (Entry & { id?: number })[]): Logged[] {
+    const entries = stored.map(withoutId);
+    const logged = withCauses(entries, this.plant.settings).map((entry, index) => ({
+      ...this.note(entry),
+      id: stored[index].id,
+    }));
     // An earlier release logged no rulings, and has raised the alarms that it saw cause for.
     const ruled = new Set(entries.flatMap((entry) => ('ruling' in entry && entry.ruling ? entry.alert : [])));
     for (const alert of this.changed) if (!alert.copies.some(({ id }) => ruled.has(id))) this.changed.delete(alert);

@@ -6,43 +6,33 @@ import { join } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Journal } from '../../src/journal/journal.js';
 import { WeeklyReport } from '../../src/box/records/weekly-report.js';
+import { Outbox } from '../../src/outputs/people/outbox.js';
 import { Audience } from '../../src/outputs/people/audience.js';
 import { BulletinWriter } from '../../src/outputs/people/bulletin-writer.js';
 import { RestartClears } from '../../src/outputs/people/restart-clears.js';
 import { wavBytes } from '../../src/audio/write.js';
 import { jsonLines, MAIN, scratch } from '../support/cli.js';
-import { alarm, decided, headerAt, heard, system, verdicts } from '../support/entries.js';
-import { closedPort, equip, listen, selfSign, until, webServer } from '../support/equipment.js';
+import { alarm, headerAt, heard, system, verdicts } from '../support/entries.js';
+import { closedPort, listen, selfSign, until, webServer } from '../support/equipment.js';
+import { copyOf, mailTo, T, telling } from '../support/people.js';
 import { mailServer } from '../support/mail.js';
 import { startMonitor } from '../support/monitor.js';
 import { alert, header, RATE, stage, stationYaml, studio } from '../support/rehearsal.js';
 
-const T = '2026-03-04T17:30:00.000Z';
 const [MINUTE, DAY] = [60_000, 86_400_000];
 const CONTEXT = { station: 'KXXX/FM', timezone: 'America/Boise', area: ['016001'], failed() {}, alarm() {} };
 const HOSTILE =
   '@everyone <!channel> <@U1> *bold* [link](http://example.org) `x` & é\r\nBcc: spy@example.org\r\n.\r\n# ';
 
-const mailTo = (url, more = {}) => ({ url, from: 'eas@example.org', to: ['engineer@example.org'], ...more });
-
-function copyOf(event, id, more = {}) {
-  const entry = heard(T, id, 'lp1', event, more);
-  return [entry, decided(entry, 'log', 'rule 1 only logs it')];
-}
-
-function publish(equipment, ...entries) {
-  equipment.logged ??= verdicts();
-  for (const { entry, about } of equipment.logged(...entries)) equipment.publish(entry, about);
-}
-
 describe('e-mail', () => {
   test('tells once of each alert in our area, and of each alarm as it comes and goes', async (context) => {
     const server = await mailServer(context);
-    const { equipment, failures } = equip({ email: mailTo(`smtp://${server.host}`) });
-    equipment.logged = verdicts();
-    equipment.recall(equipment.logged(copyOf('RWT', 'before-restart')));
-    publish(
-      equipment,
+    const folder = scratch();
+    const earlier = Journal.open(folder);
+    earlier.append(copyOf('RWT', 'before-restart'));
+    earlier.close();
+    const { log, failures } = telling({ email: mailTo(`smtp://${server.host}`) }, folder);
+    log(
       copyOf('RWT', 'after-restart'),
       copyOf('DMO', 'lone', { validation: 'unverified' }),
       copyOf('DMO', 'elsewhere', { header: headerAt(T, 'DMO', { place: '030001' }) }),
@@ -68,15 +58,15 @@ describe('e-mail', () => {
   test('is narrowed as asked, tries again when told to, and takes no header from outside text', async (context) => {
     const server = await mailServer(context);
     const choices = { to: 'grey@example.org', alerts: ['RMT'], alarms: ['feed-down'], report: 'off' };
-    const { equipment, failures } = equip({ email: mailTo(`smtp://${server.host}`, choices) });
+    const { equipment, log, failures } = telling({ email: mailTo(`smtp://${server.host}`, choices) });
     const hostile = { ...alarm(T, 'feed-down', 'raised'), reason: HOSTILE.slice(-40) };
-    publish(equipment, copyOf('DMO', 'a'), alarm(T, 'silence', 'raised'), copyOf('RMT', 'b'), hostile);
+    log(copyOf('DMO', 'a'), alarm(T, 'silence', 'raised'), copyOf('RMT', 'b'), hostile);
     await until(() => server.mails().length === 2);
     const [rmt, fault] = server.mails();
     expect(rmt.subject).toContain('Monthly');
     expect(fault).toMatchObject({ to: ['grey@example.org'], headers: rmt.headers });
     expect(fault.subject).toContain('é Bcc: spy@example.org');
-    expect(equipment.report).toBeUndefined();
+    expect(equipment.wantsReports).toBe(false);
     expect(failures).toEqual([expect.stringMatching(/will be tried again.*451/)]);
   });
 
@@ -88,8 +78,8 @@ describe('e-mail', () => {
     const folder = scratch();
     selfSign(folder);
     const server = await mailServer(context, mode, folder);
-    const { equipment, failures } = equip({ email: mailTo(`${scheme}://box:s3cret@${server.host}`) });
-    publish(equipment, copyOf('RMT', 'a'));
+    const { log, failures } = telling({ email: mailTo(`${scheme}://box:s3cret@${server.host}`) });
+    log(copyOf('RMT', 'a'));
     await until(() => failures.length > 0);
     expect(failures[0]).toContain(cause);
     expect([server.passwords(), server.mails()]).toEqual([[], []]);
@@ -98,11 +88,30 @@ describe('e-mail', () => {
   test('reports a recipient who is refused, and does not send twice to the rest', async (context) => {
     const server = await mailServer(context);
     const to = ['nobody@example.org', 'engineer@example.org'];
-    const { equipment, failures } = equip({ email: mailTo(`smtp://${server.host}`, { to }) });
-    publish(equipment, copyOf('RMT', 'a'), copyOf('DMO', 'b'));
+    const { log, failures } = telling({ email: mailTo(`smtp://${server.host}`, { to }) });
+    log(copyOf('RMT', 'a'), copyOf('DMO', 'b'));
     await until(() => failures.length === 2 && server.mails().length >= 2);
     expect(failures[0]).toContain('failed: the server refused nobody@example.org');
     expect(new Set(server.subjects()).size).toBe(server.mails().length);
+  });
+
+  test.for([
+    [
+      ['grey@example.org', 'engineer@example.org'],
+      ['engineer@example.org', 'grey@example.org'],
+    ],
+    [['nobody@example.org', 'grey@Example.ORG'], ['grey@example.org']],
+    [
+      ['engineer@example.org', 'grey@bücher.example'],
+      ['engineer@example.org', 'grey@xn--bcher-kva.example'],
+    ],
+  ])('tries a greylisted recipient again, and nobody else: %j', async ([to, reached], context) => {
+    const server = await mailServer(context);
+    const { log, stop } = telling({ email: mailTo(`smtp://${server.host}`, { to }) });
+    log(copyOf('RMT', 'a'));
+    await until(() => server.mails().length >= reached.length);
+    await stop();
+    expect(server.mails().map(({ to }) => to)).toEqual(reached.map((address) => [address]));
   });
 
   test("comes from a running box: last week's report at the start, then an alert", async (context) => {
@@ -127,13 +136,8 @@ describe('e-mail', () => {
 test('the report goes out once, as the week ends in the station', async () => {
   const scene = await stage({ start: Date.parse('2026-03-01T06:50Z'), record: false });
   const sent = [];
-  const report = new WeeklyReport(
-    scene.box.dispatcher,
-    scene.box.records,
-    () => scene.config,
-    undefined,
-    ({ title }) => sent.push(title),
-  );
+  scene.box.panel.onEntry((entry) => entry.report && sent.push(entry.report.title));
+  const report = new WeeklyReport(scene.box.dispatcher, scene.box.records, () => scene.config, undefined);
   for (const [seconds, count] of [
     [599, 0],
     [600, 1],
@@ -141,6 +145,7 @@ test('the report goes out once, as the week ends in the station', async () => {
   ]) {
     await scene.until(seconds);
     report.tick();
+    scene.box.dispatcher.settle();
     expect(sent).toHaveLength(count);
   }
   expect(sent).toEqual(['EAS report for the week of 2026-02-22']);
@@ -149,10 +154,10 @@ test('the report goes out once, as the week ends in the station', async () => {
 describe('a chat webhook', () => {
   async function received(format, text) {
     const { requests, host } = await webServer();
-    const { equipment } = equip({ webhooks: { url: `http://${host}/hook`, format } });
+    const { log } = telling({ webhooks: { url: `http://${host}/hook`, format } });
     const [{ header, ...arrival }, decision] = copyOf('RMT', 'a');
     const cap = { ...arrival, type: 'cap', result: 'accepted', header, text };
-    publish(equipment, cap, decision, { ...alarm(T, 'feed-down', 'raised'), reason: HOSTILE });
+    log(cap, decision, { ...alarm(T, 'feed-down', 'raised'), reason: HOSTILE });
     await until(() => requests.length === 2);
     return requests;
   }
@@ -176,10 +181,10 @@ describe('a chat webhook', () => {
 
   test('discord is asked in the version that counts in seconds, to answer once it has the message', async () => {
     const server = await webServer();
-    const { equipment } = equip({
+    const { log } = telling({
       webhooks: { url: `http://${server.host}/api/webhooks/1/key?thread_id=2`, format: 'discord' },
     });
-    publish(equipment, copyOf('RMT', 'a'));
+    log(copyOf('RMT', 'a'));
     expect((await until(() => server.requests[0])).url).toBe('/api/v10/webhooks/1/key?thread_id=2&wait=true');
   });
 
@@ -204,8 +209,8 @@ describe('a chat webhook', () => {
         response.writeHead(times.length === 1 ? 429 : 200, { 'retry-after': '1.2' }).end();
       }),
     );
-    const { equipment } = equip({ webhooks: { url: `http://127.0.0.1:${port}/`, format: 'discord' } });
-    publish(equipment, copyOf('RMT', 'a'));
+    const { log } = telling({ webhooks: { url: `http://127.0.0.1:${port}/`, format: 'discord' } });
+    log(copyOf('RMT', 'a'));
     await until(() => times.length === 2);
     expect(times[1] - times[0]).toBeGreaterThan(1100);
   });
@@ -216,16 +221,27 @@ describe('a digest', () => {
     vi.useFakeTimers();
     onTestFinished(() => void vi.useRealTimers());
     const letters = [];
-    const channel = { name: 'list', spacingMs: 0, send: async (letter) => String(letters.push(letter)) };
-    const people = new Audience(channel, { alerts: true, alarms: true, report: true }, CONTEXT);
+    const channel = {
+      name: 'list',
+      spacingMs: 0,
+      readers: ['all'],
+      send: async (letter) => String(letters.push(letter)),
+    };
+    const outbox = new Outbox(
+      channel,
+      CONTEXT,
+      () => ({ after: 0, owed: [] }),
+      () => {},
+    );
+    outbox.start();
+    const people = new Audience(outbox, { alerts: true, alarms: true, report: true }, CONTEXT);
     const writer = new BulletinWriter(CONTEXT);
     const logged = verdicts();
     async function log(entries, thenMs = 0) {
-      for (const bulletin of logged(entries).flatMap(({ entry, about }) => writer.write(entry, about) ?? []))
-        people.tell(bulletin);
+      for (const { entry, about } of logged(entries)) people.take(entry, writer.write(entry, about));
       await vi.advanceTimersByTimeAsync(thenMs);
     }
-    return { letters, people, log };
+    return { letters, channel, people, log };
   }
   const nth = (event, n) => copyOf(event, `${event}-${n}`, { header: headerAt(Date.parse(T) + n * MINUTE, event) });
 
@@ -240,6 +256,20 @@ describe('a digest', () => {
     expect(counts.reduce((sum, count) => sum + count)).toBe(101);
     await log(nth('RMT', 0));
     expect(letters.at(-1).subject).toContain('Monthly');
+  });
+
+  test('is what a destination gets after it has been down for days, with the national test apart', async () => {
+    const { letters, channel, log } = audience();
+    const { send } = channel;
+    channel.send = () => Promise.reject(new Error('it is down'));
+    for (let n = 0; n < 3; n++) await log([...nth('DMO', n), alarm(T, 'silence', n % 2 ? 'cleared' : 'raised')], DAY);
+    await log(nth('NPT', 0), 10 * MINUTE);
+    channel.send = send;
+    await log([], MINUTE);
+    expect(letters.map(({ subject }) => subject)).toEqual([
+      'KXXX/FM: Digest of 3 alerts: Practice/Demo Warning (3); 3 alarm changes: ALARM silence',
+      expect.stringContaining('Nationwide Test'),
+    ]);
   });
 
   test('gathers a flapping alarm, holds up nothing else, and at a stop says how it stands', async () => {
@@ -258,7 +288,13 @@ test("a start's clearing of a fault is told only if the fault stays away", async
   vi.useFakeTimers();
   onTestFinished(() => void vi.useRealTimers());
   const told = [];
-  const [clears, writer] = [new RestartClears(({ title }) => told.push(title)), new BulletinWriter(CONTEXT)];
+  const [clears, writer] = [
+    new RestartClears(
+      ({ title }) => told.push(title),
+      () => {},
+    ),
+    new BulletinWriter(CONTEXT),
+  ];
   const entries = [
     system(T, 'start'),
     alarm(T, 'silence', 'cleared', 'remains'),

@@ -51,6 +51,7 @@ describe('an alert that did not air', () => {
     new Station(scene.box.station.plant).replay(scene.journal.query()).forEach(tell);
     expect(told.filter(Boolean)).toEqual([
       expect.stringContaining('only logged'),
+      ...(how === 'restart' ? [expect.stringContaining('stopped without warning')] : []),
       expect.stringContaining('queued to air'),
     ]);
   });

@@ -9,13 +9,15 @@ import { pathToFileURL } from 'node:url';
 import { onTestFinished, vi } from 'vitest';
 import { relativeTo } from '../../src/config/fields.js';
 import { equipment as schema } from '../../src/config/equipment.js';
+import { Journal } from '../../src/journal/journal.js';
+import { Places } from '../../src/journal/places.js';
 import { openEquipment } from '../../src/outputs/index.js';
 import { ROOT } from './needs.js';
 
 export const until = (condition) => vi.waitUntil(condition, { timeout: 40_000, interval: 20 });
 
 /** Opens equipment from its section of station.yaml. Like the box, it publishes each failure as an entry. */
-export function equip(section, folder = '.') {
+export function equip(section, folder = '.', journal = Journal.memory()) {
   const [failures, alarms, chainFaults] = [[], [], []];
   const equipment = openEquipment(
     relativeTo(folder, () => schema.parse(section)),
@@ -23,6 +25,7 @@ export function equip(section, folder = '.') {
       station: 'KXXX/FM',
       timezone: 'America/Boise',
       area: ['016001', '016027'],
+      places: new Places(journal),
       alarm: (...alarm) => alarms.push(alarm),
       chainFailed: (...fault) => chainFaults.push(fault),
       chainBroken: (reason) => chainFaults.push([reason]),

@@ -27,6 +27,8 @@ class Handler:
             return '504 the greeting needs a fully qualified name'
         if address.startswith('nobody'):
             return '550 no such user'
+        if address.startswith('full'):
+            return '452 the mailbox is full'
         if address.startswith('grey') and address not in greylisted:
             greylisted.add(address)
             return '451 try again later'

@@ -7,7 +7,16 @@ import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { CREDENTIALS } from '../../config/console.js';
 import { dataFolderIn } from '../../config/data-folder.js';
 import { asUser, type BoxUser, boxUserOf } from '../../journal/box-user.js';
-import { AUDIO, DATABASE, LOCK, SAFETY_COPY, setAside, SIDE_SUFFIXES, UNSAVED_MARK } from '../../journal/files.js';
+import {
+  AUDIO,
+  DATABASE,
+  LOCK,
+  PLACES,
+  SAFETY_COPY,
+  setAside,
+  SIDE_SUFFIXES,
+  UNSAVED_MARK,
+} from '../../journal/files.js';
 import { Journal } from '../../journal/journal.js';
 import { lockFolder } from '../../journal/lock.js';
 import { recordingsIn } from '../../journal/recordings.js';
@@ -58,7 +67,7 @@ function placementsOf({ files }: Manifest, stage: string, configFile: string, da
 function inTheWayOf({ to }: Placement, data: string): string[] {
   if (to !== join(data, DATABASE)) return existsSync(to) ? [to] : [];
   const hasDatabase = ['', ...SIDE_SUFFIXES].some((suffix) => existsSync(to + suffix));
-  const others = [SAFETY_COPY, UNSAVED_MARK].map((name) => join(data, name)).filter((path) => existsSync(path));
+  const others = [SAFETY_COPY, UNSAVED_MARK, PLACES].map((name) => join(data, name)).filter((path) => existsSync(path));
   return hasDatabase ? [to, ...others] : others;
 }
 

@@ -28,12 +28,6 @@ export interface Recording extends RecordingWriter {
   isDraft: boolean;
 }
 
-function withoutId(stored: StoredEntry): Entry {
-  const entry: Entry & { id?: number } = { ...stored };
-  delete entry.id;
-  return entry;
-}
-
 function* piecesAt(rate: number, saved: { samples: Int16Array; rate: number }): Generator<Float32Array> {
   const resampler = new Resampler(saved.rate, rate);
   const step = Math.ceil(BATCH_SECONDS * saved.rate);
@@ -87,10 +81,11 @@ export class RecordKeeper {
     }
   }
 
-  append(entries: Entry[]): void {
-    if (entries.length === 0) return;
+  /** Gives the id of the last. */
+  append(entries: Entry[]): number {
     this.standIn?.append(entries);
     this.write(() => this.journal.append(entries));
+    return this.journal.lastId;
   }
 
   /** Looks for faults that no write would show, and tries again whatever has failed. */
@@ -131,14 +126,13 @@ export class RecordKeeper {
   }
 
   /** All that a restart must replay, oldest first, however long the box was off and whatever its clock has said. */
-  recent(): Entry[] {
-    const entries = this.read((journal) => {
+  recent(): StoredEntry[] {
+    return this.read((journal) => {
       const latest = latestEntries(journal);
       const inForce = [...unfinishedTransmission(journal), ...lastModeOrder(journal), ...journal.openAlarms()];
       const older = inForce.filter(({ id }) => id < (latest.at(0)?.id ?? 0));
       return [...older.sort((a, b) => a.id - b.id), ...latest];
     }, []);
-    return entries.map(withoutId);
   }
 
   recording(alert: string, kind: AudioKind, rate: number): Recording {

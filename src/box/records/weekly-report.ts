@@ -1,7 +1,6 @@
-// Hands out the week's report when the week ends, or at the next start if the box was off then.
+// Logs the week's report, for people to be sent, when the week ends, or at the next start if the box was off then.
 import type { Config } from '../../config/config.js';
 import { reportHeadline, reportText } from '../../journal/printout.js';
-import type { ReportBulletin } from '../../outputs/people/people.js';
 import { DAY_MS, MINUTE_MS } from '../../same/time.js';
 import { lastPeriod, periodAt } from '../../station/periods.js';
 import type { Dispatcher } from '../dispatcher.js';
@@ -15,15 +14,14 @@ const LONGEST_WAIT_MS = 14 * DAY_MS;
 export class WeeklyReport {
   private dueAt: number;
 
-  /** Whatever was logged in a week shows that the report on the week before was handed out. */
+  /** A box that ran in a week has logged the report on the week before. */
   constructor(
     private readonly dispatcher: Pick<Dispatcher, 'now' | 'log'>,
     private readonly records: Pick<RecordKeeper, 'readWhole'>,
     private readonly config: () => Config,
-    lastLogged: number | undefined,
-    private readonly send: (report: ReportBulletin) => void,
+    lastRunning: number | undefined,
   ) {
-    this.dueAt = this.endOfWeek(lastLogged ?? dispatcher.now());
+    this.dueAt = this.endOfWeek(lastRunning ?? dispatcher.now());
   }
 
   /** Call only while nothing is on air, since a report takes a moment to draw. */
@@ -38,9 +36,10 @@ export class WeeklyReport {
     const reports = records.readWhole((journal) => everyReport(journal, config, week, now));
     this.dueAt = reports ? this.endOfWeek(now) : now + RETRY_MS;
     if (!reports) return;
-    dispatcher.log({ type: 'system', what: 'report', reason: `the report on the week of ${week.name} is being sent` });
-    for (const report of reports) {
-      this.send({ title: reportHeadline(report), body: reportText(report).trimEnd(), time: report.made });
+    const reason = `the report on the week of ${week.name} is being sent`;
+    for (const drawn of reports) {
+      const report = { title: reportHeadline(drawn), body: reportText(drawn).trimEnd() };
+      dispatcher.log({ type: 'system', what: 'report', report, reason });
     }
   }
 

@@ -7,8 +7,8 @@ import { type ParsedHeader, parseHeader } from '../../same/header.js';
 import { localTime } from '../../same/local-time.js';
 import { overlaps, placeName } from '../../same/places.js';
 import { printable } from '../../same/text.js';
-import { headerWindow } from '../../same/time.js';
-import type { AlarmEntry, DecisionEntry, Entry, HeaderEntry } from '../../station/entries.js';
+import { formatDuration, headerWindow } from '../../same/time.js';
+import type { AlarmEntry, DecisionEntry, Entry, HeaderEntry, SystemEntry } from '../../station/entries.js';
 import type { Logged } from '../../station/station.js';
 import type { EquipmentContext } from '../settings.js';
 import { type Bulletin, fitted } from './bulletin.js';
@@ -35,6 +35,7 @@ export class BulletinWriter {
 
   write(entry: Entry, about?: About): Bulletin | undefined {
     if (entry.type === 'alarm') return this.aboutAlarm(entry);
+    if (entry.type === 'system') return this.aboutBox(entry);
     const isOnAirMonitor = entry.type === 'header' && entry.airMonitor && entry.levelDbfs > CROSSTALK_DBFS;
     const isSighting = entry.type === 'decision' || isOnAirMonitor;
     return about && isSighting && this.isNews(entry, about) ? this.aboutAlert(entry, about) : undefined;
@@ -101,6 +102,20 @@ export class BulletinWriter {
       time,
       isUrgent: ['warning', 'emergency'].includes(eventClass(fields.event)),
     };
+  }
+
+  private aboutBox({ report, downSince, time }: SystemEntry & Entry): Bulletin | undefined {
+    if (report) return { ...report, kind: 'report', topic: 'report', time };
+    if (!downSince) return undefined;
+    const [from, until] = [downSince, time].map((moment) => localTime(moment, this.context.timezone));
+    const downMs = Date.parse(time) - Date.parse(downSince);
+    const span = downMs > 0 ? formatDuration(downMs) : 'an unknown time, since its clock is behind';
+    const paragraphs = [
+      `The box stopped without warning, as in a crash or a power failure. It was last known to be running at ${from}, and started again at ${until}.`,
+      'It received and aired nothing in between. Check with your sources whether an alert or a test was missed.',
+    ];
+    const title = `The box was down for ${span}`;
+    return { kind: 'crash', topic: 'crash', title, body: paragraphs.join('\n\n'), time, isUrgent: true };
   }
 
   private aboutAlarm({ kind, state, subject, reason: whole, time }: AlarmEntry & Entry): Bulletin {

@@ -2,7 +2,7 @@
 import { printable } from '../../same/text.js';
 
 export interface Bulletin {
-  kind: 'alert' | 'alarm' | 'report' | 'trial';
+  kind: 'alert' | 'alarm' | 'crash' | 'report' | 'trial';
   /** The event's code or the alarm's kind, by which a target may narrow what it is sent. */
   code?: string;
   /** What it is about, such as "Tornado Warning" or "silence (lp1)". A digest counts by it. */
@@ -14,8 +14,14 @@ export interface Bulletin {
   time: string;
   /** A warning or an emergency, or an alarm that stands raised. */
   isUrgent?: boolean;
-  /** A digest stands for this many. */
-  count?: number;
+  /** The id of its entry in the journal. */
+  entry?: number;
+  /** What a digest stands for. None of them is a digest. */
+  parts?: Bulletin[];
+}
+
+export function partsOf(bulletin: Bulletin): Bulletin[] {
+  return bulletin.parts ?? [bulletin];
 }
 
 /** A bulletin as it is sent. Its subject is one line, and neither part holds a control character. */
@@ -32,8 +38,17 @@ export interface Channel {
   name: string;
   /** The least time between two messages. */
   spacingMs: number;
+  /** The addresses that may each take or refuse a letter. They may be secrets. */
+  readers: string[];
   /** Resolves with what the other end answered. */
-  send(letter: Letter, signal: AbortSignal): Promise<string>;
+  send(letter: Letter, signal: AbortSignal, readers: string[]): Promise<string>;
+}
+
+/** The server turned these readers away, and took the letter for any others. */
+export class Refusals extends Error {
+  constructor(readonly byReader: Map<string, Error>) {
+    super([...byReader.values()].map(({ message }) => message).join('; '));
+  }
 }
 
 export function letterOf({ title, body, isUrgent = false }: Bulletin, station: string, id: string): Letter {

@@ -70,8 +70,13 @@ function discordAddress(given: URL): URL {
   return url;
 }
 
-export function chatChannel(name: string, given: URL, format: ChatFormat): Channel {
+export function chatChannel(name: string, given: URL, format: ChatFormat, reader: string): Channel {
   const url = format === 'discord' ? discordAddress(given) : given;
   const { posting, spacingMs } = SERVICES[format];
-  return { name, spacingMs, send: (letter, signal) => post(url, posting(letter), letter.id, signal) };
+  return {
+    name,
+    spacingMs,
+    readers: [reader],
+    send: (letter, signal) => post(url, posting(letter), letter.id, signal),
+  };
 }

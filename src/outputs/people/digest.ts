@@ -4,10 +4,11 @@
 //  3. Nothing is dropped, and nothing overtakes what is being gathered.
 import { localTime } from '../../same/local-time.js';
 import { HOUR_MS, MINUTE_MS, SECOND_MS } from '../../same/time.js';
-import type { Bulletin } from './bulletin.js';
+import { type Bulletin, partsOf } from './bulletin.js';
 
 const FIRST_WAIT_MS = 30 * SECOND_MS;
 const MOST_LINES = 200;
+const NATIONAL = ['EAN', 'NPT'];
 
 export interface DigestLimits {
   atOnce: number;
@@ -21,46 +22,72 @@ export const FLAPPING: DigestLimits = { atOnce: 4, windowMs: HOUR_MS, longestWai
 
 type DigestWords = Pick<Bulletin, 'title' | 'body' | 'isUrgent'>;
 
-function countOf(bulletins: Bulletin[]): number {
-  return bulletins.reduce((sum, { count = 1 }) => sum + count, 0);
+export function mayBeGathered({ kind, code = '' }: Bulletin): boolean {
+  return kind !== 'report' && !NATIONAL.includes(code);
 }
 
 function byTopic(bulletins: Bulletin[]): Bulletin[][] {
-  const topics = [...new Set(bulletins.map(({ topic }) => topic))];
-  return topics.map((topic) => bulletins.filter((bulletin) => bulletin.topic === topic));
+  const topics = new Map(bulletins.map(({ topic }): [string, Bulletin[]] => [topic, []]));
+  for (const bulletin of bulletins) topics.get(bulletin.topic)?.push(bulletin);
+  return [...topics.values()];
+}
+
+function counted({ length }: Bulletin[], one: string, many = `${one}s`): string {
+  return `${length} ${length === 1 ? one : many}`;
+}
+
+function listOf<Item>(items: Item[], lineOf: (item: Item) => string): string[] {
+  const rest = items.length > MOST_LINES ? [`The log has ${items.length - MOST_LINES} more.`] : [];
+  return [...items.slice(0, MOST_LINES).map(lineOf), ...rest];
+}
+
+function timeline(bulletins: Bulletin[], timezone: string): string {
+  return listOf(bulletins, ({ time, title }) => `${localTime(time, timezone)}  ${title}`).join('\n');
+}
+
+function crashDigest(crashes: Bulletin[], timezone: string): DigestWords {
+  return { title: counted(crashes, 'crash', 'crashes'), body: timeline(crashes, timezone), isUrgent: true };
 }
 
 function alertDigest(alerts: Bulletin[], timezone: string): DigestWords {
   const events = byTopic(alerts).map((same) => `${same[0].topic}${same.length > 1 ? ` (${same.length})` : ''}`);
   // A service may cut the list short.
-  const listed = alerts.toSorted((a, b) => Number(b.isUrgent) - Number(a.isUrgent)).slice(0, MOST_LINES);
-  const lines = listed.map(({ time, title }) => `${localTime(time, timezone)}  ${title}`);
-  const rest = alerts.length > listed.length ? [`The log has ${alerts.length - listed.length} more.`] : [];
-  const title = `Digest of ${alerts.length} alerts: ${events.join(', ')}`;
-  return { title, body: [...lines, ...rest].join('\n'), isUrgent: alerts.some(({ isUrgent }) => isUrgent) };
+  const listed = alerts.toSorted((a, b) => Number(b.isUrgent) - Number(a.isUrgent));
+  const title = `${counted(alerts, 'alert')}: ${events.join(', ')}`;
+  return { title, body: timeline(listed, timezone), isUrgent: listed[0].isUrgent };
 }
 
 /** Each alarm is told as it now stands, those that are raised first. */
 function alarmDigest(changes: Bulletin[]): DigestWords {
-  const all = byTopic(changes).map((same) => ({ last: same[same.length - 1], count: countOf(same) }));
+  const all = byTopic(changes).map((same) => ({ last: same[same.length - 1], count: same.length }));
   const raised = all.filter(({ last }) => last.isUrgent);
   const cleared = all.filter(({ last }) => !last.isUrgent);
-  const alarms = [...raised, ...cleared];
-  const lines = alarms.map(({ last, count }) => {
-    const latest = last.body.split('\n').at(-1);
-    return count > 1 ? `${last.topic} changed ${count} times. The last change:\n${latest}` : latest;
-  });
+  const lines = listOf([...raised, ...cleared], ({ last, count }) =>
+    count > 1 ? `${last.topic} changed ${count} times. The last change:\n${last.body}` : last.body,
+  );
   const groups = Object.entries({ ALARM: raised, cleared }).filter(([, group]) => group.length > 0);
   const states = groups.map(([state, group]) => `${state} ${group.map(({ last }) => last.topic).join(', ')}`);
-  const title = `Digest of ${countOf(changes)} alarm changes: ${states.join('; ')}`;
+  const title = `${counted(changes, 'alarm change')}: ${states.join('; ')}`;
   return { title, body: lines.join('\n\n'), isUrgent: raised.length > 0 };
 }
 
-function digestOf(bulletins: Bulletin[], timezone: string): Bulletin {
+const SECTIONS = { crash: crashDigest, alert: alertDigest, alarm: alarmDigest };
+
+export function digestOf(bulletins: Bulletin[], timezone: string): Bulletin {
   const last = bulletins[bulletins.length - 1];
   if (bulletins.length === 1) return last;
-  const words = last.kind === 'alert' ? alertDigest(bulletins, timezone) : alarmDigest(bulletins);
-  return { ...last, ...words, count: countOf(bulletins) };
+  const parts = bulletins.flatMap(partsOf);
+  const sections = Object.entries(SECTIONS).flatMap(([kind, wordsOf]) => {
+    const some = parts.filter((part) => part.kind === kind);
+    return some.length > 0 ? wordsOf(some, timezone) : [];
+  });
+  return {
+    ...last,
+    title: `Digest of ${sections.map(({ title }) => title).join('; ')}`,
+    body: sections.map(({ body }) => body).join('\n\n'),
+    isUrgent: sections.some(({ isUrgent }) => isUrgent),
+    parts,
+  };
 }
 
 export class Digester {

@@ -2,10 +2,11 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 import { hostname } from 'node:os';
+import { domainToASCII } from 'node:url';
 import type { SMTPTransportOptions } from 'nodemailer';
 import { causeOf, PermanentFailure } from '../delivery-queue.js';
 import type { EmailSettings } from '../settings.js';
-import { type Channel, fitted, type Letter } from './bulletin.js';
+import { type Channel, fitted, type Letter, Refusals } from './bulletin.js';
 
 const SUBJECT_CHARACTERS = 200;
 const PORTS = { relay: 25, submission: 587, implicitTls: 465 };
@@ -15,6 +16,14 @@ interface MailServer {
   port: number;
   secure: boolean;
   auth?: { user: string; pass: string };
+}
+
+interface SmtpError {
+  command?: string;
+  response?: string;
+  responseCode?: number;
+  recipient?: string;
+  rejectedErrors?: SmtpError[];
 }
 
 /** The URL is never handed to nodemailer, which would take options from its query, such as one to do without TLS. */
@@ -37,15 +46,30 @@ function withoutPassword(text: string, { auth }: MailServer): string {
   return [...encoded, auth.pass].reduce((rest, secret) => rest.replaceAll(secret, '***'), text);
 }
 
+/** The same for an address as it was typed and as it was given to the server. */
+function readerOf(address: string): string {
+  const [name, domain = ''] = address.toLowerCase().replaceAll('"', '').split('@');
+  return `${name}@${domainToASCII(domain) || domain}`;
+}
+
+function refusalsOf(rejected: SmtpError[], server: MailServer): Refusals {
+  const refusals = rejected.map(({ recipient = '', response, responseCode }): [string, Error] => {
+    const error = Object.assign(new Error(`the server refused ${recipient}: ${response}`), { responseCode });
+    return [readerOf(recipient), failureOf(error, server)];
+  });
+  return new Refusals(new Map(refusals));
+}
+
 function failureOf(error: unknown, server: MailServer): Error {
-  const { responseCode = 0, command } = error as { responseCode?: number; command?: string };
+  const { responseCode = 0, command, rejectedErrors } = error as SmtpError;
+  if (rejectedErrors) return refusalsOf(rejectedErrors, server);
   if (/wrong version number/.test(causeOf(error))) {
     return new Error('the server does not begin with TLS on this port. Use smtp://, which asks for it by STARTTLS');
   }
   const lacksTls = command === 'STARTTLS' && responseCode > 0 && server.auth !== undefined;
   const why = lacksTls ? 'the server offers no TLS, so the password was not sent. ' : '';
   const cause = why + withoutPassword(causeOf(error), server);
-  return responseCode >= 500 || error instanceof PermanentFailure ? new PermanentFailure(cause) : new Error(cause);
+  return responseCode >= 500 ? new PermanentFailure(cause) : new Error(cause);
 }
 
 function isOnTheInternet(host: string): boolean {
@@ -57,6 +81,7 @@ async function deliver(
   { from, to }: EmailSettings,
   { subject, body, id }: Letter,
   signal: AbortSignal,
+  readers: string[],
 ): Promise<string> {
   const { createTransport } = await import('nodemailer');
   // The connection is ours, so that a time-out or a stop can end it.
@@ -74,9 +99,11 @@ async function deliver(
       // With no password, any TLS is better than the plain text that would do otherwise.
       tls: { rejectUnauthorized: mustBePrivate },
     };
+    const isReader = (address: string): boolean => readers.includes(readerOf(address));
     const sending = createTransport(options).sendMail({
       from,
       to,
+      envelope: { from: from.address, to: to.map(({ address }) => address).filter(isReader) },
       subject: fitted(subject, SUBJECT_CHARACTERS),
       text: `${body}\n`,
       messageId: `<${id}@${domain}>`,
@@ -84,9 +111,8 @@ async function deliver(
       headers: { 'Auto-Submitted': 'auto-generated' },
     });
     const ended = once(signal, 'abort').then(() => Promise.reject(signal.reason));
-    const { response = '', rejected } = await Promise.race([sending, ended]);
-    // Another try would send it twice to the rest.
-    if (rejected.length > 0) throw new PermanentFailure(`the server refused ${rejected.join(', ')}, and took the rest`);
+    const { response = '', rejectedErrors } = await Promise.race([sending, ended]);
+    if (rejectedErrors?.length) throw Object.assign(new Error('some were refused'), { rejectedErrors });
     return response;
   } finally {
     connection.destroy();
@@ -99,8 +125,9 @@ export function emailChannel(settings: EmailSettings): Channel {
   return {
     name: `e-mail (${url.host})`,
     spacingMs: 0,
-    send: (letter, signal) =>
-      deliver(server, settings, letter, signal).then(
+    readers: [...new Set(settings.to.map(({ address }) => readerOf(address)))],
+    send: (letter, signal, readers) =>
+      deliver(server, settings, letter, signal, readers).then(
         (answer) => withoutPassword(answer, server),
         (error: unknown) => Promise.reject(failureOf(error, server)),
       ),

@@ -1,22 +1,30 @@
-// Tells people of alerts, alarms and the week's report, by e-mail and by the webhooks that have a format.
+// Tells people of alerts, alarms, crashes and the week's report, by e-mail and by the webhooks that have a format.
+// Every message is written from an entry, and each reader has a stored place in the journal. So a start takes up
+// whatever the last run left unsent, and only then goes on to what is logged now.
+import { messageOf } from '../../same/errors.js';
 import type { Entry } from '../../station/entries.js';
 import type { Logged } from '../../station/station.js';
-import type { Destination, EquipmentContext, EquipmentSettings, Interests } from '../settings.js';
+import { FailureReporter } from '../failure-reporter.js';
+import type { Destination, EquipmentContext, EquipmentSettings, History, Interests, Place } from '../settings.js';
 import { webhookName } from '../webhook.js';
 import { Audience } from './audience.js';
 import type { Bulletin, Channel } from './bulletin.js';
 import { BulletinWriter } from './bulletin-writer.js';
 import { chatChannel } from './chat.js';
 import { emailChannel } from './email.js';
-import { RestartClears } from './restart-clears.js';
-
-export type ReportBulletin = Pick<Bulletin, 'title' | 'body' | 'time'>;
+import { Outbox } from './outbox.js';
 
 export function channelsOf({ email, webhooks }: EquipmentSettings): { channel: Channel; interests: Interests }[] {
+  const addresses: string[] = [];
   const chats = webhooks.flatMap((webhook, index) => {
     if (!webhook.chat) return [];
     const { format, interests } = webhook.chat;
-    return { channel: chatChannel(webhookName(webhook, index), new URL(webhook.url), format), interests };
+    const url = new URL(webhook.url);
+    // A new password keeps the place, and an address that is listed twice has two.
+    const address = url.origin + url.pathname + url.search;
+    addresses.push(address);
+    const reader = `${address} ${addresses.filter((other) => other === address).length}`;
+    return { channel: chatChannel(webhookName(webhook, index), url, format, reader), interests };
   });
   return email ? [{ channel: emailChannel(email), interests: email.interests }, ...chats] : chats;
 }
@@ -24,37 +32,85 @@ export function channelsOf({ email, webhooks }: EquipmentSettings): { channel: C
 export class People implements Destination {
   private readonly writer: BulletinWriter;
   private readonly audiences: Audience[];
-  private readonly restartClears = new RestartClears((bulletin) => this.tell(bulletin));
+  private readonly failures: FailureReporter;
+  /** Nothing up to this entry is owed to anyone. */
+  private toldThrough = Infinity;
+  private seen = 0;
+  /** Each step waits for the one before, and all of them for the history. */
+  private steps: Promise<void> = Promise.resolve();
+  private kept?: Promise<void>;
+  private isClosed = false;
 
-  constructor(settings: EquipmentSettings, context: EquipmentContext) {
+  constructor(
+    settings: EquipmentSettings,
+    private readonly context: EquipmentContext,
+  ) {
     this.writer = new BulletinWriter(context);
-    this.audiences = channelsOf(settings).map(({ channel, interests }) => new Audience(channel, interests, context));
+    this.failures = new FailureReporter('messages to people', context);
+    const placeOf = (reader: string): Place => {
+      const place = context.places.placeOf(reader);
+      this.toldThrough = Math.min(this.toldThrough, place.after, (place.owed.at(0) ?? Infinity) - 1);
+      return place;
+    };
+    this.audiences = channelsOf(settings).map(({ channel, interests }) => {
+      const outbox = new Outbox(channel, context, placeOf, () => this.keepPlaces());
+      return new Audience(outbox, interests, context);
+    });
   }
 
   get wantReports(): boolean {
     return this.audiences.some(({ interests }) => interests.report);
   }
 
-  /** Takes what was logged before a restart, so that a later copy of an alert is no news. */
-  recall(entries: Logged[]): void {
-    if (this.audiences.length === 0) return;
-    for (const { entry, about } of entries) if (about) this.writer.write(entry, about);
+  /** Nothing is sent before this. */
+  resume(history: History): void {
+    if (this.audiences.length > 0) this.queue(() => this.catchUp(history));
+    this.queue(() => {
+      for (const { outbox } of this.audiences) outbox.start();
+      this.keepPlaces();
+    });
   }
 
-  publish(entry: Entry, about?: Logged['about']): void {
-    if (this.audiences.length > 0) this.restartClears.pass(entry, this.writer.write(entry, about));
-  }
-
-  report(report: ReportBulletin): void {
-    this.tell({ ...report, kind: 'report', topic: 'report' });
+  publish(entry: Entry, about?: Logged['about'], id?: number): void {
+    if (this.audiences.length === 0 || this.isClosed) return;
+    this.queue(() => {
+      const bulletin = this.write({ entry, about, id });
+      for (const audience of this.audiences) audience.take(entry, bulletin);
+      this.keepPlaces();
+    });
   }
 
   async close(): Promise<void> {
-    this.restartClears.flush();
+    this.isClosed = true;
+    await this.steps;
     await Promise.allSettled(this.audiences.map((audience) => audience.close()));
+    await this.kept;
+    this.failures.flush();
   }
 
-  private tell(bulletin: Bulletin): void {
-    for (const audience of this.audiences) audience.tell(bulletin);
+  private queue(step: () => Promise<void> | void): void {
+    this.steps = this.steps.then(step).catch((error) => this.failures.report(messageOf(error)));
+  }
+
+  /** The writer also sees the alerts that were told, so that a later copy of one is no news. */
+  private async catchUp(history: History): Promise<void> {
+    for await (const logged of history(this.toldThrough)) {
+      const isTold = (logged.id ?? 0) <= this.toldThrough;
+      const bulletin = isTold && !logged.about ? undefined : this.write(logged);
+      if (bulletin) for (const audience of this.audiences) audience.recall(bulletin);
+    }
+  }
+
+  private write({ entry, about, id = 0 }: Logged): Bulletin | undefined {
+    this.seen = Math.max(this.seen, id);
+    const bulletin = this.writer.write(entry, about);
+    return bulletin && { ...bulletin, entry: id };
+  }
+
+  private keepPlaces(): void {
+    this.kept = this.context.places.keep(this.audiences.flatMap(({ outbox }) => outbox.places(this.seen))).then(
+      () => this.failures.works(),
+      (error) => this.failures.report(`what has been sent cannot be noted, and may go again: ${messageOf(error)}`),
+    );
   }
 }

@@ -15,7 +15,10 @@ export class RestartClears {
   private readonly held = new Map<string, Bulletin>();
   private timer?: NodeJS.Timeout;
 
-  constructor(private readonly tell: (bulletin: Bulletin) => void) {}
+  constructor(
+    private readonly tell: (bulletin: Bulletin) => void,
+    private readonly withdraw: (bulletin: Bulletin) => void,
+  ) {}
 
   /** Takes every entry, with its bulletin if it has one. */
   pass(entry: Entry, bulletin?: Bulletin): void {
@@ -26,6 +29,8 @@ export class RestartClears {
     const { topic } = bulletin;
     const isStarting = Math.abs(time - this.startedAt) < STARTING_MS;
     if (isStarting && entry.state === 'raised') this.raisedWhileStarting.add(topic);
+    const outdated = this.held.get(topic);
+    if (outdated) this.withdraw(outdated);
     this.held.delete(topic);
     if (!isStarting || this.raisedWhileStarting.has(topic)) return this.tell(bulletin);
     this.held.set(topic, bulletin);
