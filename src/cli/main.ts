@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
+import { getDefaultAutoSelectFamilyAttemptTimeout, setDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
 import { Command, CommanderError } from 'commander';
 import { messageOf, UsageError } from '../same/errors.js';
 import { leaveRoot } from './leave-root.js';
@@ -43,6 +44,11 @@ const COMMANDS = [
   'backup',
   'restore',
 ];
+
+// Node leaves each address of a host after 250 ms, which is less than a round trip by satellite. This allows for one
+// lost packet there, and three dead addresses still fit within the 10 s that a connection is given.
+const CONNECT_ATTEMPT_MS = 2500;
+setDefaultAutoSelectFamilyAttemptTimeout(Math.max(CONNECT_ATTEMPT_MS, getDefaultAutoSelectFamilyAttemptTimeout()));
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
   version: string;
