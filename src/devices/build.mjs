@@ -1,4 +1,4 @@
-// What a device process is made of. It starts again at every try of a missing card, and two files load sooner than 30.
+// What a device process is made of. It starts again after every fault, and two files load sooner than 30.
 import { cpSync } from 'node:fs';
 import { build } from 'esbuild';
 

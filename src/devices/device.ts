@@ -41,11 +41,11 @@ export function superviseDevice(
     const child = spawnJob({ ...job, known });
     let isOpen = false;
     let endTurn = (): void => {};
-    const turnOver = new Promise<void>((resolve) => (endTurn = resolve));
+    const begin = (): void => order(child, { type: 'begin' });
 
     function beginTurn(): void {
       events.opening();
-      order(child, { type: 'begin' });
+      begin();
     }
 
     function opened(channels: number): void {
@@ -58,16 +58,21 @@ export function superviseDevice(
     }
 
     child.stdio?.[AUDIO_FD]?.on('error', (error) => events.failed(`${name}: ${error.message}`));
-    child.once('exit', endTurn).on('message', (report: DeviceReport) => {
+    child.once('exit', () => endTurn());
+    child.on('message', (report: DeviceReport) => {
       switch (report.type) {
         case 'waiting':
+          if (child.exitCode !== null || child.signalCode !== null) return;
           events.queued();
-          return takeTurn(beginTurn, turnOver);
+          return takeTurn(beginTurn, new Promise<void>((resolve) => (endTurn = resolve)));
         case 'opening':
           return events.opening();
         case 'opened':
           known = report.known;
           return opened(report.channels);
+        case 'missing':
+          endTurn();
+          return events.refused(`${name}: ${report.reason}`, begin);
         case 'failed':
           return events[isOpen ? 'failed' : 'refused'](`${name}: ${report.reason}`);
         default:

@@ -49,7 +49,7 @@ export function spawnGuarded([program, ...args]: string[], options: SpawnOptions
 export function spawnJob(job: DeviceJob): ChildProcess {
   const env: NodeJS.ProcessEnv = { ...process.env, ...LEAN_ENVIRONMENT, JACK_NO_START_SERVER: '1' };
   const mayUseNetwork = (job.type === 'capture' && job.stream) || (job.type === 'playback' && job.command);
-  // Reading them takes Node longer than all the rest of its start, and a missing card is tried every 2 s.
+  // Reading them takes Node longer than all the rest of its start, and it starts again after every fault.
   if (!mayUseNetwork) delete env.NODE_EXTRA_CA_CERTS;
   // A stream waits as long for each address of a host as the box does.
   const patience = `--network-family-autoselection-attempt-timeout=${getDefaultAutoSelectFamilyAttemptTimeout()}`;

@@ -82,6 +82,8 @@ export type DeviceReport =
   | { type: 'opening' }
   /** It is proven to hold the device, which has so many channels. No audio moves before this. */
   | { type: 'opened'; channels: number; known?: KnownCard }
+  /** Its device is not there. It looks again at the next `begin`. */
+  | { type: 'missing'; reason: string }
   | { type: 'failed'; reason: string }
   | { type: 'devices'; devices: DeviceInfo[] }
   | { type: 'lost'; isLong: boolean }

@@ -30,8 +30,11 @@ export interface ProcessEvents {
   /** Audio moved. False if it comes too late to be used. */
   flowing(): boolean;
   failed(reason: string): void;
-  /** It could not open. Another program may only have been looking at the card, so this is reported the second time. */
-  refused(reason: string): void;
+  /**
+   * It could not open. Another program may only have been looking at the card, so this is reported the second time.
+   * With `tryAgain`, the same process makes the next try.
+   */
+  refused(reason: string, tryAgain?: () => void): void;
 }
 
 export interface SupervisedProcess {
@@ -64,6 +67,7 @@ export class Supervisor {
   private reported?: 'up' | 'down';
   private lastLine = (): string => '';
   private wasRefused = false;
+  private tryAgain?: () => void;
   private quietMs = 0;
   private sinceStartMs = 0;
   private retryMs = 0;
@@ -86,6 +90,7 @@ export class Supervisor {
     this.enter('starting');
     this.sinceStartMs = 0;
     this.retryMs = Math.min(SLOWEST_RETRY_MS, Math.max(FIRST_RETRY_MS, 4 * this.retryMs));
+    if (this.child) return this.tryAgain?.();
     let child: ChildProcess | undefined;
     const events: ProcessEvents = {
       queued: () => {
@@ -97,8 +102,8 @@ export class Supervisor {
       failed: (reason) => {
         if (child === this.child) this.fail(reason);
       },
-      refused: (reason) => {
-        if (child === this.child) this.refuse(reason);
+      refused: (reason, tryAgain) => {
+        if (child === this.child) this.refuse(reason, tryAgain);
       },
       flowing: () => {
         if (child !== this.child) return false;
@@ -136,10 +141,12 @@ export class Supervisor {
     this.fail(withLastLine(reason, this.subject.isQuotable ? this.lastLine() : ''));
   }
 
-  private refuse(reason: string): void {
-    if (this.wasRefused) return this.fail(reason);
+  private refuse(reason: string, tryAgain?: () => void): void {
+    this.tryAgain = tryAgain;
+    if (tryAgain) this.enter('waiting');
+    else this.stop('waiting');
+    if (this.wasRefused) this.report('down', reason);
     this.wasRefused = true;
-    this.stop('waiting');
   }
 
   private enter(phase: Supervisor['phase']): void {

@@ -88,6 +88,17 @@ describe.concurrent('a device', () => {
     expect(chain.calls('typo', 'up')).toEqual([]);
   });
 
+  it('that is missing is looked for by one process, which opens it when it comes', async (context) => {
+    const rig = await rigFor(context, 'portaudio', ['rx']);
+    await rig.kill('rx');
+    const chain = startChain(context, rig.env, { inputs: RX });
+    await chain.heard('rx', 'down');
+    const looking = descendants(chain.host.pid);
+    await rig.restart('rx');
+    await chain.heard('rx', 'up');
+    expect(descendants(chain.host.pid)).toEqual(looking);
+  });
+
   it('that runs faster than real time never counts as up', async (context) => {
     needs(context, 'arecord', 'aplay');
     const config = join(import.meta.dirname, 'null.conf');

@@ -1,4 +1,5 @@
-// Preloaded into a device process: the real binding, on a rig whose card "first" goes as soon as PortAudio has listed it.
+// Preloaded into a device process: the real binding, on a rig whose card "first" goes as soon as PortAudio has listed it
+// for opening.
 // Each later card then moves up one place in any new list, as when another program opens a real card.
 const { rmSync } = process.getBuiltinModule('node:fs');
 const { dirname, join } = process.getBuiltinModule('node:path');
@@ -7,14 +8,16 @@ const load = process.dlopen;
 process.dlopen = (module, ...rest) => {
   load(module, ...rest);
   const { create, getDevices } = module.exports;
+  let isOpening = false;
   module.exports = {
     getDevices() {
       const devices = getDevices();
-      rmSync(join(dirname(process.env.ALSA_CONFIG_PATH), 'first/socket'), { force: true });
+      if (isOpening) rmSync(join(dirname(process.env.ALSA_CONFIG_PATH), 'first/socket'), { force: true });
       return devices;
     },
     create(options) {
       const wouldFreezeList = options.inOptions && options.outOptions;
+      isOpening = true;
       if (wouldFreezeList && process.env.LIST_THAWS) throw new Error('refused before PortAudio was started');
       return create(options);
     },

@@ -43,3 +43,6 @@ export const UNSEEN_LATENCY_SECONDS = 0.06;
 export function refusedRate(rate: number): Error {
   return new Error(`it cannot run at ${rate} Hz. Set another devices.rate, or write its plughw: name, which converts`);
 }
+
+/** Nothing has been opened or frozen, so the same process may look for it again. */
+export class MissingDevice extends Error {}

@@ -15,7 +15,7 @@ import { fileURLToPath } from 'node:url';
 import type { Direction } from '../kernel-cards.js';
 import { CLAIMED_CHANNELS } from '../protocol.js';
 import type { Claim } from './claim.js';
-import { type Driver, refusedRate, type StreamFormat, UNSEEN_LATENCY_SECONDS } from './driver.js';
+import { type Driver, MissingDevice, refusedRate, type StreamFormat, UNSEEN_LATENCY_SECONDS } from './driver.js';
 
 interface PortAudioDevice {
   id: number;
@@ -119,12 +119,16 @@ function listed(direction: Direction): PortAudioDevice[] {
 }
 
 function findByName(name: string, direction: Direction): PortAudioDevice {
+  function find(Failure: new (reason: string) => Error): PortAudioDevice {
+    const devices = listed(direction);
+    const found = chooseDevice(devices, name);
+    if (found) return found;
+    const free = devices.map((device) => device.name).join(', ') || 'none';
+    throw new Failure(`not found, or busy. Free ${direction}s: ${free}`);
+  }
+  find(MissingDevice);
   freezeList();
-  const devices = listed(direction);
-  const found = chooseDevice(devices, name);
-  if (found) return found;
-  const free = devices.map((device) => device.name).join(', ') || 'none';
-  throw new Error(`not found, or busy. Free ${direction}s: ${free}`);
+  return find(Error);
 }
 
 function findCard(address: string, direction: Direction, { rate, blockFrames }: StreamFormat): PortAudioDevice {
