@@ -28,9 +28,11 @@ test('low space is an alarm, and a note taken on a full disk outlasts kill -9', 
   expect(notes()).toEqual(['one', 'two']);
 
   const second = await start();
-  expect((await second.event({ kind: 'disk-space' })).reason).toMatch(/less than 200 MB is free.*Free some space/);
+  expect((await second.event({ kind: 'disk-space', state: 'raised' })).reason).toMatch(
+    /less than 200 MB is free.*Free some space/,
+  );
   disk.remount('size=500m');
-  for (const kind of ['journal', 'disk-space']) await second.event({ kind, state: 'cleared' });
+  for (const kind of ['journal', 'disk-space']) await second.event({ kind, reason: 'the fault is over' });
   expect([await second.stop(), notes(), second.all({ kind: 'entries-lost' })]).toEqual([0, ['one', 'two'], []]);
 });
 
