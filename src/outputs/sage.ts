@@ -1,10 +1,11 @@
 // The two serial formats of the Sage ENDEC that newsroom and television equipment reads.
 import { type EventClass, eventClass } from '../same/codes.js';
 import { parseHeader } from '../same/header.js';
+import { CUT_MARK } from '../same/script.js';
 import { printable } from '../same/text.js';
 import type { TextSettings } from './settings.js';
 
-const MAX_TEXT_BYTES = 2000;
+export const MAX_TEXT_BYTES = 2000;
 const STX = '\x02';
 const ETX = '\x03';
 const SEVERITY: Record<EventClass, number> = {
@@ -25,10 +26,19 @@ const STAND_INS: [RegExp, string][] = [
 ];
 
 /** One line of printable ASCII, which holds no byte that a reader could take for framing. */
-function ascii(text: string): string {
+function asciiLine(text: string): string {
   let plain = printable(text).normalize('NFKD');
   for (const [odd, standIn] of STAND_INS) plain = plain.replace(odd, standIn);
-  return plain.slice(0, MAX_TEXT_BYTES);
+  return plain;
+}
+
+export function isTooLong(text: string): boolean {
+  return asciiLine(text).length > MAX_TEXT_BYTES;
+}
+
+function ascii(text: string): string {
+  const line = asciiLine(text);
+  return isTooLong(text) ? line.slice(0, MAX_TEXT_BYTES - CUT_MARK.length) + CUT_MARK : line;
 }
 
 /** `MM/DD/YY HH:MM:SS` */

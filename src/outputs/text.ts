@@ -5,7 +5,7 @@ import type { SerialPort } from 'serialport';
 import { SECOND_MS } from '../same/time.js';
 import { FailureReporter } from './failure-reporter.js';
 import { CLOSE_GRACE_MS, DeliveryQueue, PermanentFailure, waitAtMost } from './delivery-queue.js';
-import { sageFrame } from './sage.js';
+import { isTooLong, MAX_TEXT_BYTES, sageFrame } from './sage.js';
 import type { EquipmentContext, Destination, TextSettings } from './settings.js';
 
 /** A crawl that comes long after its alert would mislead. */
@@ -74,6 +74,11 @@ export function openText({ format, to }: TextSettings, context: EquipmentContext
   return {
     publish(entry) {
       if (entry.type !== 'transmit' || entry.phase !== 'start') return;
+      if (isTooLong(entry.text)) {
+        context.failed(
+          `${format} on ${line.name}: the text of alert ${entry.alert} was cut to ${MAX_TEXT_BYTES} characters`,
+        );
+      }
       queue.add({
         what: `the text of alert ${entry.alert}`,
         run: (signal) => line.send(sageFrame(format, entry, context.timezone), signal),

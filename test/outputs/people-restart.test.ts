@@ -94,6 +94,16 @@ describe('what was not sent', () => {
     expect(await toldAtStart(chat, chat.hook(), folder)).toEqual([]);
   });
 
+  test('outlasts a mail server that refuses the sign-in', async (context) => {
+    const [server, folder] = [await mailServer(context), scratch()];
+    const refused = telling({ email: mailTo(`smtp://box:s3cret@${server.host}`) }, folder);
+    refused.log(copyOf('RMT', 'a'));
+    await until(() => refused.failures.length > 0);
+    await refused.stop();
+    telling({ email: mailTo(`smtp://${server.host}`) }, folder);
+    expect((await until(() => server.mails()[0])).subject).toContain('Required Monthly Test');
+  });
+
   test('is owed to each recipient apart, even by way of another mail server', async (context) => {
     const [server, other, folder] = [await mailServer(context), await mailServer(context), scratch()];
     const to = ['full@example.org', 'engineer@example.org'];

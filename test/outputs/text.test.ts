@@ -147,3 +147,11 @@ test('no text can break the framing or pass for the header', () => {
     { numRuns: 500 },
   );
 });
+
+test('text that does not fit is marked where it is cut, and the log says so', async () => {
+  const text = 'Go uphill… '.repeat(160);
+  expect(frame('character-generator', { text }).slice(-4)).toBe('***\x03');
+  const { equipment, failures } = equip({ text: { format: 'news-feed', serial: join(scratch(), 'tty') } });
+  equipment.publish({ ...start, text });
+  expect(failures[0]).toContain('was cut to 2000 characters');
+});

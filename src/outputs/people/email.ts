@@ -4,11 +4,14 @@ import { connect } from 'node:net';
 import { hostname } from 'node:os';
 import { domainToASCII } from 'node:url';
 import type { SMTPTransportOptions } from 'nodemailer';
-import { causeOf, PermanentFailure } from '../delivery-queue.js';
+import { MINUTE_MS } from '../../same/time.js';
+import { AskedToWait, causeOf, PermanentFailure } from '../delivery-queue.js';
 import type { EmailSettings } from '../settings.js';
 import { type Channel, fitted, type Letter, Refusals } from './bulletin.js';
 
 const SUBJECT_CHARACTERS = 200;
+/** A server may lock an account whose wrong password is tried too often. */
+const REFUSED_WAIT_MS = 10 * MINUTE_MS;
 const PORTS = { relay: 25, submission: 587, implicitTls: 465 };
 
 interface MailServer {
@@ -54,7 +57,10 @@ function readerOf(address: string): string {
 
 function refusalsOf(rejected: SmtpError[], server: MailServer): Refusals {
   const refusals = rejected.map(({ recipient = '', response, responseCode }): [string, Error] => {
-    const error = Object.assign(new Error(`the server refused ${recipient}: ${response}`), { responseCode });
+    const error = Object.assign(new Error(`the server refused ${recipient}: ${response}`), {
+      responseCode,
+      command: 'RCPT TO',
+    });
     return [readerOf(recipient), failureOf(error, server)];
   });
   return new Refusals(new Map(refusals));
@@ -69,7 +75,10 @@ function failureOf(error: unknown, server: MailServer): Error {
   const lacksTls = command === 'STARTTLS' && responseCode > 0 && server.auth !== undefined;
   const why = lacksTls ? 'the server offers no TLS, so the password was not sent. ' : '';
   const cause = why + withoutPassword(causeOf(error), server);
-  return responseCode >= 500 ? new PermanentFailure(cause) : new Error(cause);
+  if (responseCode < 500) return new Error(cause);
+  // Any other refusal is of our sign-in or our address, and the letter can go once that is put right.
+  const isOfThisLetter = command === 'RCPT TO' || command === 'DATA';
+  return isOfThisLetter ? new PermanentFailure(cause) : new AskedToWait(cause, REFUSED_WAIT_MS);
 }
 
 function isOnTheInternet(host: string): boolean {
