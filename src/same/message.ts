@@ -28,7 +28,7 @@ export const MESSAGE_FAULTS: Partial<Record<MessageEnding, string>> = {
   'next-alert': 'another alert came before its EOM',
   'input-lost': 'its source was lost before its EOM',
   'time-limit': 'it reached the time limit with no EOM',
-  'no-voice': 'a message was announced, but no copy had a voice',
+  'no-voice': 'it had no words, since no copy had a voice',
   'words-lost': 'part of the message was lost, and no other copy had it',
   'other-audio': 'audio that was no part of the message aired with it',
 };

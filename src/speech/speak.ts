@@ -4,14 +4,17 @@ import { readMessage } from '../audio/read.js';
 import { messageOf } from '../same/errors.js';
 import { DEFAULT_LANGUAGE } from '../same/language.js';
 import { CUT_MARK, type ScriptPart } from '../same/script.js';
-import { inSlices } from '../work/queue.js';
+import { inSlices, ROUTINE } from '../work/queue.js';
 import { fit, MAX_SPEED, type Passage, PAUSE_SECONDS } from './fit.js';
 import { type Pronunciation, sentencesOf } from './prepare.js';
+import { inSpeechQueue, type Rank } from './queue.js';
 import { quicken } from './tempo.js';
 import { commandVoice, standardVoices, type Voice } from './voices.js';
 
 const MAX_SECONDS = 600;
 const TIMEOUT_MS = 120_000;
+/** The first number of a rank. Speech that can wait has less. */
+export const WANTED_NOW = 1;
 
 export interface SpeechOptions {
   rate: number;
@@ -26,6 +29,8 @@ export interface SpeechOptions {
   signal?: AbortSignal;
   /** Among the other long work of this process. The highest goes first. */
   priority?: number;
+  /** Among the other speech. Without it, it is wanted now, at its `priority`. */
+  rank?: Rank;
 }
 
 export interface Speech {
@@ -137,8 +142,7 @@ function runsOfOneLanguage(script: ScriptPart[], pronunciations?: Pronunciation[
   return runs.filter((lines) => lines.some(({ text }) => text !== CUT_MARK));
 }
 
-/** No longer than `maxSeconds`. */
-export async function speakScript(script: ScriptPart[], maxSeconds: number, options: SpeechOptions): Promise<Speech> {
+async function fitted(script: ScriptPart[], maxSeconds: number, options: SpeechOptions): Promise<Speech> {
   const { rate } = options;
   const roomSeconds = maxSeconds * MAX_SPEED;
   const faults = new Set<string>();
@@ -165,6 +169,12 @@ export async function speakScript(script: ScriptPart[], maxSeconds: number, opti
   const samples = whole.subarray(0, Math.min(whole.length, maxSeconds * rate));
   if (samples.length < whole.length) shortened.push('instruction');
   return { samples, speed, shortened: [...new Set(shortened)], faults: [...faults] };
+}
+
+/** No longer than `maxSeconds`. */
+export function speakScript(script: ScriptPart[], maxSeconds: number, options: SpeechOptions): Promise<Speech> {
+  const { priority = ROUTINE, rank = () => [WANTED_NOW, priority] } = options;
+  return inSpeechQueue((signal) => fitted(script, maxSeconds, { ...options, signal }), rank, options.signal);
 }
 
 /** At the voice's own pace and level, and cut off at ten minutes. `language` is a tag such as `es-US`. */

@@ -65,7 +65,7 @@ function mayStart(at: Situation, copy: AlertCopy): boolean {
   return copy.stage === 'queued' && isTimely(copy, at.now) && !withdrawalOf(at, copy);
 }
 
-function isReady(at: Situation, copy: AlertCopy): boolean {
+export function isReady(at: Situation, copy: AlertCopy): boolean {
   const hasAudio = copy.source !== 'cap' || !copy.ruling.voice || at.plant.isFetched(copy);
   return hasAudio && mayStart(at, copy) && !awaitsWholeCopy(at, copy);
 }
@@ -146,15 +146,22 @@ export function cutInEntries(at: Situation): EntryBody[] {
   return cutEntries(at, { cause: 'ean', reason: 'an EAN cut in' });
 }
 
+/** A CAP alert always has words, so one that aired with none has lost them. */
+function endingOf({ source, ruling }: AlertCopy, { ending }: Heard): Heard['ending'] {
+  const wasOwedWords = source === 'cap' && ruling.voice;
+  return ending === 'no-message' && wasOwedWords ? 'no-voice' : ending;
+}
+
 /** The output says that the last EOM has left it. It knows nothing of a message that a crash left open. */
 export function endEntry(transmission: Transmission, heardNow: Heard = { voice: false }): TransmitEntry {
   const { start, heard = heardNow, isMessageSent, doubt } = transmission;
   const { alert, header, input, text } = start;
   const cut = isMessageSent ? undefined : transmission.cut;
-  const fault = cut?.reason ?? MESSAGE_FAULTS[heard.ending ?? 'cut'];
+  const ending = endingOf(transmission.copy, heard);
+  const fault = cut?.reason ?? MESSAGE_FAULTS[ending ?? 'cut'];
   const byFault = isMessageSent && !fault ? 'complete' : 'interrupted';
   const outcome = cut?.cause === 'abort' ? 'aborted' : byFault;
-  const account = { ...heard, ending: isMessageSent ? heard.ending : ('cut' as const) };
+  const account = { ...heard, ending: isMessageSent ? ending : ('cut' as const) };
   const why = { cause: cut?.cause, reason: fault ?? doubt };
   return { type: 'transmit', phase: 'end', alert, header, input, text, outcome, ...account, ...why };
 }

@@ -8,10 +8,11 @@ import { FRAME_SECONDS } from '../../message/frames.js';
 import { RecordingReader } from '../../message/recording-reader.js';
 import { type CopySource, MESSAGE_FAULTS } from '../../same/message.js';
 import { SECOND_MS } from '../../same/time.js';
+import { airsSoon, isNearItsTurn } from '../../station/air-order.js';
 import { alarmKey } from '../../station/alarms.js';
 import { type Alert, type AlertCopy, isEan, isInHand } from '../../station/alert.js';
 import { copiesToAir, isAudioWanted, mayLend } from '../../station/copies.js';
-import { byTurn } from '../../station/on-air.js';
+import { byTurn, isReady } from '../../station/on-air.js';
 import type { CopyAudio } from '../../station/situation.js';
 import { inSlices, turn } from '../../work/queue.js';
 import type { Dispatcher } from '../dispatcher.js';
@@ -302,8 +303,10 @@ export class VoiceStore {
 
   /** Its alert is on air, next for it, or being previewed. */
   private isDue(id: string): boolean {
-    const alert = this.dispatcher.situation.state.copies.get(id)?.alert;
-    const isQueued = alert?.copies.some(({ stage }) => stage === 'queued' || stage === 'on-air');
-    return isQueued || this.previewed.some((other) => other === alert);
+    const at = this.dispatcher.situation;
+    const alert = at.state.copies.get(id)?.alert;
+    if (!alert) return false;
+    const isNext = airsSoon(at, alert) && isNearItsTurn(at, alert, (other) => isReady(at, other));
+    return isNext || this.previewed.includes(alert);
   }
 }

@@ -15,6 +15,7 @@ import { isEnglish } from '../../same/language.js';
 import { printable } from '../../same/text.js';
 import { SECOND_MS } from '../../same/time.js';
 import type { Pronunciation } from '../../speech/prepare.js';
+import type { Rank } from '../../speech/queue.js';
 import { speakScript, type Speech } from '../../speech/speak.js';
 import { inSlices } from '../../work/queue.js';
 import { MAX_SECONDS, type MessageAudio, ownRecording, type RecordingOptions } from './recording.js';
@@ -23,10 +24,12 @@ export interface CapAudioOptions extends RecordingOptions {
   /** A speech command in place of the standard voices. */
   speech?: string[];
   pronunciations?: Pronunciation[];
+  rank?: Rank;
   /** How long a primary language that is ready waits for the others. */
   patienceMs?: number;
   /** What `signal` is to the primary language. They may still be coming when that is all in. */
   secondarySignal?: AbortSignal;
+  secondaryRank?: Rank;
 }
 
 /** With no samples, `reason` says why. */
@@ -101,7 +104,8 @@ async function inLanguage(
 
 /** It is got whole even if it is a stream, since its length settles where it airs. */
 export function secondaryAudio(rendition: Rendition, options: CapAudioOptions): SecondaryAudio {
-  const own = { waitMs: SECONDARY_DOWNLOAD_MS, ...options, isWhole: true, signal: options.secondarySignal };
+  const rank = options.secondaryRank;
+  const own = { waitMs: SECONDARY_DOWNLOAD_MS, ...options, rank, isWhole: true, signal: options.secondarySignal };
   const outcome = inLanguage(rendition, MAX_SECONDS, own).catch(messageOf);
   return {
     language: rendition.language,

@@ -2,9 +2,12 @@
 import { asOne, type AudioResource, waysTo } from '../../cap/info.js';
 import type { Rendition, Renditions } from '../../cap/languages.js';
 import { messageOf } from '../../same/errors.js';
+import { WANTED_NOW } from '../../speech/speak.js';
+import { airsSoon, isNearItsTurn } from '../../station/air-order.js';
 import { type Alert, type AlertCopy, isEan } from '../../station/alert.js';
 import { copiesToAir, isAudioWanted } from '../../station/copies.js';
 import type { CapEntry, Entry, SystemEntry } from '../../station/entries.js';
+import { copyToFetch } from '../../station/waiting.js';
 import type { RecordingReader } from '../../message/recording-reader.js';
 import type { CopyEnding } from '../../same/message.js';
 import type { InLanguages, LanguageScript } from '../../same/script.js';
@@ -36,6 +39,8 @@ interface AudioFetch {
   /** How it will have ended, once its blocks run out. */
   ending: CopyEnding;
   reading: boolean;
+  /** The latest reading. Never rejects. */
+  work?: Promise<void>;
 }
 
 function gist({ input, reference, result, signature, vouched, header, text }: Omit<CapEntry, 'alert'>): string {
@@ -117,10 +122,19 @@ export class CapInbox {
     void this.dispatcher.track(Promise.resolve(this.pollFeeds?.()).then(() => this.polls.set(copy, true)));
   }
 
+  /** Speech fills the memory and can be made at any time, so it is left until its alert's turn is near. */
   fetch(copy: AlertCopy): void {
     if (this.fetching.has(copy.id)) return;
-    const fetching = this.newFetch(copy);
-    this.run(fetching, this.begin(fetching));
+    const isSpoken = (one: AlertCopy): boolean => this.isToBeSpoken(one);
+    if (!isSpoken(copy) || isNearItsTurn(this.dispatcher.situation, copy.alert, isSpoken)) this.startFetch(copy);
+  }
+
+  /** For a person who wants to hear a waiting alert, however far off its turn is. */
+  async speakNow(id: string): Promise<void> {
+    const at = this.dispatcher.situation;
+    const waiting = at.state.copies.get(id);
+    const copy = waiting && at.state.waiting.has(waiting) ? copyToFetch(at, waiting) : undefined;
+    if (copy && this.isToBeSpoken(copy)) await (this.fetching.get(copy.id) ?? this.startFetch(copy)).work;
   }
 
   /** For an alert that another unit is to air. May be called again and again. An EAN's audio is live, and is left. */
@@ -162,6 +176,21 @@ export class CapInbox {
     for (const fetching of this.fetching.values()) this.end(fetching);
   }
 
+  private isToBeSpoken({ id, source }: AlertCopy): boolean {
+    return source === 'cap' && !this.documents.get(id)?.primary.audio;
+  }
+
+  private startFetch(copy: AlertCopy): AudioFetch {
+    const fetching = this.newFetch(copy);
+    this.run(fetching, this.begin(fetching));
+    return fetching;
+  }
+
+  /** As the air will take them. */
+  private speechRank({ alert, ruling, received }: AlertCopy): number[] {
+    return [airsSoon(this.dispatcher.situation, alert) ? WANTED_NOW : 0, ruling.priority, -received];
+  }
+
   private newFetch(copy: AlertCopy): AudioFetch {
     const fetching: AudioFetch = {
       copy,
@@ -184,7 +213,7 @@ export class CapInbox {
 
   private run(fetching: AudioFetch, work: Promise<void>): void {
     fetching.reading = true;
-    void this.dispatcher.track(
+    fetching.work = this.dispatcher.track(
       work.then(
         () => void (fetching.reading = false),
         (error) => {
@@ -206,6 +235,8 @@ export class CapInbox {
     const { id, input, ruling } = fetching.copy;
     return {
       priority: ruling.priority,
+      rank: () => [...this.speechRank(fetching.copy), 1],
+      secondaryRank: () => [...this.speechRank(fetching.copy), 0],
       rate: config.devices.rate,
       levelDbfs: config.air.levelDbfs,
       speech: config.speech,

@@ -60,7 +60,7 @@ export class FrontPanel {
     private readonly config: () => Config,
     private readonly inputs: MonitoredInput[],
     private readonly units: UnitFeed[],
-    private readonly capInbox: Pick<CapInbox, 'laterLanguages'>,
+    private readonly capInbox: Pick<CapInbox, 'laterLanguages' | 'speakNow'>,
     private readonly voices: Pick<VoiceStore, 'preview'>,
     private readonly orders: Orders,
     private readonly outputWatch: Pick<OutputWatch, 'levels'>,
@@ -145,7 +145,8 @@ export class FrontPanel {
   }
 
   /** A WAV of the voice that a held or queued alert would air, in pieces. */
-  heldAudio(alert: string): Promise<Uint8Array[] | undefined> {
+  async heldAudio(alert: string): Promise<Uint8Array[] | undefined> {
+    await this.capInbox.speakNow(alert);
     return this.voices.preview(alert);
   }
 
