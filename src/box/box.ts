@@ -116,7 +116,15 @@ export class Box {
     this.voices = voices;
     this.inputs = config.inputs.map(
       (input) =>
-        new MonitoredInput(input, dispatcher, records, current, (input.airMonitor && airMonitors) || voices, recent),
+        new MonitoredInput(
+          input,
+          dispatcher,
+          records,
+          current,
+          (input.airMonitor && airMonitors) || voices,
+          recent,
+          () => this.inputs,
+        ),
     );
     this.units = config.units.map(({ name }) => new UnitFeed(name, dispatcher, records));
     this.senderWatch = new SenderWatch(dispatcher, records, current);

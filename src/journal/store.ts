@@ -185,7 +185,7 @@ export class EntryStore {
     const lastAbout = 'SELECT CAST(event AS BLOB) AS event FROM entries WHERE alert = ? ORDER BY id DESC LIMIT 1';
     const [known] = named ? this.all<{ event: ArrayBuffer | null }>(lastAbout, named) : [];
     // An alarm's subject is an alert if we know one by that name, and otherwise an input or a feed.
-    const alert = subject && !known ? undefined : named;
+    const alert = known || named !== subject ? named : undefined;
     const subjectAsInput = known ? undefined : subject;
     const input = 'input' in entry ? entry.input : subjectAsInput;
     const event = eventOf(entry) ?? textOf(known?.event) ?? null;

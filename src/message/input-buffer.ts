@@ -6,6 +6,8 @@ import type { ReceiverEvent, SpanEvent } from '../modem/events.js';
 const BURST_SECONDS = 40;
 /** The start of a voice is known only some seconds after it. */
 const KEEP_SECONDS = 12;
+/** Kept from before a tone, which is where a header would have been. */
+export const BEFORE_TONE_SECONDS = 10;
 
 export interface SignalSpan extends Pick<SpanEvent, 'kind' | 'sameDbfs'> {
   from: number;
@@ -20,11 +22,19 @@ export class InputBuffer extends Tape {
     return this.spans.some(({ kind, to }) => kind !== 'burst' && to === Infinity);
   }
 
+  hasHadToneSince(seconds: number): boolean {
+    return this.spans.some(({ kind, to }) => kind !== 'burst' && to > seconds);
+  }
+
   push(samples: Float32Array): void {
     this.append(samples);
     const { seconds } = this;
-    const oldest = this.spans.find(({ kind, from }) => kind === 'burst' && from > seconds - BURST_SECONDS);
-    this.forgetBefore(Math.min(seconds - KEEP_SECONDS, (oldest?.from ?? Infinity) - 2));
+    let keptFrom = seconds - KEEP_SECONDS;
+    for (const { kind, from } of this.spans) {
+      const leadSeconds = kind === 'burst' ? 2 : BEFORE_TONE_SECONDS;
+      if (from > seconds - BURST_SECONDS) keptFrom = Math.min(keptFrom, from - leadSeconds);
+    }
+    this.forgetBefore(keptFrom);
   }
 
   mark(event: ReceiverEvent): void {

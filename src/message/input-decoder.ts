@@ -9,6 +9,7 @@ import { isFarBelow } from '../modem/level.js';
 import { Receiver } from '../modem/receiver.js';
 import type { Copy } from './copy.js';
 import { InputBuffer } from './input-buffer.js';
+import { type HeardAudio, StrayTones } from './stray-tones.js';
 import { identityOf, type UnclosedMessages } from './unclosed-messages.js';
 import { LAG_SECONDS, VoiceExtractor, type VoiceSettings } from './voice-extractor.js';
 
@@ -25,7 +26,7 @@ export interface OpenedMessage extends VoiceSettings {
   /** Its audio can never air, so the same header, should it come again, needs a copy of its own. */
   isUntimely?: boolean;
   /** Takes the input's audio as it was heard. */
-  heard: { write(samples: Float32Array): void; close(): void };
+  heard: HeardAudio;
 }
 
 export interface InputDecoderHost {
@@ -33,6 +34,8 @@ export interface InputDecoderHost {
   /** A header that repeats that of an open message. */
   repeat(event: HeaderEvent): void;
   signal(event: AttentionEvent | EomEvent, alert?: string): void;
+  /** A whole attention signal with no header, or with only the lone burst that is logged as `loneBurst`. */
+  strayTone(tone: AttentionEvent, loneBurst?: string): HeardAudio | undefined;
 }
 
 interface FollowedMessage extends OpenedMessage {
@@ -52,6 +55,7 @@ export class InputDecoder {
   /** While one is alive, V8 keeps the code that it compiled for them. */
   static lastExtractor?: VoiceExtractor;
   private readonly buffer: InputBuffer;
+  private readonly strays: StrayTones;
   private receiver: Receiver;
   /** When the present receiver was started. */
   private origin = 0;
@@ -63,15 +67,22 @@ export class InputDecoder {
     private readonly unclosed: UnclosedMessages,
   ) {
     this.buffer = new InputBuffer(rate);
+    this.strays = new StrayTones(this.buffer, (tone) =>
+      host.strayTone(tone, this.ownersOf(tone).at(-1)?.copy.origin.id),
+    );
     this.receiver = new Receiver(rate);
   }
 
   get isFollowing(): boolean {
-    return this.following.length > 0;
+    return this.following.length > 0 || this.strays.isRecording;
   }
 
   get lamps(): { header: boolean; tone: boolean } {
     return { header: this.open.length > 0, tone: this.buffer.isToneSounding };
+  }
+
+  hasHadToneWithin(seconds: number): boolean {
+    return this.buffer.hasHadToneSince(this.buffer.seconds - seconds);
   }
 
   push(samples: Float32Array): void {
@@ -91,6 +102,7 @@ export class InputDecoder {
     for (const event of this.receiver.flush()) this.take(event);
     this.receiver = new Receiver(this.rate);
     this.origin = seconds;
+    this.strays.endAt(seconds);
     for (const message of this.following) {
       const { copy, extractor } = message;
       if (!copy.endless) extractor.closeAt(seconds, 'input-lost');
@@ -111,6 +123,16 @@ export class InputDecoder {
     return this.open.filter(({ header }) => !isFarBelow(event.levelDbfs, header.levelDbfs));
   }
 
+  /** Those for which the event is neither crosstalk nor far louder than their header. */
+  private ownersOf(event: { levelDbfs: number }): FollowedMessage[] {
+    return this.within(event).filter((message) => !isFarAbove(event, message));
+  }
+
+  private hasHeader(tone: AttentionEvent): boolean {
+    const isRead = ({ header }: FollowedMessage): boolean => header.validation !== 'unverified';
+    return this.ownersOf(tone).some(isRead) || this.unclosed.hasHeaderFor(tone);
+  }
+
   private take(relative: ReceiverEvent): void {
     const event = { ...relative, at: relative.at + this.origin };
     this.buffer.mark(event);
@@ -119,9 +141,11 @@ export class InputDecoder {
     if (event.type !== 'attention' && event.type !== 'eom') return;
     const messages = this.within(event);
     if (event.type === 'attention') this.unclosed.tone(event, messages.length > 0);
-    const own = messages.filter((message) => !message.overtaken && !isFarAbove(event, message));
+    const own = this.ownersOf(event).filter(({ overtaken }) => !overtaken);
     this.host.signal(event, (own.at(-1) ?? messages.at(-1))?.copy.origin.id);
+    if (event.type === 'attention' && !this.hasHeader(event)) this.strays.tone(event);
     if (event.type !== 'eom') return;
+    this.strays.endAt(event.at + AFTER_SECONDS, event.levelDbfs);
     this.unclosed.eom(event);
     for (const message of messages) message.extractor.closeAt(event.at, own.includes(message) ? 'eom' : 'next-alert');
   }
@@ -144,7 +168,10 @@ export class InputDecoder {
     const extractor = new VoiceExtractor(isStillBuffered ? begun : event, this.buffer, opened.copy, opened);
     if (!isStillBuffered) extractor.markLost();
     extractor.mayBeMidMessage = earlier.length === 0 && this.unclosed.mayBeMidMessage(event);
-    if (event.validation !== 'unverified') this.unclosed.header(event);
+    if (event.validation !== 'unverified') {
+      this.unclosed.header(event);
+      this.strays.endAt(event.at, event.levelDbfs);
+    }
     this.following.push({
       ...opened,
       header: event,
@@ -175,6 +202,7 @@ export class InputDecoder {
 
   private follow(): void {
     const { seconds } = this.buffer;
+    this.strays.record();
     for (const message of this.following) {
       const { copy, extractor, heard } = message;
       if (seconds > this.origin) copy.isDown = false;

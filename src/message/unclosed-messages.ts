@@ -31,8 +31,13 @@ export class UnclosedMessages {
 
   /** `isFollowed` if it is part of a message that is open. */
   tone(tone: Signal, isFollowed: boolean): void {
-    const hasHeader = isFollowed || this.headers.some(({ at }) => tone.at < at + OWN_TONE_SECONDS);
-    this.strayTone = hasHeader ? undefined : tone;
+    this.strayTone = isFollowed || this.hasHeaderFor(tone) ? undefined : tone;
+  }
+
+  hasHeaderFor(tone: Signal): boolean {
+    return this.headers.some(
+      ({ at, levelDbfs }) => tone.at < at + OWN_TONE_SECONDS && !isFarBelow(levelDbfs, tone.levelDbfs),
+    );
   }
 
   eom(eom: Pick<Signal, 'levelDbfs'>): void {

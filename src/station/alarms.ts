@@ -12,6 +12,7 @@ export const NOTICES = [
   'late',
   'interrupted',
   'area-omitted',
+  'missed-header',
   'entries-lost',
 ] as const;
 

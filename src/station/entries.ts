@@ -207,6 +207,9 @@ export interface AlarmEntry {
   units?: string[];
   /** With `wrong-station`: who was heard. */
   sender?: string;
+  /** With `missed-header`: the id of the audio that is kept, and the input that carried it. */
+  alert?: string;
+  input?: string;
   reason: string;
 }
 

@@ -142,9 +142,9 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
       .flatMap((alert) => journal.query({ alert, limit: MOST_ENTRIES }))
       .sort((a, b) => a.id - b.id);
     if (entries.length === 0) throw new Refusal(404, 'The log has no such alert.');
-    const headers = entries.filter((entry) => entry.type === 'header');
+    const heard = entries.filter((entry) => entry.type === 'header' || entry.type === 'alarm');
     const recordings = [
-      ...headers.map(({ alert, input }) => ({ alert, input, kind: 'heard' as const })),
+      ...heard.flatMap(({ alert, input }) => (alert ? { alert, input, kind: 'heard' as const } : [])),
       ...copies.map((alert) => ({ alert, kind: 'aired' as const })),
     ];
     return {

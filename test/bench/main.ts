@@ -8,8 +8,9 @@ import { MUSIC, SPEECH } from '../support/simulator/damage.js';
 import { audit } from './audit.js';
 import { channels, confidence, latency, noise, paths, silence } from './reading.js';
 import { speed } from './speed.js';
+import { missedHeaders } from './tones.js';
 
-const PARTS = { noise, channels, paths, confidence, silence, latency, speed, audit };
+const PARTS = { noise, channels, paths, confidence, silence, tones: missedHeaders, latency, speed, audit };
 const asked = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 const missing = lacking('multimon-ng', 'atest', 'sox', 'ffmpeg', 'time', MUSIC, SPEECH);
 if (missing.length > 0 || asked.some((name) => !(name in PARTS))) {
@@ -26,7 +27,7 @@ process.chdir(folder);
 try {
   for (const name of asked) {
     console.log(`\n## ${name}\n`);
-    PARTS[name](process.env.SEED ?? '1');
+    await PARTS[name](process.env.SEED ?? '1');
   }
 } finally {
   rmSync(folder, { recursive: true });

@@ -7,7 +7,7 @@ import { expect, test } from 'vitest';
 import { button, goTo, openPage, signedIn } from '../support/browser.js';
 import { CLUSTER, say, unit } from '../support/cluster.js';
 import { needs, ROOT } from '../support/needs.js';
-import { alert, header } from '../support/rehearsal.js';
+import { alert, header, studio } from '../support/rehearsal.js';
 import { eventually, serveHeld, serveStage } from '../support/web.js';
 
 const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
@@ -46,6 +46,18 @@ test('a chief signs an unsigned week, and a later note on our own missed test is
     /ADDED AFTER SIGNING\s+Our own test, week of 2026-03-08\s+The box was in the shop/,
   );
   expect(await explain.count()).toBe(0);
+});
+
+test('a tone with no header can be played from its alarm', async (context) => {
+  const { bursts, join, tone, voice } = studio();
+  const plays = [['nwr', join(tone('nws'), voice(3), bursts('NNNN'))]];
+  const web = await serveStage({ password: true, plays, record: false });
+  await web.scene.until(20);
+  const page = await signedIn(context, web);
+  await page.getByRole('link', { name: 'Listen', exact: true }).click();
+  const player = page.locator('audio[aria-label="As heard on nwr"]');
+  const seconds = await player.evaluate(async (audio) => audio.play().then(() => audio.duration));
+  expect(seconds).toBeCloseTo(14.5, 0);
 });
 
 test("a chief signs one station's report of a cluster, which shows its unit's word and its air", async (context) => {

@@ -1,7 +1,8 @@
 // One monitored input: what it hears goes to the station, and its faults become alarms.
 import type { Config } from '../../config/config.js';
 import type { InputListener } from '../../devices/ports.js';
-import type { HeaderEvent } from '../../modem/events.js';
+import type { AttentionEvent, HeaderEvent } from '../../modem/events.js';
+import { isFarBelow } from '../../modem/level.js';
 import { parseHeader } from '../../same/header.js';
 import { SECOND_MS } from '../../same/time.js';
 import type { Dispatcher } from '../dispatcher.js';
@@ -9,8 +10,12 @@ import type { InputStatus } from '../operator/messages.js';
 import type { RecordKeeper } from '../records/record-keeper.js';
 import type { Copy, CopyOrigin } from '../../message/copy.js';
 import { InputDecoder, type InputDecoderHost, type OpenedMessage } from '../../message/input-decoder.js';
+import type { HeardAudio } from '../../message/stray-tones.js';
 import { UnclosedMessages } from '../../message/unclosed-messages.js';
+import { raised } from '../../station/alarms.js';
+import { isReception } from '../../station/alert.js';
 import type { Entry } from '../../station/entries.js';
+import { SIMULTANEOUS_MS } from './crosstalk.js';
 import { LevelWatch, NO_LEVEL_DBFS } from './level-watch.js';
 
 /** Long enough for the receiver to give up on a header whose other bursts never came. */
@@ -36,6 +41,7 @@ export class MonitoredInput implements InputListener {
     private readonly config: () => Config,
     private readonly messages: { open(origin: CopyOrigin): Copy },
     recent: Entry[],
+    private readonly allInputs: () => MonitoredInput[],
   ) {
     this.name = name;
     this.role = airMonitor ? { airMonitor: true } : {};
@@ -102,8 +108,43 @@ export class MonitoredInput implements InputListener {
         this.dispatcher.settle();
       },
       signal: (event, alert) => this.dispatcher.log({ ...event, at: this.placed(event.at), alert, input: this.name }),
+      strayTone: (tone, loneBurst) => this.strayTone(tone, rate, loneBurst),
     };
     return new InputDecoder(rate, host, this.unclosed);
+  }
+
+  /** It has just carried a tone of its own, so much louder that this one is its crosstalk. */
+  private drowns(tone: AttentionEvent): boolean {
+    const hasHadTone = this.decoder?.hasHadToneWithin(SIMULTANEOUS_MS / SECOND_MS) ?? false;
+    return hasHadTone && isFarBelow(tone.levelDbfs, this.watch.levelDbfs);
+  }
+
+  /** An air monitor brings no alerts to lose. What it should have carried is awaited, and has its own alarms. */
+  private strayTone(tone: AttentionEvent, rate: number, loneBurst?: string): HeardAudio | undefined {
+    const isCrosstalk = this.allInputs().some((other) => other !== this && other.drowns(tone));
+    if (this.role.airMonitor || isCrosstalk) return undefined;
+    const id = this.records.newId(this.dispatcher.now());
+    const heard = this.records.recording(id, 'heard', rate);
+    if (!loneBurst) {
+      this.raiseMissedHeader(id, tone, 'no header');
+      return heard;
+    }
+    // That alert may yet be validated, here or on another source, so it is judged once its message is over.
+    const close = (): void => {
+      heard.close();
+      const copies = this.dispatcher.situation.state.copies.get(loneBurst)?.alert.copies ?? [];
+      const isValidated = copies.some(({ arrival }) => isReception(arrival));
+      if (!isValidated) this.raiseMissedHeader(id, tone, 'only one burst of a header');
+    };
+    return { write: heard.write, close };
+  }
+
+  private raiseMissedHeader(alert: string, { kind, seconds }: AttentionEvent, lack: string): void {
+    const { dispatcher, name: input } = this;
+    const signal = `${Math.round(seconds)} s of ${kind === 'nws' ? 'the 1050 Hz tone' : 'attention signal'}`;
+    const reason = `${input} carried ${signal} with ${lack}, so an alert may have been lost`;
+    dispatcher.log({ ...raised('missed-header', input, reason), alert, input });
+    dispatcher.settle();
   }
 
   /** A message that began before a restart may still be going on. */

@@ -34,6 +34,10 @@ const WORDS: Record<AlarmKind, [headline: string, advice: string]> = {
     'An alert leaves out part of our area',
     'Read it in the Log, and ask the agency whether to send it for the place that is missing.',
   ],
+  'missed-header': [
+    'Input * carried an alert tone with no header',
+    'Nothing aired from it. Listen to it in the Log. If it is an alert for our area that has not aired, send it yourself.',
+  ],
   'entries-lost': ['Part of the log may be lost', 'Call the engineer. Write down any alerts that you remember.'],
   'missed-test': ['* missed its weekly test', 'Check the receiver, ask that station, and explain it here.'],
   'missed-rmt': [

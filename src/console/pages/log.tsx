@@ -50,7 +50,8 @@ function rowsOf(page: AlertPage | LogPage, timezone: string): Row[] {
     });
   }
   return page.entries.map((entry) => ({
-    key: String(entry.id),
+    // An alarm with audio of its own is linked to by that.
+    key: (entry.type === 'alarm' && entry.alert) || String(entry.id),
     time: entry.time,
     alert: 'alert' in entry ? entry.alert : undefined,
     kind: 'line',

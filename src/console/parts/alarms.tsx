@@ -20,7 +20,7 @@ function explanationOf({ kind, subject = '' }: AlarmStatus): NoteSubject | undef
 
 /** Any alarm can be marked as seen. A notice can also be cleared, and a missed test explained. */
 function AlarmRow({ alarm, timezone, notice }: { alarm: AlarmStatus; timezone: string; notice: boolean }): JSX.Element {
-  const { kind, subject, reason, time, headline, advice, seenBy } = alarm;
+  const { kind, subject, alert, reason, time, headline, advice, seenBy } = alarm;
   const order = useOrder(`Acknowledge “${headline}”`);
   const [explaining, setExplaining] = useState(false);
   const acknowledge = (keep: boolean) => (): void =>
@@ -37,6 +37,7 @@ function AlarmRow({ alarm, timezone, notice }: { alarm: AlarmStatus; timezone: s
         <small class="dim">{[since, seenBy && `seen by ${seenBy}`, kind].filter(Boolean).join(' · ')}</small>
       </div>
       <span class="buttons">
+        {alert && <a href={`#log?show=Alarms&open=${alert}`}>Listen</a>}
         {explanation && (
           <OrderButton asks onPress={() => setExplaining(true)}>
             Explain

@@ -4,7 +4,7 @@ import { filtered, hiss, mix, MUSIC, programme, SPEECH } from './damage.js';
 import { Dice } from './dice.js';
 import { anyHeader, RATE, silence, thrice, tones } from './sender.js';
 
-function excerpt(folder, seconds, dice: Dice) {
+export function excerpt(folder, seconds, dice: Dice) {
   const all = programme(folder),
     length = Math.round(seconds * RATE),
     from = dice.below(all.length - length);
