@@ -54,32 +54,42 @@ function cutAtSentence(text: string, room: number): string {
   if (oneLine(text).length <= room) return text;
   const start = (text.match(/\n+|[^]/g) ?? []).slice(0, Math.max(0, room)).join('');
   const [sentences = ''] = /^[^]*[.!?](?=\s)/.exec(start) ?? [];
-  const [words = start] = /^[^]*\S(?=\s)/.exec(start) ?? [];
+  const [wholeWords = start] = /^[^]*\S(?=\s)/.exec(start) ?? [];
   // A sentence that takes most of the room is a list, of which the start is worth having.
-  return joined(sentences.length > start.length / 2 ? sentences : words, CUT_MARK);
+  return joined(sentences.length > start.length / 2 ? sentences : wholeWords, CUT_MARK);
 }
 
 /** ECIG leaves out the headline and what is written for phones, but they may be all that limits an alert to one street. */
-function lastResort(info: Element): string {
+function lastResort(info: Element, instruction: string): string {
   const [headline, long, short] = [
     childText(info, 'headline'),
     ...['CMAMlongtext', 'CMAMtext'].map((name) => named(info, 'parameter', name).at(0) ?? ''),
   ].map(tidy);
   const forPhones = long || short;
   const unstopped = (text: string): string => text.toLowerCase().replace(/[.!]$/, '');
-  if (!forPhones || unstopped(headline).includes(unstopped(forPhones))) return headline;
-  if (unstopped(forPhones).includes(unstopped(headline))) return forPhones;
-  return joined(headline.replace(/[^.!?]$/, '$&.'), forPhones);
+  const has = (text: string, part: string): boolean => unstopped(text).includes(unstopped(part));
+  const opening = headline.replace(/[^.!?]$/, '$&.');
+  if (instruction) return has(instruction, headline) ? '' : opening;
+  if (has(headline, forPhones)) return headline;
+  return has(forPhones, headline) ? forPhones : joined(opening, forPhones);
+}
+
+/** Senders fill a field that they must not leave empty with "." or "N/A". */
+function words(text: string): string {
+  const tidied = tidy(text);
+  return /^(n\/?a|none|null)?[-. ]*$/i.test(tidied) ? '' : tidied;
 }
 
 export function wordingOf(info: Element): Wording {
   const wording = {
-    own: tidy(named(info, 'parameter', 'EASText').at(0) ?? ''),
+    own: words(named(info, 'parameter', 'EASText').at(0) ?? ''),
     senderName: oneLine(tidy(childText(info, 'senderName'))),
-    description: tidy(childText(info, 'description')),
-    instruction: tidy(childText(info, 'instruction')),
+    description: words(childText(info, 'description')),
+    instruction: words(childText(info, 'instruction')),
   };
-  return bodyOf(wording) ? wording : { ...wording, description: lastResort(info) };
+  return wording.own || wording.description
+    ? wording
+    : { ...wording, description: lastResort(info, wording.instruction) };
 }
 
 /** All but who sent it. */

@@ -4,6 +4,7 @@ import type { Element } from '@xmldom/xmldom';
 import { describeHeader } from '../same/describe.js';
 import { messageOf } from '../same/errors.js';
 import { formatHeader, MAX_LOCATIONS, type Header } from '../same/header.js';
+import { STATES } from '../same/states.js';
 import { printable } from '../same/text.js';
 import { durationCode, MINUTE_MS, parseInstant, stampOf } from '../same/time.js';
 import { eventClass } from '../same/codes.js';
@@ -137,8 +138,16 @@ function placesOf(info: Element): { locations: string[]; omitted: string[] } {
   return { locations, omitted: [...others] };
 }
 
+/** The Weather Service's own code for a county, such as IDC001. A forecast zone's has no SAME code. */
+function countyOf(ugc: string): string {
+  const [state] = [...STATES].find(([, { postal }]) => ugc.startsWith(`${postal}C`)) ?? [];
+  return state ? `0${state}${ugc.slice(3)}` : '';
+}
+
 function everyPlaceIn(infos: Element[]): string[] | undefined {
-  const codes = infos.flatMap((info) => geocodes(info, 'SAME', 'FIPS6').flat()).filter((code) => /^\d{6}$/.test(code));
+  const given = (...names: string[]): string[] => infos.flatMap((info) => geocodes(info, ...names).flat());
+  const same = given('SAME', 'FIPS6');
+  const codes = (same.length > 0 ? same : given('UGC').map(countyOf)).filter((code) => /^\d{6}$/.test(code));
   return codes.length > 0 ? [...new Set(codes)] : undefined;
 }
 

@@ -6,7 +6,8 @@ import { named } from './info.js';
 const VTEC = /\b([OTEX])\.([A-Z]{3})\.([A-Z]{4}\.[A-Z]{2}\.[A-Z]\.\d{4})\.\d{6}T\d{4}Z-(\d{6}T\d{4}Z)/g;
 const MOST_EVENTS = 50;
 const ENDINGS = ['CAN', 'EXP', 'UPG'];
-const IN_FORCE = ['NEW', 'CON', 'COR', 'EXT', 'EXA', 'EXB'];
+const NEW_PLACES = ['EXA', 'EXB'];
+const IN_FORCE = ['NEW', 'CON', 'COR', 'EXT', ...NEW_PLACES];
 const THREATS = ['tornadoDamageThreat', 'flashFloodDamageThreat', 'thunderstormDamageThreat'];
 
 export interface Vtec {
@@ -30,7 +31,12 @@ export function vtecOf(info: Element): Vtec | undefined {
   const live = meant.filter(({ action }) => IN_FORCE.includes(action));
   const hasTopThreat = named(info, 'parameter', ...THREATS).some((threat) => /CATASTROPHIC|DESTRUCTIVE/i.test(threat));
   return {
-    inForce: live.map(({ id, until }) => ({ id, until, isEmergency: hasTopThreat || undefined })),
+    inForce: live.map(({ action, id, until }) => ({
+      id,
+      until,
+      isExtended: NEW_PLACES.includes(action) || undefined,
+      isEmergency: hasTopThreat || undefined,
+    })),
     ended: meant.map(({ id }) => id).filter((id) => !live.some((value) => value.id === id)),
     onlyContinues: live.every(({ action }) => action === 'CON'),
     isTest,

@@ -5,6 +5,8 @@ export interface WeatherEvent {
   id: string;
   /** As VTEC writes it. All zeros is until further notice. */
   until: string;
+  /** The message extends it to the places that it lists. */
+  isExtended?: true;
   /** The Weather Service has raised it to its highest threat, as in a tornado emergency. */
   isEmergency?: true;
 }

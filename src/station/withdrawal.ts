@@ -1,12 +1,12 @@
 // What a CAP Update or Cancel keeps off the air (ECIG 3.8). A header that has gone out runs to its EOM.
 //  1. No copy of a canceled alert airs, from any source.
-//  2. The CAP message that an Update names is taken off the queue.
+//  2. The CAP message that an Update names is taken off the queue, unless the Update is the Weather Service's.
 //  3. Its other copies are kept off the air only while the correction will air, or has. Otherwise the warning is
 //     still in force, and they bring it.
 //  4. One that holds only for some places counts once all of ours have been withdrawn.
 //  5. A Weather Service message is news only if it brings an event, an end or a threat that some place of ours has
 //     not had.
-import { NATIONWIDE } from '../same/places.js';
+import { NATIONWIDE, overlaps } from '../same/places.js';
 import type { WeatherEvent } from '../same/weather-event.js';
 import { type Alert, type AlertCopy, isRefused } from './alert.js';
 import type { CapEntry } from './entries.js';
@@ -20,6 +20,26 @@ function messageOf({ arrival }: AlertCopy): CapEntry | undefined {
   return arrival.type === 'cap' ? arrival : undefined;
 }
 
+function weatherCopies({ copies }: StationState): [AlertCopy, CapEntry][] {
+  const found: [AlertCopy, CapEntry][] = [];
+  for (const copy of copies.values()) {
+    const message = messageOf(copy);
+    if (message?.weather && copy.stage !== 'ignored') found.push([copy, message]);
+  }
+  return found;
+}
+
+/** A county has several forecast zones, so one product may both end an event there and keep it in force. */
+function placesOf(state: StationState, withdrawal: CapEntry): string[] {
+  const { places = [NATIONWIDE], ends } = withdrawal;
+  if (!ends) return places;
+  const keepsInForce = (other: CapEntry): boolean =>
+    sentOf(other) >= sentOf(withdrawal) && (other.weather ?? []).some(({ id }) => ends.includes(id));
+  const keeping = weatherCopies(state).filter(([, other]) => other.vouched && keepsInForce(other));
+  const kept = keeping.flatMap(([{ fields }]) => fields.locations);
+  return places.filter((place) => !kept.some((code) => overlaps(code, place)));
+}
+
 /** Those that name a message, or end one of its events. A county may be added to an event again, after that. */
 function against({ withdrawals }: StationState, message: CapEntry): CapEntry[] {
   const of = (name = ''): CapEntry[] => withdrawals.get(name)?.entries ?? [];
@@ -28,10 +48,10 @@ function against({ withdrawals }: StationState, message: CapEntry): CapEntry[] {
 }
 
 /** The one that withdraws the last of our places. Cancels count first. */
-function decisive({ plant }: Situation, { fields, input }: AlertCopy, all: CapEntry[]): CapEntry | undefined {
+function decisive({ state, plant }: Situation, { fields, input }: AlertCopy, all: CapEntry[]): CapEntry | undefined {
   const places: string[] = [];
   for (const withdrawal of [...all.filter(({ cancels }) => cancels), ...all.filter(({ cancels }) => !cancels)]) {
-    places.push(...(withdrawal.places ?? [NATIONWIDE]));
+    places.push(...placesOf(state, withdrawal));
     if (coversOurPart(plant.settings, places, fields, input)) return withdrawal;
   }
   return undefined;
@@ -41,7 +61,12 @@ function decisive({ plant }: Situation, { fields, input }: AlertCopy, all: CapEn
 export function naming(at: Situation, copy: AlertCopy): CapEntry | undefined {
   const hasPower = (one: CapEntry): boolean => one.vouched || (copy.doubt !== undefined && one.input === copy.input);
   const message = messageOf(copy);
-  return message && decisive(at, copy, against(at.state, message).filter(hasPower));
+  const all = message ? against(at.state, message).filter(hasPower) : [];
+  return decisive(
+    at,
+    copy,
+    all.filter(({ cancels, weather }) => cancels ?? !weather),
+  );
 }
 
 /**
@@ -83,36 +108,35 @@ export function withdrawalOf(at: Situation, copy: AlertCopy): CapEntry | undefin
   return withdrawalOfAlert(at, copy) ?? naming(at, copy);
 }
 
-/** Its alert has reached listeners or a person, or is on its way to them. */
-function isTold(at: Situation, copy: AlertCopy): boolean {
+/** Its alert has reached listeners or a person, or is on its way to them and is not to be replaced by `later`. */
+function isTold(at: Situation, copy: AlertCopy, later: CapEntry): boolean {
   const { transmissions, waiting, awaited, copies } = copy.alert;
   const ending = transmissions.at(-1)?.end;
-  const withdrawal = withdrawalOf(at, copy);
-  if (withdrawal?.cancels) return false;
   if (transmissions.length > 0) return ending?.cause !== 'fault' && ending?.cause !== 'ean';
   if (copies.some(isRefused) || copy.decision?.cause === 'continued') return true;
-  return waiting.length + awaited.length > 0 && !withdrawal;
+  const isReplaced = waiting.length > 0 && later.updates?.includes(copy.reference ?? '');
+  return waiting.length + awaited.length > 0 && !isReplaced && !withdrawalOf(at, copy);
+}
+
+function says(other: CapEntry, message: CapEntry, event: WeatherEvent): boolean {
+  const said = other.weather?.find(({ id }) => id === event.id);
+  if (!said || sentOf(other) > sentOf(message)) return said !== undefined;
+  return said.until === event.until && !event.isExtended && (said.isEmergency ?? !event.isEmergency);
 }
 
 /** Rule 5. The reason why a copy is no news, if it is none. */
 export function whyContinued(at: Situation, copy: AlertCopy): string | undefined {
-  const events = messageOf(copy)?.weather;
-  if (!events || copy.ruling.action === 'log') return undefined;
-  const mayStandFor = (other: AlertCopy): boolean =>
-    other.alert !== copy.alert &&
-    other.stage !== 'ignored' &&
-    (!other.doubt || copy.doubt !== undefined || other.stage === 'aired');
-  const others = [...at.state.copies.values()].filter(mayStandFor);
-  function isOld({ id, until, isEmergency }: WeatherEvent): boolean {
-    const isSame = (earlier: WeatherEvent): boolean =>
-      earlier.id === id && earlier.until === until && (!isEmergency || earlier.isEmergency === true);
-    const told = others.filter((other) => messageOf(other)?.weather?.some(isSame) && isTold(at, other));
-    const places = told.flatMap(({ fields }) => fields.locations);
+  const message = messageOf(copy);
+  if (!message?.weather || copy.ruling.action === 'log') return undefined;
+  const isAsSure = (other: AlertCopy): boolean => !other.doubt || copy.doubt !== undefined || other.stage === 'aired';
+  const others = weatherCopies(at.state).filter(([other]) => other.alert !== copy.alert && isAsSure(other));
+  const isOld = (event: WeatherEvent): boolean => {
+    const told = others.filter(([other, entry]) => says(entry, message, event) && isTold(at, other, message));
+    const places = told.flatMap(([{ fields }]) => fields.locations);
     return coversOurPart(at.plant.settings, places, copy.fields, copy.input);
-  }
-  return events.every(isOld)
-    ? `we have already had ${events.map(({ id }) => id).join(' and ')}, which only continues`
-    : undefined;
+  };
+  const ids = message.weather.map(({ id }) => id).join(' and ');
+  return message.weather.every(isOld) ? `we have already had ${ids}, and this message adds nothing for us` : undefined;
 }
 
 export function reasonOf({ cancels, input }: CapEntry): string {

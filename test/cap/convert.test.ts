@@ -346,3 +346,12 @@ test.for([null, 'StateCAPv2'])('takes an alert with the code %s only from a feed
   expect(convert(capXml({ code })).result).toBe('ignored');
   expect(convert(capXml({ code }), { anyProfile: true }).result).toBe('accepted');
 });
+
+test.for([
+  [{ description: '.', instruction: 'N/A' }, 'Agency. Eagle Island only'],
+  [{ description: null, instruction: 'Leave now.' }, 'Agency. Eagle Island only. Leave now.'],
+  [{ description: 'None.', instruction: 'Eagle Island only: leave.' }, 'Agency. Eagle Island only: leave.'],
+])('gives the headline in place of a description that says nothing (%#)', ([fields, end]) => {
+  const { text } = convert(capXml(fields).replace('<senderName>', '<headline>Eagle Island only</headline>$&'));
+  expect(text.slice(-end.length)).toBe(end);
+});

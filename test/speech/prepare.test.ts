@@ -61,6 +61,7 @@ test.for([
     'Hail, less than point seven five inches, wind more than sixty miles per hour, three plus feet.',
   ],
   ['Take U.S. 101. N. Main St. is shut', 'Take U-S one oh one. north Main Street is shut.'],
+  ['At 900 So. and 400 No.', 'At nine hundred south and four hundred north.'],
   ['At 700 S. and Main Street', 'At seven hundred south and Main Street.'],
   ['From 900 E, go to 400 N.', 'From nine hundred east, go to four hundred north.'],
   ['Avoid E. Oak Ave and Harry S Truman Rd', 'Avoid east Oak Avenue and Harry S Truman Road.'],

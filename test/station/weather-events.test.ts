@@ -52,7 +52,12 @@ test.for(
     'corrects it': [[message(1, vtec('COR'), [OURS], { names })], [0]],
     'has expired, in an Alert': [[message(1, vtec('EXP'))], [0]],
     'is canceled, in an Update': [[message(1, vtec('CAN'), [OURS], { names })], [0]],
-    'is extended next door, and lists us again': [[message(1, vtec('EXA'), [OURS, '016075'], { names })], [0]],
+    'is extended next door': [[message(1, vtec('EXA'), ['016075'], { names })], [0]],
+    'is extended to another zone of our county': [[message(1, vtec('EXA'))], [0, 1]],
+    'is canceled for one zone of our county, and continues in another': [
+      [message(1, vtec('CAN')), message(1, vtec('CON'))],
+      [0],
+    ],
     'is extended to another county of ours': [[message(1, vtec('EXA'), [ALSO_OURS], { names })], [0, 1]],
     'lasts longer, and then continues': [
       [message(1, vtec('EXT', { until: LATER })), message(2, vtec('CON', { until: LATER }))],
@@ -83,6 +88,7 @@ test('remembers an event through a restart', async () => {
 
 test('airs an event once whose first message it never had, or has late', async () => {
   expect(aired(await play([message(1, vtec('CON'), [OURS], { names }), NEW], 'auto'))).toEqual([1]);
+  expect(aired(await play([message(1, vtec('EXT', { until: LATER })), NEW], 'auto'))).toEqual([1]);
 });
 
 const cancel = (minute, locations, named = NEW) =>
@@ -101,6 +107,20 @@ test.for(
     'canceled for each of our counties in turn': [[WIDE, cancel(1, [OURS], WIDE), cancel(2, [ALSO_OURS], WIDE)], []],
     'continued in a statement': [[NEW, message(1, vtec('CON'), [OURS], { names, event: 'SVS' })], [0]],
     'extended next door': [[NEW, message(1, vtec('EXT', { until: LATER }), [NEXT_DOOR], { names })], [0]],
+    'canceled next door, by UGC alone': [
+      [NEW, cancel(1, [NEXT_DOOR]).replace(/SAME(<.valueName><value>)016073/, 'UGC$1IDC073')],
+      [0],
+    ],
+    'continued in one zone, and canceled in another': [
+      [NEW, message(1, vtec('CON')), message(1, vtec('CAN'), [OURS], { names })],
+      [0],
+    ],
+    'canceled in one zone, and continued in another': [
+      [NEW, message(1, vtec('CAN'), [OURS], { names }), message(1, vtec('CON'))],
+      [1],
+    ],
+    'continued, and later canceled': [[NEW, message(1, vtec('CON')), message(2, vtec('CAN'))], []],
+    'corrected in a statement': [[NEW, message(1, vtec('COR'), [OURS], { names, event: 'SVS' })], [0]],
     corrected: [[NEW, message(1, vtec('COR'), [OURS], { names })], [1]],
     upgraded: [[NEW, message(1, [vtec('UPG'), vtec('NEW', { id: 'KBOI.TO.W.0003' })], [OURS], { event: 'TOR' })], [1]],
   }),

@@ -108,6 +108,10 @@ const RULES: Rewrite[] = [
   ],
   // A grid address, as in Utah: "700 S. and Main Street", "at 2100 S 1300 E."
   [/(?<=\b\d{1,3}[05]0 )([NSEW])\b(?![-'])(\.(?=,| [a-z\d]))?/g, (_, letter) => direction(letter)],
+  [
+    /(?<=\b\d{1,3}[05]0 )([NS])o\.(?=(,| [a-z\d])|$| )/g,
+    (_, letter, goesOn) => direction(letter) + (goesOn ? '' : '.'),
+  ],
 ];
 
 export function sayAbbreviations(text: string): string {
