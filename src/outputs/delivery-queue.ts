@@ -180,3 +180,8 @@ export class DeliveryQueue {
     failed?.(`${what} ${fate}`);
   }
 }
+
+/** The message can go once the password is put right. A server may lock an account that tries a wrong one too often. */
+export function signInRefused(cause: string): Error {
+  return new AskedToWait(cause, LONGEST_ASKED_MS);
+}

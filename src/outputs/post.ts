@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { type IncomingMessage, request as requestHttp, STATUS_CODES } from 'node:http';
 import { request as requestHttps } from 'node:https';
 import { SECOND_MS } from '../same/time.js';
-import { AskedToWait, PermanentFailure } from './delivery-queue.js';
+import { AskedToWait, PermanentFailure, signInRefused } from './delivery-queue.js';
 
 export const JSON_TYPE = { 'content-type': 'application/json' };
 
@@ -24,6 +24,7 @@ export async function post(url: URL, posting: Posting, key: string, signal: Abor
     const status = response.statusCode ?? 0;
     if (status >= 200 && status < 300) return `${status} ${STATUS_CODES[status] ?? ''}`.trim();
     const cause = `the server answered ${status}`;
+    if (status === 401 || status === 403) throw signInRefused(cause);
     const passing = status >= 500 || status === 408 || status === 429;
     const waitSeconds = Number(response.headers['retry-after']) || 0;
     throw passing ? new AskedToWait(cause, waitSeconds * SECOND_MS) : new PermanentFailure(cause);

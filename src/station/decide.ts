@@ -3,7 +3,7 @@
 // restart, even between two entries, needs no code of its own.
 import { isSenderOf } from '../same/call-sign.js';
 import { parseHeader } from '../same/header.js';
-import { DAY_MS } from '../same/time.js';
+import { DAY_MS, MINUTE_MS } from '../same/time.js';
 import { type AlarmKind, alarmKey, cleared, isNotice, MISSED_TESTS, raised } from './alarms.js';
 import { type Alert, type Cut, isEan, isInHand, waitingCopy } from './alert.js';
 import { advanceProofs, expectationOfUnit, stillAwaited } from './awaiting.js';
@@ -34,12 +34,14 @@ export type StationEvent =
   | { type: 'cut'; cut: Cut; heard?: Heard }
   | { type: 'ended'; heard?: Heard };
 
+const CRASH_LOOP_MS = 5 * MINUTE_MS;
 const MENDED_BY_AIRING = ['not-aired', 'unconfirmed'];
 
-function start({ state, plant }: Situation, lastAlive = -Infinity): EntryBody[] {
+function start({ state, plant, now }: Situation, lastAlive = -Infinity): EntryBody[] {
   const { hasStopped, lastRunning } = state;
   const hasCrashed = !hasStopped && lastRunning !== undefined;
-  const crash = hasCrashed && { downSince: new Date(Math.max(lastRunning, lastAlive)).toISOString() };
+  const crashedAgain = (state.boot.followedCrash && now < state.boot.at + CRASH_LOOP_MS) || undefined;
+  const crash = hasCrashed && { downSince: new Date(Math.max(lastRunning, lastAlive)).toISOString(), crashedAgain };
   const warning = hasCrashed ? ', after stopping without warning' : '';
   const faults = [...state.alarms.values()].filter(
     ({ entry }) => !isNotice(entry.kind) && !MISSED_TESTS.some((kind) => kind === entry.kind),

@@ -285,6 +285,8 @@ export interface SystemEntry {
   until?: string;
   /** With a `start` after a crash: when the box was last known to be running. */
   downSince?: string;
+  /** That crash came within minutes of another. */
+  crashedAgain?: true;
   /** With `report`: as people are sent it. */
   report?: { title: string; body: string };
   /** With `cap-audio`: what the alert's message is. */

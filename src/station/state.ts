@@ -53,7 +53,7 @@ export class StationState {
   override?: boolean;
   /** Automation has asked that timed alerts wait. */
   holdOff?: { since: number; until: number; who: string };
-  boot = { at: -Infinity, offMs: 0 };
+  boot = { at: -Infinity, offMs: 0, followedCrash: false };
   /** In good order, since it last started. */
   hasStopped = false;
   lastLogged?: number;
@@ -324,7 +324,7 @@ function applySwitches(state: StationState, { action, mode, seen, until, who }: 
   state.holdOff = until ? { since: state.holdOff?.since ?? time, until: Date.parse(until), who } : undefined;
 }
 
-function applySystem(state: StationState, { what, stepMs, input, until }: SystemEntry, time: number): void {
+function applySystem(state: StationState, { what, stepMs, downSince, input, until }: SystemEntry, time: number): void {
   if (what === 'hold-off') state.holdOff = undefined;
   if (what === 'unrecorded') state.mendedAt.set(alarmKey(what, input), until ? Date.parse(until) : Infinity);
   if (what === 'clock-step' && stepMs) applyStep(state, stepMs, time);
@@ -334,7 +334,7 @@ function applySystem(state: StationState, { what, stepMs, input, until }: System
   const hasLostItsSteps = Math.abs(offMs + state.steppedMs) < Math.min(DAY_MS, Math.abs(state.steppedMs) / 2);
   if (hasLostItsSteps) applyStep(state, -state.steppedMs, time);
   else Object.assign(state, { sinceStart: new WeakSet(), steppedMs: 0 });
-  state.boot = { at: time, offMs };
+  state.boot = { at: time, offMs, followedCrash: downSince !== undefined };
   state.hasStopped = false;
   if (Math.abs(offMs) > BOOT.wrongZoneMs) state.jumpedAt = time;
   if (state.onAir) state.onAir.cut ??= { cause: 'fault', reason: 'the box stopped without warning' };

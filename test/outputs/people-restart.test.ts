@@ -104,6 +104,17 @@ describe('what was not sent', () => {
     expect((await until(() => server.mails()[0])).subject).toContain('Required Monthly Test');
   });
 
+  test.for([401, 403])('outlasts a webhook that answers %i', async (status) => {
+    const { requests, host } = await webServer((count) => (requests[count - 1].headers.authorization ? 200 : status));
+    const [hook, folder] = [
+      (user) => ({ webhooks: { url: `http://${user}${host}/topic`, format: 'ntfy' } }),
+      scratch(),
+    ];
+    await run(hook(''), folder, copyOf('RMT', 'a'));
+    await run(hook('box:s3cret@'), folder);
+    expect(requests.at(-1).headers).toMatchObject({ authorization: expect.any(String) });
+  });
+
   test('is owed to each recipient apart, even by way of another mail server', async (context) => {
     const [server, other, folder] = [await mailServer(context), await mailServer(context), scratch()];
     const to = ['full@example.org', 'engineer@example.org'];
@@ -170,6 +181,35 @@ describe('a crash', () => {
     const time = new Date(later(2 * HOUR)).toISOString();
     expect(new BulletinWriter({ timezone: 'UTC' }).write({ ...entry, time })?.title).toEqual(title);
     expect(entry.reason.includes('without warning')).toBe(title !== undefined);
+  });
+
+  test('is marked as one of a loop only if the start before it followed one too', () => {
+    const crashed = { ...start, downSince: T };
+    const again = ([last, afterMs]) => {
+      const station = new Station({ settings: { id: 'KXXX/FM' } });
+      station.replay([last]);
+      return decide(station.at(later(afterMs)), { type: 'start' })[0].crashedAgain;
+    };
+    expect(
+      [
+        [crashed, MINUTE],
+        [crashed, HOUR],
+        [start, MINUTE],
+      ].map(again),
+    ).toEqual([true, undefined, undefined]);
+  });
+
+  test('in a loop is gathered with its alarms for five minutes, and holds up no alert', async () => {
+    const [chat, folder] = [await chatServer(), scratch()];
+    const began = Date.now();
+    const crashAt = (ms) => ({ ...system(new Date(ms).toISOString(), 'start'), downSince: T, crashedAgain: true });
+    for (let count = 0; count < 3; count++) await run({ webhooks: chat.hook() }, folder, crashAt(began), LAST);
+    expect(chat.titles).toEqual([]);
+    const clock = vi.spyOn(Date, 'now').mockReturnValue(began + 5 * MINUTE);
+    await run({ webhooks: chat.hook() }, folder).finally(() => clock.mockRestore());
+    expect(chat.titles).toEqual([expect.stringMatching(/^Digest/)]);
+    await run({ webhooks: chat.hook() }, folder, crashAt(began), copyOf('RMT', 'a'));
+    expect(chat.titles.at(-1)).toContain('Required Monthly Test');
   });
 
   test('is timed by a mark that the running box keeps fresh', async () => {

@@ -104,7 +104,7 @@ export class BulletinWriter {
     };
   }
 
-  private aboutBox({ report, downSince, time }: SystemEntry & Entry): Bulletin | undefined {
+  private aboutBox({ report, downSince, crashedAgain, time }: SystemEntry & Entry): Bulletin | undefined {
     if (report) return { ...report, kind: 'report', topic: 'report', time };
     if (!downSince) return undefined;
     const [from, until] = [downSince, time].map((moment) => localTime(moment, this.context.timezone));
@@ -115,7 +115,15 @@ export class BulletinWriter {
       'It received and aired nothing in between. Check with your sources whether an alert or a test was missed.',
     ];
     const title = `The box was down for ${span}`;
-    return { kind: 'crash', topic: 'crash', title, body: paragraphs.join('\n\n'), time, isUrgent: true };
+    return {
+      kind: 'crash',
+      topic: 'crash',
+      title,
+      body: paragraphs.join('\n\n'),
+      time,
+      isUrgent: true,
+      isOfCrashLoop: crashedAgain,
+    };
   }
 
   private aboutAlarm({ kind, state, subject, reason: whole, time }: AlarmEntry & Entry): Bulletin {

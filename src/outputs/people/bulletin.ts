@@ -14,6 +14,8 @@ export interface Bulletin {
   time: string;
   /** A warning or an emergency, or an alarm that stands raised. */
   isUrgent?: boolean;
+  /** It tells of one crash in a run of them. */
+  isOfCrashLoop?: boolean;
   /** The id of its entry in the journal. */
   entry?: number;
   /** What a digest stands for. None of them is a digest. */

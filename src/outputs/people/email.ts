@@ -4,14 +4,12 @@ import { connect } from 'node:net';
 import { hostname } from 'node:os';
 import { domainToASCII } from 'node:url';
 import type { SMTPTransportOptions } from 'nodemailer';
-import { MINUTE_MS } from '../../same/time.js';
-import { AskedToWait, causeOf, PermanentFailure } from '../delivery-queue.js';
+import { causeOf, PermanentFailure, signInRefused } from '../delivery-queue.js';
 import type { EmailSettings } from '../settings.js';
 import { type Channel, fitted, type Letter, Refusals } from './bulletin.js';
 
 const SUBJECT_CHARACTERS = 200;
-/** A server may lock an account whose wrong password is tried too often. */
-const REFUSED_WAIT_MS = 10 * MINUTE_MS;
+const SIGN_IN_FIRST = 530;
 const PORTS = { relay: 25, submission: 587, implicitTls: 465 };
 
 interface MailServer {
@@ -76,9 +74,8 @@ function failureOf(error: unknown, server: MailServer): Error {
   const why = lacksTls ? 'the server offers no TLS, so the password was not sent. ' : '';
   const cause = why + withoutPassword(causeOf(error), server);
   if (responseCode < 500) return new Error(cause);
-  // Any other refusal is of our sign-in or our address, and the letter can go once that is put right.
-  const isOfThisLetter = command === 'RCPT TO' || command === 'DATA';
-  return isOfThisLetter ? new PermanentFailure(cause) : new AskedToWait(cause, REFUSED_WAIT_MS);
+  const isOfThisLetter = (command === 'RCPT TO' || command === 'DATA') && responseCode !== SIGN_IN_FIRST;
+  return isOfThisLetter ? new PermanentFailure(cause) : signInRefused(cause);
 }
 
 function isOnTheInternet(host: string): boolean {

@@ -2,6 +2,7 @@
 //  1. An entry is owed until the server has taken its message for that reader, or has refused it for good.
 //  2. One letter goes at a time, to all the readers for whom it is next. One who is put off holds up nobody else.
 //  3. A letter is tried for as long as it takes. Whatever has grown old meanwhile goes as one digest.
+//  4. While the box keeps crashing, all but alerts are left to grow old. Each start would send them again.
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MINUTE_MS, SECOND_MS } from '../../same/time.js';
@@ -36,6 +37,13 @@ function nextFor({ waiting }: Reader, nowMs: number): Posted[] {
   const isOldNews = ({ bulletin, oldFromMs }: Posted): boolean => oldFromMs <= nowMs && mayBeGathered(bulletin);
   const first = waiting.find(({ bulletin }) => bulletin.kind !== 'report') ?? waiting[0];
   return isOldNews(first) ? waiting.filter(isOldNews) : [first];
+}
+
+function dueAt({ waiting, dueMs }: Reader, nowMs: number): number {
+  const crash = waiting.find(({ bulletin }) => bulletin.isOfCrashLoop)?.bulletin;
+  if (!crash || waiting.some(({ bulletin }) => bulletin.kind === 'alert')) return dueMs;
+  const ageMs = Math.abs(Date.now() - Date.parse(crash.time));
+  return Math.max(dueMs, nowMs + OLD_MS - ageMs);
 }
 
 function areSame(some: Posted[], others: Posted[]): boolean {
@@ -130,9 +138,9 @@ export class Outbox {
     while (this.isRunning) {
       const owing = this.readers.filter(({ waiting }) => waiting.length > 0);
       const nowMs = performance.now();
-      const due = owing.filter(({ dueMs }) => dueMs <= nowMs);
+      const due = owing.filter((reader) => dueAt(reader, nowMs) <= nowMs);
       if (due.length === 0) {
-        const dueMs = Math.min(...owing.map((reader) => reader.dueMs));
+        const dueMs = Math.min(...owing.map((reader) => dueAt(reader, nowMs)));
         if (owing.length > 0) this.timer = setTimeout(() => this.wake(), dueMs - nowMs).unref();
         break;
       }
