@@ -16,8 +16,6 @@ export function keepHeapSteady(): void {
   setFlagsFromString('--heap-growing-percent=50');
   // A busy moment would grow the young generation by 30 MB, and its dead buffers would wait for that to fill.
   setFlagsFromString('--semi-space-growth-factor=1');
-  // A full collection between alerts would drop the shapes of their objects, and all the code compiled for those.
-  setFlagsFromString('--retain-maps-for-n-gc=1000000');
   // So small a young generation is not worth waking threads for.
   setFlagsFromString('--no-parallel-scavenge');
 }

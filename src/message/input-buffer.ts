@@ -22,19 +22,12 @@ export class InputBuffer extends Tape {
     return this.spans.some(({ kind, to }) => kind !== 'burst' && to === Infinity);
   }
 
-  hasHadToneSince(seconds: number): boolean {
-    return this.spans.some(({ kind, to }) => kind !== 'burst' && to > seconds);
-  }
-
   push(samples: Float32Array): void {
     this.append(samples);
     const { seconds } = this;
-    let keptFrom = seconds - KEEP_SECONDS;
-    for (const { kind, from } of this.spans) {
-      const leadSeconds = kind === 'burst' ? 2 : BEFORE_TONE_SECONDS;
-      if (from > seconds - BURST_SECONDS) keptFrom = Math.min(keptFrom, from - leadSeconds);
-    }
-    this.forgetBefore(keptFrom);
+    const recent = this.spans.filter(({ from }) => from > seconds - BURST_SECONDS);
+    const starts = recent.map(({ kind, from }) => from - (kind === 'burst' ? 2 : BEFORE_TONE_SECONDS));
+    this.forgetBefore(Math.min(seconds - KEEP_SECONDS, ...starts));
   }
 
   mark(event: ReceiverEvent): void {

@@ -9,13 +9,12 @@ import { isFarBelow } from '../modem/level.js';
 import { Receiver } from '../modem/receiver.js';
 import type { Copy } from './copy.js';
 import { InputBuffer } from './input-buffer.js';
-import { type HeardAudio, StrayTones } from './stray-tones.js';
 import { identityOf, type UnclosedMessages } from './unclosed-messages.js';
 import { LAG_SECONDS, VoiceExtractor, type VoiceSettings } from './voice-extractor.js';
 
 /** What was heard is recorded from just before the header until the last EOM has had time to pass. */
 const BEFORE_SECONDS = 0.5;
-const AFTER_SECONDS = 3.5;
+export const AFTER_SECONDS = 3.5;
 /** From a header's first burst to its tone, with the other two unheard. */
 const TONE_FOLLOWS_SECONDS = 10;
 /** A louder message that has been idle for this long has lost its EOM, and covers nothing. */
@@ -26,7 +25,7 @@ export interface OpenedMessage extends VoiceSettings {
   /** Its audio can never air, so the same header, should it come again, needs a copy of its own. */
   isUntimely?: boolean;
   /** Takes the input's audio as it was heard. */
-  heard: HeardAudio;
+  heard: { write(samples: Float32Array): void; close(): void };
 }
 
 export interface InputDecoderHost {
@@ -34,8 +33,6 @@ export interface InputDecoderHost {
   /** A header that repeats that of an open message. */
   repeat(event: HeaderEvent): void;
   signal(event: AttentionEvent | EomEvent, alert?: string): void;
-  /** A whole attention signal with no header, or with only the lone burst that is logged as `loneBurst`. */
-  strayTone(tone: AttentionEvent, loneBurst?: string): HeardAudio | undefined;
 }
 
 interface FollowedMessage extends OpenedMessage {
@@ -54,8 +51,7 @@ function isFarAbove(event: { levelDbfs: number }, { header }: FollowedMessage): 
 export class InputDecoder {
   /** While one is alive, V8 keeps the code that it compiled for them. */
   static lastExtractor?: VoiceExtractor;
-  private readonly buffer: InputBuffer;
-  private readonly strays: StrayTones;
+  readonly buffer: InputBuffer;
   private receiver: Receiver;
   /** When the present receiver was started. */
   private origin = 0;
@@ -67,31 +63,22 @@ export class InputDecoder {
     private readonly unclosed: UnclosedMessages,
   ) {
     this.buffer = new InputBuffer(rate);
-    this.strays = new StrayTones(this.buffer, (tone) =>
-      host.strayTone(tone, this.ownersOf(tone).at(-1)?.copy.origin.id),
-    );
     this.receiver = new Receiver(rate);
   }
 
   get isFollowing(): boolean {
-    return this.following.length > 0 || this.strays.isRecording;
+    return this.following.length > 0;
   }
 
   get lamps(): { header: boolean; tone: boolean } {
     return { header: this.open.length > 0, tone: this.buffer.isToneSounding };
   }
 
-  hasHadToneWithin(seconds: number): boolean {
-    return this.buffer.hasHadToneSince(this.buffer.seconds - seconds);
-  }
-
+  /** A second at the most. */
   push(samples: Float32Array): void {
-    for (let start = 0; start < samples.length; start += this.rate) {
-      const piece = samples.subarray(start, start + this.rate);
-      this.buffer.push(piece);
-      for (const event of this.receiver.push(piece)) this.take(event);
-      this.follow();
-    }
+    this.buffer.push(samples);
+    for (const event of this.receiver.push(samples)) this.take(event);
+    this.follow();
   }
 
   /**
@@ -102,7 +89,6 @@ export class InputDecoder {
     for (const event of this.receiver.flush()) this.take(event);
     this.receiver = new Receiver(this.rate);
     this.origin = seconds;
-    this.strays.endAt(seconds);
     for (const message of this.following) {
       const { copy, extractor } = message;
       if (!copy.endless) extractor.closeAt(seconds, 'input-lost');
@@ -123,16 +109,6 @@ export class InputDecoder {
     return this.open.filter(({ header }) => !isFarBelow(event.levelDbfs, header.levelDbfs));
   }
 
-  /** Those for which the event is neither crosstalk nor far louder than their header. */
-  private ownersOf(event: { levelDbfs: number }): FollowedMessage[] {
-    return this.within(event).filter((message) => !isFarAbove(event, message));
-  }
-
-  private hasHeader(tone: AttentionEvent): boolean {
-    const isRead = ({ header }: FollowedMessage): boolean => header.validation !== 'unverified';
-    return this.ownersOf(tone).some(isRead) || this.unclosed.hasHeaderFor(tone);
-  }
-
   private take(relative: ReceiverEvent): void {
     const event = { ...relative, at: relative.at + this.origin };
     this.buffer.mark(event);
@@ -141,11 +117,9 @@ export class InputDecoder {
     if (event.type !== 'attention' && event.type !== 'eom') return;
     const messages = this.within(event);
     if (event.type === 'attention') this.unclosed.tone(event, messages.length > 0);
-    const own = this.ownersOf(event).filter(({ overtaken }) => !overtaken);
+    const own = messages.filter((message) => !message.overtaken && !isFarAbove(event, message));
     this.host.signal(event, (own.at(-1) ?? messages.at(-1))?.copy.origin.id);
-    if (event.type === 'attention' && !this.hasHeader(event)) this.strays.tone(event);
     if (event.type !== 'eom') return;
-    this.strays.endAt(event.at + AFTER_SECONDS, event.levelDbfs);
     this.unclosed.eom(event);
     for (const message of messages) message.extractor.closeAt(event.at, own.includes(message) ? 'eom' : 'next-alert');
   }
@@ -168,10 +142,7 @@ export class InputDecoder {
     const extractor = new VoiceExtractor(isStillBuffered ? begun : event, this.buffer, opened.copy, opened);
     if (!isStillBuffered) extractor.markLost();
     extractor.mayBeMidMessage = earlier.length === 0 && this.unclosed.mayBeMidMessage(event);
-    if (event.validation !== 'unverified') {
-      this.unclosed.header(event);
-      this.strays.endAt(event.at, event.levelDbfs);
-    }
+    if (event.validation !== 'unverified') this.unclosed.header(event);
     this.following.push({
       ...opened,
       header: event,
@@ -202,7 +173,6 @@ export class InputDecoder {
 
   private follow(): void {
     const { seconds } = this.buffer;
-    this.strays.record();
     for (const message of this.following) {
       const { copy, extractor, heard } = message;
       if (seconds > this.origin) copy.isDown = false;

@@ -10,13 +10,13 @@ import type { InputStatus } from '../operator/messages.js';
 import type { RecordKeeper } from '../records/record-keeper.js';
 import type { Copy, CopyOrigin } from '../../message/copy.js';
 import { InputDecoder, type InputDecoderHost, type OpenedMessage } from '../../message/input-decoder.js';
-import type { HeardAudio } from '../../message/stray-tones.js';
 import { UnclosedMessages } from '../../message/unclosed-messages.js';
 import { raised } from '../../station/alarms.js';
 import { isReception } from '../../station/alert.js';
 import type { Entry } from '../../station/entries.js';
 import { SIMULTANEOUS_MS } from './crosstalk.js';
 import { LevelWatch, NO_LEVEL_DBFS } from './level-watch.js';
+import { type HeardAudio, StrayTones } from './stray-tones.js';
 
 /** Long enough for the receiver to give up on a header whose other bursts never came. */
 const SETTLE_SECONDS = 20;
@@ -29,6 +29,7 @@ export class MonitoredInput implements InputListener {
   private readonly role: { airMonitor?: true };
   private readonly unclosed = new UnclosedMessages();
   private decoder?: InputDecoder;
+  private strays?: StrayTones;
   private quietSeconds = Infinity;
   /** Silence that was passed over without being decoded. */
   private skippedSeconds = 0;
@@ -56,7 +57,7 @@ export class MonitoredInput implements InputListener {
 
   /** A message has begun, and has not been heard to its end. */
   get isFollowing(): boolean {
-    return this.decoder?.isFollowing ?? false;
+    return Boolean(this.decoder?.isFollowing || this.strays?.isRecording);
   }
 
   get status(): InputStatus {
@@ -68,14 +69,15 @@ export class MonitoredInput implements InputListener {
   samples(samples: Float32Array, rate: number): void {
     this.quietSeconds = 0;
     this.decoder ??= this.newDecoder(rate);
-    this.decoder.push(samples);
+    this.decode(this.decoder, samples);
     this.watch.push(samples, rate);
     for (const tap of this.taps) tap(samples, rate);
   }
 
   /** A stretch of a rehearsal with nothing to decode. */
   silence(seconds: number): void {
-    if (this.decoder && this.isBusy) this.decoder.push(new Float32Array(Math.round(seconds * this.decoder.rate)));
+    if (this.decoder && this.isBusy)
+      {this.decode(this.decoder, new Float32Array(Math.round(seconds * this.decoder.rate)));}
     else this.skippedSeconds += seconds;
     this.quietSeconds += seconds;
   }
@@ -98,6 +100,15 @@ export class MonitoredInput implements InputListener {
 
   interrupt(): void {
     this.decoder?.interrupt();
+    this.strays?.endAt(-Infinity);
+    this.strays?.record();
+  }
+
+  private decode(decoder: InputDecoder, samples: Float32Array): void {
+    for (let start = 0; start < samples.length; start += decoder.rate) {
+      decoder.push(samples.subarray(start, start + decoder.rate));
+      this.strays?.record();
+    }
   }
 
   private newDecoder(rate: number): InputDecoder {
@@ -107,15 +118,19 @@ export class MonitoredInput implements InputListener {
         this.logHeader(event);
         this.dispatcher.settle();
       },
-      signal: (event, alert) => this.dispatcher.log({ ...event, at: this.placed(event.at), alert, input: this.name }),
-      strayTone: (tone, loneBurst) => this.strayTone(tone, rate, loneBurst),
+      signal: (event, alert) => {
+        this.dispatcher.log({ ...event, at: this.placed(event.at), alert, input: this.name });
+        this.strays?.signal(event);
+      },
     };
-    return new InputDecoder(rate, host, this.unclosed);
+    const decoder = new InputDecoder(rate, host, this.unclosed);
+    this.strays = new StrayTones(decoder.buffer, this.unclosed, (tone, burst) => this.strayTone(tone, rate, burst));
+    return decoder;
   }
 
   /** It has just carried a tone of its own, so much louder that this one is its crosstalk. */
   private drowns(tone: AttentionEvent): boolean {
-    const hasHadTone = this.decoder?.hasHadToneWithin(SIMULTANEOUS_MS / SECOND_MS) ?? false;
+    const hasHadTone = this.strays?.hasHadToneWithin(SIMULTANEOUS_MS / SECOND_MS) ?? false;
     return hasHadTone && isFarBelow(tone.levelDbfs, this.watch.levelDbfs);
   }
 
@@ -175,6 +190,7 @@ export class MonitoredInput implements InputListener {
     const { sender } = parseHeader(event.header);
     const { levelDbfs: headerDbfs, snrDb } = event;
     const copy = this.messages.open({ id: alert, input, source: 'radio', sender, headerDbfs, snrDb });
+    this.strays?.header(event, copy);
     dispatcher.settle();
     const { air, station } = this.config();
     return {
