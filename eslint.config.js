@@ -23,7 +23,7 @@ const LAYERS = {
   work: {},
   audio: { imports: ['work'] },
   modem: { imports: ['same'] },
-  devices: { imports: ['audio', 'cap/http'] },
+  devices: { imports: ['audio'] },
   speech: { imports: ['same', 'work', 'audio'] },
   cap: { imports: ['same', 'work'] },
   station: { imports: ['same'] },

@@ -7,6 +7,9 @@ import { AUDIO_FD, type CaptureJob, type DeviceOrder, type DeviceReport, type Pl
 import { type ProcessEvents, Supervisor } from './supervisor.js';
 import { takeTurn } from './turns.js';
 
+/** What a network holds up comes late but whole, and to reconnect would lose it. The programme cannot wait so. */
+const STREAM_PAUSE_MS = 20_000;
+
 export interface Closable {
   close(): Promise<void>;
 }
@@ -34,6 +37,7 @@ export function superviseDevice(
   listener: DeviceListener,
 ): Closable & { send(what: DeviceOrder): void } {
   const name = `${kindOf(job)} "${job.device}"`;
+  const isStreamInput = job.type === 'capture' && job.stream && !job.programme;
   let latest: ChildProcess | undefined;
   let known: KnownCard | undefined;
 
@@ -87,6 +91,7 @@ export function superviseDevice(
     name,
     // ALSA complains of every device that it defines and this machine lacks.
     isQuotable: false,
+    pauseMs: isStreamInput ? STREAM_PAUSE_MS : undefined,
     up: () => listener.up(),
     down: (reason) => listener.down(reason),
     start,

@@ -42,6 +42,8 @@ export interface SupervisedProcess {
   name: string;
   /** Whether what it prints on standard error can explain a hang. */
   isQuotable: boolean;
+  /** How long its audio may stop before it counts as hung, if that is longer than for a card. */
+  pauseMs?: number;
   start(events: ProcessEvents): ChildProcess;
   up(): void;
   down(reason: string): void;
@@ -126,12 +128,12 @@ export class Supervisor {
   private tick(): void {
     this.quietMs += TICK_MS;
     this.sinceStartMs += TICK_MS;
-    const { name } = this.subject;
+    const { name, pauseMs = QUIET_MS } = this.subject;
     if (this.phase === 'waiting') {
       if (this.sinceStartMs >= this.retryMs) this.start();
     } else if (this.phase === 'flowing') {
       if (this.sinceStartMs > SLOWEST_RETRY_MS) this.retryMs = 0;
-      if (this.quietMs >= QUIET_MS) this.giveUp(`audio stopped flowing: ${name} is dead or hung`);
+      if (this.quietMs >= pauseMs) this.giveUp(`audio stopped flowing: ${name} is dead or hung`);
     } else if (this.phase !== 'queued' && this.quietMs >= (this.phase === 'starting' ? START_MS : OPEN_MS)) {
       this.giveUp(`${name} does not answer`);
     }

@@ -6,12 +6,12 @@ import { createServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import { connect, createServer as createRawServer, setDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
 import { join } from 'node:path';
-import { buffer } from 'node:stream/consumers';
+import { gzipSync } from 'node:zlib';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Downmix } from '../../src/audio/downmix.js';
 import { concat, peakOf } from '../../src/audio/pcm.js';
 import { wavBytes } from '../../src/audio/write.js';
-import { StreamSource } from '../../src/devices/child/stream-source.js';
+import { decodersFor } from '../../src/devices/child/stream-decoder.js';
 import { killGroup, spawnJob } from '../../src/devices/processes.js';
 import { scratch } from '../support/cli.js';
 import { closedPort, helperProcess, listen, selfSign, until } from '../support/equipment.js';
@@ -21,22 +21,48 @@ import { needs, ROOT } from '../support/needs.js';
 import { alert, header, RATE, stationYaml } from '../support/rehearsal.js';
 
 describe('an address', () => {
-  const AUDIO = Buffer.from('#\x00\xff\xfb'.repeat(100), 'latin1');
+  const SOUND = Float32Array.from({ length: RATE }, (_, at) => Math.sin(at / 3) / 2);
+  const AUDIO = Buffer.from(wavBytes(SOUND, RATE));
+  const SEGMENTS = '#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n/segment.flac\n#EXT-X-ENDLIST\n';
+  const flac = () => execFileSync('ffmpeg', '-v error -i - -f flac -'.split(' '), { input: AUDIO });
+  const variant = (link, more = '') => `#EXT-X-STREAM-INF:BANDWIDTH=64000${more}\n${link}\n`;
+  const rawServer = (head) =>
+    listen(
+      createRawServer((socket) => socket.once('data', () => socket.end(Buffer.concat([Buffer.from(head), AUDIO])))),
+    );
 
-  async function open(path, list, type = 'text/plain') {
-    const dead = `http://127.0.0.1:${await closedPort()}`;
-    const icy = createRawServer((socket) => socket.end(Buffer.concat([Buffer.from('ICY 200 OK\n\n'), AUDIO])));
-    const places = { DEAD: dead, ICY: `http://127.0.0.1:${await listen(icy)}` };
-    const server = createServer(({ url }, response) => {
-      const text = list.replace(/HERE|DEAD|ICY/g, (place) => places[place]);
+  /** Gives the bytes of audio that the address leads to. */
+  async function open(context, path, list = '', type = 'text/plain') {
+    needs(context, 'ffmpeg');
+    const ports = {
+      DEAD: await closedPort(),
+      ICY: await rawServer('ICY 200 OK\n\n'),
+      SLOPPY: await rawServer('HTTP/1.0 200 OK\nicy name : KXXX\nno colon\n\n'),
+    };
+    const placed = (text) => text.replace(/HERE|DEAD|ICY|SLOPPY/g, (place) => `http://127.0.0.1:${ports[place]}`);
+    const server = createServer(({ url, headers }, response) => {
+      const ask = (scheme) => response.writeHead(401, { 'www-authenticate': `${scheme} realm="a", nonce="b"` }).end();
       if (url === '/moved') response.writeHead(302, { location: '/a/list' }).end();
-      else if (url.startsWith('/a/live')) response.end(AUDIO);
+      else if (url === '/basic' && headers.authorization !== `Basic ${btoa('me:word')}`) ask('Basic');
+      else if (url === '/digest' && !headers.authorization?.startsWith('Digest')) ask('Digest');
+      else if (url === '/cookie' && !headers.cookie)
+        response.writeHead(302, { location: url, 'set-cookie': 'a=b; path=/' }).end();
+      else if (/^\/(a\/live|basic|digest|cookie)/.test(url)) response.end(AUDIO);
       else if (url === '/inner.pls') response.end('[playlist]\nFile1=/a/live');
-      else if (url === '/gone') response.writeHead(404).end();
-      else response.writeHead(200, { 'content-type': type }).end(text);
+      else if (url === '/segment.flac') response.end(flac());
+      else if (url === '/segments.m3u8') response.end(SEGMENTS);
+      else if (url === '/packed.m3u8') response.writeHead(200, { 'content-encoding': 'gzip' }).end(gzipSync(SEGMENTS));
+      else if (url === '/page') response.end('<html>Listen live!</html>');
+      else if (url.startsWith('/gone')) response.writeHead(404).end();
+      else response.writeHead(200, { 'content-type': type }).end(placed(list));
     });
-    places.HERE = `http://127.0.0.1:${await listen(server)}`;
-    return buffer((await new StreamSource(places.HERE + path).open()).body);
+    ports.HERE = await listen(server);
+    const address = Object.assign(new URL(placed(path), placed('HERE')), { username: 'me', password: 'word' });
+    const { value: decoder } = await decodersFor(address, { format: [], trying() {} }).next();
+    const parts = [];
+    decoder.audio.on('data', (part) => parts.push(part)).resume();
+    await decoder.ended;
+    return Buffer.concat(parts);
   }
 
   test.for([
@@ -46,22 +72,39 @@ describe('an address', () => {
     ['a .pls', '/a.pls', '[playlist]\nNumberOfEntries=1\nFile1=HERE/a/live?a=b\nTitle1=KXXX\nLength1=-1\n'],
     ['a .pls under any name, to SHOUTcast', '/tunein?id=1', '\n[Playlist]\r\nfile1 = ICY/;\r\n'],
     ['a list known by its type, after a redirect', '/moved', 'live', 'audio/x-mpegurl'],
-    ['a list whose first streams fail', '/a.m3u', 'mms://a/b\nDEAD/live\nHERE/gone\nHERE/a/live'],
+    ['a list whose first streams fail', '/a.m3u', 'mms://a/b\nDEAD/live\nHERE/gone\nHERE/page\nHERE/a/live'],
     ['a list in a list', '/a.m3u', 'HERE/inner.pls'],
-    ['audio with the name of a list', '/a/live.m3u', ''],
-  ])('leads to the audio by way of %s', async ([, ...list]) => expect(await open(...list)).toEqual(AUDIO));
+    ['a list whose stream wants the same password', '/a.m3u', 'HERE/basic'],
+    ['audio with the name of a list', '/a/live.m3u'],
+    ['a server with sloppy headers', 'SLOPPY/live'],
+    ['digest sign-in', '/digest'],
+    ['a redirect that sets a cookie', '/cookie'],
+    ['a gzipped HLS playlist', '/packed.m3u8'],
+    ['HLS whose backup is dead', '/a.m3u8', `#EXTM3U\n${variant('/segments.m3u8')}${variant('DEAD/a.m3u8')}`],
+    [
+      'HLS whose subtitles are gone',
+      '/a.m3u8',
+      `#EXTM3U\n#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="s",NAME="a",URI="/gone.m3u8"\n${variant('/segments.m3u8', ',SUBTITLES="s"')}`,
+    ],
+  ])('leads to the audio by way of %s', async ([, ...address], context) => {
+    const audio = await open(context, ...address);
+    expect(audio.equals(AUDIO.subarray(44))).toBe(true);
+  });
 
   test.for([
     ['', 'names no http'],
     ['#EXTM3U\nfile:///music/a.mp3', 'names no http'],
     ['<html>\n<p>Not here</p>\n</html>', 'names no http'],
-    ['HERE/gone\nDEAD/live', 'HTTP 404'],
-    ['a.m3u\na.m3u', 'more than 10'],
-  ])('fails with the cause if its list is %j', ([list, cause]) => expect(open('/a.m3u', list)).rejects.toThrow(cause));
+    ['HERE/gone\nDEAD/live', '404'],
+    ['a.m3u\na.m3u', 'more than 20'],
+  ])('fails with the cause if its list is %j', ([list, cause], context) => {
+    needs(context, 'ffmpeg');
+    return expect(open(context, '/a.m3u', list)).rejects.toThrow(cause);
+  });
 });
 
 test("a stream's process waits for a slow address as long as the box would", async () => {
-  const serve = `const server = http.createServer((_, response) => response.writeHead(418).end());
+  const serve = `const server = http.createServer((_, response) => response.end());
     server.listen({ host: '127.0.0.1', port: 0, backlog: 1 }, () => process.send(server.address().port));`;
   const { child: slow } = helperProcess(process.execPath, ['-e', serve], {
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
@@ -88,13 +131,13 @@ test("a stream's process waits for a slow address as long as the box would", asy
   );
   vi.stubEnv('NODE_OPTIONS', `--require ${resolver}`);
   setDefaultAutoSelectFamilyAttemptTimeout(9000);
-  const stream = { url: `http://slow.test:${port}/`, channels: 1 };
+  const stream = { url: `http://localhost:${port}/a.m3u`, channels: 1 };
   const job = spawnJob({ type: 'capture', settings: { rate: RATE, bufferFrames: 512 }, stream, channels: [1] });
   vi.unstubAllEnvs();
   onTestFinished(() => (killGroup(job), void other.close()));
   const reports = [];
   job.on('message', (report) => reports.push(report));
-  expect(await until(() => reports.at(-1)?.reason)).toContain('HTTP 418');
+  expect(await until(() => reports.at(-1)?.reason)).toContain('its list names no');
 });
 
 test('a leg that is reversed only after an hour of programme does not cancel what follows', () => {
@@ -105,7 +148,7 @@ test('a leg that is reversed only after an hour of programme does not cancel wha
   expect(peaks.slice(2)).toEqual([0.5, 0.5]);
 });
 
-test('inputs hear alerts through bursts, reversed legs and HLS, and refuse what https does not vouch for', async (context) => {
+test('inputs hear alerts through bursts, pauses, jingles, reversed legs and HLS, and refuse what https does not vouch for', async (context) => {
   needs(context, 'ffmpeg', 'openssl');
   const [folder, stranger] = [scratch(), scratch()];
   const trusting = selfSign(folder);
@@ -122,6 +165,8 @@ test('inputs hear alerts through bursts, reversed legs and HLS, and refuse what 
     '-map 0 -c:a aac -f hls -hls_key_info_file key.txt -master_pl_name master.m3u8 keyed.m3u8',
     '-map 0 -c:a aac -f hls -hls_segment_type fmp4 -hls_flags single_file ranges.m3u8',
     `-map 1 -af apad=whole_dur=120 -b:a ${8 * bytesPerSecond} late.mp3`,
+    `-map 0 -af apad=whole_dur=60 -b:a ${2 * 8 * bytesPerSecond} paused.mp3`,
+    '-map 1 -t 3 jingle.mp3',
   ];
   execFileSync('ffmpeg', `-v error -i dmo.wav -i late.wav ${outputs.join(' ')}`.split(' '), { cwd: folder });
 
@@ -136,12 +181,20 @@ test('inputs hear alerts through bursts, reversed legs and HLS, and refuse what 
     }, 250);
     response.on('close', () => clearInterval(timer));
   }
+  /** The network holds up the rest of the header for 6 s. */
+  function paused(response) {
+    const mp3 = readFileSync(join(folder, 'paused.mp3'));
+    response.write(mp3.subarray(0, 3 * 2 * bytesPerSecond));
+    const timer = setTimeout(() => response.write(mp3.subarray(3 * 2 * bytesPerSecond)), 9000);
+    response.on('close', () => clearTimeout(timer));
+  }
   function serve({ url, headers }, response) {
     const { pathname, searchParams } = new URL(url, 'http://a');
     const [to, file] = [searchParams.get('to'), join(folder, pathname)];
     if (pathname === '/live') return live(response);
+    if (pathname === '/paused') return paused(response);
+    if (pathname === '/list.m3u') return response.end(searchParams.getAll('to').join('\n'));
     if (pathname === '/moved') return response.writeHead(302, { location: to }).end();
-    if (to) return response.end(`#EXTM3U\n#EXT-X-TARGETDURATION:2\n#EXTINF:2,\n${to}\n`);
     if (!existsSync(file)) return response.writeHead(404).end();
     const whole = readFileSync(file);
     const [, first, last] = /(\d+)-(\d+)/.exec(headers.range)?.map(Number) ?? [];
@@ -158,14 +211,15 @@ test('inputs hear alerts through bursts, reversed legs and HLS, and refuse what 
   const heard = {
     live: `${plain}/live`,
     reversed: `${plain}/moved?to=${ours}/reversed.ogg`,
+    paused: `${plain}/paused`,
+    jingle: `${ours}/list.m3u?to=jingle.mp3&to=reversed.ogg`,
     keyed: `${ours}/master.m3u8`,
     ranges: `${ours}/ranges.m3u8`,
   };
   const refused = {
-    untrusted: [`${ours}/a.m3u8?to=${untrusted}/keyed0.ts`, 'self-signed certificate'],
-    misnamed: [`${ours}/a.m3u8?to=${ours.replace('127.0.0.1', 'localhost')}/keyed0.ts`, "does not match certificate's"],
-    clear: [`${ours}/a.m3u8?to=${plain}/keyed0.ts`, `its list leads from https to ${plain}, which is not secure`],
-    missing: [`${ours}/a.m3u8?to=gone.ts`, 'HTTP 404 for a part of it'],
+    untrusted: [`${ours}/list.m3u?to=${untrusted}/dmo.wav`, 'certificate'],
+    misnamed: [`${ours}/moved?to=${ours.replace('127.0.0.1', 'localhost')}/dmo.wav`, "does not match certificate's"],
+    clear: [`${ours}/list.m3u?to=${plain}/dmo.wav`, `its list leads from https to ${plain}, which is not secure`],
     moved: [`${ours}/moved?to=${plain}/live`, `it redirects from https to ${plain}, which is not secure`],
   };
   /** Each has a box of its own, so that the retries of the one do not slow the other. */
@@ -186,6 +240,7 @@ test('inputs hear alerts through bursts, reversed legs and HLS, and refuse what 
     // At the pace of the clock, the header would not even have begun.
     if (input === 'live') expect(liveSeconds).toBeLessThan(24);
   }
+  expect(box.all({ kind: 'input-down', subject: 'paused' })).toEqual([]);
   expect(Math.max(...levels) - Math.min(...levels)).toBeLessThan(2);
 });
 

@@ -117,7 +117,7 @@ test('a stream or an output command that fails has its alarm and is tried again,
     known.trusting,
   );
   const reasonOf = async (fields, nth = 1) => (await box.event({ state: 'raised', ...fields }, nth)).reason;
-  expect(await reasonOf({ subject: 'known' })).toBe(`stream "127.0.0.1:${known.port}": the server answered HTTP 404`);
+  expect(await reasonOf({ subject: 'known' })).toBe(`stream "127.0.0.1:${known.port}": Server returned 404 Not Found`);
   expect(await reasonOf({ subject: 'unknown' })).toContain('certificate');
   expect(await reasonOf({ subject: 'page' })).toContain('it is not audio');
   expect(await reasonOf({ kind: 'output-down' })).toBe(
