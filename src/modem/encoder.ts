@@ -48,17 +48,23 @@ function render(seconds: number, rate: number, fadeSeconds: number, wave: (time:
   return samples;
 }
 
-/**
- * One burst: the preamble and `text`. Each sample is computed from its own time, so no bit is rounded to whole samples.
- */
+/** In the order that they are sent. */
+export function bitsOf(byte: number): number[] {
+  return Array.from({ length: 8 }, (_, bit) => (byte >> bit) & 1);
+}
+
+/** One burst: the preamble and `text`. */
 export function burstSamples(text: string, rate: number, levelDbfs: number): Float32Array {
   const bytes = [
     ...Array<number>(PREAMBLE_BYTES).fill(PREAMBLE_BYTE),
     ...Array.from(text, (character) => character.charCodeAt(0) & 0x7f),
   ];
-  const cycles = bytes.flatMap((byte) =>
-    Array.from({ length: 8 }, (_, bit) => ((byte >> bit) & 1 ? MARK_HZ : SPACE_HZ) / BAUD),
-  );
+  return fskSamples(bytes.flatMap(bitsOf), rate, levelDbfs);
+}
+
+/** Each sample is computed from its own time, so no bit is rounded to whole samples. */
+export function fskSamples(bits: readonly number[], rate: number, levelDbfs: number): Float32Array {
+  const cycles = bits.map((bit) => (bit ? MARK_HZ : SPACE_HZ) / BAUD);
   const amplitude = amplitudeOf(levelDbfs);
   return render(cycles.length / BAUD, rate, BURST_FADE_SECONDS, (time) => {
     const position = time * BAUD;
