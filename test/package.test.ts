@@ -58,7 +58,12 @@ test("the types check in a strict project without Node's types, and catch a mist
   writeFileSync(
     join(project, 'bare.ts'),
     `
-    import { encode, parse } from 'soft-endec';
+    import { decode, type DecodedEvent, Decoder, encode, parse } from 'soft-endec';
+    import { convertCap } from 'soft-endec/cap';
+    export const header: string | undefined = convertCap('', { sender: 'KXXX/FM' }).header;
+    export const decoder: Decoder = new Decoder(8000);
+    export const events: DecodedEvent[] = decoder.flush();
+    export const stream: AsyncIterable<DecodedEvent> = decode('a.wav', { channel: 1 });
     export const locations: string[] = parse('').locations;
     // @ts-expect-error: there is no such attention signal
     await encode('', { attention: 'siren' });`,
@@ -71,7 +76,7 @@ test('the library has these exports, and works with native code forbidden', () =
     for await (const event of endec.decode('fixtures/rmt.mp3')) console.log(event.type);
     console.log(...Object.keys(endec));`;
   expect(node('--no-addons', '--input-type=module', '-e', script)).toBe(
-    'header\nattention\neom\nDecoder UsageError decode describe encode parse toWav\n',
+    'header\nattention\neom\nDecoder UsageError decode describe encode parse toWav validPeriod\n',
   );
 });
 

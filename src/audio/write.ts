@@ -2,8 +2,7 @@ import { type FileHandle, open } from 'node:fs/promises';
 import wav from 'wav';
 import { type Samples, toInt16 } from './pcm.js';
 import { UNKNOWN_SIZE } from './riff.js';
-
-const HEADER_BYTES = 44;
+import { HEADER_BYTES, wholeWav } from './wav-bytes.js';
 
 export function wavHeader(rate: number, dataBytes: number): Buffer {
   const header = new wav.Writer({ channels: 1, sampleRate: rate, bitDepth: 16 }).read(HEADER_BYTES) as Buffer;
@@ -19,7 +18,7 @@ export function pcmBytes(samples: Samples): Uint8Array {
 
 /** A whole mono 16-bit WAV file. */
 export function wavBytes(samples: Samples, rate: number): Buffer {
-  return Buffer.concat([wavHeader(rate, 2 * samples.length), pcmBytes(samples)]);
+  return Buffer.from(wholeWav(samples, rate).buffer);
 }
 
 /** A mono 16-bit WAV file written piece by piece, in the order of the calls. It can be read before it is closed. */

@@ -1,7 +1,6 @@
 import type { Command } from 'commander';
 import { senderId } from '../same/header.js';
-import { checkLanguage } from '../same/language.js';
-import { checkTimezone, localTimezone, parseInstant } from '../same/time.js';
+import { checkTimezone, parseInstant } from '../same/time.js';
 
 interface CapFlags {
   sender: string;
@@ -18,20 +17,16 @@ interface CapFlags {
 }
 
 async function run(file: string, options: CapFlags): Promise<void> {
-  const [{ convertFile, writeAlertAudio }, { readRoots }] = await Promise.all([
+  const [{ convertFile, writeAlertAudio }, { checkOptions }, { capEvent }] = await Promise.all([
     import('../box/cap/file.js'),
-    import('../cap/trust.js'),
+    import('../cap/options.js'),
+    import('../cap/conversion.js'),
   ]);
-  const alert = await convertFile(file, {
-    ...options,
-    roots: readRoots(options.roots ?? []),
-    language: options.language && checkLanguage(options.language),
-    secondaryLanguages: options.secondaryLanguage?.map(checkLanguage),
-    timezone: options.timezone ?? localTimezone(),
-  });
+  const checked = checkOptions({ ...options, secondaryLanguages: options.secondaryLanguage }, options.now);
+  const alert = await convertFile(file, checked);
   const { result, reason, signature, header, text, expires = Infinity } = alert;
   const lines = options.json
-    ? [JSON.stringify({ type: 'cap', result, reason, signature, header, text })]
+    ? [JSON.stringify(capEvent(alert))]
     : [`${result}: ${reason}`, `signature: ${signature}`, header, text];
   const print = options.output === '-' ? console.error : console.log;
   print(lines.filter(Boolean).join('\n'));

@@ -4,7 +4,7 @@ import { afterAll, expect } from 'vitest';
 import { findProgram, needs } from './needs.js';
 import { OWN_PASSWORD, PASSWORD, PATIENTLY } from './web.js';
 
-const OFFLINE = [
+export const OFFLINE = [
   '--disable-gpu',
   '--disable-quic',
   '--no-first-run',

@@ -1,0 +1,34 @@
+// A header's text to its fields, its dates and a sentence.
+import { describeHeader } from '../same/describe.js';
+import { UsageError } from '../same/errors.js';
+import { parseAsWritten, type ParsedHeader, tidyHeader } from '../same/header.js';
+import { checkTimezone, headerWindow, localTimezone } from '../same/time.js';
+
+export interface ValidPeriod {
+  issued: Date;
+  expires: Date;
+}
+
+export function instantOf(name: string, date = new Date()): number {
+  if (!(date instanceof Date) || Number.isNaN(date.getTime())) throw new UsageError(`${name} must be a valid Date`);
+  return date.getTime();
+}
+
+/** Takes a header as it was pasted, and never throws: what is wrong with it is in `problems`. */
+export function parse(header: string): ParsedHeader {
+  return parseAsWritten(tidyHeader(header));
+}
+
+/** One English sentence. A header has no year, so the one nearest to `now` is taken. */
+export function describe(header: string, { now, timezone }: { now?: Date; timezone?: string } = {}): string {
+  return describeHeader(tidyHeader(header), {
+    now: instantOf('now', now),
+    timezone: checkTimezone(timezone ?? localTimezone()),
+  });
+}
+
+/** In the year nearest to `now`. Undefined if the header's issue time or duration is unusable. */
+export function validPeriod(header: string, { now }: { now?: Date } = {}): ValidPeriod | undefined {
+  const period = headerWindow(parse(header), instantOf('now', now));
+  return period && { issued: new Date(period.issued), expires: new Date(period.expires) };
+}
