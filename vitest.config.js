@@ -2,7 +2,7 @@ import { defineConfig } from 'vitest/config';
 
 /** These only compute, and wait for no clock, so they can run at any speed. */
 const COMPUTED = [
-  'test/{analysis,audio,config,message,modem,same,station}/**/*.test.ts',
+  'test/{analysis,audio,config,message,modem,same,station,test-set}/**/*.test.ts',
   'test/box/{air,inputs,proof}/*.test.ts',
   'test/box/{faults,cap/entry,cap/trust,plant/cluster,plant/senders,records/alert-rows,records/report}.test.ts',
   'test/cap/{convert,samples,signature}.test.ts',
