@@ -8,6 +8,7 @@ const COMPUTED = [
   'test/cap/{convert,samples,signature}.test.ts',
   'test/cli/{decode-folder,decode-joins,encode,explain,log,rehearse,rehearse-folders}.test.ts',
   'test/journal/{export,journal,salvage}.test.ts',
+  'test/library/cap.test.ts',
   'test/speech/{fit,prepare}.test.ts',
   'test/{docs,index,layout}.test.ts',
 ];
