@@ -31,6 +31,7 @@ const LAYERS = {
   journal: { imports: ['same'], types: ['station'] },
   outputs: { imports: ['same'], types: ['station'] },
   analysis: { imports: ['same', 'audio', 'modem'] },
+  library: { imports: ['same', 'audio', 'modem', 'cap', 'analysis/transmission-analyser'] },
   config: { imports: BELOW_CONFIG },
   box: { imports: [...BELOW_CONFIG, 'config'] },
   web: { imports: [...BELOW_CONFIG, 'config', 'box/records'], types: ['box/operator'] },
@@ -134,6 +135,6 @@ export default ts.config(
   Object.entries(LAYERS).map(layer),
   {
     files: ['src/index.ts'],
-    rules: importRules(importPatterns('index', '\\./', { imports: ['same', 'modem', 'audio', 'speech'] })),
+    rules: importRules(importPatterns('index', '\\./', { imports: ['same', 'modem', 'audio', 'speech', 'library'] })),
   },
 );
