@@ -14,6 +14,8 @@ const COMMANDS = [
   'decode',
   'encode',
   'explain',
+  'generate',
+  'score',
   'cap',
   'say',
   'init',
