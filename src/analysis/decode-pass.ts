@@ -1,10 +1,11 @@
 import type { AudioSource, AudioStream } from '../audio/source.js';
 import { type OpenedAudio, openAudio } from '../audio/read.js';
 import { type ChannelEvent, MultichannelReceiver, isDecoderEvent } from '../modem/multichannel.js';
-import type { BurstEvent, DecoderEvent } from '../modem/events.js';
+import type { BurstEvent, DecoderEvent, SpanEvent } from '../modem/events.js';
 import type { TransmissionWithAudio, TransmissionAnalyser } from './transmission-analyser.js';
 import type { Plot } from './plot.js';
-import { hintFromBurst, NoBurstDiagnosis } from './hints.js';
+import { hintFromBurst, misframingHint, NoBurstDiagnosis } from './hints.js';
+import type { Misframing } from './misframing.js';
 import { type JoinedFile, JoinedFiles, type Sequel } from './joined-files.js';
 
 const CUT_SHORT = 'It holds less audio than its WAV header declares, so it may have been cut short.';
@@ -32,6 +33,8 @@ export interface DecodeOptions {
   onOpen?(audio: Pick<AudioStream, 'originated'>): void;
   /** Each event as soon as it is known. `channel` is absent for mono audio. */
   onEvent?(event: DecoderEvent, channel?: number): void | Promise<void>;
+  /** Each burst and span, on every channel. */
+  onSignal?(event: BurstEvent | SpanEvent, channel: number): void;
   /** Each transmission once it has ended. Its audio can be had until this returns. */
   onTransmission?(analysed: TransmissionWithAudio, channel?: number): void | Promise<void>;
   /** `fraction` is absent where the length is unknown. */
@@ -44,6 +47,8 @@ export interface DecodeSummary extends Pick<AudioStream, 'format' | 'rate' | 'ch
   heard: number;
   /** Likely reasons why the recording did not read as it should, as sentences. */
   hints: string[];
+  /** How the headers were sent, if none reads but would in another framing. */
+  misframing?: Misframing;
   /** The spectrogram, if asked for. */
   png?: Uint8Array;
 }
@@ -56,6 +61,7 @@ class DecodePass {
   private readonly files: JoinedFiles;
   private plot?: Plot;
   private heard = 0;
+  private hasHeader = false;
   private clearestBurst?: BurstEvent;
 
   constructor(
@@ -94,13 +100,16 @@ class DecodePass {
       // Also when the source fails part way, so that what was heard up to there is not lost.
       await this.handle(files.isPeeking ? [] : receiver.flush(), Infinity);
     }
+    const misframing = this.hasHeader ? undefined : this.diagnosis.misframing();
+    const hint = misframing ? misframingHint(misframing) : this.hint();
     return {
       format,
       rate,
       channels,
       seconds: files.seconds,
       heard: this.heard,
-      hints: [this.hint() ?? [], damageIn(audio)].flat(),
+      hints: [hint ?? [], damageIn(audio)].flat(),
+      misframing,
       png: this.plot?.png(),
     };
   }
@@ -108,6 +117,8 @@ class DecodePass {
   private async handle(events: ChannelEvent[], settledSeconds: number): Promise<void> {
     for (const each of events) this.files.note(each);
     for (const { event, channel, repeat } of events) {
+      if (event.type === 'span' || event.type === 'burst') this.options.onSignal?.(event, channel);
+      if (event.type === 'header') this.hasHeader = true;
       if (event.type === 'span') {
         this.diagnosis.noteSpan(event, channel);
         continue;

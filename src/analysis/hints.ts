@@ -2,9 +2,10 @@
 import type { AudioStream } from '../audio/source.js';
 import { FULL_SCALE, type Samples } from '../audio/pcm.js';
 import type { BurstEvent, SpanEvent } from '../modem/events.js';
-import { speedOf } from '../modem/findings.js';
+import { speedOf } from '../modem/limits.js';
 import { Receiver } from '../modem/receiver.js';
 import { BAUD, BURSTS, MAX_RATE, MIN_RATE } from '../modem/signal.js';
+import { type Misframing, misframingIn, MISFRAMINGS } from './misframing.js';
 import { likelyBursts } from './onsets.js';
 
 /** Shared among the channels. Bounded so that the look costs little beside decoding a long file. */
@@ -20,6 +21,13 @@ const TRIED_SECONDS = 1;
 const REPEAT = { leastSeconds: 0.25, lengthShare: 0.1, leastPause: 0.5, longestPause: 2.5 };
 const UNREAD =
   'It holds bursts of the SAME tones, but none reads as a header or an EOM: they are too damaged, or framed in another way.';
+/** Other framings are tried on the first few spans that are as long as a header. */
+const REFRAMED = { spans: 6, leastSeconds: 0.5 };
+
+export function misframingHint(misframing: Misframing): string {
+  const fault = `they would read as a header with ${MISFRAMINGS[misframing].name}`;
+  return `It holds bursts of the SAME tones, and ${fault}. SAME sends eight bits a character, the lowest first, and no others.`;
+}
 
 interface SpanRun {
   start: number;
@@ -63,6 +71,7 @@ export class NoBurstDiagnosis {
   private opening: Samples[] = [];
   private kept = 0;
   private readonly runs = new Map<number, SpanRun>();
+  private readonly longSpansAt: number[] = [];
   private whole = true;
   private holdsBursts = false;
 
@@ -85,12 +94,22 @@ export class NoBurstDiagnosis {
     const run = this.runs.get(channel) ?? { start: at, end: -Infinity, seconds: 0, repeats: 0 };
     if (edge === 'start') return void this.runs.set(channel, { ...run, start: at });
     const seconds = at - run.start;
+    if (seconds >= REFRAMED.leastSeconds && this.longSpansAt.length < REFRAMED.spans) this.longSpansAt.push(run.start);
     const pause = run.start - run.end;
     const isAlike = seconds >= REPEAT.leastSeconds && Math.abs(seconds - run.seconds) <= REPEAT.lengthShare * seconds;
     const isRepeat = isAlike && pause >= REPEAT.leastPause && pause <= REPEAT.longestPause;
     const repeats = isRepeat ? run.repeats + 1 : 1;
     this.runs.set(channel, { start: at, end: at, seconds, repeats });
     if (repeats >= BURSTS) this.holdsBursts = true;
+  }
+
+  misframing(): Misframing | undefined {
+    const { rate } = this.audio;
+    const starts = this.longSpansAt.map((at) => Math.round(at * rate));
+    const tried = starts.flatMap((start) =>
+      this.opening.map((samples) => samples.subarray(start, start + TRIED_SECONDS * rate)),
+    );
+    return tried.map((samples) => misframingIn(samples, rate)).find(Boolean);
   }
 
   hint(): string | undefined {

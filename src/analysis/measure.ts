@@ -1,10 +1,13 @@
 // Measurements of a transmission that the receiver does not make.
 import FFT from 'fft.js';
 import { amplitudeOf } from '../modem/level.js';
+import { median } from '../modem/limits.js';
 
 const BASEBAND_RATE = 200;
 const FFT_SIZE = 4096;
 const SEARCH_HZ = 45;
+/** A piece of a tone that is measured alone. */
+const PIECE_SECONDS = 1;
 const FRAME_SECONDS = 0.05;
 /** Voice is sound within this much of the bursts' level, and this much above the noise that was measured under them. */
 const VOICE_RANGE_DB = 36;
@@ -17,14 +20,21 @@ export interface Stretch {
   seconds: number;
 }
 
-/** The frequency, to 0.05 Hz, of the strongest tone near `nominalHz` in a few seconds of audio. */
-export function toneHz(samples: Float32Array, rate: number, nominalHz: number): number {
+/** The frequency, to 0.05 Hz, of the strongest tone near `nominalHz`. */
+function strongestHz(samples: Float32Array, rate: number, nominalHz: number): number {
   const baseband = new Float64Array(2 * FFT_SIZE);
+  const turn = (2 * Math.PI * nominalHz) / rate;
+  const stepCos = Math.cos(turn);
+  const stepSin = Math.sin(turn);
+  let cos = 1;
+  let sin = 0;
   for (let i = 0; i < samples.length; i++) {
     const bin = 2 * Math.floor((i * BASEBAND_RATE) / rate);
-    const phase = (2 * Math.PI * nominalHz * i) / rate;
-    baseband[bin] += samples[i] * Math.cos(phase);
-    baseband[bin + 1] -= samples[i] * Math.sin(phase);
+    baseband[bin] += samples[i] * cos;
+    baseband[bin + 1] -= samples[i] * sin;
+    const nextCos = cos * stepCos - sin * stepSin;
+    sin = sin * stepCos + cos * stepSin;
+    cos = nextCos;
   }
   const spectrum = new Float64Array(2 * FFT_SIZE);
   new FFT(FFT_SIZE).transform(spectrum, baseband);
@@ -33,6 +43,21 @@ export function toneHz(samples: Float32Array, rate: number, nominalHz: number): 
   let best = 0;
   for (let bin = -reach; bin <= reach; bin++) if (magnitude(bin) > magnitude(best)) best = bin;
   return nominalHz + (best * BASEBAND_RATE) / FFT_SIZE;
+}
+
+/** The tones near `nominalHz` in at least a second of audio, and how far any one second strays from them. */
+export function measureTones(
+  samples: Float32Array,
+  rate: number,
+  nominalHz: number[],
+): { hz: number[]; strayHz: number } {
+  const size = PIECE_SECONDS * rate;
+  const pieces = Array.from({ length: Math.floor(samples.length / size) }, (_, i) =>
+    samples.subarray(i * size, (i + 1) * size),
+  );
+  const readings = nominalHz.map((near) => pieces.map((piece) => strongestHz(piece, rate, near)));
+  const hz = readings.map(median);
+  return { hz, strayHz: Math.max(...readings.flatMap((each, tone) => each.map((one) => Math.abs(one - hz[tone])))) };
 }
 
 /**

@@ -1,19 +1,20 @@
 import type { Samples } from '../audio/pcm.js';
 import type { AttentionEvent, BurstEvent } from '../modem/events.js';
-import { disagreements, findingsOf, type HeardTransmission, speedOf } from '../modem/findings.js';
+import { disagreements, findingsOf } from '../modem/findings.js';
+import { type HeardTransmission, type MeasuredTone, speedOf } from '../modem/limits.js';
 import { ATTENTION_HZ } from '../modem/signal.js';
-import { type Stretch, toneHz, voiceIn } from './measure.js';
+import { measureTones, type Stretch, voiceIn } from './measure.js';
 import { AudioHistory } from './audio-history.js';
 import { endOf, type EventGroup, EventGrouper, type GroupMember } from './event-grouper.js';
 
 /** No event is reported later than this after it began. */
 const LOOK_BACK_SECONDS = 60;
-/** Enough to measure the end of a tone when it is reported. */
-const TONE_LOOK_BACK_SECONDS = 5;
+/** Enough to measure a tone when it is reported. */
+const TONE_LOOK_BACK_SECONDS = 30;
 const MARGIN_SECONDS = 0.5;
 /** The audio kept of an alert with no EOM: the longest header, attention signal and message. */
 const UNENDED_SECONDS = 180;
-const TONE_SAMPLE_SECONDS = 2;
+const TONE_SAMPLE_SECONDS = 25;
 const TONE_EDGE_SECONDS = 0.25;
 
 export interface AnnotatedBurst extends BurstEvent {
@@ -72,7 +73,7 @@ export class TransmissionAnalyser {
   /** Of the latest burst. A tone that follows it is looked for where that puts it. */
   private speed = 1;
 
-  /** Without `keepAudio` only a few seconds are held, so transmissions come without audio and `voice`. */
+  /** Without `keepAudio` only half a minute is held, so transmissions come without audio and `voice`. */
   constructor(
     private readonly rate: number,
     private readonly channel: number,
@@ -103,11 +104,12 @@ export class TransmissionAnalyser {
     return this.ended.splice(0, waitingFrom < 0 ? Infinity : waitingFrom).map((group) => this.analyse(group));
   }
 
-  private measured(tone: AttentionEvent): NonNullable<HeardTransmission['attention']> {
+  private measured(tone: AttentionEvent): MeasuredTone {
     const end = endOf(tone) - TONE_EDGE_SECONDS;
-    const samples = this.history.cut(Math.max(tone.at, end - TONE_SAMPLE_SECONDS), end);
+    const samples = this.history.cut(Math.max(tone.at + TONE_EDGE_SECONDS, end - TONE_SAMPLE_SECONDS), end);
     if (samples.length < this.rate) return tone;
-    return { ...tone, hz: ATTENTION_HZ[tone.kind].map((hz) => toneHz(samples, this.rate, hz * this.speed)) };
+    const expectedHz = ATTENTION_HZ[tone.kind].map((hz) => hz * this.speed);
+    return { ...tone, ...measureTones(samples, this.rate, expectedHz) };
   }
 
   private analyse(group: EventGroup): TransmissionWithAudio {

@@ -23,6 +23,11 @@ export interface ParsedHeader extends Header {
   damaged: boolean;
 }
 
+/** `end` is the final dash. `senderCase` is apart, since the rule does not forbid lower case there. */
+export type HeaderPart = keyof Header | 'start' | 'senderCase' | 'end';
+/** A part, whether it is sound, and what to say if not. */
+type FormatCheck = [HeaderPart, boolean, string];
+
 export const MAX_LOCATIONS = 31;
 export const SENDER_LENGTH = 8;
 const WRAPPED_HEADER = /(Z\n?C\n?Z\n?C\n?-[\w\n-]{1,600}\+[\d\n]{4,6}-[\d\n]{7,9}-)([^]*)/i;
@@ -38,28 +43,31 @@ function split(text: string): Header & { start: string; closed: boolean } {
   return { start, originator, event, locations, duration, issued, sender: rest.join('-'), closed };
 }
 
-function damageIn({ start, originator, event, locations, duration, issued }: ReturnType<typeof split>): string[] {
-  const checks: [boolean, string][] = [
-    [start === 'ZCZC', 'the header does not start with "ZCZC-"'],
-    [/^[A-Z]{3}$/i.test(originator), `originator "${originator}" is not three capital letters`],
-    [/^[A-Z]{3}$/i.test(event), `event "${event}" is not three capital letters`],
+function damageIn({ start, originator, event, locations, duration, issued }: ReturnType<typeof split>): FormatCheck[] {
+  const checks: FormatCheck[] = [
+    ['start', start === 'ZCZC', 'the header does not start with "ZCZC-"'],
+    ['originator', /^[A-Z]{3}$/i.test(originator), `originator "${originator}" is not three capital letters`],
+    ['event', /^[A-Z]{3}$/i.test(event), `event "${event}" is not three capital letters`],
     [
+      'locations',
       locations.length > 0 && locations.length <= MAX_LOCATIONS,
       `there are ${locations.length} locations, not 1 to ${MAX_LOCATIONS}`,
     ],
     ...locations
       .slice(0, MAX_LOCATIONS)
-      .map((code): [boolean, string] => [/^\d{6}$/.test(code), `location "${code}" is not six digits`]),
+      .map((code): FormatCheck => ['locations', /^\d{6}$/.test(code), `location "${code}" is not six digits`]),
     [
+      'duration',
       periodMs(duration) !== undefined,
       duration ? `duration "${duration}" is not a valid period (HHMM, above zero)` : 'the duration (+TTTT) is missing',
     ],
     [
+      'issued',
       stampOffsetMs(issued) !== undefined,
       issued ? `issue time "${issued}" is not a day and time (JJJHHMM)` : 'the issue time (JJJHHMM) is missing',
     ],
   ];
-  return checks.filter(([sound]) => !sound).map(([, problem]) => problem);
+  return checks.filter(([, sound]) => !sound);
 }
 
 function isLowerCaseCode(code: string): boolean {
@@ -67,28 +75,41 @@ function isLowerCaseCode(code: string): boolean {
 }
 
 /** Departures that do not stop a relay, which mends them or passes them on. */
-function blemishesIn({ originator, event, duration, sender, closed }: ReturnType<typeof split>): string[] {
+function blemishesIn({ originator, event, duration, sender, closed }: ReturnType<typeof split>): FormatCheck[] {
   const period = periodMs(duration);
-  const checks: [boolean, string][] = [
-    [!isLowerCaseCode(originator), `originator "${originator}" is not three capital letters`],
-    [!isLowerCaseCode(event), `event "${event}" is not three capital letters`],
+  const checks: FormatCheck[] = [
+    ['originator', !isLowerCaseCode(originator), `originator "${originator}" is not three capital letters`],
+    ['event', !isLowerCaseCode(event), `event "${event}" is not three capital letters`],
     [
+      'originator',
       !/^[A-Z]{3}$/.test(originator) || ORIGINATORS.get(originator)?.status === 'current',
       `originator "${originator}" is not EAS, CIV, WXR or PEP`,
     ],
     [
+      'duration',
       period === undefined || durationCode(period) === duration,
       `duration "${duration}" is off the steps of 15 minutes up to an hour, then 30`,
     ],
-    [sender.length === SENDER_LENGTH, `sender "${sender}" has ${sender.length} characters, not ${SENDER_LENGTH}`],
     [
+      'sender',
+      sender.length === SENDER_LENGTH,
+      `sender "${sender}" has ${sender.length} characters, not ${SENDER_LENGTH}`,
+    ],
+    [
+      'sender',
       SENDER_CHARACTERS.test(sender),
       `sender "${sender}" has a dash, a plus or a character that is not printable ASCII`,
     ],
-    [!/[a-z]/.test(sender), `sender "${sender}" has lower case letters`],
-    [closed, 'the final dash is missing'],
+    ['senderCase', !/[a-z]/.test(sender), `sender "${sender}" has lower case letters`],
+    ['end', closed, 'the final dash is missing'],
   ];
-  return checks.filter(([sound]) => !sound).map(([, problem]) => problem);
+  return checks.filter(([, sound]) => !sound);
+}
+
+/** A header's `problems`, each with the part that has it. */
+export function problemsByPart(text: string): { part: HeaderPart; problem: string }[] {
+  const fields = split(text);
+  return [...damageIn(fields), ...blemishesIn(fields)].map(([part, , problem]) => ({ part, problem }));
 }
 
 /** Reads whatever it is given, and never throws. */
@@ -103,7 +124,7 @@ export function parseAsWritten(text: string): ParsedHeader {
     duration,
     issued,
     sender: sender.trimEnd(),
-    problems: [...damage, ...blemishesIn(fields)],
+    problems: [...damage, ...blemishesIn(fields)].map(([, , problem]) => problem),
     damaged: damage.length > 0,
   };
 }

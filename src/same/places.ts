@@ -68,6 +68,11 @@ export function hasKnownState(code: string): boolean {
   return STATES.has(state) || MARINE_AREAS.has(state);
 }
 
+/** Whether the code names a place. The freely associated states have no county table here, so any of theirs may. */
+export function isAssigned(code: string): boolean {
+  return knownName(code) !== undefined || ['64', '68', '70', '74'].includes(code.slice(1, 3));
+}
+
 export function overlaps(a: string, b: string): boolean {
   if (a === NATIONWIDE || b === NATIONWIDE) return true;
   if (a.slice(1, 3) !== b.slice(1, 3)) return false;
@@ -153,8 +158,7 @@ export function findPlace(typed: string): string {
       throw new UsageError(`location "${text}" needs six digits (PSSCCC), or the five of a county`);
     }
     const code = text.padStart(6, '0');
-    // The freely associated states have no county table here.
-    if (knownName(code) || ['64', '68', '70', '74'].includes(code.slice(1, 3))) return code;
+    if (isAssigned(code)) return code;
     const kind = hasKnownState(code) ? 'county of that state' : 'state or marine area';
     throw new UsageError(`unknown location "${text}": no ${kind} has that number`);
   }

@@ -1,0 +1,198 @@
+// Holds what was measured of a transmission against Part 11. The findings and `endec verify` both take their answers
+// from here. A reading is a range, and only one that lies wholly outside its limit fails.
+import { ATTENTION_SECONDS } from './encoder.js';
+import type { AttentionEvent, BurstEvent, EomEvent, HeaderEvent } from './events.js';
+import { amplitudeOf } from './level.js';
+import {
+  ATTENTION_HZ,
+  BAUD,
+  BURSTS,
+  MARK_HZ,
+  PAUSE_SECONDS,
+  PREAMBLE_BYTES,
+  RESET_SECONDS,
+  SPACE_HZ,
+  WEAK_SNR_DB,
+} from './signal.js';
+
+// Part 11 gives these no tolerance, so they are ours.
+export const SPEED_TOLERANCE = 0.005;
+export const PAUSE_TOLERANCE_SECONDS = 0.15;
+export const TONE_TOLERANCE_SECONDS = 0.25;
+/** §11.32(a)(9)(i) for the two tones; 0.3% for Weather Radio's. */
+export const TONE_TOLERANCE_HZ = { 'two-tone': 0.5, nws: 3.15 };
+
+/** From about here the receiver cannot follow the mark tone, and what it measures of the tones and the noise is wrong. */
+const SPEED_REACH = 0.055;
+/** What a recorder's own clock may be off by. */
+const RECORDER_CLOCK = 1e-4;
+/** The error of a measured rate or tone, as a share of it, when the noise is as loud as the burst. */
+const ERROR_AT_0_DB = 0.01;
+const MISCOUNTED_BYTES = 2;
+const EDGE_SECONDS = { burst: 0.01, tone: 0.05 };
+/** Bursts this far over the noise, and this even in level, came by a path that loses nothing. */
+const CLEAR = { snrDb: 20, fadeDb: 2 };
+/** A longer wait between header and EOM than any encoder's pauses. */
+const MESSAGE_GAP_SECONDS = 6;
+
+export const NOMINAL = { baud: BAUD, markHz: MARK_HZ, spaceHz: SPACE_HZ };
+
+export interface MeasuredTone extends AttentionEvent {
+  /** The tones as measured. */
+  hz?: number[];
+  /** How far any one second of them strays from that. */
+  strayHz?: number;
+}
+
+/** What one channel heard from a header to its EOM. Any part may be missing. */
+export interface HeardTransmission {
+  header?: HeaderEvent;
+  attention?: MeasuredTone;
+  eom?: EomEvent;
+  bursts: BurstEvent[];
+}
+
+/** What the encoder sent lies from `low` to `high`. */
+export interface Reading {
+  value: number;
+  low: number;
+  high: number;
+}
+
+export type Result = 'pass' | 'fail' | 'unknown';
+
+export interface Judgement extends Reading {
+  result: Result;
+}
+
+export function judge(reading: Reading, min: number, max: number): Judgement {
+  if (reading.high < min || reading.low > max) return { ...reading, result: 'fail' };
+  return { ...reading, result: reading.low >= min && reading.high <= max ? 'pass' : 'unknown' };
+}
+
+export function around(value: number, error: number): Reading {
+  return { value, low: value - error, high: value + error };
+}
+
+export function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+}
+
+/** Several measurements of one thing, each good to `error`. */
+export function spanning(values: number[], error: number): Reading {
+  return { value: median(values), low: Math.min(...values) - error, high: Math.max(...values) + error };
+}
+
+export function medianOf(bursts: BurstEvent[], field: keyof typeof NOMINAL | 'snrDb' | 'twistDb'): number {
+  return median(bursts.map((burst) => burst[field]));
+}
+
+export function burstsOf({ bursts }: HeardTransmission, kind: BurstEvent['kind']): BurstEvent[] {
+  return bursts.filter((burst) => burst.kind === kind);
+}
+
+/** The headers if there are any, since they are longer. */
+export function measuredBursts(heard: HeardTransmission): BurstEvent[] {
+  const headers = burstsOf(heard, 'header');
+  return headers.length > 0 ? headers : heard.bursts;
+}
+
+/** Whether what is missing from such a recording, or wrong in it, can be laid to the encoder. */
+export function isClear(bursts: BurstEvent[]): boolean {
+  const levels = bursts.map(({ levelDbfs }) => levelDbfs);
+  const isEven = Math.max(...levels) - Math.min(...levels) <= CLEAR.fadeDb;
+  return bursts.length > 0 && isEven && bursts.every(({ snrDb }) => snrDb >= CLEAR.snrDb);
+}
+
+export function isBeyondReach(speed = 1): boolean {
+  return Math.abs(speed - 1) > SPEED_REACH;
+}
+
+/**
+ * How many times too fast the bursts run, if bit rate and tones agree on it, as they do when a sample rate is wrong.
+ */
+export function speedOf(bursts: BurstEvent[]): number | undefined {
+  if (bursts.length === 0) return undefined;
+  const speed = medianOf(bursts, 'baud') / BAUD;
+  const space = medianOf(bursts, 'spaceHz') / SPACE_HZ;
+  const tones = isBeyondReach(speed) ? [space] : [space, medianOf(bursts, 'markHz') / MARK_HZ];
+  return tones.every((ratio) => Math.abs(ratio - speed) < SPEED_TOLERANCE / 2) ? speed : undefined;
+}
+
+/** The bit rate or one of the two tones. */
+export function judgeKeying(bursts: BurstEvent[], field: keyof typeof NOMINAL): Judgement {
+  const nominal = NOMINAL[field];
+  const share = RECORDER_CLOCK + ERROR_AT_0_DB * amplitudeOf(-Math.max(0, medianOf(bursts, 'snrDb')));
+  const isLost = field === 'markHz' && isBeyondReach(speedOf(bursts));
+  const values = bursts.map((burst) => burst[field]);
+  const reading = spanning(values, isLost ? Infinity : share * nominal);
+  return judge(reading, nominal * (1 - SPEED_TOLERANCE), nominal * (1 + SPEED_TOLERANCE));
+}
+
+/** Noise can hide bytes or pass for them, but seldom leaves just the right number. */
+export function judgePreamble(bursts: BurstEvent[]): Judgement {
+  const counts = bursts.map(({ preambleBytes }) => preambleBytes);
+  const isWeak = medianOf(bursts, 'snrDb') < WEAK_SNR_DB;
+  const miscount = isClear(bursts) ? 0 : MISCOUNTED_BYTES;
+  const error = isWeak ? Infinity : miscount;
+  const reading = median(counts) === PREAMBLE_BYTES ? around(PREAMBLE_BYTES, 0) : spanning(counts, error);
+  return judge(reading, PREAMBLE_BYTES, PREAMBLE_BYTES);
+}
+
+/** How far the ends of these bursts may be misplaced: by bytes of preamble or text that were lost. */
+export function edgeError(bursts: BurstEvent[]): number {
+  if (medianOf(bursts, 'snrDb') < WEAK_SNR_DB) return Infinity;
+  const lengths = bursts.map(({ seconds }) => seconds);
+  return EDGE_SECONDS.burst + Math.max(...lengths) - Math.min(...lengths);
+}
+
+/** None with a burst missing, since a long pause may be only the place where it was. */
+export function judgePauses(bursts: BurstEvent[]): Judgement[] {
+  if (bursts.length !== BURSTS) return [];
+  return bursts.slice(1).map((burst, i) => {
+    const pause = around(burst.at - bursts[i].at - bursts[i].seconds, edgeError(bursts));
+    return judge(pause, PAUSE_SECONDS - PAUSE_TOLERANCE_SECONDS, PAUSE_SECONDS + PAUSE_TOLERANCE_SECONDS);
+  });
+}
+
+/** A tone that is off just as the bursts are may owe that to the recorder's clock, so the reading takes in both. */
+export function judgeToneHz({ kind, hz = [], strayHz = 0 }: MeasuredTone, bursts: BurstEvent[]): Judgement[] {
+  const speed = speedOf(bursts) ?? 1;
+  return hz.map((value, i) => {
+    const nominal = ATTENTION_HZ[kind][i];
+    const { low, high } = spanning([value, value / speed], strayHz + RECORDER_CLOCK * nominal);
+    return judge({ value, low, high }, nominal - TONE_TOLERANCE_HZ[kind], nominal + TONE_TOLERANCE_HZ[kind]);
+  });
+}
+
+/** A poor path can break a tone in pieces, of which only the longest is measured. */
+export function judgeToneSeconds({ seconds }: MeasuredTone, bursts: BurstEvent[]): Judgement {
+  const { low, high } = spanning([seconds, seconds * (speedOf(bursts) ?? 1)], EDGE_SECONDS.tone);
+  const { min, max } = ATTENTION_SECONDS;
+  const mayBePiece = seconds < min && bursts.length > 0 && !isClear(bursts);
+  const reading = { value: seconds, low, high: mayBePiece ? max : high };
+  return judge(reading, min - TONE_TOLERANCE_SECONDS, max + TONE_TOLERANCE_SECONDS);
+}
+
+/** From the attention signal, or else the last header burst, to the EOM. */
+function gapSeconds(heard: HeardTransmission): number | undefined {
+  const before = heard.attention ?? burstsOf(heard, 'header').at(-1);
+  return heard.header && heard.eom && before && heard.eom.at - before.at - before.seconds;
+}
+
+/** Whether header and EOM leave room for a message, and no attention signal was heard ahead of it. */
+export function lacksAttention(heard: HeardTransmission): boolean {
+  const headers = burstsOf(heard, 'header');
+  const hasMessage = headers.length === BURSTS && (gapSeconds(heard) ?? 0) > MESSAGE_GAP_SECONDS;
+  return hasMessage && !heard.attention && !isBeyondReach(speedOf(headers));
+}
+
+/** The pauses around a message may be longer than they need be, and a tone that was missed is not part of it. */
+export function judgeMessageSeconds(heard: HeardTransmission): Judgement | undefined {
+  const gap = gapSeconds(heard);
+  if (gap === undefined) return undefined;
+  const value = Math.max(0, gap - 2 * PAUSE_SECONDS);
+  const missed = isClear(heard.bursts) ? 0 : ATTENTION_SECONDS.max - (heard.attention?.seconds ?? 0);
+  const reading = { value, low: Math.max(0, gap - MESSAGE_GAP_SECONDS - missed), high: value };
+  return judge(reading, 0, /-EAN-/i.test(heard.header!.header) ? Infinity : RESET_SECONDS + TONE_TOLERANCE_SECONDS);
+}
