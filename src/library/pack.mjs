@@ -54,6 +54,8 @@ try {
     bundle: true,
     format: 'esm',
     platform: 'browser',
+    // It keeps the names, so a stack trace can still be read.
+    minifySyntax: true,
   });
   for (const file of declarations()) cpSync(join(ROOT, file), join(folder, file));
   writeFileSync(join(folder, 'package.json'), JSON.stringify(manifest(), null, 2));
