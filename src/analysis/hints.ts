@@ -10,7 +10,7 @@ import { likelyBursts } from './onsets.js';
 
 /** Shared among the channels. Bounded so that the look costs little beside decoding a long file. */
 const KEPT_SAMPLES = 4_000_000;
-const USUAL_RATES = [8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000, 88200, 96000, 176400, 192000];
+export const USUAL_RATES = [8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000, 88200, 96000, 176400, 192000];
 const RATE_TOLERANCE = 0.015;
 /** Besides the usual rates, as multiples of the label: a tape or a turntable may be off by anything. */
 const ODD_SPEEDS = [0.92, 1.08, 0.85, 1.17];

@@ -12,6 +12,7 @@ interface CommandFile {
 // Only the command that was asked for is loaded, so that `endec decode` starts at once.
 const COMMANDS = [
   'decode',
+  'verify',
   'encode',
   'explain',
   'generate',

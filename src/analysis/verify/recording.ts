@@ -1,0 +1,36 @@
+import type { AudioSource } from '../../audio/source.js';
+import { decodeAudio, type DecodeOptions, type DecodeSummary } from '../decode-pass.js';
+import type { AnalysedTransmission } from '../transmission-analyser.js';
+import type { Check } from './check.js';
+import { framingCheck, Verifier } from './verifier.js';
+
+export interface VerifiedTransmission extends AnalysedTransmission {
+  /** Empty for an attention signal with no burst beside it. */
+  checks: Check[];
+}
+
+export interface Verification extends DecodeSummary {
+  transmissions: VerifiedTransmission[];
+  /** Those that belong to no transmission, because its bursts did not read. */
+  checks: Check[];
+}
+
+/** Decodes a recording, and holds each transmission in it against the rules. */
+export async function verifyAudio(
+  source: AudioSource,
+  options: Pick<DecodeOptions, 'rate' | 'channel' | 'plot' | 'onEvent'> = {},
+): Promise<Verification> {
+  const verifier = new Verifier();
+  const examined: [AnalysedTransmission, () => Check[]][] = [];
+  const summary = await decodeAudio(source, {
+    ...options,
+    keepAudio: true,
+    onSignal: (event, channel) => verifier.hear(event, channel),
+    onTransmission: (analysed) => void examined.push([analysed.transmission, verifier.examine(analysed)]),
+  });
+  return {
+    ...summary,
+    transmissions: examined.map(([transmission, checks]) => ({ ...transmission, checks: checks() })),
+    checks: summary.misframing ? [framingCheck(summary.misframing)] : [],
+  };
+}

@@ -1,0 +1,189 @@
+// The requirements on the bursts, the attention signal and the message.
+import { ATTENTION_SECONDS } from '../../modem/encoder.js';
+import {
+  burstsOf,
+  isClear,
+  judge,
+  judgeKeying,
+  judgeMessageSeconds,
+  judgePauses,
+  judgePreamble,
+  judgeToneHz,
+  judgeToneSeconds,
+  lacksAttention,
+  measuredBursts,
+  NOMINAL,
+  PAUSE_TOLERANCE_SECONDS,
+  SPEED_TOLERANCE,
+  speedOf,
+  TONE_TOLERANCE_HZ,
+  TONE_TOLERANCE_SECONDS,
+} from '../../modem/limits.js';
+import { ATTENTION_HZ, PAUSE_SECONDS, PREAMBLE_BYTES, RESET_SECONDS } from '../../modem/signal.js';
+import { parseHeader } from '../../same/header.js';
+import type { AnalysedTransmission } from '../transmission-analyser.js';
+import { type Check, type Outcome, outcomeOf, together, unknown } from './check.js';
+import { BAND_HZ, type TransmissionSound } from './sound.js';
+
+const SPUR_DB = -40;
+const DISTORTION_PERCENT = 5;
+const BALANCE_DB = 1;
+const NOISY = 'The recording is too noisy or distorted.';
+const OVERLOADED = 'The recording is clipped at full scale. Record it at a lower level.';
+const KEYING = [
+  ['bit-rate', 'Bit rate', 'baud', 'bit/s', 2],
+  ['mark', 'Mark tone', 'markHz', 'Hz', 1],
+  ['space', 'Space tone', 'spaceHz', 'Hz', 1],
+] as const;
+
+export function keyingChecks(heard: AnalysedTransmission): Check[] {
+  const bursts = measuredBursts(heard);
+  const checks = KEYING.map(([id, name, field, unit, decimals]): Check => {
+    const limit = `${NOMINAL[field].toFixed(decimals)} ±${100 * SPEED_TOLERANCE}%*`;
+    return { id, name, limit, paragraph: '11.31(a)(1)', ...outcomeOf(judgeKeying(bursts, field), unit, decimals) };
+  });
+  if (checks[0].result === 'fail' && speedOf(bursts)) {
+    checks[0].note = "The tones are off by as much, so a clock is wrong. Make sure that it is not the recorder's.";
+  }
+  const kinds = [burstsOf(heard, 'header'), burstsOf(heard, 'eom')].filter(({ length }) => length > 0);
+  const preamble = together(kinds.map((each) => outcomeOf(judgePreamble(each), 'bytes', 0, NOISY)));
+  return [
+    ...checks,
+    { id: 'preamble', name: 'Preamble', limit: `${PREAMBLE_BYTES} bytes of 0xAB`, paragraph: '11.31(c)', ...preamble },
+  ];
+}
+
+export function pausesCheck(heard: AnalysedTransmission, kind: 'header' | 'eom'): Check {
+  const pauses = judgePauses(burstsOf(heard, kind)).map((pause) => outcomeOf(pause, 's', 2, NOISY));
+  return {
+    id: `${kind}-pauses`,
+    name: kind === 'eom' ? 'EOM pauses' : 'Header pauses',
+    limit: `${PAUSE_SECONDS} s ±${PAUSE_TOLERANCE_SECONDS}*`,
+    paragraph: '11.31(c)',
+    ...(pauses.length > 0 ? together(pauses) : unknown('not three bursts')),
+  };
+}
+
+/** The pause after the last header burst, or ahead of the first EOM burst. */
+export function silenceCheck(heard: AnalysedTransmission, sound: TransmissionSound, kind: 'header' | 'eom'): Check {
+  const least = PAUSE_SECONDS - PAUSE_TOLERANCE_SECONDS;
+  const silence = sound.silenceBeside(kind);
+  const reading = silence && (isClear(heard.bursts) ? silence : { ...silence, high: Infinity });
+  return {
+    ...(kind === 'eom'
+      ? { id: 'pause-before-eom', name: 'Pause before EOM' }
+      : { id: 'pause-after-header', name: 'Pause after header' }),
+    limit: `${PAUSE_SECONDS} s or more (${least}*)`,
+    paragraph: '11.31(c)',
+    ...(reading ? outcomeOf(judge(reading, least, Infinity), 's', 2, NOISY) : unknown('not measured')),
+  };
+}
+
+function attentionPresence(heard: AnalysedTransmission): Outcome {
+  const { attention, header, eom, voice, bursts } = heard;
+  if (attention?.kind === 'two-tone') return { result: 'pass', measured: 'two tones' };
+  if (attention)
+    return unknown('1050 Hz', 'Weather Radio sends this tone. An EAS Participant must send the two tones.');
+  if (!lacksAttention(heard))
+    return header && eom ? { result: 'pass', measured: 'none, and no message' } : unknown('none heard');
+  if (parseHeader(header!.header).event === 'RWT')
+    return unknown('none heard', 'A weekly test with no message needs none.');
+  return voice && isClear(bursts) ? { result: 'fail', measured: 'none' } : unknown('none heard');
+}
+
+function purityChecks(sound: TransmissionSound): Check[] {
+  const purity = sound.purity();
+  const balance =
+    purity && outcomeOf(judge(purity.balance, -BALANCE_DB, BALANCE_DB), 'dB', 1, 'The audio path may not be flat.');
+  const doubt = sound.isOverloaded ? OVERLOADED : NOISY;
+  let distortion = purity && outcomeOf(judge(purity.distortion, 0, DISTORTION_PERCENT), '%', 1, doubt);
+  // The rule limits each tone's harmonics alone, but the sum is no clean signal.
+  if (purity && distortion?.result === 'pass' && purity.intermodulation > DISTORTION_PERCENT) {
+    const note = `The tones are clipped together, with ${purity.intermodulation.toFixed(0)}% intermodulation. Lower the level, or measure each alone.`;
+    distortion = { ...distortion, result: 'unknown', note };
+  }
+  const tooShort = unknown('too short to measure');
+  return [
+    {
+      id: 'attention-balance',
+      name: 'Attention balance',
+      limit: `within ${BALANCE_DB} dB`,
+      paragraph: '11.51(f)',
+      ...(balance ?? tooShort),
+    },
+    {
+      id: 'attention-distortion',
+      name: 'Attention distortion',
+      limit: `${DISTORTION_PERCENT}% THD or less`,
+      paragraph: '11.32(a)(9)(ii)',
+      ...(distortion ?? tooShort),
+    },
+  ];
+}
+
+export function attentionChecks(heard: AnalysedTransmission, sound: TransmissionSound): Check[] {
+  const { attention } = heard;
+  const presence = {
+    id: 'attention',
+    name: 'Attention signal',
+    limit: 'ahead of a message',
+    paragraph: '11.31(a), 11.51(a)',
+    ...attentionPresence(heard),
+  };
+  if (!attention) return [presence];
+  const { kind } = attention;
+  const headers = burstsOf(heard, 'header');
+  const judged = judgeToneHz(attention, headers);
+  const tones = ATTENTION_HZ[kind].map((hz, i): Check => ({
+    id: `attention-${hz}`,
+    name: `Attention ${hz} Hz`,
+    limit: `${hz} ±${TONE_TOLERANCE_HZ[kind]} Hz${kind === 'nws' ? '*' : ''}`,
+    paragraph: kind === 'nws' ? 'none' : '11.32(a)(9)(i)',
+    ...(judged[i]
+      ? outcomeOf(judged[i], 'Hz', 2, "The tone wavers, or the recording's clock may be off.")
+      : unknown('too short to measure')),
+  }));
+  const length = {
+    id: 'attention-length',
+    name: 'Attention length',
+    limit: `${ATTENTION_SECONDS.min} to ${ATTENTION_SECONDS.max} s ±${TONE_TOLERANCE_SECONDS}*`,
+    paragraph: '11.31(a)(2)',
+    ...outcomeOf(judgeToneSeconds(attention, headers), 's', 2),
+  };
+  return [presence, ...tones, ...(kind === 'two-tone' ? purityChecks(sound) : []), length];
+}
+
+export function messageCheck(heard: AnalysedTransmission): Check {
+  const length = judgeMessageSeconds(heard);
+  return {
+    id: 'message-length',
+    name: 'Message length',
+    limit: `${RESET_SECONDS} s, except an EAN`,
+    paragraph: '11.33(a)(9)',
+    ...(length ? outcomeOf(length, 's', 1) : unknown(heard.header ? 'no EOM' : 'no header')),
+  };
+}
+
+function spurOutcome(sound: TransmissionSound, rate: number): Outcome {
+  const spur = sound.spur();
+  if (!spur) return unknown('not measured');
+  const doubt = sound.isOverloaded
+    ? OVERLOADED
+    : "It may be noise, hum, or the work of a codec or resampler. Record the encoder's output directly.";
+  const outcome = outcomeOf(judge(spur, -Infinity, SPUR_DB), 'dB', 1, doubt);
+  const measured = `${outcome.measured} at ${spur.hz.toFixed(0)} Hz`;
+  // Below this rate not even the mark tone's third harmonic can be recorded.
+  if (outcome.result !== 'pass' || rate > 6 * NOMINAL.markHz) return { ...outcome, measured };
+  return { ...outcome, ...unknown(measured, `The recording holds nothing above ${rate / 2} Hz.`) };
+}
+
+export function spurCheck(sound: TransmissionSound, rate: number): Check {
+  const name = `Outside ${BAND_HZ.min}-${BAND_HZ.max} Hz`;
+  return {
+    id: 'out-of-band',
+    name,
+    limit: `${SPUR_DB} dB or less`,
+    paragraph: '11.32(a)(8)',
+    ...spurOutcome(sound, rate),
+  };
+}

@@ -1,0 +1,274 @@
+// Measures a transmission's audio: how pure its tones are, what lies outside the band, and how long it is silent.
+// The path adds to all of these, so each reading allows for as much as the path is seen to add.
+import { amplitudeOf } from '../../modem/level.js';
+import {
+  around,
+  burstsOf,
+  edgeError,
+  type HeardTransmission,
+  measuredBursts,
+  median,
+  medianOf,
+  type Reading,
+  spanning,
+} from '../../modem/limits.js';
+import { BURSTS, PAUSE_SECONDS } from '../../modem/signal.js';
+import { powersOf, TONE_BINS } from '../distortion.js';
+import { USUAL_RATES } from '../hints.js';
+import type { Stretch } from '../measure.js';
+
+export const BAND_HZ = { min: 200, max: 4000 };
+/** A window is from this long to twice as long: short enough for an EOM, and long enough to tell hum from DC. */
+const WINDOW_SECONDS = 0.128;
+const MOST_WINDOWS = 12;
+/** Skipped at each end of a burst, tone or pause. */
+const EDGE_SECONDS = { burst: 0.02, tone: 0.25, pause: 0.15 };
+const HIGHEST_HARMONIC = 9;
+const FRAME_SECONDS = 0.01;
+/** A sound ends a pause if it is this near the bursts' level for so many frames, which a click is not. */
+const SOUND = { rangeDb: 25, frames: 10 };
+/** A line in the spectrum stands this many times over the usual power within `hz` of it. */
+const LINE = { ratio: 10, hz: 400 };
+/** The images of two tones are within this ratio of power of the strongest. */
+const IMAGE_RATIO = 30;
+const FULL_SCALE = 0.999;
+/** A sine that just fits is at full scale for less of the time than this. */
+const OVERLOAD_SHARE = 0.08;
+
+export interface Spur extends Reading {
+  hz: number;
+}
+
+export interface TonePurity {
+  /** The high tone over the low one, in dB. */
+  balance: Reading;
+  /** Of the worse tone, in percent. */
+  distortion: Reading;
+  /** The products of one tone with the other, in percent of both. */
+  intermodulation: number;
+}
+
+const sum = (values: Iterable<number>): number => [...values].reduce((total, value) => total + value, 0);
+const decibels = (power: number): number => 10 * Math.log10(Math.max(power, 1e-15));
+const endOf = ({ at, seconds }: Stretch): number => at + seconds;
+
+function inside({ at, seconds }: Stretch, edge: number): Stretch {
+  return { at: at + edge, seconds: seconds - 2 * edge };
+}
+
+/** As the square of the peak of a sine that is as loud, like every power here. */
+function powerOf(samples: Float32Array): number {
+  let total = 0;
+  let squares = 0;
+  for (const sample of samples) {
+    total += sample;
+    squares += sample * sample;
+  }
+  return samples.length === 0 ? 0 : 2 * Math.max(0, squares / samples.length - (total / samples.length) ** 2);
+}
+
+class Spectrum {
+  constructor(
+    readonly powers: Float64Array,
+    readonly binHz: number,
+  ) {}
+
+  get topHz(): number {
+    return this.powers.length * this.binHz;
+  }
+
+  private near(hz: number, bins: number): Float64Array {
+    const bin = Math.round(hz / this.binHz);
+    return this.powers.subarray(Math.max(0, bin - bins), bin + bins + 1);
+  }
+
+  /** The power of a component. */
+  at(hz: number): number {
+    return sum(this.near(hz, TONE_BINS - 2));
+  }
+
+  /** What `at` would give if there were only the noise that lies around `hz`. */
+  floorAt(hz: number): number {
+    return (2 * TONE_BINS - 3) * median([...this.near(hz, Math.round(LINE.hz / this.binHz))]);
+  }
+
+  /** The frequency of every bin but those of a card's DC offset. */
+  frequencies(): number[] {
+    return Array.from(this.powers, (_, bin) => bin * this.binHz).slice(TONE_BINS + 1);
+  }
+}
+
+export class TransmissionSound {
+  private readonly size: number;
+  private readonly burstPower: number;
+  /** The loudest of the pauses between bursts, where the encoder is silent and only the path is heard. */
+  private readonly pausePower: number;
+
+  /** `heard` has at least one burst. */
+  constructor(
+    private readonly audio: { samples: Float32Array; rate: number; at: number },
+    private readonly heard: HeardTransmission,
+  ) {
+    this.size = 2 ** Math.ceil(Math.log2(WINDOW_SECONDS * audio.rate));
+    this.burstPower = median(measuredBursts(heard).map((burst) => powerOf(this.cut(burst))));
+    const pauses = heard.bursts.flatMap((burst, i) => {
+      const next = heard.bursts.at(i + 1);
+      const pause = { at: endOf(burst), seconds: (next?.at ?? 0) - endOf(burst) };
+      return next?.kind === burst.kind ? powerOf(this.cut(inside(pause, EDGE_SECONDS.pause))) : [];
+    });
+    const byReceiver = this.burstPower * amplitudeOf(-medianOf(heard.bursts, 'snrDb')) ** 2;
+    this.pausePower = pauses.length > 0 ? Math.max(...pauses) : byReceiver;
+  }
+
+  /** Whether the bursts were clipped at full scale, as by a recorder that was set too high. */
+  get isOverloaded(): boolean {
+    const samples = this.cut(this.heard.bursts[0]);
+    return samples.filter((sample) => Math.abs(sample) >= FULL_SCALE).length > OVERLOAD_SHARE * samples.length;
+  }
+
+  /** Where the audio that was kept ends. */
+  get end(): number {
+    return this.audio.at + this.audio.samples.length / this.audio.rate;
+  }
+
+  /** The strongest component outside the band, in dB relative to the bursts. */
+  spur(): Spur | undefined {
+    const { attention } = this.heard;
+    const bursts = measuredBursts(this.heard);
+    const keyingHz = [medianOf(bursts, 'markHz'), medianOf(bursts, 'spaceHz')];
+    const byKind = [burstsOf(this.heard, 'header'), burstsOf(this.heard, 'eom')];
+    const spurs = byKind.map((each) =>
+      this.spurIn(
+        each.map((burst) => inside(burst, EDGE_SECONDS.burst)),
+        keyingHz,
+      ),
+    );
+    if (attention?.hz) spurs.push(this.spurIn([inside(attention, EDGE_SECONDS.tone)], attention.hz));
+    const found = spurs.filter((spur) => spur !== undefined).sort((a, b) => b.value - a.value);
+    return found[0] && { ...found[0], low: Math.max(...found.map(({ low }) => low)) };
+  }
+
+  purity(): TonePurity | undefined {
+    const { attention, bursts } = this.heard;
+    if (attention?.hz?.length !== 2) return undefined;
+    const tones = attention.hz;
+    const windows = this.windows(inside(attention, EDGE_SECONDS.tone));
+    const spectrum = this.mean(windows);
+    const powerAt = (frequencies: number[]): number => sum(frequencies.map((hz) => spectrum.at(hz)));
+    const { harmonics, products } = productsOf(tones, spectrum.topHz);
+    const whole = sum(spectrum.powers.subarray(TONE_BINS));
+    const noise = Math.max(this.pausePower, whole - powerAt([...tones, ...harmonics.flat(), ...products]));
+
+    const distortions = tones.map((hz, i): Reading => {
+      const percent = (power: number): number => 100 * Math.sqrt(Math.max(0, power) / spectrum.at(hz));
+      const power = powerAt(harmonics[i]);
+      return { value: percent(power), low: this.isOverloaded ? 0 : percent(power - noise), high: percent(power) };
+    });
+    // A path that tilts the two tones of the bursts, or blurs them with echoes, tilts these two as well.
+    const blur = amplitudeOf(-medianOf(bursts, 'snrDb'));
+    const tiltDb = Math.abs(medianOf(bursts, 'twistDb')) + 2 * decibels(1 + 2 * blur);
+    const balances = windows.map((window) => decibels(window.at(tones[1]) / window.at(tones[0])));
+    return {
+      balance: spanning(balances, tiltDb),
+      distortion: distortions.sort((a, b) => b.value - a.value)[0],
+      intermodulation: 100 * Math.sqrt(Math.max(0, powerAt(products) - noise) / powerAt(tones)),
+    };
+  }
+
+  /** The silence after the last header burst, or ahead of the first EOM burst. None if that burst may be missing. */
+  silenceBeside(kind: 'header' | 'eom'): Reading | undefined {
+    const bursts = burstsOf(this.heard, kind);
+    if (bursts.length !== BURSTS) return undefined;
+    const seconds = kind === 'header' ? this.silence(endOf(bursts.at(-1)!), 1) : this.silence(bursts[0].at, -1);
+    return seconds === undefined ? undefined : around(seconds, edgeError(bursts) + FRAME_SECONDS);
+  }
+
+  /** Whether the audio ends in a pause, and so not in the middle of a message. */
+  get endsInSilence(): boolean {
+    return (this.silence(this.end, -1, 0) ?? 0) >= PAUSE_SECONDS - EDGE_SECONDS.pause;
+  }
+
+  /** From `edge` to the nearest sound or the end of the audio. None if the path is too noisy to show it. */
+  private silence(edge: number, direction: 1 | -1, skipped = EDGE_SECONDS.pause): number | undefined {
+    const threshold = this.burstPower * amplitudeOf(-SOUND.rangeDb) ** 2;
+    if (this.pausePower > threshold / 4) return undefined;
+    const room = direction > 0 ? this.end - edge : edge - this.audio.at;
+    let sounding = 0;
+    for (let seconds = skipped; seconds + FRAME_SECONDS <= room; seconds += FRAME_SECONDS) {
+      const at = direction > 0 ? edge + seconds : edge - seconds - FRAME_SECONDS;
+      sounding = powerOf(this.cut({ at, seconds: FRAME_SECONDS })) > threshold ? sounding + 1 : 0;
+      if (sounding === SOUND.frames) return seconds - (SOUND.frames - 1) * FRAME_SECONDS;
+    }
+    return room < PAUSE_SECONDS - EDGE_SECONDS.pause ? undefined : room;
+  }
+
+  /** A component is the encoder's if it is a line, is in each of `stretches`, and is more than the path can explain. */
+  private spurIn(stretches: Stretch[], tones: number[]): Spur | undefined {
+    const windows = stretches.map((stretch) => this.windows(stretch)).filter(({ length }) => length > 0);
+    if (windows.length === 0) return undefined;
+    const each = windows.map((own) => this.mean(own));
+    const spectrum = this.mean(each);
+    const outside = spectrum.frequencies().filter((hz) => hz < BAND_HZ.min || hz > BAND_HZ.max);
+    const peaks = outside.map((hz) => ({ hz, power: spectrum.at(hz) }));
+    const { hz, power } = peaks.reduce((best, peak) => (peak.power > best.power ? peak : best));
+    const isLine = power > LINE.ratio * spectrum.floorAt(hz);
+    const isEncoders = isLine && !this.isOverloaded && !hasImages(spectrum, tones, power);
+    const least = Math.min(...each.map((own) => own.at(hz))) - 2 * this.pausePower;
+    const value = decibels(power / this.burstPower);
+    return { hz, value, low: isEncoders && least > 0 ? decibels(least / this.burstPower) : -Infinity, high: value };
+  }
+
+  private cut({ at, seconds }: Stretch): Float32Array {
+    const index = (time: number): number => Math.max(0, Math.round((time - this.audio.at) * this.audio.rate));
+    return this.audio.samples.subarray(index(at), index(at + seconds));
+  }
+
+  private windows(stretch: Stretch): Spectrum[] {
+    const { size } = this;
+    const samples = this.cut(stretch);
+    const length = samples.length < size ? 0 : Math.min(MOST_WINDOWS, Math.ceil(samples.length / size) + 1);
+    return Array.from({ length }, (_, index) => {
+      const start = Math.floor((index * (samples.length - size)) / (length - 1));
+      return new Spectrum(powersOf(samples.subarray(start, start + size)), this.audio.rate / size);
+    });
+  }
+
+  private mean(spectra: Spectrum[]): Spectrum {
+    const [{ powers, binHz }] = spectra;
+    return new Spectrum(
+      powers.map((_, bin) => sum(spectra.map((each) => each.powers[bin])) / spectra.length),
+      binHz,
+    );
+  }
+}
+
+/** Each tone's harmonics, and the sums and differences of the two, below `topHz`. */
+function productsOf([low, high]: number[], topHz: number): { harmonics: number[][]; products: number[] } {
+  const orders = Array.from({ length: HIGHEST_HARMONIC }, (_, i) => i + 1);
+  const mixed = orders.flatMap((m) =>
+    orders.filter((n) => m + n <= HIGHEST_HARMONIC).flatMap((n) => [m * low + n * high, Math.abs(m * low - n * high)]),
+  );
+  const harmonics = [low, high].map((hz) =>
+    orders
+      .slice(1)
+      .map((order) => order * hz)
+      .filter((each) => each < topHz),
+  );
+  // The tones are nearly 8 and 9 times their difference, so many products fall together, and each place counts once.
+  const taken = [low, high, ...harmonics.flat()];
+  const products: number[] = [];
+  for (const hz of mixed) {
+    const isNew = [...taken, ...products].every((other) => Math.abs(other - hz) > (high - low) / 2);
+    if (isNew && hz < topHz) products.push(hz);
+  }
+  return { harmonics, products };
+}
+
+/** Whether the tones are mirrored, at about `power`, around some usual sample rate, as a poor resampler leaves them. */
+function hasImages(spectrum: Spectrum, tones: number[], power: number): boolean {
+  const rate = 2 * spectrum.topHz;
+  const folded = (hz: number): number => Math.abs(hz - rate * Math.round(hz / rate));
+  const isImage = (hz: number): boolean =>
+    tones.every((tone) => Math.abs(tone - hz) > LINE.hz / 10) && spectrum.at(hz) > power / IMAGE_RATIO;
+  return USUAL_RATES.some((usual) => tones.every((hz) => isImage(folded(usual - hz))));
+}

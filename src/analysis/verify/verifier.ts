@@ -1,0 +1,126 @@
+// Holds each transmission of a recording against §11.31 and §11.32(a).
+import type { BurstEvent, SpanEvent } from '../../modem/events.js';
+import { burstsOf, isClear, PAUSE_TOLERANCE_SECONDS } from '../../modem/limits.js';
+import { BURSTS, PAUSE_SECONDS } from '../../modem/signal.js';
+import { endOf } from '../event-grouper.js';
+import { type Misframing, MISFRAMINGS } from '../misframing.js';
+import type { AnalysedTransmission, TransmissionWithAudio } from '../transmission-analyser.js';
+import { type Check, type Outcome, unknown } from './check.js';
+import { fieldChecks } from './fields.js';
+import { attentionChecks, keyingChecks, messageCheck, pausesCheck, silenceCheck, spurCheck } from './signal-checks.js';
+import { TransmissionSound } from './sound.js';
+
+/** Nothing but the encoder changes a character in a burst this clean. */
+const FLAWLESS_SNR_DB = 25;
+const MAY_BE_LOST = 'A burst may have been lost on the way, or lie outside the recording.';
+
+export function framingCheck(misframing: Misframing): Check {
+  return {
+    id: 'framing',
+    name: 'Framing',
+    limit: '8 bits, the lowest first',
+    paragraph: '11.31(a)(1)',
+    result: 'fail',
+    measured: misframing.replaceAll('-', ' '),
+    note: `The bursts would read with ${MISFRAMINGS[misframing].name}.`,
+  };
+}
+
+function agreement(bursts: BurstEvent[]): Outcome {
+  const versions = new Set(bursts.map(({ text }) => text)).size;
+  if (bursts.length < 2) return unknown('nothing to compare');
+  if (versions === 1) return { result: 'pass', measured: 'identical' };
+  const measured = `${versions} versions`;
+  const isFlawless = bursts.every(
+    ({ snrDb, text }) => snrDb >= FLAWLESS_SNR_DB && text.length === bursts[0].text.length && !text.includes('?'),
+  );
+  return isFlawless ? { result: 'fail', measured } : unknown(measured, 'They may have been damaged on the way.');
+}
+
+/** Takes every burst and span of a recording, and each transmission while its audio can be had. */
+export class Verifier {
+  /** By channel: the bursts that were read, and the starts of all that sounded like one. */
+  private readonly signals = new Map<number, { read: BurstEvent[]; sounded: number[] }>();
+
+  hear(event: BurstEvent | SpanEvent, channel: number): void {
+    const signals = this.signals.get(channel) ?? { read: [], sounded: [] };
+    this.signals.set(channel, signals);
+    if (event.type === 'burst') signals.read.push(event);
+    else if (event.kind === 'burst' && event.edge === 'start') signals.sounded.push(event.at);
+  }
+
+  /** The audio is measured now. The bursts are counted when the checks are asked for, once all have been heard. */
+  examine({ transmission, audio }: TransmissionWithAudio): () => Check[] {
+    if (transmission.bursts.length === 0) return () => [];
+    const kept = audio();
+    const sound = new TransmissionSound(kept, transmission);
+    const { endsInSilence, end } = sound;
+    const identical = agreement(burstsOf(transmission, 'header'));
+    const headerOn = [
+      { id: 'headers-identical', name: 'Headers agree', limit: 'identical', paragraph: '11.31(c)', ...identical },
+      pausesCheck(transmission, 'header'),
+      ...fieldChecks(transmission),
+      silenceCheck(transmission, sound, 'header'),
+      ...attentionChecks(transmission, sound),
+      messageCheck(transmission),
+      silenceCheck(transmission, sound, 'eom'),
+    ];
+    const eomOn = [pausesCheck(transmission, 'eom'), spurCheck(sound, kept.rate)];
+    return this.counting(transmission, headerOn, eomOn, endsInSilence ? end : undefined);
+  }
+
+  /** Apart from `examine`, so that what it returns holds on to no audio. */
+  private counting(heard: AnalysedTransmission, headerOn: Check[], eomOn: Check[], silentAt?: number): () => Check[] {
+    const rule = { limit: String(BURSTS), paragraph: '11.31(c)' };
+    return () => [
+      ...keyingChecks(heard),
+      { id: 'header-bursts', name: 'Header bursts', ...rule, ...this.count(heard, 'header') },
+      ...headerOn,
+      {
+        id: 'eom-bursts',
+        name: 'EOM bursts',
+        ...rule,
+        ...(heard.eom ? this.count(heard, 'eom') : this.noEom(heard, silentAt)),
+      },
+      ...eomOn,
+    ];
+  }
+
+  private count(heard: AnalysedTransmission, kind: BurstEvent['kind']): Outcome {
+    const own = burstsOf(heard, kind);
+    if (own.length === 0) return { ...unknown('0', MAY_BE_LOST), value: 0 };
+    const { read, sounded } = this.signals.get(heard.channel)!;
+    const isOfSeries = (burst: BurstEvent): boolean =>
+      burst.kind === kind && burst.at > last.at && burst.at < endOf(last) + PAUSE_SECONDS + PAUSE_TOLERANCE_SECONDS;
+    // A transmission ends with its third EOM, so a fourth is looked for here.
+    const last = own.at(-1)!;
+    const value = own.length + read.filter(isOfSeries).length;
+    const counted = { measured: String(value), value };
+    if (value === BURSTS) return { result: 'pass', ...counted };
+
+    const reach = BURSTS * (last.seconds + PAUSE_SECONDS);
+    const isUnread = (at: number): boolean =>
+      !read.some((burst) => at > burst.at - PAUSE_SECONDS / 2 && at < endOf(burst));
+    const hasUnread = sounded.some((at) => at > own[0].at - reach && at < endOf(last) + reach && isUnread(at));
+    const hasHole = own
+      .slice(1)
+      .some((burst, i) => burst.at - endOf(own[i]) > last.seconds + 2 * (PAUSE_SECONDS - PAUSE_TOLERANCE_SECONDS));
+    const areWhole = own.every(({ text }) => text === last.text);
+    if (hasUnread || hasHole || !areWhole || !isClear(heard.bursts))
+      return { ...counted, result: 'unknown', note: MAY_BE_LOST };
+    return {
+      result: 'fail',
+      ...counted,
+      note: value < BURSTS ? 'Make sure that the recording holds the whole alert.' : undefined,
+    };
+  }
+
+  /** `silentAt` is where the transmission's audio ends, if it does so in silence. */
+  private noEom(heard: AnalysedTransmission, silentAt?: number): Outcome {
+    const { sounded } = this.signals.get(heard.channel)!;
+    const hasUnread = sounded.some((at) => at > endOf(heard.bursts.at(-1)!) && at < (silentAt ?? 0) - PAUSE_SECONDS);
+    if (silentAt === undefined || hasUnread || !isClear(heard.bursts))
+      return { ...unknown('0', MAY_BE_LOST), value: 0 };
+    return { result: 'fail', measured: '0', value: 0, note: 'Make sure that the recording holds the whole alert.' };
+  }
+}
