@@ -31,11 +31,8 @@ const LAYERS = {
   journal: { imports: ['same'], types: ['station'] },
   outputs: { imports: ['same'], types: ['station'] },
   analysis: { imports: ['same', 'audio', 'modem'] },
-<<<<<<< Updated upstream
   library: { imports: ['same', 'audio', 'modem', 'cap', 'analysis/transmission-analyser'] },
-=======
   'test-set': { imports: ['same', 'audio', 'modem'] },
->>>>>>> Stashed changes
   config: { imports: BELOW_CONFIG },
   box: { imports: [...BELOW_CONFIG, 'config'] },
   web: { imports: [...BELOW_CONFIG, 'config', 'box/records'], types: ['box/operator'] },
