@@ -15,37 +15,29 @@ const BURST_DETAILS = [
 /** The name of a validation, as a field of JSON or CSV, or as the label of the next line. */
 const UNVERIFIED_FIELD = /[",]unverified[",]/;
 const UNVERIFIED_LABEL = /^\s*Unverified:/;
-/** More than a mention of the start code. */
-const HEADER_START = /ZCZC-\S{7}/g;
+/** A log may wrap a line anywhere. */
+const HEADER_START = /(?=Z\n?C\n?Z\n?C\n?-)/;
 /** The longest header, with room for the breaks and margins of a wrapped one. */
 const HEADER_REACH = 400;
-const MAX_WRAPS = 16;
 
 /** Each once. With `printsBursts`, every header in the text is one burst, and two must match. */
 export function acceptedHeaders(printed: string, printsBursts: boolean): string[] {
-  const lines = stripVTControlCharacters(printed).split(/\r\n?|\n/);
+  const text = stripVTControlCharacters(printed).replace(/\r+\n?/g, '\n');
+  // The first piece has no header, and each of the others begins with one.
+  const pieces = `\n${text}`.split(HEADER_START);
   const accepted = new Set<string>();
   const heardOnce = new Set<string>();
-  for (const [number, line] of lines.entries()) {
-    if (UNVERIFIED_FIELD.test(line) || UNVERIFIED_LABEL.test(lines[number + 1] ?? '')) continue;
-    for (const { index } of line.matchAll(HEADER_START)) {
-      const ahead = line.slice(Math.max(0, index - HEADER_REACH), index);
-      if (BURST_DETAILS.some((pattern) => pattern.test(ahead))) continue;
-      const header = headerAt(line.slice(index, index + HEADER_REACH), lines.slice(number + 1, number + MAX_WRAPS));
-      const isBurst = printsBursts || DIRE_WOLF_BURST.test(ahead);
-      if (!isBurst || heardOnce.has(header)) accepted.add(header);
-      heardOnce.add(header);
-    }
+  for (let index = 1; index < pieces.length; index++) {
+    const ahead = pieces[index - 1].slice(pieces[index - 1].lastIndexOf('\n') + 1);
+    const piece = pieces[index].slice(0, HEADER_REACH);
+    const [restOfLine, nextLine = ''] = piece.split('\n');
+    const isUnverified = UNVERIFIED_FIELD.test(ahead + restOfLine) || UNVERIFIED_LABEL.test(nextLine);
+    if (isUnverified || BURST_DETAILS.some((pattern) => pattern.test(ahead))) continue;
+
+    const [header] = tidyHeader(piece).split('\n');
+    const isBurst = printsBursts || DIRE_WOLF_BURST.test(ahead);
+    if (!isBurst || heardOnce.has(header)) accepted.add(header);
+    heardOnce.add(header);
   }
   return [...accepted];
-}
-
-/** The header that `start` begins, which may run on into the next lines. */
-function headerAt(start: string, nextLines: string[]): string {
-  const [untilNext] = [start, ...nextLines]
-    .join('\n')
-    .slice(0, HEADER_REACH)
-    .split(/(?=ZCZC-)/);
-  const [firstLine] = tidyHeader(untilNext).split('\n');
-  return firstLine;
 }
