@@ -1,5 +1,5 @@
 import type { AudioSource, AudioStream } from '../audio/source.js';
-import { type OpenedAudio, openAudio } from '../audio/read.js';
+import { type OpenedAudio, openAudio, type OpenOptions } from '../audio/read.js';
 import { type ChannelEvent, MultichannelReceiver, isDecoderEvent } from '../modem/multichannel.js';
 import type { BurstEvent, DecoderEvent, SpanEvent } from '../modem/events.js';
 import type { TransmissionWithAudio, TransmissionAnalyser } from './transmission-analyser.js';
@@ -10,6 +10,9 @@ import { type JoinedFile, JoinedFiles, type Sequel } from './joined-files.js';
 
 const CUT_SHORT = 'It holds less audio than its WAV header declares, so it may have been cut short.';
 const HAS_GAPS = 'A damaged part was passed over. Any alert in it is lost, and times after it are early.';
+
+/** Holds all that the receiver listens to. */
+const RECEIVER_RATE = 11_025;
 
 /** What was wrong with a file, once it has been read. */
 export function damageIn(audio: AudioStream): string[] {
@@ -53,6 +56,11 @@ export interface DecodeSummary extends Pick<AudioStream, 'format' | 'rate' | 'ch
   png?: Uint8Array;
 }
 
+/** Findings and pictures need the whole band, and events do not. */
+function openingFor({ rate, onTransmission, plot }: DecodeOptions): OpenOptions {
+  return { rate, leastRate: onTransmission || plot ? undefined : RECEIVER_RATE };
+}
+
 /** One pass over one recording. What costs time is loaded and run only if the options need it. */
 class DecodePass {
   private readonly receiver: MultichannelReceiver;
@@ -70,7 +78,7 @@ class DecodePass {
   ) {
     this.receiver = new MultichannelReceiver(audio.rate, audio.channels, options.channel);
     this.diagnosis = new NoBurstDiagnosis(audio);
-    this.files = new JoinedFiles(audio, options);
+    this.files = new JoinedFiles(audio, { ...options, ...openingFor(options) });
   }
 
   async run(): Promise<DecodeSummary> {
@@ -151,7 +159,7 @@ class DecodePass {
 
 /** Decodes a whole recording as a stream, in constant memory. Throws the cause if it cannot be read. */
 export async function decodeAudio(source: AudioSource, options: DecodeOptions = {}): Promise<DecodeSummary> {
-  const audio = await openAudio(source, options);
+  const audio = await openAudio(source, openingFor(options));
   try {
     options.onOpen?.(audio);
     return await new DecodePass(audio, options).run();

@@ -3,7 +3,7 @@
 //  2. Its first seconds are always heard, since a burst that began just before the join is recognized only after it.
 //  3. If all is quiet by then, the file is left to be decoded alone, on any core. Otherwise the whole of it is taken.
 import type { Samples } from '../audio/pcm.js';
-import { type OpenedAudio, openAudio } from '../audio/read.js';
+import { type OpenedAudio, openAudio, type OpenOptions } from '../audio/read.js';
 import type { ChannelEvent } from '../modem/multichannel.js';
 import { SECOND_MS } from '../same/time.js';
 import { MAX_TRANSMISSION_SECONDS } from './event-grouper.js';
@@ -38,7 +38,7 @@ export class JoinedFiles {
 
   constructor(
     private readonly first: OpenedAudio,
-    private readonly options: { rate?: number; sequel?: Sequel; onJoin?(joined: JoinedFile): void },
+    private readonly options: OpenOptions & { sequel?: Sequel; onJoin?(joined: JoinedFile): void },
   ) {}
 
   /** The audio is that of a file which has not been taken. */

@@ -2,6 +2,8 @@ import { type FileHandle, open } from 'node:fs/promises';
 import type { AudioSource } from './source.js';
 
 const CHUNK_BYTES = 1 << 18;
+/** Each read of a file wakes another thread. */
+const READ_BYTES = 1 << 20;
 const CAUSES: Record<string, string> = {
   ENOENT: 'no such file',
   ENOTDIR: 'no such file',
@@ -13,10 +15,10 @@ const CAUSES: Record<string, string> = {
 /** Reading ahead overlaps the caller's work. A pipe must not be, since closing it would wait for its writer. */
 async function* chunksOf(file: FileHandle, readsAhead: boolean, from: number): AsyncGenerator<Uint8Array> {
   let position = from > 0 ? from : null;
-  const buffers = [new Uint8Array(CHUNK_BYTES), new Uint8Array(CHUNK_BYTES)];
+  const buffers = [new Uint8Array(READ_BYTES), new Uint8Array(READ_BYTES)];
   const read = async (): Promise<Uint8Array> => {
     const [buffer] = buffers.reverse();
-    const { bytesRead } = await file.read(buffer, 0, CHUNK_BYTES, position);
+    const { bytesRead } = await file.read(buffer, 0, READ_BYTES, position);
     if (position !== null) position += bytesRead;
     return buffer.subarray(0, bytesRead);
   };

@@ -37,20 +37,3 @@ export async function* convertToWav(reader: ByteReader, kind?: string): AsyncGen
     },
   });
 }
-
-/** Bare MPEG frames as signed 16-bit samples. */
-export function decodeMpeg(
-  frames: AsyncIterable<Uint8Array>,
-  rate: number,
-  channels: number,
-): AsyncIterable<Uint8Array> {
-  // The encoder's delay is kept, as mpg123 keeps it, so that times do not depend on the decoder.
-  const input = ['-flags2', '+skip_manual', '-protocol_whitelist', 'pipe', '-f', 'mp3', '-i', 'pipe:0'];
-  const output = ['-ar', String(rate), '-ac', String(channels), '-flush_packets', '0', '-f', 's16le', 'pipe:1'];
-  return programOutput({
-    command: ['ffmpeg', '-nostdin', '-v', 'error', ...input, ...output],
-    input: frames,
-    whenMissing: 'ffmpeg is not installed',
-    whenFailed: (complaint) => `ffmpeg cannot read this MP3: ${complaint}`,
-  });
-}

@@ -5,7 +5,7 @@ import { ByteReader, skipId3 } from './bytes.js';
 import { Downmix } from './downmix.js';
 import { signedFormat } from './formats.js';
 import { frameBlocks } from './frames.js';
-import { openMpeg } from './mpeg.js';
+import { type MpegOptions, openMpeg } from './mpeg.js';
 import { isMpeg } from './mpeg-frames.js';
 import { joining, type Samples } from './pcm.js';
 import { Resampler } from './resample.js';
@@ -14,7 +14,7 @@ import { isWave, readWave, rewrap } from './riff.js';
 const MAX_CHANNELS = 256;
 const MIN_RATE = 4000;
 const MAX_RATE = 768_000;
-/** From this size on, ffmpeg's speed makes up for its slow start. */
+/** From this size on, another program's speed makes up for starting it. */
 const LONG_FILE_BYTES = 1 << 20;
 /** Mixed and resampled in one step. A block of a file at a low rate may be half a minute long. */
 const STEP_SECONDS = 0.25;
@@ -26,11 +26,9 @@ export interface OpenedAudio extends AudioStream {
   close(): Promise<void>;
 }
 
-interface OpenOptions {
+export interface OpenOptions extends MpegOptions {
   /** The rate of raw signed 16-bit mono. It also overrides the label of an uncompressed WAV. */
   rate?: number;
-  /** So much of the start is not needed. An uncompressed WAV and a bare MP3 leave it out. */
-  skipSeconds?: number;
 }
 
 /** Makes a reader for a stream that comes out of the source, such as ffmpeg's output. It is closed with the source. */
@@ -46,29 +44,30 @@ async function openWithFfmpeg(reader: ByteReader, kind: string | undefined, nest
   return { ...converted, format: 'ffmpeg' };
 }
 
-async function openWave(reader: ByteReader, nest: NestReader, skipSeconds?: number): Promise<AudioStream> {
+async function openWave(
+  reader: ByteReader,
+  nest: NestReader,
+  { skipSeconds, leastRate }: MpegOptions = {},
+): Promise<AudioStream> {
   const wave = await readWave(reader, skipSeconds);
   const { rate, channels, content, data, cutShort, originated, skippedSeconds } = wave;
   if (channels > MAX_CHANNELS) throw new Error(`it declares ${channels} channels; the limit is ${MAX_CHANNELS}`);
-  if (content === 'mpeg') return { ...(await openMpeg(nest(data), isLongFile(reader))), originated };
+  if (content === 'mpeg') return { ...(await openMpeg(nest(data), isLongFile(reader), { leastRate })), originated };
   if (content === 'other') return { ...(await openWithFfmpeg(nest(rewrap(wave)), 'compressed WAV', nest)), originated };
   return { format: 'wav', rate, channels, cutShort, originated, skippedSeconds, blocks: frameBlocks(data, content) };
 }
 
-async function openStream(
-  reader: ByteReader,
-  { rate, skipSeconds }: OpenOptions,
-  nest: NestReader,
-): Promise<AudioStream> {
+async function openStream(reader: ByteReader, options: OpenOptions, nest: NestReader): Promise<AudioStream> {
+  const { rate } = options;
   if ((await reader.peek(1)).length === 0) throw new Error('it is empty');
   while (await skipId3(reader));
   const head = await reader.peek(12);
   if (isWave(head)) {
-    const audio = await openWave(reader, nest, skipSeconds);
+    const audio = await openWave(reader, nest, options);
     return audio.format === 'wav' ? { ...audio, rate: rate ?? audio.rate } : audio;
   }
   const kind = signedFormat(head);
-  if (!kind && (await isMpeg(reader, rate === undefined))) return openMpeg(reader, isLongFile(reader), skipSeconds);
+  if (!kind && (await isMpeg(reader, rate === undefined))) return openMpeg(reader, isLongFile(reader), options);
   if (kind || rate === undefined) return openWithFfmpeg(reader, kind, nest);
   return {
     format: 'raw',

@@ -3,6 +3,11 @@ import type { BatchOptions } from '../analysis/file-decoder.js';
 import { checkTimezone, parseInstant } from '../same/time.js';
 import { channelNumber, sampleRate } from './values.js';
 
+/** Node 20 spends a quarter of an hour's decoding on optimizing code that is nearly done. Later ones lack the flag. */
+async function compileSparingly(): Promise<void> {
+  if (process.version.startsWith('v20.')) (await import('node:v8')).setFlagsFromString('--interrupt-budget=700000');
+}
+
 export function register(program: Command): void {
   program
     .command('decode')
@@ -21,6 +26,7 @@ export function register(program: Command): void {
     .option('--extract <dir>', 'save each alert there as a WAV with its JSON')
     .option('--plot <file>', 'draw a spectrogram as a PNG')
     .action(async (files: string[], options: BatchOptions) => {
+      await compileSparingly();
       const { decodeFiles } = await import('../analysis/batch.js');
       if (options.csv) (await import('./csv-file.js')).beginCsv();
       if (!(await decodeFiles(files, options))) process.exitCode = 1;

@@ -1,9 +1,9 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test, vi } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { ffmpeg, floatWav, id3, inPieces, largestDifference, readAll, rms, sine, sox } from '../support/audio.js';
 import { scratch } from '../support/cli.js';
-import { needs } from '../support/needs.js';
+import { findProgram, needs } from '../support/needs.js';
 
 const RATE = 16000;
 const CHANNELS = [sine(440, 1, RATE, 0.9), sine(1000, 1, RATE, 0.3), sine(1700, 1, RATE, 0.1)];
@@ -100,29 +100,49 @@ test('reads MP3 behind a large ID3 tag, joined in mid-frame, cut short, or joine
   expect(await seconds(mp3, other)).toBeCloseTo(2 * whole, 0.5);
 });
 
-test('a long MP3 gives the same sound at the same times with ffmpeg, without it, and if it is broken', async (context) => {
-  needs(context, 'ffmpeg');
-  const [input, path] = paths();
-  ffmpeg(['-stream_loop', '14', '-i', input, '-ar', '32000', '-b:a', '320k', '-f', 'mp3', path]);
-  const once = readFileSync(path);
-  writeFileSync(path, Buffer.concat([id3(5000), once, Buffer.alloc(3000, 'rubbish'), once.subarray(20_000)]));
-  const usual = await readAll(path);
-  const programs = scratch();
-  vi.stubEnv('PATH', programs);
-  context.onTestFinished(() => vi.unstubAllEnvs());
-  const without = await readAll(path);
-  writeFileSync(join(programs, 'ffmpeg'), '#!/bin/sh\nexit 1\n', { mode: 0o755 });
-  const broken = await readAll(path);
+describe.for(['mpg123', 'ffmpeg'])('a long MP3 through %s', (program) => {
+  const LONG_RATE = 32000;
 
-  const opening = ({ samples }, channel) => samples[channel].subarray(0, 14 * 32000);
-  for (const channel of [0, 1]) {
-    const difference = largestDifference(opening(usual, channel), opening(without, channel));
-    // Above zero, since they are two decoders.
-    expect(difference).toBeGreaterThan(0);
-    expect(difference).toBeLessThan(1e-3);
-    expect(largestDifference(without.samples[channel], broken.samples[channel])).toBe(0);
+  /** Reads it with only this program installed, with none, and with broken ones. */
+  async function readings(context, options) {
+    needs(context, program, 'ffmpeg');
+    const [input, path] = paths();
+    ffmpeg(['-stream_loop', '14', '-i', input, '-ar', `${LONG_RATE}`, '-b:a', '320k', '-f', 'mp3', path]);
+    const once = readFileSync(path);
+    const other = ffmpeg(['-stream_loop', '3', '-i', input, '-ar', '44100', '-ac', '1', '-f', 'mp3', '-']);
+    writeFileSync(path, Buffer.concat([id3(5000), once, Buffer.alloc(3000, 'rubbish'), once.subarray(20_000), other]));
+    const [installed, broken] = [scratch(), scratch()];
+    symlinkSync(findProgram(program), join(installed, program));
+    writeFileSync(join(broken, program), '#!/bin/sh\nexit 1\n', { mode: 0o755 });
+    context.onTestFinished(() => vi.unstubAllEnvs());
+    const results = [];
+    for (const folder of [installed, scratch(), broken]) {
+      vi.stubEnv('PATH', folder);
+      results.push(await readAll(path, options));
+    }
+    return results;
   }
-  expect(usual.samples[0].length / 32000).toBeCloseTo(without.samples[0].length / 32000, 1);
+
+  test.for([
+    ['its own rate', undefined, LONG_RATE, 1e-3],
+    // The decoders' filters differ by a fraction of a sample.
+    ['half its rate', 11_025, LONG_RATE / 2, 0.1],
+    ['a quarter of its rate', 8000, LONG_RATE / 4, 0.2],
+  ])('gives the same sound at the same times as without it, at %s', async ([, leastRate, rate, most], context) => {
+    const [usual, without, broken] = await readings(context, { leastRate });
+    expect([usual.rate, without.rate]).toEqual([rate, rate]);
+    const opening = ({ samples }, channel) => samples[channel].subarray(0, 14 * rate);
+    const ending = ({ samples }, channel) => rms(samples[channel].subarray(-2 * rate, -rate));
+    for (const channel of [0, 1]) {
+      const difference = largestDifference(opening(usual, channel), opening(without, channel));
+      // Above zero, since they are two decoders.
+      expect(difference).toBeGreaterThan(0);
+      expect(difference).toBeLessThan(most);
+      expect(ending(usual, channel) / ending(without, channel)).toBeGreaterThan(0.7);
+      expect(largestDifference(without.samples[channel], broken.samples[channel])).toBe(0);
+    }
+    expect(usual.samples[0].length / rate).toBeCloseTo(without.samples[0].length / rate, 1);
+  });
 });
 
 test('does not follow a playlist to other files', async (context) => {

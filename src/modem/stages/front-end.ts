@@ -16,6 +16,7 @@ type RingName =
   | `preamble${'Score' | 'Blocks' | 'Clock' | 'Edge'}`;
 interface FrontEndKernel extends KernelExports, Record<RingName | 'piece' | 'PIECE_SAMPLES', { value: number }> {
   configure(rate: number, taps: number, phaseBits: number): number;
+  roundCoefficients(): void;
   takeIntegers(count: number): void;
   takeFloats(count: number): void;
   filter(first: number, count: number): number;
@@ -63,6 +64,7 @@ export class FrontEnd {
     const coefficientsAt = kernel.configure(rate, taps, phaseBits);
     const { buffer } = kernel.memory;
     new Float32Array(buffer, coefficientsAt).set(coefficients);
+    kernel.roundCoefficients();
     const ring = (name: RingName, length = RING_BLOCKS): Float32Array =>
       new Float32Array(buffer, kernel[name].value, length);
     this.pieceSamples = kernel.PIECE_SAMPLES.value;

@@ -3,7 +3,7 @@ import { filterBlock, hasBlocks } from './filter';
 import { measureBlock } from './powers';
 import { seekPreamble } from './preamble';
 
-export { configure, piece, PIECE_SAMPLES, takeFloats, takeIntegers } from './filter';
+export { configure, piece, PIECE_SAMPLES, roundCoefficients, takeFloats, takeIntegers } from './filter';
 export {
   attentionPower,
   dataPower,
