@@ -1,13 +1,11 @@
 import type { AudioSource } from '../audio/source.js';
 import type { DecoderEvent } from '../modem/events.js';
-import { decodeAudio, type DecodeOptions, type DecodeSummary } from './decode-pass.js';
-import type { AnalysedTransmission } from './transmission-analyser.js';
+import type { DecodeOptions } from './decode-pass.js';
+import { type Verification, verifyAudio } from './verify/recording.js';
 
-export interface Analysis extends DecodeSummary {
+export interface Analysis extends Verification {
   /** `channel` is absent for mono audio. */
   events: (DecoderEvent & { channel?: number })[];
-  /** The same events gathered from header to EOM, with their bursts and findings. */
-  transmissions: AnalysedTransmission[];
   png: Uint8Array;
 }
 
@@ -20,12 +18,10 @@ export async function analyseAudio(
   options: Pick<DecodeOptions, 'rate' | 'channel'> = {},
 ): Promise<Analysis> {
   const events: Analysis['events'] = [];
-  const transmissions: AnalysedTransmission[] = [];
-  const summary = await decodeAudio(source, {
+  const verification = await verifyAudio(source, {
     ...options,
     plot: true,
     onEvent: (event, channel) => void events.push({ ...event, channel }),
-    onTransmission: ({ transmission }) => void transmissions.push(transmission),
   });
-  return { ...summary, events, transmissions, png: summary.png! };
+  return { ...verification, events, png: verification.png! };
 }

@@ -2,12 +2,17 @@
 import FFT from 'fft.js';
 import { amplitudeOf } from '../modem/level.js';
 import { median } from '../modem/limits.js';
+import { BAUD } from '../modem/signal.js';
 
 const BASEBAND_RATE = 200;
 const FFT_SIZE = 4096;
 const SEARCH_HZ = 45;
 /** A piece of a tone that is measured alone. */
 const PIECE_SECONDS = 1;
+/** A burst's tone is taken as measured if this share of its half bits agree to within this share of it. */
+const AGREEMENT = { share: 0.3, within: 0.002 };
+/** Harmonics and noise move a reading, so a half bit counts only if all but this share of its power is one sine. */
+const MISFIT = 3e-4;
 const FRAME_SECONDS = 0.05;
 /** Voice is sound within this much of the bursts' level, and this much above the noise that was measured under them. */
 const VOICE_RANGE_DB = 36;
@@ -58,6 +63,49 @@ export function measureTones(
   const readings = nominalHz.map((near) => pieces.map((piece) => strongestHz(piece, rate, near)));
   const hz = readings.map(median);
   return { hz, strayHz: Math.max(...readings.flatMap((each, tone) => each.map((one) => Math.abs(one - hz[tone])))) };
+}
+
+/** The middle of the closest cluster of `readings`, if it is close enough. */
+function agreedHz(readings: number[]): number | undefined {
+  const sorted = Float64Array.from(readings).sort();
+  const count = Math.ceil(AGREEMENT.share * sorted.length);
+  const widthFrom = (first: number): number => sorted[first + count] - sorted[first];
+  let best = 0;
+  for (let first = 1; first + count < sorted.length; first++) if (widthFrom(first) < widthFrom(best)) best = first;
+  const hz = sorted[best + (count >> 1)];
+  return widthFrom(best) < AGREEMENT.within * hz ? Math.round(10 * hz) / 10 : undefined;
+}
+
+/**
+ * The two tones of a clean burst, each by itself. The receiver takes them to lie a bit rate apart, and so shares an
+ * error in one between both. For a sine, x[n - d] + x[n + d] = 2 cos(wd) x[n].
+ */
+export function keyingTones(
+  samples: Float32Array,
+  rate: number,
+  middleHz: number,
+): { markHz: number; spaceHz: number } | undefined {
+  const lag = Math.max(1, Math.round(rate / middleHz / 4));
+  const halfBit = Math.round(rate / BAUD / 2);
+  const readings: number[] = [];
+  for (let start = lag; start + halfBit + lag <= samples.length; start += halfBit >> 1) {
+    let shared = 0;
+    let power = 0;
+    let beside = 0;
+    for (let i = start; i < start + halfBit; i++) {
+      const mean = (samples[i - lag] + samples[i + lag]) / 2;
+      shared += samples[i] * mean;
+      power += samples[i] * samples[i];
+      beside += mean * mean;
+    }
+    const cosine = shared / power;
+    if (beside / power - cosine ** 2 < MISFIT) readings.push((Math.acos(cosine) * rate) / (2 * Math.PI * lag));
+  }
+  const isMostlySines = readings.length * (halfBit >> 1) > samples.length / 3;
+  if (!isMostlySines) return undefined;
+  const markHz = agreedHz(readings.filter((hz) => hz > middleHz));
+  const spaceHz = agreedHz(readings.filter((hz) => hz < middleHz));
+  return markHz && spaceHz ? { markHz, spaceHz } : undefined;
 }
 
 /**

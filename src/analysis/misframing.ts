@@ -41,8 +41,9 @@ function readings(samples: Samples, rate: number): string[] {
   const space = powersAt(samples, rate, SPACE_HZ);
   const read = (step: number, timing: number): string => {
     let bits = '';
-    for (let at = timing * step; at < samples.length; at += step)
+    for (let at = timing * step; at < samples.length; at += step) {
       bits += mark[Math.floor(at)] > space[Math.floor(at)] ? '1' : '0';
+    }
     return bits;
   };
   return SPEEDS.flatMap((speed) => TIMINGS.map((timing) => read(rate / BAUD / speed, timing)));

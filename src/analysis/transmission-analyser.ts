@@ -3,7 +3,7 @@ import type { AttentionEvent, BurstEvent } from '../modem/events.js';
 import { disagreements, findingsOf } from '../modem/findings.js';
 import { type HeardTransmission, type MeasuredTone, speedOf } from '../modem/limits.js';
 import { ATTENTION_HZ } from '../modem/signal.js';
-import { measureTones, type Stretch, voiceIn } from './measure.js';
+import { keyingTones, measureTones, type Stretch, voiceIn } from './measure.js';
 import { AudioHistory } from './audio-history.js';
 import { endOf, type EventGroup, EventGrouper, type GroupMember } from './event-grouper.js';
 
@@ -92,7 +92,7 @@ export class TransmissionAnalyser {
 
   add({ event, repeat }: GroupMember): void {
     if (event.type === 'burst') this.speed = speedOf([event]) ?? 1;
-    this.grouper.add({ event: event.type === 'attention' ? this.measured(event) : event, repeat });
+    this.grouper.add({ event: this.measured(event), repeat });
   }
 
   /** Their audio can be had until `hear` is next called. */
@@ -104,12 +104,20 @@ export class TransmissionAnalyser {
     return this.ended.splice(0, waitingFrom < 0 ? Infinity : waitingFrom).map((group) => this.analyse(group));
   }
 
-  private measured(tone: AttentionEvent): MeasuredTone {
+  private measured(event: GroupMember['event']): GroupMember['event'] {
+    if (event.type === 'attention') return this.measuredTone(event);
+    if (event.type !== 'burst') return event;
+    const samples = this.history.cut(event.at, endOf(event));
+    return { ...event, ...keyingTones(samples, this.rate, (event.markHz + event.spaceHz) / 2) };
+  }
+
+  private measuredTone(tone: AttentionEvent): MeasuredTone {
     const end = endOf(tone) - TONE_EDGE_SECONDS;
     const samples = this.history.cut(Math.max(tone.at + TONE_EDGE_SECONDS, end - TONE_SAMPLE_SECONDS), end);
-    if (samples.length < this.rate) return tone;
+    const isCutOff = this.history.cut(endOf(tone) + TONE_EDGE_SECONDS, Infinity).length === 0 || undefined;
+    if (samples.length < this.rate) return { ...tone, isCutOff };
     const expectedHz = ATTENTION_HZ[tone.kind].map((hz) => hz * this.speed);
-    return { ...tone, ...measureTones(samples, this.rate, expectedHz) };
+    return { ...tone, isCutOff, ...measureTones(samples, this.rate, expectedHz) };
   }
 
   private analyse(group: EventGroup): TransmissionWithAudio {

@@ -1,15 +1,18 @@
 import type { Command } from 'commander';
 import type { Check } from '../analysis/verify/check.js';
-import { COLUMNS, OUR_TOLERANCE, RESULT_WORDS, tally } from '../analysis/verify/wording.js';
+import { CHECK_COLUMNS, checksTally, OUR_TOLERANCE, RESULT_WORDS } from '../analysis/verify/wording.js';
 import { timecode } from '../analysis/timecode.js';
 import { channelNumber, sampleRate } from './values.js';
 
 function tableLines(checks: Check[]): string[] {
-  const fields = Object.keys(COLUMNS) as (keyof typeof COLUMNS)[];
-  const rows = [
-    ['Result', ...Object.values(COLUMNS)],
-    ...checks.map((check) => [RESULT_WORDS[check.result], ...fields.map((field) => check[field])]),
-  ];
+  const cells = checks.map(({ result, name, measured, limit, paragraph }) => [
+    RESULT_WORDS[result],
+    name,
+    measured,
+    limit,
+    paragraph,
+  ]);
+  const rows = [CHECK_COLUMNS, ...cells];
   const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
   const [heading, ...lines] = rows.map((row) =>
     row
@@ -39,8 +42,9 @@ async function verify(
     checks,
   }));
   const checks = [...verification.checks, ...tables.flatMap((table) => table.checks)];
-  if (checks.length === 0)
+  if (checks.length === 0) {
     return console.error(failureLine(file, 'no header or EOM was read, so there is nothing to verify'));
+  }
   if (checks.every(({ result }) => result !== 'fail')) process.exitCode = 0;
 
   if (json) {
@@ -55,7 +59,7 @@ async function verify(
       `${timecode(at)}  ${channel ? `[channel ${channel}] ` : ''}${header ?? 'No header'}`,
       ...tableLines(checks),
     ]);
-  const ending = blocks.length > 0 ? [OUR_TOLERANCE, tally(checks)] : [tally(checks)];
+  const ending = blocks.length > 0 ? [OUR_TOLERANCE, checksTally(checks)] : [checksTally(checks)];
   if (verification.checks.length > 0) blocks.unshift(tableLines(verification.checks));
   // A header comes from outside, and may hold what a terminal would obey.
   console.log(

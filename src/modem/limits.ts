@@ -42,6 +42,8 @@ export interface MeasuredTone extends AttentionEvent {
   hz?: number[];
   /** How far any one second of them strays from that. */
   strayHz?: number;
+  /** The recording ends before it does. */
+  isCutOff?: boolean;
 }
 
 /** What one channel heard from a header to its EOM. Any part may be missing. */
@@ -133,7 +135,7 @@ export function judgeKeying(bursts: BurstEvent[], field: keyof typeof NOMINAL): 
 export function judgePreamble(bursts: BurstEvent[]): Judgement {
   const counts = bursts.map(({ preambleBytes }) => preambleBytes);
   const isWeak = medianOf(bursts, 'snrDb') < WEAK_SNR_DB;
-  const miscount = isClear(bursts) ? 0 : MISCOUNTED_BYTES;
+  const miscount = bursts.length >= BURSTS && isClear(bursts) ? 0 : MISCOUNTED_BYTES;
   const error = isWeak ? Infinity : miscount;
   const reading = median(counts) === PREAMBLE_BYTES ? around(PREAMBLE_BYTES, 0) : spanning(counts, error);
   return judge(reading, PREAMBLE_BYTES, PREAMBLE_BYTES);
@@ -160,16 +162,20 @@ export function judgeToneHz({ kind, hz = [], strayHz = 0 }: MeasuredTone, bursts
   const speed = speedOf(bursts) ?? 1;
   return hz.map((value, i) => {
     const nominal = ATTENTION_HZ[kind][i];
-    const { low, high } = spanning([value, value / speed], strayHz + RECORDER_CLOCK * nominal);
-    return judge({ value, low, high }, nominal - TONE_TOLERANCE_HZ[kind], nominal + TONE_TOLERANCE_HZ[kind]);
+    const error = strayHz + RECORDER_CLOCK * nominal;
+    const limits = [nominal - TONE_TOLERANCE_HZ[kind], nominal + TONE_TOLERANCE_HZ[kind]] as const;
+    const asRecorded = judge(around(value, error), ...limits);
+    if (asRecorded.result === 'pass') return asRecorded;
+    return judge({ ...spanning([value, value / speed], error), value }, ...limits);
   });
 }
 
 /** A poor path can break a tone in pieces, of which only the longest is measured. */
-export function judgeToneSeconds({ seconds }: MeasuredTone, bursts: BurstEvent[]): Judgement {
+export function judgeToneSeconds({ seconds, isCutOff }: MeasuredTone, bursts: BurstEvent[]): Judgement {
   const { low, high } = spanning([seconds, seconds * (speedOf(bursts) ?? 1)], EDGE_SECONDS.tone);
   const { min, max } = ATTENTION_SECONDS;
-  const mayBePiece = seconds < min && bursts.length > 0 && !isClear(bursts);
+  const isPoorPath = bursts.length > 0 && !isClear(bursts);
+  const mayBePiece = seconds < min && (isCutOff || isPoorPath);
   const reading = { value: seconds, low, high: mayBePiece ? max : high };
   return judge(reading, min - TONE_TOLERANCE_SECONDS, max + TONE_TOLERANCE_SECONDS);
 }

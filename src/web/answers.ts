@@ -6,6 +6,8 @@ import type { Place } from '../same/places.js';
 import type { AlertRow, RecentAlert } from '../box/records/alert-rows.js';
 import type { Status } from '../box/operator/messages.js';
 
+export * from '../analysis/verify/wording.js';
+
 /** Two minutes of 16-bit stereo at 48 kHz take 23 MB. */
 export const MESSAGE_BYTES = 24 * 2 ** 20;
 export const RECORDING_BYTES = 512 * 2 ** 20;
@@ -93,7 +95,7 @@ export interface Story {
   audio: AudioKind[];
 }
 
-export interface DecodedRecording extends Omit<Analysis, 'png' | 'events' | 'transmissions'> {
+export interface DecodedRecording extends Omit<Analysis, 'png' | 'misframing' | 'events' | 'transmissions'> {
   transmissions: (Analysis['transmissions'][number] & { text?: string })[];
   /** How many transmissions came after those that are listed. */
   omitted: number;

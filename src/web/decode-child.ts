@@ -14,7 +14,7 @@ export interface DecodeJob {
 }
 
 async function decoded({ timezone, partNames, ...options }: DecodeJob): Promise<DecodedRecording> {
-  const { format, rate, channels, seconds, heard, hints, transmissions, png } = await analyseAudio(
+  const { format, rate, channels, seconds, heard, hints, checks, transmissions, png } = await analyseAudio(
     process.stdin,
     options,
   );
@@ -31,6 +31,7 @@ async function decoded({ timezone, partNames, ...options }: DecodeJob): Promise<
     seconds,
     heard,
     hints: hints.map(withoutFlags),
+    checks,
     transmissions: listed,
     omitted: transmissions.length - listed.length,
     spectrogram: `data:image/png;base64,${Buffer.from(png).toString('base64')}`,

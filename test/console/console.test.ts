@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { wavBytes } from '../../src/audio/write.js';
 import { button, goTo, openPage, receipts, signedIn } from '../support/browser.js';
+import { endec } from '../support/cli.js';
 import { startBox } from '../support/monitor.js';
 import { needs, ROOT } from '../support/needs.js';
 import { alert, header, RATE, studio } from '../support/rehearsal.js';
@@ -133,6 +134,26 @@ test('a dropped recording shows its spectrogram, where its bursts disagree, and 
   await eventually(() => page.getByAltText(/^Spectrogram/).evaluate((image) => image.naturalWidth)).toBeGreaterThan(
     500,
   );
+});
+
+test('Decode shows the table that `endec verify` prints, and outside text stays text', async (context) => {
+  const page = await signedIn(context, await serveStage({ password: true }));
+  const buffer = wavBytes(studio(16_000).alert('ZCZC-EAS-DMO-016998+0015-0631730-<I>X</I>-'), 16_000);
+  await goTo(page, 'Decode');
+  await page.getByLabel('Choose a file').setInputFiles({ name: 'bench.wav', mimeType: 'audio/wav', buffer });
+  const table = page.getByRole('group', { name: 'Part 11 checks' });
+  await table.waitFor();
+  const shown = await table.locator('tr:has(td)').evaluateAll((rows) => rows.map((row) => row.textContent));
+  const { events } = endec(['verify', '--json', '-'], { input: buffer });
+  const words = { pass: 'pass', fail: 'FAIL', unknown: 'cannot tell' };
+  expect(shown).toEqual(
+    events.map(({ result, name, measured, note, limit, paragraph }) =>
+      [words[result], name, measured, note, limit, paragraph].join(''),
+    ),
+  );
+  expect(shown).toContainEqual(expect.stringMatching(/^FAILLocations016998/));
+  expect(shown).toContainEqual(expect.stringMatching(/^passSender<I>X<\/I>/));
+  expect(await page.getByText('No departure from Part 11').count()).toBe(0);
 });
 
 test('the crawl shows the whole message at the top, even when the audio ends first', async (context) => {

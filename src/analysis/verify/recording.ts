@@ -2,7 +2,7 @@ import type { AudioSource } from '../../audio/source.js';
 import { decodeAudio, type DecodeOptions, type DecodeSummary } from '../decode-pass.js';
 import type { AnalysedTransmission } from '../transmission-analyser.js';
 import type { Check } from './check.js';
-import { framingCheck, Verifier } from './verifier.js';
+import { framingCheck, type PendingChecks, Verifier } from './verifier.js';
 
 export interface VerifiedTransmission extends AnalysedTransmission {
   /** Empty for an attention signal with no burst beside it. */
@@ -21,7 +21,7 @@ export async function verifyAudio(
   options: Pick<DecodeOptions, 'rate' | 'channel' | 'plot' | 'onEvent'> = {},
 ): Promise<Verification> {
   const verifier = new Verifier();
-  const examined: [AnalysedTransmission, () => Check[]][] = [];
+  const examined: [AnalysedTransmission, PendingChecks][] = [];
   const summary = await decodeAudio(source, {
     ...options,
     keepAudio: true,
@@ -30,7 +30,7 @@ export async function verifyAudio(
   });
   return {
     ...summary,
-    transmissions: examined.map(([transmission, checks]) => ({ ...transmission, checks: checks() })),
+    transmissions: examined.map(([transmission, checks]) => ({ ...transmission, checks: checks(summary.seconds) })),
     checks: summary.misframing ? [framingCheck(summary.misframing)] : [],
   };
 }

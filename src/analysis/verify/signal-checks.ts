@@ -23,10 +23,12 @@ import { ATTENTION_HZ, PAUSE_SECONDS, PREAMBLE_BYTES, RESET_SECONDS } from '../.
 import { parseHeader } from '../../same/header.js';
 import type { AnalysedTransmission } from '../transmission-analyser.js';
 import { type Check, type Outcome, outcomeOf, together, unknown } from './check.js';
-import { BAND_HZ, type TransmissionSound } from './sound.js';
+import { BAND_HZ, type TonePurity, type TransmissionSound } from './sound.js';
 
 const SPUR_DB = -40;
 const DISTORTION_PERCENT = 5;
+/** The most that a smooth stage makes of two tones, if it distorts each alone by no more than that. */
+const INTERMODULATION_PERCENT = 22;
 const BALANCE_DB = 1;
 const NOISY = 'The recording is too noisy or distorted.';
 const OVERLOADED = 'The recording is clipped at full scale. Record it at a lower level.';
@@ -82,26 +84,39 @@ export function silenceCheck(heard: AnalysedTransmission, sound: TransmissionSou
 function attentionPresence(heard: AnalysedTransmission): Outcome {
   const { attention, header, eom, voice, bursts } = heard;
   if (attention?.kind === 'two-tone') return { result: 'pass', measured: 'two tones' };
-  if (attention)
+  if (attention) {
     return unknown('1050 Hz', 'Weather Radio sends this tone. An EAS Participant must send the two tones.');
-  if (!lacksAttention(heard))
+  }
+  if (!lacksAttention(heard)) {
     return header && eom ? { result: 'pass', measured: 'none, and no message' } : unknown('none heard');
-  if (parseHeader(header!.header).event === 'RWT')
+  }
+  if (parseHeader(header!.header).event === 'RWT') {
     return unknown('none heard', 'A weekly test with no message needs none.');
+  }
   return voice && isClear(bursts) ? { result: 'fail', measured: 'none' } : unknown('none heard');
+}
+
+/** A path is unlikely to undo a fault exactly, so its tilt counts only for tones that are out of balance. */
+function balanceOutcome({ balance, tiltDb }: TonePurity): Outcome {
+  const asRecorded = judge(balance, -BALANCE_DB, BALANCE_DB);
+  const widened = { ...balance, low: balance.low - tiltDb, high: balance.high + tiltDb };
+  const judgement = asRecorded.result === 'pass' ? asRecorded : judge(widened, -BALANCE_DB, BALANCE_DB);
+  return outcomeOf(judgement, 'dB', 1, 'The audio path may not be flat.');
+}
+
+/** Clipping the two tones together makes few harmonics, and many products of one with the other. */
+function distortionOutcome({ distortion, intermodulation }: TonePurity, isOverloaded: boolean): Outcome {
+  const outcome = outcomeOf(judge(distortion, 0, DISTORTION_PERCENT), '%', 1, isOverloaded ? OVERLOADED : NOISY);
+  if (outcome.result === 'fail' || intermodulation.low <= DISTORTION_PERCENT) return outcome;
+  const measured = `${outcome.measured}, IMD ${intermodulation.value.toFixed(0)}%`;
+  const note = 'The tones are clipped together, which hides their harmonics. Lower the level, or measure each alone.';
+  return { ...outcome, result: intermodulation.low > INTERMODULATION_PERCENT ? 'fail' : 'unknown', measured, note };
 }
 
 function purityChecks(sound: TransmissionSound): Check[] {
   const purity = sound.purity();
-  const balance =
-    purity && outcomeOf(judge(purity.balance, -BALANCE_DB, BALANCE_DB), 'dB', 1, 'The audio path may not be flat.');
-  const doubt = sound.isOverloaded ? OVERLOADED : NOISY;
-  let distortion = purity && outcomeOf(judge(purity.distortion, 0, DISTORTION_PERCENT), '%', 1, doubt);
-  // The rule limits each tone's harmonics alone, but the sum is no clean signal.
-  if (purity && distortion?.result === 'pass' && purity.intermodulation > DISTORTION_PERCENT) {
-    const note = `The tones are clipped together, with ${purity.intermodulation.toFixed(0)}% intermodulation. Lower the level, or measure each alone.`;
-    distortion = { ...distortion, result: 'unknown', note };
-  }
+  const balance = purity && balanceOutcome(purity);
+  const distortion = purity && distortionOutcome(purity, sound.isOverloaded);
   const tooShort = unknown('too short to measure');
   return [
     {

@@ -6,6 +6,7 @@ import {
   burstsOf,
   edgeError,
   type HeardTransmission,
+  isClear,
   measuredBursts,
   median,
   medianOf,
@@ -13,6 +14,7 @@ import {
   spanning,
 } from '../../modem/limits.js';
 import { BURSTS, PAUSE_SECONDS } from '../../modem/signal.js';
+import { quantile } from '../../modem/stages/units.js';
 import { powersOf, TONE_BINS } from '../distortion.js';
 import { USUAL_RATES } from '../hints.js';
 import type { Stretch } from '../measure.js';
@@ -31,6 +33,10 @@ const SOUND = { rangeDb: 25, frames: 10 };
 const LINE = { ratio: 10, hz: 400 };
 /** The images of two tones are within this ratio of power of the strongest. */
 const IMAGE_RATIO = 30;
+/** Textbook keying puts lines of nearly this level below the band, by a measure that depends on the analyzer. */
+const KEYING_SIDEBANDS_DB = -34;
+/** The two attention tones may be tilted by `toTilt` times the bursts' ripple, or by anything beyond `mostDb`. */
+const RIPPLE = { tails: 0.1, toTilt: 1.5, mostDb: 3 };
 const FULL_SCALE = 0.999;
 /** A sine that just fits is at full scale for less of the time than this. */
 const OVERLOAD_SHARE = 0.08;
@@ -42,10 +48,12 @@ export interface Spur extends Reading {
 export interface TonePurity {
   /** The high tone over the low one, in dB. */
   balance: Reading;
+  /** How much of that may be the path's. */
+  tiltDb: number;
   /** Of the worse tone, in percent. */
   distortion: Reading;
   /** The products of one tone with the other, in percent of both. */
-  intermodulation: number;
+  intermodulation: Reading;
 }
 
 const sum = (values: Iterable<number>): number => [...values].reduce((total, value) => total + value, 0);
@@ -136,42 +144,38 @@ export class TransmissionSound {
     const { attention } = this.heard;
     const bursts = measuredBursts(this.heard);
     const keyingHz = [medianOf(bursts, 'markHz'), medianOf(bursts, 'spaceHz')];
-    const byKind = [burstsOf(this.heard, 'header'), burstsOf(this.heard, 'eom')];
-    const spurs = byKind.map((each) =>
-      this.spurIn(
-        each.map((burst) => inside(burst, EDGE_SECONDS.burst)),
-        keyingHz,
-      ),
-    );
+    const steady = bursts.map((burst) => inside(burst, EDGE_SECONDS.burst));
+    const spurs = [this.spurIn(steady, keyingHz, KEYING_SIDEBANDS_DB)];
     if (attention?.hz) spurs.push(this.spurIn([inside(attention, EDGE_SECONDS.tone)], attention.hz));
     const found = spurs.filter((spur) => spur !== undefined).sort((a, b) => b.value - a.value);
     return found[0] && { ...found[0], low: Math.max(...found.map(({ low }) => low)) };
   }
 
   purity(): TonePurity | undefined {
-    const { attention, bursts } = this.heard;
+    const { attention } = this.heard;
     if (attention?.hz?.length !== 2) return undefined;
     const tones = attention.hz;
     const windows = this.windows(inside(attention, EDGE_SECONDS.tone));
     const spectrum = this.mean(windows);
     const powerAt = (frequencies: number[]): number => sum(frequencies.map((hz) => spectrum.at(hz)));
     const { harmonics, products } = productsOf(tones, spectrum.topHz);
-    const whole = sum(spectrum.powers.subarray(TONE_BINS));
-    const noise = Math.max(this.pausePower, whole - powerAt([...tones, ...harmonics.flat(), ...products]));
+    const noiseAt = (frequencies: number[]): number =>
+      this.pausePower + LINE.ratio * sum(frequencies.map((hz) => spectrum.floorAt(hz)));
+    const isEncoders = isClear(this.heard.bursts) && !this.isOverloaded;
 
-    const distortions = tones.map((hz, i): Reading => {
-      const percent = (power: number): number => 100 * Math.sqrt(Math.max(0, power) / spectrum.at(hz));
-      const power = powerAt(harmonics[i]);
-      return { value: percent(power), low: this.isOverloaded ? 0 : percent(power - noise), high: percent(power) };
-    });
-    // A path that tilts the two tones of the bursts, or blurs them with echoes, tilts these two as well.
-    const blur = amplitudeOf(-medianOf(bursts, 'snrDb'));
-    const tiltDb = Math.abs(medianOf(bursts, 'twistDb')) + 2 * decibels(1 + 2 * blur);
+    const share = (parts: number[], of: number[]): Reading => {
+      const percent = (power: number): number => 100 * Math.sqrt(Math.max(0, power) / powerAt(of));
+      const value = percent(powerAt(parts));
+      return { value, low: isEncoders ? percent(powerAt(parts) - noiseAt(parts)) : 0, high: value };
+    };
+    const distortions = tones.map((hz, i) => share(harmonics[i], [hz]));
     const balances = windows.map((window) => decibels(window.at(tones[1]) / window.at(tones[0])));
+    const ripple = this.rippleDb();
     return {
-      balance: spanning(balances, tiltDb),
+      balance: spanning(balances, 0),
+      tiltDb: ripple > RIPPLE.mostDb ? Infinity : RIPPLE.toTilt * ripple,
       distortion: distortions.sort((a, b) => b.value - a.value)[0],
-      intermodulation: 100 * Math.sqrt(Math.max(0, powerAt(products) - noise) / powerAt(tones)),
+      intermodulation: share(products, tones),
     };
   }
 
@@ -186,6 +190,19 @@ export class TransmissionSound {
   /** Whether the audio ends in a pause, and so not in the middle of a message. */
   get endsInSilence(): boolean {
     return (this.silence(this.end, -1, 0) ?? 0) >= PAUSE_SECONDS - EDGE_SECONDS.pause;
+  }
+
+  /** A burst is sent at one level, so a swing from bit to bit shows a path that tilts or echoes. */
+  private rippleDb(): number {
+    const bits = measuredBursts(this.heard).flatMap((burst) => {
+      const { at, seconds } = inside(burst, EDGE_SECONDS.burst);
+      const length = Math.floor(seconds * burst.baud);
+      return Array.from({ length }, (_, bit) =>
+        powerOf(this.cut({ at: at + bit / burst.baud, seconds: 1 / burst.baud })),
+      );
+    });
+    const powers = Float32Array.from(bits);
+    return decibels(quantile(powers, 1 - RIPPLE.tails) / quantile(powers, RIPPLE.tails));
   }
 
   /** From `edge` to the nearest sound or the end of the audio. None if the path is too noisy to show it. */
@@ -203,7 +220,7 @@ export class TransmissionSound {
   }
 
   /** A component is the encoder's if it is a line, is in each of `stretches`, and is more than the path can explain. */
-  private spurIn(stretches: Stretch[], tones: number[]): Spur | undefined {
+  private spurIn(stretches: Stretch[], tones: number[], sidebandsDb = -Infinity): Spur | undefined {
     const windows = stretches.map((stretch) => this.windows(stretch)).filter(({ length }) => length > 0);
     if (windows.length === 0) return undefined;
     const each = windows.map((own) => this.mean(own));
@@ -213,7 +230,8 @@ export class TransmissionSound {
     const { hz, power } = peaks.reduce((best, peak) => (peak.power > best.power ? peak : best));
     const isLine = power > LINE.ratio * spectrum.floorAt(hz);
     const isEncoders = isLine && !this.isOverloaded && !hasImages(spectrum, tones, power);
-    const least = Math.min(...each.map((own) => own.at(hz))) - 2 * this.pausePower;
+    const sidebands = hz < BAND_HZ.min ? this.burstPower * amplitudeOf(sidebandsDb) ** 2 : 0;
+    const least = Math.min(...each.map((own) => own.at(hz))) - 2 * this.pausePower - sidebands;
     const value = decibels(power / this.burstPower);
     return { hz, value, low: isEncoders && least > 0 ? decibels(least / this.burstPower) : -Infinity, high: value };
   }

@@ -14,6 +14,22 @@ import { TransmissionSound } from './sound.js';
 const FLAWLESS_SNR_DB = 25;
 const MAY_BE_LOST = 'A burst may have been lost on the way, or lie outside the recording.';
 
+/** A burst that is cut to less than this may go unnoticed. */
+const UNNOTICED_SECONDS = 0.4;
+const EDIT_SECONDS = 0.03;
+
+/** A transmission's checks, given the length of the whole recording. */
+export type PendingChecks = (seconds: number) => Check[];
+
+/**
+ * Whether a recording that has only `room` beyond a burst may have cut off the next. One that stops just at the burst,
+ * or just a pause from it, was written by the encoder and not cut by chance.
+ */
+function mayBeCutOff(room: number): boolean {
+  const isExact = [0, PAUSE_SECONDS].some((exact) => Math.abs(room - exact) < EDIT_SECONDS);
+  return room < PAUSE_SECONDS + UNNOTICED_SECONDS && !isExact;
+}
+
 export function framingCheck(misframing: Misframing): Check {
   return {
     id: 'framing',
@@ -50,7 +66,7 @@ export class Verifier {
   }
 
   /** The audio is measured now. The bursts are counted when the checks are asked for, once all have been heard. */
-  examine({ transmission, audio }: TransmissionWithAudio): () => Check[] {
+  examine({ transmission, audio }: TransmissionWithAudio): PendingChecks {
     if (transmission.bursts.length === 0) return () => [];
     const kept = audio();
     const sound = new TransmissionSound(kept, transmission);
@@ -70,30 +86,30 @@ export class Verifier {
   }
 
   /** Apart from `examine`, so that what it returns holds on to no audio. */
-  private counting(heard: AnalysedTransmission, headerOn: Check[], eomOn: Check[], silentAt?: number): () => Check[] {
+  private counting(heard: AnalysedTransmission, headerOn: Check[], eomOn: Check[], silentAt?: number): PendingChecks {
     const rule = { limit: String(BURSTS), paragraph: '11.31(c)' };
-    return () => [
+    return (seconds) => [
       ...keyingChecks(heard),
-      { id: 'header-bursts', name: 'Header bursts', ...rule, ...this.count(heard, 'header') },
+      { id: 'header-bursts', name: 'Header bursts', ...rule, ...this.count(heard, 'header', seconds) },
       ...headerOn,
       {
         id: 'eom-bursts',
         name: 'EOM bursts',
         ...rule,
-        ...(heard.eom ? this.count(heard, 'eom') : this.noEom(heard, silentAt)),
+        ...(heard.eom ? this.count(heard, 'eom', seconds) : this.noEom(heard, silentAt)),
       },
       ...eomOn,
     ];
   }
 
-  private count(heard: AnalysedTransmission, kind: BurstEvent['kind']): Outcome {
+  private count(heard: AnalysedTransmission, kind: BurstEvent['kind'], seconds: number): Outcome {
     const own = burstsOf(heard, kind);
     if (own.length === 0) return { ...unknown('0', MAY_BE_LOST), value: 0 };
+    const last = own.at(-1)!;
     const { read, sounded } = this.signals.get(heard.channel)!;
     const isOfSeries = (burst: BurstEvent): boolean =>
       burst.kind === kind && burst.at > last.at && burst.at < endOf(last) + PAUSE_SECONDS + PAUSE_TOLERANCE_SECONDS;
     // A transmission ends with its third EOM, so a fourth is looked for here.
-    const last = own.at(-1)!;
     const value = own.length + read.filter(isOfSeries).length;
     const counted = { measured: String(value), value };
     if (value === BURSTS) return { result: 'pass', ...counted };
@@ -106,8 +122,9 @@ export class Verifier {
       .slice(1)
       .some((burst, i) => burst.at - endOf(own[i]) > last.seconds + 2 * (PAUSE_SECONDS - PAUSE_TOLERANCE_SECONDS));
     const areWhole = own.every(({ text }) => text === last.text);
-    if (hasUnread || hasHole || !areWhole || !isClear(heard.bursts))
-      return { ...counted, result: 'unknown', note: MAY_BE_LOST };
+    const isCutOff = mayBeCutOff(own[0].at) || mayBeCutOff(seconds - endOf(last));
+    const mayBeLost = hasUnread || hasHole || (isCutOff && value < BURSTS);
+    if (mayBeLost || !areWhole || !isClear(heard.bursts)) return { ...counted, result: 'unknown', note: MAY_BE_LOST };
     return {
       result: 'fail',
       ...counted,
@@ -119,8 +136,9 @@ export class Verifier {
   private noEom(heard: AnalysedTransmission, silentAt?: number): Outcome {
     const { sounded } = this.signals.get(heard.channel)!;
     const hasUnread = sounded.some((at) => at > endOf(heard.bursts.at(-1)!) && at < (silentAt ?? 0) - PAUSE_SECONDS);
-    if (silentAt === undefined || hasUnread || !isClear(heard.bursts))
+    if (silentAt === undefined || hasUnread || !isClear(heard.bursts)) {
       return { ...unknown('0', MAY_BE_LOST), value: 0 };
+    }
     return { result: 'fail', measured: '0', value: 0, note: 'Make sure that the recording holds the whole alert.' };
   }
 }

@@ -1,7 +1,14 @@
 // Why a recording does or does not read: its spectrogram, its bursts and the findings.
 import type { JSX } from 'preact';
 import { useContext, useLayoutEffect, useState } from 'preact/hooks';
-import { type DecodedRecording, RECORDING_BYTES } from '../../web/answers.js';
+import {
+  CHECK_COLUMNS,
+  checksTally,
+  type DecodedRecording,
+  OUR_TOLERANCE,
+  RECORDING_BYTES,
+  RESULT_WORDS,
+} from '../../web/answers.js';
 import { upload, url } from '../api.js';
 import { useTask } from '../hooks.js';
 import { Hindrance } from '../orders.js';
@@ -23,6 +30,8 @@ const MEASURES: Record<string, (burst: DecodedBurst) => string | undefined> = {
   'Pause, s': ({ pauseSeconds }) => pauseSeconds?.toFixed(2),
 };
 
+const RESULT_TAGS = { pass: 'fine', fail: 'fault', unknown: '' };
+
 function validationText({ validation, confidence = 0 }: NonNullable<DecodedTransmission['header']>): string {
   if (validation === 'valid') return 'Two bursts match.';
   if (validation === 'unverified') return 'This is a single burst or a best guess, so it may be wrong.';
@@ -40,6 +49,37 @@ function BurstText({ burst: { text, disagreements } }: { burst: DecodedBurst }):
   );
 }
 
+function ChecksTable({ checks }: { checks: DecodedRecording['checks'] }): JSX.Element | null {
+  if (checks.length === 0) return null;
+  return (
+    <div class="scrolls" tabIndex={0} role="group" aria-label="Part 11 checks">
+      <table class="checks">
+        <caption>{checksTally(checks)}</caption>
+        <tr>
+          {CHECK_COLUMNS.map((name) => (
+            <th scope="col">{name}</th>
+          ))}
+        </tr>
+        {checks.map(({ result, name, measured, note, limit, paragraph }) => (
+          <tr>
+            <td>
+              <span class={`tag ${RESULT_TAGS[result]}`}>{RESULT_WORDS[result]}</span>
+            </td>
+            <th scope="row">{name}</th>
+            <td>
+              {measured}
+              {note && <p class="dim">{note}</p>}
+            </td>
+            <td>{limit}</td>
+            <td>{paragraph}</td>
+          </tr>
+        ))}
+      </table>
+      {checks.some(({ limit }) => limit.includes('*')) && <p class="dim">{OUR_TOLERANCE}</p>}
+    </div>
+  );
+}
+
 function TransmissionCard({
   transmission,
   channels,
@@ -47,7 +87,7 @@ function TransmissionCard({
   transmission: DecodedTransmission;
   channels: number;
 }): JSX.Element {
-  const { at, channel, header, text, bursts, attention, voice } = transmission;
+  const { at, channel, header, text, bursts, attention, voice, checks } = transmission;
   const findings = [
     ...(header?.problems ?? []).map((problem) => `Header format: ${problem}.`),
     ...transmission.findings,
@@ -74,9 +114,10 @@ function TransmissionCard({
           {text} <span class="dim">{parts.filter(Boolean).join(' ')}</span>
         </p>
       )}
-      {findings.length === 0 ? (
+      {findings.length === 0 && checks.every(({ result }) => result !== 'fail') && (
         <p class="done">No departure from Part 11 was found.</p>
-      ) : (
+      )}
+      {findings.length > 0 && (
         <ul class="caution" aria-label="Findings">
           {findings.map((finding) => (
             <li>{finding}</li>
@@ -123,12 +164,13 @@ function TransmissionCard({
           </table>
         </div>
       )}
+      <ChecksTable checks={checks} />
     </article>
   );
 }
 
 function RecordingResult({ name, decoded }: { name: string; decoded: DecodedRecording }): JSX.Element {
-  const { seconds, rate, channels, transmissions, omitted, hints, spectrogram } = decoded;
+  const { seconds, rate, channels, transmissions, omitted, hints, checks, spectrogram } = decoded;
   const count = transmissions.length + omitted;
   return (
     <>
@@ -145,6 +187,7 @@ function RecordingResult({ name, decoded }: { name: string; decoded: DecodedReco
             {hint}
           </p>
         ))}
+        <ChecksTable checks={checks} />
         <div class="scrolls" tabIndex={0} role="group" aria-label="Spectrogram">
           <img class="spectrogram" src={spectrogram} alt="Spectrogram with bursts, tones and voice marked" />
         </div>
