@@ -7,6 +7,8 @@ import { childText } from './xml.js';
 
 export const MAX_TEXT_LENGTH = 1800;
 const MAX_SENDER_NAME_LENGTH = 200;
+/** A description of fewer words, such as "See headline" or a form's own prompt, cannot say what and where. */
+const LEAST_WORDS = 5;
 const WORD = /[^\s\p{Cc}\u202a-\u202e\u2066-\u2069]{1,4000}/gu;
 
 /** What an `info` block has to say, with single spaces or line breaks between words. */
@@ -60,7 +62,7 @@ function cutAtSentence(text: string, room: number): string {
 }
 
 /** ECIG leaves out the headline and what is written for phones, but they may be all that limits an alert to one street. */
-function lastResort(info: Element, instruction: string): string {
+function lastResort(info: Element, { description, instruction }: Wording): string {
   const [headline, long, short] = [
     childText(info, 'headline'),
     ...['CMAMlongtext', 'CMAMtext'].map((name) => named(info, 'parameter', name).at(0) ?? ''),
@@ -68,10 +70,12 @@ function lastResort(info: Element, instruction: string): string {
   const forPhones = long || short;
   const unstopped = (text: string): string => text.toLowerCase().replace(/[.!]$/, '');
   const has = (text: string, part: string): boolean => unstopped(text).includes(unstopped(part));
-  const opening = headline.replace(/[^.!?]$/, '$&.');
-  if (instruction) return has(instruction, headline) ? '' : opening;
-  if (has(headline, forPhones)) return headline;
-  return has(forPhones, headline) ? forPhones : joined(opening, forPhones);
+  const missing = (text: string, ...others: string[]): string => (others.some((other) => has(other, text)) ? '' : text);
+  const more = instruction ? '' : missing(forPhones, headline, description);
+  const opening = missing(headline, more, description, instruction);
+  const stopped = (text: string, ...after: string[]): string =>
+    after.some(Boolean) ? text.replace(/[^.!?]$/, '$&.') : text;
+  return joined(stopped(opening, more, description, instruction), stopped(more, description), description);
 }
 
 /** Senders fill a field that they must not leave empty with "." or "N/A". */
@@ -87,9 +91,8 @@ export function wordingOf(info: Element): Wording {
     description: words(childText(info, 'description')),
     instruction: words(childText(info, 'instruction')),
   };
-  return wording.own || wording.description
-    ? wording
-    : { ...wording, description: lastResort(info, wording.instruction) };
+  const saysEnough = wording.own || wording.description.split(/\s+/).length >= LEAST_WORDS;
+  return saysEnough ? wording : { ...wording, description: lastResort(info, wording) };
 }
 
 /** All but who sent it. */

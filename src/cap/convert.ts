@@ -58,6 +58,8 @@ export interface CapAlert {
   ends?: string[];
   /** Where what it withdraws is withdrawn, if not everywhere. */
   places?: string[];
+  /** The Weather Service's forecast zones, such as IDZ012. */
+  zones?: string[];
   /** Places that an alert for EAS covers and its header does not. */
   omitted?: string[];
   /** Milliseconds since 1970. Rounding may put the header's own expiry later. */
@@ -151,6 +153,11 @@ function everyPlaceIn(infos: Element[]): string[] | undefined {
   return codes.length > 0 ? [...new Set(codes)] : undefined;
 }
 
+function zonesIn(infos: Element[]): string[] | undefined {
+  const zones = infos.flatMap((info) => geocodes(info, 'UGC').flat()).filter((ugc) => /^[A-Z]{2}Z\d{3}$/.test(ugc));
+  return zones.length > 0 ? [...new Set(zones)] : undefined;
+}
+
 function omissionNote(omitted: string[]): string {
   const more = omitted.length > MAX_LOCATIONS ? ` and ${omitted.length - MAX_LOCATIONS} more` : '';
   return `a header takes only the first 31 codes of the first area, which leaves out ${omitted.slice(0, MAX_LOCATIONS).join(' ')}${more}`;
@@ -220,6 +227,7 @@ function read(root: Element, alert: CapAlert, options: ConvertOptions): string |
   if (vtec?.isTest && !isTestEvent) return 'its VTEC marks it as a test';
   const references = referencesIn(childText(root, 'references'));
   if (vtec?.ended.length) alert.ends = vtec.ended;
+  alert.zones = zonesIn(infos);
   if (vtec || msgType === 'Cancel') alert.places = everyPlaceIn(infos);
   if (msgType === 'Cancel' || vtec?.inForce.length === 0) {
     Object.assign(alert, { isCancel: true, references });

@@ -68,6 +68,8 @@ export interface CapEntry extends Ruled {
   ends?: string[];
   /** What it cancels, updates or ends is withdrawn for these places alone. */
   places?: string[];
+  /** The Weather Service's forecast zones that it names. */
+  zones?: string[];
   /** The places of our area that it covers and its header does not. */
   omitted?: string[];
   /** Whether its signature, or the feed's configuration, lets it act without a person. */

@@ -6,7 +6,7 @@
 //  4. One that holds only for some places counts once all of ours have been withdrawn.
 //  5. A Weather Service message is news only if it brings an event, an end or a threat that some place of ours has
 //     not had.
-import { NATIONWIDE, overlaps } from '../same/places.js';
+import { covers, NATIONWIDE, overlaps } from '../same/places.js';
 import type { WeatherEvent } from '../same/weather-event.js';
 import { type Alert, type AlertCopy, isRefused } from './alert.js';
 import type { CapEntry } from './entries.js';
@@ -47,12 +47,24 @@ function against({ withdrawals }: StationState, message: CapEntry): CapEntry[] {
   return [...of(message.reference), ...endings.filter((ending) => sentOf(ending) >= sentOf(message))];
 }
 
+/** We do not know the county of a forecast zone. One that is left may be ours, unless another county is left too. */
+function leavesZone({ alert, fields }: AlertCopy, withdrawals: CapEntry[], places: string[]): boolean {
+  if (withdrawals.some(({ cancels, zones }) => !cancels || !zones)) return false;
+  const ended = new Set(withdrawals.flatMap(({ zones }) => zones));
+  const warned = alert.copies.flatMap((copy) => messageOf(copy)?.zones ?? []);
+  const leavesCounty = fields.locations.some((code) => !places.some((place) => covers(place, code)));
+  return !leavesCounty && warned.some((zone) => !ended.has(zone));
+}
+
 /** The one that withdraws the last of our places. Cancels count first. */
-function decisive({ state, plant }: Situation, { fields, input }: AlertCopy, all: CapEntry[]): CapEntry | undefined {
+function decisive({ state, plant }: Situation, copy: AlertCopy, all: CapEntry[]): CapEntry | undefined {
+  const counted: CapEntry[] = [];
   const places: string[] = [];
   for (const withdrawal of [...all.filter(({ cancels }) => cancels), ...all.filter(({ cancels }) => !cancels)]) {
+    counted.push(withdrawal);
     places.push(...placesOf(state, withdrawal));
-    if (coversOurPart(plant.settings, places, fields, input)) return withdrawal;
+    const coversOurs = coversOurPart(plant.settings, places, copy.fields, copy.input);
+    if (coversOurs && !leavesZone(copy, counted, places)) return withdrawal;
   }
   return undefined;
 }

@@ -176,7 +176,8 @@ describe('the text', () => {
         convert(capXml({ parameters, ...fields }).replace('<senderName>', `<headline>${headline}</headline>$&`));
       const { text, renditions } = withHeadline({ description: '' });
       expect([text.split('Test Agency. ')[1], renditions.primary.script.at(-1).text]).toEqual([words, words]);
-      expect(withHeadline({}).text).toMatch(/Test Agency. This is a demonstration.$/);
+      const description = 'Leave by the north bridge.';
+      expect(withHeadline({ description }).text.split('Test Agency. ')[1]).toBe(description);
     },
   );
 
@@ -351,6 +352,9 @@ test.for([
   [{ description: '.', instruction: 'N/A' }, 'Agency. Eagle Island only'],
   [{ description: null, instruction: 'Leave now.' }, 'Agency. Eagle Island only. Leave now.'],
   [{ description: 'None.', instruction: 'Eagle Island only: leave.' }, 'Agency. Eagle Island only: leave.'],
+  [{ description: 'See headline' }, 'Agency. Eagle Island only. See headline'],
+  [{ description: '[Enter description here]', instruction: 'Go.' }, 'only. [Enter description here] Go.'],
+  [{ description: 'Eagle Island only.' }, 'Agency. Eagle Island only.'],
 ])('gives the headline in place of a description that says nothing (%#)', ([fields, end]) => {
   const { text } = convert(capXml(fields).replace('<senderName>', '<headline>Eagle Island only</headline>$&'));
   expect(text.slice(-end.length)).toBe(end);

@@ -93,6 +93,12 @@ test('airs an event once whose first message it never had, or has late', async (
 
 const cancel = (minute, locations, named = NEW) =>
   message(minute, undefined, locations, { names: named, msgType: 'Cancel' });
+const zoned = (xml, ...zones) =>
+  xml.replace(
+    '</area>',
+    `${zones.map((zone) => `<geocode><valueName>UGC</valueName><value>IDZ0${zone}</value></geocode>`).join('')}$&`,
+  );
+const TWO_ZONES = zoned(message(0, vtec('NEW')), 12, 14);
 
 test.for(
   Object.entries({
@@ -111,6 +117,15 @@ test.for(
       [NEW, cancel(1, [NEXT_DOOR]).replace(/SAME(<.valueName><value>)016073/, 'UGC$1IDC073')],
       [0],
     ],
+    'canceled in one of our two zones': [[TWO_ZONES, zoned(cancel(1, [OURS], TWO_ZONES), 12)], [0]],
+    'expired in one of our two zones': [[TWO_ZONES, zoned(message(1, vtec('EXP')), 12)], [0]],
+    'canceled in each of our zones in turn': [
+      [TWO_ZONES, zoned(cancel(1, [OURS], TWO_ZONES), 12), zoned(cancel(2, [OURS], TWO_ZONES), 14)],
+      [],
+    ],
+    'canceled for the whole of a county of two zones': [[TWO_ZONES, cancel(1, [OURS], TWO_ZONES)], []],
+    'canceled next door, by zone alone': [[zoned(NEW, 12, 29), zoned(cancel(1, []), 29)], [0]],
+    'canceled for our zone, and not next door': [[zoned(NEW, 12, 29), zoned(cancel(1, [OURS]), 12)], []],
     'continued in one zone, and canceled in another': [
       [NEW, message(1, vtec('CON')), message(1, vtec('CAN'), [OURS], { names })],
       [0],

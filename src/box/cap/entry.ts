@@ -60,6 +60,7 @@ export async function readCap(
   if (alert.isTextCut) entry.textCut = true;
   if (references.length > 0) entry[alert.isCancel ? 'cancels' : 'updates'] = references;
   if (alert.weather) entry.weather = alert.weather;
+  if (alert.zones) entry.zones = alert.zones;
   if (alert.ends) entry.ends = alert.ends;
   if (alert.places && (references.length > 0 || alert.ends)) entry.places = alert.places;
   return { entry, alert };
