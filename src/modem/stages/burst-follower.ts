@@ -10,7 +10,7 @@ import { MAX_HEADER_CHARACTERS } from '../signal.js';
 import { demodulate } from './back-end.js';
 import { type SoftBurst, readBurst, type BurstReading } from './burst.js';
 import { type FrontEnd, measurements, type PreambleSighting, slot } from './front-end.js';
-import { BLOCK_SAMPLES, BLOCK_SECONDS, blocksIn, quantile } from './units.js';
+import { BLOCK_SAMPLES, BLOCK_SECONDS, blocksIn, decibels, quantile } from './units.js';
 
 const LONGEST_PREAMBLE_BLOCKS = 24;
 const LONGEST_BLOCKS = Math.ceil(1.06 * (LONGEST_PREAMBLE_BLOCKS + MAX_HEADER_CHARACTERS + 4));
@@ -48,6 +48,8 @@ const PLAIN_SWING = 0.2;
 /** A room can spoil both of those. Its preamble still repeats from block to block, and is not one steady tone. */
 const UNREPEATED_SHARE = 0.25;
 const REPEATING_SWING = 0.01;
+/** A model of echoes can make text of a mere trace, as of a signal whose tones are swapped. No burst reads from so far under. */
+const DEEPEST_DB = 25;
 
 export interface BurstSink {
   /** `sameDbfs` is the level of a burst that is plainly SAME. */
@@ -255,7 +257,7 @@ export class BurstFollower {
     if (endedEarlier && quantile(measurements(this.front.dataPower, readTo, to), 0.75) < empty) return;
     const untrimmed = readBurst(demodulate(this.front, from, to, sighting));
     if (!untrimmed) return;
-    const reading = this.trimmed(untrimmed, candidate);
+    const reading = this.withoutTrace(this.trimmed(untrimmed, candidate), candidate);
     if (findsMore(reading, candidate.reading)) candidate.reading = reading;
     if (candidate.confirmed) return;
     candidate.confirmed = true;
@@ -275,6 +277,15 @@ export class BurstFollower {
     const again = readBurst(demodulate(this.front, Math.max(from, first - 1), Math.min(readTo, last + 1), sighting));
     const whole = again?.textEnd !== undefined && Math.abs(again.textEnd - reading.dueEnd) < BLOCK_SAMPLES / 2;
     return whole ? { ...again, start: reading.start, end: Math.max(reading.end, again.end) } : reading;
+  }
+
+  private withoutTrace(reading: BurstReading, { from, readTo }: BurstCandidate): BurstReading {
+    const { start, end, burst } = reading;
+    const first = Math.max(from, Math.floor(start / BLOCK_SAMPLES));
+    const last = Math.min(readTo, Math.ceil(end / BLOCK_SAMPLES));
+    if (!burst || last <= first) return reading;
+    const heard = quantile(measurements(this.front.dataPower, first, last), 0.25);
+    return burst.event.levelDbfs < decibels(heard) - DEEPEST_DB ? { start, end } : reading;
   }
 
   private close({ reading, readTo }: BurstCandidate, interrupted: boolean): void {
