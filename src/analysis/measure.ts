@@ -3,6 +3,7 @@ import FFT from 'fft.js';
 import { amplitudeOf } from '../modem/level.js';
 import { median } from '../modem/limits.js';
 import { BAUD } from '../modem/signal.js';
+import { decibels, quantile, rounded } from '../modem/stages/units.js';
 
 const BASEBAND_RATE = 200;
 const FFT_SIZE = 4096;
@@ -23,6 +24,17 @@ const GUARD_SECONDS = 0.3;
 export interface Stretch {
   at: number;
   seconds: number;
+}
+
+/** As the square of the peak of a sine that is as loud, and without any DC offset. */
+export function powerOf(samples: Float32Array): number {
+  let total = 0;
+  let squares = 0;
+  for (const sample of samples) {
+    total += sample;
+    squares += sample * sample;
+  }
+  return samples.length === 0 ? 0 : 2 * Math.max(0, squares / samples.length - (total / samples.length) ** 2);
 }
 
 /** The frequency, to 0.05 Hz, of the strongest tone near `nominalHz`. */
@@ -65,6 +77,15 @@ export function measureTones(
   return { hz, strayHz: Math.max(...readings.flatMap((each, tone) => each.map((one) => Math.abs(one - hz[tone])))) };
 }
 
+/** How far a burst's level swings from bit to bit, without its loudest and weakest tenths. */
+export function rippleDb(samples: Float32Array, bitSamples: number): number {
+  const bits = Array.from({ length: Math.floor(samples.length / bitSamples) }, (_, bit) =>
+    samples.subarray(Math.round(bit * bitSamples), Math.round((bit + 1) * bitSamples)),
+  );
+  const powers = Float32Array.from(bits, powerOf);
+  return rounded(decibels(quantile(powers, 0.9) / quantile(powers, 0.1)), 1);
+}
+
 /** The middle of the closest cluster of `readings`, if it is close enough. */
 function agreedHz(readings: number[]): number | undefined {
   const sorted = Float64Array.from(readings).sort();
@@ -73,7 +94,7 @@ function agreedHz(readings: number[]): number | undefined {
   let best = 0;
   for (let first = 1; first + count < sorted.length; first++) if (widthFrom(first) < widthFrom(best)) best = first;
   const hz = sorted[best + (count >> 1)];
-  return widthFrom(best) < AGREEMENT.within * hz ? Math.round(10 * hz) / 10 : undefined;
+  return widthFrom(best) < AGREEMENT.within * hz ? rounded(hz, 1) : undefined;
 }
 
 /**
@@ -117,18 +138,12 @@ export function voiceIn(
   rate: number,
   bursts: { levelDbfs: number; snrDb: number },
 ): Stretch | undefined {
-  const floor = amplitudeOf(bursts.levelDbfs - Math.min(VOICE_RANGE_DB, bursts.snrDb - OVER_NOISE_DB)) ** 2 / 2;
+  const floor = amplitudeOf(bursts.levelDbfs - Math.min(VOICE_RANGE_DB, bursts.snrDb - OVER_NOISE_DB)) ** 2;
   const frame = Math.round(FRAME_SECONDS * rate);
   const guard = Math.round(GUARD_SECONDS * rate);
   const sounding: number[] = [];
   for (let start = guard; start + frame + guard <= gap.length; start += frame) {
-    let sum = 0;
-    let energy = 0;
-    for (let i = start; i < start + frame; i++) {
-      sum += gap[i];
-      energy += gap[i] * gap[i];
-    }
-    if (energy / frame - (sum / frame) ** 2 > floor) sounding.push(start / rate);
+    if (powerOf(gap.subarray(start, start + frame)) > floor) sounding.push(start / rate);
   }
   if (sounding.length * FRAME_SECONDS < GUARD_SECONDS) return undefined;
   return { at: at + sounding[0], seconds: sounding.at(-1)! - sounding[0] + FRAME_SECONDS };

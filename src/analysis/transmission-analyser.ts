@@ -3,7 +3,7 @@ import type { AttentionEvent, BurstEvent } from '../modem/events.js';
 import { disagreements, findingsOf } from '../modem/findings.js';
 import { type HeardTransmission, type MeasuredTone, speedOf } from '../modem/limits.js';
 import { ATTENTION_HZ } from '../modem/signal.js';
-import { keyingTones, measureTones, type Stretch, voiceIn } from './measure.js';
+import { keyingTones, measureTones, rippleDb, type Stretch, voiceIn } from './measure.js';
 import { AudioHistory } from './audio-history.js';
 import { endOf, type EventGroup, EventGrouper, type GroupMember } from './event-grouper.js';
 
@@ -108,7 +108,8 @@ export class TransmissionAnalyser {
     if (event.type === 'attention') return this.measuredTone(event);
     if (event.type !== 'burst') return event;
     const samples = this.history.cut(event.at, endOf(event));
-    return { ...event, ...keyingTones(samples, this.rate, (event.markHz + event.spaceHz) / 2) };
+    const tones = keyingTones(samples, this.rate, (event.markHz + event.spaceHz) / 2);
+    return { ...event, ...tones, rippleDb: rippleDb(samples, this.rate / event.baud) };
   }
 
   private measuredTone(tone: AttentionEvent): MeasuredTone {

@@ -53,6 +53,8 @@ export interface BurstEvent {
   /** Mark level over space level. */
   twistDb: number;
   preambleBytes: number;
+  /** How far its level swings from bit to bit. Only a transmission's bursts have it. */
+  rippleDb?: number;
 }
 
 /**

@@ -29,9 +29,11 @@ const RECORDER_CLOCK = 1e-4;
 /** The error of a measured rate or tone, as a share of it, when the noise is as loud as the burst. */
 const ERROR_AT_0_DB = 0.01;
 const MISCOUNTED_BYTES = 2;
-const EDGE_SECONDS = { burst: 0.01, tone: 0.05 };
+const EDGE_SECONDS = { burst: 0.01, blurred: 0.08, tone: 0.05 };
+/** What follows a burst this closely may be its echo, read as another. */
+const ECHO_SECONDS = 0.2;
 /** Bursts this far over the noise, and this even in level, came by a path that loses nothing. */
-const CLEAR = { snrDb: 20, fadeDb: 2 };
+const CLEAR = { snrDb: 20, fadeDb: 2, rippleDb: 3 };
 /** A longer wait between header and EOM than any encoder's pauses. */
 const MESSAGE_GAP_SECONDS = 6;
 
@@ -99,11 +101,22 @@ export function measuredBursts(heard: HeardTransmission): BurstEvent[] {
   return headers.length > 0 ? headers : heard.bursts;
 }
 
+/** A burst is sent at one level, so a swing shows noise, tilt or echoes. The receiver's SNR leaves echoes out. */
+export function rippleOf(bursts: BurstEvent[]): number {
+  const rippleDb = median(bursts.map((burst) => burst.rippleDb ?? 0));
+  return rippleDb > CLEAR.rippleDb ? Infinity : rippleDb;
+}
+
+/** Whether the starts and ends of the bursts may be far from where they were heard. */
+function isBlurred(bursts: BurstEvent[]): boolean {
+  return medianOf(bursts, 'snrDb') < WEAK_SNR_DB || rippleOf(bursts) === Infinity;
+}
+
 /** Whether what is missing from such a recording, or wrong in it, can be laid to the encoder. */
 export function isClear(bursts: BurstEvent[]): boolean {
   const levels = bursts.map(({ levelDbfs }) => levelDbfs);
   const isEven = Math.max(...levels) - Math.min(...levels) <= CLEAR.fadeDb;
-  return bursts.length > 0 && isEven && bursts.every(({ snrDb }) => snrDb >= CLEAR.snrDb);
+  return bursts.length > 0 && isEven && !isBlurred(bursts) && bursts.every(({ snrDb }) => snrDb >= CLEAR.snrDb);
 }
 
 export function isBeyondReach(speed = 1): boolean {
@@ -134,9 +147,8 @@ export function judgeKeying(bursts: BurstEvent[], field: keyof typeof NOMINAL): 
 /** Noise can hide bytes or pass for them, but seldom leaves just the right number. */
 export function judgePreamble(bursts: BurstEvent[]): Judgement {
   const counts = bursts.map(({ preambleBytes }) => preambleBytes);
-  const isWeak = medianOf(bursts, 'snrDb') < WEAK_SNR_DB;
   const miscount = bursts.length >= BURSTS && isClear(bursts) ? 0 : MISCOUNTED_BYTES;
-  const error = isWeak ? Infinity : miscount;
+  const error = isBlurred(bursts) ? Infinity : miscount;
   const reading = median(counts) === PREAMBLE_BYTES ? around(PREAMBLE_BYTES, 0) : spanning(counts, error);
   return judge(reading, PREAMBLE_BYTES, PREAMBLE_BYTES);
 }
@@ -145,16 +157,19 @@ export function judgePreamble(bursts: BurstEvent[]): Judgement {
 export function edgeError(bursts: BurstEvent[]): number {
   if (medianOf(bursts, 'snrDb') < WEAK_SNR_DB) return Infinity;
   const lengths = bursts.map(({ seconds }) => seconds);
-  return EDGE_SECONDS.burst + Math.max(...lengths) - Math.min(...lengths);
+  const blur = isBlurred(bursts) ? EDGE_SECONDS.blurred : EDGE_SECONDS.burst;
+  return blur + Math.max(...lengths) - Math.min(...lengths);
 }
 
 /** None with a burst missing, since a long pause may be only the place where it was. */
 export function judgePauses(bursts: BurstEvent[]): Judgement[] {
   if (bursts.length !== BURSTS) return [];
-  return bursts.slice(1).map((burst, i) => {
-    const pause = around(burst.at - bursts[i].at - bursts[i].seconds, edgeError(bursts));
-    return judge(pause, PAUSE_SECONDS - PAUSE_TOLERANCE_SECONDS, PAUSE_SECONDS + PAUSE_TOLERANCE_SECONDS);
-  });
+  const pauses = bursts.slice(1).map((burst, i) => burst.at - bursts[i].at - bursts[i].seconds);
+  const mayHoldEcho = !isClear(bursts) && Math.min(...pauses) < ECHO_SECONDS;
+  const error = mayHoldEcho ? Infinity : edgeError(bursts);
+  return pauses.map((pause) =>
+    judge(around(pause, error), PAUSE_SECONDS - PAUSE_TOLERANCE_SECONDS, PAUSE_SECONDS + PAUSE_TOLERANCE_SECONDS),
+  );
 }
 
 /** A tone that is off just as the bursts are may owe that to the recorder's clock, so the reading takes in both. */

@@ -214,6 +214,7 @@ test.for([
   'A recorder set too high',
   'Crudely resampled from 8 kHz',
   'Echo of 0.5 to 10 ms, up to 0.7',
+  'A microphone, with the room 6 dB louder',
 ])('a good encoder is not failed for this: %s', async (name, context) => {
   needs(context, 'sox', 'ffmpeg');
   const { failed, byId } = await verified(recorded(made(), RECORDINGS[name], new Dice(name)));

@@ -11,13 +11,13 @@ import {
   median,
   medianOf,
   type Reading,
+  rippleOf,
   spanning,
 } from '../../modem/limits.js';
 import { BURSTS, PAUSE_SECONDS } from '../../modem/signal.js';
-import { quantile } from '../../modem/stages/units.js';
 import { powersOf, TONE_BINS } from '../distortion.js';
 import { USUAL_RATES } from '../hints.js';
-import type { Stretch } from '../measure.js';
+import { powerOf, type Stretch } from '../measure.js';
 
 export const BAND_HZ = { min: 200, max: 4000 };
 /** A window is from this long to twice as long: short enough for an EOM, and long enough to tell hum from DC. */
@@ -35,8 +35,8 @@ const LINE = { ratio: 10, hz: 400 };
 const IMAGE_RATIO = 30;
 /** Textbook keying puts lines of nearly this level below the band, by a measure that depends on the analyzer. */
 const KEYING_SIDEBANDS_DB = -34;
-/** The two attention tones may be tilted by `toTilt` times the bursts' ripple, or by anything beyond `mostDb`. */
-const RIPPLE = { tails: 0.1, toTilt: 1.5, mostDb: 3 };
+/** The path may tilt the attention tones by `perRipple` times the bursts' ripple. Past `mostRippleDb`, it may notch one. */
+const TILT = { perRipple: 1.5, mostRippleDb: 1 };
 const FULL_SCALE = 0.999;
 /** A sine that just fits is at full scale for less of the time than this. */
 const OVERLOAD_SHARE = 0.08;
@@ -62,17 +62,6 @@ const endOf = ({ at, seconds }: Stretch): number => at + seconds;
 
 function inside({ at, seconds }: Stretch, edge: number): Stretch {
   return { at: at + edge, seconds: seconds - 2 * edge };
-}
-
-/** As the square of the peak of a sine that is as loud, like every power here. */
-function powerOf(samples: Float32Array): number {
-  let total = 0;
-  let squares = 0;
-  for (const sample of samples) {
-    total += sample;
-    squares += sample * sample;
-  }
-  return samples.length === 0 ? 0 : 2 * Math.max(0, squares / samples.length - (total / samples.length) ** 2);
 }
 
 class Spectrum {
@@ -134,6 +123,11 @@ export class TransmissionSound {
     return samples.filter((sample) => Math.abs(sample) >= FULL_SCALE).length > OVERLOAD_SHARE * samples.length;
   }
 
+  /** Whether the bursts show a path that adds little of its own. */
+  private get isFaithful(): boolean {
+    return isClear(this.heard.bursts) && !this.isOverloaded;
+  }
+
   /** Where the audio that was kept ends. */
   get end(): number {
     return this.audio.at + this.audio.samples.length / this.audio.rate;
@@ -161,19 +155,18 @@ export class TransmissionSound {
     const { harmonics, products } = productsOf(tones, spectrum.topHz);
     const noiseAt = (frequencies: number[]): number =>
       this.pausePower + LINE.ratio * sum(frequencies.map((hz) => spectrum.floorAt(hz)));
-    const isEncoders = isClear(this.heard.bursts) && !this.isOverloaded;
 
     const share = (parts: number[], of: number[]): Reading => {
       const percent = (power: number): number => 100 * Math.sqrt(Math.max(0, power) / powerAt(of));
       const value = percent(powerAt(parts));
-      return { value, low: isEncoders ? percent(powerAt(parts) - noiseAt(parts)) : 0, high: value };
+      return { value, low: this.isFaithful ? percent(powerAt(parts) - noiseAt(parts)) : 0, high: value };
     };
     const distortions = tones.map((hz, i) => share(harmonics[i], [hz]));
+    const ripple = rippleOf(measuredBursts(this.heard));
     const balances = windows.map((window) => decibels(window.at(tones[1]) / window.at(tones[0])));
-    const ripple = this.rippleDb();
     return {
       balance: spanning(balances, 0),
-      tiltDb: ripple > RIPPLE.mostDb ? Infinity : RIPPLE.toTilt * ripple,
+      tiltDb: this.isFaithful && ripple <= TILT.mostRippleDb ? TILT.perRipple * ripple : Infinity,
       distortion: distortions.sort((a, b) => b.value - a.value)[0],
       intermodulation: share(products, tones),
     };
@@ -190,19 +183,6 @@ export class TransmissionSound {
   /** Whether the audio ends in a pause, and so not in the middle of a message. */
   get endsInSilence(): boolean {
     return (this.silence(this.end, -1, 0) ?? 0) >= PAUSE_SECONDS - EDGE_SECONDS.pause;
-  }
-
-  /** A burst is sent at one level, so a swing from bit to bit shows a path that tilts or echoes. */
-  private rippleDb(): number {
-    const bits = measuredBursts(this.heard).flatMap((burst) => {
-      const { at, seconds } = inside(burst, EDGE_SECONDS.burst);
-      const length = Math.floor(seconds * burst.baud);
-      return Array.from({ length }, (_, bit) =>
-        powerOf(this.cut({ at: at + bit / burst.baud, seconds: 1 / burst.baud })),
-      );
-    });
-    const powers = Float32Array.from(bits);
-    return decibels(quantile(powers, 1 - RIPPLE.tails) / quantile(powers, RIPPLE.tails));
   }
 
   /** From `edge` to the nearest sound or the end of the audio. None if the path is too noisy to show it. */
@@ -229,7 +209,7 @@ export class TransmissionSound {
     const peaks = outside.map((hz) => ({ hz, power: spectrum.at(hz) }));
     const { hz, power } = peaks.reduce((best, peak) => (peak.power > best.power ? peak : best));
     const isLine = power > LINE.ratio * spectrum.floorAt(hz);
-    const isEncoders = isLine && !this.isOverloaded && !hasImages(spectrum, tones, power);
+    const isEncoders = isLine && this.isFaithful && !hasImages(spectrum, tones, power);
     const sidebands = hz < BAND_HZ.min ? this.burstPower * amplitudeOf(sidebandsDb) ** 2 : 0;
     const least = Math.min(...each.map((own) => own.at(hz))) - 2 * this.pausePower - sidebands;
     const value = decibels(power / this.burstPower);
