@@ -1,5 +1,6 @@
 // Units, roads, directions and other short forms, each told by what stands beside it.
 import { anyOf, rewritten, type Rewrite, wordTable } from '../rewrite.js';
+import { GOES_ON, GRID_NUMBER, sayGrid, SENTENCE_OPENER } from './grid.js';
 import { inPairs, spelled } from './spelling.js';
 
 /** After a number. */
@@ -19,11 +20,10 @@ const ROMAN = wordTable('I one|II two|III three|IV four|V five');
 const POINTS = wordTable('N north|S south|E east|W west');
 
 /** A full stop that belongs to the abbreviation, since no sentence starts after it. */
-const OWN_STOP = '(?:\\.(?=,| (?:[a-z&(]|[NS][EW]\\b)))?';
+const OWN_STOP = '(?:\\.(?=,| (?:[a-z&(]|(?:[NS][EW]|AND|OR)\\b)))?';
 const NUMBERED_ROAD = '(?:Interstate|Highway|Route|Road|U-S|F-M|Exit)';
 const LEADS_TO_STREET = '\\b(?:near|along|between|avoid|evacuate|leave|use|take)';
 const STREET_KINDS = 'Street|Avenue|Road|Boulevard|Drive|Lane|Parkway';
-const SENTENCE_OPENER = '(?:The|This|A|An|If|Do|Please|Avoid|Use|Stay|Leave|Go|Call|Residents|It|All)\\b';
 const LEADS_TO_NAME =
   /\b(?:in|of|near|at|for|to|from|and|the|over|\w*ern|central|north|south|east|west|evacuate|avoid|leave|see|call|nws) $/i;
 const SAINTS =
@@ -107,13 +107,9 @@ const RULES: Rewrite[] = [
     (_, letter) => direction(letter.toUpperCase()),
   ],
   // A grid address, as in Utah: "700 S. and Main Street", "at 2100 S 1300 E."
-  [/(?<=\b\d{1,3}[05]0 )([NSEW])\b(?![-'])(\.(?=,| [a-z\d]))?/g, (_, letter) => direction(letter)],
-  [
-    /(?<=\b\d{1,3}[05]0 )([NS])o\.(?=(,| [a-z\d])|$| )/g,
-    (_, letter, goesOn) => direction(letter) + (goesOn ? '' : '.'),
-  ],
+  [new RegExp(`(?<=${GRID_NUMBER} )([NSEW])\\b(?![-'])(?:\\.(?=${GOES_ON}))?`, 'g'), (_, letter) => direction(letter)],
 ];
 
 export function sayAbbreviations(text: string): string {
-  return rewritten(sayTitles(text), RULES);
+  return rewritten(sayTitles(sayGrid(text)), RULES);
 }
