@@ -1,9 +1,10 @@
 // The commands that run when an alert is pending, starts or ends on air, or an alarm changes.
 import { eventName } from '../same/codes.js';
-import { describeHeader } from '../same/describe.js';
+import { describeReceived } from '../same/describe.js';
 import { parseHeader } from '../same/header.js';
 import { printable } from '../same/text.js';
 import type { DecisionEntry, Entry } from '../station/entries.js';
+import type { Logged } from '../station/station.js';
 import { runCommand } from './run-command.js';
 import { afterwards, FailureReporter, forTheLog, isFailureReport } from './failure-reporter.js';
 import { DeliveryQueue } from './delivery-queue.js';
@@ -72,7 +73,7 @@ export class EventCommands implements Destination {
     this.alarm = queue();
   }
 
-  publish(entry: Entry): void {
+  publish(entry: Entry, subject?: Logged['about']): void {
     if (entry.type === 'alarm') {
       const { time, kind, state, subject, reason } = entry;
       this.run(
@@ -85,7 +86,7 @@ export class EventCommands implements Destination {
     } else if (entry.type === 'transmit' && entry.phase === 'end') {
       this.ended = entry;
     } else if (entry.type === 'decision' && entry.action === 'hold') {
-      const text = describeHeader(entry.header, { ...this.context, now: Date.parse(entry.time) });
+      const text = describeReceived(entry.header, subject?.arrival, { ...this.context, now: Date.parse(entry.time) });
       const details = { ...about(entry, text), airs_at: entry.airsAt };
       this.unmeasured.set(entry.alert, details);
       this.run(this.pending, 'pending', this.settings.pending, details);

@@ -1,6 +1,6 @@
 // A header in plain English: originator, event, places and valid period in local time (§11.33(a)(4), §11.51(d)).
 import { eventName, originatorName } from './codes.js';
-import { parseHeader } from './header.js';
+import { formatHeader, parseHeader } from './header.js';
 import { NATIONWIDE, placeName } from './places.js';
 import { printable } from './text.js';
 import { headerWindow, type ValidityWindow } from './time.js';
@@ -66,6 +66,15 @@ export function describeHeader(text: string, { now, timezone, partNames }: Descr
   const when = window ? period(window, timezone) : 'with no usable time';
   const sentBy = header.sender && ` (sent by ${header.sender})`;
   return printable(`${subject(header.originator)} issued ${event} for ${places}, ${when}${sentBy}.`);
+}
+
+/** For a copy that has come in. A CAP alert's header was made here, so the sender in it is ours and is left out. */
+export function describeReceived(
+  text: string,
+  arrival: { type: string } | undefined,
+  options: DescribeOptions,
+): string {
+  return describeHeader(arrival?.type === 'cap' ? formatHeader({ ...parseHeader(text), sender: '' }) : text, options);
 }
 
 /**

@@ -2,7 +2,7 @@
 // alarm. An alert's is written at its first decision, so it tells what is to happen and never claims that it aired.
 // One that was not to air gets a second if a later copy is held or queued.
 import { eventClass, eventName } from '../../same/codes.js';
-import { describeHeader } from '../../same/describe.js';
+import { describeReceived } from '../../same/describe.js';
 import { type ParsedHeader, parseHeader } from '../../same/header.js';
 import { localTime } from '../../same/local-time.js';
 import { overlaps, placeName } from '../../same/places.js';
@@ -88,7 +88,7 @@ export class BulletinWriter {
     const role = entry.type === 'header' ? 'the air monitor ' : '';
     const how = input === undefined ? 'Originated here' : `Received on ${role}${input}`;
     const paragraphs = [
-      describeHeader(header, { now: Date.parse(time), timezone, partNames }),
+      describeReceived(header, arrival, { now: Date.parse(time), timezone, partNames }),
       `${how} at ${localTime(time, timezone)}, as alert ${alert}. ${this.plan(entry, verdict)}`,
       header,
       ...(arrival.type === 'cap' && arrival.text ? [arrival.text] : []),
