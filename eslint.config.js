@@ -24,7 +24,7 @@ const LAYERS = {
   audio: { imports: ['work'] },
   modem: { imports: ['same'] },
   devices: { imports: ['audio'] },
-  speech: { imports: ['same', 'work', 'audio'] },
+  speech: { imports: ['same', 'work', 'audio', 'devices/processes', 'devices/last-line'] },
   cap: { imports: ['same', 'work'] },
   station: { imports: ['same'] },
   message: { imports: ['same', 'modem', 'audio/pcm', 'audio/resample', 'audio/tape'] },

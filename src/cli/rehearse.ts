@@ -21,12 +21,15 @@ async function run({
   report,
   json,
 }: RehearseFlags): Promise<void> {
-  const [{ loadConfig }, { rehearse }, { entryLine, reportLines }, { ProgressLine }] = await Promise.all([
-    import('../config/load.js'),
-    import('../box/rehearsal/run.js'),
-    import('./print.js'),
-    import('../analysis/progress.js'),
-  ]);
+  const [{ loadConfig }, { rehearse }, { entryLine, reportLines }, { ProgressLine }, { collectBuffers }] =
+    await Promise.all([
+      import('../config/load.js'),
+      import('../box/rehearsal/run.js'),
+      import('./print.js'),
+      import('../analysis/progress.js'),
+      import('../devices/collect-buffers.js'),
+    ]);
+  collectBuffers();
   const config = loadConfig(path);
   const print = output === '-' ? console.error : console.log;
   const request = { start, plays, lengthMs, output, report };

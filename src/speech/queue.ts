@@ -1,6 +1,6 @@
 // All the speech of this process is made one message at a time, since each takes much memory and a core.
 //  1. The highest rank goes first, and of equals the one that asked first.
-//  2. One that is being made gives way to a newcomer that outranks it, and begins again when its turn comes.
+//  2. One that is being made gives way to any that comes to outrank it, and begins again when its turn comes.
 
 /** Compared number by number, and a missing one is the lowest. It is asked anew at each choice, so it may change. */
 export type Rank = () => number[];
@@ -10,6 +10,8 @@ interface Job {
   begin(): void;
   attempt?: AbortController;
 }
+
+const REVIEW_MS = 500;
 
 const jobs = new Set<Job>();
 
@@ -46,6 +48,7 @@ export function inSpeechQueue<Made>(
     }
     async function attempt(): Promise<void> {
       const own = (job.attempt = new AbortController()).signal;
+      const review = setInterval(choose, REVIEW_MS).unref();
       try {
         resolve(await make(own));
         leave();
@@ -56,6 +59,7 @@ export function inSpeechQueue<Made>(
           reject(signal.aborted ? (signal.reason as Error) : (error as Error));
         }
       }
+      clearInterval(review);
       job.attempt = undefined;
       choose();
     }

@@ -1,10 +1,11 @@
 // Text to samples: prepared for the ear, spoken by the best voice that works, and fitted into the time that it has.
-import { joining } from '../audio/pcm.js';
-import { readMessage } from '../audio/read.js';
+import { streamMessage } from '../audio/read.js';
+import type { AudioSource } from '../audio/source.js';
+import { Tape } from '../audio/tape.js';
 import { messageOf } from '../same/errors.js';
 import { DEFAULT_LANGUAGE } from '../same/language.js';
 import { CUT_MARK, type ScriptPart } from '../same/script.js';
-import { inSlices, ROUTINE } from '../work/queue.js';
+import { inSlices, ROUTINE, type Steps } from '../work/queue.js';
 import { fit, MAX_SPEED, type Passage, PAUSE_SECONDS } from './fit.js';
 import { type Pronunciation, sentencesOf } from './prepare.js';
 import { inSpeechQueue, type Rank } from './queue.js';
@@ -12,9 +13,21 @@ import { quicken } from './tempo.js';
 import { commandVoice, standardVoices, type Voice } from './voices.js';
 
 const MAX_SECONDS = 600;
-const TIMEOUT_MS = 120_000;
+const LONGEST_WAIT_MS = 120_000;
+/** Less sound than this is a click or a beep, unless the text is only a word or two. */
+const LEAST_SOUND = { seconds: 0.75, secondsPerCharacter: 0.01 };
+/** From peak to peak in 16 bits, which is -60 dBFS. Dither and hiss are under it. */
+const SILENT_SWING = 65;
+const FRAME_SECONDS = 0.02;
 /** The first number of a rank. Speech that can wait has less. */
 export const WANTED_NOW = 1;
+
+export interface CommandOverseer {
+  /** How long the command may take over a text. With 0 it is not tried. */
+  waitMs(characters: number): number;
+  /** Is told how each try went. */
+  report(language: string, fault?: { reason: string; isLate: boolean }): void;
+}
 
 export interface SpeechOptions {
   rate: number;
@@ -25,6 +38,7 @@ export interface SpeechOptions {
   command?: string[];
   /** If the command fails, use the standard voices, since no one is there to try again. */
   outlastsCommand?: boolean;
+  overseer?: CommandOverseer;
   pronunciations?: Pronunciation[];
   signal?: AbortSignal;
   /** Among the other long work of this process. The highest goes first. */
@@ -57,7 +71,35 @@ interface Line {
 }
 
 interface SpokenLine extends Passage {
-  samples: Float32Array;
+  /** In 16 bits and small blocks, since two minutes of floats are 23 MB at 48 kHz. A pause has none. */
+  sound?: Tape;
+}
+
+class LateError extends Error {}
+
+const charactersIn = (lines: Line[]): number => lines.reduce((sum, { text }) => sum + text.length, 0);
+
+function* soundingFor(seconds: number, sounds: Tape[]): Steps<boolean> {
+  let secondsOwed = seconds;
+  for (const sound of sounds) {
+    for (let at = 0; at < sound.seconds && secondsOwed > 0; at += FRAME_SECONDS) {
+      const frame = sound.view(Math.round(at * sound.rate), Math.round((at + FRAME_SECONDS) * sound.rate));
+      const swing = frame.reduce((a, b) => Math.max(a, b)) - frame.reduce((a, b) => Math.min(a, b));
+      if (swing > SILENT_SWING) secondsOwed -= FRAME_SECONDS;
+      yield;
+    }
+  }
+  return secondsOwed <= 0;
+}
+
+async function taped(audio: AudioSource, maxSeconds: number, { rate, priority }: Reading): Promise<Tape> {
+  const tape = new Tape(rate);
+  for await (const samples of streamMessage(audio, rate, priority)) {
+    const room = Math.round((maxSeconds - tape.seconds) * rate);
+    tape.append(samples.subarray(0, room));
+    if (samples.length > room) break;
+  }
+  return tape;
 }
 
 function joinedSentences(lines: Line[]): Line[] {
@@ -75,37 +117,43 @@ function dispensable(lines: Line[]): Line[] {
   return lines.filter(({ role, text }) => role === 'description' && text !== CUT_MARK).slice(1);
 }
 
-/** What is dispensable is read last, and only until there is more than could air. A line not read has no samples. */
-async function readAloud(voice: Voice, lines: Line[], options: Reading): Promise<SpokenLine[]> {
-  const { rate, signal, roomSeconds, priority } = options;
-  const deadline = AbortSignal.timeout(TIMEOUT_MS);
+/** What is dispensable is read last, and only until there is more than could air. A line not read has no sound. */
+async function readAloud(voice: Voice, lines: Line[], waitMs: number, options: Reading): Promise<SpokenLine[]> {
+  const { signal, roomSeconds, priority } = options;
+  const deadline = AbortSignal.timeout(waitMs);
   const last = dispensable(lines);
   const first = lines.filter((line) => line.text !== CUT_MARK && !last.includes(line));
   const inOrder = [...first, ...last];
   const texts = inOrder.map(({ text }) => text);
-  const sounds: Float32Array[] = [];
+  const sounds: Tape[] = [];
   let seconds = 0;
   try {
     for await (const audio of voice.say(texts, AbortSignal.any(signal ? [signal, deadline] : [deadline]))) {
-      const { samples } = await readMessage(audio, { rate, priority, maxSeconds: MAX_SECONDS - seconds });
-      sounds.push(samples);
-      seconds += samples.length / rate;
+      const sound = await taped(audio, MAX_SECONDS - seconds, options);
+      sounds.push(sound);
+      seconds += sound.seconds;
       if (seconds >= MAX_SECONDS || (sounds.length > first.length && seconds > roomSeconds)) break;
     }
   } catch (error) {
-    throw deadline.aborted ? new Error(`it took over ${TIMEOUT_MS / 1000} s`) : error;
+    throw deadline.aborted ? new LateError(`it took over ${Math.floor(waitMs / 1000)} s`) : error;
   }
-  if (!sounds.some((sound) => sound.some((sample) => sample !== sound[0]))) throw new Error('it gave no sound');
+  const leastSeconds = Math.min(LEAST_SOUND.seconds, LEAST_SOUND.secondsPerCharacter * charactersIn(lines));
+  const hasWords = await inSlices(soundingFor(leastSeconds, sounds), priority);
+  if (!hasWords) throw new Error('it gave no sound, or too little to be the words');
   return lines.map((line) => {
-    const samples =
-      sounds[inOrder.indexOf(line)] ?? new Float32Array(line.text === CUT_MARK ? PAUSE_SECONDS * rate : 0);
-    return { role: line.role, samples, seconds: samples.length / rate };
+    if (line.text === CUT_MARK) return { role: line.role, seconds: PAUSE_SECONDS };
+    const sound = sounds.at(inOrder.indexOf(line));
+    return { role: line.role, sound, seconds: sound?.seconds ?? 0 };
   });
 }
 
-function voicesFor(language: string, { command, outlastsCommand }: SpeechOptions): Voice[] {
-  if (!command) return standardVoices(language);
-  return [commandVoice(command, language), ...(outlastsCommand ? standardVoices(language) : [])];
+function voicesFor(
+  language: string,
+  { command, outlastsCommand, overseer }: SpeechOptions,
+): [Voice, CommandOverseer?][] {
+  const standard = standardVoices(language).map((voice): [Voice] => [voice]);
+  if (!command) return standard;
+  return [[commandVoice(command, language), overseer], ...(outlastsCommand ? standard : [])];
 }
 
 /** `lines` are in one language. Each voice that fails is added to `faults`. */
@@ -116,18 +164,24 @@ async function inBestVoice(
   faults: Set<string>,
 ): Promise<SpokenLine[]> {
   const own: string[] = [];
-  for (const voice of voicesFor(lines[0].language, options)) {
+  const [{ language }] = lines;
+  for (const [voice, overseer] of voicesFor(language, options)) {
+    const waitMs = Math.min(LONGEST_WAIT_MS, overseer?.waitMs(charactersIn(lines)) ?? Infinity);
+    if (waitMs === 0) {
+      own.push(`${voice.name} was passed over, since it has just run out of time`);
+      continue;
+    }
     try {
-      const spoken = await readAloud(
-        voice,
-        voice.isSlowToStart && !bySentence ? joinedSentences(lines) : lines,
-        options,
-      );
+      const texts = voice.isSlowToStart && !bySentence ? joinedSentences(lines) : lines;
+      const spoken = await readAloud(voice, texts, waitMs, options);
+      overseer?.report(language);
       for (const fault of own) faults.add(fault);
       return spoken;
     } catch (error) {
       options.signal?.throwIfAborted();
-      own.push(`no speech from ${voice.name}: ${messageOf(error)}`);
+      const reason = `no speech from ${voice.name}: ${messageOf(error)}`;
+      overseer?.report(language, { reason, isLate: error instanceof LateError });
+      own.push(reason);
     }
   }
   throw new Error(own.join('; '));
@@ -140,6 +194,11 @@ function runsOfOneLanguage(script: ScriptPart[], pronunciations?: Pronunciation[
     runs.at(-1)?.push(...sentencesOf(text, language, pronunciations).map((text) => ({ role, language, text })));
   }
   return runs.filter((lines) => lines.some(({ text }) => text !== CUT_MARK));
+}
+
+/** The next tape takes their blocks, which would otherwise wait for a full collection. */
+function release(spoken: SpokenLine[]): void {
+  for (const { sound } of spoken) sound?.forgetBefore(Infinity);
 }
 
 async function fitted(script: ScriptPart[], maxSeconds: number, options: SpeechOptions): Promise<Speech> {
@@ -157,17 +216,25 @@ async function fitted(script: ScriptPart[], maxSeconds: number, options: SpeechO
   let spoken = await speakAll(false);
   const wasJoined = spoken.length < runs.flat().length;
   const mustBeShortened = spoken.reduce((sum, { seconds }) => sum + seconds, 0) > roomSeconds;
-  if (wasJoined && mustBeShortened) spoken = await speakAll(true);
+  if (wasJoined && mustBeShortened) {
+    release(spoken);
+    spoken = await speakAll(true);
+  }
 
   const { kept, speed, shortened } = fit(spoken, maxSeconds);
-  const parts: Float32Array[] = [];
-  for (const line of kept) {
-    if (line === 'pause') parts.push(new Float32Array(PAUSE_SECONDS * rate));
-    else parts.push(await inSlices(quicken(line.samples, rate, speed), options.priority));
+  const lengths = kept.map((line) =>
+    line === 'pause' ? PAUSE_SECONDS * rate : Math.floor(Math.round(line.seconds * rate) / speed),
+  );
+  const length = lengths.reduce((sum, one) => sum + one, 0);
+  const samples = new Float32Array(Math.min(length, maxSeconds * rate));
+  let at = 0;
+  for (const [index, line] of kept.entries()) {
+    const place = samples.subarray(at, at + lengths[index]);
+    if (line !== 'pause' && line.sound) await inSlices(quicken(line.sound, speed, place), options.priority);
+    at += place.length;
   }
-  const whole = await inSlices(joining(parts), options.priority);
-  const samples = whole.subarray(0, Math.min(whole.length, maxSeconds * rate));
-  if (samples.length < whole.length) shortened.push('instruction');
+  release(spoken);
+  if (samples.length < length) shortened.push('instruction');
   return { samples, speed, shortened: [...new Set(shortened)], faults: [...faults] };
 }
 

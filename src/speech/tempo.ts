@@ -1,5 +1,7 @@
 // Faster speech at the same pitch, from any engine. It overlaps short frames of the original, each taken from where
 // its waveform best continues the last (WSOLA).
+import { FULL_SCALE } from '../audio/pcm.js';
+import type { Tape } from '../audio/tape.js';
 import type { Steps } from '../work/queue.js';
 
 const HOP_SECONDS = 0.0125;
@@ -8,15 +10,15 @@ const REACH_SECONDS = 0.007;
 /** The search looks at no more samples a second than this. */
 const SEARCH_RATE = 8000;
 
-/** The start, from `from` to `to`, of the stretch that is most like the one at `model`. */
-function bestMatch(samples: Float32Array, model: number, from: number, to: number, hop: number, step: number): number {
-  let best = { start: from, score: -Infinity };
-  for (let start = from; start <= to; start += step) {
+/** The start of the stretch of `region` that is most like `model`. */
+function bestMatch(region: Int16Array, model: Int16Array, step: number): number {
+  let best = { start: 0, score: -Infinity };
+  for (let start = 0; start + model.length <= region.length; start += step) {
     let product = 0;
-    let energy = 1e-9;
-    for (let i = 0; i < hop; i += step) {
-      product += samples[model + i] * samples[start + i];
-      energy += samples[start + i] ** 2;
+    let energy = 1;
+    for (let i = 0; i < model.length; i += step) {
+      product += model[i] * region[start + i];
+      energy += region[start + i] ** 2;
     }
     const score = product / Math.sqrt(energy);
     if (score > best.score) best = { start, score };
@@ -24,24 +26,22 @@ function bestMatch(samples: Float32Array, model: number, from: number, to: numbe
   return best.start;
 }
 
-/** The result is `speed` times shorter, rounded down. */
-export function* quicken(samples: Float32Array, rate: number, speed: number): Steps<Float32Array> {
-  if (speed <= 1) return samples;
-  const hop = Math.round(HOP_SECONDS * rate);
-  const reach = Math.round(REACH_SECONDS * rate);
-  const step = Math.max(1, Math.floor(rate / SEARCH_RATE));
-  const padded = new Float32Array(samples.length + reach + 2 * hop);
-  padded.set(samples);
-  const quick = new Float32Array(Math.floor(samples.length / speed));
+/** Fills `quick` with the speech, played `speed` times as fast. */
+export function* quicken(speech: Tape, speed: number, quick: Float32Array): Steps {
+  const hop = Math.round(HOP_SECONDS * speech.rate);
+  const reach = speed > 1 ? Math.round(REACH_SECONDS * speech.rate) : 0;
+  const step = Math.max(1, Math.floor(speech.rate / SEARCH_RATE));
   let continuation = 0;
   for (let at = 0; at < quick.length; at += hop) {
     const due = Math.round(at * speed);
-    const start = bestMatch(padded, continuation, Math.max(0, due - reach), due + reach, hop, step);
+    const from = Math.max(0, due - reach);
+    const model = speech.view(continuation, continuation + hop);
+    const region = speech.view(from, due + reach + hop);
+    const start = bestMatch(region, model, step);
     for (let i = 0; i < Math.min(hop, quick.length - at); i++) {
-      quick[at + i] = padded[continuation + i] * (1 - i / hop) + padded[start + i] * (i / hop);
+      quick[at + i] = (model[i] + (region[start + i] - model[i]) * (i / hop)) / FULL_SCALE;
     }
-    continuation = start + hop;
+    continuation = from + start + hop;
     yield;
   }
-  return quick;
 }

@@ -1,6 +1,8 @@
 // The engines, and which of them speak a language.
-import { programOutput } from '../audio/program.js';
+import type { ChildProcessWithoutNullStreams } from 'node:child_process';
 import type { AudioSource } from '../audio/source.js';
+import { lastLineOf } from '../devices/last-line.js';
+import { ending, killGroup, spawnGuarded } from '../devices/processes.js';
 import { isEnglish } from '../same/language.js';
 import { fliteWavs } from './flite.js';
 
@@ -18,23 +20,42 @@ export interface Voice {
   say(texts: string[], signal: AbortSignal): AsyncIterable<AudioSource> | Iterable<AudioSource>;
 }
 
-function* programAudio(
-  command: string[],
-  language: string,
-  whenMissing: string,
-  texts: string[],
-  signal: AbortSignal,
-): Generator<AudioSource> {
-  for (const text of texts) {
-    yield programOutput({
-      command,
-      input: [Buffer.from(`${text}\n`)],
-      env: { ENDEC_LANGUAGE: language },
-      signal,
-      whenMissing,
-      whenFailed: (complaint) => complaint,
-    });
+interface Program {
+  command: string[];
+  language: string;
+  whenMissing: string;
+}
+
+/** The program and all that it started end when the reader stops, or the box does. */
+async function* outputOf(program: Program, text: string, signal: AbortSignal): AsyncGenerator<Uint8Array> {
+  signal.throwIfAborted();
+  const env = { ...process.env, ENDEC_LANGUAGE: program.language };
+  const child = spawnGuarded(program.command, { env }) as ChildProcessWithoutNullStreams;
+  const complaint = lastLineOf(child.stderr);
+  const ended = ending(child, 'it', complaint);
+  let isMissing = false;
+  child.on('error', ({ code }: NodeJS.ErrnoException) => (isMissing = code === 'ENOENT'));
+  const stop = (): void => {
+    killGroup(child);
+    // A process that has left the group may hold the pipes open.
+    for (const pipe of child.stdio) pipe?.destroy();
+  };
+  signal.addEventListener('abort', stop);
+  // It may close its input early.
+  child.stdin.on('error', () => {}).end(`${text}\n`);
+  try {
+    yield* child.stdout;
+    const how = await ended;
+    if (isMissing) throw new Error(program.whenMissing);
+    if (child.exitCode !== 0) throw new Error(complaint() || how);
+  } finally {
+    signal.removeEventListener('abort', stop);
+    stop();
   }
+}
+
+function* programAudio(program: Program, texts: string[], signal: AbortSignal): Generator<AudioSource> {
+  for (const text of texts) yield outputOf(program, text, signal);
 }
 
 function espeakCommand(language: string): string[] {
@@ -51,7 +72,7 @@ export function commandVoice(command: string[], language: string): Voice {
   return {
     name: command[0],
     isSlowToStart: true,
-    say: (texts, signal) => programAudio(command, language, whenMissing, texts, signal),
+    say: (texts, signal) => programAudio({ command, language, whenMissing }, texts, signal),
   };
 }
 
@@ -61,7 +82,7 @@ export function standardVoices(language: string): Voice[] {
   const espeak: Voice = {
     name: 'espeak-ng',
     isSlowToStart: false,
-    say: (texts, signal) => programAudio(espeakCommand(language), language, whenMissing, texts, signal),
+    say: (texts, signal) => programAudio({ command: espeakCommand(language), language, whenMissing }, texts, signal),
   };
   const flite: Voice = { name: 'the built-in voice', isSlowToStart: false, say: fliteWavs };
   return isEnglish(language) ? [flite, espeak] : [espeak];

@@ -8,14 +8,16 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { capXml } from '../support/cap.js';
-import { descendants, memoryMb, residentMb } from '../support/processes.js';
+import { descendants, memoryMb, peakResidentMb } from '../support/processes.js';
 import { stationYaml } from '../support/rehearsal.js';
 import { MAIN } from './usage.js';
-import { HELD_OUT } from './warnings.js';
 
-const TEXT = HELD_OUT.map(({ written }) => written.replace(/[<&]/g, ' '))
-  .join('\n\n')
-  .slice(0, 1600);
+const sentences = (count, one) => Array.from({ length: count }, (_, n) => one(n)).join(' ');
+/** Each is longer than the crawl can hold, so the most is spoken that ever is, and then quickened and shortened. */
+const TEXTS = {
+  description: sentences(30, (n) => `Crews near mile ${n} report rising water and fallen trees across the road.`),
+  instruction: sentences(12, (n) => `If you live in zone ${n}, leave now and go to the nearest high ground.`),
+};
 const SAMPLE_MS = 50;
 /** A live box would take over an hour to air them all, and does the same for each. */
 const LIVE_MS = 180_000;
@@ -23,7 +25,7 @@ const LATE_MS = 6000;
 
 /** Each has a time of its own, so that none is a duplicate. */
 function documents(count, now) {
-  const one = (event, age) => capXml({ event, sent: now - age * 60_000, description: TEXT });
+  const one = (event, age) => capXml({ event, sent: now - age * 60_000, ...TEXTS });
   return [...Array.from({ length: count - 1 }, (_, age) => one('DMO', age)), one('TOR', 0)];
 }
 
@@ -80,7 +82,7 @@ async function measure(command, action, count) {
   });
   let peakMb = 0;
   const sampler = setInterval(() => {
-    const mb = descendants(box.pid).reduce((sum, pid) => sum + memoryMb(pid), residentMb(box.pid));
+    const mb = descendants(box.pid).reduce((sum, pid) => sum + memoryMb(pid), peakResidentMb(box.pid));
     peakMb = Math.max(peakMb, mb);
   }, SAMPLE_MS);
   await once(box, 'close');

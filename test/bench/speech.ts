@@ -11,8 +11,7 @@ import { MAX_SPEED } from '../../src/speech/fit.js';
 import { fliteWavs } from '../../src/speech/flite.js';
 import { sentencesOf } from '../../src/speech/prepare.js';
 import { speak } from '../../src/speech/speak.js';
-import { quicken } from '../../src/speech/tempo.js';
-import { atOnce } from '../../src/work/queue.js';
+import { quickened } from '../support/tempo.js';
 import { LISTENER_RATE as rate, transcript, wordsIn, wordsUnderstood } from '../support/listener.js';
 import { FOR_CHOOSING, HELD_OUT } from './warnings.js';
 
@@ -83,7 +82,7 @@ if (process.argv.includes('--voices')) {
   if (process.argv.includes('--time')) process.exit();
   await score('Built-in voice', HELD_OUT, (text) => speak(text, { rate }));
   await score('Built-in voice, at its fastest', HELD_OUT, async (text) =>
-    atOnce(quicken(await speak(text, { rate }), rate, MAX_SPEED)),
+    quickened(await speak(text, { rate }), rate, MAX_SPEED),
   );
   await score('espeak-ng', HELD_OUT, (text) => speak(text, { rate, command: ESPEAK }));
   await score('espeak-ng, on the text as written', HELD_OUT, (text) =>

@@ -1,7 +1,6 @@
 import { expect, test } from 'vitest';
 import { fit } from '../../src/speech/fit.js';
-import { quicken } from '../../src/speech/tempo.js';
-import { atOnce } from '../../src/work/queue.js';
+import { quickened } from '../support/tempo.js';
 import { toneSamples } from '../../src/modem/encoder.js';
 import { toneSeconds } from '../support/cap.js';
 
@@ -25,7 +24,7 @@ test.for([
 ])('fits %s into two minutes as %s, at speed %d', ([plan, ...expected]) => expect(fitted(plan)).toEqual(expected));
 
 test.for([8000, 44_100])('quicker speech keeps its pitch and has no clicks, at %i Hz', (rate) => {
-  const quick = atOnce(quicken(toneSamples([200], 2.4, rate, -6), rate, 1.2));
+  const quick = quickened(toneSamples([200], 2.4, rate, -6), rate, 1.2);
   expect(quick.length / rate).toBeCloseTo(2, 3);
   expect(toneSeconds(quick, rate, 200)).toBeCloseTo(2, 1);
   const steepest = quick.reduce((most, sample, i) => Math.max(most, Math.abs(sample - (quick[i - 1] ?? 0))), 0);

@@ -55,3 +55,18 @@ test('one that fails, or is no longer wanted, holds up no other', async () => {
   ]);
   expect(ended()).toEqual(['c', 'd']);
 });
+
+test('one whose rank rises does not wait for one that hangs', async () => {
+  const stop = new AbortController();
+  const hung = inSpeechQueue(
+    (signal) => sleep(600_000, undefined, { signal }),
+    () => [1],
+    stop.signal,
+  );
+  const rank = [0];
+  const risen = jobs().ask('a', rank);
+  rank[0] = 2;
+  expect(await risen).toBe('a');
+  stop.abort(new Error('canceled'));
+  await expect(hung).rejects.toThrow('canceled');
+});

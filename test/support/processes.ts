@@ -39,3 +39,6 @@ export const memoryMb = (pid) => Number(/^Pss:\s+(\d+)/m.exec(read(pid, 'smaps_r
 
 /** Resident memory, with shared pages counted in full. */
 export const residentMb = (pid) => Number(/^VmRSS:\s+(\d+)/m.exec(read(pid, 'status'))?.[1] ?? 0) / 1024;
+
+/** The most that has ever been resident, which a sample could miss. */
+export const peakResidentMb = (pid) => Number(/^VmHWM:\s+(\d+)/m.exec(read(pid, 'status'))?.[1] ?? 0) / 1024;

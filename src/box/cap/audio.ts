@@ -16,13 +16,14 @@ import { printable } from '../../same/text.js';
 import { SECOND_MS } from '../../same/time.js';
 import type { Pronunciation } from '../../speech/prepare.js';
 import type { Rank } from '../../speech/queue.js';
-import { speakScript, type Speech } from '../../speech/speak.js';
+import { type CommandOverseer, speakScript, type Speech } from '../../speech/speak.js';
 import { inSlices } from '../../work/queue.js';
 import { MAX_SECONDS, type MessageAudio, ownRecording, type RecordingOptions } from './recording.js';
 
 export interface CapAudioOptions extends RecordingOptions {
   /** A speech command in place of the standard voices. */
   speech?: string[];
+  overseer?: CommandOverseer;
   pronunciations?: Pronunciation[];
   rank?: Rank;
   /** How long a primary language that is ready waits for the others. */

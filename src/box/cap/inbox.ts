@@ -17,6 +17,7 @@ import { screening } from '../air/screening.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import type { LaterLanguage } from '../air/after-eom.js';
 import { capAudio, type CapAudioOptions, recordingAlone, secondaryAudio } from './audio.js';
+import { CommandWatch } from './command-watch.js';
 import { readCap } from './entry.js';
 import { LaterLanguages } from './later-languages.js';
 import type { RecordKeeper } from '../records/record-keeper.js';
@@ -72,6 +73,7 @@ export class CapInbox {
   private readonly documents = new Map<string, Renditions>();
   private readonly later: LaterLanguages;
   private readonly trust: TrustWatch;
+  private readonly speechCommand: CommandWatch;
   private readonly fetching = new Map<string, AudioFetch>();
   /** The copies whose audio has begun to come, or cannot be had. */
   private readonly fetched = new WeakSet<AlertCopy>();
@@ -83,7 +85,10 @@ export class CapInbox {
 
   /** A rehearsal has no `pollFeeds`. It follows no link, and lets speech stand in for the recording. */
   constructor(
-    private readonly dispatcher: Pick<Dispatcher, 'situation' | 'now' | 'log' | 'setAlarm' | 'settle' | 'track'>,
+    private readonly dispatcher: Pick<
+      Dispatcher,
+      'situation' | 'now' | 'steadyMs' | 'log' | 'setAlarm' | 'settle' | 'track'
+    >,
     private readonly records: Pick<RecordKeeper, 'newId'>,
     private readonly config: () => Config,
     private readonly voices: Pick<VoiceStore, 'has' | 'openRecording' | 'openApart' | 'backlogSeconds'>,
@@ -92,6 +97,7 @@ export class CapInbox {
   ) {
     this.later = new LaterLanguages(dispatcher, voices);
     this.trust = new TrustWatch(dispatcher, config().feeds);
+    this.speechCommand = new CommandWatch(dispatcher, () => config().speech);
     for (const entry of recent) if (entry.type === 'cap' && entry.reference) this.logged.set(gist(entry), entry.alert);
   }
 
@@ -155,6 +161,7 @@ export class CapInbox {
 
   tick(): void {
     this.trust.tick();
+    this.speechCommand.tick();
     const at = this.dispatcher.situation;
     for (const id of this.documents.keys()) {
       const copy = at.state.copies.get(id);
@@ -164,10 +171,8 @@ export class CapInbox {
       if (!isAudioWanted(at, fetching.copy)) {
         this.end(fetching);
         this.fetched.delete(fetching.copy);
-      } else if (fetching.stream?.reader.copy.ending) {
-        fetching.stop.abort();
-        fetching.stream = undefined;
-      } else if (fetching.stream && !fetching.reading) this.run(fetching, this.fill(fetching));
+      } else if (fetching.stream?.reader.copy.ending) this.letGo(fetching);
+      else if (fetching.stream && !fetching.reading) this.run(fetching, this.fill(fetching));
     }
   }
 
@@ -211,6 +216,12 @@ export class CapInbox {
     this.fetching.delete(copy.id);
   }
 
+  /** Its blocks hold the whole message, as floats. */
+  private letGo(fetching: AudioFetch): void {
+    fetching.stop.abort();
+    fetching.stream = undefined;
+  }
+
   private run(fetching: AudioFetch, work: Promise<void>): void {
     fetching.reading = true;
     fetching.work = this.dispatcher.track(
@@ -240,6 +251,7 @@ export class CapInbox {
       rate: config.devices.rate,
       levelDbfs: config.air.levelDbfs,
       speech: config.speech,
+      overseer: this.speechCommand.overseerFor(ruling.secondsCount),
       pronunciations: config.pronunciations,
       allowPrivate: config.feeds.find(({ name }) => name === input)?.allowPrivate,
       patienceMs: this.pollFeeds ? undefined : REHEARSAL_PATIENCE_MS,
@@ -313,5 +325,6 @@ export class CapInbox {
       if (next.done) reader.finish(fetching.ending);
       else await inSlices(screening(reader, [next.value]), fetching.copy.ruling.priority);
     }
+    if (reader.copy.ending) this.letGo(fetching);
   }
 }

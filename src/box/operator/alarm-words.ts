@@ -60,7 +60,10 @@ const WORDS: Record<AlarmKind, [headline: string, advice: string]> = {
   ],
   'dead-air': ['Dead air', 'Check the studio and its cable to this box.'],
   announcement: ['A sound file cannot be used', 'Have the engineer put it back and reload the box.'],
-  equipment: ['Connected equipment has failed', 'Check its power and cable, and call the engineer.'],
+  equipment: [
+    'Connected equipment or a command has failed',
+    'Call the engineer. If it is a device, check its power and cable.',
+  ],
   'feed-down': ['CAP feed * is down', 'Alerts can still come by radio. Check the internet connection.'],
   'feed-trust': [
     'Alerts from * may not be trusted',

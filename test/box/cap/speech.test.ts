@@ -61,10 +61,13 @@ test('a held alert that is far down the line is spoken when a person listens to 
   expect((await scene.until(30)).all({ phase: 'end' })).toMatchObject([{ outcome: 'complete', voice: true }]);
 });
 
-function expectNoWords(scene) {
+function expectNoWords(scene, earlierAlarms = []) {
   expect(scene.aired()).toEqual(['DMO', 'EOM']);
   expect(scene.all({ phase: 'end' })).toMatchObject([{ outcome: 'interrupted', ending: 'no-voice' }]);
-  expect(scene.status().alarms).toMatchObject([{ kind: 'interrupted', reason: expect.stringContaining('no words') }]);
+  expect(scene.status().alarms).toMatchObject([
+    ...earlierAlarms,
+    { kind: 'interrupted', reason: expect.stringContaining('no words') },
+  ]);
 }
 
 test('an alert that airs with no words is an alarm and no success, and a radio copy may still bring them', async () => {
@@ -72,7 +75,7 @@ test('an alert that airs with no words is an alarm and no success, and a radio c
   const plays = [['lp1', alert(header('DMO', { originator: 'CIV' }), { seconds: 3 }), 30]];
   const config = { feeds, speech: ['no-such-voice'], station: { unattended: true } };
   const scene = await rehearse(25, { config, caps: burst(['DMO']), plays });
-  expectNoWords(scene);
+  expectNoWords(scene, [{ kind: 'equipment', subject: 'speech' }]);
   expect((await scene.until(80)).all({ phase: 'end' }).at(-1)).toMatchObject({ outcome: 'complete', voice: true });
 });
 
