@@ -67,8 +67,9 @@ function asWritten(text: string): Record<string, string> {
 
 export function fieldChecks(heard: HeardTransmission): Check[] {
   const { header } = heard;
-  if (!header)
+  if (!header) {
     return FIELDS.map(({ id, name, limit, paragraph }) => ({ id, name, limit, paragraph, ...unknown('no header') }));
+  }
   const bursts = burstsOf(heard, 'header');
   // Noise can spoil two bursts in the same way, so a fault must be in every burst, and these must be three or clear.
   const isUnanimous = bursts.every(({ text }) => text === header.header);
