@@ -412,12 +412,16 @@ describe('the log', () => {
     ['next-alert', join(opening('TOR'), words(0, 16), bursts(header('FFW'), 1), tone(), announce(2, 9), EOM)],
     ['words-lost', whole('TOR', join(words(0, 8), pause(20)))],
     ['words-lost', join(opening('TOR'), words(0, 8), pause(8), bursts(header('TOR')), EOM)],
-    ['words-lost', join(tone(), words(0, 5), pause(0.3), bursts(header('TOR')), words(5), EOM)],
+    [
+      'words-lost',
+      join(tone(), words(0, 5), pause(0.3), bursts(header('TOR')), words(5), EOM),
+      [{ kind: 'missed-header' }],
+    ],
     ['time-limit', join(opening('TOR'), words(0, 16))],
-  ])('says %s of the only copy, with an alarm', async ([ending, samples]) => {
+  ])('says %s of the only copy, with an alarm', async ([ending, samples, earlier = []]) => {
     const scene = await rehearse(ending === 'time-limit' ? 150 : 60, { plays: [['lp1', samples]] });
     expect(end(scene)).toMatchObject({ outcome: 'interrupted', ending, reason: expect.any(String) });
-    expect(scene.status().alarms).toMatchObject([{ kind: 'interrupted', subject: end(scene).alert }]);
+    expect(scene.status().alarms).toMatchObject([...earlier, { kind: 'interrupted', subject: end(scene).alert }]);
     expect([scene.aired(), wordsOf(listen(scene.air), 2)]).toEqual([['TOR', 'EOM'], []]);
   });
 
