@@ -18,9 +18,12 @@ export function keepHeapSteady(): void {
   setFlagsFromString('--semi-space-growth-factor=1');
   // So small a young generation is not worth waking threads for.
   setFlagsFromString('--no-parallel-scavenge');
+  // Inlining gains us no speed, and each of the compiler's threads keeps the memory that its largest job took.
+  setFlagsFromString('--no-turbo-inlining');
 }
 
-export function collectBuffers(): NodeJS.Timeout {
+/** A full collection is asked for once `fullBytes` have piled up. */
+export function collectBuffers(fullBytes = FULL.bytes): NodeJS.Timeout {
   setFlagsFromString('--expose-gc');
   const collect = runInNewContext('gc') as (options?: { type: 'minor' }) => void;
   let leastBytes = Infinity;
@@ -29,7 +32,7 @@ export function collectBuffers(): NodeJS.Timeout {
   function collectSome(): void {
     const bytes = getHeapStatistics().external_memory;
     leastBytes = Math.min(leastBytes, bytes);
-    checksOver = bytes > leastBytes + FULL.bytes ? checksOver + 1 : 0;
+    checksOver = bytes > leastBytes + fullBytes ? checksOver + 1 : 0;
     checksToFollowUp--;
     const hasPiledUp = checksOver >= FULL.checks;
     if (hasPiledUp || checksToFollowUp === 0) {

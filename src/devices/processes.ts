@@ -10,8 +10,8 @@ const CHILD = fileURLToPath(new URL('../../dist/devices/child/bundle.js', import
 // A small young generation keeps both the memory and the collector's pauses small, too small to be worth waking threads
 // for.
 const NODE_OPTIONS = ['--max-semi-space-size=1', '--single-threaded-gc', '--v8-pool-size=1'];
-// Each thread would otherwise keep a store of freed memory of its own.
-const LEAN_ENVIRONMENT = { UV_THREADPOOL_SIZE: '1', MALLOC_ARENA_MAX: '1' };
+// Each thread would otherwise keep a store of freed memory of its own, and that would grow to the size of an alert.
+const LEAN_ENVIRONMENT = { UV_THREADPOOL_SIZE: '1', MALLOC_ARENA_MAX: '1', MALLOC_TRIM_THRESHOLD_: '262144' };
 // Windows has no process groups, and ends a process's children with it unasked.
 const GROUPS = process.platform !== 'win32';
 // The guard's input closes however the box ends. A child stuck inside a driver could not notice that for itself.

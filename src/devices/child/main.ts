@@ -14,6 +14,8 @@ import { portaudio } from './portaudio.js';
 import { record } from './record.js';
 
 const NICENESS = -10;
+/** So small a heap is quickly collected. */
+const PILED_BYTES = 1.5e6;
 
 const job = JSON.parse(process.argv[2]) as DeviceJob;
 const driver = { portaudio, alsa }[job.settings.backend];
@@ -37,7 +39,7 @@ try {
   // Only a privileged user or LimitNICE allows it, and audio flows without it.
 }
 
-collectBuffers();
+collectBuffers(PILED_BYTES);
 
 try {
   if (job.type === 'capture') await record(driver, job);
