@@ -66,22 +66,22 @@ function lastResort(info: Element, { description, instruction }: Wording): strin
   const [headline, long, short] = [
     childText(info, 'headline'),
     ...['CMAMlongtext', 'CMAMtext'].map((name) => named(info, 'parameter', name).at(0) ?? ''),
-  ].map(tidy);
-  const forPhones = long || short;
+  ].map(words);
   const unstopped = (text: string): string => text.toLowerCase().replace(/[.!]$/, '');
   const has = (text: string, part: string): boolean => unstopped(text).includes(unstopped(part));
-  const missing = (text: string, ...others: string[]): string => (others.some((other) => has(other, text)) ? '' : text);
-  const more = instruction ? '' : missing(forPhones, headline, description);
-  const opening = missing(headline, more, description, instruction);
-  const stopped = (text: string, ...after: string[]): string =>
-    after.some(Boolean) ? text.replace(/[^.!?]$/, '$&.') : text;
-  return joined(stopped(opening, more, description, instruction), stopped(more, description), description);
+  const forPhones = long || short;
+  const longer = has(headline, forPhones) ? [headline] : [forPhones];
+  const both = has(headline, forPhones) || has(forPhones, headline) ? longer : [headline, forPhones];
+  const news = both.filter((piece) => !has(description, piece) && !has(instruction, piece));
+  const rest = news.some((piece) => has(piece, description)) ? '' : description;
+  const isLast = (at: number): boolean => at === news.length - 1 && !rest && !instruction;
+  return joined(...news.map((piece, at) => (isLast(at) ? piece : piece.replace(/[^.!?]$/, '$&.'))), rest);
 }
 
 /** Senders fill a field that they must not leave empty with "." or "N/A". */
 function words(text: string): string {
   const tidied = tidy(text);
-  return /^(n\/?a|none|null)?[-. ]*$/i.test(tidied) ? '' : tidied;
+  return /^(n\/?a|none|null|tb[ad])?[-. ]*$/i.test(tidied) ? '' : tidied;
 }
 
 export function wordingOf(info: Element): Wording {

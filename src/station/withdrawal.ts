@@ -53,6 +53,7 @@ function leavesZone({ alert, fields }: AlertCopy, withdrawals: CapEntry[], place
   const ended = new Set(withdrawals.flatMap(({ zones }) => zones));
   const warned = alert.copies.flatMap((copy) => messageOf(copy)?.zones ?? []);
   const leavesCounty = fields.locations.some((code) => !places.some((place) => covers(place, code)));
+  if (warned.length === 0) return withdrawals.every((withdrawal) => !withdrawal.places);
   return !leavesCounty && warned.some((zone) => !ended.has(zone));
 }
 

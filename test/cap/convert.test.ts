@@ -354,6 +354,11 @@ test.for([
   [{ description: 'None.', instruction: 'Eagle Island only: leave.' }, 'Agency. Eagle Island only: leave.'],
   [{ description: 'See headline' }, 'Agency. Eagle Island only. See headline'],
   [{ description: '[Enter description here]', instruction: 'Go.' }, 'only. [Enter description here] Go.'],
+  [{ description: 'TBD', instruction: 'Take pets.', parameters: { CMAMtext: 'Leave' } }, 'only. Leave. Take pets.'],
+  [
+    { description: 'Eagle Island', parameters: { CMAMlongtext: 'N/A', CMAMtext: 'Go.' } },
+    'Agency. Eagle Island only. Go.',
+  ],
   [{ description: 'Eagle Island only.' }, 'Agency. Eagle Island only.'],
 ])('gives the headline in place of a description that says nothing (%#)', ([fields, end]) => {
   const { text } = convert(capXml(fields).replace('<senderName>', '<headline>Eagle Island only</headline>$&'));

@@ -1,7 +1,7 @@
 // What a stream's address may lead to: lists, redirects, HLS, odd servers and odd wiring.
 import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import { connect, createServer as createRawServer, setDefaultAutoSelectFamilyAttemptTimeout } from 'node:net';
@@ -58,7 +58,7 @@ describe('an address', () => {
     });
     ports.HERE = await listen(server);
     const address = Object.assign(new URL(placed(path), placed('HERE')), { username: 'me', password: 'word' });
-    const { value: decoder } = await decodersFor(address, { format: [], trying() {} }).next();
+    const { value: decoder } = await decodersFor(address, { format: [], trying() {}, lost() {} }).next();
     const parts = [];
     decoder.audio.on('data', (part) => parts.push(part)).resume();
     await decoder.ended;
@@ -97,6 +97,7 @@ describe('an address', () => {
     ['<html>\n<p>Not here</p>\n</html>', 'names no http'],
     ['HERE/gone\nDEAD/live', '404'],
     ['a.m3u\na.m3u', 'more than 20'],
+    ['live.mpd', 'it is DASH'],
   ])('fails with the cause if its list is %j', ([list, cause], context) => {
     needs(context, 'ffmpeg');
     return expect(open(context, '/a.m3u', list)).rejects.toThrow(cause);
@@ -167,8 +168,11 @@ test('inputs hear alerts through bursts, pauses, jingles, reversed legs and HLS,
     `-map 1 -af apad=whole_dur=120 -b:a ${8 * bytesPerSecond} late.mp3`,
     `-map 0 -af apad=whole_dur=60 -b:a ${2 * 8 * bytesPerSecond} paused.mp3`,
     '-map 1 -t 3 jingle.mp3',
+    '-map 1 -t 6 -c:a aac -f hls -hls_time 1 -hls_list_size 0 holed.m3u8',
   ];
   execFileSync('ffmpeg', `-v error -i dmo.wav -i late.wav ${outputs.join(' ')}`.split(' '), { cwd: folder });
+
+  rmSync(join(folder, 'holed3.ts'));
 
   let liveSeconds = 0;
   function live(response) {
@@ -229,7 +233,7 @@ test('inputs hear alerts through bursts, pauses, jingles, reversed legs and HLS,
     writeFileSync(path, stationYaml({ inputs, output: undefined, rules: [{ events: ['DMO'], action: 'log' }] }));
     return startMonitor(path, trusting);
   }
-  const [box, refusing] = await Promise.all([start(heard), start(refused)]);
+  const [box, refusing] = await Promise.all([start({ ...heard, holed: `${plain}/holed.m3u8` }), start(refused)]);
   for (const [subject, [, cause]] of Object.entries(refused)) {
     expect((await refusing.event({ kind: 'input-down', subject })).reason).toContain(cause);
   }
@@ -241,6 +245,8 @@ test('inputs hear alerts through bursts, pauses, jingles, reversed legs and HLS,
     if (input === 'live') expect(liveSeconds).toBeLessThan(24);
   }
   expect(box.all({ kind: 'input-down', subject: 'paused' })).toEqual([]);
+  await box.event({ kind: 'lost-samples' });
+  expect([...new Set(box.all({ kind: 'lost-samples' }).map(({ subject }) => subject))]).toEqual(['holed']);
   expect(Math.max(...levels) - Math.min(...levels)).toBeLessThan(2);
 });
 

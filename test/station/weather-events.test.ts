@@ -125,6 +125,7 @@ test.for(
     ],
     'canceled for the whole of a county of two zones': [[TWO_ZONES, cancel(1, [OURS], TWO_ZONES)], []],
     'canceled next door, by zone alone': [[zoned(NEW, 12, 29), zoned(cancel(1, []), 29)], [0]],
+    'canceled for a zone, though it named none': [[NEW, zoned(cancel(1, []), 29)], [0]],
     'canceled for our zone, and not next door': [[zoned(NEW, 12, 29), zoned(cancel(1, [OURS]), 12)], []],
     'continued in one zone, and canceled in another': [
       [NEW, message(1, vtec('CON')), message(1, vtec('CAN'), [OURS], { names })],

@@ -55,7 +55,8 @@ export async function record(driver: Driver, job: CaptureJob): Promise<never> {
     } else if (isBackedUp) {
       lost = 'backlog';
     } else {
-      if (lost) tell({ type: 'lost', isLong: lost === 'backlog' });
+      // A stream loses whole seconds.
+      if (lost) tell({ type: 'lost', isLong: lost === 'backlog' || job.stream !== undefined });
       lost = undefined;
       toBox.write(batch.length === 1 ? batch[0] : Buffer.concat(batch));
     }

@@ -1,12 +1,14 @@
 // Has ffmpeg fetch and decode a stream, or each stream of a list in turn.
 import { spawn } from 'node:child_process';
+import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
-import { lastLineOf } from '../last-line.js';
 import { ending } from '../processes.js';
 import { checkStep, lookAt } from './stream-source.js';
 
-const COMPLAINT_CHARACTERS = 1000;
 const LIST_FILE = /\.(m3u|pls)$/i;
+/** ffmpeg plays on past an HLS segment that it cannot get, and has no other way to tell us. */
+const LOST_SEGMENT = /Failed to open segment|segments ahead, expired/;
+const ERROR_TAG = /\[(error|fatal)\] /;
 const NO_AUDIO = /Invalid data found|matches no streams/;
 /** A list may name itself, or a station's whole network. */
 const MOST_TRIES = 20;
@@ -25,6 +27,8 @@ export interface Decoding {
   format: string[];
   /** Told as each step begins. */
   trying(): void;
+  /** Told when audio is missing after all that has been given. */
+  lost(): void;
 }
 
 function ffmpegArguments({ href, protocol }: URL, format: string[], caFile?: string): string[] {
@@ -32,7 +36,7 @@ function ffmpegArguments({ href, protocol }: URL, format: string[], caFile?: str
   const trust = protocol === 'https:' ? ['-tls_verify', '1', ...(caFile ? ['-ca_file', caFile] : [])] : [];
   const network = ['-protocol_whitelist', 'http,https,tcp,tls,crypto', '-user_agent', 'soft-endec', ...trust];
   const input = ['-analyzeduration', '500000', '-i', href];
-  return ['-nostdin', '-v', 'error', ...network, ...input, '-map', '0:a:0', ...format, '-f', 's16le', 'pipe:1'];
+  return ['-nostdin', '-v', 'level+warning', ...network, ...input, '-map', '0:a:0', ...format, '-f', 's16le', 'pipe:1'];
 }
 
 function explain(how: string): string {
@@ -44,23 +48,25 @@ function explain(how: string): string {
 }
 
 /** Resolves once it has given audio, and rejects with the reason if it ends first. */
-function run(url: URL, format: string[], limitMs?: number, caFile?: string): Promise<Decoder> {
+function run(url: URL, { format, lost }: Decoding, limitMs?: number, caFile?: string): Promise<Decoder> {
   const ffmpeg = spawn('ffmpeg', ffmpegArguments(url, format, caFile), { stdio: ['ignore', 'pipe', 'pipe'] });
   const audio = ffmpeg.stdout;
-  const lastLine = lastLineOf(ffmpeg.stderr);
-  // When it cannot connect, its first line gives the cause, and its last only "Input/output error".
-  let opening: string | undefined = '';
-  ffmpeg.stderr.on('data', (text: Buffer) => {
-    if (opening !== undefined && opening.length < COMPLAINT_CHARACTERS) opening += text.toString();
+  let isPlaying = false;
+  let complaint = '';
+  createInterface(ffmpeg.stderr).on('line', (line) => {
+    if (isPlaying && LOST_SEGMENT.test(line)) lost();
+    // When it cannot connect, its first error gives the cause, and its last only "Input/output error".
+    if (ERROR_TAG.test(line) && (isPlaying || !complaint)) {
+      complaint = line.replace(ERROR_TAG, '').replace(/\p{Cc}/gu, ' ');
+    }
   });
-  const complaint = (): string => opening?.split('\n')[0] ?? lastLine();
-  const ended = ending(ffmpeg, 'ffmpeg', complaint).then((how) =>
+  const ended = ending(ffmpeg, 'ffmpeg', () => complaint).then((how) =>
     ffmpeg.killed ? 'it does not answer' : explain(how),
   );
   const timer = limitMs === undefined ? undefined : setTimeout(() => ffmpeg.kill('SIGKILL'), limitMs);
   return new Promise<Decoder>((resolve, reject) => {
     audio.once('data', (bytes: Buffer) => {
-      opening = undefined;
+      isPlaying = true;
       audio.pause().unshift(bytes);
       resolve({ url, audio, ended });
     });
@@ -69,22 +75,27 @@ function run(url: URL, format: string[], limitMs?: number, caFile?: string): Pro
 }
 
 /** ffmpeg takes a private authority only in the place of the system's, so each gets a try. */
-function connect(url: URL, format: string[], limitMs?: number): Promise<Decoder> {
+function connect(url: URL, decoding: Decoding, limitMs?: number): Promise<Decoder> {
   const caFile = url.protocol === 'https:' ? process.env.NODE_EXTRA_CA_CERTS : undefined;
-  return run(url, format, limitMs).catch((error: Error) =>
-    caFile && /certificate/i.test(error.message) ? run(url, format, limitMs, caFile) : Promise.reject(error),
+  return run(url, decoding, limitMs).catch((error: Error) =>
+    caFile && /certificate/i.test(error.message) ? run(url, decoding, limitMs, caFile) : Promise.reject(error),
   );
 }
 
 /** Some servers take only one connection, so what is likely to be plain audio goes to ffmpeg first. */
-async function open(url: URL, { format, trying }: Decoding, limitMs?: number): Promise<Decoder | URL[]> {
+async function open(url: URL, decoding: Decoding, limitMs?: number): Promise<Decoder | URL[]> {
+  const { trying } = decoding;
+  // ffmpeg repeats and skips parts of a live one, with no complaint.
+  if (/\.mpd$/i.test(url.pathname)) {
+    throw new Error('it is DASH, in which alerts go unheard. Give an HLS or Icecast address');
+  }
   const looksFirst = url.protocol === 'https:' || LIST_FILE.test(url.pathname);
   trying();
   const namedList = looksFirst && (await lookAt(url));
   if (namedList) return namedList;
   trying();
   try {
-    return await connect(url, format, limitMs);
+    return await connect(url, decoding, limitMs);
   } catch (error) {
     trying();
     const list = !looksFirst && (await lookAt(url));
@@ -93,10 +104,10 @@ async function open(url: URL, { format, trying }: Decoding, limitMs?: number): P
   }
 }
 
-/** Gives each stream that has audio, as it is asked for. When none is left, it throws the first failure. */
+/** Gives each stream that has audio, as it is asked for. When none is left, it throws why the last ended, or else the first failure. */
 export async function* decodersFor(address: URL, decoding: Decoding): AsyncGenerator<Decoder, never> {
   const waiting = [address];
-  let firstFailure: Error | undefined;
+  let failure: Error | undefined;
   for (let tries = 0; waiting.length > 0; tries++) {
     if (tries === MOST_TRIES) throw new Error(`its list leads to more than ${MOST_TRIES} others`);
     const [url] = waiting.splice(0, 1);
@@ -107,11 +118,11 @@ export async function* decodersFor(address: URL, decoding: Decoding): AsyncGener
         waiting.unshift(...found);
       } else {
         yield found;
-        firstFailure ??= new Error(await found.ended);
+        failure = new Error(await found.ended);
       }
     } catch (error) {
-      firstFailure ??= error as Error;
+      failure ??= error as Error;
     }
   }
-  throw firstFailure ?? new Error('its list names no http:// or https:// stream');
+  throw failure ?? new Error('its list names no http:// or https:// stream');
 }

@@ -14,8 +14,8 @@ import { tell } from './tell-box.js';
 const BOTH_LEGS = 'aformat=channel_layouts=mono|stereo,pan=stereo|FL=FL+FC|FR=FR+FC';
 /** Short, because an alert may be wired in the other way round from the programme before it. */
 const MIX_HALF_LIFE_SECONDS = 0.1;
-const SEGMENTED = /\.(m3u8|mpd)$/i;
-/** What ends this soon is a jingle, and the list goes on. A later end loses audio, which the box must be told. */
+const SEGMENTED = /\.m3u8$/i;
+/** What ends this soon is a jingle. After a later end, the list's next stream begins with a gap. */
 const JINGLE_MS = 10_000;
 
 function legsOf(stereo: Int16Array): Int16Array[] {
@@ -31,25 +31,33 @@ export async function recordStream(stream: NetworkStream, { rate, blockFrames }:
   const { channels } = stream;
   const isInput = channels === 1;
   const format = [...(isInput ? ['-af', BOTH_LEGS] : ['-ac', '2']), '-ar', String(rate)];
-  const decoders = decodersFor(new URL(stream.url), { format, trying: () => tell({ type: 'opening' }) });
+  let givenSamples = 0;
+  let takenSamples = 0;
+  /** Where audio is missing from what the pacer holds. */
+  const gaps: number[] = [];
+  const lost = (): void => void gaps.push(givenSamples);
+  const decoders = decodersFor(new URL(stream.url), { format, lost, trying: () => tell({ type: 'opening' }) });
   let { value: decoder } = await decoders.next();
   // Listeners would hear the programme hurry, and HLS sends no more in advance than its gaps need.
   const pacer = new StreamPacer(2 * rate, 2 * blockFrames, isInput && !SEGMENTED.test(decoder.url.pathname));
   const downmix = new Downmix(MIX_HALF_LIFE_SECONDS * rate);
 
-  /** Gives the reason why it ended. */
-  async function fill(): Promise<string> {
+  /** Throws the reason why it ended. */
+  async function fill(): Promise<never> {
     for (;;) {
       const { audio, ended } = decoder;
       const startMs = performance.now();
       const frames = frameReader(2);
       audio.on('data', (bytes: Buffer) => {
-        pacer.push(frames(bytes), performance.now());
+        const samples = frames(bytes);
+        givenSamples += samples.length;
+        pacer.push(samples, performance.now());
         if (pacer.isFull) audio.pause();
       });
-      const reason = await ended;
-      if (performance.now() - startMs > JINGLE_MS) return reason;
+      await ended;
+      const wasJingle = performance.now() - startMs < JINGLE_MS;
       decoder = (await decoders.next()).value;
+      if (!wasJingle) lost();
     }
   }
 
@@ -60,7 +68,11 @@ export async function recordStream(stream: NetworkStream, { rate, blockFrames }:
     async run(take) {
       while (!pacer.isDrained) {
         if (!pacer.isFull) decoder.audio.resume();
-        for (const block of pacer.pull(performance.now())) take(isInput ? toInt16(downmix.push(legsOf(block))) : block);
+        for (const block of pacer.pull(performance.now())) {
+          takenSamples += block.length;
+          for (; gaps[0] < takenSamples; gaps.shift()) take('lost');
+          take(isInput ? toInt16(downmix.push(legsOf(block))) : block);
+        }
         await sleep((1000 * blockFrames) / rate / 2);
       }
       throw new Error(await ended);
