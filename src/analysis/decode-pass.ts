@@ -28,6 +28,8 @@ export interface DecodeOptions {
   plot?: boolean;
   /** Whether `onTransmission` will ask for the audio. */
   keepAudio?: boolean;
+  /** Whether `onTransmission` also gets those that another channel heard as well or better. */
+  everyChannel?: boolean;
   /** The files into which a transmission may run on. Times are then counted through them, from the first. */
   sequel?: Sequel;
   /** One of those files has been taken, before any event in it. */
@@ -132,7 +134,7 @@ class DecodePass {
         continue;
       }
       if (event.type === 'burst' && event.snrDb > (this.clearestBurst?.snrDb ?? -Infinity)) this.clearestBurst = event;
-      this.analysers.get(channel)?.add({ event, repeat });
+      this.analysers.get(channel)?.add({ event, repeat: repeat && !this.options.everyChannel });
       if (!isDecoderEvent(event) || repeat) continue;
       await this.closeTransmissions(event.at + (event.type === 'attention' ? event.seconds : 0));
       this.heard++;

@@ -1,8 +1,8 @@
 // Gathers one channel's events into transmissions. A transmission ends
-// 1. where the next header begins,
+// 1. where the next header begins, unless that is one of its own bursts after too long a pause,
 // 2. with its third EOM burst, or when no more EOM bursts can come, or
 // 3. at MAX_TRANSMISSION_SECONDS.
-import type { BurstEvent, DecoderEvent } from '../modem/events.js';
+import type { BurstEvent, DecoderEvent, HeaderEvent } from '../modem/events.js';
 import type { HeardTransmission } from '../modem/findings.js';
 import { isFarBelow } from '../modem/level.js';
 import { BURSTS } from '../modem/signal.js';
@@ -13,6 +13,7 @@ const EOM_SECONDS = 6;
 const EOM_REPORT_SECONDS = 1.5;
 /** A header and its first burst are timed apart, and may differ by this much. */
 const SLACK_SECONDS = 0.25;
+const LONGEST_PAUSE_SECONDS = 10;
 
 export interface EventGroup extends HeardTransmission {
   at: number;
@@ -74,6 +75,18 @@ class GroupSequence {
     }
   }
 
+  /** Whether the members ahead of this header are the same header, short of its bursts and with nothing after it. */
+  private isLateBurst({ header, at }: HeaderEvent, index: number): boolean {
+    const earlier = this.members.slice(0, index).map(({ event }) => event);
+    const bursts = earlier.filter((event) => event.type === 'burst');
+    const isSame = earlier.every(
+      (event) => event.type === 'burst' || (event.type === 'header' && event.header === header),
+    );
+    const last = bursts.at(-1);
+    const follows = last?.text === header && at - endOf(last) < LONGEST_PAUSE_SECONDS;
+    return isSame && follows && bursts.length < BURSTS;
+  }
+
   /** How many members the first transmission has, or 0 while it is open. */
   private endedCount(now: number): number {
     const deadline = this.openSince + MAX_TRANSMISSION_SECONDS;
@@ -81,7 +94,8 @@ class GroupSequence {
     let eomBursts = 0;
     for (const [index, { event }] of this.members.entries()) {
       const isEom = event.type === 'eom' || (event.type === 'burst' && event.kind === 'eom');
-      const endsMessage = eomAt === undefined && (event.type === 'header' || event.at > deadline);
+      const isNextHeader = event.type === 'header' && !this.isLateBurst(event, index);
+      const endsMessage = eomAt === undefined && (isNextHeader || event.at > deadline);
       const followsEom = eomAt !== undefined && (!isEom || event.at > eomAt + EOM_SECONDS);
       if (index > 0 && (endsMessage || followsEom)) return index;
       if (isEom) eomAt ??= event.at;

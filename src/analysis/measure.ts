@@ -37,8 +37,8 @@ export function powerOf(samples: Float32Array): number {
   return samples.length === 0 ? 0 : 2 * Math.max(0, squares / samples.length - (total / samples.length) ** 2);
 }
 
-/** The frequency, to 0.05 Hz, of the strongest tone near `nominalHz`. */
-function strongestHz(samples: Float32Array, rate: number, nominalHz: number): number {
+/** The strongest tone near `nominalHz`. */
+function strongest(samples: Float32Array, rate: number, nominalHz: number): { hz: number; magnitude: number } {
   const baseband = new Float64Array(2 * FFT_SIZE);
   const turn = (2 * Math.PI * nominalHz) / rate;
   const stepCos = Math.cos(turn);
@@ -59,20 +59,31 @@ function strongestHz(samples: Float32Array, rate: number, nominalHz: number): nu
   const reach = Math.floor((SEARCH_HZ * FFT_SIZE) / BASEBAND_RATE);
   let best = 0;
   for (let bin = -reach; bin <= reach; bin++) if (magnitude(bin) > magnitude(best)) best = bin;
-  return nominalHz + (best * BASEBAND_RATE) / FFT_SIZE;
+  const [below, peak, above] = [best - 1, best, best + 1].map(magnitude);
+  // The top of a parabola through the three bins.
+  const between = peak > Math.max(below, above) ? (above - below) / (2 * (2 * peak - below - above)) : 0;
+  return { hz: nominalHz + ((best + between) * BASEBAND_RATE) / FFT_SIZE, magnitude: peak };
 }
 
-/** The tones near `nominalHz` in at least a second of audio, and how far any one second strays from them. */
+/**
+ * The tones in at least a second of audio, and how far any one second strays from them. They are near `nominalHz`, or
+ * as far off as the bursts' `speed`, if they share the bursts' clock.
+ */
 export function measureTones(
   samples: Float32Array,
   rate: number,
-  nominalHz: number[],
+  nominalHz: readonly number[],
+  speed = 1,
 ): { hz: number[]; strayHz: number } {
   const size = PIECE_SECONDS * rate;
   const pieces = Array.from({ length: Math.floor(samples.length / size) }, (_, i) =>
     samples.subarray(i * size, (i + 1) * size),
   );
-  const readings = nominalHz.map((near) => pieces.map((piece) => strongestHz(piece, rate, near)));
+  const weakest = (tones: readonly number[]): number =>
+    Math.min(...tones.map((near) => strongest(pieces[0], rate, near).magnitude));
+  const shifted = nominalHz.map((near) => near * speed);
+  const expected = weakest(shifted) >= weakest(nominalHz) ? shifted : nominalHz;
+  const readings = expected.map((near) => pieces.map((piece) => strongest(piece, rate, near).hz));
   const hz = readings.map(median);
   return { hz, strayHz: Math.max(...readings.flatMap((each, tone) => each.map((one) => Math.abs(one - hz[tone])))) };
 }

@@ -70,7 +70,7 @@ export class TransmissionAnalyser {
   private readonly grouper = new EventGrouper();
   private readonly history: AudioHistory;
   private readonly ended: EventGroup[] = [];
-  /** Of the latest burst. A tone that follows it is looked for where that puts it. */
+  /** Of the latest burst. A tone that follows it is also looked for where that puts it. */
   private speed = 1;
 
   /** Without `keepAudio` only half a minute is held, so transmissions come without audio and `voice`. */
@@ -117,8 +117,7 @@ export class TransmissionAnalyser {
     const samples = this.history.cut(Math.max(tone.at + TONE_EDGE_SECONDS, end - TONE_SAMPLE_SECONDS), end);
     const isCutOff = this.history.cut(endOf(tone) + TONE_EDGE_SECONDS, Infinity).length === 0 || undefined;
     if (samples.length < this.rate) return { ...tone, isCutOff };
-    const expectedHz = ATTENTION_HZ[tone.kind].map((hz) => hz * this.speed);
-    return { ...tone, isCutOff, ...measureTones(samples, this.rate, expectedHz) };
+    return { ...tone, isCutOff, ...measureTones(samples, this.rate, ATTENTION_HZ[tone.kind], this.speed) };
   }
 
   private analyse(group: EventGroup): TransmissionWithAudio {

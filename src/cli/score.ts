@@ -17,7 +17,7 @@ async function readLog(log: string): Promise<Uint8Array> {
 async function run(folder: string, logs: string[], flags: { bursts?: boolean; json?: boolean }): Promise<void> {
   const { readAnswers } = await import('../test-set/answers.js');
   const { acceptedHeaders } = await import('../test-set/decoder-log.js');
-  const { score, scoreText } = await import('../test-set/score.js');
+  const { isOfAnotherSet, score, scoreText } = await import('../test-set/score.js');
   const answers = await readAnswers(folder);
   let printed = '';
   for (const log of logs.length > 0 ? logs : ['-']) printed += `${decodeText(await readLog(log))}\n`;
@@ -28,6 +28,11 @@ async function run(folder: string, logs: string[], flags: { bursts?: boolean; js
   if (accepted.length === 0) {
     console.error(
       'Note: the text has no accepted header. Check that the decoder ran, and that it prints ZCZC-... as sent.',
+    );
+  }
+  if (isOfAnotherSet(result)) {
+    console.error(
+      `Note: most headers differ from those in ${folder}. The log may be of a set with another --seed or --issued.`,
     );
   }
   if (!result.passed) process.exitCode = 1;

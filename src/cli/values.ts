@@ -3,6 +3,7 @@ import { InvalidArgumentError } from 'commander';
 import { MAX_RATE, MIN_RATE } from '../modem/signal.js';
 
 export function number(typed: string): number {
+  if (Number(typed) < 0) throw new InvalidArgumentError('It must be a number, 0 or more.');
   if (!/^\d+(\.\d+)?$/.test(typed.trim())) throw new InvalidArgumentError('It must be a number.');
   return Number(typed);
 }

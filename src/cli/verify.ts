@@ -35,7 +35,7 @@ async function verify(
   );
   process.exitCode = 1;
   if (!verification) return;
-  for (const hint of verification.hints) console.error(`${shownName(file)}: ${hint}`);
+  for (const hint of [...verification.hints, ...verification.notices]) console.error(`${shownName(file)}: ${hint}`);
 
   const tables = verification.transmissions.map(({ at, channel, header, checks }) => ({
     place: { at, channel: verification.channels > 1 ? channel : undefined, header: header?.header },

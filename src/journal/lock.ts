@@ -4,11 +4,12 @@ import { createHash } from 'node:crypto';
 import { existsSync, realpathSync, statSync, truncateSync } from 'node:fs';
 import { createServer, type Server } from 'node:net';
 import { basename, dirname, join } from 'node:path';
-import Database from 'libsql';
+import type Database from 'libsql';
 import { messageOf } from '../same/errors.js';
 import { codeOf, ExplainedFault, isDamage } from './faults.js';
 import { inodeOf, LOCK } from './files.js';
 import { JournalRefused } from './schema.js';
+import { Sqlite } from './sqlite.js';
 
 /** Two boxes started together may each see the other for an instant. */
 const WAIT_MS = 200;
@@ -38,7 +39,7 @@ function claimName(folder: string): Server | undefined {
 
 /** An open transaction on an empty database, which every system honours. */
 function claimFile(path: string): Database.Database {
-  const db = new Database(path);
+  const db = new Sqlite(path);
   try {
     db.exec(`PRAGMA busy_timeout = ${WAIT_MS}; PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE`);
     return db;

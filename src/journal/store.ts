@@ -1,10 +1,11 @@
 // One SQLite database of entries, on disk or in memory.
 import { existsSync, statSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import Database from 'libsql';
+import type Database from 'libsql';
 import type { Entry } from '../station/entries.js';
 import { attempt, Damage } from './faults.js';
 import { JournalRefused, migrate, MIGRATIONS, numberFrom, transaction, versionOf } from './schema.js';
+import { Sqlite } from './sqlite.js';
 import {
   eventOf,
   type EntryFilter,
@@ -110,7 +111,7 @@ export class EntryStore {
    * would be shared with every writer in the process. An attached file can be let go at once.
    */
   private static attach(path: string, options: string, check?: (db: Database.Database) => void): EntryStore {
-    const store = new EntryStore(new Database(':memory:'), ATTACHED);
+    const store = new EntryStore(new Sqlite(':memory:'), ATTACHED);
     try {
       store.db.exec(`PRAGMA busy_timeout = ${READ_WAIT_MS}`);
       store.run(`ATTACH ? AS ${ATTACHED}`, `${pathToFileURL(path).href}?${options}`);
@@ -123,7 +124,7 @@ export class EntryStore {
   }
 
   private static connect(name: string, prepare: (db: Database.Database) => void): EntryStore {
-    const db = new Database(name);
+    const db = new Sqlite(name);
     try {
       prepare(db);
     } catch (error) {

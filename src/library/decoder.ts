@@ -4,7 +4,7 @@ import type { Samples } from '../audio/pcm.js';
 import { checkRate } from '../modem/encoder.js';
 import type { DecoderEvent } from '../modem/events.js';
 import { type ChannelEvent, isDecoderEvent, MultichannelReceiver } from '../modem/multichannel.js';
-import { UsageError } from '../same/errors.js';
+import { checkSamples, optionsOf } from './arguments.js';
 
 /** `channel` counts from 1. */
 export type DecodedEvent = DecoderEvent & { channel: number };
@@ -76,15 +76,14 @@ export class ChannelDecoder<Findings extends boolean> {
 export class Decoder<Findings extends boolean = false> {
   readonly #decoder: ChannelDecoder<Findings>;
 
-  constructor(rate: number, { findings }: DecoderOptions<Findings> = {}) {
+  constructor(rate: number, options?: DecoderOptions<Findings>) {
+    const { findings } = optionsOf(options);
     checkRate(rate);
     this.#decoder = new ChannelDecoder(rate, 1, { findings });
   }
 
   push(samples: Samples): Heard<Findings>[] {
-    if (!(samples instanceof Float32Array || samples instanceof Int16Array)) {
-      throw new UsageError('samples must be a Float32Array or an Int16Array');
-    }
+    checkSamples(samples);
     return this.#decoder.push([samples]);
   }
 

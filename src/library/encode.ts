@@ -8,6 +8,7 @@ import { messageOf, UsageError } from '../same/errors.js';
 import { parseHeader, tidyHeader } from '../same/header.js';
 import { buildHeader, checkHeader, type HeaderFields } from '../same/originate.js';
 import type { AttentionKind } from '../same/validation.js';
+import { checkSamples, checkText, isObject, optionsOf } from './arguments.js';
 import { instantOf } from './headers.js';
 
 const DEFAULT_RATE = 48_000;
@@ -36,7 +37,8 @@ export interface SignalOptions {
 
 export interface Alert extends Clip {
   header: string;
-  samples: Float32Array;
+  /** `Float32Array<ArrayBuffer>`, as Web Audio asks, in a form that TypeScript before 5.7 can read. */
+  samples: ReturnType<Float32Array['slice']>;
   /** What whoever plays it should know first. */
   warnings: string[];
 }
@@ -48,14 +50,23 @@ interface MessageAudio {
 }
 
 export function isClip(input: unknown): input is Clip {
-  return typeof input === 'object' && input !== null && 'samples' in input;
+  return isObject(input) && 'samples' in input;
+}
+
+function checkFields(fields: Fields): void {
+  if (!isObject(fields)) throw new UsageError('the header must be a string, or an object of its fields');
+  const required = ['event', 'locations', 'duration', 'sender'] as const;
+  const missing = required.filter((field) => fields[field] === undefined);
+  if (missing.length > 0) throw new UsageError(`the header lacks its ${missing.join(', ')}`);
+  const { event, locations, duration, sender, originator = '' } = fields;
+  for (const [name, value] of Object.entries({ event, duration, sender, originator })) checkText(name, value);
+  if (!Array.isArray(locations)) throw new UsageError("locations must be an array, such as ['016001']");
+  for (const location of locations) checkText('each location', location);
 }
 
 function legalHeader(header: string | Fields): string {
   if (typeof header !== 'string') {
-    const required = ['event', 'locations', 'duration', 'sender'] as const;
-    const missing = required.filter((field) => header[field] === undefined);
-    if (missing.length > 0) throw new UsageError(`the header lacks its ${missing.join(', ')}`);
+    checkFields(header);
     return buildHeader({ ...header, issued: instantOf('issued', header.issued) });
   }
   const text = tidyHeader(header);
@@ -63,7 +74,14 @@ function legalHeader(header: string | Fields): string {
   return text;
 }
 
+export function checkClip(clip: Clip): void {
+  if (!isClip(clip)) throw new UsageError('the audio must be { samples, rate }');
+  checkSamples(clip.samples);
+  if (!(clip.rate > 0)) throw new UsageError(`the sample rate must be above 0 Hz, not ${clip.rate}`);
+}
+
 export async function readClip(clip: Clip, rate: number): Promise<MessageAudio> {
+  checkClip(clip);
   const cut = clip.samples.length > MAX_MESSAGE_SECONDS * clip.rate;
   return { cut, samples: cut ? new Float32Array(0) : resample(toFloat(clip.samples), clip.rate, rate) };
 }
@@ -71,6 +89,7 @@ export async function readClip(clip: Clip, rate: number): Promise<MessageAudio> 
 /** Refuses a message that is unreadable, empty or too long. */
 export async function wholeMessage(reading: Promise<MessageAudio>, name = 'the message'): Promise<Float32Array> {
   const { samples, cut } = await reading.catch((error: unknown) => {
+    if (error instanceof UsageError) throw error;
     // The advice on --rate is for recordings that are being decoded.
     throw new Error(`${name}: ${messageOf(error).replace(/\. If .*--rate/, '')}`, { cause: error });
   });
@@ -82,9 +101,10 @@ export async function wholeMessage(reading: Promise<MessageAudio>, name = 'the m
 /** `messageAt` is asked only once the header and the rate are known to be legal. */
 export async function encodeWith(
   header: string | Fields,
-  { rate = DEFAULT_RATE, attention, attentionSeconds }: SignalOptions,
+  options: SignalOptions,
   messageAt: (rate: number) => Promise<Float32Array | undefined>,
 ): Promise<Alert> {
+  const { rate = DEFAULT_RATE, attention, attentionSeconds } = optionsOf(options);
   const text = legalHeader(header);
   checkRate(rate);
   const message = await messageAt(rate);
@@ -101,5 +121,6 @@ export async function encodeWith(
   if (message && message.length > RESET_SECONDS * rate && event !== 'EAN') {
     warnings.push(`decoders may cut the message off after ${RESET_SECONDS} s`);
   }
-  return { header: text, samples: encodeAlert(text, { rate, message, attention, attentionSeconds }), rate, warnings };
+  const samples = encodeAlert(text, { rate, message, attention, attentionSeconds }) as Alert['samples'];
+  return { header: text, samples, rate, warnings };
 }

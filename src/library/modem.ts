@@ -4,6 +4,7 @@ import { wholeWav } from '../audio/wav-bytes.js';
 import { UsageError } from '../same/errors.js';
 import {
   type Alert,
+  checkClip,
   type Clip,
   encodeWith,
   type Fields,
@@ -43,7 +44,7 @@ export async function encode(header: string | Fields, options: EncodeOptions = {
 }
 
 /** The bytes of a mono 16-bit WAV file. */
-export function toWav({ samples, rate }: Clip): Uint8Array<ArrayBuffer> {
-  if (!(rate > 0)) throw new UsageError(`the sample rate must be above 0 Hz, not ${rate}`);
-  return wholeWav(samples, rate);
+export function toWav(clip: Clip): ReturnType<Uint8Array['slice']> {
+  checkClip(clip);
+  return wholeWav(clip.samples, clip.rate);
 }

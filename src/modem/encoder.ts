@@ -93,6 +93,7 @@ export function attentionSamples(kind: AttentionKind, seconds: number, rate: num
 }
 
 function checkRange(name: string, value: number, min: number, max: number, unit: string): void {
+  if (typeof value !== 'number') throw new UsageError(`${name} must be a number, but its type is ${typeof value}`);
   if (!(value >= min && value <= max)) {
     throw new UsageError(`${name} must be from ${min} to ${max} ${unit}, not ${value}`);
   }

@@ -10,7 +10,7 @@ import {
   type Judgement,
   judgeMessageSeconds,
   judgePauses,
-  judgePreamble,
+  judgePreambles,
   judgeToneHz,
   judgeToneSeconds,
   lacksAttention,
@@ -82,8 +82,12 @@ function* signalFindings(bursts: BurstEvent[]): Generator<string, void, void> {
   if (snrDb < WEAK_SNR_DB) {
     return yield `The signal is weak or distorted: SNR ${snrDb.toFixed(0)} dB, where bursts need about ${WEAK_SNR_DB} dB to match reliably.`;
   }
-  const preamble = judgePreamble(bursts);
-  if (fails(preamble)) yield `The preamble has ${preamble.value} bytes, not ${PREAMBLE_BYTES} (§11.31(c)).`;
+  const preambles = judgePreambles(bursts);
+  if (preambles.some(fails)) {
+    const counts = preambles.map(({ value }) => value);
+    const told = new Set(counts).size === 1 ? `preamble has ${counts[0]}` : `preambles have ${counts.join(', ')}`;
+    yield `The ${told} bytes, not ${PREAMBLE_BYTES} (§11.31(c)).`;
+  }
 }
 
 function* pauseFindings(bursts: BurstEvent[], name: string): Generator<string, void, void> {

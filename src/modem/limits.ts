@@ -28,7 +28,13 @@ const SPEED_REACH = 0.055;
 const RECORDER_CLOCK = 1e-4;
 /** The error of a measured rate or tone, as a share of it, when the noise is as loud as the burst. */
 const ERROR_AT_0_DB = 0.01;
+/** An EOM is short, so noise moves its readings `times` as far, and its bit rate is never better than this share. */
+const EOM_ERROR = { times: 2, baud: 0.002 };
 const MISCOUNTED_BYTES = 2;
+/** What a splice in a delay unit, or a lost packet, can do to one burst on a path that is otherwise clear. */
+const SPLICE = { bytes: 4, slipBits: 1 };
+/** A burst this near the start of a recording may have begun before it. A codec puts some silence ahead. */
+const LATE_START_SECONDS = 0.15;
 const EDGE_SECONDS = { burst: 0.01, blurred: 0.08, tone: 0.05 };
 /** What follows a burst this closely may be its echo, read as another. */
 const ECHO_SECONDS = 0.2;
@@ -134,28 +140,70 @@ export function speedOf(bursts: BurstEvent[]): number | undefined {
   return tones.every((ratio) => Math.abs(ratio - speed) < SPEED_TOLERANCE / 2) ? speed : undefined;
 }
 
-/** The bit rate or one of the two tones. */
-export function judgeKeying(bursts: BurstEvent[], field: keyof typeof NOMINAL): Judgement {
-  const nominal = NOMINAL[field];
-  const share = RECORDER_CLOCK + ERROR_AT_0_DB * amplitudeOf(-Math.max(0, medianOf(bursts, 'snrDb')));
-  const isLost = field === 'markHz' && isBeyondReach(speedOf(bursts));
-  const values = bursts.map((burst) => burst[field]);
-  const reading = spanning(values, isLost ? Infinity : share * nominal);
+function judgeSpeed(reading: Reading, nominal: number): Judgement {
   return judge(reading, nominal * (1 - SPEED_TOLERANCE), nominal * (1 + SPEED_TOLERANCE));
 }
 
-/** Noise can hide bytes or pass for them, but seldom leaves just the right number. */
-export function judgePreamble(bursts: BurstEvent[]): Judgement {
+/** The bit rate or one of the two tones, of bursts of one kind taken together. */
+export function judgeKeying(bursts: BurstEvent[], field: keyof typeof NOMINAL): Judgement {
+  const nominal = NOMINAL[field];
+  const isEom = bursts[0]?.kind === 'eom';
+  const noise = ERROR_AT_0_DB * amplitudeOf(-Math.max(0, medianOf(bursts, 'snrDb')));
+  const least = isEom && field === 'baud' ? EOM_ERROR.baud : RECORDER_CLOCK;
+  const share = least + noise * (isEom ? EOM_ERROR.times : 1);
+  const speed = speedOf(bursts) ?? 1;
+  const values = bursts.map((burst) => burst[field]);
+  const isLost = isBeyondReach(speed) && Math.abs(median(values) / nominal - speed) > SPEED_TOLERANCE;
+  const reading = spanning(values, isLost ? Infinity : share * nominal);
+  return judgeSpeed(reading, nominal);
+}
+
+function judgeAlone(burst: BurstEvent, field: keyof typeof NOMINAL): Judgement {
+  const own = judgeKeying([burst], field);
+  if (own.result !== 'fail') return own;
+  const slip = (own.value * SPLICE.slipBits) / (burst.seconds * BAUD);
+  return judgeSpeed({ ...own, low: own.low - slip, high: own.high + slip }, NOMINAL[field]);
+}
+
+/** The same for each burst of a series. Only on a clear path can one differ from the rest by the encoder's doing. */
+export function judgeEachKeying(series: BurstEvent[], field: keyof typeof NOMINAL, headers: BurstEvent[]): Judgement[] {
+  const together = judgeKeying(series, field);
+  const isOneOdd = together.result === 'unknown' && isClear(series);
+  const each = series.map((burst) => (isOneOdd ? judgeAlone(burst, field) : together));
+  if (series[0].kind === 'header' || headers.length === 0) return each;
+  const ofHeaders = judgeKeying(headers, field);
+  return each.map((own) => {
+    // An EOM that is near the limit, and no different from the headers, has their clock, which is better measured.
+    const isClose = own.high - own.low < SPEED_TOLERANCE * NOMINAL[field];
+    const agrees = isClose && own.low <= ofHeaders.value && ofHeaders.value <= own.high;
+    if (own.result === 'unknown' && agrees) return ofHeaders;
+    const mayBeEcho = own.result === 'fail' && ofHeaders.result !== 'fail' && isBlurred(series);
+    return mayBeEcho ? { ...own, low: -Infinity, high: Infinity, result: 'unknown' } : own;
+  });
+}
+
+export function startsLate({ at }: BurstEvent): boolean {
+  return at < LATE_START_SECONDS;
+}
+
+/** For each burst of a series. Noise can hide bytes or pass for them, but seldom leaves just the right number. */
+export function judgePreambles(bursts: BurstEvent[]): Judgement[] {
   const counts = bursts.map(({ preambleBytes }) => preambleBytes);
-  const miscount = bursts.length >= BURSTS && isClear(bursts) ? 0 : MISCOUNTED_BYTES;
-  const error = isBlurred(bursts) ? Infinity : miscount;
-  const reading = median(counts) === PREAMBLE_BYTES ? around(PREAMBLE_BYTES, 0) : spanning(counts, error);
-  return judge(reading, PREAMBLE_BYTES, PREAMBLE_BYTES);
+  const isClearPath = bursts.length >= BURSTS && isClear(bursts);
+  const together = spanning(counts, isBlurred(bursts) ? Infinity : MISCOUNTED_BYTES);
+  return counts.map((value, i) => {
+    const isExact = value === PREAMBLE_BYTES || (isClearPath && counts.every((count) => count === value));
+    const inexact = isClearPath ? around(value, SPLICE.bytes) : { ...together, value };
+    const reading = isExact ? around(value, 0) : inexact;
+    const mayBeCutOff = value < PREAMBLE_BYTES && startsLate(bursts[i]);
+    return judge(mayBeCutOff ? { ...reading, high: Infinity } : reading, PREAMBLE_BYTES, PREAMBLE_BYTES);
+  });
 }
 
 /** How far the ends of these bursts may be misplaced: by bytes of preamble or text that were lost. */
 export function edgeError(bursts: BurstEvent[]): number {
   if (medianOf(bursts, 'snrDb') < WEAK_SNR_DB) return Infinity;
+  if (isClear(bursts) && bursts.every(({ text }) => text === bursts[0].text)) return EDGE_SECONDS.burst;
   const lengths = bursts.map(({ seconds }) => seconds);
   const blur = isBlurred(bursts) ? EDGE_SECONDS.blurred : EDGE_SECONDS.burst;
   return blur + Math.max(...lengths) - Math.min(...lengths);
@@ -181,7 +229,11 @@ export function judgeToneHz({ kind, hz = [], strayHz = 0 }: MeasuredTone, bursts
     const limits = [nominal - TONE_TOLERANCE_HZ[kind], nominal + TONE_TOLERANCE_HZ[kind]] as const;
     const asRecorded = judge(around(value, error), ...limits);
     if (asRecorded.result === 'pass') return asRecorded;
-    return judge({ ...spanning([value, value / speed], error), value }, ...limits);
+    const clocks = [1 - RECORDER_CLOCK, 1 + RECORDER_CLOCK, speed];
+    const sent = clocks.map((clock) => value / clock);
+    // That far off speed, the receiver takes the upper of the two tones for Weather Radio's.
+    const mayBeMisnamed = kind === 'nws' && isBeyondReach(speed);
+    return judge({ ...spanning(sent, mayBeMisnamed ? Infinity : strayHz), value }, ...limits);
   });
 }
 
@@ -213,7 +265,7 @@ export function judgeMessageSeconds(heard: HeardTransmission): Judgement | undef
   const gap = gapSeconds(heard);
   if (gap === undefined) return undefined;
   const value = Math.max(0, gap - 2 * PAUSE_SECONDS);
-  const missed = isClear(heard.bursts) ? 0 : ATTENTION_SECONDS.max - (heard.attention?.seconds ?? 0);
+  const missed = heard.attention && isClear(heard.bursts) ? 0 : ATTENTION_SECONDS.max - (heard.attention?.seconds ?? 0);
   const reading = { value, low: Math.max(0, gap - MESSAGE_GAP_SECONDS - missed), high: value };
   return judge(reading, 0, /-EAN-/i.test(heard.header!.header) ? Infinity : RESET_SECONDS + TONE_TOLERANCE_SECONDS);
 }

@@ -20,7 +20,7 @@ interface Tally {
 }
 
 export interface Score {
-  /** Every required file was read, and every near miss refused. */
+  /** Every required file was read, every near miss refused, and no false header accepted. */
   passed: boolean;
   required: Tally;
   extra: Tally;
@@ -55,6 +55,11 @@ function sourceOf(text: string, sent: { answer: Answer; burst: Header }[]): Answ
   return isOurSender ? nearest.answer : undefined;
 }
 
+/** A line of a log may end within the sender. */
+function isCutShort(text: string, source?: Answer): boolean {
+  return text !== source?.header && Boolean(source?.header?.startsWith(text.replace(/ *-?$/, '')));
+}
+
 function groupOf({ header, required }: Answer): Group {
   if (header === null) return 'near-miss';
   return required ? 'required' : 'extra';
@@ -65,7 +70,10 @@ export function score(answers: Answer[], accepted: string[]): Score {
   const sent = answers.flatMap((answer) =>
     answer.bursts.flatMap((text) => (text ? [{ answer, burst: parseAsWritten(text) }] : [])),
   );
-  const traced = headers.map((header) => ({ header, source: sourceOf(header, sent) }));
+  const traced = headers.map((header) => {
+    const source = sourceOf(header, sent);
+    return { header, source: isCutShort(header, source) ? undefined : source };
+  });
   const files = answers.map((answer): FileScore => {
     const given = traced.filter(({ source }) => source === answer).map(({ header }) => header);
     return {
@@ -80,15 +88,22 @@ export function score(answers: Answer[], accepted: string[]): Score {
     const members = files.filter(({ group }) => group === wanted);
     return { passed: members.filter(({ passed }) => passed).length, of: members.length };
   };
+  const falseHeaders = files.flatMap((file) => file.falseHeaders).length;
   return {
-    passed: files.every(({ group, passed }) => passed || group === 'extra'),
+    passed: falseHeaders === 0 && files.every(({ group, passed }) => passed || group === 'extra'),
     required: tally('required'),
     extra: tally('extra'),
     nearMisses: tally('near-miss'),
-    falseHeaders: files.flatMap(({ falseHeaders }) => falseHeaders).length,
+    falseHeaders,
     notCounted: traced.filter(({ source }) => !source).length,
     files,
   };
+}
+
+/** Every set has the same senders, so the log of another has a false header in place of most right ones. */
+export function isOfAnotherSet({ files, required, extra }: Score): boolean {
+  const replaced = files.filter(({ passed, falseHeaders }) => !passed && falseHeaders.length > 0);
+  return replaced.length > Math.max(1, required.passed + extra.passed);
 }
 
 const FAILURES: Record<Group, string> = {

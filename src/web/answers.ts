@@ -95,7 +95,10 @@ export interface Story {
   audio: AudioKind[];
 }
 
-export interface DecodedRecording extends Omit<Analysis, 'png' | 'misframing' | 'events' | 'transmissions'> {
+export interface DecodedRecording extends Omit<
+  Analysis,
+  'png' | 'misframing' | 'notices' | 'events' | 'transmissions'
+> {
   transmissions: (Analysis['transmissions'][number] & { text?: string })[];
   /** How many transmissions came after those that are listed. */
   omitted: number;

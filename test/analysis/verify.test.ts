@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { verifyAudio } from '../../src/analysis/verify/recording.js';
@@ -5,12 +6,12 @@ import { concat, toFloat } from '../../src/audio/pcm.js';
 import { wavBytes } from '../../src/audio/write.js';
 import { encodeAlert } from '../../src/modem/encoder.js';
 import { sox } from '../support/audio.js';
-import { endec } from '../support/cli.js';
+import { endec, scratch } from '../support/cli.js';
 import { needs, ROOT, SHARED } from '../support/needs.js';
 import { type AlertParts, HEADER, recorded, RECORDINGS, wholeAlert } from '../support/simulator/conforming.js';
 import { hiss, mix, whistle } from '../support/simulator/damage.js';
 import { Dice } from '../support/simulator/dice.js';
-import { BIT_SECONDS, lowBitFirst, PEAK, RATE, silence, tones } from '../support/simulator/sender.js';
+import { BIT_SECONDS, lowBitFirst, PEAK, RATE, type Sender, silence, tones } from '../support/simulator/sender.js';
 
 const made = (parts?: AlertParts) => wholeAlert(new Dice('verify'), parts);
 const thrice = (from: string, to: string) => ({ headers: Array<string>(3).fill(HEADER.replace(from, to)) });
@@ -54,7 +55,7 @@ function synth(seconds: number, sines: number[][], ...effects: string[]): Float3
 test.for([22_050, 48_000])('our own encoder passes every check at %i Hz', async (rate) => {
   const { byId, others } = await verified(encodeAlert(HEADER, { rate, message: tones([400], 2, rate) }), rate);
   expect(others).toEqual({});
-  expect(Object.keys(byId)).toHaveLength(26);
+  expect(Object.keys(byId)).toHaveLength(27);
 });
 
 test.for<[string, AlertParts]>([
@@ -82,6 +83,7 @@ test.for<[string, AlertParts, string[], RegExp?]>([
   ['pauses of 1.18 s', { pause: 1.18 }, ['header-pauses', 'eom-pauses'], /1.18 and 1.18/],
   ['pauses of 0.82 s', { pause: 0.82 }, ['header-pauses', 'eom-pauses'], /0.82 and 0.82/],
   ['short pauses around the message', { afterHeader: 0.8, beforeEom: 0.8 }, ['pause-after-header', 'pause-before-eom']],
+  ['pauses of 3.5 s', { pause: 3.5, eoms: 1 }, ['header-pauses', 'eom-bursts'], /3.50 and 3.50/],
   ['two headers', { headers: [HEADER, HEADER] }, ['header-bursts'], /Only 2/],
   ['four headers', { headers: [HEADER, HEADER, HEADER, HEADER] }, ['header-bursts']],
   [
@@ -157,14 +159,94 @@ test.for([
   expect(findings.flatMap((finding) => /^The (\w+) tone is/.exec(finding)?.[1] ?? [])).toEqual(ids);
 });
 
-test('a clipped attention signal fails, and one that is only a little clipped does not pass', async (context) => {
+test('a clipped attention signal fails, even if only a little, and one that is smoothly bent does not pass', async (context) => {
   needs(context, 'sox');
   const clipped = (db: number) => made({ attention: synth(8, [[853], [960]], 'gain', `${20 + db}`, 'gain', '-20') });
-  expect((await verified(clipped(10))).others['attention-distortion']).toBe('fail');
-  expect((await verified(clipped(3))).byId['attention-distortion']).toMatchObject({
+  for (const db of [3, 10]) expect((await verified(clipped(db))).others['attention-distortion']).toBe('fail');
+  const attention = tones([853, 960], 8).map((sample) => PEAK * Math.tanh(sample / PEAK));
+  expect((await verified(made({ attention }))).byId['attention-distortion']).toMatchObject({
     result: 'unknown',
-    note: expect.stringContaining('clipped together'),
+    note: expect.stringContaining('distort each other'),
   });
+});
+
+const pair = (low: number, high: number, db = 0) => mix(tones([low], 8), tones([high], 8), ratio(db)).map((x) => x / 2);
+const inEoms = (sender: Sender) => ({ odd: { 3: sender, 4: sender, 5: sender } });
+
+test.for<[string, AlertParts, Record<string, RegExp>]>([
+  ['a short EOM', { eomText: 'NNN' }, { 'burst-endings': /^"NNN" in the EOMs$/ }],
+  ['a long EOM', { eomText: 'NNNNNN' }, { 'burst-endings': /^"NNNNNN" in the EOMs$/ }],
+  ['text after the header', thrice('FM -', 'FM -HELLO'), { 'burst-endings': /^"-HELLO" in the headers$/ }],
+  ['a preamble of 0xAA', { sender: { preambleBytes: 0, before: Array(16).fill(0xaa) } }, { preamble: /^16 of 0xAA$/ }],
+  ['a clipped first preamble', { odd: { 0: { preambleBytes: 4 } } }, { preamble: /^4 bytes in header 1$/ }],
+  ['a short second preamble', { odd: { 1: { preambleBytes: 8 } } }, { preamble: /^8 bytes in header 2$/ }],
+  ['a long last preamble', { odd: { 5: { preambleBytes: 24 } } }, { preamble: /^24 bytes in EOM 3$/ }],
+  ['one fast header', { odd: { 1: { baud: 1.02 } } }, { 'bit-rate': /^531\S+ bit.s in header 2$/ }],
+  ['fast EOMs', inEoms({ baud: 1.02 }), { 'bit-rate': /^53\S+ bit.s in the EOMs$/ }],
+  ['sharp EOMs', inEoms({ pitch: 1.01 }), { mark: /^210.* in the EOMs$/, space: /^157.* in the EOMs$/ }],
+  [
+    'fast bursts and a true tone',
+    { sender: { baud: 1.06, pitch: 1.06 } },
+    { 'bit-rate': /^55/, mark: /^22/, space: /^16/ },
+  ],
+  ['mistuned tones', { attention: pair(880, 1000) }, { attention: /^880 and 1000 Hz$/ }],
+  ['one tone', { attention: tones([853], 8) }, { attention: /^853 Hz alone$/ }],
+  ['a short message with no tone', { attention: silence(0) }, { attention: /^none heard$/ }],
+  ['a tone just off', { attention: pair(853.6, 960) }, { 'attention-853': /^853.60 Hz$/ }],
+  ['tones just out of balance', { attention: pair(853, 960, 1.25) }, { 'attention-balance': /^1.[23] dB$/ }],
+  [
+    'a loud spur',
+    { attention: mix(pair(853, 960), tones([5000], 8), 0.3) },
+    { 'out-of-band': /^-10.5 dB at 500. Hz|499. Hz$/ },
+  ],
+  ['no final dash', thrice('FM -', 'FM1'), { delimiters: /no final dash/ }],
+])('says just what is wrong with %s, and doubts nothing', async ([, parts, readings]) => {
+  const { byId, others } = await verified(made(parts));
+  expect(others).toEqual(Object.fromEntries(Object.keys(readings).map((id) => [id, 'fail'])));
+  for (const [id, reading] of Object.entries(readings)) expect(byId[id].measured).toMatch(reading);
+});
+
+test('one burst that is a little off may have been spliced, so it neither passes nor fails', async () => {
+  const odd = { 1: { preambleBytes: 15 }, 3: { after: [...Buffer.from('N')] } };
+  expect((await verified(made({ odd }))).others).toEqual({ preamble: 'unknown', 'burst-endings': 'unknown' });
+});
+
+test('a few stray bytes pass, and are shown', async () => {
+  const { byId, others } = await verified(made({ sender: { after: [0, 0, 0xff] } }));
+  expect(others).toEqual({});
+  expect(byId['burst-endings'].measured).toBe('then 0x00 0x00 0xFF');
+});
+
+test('a recording that starts in the preamble, or stops in the last EOM, does not convict', async () => {
+  expect((await verified(made().subarray(1.1 * RATE))).others).toEqual({ preamble: 'unknown' });
+  expect((await verified(made().subarray(0, -1.02 * RATE))).failed).toEqual([]);
+});
+
+test('a reading that cannot tell gives its reason', async () => {
+  const { byId } = await verified(hiss(made(), 11, new Dice(1)));
+  const doubted = Object.values(byId).filter(({ result, measured }) => result === 'unknown' && /\d/.test(measured));
+  expect(doubted).not.toEqual([]);
+  expect(doubted.filter(({ note }) => !note)).toEqual([]);
+});
+
+test('judges each channel that carries the header, but not crosstalk', async (context) => {
+  needs(context, 'sox');
+  const beside = async (right: Float32Array) => {
+    const frames = Float32Array.from([...made()].flatMap((sample, i) => [sample, right[i] ?? 0]));
+    const raw = ['-t', 'f32', '-r', String(RATE), '-c', '2', '-'];
+    const file = join(scratch(), 'stereo.wav');
+    execFileSync('sox', [...raw, file], { input: new Uint8Array(frames.buffer) });
+    const { transmissions, notices } = await verifyAudio(file);
+    const failed = transmissions.flatMap(({ channel, checks }) =>
+      checks.filter(({ result }) => result === 'fail').map(({ id }) => `${channel} ${id}`),
+    );
+    return { tables: transmissions.length, failed, notice: notices.join() };
+  };
+  const faulty = made({ attention: pair(853, 960, 3) });
+  expect(await beside(faulty)).toEqual({ tables: 2, failed: ['2 attention-balance'], notice: '' });
+  const alone = (words: string) => ({ tables: 1, failed: [], notice: expect.stringContaining(words) });
+  expect(await beside(faulty.map((sample) => sample * ratio(-35)))).toEqual(alone('crosstalk from channel 1'));
+  expect(await beside(made())).toEqual(alone('same results as channel 1'));
 });
 
 test('a spur fails if it comes and goes with the bursts, but may be the path if it stays in the pauses', async () => {
@@ -175,6 +257,7 @@ test('a spur fails if it comes and goes with the bursts, but may be the path if 
   expect((await verified(spoiled)).byId['out-of-band']).toMatchObject({
     result: 'unknown',
     value: expect.closeTo(-25, 0),
+    note: expect.stringContaining('A steady tone is over the limit'),
   });
 });
 

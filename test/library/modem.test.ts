@@ -54,6 +54,7 @@ test("its types check with neither Node's nor a browser's, and catch mistakes", 
     export const words: string[] = [describe(alert.header), ...parse(alert.header).locations];
     export const expires: Date | undefined = validPeriod(alert.header)?.expires;
     export const file: ArrayBuffer = toWav(alert).buffer;
+    export const forWebAudio: Float32Array<ArrayBuffer> = alert.samples;
     // @ts-expect-error: it has no voice
     await encode('', { say: 'Test.' });
     // @ts-expect-error: it reads no files
@@ -63,6 +64,22 @@ test("its types check with neither Node's nor a browser's, and catch mistakes", 
   const compiler = join(ROOT, 'node_modules/typescript/bin/tsc');
   const { status, stdout } = spawnSync(process.execPath, [compiler, ...flags], { cwd: project, encoding: 'utf8' });
   expect(status, stdout).toBe(0);
+});
+
+test.for<[keyof typeof main, unknown[], RegExp]>([
+  ['encode', [], /a string, or an object/],
+  ['encode', [{ event: 'DMO', locations: '016001', duration: '15m', sender: 'K' }], /locations must be an array/],
+  ['encode', [{ event: 'DMO', locations: ['016001'], duration: 15, sender: 'K' }], /duration must be a string/],
+  ['encode', [HEADER, null], /options must be an object/],
+  ['encode', [HEADER, { rate: '48000' }], /must be a number, but its type is string/],
+  ['encode', [HEADER, { audio: { samples: [0], rate: 8000 } }], /Float32Array/],
+  ['describe', [main.parse(HEADER)], /header must be a string/],
+  ['parse', [null], /header must be a string/],
+  ['toWav', [undefined], /samples, rate/],
+])('%s refuses an argument of the wrong type: %j', async ([name, given, words]) => {
+  const call = (async () => (main[name] as (...args: unknown[]) => unknown)(...given))();
+  await expect(call).rejects.toThrow(main.UsageError);
+  await expect(call).rejects.toThrow(words);
 });
 
 test("all of it bundles in under 300 kB, and gives the main package's results with only the language's globals", async () => {

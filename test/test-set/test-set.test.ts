@@ -267,6 +267,21 @@ describe('a saved log', () => {
     }
   });
 
+  test('fails for a header that was never sent, but not for a line that ends within the sender', () => {
+    const [first] = requiredHeaders();
+    const beside = (header) => scoreOf([...requiredHeaders(), header].join('\n'));
+    expect(beside(first.replace('+0600', '+0500'))).toMatchObject({ passed: false, falseHeaders: 1 });
+    expect(beside(first.slice(0, -3))).toMatchObject({ passed: true, notCounted: 1 });
+  });
+
+  test('is said to be of another set if most of its headers differ', () => {
+    const other = requiredHeaders().map((header) => header.replace('+', '-016087+'));
+    const noteOn = (headers) => endec(['score', set], { input: headers.join('\n') }).stderr;
+    expect(noteOn(other)).toContain('another --seed');
+    expect(noteOn([...requiredHeaders(), ...other])).toBe('');
+    expect(endec(['generate', scratch(), '--seed', '-1']).stderr).toContain('0 or more');
+  });
+
   test('traces a misread header to its file, and leaves out relays and fragments', () => {
     const { file, header } = named('noise-3db');
     const misread = header.replace('-016001', '');

@@ -1,5 +1,6 @@
 // One line of the table: a requirement, and what the recording shows of it.
-import type { Judgement, Result } from '../../modem/limits.js';
+import type { BurstEvent } from '../../modem/events.js';
+import { isClear, type Judgement, type Result } from '../../modem/limits.js';
 
 export interface Requirement {
   /** For programs. */
@@ -24,12 +25,20 @@ export type Check = Requirement & Outcome;
 
 const WORST_FIRST: Result[] = ['fail', 'unknown', 'pass'];
 
+export const NOISY = 'The recording is too noisy or distorted.';
+const NEAR_LIMIT = 'That is too near the limit to call.';
+
+/** Why a reading from these bursts may lie across its limit. */
+export function doubtOf(bursts: BurstEvent[]): string {
+  return isClear(bursts) ? NEAR_LIMIT : NOISY;
+}
+
 export function unknown(measured: string, note?: string): Outcome {
   return { result: 'unknown', measured, note };
 }
 
 /** `doubt` says what keeps a reading from settling the question, should it not. */
-export function outcomeOf(judgement: Judgement, unit: string, decimals: number, doubt?: string): Outcome {
+export function outcomeOf(judgement: Judgement, unit: string, decimals: number, doubt: string): Outcome {
   const rounded = (figure: number): number | undefined =>
     Number.isFinite(figure) ? Number(figure.toFixed(decimals + 1)) : undefined;
   const shown = (figure: number): string => `${figure.toFixed(decimals).replace(/^-(?=[0.]+$)/, '')}`;
@@ -48,8 +57,11 @@ export function outcomeOf(judgement: Judgement, unit: string, decimals: number, 
   };
 }
 
+export function worstOf(outcomes: Outcome[]): Outcome {
+  return outcomes.toSorted((a, b) => WORST_FIRST.indexOf(a.result) - WORST_FIRST.indexOf(b.result))[0];
+}
+
 /** Several measurements of one requirement, with the result and figures of the worst. */
 export function together(outcomes: Outcome[]): Outcome {
-  const [worst] = outcomes.toSorted((a, b) => WORST_FIRST.indexOf(a.result) - WORST_FIRST.indexOf(b.result));
-  return { ...worst, measured: outcomes.map(({ measured }) => measured).join(', ') };
+  return { ...worstOf(outcomes), measured: outcomes.map(({ measured }) => measured).join(', ') };
 }

@@ -55,7 +55,7 @@ function asWritten(text: string): Record<string, string> {
   const { originator, event, locations, duration, issued, sender } = parseAsWritten(text);
   const places = locations.length > 2 ? `${locations.length} codes` : locations.join(', ');
   return {
-    delimiters: `${text.slice(0, 4)} ... ${text.slice(-1)}`,
+    delimiters: `${text.slice(0, 4)}, ${text.endsWith('-') ? 'final dash' : 'no final dash'}`,
     originator,
     event,
     locations: places,
@@ -83,6 +83,7 @@ export function fieldChecks(heard: HeardTransmission): Check[] {
     const problem = problems.find(({ part }) => parts.includes(part))?.problem;
     if (problem && isCertain) return { ...field, result: 'fail', measured, note: `As sent, ${problem}.` };
     if (problem) return { ...field, ...unknown(measured, `As read, ${problem}, but it may have been misread.`) };
-    return { ...field, result: isTrusted ? 'pass' : 'unknown', measured };
+    if (!isTrusted) return { ...field, ...unknown(measured, 'No second burst bears this out.') };
+    return { ...field, result: 'pass', measured };
   });
 }

@@ -1,28 +1,25 @@
-// The requirements on the bursts, the attention signal and the message.
+// The requirements on the pauses, the attention signal and the message.
 import { ATTENTION_SECONDS } from '../../modem/encoder.js';
 import {
   burstsOf,
+  isBeyondReach,
   isClear,
   judge,
-  judgeKeying,
   judgeMessageSeconds,
   judgePauses,
-  judgePreamble,
   judgeToneHz,
   judgeToneSeconds,
   lacksAttention,
-  measuredBursts,
   NOMINAL,
   PAUSE_TOLERANCE_SECONDS,
-  SPEED_TOLERANCE,
   speedOf,
   TONE_TOLERANCE_HZ,
   TONE_TOLERANCE_SECONDS,
 } from '../../modem/limits.js';
-import { ATTENTION_HZ, PAUSE_SECONDS, PREAMBLE_BYTES, RESET_SECONDS } from '../../modem/signal.js';
+import { ATTENTION_HZ, PAUSE_SECONDS, RESET_SECONDS } from '../../modem/signal.js';
 import { parseHeader } from '../../same/header.js';
 import type { AnalysedTransmission } from '../transmission-analyser.js';
-import { type Check, type Outcome, outcomeOf, together, unknown } from './check.js';
+import { type Check, doubtOf, NOISY, type Outcome, outcomeOf, together, unknown } from './check.js';
 import { BAND_HZ, type TonePurity, type TransmissionSound } from './sound.js';
 
 const SPUR_DB = -40;
@@ -30,33 +27,11 @@ const DISTORTION_PERCENT = 5;
 /** The most that a smooth stage makes of two tones, if it distorts each alone by no more than that. */
 const INTERMODULATION_PERCENT = 22;
 const BALANCE_DB = 1;
-const NOISY = 'The recording is too noisy or distorted.';
 const OVERLOADED = 'The recording is clipped at full scale. Record it at a lower level.';
-const KEYING = [
-  ['bit-rate', 'Bit rate', 'baud', 'bit/s', 2],
-  ['mark', 'Mark tone', 'markHz', 'Hz', 1],
-  ['space', 'Space tone', 'spaceHz', 'Hz', 1],
-] as const;
-
-export function keyingChecks(heard: AnalysedTransmission): Check[] {
-  const bursts = measuredBursts(heard);
-  const checks = KEYING.map(([id, name, field, unit, decimals]): Check => {
-    const limit = `${NOMINAL[field].toFixed(decimals)} ±${100 * SPEED_TOLERANCE}%*`;
-    return { id, name, limit, paragraph: '11.31(a)(1)', ...outcomeOf(judgeKeying(bursts, field), unit, decimals) };
-  });
-  if (checks[0].result === 'fail' && speedOf(bursts)) {
-    checks[0].note = "The tones are off by as much, so a clock is wrong. Make sure that it is not the recorder's.";
-  }
-  const kinds = [burstsOf(heard, 'header'), burstsOf(heard, 'eom')].filter(({ length }) => length > 0);
-  const preamble = together(kinds.map((each) => outcomeOf(judgePreamble(each), 'bytes', 0, NOISY)));
-  return [
-    ...checks,
-    { id: 'preamble', name: 'Preamble', limit: `${PREAMBLE_BYTES} bytes of 0xAB`, paragraph: '11.31(c)', ...preamble },
-  ];
-}
 
 export function pausesCheck(heard: AnalysedTransmission, kind: 'header' | 'eom'): Check {
-  const pauses = judgePauses(burstsOf(heard, kind)).map((pause) => outcomeOf(pause, 's', 2, NOISY));
+  const bursts = burstsOf(heard, kind);
+  const pauses = judgePauses(bursts).map((pause) => outcomeOf(pause, 's', 2, doubtOf(bursts)));
   return {
     id: `${kind}-pauses`,
     name: kind === 'eom' ? 'EOM pauses' : 'Header pauses',
@@ -77,23 +52,28 @@ export function silenceCheck(heard: AnalysedTransmission, sound: TransmissionSou
       : { id: 'pause-after-header', name: 'Pause after header' }),
     limit: `${PAUSE_SECONDS} s or more (${least}*)`,
     paragraph: '11.31(c)',
-    ...(reading ? outcomeOf(judge(reading, least, Infinity), 's', 2, NOISY) : unknown('not measured')),
+    ...(reading ? outcomeOf(judge(reading, least, Infinity), 's', 2, doubtOf(heard.bursts)) : unknown('not measured')),
   };
 }
 
-function attentionPresence(heard: AnalysedTransmission): Outcome {
+function attentionPresence(heard: AnalysedTransmission, sound: TransmissionSound): Outcome {
   const { attention, header, eom, voice, bursts } = heard;
   if (attention?.kind === 'two-tone') return { result: 'pass', measured: 'two tones' };
   if (attention) {
     return unknown('1050 Hz', 'Weather Radio sends this tone. An EAS Participant must send the two tones.');
   }
-  if (!lacksAttention(heard)) {
-    return header && eom ? { result: 'pass', measured: 'none, and no message' } : unknown('none heard');
+  if (!header || !eom) return unknown('none heard');
+  const isLong = lacksAttention(heard);
+  if (!voice && !isLong) return { result: 'pass', measured: 'none, and no message' };
+  const tones = sound.steadyTones().map((hz) => hz.toFixed(0));
+  const measured = tones.length > 0 ? `${tones.join(' and ')} Hz${tones.length === 1 ? ' alone' : ''}` : 'none heard';
+  const note = tones.length > 0 ? 'That is what follows the header, in place of 853 and 960 Hz together.' : undefined;
+  if (parseHeader(header.header).event === 'RWT') {
+    return unknown(measured, note ?? 'A weekly test with no message needs none.');
   }
-  if (parseHeader(header!.header).event === 'RWT') {
-    return unknown('none heard', 'A weekly test with no message needs none.');
-  }
-  return voice && isClear(bursts) ? { result: 'fail', measured: 'none' } : unknown('none heard');
+  const hasMessage = voice && (isLong || sound.hasSoundBetweenBursts);
+  if (hasMessage && isClear(bursts) && !isBeyondReach(speedOf(bursts))) return { result: 'fail', measured, note };
+  return unknown(measured, note ?? 'There may be no message, or the tone may have been lost on the way.');
 }
 
 /** A path is unlikely to undo a fault exactly, so its tilt counts only for tones that are out of balance. */
@@ -105,11 +85,14 @@ function balanceOutcome({ balance, tiltDb }: TonePurity): Outcome {
 }
 
 /** Clipping the two tones together makes few harmonics, and many products of one with the other. */
-function distortionOutcome({ distortion, intermodulation }: TonePurity, isOverloaded: boolean): Outcome {
+function distortionOutcome({ distortion, intermodulation, isClipped }: TonePurity, isOverloaded: boolean): Outcome {
   const outcome = outcomeOf(judge(distortion, 0, DISTORTION_PERCENT), '%', 1, isOverloaded ? OVERLOADED : NOISY);
   if (outcome.result === 'fail' || intermodulation.low <= DISTORTION_PERCENT) return outcome;
   const measured = `${outcome.measured}, IMD ${intermodulation.value.toFixed(0)}%`;
-  const note = 'The tones are clipped together, which hides their harmonics. Lower the level, or measure each alone.';
+  if (isClipped) {
+    return { ...outcome, result: 'fail', measured, note: 'The tones are clipped together: their peaks are flat.' };
+  }
+  const note = 'The tones distort each other, which hides their harmonics. Lower the level, or measure each alone.';
   return { ...outcome, result: intermodulation.low > INTERMODULATION_PERCENT ? 'fail' : 'unknown', measured, note };
 }
 
@@ -143,7 +126,7 @@ export function attentionChecks(heard: AnalysedTransmission, sound: Transmission
     name: 'Attention signal',
     limit: 'ahead of a message',
     paragraph: '11.31(a), 11.51(a)',
-    ...attentionPresence(heard),
+    ...attentionPresence(heard, sound),
   };
   if (!attention) return [presence];
   const { kind } = attention;
@@ -163,28 +146,38 @@ export function attentionChecks(heard: AnalysedTransmission, sound: Transmission
     name: 'Attention length',
     limit: `${ATTENTION_SECONDS.min} to ${ATTENTION_SECONDS.max} s ±${TONE_TOLERANCE_SECONDS}*`,
     paragraph: '11.31(a)(2)',
-    ...outcomeOf(judgeToneSeconds(attention, headers), 's', 2),
+    ...outcomeOf(
+      judgeToneSeconds(attention, headers),
+      's',
+      2,
+      attention.isCutOff ? 'The recording ends during it.' : doubtOf(headers),
+    ),
   };
   return [presence, ...tones, ...(kind === 'two-tone' ? purityChecks(sound) : []), length];
 }
 
 export function messageCheck(heard: AnalysedTransmission): Check {
   const length = judgeMessageSeconds(heard);
+  const isSilent = length?.result === 'pass' && !heard.voice && !heard.attention;
   return {
     id: 'message-length',
     name: 'Message length',
     limit: `${RESET_SECONDS} s, except an EAN`,
     paragraph: '11.33(a)(9)',
-    ...(length ? outcomeOf(length, 's', 1) : unknown(heard.header ? 'no EOM' : 'no header')),
+    ...(length
+      ? outcomeOf(length, 's', 1, 'The excess may be pauses, or a tone that was missed.')
+      : unknown(heard.header ? 'no EOM' : 'no header')),
+    ...(isSilent && { measured: 'none heard' }),
   };
 }
 
 function spurOutcome(sound: TransmissionSound, rate: number): Outcome {
   const spur = sound.spur();
   if (!spur) return unknown('not measured');
-  const doubt = sound.isOverloaded
-    ? OVERLOADED
+  const cause = spur.isSteady
+    ? 'A steady tone is over the limit, in the pauses too. If a recording with the encoder off lacks it, the encoder fails.'
     : "It may be noise, hum, or the work of a codec or resampler. Record the encoder's output directly.";
+  const doubt = sound.isOverloaded ? OVERLOADED : cause;
   const outcome = outcomeOf(judge(spur, -Infinity, SPUR_DB), 'dB', 1, doubt);
   const measured = `${outcome.measured} at ${spur.hz.toFixed(0)} Hz`;
   // Below this rate not even the mark tone's third harmonic can be recorded.

@@ -1,11 +1,11 @@
 // Measures a transmission's audio: how pure its tones are, what lies outside the band, and how long it is silent.
 // The path adds to all of these, so each reading allows for as much as the path is seen to add.
+import type { BurstEvent } from '../../modem/events.js';
 import { amplitudeOf } from '../../modem/level.js';
 import {
   around,
   burstsOf,
   edgeError,
-  type HeardTransmission,
   isClear,
   measuredBursts,
   median,
@@ -18,6 +18,8 @@ import { BURSTS, PAUSE_SECONDS } from '../../modem/signal.js';
 import { powersOf, TONE_BINS } from '../distortion.js';
 import { USUAL_RATES } from '../hints.js';
 import { powerOf, type Stretch } from '../measure.js';
+import type { AnalysedTransmission } from '../transmission-analyser.js';
+import { type SentBytes, sentBytes } from './sent-bytes.js';
 
 export const BAND_HZ = { min: 200, max: 4000 };
 /** A window is from this long to twice as long: short enough for an EOM, and long enough to tell hum from DC. */
@@ -37,12 +39,18 @@ const IMAGE_RATIO = 30;
 const KEYING_SIDEBANDS_DB = -34;
 /** The path may tilt the attention tones by `perRipple` times the bursts' ripple. Past `mostRippleDb`, it may notch one. */
 const TILT = { perRipple: 1.5, mostRippleDb: 1 };
+/** Two pure tones are within `depth` of their peak for under 1% of the time, and clipped ones for over `share`. */
+const FLAT_TOP = { depth: 0.01, share: 0.04 };
+/** Tones that the receiver did not know are sought over `seconds`, and must hold this share of the power throughout. */
+const STEADY = { seconds: 2, share: 0.9, faintest: 0.01 };
 const FULL_SCALE = 0.999;
 /** A sine that just fits is at full scale for less of the time than this. */
 const OVERLOAD_SHARE = 0.08;
 
 export interface Spur extends Reading {
   hz: number;
+  /** It goes on through the pauses. */
+  isSteady: boolean;
 }
 
 export interface TonePurity {
@@ -54,6 +62,8 @@ export interface TonePurity {
   distortion: Reading;
   /** The products of one tone with the other, in percent of both. */
   intermodulation: Reading;
+  /** The peaks are flat, and not at the recorder's full scale. */
+  isClipped: boolean;
 }
 
 const sum = (values: Iterable<number>): number => [...values].reduce((total, value) => total + value, 0);
@@ -89,6 +99,17 @@ class Spectrum {
     return (2 * TONE_BINS - 3) * median([...this.near(hz, Math.round(LINE.hz / this.binHz))]);
   }
 
+  /** The frequency of the strongest component but those at `known`. */
+  strongest(known: number[] = []): number {
+    const others = this.frequencies().filter((hz) =>
+      known.every((each) => Math.abs(hz - each) > TONE_BINS * this.binHz),
+    );
+    const powerIn = (hz: number): number => this.near(hz, 0)[0];
+    const peak = others.reduce((best, hz) => (powerIn(hz) > powerIn(best) ? hz : best));
+    const lobe = this.near(peak, TONE_BINS - 2);
+    return peak + (this.binHz * sum(lobe.map((power, i) => power * (i - (TONE_BINS - 2))))) / sum(lobe);
+  }
+
   /** The frequency of every bin but those of a card's DC offset. */
   frequencies(): number[] {
     return Array.from(this.powers, (_, bin) => bin * this.binHz).slice(TONE_BINS + 1);
@@ -100,19 +121,21 @@ export class TransmissionSound {
   private readonly burstPower: number;
   /** The loudest of the pauses between bursts, where the encoder is silent and only the path is heard. */
   private readonly pausePower: number;
+  private readonly pauses: Stretch[];
 
   /** `heard` has at least one burst. */
   constructor(
     private readonly audio: { samples: Float32Array; rate: number; at: number },
-    private readonly heard: HeardTransmission,
+    private readonly heard: AnalysedTransmission,
   ) {
     this.size = 2 ** Math.ceil(Math.log2(WINDOW_SECONDS * audio.rate));
     this.burstPower = median(measuredBursts(heard).map((burst) => powerOf(this.cut(burst))));
-    const pauses = heard.bursts.flatMap((burst, i) => {
+    this.pauses = heard.bursts.flatMap((burst, i) => {
       const next = heard.bursts.at(i + 1);
       const pause = { at: endOf(burst), seconds: (next?.at ?? 0) - endOf(burst) };
-      return next?.kind === burst.kind ? powerOf(this.cut(inside(pause, EDGE_SECONDS.pause))) : [];
+      return next?.kind === burst.kind ? inside(pause, EDGE_SECONDS.pause) : [];
     });
+    const pauses = this.pauses.map((pause) => powerOf(this.cut(pause)));
     const byReceiver = this.burstPower * amplitudeOf(-medianOf(heard.bursts, 'snrDb')) ** 2;
     this.pausePower = pauses.length > 0 ? Math.max(...pauses) : byReceiver;
   }
@@ -156,20 +179,51 @@ export class TransmissionSound {
     const noiseAt = (frequencies: number[]): number =>
       this.pausePower + LINE.ratio * sum(frequencies.map((hz) => spectrum.floorAt(hz)));
 
-    const share = (parts: number[], of: number[]): Reading => {
-      const percent = (power: number): number => 100 * Math.sqrt(Math.max(0, power) / powerAt(of));
-      const value = percent(powerAt(parts));
-      return { value, low: this.isFaithful ? percent(powerAt(parts) - noiseAt(parts)) : 0, high: value };
+    const share = (parts: number[], of: number[], power = powerAt(parts)): Reading => {
+      const percent = (part: number): number => 100 * Math.sqrt(Math.max(0, part) / powerAt(of));
+      const value = percent(power);
+      return { value, low: this.isFaithful ? percent(power - noiseAt(parts)) : 0, high: value };
     };
     const distortions = tones.map((hz, i) => share(harmonics[i], [hz]));
-    const ripple = rippleOf(measuredBursts(this.heard));
+    // Products come in pairs, so what one line has over all the others is a spur.
+    const [strongest, next] = products.map((hz) => spectrum.at(hz)).sort((a, b) => b - a);
+    const bursts = measuredBursts(this.heard);
+    // The path is the same for every burst, while the error in measuring its ripple is not.
+    const ripple = Math.min(...bursts.map((burst) => rippleOf([burst])));
     const balances = windows.map((window) => decibels(window.at(tones[1]) / window.at(tones[0])));
     return {
       balance: spanning(balances, 0),
-      tiltDb: this.isFaithful && ripple <= TILT.mostRippleDb ? TILT.perRipple * ripple : Infinity,
+      tiltDb: this.isFaithful && rippleOf(bursts) <= TILT.mostRippleDb ? TILT.perRipple * ripple : Infinity,
       distortion: distortions.sort((a, b) => b.value - a.value)[0],
-      intermodulation: share(products, tones),
+      intermodulation: share(products, tones, powerAt(products) - strongest + next),
+      isClipped: hasFlatTops(this.cut(inside(attention, EDGE_SECONDS.tone))),
     };
+  }
+
+  /** The one or two steady tones with which the sound after the headers begins, from low to high. */
+  steadyTones(): number[] {
+    const { voice } = this.heard;
+    if (!voice || voice.seconds < STEADY.seconds) return [];
+    const windows = this.windows(inside({ at: voice.at, seconds: STEADY.seconds }, EDGE_SECONDS.tone));
+    const spectrum = this.mean(windows);
+    const first = spectrum.strongest();
+    const pair = [first, spectrum.strongest([first])];
+    const tones = pair.filter((hz) => spectrum.at(hz) > STEADY.faintest * spectrum.at(first));
+    const holdsOnlyThem = (window: Spectrum): boolean =>
+      sum(tones.map((hz) => window.at(hz))) > STEADY.share * sum(window.powers.subarray(TONE_BINS));
+    return windows.every(holdsOnlyThem) ? tones.sort((a, b) => a - b) : [];
+  }
+
+  /** Whether something that the pauses lack is heard between the three headers and the three EOMs. */
+  get hasSoundBetweenBursts(): boolean {
+    const [after, before] = [this.silenceBeside('header'), this.silenceBeside('eom')];
+    if (!after || !before) return false;
+    const gap = burstsOf(this.heard, 'eom')[0].at - endOf(burstsOf(this.heard, 'header').at(-1)!);
+    return gap - after.high - before.high > PAUSE_SECONDS;
+  }
+
+  bytesOf(burst: BurstEvent): SentBytes {
+    return sentBytes(this.audio, burst);
   }
 
   /** The silence after the last header burst, or ahead of the first EOM burst. None if that burst may be missing. */
@@ -213,7 +267,15 @@ export class TransmissionSound {
     const sidebands = hz < BAND_HZ.min ? this.burstPower * amplitudeOf(sidebandsDb) ** 2 : 0;
     const least = Math.min(...each.map((own) => own.at(hz))) - 2 * this.pausePower - sidebands;
     const value = decibels(power / this.burstPower);
-    return { hz, value, low: isEncoders && least > 0 ? decibels(least / this.burstPower) : -Infinity, high: value };
+    const inPauses = this.pauses.flatMap((pause) => this.windows(pause).slice(0, 1));
+    const isSteady = isLine && inPauses.length > 0 && inPauses.every((pause) => pause.at(hz) > power / 2);
+    return {
+      hz,
+      isSteady,
+      value,
+      low: isEncoders && least > 0 ? decibels(least / this.burstPower) : -Infinity,
+      high: value,
+    };
   }
 
   private cut({ at, seconds }: Stretch): Float32Array {
@@ -238,6 +300,12 @@ export class TransmissionSound {
       binHz,
     );
   }
+}
+
+function hasFlatTops(samples: Float32Array): boolean {
+  const peak = samples.reduce((most, sample) => Math.max(most, Math.abs(sample)), 0);
+  const atPeak = samples.filter((sample) => Math.abs(sample) > (1 - FLAT_TOP.depth) * peak);
+  return peak < FULL_SCALE && atPeak.length > FLAT_TOP.share * samples.length;
 }
 
 /** Each tone's harmonics, and the sums and differences of the two, below `topHz`. */

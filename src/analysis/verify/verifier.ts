@@ -5,9 +5,10 @@ import { BURSTS, PAUSE_SECONDS } from '../../modem/signal.js';
 import { endOf } from '../event-grouper.js';
 import { type Misframing, MISFRAMINGS } from '../misframing.js';
 import type { AnalysedTransmission, TransmissionWithAudio } from '../transmission-analyser.js';
+import { burstChecks } from './burst-checks.js';
 import { type Check, type Outcome, unknown } from './check.js';
 import { fieldChecks } from './fields.js';
-import { attentionChecks, keyingChecks, messageCheck, pausesCheck, silenceCheck, spurCheck } from './signal-checks.js';
+import { attentionChecks, messageCheck, pausesCheck, silenceCheck, spurCheck } from './signal-checks.js';
 import { TransmissionSound } from './sound.js';
 
 /** Nothing but the encoder changes a character in a burst this clean. */
@@ -82,14 +83,21 @@ export class Verifier {
       silenceCheck(transmission, sound, 'eom'),
     ];
     const eomOn = [pausesCheck(transmission, 'eom'), spurCheck(sound, kept.rate)];
-    return this.counting(transmission, headerOn, eomOn, endsInSilence ? end : undefined);
+    const ofBursts = burstChecks(transmission, (burst) => sound.bytesOf(burst));
+    return this.counting(transmission, ofBursts, headerOn, eomOn, endsInSilence ? end : undefined);
   }
 
   /** Apart from `examine`, so that what it returns holds on to no audio. */
-  private counting(heard: AnalysedTransmission, headerOn: Check[], eomOn: Check[], silentAt?: number): PendingChecks {
+  private counting(
+    heard: AnalysedTransmission,
+    ofBursts: Check[],
+    headerOn: Check[],
+    eomOn: Check[],
+    silentAt?: number,
+  ): PendingChecks {
     const rule = { limit: String(BURSTS), paragraph: '11.31(c)' };
     return (seconds) => [
-      ...keyingChecks(heard),
+      ...ofBursts,
       { id: 'header-bursts', name: 'Header bursts', ...rule, ...this.count(heard, 'header', seconds) },
       ...headerOn,
       {

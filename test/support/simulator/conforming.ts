@@ -18,13 +18,16 @@ export interface AlertParts {
   attention?: Float32Array;
   message?: Float32Array;
   eoms?: number;
+  eomText?: string;
+  /** What single bursts do otherwise, by their place: 0 to 2 are the headers, and 3 to 5 the EOMs. */
+  odd?: Record<number, Sender>;
 }
 
 export function wholeAlert(dice: Dice, parts: AlertParts = {}): Float32Array {
   const { headers = [HEADER, HEADER, HEADER], sender, pause = 1, afterHeader = 1, beforeEom = 1, eoms = 3 } = parts;
   const { attention = tones([853, 960], 8), message = tones([310, 470, 620], 2) } = parts;
-  const series = (texts: string[]): Float32Array[] =>
-    texts.flatMap((text) => [silence(pause), burst(text, dice, sender)]).slice(1);
+  const series = (texts: string[], first = 0): Float32Array[] =>
+    texts.flatMap((text, i) => [silence(pause), burst(text, dice, { ...sender, ...parts.odd?.[first + i] })]).slice(1);
   return concat([
     silence(1),
     ...series(headers),
@@ -33,7 +36,7 @@ export function wholeAlert(dice: Dice, parts: AlertParts = {}): Float32Array {
     silence(1),
     message,
     silence(beforeEom),
-    ...series(Array<string>(eoms).fill('NNNN')),
+    ...series(Array<string>(eoms).fill(parts.eomText ?? 'NNNN'), headers.length),
     silence(1),
   ]);
 }
