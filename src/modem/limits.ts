@@ -182,17 +182,23 @@ export function judgeEachKeying(series: BurstEvent[], field: keyof typeof NOMINA
   });
 }
 
+function readAlike(bursts: BurstEvent[]): boolean {
+  return bursts.every(({ text }) => text === bursts[0].text);
+}
+
 export function startsLate({ at }: BurstEvent): boolean {
   return at < LATE_START_SECONDS;
 }
 
 /** For each burst of a series. Noise can hide bytes or pass for them, but seldom leaves just the right number. */
-export function judgePreambles(bursts: BurstEvent[]): Judgement[] {
+export function judgePreambles(bursts: BurstEvent[], headers = bursts): Judgement[] {
   const counts = bursts.map(({ preambleBytes }) => preambleBytes);
   const isClearPath = bursts.length >= BURSTS && isClear(bursts);
+  // A path that splices may by chance do the same to each preamble, but then it damages the headers too.
+  const isUnspliced = new Set(counts).size === 1 && readAlike(headers);
   const together = spanning(counts, isBlurred(bursts) ? Infinity : MISCOUNTED_BYTES);
   return counts.map((value, i) => {
-    const isExact = value === PREAMBLE_BYTES || (isClearPath && counts.every((count) => count === value));
+    const isExact = value === PREAMBLE_BYTES || (isClearPath && isUnspliced);
     const inexact = isClearPath ? around(value, SPLICE.bytes) : { ...together, value };
     const reading = isExact ? around(value, 0) : inexact;
     const mayBeCutOff = value < PREAMBLE_BYTES && startsLate(bursts[i]);
@@ -203,7 +209,7 @@ export function judgePreambles(bursts: BurstEvent[]): Judgement[] {
 /** How far the ends of these bursts may be misplaced: by bytes of preamble or text that were lost. */
 export function edgeError(bursts: BurstEvent[]): number {
   if (medianOf(bursts, 'snrDb') < WEAK_SNR_DB) return Infinity;
-  if (isClear(bursts) && bursts.every(({ text }) => text === bursts[0].text)) return EDGE_SECONDS.burst;
+  if (isClear(bursts) && readAlike(bursts)) return EDGE_SECONDS.burst;
   const lengths = bursts.map(({ seconds }) => seconds);
   const blur = isBlurred(bursts) ? EDGE_SECONDS.blurred : EDGE_SECONDS.burst;
   return blur + Math.max(...lengths) - Math.min(...lengths);

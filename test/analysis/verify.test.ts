@@ -211,6 +211,11 @@ test('one burst that is a little off may have been spliced, so it neither passes
   expect((await verified(made({ odd }))).others).toEqual({ preamble: 'unknown', 'burst-endings': 'unknown' });
 });
 
+test('preambles a byte short do not convict where the headers were spliced too', async () => {
+  const headers = [HEADER, HEADER.replace('016001', '01601'), HEADER];
+  expect((await verified(made({ headers, sender: { preambleBytes: 15 } }))).others.preamble).toBe('unknown');
+});
+
 test('a few stray bytes pass, and are shown', async () => {
   const { byId, others } = await verified(made({ sender: { after: [0, 0, 0xff] } }));
   expect(others).toEqual({});

@@ -77,8 +77,8 @@ function wrongBytes({ before }: SentBytes): number[] {
 }
 
 /** The receiver counts bytes that are nearly right, so their values are looked at here. */
-function preambleOutcomes(series: BurstEvent[], bytesOf: BytesOf): Outcome[] {
-  return judgePreambles(series).map((count, i): Outcome => {
+function preambleOutcomes(series: BurstEvent[], headers: BurstEvent[], bytesOf: BytesOf): Outcome[] {
+  return judgePreambles(series, headers).map((count, i): Outcome => {
     const doubt = startsLate(series[i])
       ? 'The recording may have started late.'
       : 'Noise or a splice may have changed it.';
@@ -127,7 +127,7 @@ export function burstChecks(heard: HeardTransmission, bytesOf: BytesOf): Check[]
       name: 'Preamble',
       limit: `${PREAMBLE_BYTES} bytes of ${hex(PREAMBLE_BYTE)}`,
       paragraph: '11.31(c)',
-      ...overBursts(heard, (series) => preambleOutcomes(series, bytesOf)),
+      ...overBursts(heard, (series) => preambleOutcomes(series, burstsOf(heard, 'header'), bytesOf)),
     },
     {
       id: 'burst-endings',
