@@ -67,8 +67,9 @@ function lastResort(info: Element, { description, instruction }: Wording): strin
     childText(info, 'headline'),
     ...['CMAMlongtext', 'CMAMtext'].map((name) => named(info, 'parameter', name).at(0) ?? ''),
   ].map(words);
-  const unstopped = (text: string): string => text.toLowerCase().replace(/[.!]$/, '');
-  const has = (text: string, part: string): boolean => unstopped(text).includes(unstopped(part));
+  // Whole words, or "Zone 12" would stand for "Zone 1".
+  const spaced = (text: string): string => ` ${text.toLowerCase()} `.replace(/[^\p{L}\p{N}]+/gu, ' ');
+  const has = (text: string, part: string): boolean => spaced(text).includes(spaced(part));
   const forPhones = long || short;
   const longer = has(headline, forPhones) ? [headline] : [forPhones];
   const both = has(headline, forPhones) || has(forPhones, headline) ? longer : [headline, forPhones];

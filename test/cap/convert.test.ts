@@ -352,6 +352,8 @@ test.for([
   [{ description: '.', instruction: 'N/A' }, 'Agency. Eagle Island only'],
   [{ description: null, instruction: 'Leave now.' }, 'Agency. Eagle Island only. Leave now.'],
   [{ description: 'None.', instruction: 'Eagle Island only: leave.' }, 'Agency. Eagle Island only: leave.'],
+  [{ description: 'Island on' }, 'Agency. Eagle Island only. Island on'],
+  [{ description: 'Zone 1', parameters: { CMAMtext: 'Zone 12' } }, 'only. Zone 12. Zone 1'],
   [{ description: 'See headline' }, 'Agency. Eagle Island only. See headline'],
   [{ description: '[Enter description here]', instruction: 'Go.' }, 'only. [Enter description here] Go.'],
   [{ description: 'TBD', instruction: 'Take pets.', parameters: { CMAMtext: 'Leave' } }, 'only. Leave. Take pets.'],

@@ -63,6 +63,7 @@ test.for([
   ['Take U.S. 101. N. Main St. is shut', 'Take U-S one oh one. north Main Street is shut.'],
   ['At 900 So. and 400 No.', 'At nine hundred south and four hundred north.'],
   ['At 700 S. and Main Street', 'At seven hundred south and Main Street.'],
+  ['Pier 39 No. 3 West gate', 'Pier thirty nine number three West gate.'],
   ['500 No. 200 East', 'five hundred north two hundred East.'],
   ['34 So. 5th Ave. or No. 1st Street', 'thirty four south fifth Avenue or north first Street.'],
   ['200 NO. 300 W. AND 900 SO. STATE ST.', 'two hundred north three hundred west and nine hundred south state Street.'],

@@ -1,8 +1,7 @@
 // Says how long an alert waits for the station's speech command, and raises `equipment` while that does not work.
 //  1. The wait grows with the text, and is short for a warning in which seconds count.
 //  2. A command that ran out of time is passed over for a while, so that the alerts behind do not each wait for it.
-//  3. One that missed only the short wait may merely be slow, so it is still tried for the other alerts.
-//  4. The alarm stands until the command has spoken each language in which it failed, or is replaced.
+//  3. The alarm stands until the command has spoken each language in which it failed, or is replaced.
 import { sameLanguage } from '../../same/language.js';
 import { printable } from '../../same/text.js';
 import { MINUTE_MS, SECOND_MS } from '../../same/time.js';
@@ -18,7 +17,7 @@ const SUBJECT = 'speech';
 export class CommandWatch {
   private watched?: string;
   private faults: { language: string; reason: string }[] = [];
-  private passedOverUntil = { urgent: -Infinity, usual: -Infinity };
+  private passedOverUntil = -Infinity;
 
   constructor(
     private readonly dispatcher: Pick<Dispatcher, 'steadyMs' | 'setAlarm'>,
@@ -29,17 +28,13 @@ export class CommandWatch {
 
   overseerFor(secondsCount: boolean): CommandOverseer {
     const { dispatcher, watched } = this;
-    const urgency = secondsCount ? 'urgent' : 'usual';
     const { leastMs, msPerCharacter } = secondsCount ? URGENT_WAIT : USUAL_WAIT;
     return {
       waitMs: (characters) =>
-        dispatcher.steadyMs() < this.passedOverUntil[urgency] ? 0 : leastMs + msPerCharacter * characters,
+        dispatcher.steadyMs() < this.passedOverUntil ? 0 : leastMs + msPerCharacter * characters,
       report: (language, fault) => {
         if (watched !== this.watched) return;
-        if (fault?.isLate) {
-          this.passedOverUntil.urgent = dispatcher.steadyMs() + PASSED_OVER_MS;
-          this.passedOverUntil[urgency] = this.passedOverUntil.urgent;
-        }
+        if (fault?.isLate) this.passedOverUntil = dispatcher.steadyMs() + PASSED_OVER_MS;
         this.faults = this.faults.filter((other) => !sameLanguage(other.language, language));
         if (fault) this.faults.push({ language, reason: printable(fault.reason) });
         dispatcher.setAlarm('equipment', SUBJECT, this.faults.at(0)?.reason, 'it works again');
@@ -53,7 +48,7 @@ export class CommandWatch {
     if (command === this.watched) return;
     this.watched = command;
     this.faults = [];
-    this.passedOverUntil = { urgent: -Infinity, usual: -Infinity };
+    this.passedOverUntil = -Infinity;
     this.dispatcher.setAlarm('equipment', SUBJECT, undefined, 'the command has been changed');
   }
 }

@@ -18,7 +18,7 @@ const STREET_KIND = orInCapitals(
   'Street|St|Avenue|Ave|Road|Rd|Boulevard|Blvd|Drive|Dr|Lane|Ln|Parkway|Pkwy|Highway|Hwy|Way|Court|Ct',
 );
 const STREET = `(?:${ORDINAL}|(?:${NAME} ){1,2}${STREET_KIND})`;
-const CROSS_STREET = `\\d{1,5} ?${orInCapitals('E|W|East|West')}`;
+const CROSS_STREET = `\\d{3,5} ?${orInCapitals('E|W|East|West')}`;
 /** "An hour or so" and "yes or no" end sentences. */
 const LEADS_TO_PLACE = `\\b${orInCapitals('in|of|on|at|to|from|for|near|along|between|and|evacuate|avoid')}|(?<![Yy]es) or`;
 

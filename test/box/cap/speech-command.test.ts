@@ -22,17 +22,17 @@ const cap = (event, n, at = 0) => ['ipaws', capXml({ event, sent: START - n * 60
 const notes = (scene) => scene.all({ source: 'speech' }).map(({ reason }) => reason);
 const SPEECH_ALARM = { kind: 'equipment', subject: 'speech' };
 
-test('warnings behind a hung command wait for it once, and it is still used for an alert that can wait', async () => {
+test('alerts behind a hung command wait for it once', async () => {
   const folder = scratch();
-  const config = configWith(`if grep -q Tornado; then sleep 300 & echo $! >>${folder}/pids; wait; else ${HUM}; fi`);
+  const config = configWith(`sleep 300 & echo $! >>${folder}/pids; wait`);
   const scene = await rehearse(3, { config, caps: [cap('TOR', 0), cap('TOR', 1, 1), cap('DMO', 0, 2)] });
   expect(notes(scene)).toEqual([
     expect.stringContaining('it took over 5 s'),
     expect.stringContaining('sh was passed over'),
-    'its message is speech, since the alert has no recording',
+    expect.stringContaining('sh was passed over'),
   ]);
   expect(linesOf(folder, 'pids').map(isRunning)).toEqual([false]);
-  expect(scene.all(SPEECH_ALARM)).toMatchObject([{ state: 'raised' }, { state: 'cleared' }]);
+  expect(scene.all(SPEECH_ALARM)).toMatchObject([{ state: 'raised' }]);
 });
 
 test.for([
