@@ -1,6 +1,7 @@
 // The public library, described in docs/library.md: the modem, and what needs Node. Its types must not need Node's.
 import { openAudio, readMessage } from './audio/read.js';
 import type { AudioSource } from './audio/source.js';
+import { checkText, isObject, optionsOf } from './library/arguments.js';
 import { ChannelDecoder, Decoder, type DecoderOptions, type Heard } from './library/decoder.js';
 import {
   type Alert,
@@ -32,15 +33,23 @@ export interface EncodeOptions extends SignalOptions {
   say?: string;
 }
 
+function checkSource(source: unknown): void {
+  const isStream = isObject(source) && (Symbol.asyncIterator in source || Symbol.iterator in source);
+  if (typeof source === 'string' || isStream) return;
+  throw new UsageError('the audio must be a path, bytes, a stream of bytes, or { samples, rate }');
+}
+
 async function messageFrom({ audio, say }: EncodeOptions, rate: number): Promise<Float32Array | undefined> {
   if (say !== undefined) {
     if (audio !== undefined) throw new UsageError('give the message as audio or as text to say, not both');
+    checkText('say', say);
     const samples = await speak(say, { rate });
     if (samples.length === 0) throw new UsageError('the text to say is empty');
     if (samples.length >= MAX_MESSAGE_SECONDS * rate) throw new UsageError(TOO_LONG);
     return samples;
   }
   if (audio === undefined) return undefined;
+  if (!isClip(audio)) checkSource(audio);
   const reading = isClip(audio) ? readClip(audio, rate) : readMessage(audio, { rate, maxSeconds: MAX_MESSAGE_SECONDS });
   return wholeMessage(reading, typeof audio === 'string' ? audio : undefined);
 }
@@ -65,8 +74,10 @@ export async function* decode<Findings extends boolean = false>(
     const decoder = new Decoder(input.rate, options);
     return yield* [...decoder.push(input.samples), ...decoder.flush()];
   }
-  if (options.rate !== undefined) checkRate(options.rate);
-  const audio = await openAudio(input, options);
+  checkSource(input);
+  const { rate } = optionsOf(options);
+  if (rate !== undefined) checkRate(rate);
+  const audio = await openAudio(input, { rate });
   try {
     const decoder = new ChannelDecoder(audio.rate, audio.channels, options);
     for await (const block of audio.blocks) yield* decoder.push(block);

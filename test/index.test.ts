@@ -22,11 +22,17 @@ test('an alert with a message survives the round trip as samples', async () => {
   expect(alert.warnings).toEqual([]);
 });
 
+test.for([[], [5], ['a.wav', null]])('decode refuses the arguments %j', (given) =>
+  expect(decode(...given).next()).rejects.toThrow(UsageError),
+);
+
 test.each([
   [{ ...FIELDS, event: undefined }, {}, /lacks its event/],
   [{ ...FIELDS, issued: new Date('never') }, {}, /issued must be a valid Date/],
   [FIELDS, { audio: clip(1), say: 'Test.' }, /not both/],
   [FIELDS, { say: ' ' }, /empty/],
+  [FIELDS, { say: 5 }, /say must be a string/],
+  [FIELDS, { audio: 5 }, /must be a path/],
   [FIELDS, { audio: { samples: new Int16Array(601 * 8000), rate: 8000 } }, /limit of 10 minutes/],
   [FIELDS, { audio: toWav({ samples: new Int16Array(601 * 8000), rate: 8000 }), rate: 8000 }, /limit of 10 minutes/],
 ])('encode refuses wrong usage (%#)', async (fields, options, message) => {

@@ -190,6 +190,14 @@ export function startsLate({ at }: BurstEvent): boolean {
   return at < LATE_START_SECONDS;
 }
 
+/** A preamble lacks just as much as the pause ahead of it has gained, as after a squelch or a dropout. */
+function wasMuted(burst: BurstEvent, earlier?: BurstEvent): boolean {
+  if (!earlier) return false;
+  const lostSeconds = (8 * (PREAMBLE_BYTES - burst.preambleBytes)) / BAUD;
+  const gainedSeconds = burst.at - earlier.at - earlier.seconds - PAUSE_SECONDS;
+  return Math.abs(gainedSeconds - lostSeconds) < lostSeconds / 2;
+}
+
 /** For each burst of a series. Noise can hide bytes or pass for them, but seldom leaves just the right number. */
 export function judgePreambles(bursts: BurstEvent[], headers = bursts): Judgement[] {
   const counts = bursts.map(({ preambleBytes }) => preambleBytes);
@@ -197,11 +205,12 @@ export function judgePreambles(bursts: BurstEvent[], headers = bursts): Judgemen
   // A path that splices may by chance do the same to each preamble, but then it damages the headers too.
   const isUnspliced = new Set(counts).size === 1 && readAlike(headers);
   const together = spanning(counts, isBlurred(bursts) ? Infinity : MISCOUNTED_BYTES);
+  const isMutedPath = bursts.some((burst, i) => wasMuted(burst, bursts[i - 1]));
   return counts.map((value, i) => {
     const isExact = value === PREAMBLE_BYTES || (isClearPath && isUnspliced);
     const inexact = isClearPath ? around(value, SPLICE.bytes) : { ...together, value };
     const reading = isExact ? around(value, 0) : inexact;
-    const mayBeCutOff = value < PREAMBLE_BYTES && startsLate(bursts[i]);
+    const mayBeCutOff = value < PREAMBLE_BYTES && (isMutedPath || startsLate(bursts[i]));
     return judge(mayBeCutOff ? { ...reading, high: Infinity } : reading, PREAMBLE_BYTES, PREAMBLE_BYTES);
   });
 }

@@ -227,6 +227,20 @@ test('a recording that starts in the preamble, or stops in the last EOM, does no
   expect((await verified(made().subarray(0, -1.02 * RATE))).failed).toEqual([]);
 });
 
+test.for([
+  [
+    'a squelch on every header',
+    () => [1, 3, 5].reduce((all, at) => all.fill(0, at * RATE - 99, (at + 0.1) * RATE), made()),
+  ],
+  ['a dropout in one preamble', () => made().fill(0, 3.02 * RATE, 3.1 * RATE)],
+  ['a start in the second preamble', () => made().subarray(3.1 * RATE)],
+  ['a stop in the first EOM', () => made().subarray(0, -3.63 * RATE)],
+])('%s does not convict', async ([, recording]) => {
+  const { failed, others } = await verified(recording());
+  expect(failed).toEqual([]);
+  expect(Object.values(others)).toContain('unknown');
+});
+
 test('a reading that cannot tell gives its reason', async () => {
   const { byId } = await verified(hiss(made(), 11, new Dice(1)));
   const doubted = Object.values(byId).filter(({ result, measured }) => result === 'unknown' && /\d/.test(measured));

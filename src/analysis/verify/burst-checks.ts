@@ -81,7 +81,7 @@ function preambleOutcomes(series: BurstEvent[], headers: BurstEvent[], bytesOf: 
   return judgePreambles(series, headers).map((count, i): Outcome => {
     const doubt = startsLate(series[i])
       ? 'The recording may have started late.'
-      : 'Noise or a splice may have changed it.';
+      : 'Noise, a squelch or a splice may have changed it.';
     const outcome = outcomeOf(count, 'bytes', 0, doubt);
     if (count.result !== 'pass') return outcome;
     const { bytes, isSure } = bytesOf(series[i]).before;

@@ -1,7 +1,7 @@
 // Holds each transmission of a recording against §11.31 and §11.32(a).
 import type { BurstEvent, SpanEvent } from '../../modem/events.js';
-import { burstsOf, isClear, PAUSE_TOLERANCE_SECONDS } from '../../modem/limits.js';
-import { BURSTS, PAUSE_SECONDS } from '../../modem/signal.js';
+import { burstsOf, isClear, PAUSE_TOLERANCE_SECONDS, startsLate } from '../../modem/limits.js';
+import { BURSTS, PAUSE_SECONDS, PREAMBLE_BYTES } from '../../modem/signal.js';
 import { endOf } from '../event-grouper.js';
 import { type Misframing, MISFRAMINGS } from '../misframing.js';
 import type { AnalysedTransmission, TransmissionWithAudio } from '../transmission-analyser.js';
@@ -130,7 +130,9 @@ export class Verifier {
       .slice(1)
       .some((burst, i) => burst.at - endOf(own[i]) > last.seconds + 2 * (PAUSE_SECONDS - PAUSE_TOLERANCE_SECONDS));
     const areWhole = own.every(({ text }) => text === last.text);
-    const isCutOff = mayBeCutOff(own[0].at) || mayBeCutOff(seconds - endOf(last));
+    const startsInBurst = startsLate(own[0]) && own[0].preambleBytes < PREAMBLE_BYTES;
+    const stopsInBurst = seconds - endOf(last) < EDIT_SECONDS && own.length === 1;
+    const isCutOff = startsInBurst || stopsInBurst || mayBeCutOff(own[0].at) || mayBeCutOff(seconds - endOf(last));
     const mayBeLost = hasUnread || hasHole || (isCutOff && value < BURSTS);
     if (mayBeLost || !areWhole || !isClear(heard.bursts)) return { ...counted, result: 'unknown', note: MAY_BE_LOST };
     return {
