@@ -76,9 +76,9 @@ export class MonitoredInput implements InputListener {
 
   /** A stretch of a rehearsal with nothing to decode. */
   silence(seconds: number): void {
-    if (this.decoder && this.isBusy)
-      {this.decode(this.decoder, new Float32Array(Math.round(seconds * this.decoder.rate)));}
-    else this.skippedSeconds += seconds;
+    if (this.decoder && this.isBusy) {
+      this.decode(this.decoder, new Float32Array(Math.round(seconds * this.decoder.rate)));
+    } else this.skippedSeconds += seconds;
     this.quietSeconds += seconds;
   }
 
