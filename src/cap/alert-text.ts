@@ -68,7 +68,7 @@ function lastResort(info: Element, { description, instruction }: Wording): strin
     ...['CMAMlongtext', 'CMAMtext'].map((name) => named(info, 'parameter', name).at(0) ?? ''),
   ].map(words);
   // Whole words, or "Zone 12" would stand for "Zone 1".
-  const spaced = (text: string): string => ` ${text.toLowerCase()} `.replace(/[^\p{L}\p{N}]+/gu, ' ');
+  const spaced = (text: string): string => ` ${text.toLowerCase()} `.replace(/[^\p{L}\p{N}-]+/gu, ' ');
   const has = (text: string, part: string): boolean => spaced(text).includes(spaced(part));
   const forPhones = long || short;
   const longer = has(headline, forPhones) ? [headline] : [forPhones];

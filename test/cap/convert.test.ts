@@ -354,6 +354,7 @@ test.for([
   [{ description: 'None.', instruction: 'Eagle Island only: leave.' }, 'Agency. Eagle Island only: leave.'],
   [{ description: 'Island on' }, 'Agency. Eagle Island only. Island on'],
   [{ description: 'Zone 1', parameters: { CMAMtext: 'Zone 12' } }, 'only. Zone 12. Zone 1'],
+  [{ description: 'Zone 1', parameters: { CMAMtext: 'Zone 1-A' } }, 'only. Zone 1-A. Zone 1'],
   [{ description: 'See headline' }, 'Agency. Eagle Island only. See headline'],
   [{ description: '[Enter description here]', instruction: 'Go.' }, 'only. [Enter description here] Go.'],
   [{ description: 'TBD', instruction: 'Take pets.', parameters: { CMAMtext: 'Leave' } }, 'only. Leave. Take pets.'],
