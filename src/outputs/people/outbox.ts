@@ -42,8 +42,8 @@ function nextFor({ waiting }: Reader, nowMs: number): Posted[] {
 function dueAt({ waiting, dueMs }: Reader, nowMs: number): number {
   const crash = waiting.find(({ bulletin }) => bulletin.isOfCrashLoop)?.bulletin;
   if (!crash || waiting.some(({ bulletin }) => bulletin.kind === 'alert')) return dueMs;
-  const ageMs = Math.abs(Date.now() - Date.parse(crash.time));
-  return Math.max(dueMs, nowMs + OLD_MS - ageMs);
+  const leftMs = OLD_MS - Math.abs(Date.now() - Date.parse(crash.time));
+  return Math.max(dueMs, nowMs + leftMs);
 }
 
 function areSame(some: Posted[], others: Posted[]): boolean {
