@@ -3,6 +3,7 @@
 import type { BurstEvent } from '../../modem/events.js';
 import { PREAMBLE_BYTES } from '../../modem/signal.js';
 import { signAt } from '../../modem/stages/framing.js';
+import { sum } from './spectrum.js';
 
 /** A bit is sure if its tone has this many times the power of the other. */
 const SURE_RATIO = 4;
@@ -39,8 +40,7 @@ function powerAt(samples: Float32Array, turn: number): number {
   return cos ** 2 + sin ** 2;
 }
 
-const total = (values: number[]): number => values.reduce((sum, value) => sum + value, 0);
-const meanPower = (bits: BitPowers[]): number => total(bits.map(({ mark, space }) => mark + space)) / bits.length;
+const meanPower = (bits: BitPowers[]): number => sum(bits.map(({ mark, space }) => mark + space)) / bits.length;
 const isPlain = ({ mark, space }: BitPowers): boolean => Math.max(mark, space) > SURE_RATIO * Math.min(mark, space);
 
 /** What lies on either side of the burst's text. */
@@ -61,14 +61,14 @@ export function sentBytes(audio: { samples: Float32Array; rate: number; at: numb
     const trials = Array.from({ length: 2 * ALIGNMENT.steps + 1 }, (_, step) => {
       const shift = (step - ALIGNMENT.steps) * ALIGNMENT.stepBits;
       const bits = bitsFrom(first + shift, known);
-      return { shift, bits, fit: total(bits.map(({ mark, space }, i) => (mark - space) * signAt(text, first + i))) };
+      return { shift, bits, fit: sum(bits.map(({ mark, space }, i) => (mark - space) * signAt(text, first + i))) };
     });
     const best = trials.reduce((a, b) => (b.fit > a.fit ? b : a));
     const run: ByteRun = { bytes: [], isSure: best.bits.every(isPlain) };
     for (let start = direction > 0 ? edge : edge - 8; run.bytes.length < MOST_BYTES; start += 8 * direction) {
       const bits = bitsFrom(start + best.shift, 8);
       if (!(meanPower(bits) > ABSENT_SHARE * meanPower(best.bits))) break;
-      run.bytes.push(total(bits.map(({ mark, space }, i) => (mark > space ? 1 << i : 0))));
+      run.bytes.push(sum(bits.map(({ mark, space }, i) => (mark > space ? 1 << i : 0))));
       run.isSure &&= bits.every(isPlain);
     }
     return run;

@@ -16,10 +16,11 @@ import {
 } from '../../modem/limits.js';
 import { BURSTS, PAUSE_SECONDS } from '../../modem/signal.js';
 import { powersOf, TONE_BINS } from '../distortion.js';
-import { USUAL_RATES } from '../hints.js';
+import { endOf } from '../event-grouper.js';
 import { powerOf, type Stretch } from '../measure.js';
 import type { AnalysedTransmission } from '../transmission-analyser.js';
 import { type SentBytes, sentBytes } from './sent-bytes.js';
+import { hasImages, LINE, meanOf, productsOf, Spectrum, sum } from './spectrum.js';
 
 export const BAND_HZ = { min: 200, max: 4000 };
 /** A window is from this long to twice as long: short enough for an EOM, and long enough to tell hum from DC. */
@@ -27,14 +28,9 @@ const WINDOW_SECONDS = 0.128;
 const MOST_WINDOWS = 12;
 /** Skipped at each end of a burst, tone or pause. */
 const EDGE_SECONDS = { burst: 0.02, tone: 0.25, pause: 0.15 };
-const HIGHEST_HARMONIC = 9;
 const FRAME_SECONDS = 0.01;
 /** A sound ends a pause if it is this near the bursts' level for so many frames, which a click is not. */
 const SOUND = { rangeDb: 25, frames: 10 };
-/** A line in the spectrum stands this many times over the usual power within `hz` of it. */
-const LINE = { ratio: 10, hz: 400 };
-/** The images of two tones are within this ratio of power of the strongest. */
-const IMAGE_RATIO = 30;
 /** Textbook keying puts lines of nearly this level below the band, by a measure that depends on the analyzer. */
 const KEYING_SIDEBANDS_DB = -34;
 /** The path may tilt the attention tones by `perRipple` times the bursts' ripple. Past `mostRippleDb`, it may notch one. */
@@ -66,54 +62,10 @@ export interface TonePurity {
   isClipped: boolean;
 }
 
-const sum = (values: Iterable<number>): number => [...values].reduce((total, value) => total + value, 0);
 const decibels = (power: number): number => 10 * Math.log10(Math.max(power, 1e-15));
-const endOf = ({ at, seconds }: Stretch): number => at + seconds;
 
 function inside({ at, seconds }: Stretch, edge: number): Stretch {
   return { at: at + edge, seconds: seconds - 2 * edge };
-}
-
-class Spectrum {
-  constructor(
-    readonly powers: Float64Array,
-    readonly binHz: number,
-  ) {}
-
-  get topHz(): number {
-    return this.powers.length * this.binHz;
-  }
-
-  private near(hz: number, bins: number): Float64Array {
-    const bin = Math.round(hz / this.binHz);
-    return this.powers.subarray(Math.max(0, bin - bins), bin + bins + 1);
-  }
-
-  /** The power of a component. */
-  at(hz: number): number {
-    return sum(this.near(hz, TONE_BINS - 2));
-  }
-
-  /** What `at` would give if there were only the noise that lies around `hz`. */
-  floorAt(hz: number): number {
-    return (2 * TONE_BINS - 3) * median([...this.near(hz, Math.round(LINE.hz / this.binHz))]);
-  }
-
-  /** The frequency of the strongest component but those at `known`. */
-  strongest(known: number[] = []): number {
-    const others = this.frequencies().filter((hz) =>
-      known.every((each) => Math.abs(hz - each) > TONE_BINS * this.binHz),
-    );
-    const powerIn = (hz: number): number => this.near(hz, 0)[0];
-    const peak = others.reduce((best, hz) => (powerIn(hz) > powerIn(best) ? hz : best));
-    const lobe = this.near(peak, TONE_BINS - 2);
-    return peak + (this.binHz * sum(lobe.map((power, i) => power * (i - (TONE_BINS - 2))))) / sum(lobe);
-  }
-
-  /** The frequency of every bin but those of a card's DC offset. */
-  frequencies(): number[] {
-    return Array.from(this.powers, (_, bin) => bin * this.binHz).slice(TONE_BINS + 1);
-  }
 }
 
 export class TransmissionSound {
@@ -173,7 +125,7 @@ export class TransmissionSound {
     if (attention?.hz?.length !== 2) return undefined;
     const tones = attention.hz;
     const windows = this.windows(inside(attention, EDGE_SECONDS.tone));
-    const spectrum = this.mean(windows);
+    const spectrum = meanOf(windows);
     const powerAt = (frequencies: number[]): number => sum(frequencies.map((hz) => spectrum.at(hz)));
     const { harmonics, products } = productsOf(tones, spectrum.topHz);
     const noiseAt = (frequencies: number[]): number =>
@@ -205,7 +157,7 @@ export class TransmissionSound {
     const { voice } = this.heard;
     if (!voice || voice.seconds < STEADY.seconds) return [];
     const windows = this.windows(inside({ at: voice.at, seconds: STEADY.seconds }, EDGE_SECONDS.tone));
-    const spectrum = this.mean(windows);
+    const spectrum = meanOf(windows);
     const first = spectrum.strongest();
     const pair = [first, spectrum.strongest([first])];
     const tones = pair.filter((hz) => spectrum.at(hz) > STEADY.faintest * spectrum.at(first));
@@ -257,8 +209,8 @@ export class TransmissionSound {
   private spurIn(stretches: Stretch[], tones: number[], sidebandsDb = -Infinity): Spur | undefined {
     const windows = stretches.map((stretch) => this.windows(stretch)).filter(({ length }) => length > 0);
     if (windows.length === 0) return undefined;
-    const each = windows.map((own) => this.mean(own));
-    const spectrum = this.mean(each);
+    const each = windows.map((own) => meanOf(own));
+    const spectrum = meanOf(each);
     const outside = spectrum.frequencies().filter((hz) => hz < BAND_HZ.min || hz > BAND_HZ.max);
     const peaks = outside.map((hz) => ({ hz, power: spectrum.at(hz) }));
     const { hz, power } = peaks.reduce((best, peak) => (peak.power > best.power ? peak : best));
@@ -292,49 +244,10 @@ export class TransmissionSound {
       return new Spectrum(powersOf(samples.subarray(start, start + size)), this.audio.rate / size);
     });
   }
-
-  private mean(spectra: Spectrum[]): Spectrum {
-    const [{ powers, binHz }] = spectra;
-    return new Spectrum(
-      powers.map((_, bin) => sum(spectra.map((each) => each.powers[bin])) / spectra.length),
-      binHz,
-    );
-  }
 }
 
 function hasFlatTops(samples: Float32Array): boolean {
   const peak = samples.reduce((most, sample) => Math.max(most, Math.abs(sample)), 0);
   const atPeak = samples.filter((sample) => Math.abs(sample) > (1 - FLAT_TOP.depth) * peak);
   return peak < FULL_SCALE && atPeak.length > FLAT_TOP.share * samples.length;
-}
-
-/** Each tone's harmonics, and the sums and differences of the two, below `topHz`. */
-function productsOf([low, high]: number[], topHz: number): { harmonics: number[][]; products: number[] } {
-  const orders = Array.from({ length: HIGHEST_HARMONIC }, (_, i) => i + 1);
-  const mixed = orders.flatMap((m) =>
-    orders.filter((n) => m + n <= HIGHEST_HARMONIC).flatMap((n) => [m * low + n * high, Math.abs(m * low - n * high)]),
-  );
-  const harmonics = [low, high].map((hz) =>
-    orders
-      .slice(1)
-      .map((order) => order * hz)
-      .filter((each) => each < topHz),
-  );
-  // The tones are nearly 8 and 9 times their difference, so many products fall together, and each place counts once.
-  const taken = [low, high, ...harmonics.flat()];
-  const products: number[] = [];
-  for (const hz of mixed) {
-    const isNew = [...taken, ...products].every((other) => Math.abs(other - hz) > (high - low) / 2);
-    if (isNew && hz < topHz) products.push(hz);
-  }
-  return { harmonics, products };
-}
-
-/** Whether the tones are mirrored, at about `power`, around some usual sample rate, as a poor resampler leaves them. */
-function hasImages(spectrum: Spectrum, tones: number[], power: number): boolean {
-  const rate = 2 * spectrum.topHz;
-  const folded = (hz: number): number => Math.abs(hz - rate * Math.round(hz / rate));
-  const isImage = (hz: number): boolean =>
-    tones.every((tone) => Math.abs(tone - hz) > LINE.hz / 10) && spectrum.at(hz) > power / IMAGE_RATIO;
-  return USUAL_RATES.some((usual) => tones.every((hz) => isImage(folded(usual - hz))));
 }
