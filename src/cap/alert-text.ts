@@ -61,18 +61,24 @@ function cutAtSentence(text: string, room: number): string {
   return joined(sentences.length > start.length / 2 ? sentences : wholeWords, CUT_MARK);
 }
 
+/** By whole words, or "Zone 12" would stand for "Zone 1". */
+function has(text: string, part: string): boolean {
+  const spaced = (each: string): string => ` ${each.toLowerCase()} `.replace(/[^\p{L}\p{N}-]+/gu, ' ');
+  return spaced(text).includes(spaced(part));
+}
+
+function withoutRepeat(first: string, second: string): string[] {
+  if (has(first, second)) return [first];
+  return has(second, first) ? [second] : [first, second];
+}
+
 /** ECIG leaves out the headline and what is written for phones, but they may be all that limits an alert to one street. */
 function lastResort(info: Element, { description, instruction }: Wording): string {
   const [headline, long, short] = [
     childText(info, 'headline'),
     ...['CMAMlongtext', 'CMAMtext'].map((name) => named(info, 'parameter', name).at(0) ?? ''),
   ].map(words);
-  // Whole words, or "Zone 12" would stand for "Zone 1".
-  const spaced = (text: string): string => ` ${text.toLowerCase()} `.replace(/[^\p{L}\p{N}-]+/gu, ' ');
-  const has = (text: string, part: string): boolean => spaced(text).includes(spaced(part));
-  const forPhones = long || short;
-  const longer = has(headline, forPhones) ? [headline] : [forPhones];
-  const both = has(headline, forPhones) || has(forPhones, headline) ? longer : [headline, forPhones];
+  const both = withoutRepeat(headline, long || short);
   const news = both.filter((piece) => !has(description, piece) && !has(instruction, piece));
   const rest = news.some((piece) => has(piece, description)) ? '' : description;
   const isLast = (at: number): boolean => at === news.length - 1 && !rest && !instruction;

@@ -3,7 +3,7 @@ import type { BatchOptions } from '../analysis/file-decoder.js';
 import { checkTimezone, parseInstant } from '../same/time.js';
 import { channelNumber, sampleRate } from './values.js';
 
-/** Node 20 spends a quarter of an hour's decoding on optimizing code that is nearly done. Later ones lack the flag. */
+/** On an hour of audio, Node 20 spends a quarter of the run optimizing code that is little used. Later ones lack the flag. */
 async function compileSparingly(): Promise<void> {
   if (process.version.startsWith('v20.')) (await import('node:v8')).setFlagsFromString('--interrupt-budget=700000');
 }
