@@ -31,7 +31,7 @@ const LAYERS = {
   journal: { imports: ['same'], types: ['station'] },
   outputs: { imports: ['same'], types: ['station'] },
   analysis: { imports: ['same', 'audio', 'modem'] },
-  library: { imports: ['same', 'audio', 'modem', 'cap', 'analysis/transmission-analyser'] },
+  library: { imports: ['same', 'audio', 'modem', 'cap', 'analysis/transmission-analyzer'] },
   'test-set': { imports: ['same', 'audio', 'modem'] },
   config: { imports: BELOW_CONFIG },
   box: { imports: [...BELOW_CONFIG, 'config'] },

@@ -1,6 +1,6 @@
 import { PNG } from 'pngjs';
 
-export type Colour = readonly number[];
+export type Color = readonly number[];
 
 /** Seven rows of five dots, each row a base-32 digit. With its own letters the picture needs no fonts installed. */
 const GLYPHS: Record<string, string | undefined> = {
@@ -57,14 +57,14 @@ export const LETTER_HEIGHT = 7 * DOT;
 export class Canvas {
   private readonly image: PNG;
 
-  constructor(width: number, height: number, background: Colour) {
+  constructor(width: number, height: number, background: Color) {
     this.image = new PNG({ width, height });
     this.fill(0, 0, width, height, background);
   }
 
-  fill(left: number, top: number, width: number, height: number, colour: Colour): void {
+  fill(left: number, top: number, width: number, height: number, color: Color): void {
     const { image } = this;
-    const pixel = (colour[0] << 24) | (colour[1] << 16) | (colour[2] << 8) | 255;
+    const pixel = (color[0] << 24) | (color[1] << 16) | (color[2] << 8) | 255;
     const right = Math.min(image.width, Math.round(left + width));
     const bottom = Math.min(image.height, Math.round(top + height));
     for (let y = Math.max(0, Math.round(top)); y < bottom; y++) {
@@ -75,12 +75,12 @@ export class Canvas {
   }
 
   /** In capitals. */
-  text(left: number, top: number, text: string, colour: Colour): void {
+  text(left: number, top: number, text: string, color: Color): void {
     [...text.toUpperCase()].forEach((character, place) => {
       [...(GLYPHS[character] ?? GLYPHS['?']!)].forEach((digit, row) => {
         for (let dot = 0; dot < 5; dot++) {
           if (parseInt(digit, 32) & (16 >> dot)) {
-            this.fill(Math.round(left) + place * LETTER_WIDTH + dot * DOT, top + row * DOT, DOT, DOT, colour);
+            this.fill(Math.round(left) + place * LETTER_WIDTH + dot * DOT, top + row * DOT, DOT, DOT, color);
           }
         }
       });

@@ -2,7 +2,7 @@ import type { AudioSource, AudioStream } from '../audio/source.js';
 import { type OpenedAudio, openAudio, type OpenOptions } from '../audio/read.js';
 import { type ChannelEvent, MultichannelReceiver, isDecoderEvent } from '../modem/multichannel.js';
 import type { BurstEvent, DecoderEvent, SpanEvent } from '../modem/events.js';
-import type { TransmissionWithAudio, TransmissionAnalyser } from './transmission-analyser.js';
+import type { TransmissionWithAudio, TransmissionAnalyzer } from './transmission-analyzer.js';
 import type { Plot } from './plot.js';
 import { hintFromBurst, misframingHint, NoBurstDiagnosis } from './hints.js';
 import type { Misframing } from './misframing.js';
@@ -41,7 +41,7 @@ export interface DecodeOptions {
   /** Each burst and span, on every channel. */
   onSignal?(event: BurstEvent | SpanEvent, channel: number): void;
   /** Each transmission once it has ended. Its audio can be had until this returns. */
-  onTransmission?(analysed: TransmissionWithAudio, channel?: number): void | Promise<void>;
+  onTransmission?(analyzed: TransmissionWithAudio, channel?: number): void | Promise<void>;
   /** `fraction` is absent where the length is unknown. */
   onProgress?(seconds: number, fraction?: number): void;
 }
@@ -67,7 +67,7 @@ function openingFor({ rate, onTransmission, plot }: DecodeOptions): OpenOptions 
 class DecodePass {
   private readonly receiver: MultichannelReceiver;
   private readonly diagnosis: NoBurstDiagnosis;
-  private readonly analysers = new Map<number, TransmissionAnalyser>();
+  private readonly analyzers = new Map<number, TransmissionAnalyzer>();
   private readonly files: JoinedFiles;
   private plot?: Plot;
   private heard = 0;
@@ -88,9 +88,9 @@ class DecodePass {
     const { numbers } = receiver;
     const { format, rate, channels } = audio;
     if (options.onTransmission || options.plot) {
-      const { TransmissionAnalyser } = await import('./transmission-analyser.js');
+      const { TransmissionAnalyzer } = await import('./transmission-analyzer.js');
       const keepAudio = Boolean(options.plot || options.keepAudio);
-      for (const number of numbers) this.analysers.set(number, new TransmissionAnalyser(rate, number, keepAudio));
+      for (const number of numbers) this.analyzers.set(number, new TransmissionAnalyzer(rate, number, keepAudio));
     }
     if (options.plot) {
       const { Plot } = await import('./plot.js');
@@ -100,7 +100,7 @@ class DecodePass {
     try {
       for await (const all of files.blocks()) {
         const block = numbers.map((number) => all[number - 1]);
-        this.analysers.forEach((analyser, number) => analyser.hear(all[number - 1], receiver.settledSeconds));
+        this.analyzers.forEach((analyzer, number) => analyzer.hear(all[number - 1], receiver.settledSeconds));
         this.plot?.hear(block);
         if (!this.clearestBurst && !files.isPeeking) this.diagnosis.keep(block);
         await this.handle(receiver.push(all), receiver.settledSeconds);
@@ -134,7 +134,7 @@ class DecodePass {
         continue;
       }
       if (event.type === 'burst' && event.snrDb > (this.clearestBurst?.snrDb ?? -Infinity)) this.clearestBurst = event;
-      this.analysers.get(channel)?.add({ event, repeat: repeat && !this.options.everyChannel });
+      this.analyzers.get(channel)?.add({ event, repeat: repeat && !this.options.everyChannel });
       if (!isDecoderEvent(event) || repeat) continue;
       await this.closeTransmissions(event.at + (event.type === 'attention' ? event.seconds : 0));
       this.heard++;
@@ -144,9 +144,9 @@ class DecodePass {
   }
 
   private async closeTransmissions(now: number): Promise<void> {
-    for (const analysed of [...this.analysers.values()].flatMap((analyser) => analyser.takeEnded(now))) {
-      this.plot?.mark(analysed);
-      await this.options.onTransmission?.(analysed, this.shown(analysed.transmission.channel));
+    for (const analyzed of [...this.analyzers.values()].flatMap((analyzer) => analyzer.takeEnded(now))) {
+      this.plot?.mark(analyzed);
+      await this.options.onTransmission?.(analyzed, this.shown(analyzed.transmission.channel));
     }
   }
 

@@ -5,7 +5,7 @@ import type { HeaderEvent } from '../modem/events.js';
 import { parseHeader } from '../same/header.js';
 import { extractPrefix } from './recordings.js';
 import { timecode } from './timecode.js';
-import type { TransmissionWithAudio } from './transmission-analyser.js';
+import type { TransmissionWithAudio } from './transmission-analyzer.js';
 import { toJson } from './print-formats.js';
 
 /**

@@ -12,7 +12,7 @@ import { proseFormat } from './prose.js';
 import { clockOf, latestDate, pastIssue, writtenStart } from './recording-time.js';
 import type { Recording } from './recordings.js';
 import { timecode } from './timecode.js';
-import type { TransmissionWithAudio } from './transmission-analyser.js';
+import type { TransmissionWithAudio } from './transmission-analyzer.js';
 
 /** What begins with a file's first sample may be timed a little before it. */
 const EARLY_SECONDS = 0.05;
@@ -115,7 +115,7 @@ class FileDecoder {
         this.tally.files++;
       },
       onEvent: (event, channel) => this.event(event, channel),
-      onTransmission: needsTransmissions ? (analysed, channel) => this.transmission(analysed, channel) : undefined,
+      onTransmission: needsTransmissions ? (analyzed, channel) => this.transmission(analyzed, channel) : undefined,
       onProgress: (seconds, fraction) => {
         const { file, at } = this.part;
         this.tally.seconds = seconds;
@@ -168,18 +168,18 @@ class FileDecoder {
 
   /** A transmission belongs to the file in which it begins. */
   private async transmission(inStream: TransmissionWithAudio, channel?: number): Promise<void> {
-    const { countedFrom } = await import('./transmission-analyser.js');
+    const { countedFrom } = await import('./transmission-analyzer.js');
     const part = this.partAt(inStream.transmission.at);
-    const analysed = countedFrom(part.at, inStream);
-    const { header } = analysed.transmission;
+    const analyzed = countedFrom(part.at, inStream);
+    const { header } = analyzed.transmission;
     const circumstances = await this.circumstances(part, channel, header);
-    this.print(part, this.format.transmission?.(analysed.transmission, circumstances));
+    this.print(part, this.format.transmission?.(analyzed.transmission, circumstances));
     const folder = this.job.options.extract;
     if (folder === undefined || !header || !(await this.stands)) return;
     const { extractAlert } = await import('./extract.js');
     const path = extractAlert(
       folder,
-      analysed,
+      analyzed,
       placed({ ...header, text: circumstances.wording!.text }, circumstances),
     );
     this.report({ type: 'stderr', lines: [`Saved ${path}`] });

@@ -13,7 +13,7 @@ export interface Analysis extends Verification {
  * All that can be said of a recording, as plain data that can cross to another thread. It keeps a core busy while it
  * runs.
  */
-export async function analyseAudio(
+export async function analyzeAudio(
   source: AudioSource,
   options: Pick<DecodeOptions, 'rate' | 'channel'> = {},
 ): Promise<Analysis> {

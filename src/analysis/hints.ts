@@ -1,4 +1,4 @@
-// Likely reasons why a recording did not read as it should: it is empty, silent, damaged or labelled with the wrong rate.
+// Likely reasons why a recording did not read as it should: it is empty, silent, damaged or labeled with the wrong rate.
 import type { AudioStream } from '../audio/source.js';
 import { FULL_SCALE, type Samples } from '../audio/pcm.js';
 import type { BurstEvent, SpanEvent } from '../modem/events.js';

@@ -1,9 +1,9 @@
 // The picture of a recording: a spectrogram of each channel, then a close-up of transmissions too short to see in it.
 import type { Samples } from '../audio/pcm.js';
 import { MARK_HZ, SPACE_HZ } from '../modem/signal.js';
-import { Canvas, type Colour, LETTER_HEIGHT, LETTER_WIDTH } from './canvas.js';
+import { Canvas, type Color, LETTER_HEIGHT, LETTER_WIDTH } from './canvas.js';
 import { timecode } from './timecode.js';
-import type { TransmissionWithAudio, AnalysedTransmission } from './transmission-analyser.js';
+import type { TransmissionWithAudio, AnalyzedTransmission } from './transmission-analyzer.js';
 import type { Stretch } from './measure.js';
 import { ROWS, PlotSpectrogram, TOP_HZ } from './spectrogram.js';
 
@@ -50,10 +50,10 @@ interface PlotPanel {
   spectrogram: PlotSpectrogram;
   /** Where the panel starts in the recording. */
   at: number;
-  transmissions: AnalysedTransmission[];
+  transmissions: AnalyzedTransmission[];
 }
 
-function heat(share: number): Colour {
+function heat(share: number): Color {
   const place = Math.min(0.9999, Math.max(0, share)) * (HEAT.length - 1);
   const step = Math.floor(place);
   return HEAT[step].map((low, part) => low + (HEAT[step + 1][part] - low) * (place - step));
@@ -170,8 +170,8 @@ export class Plot {
     });
     let x = LEFT;
     const top = panels.length * PANEL_HEIGHT + 4;
-    for (const [name, colour] of Object.entries(MARKS)) {
-      canvas.fill(x, top, LETTER_HEIGHT, LETTER_HEIGHT, colour);
+    for (const [name, color] of Object.entries(MARKS)) {
+      canvas.fill(x, top, LETTER_HEIGHT, LETTER_HEIGHT, color);
       canvas.text(x + 2 * LETTER_WIDTH, top, name, FAINT);
       x += (name.length + 5) * LETTER_WIDTH;
     }

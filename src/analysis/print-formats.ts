@@ -3,7 +3,7 @@ import type { DecoderEvent } from '../modem/events.js';
 import { EOM_TEXT } from '../modem/signal.js';
 import type { ValidityWindow } from '../same/time.js';
 import type { ClockTime } from './recording-time.js';
-import type { AnalysedTransmission } from './transmission-analyser.js';
+import type { AnalyzedTransmission } from './transmission-analyzer.js';
 
 /** Where and when something was heard. */
 export interface Circumstances {
@@ -24,7 +24,7 @@ export interface HeaderWording {
 export interface PrintFormat {
   event?(event: DecoderEvent, circumstances: Circumstances): string[];
   /** Absent where nothing is said of whole transmissions, which saves examining them. */
-  transmission?(transmission: AnalysedTransmission, circumstances: Circumstances): string[];
+  transmission?(transmission: AnalyzedTransmission, circumstances: Circumstances): string[];
 }
 
 /** Measurements to the thousandth, but a confidence whole: what matters in it is the distance from 1. */

@@ -4,7 +4,7 @@ import { ATTENTION_HZ, WEAK_SNR_DB } from '../modem/signal.js';
 import { localTime } from '../same/local-time.js';
 import type { ClockTime } from './recording-time.js';
 import { timecode } from './timecode.js';
-import type { AnnotatedBurst } from './transmission-analyser.js';
+import type { AnnotatedBurst } from './transmission-analyzer.js';
 import type { PrintFormat } from './print-formats.js';
 
 const INDENT = ' '.repeat(11);

@@ -24,7 +24,7 @@ export class PlotSpectrogram {
   private columns: Float32Array[] = [];
   private columnSamples: number;
   private position = 0;
-  private nextCentre = 0;
+  private nextCenter = 0;
 
   constructor(private readonly rate: number) {
     const length = Math.round(WINDOW_SECONDS * rate);
@@ -47,7 +47,7 @@ export class PlotSpectrogram {
     const start = this.position;
     this.position += samples.length;
     for (let read = start; read < this.position;) {
-      const frameEnd = this.nextCentre + (latest.length >> 1);
+      const frameEnd = this.nextCenter + (latest.length >> 1);
       const stop = Math.min(frameEnd, this.position);
       for (read = Math.max(read, stop - latest.length); read < stop; read++) {
         latest[read % latest.length] = samples[read - start] * scale;
@@ -68,20 +68,20 @@ export class PlotSpectrogram {
     for (let i = 0; i < window.length; i++) frame[i] = window[i] * latest[(frameEnd + i) % latest.length];
     fft.realTransform(spectrum, frame);
 
-    if (this.nextCentre >= MAX_COLUMNS * this.columnSamples) {
+    if (this.nextCenter >= MAX_COLUMNS * this.columnSamples) {
       this.columns = this.columns.flatMap((column, i, all) =>
         i % 2 === 0 ? [greater(column, all[i + 1] ?? column)] : [],
       );
       this.columnSamples *= 2;
     }
-    const index = Math.floor(this.nextCentre / this.columnSamples);
+    const index = Math.floor(this.nextCenter / this.columnSamples);
     this.columns[index] ??= new Float32Array(ROWS);
     const column = this.columns[index];
     for (let row = 0; row < ROWS; row++) {
       const bin = 2 * Math.round((((row + 0.5) / ROWS) * TOP_HZ * fft.size) / this.rate);
       column[row] = Math.max(column[row], spectrum[bin] ** 2 + spectrum[bin + 1] ** 2);
     }
-    this.nextCentre += Math.min(this.columnSamples, Math.round(LONGEST_HOP_SECONDS * this.rate));
+    this.nextCenter += Math.min(this.columnSamples, Math.round(LONGEST_HOP_SECONDS * this.rate));
   }
 }
 

@@ -102,7 +102,7 @@ export async function openAudio(source: AudioSource, options: OpenOptions = {}):
     const audio = await openStream(reader, options, nest);
     if (audio.rate < MIN_RATE || audio.rate > MAX_RATE) {
       throw new Error(
-        `its rate is labelled ${audio.rate} Hz, outside ${MIN_RATE} to ${MAX_RATE}. If the label is wrong, give the true rate with --rate`,
+        `its rate is labeled ${audio.rate} Hz, outside ${MIN_RATE} to ${MAX_RATE}. If the label is wrong, give the true rate with --rate`,
       );
     }
     const progress = (): number | undefined =>

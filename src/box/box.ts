@@ -164,8 +164,8 @@ export class Box {
       this.outputWatch.outputDown();
       this.abandonAir('the output failed');
     },
-    programmeUp: () => this.dispatcher.setAlarm('programme-down', undefined, undefined, 'programme is flowing again'),
-    programmeDown: (reason) => this.dispatcher.setAlarm('programme-down', undefined, reason),
+    programUp: () => this.dispatcher.setAlarm('programme-down', undefined, undefined, 'program is flowing again'),
+    programDown: (reason) => this.dispatcher.setAlarm('programme-down', undefined, reason),
     reading: (reading) => {
       this.outputWatch.reading(reading);
       if (reading.hasRunDry) this.playout.outputRanDry();

@@ -1,4 +1,4 @@
-// Asks the system whether its clock is synchronised. Where nothing can say, nothing is assumed.
+// Asks the system whether its clock is synchronized. Where nothing can say, nothing is assumed.
 import { execFile } from 'node:child_process';
 import { MINUTE_MS, SECOND_MS } from '../same/time.js';
 
@@ -20,7 +20,7 @@ async function clockFault(signal: AbortSignal): Promise<string | undefined> {
     const answer = await outputOf(command, signal);
     if (yes.test(answer)) return undefined;
     if (no.test(answer)) {
-      return `${command[0]} says that the system clock is not synchronised, so alerts may be refused as untimely. Check NTP`;
+      return `${command[0]} says that the system clock is not synchronized, so alerts may be refused as untimely. Check NTP`;
     }
   }
   return undefined;

@@ -84,9 +84,9 @@ export async function demoChain(): Promise<OpenChain> {
       const outputPeak = peakOf(air.pull((settings.rate * STEP_MS) / SECOND_MS));
       output?.listener.reading?.({
         outputPeak,
-        programmePeak: 0,
+        programPeak: 0,
         seconds: STEP_MS / SECOND_MS,
-        dryProgrammeSeconds: 0,
+        dryProgramSeconds: 0,
       });
       playedMs += STEP_MS;
     }

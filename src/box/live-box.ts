@@ -54,7 +54,7 @@ export class LiveBox {
   private control?: { close(): void };
   private ticker?: { timer: NodeJS.Timeout; everyMs: number };
   private loggedMs = 0;
-  private isProgrammeFlowing = false;
+  private isProgramFlowing = false;
   private stopped?: Promise<void>;
 
   private constructor(
@@ -160,8 +160,8 @@ export class LiveBox {
     const hasAlarm = (kind: string, subject?: string): boolean => station.state.alarms.has(alarmKey(kind, subject));
     const inputsKnown = (): boolean => this.box.inputs.every(({ isUp, name }) => isUp || hasAlarm('input-down', name));
     const outputKnown = (): boolean => !config.output || station.plant.outputUp || hasAlarm('output-down');
-    const programmeKnown = (): boolean => this.programmeWorks || hasAlarm('programme-down');
-    const allKnown = (): boolean => inputsKnown() && outputKnown() && programmeKnown();
+    const programKnown = (): boolean => this.programWorks || hasAlarm('programme-down');
+    const allKnown = (): boolean => inputsKnown() && outputKnown() && programKnown();
     await waitUntil(() => this.stopped !== undefined || allKnown(), READY_WAIT_MS);
     this.box.dispatcher.settle();
   }
@@ -201,11 +201,11 @@ export class LiveBox {
     return { message };
   }
 
-  private get programmeWorks(): boolean {
-    return this.isProgrammeFlowing || !this.box.config.output?.programme;
+  private get programWorks(): boolean {
+    return this.isProgramFlowing || !this.box.config.output?.program;
   }
 
-  /** The bypass relay follows the programme itself. Its alarm is later to come at the start, and may be later to go. */
+  /** The bypass relay follows the program itself. Its alarm is later to come at the start, and may be later to go. */
   private outputListener(): OutputListener {
     const { output } = this.box;
     return {
@@ -216,13 +216,13 @@ export class LiveBox {
         this.ticker.timer.refresh();
         this.tick();
       },
-      programmeUp: (unsteady) => {
-        this.isProgrammeFlowing = true;
-        if (!unsteady) output.programmeUp();
+      programUp: (unsteady) => {
+        this.isProgramFlowing = true;
+        if (!unsteady) output.programUp();
       },
-      programmeDown: (reason) => {
-        this.isProgrammeFlowing = false;
-        output.programmeDown(reason);
+      programDown: (reason) => {
+        this.isProgramFlowing = false;
+        output.programDown(reason);
       },
     };
   }
@@ -242,7 +242,7 @@ export class LiveBox {
     const { station, config } = this.box;
     this.box.tick();
     const outputWorks = !config.output || station.plant.outputUp;
-    this.equipment.setHealthy(outputWorks && this.programmeWorks);
+    this.equipment.setHealthy(outputWorks && this.programWorks);
     const isIdle = !this.box.isOnAir && performance.now() > this.loggedMs + ROUSED_MS;
     this.tickEvery(isIdle ? IDLE_TICK_MS : TICK_MS);
   }

@@ -209,7 +209,7 @@ function read(root: Element, alert: CapAlert, options: ConvertOptions): string |
     if (info && childText(info, 'expires')) alert.expires = time(info, 'expires');
     if (info) header = headerOf(info, infos, sent, alert.expires);
   } catch (error) {
-    // A Cancel needs no info, so a fault there must not leave the cancelled alert to air.
+    // A Cancel needs no info, so a fault there must not leave the canceled alert to air.
     if (msgType !== 'Cancel') throw error;
   }
   if (info && typeof header !== 'string') {

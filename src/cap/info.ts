@@ -64,7 +64,7 @@ function readResource(resource: Element): AudioResource | string | undefined {
   const base64 = childText(resource, 'derefUri') || undefined;
   const isAudio = /^audio\//i.test(type);
   if (!sameWord(label, BROADCAST_LABEL)) {
-    return isAudio ? `it is labelled ${quoted(label)}, not "${BROADCAST_LABEL}"` : undefined;
+    return isAudio ? `it is labeled ${quoted(label)}, not "${BROADCAST_LABEL}"` : undefined;
   }
   if (!isAudio) return `its type is ${quoted(type)}, not audio`;
   if (!url && !base64) return 'it has neither a link nor content';

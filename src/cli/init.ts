@@ -33,7 +33,7 @@ export function register(program: Command): void {
     .command('init')
     .description('write a commented station.yaml')
     .requiredOption('--id <id>', "the station's ID, such as KXXX/FM", senderId)
-    .requiredOption('--area <places...>', 'its counties, the county of licence first, such as 016001 "Canyon, ID"')
+    .requiredOption('--area <places...>', 'its counties, the county of license first, such as 016001 "Canyon, ID"')
     .addOption(
       new Option('--setup <kind>', 'relay on sound cards, monitor beside another unit, or stream')
         .choices(SET_UPS)

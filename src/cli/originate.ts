@@ -24,13 +24,13 @@ export function register(program: Command): void {
   boxCommand(program, 'originate', 'send a test or an alert of our own, such as "endec originate RWT"')
     .argument('[event]', 'RWT, RMT, DMO, or a live code')
     .option('--message <name>', 'a message saved in the configuration; other flags take the place of its fields')
-    .option('--locations <places...>', 'codes or names, such as 016001 "Canyon, ID" (default: the county of licence)')
+    .option('--locations <places...>', 'codes or names, such as 016001 "Canyon, ID" (default: the county of license)')
     .option('--duration <duration>', 'the valid period (default: 15m, and 1h for an RMT)')
     .option('--originator <code>', 'EAS, CIV, WXR or PEP (default: EAS)')
     .option('--audio <file>', 'the message, up to two minutes')
     .addOption(new Option('--say <text>', 'the message, to be spoken').conflicts('audio'))
     .option('--confirm <event>', 'for a live code: the code again')
-    .option('--agency <name>', 'for a live code: the agency that authorised it')
+    .option('--agency <name>', 'for a live code: the agency that authorized it')
     .action((event: string | undefined, options: OriginateFlags) => {
       if (event === undefined && options.message === undefined) {
         throw new UsageError('name an event, such as RWT, or a saved message with --message');

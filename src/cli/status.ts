@@ -38,7 +38,7 @@ function statusLines({
       airMonitor ? 'monitor' : 'input',
       `${name}: ${up ? `${Math.round(levelDbfs)} dBFS` : 'down'}`,
     ]),
-    ...Object.entries({ programme: programmeDbfs, output: outputDbfs }).flatMap(([name, dbfs]) =>
+    ...Object.entries({ program: programmeDbfs, output: outputDbfs }).flatMap(([name, dbfs]) =>
       dbfs === undefined ? [] : [['level', `${name}: ${Math.round(dbfs)} dBFS`]],
     ),
     ...feeds.map(({ name, up }) => ['feed', `${name}: ${up ? 'up' : 'down'}`]),

@@ -53,7 +53,7 @@ export interface AirSettings {
   levelDbfs: number;
   attention: AttentionKind;
   attentionSeconds: number;
-  /** Silent programme for this long raises an alarm. */
+  /** Silent program for this long raises an alarm. */
   deadAirMs: number;
   before?: string;
   after?: string;
@@ -146,7 +146,7 @@ const level = parsedBy((typed) => {
 });
 
 /** A device's name or a URL may be given alone. */
-const programme = z
+const program = z
   .preprocess(
     (value): unknown => (typeof value === 'string' ? { [looksLikeUrl(value) ? 'url' : 'device']: value } : value),
     section({ device: text.optional(), url: streamUrl.optional() }),
@@ -159,7 +159,9 @@ const programme = z
 export const output = section({
   device: text.optional(),
   command: commandLine.optional(),
-  programme: programme.optional(),
+  program: program.optional(),
+  // The released spelling.
+  programme: program.optional(),
   delay: durationWithin(20, 5 * SECOND_MS).optional(),
   level: level.default(DEFAULT_AIR.levelDbfs),
   attention: oneOf(['two-tone', 'nws']).default(DEFAULT_AIR.attention),
@@ -170,18 +172,19 @@ export const output = section({
   before: soundFile.optional(),
   after: soundFile.optional(),
 }).transform((typed, context): { output: OutputSettings; air: AirSettings } => {
-  const { device, command, programme, delay, level, attention_length, dead_air, ...air } = typed;
+  const { device, command, programme, program = programme, delay, level, attention_length, dead_air, ...air } = typed;
   const refuse = refusal(context);
+  if (programme && typed.program) return refuse('is another spelling of program. Take one out.', 'programme');
   if (device && command) return refuse('an output has a device or a command, not both. Take one out.', 'command');
   if (looksLikeUrl(device)) {
     return refuse('is for a sound card. To feed a stream, give an encoder as command.', 'device');
   }
   const target = command ? { command } : device && { device };
   if (!target) return refuse('is missing. Add it, or a command that takes the audio.', 'device');
-  const isStreamed = command !== undefined || (programme !== undefined && 'url' in programme);
+  const isStreamed = command !== undefined || (program !== undefined && 'url' in program);
   const delayMs = delay ?? (isStreamed ? STREAM_DELAY_MS : DEFAULT_DELAY_MS);
   return {
-    output: { ...target, ...(programme && { programme: { ...programme, delayMs } }) },
+    output: { ...target, ...(program && { program: { ...program, delayMs } }) },
     air: { ...air, levelDbfs: level, attentionSeconds: attention_length / SECOND_MS, deadAirMs: dead_air },
   };
 });

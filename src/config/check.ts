@@ -71,10 +71,10 @@ function unitText({ name, format, line, stations }: UnitConfig, { id }: StationS
 }
 
 function outputText(output: OutputSettings): string {
-  const { programme } = output;
+  const { program } = output;
   const target = 'device' in output ? output.device : `the input of ${output.command[0]}`;
-  if (!programme) return target;
-  return `${target}, passing the programme from ${'url' in programme ? streamText(programme.url) : programme.device}`;
+  if (!program) return target;
+  return `${target}, passing the program from ${'url' in program ? streamText(program.url) : program.device}`;
 }
 
 function ruleText(

@@ -13,7 +13,7 @@ import { SET_UP_TEXTS, type SetUp } from './set-ups.js';
 export interface NewStation {
   id: string;
   timezone: string;
-  /** As typed. The first is the county of licence. */
+  /** As typed. The first is the county of license. */
   area: string[];
   /** A preset's name, or a file. */
   plan?: string;
@@ -55,7 +55,7 @@ version: 1
 station:
   id: ${quoted(id)}    # ${text.aboutId}
   timezone: ${quoted(timezone)}
-  area:    # the first is the county of licence
+  area:    # the first is the county of license
 ${places.join('\n')}
   ${planName ? `plan: ${quoted(planName)}` : '# plan: idaho    # a state plan brings its own rules: see docs/plans.md'}
   ${text.attendance}

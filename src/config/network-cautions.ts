@@ -29,7 +29,7 @@ function aboutWebhooks({ equipment: { webhooks } }: Config): string[] {
 }
 
 function aboutStreams({ inputs, output }: Config): string[] {
-  const origins = [...inputs.map(({ source }) => source), output?.programme];
+  const origins = [...inputs.map(({ source }) => source), output?.program];
   const urls = origins.flatMap((origin) => (origin && 'url' in origin ? new URL(origin.url) : []));
   const lists = urls.filter(({ pathname }) => /\.(xspf|asx)$/i.test(pathname));
   return lists.map(

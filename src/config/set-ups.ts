@@ -46,7 +46,7 @@ inputs:
 
 output:
   device: air
-  # programme: studio    # a device whose audio passes through until an alert interrupts it
+  # program: studio    # a device whose audio passes through until an alert interrupts it
 
 ${backendKey(backend)}`,
   aboutRules: ACTIONS,
@@ -86,7 +86,7 @@ inputs:
   - { name: air, url: http://127.0.0.1:8000/air, air_monitor: true }    # what your listeners get
 
 output:
-  programme: { url: http://127.0.0.1:8000/studio }    # passes through until an alert interrupts it
+  program: { url: http://127.0.0.1:8000/studio }    # passes through until an alert interrupts it
   # It is given 16-bit stereo at devices.rate, which -ar must match. Under 48k, headers may not be readable.
   command: >
     ffmpeg -v error -f s16le -ar 48000 -ac 2 -probesize 32 -i -

@@ -14,7 +14,7 @@ const MAX_MESSAGE_LENGTH = 400;
 const TOO_DEEP = `this is nested more than ${MAX_DEPTH} deep. Check the brackets.`;
 const QUOTE_IT = 'Put the value in quotes.';
 const LINE_IT_UP =
-  'Line it up with its neighbours, put a space after each colon, and put quotes around a value that holds ": ".';
+  'Line it up with its neighbors, put a space after each colon, and put quotes around a value that holds ": ".';
 const SYNTAX_ADVICE: Partial<Record<YAMLError['code'], string>> = {
   BAD_DQ_ESCAPE: 'Put a Windows path in single quotes.',
   BAD_INDENT: 'Check the indentation, and that every [ and { is closed.',

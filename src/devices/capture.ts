@@ -2,12 +2,12 @@
 import { FULL_SCALE } from '../audio/pcm.js';
 import { type Closable, superviseDevice } from './device.js';
 import type { AudioOrigin, DeviceSettings, SourceListener } from './ports.js';
-import type { ProgrammeLink } from './protocol.js';
+import type { ProgramLink } from './protocol.js';
 import { frameReader } from './raw-stream.js';
 
 export interface CaptureUsers {
   inputs: { channel: number; listener: SourceListener }[];
-  programme?: { link: ProgrammeLink; state(fault?: string): void };
+  program?: { link: ProgramLink; state(fault?: string): void };
 }
 
 /** Lent to each listener in turn. New arrays would make a megabyte of garbage a second. */
@@ -25,11 +25,11 @@ function oneChannel(frames: Int16Array, index: number, channels: number): Float3
 export function openCapture(
   settings: DeviceSettings,
   origin: AudioOrigin,
-  { inputs, programme }: CaptureUsers,
+  { inputs, program }: CaptureUsers,
 ): Closable {
   // The rest of a URL may be a secret.
   const device = 'url' in origin ? new URL(origin.url).host : origin.device;
-  const stream = 'url' in origin ? { url: origin.url, channels: programme ? 2 : 1 } : undefined;
+  const stream = 'url' in origin ? { url: origin.url, channels: program ? 2 : 1 } : undefined;
   // An input on a channel that the device lacks is down by itself.
   const isUp: (boolean | undefined)[] = [];
   function down(index: number, reason: string): void {
@@ -50,12 +50,12 @@ export function openCapture(
 
   const channels = inputs.map(({ channel }) => channel);
   return superviseDevice(
-    { type: 'capture', settings, device, stream, channels, programme: programme?.link },
+    { type: 'capture', settings, device, stream, channels, program: program?.link },
     {
-      up: () => programme?.state(),
+      up: () => program?.state(),
       down(reason) {
         inputs.forEach((_, index) => down(index, reason));
-        programme?.state(reason);
+        program?.state(reason);
       },
       opened(deviceChannels) {
         const frames = frameReader(inputs.length);

@@ -7,7 +7,7 @@ import { AUDIO_FD, type CaptureJob, type DeviceOrder, type DeviceReport, type Pl
 import { type ProcessEvents, Supervisor } from './supervisor.js';
 import { takeTurn } from './turns.js';
 
-/** What a network holds up comes late but whole, and to reconnect would lose it. The programme cannot wait so. */
+/** What a network holds up comes late but whole, and to reconnect would lose it. The program cannot wait so. */
 const STREAM_PAUSE_MS = 20_000;
 
 export interface Closable {
@@ -37,7 +37,7 @@ export function superviseDevice(
   listener: DeviceListener,
 ): Closable & { send(what: DeviceOrder): void } {
   const name = `${kindOf(job)} "${job.device}"`;
-  const isStreamInput = job.type === 'capture' && job.stream && !job.programme;
+  const isStreamInput = job.type === 'capture' && job.stream && !job.program;
   let latest: ChildProcess | undefined;
   let known: KnownCard | undefined;
 

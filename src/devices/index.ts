@@ -2,10 +2,10 @@
 import { type CaptureUsers, openCapture } from './capture.js';
 import { openCommand } from './command.js';
 import type { Closable } from './device.js';
-import { newLink, removeLink } from './programme-link.js';
+import { newLink, removeLink } from './program-link.js';
 import { openOutput } from './output.js';
 import type { Air, DeviceSettings, InputListener, InputSource, OutputListener, OutputSettings } from './ports.js';
-import { ProgrammeState } from './programme-state.js';
+import { ProgramState } from './program-state.js';
 import { STREAM_WINDOW_MS, watchRate } from './rate-watch.js';
 import { RelapseWatch } from './relapse-watch.js';
 import { watchShortfall } from './shortfall.js';
@@ -24,7 +24,7 @@ interface ChainOptions {
 
 /** Whether any of these is a sound card, and so needs a backend. */
 export function usesCards(inputs: InputSource[], output?: OutputSettings): boolean {
-  return [...inputs, output, output?.programme].some((end) => end !== undefined && 'device' in end);
+  return [...inputs, output, output?.program].some((end) => end !== undefined && 'device' in end);
 }
 
 const NO_AIR: Air = { play() {}, open() {}, close() {}, discard() {}, release() {}, queuedSeconds: 0 };
@@ -66,29 +66,29 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
   }
 
   let air = NO_AIR;
-  const programme = output?.programme && newLink(settings, output.programme.delayMs);
+  const program = output?.program && newLink(settings, output.program.delayMs);
   if (output) {
     const { listener } = output;
     const { up, down } = watchRelapses(
       (unsteady) => listener.up(unsteady),
       (reason) => listener.down(reason),
     );
-    const state = new ProgrammeState(
+    const state = new ProgramState(
       watchRelapses(
-        (unsteady) => listener.programmeUp(unsteady),
-        (reason) => listener.programmeDown(reason),
+        (unsteady) => listener.programUp(unsteady),
+        (reason) => listener.programDown(reason),
       ),
-      (programme?.delayMs ?? 0) / 1000,
+      (program?.delayMs ?? 0) / 1000,
     );
-    if (programme && output.programme) {
-      const user = { link: programme, state: state.inputState };
-      if ('device' in output.programme) usersOf(output.programme.device).programme = user;
-      else parts.push(openCapture(settings, output.programme, { inputs: [], programme: user }));
+    if (program && output.program) {
+      const user = { link: program, state: state.inputState };
+      if ('device' in output.program) usersOf(output.program.device).program = user;
+      else parts.push(openCapture(settings, output.program, { inputs: [], program: user }));
     }
     const target =
       'device' in output ? { device: output.device } : { device: output.command[0], command: output.command };
     const opened = openOutput(
-      { type: 'playback', settings, ...target, programme },
+      { type: 'playback', settings, ...target, program },
       {
         up,
         down(reason) {
@@ -110,7 +110,7 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
     air,
     async close() {
       await Promise.all(parts.map((part) => part.close()));
-      if (programme) removeLink(programme.link);
+      if (program) removeLink(program.link);
     },
   };
 }

@@ -25,7 +25,7 @@ export type OutputTarget = { device: string } | { command: string[] };
 
 export type OutputSettings = OutputTarget & {
   /** Loop-through: passed to the output whenever no alert holds the air. */
-  programme?: AudioOrigin & { delayMs: number };
+  program?: AudioOrigin & { delayMs: number };
 };
 
 export interface InputListener {
@@ -52,8 +52,8 @@ export interface OutputListener {
   up(unsteady?: boolean): void;
   /** Whatever was queued is lost. Called once for each outage. */
   down(reason: string): void;
-  programmeUp(unsteady?: boolean): void;
-  programmeDown(reason: string): void;
+  programUp(unsteady?: boolean): void;
+  programDown(reason: string): void;
   /** Several times a second, while the output is up. */
   reading?(reading: OutputReading): void;
 }
@@ -62,21 +62,21 @@ export interface OutputListener {
 export interface OutputReading {
   outputPeak: number;
   /** As it reached the output, before any alert took its place. */
-  programmePeak: number;
+  programPeak: number;
   seconds: number;
-  /** Of those, how many had no programme to play. */
-  dryProgrammeSeconds: number;
+  /** Of those, how many had no program to play. */
+  dryProgramSeconds: number;
   /** The device was fed too late, and has just played a gap. */
   hasRunDry?: boolean;
 }
 
-/** The output gives the air back to the programme when the box has left it silent for this long, without a word. */
+/** The output gives the air back to the program when the box has left it silent for this long, without a word. */
 export const ABANDONED_SECONDS = 5;
 
 /** The way to air, on a sound card or in a rehearsal. */
 export interface Air {
   /**
-   * Queues audio for every channel. The first call fades the programme out; it stays out, over silence, until
+   * Queues audio for every channel. The first call fades the program out; it stays out, over silence, until
    * `release`.
    */
   play(samples: Float32Array): void;
@@ -86,7 +86,7 @@ export interface Air {
   close(samples: Float32Array): void;
   /** Drops what is queued and has not yet been played. */
   discard(): void;
-  /** Brings the programme back once the queue has been played. */
+  /** Brings the program back once the queue has been played. */
   release(): void;
   /** Queued audio that has not yet left the device. Exactly 0 once all of it has. */
   readonly queuedSeconds: number;

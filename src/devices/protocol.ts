@@ -26,7 +26,7 @@ export interface DeviceInfo {
   card?: { id: string; device: number; canSwapName: boolean; inputHolder?: string; outputHolder?: string };
 }
 
-export interface ProgrammeLink {
+export interface ProgramLink {
   link: string;
   delayMs: number;
   /** Captured and sent at a time. */
@@ -56,15 +56,15 @@ export interface CaptureJob extends StreamJob {
    * few.
    */
   channels: number[];
-  /** Where to send the first two channels as programme. */
-  programme?: ProgrammeLink;
+  /** Where to send the first two channels as program. */
+  program?: ProgramLink;
 }
 
 export interface PlaybackJob extends StreamJob {
   type: 'playback';
   /** In the place of a card. */
   command?: string[];
-  programme?: ProgrammeLink;
+  program?: ProgramLink;
 }
 
 /** A device process's one argument, as JSON. */
@@ -87,7 +87,7 @@ export type DeviceReport =
   | { type: 'failed'; reason: string }
   | { type: 'devices'; devices: DeviceInfo[] }
   | { type: 'lost'; isLong: boolean }
-  /** From a capture that has no audio for the box, only programme. */
+  /** From a capture that has no audio for the box, only program. */
   | { type: 'alive' }
   /** `doneFrames` counts all that was ordered played and has since left the device or been discarded. */
   | {

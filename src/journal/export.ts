@@ -2,7 +2,7 @@
 import { localTime } from '../same/local-time.js';
 import { csvCell } from '../same/text.js';
 import { eventOf, type StoredEntry } from './search.js';
-import { describeEntry, summariseEntry } from './wording.js';
+import { describeEntry, summarizeEntry } from './wording.js';
 
 export type ExportFormat = 'text' | 'json' | 'csv';
 
@@ -11,7 +11,7 @@ const CHUNK_CHARACTERS = 16_000;
 
 function csvRow(entry: StoredEntry, timezone: string, partNames?: Record<string, string>): string {
   const { alert, input, header } = entry as { alert?: string; input?: string; header?: string };
-  const { label, text } = summariseEntry(entry, timezone, partNames);
+  const { label, text } = summarizeEntry(entry, timezone, partNames);
   return [
     entry.id,
     entry.time,

@@ -107,7 +107,9 @@ export class JournalDisk {
   /** Throws if queries would be answered as though the log were empty, or from a file that cannot be trusted. */
   checkReadable(): void {
     this.mishap ??= this.tampering();
-    if (this.mishap && this.isSpoilt) throw new ExplainedFault(`${this.path} ${this.mishap}, and is yet to be mended.`);
+    if (this.mishap && this.isSpoiled) {
+      throw new ExplainedFault(`${this.path} ${this.mishap}, and is yet to be mended.`);
+    }
     if (!this.store && existsSync(this.path)) this.openForReading();
   }
 
@@ -144,7 +146,7 @@ export class JournalDisk {
   }
 
   /** A file that was only deleted or replaced is still whole in our hands. */
-  private get isSpoilt(): boolean {
+  private get isSpoiled(): boolean {
     return this.watch?.isInPlace ?? true;
   }
 
@@ -266,7 +268,7 @@ export class JournalDisk {
     const gap = yield* salvage({ store, copies: this.newest(), seed }, `${path}.new`);
 
     // A file that was moved away is whole only with its write-ahead log in it.
-    if (!this.isSpoilt) attempt(() => this.store?.checkpoint());
+    if (!this.isSpoiled) attempt(() => this.store?.checkpoint());
     watch?.removeStraySides();
     const hadFile = existsSync(path);
     const kept = setAside(path);

@@ -204,7 +204,7 @@ export class Journal {
     if (this.mode === 'write') yield* pruneRecordings(join(this.folder, AUDIO), beforeMs);
   }
 
-  /** Never throws. A `fault` afterwards means that waiting entries were lost. */
+  /** Never throws. A `fault` afterward means that waiting entries were lost. */
   close(): void {
     if (this.mode === 'closed') return;
     this.retryToTheEnd();

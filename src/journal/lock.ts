@@ -37,7 +37,7 @@ function claimName(folder: string): Server | undefined {
   return server;
 }
 
-/** An open transaction on an empty database, which every system honours. */
+/** An open transaction on an empty database, which every system honors. */
 function claimFile(path: string): Database.Database {
   const db = new Sqlite(path);
   try {

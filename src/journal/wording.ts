@@ -89,7 +89,7 @@ export function noteSubject({ input, week, month, alert, station }: NoteEntry): 
   return [station, isOnOwnTest ? ownTest : input, ...parts].filter(Boolean).join(', ');
 }
 
-function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label: string, text: string] {
+function labeled(entry: Entry, timezone: string, partNames?: PartNames): [label: string, text: string] {
   switch (entry.type) {
     case 'header':
       return ['heard', heard(entry, timezone, partNames)];
@@ -115,7 +115,7 @@ function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label
         `${entry.kind}${bracketed(entry.subject)}${prefixed(': ', entry.reason)}`,
       ];
     case 'operator': {
-      const about = bracketed(prefixed('alert ', entry.alert), prefixed('authorised by ', entry.agency));
+      const about = bracketed(prefixed('alert ', entry.alert), prefixed('authorized by ', entry.agency));
       const words = entry.say ? `. Its words: ${entry.say}` : '';
       return ['operator', `${entry.who}, ${entry.action}${prefixed(': ', entry.reason)}${about}${words}`];
     }
@@ -136,13 +136,13 @@ function labelled(entry: Entry, timezone: string, partNames?: PartNames): [label
 }
 
 /** What happened, in a word or two and in a sentence, both safe for a terminal. */
-export function summariseEntry(entry: Entry, timezone: string, partNames?: PartNames): { label: string; text: string } {
-  const [label, text] = labelled(entry, timezone, partNames);
+export function summarizeEntry(entry: Entry, timezone: string, partNames?: PartNames): { label: string; text: string } {
+  const [label, text] = labeled(entry, timezone, partNames);
   return { label, text: printable(text) };
 }
 
 /** `2026-03-04 10:30:02 MST  relay     RMT from lp1: ...` */
 export function describeEntry(entry: Entry, timezone: string, partNames?: PartNames): string {
-  const { label, text } = summariseEntry(entry, timezone, partNames);
+  const { label, text } = summarizeEntry(entry, timezone, partNames);
   return `${localTime(entry.time, timezone)}  ${label.padEnd(LABEL_WIDTH)}  ${text}`;
 }

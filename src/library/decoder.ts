@@ -1,5 +1,5 @@
 // Samples to the library's events.
-import { TransmissionAnalyser } from '../analysis/transmission-analyser.js';
+import { TransmissionAnalyzer } from '../analysis/transmission-analyzer.js';
 import type { Samples } from '../audio/pcm.js';
 import { checkRate } from '../modem/encoder.js';
 import type { DecoderEvent } from '../modem/events.js';
@@ -32,19 +32,19 @@ export interface DecoderOptions<Findings extends boolean = boolean> {
 /** Decodes every channel of some audio, or only `channel`. */
 export class ChannelDecoder<Findings extends boolean> {
   private readonly receiver: MultichannelReceiver;
-  private readonly analysers = new Map<number, TransmissionAnalyser>();
+  private readonly analyzers = new Map<number, TransmissionAnalyzer>();
 
   constructor(rate: number, channels: number, { channel, findings }: DecoderOptions<Findings> & { channel?: number }) {
     this.receiver = new MultichannelReceiver(rate, channels, channel);
     if (!findings) return;
     for (const number of this.receiver.numbers) {
-      this.analysers.set(number, new TransmissionAnalyser(rate, number, false));
+      this.analyzers.set(number, new TransmissionAnalyzer(rate, number, false));
     }
   }
 
   push(block: Samples[]): Heard<Findings>[] {
     const { receiver } = this;
-    this.analysers.forEach((analyser, number) => analyser.hear(block[number - 1], receiver.settledSeconds));
+    this.analyzers.forEach((analyzer, number) => analyzer.hear(block[number - 1], receiver.settledSeconds));
     return this.report(receiver.push(block), receiver.settledSeconds);
   }
 
@@ -56,7 +56,7 @@ export class ChannelDecoder<Findings extends boolean> {
     const heard: Heard<true>[] = [];
     for (const { event, channel, repeat } of events) {
       if (event.type === 'span') continue;
-      this.analysers.get(channel)?.add({ event, repeat });
+      this.analyzers.get(channel)?.add({ event, repeat });
       // What this event ends comes ahead of it.
       if (isDecoderEvent(event) && !repeat) heard.push(...this.endedBy(event.at), { ...event, channel });
     }
@@ -65,7 +65,7 @@ export class ChannelDecoder<Findings extends boolean> {
   }
 
   private endedBy(now: number): TransmissionEvent[] {
-    const ended = [...this.analysers.values()].flatMap((analyser) => analyser.takeEnded(now));
+    const ended = [...this.analyzers.values()].flatMap((analyzer) => analyzer.takeEnded(now));
     return ended.map(({ transmission: { type, channel, at, seconds, header, findings } }) => {
       return { type, channel, at, seconds, header: header?.header, findings };
     });

@@ -199,7 +199,7 @@ export class CopySelector {
   /** A copy drops a click before its tone, and an EAN what it has kept too long. */
   private skipForgotten(leg: Leg): void {
     const { oldest, start } = leg.copy;
-    if (leg.to < oldest && oldest > start) leg.spoiltAt ??= leg.to;
+    if (leg.to < oldest && oldest > start) leg.spoiledAt ??= leg.to;
     leg.to = Math.max(leg.to, oldest);
   }
 

@@ -60,7 +60,7 @@ export class Copy {
   voiceEnd = 0;
   voiceFrames = 0;
   /** Hiss or a louder message has taken the place of some of it. */
-  isSpoilt = false;
+  isSpoiled = false;
   /** It began at a header that was repeated in the middle of the message. */
   missedStart = false;
   /** The journal says that it lost words, and its saved audio does not show where. */
@@ -108,7 +108,7 @@ export class Copy {
   }
 
   get isWhole(): boolean {
-    return this.ending === 'eom' && this.hasVoice && !this.isSpoilt && !this.diedBeforeEom;
+    return this.ending === 'eom' && this.hasVoice && !this.isSpoiled && !this.diedBeforeEom;
   }
 
   /** It lacks the start of the message, but carries it on to its EOM. */
@@ -196,7 +196,7 @@ export class Copy {
       this.hissEnd = this.measuredEnd;
       frame.kind = 'lost';
     }
-    if (frame.kind === 'lost') this.isSpoilt = true;
+    if (frame.kind === 'lost') this.isSpoiled = true;
     if (this.endless) this.forgetOldest();
   }
 
@@ -216,7 +216,7 @@ export class Copy {
     this.voiceEnd = this.start;
     this.soundEnd = this.start;
     this.voiceFrames = 0;
-    this.isSpoilt = false;
+    this.isSpoiled = false;
   }
 
   finish(ending: CopyEnding): void {

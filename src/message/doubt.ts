@@ -45,7 +45,7 @@ const WHOLE = {
   failed: 50,
   standIn: 25,
   crosstalk: 4,
-  spoilt: 4,
+  spoiled: 4,
   /** Weather Radio may pause 5 s before it speaks. */
   idle: [5, 45, 40] as Scale,
   /** By how much it is less lively than the liveliest copy. */
@@ -314,7 +314,7 @@ export function isStandIn(copy: Copy, all: Copy[]): boolean {
 /** `all` are the alert's copies, with the one that was decided on first. The copy has aired up to `frame`. */
 export function doubtAbout(copy: Copy, all: Copy[], frame = copy.oldest): number {
   const { headerDbfs = Infinity } = copy.origin;
-  const hasFailed = copy.ending ? !copy.isWhole : copy.isDown || (copy.isSpoilt && copy.idleSeconds > WHOLE.idle[0]);
+  const hasFailed = copy.ending ? !copy.isWhole : copy.isDown || (copy.isSpoiled && copy.idleSeconds > WHOLE.idle[0]);
   const to = Math.min(copy.measuredEnd, frame + SAMPLE_FRAMES / 2);
   // An EAN may hold music.
   const speech = copy.endless || copy.isBrief ? 0 : Math.max(...all.map(({ liveliness }) => liveliness));
@@ -324,7 +324,7 @@ export function doubtAbout(copy: Copy, all: Copy[], frame = copy.oldest): number
     [hasFailed, WHOLE.failed],
     [isStandIn(copy, all), WHOLE.standIn],
     [all.some(({ origin }) => isFarBelow(headerDbfs, origin.headerDbfs ?? -Infinity)), WHOLE.crosstalk],
-    [copy.isSpoilt, WHOLE.spoilt],
+    [copy.isSpoiled, WHOLE.spoiled],
     [!copy.ending, WHOLE.unfinished + (copy === all[0] ? 0 : WHOLE.later) + points(copy.idleSeconds, WHOLE.idle)],
     [copy.isRadio, WHOLE.radio + points(copy.snrDb, WHOLE.noise) + points(copy.snrDb, WHOLE.inaudible)],
   ];

@@ -20,7 +20,7 @@ export interface Leg {
   to: number;
   voiceFrames: number;
   /** Where hiss or an outage first took the place of words, until a later leg makes that good. */
-  spoiltAt?: number;
+  spoiledAt?: number;
 }
 
 /** The first word of a copy that the listener lacks, and the frame of the last leg's copy at which it belongs. */
@@ -79,7 +79,7 @@ export class Path {
   /** A new leg, which repeats all from `at` in the last one. At -Infinity it repeats the whole message. */
   turn(leg: Leg, at: number): void {
     for (const earlier of at === -Infinity ? this.legs : this.legs.slice(-1)) {
-      if ((earlier.spoiltAt ?? Infinity) >= at - HANG_FRAMES) earlier.spoiltAt = undefined;
+      if ((earlier.spoiledAt ?? Infinity) >= at - HANG_FRAMES) earlier.spoiledAt = undefined;
     }
     this.legs.push(leg);
   }
@@ -91,7 +91,7 @@ export class Path {
       if (isVoice) leg.voiceFrames += 1 + (this.pauseFrames <= SPOKEN_PAUSE_FRAMES ? this.pauseFrames : 0);
       this.pauseFrames = isVoice ? 0 : this.pauseFrames + 1;
       this.silentFrames = frame.sounds ? 0 : this.silentFrames + 1;
-      if (frame.kind === 'lost') leg.spoiltAt ??= leg.to;
+      if (frame.kind === 'lost') leg.spoiledAt ??= leg.to;
       leg.to++;
     }
   }
@@ -141,8 +141,8 @@ export class Path {
   lacksWords(all: Copy[]): boolean {
     const { last, legs } = this;
     const hasSkipped = last !== undefined && this.firstUnheard(last.copy, all, 0, last.from) !== undefined;
-    const isSpoilt = legs.some(({ spoiltAt }) => spoiltAt !== undefined);
-    return hasSkipped || isSpoilt || all.some((copy) => this.owedBy(copy, all));
+    const isSpoiled = legs.some(({ spoiledAt }) => spoiledAt !== undefined);
+    return hasSkipped || isSpoiled || all.some((copy) => this.owedBy(copy, all));
   }
 
   /** How much has aired that was not the message. */

@@ -8,7 +8,7 @@ const ABOVE_NOISE_DB = 4;
 const SILENCE_DB = 50;
 /** A harmonic is this many times the bins around it, and a vowel has one for this long. Hiss never does. */
 const HARMONIC_RATIO = 18;
-const NEIGHBOUR_BINS = 40;
+const NEIGHBOR_BINS = 40;
 const VOWEL_FRAMES = 4;
 /** The other sounds of a word lie this near to its vowel, in time and in level. */
 const WORD_FRAMES = framesIn(0.3);
@@ -33,13 +33,13 @@ export function lostFrame(): Sound {
 function hasHarmonic(spectrum: Float32Array, ignored: Band[], least: number): boolean {
   const isIgnored = (bin: number): boolean =>
     ignored.some((band) => bin >= binOf(band.lowHz) && bin <= binOf(band.highHz));
-  for (let first = binOf(SPEECH_BAND.lowHz); first + NEIGHBOUR_BINS <= spectrum.length; first += NEIGHBOUR_BINS) {
-    const bins = spectrum.subarray(first, first + NEIGHBOUR_BINS);
+  for (let first = binOf(SPEECH_BAND.lowHz); first + NEIGHBOR_BINS <= spectrum.length; first += NEIGHBOR_BINS) {
+    const bins = spectrum.subarray(first, first + NEIGHBOR_BINS);
     let peak = 0;
     for (let i = 0; i < bins.length; i++) if (bins[i] > peak && !isIgnored(first + i)) peak = bins[i];
     if (peak < least) continue;
     // Both halves are asked, or the edge of a band of noise would pass for a peak.
-    const halves = [bins.subarray(0, NEIGHBOUR_BINS / 2), bins.subarray(NEIGHBOUR_BINS / 2)];
+    const halves = [bins.subarray(0, NEIGHBOR_BINS / 2), bins.subarray(NEIGHBOR_BINS / 2)];
     if (halves.every((half) => peak > HARMONIC_RATIO * percentile(half, 0.5))) return true;
   }
   return false;
@@ -92,7 +92,7 @@ export class SoundMeter {
   ) {
     this.headerPower = powerOf(header.levelDbfs) / 2;
     const powers = pauses.map((frame) => powerIn(spectrogram.at(frame), SPEECH_BAND));
-    // The quietest pauses give the noise, since some stations have programme under them.
+    // The quietest pauses give the noise, since some stations have program under them.
     const noise = powers.length > 0 ? percentile(powers, 0.2) : this.headerPower / powerOf(header.snrDb);
     this.snrDb = 10 * Math.log10(this.headerPower / noise);
     this.isSilent = this.snrDb >= SILENCE_DB;

@@ -10,8 +10,8 @@ const STEP_FRAMES = framesIn(0.1);
 const LASTING_STEPS = 8;
 const PURE_STEPS = 3;
 /** A lasting line is this many times the bins around it, which noise is by a chance of one in a million. */
-const OVER_NEIGHBOURS = 20;
-const NEIGHBOURS: Band = { lowHz: 650, highHz: 1300 };
+const OVER_NEIGHBORS = 20;
+const NEIGHBORS: Band = { lowHz: 650, highHz: 1300 };
 const STEADY_RATIO = 4;
 /** A lasting line this far below the header is lost under speech, and is taken out only in the pauses. */
 const INAUDIBLE_DB = -33;
@@ -50,11 +50,11 @@ function tonesAbove(spectrum: Float32Array, floor: number): Band[] {
 }
 
 /** The second least of each bin, which a tone keeps through one dropout. Nothing where it is not steady. */
-function lastingPart(spectra: Float32Array[]): { lasting: Float32Array; neighbours: number } {
+function lastingPart(spectra: Float32Array[]): { lasting: Float32Array; neighbors: number } {
   const lasting = new Float32Array(spectra[0].length);
   const least: number[] = [];
   const history = new Float32Array(spectra.length);
-  for (let bin = binOf(NEIGHBOURS.lowHz); bin <= binOf(NEIGHBOURS.highHz); bin++) {
+  for (let bin = binOf(NEIGHBORS.lowHz); bin <= binOf(NEIGHBORS.highHz); bin++) {
     // Sorted by insertion: for so few, a call to `sort` costs several times as much.
     for (let count = 0; count < spectra.length; count++) {
       let at = count;
@@ -64,7 +64,7 @@ function lastingPart(spectra: Float32Array[]): { lasting: Float32Array; neighbou
     least.push(history[1]);
     if (history[1] * STEADY_RATIO > history[spectra.length / 2]) lasting[bin] = history[1];
   }
-  return { lasting, neighbours: percentile(least, 0.4) };
+  return { lasting, neighbors: percentile(least, 0.4) };
 }
 
 export class ToneFinder {
@@ -91,12 +91,12 @@ export class ToneFinder {
 
   private find(step: number): { lasting: Band[]; pure: Band[] } {
     const spectra = Array.from({ length: LASTING_STEPS }, (_, i) => this.spectrogram.at((step + i) * STEP_FRAMES));
-    const { lasting, neighbours } = lastingPart(spectra);
+    const { lasting, neighbors } = lastingPart(spectra);
     const candidates = tonesAbove(spectra[1], 0);
     const isPure = (spectrum: Float32Array): boolean =>
       candidates.reduce((sum, band) => sum + powerIn(spectrum, band), 0) > PURE_SHARE * powerIn(spectrum, SPEECH_BAND);
     return {
-      lasting: tonesAbove(lasting, Math.max(OVER_NEIGHBOURS * neighbours, this.headerPower * powerOf(INAUDIBLE_DB))),
+      lasting: tonesAbove(lasting, Math.max(OVER_NEIGHBORS * neighbors, this.headerPower * powerOf(INAUDIBLE_DB))),
       pure: spectra.slice(0, PURE_STEPS).every(isPure) ? candidates : [],
     };
   }

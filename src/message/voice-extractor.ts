@@ -11,7 +11,7 @@ import type { CopyEnding } from '../same/message.js';
 import type { Copy } from './copy.js';
 import { FRAME_SECONDS, framesIn, isAlive, type Sound } from './frames.js';
 import type { InputBuffer, SignalSpan } from './input-buffer.js';
-import { Leveller } from './leveller.js';
+import { Leveler } from './leveler.js';
 import { burstsAt, SignalScreen } from './signal-screen.js';
 import { lostFrame, SoundMeter } from './sound-meter.js';
 import { type Band, Spectrogram } from './spectrogram.js';
@@ -68,7 +68,7 @@ export class VoiceExtractor {
   private soundFrames = 0;
   private readonly headerDbfs: number;
   private readonly spectrogram: Spectrogram;
-  private readonly leveller: Leveller;
+  private readonly leveler: Leveler;
   private readonly resampler: Resampler;
 
   /** Without a `header` the audio is a recording that is at our level already, and its message starts at once. */
@@ -80,7 +80,7 @@ export class VoiceExtractor {
   ) {
     this.headerDbfs = header?.levelDbfs ?? settings.levelDbfs;
     this.spectrogram = new Spectrogram(buffer);
-    this.leveller = new Leveller(this.headerDbfs, settings.levelDbfs);
+    this.leveler = new Leveler(this.headerDbfs, settings.levelDbfs);
     this.resampler = new Resampler(buffer.rate, copy.rate);
   }
 
@@ -229,10 +229,10 @@ export class VoiceExtractor {
     this.emit(new Float32Array(to - from));
   }
 
-  /** With no samples, fades out what the leveller holds. */
+  /** With no samples, fades out what the leveler holds. */
   private emit(samples?: Float32Array): void {
     if (!this.copy.tape) return;
-    const levelled = this.leveller.push(samples);
-    if (levelled.length > 0) this.copy.addSamples(this.resampler.push(levelled));
+    const leveled = this.leveler.push(samples);
+    if (leveled.length > 0) this.copy.addSamples(this.resampler.push(leveled));
   }
 }

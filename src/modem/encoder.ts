@@ -69,7 +69,7 @@ export function fskSamples(bits: readonly number[], rate: number, levelDbfs: num
   return render(cycles.length / BAUD, rate, BURST_FADE_SECONDS, (time) => {
     const position = time * BAUD;
     const bit = Math.floor(position);
-    // Every bit holds whole cycles, so phase starts afresh with each. A glide centred on the edge leaves it unchanged
+    // Every bit holds whole cycles, so phase starts afresh with each. A glide centered on the edge leaves it unchanged
     // elsewhere.
     const edge = Math.round(position);
     const step = edge > 0 && edge < cycles.length ? cycles[edge] - cycles[edge - 1] : 0;

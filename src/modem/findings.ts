@@ -7,7 +7,7 @@ import {
   type HeardTransmission,
   isBeyondReach,
   judgeKeying,
-  type Judgement,
+  type Judgment,
   judgeMessageSeconds,
   judgePauses,
   judgePreambles,
@@ -26,7 +26,7 @@ export type { HeardTransmission };
 
 const TWIST_TOLERANCE_DB = 4;
 
-function fails({ result }: Judgement): boolean {
+function fails({ result }: Judgment): boolean {
   return result === 'fail';
 }
 

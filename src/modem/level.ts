@@ -68,7 +68,7 @@ export class MessageLevel {
     const peaks = new Float32Array(this.lows.map((low, frame) => Math.max(this.highs[frame] - offset, offset - low)));
     const gain = Math.min(amplitudeOf(MAX_GAIN_DB), ceiling / usualPeak(peaks));
 
-    // The gain at each edge between frames suits both neighbours, so the line from edge to edge never lets a sample pass.
+    // The gain at each edge between frames suits both neighbors, so the line from edge to edge never lets a sample pass.
     const edges = Array.from({ length: peaks.length + 1 }, (_, i) =>
       Math.min(gain, ceiling / Math.max(peaks[i - 1] ?? 0, peaks[i] ?? 0)),
     );

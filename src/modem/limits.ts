@@ -71,11 +71,11 @@ export interface Reading {
 
 export type Result = 'pass' | 'fail' | 'unknown';
 
-export interface Judgement extends Reading {
+export interface Judgment extends Reading {
   result: Result;
 }
 
-export function judge(reading: Reading, min: number, max: number): Judgement {
+export function judge(reading: Reading, min: number, max: number): Judgment {
   if (reading.high < min || reading.low > max) return { ...reading, result: 'fail' };
   return { ...reading, result: reading.low >= min && reading.high <= max ? 'pass' : 'unknown' };
 }
@@ -140,12 +140,12 @@ export function speedOf(bursts: BurstEvent[]): number | undefined {
   return tones.every((ratio) => Math.abs(ratio - speed) < SPEED_TOLERANCE / 2) ? speed : undefined;
 }
 
-function judgeSpeed(reading: Reading, nominal: number): Judgement {
+function judgeSpeed(reading: Reading, nominal: number): Judgment {
   return judge(reading, nominal * (1 - SPEED_TOLERANCE), nominal * (1 + SPEED_TOLERANCE));
 }
 
 /** The bit rate or one of the two tones, of bursts of one kind taken together. */
-export function judgeKeying(bursts: BurstEvent[], field: keyof typeof NOMINAL): Judgement {
+export function judgeKeying(bursts: BurstEvent[], field: keyof typeof NOMINAL): Judgment {
   const nominal = NOMINAL[field];
   const isEom = bursts[0]?.kind === 'eom';
   const noise = ERROR_AT_0_DB * amplitudeOf(-Math.max(0, medianOf(bursts, 'snrDb')));
@@ -158,7 +158,7 @@ export function judgeKeying(bursts: BurstEvent[], field: keyof typeof NOMINAL): 
   return judgeSpeed(reading, nominal);
 }
 
-function judgeAlone(burst: BurstEvent, field: keyof typeof NOMINAL): Judgement {
+function judgeAlone(burst: BurstEvent, field: keyof typeof NOMINAL): Judgment {
   const own = judgeKeying([burst], field);
   if (own.result !== 'fail') return own;
   const slip = (own.value * SPLICE.slipBits) / (burst.seconds * BAUD);
@@ -166,7 +166,7 @@ function judgeAlone(burst: BurstEvent, field: keyof typeof NOMINAL): Judgement {
 }
 
 /** The same for each burst of a series. Only on a clear path can one differ from the rest by the encoder's doing. */
-export function judgeEachKeying(series: BurstEvent[], field: keyof typeof NOMINAL, headers: BurstEvent[]): Judgement[] {
+export function judgeEachKeying(series: BurstEvent[], field: keyof typeof NOMINAL, headers: BurstEvent[]): Judgment[] {
   const together = judgeKeying(series, field);
   const isOneOdd = together.result === 'unknown' && isClear(series);
   const each = series.map((burst) => (isOneOdd ? judgeAlone(burst, field) : together));
@@ -199,7 +199,7 @@ function wasMuted(burst: BurstEvent, earlier?: BurstEvent): boolean {
 }
 
 /** For each burst of a series. Noise can hide bytes or pass for them, but seldom leaves just the right number. */
-export function judgePreambles(bursts: BurstEvent[], headers = bursts): Judgement[] {
+export function judgePreambles(bursts: BurstEvent[], headers = bursts): Judgment[] {
   const counts = bursts.map(({ preambleBytes }) => preambleBytes);
   const isClearPath = bursts.length >= BURSTS && isClear(bursts);
   // A path that splices may by chance do the same to each preamble, but then it damages the headers too.
@@ -225,7 +225,7 @@ export function edgeError(bursts: BurstEvent[]): number {
 }
 
 /** None with a burst missing, since a long pause may be only the place where it was. */
-export function judgePauses(bursts: BurstEvent[]): Judgement[] {
+export function judgePauses(bursts: BurstEvent[]): Judgment[] {
   if (bursts.length !== BURSTS) return [];
   const pauses = bursts.slice(1).map((burst, i) => burst.at - bursts[i].at - bursts[i].seconds);
   const mayHoldEcho = !isClear(bursts) && Math.min(...pauses) < ECHO_SECONDS;
@@ -236,7 +236,7 @@ export function judgePauses(bursts: BurstEvent[]): Judgement[] {
 }
 
 /** A tone that is off just as the bursts are may owe that to the recorder's clock, so the reading takes in both. */
-export function judgeToneHz({ kind, hz = [], strayHz = 0 }: MeasuredTone, bursts: BurstEvent[]): Judgement[] {
+export function judgeToneHz({ kind, hz = [], strayHz = 0 }: MeasuredTone, bursts: BurstEvent[]): Judgment[] {
   const speed = speedOf(bursts) ?? 1;
   return hz.map((value, i) => {
     const nominal = ATTENTION_HZ[kind][i];
@@ -253,7 +253,7 @@ export function judgeToneHz({ kind, hz = [], strayHz = 0 }: MeasuredTone, bursts
 }
 
 /** A poor path can break a tone in pieces, of which only the longest is measured. */
-export function judgeToneSeconds({ seconds, isCutOff }: MeasuredTone, bursts: BurstEvent[]): Judgement {
+export function judgeToneSeconds({ seconds, isCutOff }: MeasuredTone, bursts: BurstEvent[]): Judgment {
   const { low, high } = spanning([seconds, seconds * (speedOf(bursts) ?? 1)], EDGE_SECONDS.tone);
   const { min, max } = ATTENTION_SECONDS;
   const isPoorPath = bursts.length > 0 && !isClear(bursts);
@@ -276,7 +276,7 @@ export function lacksAttention(heard: HeardTransmission): boolean {
 }
 
 /** The pauses around a message may be longer than they need be, and a tone that was missed is not part of it. */
-export function judgeMessageSeconds(heard: HeardTransmission): Judgement | undefined {
+export function judgeMessageSeconds(heard: HeardTransmission): Judgment | undefined {
   const gap = gapSeconds(heard);
   if (gap === undefined) return undefined;
   const value = Math.max(0, gap - 2 * PAUSE_SECONDS);

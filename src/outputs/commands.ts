@@ -6,7 +6,7 @@ import { printable } from '../same/text.js';
 import type { DecisionEntry, Entry } from '../station/entries.js';
 import type { Logged } from '../station/station.js';
 import { runCommand } from './run-command.js';
-import { afterwards, FailureReporter, forTheLog, isFailureReport } from './failure-reporter.js';
+import { afterward, FailureReporter, forTheLog, isFailureReport } from './failure-reporter.js';
 import { DeliveryQueue } from './delivery-queue.js';
 import type { CommandSettings, EquipmentContext, Destination, AiringEntry, HeldAlert } from './settings.js';
 
@@ -56,7 +56,7 @@ export class EventCommands implements Destination {
   private readonly pending: DeliveryQueue;
   private readonly alarm: DeliveryQueue;
 
-  /** The end that was journalled since the last air start. With none, the alert was cut off or never began. */
+  /** The end that was journaled since the last air start. With none, the alert was cut off or never began. */
   private ended?: AiringEntry;
   /** What `pending` was told of each held alert whose length it has yet to get. */
   private readonly unmeasured = new Map<string, CommandVariables>();
@@ -140,7 +140,7 @@ export class EventCommands implements Destination {
     function failed(reason: string): void {
       if (!isAirChain || hasFailed) return;
       hasFailed = true;
-      afterwards(() => context.chainFailed(alert, forTheLog(reason), hook === 'air_start'));
+      afterward(() => context.chainFailed(alert, forTheLog(reason), hook === 'air_start'));
     }
     const isLate = (): void => failed('air_start had not finished by the second header');
     const deadline =

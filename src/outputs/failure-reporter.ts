@@ -26,7 +26,7 @@ export function forTheLog(reason: string): string {
 }
 
 /** Never from within the box's own call to us, which may be halfway through a batch of entries. */
-export function afterwards(tell: () => void): void {
+export function afterward(tell: () => void): void {
   Promise.resolve()
     .then(tell)
     .catch(() => {});
@@ -48,7 +48,7 @@ export class FailureReporter {
 
   works(subject = this.name): void {
     clearTimeout(this.outages.get(subject)?.timer);
-    if (this.outages.delete(subject)) afterwards(() => this.context.alarm(subject));
+    if (this.outages.delete(subject)) afterward(() => this.context.alarm(subject));
   }
 
   report(reason: string, subject = this.name): void {
@@ -72,6 +72,6 @@ export class FailureReporter {
   }
 
   private say(reason: string): void {
-    afterwards(() => this.context.failed(forTheLog(`${this.name}: ${reason}`)));
+    afterward(() => this.context.failed(forTheLog(`${this.name}: ${reason}`)));
   }
 }

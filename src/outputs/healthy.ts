@@ -4,7 +4,7 @@ import { messageOf } from '../same/errors.js';
 import { SECOND_MS } from '../same/time.js';
 import { BoxStalled, runCommand } from './run-command.js';
 import { environment } from './commands.js';
-import { afterwards, FailureReporter, forTheLog } from './failure-reporter.js';
+import { afterward, FailureReporter, forTheLog } from './failure-reporter.js';
 import type { EquipmentContext } from './settings.js';
 
 const FIRST_PAUSE_MS = SECOND_MS;
@@ -37,7 +37,7 @@ export class HealthyCommand {
     return Math.max(0, this.startedMs + SETTLE_MS - performance.now());
   }
 
-  /** The output works, so the relay is held whatever the programme does. */
+  /** The output works, so the relay is held whatever the program does. */
   airStart(alert: string): void {
     this.onAir = { alert, hasFailed: false };
     if (!this.spell || this.pause) this.startedMs = performance.now();
@@ -87,7 +87,7 @@ export class HealthyCommand {
       if (performance.now() - startedMs > LONGEST_PAUSE_MS) pauseMs = FIRST_PAUSE_MS;
       this.report(messageOf(cause));
       if (cause instanceof BoxStalled) {
-        if (this.onAir) afterwards(() => this.context.chainBroken(cause.message));
+        if (this.onAir) afterward(() => this.context.chainBroken(cause.message));
         continue;
       }
       this.pause = new AbortController();
@@ -101,6 +101,6 @@ export class HealthyCommand {
     this.failures.report(`healthy stopped, and will be started again: ${cause}`, 'healthy');
     if (!onAir || onAir.hasFailed) return;
     onAir.hasFailed = true;
-    afterwards(() => this.context.chainFailed(onAir.alert, forTheLog(`healthy stopped: ${cause}`), true));
+    afterward(() => this.context.chainFailed(onAir.alert, forTheLog(`healthy stopped: ${cause}`), true));
   }
 }

@@ -1,4 +1,4 @@
-/** Edit distance, with a swap of neighbours counted as one edit. */
+/** Edit distance, with a swap of neighbors counted as one edit. */
 function distance(a: string, b: string): number {
   const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
   for (let i = 1; i <= a.length; i++) {

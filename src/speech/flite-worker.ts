@@ -25,7 +25,7 @@ const FOLDER_NAME = '/';
 
 const { flite, voice, sentences } = workerData as FliteJob;
 
-function synthesise(sentence: string): Buffer {
+function synthesize(sentence: string): Buffer {
   const args = ['flite', '-voice', voice, '-t', sentence, '-o', '/speech.wav'].map((arg) => Buffer.from(`${arg}\0`));
   const written: Buffer[] = [];
   const memory = (): Buffer => Buffer.from(instance.exports.memory.buffer);
@@ -78,5 +78,5 @@ const collect = runInNewContext('gc') as () => void;
 for (const sentence of sentences) {
   // Each sentence leaves a memory of 25 MB, and V8 would let six of them pile up.
   collect();
-  parentPort?.postMessage(synthesise(sentence));
+  parentPort?.postMessage(synthesize(sentence));
 }

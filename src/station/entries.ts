@@ -199,7 +199,7 @@ export interface ConfirmationEntry {
 
 export interface AlarmEntry {
   type: 'alarm';
-  /** Listed in docs/alarms.md. */
+  /** Listed in docs/trouble.md. */
   kind: string;
   state: 'raised' | 'cleared';
   /** The input, feed or alert that it is about. One alarm is one kind and subject. */
@@ -223,7 +223,7 @@ export interface OperatorEntry extends Ruled {
   alert?: string;
   /** With the action `originate`. */
   header?: string;
-  /** The agency that authorised a live code. */
+  /** The agency that authorized a live code. */
   agency?: string;
   /** The caller's own id for an order, so that a retry is carried out once. */
   requestId?: string;

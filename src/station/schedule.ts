@@ -32,7 +32,7 @@ interface TestWindow {
   drawn?: number;
 }
 
-/** From 0 up to 1: FNV-1a, then the finishing steps of MurmurHash3, so that neighbouring weeks are unrelated. */
+/** From 0 up to 1: FNV-1a, then the finishing steps of MurmurHash3, so that neighboring weeks are unrelated. */
 function chance(key: string): number {
   let hash = 0x811c9dc5;
   for (let i = 0; i < key.length; i++) hash = Math.imul(hash ^ key.charCodeAt(i), 0x01000193);

@@ -57,7 +57,7 @@ export interface StationSettings {
   /** As typed: up to eight characters, not padded. */
   id: string;
   timezone: string;
-  /** The first is the county of licence. */
+  /** The first is the county of license. */
   area: string[];
   /** Local names for parts of counties, by code. */
   partNames: Record<string, string>;

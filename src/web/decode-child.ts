@@ -1,5 +1,5 @@
 // The process behind POST /api/decode. It reads a recording and prints the answer, or prints why not and exits with 2.
-import { analyseAudio } from '../analysis/full-analysis.js';
+import { analyzeAudio } from '../analysis/full-analysis.js';
 import { pastIssue } from '../analysis/recording-time.js';
 import { describeHeader } from '../same/describe.js';
 import { messageOf } from '../same/errors.js';
@@ -14,7 +14,7 @@ export interface DecodeJob {
 }
 
 async function decoded({ timezone, partNames, ...options }: DecodeJob): Promise<DecodedRecording> {
-  const { format, rate, channels, seconds, heard, hints, checks, transmissions, png } = await analyseAudio(
+  const { format, rate, channels, seconds, heard, hints, checks, transmissions, png } = await analyzeAudio(
     process.stdin,
     options,
   );

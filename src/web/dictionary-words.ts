@@ -5,7 +5,7 @@ import { dictionary as english } from '@zxcvbn-ts/language-en';
 
 /** Shorter ones turn up by chance in random passwords. */
 const SHORTEST_WORD = 4;
-/** Backwards, or with signs for letters. */
+/** Backward, or with signs for letters. */
 const SHORTEST_DISGUISED_WORD = 6;
 
 const zxcvbn = new ZxcvbnFactory({ dictionary: { ...common, ...english } });

@@ -8,7 +8,7 @@ import { exportEntries } from '../journal/export.js';
 import { parsePeriod } from '../station/periods.js';
 import { reportText } from '../journal/printout.js';
 import type { StoredEntry } from '../journal/journal.js';
-import { summariseEntry } from '../journal/wording.js';
+import { summarizeEntry } from '../journal/wording.js';
 import { BYTE_ORDER_MARK } from '../same/text.js';
 import { alertRows, copiesOfAlert } from '../box/records/alert-rows.js';
 import { filterOf } from '../box/records/log.js';
@@ -99,7 +99,7 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
   const now = (): number => Date.parse(panel.status().time);
   const row = (entry: StoredEntry): LogRow => ({
     ...entry,
-    summary: summariseEntry(entry, box.config.station.timezone, box.config.station.partNames),
+    summary: summarizeEntry(entry, box.config.station.timezone, box.config.station.partNames),
   });
   const download = {
     onRequest: fewAtOnce(DOWNLOADS_A_CALLER, 'Too many of your downloads are under way.', ({ caller }) => caller.key),

@@ -10,13 +10,13 @@ import type { Streams } from './streams.js';
 /** The loop is tried this often, so a delay may read this much too short. Each try wakes the process. */
 const LOOP_PROBE_MS = 50;
 
-type LabelledValue = [labels: Record<string, string>, value: number | boolean];
+type LabeledValue = [labels: Record<string, string>, value: number | boolean];
 
 interface GaugeDefinition {
   help: string;
   labelNames?: string[];
   /** Nothing if this station has no such thing. */
-  read(status: Status): LabelledValue[] | number | boolean | undefined;
+  read(status: Status): LabeledValue[] | number | boolean | undefined;
 }
 
 const GAUGES: Record<string, GaugeDefinition> = {
@@ -48,7 +48,7 @@ const GAUGES: Record<string, GaugeDefinition> = {
     labelNames: ['source'],
     read: ({ inputs }) => inputs.map(({ name, levelDbfs }) => [{ source: name }, levelDbfs]),
   },
-  programme_level_dbfs: { help: "The programme's peak level.", read: ({ programmeDbfs }) => programmeDbfs },
+  programme_level_dbfs: { help: "The program's peak level.", read: ({ programmeDbfs }) => programmeDbfs },
   output_level_dbfs: { help: "The output's peak level.", read: ({ outputDbfs }) => outputDbfs },
 };
 
@@ -102,7 +102,7 @@ export function metricsRoute(app: FastifyInstance, panel: FrontPanel, streams: S
     for (const { gauge, read } of gauges) {
       const readings = read(status) ?? NaN;
       gauge.reset();
-      for (const [labels, value] of Array.isArray(readings) ? readings : [[{}, readings] as LabelledValue]) {
+      for (const [labels, value] of Array.isArray(readings) ? readings : [[{}, readings] as LabeledValue]) {
         gauge.set(labels, Number(value));
       }
     }

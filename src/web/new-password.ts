@@ -23,7 +23,7 @@ async function typed(): Promise<string> {
     process.stderr.write(prompt);
     const line = await lines.next();
     process.stderr.write('\n');
-    if (line.done) throw new UsageError('cancelled. The password is unchanged.');
+    if (line.done) throw new UsageError('canceled. The password is unchanged.');
     return line.value;
   }
   try {

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { concat } from '../../src/audio/pcm.js';
 import { resample } from '../../src/audio/resample.js';
 import { wavBytes } from '../../src/audio/write.js';
-import { analyseAudio } from '../../src/analysis/full-analysis.js';
+import { analyzeAudio } from '../../src/analysis/full-analysis.js';
 import { decodeAudio } from '../../src/analysis/decode-pass.js';
 import { attentionSamples, burstSamples, encodeAlert } from '../../src/modem/encoder.js';
 import { floatWav, inPieces, sine } from '../support/audio.js';
@@ -93,7 +93,7 @@ test.each([
 });
 
 test('the analysis of a stereo recording is one transmission with its voice, as data that can cross to another thread', async () => {
-  const analysis = structuredClone(await analyseAudio(floatWav([WHOLE, WHOLE], RATE)));
+  const analysis = structuredClone(await analyzeAudio(floatWav([WHOLE, WHOLE], RATE)));
   expect(analysis.events.map(({ type }) => type)).toEqual(['header', 'attention', 'eom']);
   expect(analysis.transmissions).toMatchObject([
     { voice: { at: expect.closeTo((3 * H.length) / RATE + 12, 0), seconds: expect.closeTo(3, 0) }, findings: [] },
@@ -101,7 +101,7 @@ test('the analysis of a stereo recording is one transmission with its voice, as 
 });
 
 test('the plot shows the voice at its time and frequency, under its mark', async () => {
-  const { width, data } = PNG.sync.read(Buffer.from((await analyseAudio(wavBytes(WHOLE, RATE))).png));
+  const { width, data } = PNG.sync.read(Buffer.from((await analyzeAudio(wavBytes(WHOLE, RATE))).png));
   const pixel = (seconds, y) => [
     ...data.subarray(4 * (y * width + Math.round(100 + (1320 * seconds * RATE) / WHOLE.length))).subarray(0, 3),
   ];
@@ -113,7 +113,7 @@ test('the plot shows the voice at its time and frequency, under its mark', async
 });
 
 test('a recording without samples still has a plot', async () => {
-  expect((await analyseAudio(wavBytes(silence(0), RATE))).png.length).toBeGreaterThan(100);
+  expect((await analyzeAudio(wavBytes(silence(0), RATE))).png.length).toBeGreaterThan(100);
 });
 
 test.each([0.94, 0.96, 1.04, 1.06, 1.07, 0.88])(

@@ -4,7 +4,7 @@ import { concat } from '../../src/audio/pcm.js';
 import { resample } from '../../src/audio/resample.js';
 import { wavBytes } from '../../src/audio/write.js';
 import { needs } from '../support/needs.js';
-import { hiss, MUSIC, programme, SPEECH } from '../support/simulator/damage.js';
+import { hiss, MUSIC, program, SPEECH } from '../support/simulator/damage.js';
 import { Dice } from '../support/simulator/dice.js';
 import { alert, lowBitFirst, RATE } from '../support/simulator/sender.js';
 
@@ -13,7 +13,7 @@ const hintsOn = async (samples, rate = RATE) => (await decodeAudio(wavBytes(samp
 
 test('music is not said to hold bursts', async (context) => {
   needs(context, 'sox', MUSIC);
-  expect(await hintsOn(programme(MUSIC))).toEqual([]);
+  expect(await hintsOn(program(MUSIC))).toEqual([]);
 });
 
 test('bursts with start and stop bits are said to be unreadable', async () => {
@@ -26,10 +26,10 @@ test.for([
   [22050, 8000],
   [48000, 44100],
   [192000, 48000],
-])('a noisy alert between programmes at %i Hz is found under a label of %i', async ([rate, label], context) => {
+])('a noisy alert between programs at %i Hz is found under a label of %i', async ([rate, label], context) => {
   needs(context, 'sox', MUSIC, SPEECH);
   const dice = new Dice(rate);
-  const [speech, music] = [SPEECH, MUSIC].map((folder) => programme(folder).subarray(20 * RATE, 26 * RATE));
+  const [speech, music] = [SPEECH, MUSIC].map((folder) => program(folder).subarray(20 * RATE, 26 * RATE));
   const heard = hiss(concat([speech, music, alert(HEADER, dice), speech]), 18, dice);
   expect(await hintsOn(resample(heard, RATE, rate), label)).toEqual([expect.stringContaining(`--rate ${rate}.`)]);
 });

@@ -109,7 +109,7 @@ const REFUSALS = [
     () => ['decode', saved(riff(formatChunk({ channels: 65535 }), chunk('data', Buffer.alloc(0))), 2 ** 30)],
   ],
   [
-    'A WAV labelled 4 GHz',
+    'A WAV labeled 4 GHz',
     /outside/,
     () => ['decode', saved(riff(formatChunk({ rate: 4e9 }), chunk('data', Buffer.alloc(0))), 2 ** 30)],
   ],

@@ -78,7 +78,7 @@ const inputs = RECEIVERS.flatMap((device) =>
 const config = `version: 1
 station: { id: KXXX/FM, timezone: America/Boise, area: [016001] }
 inputs: ${JSON.stringify(inputs)}
-output: { device: air, programme: studio }
+output: { device: air, program: studio }
 devices: { backend: ${backend} }
 rules: [{ events: [DMO], action: auto }, { events: [RMT], action: timed, hold: 10m }]
 console: { port: 0 }
@@ -209,7 +209,7 @@ let cpu;
 let rush;
 try {
   const [start, cpuAtStart] = [performance.now(), total(cpuSeconds)];
-  console.log('minute  killed  relays  EOM bursts  programme  memory         CPU');
+  console.log('minute  killed  relays  EOM bursts  program  memory         CPU');
   for (let minute = 0; minute < minutes; minute++) {
     const [before, cpuBefore] = [performance.now(), total(cpuSeconds)];
     const firstReading = readings.length;
@@ -247,9 +247,9 @@ const faults = {
   // multimon-ng may give a header that repeats only once, but it gives every EOM.
   doubled: results.filter((result) => timesHeard(result) > 1 || result.eoms > 3).length,
   'without an EOM': results.filter((result) => timesHeard(result) > 0 && result.eoms === 0).length,
-  'not followed by programme': results.filter(({ looped }) => !looped).length,
+  'not followed by program': results.filter(({ looped }) => !looped).length,
 };
-// The first minute fills each input's buffer, so it counts towards the peak only.
+// The first minute fills each input's buffer, so it counts toward the peak only.
 const settled = results.slice(Math.min(1, minutes - 1)).flatMap((result) => result.readings);
 const steadyMb = settled.filter(({ whole }) => whole).map(({ mb }) => mb);
 const swing = Math.max(...settled.map(({ mb }) => mb)) / Math.min(...steadyMb) - 1;

@@ -42,7 +42,7 @@ async function score(name, warnings, say) {
   console.log(`${name.padEnd(36)} ${percent}% of ${sum.words} words (${each.join(', ')})`);
 }
 
-/** The whole way from an alert's text to levelled samples at the output's rate. */
+/** The whole way from an alert's text to leveled samples at the output's rate. */
 async function time(name, description) {
   const script = [
     { role: 'description', language: 'en-US', text: description },

@@ -5,7 +5,7 @@ import { wavBytes } from '../../src/audio/write.js';
 import { chunk, ffmpeg, formatChunk, riff, sox } from '../support/audio.js';
 import { record } from '../support/simulator/channels.js';
 import { MUSIC, SPEECH } from '../support/simulator/damage.js';
-import { programmeHour, stretchOf } from '../support/simulator/logger.js';
+import { programHour, stretchOf } from '../support/simulator/logger.js';
 import { RATE } from '../support/simulator/sender.js';
 import { MULTIMON, save } from './peers.js';
 import { MAIN, usage } from './usage.js';
@@ -58,7 +58,7 @@ function loggerFiles(hour) {
 export function speed(seed) {
   console.log('| Audio | Time | `endec decode --json` | multimon-ng | Times as fast | Our peak memory |');
   console.log('|---|---|---|---|---|---|');
-  const hour = programmeHour(seed);
+  const hour = programHour(seed);
   loggerFiles(hour);
   save(hour);
   measure('An hour of mono WAV, 22,050 Hz, 4 alerts', { alerts: 4 });

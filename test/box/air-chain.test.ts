@@ -25,7 +25,7 @@ async function station(context, changesIn) {
 
 test('with the studio missing the bypass relay is held for an alert alone, and a failed air_start is on its record', async (context) => {
   const { cwd, rig, box } = await station(context, (folder) => ({
-    output: { programme: 'missing' },
+    output: { program: 'missing' },
     equipment: {
       commands: {
         healthy: script(folder, 'hold', 'echo $$ >> held; sleep 600'),
@@ -47,7 +47,7 @@ test('with the studio missing the bypass relay is held for an alert alone, and a
 
 test('loop-through outlives its socket, and the output closes an alert that a stalled box has left open', async (context) => {
   const { cwd, temporary, rig, box } = await station(context, () => ({
-    output: { programme: 'studio', dead_air: '2s' },
+    output: { program: 'studio', dead_air: '2s' },
   }));
   await box.event({ kind: 'dead-air', state: 'raised' });
   for (const name of readdirSync(temporary)) rmSync(join(temporary, name), { recursive: true });
@@ -55,7 +55,7 @@ test('loop-through outlives its socket, and the output closes an alert that a st
   await box.event({ kind: 'programme-down', state: 'cleared' });
   void rig.play('studio', music(60, { rate: RIG_RATE }));
   await box.event({ kind: 'dead-air', state: 'cleared' });
-  expect(endec(['status'], { cwd }).stdout).toMatch(/programme: -\d\d? dBFS\nlevel +output: -\d\d? dBFS/);
+  expect(endec(['status'], { cwd }).stdout).toMatch(/program: -\d\d? dBFS\nlevel +output: -\d\d? dBFS/);
   await box.event({ what: 'programme-gap' });
 
   const air = await rig.record('air');

@@ -322,7 +322,7 @@ describe('the script for a voice', () => {
 });
 
 test.for([
-  [{ description: 'Our audio', bytes: Buffer.from('x') }, 'labelled "Our audio", not "EAS Broadcast Content"'],
+  [{ description: 'Our audio', bytes: Buffer.from('x') }, 'labeled "Our audio", not "EAS Broadcast Content"'],
   [{ mimeType: 'video/x-ipaws-video', bytes: Buffer.from('x') }, 'its type is "video/x-ipaws-video"'],
   [{}, 'neither a link nor content'],
   [{ description: 'A map', mimeType: 'image/png', bytes: Buffer.from('x') }, undefined],

@@ -262,7 +262,7 @@ test.for([
   ['the signature', /rsa-sha256/g],
   ['the digest', /xmlenc#sha256/g],
   ['the canonical form', /xml-exc-c14n/g],
-])('an altered alert is still invalid with the algorithm of %s relabelled', ([, label]) => {
+])('an altered alert is still invalid with the algorithm of %s relabeled', ([, label]) => {
   const xml = testAuthority().sign(capXml()).replace('016001', '016027').replace(label, 'other');
   expect(checked(xml)).toMatchObject({ result: 'rejected', signature: 'invalid' });
 });

@@ -73,7 +73,7 @@ test('prints a header while the pipe is still open', async ({ onTestFinished }) 
 });
 
 test('a wrong rate on the label earns a hint, which works', () => {
-  const path = saved('mislabelled.wav', wavBytes(encodeAlert(header('RWT'), { rate: 22050 }), 44100));
+  const path = saved('mislabeled.wav', wavBytes(encodeAlert(header('RWT'), { rate: 22050 }), 44100));
   expect(endec(['decode', path])).toMatchObject({
     status: 0,
     stdout: expect.stringMatching(/^No header/),

@@ -80,7 +80,7 @@ test('the report prints for a week or a month', () => {
 test.for([
   ['an unknown event', 'rules: [{ events: [TOW], action: auto }]', 'TOW'],
   ['an open bracket', 'rules:\n  - { events: [DMO, action: auto\nkeep_audio: 30d', 'station.yaml:'],
-  ['a misspelt key', 'rulez: []', 'rulez'],
+  ['a misspelled key', 'rulez: []', 'rulez'],
 ])('with %s in the rules, the log and the report still print, and say what is wrong', ([, yaml, fault]) => {
   const cwd = station();
   const report = () => endec(['report', '--week', '2026-02-04', '--json'], { cwd }).events[0];

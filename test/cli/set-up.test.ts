@@ -66,7 +66,7 @@ test.each([
   writeFirstConfig({ id: '#1 "FM"', timezone: 'America/Denver', area: [county], plan }, path);
   expect(cautions(loadConfig(path), NOW)).toEqual([]);
   const uncommented = readFileSync(path, 'utf8').replace(
-    /^( *)# ?(?= *- \{| *(plan|coordinates|programme|tests|weekly|console):)/gm,
+    /^( *)# ?(?= *- \{| *(plan|coordinates|program|tests|weekly|console):)/gm,
     '$1',
   );
   expect(parseConfig(uncommented, path)).toMatchObject({

@@ -84,7 +84,7 @@ test('reads the configuration that version 0.1 left in fixtures/', () => {
       { silenceMs: 30_000 },
       { source: { command: ['rtl_fm', '-f', '162.55M', '-s', '22050'], rate: 22050 }, monitored: false },
     ],
-    output: { device: 'air', programme: { device: 'studio', delayMs: 300 } },
+    output: { device: 'air', program: { device: 'studio', delayMs: 300 } },
     air: { levelDbfs: -9, attention: 'nws', attentionSeconds: 10 },
     devices: { backend: 'alsa', rate: 44100, bufferFrames: 1024 },
     speech: ['piper', '--output_file', '-'],

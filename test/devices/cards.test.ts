@@ -126,13 +126,13 @@ describe.for(BACKENDS)('sound cards through %s', { concurrent: true }, (backend)
 
 // One at a time: the delay is read in this process, which the tests above keep busy.
 describe.for(BACKENDS)('loop-through with %s', (backend) => {
-  it('loops the programme through in under 250 ms, past a stalled box, after a stall of its own, and after either card returns', async (context) => {
+  it('loops the program through in under 250 ms, past a stalled box, after a stall of its own, and after either card returns', async (context) => {
     const rig = await rigFor(context, backend, ['studio', 'air']);
     const chain = startChain(context, rig.env, {
       backend,
-      output: { device: 'air', programme: { device: 'studio', delayMs: 200 } },
+      output: { device: 'air', program: { device: 'studio', delayMs: 200 } },
     });
-    await Promise.all([chain.heard('output', 'up'), chain.heard('output', 'programmeUp')]);
+    await Promise.all([chain.heard('output', 'up'), chain.heard('output', 'programUp')]);
     const [studio, air] = await Promise.all([rig.record('studio'), rig.record('air')]);
     void rig.play('studio', clock(32));
     /** The median of nine readings, since the two recordings do not arrive in step. */
@@ -155,11 +155,11 @@ describe.for(BACKENDS)('loop-through with %s', (backend) => {
     chain.signalChildren('SIGCONT');
     chain.host.kill('SIGCONT');
     await usual();
-    expect(chain.calls('output', 'programmeDown')).toEqual([]);
+    expect(chain.calls('output', 'programDown')).toEqual([]);
 
     await rig.restart('studio');
-    expect((await chain.heard('output', 'programmeDown')).detail).toContain('device "studio"');
-    await chain.heard('output', 'programmeUp', 2);
+    expect((await chain.heard('output', 'programDown')).detail).toContain('device "studio"');
+    await chain.heard('output', 'programUp', 2);
     void rig.play('studio', [steady(30, -0.25), steady(30, -0.5)]);
     await until(() => Math.abs(air.latest + 0.25) < 0.001);
     await rig.restart('air');

@@ -12,7 +12,7 @@ const chain = openAudioChain({
     source,
     listener: listener(name, ['up', 'down', 'samples', 'lostSamples']),
   })),
-  output: output && { ...output, listener: listener('output', ['up', 'down', 'programmeUp', 'programmeDown']) },
+  output: output && { ...output, listener: listener('output', ['up', 'down', 'programUp', 'programDown']) },
 });
 
 let queued = 0;

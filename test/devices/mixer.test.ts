@@ -8,7 +8,7 @@ const play = (frames, value = -7) => ({ type: 'play', pcm: new Int16Array(frames
 
 const newMixer = (channels) => new Mixer(new AirQueue(RATE), RATE, channels);
 
-/** Each channel's next `frames`, over a programme of 1000 on the left and 3000 on the right. */
+/** Each channel's next `frames`, over a program of 1000 on the left and 3000 on the right. */
 function mixed(mixer, frames, channels = 2) {
   const block = new Int16Array(frames * channels);
   mixer.mix(
@@ -18,22 +18,22 @@ function mixed(mixer, frames, channels = 2) {
   return Array.from({ length: channels }, (_, channel) => [...block.filter((_, i) => i % channels === channel)]);
 }
 
-function onProgramme(channels = 2) {
+function onProgram(channels = 2) {
   const mixer = newMixer(channels);
   mixed(mixer, FADE_FRAMES, channels);
   return mixer;
 }
 
 describe('the mixer', () => {
-  it('fades the programme out before the first sample of an alert, and holds silence after it', () => {
-    const mixer = onProgramme();
+  it('fades the program out before the first sample of an alert, and holds silence after it', () => {
+    const mixer = onProgram();
     mixer.queue.obey(play(10));
     const fade = Array.from({ length: FADE_FRAMES }, (_, i) => 980 - 20 * i);
     expect(mixed(mixer, 100)[0]).toEqual([...fade, ...Array(10).fill(-7), ...Array(40).fill(0)]);
   });
 
-  it('brings the programme back only when the queue has been played', () => {
-    const mixer = onProgramme();
+  it('brings the program back only when the queue has been played', () => {
+    const mixer = onProgram();
     mixer.queue.obey(play(100));
     mixer.queue.obey({ type: 'release' });
     const [left, right] = mixed(mixer, 250);
@@ -48,7 +48,7 @@ describe('the mixer', () => {
   });
 
   it('closes an alert by itself when the box falls silent, and not while the box still holds the air', () => {
-    const mixer = onProgramme();
+    const mixer = onProgram();
     mixer.queue.obey({ ...play(10), type: 'open', eom: play(20, 9).pcm });
     const seconds = (count, each = () => {}) =>
       Array.from({ length: 10 * count }, () => (each(), mixed(mixer, 100)[0])).flat();
@@ -60,7 +60,7 @@ describe('the mixer', () => {
   });
 
   it('plays nothing of an alert after its own EOM, and says so only once that has been played', () => {
-    const mixer = onProgramme();
+    const mixer = onProgram();
     const { queue } = mixer;
     queue.obey({ ...play(10), type: 'open', eom: play(1000, 9).pcm });
     const before = Array.from({ length: 55 }, () => mixed(mixer, 100)[0]).flat();
@@ -72,8 +72,8 @@ describe('the mixer', () => {
     expect([queue.abandonment, mixed(mixer, 100)[0].includes(-7)]).toEqual([undefined, true]);
   });
 
-  it('gives a mono card both legs of the programme, and a larger card the alert on every channel', () => {
-    expect(mixed(onProgramme(1), 1, 1)).toEqual([[2000]]);
+  it('gives a mono card both legs of the program, and a larger card the alert on every channel', () => {
+    expect(mixed(onProgram(1), 1, 1)).toEqual([[2000]]);
     const mixer = newMixer(6);
     mixer.queue.obey(play(1));
     expect(mixed(mixer, 1, 6).flat()).toEqual(Array(6).fill(-7));

@@ -81,5 +81,5 @@ describe('an input', () => {
   );
 });
 
-test('the programme is never hurried', () =>
+test('the program is never hurried', () =>
   expect(run(60, (time) => 20 + time, false).playedSeconds).toBeCloseTo(60, 0));

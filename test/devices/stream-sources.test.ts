@@ -141,7 +141,7 @@ test("a stream's process waits for a slow address as long as the box would", asy
   expect(await until(() => reports.at(-1)?.reason)).toContain('its list names no');
 });
 
-test('a leg that is reversed only after an hour of programme does not cancel what follows', () => {
+test('a leg that is reversed only after an hour of program does not cancel what follows', () => {
   const leg = Float32Array.of(0.5, -0.5);
   const downmix = new Downmix(leg.length);
   for (let block = 0; block < 36_000; block++) downmix.push([leg, leg]);
@@ -250,7 +250,7 @@ test('inputs hear alerts through bursts, pauses, jingles, reversed legs and HLS,
   expect(Math.max(...levels) - Math.min(...levels)).toBeLessThan(2);
 });
 
-test("the manual's Icecast settings bring listeners back after a restart, and leave the programme alone", async (context) => {
+test("the manual's Icecast settings bring listeners back after a restart, and leave the program alone", async (context) => {
   const [, manual] = /```xml([^`]*)/.exec(readFileSync(join(ROOT, 'docs/streams.md'), 'utf8'));
   const noOverride = '<mount><mount-name>/stuck</mount-name><fallback-mount>/studio</fallback-mount></mount>';
   const server = await icecast(context, manual + noOverride);

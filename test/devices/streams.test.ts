@@ -1,4 +1,4 @@
-// Network streams as inputs and programme, and a command as the output.
+// Network streams as inputs and program, and a command as the output.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer as createHttpServer } from 'node:http';
 import { createServer } from 'node:https';
@@ -17,7 +17,7 @@ import { direwolf } from '../support/outside.js';
 import { alert, header, RATE, stationYaml } from '../support/rehearsal.js';
 
 const QUIETLY = ['-nostdin', '-v', 'error'];
-const PROGRAMME_HZ = 400;
+const PROGRAM_HZ = 400;
 
 function startStation(changes, folder = scratch(), options = {}) {
   const output = changes.output && { device: undefined, ...changes.output };
@@ -37,10 +37,10 @@ async function shortStream(folder) {
   return Object.assign(stream, { port: await listen(server) });
 }
 
-test('Icecast carries the programme in and our output out, where an outside decoder reads the relay', async (context) => {
+test('Icecast carries the program in and our output out, where an outside decoder reads the relay', async (context) => {
   needs(context, 'atest', 'sox');
   const [server, folder] = [await icecast(context), scratch()];
-  const studioTone = ['-re', '-f', 'lavfi', '-i', `sine=${PROGRAMME_HZ}:r=44100`];
+  const studioTone = ['-re', '-f', 'lavfi', '-i', `sine=${PROGRAM_HZ}:r=44100`];
   helperProcess('ffmpeg', [...QUIETLY, ...studioTone, ...server.encoder('studio')]);
   await server.mounted('studio');
   // The source waits for the test, and then gives its alert as fast as the box will take it.
@@ -56,7 +56,7 @@ test('Icecast carries the programme in and our output out, where an outside deco
       ],
       output: {
         command: ['ffmpeg', ...QUIETLY, ...raw, ...server.encoder('air')],
-        programme: { url: server.url('studio') },
+        program: { url: server.url('studio') },
       },
       devices: { rate: 44_100 },
     },
@@ -94,7 +94,7 @@ test('Icecast carries the programme in and our output out, where an outside deco
   ]);
   await ended;
   const samples = new Float32Array(new Uint8Array(readFileSync(join(folder, 'air.raw'))).buffer);
-  expect(toneSeconds(samples, RATE, PROGRAMME_HZ)).toBeGreaterThan(0.5);
+  expect(toneSeconds(samples, RATE, PROGRAM_HZ)).toBeGreaterThan(0.5);
 });
 
 test('a stream or an output command that fails has its alarm and is tried again, with no secret in the log', async (context) => {
@@ -181,7 +181,7 @@ test.for([
   [{ inputs: [{ name: 'a', url: 'http://example.org/secret', device: 'rx' }] }, 'one of a device'],
   [{ output: { command: ['encode', 'secret'] } }, 'not both'],
   [{ output: { device: 'icecast://me:secret@example.org' } }, 'give an encoder as command'],
-  [{ output: { programme: 'ftp://example.org/secret' } }, 'starts with http://'],
+  [{ output: { program: 'ftp://example.org/secret' } }, 'starts with http://'],
 ])('%j is refused, without its secret', ([changes, message]) => {
   const read = () => parseConfig(stationYaml(changes), 'station.yaml');
   expect(read).toThrow(message);

@@ -79,7 +79,7 @@ describe('when the copy on air', () => {
     );
   });
 
-  test('fails, the other is found whatever its level, tone colour and pause before the voice', async () => {
+  test('fails, the other is found whatever its level, tone color and pause before the voice', async () => {
     let smoothed = 0;
     const dull = join(pause(), bursts(header('TOR')), tone('nws', 10), pause(4), SPEECH, EOM).map(
       (sample) => (smoothed += 0.8 * (sample / 10 - smoothed)),
@@ -160,11 +160,11 @@ describe('when the copy on air', () => {
 });
 
 describe('a copy that loses its EOM', () => {
-  const programmes = { music: music(60), talk: announce(2, 110) };
-  const cases = ['TOR', 'EAN'].flatMap((event) => Object.keys(programmes).map((kind) => [event, kind]));
+  const programs = { music: music(60), talk: announce(2, 110) };
+  const cases = ['TOR', 'EAN'].flatMap((event) => Object.keys(programs).map((kind) => [event, kind]));
   test.for(cases)("ends a %s at the other's EOM, though %s follows", async ([event, kind]) => {
     const plays = [
-      ['lp1', join(opening(event), SPEECH, pause(), programmes[kind])],
+      ['lp1', join(opening(event), SPEECH, pause(), programs[kind])],
       ['nwr', whole(event), 1],
     ];
     const scene = await rehearse(60, { plays });
@@ -176,7 +176,7 @@ describe('a copy that loses its EOM', () => {
   test.for(cases)('does not prolong a %s that is whole, though %s follows', async ([event, kind]) => {
     const plays = [
       ['lp1', whole(event)],
-      ['nwr', join(opening(event), SPEECH, pause(), programmes[kind]), 3],
+      ['nwr', join(opening(event), SPEECH, pause(), programs[kind]), 3],
     ];
     const scene = await rehearse(60, { plays });
     expectWhole(scene);
@@ -524,7 +524,7 @@ describe('the log', () => {
 });
 
 describe('an EAN with one copy that has lost its EOM', () => {
-  const stuck = (programme) => ['lp1', join(opening('EAN'), SPEECH, pause(), programme)];
+  const stuck = (program) => ['lp1', join(opening('EAN'), SPEECH, pause(), program)];
 
   test('goes on with an alarm when it turns to music', async () => {
     const { onAir, alarms } = (await rehearse(75, { plays: [stuck(music(60))], record: false })).status();

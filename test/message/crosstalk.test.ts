@@ -6,7 +6,7 @@ import { toneSeconds } from '../support/cap.js';
 import { needs } from '../support/needs.js';
 import { direwolf } from '../support/outside.js';
 import { header, RATE, rehearse, studio } from '../support/rehearsal.js';
-import { mix, MUSIC, programme, SPEECH } from '../support/simulator/damage.js';
+import { mix, MUSIC, program, SPEECH } from '../support/simulator/damage.js';
 import { Dice } from '../support/simulator/dice.js';
 import { RATE as SIMULATOR_RATE } from '../support/simulator/sender.js';
 
@@ -125,8 +125,8 @@ test('real speech, alone or over music, loses none of its length', async (contex
   needs(context, SPEECH, MUSIC, 'sox');
   const dice = new Dice('speech over music');
   const excerpt = (folder) => {
-    const from = dice.below(programme(folder).length - 60 * SIMULATOR_RATE);
-    return resample(programme(folder).subarray(from, from + 60 * SIMULATOR_RATE), SIMULATOR_RATE, RATE);
+    const from = dice.below(program(folder).length - 60 * SIMULATOR_RATE);
+    return resample(program(folder).subarray(from, from + 60 * SIMULATOR_RATE), SIMULATOR_RATE, RATE);
   };
   for (const musicGain of [0, 0.7, 0.7]) {
     const speech = mix(excerpt(SPEECH), excerpt(MUSIC), musicGain).map((sample) => 4 * sample);

@@ -6,7 +6,7 @@ import { allWords, said } from '../support/words.js';
 const EAN = header('EAN', { originator: 'PEP', locations: ['000000'] });
 const impatient = { relay: { ean_lost: '30s' } };
 
-test.for([4.5, 12, 25])('cuts in at %f s on an alert, which is closed first and airs again afterwards', async (at) => {
+test.for([4.5, 12, 25])('cuts in at %f s on an alert, which is closed first and airs again afterward', async (at) => {
   const scene = await rehearse(140, {
     plays: [
       ['nwr', alert(header('TOR'), { seconds: 20 })],

@@ -75,8 +75,8 @@ describe('an automatic relay', () => {
 
   test('sends no attention signal when there is no message, even with sound in the pauses', async () => {
     const bare = alert(TOR);
-    const programme = studio(RATE, -30).voice(bare.length / RATE, 2);
-    for (const samples of [bare, bare.map((sample, i) => sample + programme[i])]) {
+    const program = studio(RATE, -30).voice(bare.length / RATE, 2);
+    for (const samples of [bare, bare.map((sample, i) => sample + program[i])]) {
       const scene = await relay(samples);
       expect(scene.aired()).toEqual(['TOR', 'EOM']);
       expect(scene.timeline().filter(({ kind }) => kind === 'two-tone' || kind === 'speaker 2')).toEqual([]);

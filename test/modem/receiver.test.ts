@@ -177,7 +177,7 @@ test('two bursts that share a doubtful bit are not valid', () => {
 test.each([
   ['the space tone is weak and the sender is padded with spaces', { twistDb: 12 }],
   [
-    'each burst fades towards its end',
+    'each burst fades toward its end',
     { spoil: (samples) => samples.map((sample, i) => sample * 10 ** (-0.9 * (i / samples.length) ** 3)) },
   ],
 ])('a header is not cut short when %s', (_, sender) => {
@@ -199,14 +199,14 @@ test.each(['STATEEOC', 'UUUUUUUU', 'WWWWWWWW', 'KUWUEWUU'])(
   },
 );
 
-test.each([[['doubtful', 'doubtful']], [['whole', 'spoilt', 'spoilt']]])(
+test.each([[['doubtful', 'doubtful']], [['whole', 'spoiled', 'spoiled']]])(
   'bursts whose final dashes are %j are not valid without one',
   (dashes) => {
     const dice = new Dice(1),
-      spoilt = `${HEADER.slice(0, -1)}\r`;
-    const share = { whole: 0, doubtful: 0.52, spoilt: 1 };
+      spoiled = `${HEADER.slice(0, -1)}\r`;
+    const share = { whole: 0, doubtful: 0.52, spoiled: 1 };
     const events = receive(
-      hiss(concat(dashes.flatMap((dash) => [silence(1), blend(HEADER, spoilt, share[dash])])), 45, dice),
+      hiss(concat(dashes.flatMap((dash) => [silence(1), blend(HEADER, spoiled, share[dash])])), 45, dice),
     );
     expect(ofType(events, 'burst').filter(({ text }) => `${text}-` === HEADER)).toHaveLength(2);
     expect(ofType(events, 'header').map(({ validation }) => validation)).not.toContain('valid');

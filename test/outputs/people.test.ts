@@ -57,14 +57,14 @@ describe('e-mail', () => {
 
   test('is narrowed as asked, tries again when told to, and takes no header from outside text', async (context) => {
     const server = await mailServer(context);
-    const choices = { to: 'grey@example.org', alerts: ['RMT'], alarms: ['feed-down'], report: 'off' };
+    const choices = { to: 'gray@example.org', alerts: ['RMT'], alarms: ['feed-down'], report: 'off' };
     const { equipment, log, failures } = telling({ email: mailTo(`smtp://${server.host}`, choices) });
     const hostile = { ...alarm(T, 'feed-down', 'raised'), reason: HOSTILE.slice(-40) };
     log(copyOf('DMO', 'a'), alarm(T, 'silence', 'raised'), copyOf('RMT', 'b'), hostile);
     await until(() => server.mails().length === 2);
     const [rmt, fault] = server.mails();
     expect(rmt.subject).toContain('Monthly');
-    expect(fault).toMatchObject({ to: ['grey@example.org'], headers: rmt.headers });
+    expect(fault).toMatchObject({ to: ['gray@example.org'], headers: rmt.headers });
     expect(fault.subject).toContain('é Bcc: spy@example.org');
     expect(equipment.wantsReports).toBe(false);
     expect(failures).toEqual([expect.stringMatching(/will be tried again.*451/)]);
@@ -97,15 +97,15 @@ describe('e-mail', () => {
 
   test.for([
     [
-      ['grey@example.org', 'engineer@example.org'],
-      ['engineer@example.org', 'grey@example.org'],
+      ['gray@example.org', 'engineer@example.org'],
+      ['engineer@example.org', 'gray@example.org'],
     ],
-    [['nobody@example.org', 'grey@Example.ORG'], ['grey@example.org']],
+    [['nobody@example.org', 'gray@Example.ORG'], ['gray@example.org']],
     [
-      ['engineer@example.org', 'grey@bücher.example'],
-      ['engineer@example.org', 'grey@xn--bcher-kva.example'],
+      ['engineer@example.org', 'gray@bücher.example'],
+      ['engineer@example.org', 'gray@xn--bcher-kva.example'],
     ],
-  ])('tries a greylisted recipient again, and nobody else: %j', async ([to, reached], context) => {
+  ])('tries a graylisted recipient again, and nobody else: %j', async ([to, reached], context) => {
     const server = await mailServer(context);
     const { log, stop } = telling({ email: mailTo(`smtp://${server.host}`, { to }) });
     log(copyOf('RMT', 'a'));

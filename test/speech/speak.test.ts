@@ -66,6 +66,6 @@ test('the mark of a cut is a second of silence', async () => {
 test('speech that is no longer wanted is given up', async () => {
   const wanted = new AbortController();
   const speech = speak('This is a test. '.repeat(100), { rate: 8000, signal: wanted.signal });
-  wanted.abort(new Error('cancelled'));
-  await expect(speech).rejects.toThrow('cancelled');
+  wanted.abort(new Error('canceled'));
+  await expect(speech).rejects.toThrow('canceled');
 });

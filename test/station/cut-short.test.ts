@@ -189,7 +189,7 @@ describe('a stall of the box', () => {
 });
 
 describe('gaps in the output', () => {
-  const GAP = { outputPeak: 0, programmePeak: 0, seconds: 0.1, dryProgrammeSeconds: 0, hasRunDry: true };
+  const GAP = { outputPeak: 0, programPeak: 0, seconds: 0.1, dryProgramSeconds: 0, hasRunDry: true };
   const eoms = (scene) => scene.timeline().filter(({ kind, seconds }) => kind === 'other' && seconds < 0.6).length;
 
   async function rwtWithGapsAt(...seconds) {

@@ -51,7 +51,7 @@ test.for([6.5, 12, 22])('an abort at %f s sends the EOM at once', async (at) => 
 });
 
 describe('an alert of our own', () => {
-  test('is an RWT for the county of licence, of header and EOM alone', async () => {
+  test('is an RWT for the county of license, of header and EOM alone', async () => {
     const scene = await rehearse(1, {});
     await scene.order({ action: 'originate', event: 'rwt' });
     await scene.until(20);

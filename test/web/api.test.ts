@@ -38,7 +38,7 @@ test('automation learns of a held alert from the stream, and sends it once howev
   ).toEqual(['start', 'end']);
 });
 
-test('every kind of order is journalled with who gave it', async () => {
+test('every kind of order is journaled with who gave it', async () => {
   const stale = dmo('016001', START - 86_400_000);
   const web = await serveStage({
     plays: [

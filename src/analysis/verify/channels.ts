@@ -1,10 +1,10 @@
 // Which tables to show when several channels carry one transmission.
 import { isFarBelow } from '../../modem/level.js';
 import { timecode } from '../timecode.js';
-import type { AnalysedTransmission } from '../transmission-analyser.js';
+import type { AnalyzedTransmission } from '../transmission-analyzer.js';
 import type { Check } from './check.js';
 
-export interface VerifiedTransmission extends AnalysedTransmission {
+export interface VerifiedTransmission extends AnalyzedTransmission {
   /** Empty for an attention signal with no burst beside it. */
   checks: Check[];
 }

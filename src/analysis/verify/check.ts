@@ -1,6 +1,6 @@
 // One line of the table: a requirement, and what the recording shows of it.
 import type { BurstEvent } from '../../modem/events.js';
-import { isClear, type Judgement, type Result } from '../../modem/limits.js';
+import { isClear, type Judgment, type Result } from '../../modem/limits.js';
 
 export interface Requirement {
   /** For programs. */
@@ -38,11 +38,11 @@ export function unknown(measured: string, note?: string): Outcome {
 }
 
 /** `doubt` says what keeps a reading from settling the question, should it not. */
-export function outcomeOf(judgement: Judgement, unit: string, decimals: number, doubt: string): Outcome {
+export function outcomeOf(judgment: Judgment, unit: string, decimals: number, doubt: string): Outcome {
   const rounded = (figure: number): number | undefined =>
     Number.isFinite(figure) ? Number(figure.toFixed(decimals + 1)) : undefined;
   const shown = (figure: number): string => `${figure.toFixed(decimals).replace(/^-(?=[0.]+$)/, '')}`;
-  const { result, value, low, high } = judgement;
+  const { result, value, low, high } = judgment;
   const withUnit = (text: string): string => (unit === '%' ? `${text}%` : `${text} ${unit}`);
   const range = Number.isFinite(high - low) ? `It may be from ${shown(low)} to ${withUnit(shown(high))}.` : undefined;
   const note = result === 'unknown' ? [range, doubt].filter(Boolean).join(' ') : '';

@@ -1,6 +1,6 @@
 import type { AudioSource } from '../../audio/source.js';
 import { decodeAudio, type DecodeOptions, type DecodeSummary } from '../decode-pass.js';
-import type { AnalysedTransmission } from '../transmission-analyser.js';
+import type { AnalyzedTransmission } from '../transmission-analyzer.js';
 import { type VerifiedTransmission, withoutCopies } from './channels.js';
 import type { Check } from './check.js';
 import { framingCheck, type PendingChecks, Verifier } from './verifier.js';
@@ -19,13 +19,13 @@ export async function verifyAudio(
   options: Pick<DecodeOptions, 'rate' | 'channel' | 'plot' | 'onEvent'> = {},
 ): Promise<Verification> {
   const verifier = new Verifier();
-  const examined: [AnalysedTransmission, PendingChecks][] = [];
+  const examined: [AnalyzedTransmission, PendingChecks][] = [];
   const summary = await decodeAudio(source, {
     ...options,
     keepAudio: true,
     everyChannel: true,
     onSignal: (event, channel) => verifier.hear(event, channel),
-    onTransmission: (analysed) => void examined.push([analysed.transmission, verifier.examine(analysed)]),
+    onTransmission: (analyzed) => void examined.push([analyzed.transmission, verifier.examine(analyzed)]),
   });
   return {
     ...summary,

@@ -18,7 +18,7 @@ import {
 } from '../../modem/limits.js';
 import { ATTENTION_HZ, PAUSE_SECONDS, RESET_SECONDS } from '../../modem/signal.js';
 import { parseHeader } from '../../same/header.js';
-import type { AnalysedTransmission } from '../transmission-analyser.js';
+import type { AnalyzedTransmission } from '../transmission-analyzer.js';
 import { type Check, doubtOf, NOISY, type Outcome, outcomeOf, together, unknown } from './check.js';
 import { BAND_HZ, type TonePurity, type TransmissionSound } from './sound.js';
 
@@ -29,7 +29,7 @@ const INTERMODULATION_PERCENT = 22;
 const BALANCE_DB = 1;
 const OVERLOADED = 'The recording is clipped at full scale. Record it at a lower level.';
 
-export function pausesCheck(heard: AnalysedTransmission, kind: 'header' | 'eom'): Check {
+export function pausesCheck(heard: AnalyzedTransmission, kind: 'header' | 'eom'): Check {
   const bursts = burstsOf(heard, kind);
   const pauses = judgePauses(bursts).map((pause) => outcomeOf(pause, 's', 2, doubtOf(bursts)));
   return {
@@ -42,7 +42,7 @@ export function pausesCheck(heard: AnalysedTransmission, kind: 'header' | 'eom')
 }
 
 /** The pause after the last header burst, or ahead of the first EOM burst. */
-export function silenceCheck(heard: AnalysedTransmission, sound: TransmissionSound, kind: 'header' | 'eom'): Check {
+export function silenceCheck(heard: AnalyzedTransmission, sound: TransmissionSound, kind: 'header' | 'eom'): Check {
   const least = PAUSE_SECONDS - PAUSE_TOLERANCE_SECONDS;
   const silence = sound.silenceBeside(kind);
   const reading = silence && (isClear(heard.bursts) ? silence : { ...silence, high: Infinity });
@@ -56,7 +56,7 @@ export function silenceCheck(heard: AnalysedTransmission, sound: TransmissionSou
   };
 }
 
-function attentionPresence(heard: AnalysedTransmission, sound: TransmissionSound): Outcome {
+function attentionPresence(heard: AnalyzedTransmission, sound: TransmissionSound): Outcome {
   const { attention, header, eom, voice, bursts } = heard;
   if (attention?.kind === 'two-tone') return { result: 'pass', measured: 'two tones' };
   if (attention) {
@@ -80,8 +80,8 @@ function attentionPresence(heard: AnalysedTransmission, sound: TransmissionSound
 function balanceOutcome({ balance, tiltDb }: TonePurity): Outcome {
   const asRecorded = judge(balance, -BALANCE_DB, BALANCE_DB);
   const widened = { ...balance, low: balance.low - tiltDb, high: balance.high + tiltDb };
-  const judgement = asRecorded.result === 'pass' ? asRecorded : judge(widened, -BALANCE_DB, BALANCE_DB);
-  return outcomeOf(judgement, 'dB', 1, 'The audio path may not be flat.');
+  const judgment = asRecorded.result === 'pass' ? asRecorded : judge(widened, -BALANCE_DB, BALANCE_DB);
+  return outcomeOf(judgment, 'dB', 1, 'The audio path may not be flat.');
 }
 
 /** Clipping the two tones together makes few harmonics, and many products of one with the other. */
@@ -119,7 +119,7 @@ function purityChecks(sound: TransmissionSound): Check[] {
   ];
 }
 
-export function attentionChecks(heard: AnalysedTransmission, sound: TransmissionSound): Check[] {
+export function attentionChecks(heard: AnalyzedTransmission, sound: TransmissionSound): Check[] {
   const { attention } = heard;
   const presence = {
     id: 'attention',
@@ -156,7 +156,7 @@ export function attentionChecks(heard: AnalysedTransmission, sound: Transmission
   return [presence, ...tones, ...(kind === 'two-tone' ? purityChecks(sound) : []), length];
 }
 
-export function messageCheck(heard: AnalysedTransmission): Check {
+export function messageCheck(heard: AnalyzedTransmission): Check {
   const length = judgeMessageSeconds(heard);
   const isSilent = length?.result === 'pass' && !heard.voice && !heard.attention;
   return {

@@ -18,7 +18,7 @@ import { BURSTS, PAUSE_SECONDS } from '../../modem/signal.js';
 import { powersOf, TONE_BINS } from '../distortion.js';
 import { endOf } from '../event-grouper.js';
 import { powerOf, type Stretch } from '../measure.js';
-import type { AnalysedTransmission } from '../transmission-analyser.js';
+import type { AnalyzedTransmission } from '../transmission-analyzer.js';
 import { type SentBytes, sentBytes } from './sent-bytes.js';
 import { hasImages, LINE, meanOf, productsOf, Spectrum, sum } from './spectrum.js';
 
@@ -78,7 +78,7 @@ export class TransmissionSound {
   /** `heard` has at least one burst. */
   constructor(
     private readonly audio: { samples: Float32Array; rate: number; at: number },
-    private readonly heard: AnalysedTransmission,
+    private readonly heard: AnalyzedTransmission,
   ) {
     this.size = 2 ** Math.ceil(Math.log2(WINDOW_SECONDS * audio.rate));
     this.burstPower = median(measuredBursts(heard).map((burst) => powerOf(this.cut(burst))));

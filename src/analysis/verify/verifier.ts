@@ -4,7 +4,7 @@ import { burstsOf, isClear, PAUSE_TOLERANCE_SECONDS, startsLate } from '../../mo
 import { BURSTS, PAUSE_SECONDS, PREAMBLE_BYTES } from '../../modem/signal.js';
 import { endOf } from '../event-grouper.js';
 import { type Misframing, MISFRAMINGS } from '../misframing.js';
-import type { AnalysedTransmission, TransmissionWithAudio } from '../transmission-analyser.js';
+import type { AnalyzedTransmission, TransmissionWithAudio } from '../transmission-analyzer.js';
 import { burstChecks } from './burst-checks.js';
 import { type Check, type Outcome, unknown } from './check.js';
 import { fieldChecks } from './fields.js';
@@ -89,7 +89,7 @@ export class Verifier {
 
   /** Apart from `examine`, so that what it returns holds on to no audio. */
   private counting(
-    heard: AnalysedTransmission,
+    heard: AnalyzedTransmission,
     ofBursts: Check[],
     headerOn: Check[],
     eomOn: Check[],
@@ -110,7 +110,7 @@ export class Verifier {
     ];
   }
 
-  private count(heard: AnalysedTransmission, kind: BurstEvent['kind'], seconds: number): Outcome {
+  private count(heard: AnalyzedTransmission, kind: BurstEvent['kind'], seconds: number): Outcome {
     const own = burstsOf(heard, kind);
     if (own.length === 0) return { ...unknown('0', MAY_BE_LOST), value: 0 };
     const last = own.at(-1)!;
@@ -143,7 +143,7 @@ export class Verifier {
   }
 
   /** `silentAt` is where the transmission's audio ends, if it does so in silence. */
-  private noEom(heard: AnalysedTransmission, silentAt?: number): Outcome {
+  private noEom(heard: AnalyzedTransmission, silentAt?: number): Outcome {
     const { sounded } = this.signals.get(heard.channel)!;
     const hasUnread = sounded.some((at) => at > endOf(heard.bursts.at(-1)!) && at < (silentAt ?? 0) - PAUSE_SECONDS);
     if (silentAt === undefined || hasUnread || !isClear(heard.bursts)) {

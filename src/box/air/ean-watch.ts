@@ -11,7 +11,7 @@ import { type AlertCopy, isEan, isInHand, theAlert } from '../../station/alert.j
 import type { Dispatcher } from '../dispatcher.js';
 
 const DOUBT_SECONDS = 15;
-const PROGRAMME_FRAMES = framesIn(30);
+const PROGRAM_FRAMES = framesIn(30);
 const ADVICE = 'Listen, and abort it if it is over';
 /** An EAN that goes back on air starts again, unless that would put it this far behind its source. */
 const RESTART_WITHIN_SECONDS = 120;
@@ -22,7 +22,7 @@ interface WatchedEan {
   sent: AlertCopy;
   selector: CopySelector;
   deadSinceMs?: number;
-  /** A copy that has turned to programme is still that when it speaks again. */
+  /** A copy that has turned to program is still that when it speaks again. */
   turned?: Copy;
 }
 
@@ -101,7 +101,7 @@ export class EanWatch {
     const isOutrun = (copy: Copy): boolean =>
       copy.isRadio && copy.isWhole && secondsOf(onAir) > secondsOf(copy) + DOUBT_SECONDS;
     if (copies.some(isOutrun)) return `goes on, though another input has had its EOM. ${ADVICE}`;
-    const lately = { from: onAir.measuredEnd - PROGRAMME_FRAMES, to: onAir.measuredEnd };
+    const lately = { from: onAir.measuredEnd - PROGRAM_FRAMES, to: onAir.measuredEnd };
     if (lately.from > onAir.oldest && isMusic(onAir, lately, onAir.liveliness)) ean.turned = onAir;
     if (ean.turned === onAir) return `has stopped sounding like speech, so its EOM may have been lost. ${ADVICE}`;
     const hasQueue = [...state.waiting].some((other) => other !== ean.sent && other.stage === 'queued');

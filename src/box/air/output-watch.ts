@@ -1,4 +1,4 @@
-// Watches what the output plays: its level and the programme's, dead air, and gaps.
+// Watches what the output plays: its level and the program's, dead air, and gaps.
 import type { Config } from '../../config/config.js';
 import type { OutputReading } from '../../devices/ports.js';
 import { formatDuration, MINUTE_MS, SECOND_MS } from '../../same/time.js';
@@ -19,7 +19,7 @@ export class OutputWatch {
   private recent: OutputReading[] = [];
   private silentSeconds = 0;
   private soundSeconds = 0;
-  /** Absent until programme has flowed: the wait for it at the start is no gap. */
+  /** Absent until program has flowed: the wait for it at the start is no gap. */
   private drySeconds?: number;
   private unlogged = { gaps: 0, seconds: 0 };
   private loggedMs = -Infinity;
@@ -30,12 +30,12 @@ export class OutputWatch {
     private readonly config: () => Config,
   ) {}
 
-  /** Peaks of the last second. The programme has none without loop-through. */
+  /** Peaks of the last second. The program has none without loop-through. */
   get levels(): { outputDbfs?: number; programmeDbfs?: number } {
     const { output } = this.config();
-    const level = (key: 'outputPeak' | 'programmePeak'): number =>
+    const level = (key: 'outputPeak' | 'programPeak'): number =>
       dbfsOf(Math.max(0, ...this.recent.map((reading) => reading[key])));
-    return { outputDbfs: output && level('outputPeak'), programmeDbfs: output?.programme && level('programmePeak') };
+    return { outputDbfs: output && level('outputPeak'), programmeDbfs: output?.program && level('programPeak') };
   }
 
   reading(reading: OutputReading): void {
@@ -43,7 +43,7 @@ export class OutputWatch {
     this.recent.push(reading);
     const heldSeconds = (): number => this.recent.slice(1).reduce((sum, { seconds }) => sum + seconds, 0);
     while (heldSeconds() >= PEAK_HOLD_SECONDS) this.recent.shift();
-    if (!this.config().output?.programme) return;
+    if (!this.config().output?.program) return;
     this.judgeSilence(reading);
     this.countGaps(reading);
     if (this.dispatcher.steadyMs() >= this.loggedMs + GAP_LOG_MS) this.logGaps();
@@ -71,33 +71,33 @@ export class OutputWatch {
     const steadyMs = dispatcher.steadyMs();
     const isNewAlert = alert !== undefined && alert !== last?.alert;
     const isRecent = last !== undefined && steadyMs < last.steadyMs + GAP_LOG_MS;
-    const isAudible = alert !== undefined || this.config().output?.programme !== undefined;
+    const isAudible = alert !== undefined || this.config().output?.program !== undefined;
     if (!isAudible || (isRecent && !isNewAlert)) return;
     this.lastUnderrun = { alert, steadyMs };
     const reason = 'the output was fed too late, and played a gap. Lighten the machine, or raise devices.buffer';
     dispatcher.log({ type: 'system', what: 'output-gap', alert, reason });
   }
 
-  private judgeSilence({ programmePeak, seconds }: OutputReading): void {
+  private judgeSilence({ programPeak, seconds }: OutputReading): void {
     const { dispatcher } = this;
     const { deadAirMs } = this.config().air;
-    const sounds = dbfsOf(programmePeak) > SILENCE_DBFS;
+    const sounds = dbfsOf(programPeak) > SILENCE_DBFS;
     this.silentSeconds = sounds ? 0 : this.silentSeconds + seconds;
     if (sounds) this.soundSeconds += seconds;
     else if (this.silentSeconds >= SOUND_SECONDS) this.soundSeconds = 0;
     if (this.silentSeconds * SECOND_MS >= deadAirMs) {
       this.soundSeconds = 0;
-      const fault = `the programme has been below ${SILENCE_DBFS} dBFS for ${formatDuration(deadAirMs)}`;
+      const fault = `the program has been below ${SILENCE_DBFS} dBFS for ${formatDuration(deadAirMs)}`;
       dispatcher.setAlarm('dead-air', undefined, `${fault}. Check the studio and its cable`);
     } else if (this.soundSeconds >= SOUND_SECONDS) {
-      dispatcher.setAlarm('dead-air', undefined, undefined, 'the programme has sound again');
+      dispatcher.setAlarm('dead-air', undefined, undefined, 'the program has sound again');
     }
   }
 
   /** A gap is counted when it is over. */
-  private countGaps({ dryProgrammeSeconds }: OutputReading): void {
-    if (dryProgrammeSeconds > 0) {
-      if (this.drySeconds !== undefined) this.drySeconds += dryProgrammeSeconds;
+  private countGaps({ dryProgramSeconds }: OutputReading): void {
+    if (dryProgramSeconds > 0) {
+      if (this.drySeconds !== undefined) this.drySeconds += dryProgramSeconds;
       return;
     }
     if (this.drySeconds) {

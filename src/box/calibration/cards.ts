@@ -41,7 +41,7 @@ export async function withCards<T>(
     );
   }
   checkStopped(config.data);
-  const output = { ...config.output, programme: undefined };
+  const output = { ...config.output, program: undefined };
   if (usesCards(input ? [input.source] : [], output)) await checkBackend(config.devices.backend);
 
   let fault: string | undefined;
@@ -50,7 +50,7 @@ export async function withCards<T>(
   const chain = openAudioChain({
     settings: config.devices,
     inputs: input ? [{ source: input.source, listener: { ...input, ...state } }] : [],
-    output: { ...output, listener: { ...state, programmeUp() {}, programmeDown() {} } },
+    output: { ...output, listener: { ...state, programUp() {}, programDown() {} } },
   });
   async function until(condition: () => boolean): Promise<void> {
     while (fault === undefined && !condition()) await sleep(POLL_MS);

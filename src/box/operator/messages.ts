@@ -66,7 +66,7 @@ export interface AlarmStatus extends AlarmEntry {
   seenBy?: string;
 }
 
-/** An alert of our own, as a person types it. Without `locations` it is for the county of licence. */
+/** An alert of our own, as a person types it. Without `locations` it is for the county of license. */
 export interface Draft {
   /** The name of a saved message, which supplies whatever is not given. */
   message?: string;
@@ -103,7 +103,7 @@ export interface Script extends Pick<Draft, 'message'> {
 
 export interface Origination extends Draft, Script {
   action: 'originate';
-  /** A live code needs its three letters typed again, and the agency that authorised it. */
+  /** A live code needs its three letters typed again, and the agency that authorized it. */
   confirm?: string;
   agency?: string;
   /** A second order with the same id sends nothing and gets the first one's answer. */

@@ -19,7 +19,7 @@ function titleOf({ kind, name }: Report['period']): string {
 }
 
 /** A date in the period before or after. */
-function neighbour({ kind, name }: Report['period'], step: number): string {
+function neighbor({ kind, name }: Report['period'], step: number): string {
   const date = new Date(name);
   if (kind === 'week') date.setUTCDate(date.getUTCDate() + 7 * step);
   else date.setUTCMonth(date.getUTCMonth() + step);
@@ -33,7 +33,7 @@ export function ReportPage({ identity }: PageProps): JSX.Element {
   const { value: report, error, current } = useFetched<Report>(url('report', query), { delayMs: 150, version });
   const over = report !== undefined && report.period.to <= Date.parse(report.made);
   const move = (step: number) => (): void => {
-    if (report && current) setQuery({ date: neighbour(report.period, step) });
+    if (report && current) setQuery({ date: neighbor(report.period, step) });
   };
   const title = report ? titleOf(report.period) : 'Report';
   return (

@@ -81,7 +81,7 @@ function SignalMeters({ name, up }: { name: string; up: boolean }): JSX.Element 
   );
 }
 
-/** A lit lamp is filled and an unlit one hollow, so that neither depends on its colour. */
+/** A lit lamp is filled and an unlit one hollow, so that neither depends on its color. */
 export function Lamp({
   name,
   lit,

@@ -1,4 +1,4 @@
-// A peak meter, and the card that shows the programme's and the output's.
+// A peak meter, and the card that shows the program's and the output's.
 import type { JSX } from 'preact';
 import type { Status } from '../../box/operator/messages.js';
 

@@ -9,7 +9,7 @@ const CHANNELS = 2;
 const PROOF_SECONDS = 2;
 /** For the command to take a block and pass it on. What lies beyond it cannot be known. */
 const LATENCY_SECONDS = 0.1;
-/** After a longer wait the time is not made up, since the programme for it has gone. */
+/** After a longer wait the time is not made up, since the program for it has gone. */
 const MOST_BEHIND_MS = 1000;
 
 export async function playToCommand(

@@ -1,4 +1,4 @@
-// Carries stereo programme from one card's clock to another's at a steady delay.
+// Carries stereo program from one card's clock to another's at a steady delay.
 //
 // 1. The level is midway between the quartiles of how much is held, over a second. Blocks come and go unevenly, so no
 //    one reading means much.
@@ -66,7 +66,7 @@ export class ElasticBuffer {
     this.targetFrames = Math.max(this.delayFrames - frames, leastFrames);
   }
 
-  /** Whether the last block pulled was programme to its end. */
+  /** Whether the last block pulled was program to its end. */
   get isPlaying(): boolean {
     return this.playing;
   }

@@ -3,7 +3,7 @@
 import { setPriority } from 'node:os';
 import { collectBuffers } from '../collect-buffers.js';
 import { PROCESS_TITLE } from '../kernel-cards.js';
-import { removeLink } from '../programme-link.js';
+import { removeLink } from '../program-link.js';
 import type { DeviceJob } from '../protocol.js';
 import { alsa } from './alsa.js';
 import { tellFailure } from './failure.js';
@@ -24,7 +24,7 @@ const driver = { portaudio, alsa }[job.settings.backend];
 process.title = `${PROCESS_TITLE} ${job.type} ${'device' in job ? job.device : ''}`;
 
 function die(): void {
-  if (job.type === 'playback' && job.programme) removeLink(job.programme.link);
+  if (job.type === 'playback' && job.program) removeLink(job.program.link);
   process.kill(process.platform === 'win32' ? process.pid : -process.pid, 'SIGKILL');
 }
 

@@ -1,4 +1,4 @@
-// Chooses between programme and alert, block by block. The two never overlap: an alert starts once the programme has
+// Chooses between program and alert, block by block. The two never overlap: an alert starts once the program has
 // faded out.
 import type { AirQueue } from '../air-queue.js';
 
@@ -6,7 +6,7 @@ const FADE_SECONDS = 0.05;
 
 export class Mixer {
   private readonly fadeFrames: number;
-  /** How far the programme is faded in, from 0 to `fadeFrames`. */
+  /** How far the program is faded in, from 0 to `fadeFrames`. */
   private fade = 0;
 
   constructor(
@@ -17,13 +17,13 @@ export class Mixer {
     this.fadeFrames = Math.round(FADE_SECONDS * rate);
   }
 
-  /** `programme` is interleaved stereo. */
-  mix(block: Int16Array, programme?: Int16Array): void {
+  /** `program` is interleaved stereo. */
+  mix(block: Int16Array, program?: Int16Array): void {
     const { channels, fadeFrames, queue } = this;
     const frames = block.length / channels;
     if (queue.isEmpty) queue.starve(frames);
     const passesThrough = this.fade === fadeFrames && !queue.wantsAir;
-    if (programme && passesThrough && channels === 2) return block.set(programme);
+    if (program && passesThrough && channels === 2) return block.set(program);
     block.fill(0);
     for (let frame = 0; frame < frames;) {
       if (this.fade === 0 && !queue.isEmpty) {
@@ -31,12 +31,12 @@ export class Mixer {
         continue;
       }
       const wanted = !queue.wantsAir;
-      if (!programme || (this.fade === 0 && !wanted)) return;
+      if (!program || (this.fade === 0 && !wanted)) return;
       this.fade = wanted ? Math.min(fadeFrames, this.fade + 1) : this.fade - 1;
       const gain = this.fade / fadeFrames;
       for (let channel = 0; channel < channels; channel++) {
         const sample =
-          channels === 1 ? (programme[2 * frame] + programme[2 * frame + 1]) / 2 : programme[2 * frame + (channel & 1)];
+          channels === 1 ? (program[2 * frame] + program[2 * frame + 1]) / 2 : program[2 * frame + (channel & 1)];
         block[frame * channels + channel] = Math.round(gain * sample);
       }
       frame++;

@@ -1,4 +1,4 @@
-// Measures what the output plays, and the programme that reaches it.
+// Measures what the output plays, and the program that reaches it.
 import { FULL_SCALE } from '../../audio/pcm.js';
 import type { OutputReading } from '../ports.js';
 
@@ -27,20 +27,20 @@ class Swing {
 export class OutputMeter {
   hasRunDry = false;
   private readonly output = new Swing();
-  private readonly programme = new Swing();
+  private readonly program = new Swing();
   private seconds = 0;
-  private dryProgrammeSeconds = 0;
+  private dryProgramSeconds = 0;
 
   get reading(): OutputReading {
-    const { output, programme, seconds, dryProgrammeSeconds, hasRunDry } = this;
-    return { outputPeak: output.peak, programmePeak: programme.peak, seconds, dryProgrammeSeconds, hasRunDry };
+    const { output, program, seconds, dryProgramSeconds, hasRunDry } = this;
+    return { outputPeak: output.peak, programPeak: program.peak, seconds, dryProgramSeconds, hasRunDry };
   }
 
-  /** `programme` is absent when there was none to play. */
-  push(seconds: number, output: Int16Array, programme?: Int16Array): void {
+  /** `program` is absent when there was none to play. */
+  push(seconds: number, output: Int16Array, program?: Int16Array): void {
     this.seconds += seconds;
     this.output.push(output);
-    if (programme) this.programme.push(programme);
-    else this.dryProgrammeSeconds += seconds;
+    if (program) this.program.push(program);
+    else this.dryProgramSeconds += seconds;
   }
 }

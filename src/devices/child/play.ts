@@ -1,6 +1,6 @@
 // Feeds a device without pause, at the device's own pace, and tells the box how much of its audio has left.
 import { type Abandonment, AirQueue } from '../air-queue.js';
-import { receiveProgramme } from '../programme-link.js';
+import { receiveProgram } from '../program-link.js';
 import { HEARTBEAT_SECONDS, type DeviceOrder, type PlaybackJob } from '../protocol.js';
 import { tell } from './tell-box.js';
 import { realTimeCheck } from './real-time-check.js';
@@ -15,19 +15,19 @@ import { OutputMeter } from './output-meter.js';
 const PROGRESS_SECONDS = 0.1;
 
 export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
-  const { programme } = job;
+  const { program } = job;
   const { rate, bufferFrames } = job.settings;
-  const delayFrames = Math.round(((programme?.delayMs ?? 0) * rate) / 1000);
-  const elastic = programme && new ElasticBuffer(rate, bufferFrames, delayFrames, programme.blockFrames);
+  const delayFrames = Math.round(((program?.delayMs ?? 0) * rate) / 1000);
+  const elastic = program && new ElasticBuffer(rate, bufferFrames, delayFrames, program.blockFrames);
   let linkFault: string | undefined;
-  if (programme) {
-    receiveProgramme(
-      programme.link,
+  if (program) {
+    receiveProgram(
+      program.link,
       (stereo) => elastic?.push(stereo),
       (error) => {
         linkFault =
           error &&
-          `the programme's socket could not be made (${error.message}); set TMPDIR to a folder that can be written`;
+          `the program's socket could not be made (${error.message}); set TMPDIR to a folder that can be written`;
       },
     );
   }
@@ -50,7 +50,7 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
 
   for (;;) {
     // A captured frame waits half a block on average before we have it.
-    if (programme) elastic?.allowFor(player.usualLatencyFrames + programme.blockFrames / 2);
+    if (program) elastic?.allowFor(player.usualLatencyFrames + program.blockFrames / 2);
     if (stereo) elastic?.pull(stereo);
     mixer.mix(block, stereo);
     meter.push(bufferFrames / rate, block, elastic?.isPlaying ? stereo : undefined);

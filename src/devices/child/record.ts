@@ -1,6 +1,6 @@
-// Reads a device, sending the monitored channels to the box and the programme to the output.
+// Reads a device, sending the monitored channels to the box and the program to the output.
 import { Socket } from 'node:net';
-import { sendProgramme } from '../programme-link.js';
+import { sendProgram } from '../program-link.js';
 import { HEARTBEAT_SECONDS, AUDIO_FD, type CaptureJob } from '../protocol.js';
 import { tell } from './tell-box.js';
 import { realTimeCheck } from './real-time-check.js';
@@ -28,19 +28,19 @@ function pick(block: Int16Array, channels: number, wanted: number[]): Int16Array
 }
 
 export async function record(driver: Driver, job: CaptureJob): Promise<never> {
-  const { channels: wanted, programme } = job;
+  const { channels: wanted, program } = job;
   const { rate, bufferFrames } = job.settings;
-  // Waking a process costs more than the samples do, and the decoder is in no such hurry as the programme.
+  // Waking a process costs more than the samples do, and the decoder is in no such hurry as the program.
   const batchFrames = Math.max(bufferFrames, Math.round(HEARTBEAT_SECONDS * rate));
   const backlogBytes = 2 * wanted.length * BACKLOG_SECONDS * rate;
   // Always whole pairs: asked for one channel, a driver mixes both into it.
   const pairs = Math.ceil(Math.max(2, ...wanted) / 2);
   const periodFrames = Math.max(bufferFrames, Math.ceil(batchFrames / PERIODS_A_BATCH));
-  const format = { rate, blockFrames: programme?.blockFrames ?? periodFrames };
+  const format = { rate, blockFrames: program?.blockFrames ?? periodFrames };
   const { channels, run } = await openRecorder(driver, job, format, 2 * pairs);
   const stereo = [1, Math.min(2, channels)];
   const toBox = new Socket({ fd: AUDIO_FD, readable: false });
-  const toOutput = programme && sendProgramme(programme.link);
+  const toOutput = program && sendProgram(program.link);
   // A stream is paced by us, and may rightly hurry.
   const keepsTime = job.stream ? () => true : realTimeCheck(rate);
   let batch: Uint8Array[] = [];
@@ -80,5 +80,5 @@ export async function record(driver: Driver, job: CaptureJob): Promise<never> {
     if (isCard && frames >= batchFrames) sendBatch();
   }
 
-  return run(take, programme?.blockFrames ?? batchFrames);
+  return run(take, program?.blockFrames ?? batchFrames);
 }

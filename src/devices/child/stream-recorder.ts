@@ -12,7 +12,7 @@ import { tell } from './tell-box.js';
 
 /** `-ac 2` would take 3 dB from a mono stream. */
 const BOTH_LEGS = 'aformat=channel_layouts=mono|stereo,pan=stereo|FL=FL+FC|FR=FR+FC';
-/** Short, because an alert may be wired in the other way round from the programme before it. */
+/** Short, because an alert may be wired in the other way round from the program before it. */
 const MIX_HALF_LIFE_SECONDS = 0.1;
 const SEGMENTED = /\.m3u8$/i;
 /** What ends this soon is a jingle. After a later end, the list's next stream begins with a gap. */
@@ -38,7 +38,7 @@ export async function recordStream(stream: NetworkStream, { rate, blockFrames }:
   const lost = (): void => void gaps.push(givenSamples);
   const decoders = decodersFor(new URL(stream.url), { format, lost, trying: () => tell({ type: 'opening' }) });
   let { value: decoder } = await decoders.next();
-  // Listeners would hear the programme hurry, and HLS sends no more in advance than its gaps need.
+  // Listeners would hear the program hurry, and HLS sends no more in advance than its gaps need.
   const pacer = new StreamPacer(2 * rate, 2 * blockFrames, isInput && !SEGMENTED.test(decoder.url.pathname));
   const downmix = new Downmix(MIX_HALF_LIFE_SECONDS * rate);
 

@@ -45,7 +45,7 @@ const MAX_IMBALANCE = 12;
  */
 const RANGE = { steady: 3.2, fading: 30 };
 const OVER_NOISE = 4;
-/** The front end is centred on the data's tones, and passes these a little weaker. */
+/** The front end is centered on the data's tones, and passes these a little weaker. */
 const FILTER_LOSS_DB = { 'two-tone': 3.7, nws: 2.7 };
 const END_BLOCKS = blocksIn(0.45);
 const LOOK_BACK_BLOCKS = blocksIn(3);

@@ -2,7 +2,7 @@
 import { MARK_HZ, SPACE_HZ } from '../signal.js';
 import { TURN } from './units.js';
 
-const CENTRE_HZ = (MARK_HZ + SPACE_HZ) / 2;
+const CENTER_HZ = (MARK_HZ + SPACE_HZ) / 2;
 const CUTOFF_HZ = 1900;
 const LENGTH_SECONDS = 24 / 22_050;
 /** The kernel takes twelve taps at a time. */
@@ -37,13 +37,13 @@ export function designBandPass(rate: number): BandPass {
       window[tap] = Math.abs(age) < LENGTH_SECONDS / 2 ? 0.5 + 0.5 * Math.cos((TURN * age) / LENGTH_SECONDS) : 0;
       const weight = window[tap] * (angle === 0 ? 1 : Math.sin(angle) / angle);
       const at = 2 * tap - (tap & 3);
-      const tapReal = weight * Math.cos(TURN * CENTRE_HZ * age);
-      const tapImaginary = weight * Math.sin(TURN * CENTRE_HZ * age);
+      const tapReal = weight * Math.cos(TURN * CENTER_HZ * age);
+      const tapImaginary = weight * Math.sin(TURN * CENTER_HZ * age);
       row[at] = tapReal;
       row[at + 4] = tapImaginary;
       dcReal += tapReal;
       dcImaginary += tapImaginary;
-      gain += (weight * Math.cos(TURN * (MARK_HZ - CENTRE_HZ) * age)) / 2;
+      gain += (weight * Math.cos(TURN * (MARK_HZ - CENTER_HZ) * age)) / 2;
       windowSum += window[tap];
     }
     for (let tap = 0; tap < taps; tap++) {

@@ -2,7 +2,7 @@
 // A burst is clean or garbled at each character. Garbling comes in runs, as from a fade, a crash or a lost packet, and
 // may leave the rest of the burst early or late by some bits, as where a profanity delay has spliced the audio.
 import { type BitCalibration, markChance } from './calibration.js';
-import { dot, normalised, times } from './chances.js';
+import { dot, normalized, times } from './chances.js';
 import { CODES } from './grammar.js';
 
 /** The chance that garbling goes on to the next character. */
@@ -118,14 +118,14 @@ export function weighBurst(characters: SoftCharacters, expected: Float64Array[],
     const entering = chain.forward(states);
     before.push(entering);
     logLikelihood += Math.log(dot(entering, fit));
-    states = normalised(times(entering, fit));
+    states = normalized(times(entering, fit));
   }
 
   const likelihoods: Float64Array[] = [];
   const offsets: number[] = [];
   let after: Float64Array = new Float64Array(2 * width).fill(1);
   for (let at = fits.length - 1; at >= 0; at--) {
-    const chances = normalised(times(before[at], after));
+    const chances = normalized(times(before[at], after));
     const garbled = chances.subarray(width).reduce((sum, chance) => sum + chance);
     const mixed = new Float64Array(CODES).fill(garbled);
     let likeliest = 0;
@@ -137,7 +137,7 @@ export function weighBurst(characters: SoftCharacters, expected: Float64Array[],
     }
     likelihoods[at] = mixed;
     offsets[at] = likeliest - reach;
-    after = normalised(chain.backward(times(after, fits[at])));
+    after = normalized(chain.backward(times(after, fits[at])));
   }
   return { likelihoods, offsets, logLikelihood };
 }

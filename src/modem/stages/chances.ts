@@ -1,7 +1,7 @@
 // Arithmetic on lists of chances.
 
 /** Scales them in place. */
-export function normalised(chances: Float64Array, total = 1): Float64Array {
+export function normalized(chances: Float64Array, total = 1): Float64Array {
   let sum = 0;
   for (let i = 0; i < chances.length; i++) sum += chances[i];
   for (let i = 0; i < chances.length; i++) chances[i] *= total / sum;

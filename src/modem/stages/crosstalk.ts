@@ -27,7 +27,7 @@ export class CrosstalkFilter {
   burst(burst: SoftBurst): void {
     const { event } = burst;
     const yardstick = this.farAbove(event);
-    // A burst that might be the same header in a deep fade still counts towards it.
+    // A burst that might be the same header in a deep fade still counts toward it.
     const isCrosstalk = yardstick !== undefined && (event.kind === 'eom' || areTwoAlerts(yardstick, burst));
     if (!isCrosstalk) {
       if (!yardstick) this.yardstick = event.kind === 'header' ? burst : undefined;

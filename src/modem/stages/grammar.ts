@@ -2,7 +2,7 @@
 // It knows no event or county: a table must not overrule what was heard.
 import { MAX_LOCATIONS } from '../../same/header.js';
 import { HEADER_START } from '../signal.js';
-import { normalised, times } from './chances.js';
+import { normalized, times } from './chances.js';
 
 export const CODES = 128;
 /** The chance of a character that its field does not allow, and of a field that ends early. */
@@ -180,6 +180,6 @@ export function likeliestHeader(likelihoods: Float64Array[]): ReadHeader | undef
   for (let step = paths[end]; step; step = step.before) steps.unshift(step);
   const text = String.fromCharCode(...steps.map(({ code }) => code));
   const form = steps.map(({ chances }) => chances);
-  const chances = form.map((allowed, at) => normalised(times(allowed, likelihoods[at])));
+  const chances = form.map((allowed, at) => normalized(times(allowed, likelihoods[at])));
   return { text, probability: best[end] / total, form, chances };
 }

@@ -2,7 +2,7 @@
 // on where each is garbled or has slipped.
 import type { SoftBurst } from './burst.js';
 import { type BurstEvidence, type DamageModel, SoftCharacters, weighBurst } from './burst-evidence.js';
-import { normalised } from './chances.js';
+import { normalized } from './chances.js';
 import { CODES, likeliestHeader, type ReadHeader } from './grammar.js';
 
 /** The likelihood of a character where no burst has any signal. */
@@ -40,7 +40,7 @@ export function readJointly(
       const others = evidence.filter((_, other) => other !== index);
       // Bursts share their trailing bytes too, but those are no part of the header.
       const expected = Array.from({ length }, (_, at) =>
-        at < form.length ? normalised(product(form[at], others, at)) : ANY_CHARACTER,
+        at < form.length ? normalized(product(form[at], others, at)) : ANY_CHARACTER,
       );
       evidence[index] = weighBurst(own, expected, model);
     });
@@ -53,7 +53,7 @@ function likelihoodsOf(bursts: SoftBurst[], { evidence }: JointReading): Float64
   const positions = evidence[0].offsets.map((_, at) => {
     const isHeard = bursts.some(({ llr }, index) => 8 * at + evidence[index].offsets[at] + 7 <= llr.length);
     // Agreement between bursts says which character it is, but not that it is text.
-    return isHeard ? normalised(product(ANY_CHARACTER, evidence, at), CODES) : new Float64Array(CODES).fill(UNHEARD);
+    return isHeard ? normalized(product(ANY_CHARACTER, evidence, at), CODES) : new Float64Array(CODES).fill(UNHEARD);
   });
   return [...positions, new Float64Array(CODES).fill(UNHEARD)];
 }

@@ -37,7 +37,7 @@ export function beyondDoubt(matching: SoftBurst[], others: SoftBurst[]): boolean
   const forRepeats = repeatDiscount(scatter, matching.length, text.length);
   const forTails = Math.max(1, scatter.variance / NOISE_VARIANCE) ** -TAIL_EXPONENT;
   let doubt = 0;
-  // A final dash that noise has spoilt is cut off as a stray byte, and two bursts may then match without it.
+  // A final dash that noise has spoiled is cut off as a stray byte, and two bursts may then match without it.
   if (!text.endsWith('-')) {
     if (others.some((other) => other.text.startsWith(text) && other.text.endsWith('-'))) return false;
     doubt += Math.exp(-matching.reduce((sum, burst) => sum + againstDash(burst, text.length), 0));

@@ -29,7 +29,7 @@ export class LineSpectrum {
     return sum;
   }
 
-  /** The strongest bin in a band, with its frequency interpolated between its neighbours. */
+  /** The strongest bin in a band, with its frequency interpolated between its neighbors. */
   peak(lowHz: number, highHz: number): SpectralLine {
     const { bins } = this;
     let best = Math.round((lowHz / INNER_RATE) * bins.length);

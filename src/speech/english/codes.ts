@@ -1,4 +1,4 @@
-// What is dialled, read off a plate or looked up on a map is said character by character.
+// What is dialed, read off a plate or looked up on a map is said character by character.
 import { STATES } from '../../same/states.js';
 import { rewritten, type Rewrite } from '../rewrite.js';
 import { spelled } from './spelling.js';
@@ -34,7 +34,7 @@ function sayPlates(text: string): string {
 }
 
 const NOT_A_QUANTITY = '(?![.,]\\d| (?:feet|acres|people|homes|yards|cubic|miles|customers|residents)\\b)';
-/** A number that follows one of these is dialled, or is a postal code. */
+/** A number that follows one of these is dialed, or is a postal code. */
 const NUMBER_LEAD = '(?:call|dial|text)(?:ing)?(?: \\w{1,20} (?:to|at))?|extension|zip(?: codes?)?:?';
 
 const RULES: Rewrite[] = [

@@ -2,11 +2,11 @@ import { expect, test } from 'vitest';
 import { rehearse } from '../../support/rehearsal.js';
 
 async function looping(output = {}) {
-  const scene = await rehearse(0, { config: { output: { programme: 'studio', ...output } }, record: false });
+  const scene = await rehearse(0, { config: { output: { program: 'studio', ...output } }, record: false });
   /** Gives the box a reading every half second. */
-  async function play(seconds, programmePeak, dryProgrammeSeconds = 0) {
+  async function play(seconds, programPeak, dryProgramSeconds = 0) {
     for (let step = 0; step < 2 * seconds; step++) {
-      scene.box.output.reading({ seconds: 0.5, programmePeak, outputPeak: programmePeak, dryProgrammeSeconds });
+      scene.box.output.reading({ seconds: 0.5, programPeak, outputPeak: programPeak, dryProgramSeconds });
       await scene.until(scene.rehearsal.elapsedMs / 1000 + 0.5);
     }
     return scene.status().alarms.map(({ kind }) => kind);
@@ -26,7 +26,7 @@ test('dead air is an alarm after 30 s, which a click does not clear', async () =
   expect(alarms).toEqual([[], ['dead-air'], ['dead-air'], ['dead-air'], []]);
 });
 
-test('a station sets how long its programme may be silent', async () => {
+test('a station sets how long its program may be silent', async () => {
   const { play } = await looping({ dead_air: '5s' });
   expect([await play(4, 0), await play(2, 0)]).toEqual([[], ['dead-air']]);
 });

@@ -108,7 +108,7 @@ test('fetches nothing from a private address, by number or name, nor by another 
     );
   }
   expect((await heard({ audio: { url: pathToFileURL(path).href } })).reason).toContain('only http and https');
-  expect((await heard({ audio: { url, description: 'A map' } })).reason).toContain('labelled "A map"');
+  expect((await heard({ audio: { url, description: 'A map' } })).reason).toContain('labeled "A map"');
   expect(server.requests).toEqual([]);
 });
 

@@ -83,12 +83,12 @@ test("an entry is in the station's language, follows its feed's setting on block
 });
 
 test.for(['', 'untrusted', 'unsigned'])(
-  'with accept: [%s], an altered alert whose algorithms are all relabelled is vouched for only as an unsigned one is',
+  'with accept: [%s], an altered alert whose algorithms are all relabeled is vouched for only as an unsigned one is',
   async (accept, context) => {
     needs(context, 'openssl');
     const config = configure(`${FEED}, accept: [${accept}]`);
-    const relabelled = testAuthority().sign(capXml()).replace('016001', '016027').replaceAll('sha256', 'other');
-    expect(await entryOf(relabelled, config)).toMatchObject({ signature: 'untrusted', vouched: accept === 'unsigned' });
+    const relabeled = testAuthority().sign(capXml()).replace('016001', '016027').replaceAll('sha256', 'other');
+    expect(await entryOf(relabeled, config)).toMatchObject({ signature: 'untrusted', vouched: accept === 'unsigned' });
   },
 );
 

@@ -7,7 +7,7 @@ const alarmsOf = (scene) => scene.all({ type: 'alarm' }).map(({ kind, state }) =
 const listen = (samples) => rehearse(samples.length / RATE, { config, plays: [['lp1', samples]], record: false });
 const repeated = (count, ...parts) => join(...Array(count).fill(parts).flat());
 
-test('silence raises one alarm, which clicks do not clear and programme does', async () => {
+test('silence raises one alarm, which clicks do not clear and program does', async () => {
   const scene = await listen(
     join(voice(5), pause(15), voice(5), repeated(3, pause(25), voice(0.2)), pause(5), voice(5)),
   );

@@ -85,7 +85,7 @@ export const CHECKS = {
         { name: 'lp1', device: 'Loopback: PCM (hw:2,1)' },
         { name: 'nwr', device: 'plughw:CARD=Intel,DEV=0' },
       ],
-      output: { device: 'HDA Intel: Generic Analog', programme: 'hw:STUDIO,1' },
+      output: { device: 'HDA Intel: Generic Analog', program: 'hw:STUDIO,1' },
       devices: devices(backend),
     });
     const named = ['pcmC0D0c', 'pcmC0D0p', 'pcmC2D1c', 'pcmC3D1c'];

@@ -96,26 +96,26 @@ export function compressed(samples, flags: string) {
   return fromRaw(ffmpeg(['-i', '-', '-f', 's16le', '-ar', String(RATE), '-'], coded));
 }
 
-const programmes = new Map();
+const programs = new Map();
 
 /** Every recording in MUSIC or SPEECH, end to end, as loud on average as a burst. */
-export function programme(folder: string): Float32Array {
-  if (!programmes.has(folder)) {
+export function program(folder: string): Float32Array {
+  if (!programs.has(folder)) {
     const files = readdirSync(folder)
       .filter((name) => name.endsWith('.wav'))
       .sort();
     const joined = concat(files.map((name) => fromRaw(readFileSync(join(folder, name)).subarray(44))));
     const samples = fromRaw(sox(['-t', 'wav', '-', ...RAW, '-', 'gain', '-6'], wavBytes(joined, 8000)));
     const gain = PEAK / Math.SQRT2 / rms(samples);
-    programmes.set(
+    programs.set(
       folder,
       samples.map((sample) => gain * sample),
     );
   }
-  return programmes.get(folder);
+  return programs.get(folder);
 }
 
 export function under(samples, folder: string, db, dice: Dice) {
-  const all = programme(folder);
+  const all = program(folder);
   return mix(samples, all.subarray(dice.below(all.length - samples.length)), ratio(db));
 }

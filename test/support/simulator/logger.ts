@@ -1,11 +1,11 @@
 // Long recordings, as a station's logger would keep them.
 import { concat } from '../../../src/audio/pcm.js';
-import { filtered, hiss, mix, MUSIC, programme, SPEECH } from './damage.js';
+import { filtered, hiss, mix, MUSIC, program, SPEECH } from './damage.js';
 import { Dice } from './dice.js';
 import { anyHeader, RATE, silence, thrice, tones } from './sender.js';
 
 export function excerpt(folder, seconds, dice: Dice) {
-  const all = programme(folder),
+  const all = program(folder),
     length = Math.round(seconds * RATE),
     from = dice.below(all.length - length);
   return all.subarray(from, from + length);
@@ -13,7 +13,7 @@ export function excerpt(folder, seconds, dice: Dice) {
 
 /** MUSIC or SPEECH from its start, and over again if it is too short. */
 export function stretchOf(folder, seconds) {
-  const all = programme(folder);
+  const all = program(folder);
   return concat([all, all]).slice(0, seconds * RATE);
 }
 
@@ -31,7 +31,7 @@ function spokenAlert(voiceSeconds, dice: Dice) {
 }
 
 /** An hour of music and speech with four alerts. */
-export function programmeHour(seed) {
+export function programHour(seed) {
   const dice = new Dice(seed);
   const quarters = [0, 1, 2, 3].map(() =>
     concat([excerpt(MUSIC, 450, dice), spokenAlert(30, dice), excerpt(SPEECH, 450, dice)]).subarray(0, 900 * RATE),

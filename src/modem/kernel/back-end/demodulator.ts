@@ -3,7 +3,7 @@ import { BLOCK_SAMPLES, INNER_RATE, MARK_HZ, SPACE_HZ } from '../constants.gener
 import { BitClock, BitGrid, PreambleTiming } from './bit-clock';
 import { amplitudes, meanPower, runningSums } from './correlator';
 import { detect, Detection, GainEvidence, guess } from './detector';
-import { equalise } from './equaliser';
+import { equalize } from './equalizer';
 import { findFrame, FrameSync } from './frame-sync';
 import { markOf, mul, power, Quads, quads, spaceOf } from './quads';
 import { detectThroughRoom } from './room';
@@ -47,16 +47,16 @@ function bestDetection(sums: Quads, clock: BitClock, first: Detection): FramedDe
   if (plain.isSure()) return framed(plain);
   const wandering = detect(amplitudes(sums, clock.wanderingEdges()));
   if (wandering.misfit() < WANDER_GAIN * plain.misfit()) plain = wandering;
-  const coherent = equalise(plain);
+  const coherent = equalize(plain);
   const byEnergy = detect(magnitudes(plain.heard));
   const best = framed(byEnergy.noise < ENERGY_GAIN * coherent.noise ? byEnergy : coherent);
   if (best.frame) return best;
   // An EOM is nearly all one repeated byte, so under a strong echo a wrong byte can explain it well. Energy is a second
   // start.
   plain.llr = guess(plain.heard).llr;
-  const equalised = equalise(plain);
-  if (equalised !== plain) {
-    const again = framed(equalised);
+  const equalized = equalize(plain);
+  if (equalized !== plain) {
+    const again = framed(equalized);
     if (again.frame) return again;
   }
   // The plain detection now holds the decisions by energy, which have not been searched yet.

@@ -1,5 +1,5 @@
 // Coherent detection. Each tone keeps a steady phase through a burst, so its complex amplitude is taken from the
-// neighbouring bits, weighted by soft decisions, and the decisions are made again. Treating the tones apart absorbs
+// neighboring bits, weighted by soft decisions, and the decisions are made again. Treating the tones apart absorbs
 // twist and free oscillators.
 import {
   add,

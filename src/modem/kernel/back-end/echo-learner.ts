@@ -1,4 +1,4 @@
-// One guess at a burst's bits so far, and what a Kalman filter has learnt of the room if that guess is right.
+// One guess at a burst's bits so far, and what a Kalman filter has learned of the room if that guess is right.
 import {
   add,
   all,

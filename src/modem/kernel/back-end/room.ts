@@ -1,6 +1,6 @@
 // Reads a header whose echoes are louder than its direct sound, as from a microphone across a room.
 // 1. The preamble repeats every byte whatever the room does to it, so the text starts where that stops.
-// 2. ZCZC- is known, and teaches the nearest echoes. Later ones are learnt as they arrive, by each of a few rival
+// 2. ZCZC- is known, and teaches the nearest echoes. Later ones are learned as they arrive, by each of a few rival
 //    guesses at the bits, and the guesses that explain least are dropped.
 // 3. What was assumed proves nothing, so the fields after ZCZC- must come out in their proper form.
 import { HEADER_START, PREAMBLE_BYTE } from '../constants.generated';

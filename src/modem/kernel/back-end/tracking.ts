@@ -110,7 +110,7 @@ export function localGain(products: Quads, weights: Quads, reach: f32): Quads {
 /**
  * Finds the bits where there is no signal: those better explained by nothing, in a run that is so too. Their residual
  * becomes what was `heard`, so that the pause beside a burst, or a dropout in it, does not pass for noise on its
- * neighbours.
+ * neighbors.
  */
 export function findSilence(residual: Quads, heard: Quads): StaticArray<bool> {
   const count = residual.length;

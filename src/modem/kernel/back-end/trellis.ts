@@ -1,5 +1,5 @@
 // Soft decisions through a channel that smears bits together (max-log BCJR). The nearest lags are searched in full;
-// later echoes are cancelled with the decisions just made, as in a decision-feedback equaliser.
+// later echoes are canceled with the decisions just made, as in a decision-feedback equalizer.
 import { EchoModel, PAD } from './echo-model';
 import { markChance } from './detector';
 import { add, all, div, mul, power, Quads, quads, Reals, reals, scaled, sub, sumOf } from './quads';

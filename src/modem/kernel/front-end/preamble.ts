@@ -123,7 +123,7 @@ function compareBits(block: i32, blocks: i32): void {
   set(preambleScore, block, score);
   set(preambleBlocks, block, <f32>blocks);
   set(preambleClock, block, clock);
-  // The discriminator's first value in a block is centred on the block's start.
+  // The discriminator's first value in a block is centered on the block's start.
   set(preambleEdge, block, 4 * (markAt - bitHalves * (<f32>(blocks * 4) - 3.5)));
 }
 

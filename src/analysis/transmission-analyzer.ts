@@ -24,7 +24,7 @@ export interface AnnotatedBurst extends BurstEvent {
   disagreements: number[];
 }
 
-export interface AnalysedTransmission extends HeardTransmission, Stretch {
+export interface AnalyzedTransmission extends HeardTransmission, Stretch {
   type: 'transmission';
   /** Counted from 1. */
   channel: number;
@@ -36,7 +36,7 @@ export interface AnalysedTransmission extends HeardTransmission, Stretch {
 
 /** A transmission with its audio, which starts `at` seconds into the recording. */
 export interface TransmissionWithAudio {
-  transmission: AnalysedTransmission;
+  transmission: AnalyzedTransmission;
   audio(): { samples: Float32Array; rate: number; at: number };
 }
 
@@ -66,7 +66,7 @@ function annotate({ bursts, header }: HeardTransmission): AnnotatedBurst[] {
 }
 
 /** Follows one channel, and describes each transmission on it once that has ended. */
-export class TransmissionAnalyser {
+export class TransmissionAnalyzer {
   private readonly grouper = new EventGrouper();
   private readonly history: AudioHistory;
   private readonly ended: EventGroup[] = [];
@@ -101,7 +101,7 @@ export class TransmissionAnalyser {
     // The margin after the EOM is waited for, or its length would depend on how the audio was cut into blocks.
     const isWhole = ({ end }: EventGroup): boolean => !this.keepAudio || now >= end + MARGIN_SECONDS;
     const waitingFrom = this.ended.findIndex((group) => !isWhole(group));
-    return this.ended.splice(0, waitingFrom < 0 ? Infinity : waitingFrom).map((group) => this.analyse(group));
+    return this.ended.splice(0, waitingFrom < 0 ? Infinity : waitingFrom).map((group) => this.analyze(group));
   }
 
   private measured(event: GroupMember['event']): GroupMember['event'] {
@@ -120,7 +120,7 @@ export class TransmissionAnalyser {
     return { ...tone, isCutOff, ...measureTones(samples, this.rate, ATTENTION_HZ[tone.kind], this.speed) };
   }
 
-  private analyse(group: EventGroup): TransmissionWithAudio {
+  private analyze(group: EventGroup): TransmissionWithAudio {
     const { rate, history, channel } = this;
     const { at, header, attention, eom } = group;
     const end = header && !eom ? Math.min(group.limit, Math.max(group.end, at + UNENDED_SECONDS)) : group.end;

@@ -1,4 +1,4 @@
-// The programme's way from its input's process straight to the output's, around the box: stereo frames on a local
+// The program's way from its input's process straight to the output's, around the box: stereo frames on a local
 // socket.
 import { randomBytes } from 'node:crypto';
 import { existsSync, mkdirSync, rmSync, statSync } from 'node:fs';
@@ -6,7 +6,7 @@ import { connect, createServer, type Server, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import type { DeviceSettings } from './ports.js';
-import type { ProgrammeLink } from './protocol.js';
+import type { ProgramLink } from './protocol.js';
 import { frameReader } from './raw-stream.js';
 
 const NAMED_PIPES = process.platform === 'win32';
@@ -14,10 +14,10 @@ const RECONNECT_MS = 100;
 const CHECK_MS = 1000;
 /** The least of the systems' limits on a socket's path. A longer one would be cut short without a word. */
 const PATH_BYTES = 103;
-/** Loop-through needs this many buffers of delay for the programme to be captured two at a time, at half the work. */
+/** Loop-through needs this many buffers of delay for the program to be captured two at a time, at half the work. */
 const ROOMY_BUFFERS = 10;
 
-export function newLink({ rate, bufferFrames }: DeviceSettings, delayMs: number): ProgrammeLink {
+export function newLink({ rate, bufferFrames }: DeviceSettings, delayMs: number): ProgramLink {
   const isRoomy = (delayMs * rate) / 1000 >= ROOMY_BUFFERS * bufferFrames;
   return { link: newPath(), delayMs, blockFrames: isRoomy ? 2 * bufferFrames : bufferFrames };
 }
@@ -25,8 +25,8 @@ export function newLink({ rate, bufferFrames }: DeviceSettings, delayMs: number)
 function newPath(): string {
   const name = `endec-${randomBytes(8).toString('hex')}`;
   if (NAMED_PIPES) return `\\\\.\\pipe\\${name}`;
-  const path = join(tmpdir(), name, 'programme');
-  return Buffer.byteLength(path) <= PATH_BYTES ? path : join('/tmp', name, 'programme');
+  const path = join(tmpdir(), name, 'program');
+  return Buffer.byteLength(path) <= PATH_BYTES ? path : join('/tmp', name, 'program');
 }
 
 export function removeLink(link: string): void {
@@ -46,7 +46,7 @@ function makeRoomFor(link: string): void {
 }
 
 /** `tell` gets the error while there is no socket, and nothing once there is. */
-export function receiveProgramme(
+export function receiveProgram(
   link: string,
   receive: (stereo: Int16Array) => void,
   tell: (error?: Error) => void,
@@ -71,7 +71,7 @@ export function receiveProgramme(
 }
 
 /** Returns a function that sends frames, or drops them while the output is not taking any. */
-export function sendProgramme(link: string): (stereo: Int16Array) => void {
+export function sendProgram(link: string): (stereo: Int16Array) => void {
   let socket: Socket;
   function open(): void {
     socket = connect(link)

@@ -8,7 +8,7 @@ const HEADROOM_DB = 5;
 const CEILING_DBFS = -1;
 const RELEASE_RATIO = 1.1;
 
-export class Leveller {
+export class Leveler {
   private readonly gain: number;
   private readonly ceiling: number;
   private held?: { frame: Float32Array; startGain: number; limit: number };

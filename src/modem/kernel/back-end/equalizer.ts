@@ -24,15 +24,15 @@ function drift(heard: Quads, response: Quads, noise: Quads): Quads {
 }
 
 /** `plain` itself, when no channel explains what was heard much better. */
-export function equalise(plain: Detection): Detection {
+export function equalize(plain: Detection): Detection {
   const heard = plain.heard;
   const count = heard.length;
   const heardPower = powers(heard);
   const bits = reals(count + 2 * PAD);
   const weights = reals(count);
   const residual = quads(count);
-  const levelled = heard.slice<Quads>();
-  const levelledNoise = quads(count);
+  const leveled = heard.slice<Quads>();
+  const leveledNoise = quads(count);
   let best = plain;
   let lags = nearLags();
   for (let round = 0; round < MAX_ROUNDS; round++) {
@@ -40,12 +40,12 @@ export function equalise(plain: Detection): Detection {
       bits[PAD + i] = 2 * markChance(best.llr[i]) - 1;
       weights[i] = best.noise / sumOf(best.local[i]);
     }
-    let model = fitEchoModel(levelled, bits, weights, lags);
+    let model = fitEchoModel(leveled, bits, weights, lags);
     let expected = respond(model, bits);
-    const echoes = findEchoes(levelled, expected, bits, weights, lags);
+    const echoes = findEchoes(leveled, expected, bits, weights, lags);
     if (echoes.length > 0) {
       lags = lags.concat(echoes);
-      model = fitEchoModel(levelled, bits, weights, lags);
+      model = fitEchoModel(leveled, bits, weights, lags);
       expected = respond(model, bits);
     }
 
@@ -56,10 +56,10 @@ export function equalise(plain: Detection): Detection {
     }
     const silent = findSilence(residual, heardPower);
     // A fit to the very bits that it is judged on looks better than it is, and a soft decision hides part of its error.
-    const optimism = <f32>(count + lags.length) / <f32>max(1, count - lags.length);
+    const optimizm = <f32>(count + lags.length) / <f32>max(1, count - lags.length);
     const own = power(model.taps[1]);
     for (let i = 0; i < count; i++) {
-      if (!silent[i]) residual[i] = add(scaled(residual[i], optimism), scaled(own, 1 - bits[PAD + i] * bits[PAD + i]));
+      if (!silent[i]) residual[i] = add(scaled(residual[i], optimizm), scaled(own, 1 - bits[PAD + i] * bits[PAD + i]));
     }
     const noise = new NoiseEstimate(residual, silent, 2 * sumOf(own));
     const nothingToGain = echoes.length === 0 && noise.steady > WORTHWHILE * plain.noise;
@@ -71,11 +71,11 @@ export function equalise(plain: Detection): Detection {
     for (let tap = 0; tap < NEAR_LAGS; tap++) loneBit = add(loneBit, scaled(power(model.taps[tap]), 4));
     for (let i = 0; i < count; i++) {
       const gainPower = add(power(gain[i]), all(1e-9));
-      levelled[i] = div(times(heard[i], conjugate(gain[i])), gainPower);
-      levelledNoise[i] = div(noise.local[i], gainPower);
-      best.strength[i] = sumOf(div(loneBit, levelledNoise[i]));
+      leveled[i] = div(times(heard[i], conjugate(gain[i])), gainPower);
+      leveledNoise[i] = div(noise.local[i], gainPower);
+      best.strength[i] = sumOf(div(loneBit, leveledNoise[i]));
     }
-    searchTrellis(levelled, levelledNoise, model, bits, best.llr);
+    searchTrellis(leveled, leveledNoise, model, bits, best.llr);
     if (settled) break;
   }
   return best.noise < WORTHWHILE * plain.noise ? best : plain;

@@ -1,16 +1,16 @@
-// Whether loop-through works. While the output plays, only programme that reaches it counts.
+// Whether loop-through works. While the output plays, only program that reaches it counts.
 import type { OutputReading } from './ports.js';
 
 /** Longer than a dead input takes to be found, so that the alarm can name that cause. */
 const DRY_SECONDS = 2.5;
 
-export class ProgrammeState {
+export class ProgramState {
   private input?: { fault?: string };
   private isOutputDown = false;
   private drySeconds = 0;
   private isUp?: boolean;
 
-  /** `delaySeconds` pass before the first programme is played. */
+  /** `delaySeconds` pass before the first program is played. */
   constructor(
     private readonly listener: { up(): void; down(reason: string): void },
     private readonly delaySeconds: number,
@@ -30,15 +30,15 @@ export class ProgrammeState {
     if (this.input && this.isUp === undefined) this.become(this.input.fault);
   }
 
-  reading({ seconds, dryProgrammeSeconds }: OutputReading, linkFault?: string): void {
+  reading({ seconds, dryProgramSeconds }: OutputReading, linkFault?: string): void {
     this.isOutputDown = false;
     if (!this.input || this.input.fault !== undefined) return;
-    const hasFlowed = dryProgrammeSeconds < seconds;
+    const hasFlowed = dryProgramSeconds < seconds;
     this.drySeconds = hasFlowed ? 0 : this.drySeconds + seconds;
     if (hasFlowed) this.become();
     else if (linkFault) this.become(linkFault);
     else if (this.drySeconds > DRY_SECONDS + this.delaySeconds) {
-      this.become('its input works, but no programme reaches the output');
+      this.become('its input works, but no program reaches the output');
     }
   }
 
