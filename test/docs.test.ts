@@ -52,7 +52,7 @@ test('the reference lists every command and flag, and no other', async () => {
 
 test('every kind of alarm is explained', () => {
   const kinds = matches(/NOTICES = [^]*?AlarmKind =[^;]*/.exec(read('src/station/alarms.ts'))[0], /'([a-z-]+)'/g);
-  expect(matches(read('docs/trouble.md'), /^\| `([a-z-]+)`/gm).sort()).toEqual(kinds.sort());
+  expect(matches(read('docs/trouble.md'), /^### (.*)/gm).sort()).toEqual(kinds.sort());
 });
 
 test('every source file that the architecture names exists', () => {
