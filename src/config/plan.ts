@@ -59,7 +59,7 @@ export function loadPlan(file: string, unread?: string[]): Plan {
   const { name } = parse(file);
   const plan = new YamlFile(readLimited(file), file, unread).parse(schema);
   const rules = plan.rules.map((rule, index) =>
-    ruleFrom(rule, `the ${name} plan's rule ${index + 1}${rule.reading ? ' (our reading)' : ''}`),
+    ruleFrom(rule, `the ${name} plan's rule ${index + 1}${rule.reading ? ' (suggested)' : ''}`),
   );
   return { ...plan, name, file, rules };
 }

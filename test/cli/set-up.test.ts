@@ -33,7 +33,7 @@ test('init writes a file that check accepts, and never overwrites', () => {
     stderr: expect.stringMatching(/^Warning: no sender is given for lp1, lp2, nwr,.*\n$/),
   });
   expect(stdout).toMatch(
-    /KXXX\/FM, America\/Boise[^]*Ada County, ID \(016001\); Canyon[^]*idaho, edition of 2012[^]*\(our reading\)/,
+    /KXXX\/FM, America\/Boise[^]*Ada County, ID \(016001\); Canyon[^]*idaho, edition of 2012[^]*\(suggested\)/,
   );
   writeFileSync(join(cwd, 'station.yaml'), 'mine');
   expect(endec(INIT, { cwd })).toMatchObject({ status: 2, stderr: expect.stringContaining('exists already') });
@@ -102,7 +102,7 @@ test('check shows the rule that a pasted header meets on each input, and exits 2
       type: 'verdict',
       input: 'lp1',
       action: 'log',
-      reason: "the columbia-basin plan's rule 4 (our reading) only logs DMO for section 3 of Benton County, WA",
+      reason: "the columbia-basin plan's rule 4 (suggested) only logs DMO for section 3 of Benton County, WA",
     },
     { type: 'verdict', input: 'nwr', action: 'timed', holdSeconds: 60, reason: expect.stringMatching(/^rule 1 /) },
   ]);

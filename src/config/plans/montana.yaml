@@ -1,6 +1,6 @@
 # The Montana State EAS Plan. Check it against the edition in force.
 # Copy this file to make a plan of your own, and name the copy in station.plan. docs/plans.md explains the keys.
-# "reading: true" marks a rule where the plan gives no mode, so the choice is ours.
+# "reading: true" marks a rule as suggested: the plan itself does not say what to do.
 version: 1
 edition: 2018
 area: Montana
