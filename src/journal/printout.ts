@@ -42,7 +42,7 @@ const STATUS: Record<(SourceWeek | OwnTest | RequiredRelay | Proof | UnitAccount
   'not-relayed': 'NOT RELAYED',
   unknown: 'not known',
   pending: 'not yet',
-  'no-log': 'no full log',
+  'no-log': 'not known',
   'not-required': 'not required',
 };
 
@@ -68,9 +68,10 @@ function mark({ afterSigning }: Markable): string {
   return afterSigning ? ' [ADDED AFTER SIGNING]' : '';
 }
 
-function explanations(notes: Note[], isOwed: boolean): string[] {
-  if (notes.length === 0) return isOwed ? ['No reason is logged.'] : [];
-  return notes.map((note) => `${note.text} (${note.who})${mark(note)}`);
+function explanations(notes: Note[], status: keyof typeof STATUS): string[] {
+  if (notes.length > 0) return notes.map((note) => `${note.text} (${note.who})${mark(note)}`);
+  if (status === 'no-log') return ['The log does not go back to the start of this period.'];
+  return status === 'missed' ? ['No reason is logged.'] : [];
 }
 
 function received(receipt: Reception, at: TimeFormat): string {
@@ -89,7 +90,7 @@ function sent(aired: LoggedTransmission, at: TimeFormat): string {
 }
 
 function ownTestText({ status, transmission, notes }: OwnTest, at: TimeFormat): string {
-  return [...(transmission ? [sent(transmission, at)] : []), ...explanations(notes, status === 'missed')].join('; ');
+  return [...(transmission ? [sent(transmission, at)] : []), ...explanations(notes, status)].join('; ');
 }
 
 function signedText({ who, time }: Signature, at: TimeFormat): string {
@@ -119,7 +120,7 @@ function sourceText({ assigned, wrongStations, status, receipt, notes }: SourceW
     receipt && received(receipt, at),
     assigned && `assigned to ${assigned.join(' or ')}`,
     wrongStations && `WRONG STATION: it carried ${wrongStations.join(' and ')}`,
-    ...explanations(notes, status === 'missed'),
+    ...explanations(notes, status),
   ];
   return parts.filter(Boolean).join('; ');
 }

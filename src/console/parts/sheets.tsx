@@ -23,7 +23,7 @@ const OUTCOMES: Record<TestOutcome, [tone: string, words: string]> = {
   unconfirmed: ['unmet', '✗ Unconfirmed'],
   'not-relayed': ['unmet', '✗ Not relayed'],
   pending: ['dim', 'Not yet'],
-  'no-log': ['dim', 'No full log'],
+  'no-log': ['dim', 'Not known'],
   'not-required': ['dim', 'Not required'],
 };
 
@@ -40,6 +40,7 @@ function OutcomeMark({
   return (
     <>
       <strong class={tone}>{words}</strong>
+      {outcome === 'no-log' && <small class="dim">The log does not go back to the start of this period.</small>}
       {by && (
         <small class="dim">
           {by.event}, {dayAndTime(by.time, timezone)}

@@ -68,6 +68,11 @@ describe("a source's week", () => {
     ]);
   });
 
+  test('the page says why such a week is not known', () => {
+    const page = reportText(report([], { began: system(at(3), 'start') }));
+    expect(page).toMatch(/lp1 +not known +The log does not go back to the start of this period/);
+  });
+
   test('a note explains its own source and week, however late it is written', () => {
     const notes = [
       note(at(50), 'antenna iced', { input: 'nwr', week: '2026-02-01' }),
