@@ -25,8 +25,11 @@ const sources = readdirSync('src', { recursive: true })
   .map((name) => join('src', name))
   .filter((path) => statSync(path).isFile() && !path.endsWith('.generated.ts'))
   .sort();
+// The console serves the manual.
+const manual = ['docs', 'native-notes'].flatMap((folder) => readdirSync(folder).map((name) => join(folder, name)));
+const inputs = [...sources, ...manual, 'README.md', 'package.json', 'tsconfig.json'];
 const hash = createHash('sha256').update(process.cwd());
-for (const path of [...sources, 'package.json', 'tsconfig.json']) hash.update(path).update(readFileSync(path));
+for (const path of inputs) hash.update(path).update(readFileSync(path));
 const stamp = hash.digest('hex');
 const current = existsSync('dist/cli/main.js') && existsSync(STAMP) && readFileSync(STAMP, 'utf8') === stamp;
 

@@ -9,6 +9,7 @@ await build({
     'crawl.ts',
     'styles/console.css',
     'styles/crawl.css',
+    'styles/manual.css',
     'console.html',
     'crawl.html',
     'icon.svg',

@@ -16,7 +16,7 @@ import { ReportPage } from './pages/report.js';
 import { SendPage } from './pages/send.js';
 import { AlarmBanner, ConnectionBanner, HeldBanner, OnAirBanner } from './parts/banners.js';
 import { openDialogs } from './parts/confirm.js';
-import { Button } from './parts/controls.js';
+import { Button, HelpLink } from './parts/controls.js';
 import { forgetNotes } from './parts/note.js';
 import { Tray } from './parts/tray.js';
 import { keptInTab, useShared } from './shared-value.js';
@@ -90,6 +90,7 @@ export function PageFrame({ identity, signedOut }: { identity: Identity; signedO
               {name}
             </a>
           ))}
+          <HelpLink />
         </nav>
         <time class="clock">{status && connected && clockAndZone(status.time, status.timezone)}</time>
         <small class="person dim">{[...new Set([identity.name, identity.role])].join(', ')}</small>

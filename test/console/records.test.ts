@@ -172,5 +172,9 @@ test.for([1200, 360])('axe finds nothing serious on any page or dialog, %d pixel
   await goTo(page, 'Decode');
   await page.getByLabel('Choose a file').setInputFiles(join(ROOT, 'fixtures/dmo-faulty.wav'));
   await examine(page, 'Decode', 'Read as');
+  for (const name of ['README', 'docs/trouble', 'docs/api']) {
+    await page.goto(`${web.url}manual/${name}.html`);
+    await examine(page, name, 'Glossary');
+  }
   expect(found).toEqual({});
 });

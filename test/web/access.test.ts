@@ -9,6 +9,8 @@ import { needs, ROOT } from '../support/needs.js';
 import { ask, cookieOf, eventually, follow, open, PASSWORD, serveHeld, serveStage } from '../support/web.js';
 
 const OPEN = ['GET /api/sign-in', 'POST /api/sign-in', 'GET /api/health', 'HEAD /api/health'];
+/** Not the call sign of the manual's examples. */
+const STATION = 'KWEB/FM';
 const deeds = ({ scene }) => scene.entries.filter(({ who }) => who && who !== 'engineer');
 
 /** Fastify announces each new server, which lets a test hear of every route that is added to it. */
@@ -21,7 +23,9 @@ async function serveWithRoutes() {
         void routes.push(...[method].flat().map((one) => ({ method: one, path: url, name: `${one} ${url}` }))),
     );
   subscribe('fastify.initialization', watch);
-  const web = await serveHeld().finally(() => unsubscribe('fastify.initialization', watch));
+  const web = await serveHeld({ config: { station: { id: STATION } } }).finally(() =>
+    unsubscribe('fastify.initialization', watch),
+  );
   const statuses = async (chosen, options = {}) =>
     Object.fromEntries(
       await Promise.all(
@@ -120,7 +124,7 @@ describe('every route', () => {
     for (const { method, path } of pages) {
       const { status, headers, text } = await ask(new URL(path, web.url).href, { method });
       expect(status).toBe(200);
-      expect(text).not.toContain('KXXX');
+      expect(text).not.toContain(STATION.slice(0, 4));
       expect(headers['content-security-policy'].split('; ')).toEqual(
         expect.arrayContaining(["default-src 'none'", "script-src 'self'", "frame-ancestors 'none'"]),
       );

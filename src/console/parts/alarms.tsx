@@ -6,7 +6,7 @@ import type { Choices } from '../../web/answers.js';
 import { post, sentenceOf } from '../api.js';
 import { useOrder } from '../orders.js';
 import { dayAndTime, monthAndYear } from '../time.js';
-import { OrderButton } from './controls.js';
+import { HelpLink, OrderButton } from './controls.js';
 import { NoteDialog, type NoteSubject } from './note.js';
 
 export const ALARMS_ID = 'alarms';
@@ -34,7 +34,10 @@ function AlarmRow({ alarm, timezone, notice }: { alarm: AlarmStatus; timezone: s
         <h3>{headline}</h3>
         <p>{advice}</p>
         <p class="dim">{subject && reason.startsWith(subject) ? reason : sentenceOf(reason)}</p>
-        <small class="dim">{[since, seenBy && `seen by ${seenBy}`, kind].filter(Boolean).join(' · ')}</small>
+        <small class="dim">
+          {since}
+          {seenBy && ` · seen by ${seenBy}`} · <HelpLink alarm={kind} />
+        </small>
       </div>
       <span class="buttons">
         {alert && <a href={`#log?show=Alarms&open=${alert}`}>Listen</a>}

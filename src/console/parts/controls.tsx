@@ -52,6 +52,16 @@ export function OrderButton({ asks, ...props }: ButtonProps & { asks?: boolean }
   return <Kind {...props} disabled={props.disabled || hindrance !== undefined} title={hindrance ?? props.title} />;
 }
 
+/** It opens in another tab, so that this one goes on showing and sounding alerts. */
+export function HelpLink({ alarm }: { alarm?: string }): JSX.Element {
+  const section = alarm ? `#${alarm}` : '';
+  return (
+    <a href={`/manual/docs/trouble.html${section}`} target="_blank">
+      {alarm ? `Help with ${alarm}` : 'Help'}
+    </a>
+  );
+}
+
 export function Problem({ text }: { text?: string }): JSX.Element | null {
   return text ? (
     <p class="problem" role="alert">
