@@ -147,9 +147,11 @@ export class LiveBox {
       status: () => panel.status(),
       order: (order, who) => (order.action === 'reload' ? live.reloadFor(who) : panel.order(order, who)),
     };
-    live.control = await openControl(config.data, controls, (fault) =>
+    const control = await openControl(config.data, controls, (fault) =>
       dispatcher.setAlarm('control', undefined, fault),
     );
+    if (control.faultAtStart) dispatcher.log({ type: 'system', what: 'control', reason: control.faultAtStart });
+    live.control = control;
     if (!simulated) live.clockWatch = watchClock((fault) => dispatcher.setAlarm('clock', 'synchronisation', fault));
     return live;
   }

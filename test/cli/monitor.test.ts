@@ -1,5 +1,5 @@
 // The built command as a running process.
-import { statSync } from 'node:fs';
+import { mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { cardless } from '../support/cardless.js';
@@ -65,6 +65,19 @@ test('after a reload, equipment gets the new station ID', async () => {
   const alarm = await until(() => server.requests.find(({ body }) => body.kind === 'configuration'));
   await until(() => linesOf(folder, 'told').length > 0);
   expect([alarm.body.station, linesOf(folder, 'told').at(-1)]).toEqual(['KNEW/FM', 'KNEW/FM']);
+});
+
+test('a box that starts out of reach of commands logs one control entry beside the alarm', async () => {
+  const folder = scratch();
+  const obstacle = join(folder, 'data/control');
+  mkdirSync(dirname(obstacle));
+  writeFileSync(obstacle, '');
+  const box = await startMonitor(cardless(folder));
+  await box.event({ kind: 'control', state: 'raised' });
+  rmSync(obstacle);
+  await box.event({ kind: 'control', state: 'cleared' });
+  const reason = expect.stringMatching(/^commands cannot reach the box: /);
+  expect(box.all({ what: 'control' })).toEqual([{ type: 'system', time: expect.any(String), what: 'control', reason }]);
 });
 
 test('the control channel is private and works from a deep folder, and a second box is refused', async () => {

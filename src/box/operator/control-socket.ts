@@ -82,9 +82,10 @@ export async function openControl(
   data: string,
   panel: Controls,
   tellFault: (fault?: string) => void,
-): Promise<{ close(): void }> {
+): Promise<{ faultAtStart?: string; close(): void }> {
   let listener: Listener | undefined;
   let timer: NodeJS.Timeout | undefined;
+  let fault: string | undefined;
   let isClosed = false;
 
   async function keepListening(): Promise<void> {
@@ -95,16 +96,18 @@ export async function openControl(
         listener = undefined;
         listener = await listen(data, panel);
       }
-      tellFault();
+      fault = undefined;
     } catch (error) {
-      tellFault(`commands cannot reach the box: ${messageOf(error)}. Check that this user may write in ${data}`);
+      fault = `commands cannot reach the box: ${messageOf(error)}. Check that this user may write in ${data}`;
     }
+    tellFault(fault);
     if (isClosed) listener?.close();
     else timer = setTimeout(() => void keepListening(), CHECK_MS).unref();
   }
 
   await keepListening();
   return {
+    faultAtStart: fault,
     close() {
       isClosed = true;
       clearTimeout(timer);
