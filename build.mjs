@@ -33,12 +33,32 @@ for (const path of inputs) hash.update(path).update(readFileSync(path));
 const stamp = hash.digest('hex');
 const current = existsSync('dist/cli/main.js') && existsSync(STAMP) && readFileSync(STAMP, 'utf8') === stamp;
 
+/** Loading its 70 modules one by one would take `endec decode` as long as ten minutes of audio. */
+async function bundleDecode() {
+  const { build } = await import('esbuild');
+  await build({
+    entryPoints: ['dist/analysis/batch.js', 'dist/analysis/lane-worker.js'],
+    outdir: 'dist/analysis',
+    allowOverwrite: true,
+    chunkNames: 'bundled-[hash]',
+    bundle: true,
+    splitting: true,
+    packages: 'external',
+    // The command knows an error of usage by its class, so there must be only one.
+    external: ['./dist/same/errors.js'],
+    platform: 'node',
+    format: 'esm',
+    logLevel: 'warning',
+  });
+}
+
 if (!(current && process.argv.includes('--if-stale'))) {
   console.error('Building...');
   rmSync(STAMP, { force: true });
   rmSync('dist', { recursive: true, force: true });
   for (const step of sources.filter((path) => basename(path) === 'build.mjs')) await import(pathToFileURL(step).href);
   execFileSync(process.execPath, [COMPILER], TO_STDERR);
+  await bundleDecode();
   chmodSync('dist/cli/main.js', 0o755);
   writeFileSync(STAMP, stamp);
 }

@@ -9,7 +9,7 @@ import { BurstFollower } from './stages/burst-follower.js';
 import { CrosstalkFilter } from './stages/crosstalk.js';
 import { FrontEnd } from './stages/front-end.js';
 import { BLOCK_SAMPLES, BLOCK_SECONDS, INNER_RATE, secondsAt } from './stages/units.js';
-import { WhistleFilter } from './stages/whistles.js';
+import { WhistleFinder } from './stages/whistles.js';
 
 /**
  * The stages run at fixed positions in the audio and see nothing later, so how it is cut into chunks changes nothing.
@@ -23,7 +23,7 @@ const FLUSH_SECONDS = 1.2;
 /** Decodes one channel of audio as it comes, in constant memory. */
 export class Receiver {
   private readonly front: FrontEnd;
-  private readonly whistles: WhistleFilter;
+  private readonly whistles: WhistleFinder;
   private readonly follower: BurstFollower;
   private readonly attention: AttentionDetector;
   private readonly crosstalk = new CrosstalkFilter((event) => this.events.push(event));
@@ -33,7 +33,7 @@ export class Receiver {
   constructor(private readonly rate: number) {
     checkRate(rate);
     this.front = new FrontEnd(rate);
-    this.whistles = new WhistleFilter(this.front);
+    this.whistles = new WhistleFinder(this.front);
     this.follower = new BurstFollower(this.front, {
       span: (edge, sample, sameDbfs) => this.span('burst', edge, sample, sameDbfs),
       burst: (burst) => this.burst(burst),
@@ -54,7 +54,7 @@ export class Receiver {
     const { pieceSamples } = this.front;
     for (let at = 0; at < samples.length; at += pieceSamples) {
       this.front.take(samples.length <= pieceSamples ? samples : samples.subarray(at, at + pieceSamples));
-      while (this.front.filter(this.now, STEP_BLOCKS)) this.step();
+      while (this.front.advance(this.now, STEP_BLOCKS)) this.step();
     }
     return this.events.splice(0);
   }
@@ -67,8 +67,6 @@ export class Receiver {
   }
 
   private step(): void {
-    this.whistles.cancel(this.now, this.now + STEP_BLOCKS);
-    this.front.measure(this.now, STEP_BLOCKS);
     this.now += STEP_BLOCKS;
     this.follower.advance(this.now);
     this.attention.advance(this.now);

@@ -3,7 +3,7 @@
 // Just after a header a tone is expected, and less is asked of it.
 import type { AttentionKind } from '../../same/validation.js';
 import { ATTENTION_HZ } from '../signal.js';
-import { toneAmplitudes } from './back-end.js';
+import { sumAbove, toneAmplitudes } from './back-end.js';
 import { type FrontEnd, slot } from './front-end.js';
 import { type SpectralLine, LineSpectrum, SPECTRUM_BLOCKS } from './spectral-lines.js';
 import { BLOCK_SAMPLES, blocksIn, decibels, quantile, rounded } from './units.js';
@@ -94,12 +94,8 @@ function steadiness(amplitudes: Float32Array, tone: number, noise: number): numb
  */
 function purityOf(lines: SpectralLine[], spectrum: LineSpectrum): number {
   const floor = 6 * spectrum.hiss;
-  const above = (bins: Float32Array): number => {
-    let sum = 0;
-    for (let i = 0; i < bins.length; i++) if (bins[i] >= floor) sum += bins[i];
-    return sum;
-  };
-  return lines.reduce((sum, line) => sum + above(spectrum.around(line)), 0) / above(spectrum.bins);
+  const inLines = lines.reduce((sum, line) => sum + sumAbove(spectrum.around(line), floor), 0);
+  return inLines / sumAbove(spectrum.bins, floor);
 }
 
 export class AttentionDetector {

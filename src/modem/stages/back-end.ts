@@ -15,6 +15,8 @@ interface BackEndKernel extends KernelExports, Record<'real' | 'imaginary', { va
   ): number;
   toneAmplitudes(samples: number, first: number, second: number, windowSamples: number): number;
   spectrum(samples: number): number;
+  strongestBin(bins: number, first: number, last: number): number;
+  sumAbove(bins: number, count: number, floor: number): number;
 }
 
 export interface TextStart {
@@ -141,4 +143,14 @@ export function toneAmplitudes(
 export function powerSpectrum(front: FrontEnd, from: number, to: number): Float32Array {
   const [kernel, samples] = load(front, from, to);
   return floatsAt(kernel, kernel.spectrum(samples), samples);
+}
+
+/** `bins` is what `powerSpectrum` last gave. */
+export function strongestBin(bins: Float32Array, first: number, last: number): number {
+  return kernel!.strongestBin(bins.byteOffset, first, last);
+}
+
+/** The sum of the bins that reach `floor`, in all or part of what `powerSpectrum` last gave. */
+export function sumAbove(bins: Float32Array, floor: number): number {
+  return kernel!.sumAbove(bins.byteOffset, bins.length, floor);
 }

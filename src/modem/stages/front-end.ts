@@ -19,8 +19,8 @@ interface FrontEndKernel extends KernelExports, Record<RingName | 'piece' | 'PIE
   roundCoefficients(): void;
   takeIntegers(count: number): void;
   takeFloats(count: number): void;
-  filter(first: number, count: number): number;
-  measure(first: number, count: number): void;
+  advance(first: number, count: number): number;
+  followWhistle(frequency: number): void;
 }
 
 /** What looks like a preamble, in a window that ends with some block. */
@@ -91,13 +91,14 @@ export class FrontEnd {
     }
   }
 
-  /** Makes the samples of the next blocks, at most four. False when that needs more input. */
-  filter(first: number, count: number): boolean {
-    return this.kernel.filter(slot(first), count) !== 0;
+  /** Makes and measures the next blocks, at most four. False when that needs more input. */
+  advance(first: number, count: number): boolean {
+    return this.kernel.advance(slot(first), count) !== 0;
   }
 
-  measure(first: number, count: number): void {
-    this.kernel.measure(slot(first), count);
+  /** Takes a steady tone out of the blocks to come, for as long as it lasts. `frequency` is in cycles a sample. */
+  followWhistle(frequency: number): void {
+    this.kernel.followWhistle(frequency);
   }
 
   sighting(block: number): PreambleSighting {

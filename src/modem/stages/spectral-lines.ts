@@ -1,5 +1,5 @@
 // Steady tones in the last half second. Frequencies are in cycles a sample.
-import { powerSpectrum } from './back-end.js';
+import { powerSpectrum, strongestBin } from './back-end.js';
 import type { FrontEnd } from './front-end.js';
 import { INNER_RATE, quantile } from './units.js';
 
@@ -23,20 +23,12 @@ export class LineSpectrum {
     this.hiss = quantile(sample, 0.5) / Math.LN2;
   }
 
-  total(): number {
-    let sum = 0;
-    for (let bin = 0; bin < this.bins.length; bin++) sum += this.bins[bin];
-    return sum;
-  }
-
   /** The strongest bin in a band, with its frequency interpolated between its neighbors. */
   peak(lowHz: number, highHz: number): SpectralLine {
     const { bins } = this;
-    let best = Math.round((lowHz / INNER_RATE) * bins.length);
-    const last = (highHz / INNER_RATE) * bins.length;
-    for (let bin = best + 1; bin <= last; bin++) {
-      if (bins[bin] > bins[best]) best = bin;
-    }
+    const first = Math.round((lowHz / INNER_RATE) * bins.length);
+    const last = Math.floor((highHz / INNER_RATE) * bins.length);
+    const best = strongestBin(bins, first, last);
     const below = Math.log(bins[best - 1] / bins[best]);
     const above = Math.log(bins[best + 1] / bins[best]);
     const shift = below < 0 && above < 0 ? (below - above) / (2 * (below + above)) : 0;

@@ -82,3 +82,23 @@ export function spectrum(samples: i32): Reals {
   for (let i = 0; i < samples; i++) result[i] = markOf(bins[i]);
   return result;
 }
+
+export function strongestBin(bins: Reals, first: i32, last: i32): i32 {
+  let best = first;
+  let most = bins[first];
+  for (let bin = first + 1; bin <= last; bin++) {
+    if (!(bins[bin] > most)) continue;
+    best = bin;
+    most = bins[bin];
+  }
+  return best;
+}
+
+export function sumAbove(bins: usize, count: i32, floor: f64): f64 {
+  let sum = 0.0;
+  for (let i = 0; i < count; i++) {
+    const power = <f64>load<f32>(bins + (i << 2));
+    if (power >= floor) sum += power;
+  }
+  return sum;
+}

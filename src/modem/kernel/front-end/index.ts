@@ -2,6 +2,7 @@
 import { filterBlock, hasBlocks } from './filter';
 import { measureBlock } from './powers';
 import { seekPreamble } from './preamble';
+import { cancelWhistles } from './whistles';
 
 export { configure, piece, PIECE_SAMPLES, roundCoefficients, takeFloats, takeIntegers } from './filter';
 export {
@@ -17,17 +18,16 @@ export {
   totalPower,
   unrepeatedPower,
 } from './memory';
+export { followWhistle } from './whistles';
 
-/** Filters the next `count` blocks, if the input taken so far holds them all. */
-export function filter(first: i32, count: i32): bool {
+/** Filters and measures the next `count` blocks, if the input taken so far holds them all. */
+export function advance(first: i32, count: i32): bool {
   if (!hasBlocks(count)) return false;
   for (let block = first; block < first + count; block++) filterBlock(block);
-  return true;
-}
-
-export function measure(first: i32, count: i32): void {
+  cancelWhistles(first, count);
   for (let block = first; block < first + count; block++) {
     measureBlock(block);
     seekPreamble(block);
   }
+  return true;
 }
