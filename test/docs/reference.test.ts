@@ -86,15 +86,16 @@ test('the types of the events that each command prints', async () => {
   await Promise.all([
     start('user', 'add', 'pat', '--role', 'chief', '--generate').ended,
     start('token', 'add', 'keyer').ended,
-    start('generate', 'set').ended,
   ]);
+  const answer = { file: 'a.wav', header: HEADER, required: true, description: 'clean', bursts: [HEADER, HEADER] };
+  writeFileSync(join(cwd, 'answers.json'), JSON.stringify([answer]));
   writeFileSync(join(cwd, 'decoder.log'), `${HEADER}\n`);
   await expect.poll(box.types, { timeout: 60_000 }).toContain('ready');
   const printed = {
     decode: await typesFrom('decode', '--bursts', fixture('rwt.wav'), fixture('dmo-faulty.wav')),
     verify: await typesFrom('verify', fixture('rwt.wav')),
     explain: await typesFrom('explain', HEADER),
-    score: await typesFrom('score', 'set', 'decoder.log'),
+    score: await typesFrom('score', '.', 'decoder.log'),
     cap: await typesFrom('cap', fixture('dmo.xml'), '--sender', 'KXXX/FM'),
     check: await typesFrom('check', HEADER),
     trial: await typesFrom('trial'),
@@ -132,10 +133,16 @@ test('kinds of alarm, each under a heading of its own', () => {
 test('keys of station.yaml and of plans', async () => {
   await import('../../src/config/config.js');
   expect([...schemaKeys]).toEqual(expect.arrayContaining(['keep_audio', 'air_monitor', 'edition']));
+  // It is in the schema only so that a saved message which has it is refused with a reason.
+  schemaKeys.delete('confirm');
   const pages = pagesListing('Keys');
   const wordsOf = (texts) => texts.flatMap((text) => text.match(/\w+/g) ?? []);
   const examples = codeBlocks(pages).filter(({ language }) => language === 'yaml');
-  const named = [...wordsOf(inBackticks(pages)), ...examples.flatMap(({ code }) => matches(code, /(\w+):\s/g))];
+  const named = [
+    ...wordsOf(inBackticks(pages)),
+    ...matches(pages, /^## (.*)/gm),
+    ...examples.flatMap(({ code }) => matches(code, /(\w+):\s/g)),
+  ];
   expect([...schemaKeys].filter((key) => !named.includes(key))).toEqual([]);
 
   const tabled = wordsOf(rowsUnder('Key', pages).flatMap(([keys]) => inBackticks(keys)));
