@@ -4,7 +4,7 @@ import { dirname } from 'node:path';
 import { UsageError } from '../same/errors.js';
 import { counted, printable } from '../same/text.js';
 import { type BatchOptions, type FileReport, type FileTally, isForPeople, shownName } from './file-decoder.js';
-import { decodeInOrder } from './lanes.js';
+import { decodeInOrder } from './threads.js';
 import { ProgressLine } from './progress.js';
 import { listRecordings } from './recordings.js';
 import { placesInSeries } from './series.js';
@@ -40,7 +40,7 @@ function summaryLine(tallies: FileTally[], passedOver: number): string {
     counted(sumOf('alerts'), 'alert') + unverified,
     counted(sumOf('failed'), 'failure'),
   ];
-  const others = passedOver > 0 ? `; passed over ${passedOver} that ${passedOver === 1 ? 'is' : 'are'} not audio` : '';
+  const others = passedOver > 0 ? `; skipped ${passedOver} that ${passedOver === 1 ? 'is' : 'are'} not audio` : '';
   return `${counts.join(', ')}${others}.`;
 }
 

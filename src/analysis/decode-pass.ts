@@ -6,10 +6,10 @@ import type { TransmissionWithAudio, TransmissionAnalyzer } from './transmission
 import type { Plot } from './plot.js';
 import { hintFromBurst, misframingHint, NoBurstDiagnosis } from './hints.js';
 import type { Misframing } from './misframing.js';
-import { type JoinedFile, JoinedFiles, type Sequel } from './joined-files.js';
+import { type JoinedFile, JoinedFiles, type NextFiles } from './joined-files.js';
 
 const CUT_SHORT = 'It holds less audio than its WAV header declares, so it may have been cut short.';
-const HAS_GAPS = 'A damaged part was passed over. Any alert in it is lost, and times after it are early.';
+const HAS_GAPS = 'A damaged part was skipped. Any alert in it is lost, and times after it are early.';
 
 /** Holds all that the receiver listens to. */
 const RECEIVER_RATE = 11_025;
@@ -31,7 +31,7 @@ export interface DecodeOptions {
   /** Whether `onTransmission` also gets those that another channel heard as well or better. */
   everyChannel?: boolean;
   /** The files into which a transmission may run on. Times are then counted through them, from the first. */
-  sequel?: Sequel;
+  nextFiles?: NextFiles;
   /** One of those files has been taken, before any event in it. */
   onJoin?(joined: JoinedFile): void;
   /** Before any event. */

@@ -3,8 +3,8 @@
 // 2. with its third EOM burst, or when no more EOM bursts can come, or
 // 3. at MAX_TRANSMISSION_SECONDS.
 import type { BurstEvent, DecoderEvent, HeaderEvent } from '../modem/events.js';
-import type { HeardTransmission } from '../modem/findings.js';
 import { isFarBelow } from '../modem/level.js';
+import type { HeardTransmission } from '../modem/limits.js';
 import { BURSTS } from '../modem/signal.js';
 
 export const MAX_TRANSMISSION_SECONDS = 600;

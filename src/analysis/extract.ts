@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { wavBytes } from '../audio/write.js';
 import type { HeaderEvent } from '../modem/events.js';
 import { parseHeader } from '../same/header.js';
+import { timecode } from '../same/time.js';
 import { extractPrefix } from './recordings.js';
-import { timecode } from './timecode.js';
 import type { TransmissionWithAudio } from './transmission-analyzer.js';
 import { toJson } from './print-formats.js';
 

@@ -4,14 +4,13 @@ import { writeFileSync } from 'node:fs';
 import type { DecoderEvent, HeaderEvent } from '../modem/events.js';
 import { messageOf } from '../same/errors.js';
 import { parseHeader } from '../same/header.js';
-import { headerWindow, localTimezone } from '../same/time.js';
+import { headerWindow, localTimezone, timecode } from '../same/time.js';
 import { damageIn, decodeAudio } from './decode-pass.js';
-import type { JoinedFile, Sequel } from './joined-files.js';
+import type { JoinedFile, NextFiles } from './joined-files.js';
 import { type Circumstances, jsonFormat, placed, plainFormat, type PrintFormat } from './print-formats.js';
 import { proseFormat } from './prose.js';
 import { clockOf, latestDate, pastIssue, writtenStart } from './recording-time.js';
 import type { Recording } from './recordings.js';
-import { timecode } from './timecode.js';
 import type { TransmissionWithAudio } from './transmission-analyzer.js';
 
 /** What begins with a file's first sample may be timed a little before it. */
@@ -34,11 +33,11 @@ export interface FileJob extends Recording {
   options: BatchOptions;
   isOneOfSeveral: boolean;
   showsProgress: boolean;
-  sequel?: Sequel;
+  nextFiles?: NextFiles;
 }
 
 export interface FileTally {
-  /** The job's own, and those of its sequel that it took. */
+  /** The job's own, and the next files that it took. */
   files: number;
   seconds: number;
   alerts: number;
@@ -90,9 +89,9 @@ class FileDecoder {
     private readonly job: FileJob,
     private readonly format: PrintFormat,
     private readonly report: (report: FileReport) => void,
-    private readonly stands: Promise<boolean>,
+    private readonly isKept: Promise<boolean>,
   ) {
-    this.parts = [{ file: job.file, at: 0, startMs: job.sequel?.startMs }];
+    this.parts = [{ file: job.file, at: 0, startMs: job.nextFiles?.startMs }];
   }
 
   /** The one that is being read. */
@@ -101,14 +100,14 @@ class FileDecoder {
   }
 
   async run(): Promise<void> {
-    const { file, options, sequel, showsProgress } = this.job;
+    const { file, options, nextFiles, showsProgress } = this.job;
     const needsTransmissions = this.format.transmission !== undefined || options.extract !== undefined;
     const { seconds, hints, png } = await decodeAudio(file === '-' ? process.stdin : file, {
       rate: options.rate,
       channel: options.channel,
       plot: options.plot !== undefined,
       keepAudio: options.extract !== undefined,
-      sequel,
+      nextFiles,
       onOpen: ({ originated }) => (this.part.written = writtenStart(file, originated)),
       onJoin: (joined) => {
         this.parts.push({ ...joined, written: writtenStart(joined.file, joined.audio.originated) });
@@ -175,7 +174,7 @@ class FileDecoder {
     const circumstances = await this.circumstances(part, channel, header);
     this.print(part, this.format.transmission?.(analyzed.transmission, circumstances));
     const folder = this.job.options.extract;
-    if (folder === undefined || !header || !(await this.stands)) return;
+    if (folder === undefined || !header || !(await this.isKept)) return;
     const { extractAlert } = await import('./extract.js');
     const path = extractAlert(
       folder,
@@ -206,14 +205,14 @@ class FileDecoder {
 
 /**
  * Never throws: a failure is reported, after whatever was heard before it. Nothing is saved until it is known that the
- * job `stands`, which it does unless an earlier one has taken its file.
+ * job `isKept`, which it is unless an earlier one has taken its file.
  */
 export async function decodeFile(
   job: FileJob,
   report: (report: FileReport) => void,
-  stands: Promise<boolean>,
+  isKept: Promise<boolean>,
 ): Promise<void> {
-  const decoder = new FileDecoder(job, await formatFor(job.options), report, stands);
+  const decoder = new FileDecoder(job, await formatFor(job.options), report, isKept);
   try {
     if (job.failure) throw new Error(job.failure);
     await decoder.run();

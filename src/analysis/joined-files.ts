@@ -14,7 +14,7 @@ const PEEK_SECONDS = 3;
 export const SETTLE_SECONDS = 30;
 
 /** A recording's start, and the same logger's next files. */
-export interface Sequel {
+export interface NextFiles {
   startMs: number;
   files: TimedFile[];
 }
@@ -38,7 +38,7 @@ export class JoinedFiles {
 
   constructor(
     private readonly first: OpenedAudio,
-    private readonly options: OpenOptions & { sequel?: Sequel; onJoin?(joined: JoinedFile): void },
+    private readonly options: OpenOptions & { nextFiles?: NextFiles; onJoin?(joined: JoinedFile): void },
   ) {}
 
   /** The audio is that of a file which has not been taken. */
@@ -63,9 +63,9 @@ export class JoinedFiles {
       this.seconds = frames / first.rate;
       yield block;
     }
-    if (!options.sequel) return;
-    for (const next of options.sequel.files) {
-      const { startMs, at } = this.current ?? { startMs: options.sequel.startMs, at: 0 };
+    if (!options.nextFiles) return;
+    for (const next of options.nextFiles.files) {
+      const { startMs, at } = this.current ?? { startMs: options.nextFiles.startMs, at: 0 };
       if (!abuts(startMs + (this.seconds - at) * SECOND_MS, next.startMs)) return;
       // What is wrong with a file that is not taken is said when it is decoded alone.
       const audio = await openAudio(next.file, options).catch(() => undefined);

@@ -1,8 +1,8 @@
 // The picture of a recording: a spectrogram of each channel, then a close-up of transmissions too short to see in it.
 import type { Samples } from '../audio/pcm.js';
 import { MARK_HZ, SPACE_HZ } from '../modem/signal.js';
+import { timecode } from '../same/time.js';
 import { Canvas, type Color, LETTER_HEIGHT, LETTER_WIDTH } from './canvas.js';
-import { timecode } from './timecode.js';
 import type { TransmissionWithAudio, AnalyzedTransmission } from './transmission-analyzer.js';
 import type { Stretch } from './measure.js';
 import { ROWS, PlotSpectrogram, TOP_HZ } from './spectrogram.js';

@@ -1,4 +1,4 @@
-import { timecode } from './timecode.js';
+import { timecode } from '../same/time.js';
 
 const FIRST_DELAY_MS = 500;
 const INTERVAL_MS = 200;

@@ -2,8 +2,8 @@
 import type { DecoderEvent, HeaderEvent } from '../modem/events.js';
 import { ATTENTION_HZ, WEAK_SNR_DB } from '../modem/signal.js';
 import { localTime } from '../same/local-time.js';
+import { timecode } from '../same/time.js';
 import type { ClockTime } from './recording-time.js';
-import { timecode } from './timecode.js';
 import type { AnnotatedBurst } from './transmission-analyzer.js';
 import type { PrintFormat } from './print-formats.js';
 
@@ -14,7 +14,7 @@ function validationText({ validation, confidence = 0 }: HeaderEvent): string {
   if (validation === 'valid') return 'Valid: two bursts match.';
   if (validation === 'unverified') return 'Unverified: a single burst or a best guess, so it may be wrong.';
   const percent = Math.min(99.99, Math.floor(confidence * 1e4) / 100);
-  return `Recovered: no two bursts match, but combined they give this with ${percent}% confidence.`;
+  return `Recovered: rebuilt from damaged bursts, with ${percent}% confidence.`;
 }
 
 function heardText({ utc, zone, source }: ClockTime): string {

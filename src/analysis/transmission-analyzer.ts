@@ -1,10 +1,9 @@
-import type { Samples } from '../audio/pcm.js';
+import { concat, type Samples, toFloat } from '../audio/pcm.js';
 import type { AttentionEvent, BurstEvent } from '../modem/events.js';
 import { disagreements, findingsOf } from '../modem/findings.js';
 import { type HeardTransmission, type MeasuredTone, speedOf } from '../modem/limits.js';
 import { ATTENTION_HZ } from '../modem/signal.js';
 import { keyingTones, measureTones, rippleDb, type Stretch, voiceIn } from './measure.js';
-import { AudioHistory } from './audio-history.js';
 import { endOf, type EventGroup, EventGrouper, type GroupMember } from './event-grouper.js';
 
 /** No event is reported later than this after it began. */
@@ -63,6 +62,37 @@ function annotate({ bursts, header }: HeardTransmission): AnnotatedBurst[] {
     pauseSeconds: bursts[i - 1]?.kind === burst.kind ? burst.at - endOf(bursts[i - 1]) : undefined,
     disagreements: burst.kind === 'header' && header ? disagreements(burst, header.header) : [],
   }));
+}
+
+/** Keeps a channel's recent audio, addressed by seconds from the start of the recording. */
+class AudioHistory {
+  private readonly blocks: Samples[] = [];
+  private firstSample = 0;
+
+  constructor(private readonly rate: number) {}
+
+  push(samples: Samples): void {
+    this.blocks.push(samples.slice());
+  }
+
+  forgetBefore(seconds: number): void {
+    while (this.blocks.length > 0 && this.firstSample + this.blocks[0].length <= seconds * this.rate) {
+      this.firstSample += this.blocks.shift()!.length;
+    }
+  }
+
+  /** As much of that stretch as is held. */
+  cut(fromSeconds: number, toSeconds: number): Float32Array {
+    const parts: Float32Array[] = [];
+    let start = this.firstSample;
+    for (const block of this.blocks) {
+      const from = Math.max(0, Math.round(fromSeconds * this.rate) - start);
+      const to = Math.max(0, Math.round(toSeconds * this.rate) - start);
+      parts.push(toFloat(block.subarray(from, to)));
+      start += block.length;
+    }
+    return concat(parts);
+  }
 }
 
 /** Follows one channel, and describes each transmission on it once that has ended. */

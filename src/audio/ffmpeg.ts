@@ -7,7 +7,6 @@ const CONTAINERS = [
   'aac,ac3,aiff,amr,ape,asf,au,avi,caf,dss,dts,eac3,flac,flv,gsm,ircam,loas,matroska,mov,mp3,mpc,mpc8,mpeg,mpegts,mxf',
   'nistsphere,nut,ogg,oma,rm,shn,sox,tak,tta,voc,w64,wav,wtv,wv,xwma',
 ].join();
-const UNKNOWN_ADVICE = 'If it is raw 16-bit samples, give their rate with --rate';
 
 async function inputArguments(reader: ByteReader): Promise<{ args: string[]; piped: boolean }> {
   if (typeof reader.source === 'string' && reader.size !== undefined) {
@@ -19,8 +18,11 @@ async function inputArguments(reader: ByteReader): Promise<{ args: string[]; pip
   return { args: ['-protocol_whitelist', ...args], piped: true };
 }
 
-/** The first audio track as a WAV stream. `kind` is what the content seems to be, if anything. */
-export async function* convertToWav(reader: ByteReader, kind?: string): AsyncGenerator<Uint8Array> {
+/**
+ * The first audio track as a WAV stream. `kind` is what the content seems to be, if anything, and `advice` ends the
+ * error if it is nothing known.
+ */
+export async function* convertToWav(reader: ByteReader, kind?: string, advice = ''): AsyncGenerator<Uint8Array> {
   const { args, piped } = await inputArguments(reader);
   const general = ['-nostdin', '-v', 'error', '-format_whitelist', CONTAINERS];
   const output = ['-map', '0:a:0', '-c:a', 'pcm_f32le', '-f', 'wav', 'pipe:1'];
@@ -29,10 +31,10 @@ export async function* convertToWav(reader: ByteReader, kind?: string): AsyncGen
     input: piped ? reader.take() : undefined,
     whenMissing: kind
       ? `reading ${kind} needs ffmpeg; install it`
-      : `it is neither WAV nor MP3. ${UNKNOWN_ADVICE}; for other formats install ffmpeg`,
+      : `it is neither WAV nor MP3${advice}; for other formats install ffmpeg`,
     whenFailed: (complaint) => {
       if (/trailing '\?' to the map|matches no streams/.test(complaint)) return 'it has no sound track';
-      if (!kind) return `it is not audio in any known format. ${UNKNOWN_ADVICE}`;
+      if (!kind) return `it is not audio in any known format${advice}`;
       return `ffmpeg cannot read this ${kind}: ${complaint.replace(/^(file|pipe|cache):.*: /, '')}`;
     },
   });

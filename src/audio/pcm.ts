@@ -43,12 +43,7 @@ export function concat(parts: readonly Float32Array[]): Float32Array {
 }
 
 /** As `concat`, a part at each step. */
-export function* joining(source: Iterable<Float32Array>): Generator<void, Float32Array> {
-  const parts: Float32Array[] = [];
-  for (const part of source) {
-    parts.push(part);
-    yield;
-  }
+export function* joining(parts: readonly Float32Array[]): Generator<void, Float32Array> {
   const whole = new Float32Array(parts.reduce((length, part) => length + part.length, 0));
   let offset = 0;
   for (const part of parts) {

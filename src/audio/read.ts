@@ -18,6 +18,8 @@ const MAX_RATE = 768_000;
 const LONG_FILE_BYTES = 1 << 20;
 /** Mixed and resampled in one step. A block of a file at a low rate may be half a minute long. */
 const STEP_SECONDS = 0.25;
+const RAW_ADVICE = '. If it is raw 16-bit samples, give their rate with --rate';
+const LABEL_ADVICE = '. If the label is wrong, give the true rate with --rate';
 
 export interface OpenedAudio extends AudioStream {
   /** The part of the source read so far, from 0 to 1, where its size is known. */
@@ -29,6 +31,8 @@ export interface OpenedAudio extends AudioStream {
 export interface OpenOptions extends MpegOptions {
   /** The rate of raw signed 16-bit mono. It also overrides the label of an uncompressed WAV. */
   rate?: number;
+  /** It is an alert's message. Whoever gives one cannot give its rate, so errors do not advise that. */
+  isMessage?: boolean;
 }
 
 /** Makes a reader for a stream that comes out of the source, such as ffmpeg's output. It is closed with the source. */
@@ -38,9 +42,14 @@ function isLongFile({ source, size = 0 }: ByteReader): boolean {
   return typeof source === 'string' && size >= LONG_FILE_BYTES;
 }
 
-async function openWithFfmpeg(reader: ByteReader, kind: string | undefined, nest: NestReader): Promise<AudioStream> {
+async function openWithFfmpeg(
+  reader: ByteReader,
+  nest: NestReader,
+  kind?: string,
+  advice?: string,
+): Promise<AudioStream> {
   const { convertToWav } = await import('./ffmpeg.js');
-  const converted = await openWave(nest(convertToWav(reader, kind)), nest);
+  const converted = await openWave(nest(convertToWav(reader, kind, advice)), nest);
   return { ...converted, format: 'ffmpeg' };
 }
 
@@ -53,7 +62,7 @@ async function openWave(
   const { rate, channels, content, data, cutShort, originated, skippedSeconds } = wave;
   if (channels > MAX_CHANNELS) throw new Error(`it declares ${channels} channels; the limit is ${MAX_CHANNELS}`);
   if (content === 'mpeg') return { ...(await openMpeg(nest(data), isLongFile(reader), { leastRate })), originated };
-  if (content === 'other') return { ...(await openWithFfmpeg(nest(rewrap(wave)), 'compressed WAV', nest)), originated };
+  if (content === 'other') return { ...(await openWithFfmpeg(nest(rewrap(wave)), nest, 'compressed WAV')), originated };
   return { format: 'wav', rate, channels, cutShort, originated, skippedSeconds, blocks: frameBlocks(data, content) };
 }
 
@@ -68,7 +77,7 @@ async function openStream(reader: ByteReader, options: OpenOptions, nest: NestRe
   }
   const kind = signedFormat(head);
   if (!kind && (await isMpeg(reader, rate === undefined))) return openMpeg(reader, isLongFile(reader), options);
-  if (kind || rate === undefined) return openWithFfmpeg(reader, kind, nest);
+  if (kind || rate === undefined) return openWithFfmpeg(reader, nest, kind, options.isMessage ? '' : RAW_ADVICE);
   return {
     format: 'raw',
     rate,
@@ -101,9 +110,8 @@ export async function openAudio(source: AudioSource, options: OpenOptions = {}):
   try {
     const audio = await openStream(reader, options, nest);
     if (audio.rate < MIN_RATE || audio.rate > MAX_RATE) {
-      throw new Error(
-        `its rate is labeled ${audio.rate} Hz, outside ${MIN_RATE} to ${MAX_RATE}. If the label is wrong, give the true rate with --rate`,
-      );
+      const advice = options.isMessage ? '' : LABEL_ADVICE;
+      throw new Error(`its rate is labeled ${audio.rate} Hz, outside ${MIN_RATE} to ${MAX_RATE}${advice}`);
     }
     const progress = (): number | undefined =>
       reader.size && audio.format !== 'ffmpeg' ? reader.position / reader.size : undefined;
@@ -131,7 +139,7 @@ export async function* streamMessage(
   rate: number,
   priority?: number,
 ): AsyncGenerator<Float32Array> {
-  const audio = await openAudio(source);
+  const audio = await openAudio(source, { isMessage: true });
   const downmix = new Downmix();
   const resampler = new Resampler(audio.rate, rate);
   const step = Math.ceil(STEP_SECONDS * audio.rate);

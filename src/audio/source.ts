@@ -14,7 +14,7 @@ export interface AudioStream {
   skippedSeconds?: number;
   /** Once `blocks` has ended: whether the file stopped before the length it declared. */
   cutShort?(): boolean;
-  /** Once `blocks` has ended: whether a part of the file was no audio, and was passed over. */
+  /** Once `blocks` has ended: whether a part of the file was not audio, and was skipped. */
   hasGaps?(): boolean;
   /**
    * One array a channel. An Int16Array may be a view of the read buffer: use or copy it before taking the next block.

@@ -1,14 +1,14 @@
 // Audio that grows at its end, kept in 16 bits. Times are in seconds.
 import { toFloat, toInt16 } from './pcm.js';
 
-const MOST_SPARES = 100;
+const MOST_FREE_BLOCKS = 100;
 
 /** Blocks that tapes have forgotten. They are old by then, and as garbage would wait for a full collection. */
-const spares: Int16Array[] = [];
+const freeBlocks: Int16Array[] = [];
 
 function blankBlock(length: number): Int16Array {
-  const spare = spares.pop();
-  return spare?.length === length ? spare.fill(0) : new Int16Array(length);
+  const free = freeBlocks.pop();
+  return free?.length === length ? free.fill(0) : new Int16Array(length);
 }
 
 export class Tape {
@@ -38,7 +38,7 @@ export class Tape {
   forgetBefore(seconds: number, mayBeInUse = false): void {
     for (const [second, block] of this.blocks) {
       if (second + 1 > seconds) return;
-      if (!mayBeInUse && spares.length < MOST_SPARES) spares.push(block);
+      if (!mayBeInUse && freeBlocks.length < MOST_FREE_BLOCKS) freeBlocks.push(block);
       this.blocks.delete(second);
     }
   }

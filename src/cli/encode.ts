@@ -21,7 +21,7 @@ async function fieldsOf(flags: EncodeFlags): Promise<Fields> {
     const missing = REQUIRED_FIELDS.filter((name) => flags[name] === undefined).map((name) => `--${name}`);
     throw new UsageError(`give ${missing.join(', ')}, or the whole header with --header`);
   }
-  const { splitPlaces } = await import('../same/place-list.js');
+  const { splitPlaces } = await import('../same/places.js');
   return {
     event,
     locations: locations.flatMap(splitPlaces),

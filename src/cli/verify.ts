@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Check } from '../analysis/verify/check.js';
 import { CHECK_COLUMNS, checksTally, OUR_TOLERANCE, RESULT_WORDS } from '../analysis/verify/wording.js';
-import { timecode } from '../analysis/timecode.js';
+import { timecode } from '../same/time.js';
 import { channelNumber, sampleRate } from './values.js';
 
 function tableLines(checks: Check[]): string[] {

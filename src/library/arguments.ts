@@ -11,6 +11,11 @@ export function checkSamples(samples: unknown): void {
   }
 }
 
+export function instantOf(name: string, date = new Date()): number {
+  if (!(date instanceof Date) || Number.isNaN(date.getTime())) throw new UsageError(`${name} must be a valid Date`);
+  return date.getTime();
+}
+
 export function isObject(value: unknown): value is object {
   return typeof value === 'object' && value !== null;
 }

@@ -3,11 +3,10 @@ import { type CapEvent, capEvent, type CapOptions } from '../cap/conversion.js';
 import { convertCap as convertBytes } from '../cap/convert.js';
 import { checkOptions } from '../cap/options.js';
 import { UsageError } from '../same/errors.js';
-import { instantOf } from './headers.js';
+import { BYTE_ORDER_MARK } from '../same/text.js';
+import { instantOf } from './arguments.js';
 
 export type { CapEvent, CapOptions };
-
-const BYTE_ORDER_MARK = '\ufeff';
 
 function bytesOf(document: string | Uint8Array): Uint8Array {
   // Text has been decoded already, and the mark overrules whatever encoding it still declares.

@@ -8,8 +8,7 @@ import { messageOf, UsageError } from '../same/errors.js';
 import { parseHeader, tidyHeader } from '../same/header.js';
 import { buildHeader, checkHeader, type HeaderFields } from '../same/originate.js';
 import type { AttentionKind } from '../same/validation.js';
-import { checkSamples, checkText, isObject, optionsOf } from './arguments.js';
-import { instantOf } from './headers.js';
+import { checkSamples, checkText, instantOf, isObject, optionsOf } from './arguments.js';
 
 const DEFAULT_RATE = 48_000;
 export const MAX_MESSAGE_SECONDS = 600;
@@ -90,8 +89,7 @@ export async function readClip(clip: Clip, rate: number): Promise<MessageAudio> 
 export async function wholeMessage(reading: Promise<MessageAudio>, name = 'the message'): Promise<Float32Array> {
   const { samples, cut } = await reading.catch((error: unknown) => {
     if (error instanceof UsageError) throw error;
-    // The advice on --rate is for recordings that are being decoded.
-    throw new Error(`${name}: ${messageOf(error).replace(/\. If .*--rate/, '')}`, { cause: error });
+    throw new Error(`${name}: ${messageOf(error)}`, { cause: error });
   });
   if (cut) throw new UsageError(TOO_LONG);
   if (samples.length === 0) throw new Error(`${name}: it holds no samples`);

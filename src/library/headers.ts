@@ -1,18 +1,12 @@
 // A header's text to its fields, its dates and a sentence.
 import { describeHeader } from '../same/describe.js';
-import { UsageError } from '../same/errors.js';
 import { parseAsWritten, type ParsedHeader, tidyHeader } from '../same/header.js';
 import { checkTimezone, headerWindow, localTimezone } from '../same/time.js';
-import { checkText, optionsOf } from './arguments.js';
+import { checkText, instantOf, optionsOf } from './arguments.js';
 
 export interface ValidPeriod {
   issued: Date;
   expires: Date;
-}
-
-export function instantOf(name: string, date = new Date()): number {
-  if (!(date instanceof Date) || Number.isNaN(date.getTime())) throw new UsageError(`${name} must be a valid Date`);
-  return date.getTime();
 }
 
 function tidied(header: string): string {

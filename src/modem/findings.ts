@@ -22,8 +22,6 @@ import {
 } from './limits.js';
 import { ATTENTION_HZ, BURSTS, PAUSE_SECONDS, PREAMBLE_BYTES, RESET_SECONDS, WEAK_SNR_DB } from './signal.js';
 
-export type { HeardTransmission };
-
 const TWIST_TOLERANCE_DB = 4;
 
 function fails({ result }: Judgment): boolean {
@@ -40,11 +38,14 @@ export function disagreements(burst: BurstEvent, header: string): number[] {
   return places.filter((i) => burst.text[i] !== header[i]);
 }
 
+function* countFindings({ length }: BurstEvent[], name: string): Generator<string, void, void> {
+  const verb = length === 1 ? 'was' : 'were';
+  if (length < BURSTS) yield `Only ${length} of the ${BURSTS} ${name} bursts ${verb} heard (§11.31(c)).`;
+}
+
 function* headerFindings({ header }: HeardTransmission, bursts: BurstEvent[]): Generator<string, void, void> {
   if (!header) return yield 'No header was read.';
-  if (bursts.length < BURSTS) {
-    yield `Only ${bursts.length} of the ${BURSTS} header bursts ${bursts.length === 1 ? 'was' : 'were'} heard (§11.31(c)).`;
-  }
+  yield* countFindings(bursts, 'header');
   const places = new Set(bursts.flatMap((burst) => disagreements(burst, header.header))).size;
   if (places > 0 && bursts.length > 1) {
     yield `The header bursts disagree on ${counted(places, 'character')}.`;
@@ -129,19 +130,13 @@ function* messageFindings(heard: HeardTransmission): Generator<string, void, voi
 export function findingsOf(heard: HeardTransmission): string[] {
   const headerBursts = burstsOf(heard, 'header');
   const eomBursts = burstsOf(heard, 'eom');
-  const findings = [
+  return [
     ...headerFindings(heard, headerBursts),
     ...signalFindings(measuredBursts(heard)),
     ...pauseFindings(headerBursts, 'header'),
     ...(heard.attention ? attentionFindings(heard.attention, headerBursts) : []),
     ...messageFindings(heard),
     ...pauseFindings(eomBursts, 'EOM'),
+    ...(heard.eom ? countFindings(eomBursts, 'EOM') : ['No EOM was heard (§11.31(c)).']),
   ];
-  if (!heard.eom) findings.push('No EOM was heard (§11.31(c)).');
-  else if (eomBursts.length < BURSTS) {
-    findings.push(
-      `Only ${eomBursts.length} of the ${BURSTS} EOM bursts ${eomBursts.length === 1 ? 'was' : 'were'} heard (§11.31(c)).`,
-    );
-  }
-  return findings;
 }

@@ -88,7 +88,7 @@ function blemishesIn({ originator, event, duration, sender, closed }: ReturnType
     [
       'duration',
       period === undefined || durationCode(period) === duration,
-      `duration "${duration}" is off the steps of 15 minutes up to an hour, then 30`,
+      `duration "${duration}" is not in steps of 15 minutes up to an hour, then of 30`,
     ],
     [
       'sender',

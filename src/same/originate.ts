@@ -1,7 +1,7 @@
 // Headers of our own, which unlike relayed ones must be legal in every field.
 import { EVENTS, findEvent, findOriginator } from './codes.js';
 import { UsageError } from './errors.js';
-import { formatHeader, parseHeader, senderId } from './header.js';
+import { formatHeader, parseHeader, problemsByPart, senderId } from './header.js';
 import { findPlace, hasKnownState } from './places.js';
 import { durationCode, formatDuration, parseDuration, periodMs, stampOf } from './time.js';
 
@@ -28,9 +28,9 @@ export function checkOwnEvent(event: string): string {
 
 /** Throws a UsageError that names the illegal field. */
 export function checkHeader(text: string): void {
-  const { event, locations, sender, problems } = parseHeader(text);
+  const { event, locations, sender } = parseHeader(text);
   // Part 11 does not forbid a lower case sender, though a receiver remarks on it.
-  const illegal = problems.filter((problem) => !problem.endsWith('lower case letters'));
+  const illegal = problemsByPart(text).flatMap(({ part, problem }) => (part === 'senderCase' ? [] : problem));
   if (illegal.length > 0) throw new UsageError(`illegal header: ${illegal.join('; ')}`);
   checkOwnEvent(findEvent(event));
   const lost = locations.find((place) => !hasKnownState(place));

@@ -112,6 +112,15 @@ export function formatDuration(ms: number): string {
   return written.join('') || '0s';
 }
 
+/** A place in a recording: `1:05.3`, or `2:01:05.3` past the first hour. */
+export function timecode(seconds: number, decimals = 1): string {
+  const rounded = Number(Math.max(0, seconds).toFixed(decimals));
+  const hours = Math.floor(rounded / 3600);
+  const minutes = Math.floor(rounded / 60) % 60;
+  const rest = (rounded % 60).toFixed(decimals).replace(/^\d\b/, '0$&');
+  return hours > 0 ? `${hours}:${digits(minutes, 2)}:${rest}` : `${minutes}:${rest}`;
+}
+
 const ISO_8601 = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?) ?(Z|[+-]\d\d:?\d\d)?)?$/;
 
 /** Reads ISO 8601. With no offset the time is UTC, as a header's is, so that it means the same on every machine. */

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { readMessage } from '../../src/audio/read.js';
+import { openAudio, readMessage } from '../../src/audio/read.js';
 import { wavBytes } from '../../src/audio/write.js';
 import { floatWav, rms, sine } from '../support/audio.js';
 
@@ -24,4 +24,12 @@ test('reading a message stops at the limit, even if the source never ends', asyn
   }
   const { samples, cut } = await readMessage(endless(), { rate: 16000, maxSeconds: 2 });
   expect([samples.length, cut]).toEqual([32000, true]);
+});
+
+test.each([
+  ['is not audio', Buffer.from('This is not audio. '.repeat(100))],
+  ['has an impossible rate', wavBytes(new Int16Array(100), 100)],
+])('a message that %s is refused without advice to use --rate, which only decoding has', async (_, bytes) => {
+  await expect(openAudio(bytes)).rejects.toThrow('--rate');
+  await expect(readMessage(bytes, { rate: 8000, maxSeconds: 1 })).rejects.toThrow(/^(?!.*--rate)it/);
 });

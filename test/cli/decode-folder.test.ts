@@ -34,7 +34,7 @@ test('a folder gives the audio under it in order, passes over the rest, and ends
     'a/9.WAV',
     'a/10.mp3',
     'b/no-extension',
-    '4 files, 0.01 hours, 3 alerts, 1 failure; passed over 3 that are not audio.',
+    '4 files, 0.01 hours, 3 alerts, 1 failure; skipped 3 that are not audio.',
   ]);
   expect([status, stderr]).toEqual([1, expect.stringMatching(/^endec: a\/broken.wav: .*cut short.*\n$/)]);
 });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { splitPlaces } from '../../src/same/place-list.js';
+import { splitPlaces } from '../../src/same/places.js';
 
 test.each([
   ['016001,016027', ['016001', '016027']],

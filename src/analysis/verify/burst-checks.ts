@@ -1,4 +1,4 @@
-// The requirements that every burst must meet by itself, the EOMs as well as the headers.
+// The requirements on what the bursts hold, the EOMs as well as the headers.
 import type { BurstEvent } from '../../modem/events.js';
 import {
   burstsOf,
@@ -7,28 +7,26 @@ import {
   judgeEachKeying,
   judgePreambles,
   measuredBursts,
-  NOMINAL,
+  type NOMINAL,
   SPEED_TOLERANCE,
   speedOf,
   startsLate,
 } from '../../modem/limits.js';
 import { EOM_TEXT, PREAMBLE_BYTE, PREAMBLE_BYTES } from '../../modem/signal.js';
-import { type Check, doubtOf, type Outcome, outcomeOf, unknown, worstOf } from './check.js';
+import { doubtOf, type Outcome, outcomeOf, unknown, worstOf } from './check.js';
+import type { Outcomes } from './requirements.js';
 import type { SentBytes } from './sent-bytes.js';
 
-const KEYING = [
-  ['bit-rate', 'Bit rate', 'baud', 'bit/s', 2],
-  ['mark', 'Mark tone', 'markHz', 'Hz', 1],
-  ['space', 'Space tone', 'spaceHz', 'Hz', 1],
-] as const;
 const KINDS = { header: 'header', eom: 'EOM' };
 /** Encoders in service end a burst with a few bytes that are no text, and decoders ignore them. */
 const MOST_STRAY_BYTES = 4;
 const TEXT_CHARACTER = /[!-*,-~]/;
 /** As many as fit in the table. */
 const SHOWN_CHARACTERS = 8;
+/** Nothing but the encoder changes a character in a burst this clean. */
+const FLAWLESS_SNR_DB = 25;
 
-export type BytesOf = (burst: BurstEvent) => SentBytes;
+type BytesOf = (burst: BurstEvent) => SentBytes;
 
 const hex = (byte: number): string => `0x${byte.toString(16).toUpperCase().padStart(2, '0')}`;
 
@@ -55,21 +53,19 @@ function overBursts(heard: HeardTransmission, judged: (series: BurstEvent[]) => 
   return ofWorstBursts(series.flat(), series.flatMap(judged));
 }
 
-function keyingChecks(heard: HeardTransmission): Check[] {
+function keyingOutcomes(heard: HeardTransmission): Outcomes {
   const headers = burstsOf(heard, 'header');
-  const checks = KEYING.map(([id, name, field, unit, decimals]): Check => ({
-    id,
-    name,
-    limit: `${NOMINAL[field].toFixed(decimals)} ±${100 * SPEED_TOLERANCE}%*`,
-    paragraph: '11.31(a)(1)',
-    ...overBursts(heard, (series) =>
+  const outcomeFor = (field: keyof typeof NOMINAL, unit: string, decimals: number): Outcome =>
+    overBursts(heard, (series) =>
       judgeEachKeying(series, field, headers).map((each) => outcomeOf(each, unit, decimals, doubtOf(series))),
-    ),
-  }));
-  if (checks.every(({ result }) => result === 'fail') && speedOf(measuredBursts(heard))) {
-    checks[0].note = "The tones are off by as much, so a clock is wrong. Make sure that it is not the recorder's.";
+    );
+  const bitRate = outcomeFor('baud', 'bit/s', 2);
+  const mark = outcomeFor('markHz', 'Hz', 1);
+  const space = outcomeFor('spaceHz', 'Hz', 1);
+  if ([bitRate, mark, space].every(({ result }) => result === 'fail') && speedOf(measuredBursts(heard))) {
+    bitRate.note = "The tones are off by as much, so a clock is wrong. Make sure that it is not the recorder's.";
   }
-  return checks;
+  return { 'bit-rate': bitRate, mark, space };
 }
 
 function wrongBytes({ before }: SentBytes): number[] {
@@ -119,22 +115,23 @@ function endingOutcome(burst: BurstEvent, series: BurstEvent[], bytesOf: BytesOf
   return unknown(measured, 'It may have been cut short, spliced, misread, or run into an echo.');
 }
 
-export function burstChecks(heard: HeardTransmission, bytesOf: BytesOf): Check[] {
-  return [
-    ...keyingChecks(heard),
-    {
-      id: 'preamble',
-      name: 'Preamble',
-      limit: `${PREAMBLE_BYTES} bytes of ${hex(PREAMBLE_BYTE)}`,
-      paragraph: '11.31(c)',
-      ...overBursts(heard, (series) => preambleOutcomes(series, burstsOf(heard, 'header'), bytesOf)),
-    },
-    {
-      id: 'burst-endings',
-      name: 'Burst endings',
-      limit: `header or ${EOM_TEXT}, no more*`,
-      paragraph: '11.31(c)',
-      ...overBursts(heard, (series) => series.map((burst) => endingOutcome(burst, series, bytesOf))),
-    },
-  ];
+function agreement(bursts: BurstEvent[]): Outcome {
+  const versions = new Set(bursts.map(({ text }) => text)).size;
+  if (bursts.length < 2) return unknown('nothing to compare');
+  if (versions === 1) return { result: 'pass', measured: 'identical' };
+  const measured = `${versions} versions`;
+  const isFlawless = bursts.every(
+    ({ snrDb, text }) => snrDb >= FLAWLESS_SNR_DB && text.length === bursts[0].text.length && !text.includes('?'),
+  );
+  return isFlawless ? { result: 'fail', measured } : unknown(measured, 'They may have been damaged on the way.');
+}
+
+export function burstOutcomes(heard: HeardTransmission, bytesOf: BytesOf): Outcomes {
+  const headers = burstsOf(heard, 'header');
+  return {
+    ...keyingOutcomes(heard),
+    preamble: overBursts(heard, (series) => preambleOutcomes(series, headers, bytesOf)),
+    'burst-endings': overBursts(heard, (series) => series.map((burst) => endingOutcome(burst, series, bytesOf))),
+    'headers-identical': agreement(headers),
+  };
 }

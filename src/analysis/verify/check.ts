@@ -2,14 +2,6 @@
 import type { BurstEvent } from '../../modem/events.js';
 import { isClear, type Judgment, type Result } from '../../modem/limits.js';
 
-export interface Requirement {
-  /** For programs. */
-  id: string;
-  name: string;
-  limit: string;
-  paragraph: string;
-}
-
 export interface Outcome {
   result: Result;
   measured: string;
@@ -21,7 +13,13 @@ export interface Outcome {
   note?: string;
 }
 
-export type Check = Requirement & Outcome;
+export interface Check extends Outcome {
+  /** For programs. */
+  id: string;
+  name: string;
+  limit: string;
+  paragraph: string;
+}
 
 const WORST_FIRST: Result[] = ['fail', 'unknown', 'pass'];
 
@@ -41,7 +39,7 @@ export function unknown(measured: string, note?: string): Outcome {
 export function outcomeOf(judgment: Judgment, unit: string, decimals: number, doubt: string): Outcome {
   const rounded = (figure: number): number | undefined =>
     Number.isFinite(figure) ? Number(figure.toFixed(decimals + 1)) : undefined;
-  const shown = (figure: number): string => `${figure.toFixed(decimals).replace(/^-(?=[0.]+$)/, '')}`;
+  const shown = (figure: number): string => figure.toFixed(decimals).replace(/^-(?=[0.]+$)/, '');
   const { result, value, low, high } = judgment;
   const withUnit = (text: string): string => (unit === '%' ? `${text}%` : `${text} ${unit}`);
   const range = Number.isFinite(high - low) ? `It may be from ${shown(low)} to ${withUnit(shown(high))}.` : undefined;
@@ -59,9 +57,4 @@ export function outcomeOf(judgment: Judgment, unit: string, decimals: number, do
 
 export function worstOf(outcomes: Outcome[]): Outcome {
   return outcomes.toSorted((a, b) => WORST_FIRST.indexOf(a.result) - WORST_FIRST.indexOf(b.result))[0];
-}
-
-/** Several measurements of one requirement, with the result and figures of the worst. */
-export function together(outcomes: Outcome[]): Outcome {
-  return { ...worstOf(outcomes), measured: outcomes.map(({ measured }) => measured).join(', ') };
 }

@@ -1,5 +1,4 @@
 // The requirements on the pauses, the attention signal and the message.
-import { ATTENTION_SECONDS } from '../../modem/encoder.js';
 import {
   burstsOf,
   isBeyondReach,
@@ -11,49 +10,31 @@ import {
   judgeToneSeconds,
   lacksAttention,
   NOMINAL,
-  PAUSE_TOLERANCE_SECONDS,
   speedOf,
-  TONE_TOLERANCE_HZ,
-  TONE_TOLERANCE_SECONDS,
 } from '../../modem/limits.js';
-import { ATTENTION_HZ, PAUSE_SECONDS, RESET_SECONDS } from '../../modem/signal.js';
 import { parseHeader } from '../../same/header.js';
 import type { AnalyzedTransmission } from '../transmission-analyzer.js';
-import { type Check, doubtOf, NOISY, type Outcome, outcomeOf, together, unknown } from './check.js';
-import { BAND_HZ, type TonePurity, type TransmissionSound } from './sound.js';
+import { doubtOf, NOISY, type Outcome, outcomeOf, unknown, worstOf } from './check.js';
+import { BALANCE_DB, DISTORTION_PERCENT, LEAST_PAUSE_SECONDS, type Outcomes, SPUR_DB } from './requirements.js';
+import type { TonePurity, TransmissionSound } from './sound.js';
 
-const SPUR_DB = -40;
-const DISTORTION_PERCENT = 5;
-/** The most that a smooth stage makes of two tones, if it distorts each alone by no more than that. */
+/** The most that a smooth stage makes of two tones, if it distorts each alone by no more than the limit. */
 const INTERMODULATION_PERCENT = 22;
-const BALANCE_DB = 1;
 const OVERLOADED = 'The recording is clipped at full scale. Record it at a lower level.';
 
-export function pausesCheck(heard: AnalyzedTransmission, kind: 'header' | 'eom'): Check {
+function pausesOutcome(heard: AnalyzedTransmission, kind: 'header' | 'eom'): Outcome {
   const bursts = burstsOf(heard, kind);
   const pauses = judgePauses(bursts).map((pause) => outcomeOf(pause, 's', 2, doubtOf(bursts)));
-  return {
-    id: `${kind}-pauses`,
-    name: kind === 'eom' ? 'EOM pauses' : 'Header pauses',
-    limit: `${PAUSE_SECONDS} s ±${PAUSE_TOLERANCE_SECONDS}*`,
-    paragraph: '11.31(c)',
-    ...(pauses.length > 0 ? together(pauses) : unknown('not three bursts')),
-  };
+  if (pauses.length === 0) return unknown('not three bursts');
+  return { ...worstOf(pauses), measured: pauses.map(({ measured }) => measured).join(', ') };
 }
 
 /** The pause after the last header burst, or ahead of the first EOM burst. */
-export function silenceCheck(heard: AnalyzedTransmission, sound: TransmissionSound, kind: 'header' | 'eom'): Check {
-  const least = PAUSE_SECONDS - PAUSE_TOLERANCE_SECONDS;
+function silenceOutcome({ bursts }: AnalyzedTransmission, sound: TransmissionSound, kind: 'header' | 'eom'): Outcome {
   const silence = sound.silenceBeside(kind);
-  const reading = silence && (isClear(heard.bursts) ? silence : { ...silence, high: Infinity });
-  return {
-    ...(kind === 'eom'
-      ? { id: 'pause-before-eom', name: 'Pause before EOM' }
-      : { id: 'pause-after-header', name: 'Pause after header' }),
-    limit: `${PAUSE_SECONDS} s or more (${least}*)`,
-    paragraph: '11.31(c)',
-    ...(reading ? outcomeOf(judge(reading, least, Infinity), 's', 2, doubtOf(heard.bursts)) : unknown('not measured')),
-  };
+  if (!silence) return unknown('not measured');
+  const reading = isClear(bursts) ? silence : { ...silence, high: Infinity };
+  return outcomeOf(judge(reading, LEAST_PAUSE_SECONDS, Infinity), 's', 2, doubtOf(bursts));
 }
 
 function attentionPresence(heard: AnalyzedTransmission, sound: TransmissionSound): Outcome {
@@ -96,86 +77,40 @@ function distortionOutcome({ distortion, intermodulation, isClipped }: TonePurit
   return { ...outcome, result: intermodulation.low > INTERMODULATION_PERCENT ? 'fail' : 'unknown', measured, note };
 }
 
-function purityChecks(sound: TransmissionSound): Check[] {
-  const purity = sound.purity();
-  const balance = purity && balanceOutcome(purity);
-  const distortion = purity && distortionOutcome(purity, sound.isOverloaded);
-  const tooShort = unknown('too short to measure');
-  return [
-    {
-      id: 'attention-balance',
-      name: 'Attention balance',
-      limit: `within ${BALANCE_DB} dB`,
-      paragraph: '11.51(f)',
-      ...(balance ?? tooShort),
-    },
-    {
-      id: 'attention-distortion',
-      name: 'Attention distortion',
-      limit: `${DISTORTION_PERCENT}% THD or less`,
-      paragraph: '11.32(a)(9)(ii)',
-      ...(distortion ?? tooShort),
-    },
-  ];
-}
-
-export function attentionChecks(heard: AnalyzedTransmission, sound: TransmissionSound): Check[] {
+function toneOutcomes(heard: AnalyzedTransmission, sound: TransmissionSound): Outcomes {
   const { attention } = heard;
-  const presence = {
-    id: 'attention',
-    name: 'Attention signal',
-    limit: 'ahead of a message',
-    paragraph: '11.31(a), 11.51(a)',
-    ...attentionPresence(heard, sound),
-  };
-  if (!attention) return [presence];
-  const { kind } = attention;
+  if (!attention) return {};
   const headers = burstsOf(heard, 'header');
-  const judged = judgeToneHz(attention, headers);
-  const tones = ATTENTION_HZ[kind].map((hz, i): Check => ({
-    id: `attention-${hz}`,
-    name: `Attention ${hz} Hz`,
-    limit: `${hz} ±${TONE_TOLERANCE_HZ[kind]} Hz${kind === 'nws' ? '*' : ''}`,
-    paragraph: kind === 'nws' ? 'none' : '11.32(a)(9)(i)',
-    ...(judged[i]
-      ? outcomeOf(judged[i], 'Hz', 2, "The tone wavers, or the recording's clock may be off.")
-      : unknown('too short to measure')),
-  }));
-  const length = {
-    id: 'attention-length',
-    name: 'Attention length',
-    limit: `${ATTENTION_SECONDS.min} to ${ATTENTION_SECONDS.max} s ±${TONE_TOLERANCE_SECONDS}*`,
-    paragraph: '11.31(a)(2)',
-    ...outcomeOf(
-      judgeToneSeconds(attention, headers),
-      's',
-      2,
-      attention.isCutOff ? 'The recording ends during it.' : doubtOf(headers),
-    ),
+  const tooShort = unknown('too short to measure');
+  const [first = tooShort, second = tooShort] = judgeToneHz(attention, headers).map((tone) =>
+    outcomeOf(tone, 'Hz', 2, "The tone wavers, or the recording's clock may be off."),
+  );
+  const doubt = attention.isCutOff ? 'The recording ends during it.' : doubtOf(headers);
+  const length = outcomeOf(judgeToneSeconds(attention, headers), 's', 2, doubt);
+  if (attention.kind === 'nws') return { 'attention-1050': first, 'attention-length': length };
+  const purity = sound.purity();
+  return {
+    'attention-853': first,
+    'attention-960': second,
+    'attention-balance': purity ? balanceOutcome(purity) : tooShort,
+    'attention-distortion': purity ? distortionOutcome(purity, sound.isOverloaded) : tooShort,
+    'attention-length': length,
   };
-  return [presence, ...tones, ...(kind === 'two-tone' ? purityChecks(sound) : []), length];
 }
 
-export function messageCheck(heard: AnalyzedTransmission): Check {
+function messageOutcome(heard: AnalyzedTransmission): Outcome {
   const length = judgeMessageSeconds(heard);
-  const isSilent = length?.result === 'pass' && !heard.voice && !heard.attention;
-  return {
-    id: 'message-length',
-    name: 'Message length',
-    limit: `${RESET_SECONDS} s, except an EAN`,
-    paragraph: '11.33(a)(9)',
-    ...(length
-      ? outcomeOf(length, 's', 1, 'The excess may be pauses, or a tone that was missed.')
-      : unknown(heard.header ? 'no EOM' : 'no header')),
-    ...(isSilent && { measured: 'none heard' }),
-  };
+  if (!length) return unknown(heard.header ? 'no EOM' : 'no header');
+  const outcome = outcomeOf(length, 's', 1, 'The excess may be pauses, or a tone that was missed.');
+  const isSilent = length.result === 'pass' && !heard.voice && !heard.attention;
+  return isSilent ? { ...outcome, measured: 'none heard' } : outcome;
 }
 
 function spurOutcome(sound: TransmissionSound, rate: number): Outcome {
   const spur = sound.spur();
   if (!spur) return unknown('not measured');
   const cause = spur.isSteady
-    ? 'A steady tone is over the limit, in the pauses too. If a recording with the encoder off lacks it, the encoder fails.'
+    ? 'A steady tone is over the limit, in the pauses too. Record again with the encoder off: if the tone is gone, the encoder fails.'
     : "It may be noise, hum, or the work of a codec or resampler. Record the encoder's output directly.";
   const doubt = sound.isOverloaded ? OVERLOADED : cause;
   const outcome = outcomeOf(judge(spur, -Infinity, SPUR_DB), 'dB', 1, doubt);
@@ -185,13 +120,15 @@ function spurOutcome(sound: TransmissionSound, rate: number): Outcome {
   return { ...outcome, ...unknown(measured, `The recording holds nothing above ${rate / 2} Hz.`) };
 }
 
-export function spurCheck(sound: TransmissionSound, rate: number): Check {
-  const name = `Outside ${BAND_HZ.min}-${BAND_HZ.max} Hz`;
+export function signalOutcomes(heard: AnalyzedTransmission, sound: TransmissionSound, rate: number): Outcomes {
   return {
-    id: 'out-of-band',
-    name,
-    limit: `${SPUR_DB} dB or less`,
-    paragraph: '11.32(a)(8)',
-    ...spurOutcome(sound, rate),
+    'header-pauses': pausesOutcome(heard, 'header'),
+    'pause-after-header': silenceOutcome(heard, sound, 'header'),
+    attention: attentionPresence(heard, sound),
+    ...toneOutcomes(heard, sound),
+    'message-length': messageOutcome(heard),
+    'pause-before-eom': silenceOutcome(heard, sound, 'eom'),
+    'eom-pauses': pausesOutcome(heard, 'eom'),
+    'out-of-band': spurOutcome(sound, rate),
   };
 }

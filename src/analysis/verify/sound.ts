@@ -1,6 +1,5 @@
 // Measures a transmission's audio: how pure its tones are, what lies outside the band, and how long it is silent.
 // The path adds to all of these, so each reading allows for as much as the path is seen to add.
-import type { BurstEvent } from '../../modem/events.js';
 import { amplitudeOf } from '../../modem/level.js';
 import {
   around,
@@ -19,10 +18,9 @@ import { powersOf, TONE_BINS } from '../distortion.js';
 import { endOf } from '../event-grouper.js';
 import { powerOf, type Stretch } from '../measure.js';
 import type { AnalyzedTransmission } from '../transmission-analyzer.js';
-import { type SentBytes, sentBytes } from './sent-bytes.js';
+import { BAND_HZ } from './requirements.js';
 import { hasImages, LINE, meanOf, productsOf, Spectrum, sum } from './spectrum.js';
 
-export const BAND_HZ = { min: 200, max: 4000 };
 /** A window is from this long to twice as long: short enough for an EOM, and long enough to tell hum from DC. */
 const WINDOW_SECONDS = 0.128;
 const MOST_WINDOWS = 12;
@@ -172,10 +170,6 @@ export class TransmissionSound {
     if (!after || !before) return false;
     const gap = burstsOf(this.heard, 'eom')[0].at - endOf(burstsOf(this.heard, 'header').at(-1)!);
     return gap - after.high - before.high > PAUSE_SECONDS;
-  }
-
-  bytesOf(burst: BurstEvent): SentBytes {
-    return sentBytes(this.audio, burst);
   }
 
   /** The silence after the last header burst, or ahead of the first EOM burst. None if that burst may be missing. */

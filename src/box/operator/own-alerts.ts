@@ -10,7 +10,7 @@ import { findEvent, isLiveEvent } from '../../same/codes.js';
 import { visualMessage } from '../../same/describe.js';
 import { UsageError } from '../../same/errors.js';
 import { buildHeader } from '../../same/originate.js';
-import { splitPlaces } from '../../same/place-list.js';
+import { splitPlaces } from '../../same/places.js';
 import { unspokenCaution } from '../../speech/prepare.js';
 import type { OwnAlert } from '../../station/orders.js';
 import { rulingFor } from '../../station/rules.js';

@@ -1,7 +1,7 @@
 // Surveys recordings on every core. This thread takes its share, and shows the progress.
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { laneCount } from '../../analysis/lanes.js';
+import { threadCount } from '../../analysis/threads.js';
 import { survey, type Survey, type SurveyJob } from './survey.js';
 
 /** `fraction` is of the whole of the work. */
@@ -29,6 +29,6 @@ export async function surveyAll(jobs: SurveyJob[], onProgress: ProgressListener)
   const here = work((job) =>
     survey(job, (seconds, fraction = 0) => onProgress(job.file, seconds, (done + fraction) / jobs.length)),
   );
-  await Promise.all([here, ...Array.from({ length: Math.min(laneCount(), jobs.length) - 1 }, inWorker)]);
+  await Promise.all([here, ...Array.from({ length: Math.min(threadCount(), jobs.length) - 1 }, inWorker)]);
   return surveys;
 }

@@ -1,6 +1,8 @@
 // Makes one header of bursts that do not match, and says how sure it is. SAME has no checksum, so this is all that
-// stands against a wrong one.
+// stands against a wrong one. The tables of originators and events change how sure a reading is, and never the reading.
+import { EVENTS, ORIGINATORS } from '../../same/codes.js';
 import { parseHeader } from '../../same/header.js';
+import { HEADER_START } from '../signal.js';
 import type { SoftBurst } from './burst.js';
 import type { DamageModel } from './burst-evidence.js';
 import { calibrate, repeatDiscount, scatterOf } from './calibration.js';
@@ -8,12 +10,14 @@ import { codecDoubt, discountedForCodec } from './codec-damage.js';
 import { isCutShort, mayHaveSlipped } from './framing.js';
 import { locationsIn, properForm, type ReadHeader } from './grammar.js';
 import { headerOf, linedUp, plainReading, readJointly } from './joint-reading.js';
-import { supportOfTables } from './known-codes.js';
 
 const STEADY = { garbling: 3e-4, slipping: 0 };
 const SPLICED: DamageModel = { scale: 1, flips: 1e-5, garbling: 0.02, slipping: 0.5 };
 /** A reading that breaks the format is this much more likely to be wrong than its soft bits say. */
 const PROBLEM_DOUBT = 20;
+const CODE_LENGTH = 3;
+/** How likely a code that no table lists is, beside one that is listed. */
+const UNLISTED = 0.003;
 
 export interface CombinedHeader {
   text: string;
@@ -46,6 +50,21 @@ function firstReading(bursts: SoftBurst[]): FirstReading | undefined {
   const { text } = header;
   const spliced = bursts.some(({ llr }) => mayHaveSlipped(llr, text)) ? readSpliced(bursts, text.length) : undefined;
   return spliced ?? { header, lined: bursts, damage: STEADY };
+}
+
+function fieldSupport(chances: Float64Array[], read: string, listed: string[]): number {
+  const chanceOf = (code: string): number => chances.reduce((all, each, at) => all * each[code.charCodeAt(at)], 1);
+  const anyListed = listed.reduce((sum, code) => sum + chanceOf(code), 0);
+  return (listed.includes(read) ? 1 : UNLISTED) / (anyListed + UNLISTED * (1 - anyListed));
+}
+
+/** What the probability of `text` is to be multiplied by. `chances` are those of each character at each position. */
+function supportOfTables(text: string, chances: Float64Array[]): number {
+  return [ORIGINATORS, EVENTS].reduce((support, table, field) => {
+    const from = HEADER_START.length + field * (CODE_LENGTH + 1);
+    const to = from + CODE_LENGTH;
+    return support * fieldSupport(chances.slice(from, to), text.slice(from, to), [...table.keys()]);
+  }, 1);
 }
 
 /** The likeliest reading of the bursts together. One burst alone has no confidence. */

@@ -1,4 +1,4 @@
-// Keeps another receiver's faint signals out of the message that is open. That message's header is the yardstick.
+// Keeps another receiver's faint signals out of the message that is open. Levels are compared with its header.
 // 1. What lies far below it cannot split its headers or end it. It goes to an assembler of its own.
 // 2. A faint header is still reported, since it may be a weak source's warning, and so are its own tone and EOM.
 // 3. A faint tone or EOM with no such header is not reported at all.
@@ -16,7 +16,7 @@ export class CrosstalkFilter {
   private readonly loud: Assembler;
   private readonly faint: Assembler;
   /** The last header burst of the open message. */
-  private yardstick?: SoftBurst;
+  private openHeader?: SoftBurst;
   private faintHeaderAt = -Infinity;
 
   constructor(private readonly emit: (event: DecoderEvent | BurstEvent) => void) {
@@ -26,11 +26,11 @@ export class CrosstalkFilter {
 
   burst(burst: SoftBurst): void {
     const { event } = burst;
-    const yardstick = this.farAbove(event);
+    const openHeader = this.farAbove(event);
     // A burst that might be the same header in a deep fade still counts toward it.
-    const isCrosstalk = yardstick !== undefined && (event.kind === 'eom' || areTwoAlerts(yardstick, burst));
+    const isCrosstalk = openHeader !== undefined && (event.kind === 'eom' || areTwoAlerts(openHeader, burst));
     if (!isCrosstalk) {
-      if (!yardstick) this.yardstick = event.kind === 'header' ? burst : undefined;
+      if (!openHeader) this.openHeader = event.kind === 'header' ? burst : undefined;
       this.emit(event);
       return this.loud.add(burst);
     }
@@ -58,12 +58,12 @@ export class CrosstalkFilter {
     this.faint.finish();
   }
 
-  /** The yardstick, if a message is open and the signal lies far below it. */
+  /** The open message's header, if there is one and the signal lies far below it. */
   private farAbove({ at, levelDbfs }: BurstEvent | AttentionEvent): SoftBurst | undefined {
-    const { yardstick } = this;
-    if (!yardstick || !isFarBelow(levelDbfs, yardstick.event.levelDbfs)) return undefined;
-    const isOpen = at < yardstick.event.at + LONGEST_MESSAGE_SECONDS || /-EAN-/i.test(yardstick.text);
-    return isOpen ? yardstick : undefined;
+    const { openHeader } = this;
+    if (!openHeader || !isFarBelow(levelDbfs, openHeader.event.levelDbfs)) return undefined;
+    const isOpen = at < openHeader.event.at + LONGEST_MESSAGE_SECONDS || /-EAN-/i.test(openHeader.text);
+    return isOpen ? openHeader : undefined;
   }
 
   private hasFaintMessage(at: number): boolean {

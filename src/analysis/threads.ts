@@ -1,38 +1,38 @@
 // Decodes files on every core, and gives their reports as if one core had done them in turn.
-// 1. This thread is one lane, and each other lane is a worker. Files start in order.
+// 1. One file is decoded on this thread, and the others in workers. Files start in order.
 // 2. The first unfinished file reports as it goes. What later ones report waits, and they run at most MOST_AHEAD ahead.
 // 3. Files whose extracted alerts could take the same name do not run together, so the numbering is always the same.
 // 4. A job takes its logger's next file if an alert runs on into it. That file's own job is then void.
 import { availableParallelism } from 'node:os';
 import type { Worker } from 'node:worker_threads';
 import { decodeFile, failureLine, type FileJob, type FileReport } from './file-decoder.js';
-import type { Sequel } from './joined-files.js';
+import type { NextFiles } from './joined-files.js';
 import { extractPrefix } from './recordings.js';
 import type { SeriesPlace } from './series.js';
 
-/** Each lane costs some tens of megabytes, and more than this many would only wait for the disk. */
-const MOST_LANES = 16;
+/** Each thread costs some tens of megabytes, and more than this many would only wait for the disk. */
+const MOST_THREADS = 16;
 const MOST_AHEAD = 256;
 /** The most files that one job may take. */
-const LONGEST_SEQUEL = 256;
+const MOST_JOINED = 256;
 
 type Places = (SeriesPlace | undefined)[];
 
-export function laneCount(): number {
-  return Math.min(availableParallelism(), MOST_LANES);
+export function threadCount(): number {
+  return Math.min(availableParallelism(), MOST_THREADS);
 }
 
-interface Lane {
+interface DecodingThread {
   decode: typeof decodeFile;
   close?(): Promise<unknown> | undefined;
 }
 
-class WorkerLane implements Lane {
+class WorkerThread implements DecodingThread {
   private worker?: Worker;
 
-  async decode(job: FileJob, report: (report: FileReport) => void, stands: Promise<boolean>): Promise<void> {
+  async decode(job: FileJob, report: (report: FileReport) => void, isKept: Promise<boolean>): Promise<void> {
     const { Worker } = await import('node:worker_threads');
-    this.worker ??= new Worker(new URL('./lane-worker.js', import.meta.url));
+    this.worker ??= new Worker(new URL('./decode-worker.js', import.meta.url));
     const { worker } = this;
     let isDone = false;
     await new Promise<void>((resolve) => {
@@ -49,7 +49,7 @@ class WorkerLane implements Lane {
         pass({ type: 'tally', files: 1, seconds: 0, alerts: 0, unverified: 0, failed: true });
       };
       worker.on('message', pass).on('error', fail).postMessage(job);
-      void stands.then((answer) => isDone || worker.postMessage(answer));
+      void isKept.then((answer) => isDone || worker.postMessage(answer));
     });
   }
 
@@ -67,9 +67,9 @@ function following(places: Places, index: number, count: number): number[] {
   return indexes;
 }
 
-function sequelOf(jobs: FileJob[], places: Places, index: number): Sequel | undefined {
+function nextFilesOf(jobs: FileJob[], places: Places, index: number): NextFiles | undefined {
   const place = places[index];
-  const indexes = following(places, index, LONGEST_SEQUEL);
+  const indexes = following(places, index, MOST_JOINED);
   const files = indexes.map((next) => ({ file: jobs[next].file, startMs: places[next]!.startMs }));
   return place && { startMs: place.startMs, files };
 }
@@ -80,7 +80,7 @@ class ReportQueue {
   head = 0;
   readonly voided = new Set<number>();
   private readonly waiting = new Map<number, FileReport[]>();
-  private readonly undecided = new Map<number, (stands: boolean) => void>();
+  private readonly undecided = new Map<number, (isKept: boolean) => void>();
 
   constructor(
     private readonly places: Places,
@@ -88,7 +88,7 @@ class ReportQueue {
   ) {}
 
   /** For a job that is not yet void. Once it is the head, no other can take its file. */
-  async stands(index: number): Promise<boolean> {
+  async isKept(index: number): Promise<boolean> {
     if (index === this.head || !this.places[index]?.hasPrevious) return true;
     return new Promise((resolve) => this.undecided.set(index, resolve));
   }
@@ -128,8 +128,11 @@ export async function decodeInOrder(
   deliver: (report: FileReport) => void,
 ): Promise<void> {
   // Only this thread has standard input.
-  const cores = jobs.some(({ file }) => file === '-') ? 1 : laneCount();
-  const idle: Lane[] = [...Array.from({ length: cores - 1 }, () => new WorkerLane()), { decode: decodeFile }];
+  const cores = jobs.some(({ file }) => file === '-') ? 1 : threadCount();
+  const idle: DecodingThread[] = [
+    ...Array.from({ length: cores - 1 }, () => new WorkerThread()),
+    { decode: decodeFile },
+  ];
   const running = new Map<FileJob, Promise<void>>();
   const queue = new ReportQueue(places, deliver);
   for (const [index, job] of jobs.entries()) {
@@ -139,15 +142,15 @@ export async function decodeInOrder(
       [...running.keys()].some((other) => shareNames(other, job));
     while (mustWait()) await Promise.race(running.values());
     if (queue.voided.has(index)) continue;
-    const lane = idle.pop()!;
-    const sequel = sequelOf(jobs, places, index);
-    const decoding = lane.decode({ ...job, sequel }, (report) => queue.add(index, report), queue.stands(index));
+    const thread = idle.pop()!;
+    const nextFiles = nextFilesOf(jobs, places, index);
+    const decoding = thread.decode({ ...job, nextFiles }, (report) => queue.add(index, report), queue.isKept(index));
     const release = (): void => {
       running.delete(job);
-      idle.push(lane);
+      idle.push(thread);
     };
     running.set(job, decoding.then(release));
   }
   await Promise.all(running.values());
-  for (const lane of idle) await lane.close?.();
+  for (const thread of idle) await thread.close?.();
 }
