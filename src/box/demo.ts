@@ -1,6 +1,6 @@
 // A station with no hardware: three simulated receivers that carry practice messages in noise.
 import { join } from 'node:path';
-import { concat, peakOf } from '../audio/pcm.js';
+import { peakOf } from '../audio/pcm.js';
 import { speak } from '../speech/speak.js';
 import { encodeAlert } from '../modem/encoder.js';
 import { buildHeader } from '../same/originate.js';
@@ -40,20 +40,11 @@ export function demoConfig(folder: string): Config {
   return parseConfig(STATION, join(folder, 'station.yaml'));
 }
 
-/** For a machine with no speech engine. */
-function chime(): Float32Array {
-  return concat(
-    [523, 659, 784, 659, 523].map((hz) =>
-      Float32Array.from(
-        { length: 0.6 * RATE },
-        (_, i) => Math.sin((2 * Math.PI * hz * i) / RATE) * Math.exp((-6 * i) / RATE),
-      ),
-    ),
-  );
-}
+const withNoise = (sample: number): number => sample + NOISE_AMPLITUDE * (Math.random() - Math.random());
 
 export async function demoChain(): Promise<OpenChain> {
-  const message = await speak(SCRIPT, { rate: RATE }).catch(chime);
+  // Should the built-in voice fail, the DMOs go without a message.
+  const voice = await speak(SCRIPT, { rate: RATE }).catch(() => undefined);
   return ({ settings, inputs, output }) => {
     const air = new SimulatedAir(settings.rate);
     const receivers = inputs.map(({ listener }, index) => ({
@@ -69,25 +60,15 @@ export async function demoChain(): Promise<OpenChain> {
         if (playedMs === 0) listener.up();
         if (playedMs % (ROUND_SECONDS * SECOND_MS) === at * SECOND_MS) {
           const header = buildHeader({ ...fields, duration: '15m', issued: Date.now() });
-          signal.play(
-            encodeAlert(header, { rate: RATE, levelDbfs: -12, message: fields.event === 'DMO' ? message : undefined }),
-          );
+          const message = fields.event === 'DMO' ? voice : undefined;
+          signal.play(encodeAlert(header, { rate: RATE, levelDbfs: -12, message }));
         }
-        listener.samples(
-          signal
-            .pull((RATE * STEP_MS) / SECOND_MS)
-            .map((sample) => sample + NOISE_AMPLITUDE * (Math.random() - Math.random())),
-          RATE,
-        );
+        const clean = signal.pull((RATE * STEP_MS) / SECOND_MS);
+        listener.samples(clean.map(withNoise), RATE);
       }
       if (playedMs === 0) output?.listener.up();
       const outputPeak = peakOf(air.pull((settings.rate * STEP_MS) / SECOND_MS));
-      output?.listener.reading?.({
-        outputPeak,
-        programPeak: 0,
-        seconds: STEP_MS / SECOND_MS,
-        dryProgramSeconds: 0,
-      });
+      output?.listener.reading?.({ outputPeak, programPeak: 0, seconds: STEP_MS / SECOND_MS, dryProgramSeconds: 0 });
       playedMs += STEP_MS;
     }
 

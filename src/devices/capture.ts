@@ -1,12 +1,12 @@
 // Shares one device's stream among the inputs that listen to its channels.
 import { FULL_SCALE } from '../audio/pcm.js';
 import { type Closable, superviseDevice } from './device.js';
-import type { AudioOrigin, DeviceSettings, SourceListener } from './ports.js';
+import type { AudioOrigin, DeviceSettings, InputListener } from './ports.js';
 import type { ProgramLink } from './protocol.js';
 import { frameReader } from './raw-stream.js';
 
 export interface CaptureUsers {
-  inputs: { channel: number; listener: SourceListener }[];
+  inputs: { channel: number; listener: InputListener }[];
   program?: { link: ProgramLink; state(fault?: string): void };
 }
 

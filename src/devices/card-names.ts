@@ -4,7 +4,7 @@
 //    Any other name is one of ALSA's own, which ALSA looks up.
 // 2. A name that fits two cards means neither.
 // 3. Once a name has meant a card, it means that model in that socket, under whatever number it comes back.
-// 4. If the card had a twin, it means nothing else: twins trade numbers and IDs when they are plugged in again.
+// 4. If another card was of that model, it means nothing else: such cards trade numbers and IDs when plugged in again.
 import type { CardStream, Direction } from './kernel-cards.js';
 
 export interface CardName {
@@ -22,7 +22,7 @@ export interface KnownCard {
   model: string;
   socket: string;
   device: number;
-  hadTwin: boolean;
+  sharedModel: boolean;
 }
 
 const ALSA_NAME = /^(plug)?hw:(.+)$/;
@@ -38,10 +38,8 @@ function parseAlsaName(name: string): CardName | undefined {
   const [, plug, list] = ALSA_NAME.exec(name) ?? [];
   if (!list) return undefined;
   const given = new Map<string, string>();
-  for (const [position, argument] of list
-    .replace(/["'\s]/g, '')
-    .split(',')
-    .entries()) {
+  const written = list.replace(/["'\s]/g, '').split(',');
+  for (const [position, argument] of written.entries()) {
     const [key, value] = argument.includes('=') ? argument.split('=') : [ALSA_ARGUMENTS[position], argument];
     given.set(key, value);
   }
@@ -58,9 +56,7 @@ function parseAlsaName(name: string): CardName | undefined {
   };
 }
 
-/**
- * PortAudio drops from the start of a device's name the words that its card's name has, and writes "-" if none is left.
- */
+/** PortAudio drops the card's own words from the start of a device's name, and writes "-" if none is left. */
 function hasPortAudioName({ model, deviceName }: CardStream, name: string): boolean {
   if (!name.startsWith(`${model}: `)) return false;
   const kept = name.slice(model.length + 2).replace(/^-$/, '');
@@ -87,13 +83,13 @@ export function parseCardName(name: string): CardName | undefined {
   return parseAlsaName(name) ?? parsePortAudioName(name);
 }
 
-export function hasTwin(stream: CardStream, all: CardStream[]): boolean {
+export function sharesModel(stream: CardStream, all: CardStream[]): boolean {
   return all.some(({ model, card }) => model === stream.model && card !== stream.card);
 }
 
 export function remember(stream: CardStream, all: CardStream[]): KnownCard {
   const { model, socket, device } = stream;
-  return { model, socket, device, hadTwin: hasTwin(stream, all) };
+  return { model, socket, device, sharedModel: sharesModel(stream, all) };
 }
 
 /** Throws, saying what there is instead. */
@@ -103,8 +99,8 @@ export function findCard(name: CardName, direction: Direction, all: CardStream[]
     const { model, socket, device } = known;
     const same = streams.filter((one) => one.model === model && one.socket === socket && one.device === device);
     if (same.length === 1) return same[0];
-    if (same.length === 0 && known.hadTwin) {
-      throw new Error('it is unplugged. Another card is of the same model, so it must return to the same socket');
+    if (same.length === 0 && known.sharedModel) {
+      throw new Error('it is unplugged. Put it back in the same socket, or it cannot be told from the identical card');
     }
   }
   const isImpostor = (stream: CardStream): boolean => name.isBareNumber && !!known && stream.model !== known.model;
@@ -114,5 +110,7 @@ export function findCard(name: CardName, direction: Direction, all: CardStream[]
     throw new Error(`the name fits more than one card. Write ${found.map(cardNameOf).join(' or ')}`);
   }
   const present = streams.map(cardNameOf).join('; ') || 'none';
-  throw new Error(`not found: it is unplugged, misnamed or has no ${direction}. Cards with one: ${present}`);
+  throw new Error(
+    `not found: it is unplugged, misnamed or has no ${direction}. Cards with an ${direction}: ${present}`,
+  );
 }

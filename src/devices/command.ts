@@ -1,7 +1,7 @@
 // An input that is a command's standard output.
 import { toFloat } from '../audio/pcm.js';
 import type { Closable } from './device.js';
-import type { SourceListener } from './ports.js';
+import type { InputListener } from './ports.js';
 import { spawnGuarded } from './processes.js';
 import { frameReader, paceKeeper } from './raw-stream.js';
 import { Supervisor } from './supervisor.js';
@@ -9,17 +9,13 @@ import { Supervisor } from './supervisor.js';
 /** Short enough that a command which we hold back is never taken for hung. */
 const PIECE_SECONDS = 0.5;
 
-export function openCommand(
-  { command, rate }: { command: string[]; rate: number },
-  listener: SourceListener,
-): Closable {
+export function openCommand({ command, rate }: { command: string[]; rate: number }, listener: InputListener): Closable {
   const aheadMs = paceKeeper(rate);
   const pieceBytes = 2 * Math.ceil(PIECE_SECONDS * rate);
   return new Supervisor({
     name: `command "${command[0]}"`,
     isQuotable: true,
-    up: () => listener.up(),
-    down: (reason) => listener.down(reason),
+    listener,
     start(events) {
       const child = spawnGuarded(command, { stdio: ['ignore', 'pipe', 'pipe'] });
       const frames = frameReader(1);

@@ -2,24 +2,37 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import type { KnownCard } from './card-names.js';
+import type { DeviceStateListener } from './ports.js';
 import { spawnJob } from './processes.js';
 import { AUDIO_FD, type CaptureJob, type DeviceOrder, type DeviceReport, type PlaybackJob } from './protocol.js';
 import { type ProcessEvents, Supervisor } from './supervisor.js';
-import { takeTurn } from './turns.js';
 
 /** What a network holds up comes late but whole, and to reconnect would lose it. The program cannot wait so. */
 const STREAM_PAUSE_MS = 20_000;
+/** A device that hangs while it opens must not keep the rest closed. */
+const LONGEST_TURN_MS = 5000;
 
 export interface Closable {
   close(): Promise<void>;
 }
 
-interface DeviceListener {
-  up(): void;
-  down(reason: string): void;
+interface DeviceListener extends DeviceStateListener {
   report(report: DeviceReport): void;
   /** A capture has opened a device of so many channels. Returns what is to take its audio. */
   opened?(channels: number): (bytes: Buffer) => void;
+}
+
+/** Devices open one at a time. To find one by name PortAudio opens every card, which makes each busy for the others. */
+let lastTurn: Promise<void> = Promise.resolve();
+
+/** Calls `begin` when the earlier turns are over. This one lasts until `done` resolves. */
+export function takeTurn(begin: () => void, done: Promise<unknown>): void {
+  lastTurn = lastTurn.then(async () => {
+    let timer: NodeJS.Timeout | undefined;
+    begin();
+    await Promise.race([done, new Promise((resolve) => (timer = setTimeout(resolve, LONGEST_TURN_MS).unref()))]);
+    clearTimeout(timer);
+  });
 }
 
 /** An order fails only when the process has gone, which the supervisor reports. */
@@ -92,8 +105,7 @@ export function superviseDevice(
     // ALSA complains of every device that it defines and this machine lacks.
     isQuotable: false,
     pauseMs: isStreamInput ? STREAM_PAUSE_MS : undefined,
-    up: () => listener.up(),
-    down: (reason) => listener.down(reason),
+    listener,
     start,
   });
   return { send: (what) => order(latest, what), close: () => supervisor.close() };

@@ -2,22 +2,26 @@
 import { type CaptureUsers, openCapture } from './capture.js';
 import { openCommand } from './command.js';
 import type { Closable } from './device.js';
+import { FlapWatch } from './flap-watch.js';
 import { newLink, removeLink } from './program-link.js';
 import { openOutput } from './output.js';
-import type { Air, DeviceSettings, InputListener, InputSource, OutputListener, OutputSettings } from './ports.js';
+import type {
+  Air,
+  DeviceSettings,
+  DeviceStateListener,
+  InputListener,
+  InputSource,
+  OutputListener,
+  OutputSettings,
+} from './ports.js';
 import { ProgramState } from './program-state.js';
-import { STREAM_WINDOW_MS, watchRate } from './rate-watch.js';
-import { RelapseWatch } from './relapse-watch.js';
-import { watchShortfall } from './shortfall.js';
+import { watchTiming } from './timing-watch.js';
 
 export { checkBackend, listDevices, workingBackend } from './list.js';
 
 interface ChainOptions {
   settings: DeviceSettings;
-  /**
-   * `wrongRate` gets the reason while audio comes too fast or too slowly and nothing while it does not, each many
-   * times.
-   */
+  /** `wrongRate` is called many times: with the reason while audio comes too fast or too slowly, and else without. */
   inputs: { source: InputSource; listener: InputListener; wrongRate?(reason?: string): void }[];
   output?: OutputSettings & { listener: OutputListener };
 }
@@ -29,10 +33,7 @@ export function usesCards(inputs: InputSource[], output?: OutputSettings): boole
 
 const NO_AIR: Air = { play() {}, open() {}, close() {}, discard() {}, release() {}, queuedSeconds: 0 };
 
-/**
- * Never throws for a device's sake: listeners hear of each as it comes up or fails. Audio played while the output is
- * not up is dropped.
- */
+/** Never throws: listeners hear of each device as it comes up or fails. What is played to a dead output is dropped. */
 export function openAudioChain({ settings, inputs, output }: ChainOptions): Closable & { air: Air } {
   const parts: Closable[] = [];
   const devices = new Map<string, CaptureUsers>();
@@ -42,24 +43,16 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
     return users;
   }
 
-  function watchRelapses(up: (unsteady: boolean) => void, down: (reason: string) => void): RelapseWatch {
-    const watch = new RelapseWatch(up, down);
+  function watchFlapping(listener: DeviceStateListener): FlapWatch {
+    const watch = new FlapWatch(listener);
     parts.push(watch);
     return watch;
   }
 
   for (const { source, listener: own, wrongRate = () => {} } of inputs) {
-    const { up, down } = watchRelapses(
-      (unsteady) => own.up(unsteady),
-      (reason) => own.down(reason),
-    );
-    const audio = { samples: own.samples.bind(own), lostSamples: own.lostSamples.bind(own) };
-    const watched = { ...audio, up, down };
-    // A stream that falls behind the clock has only paused, and has lost nothing.
-    const listener =
-      'url' in source
-        ? watchRate(watched, wrongRate, { windowMs: STREAM_WINDOW_MS })
-        : watchShortfall(watchRate(watched, wrongRate));
+    const { up, down } = watchFlapping(own);
+    const watched = { up, down, samples: own.samples.bind(own), lostSamples: own.lostSamples.bind(own) };
+    const listener = watchTiming(watched, wrongRate, 'url' in source);
     if ('command' in source) parts.push(openCommand(source, listener));
     else if ('url' in source) parts.push(openCapture(settings, source, { inputs: [{ channel: 1, listener }] }));
     else usersOf(source.device).inputs.push({ channel: source.channel, listener });
@@ -69,17 +62,12 @@ export function openAudioChain({ settings, inputs, output }: ChainOptions): Clos
   const program = output?.program && newLink(settings, output.program.delayMs);
   if (output) {
     const { listener } = output;
-    const { up, down } = watchRelapses(
-      (unsteady) => listener.up(unsteady),
-      (reason) => listener.down(reason),
-    );
-    const state = new ProgramState(
-      watchRelapses(
-        (unsteady) => listener.programUp(unsteady),
-        (reason) => listener.programDown(reason),
-      ),
-      (program?.delayMs ?? 0) / 1000,
-    );
+    const { up, down } = watchFlapping(listener);
+    const programWatch = watchFlapping({
+      up: (unsteady) => listener.programUp(unsteady),
+      down: (reason) => listener.programDown(reason),
+    });
+    const state = new ProgramState(programWatch, (program?.delayMs ?? 0) / 1000);
     if (program && output.program) {
       const user = { link: program, state: state.inputState };
       if ('device' in output.program) usersOf(output.program.device).program = user;

@@ -32,7 +32,7 @@ export function lastLineOf(stderr: Readable | null): () => string {
 }
 
 /** A streaming program quotes its URL, whose user, password, path and query may each be a credential. */
-function withoutSecrets(line: string): string {
+export function withoutSecrets(line: string): string {
   return line.replace(
     /:\/\/(\S*?)(?=:?(?:\s|$))/g,
     (_, rest: string) => `://${rest.split('@').at(-1)?.split(/[/?#]/)[0]}`,

@@ -7,7 +7,7 @@ import { ending, killGroup, spawnJob } from './processes.js';
 
 const ANSWER_MS = 30_000;
 const NO_ANSWER =
-  'a sound card or sound server does not answer; reconnect or restart it. --backend alsa lists them without opening any';
+  'a sound card or sound server does not answer. Reconnect or restart it, or add --backend alsa, which opens no card';
 
 async function ask(type: 'list' | 'check', backend: Backend): Promise<DeviceInfo[]> {
   const child = spawnJob({ type, settings: { backend } });
@@ -56,9 +56,7 @@ export interface InputDevice {
   channels: number;
 }
 
-/**
- * A card's own name converts, so it can be asked for more channels than it has. Behind any other name we assume stereo.
- */
+/** A card's own name converts, so it can be asked for more channels than it has. Any other is taken for stereo. */
 function inputDevice(typed: string, claimed: number | boolean = true): InputDevice {
   const kernel = new KernelCards();
   const name = kernel.isReadable ? parseCardName(typed) : undefined;
@@ -73,10 +71,7 @@ function inputDevice(typed: string, claimed: number | boolean = true): InputDevi
   }
 }
 
-/**
- * Those named, or else all. The station's own names are left out where there are cards, which they would only make
- * busy.
- */
+/** Those named, or else all. Where there are cards, names from asound.conf would only make them busy. */
 export async function inputDevices(backend: Backend, names: string[]): Promise<InputDevice[]> {
   if (names.length > 0) return names.map((name) => inputDevice(name));
   const cards = new KernelCards().streams().filter(({ direction }) => direction === 'input');

@@ -1,7 +1,7 @@
 // The table of "endec devices".
 import { CLAIMED_CHANNELS, type DeviceInfo } from './protocol.js';
 
-const SWAP_WARNING = 'the same model as another, so their names can swap at a boot (see native-notes/alsa.md)';
+const SWAP_WARNING = 'the same model as another card, so their names can swap at a reboot (see native-notes/alsa.md)';
 
 function cell(channels: number | boolean): string {
   const isUncounted = channels === true || Number(channels) >= CLAIMED_CHANNELS;
@@ -29,9 +29,7 @@ function line(device: DeviceInfo, further: DeviceInfo[], nameWidth: number): str
   return `${cell(inputs)}  ${cell(outputs)}  ${comment ? `${name.padEnd(nameWidth)}  # ${comment}` : name}`;
 }
 
-/**
- * A line for each card, and for each name that the station has defined. With `all`, one for every device and plug-in.
- */
+/** A line for each card and each name that the station has defined. With `all`, one for every device and plug-in. */
 export function deviceTable(devices: DeviceInfo[], all: boolean): string[] {
   const onSameCard = (device: DeviceInfo): DeviceInfo[] =>
     device.card && !all ? devices.filter(({ card }) => card?.id === device.card?.id) : [device];

@@ -3,15 +3,14 @@ import { toInt16 } from '../audio/pcm.js';
 import { type Closable, superviseDevice } from './device.js';
 import type { Abandonment } from './air-queue.js';
 import type { PlaybackJob, PlaybackOrder } from './protocol.js';
-import type { Air, OutputListener, OutputReading } from './ports.js';
+import type { Air, DeviceStateListener, OutputReading } from './ports.js';
 
 /** Any order shows the process that the box is alive. */
 const HOLD_EVERY_MS = 250;
 
-type PlaybackListener = Pick<OutputListener, 'up' | 'down'> & {
-  reading(reading: OutputReading, linkFault?: string): void;
-};
+type PlaybackListener = DeviceStateListener & { reading(reading: OutputReading, linkFault?: string): void };
 
+/** Frames since the device last came up. Until its process confirms a discard, what it may have handed on counts. */
 interface QueueCount {
   sent: number;
   done: number;
@@ -24,10 +23,7 @@ interface QueueCount {
 }
 
 export function openOutput(job: PlaybackJob, listener: PlaybackListener): Closable & { air: Air } {
-  // Frames since the device last came up. Until the process confirms a discard, what it may have handed on still
-  // counts.
   let count: QueueCount | undefined;
-
   let lastOrderMs = 0;
 
   function order(what: PlaybackOrder): void {

@@ -12,10 +12,7 @@ export interface DeviceSettings {
   bufferFrames: number;
 }
 
-/**
- * One channel of a named device, counted from 1; a command that writes signed 16-bit mono to its standard output; or a
- * network stream.
- */
+/** Channels are counted from 1. A command writes signed 16-bit mono to its standard output. */
 export type InputSource = { device: string; channel: number } | { command: string[]; rate: number } | { url: string };
 
 export type AudioOrigin = { device: string } | { url: string };
@@ -28,30 +25,21 @@ export type OutputSettings = OutputTarget & {
   program?: AudioOrigin & { delayMs: number };
 };
 
-export interface InputListener {
+export interface DeviceStateListener {
+  /** Audio started to flow. If it is `unsteady` its alarm stays on, and a second call follows once it is steady. */
+  up(unsteady?: boolean): void;
+  /** Missing, dead or hung. Called once for each outage. An output has lost whatever was queued. */
+  down(reason: string): void;
+}
+
+export interface InputListener extends DeviceStateListener {
   /** They are overwritten once this returns, so whoever keeps them must copy them. */
   samples(samples: Float32Array, rate: number): void;
-  /**
-   * Audio started to flow, at first or again. If it is `unsteady` its alarm is to stand, and a second call follows once
-   * it is not.
-   */
-  up(unsteady?: boolean): void;
-  /** Missing, dead or hung. Called once for each outage. */
-  down(reason: string): void;
-  /**
-   * The device reported an overflow, or audio fell behind the clock for good. If `isLong`, seconds are missing here.
-   */
+  /** The device overflowed, or audio fell behind the clock for good. If `isLong`, seconds are missing here. */
   lostSamples(isLong?: boolean): void;
 }
 
-/** What a device or command itself can tell. */
-export type SourceListener = Omit<InputListener, 'up'> & { up(): void };
-
-export interface OutputListener {
-  /** As for an input. */
-  up(unsteady?: boolean): void;
-  /** Whatever was queued is lost. Called once for each outage. */
-  down(reason: string): void;
+export interface OutputListener extends DeviceStateListener {
   programUp(unsteady?: boolean): void;
   programDown(reason: string): void;
   /** Several times a second, while the output is up. */
@@ -75,10 +63,7 @@ export const ABANDONED_SECONDS = 5;
 
 /** The way to air, on a sound card or in a rehearsal. */
 export interface Air {
-  /**
-   * Queues audio for every channel. The first call fades the program out; it stays out, over silence, until
-   * `release`.
-   */
+  /** Queues audio for every channel. The first call fades the program out, and it stays out until `release`. */
   play(samples: Float32Array): void;
   /** As `play`, for an alert's header. If the box abandons the alert, the output plays `eom` by itself. */
   open(samples: Float32Array, eom: Float32Array): void;

@@ -45,12 +45,14 @@ function makeRoomFor(link: string): void {
   rmSync(link, { force: true });
 }
 
-/** `tell` gets the error while there is no socket, and nothing once there is. */
+/** `tell` gets the reason while there is no socket, and nothing once there is. */
 export function receiveProgram(
   link: string,
   receive: (stereo: Int16Array) => void,
-  tell: (error?: Error) => void,
+  tell: (fault?: string) => void,
 ): void {
+  const fail = ({ message }: Error): void =>
+    tell(`the program needs a temporary file to reach the output (${message}). Set TMPDIR to a writable folder`);
   let server: Server | undefined;
   function listen(): void {
     try {
@@ -60,9 +62,9 @@ export function receiveProgram(
         const frames = frameReader(2);
         socket.on('data', (bytes) => receive(frames(bytes))).on('error', () => socket.destroy());
       });
-      server.on('error', tell).listen(link, () => tell());
+      server.on('error', fail).listen(link, () => tell());
     } catch (error) {
-      tell(error as Error);
+      fail(error as Error);
     }
   }
   listen();

@@ -1,5 +1,5 @@
 // Whether loop-through works. While the output plays, only program that reaches it counts.
-import type { OutputReading } from './ports.js';
+import type { DeviceStateListener, OutputReading } from './ports.js';
 
 /** Longer than a dead input takes to be found, so that the alarm can name that cause. */
 const DRY_SECONDS = 2.5;
@@ -12,7 +12,7 @@ export class ProgramState {
 
   /** `delaySeconds` pass before the first program is played. */
   constructor(
-    private readonly listener: { up(): void; down(reason: string): void },
+    private readonly listener: DeviceStateListener,
     private readonly delaySeconds: number,
   ) {}
 

@@ -7,13 +7,12 @@
 // 4. Retries slow down to one in two seconds, so that a device that returns is open again within five.
 import type { ChildProcess } from 'node:child_process';
 import { lastLineOf, withLastLine } from './last-line.js';
+import type { DeviceStateListener } from './ports.js';
 import { ending, killGroup } from './processes.js';
 
 const TICK_MS = 200;
 const QUIET_MS = 1400;
-/**
- * For Node to start on a small, busy machine. No device is to blame, and starting it again would only add to the load.
- */
+/** For Node to start on a small, busy machine. No device is to blame, and a restart would only add to the load. */
 const START_MS = 45_000;
 /** For a card to open, or a network stream to fill its buffer. */
 const OPEN_MS = 15_000;
@@ -45,8 +44,7 @@ export interface SupervisedProcess {
   /** How long its audio may stop before it counts as hung, if that is longer than for a card. */
   pauseMs?: number;
   start(events: ProcessEvents): ChildProcess;
-  up(): void;
-  down(reason: string): void;
+  listener: DeviceStateListener;
 }
 
 /** All supervisors tick on one timer, since waking the process costs more than their work. */
@@ -174,7 +172,7 @@ export class Supervisor {
   private report(state: 'up' | 'down', reason = ''): void {
     if (this.reported === state) return;
     this.reported = state;
-    if (state === 'up') this.subject.up();
-    else this.subject.down(reason);
+    if (state === 'up') this.subject.listener.up();
+    else this.subject.listener.down(reason);
   }
 }

@@ -10,7 +10,7 @@ import { scratch } from '../support/cli.js';
 
 const BOARD = { id: 'PCH', model: 'HDA Intel PCH', socket: 'pci', devices: ['ALC892 Analog', 'ALC892 Digital'] };
 const CODEC = { id: 'CODEC', model: 'USB Audio CODEC', socket: 'usb-1', devices: ['USB Audio'] };
-const TWIN = { ...CODEC, id: 'CODEC_1', socket: 'usb-2' };
+const IDENTICAL = { ...CODEC, id: 'CODEC_1', socket: 'usb-2' };
 const WEBCAM = { id: 'Cam', model: 'Webcam', socket: 'usb-3', devices: ['USB Audio'] };
 
 /** Cards are numbered by their place in the list. */
@@ -69,8 +69,8 @@ describe('a name', () => {
     (name) => expect(machine(BOARD, CODEC).claim(name)).rejects.toThrow(/not found.*plughw:CARD=CODEC,DEV=0/),
   );
 
-  it('that fits twins means neither, even while one is busy', async () => {
-    const box = machine(CODEC, TWIN);
+  it('that fits identical cards means neither, even while one is busy', async () => {
+    const box = machine(CODEC, IDENTICAL);
     box.holds('card0/pcm0c', 70, 'arecord');
     await expect(box.claim('USB Audio CODEC: -')).rejects.toThrow(/more than one card.*CODEC,DEV=0 or .*CODEC_1/);
   });
@@ -84,16 +84,16 @@ describe('a name', () => {
     expect((await box.claim(name, known)).address).toBe('hw:2,0,-1');
   });
 
-  it('follows a card to another socket, unless it had a twin', async () => {
+  it('follows a card to another socket, unless there was an identical one', async () => {
     const box = machine(CODEC);
     const alone = await box.claim('hw:CODEC');
-    box.plugIn(CODEC, TWIN);
-    const twinned = await box.claim('hw:CODEC');
-    box.plugIn({ ...TWIN, id: 'CODEC' });
+    box.plugIn(CODEC, IDENTICAL);
+    const oneOfTwo = await box.claim('hw:CODEC');
+    box.plugIn({ ...IDENTICAL, id: 'CODEC' });
     expect((await box.claim('hw:CODEC', alone.known)).address).toBe('hw:0,0,-1');
-    await expect(box.claim('hw:CODEC', twinned.known)).rejects.toThrow('same socket');
-    box.plugIn({ ...TWIN, id: 'CODEC' }, { ...CODEC, id: 'CODEC_1' });
-    expect((await box.claim('hw:CODEC', twinned.known)).address).toBe('hw:1,0,-1');
+    await expect(box.claim('hw:CODEC', oneOfTwo.known)).rejects.toThrow('same socket');
+    box.plugIn({ ...IDENTICAL, id: 'CODEC' }, { ...CODEC, id: 'CODEC_1' });
+    expect((await box.claim('hw:CODEC', oneOfTwo.known)).address).toBe('hw:1,0,-1');
   });
 });
 
@@ -135,7 +135,7 @@ describe('a stream', () => {
 });
 
 it('the list has a line for each card and each name of our own, and the rest only when asked', () => {
-  const box = machine(BOARD, CODEC, TWIN);
+  const box = machine(BOARD, CODEC, IDENTICAL);
   box.holds('card1/pcm0p', 70, 'endec playback');
   const names = [
     'default',

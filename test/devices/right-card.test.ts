@@ -1,7 +1,7 @@
 // Real PortAudio, whose list of cards changes between the look-up and the opening.
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { takeTurn } from '../../src/devices/turns.js';
+import { takeTurn } from '../../src/devices/device.js';
 import { rigFor, startChain } from '../support/chain.js';
 import { RIG_RATE, until } from '../support/rig.js';
 

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { stallCheck } from '../../src/devices/child/stall-check.js';
+import { stallCheck } from '../../src/devices/child/clock-checks.js';
 
 test('a wait that no buffer could cover is a gap, and a slow start or a burst is none', () => {
   const hasStalled = stallCheck(48000);

@@ -1,6 +1,8 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { watchRate } from '../../src/devices/rate-watch.js';
-import { RelapseWatch } from '../../src/devices/relapse-watch.js';
+import { FlapWatch } from '../../src/devices/flap-watch.js';
+import { watchTiming } from '../../src/devices/timing-watch.js';
+
+afterEach(() => vi.restoreAllMocks());
 
 /**
  * Three minutes of blocks of 100 ms. `arrival` gives the time of each from when it was due, or nothing if it is lost.
@@ -11,7 +13,8 @@ function rateAlarms(arrival) {
   function wrongRate(reason) {
     if (Boolean(reason) !== Boolean(changes.at(-1))) changes.push(reason);
   }
-  const listener = watchRate({ samples() {} }, wrongRate, { now: () => time });
+  vi.spyOn(performance, 'now').mockImplementation(() => time);
+  const listener = watchTiming({ samples() {}, lostSamples() {} }, wrongRate, false);
   for (let due = 0; due < 180_000; due += 100) {
     time = arrival(due);
     if (time !== undefined) listener.samples(new Float32Array(800), 8000);
@@ -41,6 +44,35 @@ describe('a source', () => {
   ])('raises none for %s', ([, arrival]) => expect(rateAlarms(arrival)).toEqual([]));
 });
 
+/** A minute of blocks of 100 ms. `arrival` gives the time of each from when it was due, or nothing if it is lost. */
+function losses(arrival, reopenAtMs?) {
+  const found = [];
+  let time = 0;
+  vi.spyOn(performance, 'now').mockImplementation(() => time);
+  const listener = watchTiming({ up() {}, samples() {}, lostSamples: () => found.push(time) }, () => {}, false);
+  for (let due = 0; due < 60_000; due += 100) {
+    if (due === reopenAtMs) listener.up();
+    time = arrival(due);
+    if (time !== undefined) listener.samples(new Float32Array(800), 8000);
+  }
+  return found;
+}
+
+const between = (ms, from, to) => ms >= from && ms < to;
+
+describe('counting samples against the clock', () => {
+  it('reports a gap once', () =>
+    expect(losses((due) => (between(due, 21_000, 21_800) ? undefined : due))).toHaveLength(1));
+  it('keeps reporting a source at half the rate that it claims', () =>
+    expect(losses((due) => 2 * due).length).toBeGreaterThan(20));
+  it('allows a slow clock', () => expect(losses((due) => 1.01 * due)).toEqual([]));
+  it('allows audio that comes in bursts', () => expect(losses((due) => 1200 * Math.ceil(due / 1200))).toEqual([]));
+  it('allows a stall of the box after which all arrives', () =>
+    expect(losses((due) => (between(due, 20_000, 40_000) ? 40_000 : due))).toEqual([]));
+  it('does not count an outage again', () =>
+    expect(losses((due) => (between(due, 20_000, 30_000) ? undefined : due), 30_000)).toEqual([]));
+});
+
 describe('an alarm', () => {
   afterEach(() => vi.useRealTimers());
 
@@ -49,10 +81,7 @@ describe('an alarm', () => {
     vi.useFakeTimers();
     const sent = [];
     const page = (what) => sent.at(-1) !== what && sent.push(what);
-    const watch = new RelapseWatch(
-      (unsteady) => unsteady || page('cleared'),
-      () => page('raised'),
-    );
+    const watch = new FlapWatch({ up: (unsteady) => unsteady || page('cleared'), down: () => page('raised') });
     for (let outage = 0; outage < outages; outage++) {
       watch.down('it stalled');
       watch.up();

@@ -1,5 +1,7 @@
 // One channel's peak meter, and what to do about its reading.
 import { CLIP_AMPLITUDE } from '../../audio/pcm.js';
+import { extremesOf } from '../../modem/extremes.js';
+import { SILENCE_DBFS } from '../inputs/level-meter.js';
 
 const FLOOR_DBFS = -60;
 const BAR_CELLS = 30;
@@ -9,7 +11,7 @@ const HOLD_MS = 3000;
 const VERDICTS = [
   { fromDbfs: -6, text: 'high' },
   { fromDbfs: -20, text: 'good' },
-  { fromDbfs: -55, text: 'low' },
+  { fromDbfs: SILENCE_DBFS, text: 'low' },
 ];
 
 const cellsOf = (dbfs: number): number => Math.round(BAR_CELLS * Math.min(1, Math.max(0, 1 - dbfs / FLOOR_DBFS)));
@@ -19,12 +21,7 @@ export class ChannelMeter {
   private readAtMs = -Infinity;
 
   push(samples: Float32Array, nowMs: number): void {
-    let low = Infinity;
-    let high = -Infinity;
-    for (const sample of samples) {
-      low = Math.min(low, sample);
-      high = Math.max(high, sample);
-    }
+    const { low, high } = extremesOf(samples);
     // Half the swing, since a dead line may sit at any voltage.
     const dbfs = 20 * Math.log10(Math.max(0, high - low) / 2);
     const held = this.blocks.filter(({ atMs }) => nowMs - atMs < HOLD_MS);

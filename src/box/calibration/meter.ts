@@ -44,7 +44,7 @@ class MeteredChannel implements InputListener {
 /** Channels that the device turns out to lack are down, and are left out. */
 function linesOf({ name }: InputDevice, channels: MeteredChannel[]): string[] {
   const [first] = channels;
-  if (!first.isUp) return [name, `  ${first.fault?.replace(/^device ".*?":? /, '') ?? 'opening'}`];
+  if (!first.isUp) return [name, `  ${first.fault ?? 'opening'}`];
   const readings = channels.flatMap(({ isUp, meter }, index) =>
     isUp ? `  channel ${String(index + 1).padEnd(2)} ${meter.read(performance.now())}` : [],
   );

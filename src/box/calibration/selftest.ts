@@ -1,5 +1,5 @@
 // Sends a DMO, and then each tone alone, down a cable from the output to an input, and judges what comes back.
-import { concat } from '../../audio/pcm.js';
+import { concat, peakOf } from '../../audio/pcm.js';
 import { burstSamples, encodeAlert, toneSamples } from '../../modem/encoder.js';
 import { Receiver } from '../../modem/receiver.js';
 import { EOM_TEXT, PAUSE_SECONDS } from '../../modem/signal.js';
@@ -8,7 +8,7 @@ import { buildHeader } from '../../same/originate.js';
 import { SECOND_MS } from '../../same/time.js';
 import type { Config } from '../../config/config.js';
 import { advice, fold } from '../../config/fields.js';
-import { withCards } from './cards.js';
+import { withCards } from './calibrate.js';
 import { measureTone, type ToneReading } from '../../analysis/distortion.js';
 import { alertTones, type AlertTone } from '../../modem/alert-tones.js';
 
@@ -45,14 +45,10 @@ export function judge(
   const events = [...receiver.push(samples), ...receiver.flush()];
   const ours = events.filter((event) => event.type === 'header').find((event) => event.header === header);
   if (!ours) {
-    const peakDbfs = 20 * Math.log10(samples.reduce((peak, sample) => Math.max(peak, Math.abs(sample)), 0));
+    const peakDbfs = 20 * Math.log10(peakOf(samples));
     const found = peakDbfs < LOWEST_LEVEL_DBFS - 20 ? 'was silent' : `peaked at ${peakDbfs.toFixed(1)} dBFS`;
-    return {
-      header,
-      problems: [
-        `the DMO did not come back, and the input ${found}. Check the cable, the channel and the mixer's levels`,
-      ],
-    };
+    const problem = `the DMO did not come back, and the input ${found}. Check the cable, the channel and the mixer's levels`;
+    return { header, problems: [problem] };
   }
 
   // The tones follow the last EOM. Counting from there leaves out any gap earlier in the message.
@@ -67,10 +63,10 @@ export function judge(
     : [];
 
   const problems = [
-    ours.validation !== 'valid' && `the header came back only ${ours.validation}. Look for noise or dropouts`,
+    ours.validation !== 'valid' && `the header came back damaged (${ours.validation}). Look for noise or dropouts`,
     !lastEom && 'no EOM came back',
     lostSamples && 'the input lost samples. Raise devices.buffer',
-    samples.some((sample) => Math.abs(sample) >= CLIPPED) && 'the input clips. Lower its gain',
+    peakOf(samples) >= CLIPPED && 'the input clips. Lower its gain',
     ours.levelDbfs < LOWEST_LEVEL_DBFS && `the level is under ${LOWEST_LEVEL_DBFS} dBFS. Raise the input's gain`,
     measured.some(({ reading }) => reading.distortion > MOST_DISTORTION) &&
       `distortion is over ${100 * MOST_DISTORTION}%. Look for an overloaded stage, hum or noise`,
@@ -82,16 +78,9 @@ export async function selftest(config: Config, inputName: string): Promise<Selft
   const { station, devices, air, inputs } = config;
   const input = inputs.find(({ name }) => fold(name) === fold(inputName));
   if (!input) {
-    throw new UsageError(
-      `unknown input "${inputName}". ${
-        inputs.length > 0
-          ? advice(
-              inputName,
-              inputs.map(({ name }) => name),
-            )
-          : 'The station has none.'
-      }`,
-    );
+    const names = inputs.map(({ name }) => name);
+    const hint = names.length > 0 ? advice(inputName, names) : 'The station has none.';
+    throw new UsageError(`unknown input "${inputName}". ${hint}`);
   }
   const header = buildHeader({
     event: 'DMO',
@@ -118,14 +107,11 @@ export async function selftest(config: Config, inputName: string): Promise<Selft
     capturedMs += (SECOND_MS * block.length) / rate;
     startMs = Math.min(startMs, performance.now() - capturedMs);
   }
-  const sentMs = await withCards(
-    config,
-    { source: input.source, samples, lostSamples: () => (capture.lostSamples = true) },
-    async (cards) => {
-      const now = performance.now();
-      await cards.play(signal);
-      return now;
-    },
-  );
+  const loopback = { source: input.source, samples, lostSamples: () => (capture.lostSamples = true) };
+  const sentMs = await withCards(config, loopback, async (play) => {
+    const now = performance.now();
+    await play(signal);
+    return now;
+  });
   return judge(header, tones, { ...capture, samples: concat(blocks), sentAtSeconds: (sentMs - startMs) / SECOND_MS });
 }

@@ -46,7 +46,7 @@ export class SenderWatch {
       if (isDeepStrictEqual([last.senders, last.ourId], [senders, station.id])) continue;
       const reason = `${input} is assigned to ${senders?.join(' or ') ?? 'no station'}`;
       this.dispatcher.log({ type: 'system', what: 'assignment', input, senders, ourId: station.id, reason });
-      this.dispatcher.setAlarm('wrong-station', input, undefined, 'its sender has been changed');
+      this.dispatcher.setAlarm('wrong-station', input, undefined, 'its sender was changed in the configuration');
     }
   }
 

@@ -43,7 +43,7 @@ class CardClaim implements Claim {
     const all = kernel.streams();
     this.stream = findCard(name, direction, all, known);
     this.known = remember(this.stream, all);
-    this.known.hadTwin ||= known?.hadTwin ?? false;
+    this.known.sharedModel ||= known?.sharedModel ?? false;
     this.address = `${name.converts ? 'plughw' : 'hw'}:${this.stream.card},${this.stream.device},${name.subdevice}`;
   }
 
@@ -87,7 +87,7 @@ class CardClaim implements Claim {
     try {
       accessSync(this.file, constants.R_OK | constants.W_OK);
     } catch {
-      return `this user may not open ${this.file}. Add it to the "audio" group`;
+      return `this user may not open ${this.file}. Add the user to the "audio" group`;
     }
   }
 }

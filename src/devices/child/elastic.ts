@@ -12,7 +12,7 @@ const PHASES = 2048;
 const TAPS = 32;
 const FADE_SECONDS = 0.005;
 const SLACK_SECONDS = 0.004;
-const SPARE_SECONDS = 1;
+const HEADROOM_SECONDS = 1;
 
 /** Interpolation can overshoot full scale. */
 function clipped(sample: number): number {
@@ -53,14 +53,11 @@ export class ElasticBuffer {
   ) {
     this.fadeFrames = Math.min(blockFrames, Math.round(FADE_SECONDS * rate));
     this.faded = new Int16Array(2 * this.fadeFrames);
-    this.ring = new Int16Array(2 * 2 ** Math.ceil(Math.log2(delayFrames + 4 * blockFrames + SPARE_SECONDS * rate)));
+    this.ring = new Int16Array(2 * 2 ** Math.ceil(Math.log2(delayFrames + 4 * blockFrames + HEADROOM_SECONDS * rate)));
     this.allowFor(0);
   }
 
-  /**
-   * Holds that much less, because so many frames of the delay arise elsewhere; but never too little to ride out a late
-   * block.
-   */
+  /** So many frames of the delay arise elsewhere. It holds that much less, but always enough for a late block. */
   allowFor(frames: number): void {
     const leastFrames = 2 * this.blockFrames + this.fadeFrames + TAPS + this.pushFrames / 2;
     this.targetFrames = Math.max(this.delayFrames - frames, leastFrames);

@@ -1,5 +1,5 @@
 // Every device that a name in station.yaml could mean: the kernel's cards, and then whatever else the backend knows.
-import { hasTwin, cardNameOf, parseCardName } from '../card-names.js';
+import { sharesModel, cardNameOf, parseCardName } from '../card-names.js';
 import { type CardStream, KernelCards } from '../kernel-cards.js';
 import type { DeviceInfo } from '../protocol.js';
 import type { Driver } from './driver.js';
@@ -12,13 +12,11 @@ const STOCK_NAMES = [
 ];
 const PLUG_IN = new RegExp(`^(${STOCK_NAMES.join('|')})(:\\S+)?$`);
 
-/** The kernel tells twins apart as CODEC and CODEC_1, in the order that it finds them. */
+/** The kernel tells identical cards apart as CODEC and CODEC_1, in the order that it finds them. */
 function canSwapName(stream: CardStream, all: CardStream[]): boolean {
   const stem = (id: string): string => id.replace(/_[\dA-F]+$/, '');
-  return hasTwin(
-    stream,
-    all.filter(({ id }) => stem(id) === stem(stream.id)),
-  );
+  const namesakes = all.filter(({ id }) => stem(id) === stem(stream.id));
+  return sharesModel(stream, namesakes);
 }
 
 function cardDevices(kernel: KernelCards): DeviceInfo[] {

@@ -3,8 +3,7 @@ import { type Abandonment, AirQueue } from '../air-queue.js';
 import { receiveProgram } from '../program-link.js';
 import { HEARTBEAT_SECONDS, type DeviceOrder, type PlaybackJob } from '../protocol.js';
 import { tell } from './tell-box.js';
-import { realTimeCheck } from './real-time-check.js';
-import { stallCheck } from './stall-check.js';
+import { realTimeCheck, stallCheck } from './clock-checks.js';
 import type { Driver } from './driver.js';
 import { ElasticBuffer } from './elastic.js';
 import { openPlayer } from './open.js';
@@ -20,15 +19,11 @@ export async function play(driver: Driver, job: PlaybackJob): Promise<never> {
   const delayFrames = Math.round(((program?.delayMs ?? 0) * rate) / 1000);
   const elastic = program && new ElasticBuffer(rate, bufferFrames, delayFrames, program.blockFrames);
   let linkFault: string | undefined;
-  if (program) {
+  if (program && elastic) {
     receiveProgram(
       program.link,
-      (stereo) => elastic?.push(stereo),
-      (error) => {
-        linkFault =
-          error &&
-          `the program's socket could not be made (${error.message}); set TMPDIR to a folder that can be written`;
-      },
+      (stereo) => elastic.push(stereo),
+      (fault) => (linkFault = fault),
     );
   }
 

@@ -1,8 +1,7 @@
 // PortAudio through naudiodon's native binding. Its JavaScript wrapper would take over SIGSEGV and hide overflows.
 //
 // A device is opened by its place in a list that leaves out whatever is busy, and that the binding makes anew for every
-// call.
-// A place that is out of range means the default device. So:
+// call. A place that is out of range means the default device. So:
 // 1. The list is frozen before it is read.
 // 2. For a card that the kernel lists, PortAudio is shown that card alone.
 // 3. A stream is started only once both PortAudio and the kernel agree on what it holds.
@@ -42,7 +41,7 @@ const CARD_INPUT_BLOCKS = 4;
 const CARD_OUTPUT_BLOCKS = 3;
 /** Three, less what converting the rate may round away. */
 const LEAST_PERIODS = 2.9;
-const NO_SAFE_BUFFER = 'PortAudio cannot be given a buffer on it that would not overflow. Choose the alsa backend';
+const NO_SAFE_BUFFER = 'the portaudio backend would lose audio on this card. Choose the alsa backend';
 /** What PortAudio takes by itself. */
 const DEVICE_BLOCKS = 2;
 /** With our process's id, the key of the memory that dsnoop or dmix holds while it is measured. */
@@ -104,9 +103,7 @@ function freezeList(): void {
   makeRefusedRequest({ inOptions: { sampleRate: 1 }, outOptions: { sampleRate: 2 } });
 }
 
-/**
- * By its exact name, or by that name less its "(hw:1,0)", whose number can change at any boot, if only one card has it.
- */
+/** By its exact name, or else without its "(hw:1,0)", which can change at any boot, if only one card has that name. */
 export function chooseDevice<T extends { name: string }>(devices: T[], name: string): T | undefined {
   const alike = devices.filter((device) => device.name.replace(/ \(hw:\d+,\d+\)$/, '') === name);
   return devices.find((device) => device.name === name) ?? (alike.length === 1 ? alike[0] : undefined);
@@ -183,8 +180,8 @@ async function open(
   }
   // While a stream is open, this is the very list that it was opened from.
   const opened = binding().getDevices()[device.id]?.name ?? 'the default device';
-  if (opened !== device.name) throw new Error(`PortAudio opened ${opened} in its place, which was closed unused`);
-  if (!claim.isHeldBy(process.pid)) throw new Error('the kernel does not show it as open');
+  if (opened !== device.name) throw new Error(`PortAudio opened ${opened} by mistake. It was not used`);
+  if (!claim.isHeldBy(process.pid)) throw new Error('Linux does not show it as open. Try the alsa backend');
   return { stream, channels };
 }
 

@@ -3,7 +3,7 @@ import { Socket } from 'node:net';
 import { sendProgram } from '../program-link.js';
 import { HEARTBEAT_SECONDS, AUDIO_FD, type CaptureJob } from '../protocol.js';
 import { tell } from './tell-box.js';
-import { realTimeCheck } from './real-time-check.js';
+import { realTimeCheck } from './clock-checks.js';
 import type { Driver } from './driver.js';
 import { openRecorder } from './open.js';
 

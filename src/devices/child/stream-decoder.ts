@@ -1,15 +1,25 @@
 // Has ffmpeg fetch and decode a stream, or each stream of a list in turn.
-import { spawn } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
+import { withoutSecrets } from '../last-line.js';
 import { ending } from '../processes.js';
 import { checkStep, lookAt } from './stream-source.js';
 
 const LIST_FILE = /\.(m3u|pls)$/i;
-/** ffmpeg plays on past an HLS segment that it cannot get, and has no other way to tell us. */
-const LOST_SEGMENT = /Failed to open segment|segments ahead, expired/;
-const ERROR_TAG = /\[(error|fatal)\] /;
-const NO_AUDIO = /Invalid data found|matches no streams/;
+/**
+ * All the sentences of ffmpeg's that we read. It has no typed way to tell these: it plays on past an HLS segment that it
+ * cannot get, and its exit status does not name the cause. Check them against each new version of ffmpeg.
+ */
+const FFMPEG_SAYS = {
+  lostSegment: /Failed to open segment|segments ahead, expired/,
+  lostConnection: /Input\/output error$/,
+  notAudio: /Invalid data found|matches no streams/,
+  badCertificate: /certificate/i,
+  errorTag: /\[(error|fatal)\] /,
+  /** The address, or the part of ffmpeg, that a line begins with. */
+  speaker: /^(\S+:\/\/\S+: |\[[^\]]+\] )/,
+};
 /** A list may name itself, or a station's whole network. */
 const MOST_TRIES = 20;
 /** For one stream of a list to give audio. */
@@ -39,12 +49,14 @@ function ffmpegArguments({ href, protocol }: URL, format: string[], caFile?: str
   return ['-nostdin', '-v', 'level+warning', ...network, ...input, '-map', '0:a:0', ...format, '-f', 's16le', 'pipe:1'];
 }
 
-function explain(how: string): string {
-  if (how === 'ffmpeg was not found') return `${how}; install it`;
-  if (how === 'ffmpeg ended with status 0') return 'the server ended it';
-  if (how.endsWith('Input/output error')) return 'the connection was lost';
-  if (NO_AUDIO.test(how)) return 'it is not audio. Give the stream itself, or its .m3u or .pls list';
-  return how.replace(/^ffmpeg ended with status \d+: (\S+:\/\/\S+: |\[[^\]]+\] )?/, '');
+/** `how` says how the process ended, and `complaint` is its own error, if it gave one. */
+function whyEnded({ killed, pid, exitCode, signalCode }: ChildProcess, how: string, complaint: string): string {
+  if (killed) return 'it does not answer';
+  if (pid === undefined) return `${how}. Check that it is installed`;
+  if (!complaint) return exitCode === 0 ? 'the server ended it' : how;
+  if (FFMPEG_SAYS.lostConnection.test(complaint)) return 'the connection was lost';
+  if (FFMPEG_SAYS.notAudio.test(complaint)) return 'it is not audio. Give the stream itself, or its .m3u or .pls list';
+  return signalCode ? how : complaint.replace(FFMPEG_SAYS.speaker, '');
 }
 
 /** Resolves once it has given audio, and rejects with the reason if it ends first. */
@@ -54,15 +66,13 @@ function run(url: URL, { format, lost }: Decoding, limitMs?: number, caFile?: st
   let isPlaying = false;
   let complaint = '';
   createInterface(ffmpeg.stderr).on('line', (line) => {
-    if (isPlaying && LOST_SEGMENT.test(line)) lost();
+    if (isPlaying && FFMPEG_SAYS.lostSegment.test(line)) lost();
     // When it cannot connect, its first error gives the cause, and its last only "Input/output error".
-    if (ERROR_TAG.test(line) && (isPlaying || !complaint)) {
-      complaint = line.replace(ERROR_TAG, '').replace(/\p{Cc}/gu, ' ');
+    if (FFMPEG_SAYS.errorTag.test(line) && (isPlaying || !complaint)) {
+      complaint = withoutSecrets(line.replace(FFMPEG_SAYS.errorTag, '').replace(/\p{Cc}/gu, ' '));
     }
   });
-  const ended = ending(ffmpeg, 'ffmpeg', () => complaint).then((how) =>
-    ffmpeg.killed ? 'it does not answer' : explain(how),
-  );
+  const ended = ending(ffmpeg, 'ffmpeg', () => complaint).then((how) => whyEnded(ffmpeg, how, complaint));
   const timer = limitMs === undefined ? undefined : setTimeout(() => ffmpeg.kill('SIGKILL'), limitMs);
   return new Promise<Decoder>((resolve, reject) => {
     audio.once('data', (bytes: Buffer) => {
@@ -75,11 +85,14 @@ function run(url: URL, { format, lost }: Decoding, limitMs?: number, caFile?: st
 }
 
 /** ffmpeg takes a private authority only in the place of the system's, so each gets a try. */
-function connect(url: URL, decoding: Decoding, limitMs?: number): Promise<Decoder> {
+async function connect(url: URL, decoding: Decoding, limitMs?: number): Promise<Decoder> {
   const caFile = url.protocol === 'https:' ? process.env.NODE_EXTRA_CA_CERTS : undefined;
-  return run(url, decoding, limitMs).catch((error: Error) =>
-    caFile && /certificate/i.test(error.message) ? run(url, decoding, limitMs, caFile) : Promise.reject(error),
-  );
+  try {
+    return await run(url, decoding, limitMs);
+  } catch (error) {
+    if (!caFile || !FFMPEG_SAYS.badCertificate.test((error as Error).message)) throw error;
+    return run(url, decoding, limitMs, caFile);
+  }
 }
 
 /** Some servers take only one connection, so what is likely to be plain audio goes to ffmpeg first. */
@@ -87,7 +100,7 @@ async function open(url: URL, decoding: Decoding, limitMs?: number): Promise<Dec
   const { trying } = decoding;
   // ffmpeg repeats and skips parts of a live one, with no complaint.
   if (/\.mpd$/i.test(url.pathname)) {
-    throw new Error('it is DASH, in which alerts go unheard. Give an HLS or Icecast address');
+    throw new Error('it is DASH, a kind of stream in which alerts would be missed. Give an HLS or Icecast address');
   }
   const looksFirst = url.protocol === 'https:' || LIST_FILE.test(url.pathname);
   trying();
@@ -109,7 +122,7 @@ export async function* decodersFor(address: URL, decoding: Decoding): AsyncGener
   const waiting = [address];
   let failure: Error | undefined;
   for (let tries = 0; waiting.length > 0; tries++) {
-    if (tries === MOST_TRIES) throw new Error(`its list leads to more than ${MOST_TRIES} others`);
+    if (tries === MOST_TRIES) throw new Error(`its list leads to more than ${MOST_TRIES} addresses, too many to try`);
     const [url] = waiting.splice(0, 1);
     try {
       checkStep(address, url, 'its list leads');

@@ -1,13 +1,15 @@
-// Finds a source that does not run at the rate that it is read at. Its tones are then off pitch, and no alert may be
-// decoded.
+// Counts an input's samples against the clock, to find audio that was lost without a word, and a wrong sample rate.
 //
-// 1. Audio comes unevenly, so each window is judged by the least that it lags the clock, against the window before.
+// 1. Audio comes unevenly, and what is merely late catches up. So each window is judged by the least that it lags the
+//    clock, against the window before.
 // 2. A gap or a burst moves that once. A wrong rate moves it the same way in every window.
-import type { SourceListener } from './ports.js';
+// 3. A stream that falls behind has only paused, and has lost nothing.
+import type { InputListener } from './ports.js';
 
 const WINDOW_MS = 5000;
 /** So long that neither a stream's pauses nor its catching up can pass for a rate. */
-export const STREAM_WINDOW_MS = 30_000;
+const STREAM_WINDOW_MS = 30_000;
+const LOST_MS = 500;
 const WINDOWS = 4;
 /** Far more than any crystal is off by, and half the step from 44100 to 48000. */
 const TOLERANCE = 0.04;
@@ -21,11 +23,12 @@ function describe(speed: number, rate: number): string {
   return `it gives ${gives}, not ${rate}, so alerts may not be decoded. Check its rate, and that it is 16-bit mono`;
 }
 
-export function watchRate(
-  listener: SourceListener,
+export function watchTiming(
+  listener: InputListener,
   wrongRate: (reason?: string) => void,
-  { windowMs = WINDOW_MS, now = (): number => performance.now() } = {},
-): SourceListener {
+  isStream: boolean,
+): InputListener {
+  const windowMs = isStream ? STREAM_WINDOW_MS : WINDOW_MS;
   let audioMs = 0;
   let windowEnd: number | undefined;
   /** The moment of least lag, in this window and in the one before. */
@@ -36,6 +39,7 @@ export function watchRate(
   function judgeWindow(rate: number): void {
     if (best && earlier) {
       const gainedMs = best.audioMs - earlier.audioMs - (best.timeMs - earlier.timeMs);
+      if (!isStream && -gainedMs > LOST_MS) listener.lostSamples();
       const elapsedMs = Math.max(windowMs, best.timeMs - earlier.timeMs);
       speeds = [...speeds, 1 + gainedMs / elapsedMs].slice(-CLEARING_WINDOWS);
     }
@@ -59,7 +63,7 @@ export function watchRate(
       listener.up();
     },
     samples(samples, rate) {
-      const timeMs = now();
+      const timeMs = performance.now();
       windowEnd ??= timeMs + windowMs;
       if (timeMs >= windowEnd) {
         judgeWindow(rate);
