@@ -58,14 +58,14 @@ class Whistle {
       cos = next;
     }
     const power = this.power;
-    const gain = power == 0 ? 1.0 : Math.max(LEAST_GAIN, GAIN * Math.min(1, (4 * power) / left));
+    const gain = power === 0 ? 1.0 : Math.max(LEAST_GAIN, GAIN * Math.min(1, (4 * power) / left));
     // A phase that runs ahead means a higher frequency.
     this.frequency += (((gain * gain) / 2) * Math.atan2(x * errorY - y * errorX, power)) / (TURN * BLOCK_SAMPLES);
     x += gain * errorX;
     y += gain * errorY;
     this.x = x * cos - y * sin;
     this.y = x * sin + y * cos;
-    if (this.firstPower == 0) this.firstPower = this.power;
+    if (this.firstPower === 0) this.firstPower = this.power;
   }
 }
 
@@ -78,7 +78,7 @@ function areApart(first: f64, second: f64): bool {
 }
 
 export function followWhistle(frequency: f64): void {
-  if (followed == whistles.length || !areApart(MARK_HZ / INNER_RATE, frequency)) return;
+  if (followed === whistles.length || !areApart(MARK_HZ / INNER_RATE, frequency)) return;
   for (let i = 0; i < followed; i++) if (!areApart(whistles[i].frequency, frequency)) return;
   whistles[followed++].begin(frequency);
 }
