@@ -13,7 +13,7 @@ function filtered(rate, sampleAt, asFloats = () => false) {
   for (let piece = 0; blocks < 40; piece++) {
     const samples = Int16Array.from({ length: PIECE }, (_, at) => sampleAt((piece * PIECE + at) / rate));
     front.take(asFloats(piece) ? toFloat(samples) : samples);
-    while (front.filter(blocks, 4)) blocks += 4;
+    while (front.advance(blocks, 4)) blocks += 4;
   }
   return Float32Array.from([front.real, front.imaginary].flatMap((ring) => [...ring.subarray(64, 40 * 64)]));
 }
