@@ -29,6 +29,10 @@ test('the README leads to every page of the manual', () => {
   expect(new Set(linked)).toEqual(new Set(PAGES.filter((page) => page.startsWith('docs/'))));
 });
 
+test('the whole manual has 30,000 words or fewer', () => {
+  expect(PAGES.flatMap((page) => read(page).match(/\S+/g)).length).toBeLessThanOrEqual(30_000);
+});
+
 test('every source file that the architecture names exists', () => {
   const named = matches(read('docs/architecture.md'), /`(src\/[^`]+)`/g);
   expect(named).toContain('src/modem/receiver.ts');
