@@ -37,7 +37,7 @@ const current = existsSync('dist/cli/main.js') && existsSync(STAMP) && readFileS
 async function bundleDecode() {
   const { build } = await import('esbuild');
   await build({
-    entryPoints: ['dist/analysis/batch.js', 'dist/analysis/lane-worker.js'],
+    entryPoints: ['dist/analysis/batch.js', 'dist/analysis/decode-worker.js'],
     outdir: 'dist/analysis',
     allowOverwrite: true,
     chunkNames: 'bundled-[hash]',
