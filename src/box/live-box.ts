@@ -119,7 +119,7 @@ export class LiveBox {
       inputs: config.inputs.map(({ name, source }, index) => ({
         source,
         listener: box.inputs[index],
-        wrongRate: (reason) => box.dispatcher.setAlarm('wrong-rate', name, reason, 'it keeps time again'),
+        wrongRate: (reason) => box.dispatcher.setAlarm('wrong-rate', name, reason, 'its sample rate is right again'),
       })),
       output: config.output && { ...config.output, listener: this.outputListener() },
     });
@@ -183,7 +183,7 @@ export class LiveBox {
       return { isTaken: true, message: [`Reloaded: ${outcome}.`, ...details].join('\n') };
     } catch (error) {
       const message = `the old rules stay in force: ${messageOf(error)}`;
-      const fault = `${file} was refused, and would stop the next start: ${messageOf(error)}`;
+      const fault = `${file} has a mistake that would keep the box from starting again: ${messageOf(error)}`;
       log(message);
       dispatcher.setAlarm('configuration', undefined, fault);
       return { isTaken: false, message };

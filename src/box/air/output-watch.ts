@@ -3,7 +3,8 @@ import type { Config } from '../../config/config.js';
 import type { OutputReading } from '../../devices/ports.js';
 import { formatDuration, MINUTE_MS, SECOND_MS } from '../../same/time.js';
 import type { Dispatcher } from '../dispatcher.js';
-import { NO_LEVEL_DBFS, SILENCE_DBFS } from '../inputs/level-watch.js';
+import { SILENCE_DBFS } from '../inputs/level-meter.js';
+import { NO_LEVEL_DBFS } from '../inputs/level-watch.js';
 
 /** Dead air is over after this much sound, so that a click does not clear the alarm. */
 const SOUND_SECONDS = 2;

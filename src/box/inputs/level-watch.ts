@@ -2,7 +2,6 @@
 import { formatDuration, SECOND_MS } from '../../same/time.js';
 import { CLIPS, type Level, LevelMeter, SILENCE_DBFS, SOUNDS } from './level-meter.js';
 
-export { SILENCE_DBFS };
 /** Silence is over after this many seconds of sound, with no gap as long between them. */
 const SOUND_SECONDS = 3;
 /** Clipping is a fault once it has filled this many seconds, with no calm between them. */
