@@ -12,7 +12,7 @@ const LEAST_WORDS = 5;
 const WORD = /[^\s\p{Cc}\u202a-\u202e\u2066-\u2069]{1,4000}/gu;
 
 /** What an `info` block has to say, with single spaces or line breaks between words. */
-export interface Wording {
+interface Wording {
   /** `EASText`, which takes the place of all the rest. */
   own: string;
   senderName: string;

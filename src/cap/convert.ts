@@ -11,9 +11,10 @@ import { eventClass } from '../same/codes.js';
 import type { WeatherEvent } from '../same/weather-event.js';
 import { DEFAULT_LANGUAGE } from '../same/language.js';
 import { MAX_TEXT_LENGTH } from './alert-text.js';
+import type { CapEvent } from './conversion.js';
 import { blocksEas, chooseInfo, geocodes, named, sameWord } from './info.js';
 import { inLanguages, type LanguageOptions, type Renditions } from './languages.js';
-import { type SignatureCheck, verifySignature } from './signature.js';
+import { verifySignature } from './signature.js';
 import { vtecOf } from './vtec.js';
 import { apart } from '../work/apart.js';
 import { atOnce, inSlices, type Steps, UNRANKED } from '../work/queue.js';
@@ -32,15 +33,10 @@ export interface ConvertOptions extends LanguageOptions {
   partNames?: Record<string, string>;
 }
 
-export interface CapAlert {
-  /** Only `accepted` may air, and it always has `header`, `text` and `expires`. A Cancel is `ignored`. */
-  result: 'accepted' | 'ignored' | 'rejected';
-  reason: string;
-  signature: SignatureCheck['signature'];
+/** Only `accepted` may air, and it always has `header`, `text` and `expires`. A Cancel is `ignored`. */
+export interface CapAlert extends Omit<CapEvent, 'type'> {
   /** It is `untrusted` because its signature could not be checked, so it may have been altered. */
   isUnchecked?: boolean;
-  header?: string;
-  text?: string;
   /** Some of the sender's words did not fit in `text`. */
   isTextCut?: boolean;
   msgType?: (typeof MESSAGE_TYPES)[number];

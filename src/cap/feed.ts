@@ -3,7 +3,7 @@
 // 2. A document is delivered once, however many entries or polls name it.
 // 3. A poll delivers oldest first, so that an alert precedes its Cancel, but waits only briefly for a slow one.
 // 4. An entry that fails is tried at every poll for as long as the feed lists it.
-// 5. A feed is up only if alerts can be had from it. An index alone is not enough.
+// 5. A feed is up only if alerts can be fetched from it. An index alone is not enough.
 import { createHash } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -38,7 +38,7 @@ export interface FeedListener {
   up(): void;
   /** Three polls in a row have failed, or have brought none of the entries listed. Once an outage. */
   down(reason: string): void;
-  /** One entry cannot be had. Once an entry. */
+  /** One entry cannot be fetched. Once an entry. */
   entryFailed?(reason: string): void;
 }
 
@@ -70,7 +70,7 @@ export class Feed {
   private readonly closing = new AbortController();
   private timer?: NodeJS.Timeout;
   private failures = 0;
-  private barrenPolls = 0;
+  private fruitlessPolls = 0;
   private entryFault = '';
   private state?: 'up' | 'down';
   private latest: { index: FeedIndex; conditions: Record<string, string> } = {
@@ -133,13 +133,13 @@ export class Feed {
   private judgeIndex(): void {
     const isEmpty = this.progress.size + this.latest.index.faults.length === 0;
     if (isEmpty && CHANGE_CHECK_PATH.test(new URL(this.options.url).pathname)) {
-      const fault = 'its address ends in /update, which gives a time and never an alert. End it in /feed';
+      const fault = 'its address ends in /update, which never lists an alert. Change that to /feed';
       this.fails(fault);
     } else if (isEmpty || [...this.progress.values()].includes('done')) this.works();
   }
 
   private works(): void {
-    this.barrenPolls = 0;
+    this.fruitlessPolls = 0;
     this.become('up', () => this.listener.up());
   }
 
@@ -154,12 +154,12 @@ export class Feed {
   private judgeEntries(): void {
     const outcomes = [...this.progress.values()];
     const { faults } = this.latest.index;
-    const isBarren = outcomes.length + faults.length > 0 && outcomes.every((outcome) => outcome === 'failed');
-    if (!isBarren) return;
-    this.barrenPolls++;
-    if (this.barrenPolls < FAILURES_UNTIL_DOWN) return;
+    const isFruitless = outcomes.length + faults.length > 0 && outcomes.every((outcome) => outcome === 'failed');
+    if (!isFruitless) return;
+    this.fruitlessPolls++;
+    if (this.fruitlessPolls < FAILURES_UNTIL_DOWN) return;
     const cause = outcomes.length > 0 ? this.entryFault : faults[0];
-    this.fails(`it answers, but none of its alerts can be had: ${cause}`);
+    this.fails(`it answers, but none of its alerts can be fetched: ${cause}`);
   }
 
   private become(state: 'up' | 'down', tell: () => void): void {

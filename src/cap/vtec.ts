@@ -10,7 +10,7 @@ const NEW_PLACES = ['EXA', 'EXB'];
 const IN_FORCE = ['NEW', 'CON', 'COR', 'EXT', ...NEW_PLACES];
 const THREATS = ['tornadoDamageThreat', 'flashFloodDamageThreat', 'thunderstormDamageThreat'];
 
-export interface Vtec {
+interface Vtec {
   inForce: WeatherEvent[];
   /** Their ids. */
   ended: string[];

@@ -20,7 +20,7 @@ const LONG_NAMESPACE = new RegExp(
   `\\sxmlns[^=\\s]*\\s*=\\s*("[^"]{${MAX_NAMESPACE_LENGTH + 1}}|'[^']{${MAX_NAMESPACE_LENGTH + 1}})`,
 );
 
-export interface XmlTag {
+interface XmlTag {
   /** `other` is a comment, a CDATA section or a processing instruction. */
   kind: 'open' | 'close' | 'empty' | 'other';
   start: number;

@@ -1,12 +1,9 @@
 import type { Command } from 'commander';
-import { warn } from './order.js';
+import { warn, stationCommand } from './order.js';
 
 export function register(program: Command): void {
-  program
-    .command('backup')
-    .description('put the configuration, the files that it names, the journal and the credentials into one file')
+  stationCommand(program, 'backup', 'save the configuration, its files, the log and the console accounts in one file')
     .argument('<file>', 'the file to make, such as kxxx-2026-03-04.tar.gz')
-    .option('-c, --config <file>', "the station's configuration", 'station.yaml')
     .option('--audio', "take the alerts' recordings too")
     .action(async (file: string, { config, audio = false }: { config: string; audio?: boolean }) => {
       const { backUp } = await import('../box/backup/backup.js');

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { senderId } from '../same/header.js';
 import { checkTimezone, parseInstant } from '../same/time.js';
+import { collect } from './values.js';
 
 interface CapFlags {
   sender: string;
@@ -17,11 +18,9 @@ interface CapFlags {
 }
 
 async function run(file: string, options: CapFlags): Promise<void> {
-  const [{ convertFile, writeAlertAudio }, { checkOptions }, { capEvent }] = await Promise.all([
-    import('../box/cap/file.js'),
-    import('../cap/options.js'),
-    import('../cap/conversion.js'),
-  ]);
+  const { convertFile, writeAlertAudio } = await import('../box/cap/file.js');
+  const { checkOptions } = await import('../cap/options.js');
+  const { capEvent } = await import('../cap/conversion.js');
   const checked = checkOptions({ ...options, secondaryLanguages: options.secondaryLanguage }, options.now);
   const alert = await convertFile(file, checked);
   const { result, reason, signature, header, text, expires = Infinity } = alert;
@@ -31,7 +30,9 @@ async function run(file: string, options: CapFlags): Promise<void> {
   const print = options.output === '-' ? console.error : console.log;
   print(lines.filter(Boolean).join('\n'));
   if (result === 'accepted' && options.now === undefined && expires <= Date.now()) {
-    console.error('This alert has since expired. It was judged as at the time it was sent; --now sets another time.');
+    console.error(
+      'This alert has since expired. It was judged at the time it was sent. Use --now to choose another time.',
+    );
   }
   if (options.output !== undefined) {
     console.error(`Audio: ${await writeAlertAudio(alert, options.output, options.allowPrivate)}.`);
@@ -49,17 +50,9 @@ export function register(program: Command): void {
       'judge the alert and its certificates at this time (default: when it was sent)',
       parseInstant,
     )
-    .option(
-      '--roots <file>',
-      'trusted certificates, PEM or DER; may be repeated',
-      (file: string, files: string[] = []) => [...files, file],
-    )
-    .option('--language <tag>', 'the language to choose among the info blocks (default: en-US)')
-    .option(
-      '--secondary-language <tag>',
-      'a language to air after the first; may be repeated',
-      (tag: string, tags: string[] = []) => [...tags, tag],
-    )
+    .option('--roots <file>', 'trusted certificates, PEM or DER; may be repeated', collect)
+    .option('--language <tag>', 'the language to air (default: en-US)')
+    .option('--secondary-language <tag>', 'a language to air after the first; may be repeated', collect)
     .option('--timezone <zone>', "for the times in the text (default: this machine's)", checkTimezone)
     .option('--ignore-block', 'convert an alert even if it blocks the EAS channel')
     .option('--any-profile', 'convert an alert even if it lacks the code IPAWSv1.0')

@@ -3,6 +3,7 @@ import type { Config } from '../config/config.js';
 import { messageOf, UsageError } from '../same/errors.js';
 import { printable } from '../same/text.js';
 import { ROUTINE } from '../work/queue.js';
+import { stationCommand } from './order.js';
 
 /** Makes each saved message as it would air. Words are left unspoken if that takes a command of the station's. */
 async function tryMessages(config: Config): Promise<void> {
@@ -16,12 +17,10 @@ async function tryMessages(config: Config): Promise<void> {
 }
 
 async function run(header: string | undefined, options: { config: string; json?: boolean }): Promise<void> {
-  const [{ loadConfig }, { summary, tryHeader }, { cautions, missingSenders }, { missingVoices }] = await Promise.all([
-    import('../config/load.js'),
-    import('../config/check.js'),
-    import('../config/cautions.js'),
-    import('../speech/trial.js'),
-  ]);
+  const { loadConfig } = await import('../config/load.js');
+  const { summary, tryHeader } = await import('../config/check.js');
+  const { cautions, missingSenders } = await import('../config/cautions.js');
+  const { missingVoices } = await import('../speech/speak.js');
   const config = loadConfig(options.config);
   if (header === undefined) await tryMessages(config);
   // A speech command is the station's own, and a check runs none of those.
@@ -43,11 +42,8 @@ async function run(header: string | undefined, options: { config: string; json?:
 }
 
 export function register(program: Command): void {
-  program
-    .command('check')
-    .description('check a configuration, or show which rule a header would meet')
+  stationCommand(program, 'check', 'check a configuration, or show which rule applies to a header')
     .argument('[header]', 'a header to try on each input, whatever its time')
-    .option('-c, --config <file>', "the station's configuration", 'station.yaml')
     .option('--json', 'print one JSON object a line')
     .action(run);
 }

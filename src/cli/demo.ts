@@ -9,10 +9,8 @@ export function register(program: Command): void {
     .description('run a station and its console on simulated receivers; it makes no sound and keeps nothing')
     .option('--json', 'print one JSON object a line')
     .action(async ({ json }: { json?: boolean }) => {
-      const [{ demoChain, demoConfig }, { runBox }] = await Promise.all([
-        import('../box/demo.js'),
-        import('./run-box.js'),
-      ]);
+      const { demoChain, demoConfig } = await import('../box/demo.js');
+      const { runBox } = await import('./run-box.js');
       const folder = mkdtempSync(join(tmpdir(), 'endec-demo-'));
       console.error(
         'A simulated station: it logs an RWT, relays a DMO, and holds a second DMO for you. No sound is played.',

@@ -1,13 +1,15 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { type Backend, BACKENDS } from '../devices/ports.js';
 import { printable } from '../same/text.js';
-import { backendOption } from './backend-option.js';
+
+export function backendOption(): Option {
+  const help = 'alsa runs arecord and aplay (default: the first that works on this machine)';
+  return new Option('--backend <name>', help).choices(BACKENDS);
+}
 
 async function run(options: { backend?: Backend; all?: boolean }): Promise<void> {
-  const [{ listDevices, workingBackend }, { deviceTable }] = await Promise.all([
-    import('../devices/index.js'),
-    import('../devices/listing.js'),
-  ]);
+  const { listDevices, workingBackend } = await import('../devices/index.js');
+  const { deviceTable } = await import('../devices/listing.js');
   const backend = options.backend ?? (await workingBackend());
   const table = deviceTable(await listDevices(backend), options.all ?? false);
   for (const line of table) console.log(printable(line));

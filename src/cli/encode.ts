@@ -3,7 +3,7 @@ import { type Command, Option } from 'commander';
 import type { EncodeOptions, Fields } from '../index.js';
 import { UsageError } from '../same/errors.js';
 import { parseInstant } from '../same/time.js';
-import { number, sampleRate } from './values.js';
+import { collect, number, sampleRate } from './values.js';
 
 interface EncodeFlags extends Omit<EncodeOptions, 'audio'>, Partial<Omit<Fields, 'issued'>> {
   header?: string;
@@ -65,11 +65,8 @@ export function register(program: Command): void {
         'issued',
       ]),
     )
-    .option('--event <code>', 'such as DMO or RWT; never defaulted')
-    .option('--locations <list>', '016001,016027 or "Ada, ID; Canyon, ID"', (list, earlier: string[] = []) => [
-      ...earlier,
-      list,
-    ])
+    .option('--event <code>', 'such as DMO or RWT; there is no default')
+    .option('--locations <list>', '016001,016027 or "Ada, ID; Canyon, ID"', collect)
     .option('--duration <time>', 'the valid period: 15m, 1h30 or 0015')
     .option('--sender <id>', 'up to 8 characters, such as KXXX/FM')
     .option('--originator <code>', 'EAS, CIV, WXR or PEP (default: EAS)')

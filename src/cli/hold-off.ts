@@ -13,7 +13,7 @@ function run(
 }
 
 export function register(program: Command): void {
-  boxCommand(program, 'hold-off', 'put off timed alerts, as during a commercial')
+  boxCommand(program, 'hold-off', 'delay timed alerts, as during a commercial')
     .argument('[length]', 'when it ends by itself, such as 3m (default and longest: 15m)')
     .option('--release', 'end it now')
     .action(run);

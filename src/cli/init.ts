@@ -7,12 +7,10 @@ import { printable } from '../same/text.js';
 import { checkTimezone, localTimezone } from '../same/time.js';
 
 async function run({ config: path, ...station }: NewStation & { config: string }): Promise<void> {
-  const [{ writeFirstConfig }, { summary }, { cautions }, { workingBackend }] = await Promise.all([
-    import('../config/init.js'),
-    import('../config/check.js'),
-    import('../config/cautions.js'),
-    import('../devices/index.js'),
-  ]);
+  const { writeFirstConfig } = await import('../config/init.js');
+  const { summary } = await import('../config/check.js');
+  const { cautions } = await import('../config/cautions.js');
+  const { workingBackend } = await import('../devices/index.js');
   // The file is still of use with no backend: for a rehearsal, or on another machine.
   const warnings: string[] = [];
   const { setup = 'relay' } = station;

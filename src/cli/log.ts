@@ -3,7 +3,8 @@ import { type Command, Option } from 'commander';
 import type { LogQuery } from '../box/records/log.js';
 import type { ExportFormat } from '../journal/export.js';
 import { beginCsv } from './csv-file.js';
-import { recordsConfig } from './order.js';
+import { recordsConfig, stationCommand } from './order.js';
+import { collect } from './values.js';
 
 interface LogFlags extends LogQuery {
   config: string;
@@ -29,16 +30,13 @@ async function run(options: LogFlags): Promise<void> {
 }
 
 export function register(program: Command): void {
-  program
-    .command('log')
-    .description("print the station's log, oldest first")
-    .option('-c, --config <file>', "the station's configuration", 'station.yaml')
+  stationCommand(program, 'log', "print the station's log, oldest first")
     .option('--from <date>', 'from this day or time, in the station\'s zone: 2026-03-04, "2026-03-04 10:30", today')
     .option('--to <date>', 'to the end of this day, or until this time')
     .option(
       '--type <types>',
-      'header, attention, eom, cap, decision, transmit, alarm, operator, note, signature or system',
-      (list: string, lists: string[] = []) => [...lists, list],
+      'header, attention, eom, cap, unit, decision, transmit, confirmation, alarm, operator, note, signature or system',
+      collect,
     )
     .option('--input <name>', 'about this input or CAP feed')
     .option('--event <code>', 'about alerts with this event, such as RMT')

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import type { Backend } from '../devices/ports.js';
 import { printable } from '../same/text.js';
 import { parseDuration } from '../same/time.js';
-import { backendOption } from './backend-option.js';
+import { backendOption } from './devices.js';
 
 const TERMINAL_MS = 100;
 const PIPE_MS = 1000;

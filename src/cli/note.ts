@@ -8,9 +8,9 @@ export function register(program: Command): void {
     .option('--input <name>', 'the input or feed that missed a test')
     .option(
       '--week <date>',
-      'a day of the week that it is about (default with --input: last week). Alone, it explains our own test',
+      'any day in the week that it is about (default with --input: last week); without --input, it explains your own weekly test',
     )
-    .option('--month <date>', 'the month in which our own monthly test was missed, such as 2026-03')
+    .option('--month <date>', 'the month in which your own monthly test was missed, such as 2026-03')
     .option('--alert <id>', 'the alert that it is about')
     .option('--station <id>', 'the station of a cluster whose report it is for')
     .action(async (words: string[], options: BoxFlags & Omit<NoteOrder, 'action' | 'text'>) => {

@@ -1,4 +1,4 @@
-// What the commands that speak to a running box share.
+// What the commands that work on a station share.
 import { userInfo } from 'node:os';
 import type { Command } from 'commander';
 import type { ControlOrder } from '../box/operator/control-socket.js';
@@ -10,12 +10,16 @@ export interface BoxFlags {
   json?: boolean;
 }
 
-export function boxCommand(program: Command, name: string, description: string): Command {
+export function stationCommand(program: Command, usage: string, description: string): Command {
   return program
-    .command(name)
+    .command(usage)
     .description(description)
-    .option('-c, --config <file>', "the running box's configuration", 'station.yaml')
-    .option('--json', 'print one JSON object');
+    .option('-c, --config <file>', "the station's configuration", 'station.yaml');
+}
+
+/** One that speaks to the running box. */
+export function boxCommand(program: Command, name: string, description: string): Command {
+  return stationCommand(program, name, description).option('--json', 'print one JSON object');
 }
 
 export function operator(): string {

@@ -21,7 +21,7 @@ function audioOf(path: string): string {
 }
 
 export function register(program: Command): void {
-  boxCommand(program, 'originate', 'send a test or an alert of our own, such as "endec originate RWT"')
+  boxCommand(program, 'originate', 'send a test or an alert of your own, such as "endec originate RWT"')
     .argument('[event]', 'RWT, RMT, DMO, or a live code')
     .option('--message <name>', 'a message saved in the configuration; other flags take the place of its fields')
     .option('--locations <places...>', 'codes or names, such as 016001 "Canyon, ID" (default: the county of license)')
@@ -35,21 +35,8 @@ export function register(program: Command): void {
       if (event === undefined && options.message === undefined) {
         throw new UsageError('name an event, such as RWT, or a saved message with --message');
       }
-      const { message, locations, duration, originator, audio, say, confirm, agency } = options;
-      return order(
-        {
-          action: 'originate',
-          event,
-          message,
-          locations,
-          duration,
-          originator,
-          audio: audio === undefined ? undefined : audioOf(audio),
-          say,
-          confirm,
-          agency,
-        },
-        options,
-      );
+      const { config, json, audio: file, ...fields } = options;
+      const audio = file === undefined ? undefined : audioOf(file);
+      return order({ action: 'originate', event, ...fields, audio }, { config, json });
     });
 }

@@ -1,19 +1,16 @@
 import type { Command } from 'commander';
-import { type BoxFlags, dataFolder, operator } from './order.js';
+import { type BoxFlags, dataFolder, operator, stationCommand } from './order.js';
 
 export function register(program: Command): void {
-  program
-    .command('password')
-    .description(
-      "set the console's shared password, and sign out all who use it. It is asked for, or read from standard input",
-    )
-    .option('-c, --config <file>', "the station's configuration", 'station.yaml')
+  stationCommand(
+    program,
+    'password',
+    "set the console's shared password, and sign out all who use it. It is asked for, or read from standard input",
+  )
     .option('--generate', 'make a random password and print it')
     .action(async (options: BoxFlags & { generate?: boolean }) => {
-      const [{ Credentials }, { randomPassword, readPassword }] = await Promise.all([
-        import('../web/credentials.js'),
-        import('../web/new-password.js'),
-      ]);
+      const { Credentials } = await import('../web/credentials.js');
+      const { randomPassword, readPassword } = await import('../web/new-password.js');
       const credentials = new Credentials(await dataFolder(options));
       const password = options.generate ? randomPassword() : await readPassword();
       await credentials.setPassword(password, operator());

@@ -1,6 +1,7 @@
 import { type Command, Option } from 'commander';
 import { printable } from '../same/text.js';
 import { parseDuration, parseInstant } from '../same/time.js';
+import { stationCommand } from './order.js';
 
 interface RehearseFlags {
   config: string;
@@ -12,25 +13,15 @@ interface RehearseFlags {
   json?: boolean;
 }
 
-async function run({
-  config: path,
-  start,
-  play: plays = [],
-  for: lengthMs,
-  output,
-  report,
-  json,
-}: RehearseFlags): Promise<void> {
-  const [{ loadConfig }, { rehearse }, { entryLine, reportLines }, { ProgressLine }, { collectBuffers }] =
-    await Promise.all([
-      import('../config/load.js'),
-      import('../box/rehearsal/run.js'),
-      import('./print.js'),
-      import('../analysis/progress.js'),
-      import('../devices/collect-buffers.js'),
-    ]);
+async function run(flags: RehearseFlags): Promise<void> {
+  const { loadConfig } = await import('../config/load.js');
+  const { rehearse } = await import('../box/rehearsal/run.js');
+  const { entryLine, reportLines } = await import('./print.js');
+  const { ProgressLine } = await import('../analysis/progress.js');
+  const { collectBuffers } = await import('../devices/collect-buffers.js');
   collectBuffers();
-  const config = loadConfig(path);
+  const { start, play: plays = [], for: lengthMs, output, report, json } = flags;
+  const config = loadConfig(flags.config);
   const print = output === '-' ? console.error : console.log;
   const request = { start, plays, lengthMs, output, report };
   const progress = new ProgressLine();
@@ -61,10 +52,11 @@ async function run({
 }
 
 export function register(program: Command): void {
-  program
-    .command('rehearse')
-    .description('try a configuration on recordings and a simulated clock; touches no device, network or journal')
-    .option('-c, --config <file>', "the station's configuration", 'station.yaml')
+  stationCommand(
+    program,
+    'rehearse',
+    'try a configuration on recordings and a simulated clock; nothing airs and nothing is saved to the log',
+  )
     .option(
       '--start <iso>',
       'when the rehearsal begins; UTC unless it has an offset (default: the first file in a folder, or now)',

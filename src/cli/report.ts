@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { recordsConfig } from './order.js';
+import { recordsConfig, stationCommand } from './order.js';
 
 interface ReportFlags {
   config: string;
@@ -10,13 +10,11 @@ interface ReportFlags {
 }
 
 async function run({ config: file, week, month, station, json }: ReportFlags): Promise<void> {
-  const [config, { everyReport, stationReport }, { Journal }, { reportLines }, { parsePeriod }] = await Promise.all([
-    recordsConfig({ config: file }),
-    import('../box/records/report.js'),
-    import('../journal/journal.js'),
-    import('./print.js'),
-    import('../station/periods.js'),
-  ]);
+  const { everyReport, stationReport } = await import('../box/records/report.js');
+  const { Journal } = await import('../journal/journal.js');
+  const { parsePeriod } = await import('../station/periods.js');
+  const { reportLines } = await import('./print.js');
+  const config = await recordsConfig({ config: file });
   const now = Date.now();
   const kind = month === undefined ? 'week' : 'month';
   const period = parsePeriod(kind, month ?? week ?? 'this', now, config.station.timezone);
@@ -34,10 +32,11 @@ async function run({ config: file, week, month, station, json }: ReportFlags): P
 }
 
 export function register(program: Command): void {
-  program
-    .command('report')
-    .description('print the tests received, sent and relayed in a week or a month, to sign (default: this week)')
-    .option('-c, --config <file>', "the station's configuration", 'station.yaml')
+  stationCommand(
+    program,
+    'report',
+    'print the tests received, sent and relayed in a week or a month, to sign (default: this week)',
+  )
     .addOption(new Option('--week [date]', 'Sunday to Saturday: this, last, or any day of it').preset('this'))
     .addOption(new Option('--month [date]', 'this, last, or a month such as 2026-03').preset('this').conflicts('week'))
     .option('--station <id>', 'one station of a cluster (default: each in turn)')

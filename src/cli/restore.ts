@@ -7,14 +7,12 @@ export function register(program: Command): void {
     .command('restore')
     .description('put a station back from its backup, with the box stopped')
     .argument('<file>', 'a file that "endec backup" made')
-    .option('-c, --config <file>', 'where the configuration is to go; the rest goes where that says', 'station.yaml')
-    .option('--overwrite', 'set aside whatever is in the way')
+    .option('-c, --config <file>', 'where to put the configuration; the other files go where it says', 'station.yaml')
+    .option('--overwrite', 'move existing files aside, without deleting them')
     .action(async (file: string, { config, overwrite = false }: { config: string; overwrite?: boolean }) => {
-      const [{ restore }, { Accounts }, { Credentials }] = await Promise.all([
-        import('../box/backup/restore.js'),
-        import('../web/accounts.js'),
-        import('../web/credentials.js'),
-      ]);
+      const { restore } = await import('../box/backup/restore.js');
+      const { Accounts } = await import('../web/accounts.js');
+      const { Credentials } = await import('../web/credentials.js');
       const { made, data, written, recordings, kept } = await restore(file, {
         configFile: config,
         overwrite,

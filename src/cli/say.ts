@@ -20,12 +20,10 @@ async function run(text: string, flags: SayFlags): Promise<void> {
   if (output === '-' && process.stdout.isTTY) {
     throw new UsageError('-o - would write audio to the terminal; pipe it to a player or name a file');
   }
-  const [{ loadConfig }, { sentencesOf, unspokenCaution }, { speakScript }, { wavBytes }] = await Promise.all([
-    import('../config/load.js'),
-    import('../speech/prepare.js'),
-    import('../speech/speak.js'),
-    import('../audio/write.js'),
-  ]);
+  const { loadConfig } = await import('../config/load.js');
+  const { sentencesOf, unspokenCaution } = await import('../speech/prepare.js');
+  const { speakScript } = await import('../speech/speak.js');
+  const { wavBytes } = await import('../audio/write.js');
   const hasConfig = flags.config !== undefined || existsSync(USUAL_CONFIG);
   const config = hasConfig ? loadConfig(flags.config ?? USUAL_CONFIG) : undefined;
   const language = flags.language ?? config?.language ?? DEFAULT_LANGUAGE;
@@ -39,7 +37,7 @@ async function run(text: string, flags: SayFlags): Promise<void> {
   if (output === undefined) return;
   const options = { rate: RATE, pronunciations, command: config?.speech };
   const { samples, faults } = await speakScript([{ role: 'description', language, text }], Infinity, options);
-  for (const fault of faults) console.error(printable(`Warning: another voice stood in, since there was ${fault}.`));
+  for (const fault of faults) console.error(printable(`Warning: another voice was used, because there was ${fault}.`));
   const bytes = wavBytes(samples, RATE);
   if (output === '-') process.stdout.write(bytes);
   else await writeFile(output, bytes);

@@ -1,12 +1,11 @@
 import type { Command } from 'commander';
+import { stationCommand } from './order.js';
 
 const dbfs = (level: number): string => `${level.toFixed(1)} dBFS`.padStart(11);
 
 async function run(input: string, options: { config: string }): Promise<void> {
-  const [{ loadConfig }, { selftest }] = await Promise.all([
-    import('../config/load.js'),
-    import('../box/calibration/selftest.js'),
-  ]);
+  const { loadConfig } = await import('../config/load.js');
+  const { selftest } = await import('../box/calibration/selftest.js');
   const { header, heard, problems } = await selftest(loadConfig(options.config), input);
   console.log(`Sent   ${header}`);
   if (heard) {
@@ -21,12 +20,11 @@ async function run(input: string, options: { config: string }): Promise<void> {
 }
 
 export function register(program: Command): void {
-  program
-    .command('selftest')
-    .description(
-      "send a DMO down a cable from the station's output to an input, and report level, distortion and delay (about 17 s)",
-    )
+  stationCommand(
+    program,
+    'selftest',
+    "send a DMO down a cable from the station's output to an input, and report level, distortion and delay (about 17 s)",
+  )
     .argument('<input>', 'the name of the input that the cable goes to')
-    .option('-c, --config <file>', "the station's configuration", 'station.yaml')
     .action(run);
 }

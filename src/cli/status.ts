@@ -4,22 +4,8 @@ import { printable } from '../same/text.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
 import { boxCommand, type BoxFlags, dataFolder } from './order.js';
 
-function statusLines({
-  station,
-  time,
-  unattended,
-  holdOff,
-  outputUp,
-  outputDbfs,
-  programmeDbfs,
-  onAir,
-  queued,
-  held,
-  inputs,
-  feeds,
-  units = [],
-  alarms,
-}: Status): string[] {
+function statusLines(status: Status): string[] {
+  const { time, holdOff, onAir, queued, held, inputs, feeds, units = [], alarms } = status;
   const left = (until: string): string => formatDuration(Math.max(0, Date.parse(until) - Date.parse(time)));
   const wait = ({ airsAt, seconds }: AlertStatus): string => {
     const length = seconds === undefined ? '' : `, takes ${formatDuration(seconds * SECOND_MS)}`;
@@ -29,7 +15,7 @@ function statusLines({
     ...(onAir ? [['ON AIR', `${onAir.alert}  ${onAir.text}`]] : []),
     ...queued.map(({ alert, text }) => ['queued', `${alert}  ${text}`]),
     ...held.map((item) => ['held', `${item.alert}  ${wait(item)}  ${item.text}`]),
-    ...(holdOff ? [['paused', `a hold-off by ${holdOff.who} puts off timed alerts for ${left(holdOff.until)}`]] : []),
+    ...(holdOff ? [['paused', `a hold-off by ${holdOff.who} delays timed alerts for ${left(holdOff.until)}`]] : []),
     ...alarms.map(({ kind, subject, reason, seenBy }) => [
       'ALARM',
       `${kind}${subject ? ` (${subject})` : ''}: ${reason}${seenBy ? ` (seen by ${seenBy})` : ''}`,
@@ -38,14 +24,14 @@ function statusLines({
       airMonitor ? 'monitor' : 'input',
       `${name}: ${up ? `${Math.round(levelDbfs)} dBFS` : 'down'}`,
     ]),
-    ...Object.entries({ program: programmeDbfs, output: outputDbfs }).flatMap(([name, dbfs]) =>
+    ...Object.entries({ program: status.programmeDbfs, output: status.outputDbfs }).flatMap(([name, dbfs]) =>
       dbfs === undefined ? [] : [['level', `${name}: ${Math.round(dbfs)} dBFS`]],
     ),
     ...feeds.map(({ name, up }) => ['feed', `${name}: ${up ? 'up' : 'down'}`]),
     ...units.map(({ name, up }) => ['unit', `${name}: ${up ? 'up' : 'down'}`]),
   ];
   return [
-    `${station}: ${unattended ? 'unattended' : 'attended'}, ${outputUp ? 'output up' : 'no output'}`,
+    `${status.station}: ${status.unattended ? 'unattended' : 'attended'}, ${status.outputUp ? 'output up' : 'no output'}`,
     ...rows.map(([label, text]) => `${label.padEnd(8)}${printable(text)}`),
   ];
 }

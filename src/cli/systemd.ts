@@ -7,7 +7,7 @@ const RELAY = 'while read -r notice; do systemd-notify "$notice"; done';
 /** So that two in a row may be lost. */
 const PINGS_PER_PERIOD = 4;
 
-export interface SystemdNotices {
+interface SystemdNotices {
   ready(): void;
   close(): void;
 }

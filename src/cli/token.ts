@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import type { Credentials } from '../web/credentials.js';
-import { type BoxFlags, dataFolder, operator } from './order.js';
+import { type BoxFlags, dataFolder, operator, stationCommand } from './order.js';
 
 async function credentialsOf(options: BoxFlags): Promise<Credentials> {
   const { Credentials } = await import('../web/credentials.js');
@@ -9,13 +9,8 @@ async function credentialsOf(options: BoxFlags): Promise<Credentials> {
 
 export function register(program: Command): void {
   const token = program.command('token').description('add, list and revoke tokens for the API and the crawl');
-  const command = (usage: string, description: string): Command =>
-    token
-      .command(usage)
-      .description(description)
-      .option('-c, --config <file>', "the station's configuration", 'station.yaml');
 
-  command('add <name>', 'make a token and print it, once')
+  stationCommand(token, 'add <name>', 'make a token and print it, once')
     .option('--operator', 'let it send, drop and abort alerts; otherwise it is read-only')
     .action(async (name: string, options: BoxFlags & { operator?: boolean }) => {
       const role = options.operator ? 'operator' : 'read-only';
@@ -24,7 +19,7 @@ export function register(program: Command): void {
       console.error(`That is the ${role} token "${name}". Keep it now: it cannot be shown again.`);
     });
 
-  command('list', 'show the name and role of each token')
+  stationCommand(token, 'list', 'show the name and role of each token')
     .option('--json', 'print one JSON object a line')
     .action(async (options: BoxFlags) => {
       const credentials = await credentialsOf(options);
@@ -39,9 +34,11 @@ export function register(program: Command): void {
       if (tokens.length === 0) console.error('There are no tokens. "endec token add NAME" makes one.');
     });
 
-  command('revoke <name>', 'end a token at once').action(async (name: string, options: BoxFlags) => {
-    const credentials = await credentialsOf(options);
-    await credentials.revokeToken(name, operator());
-    console.error(`Revoked "${name}".`);
-  });
+  stationCommand(token, 'revoke <name>', 'stop a token from working').action(
+    async (name: string, options: BoxFlags) => {
+      const credentials = await credentialsOf(options);
+      await credentials.revokeToken(name, operator());
+      console.error(`Revoked "${name}".`);
+    },
+  );
 }

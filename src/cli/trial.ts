@@ -1,15 +1,14 @@
 import type { Command } from 'commander';
 import { UsageError } from '../same/errors.js';
+import { stationCommand } from './order.js';
 
 async function run({ config: path, json }: { config: string; json?: boolean }): Promise<void> {
-  const [{ loadConfig }, { sendTrials }] = await Promise.all([
-    import('../config/load.js'),
-    import('../outputs/trial.js'),
-  ]);
+  const { loadConfig } = await import('../config/load.js');
+  const { sendTrials } = await import('../outputs/trial.js');
   const { equipment, station } = loadConfig(path);
   const trials = sendTrials(equipment, station.id, Date.now());
   if (trials.length === 0) {
-    throw new UsageError(`${path} has nobody to tell. Add email, webhooks or mqtt under "equipment".`);
+    throw new UsageError(`${path} has nobody to notify. Add email, webhooks or mqtt under "equipment".`);
   }
   for (const trial of trials) {
     const result = await trial;
@@ -22,10 +21,11 @@ async function run({ config: path, json }: { config: string; json?: boolean }): 
 }
 
 export function register(program: Command): void {
-  program
-    .command('trial')
-    .description('send a trial message by e-mail, to each webhook and to MQTT, and say what each answered')
-    .option('-c, --config <file>', "the station's configuration", 'station.yaml')
+  stationCommand(
+    program,
+    'trial',
+    'send a trial notification by e-mail, to each webhook and to MQTT, and say what each answered',
+  )
     .option('--json', 'print one JSON object a line')
     .action(run);
 }

@@ -1,16 +1,14 @@
 import { type Command, Option } from 'commander';
 import type { Account, Accounts } from '../web/accounts.js';
-import { type BoxFlags, dataFolder, operator } from './order.js';
+import { type BoxFlags, dataFolder, operator, stationCommand } from './order.js';
 
 type PasswordFlags = BoxFlags & { generate?: boolean };
 
 const GENERATE = 'make a random password and print it; otherwise it is asked for, or read from standard input';
 
 async function accountsOf(options: BoxFlags): Promise<Accounts> {
-  const [{ Accounts }, { Credentials }] = await Promise.all([
-    import('../web/accounts.js'),
-    import('../web/credentials.js'),
-  ]);
+  const { Accounts } = await import('../web/accounts.js');
+  const { Credentials } = await import('../web/credentials.js');
   return new Accounts(new Credentials(await dataFolder(options)));
 }
 
@@ -29,13 +27,8 @@ async function withPassword(
 
 export function register(program: Command): void {
   const user = program.command('user').description("add, list and remove the console's named accounts");
-  const command = (usage: string, description: string): Command =>
-    user
-      .command(usage)
-      .description(description)
-      .option('-c, --config <file>', "the station's configuration", 'station.yaml');
 
-  command('add <name>', 'make an account')
+  stationCommand(user, 'add <name>', 'make an account')
     .addOption(
       new Option('--role <role>', 'an operator gives orders, a chief also signs the report, and a viewer only looks')
         .choices(['chief', 'operator', 'viewer'])
@@ -48,7 +41,7 @@ export function register(program: Command): void {
       await withPassword(options, (ask) => accounts.add(name, options.role, ask, operator()), done);
     });
 
-  command('list', 'show the name and role of each account')
+  stationCommand(user, 'list', 'show the name and role of each account')
     .option('--json', 'print one JSON object a line')
     .action(async (options: BoxFlags) => {
       const accounts = await (await accountsOf(options)).list();
@@ -59,7 +52,7 @@ export function register(program: Command): void {
       if (accounts.length === 0) console.error('There are no accounts. "endec user add NAME --role ROLE" makes one.');
     });
 
-  command('password <name>', "change an account's password, and sign it out")
+  stationCommand(user, 'password <name>', "change an account's password, and sign it out")
     .option('--generate', GENERATE)
     .action(async (name: string, options: PasswordFlags) => {
       const accounts = await accountsOf(options);
@@ -67,7 +60,7 @@ export function register(program: Command): void {
       await withPassword(options, (ask) => accounts.setPassword(name, ask, operator()), done);
     });
 
-  command('remove <name>', 'end an account and its sessions at once').action(
+  stationCommand(user, 'remove <name>', 'remove an account and sign it out').action(
     async (name: string, options: BoxFlags) => {
       await (await accountsOf(options)).remove(name, operator());
       console.error(`Removed "${name}".`);

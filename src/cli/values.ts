@@ -8,6 +8,11 @@ export function number(typed: string): number {
   return Number(typed);
 }
 
+/** For a flag that may be repeated. */
+export function collect(typed: string, earlier: string[] = []): string[] {
+  return [...earlier, typed];
+}
+
 export function channelNumber(typed: string): number {
   if (!/^0*[1-9]\d*$/.test(typed.trim())) throw new InvalidArgumentError('Channels are counted from 1.');
   return Number(typed);

@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import type { Check } from '../analysis/verify/check.js';
 import { CHECK_COLUMNS, checksTally, OUR_TOLERANCE, RESULT_WORDS } from '../analysis/verify/wording.js';
+import { printable } from '../same/text.js';
 import { timecode } from '../same/time.js';
 import { channelNumber, sampleRate } from './values.js';
 
@@ -62,21 +63,16 @@ async function verify(
   const ending = blocks.length > 0 ? [OUR_TOLERANCE, checksTally(checks)] : [checksTally(checks)];
   if (verification.checks.length > 0) blocks.unshift(tableLines(verification.checks));
   // A header comes from outside, and may hold what a terminal would obey.
-  console.log(
-    [...blocks, ending]
-      .map((lines) => lines.join('\n'))
-      .join('\n\n')
-      .replace(/[^\n -~±]/g, '?'),
-  );
+  console.log([...blocks, ending].map((lines) => lines.map(printable).join('\n')).join('\n\n'));
 }
 
 export function register(program: Command): void {
   program
     .command('verify')
-    .description('hold a recording of an encoder against Part 11; exits with 1 if a requirement fails')
+    .description('check a recording of an encoder against Part 11; exits with 1 if a requirement fails')
     .argument('<file>', 'WAV, MP3, raw samples or whatever ffmpeg reads; - is standard input')
     .option('--json', 'print one JSON object for each requirement')
     .option('--rate <hz>', "the rate of raw signed 16-bit mono; overrides a WAV's label", sampleRate)
-    .option('--channel <n>', 'only this channel, counted from 1 (default: each, apart)', channelNumber)
+    .option('--channel <n>', 'only this channel, counted from 1 (default: each one separately)', channelNumber)
     .action(verify);
 }

@@ -21,6 +21,7 @@ import {
   list,
   oneOf,
   parsedBy,
+  refusal,
   section,
   soundFile,
   sourceName,
@@ -69,13 +70,6 @@ export const DEFAULT_AIR: AirSettings = {
 const rate = count(MIN_RATE, MAX_RATE);
 
 const streamUrl = url(['http:', 'https:'], 'https://example.org/stream');
-
-function refusal(context: z.RefinementCtx): (message: string, ...path: string[]) => never {
-  return (message, ...path) => {
-    context.addIssue({ code: 'custom', message, path });
-    return z.NEVER;
-  };
-}
 
 function looksLikeUrl(value: unknown): boolean {
   return typeof value === 'string' && value.includes('://');
@@ -140,7 +134,7 @@ const level = parsedBy((typed) => {
   const plain = typed.replace(/[−–]/, '-').replace(/\s/g, '');
   const dbfs = Number(/^(-?\d+(\.\d+)?)(db|dbfs)?$/i.exec(plain)?.[1]);
   if (!(dbfs >= MIN_LEVEL_DBFS && dbfs <= 0)) {
-    throw new UsageError(`"${typed}" will not do. Give the peak in dBFS, from ${MIN_LEVEL_DBFS} to 0.`);
+    throw new UsageError(`"${typed}" is not valid. Give the peak in dBFS, from ${MIN_LEVEL_DBFS} to 0.`);
   }
   return dbfs;
 });
@@ -160,7 +154,7 @@ export const output = section({
   device: text.optional(),
   command: commandLine.optional(),
   program: program.optional(),
-  // The released spelling.
+  // As the first release spelled it.
   programme: program.optional(),
   delay: durationWithin(20, 5 * SECOND_MS).optional(),
   level: level.default(DEFAULT_AIR.levelDbfs),
@@ -199,13 +193,8 @@ export const devices = section({
   .transform(({ buffer, ...rest }, context): DeviceSettings => {
     // With longer buffers a working card would be taken for hung.
     const most = Math.floor(rest.rate / 8);
-    if (buffer > most) {
-      context.addIssue({
-        code: 'custom',
-        path: ['buffer'],
-        message: `is over an eighth of a second. Use at most ${most} at this rate.`,
-      });
-    }
+    const tooLong = `is over an eighth of a second. Use at most ${most} at this rate.`;
+    if (buffer > most) return refusal(context)(tooLong, 'buffer');
     return { ...rest, bufferFrames: buffer };
   })
   .prefault({});

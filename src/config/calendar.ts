@@ -107,7 +107,7 @@ function readMonthDays(typed: string): MonthDays {
   const [, date = '', time] = /^(\d{4}-\d\d-\d\d)(?:[ t](.+))?$/.exec(text) ?? [];
   if (DateTime.fromISO(date).isValid) return { date, minute: time ? clockMinutes(time) : undefined };
   throw new UsageError(
-    `"${typed}" is no day of a month. Write it like "first wednesday", "first full week", "any" or "2027-01-12 10:15".`,
+    `"${typed}" is not a day of a month. Write it like "first wednesday", "first full week", "any" or "2027-01-12 10:15".`,
   );
 }
 
@@ -119,7 +119,7 @@ function degrees(typed: string, limit: number, hemispheres: string): number {
   const [, amount, letter] = form.exec(plain) ?? [];
   const value = letter === hemispheres[1] ? -Math.abs(Number(amount)) : Number(amount);
   if (!(Math.abs(value) <= limit)) {
-    throw new UsageError(`"${typed.trim()}" will not do. Give latitude, then longitude, in degrees: [43.6, -116.2].`);
+    throw new UsageError(`"${typed.trim()}" is not valid. Give latitude, then longitude, in degrees: [43.6, -116.2].`);
   }
   return value;
 }

@@ -9,7 +9,6 @@ import { nextTest } from '../station/schedule.js';
 import type { Rule, StationSettings } from '../station/settings.js';
 import type { Config } from './config.js';
 import type { SavedMessage } from './messages.js';
-import { networkCautions } from './network-cautions.js';
 import { planCaution } from './plan.js';
 
 const ALWAYS_RELAYED = 'it relays at once whatever the rules say';
@@ -18,6 +17,12 @@ const BEYOND_RULES: Record<string, string> = {
   NPT: ALWAYS_RELAYED,
   RWT: 'a received one is only logged',
   EAT: 'it is only logged',
+};
+
+const CHAT_HOSTS: Record<string, string | undefined> = {
+  'hooks.slack.com': 'slack',
+  'discord.com': 'discord',
+  'ntfy.sh': 'ntfy',
 };
 
 function aboutWords({ name, script }: SavedMessage, config: Config): string[] {
@@ -68,6 +73,45 @@ function aboutUnits(config: Config): string[] {
       ({ name, station = config.station.id }) =>
         `no air monitor listens to ${station}, so what ${name} sends cannot be confirmed`,
     );
+}
+
+function aboutMail({ equipment: { email } }: Config): string[] {
+  if (!email) return [];
+  const { protocol, port } = new URL(email.url);
+  if (protocol === 'smtp:' && port === '465') return ['port 465 takes TLS from the start: use smtps://'];
+  const startsInTheClear = port === '25' || port === '587';
+  return protocol === 'smtps:' && startsInTheClear ? [`port ${port} takes STARTTLS: use smtp://`] : [];
+}
+
+function aboutWebhooks({ equipment: { webhooks } }: Config): string[] {
+  return webhooks.flatMap(({ url, chat }) => {
+    const { protocol, password, hostname } = new URL(url);
+    const format = CHAT_HOSTS[hostname];
+    const found: string[] = [];
+    if (protocol === 'http:' && password) {
+      found.push("a webhook's password would cross the network in the clear: use https://");
+    }
+    if (format && !chat) found.push(`the webhook at ${hostname} would get raw entries: add format: ${format}`);
+    return found;
+  });
+}
+
+function aboutStreams({ inputs, output }: Config): string[] {
+  const origins = [...inputs.map(({ source }) => source), output?.program];
+  const urls = origins.flatMap((origin) => (origin && 'url' in origin ? new URL(origin.url) : []));
+  const lists = urls.filter(({ pathname }) => /\.(xspf|asx)$/i.test(pathname));
+  return lists.map(
+    ({ host }) => `the url at ${host} looks like a list of streams that cannot be read: use the .m3u or .pls one`,
+  );
+}
+
+/** At another rate the bursts would be off frequency, and no decoder would read them. */
+function aboutEncoder({ output, devices }: Config): string[] {
+  const command = output && 'command' in output ? output.command : [];
+  const inputOptions = command.slice(0, Math.max(0, command.indexOf('-i')));
+  const rate = Number(inputOptions.find((_, index) => inputOptions[index - 1] === '-ar'));
+  if (!rate || rate === devices.rate) return [];
+  return [`the output command reads its audio at ${rate} Hz, but is given it at devices.rate, ${devices.rate} Hz`];
 }
 
 /** Apart from the rest, since the file that `endec init` writes cannot know them. */
@@ -123,7 +167,7 @@ export function cautions(config: Config, now: number): string[] {
     ...messages.flatMap((message) => aboutWords(message, config)),
     ...aboutUnits(config),
     ...config.feeds.flatMap(({ roots }) => expiryWarning(roots, now) ?? []),
-    ...networkCautions(config),
+    ...[aboutMail, aboutWebhooks, aboutStreams, aboutEncoder].flatMap((about) => about(config)),
     ...own.flatMap((rule, index) => aboutRule(rule, own.slice(0, index), station)),
   ];
 }

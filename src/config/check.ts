@@ -16,7 +16,7 @@ import type { Config } from './config.js';
 import type { SavedMessage } from './messages.js';
 import type { UnitConfig } from './units.js';
 
-export interface HeaderVerdict {
+interface HeaderVerdict {
   type: 'verdict';
   header: string;
   text: string;
@@ -119,7 +119,7 @@ function interestsText({ alerts, alarms, report }: Interests): string {
   return words.join(', ') || 'nothing';
 }
 
-function peopleText({ email, webhooks }: EquipmentSettings): string[] {
+function notificationsText({ email, webhooks }: EquipmentSettings): string[] {
   const chats = webhooks.flatMap(({ url, chat }) =>
     chat ? `${chat.format} at ${new URL(url).host}: ${interestsText(chat.interests)}` : [],
   );
@@ -157,7 +157,7 @@ export function summaryRows(config: Config): Record<string, string[]> {
     ],
     Tests: testsText(station),
     Messages: messages.map((message) => messageText(message, station)),
-    Tells: peopleText(equipment),
+    Notifies: notificationsText(equipment),
     Data: [data],
   };
 }

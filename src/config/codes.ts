@@ -4,7 +4,7 @@ import { findEvent, findOriginator } from '../same/codes.js';
 import { UsageError } from '../same/errors.js';
 import { findPlace, overlaps, searchPlaces, type Place } from '../same/places.js';
 import { STATES } from '../same/states.js';
-import { checked, fold, list, parsedBy, text } from './fields.js';
+import { checked, fold, list, mapping, parsedBy, refusal, text } from './fields.js';
 
 /** Texas has 254 counties. */
 const MAX_CODES = 300;
@@ -96,19 +96,11 @@ export const places: z.ZodType<string[]> = z.preprocess((value, context): unknow
 }, listOf(findPlaces));
 
 /** Local names for places, by code. */
-export const partNames: z.ZodType<Record<string, string>> = z
-  .preprocess(
-    (value) => (value === '' ? {} : value),
-    z.record(z.string(), text, 'takes pairs such as 353005: section 3 of Benton County.'),
-  )
-  .check(({ value, issues }) => {
-    const wrong = Object.keys(value).find((code) => !/^\d{6}$/.test(code));
+export const partNames = mapping(text, 'takes pairs such as 353005: section 3 of Benton County.').superRefine(
+  (names, context) => {
+    const wrong = Object.keys(names).find((code) => !/^\d{6}$/.test(code));
     if (wrong !== undefined) {
-      issues.push({
-        code: 'custom',
-        input: wrong,
-        path: [wrong],
-        message: 'is no location code. Use six digits, such as 353005 or 057530.',
-      });
+      refusal(context)('is not a location code. Use six digits, such as 353005 or 057530.', wrong);
     }
-  });
+  },
+);

@@ -11,7 +11,7 @@ import { consoleSection, type ConsoleSettings } from './console.js';
 import { YamlFile } from './yaml-file.js';
 import { equipment } from './equipment.js';
 import { feeds, type FeedConfig } from './feeds.js';
-import { advice, commandLine, durationWithin, filePath, fold, section, version } from './fields.js';
+import { advice, commandLine, durationWithin, filePath, fold, section, spellingOf, version } from './fields.js';
 import { pronunciations } from './languages.js';
 import { messages, type SavedMessage } from './messages.js';
 import { loadPlan, type Plan } from './plan.js';
@@ -70,45 +70,31 @@ function refuseSharedNames({ inputs, feeds, units }: Pick<Config, 'inputs' | 'fe
   }
 }
 
-function sourceNames({ inputs, feeds }: Pick<Config, 'inputs' | 'feeds'>, file: YamlFile): string[] {
-  const names = [...inputs, ...feeds].map(({ name }) => name);
+function refuseNoSource({ inputs, feeds }: Pick<Config, 'inputs' | 'feeds'>, file: YamlFile): void {
   const hasSource = feeds.length > 0 || inputs.some(({ airMonitor }) => !airMonitor);
-  if (names.length > 0 && !hasSource) {
-    throw file.fault(
-      ['inputs'],
-      'an air monitor alone cannot know what should air. Add a source, as an input or a feed.',
-    );
-  }
-  if (names.length === 0) {
-    throw file.fault(
-      ['inputs'],
-      'there is nothing to listen to. Add an input, such as "- { name: lp1, device: rx1 }".',
-    );
-  }
-  return names;
+  if (hasSource) return;
+  const message =
+    inputs.length > 0
+      ? 'an air monitor alone cannot know what should air. Add a source, as an input or a feed.'
+      : 'there is nothing to listen to. Add an input, such as "- { name: lp1, device: rx1 }".';
+  throw file.fault(['inputs'], message);
 }
 
-/** A rule may name an input in any letter case. */
-function spellInputs(rules: Pick<Rule, 'inputs'>[], names: string[], file: YamlFile): void {
+/** Gives each source that a rule names its own spelling. */
+function spellInputs(
+  { rules, inputs, feeds }: Pick<Config, 'inputs' | 'feeds'> & { rules: Pick<Rule, 'inputs'>[] },
+  file: YamlFile,
+): void {
+  const names = [...inputs, ...feeds].map(({ name }) => name);
   rules.forEach((rule, index) => {
     rule.inputs &&= rule.inputs.map((typed, position) => {
-      const name = names.find((known) => fold(known) === fold(typed));
-      if (name === undefined) {
-        throw file.fault(['rules', index, 'inputs', position], `unknown input "${typed}". ${advice(typed, names)}`);
-      }
+      const refuse = (message: string): Error => file.fault(['rules', index, 'inputs', position], message);
+      const name = spellingOf(typed, names);
+      if (name === undefined) throw refuse(`unknown input "${typed}". ${advice(typed, names)}`);
+      const isAirMonitor = inputs.some((input) => input.name === name && input.airMonitor);
+      if (isAirMonitor) throw refuse(`"${name}" is an air monitor, and nothing is relayed from one. Name a source.`);
       return name;
     });
-  });
-}
-
-function refuseRulesOnAirMonitors(rules: Pick<Rule, 'inputs'>[], inputs: InputConfig[], file: YamlFile): void {
-  rules.forEach((rule, index) => {
-    const monitor = inputs.find(({ name, airMonitor }) => airMonitor && rule.inputs?.includes(name));
-    if (!monitor) return;
-    throw file.fault(
-      ['rules', index, 'inputs'],
-      `"${monitor.name}" is an air monitor, and nothing is relayed from one. Name a source.`,
-    );
   });
 }
 
@@ -132,8 +118,8 @@ export function parseConfig(source: string | Uint8Array, path: string): Config {
   refuseSharedNames(typed, file);
   refuseUnclearStations(typed, file);
   refuseSharedPorts(typed.units, file);
-  spellInputs(typed.rules, sourceNames(typed, file), file);
-  refuseRulesOnAirMonitors(typed.rules, typed.inputs, file);
+  refuseNoSource(typed, file);
+  spellInputs(typed, file);
   const plan = typed.station.plan === undefined ? undefined : loadPlan(typed.station.plan);
   return {
     file: resolve(path),

@@ -22,14 +22,20 @@ export function relativeTo<T>(folder: string, parse: () => T): T {
   }
 }
 
-/** Keys and choices match whatever their letter case and separators. */
+/** Keys, choices and names match whatever their letter case and separators, and however an accent was typed. */
 export function fold(word: string): string {
-  return word.toLowerCase().replace(/[\s_-]/g, '');
+  const lowerCase = word.normalize().toLowerCase();
+  return lowerCase.replace(/[\s_-]/g, '');
+}
+
+/** The name that a person meant, as station.yaml spells it. */
+export function spellingOf<Name extends string>(typed: string, names: readonly Name[]): Name | undefined {
+  return names.find((name) => fold(name) === fold(typed));
 }
 
 /** The end of a message about a word that is none of `known`. */
 export function advice(typed: string, known: readonly string[]): string {
-  const near = closest(typed, [...known]);
+  const near = closest(typed.normalize(), known);
   return near ? `Did you mean ${near}?` : `Choose from ${known.join(', ')}.`;
 }
 
@@ -43,17 +49,39 @@ export const text = z
   .trim()
   .min(1, 'has no value. Give it one, or take it out.');
 
-/** Of an input or a feed. */
-export const sourceName = text.regex(
-  /^[\p{L}\p{N}][\p{L}\p{N} ._-]{0,31}$/u,
-  'takes up to 32 letters, digits, spaces, dots and dashes, such as lp1.',
-);
+/**
+ * macOS may type an accent apart from its letter, and the log must have one spelling, so the two are joined. Any other
+ * name stays as it was typed, which is how earlier releases logged it.
+ */
+export function withAccentsJoined(name: string): string {
+  return /\p{M}/u.test(name) ? name.normalize() : name;
+}
+
+/** Of an input, a feed, a unit or a saved message. */
+export const sourceName = text
+  .overwrite(withAccentsJoined)
+  .regex(
+    /^[\p{L}\p{N}][\p{L}\p{M}\p{N} ._-]{0,31}$/u,
+    'takes up to 32 letters, digits, spaces, dots and dashes, such as lp1.',
+  );
+
+/** Gives a function that finds fault with the value, or with one of its keys. */
+export function refusal(context: z.RefinementCtx): (message: string, ...path: string[]) => never {
+  return (message, ...path) => {
+    context.addIssue({ code: 'custom', message, path });
+    return z.NEVER;
+  };
+}
+
+export function isMapping(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
 
 /** Turns the `UsageError` that `read` may throw into a fault of the value. */
 export function checked<T>(context: z.RefinementCtx, read: () => T): T {
   try {
     // Finding a suggestion is slow, and no more faults than this are shown.
-    if (current && current.faults >= MAX_FAULTS) throw new UsageError('was not checked. Mend the other faults first.');
+    if (current && current.faults >= MAX_FAULTS) throw new UsageError('was not checked. Fix the other errors first.');
     return read();
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
@@ -69,8 +97,6 @@ export function parsedBy<T>(parse: (typed: string) => T): z.ZodType<T> {
 }
 
 /** In milliseconds. */
-export const duration = parsedBy(parseDuration);
-
 export function durationWithin(minMs: number, maxMs: number): z.ZodType<number> {
   return parsedBy((typed) => {
     const ms = parseDuration(typed);
@@ -85,7 +111,7 @@ export function count(min: number, max: number): z.ZodType<number> {
   return parsedBy((typed) => {
     const value = /^\d+$/.test(typed) ? Number(typed) : NaN;
     if (!(value >= min && value <= max)) {
-      throw new UsageError(`"${typed}" will not do. Use a whole number from ${min} to ${max}.`);
+      throw new UsageError(`"${typed}" is not valid. Use a whole number from ${min} to ${max}.`);
     }
     return value;
   });
@@ -101,12 +127,12 @@ export function switchIn(value: unknown): boolean | undefined {
 export const flag = parsedBy((typed) => {
   const isOn = switchIn(typed);
   if (isOn !== undefined) return isOn;
-  throw new UsageError(`"${typed}" will not do. Use true or false.`);
+  throw new UsageError(`"${typed}" is not valid. Use true or false.`);
 });
 
 export function oneOf<const T extends string>(choices: readonly T[]): z.ZodType<T> {
   return parsedBy((typed) => {
-    const choice = choices.find((known) => fold(known) === fold(typed));
+    const choice = spellingOf(typed, choices);
     if (choice === undefined) throw new UsageError(`unknown choice "${typed}". ${advice(typed, choices)}`);
     return choice;
   });
@@ -147,6 +173,11 @@ export function despiteMissingSounds<T>(parse: () => T): T {
 }
 
 export const soundFile = parsedBy((typed) => (mayLackSounds ? absolute(typed) : findFile(typed)));
+
+/** Values under names of the user's own choosing. `how` is the message for anything else. */
+export function mapping<T>(value: z.ZodType<T>, how: string): z.ZodType<Record<string, T>> {
+  return z.preprocess((typed) => (typed === '' ? {} : typed), z.record(z.string(), value, how));
+}
 
 /** A lone value stands for a list of one, and nothing for an empty list. */
 export function list<T extends z.ZodType>(item: T, min = 0, max = 1000): z.ZodType<z.output<T>[]> {
@@ -204,7 +235,7 @@ export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.
   const keys = Object.keys(shape);
   return z.preprocess((value, context): unknown => {
     if (value === '') return {};
-    if (typeof value !== 'object' || value === null || Array.isArray(value)) {
+    if (!isMapping(value)) {
       const cause =
         value === undefined
           ? 'is missing. Add it, with'
@@ -214,7 +245,7 @@ export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodType<z.
     }
     const named: Record<string, unknown> = {};
     for (const [typed, inner] of Object.entries(value)) {
-      const key = keys.find((known) => fold(known) === fold(typed));
+      const key = spellingOf(typed, keys);
       if (key !== undefined && !Object.hasOwn(named, key)) {
         named[key] = inner;
         continue;

@@ -69,7 +69,7 @@ ${plan ? RULES_BEFORE_PLAN : ownRules(text.lastAction)}
 
 ${text.tests}
 
-# Who is told of alerts, alarms and the week's report. Try it with "endec trial": see docs/messages.md.
+# Who is notified of alerts, alarms and the week's report. Try it with "endec trial": see docs/messages.md.
 # equipment:
 #   email:
 #     url: smtps://USER:PASSWORD@mail.example.org
@@ -79,7 +79,7 @@ ${text.tests}
 # The operator's console, on this machine only. Set its password with "endec password".
 # console: { port: 8080 }
 
-data: ./data    # the journal, and the audio of alerts
+data: ./data    # the log, and recordings of alerts
 `;
 }
 

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { UsageError } from '../same/errors.js';
 import { checkLanguage, DEFAULT_LANGUAGE } from '../same/language.js';
 import type { Pronunciation } from '../speech/prepare.js';
-import { checked, list, parsedBy } from './fields.js';
+import { checked, isMapping, list, parsedBy } from './fields.js';
 
 /** Each can hold the air for two minutes. */
 const MAX_SECONDARY_LANGUAGES = 4;
@@ -23,16 +23,12 @@ export const secondaryLanguages: z.ZodType<string[]> = list(
   .refine(({ length }) => length <= MAX_SECONDARY_LANGUAGES, `is too long. List at most ${MAX_SECONDARY_LANGUAGES}.`)
   .default([]);
 
-function isMapping(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
 function pair(language: string, written: string, said: unknown): Pronunciation {
   if (typeof said !== 'string' || !said.trim()) {
     throw new UsageError(`"${written}" needs a respelling after its colon, such as Kuna: kew-na.`);
   }
   if (!/[\p{L}\p{N}]/u.test(written) || Math.max(written.length, said.length) > MAX_PHRASE_LENGTH) {
-    throw new UsageError(`"${written}" will not do. Use a word or a phrase of up to ${MAX_PHRASE_LENGTH} characters.`);
+    throw new UsageError(`"${written}" is not valid. Use a word or a phrase of up to ${MAX_PHRASE_LENGTH} characters.`);
   }
   return { language, written: written.trim(), said: said.trim() };
 }

@@ -1,10 +1,10 @@
 // The `messages` section of station.yaml: alerts of our own that are written beforehand, and sent by name.
-import { z } from 'zod';
+import type { z } from 'zod';
 import { findEvent } from '../same/codes.js';
 import { UsageError } from '../same/errors.js';
 import { checkOwnEvent } from '../same/originate.js';
-import { fold, parsedBy, section, sourceName, text } from './fields.js';
-import { hasOneScript, messageKeys, ONE_SCRIPT, scriptKeys } from './policy.js';
+import { mapping, parsedBy, section, sourceName, spellingOf, text, withAccentsJoined } from './fields.js';
+import { hasOneScript, messageKeys, NO_SCRIPT, ONE_SCRIPT, type Script, scriptKeys, scriptOf } from './policy.js';
 
 const MAX_MESSAGES = 100;
 
@@ -15,7 +15,7 @@ export interface SavedMessage {
   duration?: string;
   originator?: string;
   agency?: string;
-  script?: { file: string } | { say: string };
+  script?: Script;
 }
 
 const message = section({
@@ -29,9 +29,7 @@ const message = section({
   }).optional(),
 })
   .refine(hasOneScript, ONE_SCRIPT)
-  .refine(({ event, audio, say }) => event !== 'RMT' || audio || say, {
-    message: 'an RMT needs a script. Add audio: with a recording, or say: with its words.',
-  });
+  .refine(({ event, audio, say }) => event !== 'RMT' || audio || say, NO_SCRIPT);
 
 function checkNames(byName: Record<string, unknown>, context: z.RefinementCtx): void {
   const names = Object.keys(byName);
@@ -39,23 +37,22 @@ function checkNames(byName: Record<string, unknown>, context: z.RefinementCtx): 
     context.addIssue({ code: 'custom', path: [name], message, params: { aboutKey: true } });
   if (names.length > MAX_MESSAGES) return context.addIssue(`is too long. List at most ${MAX_MESSAGES}.`);
   names.forEach((name, index) => {
-    const twin = names.slice(0, index).find((other) => fold(other) === fold(name));
-    if (twin) refuse(name, `"${name}" would be taken for "${twin}". Give each message its own name.`);
+    const earlier = spellingOf(name, names.slice(0, index));
+    if (earlier) refuse(name, `"${name}" would be taken for "${earlier}". Give each message its own name.`);
     if (sourceName.safeParse(name).success) return;
     refuse(name, 'name a message with up to 32 letters, digits, spaces, dots and dashes, such as drill.');
   });
 }
 
-export const messages: z.ZodType<SavedMessage[]> = z
-  .preprocess(
-    (value) => (value === '' ? {} : value),
-    z.record(z.string(), message, 'takes a name for each, such as drill: { event: DMO, say: This is a drill. }'),
-  )
+const HOW = 'takes a name for each, such as drill: { event: DMO, say: This is a drill. }';
+
+export const messages: z.ZodType<SavedMessage[]> = mapping(message, HOW)
   .superRefine(checkNames)
   .transform((byName) =>
-    Object.entries(byName).map(([name, { audio, say, ...fields }]) => {
-      const spoken = say ? { say } : undefined;
-      return { name, ...fields, script: audio ? { file: audio } : spoken };
-    }),
+    Object.entries(byName).map(([name, { audio, say, ...fields }]) => ({
+      name: withAccentsJoined(name),
+      ...fields,
+      script: scriptOf({ audio, say }),
+    })),
   )
   .default([]);

@@ -1,8 +1,8 @@
 // The files that a configuration names. They are found in its text, so that a mistake in it does not stop a backup.
-import { statSync } from 'node:fs';
-import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
+import { isUtf8 } from 'node:buffer';
+import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { basename, dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { attempt } from '../journal/faults.js';
-import { isWrittenBy, wholeAndWords, wordsOf } from './command-files.js';
 import { fold } from './fields.js';
 import { isPlanFile } from './plan.js';
 import { readLimited, YamlFile } from './yaml-file.js';
@@ -11,13 +11,60 @@ import { readLimited, YamlFile } from './yaml-file.js';
 const FILE_KEYS = ['plan', 'before', 'after', 'audio', 'roots', 'cert', 'key'];
 /** Keys that hold commands. Of those, only scripts and files in the configuration's folder are the station's own. */
 const COMMAND_KEYS = ['command', 'commands', 'speech'];
+const BEFORE_AN_INPUT = /^(-i|<)$/;
+const BEFORE_AN_OUTPUT = /^([\d&]?>>?|-o|--?(out|output|log|log-?file))$/;
+const LOG_OR_PLAYLIST = /\.(log|m3u8)$/i;
+const EXECUTABLE = 0o111;
+const SAMPLE_BYTES = 512;
 
-export interface NamedFiles {
+interface NamedFiles {
   /** Each as the configuration leads to it: absolute, or relative to the configuration's folder. */
   paths: string[];
   missing: string[];
   /** What its commands write to. These are not among `paths`. */
   written: string[];
+}
+
+/** A quoted line is split too, since it may be for `sh -c`. */
+function wordsOf(line: string): string[] {
+  return (line.match(/"[^"]*"|'[^']*'|[\d&]?>>?|[<|;]|[^\s<>|;]+/g) ?? []).flatMap((word) => {
+    const isQuoted = /^(["']).*\1$/s.test(word);
+    return isQuoted ? wholeAndWords(word.slice(1, -1)) : [word];
+  });
+}
+
+/** One that has a space in it may be a file's name, or a line of its own. */
+function wholeAndWords(text: string): string[] {
+  return /[\s<>|;]/.test(text) ? [text, ...wordsOf(text)] : [text];
+}
+
+/** An empty file is a recording that has yet to begin. */
+function couldBeAudio(path: string): boolean {
+  const start = Buffer.alloc(SAMPLE_BYTES);
+  const file = openSync(path, 'r');
+  try {
+    const length = readSync(file, start);
+    // The sample may end inside a character.
+    const isText = [0, 1, 2, 3].some((cut) => isUtf8(start.subarray(0, length - cut)));
+    return length === 0 || start.subarray(0, length).includes(0) || !isText;
+  } finally {
+    closeSync(file);
+  }
+}
+
+/**
+ * Tells a file that a command writes, such as a recording or a log, from one that it needs. When in doubt it is needed,
+ * since a backup had better hold one too many. `before` are the command's words ahead of the one that names `path`.
+ * `isOutput` is for the command that gets the air.
+ */
+function isWrittenBy(before: string[], path: string, isOutput: boolean): boolean {
+  const previous = before.at(-1);
+  if (previous === undefined || BEFORE_AN_INPUT.test(previous)) return false;
+  if (BEFORE_AN_OUTPUT.test(previous) || LOG_OR_PLAYLIST.test(path)) return true;
+  if (statSync(path).mode & EXECUTABLE) return false;
+  const programs = before.filter((word) => !word.startsWith('-')).map((word) => basename(word));
+  if (programs.at(-1) === 'tee') return true;
+  return (isOutput || programs.includes('ffmpeg')) && couldBeAudio(path);
 }
 
 /** Every text in the file, and every list of texts, with the keys that lead to it. */

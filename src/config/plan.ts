@@ -7,7 +7,7 @@ import { UsageError } from '../same/errors.js';
 import type { Rule } from '../station/settings.js';
 import { events, partNames, places } from './codes.js';
 import { readLimited, YamlFile } from './yaml-file.js';
-import { advice, findFile, flag, fold, section, text, version } from './fields.js';
+import { advice, findFile, flag, section, spellingOf, text, version } from './fields.js';
 import { rmtKeys, ruleFrom, ruleKeys, ruleList, tests } from './policy.js';
 
 const PRESETS = new URL('plans/', import.meta.url);
@@ -36,7 +36,7 @@ function presetNames(): string[] {
 }
 
 function presetFile(typed: string): string {
-  const name = presetNames().find((known) => fold(known) === fold(typed));
+  const name = spellingOf(typed, presetNames());
   if (!name) {
     throw new UsageError(
       `unknown plan "${typed}". ${advice(typed, presetNames())} A plan of your own is named by its file, such as ./oregon.yaml.`,

@@ -8,7 +8,7 @@ import { DEFAULT_HOLD_MS } from '../station/rules.js';
 import type { Rule } from '../station/settings.js';
 import { hours, monthDays, weekdays } from './calendar.js';
 import { events, originators, places } from './codes.js';
-import { durationWithin, flag, list, oneOf, parsedBy, section, soundFile, text } from './fields.js';
+import { durationWithin, flag, list, oneOf, parsedBy, refusal, section, soundFile, switchIn, text } from './fields.js';
 
 const MAX_RULES = 500;
 
@@ -29,7 +29,7 @@ export function ruleList<T extends TypedRule>(rule: z.ZodType<T>): z.ZodType<T[]
     const message = 'only a timed rule counts down. Take this out, or write action: timed.';
     for (const key of ['hold', 'hold_unattended'] as const) {
       const isIdle = typed.action !== 'timed' && typed[key] !== undefined;
-      if (isIdle) context.addIssue({ code: 'custom', path: [key], message });
+      if (isIdle) refusal(context)(message, key);
     }
   });
   return list(checked, 0, MAX_RULES).default([]);
@@ -68,6 +68,14 @@ export const scriptKeys = {
 
 export const hasOneScript = ({ audio, say }: { audio?: string; say?: string }): boolean => !(audio && say);
 export const ONE_SCRIPT = { path: ['say'], message: 'there is already an audio script. Keep one of the two.' };
+export const NO_SCRIPT = 'an RMT needs a script. Add audio: with a recording, or say: with its words.';
+
+export type Script = { file: string } | { say: string };
+
+export function scriptOf({ audio, say }: { audio?: string; say?: string }): Script | undefined {
+  if (audio) return { file: audio };
+  return say ? { say } : undefined;
+}
 
 const monthly = section({
   days: monthDays.optional(),
@@ -81,10 +89,9 @@ const monthly = section({
 function switchable<T>(keys: z.ZodType<T>): z.ZodType<T | undefined> {
   return z
     .preprocess((value) => {
-      const isShortWord = typeof value === 'string' && /^[a-z]{2,5}$/i.test(value);
-      const on = isShortWord ? flag.safeParse(value).data : undefined;
-      if (on === undefined) return value;
-      return on ? {} : undefined;
+      const isOn = switchIn(value);
+      if (isOn === undefined) return value;
+      return isOn ? {} : undefined;
     }, keys.optional())
     .optional();
 }

@@ -72,7 +72,7 @@ export function loadRecordsConfig(path: string, warn: (message: string) => void)
     if (!(fault instanceof UsageError)) throw fault;
     try {
       const config = neededParts(path);
-      warn(`${fault.message}\nThe log does not need that part, but the box will not start until it is mended.`);
+      warn(`${fault.message}\nThe log does not need that part, but the box will not start until it is fixed.`);
       return config;
     } catch {
       throw fault;

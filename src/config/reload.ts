@@ -1,6 +1,6 @@
 // What a running box can take of a station.yaml that has been edited, and what has changed in it.
 import { isDeepStrictEqual } from 'node:util';
-import { topicOf } from '../outputs/broker.js';
+import { topicOf } from '../outputs/mqtt.js';
 import { printable } from '../same/text.js';
 import { summaryRows } from './check.js';
 import type { Config } from './config.js';
@@ -8,7 +8,7 @@ import type { Config } from './config.js';
 /** By the key of station.yaml that sets each. */
 type Parts = Record<string, unknown>;
 
-export interface Reload {
+interface Reload {
   config: Config;
   /** One sentence, for the log. */
   outcome: string;

@@ -11,7 +11,7 @@ import type { YamlFile } from './yaml-file.js';
 import { durationWithin, flag, list, parsedBy, section, text } from './fields.js';
 import { secondaryLanguages } from './languages.js';
 import { findPlan, type Plan } from './plan.js';
-import { rmtKeys, ruleFrom, ruleKeys, ruleList, tests } from './policy.js';
+import { NO_SCRIPT, rmtKeys, ruleFrom, ruleKeys, ruleList, scriptOf, tests } from './policy.js';
 
 /** §11.61(a)(1). */
 const RMT_BY_DAY: Hours = { from: 8 * 60 + 30, to: 'sunset' };
@@ -67,10 +67,8 @@ function monthlyTest({ station, tests }: StationKeys, file: YamlFile, plan?: Pla
     duration = '0100',
     originator = 'EAS',
   } = { ...plan?.tests.monthly, ...tests.monthly };
-  const { audio, say } = tests.monthly.audio || tests.monthly.say ? tests.monthly : (plan?.tests.monthly ?? {});
-  const spoken = say ? { say } : undefined;
-  const script = audio ? { file: audio } : spoken;
-  if (!script) throw refuse('an RMT needs a script. Add audio: with a recording, or say: with its words.');
+  const script = scriptOf(tests.monthly) ?? scriptOf(plan?.tests.monthly ?? {});
+  if (!script) throw refuse(NO_SCRIPT);
   if (!days) throw refuse('no plan gives its calendar. Add days:, such as "first wednesday" or a list of dates.');
   if (places.length > MAX_LOCATIONS) {
     throw refuse(`the area has more than the ${MAX_LOCATIONS} places that a header holds. Add places:.`);

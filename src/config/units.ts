@@ -2,8 +2,8 @@
 import type { Line } from '../outputs/settings.js';
 import { UNIT_FORMATS, type UnitFormat } from '../station/cluster.js';
 import { callSigns } from './audio.js';
+import { lineKeys, lineOf } from './equipment.js';
 import { list, oneOf, section, sourceName } from './fields.js';
-import { lineKeys, lineOf } from './line.js';
 import type { YamlFile } from './yaml-file.js';
 
 const MAX_UNITS = 16;

@@ -24,7 +24,7 @@ export class AskedToWait extends Error {
   }
 }
 
-export interface Delivery {
+interface Delivery {
   /** For the log: "the alarm entry", "air start". */
   what: string;
   /** Its failures are not reported. */
@@ -135,7 +135,7 @@ export class DeliveryQueue {
   }
 
   private async deliver(delivery: Delivery, staleAt: number): Promise<void> {
-    let cause = 'the equipment was out of reach';
+    let cause = 'the equipment could not be reached';
     for (let tries = 0; performance.now() < staleAt; tries++) {
       let failure: unknown;
       try {
@@ -146,7 +146,7 @@ export class DeliveryQueue {
         const isLastTry = error instanceof PermanentFailure || delivery.once || this.limits.retryForMs === undefined;
         if (isLastTry) return this.report(delivery, `failed: ${cause}`);
       }
-      if (this.closing) return this.report(delivery, `was dropped at the stop: ${cause}`);
+      if (this.closing) return this.report(delivery, `was dropped when the box stopped: ${cause}`);
       if (!this.outage) this.report(delivery, `failed, and will be tried again: ${cause}`);
       this.outage ||= !delivery.quiet;
       const woken = new Promise<void>((resolve) => {

@@ -16,7 +16,8 @@ const PROVEN_MS = 5 * SECOND_MS;
 
 export class HealthyCommand {
   private readonly failures: FailureReporter;
-  private spell?: AbortController;
+  /** There for as long as the command should be running. */
+  private wanted?: AbortController;
   /** The wait before it is started again. */
   private pause?: AbortController;
   private ended = Promise.resolve();
@@ -40,7 +41,7 @@ export class HealthyCommand {
   /** The output works, so the relay is held whatever the program does. */
   airStart(alert: string): void {
     this.onAir = { alert, hasFailed: false };
-    if (!this.spell || this.pause) this.startedMs = performance.now();
+    if (!this.wanted || this.pause) this.startedMs = performance.now();
     this.pause?.abort();
     this.set(true);
   }
@@ -52,12 +53,12 @@ export class HealthyCommand {
 
   set(healthy: boolean): void {
     if (!healthy && !this.onAir) {
-      this.spell?.abort();
+      this.wanted?.abort();
       this.pause?.abort();
-      this.spell = undefined;
-    } else if (!this.spell && !this.closed) {
-      this.spell = new AbortController();
-      const { signal } = this.spell;
+      this.wanted = undefined;
+    } else if (!this.wanted && !this.closed) {
+      this.wanted = new AbortController();
+      const { signal } = this.wanted;
       // Only one process at a time can hold a GPIO line.
       this.ended = this.ended.then(() => this.keepRunning(signal));
     }

@@ -1,14 +1,13 @@
 // Publishes entries and a retained status to an MQTT broker, which marks the box offline if it vanishes.
 import { createHash } from 'node:crypto';
-import type { MqttClient } from 'mqtt';
+import type { IClientOptions, MqttClient } from 'mqtt';
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../same/time.js';
 import type { Entry } from '../station/entries.js';
 import type { Logged } from '../station/station.js';
-import { brokerName, brokerOptions, topicOf } from './broker.js';
 import { FailureReporter, isFailureReport } from './failure-reporter.js';
 import { causeOf, CLOSE_GRACE_MS, DeliveryQueue, waitAtMost } from './delivery-queue.js';
 import { discoveryMessages } from './home-assistant.js';
-import { BulletinWriter } from './people/bulletin-writer.js';
+import { NotificationWriter } from './people/notification-writer.js';
 import type { EquipmentContext, HeldAlert, MqttSettings, Destination } from './settings.js';
 
 const TIMEOUT_MS = 10 * SECOND_MS;
@@ -25,6 +24,46 @@ export interface PublishedStatus {
   held?: HeldAlert[];
 }
 
+export function brokerName({ url }: MqttSettings): string {
+  return `MQTT (${new URL(url).host})`;
+}
+
+export function topicOf({ topic }: MqttSettings, station: string): string {
+  return topic ?? `endec/${station.replace(/[^A-Za-z0-9]+/g, '-')}`;
+}
+
+function brokerOptions({ url }: MqttSettings): IClientOptions {
+  const broker = new URL(url);
+  return {
+    protocol: broker.protocol === 'mqtts:' ? 'mqtts' : 'mqtt',
+    host: broker.hostname.replace(/^\[|\]$/g, ''),
+    port: Number(broker.port) || (broker.protocol === 'mqtts:' ? 8883 : 1883),
+    username: decodeURIComponent(broker.username) || undefined,
+    password: decodeURIComponent(broker.password) || undefined,
+  };
+}
+
+/** With a client ID of its own and no will, so that a running box keeps its connection and its status. */
+export async function publishOnce(
+  mqtt: MqttSettings,
+  topic: string,
+  body: string,
+  signal: AbortSignal,
+): Promise<string> {
+  const { connect } = await import('mqtt');
+  const client = connect({ ...brokerOptions(mqtt), reconnectPeriod: 0 });
+  try {
+    await new Promise((resolve, reject) => {
+      signal.addEventListener('abort', () => reject(signal.reason));
+      client.on('error', reject).on('close', () => reject(new Error('the connection was closed')));
+      client.on('connect', () => client.publishAsync(topic, body, { qos: 1 }).then(resolve, reject));
+    });
+    return `the broker acknowledged ${topic}`;
+  } finally {
+    await client.endAsync(true);
+  }
+}
+
 export class MqttPublisher implements Destination {
   private readonly topic: string;
   private readonly failures: FailureReporter;
@@ -32,7 +71,7 @@ export class MqttPublisher implements Destination {
   private readonly loaded: Promise<void>;
   private readonly refresh = setInterval(() => this.sendStatus(), MINUTE_MS).unref();
   /** For Home Assistant, which shows the last alert in our area. */
-  private readonly writer?: BulletinWriter;
+  private readonly writer?: NotificationWriter;
   private lastAlert?: { event?: string; title: string; time: string };
   private inputNames?: string[];
   private isAnnounced = false;
@@ -47,7 +86,7 @@ export class MqttPublisher implements Destination {
   ) {
     this.topic = topicOf(settings, context.station);
     this.failures = new FailureReporter(brokerName(settings), context);
-    this.writer = settings.discoveryPrefix === undefined ? undefined : new BulletinWriter(context);
+    this.writer = settings.discoveryPrefix === undefined ? undefined : new NotificationWriter(context);
     this.queue = new DeliveryQueue(this.failures, LIMITS);
     this.queue.hold(true);
     this.loaded = this.connect().catch((error) => this.lost(causeOf(error)));
@@ -127,9 +166,9 @@ export class MqttPublisher implements Destination {
   }
 
   private noteAlert(entry: Entry, about: Logged['about']): void {
-    const bulletin = this.writer?.write(entry, about);
-    if (bulletin?.kind === 'alert') {
-      this.lastAlert = { event: bulletin.code, title: bulletin.title, time: bulletin.time };
+    const notification = this.writer?.write(entry, about);
+    if (notification?.kind === 'alert') {
+      this.lastAlert = { event: notification.code, title: notification.title, time: notification.time };
     }
   }
 
@@ -145,7 +184,7 @@ export class MqttPublisher implements Destination {
   }
 
   private lost(cause: string): void {
-    if (!this.outage) this.failures.report(`the broker is out of reach, and will be tried again: ${cause}`);
+    if (!this.outage) this.failures.report(`the broker cannot be reached, and will be tried again: ${cause}`);
     this.outage = true;
   }
 

@@ -27,7 +27,7 @@ beat=1; while [ "$beat" ]; do beat=; sleep 2; done; end`;
 /** The watchdog ended the command, which was not at fault. */
 export class BoxStalled extends Error {}
 
-export interface RunOptions {
+interface RunOptions {
   env: Record<string, string>;
   folder: string;
   signal: AbortSignal;

@@ -3,19 +3,18 @@
 import { randomUUID } from 'node:crypto';
 import { formatDuration } from '../same/time.js';
 import type { Entry } from '../station/entries.js';
-import { brokerName, brokerOptions, topicOf } from './broker.js';
 import { causeOf } from './delivery-queue.js';
 import { forTheLog } from './failure-reporter.js';
-import { letterOf } from './people/bulletin.js';
+import { brokerName, publishOnce, topicOf } from './mqtt.js';
+import { letterOf } from './people/notification.js';
 import { LETTER_TIMEOUT_MS } from './people/outbox.js';
 import { channelsOf } from './people/people.js';
-import { post } from './post.js';
-import type { EquipmentSettings, MqttSettings } from './settings.js';
-import { entryPosting, webhookName } from './webhook.js';
+import type { EquipmentSettings } from './settings.js';
+import { entryPosting, post, webhookName } from './webhook.js';
 
-const WORDS = 'This is a trial of the messages from soft-endec. There is no alert, and nothing needs doing.';
+const WORDS = 'This is a trial of the notifications from soft-endec. There is no alert, and nothing needs doing.';
 
-export interface TrialResult {
+interface TrialResult {
   target: string;
   ok: boolean;
   answer: string;
@@ -26,26 +25,14 @@ interface Target {
   send(signal: AbortSignal): Promise<string>;
 }
 
-/** With a client ID of its own and no will, so that a running box keeps its connection and its status. */
-async function publishOnce(mqtt: MqttSettings, topic: string, body: string, signal: AbortSignal): Promise<string> {
-  const { connect } = await import('mqtt');
-  const client = connect({ ...brokerOptions(mqtt), reconnectPeriod: 0 });
-  try {
-    await new Promise((resolve, reject) => {
-      signal.addEventListener('abort', () => reject(signal.reason));
-      client.on('error', reject).on('close', () => reject(new Error('the connection was closed')));
-      client.on('connect', () => client.publishAsync(topic, body, { qos: 1 }).then(resolve, reject));
-    });
-    return `the broker acknowledged ${topic}`;
-  } finally {
-    await client.endAsync(true);
-  }
-}
-
 function targetsOf(settings: EquipmentSettings, station: string, time: string): Target[] {
   const { mqtt, webhooks } = settings;
   const id = randomUUID();
-  const letter = letterOf({ kind: 'trial', topic: 'trial', title: 'Trial message', body: WORDS, time }, station, id);
+  const letter = letterOf(
+    { kind: 'trial', topic: 'trial', title: 'Trial notification', body: WORDS, time },
+    station,
+    id,
+  );
   const entry: Entry = { type: 'system', what: 'trial', reason: WORDS, time };
   const posting = entryPosting(station, entry);
   const targets = channelsOf(settings).map(({ channel }): Target => ({

@@ -21,7 +21,7 @@ export interface Passage {
   seconds: number;
 }
 
-export interface Fit<T> {
+interface Fit<T> {
   /** In order. `pause` stands where some were left out. */
   kept: (T | 'pause')[];
   speed: number;

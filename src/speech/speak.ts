@@ -3,7 +3,7 @@ import { streamMessage } from '../audio/read.js';
 import type { AudioSource } from '../audio/source.js';
 import { Tape } from '../audio/tape.js';
 import { messageOf } from '../same/errors.js';
-import { DEFAULT_LANGUAGE } from '../same/language.js';
+import { DEFAULT_LANGUAGE, isEnglish } from '../same/language.js';
 import { CUT_MARK, type ScriptPart } from '../same/script.js';
 import { inSlices, ROUTINE, type Steps } from '../work/queue.js';
 import { fit, MAX_SPEED, type Passage, PAUSE_SECONDS } from './fit.js';
@@ -19,6 +19,7 @@ const LEAST_SOUND = { seconds: 0.75, secondsPerCharacter: 0.01 };
 /** From peak to peak in 16 bits, which is -60 dBFS. Dither and hiss are under it. */
 const SILENT_SWING = 65;
 const FRAME_SECONDS = 0.02;
+const TRIAL_RATE = 8000;
 /** The first number of a rank. Speech that can wait has less. */
 export const WANTED_NOW = 1;
 
@@ -29,7 +30,7 @@ export interface CommandOverseer {
   report(language: string, fault?: { reason: string; isLate: boolean }): void;
 }
 
-export interface SpeechOptions {
+interface SpeechOptions {
   rate: number;
   /**
    * In place of the standard voices: a program that reads text on standard input and writes audio to standard output.
@@ -168,7 +169,7 @@ async function inBestVoice(
   for (const [voice, overseer] of voicesFor(language, options)) {
     const waitMs = Math.min(LONGEST_WAIT_MS, overseer?.waitMs(charactersIn(lines)) ?? Infinity);
     if (waitMs === 0) {
-      own.push(`${voice.name} was passed over, since it has just run out of time`);
+      own.push(`${voice.name} was skipped, because it recently ran out of time`);
       continue;
     }
     try {
@@ -250,4 +251,17 @@ export async function speak(
   { language = DEFAULT_LANGUAGE, ...options }: SpeechOptions & { language?: string },
 ): Promise<Float32Array> {
   return (await speakScript([{ role: 'description', language, text }], Infinity, options)).samples;
+}
+
+/** A warning for each language that cannot be spoken, which an alert would otherwise be the first to find out. */
+export async function missingVoices(languages: string[]): Promise<string[]> {
+  const warnings: string[] = [];
+  for (const language of languages.filter((other) => !isEnglish(other))) {
+    try {
+      await speak('1', { rate: TRIAL_RATE, language });
+    } catch (error) {
+      warnings.push(`${language} will air only from recordings: ${messageOf(error).replace(/\.$/, '')}`);
+    }
+  }
+  return warnings;
 }

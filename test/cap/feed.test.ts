@@ -261,7 +261,7 @@ describe('a feed that answers and can bring no alert', () => {
     const path = server.publish(answer(500));
     const { poll, states } = watch(server);
     await poll(4);
-    expect(states).toEqual([expect.stringMatching(/^down: .*none of its alerts can be had: .*500/)]);
+    expect(states).toEqual([expect.stringMatching(/^down: .*none of its alerts can be fetched: .*500/)]);
     server.serve(path, capXml());
     await poll();
     expect(states.slice(1)).toEqual(['up']);
@@ -272,7 +272,7 @@ describe('a feed that answers and can bring no alert', () => {
     const url = server.serve('/rest/update?pin=1', atom('<updated>2026-03-04T17:00:00.000Z</updated>'));
     const { poll, states } = watch(server, { url });
     await poll(2);
-    expect(states).toEqual([expect.stringMatching(/^down: .*End it in \/feed/)]);
+    expect(states).toEqual([expect.stringMatching(/^down: .*Change that to \/feed/)]);
   });
 });
 

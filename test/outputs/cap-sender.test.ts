@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { BulletinWriter } from '../../src/outputs/people/bulletin-writer.js';
+import { NotificationWriter } from '../../src/outputs/people/notification-writer.js';
 import { scratch } from '../support/cli.js';
 import { decided, heard, verdicts } from '../support/entries.js';
 import { equip, linesOf, script, until } from '../support/equipment.js';
@@ -16,7 +16,7 @@ test.for([
   const folder = scratch();
   const { equipment } = equip({ commands: { pending: [script(folder, 'hook', 'echo "$ENDEC_TEXT" >text')] } }, folder);
   const { entry, about } = verdicts()(arrival, decided(arrival, 'hold', 'it waits')).at(-1);
-  expect(new BulletinWriter({ timezone: 'UTC', area: ['016001'] }).write(entry, about).body).toMatch(sentence);
+  expect(new NotificationWriter({ timezone: 'UTC', area: ['016001'] }).write(entry, about).body).toMatch(sentence);
   equipment.publish(entry, about);
   await until(() => linesOf(folder, 'text').length > 0);
   expect(linesOf(folder, 'text')[0]).toMatch(sentence);

@@ -122,7 +122,7 @@ test('entries wait out a restart of the broker, which is logged once', async (co
     'one',
     'two',
   ]);
-  expect(failures).toEqual([expect.stringMatching(/^MQTT \(127.0.0.1:\d+\): the broker is out of reach/)]);
+  expect(failures).toEqual([expect.stringMatching(/^MQTT \(127.0.0.1:\d+\): the broker cannot be reached/)]);
 });
 
 test('a wrong password is logged as such, and not repeated in the log', async (context) => {
@@ -159,7 +159,7 @@ test('a broker that accepts the connection and then acknowledges nothing does no
   equipment.publish(note(T, 'one'));
   await until(() => bytes.includes('events/note'));
   await equipment.close();
-  expect(failures).toEqual([expect.stringContaining('was dropped at the stop')]);
+  expect(failures).toEqual([expect.stringContaining('was dropped when the box stopped')]);
 });
 
 /** Home Assistant's templates are Jinja's. */

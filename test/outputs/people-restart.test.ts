@@ -8,7 +8,7 @@ import { backUp } from '../../src/box/backup/backup.js';
 import { restore } from '../../src/box/backup/restore.js';
 import { lastAlive, markAlive } from '../../src/journal/alive-mark.js';
 import { Journal } from '../../src/journal/journal.js';
-import { BulletinWriter } from '../../src/outputs/people/bulletin-writer.js';
+import { NotificationWriter } from '../../src/outputs/people/notification-writer.js';
 import { decide } from '../../src/station/decide.js';
 import { Station } from '../../src/station/station.js';
 import { MAIN, scratch } from '../support/cli.js';
@@ -126,7 +126,9 @@ describe('what was not sent', () => {
     const second = telling({ email: mailTo(`smtp://${other.host}`, { to }) }, folder);
     second.log(copyOf('DMO', 'b'));
     await until(() => other.mails().length > 0 && second.failures.length > 0);
-    expect(second.failures).toEqual([expect.stringMatching(/a digest of old news failed.*full@example.org/)]);
+    expect(second.failures).toEqual([
+      expect.stringMatching(/a digest of delayed notifications failed.*full@example.org/),
+    ]);
     expect(other.mails()).toMatchObject([{ to: [to[1]], subject: expect.stringContaining('Demo Warning for') }]);
   });
 
@@ -149,7 +151,7 @@ test('messages go while their places cannot be written, which is logged, and go 
   await run({ webhooks: chat.hook() }, folder);
   mkdirSync(join(folder, 'journal.told.new'));
   const { failures } = await run({ webhooks: chat.hook() }, folder, copyOf('RMT', 'a'));
-  expect(failures[0]).toContain('what has been sent cannot be noted');
+  expect(failures[0]).toContain('cannot record which were sent');
   expect(chat.titles).toEqual(['Required Monthly Test for Ada County, ID']);
   expect(await toldAtStart(chat, chat.hook(), folder)).toEqual(['Required Monthly Test for Ada County, ID']);
   expect(chat.requests[1].headers['idempotency-key']).toBe(chat.requests[0].headers['idempotency-key']);
@@ -179,7 +181,7 @@ describe('a crash', () => {
     station.replay(entries);
     const [entry] = decide(station.at(later(2 * HOUR)), { type: 'start', lastAlive });
     const time = new Date(later(2 * HOUR)).toISOString();
-    expect(new BulletinWriter({ timezone: 'UTC' }).write({ ...entry, time })?.title).toEqual(title);
+    expect(new NotificationWriter({ timezone: 'UTC' }).write({ ...entry, time })?.title).toEqual(title);
     expect(entry.reason.includes('without warning')).toBe(title !== undefined);
   });
 

@@ -7,9 +7,8 @@ import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Journal } from '../../src/journal/journal.js';
 import { WeeklyReport } from '../../src/box/records/weekly-report.js';
 import { Outbox } from '../../src/outputs/people/outbox.js';
-import { Audience } from '../../src/outputs/people/audience.js';
-import { BulletinWriter } from '../../src/outputs/people/bulletin-writer.js';
-import { RestartClears } from '../../src/outputs/people/restart-clears.js';
+import { Audience, RestartClears } from '../../src/outputs/people/audience.js';
+import { NotificationWriter } from '../../src/outputs/people/notification-writer.js';
 import { wavBytes } from '../../src/audio/write.js';
 import { jsonLines, MAIN, scratch } from '../support/cli.js';
 import { alarm, headerAt, heard, system, verdicts } from '../support/entries.js';
@@ -235,7 +234,7 @@ describe('a digest', () => {
     );
     outbox.start();
     const people = new Audience(outbox, { alerts: true, alarms: true, report: true }, CONTEXT);
-    const writer = new BulletinWriter(CONTEXT);
+    const writer = new NotificationWriter(CONTEXT);
     const logged = verdicts();
     async function log(entries, thenMs = 0) {
       for (const { entry, about } of logged(entries)) people.take(entry, writer.write(entry, about));
@@ -293,7 +292,7 @@ test("a start's clearing of a fault is told only if the fault stays away", async
       ({ title }) => told.push(title),
       () => {},
     ),
-    new BulletinWriter(CONTEXT),
+    new NotificationWriter(CONTEXT),
   ];
   const entries = [
     system(T, 'start'),
@@ -350,7 +349,7 @@ describe('endec trial', () => {
       [false, expect.stringContaining('ECONNREFUSED')],
     ]);
     await until(() => mail.mails().length > 0);
-    expect([status, mail.passwords(), mail.subjects()]).toEqual([1, ['s3cret/'], ['KXXX/FM: Trial message']]);
+    expect([status, mail.passwords(), mail.subjects()]).toEqual([1, ['s3cret/'], ['KXXX/FM: Trial notification']]);
     expect(printed).not.toContain('s3cret');
   });
 

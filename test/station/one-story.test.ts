@@ -7,7 +7,7 @@ import { wavBytes } from '../../src/audio/write.js';
 import { alertRows } from '../../src/box/records/alert-rows.js';
 import { stationReport } from '../../src/box/records/report.js';
 import { parseConfig } from '../../src/config/load.js';
-import { BulletinWriter } from '../../src/outputs/people/bulletin-writer.js';
+import { NotificationWriter } from '../../src/outputs/people/notification-writer.js';
 import { periodAt } from '../../src/station/periods.js';
 import { Station } from '../../src/station/station.js';
 import { atOnce } from '../../src/work/queue.js';
@@ -39,7 +39,7 @@ describe('an alert that did not air', () => {
 
   test.for(['restart', 'reload'])('makes no duplicate of a copy that a rule wants after a %s', async (how) => {
     const scene = await rehearse(20, { config: { rules: [] }, plays });
-    const writer = new BulletinWriter({ timezone: 'UTC', area: ['016001'] });
+    const writer = new NotificationWriter({ timezone: 'UTC', area: ['016001'] });
     const told = [];
     const tell = ({ entry, about }) => told.push(writer.write(entry, about)?.body);
     scene.rehearsal.config = configOf(scene, {});

@@ -1,13 +1,58 @@
 // The people behind one e-mail list or webhook: what they asked for, no faster than they can read it.
+import { MINUTE_MS, SECOND_MS } from '../../same/time.js';
 import type { Entry } from '../../station/entries.js';
 import type { Interests } from '../settings.js';
-import type { Bulletin } from './bulletin.js';
+import type { Notification } from './notification.js';
 import { Digester, FLAPPING, mayBeGathered, STORM } from './digest.js';
 import type { Outbox } from './outbox.js';
-import { RestartClears } from './restart-clears.js';
+
+/** The start's own entries are all logged within this time of it. */
+const STARTING_MS = 10 * SECOND_MS;
+/** A silent input takes two minutes to show itself again, unless that is set otherwise. */
+const HOLD_MS = 3 * MINUTE_MS;
+
+/**
+ * A start clears every fault, and raises again those that remain. That is no all-clear, so it is told only once the
+ * fault has stayed away.
+ */
+export class RestartClears {
+  private startedAt = -Infinity;
+  private readonly raisedWhileStarting = new Set<string>();
+  private readonly held = new Map<string, Notification>();
+  private timer?: NodeJS.Timeout;
+
+  constructor(
+    private readonly tell: (notification: Notification) => void,
+    private readonly withdraw: (notification: Notification) => void,
+  ) {}
+
+  /** Takes every entry, with its notification if it has one. */
+  pass(entry: Entry, notification?: Notification): void {
+    const time = Date.parse(entry.time);
+    if (entry.type === 'system' && entry.what === 'start') this.startedAt = time;
+    if (!notification) return;
+    if (entry.type !== 'alarm') return this.tell(notification);
+    const { topic } = notification;
+    const isStarting = Math.abs(time - this.startedAt) < STARTING_MS;
+    if (isStarting && entry.state === 'raised') this.raisedWhileStarting.add(topic);
+    const outdated = this.held.get(topic);
+    if (outdated) this.withdraw(outdated);
+    this.held.delete(topic);
+    if (!isStarting || this.raisedWhileStarting.has(topic)) return this.tell(notification);
+    this.held.set(topic, notification);
+    this.timer ??= setTimeout(() => this.flush(), HOLD_MS).unref();
+  }
+
+  flush(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    for (const notification of this.held.values()) this.tell(notification);
+    this.held.clear();
+  }
+}
 
 /** No alarm of any kind could be raised while the box was down. */
-function isWanted({ alerts, alarms, report }: Interests, { kind, code = '' }: Bulletin): boolean {
+function isWanted({ alerts, alarms, report }: Interests, { kind, code = '' }: Notification): boolean {
   const choice = { alert: alerts, alarm: alarms, crash: alarms !== false, report, trial: true }[kind];
   return Array.isArray(choice) ? choice.includes(code) : choice;
 }
@@ -18,8 +63,8 @@ export class Audience {
   private readonly alarms: Digester;
   private readonly eachAlarm = new Map<string, Digester>();
   private readonly restartClears = new RestartClears(
-    (bulletin) => this.tell(bulletin),
-    (bulletin) => this.outbox.withdraw(bulletin),
+    (notification) => this.tell(notification),
+    (notification) => this.outbox.withdraw(notification),
   );
 
   constructor(
@@ -27,17 +72,17 @@ export class Audience {
     readonly interests: Interests,
     private readonly station: { timezone: string },
   ) {
-    this.alerts = new Digester(STORM, station, (bulletin) => outbox.post(bulletin));
-    this.alarms = new Digester(STORM, station, (bulletin) => outbox.post(bulletin));
+    this.alerts = new Digester(STORM, station, (notification) => outbox.post(notification));
+    this.alarms = new Digester(STORM, station, (notification) => outbox.post(notification));
   }
 
-  recall(bulletin: Bulletin): void {
-    if (isWanted(this.interests, bulletin)) this.outbox.recall(bulletin);
+  recall(notification: Notification): void {
+    if (isWanted(this.interests, notification)) this.outbox.recall(notification);
   }
 
-  /** Takes every entry of this run, with its bulletin if it has one. */
-  take(entry: Entry, bulletin?: Bulletin): void {
-    const wanted = bulletin && isWanted(this.interests, bulletin) ? bulletin : undefined;
+  /** Takes every entry of this run, with its notification if it has one. */
+  take(entry: Entry, notification?: Notification): void {
+    const wanted = notification && isWanted(this.interests, notification) ? notification : undefined;
     if (wanted) this.outbox.owe(wanted);
     this.restartClears.pass(entry, wanted);
   }
@@ -48,10 +93,10 @@ export class Audience {
     return this.outbox.close();
   }
 
-  private tell(bulletin: Bulletin): void {
-    if (bulletin.kind === 'alarm') this.digesterOf(bulletin.topic).add(bulletin);
-    else if (bulletin.kind === 'alert' && mayBeGathered(bulletin)) this.alerts.add(bulletin);
-    else this.outbox.post(bulletin);
+  private tell(notification: Notification): void {
+    if (notification.kind === 'alarm') this.digesterOf(notification.topic).add(notification);
+    else if (notification.kind === 'alert' && mayBeGathered(notification)) this.alerts.add(notification);
+    else this.outbox.post(notification);
   }
 
   private digesterOf(alarm: string): Digester {

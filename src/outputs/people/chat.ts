@@ -1,8 +1,8 @@
 // A letter as Slack, Discord and ntfy take it: within their limits, and as text that they will not act on.
 import { SECOND_MS } from '../../same/time.js';
-import { JSON_TYPE, post, type Posting } from '../post.js';
 import type { ChatFormat } from '../settings.js';
-import { type Channel, fitted, type Letter } from './bulletin.js';
+import { JSON_TYPE, post, type Posting } from '../webhook.js';
+import { type Channel, fitted, type Letter } from './notification.js';
 
 /** Slack advises 4,000 characters at most. Discord refuses over 2,000. ntfy makes a file of over 4,096 bytes. */
 const SLACK_CHARACTERS = 4000;

@@ -1,16 +1,16 @@
 // Keeps a storm or a flapping alarm from becoming a hundred messages.
-//  1. The first few bulletins in a window go at once.
+//  1. The first few notifications in a window go at once.
 //  2. The rest are gathered, and go together after a wait that doubles for as long as they keep coming.
 //  3. Nothing is dropped, and nothing overtakes what is being gathered.
 import { localTime } from '../../same/local-time.js';
 import { HOUR_MS, MINUTE_MS, SECOND_MS } from '../../same/time.js';
-import { type Bulletin, partsOf } from './bulletin.js';
+import { type Notification, partsOf } from './notification.js';
 
 const FIRST_WAIT_MS = 30 * SECOND_MS;
 const MOST_LINES = 200;
 const NATIONAL = ['EAN', 'NPT'];
 
-export interface DigestLimits {
+interface DigestLimits {
   atOnce: number;
   windowMs: number;
   longestWaitMs: number;
@@ -20,19 +20,19 @@ export const STORM: DigestLimits = { atOnce: 6, windowMs: 10 * MINUTE_MS, longes
 /** For one alarm. It may be raised and cleared twice. */
 export const FLAPPING: DigestLimits = { atOnce: 4, windowMs: HOUR_MS, longestWaitMs: HOUR_MS };
 
-type DigestWords = Pick<Bulletin, 'title' | 'body' | 'isUrgent'>;
+type DigestWords = Pick<Notification, 'title' | 'body' | 'isUrgent'>;
 
-export function mayBeGathered({ kind, code = '' }: Bulletin): boolean {
+export function mayBeGathered({ kind, code = '' }: Notification): boolean {
   return kind !== 'report' && !NATIONAL.includes(code);
 }
 
-function byTopic(bulletins: Bulletin[]): Bulletin[][] {
-  const topics = new Map(bulletins.map(({ topic }): [string, Bulletin[]] => [topic, []]));
-  for (const bulletin of bulletins) topics.get(bulletin.topic)?.push(bulletin);
+function byTopic(notifications: Notification[]): Notification[][] {
+  const topics = new Map(notifications.map(({ topic }): [string, Notification[]] => [topic, []]));
+  for (const notification of notifications) topics.get(notification.topic)?.push(notification);
   return [...topics.values()];
 }
 
-function counted({ length }: Bulletin[], one: string, many = `${one}s`): string {
+function counted({ length }: Notification[], one: string, many = `${one}s`): string {
   return `${length} ${length === 1 ? one : many}`;
 }
 
@@ -41,15 +41,15 @@ function listOf<Item>(items: Item[], lineOf: (item: Item) => string): string[] {
   return [...items.slice(0, MOST_LINES).map(lineOf), ...rest];
 }
 
-function timeline(bulletins: Bulletin[], timezone: string): string {
-  return listOf(bulletins, ({ time, title }) => `${localTime(time, timezone)}  ${title}`).join('\n');
+function timeline(notifications: Notification[], timezone: string): string {
+  return listOf(notifications, ({ time, title }) => `${localTime(time, timezone)}  ${title}`).join('\n');
 }
 
-function crashDigest(crashes: Bulletin[], timezone: string): DigestWords {
+function crashDigest(crashes: Notification[], timezone: string): DigestWords {
   return { title: counted(crashes, 'crash', 'crashes'), body: timeline(crashes, timezone), isUrgent: true };
 }
 
-function alertDigest(alerts: Bulletin[], timezone: string): DigestWords {
+function alertDigest(alerts: Notification[], timezone: string): DigestWords {
   const events = byTopic(alerts).map((same) => `${same[0].topic}${same.length > 1 ? ` (${same.length})` : ''}`);
   // A service may cut the list short.
   const listed = alerts.toSorted((a, b) => Number(b.isUrgent) - Number(a.isUrgent));
@@ -58,7 +58,7 @@ function alertDigest(alerts: Bulletin[], timezone: string): DigestWords {
 }
 
 /** Each alarm is told as it now stands, those that are raised first. */
-function alarmDigest(changes: Bulletin[]): DigestWords {
+function alarmDigest(changes: Notification[]): DigestWords {
   const all = byTopic(changes).map((same) => ({ last: same[same.length - 1], count: same.length }));
   const raised = all.filter(({ last }) => last.isUrgent);
   const cleared = all.filter(({ last }) => !last.isUrgent);
@@ -73,10 +73,10 @@ function alarmDigest(changes: Bulletin[]): DigestWords {
 
 const SECTIONS = { crash: crashDigest, alert: alertDigest, alarm: alarmDigest };
 
-export function digestOf(bulletins: Bulletin[], timezone: string): Bulletin {
-  const last = bulletins[bulletins.length - 1];
-  if (bulletins.length === 1) return last;
-  const parts = bulletins.flatMap(partsOf);
+export function digestOf(notifications: Notification[], timezone: string): Notification {
+  const last = notifications[notifications.length - 1];
+  if (notifications.length === 1) return last;
+  const parts = notifications.flatMap(partsOf);
   const sections = Object.entries(SECTIONS).flatMap(([kind, wordsOf]) => {
     const some = parts.filter((part) => part.kind === kind);
     return some.length > 0 ? wordsOf(some, timezone) : [];
@@ -92,29 +92,29 @@ export function digestOf(bulletins: Bulletin[], timezone: string): Bulletin {
 
 export class Digester {
   private arrivalsMs: number[] = [];
-  private gathered: Bulletin[] = [];
+  private gathered: Notification[] = [];
   private waitMs = FIRST_WAIT_MS;
   private timer?: NodeJS.Timeout;
 
   constructor(
     private readonly limits: DigestLimits,
     private readonly station: { timezone: string },
-    private readonly send: (bulletin: Bulletin) => void,
+    private readonly send: (notification: Notification) => void,
   ) {}
 
   get isIdle(): boolean {
     return this.timer === undefined && this.recentCount() === 0;
   }
 
-  add(bulletin: Bulletin): void {
+  add(notification: Notification): void {
     const { atOnce } = this.limits;
     const isCalm = this.timer === undefined && this.recentCount() < atOnce;
     this.arrivalsMs = [...this.arrivalsMs, performance.now()].slice(-atOnce);
     if (isCalm) {
       this.waitMs = FIRST_WAIT_MS;
-      return this.send(bulletin);
+      return this.send(notification);
     }
-    this.gathered.push(bulletin);
+    this.gathered.push(notification);
     this.timer ??= setTimeout(() => this.flush(), this.waitMs).unref();
   }
 

@@ -6,7 +6,7 @@ import { domainToASCII } from 'node:url';
 import type { SMTPTransportOptions } from 'nodemailer';
 import { causeOf, PermanentFailure, signInRefused } from '../delivery-queue.js';
 import type { EmailSettings } from '../settings.js';
-import { type Channel, fitted, type Letter, Refusals } from './bulletin.js';
+import { type Channel, fitted, type Letter, Refusals } from './notification.js';
 
 const SUBJECT_CHARACTERS = 200;
 const SIGN_IN_FIRST = 530;

@@ -9,14 +9,14 @@ import { MINUTE_MS, SECOND_MS } from '../../same/time.js';
 import { causeOf, CLOSE_GRACE_MS, pauseAfter, PermanentFailure, timed, waitAtMost } from '../delivery-queue.js';
 import { FailureReporter } from '../failure-reporter.js';
 import type { EquipmentContext, Place } from '../settings.js';
-import { type Bulletin, type Channel, letterOf, partsOf, Refusals } from './bulletin.js';
+import { type Notification, type Channel, letterOf, partsOf, Refusals } from './notification.js';
 import { digestOf, mayBeGathered } from './digest.js';
 
 export const LETTER_TIMEOUT_MS = 30 * SECOND_MS;
 const OLD_MS = 5 * MINUTE_MS;
 
 interface Posted {
-  bulletin: Bulletin;
+  notification: Notification;
   oldFromMs: number;
 }
 
@@ -24,7 +24,7 @@ interface Reader {
   address: string;
   /** Where the last run left off. */
   start: Place;
-  /** The ids of entries, whether their bulletins are waiting here or are still being gathered. */
+  /** The ids of entries, whether their notifications are waiting here or are still being gathered. */
   owed: Set<number>;
   lastSettled: number;
   waiting: Posted[];
@@ -34,14 +34,14 @@ interface Reader {
 
 /** A report is the least pressing, and the likeliest to be too long for a server. */
 function nextFor({ waiting }: Reader, nowMs: number): Posted[] {
-  const isOldNews = ({ bulletin, oldFromMs }: Posted): boolean => oldFromMs <= nowMs && mayBeGathered(bulletin);
-  const first = waiting.find(({ bulletin }) => bulletin.kind !== 'report') ?? waiting[0];
+  const isOldNews = ({ notification, oldFromMs }: Posted): boolean => oldFromMs <= nowMs && mayBeGathered(notification);
+  const first = waiting.find(({ notification }) => notification.kind !== 'report') ?? waiting[0];
   return isOldNews(first) ? waiting.filter(isOldNews) : [first];
 }
 
 function dueAt({ waiting, dueMs }: Reader, nowMs: number): number {
-  const crash = waiting.find(({ bulletin }) => bulletin.isOfCrashLoop)?.bulletin;
-  if (!crash || waiting.some(({ bulletin }) => bulletin.kind === 'alert')) return dueMs;
+  const crash = waiting.find(({ notification }) => notification.isOfCrashLoop)?.notification;
+  if (!crash || waiting.some(({ notification }) => notification.kind === 'alert')) return dueMs;
   const leftMs = OLD_MS - Math.abs(Date.now() - Date.parse(crash.time));
   return Math.max(dueMs, nowMs + leftMs);
 }
@@ -86,10 +86,10 @@ export class Outbox {
     });
   }
 
-  /** For a bulletin from before this start. */
-  recall(bulletin: Bulletin): void {
-    const { entry = 0 } = bulletin;
-    const posted = { bulletin, oldFromMs: -Infinity };
+  /** For a notification from before this start. */
+  recall(notification: Notification): void {
+    const { entry = 0 } = notification;
+    const posted = { notification, oldFromMs: -Infinity };
     for (const { start, owed, waiting } of this.readers) {
       if (entry <= start.after && !start.owed.includes(entry)) continue;
       owed.add(entry);
@@ -98,16 +98,16 @@ export class Outbox {
   }
 
   /** It is to be posted, alone or in a digest, or else withdrawn. */
-  owe({ entry = 0 }: Bulletin): void {
+  owe({ entry = 0 }: Notification): void {
     for (const { owed } of this.readers) owed.add(entry);
   }
 
-  withdraw({ entry = 0 }: Bulletin): void {
+  withdraw({ entry = 0 }: Notification): void {
     for (const { owed } of this.readers) owed.delete(entry);
   }
 
-  post(bulletin: Bulletin): void {
-    const posted = { bulletin, oldFromMs: performance.now() + OLD_MS };
+  post(notification: Notification): void {
+    const posted = { notification, oldFromMs: performance.now() + OLD_MS };
     for (const { waiting } of this.readers) waiting.push(posted);
     this.wake();
   }
@@ -153,9 +153,12 @@ export class Outbox {
   }
 
   private async deliver(batch: Posted[], readers: Reader[]): Promise<void> {
-    const bulletins = batch.map(({ bulletin }) => bulletin);
-    const what = batch.length > 1 ? 'a digest of old news' : `the ${bulletins[0].kind} message of ${bulletins[0].time}`;
-    const failure = await this.send(bulletins, readers).catch((error: unknown) => error);
+    const notifications = batch.map(({ notification }) => notification);
+    const what =
+      batch.length > 1
+        ? 'a digest of delayed notifications'
+        : `the ${notifications[0].kind} notification of ${notifications[0].time}`;
+    const failure = await this.send(notifications, readers).catch((error: unknown) => error);
     const nowMs = performance.now();
     const reports = new Set<string>();
     for (const reader of readers) {
@@ -173,12 +176,12 @@ export class Outbox {
     this.moved();
   }
 
-  private async send(bulletins: Bulletin[], readers: Reader[]): Promise<void> {
+  private async send(notifications: Notification[], readers: Reader[]): Promise<void> {
     const { channel, context } = this;
-    const bulletin = digestOf(bulletins, context.timezone);
+    const notification = digestOf(notifications, context.timezone);
     // The same after a restart, so that a server can tell a repeat.
-    const id = createHash('sha256').update(JSON.stringify([context.station, bulletin.entry, bulletin.body]));
-    const letter = letterOf(bulletin, context.station, id.digest('hex').slice(0, 32));
+    const id = createHash('sha256').update(JSON.stringify([context.station, notification.entry, notification.body]));
+    const letter = letterOf(notification, context.station, id.digest('hex').slice(0, 32));
     const addresses = readers.map(({ address }) => address);
     this.attempt = new AbortController();
     await timed(this.attempt, LETTER_TIMEOUT_MS, async (signal) => {
@@ -193,7 +196,7 @@ export class Outbox {
     const settled = new Set(batch);
     reader.waiting = reader.waiting.filter((posted) => !settled.has(posted));
     reader.failedTries = 0;
-    for (const { entry = 0 } of batch.flatMap(({ bulletin }) => partsOf(bulletin))) {
+    for (const { entry = 0 } of batch.flatMap(({ notification }) => partsOf(notification))) {
       reader.owed.delete(entry);
       reader.lastSettled = Math.max(reader.lastSettled, entry);
     }

@@ -8,8 +8,8 @@ import { FailureReporter } from '../failure-reporter.js';
 import type { Destination, EquipmentContext, EquipmentSettings, History, Interests, Place } from '../settings.js';
 import { webhookName } from '../webhook.js';
 import { Audience } from './audience.js';
-import type { Bulletin, Channel } from './bulletin.js';
-import { BulletinWriter } from './bulletin-writer.js';
+import type { Notification, Channel } from './notification.js';
+import { NotificationWriter } from './notification-writer.js';
 import { chatChannel } from './chat.js';
 import { emailChannel } from './email.js';
 import { Outbox } from './outbox.js';
@@ -30,7 +30,7 @@ export function channelsOf({ email, webhooks }: EquipmentSettings): { channel: C
 }
 
 export class People implements Destination {
-  private readonly writer: BulletinWriter;
+  private readonly writer: NotificationWriter;
   private readonly audiences: Audience[];
   private readonly failures: FailureReporter;
   /** Nothing up to this entry is owed to anyone. */
@@ -45,7 +45,7 @@ export class People implements Destination {
     settings: EquipmentSettings,
     private readonly context: EquipmentContext,
   ) {
-    this.writer = new BulletinWriter(context);
+    this.writer = new NotificationWriter(context);
     this.failures = new FailureReporter('messages to people', context);
     const placeOf = (reader: string): Place => {
       const place = context.places.placeOf(reader);
@@ -74,8 +74,8 @@ export class People implements Destination {
   publish(entry: Entry, about?: Logged['about'], id?: number): void {
     if (this.audiences.length === 0 || this.isClosed) return;
     this.queue(() => {
-      const bulletin = this.write({ entry, about, id });
-      for (const audience of this.audiences) audience.take(entry, bulletin);
+      const notification = this.write({ entry, about, id });
+      for (const audience of this.audiences) audience.take(entry, notification);
       this.keepPlaces();
     });
   }
@@ -96,21 +96,22 @@ export class People implements Destination {
   private async catchUp(history: History): Promise<void> {
     for await (const logged of history(this.toldThrough)) {
       const isTold = (logged.id ?? 0) <= this.toldThrough;
-      const bulletin = isTold && !logged.about ? undefined : this.write(logged);
-      if (bulletin) for (const audience of this.audiences) audience.recall(bulletin);
+      const notification = isTold && !logged.about ? undefined : this.write(logged);
+      if (notification) for (const audience of this.audiences) audience.recall(notification);
     }
   }
 
-  private write({ entry, about, id = 0 }: Logged): Bulletin | undefined {
+  private write({ entry, about, id = 0 }: Logged): Notification | undefined {
     this.seen = Math.max(this.seen, id);
-    const bulletin = this.writer.write(entry, about);
-    return bulletin && { ...bulletin, entry: id };
+    const notification = this.writer.write(entry, about);
+    return notification && { ...notification, entry: id };
   }
 
   private keepPlaces(): void {
     this.kept = this.context.places.keep(this.audiences.flatMap(({ outbox }) => outbox.places(this.seen))).then(
       () => this.failures.works(),
-      (error) => this.failures.report(`what has been sent cannot be noted, and may go again: ${messageOf(error)}`),
+      (error) =>
+        this.failures.report(`the box cannot record which were sent, so some may be sent again: ${messageOf(error)}`),
     );
   }
 }

@@ -1,7 +1,7 @@
-// A message for a person, and the way to one.
+// A notification, and the channel that carries it.
 import { printable } from '../../same/text.js';
 
-export interface Bulletin {
+export interface Notification {
   kind: 'alert' | 'alarm' | 'crash' | 'report' | 'trial';
   /** The event's code or the alarm's kind, by which a target may narrow what it is sent. */
   code?: string;
@@ -19,14 +19,14 @@ export interface Bulletin {
   /** The id of its entry in the journal. */
   entry?: number;
   /** What a digest stands for. None of them is a digest. */
-  parts?: Bulletin[];
+  parts?: Notification[];
 }
 
-export function partsOf(bulletin: Bulletin): Bulletin[] {
-  return bulletin.parts ?? [bulletin];
+export function partsOf(notification: Notification): Notification[] {
+  return notification.parts ?? [notification];
 }
 
-/** A bulletin as it is sent. Its subject is one line, and neither part holds a control character. */
+/** A notification as it is sent. Its subject is one line, and neither part holds a control character. */
 export interface Letter {
   subject: string;
   body: string;
@@ -53,7 +53,7 @@ export class Refusals extends Error {
   }
 }
 
-export function letterOf({ title, body, isUrgent = false }: Bulletin, station: string, id: string): Letter {
+export function letterOf({ title, body, isUrgent = false }: Notification, station: string, id: string): Letter {
   return { subject: printable(`${station}: ${title}`), body: body.split('\n').map(printable).join('\n'), isUrgent, id };
 }
 

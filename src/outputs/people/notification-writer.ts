@@ -1,5 +1,5 @@
-// Turns entries into bulletins: one for each alert in our area, however many copies come, and one for each change of an
-// alarm. An alert's is written at its first decision, so it tells what is to happen and never claims that it aired.
+// Turns entries into notifications: one for each alert in our area, however many copies come, and one for each change
+// of an alarm. An alert's is written at its first decision, so it tells what is to happen and never that it aired.
 // One that was not to air gets a second if a later copy is held or queued.
 import { eventClass, eventName } from '../../same/codes.js';
 import { describeReceived } from '../../same/describe.js';
@@ -11,7 +11,7 @@ import { formatDuration, headerWindow } from '../../same/time.js';
 import type { AlarmEntry, DecisionEntry, Entry, HeaderEntry, SystemEntry } from '../../station/entries.js';
 import type { Logged } from '../../station/station.js';
 import type { EquipmentContext } from '../settings.js';
-import { type Bulletin, fitted } from './bulletin.js';
+import { type Notification, fitted } from './notification.js';
 
 const TITLE_REASON_CHARACTERS = 70;
 /** No station is received this faintly. It is a source that leaks into the air monitor, and is about to be told of. */
@@ -27,13 +27,13 @@ interface ToldAlert {
   wasToAir: boolean;
 }
 
-export class BulletinWriter {
+export class NotificationWriter {
   /** By the alert's id, oldest first. */
   private readonly told = new Map<string, ToldAlert>();
 
   constructor(private readonly context: Pick<EquipmentContext, 'timezone' | 'partNames' | 'area'>) {}
 
-  write(entry: Entry, about?: About): Bulletin | undefined {
+  write(entry: Entry, about?: About): Notification | undefined {
     if (entry.type === 'alarm') return this.aboutAlarm(entry);
     if (entry.type === 'system') return this.aboutBox(entry);
     const isOnAirMonitor = entry.type === 'header' && entry.airMonitor && entry.levelDbfs > CROSSTALK_DBFS;
@@ -69,7 +69,7 @@ export class BulletinWriter {
   }
 
   private plan(entry: Sighting, { outcome, detail }: About['verdict']): string {
-    if (entry.type === 'header') return 'No source has brought it so far.';
+    if (entry.type === 'header') return 'It has not been received from any source so far.';
     const { reason, airsAt, expected } = entry;
     const at = (time: string): string => localTime(time, this.context.timezone);
     if (outcome === 'queued') return `It is queued to air: ${detail}.`;
@@ -78,7 +78,7 @@ export class BulletinWriter {
     return expected ? `It is due on air by ${at(expected.by)}: ${reason}.` : `It is only logged: ${reason}.`;
   }
 
-  private aboutAlert(entry: Sighting, { arrival, verdict }: About): Bulletin {
+  private aboutAlert(entry: Sighting, { arrival, verdict }: About): Notification {
     const { timezone, partNames } = this.context;
     const { time, header, input, alert } = entry;
     const fields = parseHeader(header);
@@ -104,7 +104,7 @@ export class BulletinWriter {
     };
   }
 
-  private aboutBox({ report, downSince, crashedAgain, time }: SystemEntry & Entry): Bulletin | undefined {
+  private aboutBox({ report, downSince, crashedAgain, time }: SystemEntry & Entry): Notification | undefined {
     if (report) return { ...report, kind: 'report', topic: 'report', time };
     if (!downSince) return undefined;
     const [from, until] = [downSince, time].map((moment) => localTime(moment, this.context.timezone));
@@ -126,7 +126,7 @@ export class BulletinWriter {
     };
   }
 
-  private aboutAlarm({ kind, state, subject, reason: whole, time }: AlarmEntry & Entry): Bulletin {
+  private aboutAlarm({ kind, state, subject, reason: whole, time }: AlarmEntry & Entry): Notification {
     // The reason of an equipment alarm begins with its subject.
     const reason = whole.startsWith(`${subject}: `) ? whole.slice(`${subject}: `.length) : whole;
     const topic = subject ? `${kind} (${subject})` : kind;
