@@ -6,7 +6,7 @@ import asyncio, email, email.policy, json, ssl, sys
 from aiosmtpd.smtp import SMTP, AuthResult
 
 mode = sys.argv[1]
-greylisted = set()
+graylisted = set()
 
 
 def say(**fields):
@@ -29,8 +29,8 @@ class Handler:
             return '550 no such user'
         if address.startswith('full'):
             return '452 the mailbox is full'
-        if address.startswith('grey') and address not in greylisted:
-            greylisted.add(address)
+        if address.startswith('gray') and address not in graylisted:
+            graylisted.add(address)
             return '451 try again later'
         envelope.rcpt_tos.append(address)
         return '250 OK'
