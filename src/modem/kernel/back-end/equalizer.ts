@@ -56,10 +56,10 @@ export function equalize(plain: Detection): Detection {
     }
     const silent = findSilence(residual, heardPower);
     // A fit to the very bits that it is judged on looks better than it is, and a soft decision hides part of its error.
-    const optimizm = <f32>(count + lags.length) / <f32>max(1, count - lags.length);
+    const optimism = <f32>(count + lags.length) / <f32>max(1, count - lags.length);
     const own = power(model.taps[1]);
     for (let i = 0; i < count; i++) {
-      if (!silent[i]) residual[i] = add(scaled(residual[i], optimizm), scaled(own, 1 - bits[PAD + i] * bits[PAD + i]));
+      if (!silent[i]) residual[i] = add(scaled(residual[i], optimism), scaled(own, 1 - bits[PAD + i] * bits[PAD + i]));
     }
     const noise = new NoiseEstimate(residual, silent, 2 * sumOf(own));
     const nothingToGain = echoes.length === 0 && noise.steady > WORTHWHILE * plain.noise;
