@@ -1,7 +1,7 @@
 // The box in real time: on sound cards, the wall clock, the journal on disk, the feeds and other equipment.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { checkBackend, openAudioChain, usesCards } from '../devices/index.js';
-import { collectBuffers } from '../devices/collect-buffers.js';
+import { collectBuffers } from '../devices/v8-tuning.js';
 import type { Air, OutputListener } from '../devices/ports.js';
 import { Feed } from '../cap/feed.js';
 import { lastAlive, markAlive } from '../journal/alive-mark.js';

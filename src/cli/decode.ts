@@ -1,12 +1,8 @@
 import { type Command, Option } from 'commander';
 import type { BatchOptions } from '../analysis/file-decoder.js';
+import { compileSparingly } from '../devices/v8-tuning.js';
 import { checkTimezone, parseInstant } from '../same/time.js';
 import { channelNumber, sampleRate } from './values.js';
-
-/** On an hour of audio, Node 20 spends a quarter of the run optimizing code that is little used. Later ones lack the flag. */
-async function compileSparingly(): Promise<void> {
-  if (process.version.startsWith('v20.')) (await import('node:v8')).setFlagsFromString('--interrupt-budget=700000');
-}
 
 export function register(program: Command): void {
   program
@@ -26,7 +22,7 @@ export function register(program: Command): void {
     .option('--extract <dir>', 'save each alert there as a WAV with its JSON')
     .option('--plot <file>', 'draw a spectrogram as a PNG')
     .action(async (files: string[], options: BatchOptions) => {
-      await compileSparingly();
+      compileSparingly();
       const { decodeFiles } = await import('../analysis/batch.js');
       if (options.csv) (await import('./csv-file.js')).beginCsv();
       if (!(await decodeFiles(files, options))) process.exitCode = 1;

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { keepHeapSteady } from '../devices/collect-buffers.js';
+import { keepHeapSteady } from '../devices/v8-tuning.js';
 import { stationCommand } from './order.js';
 
 export function register(program: Command): void {

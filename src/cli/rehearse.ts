@@ -18,7 +18,7 @@ async function run(flags: RehearseFlags): Promise<void> {
   const { rehearse } = await import('../box/rehearsal/run.js');
   const { entryLine, reportLines } = await import('./print.js');
   const { ProgressLine } = await import('../analysis/progress.js');
-  const { collectBuffers } = await import('../devices/collect-buffers.js');
+  const { collectBuffers } = await import('../devices/v8-tuning.js');
   collectBuffers();
   const { start, play: plays = [], for: lengthMs, output, report, json } = flags;
   const config = loadConfig(flags.config);

@@ -1,7 +1,7 @@
 // A device process. It never exits by itself, since Node hangs in exit while a driver call is stuck: it is always
 // killed.
 import { setPriority } from 'node:os';
-import { collectBuffers } from '../collect-buffers.js';
+import { collectBuffers } from '../v8-tuning.js';
 import { PROCESS_TITLE } from '../kernel-cards.js';
 import { removeLink } from '../program-link.js';
 import type { DeviceJob } from '../protocol.js';

@@ -1,5 +1,4 @@
-// Audio passes through buffers that lie outside JavaScript's heap. A process that makes little other garbage is
-// collected so seldom that tens of megabytes of them pile up, so we ask for it when they do.
+// Fits V8's compilers and collector to a process that mostly passes audio along.
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
@@ -9,6 +8,11 @@ const YOUNG_BYTES = 1e6;
 const FULL = { bytes: 4e6, checks: 2 };
 /** What was in use at a full collection is dead once the alert is over, and the next alert would be piled on it. */
 const FOLLOW_UP_CHECKS = 10;
+
+/** Node 20 optimizes code that is little used, which costs more time and memory than it saves. Later ones lack the flag. */
+export function compileSparingly(): void {
+  if (process.version.startsWith('v20.')) setFlagsFromString('--interrupt-budget=700000');
+}
 
 /** Call before the process has loaded much, which is when V8 would first grow its heap. */
 export function keepHeapSteady(): void {
@@ -20,9 +24,15 @@ export function keepHeapSteady(): void {
   setFlagsFromString('--no-parallel-scavenge');
   // Inlining gains us no speed, and each of the compiler's threads keeps the memory that its largest job took.
   setFlagsFromString('--no-turbo-inlining');
+  // The baseline compiler would add machine code for each function that an alert runs, and gains us no speed either.
+  setFlagsFromString('--no-sparkplug');
+  compileSparingly();
 }
 
-/** A full collection is asked for once `fullBytes` have piled up. */
+/**
+ * Audio passes through buffers that lie outside JavaScript's heap. A process that makes little other garbage is
+ * collected so seldom that tens of megabytes of them pile up. So a full collection is asked for at `fullBytes`.
+ */
 export function collectBuffers(fullBytes = FULL.bytes): NodeJS.Timeout {
   setFlagsFromString('--expose-gc');
   const collect = runInNewContext('gc') as (options?: { type: 'minor' }) => void;
