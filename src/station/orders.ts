@@ -118,7 +118,7 @@ export function clearsAlarm({ kind, keep }: Acknowledgment): boolean {
 function acknowledge({ state }: Situation, order: Acknowledgment, who: string): EntryBody[] {
   const { kind, subject } = order;
   const alarms = [...state.alarms.values()].filter(
-    ({ entry }) => entry.kind === kind && (subject === undefined || entry.subject === subject),
+    ({ entry }) => entry.kind === kind && (subject === undefined || entry.subject?.normalize() === subject.normalize()),
   );
   if (alarms.length === 0) throw new UsageError(`no ${kind} alarm is raised${subject ? ` for ${subject}` : ''}`);
   if (!clearsAlarm(order)) {

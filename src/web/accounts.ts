@@ -43,7 +43,7 @@ export class Accounts {
 
   /** `askPassword` is called only once the name is known to be good. */
   async add(typed: string, role: Account['role'], askPassword: () => Promise<string>, who: string): Promise<void> {
-    const name = typed.trim();
+    const name = typed.trim().normalize();
     if (!PERSON_NAME.test(name) || lettersOf(name) === '') {
       throw new UsageError('name an account with 1 to 40 letters, digits, spaces, dots or dashes, such as "pat".');
     }

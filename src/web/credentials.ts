@@ -10,7 +10,7 @@ import { closest } from '../same/suggest.js';
 import { UsageError } from '../same/errors.js';
 import { hashPassword, PasswordHash } from './password-hash.js';
 
-const TOKEN_NAME = /^[\p{L}\p{N}][\p{L}\p{N} ._-]{0,39}$/u;
+const TOKEN_NAME = /^[\p{L}\p{N}][\p{L}\p{M}\p{N} ._-]{0,39}$/u;
 
 const Token = z.object({ name: z.string(), role: z.enum(['read-only', 'operator']), created: z.string() });
 const CredentialChange = z.object({ who: z.string(), action: z.string(), reason: z.string() });
@@ -41,7 +41,8 @@ export class Credentials {
   }
 
   /** Returns the secret, which is stored nowhere. */
-  async addToken(name: string, role: Token['role'], who: string): Promise<string> {
+  async addToken(typed: string, role: Token['role'], who: string): Promise<string> {
+    const name = typed.normalize();
     if (!TOKEN_NAME.test(name)) {
       throw new UsageError('name a token with 1 to 40 letters, digits, spaces, dots or dashes, such as "automation".');
     }
@@ -128,7 +129,8 @@ export class Credentials {
   }
 
   private async tokensNamed(name: string): Promise<(Token & { file: string })[]> {
-    return (await this.tokens()).filter((token) => token.name.toLowerCase() === name.toLowerCase());
+    const plain = (spelling: string): string => spelling.normalize().toLowerCase();
+    return (await this.tokens()).filter((token) => plain(token.name) === plain(name));
   }
 
   noteChange(who: string, action: string, what: string): Promise<void> {

@@ -4,6 +4,7 @@ import { z } from 'zod';
 import { toInt16 } from '../audio/pcm.js';
 import { wavHeader } from '../audio/write.js';
 import type { FrontPanel } from '../box/operator/front-panel.js';
+import { withAccentsJoined } from '../config/fields.js';
 import type { StreamEvents } from './answers.js';
 import { Meters } from './meters.js';
 import { parseOrRefuse, Refusal } from './refusal.js';
@@ -47,7 +48,7 @@ export function liveRoutes(app: FastifyInstance, panel: FrontPanel, streams: Str
   });
 
   app.get<{ Params: { input: string } }>('/api/inputs/:input/audio', (request, reply) => {
-    const { input } = request.params;
+    const input = withAccentsJoined(request.params.input);
     if (!panel.status().inputs.some(({ name }) => name === input)) {
       throw new Refusal(404, 'There is no input of that name.');
     }

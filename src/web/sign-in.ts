@@ -19,7 +19,7 @@ const LOGGED_FAILURES = 20;
 const LOG_WINDOW_MS = 3_600_000;
 
 const SignInBody = z.strictObject({
-  name: z.string().trim().regex(PERSON_NAME, 'use up to 40 letters, digits, spaces and dashes').optional(),
+  name: z.string().trim().normalize().regex(PERSON_NAME, 'use up to 40 letters, digits, spaces and dashes').optional(),
   password: z.string().max(LONGEST_PASSWORD).optional(),
   link: z.string().max(100).optional(),
 });

@@ -1,4 +1,5 @@
 // An engineer's explanation (§11.35(a)). The journal cannot be corrected, so it is checked before it goes in.
+import { spellingOf } from '../../config/fields.js';
 import type { Journal } from '../../journal/journal.js';
 import { noteSubject } from '../../journal/wording.js';
 import { UsageError } from '../../same/errors.js';
@@ -23,7 +24,7 @@ export function noteEntry(
 ): NoteEntry {
   const { timezone } = config.station;
   const sources = [...config.inputs, ...config.feeds].map(({ name }) => name);
-  const source = sources.find((name) => name.toLowerCase() === input?.trim().toLowerCase());
+  const source = input ? spellingOf(input, sources) : undefined;
   if (text.trim() === '' || text.length > MAX_CHARACTERS) {
     throw new UsageError(
       `a note takes 1 to ${MAX_CHARACTERS} characters, and this has ${text.trim() ? text.length : 0}`,

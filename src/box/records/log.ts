@@ -6,7 +6,7 @@ import { findEvent } from '../../same/codes.js';
 import { UsageError } from '../../same/errors.js';
 import type { Entry } from '../../station/entries.js';
 import { parseSpan } from '../../station/periods.js';
-import { advice, fold } from '../../config/fields.js';
+import { advice, spellingOf, withAccentsJoined } from '../../config/fields.js';
 import type { RecordsConfig } from '../../config/records-config.js';
 
 /** As typed. */
@@ -22,7 +22,7 @@ export interface LogQuery {
 }
 
 function entryType(typed: string): Entry['type'] {
-  const type = ENTRY_TYPES.find((known) => known === fold(typed));
+  const type = spellingOf(typed, ENTRY_TYPES);
   if (!type) throw new UsageError(`unknown entry type "${typed}". ${advice(typed, ENTRY_TYPES)}`);
   return type;
 }
@@ -30,11 +30,11 @@ function entryType(typed: string): Entry['type'] {
 /** A source that is no longer configured can still be asked for, if the journal knows it. */
 function sourceName(typed: string, { inputs, feeds }: RecordsConfig, journal: Journal): string {
   const names = [...inputs, ...feeds].map(({ name }) => name);
-  const name = names.find((known) => fold(known) === fold(typed));
-  if (name === undefined && journal.query({ input: typed, limit: 1 }).length === 0) {
+  const name = spellingOf(typed, names) ?? withAccentsJoined(typed);
+  if (!names.includes(name) && journal.query({ input: name, limit: 1 }).length === 0) {
     throw new UsageError(`unknown input "${typed}". ${advice(typed, names)}`);
   }
-  return name ?? typed;
+  return name;
 }
 
 export function filterOf(query: LogQuery, config: RecordsConfig, journal: Journal, now: number): EntryFilter {

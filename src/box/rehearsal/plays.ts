@@ -1,6 +1,7 @@
 // What `--play` names, and when: `lp1=alert.wav@30s`, or `lp1=FOLDER`.
 import { kindOf } from '../../analysis/recordings.js';
 import type { Config } from '../../config/config.js';
+import { spellingOf } from '../../config/fields.js';
 import { UsageError } from '../../same/errors.js';
 import { formatDuration, parseDuration, parseInstant } from '../../same/time.js';
 
@@ -28,7 +29,7 @@ export function readPlay(typed: string, { inputs, feeds, units }: Config): Play 
     throw new UsageError(`--play "${typed}" cannot be read. Write it like lp1=alert.wav, or lp1=alert.wav@30s`);
   }
   const names = [...inputs, ...feeds, ...units].map(({ name }) => name);
-  const name = names.find((known) => known.toLowerCase() === source.trim().toLowerCase());
+  const name = spellingOf(source, names);
   if (!name) {
     throw new UsageError(`--play names "${source}", which is no input, feed or unit. There are: ${names.join(', ')}`);
   }
