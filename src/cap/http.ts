@@ -65,8 +65,7 @@ async function heard<T>(answer: Promise<T>, signal: AbortSignal, hangUp: (error:
     return await answer;
   } catch (error) {
     signal.throwIfAborted();
-    // A host with several addresses fails with one error for each, and no message of its own.
-    const message = messageOf(error instanceof AggregateError ? error.errors[0] : error);
+    const message = messageOf(error);
     throw new Error(message === 'aborted' ? 'the connection broke off' : message.trim(), { cause: error });
   } finally {
     clearTimeout(timer);

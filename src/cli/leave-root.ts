@@ -10,7 +10,7 @@ const WRITERS = ['init', 'monitor', 'calibrate', 'selftest', 'note', 'password',
 /** A configuration that cannot be read is left for the command to report. */
 async function folderWrittenBy(name: string, config: string): Promise<string | undefined> {
   if (name === 'init') return dirname(config);
-  const { dataFolderOf } = await import('../config/data-folder.js');
+  const { dataFolderOf } = await import('../config/load.js');
   try {
     // A pipe can be read only once.
     return statSync(config).isFile() ? dataFolderOf(config) : undefined;

@@ -31,7 +31,7 @@ export function operator(): string {
 }
 
 export async function dataFolder({ config }: BoxFlags): Promise<string> {
-  return (await import('../config/data-folder.js')).dataFolderOf(config);
+  return (await import('../config/load.js')).dataFolderOf(config);
 }
 
 export function warn(message: string): void {

@@ -53,11 +53,6 @@ export async function waitAtMost(ms: number, work: Promise<unknown>): Promise<vo
   await Promise.race([work, timeUp]).finally(() => clearTimeout(timer));
 }
 
-/** A host with several addresses fails with one error for each, and no message of its own. */
-export function causeOf(error: unknown): string {
-  return messageOf(error instanceof AggregateError ? error.errors[0] : error);
-}
-
 /** `earlierTries` had failed before the one that gave this error. */
 export function pauseAfter(earlierTries: number, error?: unknown): number {
   const askedMs = error instanceof AskedToWait ? Math.min(error.waitMs, LONGEST_ASKED_MS) : 0;
@@ -141,7 +136,7 @@ export class DeliveryQueue {
       try {
         if (!this.held) return await this.tryOnce(delivery);
       } catch (error) {
-        cause = causeOf(error);
+        cause = messageOf(error);
         failure = error;
         const isLastTry = error instanceof PermanentFailure || delivery.once || this.limits.retryForMs === undefined;
         if (isLastTry) return this.report(delivery, `failed: ${cause}`);

@@ -1,11 +1,12 @@
 // Publishes entries and a retained status to an MQTT broker, which marks the box offline if it vanishes.
 import { createHash } from 'node:crypto';
 import type { IClientOptions, MqttClient } from 'mqtt';
+import { messageOf } from '../same/errors.js';
 import { DAY_MS, MINUTE_MS, SECOND_MS } from '../same/time.js';
 import type { Entry } from '../station/entries.js';
 import type { Logged } from '../station/station.js';
 import { FailureReporter, isFailureReport } from './failure-reporter.js';
-import { causeOf, CLOSE_GRACE_MS, DeliveryQueue, waitAtMost } from './delivery-queue.js';
+import { CLOSE_GRACE_MS, DeliveryQueue, waitAtMost } from './delivery-queue.js';
 import { discoveryMessages } from './home-assistant.js';
 import { NotificationWriter } from './people/notification-writer.js';
 import type { EquipmentContext, HeldAlert, MqttSettings, Destination } from './settings.js';
@@ -89,7 +90,7 @@ export class MqttPublisher implements Destination {
     this.writer = settings.discoveryPrefix === undefined ? undefined : new NotificationWriter(context);
     this.queue = new DeliveryQueue(this.failures, LIMITS);
     this.queue.hold(true);
-    this.loaded = this.connect().catch((error) => this.lost(causeOf(error)));
+    this.loaded = this.connect().catch((error) => this.lost(messageOf(error)));
   }
 
   recall(entries: Logged[]): void {
@@ -158,7 +159,7 @@ export class MqttPublisher implements Destination {
       this.sendStatus();
       this.queue.hold(false);
     });
-    client.on('error', (error) => this.lost(causeOf(error)));
+    client.on('error', (error) => this.lost(messageOf(error)));
     client.on('close', () => {
       this.queue.hold(true);
       if (this.client) this.lost('the connection was closed');

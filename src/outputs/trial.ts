@@ -1,9 +1,9 @@
 // Sends a trial message to each e-mail list, webhook and broker. Commands and text lines are left alone, since they
 // switch the air chain or put words on a screen.
 import { randomUUID } from 'node:crypto';
+import { messageOf } from '../same/errors.js';
 import { formatDuration } from '../same/time.js';
 import type { Entry } from '../station/entries.js';
-import { causeOf } from './delivery-queue.js';
 import { forTheLog } from './failure-reporter.js';
 import { brokerName, publishOnce, topicOf } from './mqtt.js';
 import { letterOf } from './people/notification.js';
@@ -56,7 +56,7 @@ async function tryOnce({ name: target, send }: Target): Promise<TrialResult> {
   try {
     return { target, ok: true, answer: forTheLog(await send(signal)) };
   } catch (error) {
-    const cause = signal.aborted ? `no answer within ${formatDuration(LETTER_TIMEOUT_MS)}` : causeOf(error);
+    const cause = signal.aborted ? `no answer within ${formatDuration(LETTER_TIMEOUT_MS)}` : messageOf(error);
     return { target, ok: false, answer: forTheLog(cause) };
   }
 }

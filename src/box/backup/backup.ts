@@ -16,7 +16,7 @@ import { tmpdir } from 'node:os';
 import { basename, dirname, join, resolve } from 'node:path';
 import { create } from 'tar';
 import { CREDENTIALS, isLastingCredential } from '../../config/console.js';
-import { dataFolderOf } from '../../config/data-folder.js';
+import { dataFolderOf } from '../../config/load.js';
 import { namedFiles } from '../../config/named-files.js';
 import { AUDIO, DATABASE } from '../../journal/files.js';
 import { recordingsIn } from '../../journal/recordings.js';

@@ -5,7 +5,7 @@ import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, statSync } fr
 import { tmpdir } from 'node:os';
 import { basename, dirname, isAbsolute, join, resolve, sep } from 'node:path';
 import { CREDENTIALS } from '../../config/console.js';
-import { dataFolderIn } from '../../config/data-folder.js';
+import { dataFolderIn } from '../../config/load.js';
 import { asUser, type BoxUser, boxUserOf } from '../../journal/box-user.js';
 import {
   AUDIO,

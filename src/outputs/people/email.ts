@@ -4,7 +4,8 @@ import { connect } from 'node:net';
 import { hostname } from 'node:os';
 import { domainToASCII } from 'node:url';
 import type { SMTPTransportOptions } from 'nodemailer';
-import { causeOf, PermanentFailure, signInRefused } from '../delivery-queue.js';
+import { messageOf } from '../../same/errors.js';
+import { PermanentFailure, signInRefused } from '../delivery-queue.js';
 import type { EmailSettings } from '../settings.js';
 import { type Channel, fitted, type Letter, Refusals } from './notification.js';
 
@@ -67,12 +68,12 @@ function refusalsOf(rejected: SmtpError[], server: MailServer): Refusals {
 function failureOf(error: unknown, server: MailServer): Error {
   const { responseCode = 0, command, rejectedErrors } = error as SmtpError;
   if (rejectedErrors) return refusalsOf(rejectedErrors, server);
-  if (/wrong version number/.test(causeOf(error))) {
+  if (/wrong version number/.test(messageOf(error))) {
     return new Error('the server does not begin with TLS on this port. Use smtp://, which asks for it by STARTTLS');
   }
   const lacksTls = command === 'STARTTLS' && responseCode > 0 && server.auth !== undefined;
   const why = lacksTls ? 'the server offers no TLS, so the password was not sent. ' : '';
-  const cause = why + withoutPassword(causeOf(error), server);
+  const cause = why + withoutPassword(messageOf(error), server);
   if (responseCode < 500) return new Error(cause);
   const isOfThisLetter = (command === 'RCPT TO' || command === 'DATA') && responseCode !== SIGN_IN_FIRST;
   return isOfThisLetter ? new PermanentFailure(cause) : signInRefused(cause);

@@ -5,8 +5,9 @@
 //  4. While the box keeps crashing, all but alerts are left to grow old. Each start would send them again.
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../../same/errors.js';
 import { MINUTE_MS, SECOND_MS } from '../../same/time.js';
-import { causeOf, CLOSE_GRACE_MS, pauseAfter, PermanentFailure, timed, waitAtMost } from '../delivery-queue.js';
+import { CLOSE_GRACE_MS, pauseAfter, PermanentFailure, timed, waitAtMost } from '../delivery-queue.js';
 import { FailureReporter } from '../failure-reporter.js';
 import type { EquipmentContext, Place } from '../settings.js';
 import { type Notification, type Channel, letterOf, partsOf, Refusals } from './notification.js';
@@ -163,12 +164,12 @@ export class Outbox {
     const reports = new Set<string>();
     for (const reader of readers) {
       const error = failure instanceof Refusals ? failure.byReader.get(reader.address) : failure;
-      if (error instanceof PermanentFailure) reports.add(`${what} failed: ${causeOf(error)}`);
+      if (error instanceof PermanentFailure) reports.add(`${what} failed: ${messageOf(error)}`);
       if (error === undefined || error instanceof PermanentFailure) {
         this.settle(reader, batch);
         continue;
       }
-      if (reader.failedTries === 0) reports.add(`${what} failed, and will be tried again: ${causeOf(error)}`);
+      if (reader.failedTries === 0) reports.add(`${what} failed, and will be tried again: ${messageOf(error)}`);
       reader.dueMs = nowMs + pauseAfter(reader.failedTries++, error);
     }
     for (const report of reports) this.failures.report(report);
