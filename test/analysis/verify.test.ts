@@ -1,12 +1,11 @@
-import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { verifyAudio } from '../../src/analysis/verify/recording.js';
-import { concat, toFloat } from '../../src/audio/pcm.js';
+import { concat } from '../../src/audio/pcm.js';
 import { wavBytes } from '../../src/audio/write.js';
 import { encodeAlert } from '../../src/modem/encoder.js';
-import { sox } from '../support/audio.js';
-import { endec, scratch } from '../support/cli.js';
+import { floatWav, sine } from '../support/audio.js';
+import { endec } from '../support/cli.js';
 import { needs, ROOT, SHARED } from '../support/needs.js';
 import { type AlertParts, HEADER, recorded, RECORDINGS, wholeAlert } from '../support/simulator/conforming.js';
 import { hiss, mix, whistle } from '../support/simulator/damage.js';
@@ -29,27 +28,9 @@ async function verified(samples: Float32Array, rate = RATE) {
   };
 }
 
-/** Sines by sox, each as its frequency and its level relative to one tone of the attention signal. */
-function synth(seconds: number, sines: number[][], ...effects: string[]): Float32Array {
-  const waves = sines.flatMap(([hz]) => ['sine', String(hz)]);
-  const gains = sines.map(([, gain = 1], i) => `${i + 1}v${(gain * PEAK) / 2}`).join(',');
-  const input = ['-r', String(RATE), '-c', String(sines.length), '-n'];
-  const bytes = sox([
-    ...input,
-    '-D',
-    '-t',
-    's16',
-    '-c',
-    '1',
-    '-',
-    'synth',
-    String(seconds),
-    ...waves,
-    'remix',
-    gains,
-    ...effects,
-  ]);
-  return toFloat(new Int16Array(new Uint8Array(bytes).buffer));
+/** Sines, each as its frequency and its level relative to one tone of the attention signal. */
+function synth(seconds: number, sines: number[][]): Float32Array {
+  return sines.map(([hz, gain = 1]) => sine(hz, seconds, RATE, (gain * PEAK) / 2)).reduce((a, b) => mix(a, b, 1));
 }
 
 test.for([22_050, 48_000])('our own encoder passes every check at %i Hz', async (rate) => {
@@ -133,8 +114,7 @@ test.for<[string, number, number[][], string]>([
   ['out-of-band', -40.5, [[853], [960], [6000, 2 * ratio(-40.5)]], 'pass'],
   ['out-of-band', -39.5, [[853], [960], [6000, 2 * ratio(-39.5)]], 'fail'],
   ['out-of-band', -39.5, [[853], [960], [120, 2 * ratio(-39.5)]], 'fail'],
-])('measures %s of %d in tones by sox', async ([id, value, sines, result], context) => {
-  needs(context, 'sox');
+])('measures %s of %d in plain sines', async ([id, value, sines, result]) => {
   const { byId, others } = await verified(made({ attention: synth(8, sines) }));
   expect(others).toEqual(result === 'pass' ? {} : { [id]: result });
   expect(Math.abs(byId[id].value! - value)).toBeLessThan(0.06);
@@ -159,9 +139,9 @@ test.for([
   expect(findings.flatMap((finding) => /^The (\w+) tone is/.exec(finding)?.[1] ?? [])).toEqual(ids);
 });
 
-test('a clipped attention signal fails, even if only a little, and one that is smoothly bent does not pass', async (context) => {
-  needs(context, 'sox');
-  const clipped = (db: number) => made({ attention: synth(8, [[853], [960]], 'gain', `${20 + db}`, 'gain', '-20') });
+test('a clipped attention signal fails, even if only a little, and one that is smoothly bent does not pass', async () => {
+  const clipped = (db: number) =>
+    made({ attention: synth(8, [[853], [960]]).map((sample) => Math.max(-0.1, Math.min(0.1, sample * ratio(db)))) });
   for (const db of [3, 10]) expect((await verified(clipped(db))).others['attention-distortion']).toBe('fail');
   const attention = tones([853, 960], 8).map((sample) => PEAK * Math.tanh(sample / PEAK));
   expect((await verified(made({ attention }))).byId['attention-distortion']).toMatchObject({
@@ -248,13 +228,9 @@ test('a reading that cannot tell gives its reason', async () => {
   expect(doubted.filter(({ note }) => !note)).toEqual([]);
 });
 
-test('judges each channel that carries the header, but not crosstalk', async (context) => {
-  needs(context, 'sox');
+test('judges each channel that carries the header, but not crosstalk', async () => {
   const beside = async (right: Float32Array) => {
-    const frames = Float32Array.from([...made()].flatMap((sample, i) => [sample, right[i] ?? 0]));
-    const raw = ['-t', 'f32', '-r', String(RATE), '-c', '2', '-'];
-    const file = join(scratch(), 'stereo.wav');
-    execFileSync('sox', [...raw, file], { input: new Uint8Array(frames.buffer) });
+    const file = floatWav([made(), right.subarray(0, made().length)], RATE);
     const { transmissions, notices } = await verifyAudio(file);
     const failed = transmissions.flatMap(({ channel, checks }) =>
       checks.filter(({ result }) => result === 'fail').map(({ id }) => `${channel} ${id}`),
@@ -318,7 +294,8 @@ test.for([
   'Echo of 0.5 to 10 ms, up to 0.7',
   'A microphone, with the room 6 dB louder',
 ])('a good encoder is not failed for this: %s', async (name, context) => {
-  needs(context, 'sox', 'ffmpeg');
+  if (/MP3|AAC|GSM|mu-law/.test(name)) needs(context, 'ffmpeg');
+  if (/De-emphasis|clock/.test(name)) needs(context, 'sox');
   const { failed, byId } = await verified(recorded(made(), RECORDINGS[name], new Dice(name)));
   expect(failed).toEqual([]);
   expect(Object.keys(byId)).toContain('bit-rate');
@@ -341,7 +318,7 @@ test.for([
   ['not-same-msb-first.wav', 'in the other order'],
   ['not-same-start-stop-bits.wav', 'start and stop bits'],
 ])('the command says why %s does not read', ([name, why], context) => {
-  needs(context, SHARED);
+  needs(context, '../shared');
   expect(endec(['verify', join(SHARED, 'recordings', name)])).toMatchObject({
     status: 1,
     stdout: expect.stringContaining(why),

@@ -34,7 +34,7 @@ test('gives the bytes that decoding the whole string would, however it is escape
 test.for(['wav', 'mp3', 'flac'])(
   'reads a %s to the same samples while its memory is given up',
   async (kind, context) => {
-    needs(context, 'sox', 'ffmpeg');
+    if (kind !== 'wav') needs(context, 'sox', 'ffmpeg');
     const file = toneFile(kind, { seconds: 30, rate: 48_000 });
     const { audio } = await read(JSON.stringify({ audio: file.toString('base64') }));
     const bytesOf = async (source) =>

@@ -42,7 +42,7 @@ const [length = '30m', backend = 'portaudio'] = process.argv.slice(2);
 const minutes = Math.ceil(parseDuration(length) / MINUTE_MS);
 const missing = lacking(...RIG_NEEDS, 'sox', 'multimon-ng', MUSIC, VOICE, backend === 'alsa' ? 'aplay' : 'naudiodon');
 if (missing.length > 0)
-  throw new Error(`the soak test needs ${missing.join(', ')}. .ci/run lists the Debian packages.`);
+  throw new Error(`the soak test needs ${missing.join(', ')}. .ci/install installs the Debian packages.`);
 
 function read(paths, ...effects) {
   const bytes = execFileSync(

@@ -80,6 +80,7 @@ test('an alert during which a stall lets the bypass relay go airs again', async 
   }));
   endec(['originate', 'DMO', '--say', 'This is a practice alert'], { cwd });
   await box.event({ type: 'transmit', phase: 'start' });
+  await until(() => linesOf(cwd, 'held').some(isRunning));
   box.child.kill('SIGSTOP');
   await until(() => !linesOf(cwd, 'held').some(isRunning));
   box.child.kill('SIGCONT');
@@ -87,7 +88,7 @@ test('an alert during which a stall lets the bypass relay go airs again', async 
     outcome: 'interrupted',
     reason: 'the box stalled, so the bypass relay let go',
   });
-  await until(() => box.all({ type: 'transmit', phase: 'start' }).length === 2);
+  await until(() => box.all({ type: 'transmit', phase: 'start' }).length === 2 && linesOf(cwd, 'held').length > 1);
   expect(linesOf(cwd, 'held').map(isRunning)).toEqual([false, true]);
 });
 

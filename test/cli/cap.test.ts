@@ -112,8 +112,7 @@ test('writes English speech to standard output with no program on the PATH', asy
   expect((await readMessage(stdout, { rate: 8000, maxSeconds: 60 })).samples.length / 8000).toBeGreaterThan(30);
 });
 
-test('fetches a recording only to write an accepted alert, and from a private address only when allowed', async (context) => {
-  needs(context, 'sox');
+test('fetches a recording only to write an accepted alert, and from a private address only when allowed', async () => {
   const server = await feedServer();
   const audio = { url: server.serve('/audio', toneFile('wav')) };
   const output = join(scratch(), 'alert.wav');
@@ -138,7 +137,7 @@ test('fetches a recording only to write an accepted alert, and from a private ad
 });
 
 test('fetches a recording over TLS, from a server that it can trust alone', async (context) => {
-  needs(context, 'sox', 'openssl');
+  needs(context, 'openssl');
   const { key, pem } = certificate('localhost');
   const bytes = toneFile('wav');
   const server = createServer({ key, cert: pem }, (_, response) => response.end(bytes));

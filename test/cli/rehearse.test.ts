@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { wavBytes } from '../../src/audio/write.js';
 import { endec, scratch } from '../support/cli.js';
-import { needs } from '../support/needs.js';
+import { hasWitness } from '../support/needs.js';
 import { multimon } from '../support/outside.js';
 import { header, START, stationYaml, studio } from '../support/rehearsal.js';
 
@@ -15,7 +15,6 @@ function rehearse(...args) {
 }
 
 test('prints its decisions, writes the whole of --for, and leaves no journal', (context) => {
-  needs(context, 'multimon-ng', 'sox');
   const { status, events, cwd } = rehearse(
     '--play',
     'lp1=démo @home.wav@30s',
@@ -31,7 +30,9 @@ test('prints its decisions, writes the whole of --for, and leaves no journal', (
   expect(events.filter(({ type }) => type === 'header').map(({ at }) => Math.round(at))).toEqual([30, 60]);
   expect(events.filter(({ type }) => type === 'decision').map(({ action }) => action)).toEqual(['relay', 'log']);
   expect(statSync(join(cwd, 'air.wav')).size).toBe(44 + 90 * 48000 * 2);
-  expect(multimon(join(cwd, 'air.wav'))).toEqual([header('DMO', { sender: 'KXXX/FM' }), 'NNNN', 'NNNN', 'NNNN']);
+  if (hasWitness(context, 'multimon-ng', 'sox')) {
+    expect(multimon(join(cwd, 'air.wav'))).toEqual([header('DMO', { sender: 'KXXX/FM' }), 'NNNN', 'NNNN', 'NNNN']);
+  }
   expect(readdirSync(cwd).sort()).toEqual(['air.wav', 'démo @home.wav', 'station.yaml']);
 });
 

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { resample } from '../../src/audio/resample.js';
 import { announce, isWhole, listen, wordsOf } from '../support/announcer.js';
 import { toneSeconds } from '../support/cap.js';
-import { needs } from '../support/needs.js';
+import { hasWitness, needs } from '../support/needs.js';
 import { direwolf } from '../support/outside.js';
 import { header, RATE, rehearse, studio } from '../support/rehearsal.js';
 import { mix, MUSIC, program, SPEECH } from '../support/simulator/damage.js';
@@ -22,11 +22,13 @@ const over = (samples, other, second) => mix(samples, other, 1, Math.round(secon
 const inside = (samples) => message(join(words(0, 12), samples, words(12)));
 
 async function expectRelayed(context, samples, seconds = samples.length / RATE + 12) {
-  needs(context, 'atest', 'sox');
   const scene = await rehearse(seconds, { plays: [['lp1', samples]] });
   const ours = TOR.replace('KYYY/AM', 'KXXX/FM');
   const heard = wordsOf(listen(scene.air), 1);
-  expect(direwolf({ samples: scene.air, rate: RATE })).toEqual([ours, ours, ours, 'NNNN', 'NNNN', 'NNNN']);
+  expect(scene.aired()).toEqual(['TOR', 'EOM']);
+  if (hasWitness(context, 'atest', 'sox')) {
+    expect(direwolf({ samples: scene.air, rate: RATE })).toEqual([ours, ours, ours, 'NNNN', 'NNNN', 'NNNN']);
+  }
   expect(isWhole(heard, WORDS) && heard.length === WORDS, `heard ${heard}`).toBe(true);
   const audible = mix(scene.air, new Dice(1).noise(scene.air.length, 0.003));
   expect(toneSeconds(audible, RATE, 1050)).toBeLessThan(0.3);

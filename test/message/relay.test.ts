@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { needs } from '../support/needs.js';
+import { hasWitness, needs } from '../support/needs.js';
 import { direwolf, multimon } from '../support/outside.js';
 import { alert, header, RATE, rehearse, stage, studio } from '../support/rehearsal.js';
 import { allWords, said } from '../support/words.js';
@@ -90,7 +90,6 @@ describe('an automatic relay', () => {
   });
 
   test('cuts a stray burst and a tone out of the voice, and takes no silence for an EOM', async (context) => {
-    needs(context, 'atest', 'sox');
     const stray = bursts(header('RWT'), 1);
     const scene = await relay(
       join(
@@ -110,7 +109,9 @@ describe('an automatic relay', () => {
     const parts = scene.timeline();
     expect([1, 2, 3, 4].map((speaker) => said(parts, speaker))).toEqual([4, 12, 4, 4].map(allWords));
     expect(parts.filter(({ kind }) => kind === 'nws')).toEqual([]);
-    expect(direwolf({ samples: scene.air, rate: RATE })).toEqual([OURS, OURS, OURS, 'NNNN', 'NNNN', 'NNNN']);
+    if (hasWitness(context, 'atest', 'sox')) {
+      expect(direwolf({ samples: scene.air, rate: RATE })).toEqual([OURS, OURS, OURS, 'NNNN', 'NNNN', 'NNNN']);
+    }
   });
 
   test.for([0, 1, 2])('is whole with header burst %i missing', async (missing) => {

@@ -53,7 +53,8 @@ test.for([
   ['A stream, Opus at 12 kbit/s', 4],
   ['A GSM call', 1],
 ])('%s: reads at least %i of 6, and none wrongly', ([name, least], context) => {
-  needs(context, 'sox', 'ffmpeg');
+  if (/profanity/.test(name)) needs(context, 'sox');
+  if (/Opus|GSM/.test(name)) needs(context, 'ffmpeg');
   const result = score(record(PATHS[name], 6, 1));
   expect(result).toMatchObject({ wrongValid: 0, wrongRecovered: 0 });
   expect(result.read).toBeGreaterThanOrEqual(least);

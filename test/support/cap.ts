@@ -1,13 +1,16 @@
 // Makes CAP alerts, signs them with certificates made on the spot, and serves them from a feed on loopback.
 import { execFileSync } from 'node:child_process';
-import { generateKeyPairSync, randomUUID, X509Certificate } from 'node:crypto';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { createHash, generateKeyPairSync, randomUUID, X509Certificate } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { onTestFinished } from 'vitest';
 import { SignedXml } from 'xml-crypto';
+import { wavBytes } from '../../src/audio/write.js';
 import { convertCap } from '../../src/cap/convert.js';
+import { sine, sox } from './audio.js';
 import { scratch } from './cli.js';
+import { ROOT } from './needs.js';
 
 const keys = new Map();
 
@@ -196,29 +199,38 @@ export function referenceOf(xml) {
   return ['sender', 'identifier', 'sent'].map((name) => new RegExp(`<${name}>([^<]*)`).exec(xml)[1]).join(',');
 }
 
-/** A tone in the format of `extension` (mp3, wav, flac...), to stand for an alert's recording. Needs sox. */
+/** A tone in the format of `extension`, to stand for an alert's recording. Any but WAV needs sox. */
 export function toneFile(extension, { seconds = 2, hz = 440, gainDb = -20, rate = 22050 } = {}) {
+  const wav = Buffer.from(wavBytes(sine(hz, seconds, rate, 10 ** (gainDb / 20)), rate));
+  if (extension === 'wav') return wav;
   const path = join(scratch(), `tone.${extension}`);
-  execFileSync(
-    'sox',
-    ['-n', '-r', `${rate}`, '-c', '1', '-b', '16', path, 'synth', `${seconds}`, 'sine', `${hz}`, 'gain', `${gainDb}`],
-    { stdio: 'pipe' },
-  );
+  sox(['-t', 'wav', '-', path], wav);
   return readFileSync(path);
 }
 
-/** A speech command that makes a 700 Hz tone of every text. Needs sox. */
-export const humming = (seconds = 1) => [
-  'sh',
-  '-c',
-  `cat >/dev/null; sox -n -r 8000 -b 16 -t wav - synth ${seconds} sine 700`,
-];
+const PRINTED = join(ROOT, 'node_modules/.cache/soft-endec');
+
+/** A shell command that prints these samples, at 8 kHz, as a WAV. The file outlasts the test, and others share it. */
+export function printing(samples) {
+  const wav = wavBytes(samples, 8000);
+  const path = join(PRINTED, `${createHash('sha256').update(wav).digest('hex')}.wav`);
+  if (!existsSync(path)) {
+    mkdirSync(PRINTED, { recursive: true });
+    writeFileSync(`${path}.${process.pid}`, wav);
+    renameSync(`${path}.${process.pid}`, path);
+  }
+  return `cat '${path.replaceAll("'", `'\\''`)}'`;
+}
+
+const hum = (seconds, hz = 700) => printing(sine(hz, seconds, 8000, 0.7));
+
+/** A speech command that makes a tone of every text. */
+export const humming = (seconds = 1, hz?) => ['sh', '-c', `cat >/dev/null; ${hum(seconds, hz)}`];
 
 /** The same, for as many seconds as go with the first shell pattern that the text matches. With 0 it fails. */
 export function hummingBy(secondsByPattern) {
   const cases = Object.entries(secondsByPattern).map(
-    ([pattern, seconds]) =>
-      `${pattern}) ${seconds > 0 ? `sox -r 8000 -n -b 16 -t wav - synth ${seconds} sine 700` : 'exit 1'};;`,
+    ([pattern, seconds]) => `${pattern}) ${seconds > 0 ? hum(seconds) : 'exit 1'};;`,
   );
   return ['sh', '-c', `case "$(cat)" in ${cases.join(' ')} esac`];
 }

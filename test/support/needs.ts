@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { delimiter, join, resolve } from 'node:path';
+import { basename, delimiter, join, resolve } from 'node:path';
 
 export const ROOT = resolve(import.meta.dirname, '../..');
 /** Other people's recordings, CAP files and county list, which may not be copied into the project. */
@@ -8,6 +8,25 @@ export const SHARED = resolve(ROOT, '../shared');
 const FILES = {
   '../shared': SHARED,
   naudiodon: join(ROOT, 'node_modules/naudiodon/build/Release/naudiodon.node'),
+};
+
+/** What to call those things whose own names would tell a reader little. */
+const NAMES = {
+  '../shared': '../shared',
+  '/usr/share/asterisk/moh': 'recorded music',
+  '/usr/share/asterisk/sounds/en_US_f_Allison': 'recorded speech',
+  '/usr/share/pocketsphinx/model/en-us': 'pocketsphinx',
+  pocketsphinx_continuous: 'pocketsphinx',
+  '/proc/self': '/proc',
+  '/proc/net/tcp': '/proc',
+  atest: 'direwolf',
+  aplay: 'alsa-utils',
+  arecord: 'alsa-utils',
+  pacat: 'pulseaudio',
+  pactl: 'pulseaudio',
+  mosquitto_passwd: 'mosquitto',
+  'systemd-analyze': 'systemd',
+  'systemd-notify': 'systemd',
 };
 
 export function findProgram(name) {
@@ -25,10 +44,22 @@ export function lacking(...things) {
   );
 }
 
-/** Call first in a test. Skips it if something is lacking, or fails it with CI=true. */
-export function needs(context, ...things) {
+/** The reporter names what is lacking. With CI=true nothing may be. */
+function noteLacking(context, things) {
   const missing = lacking(...things);
-  if (missing.length === 0) return;
+  if (missing.length === 0) return missing;
   if (process.env.CI === 'true') throw new Error(`CI lacks ${missing.join(', ')}`);
-  context.skip(`needs ${missing.join(', ')}`);
+  context.task.meta.lacks = [...new Set(missing.map((thing) => NAMES[thing] ?? basename(thing)))];
+  return missing;
+}
+
+/** Call first in a test. Skips it if something is lacking. */
+export function needs(context, ...things) {
+  const missing = noteLacking(context, things);
+  if (missing.length > 0) context.skip(`needs ${missing.join(', ')}`);
+}
+
+/** For a test that is worth running even without an outside decoder's second opinion. */
+export function hasWitness(context, ...things) {
+  return noteLacking(context, things).length === 0;
 }

@@ -2,7 +2,7 @@
 // What is played to a card comes back on its input, so each card is also a cable from its output to its input.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, existsSync, mkdirSync, mkdtempSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -134,8 +134,13 @@ export async function startRig(cards = ['rx1', 'rx2', 'air']) {
             (pcm[frame * count + channel] = Math.max(-32768, Math.min(32767, Math.round(sample * 32768)))),
         );
       });
-      const player = client(card, '--playback', 'card', 500, ['pipe', 'ignore', 'ignore']);
-      player.stdin.on('error', () => {}).end(new Uint8Array(pcm.buffer));
+      // From a file, since a pipe runs dry whenever the test's loop is held up, as it is while `endec()` runs.
+      const path = join(folder, 'playing.raw');
+      writeFileSync(path, pcm);
+      const file = openSync(path, 'r');
+      rmSync(path);
+      const player = client(card, '--playback', 'card', 500, [file, 'ignore', 'ignore']);
+      closeSync(file);
       return player.ended;
     },
 

@@ -10,8 +10,6 @@ import { scratch } from '../../support/cli.js';
 import { needs } from '../../support/needs.js';
 import { until } from '../../support/rig.js';
 
-beforeEach((context) => needs(context, 'sox'));
-
 const RATE = 8000;
 const STREAM = 'audio/x-ipaws-streaming-audio-mp3';
 const start = (fields, options = {}) =>
@@ -37,7 +35,8 @@ test.for([
   ['wav', 'linked'],
   ['mp3', 'inline'],
   ['wav', 'inline'],
-])('plays a recording that is %s and %s, at the level of the bursts', async ([format, place]) => {
+])('plays a recording that is %s and %s, at the level of the bursts', async ([format, place], context) => {
+  if (format !== 'wav') needs(context, 'sox');
   const bytes = toneFile(format);
   const { source, samples } = await heard({
     audio: place === 'inline' ? { bytes } : { url: (await feedServer()).serve('/no-extension', bytes) },
@@ -47,12 +46,14 @@ test.for([
   expect(samples.reduce((peak, sample) => Math.max(peak, sample))).toBeCloseTo(0.5, 1);
 });
 
-test('tries the link when the inline copy is broken', async () => {
+test('tries the link when the inline copy is broken', async (context) => {
+  needs(context, 'sox');
   const url = (await feedServer()).serve('/audio', toneFile('mp3'));
   expect((await heard({ audio: { bytes: Buffer.from('broken'), url } })).source).toBe('recording');
 });
 
-test('plays a later recording when the first cannot be played, and says so', async () => {
+test('plays a later recording when the first cannot be played, and says so', async (context) => {
+  needs(context, 'sox');
   const server = await feedServer();
   const gone = { url: server.serve('/gone', (_, response) => response.writeHead(404).end()) };
   const linked = { url: server.serve('/audio', toneFile('mp3')) };
@@ -82,7 +83,8 @@ test.for(
     'larger than 40 MiB': () => (_, response) =>
       response.writeHead(200, { 'content-length': 41 * 2 ** 20 }).flushHeaders(),
   }),
-)('speaks in place of a recording that fails: %s', async ([why, content]) => {
+)('speaks in place of a recording that fails: %s', async ([why, content], context) => {
+  if (why === 'neither MP3 nor WAV') needs(context, 'sox');
   const { source, reason, samples } = await heard({ audio: { url: (await feedServer()).serve('/audio', content()) } });
   expect({ source, reason }).toEqual({ source: 'speech', reason: expect.stringContaining(why) });
   expect(toneSeconds(samples, RATE, 700)).toBeCloseTo(1, 0);
@@ -191,6 +193,8 @@ test('keeps a recording, a stream and speech to two minutes, but not those of an
 });
 
 describe('the live stream of an EAN', () => {
+  beforeEach((context) => needs(context, 'sox'));
+
   async function live(options = {}) {
     const server = await feedServer();
     const bytes = toneFile('mp3', { seconds: 6 });

@@ -1,12 +1,9 @@
 // Secondary languages at a whole station, on a simulated clock.
-import { beforeEach, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { wavBytes } from '../../../src/audio/write.js';
 import { toneSamples } from '../../../src/modem/encoder.js';
 import { capXml, humming, hummingBy, referenceOf, toneSeconds } from '../../support/cap.js';
-import { needs } from '../../support/needs.js';
 import { header, RATE, rehearse, stage, START, studio } from '../../support/rehearsal.js';
-
-beforeEach((context) => needs(context, 'sox'));
 
 const [SPANISH_HZ, SPEECH_HZ] = [440, 700];
 const { bursts, join } = studio();

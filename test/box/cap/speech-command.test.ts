@@ -3,15 +3,17 @@ import { spawn } from 'node:child_process';
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, onTestFinished, test } from 'vitest';
+import { concat } from '../../../src/audio/pcm.js';
 import { CommandWatch } from '../../../src/box/cap/command-watch.js';
-import { capXml, humming } from '../../support/cap.js';
+import { sine } from '../../support/audio.js';
+import { capXml, humming, printing } from '../../support/cap.js';
 import { scratch } from '../../support/cli.js';
 import { linesOf, until } from '../../support/equipment.js';
 import { needs } from '../../support/needs.js';
 import { isRunning } from '../../support/processes.js';
 import { rehearse, START, stationYaml } from '../../support/rehearsal.js';
 
-beforeEach((context) => needs(context, 'sox', '/proc/self'));
+beforeEach((context) => needs(context, '/proc/self'));
 
 const MAIN = new URL('../../../dist/cli/main.js', import.meta.url).pathname;
 const HUM = humming().at(-1);
@@ -39,8 +41,8 @@ test.for([
   ['fails', 'exit 3'],
   ['writes nothing', 'true'],
   ['writes text', 'echo license expired'],
-  ['writes silence', 'sox -n -r 16000 -b16 -t wav - trim 0 5'],
-  ['writes a blip', 'sox -n -r 16000 -b16 -t wav - synth 0.05 sine 300 pad 0 5'],
+  ['writes silence', printing(new Float32Array(5 * 8000))],
+  ['writes a blip', printing(concat([sine(300, 0.05, 8000, 0.7), new Float32Array(5 * 8000)]))],
 ])('a command that %s gives way to the built-in voice, and is an alarm until it works', async ([, broken]) => {
   const mended = join(scratch(), 'mended');
   const config = configWith(`if [ -e ${mended} ]; then ${HUM}; else ${broken}; fi`);

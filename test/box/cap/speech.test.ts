@@ -1,10 +1,9 @@
 // Speech at a whole station, when there is much of it and when it fails.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { afterEach, expect, test, vi } from 'vitest';
 import { capXml, humming } from '../../support/cap.js';
 import { scratch } from '../../support/cli.js';
-import { needs } from '../../support/needs.js';
 import { alert, header, rehearse, stage, START } from '../../support/rehearsal.js';
 
 vi.mock('../../../src/speech/flite.js', () => ({
@@ -12,7 +11,6 @@ vi.mock('../../../src/speech/flite.js', () => ({
     throw new Error('flite.wasm is gone');
   },
 }));
-beforeEach((context) => needs(context, 'sox'));
 afterEach(() => void vi.unstubAllEnvs());
 
 const feeds = [{ name: 'ipaws', url: 'http://feed.invalid/feed', accept: 'unsigned' }];
@@ -80,7 +78,7 @@ test('an alert that airs with no words is an alarm and no success, and a radio c
 });
 
 test('so is one whose voice gives only a tone that may not air', async () => {
-  const speech = ['sh', '-c', humming(3).at(-1).replace('700', '1050')];
+  const speech = humming(3, 1050);
   expectNoWords(await rehearse(30, { config: { feeds, speech }, caps: burst(['DMO']) }));
 });
 

@@ -25,7 +25,7 @@ import { needs } from '../../support/needs.js';
 import { alert, decodeAir, header, RATE, rehearse, stage, START, stationYaml } from '../../support/rehearsal.js';
 import { until } from '../../support/rig.js';
 
-beforeEach((context) => needs(context, 'openssl', 'sox'));
+beforeEach((context) => needs(context, 'openssl'));
 
 const [RECORDING_HZ, SPEECH_HZ] = [440, 700];
 const tone = (seconds) =>
@@ -426,7 +426,8 @@ describe('with a network', () => {
     });
   });
 
-  async function streamedEan(heard?) {
+  async function streamedEan(context, heard?) {
+    needs(context, 'sox');
     const [server, box] = [await feedServer(), await connected({ heard })];
     let response;
     const url = server.serve('/live', (_, opened) => (response = opened).write(toneFile('mp3', { seconds: 10 })));
@@ -437,24 +438,24 @@ describe('with a network', () => {
     return { ...box, response };
   }
 
-  test('a streamed EAN airs before its stream has ended, and for more than two minutes', async () => {
-    const box = await streamedEan();
+  test('a streamed EAN airs before its stream has ended, and for more than two minutes', async (context) => {
+    const box = await streamedEan(context);
     box.response.end(toneFile('mp3', { seconds: 120 }));
     expect(await box.rehearseTo({ phase: 'end' })).toMatchObject({ outcome: 'complete' });
     expect(toneSeconds(box.air(), RATE, RECORDING_HZ)).toBeGreaterThan(129);
     expect(box.find({ kind: 'interrupted' })).toBeUndefined();
   });
 
-  test('a streamed EAN that breaks off gets its EOM and an alarm', async () => {
-    const box = await streamedEan();
+  test('a streamed EAN that breaks off gets its EOM and an alarm', async (context) => {
+    const box = await streamedEan(context);
     box.response.destroy();
     await box.runTo({ phase: 'end' });
     expect(decodeAir(box.air(), RATE).map(({ type }) => type)).toEqual(['header', 'eom']);
     expect(box.find({ kind: 'interrupted' })?.reason).toContain('broke off');
   });
 
-  test('a streamed EAN that breaks off goes on from its off-air copy', async () => {
-    const box = await streamedEan(alert(header('EAN'), { seconds: 40 }));
+  test('a streamed EAN that breaks off goes on from its off-air copy', async (context) => {
+    const box = await streamedEan(context, alert(header('EAN'), { seconds: 40 }));
     await box.runTo({ type: 'attention' });
     box.response.destroy();
     await box.wait({ kind: 'interrupted' });
@@ -462,8 +463,8 @@ describe('with a network', () => {
     expect(box.find({ what: 'source-changed' }).reason).toContain('lp1');
   });
 
-  test('a streamed EAN is closed when the off-air copy that took over falls silent', async () => {
-    const box = await streamedEan(alert(header('EAN'), { seconds: 20, eom: false }));
+  test('a streamed EAN is closed when the off-air copy that took over falls silent', async (context) => {
+    const box = await streamedEan(context, alert(header('EAN'), { seconds: 20, eom: false }));
     await box.runTo({ type: 'attention' });
     box.response.destroy();
     await box.wait({ kind: 'interrupted' });

@@ -372,10 +372,10 @@ describe.for([
 });
 
 test.for([
-  ['words of its own', announce(2, WORDS), []],
-  ["a tenth of the radio's", announce(1, WORDS / 10), ['unconfirmed']],
-  ['music', music(10), ['unconfirmed']],
-])('a unit that had the CAP text, and airs %s, raises %j', async ([, voice, alarms]) => {
+  ['words of its own', [], announce(2, WORDS)],
+  ["a tenth of the radio's", ['unconfirmed'], announce(1, WORDS / 10)],
+  ['music', ['unconfirmed'], music(10)],
+])('a unit that had the CAP text, and airs %s, raises %j', async ([, alarms, voice]) => {
   const fields = { originator: 'CIV' };
   const plays = [
     ['lp1', spoken(header('DMO', fields))],
