@@ -9,6 +9,7 @@ const COMPUTED = [
   'test/cap/{address,bad-input,convert,samples,signature}.test.ts',
   'test/cli/{decode-folder,decode-joins,encode,explain,log,rehearse,rehearse-folders,say}.test.ts',
   'test/devices/{elastic,kernel,last-line,mixer,program-state,shortfall,stall-check,stream-pacing,watches}.test.ts',
+  'test/docs/pages.test.ts',
   'test/library/cap.test.ts',
   'test/outputs/delivery-queue.test.ts',
   'test/speech/{fallback,fit,prepare,speak}.test.ts',

@@ -17,10 +17,20 @@ async function station(context, changesIn) {
   needs(context, ...RIG_NEEDS, 'naudiodon', 'atest', 'sox');
   const [cwd, temporary, rig] = [scratch(), scratch(), await startRig(['rx1', 'studio', 'air'])];
   onTestFinished(() => rig.stop());
-  const common = { inputs: [{ name: 'lp1', device: 'rx1' }], devices: { rate: RIG_RATE } };
+  // With the default buffer a busy machine makes gaps of its own in the output.
+  const common = { inputs: [{ name: 'lp1', device: 'rx1' }], devices: { rate: RIG_RATE, buffer: 2400 } };
   writeFileSync(join(cwd, 'station.yaml'), stationYaml({ ...common, ...changesIn(cwd) }));
   const box = await startMonitor(join(cwd, 'station.yaml'), { env: { ...rig.env, TMPDIR: temporary } });
   return { cwd, temporary, rig, box };
+}
+
+/** No burst lasts for a second and a half. */
+function endsInProgram(samples) {
+  const tenth = RIG_RATE / 10;
+  const tenths = Array.from({ length: 15 }, (_, i) =>
+    samples.subarray(-15 * tenth).subarray(i * tenth, (i + 1) * tenth),
+  );
+  return tenths.every((part) => part.some((sample) => sample !== 0));
 }
 
 test('with the studio missing the bypass relay is held for an alert alone, and a failed air_start is on its record', async (context) => {
@@ -64,7 +74,7 @@ test('loop-through outlives its socket, and the output closes an alert that a st
   const startedAt = air.seconds;
   await until(() => air.seconds > startedAt + 1);
   box.child.kill('SIGSTOP');
-  await until(() => air.seconds > startedAt + 17 && air.latest !== 0);
+  await until(() => air.seconds > startedAt + 17 && endsInProgram(air.samples()));
   expect(direwolf({ samples: air.samples(), rate: RIG_RATE }).slice(3)).toEqual(['NNNN', 'NNNN', 'NNNN']);
   box.child.kill('SIGCONT');
   expect(await box.event({ type: 'transmit', phase: 'end' })).toMatchObject({

@@ -40,6 +40,6 @@ test('every source file that the architecture names exists', () => {
 });
 
 test('no list of packages has libasound2, which Ubuntu 24.04 cannot install by that name', () => {
-  const lists = [...PAGES, '.ci/run', 'src/devices/child/portaudio.ts'];
+  const lists = [...PAGES, '.ci/install', 'src/devices/child/portaudio.ts'];
   expect(lists.filter((file) => /libasound2(?![\w-])/.test(read(file)))).toEqual([]);
 });
