@@ -35,14 +35,14 @@ export function isMeant({ detail: clicks, currentTarget }: MouseEvent, repeats =
   return isByKeyboard || ((!isOfRun || currentTarget === run.button) && (repeats || clicks < 2));
 }
 
-interface Stance {
+interface Position {
   inWindow: number[];
   inPage: number[];
   /** Its words, and whatever may lie over it. */
   look: string;
 }
 
-function stanceOf(button: HTMLElement): Stance {
+function positionOf(button: HTMLElement): Position {
   const { x, y } = button.getBoundingClientRect();
   const covers = button.closest('dialog') ? [] : [...document.querySelectorAll('dialog[open], .tray')];
   const look = [button.textContent, ...covers.map(({ clientHeight }) => clientHeight)].join();
@@ -50,7 +50,7 @@ function stanceOf(button: HTMLElement): Stance {
 }
 
 /** Scrolling moves it only in the window, and is the operator's own doing. */
-function hasChanged(before: Stance, now: Stance): boolean {
+function hasChanged(before: Position, now: Position): boolean {
   const hasMoved = (frame: 'inWindow' | 'inPage'): boolean =>
     now[frame].some((pixels, axis) => Math.abs(pixels - before[frame][axis]) > MOVED_PX);
   return now.look !== before.look || (hasMoved('inWindow') && hasMoved('inPage'));
@@ -59,14 +59,14 @@ function hasChanged(before: Stance, now: Stance): boolean {
 /** `isSettled` is for drawing it. A click asks `check`, which looks again. */
 export function useSettled(button: RefObject<HTMLElement>): { isSettled: boolean; check: () => boolean } {
   const [isSettled, setSettled] = useState(false);
-  const last = useRef<{ stance: Stance; sinceMs: number }>();
+  const last = useRef<{ position: Position; sinceMs: number }>();
 
   function check(): boolean {
     if (!button.current) return false;
-    const stance = stanceOf(button.current);
+    const position = positionOf(button.current);
     const nowMs = performance.now();
-    const sinceMs = last.current && !hasChanged(last.current.stance, stance) ? last.current.sinceMs : nowMs;
-    last.current = { stance, sinceMs };
+    const sinceMs = last.current && !hasChanged(last.current.position, position) ? last.current.sinceMs : nowMs;
+    last.current = { position, sinceMs };
     setSettled(nowMs - sinceMs >= SETTLE_MS);
     return nowMs - sinceMs >= SETTLE_MS;
   }

@@ -5,16 +5,16 @@ import type { Status } from '../box/operator/messages.js';
 import { type Choices, type Identity, mayGiveOrders, type RecentAlert } from '../web/answers.js';
 import { addressOf, usePageName } from './address.js';
 import { post, url } from './api.js';
-import { clearDraft } from './draft.js';
 import { type ConnectionState, useConfigVersion, useLiveStatus, useLogVersion } from './live-status.js';
 import { useFetched, useRoomKept } from './hooks.js';
-import { failures, Hindrance, useOrder } from './orders.js';
+import { failures, WhyNoOrders, useOrder } from './orders.js';
 import { DecodePage } from './pages/decode.js';
 import { LivePage } from './pages/live.js';
-import { JournalPage } from './pages/log.js';
+import { LogPage } from './pages/log.js';
 import { ReportPage } from './pages/report.js';
 import { SendPage } from './pages/send.js';
 import { AlarmBanner, ConnectionBanner, HeldBanner, OnAirBanner } from './parts/banners.js';
+import { clearDraft } from './parts/compose.js';
 import { openDialogs } from './parts/confirm.js';
 import { Button, HelpLink } from './parts/controls.js';
 import { forgetNotes } from './parts/note.js';
@@ -22,7 +22,7 @@ import { Tray } from './parts/tray.js';
 import { keptInTab, useShared } from './shared-value.js';
 import { clockAndZone } from './time.js';
 
-const PAGES = { Live: LivePage, Send: SendPage, Log: JournalPage, Report: ReportPage, Decode: DecodePage };
+const PAGES = { Live: LivePage, Send: SendPage, Log: LogPage, Report: ReportPage, Decode: DecodePage };
 type PageName = keyof typeof PAGES;
 const NAMES = Object.keys(PAGES) as PageName[];
 
@@ -37,8 +37,8 @@ function handOver(name: string): void {
   failures.change(() => []);
 }
 
-function hindranceOf({ role }: Identity, connected: boolean): string | undefined {
-  if (!connected) return 'This screen has lost the box. Nothing can be done until it is back.';
+function whyNoOrdersFor({ role }: Identity, connected: boolean): string | undefined {
+  if (!connected) return 'This screen cannot reach the box, so it can give no orders.';
   return mayGiveOrders(role) ? undefined : 'You are signed in as a viewer, and can change nothing.';
 }
 
@@ -80,7 +80,7 @@ export function PageFrame({ identity, signedOut }: { identity: Identity; signedO
   }
 
   return (
-    <Hindrance.Provider value={hindranceOf(identity, connected)}>
+    <WhyNoOrders.Provider value={whyNoOrdersFor(identity, connected)}>
       <header class="top">
         <strong class="station">{status?.station ?? 'soft-endec'}</strong>
         {choices?.demo && <span class="tag">Simulated</span>}
@@ -112,6 +112,6 @@ export function PageFrame({ identity, signedOut }: { identity: Identity; signedO
         </div>
       </main>
       <Tray recent={recent} status={status} />
-    </Hindrance.Provider>
+    </WhyNoOrders.Provider>
   );
 }

@@ -1,25 +1,14 @@
 // The box as the pages see it: its latest status, whether that can be believed, and what it reports as it goes.
 import { useEffect, useState } from 'preact/hooks';
 import type { Status } from '../box/operator/messages.js';
-import type { Meter } from '../web/answers.js';
+import type { Choices, Identity, Meter, RecentAlert } from '../web/answers.js';
 import { url } from './api.js';
 import { follow } from './events.js';
 import { SharedValue, useShared } from './shared-value.js';
 
 export type ConnectionState = 'live' | 'lost' | 'replaced';
 
-class Emitter<T> {
-  private readonly listeners = new Set<(value: T) => void>();
-
-  readonly emit = (value: T): void => this.listeners.forEach((listener) => listener(value));
-
-  listen(listener: (value: T) => void): () => void {
-    this.listeners.add(listener);
-    return () => void this.listeners.delete(listener);
-  }
-}
-
-export const meters = new Emitter<Meter[]>();
+export const meters = new SharedValue<Meter[]>([]);
 const logVersion = new SharedValue(0);
 const configVersion = new SharedValue(0);
 
@@ -40,7 +29,7 @@ export function useLiveStatus(signedOut: () => void): { status?: Status; connect
           setStatus(latest);
           setConnection('live');
         },
-        meters: meters.emit,
+        meters: (readings) => meters.change(() => readings),
         entry(entry) {
           raise(logVersion);
           if (entry.type === 'system' && entry.what === 'reload') raise(configVersion);
@@ -54,4 +43,13 @@ export function useLiveStatus(signedOut: () => void): { status?: Status; connect
   // Entries made while the line was down are not sent again.
   useEffect(() => void (connection === 'live' && [logVersion, configVersion].forEach(raise)), [connection]);
   return { status, connection };
+}
+
+/** What the frame hands to whichever page is showing. */
+export interface PageProps {
+  status: Status;
+  choices: Choices;
+  identity: Identity;
+  recent: RecentAlert[];
+  connected: boolean;
 }

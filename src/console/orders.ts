@@ -6,7 +6,7 @@ import { type Task, useTask } from './hooks.js';
 import { SharedValue } from './shared-value.js';
 
 /** Why no order can be given from this screen now. Undefined if one can. */
-export const Hindrance = createContext<string | undefined>(undefined);
+export const WhyNoOrders = createContext<string | undefined>(undefined);
 
 export interface Failure {
   /** The order, such as "Drop the Tornado Warning". */

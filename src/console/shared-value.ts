@@ -2,16 +2,16 @@
 import { useLayoutEffect, useState } from 'preact/hooks';
 
 export class SharedValue<T> {
-  private readonly listeners = new Set<() => void>();
+  private readonly listeners = new Set<(value: T) => void>();
 
   constructor(public value: T) {}
 
   readonly change = (next: (last: T) => T): void => {
     this.value = next(this.value);
-    this.listeners.forEach((listener) => listener());
+    this.listeners.forEach((listener) => listener(this.value));
   };
 
-  listen(listener: () => void): () => void {
+  listen(listener: (value: T) => void): () => void {
     this.listeners.add(listener);
     return () => void this.listeners.delete(listener);
   }

@@ -12,20 +12,9 @@ const CHUNK_CHARACTERS = 16_000;
 function csvRow(entry: StoredEntry, timezone: string, partNames?: Record<string, string>): string {
   const { alert, input, header } = entry as { alert?: string; input?: string; header?: string };
   const { label, text } = summarizeEntry(entry, timezone, partNames);
-  return [
-    entry.id,
-    entry.time,
-    localTime(entry.time, timezone),
-    entry.type,
-    alert,
-    input,
-    eventOf(entry),
-    header,
-    label,
-    text,
-  ]
-    .map(csvCell)
-    .join();
+  const { id, time, type } = entry;
+  const cells = [id, time, localTime(time, timezone), type, alert, input, eventOf(entry), header, label, text];
+  return cells.map(csvCell).join();
 }
 
 /** The export in pieces of whole lines, made as they are asked for. A pause in `entries` ends a piece. */

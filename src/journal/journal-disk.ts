@@ -13,17 +13,16 @@ import { attempt, codeOf, ExplainedFault, isDamage } from './faults.js';
 import { FileWatch } from './file-watch.js';
 import { DATABASE, freeBytes, SAFETY_COPY, setAside, SIDE_SUFFIXES } from './files.js';
 import { FolderLock } from './lock.js';
-import { Gap, type Loss, lossOf } from './losses.js';
+import { Gap, type Loss, lossOf, UnsavedMark } from './losses.js';
 import { SafetyCopy } from './safety-copy.js';
 import { salvage } from './salvage.js';
 import { lastModeOrder, numbered, type StoredEntry } from './search.js';
 import { EntryStore } from './store.js';
-import { UnsavedMark } from './unsaved-mark.js';
 
 /** As many of the newest entries as a new safety copy starts with. */
 const FIRST_COPY_ENTRIES = 2000;
 /** At a check every 5 s, twenty years of a busy station are read through in a day. */
-const PATROL_ENTRIES = 100;
+const SCRUB_ENTRIES = 100;
 
 export class JournalDisk {
   readonly path: string;
@@ -37,11 +36,11 @@ export class JournalDisk {
   private safety?: SafetyCopy;
   private watch?: FileWatch;
   private isWritable = false;
-  /** What has befallen the database, until it is mended. */
+  /** What has happened to the database, until it is rebuilt. */
   private mishap?: string;
   private mending?: Generator<void, void>;
   private writtenId = 0;
-  private patrolledId = 0;
+  private scrubbedId = 0;
   private isExamined = false;
 
   constructor(private readonly folder: string) {
@@ -108,7 +107,7 @@ export class JournalDisk {
   checkReadable(): void {
     this.mishap ??= this.tampering();
     if (this.mishap && this.isSpoiled) {
-      throw new ExplainedFault(`${this.path} ${this.mishap}, and is yet to be mended.`);
+      throw new ExplainedFault(`${this.path} ${this.mishap}, and has not been rebuilt yet.`);
     }
     if (!this.store && existsSync(this.path)) this.openForReading();
   }
@@ -118,10 +117,10 @@ export class JournalDisk {
   }
 
   /** Reads a few more entries, to find damage that no query has come upon. */
-  patrol(): void {
-    const low = this.patrolledId + 1;
-    const high = this.patrolledId + PATROL_ENTRIES;
-    this.patrolledId = high < this.storedId ? high : 0;
+  scrub(): void {
+    const low = this.scrubbedId + 1;
+    const high = this.scrubbedId + SCRUB_ENTRIES;
+    this.scrubbedId = high < this.storedId ? high : 0;
     try {
       this.store?.between({ low, high });
     } catch (error) {
@@ -221,7 +220,7 @@ export class JournalDisk {
     this.isWritable = false;
   }
 
-  /** Finds out what befell the database while no box had it open. */
+  /** Finds out what happened to the database while no box had it open. */
   private examine(store: EntryStore): void {
     store.verify();
     if (this.safety !== this.ownCopy) {
@@ -276,7 +275,7 @@ export class JournalDisk {
     this.closeStore();
     this.mishap = undefined;
     this.isExamined = true;
-    this.losses.push(lossOf(`${path} ${mishap}, and has been made anew`, gap, hadFile ? kept : undefined));
+    this.losses.push(lossOf(`${path} ${mishap}, and has been rebuilt`, gap, hadFile ? kept : undefined));
   }
 
   /** Copied over ours, another station's entries would be read as our own. */

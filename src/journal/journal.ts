@@ -3,7 +3,6 @@
 import { existsSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { AlarmEntry, Entry } from '../station/entries.js';
-import { Backlog } from './backlog.js';
 import { attempt, explainFault } from './faults.js';
 import { AUDIO, DATABASE, freeBytes } from './files.js';
 import { JournalDisk } from './journal-disk.js';
@@ -22,6 +21,45 @@ import { type EntryFilter, numbered, type StoredEntry } from './search.js';
 import { EntryStore } from './store.js';
 
 export type { AudioKind, EntryFilter, RecordingWriter, StoredEntry };
+
+const MAX_WAITING_CHARACTERS = 16e6;
+
+/** Entries that the database has refused, in order, where queries can find them. */
+class Backlog {
+  readonly store = EntryStore.memory();
+  /** Those that are nowhere but in memory. The rest are in the safety copy. */
+  unsaved: Entry[] = [];
+  private characters = 0;
+  /** Those that came after memory's share was used up. */
+  private dropped?: { count: number; first: string; last: string };
+
+  /** `saved` are what the safety copy already holds. */
+  constructor(saved: StoredEntry[]) {
+    this.store.insert(saved);
+  }
+
+  get isSaved(): boolean {
+    return this.unsaved.length === 0 && !this.dropped;
+  }
+
+  get loss(): Loss | undefined {
+    if (!this.dropped) return undefined;
+    const { count, first, last } = this.dropped;
+    const cause = 'the disk refused them and too many were waiting';
+    return { reason: `${count} entries from ${first} to ${last} were lost: ${cause}`, hasGap: true };
+  }
+
+  add(entries: Entry[], afterId: number): void {
+    this.characters += JSON.stringify(entries).length;
+    if (this.characters > MAX_WAITING_CHARACTERS) {
+      const { count = 0, first = entries[0].time } = this.dropped ?? {};
+      this.dropped = { count: count + entries.length, first, last: entries[entries.length - 1].time };
+      return;
+    }
+    this.store.insert(numbered(entries, Math.max(afterId, this.store.lastId())));
+    for (const entry of entries) this.unsaved.push(entry);
+  }
+}
 
 export class Journal {
   /** Why entries are not reaching the database, for as long as they are not. */
@@ -117,11 +155,12 @@ export class Journal {
 
   /** Looks over the files, mends what it can and writes what is waiting. Throws why it still cannot. */
   retry(): void {
-    this.disk?.patrol();
-    if (this.disk) this.write(this.disk, []);
+    if (!this.disk) return;
+    this.disk.scrub();
+    this.write(this.disk, []);
   }
 
-  /** What has befallen the log since the last call. The caller logs it. */
+  /** What the log has lost since the last call. The caller logs it. */
   takeLosses(): Loss[] {
     return this.disk?.losses.splice(0) ?? [];
   }

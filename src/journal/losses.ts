@@ -1,5 +1,9 @@
 // Accounts of what the log has lost, for the box to log and raise an alarm about.
+import { closeSync, openSync, rmSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import type { SystemEntry } from '../station/entries.js';
+import { attempt } from './faults.js';
+import { UNSAVED_MARK } from './files.js';
 import type { StoredEntry } from './search.js';
 
 export interface Loss {
@@ -65,4 +69,32 @@ export function lossOf(mishap: string, gap?: Gap, kept?: string): Loss {
   const sentences = [mishap, outcome, kept && `What was there is kept as ${kept}`];
   const advice = hasGap ? WHAT_TO_DO : 'Find the cause, and check the disk';
   return { reason: [...sentences.filter(Boolean), advice].join('. '), hasGap };
+}
+
+/**
+ * An empty file, which even a full disk takes. It is there while some entries are nowhere but in memory, so one that is
+ * found at the start means that they were lost.
+ */
+export class UnsavedMark {
+  /** What the box before this one lost. */
+  readonly inherited?: Loss;
+  private readonly path: string;
+  private isSet = false;
+
+  constructor(folder: string) {
+    this.path = join(folder, UNSAVED_MARK);
+    const since = attempt(() => statSync(this.path).mtime.toISOString());
+    if (!since) return;
+    this.isSet = true;
+    const gap = `the box stopped with entries that it had not been able to write, so the log has a gap from ${since}`;
+    const risk = 'An alert of that time may have aired unrecorded, and may air again. Note what you know in the log';
+    this.inherited = { reason: `${gap}. ${risk}`, hasGap: true };
+  }
+
+  set(isWanted: boolean): void {
+    // An older mark keeps its time.
+    if (isWanted) attempt(() => closeSync(openSync(this.path, 'wx')));
+    else if (this.isSet) attempt(() => rmSync(this.path, { force: true }));
+    this.isSet = isWanted;
+  }
 }

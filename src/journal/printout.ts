@@ -155,9 +155,9 @@ function relayLines(
   return lines;
 }
 
-function proofText({ heardAt, sender, dueBy, problems, ...measures }: Proof, at: TimeFormat): string {
+function proofText({ heardAt, sender, dueBy, problems, delaySeconds, voiceShare }: Proof, at: TimeFormat): string {
   if (!heardAt) return dueBy ? [`due by ${at(dueBy)}`, ...problems].join('; ') : '';
-  return [`from ${sender || 'no sender'} ${proofMeasures(measures)}`, ...problems].join('; ');
+  return [`from ${sender || 'no sender'} ${proofMeasures({ delaySeconds, voiceShare })}`, ...problems].join('; ');
 }
 
 function provedLines(alert: ProvedAlert, at: TimeFormat): PrintedLine[] {
@@ -166,7 +166,7 @@ function provedLines(alert: ProvedAlert, at: TimeFormat): PrintedLine[] {
     ...units.map(({ unit, status, says }) => ({
       name: unit,
       status,
-      text: status === 'unknown' ? 'it was not being read for part of the wait' : UNIT_SAYS[says ?? 'nothing'],
+      text: status === 'unknown' ? 'its feed was down for part of the wait' : UNIT_SAYS[says ?? 'nothing'],
     })),
     ...proofs.map((proof) => ({ name: proof.input, status: proof.status, text: proofText(proof, at) })),
   ];
@@ -208,7 +208,8 @@ export function reportHeadline({ station, stations, period, weeks, required, air
   const found = counts.filter(({ count }) => count > 0).map(({ failing, count }) => `${count} ${STATUS[failing]}`);
   const mistuned = weeks.flatMap(({ sources }) => sources).filter(({ wrongStations }) => wrongStations);
   if (mistuned.length > 0) found.push(`${mistuned.length} WRONG STATION`);
-  return `EAS report${stations ? ` of ${station}` : ''} for the ${period.kind} of ${period.name}${found.length > 0 ? `: ${found.join(', ')}` : ''}`;
+  const title = `EAS report${stations ? ` of ${station}` : ''} for the ${period.kind} of ${period.name}`;
+  return found.length > 0 ? `${title}: ${found.join(', ')}` : title;
 }
 
 export function reportText(report: Report): string {

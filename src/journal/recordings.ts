@@ -128,7 +128,7 @@ export function startRecording(
   };
 }
 
-/** The start of a file that `record` wrote. */
+/** The start of a file that `startRecording` wrote. */
 export async function readRecording(
   path: string,
   maxSeconds: number,

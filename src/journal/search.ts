@@ -48,7 +48,7 @@ export interface IdRange {
 }
 
 /** A search's words, as they are to be looked for. */
-export interface WordSearch {
+interface WordSearch {
   /** For the index. Empty if no word is worth looking up there. */
   match: string;
   /** Beginnings of too many different words, which are looked for in each entry instead. */

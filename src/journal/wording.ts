@@ -65,13 +65,7 @@ function aired(entry: TransmitEntry): string {
 }
 
 /** "after 12s, with 98% of the voice" */
-export function proofMeasures({
-  delaySeconds = 0,
-  voiceShare,
-}: {
-  delaySeconds?: number;
-  voiceShare?: number;
-}): string {
+export function proofMeasures({ delaySeconds = 0, voiceShare }: Partial<ConfirmationEntry>): string {
   const voice = voiceShare === undefined ? '' : `, with ${percentOf(voiceShare)} of the voice`;
   return `after ${formatDuration(Math.round(delaySeconds) * SECOND_MS)}${voice}`;
 }

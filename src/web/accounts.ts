@@ -1,16 +1,15 @@
 // Named accounts, each with its own password and role. They lie among the other credentials, one file each.
 import { z } from 'zod';
 import { UsageError } from '../same/errors.js';
-import { closest } from '../same/suggest.js';
-import { type Credentials, digest } from './credentials.js';
+import { type Credentials, digest, noSuch } from './credentials.js';
 import { hashPassword, PasswordHash } from './password-hash.js';
 
-export const ACCOUNT_ROLES = ['chief', 'operator', 'viewer'] as const;
+const ROLES = ['chief', 'operator', 'viewer'] as const;
 /** What a person may sign in as. */
 export const PERSON_NAME = /^[\p{L}\p{M}\p{N} .,'’_-]{0,40}$/u;
 const PREFIX = 'user-';
 
-const Account = PasswordHash.extend({ name: z.string(), role: z.enum(ACCOUNT_ROLES), created: z.string() });
+const Account = PasswordHash.extend({ name: z.string(), role: z.enum(ROLES), created: z.string() });
 export type Account = z.infer<typeof Account>;
 
 /** Names that would be taken for each other in the log, such as "Pat Doe" and "pat.doe", are one name. */
@@ -37,8 +36,8 @@ export class Accounts {
     return this.credentials.read(fileOf(name), Account);
   }
 
-  async list(): Promise<Account[]> {
-    return (await this.credentials.readAll(PREFIX, Account)).sort((a, b) => a.created.localeCompare(b.created));
+  list(): Promise<Account[]> {
+    return this.credentials.readAll(PREFIX, Account);
   }
 
   /** `askPassword` is called only once the name is known to be good. */
@@ -74,9 +73,6 @@ export class Accounts {
 
   private async unknown(name: string): Promise<UsageError> {
     if (this.isTaken(name)) return new UsageError(`the account "${name}" cannot be read. Remove it, and add it again.`);
-    const names = (await this.list()).map((account) => account.name);
-    const near = closest(name, names);
-    const advice = near ? `Did you mean "${near}"?` : '"endec user list" shows them.';
-    return new UsageError(`there is no account "${name}". ${advice}`);
+    return noSuch('account', name, await this.list(), 'endec user list');
   }
 }

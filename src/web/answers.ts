@@ -71,7 +71,7 @@ export interface StreamEvents {
 
 export type LogRow = StoredEntry & { summary: { label: string; text: string } };
 
-export interface LogPage {
+export interface EntryPage {
   entries: LogRow[];
   /** The `before` of the next page, if there is one. */
   older?: number;

@@ -22,6 +22,13 @@ export const newSecret = (): string => randomBytes(32).toString('base64url');
 /** A secret of 256 random bits needs no slow hash. */
 export const digest = (secret: string): string => createHash('sha256').update(secret).digest('hex');
 
+export function noSuch(kind: string, name: string, known: { name: string }[], listCommand: string): UsageError {
+  const names = known.map((other) => other.name);
+  const near = closest(name, names);
+  const advice = near ? `Did you mean "${near}"?` : `"${listCommand}" shows them.`;
+  return new UsageError(`there is no ${kind} "${name}". ${advice}`);
+}
+
 export class Credentials {
   private readonly folder: string;
   private readonly reported = new Set<string>();
@@ -57,13 +64,7 @@ export class Credentials {
 
   async revokeToken(name: string, who: string): Promise<void> {
     const found = await this.tokensNamed(name);
-    if (found.length === 0) {
-      const names = (await this.tokens()).map((token) => token.name);
-      const near = closest(name, names);
-      throw new UsageError(
-        `there is no token "${name}". ${near ? `Did you mean "${near}"?` : '"endec token list" shows them.'}`,
-      );
-    }
+    if (found.length === 0) throw noSuch('token', name, await this.tokens(), 'endec token list');
     // Removed before it is noted, so that a full disk cannot keep a token alive.
     for (const { file } of found) await this.remove(file);
     await this.noteChange(who, 'token', `revoked the token "${found[0].name}"`);
@@ -73,8 +74,8 @@ export class Credentials {
     return this.read(`token-${digest(secret)}.json`, Token);
   }
 
-  async tokens(): Promise<(Token & { file: string })[]> {
-    return (await this.readAll('token-', Token)).sort((a, b) => a.created.localeCompare(b.created));
+  tokens(): Promise<(Token & { file: string })[]> {
+    return this.readAll('token-', Token);
   }
 
   /**
@@ -91,7 +92,7 @@ export class Credentials {
       this.reported.add(file);
       if (isSaved()) await this.remove(file);
     }
-    if (unreadable.length > 0) throw new Error(`${unreadable.join(', ')} cannot be read. Mend or remove it`);
+    if (unreadable.length > 0) throw new Error(`${unreadable.join(', ')} cannot be read. Fix or remove it`);
   }
 
   has(file: string): boolean {
@@ -149,12 +150,13 @@ export class Credentials {
     return files.filter((name) => name.startsWith(prefix)).sort();
   }
 
-  async readAll<T>(prefix: string, shape: z.ZodType<T>): Promise<(T & { file: string })[]> {
+  /** Oldest first. */
+  async readAll<T extends { created: string }>(prefix: string, shape: z.ZodType<T>): Promise<(T & { file: string })[]> {
     const found = [];
     for (const file of await this.filesNamed(prefix)) {
       const value = await this.read(file, shape);
       if (value) found.push({ ...value, file });
     }
-    return found;
+    return found.sort((a, b) => a.created.localeCompare(b.created));
   }
 }

@@ -13,7 +13,7 @@ import type { Person, Sessions } from './sessions.js';
 interface Caller {
   name: string;
   role: Role;
-  /** For the journal. */
+  /** For the log. */
   who: string;
   /** The same for each request with this session or token. */
   key: string;

@@ -1,4 +1,4 @@
-// The journal: entries, exports, an alert's story and audio, and the compliance report.
+// The log: entries, exports, an alert's story and audio, and the compliance report.
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import { Readable } from 'node:stream';
@@ -14,7 +14,7 @@ import { alertRows, copiesOfAlert } from '../box/records/alert-rows.js';
 import { filterOf } from '../box/records/log.js';
 import { drawingReport } from '../box/records/report.js';
 import { inSlices, isFull, ROUTINE, turn, UNRANKED } from '../work/queue.js';
-import type { AlertPage, LogPage, LogRow, Story, WholeStory } from './answers.js';
+import type { AlertPage, EntryPage, LogRow, Story, WholeStory } from './answers.js';
 import { fewAtOnce } from './limits.js';
 import { parseOrRefuse, oneOrMore, Refusal, word } from './refusal.js';
 import type { ServedBox } from './served-box.js';
@@ -106,7 +106,7 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
   };
   const long = { preHandler: inTurn(UNRANKED) };
 
-  app.get('/api/log', long, async (request): Promise<LogPage> => {
+  app.get('/api/log', long, async (request): Promise<EntryPage> => {
     const { before, limit, ...search } = parseOrRefuse(Paged, request.query);
     const filter = { ...filterOf(search, box.config, journal, now()), before, limit: limit + 1, newestFirst: true };
     const found: StoredEntry[] = [];
@@ -175,7 +175,7 @@ export function logRoutes(app: FastifyInstance, box: ServedBox): void {
   for (const kind of ['heard', 'aired'] as const) {
     app.get<{ Params: { alert: string } }>(`/api/alerts/:alert/audio/${kind}`, download, async (request, reply) => {
       const path = journal.audioPath(request.params.alert, kind);
-      if (!path) throw new Refusal(404, 'No such audio was kept, or it has been pruned.');
+      if (!path) throw new Refusal(404, 'That audio was not kept, or was deleted after keep_audio.');
       return sendWav(request, reply, (await stat(path)).size, (start, end) => createReadStream(path, { start, end }));
     });
   }

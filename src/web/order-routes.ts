@@ -1,4 +1,4 @@
-// What an operator can tell the box to do, and the look-ups that go into a draft. The box itself judges and journals
+// What an operator can tell the box to do, and the look-ups that go into a draft. The box itself judges and logs
 // each order.
 import { basename } from 'node:path';
 import { Readable } from 'node:stream';
@@ -19,7 +19,7 @@ import { parseOrRefuse, oneOrMore, Refusal, word } from './refusal.js';
 import type { ServedBox } from './served-box.js';
 
 const UPLOADS_AT_ONCE = 2;
-const HEARINGS_AT_ONCE = 3;
+const PREVIEWS_AT_ONCE = 3;
 const PLACES_OFFERED = 12;
 
 const DraftQuery = z.strictObject({
@@ -102,13 +102,13 @@ function messageRoutes(scope: FastifyInstance, { panel }: ServedBox): void {
   );
 
   // These have their own count, so that no listening can keep an order out. Each takes memory until it is made.
-  const fewHearings = fewAtOnce(HEARINGS_AT_ONCE, 'Other messages are being made ready to hear.', () => '');
-  let lastHearing: Promise<unknown> = Promise.resolve();
-  scope.post('/api/preview/audio', { bodyLimit, onRequest: fewHearings }, async (request, reply) => {
+  const fewPreviews = fewAtOnce(PREVIEWS_AT_ONCE, 'Other previews are being made.', () => '');
+  let lastPreview: Promise<unknown> = Promise.resolve();
+  scope.post('/api/preview/audio', { bodyLimit, onRequest: fewPreviews }, async (request, reply) => {
     const script = await withAudio(ScriptBody, request);
-    const hearing = lastHearing.then(() => (request.socket.destroyed ? undefined : panel.hear(script)));
-    lastHearing = hearing.catch(() => undefined);
-    const { wav = [], caution } = (await hearing) ?? {};
+    const preview = lastPreview.then(() => (request.socket.destroyed ? undefined : panel.hear(script)));
+    lastPreview = preview.catch(() => undefined);
+    const { wav = [], caution } = (await preview) ?? {};
     if (caution) void reply.header(CAUTION_HEADER, encodeURIComponent(caution));
     return reply.type('audio/wav').send(Readable.from(wav, { objectMode: false }));
   });

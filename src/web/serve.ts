@@ -60,9 +60,9 @@ async function logChanges({ panel, journal }: ServedBox, credentials: Credential
       ({ who, action, reason }) => panel.witness(who, action, reason),
       () => journal.isSaved,
     );
-    panel.failedToWitness('credentials');
+    panel.setLogFault('credentials');
   } catch (error) {
-    panel.failedToWitness(
+    panel.setLogFault(
       'credentials',
       `a change of password, account or token may not be in the log: ${messageOf(error)}`,
     );

@@ -14,7 +14,7 @@ const TRIES = 5;
 const TRY_WINDOW_MS = 60_000;
 /** scrypt runs one at a time, so that it leaves the other cores and Node's file threads to the box. */
 const MOST_WAITING = 8;
-/** The journal is kept for years, and strangers must not be able to fill it. */
+/** The log is kept for years, and outsiders must not be able to fill it. */
 const LOGGED_FAILURES = 20;
 const LOG_WINDOW_MS = 3_600_000;
 
@@ -80,7 +80,10 @@ export function signInRoutes(app: FastifyInstance, { panel, sessions, link }: Si
 
   async function wrongPassword({ name, hasAccount }: Person, address: string): Promise<Refusal> {
     if (!(await sessions.hasAnyPassword())) {
-      return new Refusal(401, 'No password is set, so nobody can sign in. Run "endec password" on the box.');
+      return new Refusal(
+        401,
+        'No password is set, so nobody can sign in. Run "endec user add" or "endec password" on the box.',
+      );
     }
     if (loggedFailures.take('') === 0) {
       const reason = `gave a wrong password${hasAccount ? ` for the account "${name}"` : ''}`;

@@ -332,7 +332,7 @@ describe('the page says what happened', () => {
     await button(page, 'Send weekly test').click();
     await button(page, 'Send now').click({ trial: true });
     await web.close();
-    await page.getByText('Nothing can be done until it is back').waitFor();
+    await page.getByText('so it can give no orders').waitFor();
     expect(await button(page, 'Send now').isDisabled()).toBe(true);
     await button(page, 'Cancel').click();
     for (const name of ['Live', 'Send', 'Log', 'Report', 'Decode']) {

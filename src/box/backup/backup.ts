@@ -19,13 +19,13 @@ import { CREDENTIALS, isLastingCredential } from '../../config/console.js';
 import { dataFolderOf } from '../../config/load.js';
 import { namedFiles } from '../../config/named-files.js';
 import { AUDIO, DATABASE } from '../../journal/files.js';
+import { snapshot } from '../../journal/reading.js';
 import { recordingsIn } from '../../journal/recordings.js';
-import { snapshot } from '../../journal/snapshot.js';
 import { messageOf, UsageError } from '../../same/errors.js';
 import { HOUR_MS } from '../../same/time.js';
-import { CONFIGURATION, DATA, FILES, FORMAT, MANIFEST, type Manifest } from './manifest.js';
+import { CONFIGURATION, DATA, FILES, FORMAT, MANIFEST, type Manifest } from './archive.js';
 
-export interface BackupSummary {
+interface BackupSummary {
   entries: number;
   files: number;
   recordings: number;

@@ -22,13 +22,12 @@ import { lockFolder } from '../../journal/lock.js';
 import { recordingsIn } from '../../journal/recordings.js';
 import { messageOf, UsageError } from '../../same/errors.js';
 import { printable } from '../../same/text.js';
-import { CONFIGURATION, DATA, FILES, type Manifest } from './manifest.js';
+import { CONFIGURATION, DATA, FILES, type Manifest, unpack } from './archive.js';
 import { putBack } from './put-back.js';
-import { unpack } from './unpack.js';
 
 const CONFLICTS_LISTED = 10;
 
-export interface RestoreSummary {
+interface RestoreSummary {
   made: string;
   /** The data folder. */
   data: string;
@@ -112,7 +111,7 @@ async function place(placements: Placement[], conflicts: string[], boxUser?: Box
     return kept;
   } catch (error) {
     const safe = kept.length > 0 ? ` What was there is kept as ${kept.join(', ')}.` : '';
-    const advice = 'Mend that, and restore again with --overwrite.';
+    const advice = 'Fix that, and restore again with --overwrite.';
     throw new Error(`the station is only partly restored: ${messageOf(error)}.${safe} ${advice}`, { cause: error });
   }
 }

@@ -20,14 +20,14 @@ const WORDS: Record<AlarmKind, [headline: string, advice: string]> = {
     'The certified unit has not said that it sent an alert',
     "Look at the unit's own log. If it did not send the alert, find out why. Then add a note.",
   ],
-  'wrong-station': ['Input * is on the wrong station', 'Tune its receiver back to the station that it is assigned.'],
+  'wrong-station': ['Input * is on the wrong station', 'Tune its receiver back to its assigned station.'],
   unconfirmed: [
     'An alert may not have reached listeners',
     'In the Log, play what the air monitor heard. Check the air chain.',
   ],
   late: ['An alert aired late', 'Find the cause in the Log, and add a note.'],
   interrupted: [
-    'An alert may not have aired whole',
+    'An alert may not have aired in full',
     'In the Log, play it as it aired. If words are missing and it still applies, get it on air again.',
   ],
   'area-omitted': [
@@ -64,10 +64,10 @@ const WORDS: Record<AlarmKind, [headline: string, advice: string]> = {
     'Connected equipment or a command has failed',
     'Call the engineer. If it is a device, check its power and cable.',
   ],
-  'feed-down': ['CAP feed * is down', 'Alerts can still come by radio. Check the internet connection.'],
+  'feed-down': ['CAP feed * is down', 'Alerts can still come by radio. Check the Internet connection.'],
   'feed-trust': [
     'Alerts from * may not be trusted',
-    'One that is not will wait for a person. Have the engineer renew its certificates.',
+    'An untrusted alert waits for a person. Have the engineer renew the certificates.',
   ],
   'unit-down': ['The feed from * cannot be read', 'The unit may still be working. Check its serial cable or server.'],
   journal: ['The log cannot be kept', 'Alerts still air. Do not restart the box, and call the engineer.'],
@@ -77,7 +77,7 @@ const WORDS: Record<AlarmKind, [headline: string, advice: string]> = {
   clock: ['The clock may be wrong', 'Alerts may be refused as out of date. Have the engineer check the time.'],
   configuration: [
     'The configuration has a mistake',
-    'The old rules still hold. Do not restart the box until the engineer has mended the file.',
+    'The old rules are still in force. Do not restart the box until the engineer has fixed the file.',
   ],
 };
 

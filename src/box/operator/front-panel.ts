@@ -24,7 +24,7 @@ import type { RecordKeeper } from '../records/record-keeper.js';
 import type { UnitFeed } from '../units/unit-feed.js';
 import { alarmWords } from './alarm-words.js';
 import type { Orders } from './orders.js';
-import type { AlertStatus, Draft, Hearing, Order, Preview, Receipt, Script, Status } from './messages.js';
+import type { AlertStatus, Draft, MessagePreview, Order, Preview, Receipt, Script, Status } from './messages.js';
 
 const TESTS_LOOKED_AT = 50;
 
@@ -119,7 +119,7 @@ export class FrontPanel {
     return recentAlerts(this.dispatcher.situation);
   }
 
-  /** Journals the order under `who` and carries it out. Rejects with a UsageError that says why not. */
+  /** Logs the order under `who` and carries it out. Rejects with a UsageError that says why not. */
   order(order: Order, who: string): Promise<Receipt> {
     return this.orders.carryOut(order, who);
   }
@@ -129,18 +129,18 @@ export class FrontPanel {
     return this.orders.own.preview(draft);
   }
 
-  hear(script: Script): Promise<Hearing> {
+  hear(script: Script): Promise<MessagePreview> {
     return this.orders.own.hear(script);
   }
 
-  /** Journals something that a person did outside the box, such as signing in. */
+  /** Logs something that a person did outside the box, such as signing in. */
   witness(who: string, action: string, reason: string): void {
     this.dispatcher.log({ type: 'operator', who, action, reason });
     this.dispatcher.settle();
   }
 
   /** Raises the alarm that something of the kind is not in the log, or with no `fault` clears it. */
-  failedToWitness(what: string, fault?: string): void {
+  setLogFault(what: string, fault?: string): void {
     this.dispatcher.setAlarm('journal', what, fault, 'it is in the log now');
   }
 

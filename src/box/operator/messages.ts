@@ -88,7 +88,7 @@ export interface Preview {
 }
 
 /** A message as it would air. */
-export interface Hearing {
+export interface MessagePreview {
   /** In pieces. */
   wav: Uint8Array[];
   /** What the voice leaves out, as a sentence. */
@@ -129,7 +129,7 @@ export interface SignOrder {
 }
 
 /** Sends the held alert of an event, for a program that knows no id. */
-export interface EventOrder {
+interface EventOrder {
   action: 'send';
   event: string;
 }

@@ -120,7 +120,7 @@ export class Orders {
     this.dispatcher.settle();
     if (journal.isSaved) return;
     throw new Error(
-      `the ${what} is not in the log yet, and is lost if the box stops before this is mended: ${journal.fault}`,
+      `the ${what} is not in the log yet, and is lost if the box stops before this is fixed: ${journal.fault}`,
     );
   }
 }

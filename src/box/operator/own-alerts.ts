@@ -19,7 +19,7 @@ import { type MessageScript, NO_MESSAGE, ownMessage, ownMessageWav } from '../ai
 import type { VoiceStore } from '../air/voice-store.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { RecordKeeper } from '../records/record-keeper.js';
-import type { Draft, Hearing, Origination, Preview, Receipt, Script } from './messages.js';
+import type { Draft, MessagePreview, Origination, Preview, Receipt, Script } from './messages.js';
 import { loggedScript, Requests, substanceOf } from './requests.js';
 
 const CHANGED = 'this message has been changed since it was shown to you. Nothing was sent. Review it again';
@@ -63,7 +63,7 @@ export class OwnAlerts {
     return { header, text, live: isLiveEvent(event), caution: planCaution(plan, event), digest };
   }
 
-  async hear(given: Script): Promise<Hearing> {
+  async hear(given: Script): Promise<MessagePreview> {
     const script = this.scriptOf(given);
     if (!script) throw new UsageError('there is no message to hear. Give audio or words to say');
     const wav = await this.dispatcher.track(ownMessageWav(script, this.config(), ROUTINE));

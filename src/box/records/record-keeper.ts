@@ -6,12 +6,12 @@ import type { AudioKind, Journal, RecordingWriter, StoredEntry } from '../../jou
 import { gapEntries } from '../../journal/losses.js';
 import { readRecording } from '../../journal/recordings.js';
 import { lastModeOrder } from '../../journal/search.js';
+import { messageOf } from '../../same/errors.js';
 import { DAY_MS } from '../../same/time.js';
 import type { Entry } from '../../station/entries.js';
 import { MEMORY_MS, runningBetween } from '../../station/state.js';
 import { atOnce, inSlices } from '../../work/queue.js';
 import type { Dispatcher } from '../dispatcher.js';
-import { StandingFault } from './standing-fault.js';
 
 /** A day more than is remembered, so that an alert whose beginning is cut off is forgotten again. */
 const REPLAY_MS = MEMORY_MS + DAY_MS;
@@ -52,6 +52,32 @@ function latestEntries(journal: Journal): StoredEntry[] {
 function unfinishedTransmission(journal: Journal): StoredEntry[] {
   const last = journal.query({ types: ['transmit'], newestFirst: true, limit: 1 });
   return last.filter((entry) => entry.type === 'transmit' && entry.phase === 'start');
+}
+
+/** A fault that no other success can clear: it is over only when what failed has been done again, and has worked. */
+class StandingFault {
+  reason?: string;
+  private trial?: () => unknown;
+
+  /** `what` starts the reason, and the error ends it. */
+  constructor(private readonly what: string) {}
+
+  begin(error: unknown, trial: () => unknown): void {
+    this.reason = `${this.what}: ${messageOf(error)}`;
+    this.trial = trial;
+  }
+
+  retry(): void {
+    const { trial } = this;
+    if (!trial) return;
+    try {
+      trial();
+      this.reason = undefined;
+      this.trial = undefined;
+    } catch (error) {
+      this.begin(error, trial);
+    }
+  }
 }
 
 export class RecordKeeper {

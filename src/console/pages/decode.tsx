@@ -11,7 +11,7 @@ import {
 } from '../../web/answers.js';
 import { upload, url } from '../api.js';
 import { useTask } from '../hooks.js';
-import { Hindrance } from '../orders.js';
+import { WhyNoOrders } from '../orders.js';
 import { bound, Field, Problem } from '../parts/controls.js';
 import { minutesAndSeconds } from '../time.js';
 
@@ -36,7 +36,7 @@ function validationText({ validation, confidence = 0 }: NonNullable<DecodedTrans
   if (validation === 'valid') return 'Two bursts match.';
   if (validation === 'unverified') return 'This is a single burst or a best guess, so it may be wrong.';
   const percent = Math.min(99.99, Math.floor(confidence * 1e4) / 100);
-  return `No two bursts match, but combined they give this with ${percent}% confidence.`;
+  return `No two bursts match, so this was rebuilt from damaged bursts, with ${percent}% confidence.`;
 }
 
 /** Every character takes one column, so that the bursts line up. */
@@ -206,11 +206,11 @@ export function DecodePage(): JSX.Element {
   const [decoded, setDecoded] = useState<DecodedRecording>();
   const [over, setOver] = useState(false);
   const task = useTask();
-  const hindrance = useContext(Hindrance);
+  const whyNoOrders = useContext(WhyNoOrders);
 
   /** A rate that was given for one file says nothing of the next. */
   function decode(next = file): void {
-    if (!next || hindrance) return;
+    if (!next || whyNoOrders) return;
     const ownRate = file && next !== file ? '' : rate;
     task.run(async () => {
       setFile(next);
@@ -247,7 +247,7 @@ export function DecodePage(): JSX.Element {
       <section class={`drop ${over ? 'over' : ''}`}>
         <div>
           <h2 aria-live="polite">{task.busy ? `Decoding ${file?.name}…` : 'Drop a recording here'}</h2>
-          <p class="dim">{hindrance ?? 'WAV, MP3 and most other formats. It is only examined, and cannot air.'}</p>
+          <p class="dim">{whyNoOrders ?? 'WAV, MP3 and most other formats. It is only examined, and cannot air.'}</p>
         </div>
         <Field label="Sample rate, Hz">
           <input
@@ -263,7 +263,7 @@ export function DecodePage(): JSX.Element {
           <input
             type="file"
             class="unseen"
-            disabled={hindrance !== undefined}
+            disabled={whyNoOrders !== undefined}
             onClick={(event) => task.busy && event.preventDefault()}
             onChange={onChoice}
           />

@@ -4,10 +4,9 @@ import { useState } from 'preact/hooks';
 import type { Status } from '../../box/operator/messages.js';
 import { AlarmList } from '../parts/alarms.js';
 import { AlertCard } from '../parts/alert.js';
-import { InputCard, Lamp, lastTest } from '../parts/input.js';
-import { AirLevels } from '../parts/level.js';
+import { AirLevels, InputCard, Lamp, lastTest } from '../parts/meters.js';
 import { ModeSwitch } from '../parts/mode.js';
-import type { PageProps } from './page-props.js';
+import type { PageProps } from '../live-status.js';
 
 function isWatching({ inputs, outputDbfs }: Status): boolean {
   return outputDbfs === undefined && inputs.some(({ airMonitor }) => airMonitor);

@@ -1,18 +1,16 @@
-// The journal, newest first: one row for each alert, or for each entry. A row opens into its alert's whole story.
+// The log, newest first: one row for each alert, or for each entry. A row opens into its alert's whole story.
 import { Fragment, type JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { AlertPage, LogPage, LogRow } from '../../web/answers.js';
+import type { AlertPage, EntryPage, LogRow } from '../../web/answers.js';
 import { useQuery } from '../address.js';
 import { url } from '../api.js';
-import { useLogVersion } from '../live-status.js';
+import { type PageProps, useLogVersion } from '../live-status.js';
 import { useFetched } from '../hooks.js';
 import { AlertCells } from '../parts/alert-row.js';
-import { bound, Button, Field, OrderButton, Problem } from '../parts/controls.js';
+import { bound, Button, Field, OrderButton, Printed, Problem } from '../parts/controls.js';
 import { NoteDialog, type NoteSubject } from '../parts/note.js';
-import { Printed } from '../parts/printed.js';
 import { AlertStory, EntryLine } from '../parts/story.js';
 import { day, dayAndTime } from '../time.js';
-import type { PageProps } from './page-props.js';
 
 const UNPROVED = 'Alerts not proved';
 const KINDS: Record<string, LogRow['type'][]> = {
@@ -42,7 +40,7 @@ interface Row {
   cells: JSX.Element;
 }
 
-function rowsOf(page: AlertPage | LogPage, timezone: string): Row[] {
+function rowsOf(page: AlertPage | EntryPage, timezone: string): Row[] {
   if ('alerts' in page) {
     return page.alerts.map((row) => {
       const { alert, time, name } = row;
@@ -59,7 +57,7 @@ function rowsOf(page: AlertPage | LogPage, timezone: string): Row[] {
   }));
 }
 
-export function JournalPage({ status: { station, timezone, inputs, feeds } }: PageProps): JSX.Element {
+export function LogPage({ status: { station, timezone, inputs, feeds } }: PageProps): JSX.Element {
   const [search, setSearch] = useQuery(NO_SEARCH);
   const [subject, setSubject] = useState<NoteSubject>();
   const version = useLogVersion();
@@ -68,7 +66,7 @@ export function JournalPage({ status: { station, timezone, inputs, feeds } }: Pa
   const query = { ...rest, type: Object.hasOwn(KINDS, show) ? KINDS[show] : [] };
   const unproved = show === UNPROVED ? 'true' : undefined;
   const address = url(show === 'Alerts' || unproved ? 'alerts' : 'log', { ...query, unproved, before: pages.at(-1) });
-  const { value: page, error } = useFetched<AlertPage | LogPage>(address, {
+  const { value: page, error } = useFetched<AlertPage | EntryPage>(address, {
     delayMs: 150,
     version,
   });

@@ -4,15 +4,13 @@ import { useState } from 'preact/hooks';
 import type { Report } from '../../station/report.js';
 import { useQuery } from '../address.js';
 import { url } from '../api.js';
-import { useLogVersion } from '../live-status.js';
+import { type PageProps, useLogVersion } from '../live-status.js';
 import { useFetched } from '../hooks.js';
-import { Button, Problem } from '../parts/controls.js';
+import { Button, Printed, Problem } from '../parts/controls.js';
 import { NoteDialog, type NoteSubject } from '../parts/note.js';
-import { Printed } from '../parts/printed.js';
 import { Sheets } from '../parts/sheets.js';
 import { Signing, UnsignedWeeks } from '../parts/signing.js';
 import { dayAndTime, longDate, monthAndYear } from '../time.js';
-import type { PageProps } from './page-props.js';
 
 function titleOf({ kind, name }: Report['period']): string {
   return kind === 'week' ? `Week of ${longDate(name)}` : monthAndYear(name);

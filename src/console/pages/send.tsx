@@ -2,11 +2,11 @@
 import type { JSX } from 'preact';
 import { useContext, useState } from 'preact/hooks';
 import type { Choices, MessageChoice } from '../../web/answers.js';
-import { Hindrance } from '../orders.js';
+import { WhyNoOrders } from '../orders.js';
 import { Compose } from '../parts/compose.js';
 import { OrderButton } from '../parts/controls.js';
 import { OriginateDialog, type Outgoing } from '../parts/originate.js';
-import type { PageProps } from './page-props.js';
+import type { PageProps } from '../live-status.js';
 
 const WEEKLY_TEST: Outgoing = { name: 'Required Weekly Test', draft: { event: 'RWT' } };
 
@@ -45,11 +45,11 @@ function SavedMessages({ choices, review }: { choices: Choices; review: (outgoin
 
 export function SendPage({ choices, status, recent, connected }: PageProps): JSX.Element {
   const [outgoing, setOutgoing] = useState<Outgoing>();
-  const hindrance = useContext(Hindrance);
+  const whyNoOrders = useContext(WhyNoOrders);
   return (
     <div class="stack">
       <h1>Send</h1>
-      {connected && hindrance && <p class="caution">{hindrance}</p>}
+      {connected && whyNoOrders && <p class="caution">{whyNoOrders}</p>}
       <section class="card ready-made">
         <div>
           <h2>Required Weekly Test</h2>

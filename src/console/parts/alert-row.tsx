@@ -3,7 +3,7 @@ import type { JSX } from 'preact';
 import type { AlertRow } from '../../web/answers.js';
 import { sentenceOf } from '../api.js';
 import { clock } from '../time.js';
-import { Witnesses } from './proof.js';
+import { Proofs } from './proof.js';
 
 const PLACES_SHOWN = 2;
 
@@ -46,7 +46,7 @@ export function AlertCells({ row, timezone }: { row: AlertRow; timezone: string 
         <small class="dim">{sentenceOf([when, fate.detail].filter(Boolean).join(', '))}</small>
       </div>
       <div class="proofs">
-        <Witnesses {...{ units, proofs, timezone }} />
+        <Proofs {...{ units, proofs, timezone }} />
       </div>
     </>
   );

@@ -12,7 +12,7 @@ import { Button, OrderButton } from './controls.js';
 /** So long after an alert has gone, an operator may still be acting on it. */
 const REMEMBERED_MS = 30_000;
 const DOUBTS = {
-  recovered: 'No two of its bursts matched. The header was pieced together from all of them.',
+  recovered: 'No two of its bursts matched, so its header was rebuilt from damaged bursts.',
   unverified: 'Its header could not be verified, and may be wrong.',
 };
 
@@ -26,7 +26,8 @@ function Countdown({ alert: { airsAt, expires }, now }: { alert: AlertStatus; no
   if (!end) return null;
   return (
     <p class="countdown" role="timer">
-      <span>{airsAt ? 'Airs by itself in' : 'Expires unsent in'}</span> <strong>{between(now, end)}</strong>
+      <span>{airsAt ? 'Airs by itself in' : 'Expires unless sent in'}</span>{' '}
+      <strong>{between(now, end)}</strong>
     </p>
   );
 }
@@ -77,14 +78,13 @@ function useMayBeMistaken({ alert }: AlertStatus, { held, queued, onAir }: Statu
   return hadCompany.current;
 }
 
-interface AlertCardProps {
+export interface AlertProps {
   alert: AlertStatus;
-  queued?: boolean;
   status: Status;
   choices: Choices;
 }
 
-export function AlertCard({ alert, queued, status, choices }: AlertCardProps): JSX.Element {
+export function AlertCard({ alert, queued, status, choices }: AlertProps & { queued?: boolean }): JSX.Element {
   const [asking, setAsking] = useState<'send' | 'drop'>();
   const name = eventNameOf(alert.header, choices);
   const sending = useOrder(`Send the ${name}`);

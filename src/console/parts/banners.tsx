@@ -1,14 +1,13 @@
 // The strips that stay at the top of every page.
 import type { JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { AlertStatus, Status } from '../../box/operator/messages.js';
-import type { Choices } from '../../web/answers.js';
+import type { Status } from '../../box/operator/messages.js';
 import { post } from '../api.js';
 import type { ConnectionState } from '../live-status.js';
 import { chime, useChime } from '../sound.js';
 import { between, clock } from '../time.js';
 import { ALARMS_ID } from './alarms.js';
-import { eventNameOf } from './alert.js';
+import { type AlertProps, eventNameOf } from './alert.js';
 import { Confirm } from './confirm.js';
 import { Button, OrderButton } from './controls.js';
 
@@ -29,7 +28,7 @@ export function ConnectionBanner({
       <p>
         {connection === 'replaced'
           ? 'The console is open in too many tabs, so this one has stopped.'
-          : 'This screen has lost the box and is trying again.'}
+          : 'This screen cannot reach the box, and is trying again.'}
         {status &&
           ` What it shows is from ${clock(status.time, status.timezone)}${status.onAir ? ', when an alert was on air' : ''}.`}
       </p>
@@ -38,15 +37,7 @@ export function ConnectionBanner({
   );
 }
 
-export function OnAirBanner({
-  alert,
-  status,
-  choices,
-}: {
-  alert: AlertStatus;
-  status: Status;
-  choices: Choices;
-}): JSX.Element {
+export function OnAirBanner({ alert, status, choices }: AlertProps): JSX.Element {
   const [asking, setAsking] = useState(false);
   const name = eventNameOf(alert.header, choices);
   return (

@@ -2,9 +2,9 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Status } from '../../box/operator/messages.js';
+import type { Place } from '../../same/places.js';
 import { type Choices, MESSAGE_BYTES } from '../../web/answers.js';
-import { clearDraft, type TypedDraft, typedDraft } from '../draft.js';
-import { useShared } from '../shared-value.js';
+import { keptInTab, useShared } from '../shared-value.js';
 import { bound, Button, Field, OrderButton, Problem } from './controls.js';
 import { MessageAudio } from './message-audio.js';
 import { type Outgoing, PreviewText, usePreview } from './originate.js';
@@ -18,6 +18,26 @@ const MESSAGES = [
 ] as const;
 /** About two minutes of speech. */
 const MOST_CHARACTERS = 1800;
+
+interface TypedDraft {
+  event: string;
+  originator: string;
+  duration: string;
+  /** Absent until they are changed: the county of license. */
+  places?: Place[];
+  message: 'none' | 'say' | 'file';
+  say: string;
+  file?: File;
+}
+
+const BLANK: TypedDraft = { event: 'DMO', originator: 'EAS', duration: '15m', message: 'none', say: '' };
+
+/** It outlasts a visit to another page, and a reload but for its file. */
+const typedDraft = keptInTab('draft', BLANK, (draft) => ({ ...draft, file: undefined }));
+
+export function clearDraft(): void {
+  typedDraft.change(() => BLANK);
+}
 
 const inWords = (duration: string): string =>
   duration.replace(/h(\d*)/, (_, minutes) => ` h ${minutes && `${minutes}m`}`).replace('m', ' min');

@@ -1,6 +1,6 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useContext, useLayoutEffect, useRef } from 'preact/hooks';
-import { Hindrance, listFailure, useOrder } from '../orders.js';
+import { WhyNoOrders, listFailure, useOrder } from '../orders.js';
 import { SharedValue } from '../shared-value.js';
 import { Button, OrderButton, Problem } from './controls.js';
 
@@ -36,7 +36,7 @@ export function Confirm({
 }: ConfirmProps): JSX.Element {
   const dialog = useRef<HTMLDialogElement>(null);
   const order = useOrder(what, true);
-  const hindrance = useContext(Hindrance);
+  const whyNoOrders = useContext(WhyNoOrders);
   const wasOrdered = useRef(false);
   useLayoutEffect(() => {
     const element = dialog.current;
@@ -62,7 +62,7 @@ export function Confirm({
       <footer>
         <div class="notices" role="status">
           <Problem text={order.error} />
-          {hindrance && <p class="caution">{hindrance}</p>}
+          {whyNoOrders && <p class="caution">{whyNoOrders}</p>}
           {notices}
         </div>
         <div class="buttons">

@@ -1,8 +1,8 @@
 // Small pieces that every page uses.
-import type { ComponentChildren, JSX, Ref } from 'preact';
+import type { ComponentChildren, JSX, Ref, RenderableProps } from 'preact';
 import { useContext, useRef } from 'preact/hooks';
 import { isMeant, useSettled } from '../clicks.js';
-import { Hindrance } from '../orders.js';
+import { WhyNoOrders } from '../orders.js';
 
 interface ButtonProps {
   kind?: 'primary' | 'danger' | 'quiet' | 'muted' | 'abort';
@@ -47,9 +47,9 @@ function SettlingButton({ onPress, busy, ...props }: ButtonProps): JSX.Element {
 
 /** Every order is given through one of these. With `asks` it only leads to one, so it is live as soon as it is seen. */
 export function OrderButton({ asks, ...props }: ButtonProps & { asks?: boolean }): JSX.Element {
-  const hindrance = useContext(Hindrance);
+  const whyNoOrders = useContext(WhyNoOrders);
   const Kind = asks ? Button : SettlingButton;
-  return <Kind {...props} disabled={props.disabled || hindrance !== undefined} title={hindrance ?? props.title} />;
+  return <Kind {...props} disabled={props.disabled || whyNoOrders !== undefined} title={whyNoOrders ?? props.title} />;
 }
 
 /** It opens in another tab, so that this one goes on showing and sounding alerts. */
@@ -70,15 +70,7 @@ export function Problem({ text }: { text?: string }): JSX.Element | null {
   ) : null;
 }
 
-export function Field({
-  label,
-  hint,
-  children,
-}: {
-  label: string;
-  hint?: string;
-  children: ComponentChildren;
-}): JSX.Element {
+export function Field({ label, hint, children }: RenderableProps<{ label: string; hint?: string }>): JSX.Element {
   return (
     <label class="field">
       <span>{label}</span>
@@ -93,6 +85,14 @@ export function bound(value: string, set: (value: string) => void): { value: str
   return { value, onInput: (event) => set((event.currentTarget as HTMLInputElement).value) };
 }
 
-export function AudioPlayer({ source, label }: { source: string; label: string }): JSX.Element {
-  return <audio controls preload="none" src={source} aria-label={label} />;
+/** On paper, `head` stands at the top of every page. It is laid out as a table's head, which browsers repeat. */
+export function Printed({ head, children }: { head: string; children: ComponentChildren }): JSX.Element {
+  return (
+    <div class="paper">
+      <div class="running-head">
+        <p>{head}</p>
+      </div>
+      <div class="stack">{children}</div>
+    </div>
+  );
 }

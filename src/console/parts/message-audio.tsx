@@ -14,7 +14,8 @@ export interface TypedScript {
   message?: string;
 }
 
-export type Hearing = { source: string; seconds: number; caution: string } | { error: string; isRefused: boolean };
+export type MessagePreview =
+  { source: string; seconds: number; caution: string } | { error: string; isRefused: boolean };
 
 function base64Of(file: File): Promise<string> {
   return new Promise((resolve, reject) => {
@@ -30,7 +31,7 @@ export async function scriptFields({ say, file, message }: TypedScript): Promise
   return { say, message, audio: file && (await base64Of(file)) };
 }
 
-async function hear(script: TypedScript): Promise<Hearing> {
+async function hear(script: TypedScript): Promise<MessagePreview> {
   try {
     const { file: wav, headers } = await postForFile('preview/audio', await scriptFields(script));
     const rate = wavRate(await wav.slice(0, WAV_HEADER_BYTES).arrayBuffer());
@@ -41,30 +42,30 @@ async function hear(script: TypedScript): Promise<Hearing> {
   }
 }
 
-export function HearingFault({ hearing }: { hearing?: Hearing }): JSX.Element | null {
-  if (hearing && 'error' in hearing) return <Problem text={hearing.error} />;
-  return hearing?.caution ? <p class="caution">{hearing.caution}</p> : null;
+export function PreviewFault({ audio }: { audio?: MessagePreview }): JSX.Element | null {
+  if (audio && 'error' in audio) return <Problem text={audio.error} />;
+  return audio?.caution ? <p class="caution">{audio.caution}</p> : null;
 }
 
 interface MessageAudioProps {
   script: TypedScript;
   /** Given this, it is made at once, and not at the press of a button, and the caller shows what is wrong with it. */
-  heard?: (hearing: Hearing) => void;
+  heard?: (audio: MessagePreview) => void;
 }
 
 export function MessageAudio({ script, heard }: MessageAudioProps): JSX.Element {
   const [isWanted, setWanted] = useState(heard !== undefined);
-  const [hearing, setHearing] = useState<Hearing>();
+  const [audio, setAudio] = useState<MessagePreview>();
 
   useEffect(() => () => setWanted(false), [script.say, script.file]);
   useEffect(() => {
-    setHearing(undefined);
+    setAudio(undefined);
     if (!isWanted) return;
     let isShown = true;
     const made = hear(script);
     void made.then((result) => {
       if (!isShown) return;
-      setHearing(result);
+      setAudio(result);
       heard?.(result);
     });
     return () => {
@@ -74,20 +75,20 @@ export function MessageAudio({ script, heard }: MessageAudioProps): JSX.Element 
   }, [isWanted]);
 
   return (
-    <div class="hearing">
+    <div class="message-audio">
       {!isWanted && (
         <OrderButton asks onPress={() => setWanted(true)}>
           Hear the message
         </OrderButton>
       )}
-      {isWanted && !hearing && <span class="dim">Making the message ready to hear…</span>}
-      {hearing && 'source' in hearing && (
+      {isWanted && !audio && <span class="dim">Preparing the message…</span>}
+      {audio && 'source' in audio && (
         <>
-          <audio controls autoplay={!heard} src={hearing.source} aria-label="The message as it will air" />
-          <span>It lasts {minutesAndSeconds(hearing.seconds)}.</span>
+          <audio controls autoplay={!heard} src={audio.source} aria-label="The message as it will air" />
+          <span>It lasts {minutesAndSeconds(audio.seconds)}.</span>
         </>
       )}
-      {!heard && <HearingFault hearing={hearing} />}
+      {!heard && <PreviewFault audio={audio} />}
     </div>
   );
 }

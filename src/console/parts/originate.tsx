@@ -15,7 +15,7 @@ import { clock } from '../time.js';
 import { FATES } from './alert-row.js';
 import { Confirm } from './confirm.js';
 import { bound, Field, Problem } from './controls.js';
-import { type Hearing, HearingFault, MessageAudio, scriptFields, type TypedScript } from './message-audio.js';
+import { type MessagePreview, PreviewFault, MessageAudio, scriptFields, type TypedScript } from './message-audio.js';
 
 const MINUTE_MS = 60_000;
 
@@ -64,12 +64,12 @@ export function OriginateDialog({ outgoing, status, recent, close }: OriginateDi
   const [intention] = useState(() => ({ requestId: newRequestId(), unlessSentSince: status.time }));
   const [confirm, setConfirm] = useState('');
   const [agency, setAgency] = useState(outgoing.agency ?? '');
-  const [hearing, setHearing] = useState<Hearing>();
+  const [audio, setAudio] = useState<MessagePreview>();
   const { value: preview, error } = usePreview(draft, status);
   const digest = useRef<string>();
   digest.current ??= preview?.digest;
   const hasChanged = preview !== undefined && preview.digest !== digest.current;
-  const isUnusable = hearing !== undefined && 'error' in hearing && hearing.isRefused;
+  const isUnusable = audio !== undefined && 'error' in audio && audio.isRefused;
   const isAuthorized = !preview?.live || (confirm.trim().toUpperCase() === draft.event && agency.trim() !== '');
   const like = likeAlert(recent, preview);
   const isOvertaken = like !== undefined && like.time > intention.unlessSentSince;
@@ -82,7 +82,7 @@ export function OriginateDialog({ outgoing, status, recent, close }: OriginateDi
   }
 
   function sequel(): string {
-    if (isOvertaken) return 'That was after you began, so this one will not go as well.';
+    if (isOvertaken) return 'That was after you began, so yours will not be sent.';
     const seconds = Math.ceil((MINUTE_MS - (Date.parse(status.time) % MINUTE_MS)) / 1000);
     return mustWait ? `Another can go in the next minute, in ${seconds} s.` : 'This sends another.';
   }
@@ -92,7 +92,7 @@ export function OriginateDialog({ outgoing, status, recent, close }: OriginateDi
       <Problem
         text={hasChanged ? 'This message has been changed since you opened it. Cancel, and review it again.' : error}
       />
-      <HearingFault hearing={hearing} />
+      <PreviewFault audio={audio} />
       {!status.outputUp && <p class="caution">The output is down. This will wait, and air when it is back.</p>}
       {like && (
         <p class="caution">
@@ -118,7 +118,7 @@ export function OriginateDialog({ outgoing, status, recent, close }: OriginateDi
       <p class="words dim" tabIndex={script && 0}>
         {words ?? 'Header and EOM only, with no message.'}
       </p>
-      {script && <MessageAudio script={script} heard={setHearing} />}
+      {script && <MessageAudio script={script} heard={setAudio} />}
       {preview?.live && (
         <>
           <p class="caution">This is a live code. The public and other stations will act on it.</p>

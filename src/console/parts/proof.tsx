@@ -1,4 +1,4 @@
-// What the witnesses report of an alert: each certified unit's word, and what each air monitor heard.
+// The proof of an alert: what each certified unit says, and what each air monitor heard.
 import type { JSX } from 'preact';
 import type { Proof, UnitAccount } from '../../station/verdict.js';
 import { sentenceOf } from '../api.js';
@@ -8,7 +8,7 @@ const MARKS: Record<Proof['status'], [tone: string, words: string]> = {
   heard: ['met', '✓ Heard on'],
   late: ['unmet', '✗ Late on'],
   'not-heard': ['unmet', '✗ Not heard on'],
-  pending: ['dim', 'Awaited on'],
+  pending: ['dim', 'Waiting to hear it on'],
   withdrawn: ['dim', 'No longer due on'],
 };
 
@@ -16,7 +16,7 @@ const UNIT_MARKS: Record<UnitAccount['status'], [tone: string, words: string]> =
   sent: ['met', '✓ Sent, says'],
   'not-sent': ['unmet', '✗ Not sent by'],
   unknown: ['flawed', '! Could not read'],
-  pending: ['dim', 'Awaited from'],
+  pending: ['dim', 'Waiting for'],
   'not-required': ['dim', 'Not due from'],
 };
 
@@ -62,7 +62,7 @@ function UnitLine({ account: { unit, status, says } }: { account: UnitAccount })
   );
 }
 
-export function Witnesses({
+export function Proofs({
   units = [],
   proofs,
   timezone,

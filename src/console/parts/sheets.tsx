@@ -6,7 +6,7 @@ import { sentenceOf } from '../api.js';
 import { between, dayAndTime, isoDate, monthAndYear, shortDate } from '../time.js';
 import { OrderButton } from './controls.js';
 import type { NoteSubject } from './note.js';
-import { Witnesses } from './proof.js';
+import { Proofs } from './proof.js';
 import { AddedMark, addressOfWeek, signedText, stationOf } from './signing.js';
 
 type Explain = (subject: NoteSubject) => void;
@@ -45,7 +45,7 @@ function OutcomeMark({
         <small class="dim">
           {by.event}, {dayAndTime(by.time, timezone)}
           {by.heardOn && `, heard on ${by.heardOn}`}
-          {by.claimedBy && `, by the word of ${by.claimedBy} alone`} <AddedMark line={by} />
+          {by.claimedBy && `, reported only by ${by.claimedBy}`} <AddedMark line={by} />
         </small>
       )}
     </>
@@ -249,7 +249,7 @@ export function Sheets({ report, explain }: { report: Report; explain: Explain }
             dated(time, line),
             event,
             unreceived ? 'none of our sources' : (input ?? 'our own'),
-            <Witnesses {...{ units, proofs, timezone }} />,
+            <Proofs {...{ units, proofs, timezone }} />,
           ])}
         />
       )}

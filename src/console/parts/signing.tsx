@@ -97,7 +97,9 @@ export function Signing({ report, title, identity }: SigningProps): JSX.Element 
               asked to sign again once it has ended.
             </p>
           )}
-          {period.kind === 'month' && <p class="caution">This does not sign its weeks. The rule asks for each week.</p>}
+          {period.kind === 'month' && (
+            <p class="caution">This does not sign its weeks. The FCC asks for a signature on each week.</p>
+          )}
         </Confirm>
       )}
     </section>

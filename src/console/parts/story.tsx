@@ -4,7 +4,7 @@ import type { LogRow, WholeStory } from '../../web/answers.js';
 import { alertPath, url } from '../api.js';
 import { useFetched } from '../hooks.js';
 import { clock } from '../time.js';
-import { AudioPlayer, OrderButton, Problem } from './controls.js';
+import { OrderButton, Problem } from './controls.js';
 
 function toneOf(entry: LogRow): string {
   if (entry.type === 'transmit' && entry.phase === 'start') return 'live';
@@ -13,23 +13,17 @@ function toneOf(entry: LogRow): string {
 }
 
 export function EntryLine({ entry, timezone }: { entry: LogRow; timezone: string }): JSX.Element {
-  const header = 'header' in entry ? entry.header : undefined;
-  const [before, after] = header ? entry.summary.text.split(header) : [];
+  const { label, text } = entry.summary;
+  const header = ('header' in entry && entry.header) || '';
+  const start = header ? text.indexOf(header) : -1;
+  const marked = [text.slice(0, start), <code class="dim">{header}</code>, text.slice(start + header.length)];
   return (
     <>
       <time class="dim" dateTime={entry.time}>
         {clock(entry.time, timezone)}
       </time>
-      <span class={`tag ${toneOf(entry)}`}>{entry.summary.label}</span>
-      <p>
-        {after === undefined
-          ? entry.summary.text
-          : [
-              before,
-              <code class="dim">{header}</code>,
-              entry.summary.text.slice(before.length + (header?.length ?? 0)),
-            ]}
-      </p>
+      <span class={`tag ${toneOf(entry)}`}>{label}</span>
+      <p>{start < 0 ? text : marked}</p>
     </>
   );
 }
@@ -62,7 +56,7 @@ export function AlertStory({
           return (
             <div key={copy + kind} class="field">
               <span>{label}</span>
-              <AudioPlayer source={url(alertPath(copy, 'audio', kind))} label={label} />
+              <audio controls preload="none" src={url(alertPath(copy, 'audio', kind))} aria-label={label} />
             </div>
           );
         })}

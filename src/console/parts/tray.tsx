@@ -40,7 +40,7 @@ function AlertReceipt({ row, timezone }: { row: RecentAlert; timezone: string })
         <span class={`tag ${tone}`}>{words}</span> <strong>{sentenceOf(name)}</strong>, {clock(changed, timezone)}.{' '}
         <span class="dim">{details.map(sentenceOf).join('. ')}.</span>
       </p>
-      <Button kind="quiet" label={`Dismiss the news of the ${name}`} onPress={dismiss}>
+      <Button kind="quiet" label={`Dismiss the receipt for the ${name}`} onPress={dismiss}>
         Dismiss
       </Button>
     </li>

@@ -1,14 +1,16 @@
-// One monitored input: its lamps (§11.33(a)(5)), level, waterfall and speaker (§11.33(a)(7)).
+// The meters of the program and the output, and each input's lamps (§11.33(a)(5)), level, waterfall and speaker
+// (§11.33(a)(7)).
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
-import type { InputStatus } from '../../box/operator/messages.js';
+import type { InputStatus, Status } from '../../box/operator/messages.js';
 import { SPECTRUM_BANDS } from '../../web/answers.js';
 import { meters } from '../live-status.js';
 import { listen } from '../sound.js';
 import { dayAndTime } from '../time.js';
 import { Button } from './controls.js';
-import { LevelMeter } from './level.js';
 
+const METER_FLOOR_DBFS = -60;
+const CLIPPING_DBFS = -1;
 const METER_FALL_DB = 2;
 /** At ten columns a second, half a minute. */
 const COLUMNS = 300;
@@ -44,6 +46,43 @@ meters.listen((readings) => {
     pen?.putImageData(new ImageData(column, 1), COLUMNS - 1, 0);
   }
 });
+
+function LevelMeter({ name, dbfs }: { name: string; dbfs: number }): JSX.Element {
+  const level = Math.round(Math.min(0, Math.max(METER_FLOOR_DBFS, dbfs)));
+  const clipping = level > CLIPPING_DBFS;
+  const levelText = level > METER_FLOOR_DBFS ? `−${-level} dBFS` : 'Silent';
+  return (
+    <div class="level">
+      <div
+        class="meter"
+        role="meter"
+        aria-label={`Level of ${name}`}
+        aria-valuemin={METER_FLOOR_DBFS}
+        aria-valuemax={0}
+        aria-valuenow={level}
+      >
+        <div class={clipping ? 'clipping' : ''} style={{ width: `${100 * (1 - level / METER_FLOOR_DBFS)}%` }} />
+      </div>
+      <span>{clipping ? 'Clipping' : levelText}</span>
+    </div>
+  );
+}
+
+export function AirLevels({ status: { programmeDbfs, outputDbfs } }: { status: Status }): JSX.Element | null {
+  if (outputDbfs === undefined) return null;
+  return (
+    <article class="card air-levels" aria-label="Air">
+      {programmeDbfs !== undefined && (
+        <>
+          <h3>Program</h3>
+          <LevelMeter name="the program" dbfs={programmeDbfs} />
+        </>
+      )}
+      <h3>Output</h3>
+      <LevelMeter name="the output" dbfs={outputDbfs} />
+    </article>
+  );
+}
 
 function SignalMeters({ name, up }: { name: string; up: boolean }): JSX.Element {
   const canvas = useRef<HTMLCanvasElement>(null);
@@ -89,7 +128,7 @@ export function Lamp({
 }: {
   name: string;
   lit: boolean;
-  kind?: 'good' | 'busy';
+  kind?: 'busy' | 'good';
 }): JSX.Element {
   return (
     <span class={`lamp ${lit ? `lit ${kind}` : ''}`} role="img" aria-label={`${name}: ${lit ? 'on' : 'off'}`}>

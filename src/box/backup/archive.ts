@@ -1,11 +1,27 @@
-// Opens a backup into a folder, and proves that it is whole before anything is done with it.
+// A backup is a gzipped tar file with these names in it. Unpacking proves that it is whole before anything is done with it.
 import { createReadStream, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGunzip } from 'node:zlib';
 import { extract, type ReadEntry } from 'tar';
+import { z } from 'zod';
 import { messageOf, UsageError } from '../../same/errors.js';
-import { CONFIGURATION, FILES, FORMAT, MANIFEST, Manifest } from './manifest.js';
+
+export const MANIFEST = 'manifest.json';
+export const CONFIGURATION = 'station.yaml';
+/** What the configuration names. */
+export const FILES = 'files';
+/** Laid out as the data folder is. */
+export const DATA = 'data';
+export const FORMAT = 1;
+
+const ManifestShape = z.object({
+  format: z.int(),
+  made: z.iso.datetime(),
+  /** `name` is under `files/`. `path` is absolute, or relative to the configuration's folder. */
+  files: z.array(z.object({ name: z.string().regex(/^\d+-[^/\\]*$/), path: z.string().min(1) })),
+});
+export type Manifest = z.infer<typeof ManifestShape>;
 
 const isPlain = (_: string, entry: unknown): boolean => ['File', 'Directory'].includes((entry as ReadEntry).type);
 
@@ -17,8 +33,8 @@ async function contentsOf(backup: string, folder: string): Promise<Manifest> {
   if ((manifest.format ?? 0) > FORMAT) {
     throw new UsageError(`${backup} was made by a newer soft-endec. Upgrade this one first.`);
   }
-  const checked = Manifest.safeParse(manifest).data;
-  if (!checked) throw new Error(`its ${MANIFEST} is not ours`);
+  const checked = ManifestShape.safeParse(manifest).data;
+  if (!checked) throw new Error(`its ${MANIFEST} was not written by soft-endec`);
   const names = [CONFIGURATION, ...checked.files.map(({ name }) => join(FILES, name))];
   const lacking = names.find((name) => !existsSync(join(folder, name)));
   if (lacking) throw new Error(`it lacks ${lacking}`);
