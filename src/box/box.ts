@@ -37,7 +37,7 @@ const JOURNAL_CHECK_MS = 5 * SECOND_MS;
 /** The clock may be this far behind the journal without an alarm, as after a small correction. */
 const CLOCK_SLACK_MS = 5 * SECOND_MS;
 
-export interface BoxConnections {
+interface BoxConnections {
   clock: Clock;
   journal: Journal;
   air: Air;
@@ -109,7 +109,7 @@ export class Box {
 
     const hasAirMonitor = config.inputs.some(({ airMonitor }) => airMonitor);
     const airMonitors = hasAirMonitor ? new AirMonitors(dispatcher, rate) : undefined;
-    const voices = new VoiceStore(dispatcher, records, current, (copy) => airMonitors?.sources.add(copy));
+    const voices = new VoiceStore(dispatcher, records, current, (copy) => airMonitors?.addSource(copy));
     const ownAlerts = new OwnAlerts(dispatcher, records, current, voices);
     const orders = new Orders(dispatcher, records, current, ownAlerts);
     this.airMonitors = airMonitors;
@@ -194,7 +194,7 @@ export class Box {
     const { dispatcher } = this;
     dispatcher.followClock();
     if (dispatcher.now() >= (this.lastLogged ?? 0)) {
-      dispatcher.setAlarm('clock', undefined, undefined, 'the clock has passed the last entry of the journal');
+      dispatcher.setAlarm('clock', undefined, undefined, 'the clock has passed the last log entry');
     }
     if (dispatcher.steadyMs() >= this.checkedMs + JOURNAL_CHECK_MS) {
       this.checkedMs = dispatcher.steadyMs();
@@ -263,8 +263,8 @@ export class Box {
     this.voices.restore();
     const behindMs = (lastLogged ?? 0) - dispatcher.now();
     if (behindMs <= CLOCK_SLACK_MS) return;
-    const fault = `the clock is ${formatDuration(behindMs)} behind the journal's last entry`;
-    dispatcher.setAlarm('clock', undefined, `${fault}, so alerts may be refused as untimely`);
+    const fault = `the clock is ${formatDuration(behindMs)} behind the log's last entry`;
+    dispatcher.setAlarm('clock', undefined, `${fault}, so alerts may be refused for their dates`);
   }
 
   private proveRelays(): void {

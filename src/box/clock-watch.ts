@@ -4,7 +4,7 @@ import { MINUTE_MS, SECOND_MS } from '../same/time.js';
 
 const ASK_WITHIN_MS = 10 * SECOND_MS;
 const AGAIN_MS = { good: 5 * MINUTE_MS, bad: 15 * SECOND_MS };
-const WITNESSES = [
+const TIME_SERVICES = [
   { command: ['timedatectl', 'show', '--property=NTPSynchronized'], yes: /\byes$/m, no: /\bno$/m },
   { command: ['chronyc', '-n', 'tracking'], yes: /^Leap status\s*: (Normal|Insert|Delete)/m, no: /Not synchronised/ },
 ];
@@ -16,11 +16,11 @@ function outputOf([program, ...args]: string[], signal: AbortSignal): Promise<st
 }
 
 async function clockFault(signal: AbortSignal): Promise<string | undefined> {
-  for (const { command, yes, no } of WITNESSES) {
+  for (const { command, yes, no } of TIME_SERVICES) {
     const answer = await outputOf(command, signal);
     if (yes.test(answer)) return undefined;
     if (no.test(answer)) {
-      return `${command[0]} says that the system clock is not synchronized, so alerts may be refused as untimely. Check NTP`;
+      return `${command[0]} says that the system clock is not synchronized, so alerts may be refused for their dates. Check NTP`;
     }
   }
   return undefined;

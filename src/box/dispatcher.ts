@@ -104,11 +104,11 @@ export class Dispatcher {
     this.take({ type: 'time' });
     for (let logged = this.station.takeEntries(); logged.length > 0; logged = this.station.takeEntries()) {
       const firstId = this.journal(logged.map(({ entry }) => entry)) - logged.length + 1;
-      for (const [index, one] of logged.entries()) this.publish({ ...one, id: firstId + index });
+      for (const [index, one] of logged.entries()) this.publish(one, firstId + index);
     }
   }
 
-  private publish({ entry, about, id }: Logged): void {
+  private publish({ entry, about }: Logged, id: number): void {
     for (const listener of this.listeners) {
       try {
         listener(entry, about, id);

@@ -51,8 +51,6 @@ export class Copy {
   isDown = false;
   endless = false;
   snrDb: number;
-  /** The level that its samples were matched to. */
-  levelDbfs = 0;
   /** How long its input has carried nothing that could be part of a message. */
   idleSeconds = 0;
   start = 0;
@@ -83,6 +81,8 @@ export class Copy {
   constructor(
     readonly origin: CopyOrigin,
     readonly rate: number,
+    /** The level that its samples are matched to. */
+    readonly levelDbfs = 0,
   ) {
     this.snrDb = origin.snrDb;
     this.tape = new Tape(rate);

@@ -115,7 +115,7 @@ function voiceOf(frames: Frame[]): { pitch: number; color: number[] } {
 }
 
 /** What a copy has from a parting on. */
-export interface Sequel {
+interface Sequel {
   copy: Copy;
   at: number;
   /** The longest that begins there, or as much of it as has come. */
@@ -223,7 +223,7 @@ function leadOver(ours: Sequel, theirs: Sequel, thirds: Copy[]): number {
   return doubtAgainstWords(ours, theirs, thirds) - doubtAgainstWords(theirs, ours, thirds);
 }
 
-export interface Parting {
+interface Parting {
   ours: Sequel;
   theirs: Sequel;
   /** Ours is not the message from there on. */
@@ -264,7 +264,7 @@ export function departureOf(copy: Copy, all: Copy[]): Parting | undefined {
 }
 
 /** A stretch that one copy has and another has not, before they agree again. */
-export interface Dispute extends Stretch {
+interface Dispute extends Stretch {
   /** How sure it is that this is no part of the message: 1, 0, or a half where one of the two is not. */
   strayShare: number;
   /** Where the other has other words in its place. */

@@ -2,7 +2,7 @@
 import { Tape } from '../audio/tape.js';
 import type { ReceiverEvent, SpanEvent } from '../modem/events.js';
 
-/** From the first burst of the longest header until it can be reported as recovered, with room to spare. */
+/** From the first burst of the longest header until it can be reported as recovered, with a margin. */
 const BURST_SECONDS = 40;
 /** The start of a voice is known only some seconds after it. */
 const KEEP_SECONDS = 12;

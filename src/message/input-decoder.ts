@@ -1,4 +1,4 @@
-// Decodes one input, and follows each message on it from header to EOM. Each message's header is its yardstick:
+// Decodes one input, and follows each message on it from header to EOM. Each message's header is its reference level:
 //  1. A header or EOM far below it is another receiver's, and does not end it.
 //  2. The same header again is no new copy. It is cut out, and the message goes on.
 //  3. Any other header ends it, unless the message is an EAN and the header is not. A lone burst may be a stray one,

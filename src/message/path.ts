@@ -120,12 +120,8 @@ export class Path {
     const parting = ours && ours !== copy ? partingOf(ours, copy, all) : undefined;
     if (!ours || !parting) return undefined;
     const offset = parting.theirs.at - parting.ours.at;
-    const from = this.firstUnheard(
-      copy,
-      all,
-      Math.min(since + offset, parting.theirs.at),
-      parting.isOwed ? Infinity : parting.theirs.at,
-    );
+    const until = parting.isOwed ? Infinity : parting.theirs.at;
+    const from = this.firstUnheard(copy, all, Math.min(since + offset, parting.theirs.at), until);
     if (from === undefined || from + WORD_FRAMES > (departureOf(copy, all)?.ours.at ?? Infinity)) return undefined;
     if (from >= parting.theirs.at - WORD_FRAMES) {
       return { copy, from, at: parting.hasLeft ? parting.ours.at : ours.end };

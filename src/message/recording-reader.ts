@@ -7,27 +7,32 @@ import { FRAME_SECONDS } from './frames.js';
 import { InputBuffer } from './input-buffer.js';
 import { LAG_SECONDS, VoiceExtractor } from './voice-extractor.js';
 
+const STEP_SECONDS = 0.1;
+
 export class RecordingReader {
   private readonly buffer: InputBuffer;
   private readonly receiver: Receiver;
   private readonly extractor: VoiceExtractor;
 
-  /** The samples must be at the copy's rate, and matched to `levelDbfs`. */
-  constructor(
-    readonly copy: Copy,
-    levelDbfs: number,
-  ) {
+  /** The samples must be at the copy's rate and level. */
+  constructor(readonly copy: Copy) {
+    const settings = { levelDbfs: copy.levelDbfs, limitSeconds: Infinity };
     this.buffer = new InputBuffer(copy.rate);
     this.receiver = new Receiver(copy.rate);
-    this.extractor = new VoiceExtractor(undefined, this.buffer, copy, { levelDbfs, limitSeconds: Infinity });
+    this.extractor = new VoiceExtractor(undefined, this.buffer, copy, settings);
   }
 
-  /** A second at the most. */
-  push(samples: Float32Array): void {
-    this.copy.announced = true;
-    this.buffer.push(samples);
-    for (const event of this.receiver.push(samples)) this.buffer.mark(event);
-    this.extractor.advance(this.buffer.seconds - LAG_SECONDS);
+  /** Takes a little at each step. */
+  *read(block: Float32Array): Generator<void, void> {
+    const step = Math.ceil(STEP_SECONDS * this.copy.rate);
+    for (let start = 0; start < block.length; start += step) {
+      const samples = block.subarray(start, start + step);
+      this.copy.announced = true;
+      this.buffer.push(samples);
+      for (const event of this.receiver.push(samples)) this.buffer.mark(event);
+      this.extractor.advance(this.buffer.seconds - LAG_SECONDS);
+      yield;
+    }
   }
 
   finish(ending: CopyEnding): void {

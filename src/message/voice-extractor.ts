@@ -3,15 +3,15 @@
 //  2. Sound in the pauses around the headers is not a message.
 //  3. Silence before the voice, and after anything cut from it, is dropped, unless a word might be dropped with it.
 //  4. Silence is no EOM. Without one, any message but an EAN is closed at its limit (§11.33(a)(9)).
+import { peakOf } from '../audio/pcm.js';
 import { Resampler } from '../audio/resample.js';
 import type { HeaderEvent } from '../modem/events.js';
-import { isFarBelow } from '../modem/level.js';
+import { amplitudeOf, isFarBelow } from '../modem/level.js';
 import { BURSTS, burstSeconds } from '../modem/signal.js';
 import type { CopyEnding } from '../same/message.js';
 import type { Copy } from './copy.js';
 import { FRAME_SECONDS, framesIn, isAlive, type Sound } from './frames.js';
 import type { InputBuffer, SignalSpan } from './input-buffer.js';
-import { Leveler } from './leveler.js';
 import { burstsAt, SignalScreen } from './signal-screen.js';
 import { lostFrame, SoundMeter } from './sound-meter.js';
 import { type Band, Spectrogram } from './spectrogram.js';
@@ -33,6 +33,10 @@ const OVERHEAD_SECONDS = 35;
 const LAST_PAUSE_FRAMES = framesIn(5);
 /** Marks where an input was down. It is long enough to count as a gap. */
 const OUTAGE_FRAMES = framesIn(1);
+/** Voice may peak this far above the bursts, as it does on most stations. */
+const HEADROOM_DB = 5;
+const CEILING_DBFS = -1;
+const RELEASE_RATIO = 1.1;
 
 export interface VoiceSettings {
   /** The level of our own bursts. */
@@ -53,6 +57,34 @@ interface OnsetSearch {
   from: number;
   afterTone: boolean;
   run: number;
+}
+
+/**
+ * Gives received voice a fixed gain, limits the peaks that would then be too high, and fades at every cut.
+ * It holds one frame back, so that the gain is already down when a peak arrives.
+ */
+class Leveler {
+  private readonly gain: number;
+  private readonly ceiling: number;
+  private held?: { frame: Float32Array; startGain: number; limit: number };
+
+  /** The source's bursts were at `heardDbfs`, and ours are at `levelDbfs`. */
+  constructor(heardDbfs: number, levelDbfs: number) {
+    this.gain = amplitudeOf(levelDbfs - heardDbfs);
+    this.ceiling = amplitudeOf(Math.min(CEILING_DBFS, levelDbfs + HEADROOM_DB));
+  }
+
+  /** Gives the frame before this one, changed in place. With no frame, fades the last one out. */
+  push(frame?: Float32Array): Float32Array {
+    const { held } = this;
+    const limit = frame ? Math.min(this.gain, this.ceiling / peakOf(frame)) : 0;
+    const endGain = held ? Math.min(limit, held.limit, held.startGain * RELEASE_RATIO || Infinity) : 0;
+    this.held = frame && { frame, startGain: endGain, limit };
+    if (!held) return new Float32Array();
+    const slope = (endGain - held.startGain) / held.frame.length;
+    for (let i = 0; i < held.frame.length; i++) held.frame[i] *= held.startGain + slope * i;
+    return held.frame;
+  }
 }
 
 export class VoiceExtractor {

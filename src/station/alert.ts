@@ -207,3 +207,11 @@ export function nameOf({ input, fields }: AlertCopy): string {
 export function theAlert(copy: AlertCopy): string {
   return copy.input ? `the ${nameOf(copy)}` : nameOf(copy);
 }
+
+/** Whether an entry of some type, or a `system` entry of some kind, has been logged about one copy. */
+export function hasLogged({ entries }: Alert, copy: string, kind: string): boolean {
+  return entries.some((entry) => {
+    const isOfKind = entry.type === kind || (entry.type === 'system' && entry.what === kind);
+    return isOfKind && 'alert' in entry && entry.alert === copy;
+  });
+}

@@ -51,7 +51,7 @@ export function whyUnclear(typed: string, list: Watchlist): string | undefined {
   }
   const alike = distinctStations(namesIn(list).filter(hasBand)).filter((name) => mayBeSameStation(name, typed));
   return alike.length > 1
-    ? `${typed} could be ${alike.join(' or ')}. Say which, or for a unit list them all.`
+    ? `${typed} could be ${alike.join(' or ')}. Name one of them. A unit may list several.`
     : undefined;
 }
 
@@ -93,7 +93,7 @@ export function reportedStation(list: Watchlist, typed?: string): string | undef
   if (typed === undefined) return stations[0];
   const names = stations.map((station) => station ?? list.station.id);
   const name = stationNamed(typed, names);
-  if (!name) throw new UsageError(`no one station here is named "${typed}". There are: ${names.join(', ')}`);
+  if (!name) throw new UsageError(`"${typed}" does not name exactly one station here. There are: ${names.join(', ')}`);
   return stations[names.indexOf(name)];
 }
 

@@ -7,6 +7,7 @@ import {
   type Alert,
   type AlertCopy,
   dueAt,
+  hasLogged,
   isFromItsSource,
   isReception,
   isSentByUnit,
@@ -173,12 +174,10 @@ function airedByOtherUnit(alert: Alert, scope: ReportScope, marker: Marker): Log
   if (heard.length === 0) return claimedByUnit(alert, scope, marker);
   return heard.map(({ entry, fields: { event } }) => {
     const { time, header, input, alert: copy } = entry;
-    const had = (type: 'eom' | 'attention'): boolean =>
-      alert.entries.some((one) => one.type === type && one.alert === copy);
     const { outcome, detail } = verdictOf(alert, now, other);
     const doubt = outcome === 'unconfirmed' ? detail : undefined;
-    const chainFault = had('eom') ? doubt : `no EOM was heard on ${input}`;
-    const account = { voice: had('attention'), chainFault, ...marker.mark([entry]) };
+    const chainFault = hasLogged(alert, copy, 'eom') ? doubt : `no EOM was heard on ${input}`;
+    const account = { voice: hasLogged(alert, copy, 'attention'), chainFault, ...marker.mark([entry]) };
     return { time, event, header, heardOn: input, outcome: 'complete', ...account };
   });
 }

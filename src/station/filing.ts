@@ -61,7 +61,7 @@ function doubtAbout(entry: Arrival, { damaged, problems }: ParsedHeader): string
   if (entry.type !== 'header') return undefined;
   if (entry.validation === 'unverified') return 'no two bursts matched, and the header is unverified';
   if (damaged) return `the header is damaged (${problems[0]})`;
-  if (entry.validation === 'recovered') return 'no two bursts matched, and the header was recovered by combining them';
+  if (entry.validation === 'recovered') return 'no two bursts matched, so the header was rebuilt from damaged bursts';
   return undefined;
 }
 

@@ -9,7 +9,7 @@ import type { EntryBody } from './entries.js';
 import type { Situation } from './situation.js';
 import type { StationState } from './state.js';
 
-export const LONGEST_HOLD_OFF_MS = 15 * MINUTE_MS;
+const LONGEST_HOLD_OFF_MS = 15 * MINUTE_MS;
 
 /** A clock that was set back while the box was off must not stretch it. */
 export function holdOffAt({ state: { holdOff }, now }: Situation): StationState['holdOff'] {
@@ -28,7 +28,7 @@ export function lapseOfHoldOff(at: Situation): EntryBody[] {
 
 export function setHoldOff(at: Situation, who: string, lengthMs = LONGEST_HOLD_OFF_MS): EntryBody[] {
   if (!(lengthMs > 0 && lengthMs <= LONGEST_HOLD_OFF_MS)) {
-    throw new UsageError(`a hold-off lasts more than no time, and at most ${formatDuration(LONGEST_HOLD_OFF_MS)}`);
+    throw new UsageError(`a hold-off must be longer than zero, and at most ${formatDuration(LONGEST_HOLD_OFF_MS)}`);
   }
   const { since = at.now } = holdOffAt(at) ?? {};
   const until = Math.min(at.now + lengthMs, since + LONGEST_HOLD_OFF_MS);

@@ -7,7 +7,7 @@ const NOON = 12 * 60;
 /** Through a polar night there is no sign-on to wait for. */
 const DAYS_AHEAD = 3;
 
-export type Site = Pick<StationSettings, 'timezone' | 'coordinates'>;
+type Site = Pick<StationSettings, 'timezone' | 'coordinates'>;
 
 /** From `start` up to `end`. */
 export interface TimeSpan {

@@ -13,6 +13,7 @@ import { expectationOfOthers, whoOwes } from './awaiting.js';
 import { standbysOf, unfinished, whySettled } from './copies.js';
 import { countdownEnd, pollTime, signOnFor } from './countdown.js';
 import type { CapEntry, DecisionEntry, EntryBody } from './entries.js';
+import { EARLY_MS } from './filing.js';
 import { heldOffUntil } from './hold-off.js';
 import type { RuleAction } from './settings.js';
 import { countDown, decision, isUnattended, miss, offer, setAside, type Situation } from './situation.js';
@@ -26,7 +27,7 @@ function refuseUntimely(copy: AlertCopy): EntryBody[] {
   const { received, opens, expires } = copy;
   const reason =
     received < opens
-      ? `it is dated ${formatDuration(opens - received)} beyond the 15 minutes that it may be ahead of our clock`
+      ? `it is dated ${formatDuration(opens + EARLY_MS - received)} ahead of our clock, and only 15 minutes are allowed`
       : `it expired ${formatDuration(received - expires)} ago by our clock`;
   const fault = `${nameOf(copy)} was refused: ${reason}. It is an old recording, or a clock is wrong`;
   const alarms = !copy.doubt || copy.ruling.mandatory ? [raised('untimely', copy.input, fault)] : [];
@@ -36,7 +37,7 @@ function refuseUntimely(copy: AlertCopy): EntryBody[] {
 function omissions({ plant }: Situation, { id, input, arrival }: AlertCopy): EntryBody[] {
   if (arrival.type !== 'cap' || !arrival.omitted) return [];
   const places = arrival.omitted.map((code) => placeName(code, plant.settings.partNames)).join('; ');
-  const cause = "a header takes only the first 31 codes of an alert's first area";
+  const cause = "a header holds only 31 places, all from the alert's first area";
   return [raised('area-omitted', id, `an alert from ${input} covers ${places}, which its header leaves out: ${cause}`)];
 }
 
@@ -102,7 +103,7 @@ function schedule(at: Situation, copy: AlertCopy): DecisionEntry {
   if (heldOffUntil(at, copy)) return countDown(copy, pollAt ?? now, `${reason}; it waits for the hold-off to end`);
   const haste = counts ? 'no time is left to wait' : 'the station is unattended';
   const why = action === 'timed' ? `${reason}, but ${haste}` : reason;
-  if (pollAt) return countDown(copy, pollAt, `${why}; first the feeds are polled for a CAP copy`);
+  if (pollAt) return countDown(copy, pollAt, `${why}; first the box checks the feeds for the same alert`);
   return decision(copy, 'relay', 'rule', why);
 }
 

@@ -10,7 +10,16 @@ import { visualMessage } from '../same/describe.js';
 import { relayHeader } from '../same/header.js';
 import { MESSAGE_FAULTS } from '../same/message.js';
 import { formatDuration, MINUTE_MS, SECOND_MS } from '../same/time.js';
-import { type AlertCopy, type Cut, isEan, isTimely, theAlert, type Transmission } from './alert.js';
+import {
+  type Alert,
+  type AlertCopy,
+  type Cut,
+  isEan,
+  isInHand,
+  isTimely,
+  theAlert,
+  type Transmission,
+} from './alert.js';
 import { expectationOfOthers, expectationOfOurs, whoOwes } from './awaiting.js';
 import { copiesToAir, failedTries, hasTriesLeft } from './copies.js';
 import { latestStart } from './countdown.js';
@@ -24,6 +33,8 @@ import { reasonOf, withdrawalOf } from './withdrawal.js';
 /** The longest that the air is kept clear for a warning in which seconds count, while its CAP copy is sought. */
 const KEEP_CLEAR_MS = 20 * SECOND_MS;
 const WHOLE_COPY_WAIT_MS = MINUTE_MS;
+/** Audio is made and kept for this many alerts, so that the air does not wait for it even behind short ones. */
+const NEAR_PLACES = 4;
 
 export interface Airing {
   copy: AlertCopy;
@@ -50,6 +61,26 @@ function airingOf({ plant: { settings } }: Situation, copy: AlertCopy, sent?: Tr
 /** By priority, then by arrival. */
 export function byTurn(a: AlertCopy, b: AlertCopy): number {
   return b.ruling.priority - a.ruling.priority || a.received - b.received;
+}
+
+/** It waits for neither a person nor a long countdown. */
+function isSoon({ stage, airsAt = Infinity }: AlertCopy, now: number): boolean {
+  return stage !== 'held' || airsAt < now + MINUTE_MS;
+}
+
+export function airsSoon({ now }: Situation, { copies }: Alert): boolean {
+  return copies.some((copy) => isInHand(copy) && isSoon(copy, now));
+}
+
+/** It is on air, or only a few waiting copies that it `counts` are ahead of it. */
+export function isNearItsTurn({ state, now }: Situation, alert: Alert, counts: (other: AlertCopy) => boolean): boolean {
+  const inOrder = (a: AlertCopy, b: AlertCopy): number =>
+    Number(isSoon(b, now)) - Number(isSoon(a, now)) || byTurn(a, b);
+  const isQueued = ({ stage }: AlertCopy): boolean => stage === 'queued';
+  // No held alert keeps a queued one waiting.
+  const mayBeAhead = (other: AlertCopy): boolean => (isQueued(other) || !alert.waiting.some(isQueued)) && counts(other);
+  const line = [...state.waiting].filter((copy) => copy.alert === alert || mayBeAhead(copy)).sort(inOrder);
+  return state.onAir?.copy.alert === alert || line.slice(0, NEAR_PLACES).some((copy) => copy.alert === alert);
 }
 
 function awaitsWholeCopy(at: Situation, copy: AlertCopy): boolean {
@@ -84,11 +115,8 @@ export function overridingEan(at: Situation, copy: AlertCopy): AlertCopy | undef
   return nextInQueue(at, (other) => isEan(other) && (!isEan(copy) || other.opens > copy.opens));
 }
 
-function isAboutToGoAhead(
-  { ruling, stage, airsAt = Infinity, received }: AlertCopy,
-  next: AlertCopy,
-  now: number,
-): boolean {
+function isAboutToGoAhead(copy: AlertCopy, next: AlertCopy, now: number): boolean {
+  const { ruling, stage, airsAt = Infinity, received } = copy;
   const until = received + KEEP_CLEAR_MS;
   const isDue = now < until && (stage === 'queued' || airsAt < until);
   return isDue && ruling.secondsCount && ruling.priority > next.ruling.priority;

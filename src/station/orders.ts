@@ -45,7 +45,7 @@ export function originate(at: Situation, { id, header, reason, order, unlessSent
   if (like) {
     const sender = like.arrival.type === 'operator' ? like.arrival.who : 'the schedule';
     throw new UsageError(
-      `${sender} has sent this ${like.fields.event} since you began, so nothing more was sent. For another, begin again`,
+      `${sender} has sent this ${like.fields.event} since you began, so nothing more was sent. To send another, start over`,
     );
   }
   const earlier = alertOf(at.state.byKey, header, 'own');

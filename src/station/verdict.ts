@@ -209,7 +209,7 @@ function lastWord({ copies, airHeaders, chosen }: Alert): string {
   // The copies after the first say only that they are duplicates.
   const received = copies.filter(({ source }) => source !== 'unit');
   const copy = chosen ?? received.find(({ decision, doubt }) => decision && !doubt) ?? received.at(0);
-  if (!copy && copies.length > 0) return `${copies[0].input} reported it, and none of our sources brought it`;
+  if (!copy && copies.length > 0) return `${copies[0].input} reported it, but none of our sources carried it`;
   if (!copy) return `only an air monitor heard it, sent by ${airHeaders[0].fields.sender || 'no sender'}`;
   return copy.decision?.reason ?? ('reason' in copy.arrival ? `${copy.arrival.reason}` : '');
 }

@@ -92,7 +92,7 @@ export function giveWay(copy: AlertCopy, to: AlertCopy): DecisionEntry {
 
 function whyWaitIsOver({ ruling }: AlertCopy): string {
   if (ruling.signOnMs) return 'the station has signed on';
-  return ruling.action === 'auto' ? 'no CAP copy could be had' : 'its countdown has ended';
+  return ruling.action === 'auto' ? 'the feeds had no usable copy of it' : 'its countdown has ended';
 }
 
 function followCountdown(at: Situation, copy: AlertCopy, airsAt: number): EntryBody[] {

@@ -92,7 +92,7 @@ export class EanWatch {
     const { eanLostMs } = this.dispatcher.situation.plant.settings;
     ean.deadSinceMs ??= nowMs - (working.length > 0 ? idleSeconds * SECOND_MS : 0);
     if (nowMs - ean.deadSinceMs >= eanLostMs) for (const copy of open) copy.finish('input-lost');
-    return `has no source that is not dead or silent. It is closed if that lasts ${formatDuration(eanLostMs)}`;
+    return `has only dead or silent sources. It will be closed if that lasts ${formatDuration(eanLostMs)}`;
   }
 
   private doubtAbout(ean: WatchedEan, onAir: Copy, copies: Copy[]): string | undefined {
@@ -100,12 +100,12 @@ export class EanWatch {
     const secondsOf = (copy: Copy): number => (copy.voiceEnd - copy.start) * FRAME_SECONDS;
     const isOutrun = (copy: Copy): boolean =>
       copy.isRadio && copy.isWhole && secondsOf(onAir) > secondsOf(copy) + DOUBT_SECONDS;
-    if (copies.some(isOutrun)) return `goes on, though another input has had its EOM. ${ADVICE}`;
+    if (copies.some(isOutrun)) return `is still on air, though another input has had its EOM. ${ADVICE}`;
     const lately = { from: onAir.measuredEnd - PROGRAM_FRAMES, to: onAir.measuredEnd };
     if (lately.from > onAir.oldest && isMusic(onAir, lately, onAir.liveliness)) ean.turned = onAir;
     if (ean.turned === onAir) return `has stopped sounding like speech, so its EOM may have been lost. ${ADVICE}`;
     const hasQueue = [...state.waiting].some((other) => other !== ean.sent && other.stage === 'queued');
     const isHoldingUp = secondsOf(onAir) > RESET_SECONDS && (hasQueue || now >= ean.sent.expires);
-    return isHoldingUp ? `goes on, past its valid period or with alerts waiting behind it. ${ADVICE}` : undefined;
+    return isHoldingUp ? `is still on air, and has expired or is keeping other alerts waiting. ${ADVICE}` : undefined;
   }
 }

@@ -40,13 +40,8 @@ export class LateCopies {
     this.watched = this.watched.filter((aired) => {
       if (!lineUp(copiesOf(aired))) return true;
       const doubt = this.doubtAbout(aired);
-      if (doubt) {
-        this.dispatcher.setAlarm(
-          'interrupted',
-          aired.sent.id,
-          `${nameOf(aired.sent)} may not have aired whole: ${doubt}`,
-        );
-      }
+      const { sent } = aired;
+      if (doubt) this.dispatcher.setAlarm('interrupted', sent.id, `${nameOf(sent)} may not have aired whole: ${doubt}`);
       aired.copies = aired.copies.filter(({ ending }) => !ending);
       return !doubt && this.dispatcher.steadyMs() < aired.untilMs;
     });

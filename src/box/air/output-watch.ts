@@ -75,7 +75,7 @@ export class OutputWatch {
     const isAudible = alert !== undefined || this.config().output?.program !== undefined;
     if (!isAudible || (isRecent && !isNewAlert)) return;
     this.lastUnderrun = { alert, steadyMs };
-    const reason = 'the output was fed too late, and played a gap. Lighten the machine, or raise devices.buffer';
+    const reason = 'the output was fed too late, and played a gap. Reduce the CPU load, or raise devices.buffer';
     dispatcher.log({ type: 'system', what: 'output-gap', alert, reason });
   }
 

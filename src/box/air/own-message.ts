@@ -2,22 +2,16 @@
 import { streamMessage } from '../../audio/read.js';
 import type { Upload } from '../../audio/upload.js';
 import type { Config } from '../../config/config.js';
-import { Copy } from '../../message/copy.js';
-import { RecordingReader } from '../../message/recording-reader.js';
 import { MessageLevel } from '../../modem/level.js';
 import { messageOf, UsageError } from '../../same/errors.js';
 import { speak } from '../../speech/speak.js';
-import { inSlices, turn } from '../../work/queue.js';
-import { previewWav } from './preview.js';
-import { RECORDING_SNR_DB } from './saved-copy.js';
-import { screening } from './screening.js';
+import { turn } from '../../work/queue.js';
+import { type Blocks, emptyCopy, previewWav, recordingOrigin, screen } from './copy-audio.js';
 
 const MAX_MESSAGE_SECONDS = 120;
 export const NO_MESSAGE = 'cannot use the message: it holds nothing but silence, noise or EAS tones';
 
 export type MessageScript = { file: string | Upload } | { say: string };
-
-type Blocks = AsyncIterable<Float32Array>;
 
 /** Gives what reads the script's sound from its start, again and again until `isLast`. */
 async function soundOf(script: MessageScript, config: Config, priority?: number): Promise<(isLast: boolean) => Blocks> {
@@ -43,7 +37,7 @@ export async function* prepared(
   name: string,
   maxSeconds: number,
   priority?: number,
-): Blocks {
+): AsyncIterable<Float32Array> {
   try {
     const sound = await soundOf(script, config, priority);
     const level = new MessageLevel();
@@ -55,9 +49,8 @@ export async function* prepared(
     const leveled = level.matchingTo(config.air.levelDbfs);
     for await (const block of sound(true)) yield leveled(block);
   } catch (error) {
-    throw new UsageError(
-      `cannot use ${name}${'file' in script && typeof script.file === 'string' ? ` ${script.file}` : ''}: ${messageOf(error)}`,
-    );
+    const path = 'file' in script && typeof script.file === 'string' ? ` ${script.file}` : '';
+    throw new UsageError(`cannot use ${name}${path}: ${messageOf(error)}`);
   }
 }
 
@@ -68,12 +61,7 @@ export function ownMessage(script: MessageScript, config: Config, priority: numb
 
 /** As it would air, in pieces. Nothing is kept. */
 export async function ownMessageWav(script: MessageScript, config: Config, priority: number): Promise<Uint8Array[]> {
-  const { levelDbfs } = config.air;
-  const copy = new Copy({ id: '', source: 'recording', snrDb: RECORDING_SNR_DB }, config.devices.rate);
-  copy.levelDbfs = levelDbfs;
-  const reader = new RecordingReader(copy, levelDbfs);
-  for await (const block of ownMessage(script, config, priority)) await inSlices(screening(reader, [block]), priority);
-  reader.finish('eom');
+  const copy = await screen(emptyCopy(recordingOrigin(''), config), ownMessage(script, config, priority), priority);
   const wav = copy.hasVoice && (await previewWav([copy], copy.rate));
   if (!wav) throw new UsageError(NO_MESSAGE);
   return wav;

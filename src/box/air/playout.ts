@@ -20,7 +20,6 @@ import type { Turn } from '../../station/situation.js';
 import type { CopySelector } from '../../message/copy-selector.js';
 import type { MessageAccount } from '../../same/message.js';
 import type { AfterEom } from './after-eom.js';
-import { BurstTrain } from './burst-train.js';
 import type { StationAudio } from './station-audio.js';
 
 /** Voice is queued this far ahead, which rides out a stall of the box's loop. */
@@ -36,8 +35,10 @@ const CATCH_UP_MS = 2000;
 const ROUNDING_SECONDS = 0.001;
 const AFTER_FIRST_EOM_SECONDS = PAUSE_SECONDS + (BURSTS - 1) * (burstSeconds(EOM_TEXT.length) + PAUSE_SECONDS);
 const NO_MESSAGE: MessageAccount = { voiceSeconds: 0, copies: [], ending: 'no-message' };
+/** A receiver needs two that agree (§11.33(a)(10)). */
+const NEEDED_BURSTS = 2;
 
-export interface PlayoutListener {
+interface PlayoutListener {
   /** Whether the header may go out. */
   opened(entry: TransmitEntry): boolean;
   cutShort(reason: string): void;
@@ -49,6 +50,30 @@ export interface PlayoutListener {
 
 /** Each `yield` waits for the next tick. */
 type Steps<Result = void> = Generator<void, Result>;
+
+/** Three bursts on their way out, and which of them a gap in the output has broken. */
+class BurstTrain {
+  private readonly broken = new Set<number>();
+  private readonly spacingSeconds: number;
+
+  /** Times are counted in seconds of audio that the box has played. */
+  constructor(
+    text: string,
+    private readonly startSeconds: number,
+  ) {
+    this.spacingSeconds = burstSeconds(text.length) + PAUSE_SECONDS;
+  }
+
+  get isUnreadable(): boolean {
+    return BURSTS - this.broken.size < NEEDED_BURSTS;
+  }
+
+  /** A gap's place is known only roughly, so one in a pause counts against the nearer burst. */
+  gapAt(seconds: number): void {
+    const burst = Math.floor((seconds - this.startSeconds + PAUSE_SECONDS / 2) / this.spacingSeconds);
+    if (burst >= 0 && burst < BURSTS) this.broken.add(burst);
+  }
+}
 
 export class Playout {
   private current?: { steps: Steps; copy: string; sinceMs: number };
@@ -314,10 +339,8 @@ export class Playout {
   }
 
   private bursts(text: string): Float32Array {
-    const withPause = [
-      burstSamples(text, this.stationAudio.rate, this.stationAudio.levelDbfs),
-      this.silence(PAUSE_SECONDS),
-    ];
+    const { rate, levelDbfs } = this.stationAudio;
+    const withPause = [burstSamples(text, rate, levelDbfs), this.silence(PAUSE_SECONDS)];
     return concat(Array.from({ length: BURSTS }, () => withPause).flat());
   }
 

@@ -38,7 +38,7 @@ export async function loadStationAudio(config: Config): Promise<StationAudio> {
     try {
       if (file) audio[key] = await announcement(file, config);
     } catch (error) {
-      audio.faults[key] = `${messageOf(error)}. Alerts air without it. Mend it, and reload`;
+      audio.faults[key] = `${messageOf(error)}. Alerts air without it. Fix the file, and reload`;
     }
   }
   const script = config.station.monthlyTest?.message.script;

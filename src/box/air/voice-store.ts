@@ -2,29 +2,27 @@
 import { Tape } from '../../audio/tape.js';
 import type { Config } from '../../config/config.js';
 import { lineUp } from '../../message/alignment.js';
-import { Copy, type CopyOrigin } from '../../message/copy.js';
+import type { Copy, CopyOrigin } from '../../message/copy.js';
 import { CopySelector } from '../../message/copy-selector.js';
 import { FRAME_SECONDS } from '../../message/frames.js';
-import { RecordingReader } from '../../message/recording-reader.js';
-import { type CopySource, MESSAGE_FAULTS } from '../../same/message.js';
+import { MESSAGE_FAULTS } from '../../same/message.js';
 import { SECOND_MS } from '../../same/time.js';
-import { airsSoon, isNearItsTurn } from '../../station/air-order.js';
 import { alarmKey } from '../../station/alarms.js';
-import { type Alert, type AlertCopy, isEan, isInHand } from '../../station/alert.js';
+import { type Alert, type AlertCopy, hasLogged, isEan, isInHand } from '../../station/alert.js';
 import { copiesToAir, isAudioWanted, mayLend } from '../../station/copies.js';
-import { byTurn, isReady } from '../../station/on-air.js';
+import { airsSoon, byTurn, isNearItsTurn, isReady } from '../../station/on-air.js';
 import type { CopyAudio } from '../../station/situation.js';
-import { inSlices, turn } from '../../work/queue.js';
+import { turn } from '../../work/queue.js';
 import type { Dispatcher } from '../dispatcher.js';
-import type { RecordKeeper } from '../records/record-keeper.js';
+import type { Recording, RecordKeeper } from '../records/record-keeper.js';
+import { type Blocks, emptyCopy, previewWav, recordingOrigin, screen } from './copy-audio.js';
 import { EanWatch } from './ean-watch.js';
 import { LateCopies } from './late-copies.js';
-import { previewWav } from './preview.js';
-import { RECORDING_SNR_DB, save, savedAs, type SavedCopy } from './saved-copy.js';
-import { screening } from './screening.js';
 
 /** More copies than this are read back from the disk when their turn comes. */
 const MAX_IN_MEMORY = 12;
+/** A longer recording is a stream, and is fetched again after a restart. */
+const MAX_RECORDING_SECONDS = 180;
 
 interface StoredCopy {
   copy: Copy;
@@ -33,6 +31,28 @@ interface StoredCopy {
   close?: () => void;
   /** It is being read back from the disk. */
   reading?: Promise<void>;
+}
+
+/**
+ * Gives what ends the saving. The journal says whether a radio copy had its EOM. Any other is a draft until it is
+ * all in, or a restart would take part of it for the whole.
+ */
+function save(copy: Copy, recording: Recording): () => void {
+  let roomLeft = copy.isRadio ? Infinity : MAX_RECORDING_SECONDS * copy.rate;
+  recording.isDraft = !copy.isRadio;
+  copy.tap = (samples) => {
+    roomLeft -= samples.length;
+    if (roomLeft >= 0) recording.write(samples);
+  };
+  return () => {
+    const isAllIn = copy.ending === 'eom' || copy.ending === 'time-limit';
+    recording.close(isAllIn && roomLeft >= 0);
+  };
+}
+
+function originOf({ id, input, fields, arrival, audio }: AlertCopy): CopyOrigin {
+  if (arrival.type !== 'header') return recordingOrigin(id, audio, input);
+  return { id, input, source: 'radio', sender: fields.sender, headerDbfs: arrival.levelDbfs, snrDb: arrival.snrDb };
 }
 
 export class VoiceStore {
@@ -75,7 +95,7 @@ export class VoiceStore {
 
   /** Call once the station has judged the alert. Only a copy that may air is saved. */
   open(origin: CopyOrigin): Copy {
-    return this.keep(this.newCopy(origin));
+    return this.keep(emptyCopy(origin, this.config()));
   }
 
   /** As `open`. A copy that has ended is our own, and is saved already. */
@@ -93,33 +113,12 @@ export class VoiceStore {
     return copy;
   }
 
-  openRecording(id: string, source: CopySource, input?: string): RecordingReader {
-    const copy = this.open({ id, input, source, snrDb: RECORDING_SNR_DB });
-    return new RecordingReader(copy, this.config().air.levelDbfs);
-  }
-
-  /** For audio that is screened as a copy is, and is neither kept nor compared with the alert's copies. */
-  openApart(id: string): RecordingReader {
-    const copy = this.newCopy({ id, source: 'recording', snrDb: RECORDING_SNR_DB });
-    return new RecordingReader(copy, this.config().air.levelDbfs);
-  }
-
-  /** Saves it too. */
-  async screenOwn(
-    id: string,
-    blocks: Iterable<Float32Array> | AsyncIterable<Float32Array>,
-    priority: number,
-  ): Promise<Copy> {
-    const reader = this.openApart(id);
+  /** Screens and saves a message of our own. */
+  async screenOwn(id: string, blocks: Blocks, priority: number): Promise<Copy> {
+    const copy = emptyCopy(recordingOrigin(id), this.config());
     const recording = this.records.recording(id, 'voice', this.rate);
-    reader.copy.tap = recording.write;
-    try {
-      for await (const block of blocks) await inSlices(screening(reader, [block]), priority);
-      reader.finish('eom');
-    } finally {
-      recording.close();
-    }
-    return reader.copy;
+    copy.tap = recording.write;
+    return screen(copy, blocks, priority).finally(() => recording.close());
   }
 
   /** After a restart, begins to read back every copy that may yet air. One at a time, which bounds the memory. */
@@ -128,13 +127,10 @@ export class VoiceStore {
     const wanted = [...at.state.copies.values()].filter((logged) => isAudioWanted(at, logged));
     let previous = Promise.resolve();
     for (const logged of wanted.sort(byTurn)) {
-      const saved = savedAs(logged);
-      const stored: StoredCopy = { copy: this.newCopy(saved.origin), isSaved: false };
+      const stored: StoredCopy = { copy: emptyCopy(originOf(logged), this.config()), isSaved: false };
       this.stored.set(logged.id, stored);
-      previous = this.whileReading(
-        stored,
-        previous.then(() => this.readBack(logged, saved, stored.copy)),
-      );
+      const work = previous.then(() => this.readBack(logged, stored.copy));
+      previous = this.whileReading(stored, work);
     }
   }
 
@@ -196,12 +192,6 @@ export class VoiceStore {
     return this.config().devices.rate;
   }
 
-  private newCopy(origin: CopyOrigin): Copy {
-    const copy = new Copy(origin, this.rate);
-    copy.levelDbfs = this.config().air.levelDbfs;
-    return copy;
-  }
-
   /** Lines up the copies of one alert at each call, so that little is left to do when its turn comes. */
   private lineUpWaiting(): void {
     if (this.toLineUp.length === 0) this.toLineUp = [...this.dispatcher.situation.state.waiting];
@@ -243,13 +233,14 @@ export class VoiceStore {
     return stored.reading;
   }
 
-  private async readBack(logged: AlertCopy, { ending, hadTone, lostWords }: SavedCopy, copy: Copy): Promise<void> {
-    const pieces = await this.records.savedVoice(logged.id, this.rate);
-    if (!pieces && logged.source === 'cap') return void this.stored.delete(logged.id);
-    const reader = new RecordingReader(copy, copy.levelDbfs);
-    await inSlices(screening(reader, pieces ?? []), logged.ruling.priority);
-    copy.announced ||= hadTone;
-    reader.finish(ending);
+  /** A radio copy with no EOM in the journal was cut off by the stop. */
+  private async readBack({ id, alert, source, ruling }: AlertCopy, copy: Copy): Promise<void> {
+    const hadEom = (source !== 'same' || hasLogged(alert, id, 'eom')) && !hasLogged(alert, id, 'no-eom');
+    const lostWords = hasLogged(alert, id, 'words-lost');
+    copy.announced = hasLogged(alert, id, 'attention');
+    const pieces = await this.records.savedVoice(id, this.rate);
+    if (!pieces && source === 'cap') return void this.stored.delete(id);
+    await screen(copy, pieces ?? [], ruling.priority, hadEom ? 'eom' : 'input-lost');
     copy.hasUnplacedLoss = lostWords && copy.isWhole;
     this.onCopy(copy);
   }

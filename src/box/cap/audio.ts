@@ -34,7 +34,7 @@ export interface CapAudioOptions extends RecordingOptions {
 }
 
 /** With no samples, `reason` says why. */
-export interface LanguageAudio {
+interface LanguageAudio {
   reason: string;
   samples?: Float32Array;
 }
@@ -45,7 +45,7 @@ export interface SecondaryAudio {
   audio: Promise<LanguageAudio>;
 }
 
-export interface CapAudio {
+interface CapAudio {
   source: MessageAudio['source'] | 'none';
   reason: string;
   /** Something other than a description was cut at two minutes. */

@@ -3,23 +3,22 @@ import { asOne, type AudioResource, waysTo } from '../../cap/info.js';
 import type { Rendition, Renditions } from '../../cap/languages.js';
 import { messageOf } from '../../same/errors.js';
 import { WANTED_NOW } from '../../speech/speak.js';
-import { airsSoon, isNearItsTurn } from '../../station/air-order.js';
 import { type Alert, type AlertCopy, isEan } from '../../station/alert.js';
 import { copiesToAir, isAudioWanted } from '../../station/copies.js';
 import type { CapEntry, Entry, SystemEntry } from '../../station/entries.js';
+import { airsSoon, isNearItsTurn } from '../../station/on-air.js';
 import { copyToFetch } from '../../station/waiting.js';
-import type { RecordingReader } from '../../message/recording-reader.js';
-import type { CopyEnding } from '../../same/message.js';
+import { RecordingReader } from '../../message/recording-reader.js';
+import type { CopyEnding, CopySource } from '../../same/message.js';
 import type { InLanguages, LanguageScript } from '../../same/script.js';
 import { MINUTE_MS } from '../../same/time.js';
 import { inSlices } from '../../work/queue.js';
-import { screening } from '../air/screening.js';
+import { emptyCopy, recordingOrigin, screen } from '../air/copy-audio.js';
 import type { VoiceStore } from '../air/voice-store.js';
 import type { LaterLanguage } from '../air/after-eom.js';
-import { capAudio, type CapAudioOptions, recordingAlone, secondaryAudio } from './audio.js';
+import { capAudio, type CapAudioOptions, recordingAlone, type SecondaryAudio, secondaryAudio } from './audio.js';
 import { CommandWatch } from './command-watch.js';
 import { readCap } from './entry.js';
-import { LaterLanguages } from './later-languages.js';
 import type { RecordKeeper } from '../records/record-keeper.js';
 import type { Config } from '../../config/config.js';
 import type { FeedConfig } from '../../config/feeds.js';
@@ -36,6 +35,7 @@ interface AudioFetch {
   stop: AbortController;
   /** Secondary languages may still be coming when the primary is all in. */
   stopOthers: AbortController;
+  afterEom: LaterLanguage[];
   stream?: { reader: RecordingReader; blocks: AsyncIterator<Float32Array> };
   /** How it will have ended, once its blocks run out. */
   ending: CopyEnding;
@@ -71,7 +71,6 @@ function loggedRenditions({ arrival }: AlertCopy, language: string): Renditions 
 
 export class CapInbox {
   private readonly documents = new Map<string, Renditions>();
-  private readonly later: LaterLanguages;
   private readonly trust: TrustWatch;
   private readonly speechCommand: CommandWatch;
   private readonly fetching = new Map<string, AudioFetch>();
@@ -91,11 +90,10 @@ export class CapInbox {
     >,
     private readonly records: Pick<RecordKeeper, 'newId'>,
     private readonly config: () => Config,
-    private readonly voices: Pick<VoiceStore, 'has' | 'openRecording' | 'openApart' | 'backlogSeconds'>,
+    private readonly voices: Pick<VoiceStore, 'has' | 'open' | 'backlogSeconds'>,
     recent: Entry[],
     private readonly pollFeeds?: () => Promise<unknown>,
   ) {
-    this.later = new LaterLanguages(dispatcher, voices);
     this.trust = new TrustWatch(dispatcher, config().feeds);
     this.speechCommand = new CommandWatch(dispatcher, () => config().speech);
     for (const entry of recent) if (entry.type === 'cap' && entry.reference) this.logged.set(gist(entry), entry.alert);
@@ -148,15 +146,16 @@ export class CapInbox {
     for (const copy of isEan(alert) ? [] : alert.copies) {
       const audio = this.documents.get(copy.id)?.primary.audio;
       if (!audio || this.voices.has(copy.id) || !isAudioWanted(this.dispatcher.situation, copy)) continue;
-      const fetching = this.newFetch(copy);
       // So it gets one try.
       this.documents.delete(copy.id);
-      this.run(fetching, this.beginRecording(audio, fetching));
+      this.startFetch(copy, (fetching) => this.beginRecording(audio, fetching));
     }
   }
 
+  /** Whichever of the alert's copies brought them. */
   laterLanguages(copy: AlertCopy): LaterLanguage[] {
-    return this.later.of(copiesToAir(this.dispatcher.situation, copy));
+    const fetches = copiesToAir(this.dispatcher.situation, copy).flatMap(({ id }) => this.fetching.get(id) ?? []);
+    return fetches.find(({ afterEom }) => afterEom.length > 0)?.afterEom ?? [];
   }
 
   tick(): void {
@@ -185,33 +184,28 @@ export class CapInbox {
     return source === 'cap' && !this.documents.get(id)?.primary.audio;
   }
 
-  private startFetch(copy: AlertCopy): AudioFetch {
-    const fetching = this.newFetch(copy);
-    this.run(fetching, this.begin(fetching));
-    return fetching;
-  }
-
   /** As the air will take them. */
   private speechRank({ alert, ruling, received }: AlertCopy): number[] {
     return [airsSoon(this.dispatcher.situation, alert) ? WANTED_NOW : 0, ruling.priority, -received];
   }
 
-  private newFetch(copy: AlertCopy): AudioFetch {
+  private startFetch(copy: AlertCopy, begin = (fetching: AudioFetch) => this.begin(fetching)): AudioFetch {
     const fetching: AudioFetch = {
       copy,
       stop: new AbortController(),
       stopOthers: new AbortController(),
+      afterEom: [],
       ending: 'eom',
       reading: true,
     };
     this.fetching.set(copy.id, fetching);
+    this.run(fetching, begin(fetching));
     return fetching;
   }
 
   private end({ copy, stop, stopOthers, stream }: AudioFetch): void {
     stop.abort();
     stopOthers.abort();
-    this.later.forget(copy.id);
     stream?.reader.finish('input-lost');
     this.fetching.delete(copy.id);
   }
@@ -266,19 +260,18 @@ export class CapInbox {
   }
 
   private async beginRecording(audio: AudioResource, fetching: AudioFetch): Promise<void> {
-    const { id, input } = fetching.copy;
+    const { id } = fetching.copy;
     const samples = await recordingAlone(audio, this.optionsFor(fetching));
     fetching.stop.signal.throwIfAborted();
     if (typeof samples === 'string') return this.note(id, `its recording cannot be compared with the air: ${samples}`);
     this.note(id, 'its recording is kept, to compare with the air', { source: 'recording' });
-    const reader = this.voices.openRecording(id, 'recording', input);
-    fetching.stream = { reader, blocks: samples[Symbol.asyncIterator]() };
+    this.openStream(fetching, 'recording', samples);
     await this.fill(fetching);
   }
 
   private async begin(fetching: AudioFetch): Promise<void> {
     const { copy } = fetching;
-    const { id, header, input } = copy;
+    const { id, header } = copy;
     const renditions = this.documents.get(id) ?? loggedRenditions(copy, this.config().language);
     const options = this.optionsFor(fetching);
     if (this.voices.has(id)) {
@@ -286,16 +279,13 @@ export class CapInbox {
       const notes = copy.alert.entries.filter((entry) => entry.type === 'system').filter(({ alert }) => alert === id);
       const afterEom = notes.findLast(({ source }) => source)?.afterEom;
       const unsaved = renditions.secondaries.filter(({ language }) => afterEom?.includes(language));
-      this.later.add(
-        copy,
-        unsaved.map((rendition) => secondaryAudio(rendition, options)),
-      );
+      fetching.afterEom = unsaved.map((rendition) => this.prepareLater(copy, secondaryAudio(rendition, options)));
       return void this.fetched.add(copy);
     }
     const { source, reason, samples, isCut, afterEom } = await capAudio({ header, renditions }, options);
     fetching.stop.signal.throwIfAborted();
     if (isCut) fetching.ending = 'time-limit';
-    this.later.add(copy, afterEom);
+    fetching.afterEom = afterEom.map((secondary) => this.prepareLater(copy, secondary));
     if (source === 'none' || !samples) {
       this.note(id, `its message is ${reason}`);
       return void this.fetched.add(copy);
@@ -308,11 +298,28 @@ export class CapInbox {
       const plan = `${languages.join(' and ')} will follow the EOM`;
       this.note(id, `its message is ${reason}; ${plan}`, { source: kind, afterEom: languages });
     }
-    fetching.stream = { reader: this.voices.openRecording(id, kind, input), blocks: samples[Symbol.asyncIterator]() };
+    this.openStream(fetching, kind, samples);
     this.fetched.add(copy);
     // The journal must say what the audio is before the disk has it.
     this.dispatcher.settle();
     await this.fill(fetching);
+  }
+
+  /** It is screened like any message, since a burst in it would air outside an alert. */
+  private prepareLater({ id, ruling }: AlertCopy, { language, audio }: SecondaryAudio): LaterLanguage {
+    const later: LaterLanguage = { language, reason: 'it was not ready in time', isBeingMade: true };
+    const work = audio.then(async ({ reason, samples }) => {
+      const copy = samples && (await screen(emptyCopy(recordingOrigin(id), this.config()), [samples], ruling.priority));
+      Object.assign(later, { copy, reason, isBeingMade: false });
+    });
+    void this.dispatcher.track(work);
+    return later;
+  }
+
+  private openStream(fetching: AudioFetch, source: CopySource, samples: AsyncIterable<Float32Array>): void {
+    const { id, input } = fetching.copy;
+    const reader = new RecordingReader(this.voices.open(recordingOrigin(id, source, input)));
+    fetching.stream = { reader, blocks: samples[Symbol.asyncIterator]() };
   }
 
   private async fill(fetching: AudioFetch): Promise<void> {
@@ -323,7 +330,7 @@ export class CapInbox {
     while (!reader.copy.ending && !isFarAhead()) {
       const next = await blocks.next();
       if (next.done) reader.finish(fetching.ending);
-      else await inSlices(screening(reader, [next.value]), fetching.copy.ruling.priority);
+      else await inSlices(reader.read(next.value), fetching.copy.ruling.priority);
     }
     if (reader.copy.ending) this.letGo(fetching);
   }

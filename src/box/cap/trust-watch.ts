@@ -40,6 +40,6 @@ export class TrustWatch {
     const faults = [this.distrust.get(name), expiryWarning(roots, dispatcher.now())].filter(Boolean);
     const fault = faults.length > 0 ? `${name}: ${faults.join('; ')}` : undefined;
     if (fault && isNews) dispatcher.log(raised('feed-trust', name, fault));
-    else dispatcher.setAlarm('feed-trust', name, fault, 'its test is trusted');
+    else dispatcher.setAlarm('feed-trust', name, fault, 'its signatures are trusted again');
   }
 }

@@ -1,20 +1,22 @@
 // Follows each message on an air monitor to its end, and logs what it proves.
-// station/proof.ts says what proves an alert, and voice-share.ts how much of its voice was there.
+// station/proof.ts says what proves an alert, and air-message.ts how much of its voice was there.
 import { Copy, type CopyOrigin } from '../../message/copy.js';
-import { HOUR_MS } from '../../same/time.js';
-import { type AirHeader, type Alert, isEan, isInHand } from '../../station/alert.js';
+import { HOUR_MS, MINUTE_MS } from '../../same/time.js';
+import { type AirHeader, type Alert, isEan, isInHand, receiptsOf } from '../../station/alert.js';
 import { stillAwaited } from '../../station/awaiting.js';
 import { alertProvedBy, confirmationOf } from '../../station/proof.js';
 import type { Dispatcher } from '../dispatcher.js';
 import { isCrosstalk } from '../inputs/crosstalk.js';
 import { AirMessage } from './air-message.js';
-import { SourceVoices } from './source-voices.js';
 
 /** How long a header that proves nothing is kept, in case its alert reaches us after it has aired. */
 const UNCLAIMED_MS = HOUR_MS;
+/** A source is kept this long after its alert was last awaited, so that a late relay can be compared too. */
+const KEEP_SOURCE_MS = 30 * MINUTE_MS;
 
 export class AirMonitors {
-  readonly sources = new SourceVoices();
+  /** The measurements of each source copy, which outlast its audio. */
+  private readonly sources = new Map<string, { copy: Copy; wantedMs?: number }>();
   private messages: AirMessage[] = [];
   /** Something was logged since the messages were last matched to alerts. */
   private hasNews = true;
@@ -59,10 +61,19 @@ export class AirMonitors {
     return copy;
   }
 
+  addSource(copy: Copy): void {
+    this.sources.set(copy.origin.id, { copy });
+  }
+
   tick(): void {
     this.match();
     this.messages = this.messages.filter((message) => !this.conclude(message));
-    this.sources.tidy(this.dispatcher.steadyMs(), (id) => this.isWanted(id));
+    const steadyMs = this.dispatcher.steadyMs();
+    for (const [id, source] of this.sources) {
+      const isInUse = !source.copy.ending || this.isWanted(id);
+      if (isInUse || source.wantedMs === undefined) source.wantedMs = steadyMs;
+      if (steadyMs > source.wantedMs + KEEP_SOURCE_MS) this.sources.delete(id);
+    }
   }
 
   private isWanted(id: string): boolean {
@@ -88,7 +99,8 @@ export class AirMonitors {
     const { dispatcher } = this;
     const { plant, now } = dispatcher.situation;
     const { alert, header } = message;
-    const isCompared = message.compare(alert ? this.sources.of(alert) : [], dispatcher.steadyMs());
+    const sources = alert ? receiptsOf(alert).flatMap(({ id }) => this.sources.get(id)?.copy ?? []) : [];
+    const isCompared = message.compare(sources, dispatcher.steadyMs());
     if (!alert) return message.isOver && now > header.heardAt + UNCLAIMED_MS;
     if (!isCompared) return false;
     const confirmation = confirmationOf(alert, header, message, plant.settings.id);

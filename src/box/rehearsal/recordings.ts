@@ -1,16 +1,18 @@
 // What the inputs are to hear in a rehearsal, and so when it begins and ends if that was not typed.
+import { once } from 'node:events';
 import { resolve } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import { threadCount } from '../../analysis/threads.js';
 import { JOIN_SLACK_MS, type TimedFile } from '../../analysis/series.js';
 import { UsageError } from '../../same/errors.js';
 import { localTime } from '../../same/local-time.js';
 import { DAY_MS, formatDuration, SECOND_MS } from '../../same/time.js';
 import type { Config } from '../../config/config.js';
-import { filesDuring, readFolders } from './logger-folder.js';
+import { endOf, endToEnd, filesDuring, gapsIn, readFolders, type SurveyedFile } from './logger-files.js';
 import { cueOf, type Play } from './plays.js';
 import { cannotPlay } from './recording-player.js';
 import type { RehearsalScript } from './rehearsal.js';
-import { type ProgressListener, surveyAll } from './surveys.js';
-import { endOf, endToEnd, gapsIn, type SurveyedFile } from './timetable.js';
+import { survey, type Survey, type SurveyJob } from './survey.js';
 
 const MAX_LENGTH_MS = 800 * DAY_MS;
 const MAX_WAV_BYTES = 2 ** 32 - 44;
@@ -23,7 +25,8 @@ export interface RehearsalBounds {
 }
 
 export interface RecordingsListener {
-  onProgress: ProgressListener;
+  /** `fraction` is of the whole of the work. */
+  onProgress(this: void, name: string, seconds: number, fraction: number): void;
   /** Of a logger's file that is left out or damaged. */
   onWarning(this: void, line: string): void;
 }
@@ -58,6 +61,33 @@ async function loggedFiles(
     logged.set(input, await readFolders(paths, zone, warn));
   }
   return logged;
+}
+
+/** On every core. This thread takes its share, and shows the progress. */
+async function surveyAll(jobs: SurveyJob[], onProgress: RecordingsListener['onProgress']): Promise<Survey[]> {
+  const surveys: Survey[] = [];
+  const waiting = jobs.entries();
+  let done = 0;
+  async function work(surveyOne: (job: SurveyJob) => Promise<Survey>): Promise<void> {
+    for (const [index, job] of waiting) {
+      surveys[index] = await surveyOne(job);
+      done++;
+    }
+  }
+  async function inWorker(): Promise<void> {
+    const worker = new Worker(new URL('./survey-worker.js', import.meta.url));
+    await work(async (job) => {
+      worker.postMessage(job);
+      const [made] = (await once(worker, 'message')) as [Survey];
+      return made;
+    });
+    await worker.terminate();
+  }
+  const here = work((job) =>
+    survey(job, (seconds, fraction = 0) => onProgress(job.file, seconds, (done + fraction) / jobs.length)),
+  );
+  await Promise.all([here, ...Array.from({ length: Math.min(threadCount(), jobs.length) - 1 }, inWorker)]);
+  return surveys;
 }
 
 /** A file that was named must be readable. One of a logger's many only leaves a gap. */

@@ -8,9 +8,9 @@ import { SimulatedAir } from '../air/simulated.js';
 import { loadStationAudio, type StationAudio } from '../air/station-audio.js';
 import { Box } from '../box.js';
 import type { Config } from '../../config/config.js';
-import type { UnitReport } from '../units/sage-reader.js';
+import type { PlayedReport } from './plays.js';
 import { type TimedRecording, RecordingPlayer } from './recording-player.js';
-import type { Gap } from './timetable.js';
+import type { Gap } from './logger-files.js';
 
 const STEP_MS = 100;
 
@@ -19,11 +19,15 @@ export interface RehearsalScript {
   recordings: (TimedRecording & { input: string })[];
   gaps?: (Gap & { input: string })[];
   documents: { feed: string; bytes: Uint8Array; atMs: number }[];
-  reports?: (UnitReport & { unit: string; atMs: number; captured?: true })[];
+  reports?: PlayedReport[];
   onEntry(entry: Entry): void;
   onStep?(elapsedMs: number): void;
   /** Gets the output, with no gaps. */
   onAir?(samples: Float32Array): void | Promise<void>;
+}
+
+function inOrder<Cue extends { atMs: number }>(cues: Cue[] = []): Cue[] {
+  return cues.toSorted((a, b) => a.atMs - b.atMs);
 }
 
 export class Rehearsal {
@@ -32,9 +36,8 @@ export class Rehearsal {
   /** What the wall clock reads when `elapsedMs` is 0. */
   start: number;
   readonly air: SimulatedAir;
-  private readonly documents: RehearsalScript['documents'];
-  private readonly reports: NonNullable<RehearsalScript['reports']>;
-  private readonly gaps: NonNullable<RehearsalScript['gaps']>;
+  /** What the script has yet to bring, earliest first. */
+  private readonly coming: Required<Pick<RehearsalScript, 'documents' | 'reports' | 'gaps'>>;
 
   private constructor(
     /** For the next `boot`. */
@@ -46,9 +49,11 @@ export class Rehearsal {
   ) {
     this.start = script.start;
     this.air = new SimulatedAir(stationAudio.rate);
-    this.documents = script.documents.toSorted((a, b) => a.atMs - b.atMs);
-    this.reports = (script.reports ?? []).toSorted((a, b) => a.atMs - b.atMs);
-    this.gaps = (script.gaps ?? []).toSorted((a, b) => a.atMs - b.atMs);
+    this.coming = {
+      documents: inOrder(script.documents),
+      reports: inOrder(script.reports),
+      gaps: inOrder(script.gaps),
+    };
     this.box = this.boot(journal);
   }
 
@@ -65,12 +70,7 @@ export class Rehearsal {
     const clock = { wallMs: () => this.start + this.elapsedMs, steadyMs: () => this.elapsedMs };
     const equipment = { leadMs: this.config.equipment.commands?.leadMs ?? 0, airStart() {}, airEnd() {} };
     this.air.reset();
-    this.box = new Box(this.config, this.stationAudio, {
-      clock,
-      journal,
-      air: this.air,
-      equipment,
-    });
+    this.box = new Box(this.config, this.stationAudio, { clock, journal, air: this.air, equipment });
     this.box.panel.onEntry((entry) => this.script.onEntry(entry));
     for (const input of this.box.inputs) {
       input.up();
@@ -102,16 +102,18 @@ export class Rehearsal {
   }
 
   private async act(): Promise<void> {
-    const { box, documents, reports } = this;
+    const { box } = this;
+    const { documents, reports, gaps } = this.coming;
     await Promise.allSettled(box.dispatcher.pending);
-    this.logGaps();
-    while (reports.length > 0 && reports[0].atMs <= this.elapsedMs) {
-      const [{ unit, captured, ...report }] = reports.splice(0, 1);
+    for (const { input, untilMs, reason } of this.takeDue(gaps)) {
+      const until = untilMs === undefined ? undefined : new Date(this.start + untilMs).toISOString();
+      box.dispatcher.log({ type: 'system', what: 'unrecorded', input, until, reason });
+    }
+    for (const { unit, captured, ...report } of this.takeDue(reports)) {
       box.units.find(({ name }) => name === unit)?.report(report, captured);
     }
     box.tick();
-    while (documents.length > 0 && documents[0].atMs <= this.elapsedMs) {
-      const [{ feed: name, bytes }] = documents.splice(0, 1);
+    for (const { feed: name, bytes } of this.takeDue(documents)) {
       for (const feed of this.config.feeds) if (feed.name === name) await box.feed(feed).document(bytes);
     }
     while (box.dispatcher.pending.size > 0) {
@@ -120,12 +122,8 @@ export class Rehearsal {
     }
   }
 
-  private logGaps(): void {
-    while (this.gaps.length > 0 && this.gaps[0].atMs <= this.elapsedMs) {
-      const [{ input, untilMs, reason }] = this.gaps.splice(0, 1);
-      const until = untilMs === undefined ? undefined : new Date(this.start + untilMs).toISOString();
-      this.box.dispatcher.log({ type: 'system', what: 'unrecorded', input, until, reason });
-    }
+  private *takeDue<Cue extends { atMs: number }>(cues: Cue[]): Generator<Cue> {
+    while (cues.length > 0 && cues[0].atMs <= this.elapsedMs) yield* cues.splice(0, 1);
   }
 
   private nextMs(): number {
@@ -136,14 +134,12 @@ export class Rehearsal {
     const isAiring = box.isOnAir || [...waiting].some(({ stage }) => stage === 'queued');
     const quietStrideMs = waiting.size > 0 ? SECOND_MS : MINUTE_MS;
     const strideMs = isPlaying || isListening || isAiring ? STEP_MS : quietStrideMs;
-    const nextDocumentMs = this.documents.at(0)?.atMs ?? Infinity;
+    const nextCuesMs = Object.values(this.coming).map((cues) => cues.at(0)?.atMs ?? Infinity);
     const nextTestMs = (box.duties.dueAt ?? Infinity) - this.start;
-    const nextReportMs = this.reports.at(0)?.atMs ?? Infinity;
     const limits = [...box.station.open].flatMap((alert) => stillAwaited(alert).map((wait) => overdueAt(alert, wait)));
     const overdueMs = limits.map((limit) => limit + 1 - this.start);
-    const nextGapMs = this.gaps.at(0)?.atMs ?? Infinity;
     const playersDueMs = players.flatMap((player, index) => player.dueMs(box.inputs[index], elapsedMs));
-    const due = [...playersDueMs, nextGapMs, nextDocumentMs, nextReportMs, nextTestMs, ...overdueMs];
+    const due = [...playersDueMs, ...nextCuesMs, nextTestMs, ...overdueMs];
     return Math.min(elapsedMs + strideMs, ...due.filter((ms) => ms > elapsedMs));
   }
 }

@@ -1,10 +1,7 @@
 // A rehearsal as it is typed: `--play lp1=alert.wav@30s`.
-import { readFile, stat } from 'node:fs/promises';
 import { pcmBytes, WavFile, wavHeader } from '../../audio/write.js';
-import { MAX_DOCUMENT_BYTES } from '../../cap/xml.js';
 import type { Journal } from '../../journal/journal.js';
 import { MAX_RATE, MIN_RATE } from '../../modem/signal.js';
-import { messageOf } from '../../same/errors.js';
 import { SECOND_MS } from '../../same/time.js';
 import { isInHand } from '../../station/alert.js';
 import { stillAwaited } from '../../station/awaiting.js';
@@ -15,24 +12,21 @@ import { type Period, periodAt } from '../../station/periods.js';
 import type { Config } from '../../config/config.js';
 import type { Box } from '../box.js';
 import { everyReport } from '../records/report.js';
-import { readCapture, timedReports } from '../units/capture.js';
 import type { UnitReport } from '../units/sage-reader.js';
-import { cueOf, isCued, type Play, readPlay } from './plays.js';
+import { cueOf, type Play, readCapture, readDocument, readPlay, reportsIn } from './plays.js';
 import { checkNotOverwritten, readRecordings, type RecordingsListener, type RehearsalBounds } from './recordings.js';
 import { Rehearsal, type RehearsalScript } from './rehearsal.js';
 
-type UnitReports = NonNullable<RehearsalScript['reports']>;
-
-export interface RehearsalRequest extends RehearsalBounds {
+interface RehearsalRequest extends RehearsalBounds {
   plays: string[];
   report?: Period['kind'];
 }
 
-export interface RehearsalListener extends RecordingsListener {
+interface RehearsalListener extends RecordingsListener {
   onEntry(this: void, entry: Entry): void;
 }
 
-export interface RehearsalResult {
+interface RehearsalResult {
   /** What is still held, queued, on air or awaited at the end. */
   unfinished: string[];
   /** One for each station, and each week or month that the rehearsal touched, if they were asked for. */
@@ -41,25 +35,6 @@ export interface RehearsalResult {
   deafMonitors: string[];
   /** The units that have no report inside the rehearsal's time. */
   silentUnits: string[];
-}
-
-function reportsIn(play: Play, reports: UnitReport[], start: number, lengthMs: number, zone: string): UnitReports {
-  const unit = play.name;
-  const atMs = cueOf(play, start, lengthMs);
-  if (isCued(play)) return reports.map((report) => ({ ...report, unit, atMs }));
-  const inTime = timedReports(reports, start, zone).filter((report) => report.atMs >= 0 && report.atMs < lengthMs);
-  return inTime.map((report) => ({ ...report, unit, captured: true }));
-}
-
-async function readDocument(path: string): Promise<Buffer> {
-  try {
-    if ((await stat(path)).size > MAX_DOCUMENT_BYTES) {
-      throw new Error(`it is larger than ${MAX_DOCUMENT_BYTES / 2 ** 20} MiB`);
-    }
-    return await readFile(path);
-  } catch (error) {
-    throw new Error(`cannot play ${path}: ${messageOf(error)}`, { cause: error });
-  }
 }
 
 function openOutput(path: string, rate: number, lengthMs: number): Pick<WavFile, 'write' | 'close'> {

@@ -37,7 +37,7 @@ export class UnitFeed {
   bytes(bytes: Buffer): void {
     for (const report of this.reader.push(bytes)) this.report(report);
     if (this.reader.isGarbled) {
-      this.setFault('what it sends is not text. Check that both ends of its serial line have one baud rate');
+      this.setFault('what it sends is not text. Check that both ends of its serial line use the same baud rate');
     }
     this.dispatcher.settle();
   }
@@ -48,7 +48,7 @@ export class UnitFeed {
     for (const [key, loggedMs] of recent) if (nowMs >= loggedMs + MINUTE_MS) recent.delete(key);
     if (recent.has(says + header)) return;
     if (recent.size >= MOST_IN_A_MINUTE) {
-      return this.setFault(`it reports over ${MOST_IN_A_MINUTE} alerts a minute, and the rest are passed over`);
+      return this.setFault(`it reports over ${MOST_IN_A_MINUTE} alerts a minute, and the rest are ignored`);
     }
     recent.set(says + header, nowMs);
     this.setFault();
