@@ -6,7 +6,7 @@ import { BURSTS, burstSeconds, PAUSE_SECONDS } from '../modem/signal.js';
 import type { Equipment } from '../outputs/index.js';
 import { formatDuration, SECOND_MS } from '../same/time.js';
 import { stillAwaited } from '../station/awaiting.js';
-import { witnessesOf } from '../station/cluster.js';
+import { checkpointsOf } from '../station/cluster.js';
 import type { Heard } from '../station/entries.js';
 import { type Airing, whyGiveWay } from '../station/on-air.js';
 import type { Installation } from '../station/situation.js';
@@ -284,7 +284,7 @@ export class Box {
     return {
       hasOutput: output !== undefined,
       hasFeeds: feeds.length > 0,
-      witnesses: witnessesOf(this.config),
+      checkpoints: checkpointsOf(this.config),
       senders: new Map(inputs.map(({ name, senders }) => [name, senders])),
       leadMs: this.connections.equipment.leadMs + beforeMs,
       attentionMs: attentionSeconds * SECOND_MS,

@@ -6,7 +6,7 @@ import { parseHeader } from '../same/header.js';
 import { overlaps } from '../same/places.js';
 import { DAY_MS, HOUR_MS, MINUTE_MS } from '../same/time.js';
 import { isFromItsSource, isReception } from '../station/alert.js';
-import type { Witness } from '../station/cluster.js';
+import type { Checkpoint } from '../station/cluster.js';
 import { transmissionsOf } from '../station/compliance.js';
 import { alertsIn } from '../station/earlier-entries.js';
 import type { Entry } from '../station/entries.js';
@@ -37,15 +37,15 @@ function isMonthlyTest(entry: Entry, { area }: StationSettings): boolean {
 
 /** One that a source brought has alarms of its own if it was not relayed. Failing that, every station must have sent one. */
 function hadTest(journal: Journal, { settings, installation }: Plant, { from, to }: Period): boolean {
-  const { witnesses, hasOutput } = installation;
+  const { checkpoints, hasOutput } = installation;
   const tests = MONTHLY_EVENTS.flatMap((event) => journal.query({ event, from, to })).filter((entry) =>
     isMonthlyTest(entry, settings),
   );
-  const witnessesOf = (test: Entry): Witness[] =>
-    witnesses.filter(({ name }) => (test.type === 'header' || test.type === 'unit') && name === test.input);
-  if (tests.some((test) => witnessesOf(test).length === 0)) return true;
-  const senders = tests.filter((test) => test.type === 'unit' || isFromItsSource(test)).flatMap(witnessesOf);
-  const stations = [...witnesses.map(({ station }) => station), ...(hasOutput ? [undefined] : [])];
+  const checkpointsOf = (test: Entry): Checkpoint[] =>
+    checkpoints.filter(({ name }) => (test.type === 'header' || test.type === 'unit') && name === test.input);
+  if (tests.some((test) => checkpointsOf(test).length === 0)) return true;
+  const senders = tests.filter((test) => test.type === 'unit' || isFromItsSource(test)).flatMap(checkpointsOf);
+  const stations = [...checkpoints.map(({ station }) => station), ...(hasOutput ? [undefined] : [])];
   return tests.length > 0 && stations.every((station) => senders.some((sender) => sender.station === station));
 }
 

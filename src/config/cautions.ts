@@ -3,7 +3,7 @@ import { expiryWarning } from '../cap/trust.js';
 import { overlaps, placeName } from '../same/places.js';
 import { formatDuration } from '../same/time.js';
 import { unspokenCaution } from '../speech/prepare.js';
-import { type Witness, witnessesOf } from '../station/cluster.js';
+import { type Checkpoint, checkpointsOf } from '../station/cluster.js';
 import { RELAY_LIMIT_MS } from '../station/rules.js';
 import { nextTest } from '../station/schedule.js';
 import type { Rule, StationSettings } from '../station/settings.js';
@@ -65,10 +65,10 @@ function aboutRule(rule: Rule, earlier: Rule[], { rmtWithinMs }: StationSettings
 }
 
 function aboutUnits(config: Config): string[] {
-  const witnesses = witnessesOf(config);
-  const isWatched = (unit: Witness): boolean => witnesses.some((one) => !one.unit && one.station === unit.station);
-  return witnesses
-    .filter((witness) => !isWatched(witness))
+  const checkpoints = checkpointsOf(config);
+  const isWatched = (unit: Checkpoint): boolean => checkpoints.some((one) => !one.unit && one.station === unit.station);
+  return checkpoints
+    .filter((checkpoint) => !isWatched(checkpoint))
     .map(
       ({ name, station = config.station.id }) =>
         `no air monitor listens to ${station}, so what ${name} sends cannot be confirmed`,

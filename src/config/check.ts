@@ -8,7 +8,7 @@ import { parseHeader, tidyHeader } from '../same/header.js';
 import { placeName } from '../same/places.js';
 import { formatDuration } from '../same/time.js';
 import { isCluster, reportedStations } from '../station/cluster.js';
-import { rulingFor } from '../station/rules.js';
+import { applyRules } from '../station/rules.js';
 import type { Hours, MonthDays, Rule, RuleAction, StationSettings, TimeOfDay } from '../station/settings.js';
 import type { InputConfig } from './audio.js';
 import { ORDINALS, WEEKDAYS } from './calendar.js';
@@ -184,7 +184,7 @@ export function tryHeader({ station, inputs, feeds }: Config, pasted: string, no
   return [...inputs, ...feeds].map(({ name }) => {
     const { action, holdMs, reason } = airMonitors.includes(name)
       ? ON_AIR_MONITOR
-      : rulingFor(station, header, name, now);
+      : applyRules(station, header, name, now);
     return { type: 'verdict', header, text, input: name, action, holdSeconds: holdMs / 1000, reason };
   });
 }

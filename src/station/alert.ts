@@ -13,7 +13,7 @@ import type {
   OperatorEntry,
   TransmitEntry,
 } from './entries.js';
-import type { Ruling } from './settings.js';
+import type { RuleResult } from './settings.js';
 
 /** Part 11 gives no figure for "immediately". */
 const AT_ONCE_MS = MINUTE_MS;
@@ -51,7 +51,7 @@ export interface AlertCopy {
   arrival: Entry;
   header: string;
   fields: ParsedHeader;
-  ruling: Ruling;
+  ruling: RuleResult;
   /** Why it cannot be taken on trust. */
   doubt?: string;
   /** A CAP message's `sender,identifier,sent`. */

@@ -1,5 +1,5 @@
-// What each witness must report and by when (§11.51(m), (n)), and the alarm when it has not.
-//  1. An air monitor that carries our output must hear what we air. Any other witness must have what the rules would
+// What each checkpoint must report and by when (§11.51(m), (n)), and the alarm when it has not.
+//  1. An air monitor that carries our output must hear what we air. Any other checkpoint must have what the rules would
 //     air without a person, and a monthly test that we originate.
 //  2. What a certified unit says that it has sent must be heard on its station's air monitors. A test or national alert
 //     that any unit reports is owed by every station.
@@ -20,13 +20,13 @@ import {
   nameOf,
   receiptsOf,
 } from './alert.js';
-import type { Witness } from './cluster.js';
+import type { Checkpoint } from './cluster.js';
 import { signOnFor } from './countdown.js';
 import type { EntryBody, Expectation, SystemEntry, UnitEntry } from './entries.js';
-import { EARLY_MS } from './filing.js';
+import { EARLY_MS } from './matching.js';
 import { isOnAirAt } from './hours.js';
 import { RELAY_LIMIT_MS } from './rules.js';
-import type { Ruling } from './settings.js';
+import type { RuleResult } from './settings.js';
 import type { Situation } from './situation.js';
 import type { StationState } from './state.js';
 import { proofsOf, unitAccountOf } from './verdict.js';
@@ -43,14 +43,14 @@ type Cause = Pick<SystemEntry, 'link' | 'reason'>;
 /** `canOursAir` is false while our station is signed off. The other stations' hours are not known. */
 function expectationOf(
   { plant: { installation, settings } }: Situation,
-  isOwed: (witness: Witness) => boolean,
+  isOwed: (checkpoint: Checkpoint) => boolean,
   by: number,
   canOursAir: boolean,
 ): Expectation | undefined {
   // A decoder-only station airs no header that could be heard.
   const isOursSilent = !canOursAir || settings.decoderOnly;
-  const isSilent = ({ station, carriesOurs }: Witness): boolean => isOursSilent && (!station || carriesOurs);
-  const owed = installation.witnesses.filter((witness) => isOwed(witness) && !isSilent(witness));
+  const isSilent = ({ station, carriesOurs }: Checkpoint): boolean => isOursSilent && (!station || carriesOurs);
+  const owed = installation.checkpoints.filter((checkpoint) => isOwed(checkpoint) && !isSilent(checkpoint));
   if (owed.length === 0) return undefined;
   const monitors = owed.filter(({ unit }) => !unit);
   const stations = monitors.flatMap(({ name, station }) => (station ? [[name, station] as const] : []));
@@ -74,24 +74,25 @@ export function expectationOfOthers(at: Situation, copy: AlertCopy): Expectation
   const { installation, settings } = at.plant;
   const isOwn = copy.source === 'own';
   if (!(isOwn ? copy.ruling.mandatory : airsByItself(copy))) return undefined;
-  const isOwed = ({ station, carriesOurs }: Witness): boolean =>
+  const isOwed = ({ station, carriesOurs }: Checkpoint): boolean =>
     !(installation.hasOutput && carriesOurs) && !(isOwn && !station);
   const canAir = isOnAirAt(settings, signOnFor(copy)) && signOnFor(copy) < copy.expires;
   return expectationOf(at, isOwed, dueAt(copy), canAir);
 }
 
 /** For what a unit reports. No rule gives a limit to what it sends of itself, so that has until it expires. */
-export function expectationOfUnit(at: Situation, report: UnitEntry, ruling: Ruling): Expectation | undefined {
+export function expectationOfUnit(at: Situation, report: UnitEntry, ruling: RuleResult): Expectation | undefined {
   const { now } = at;
   const { installation, settings } = at.plant;
   const { issued = Infinity, expires = now } = headerWindow(parseHeader(report.header), now) ?? {};
-  const stations = installation.witnesses.filter(({ name }) => name === report.input).map(({ station }) => station);
-  const isItsOwn = ({ unit, name, station }: Witness): boolean =>
+  const stations = installation.checkpoints.filter(({ name }) => name === report.input).map(({ station }) => station);
+  const isItsOwn = ({ unit, name, station }: Checkpoint): boolean =>
     unit ? name === report.input : stations.includes(station);
   // Our own receivers may have missed it.
   const isOwedByAll = ruling.mandatory && issued <= now + EARLY_MS && now < expires;
-  const isOwed = (witness: Witness): boolean =>
-    (report.says === 'sent' && isItsOwn(witness)) || (isOwedByAll && !(installation.hasOutput && witness.carriesOurs));
+  const isOwed = (checkpoint: Checkpoint): boolean =>
+    (report.says === 'sent' && isItsOwn(checkpoint)) ||
+    (isOwedByAll && !(installation.hasOutput && checkpoint.carriesOurs));
   // A captured report may stand at its header's issue time, which is minutes too early for a national alert's limit.
   const limitMs = Math.max(ruling.limitMs, report.captured ? RELAY_LIMIT_MS : 0);
   const limit = isOwedByAll ? now + limitMs : Math.min(expires, now + DAY_MS);
@@ -131,7 +132,7 @@ function stoodSince({ alarms, mendedAt }: StationState, kind: string, input: str
   return alarms.has(key) || (mendedAt.get(key) ?? -Infinity) > copy.received;
 }
 
-/** Why a witness may have missed something, so that the station is not blamed for a fault of ours. */
+/** Why a checkpoint may have missed something, so that the station is not blamed for a fault of ours. */
 function blindSpot(state: StationState, input: string, copy: AlertCopy): string | undefined {
   if (!state.sinceStart.has(copy.arrival)) return 'the box was off for part of the wait';
   if (stoodSince(state, 'unit-down', input, copy)) return `the feed from ${input} was down for part of the wait`;
@@ -147,7 +148,7 @@ function causeAtUnit({ state, plant }: Situation, alert: Alert, unit: string, fi
   if (blindness) return { reason: `${unit} has not said that it sent it, but ${blindness}` };
   const why = says === 'unwanted' ? ', because none of its filters wants it' : '';
   if (says) return { link: 'unit-did-not-send', reason: `${unit} heard it, but did not send it${why}` };
-  const tellsWhatItHears = plant.installation.witnesses.some((one) => one.name === unit && one.unit === 'decoder');
+  const tellsWhatItHears = plant.installation.checkpoints.some((one) => one.name === unit && one.unit === 'decoder');
   if (tellsWhatItHears) return { link: 'unit-never-heard', reason: `${unit} never heard it` };
   return { link: 'unit-did-not-send', reason: `${unit} did not send it` };
 }
@@ -155,18 +156,18 @@ function causeAtUnit({ state, plant }: Situation, alert: Alert, unit: string, fi
 /** The air chain is blamed only if the monitor was listening, and to the right station, from the unit's word on. */
 function causesOn(at: Situation, alert: Alert, wait: Awaited, first: AlertCopy): Cause[] {
   const { input } = wait;
-  const stranger = alert.airHeaders.find(
+  const mistuned = alert.airHeaders.find(
     ({ entry }) => entry.input === input && isReception(entry) && entry.assigned === false,
   );
   const atUnits = unitsToBlame(alert, wait).map((unit): Cause => {
     const word = alert.copies.find((copy) => copy.input === unit && isSentByUnit(copy));
     if (!word) return causeAtUnit(at, alert, unit, first);
     const reason = `${unit} says that it sent it`;
-    const couldHear = !stranger && !blindSpot(at.state, input, word);
+    const couldHear = !mistuned && !blindSpot(at.state, input, word);
     return couldHear ? { link: 'air-chain', reason: `${reason}, but the air did not have it` } : { reason };
   });
-  const reason = `${input} carried it from ${stranger?.fields.sender || 'no sender'}, which is not its station`;
-  return stranger ? [{ link: 'wrong-station', reason }, ...atUnits] : atUnits;
+  const reason = `${input} carried it from ${mistuned?.fields.sender || 'no sender'}, which is not its station`;
+  return mistuned ? [{ link: 'wrong-station', reason }, ...atUnits] : atUnits;
 }
 
 function unitsToBlame(alert: Alert, wait: Awaited): string[] {

@@ -1,4 +1,4 @@
-// The stations that one box speaks for. An air monitor or a certified unit is a witness for one of them: for ours,
+// The stations that one box speaks for. A checkpoint is an air monitor or a certified unit. It belongs to our station,
 // unless it names another. Throughout station/, a `station` that is absent is ours.
 import { hasBand, isSameName, isSenderOf, mayBeSameStation, stationsSharing } from '../same/call-sign.js';
 import { UsageError } from '../same/errors.js';
@@ -7,7 +7,7 @@ export const UNIT_FORMATS = ['decoder', 'news-feed', 'encoder'] as const;
 
 export type UnitFormat = (typeof UNIT_FORMATS)[number];
 
-export interface Witness {
+export interface Checkpoint {
   name: string;
   station?: string;
   /** Absent for an air monitor. */
@@ -42,7 +42,7 @@ function namesIn({ station, inputs, units }: Watchlist): string[] {
   return [station.id, ...watched, ...units.flatMap(({ stations = [] }) => stations)];
 }
 
-/** Why a witness's station could be either of two. One report for both would let one's relay hide the other's miss. */
+/** Why a checkpoint's station could be either of two. One report for both would let one's relay hide the other's miss. */
 export function whyUnclear(typed: string, list: Watchlist): string | undefined {
   if (isSameName(typed, list.station.id)) return undefined;
   const [one, other] = stationsSharing(typed);
@@ -55,7 +55,7 @@ export function whyUnclear(typed: string, list: Watchlist): string | undefined {
     : undefined;
 }
 
-export function witnessesOf(list: Watchlist): Witness[] {
+export function checkpointsOf(list: Watchlist): Checkpoint[] {
   const { inputs, units } = list;
   const { id } = list.station;
   const monitors = inputs.filter(({ airMonitor }) => airMonitor);
@@ -78,13 +78,13 @@ export function witnessesOf(list: Watchlist): Witness[] {
 
 /** Each has a report. Ours has none at a box that only watches others. */
 export function reportedStations(list: Watchlist): (string | undefined)[] {
-  const watched = witnessesOf(list).map(({ station }) => station);
+  const watched = checkpointsOf(list).map(({ station }) => station);
   const hasOurs = list.output !== undefined || watched.length === 0 || watched.includes(undefined);
   return [...new Set([...(hasOurs ? [undefined] : []), ...watched])];
 }
 
 export function isCluster(list: Watchlist): boolean {
-  return witnessesOf(list).some(({ station }) => station);
+  return checkpointsOf(list).some(({ station }) => station);
 }
 
 /** The station whose report a person has asked for, or with no name the first. */

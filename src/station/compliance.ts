@@ -14,8 +14,8 @@ import {
   receiptsOf,
   type Transmission,
 } from './alert.js';
-import { isSameStation, type Witness } from './cluster.js';
-import { copyIdOf } from './filing.js';
+import { isSameStation, type Checkpoint } from './cluster.js';
+import { copyIdOf } from './matching.js';
 import { isOnAirAt } from './hours.js';
 import type { AlarmEntry, Entry, NoteEntry, SystemEntry } from './entries.js';
 import { parseSpan, type Period, weeksOf } from './periods.js';
@@ -41,7 +41,7 @@ export interface ReportScope {
   station: StationSettings;
   /** That station's name. */
   other?: string;
-  witnesses: Witness[];
+  checkpoints: Checkpoint[];
   /** Every `assignment` and `unrecorded` entry of the journal, each kind oldest first. */
   inputNews: (SystemEntry & Entry)[];
   /** The names of the monitored inputs and the CAP feeds. */
@@ -232,14 +232,14 @@ function provedAlert(alert: Alert, { other, now }: ReportScope, marker: Marker):
   const isEvidence = (entry: Entry): boolean =>
     (entry.type === 'confirmation' || entry.type === 'unit') && names.includes(entry.input);
   const mark = marker.mark([first, ...alert.entries.filter(isEvidence)]);
-  const witnessed = { unreceived: source === 'unit' || undefined, units: units.length > 0 ? units : undefined, proofs };
-  return [{ alert: id, event: fields.event, header, time: first.time, input, ...witnessed, ...mark }];
+  const evidence = { unreceived: source === 'unit' || undefined, units: units.length > 0 ? units : undefined, proofs };
+  return [{ alert: id, event: fields.event, header, time: first.time, input, ...evidence, ...mark }];
 }
 
 /** Whether any of these inputs or units is the station's own, or is no station's in particular. */
-function concerns({ witnesses, other }: ReportScope, names: string[]): boolean {
+function concerns({ checkpoints, other }: ReportScope, names: string[]): boolean {
   return names.some((name) => {
-    const named = witnesses.filter((witness) => witness.name === name);
+    const named = checkpoints.filter((checkpoint) => checkpoint.name === name);
     return named.length === 0 || named.some(({ station }) => station === other);
   });
 }

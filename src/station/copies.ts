@@ -19,7 +19,7 @@ import {
 } from './alert.js';
 import type { DecisionCause } from './entries.js';
 import type { Situation } from './situation.js';
-import { naming, withdrawalOf } from './withdrawal.js';
+import { withdrawalOf, withdrawalOfMessage } from './withdrawal.js';
 
 const MOST_TRIES = { ean: 5, other: 3 };
 /** The other faults of a message may have cost it only its EOM. */
@@ -73,7 +73,7 @@ export function whySettled(at: Situation, copy: AlertCopy): string | undefined {
 
 export function mayLend(at: Situation, copy: AlertCopy): boolean {
   const isSound = copy.stage === 'set-aside' && copy.cameInTime && !copy.doubt;
-  return isSound && isFromOthers(at, copy) && !naming(at, copy);
+  return isSound && isFromOthers(at, copy) && !withdrawalOfMessage(at, copy);
 }
 
 /** The copies whose audio may air for one that is in hand, itself first. */

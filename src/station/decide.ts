@@ -13,7 +13,7 @@ import { lapseOfHoldOff } from './hold-off.js';
 import { admit, judge } from './intake.js';
 import { afterCut, cutEntries, cutInEntries, endEntry, overridingEan, startEntries } from './on-air.js';
 import { carryOut, originate, type OwnAlert, setMode, type StationOrder, takeOrder } from './orders.js';
-import { rulingFor } from './rules.js';
+import { applyRules } from './rules.js';
 import type { Situation } from './situation.js';
 import { alarmsOf, verdictOf } from './verdict.js';
 import { advanceWaiting, giveWay } from './waiting.js';
@@ -23,7 +23,7 @@ export type StationEvent =
   | { type: 'time' }
   /** `hasChanged` if anything has been logged about it since its last review. */
   | { type: 'review'; alert: Alert; hasChanged: boolean }
-  /** Something to log. A header, a CAP message or a unit's report gets its ruling first. */
+  /** Something to log. A header, a CAP message or a unit's report is first put through the rules. */
   | { type: 'news'; entry: EntryBody }
   /** With no `fault` it is over. */
   | { type: 'alarm'; kind: AlarmKind; subject?: string; fault?: string; mended: string }
@@ -109,16 +109,16 @@ export function isOpen(at: Situation, alert: Alert): boolean {
 function attributed({ plant: { installation } }: Situation, entry: HeaderEntry): HeaderEntry {
   const { sender } = parseHeader(entry.header);
   const assigned = installation.senders.get(entry.input)?.some((id) => isSenderOf(id, sender));
-  const station = installation.witnesses.find(({ name }) => name === entry.input)?.station;
+  const station = installation.checkpoints.find(({ name }) => name === entry.input)?.station;
   return assigned === undefined ? entry : { ...entry, assigned, station };
 }
 
-function ruled(at: Situation, news: EntryBody): EntryBody {
+function withRuleResult(at: Situation, news: EntryBody): EntryBody {
   const { plant, now } = at;
   const entry = news.type === 'header' ? attributed(at, news) : news;
   const isCopy = entry.type === 'cap' || entry.type === 'unit' || (entry.type === 'header' && !entry.airMonitor);
   if (!isCopy || entry.header === undefined) return entry;
-  const ruling = rulingFor(plant.settings, entry.header, entry.input, now);
+  const ruling = applyRules(plant.settings, entry.header, entry.input, now);
   if (entry.type !== 'unit') return { ...entry, ruling };
   return { ...entry, ruling, expected: expectationOfUnit(at, entry, ruling) };
 }
@@ -133,7 +133,7 @@ export function decide(at: Situation, event: StationEvent): EntryBody[] {
     case 'review':
       return review(at, event.alert, event.hasChanged);
     case 'news':
-      return [ruled(at, event.entry)];
+      return [withRuleResult(at, event.entry)];
     case 'alarm': {
       const { kind, subject, fault, mended } = event;
       if (fault === undefined) return cleared(alarms, kind, subject, mended);

@@ -4,9 +4,9 @@ import { isSenderOf } from '../same/call-sign.js';
 import { alertKey } from '../same/header.js';
 import type { Alert } from './alert.js';
 import type { ConfirmationEntry, CutCause, DecisionCause, DecisionEntry, Entry, TransmitEntry } from './entries.js';
-import { mayBringCopy, sourceOf } from './filing.js';
+import { mayBringCopy, sourceOf } from './matching.js';
 import { LEAST_SHARE } from './proof.js';
-import { rulingFor } from './rules.js';
+import { applyRules } from './rules.js';
 import type { StationSettings } from './settings.js';
 import { apply, StationState } from './state.js';
 
@@ -32,7 +32,7 @@ function flawsOf({ problems, voiceShare = 1 }: ConfirmationEntry): ConfirmationE
   return [...(lacksEom ? ['no-eom' as const] : []), ...(lacksVoice ? ['voice-missing' as const] : [])];
 }
 
-/** `entries` are oldest first. A copy that was logged with no ruling gets that of today's rules. */
+/** `entries` are oldest first. A copy that was logged with no `ruling` is put through today's rules. */
 export function withCauses(entries: Entry[], settings: StationSettings): Entry[] {
   const decisions = entries.filter((entry) => entry.type === 'decision');
   const ownHeaders = new Map(decisions.map(({ alert, header }) => [alert, header]));
@@ -52,7 +52,7 @@ export function withCauses(entries: Entry[], settings: StationSettings): Entry[]
     }
     if (!mayBringCopy(entry) || ruled.has(entry.alert) || sourceOf(entry) === 'air-monitor') return entry;
     ruled.add(entry.alert);
-    entry.ruling ??= rulingFor(settings, entry.header, entry.input, Date.parse(entry.time));
+    entry.ruling ??= applyRules(settings, entry.header, entry.input, Date.parse(entry.time));
     return entry;
   });
 }

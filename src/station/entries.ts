@@ -4,11 +4,11 @@ import type { CopySource, MessageAccount } from '../same/message.js';
 import type { InLanguages, LanguageScript } from '../same/script.js';
 import type { AttentionKind, Validation } from '../same/validation.js';
 import type { WeatherEvent } from '../same/weather-event.js';
-import type { Ruling } from './settings.js';
+import type { RuleResult } from './settings.js';
 
 /** The entry that brings a copy of an alert has the rules' word on it, so that no later edit changes the past. */
 interface Ruled {
-  ruling?: Ruling;
+  ruling?: RuleResult;
 }
 
 /** A header heard on an input. `alert` is the id that ties together all entries about this copy. */

@@ -1,6 +1,6 @@
 // Automation's request that timed alerts wait, as during a commercial.
 //  1. It ends by itself within 15 minutes, which setting it again does not extend.
-//  2. It puts off only what a `timed` ruling holds, and never a warning in which seconds count.
+//  2. It puts off only what a `timed` rule holds, and never a warning in which seconds count.
 //  3. Nothing is put off past the last moment at which it could start. countdown.ts says when that is.
 import { UsageError } from '../same/errors.js';
 import { formatDuration, MINUTE_MS } from '../same/time.js';

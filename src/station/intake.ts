@@ -13,7 +13,7 @@ import { expectationOfOthers, whoOwes } from './awaiting.js';
 import { standbysOf, unfinished, whySettled } from './copies.js';
 import { countdownEnd, pollTime, signOnFor } from './countdown.js';
 import type { CapEntry, DecisionEntry, EntryBody } from './entries.js';
-import { EARLY_MS } from './filing.js';
+import { EARLY_MS } from './matching.js';
 import { heldOffUntil } from './hold-off.js';
 import type { RuleAction } from './settings.js';
 import { countDown, decision, isUnattended, miss, offer, setAside, type Situation } from './situation.js';

@@ -4,9 +4,9 @@ import { type Header, parseHeader } from '../same/header.js';
 import { cleared, isNotice } from './alarms.js';
 import { type AlertCopy, isInHand, isTimely, legalLimit, theAlert, waitingCopy } from './alert.js';
 import type { DecisionEntry, EntryBody, OperatorEntry } from './entries.js';
-import { alertOf } from './filing.js';
+import { alertOf } from './matching.js';
 import { releaseHoldOff, setHoldOff } from './hold-off.js';
-import { rulingFor } from './rules.js';
+import { applyRules } from './rules.js';
 import { decision, setAside, type Situation } from './situation.js';
 import { ownTest } from './waiting.js';
 
@@ -54,7 +54,7 @@ export function originate(at: Situation, { id, header, reason, order, unlessSent
     throw new UsageError(`this ${event} has already been sent this minute. A repeat must wait for the next (§11.44)`);
   }
   if (!order) return [ownTest(at, id, header, reason)];
-  const ruling = rulingFor(settings, header, undefined, at.now);
+  const ruling = applyRules(settings, header, undefined, at.now);
   return [{ type: 'operator', action: 'originate', alert: id, header, reason, ...order, ruling }];
 }
 

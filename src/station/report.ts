@@ -34,7 +34,7 @@ export interface LoggedTransmission extends Listed, Partial<MessageAccount> {
   claimedBy?: string;
 }
 
-/** An alert that a witness has reported, or should have. */
+/** An alert that a checkpoint has reported, or should have. */
 export interface ProvedAlert extends Listed {
   alert: string;
   /** None of our sources brought it, and `input` is the unit that sent it. */

@@ -7,7 +7,7 @@ import { type Header, parseHeader } from '../same/header.js';
 import { covers, NATIONWIDE, overlaps, placeName } from '../same/places.js';
 import { formatDuration, MINUTE_MS } from '../same/time.js';
 import { signOnAfter } from './hours.js';
-import type { Rule, RuleAction, Ruling, StationSettings } from './settings.js';
+import type { Rule, RuleAction, RuleResult, StationSettings } from './settings.js';
 
 export const DEFAULT_HOLD_MS = 5 * MINUTE_MS;
 /** §11.51(n). */
@@ -74,7 +74,7 @@ function reasonFor({ area, partNames }: StationSettings, rule: Rule, header: Hea
   return `${rule.label} ${effects[rule.action]}${rule.voice ? '' : ', as header and EOM alone'}`;
 }
 
-type Match = Pick<Ruling, 'action' | 'reason'> & Partial<Ruling>;
+type Match = Pick<RuleResult, 'action' | 'reason'> & Partial<RuleResult>;
 
 function monthlyTest(settings: StationSettings, header: Header, input: string): Match {
   const rule = settings.rules.find(
@@ -123,7 +123,12 @@ function match(settings: StationSettings, header: Header, input: string): Match 
 }
 
 /** For a copy that comes at a given time. One with no `input` is our own. */
-export function rulingFor(settings: StationSettings, text: string, input: string | undefined, now: number): Ruling {
+export function applyRules(
+  settings: StationSettings,
+  text: string,
+  input: string | undefined,
+  now: number,
+): RuleResult {
   const header = parseHeader(text);
   const priority = RANKS.indexOf(rankOf(settings, header));
   const secondsCount = priority >= RANKS.indexOf('seconds count');

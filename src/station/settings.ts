@@ -85,10 +85,10 @@ export interface StationSettings {
   rmtDays: MonthDays[];
 }
 
-/** What the rules say of one header on one input, before time and duplicates are looked at. */
-export interface Ruling {
+/** What the rules say of one header on one input, before time and duplicates count. It is logged as `ruling`. */
+export interface RuleResult {
   action: RuleAction;
-  /** The countdown of a `timed` ruling. */
+  /** The countdown of a `timed` rule. */
   holdMs: number;
   holdUnattended?: boolean;
   /** The longest that an automatic relay may wait after receipt (§11.51(n)), or the plan's shorter limit. */

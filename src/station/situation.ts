@@ -1,6 +1,6 @@
 // What a decision may read, and the entries that it may give.
 import type { Alert, AlertCopy } from './alert.js';
-import type { Witness } from './cluster.js';
+import type { Checkpoint } from './cluster.js';
 import type { DecisionCause, DecisionEntry } from './entries.js';
 import type { StationSettings } from './settings.js';
 import { CLOCK_DOUBT_MS, hasClockJumped, type StationState } from './state.js';
@@ -9,7 +9,7 @@ import { CLOCK_DOUBT_MS, hasClockJumped, type StationState } from './state.js';
 export interface Installation {
   hasOutput: boolean;
   hasFeeds: boolean;
-  witnesses: Witness[];
+  checkpoints: Checkpoint[];
   /** By input, where it has a `sender`. */
   senders: Map<string, string[] | undefined>;
   /** From taking the air to the first preamble: the hooks' lead time and the announcement. */
@@ -80,10 +80,10 @@ export function countDown(copy: AlertCopy, airsAt: number, reason: string): Deci
   return { ...decision(copy, 'hold', 'rule', reason), airsAt: new Date(airsAt).toISOString() };
 }
 
-/** Sets aside a copy that ought to have aired. Where another unit is to air it, the witnesses judge that. */
+/** Sets aside a copy that ought to have aired. Where another unit is to air it, the checkpoints judge that. */
 export function miss({ plant }: Situation, copy: AlertCopy, cause: DecisionCause, reason: string): DecisionEntry {
-  const { hasOutput, witnesses } = plant.installation;
-  return { ...decision(copy, 'log', cause, reason), missed: hasOutput || witnesses.length === 0 || undefined };
+  const { hasOutput, checkpoints } = plant.installation;
+  return { ...decision(copy, 'log', cause, reason), missed: hasOutput || checkpoints.length === 0 || undefined };
 }
 
 /** A miss only if the FCC's rules require the alert. */

@@ -23,7 +23,7 @@ import type {
   SystemEntry,
   TransmitEntry,
 } from './entries.js';
-import { alertOf, type Arrival, copyIdOf, mayBringCopy, newCopy, sourceOf } from './filing.js';
+import { alertOf, type Arrival, copyIdOf, mayBringCopy, newCopy, sourceOf } from './matching.js';
 
 /** How long an alert is remembered. The longest valid period is 99 h 30 min. */
 export const MEMORY_MS = 5 * DAY_MS;
@@ -116,7 +116,7 @@ function newAlert(state: StationState, { alert: id, header }: Arrival): Alert {
   return alert;
 }
 
-function file(state: StationState, entry: Arrival): void {
+function addToAlert(state: StationState, entry: Arrival): void {
   const source = sourceOf(entry);
   const alert = (): Alert => (source !== 'own' && alertOf(state.byKey, entry.header, source)) || newAlert(state, entry);
   if (source === 'air-monitor' && entry.type === 'header') {
@@ -148,13 +148,13 @@ function expect(copy: AlertCopy, basis: Awaited['basis'], expected?: Expectation
   if (!expected) return;
   const { on, by, stations, units = [] } = expected;
   const { awaited } = copy.alert;
-  const witnesses = [
+  const checkpoints = [
     ...on.map((input) => ({ input, isUnit: false, station: stations?.[input] })),
     ...units.map(({ unit, station }) => ({ input: unit, isUnit: true, station })),
   ];
-  for (const witness of witnesses) {
-    const wait = { ...witness, basis, copy, by, dueAt: Date.parse(by) };
-    const earlier = awaited.find(({ input, station }) => input === witness.input && station === witness.station);
+  for (const checkpoint of checkpoints) {
+    const wait = { ...checkpoint, basis, copy, by, dueAt: Date.parse(by) };
+    const earlier = awaited.find(({ input, station }) => input === checkpoint.input && station === checkpoint.station);
     if (!earlier) awaited.push(wait);
     else if (basis === 'ours') Object.assign(earlier, wait, { isOverdue: false, isExcused: false });
     else if (basis === 'rules' && earlier.basis === 'unit') Object.assign(earlier, wait);
@@ -347,7 +347,7 @@ export function apply(state: StationState, entry: Entry): Alert | undefined {
   const known = (): AlertCopy | AirHeader | undefined => state.copies.get(id) ?? state.airHeaders.get(id);
   state.runningMs += runningBetween(state.lastLogged, entry);
   forgetOld(state);
-  if (!known() && mayBringCopy(entry)) file(state, entry);
+  if (!known() && mayBringCopy(entry)) addToAlert(state, entry);
   if (entry.type === 'cap') applyWithdrawals(state, entry);
   if (entry.type === 'alarm') applyAlarm(state, entry, time);
   if (entry.type === 'system') applySystem(state, entry, time);

@@ -1,4 +1,4 @@
-// Turns the wheel: an event goes to `decide`, its entries go to `apply`, and each alert that they touch is reviewed
+// The main loop: an event goes to `decide`, its entries go to `apply`, and each alert that they touch is reviewed
 // until nothing more follows. The box journals the entries, and only then does what is due.
 import { type Alert, type AlertCopy, isInHand } from './alert.js';
 import { pollTime } from './countdown.js';
@@ -55,7 +55,7 @@ export class Station {
       ...this.note(entry),
       id: stored[index].id,
     }));
-    // An earlier release logged no rulings, and has raised the alarms that it saw cause for.
+    // An earlier release logged no `ruling`, and has raised the alarms that it saw cause for.
     const ruled = new Set(entries.flatMap((entry) => ('ruling' in entry && entry.ruling ? entry.alert : [])));
     for (const alert of this.changed) if (!alert.copies.some(({ id }) => ruled.has(id))) this.changed.delete(alert);
     return logged;

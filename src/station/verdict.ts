@@ -38,7 +38,7 @@ export interface UnitAccount {
 
 /**
  * `unconfirmed` went out, and may not have reached the listener whole. `awaited`, `heard`, `not-heard` and `withdrawn`
- * are of an alert that we did not send, by what its witnesses report.
+ * are of an alert that we did not send, by what its checkpoints report.
  */
 export type Outcome =
   | ('aired' | 'unconfirmed' | 'on-air' | 'aborted' | 'interrupted' | 'queued' | 'held' | 'not-aired' | 'logged')
@@ -124,7 +124,7 @@ export function proofsOf(alert: Alert, now = -Infinity): Proof[] {
   });
 }
 
-/** Whatever was to carry our own transmission is a witness for our station too. */
+/** Whatever was to carry our own transmission is a checkpoint for our station too. */
 export function proofsFor({ awaited }: Alert, proofs: Proof[], station?: string): Proof[] {
   const carriesOurs = ({ input }: Proof): boolean =>
     awaited.some((wait) => wait.input === input && wait.basis === 'ours');
@@ -215,7 +215,7 @@ function lastWord({ copies, airHeaders, chosen }: Alert): string {
 }
 
 /** A monitor that could not listen does not gainsay a unit that says that it sent the alert, or may have said so. */
-function byWitnesses(alert: Alert, proofs: Proof[], now?: number, station?: string): Verdict | undefined {
+function byCheckpoints(alert: Alert, proofs: Proof[], now?: number, station?: string): Verdict | undefined {
   const accounts = unitAccountsFor(alert, now, station);
   const air = byAir(alert, proofs, station);
   if (air?.outcome !== 'not-heard') return air ?? byUnits(accounts, proofs);
@@ -227,14 +227,14 @@ function byWitnesses(alert: Alert, proofs: Proof[], now?: number, station?: stri
 
 export function verdictOf(alert: Alert, now?: number, station?: string): Verdict {
   const proofs = proofsOf(alert, now);
-  const witnessed = byWitnesses(alert, proofs, now, station);
-  if (station) return witnessed ?? { outcome: 'logged', detail: `it was not heard from ${station}`, proofs };
+  const reported = byCheckpoints(alert, proofs, now, station);
+  if (station) return reported ?? { outcome: 'logged', detail: `it was not heard from ${station}`, proofs };
   const whole = alert.transmissions.find(({ end }) => end?.outcome === 'complete');
   const { stage } = waitingCopy(alert) ?? {};
   if (!whole && (stage === 'held' || stage === 'queued')) return { outcome: stage, detail: lastWord(alert), proofs };
   const transmission = whole ?? alert.transmissions.at(-1);
   if (transmission) return byTransmission(transmission, proofs);
-  return witnessed ?? { outcome: alert.isMissed ? 'not-aired' : 'logged', detail: lastWord(alert), proofs };
+  return reported ?? { outcome: alert.isMissed ? 'not-aired' : 'logged', detail: lastWord(alert), proofs };
 }
 
 /** It ought to have reached the listener, and nothing shows that it did so whole and on every air monitor. */

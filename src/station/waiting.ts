@@ -9,9 +9,9 @@ import { type AlertCopy, isTimely, nameOf } from './alert.js';
 import { copiesToAir, standbysOf } from './copies.js';
 import { airTime, isPressed, latestStart, pollTime, signOnFor } from './countdown.js';
 import type { DecisionEntry, EntryBody } from './entries.js';
-import { alertOf } from './filing.js';
+import { alertOf } from './matching.js';
 import { isCommitted, withdraw } from './intake.js';
-import { rulingFor } from './rules.js';
+import { applyRules } from './rules.js';
 import { countDown, decision, isSurelyPast, isUnattended, miss, setAside, type Situation } from './situation.js';
 import { withdrawalOf } from './withdrawal.js';
 
@@ -44,7 +44,7 @@ function replaceWithWeeklyTest(at: Situation, copy: AlertCopy): EntryBody[] {
 
 /** One that no person ordered. */
 export function ownTest({ plant, now }: Situation, alert: string, header: string, reason: string): DecisionEntry {
-  const ruling = rulingFor(plant.settings, header, undefined, now);
+  const ruling = applyRules(plant.settings, header, undefined, now);
   return { type: 'decision', alert, header, action: 'relay', cause: 'rule', reason, ruling };
 }
 

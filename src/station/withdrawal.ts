@@ -71,7 +71,7 @@ function decisive({ state, plant }: Situation, copy: AlertCopy, all: CapEntry[])
 }
 
 /** What withdraws this very message. Anybody can write an unsigned one, so that has power only over its own kind. */
-export function naming(at: Situation, copy: AlertCopy): CapEntry | undefined {
+export function withdrawalOfMessage(at: Situation, copy: AlertCopy): CapEntry | undefined {
   const hasPower = (one: CapEntry): boolean => one.vouched || (copy.doubt !== undefined && one.input === copy.input);
   const message = messageOf(copy);
   const all = message ? against(at.state, message).filter(hasPower) : [];
@@ -118,7 +118,7 @@ export function withdrawalOfAlert(at: Situation, copy: AlertCopy, takesOver = wi
 
 /** What forbids this copy to air, if anything does. */
 export function withdrawalOf(at: Situation, copy: AlertCopy): CapEntry | undefined {
-  return withdrawalOfAlert(at, copy) ?? naming(at, copy);
+  return withdrawalOfAlert(at, copy) ?? withdrawalOfMessage(at, copy);
 }
 
 /** Its alert has reached listeners or a person, or is on its way to them and is not to be replaced by `later`. */

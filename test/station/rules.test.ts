@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { signOnAfter } from '../../src/station/hours.js';
-import { rulingFor } from '../../src/station/rules.js';
+import { applyRules } from '../../src/station/rules.js';
 import { settingsOf } from '../support/config.js';
 
 const MINUTE = 60_000;
 const withRules = (...rules) => settingsOf({}, `rules: [${rules.join(', ')}]`);
 const verdict = (settings, event, locations = '016001', { originator = 'WXR', input = 'lp1' } = {}) =>
-  rulingFor(
+  applyRules(
     settings,
     `ZCZC-${originator}-${event}-${locations.replaceAll(' ', '-')}+0100-0011200-KYYY    -`,
     input,

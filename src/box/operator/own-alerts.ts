@@ -13,7 +13,7 @@ import { buildHeader } from '../../same/originate.js';
 import { splitPlaces } from '../../same/places.js';
 import { unspokenCaution } from '../../speech/prepare.js';
 import type { OwnAlert } from '../../station/orders.js';
-import { rulingFor } from '../../station/rules.js';
+import { applyRules } from '../../station/rules.js';
 import { ROUTINE } from '../../work/queue.js';
 import { type MessageScript, NO_MESSAGE, ownMessage, ownMessageWav } from '../air/own-message.js';
 import type { VoiceStore } from '../air/voice-store.js';
@@ -85,7 +85,7 @@ export class OwnAlerts {
   ): Promise<Receipt> {
     const { dispatcher } = this;
     const config = this.config();
-    const { priority } = rulingFor(config.station, this.preview(draft).header, undefined, dispatcher.now());
+    const { priority } = applyRules(config.station, this.preview(draft).header, undefined, dispatcher.now());
     const voice = script ? ownMessage(script, config, priority) : [];
     const id = this.records.newId(dispatcher.now());
     const copy = await this.voices.screenOwn(id, voice, priority);

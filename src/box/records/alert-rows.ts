@@ -7,7 +7,7 @@ import { DAY_MS, HOUR_MS } from '../../same/time.js';
 import { type Alert, awaitedCopy, isInHand } from '../../station/alert.js';
 import { alertsIn } from '../../station/earlier-entries.js';
 import type { Entry } from '../../station/entries.js';
-import { copyIdOf } from '../../station/filing.js';
+import { copyIdOf } from '../../station/matching.js';
 import type { StationSettings } from '../../station/settings.js';
 import type { Situation } from '../../station/situation.js';
 import {

@@ -5,7 +5,7 @@ import { eventOf } from '../../journal/search.js';
 import { noteSubject } from '../../journal/wording.js';
 import { localTime } from '../../same/local-time.js';
 import { DAY_MS } from '../../same/time.js';
-import { isCluster, isSameStation, reportedStation, reportedStations, witnessesOf } from '../../station/cluster.js';
+import { isCluster, isSameStation, reportedStation, reportedStations, checkpointsOf } from '../../station/cluster.js';
 import { buildReport } from '../../station/compliance.js';
 import { alertsIn } from '../../station/earlier-entries.js';
 import type { Entry, NoteEntry, SystemEntry } from '../../station/entries.js';
@@ -115,7 +115,7 @@ export function* drawingReport(
   const report = buildReport(entries, yield* alertsIn(entries, station), {
     station: other ? { ...station, id: other, daytime: undefined, decoderOnly: false } : station,
     other,
-    witnesses: witnessesOf(plant),
+    checkpoints: checkpointsOf(plant),
     inputNews: [...assignments, ...gaps],
     sources: monitoredSources(config),
     period,

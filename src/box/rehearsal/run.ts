@@ -5,7 +5,7 @@ import { MAX_RATE, MIN_RATE } from '../../modem/signal.js';
 import { SECOND_MS } from '../../same/time.js';
 import { isInHand } from '../../station/alert.js';
 import { stillAwaited } from '../../station/awaiting.js';
-import { witnessesOf } from '../../station/cluster.js';
+import { checkpointsOf } from '../../station/cluster.js';
 import type { Entry } from '../../station/entries.js';
 import type { Report } from '../../station/report.js';
 import { type Period, periodAt } from '../../station/periods.js';
@@ -89,8 +89,8 @@ export async function rehearse(
   }
   const { start, lengthMs, recordings, gaps } = await readRecordings(plays, request, config, listener);
   // Where a link may be blamed, it must not be for want of a file.
-  const witnesses = config.units.length > 0 ? witnessesOf(config) : [];
-  const unplayed = witnesses.filter((witness) => !plays.some(({ name }) => name === witness.name));
+  const checkpoints = config.units.length > 0 ? checkpointsOf(config) : [];
+  const unplayed = checkpoints.filter((checkpoint) => !plays.some(({ name }) => name === checkpoint.name));
   const blindSpots = [...new Set(unplayed.map(({ name }) => name))].map((input) => ({
     input,
     atMs: 0,

@@ -1,4 +1,4 @@
-// One certified unit as a witness: what it says goes in the log, and a feed that cannot be read raises `unit-down`.
+// One certified unit: what it says goes in the log, and a feed that cannot be read raises `unit-down`.
 import { MINUTE_MS } from '../../same/time.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { RecordKeeper } from '../records/record-keeper.js';

@@ -1,4 +1,4 @@
-// Which alert an entry belongs to. The journal gives each copy an id of its own, so a new one is filed by its header:
+// Which alert an entry belongs to. The journal gives each copy an id of its own, so a new one is matched by its header:
 //  1. Headers that differ only in their sender are one alert (§11.33(a)(10)).
 //  2. A CAP copy may also differ in the order of its places, and a little in its valid period (§11.55(c)(2)(iii)).
 //  3. A header on an air monitor, or from a certified unit, may differ in any period, since a relay may have altered it.
@@ -7,7 +7,7 @@ import { alertKey, headerIdentity, type ParsedHeader, parseHeader } from '../sam
 import { headerWindow, HOUR_MS, MINUTE_MS, periodMs } from '../same/time.js';
 import type { Alert, AlertCopy } from './alert.js';
 import type { Entry } from './entries.js';
-import type { Ruling } from './settings.js';
+import type { RuleResult } from './settings.js';
 
 /** How far ahead of our clock an issue time may be (§11.33(a)(10)). */
 export const EARLY_MS = 15 * MINUTE_MS;
@@ -16,7 +16,7 @@ const TIMELESS_MS = HOUR_MS;
 /** One step of rounding. */
 const CAP_PERIOD_MS = 30 * MINUTE_MS;
 
-export type Arrival = Entry & { alert: string; header: string; input?: string; ruling?: Ruling };
+export type Arrival = Entry & { alert: string; header: string; input?: string; ruling?: RuleResult };
 type Source = AlertCopy['source'] | 'air-monitor';
 
 /** The id of the copy that an entry may be about. An alarm's subject may also be an input. */
@@ -65,7 +65,7 @@ function doubtAbout(entry: Arrival, { damaged, problems }: ParsedHeader): string
   return undefined;
 }
 
-export function newCopy(alert: Alert, arrival: Arrival, source: AlertCopy['source'], ruling: Ruling): AlertCopy {
+export function newCopy(alert: Alert, arrival: Arrival, source: AlertCopy['source'], ruling: RuleResult): AlertCopy {
   const { alert: id, input, header } = arrival;
   const received = Date.parse(arrival.time);
   const fields = parseHeader(header);
