@@ -30,8 +30,8 @@ test('alerts behind a hung command wait for it once', async () => {
   const scene = await rehearse(3, { config, caps: [cap('TOR', 0), cap('TOR', 1, 1), cap('DMO', 0, 2)] });
   expect(notes(scene)).toEqual([
     expect.stringContaining('it took over 5 s'),
-    expect.stringContaining('sh was passed over'),
-    expect.stringContaining('sh was passed over'),
+    expect.stringContaining('sh was skipped'),
+    expect.stringContaining('sh was skipped'),
   ]);
   expect(linesOf(folder, 'pids').map(isRunning)).toEqual([false]);
   expect(scene.all(SPEECH_ALARM)).toMatchObject([{ state: 'raised' }]);
