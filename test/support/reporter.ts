@@ -13,6 +13,11 @@ export default class Reporter extends DefaultReporter {
     super.onTestRunEnd(modules, errors, reason);
     const tests = modules.flatMap((module) => [...module.children.allTests()]);
     for (const line of whatWasLeftOut(tests)) this.log(line);
+    // A filter or a failed hook also skips tests, with no cause given.
+    const unsuited = tests.filter((test) => isSkipped(test) && lacksOf(test).length === 0);
+    if (unsuited.length > 0 && reason === 'passed' && !this.ctx.config.testNamePattern) {
+      this.log(`Skipped ${counted(unsuited)} that only root, or only Linux, can run.`);
+    }
     if (process.env.CI === 'true' && tests.some(isSkipped)) {
       this.log('With CI=true no test may be skipped.');
       process.exitCode = 1;
