@@ -3,6 +3,7 @@
 // 2. The first unfinished file reports as it goes. What later ones report waits, and they run at most MOST_AHEAD ahead.
 // 3. Files whose extracted alerts could take the same name do not run together, so the numbering is always the same.
 // 4. A job takes its logger's next file if an alert runs on into it. That file's own job is then void.
+// Each core gets a whole file. Parts would read differently at the cuts, so the result would depend on the cores.
 import { availableParallelism } from 'node:os';
 import type { Worker } from 'node:worker_threads';
 import { decodeFile, failureLine, type FileJob, type FileReport } from './file-decoder.js';

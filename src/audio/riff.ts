@@ -2,6 +2,7 @@
 // - after the declared end of the data, whatever does not look like a chunk is more audio, because recorders that
 //   crash, write to a pipe or pass 4 GB leave a size that is too small;
 // - a size that is too large ends with the file.
+// The `wav` package misreads ordinary files, so it is used only to write.
 import { type ByteReader, skipId3 } from './bytes.js';
 import { type FrameLayout, isReadable } from './frames.js';
 

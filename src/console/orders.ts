@@ -1,4 +1,5 @@
 // Giving the box an order: whether this screen can, and what is shown if the order fails.
+// Every order goes through `useOrder`, and every button for one is an `OrderButton`, so that all fail in the same way.
 import { createContext } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import { sentenceOf, wentUnanswered } from './api.js';

@@ -1,5 +1,7 @@
 // What Linux itself says of its sound cards. Reading this opens no card, so busy cards are in it and nobody is
 // disturbed.
+// PortAudio's own list leaves out busy cards and is made anew for each call, so a place in it can come to mean another
+// card.
 import { existsSync, readdirSync, readFileSync, readlinkSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
 

@@ -1,4 +1,5 @@
 // Loads libsql. Its binary is an optional dependency, so an install can lack it.
+// It was chosen because it ships binaries for x64 and ARM, so a Raspberry Pi needs no compiler.
 import { createRequire } from 'node:module';
 import type Database from 'libsql';
 

@@ -5,6 +5,7 @@
 //  3. Sentences may be said twice, or nearly so. The most exact and longest match is believed first, and each of the
 //     rest as far as it keeps the words in order in both copies.
 //  4. Once a match has held for a while, no other offset is tried until it ends.
+// Unlike correlating windows, this knows the same words after about 2 s, and gives the frame at which two copies part.
 import type { Copy } from './copy.js';
 import { framesIn } from './frames.js';
 

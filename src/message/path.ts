@@ -1,5 +1,7 @@
 // The way that a transmission has taken through an alert's copies, and so which words the listener is still owed.
 // The choice of copy, the log's account and the watch on late copies all ask this one question.
+// It is found one change at a time, not by pricing every frame. A change costs repeated words or a wait, and only a
+// missing word costs more, so the cheapest path stays on a copy until that lacks a word.
 import type { AiredCopy } from '../same/message.js';
 import { alignmentOf } from './alignment.js';
 import { type Copy, HANG_FRAMES } from './copy.js';

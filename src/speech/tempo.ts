@@ -1,5 +1,6 @@
 // Faster speech at the same pitch, from any engine. It overlaps short frames of the original, each taken from where
 // its waveform best continues the last (WSOLA).
+// Quickening speech that is already made needs no second synthesis.
 import { FULL_SCALE } from '../audio/pcm.js';
 import type { Tape } from '../audio/tape.js';
 import type { Steps } from '../work/queue.js';

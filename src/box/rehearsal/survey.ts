@@ -1,5 +1,6 @@
 // A first pass over a recording, at the speed of `endec decode`. It finds the stretches that the box must listen to, and
 // keeps of the rest only each second's level.
+// The box runs on one core, and nearly all of a logger's audio is program.
 import { damageIn } from '../../analysis/decode-pass.js';
 import { SETTLE_SECONDS } from '../../analysis/joined-files.js';
 import { type OpenedAudio, openAudio } from '../../audio/read.js';

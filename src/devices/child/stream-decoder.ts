@@ -1,4 +1,5 @@
 // Has ffmpeg fetch and decode a stream, or each stream of a list in turn.
+// Streaming servers bend HTTP in many ways that ffmpeg puts up with and Node does not.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';

@@ -4,6 +4,7 @@
 //  3. If it runs dry it waits. What comes late then makes the cushion that much larger.
 //  4. One that may catch up hurries through what it holds beyond a reserve, but only while audio arrives steadily. A
 //     sender that leaves long gaps needs all that it has sent in advance.
+// ffmpeg's -re would keep no cushion, and would let the two clocks drift apart until the stream broke.
 const CUSHION_SECONDS = 2;
 /** Beyond this the sender is made to wait. */
 const MOST_SECONDS = 30;

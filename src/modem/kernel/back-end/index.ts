@@ -1,5 +1,6 @@
 // The work that is done on a stored stretch of samples, in AssemblyScript with SIMD. stages/back-end.ts is its only
 // caller. It keeps no state: each call frees all that the last one returned.
+// In TypeScript, compiling and allocating for a few bursts cost more than filtering an hour of audio.
 import { PreambleTiming } from './bit-clock';
 import { amplitudes, evenEdges, runningSums, sampleAt } from './correlator';
 import { demodulate } from './demodulator';

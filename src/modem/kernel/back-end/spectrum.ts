@@ -1,4 +1,5 @@
 // Spectra of both tones' series at once. Frequencies are in cycles a sample.
+// It has an FFT of its own, so that one SIMD vector can hold both tones.
 import { add, larger, markOf, powers, Quads, quads, spaceOf, sub, times, turned } from './quads';
 
 /** The power in each of `size` bins, a power of two, by a radix-2 FFT. The series is padded with zeros. */
