@@ -8,7 +8,7 @@ const COMPUTED = [
   'test/box/{clock-watch,faults,cap/entry,cap/trust,plant/cluster,plant/senders,records/alert-rows,records/report}.test.ts',
   'test/cap/{address,bad-input,convert,samples,signature}.test.ts',
   'test/cli/{decode-folder,decode-joins,encode,explain,log,rehearse,rehearse-folders,say}.test.ts',
-  'test/devices/{elastic,kernel,last-line,mixer,program-state,shortfall,stall-check,stream-pacing,watches}.test.ts',
+  'test/devices/{elastic,kernel,last-line,mixer,program-state,stall-check,stream-pacing,watches}.test.ts',
   'test/docs/pages.test.ts',
   'test/library/cap.test.ts',
   'test/outputs/delivery-queue.test.ts',
