@@ -1,4 +1,4 @@
-// Several stations at one box: each has its own witnesses, its own result and its own report.
+// Several stations at one box: each has its own monitors and units, its own result and its own report.
 import { expect, test } from 'vitest';
 import { alertRows } from '../../../src/box/records/alert-rows.js';
 import { parseConfig } from '../../../src/config/load.js';

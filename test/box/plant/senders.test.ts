@@ -25,7 +25,7 @@ test("another station's test raises the alarm and does not count, and its warnin
     { receipt: undefined, assigned: ['KYYY/AM'], wrongStations: ['KYYY/FM'] },
     { status: 'received', wrongStations: undefined },
   ]);
-  expect(reportText(report)).toMatch(/assigned to KYYY\/AM; WRONG STATION: it carried KYYY\/FM/);
+  expect(reportText(report)).toMatch(/assigned to KYYY\/AM; WRONG STATION: it carried\s+KYYY\/FM/);
   expect(reportHeadline(report)).toContain('1 WRONG STATION');
 });
 

@@ -159,7 +159,7 @@ test.for([
   ]);
 });
 
-test('a rehearsal blames no witness that was given no file, and refuses a file that is no capture', () => {
+test('a rehearsal blames no monitor or unit that was given no file, and refuses a file that is no capture', () => {
   const cwd = scratch();
   writeFileSync(
     join(cwd, 'station.yaml'),
