@@ -143,13 +143,8 @@ export class InputDecoder {
     if (!isStillBuffered) extractor.markLost();
     extractor.mayBeMidMessage = earlier.length === 0 && this.unclosed.mayBeMidMessage(event);
     if (event.validation !== 'unverified') this.unclosed.header(event);
-    this.following.push({
-      ...opened,
-      header: event,
-      extractor,
-      overtaken: false,
-      recordedTo: event.at - BEFORE_SECONDS,
-    });
+    const recordedTo = event.at - BEFORE_SECONDS;
+    this.following.push({ ...opened, header: event, extractor, overtaken: false, recordedTo });
   }
 
   private overtake(messages: FollowedMessage[], header: HeaderEvent, copy: Copy): void {
