@@ -98,7 +98,7 @@ function schedule(at: Situation, copy: AlertCopy): DecisionEntry {
   const counts = action === 'timed' && (holdUnattended || !isUnattended(at));
   const end = counts ? countdownEnd(at, copy, copy.received + holdMs) : now;
   if (end > now) {
-    return countDown(copy, Math.max(end, pollAt ?? 0), `${reason}; it airs in ${formatDuration(end - now)}`);
+    return countDown(copy, Math.max(end, pollAt ?? 0), `${reason}; it is held for ${formatDuration(end - now)}`);
   }
   if (heldOffUntil(at, copy)) return countDown(copy, pollAt ?? now, `${reason}; it waits for the hold-off to end`);
   const haste = counts ? 'no time is left to wait' : 'the station is unattended';

@@ -58,7 +58,7 @@ export function decodeRoute(app: FastifyInstance, box: ServedBox): void {
       const bytes = Number(request.headers['content-length']);
       if (Number.isNaN(bytes)) throw new Refusal(411, 'Send the recording with a Content-Length.');
       if (bytes > RECORDING_BYTES) throw Refusal.tooLarge(request);
-      box.panel.witness(request.caller.who, 'decode', `decoded a recording of ${bytes} bytes`);
+      box.panel.logAction(request.caller.who, 'decode', `decoded a recording of ${bytes} bytes`);
       const { timezone, partNames } = box.config.station;
       return decode(request, reply, { rate, timezone, partNames });
     });

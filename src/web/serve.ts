@@ -57,7 +57,7 @@ function takeOnlyJson(app: FastifyInstance): void {
 async function logChanges({ panel, journal }: ServedBox, credentials: Credentials): Promise<void> {
   try {
     await credentials.reportChanges(
-      ({ who, action, reason }) => panel.witness(who, action, reason),
+      ({ who, action, reason }) => panel.logAction(who, action, reason),
       () => journal.isSaved,
     );
     panel.setLogFault('credentials');

@@ -87,7 +87,7 @@ export function signInRoutes(app: FastifyInstance, { panel, sessions, link }: Si
     }
     if (loggedFailures.take('') === 0) {
       const reason = `gave a wrong password${hasAccount ? ` for the account "${name}"` : ''}`;
-      panel.witness(`someone at ${address}`, 'sign-in-refused', reason);
+      panel.logAction(`someone at ${address}`, 'sign-in-refused', reason);
     }
     return new Refusal(401, 'That is not the password for that name.');
   }
@@ -117,7 +117,7 @@ export function signInRoutes(app: FastifyInstance, { panel, sessions, link }: Si
       }
       tries.forgive(guessed);
       setCookie(request, reply, await sessions.open(person.name, password?.salt));
-      panel.witness(personAt(person, request), 'sign-in', 'signed in');
+      panel.logAction(personAt(person, request), 'sign-in', 'signed in');
       return { name: person.name, role: person.role };
     },
   );
@@ -127,7 +127,7 @@ export function signInRoutes(app: FastifyInstance, { panel, sessions, link }: Si
     if (!session) throw new Refusal(400, 'A token does not sign out. End it with "endec token revoke".');
     await sessions.close(session);
     setCookie(request, reply, '; Max-Age=0');
-    panel.witness(who, 'sign-out', 'signed out');
+    panel.logAction(who, 'sign-out', 'signed out');
     return { message: 'Signed out.' };
   });
 

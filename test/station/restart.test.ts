@@ -91,7 +91,7 @@ describe('after a power cut', () => {
     const scene = await rehearse(1, { disk: true, record: false });
     await scene.order({ action: 'mode', unattended: true });
     await scene.until(8 * 86_400);
-    scene.box.panel.witness('tester', 'sign-in', 'signed in');
+    scene.box.panel.logAction('tester', 'sign-in', 'signed in');
     scene.crash();
     expect(scene.status().unattended).toBe(true);
   });

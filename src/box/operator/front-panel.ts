@@ -134,7 +134,7 @@ export class FrontPanel {
   }
 
   /** Logs something that a person did outside the box, such as signing in. */
-  witness(who: string, action: string, reason: string): void {
+  logAction(who: string, action: string, reason: string): void {
     this.dispatcher.log({ type: 'operator', who, action, reason });
     this.dispatcher.settle();
   }

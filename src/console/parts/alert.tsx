@@ -26,8 +26,7 @@ function Countdown({ alert: { airsAt, expires }, now }: { alert: AlertStatus; no
   if (!end) return null;
   return (
     <p class="countdown" role="timer">
-      <span>{airsAt ? 'Airs by itself in' : 'Expires unless sent in'}</span>{' '}
-      <strong>{between(now, end)}</strong>
+      <span>{airsAt ? 'Airs by itself in' : 'Expires unless sent in'}</span> <strong>{between(now, end)}</strong>
     </p>
   );
 }
@@ -88,8 +87,6 @@ export function AlertCard({ alert, queued, status, choices }: AlertProps & { que
   const [asking, setAsking] = useState<'send' | 'drop'>();
   const name = eventNameOf(alert.header, choices);
   const sending = useOrder(`Send the ${name}`);
-  // The wait that was logged would contradict the countdown.
-  const reason = alert.reason.replace(/; it airs in .*/, '');
   const doubt = alert.validation === 'valid' ? undefined : DOUBTS[alert.validation];
   const mayBeMistaken = useMayBeMistaken(alert, status);
   const source = alert.input ? `From ${alert.input}` : 'Our own';
@@ -118,7 +115,7 @@ export function AlertCard({ alert, queued, status, choices }: AlertProps & { que
         {alert.textCut && <p class="caution">The sender’s text was too long, and has been cut at ***.</p>}
         {doubt && <p class="caution">{doubt}</p>}
         <p class="dim">
-          {source}. {sentenceOf(reason)}.
+          {source}. {sentenceOf(alert.reason)}.
         </p>
         <code class="dim">{alert.header}</code>
         <div class="buttons">
