@@ -44,13 +44,13 @@ export default defineConfig({
       },
       {
         extends: true,
-        // These mostly wait, so two cores can carry three.
+        // These mostly wait, but a third beside them on two cores makes gaps in the virtual cards' audio.
         test: {
           name: 'real-time',
           include: ['test/**/*.test.ts'],
           exclude: COMPUTED,
           sequence: { groupOrder: 2 },
-          maxWorkers: 3,
+          maxWorkers: 2,
         },
       },
     ],

@@ -320,7 +320,7 @@ describe('the page says what happened', () => {
     web.scene.box.dispatcher.setAlarm('input-down', 'nwr', 'it was unplugged');
     const banner = page.getByText('Alarm: Input nwr is down');
     expect((await banner.boundingBox()).y).toBeLessThan(300);
-    await goTo(page, 'Show alarms');
+    await page.getByRole('link', { name: 'Show alarms', exact: true }).click();
     await eventually(async () => (await page.getByText('Check its sound card').boundingBox()).y).toBeLessThan(600);
     await button(page, 'Seen').click();
     await other.getByText('Seen: Input nwr is down').waitFor();

@@ -26,7 +26,7 @@ async function afterTwoWeeks(context) {
 test('a chief signs an unsigned week, and a later note on our own missed test is logged once and marked', async (context) => {
   const { web, page } = await afterTwoWeeks(context);
   const unsigned = page.getByRole('navigation', { name: 'Unsigned weeks' });
-  await goTo(unsigned, 'March 8, 2026');
+  await unsigned.getByRole('link', { name: 'March 8, 2026', exact: true }).click();
   await button(page, 'Sign this week').click();
   await button(page, 'Sign it').click();
   await page.getByText('Signed by Pat, chief operator, March 19, 2026').waitFor();
@@ -85,7 +85,7 @@ test("a chief signs one station's report of a cluster, which shows its unit's wo
 
 test('a note that comes while the chief is signing is marked, and no word in it widens the page', async (context) => {
   const { web, page } = await afterTwoWeeks(context);
-  await goTo(page, 'March 8, 2026');
+  await page.getByRole('link', { name: 'March 8, 2026', exact: true }).click();
   await button(page, 'Sign this week').click();
   await web.post('notes', { text: 'x'.repeat(400), week: '2026-03-08' });
   await page.getByText('xxxx').first().waitFor();
@@ -102,7 +102,7 @@ test('in print every page says whose report it is and for which week, and the si
   const { web, page } = await afterTwoWeeks(context);
   for (let count = 0; count < 45; count++) await web.post('notes', { text: `Note ${count}`, week: '2026-03-08' });
   await web.scene.order({ action: 'sign', period: 'week', date: 'last' });
-  await goTo(page, 'March 1, 2026');
+  await page.getByRole('link', { name: 'March 1, 2026', exact: true }).click();
   await button(page, 'Later').click();
   await page.getByText('Signed by tester').waitFor();
   const text = execFileSync('pdftotext', ['-', '-'], { input: await page.pdf(), encoding: 'utf8' });

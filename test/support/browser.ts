@@ -52,7 +52,12 @@ export async function signIn(page, name = 'Sam', password = PASSWORD) {
 }
 
 export const button = (within, name) => within.getByRole('button', { name, exact: true });
-export const goTo = (page, name) => page.getByRole('link', { name, exact: true }).click();
+/** Waits until that page is drawn, so that nothing is found on the one before. */
+export async function goTo(page, name) {
+  const link = page.getByRole('link', { name, exact: true });
+  await link.click();
+  await link.and(page.locator('[aria-current]')).waitFor();
+}
 
 /** By `account`, or else by `name` with the shared password. */
 export async function signedIn(context, web, { account, name, ...options } = {}) {
