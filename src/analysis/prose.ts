@@ -14,7 +14,7 @@ function validationText({ validation, confidence = 0 }: HeaderEvent): string {
   if (validation === 'valid') return 'Valid: two bursts match.';
   if (validation === 'unverified') return 'Unverified: a single burst or a best guess, so it may be wrong.';
   const percent = Math.min(99.99, Math.floor(confidence * 1e4) / 100);
-  return `Recovered: rebuilt from damaged bursts, with ${percent}% confidence.`;
+  return `Recovered: rebuilt from damaged bursts, with ${percent}% confidence. No two match, so other decoders may reject it.`;
 }
 
 function heardText({ utc, zone, source }: ClockTime): string {

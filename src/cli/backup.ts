@@ -10,6 +10,8 @@ export function register(program: Command): void {
       const { entries, files, recordings, leftOut, warnings } = await backUp(config, file, audio);
       warnings.forEach(warn);
       for (const path of leftOut) console.log(`Left out ${path}, which a command writes to.`);
-      console.log(`Made ${file}. Log entries: ${entries}. Named files: ${files}. Recordings: ${recordings}.`);
+      console.log(
+        `Made ${file}. Log entries: ${entries}. Files that the settings name: ${files}. Recordings: ${recordings}.`,
+      );
     });
 }

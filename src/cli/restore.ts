@@ -28,6 +28,8 @@ export function register(program: Command): void {
         if (names) console.log(`These ${kind} now work: ${printable(names)}.`);
       }
       const check = config === 'station.yaml' ? 'endec check' : `endec check -c ${config}`;
-      console.log(`Restored the backup of ${made}. Recordings: ${recordings}. Run "${check}" before you start.`);
+      console.log(
+        `Restored the backup of ${made}. Recordings put back: ${recordings}. Run "${check}" before you start.`,
+      );
     });
 }

@@ -127,7 +127,12 @@ export function cautions(config: Config, now: number): string[] {
   const neverDue = (other: 'weeklyTest' | 'monthlyTest'): boolean =>
     !nextTest({ ...station, [other]: undefined }, [], '', now);
   const hasAirMonitor = inputs.some(({ airMonitor }) => airMonitor);
+  const [watched, ...alsoWatched] = new Set(checkpointsOf(config).map((checkpoint) => checkpoint.station));
   const checks: [unknown, string][] = [
+    [
+      watched && alsoWatched.length === 0,
+      `only ${watched} is watched, so the report is for it and not for ${station.id}. If that is your own signal, change ${watched} to ${station.id}`,
+    ],
     [
       hasAirMonitor && station.decoderOnly,
       'a decoder-only station airs no header, so nothing is expected on an air monitor',

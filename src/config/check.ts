@@ -61,7 +61,7 @@ function sourceText(source: InputConfig['source']): string {
 }
 
 function inputText({ name, source, airMonitor, senders }: InputConfig): string {
-  const parts = [sourceText(source), airMonitor && 'an air monitor', senders && `tuned to ${senders.join(' or ')}`];
+  const parts = [sourceText(source), airMonitor && 'an air monitor', senders && `assigned to ${senders.join(' or ')}`];
   return `${name}: ${parts.filter(Boolean).join('; ')}`;
 }
 

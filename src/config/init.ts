@@ -76,7 +76,7 @@ ${text.tests}
 #     from: eas@example.org
 #     to: [engineer@example.org]
 
-# The operator's console, on this machine only. Set its password with "endec password".
+# The operator's console, on this machine only. Make an account with "endec user add".
 # console: { port: 8080 }
 
 data: ./data    # the log, and recordings of alerts

@@ -16,6 +16,7 @@ const LEAN_ENVIRONMENT = { UV_THREADPOOL_SIZE: '1', MALLOC_ARENA_MAX: '1', MALLO
 const GROUPS = process.platform !== 'win32';
 // The guard's input closes however the box ends. A child stuck inside a driver could not notice that for itself.
 const GUARD = 'trap "" INT TERM HUP; read _; kill -s KILL -- "-$1"';
+const NOT_STARTED: Record<string, string> = { ENOENT: 'was not found', EACCES: 'is not executable by this user' };
 
 /** Ends a process together with all that it started. */
 export function killGroup(child: ChildProcess): void {
@@ -65,9 +66,8 @@ export function spawnJob(job: DeviceJob): ChildProcess {
 export function ending(child: ChildProcess, name: string, lastLine = lastLineOf(child.stderr)): Promise<string> {
   return new Promise((resolve) => {
     child.on('error', (error: NodeJS.ErrnoException) => {
-      if (child.pid === undefined) {
-        resolve(error.code === 'ENOENT' ? `${name} was not found` : `${name} could not start (${error.code})`);
-      }
+      const why = NOT_STARTED[error.code ?? ''] ?? `could not start (${error.code})`;
+      if (child.pid === undefined) resolve(`${name} ${why}`);
     });
     child.once('close', (status, signal) => {
       const how = signal ? `was ended by ${signal}` : `ended with status ${status}`;

@@ -16,7 +16,7 @@ const WAIT_MS = 200;
 
 function refusal(folder: string): JournalRefused {
   return new JournalRefused(
-    `another box is already running on ${folder}. Stop it first, or set "data" to another folder.`,
+    `a box is already running on ${folder}. Stop it first. Two boxes need a "data" folder each.`,
   );
 }
 

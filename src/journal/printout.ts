@@ -75,9 +75,10 @@ function explanations(notes: Note[], status: keyof typeof STATUS): string[] {
 }
 
 function received(receipt: Reception, at: TimeFormat): string {
-  const { event, time, header, byCap } = receipt;
+  const { event, time, header, byCap, untimely } = receipt;
   const origin = byCap ? 'by CAP' : `from ${parseHeader(header).sender || 'no sender'}`;
-  return `${event} ${at(time)} ${origin}${mark(receipt)}`;
+  const refusal = untimely ? ', but REFUSED as expired or dated ahead' : '';
+  return `${event} ${at(time)} ${origin}${refusal}${mark(receipt)}`;
 }
 
 function sent(aired: LoggedTransmission, at: TimeFormat): string {
@@ -244,7 +245,7 @@ export function reportText(report: Report): string {
       alarms.map((alarm) => alarmLine(alarm, at)),
     ),
     ...section(
-      "Engineer's notes",
+      'Notes',
       notes.map((note) => noteLine(note, at)),
     ),
     ...signatureLines(report, at),

@@ -142,7 +142,9 @@ export function checkTimezone(typed: string): string {
   } catch {
     const zones = Intl.supportedValuesOf('timeZone');
     const near = closest(name, zones) ?? zones.find((zone) => zone.toLowerCase().endsWith(`/${name.toLowerCase()}`));
-    const hint = near ? `Did you mean ${near}?` : 'Write it like America/Boise.';
+    const hint = near
+      ? `Did you mean ${near}?`
+      : 'Write it like America/New_York, America/Chicago, America/Denver or America/Los_Angeles.';
     throw new UsageError(`unknown time zone "${typed}". ${hint}`);
   }
 }

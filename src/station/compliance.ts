@@ -83,23 +83,31 @@ function absenceIn(period: Period, began: number, now: number): Absence {
   return now < period.to ? 'pending' : 'missed';
 }
 
-function receptionsIn(entries: Entry[], marker: Marker): Reception[] {
+function receptionsIn(entries: Entry[], marker: Marker, refused: string[] = []): Reception[] {
   return entries.filter(isReception).map((entry) => {
     const { time, input, header } = entry;
     const byCap = entry.type === 'cap' || undefined;
-    return { time, input, event: parseHeader(header).event, header, byCap, ...marker.mark([entry]) };
+    const untimely = refused.includes(entry.alert) || undefined;
+    return { time, input, event: parseHeader(header).event, header, byCap, untimely, ...marker.mark([entry]) };
   });
 }
 
 /** A real activation takes the place of a source's weekly test (§11.61(a)(4)); a DMO does not. */
 function sourceWeeks(entries: Entry[], week: Period, notes: Note[], scope: ReportScope, marker: Marker): SourceWeek[] {
   const { sources, inputNews, began, now } = scope;
-  const receipts = receptionsIn(entries.filter(isFromItsSource), marker);
+  const refused = entries.flatMap((entry) =>
+    entry.type === 'decision' && entry.cause === 'untimely' ? entry.alert : [],
+  );
+  const receipts = receptionsIn(entries.filter(isFromItsSource), marker, refused);
   const assignments = inputNews.filter(({ what, time }) => what === 'assignment' && Date.parse(time) < week.to);
   const mistunings = entries.filter((entry) => entry.type === 'alarm').filter(({ kind }) => kind === 'wrong-station');
   return sources.map((input) => {
     const own = receipts.filter((receipt) => receipt.input === input);
-    const receipt = own.find(({ event }) => TEST_EVENTS.includes(event)) ?? own.find(({ event }) => isLiveEvent(event));
+    const counting = [
+      ...own.filter(({ event }) => TEST_EVENTS.includes(event)),
+      ...own.filter(({ event }) => isLiveEvent(event)),
+    ];
+    const receipt = counting.find(({ untimely }) => !untimely) ?? counting.at(0);
     const wrongStations = new Set(mistunings.flatMap(({ subject, sender }) => (subject === input && sender) || []));
     return {
       input,

@@ -29,7 +29,7 @@ function refuseUntimely(copy: AlertCopy): EntryBody[] {
     received < opens
       ? `it is dated ${formatDuration(opens + EARLY_MS - received)} ahead of our clock, and only 15 minutes are allowed`
       : `it expired ${formatDuration(received - expires)} ago by our clock`;
-  const fault = `${nameOf(copy)} was refused: ${reason}. It is an old recording, or a clock is wrong`;
+  const fault = `${nameOf(copy)} was refused: ${reason}. It is an old recording, or a clock or time zone is wrong`;
   const alarms = !copy.doubt || copy.ruling.mandatory ? [raised('untimely', copy.input, fault)] : [];
   return [decision(copy, 'log', 'untimely', reason), ...alarms];
 }

@@ -18,6 +18,8 @@ export interface Reception extends Listed {
   input: string;
   /** Its header was made here, so the sender in it is ours. */
   byCap?: true;
+  /** It had expired or was dated ahead. That still shows that the source can be received. */
+  untimely?: true;
 }
 
 export interface LoggedTransmission extends Listed, Partial<MessageAccount> {

@@ -64,7 +64,7 @@ test('with its data folder deleted the box keeps a second one out, saves its log
   deleteDataFolder(join(folder, 'data'));
   const second = run('monitor');
   box.child.kill('SIGCONT');
-  expect(second).toMatchObject({ status: 1, stderr: expect.stringContaining('another box is already running') });
+  expect(second).toMatchObject({ status: 1, stderr: expect.stringContaining('a box is already running') });
   await box.event({ kind: 'entries-lost' });
   await expect.poll(() => run('note', 'after').status, { timeout: 60_000 }).toBe(0);
   await box.stop('SIGKILL');

@@ -91,7 +91,7 @@ test('the control channel is private and works from a deep folder, and a second 
   expect(statSync(join(dirname(file), 'data/control')).mode & 0o777).toBe(0o700);
   expect(endec(['monitor', '-c', file], { timeout: 30_000 })).toMatchObject({
     status: 1,
-    stderr: expect.stringMatching(/another/),
+    stderr: expect.stringMatching(/a box is already running/),
   });
   expect(endec(['note', 'back in service', '-c', file]).status).toBe(0);
   expect(endec(['abort', '-c', file])).toMatchObject({ status: 2, stderr: 'endec: nothing is on air\n' });

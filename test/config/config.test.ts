@@ -2,6 +2,7 @@ import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { cautions } from '../../src/config/cautions.js';
 import { parseConfig } from '../../src/config/config.js';
 import { loadConfig } from '../../src/config/load.js';
 import { findPlan } from '../../src/config/plan.js';
@@ -389,4 +390,22 @@ test('part_names names any code, and the parts of what it names', () => {
     'the capital county',
     'Canyon County, ID',
   ]);
+});
+
+test.for([
+  [['KZZZ/FM'], 1],
+  [['KXXX/FM'], 0],
+  [['KXXX/FM', 'KZZZ/FM'], 0],
+  [['KYYY/AM', 'KZZZ/FM'], 0],
+])('air monitors on %j earn %i caution that the report is for another station', ([senders, count]) => {
+  const inputs = senders.map((sender, index) => ({
+    name: `air${index}`,
+    device: `rx${index}`,
+    air_monitor: true,
+    sender,
+  }));
+  const config = parse(`version: 1
+station: { id: KXXX/FM, timezone: America/Boise, area: [016001] }
+inputs: ${JSON.stringify([{ name: 'lp1', device: 'rx9' }, ...inputs])}`);
+  expect(cautions(config, 0).filter((caution) => caution.startsWith('only KZZZ/FM is watched'))).toHaveLength(count);
 });

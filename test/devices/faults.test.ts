@@ -151,6 +151,13 @@ describe.concurrent('a command input', () => {
     expect((await chain.heard('sdr', 'down')).detail).toBe('command "rtl_nothing; echo" was not found');
   });
 
+  it('is reported when its file is not executable', async (context) => {
+    const chain = startChain(context, process.env, {
+      inputs: { sdr: { command: [import.meta.filename], rate: 8000 } },
+    });
+    expect((await chain.heard('sdr', 'down')).detail).toContain('is not executable by this user');
+  });
+
   it('is reported within 2 s when it hangs, and replaced with all that it started', async (context) => {
     const chain = startChain(context, process.env, {
       inputs: { sdr: shell('sleep 600 & head -c 1600 /dev/zero; wait') },

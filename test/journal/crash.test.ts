@@ -42,7 +42,7 @@ test('kill -9 at any moment loses nothing acknowledged, splits no batch, frees t
     );
     let acknowledged;
     for (let i = 0; i < acknowledgements; i++) acknowledged = await next();
-    if (acknowledgements === 7) expect(() => Journal.open(folder)).toThrow(/another box is already running/);
+    if (acknowledgements === 7) expect(() => Journal.open(folder)).toThrow(/a box is already running/);
     child.kill('SIGKILL');
     for (let n; (n = await next());) acknowledged = n;
     await ended;
@@ -99,7 +99,7 @@ test('a box that starts on a full disk still knows its past and still keeps out 
     ['prlimit', '--fsize=0:unlimited'],
   );
   expect(await next()).toEqual({ fault: expect.stringContaining('cannot write'), texts: ['before', 'during'] });
-  expect(() => Journal.open(folder)).toThrow(/another box/);
+  expect(() => Journal.open(folder)).toThrow(/a box is already running/);
   execFileSync('prlimit', ['--pid', String(child.pid), '--fsize=unlimited']);
   child.stdin.end('x');
   await ended;

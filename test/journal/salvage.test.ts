@@ -237,7 +237,7 @@ describe('the lock', () => {
     symlinkSync(root, link);
     open(join(root, 'data'));
     rmSync(join(root, 'data'), { recursive: true });
-    for (const name of [root, link]) expect(() => Journal.open(join(name, 'data'))).toThrow('another box');
+    for (const name of [root, link]) expect(() => Journal.open(join(name, 'data'))).toThrow('a box is already running');
     expect(existsSync(join(root, 'data'))).toBe(false);
   });
 });

@@ -5,7 +5,7 @@ import { gapEntries } from '../../journal/losses.js';
 import type { EntryBody } from '../../station/entries.js';
 import { giveOrder, NotRunning } from './control-socket.js';
 import type { NoteOrder, Receipt } from './messages.js';
-import { NOTED, noteEntry } from './notes.js';
+import { noteEntry, noteReceipt } from './notes.js';
 
 /** Returns whether they are on the disk. */
 function save(journal: Journal, entries: EntryBody[]): boolean {
@@ -33,7 +33,8 @@ export async function addNote(note: NoteOrder, who: string, config: RecordsConfi
   }
   const journal = Journal.open(config.data);
   try {
-    if (save(journal, [noteEntry(note, who, config, journal, Date.now())])) return NOTED;
+    const entry = noteEntry(note, who, config, journal, Date.now());
+    if (save(journal, [entry])) return noteReceipt(entry);
     journal.withdrawUnsaved();
     throw new Error(`the note is not in the log: ${journal.fault}`);
   } finally {

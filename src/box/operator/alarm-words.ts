@@ -6,7 +6,7 @@ import type { AlarmEntry } from '../../station/entries.js';
 const WORDS: Record<AlarmKind, [headline: string, advice: string]> = {
   untimely: [
     'An alert came outside its valid period',
-    'Check the clock of this box. If it is right, tell the station that sent the alert.',
+    'Check the clock of this box. If it is right, ask the station that sent it to check its clock and time zone.',
   ],
   'not-aired': [
     'An alert has not aired',
@@ -48,17 +48,23 @@ const WORDS: Record<AlarmKind, [headline: string, advice: string]> = {
     'The national alert on air may be over',
     'Listen to its source. If the message has ended there, press Abort.',
   ],
-  'input-down': ['Input * is down', 'Alerts on it are being missed. Check its sound card, cable or stream.'],
+  'input-down': ['Input * is down', 'Alerts on it are being missed. Check its sound card, cable, stream or command.'],
   silence: ['Input * is silent', 'Check that its receiver is on, tuned and plugged in.'],
   clipping: ['Input * is too loud', "Turn down the receiver's volume or the card's gain."],
   'lost-samples': ['Input * has gaps', 'Close other programs on this machine. If it goes on, call the engineer.'],
-  'wrong-rate': ['Input * runs at the wrong speed', 'Alerts on it may be missed. Have the engineer check its rate.'],
+  'wrong-rate': [
+    'Input * runs at the wrong speed',
+    'Alerts on it may be missed. Its rate in station.yaml must match the audio.',
+  ],
   'output-down': ['The output is down, so nothing can air', 'Check its sound card and cable, and call the engineer.'],
   'programme-down': [
     'The program is not reaching the output',
-    "Listeners may have silence. Check the studio's feed and its sound card.",
+    'Listeners may have silence. Check the sound card or stream that brings the program.',
   ],
-  'dead-air': ['Dead air', 'Check the studio and its cable to this box.'],
+  'dead-air': [
+    'Dead air',
+    'If another alarm says that the program is not reaching the output, fix that. Otherwise check the studio.',
+  ],
   announcement: ['A sound file cannot be used', 'Have the engineer put it back and reload the box.'],
   equipment: [
     'Connected equipment or a command has failed',

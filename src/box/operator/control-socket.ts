@@ -149,7 +149,9 @@ async function ask(data: string, request: ControlRequest): Promise<Receipt | Sta
         cause: error,
       });
     }
-    throw new NotRunning(`no box is running on ${data}, unless it cannot write there. Start one with "endec monitor"`);
+    throw new NotRunning(
+      `no box is running on ${data}. Start one with "endec monitor". If one is, see that it can write to that folder`,
+    );
   }
   socket.setTimeout(ANSWER_MS, () => socket.destroy()).write(`${JSON.stringify(request)}\n`);
   const reply = JSON.parse(await text(lineOf(socket)).finally(() => socket.destroy())) as ControlAnswer;

@@ -12,7 +12,11 @@ import type { NoteOrder, Receipt } from './messages.js';
 
 const MAX_CHARACTERS = 2000;
 const NOTES_RECALLED = 200;
-export const NOTED: Receipt = { message: 'The note is in the log.' };
+
+export function noteReceipt(note: NoteEntry): Receipt {
+  const subject = noteSubject(note);
+  return { message: subject ? `The note is in the log, under: ${subject}.` : 'The note is in the log.' };
+}
 
 /** A note on a source is about the last whole week, unless it names another. */
 export function noteEntry(

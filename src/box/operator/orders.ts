@@ -14,7 +14,7 @@ import { inSlices } from '../../work/queue.js';
 import type { Dispatcher } from '../dispatcher.js';
 import type { RecordKeeper } from '../records/record-keeper.js';
 import { drawingReport, stationIn } from '../records/report.js';
-import { isRetry, NOTED, noteEntry } from './notes.js';
+import { isRetry, noteEntry, noteReceipt } from './notes.js';
 import type { NoteOrder, Order, Receipt, SignOrder } from './messages.js';
 import type { OwnAlerts } from './own-alerts.js';
 
@@ -87,7 +87,7 @@ export class Orders {
     const note = noteEntry(order, who, this.config(), records.journal, dispatcher.now());
     if (!isRetry(note, records.journal)) dispatcher.log(note);
     this.ensureSaved('note');
-    return NOTED;
+    return noteReceipt(note);
   }
 
   /** Signing the same again within the hour is taken for a retry, unless there is more to sign for. */

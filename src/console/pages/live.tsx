@@ -23,7 +23,7 @@ function summary(status: Status): [string, string] {
   if (!outputUp) return ['No output', `Nothing can air. ${listening}`];
   if (onAir) return ['Sending', onAir.input ? `Relaying from ${onAir.input}.` : 'Our own alert.'];
   if (heard.length > 0) return ['Receiving', `An alert is coming in on ${heard.join(' and ')}.`];
-  return [held.length + queued.length > 0 ? 'Not on air' : 'Standing by', listening];
+  return [held.length + queued.length > 0 ? 'Alert waiting' : 'Standing by', listening];
 }
 
 function StatePanel({ status, connected }: { status: Status; connected: boolean }): JSX.Element {

@@ -59,9 +59,10 @@ interface ExplanationsProps {
   explain: Explain;
 }
 
-/** Whatever was not met can be explained where it stands. */
+/** Whatever was not met, or is not known, can be explained where it stands. */
 function Explanations({ outcome, notes, subject, explain }: ExplanationsProps): JSX.Element {
-  const isOwed = OUTCOMES[outcome][0] === 'unmet' && notes.length === 0;
+  const isInDoubt = OUTCOMES[outcome][0] === 'unmet' || outcome === 'no-log';
+  const isOwed = isInDoubt && notes.length === 0;
   return (
     <>
       {notes.map((note) => (
@@ -132,6 +133,7 @@ function WeeklyGrid({ report, explain }: { report: Report; explain: Explain }): 
     return (
       <>
         <OutcomeMark outcome={status} by={receipt} timezone={timezone} />
+        {receipt?.untimely && <small class="unmet">✗ Refused as expired or dated ahead</small>}
         {assigned && <small class="dim">Assigned to {assigned.join(' or ')}</small>}
         {wrongStations && <small class="unmet">✗ Wrong station: it carried {wrongStations.join(' and ')}</small>}
         <Explanations outcome={status} {...{ notes, subject, explain }} />

@@ -61,6 +61,14 @@ describe("a source's week", () => {
     expect(statuses([entry])[0]).toBe(`lp1 ${status}`);
   });
 
+  test('a test that was refused as expired counts and is marked, unless a timely one came too', () => {
+    const expired = heard(at(2), 'a1', 'lp1', 'RWT');
+    const refusal = decided(expired, 'log', 'it expired', { cause: 'untimely' });
+    expect(reportText(report([expired, refusal]))).toMatch(/lp1 +received +RWT [^]*REFUSED\s+as\s+expired/);
+    const [{ receipt }] = report([expired, refusal, heard(at(3), 'a2', 'lp1', 'RWT')]).weeks[0].sources;
+    expect([Date.parse(receipt.time), receipt.untimely]).toEqual([at(3), undefined]);
+  });
+
   test('nothing is missed in a week that is not over, or that began before the journal', () => {
     expect([statuses([], { now: at(7) })[0], statuses([], { began: system(at(3), 'start') })[0]]).toEqual([
       'lp1 pending',
