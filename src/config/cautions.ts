@@ -1,4 +1,5 @@
 // What is allowed in a configuration, and probably not meant.
+import { DateTime } from 'luxon';
 import { expiryWarning } from '../cap/trust.js';
 import { overlaps, placeName } from '../same/places.js';
 import { formatDuration } from '../same/time.js';
@@ -121,6 +122,16 @@ export function missingSenders({ inputs }: Config): string[] {
   return names.length > 0 ? [`no sender is given for ${names.join(', ')}, ${effect}`] : [];
 }
 
+/** Arizona, Hawaii and the territories, by their codes. */
+const WITHOUT_DAYLIGHT_TIME = ['04', '15', '60', '64', '66', '68', '69', '70', '72', '74', '78'];
+
+/** "EST" and "MST" are the names of such zones. UTC is taken to be meant. */
+function lacksDaylightTime({ timezone, area }: StationSettings, now: number): boolean {
+  const { year } = DateTime.fromMillis(now);
+  const isKept = DateTime.fromObject({ year, month: 7 }, { zone: timezone }).isInDST;
+  return !isKept && timezone !== 'UTC' && !WITHOUT_DAYLIGHT_TIME.includes(area[0].slice(1, 3));
+}
+
 export function cautions(config: Config, now: number): string[] {
   const { station, plan, inputs, units, output, messages } = config;
   const own = station.rules.slice(0, station.rules.length - (plan?.rules.length ?? 0));
@@ -132,6 +143,10 @@ export function cautions(config: Config, now: number): string[] {
     [
       watched && alsoWatched.length === 0,
       `only ${watched} is watched, so the report is for it and not for ${station.id}. If that is your own signal, change ${watched} to ${station.id}`,
+    ],
+    [
+      lacksDaylightTime(station, now),
+      `the time zone ${station.timezone} has no daylight time, so the log and the tests would be an hour off all summer. Use one such as America/New_York or America/Denver`,
     ],
     [
       hasAirMonitor && station.decoderOnly,

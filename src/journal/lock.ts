@@ -15,9 +15,7 @@ import { Sqlite } from './sqlite.js';
 const WAIT_MS = 200;
 
 function refusal(folder: string): JournalRefused {
-  return new JournalRefused(
-    `a box is already running on ${folder}. Stop it first. Two boxes need a "data" folder each.`,
-  );
+  return new JournalRefused(`a box is already running on ${folder}. Stop it first.`);
 }
 
 /** The same by whichever link it is reached, and whether or not it exists. */

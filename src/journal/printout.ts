@@ -77,7 +77,7 @@ function explanations(notes: Note[], status: keyof typeof STATUS): string[] {
 function received(receipt: Reception, at: TimeFormat): string {
   const { event, time, header, byCap, untimely } = receipt;
   const origin = byCap ? 'by CAP' : `from ${parseHeader(header).sender || 'no sender'}`;
-  const refusal = untimely ? ', but REFUSED as expired or dated ahead' : '';
+  const refusal = untimely ? '; it counts, but was REFUSED for its wrong date' : '';
   return `${event} ${at(time)} ${origin}${refusal}${mark(receipt)}`;
 }
 
@@ -192,10 +192,11 @@ function noteLine(note: Note, at: TimeFormat): PrintedLine {
 }
 
 function alarmLine(alarm: ReportedAlarm, at: TimeFormat): PrintedLine {
-  const { kind, subject, count, first, reason } = alarm;
+  const { kind, subject, count, first, cleared, reason } = alarm;
   const about = subject ? ` (${subject})` : '';
   const repeats = count > 1 ? `, first of ${count}` : '';
-  return [`  ${at(first)}  `, `${kind}${about}${repeats}: ${reason}${mark(alarm)}`];
+  const ending = cleared ? `cleared ${at(cleared)}` : 'not cleared';
+  return [`  ${at(first)}  `, `${kind}${about}${repeats}: ${reason}${mark(alarm)} (${ending})`];
 }
 
 /** One line, which says whether the page needs looking at. */
@@ -233,7 +234,7 @@ export function reportText(report: Report): string {
     ...(proved ? section('Heard on the air monitors', proved) : []),
     ...(missing ? section('Recordings that are missing', missing) : []),
     ...section(
-      'Everything aired',
+      'Aired by this box',
       transmissions.flatMap((aired): PrintedLine[] => [
         ['  ', sent(aired, at)],
         ['    ', aired.header],

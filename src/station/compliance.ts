@@ -268,11 +268,14 @@ function missingRecordings(scope: ReportScope): MissingRecording[] {
 function alarmsIn(entries: Entry[], scope: ReportScope, marker: Marker): ReportedAlarm[] {
   const alarms = new Map<string, ReportedAlarm>();
   for (const entry of entries) {
-    if (entry.type !== 'alarm' || entry.state !== 'raised' || !isItsAlarm(scope, entry)) continue;
-    const { kind, subject, time, reason } = entry;
+    if (entry.type !== 'alarm') continue;
+    const { kind, subject, state, time, reason } = entry;
     const key = JSON.stringify([kind, subject]);
     const known = alarms.get(key) ?? { kind, subject, count: 0, first: time, reason };
-    alarms.set(key, { ...known, count: known.count + 1, ...marker.mark([entry]) });
+    if (state === 'cleared') known.cleared = time;
+    else if (isItsAlarm(scope, entry)) {
+      alarms.set(key, { ...known, count: known.count + 1, cleared: undefined, ...marker.mark([entry]) });
+    }
   }
   return [...alarms.values()];
 }

@@ -25,11 +25,12 @@ const BY_URGENCY: RuleAction[] = ['log', 'manual', 'timed', 'auto'];
 
 function refuseUntimely(copy: AlertCopy): EntryBody[] {
   const { received, opens, expires } = copy;
+  const issued = opens + EARLY_MS;
   const reason =
     received < opens
-      ? `it is dated ${formatDuration(opens + EARLY_MS - received)} ahead of our clock, and only 15 minutes are allowed`
-      : `it expired ${formatDuration(received - expires)} ago by our clock`;
-  const fault = `${nameOf(copy)} was refused: ${reason}. It is an old recording, or a clock or time zone is wrong`;
+      ? `it is dated ${formatDuration(issued - received)} ahead of our clock, and only 15 minutes are allowed`
+      : `it is dated ${formatDuration(received - issued)} behind our clock, and expired ${formatDuration(received - expires)} ago`;
+  const fault = `${nameOf(copy)} (alert ${copy.id}) was refused: ${reason}. It is an old recording, or a clock or time zone is wrong`;
   const alarms = !copy.doubt || copy.ruling.mandatory ? [raised('untimely', copy.input, fault)] : [];
   return [decision(copy, 'log', 'untimely', reason), ...alarms];
 }

@@ -123,5 +123,5 @@ test('after kill -9 on air the bypass relay drops, and air end runs first at the
     'air_start RWT',
     'air_end RWT interrupted',
   ]);
-  expect(endec(['report'], { cwd }).stdout).toMatch(/Everything aired\n +RWT .*INTERRUPTED/);
+  expect(endec(['report'], { cwd }).stdout).toMatch(/Aired by this box\n +RWT .*INTERRUPTED/);
 });

@@ -409,3 +409,17 @@ station: { id: KXXX/FM, timezone: America/Boise, area: [016001] }
 inputs: ${JSON.stringify([{ name: 'lp1', device: 'rx9' }, ...inputs])}`);
   expect(cautions(config, 0).filter((caution) => caution.startsWith('only KZZZ/FM is watched'))).toHaveLength(count);
 });
+
+test.for([
+  ['EST', '039049', true],
+  ['MST', '016001', true],
+  ['America/Phoenix', '004013', false],
+  ['America/New_York', '039049', false],
+  ['America/Puerto_Rico', '072127', false],
+  ['UTC', '039049', false],
+])('%s in county %s earns a caution about daylight time: %s', ([timezone, county, isWarned]) => {
+  const config = parse(`version: 1
+station: { id: KXXX/FM, timezone: ${timezone}, area: [${county}] }
+inputs: [{ name: lp1, device: rx1 }]`);
+  expect(cautions(config, Date.UTC(2026, 0)).some((caution) => caution.includes('no daylight time'))).toBe(isWarned);
+});

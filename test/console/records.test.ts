@@ -43,7 +43,7 @@ test('a chief signs an unsigned week, and a later note on our own missed test is
   expect(web.scene.all({ type: 'note' })).toHaveLength(1);
   await page.getByText('One line was added after signing').waitFor();
   expect(await page.getByRole('group', { name: 'Notes' }).innerText()).toMatch(
-    /ADDED AFTER SIGNING\s+Our own test, week of 2026-03-08\s+The box was in the shop/,
+    /ADDED AFTER SIGNING\s+our own test, week of 2026-03-08\s+The box was in the shop/,
   );
   expect(await explain.count()).toBe(0);
 });

@@ -2,7 +2,6 @@
 import type { ComponentChildren, JSX } from 'preact';
 import type { Note, Report } from '../../station/report.js';
 import type { Markable } from '../../station/signatures.js';
-import { sentenceOf } from '../api.js';
 import { between, dayAndTime, isoDate, monthAndYear, shortDate } from '../time.js';
 import { OrderButton } from './controls.js';
 import type { NoteSubject } from './note.js';
@@ -54,14 +53,15 @@ function OutcomeMark({
 
 interface ExplanationsProps {
   outcome: TestOutcome;
+  isFlawed?: boolean;
   notes: Note[];
   subject: NoteSubject;
   explain: Explain;
 }
 
 /** Whatever was not met, or is not known, can be explained where it stands. */
-function Explanations({ outcome, notes, subject, explain }: ExplanationsProps): JSX.Element {
-  const isInDoubt = OUTCOMES[outcome][0] === 'unmet' || outcome === 'no-log';
+function Explanations({ outcome, isFlawed, notes, subject, explain }: ExplanationsProps): JSX.Element {
+  const isInDoubt = isFlawed || OUTCOMES[outcome][0] === 'unmet' || outcome === 'no-log';
   const isOwed = isInDoubt && notes.length === 0;
   return (
     <>
@@ -129,14 +129,17 @@ function WeeklyGrid({ report, explain }: { report: Report; explain: Explain }): 
   const { weeks, timezone, period, made, unsignedWeeks } = report;
   const sourceCell = (source: Week['sources'][number], week: string): JSX.Element => {
     const { input, assigned, wrongStations, status, receipt, notes } = source;
-    const subject = { title: `Why did ${input} miss the week of ${shortDate(week)}?`, about: { input, week } };
+    const subject = {
+      title: `What became of the test from ${input} in the week of ${shortDate(week)}?`,
+      about: { input, week },
+    };
     return (
       <>
         <OutcomeMark outcome={status} by={receipt} timezone={timezone} />
-        {receipt?.untimely && <small class="unmet">✗ Refused as expired or dated ahead</small>}
+        {receipt?.untimely && <small class="unmet">It counts, but was refused for its wrong date</small>}
         {assigned && <small class="dim">Assigned to {assigned.join(' or ')}</small>}
         {wrongStations && <small class="unmet">✗ Wrong station: it carried {wrongStations.join(' and ')}</small>}
-        <Explanations outcome={status} {...{ notes, subject, explain }} />
+        <Explanations outcome={status} isFlawed={receipt?.untimely} {...{ notes, subject, explain }} />
       </>
     );
   };
@@ -256,7 +259,7 @@ export function Sheets({ report, explain }: { report: Report; explain: Explain }
         />
       )}
       <Table
-        title="Everything aired"
+        title="Aired by this box"
         columns={['Aired', 'Event', 'From', 'Voice', 'Outcome']}
         rows={transmissions.map(
           ({ time, event, input, outcome, voiceSeconds, copies = [], reason, chainFault, ...line }) => [
@@ -271,9 +274,10 @@ export function Sheets({ report, explain }: { report: Report; explain: Explain }
       />
       <Table
         title="Alarms"
-        columns={['First raised', 'Times', 'Cause']}
-        rows={alarms.map(({ first, count, reason, kind, subject = '', ...line }) => [
+        columns={['First raised', 'Last cleared', 'Times', 'Cause']}
+        rows={alarms.map(({ first, cleared, count, reason, kind, subject = '', ...line }) => [
           dated(first, line),
+          cleared ? at(cleared) : 'Not cleared',
           count,
           captioned(reason, `${kind} ${subject}`),
         ])}
@@ -283,7 +287,7 @@ export function Sheets({ report, explain }: { report: Report; explain: Explain }
         columns={['Written', 'About', 'Note']}
         rows={notes.map((note) => [
           dated(note.time, note),
-          sentenceOf(note.about ?? 'nothing in particular'),
+          note.about ?? 'Nothing in particular',
           captioned(note.text, note.who),
         ])}
       />

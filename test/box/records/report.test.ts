@@ -64,7 +64,7 @@ describe("a source's week", () => {
   test('a test that was refused as expired counts and is marked, unless a timely one came too', () => {
     const expired = heard(at(2), 'a1', 'lp1', 'RWT');
     const refusal = decided(expired, 'log', 'it expired', { cause: 'untimely' });
-    expect(reportText(report([expired, refusal]))).toMatch(/lp1 +received +RWT [^]*REFUSED\s+as\s+expired/);
+    expect(reportText(report([expired, refusal]))).toMatch(/lp1 +received +RWT [^]*REFUSED/);
     const [{ receipt }] = report([expired, refusal, heard(at(3), 'a2', 'lp1', 'RWT')]).weeks[0].sources;
     expect([Date.parse(receipt.time), receipt.untimely]).toEqual([at(3), undefined]);
   });
@@ -192,4 +192,27 @@ test('the page fits 80 columns, holds no control character, and ends with a line
     /Chief operator _+ +Date _+\n$/,
   ])
     expect(page).toMatch(expected);
+});
+
+test('an alarm is listed with when it last cleared, or as not cleared', () => {
+  const change = (day, kind, state) => ({
+    type: 'alarm',
+    kind,
+    state,
+    reason: 'why',
+    time: new Date(at(day)).toISOString(),
+  });
+  const found = report([
+    change(1, 'clock', 'cleared'),
+    change(2, 'dead-air', 'raised'),
+    change(3, 'dead-air', 'cleared'),
+    change(4, 'output-down', 'raised'),
+    change(5, 'output-down', 'cleared'),
+    change(6, 'output-down', 'raised'),
+  ]);
+  expect(found.alarms.map(({ kind, count, cleared }) => [kind, count, cleared && Date.parse(cleared)])).toEqual([
+    ['dead-air', 1, at(3)],
+    ['output-down', 2, undefined],
+  ]);
+  expect(reportText(found)).toMatch(/dead-air[^]*cleared\s+2026-02-03[^]*output-down[^]*not\s+cleared/);
 });
