@@ -122,8 +122,8 @@ export function missingSenders({ inputs }: Config): string[] {
   return names.length > 0 ? [`no sender is given for ${names.join(', ')}, ${effect}`] : [];
 }
 
-/** Arizona, Hawaii and the territories, by their codes. */
-const WITHOUT_DAYLIGHT_TIME = ['04', '15', '60', '64', '66', '68', '69', '70', '72', '74', '78'];
+/** The nation as a whole, Arizona, Hawaii and the territories, by their codes. */
+const WITHOUT_DAYLIGHT_TIME = ['00', '04', '15', '60', '64', '66', '68', '69', '70', '72', '74', '78'];
 
 /** "EST" and "MST" are the names of such zones. UTC is taken to be meant. */
 function lacksDaylightTime({ timezone, area }: StationSettings, now: number): boolean {
@@ -146,7 +146,7 @@ export function cautions(config: Config, now: number): string[] {
     ],
     [
       lacksDaylightTime(station, now),
-      `the time zone ${station.timezone} has no daylight time, so the log and the tests would be an hour off all summer. Use one such as America/New_York or America/Denver`,
+      `the time zone ${station.timezone} has no daylight time, so the log and the tests would be an hour off all summer. In place of EST or MST, write America/New_York or America/Denver`,
     ],
     [
       hasAirMonitor && station.decoderOnly,

@@ -195,8 +195,8 @@ function alarmLine(alarm: ReportedAlarm, at: TimeFormat): PrintedLine {
   const { kind, subject, count, first, cleared, reason } = alarm;
   const about = subject ? ` (${subject})` : '';
   const repeats = count > 1 ? `, first of ${count}` : '';
-  const ending = cleared ? `cleared ${at(cleared)}` : 'not cleared';
-  return [`  ${at(first)}  `, `${kind}${about}${repeats}: ${reason}${mark(alarm)} (${ending})`];
+  const ending = cleared ? `Last cleared ${at(cleared.time)}: ${cleared.reason}` : 'Still up';
+  return [`  ${at(first)}  `, `${kind}${about}${repeats}: ${reason}. ${ending}${mark(alarm)}`];
 }
 
 /** One line, which says whether the page needs looking at. */

@@ -272,10 +272,9 @@ function alarmsIn(entries: Entry[], scope: ReportScope, marker: Marker): Reporte
     const { kind, subject, state, time, reason } = entry;
     const key = JSON.stringify([kind, subject]);
     const known = alarms.get(key) ?? { kind, subject, count: 0, first: time, reason };
-    if (state === 'cleared') known.cleared = time;
-    else if (isItsAlarm(scope, entry)) {
-      alarms.set(key, { ...known, count: known.count + 1, cleared: undefined, ...marker.mark([entry]) });
-    }
+    const change = state === 'raised' ? { count: known.count + 1, cleared: undefined } : { cleared: { time, reason } };
+    const isListed = state === 'raised' ? isItsAlarm(scope, entry) : alarms.has(key);
+    if (isListed) alarms.set(key, { ...known, ...change, ...marker.mark([entry]) });
   }
   return [...alarms.values()];
 }

@@ -6,7 +6,7 @@
 //  5. A doubtful header waits for a person, and so may a copy of an alert that was cut short.
 //  6. A wanted one airs now, or after its countdown, sign-on, or the poll for a CAP copy.
 import { placeName } from '../same/places.js';
-import { formatDuration } from '../same/time.js';
+import { formatDuration, MINUTE_MS } from '../same/time.js';
 import { cleared, raised } from './alarms.js';
 import { airsByItself, type AlertCopy, isEan, isInHand, isReception, nameOf, theAlert, waitingCopy } from './alert.js';
 import { expectationOfOthers, whoOwes } from './awaiting.js';
@@ -24,13 +24,15 @@ const MIN_RELAY_CONFIDENCE = 0.99;
 const BY_URGENCY: RuleAction[] = ['log', 'manual', 'timed', 'auto'];
 
 function refuseUntimely(copy: AlertCopy): EntryBody[] {
-  const { received, opens, expires } = copy;
-  const issued = opens + EARLY_MS;
+  const { received, opens } = copy;
+  // A header carries no seconds, and whole hours point to a time zone.
+  const offset = formatDuration(MINUTE_MS * Math.round(Math.abs(opens + EARLY_MS - received) / MINUTE_MS));
   const reason =
     received < opens
-      ? `it is dated ${formatDuration(issued - received)} ahead of our clock, and only 15 minutes are allowed`
-      : `it is dated ${formatDuration(received - issued)} behind our clock, and expired ${formatDuration(received - expires)} ago`;
-  const fault = `${nameOf(copy)} (alert ${copy.id}) was refused: ${reason}. It is an old recording, or a clock or time zone is wrong`;
+      ? `it is dated ${offset} ahead of our clock, and only 15 minutes are allowed`
+      : `it is dated ${offset} behind our clock, and has expired`;
+  const cause = `A clock or time zone is wrong${received < opens ? '' : ', or it is an old recording'}`;
+  const fault = `${nameOf(copy)} (alert ${copy.id}) was refused: ${reason}. ${cause}`;
   const alarms = !copy.doubt || copy.ruling.mandatory ? [raised('untimely', copy.input, fault)] : [];
   return [decision(copy, 'log', 'untimely', reason), ...alarms];
 }

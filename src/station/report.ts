@@ -63,8 +63,8 @@ export interface ReportedAlarm extends Markable {
   subject?: string;
   count: number;
   first: string;
-  /** When it last cleared, unless it was still up at the period's end. */
-  cleared?: string;
+  /** When and why it last cleared, unless it was still up at the period's end. */
+  cleared?: { time: string; reason: string };
   reason: string;
 }
 

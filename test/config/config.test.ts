@@ -417,6 +417,7 @@ test.for([
   ['America/New_York', '039049', false],
   ['America/Puerto_Rico', '072127', false],
   ['UTC', '039049', false],
+  ['EST', '000000', false],
 ])('%s in county %s earns a caution about daylight time: %s', ([timezone, county, isWarned]) => {
   const config = parse(`version: 1
 station: { id: KXXX/FM, timezone: ${timezone}, area: [${county}] }

@@ -82,6 +82,15 @@ describe('the validity window', () => {
     expect([scene.aired(), scene.decisions(), scene.alarms()]).toEqual([[], [`${event} log`], ['untimely']]);
   });
 
+  test.for([
+    [-7, '7h behind'],
+    [3, '3h ahead of'],
+  ])('says of a header that is %i hours off which alert it is, and by how much', async ([hours, words]) => {
+    const scene = await hear(header('RWT', { issued: START + hours * 60 * MINUTE }));
+    const [{ alert: id }] = scene.all({ type: 'header' });
+    expect(scene.all({ kind: 'untimely' })[0].reason).toContain(`(alert ${id}) was refused: it is dated ${words} our`);
+  });
+
   test.for([-59, 15])('admits one issued %i minutes from now', async (minutes) => {
     expect((await hear(header('TOR', { issued: START + minutes * MINUTE }))).aired()).toEqual(['TOR', 'EOM']);
   });

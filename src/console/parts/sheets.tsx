@@ -274,12 +274,14 @@ export function Sheets({ report, explain }: { report: Report; explain: Explain }
       />
       <Table
         title="Alarms"
-        columns={['First raised', 'Last cleared', 'Times', 'Cause']}
+        columns={['First raised', 'Times', 'Cause']}
         rows={alarms.map(({ first, cleared, count, reason, kind, subject = '', ...line }) => [
           dated(first, line),
-          cleared ? at(cleared) : 'Not cleared',
           count,
-          captioned(reason, `${kind} ${subject}`),
+          <>
+            {captioned(reason, `${kind} ${subject}`)}
+            <small>{cleared ? `Last cleared ${at(cleared.time)}: ${cleared.reason}` : 'Still up'}</small>
+          </>,
         ])}
       />
       <Table

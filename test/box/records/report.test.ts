@@ -194,7 +194,7 @@ test('the page fits 80 columns, holds no control character, and ends with a line
     expect(page).toMatch(expected);
 });
 
-test('an alarm is listed with when it last cleared, or as not cleared', () => {
+test('an alarm is listed with when it last cleared, or as still up', () => {
   const change = (day, kind, state) => ({
     type: 'alarm',
     kind,
@@ -210,9 +210,9 @@ test('an alarm is listed with when it last cleared, or as not cleared', () => {
     change(5, 'output-down', 'cleared'),
     change(6, 'output-down', 'raised'),
   ]);
-  expect(found.alarms.map(({ kind, count, cleared }) => [kind, count, cleared && Date.parse(cleared)])).toEqual([
+  expect(found.alarms.map(({ kind, count, cleared }) => [kind, count, cleared && Date.parse(cleared.time)])).toEqual([
     ['dead-air', 1, at(3)],
     ['output-down', 2, undefined],
   ]);
-  expect(reportText(found)).toMatch(/dead-air[^]*cleared\s+2026-02-03[^]*output-down[^]*not\s+cleared/);
+  expect(reportText(found)).toMatch(/dead-air[^]*cleared\s+2026-02-03[^]*:\s+why[^]*output-down[^]*Still\s+up/);
 });
