@@ -41,10 +41,10 @@ function hadTest(journal: Journal, { settings, installation }: Plant, { from, to
   const tests = MONTHLY_EVENTS.flatMap((event) => journal.query({ event, from, to })).filter((entry) =>
     isMonthlyTest(entry, settings),
   );
-  const checkpointsOf = (test: Entry): Checkpoint[] =>
+  const reportersOf = (test: Entry): Checkpoint[] =>
     checkpoints.filter(({ name }) => (test.type === 'header' || test.type === 'unit') && name === test.input);
-  if (tests.some((test) => checkpointsOf(test).length === 0)) return true;
-  const senders = tests.filter((test) => test.type === 'unit' || isFromItsSource(test)).flatMap(checkpointsOf);
+  if (tests.some((test) => reportersOf(test).length === 0)) return true;
+  const senders = tests.filter((test) => test.type === 'unit' || isFromItsSource(test)).flatMap(reportersOf);
   const stations = [...checkpoints.map(({ station }) => station), ...(hasOutput ? [undefined] : [])];
   return tests.length > 0 && stations.every((station) => senders.some((sender) => sender.station === station));
 }

@@ -1,7 +1,7 @@
 // What is allowed in a configuration, and probably not meant.
 import { DateTime } from 'luxon';
 import { expiryWarning } from '../cap/trust.js';
-import { overlaps, placeName } from '../same/places.js';
+import { overlaps, placeName, stateOf } from '../same/places.js';
 import { formatDuration } from '../same/time.js';
 import { unspokenCaution } from '../speech/prepare.js';
 import { type Checkpoint, checkpointsOf } from '../station/cluster.js';
@@ -129,7 +129,7 @@ const WITHOUT_DAYLIGHT_TIME = ['00', '04', '15', '60', '64', '66', '68', '69', '
 function lacksDaylightTime({ timezone, area }: StationSettings, now: number): boolean {
   const { year } = DateTime.fromMillis(now);
   const isKept = DateTime.fromObject({ year, month: 7 }, { zone: timezone }).isInDST;
-  return !isKept && timezone !== 'UTC' && !WITHOUT_DAYLIGHT_TIME.includes(area[0].slice(1, 3));
+  return !isKept && timezone !== 'UTC' && !WITHOUT_DAYLIGHT_TIME.includes(stateOf(area[0]));
 }
 
 export function cautions(config: Config, now: number): string[] {

@@ -15,6 +15,11 @@ const PARTS = ['', 'northwest', 'north', 'northeast', 'west', 'central', 'east',
 
 let countyTable: Map<string, { bare: string; full: string }> | undefined;
 
+/** The SS of a location code, PSSCCC. */
+export function stateOf(code: string): string {
+  return code.slice(1, 3);
+}
+
 function counties(): NonNullable<typeof countyTable> {
   countyTable ??= new Map(
     COUNTY_ROWS.split('\n').map((row) => {
@@ -37,13 +42,13 @@ function wholeName(state: string, county: string): string | undefined {
 function knownName(code: string): string | undefined {
   if (code === NATIONWIDE) return 'the United States';
   if (code === NWS_DEMO) return 'the Weather Radio demonstration area';
-  const whole = /^\d{6}$/.test(code) ? wholeName(code.slice(1, 3), code.slice(3)) : undefined;
+  const whole = /^\d{6}$/.test(code) ? wholeName(stateOf(code), code.slice(3)) : undefined;
   return whole && `${PARTS[Number(code[0])]} ${whole}`.trim();
 }
 
 /** `partNames` holds local names: for parts of counties, which some plans number in their own way, or any other code. */
 export function placeName(code: string, partNames: Record<string, string> = {}): string {
-  const state = code.slice(1, 3);
+  const state = stateOf(code);
   const local = (wanted: string): string | undefined =>
     Object.hasOwn(partNames, wanted) ? partNames[wanted] : undefined;
   const name = local(code);
@@ -64,18 +69,18 @@ export function placeName(code: string, partNames: Record<string, string> = {}):
 /** Whether SS is assigned. Counties come and go, so an unlisted one is no reason to refuse a header. */
 export function hasKnownState(code: string): boolean {
   if (code === NATIONWIDE || code === NWS_DEMO) return true;
-  const state = code.slice(1, 3);
+  const state = stateOf(code);
   return STATES.has(state) || MARINE_AREAS.has(state);
 }
 
 /** Whether the code names a place. The freely associated states have no county table here, so any of theirs may. */
 export function isAssigned(code: string): boolean {
-  return knownName(code) !== undefined || ['64', '68', '70', '74'].includes(code.slice(1, 3));
+  return knownName(code) !== undefined || ['64', '68', '70', '74'].includes(stateOf(code));
 }
 
 export function overlaps(a: string, b: string): boolean {
   if (a === NATIONWIDE || b === NATIONWIDE) return true;
-  if (a.slice(1, 3) !== b.slice(1, 3)) return false;
+  if (stateOf(a) !== stateOf(b)) return false;
   if (a.slice(3) === '000' || b.slice(3) === '000') return true;
   const partsOverlap = a[0] === b[0] || a[0] === '0' || b[0] === '0';
   return a.slice(3) === b.slice(3) && partsOverlap;
@@ -86,7 +91,7 @@ export function covers(outer: string, inner: string): boolean {
   if (outer === NATIONWIDE || inner === NATIONWIDE) return outer === NATIONWIDE;
   const hasCounty = outer.slice(3) === '000' || outer.slice(3) === inner.slice(3);
   const hasPart = outer[0] === '0' || outer[0] === inner[0];
-  return outer.slice(1, 3) === inner.slice(1, 3) && hasCounty && hasPart;
+  return stateOf(outer) === stateOf(inner) && hasCounty && hasPart;
 }
 
 /** One spelling for "Saint Mary's", "St. Marys" and "ST MARY'S". */

@@ -271,10 +271,13 @@ function alarmsIn(entries: Entry[], scope: ReportScope, marker: Marker): Reporte
     if (entry.type !== 'alarm') continue;
     const { kind, subject, state, time, reason } = entry;
     const key = JSON.stringify([kind, subject]);
-    const known = alarms.get(key) ?? { kind, subject, count: 0, first: time, reason };
-    const change = state === 'raised' ? { count: known.count + 1, cleared: undefined } : { cleared: { time, reason } };
-    const isListed = state === 'raised' ? isItsAlarm(scope, entry) : alarms.has(key);
-    if (isListed) alarms.set(key, { ...known, ...change, ...marker.mark([entry]) });
+    const listed = alarms.get(key);
+    if (state === 'cleared' && listed) {
+      alarms.set(key, { ...listed, cleared: { time, reason }, ...marker.mark([entry]) });
+    } else if (state === 'raised' && isItsAlarm(scope, entry)) {
+      const known = listed ?? { kind, subject, count: 0, first: time, reason };
+      alarms.set(key, { ...known, count: known.count + 1, cleared: undefined, ...marker.mark([entry]) });
+    }
   }
   return [...alarms.values()];
 }

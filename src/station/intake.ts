@@ -27,11 +27,11 @@ function refuseUntimely(copy: AlertCopy): EntryBody[] {
   const { received, opens } = copy;
   // A header carries no seconds, and whole hours point to a time zone.
   const offset = formatDuration(MINUTE_MS * Math.round(Math.abs(opens + EARLY_MS - received) / MINUTE_MS));
-  const reason =
-    received < opens
-      ? `it is dated ${offset} ahead of our clock, and only 15 minutes are allowed`
-      : `it is dated ${offset} behind our clock, and has expired`;
-  const cause = `A clock or time zone is wrong${received < opens ? '' : ', or it is an old recording'}`;
+  const isAhead = received < opens;
+  const reason = isAhead
+    ? `it is dated ${offset} ahead of our clock, and only 15 minutes are allowed`
+    : `it is dated ${offset} behind our clock, and has expired`;
+  const cause = isAhead ? 'A clock or time zone is wrong' : 'A clock or time zone is wrong, or it is an old recording';
   const fault = `${nameOf(copy)} (alert ${copy.id}) was refused: ${reason}. ${cause}`;
   const alarms = !copy.doubt || copy.ruling.mandatory ? [raised('untimely', copy.input, fault)] : [];
   return [decision(copy, 'log', 'untimely', reason), ...alarms];

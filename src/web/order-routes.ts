@@ -10,7 +10,7 @@ import { EVENTS, isLiveEvent, ORIGINATORS } from '../same/codes.js';
 import { messageOf } from '../same/errors.js';
 import { SECOND_MS } from '../same/time.js';
 import { NOTICES } from '../station/alarms.js';
-import { type Place, placeName, searchPlaces } from '../same/places.js';
+import { type Place, placeName, searchPlaces, stateOf } from '../same/places.js';
 import type { Order, Script } from '../box/operator/messages.js';
 import { CAUTION_HEADER, type Choices, MESSAGE_BYTES } from './answers.js';
 import { BODY_BYTES, fewAtOnce } from './limits.js';
@@ -55,8 +55,6 @@ const NoteBody = z.strictObject({
 const AcknowledgeBody = z.strictObject({ kind: word, subject: word.optional(), keep: z.boolean().optional() });
 const HoldOffBody = z.strictObject({ on: z.boolean(), seconds: z.number().optional() });
 const EmptyBody = z.strictObject({});
-
-const stateOf = (location: string): string => location.slice(1, 3);
 
 /** Fastify limits only the bodies that it gathers itself. */
 async function* bodyOf(request: FastifyRequest): AsyncGenerator<Buffer> {

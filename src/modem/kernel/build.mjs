@@ -30,7 +30,7 @@ const FLAGS = [
  */
 const SHARED = `
   export { EOM_TEXT, HEADER_START, MARK_HZ, PREAMBLE_BYTE, SPACE_HZ } from '../signal.js';
-  export { BIT_SAMPLES, BLOCK_SAMPLES, INNER_RATE, RING_BLOCKS, RING_SAMPLES } from '../stages/units.js';
+  export { BIT_SAMPLES, BLOCK_SAMPLES, INNER_RATE, RING_BLOCKS, RING_SAMPLES, TURN } from '../stages/units.js';
 `;
 
 async function writeSharedConstants() {

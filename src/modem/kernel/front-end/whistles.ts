@@ -1,9 +1,8 @@
 // Follows each whistle that stages/whistles.ts has found, in amplitude and phase, and subtracts it. That is a notch a
 // few hertz wide. Frequencies are in cycles a sample.
-import { BLOCK_SAMPLES, INNER_RATE, MARK_HZ } from '../constants.generated';
+import { BLOCK_SAMPLES, INNER_RATE, MARK_HZ, TURN } from '../constants.generated';
 import { imaginary, real } from './memory';
 
-const TURN = 2 * Math.PI;
 /** From each other, and from the mark tone, which some encoders send alone before a burst. */
 const APART_HZ = 8.0;
 /** The share of its error by which the estimate moves in a block: as a rule, and under something much louder. */
