@@ -38,22 +38,32 @@ export function isMeant({ detail: clicks, currentTarget }: MouseEvent, repeats =
 interface Position {
   inWindow: number[];
   inPage: number[];
-  /** Its words, and whatever may lie over it. */
+  /** Its words, and the dialogs that keep it from being used. */
   look: string;
+  trayHeight: number;
+  isUnderTray: boolean;
 }
 
 function positionOf(button: HTMLElement): Position {
-  const { x, y } = button.getBoundingClientRect();
-  const covers = button.closest('dialog') ? [] : [...document.querySelectorAll('dialog[open], .tray')];
-  const look = [button.textContent, ...covers.map(({ clientHeight }) => clientHeight)].join();
-  return { inWindow: [x, y], inPage: [x + scrollX, y + scrollY], look };
+  const { x, y, top, bottom } = button.getBoundingClientRect();
+  const isInDialog = button.closest('dialog') !== null;
+  const dialogs = isInDialog ? 0 : document.querySelectorAll('dialog[open]').length;
+  const tray = isInDialog ? undefined : document.querySelector('.tray')?.getBoundingClientRect();
+  return {
+    inWindow: [x, y],
+    inPage: [x + scrollX, y + scrollY],
+    look: `${button.textContent} ${dialogs}`,
+    trayHeight: Math.round(tray?.height ?? 0),
+    isUnderTray: tray !== undefined && bottom > tray.top && top < tray.bottom,
+  };
 }
 
 /** Scrolling moves it only in the window, and is the operator's own doing. */
 function hasChanged(before: Position, now: Position): boolean {
   const hasMoved = (frame: 'inWindow' | 'inPage'): boolean =>
     now[frame].some((pixels, axis) => Math.abs(pixels - before[frame][axis]) > MOVED_PX);
-  return now.look !== before.look || (hasMoved('inWindow') && hasMoved('inPage'));
+  const wasUncovered = before.isUnderTray && now.trayHeight !== before.trayHeight;
+  return now.look !== before.look || wasUncovered || (hasMoved('inWindow') && hasMoved('inPage'));
 }
 
 /** `isSettled` is for drawing it. A click asks `check`, which looks again. */

@@ -69,6 +69,31 @@ describe('a click', () => {
     expect(await receipts(page)).not.toContain('NOT DONE');
   });
 
+  test.for([
+    ['counts just after a receipt has gone from another part of the screen', '200px', 1],
+    ['does nothing to a button that a receipt has just uncovered', '760px', 0],
+  ])('%s', async ([, top, dialogs], context) => {
+    const plays = ['0015', '0030'].map((duration, index) => ['lp1', alert(header('DMO', { duration })), 15 * index]);
+    const web = await serveStage({ password: true, plays });
+    await web.scene.until(30);
+    const page = await signedIn(context, web);
+    await web.post(`alerts/${web.scene.status().held[0].alert}/drop`);
+    await eventually(() => receipts(page)).toMatch(/not aired/i);
+    await button(page, 'Send').evaluate(({ style }, top) => Object.assign(style, { position: 'fixed', top }), top);
+    await sleep(300);
+    await page.locator('.held .primary:not([aria-disabled])').evaluate(async (send) => {
+      const tray = globalThis.document.querySelector('.tray');
+      const gone = new Promise((resolve) =>
+        new globalThis.ResizeObserver(() => tray.querySelector('li') ?? resolve()).observe(tray),
+      );
+      tray.querySelector('li button').click();
+      await gone;
+      send.click();
+    });
+    await sleep(300);
+    await eventually(() => page.getByRole('dialog').count()).toBe(dialogs);
+  });
+
   test('on Send asks first if another alert has just gone from that place', async (context) => {
     const plays = ['0015', '0030'].map((duration, index) => ['lp1', alert(header('DMO', { duration })), 15 * index]);
     const web = await serveHeld({ password: true, plays }, 12);
