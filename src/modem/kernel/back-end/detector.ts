@@ -4,7 +4,9 @@
 import {
   add,
   all,
+  beginScratch,
   div,
+  freeScratch,
   markOf,
   mul,
   pair,
@@ -61,6 +63,21 @@ export class Detection {
   ) {
     this.llr = reals(heard.length);
     this.strength = reals(heard.length);
+  }
+
+  /** One to copy into. Made ahead of scratch memory, it outlasts that. */
+  static blank(heard: Quads): Detection {
+    return new Detection(heard, quads(heard.length), 0, quads(heard.length));
+  }
+
+  copy(other: Detection): void {
+    this.noise = other.noise;
+    for (let i = 0; i < this.heard.length; i++) {
+      this.expected[i] = other.expected[i];
+      this.local[i] = other.local[i];
+      this.llr[i] = other.llr[i];
+      this.strength[i] = other.strength[i];
+    }
   }
 
   /** The mean size of what is left unexplained. Unlike `noise`, it counts the stretches that fit badly too. */
@@ -149,7 +166,7 @@ function refine(heard: Quads, off: Quads, evidence: GainEvidence, reach: f32): D
   return result;
 }
 
-export function detect(heard: Quads): Detection {
+function withBestReach(heard: Quads): Detection {
   const off = powers(heard);
   const first = refine(heard, off, new GainEvidence(guess(heard)), MIDDLE_BITS);
   const evidence = new GainEvidence(first);
@@ -164,4 +181,12 @@ export function detect(heard: Quads): Detection {
     reach = narrower;
   }
   return refine(heard, off, new GainEvidence(best), reach);
+}
+
+export function detect(heard: Quads): Detection {
+  const result = Detection.blank(heard);
+  const scratch = beginScratch();
+  result.copy(withBestReach(heard));
+  freeScratch(scratch);
+  return result;
 }

@@ -5,7 +5,7 @@ import { add, all, mul, power, Quads, quads, Reals, reals, scaled, sub, sumOf, T
 /** Echoes are looked for from this many bits early (a codec's) to this many late: 0.18 s. */
 const EARLIEST_LAG = -3;
 const LATEST_LAG = 96;
-const LAGS_A_ROUND = 5;
+export const LAGS_A_ROUND = 5;
 /** An echo explains this many times what chance would. */
 const SIGNIFICANCE: f32 = 4;
 const RIDGE: f32 = 1e-3;

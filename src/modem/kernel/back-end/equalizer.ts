@@ -1,8 +1,24 @@
 // Reads a burst through echo, reverberation or a narrow filter: fit the channel to the decisions, decide again through
 // it, repeat.
-import { findEchoes, fitEchoModel, PAD, respond } from './echo-model';
+import { findEchoes, fitEchoModel, LAGS_A_ROUND, PAD, respond } from './echo-model';
 import { Detection, markChance } from './detector';
-import { add, all, conjugate, div, power, powers, Quads, quads, reals, scaled, sub, sumOf, times } from './quads';
+import {
+  add,
+  all,
+  beginScratch,
+  conjugate,
+  div,
+  freeScratch,
+  power,
+  powers,
+  Quads,
+  quads,
+  reals,
+  scaled,
+  sub,
+  sumOf,
+  times,
+} from './quads';
 import { findSilence, localGain, NoiseEstimate } from './tracking';
 import { NEAR_LAGS, nearLags, searchTrellis } from './trellis';
 
@@ -33,9 +49,11 @@ export function equalize(plain: Detection): Detection {
   const residual = quads(count);
   const leveled = heard.slice<Quads>();
   const leveledNoise = quads(count);
-  let best = plain;
-  let lags = nearLags();
+  const lags = nearLags(MAX_ROUNDS * LAGS_A_ROUND);
+  const best = Detection.blank(heard);
+  best.copy(plain);
   for (let round = 0; round < MAX_ROUNDS; round++) {
+    const scratch = beginScratch();
     for (let i = 0; i < count; i++) {
       bits[PAD + i] = 2 * markChance(best.llr[i]) - 1;
       weights[i] = best.noise / sumOf(best.local[i]);
@@ -44,7 +62,7 @@ export function equalize(plain: Detection): Detection {
     let expected = respond(model, bits);
     const echoes = findEchoes(leveled, expected, bits, weights, lags);
     if (echoes.length > 0) {
-      lags = lags.concat(echoes);
+      for (let i = 0; i < echoes.length; i++) lags.push(echoes[i]);
       model = fitEchoModel(leveled, bits, weights, lags);
       expected = respond(model, bits);
     }
@@ -66,7 +84,7 @@ export function equalize(plain: Detection): Detection {
     if (round === 0 && nothingToGain) return plain;
 
     const settled = round > 0 && noise.steady > PROGRESS * best.noise;
-    best = new Detection(heard, expected, noise.steady, noise.local);
+    best.copy(new Detection(heard, expected, noise.steady, noise.local));
     let loneBit = all(0);
     for (let tap = 0; tap < NEAR_LAGS; tap++) loneBit = add(loneBit, scaled(power(model.taps[tap]), 4));
     for (let i = 0; i < count; i++) {
@@ -76,6 +94,7 @@ export function equalize(plain: Detection): Detection {
       best.strength[i] = sumOf(div(loneBit, leveledNoise[i]));
     }
     searchTrellis(leveled, leveledNoise, model, bits, best.llr);
+    freeScratch(scratch);
     if (settled) break;
   }
   return best.noise < WORTHWHILE * plain.noise ? best : plain;

@@ -16,6 +16,18 @@ export function reals(count: i32): Reals {
   return new StaticArray<f32>(count);
 }
 
+/** Everything that is allocated from here on can be freed at once. The kernel's memory never shrinks, so its peak counts. */
+export function beginScratch(): usize {
+  return heap.alloc(0);
+}
+
+/** The runtime frees only its last block, whose size stands before it. So the first is made to reach to the end. */
+export function freeScratch(first: usize): void {
+  const last = heap.alloc(0);
+  store<usize>(first - 4, last + load<usize>(last - 4) - first);
+  heap.free(first);
+}
+
 export function all(value: f32): v128 {
   return f32x4.splat(value);
 }

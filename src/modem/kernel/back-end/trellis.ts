@@ -9,8 +9,12 @@ export const NEAR_LAGS = 4;
 const BRANCHES = 1 << NEAR_LAGS;
 const STATES = BRANCHES / 2;
 
-export function nearLags(): i32[] {
-  return [-1, 0, 1, 2];
+/** With room for `more`, so that the list never moves into scratch memory. */
+export function nearLags(more: i32): i32[] {
+  const lags = new Array<i32>(NEAR_LAGS + more);
+  lags.length = 0;
+  for (let lag = -1; lags.length < NEAR_LAGS; lag++) lags.push(lag);
+  return lags;
 }
 
 function branchMeans(taps: Quads): Quads {
