@@ -17,6 +17,7 @@ import { OutputWatch } from './air/output-watch.js';
 import { Playout } from './air/playout.js';
 import { SOUND_FILES, type StationAudio } from './air/station-audio.js';
 import { VoiceStore } from './air/voice-store.js';
+import { CapFetcher } from './cap/fetcher.js';
 import { CapInbox } from './cap/inbox.js';
 import type { Config } from '../config/config.js';
 import type { FeedConfig } from '../config/feeds.js';
@@ -60,6 +61,7 @@ export class Box {
   private readonly senderWatch: SenderWatch;
   private readonly voices: VoiceStore;
   private readonly capInbox: CapInbox;
+  private readonly capFetcher: CapFetcher;
   private readonly aircheck: Aircheck;
   private readonly playout: Playout;
   private readonly outputWatch: OutputWatch;
@@ -89,7 +91,7 @@ export class Box {
         return turn && { ...turn, since: this.dispatcher.wallTimeOf(turn.sinceMs) };
       },
       audioOf: (id) => this.voices.audioOf(id),
-      isFetched: (copy) => this.capInbox.isFetched(copy),
+      isFetched: (copy) => this.capFetcher.isFetched(copy),
       isPolled: (copy) => this.capInbox.isPolled(copy),
       isStillListening: (alert, input) => this.airMonitors?.isStillListening(alert, input) ?? false,
     });
@@ -128,11 +130,12 @@ export class Box {
     );
     this.units = config.units.map(({ name }) => new UnitFeed(name, dispatcher, records));
     this.senderWatch = new SenderWatch(dispatcher, records, current);
-    this.capInbox = new CapInbox(dispatcher, records, current, voices, recent, connections.poll);
+    this.capInbox = new CapInbox(dispatcher, records, current, recent, connections.poll);
+    this.capFetcher = new CapFetcher(dispatcher, current, this.capInbox.documents, voices, !connections.poll);
     this.duties = new ScheduledDuties(dispatcher, records, current, ownAlerts);
     this.outputWatch = new OutputWatch(dispatcher, current);
-    const { inputs, units, capInbox, outputWatch } = this;
-    this.panel = new FrontPanel(dispatcher, records, current, inputs, units, capInbox, voices, orders, outputWatch);
+    const { inputs, units, capFetcher, outputWatch } = this;
+    this.panel = new FrontPanel(dispatcher, records, current, inputs, units, capFetcher, voices, orders, outputWatch);
     this.aircheck = new Aircheck(connections.air, rate);
     this.playout = new Playout(this.aircheck, stationAudio, () => clock.steadyMs(), {
       opened: (entry) => this.settled(dispatcher.take({ type: 'header-due', entry })).length > 0,
@@ -206,6 +209,7 @@ export class Box {
     this.aircheck.tick(dispatcher.steadyMs());
     this.playout.tick(dispatcher.steadyMs());
     this.capInbox.tick();
+    this.capFetcher.tick();
     this.duties.tick();
     this.senderWatch.tick();
     this.proveRelays();
@@ -248,6 +252,7 @@ export class Box {
     this.station.plant.outputUp = false;
     for (const input of this.inputs) input.interrupt();
     this.capInbox.close();
+    this.capFetcher.close();
     this.voices.close();
     this.outputWatch.logGaps();
     this.abandonAir('the box was stopped');
@@ -271,7 +276,7 @@ export class Box {
     this.airMonitors?.tick();
     // What we air ourselves has its audio fetched for that.
     if (!this.airMonitors || this.config.output) return;
-    for (const alert of this.station.open) if (stillAwaited(alert).length > 0) this.capInbox.fetchRecordings(alert);
+    for (const alert of this.station.open) if (stillAwaited(alert).length > 0) this.capFetcher.fetchRecordings(alert);
   }
 
   private reportAnnouncements({ faults }: StationAudio): void {
@@ -303,7 +308,7 @@ export class Box {
       case 'cut':
         return this.playout.cut();
       case 'fetch':
-        return this.voices.isAtHand(action.copy) ? this.capInbox.fetch(action.copy) : undefined;
+        return this.voices.isAtHand(action.copy) ? this.capFetcher.fetch(action.copy) : undefined;
       case 'poll':
         return this.capInbox.poll(action.copy);
     }
@@ -313,7 +318,7 @@ export class Box {
     const { dispatcher } = this;
     const { copy } = airing;
     const afterEom = new AfterEom(
-      () => this.capInbox.laterLanguages(copy),
+      () => this.capFetcher.laterLanguages(copy),
       () => whyGiveWay(dispatcher.situation, copy),
       (reason) => dispatcher.log({ type: 'system', what: 'cap-audio', alert: copy.id, reason }),
     );

@@ -16,7 +16,7 @@ import { isUnattended } from '../../station/situation.js';
 import { secondsOf } from '../air/after-eom.js';
 import type { OutputWatch } from '../air/output-watch.js';
 import type { VoiceStore } from '../air/voice-store.js';
-import type { CapInbox } from '../cap/inbox.js';
+import type { CapFetcher } from '../cap/fetcher.js';
 import type { Dispatcher, EntryListener } from '../dispatcher.js';
 import type { MonitoredInput } from '../inputs/monitored-input.js';
 import { type RecentAlert, recentAlerts } from '../records/alert-rows.js';
@@ -60,7 +60,7 @@ export class FrontPanel {
     private readonly config: () => Config,
     private readonly inputs: MonitoredInput[],
     private readonly units: UnitFeed[],
-    private readonly capInbox: Pick<CapInbox, 'laterLanguages' | 'speakNow'>,
+    private readonly capFetcher: Pick<CapFetcher, 'laterLanguages' | 'speakNow'>,
     private readonly voices: Pick<VoiceStore, 'preview'>,
     private readonly orders: Orders,
     private readonly outputWatch: Pick<OutputWatch, 'levels'>,
@@ -146,7 +146,7 @@ export class FrontPanel {
 
   /** A WAV of the voice that a held or queued alert would air, in pieces. */
   async heldAudio(alert: string): Promise<Uint8Array[] | undefined> {
-    await this.capInbox.speakNow(alert);
+    await this.capFetcher.speakNow(alert);
     return this.voices.preview(alert);
   }
 
@@ -167,7 +167,7 @@ export class FrontPanel {
     const at = this.dispatcher.situation;
     const airsAt = airTime(at, copy);
     const lengthMs = transmissionMs(at, copy);
-    const afterEom = copy.ruling.voice ? secondsOf(this.capInbox.laterLanguages(copy)) : 0;
+    const afterEom = copy.ruling.voice ? secondsOf(this.capFetcher.laterLanguages(copy)) : 0;
     const isKnown = lengthMs !== undefined && afterEom !== undefined;
     return {
       ...alertStatus(copy, at.plant.settings),

@@ -1,23 +1,16 @@
-// What `--play` names, and when: `lp1=alert.wav@30s`, or `lp1=FOLDER`. CAP files and units' captures are read here.
-import { createReadStream } from 'node:fs';
+// What `--play` names, and when: `lp1=alert.wav@30s`, or `lp1=FOLDER`.
 import { readFile, stat } from 'node:fs/promises';
-import { DateTime } from 'luxon';
 import { kindOf } from '../../analysis/recordings.js';
 import { MAX_DOCUMENT_BYTES } from '../../cap/xml.js';
 import type { Config } from '../../config/config.js';
 import { spellingOf } from '../../config/fields.js';
 import { UsageError } from '../../same/errors.js';
-import { parseHeader } from '../../same/header.js';
-import { formatDuration, headerWindow, parseDuration, parseInstant } from '../../same/time.js';
-import { SageReader, type UnitReport } from '../units/sage-reader.js';
+import { formatDuration, parseDuration, parseInstant } from '../../same/time.js';
 import { cannotPlay } from './recording-player.js';
 
 const INSTANT = /\d{4}-\d\d-\d\d(?:[T ][\d:.]+ ?(?:Z|[+-][\d:]+)?)?/i;
 const DURATION = /\d[\d. ]*[a-z]*(?:[\d. ]+[a-z]*)*/i;
 const PLAY = new RegExp(`^([^=]+)=(.+?)(?:@(?:(${INSTANT.source})|(${DURATION.source})))?$`, 'is');
-const MOST_REPORTS = 100_000;
-/** A unit with nothing to say may still give a few stray bytes, too few for a header. */
-const QUIET_BYTES = 40;
 
 export interface Play {
   typed: string;
@@ -29,13 +22,7 @@ export interface Play {
   delay?: string;
 }
 
-export interface PlayedReport extends UnitReport {
-  unit: string;
-  atMs: number;
-  captured?: true;
-}
-
-function isCued({ instant, delay }: Pick<Play, 'instant' | 'delay'>): boolean {
+export function isCued({ instant, delay }: Pick<Play, 'instant' | 'delay'>): boolean {
   return (instant ?? delay) !== undefined;
 }
 
@@ -72,52 +59,6 @@ export function cueOf({ typed, instant, delay }: Play, start: number, lengthMs =
     );
   }
   return atMs;
-}
-
-/** A unit's feed, as a terminal program saved it. */
-export async function readCapture(path: string): Promise<UnitReport[]> {
-  const reader = new SageReader();
-  const reports: UnitReport[] = [];
-  let bytes = 0;
-  try {
-    for await (const chunk of createReadStream(path) as AsyncIterable<Buffer>) {
-      bytes += chunk.length;
-      reports.push(...reader.push(chunk));
-      if (reports.length > MOST_REPORTS) throw new Error(`it has over ${MOST_REPORTS} reports`);
-    }
-  } catch (error) {
-    throw cannotPlay(path, error);
-  }
-  if (reports.length > 0 || bytes <= QUIET_BYTES) return reports;
-  throw new UsageError(
-    `${path} has no report from a unit. Check that it is the capture, and the role and baud rate of the port`,
-  );
-}
-
-/** A news feed has the unit's own times. A decoder feed has none, so each report stands at its header's issue time. */
-function timedReports(reports: UnitReport[], start: number, zone: string): (UnitReport & { atMs: number })[] {
-  let latest = start;
-  return reports.map((report) => {
-    const stamped = DateTime.fromFormat(report.stamp ?? '', 'MM/dd/yyHH:mm:ss', { zone });
-    const { issued = latest, expires = latest } = headerWindow(parseHeader(report.header), latest) ?? {};
-    const issuedOrStart = expires > start ? Math.max(issued, start) : issued;
-    latest = stamped.isValid ? stamped.toMillis() : issuedOrStart;
-    return { ...report, atMs: latest - start };
-  });
-}
-
-export function reportsIn(
-  play: Play,
-  reports: UnitReport[],
-  start: number,
-  lengthMs: number,
-  zone: string,
-): PlayedReport[] {
-  const unit = play.name;
-  const atMs = cueOf(play, start, lengthMs);
-  if (isCued(play)) return reports.map((report) => ({ ...report, unit, atMs }));
-  const inTime = timedReports(reports, start, zone).filter((report) => report.atMs >= 0 && report.atMs < lengthMs);
-  return inTime.map((report) => ({ ...report, unit, captured: true }));
 }
 
 export async function readDocument(path: string): Promise<Buffer> {

@@ -8,7 +8,7 @@ import { SimulatedAir } from '../air/simulated.js';
 import { loadStationAudio, type StationAudio } from '../air/station-audio.js';
 import { Box } from '../box.js';
 import type { Config } from '../../config/config.js';
-import type { PlayedReport } from './plays.js';
+import type { PlayedReport } from './captures.js';
 import { type TimedRecording, RecordingPlayer } from './recording-player.js';
 import type { Gap } from './logger-files.js';
 

@@ -13,7 +13,8 @@ import type { Config } from '../../config/config.js';
 import type { Box } from '../box.js';
 import { everyReport } from '../records/report.js';
 import type { UnitReport } from '../units/sage-reader.js';
-import { cueOf, type Play, readCapture, readDocument, readPlay, reportsIn } from './plays.js';
+import { readCapture, reportsIn } from './captures.js';
+import { cueOf, type Play, readDocument, readPlay } from './plays.js';
 import { checkNotOverwritten, readRecordings, type RecordingsListener, type RehearsalBounds } from './recordings.js';
 import { Rehearsal, type RehearsalScript } from './rehearsal.js';
 
