@@ -4,7 +4,7 @@ import { expiryWarning } from '../cap/trust.js';
 import { overlaps, placeName, stateOf } from '../same/places.js';
 import { formatDuration } from '../same/time.js';
 import { unspokenCaution } from '../speech/prepare.js';
-import { type Checkpoint, checkpointsOf } from '../station/cluster.js';
+import { type Checkpoint, checkpointsOf, reportedStations } from '../station/cluster.js';
 import { RELAY_LIMIT_MS } from '../station/rules.js';
 import { nextTest } from '../station/schedule.js';
 import type { Rule, StationSettings } from '../station/settings.js';
@@ -138,7 +138,7 @@ export function cautions(config: Config, now: number): string[] {
   const neverDue = (other: 'weeklyTest' | 'monthlyTest'): boolean =>
     !nextTest({ ...station, [other]: undefined }, [], '', now);
   const hasAirMonitor = inputs.some(({ airMonitor }) => airMonitor);
-  const [watched, ...alsoWatched] = new Set(checkpointsOf(config).map((checkpoint) => checkpoint.station));
+  const [watched, ...alsoWatched] = reportedStations(config);
   const checks: [unknown, string][] = [
     [
       watched && alsoWatched.length === 0,

@@ -397,7 +397,8 @@ test.for([
   [['KXXX/FM'], 0],
   [['KXXX/FM', 'KZZZ/FM'], 0],
   [['KYYY/AM', 'KZZZ/FM'], 0],
-])('air monitors on %j earn %i caution that the report is for another station', ([senders, count]) => {
+  [['KZZZ/FM'], 0, 'output: { device: air }'],
+])('air monitors on %j earn %i caution that the report is for another station', ([senders, count, output = '']) => {
   const inputs = senders.map((sender, index) => ({
     name: `air${index}`,
     device: `rx${index}`,
@@ -406,7 +407,8 @@ test.for([
   }));
   const config = parse(`version: 1
 station: { id: KXXX/FM, timezone: America/Boise, area: [016001] }
-inputs: ${JSON.stringify([{ name: 'lp1', device: 'rx9' }, ...inputs])}`);
+inputs: ${JSON.stringify([{ name: 'lp1', device: 'rx9' }, ...inputs])}
+${output}`);
   expect(cautions(config, 0).filter((caution) => caution.startsWith('only KZZZ/FM is watched'))).toHaveLength(count);
 });
 
