@@ -83,7 +83,8 @@ function received(receipt: Reception, at: TimeFormat): string {
 
 function sent(aired: LoggedTransmission, at: TimeFormat): string {
   const { event, time, input, heardOn, outcome, chainFault } = aired;
-  if (heardOn) return `${event} ${at(time)}, heard on ${heardOn}${chainFault ? `; ${chainFault}` : ''}${mark(aired)}`;
+  const faults = [chainFault, aired.untimely && 'it counts, but other stations would have REFUSED its wrong date'];
+  if (heardOn) return [`${event} ${at(time)}, heard on ${heardOn}`, ...faults].filter(Boolean).join('; ') + mark(aired);
   if (aired.claimedBy) return `${event} ${at(time)}; ${chainFault}${mark(aired)}`;
   const source = input ? ` from ${input}` : '';
   const mishap = outcome === 'complete' ? '' : `, ${outcome.toUpperCase()}`;
@@ -145,7 +146,10 @@ function relayLines(
   at: TimeFormat,
 ): PrintedLine[] {
   const lines: PrintedLine[] = [[`  ${event} ${STATUS[status]}: `, header]];
-  for (const one of receipts) lines.push(['    Received  ', `${at(one.time)} on ${one.input}${mark(one)}`]);
+  for (const one of receipts) {
+    const refusal = one.untimely ? '; REFUSED for its wrong date' : '';
+    lines.push(['    Received  ', `${at(one.time)} on ${one.input}${refusal}${mark(one)}`]);
+  }
   if (transmission) {
     const delay = delayMs === undefined ? '' : `, ${formatDuration(delayMs)} after receipt`;
     const ending = transmission.outcome === 'complete' ? delay : `, ${transmission.outcome}`;
@@ -192,11 +196,12 @@ function noteLine(note: Note, at: TimeFormat): PrintedLine {
 }
 
 function alarmLine(alarm: ReportedAlarm, at: TimeFormat): PrintedLine {
-  const { kind, subject, count, first, cleared, reason } = alarm;
+  const { kind, subject, count, first, latest, cleared, reason } = alarm;
   const about = subject ? ` (${subject})` : '';
   const repeats = count > 1 ? `, first of ${count}` : '';
+  const again = latest ? ` Last raised ${at(latest.time)}${latest.reason === reason ? '' : `: ${latest.reason}`}.` : '';
   const ending = cleared ? `Last cleared ${at(cleared.time)}: ${cleared.reason}` : 'Still up';
-  return [`  ${at(first)}  `, `${kind}${about}${repeats}: ${reason}. ${ending}${mark(alarm)}`];
+  return [`  ${at(first)}  `, `${kind}${about}${repeats}: ${reason}.${again} ${ending}${mark(alarm)}`];
 }
 
 /** One line, which says whether the page needs looking at. */

@@ -15,7 +15,7 @@ import {
   type Transmission,
 } from './alert.js';
 import { isSameStation, type Checkpoint } from './cluster.js';
-import { copyIdOf } from './matching.js';
+import { copyIdOf, whyUntimelyOnAir } from './matching.js';
 import { isOnAirAt } from './hours.js';
 import type { AlarmEntry, Entry, NoteEntry, SystemEntry } from './entries.js';
 import { parseSpan, type Period, weeksOf } from './periods.js';
@@ -83,22 +83,29 @@ function absenceIn(period: Period, began: number, now: number): Absence {
   return now < period.to ? 'pending' : 'missed';
 }
 
-function receptionsIn(entries: Entry[], marker: Marker, refused: string[] = []): Reception[] {
+function isRefused({ decision }: AlertCopy): boolean {
+  return decision?.cause === 'untimely';
+}
+
+function receptionsIn(entries: Entry[], alerts: Alert[], marker: Marker): Reception[] {
+  const refused = new Set(alerts.flatMap(({ copies }) => copies.filter(isRefused)).map(({ id }) => id));
   return entries.filter(isReception).map((entry) => {
     const { time, input, header } = entry;
     const byCap = entry.type === 'cap' || undefined;
-    const untimely = refused.includes(entry.alert) || undefined;
+    const untimely = refused.has(entry.alert) || undefined;
     return { time, input, event: parseHeader(header).event, header, byCap, untimely, ...marker.mark([entry]) };
   });
 }
 
 /** A real activation takes the place of a source's weekly test (§11.61(a)(4)); a DMO does not. */
-function sourceWeeks(entries: Entry[], week: Period, notes: Note[], scope: ReportScope, marker: Marker): SourceWeek[] {
+function sourceWeeks(
+  entries: Entry[],
+  receipts: Reception[],
+  week: Period,
+  notes: Note[],
+  scope: ReportScope,
+): SourceWeek[] {
   const { sources, inputNews, began, now } = scope;
-  const refused = entries.flatMap((entry) =>
-    entry.type === 'decision' && entry.cause === 'untimely' ? entry.alert : [],
-  );
-  const receipts = receptionsIn(entries.filter(isFromItsSource), marker, refused);
   const assignments = inputNews.filter(({ what, time }) => what === 'assignment' && Date.parse(time) < week.to);
   const mistunings = entries.filter((entry) => entry.type === 'alarm').filter(({ kind }) => kind === 'wrong-station');
   return sources.map((input) => {
@@ -137,7 +144,8 @@ function testSent(heard: LoggedTransmission[], all: Note[], period: Period, othe
   const notes = all.filter((note) => note[period.kind] === period.name && !note.input && !note.alert);
   const whole = heard.filter(within(period));
   const undoubted = whole.filter(({ chainFault }) => !chainFault);
-  const confirmed = standsForTest(undoubted, period);
+  const timely = undoubted.filter(({ untimely }) => !untimely);
+  const confirmed = standsForTest(timely, period) ?? standsForTest(undoubted, period);
   if (confirmed) return { status: 'sent', transmission: confirmed, notes };
   const transmission = standsForTest(whole, period);
   return { status: transmission ? 'unconfirmed' : otherwise, transmission, notes };
@@ -180,13 +188,14 @@ function airedByOtherUnit(alert: Alert, scope: ReportScope, marker: Marker): Log
     (entry.assigned ?? isSenderOf(station.id, fields.sender));
   const heard = alert.airHeaders.filter(isInItsName);
   if (heard.length === 0) return claimedByUnit(alert, scope, marker);
-  return heard.map(({ entry, fields: { event } }) => {
+  return heard.map(({ entry, fields, heardAt }) => {
     const { time, header, input, alert: copy } = entry;
     const { outcome, detail } = verdictOf(alert, now, other);
     const doubt = outcome === 'unconfirmed' ? detail : undefined;
     const chainFault = hasLogged(alert, copy, 'eom') ? doubt : `no EOM was heard on ${input}`;
     const account = { voice: hasLogged(alert, copy, 'attention'), chainFault, ...marker.mark([entry]) };
-    return { time, event, header, heardOn: input, outcome: 'complete', ...account };
+    const untimely = whyUntimelyOnAir(fields, heardAt, alert) ? true : undefined;
+    return { time, event: fields.event, header, heardOn: input, outcome: 'complete', untimely, ...account };
   });
 }
 
@@ -204,7 +213,8 @@ function relayStatus(alert: Alert, { outcome, isLate, transmission }: Verdict, n
   if (!isRequired && !hasAired) return 'not-required';
   if (status) return status === 'relayed' && isLate ? 'late' : status;
   const mayYetAir = outcome === 'held' || outcome === 'queued' || outcome === 'logged';
-  return mayYetAir && now < dueAt(first) ? 'pending' : 'not-relayed';
+  const isInTime = now < dueAt(first) && !receiptsOf(alert).every(isRefused);
+  return mayYetAir && isInTime ? 'pending' : 'not-relayed';
 }
 
 function requiredRelay(alert: Alert, notes: Note[], { other, now }: ReportScope, marker: Marker): RequiredRelay {
@@ -219,6 +229,7 @@ function requiredRelay(alert: Alert, notes: Note[], { other, now }: ReportScope,
     header: first.header,
     receipts: receptionsIn(
       alert.copies.map(({ arrival }) => arrival),
+      [alert],
       marker,
     ),
     transmission: sent && logged(sent, now, marker),
@@ -276,7 +287,8 @@ function alarmsIn(entries: Entry[], scope: ReportScope, marker: Marker): Reporte
       alarms.set(key, { ...listed, cleared: { time, reason }, ...marker.mark([entry]) });
     } else if (state === 'raised' && isItsAlarm(scope, entry)) {
       const known = listed ?? { kind, subject, count: 0, first: time, reason };
-      alarms.set(key, { ...known, count: known.count + 1, cleared: undefined, ...marker.mark([entry]) });
+      const latest = listed && { time, reason };
+      alarms.set(key, { ...known, count: known.count + 1, latest, cleared: undefined, ...marker.mark([entry]) });
     }
   }
   return [...alarms.values()];
@@ -329,9 +341,11 @@ export function buildReport(entries: Entry[], all: Alert[], scope: ReportScope):
   const weeks = spans.map((week) => {
     const absence = absenceIn(week, began, now);
     const ofWeek = notes.filter((note) => note.week === week.name);
+    const inWeek = entries.filter(within(week));
+    const receipts = receptionsIn(inWeek.filter(isFromItsSource), all, signatures);
     return {
       week: week.name,
-      sources: sourceWeeks(entries.filter(within(week)), week, ofWeek, scope, signatures),
+      sources: sourceWeeks(inWeek, receipts, week, ofWeek, scope),
       ownTest: testSent(heard, ofWeek, week, station.decoderOnly ? 'not-required' : absence),
       signatures: signatures.of(week),
     };

@@ -10,7 +10,7 @@ import { advanceProofs, expectationOfUnit, stillAwaited } from './awaiting.js';
 import { standbysOf, standbyToRecall } from './copies.js';
 import type { EntryBody, HeaderEntry, Heard, TransmitEntry } from './entries.js';
 import { lapseOfHoldOff } from './hold-off.js';
-import { admit, judge } from './intake.js';
+import { admit, checkDateOnAir, judge } from './intake.js';
 import { afterCut, cutEntries, cutInEntries, endEntry, overridingEan, startEntries } from './on-air.js';
 import { carryOut, originate, type OwnAlert, setMode, type StationOrder, takeOrder } from './orders.js';
 import { applyRules } from './rules.js';
@@ -132,8 +132,10 @@ export function decide(at: Situation, event: StationEvent): EntryBody[] {
       return passTime(at);
     case 'review':
       return review(at, event.alert, event.hasChanged);
-    case 'news':
-      return [withRuleResult(at, event.entry)];
+    case 'news': {
+      const entry = withRuleResult(at, event.entry);
+      return entry.type === 'header' && entry.airMonitor ? [entry, ...checkDateOnAir(at, entry)] : [entry];
+    }
     case 'alarm': {
       const { kind, subject, fault, mended } = event;
       if (fault === undefined) return cleared(alarms, kind, subject, mended);

@@ -5,15 +5,16 @@
 //  4. The rules say whether it is wanted.
 //  5. A doubtful header waits for a person, and so may a copy of an alert that was cut short.
 //  6. A wanted one airs now, or after its countdown, sign-on, or the poll for a CAP copy.
+import { parseHeader } from '../same/header.js';
 import { placeName } from '../same/places.js';
-import { formatDuration, MINUTE_MS } from '../same/time.js';
+import { formatDuration } from '../same/time.js';
 import { cleared, raised } from './alarms.js';
 import { airsByItself, type AlertCopy, isEan, isInHand, isReception, nameOf, theAlert, waitingCopy } from './alert.js';
 import { expectationOfOthers, whoOwes } from './awaiting.js';
 import { standbysOf, unfinished, whySettled } from './copies.js';
 import { countdownEnd, pollTime, signOnFor } from './countdown.js';
-import type { CapEntry, DecisionEntry, EntryBody } from './entries.js';
-import { EARLY_MS } from './matching.js';
+import type { CapEntry, DecisionEntry, EntryBody, HeaderEntry } from './entries.js';
+import { alertOf, whyUntimely, whyUntimelyOnAir } from './matching.js';
 import { heldOffUntil } from './hold-off.js';
 import type { RuleAction } from './settings.js';
 import { countDown, decision, isUnattended, miss, offer, setAside, type Situation } from './situation.js';
@@ -22,19 +23,24 @@ import { reasonOf, whyContinued, withdrawalOf, withdrawalOfAlert } from './withd
 /** A false alert takes over every station downstream, so no setting lowers this. */
 const MIN_RELAY_CONFIDENCE = 0.99;
 const BY_URGENCY: RuleAction[] = ['log', 'manual', 'timed', 'auto'];
+const TIMELY_AGAIN = 'a timely header has arrived since';
 
 function refuseUntimely(copy: AlertCopy): EntryBody[] {
-  const { received, opens } = copy;
-  // A header carries no seconds, and whole hours point to a time zone.
-  const offset = formatDuration(MINUTE_MS * Math.round(Math.abs(opens + EARLY_MS - received) / MINUTE_MS));
-  const isAhead = received < opens;
-  const reason = isAhead
-    ? `it is dated ${offset} ahead of our clock, and only 15 minutes are allowed`
-    : `it is dated ${offset} behind our clock, and has expired`;
-  const cause = isAhead ? 'A clock or time zone is wrong' : 'A clock or time zone is wrong, or it is an old recording';
+  const { reason, cause } = whyUntimely(copy.opens, copy.received);
   const fault = `${nameOf(copy)} (alert ${copy.id}) was refused: ${reason}. ${cause}`;
   const alarms = !copy.doubt || copy.ruling.mandatory ? [raised('untimely', copy.input, fault)] : [];
   return [decision(copy, 'log', 'untimely', reason), ...alarms];
+}
+
+/** A header on an air monitor brings no copy. But the stations that monitor that one refuse it if its date is wrong. */
+export function checkDateOnAir({ state, now }: Situation, entry: HeaderEntry): EntryBody[] {
+  const { header, input, alert: id, validation, assigned } = entry;
+  if (validation !== 'valid' || assigned === false) return [];
+  const fields = parseHeader(header);
+  const why = whyUntimelyOnAir(fields, now, alertOf(state.byKey, header, 'air-monitor'));
+  if (!why) return cleared(state.alarms, 'untimely', input, TIMELY_AGAIN);
+  const fault = `${fields.event} on the air monitor ${input} (alert ${id}) would be refused by other stations`;
+  return [raised('untimely', input, `${fault}: ${why.reason}. ${why.cause}`)];
 }
 
 function omissions({ plant }: Situation, { id, input, arrival }: AlertCopy): EntryBody[] {
@@ -144,7 +150,7 @@ export function admit(at: Situation, copy: AlertCopy): EntryBody[] {
   if (!copy.cameInTime) return refuseUntimely(copy);
   const withdrawal = withdrawalOf(at, copy);
   const duplicate = whyDuplicate(at, copy);
-  const mended = doubt ? [] : cleared(at.state.alarms, 'untimely', input, 'a timely header has arrived since');
+  const mended = doubt ? [] : cleared(at.state.alarms, 'untimely', input, TIMELY_AGAIN);
   if (withdrawal) return [...mended, ...withdraw(at, copy, withdrawal)];
   const continued = duplicate ? undefined : whyContinued(at, copy);
   if (continued) return [...mended, decision(copy, 'log', 'continued', continued)];

@@ -12,14 +12,14 @@ interface Listed extends Markable {
   header: string;
   /** Absent when the alert is our own. */
   input?: string;
+  /** It had expired or was dated ahead. That still shows that its station can be received, so it counts. */
+  untimely?: true;
 }
 
 export interface Reception extends Listed {
   input: string;
   /** Its header was made here, so the sender in it is ours. */
   byCap?: true;
-  /** It had expired or was dated ahead. That still shows that the source can be received. */
-  untimely?: true;
 }
 
 export interface LoggedTransmission extends Listed, Partial<MessageAccount> {
@@ -65,6 +65,8 @@ export interface ReportedAlarm extends Markable {
   first: string;
   /** When and why it last cleared, unless it was still up at the period's end. */
   cleared?: { time: string; reason: string };
+  /** When and why it was last raised, if that was more than once. */
+  latest?: { time: string; reason: string };
   reason: string;
 }
 

@@ -1,6 +1,6 @@
 // The tables of a compliance report.
 import type { ComponentChildren, JSX } from 'preact';
-import type { Note, Report } from '../../station/report.js';
+import type { LoggedTransmission, Note, Report } from '../../station/report.js';
 import type { Markable } from '../../station/signatures.js';
 import { between, dayAndTime, isoDate, monthAndYear, shortDate } from '../time.js';
 import { OrderButton } from './controls.js';
@@ -125,6 +125,12 @@ function Table({
   );
 }
 
+function WrongDate({ of: sent }: { of?: LoggedTransmission }): JSX.Element | null {
+  return sent?.untimely ? (
+    <small class="unmet">It counts, but other stations would have refused its wrong date</small>
+  ) : null;
+}
+
 function WeeklyGrid({ report, explain }: { report: Report; explain: Explain }): JSX.Element {
   const { weeks, timezone, period, made, unsignedWeeks } = report;
   const sourceCell = (source: Week['sources'][number], week: string): JSX.Element => {
@@ -151,7 +157,8 @@ function WeeklyGrid({ report, explain }: { report: Report; explain: Explain }): 
     return (
       <>
         <OutcomeMark outcome={status} by={transmission} timezone={timezone} />
-        <Explanations outcome={status} {...{ notes, subject, explain }} />
+        <WrongDate of={transmission} />
+        <Explanations outcome={status} isFlawed={transmission?.untimely} {...{ notes, subject, explain }} />
       </>
     );
   };
@@ -208,8 +215,10 @@ export function Sheets({ report, explain }: { report: Report; explain: Explain }
         <section class="card sheet monthly">
           <h2>The month’s test on our air</h2>
           <OutcomeMark outcome={monthlyTest.status} by={monthlyTest.transmission} timezone={timezone} />
+          <WrongDate of={monthlyTest.transmission} />
           <Explanations
             outcome={monthlyTest.status}
+            isFlawed={monthlyTest.transmission?.untimely}
             notes={monthlyTest.notes}
             subject={{
               title: `What became of the monthly test in ${monthAndYear(period.name)}?`,
@@ -227,6 +236,7 @@ export function Sheets({ report, explain }: { report: Report; explain: Explain }
           receipts.map((receipt) => (
             <p>
               {at(receipt.time)} on {receipt.input} <AddedMark line={receipt} />
+              {receipt.untimely && <small class="unmet">Refused for its wrong date</small>}
             </p>
           )),
           transmission
@@ -275,11 +285,17 @@ export function Sheets({ report, explain }: { report: Report; explain: Explain }
       <Table
         title="Alarms"
         columns={['First raised', 'Times', 'Cause']}
-        rows={alarms.map(({ first, cleared, count, reason, kind, subject = '', ...line }) => [
+        rows={alarms.map(({ first, latest, cleared, count, reason, kind, subject = '', ...line }) => [
           dated(first, line),
           count,
           <>
             {captioned(reason, `${kind} ${subject}`)}
+            {latest && (
+              <small>
+                Last raised {at(latest.time)}
+                {latest.reason !== reason && `: ${latest.reason}`}
+              </small>
+            )}
             <small>{cleared ? `Last cleared ${at(cleared.time)}: ${cleared.reason}` : 'Still up'}</small>
           </>,
         ])}

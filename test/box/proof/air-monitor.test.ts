@@ -54,6 +54,35 @@ describe('beside another unit', () => {
   });
 
   test.for([
+    [2, '2h ahead'],
+    [-2, '2h behind'],
+  ])("the station's own test, dated %i hours off, raises an alarm and is marked", async ([hours, words]) => {
+    const misdated = alert(header('RWT', { ...OURS, issued: START + hours * 3_600_000 }));
+    const scene = await beside(60, [['air', misdated]]);
+    expect(scene.all({ kind: 'untimely', subject: 'air' })).toMatchObject([{ reason: expect.stringContaining(words) }]);
+    expect(reportOf(scene).weeks[0].ownTest).toMatchObject({ status: 'sent', transmission: { untimely: true } });
+    expect(reportText(reportOf(scene))).toMatch(/Our test +sent +RWT [^]*REFUSED/);
+  });
+
+  test('a test with the right date clears that alarm, and stands in the report', async () => {
+    const scene = await beside(120, [
+      ['air', alert(header('RWT', { ...OURS, issued: START + 3_600_000 }))],
+      ['air', alert(header('RWT', OURS)), 60],
+    ]);
+    expect(scene.all({ kind: 'untimely' }).map(({ state }) => state)).toEqual(['raised', 'cleared']);
+    expect(reportText(reportOf(scene))).not.toContain('REFUSED');
+  });
+
+  test('the relay of a timely alert, heard once it has expired, is not put down to a wrong clock', async () => {
+    const fields = { issued: START - 14 * 60_000, duration: '0015' };
+    const scene = await beside(200, [
+      ['lp1', alert(header('DMO', fields))],
+      ['air', alert(header('DMO', { ...fields, ...OURS })), 120],
+    ]);
+    expect([proofs(scene).length, scene.all({ kind: 'untimely' })]).toEqual([1, []]);
+  });
+
+  test.for([
     ['NPT', 60],
     ['EAN', 60],
     ['DMO', 900],

@@ -194,6 +194,19 @@ test('the page fits 80 columns, holds no control character, and ends with a line
     expect(page).toMatch(expected);
 });
 
+test('a monthly test that was refused for its date is marked, and is not still awaited', () => {
+  const misdated = heard(at(2), 'a1', 'lp1', 'RMT');
+  const entries = [misdated, decided(misdated, 'log', 'it is dated ahead', { cause: 'untimely' })];
+  const page = reportText(report(entries, { now: at(2, '10:01') }));
+  expect(page).toMatch(/RMT NOT RELAYED[^]*on lp1; REFUSED for its wrong date/);
+});
+
+test('an alarm that was raised again is listed with its latest cause too', () => {
+  const raised = (day, reason) => ({ ...alarm(at(day), 'input-down', 'nwr'), state: 'raised', reason });
+  const page = reportText(report([raised(2, 'unplugged'), raised(3, 'busy'), raised(4, 'renamed')]));
+  expect(page.replace(/\s+/g, ' ')).toContain('first of 3: unplugged. Last raised 2026-02-04 10:00:00 MST: renamed.');
+});
+
 test('an alarm is listed with when it last cleared, or as still up', () => {
   const change = (day, kind, state) => ({
     type: 'alarm',
