@@ -16,7 +16,7 @@ test('a run says what it left out, and the one command that installs it', () => 
   ];
   expect(whatWasLeftOut(tests)).toEqual([
     'Skipped 2 tests for want of: ffmpeg (2), sox (1).',
-    'Ran 1 test with no outside decoder as a witness: direwolf (1).',
+    'Ran 1 test in a weaker form for want of: direwolf (1).',
     'To install all of these on Debian or Ubuntu, run: .ci/install',
     "Skipped 1 test of other people's samples, which may not be copied into this repository.",
   ]);

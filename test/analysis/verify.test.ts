@@ -11,6 +11,7 @@ import { type AlertParts, HEADER, recorded, RECORDINGS, wholeAlert } from '../su
 import { hiss, mix, whistle } from '../support/simulator/damage.js';
 import { Dice } from '../support/simulator/dice.js';
 import { BIT_SECONDS, lowBitFirst, PEAK, RATE, type Sender, silence, tones } from '../support/simulator/sender.js';
+import { needsOrStandsIn } from '../support/stand-ins.js';
 
 const made = (parts?: AlertParts) => wholeAlert(new Dice('verify'), parts);
 const thrice = (from: string, to: string) => ({ headers: Array<string>(3).fill(HEADER.replace(from, to)) });
@@ -295,7 +296,7 @@ test.for([
   'A microphone, with the room 6 dB louder',
 ])('a good encoder is not failed for this: %s', async (name, context) => {
   if (/MP3|AAC|GSM|mu-law/.test(name)) needs(context, 'ffmpeg');
-  if (/De-emphasis|clock/.test(name)) needs(context, 'sox');
+  if (/De-emphasis|clock/.test(name)) await needsOrStandsIn(context, 'sox');
   const { failed, byId } = await verified(recorded(made(), RECORDINGS[name], new Dice(name)));
   expect(failed).toEqual([]);
   expect(Object.keys(byId)).toContain('bit-rate');

@@ -3,12 +3,13 @@ import { expect, test } from 'vitest';
 import { resample } from '../../src/audio/resample.js';
 import { announce, isWhole, listen, wordsOf } from '../support/announcer.js';
 import { toneSeconds } from '../support/cap.js';
-import { hasWitness, needs } from '../support/needs.js';
+import { hasWitness } from '../support/needs.js';
 import { direwolf } from '../support/outside.js';
 import { header, RATE, rehearse, studio } from '../support/rehearsal.js';
 import { mix, MUSIC, program, SPEECH } from '../support/simulator/damage.js';
 import { Dice } from '../support/simulator/dice.js';
 import { RATE as SIMULATOR_RATE } from '../support/simulator/sender.js';
+import { needsOrStandsIn } from '../support/stand-ins.js';
 
 const { pause, bursts, tone, join } = studio();
 const WORDS = 30;
@@ -124,7 +125,7 @@ test("a faint alert under a loud one airs without the loud one's words, and rais
 });
 
 test('real speech, alone or over music, loses none of its length', async (context) => {
-  needs(context, SPEECH, MUSIC, 'sox');
+  await needsOrStandsIn(context, SPEECH, MUSIC, 'sox');
   const dice = new Dice('speech over music');
   const excerpt = (folder) => {
     const from = dice.below(program(folder).length - 60 * SIMULATOR_RATE);

@@ -1,6 +1,6 @@
 // Which copy airs, with a real announcer over the paths that receivers have. The output is traced by its waveform.
+// Without the recordings or sox, the announcer is the built-in voice and the paths are imitated.
 import { describe, expect, test } from 'vitest';
-import { needs } from '../support/needs.js';
 import {
   eom,
   hissing,
@@ -19,6 +19,7 @@ import {
 import { rehearse } from '../support/rehearsal.js';
 import { MUSIC, SPEECH } from '../support/simulator/damage.js';
 import { Dice } from '../support/simulator/dice.js';
+import { needsOrStandsIn } from '../support/stand-ins.js';
 
 const INPUTS = ['lp1', 'nwr', 'state'];
 const CUT = 11.5;
@@ -38,7 +39,7 @@ const FAULTS = Object.keys(BODIES).slice(1);
 
 /** `drawn` are `[body or its name, seconds behind, path, sender]`. A path that is not given is drawn, and each has its own sender. */
 async function night(context, drawn, { isHeld = false, seconds = 85 } = {}) {
-  needs(context, SPEECH, MUSIC, 'sox');
+  await needsOrStandsIn(context, SPEECH, MUSIC, 'sox');
   const dice = new Dice(context.task.name);
   const copies = drawn.map(([body, , path = dice.oneOf(Object.keys(PATHS)), sender], i) =>
     offAir(isHeld ? 'SVA' : 'TOR', BODIES[body]?.(dice) ?? body(dice), path, dice, sender ?? `KLP${i}/FM`),

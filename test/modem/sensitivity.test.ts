@@ -7,6 +7,7 @@ import { MUSIC, SPEECH } from '../support/simulator/damage.js';
 import { Dice } from '../support/simulator/dice.js';
 import { noAlert } from '../support/simulator/logger.js';
 import { receive, score } from '../support/simulator/score.js';
+import { needsOrStandsIn } from '../support/stand-ins.js';
 
 const NEVER_WRONG = { wrongValid: 0, wrongRecovered: 0, noEom: 0 };
 const BY_SPECIAL_TOOLS = /MP3|AAC|Opus|GSM|Speech|Music|Low-pass/;
@@ -30,8 +31,9 @@ test.each(Object.keys(CHANNELS).filter((name) => !BY_SPECIAL_TOOLS.test(name)))(
 
 test.for(['Speech as loud as the bursts', 'Music as loud as the bursts', 'Low-pass at 1.9 kHz', 'MP3 at 24 kbit/s'])(
   'reads through this: %s',
-  (name, context) => {
-    needs(context, 'sox', 'ffmpeg', MUSIC, SPEECH);
+  async (name, context) => {
+    if (/MP3/.test(name)) needs(context, 'ffmpeg');
+    else await needsOrStandsIn(context, 'sox', MUSIC, SPEECH);
     expect(score(record(CHANNELS[name], 4, 1))).toMatchObject({ ...NEVER_WRONG, read: 4 });
   },
 );
@@ -52,8 +54,8 @@ test.for([
   ['A microphone, with the room 6 dB louder', 5],
   ['A stream, Opus at 12 kbit/s', 4],
   ['A GSM call', 1],
-])('%s: reads at least %i of 6, and none wrongly', ([name, least], context) => {
-  if (/profanity/.test(name)) needs(context, 'sox');
+])('%s: reads at least %i of 6, and none wrongly', async ([name, least], context) => {
+  if (/profanity/.test(name)) await needsOrStandsIn(context, 'sox');
   if (/Opus|GSM/.test(name)) needs(context, 'ffmpeg');
   const result = score(record(PATHS[name], 6, 1));
   expect(result).toMatchObject({ wrongValid: 0, wrongRecovered: 0 });
@@ -67,8 +69,8 @@ test('gives up most headers of a noisy MP3 at 16 kbit/s, since their errors look
   expect(result.read).toBeGreaterThanOrEqual(4);
 });
 
-test('hears nothing in twenty minutes of music, speech and noise', (context) => {
-  needs(context, 'sox', MUSIC, SPEECH);
+test('hears nothing in twenty minutes of music, speech and noise', async (context) => {
+  await needsOrStandsIn(context, 'sox', MUSIC, SPEECH);
   const dice = new Dice(1);
   expect(
     receive(concat(Array.from({ length: 10 }, () => noAlert(dice)))).filter(({ type }) => type !== 'span'),

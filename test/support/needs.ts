@@ -59,7 +59,7 @@ export function needs(context, ...things) {
   if (missing.length > 0) context.skip(`needs ${missing.join(', ')}`);
 }
 
-/** For a test that is worth running even without an outside decoder's second opinion. */
+/** For a test that is worth running even without an outside program's second opinion, or on a stand-in. */
 export function hasWitness(context, ...things) {
   return noteLacking(context, things).length === 0;
 }

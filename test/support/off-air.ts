@@ -3,15 +3,23 @@ import { readFileSync } from 'node:fs';
 import { concat, toFloat } from '../../src/audio/pcm.js';
 import { wavBytes } from '../../src/audio/write.js';
 import { sox } from './audio.js';
+import { imitateCodec, imitateSox } from './effects.js';
 import { header, RATE, studio } from './rehearsal.js';
 import { mix, MUSIC, SPEECH } from './simulator/damage.js';
+import { standIns } from './stand-ins.js';
 
 const { pause, bursts, tone } = studio(RATE, -14);
 const STEP_SECONDS = 0.1;
 const KEY_SAMPLES = 30;
 
-function recorded(path, from, seconds) {
-  const all = toFloat(new Int16Array(new Uint8Array(readFileSync(path).subarray(44)).buffer));
+const RECORDINGS = {
+  message: `${SPEECH}/demo-congrats.wav`,
+  talk: `${SPEECH}/demo-instruct.wav`,
+  music: `${MUSIC}/reno_project-system.wav`,
+};
+
+function recorded(name: keyof typeof RECORDINGS, from, seconds) {
+  const all = standIns()?.[name] ?? fromRaw(readFileSync(RECORDINGS[name]).subarray(44));
   const part = all.subarray(from * RATE, (from + seconds) * RATE);
   const peak = part.reduce((most, sample) => Math.max(most, Math.abs(sample)), 0);
   return part.map((sample) => (0.2 * sample) / peak);
@@ -20,11 +28,14 @@ function recorded(path, from, seconds) {
 const RAW = ['-t', 'raw', '-e', 'signed', '-b', '16', '-r', String(RATE), '-'];
 const fromRaw = (bytes) => toFloat(new Int16Array(new Uint8Array(bytes).buffer));
 const filtered = (samples, effects) =>
-  fromRaw(sox(['-t', 'wav', '-', ...RAW, ...effects.split(' ')], wavBytes(samples, RATE)));
+  standIns()
+    ? imitateSox(samples, RATE, effects)
+    : fromRaw(sox(['-t', 'wav', '-', ...RAW, ...effects.split(' ')], wavBytes(samples, RATE)));
 export const hissing = (samples, db, dice) => mix(samples, dice.noise(samples.length, 0.14 * 10 ** (-db / 20)));
 const processed = (samples) => filtered(samples, 'compand 0.005,0.25 -80,-80,-50,-32,-25,-16,0,-10 0 -90');
 
 function streamed(samples) {
+  if (standIns()) return imitateCodec(samples, RATE);
   const mp3 = sox(['-t', 'wav', '-', '-t', 'mp3', '-C', '24', '-'], wavBytes(samples, RATE));
   return fromRaw(sox(['-t', 'mp3', '-', ...RAW], mp3));
 }
@@ -39,7 +50,7 @@ export const PATHS = {
 };
 
 export const MESSAGE_SECONDS = 29.3;
-const message = () => recorded(`${SPEECH}/demo-congrats.wav`, 0, MESSAGE_SECONDS);
+const message = () => recorded('message', 0, MESSAGE_SECONDS);
 
 export const words = (from = 0, to = MESSAGE_SECONDS) => ({
   kind: 'words',
@@ -52,10 +63,10 @@ export const lasting = (seconds, part) => ({ ...part, samples: part.samples.suba
 export const silence = (seconds) => ({ kind: 'pause', samples: pause(seconds) });
 export const noise = (dice) => ({ kind: 'pause', samples: dice.noise(45 * RATE, 0.06) });
 export const eom = () => ({ kind: 'pause', samples: concat([pause(1.2), bursts('NNNN')]) });
-export const music = () => ({ kind: 'program', samples: recorded(`${MUSIC}/reno_project-system.wav`, 30, 45) });
+export const music = () => ({ kind: 'program', samples: recorded('music', 30, 45) });
 export const talk = (cents = 0) => ({
   kind: 'program',
-  samples: filtered(recorded(`${SPEECH}/demo-instruct.wav`, 2, 45), `pitch ${cents}`),
+  samples: filtered(recorded('talk', 2, 45), `pitch ${cents}`),
 });
 
 /** An alert whose message is made of `parts`, as it comes out of a receiver. */

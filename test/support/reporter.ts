@@ -45,13 +45,12 @@ export function whatWasLeftOut(tests): string[] {
   const withoutSamples = wanting.filter((test) => lacksOf(test).includes(SAMPLES));
   const withoutPackages = wanting.filter((test) => !withoutSamples.includes(test));
   const skipped = withoutPackages.filter(isSkipped);
-  const unwitnessed = withoutPackages.filter((test) => !isSkipped(test));
+  const weakened = withoutPackages.filter((test) => !isSkipped(test));
   // npm leaves naudiodon out if it cannot be compiled.
   const command = lacks('naudiodon') ? '.ci/install && npm ci' : '.ci/install';
   return [
     skipped.length > 0 && `Skipped ${counted(skipped)} for want of: ${tally(skipped)}.`,
-    unwitnessed.length > 0 &&
-      `Ran ${counted(unwitnessed)} with no outside decoder as a witness: ${tally(unwitnessed)}.`,
+    weakened.length > 0 && `Ran ${counted(weakened)} in a weaker form for want of: ${tally(weakened)}.`,
     withoutPackages.length > 0 && `To install all of these on Debian or Ubuntu, run: ${command}`,
     withoutSamples.length > 0 &&
       `Skipped ${counted(withoutSamples)} of other people's samples, which may not be copied into this repository.`,

@@ -2,8 +2,11 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { concat, toFloat } from '../../../src/audio/pcm.js';
+import { resample } from '../../../src/audio/resample.js';
 import { wavBytes } from '../../../src/audio/write.js';
 import { ffmpeg, rms, sox } from '../audio.js';
+import { imitateSox } from '../effects.js';
+import { STAND_IN_RATE, standIns } from '../stand-ins.js';
 import type { Dice } from './dice.js';
 import { BIT_SECONDS, PEAK, RATE } from './sender.js';
 
@@ -88,6 +91,7 @@ export function packetLoss(samples, share, dice: Dice) {
 }
 
 export function filtered(samples, effects: string) {
+  if (standIns()) return imitateSox(samples, RATE, effects);
   return fromRaw(sox(['-t', 'wav', '-', ...RAW, '-', ...effects.split(' ')], wavBytes(samples, RATE)));
 }
 
@@ -96,23 +100,34 @@ export function compressed(samples, flags: string) {
   return fromRaw(ffmpeg(['-i', '-', '-f', 's16le', '-ar', String(RATE), '-'], coded));
 }
 
+function recordingsIn(folder: string) {
+  const files = readdirSync(folder)
+    .filter((name) => name.endsWith('.wav'))
+    .sort();
+  const joined = concat(files.map((name) => fromRaw(readFileSync(join(folder, name)).subarray(44))));
+  return fromRaw(sox(['-t', 'wav', '-', ...RAW, '-', 'gain', '-6'], wavBytes(joined, 8000)));
+}
+
+/** The speech is said three times over, to be as long as the longest excerpt. */
+function standInFor(folder: string) {
+  const { message, talk, music } = standIns();
+  return resample(folder === MUSIC ? music : concat(Array(3).fill([message, talk]).flat()), STAND_IN_RATE, RATE);
+}
+
 const programs = new Map();
 
 /** Every recording in MUSIC or SPEECH, end to end, as loud on average as a burst. */
 export function program(folder: string): Float32Array {
-  if (!programs.has(folder)) {
-    const files = readdirSync(folder)
-      .filter((name) => name.endsWith('.wav'))
-      .sort();
-    const joined = concat(files.map((name) => fromRaw(readFileSync(join(folder, name)).subarray(44))));
-    const samples = fromRaw(sox(['-t', 'wav', '-', ...RAW, '-', 'gain', '-6'], wavBytes(joined, 8000)));
+  const key = standIns() ? `in place of ${folder}` : folder;
+  if (!programs.has(key)) {
+    const samples = standIns() ? standInFor(folder) : recordingsIn(folder);
     const gain = PEAK / Math.SQRT2 / rms(samples);
     programs.set(
-      folder,
+      key,
       samples.map((sample) => gain * sample),
     );
   }
-  return programs.get(folder);
+  return programs.get(key);
 }
 
 export function under(samples, folder: string, db, dice: Dice) {
