@@ -1,12 +1,21 @@
 import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
-import { ffmpeg, floatWav, id3, inPieces, largestDifference, readAll, rms, sine, sox } from '../support/audio.js';
+import { ffmpeg, floatWav, id3, inPieces, largestDifference, readAll, rms } from '../support/audio.js';
 import { scratch } from '../support/cli.js';
-import { findProgram, needs } from '../support/needs.js';
-
-const RATE = 16000;
-const CHANNELS = [sine(440, 1, RATE, 0.9), sine(1000, 1, RATE, 0.3), sine(1700, 1, RATE, 0.1)];
+import {
+  CHANNELS,
+  FFMPEG_MPEGS,
+  FFMPEG_WAVS,
+  kept,
+  pipedWavs,
+  RATE,
+  SHORT_SAMPLES,
+  SOX_WAVS,
+  soxReading,
+  writeSoxWav,
+} from '../support/formats.js';
+import { findProgram, hasWitness, needs } from '../support/needs.js';
 
 /** The name says nothing of the format, and has what trips up a command line. */
 function paths(channels = 2) {
@@ -15,70 +24,52 @@ function paths(channels = 2) {
   return [join(folder, 'in.wav'), join(folder, '-prueba: año 1.dat')];
 }
 
-test.for([
-  ['-b 8 -e unsigned', 1],
-  ['-b 16', 1],
-  ['-b 16', 3],
-  ['-b 16 -B', 2],
-  ['-b 24', 2],
-  ['-b 24 -B', 1],
-  ['-b 32 -e signed', 2],
-  ['-b 32 -e float', 3],
-  ['-b 64 -e float', 2],
-  ['-e mu-law', 2],
-  ['-e a-law', 1],
-])('reads a WAV of sox (%s, %i channels) to the same samples as sox does', async ([options, channels], context) => {
-  needs(context, 'sox');
-  const [input, path] = paths(channels);
-  sox([input, ...options.split(' '), '-t', options.includes('-B') ? 'wavpcm' : 'wav', path]);
-  const { format, rate, samples } = await readAll(path);
-  expect([format, rate, samples.length]).toEqual(['wav', RATE, channels]);
-  samples.forEach((ours, channel) => {
-    const theirs = new Float32Array(
-      new Uint8Array(sox(['-t', 'wav', path, '-t', 'f32', '-L', '-', 'remix', `${channel + 1}`])).buffer,
-    );
-    expect(ours.length).toBe(RATE);
-    expect(largestDifference(ours, theirs)).toBeLessThan(1e-6);
-  });
-});
-
-test.for(['-rf64 always', '-write_bext 1 -metadata title=odd -c:a pcm_s24le', '-write_peak on'])(
-  'reads a WAV of ffmpeg (%s)',
-  async (options, context) => {
-    needs(context, 'ffmpeg');
-    const [input, path] = paths();
-    ffmpeg(['-i', input, ...options.split(' '), '-f', 'wav', path]);
-    const { format, samples, cutShort } = await readAll(path);
-    expect([format, samples[1].length, cutShort]).toEqual(['wav', RATE, false]);
-    expect(largestDifference(samples[1], CHANNELS[1])).toBeLessThan(1e-4);
+// A short WAV of each kind is kept in fixtures/. Where its program is installed, a longer one is made afresh as well.
+test.for(SOX_WAVS)(
+  'reads a WAV of sox (%s, %i channels) to the same samples as sox does',
+  async ([options, channels, name], context) => {
+    async function expectAsSox(source, reading, length) {
+      const { format, rate, samples } = await readAll(source);
+      expect([format, rate, samples.length]).toEqual(['wav', RATE, channels]);
+      const frames = new Float32Array(new Uint8Array(reading).buffer);
+      samples.forEach((ours, channel) => {
+        const theirs = frames.filter((_, i) => i % channels === channel);
+        expect(ours.length).toBe(length);
+        expect(largestDifference(ours, theirs)).toBeLessThan(1e-6);
+      });
+    }
+    await expectAsSox(kept(`${name}.wav`), kept(`${name}.f32`), SHORT_SAMPLES);
+    if (!hasWitness(context, 'sox')) return;
+    const [input, path] = paths(channels);
+    writeSoxWav(input, options, path);
+    await expectAsSox(path, soxReading(path), RATE);
   },
 );
 
-test('reads the WAV that sox and ffmpeg write to a pipe, whose length is a placeholder', async (context) => {
-  needs(context, 'sox', 'ffmpeg');
-  const [input] = paths();
-  for (const bytes of [
-    ffmpeg(['-i', input, '-f', 'wav', '-']),
-    sox([input, '-t', 'wav', '-', 'tempo', '1', 'trim', '0', '1']),
-  ]) {
-    const { samples, cutShort } = await readAll(inPieces(bytes, 333));
-    expect([samples[0].length, cutShort]).toEqual([RATE, false]);
+test.for(FFMPEG_WAVS)('reads a WAV of ffmpeg (%s)', async ([options, name], context) => {
+  async function expectWhole(source, length) {
+    const { format, samples, cutShort } = await readAll(source);
+    expect([format, samples[1].length, cutShort]).toEqual(['wav', length, false]);
+    expect(largestDifference(samples[1], CHANNELS[1])).toBeLessThan(1e-4);
   }
+  await expectWhole(kept(name), SHORT_SAMPLES);
+  if (!hasWitness(context, 'ffmpeg')) return;
+  const [input, path] = paths();
+  ffmpeg(['-i', input, ...options.split(' '), '-f', 'wav', path]);
+  await expectWhole(path, RATE);
 });
 
-test.for([
-  ['-f mp3', 'mp3'],
-  ['-f mp2', 'mp3'],
-  ['-c:a libmp3lame -f wav', 'mp3'],
-  ['-f flac', 'ffmpeg'],
-  ['-c:a libvorbis -f ogg', 'ffmpeg'],
-  ['-f aiff', 'ffmpeg'],
-  ['-f mp4', 'ffmpeg'],
-  ['-c:a adpcm_ms -f wav', 'ffmpeg'],
-])('reads %s from a file and from a pipe', async ([options, format], context) => {
-  needs(context, 'ffmpeg');
-  const [input, path] = paths();
-  ffmpeg(['-i', input, ...options.split(' '), path]);
+test('reads the WAV that sox and ffmpeg write to a pipe, whose length is a placeholder', async (context) => {
+  async function expectWhole(bytes, length) {
+    const { samples, cutShort } = await readAll(inPieces(bytes, 333));
+    expect([samples[0].length, cutShort]).toEqual([length, false]);
+  }
+  for (const name of ['ffmpeg-piped.wav', 'sox-piped.wav']) await expectWhole(kept(name), SHORT_SAMPLES);
+  if (!hasWitness(context, 'sox', 'ffmpeg')) return;
+  for (const bytes of Object.values(pipedWavs(paths()[0], RATE))) await expectWhole(bytes, RATE);
+});
+
+async function expectFromFileAndPipe(path, format) {
   for (const source of [path, inPieces(readFileSync(path), 1000)]) {
     const audio = await readAll(source);
     expect([audio.format, audio.rate]).toEqual([format, RATE]);
@@ -86,12 +77,26 @@ test.for([
       expect(rms(samples.subarray(4000, 15000)) / rms(CHANNELS[channel])).toBeCloseTo(1, 0.7),
     );
   }
+}
+
+test.for(FFMPEG_MPEGS)('reads %s from a file and from a pipe', async ([, name]) => {
+  const [, path] = paths();
+  writeFileSync(path, kept(name));
+  await expectFromFileAndPipe(path, 'mp3');
 });
 
-test('reads MP3 behind a large ID3 tag, joined in mid-frame, cut short, or joined to another', async (context) => {
-  needs(context, 'ffmpeg');
-  const [input] = paths(1);
-  const [mp3, other] = [RATE, 44100].map((rate) => ffmpeg(['-i', input, '-ar', `${rate}`, '-f', 'mp3', '-']));
+test.for(['-f flac', '-c:a libvorbis -f ogg', '-f aiff', '-f mp4', '-c:a adpcm_ms -f wav'])(
+  'reads %s from a file and from a pipe',
+  async (options, context) => {
+    needs(context, 'ffmpeg');
+    const [input, path] = paths();
+    ffmpeg(['-i', input, ...options.split(' '), path]);
+    await expectFromFileAndPipe(path, 'ffmpeg');
+  },
+);
+
+test('reads MP3 behind a large ID3 tag, joined in mid-frame, cut short, or joined to another', async () => {
+  const [mp3, other] = [RATE, 44100].map((rate) => kept(`ffmpeg-mono-${rate}.mp3`));
   const seconds = async (...parts) => (await readAll(Buffer.concat(parts))).samples[0].length / RATE;
   const whole = await seconds(mp3);
   expect(await seconds(id3(300_000), mp3)).toBe(whole);

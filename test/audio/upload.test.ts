@@ -1,10 +1,14 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { readMessage } from '../../src/audio/read.js';
 import { splitOrder, Upload } from '../../src/audio/upload.js';
+import { sox } from '../support/audio.js';
 import { toneFile } from '../support/cap.js';
+import { scratch } from '../support/cli.js';
 import { needs } from '../support/needs.js';
 
 /** The size of the pieces in which an order is read. */
@@ -35,7 +39,10 @@ test.for(['wav', 'mp3', 'flac'])(
   'reads a %s to the same samples while its memory is given up',
   async (kind, context) => {
     if (kind !== 'wav') needs(context, 'sox', 'ffmpeg');
-    const file = toneFile(kind, { seconds: 30, rate: 48_000 });
+    const wav = toneFile('wav', { seconds: 30, rate: 48_000 });
+    const path = join(scratch(), `tone.${kind}`);
+    if (kind !== 'wav') sox(['-t', 'wav', '-', path], wav);
+    const file = kind === 'wav' ? wav : readFileSync(path);
     const { audio } = await read(JSON.stringify({ audio: file.toString('base64') }));
     const bytesOf = async (source) =>
       Buffer.from((await readMessage(source, { rate: 48_000, maxSeconds: 60 })).samples.buffer);

@@ -46,7 +46,7 @@ async function station(context, changes = {}) {
  * A station with a feed, and a way to publish a signed DMO there whose recording is an MP3 of two seconds at 440 Hz.
  */
 async function stationWithFeed(context, interval) {
-  needs(context, 'openssl', 'sox');
+  needs(context, 'openssl');
   const feed = await feedServer(),
     roots = join(scratch(), 'roots.pem');
   writeFileSync(roots, testAuthority().root.pem);

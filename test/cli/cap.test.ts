@@ -7,8 +7,9 @@ import { expect, onTestFinished, test } from 'vitest';
 import { readMessage } from '../../src/audio/read.js';
 import { capXml, certificate, feedServer, testAuthority, toneFile, toneSeconds } from '../support/cap.js';
 import { endec, MAIN, scratch } from '../support/cli.js';
-import { needs } from '../support/needs.js';
+import { hasWitness, needs } from '../support/needs.js';
 import { multimon } from '../support/outside.js';
+import { decodeAir } from '../support/rehearsal.js';
 
 const SENT = Date.parse('2026-03-04T17:30Z');
 const HEADER = 'ZCZC-CIV-DMO-016001+0100-0631730-KXXX/FM -';
@@ -95,11 +96,11 @@ test('names a missing file and a wrong option', () => {
 });
 
 test('writes the header, attention signal, recording and EOM', async (context) => {
-  needs(context, 'sox', 'multimon-ng');
   const output = join(scratch(), 'alert.wav');
   expect(cap(capXml({ sent: SENT, audio: { bytes: toneFile('mp3') } }), ['-o', output]).status).toBe(0);
-  expect(multimon(output)).toEqual([HEADER, 'NNNN', 'NNNN', 'NNNN']);
+  if (hasWitness(context, 'sox', 'multimon-ng')) expect(multimon(output)).toEqual([HEADER, 'NNNN', 'NNNN', 'NNNN']);
   const { samples } = await readMessage(output, { rate: 8000, maxSeconds: 60 });
+  expect(decodeAir(samples, 8000)).toMatchObject([{ header: HEADER }, { type: 'eom' }]);
   expect(toneSeconds(samples, 8000, 440)).toBeCloseTo(2, 0);
   expect(samples.length / 8000).toBeGreaterThan(8 + 2 + 8);
 });

@@ -9,6 +9,7 @@ import { wavBytes } from '../../src/audio/write.js';
 import { ffmpeg } from '../support/audio.js';
 import { endec, MAIN } from '../support/cli.js';
 import { broadcastWav, folderOf } from '../support/logger.js';
+import { kept } from '../support/formats.js';
 import { needs, ROOT } from '../support/needs.js';
 import { Dice } from '../support/simulator/dice.js';
 import { alert, RATE, silence } from '../support/simulator/sender.js';
@@ -145,11 +146,8 @@ test('an MP3 with a damaged part says that later times are early, and one that i
   expect(endec(['decode', '.'], { cwd }).stderr).toMatch(/^damaged.mp3: A damaged part[^\n]*\n$/);
 });
 
-test('stereo that is joined on to a mono MP3 keeps the alerts of its right leg', (context) => {
-  needs(context, 'ffmpeg');
-  const cwd = folderOf({ 'rwt.wav': RWT });
-  ffmpeg(['-i', join(cwd, 'rwt.wav'), '-af', 'pan=stereo|c1=c0', '-b:a', '96k', join(cwd, 'right.mp3')]);
-  writeFileSync(join(cwd, 'joined.mp3'), Buffer.concat([RMT, readFileSync(join(cwd, 'right.mp3'))]));
+test('stereo that is joined on to a mono MP3 keeps the alerts of its right leg', () => {
+  const cwd = folderOf({ 'joined.mp3': Buffer.concat([RMT, kept('rwt-right-leg.mp3')]) });
   expect(endec(['decode', '--plain', 'joined.mp3'], { cwd }).stdout).toMatch(/RMT.*RWT/s);
 });
 

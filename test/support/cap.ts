@@ -8,8 +8,9 @@ import { onTestFinished } from 'vitest';
 import { SignedXml } from 'xml-crypto';
 import { wavBytes } from '../../src/audio/write.js';
 import { convertCap } from '../../src/cap/convert.js';
-import { sine, sox } from './audio.js';
+import { sine } from './audio.js';
 import { scratch } from './cli.js';
+import { kept } from './formats.js';
 import { ROOT } from './needs.js';
 
 const keys = new Map();
@@ -199,13 +200,10 @@ export function referenceOf(xml) {
   return ['sender', 'identifier', 'sent'].map((name) => new RegExp(`<${name}>([^<]*)`).exec(xml)[1]).join(',');
 }
 
-/** A tone in the format of `extension`, to stand for an alert's recording. Any but WAV needs sox. */
+/** A tone to stand for an alert's recording. An MP3 or FLAC is one of fixtures/formats/, and takes only `seconds`. */
 export function toneFile(extension, { seconds = 2, hz = 440, gainDb = -20, rate = 22050 } = {}) {
-  const wav = Buffer.from(wavBytes(sine(hz, seconds, rate, 10 ** (gainDb / 20)), rate));
-  if (extension === 'wav') return wav;
-  const path = join(scratch(), `tone.${extension}`);
-  sox(['-t', 'wav', '-', path], wav);
-  return readFileSync(path);
+  if (extension !== 'wav') return kept(`tone-${seconds}s.${extension}`);
+  return Buffer.from(wavBytes(sine(hz, seconds, rate, 10 ** (gainDb / 20)), rate));
 }
 
 const PRINTED = join(ROOT, 'node_modules/.cache/soft-endec');

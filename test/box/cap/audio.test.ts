@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { beforeEach, describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { concat } from '../../../src/audio/pcm.js';
 import { capAudio } from '../../../src/box/cap/audio.js';
 import { capXml, convert, feedServer, humming, hummingBy, toneFile, toneSeconds } from '../../support/cap.js';
@@ -35,8 +35,7 @@ test.for([
   ['wav', 'linked'],
   ['mp3', 'inline'],
   ['wav', 'inline'],
-])('plays a recording that is %s and %s, at the level of the bursts', async ([format, place], context) => {
-  if (format !== 'wav') needs(context, 'sox');
+])('plays a recording that is %s and %s, at the level of the bursts', async ([format, place]) => {
   const bytes = toneFile(format);
   const { source, samples } = await heard({
     audio: place === 'inline' ? { bytes } : { url: (await feedServer()).serve('/no-extension', bytes) },
@@ -46,14 +45,12 @@ test.for([
   expect(samples.reduce((peak, sample) => Math.max(peak, sample))).toBeCloseTo(0.5, 1);
 });
 
-test('tries the link when the inline copy is broken', async (context) => {
-  needs(context, 'sox');
+test('tries the link when the inline copy is broken', async () => {
   const url = (await feedServer()).serve('/audio', toneFile('mp3'));
   expect((await heard({ audio: { bytes: Buffer.from('broken'), url } })).source).toBe('recording');
 });
 
-test('plays a later recording when the first cannot be played, and says so', async (context) => {
-  needs(context, 'sox');
+test('plays a later recording when the first cannot be played, and says so', async () => {
   const server = await feedServer();
   const gone = { url: server.serve('/gone', (_, response) => response.writeHead(404).end()) };
   const linked = { url: server.serve('/audio', toneFile('mp3')) };
@@ -83,8 +80,7 @@ test.for(
     'larger than 40 MiB': () => (_, response) =>
       response.writeHead(200, { 'content-length': 41 * 2 ** 20 }).flushHeaders(),
   }),
-)('speaks in place of a recording that fails: %s', async ([why, content], context) => {
-  if (why === 'neither MP3 nor WAV') needs(context, 'sox');
+)('speaks in place of a recording that fails: %s', async ([why, content]) => {
   const { source, reason, samples } = await heard({ audio: { url: (await feedServer()).serve('/audio', content()) } });
   expect({ source, reason }).toEqual({ source: 'speech', reason: expect.stringContaining(why) });
   expect(toneSeconds(samples, RATE, 700)).toBeCloseTo(1, 0);
@@ -193,8 +189,6 @@ test('keeps a recording, a stream and speech to two minutes, but not those of an
 });
 
 describe('the live stream of an EAN', () => {
-  beforeEach((context) => needs(context, 'sox'));
-
   async function live(options = {}) {
     const server = await feedServer();
     const bytes = toneFile('mp3', { seconds: 6 });

@@ -426,8 +426,7 @@ describe('with a network', () => {
     });
   });
 
-  async function streamedEan(context, heard?) {
-    needs(context, 'sox');
+  async function streamedEan(heard?) {
     const [server, box] = [await feedServer(), await connected({ heard })];
     let response;
     const url = server.serve('/live', (_, opened) => (response = opened).write(toneFile('mp3', { seconds: 10 })));
@@ -438,24 +437,24 @@ describe('with a network', () => {
     return { ...box, response };
   }
 
-  test('a streamed EAN airs before its stream has ended, and for more than two minutes', async (context) => {
-    const box = await streamedEan(context);
-    box.response.end(toneFile('mp3', { seconds: 120 }));
+  test('a streamed EAN airs before its stream has ended, and for more than two minutes', async () => {
+    const box = await streamedEan();
+    box.response.end(Buffer.concat(Array(12).fill(toneFile('mp3', { seconds: 10 }))));
     expect(await box.rehearseTo({ phase: 'end' })).toMatchObject({ outcome: 'complete' });
     expect(toneSeconds(box.air(), RATE, RECORDING_HZ)).toBeGreaterThan(129);
     expect(box.find({ kind: 'interrupted' })).toBeUndefined();
   });
 
-  test('a streamed EAN that breaks off gets its EOM and an alarm', async (context) => {
-    const box = await streamedEan(context);
+  test('a streamed EAN that breaks off gets its EOM and an alarm', async () => {
+    const box = await streamedEan();
     box.response.destroy();
     await box.runTo({ phase: 'end' });
     expect(decodeAir(box.air(), RATE).map(({ type }) => type)).toEqual(['header', 'eom']);
     expect(box.find({ kind: 'interrupted' })?.reason).toContain('broke off');
   });
 
-  test('a streamed EAN that breaks off goes on from its off-air copy', async (context) => {
-    const box = await streamedEan(context, alert(header('EAN'), { seconds: 40 }));
+  test('a streamed EAN that breaks off goes on from its off-air copy', async () => {
+    const box = await streamedEan(alert(header('EAN'), { seconds: 40 }));
     await box.runTo({ type: 'attention' });
     box.response.destroy();
     await box.wait({ kind: 'interrupted' });
@@ -463,8 +462,8 @@ describe('with a network', () => {
     expect(box.find({ what: 'source-changed' }).reason).toContain('lp1');
   });
 
-  test('a streamed EAN is closed when the off-air copy that took over falls silent', async (context) => {
-    const box = await streamedEan(context, alert(header('EAN'), { seconds: 20, eom: false }));
+  test('a streamed EAN is closed when the off-air copy that took over falls silent', async () => {
+    const box = await streamedEan(alert(header('EAN'), { seconds: 20, eom: false }));
     await box.runTo({ type: 'attention' });
     box.response.destroy();
     await box.wait({ kind: 'interrupted' });
