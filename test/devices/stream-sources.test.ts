@@ -32,8 +32,7 @@ describe('an address', () => {
     );
 
   /** Gives the bytes of audio that the address leads to. */
-  async function open(context, path, list = '', type = 'text/plain') {
-    needs(context, 'ffmpeg');
+  async function open(path, list = '', type = 'text/plain') {
     const ports = {
       DEAD: await closedPort(),
       ICY: await rawServer('ICY 200 OK\n\n'),
@@ -87,7 +86,8 @@ describe('an address', () => {
       `#EXTM3U\n#EXT-X-MEDIA:TYPE=SUBTITLES,GROUP-ID="s",NAME="a",URI="/gone.m3u8"\n${variant('/segments.m3u8', ',SUBTITLES="s"')}`,
     ],
   ])('leads to the audio by way of %s', async ([, ...address], context) => {
-    const audio = await open(context, ...address);
+    needs(context, 'ffmpeg');
+    const audio = await open(...address);
     expect(audio.equals(AUDIO.subarray(44))).toBe(true);
   });
 
@@ -99,8 +99,9 @@ describe('an address', () => {
     ['a.m3u\na.m3u', 'more than 20'],
     ['live.mpd', 'it is DASH'],
   ])('fails with the cause if its list is %j', ([list, cause], context) => {
-    needs(context, 'ffmpeg');
-    return expect(open(context, '/a.m3u', list)).rejects.toThrow(cause);
+    // The others are refused before any stream is tried.
+    if (cause === '404') needs(context, 'ffmpeg');
+    return expect(open('/a.m3u', list)).rejects.toThrow(cause);
   });
 });
 

@@ -1,13 +1,36 @@
 // Plain measurements of a test file, which share no code with what made it.
-import { sox } from '../support/audio.js';
+import { readFileSync } from 'node:fs';
+import FFT from 'fft.js';
+import { chunk, formatChunk, riff, sox } from '../support/audio.js';
 
 export const RATE = 22050;
 export const BIT_SECONDS = 0.00192;
 export const db = (ratio: number) => 20 * Math.log10(ratio);
 
+const HEADER_BYTES = 44;
+
+/** Of a plain 16-bit mono WAV at RATE. It refuses any other. */
+export function samplesOf(path: string) {
+  const bytes = readFileSync(path);
+  const data = bytes.subarray(HEADER_BYTES);
+  if (!bytes.equals(riff(formatChunk({ rate: RATE }), chunk('data', data)))) throw new Error(`${path} is an odd WAV`);
+  return Float32Array.from(new Int16Array(new Uint8Array(data).buffer), (sample) => sample / 2 ** 15);
+}
+
 /** As sox reads it, after sox's `effects`. */
-export function samplesOf(path: string, ...effects: string[]) {
+export function soxSamplesOf(path: string, ...effects: string[]) {
   return new Float32Array(new Uint8Array(sox([path, '-t', 'f32', '-', ...effects])).buffer);
+}
+
+/** The RMS of the part that lies between two frequencies, by Parseval's theorem. */
+export function rmsBetween(samples: Float32Array, lowHz: number, highHz: number) {
+  const fft = new FFT(2 ** Math.ceil(Math.log2(samples.length)));
+  const [padded, spectrum] = [new Float64Array(fft.size), new Float64Array(2 * fft.size)];
+  padded.set(samples);
+  fft.realTransform(spectrum, padded);
+  const [from, to] = [lowHz, highHz].map((hz) => 2 * Math.round((hz * fft.size) / RATE));
+  const energy = spectrum.subarray(from, to).reduce((sum, value) => sum + value ** 2, 0);
+  return Math.sqrt((2 * energy) / fft.size / samples.length);
 }
 
 export function part(samples: Float32Array, from: number, seconds: number) {

@@ -8,8 +8,20 @@ import { acceptedHeaders } from '../../src/test-set/decoder-log.js';
 import { score } from '../../src/test-set/score.js';
 import { rms } from '../support/audio.js';
 import { endec, jsonLines, scratch } from '../support/cli.js';
-import { needs, ROOT } from '../support/needs.js';
-import { amplitudeAt, BIT_SECONDS, db, part, RATE, readBits, samplesOf, sounds, textOf } from './measure.js';
+import { hasWitness, needs, ROOT } from '../support/needs.js';
+import {
+  amplitudeAt,
+  BIT_SECONDS,
+  db,
+  part,
+  RATE,
+  readBits,
+  rmsBetween,
+  samplesOf,
+  sounds,
+  soxSamplesOf,
+  textOf,
+} from './measure.js';
 
 const TEST_CODES = ['DMO', 'RMT', 'RWT'];
 const answersIn = (folder) => JSON.parse(readFileSync(join(folder, 'answers.json'), 'utf8'));
@@ -79,8 +91,7 @@ describe('the set', () => {
 });
 
 describe('each file has what its answer claims', () => {
-  test('bursts, bits, clock, twist, level, pauses, tones and EOMs', (context) => {
-    needs(context, 'sox');
+  test('bursts, bits, clock, twist, level, pauses, tones and EOMs', () => {
     const lowFirst = (byte) => [...byte.toString(2).padStart(8, '0')].reverse().join('');
     const framings = {
       same: lowFirst,
@@ -135,10 +146,12 @@ describe('each file has what its answer claims', () => {
   });
 
   test('noise, through a filter of 3 kHz, and none on the event code', (context) => {
-    needs(context, 'sox');
     for (const { file, header, samples, snrDb, levelDbfs, clockPercent = 0, echo } of having('snrDb')) {
-      const inBand = samplesOf(join(set, file), 'sinc', '-t', '20', '500-3500');
-      expectNear(file, levelDbfs - db(Math.SQRT2 * rms(part(inBand, 0.05, 0.9))), snrDb, 0.4);
+      const expectNoise = (noise) => expectNear(file, levelDbfs - db(Math.SQRT2 * noise), snrDb, 0.4);
+      expectNoise(rmsBetween(part(samples, 0.05, 0.9), 500, 3500));
+      if (hasWitness(context, 'sox')) {
+        expectNoise(rms(part(soxSamplesOf(join(set, file), 'sinc', '-t', '20', '500-3500'), 0.05, 0.9)));
+      }
       const bitSeconds = BIT_SECONDS / (1 + clockPercent / 100);
       for (const burst of [0, 1, 2]) {
         const at = 1 + burst * (1 + 8 * (16 + header.length) * bitSeconds) + 8 * 24 * bitSeconds;
@@ -148,8 +161,7 @@ describe('each file has what its answer claims', () => {
     }
   });
 
-  test('an echo: with the one that is claimed taken away, a clean burst is left', (context) => {
-    needs(context, 'sox');
+  test('an echo: with the one that is claimed taken away, a clean burst is left', () => {
     for (const { file, header, samples, echo } of having('echo').filter(({ snrDb }) => snrDb === undefined)) {
       const seconds = 8 * (16 + header.length) * BIT_SECONDS;
       expectNear(file, 1000 * (sounds(samples)[0].seconds - seconds), echo.ms, 0.3);
@@ -162,8 +174,7 @@ describe('each file has what its answer claims', () => {
     }
   });
 
-  test('hum, a whistle and clipping', (context) => {
-    needs(context, 'sox');
+  test('hum, a whistle and clipping', () => {
     for (const { file, samples, tone, levelDbfs = -12 } of having('tone')) {
       const burst = amplitudeAt(part(samples, 1.01, 0.2), 3125 / 1.5);
       const clean = amplitudeAt(part(samplesOf(join(set, named('clean').file)), 1.01, 0.2), 3125 / 1.5);
