@@ -6,7 +6,7 @@ import { expect, test } from 'vitest';
 import { sageFrame } from '../../src/outputs/sage.js';
 import { scratch } from '../support/cli.js';
 import { aired, headerAt, heard } from '../support/entries.js';
-import { closedPort, equip, helperProcess, listen, until } from '../support/equipment.js';
+import { closedPort, equip, listen, serialLine, until } from '../support/equipment.js';
 import { needs } from '../support/needs.js';
 
 const T = '2026-03-04T07:05:09.000Z';
@@ -17,9 +17,7 @@ const CRAWL = '\x023This is a test.\x03';
 const frame = (format, more) => sageFrame(format, { ...start, ...more }, 'UTC').toString('latin1');
 
 async function terminal(path) {
-  const { child, stop } = helperProcess('socat', ['-u', `pty,raw,echo=0,link=${path}`, '-'], {
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
+  const { child, stop } = serialLine(path, 'receive');
   const line = { received: '', stop };
   child.stdout.on('data', (bytes) => (line.received += bytes.toString('latin1')));
   await until(() => existsSync(path));
@@ -30,7 +28,7 @@ test.for([
   ['news-feed', NEWS],
   ['character-generator', CRAWL],
 ])('%s goes down a serial line once for each alert that airs', async ([format, expected], context) => {
-  needs(context, 'socat');
+  needs(context, 'python3');
   const serial = join(scratch(), 'tty');
   const line = await terminal(serial);
   const { equipment, failures } = equip({ text: { format, serial, baud: '1200' } });
@@ -40,7 +38,7 @@ test.for([
 });
 
 test('a serial port that is missing at the start, or unplugged later, is opened when it is back', async (context) => {
-  needs(context, 'socat');
+  needs(context, 'python3');
   const serial = join(scratch(), 'tty');
   const { equipment, failures } = equip({ text: { format: 'character-generator', serial } });
   expect(await until(() => failures[0])).toMatch(/^character-generator on .*tty: opening failed: .*No such file/);
@@ -53,9 +51,9 @@ test('a serial port that is missing at the start, or unplugged later, is opened 
 });
 
 test('a serial line that nobody reads does not keep the box from stopping', async (context) => {
-  needs(context, 'socat');
+  needs(context, 'python3');
   const serial = join(scratch(), 'tty');
-  helperProcess('socat', ['-u', '-', `pty,raw,echo=0,link=${serial}`], { stdio: ['pipe', 'ignore', 'inherit'] });
+  serialLine(serial, 'send');
   await until(() => existsSync(serial));
   const { equipment, failures } = equip({ text: { format: 'news-feed', serial } });
   await until(() => (equipment.publish({ ...start, text: 'x'.repeat(2000) }), failures.length > 0));

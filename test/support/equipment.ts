@@ -112,3 +112,9 @@ export async function webServer(answer = () => 204, port = 0) {
   });
   return { requests, host: `127.0.0.1:${await listen(server, port)}` };
 }
+
+/** The far end of a serial line at `path`. It sends its standard input, or receives to its standard output. */
+export function serialLine(path: string, role: 'send' | 'receive') {
+  const script = join(import.meta.dirname, 'serial-line.py');
+  return helperProcess('python3', [script, path, role], { stdio: ['pipe', 'pipe', 'inherit'] });
+}

@@ -79,9 +79,10 @@ test('a password with dictionary words that is already set goes on working', asy
 });
 
 test('at a terminal the password is asked for twice and not echoed', async (context) => {
-  needs(context, 'socat');
+  needs(context, 'python3');
   const { cwd, credentials } = station();
-  const terminal = spawn('socat', ['-', `EXEC:${process.execPath} ${MAIN} password,pty,stderr,setsid,ctty`], { cwd });
+  const atTerminal = 'import pty, sys; pty.spawn(sys.argv[1:])';
+  const terminal = spawn('python3', ['-c', atTerminal, process.execPath, MAIN, 'password'], { cwd });
   context.onTestFinished(() => void terminal.kill());
   const closed = once(terminal, 'close');
   let screen = '';

@@ -10,7 +10,7 @@ import { readUnit } from '../../../src/box/units/unit-line.js';
 import { reportText } from '../../../src/journal/printout.js';
 import { endec, scratch } from '../../support/cli.js';
 import { monitor, reportOf, say, source, unit } from '../../support/cluster.js';
-import { closedPort, helperProcess, listen, until } from '../../support/equipment.js';
+import { closedPort, listen, serialLine, until } from '../../support/equipment.js';
 import { needs } from '../../support/needs.js';
 import { alert, header, RATE, rehearse, stage, stationYaml } from '../../support/rehearsal.js';
 
@@ -200,12 +200,11 @@ describe('the line', () => {
   });
 
   test('by a serial port is opened again after it was unplugged', async (context) => {
-    needs(context, 'socat');
+    needs(context, 'python3');
     const path = join(scratch(), 'tty');
     const feed = read({ path, baud: 9600 });
     for (const word of ['first', 'second']) {
-      const stdio = ['pipe', 'ignore', 'inherit'];
-      const { child, stop } = helperProcess('socat', ['-u', '-', `pty,raw,echo=0,link=${path}`], { stdio });
+      const { child, stop } = serialLine(path, 'send');
       await until(() => existsSync(path) && feed.states.at(-1) === 'up');
       child.stdin.write(word);
       await until(() => feed.text.endsWith(word));
