@@ -5,14 +5,14 @@ import { BaseSequencer } from 'vitest/node';
 const COMPUTED = [
   'test/{analysis,audio,config,journal,message,modem,same,station,test-set,work}/**/*.test.ts',
   'test/box/{air,inputs,proof}/*.test.ts',
-  'test/box/{clock-watch,faults,cap/entry,cap/trust,plant/cluster,plant/senders,records/alert-rows,records/report}.test.ts',
+  'test/box/{clock-watch,faults,cap/entry,cap/languages,cap/trust,plant/cluster,plant/senders,records/alert-rows,records/report}.test.ts',
   'test/cap/{address,bad-input,convert,samples,signature}.test.ts',
   'test/cli/{decode-folder,decode-joins,encode,explain,log,rehearse,rehearse-folders,say}.test.ts',
   'test/devices/{elastic,kernel,last-line,mixer,program-state,stall-check,stream-pacing,watches}.test.ts',
   'test/docs/pages.test.ts',
   'test/library/cap.test.ts',
   'test/outputs/delivery-queue.test.ts',
-  'test/speech/{fallback,fit,prepare,speak}.test.ts',
+  'test/speech/{fallback,fit,prepare,queue,speak}.test.ts',
   'test/web/{accounts,api,meters}.test.ts',
   'test/*.test.ts',
 ];
