@@ -346,7 +346,7 @@ describe('endec trial', () => {
       [true, '204 No Content'],
       [false, 'the server answered 404'],
       [true, '204 No Content'],
-      [false, expect.stringContaining('ECONNREFUSED')],
+      [false, expect.stringMatching(/nothing is listening at that address and port .*ECONNREFUSED/)],
     ]);
     await until(() => mail.mails().length > 0);
     expect([status, mail.passwords(), mail.subjects()]).toEqual([1, ['s3cret/'], ['KXXX/FM: Trial notification']]);
