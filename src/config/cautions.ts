@@ -142,7 +142,7 @@ export function cautions(config: Config, now: number): string[] {
   const checks: [unknown, string][] = [
     [
       watched && alsoWatched.length === 0,
-      `only ${watched} is watched, so the report is for it and not for ${station.id}. If that is your own signal, change ${watched} to ${station.id}`,
+      `only ${watched} is watched, so the report is for it and not for ${station.id}. If that is your own signal, change ${watched} to ${station.id} in the air monitor's sender or the unit's station`,
     ],
     [
       lacksDaylightTime(station, now),

@@ -83,7 +83,7 @@ function received(receipt: Reception, at: TimeFormat): string {
 
 function sent(aired: LoggedTransmission, at: TimeFormat): string {
   const { event, time, input, heardOn, outcome, chainFault } = aired;
-  const faults = [chainFault, aired.untimely && 'it counts, but other stations would have REFUSED its wrong date'];
+  const faults = [chainFault, aired.untimely && 'it counts, but other stations would have REFUSED it for its date'];
   if (heardOn) return [`${event} ${at(time)}, heard on ${heardOn}`, ...faults].filter(Boolean).join('; ') + mark(aired);
   if (aired.claimedBy) return `${event} ${at(time)}; ${chainFault}${mark(aired)}`;
   const source = input ? ` from ${input}` : '';
@@ -147,7 +147,7 @@ function relayLines(
 ): PrintedLine[] {
   const lines: PrintedLine[] = [[`  ${event} ${STATUS[status]}: `, header]];
   for (const one of receipts) {
-    const refusal = one.untimely ? '; REFUSED for its wrong date' : '';
+    const refusal = one.untimely ? '; REFUSED by this box for its wrong date' : '';
     lines.push(['    Received  ', `${at(one.time)} on ${one.input}${refusal}${mark(one)}`]);
   }
   if (transmission) {

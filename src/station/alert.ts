@@ -1,5 +1,6 @@
 // An alert and its whole story: its copies, what was decided of each, its transmissions and its proofs.
 // Only state.ts changes any of it. Times in milliseconds follow the steps of the clock, so that waits keep their length.
+import { isSenderOf } from '../same/call-sign.js';
 import type { ParsedHeader } from '../same/header.js';
 import type { CopySource } from '../same/message.js';
 import { MINUTE_MS } from '../same/time.js';
@@ -162,6 +163,11 @@ export function isFromItsSource(entry: Entry): entry is Entry & { alert: string;
   const isMistuned = entry.type === 'header' && entry.assigned === false;
   const isDistrusted = entry.type === 'cap' && entry.vouched === false;
   return isReception(entry) && !isMistuned && !isDistrusted;
+}
+
+/** Whether an air monitor's header is from that monitor's station. One with no `sender` is taken to be on ours. */
+export function isInNameOf(stationId: string, { assigned }: HeaderEntry, { sender }: ParsedHeader): boolean {
+  return assigned ?? isSenderOf(stationId, sender);
 }
 
 export function isSentByUnit({ arrival }: AlertCopy): boolean {

@@ -1,5 +1,4 @@
 // What the log shows of a station's duties: tests received from each source (§11.35(a)), sent and relayed (§11.61(a)).
-import { isSenderOf } from '../same/call-sign.js';
 import { isLiveEvent } from '../same/codes.js';
 import { parseHeader } from '../same/header.js';
 import {
@@ -9,13 +8,14 @@ import {
   dueAt,
   hasLogged,
   isFromItsSource,
+  isInNameOf,
   isReception,
   isSentByUnit,
   receiptsOf,
   type Transmission,
 } from './alert.js';
 import { isSameStation, type Checkpoint } from './cluster.js';
-import { copyIdOf, whyUntimelyOnAir } from './matching.js';
+import { copyIdOf, isUntimelyOnAir } from './matching.js';
 import { isOnAirAt } from './hours.js';
 import type { AlarmEntry, Entry, NoteEntry, SystemEntry } from './entries.js';
 import { parseSpan, type Period, weeksOf } from './periods.js';
@@ -183,9 +183,7 @@ function airedByOtherUnit(alert: Alert, scope: ReportScope, marker: Marker): Log
   const { station, other, now } = scope;
   if (!other && alert.transmissions.length > 0) return [];
   const isInItsName = ({ entry, fields }: AirHeader): boolean =>
-    isReception(entry) &&
-    isSameStation(entry.station, other) &&
-    (entry.assigned ?? isSenderOf(station.id, fields.sender));
+    isReception(entry) && isSameStation(entry.station, other) && isInNameOf(station.id, entry, fields);
   const heard = alert.airHeaders.filter(isInItsName);
   if (heard.length === 0) return claimedByUnit(alert, scope, marker);
   return heard.map(({ entry, fields, heardAt }) => {
@@ -194,7 +192,7 @@ function airedByOtherUnit(alert: Alert, scope: ReportScope, marker: Marker): Log
     const doubt = outcome === 'unconfirmed' ? detail : undefined;
     const chainFault = hasLogged(alert, copy, 'eom') ? doubt : `no EOM was heard on ${input}`;
     const account = { voice: hasLogged(alert, copy, 'attention'), chainFault, ...marker.mark([entry]) };
-    const untimely = whyUntimelyOnAir(fields, heardAt, alert) ? true : undefined;
+    const untimely = isUntimelyOnAir(fields, heardAt, alert) || undefined;
     return { time, event: fields.event, header, heardOn: input, outcome: 'complete', untimely, ...account };
   });
 }

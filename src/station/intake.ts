@@ -5,16 +5,26 @@
 //  4. The rules say whether it is wanted.
 //  5. A doubtful header waits for a person, and so may a copy of an alert that was cut short.
 //  6. A wanted one airs now, or after its countdown, sign-on, or the poll for a CAP copy.
-import { parseHeader } from '../same/header.js';
+import { type ParsedHeader, parseHeader } from '../same/header.js';
 import { placeName } from '../same/places.js';
-import { formatDuration } from '../same/time.js';
+import { formatDuration, headerWindow, MINUTE_MS } from '../same/time.js';
 import { cleared, raised } from './alarms.js';
-import { airsByItself, type AlertCopy, isEan, isInHand, isReception, nameOf, theAlert, waitingCopy } from './alert.js';
+import {
+  airsByItself,
+  type AlertCopy,
+  isEan,
+  isInHand,
+  isInNameOf,
+  isReception,
+  nameOf,
+  theAlert,
+  waitingCopy,
+} from './alert.js';
 import { expectationOfOthers, whoOwes } from './awaiting.js';
 import { standbysOf, unfinished, whySettled } from './copies.js';
 import { countdownEnd, pollTime, signOnFor } from './countdown.js';
 import type { CapEntry, DecisionEntry, EntryBody, HeaderEntry } from './entries.js';
-import { alertOf, whyUntimely, whyUntimelyOnAir } from './matching.js';
+import { alertOf, EARLY_MS, isUntimelyOnAir, receiptsDated } from './matching.js';
 import { heldOffUntil } from './hold-off.js';
 import type { RuleAction } from './settings.js';
 import { countDown, decision, isUnattended, miss, offer, setAside, type Situation } from './situation.js';
@@ -23,24 +33,45 @@ import { reasonOf, whyContinued, withdrawalOf, withdrawalOfAlert } from './withd
 /** A false alert takes over every station downstream, so no setting lowers this. */
 const MIN_RELAY_CONFIDENCE = 0.99;
 const BY_URGENCY: RuleAction[] = ['log', 'manual', 'timed', 'auto'];
+const WRONG_CLOCK = 'A clock or time zone is wrong';
 const TIMELY_AGAIN = 'a timely header has arrived since';
 
+function whyUntimely(issued: number, received: number): string {
+  // A header carries no seconds, and whole hours point to a time zone.
+  const offset = formatDuration(MINUTE_MS * Math.abs(Math.floor((received - issued) / MINUTE_MS)));
+  return received < issued
+    ? `it is dated ${offset} ahead of our clock, and only 15 minutes are allowed`
+    : `it is dated ${offset} behind our clock, and has expired`;
+}
+
 function refuseUntimely(copy: AlertCopy): EntryBody[] {
-  const { reason, cause } = whyUntimely(copy.opens, copy.received);
+  const { received, opens } = copy;
+  const reason = whyUntimely(opens + EARLY_MS, received);
+  const cause = received < opens ? WRONG_CLOCK : `${WRONG_CLOCK}, or it is an old recording`;
   const fault = `${nameOf(copy)} (alert ${copy.id}) was refused: ${reason}. ${cause}`;
   const alarms = !copy.doubt || copy.ruling.mandatory ? [raised('untimely', copy.input, fault)] : [];
   return [decision(copy, 'log', 'untimely', reason), ...alarms];
 }
 
+/** A relay keeps the date that it was given, so it says nothing of that station's clock. A weekly test is no relay. */
+function causeOnAir(fields: ParsedHeader, isExpired: boolean, source?: AlertCopy): string {
+  if (source?.input) return `It came with that date from ${source.input}`;
+  if (fields.event === 'RWT') return `${WRONG_CLOCK}, at that station or on this box`;
+  return `${WRONG_CLOCK} where it began or on this box${isExpired ? ', or it was relayed too late' : ''}`;
+}
+
 /** A header on an air monitor brings no copy. But the stations that monitor that one refuse it if its date is wrong. */
-export function checkDateOnAir({ state, now }: Situation, entry: HeaderEntry): EntryBody[] {
-  const { header, input, alert: id, validation, assigned } = entry;
-  if (validation !== 'valid' || assigned === false) return [];
+export function checkDateOnAir({ state, plant, now }: Situation, entry: HeaderEntry): EntryBody[] {
+  const { header, input, alert: id, validation, confidence = 0 } = entry;
   const fields = parseHeader(header);
-  const why = whyUntimelyOnAir(fields, now, alertOf(state.byKey, header, 'air-monitor'));
-  if (!why) return cleared(state.alarms, 'untimely', input, TIMELY_AGAIN);
-  const fault = `${fields.event} on the air monitor ${input} (alert ${id}) would be refused by other stations`;
-  return [raised('untimely', input, `${fault}: ${why.reason}. ${why.cause}`)];
+  const { issued } = headerWindow(fields, now) ?? {};
+  const isSure = validation === 'valid' || (validation === 'recovered' && confidence >= MIN_RELAY_CONFIDENCE);
+  if (issued === undefined || !isSure || !isInNameOf(plant.settings.id, entry, fields)) return [];
+  const alert = alertOf(state.byKey, header, 'air-monitor');
+  if (!isUntimelyOnAir(fields, now, alert)) return cleared(state.alarms, 'untimely', input, TIMELY_AGAIN);
+  const fault = `${fields.event} that ${fields.sender} aired (alert ${id}, on ${input}) would be refused by other stations`;
+  const cause = causeOnAir(fields, issued < now, receiptsDated(fields, alert).at(0));
+  return [raised('untimely', input, `${fault}: ${whyUntimely(issued, now)}. ${cause}`)];
 }
 
 function omissions({ plant }: Situation, { id, input, arrival }: AlertCopy): EntryBody[] {

@@ -4,7 +4,7 @@
 //  3. A header on an air monitor, or from a certified unit, may differ in any period, since a relay may have altered it.
 //  4. Each order of our own begins an alert.
 import { alertKey, headerIdentity, type ParsedHeader, parseHeader } from '../same/header.js';
-import { formatDuration, headerWindow, HOUR_MS, MINUTE_MS, periodMs } from '../same/time.js';
+import { headerWindow, HOUR_MS, MINUTE_MS, periodMs } from '../same/time.js';
 import type { Alert, AlertCopy } from './alert.js';
 import type { Entry } from './entries.js';
 import type { RuleResult } from './settings.js';
@@ -97,29 +97,14 @@ export function newCopy(alert: Alert, arrival: Arrival, source: AlertCopy['sourc
   };
 }
 
-/** For a header that came outside its validity window, which `opens` a little before its issue time. */
-export function whyUntimely(opens: number, received: number): { reason: string; cause: string } {
-  // A header carries no seconds, and whole hours point to a time zone.
-  const offset = formatDuration(MINUTE_MS * Math.round(Math.abs(opens + EARLY_MS - received) / MINUTE_MS));
-  const cause = 'A clock or time zone is wrong';
-  if (received < opens) {
-    return { reason: `it is dated ${offset} ahead of our clock, and only 15 minutes are allowed`, cause };
-  }
-  return {
-    reason: `it is dated ${offset} behind our clock, and has expired`,
-    cause: `${cause}, or it is an old recording`,
-  };
+/** A header on an air monitor, with a date that a receiver would refuse. The relay of a timely one is at worst late. */
+export function isUntimelyOnAir(fields: ParsedHeader, heardAt: number, alert?: Alert): boolean {
+  const window = headerWindow(fields, heardAt);
+  const wasTimely = receiptsDated(fields, alert).some(({ cameInTime }) => cameInTime);
+  return window !== undefined && !wasTimely && (heardAt < window.issued - EARLY_MS || heardAt >= window.expires);
 }
 
-/** The same for one on an air monitor. The relay of an alert that reached us in time is at worst late. */
-export function whyUntimelyOnAir(
-  fields: ParsedHeader,
-  heardAt: number,
-  alert?: Alert,
-): ReturnType<typeof whyUntimely> | undefined {
-  const window = headerWindow(fields, heardAt);
-  const wasTimely = alert?.copies.some(({ cameInTime, source }) => cameInTime && source !== 'unit');
-  if (!window || wasTimely) return undefined;
-  const opens = window.issued - EARLY_MS;
-  return opens <= heardAt && heardAt < window.expires ? undefined : whyUntimely(opens, heardAt);
+/** The copies that a header on air may have taken its date from. A unit's report only repeats what went to air. */
+export function receiptsDated({ issued }: ParsedHeader, alert?: Alert): AlertCopy[] {
+  return alert?.copies.filter(({ source, fields }) => source !== 'unit' && fields.issued === issued) ?? [];
 }

@@ -154,6 +154,14 @@ describe('duplicates', () => {
 describe('a recovered header', () => {
   const plays = [['lp1', garbled(header('TOR'))]];
 
+  test('on a weak air monitor still shows that the date is wrong', async () => {
+    const inputs = [{ name: 'air', device: 'air', air_monitor: true }];
+    const misdated = garbled(header('RWT', { sender: 'KXXX/FM', issued: START + 60 * MINUTE }));
+    const scene = await rehearse(30, { config: { inputs, output: undefined }, plays: [['air', misdated]] });
+    expect(scene.all({ type: 'header' })).toMatchObject([{ validation: 'recovered' }]);
+    expect(scene.alarms()).toEqual(['untimely']);
+  });
+
   test('waits for the operator', async () => {
     const scene = await rehearse(60, { plays });
     expect(scene.all({ type: 'header' })).toMatchObject([{ validation: 'recovered', header: header('TOR') }]);

@@ -6,7 +6,7 @@ import type { AlarmEntry } from '../../station/entries.js';
 const WORDS: Record<AlarmKind, [headline: string, advice: string]> = {
   untimely: [
     'An alert came outside its valid period',
-    'Check the clock of this box. If it is right, ask the station that sent it to check its clock and time zone.',
+    'Check the clock of this box. If it is right, the clock or time zone must be checked on the unit that began the alert.',
   ],
   'not-aired': [
     'An alert has not aired',

@@ -127,7 +127,7 @@ function Table({
 
 function WrongDate({ of: sent }: { of?: LoggedTransmission }): JSX.Element | null {
   return sent?.untimely ? (
-    <small class="unmet">It counts, but other stations would have refused its wrong date</small>
+    <small class="unmet">It counts, but other stations would have refused it for its date</small>
   ) : null;
 }
 
@@ -236,7 +236,7 @@ export function Sheets({ report, explain }: { report: Report; explain: Explain }
           receipts.map((receipt) => (
             <p>
               {at(receipt.time)} on {receipt.input} <AddedMark line={receipt} />
-              {receipt.untimely && <small class="unmet">Refused for its wrong date</small>}
+              {receipt.untimely && <small class="unmet">Refused by this box for its wrong date</small>}
             </p>
           )),
           transmission

@@ -64,6 +64,45 @@ describe('beside another unit', () => {
     expect(reportText(reportOf(scene))).toMatch(/Our test +sent +RWT [^]*REFUSED/);
   });
 
+  const AHEAD = { issued: START + 3_600_000 };
+  test.for([
+    [
+      'a weekly test',
+      [['air', header('RWT', { ...OURS, ...AHEAD }), 40]],
+      /KXXX\/FM aired.* 1h ahead.* at that station/,
+    ],
+    ['a test just too far ahead', [['air', header('RWT', { ...OURS, issued: START + 16 * 60_000 }), 40]], /16m ahead/],
+    ['an unheard alert', [['air', header('RMT', { ...OURS, issued: START - 4_000_000 })]], /relayed too late$/],
+    [
+      'a relay',
+      [
+        ['lp1', header('RMT', AHEAD)],
+        ['air', header('RMT', { ...OURS, ...AHEAD }), 40],
+      ],
+      /date from lp1$/,
+    ],
+    [
+      'an altered relay',
+      [
+        ['lp1', header('RMT')],
+        ['air', header('RMT', { ...OURS, ...AHEAD }), 40],
+      ],
+      /where it began/,
+    ],
+  ])('the alarm for the date of %s says where to look, and its row is marked', async ([, plays, words]) => {
+    const scene = await beside(
+      120,
+      plays.map(([input, text, second]) => [input, alert(text), second]),
+    );
+    expect(scene.all({ kind: 'untimely', subject: 'air' })).toMatchObject([{ reason: expect.stringMatching(words) }]);
+    expect(reportOf(scene).weeks[0].ownTest.transmission.untimely).toBe(true);
+  });
+
+  test("another station's wrong date raises no alarm on a monitor that has no sender", async () => {
+    const scene = await beside(60, [['air', alert(header('RWT', AHEAD))]]);
+    expect([scene.all({ type: 'header' }).length, scene.alarms()]).toEqual([1, []]);
+  });
+
   test('a test with the right date clears that alarm, and stands in the report', async () => {
     const scene = await beside(120, [
       ['air', alert(header('RWT', { ...OURS, issued: START + 3_600_000 }))],

@@ -198,7 +198,7 @@ test('a monthly test that was refused for its date is marked, and is not still a
   const misdated = heard(at(2), 'a1', 'lp1', 'RMT');
   const entries = [misdated, decided(misdated, 'log', 'it is dated ahead', { cause: 'untimely' })];
   const page = reportText(report(entries, { now: at(2, '10:01') }));
-  expect(page).toMatch(/RMT NOT RELAYED[^]*on lp1; REFUSED for its wrong date/);
+  expect(page).toMatch(/RMT NOT RELAYED[^]*on lp1; REFUSED by this box/);
 });
 
 test('an alarm that was raised again is listed with its latest cause too', () => {
