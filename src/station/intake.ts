@@ -57,7 +57,7 @@ function refuseUntimely(copy: AlertCopy): EntryBody[] {
 function causeOnAir(fields: ParsedHeader, isExpired: boolean, source?: AlertCopy): string {
   if (source?.input) return `It came with that date from ${source.input}`;
   if (fields.event === 'RWT') return `${WRONG_CLOCK}, at that station or on this box`;
-  return `${WRONG_CLOCK} where it began or on this box${isExpired ? ', or it was relayed too late' : ''}`;
+  return `${WRONG_CLOCK} where it began or on this box, or a relay altered its date${isExpired ? ' or came too late' : ''}`;
 }
 
 /** A header on an air monitor brings no copy. But the stations that monitor that one refuse it if its date is wrong. */

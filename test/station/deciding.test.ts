@@ -155,7 +155,10 @@ describe('a recovered header', () => {
   const plays = [['lp1', garbled(header('TOR'))]];
 
   test('on a weak air monitor still shows that the date is wrong', async () => {
-    const inputs = [{ name: 'air', device: 'air', air_monitor: true }];
+    const inputs = [
+      { name: 'lp1', device: 'lp1' },
+      { name: 'air', device: 'air', air_monitor: true },
+    ];
     const misdated = garbled(header('RWT', { sender: 'KXXX/FM', issued: START + 60 * MINUTE }));
     const scene = await rehearse(30, { config: { inputs, output: undefined }, plays: [['air', misdated]] });
     expect(scene.all({ type: 'header' })).toMatchObject([{ validation: 'recovered' }]);

@@ -72,7 +72,7 @@ describe('beside another unit', () => {
       /KXXX\/FM aired.* 1h ahead.* at that station/,
     ],
     ['a test just too far ahead', [['air', header('RWT', { ...OURS, issued: START + 16 * 60_000 }), 40]], /16m ahead/],
-    ['an unheard alert', [['air', header('RMT', { ...OURS, issued: START - 4_000_000 })]], /relayed too late$/],
+    ['an unheard alert', [['air', header('RMT', { ...OURS, issued: START - 4_000_000 })]], /came too late$/],
     [
       'a relay',
       [
@@ -87,7 +87,7 @@ describe('beside another unit', () => {
         ['lp1', header('RMT')],
         ['air', header('RMT', { ...OURS, ...AHEAD }), 40],
       ],
-      /where it began/,
+      /a relay altered its date$/,
     ],
   ])('the alarm for the date of %s says where to look, and its row is marked', async ([, plays, words]) => {
     const scene = await beside(
