@@ -283,7 +283,7 @@ export class Box {
     for (const key of SOUND_FILES) this.dispatcher.setAlarm('announcement', key, faults[key]);
   }
 
-  private installationOf({ before, after, rate, attentionSeconds }: StationAudio): Installation {
+  private installationOf({ before, after, rate, attention }: StationAudio): Installation {
     const { inputs, output, feeds } = this.config;
     const [beforeMs, tailMs] = [before, after].map((samples) => ((samples?.length ?? 0) / rate) * SECOND_MS);
     return {
@@ -292,7 +292,7 @@ export class Box {
       checkpoints: checkpointsOf(this.config),
       senders: new Map(inputs.map(({ name, senders }) => [name, senders])),
       leadMs: this.connections.equipment.leadMs + beforeMs,
-      attentionMs: attentionSeconds * SECOND_MS,
+      attentionMs: (attention.length / rate) * SECOND_MS,
       threeBurstsMs: (characters) => BURSTS * (burstSeconds(characters) + PAUSE_SECONDS) * SECOND_MS,
       tailMs,
     };

@@ -9,7 +9,6 @@
 //  7. Languages that follow the EOM air only after a message that was not cut, and give way to what is more urgent.
 import type { Air } from '../../devices/ports.js';
 import { concat } from '../../audio/pcm.js';
-import { attentionSamples, burstSamples } from '../../modem/encoder.js';
 import { amplitudeOf } from '../../modem/level.js';
 import { BURSTS, burstSeconds, EOM_TEXT, PAUSE_SECONDS } from '../../modem/signal.js';
 import { formatDuration, SECOND_MS } from '../../same/time.js';
@@ -20,7 +19,7 @@ import type { Turn } from '../../station/situation.js';
 import type { CopySelector } from '../../message/copy-selector.js';
 import type { MessageAccount } from '../../same/message.js';
 import type { AfterEom } from './after-eom.js';
-import type { StationAudio } from './station-audio.js';
+import { burstsOf, type StationAudio } from './station-audio.js';
 
 /** Voice is queued this far ahead, which rides out a stall of the box's loop. */
 const AHEAD_SECONDS = 3;
@@ -204,13 +203,13 @@ export class Playout {
     if (!this.listener.opened(entry)) return air.discard();
 
     const nothing = new Float32Array();
-    air.open(codes ? this.burstTrain(entry.header) : nothing, codes ? this.bursts(EOM_TEXT) : nothing);
+    air.open(codes ? this.burstTrain(entry.header) : nothing, codes ? stationAudio.eom : nothing);
     this.messageEndSeconds = this.sentSeconds;
     const headerEndSeconds = this.sentSeconds;
     yield* this.until(() => !wantsVoice || selector.shape !== undefined);
     const voice = wantsVoice && !this.wasCut && selector.shape === 'voice';
     if (voice && codes) {
-      this.playMessage(this.attention());
+      this.playMessage(stationAudio.attention);
       this.playMessage(this.silence(BREATH_SECONDS));
     }
     if (voice) yield* this.speak(selector);
@@ -267,7 +266,7 @@ export class Playout {
     const leadEnd = this.steadyMs + key();
     while (this.steadyMs < leadEnd) yield;
     // Should the box stall now, the output sends the EOM for it.
-    this.air.open(new Float32Array(), codes ? this.bursts(EOM_TEXT) : new Float32Array());
+    this.air.open(new Float32Array(), codes ? this.stationAudio.eom : new Float32Array());
     yield* this.endOfMessage(codes, PAUSE_SECONDS);
     this.phase = 'after';
     this.listener.closed();
@@ -317,7 +316,7 @@ export class Playout {
 
   /** Counts them as sent. */
   private burstTrain(text: string): Float32Array {
-    const samples = this.bursts(text);
+    const samples = text === EOM_TEXT ? this.stationAudio.eom : burstsOf(text, this.stationAudio);
     this.train = new BurstTrain(text, this.sentSeconds);
     this.sentSeconds += samples.length / this.stationAudio.rate;
     return samples;
@@ -336,17 +335,6 @@ export class Playout {
   /** Gives up at a cut. */
   private *until(condition: () => boolean): Steps {
     while (!this.wasCut && !condition()) yield;
-  }
-
-  private bursts(text: string): Float32Array {
-    const { rate, levelDbfs } = this.stationAudio;
-    const withPause = [burstSamples(text, rate, levelDbfs), this.silence(PAUSE_SECONDS)];
-    return concat(Array.from({ length: BURSTS }, () => withPause).flat());
-  }
-
-  private attention(): Float32Array {
-    const { attention, attentionSeconds, rate, levelDbfs } = this.stationAudio;
-    return attentionSamples(attention, attentionSeconds, rate, levelDbfs);
   }
 
   private silence(seconds: number): Float32Array {

@@ -1,8 +1,9 @@
 // What the box puts on air around an alert: the settings of its signal, and its announcements.
 import { existsSync } from 'node:fs';
 import { concat } from '../../audio/pcm.js';
+import { attentionSamples, burstSamples } from '../../modem/encoder.js';
+import { BURSTS, EOM_TEXT, PAUSE_SECONDS } from '../../modem/signal.js';
 import { messageOf } from '../../same/errors.js';
-import type { AttentionKind } from '../../same/validation.js';
 import type { Config } from '../../config/config.js';
 import { prepared } from './own-message.js';
 
@@ -14,8 +15,9 @@ export const SOUND_FILES = [...ANNOUNCEMENTS, 'monthly test'] as const;
 export interface StationAudio {
   rate: number;
   levelDbfs: number;
-  attention: AttentionKind;
-  attentionSeconds: number;
+  /** These two are the same in every alert. Made for each, they would be megabytes of garbage on the air's loop. */
+  attention: Float32Array;
+  eom: Float32Array;
   before?: Float32Array;
   after?: Float32Array;
   /** Why a file cannot be used, and what follows. */
@@ -30,9 +32,22 @@ async function announcement(file: string, config: Config): Promise<Float32Array>
   return concat(blocks);
 }
 
+/** Three bursts, each with its pause. */
+export function burstsOf(text: string, { rate, levelDbfs }: Pick<StationAudio, 'rate' | 'levelDbfs'>): Float32Array {
+  const withPause = [burstSamples(text, rate, levelDbfs), new Float32Array(Math.round(PAUSE_SECONDS * rate))];
+  return concat(Array.from({ length: BURSTS }, () => withPause).flat());
+}
+
 export async function loadStationAudio(config: Config): Promise<StationAudio> {
   const { levelDbfs, attention, attentionSeconds } = config.air;
-  const audio: StationAudio = { rate: config.devices.rate, levelDbfs, attention, attentionSeconds, faults: {} };
+  const { rate } = config.devices;
+  const audio: StationAudio = {
+    rate,
+    levelDbfs,
+    attention: attentionSamples(attention, attentionSeconds, rate, levelDbfs),
+    eom: burstsOf(EOM_TEXT, { rate, levelDbfs }),
+    faults: {},
+  };
   for (const key of ANNOUNCEMENTS) {
     const file = config.air[key];
     try {
