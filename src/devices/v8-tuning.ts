@@ -2,12 +2,12 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 
-const CHECK_MS = 2000;
+const CHECK_MS = 1000;
 const YOUNG_BYTES = 1e6;
 /** What outlives two young collections, as an alert's audio does, waits for a full one. That costs far more. */
-const FULL = { bytes: 4e6, checks: 2 };
+const FULL = { bytes: 2e6, checks: 2 };
 /** What was in use at a full collection is dead once the alert is over, and the next alert would be piled on it. */
-const FOLLOW_UP_CHECKS = 10;
+const FOLLOW_UP_CHECKS = 20;
 
 /** Node 20 optimizes code that is little used, which costs more time and memory than it saves. Later ones lack the flag. */
 export function compileSparingly(): void {
