@@ -1,6 +1,6 @@
 // Fits one start and one bit length to a whole burst. The discriminator is largest when its window holds exactly one
 // bit, so its square has a spectral line at the baud rate.
-import { BIT_SAMPLES, BLOCK_SAMPLES } from '../constants.generated';
+import { BIT_SAMPLES, BLOCK_SAMPLES, TURN } from '../constants.generated';
 import { evenEdges } from './correlator';
 import {
   add,
@@ -17,7 +17,6 @@ import {
   sumOf,
   times,
   TINY,
-  TURN,
   turned,
 } from './quads';
 import { vertex } from './spectrum';

@@ -1,4 +1,5 @@
 // One guess at a burst's bits so far, and what a Kalman filter has learned of the room if that guess is right.
+import { TURN } from '../constants.generated';
 import {
   add,
   all,
@@ -14,7 +15,6 @@ import {
   sumOf,
   times,
   timesI,
-  TURN,
   turned,
 } from './quads';
 

@@ -1,10 +1,10 @@
 // Both tones are worked on at once. A quad is mark and space as two complex numbers: real, imaginary, real, imaginary.
 // A real quantity of each tone, such as its power, stands in both of that tone's lanes.
+import { TURN } from '../constants.generated';
 
 export type Quads = StaticArray<v128>;
 export type Reals = StaticArray<f32>;
 
-export const TURN = 2 * Math.PI;
 /** Keeps a divisor from zero. The samples are scaled to a power of 1, so it is far below any of them. */
 export const TINY: f32 = 1e-12;
 
