@@ -23,7 +23,7 @@ import {
 import type { Checkpoint } from './cluster.js';
 import { signOnFor } from './countdown.js';
 import type { EntryBody, Expectation, SystemEntry, UnitEntry } from './entries.js';
-import { EARLY_MS } from './matching.js';
+import { isValidAt } from './matching.js';
 import { isOnAirAt } from './hours.js';
 import { RELAY_LIMIT_MS } from './rules.js';
 import type { RuleResult } from './settings.js';
@@ -89,7 +89,7 @@ export function expectationOfUnit(at: Situation, report: UnitEntry, ruling: Rule
   const isItsOwn = ({ unit, name, station }: Checkpoint): boolean =>
     unit ? name === report.input : stations.includes(station);
   // Our own receivers may have missed it.
-  const isOwedByAll = ruling.mandatory && issued <= now + EARLY_MS && now < expires;
+  const isOwedByAll = ruling.mandatory && isValidAt({ issued, expires }, now);
   const isOwed = (checkpoint: Checkpoint): boolean =>
     (report.says === 'sent' && isItsOwn(checkpoint)) ||
     (isOwedByAll && !(installation.hasOutput && checkpoint.carriesOurs));

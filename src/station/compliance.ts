@@ -87,8 +87,11 @@ function isRefused({ decision }: AlertCopy): boolean {
   return decision?.cause === 'untimely';
 }
 
-function receptionsIn(entries: Entry[], alerts: Alert[], marker: Marker): Reception[] {
-  const refused = new Set(alerts.flatMap(({ copies }) => copies.filter(isRefused)).map(({ id }) => id));
+function refusedIn(alerts: Alert[]): Set<string> {
+  return new Set(alerts.flatMap(({ copies }) => copies.filter(isRefused)).map(({ id }) => id));
+}
+
+function receptionsIn(entries: Entry[], refused: Set<string>, marker: Marker): Reception[] {
   return entries.filter(isReception).map((entry) => {
     const { time, input, header } = entry;
     const byCap = entry.type === 'cap' || undefined;
@@ -227,7 +230,7 @@ function requiredRelay(alert: Alert, notes: Note[], { other, now }: ReportScope,
     header: first.header,
     receipts: receptionsIn(
       alert.copies.map(({ arrival }) => arrival),
-      [alert],
+      refusedIn([alert]),
       marker,
     ),
     transmission: sent && logged(sent, now, marker),
@@ -336,11 +339,12 @@ export function buildReport(entries: Entry[], all: Alert[], scope: ReportScope):
   const missing = missingRecordings(scope);
   const heard = [...transmissions, ...byOtherUnit].filter((transmission) => reachedThePublic(station, transmission));
   const notes = notesIn(entries, all, spans, scope, signatures);
+  const refused = refusedIn(all);
   const weeks = spans.map((week) => {
     const absence = absenceIn(week, began, now);
     const ofWeek = notes.filter((note) => note.week === week.name);
     const inWeek = entries.filter(within(week));
-    const receipts = receptionsIn(inWeek.filter(isFromItsSource), all, signatures);
+    const receipts = receptionsIn(inWeek.filter(isFromItsSource), refused, signatures);
     return {
       week: week.name,
       sources: sourceWeeks(inWeek, receipts, week, ofWeek, scope),

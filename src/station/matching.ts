@@ -4,7 +4,7 @@
 //  3. A header on an air monitor, or from a certified unit, may differ in any period, since a relay may have altered it.
 //  4. Each order of our own begins an alert.
 import { alertKey, headerIdentity, type ParsedHeader, parseHeader } from '../same/header.js';
-import { headerWindow, HOUR_MS, MINUTE_MS, periodMs } from '../same/time.js';
+import { headerWindow, HOUR_MS, MINUTE_MS, periodMs, type ValidityWindow } from '../same/time.js';
 import type { Alert, AlertCopy } from './alert.js';
 import type { Entry } from './entries.js';
 import type { RuleResult } from './settings.js';
@@ -97,11 +97,15 @@ export function newCopy(alert: Alert, arrival: Arrival, source: AlertCopy['sourc
   };
 }
 
+export function isValidAt({ issued, expires }: ValidityWindow, time: number): boolean {
+  return issued - EARLY_MS <= time && time < expires;
+}
+
 /** A header on an air monitor, with a date that a receiver would refuse. The relay of a timely one is at worst late. */
 export function isUntimelyOnAir(fields: ParsedHeader, heardAt: number, alert?: Alert): boolean {
   const window = headerWindow(fields, heardAt);
   const wasTimely = receiptsDated(fields, alert).some(({ cameInTime }) => cameInTime);
-  return window !== undefined && !wasTimely && (heardAt < window.issued - EARLY_MS || heardAt >= window.expires);
+  return window !== undefined && !wasTimely && !isValidAt(window, heardAt);
 }
 
 /** The copies that a header on air may have taken its date from. A unit's report only repeats what went to air. */
