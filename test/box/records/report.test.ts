@@ -64,7 +64,7 @@ describe("a source's week", () => {
   test('a test that was refused as expired counts and is marked, unless a timely one came too', () => {
     const expired = heard(at(2), 'a1', 'lp1', 'RWT');
     const refusal = decided(expired, 'log', 'it expired', { cause: 'untimely' });
-    expect(reportText(report([expired, refusal]))).toMatch(/lp1 +received +RWT [^]*REFUSED/);
+    expect(reportText(report([expired, refusal]))).toMatch(/lp1 +received +RWT [^]*REFUSED\s+for\s+its\s+wrong\s+date/);
     const [{ receipt }] = report([expired, refusal, heard(at(3), 'a2', 'lp1', 'RWT')]).weeks[0].sources;
     expect([Date.parse(receipt.time), receipt.untimely]).toEqual([at(3), undefined]);
   });
