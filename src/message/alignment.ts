@@ -26,10 +26,8 @@ const ROUND_FRAMES = framesIn(1);
 const COMPARISONS_AT_A_TIME = 200_000;
 
 /** Frames of the first copy, which the second has `offset` later. */
-interface Match {
+interface Match extends Stretch {
   offset: number;
-  from: number;
-  to: number;
   score: number;
   /** The liveliness of all that was compared. */
   weight: number;
@@ -121,10 +119,9 @@ export class Alignment {
    * and a frame that the cut took out has no place.
    */
   placesOf(copy: Copy, frame: number): number[] {
-    const index = this.matches.findLastIndex((match) => this.seenFrom(copy, match).from <= frame);
-    const [before, after] = [this.matches[index], this.matches[index + 1]].map(
-      (match) => match && this.seenFrom(copy, match),
-    );
+    const matches = this.seenFrom(copy);
+    const before = matches.findLast(({ from }) => from <= frame);
+    const after = matches.find(({ from }) => from > frame);
     if (before && frame < before.to) return [frame + before.offset];
     const least = before ? before.to + before.offset : -Infinity;
     const most = after ? after.from + after.offset : Infinity;
@@ -135,7 +132,7 @@ export class Alignment {
   /** What each has before a match, and after any before that: the frames of `copy`, and those of the other. */
   gaps(copy: Copy): [Stretch, Stretch][] {
     const other = this.copies[copy === this.copies[0] ? 1 : 0];
-    const matches = this.matches.map((match) => this.seenFrom(copy, match));
+    const matches = this.seenFrom(copy);
     return matches.map(({ from, offset }, index) => {
       const before = matches[index - 1] ?? { to: copy.start, offset: other.start - copy.start };
       return [
@@ -147,22 +144,18 @@ export class Alignment {
 
   /** Whether the two have the same words all through these frames of `copy`. */
   agrees(copy: Copy, from: number, to: number): boolean {
-    return this.matches
-      .map((match) => this.seenFrom(copy, match))
-      .some((match) => match.from <= from && to <= match.to);
+    return this.seenFrom(copy).some((match) => match.from <= from && to <= match.to);
   }
 
   /** Where the two last had the same words: the frame in `copy`, and that in the other. */
   parting(copy: Copy): [number, number] | undefined {
-    const last = this.matches.at(-1);
-    if (!last) return undefined;
-    const { to, offset } = this.seenFrom(copy, last);
-    return [to, to + offset];
+    const last = this.seenFrom(copy).at(-1);
+    return last && [last.to, last.to + last.offset];
   }
 
-  private seenFrom(copy: Copy, match: Match): Match {
-    const { offset, from, to } = match;
-    return copy === this.copies[0] ? match : { ...match, offset: -offset, from: from + offset, to: to + offset };
+  private seenFrom(copy: Copy): (Stretch & { offset: number })[] {
+    if (copy === this.copies[0]) return this.matches;
+    return this.matches.map(({ offset, from, to }) => ({ offset: -offset, from: from + offset, to: to + offset }));
   }
 
   private extend(trial: Trial): number {

@@ -33,11 +33,8 @@ const SPEECH_RISE = 3;
 /** Speech this much weaker than the signal is lost under it. */
 const MASKED_RATIO = 16;
 
-export interface Screening {
-  cut?: 'burst' | 'tone';
-  /** The bands to take out of a frame that is not cut. */
-  removed: Band[];
-}
+/** A frame is cut out whole, or has some bands taken out of it. */
+type Screening = { cut: 'burst' | 'tone' } | { removed: Band[] };
 
 export function burstsAt(buffer: InputBuffer, frame: number): SignalSpan[] {
   return buffer.burstsIn(frame * FRAME_SECONDS - GUARD_SECONDS, (frame + 1) * FRAME_SECONDS + GUARD_SECONDS);
@@ -58,7 +55,7 @@ export class SignalScreen {
   screen(frame: number): Screening {
     const bursts = burstsAt(this.buffer, frame);
     const isLoudSame = ({ sameDbfs = -Infinity }: SignalSpan): boolean => sameDbfs > this.headerDbfs - SAME_LEVEL_DB;
-    if (bursts.some(isLoudSame)) return { cut: 'burst', removed: [] };
+    if (bursts.some(isLoudSame)) return { cut: 'burst' };
     const tones = this.tones.at(frame);
     const removed = this.isReadable(frame, bursts) ? [...tones, DATA_BAND] : tones;
     const suspect = bursts.length > 0 ? [...tones, DATA_BAND] : tones;
@@ -68,7 +65,7 @@ export class SignalScreen {
     const isCrosstalk = isFarBelow(this.levelDb(signal), 0);
     const standsOut = signal + this.meter.threshold > rest;
     if (isCrosstalk || !standsOut || this.hasSpeechOver(frame, suspect)) return { removed };
-    return { cut: 2 * this.split(frame, tones).signal > signal ? 'tone' : 'burst', removed: [] };
+    return { cut: 2 * this.split(frame, tones).signal > signal ? 'tone' : 'burst' };
   }
 
   private levelDb(power: number): number {

@@ -22,15 +22,17 @@ export const LAG_SECONDS = 1.05;
 const MAX_PAUSE_SECONDS = 2.2;
 const SHORTEST_HEADER_SECONDS = 0.55;
 const ONSET_FRAMES = 4;
-const PREROLL_FRAMES = framesIn(0.25);
+/** A weak word adds this much to the noise. Hiss alone seldom does so for as long as an onset takes. */
+const STIR_DB = 1.2;
+const PREROLL_FRAMES = framesIn(0.4);
 /** Less sound than this before a tone is a squelch's click. */
 const CLICK_FRAMES = framesIn(0.5);
 /** Weather Radio may pause 5 s after its tone. */
 const MAX_WAIT_AFTER_TONE_FRAMES = framesIn(6);
 /** The longest attention signal and the pauses around it, which do not count as voice. */
 const OVERHEAD_SECONDS = 35;
-/** A message may fill the whole limit, and still pause before its EOM. */
-const LAST_PAUSE_FRAMES = framesIn(5);
+/** A message may fill the whole limit, and still pause before its first word and after its last. */
+const OUTER_PAUSE_FRAMES = framesIn(5);
 /** Marks where an input was down. It is long enough to count as a gap. */
 const OUTAGE_FRAMES = framesIn(1);
 /** Voice may peak this far above the bursts, as it does on most stations. */
@@ -152,9 +154,9 @@ export class VoiceExtractor {
   private isAtLimit(): boolean {
     const { copy } = this;
     const elapsed = this.cursor * FRAME_SECONDS - this.headersEnd - (copy.announced ? OVERHEAD_SECONDS : 0);
-    const pauseFrames = Math.min(copy.measuredEnd - copy.voiceEnd, LAST_PAUSE_FRAMES);
-    const voiceSeconds = (copy.measuredEnd - pauseFrames - copy.start) * FRAME_SECONDS;
-    return !copy.endless && Math.max(elapsed, voiceSeconds) > this.settings.limitSeconds;
+    const from = Math.min(copy.nextVoice(0) ?? copy.start, copy.start + OUTER_PAUSE_FRAMES);
+    const to = Math.max(copy.voiceEnd, copy.measuredEnd - OUTER_PAUSE_FRAMES);
+    return !copy.endless && Math.max(elapsed, (to - from) * FRAME_SECONDS) > this.settings.limitSeconds;
   }
 
   private finish(ending: CopyEnding): void {
@@ -202,14 +204,14 @@ export class VoiceExtractor {
       copy.idleSeconds += FRAME_SECONDS;
       return this.emitLost();
     }
-    const { cut, removed } = screen.screen(position);
-    if (cut) return this.cutFrame(cut);
-    const frame = meter.measure(position, removed);
+    const screening = screen.screen(position);
+    if ('cut' in screening) return this.cutFrame(screening.cut);
+    const frame = meter.measure(position, screening.removed);
     copy.idleSeconds = isAlive(frame) ? 0 : copy.idleSeconds + FRAME_SECONDS;
     if (this.search) return this.look(this.search, frame, meter);
     if (frame.sounds) this.soundFrames++;
     copy.addFrame(frame);
-    this.emit(this.samplesAt(position, removed, offset));
+    this.emit(this.samplesAt(position, screening.removed, offset));
   }
 
   private cutFrame(cut: 'burst' | 'tone'): void {
@@ -229,9 +231,10 @@ export class VoiceExtractor {
   }
 
   /** Once the voice is found, steps back to take it from its start. */
-  private look(search: OnsetSearch, frame: Sound, { isBuried, isSilent }: SoundMeter): void {
+  private look(search: OnsetSearch, frame: Sound, { isBuried, isSilent, snrDb }: SoundMeter): void {
+    const stirs = frame.sounds || (!isSilent && frame.levelDb > STIR_DB - snrDb);
     // Crosstalk after a header is no reason to send an attention signal.
-    const counts = frame.sounds && (search.afterTone || frame.kind === 'voice' || frame.kind === 'hiss');
+    const counts = stirs && (search.afterTone || frame.kind === 'voice' || frame.kind === 'hiss');
     search.run = counts ? search.run + 1 : 0;
     const overdue = this.cursor - search.from > MAX_WAIT_AFTER_TONE_FRAMES && !isSilent;
     const mayHaveBegun = search.afterTone && (isBuried || overdue);
@@ -254,10 +257,9 @@ export class VoiceExtractor {
   }
 
   private emitLost(): void {
-    const [from, to] = [0, 1].map((edge) =>
-      Math.round((this.copy.measuredEnd + edge) * FRAME_SECONDS * this.buffer.rate),
-    );
-    this.copy.addFrame(lostFrame());
+    const { copy, buffer } = this;
+    const [from, to] = [0, 1].map((edge) => Math.round((copy.measuredEnd + edge) * FRAME_SECONDS * buffer.rate));
+    copy.addFrame(lostFrame());
     this.emit(new Float32Array(to - from));
   }
 

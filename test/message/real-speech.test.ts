@@ -16,7 +16,7 @@ import {
   talk,
   words,
 } from '../support/off-air.js';
-import { rehearse } from '../support/rehearsal.js';
+import { RATE, rehearse } from '../support/rehearsal.js';
 import { MUSIC, SPEECH } from '../support/simulator/damage.js';
 import { Dice } from '../support/simulator/dice.js';
 import { needsOrStandsIn } from '../support/stand-ins.js';
@@ -58,6 +58,36 @@ const PERFECT = { lost: 0, again: 0, program: 0, ending: 'eom', alarms: [] };
 test.for(Object.keys(PATHS))('a lone copy by %s airs unaltered', async (path, context) => {
   expect(await night(context, [['is whole', 0, path]])).toMatchObject(PERFECT);
 });
+
+describe.for([18, 25, 35])('a lone copy at an SNR of %i dB', (snrDb) => {
+  const noisily = (samples, dice) => hissing(samples, snrDb, dice);
+
+  test('airs first words that add only a little to its hiss', async (context) => {
+    const first = words(0, 1.4);
+    const gain = 10 ** ((7 - snrDb) / 20);
+    const soft = { ...first, samples: first.samples.map((sample) => sample * gain) };
+    const drawn = [[() => [soft, silence(0.5), words(1.4), eom()], 0, noisily]];
+    expect(await night(context, drawn)).toMatchObject(PERFECT);
+  });
+
+  test('airs without the long pause before its words', async (context) => {
+    const after = (pause) => night(context, [[() => [silence(pause), words(), eom()], 0, noisily]], { isHeld: true });
+    const [brief, long] = [await after(1), await after(4)];
+    expect(long.closedAt).toBeCloseTo(brief.closedAt, 0);
+  });
+});
+
+test.for([13, 30])(
+  'hiss before the first word is not counted against the time limit (%i dB)',
+  async (snrDb, context) => {
+    const crash = (dice) => ({ kind: 'pause', samples: dice.noise(RATE / 5, 0.06) });
+    const message = [words(), words(), words(), words()];
+    const drawn = [
+      [(dice) => [crash(dice), silence(3.8), ...message, eom()], 0, (all, dice) => hissing(all, snrDb, dice)],
+    ];
+    expect(await night(context, drawn, { seconds: 155 })).toMatchObject({ ending: 'eom', alarms: [] });
+  },
+);
 
 describe('a whole first copy', () => {
   test.for(FAULTS)('takes no harm from a later one that %s', async (fault, context) => {
@@ -233,7 +263,7 @@ test('a copy that runs 2% fast goes on from the same word', async (context) => {
     [(dice) => [words(0, 24), noise(dice)], 0],
     [() => [hurried(words()), eom()], 1],
   ]);
-  expect(heard).toMatchObject({ ending: 'eom', alarms: [], inputs: ['lp1', 'nwr'] });
+  expect(heard).toMatchObject({ lost: 0, ending: 'eom', alarms: [], inputs: ['lp1', 'nwr'] });
   expect(heard.again).toBeLessThan(2);
 });
 

@@ -58,7 +58,7 @@ export const words = (from = 0, to = MESSAGE_SECONDS) => ({
   samples: message().subarray(Math.round(from * RATE), Math.round(to * RATE)),
 });
 /** As from a station whose delay unit is catching up. */
-export const hurried = (part) => ({ ...part, samples: filtered(part.samples, 'tempo -s 1.02') });
+export const hurried = (part) => ({ ...part, speed: 1.02, samples: filtered(part.samples, 'tempo -s 1.02') });
 export const lasting = (seconds, part) => ({ ...part, samples: part.samples.subarray(0, seconds * RATE) });
 export const silence = (seconds) => ({ kind: 'pause', samples: pause(seconds) });
 export const noise = (dice) => ({ kind: 'pause', samples: dice.noise(45 * RATE, 0.06) });
@@ -76,9 +76,10 @@ export function offAir(event, parts, path, dice, sender) {
     ...parts,
   ];
   let seconds = 0;
-  const spans = all.map(({ kind, from, samples }) => ({
+  const spans = all.map(({ kind, from, speed = 1, samples }) => ({
     kind,
     from,
+    speed,
     at: seconds,
     until: (seconds += samples.length / RATE),
   }));
@@ -118,13 +119,13 @@ function trace(air, copies) {
       if (!copy || !(correlation(piece, copy.samples.subarray(at - i, at - i + size)) > 0.98)) continue;
       const second = (at - i + size / 2) / RATE;
       const span = copy.spans.find(({ until }) => second < until);
-      return { kind: span?.kind, second: span?.from + second - span?.at };
+      return { kind: span?.kind, second: span?.from + (second - span?.at) * span?.speed };
     }
     return {};
   });
 }
 
-/** In seconds: words that never aired unaltered, words that aired again, program, and the silence before our EOM. */
+/** In seconds: when our EOM went, words that never aired unaltered or aired again, program, and the last silence. */
 export function listenTo(scene, copies) {
   const closedAt = scene.heard().at(-1).at;
   const heard = trace(scene.air.subarray(0, Math.round(closedAt * RATE)), copies);
@@ -136,6 +137,7 @@ export function listenTo(scene, copies) {
   const isHeard = (second) => spoken.some((other) => Math.abs(other - second) < 2 * STEP_SECONDS);
   const secondsOf = (list) => list.length * STEP_SECONDS;
   return {
+    closedAt,
     lost: secondsOf(steps.filter((second) => isLoudAt(second) && !isHeard(second))),
     again: secondsOf(
       spoken.filter((second, i) =>
