@@ -14,6 +14,8 @@ type Scale = [from: number, to: number, most: number];
 /** At a parting, against an EOM in that place, which has none. A copy loses by having `margin` more than the other. */
 const PARTING = {
   margin: 1.5,
+  /** It loses to the first copy with this much. Were that the whole margin, the air could flap between the two. */
+  yielding: -0.75,
   speaksOn: -1.5,
   /** An EOM that comes only after hiss or a long silence. */
   untimelyEom: 1,
@@ -81,11 +83,8 @@ function livelinessOf(frames: Frame[]): number {
 }
 
 /** Whether not so much as a sentence of a stretch is speech, going by the copy's sound around it unless told. */
-export function isMusic(
-  copy: Copy,
-  { from, to }: Stretch,
-  speech = livelinessOf(framesAround(copy, from, to)),
-): boolean {
+export function isMusic(copy: Copy, stretch: Stretch, speech = livelinessOf(framesAround(copy, stretch))): boolean {
+  const { from, to } = stretch;
   const count = Math.max(1, Math.round((2 * (to - from)) / SAMPLE_FRAMES));
   const edge = (index: number): number => Math.round(from + (index * (to - from)) / count);
   const parts = Array.from({ length: count }, (_, index) => copy.framesBetween(edge(index), edge(index + 1)));
@@ -99,7 +98,7 @@ export function speaksOn(copy: Copy, frame: number, speech = copy.liveliness): b
   return from + SENTENCE_FRAMES <= copy.voiceEnd && !isMusic(copy, { from, to: from + SENTENCE_FRAMES }, speech);
 }
 
-function framesAround(copy: Copy, from: number, to: number): Frame[] {
+function framesAround(copy: Copy, { from, to }: Stretch): Frame[] {
   const after = copy.framesBetween(to, Math.min(copy.voiceEnd, to + SAMPLE_FRAMES));
   return [...copy.framesBetween(from - 2 * SAMPLE_FRAMES, from), ...after];
 }
@@ -161,7 +160,8 @@ function changeOfSound(
 ): { music: number; newVoice: number } {
   const weight = points(frames * FRAME_SECONDS, PARTING.weight);
   if (weight === 0) return { music: 0, newVoice: 0 };
-  const stretches = [framesAround(copy, at, until), copy.framesBetween(words, words + Math.min(frames, SAMPLE_FRAMES))];
+  const around = framesAround(copy, { from: at, to: until });
+  const stretches = [around, copy.framesBetween(words, words + Math.min(frames, SAMPLE_FRAMES))];
   const [before, after] = stretches.map(voiceOf);
   const shifts = after.color.map((level, band) => level - before.color[band]);
   const colorDb = Math.hypot(...shifts) / Math.sqrt(shifts.length);
@@ -243,8 +243,7 @@ export function partingOf(copy: Copy, other: Copy, all: Copy[]): Parting | undef
   const lead = leadOver(ours, theirs, thirds);
   // When nothing tells them apart, a plain relay would have the first.
   const yields = other === all[0] && !hasOwnEom(copy) && framesApart(ours, theirs) > framesIn(PARTING.weight[1]);
-  const hasLeft =
-    isRemembered(ours) && isRemembered(theirs) && (yields ? lead > -PARTING.margin : lead >= PARTING.margin);
+  const hasLeft = isRemembered(ours) && isRemembered(theirs) && lead >= (yields ? PARTING.yielding : PARTING.margin);
   const endsElsewhere = Math.abs(copy.voiceEnd - ours.at - (other.voiceEnd - theirs.at)) > SENTENCE_FRAMES / 2;
   // Noise can keep the same last words from lining up, but not whole sentences.
   const differ = endsElsewhere || framesApart(ours, theirs) > 2 * SENTENCE_FRAMES;

@@ -6,7 +6,7 @@ import type { AiredCopy } from '../same/message.js';
 import { alignmentOf } from './alignment.js';
 import { type Copy, HANG_FRAMES } from './copy.js';
 import { departureOf, disputesOf, EDGE_FRAMES, partingOf, speaksIn, strayShareOf, WORD_FRAMES } from './doubt.js';
-import { type Frame, FRAME_SECONDS, framesIn, isAlive } from './frames.js';
+import { type Frame, FRAME_SECONDS, framesIn, isAlive, SAMPLE_FRAMES } from './frames.js';
 
 /** A pause up to this long is part of the speech around it. */
 const SPOKEN_PAUSE_FRAMES = framesIn(1.5);
@@ -41,10 +41,12 @@ export function legOf(copy: Copy, from = copy.oldest): Leg {
   return { copy, from, to: from, voiceFrames: 0 };
 }
 
-/** Gives a test of whether a leg has a frame of a copy: not where it has other words, and undefined under its noise. */
-function holderOf({ copy: ours, from, to }: Leg, other: Copy): (frame: number) => boolean | undefined {
-  const isWithin = (place: number): boolean => place >= from - EDGE_FRAMES && place < to + EDGE_FRAMES;
-  if (ours === other) return isWithin;
+/** Whether the listener has had a frame of some copy. It is undefined under the noise of the one that aired. */
+type Holder = (frame: number) => boolean | undefined;
+
+/** Asks about another copy's frames, given which of ours the listener has had. */
+function holderOf(ours: Copy, hasAired: Holder, other: Copy): Holder {
+  if (ours === other) return hasAired;
   const alignment = alignmentOf(ours, other);
   const [partsAt = -Infinity] = alignment.parting(other) ?? [];
   const rivaled = alignment.gaps(other).filter(([gap, rival]) => speaksIn(other, gap) && speaksIn(ours, rival));
@@ -52,10 +54,15 @@ function holderOf({ copy: ours, from, to }: Leg, other: Copy): (frame: number) =
     if (frame >= partsAt || rivaled.some(([gap]) => frame >= gap.from && frame < gap.to)) return false;
     const isTooWeakToMiss = (other.frameAt(frame)?.levelDb ?? 0) < AUDIBLE_DB - ours.snrDb;
     const isForgotten = (place: number): boolean => place >= ours.start && place < ours.oldest;
-    const places = alignment.placesOf(other, frame).filter(isWithin);
+    const places = alignment.placesOf(other, frame).filter(hasAired);
     if (places.some((place) => isForgotten(place) || ours.isAliveNear(place, EDGE_FRAMES))) return true;
     return isTooWeakToMiss && places.length > 0 ? undefined : false;
   };
+}
+
+function holdersOf(legs: Leg[], other: Copy): Holder[] {
+  const isIn = ({ from, to }: Leg, frame: number): boolean => frame >= from - EDGE_FRAMES && frame < to + EDGE_FRAMES;
+  return legs.map((leg) => holderOf(leg.copy, (frame) => isIn(leg, frame), other));
 }
 
 export class Path {
@@ -87,8 +94,7 @@ export class Path {
   }
 
   extend(leg: Leg, frames: number): void {
-    const { copy } = leg;
-    for (const frame of copy.framesBetween(leg.to, leg.to + frames)) {
+    for (const frame of leg.copy.framesBetween(leg.to, leg.to + frames)) {
       const isVoice = isAlive(frame);
       if (isVoice) leg.voiceFrames += 1 + (this.pauseFrames <= SPOKEN_PAUSE_FRAMES ? this.pauseFrames : 0);
       this.pauseFrames = isVoice ? 0 : this.pauseFrames + 1;
@@ -100,7 +106,10 @@ export class Path {
 
   /** The first word of the message in a copy, from `since` on, that no leg has had. */
   firstUnheard(copy: Copy, all: Copy[], since = copy.oldest, until = Infinity): number | undefined {
-    const holders = this.legs.map((leg) => holderOf(leg, copy));
+    // A copy may have lined up with the last leg's and not with the earlier ones', so they are asked through it too.
+    const ours = this.last?.copy ?? copy;
+    const ofOurs = holdersOf(this.legs, ours);
+    const holders = [...holdersOf(this.legs, copy), holderOf(ours, (at) => ofOurs.some((holds) => holds(at)), copy)];
     const strayShareAt = strayShareOf(copy, all);
     let run: number[] = [];
     for (let frame = Math.max(since, copy.oldest); frame < Math.min(until, copy.voiceEnd); frame += STRIDE) {
@@ -123,7 +132,9 @@ export class Path {
     if (!ours || !parting) return undefined;
     const offset = parting.theirs.at - parting.ours.at;
     const until = parting.isOwed ? Infinity : parting.theirs.at;
-    const from = this.firstUnheard(copy, all, Math.min(since + offset, parting.theirs.at), until);
+    const recent = this.firstUnheard(copy, all, Math.min(since + offset, parting.theirs.at), until);
+    // Going back costs so much that it had better not begin in the middle of what was missed.
+    const from = recent && this.firstUnheard(copy, all, recent - SAMPLE_FRAMES, until);
     if (from === undefined || from + WORD_FRAMES > (departureOf(copy, all)?.ours.at ?? Infinity)) return undefined;
     if (from >= parting.theirs.at - WORD_FRAMES) {
       return { copy, from, at: parting.hasLeft ? parting.ours.at : ours.end };

@@ -50,7 +50,8 @@ async function night(context, drawn, { isHeld = false, seconds = 85 } = {}) {
   if (isHeld) await scene.until(55 + seconds);
   const [{ ending, voiceSeconds, copies: aired }] = scene.all({ phase: 'end' });
   const alarms = scene.alarms().filter((kind) => kind !== 'silence');
-  return { ...listenTo(scene, copies), ending, voiceSeconds, alarms, inputs: aired.map(({ input }) => input) };
+  const changes = scene.all({ what: 'source-changed' }).length;
+  return { ...listenTo(scene, copies), changes, ending, voiceSeconds, alarms, inputs: aired.map(({ input }) => input) };
 }
 
 const PERFECT = { lost: 0, again: 0, program: 0, ending: 'eom', alarms: [] };
@@ -267,6 +268,27 @@ test('a copy that runs 2% fast goes on from the same word', async (context) => {
   expect(heard.again).toBeLessThan(2);
 });
 
+test('a third copy that lines up with the second before the first does not begin the message again', async (context) => {
+  const heard = await night(context, [
+    [() => [words(0, 8), silence(3), words(11), eom()], 0, (samples, dice) => hissing(samples, 22, dice)],
+    ['is whole', 1, 'line'],
+    ['is whole', 17, 'line'],
+  ]);
+  expect(heard).toMatchObject({ lost: 0, changes: 1, ending: 'eom', alarms: [] });
+  expect(heard.again).toBeLessThan(2);
+});
+
+test.for(['line', 'am'])(
+  'the air does not flap when a new voice is only just told from the old (%s)',
+  async (path, context) => {
+    const heard = await night(context, [
+      [() => [words(0, 8), talk(-300)], 0, 'line'],
+      ['is whole', 3, path],
+    ]);
+    expect(heard).toMatchObject({ lost: 0, changes: 1 });
+  },
+);
+
 test('a dropout is no success, though only the peaks of its words would have cleared the noise', async (context) => {
   const noisily = (samples, dice) => hissing(samples, 20, dice);
   const drawn = [
@@ -274,6 +296,14 @@ test('a dropout is no success, though only the peaks of its words would have cle
     ['is whole', 45, 'line'],
   ];
   expect((await night(context, drawn, { seconds: 105 })).alarms).toEqual(['interrupted']);
+});
+
+test('going back for the last of some missed words goes back for them all', async (context) => {
+  const drawn = [
+    [() => [words(5), talk(), eom()], 0, 'line'],
+    [() => [words(), talk(), eom()], 22, 'line'],
+  ];
+  expect(await night(context, drawn, { seconds: 150 })).toMatchObject({ lost: 0, ending: 'eom', alarms: [] });
 });
 
 test('words that were missed too long ago to go back for are no success', async (context) => {
