@@ -46,6 +46,10 @@ export interface Stretch {
   to: number;
 }
 
+export function isIn({ from, to }: Stretch, frame: number, margin = 0): boolean {
+  return frame >= from - margin && frame < to + margin;
+}
+
 function trialAt(offset: number, next: number): Trial {
   return { match: { offset, from: next, to: next, score: 0, weight: 0 }, score: 0, weight: 0, next };
 }
@@ -82,10 +86,6 @@ export class Alignment {
   private caughtUpAt = 0;
 
   constructor(private readonly copies: [Copy, Copy]) {}
-
-  get hasLinedUp(): boolean {
-    return this.matches.length > 0;
-  }
 
   /** Tries each offset on a little more. Gives how many frames it compared, which is none once it has caught up. */
   advance(): number {
@@ -143,7 +143,7 @@ export class Alignment {
   }
 
   /** Whether the two have the same words all through these frames of `copy`. */
-  agrees(copy: Copy, from: number, to: number): boolean {
+  agrees(copy: Copy, { from, to }: Stretch): boolean {
     return this.seenFrom(copy).some((match) => match.from <= from && to <= match.to);
   }
 

@@ -227,7 +227,7 @@ export class CopySelector {
   private otherAnnouncer({ copy: ours, to }: Leg, others: Copy[], all: Copy[]): Owed | undefined {
     for (const copy of others) {
       const mayYetLineUp = ours.isRadio && ours.hasVoice && !ours.isBrief && copy.isBrief && copy.isPromising;
-      if (!copy.hasVoice || mayYetLineUp || alignmentOf(ours, copy).hasLinedUp) continue;
+      if (!copy.hasVoice || mayYetLineUp || alignmentOf(ours, copy).parting(ours)) continue;
       const from = isWorthBeginning(copy, ours, all, to) ? this.path.firstUnheard(copy, all) : undefined;
       const finishesFirst = ours.hasFailed && !isStandIn(ours, all) && ours.ending !== 'time-limit';
       if (from !== undefined) return { copy, from, at: finishesFirst ? Math.min(ours.end, ours.voiceEnd) : to };

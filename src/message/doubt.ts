@@ -4,7 +4,7 @@
 //  2. Which copy is best to begin with? Those that do not line up have different announcers, and can only begin again.
 import { isFarBelow } from '../modem/level.js';
 import { RESET_SECONDS } from '../modem/signal.js';
-import { alignmentOf, type Stretch } from './alignment.js';
+import { alignmentOf, isIn, type Stretch } from './alignment.js';
 import type { Copy } from './copy.js';
 import { type Frame, FRAME_SECONDS, framesIn, isAlive, percentile, SAMPLE_FRAMES, SENTENCE_FRAMES } from './frames.js';
 
@@ -171,10 +171,8 @@ function changeOfSound(
 }
 
 /** Two receivers on one station have one say. */
-function isSeconded(copy: Copy, { from, to }: Stretch, thirds: Copy[]): boolean {
-  return thirds
-    .filter(({ origin }) => origin.sender !== copy.origin.sender)
-    .some((third) => alignmentOf(copy, third).agrees(copy, from, to));
+function isSeconded(copy: Copy, words: Stretch, thirds: Copy[]): boolean {
+  return thirds.some((one) => one.origin.sender !== copy.origin.sender && alignmentOf(copy, one).agrees(copy, words));
 }
 
 function pauseAtEndOf({ isRadio }: Copy): Scale {
@@ -230,7 +228,7 @@ interface Parting {
   hasLeft: boolean;
   /** What the other says from there on must be heard. When both come to an EOM, either may be right, so both air. */
   isOwed: boolean;
-  /** How many more frames of the other it takes to know whether it goes on. */
+  /** How many more frames of the other it takes to know whether it goes on, and with what word. */
   framesToKnow: number;
 }
 
@@ -250,7 +248,7 @@ export function partingOf(copy: Copy, other: Copy, all: Copy[]): Parting | undef
   const mayEitherBe = isRemembered(theirs) && hasOwnEom(copy) && hasOwnEom(other) && differ && lead > -PARTING.margin;
   const agreesSoFar = other.measuredEnd - theirs.at < SENTENCE_FRAMES;
   const knownAt = copy.voiceEnd - ours.at + theirs.at + framesIn(pauseAtEndOf(copy)[0]) + WORD_FRAMES;
-  const framesToKnow = agreesSoFar && !other.ending ? Math.max(0, knownAt - other.measuredEnd) : 0;
+  const framesToKnow = agreesSoFar && !other.ending ? Math.max(hasLeft ? 1 : 0, knownAt - other.measuredEnd) : 0;
   return { ours, theirs, hasLeft, isOwed: hasLeft || mayEitherBe, framesToKnow };
 }
 
@@ -276,14 +274,16 @@ export function speaksIn(copy: Copy, { from, to }: Stretch): boolean {
 
 export function disputesOf(copy: Copy, other: Copy, all: Copy[]): Dispute[] {
   const thirds = all.filter((third) => third !== copy && third !== other);
+  const alignment = alignmentOf(copy, other);
   function doubtIn(one: Copy, { from, to }: Stretch): number {
     const { music, newVoice } = changeOfSound({ copy: one, at: from }, to - from, to);
     const inner = { from: from + WORD_FRAMES, to: to - WORD_FRAMES };
-    return music + newVoice + (isSeconded(one, inner, thirds) ? PARTING.seconded : 0);
+    // Where they agree again for only a phrase, which may be chance, a lost EOM counts as it does at a parting.
+    const [partsAt = to] = alignment.parting(one) ?? [];
+    const byEnd = partsAt < to + 2 * SENTENCE_FRAMES && one.ending && one.ending !== 'eom' ? PARTING.endsWithoutEom : 0;
+    return music + newVoice + byEnd + (isSeconded(one, inner, thirds) ? PARTING.seconded : 0);
   }
-  const gaps = alignmentOf(copy, other)
-    .gaps(copy)
-    .filter(([ours]) => speaksIn(copy, ours));
+  const gaps = alignment.gaps(copy).filter(([ours]) => speaksIn(copy, ours));
   return gaps.map(([ours, rival]) => {
     if (!speaksIn(other, rival)) return { ...ours, strayShare: Number(!copy.endless && isMusic(copy, ours)) };
     const lead = doubtIn(copy, ours) - doubtIn(other, rival);
@@ -300,8 +300,7 @@ export function strayShareOf(copy: Copy, all: Copy[]): (frame: number) => number
     const strayShare = hasLeft ? 1 : Number(mayEitherBe ?? false) / 2;
     return [...disputesOf(copy, other, all), { from: ours?.words ?? Infinity, to: copy.voiceEnd, strayShare }];
   });
-  return (frame) =>
-    Math.max(0, ...disputes.map(({ from, to, strayShare }) => (frame >= from && frame < to ? strayShare : 0)));
+  return (frame) => Math.max(0, ...disputes.map((dispute) => (isIn(dispute, frame) ? dispute.strayShare : 0)));
 }
 
 /** Speech that reads an alert's text yields to a person, unless the alert came so and it is that which airs. */

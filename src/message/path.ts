@@ -3,7 +3,7 @@
 // It is found one change at a time, not by pricing every frame. A change costs repeated words or a wait, and only a
 // missing word costs more, so the cheapest path stays on a copy until that lacks a word.
 import type { AiredCopy } from '../same/message.js';
-import { alignmentOf } from './alignment.js';
+import { alignmentOf, isIn } from './alignment.js';
 import { type Copy, HANG_FRAMES } from './copy.js';
 import { departureOf, disputesOf, EDGE_FRAMES, partingOf, speaksIn, strayShareOf, WORD_FRAMES } from './doubt.js';
 import { type Frame, FRAME_SECONDS, framesIn, isAlive, SAMPLE_FRAMES } from './frames.js';
@@ -49,11 +49,12 @@ function holderOf(ours: Copy, hasAired: Holder, other: Copy): Holder {
   if (ours === other) return hasAired;
   const alignment = alignmentOf(ours, other);
   const [partsAt = -Infinity] = alignment.parting(other) ?? [];
-  const rivaled = alignment.gaps(other).filter(([gap, rival]) => speaksIn(other, gap) && speaksIn(ours, rival));
+  // Noise may hide a word that is there, but not a sentence, since the two have lined up on either side of it.
+  const lacking = alignment.gaps(other).filter(([gap]) => speaksIn(other, gap));
+  const isForgotten = (place: number): boolean => place >= ours.start && place < ours.oldest;
   return (frame) => {
-    if (frame >= partsAt || rivaled.some(([gap]) => frame >= gap.from && frame < gap.to)) return false;
+    if (frame >= partsAt || lacking.some(([gap]) => isIn(gap, frame))) return false;
     const isTooWeakToMiss = (other.frameAt(frame)?.levelDb ?? 0) < AUDIBLE_DB - ours.snrDb;
-    const isForgotten = (place: number): boolean => place >= ours.start && place < ours.oldest;
     const places = alignment.placesOf(other, frame).filter(hasAired);
     if (places.some((place) => isForgotten(place) || ours.isAliveNear(place, EDGE_FRAMES))) return true;
     return isTooWeakToMiss && places.length > 0 ? undefined : false;
@@ -61,8 +62,7 @@ function holderOf(ours: Copy, hasAired: Holder, other: Copy): Holder {
 }
 
 function holdersOf(legs: Leg[], other: Copy): Holder[] {
-  const isIn = ({ from, to }: Leg, frame: number): boolean => frame >= from - EDGE_FRAMES && frame < to + EDGE_FRAMES;
-  return legs.map((leg) => holderOf(leg.copy, (frame) => isIn(leg, frame), other));
+  return legs.map((leg) => holderOf(leg.copy, (frame) => isIn(leg, frame, EDGE_FRAMES), other));
 }
 
 export class Path {
@@ -130,9 +130,8 @@ export class Path {
     const ours = this.last?.copy;
     const parting = ours && ours !== copy ? partingOf(ours, copy, all) : undefined;
     if (!ours || !parting) return undefined;
-    const offset = parting.theirs.at - parting.ours.at;
     const until = parting.isOwed ? Infinity : parting.theirs.at;
-    const recent = this.firstUnheard(copy, all, Math.min(since + offset, parting.theirs.at), until);
+    const recent = this.firstUnheard(copy, all, parting.theirs.at - Math.max(0, parting.ours.at - since), until);
     // Going back costs so much that it had better not begin in the middle of what was missed.
     const from = recent && this.firstUnheard(copy, all, recent - SAMPLE_FRAMES, until);
     if (from === undefined || from + WORD_FRAMES > (departureOf(copy, all)?.ours.at ?? Infinity)) return undefined;
@@ -140,10 +139,12 @@ export class Path {
       return { copy, from, at: parting.hasLeft ? parting.ours.at : ours.end };
     }
     // Where either may be right, ours has its say first.
-    const { rival, strayShare } = disputesOf(copy, ours, all).find((one) => from >= one.from && from < one.to) ?? {};
+    const { rival, strayShare } = disputesOf(copy, ours, all).find((one) => isIn(one, from)) ?? {};
     if (rival) return { copy, from, at: strayShare === 0 ? rival.from : rival.to };
-    const [at = from - offset] = alignmentOf(ours, copy).placesOf(copy, from);
-    return { copy, from, at };
+    // Words that were cut out of ours have no place in it but the cut.
+    const alignment = alignmentOf(ours, copy);
+    const [, cut] = alignment.gaps(copy).find(([gap]) => isIn(gap, from)) ?? [];
+    return { copy, from, at: alignment.placesOf(copy, from).at(0) ?? cut?.from ?? ours.end };
   }
 
   /** Whether the listener has missed words, by the copy that aired last or by any that lines up with it. */

@@ -38,16 +38,16 @@ const BODIES = {
 const FAULTS = Object.keys(BODIES).slice(1);
 
 /** `drawn` are `[body or its name, seconds behind, path, sender]`. A path that is not given is drawn, and each has its own sender. */
-async function night(context, drawn, { isHeld = false, seconds = 85 } = {}) {
+async function night(context, drawn, { isHeld = false, heldUntil = 70, seconds = 85 } = {}) {
   await needsOrStandsIn(context, SPEECH, MUSIC, 'sox');
   const dice = new Dice(context.task.name);
   const copies = drawn.map(([body, , path = dice.oneOf(Object.keys(PATHS)), sender], i) =>
     offAir(isHeld ? 'SVA' : 'TOR', BODIES[body]?.(dice) ?? body(dice), path, dice, sender ?? `KLP${i}/FM`),
   );
   const plays = copies.map(({ samples }, i) => [INPUTS[i], samples, drawn[i][1]]);
-  const scene = await rehearse(isHeld ? 70 : seconds, { plays });
+  const scene = await rehearse(isHeld ? heldUntil : seconds, { plays });
   if (isHeld) await scene.order({ action: 'send', alert: scene.status().held[0].alert });
-  if (isHeld) await scene.until(55 + seconds);
+  if (isHeld) await scene.until(heldUntil - 15 + seconds);
   const [{ ending, voiceSeconds, copies: aired }] = scene.all({ phase: 'end' });
   const alarms = scene.alarms().filter((kind) => kind !== 'silence');
   const changes = scene.all({ what: 'source-changed' }).length;
@@ -221,6 +221,14 @@ describe('of a held alert, a whole copy airs alone and not a cleaner one', () =>
   });
 });
 
+test('a held alert airs alone from its whole copy, though the talk on a cut one has a phrase of it', async (context) => {
+  const drawn = [
+    [() => [words(0, 8), lasting(6.4, talk()), words(14, 18), talk(), talk(), talk()], 0, 'line'],
+    ['is whole', 4, 'line'],
+  ];
+  expect(await night(context, drawn, { isHeld: true, heldUntil: 150 })).toMatchObject({ ...PERFECT, inputs: ['nwr'] });
+});
+
 test('where one of two copies has other talk in the same voice, both air and it is no success', async (context) => {
   const drawn = [
     [() => [words(0, 8), lasting(14, talk()), words(22), eom()], 0, 'line'],
@@ -294,6 +302,56 @@ test('a dropout is no success, though only the peaks of its words would have cle
   const drawn = [
     [() => [words(0, CUT), silence(3.5), words(CUT + 3.5), eom()], 0, noisily],
     ['is whole', 45, 'line'],
+  ];
+  expect((await night(context, drawn, { seconds: 105 })).alarms).toEqual(['interrupted']);
+});
+
+test.for([12, 14, 16])(
+  'a lost sentence is no success, though noise might have hidden a word (%i dB)',
+  async (snrDb, context) => {
+    const noisily = (samples, dice) => hissing(samples, snrDb, dice);
+    const drawn = [
+      [() => [words(0, CUT), silence(5), words(CUT + 5), eom()], 0, noisily],
+      ['is whole', 45, 'line'],
+    ];
+    expect((await night(context, drawn, { seconds: 105 })).alarms).toEqual(['interrupted']);
+  },
+);
+
+test.for([10, 14])('a whole first copy is not left because noise hides some words (%i dB)', async (snrDb, context) => {
+  const drawn = [
+    ['is whole', 0, (samples, dice) => hissing(samples, snrDb, dice)],
+    ['is whole', 3, 'line'],
+  ];
+  expect(await night(context, drawn)).toMatchObject({ ...PERFECT, changes: 0 });
+});
+
+test.for([2, 6])('%i s that were spliced out of a copy are made good at the splice', async (seconds, context) => {
+  const drawn = [
+    [() => [words(0, 9), words(9 + seconds), eom()], 0, 'line'],
+    [() => [words(0, 20), lasting(6, music()), words(26), eom()], 4, 'line'],
+  ];
+  const heard = await night(context, drawn, { isHeld: true });
+  expect(heard).toMatchObject({ lost: 0, changes: 2, ending: 'eom' });
+  expect(heard.program).toBeLessThan(0.5);
+  expect(heard.again).toBeLessThan(2);
+});
+
+test.for([
+  [6.7, 'fm'],
+  [18.85, 'am'],
+])('an EOM at %s s is not followed while a copy by %s is half way into its next word', async ([at, path], context) => {
+  const drawn = [
+    [() => [words(0, at), eom()], 0, 'line'],
+    ['is whole', 1, path],
+  ];
+  expect(await night(context, drawn, { seconds: 70 })).toMatchObject({ lost: 0, alarms: [] });
+});
+
+test('an early EOM is shown up by a later copy, though hiss took the start of that', async (context) => {
+  const drawn = [
+    ['has its EOM too soon', 0, 'line'],
+    [(dice) => [lasting(4, noise(dice)), words(4), eom()], 40, 'line'],
   ];
   expect((await night(context, drawn, { seconds: 105 })).alarms).toEqual(['interrupted']);
 });

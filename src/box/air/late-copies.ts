@@ -54,7 +54,9 @@ export class LateCopies {
       copy === last?.copy
         ? hasOwnEom(copy) && copy.voiceFramesFrom(last.to) >= WORD_FRAMES
         : path.owedBy(copy, copiesOf(aired)) !== undefined;
-    const fuller = copies.find((copy) => copy.isWhole && (!last?.copy.hasVoice || hasMore(copy)));
+    // A copy that has lost words of its own may still hold others that did not air.
+    const closed = copies.filter(({ ending, hasVoice }) => ending === 'eom' && hasVoice);
+    const fuller = closed.find((copy) => !last?.copy.hasVoice || hasMore(copy));
     if (fuller) return `the copy from ${fuller.origin.input} has since come in with words that did not air`;
     // An EAN cannot wait for an EOM that may be an hour away.
     if (!isEan(sent) || !last || !speaksOn(last.copy, last.to)) return undefined;

@@ -44,7 +44,7 @@ class VoiceShare {
     const isAlive = (place: number): boolean => heard.isAliveNear(place, HANG_FRAMES);
     for (; this.countedTo < partsAt - (this.isSettled ? 0 : SENTENCE_FRAMES); this.countedTo++) {
       const frame = this.countedTo;
-      const isMatched = alignment.agrees(source, frame + HANG_FRAMES, frame - HANG_FRAMES);
+      const isMatched = alignment.agrees(source, { from: frame + HANG_FRAMES, to: frame - HANG_FRAMES });
       const isHeard = isMatched && alignment.placesOf(source, frame).some(isAlive);
       if (isHeard && source.frameAt(frame)?.kind === 'voice') this.heardFrames++;
     }
