@@ -338,8 +338,8 @@ test.for([2, 6])('%i s that were spliced out of a copy are made good at the spli
 });
 
 test.for([
-  [6.7, 'fm'],
-  [18.85, 'am'],
+  [6.72, 'fm'],
+  [18.8, 'am'],
 ])('an EOM at %s s is not followed while a copy by %s is half way into its next word', async ([at, path], context) => {
   const drawn = [
     [() => [words(0, at), eom()], 0, 'line'],
