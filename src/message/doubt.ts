@@ -279,8 +279,8 @@ export function disputesOf(copy: Copy, other: Copy, all: Copy[]): Dispute[] {
     const { music, newVoice } = changeOfSound({ copy: one, at: from }, to - from, to);
     const inner = { from: from + WORD_FRAMES, to: to - WORD_FRAMES };
     // Where they agree again for only a phrase, which may be chance, a lost EOM counts as it does at a parting.
-    const [partsAt = to] = alignment.parting(one) ?? [];
-    const byEnd = partsAt < to + 2 * SENTENCE_FRAMES && one.ending && one.ending !== 'eom' ? PARTING.endsWithoutEom : 0;
+    const rejoinsBriefly = (alignment.parting(one)?.[0] ?? to) < to + 2 * SENTENCE_FRAMES;
+    const byEnd = rejoinsBriefly && one.ending && one.ending !== 'eom' ? PARTING.endsWithoutEom : 0;
     return music + newVoice + byEnd + (isSeconded(one, inner, thirds) ? PARTING.seconded : 0);
   }
   const gaps = alignment.gaps(copy).filter(([ours]) => speaksIn(copy, ours));
